@@ -1,0 +1,132 @@
+import type { Channel, ChannelKind } from '../channel/channel.js';
+import type { PolarCode } from '../code/polar-code.js';
+import type { DecoderSettings } from './decoders.js';
+
+export interface BackendInfo {
+  kind: 'gpu' | 'cpu';
+  /** The adapter's or processor's name. */
+  adapter: string;
+  /** True for a WebGPU adapter that runs on the CPU, such as SwiftShader. */
+  software: boolean;
+}
+
+/** Frames `first`, `first + stride`, … of the endless sequence that `seed` defines. */
+export interface FrameSelection {
+  seed: number;
+  first: number;
+  stride: number;
+  frames: number;
+}
+
+/** Draw, encode, transmit, decode and count. */
+export interface SimulateJob extends FrameSelection {
+  code: PolarCode;
+  channel: Channel;
+  decoder: DecoderSettings;
+  /** The noise level that the decoder is told. */
+  assumedNoise: number;
+  /** Count no frame after the one that brings the frame errors to this number. */
+  errorLimit?: number;
+  listFailures?: boolean;
+  measureCosts?: boolean;
+}
+
+/** Where a job's time and traffic went. */
+export interface Costs {
+  /** Seconds by stage. Empty on a GPU without timestamp queries. */
+  stages: Record<string, number>;
+  /** Noise estimates made in TypeScript, and the seconds that they took. */
+  hostEstimates: number;
+  hostSeconds: number;
+  busBytes: number;
+}
+
+export interface Tally {
+  frames: number;
+  frameErrors: number;
+  bitErrors: number;
+  /** Frames with a wrong message that passed the check. */
+  falsePositives: number;
+  iterations: number;
+  qpFailures: number;
+  /** Indices of the frames in error, if asked for. */
+  failures?: number[];
+  costs?: Costs;
+}
+
+/** The sending half of the chain. It starts from random messages unless `messages` or `codewords` is given. */
+export interface SendJob extends FrameSelection {
+  code: PolarCode;
+  channel: Channel;
+  messages?: Uint8Array;
+  codewords?: Uint8Array;
+}
+
+/** One frame after another. All but `messages` have N values a frame, in time order. */
+export interface SentFrames {
+  messages: Uint8Array;
+  codewords: Uint8Array;
+  samples: Float32Array;
+  /** Each symbol's true σ², or its crossover probability on the BSC. */
+  variance: Float32Array;
+}
+
+export interface DecodeJob {
+  code: PolarCode;
+  decoder: DecoderSettings;
+  channel: ChannelKind;
+  input: 'samples' | 'llr';
+  /** Finite values in time order, N a frame. */
+  values: Float32Array;
+  assumedNoise: number;
+  /** Each symbol's noise level, for the genie. */
+  trueNoise?: Float32Array;
+  soft: boolean;
+  track: boolean;
+}
+
+/** One frame after another. Arrays of N values a frame are in time order, like the input. */
+export interface DecodedFrames {
+  /** K bits a frame, each 0 or 1. */
+  messages: Uint8Array;
+  /** 1 where the frame passed its check. */
+  passed: Uint8Array;
+  /** SCAN iterations used. SC counts 1, and each list pass 1 more. */
+  iterations: Uint16Array;
+  /** QP solves that fell back to the box window. */
+  qpFailures: Uint16Array;
+  /** With `soft`: ln R₀, what the rest of the frame says of each code bit. */
+  extrinsicLlr?: Float32Array;
+  /** With `soft`: ln(L₀·R₀). */
+  posteriorLlr?: Float32Array;
+  /** With `track`: σ² (on the BSC, the crossover probability), estimated once more after the last iteration. */
+  variance?: Float32Array;
+  /** With `track`, for the window estimators: the ẑ² that the estimate rests on. */
+  zSquared?: Float32Array;
+  /** With `track`, for the window estimators: ṁ, one a frame. */
+  halfWindow?: Uint16Array;
+  /** With `track`, for the window estimators: w₁…w_m, one array a frame. */
+  taps?: Float32Array[];
+}
+
+/** Genie-aided SC trials on the all-zero codeword, for the Monte Carlo construction. */
+export interface TrialJob extends FrameSelection {
+  n: number;
+  channel: Channel;
+}
+
+/** What the GPU and the CPU both do. Calls may overlap, and no call changes its job. */
+export interface Backend {
+  readonly info: BackendInfo;
+  /** How many calls must be under way to keep it busy. */
+  readonly concurrency: number;
+  simulate(job: SimulateJob): Promise<Tally>;
+  send(job: SendJob): Promise<SentFrames>;
+  decode(job: DecodeJob): Promise<DecodedFrames>;
+  /** For each bit channel, its error probability summed over the trials. */
+  sumBitErrors(job: TrialJob): Promise<Float64Array>;
+  close(): Promise<void>;
+}
+
+export const BACKEND_METHODS = ['simulate', 'send', 'decode', 'sumBitErrors'] as const;
+export type BackendMethod = (typeof BACKEND_METHODS)[number];

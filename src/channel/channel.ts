@@ -1,0 +1,66 @@
+export const CHANNEL_KINDS = ['awgn', 'bsc'] as const;
+export const PROFILES = ['piecewise', 'stationary', 'sinusoidal'] as const;
+export type ChannelKind = (typeof CHANNEL_KINDS)[number];
+export type Profile = (typeof PROFILES)[number];
+
+/** No likelihood ratio uses a smaller variance or crossover probability: σ² = 0 is a real state. */
+export const NOISE_FLOOR = 1e-6;
+export const MAX_VARIANCE = 1e6;
+
+/** How the noise moves, whatever its mean. */
+export interface ChannelShape {
+  channel: ChannelKind;
+  profile: Profile;
+  /** Piecewise: the mean of the Poisson piece lengths. */
+  lambda: number;
+  /** Piecewise: equally likely noise levels, relative to each other. They are scaled to mean 1. */
+  states: number[];
+  /** Sinusoidal: the level is mean·(1 + depth·sin(2π(t/period + φ))), with a new phase φ each frame. */
+  period: number;
+  depth: number;
+}
+
+export interface Channel extends ChannelShape {
+  /** The mean noise level: σ̄² for AWGN, the crossover probability for the BSC. */
+  noise: number;
+}
+
+export const DEFAULT_SHAPE: ChannelShape = {
+  channel: 'awgn',
+  profile: 'piecewise',
+  lambda: 64,
+  states: [0, 1, 2],
+  period: 256,
+  depth: 0.9,
+};
+
+export function stationaryChannel(channel: ChannelKind, noise: number): Channel {
+  return { ...DEFAULT_SHAPE, channel, profile: 'stationary', noise };
+}
+
+/** The noise level of each state of a piecewise channel. */
+export function stateLevels({ states, noise }: Channel): number[] {
+  const mean = states.reduce((sum, state) => sum + state, 0) / states.length;
+  return states.map((state) => (state / mean) * noise);
+}
+
+export function peakNoise(channel: Channel): number {
+  if (channel.profile === 'piecewise') return Math.max(...stateLevels(channel));
+  return channel.noise * (channel.profile === 'sinusoidal' ? 1 + channel.depth : 1);
+}
+
+/**
+ * `thresholds[i]` is 2³²·P(length ≤ i + 1) for a Poisson length, given that it is not 0: an empty piece changes
+ * nothing. Drawing lengths by comparing integers gives every back end the same pieces.
+ */
+export function pieceLengthThresholds(lambda: number, n: number): Uint32Array {
+  const thresholds = new Uint32Array(n);
+  let logProbability = -lambda - Math.log(-Math.expm1(-lambda));
+  let cumulative = 0;
+  for (let length = 1; length <= n; length++) {
+    logProbability += Math.log(lambda / length);
+    cumulative += Math.exp(logProbability);
+    thresholds[length - 1] = Math.min(2 ** 32 - 1, Math.round(cumulative * 2 ** 32));
+  }
+  return thresholds;
+}

@@ -1,0 +1,76 @@
+import type { BackendInfo } from '../backend/backend.js';
+import type { DecoderName } from '../backend/decoders.js';
+import type { SimulationConfig } from './config.js';
+
+export const RESULTS_FORMAT = 1;
+
+/** The frames `first`, `first + stride`, …, `frames` of them. */
+export interface FrameRange {
+  first: number;
+  stride: number;
+  frames: number;
+}
+
+/** One decoder at one noise level. */
+export interface ResultPoint {
+  decoder: DecoderName;
+  /** The window factor, for `w2scan`. */
+  alpha?: number;
+  /** The list size, for `scl` and `hmm-scl`. */
+  list?: number;
+  /** σ̄². On the BSC, that of the AWGN channel whose hard decisions have this crossover probability. */
+  variance: number;
+  /** The mean crossover probability, on the BSC. */
+  crossover?: number;
+  /** Null without noise, where the ratios are infinite. */
+  ebn0Db: number | null;
+  esn0Db: number | null;
+  /** Ĉ, in bits a symbol: the capacity when the receiver knows each state. */
+  capacityKnownState: number;
+  /** C̄: the capacity of the stationary channel with the same mean noise. */
+  capacityMeanState: number;
+  frames: number;
+  frameErrors: number;
+  bitErrors: number;
+  /** Frames that passed the check with a wrong message. */
+  falsePositives: number;
+  /** Iterations summed over all frames. */
+  iterations: number;
+  /** QP solves that failed and fell back to the box window. */
+  qpFailures: number;
+  /** Null until an error is seen: then only the upper end of `ferInterval` is known. */
+  fer: number | null;
+  /** The exact (Clopper–Pearson) 95% interval. */
+  ferInterval: [number, number];
+  /** Null until an error is seen. */
+  ber: number | null;
+  /** False positives per frame sent. Null until one is seen, and for a decoder with no check. */
+  fpr: number | null;
+  /** Null for a decoder with no check: `sc`, `scl` and `hmm-scl` without a CRC. */
+  fprInterval: [number, number] | null;
+  meanIterations: number;
+  /** Wall time of the whole chain, after shaders are compiled. Merged shards add theirs up. */
+  seconds: number;
+  /** Whether the stop rule has been met. */
+  done: boolean;
+  /** The frames behind the counts. */
+  coverage: FrameRange[];
+}
+
+/** The information set used at one noise level, so that resuming and merging never mix two codes. */
+export interface PointCode {
+  variance: number;
+  /** Hexadecimal; the highest bit of the first digit is bit channel 0, and 1 marks an information bit. */
+  informationMask: string;
+}
+
+/** What `--json` prints and `--out` saves. `docs/formats.md` is its specification. */
+export interface Results {
+  format: typeof RESULTS_FORMAT;
+  config: SimulationConfig;
+  backend: BackendInfo;
+  /** Other back ends that counted some of the frames, after a resume or a merge. */
+  otherBackends?: BackendInfo[];
+  codes: PointCode[];
+  points: ResultPoint[];
+}
