@@ -128,5 +128,4 @@ export interface Backend {
   close(): Promise<void>;
 }
 
-export const BACKEND_METHODS = ['simulate', 'send', 'decode', 'sumBitErrors'] as const;
-export type BackendMethod = (typeof BACKEND_METHODS)[number];
+export type BackendMethod = 'simulate' | 'send' | 'decode' | 'sumBitErrors';

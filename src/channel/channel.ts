@@ -64,3 +64,9 @@ export function pieceLengthThresholds(lambda: number, n: number): Uint32Array {
   }
   return thresholds;
 }
+
+/** The LLR of a sample of +1 at a noise level. */
+export function llrScale(channel: ChannelKind, noise: number): number {
+  const level = Math.max(noise, NOISE_FLOOR);
+  return channel === 'awgn' ? 2 / level : Math.log(Math.max(1, (1 - level) / level));
+}

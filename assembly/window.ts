@@ -1,0 +1,104 @@
+// ẑ² and its mirrored autocorrelation r(d). src/estimate/fft-tables.ts explains the transform.
+import { both, toRatio } from './rule';
+import { bitOfSlot, extrinsic, isBsc, length, MAX_SAMPLE, n, noise, samples, scratch } from './setup';
+import { add, clamp, div, get, LANES, mul, pick, set, splat, sub } from './simd';
+
+export function clampedSample(group: usize, t: usize): v128 {
+  return clamp(get(samples(group), t), splat(-MAX_SAMPLE), splat(MAX_SAMPLE));
+}
+
+/** Fills the noise region with ẑ²; on the BSC, with the probability that the bit was flipped. */
+export function squaredNoise(group: usize): void {
+  for (let t: usize = 0; t < n; t++) {
+    const bit = bitOfSlot(t);
+    const ratio = toRatio(both(get(group, bit), get(extrinsic(group), bit)));
+    const pOne = div(splat(1), add(splat(1), ratio));
+    const pZero = mul(ratio, pOne);
+    const y = clampedSample(group, t);
+    const ifOne = add(y, splat(1));
+    const ifZero = sub(y, splat(1));
+    const expected = add(mul(pOne, mul(ifOne, ifOne)), mul(pZero, mul(ifZero, ifZero)));
+    set(noise(group), t, isBsc ? pick(f32x4.lt(y, splat(0)), pZero, pOne) : expected);
+  }
+}
+
+function forward(re: usize, twiddles: usize): void {
+  const toIm = length * LANES;
+  let twiddle = twiddles;
+  for (let span = toIm / 2; span >= LANES; span /= 2) {
+    for (let block = re; block < re + toIm; block += 2 * span) {
+      twiddle += 8;
+      const wRe = v128.load32_splat(twiddle);
+      const wIm = v128.load32_splat(twiddle, 4);
+      for (let a = block; a < block + span; a += LANES) {
+        const bRe = v128.load(a + span);
+        const bIm = v128.load(a + span + toIm);
+        const tRe = sub(mul(bRe, wRe), mul(bIm, wIm));
+        const tIm = add(mul(bRe, wIm), mul(bIm, wRe));
+        const aRe = v128.load(a);
+        const aIm = v128.load(a + toIm);
+        v128.store(a, add(aRe, tRe));
+        v128.store(a + toIm, add(aIm, tIm));
+        v128.store(a + span, sub(aRe, tRe));
+        v128.store(a + span + toIm, sub(aIm, tIm));
+      }
+    }
+  }
+}
+
+/** Undoes {@link forward}, but for a factor of the length. */
+function inverse(re: usize, twiddles: usize): void {
+  const toIm = length * LANES;
+  for (let span = LANES; span < toIm; span *= 2) {
+    let twiddle = twiddles + (4 * toIm) / span;
+    for (let block = re; block < re + toIm; block += 2 * span, twiddle += 8) {
+      const wRe = v128.load32_splat(twiddle);
+      const wIm = v128.load32_splat(twiddle, 4);
+      for (let a = block; a < block + span; a += LANES) {
+        const aRe = v128.load(a);
+        const aIm = v128.load(a + toIm);
+        const bRe = v128.load(a + span);
+        const bIm = v128.load(a + span + toIm);
+        v128.store(a, add(aRe, bRe));
+        v128.store(a + toIm, add(aIm, bIm));
+        v128.store(a + span, add(mul(sub(aRe, bRe), wRe), mul(sub(aIm, bIm), wIm)));
+        v128.store(a + span + toIm, sub(mul(sub(aIm, bIm), wRe), mul(sub(aRe, bRe), wIm)));
+      }
+    }
+  }
+}
+
+/** Leaves r(0…n−1) of the mean-free ẑ² in the scratch space. */
+export function correlate(group: usize, twiddles: usize, shifts: usize): void {
+  const z = noise(group);
+  const re = scratch(group);
+  const im = re + length * LANES;
+  // The first sum finds the mean roughly, and the second what rounding left of it.
+  let mean = splat(0);
+  for (let pass = 0; pass < 2; pass++) {
+    let sum = splat(0);
+    for (let t: usize = 0; t < n; t++) sum = add(sum, sub(get(z, t), mean));
+    mean = add(mean, div(sum, splat(<f32>n)));
+  }
+  memory.fill(re, 0, 2 * length * LANES);
+  for (let t: usize = 0; t < n; t++) set(re, t, sub(get(z, t), mean));
+  forward(re, twiddles);
+  for (let i: usize = 0; i < length; i++) {
+    const re2 = mul(get(re, i), get(re, i));
+    const im2 = mul(get(im, i), get(im, i));
+    const squareRe = sub(re2, im2);
+    const squareIm = mul(splat(2), mul(get(re, i), get(im, i)));
+    const shiftRe = v128.load32_splat(shifts + 8 * i);
+    const shiftIm = v128.load32_splat(shifts + 8 * i, 4);
+    const mirroredRe = add(mul(shiftRe, squareRe), mul(shiftIm, squareIm));
+    set(re, i, add(add(mul(splat(2), add(re2, im2)), squareRe), mirroredRe));
+    set(im, i, add(squareIm, sub(mul(shiftIm, squareRe), mul(shiftRe, squareIm))));
+  }
+  inverse(re, twiddles);
+  const first = sub(get(z, 0), mean);
+  const last = sub(get(z, n - 1), mean);
+  for (let d: usize = 0; d < n; d++) {
+    const ends = add(mul(first, sub(get(z, d), mean)), mul(last, sub(get(z, n - 1 - d), mean)));
+    set(re, d, sub(mul(get(re, d), splat(1 / <f32>length)), add(ends, ends)));
+  }
+}

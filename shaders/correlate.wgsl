@@ -1,0 +1,122 @@
+// ẑ², and the Φ statistics in their O(N log N) form: r(d), the circular autocorrelation of the mirrored ẑ².
+// src/estimate/fft-tables.ts explains the transform. A Complex holds four neighbouring positions.
+
+struct Complex { re: vec4f, im: vec4f }
+
+fn plus(a: Complex, b: Complex) -> Complex { return Complex(a.re + b.re, a.im + b.im); }
+fn minus(a: Complex, b: Complex) -> Complex { return Complex(a.re - b.re, a.im - b.im); }
+fn times(a: Complex, b: Complex) -> Complex { return Complex(a.re * b.re - a.im * b.im, a.re * b.im + a.im * b.re); }
+fn conjugate(a: Complex) -> Complex { return Complex(a.re, -a.im); }
+
+fn spectrum(i: u32) -> Complex { return Complex(quad((scratchAt() >> 2) + i), quad((scratchAt() >> 1) + i)); }
+
+fn setSpectrum(i: u32, x: Complex) {
+  setQuad((scratchAt() >> 2) + i, x.re);
+  setQuad((scratchAt() >> 1) + i, x.im);
+}
+
+fn twiddle(block: u32) -> Complex {
+  return Complex(vec4f(tableFloat(params.twiddles + 2 * block)), vec4f(tableFloat(params.twiddles + 2 * block + 1)));
+}
+
+// Fills the noise region with ẑ², or on the BSC with the probability of a flip, and returns the mean.
+fn squaredNoise() -> f32 {
+  var total = vec4f(0);
+  for (var t = 0u; t < params.length; t += 4) {
+    let bits = bitsOfSlots(t);
+    let ratio = toRatio(both(gather(0, bits), gather(extrinsicAt(), bits)));
+    let pOne = 1 / (1 + ratio);
+    let pZero = ratio * pOne;
+    let y = clampedSamples(t);
+    var z = pOne * (y + 1) * (y + 1) + pZero * (y - 1) * (y - 1);
+    if (IS_BSC) { z = select(pOne, pZero, y < vec4f(0)); }
+    z = select(vec4f(0), z, areSent(t));
+    setQuad((noiseAt() + t) >> 2, z);
+    total += z;
+  }
+  return sum(total) / f32(params.n);
+}
+
+fn centred(t: u32, mean: f32) -> vec4f { return select(vec4f(0), quad((noiseAt() + t) >> 2) - mean, areSent(t)); }
+
+// The levels of the transform that pair whole quads. The inverse leaves a factor of 2 a level.
+fn forwardLevels() {
+  var block = 1u;
+  for (var span = params.length >> 3; span > 0; span >>= 1) {
+    for (var start = 0u; start < params.length >> 2; start += 2 * span) {
+      let w = twiddle(block);
+      var i = start;
+      loop {
+        let a = spectrum(i);
+        let b = times(spectrum(i + span), w);
+        setSpectrum(i, plus(a, b));
+        setSpectrum(i + span, minus(a, b));
+        continuing { i++; break if i >= start + span; }
+      }
+      block++;
+    }
+  }
+}
+
+fn inverseLevels() {
+  for (var span = 1u; span < params.length >> 2; span *= 2) {
+    var block = (params.length >> 3) / span;
+    for (var start = 0u; start < params.length >> 2; start += 2 * span) {
+      let w = conjugate(twiddle(block));
+      var i = start;
+      loop {
+        let a = spectrum(i);
+        let b = spectrum(i + span);
+        setSpectrum(i, plus(a, b));
+        setSpectrum(i + span, times(minus(a, b), w));
+        continuing { i++; break if i >= start + span; }
+      }
+      block++;
+    }
+  }
+}
+
+// The last two levels, the product, and the first two levels back, all within quad i.
+fn multiplySpectrum(i: u32) {
+  const HALVES = vec4f(1, 1, -1, -1);
+  const PAIRS = vec4f(1, -1, 1, -1);
+  let block = (params.length >> 2) + i;
+  let outer = twiddle(block);
+  let low = twiddle(2 * block);
+  let high = twiddle(2 * block + 1);
+  let inner = Complex(vec4f(low.re.xy, high.re.xy), vec4f(low.im.xy, high.im.xy));
+  var z = spectrum(i);
+  z = plus(Complex(z.re.xyxy, z.im.xyxy), times(Complex(z.re.zwzw * HALVES, z.im.zwzw * HALVES), outer));
+  z = plus(Complex(z.re.xxzz, z.im.xxzz), times(Complex(z.re.yyww * PAIRS, z.im.yyww * PAIRS), inner));
+
+  let at = params.shifts + 8 * i;
+  let shift = Complex(
+    vec4f(tableFloat(at), tableFloat(at + 2), tableFloat(at + 4), tableFloat(at + 6)),
+    vec4f(tableFloat(at + 1), tableFloat(at + 3), tableFloat(at + 5), tableFloat(at + 7)),
+  );
+  let square = times(z, z);
+  z = plus(plus(Complex(2 * (z.re * z.re + z.im * z.im), vec4f(0)), square), times(shift, conjugate(square)));
+
+  z = Complex(z.re.xxzz + z.re.yyww * PAIRS, z.im.xxzz + z.im.yyww * PAIRS);
+  z = times(z, Complex(select(inner.re, vec4f(1), PAIRS > vec4f(0)), select(-inner.im, vec4f(0), PAIRS > vec4f(0))));
+  z = Complex(z.re.xyxy + z.re.zwzw * HALVES, z.im.xyxy + z.im.zwzw * HALVES);
+  setSpectrum(i, times(z, Complex(vec4f(1, 1, outer.re.xy), vec4f(0, 0, -outer.im.xy))));
+}
+
+// Leaves ẑ² in the noise region, r(0…n−1) in the first half of the scratch space, and the mean with the mix.
+@compute @workgroup_size(WORKGROUP_SIZE)
+fn correlate(@builtin(global_invocation_id) id: vec3u) {
+  if (!claimFrame(id.x)) { return; }
+  let mean = squaredNoise();
+  words[mixAt() + MIX_MEAN] = bitcast<u32>(mean);
+  for (var t = 0u; t < params.length; t += 4) { setSpectrum(t >> 2, Complex(centred(t, mean), vec4f(0))); }
+  forwardLevels();
+  for (var i = 0u; i < params.length >> 2; i++) { multiplySpectrum(i); }
+  inverseLevels();
+  let last = noiseAt() + params.n - 1;
+  let ends = vec2f(value(noiseAt()), value(last)) - mean;
+  for (var d = 0u; d < params.n; d++) {
+    let inward = vec2f(value(noiseAt() + d), value(last - d)) - mean;
+    setValue(scratchAt() + d, value(scratchAt() + d) / f32(params.length) - 2 * dot(ends, inward));
+  }
+}

@@ -1,0 +1,21 @@
+// The exact rule, on likelihood ratios: no logarithm, and one division an update.
+// WGSL promises nothing about infinities, so every product is held within 2^±60.
+
+const NEUTRAL = vec4f(1);
+const CERTAIN = vec4f(0x1p60f);
+const LOG2_E = 1.442695041;
+const LN_2 = 0.693147181;
+
+// Two independent beliefs about one bit.
+fn both(a: vec4f, b: vec4f) -> vec4f { return min(max(a * b, 1 / CERTAIN), CERTAIN); }
+
+// The belief about the sum of two bits: the paper's a ∗ b.
+fn parity(a: vec4f, b: vec4f) -> vec4f { return (a * b + 1) / (a + b); }
+
+fn opposite(a: vec4f) -> vec4f { return 1 / a; }
+fn fromLlr(llr: vec4f) -> vec4f { return exp2(clamp(llr * LOG2_E, vec4f(-60), vec4f(60))); }
+fn toLlr(a: vec4f) -> vec4f { return log2(a) * LN_2; }
+fn toRatio(a: vec4f) -> vec4f { return a; }
+
+// What deciding 0 adds to a list path's metric.
+fn costOfZero(a: vec4f) -> vec4f { return max(log2(1 + 1 / a), vec4f(0)); }

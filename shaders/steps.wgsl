@@ -1,0 +1,86 @@
+// Reads the schedule of src/code/schedule.ts, and does the steps that SC and SCAN share.
+
+const STEP_LEFT = 0u;
+const STEP_RIGHT = 1u;
+const STEP_UP = 2u;
+const STEP_FREE = 3u;
+const STEP_BLOCK = 4u;
+const STEP_END = 6u;
+const STEP_FIELDS = 8u;
+const NEUTRAL_OPERAND = -1;
+
+// Addresses are in quads here.
+struct Step {
+  kind: u32,
+  size: u32,
+  source: u32,
+  destination: u32,
+  left: i32,
+  right: i32,
+  position: u32,
+  frozenMask: u32,
+}
+
+fn operandAddress(field: u32) -> i32 {
+  let address = bitcast<i32>(field);
+  return select(address >> 2, address, address < 0);
+}
+
+fn readStep(at: u32) -> Step {
+  return Step(
+    select(STEP_END, tables[at], at < params.stepsEnd),
+    tables[at + 1],
+    tables[at + 2] >> 2,
+    tables[at + 3] >> 2,
+    operandAddress(tables[at + 4]),
+    operandAddress(tables[at + 5]),
+    tables[at + 6],
+    tables[at + 7],
+  );
+}
+
+fn clearDecisions() {
+  for (var w = 0u; w < wordCount(); w++) { words[decidedAt() + w] = 0; }
+}
+
+fn decideFree(step: Step) {
+  var word = 0u;
+  for (var i = 0u; i < step.size >> 2; i++) {
+    word = (word >> 4) | (hardBits(quad(step.source + i)) << 28);
+    if ((i & 7) == 7) { words[decidedAt() + (step.position >> 5) + (i >> 3)] = word; }
+  }
+}
+
+// Adds the right child's bits to the left child's.
+fn combineBits(step: Step) {
+  let first = decidedAt() + (step.position >> 5);
+  let half = step.size >> 5;
+  for (var w = first; w < first + half; w++) { words[w] ^= words[w + half]; }
+}
+
+// A node's bits from its children's, which have `half` each. A node without frozen bits takes its `signs`.
+fn joinBits(left: u32, right: u32, half: u32, frozen: u32, signs: u32) -> u32 {
+  return select((left ^ right) | (right << half), signs, (frozen << (32 - 2 * half)) == 0);
+}
+
+fn hardBits8(l: mat2x4f) -> u32 { return hardBits(l[0]) | (hardBits(l[1]) << 4); }
+fn hardBits16(l: mat4x4f) -> u32 { return hardBits8(mat2x4f(l[0], l[1])) | (hardBits8(mat2x4f(l[2], l[3])) << 8); }
+
+fn quads4(at: u32) -> mat4x4f { return mat4x4f(quad(at), quad(at + 1), quad(at + 2), quad(at + 3)); }
+
+fn setQuads4(at: u32, x: mat4x4f) {
+  setQuad(at, x[0]);
+  setQuad(at + 1, x[1]);
+  setQuad(at + 2, x[2]);
+  setQuad(at + 3, x[3]);
+}
+
+// Matrices serve as vectors of 8 and 16 beliefs.
+fn both8(a: mat2x4f, b: mat2x4f) -> mat2x4f { return mat2x4f(both(a[0], b[0]), both(a[1], b[1])); }
+fn parity8(a: mat2x4f, b: mat2x4f) -> mat2x4f { return mat2x4f(parity(a[0], b[0]), parity(a[1], b[1])); }
+fn both16(a: mat4x4f, b: mat4x4f) -> mat4x4f {
+  return mat4x4f(both(a[0], b[0]), both(a[1], b[1]), both(a[2], b[2]), both(a[3], b[3]));
+}
+fn parity16(a: mat4x4f, b: mat4x4f) -> mat4x4f {
+  return mat4x4f(parity(a[0], b[0]), parity(a[1], b[1]), parity(a[2], b[2]), parity(a[3], b[3]));
+}

@@ -1,0 +1,20 @@
+import workerSource from '#built/worker';
+import type { Platform } from './platform.js';
+
+let workerUrl: string | undefined;
+
+export const platform: Platform = {
+  spawnThread(onReply, onCrash) {
+    workerUrl ??= URL.createObjectURL(new Blob([workerSource], { type: 'text/javascript' }));
+    const worker = new Worker(workerUrl);
+    worker.onmessage = ({ data }) => onReply(data);
+    worker.onerror = ({ message }) => onCrash(new Error(`a worker failed: ${message ?? 'the page may forbid blob: workers'}`));
+    return {
+      post: (request, transfer) => worker.postMessage(request, transfer),
+      setBusy: () => undefined,
+      terminate: async () => worker.terminate(),
+    };
+  },
+  cores: () => navigator.hardwareConcurrency || 1,
+  processor: () => 'WebAssembly SIMD',
+};

@@ -1,0 +1,120 @@
+import { platform } from '#platform';
+import { z } from 'zod';
+import type { Backend, BackendInfo } from '../backend/backend.js';
+import { replacingBackend } from '../backend/replacing-backend.js';
+import { cpuBackend } from '../cpu/cpu-backend.js';
+import { WorkerPool } from '../cpu/worker-pool.js';
+import { InputError, messageOf } from '../errors.js';
+import { requestDevice } from '../gpu/adapter.js';
+import { GpuBackend } from '../gpu/gpu-backend.js';
+import { oneOf, parseSettings, wholeNumber } from '../settings.js';
+import { MAX_BATCH } from '../simulate/count-frames.js';
+import type { BrowserRequest } from './platform.js';
+
+const MAX_WORKERS = 256;
+
+export interface EngineOptions {
+  /**
+   * `auto` (the default) takes a hardware GPU, or else the CPU. `gpu` takes a software adapter too, and never falls
+   * back. A back end from {@link openBackend} is used as it is, and left open.
+   */
+  backend?: 'auto' | 'gpu' | 'cpu' | Backend;
+  /** Your own device. It is never destroyed, and cannot be replaced if it is lost. */
+  device?: GPUDevice;
+  /** Where to get devices from. Default `navigator.gpu`; without that, Node starts a headless browser. */
+  gpu?: GPU;
+  /** Where the GPU back end solves W²SCAN's QP. Default `host`. */
+  estimateOn?: 'host' | 'gpu';
+  /** Threads for the CPU back end and the host's QPs. Default: one a core. */
+  workers?: number;
+  /** Frames in one job. No result depends on it. */
+  batch?: number;
+  /** The path of Chrome or Chromium, in Node. Default `CHROME_PATH`, or an installed one. */
+  browser?: string;
+  /** Hears why `auto` chose the CPU, and of every device that is replaced. */
+  onNotice?: (notice: string) => void;
+}
+
+const objectWith = <Value>(method: string, error: string): z.ZodType<Value> =>
+  z.custom<Value>((value) => typeof (value as Record<string, unknown> | null)?.[method] === 'function', { error });
+
+const ENGINE_SHAPE = {
+  backend: z.union([z.enum(['auto', 'gpu', 'cpu']), objectWith<Backend>('simulate', '')], { error: 'auto, gpu or cpu' }).default('auto'),
+  device: objectWith<GPUDevice>('createBuffer', 'a GPUDevice').optional(),
+  gpu: objectWith<GPU>('requestAdapter', 'an object like navigator.gpu').optional(),
+  estimateOn: oneOf(['host', 'gpu']).default('host'),
+  workers: wholeNumber(1, MAX_WORKERS).optional(),
+  batch: wholeNumber(1, MAX_BATCH).optional(),
+  browser: z.string({ error: 'a path' }).optional(),
+  onNotice: objectWith<(notice: string) => void>('call', 'a function').optional(),
+};
+
+/** Checks the engine's options, and separates them from the others. */
+export function splitEngineOptions<Options extends EngineOptions>(options: Options): [EngineOptions, Omit<Options, keyof EngineOptions>] {
+  const entries = Object.entries(options);
+  const engine = Object.fromEntries(entries.filter(([key]) => key in ENGINE_SHAPE));
+  const rest = Object.fromEntries(entries.filter(([key]) => !(key in ENGINE_SHAPE)));
+  return [parseSettings(ENGINE_SHAPE, engine), rest as Omit<Options, keyof EngineOptions>];
+}
+
+/** The GPU back end on a new device of this thread, or null if there is no adapter. */
+export async function openLocalGpu(gpu: GPU, { estimateOn, workers }: BrowserRequest): Promise<Backend | null> {
+  const device = await requestDevice(gpu);
+  return device && new GpuBackend(device, new WorkerPool(workers, platform.spawnThread), { estimateOn, ownsDevice: true });
+}
+
+async function openGpu(gpu: GPU | undefined, request: BrowserRequest): Promise<Backend> {
+  if (!gpu && !platform.openBrowserGpu) {
+    const why = globalThis.isSecureContext ? 'this browser does not offer it' : 'it needs HTTPS or localhost';
+    throw new Error(`there is no WebGPU, because ${why}: use a current Chrome, or the CPU back end`);
+  }
+  const backend = await (gpu ? openLocalGpu(gpu, request) : platform.openBrowserGpu!(request));
+  if (backend && !(request.hardwareOnly && backend.info.software)) return backend;
+  await backend?.close();
+  throw new Error(request.hardwareOnly ? 'there is no hardware GPU' : 'WebGPU offers no adapter: update the graphics driver, or use the CPU back end');
+}
+
+/** Opens a back end, to share between calls. Close it when you are done. */
+export async function openBackend(options: EngineOptions = {}): Promise<Backend> {
+  const { backend, device, estimateOn, browser, onNotice, ...given } = parseSettings(ENGINE_SHAPE, options);
+  const workers = given.workers ?? Math.min(platform.cores(), MAX_WORKERS);
+  if (typeof backend === 'object') return { ...bound(backend), close: async () => undefined };
+  if (device && backend === 'cpu') throw new InputError('the CPU back end has no use for a device: give one or the other', 'device');
+  if (device) return new GpuBackend(device, new WorkerPool(workers, platform.spawnThread), { estimateOn, ownsDevice: false });
+  if (backend !== 'cpu') {
+    const gpu = given.gpu ?? globalThis.navigator?.gpu;
+    const open = (): Promise<Backend> => openGpu(gpu, { browser, estimateOn, workers, hardwareOnly: backend === 'auto' });
+    try {
+      return replacingBackend(await open(), open, onNotice);
+    } catch (error) {
+      if (backend === 'gpu' || error instanceof InputError) throw error;
+      onNotice?.(`using the CPU back end: ${messageOf(error).split(':')[0]}`);
+    }
+  }
+  return cpuBackend(new WorkerPool(workers, platform.spawnThread), platform.processor());
+}
+
+function bound(backend: Backend): Omit<Backend, 'close'> {
+  return {
+    info: backend.info,
+    concurrency: backend.concurrency,
+    simulate: (job) => backend.simulate(job),
+    send: (job) => backend.send(job),
+    decode: (job) => backend.decode(job),
+    sumBitErrors: (job) => backend.sumBitErrors(job),
+  };
+}
+
+export async function withBackend<Result>(options: EngineOptions, use: (backend: Backend) => Promise<Result>): Promise<Result> {
+  const backend = await openBackend(options);
+  try {
+    return await use(backend);
+  } finally {
+    await backend.close();
+  }
+}
+
+/** Such as `GPU: google swiftshader (software adapter)`. */
+export function describeBackend({ kind, adapter, software }: BackendInfo): string {
+  return `${kind.toUpperCase()}: ${adapter}${software ? ' (software adapter)' : ''}`;
+}

@@ -1,0 +1,20 @@
+import type { Backend } from '../backend/backend.js';
+import type { SpawnThread } from '../cpu/worker-pool.js';
+import type { EstimateOn } from '../gpu/plan.js';
+
+export interface BrowserRequest {
+  browser?: string;
+  estimateOn: EstimateOn;
+  workers: number;
+  /** Resolve to null at once where there can be no hardware GPU. */
+  hardwareOnly: boolean;
+}
+
+/** What differs between a browser and Node. The import `#platform` picks the one that applies. */
+export interface Platform {
+  spawnThread: SpawnThread;
+  cores(): number;
+  processor(): string;
+  /** Reaches a GPU from outside a browser, by starting one. */
+  openBrowserGpu?(request: BrowserRequest): Promise<Backend | null>;
+}

@@ -1,0 +1,62 @@
+import type { SendJob, SentFrames } from '../backend/backend.js';
+import { emptySentFrames } from '../backend/frames.js';
+import { countBitFrames } from '../code/encoder.js';
+import { defineCode, type PolarCode } from '../code/polar-code.js';
+import { parseSettings, seedNumber, wholeNumber } from '../settings.js';
+import { channelKind, noiseAxis, noisePoint } from '../simulate/noise-points.js';
+import type { ChannelOptions, NoiseOptions } from '../simulate/options.js';
+import { CHANNEL_SHAPE, NOISE_SHAPE } from '../simulate/schemas.js';
+import { chunkFrames, fillInChunks, type CallOptions } from './chunks.js';
+import { splitEngineOptions, withBackend, type EngineOptions } from './open-backend.js';
+
+/** The most symbols that one call returns: 1 GiB of samples. */
+const MAX_SYMBOLS = 2 ** 28;
+
+export interface TransmitOptions extends ChannelOptions, NoiseOptions, EngineOptions, CallOptions {
+  /** Default 1. */
+  seed?: number;
+  /** The index of the first frame. A frame's noise depends only on the seed and its index. Default 0. */
+  firstFrame?: number;
+}
+
+const SHAPE = { ...CHANNEL_SHAPE, ...NOISE_SHAPE, seed: seedNumber.default(1), firstFrame: seedNumber.default(0) };
+
+function send(code: PolarCode, frames: number, bits: Pick<SendJob, 'messages' | 'codewords'>, options: TransmitOptions): Promise<SentFrames> {
+  const [engine, { signal, onProgress, ...rest }] = splitEngineOptions(options);
+  const given = parseSettings(SHAPE, rest);
+  parseSettings({ frames: wholeNumber(0, MAX_SYMBOLS / code.n) }, { frames });
+  const axis = noiseAxis(given);
+  const { channel } = noisePoint({ ...given, channel: channelKind(given.channel, axis) }, axis, given[axis]!, code.k / code.n);
+  const job: SendJob = { code, channel, seed: given.seed, first: given.firstFrame, stride: 1, frames };
+  return withBackend(engine, (backend) =>
+    fillInChunks(backend, emptySentFrames(job), frames, engine.batch ?? chunkFrames(backend, code.n), { signal, onProgress }, (first, end) =>
+      backend.send({
+        ...job,
+        first: job.first + first,
+        frames: end - first,
+        messages: bits.messages?.slice(first * code.k, end * code.k),
+        codewords: bits.codewords?.slice(first * code.n, end * code.n),
+      }),
+    ),
+  );
+}
+
+/** Sends N bits a frame through a channel, 0 as +1 and 1 as −1. Returns the samples and each symbol's true noise level. */
+export async function transmit(code: PolarCode, codewords: ArrayLike<number>, options: TransmitOptions): Promise<Pick<SentFrames, 'samples' | 'variance'>> {
+  const checked = defineCode(code);
+  const frames = countBitFrames(codewords, code.n, 'codewords');
+  const { samples, variance } = await send(checked, frames, { codewords: Uint8Array.from(codewords) }, options);
+  return { samples, variance };
+}
+
+/** Draws frames exactly as `simulate` does with the same seed: their messages, codewords, samples and noise levels. */
+export async function drawFrames(code: PolarCode, frames: number, options: TransmitOptions): Promise<SentFrames> {
+  return send(defineCode(code), frames, {}, options);
+}
+
+/** Does what `encode` does, on a back end. */
+export async function encodeOn(code: PolarCode, messages: ArrayLike<number>, options: EngineOptions & CallOptions = {}): Promise<Uint8Array> {
+  const checked = defineCode(code);
+  const frames = countBitFrames(messages, code.k, 'messages');
+  return (await send(checked, frames, { messages: Uint8Array.from(messages) }, { ...options, profile: 'stationary', variance: 0 })).codewords;
+}

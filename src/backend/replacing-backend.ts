@@ -1,0 +1,45 @@
+import { DeviceLostError } from '../errors.js';
+import type { Backend } from './backend.js';
+
+/** A job that takes this many devices down with it is the cause, not a victim. */
+export const MAX_REPLACEMENTS = 3;
+
+/** Repeats a job on a new back end when the device is lost. Frames are drawn from their index, so no count changes. */
+export function replacingBackend(first: Backend, reopen: () => Promise<Backend>, onNotice?: (notice: string) => void): Backend {
+  let current = Promise.resolve(first);
+  let closed = false;
+
+  async function replace(lost: Promise<Backend>, error: DeviceLostError): Promise<Backend> {
+    onNotice?.(`${error.message}; repeating its frames on a new one`);
+    await lost.then((backend) => backend.close()).catch(() => undefined);
+    return reopen().catch((cause: Error) => Promise.reject(new DeviceLostError(`no new GPU device could be had (${cause.message})`)));
+  }
+
+  async function attempt<Result>(call: (backend: Backend) => Promise<Result>): Promise<Result> {
+    for (let replacements = 0; ; replacements++) {
+      const used = current;
+      try {
+        return await call(await used);
+      } catch (error) {
+        if (!(error instanceof DeviceLostError) || closed) throw error;
+        if (replacements === MAX_REPLACEMENTS) {
+          throw new DeviceLostError(`${error.message}, ${replacements + 1} times on the same frames: use a smaller batch, or the CPU back end`);
+        }
+        if (current === used) current = replace(used, error);
+      }
+    }
+  }
+
+  return {
+    info: first.info,
+    concurrency: first.concurrency,
+    simulate: (job) => attempt((backend) => backend.simulate(job)),
+    send: (job) => attempt((backend) => backend.send(job)),
+    decode: (job) => attempt((backend) => backend.decode(job)),
+    sumBitErrors: (job) => attempt((backend) => backend.sumBitErrors(job)),
+    async close() {
+      closed = true;
+      await (await current.catch(() => undefined))?.close();
+    },
+  };
+}

@@ -1,0 +1,50 @@
+import type { Costs, SimulateJob, Tally } from './backend.js';
+
+/** What became of one frame, as both back ends record it: four words. The shaders repeat these numbers. */
+export const Outcome = { bitErrors: 0, passed: 1, iterations: 2, qpFailures: 3, count: 4 } as const;
+
+export function emptyTally(): Tally {
+  return { frames: 0, frameErrors: 0, bitErrors: 0, falsePositives: 0, iterations: 0, qpFailures: 0 };
+}
+
+export function addTally(total: Tally, part: Tally): void {
+  total.frames += part.frames;
+  total.frameErrors += part.frameErrors;
+  total.bitErrors += part.bitErrors;
+  total.falsePositives += part.falsePositives;
+  total.iterations += part.iterations;
+  total.qpFailures += part.qpFailures;
+}
+
+/** Counts a job's outcomes in frame order, so that an error limit cuts at the same frame however they were made. */
+export function tallyOutcomes(outcomes: Uint32Array, job: SimulateJob): Tally {
+  const tally = emptyTally();
+  if (job.listFailures) tally.failures = [];
+  const errorLimit = job.errorLimit ?? Infinity;
+  for (; tally.frames < job.frames && tally.frameErrors < errorLimit; tally.frames++) {
+    const at = tally.frames * Outcome.count;
+    tally.iterations += outcomes[at + Outcome.iterations];
+    tally.qpFailures += outcomes[at + Outcome.qpFailures];
+    if (outcomes[at + Outcome.bitErrors] === 0) continue;
+    tally.frameErrors++;
+    tally.bitErrors += outcomes[at + Outcome.bitErrors];
+    tally.falsePositives += outcomes[at + Outcome.passed];
+    tally.failures?.push(job.first + tally.frames * job.stride);
+  }
+  return tally;
+}
+
+export function emptyCosts(): Costs {
+  return { stages: {}, hostEstimates: 0, hostSeconds: 0, busBytes: 0 };
+}
+
+export function addStageTime(costs: Costs, stage: string, seconds: number): void {
+  costs.stages[stage] = (costs.stages[stage] ?? 0) + seconds;
+}
+
+export function addCosts(total: Costs, part: Costs): void {
+  for (const [stage, seconds] of Object.entries(part.stages)) addStageTime(total, stage, seconds);
+  total.hostEstimates += part.hostEstimates;
+  total.hostSeconds += part.hostSeconds;
+  total.busBytes += part.busBytes;
+}

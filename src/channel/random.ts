@@ -1,0 +1,41 @@
+type Block = [number, number, number, number];
+
+const ROTATIONS = [10, 26, 11, 21, 13, 27, 23, 5, 6, 20, 17, 11, 25, 10, 18, 20];
+const KEY_PARITY = 0x1bd11bda;
+
+/** The second word of a counter. The kernels use 0 for messages, 1 for noise and 2 for noise profiles. */
+const PERMUTATION_STREAM = 3;
+
+/** Threefry-4x32 with 20 rounds (Salmon, Moraes, Dror and Shaw, 2011). */
+export function threefry(counter: Block, key: Block): Block {
+  const schedule = [...key, KEY_PARITY ^ key[0] ^ key[1] ^ key[2] ^ key[3]];
+  const x = Uint32Array.from(counter, (word, i) => word + key[i]);
+  const mix = (a: number, b: number, bits: number): void => {
+    x[a] += x[b];
+    x[b] = ((x[b] << bits) | (x[b] >>> (32 - bits))) ^ x[a];
+  };
+  for (let round = 0; round < 20; round++) {
+    mix(0, round % 2 ? 3 : 1, ROTATIONS[(2 * round) % 16]);
+    mix(2, round % 2 ? 1 : 3, ROTATIONS[(2 * round + 1) % 16]);
+    if (round % 4 === 3) {
+      const injection = (round + 1) / 4;
+      for (let i = 0; i < 4; i++) x[i] += schedule[(injection + i) % 5];
+      x[3] += injection;
+    }
+  }
+  return [x[0], x[1], x[2], x[3]];
+}
+
+export const lowWord = (value: number): number => value >>> 0;
+export const highWord = (value: number): number => Math.floor(value / 2 ** 32);
+
+/** A Fisher–Yates shuffle of 0…n−1. */
+export function seededPermutation(n: number, seed: number): number[] {
+  const permutation = Array.from({ length: n }, (_, i) => i);
+  for (let i = n - 1; i > 0; i--) {
+    const [word] = threefry([i, PERMUTATION_STREAM, 0, 0], [lowWord(seed), highWord(seed), 0, 0]);
+    const j = Math.floor((word * (i + 1)) / 2 ** 32);
+    [permutation[i], permutation[j]] = [permutation[j], permutation[i]];
+  }
+  return permutation;
+}

@@ -1,0 +1,61 @@
+import { BoxMix, tapsOfMix } from './box-mix.js';
+import { BoxStatistics } from './box-statistics.js';
+
+/** W²SCAN-α's half window. */
+export function widestBox(halfWindow: number, alpha: number, n: number): number {
+  return Math.min(Math.floor(alpha * halfWindow), n - 1);
+}
+
+/** The host's half of SWSCAN's and W²SCAN's estimate. One instance serves frame after frame without allocating. */
+export class WindowEstimator {
+  /** The estimate for each symbol. Rounding can leave it just below zero. */
+  readonly noise: Float64Array;
+  halfWindow = 0;
+  private widest = 0;
+  private readonly statistics: BoxStatistics;
+  private readonly mix = new BoxMix();
+
+  /** @param alpha W²SCAN's α, or null for SWSCAN's plain box. */
+  constructor(
+    private readonly n: number,
+    private readonly alpha: number | null,
+  ) {
+    this.noise = new Float64Array(n);
+    this.statistics = new BoxStatistics(n);
+  }
+
+  /**
+   * Estimates from the ẑ² and r(d) that lie `stride` apart in `values`. It searches for ṁ unless that is given.
+   * Returns false if the QP failed and the box window stands in.
+   */
+  estimate(values: Float32Array, zSquaredAt: number, correlationAt: number, stride: number, halfWindow = 0): boolean {
+    const { statistics, mix, noise } = this;
+    statistics.load(values, zSquaredAt, correlationAt, stride);
+    this.halfWindow = halfWindow || statistics.bestBox();
+    this.widest = widestBox(this.halfWindow, this.alpha ?? 1, this.n);
+    mix.setSingle(this.halfWindow);
+    const solved = this.alpha === null || mix.solve(statistics, this.halfWindow, this.widest);
+    noise.fill(statistics.mean);
+    for (let i = 0; i < mix.count; i++) statistics.addBox(mix.boxes[i], mix.weights[i], noise);
+    return solved;
+  }
+
+  taps(): Float32Array {
+    return tapsOfMix(this.mix.boxes, this.mix.weights, this.mix.count, this.widest);
+  }
+}
+
+/** E(1)…E(N/2) of one frame, for display: the mean squared error of each box window. Takes O(N²). */
+export function windowErrors(zSquared: Float32Array): Float64Array {
+  const n = zSquared.length;
+  const sums = new Float64Array(n);
+  return Float64Array.from({ length: n / 2 }, (_, index) => {
+    const m = index + 1;
+    let total = 0;
+    for (let i = 0; i < n; i++) {
+      sums[i] += zSquared[Math.abs(i - m)] + zSquared[n - 1 - Math.abs(n - 1 - i - m)];
+      total += (sums[i] / (2 * m) - zSquared[i]) ** 2;
+    }
+    return total / n;
+  });
+}

@@ -1,0 +1,42 @@
+import { KERNELS, kernelSource, type KernelName, type Variant } from './kernels.js';
+
+/** The buffers of shaders/bindings.wgsl, in binding order. */
+export const BINDINGS = ['params', 'tables', 'state', 'words', 'queue', 'outcomes', 'exchange'] as const;
+
+// WebGPU's flags, spelled out because a caller's own device may come without the globals that name them.
+const COMPUTE_STAGE = 0x4;
+
+/** Compiles each kernel once. All share one bind group layout. */
+export class Pipelines {
+  readonly bindGroupLayout: GPUBindGroupLayout;
+  private readonly layout: GPUPipelineLayout;
+  private readonly compiled = new Map<string, Promise<GPUComputePipeline>>();
+
+  constructor(private readonly device: GPUDevice) {
+    this.bindGroupLayout = device.createBindGroupLayout({
+      entries: BINDINGS.map((name, binding) => ({
+        binding,
+        visibility: COMPUTE_STAGE,
+        buffer: { type: name === 'params' ? 'uniform' : name === 'tables' ? 'read-only-storage' : 'storage' },
+      })),
+    });
+    this.layout = device.createPipelineLayout({ bindGroupLayouts: [this.bindGroupLayout] });
+  }
+
+  get(kernel: KernelName, variant: Variant): Promise<GPUComputePipeline> {
+    const code = kernelSource(KERNELS[kernel].files, variant);
+    const pipeline = this.compiled.get(kernel + code) ?? this.compile(kernel, code);
+    this.compiled.set(kernel + code, pipeline);
+    return pipeline;
+  }
+
+  private async compile(entryPoint: KernelName, code: string): Promise<GPUComputePipeline> {
+    const module = this.device.createShaderModule({ label: entryPoint, code });
+    const error = (await module.getCompilationInfo()).messages.find(({ type }) => type === 'error');
+    if (error) {
+      const line = code.split('\n')[error.lineNum - 1]?.trim();
+      throw new Error(`the ${entryPoint} kernel does not compile: ${error.message}, in "${line}"`);
+    }
+    return this.device.createComputePipelineAsync({ label: entryPoint, layout: this.layout, compute: { module, entryPoint } });
+  }
+}

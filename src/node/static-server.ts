@@ -1,0 +1,55 @@
+import { existsSync, readdirSync, readFileSync } from 'node:fs';
+import { createServer } from 'node:http';
+import type { AddressInfo } from 'node:net';
+import { dirname, extname, join, relative, sep } from 'node:path';
+import { fileURLToPath } from 'node:url';
+
+const LOOPBACK = '127.0.0.1';
+const TYPES: Record<string, string> = {
+  '.html': 'text/html; charset=utf-8',
+  '.js': 'text/javascript; charset=utf-8',
+  '.css': 'text/css; charset=utf-8',
+  '.svg': 'image/svg+xml',
+};
+
+/** A path within the package, whether this runs from the source or from the build. */
+export function packagePath(...parts: string[]): string {
+  let folder = dirname(fileURLToPath(import.meta.url));
+  while (!existsSync(join(folder, 'package.json')) && folder !== dirname(folder)) folder = dirname(folder);
+  return join(folder, ...parts);
+}
+
+export interface StaticServer {
+  url: string;
+  close(): Promise<void>;
+}
+
+function readSite(folder: string): Map<string, Buffer> {
+  if (!existsSync(join(folder, 'index.html'))) throw new Error(`${folder} is not built: run npm run build`);
+  const entries = readdirSync(folder, { recursive: true, withFileTypes: true }).filter((entry) => entry.isFile());
+  const paths = entries.map((entry) => join(entry.parentPath, entry.name));
+  return new Map(paths.map((path) => [`/${relative(folder, path).replaceAll(sep, '/')}`, readFileSync(path)]));
+}
+
+/**
+ * Serves one built folder on loopback. The files are read once, up front, so no request reaches the file system,
+ * and it takes no input: work and results travel over the private pipe to the browser that was launched.
+ */
+export async function serveFolder(folder: string, port = 0): Promise<StaticServer> {
+  const files = readSite(folder);
+  const server = createServer(({ method, url = '', headers }, response) => {
+    const path = url.split('?')[0].replace(/\/$/, '/index.html');
+    const body = files.get(path);
+    // Another name for this address is a web page that has rebound its own domain.
+    const isLocal = /^(127\.0\.0\.1|localhost)(:\d+)?$/.test(headers.host ?? '');
+    const status = !isLocal ? 403 : method !== 'GET' && method !== 'HEAD' ? 405 : body ? 200 : 404;
+    const type = (status === 200 && TYPES[extname(path)]) || 'text/plain; charset=utf-8';
+    response.writeHead(status, { 'Content-Type': type, 'X-Content-Type-Options': 'nosniff', 'Cache-Control': 'no-cache' });
+    response.end(status === 200 ? body : undefined);
+  });
+  await new Promise<void>((resolve, reject) => server.once('error', reject).listen(port, LOOPBACK, resolve));
+  return {
+    url: `http://${LOOPBACK}:${(server.address() as AddressInfo).port}/`,
+    close: () => new Promise((resolve) => server.close(() => resolve()).closeAllConnections()),
+  };
+}

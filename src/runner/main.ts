@@ -1,0 +1,35 @@
+// The page that Node drives: it holds the GPU back end and answers calls to it.
+import { openLocalGpu } from '../api/open-backend.js';
+import type { BrowserRequest } from '../api/platform.js';
+import type { Backend } from '../backend/backend.js';
+import { DeviceLostError, messageOf } from '../errors.js';
+import { codec, type RunnerCall, type RunnerReply, type RunnerWindow } from './protocol.js';
+
+let backend: Backend | null = null;
+
+async function answer({ method, job }: RunnerCall): Promise<unknown> {
+  if (method !== 'open') return backend![method](job as never);
+  backend = navigator.gpu ? await openLocalGpu(navigator.gpu, job as BrowserRequest) : null;
+  return backend && { info: backend.info, concurrency: backend.concurrency };
+}
+
+function fromBase64(text: string): Uint8Array {
+  const binary = atob(text);
+  const bytes = new Uint8Array(binary.length);
+  for (let i = 0; i < bytes.length; i++) bytes[i] = binary.charCodeAt(i);
+  return bytes;
+}
+
+function toBase64(bytes: Uint8Array): string {
+  let binary = '';
+  for (let i = 0; i < bytes.length; i += 8192) binary += Reflect.apply(String.fromCharCode, null, bytes.subarray(i, i + 8192));
+  return btoa(binary);
+}
+
+(window as unknown as RunnerWindow).w2scanCall = async (request) => {
+  const reply = await answer(codec.decode(fromBase64(request))).then(
+    (result): RunnerReply => ({ result }),
+    (error): RunnerReply => ({ error: messageOf(error), deviceLost: error instanceof DeviceLostError }),
+  );
+  return toBase64(codec.encode(reply));
+};

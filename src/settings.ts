@@ -1,0 +1,47 @@
+import { z } from 'zod';
+import { InputError } from './errors.js';
+
+// Schemas whose message says what is wanted, so that every refusal has the form "x is 3: use …".
+
+export function wholeNumber(least: number, most: number): z.ZodNumber {
+  const error = `a whole number from ${least} to ${most === Number.MAX_SAFE_INTEGER ? '2^53 − 1' : most}`;
+  return z.number({ error }).int({ error }).min(least, { error }).max(most, { error });
+}
+
+export function numberIn(least: number, most: number): z.ZodNumber {
+  const error = `a number from ${least} to ${most}`;
+  return z.number({ error }).min(least, { error }).max(most, { error });
+}
+
+export function oneOf<const Name extends string>(names: readonly Name[]): z.ZodType<Name, Name> {
+  return z.enum(names, { error: `one of ${names.join(', ')}` });
+}
+
+export const flag = z.boolean({ error: 'true or false' });
+export const anyCount = wholeNumber(1, Number.MAX_SAFE_INTEGER);
+export const seedNumber = wholeNumber(0, Number.MAX_SAFE_INTEGER);
+
+/** A list, or one value that stands for a list of one. */
+export function listOf<Item>(item: z.ZodType<Item>, most: number): z.ZodType<Item[]> {
+  const error = `a list of 1 to ${most} values`;
+  const list = z.array(item, { error }).min(1, { error }).max(most, { error });
+  return z.preprocess((value) => (Array.isArray(value) ? value : [value]), list);
+}
+
+function shown(value: unknown): string {
+  const text = typeof value === 'string' ? JSON.stringify(value) : Array.isArray(value) ? `[${value}]` : String(value);
+  return text.length > 40 ? `${text.slice(0, 40)}…` : text;
+}
+
+/** Checks options and fills in their defaults. A misspelt option is an error, not a silent default. */
+export function parseSettings<Shape extends z.ZodRawShape>(shape: Shape, options: object): z.output<z.ZodObject<Shape>> {
+  const given = Object.fromEntries(Object.entries(options).filter(([, value]) => value !== undefined));
+  const parsed = z.strictObject(shape).safeParse(given, { reportInput: true });
+  if (parsed.success) return parsed.data;
+  const [issue] = parsed.error.issues;
+  if (issue.code === 'unrecognized_keys') {
+    throw new InputError(`there is no option "${issue.keys[0]}" here: use ${Object.keys(shape).join(', ')}`, issue.keys[0]);
+  }
+  const setting = String(issue.path[0]);
+  throw new InputError(`${setting} cannot be ${shown(issue.input)}: use ${issue.message}`, setting);
+}

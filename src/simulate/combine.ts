@@ -1,0 +1,149 @@
+import type { BackendInfo } from '../backend/backend.js';
+import { decoderTitle } from '../backend/decoders.js';
+import { addTally, emptyTally } from '../backend/tally.js';
+import { InputError } from '../errors.js';
+import type { SimulationConfig } from './config.js';
+import { NOISE_AXES, noiseAxis } from './noise-points.js';
+import { emptyPoints, findPoint, isSameVariance, ownRange, shareOf, withCounts } from './points.js';
+import { resolveConfig } from './resolve-config.js';
+import { RESULTS_FORMAT, type FrameRange, type PointCode, type Results } from './results.js';
+
+// Resuming and merging: both join counts that must belong to one experiment.
+
+type Setting = keyof SimulationConfig;
+const STOP_RULE: Setting[] = ['frames', 'errors', 'time'];
+const DECODER_LISTS = ['decoder', 'alpha', 'list'] as const;
+
+function shown(value: unknown): string {
+  const text = JSON.stringify(value) ?? 'not set';
+  return text.length > 40 ? `${text.slice(0, 40)}…` : text;
+}
+
+function refuse(setting: Setting, there: SimulationConfig, here: SimulationConfig, what: string, remedy: string): never {
+  const values = `${shown(there[setting])} there and ${shown(here[setting])} here`;
+  throw new InputError(`${what} is from another experiment: ${setting} is ${values}; ${remedy}`, setting);
+}
+
+function firstDifference(a: SimulationConfig, b: SimulationConfig, ignored: readonly Setting[]): Setting | undefined {
+  // The seed comes first because it also changes the default permutation.
+  const settings = ['seed', ...Object.keys({ ...a, ...b })] as Setting[];
+  return settings.find((setting) => !ignored.includes(setting) && JSON.stringify(a[setting]) !== JSON.stringify(b[setting]));
+}
+
+function withBackends(backend: BackendInfo, earlier: Results[]): Pick<Results, 'backend' | 'otherBackends'> {
+  const all = earlier.flatMap((results) => [results.backend, ...(results.otherBackends ?? [])]);
+  const others = new Map(all.map((info) => [`${info.kind} ${info.adapter}`, info]));
+  others.delete(`${backend.kind} ${backend.adapter}`);
+  return { backend, ...(others.size > 0 && { otherBackends: [...others.values()] }) };
+}
+
+/** The experiment that carries `saved` on. It may add points and decoders and move the stop rule, and drops nothing. */
+export function extendConfig(saved: Results, config: SimulationConfig, what = 'the saved run'): SimulationConfig {
+  const axis = noiseAxis(saved.config);
+  const dropped = DECODER_LISTS.find((list) => saved.config[list].some((value) => !(config[list] as unknown[]).includes(value)));
+  const differing = firstDifference(saved.config, config, [...STOP_RULE, ...NOISE_AXES, ...DECODER_LISTS]) ?? (config[axis] ? dropped : axis);
+  if (differing) refuse(differing, saved.config, config, what, 'repeat its settings, or write to another file');
+  const { first, stride } = ownRange(config, 0);
+  if (saved.points.some(({ coverage }) => coverage.length !== 1 || coverage[0].first !== first || coverage[0].stride !== stride)) {
+    throw new InputError(`${what} is a merge with gaps between its frames: resume its shards instead, and merge them again`, 'resume');
+  }
+  return resolveConfig({ ...config, [axis]: [...saved.config[axis]!, ...config[axis]!.filter((value) => !saved.config[axis]!.includes(value))] });
+}
+
+/** The document that a run starts from: empty, or with the counts of a saved run that `config` extends. */
+export function startingResults(config: SimulationConfig, backend: BackendInfo, saved?: Results): Results {
+  const points = emptyPoints(config).map((point) => {
+    const earlier = findPoint(saved?.points ?? [], point);
+    return earlier ? withCounts(point, config, earlier, earlier.seconds, earlier.coverage) : point;
+  });
+  const isIdle = saved && points.every(({ done }) => done);
+  const backends = withBackends(isIdle ? saved.backend : backend, saved ? [saved] : []);
+  return { format: RESULTS_FORMAT, config, ...backends, codes: saved?.codes ?? [], points };
+}
+
+function sharedFrame(a: FrameRange, b: FrameRange): number | undefined {
+  // Both start below their stride, so the first frame that they share comes within `b.stride` steps of `a`.
+  for (let step = 0; step < Math.min(a.frames, a.stride === b.stride ? 1 : b.stride); step++) {
+    const frame = a.first + step * a.stride;
+    if (frame % b.stride === b.first) return frame < b.first + b.frames * b.stride ? frame : undefined;
+  }
+  return undefined;
+}
+
+/** Ranges that together are the frames 0…T−1 become that one range. */
+function joinRanges(ranges: FrameRange[]): FrameRange[] {
+  const total = ranges.reduce((sum, { frames }) => sum + frames, 0);
+  const isWhole = ranges.every(({ first, stride, frames }) => frames <= shareOf(total, first, stride));
+  const isComplete = ranges.reduce((sum, { stride }) => sum + 1 / stride, 0) > 1 - 1e-9;
+  return isWhole && isComplete ? [{ first: 0, stride: 1, frames: total }] : ranges.toSorted((a, b) => a.first - b.first);
+}
+
+export interface NamedResults {
+  /** What to call the document in an error, such as its file name. */
+  name: string;
+  results: Results;
+}
+
+export interface Merged {
+  results: Results;
+  /** Shards that no document covers, as `I/COUNT`. */
+  missingShards: string[];
+  /** The names of documents that had not met their stop rule. */
+  unfinished: string[];
+}
+
+function mergeCodes(parts: readonly NamedResults[]): PointCode[] {
+  const codes: PointCode[] = [];
+  for (const { name, results } of parts) {
+    for (const code of results.codes) {
+      const known = codes.find(({ variance }) => isSameVariance(variance, code.variance));
+      if (!known) codes.push(code);
+      else if (known.informationMask !== code.informationMask) {
+        throw new InputError(`${name} constructed another code at variance ${code.variance}: give all shards one saved code`);
+      }
+    }
+  }
+  return codes;
+}
+
+/** Adds up shards of one experiment. It refuses to count a frame twice. */
+export function mergeResults(parts: readonly NamedResults[]): Merged {
+  if (parts.length === 0) throw new InputError('there is nothing to merge: give at least one results document');
+  const [{ name: firstName, results: first }] = parts;
+  for (const { name, results } of parts) {
+    const differing = firstDifference(results.config, first.config, [...STOP_RULE, 'shard']);
+    if (differing) refuse(differing, results.config, first.config, name, `merge only shards of the run in ${firstName}`);
+  }
+  const furthest = (limit: 'frames' | 'errors' | 'time'): number | null => Math.max(...parts.map(({ results }) => results.config[limit] ?? 0)) || null;
+  const config = { ...first.config, frames: furthest('frames'), errors: furthest('errors'), time: furthest('time'), shard: null };
+  const points = emptyPoints(config).map((point) => {
+    const tally = emptyTally();
+    const covered: { name: string; range: FrameRange }[] = [];
+    let seconds = 0;
+    for (const { name, results } of parts) {
+      const part = findPoint(results.points, point)!;
+      for (const range of part.coverage) {
+        for (const other of covered) {
+          const isSameShard = range.first === other.range.first && range.stride === other.range.stride;
+          const frame = isSameShard ? range.first : sharedFrame(range, other.range);
+          if (frame === undefined) continue;
+          const place = `frame ${frame} of ${decoderTitle(point)} at variance ${point.variance}`;
+          throw new InputError(`${name} and ${other.name} would count ${place} twice: give each shard once`);
+        }
+        covered.push({ name, range });
+      }
+      addTally(tally, part);
+      seconds += part.seconds;
+    }
+    return withCounts(point, config, tally, seconds, joinRanges(covered.map(({ range }) => range)));
+  });
+  const { coverage } = points[0];
+  const count = Math.max(...coverage.map(({ stride }) => stride));
+  const isCovered = (index: number): boolean => coverage.some(({ first, stride }) => index % stride === first);
+  const documents = parts.map(({ results }) => results);
+  return {
+    results: { format: RESULTS_FORMAT, config, ...withBackends(first.backend, documents), codes: mergeCodes(parts), points },
+    missingShards: Array.from({ length: count }, (_, index) => index).flatMap((index) => (isCovered(index) ? [] : [`${index}/${count}`])),
+    unfinished: parts.filter(({ results }) => results.points.some(({ done }) => !done)).map(({ name }) => name),
+  };
+}

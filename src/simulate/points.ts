@@ -1,0 +1,75 @@
+import type { Tally } from '../backend/backend.js';
+import { hasCheck, type DecoderVariant } from '../backend/decoders.js';
+import { emptyTally } from '../backend/tally.js';
+import { capacities } from '../channel/capacity.js';
+import { ebn0FromVariance, esn0FromVariance } from '../channel/snr.js';
+import type { SimulationConfig } from './config.js';
+import { decoderVariants, noisePoints } from './resolve-config.js';
+import type { FrameRange, ResultPoint } from './results.js';
+import { exactInterval } from './statistics.js';
+
+/** What this run must reach at each point. A shard takes its share of the frames and of the errors. */
+export function stopLimits({ frames, errors, time, shard }: SimulationConfig): { frames: number; errors: number; time: number } {
+  const share = (total: number | null): number => (total === null ? Infinity : shard ? shareOf(total, shard.index, shard.count) : total);
+  return { frames: share(frames), errors: Math.max(1, share(errors)), time: time ?? Infinity };
+}
+
+/** How many of the numbers below `total` are `index` modulo `count`. */
+export function shareOf(total: number, index: number, count: number): number {
+  return Math.max(0, Math.ceil((total - index) / count));
+}
+
+export function ownRange({ shard }: SimulationConfig, frames: number): FrameRange {
+  return { first: shard?.index ?? 0, stride: shard?.count ?? 1, frames };
+}
+
+/** The point with these counts, and all that follows from them. */
+export function withCounts(point: ResultPoint, config: SimulationConfig, tally: Tally, seconds: number, coverage: FrameRange[]): ResultPoint {
+  const { frames, frameErrors, bitErrors, iterations, qpFailures } = tally;
+  const isChecked = hasCheck(point.decoder, config.crc);
+  const falsePositives = isChecked ? tally.falsePositives : 0;
+  const limits = stopLimits(config);
+  return {
+    ...point,
+    ...{ frames, frameErrors, bitErrors, falsePositives, iterations, qpFailures },
+    fer: frameErrors > 0 ? frameErrors / frames : null,
+    ferInterval: exactInterval(frameErrors, frames),
+    ber: bitErrors > 0 ? bitErrors / (frames * config.k) : null,
+    fpr: falsePositives > 0 ? falsePositives / frames : null,
+    fprInterval: isChecked ? exactInterval(falsePositives, frames) : null,
+    meanIterations: frames > 0 ? iterations / frames : 0,
+    seconds,
+    done: frames >= limits.frames || frameErrors >= limits.errors || seconds >= limits.time,
+    coverage,
+  };
+}
+
+/** Every point of an experiment, with no frames yet: noise level by noise level, and decoder by decoder within. */
+export function emptyPoints(config: SimulationConfig): ResultPoint[] {
+  const finite = (decibels: number): number | null => (Number.isFinite(decibels) ? decibels : null);
+  return noisePoints(config).flatMap(({ variance, channel }) => {
+    const place = {
+      variance,
+      ...(channel.channel === 'bsc' && { crossover: channel.noise }),
+      ebn0Db: finite(ebn0FromVariance(variance, config.k / config.n)),
+      esn0Db: finite(esn0FromVariance(variance)),
+      ...capacities(channel),
+    };
+    return decoderVariants(config).map((variant) =>
+      withCounts({ ...variant, ...place } as ResultPoint, config, emptyTally(), 0, [ownRange(config, 0)]),
+    );
+  });
+}
+
+export function isSameVariant(a: DecoderVariant, b: DecoderVariant): boolean {
+  return a.decoder === b.decoder && a.alpha === b.alpha && a.list === b.list;
+}
+
+/** JavaScript engines may round a conversion from dB differently in the last digit. */
+export function isSameVariance(a: number, b: number): boolean {
+  return Math.abs(a - b) <= 1e-13 * a;
+}
+
+export function findPoint(points: readonly ResultPoint[], wanted: ResultPoint): ResultPoint | undefined {
+  return points.find((point) => isSameVariant(point, wanted) && isSameVariance(point.variance, wanted.variance));
+}
