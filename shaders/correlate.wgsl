@@ -43,7 +43,7 @@ fn centred(t: u32, mean: f32) -> vec4f { return select(vec4f(0), quad((noiseAt()
 fn forwardLevels() {
   var block = 1u;
   for (var span = params.length >> 3; span > 0; span >>= 1) {
-    for (var start = 0u; start < params.length >> 2; start += 2 * span) {
+    for (var start = 0u; start < (params.length >> 2); start += 2 * span) {
       let w = twiddle(block);
       var i = start;
       loop {
@@ -59,9 +59,9 @@ fn forwardLevels() {
 }
 
 fn inverseLevels() {
-  for (var span = 1u; span < params.length >> 2; span *= 2) {
+  for (var span = 1u; span < (params.length >> 2); span *= 2) {
     var block = (params.length >> 3) / span;
-    for (var start = 0u; start < params.length >> 2; start += 2 * span) {
+    for (var start = 0u; start < (params.length >> 2); start += 2 * span) {
       let w = conjugate(twiddle(block));
       var i = start;
       loop {
@@ -111,7 +111,7 @@ fn correlate(@builtin(global_invocation_id) id: vec3u) {
   words[mixAt() + MIX_MEAN] = bitcast<u32>(mean);
   for (var t = 0u; t < params.length; t += 4) { setSpectrum(t >> 2, Complex(centred(t, mean), vec4f(0))); }
   forwardLevels();
-  for (var i = 0u; i < params.length >> 2; i++) { multiplySpectrum(i); }
+  for (var i = 0u; i < (params.length >> 2); i++) { multiplySpectrum(i); }
   inverseLevels();
   let last = noiseAt() + params.n - 1;
   let ends = vec2f(value(noiseAt()), value(last)) - mean;

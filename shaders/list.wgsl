@@ -57,7 +57,7 @@ fn listUp(half: u32, position: u32) {
   let right = bitsAt(half, half, own);
   let destination = bitsAt(2 * half, position, own);
   if (half < 32) { words[destination] = (words[left] ^ words[right]) | (words[right] << half); }
-  for (var w = 0u; w < half >> 5; w++) {
+  for (var w = 0u; w < (half >> 5); w++) {
     words[destination + w] = words[left + w] ^ words[right + w];
     words[destination + (half >> 5) + w] = words[right + w];
   }

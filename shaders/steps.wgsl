@@ -45,7 +45,7 @@ fn clearDecisions() {
 
 fn decideFree(step: Step) {
   var word = 0u;
-  for (var i = 0u; i < step.size >> 2; i++) {
+  for (var i = 0u; i < (step.size >> 2); i++) {
     word = (word >> 4) | (hardBits(quad(step.source + i)) << 28);
     if ((i & 7) == 7) { words[decidedAt() + (step.position >> 5) + (i >> 3)] = word; }
   }
