@@ -4,7 +4,8 @@ const MESSAGE_STREAM = 0u;
 const NOISE_STREAM = 1u;
 const PROFILE_STREAM = 2u;
 
-fn rotated(x: vec2u, bits: vec2u) -> vec2u { return (x << bits) | (x >> (32 - bits)); }
+// Compilers for hardware turn the product back into a shift. A software adapter multiplies much faster than it shifts.
+fn rotated(x: vec2u, bits: vec2u) -> vec2u { return (x * (vec2u(1) << bits)) | (x >> (32 - bits)); }
 
 fn twoRounds(x: vec4u, first: vec2u, second: vec2u) -> vec4u {
   var even = x.xz + x.yw;

@@ -6,8 +6,10 @@ const CERTAIN = vec4f(0x1p60f);
 const LOG2_E = 1.442695041;
 const LN_2 = 0.693147181;
 
-// Two independent beliefs about one bit.
-fn both(a: vec4f, b: vec4f) -> vec4f { return min(max(a * b, 1 / CERTAIN), CERTAIN); }
+// Two independent beliefs about one bit. Positive floats order like integers, whose min and max need not mind NaN.
+fn both(a: vec4f, b: vec4f) -> vec4f {
+  return bitcast<vec4f>(min(max(bitcast<vec4i>(a * b), bitcast<vec4i>(1 / CERTAIN)), bitcast<vec4i>(CERTAIN)));
+}
 
 // The belief about the sum of two bits: the paper's a ∗ b.
 fn parity(a: vec4f, b: vec4f) -> vec4f { return (a * b + 1) / (a + b); }

@@ -26,13 +26,14 @@ fn sc16(l: mat4x4f, frozen: u32) -> u32 {
 }
 
 fn scBlock(step: Step) {
+  let frozen = frozenLeaves(step.position);
   let a = quads4(step.source);
   let b = quads4(step.source + 4);
-  let left = sc16(parity16(a, b), step.frozenMask);
+  let left = sc16(parity16(a, b), frozen);
   let known = mat4x4f(flipped(a[0], left), flipped(a[1], left >> 4), flipped(a[2], left >> 8), flipped(a[3], left >> 12));
-  let right = sc16(both16(known, b), step.frozenMask >> 16);
+  let right = sc16(both16(known, b), frozen >> 16);
   let signs = hardBits16(a) | (hardBits16(b) << 16);
-  words[decidedAt() + (step.position >> 5)] = joinBits(left, right, 16, step.frozenMask, signs);
+  words[decidedAt() + (step.position >> 5)] = joinBits(left, right, 16, frozen, signs);
 }
 
 fn scDown(step: Step) {

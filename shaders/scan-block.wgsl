@@ -67,18 +67,19 @@ fn scan16(l: mat4x4f, frozen: u32, at: u32) -> Node16 {
 
 fn scanBlock(step: Step) {
   hasKept = step.left != NEUTRAL_OPERAND;
+  let frozen = frozenLeaves(step.position);
   let at = u32(step.right);
-  let rightFrozen = step.frozenMask >> 16;
+  let rightFrozen = frozen >> 16;
   let a = quads4(step.source);
   let b = quads4(step.source + 4);
   var lastRight = mat4x4f(NEUTRAL, NEUTRAL, NEUTRAL, NEUTRAL);
   if (hasKept & (rightFrozen != 0)) { lastRight = quads4(at); }
-  let left = scan16(parity16(a, both16(b, lastRight)), step.frozenMask, at + 4);
+  let left = scan16(parity16(a, both16(b, lastRight)), frozen, at + 4);
   let t = parity16(a, left.r);
   let right = scan16(both16(t, b), rightFrozen, at + 10);
   if (rightFrozen != 0) { setQuads4(at, right.r); }
   setQuads4(step.destination, parity16(left.r, both16(b, right.r)));
   setQuads4(step.destination + 4, both16(t, right.r));
   let signs = hardBits16(a) | (hardBits16(b) << 16);
-  words[decidedAt() + (step.position >> 5)] = joinBits(left.bits, right.bits, 16, step.frozenMask, signs);
+  words[decidedAt() + (step.position >> 5)] = joinBits(left.bits, right.bits, 16, frozen, signs);
 }

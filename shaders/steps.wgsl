@@ -4,7 +4,6 @@ const STEP_LEFT = 0u;
 const STEP_RIGHT = 1u;
 const STEP_UP = 2u;
 const STEP_FREE = 3u;
-const STEP_BLOCK = 4u;
 const STEP_END = 6u;
 const STEP_FIELDS = 8u;
 const NEUTRAL_OPERAND = -1;
@@ -18,7 +17,6 @@ struct Step {
   left: i32,
   right: i32,
   position: u32,
-  frozenMask: u32,
 }
 
 fn operandAddress(field: u32) -> i32 {
@@ -35,7 +33,6 @@ fn readStep(at: u32) -> Step {
     operandAddress(tables[at + 4]),
     operandAddress(tables[at + 5]),
     tables[at + 6],
-    tables[at + 7],
   );
 }
 
@@ -58,13 +55,16 @@ fn combineBits(step: Step) {
   for (var w = first; w < first + half; w++) { words[w] ^= words[w + half]; }
 }
 
+// A bit for each frozen leaf of a block.
+fn frozenLeaves(position: u32) -> u32 { return ~tables[params.informationMask + (position >> 5)]; }
+
 // A node's bits from its children's, which have `half` each. A node without frozen bits takes its `signs`.
 fn joinBits(left: u32, right: u32, half: u32, frozen: u32, signs: u32) -> u32 {
-  return select((left ^ right) | (right << half), signs, (frozen << (32 - 2 * half)) == 0);
+  return select((left ^ right) | (right * (1u << half)), signs, (frozen & (0xffffffffu >> (32 - 2 * half))) == 0);
 }
 
-fn hardBits8(l: mat2x4f) -> u32 { return hardBits(l[0]) | (hardBits(l[1]) << 4); }
-fn hardBits16(l: mat4x4f) -> u32 { return hardBits8(mat2x4f(l[0], l[1])) | (hardBits8(mat2x4f(l[2], l[3])) << 8); }
+fn hardBits8(l: mat2x4f) -> u32 { return hardBits(l[0]) | (hardBits(l[1]) * 0x10); }
+fn hardBits16(l: mat4x4f) -> u32 { return hardBits8(mat2x4f(l[0], l[1])) | (hardBits8(mat2x4f(l[2], l[3])) * 0x100); }
 
 fn quads4(at: u32) -> mat4x4f { return mat4x4f(quad(at), quad(at + 1), quad(at + 2), quad(at + 3)); }
 

@@ -1,7 +1,7 @@
 import { pieceLengthThresholds, stateLevels, type Channel } from '../channel/channel.js';
 import { crcParityRows, maskOf } from '../code/packed-bits.js';
 import { bitOfSlot, type PolarCode } from '../code/polar-code.js';
-import { buildSchedule, paddedLength } from '../code/schedule.js';
+import { buildSchedule, paddedLength, Step, STEP_FIELDS } from '../code/schedule.js';
 import { fftTables } from '../estimate/fft-tables.js';
 import { HMM_LEVELS } from '../estimate/hmm-model.js';
 
@@ -31,13 +31,13 @@ export interface CodeTables {
   persistentValues: number;
 }
 
-export function buildCodeTables(code: PolarCode, channel: Channel, blocks: boolean, list: boolean): CodeTables {
+export function buildCodeTables(code: PolarCode, channel: Channel, blockSize: number, list: boolean): CodeTables {
   const { n, k, informationSet } = code;
   const slots = Uint32Array.from({ length: paddedLength(n) }, (_, slot) => slot);
   slots.set(bitOfSlot(code));
-  const scan = buildSchedule(code, { blocks });
+  const scan = buildSchedule(code, { blockSize });
   const tables: Record<TableName, Int32Array | Uint32Array | Float32Array> = {
-    firstScan: buildSchedule(code, { blocks, firstIteration: true }).steps,
+    firstScan: buildSchedule(code, { blockSize, firstIteration: true }).steps,
     scan: scan.steps,
     list: list ? buildSchedule(code, { list }).steps : new Int32Array(),
     bitOfSlot: slots,
@@ -60,6 +60,11 @@ export function buildCodeTables(code: PolarCode, channel: Channel, blocks: boole
   const words = new Uint32Array(size);
   for (const name of TABLE_NAMES) words.set(new Uint32Array(tables[name].buffer), start[name]);
   return { words, start, end, bitOfSlot: slots, persistentValues: scan.persistentValues };
+}
+
+/** How much sooner a SCAN schedule may end when nothing reads R₀ or the decisions: its last step computes only those. */
+export function wordsOfRootStep({ words, end }: CodeTables): number {
+  return words[end.scan - STEP_FIELDS] === Step.up ? STEP_FIELDS : 0;
 }
 
 /** A code with nothing frozen, for jobs that need only a length. */

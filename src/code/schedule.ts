@@ -1,6 +1,6 @@
 import type { PolarCode } from './polar-code.js';
 
-/** Bits are packed 32 to a word, and the GPU decodes that many leaves in registers. */
+/** Bits are packed 32 to a word. */
 export const WORD_BITS = 32;
 
 /**
@@ -36,7 +36,7 @@ export const Step = {
   up: 2,
   /** A subtree without frozen bits: its bits are the signs of L. */
   free: 3,
-  /** A subtree of 32 leaves, some of them frozen. */
+  /** A subtree that the GPU decodes in one go, with some frozen leaves. */
   block: 4,
   /** A subtree of frozen bits. Only a list decoder visits these, for its path metrics. */
   frozen: 5,
@@ -46,6 +46,7 @@ export const Step = {
 export const NEUTRAL_OPERAND = -1;
 export const CERTAIN_OPERAND = -2;
 
+/** The last field is unused: it keeps steps aligned. */
 export const STEP_FIELDS = 8;
 
 interface StepFields {
@@ -61,13 +62,11 @@ interface StepFields {
   right?: number;
   /** The node's first leaf. */
   position: number;
-  /** For a block, a bit for each frozen leaf. */
-  frozenMask?: number;
 }
 
 export interface ScheduleOptions {
-  /** End the descent at subtrees of 32 leaves. */
-  blocks?: boolean;
+  /** End the descent at subtrees of this many leaves. */
+  blockSize?: number;
   /** No right child has spoken yet. */
   firstIteration?: boolean;
   /** Visit frozen subtrees and every single free leaf. */
@@ -81,11 +80,8 @@ export interface Schedule {
   persistentValues: number;
 }
 
-/** A block keeps 16 values for each of the sizes 2, 4, 8 and 16. */
-const BLOCK_PERSISTENT_VALUES = 64;
-
 /** One pass over the code's tree as a flat list of vector operations, without the subtrees that need no descent. */
-export function buildSchedule(code: PolarCode, { blocks, firstIteration, list }: ScheduleOptions): Schedule {
+export function buildSchedule(code: PolarCode, { blockSize = 0, firstIteration, list }: ScheduleOptions): Schedule {
   const length = paddedLength(code.n);
   const isFree = new Uint8Array(length);
   for (const bit of code.informationSet) isFree[bit] = 1;
@@ -95,8 +91,8 @@ export function buildSchedule(code: PolarCode, { blocks, firstIteration, list }:
   const steps: number[] = [];
   let persistentValues = 0;
 
-  function emit({ kind, size, source, target = 0, left = 0, right = 0, position, frozenMask = 0 }: StepFields): void {
-    steps.push(kind, size, source, target, left, right, position, frozenMask);
+  function emit({ kind, size, source, target = 0, left = 0, right = 0, position }: StepFields): void {
+    steps.push(kind, size, source, target, left, right, position, 0);
   }
 
   function keep(values: number): number {
@@ -116,11 +112,11 @@ export function buildSchedule(code: PolarCode, { blocks, firstIteration, list }:
   function visit(position: number, size: number, target: number): void {
     const source = levelAddress(size);
     if (target < 0) return emit({ kind: target === NEUTRAL_OPERAND ? Step.free : Step.frozen, size, source, position });
-    if (blocks && size === WORD_BITS) {
-      const frozenMask = isFree.subarray(position, position + size).reduce((mask, free, i) => mask | ((1 - free) << i), 0);
+    if (size <= blockSize) {
       const left = firstIteration ? NEUTRAL_OPERAND : 0;
-      const right = keep(BLOCK_PERSISTENT_VALUES);
-      return emit({ kind: Step.block, size, source, target, left, right, position, frozenMask });
+      // Half of the values of each level from size 2 up belong to right children.
+      const right = keep((blockSize / 2) * (Math.log2(blockSize) - 1));
+      return emit({ kind: Step.block, size, source, target, left, right, position });
     }
     const half = size / 2;
     const left = constantOperand(position, half) ?? length + levelAddress(half);

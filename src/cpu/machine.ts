@@ -36,7 +36,7 @@ export class Machine {
   ) {
     const { walk, estimator } = DECODERS[decoder?.name ?? 'sc'];
     const kernels = (this.kernels = instantiateKernels(decoder?.rule ?? 'exact'));
-    const tables = (this.tables = buildCodeTables(code, channel, false, walk === 'list'));
+    const tables = (this.tables = buildCodeTables(code, channel, 0, walk === 'list'));
     const length = (this.length = paddedLength(code.n));
     this.wordCount = wordCount(code.n);
 

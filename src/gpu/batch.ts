@@ -1,5 +1,6 @@
 import type { Costs, FrameSelection } from '../backend/backend.js';
-import type { DecoderSettings } from '../backend/decoders.js';
+import { wordsOfRootStep } from '../backend/code-tables.js';
+import { tracksNoise, type DecoderSettings } from '../backend/decoders.js';
 import { decoderRounds, type Round } from '../backend/rounds.js';
 import { Outcome } from '../backend/tally.js';
 import { highWord, lowWord } from '../channel/random.js';
@@ -72,13 +73,14 @@ export class Batch {
       const { estimateFrom, pass } = rounds[round];
       if (estimateFrom !== 'nothing') await this.estimate(estimateFrom, active);
       const { kernel, schedule } = PASSES[pass];
-      const steps = { steps: plan.tables.start[schedule], stepsEnd: plan.tables.end[schedule] };
+      const isChecked = decoder.earlyStop || round === rounds.length - 1;
+      const skipped = isChecked || tracksNoise(decoder.name) ? 0 : wordsOfRootStep(plan.tables);
+      const steps = { steps: plan.tables.start[schedule], stepsEnd: plan.tables.end[schedule] - skipped };
       if (pass === 'list') await this.runList(steps, active);
       else this.run([kernel], steps, active);
 
       // The two halves of the queue take turns.
       const survivorsAt = (round % 2) * this.frames;
-      const isChecked = decoder.earlyStop || round === rounds.length - 1;
       workspace.clear('queue', 1);
       if (isChecked) this.run(['check'], { round, survivorsAt }, active);
       const count = await this.countSurvivors();

@@ -4,7 +4,7 @@ import { Outcome } from '../backend/tally.js';
 import { PROFILES, type Channel } from '../channel/channel.js';
 import { wordCount, Words } from '../code/packed-bits.js';
 import type { PolarCode } from '../code/polar-code.js';
-import { paddedLength, Region } from '../code/schedule.js';
+import { paddedLength, Region, WORD_BITS } from '../code/schedule.js';
 import { MAX_BOXES } from '../estimate/box-mix.js';
 import { DECISION_LLR, HMM_LEVELS, HMM_MEAN_STATE, HMM_REDRAW } from '../estimate/hmm-model.js';
 import type { Tuning } from './adapter.js';
@@ -52,7 +52,7 @@ export class Plan {
     const name = decoder?.name ?? 'sc';
     const { walk, estimator } = DECODERS[name];
     const length = (this.length = paddedLength(code.n));
-    const tables = (this.tables = buildCodeTables(code, channel, true, walk === 'list'));
+    const tables = (this.tables = buildCodeTables(code, channel, WORD_BITS, walk === 'list'));
     const listSize = decoder?.list ?? 1;
     this.variant = { rule: decoder?.rule ?? 'exact', isBsc: channel.channel === 'bsc', listSize, tile, workgroupSize };
     this.solvesOnHost = estimator === 'weighted' && estimateOn === 'host';

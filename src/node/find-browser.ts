@@ -44,6 +44,8 @@ const QUIET_FLAGS = ['--disable-quic', '--disable-background-networking', '--dis
 export function browserFlags(hardware: boolean): string[] {
   const vulkan = ['--use-angle=vulkan', '--enable-features=Vulkan', '--disable-vulkan-surface'];
   const forHardware = ['--enable-gpu', ...(process.platform === 'linux' ? vulkan : [])];
+  // SwiftShader spends a third of its time on bounds checks. This browser opens only the package's own page.
+  const forSoftware = ['--enable-dawn-features=disable_robustness'];
   // The developer features give exact timestamps and the adapter's full name.
-  return [...QUIET_FLAGS, '--enable-unsafe-webgpu', '--enable-webgpu-developer-features', ...(hardware ? forHardware : [])];
+  return [...QUIET_FLAGS, '--enable-unsafe-webgpu', '--enable-webgpu-developer-features', ...(hardware ? forHardware : forSoftware)];
 }
