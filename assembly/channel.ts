@@ -3,7 +3,7 @@ import { bitMask } from './bits';
 import { draw, drawn, NOISE_STREAM, PROFILE_STREAM, turns, uniform } from './random';
 import { both, certain, flipped, fromLlr, toLlr } from './rule';
 import { bitOfSlot, codewordWords, decidedWords, extrinsic, isBsc, length, n, noise, NOISE_FLOOR, samples, scratch } from './setup';
-import { add, atLeast, clamp, cosineOfTurns, div, get, LANES, LN_2, log2, mul, set, sineOfTurns, splat, sub } from './simd';
+import { add, atLeast, clamp, cosineOfTurns, div, get, LANES, LN_2, log2, mul, set, sineOfTurns, splat, sub, one } from './simd';
 
 export function fillNoise(group: usize, level: f32): void {
   const levels = noise(group);
@@ -17,7 +17,7 @@ export function drawSinusoid(group: usize, mean: f32, depth: f32, period: f32): 
   for (let t: usize = 0; t < length; t++) {
     const cycles = <f32>t / period;
     const wave = sineOfTurns(add(phase, splat(cycles - floor(cycles))));
-    set(levels, t, mul(splat(mean), atLeast(add(splat(1), mul(splat(depth), wave)), splat(0))));
+    set(levels, t, mul(splat(mean), atLeast(add(one(), mul(splat(depth), wave)), splat(0))));
   }
 }
 
@@ -49,7 +49,7 @@ function addNoise(group: usize, t: usize, radiusSquared: v128, direction: v128):
 }
 
 function symbol(group: usize, t: usize): v128 {
-  return v128.or(splat(1), v128.and(bitMask(codewordWords(group), bitOfSlot(t)), splat(-0.0)));
+  return v128.or(one(), v128.and(bitMask(codewordWords(group), bitOfSlot(t)), splat(-0.0)));
 }
 
 export function transmit(group: usize): void {
@@ -75,7 +75,7 @@ export function usableNoise(level: v128): v128 {
 /** The LLR of a sample of +1. */
 export function llrScale(level: v128): v128 {
   const usable = usableNoise(level);
-  return isBsc ? mul(log2(div(sub(splat(1), usable), usable)), splat(LN_2)) : div(splat(2), usable);
+  return isBsc ? mul(log2(div(sub(one(), usable), usable)), splat(LN_2)) : div(splat(2), usable);
 }
 
 /** L₀ for LLRs of `scale` times the samples. This also marks the padding of a short code as known. */

@@ -5,7 +5,7 @@ import {
   CERTAIN_OPERAND, decidedWords, length, n, NEUTRAL_OPERAND, STEP_BYTES, STEP_LEFT, STEP_RIGHT, STEP_UP, stepKind,
   stepLeft, stepPosition, stepRight, stepSize, stepSource, stepTarget, wordCount,
 } from './setup';
-import { add, atMost, div, get, LANES, set, splat } from './simd';
+import { add, atMost, div, get, LANES, set, splat, one } from './simd';
 
 function decideFree(beliefs: usize, size: usize, position: usize, words: usize): void {
   const chunk = min<usize>(size, 32);
@@ -115,6 +115,6 @@ export function genieErrors(group: usize): void {
   }
   for (let i: usize = 0; i < n; i++) {
     const ratio = toRatio(get(group, i));
-    set(group, i, div(atMost(ratio, splat(1)), add(ratio, splat(1))));
+    set(group, i, div(atMost(ratio, one()), add(ratio, one())));
   }
 }

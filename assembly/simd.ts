@@ -41,45 +41,61 @@ export function set(base: usize, position: usize, value: v128): void {
   v128.store(base + position * LANES, value);
 }
 
-function horner(x: v128, inner: v128, coefficient: f32): v128 {
-  return add(mul(inner, x), splat(coefficient));
+/**
+ * A constant from a table. Engines build a vector literal from scratch each time round a loop, in four instructions;
+ * this is one.
+ */
+export function constant(table: usize, index: usize): v128 {
+  return v128.load32_splat(table + 4 * index);
 }
+
+const ONE = memory.data<f32>([1]);
+
+export function one(): v128 {
+  return constant(ONE, 0);
+}
+
+/** Three coefficients of a polynomial, from the highest, continuing from `inner`. */
+function horner(x: v128, inner: v128, table: usize, first: usize): v128 {
+  const p = add(mul(add(mul(inner, x), constant(table, first)), x), constant(table, first + 1));
+  return add(mul(p, x), constant(table, first + 2));
+}
+
+/** A Taylor series, then 1.5·2²³: adding that rounds to an integer and leaves it in the low bits. */
+const EXP2 = memory.data<f32>([1.540353e-4, 1.3333558e-3, 9.618129e-3, 5.550411e-2, 0.2402265, LN_2, 1, 12582912]);
 
 /** 2ˣ for |x| ≤ 126. */
 export function exp2(x: v128): v128 {
-  // Adding 1.5·2²³ rounds to an integer and leaves it in the low bits.
-  const shifted = add(x, splat(12582912));
-  const f = sub(x, sub(shifted, splat(12582912)));
-  let p = horner(f, splat(1.540353e-4), 1.3333558e-3);
-  p = horner(f, horner(f, horner(f, p, 9.618129e-3), 5.550411e-2), 0.2402265);
-  p = horner(f, horner(f, p, LN_2), 1);
-  return i32x4.add(p, i32x4.shl(shifted, 23));
+  const shifted = add(x, constant(EXP2, 7));
+  const f = sub(x, sub(shifted, constant(EXP2, 7)));
+  return i32x4.add(horner(f, horner(f, constant(EXP2, 0), EXP2, 1), EXP2, 4), i32x4.shl(shifted, 23));
 }
+
+/** The series of log₂((1 + s)/(1 − s)), then √½. */
+const LOG2 = memory.data<f32>([0.41219858, 0.57707802, 0.96179669, 2.88539008, 0.70710678]);
 
 /** log₂x for a positive, normal x. */
 export function log2(x: v128): v128 {
-  const exponent = i32x4.shr_s(i32x4.sub(x, splat(0.70710678)), 23);
+  const exponent = i32x4.shr_s(i32x4.sub(x, constant(LOG2, 4)), 23);
   const mantissa = i32x4.sub(x, i32x4.shl(exponent, 23));
-  const s = div(sub(mantissa, splat(1)), add(mantissa, splat(1)));
-  const s2 = mul(s, s);
-  const series = horner(s2, horner(s2, horner(s2, splat(0.41219858), 0.57707802), 0.96179669), 2.88539008);
-  return add(f32x4.convert_i32x4_s(exponent), mul(s, series));
+  const s = div(sub(mantissa, one()), add(mantissa, one()));
+  return add(f32x4.convert_i32x4_s(exponent), mul(s, horner(mul(s, s), constant(LOG2, 0), LOG2, 1)));
 }
 
-/** sin x for |x| ≤ π/2. */
-export function sine(x: v128): v128 {
-  const x2 = mul(x, x);
-  const p = horner(x2, horner(x2, splat(-2.5052108e-8), 2.7557319e-6), -1.984127e-4);
-  return mul(x, horner(x2, horner(x2, horner(x2, p, 8.3333333e-3), -0.16666667), 1));
-}
+/** The Taylor series of the sine, then ¼ and 2π. */
+const SINE = memory.data<f32>([
+  1.6059044e-10, -2.5052108e-8, 2.7557319e-6, -1.984127e-4, 8.3333333e-3, -0.16666667, 1, 0.25, 6.283185307,
+]);
 
 /** The cosine of an angle in turns, for |turns| ≤ ½. */
 export function cosineOfTurns(turns: v128): v128 {
-  return sine(mul(sub(splat(0.25), f32x4.abs(turns)), splat(6.283185307)));
+  const x = mul(sub(constant(SINE, 7), f32x4.abs(turns)), constant(SINE, 8));
+  const x2 = mul(x, x);
+  return mul(x, horner(x2, horner(x2, constant(SINE, 0), SINE, 1), SINE, 4));
 }
 
 /** The sine of an angle in turns. */
 export function sineOfTurns(turns: v128): v128 {
-  const shifted = sub(turns, splat(0.25));
+  const shifted = sub(turns, constant(SINE, 7));
   return cosineOfTurns(sub(shifted, f32x4.nearest(shifted)));
 }

@@ -1,7 +1,7 @@
 // ẑ² and its mirrored autocorrelation r(d). src/estimate/fft-tables.ts explains the transform.
 import { both, toRatio } from './rule';
 import { bitOfSlot, extrinsic, isBsc, length, MAX_SAMPLE, n, noise, samples, scratch } from './setup';
-import { add, clamp, div, get, LANES, mul, pick, set, splat, sub } from './simd';
+import { add, clamp, div, get, LANES, mul, pick, set, splat, sub, one } from './simd';
 
 export function clampedSample(group: usize, t: usize): v128 {
   return clamp(get(samples(group), t), splat(-MAX_SAMPLE), splat(MAX_SAMPLE));
@@ -12,11 +12,11 @@ export function squaredNoise(group: usize): void {
   for (let t: usize = 0; t < n; t++) {
     const bit = bitOfSlot(t);
     const ratio = toRatio(both(get(group, bit), get(extrinsic(group), bit)));
-    const pOne = div(splat(1), add(splat(1), ratio));
+    const pOne = div(one(), add(one(), ratio));
     const pZero = mul(ratio, pOne);
     const y = clampedSample(group, t);
-    const ifOne = add(y, splat(1));
-    const ifZero = sub(y, splat(1));
+    const ifOne = add(y, one());
+    const ifZero = sub(y, one());
     const expected = add(mul(pOne, mul(ifOne, ifOne)), mul(pZero, mul(ifZero, ifZero)));
     set(noise(group), t, isBsc ? pick(f32x4.lt(y, splat(0)), pZero, pOne) : expected);
   }

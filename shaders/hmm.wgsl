@@ -4,16 +4,20 @@
 
 // The given noise level counts as this many samples towards the frame's mean.
 const PRIOR_SAMPLES = 16.0;
-// No symbol may rule a state out by more bits than this, nor one sign by more than the second.
-const STATE_BITS = 30.0;
-const SIGN_BITS = 60.0;
+// The least likelihood of the nearer of ±1 and the least share of that for the farther, in bits.
+const NEAR_BITS = -35.0;
+const FAR_BITS = -60.0;
 const LEAST_PROBABILITY = 1e-6;
+// A squared distance counts up to this many mean variances, so that an outlier still tells the states apart.
+const MAX_DISTANCE = 60.0;
+const MAX_ODDS_BITS = 30.0;
 const EVEN_BELIEF = mat2x4f(vec4f(0.125), vec4f(0.125));
 
 struct States { levels: vec4f, heights: vec4f, nearSlopes: vec4f, farSlopes: vec4f }
 // A sample's likelihoods if the nearer of ±1 was sent, and if the farther was.
 struct Likelihoods { near: mat2x4f, far: mat2x4f }
 
+var<private> maxDistance: f32;
 var<private> wide: States;
 var<private> narrow: States;
 
@@ -31,21 +35,20 @@ fn frameMean() -> f32 {
   return (total + PRIOR_SAMPLES * prior) / (f32(params.n) + PRIOR_SAMPLES);
 }
 
-// Likelihoods are relative to the widest state's, so that an outlier cannot underflow them all.
 fn fourStates(mean: f32, first: u32) -> States {
   let at = params.hmmLevels + first;
   let levels = usableNoise(mean * vec4f(tableFloat(at), tableFloat(at + 1), tableFloat(at + 2), tableFloat(at + 3)));
   let widest = usableNoise(vec4f(mean * tableFloat(params.hmmLevels)));
   let farSlopes = -LOG2_E * llrScale(levels);
   if (IS_BSC) { return States(levels, 1 - levels, vec4f(0), farSlopes); }
-  return States(levels, sqrt(widest / levels), LOG2_E / 2 / widest - LOG2_E / 2 / levels, farSlopes);
+  return States(levels, sqrt(widest / levels), -LOG2_E / 2 / levels, farSlopes);
 }
 
 fn nearLikelihoods(states: States, size: f32) -> vec4f {
-  return states.heights * exp2(max((size - 1) * (size - 1) * states.nearSlopes, vec4f(-STATE_BITS)));
+  return states.heights * exp2(max(min((size - 1) * (size - 1), maxDistance) * states.nearSlopes, vec4f(NEAR_BITS)));
 }
 
-fn farFactors(states: States, size: f32) -> vec4f { return exp2(max(size * states.farSlopes, vec4f(-SIGN_BITS))); }
+fn farFactors(states: States, size: f32) -> vec4f { return exp2(max(size * states.farSlopes, vec4f(FAR_BITS))); }
 
 fn each(a: mat2x4f, b: mat2x4f) -> mat2x4f { return mat2x4f(a[0] * b[0], a[1] * b[1]); }
 fn total(x: mat2x4f) -> f32 { return sum(x[0] + x[1]); }
@@ -76,7 +79,8 @@ fn nextBelief(weighed: mat2x4f) -> mat2x4f {
 fn hmm(@builtin(global_invocation_id) id: vec3u) {
   if (!claimFrame(id.x)) { return; }
   var mean = params.assumedNoise;
-  if (!IS_BSC) { mean = frameMean(); }
+  if (!IS_BSC) { mean = max(frameMean(), NOISE_FLOOR / tableFloat(params.hmmLevels + 7)); }
+  maxDistance = MAX_DISTANCE * mean;
   wide = fourStates(mean, 0);
   narrow = fourStates(mean, 4);
   let meanState = vec4u(params.hmmMeanState);
@@ -103,7 +107,7 @@ fn hmm(@builtin(global_invocation_id) id: vec3u) {
     squaredNoise += select((abs(y) - 1) * (abs(y) - 1) + 4 * abs(y) * pFlipped, pFlipped, IS_BSC);
   }
 
-  let odds = exp2(clamp(stationaryBits, -STATE_BITS, STATE_BITS));
+  let odds = exp2(clamp(stationaryBits, -MAX_ODDS_BITS, MAX_ODDS_BITS));
   let pDrifting = 1 / (odds + 1);
   let pStationary = odds * pDrifting;
   let stationaryLevel = squaredNoise / f32(params.n);

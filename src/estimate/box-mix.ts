@@ -33,6 +33,12 @@ export class BoxMix {
   private readonly iterations = new Int32Array(3);
   private readonly status = new Int32Array(2);
 
+  private readonly gradient: Float64Array;
+
+  constructor(n: number) {
+    this.gradient = new Float64Array(n);
+  }
+
   setSingle(box: number): void {
     this.count = 1;
     this.boxes[0] = box;
@@ -56,21 +62,16 @@ export class BoxMix {
     return false;
   }
 
-  private gradient(statistics: BoxStatistics, box: number): number {
-    let gradient = -statistics.agreement(box);
-    for (let i = 0; i < this.count; i++) gradient += this.weights[i] * statistics.product(box, this.boxes[i]);
-    return gradient;
-  }
-
   /** Returns 0 at the optimum. */
   private steepestBox(statistics: BoxStatistics, widest: number, tolerance: number): number {
+    const { boxes, count, gradient } = this;
+    statistics.gradient(boxes, this.weights, count, widest, gradient);
     let least = Infinity;
-    for (let i = 0; i < this.count; i++) least = Math.min(least, this.gradient(statistics, this.boxes[i]) - tolerance);
+    for (let i = 0; i < count; i++) least = Math.min(least, gradient[boxes[i]] - tolerance);
     let steepest = 0;
     for (let box = 1; box <= widest; box++) {
-      const gradient = this.gradient(statistics, box);
-      if (gradient < least) {
-        least = gradient;
+      if (gradient[box] < least) {
+        least = gradient[box];
         steepest = box;
       }
     }

@@ -2,73 +2,72 @@
  * One frame's ẑ², summarised so that any product of two box windows costs O(1).
  *
  * Box m is the paper's window of half width m, without its centre. With A(a, b) the product of two boxes' outputs
- * and b(a) that of a box's output and ẑ², a mix λ of boxes has the squared error λᵀAλ − 2bᵀλ + Σẑ⁴. Both follow from
- * running sums of r and of ẑ². Everything is relative to the mean of ẑ², which changes no answer.
+ * and b(m) that of a box's output and ẑ², a mix λ of boxes has the squared error λᵀAλ − 2bᵀλ + Σẑ⁴. Write z for ẑ²
+ * less its mean, which changes no answer, and let
+ *
+ *     c(d) = r(1) + … + r(d)          head(m) = z[1] + … + z[m]
+ *     s(d) = c(0) + … + c(d − 1)      tail(m) = z[n − 2] + … + z[n − 1 − m]
+ *
+ * Summing the paper's h(k, l) and f(k) over boxes then gives
+ *
+ *     4ab·A(a, b) = min(a, b)·r(0) + s(a + b + 1) − s(|a − b|) − c(a) − c(b) + 2·head(a)·head(b) + 2·tail(a)·tail(b)
+ *     2m·b(m)     = c(m) + z[0]·head(m) + z[n − 1]·tail(m)
  */
 export class BoxStatistics {
-  mean = 0;
   /** r(0). */
   energy = 0;
-  /** Σ z[0…i] of the mirrored z, at index i + n, for −n ≤ i < 2n − 1. */
+  /** The sum of the mirrored ẑ² up to position i, at index i + n, for −n ≤ i < 2n − 1. */
   private readonly prefix: Float64Array;
-  /** c(d) = r(1) + … + r(d). */
   private readonly once: Float64Array;
-  /** s(d) = c(0) + … + c(d − 1). */
   private readonly twice: Float64Array;
+  private readonly head: Float64Array;
+  private readonly tail: Float64Array;
+  private readonly agreements: Float64Array;
 
-  constructor(readonly n: number) {
+  /** @param widest The widest box that will be asked about; at least n/2. */
+  constructor(
+    private readonly n: number,
+    private readonly widest: number,
+  ) {
     this.prefix = new Float64Array(3 * n);
     this.once = new Float64Array(2 * n);
     this.twice = new Float64Array(2 * n);
+    this.head = new Float64Array(n);
+    this.tail = new Float64Array(n);
+    this.agreements = new Float64Array(n);
   }
 
-  /** Reads ẑ² and r(0…n−1) from `values`, `stride` apart. */
-  load(values: Float32Array, zSquaredAt: number, correlationAt: number, stride: number): void {
-    const { n, prefix, once, twice } = this;
-    let total = 0;
-    for (let i = 0; i < n; i++) total += values[zSquaredAt + i * stride];
-    const mean = total / n;
-    for (let i = 0, sum = 0; i < n; i++) prefix[n + i] = sum += values[zSquaredAt + i * stride] - mean;
-    this.mean = mean;
-    this.energy = values[correlationAt];
-    for (let d = 1, c = 0, s = 0; d < 2 * n; d++) {
+  /** Reads ẑ² and r(0…n−1) from `values`, `stride` apart. Returns ṁ, the best box up to n/2; the narrowest wins a tie. */
+  load(values: Float32Array, zSquaredAt: number, correlationAt: number, stride: number): number {
+    const { n, widest, prefix, once, twice, head, tail, agreements } = this;
+    let total = values[zSquaredAt];
+    let c = 0;
+    let s = 0;
+    prefix[n] = total;
+    for (let d = 1; d < n; d++) {
+      prefix[n + d] = total += values[zSquaredAt + d * stride];
       twice[d] = s += c;
-      once[d] = c += values[correlationAt + (d < n ? d : Math.abs(2 * n - 2 - d)) * stride];
+      once[d] = c += values[correlationAt + d * stride];
     }
-  }
-
-  /** z[1] + … + z[m]. */
-  private head(m: number): number {
-    return this.prefix[this.n + m] - this.prefix[this.n];
-  }
-
-  /** z[n − 2] + … + z[n − 1 − m]. */
-  private tail(m: number): number {
-    const last = 2 * this.n - 2;
-    return this.prefix[last] - (m < this.n - 1 ? this.prefix[last - m] : 0);
-  }
-
-  /** A(a, b). */
-  product(a: number, b: number): number {
-    const { once, twice } = this;
-    const circular = Math.min(a, b) * this.energy + twice[a + b + 1] - twice[Math.abs(a - b)] - once[a] - once[b];
-    return (circular + 2 * (this.head(a) * this.head(b) + this.tail(a) * this.tail(b))) / (4 * a * b);
-  }
-
-  /** b(m). */
-  agreement(m: number): number {
-    const { n, prefix } = this;
-    const last = prefix[2 * n - 1] - prefix[2 * n - 2];
-    return (this.once[m] + prefix[n] * this.head(m) + last * this.tail(m)) / (2 * m);
-  }
-
-  /** ṁ: the box with the least squared error, from 1 to n/2. The narrowest wins a tie. */
-  bestBox(): number {
+    for (let d = n; d <= 2 * widest + 1; d++) {
+      twice[d] = s += c;
+      c += values[correlationAt + Math.abs(2 * n - 2 - d) * stride];
+    }
+    const energy = (this.energy = values[correlationAt]);
+    const mean = total / n;
+    const start = prefix[n];
+    const allButLast = prefix[2 * n - 2];
+    const first = start - mean;
+    const last = total - allButLast - mean;
     let best = 1;
     let least = Infinity;
-    for (let m = 1; m <= this.n / 2; m++) {
-      const error = this.product(m, m) - 2 * this.agreement(m);
-      if (error < least) {
+    for (let m = 1; m <= widest; m++) {
+      const perTap = 0.5 / m;
+      const h = (head[m] = prefix[n + m] - start - m * mean);
+      const t = (tail[m] = allButLast - prefix[2 * n - 2 - m] - m * mean);
+      const agreement = (agreements[m] = (once[m] + first * h + last * t) * perTap);
+      const error = (m * energy + twice[2 * m + 1] + 2 * (h * h + t * t - once[m])) * perTap * perTap - 2 * agreement;
+      if (error < least && 2 * m <= n) {
         least = error;
         best = m;
       }
@@ -76,17 +75,66 @@ export class BoxStatistics {
     return best;
   }
 
-  /** Adds `weight` times box m's output, less the mean, to `output`. */
-  addBox(m: number, weight: number, output: Float64Array): void {
-    const { n, prefix } = this;
-    const around = prefix[2 * n - 1] + prefix[2 * n - 2];
-    for (let i = 1; i <= m; i++) {
-      prefix[n - 1 - i] = prefix[n] - prefix[n + i];
-      prefix[2 * n - 1 + i] = around - (i < n - 1 ? prefix[2 * n - 2 - i] : 0);
+  /** A(a, b). */
+  product(a: number, b: number): number {
+    const { once, twice, head, tail } = this;
+    const circular = Math.min(a, b) * this.energy + twice[a + b + 1] - twice[Math.abs(a - b)] - once[a] - once[b];
+    return (circular + 2 * (head[a] * head[b] + tail[a] * tail[b])) / (4 * a * b);
+  }
+
+  /** b(m). */
+  agreement(m: number): number {
+    return this.agreements[m];
+  }
+
+  /** Stores Aλ − b, half the error's gradient, for boxes 1…`widest`. */
+  gradient(boxes: Int32Array, weights: Float64Array, count: number, widest: number, gradient: Float64Array): void {
+    const { once, twice, head, tail, agreements, energy } = this;
+    let mixedOne = 0;
+    let mixedOnce = 0;
+    let mixedHead = 0;
+    let mixedTail = 0;
+    gradient.fill(0, 1, widest + 1);
+    for (let i = 0; i < count; i++) {
+      const box = boxes[i];
+      const weight = weights[i] / box;
+      mixedOne += weight;
+      mixedOnce += weight * once[box];
+      mixedHead += 2 * weight * head[box];
+      mixedTail += 2 * weight * tail[box];
+      for (let m = 1; m < box; m++) gradient[m] += weight * (m * energy + twice[m + box + 1] - twice[box - m]);
+      for (let m = box; m <= widest; m++) gradient[m] += weight * (box * energy + twice[m + box + 1] - twice[m - box]);
     }
-    const scale = weight / (2 * m);
-    for (let i = n; i < 2 * n; i++) {
-      output[i - n] += scale * (prefix[i + m] - prefix[i - m - 1] - prefix[i] + prefix[i - 1]);
+    for (let m = 1; m <= widest; m++) {
+      const separable = head[m] * mixedHead + tail[m] * mixedTail - once[m] * mixedOne - mixedOnce;
+      gradient[m] = (gradient[m] + separable) / (4 * m) - agreements[m];
+    }
+  }
+
+  /** Stores the estimate that a mix of boxes gives for each symbol. */
+  apply(boxes: Int32Array, weights: Float64Array, count: number, output: Float64Array): void {
+    const { n, prefix } = this;
+    let reach = 0;
+    let centre = 0;
+    for (let i = 0; i < count; i++) {
+      reach = Math.max(reach, boxes[i]);
+      centre += weights[i] / (2 * boxes[i]);
+    }
+    const around = prefix[2 * n - 1] + prefix[2 * n - 2];
+    for (let i = 1; i <= reach; i++) {
+      prefix[n - 1 - i] = prefix[n] - prefix[n + i];
+      prefix[2 * n - 1 + i] = around - prefix[2 * n - 2 - i];
+    }
+    // The centre that every box leaves out is a box of half width 0 with a negative weight. Boxes go two to a pass.
+    output.fill(0);
+    for (let i = -1; i < count; i += 2) {
+      const a = i < 0 ? 0 : boxes[i];
+      const b = i + 1 < count ? boxes[i + 1] : 0;
+      const scaleA = i < 0 ? -centre : weights[i] / (2 * a);
+      const scaleB = b === 0 ? 0 : weights[i + 1] / (2 * b);
+      for (let t = 0, at = n; t < n; t++, at++) {
+        output[t] += scaleA * (prefix[at + a] - prefix[at - a - 1]) + scaleB * (prefix[at + b] - prefix[at - b - 1]);
+      }
     }
   }
 }

@@ -13,7 +13,7 @@ export class WindowEstimator {
   halfWindow = 0;
   private widest = 0;
   private readonly statistics: BoxStatistics;
-  private readonly mix = new BoxMix();
+  private readonly mix: BoxMix;
 
   /** @param alpha W²SCAN's α, or null for SWSCAN's plain box. */
   constructor(
@@ -21,22 +21,22 @@ export class WindowEstimator {
     private readonly alpha: number | null,
   ) {
     this.noise = new Float64Array(n);
-    this.statistics = new BoxStatistics(n);
+    this.statistics = new BoxStatistics(n, widestBox(n / 2, alpha ?? 1, n));
+    this.mix = new BoxMix(n);
   }
 
   /**
-   * Estimates from the ẑ² and r(d) that lie `stride` apart in `values`. It searches for ṁ unless that is given.
+   * Estimates from the ẑ² and r(d) that lie `stride` apart in `values`. It finds ṁ unless that is given.
    * Returns false if the QP failed and the box window stands in.
    */
   estimate(values: Float32Array, zSquaredAt: number, correlationAt: number, stride: number, halfWindow = 0): boolean {
     const { statistics, mix, noise } = this;
-    statistics.load(values, zSquaredAt, correlationAt, stride);
-    this.halfWindow = halfWindow || statistics.bestBox();
+    const best = statistics.load(values, zSquaredAt, correlationAt, stride);
+    this.halfWindow = halfWindow || best;
     this.widest = widestBox(this.halfWindow, this.alpha ?? 1, this.n);
     mix.setSingle(this.halfWindow);
     const solved = this.alpha === null || mix.solve(statistics, this.halfWindow, this.widest);
-    noise.fill(statistics.mean);
-    for (let i = 0; i < mix.count; i++) statistics.addBox(mix.boxes[i], mix.weights[i], noise);
+    statistics.apply(mix.boxes, mix.weights, mix.count, noise);
     return solved;
   }
 
