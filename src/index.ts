@@ -19,3 +19,17 @@ export type { ChannelOptions, CodeOptions, ExperimentOptions, NoiseOptions } fro
 export type { Progress } from './simulate/progress.js';
 export { resolveConfig } from './simulate/resolve-config.js';
 export type { ResultPoint, Results } from './simulate/results.js';
+
+export { checkGpu, formatCheckReport, type CheckItem, type CheckOptions, type CheckReport } from './api/check-gpu.js';
+export { openSamples, type SampleFileOptions } from './api/sample-files.js';
+export { formatTrace } from './io/aff3ct-trace.js';
+export { sourceOfBlob, sourceOfBytes, type ByteSource } from './io/byte-source.js';
+export { formatCodeFile, formatJson, parseCodeFile, parseResults } from './io/documents.js';
+export type { FrameFile } from './io/frame-reader.js';
+export { formatFrames } from './io/frame-writer.js';
+export { readDocument } from './io/lines.js';
+export { formatResultsCsv } from './io/results-csv.js';
+export { curvesOfResults, parseCurves, type Axis, type Curve, type Metric } from './plot/curves.js';
+export { plotRates, type PlotOptions } from './plot/rate-plot.js';
+export type { Theme } from './plot/theme.js';
+export { PAPER_EXPERIMENT } from './simulate/paper.js';

@@ -45,6 +45,8 @@ export interface Tally {
   frames: number;
   frameErrors: number;
   bitErrors: number;
+  /** The sum over frames of the square of their bit errors, which gives the BER's variance. */
+  squaredBitErrors: number;
   /** Frames with a wrong message that passed the check. */
   falsePositives: number;
   iterations: number;

@@ -4,13 +4,14 @@ import type { Costs, SimulateJob, Tally } from './backend.js';
 export const Outcome = { bitErrors: 0, passed: 1, iterations: 2, qpFailures: 3, count: 4 } as const;
 
 export function emptyTally(): Tally {
-  return { frames: 0, frameErrors: 0, bitErrors: 0, falsePositives: 0, iterations: 0, qpFailures: 0 };
+  return { frames: 0, frameErrors: 0, bitErrors: 0, squaredBitErrors: 0, falsePositives: 0, iterations: 0, qpFailures: 0 };
 }
 
 export function addTally(total: Tally, part: Tally): void {
   total.frames += part.frames;
   total.frameErrors += part.frameErrors;
   total.bitErrors += part.bitErrors;
+  total.squaredBitErrors += part.squaredBitErrors;
   total.falsePositives += part.falsePositives;
   total.iterations += part.iterations;
   total.qpFailures += part.qpFailures;
@@ -28,6 +29,7 @@ export function tallyOutcomes(outcomes: Uint32Array, job: SimulateJob): Tally {
     if (outcomes[at + Outcome.bitErrors] === 0) continue;
     tally.frameErrors++;
     tally.bitErrors += outcomes[at + Outcome.bitErrors];
+    tally.squaredBitErrors += outcomes[at + Outcome.bitErrors] ** 2;
     tally.falsePositives += outcomes[at + Outcome.passed];
     tally.failures?.push(job.first + tally.frames * job.stride);
   }

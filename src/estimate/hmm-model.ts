@@ -10,4 +10,4 @@ export const HMM_MEAN_STATE = HMM_LEVELS.indexOf(1);
 /** The chance, at each symbol, that the state is drawn again. */
 export const HMM_REDRAW = 1 / 50;
 /** The LLR that a bit of a list decoder's best path is given when the noise is estimated from that path. */
-export const DECISION_LLR = 3;
+export const DECISION_LLR = 6;

@@ -6,7 +6,7 @@ import { ebn0FromVariance, esn0FromVariance } from '../channel/snr.js';
 import type { SimulationConfig } from './config.js';
 import { decoderVariants, noisePoints } from './resolve-config.js';
 import type { FrameRange, ResultPoint } from './results.js';
-import { exactInterval } from './statistics.js';
+import { bitErrorInterval, exactInterval } from './statistics.js';
 
 /** What this run must reach at each point. A shard takes its share of the frames and of the errors. */
 export function stopLimits({ frames, errors, time, shard }: SimulationConfig): { frames: number; errors: number; time: number } {
@@ -25,16 +25,17 @@ export function ownRange({ shard }: SimulationConfig, frames: number): FrameRang
 
 /** The point with these counts, and all that follows from them. */
 export function withCounts(point: ResultPoint, config: SimulationConfig, tally: Tally, seconds: number, coverage: FrameRange[]): ResultPoint {
-  const { frames, frameErrors, bitErrors, iterations, qpFailures } = tally;
+  const { frames, frameErrors, bitErrors, squaredBitErrors, iterations, qpFailures } = tally;
   const isChecked = hasCheck(point.decoder, config.crc);
   const falsePositives = isChecked ? tally.falsePositives : 0;
   const limits = stopLimits(config);
   return {
     ...point,
-    ...{ frames, frameErrors, bitErrors, falsePositives, iterations, qpFailures },
+    ...{ frames, frameErrors, bitErrors, squaredBitErrors, falsePositives, iterations, qpFailures },
     fer: frameErrors > 0 ? frameErrors / frames : null,
     ferInterval: exactInterval(frameErrors, frames),
     ber: bitErrors > 0 ? bitErrors / (frames * config.k) : null,
+    berInterval: bitErrorInterval(tally, config.k),
     fpr: falsePositives > 0 ? falsePositives / frames : null,
     fprInterval: isChecked ? exactInterval(falsePositives, frames) : null,
     meanIterations: frames > 0 ? iterations / frames : 0,
@@ -70,6 +71,6 @@ export function isSameVariance(a: number, b: number): boolean {
   return Math.abs(a - b) <= 1e-13 * a;
 }
 
-export function findPoint(points: readonly ResultPoint[], wanted: ResultPoint): ResultPoint | undefined {
+export function findPoint<Point extends DecoderVariant & { variance: number }>(points: readonly Point[], wanted: ResultPoint): Point | undefined {
   return points.find((point) => isSameVariant(point, wanted) && isSameVariance(point.variance, wanted.variance));
 }

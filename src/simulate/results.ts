@@ -32,6 +32,8 @@ export interface ResultPoint {
   frames: number;
   frameErrors: number;
   bitErrors: number;
+  /** The sum over frames of the square of their bit errors. */
+  squaredBitErrors: number;
   /** Frames that passed the check with a wrong message. */
   falsePositives: number;
   /** Iterations summed over all frames. */
@@ -44,6 +46,8 @@ export interface ResultPoint {
   ferInterval: [number, number];
   /** Null until an error is seen. */
   ber: number | null;
+  /** An approximate 95% interval that allows for errors coming in bursts. */
+  berInterval: [number, number];
   /** False positives per frame sent. Null until one is seen, and for a decoder with no check. */
   fpr: number | null;
   /** Null for a decoder with no check: `sc`, `scl` and `hmm-scl` without a CRC. */

@@ -1,5 +1,6 @@
 import betainc from '@stdlib/math-base-special-betainc';
 import betaQuantile from '@stdlib/stats-base-dists-beta-quantile';
+import type { Tally } from '../backend/backend.js';
 
 /** The exact (Clopper–Pearson) 95% interval of a rate. */
 export function exactInterval(events: number, trials: number): [number, number] {
@@ -7,6 +8,18 @@ export function exactInterval(events: number, trials: number): [number, number] 
     events === 0 ? 0 : betaQuantile(0.025, events, trials - events + 1),
     events === trials ? 1 : betaQuantile(0.975, events + 1, trials - events),
   ];
+}
+
+/**
+ * Bit errors come in bursts, so frames are the independent trials: a normal interval for the logarithm of their mean
+ * count. The BER cannot exceed the FER, whose bound also serves when no error was seen.
+ */
+export function bitErrorInterval({ frames, frameErrors, bitErrors, squaredBitErrors }: Tally, k: number): [number, number] {
+  const [, most] = exactInterval(frameErrors, frames);
+  if (bitErrors === 0) return [0, most];
+  const factor = Math.exp(1.96 * Math.sqrt(Math.max(0, squaredBitErrors / bitErrors ** 2 - 1 / frames)));
+  const rate = bitErrors / (frames * k);
+  return [rate / factor, Math.min(most, rate * factor)];
 }
 
 /** McNemar's exact two-sided p-value, from the frames that only the one and only the other decoder lost. */

@@ -1,0 +1,98 @@
+import { decoderTitle, type DecoderVariant } from '../backend/decoders.js';
+import { isSameVariant } from '../simulate/points.js';
+import type { ResultPoint, Results } from '../simulate/results.js';
+import { fileError, quoted } from './byte-source.js';
+import { splitLines } from './lines.js';
+
+// The table that AFF3CT prints, and that its viewer PyBER reads.
+
+export interface TracePoint {
+  ebn0Db?: number;
+  esn0Db?: number;
+  crossover?: number;
+  frames: number;
+  frameErrors: number;
+  ber: number;
+  /** From the throughput column, in Mb/s. */
+  payloadRate?: number;
+}
+
+export interface Trace {
+  title?: string;
+  points: TracePoint[];
+}
+
+const cellsOf = (line: string): string[] => line.replace('#', '').split(/\|+/).map((cell) => cell.trim());
+
+export function parseTrace(text: string, name: string): Trace {
+  const trace: Trace = { points: [] };
+  let legend: string[] | undefined;
+  // A live row is written over and over, each time after a carriage return; only its last state counts.
+  splitLines(text).forEach((line, index) => {
+    if (line.startsWith('title=')) trace.title = line.slice('title='.length).trim() || undefined;
+    if (line.trimStart().startsWith('#') && cellsOf(line).includes('FRA')) legend = cellsOf(line);
+    if (!legend || line.trimStart().startsWith('#') || !line.includes('|') || line.trimEnd().endsWith('*')) return;
+    const cells = cellsOf(line);
+    const column = (title: string): number | undefined => {
+      const at = legend!.indexOf(title);
+      if (at < 0) return undefined;
+      if (cells[at] && Number.isFinite(Number(cells[at]))) return Number(cells[at]);
+      throw fileError(name, `line ${index + 1}: ${title} is ${quoted(cells[at] ?? '')}, not a number: correct or remove the row`);
+    };
+    const [frames = -1, frameErrors = -1, ber = -1] = ['FRA', 'FE', 'BER'].map(column);
+    if (!(frames > 0 && frameErrors >= 0 && frameErrors <= frames && ber >= 0 && ber <= 1)) {
+      throw fileError(name, `line ${index + 1}: FRA, FE and BER are missing or contradict each other: correct or remove the row`);
+    }
+    const payloadRate = Number(cells[legend.indexOf('SIM_THR')]) || undefined;
+    trace.points.push({ ebn0Db: column('Eb/N0'), esn0Db: column('Es/N0'), crossover: column('EP'), frames, frameErrors, ber, payloadRate });
+  });
+  if (trace.points.length === 0) throw fileError(name, 'it is neither a results file nor an AFF3CT trace with rows under FRA, FE and BER: give one of those');
+  return trace;
+}
+
+function clock(seconds: number): string {
+  const [hours, minutes, rest] = [seconds / 3600, (seconds / 60) % 60, seconds % 60].map((part) => String(Math.floor(part)).padStart(2, '0'));
+  return `${hours}h${minutes}'${rest}`;
+}
+
+const exponential = (rate: number | null): string => (rate ?? 0).toExponential(2).replace(/e([-+])(\d)$/, 'e$10$2');
+
+function row(cells: (string | number)[]): string {
+  const padded = cells.map((cell) => `${String(cell).padStart(9)} `);
+  return [padded.slice(0, 2), padded.slice(2, 7), padded.slice(7)].map((group) => group.join('|')).join('||');
+}
+
+/** One decoder's curve. Points without noise or frames have no row, and a rate with no error is 0, as AFF3CT writes it. */
+export function formatTrace({ config, points }: Results, variant: DecoderVariant, title?: string): string {
+  const rule = `# ${row(Array(9).fill('')).replaceAll(' ', '-')}`;
+  const throughput = ({ frames, seconds }: ResultPoint): string => (seconds > 0 ? (frames * config.k) / seconds / 1e6 : 0).toFixed(3);
+  const rows = points
+    .filter((point) => isSameVariant(point, variant) && point.frames > 0 && point.ebn0Db !== null)
+    .toSorted((a, b) => b.variance - a.variance)
+    .map((point) => {
+      const { esn0Db, ebn0Db, frames, bitErrors, frameErrors, ber, fer, seconds } = point;
+      const rates = [exponential(ber), exponential(fer)];
+      return `  ${row([esn0Db!.toFixed(4), ebn0Db!.toFixed(4), frames, bitErrors, frameErrors, ...rates, throughput(point), clock(seconds)])}`;
+    });
+  const name = title ?? `Polar (${config.n},${config.k}) ${decoderTitle(variant).replace('²', '2')}`;
+  return [
+    '[metadata]',
+    'command=w2scan simulate',
+    `title=${name.replace(/\s+/g, ' ')}`,
+    '',
+    '[trace]',
+    '# * Simulation ------------------------------------',
+    '#    ** Noise type (E)         = EBN0',
+    `#    ** Info. bits (K)         = ${config.k}`,
+    `#    ** Frame size (N)         = ${config.n}`,
+    '#',
+    '# The simulation is running...',
+    rule,
+    `# ${row(['Es/N0', 'Eb/N0', 'FRA', 'BE', 'FE', 'BER', 'FER', 'SIM_THR', 'ET/RT'])}`,
+    `# ${row(['(dB)', '(dB)', '', '', '', '', '', '(Mb/s)', '(hhmmss)'])}`,
+    rule,
+    ...rows,
+    '# End of the simulation.',
+    '',
+  ].join('\n');
+}

@@ -1,0 +1,125 @@
+import { scaleLinear, scaleLog } from 'd3-scale';
+import { AXES, METRICS, type Axis, type Curve, type Metric, type Rate } from './curves.js';
+import {
+  axes, CHARACTER_WIDTH, element, linearAxis, polyline, shortened, svgDocument, text, type AxisSpec, type Scale,
+} from './svg.js';
+import { PRINT_THEME, type Theme } from './theme.js';
+
+export interface PlotOptions {
+  /** Default `fer`. */
+  metric?: Metric;
+  /** Default `ebn0`. */
+  axis?: Axis;
+  title?: string;
+  /** In pixels. Default 640. */
+  width?: number;
+  theme?: Theme;
+}
+
+// The three lists have coprime lengths, so that a curve's marker and dashes identify it without colour.
+const MARKERS = [
+  'M-4 0a4 4 0 1 0 8 0a4 4 0 1 0-8 0',
+  'M-3.6-3.6h7.2v7.2h-7.2z',
+  'M0-5 4.6 3.5h-9.2z',
+  'M0-5.2 4.4 0 0 5.2-4.4 0z',
+  'M-4-4 4 4M4-4-4 4',
+  'M-5 0h10M0-5v10',
+  'M5 0-3.5 4.6v-9.2z',
+  'M-5 0 3.5 4.6v-9.2z',
+];
+const DASHES = [undefined, '7 3', '2 3', '9 3 2 3', '13 4'];
+const UPPER_BOUND = 'M-5 0h10M0 0v13M-3.5 8 0 13 3.5 8';
+const LEGEND_ROW = 20;
+const LEGEND_KEY = 42;
+const MARGIN = { left: 62, right: 16 };
+
+interface Series {
+  label: string;
+  /** The curve's place among all curves, so that it looks the same in every figure. */
+  index: number;
+  points: (Rate & { x: number })[];
+}
+
+/** The points of each curve that have this metric on this axis. */
+export function plottedSeries(curves: readonly Curve[], metric: Metric, axis: Axis): Series[] {
+  const all = curves.map(({ label, points }, index) => {
+    const placed = points.flatMap(({ at, rates }) => (typeof at[axis] === 'number' && rates[metric] ? [{ x: at[axis], ...rates[metric] }] : []));
+    return { label, index, points: placed.sort((a, b) => a.x - b.x) };
+  });
+  return all.filter(({ points }) => points.length > 0);
+}
+
+function rateAxis(series: Series[], title: string, range: [number, number]): AxisSpec {
+  // An upper bound needs room below it for its arrow.
+  const extremes = series.flatMap(({ points }) => points.flatMap(({ value, interval = [0, 0] }) => [value ?? interval[1] / 2, ...interval]));
+  const shown = extremes.filter((rate) => rate > 0);
+  const top = shown.length > 0 ? Math.ceil(Math.log10(Math.max(...shown))) : 0;
+  const bottom = shown.length > 0 ? Math.min(top - 1, Math.floor(Math.log10(Math.min(...shown)))) : -4;
+  const decades = Array.from({ length: top - bottom + 1 }, (_, i) => Number(`1e${bottom + i}`));
+  const minorTicks = decades.slice(0, -1).flatMap((decade) => [2, 3, 4, 5, 6, 7, 8, 9].map((step) => step * decade));
+  const scale = scaleLog([decades[0], decades.at(-1)!], range);
+  if (decades.length <= 2 && bottom >= -3) return { scale, ticks: [1, 2, 5, 10].map((step) => step * decades[0]), minorTicks, format: (tick) => String(Number(tick.toPrecision(1))), title };
+  const format = (tick: number): string => `10${element('tspan', { dy: -6, 'font-size': 10 }, String(Math.round(Math.log10(tick))).replace('-', '−'))}`;
+  return { scale, ticks: decades, minorTicks, format, title };
+}
+
+function noiseAxis(series: Series[], title: string, range: [number, number]): AxisSpec {
+  const places = series.flatMap(({ points }) => points.map(({ x }) => x));
+  const [least, most] = places.length > 0 ? [Math.min(...places), Math.max(...places)] : [0, 4];
+  const margin = (most - least) * 0.04 || Math.abs(most) * 0.1 || 0.5;
+  return linearAxis(scaleLinear([least - margin, most + margin], range), title, Math.round((range[1] - range[0]) / 75));
+}
+
+function marker(shape: string, x: number, y: number, fill: string): string {
+  return element('path', { d: shape, transform: `translate(${x.toFixed(1)} ${y.toFixed(1)})`, fill });
+}
+
+function styled(index: number, theme: Theme, line: string, marks: string[]): string {
+  const path = element('path', { d: line, fill: 'none', 'stroke-dasharray': DASHES[index % DASHES.length] });
+  return element('g', { stroke: theme.colours[index % theme.colours.length], 'stroke-width': 1.5, 'stroke-linejoin': 'round' }, path + marks.join(''));
+}
+
+function drawSeries({ index, points }: Series, x: Scale, y: Scale, theme: Theme): string {
+  const measured = points.flatMap((point): [number, number][] => (point.value ? [[x(point.x), y(point.value)]] : []));
+  const marks = points.map(({ x: at, value, interval }) => {
+    if (!value) return interval ? marker(UPPER_BOUND, x(at), y(interval[1]), 'none') + marker(MARKERS[index % MARKERS.length], x(at), y(interval[1]), 'none') : '';
+    const [low, high] = (interval ?? [value, value]).map((rate) => y(rate).toFixed(1));
+    const centre = x(at).toFixed(1);
+    const bar = element('path', { d: `M${centre} ${low}V${high}m-3 0h6M${centre} ${low}m-3 0h6`, 'stroke-width': 1, fill: 'none' });
+    return (interval ? bar : '') + marker(MARKERS[index % MARKERS.length], x(at), y(value), theme.paper);
+  });
+  return styled(index, theme, polyline(measured), marks);
+}
+
+/** Entries flow in rows under the plot, where they cover no data. Returns the markup and where it ends. */
+function drawLegend(series: Series[], top: number, width: number, theme: Theme): [string[], number] {
+  const left = width < 480 ? 8 : MARGIN.left;
+  let [x, y] = [left, top];
+  const entries = series.map(({ label, index }) => {
+    const words = shortened(label, width - left - LEGEND_KEY - 8);
+    const entryWidth = LEGEND_KEY + words.length * CHARACTER_WIDTH + 8;
+    if (x > left && x + entryWidth > width) [x, y] = [left, y + LEGEND_ROW];
+    const key = styled(index, theme, `M${x} ${y - 4}h36`, [marker(MARKERS[index % MARKERS.length], x + 18, y - 4, theme.paper)]);
+    const entry = key + text(x + LEGEND_KEY, y, words);
+    x += entryWidth + 8;
+    return entry;
+  });
+  const hasBounds = series.some(({ points }) => points.some(({ value }) => !value));
+  const note = `Bars: 95% intervals.${hasBounds ? ' Arrows: upper bounds, none seen.' : ''}`;
+  if (series.length > 0) entries.push(text(left, (y += LEGEND_ROW), note, { 'font-size': 11, opacity: 0.75 }));
+  return [entries, y + 10];
+}
+
+/** Error rates on a log axis, as an SVG document. */
+export function plotRates(curves: readonly Curve[], options: PlotOptions = {}): string {
+  const { metric = 'fer', axis = 'ebn0', title, width = 640, theme = PRINT_THEME } = options;
+  const series = plottedSeries(curves, metric, axis);
+  const top = title ? 36 : 14;
+  const bottom = top + Math.round(Math.min(380, width * 0.68));
+  const x = noiseAxis(series, AXES[axis], [MARGIN.left, width - MARGIN.right]);
+  const y = rateAxis(series, METRICS[metric], [bottom, top]);
+  const [legend, height] = drawLegend(series, bottom + 64, width, theme);
+  const heading = title ? [text(width / 2, 22, shortened(title, width - 40), { 'text-anchor': 'middle', 'font-weight': 'bold', 'font-size': 14 })] : [];
+  const description = title ?? `${METRICS[metric]} against ${AXES[axis]}`;
+  return svgDocument(width, height, description, theme, [...heading, axes(x, y, theme), ...series.map((one) => drawSeries(one, x.scale, y.scale, theme)), ...legend]);
+}

@@ -1,0 +1,77 @@
+import type { ScaleContinuousNumeric } from 'd3-scale';
+import type { Theme } from './theme.js';
+
+// The pieces that every chart is made of. All text goes through `escapeText`.
+
+export type Scale = ScaleContinuousNumeric<number, number>;
+type Attributes = Record<string, string | number | undefined>;
+
+export const FONT_SIZE = 13;
+/** A generous mean, for laying out text without measuring it. */
+export const CHARACTER_WIDTH = 7.6;
+
+export function escapeText(text: string): string {
+  // XML has no way to write control characters or lone surrogates.
+  const legal = text.replace(/[\p{Cc}\p{Cs}\ufffe\uffff]/gu, ' ');
+  return legal.replace(/[&<>"']/g, (character) => `&#${character.charCodeAt(0)};`);
+}
+
+/** `content` is markup. */
+export function element(name: string, attributes: Attributes, content = ''): string {
+  const written = Object.entries(attributes).flatMap(([key, value]) =>
+    value === undefined ? [] : ` ${key}="${typeof value === 'number' ? Number(value.toFixed(2)) : escapeText(value)}"`,
+  );
+  return `<${name}${written.join('')}${content ? `>${content}</${name}>` : '/>'}`;
+}
+
+export function text(x: number, y: number, words: string, attributes: Attributes = {}): string {
+  return element('text', { x, y, ...attributes }, escapeText(words));
+}
+
+export function shortened(words: string, width: number): string {
+  const characters = [...words];
+  const most = Math.floor(width / CHARACTER_WIDTH);
+  return characters.length > most ? `${characters.slice(0, most - 1).join('')}…` : words;
+}
+
+export function polyline(points: [number, number][]): string {
+  return points.map(([x, y], i) => `${i ? 'L' : 'M'}${x.toFixed(1)} ${y.toFixed(1)}`).join('');
+}
+
+export interface AxisSpec {
+  scale: Scale;
+  ticks: number[];
+  minorTicks?: number[];
+  /** A tick's label, as markup. */
+  format(tick: number): string;
+  title: string;
+}
+
+export function linearAxis(scale: Scale, title: string, count: number): AxisSpec {
+  return { scale, ticks: scale.ticks(count), format: scale.tickFormat(count), title };
+}
+
+/** The grid, the box, and the labels of both axes. */
+export function axes(x: AxisSpec, y: AxisSpec, theme: Theme): string {
+  const [left, right] = x.scale.range();
+  const [bottom, top] = y.scale.range();
+  const across = (ticks: number[]): string => ticks.map((tick) => `M${left} ${y.scale(tick).toFixed(1)}H${right}`).join('');
+  const upright = x.ticks.map((tick) => `M${x.scale(tick).toFixed(1)} ${top}V${bottom}`).join('');
+  return [
+    element('path', { d: across(y.minorTicks ?? []), stroke: theme.grid, 'stroke-width': 0.5, fill: 'none' }),
+    element('path', { d: across(y.ticks) + upright, stroke: theme.grid, fill: 'none' }),
+    element('rect', { x: left, y: top, width: right - left, height: bottom - top, stroke: theme.ink, 'stroke-width': 0.8, fill: 'none' }),
+    ...x.ticks.map((tick) => element('text', { x: x.scale(tick), y: bottom + 18, 'text-anchor': 'middle' }, x.format(tick))),
+    ...y.ticks.map((tick) => element('text', { x: left - 7, y: y.scale(tick) + 4, 'text-anchor': 'end' }, y.format(tick))),
+    text((left + right) / 2, bottom + 38, x.title, { 'text-anchor': 'middle' }),
+    text(0, 0, y.title, { 'text-anchor': 'middle', transform: `translate(14 ${(top + bottom) / 2}) rotate(-90)` }),
+  ].join('\n');
+}
+
+export function svgDocument(width: number, height: number, description: string, theme: Theme, content: string[]): string {
+  const size = { width, height, viewBox: `0 0 ${width} ${height}` };
+  const font = { 'font-family': 'Helvetica, Arial, sans-serif', 'font-size': FONT_SIZE, fill: theme.ink };
+  const paper = element('rect', { width, height, fill: theme.paper });
+  const attributes = { xmlns: 'http://www.w3.org/2000/svg', ...size, ...font, role: 'img', 'aria-label': description };
+  return `${element('svg', attributes, `\n${[paper, ...content].join('\n')}\n`)}\n`;
+}

@@ -1,0 +1,51 @@
+import { decoderTitle } from '../backend/decoders.js';
+import type { ResultPoint } from './results.js';
+
+// How the command line and the app show a point.
+
+const scientific = (rate: number): string => rate.toExponential(2);
+
+/** With no event seen there is only an upper bound. */
+function rate(value: number | null, interval: [number, number] | null): string {
+  if (!interval) return '–';
+  return value === null ? `<${scientific(interval[1])}` : scientific(value);
+}
+
+const decibels = (value: number | null): string => (value === null ? '∞' : value.toFixed(2).replace(/^-(0\.00)$/, '$1'));
+const level = (value: number): string => (value !== 0 && value < 1e-3 ? value.toExponential(1) : String(Number(value.toPrecision(4))));
+
+export interface Column {
+  title: string;
+  /** Characters in a terminal. */
+  width: number;
+  cell(point: ResultPoint): string;
+}
+
+export function resultColumns(isBsc: boolean): Column[] {
+  const measured: Column[] = [
+    { title: 'frames', width: 9, cell: (point) => String(point.frames) },
+    { title: 'errors', width: 6, cell: (point) => String(point.frameErrors) },
+    { title: 'FER', width: 8, cell: (point) => rate(point.fer, point.ferInterval) },
+    { title: '95% interval', width: 15, cell: (point) => point.ferInterval.map((end) => (end ? scientific(end) : '0')).join('–') },
+    { title: 'BER', width: 8, cell: (point) => rate(point.ber, point.berInterval) },
+    { title: 'FPR', width: 8, cell: (point) => rate(point.fpr, point.fprInterval) },
+    { title: 'iter.', width: 5, cell: (point) => point.meanIterations.toFixed(2) },
+    { title: 'frames/s', width: 8, cell: (point) => (point.seconds > 0 ? String(Math.round(point.frames / point.seconds)) : '–') },
+  ];
+  return [
+    { title: 'decoder', width: 10, cell: decoderTitle },
+    { title: isBsc ? 'ε̄' : 'σ̄²', width: 7, cell: (point) => level(point.crossover ?? point.variance) },
+    { title: 'Eb/N0', width: 6, cell: (point) => decibels(point.ebn0Db) },
+    { title: 'Es/N0', width: 6, cell: (point) => decibels(point.esn0Db) },
+    { title: 'Ĉ', width: 6, cell: (point) => point.capacityKnownState.toFixed(4) },
+    { title: 'C̄', width: 6, cell: (point) => point.capacityMeanState.toFixed(4) },
+    ...measured.map((column) => ({ ...column, cell: (point: ResultPoint) => (point.frames > 0 ? column.cell(point) : '–') })),
+  ];
+}
+
+export function formatDuration(seconds: number): string {
+  const whole = Math.ceil(seconds);
+  if (whole < 60) return `${whole} s`;
+  if (whole < 3600) return `${Math.floor(whole / 60)} min ${whole % 60} s`;
+  return `${Math.floor(whole / 3600)} h ${Math.floor(whole / 60) % 60} min`;
+}
