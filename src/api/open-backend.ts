@@ -31,7 +31,7 @@ export interface EngineOptions {
   batch?: number;
   /** The path of Chrome or Chromium, in Node. Default `CHROME_PATH`, or an installed one. */
   browser?: string;
-  /** Hears why `auto` chose the CPU, and of every device that is replaced. */
+  /** Hears of every device that is replaced. */
   onNotice?: (notice: string) => void;
 }
 
@@ -81,6 +81,7 @@ export async function openBackend(options: EngineOptions = {}): Promise<Backend>
   if (typeof backend === 'object') return { ...bound(backend), close: async () => undefined };
   if (device && backend === 'cpu') throw new InputError('the CPU back end has no use for a device: give one or the other', 'device');
   if (device) return new GpuBackend(device, new WorkerPool(workers, platform.spawnThread), { estimateOn, ownsDevice: false });
+  let chosenBecause;
   if (backend !== 'cpu') {
     const gpu = given.gpu ?? globalThis.navigator?.gpu;
     const open = (): Promise<Backend> => openGpu(gpu, { browser, estimateOn, workers, hardwareOnly: backend === 'auto' });
@@ -88,10 +89,10 @@ export async function openBackend(options: EngineOptions = {}): Promise<Backend>
       return replacingBackend(await open(), open, onNotice);
     } catch (error) {
       if (backend === 'gpu' || error instanceof InputError) throw error;
-      onNotice?.(`using the CPU back end: ${messageOf(error).split(':')[0]}`);
+      chosenBecause = messageOf(error).split(':')[0];
     }
   }
-  return cpuBackend(new WorkerPool(workers, platform.spawnThread), platform.processor());
+  return cpuBackend(new WorkerPool(workers, platform.spawnThread), platform.processor(), chosenBecause);
 }
 
 function bound(backend: Backend): Omit<Backend, 'close'> {
@@ -115,6 +116,6 @@ export async function withBackend<Result>(options: EngineOptions, use: (backend:
 }
 
 /** Such as `GPU: google swiftshader (software adapter)`. */
-export function describeBackend({ kind, adapter, software }: BackendInfo): string {
-  return `${kind.toUpperCase()}: ${adapter}${software ? ' (software adapter)' : ''}`;
+export function describeBackend({ kind, adapter, software, chosenBecause }: BackendInfo): string {
+  return `${kind.toUpperCase()}: ${adapter}${software ? ' (software adapter)' : ''}${chosenBecause ? ` (${chosenBecause})` : ''}`;
 }

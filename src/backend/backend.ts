@@ -8,6 +8,8 @@ export interface BackendInfo {
   adapter: string;
   /** True for a WebGPU adapter that runs on the CPU, such as SwiftShader. */
   software: boolean;
+  /** Why `auto` took the CPU. */
+  chosenBecause?: string;
 }
 
 /** Frames `first`, `first + stride`, … of the endless sequence that `seed` defines. */

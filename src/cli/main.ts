@@ -1,2 +1,40 @@
 #!/usr/bin/env node
-console.log(1);
+import { readFileSync } from 'node:fs';
+import { Command, CommanderError } from 'commander';
+import { InputError, messageOf } from '../errors.js';
+import { packagePath } from '../node/static-server.js';
+import { addAppCommand } from './app.js';
+import { addBenchCommand } from './bench/command.js';
+import { addChainCommands } from './chain.js';
+import { addCheckCommand } from './check.js';
+import { addCompareCommand } from './compare.js';
+import { addDecodeCommand } from './decode.js';
+import { addMergeCommand } from './merge.js';
+import { addPaperCommand } from './paper.js';
+import { addPlotCommand } from './plot.js';
+import { addSimulateCommand } from './simulate.js';
+import { Interrupted, listenForSignals, note } from './terminal.js';
+
+const { version, description } = JSON.parse(readFileSync(packagePath('package.json'), 'utf8'));
+
+const program = new Command('w2scan')
+  .description(description)
+  .version(version)
+  .exitOverride()
+  .configureOutput({ outputError: () => undefined });
+
+// prettier-ignore
+for (const add of [addSimulateCommand, addPaperCommand, addCompareCommand, addChainCommands, addDecodeCommand,
+  addBenchCommand, addMergeCommand, addPlotCommand, addCheckCommand, addAppCommand]) add(program);
+
+/** Prints one line, and returns the exit code: 2 for bad input, 1 for any other failure. */
+function report(error: unknown): number {
+  if (error instanceof CommanderError && /^commander\.(help|version)/.test(error.code)) return error.exitCode && 2;
+  const line = messageOf(error).replace(/^error: /, '').replace(/\s*\n\s*/g, ' ');
+  note(`w2scan: ${line}${error instanceof CommanderError ? '; --help lists the commands and flags' : ''}`);
+  if (error instanceof Interrupted) return error.exitCode;
+  return error instanceof InputError || error instanceof CommanderError ? 2 : 1;
+}
+
+listenForSignals();
+process.exitCode = await program.parseAsync().then(() => process.exitCode, report);

@@ -26,7 +26,7 @@ const codeSchema = z.object({
   permutation: z.array(z.number()).nullable(),
 });
 
-const backendSchema = z.object({ kind: z.enum(['gpu', 'cpu']), adapter: z.string(), software: z.boolean() });
+const backendSchema = z.object({ kind: z.enum(['gpu', 'cpu']), adapter: z.string(), software: z.boolean(), chosenBecause: z.string().optional() });
 const rangeSchema = z.object({ first: count, stride: count.max(MAX_SHARDS), frames: count }).refine(({ first, stride }) => first < stride);
 
 const pointSchema = z

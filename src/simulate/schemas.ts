@@ -6,6 +6,7 @@ import { flag, listOf, numberIn, oneOf, seedNumber, wholeNumber } from '../setti
 // The options that several functions share, with their limits and defaults.
 
 export const CONSTRUCTIONS = ['ga', 'mc', 'bhattacharyya', '5g'] as const;
+export const DEFAULT_LENGTH = 1024;
 export const MAX_ITERATIONS = 1000;
 export const MAX_LIST = 32;
 const MAX_STATES = 256;
@@ -13,7 +14,7 @@ const MAX_STATES = 256;
 const indices = z.array(z.number());
 
 export const CODE_SHAPE = {
-  n: z.number({ error: 'a power of two' }).default(1024),
+  n: z.number({ error: 'a power of two' }).default(DEFAULT_LENGTH),
   k: z.number({ error: 'a whole number from 1 to N' }).optional(),
   construction: z
     .union([z.enum(CONSTRUCTIONS), indices], { error: `one of ${CONSTRUCTIONS.join(', ')}, or an information set` })

@@ -1,0 +1,150 @@
+import { platform } from '#platform';
+import type { Command } from 'commander';
+import { openBackend, type EngineOptions } from '../../api/open-backend.js';
+import type { Backend } from '../../backend/backend.js';
+import { decoderTitle } from '../../backend/decoders.js';
+import { InputError } from '../../errors.js';
+import { formatJson } from '../../io/documents.js';
+import { numberIn, parseSettings, wholeNumber } from '../../settings.js';
+import type { SimulationConfig } from '../../simulate/config.js';
+import { designCode } from '../../simulate/design.js';
+import { findNoiseAxis } from '../../simulate/noise-points.js';
+import { decoderVariants, noisePoints, resolveConfig } from '../../simulate/resolve-config.js';
+import { pointJob } from '../../simulate/run.js';
+import { addCommand, codeFlags, decoderFlags, engineFlags, engineOptions, jsonFlag, noiseFlags, number, profileFlags, seedFlag, word } from '../flags.js';
+import { experimentOptions } from '../simulate.js';
+import { interruption, print, showProgress } from '../terminal.js';
+import { CASES, PEER_CASES, RATIOS } from './cases.js';
+import { Measurement, spreadOf } from './measure.js';
+import { checkMemoryCanBeSeen, currentBytes, peakOfSimulation, SEES_BROWSER_MEMORY } from './memory.js';
+import { measurePeer } from './peer.js';
+import { formatBenchReport, type BenchReport } from './report.js';
+
+interface BenchFlags {
+  cases?: string;
+  rounds?: number;
+  seconds?: number;
+  peer?: string;
+  memory?: boolean;
+  json?: boolean;
+}
+
+/** The standard cases, or one made of the experiment flags. A nameless case is named by its decoders. */
+async function chooseCases({ cases, peer }: BenchFlags, command: Command): Promise<[string, SimulationConfig][]> {
+  const { seed, ...custom } = await experimentOptions(command);
+  const isCustom = Object.keys(custom).length > 0;
+  const names = cases?.split(',') ?? (!isCustom ? Object.keys(CASES) : peer ? Object.keys(PEER_CASES) : []);
+  const unknown = names.find((name) => !Object.hasOwn(CASES, name));
+  if (unknown !== undefined) throw new InputError(`there is no case "${unknown}": use ${Object.keys(CASES).join(', ')}`);
+  if (peer && !names.some((name) => name in PEER_CASES)) throw new InputError('--peer runs only the cases peer-4 and peer-1: add one to --cases');
+  const chosen = names.map((name): [string, SimulationConfig] => [name, resolveConfig({ ...CASES[name], seed })]);
+  if (isCustom) chosen.push(['', resolveConfig({ ...custom, seed, ...(!findNoiseAxis(custom) && { variance: 0.5 }) })]);
+  return chosen;
+}
+
+async function prepareMeasurements(cases: [string, SimulationConfig][], backends: Backend[], batch?: number): Promise<Measurement[]> {
+  const measurements: Measurement[] = [];
+  for (const backend of backends) {
+    for (const [name, config] of cases) {
+      for (const { variance, channel } of noisePoints(config)) {
+        const code = await designCode(config, config.channel, variance, { backend: async () => backend, signal: interruption });
+        for (const variant of decoderVariants(config)) {
+          const job = { ...pointJob(config, code, channel, variant), frames: Infinity, errorLimit: Infinity };
+          measurements.push(new Measurement(name || `${decoderTitle(variant)} at ${Number(variance.toPrecision(3))}`, backend, job, batch));
+        }
+      }
+    }
+  }
+  // The peer's cases come first on all back ends, next to the peer itself.
+  return measurements.toSorted((a, b) => (PEER_CASES[b.name] ?? 0) - (PEER_CASES[a.name] ?? 0));
+}
+
+function ratiosOf(measurements: Measurement[], peerSpeeds: Map<string, number[]>): BenchReport['ratios'] {
+  return ['cpu', 'gpu'].flatMap((backend) => {
+    const speedsOf = (name: string): number[] | undefined => measurements.find((one) => one.name === name && one.backend.info.kind === backend)?.speeds;
+    const pairs = [
+      ...[...peerSpeeds].map(([name, speeds]) => [`ours ÷ AFF3CT, ${PEER_CASES[name]}-iteration SCAN`, speedsOf(name), speeds] as const),
+      ...RATIOS.map(([name, over, under]) => [name, speedsOf(over), speedsOf(under)] as const),
+    ];
+    return pairs.flatMap(([name, over, under]) => (over && under ? [{ name, backend, ratio: spreadOf(over.map((speed, round) => speed / under[round])) }] : []));
+  });
+}
+
+async function measureSpeed(flags: BenchFlags, cases: [string, SimulationConfig][], backends: Backend[], engine: EngineOptions): Promise<BenchReport> {
+  const shape = { rounds: wholeNumber(1, 1000).default(5), seconds: numberIn(0.01, 3600).default(1) };
+  const { rounds, seconds } = parseSettings(shape, { rounds: flags.rounds, seconds: flags.seconds });
+  const threads = engine.workers ?? platform.cores();
+  const measurements = await prepareMeasurements(cases, backends, engine.batch);
+  const peerSpeeds = new Map<string, number[]>();
+  let [peakBytes, done] = [0, 0];
+  const step = (name: string): void => {
+    peakBytes = Math.max(peakBytes, currentBytes());
+    showProgress(++done / (measurements.length * (rounds + 2)), name);
+  };
+  if (flags.peer) await measurePeer(flags.peer, 1, threads, 1);
+  for (const one of measurements) await one.warmUp(seconds).then(() => step('warming up'));
+  // Every round runs everything in turn, so that a machine whose speed drifts slows both sides of a ratio alike.
+  for (let round = 0; round < rounds; round++) {
+    for (const one of measurements) {
+      await one.measure();
+      step(`round ${round + 1}`);
+      const speeds = peerSpeeds.get(one.name) ?? [];
+      if (!flags.peer || !(one.name in PEER_CASES) || speeds.length > round) continue;
+      peerSpeeds.set(one.name, [...speeds, await measurePeer(flags.peer, PEER_CASES[one.name], threads, seconds)]);
+    }
+  }
+  const reports = [];
+  for (const one of measurements) reports.push(await one.report().finally(() => step('timing the stages')));
+  return {
+    machine: { processor: platform.processor(), threads, node: process.versions.node },
+    backends: backends.map(({ info }) => info),
+    rounds,
+    secondsPerMeasurement: seconds,
+    cases: reports,
+    peer: [...peerSpeeds].map(([name, speeds]) => ({ case: name, framesPerSecond: spreadOf(speeds) })),
+    ratios: ratiosOf(measurements, peerSpeeds),
+    peakMemory: { bytes: peakBytes, includesBrowser: SEES_BROWSER_MEMORY },
+    memoryGrowth: [],
+  };
+}
+
+async function measureMemory(backend: string, { estimateOn, workers, browser }: EngineOptions): Promise<BenchReport['memoryGrowth'][number]> {
+  const engine = Object.entries({ backend, 'estimate-on': estimateOn, workers, browser }).flatMap(([name, value]) => (value ? [`--${name}`, String(value)] : []));
+  const peakAt = (frames: number): Promise<number> => {
+    showProgress(0, `peak memory of ${frames} frames on the ${backend}`);
+    return peakOfSimulation([...engine, '--variance', '0.5', '--frames', String(frames)]);
+  };
+  const [bytesAt1e5Frames, bytesAt1e6Frames] = [await peakAt(1e5), await peakAt(1e6)];
+  return { backend, bytesAt1e5Frames, bytesAt1e6Frames, ratio: bytesAt1e6Frames / bytesAt1e5Frames };
+}
+
+async function bench(flags: BenchFlags, command: Command): Promise<void> {
+  const cases = await chooseCases(flags, command);
+  if (flags.memory) checkMemoryCanBeSeen();
+  const engine = engineOptions(command);
+  const backends: Backend[] = [];
+  let report: BenchReport;
+  try {
+    for (const backend of engine.backend ? [engine.backend] : (['cpu', 'gpu'] as const)) backends.push(await openBackend({ ...engine, backend }));
+    report = await measureSpeed(flags, cases, backends, engine);
+  } finally {
+    await Promise.all(backends.map((backend) => backend.close()));
+  }
+  for (const { kind } of flags.memory ? report.backends : []) report.memoryGrowth.push(await measureMemory(kind, engine));
+  await print(flags.json ? formatJson(report) : formatBenchReport(report));
+}
+
+export function addBenchCommand(program: Command): void {
+  addCommand(program, 'bench', 'measure throughput by stage, on both back ends unless --backend names one', {
+    Benchmark: [
+      word('--cases <list>', `default: all of ${Object.keys(CASES).join(', ')}`),
+      number('--rounds <count>', 'measurements of each case (default 5)'),
+      number('--seconds <seconds>', 'the length of a measurement (default 1)'),
+      word('--peer <path>', 'run this AFF3CT binary in turn with ours, and print the ratios'),
+      word('--memory', 'also compare the peak memory of 10^5 and 10^6 frames (Linux; minutes on a software adapter)'),
+      jsonFlag(),
+    ],
+    Engine: engineFlags(),
+    'A case of your own, in place of the standard ones': [...codeFlags(), ...noiseFlags(true), ...profileFlags(), ...decoderFlags(true), seedFlag()],
+  }).action(bench);
+}

@@ -1,0 +1,114 @@
+import type { Command } from 'commander';
+import { DEFAULT_DESIGN_VARIANCE, makeCode } from '../api/make-code.js';
+import { describeBackend, withBackend } from '../api/open-backend.js';
+import { encodeOn, transmit } from '../api/transmit.js';
+import { InputError } from '../errors.js';
+import { formatCodeFile } from '../io/documents.js';
+import { checkBit, openFrames } from '../io/frame-reader.js';
+import { formatOrderFile } from '../io/index-files.js';
+import { extensionOf } from '../io/open-matrix.js';
+import { reliabilityOrder } from '../simulate/design.js';
+import { findNoiseAxis } from '../simulate/noise-points.js';
+import type { ChannelOptions, CodeOptions, NoiseOptions } from '../simulate/options.js';
+import { noisePoints, resolveConfig } from '../simulate/resolve-config.js';
+import { codeOptions, describeCode, designedConstruction, fileCode } from './code-options.js';
+import { addCommand, codeFlags, engineFlags, engineOptions, fileFlags, given, noiseFlags, profileFlags, seedFlag, word } from './flags.js';
+import { frameOutput, framesPerBatch, readingOptions, showNotes, type FileFlags } from './frame-files.js';
+import { checkOutputs, withInput } from './input-files.js';
+import { saveFile, withOutputs } from './output-files.js';
+import { interruption, note } from './terminal.js';
+
+// The sending side, step by step: construct, encode and transmit.
+
+type Noise = NoiseOptions & Pick<ChannelOptions, 'channel'>;
+
+async function construct({ out = '-' }: { out?: string }, command: Command): Promise<void> {
+  const noise = given<Noise>(command, noiseFlags(false));
+  const flags = await codeOptions(command);
+  const config = resolveConfig({ ...flags, ...noise, profile: 'stationary', ...(!findNoiseAxis(noise) && { variance: DEFAULT_DESIGN_VARIANCE }) });
+  const designVariance = flags.designVariance ?? noisePoints(config)[0].variance;
+  const options: CodeOptions = { ...flags, designVariance };
+  const { n, construction, channel } = config;
+  checkOutputs(out);
+  await withBackend(engineOptions(command), async (backend) => {
+    if (construction === 'mc') note(describeBackend(backend.info));
+    if (extensionOf(out) !== 'pc') {
+      const code = await makeCode({ ...options, channel, backend, signal: interruption });
+      note(describeCode(code, options));
+      return saveFile(out, formatCodeFile(code));
+    }
+    if (typeof construction !== 'string') throw new InputError('a .pc file ranks every bit channel, which a set does not: name a construction, or save a .json code');
+    const order = await reliabilityOrder(n, construction, channel, designVariance, { backend: async () => backend, signal: interruption });
+    return saveFile(out, formatOrderFile(order, channel, construction === '5g' ? '*' : Math.sqrt(designVariance).toPrecision(6)));
+  });
+}
+
+async function encodeFile(path: string, { out = '-', outputFormat }: FileFlags, command: Command): Promise<void> {
+  const options = await codeOptions(command);
+  const { channel, ...noise } = given<Noise>(command, noiseFlags(false));
+  const { n, k } = resolveConfig({ ...options, variance: 0 });
+  const engine = engineOptions(command);
+  await withInput(path, async (source) => {
+    checkOutputs(out);
+    const file = await openFrames(source, { ...readingOptions(command), content: 'bits', width: k, widthName: 'K', check: checkBit });
+    showNotes(source, file);
+    if (findNoiseAxis(noise) && designedConstruction(options)) note('the noise does not change the code here: --design-variance does');
+    await withBackend(engine, async (backend) => {
+      const code = await fileCode(options, backend, channel ?? (noise.crossover === undefined ? 'awgn' : 'bsc'));
+      await withOutputs(async (create) => {
+        const write = await frameOutput(create, out, 'bits', file.frames, n, outputFormat);
+        for await (const messages of file.batches(framesPerBatch(n))) await write(await encodeOn(code, messages, { backend, batch: engine.batch, signal: interruption }));
+      });
+      note(`encoded ${file.frames} frames on ${describeBackend(backend.info)}; ${describeCode(code, options)}`);
+    });
+  });
+}
+
+async function transmitFile(path: string, { out = '-', outputFormat, track }: FileFlags & { track?: string }, command: Command): Promise<void> {
+  const channel = given<Noise & ChannelOptions & { seed?: number }>(command, noiseFlags(false), profileFlags(), [seedFlag()]);
+  // The bits arrive in the order in which they are sent, so only N and, for Eb/N0, K matter.
+  const { n, k } = resolveConfig({ ...(await codeOptions(command)), ...channel });
+  const code = await makeCode({ n, k });
+  const engine = engineOptions(command);
+  await withInput(path, async (source) => {
+    checkOutputs(out, track);
+    const file = await openFrames(source, { ...readingOptions(command), content: 'bits', width: n, widthName: 'N', check: checkBit });
+    showNotes(source, file);
+    await withBackend(engine, async (backend) => {
+      await withOutputs(async (create) => {
+        const write = await frameOutput(create, out, 'reals', file.frames, n, outputFormat);
+        const writeTrack = track && (await frameOutput(create, track, 'reals', file.frames, n));
+        let firstFrame = 0;
+        for await (const codewords of file.batches(framesPerBatch(n))) {
+          const { samples, variance } = await transmit(code, codewords, { ...channel, firstFrame, backend, batch: engine.batch, signal: interruption });
+          await write(samples);
+          if (writeTrack) await writeTrack(variance);
+          firstFrame += codewords.length / n;
+        }
+      });
+      note(`transmitted ${file.frames} frames on ${describeBackend(backend.info)}`);
+    });
+  });
+}
+
+export function addChainCommands(program: Command): void {
+  addCommand(program, 'construct', 'design a code, and save it for --code', {
+    Code: codeFlags(),
+    'Noise to design for': noiseFlags(false),
+    Engine: engineFlags(),
+    Files: [word('--out <file>', "a code file, or with .pc the whole order in AFF3CT's format (default: the code file on stdout)")],
+  }).action(construct);
+  addCommand(program, 'encode <file>', 'turn K bits a frame into N bits a frame; - is stdin', {
+    Code: codeFlags(),
+    Engine: engineFlags(),
+    Files: fileFlags(),
+    // So that one set of flags can serve a whole chain.
+    Channel: noiseFlags(false).map((option) => option.hideHelp(option.name() !== 'channel')),
+  }).action(encodeFile);
+  addCommand(program, 'transmit <file>', 'turn N bits a frame into noisy samples; - is stdin', {
+    Code: codeFlags(),
+    Channel: [...noiseFlags(false), ...profileFlags(), seedFlag()],
+    Engine: engineFlags(),
+    Files: [...fileFlags(), word('--track <file>', "also write each symbol's true noise level")],
+  }).action(transmitFile);
+}

@@ -1,0 +1,22 @@
+import type { Command } from 'commander';
+import { checkGpu, formatCheckReport, type CheckOptions } from '../api/check-gpu.js';
+import { formatJson } from '../io/documents.js';
+import { addCommand, given, jsonFlag, number, threadFlags } from './flags.js';
+import { interruption, note, print, showProgress } from './terminal.js';
+
+export function addCheckCommand(program: Command): void {
+  addCommand(program, 'check', 'validate this GPU against the CPU, and measure it briefly', {
+    Engine: threadFlags(),
+    Run: [number('--seconds <seconds>', 'for each speed measurement; 0 skips them (default 1.5)'), jsonFlag()],
+  }).action(async ({ json, seconds }: { json?: boolean; seconds?: number }, command: Command) => {
+    const report = await checkGpu({
+      ...given<CheckOptions>(command, threadFlags()),
+      seconds,
+      signal: interruption,
+      onNotice: note,
+      onItem: (item, done, total) => showProgress(done / total, item.name),
+    });
+    await print(json ? formatJson(report) : formatCheckReport(report));
+    if (!report.passed) throw new Error('this GPU disagrees with the CPU: use --backend cpu, and send us the report');
+  });
+}

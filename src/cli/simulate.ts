@@ -1,0 +1,109 @@
+import { statSync } from 'node:fs';
+import type { Command } from 'commander';
+import { describeBackend, withBackend } from '../api/open-backend.js';
+import { simulate } from '../api/simulate.js';
+import { InputError } from '../errors.js';
+import { formatJson, parseResults } from '../io/documents.js';
+import { extendConfig } from '../simulate/combine.js';
+import { findNoiseAxis } from '../simulate/noise-points.js';
+import type { ExperimentOptions } from '../simulate/options.js';
+import type { Progress } from '../simulate/progress.js';
+import { resolveConfig } from '../simulate/resolve-config.js';
+import type { Results } from '../simulate/results.js';
+import { codeOptions } from './code-options.js';
+import {
+  addCommand, codeFlags, decoderFlags, engineFlags, engineOptions, given, jsonFlag, mismatchFlag, noiseFlags, profileFlags, savingFlags, seedFlag, stopFlags, word,
+} from './flags.js';
+import { checkOutputs, readText } from './input-files.js';
+import { refuseExisting, saveFile } from './output-files.js';
+import { ResultsTable } from './results-table.js';
+import { clearProgress, Interrupted, interruption, note, print } from './terminal.js';
+
+const SAVE_EVERY_MS = 250;
+/** Saving a large document, or to a slow disk, may take at most this share of the time. */
+const SAVING_SHARE = 0.02;
+
+export interface RunFlags {
+  resume?: boolean;
+  force?: boolean;
+  json?: boolean;
+  shard?: ExperimentOptions['shard'];
+}
+
+/** Every flag that describes an experiment, as the library's options. */
+export async function experimentOptions(command: Command): Promise<ExperimentOptions> {
+  const groups = [noiseFlags(true), profileFlags(), decoderFlags(true), stopFlags(), [seedFlag(), mismatchFlag()]];
+  return { ...(await codeOptions(command)), ...given<ExperimentOptions>(command, ...groups) };
+}
+
+async function savedRun(out: string | undefined, { resume, force }: RunFlags): Promise<Results | undefined> {
+  if (resume && force) throw new InputError('--resume keeps the saved results and --force drops them: give one');
+  if (out === undefined && resume) throw new InputError('--resume needs the file to resume: name it with --out');
+  if (out === undefined) return undefined;
+  checkOutputs(out);
+  if (!resume && !force) refuseExisting(out, 'add --resume to carry it on, or --force to replace it');
+  // A job that is queued again can then use the same command as its first start.
+  return resume && statSync(out, { throwIfNoEntry: false })?.size ? parseResults(await readText(out), out) : undefined;
+}
+
+/** Without a noise flag, a resumed run takes its settings from the file, and only the flags given change them. */
+function completeOptions(options: ExperimentOptions, saved?: Results): ExperimentOptions {
+  if (!saved || findNoiseAxis(options)) return options;
+  const hasStopRule = options.frames ?? options.errors ?? options.time;
+  return { ...saved.config, ...(hasStopRule !== undefined && { frames: null, errors: null, time: null }), ...options };
+}
+
+/** Runs an experiment with a live table, and keeps `out` up to date. */
+export async function runSimulation(command: Command, options: ExperimentOptions, out?: string): Promise<Results> {
+  const flags = command.opts<RunFlags>();
+  const saved = await savedRun(out, flags);
+  const asked = resolveConfig(completeOptions({ ...options, ...(flags.shard && { shard: flags.shard }) }, saved));
+  const config = saved ? extendConfig(saved, asked, out) : asked;
+  const engine = engineOptions(command);
+  const table = new ResultsTable(config, flags.json ? async (text) => note(text.trimEnd()) : print);
+  let latest: Results | undefined;
+  let nextSave = 0;
+
+  async function save(results: Results): Promise<void> {
+    const started = performance.now();
+    if (out) await saveFile(out, formatJson(results));
+    nextSave = performance.now() + Math.max(SAVE_EVERY_MS, (performance.now() - started) / SAVING_SHARE);
+  }
+
+  async function onProgress(progress: Progress): Promise<void> {
+    latest = progress.results;
+    if (performance.now() >= nextSave) await save(latest);
+    await table.update(progress);
+  }
+
+  try {
+    const results = await withBackend(engine, (backend) => {
+      note(describeBackend(backend.info));
+      return simulate({ ...config, backend, batch: engine.batch, resume: saved, signal: interruption, onProgress });
+    });
+    await save(results);
+    await table.finish(results);
+    if (flags.json) await print(formatJson(results));
+    return results;
+  } catch (error) {
+    if (!latest) throw error;
+    await table.finish(latest).catch(() => undefined);
+    const isSaved = out && (await save(latest).then(() => true, () => false));
+    throw error instanceof Interrupted && isSaved ? new Interrupted(`${error.message}; ${out} is saved, and --resume carries on`, error.exitCode) : error;
+  } finally {
+    clearProgress();
+  }
+}
+
+export function addSimulateCommand(program: Command): void {
+  addCommand(program, 'simulate', 'measure FER, BER and FPR over a list of points', {
+    Code: codeFlags(),
+    Channel: [...noiseFlags(true), ...profileFlags()],
+    Decoder: [...decoderFlags(true), mismatchFlag()],
+    Engine: engineFlags(),
+    Run: [seedFlag(), ...stopFlags(), jsonFlag(), word('--out <file>', 'save the results as the run goes'), ...savingFlags()],
+  }).action(async ({ out }: { out?: string }, command: Command) => {
+    if (out === '-') throw new InputError('--out needs a file, because it is saved again and again: use --json for stdout');
+    await runSimulation(command, await experimentOptions(command), out);
+  });
+}
