@@ -39,40 +39,88 @@ fn squaredNoise() -> f32 {
 
 fn centred(t: u32, mean: f32) -> vec4f { return select(vec4f(0), quad((noiseAt() + t) >> 2) - mean, areSent(t)); }
 
-// The levels of the transform that pair whole quads. The inverse leaves a factor of 2 a level.
+// The levels of the transform that pair whole quads go two to a pass over memory. If their number is odd, the
+// widest goes alone. The inverse leaves a factor of 2 a level.
+fn hasLoneLevel() -> bool { return (firstTrailingBit(params.length) & 1) != 0; }
+
+// Loads the mean-free ẑ², through the lone level if there is one.
+fn loadSpectrum(mean: f32) {
+  let half = params.length >> 3;
+  let w = twiddle(1);
+  for (var i = 0u; i < half; i++) {
+    var a = Complex(centred(4 * i, mean), vec4f(0));
+    var b = Complex(centred(4 * (i + half), mean), vec4f(0));
+    if (hasLoneLevel()) {
+      let turned = times(b, w);
+      b = minus(a, turned);
+      a = plus(a, turned);
+    }
+    setSpectrum(i, a);
+    setSpectrum(i + half, b);
+  }
+}
+
 fn forwardLevels() {
-  var block = 1u;
-  for (var span = params.length >> 3; span > 0; span >>= 1) {
-    for (var start = 0u; start < (params.length >> 2); start += 2 * span) {
-      let w = twiddle(block);
-      var i = start;
+  let quads = params.length >> 2;
+  for (var span = quads >> select(2u, 3u, hasLoneLevel()); span > 0; span >>= 2) {
+    var block = quads / (4 * span);
+    var i = 0u;
+    loop {
+      let outer = twiddle(block);
+      let low = twiddle(2 * block);
+      let high = twiddle(2 * block + 1);
       loop {
         let a = spectrum(i);
-        let b = times(spectrum(i + span), w);
-        setSpectrum(i, plus(a, b));
-        setSpectrum(i + span, minus(a, b));
-        continuing { i++; break if i >= start + span; }
+        let b = spectrum(i + span);
+        let c = times(spectrum(i + 2 * span), outer);
+        let d = times(spectrum(i + 3 * span), outer);
+        let lowTurn = times(plus(b, d), low);
+        let highTurn = times(minus(b, d), high);
+        setSpectrum(i, plus(plus(a, c), lowTurn));
+        setSpectrum(i + span, minus(plus(a, c), lowTurn));
+        setSpectrum(i + 2 * span, plus(minus(a, c), highTurn));
+        setSpectrum(i + 3 * span, minus(minus(a, c), highTurn));
+        continuing { i++; break if (i & span) != 0; }
       }
-      block++;
+      continuing { block++; i += 3 * span; break if i >= quads; }
     }
   }
 }
 
+// Only the real part of the result is wanted, so the lone level makes no other.
 fn inverseLevels() {
-  for (var span = 1u; span < (params.length >> 2); span *= 2) {
-    var block = (params.length >> 3) / span;
-    for (var start = 0u; start < (params.length >> 2); start += 2 * span) {
-      let w = conjugate(twiddle(block));
-      var i = start;
+  let quads = params.length >> 2;
+  for (var span = 1u; 4 * span <= quads; span *= 4) {
+    var block = quads / (4 * span);
+    var i = 0u;
+    loop {
+      let outer = conjugate(twiddle(block));
+      let low = conjugate(twiddle(2 * block));
+      let high = conjugate(twiddle(2 * block + 1));
       loop {
-        let a = spectrum(i);
-        let b = spectrum(i + span);
-        setSpectrum(i, plus(a, b));
-        setSpectrum(i + span, times(minus(a, b), w));
-        continuing { i++; break if i >= start + span; }
+        let first = spectrum(i);
+        let second = spectrum(i + span);
+        let third = spectrum(i + 2 * span);
+        let fourth = spectrum(i + 3 * span);
+        let a = plus(first, second);
+        let b = times(minus(first, second), low);
+        let c = plus(third, fourth);
+        let d = times(minus(third, fourth), high);
+        setSpectrum(i, plus(a, c));
+        setSpectrum(i + span, plus(b, d));
+        setSpectrum(i + 2 * span, times(minus(a, c), outer));
+        setSpectrum(i + 3 * span, times(minus(b, d), outer));
+        continuing { i++; break if (i & span) != 0; }
       }
-      block++;
+      continuing { block++; i += 3 * span; break if i >= quads; }
     }
+  }
+  let half = select(0, quads >> 1, hasLoneLevel());
+  for (var i = 0u; i < half; i++) {
+    let a = spectrum(i);
+    let b = spectrum(i + half);
+    setQuad(quads + i, a.re + b.re);
+    setQuad(quads + i + half, times(minus(a, b), conjugate(twiddle(1))).re);
   }
 }
 
@@ -109,7 +157,7 @@ fn correlate(@builtin(global_invocation_id) id: vec3u) {
   if (!claimFrame(id.x)) { return; }
   let mean = squaredNoise();
   words[mixAt() + MIX_MEAN] = bitcast<u32>(mean);
-  for (var t = 0u; t < params.length; t += 4) { setSpectrum(t >> 2, Complex(centred(t, mean), vec4f(0))); }
+  loadSpectrum(mean);
   forwardLevels();
   for (var i = 0u; i < (params.length >> 2); i++) { multiplySpectrum(i); }
   inverseLevels();

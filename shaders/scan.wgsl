@@ -1,36 +1,48 @@
 // One SCAN iteration. The schedule goes down to a leaf, decides it and comes up again, and so do the loops here:
 // a software adapter runs every branch that it passes, so one loop around a switch would pay for a block at each step.
-// For the same reason hot loops test at the bottom: a test at the top costs it one more, idle, turn.
+// For the same reason hot loops test at the bottom, and hold no branch.
 
-fn operand(address: i32, i: u32) -> vec4f {
-  var r = select(CERTAIN, NEUTRAL, address == NEUTRAL_OPERAND);
-  if (address >= 0) { r = quad(u32(address) + i); }
-  return r;
+// A child's R. A constant one is a single quad, read again and again.
+struct Operand { at: u32, stride: u32 }
+
+// Two quads at the end of the L levels, which only nodes smaller than a block would use.
+fn constantsAt() -> u32 { return (scratchAt() >> 1) - 2; }
+
+fn operand(address: i32) -> Operand {
+  return Operand(select(u32(address), constantsAt() + u32(address == NEUTRAL_OPERAND), address < 0), u32(address >= 0));
 }
 
-// L of a child, from the two halves of its parent's L and its sibling's R.
-fn down(a: vec4f, b: vec4f, sibling: vec4f, isLeft: bool) -> vec4f {
-  let t = parity(a, select(sibling, both(b, sibling), isLeft));
-  return select(both(t, b), t, isLeft);
-}
+fn operandQuad(r: Operand, i: u32) -> vec4f { return quad(r.at + i * r.stride); }
 
-fn goDown(step: Step) {
+fn goLeft(step: Step) {
   let half = step.size >> 2;
-  let isLeft = step.kind == STEP_LEFT;
-  let sibling = select(step.left, step.right, isLeft);
+  let right = operand(step.right);
   var i = 0u;
   loop {
-    setQuad(step.destination + i, down(quad(step.source + i), quad(step.source + half + i), operand(sibling, i), isLeft));
+    setQuad(step.destination + i, parity(quad(step.source + i), both(quad(step.source + half + i), operandQuad(right, i))));
     continuing { i++; break if i >= half; }
   }
 }
 
-fn goUp(step: Step) {
+fn goRight(step: Step) {
   let half = step.size >> 2;
+  let left = operand(step.left);
   var i = 0u;
   loop {
-    let left = operand(step.left, i);
-    let right = operand(step.right, i);
+    setQuad(step.destination + i, both(parity(quad(step.source + i), operandQuad(left, i)), quad(step.source + half + i)));
+    continuing { i++; break if i >= half; }
+  }
+}
+
+// Both halves of R in one pass, so that each operand is read once.
+fn goUp(step: Step) {
+  let half = step.size >> 2;
+  let leftOperand = operand(step.left);
+  let rightOperand = operand(step.right);
+  var i = 0u;
+  loop {
+    let left = operandQuad(leftOperand, i);
+    let right = operandQuad(rightOperand, i);
     setQuad(step.destination + i, parity(left, both(quad(step.source + half + i), right)));
     setQuad(step.destination + half + i, both(parity(quad(step.source + i), left), right));
     continuing { i++; break if i >= half; }
@@ -42,16 +54,26 @@ fn goUp(step: Step) {
 fn scan(@builtin(global_invocation_id) id: vec3u) {
   if (!claimFrame(id.x)) { return; }
   clearDecisions();
+  setQuad(constantsAt(), CERTAIN);
+  setQuad(constantsAt() + 1, NEUTRAL);
   var at = params.steps;
   var step = readStep(at);
   loop {
-    if (step.kind <= STEP_RIGHT) {
-      loop {
-        goDown(step);
+    loop {
+      if (step.kind == STEP_RIGHT) {
+        goRight(step);
         at += STEP_FIELDS;
         step = readStep(at);
-        continuing { break if step.kind > STEP_RIGHT; }
       }
+      if (step.kind == STEP_LEFT) {
+        loop {
+          goLeft(step);
+          at += STEP_FIELDS;
+          step = readStep(at);
+          continuing { break if step.kind != STEP_LEFT; }
+        }
+      }
+      continuing { break if step.kind != STEP_RIGHT; }
     }
     if (step.kind == STEP_FREE) { decideFree(step); } else { scanBlock(step); }
     loop {

@@ -91,7 +91,7 @@ export class GroupDecoder {
     machine.kernels.correlate(group, machine.table('twiddles'), machine.table('shifts'));
   }
 
-  /** Runs {@link windows} on one lane's statistics, and counts a failed QP against the frame. */
+  /** Replaces one lane's ẑ² by the estimate of {@link windows}, and counts a failed QP against the frame. */
   estimateWindow(group: number, lane: number, frame: number): void {
     const { machine } = this;
     const zSquaredAt = machine.regionIndex(group, lane, Region.noise);
@@ -151,7 +151,6 @@ export class GroupDecoder {
     for (let lane = 0; lane < LANES; lane++) {
       if (frames[lane] === NO_FRAME) continue;
       this.estimateWindow(address, lane, frames[lane]);
-      this.machine.writeRegion(address, lane, Region.noise, this.windows.noise, 0);
       if (costs) costs.hostEstimates++;
     }
     this.machine.kernels.intrinsicFromNoise(address);

@@ -83,9 +83,9 @@ function reportTrack(decoder: GroupDecoder, job: DecodeJob, decoded: DecodedFram
     return machine.readRegion(spare, 0, Region.noise, decoded.variance!, frame);
   }
   decoder.gatherStatistics(spare);
-  decoder.estimateWindow(spare, 0, frame);
   machine.readRegion(spare, 0, Region.noise, decoded.zSquared, frame);
-  decoded.variance!.set(windows.noise, frame * job.code.n);
+  decoder.estimateWindow(spare, 0, frame);
+  machine.readRegion(spare, 0, Region.noise, decoded.variance!, frame);
   decoded.halfWindow![frame] = windows.halfWindow;
   decoded.taps![frame] = windows.taps();
 }

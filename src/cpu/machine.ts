@@ -84,7 +84,7 @@ export class Machine {
     for (let i = 0; i < n; i++) target[frame * n + i] = floats[from + i * LANES];
   }
 
-  writeRegion(group: number, lane: number, region: number, source: Float32Array | Float64Array, frame: number): void {
+  writeRegion(group: number, lane: number, region: number, source: Float32Array, frame: number): void {
     const { floats } = this;
     const { n } = this.code;
     const to = this.regionIndex(group, lane, region);

@@ -111,8 +111,8 @@ export class BoxStatistics {
     }
   }
 
-  /** Stores the estimate that a mix of boxes gives for each symbol. */
-  apply(boxes: Int32Array, weights: Float64Array, count: number, output: Float64Array): void {
+  /** Replaces the ẑ² that was loaded by the estimate that a mix of boxes gives. */
+  apply(boxes: Int32Array, weights: Float64Array, count: number, values: Float32Array, first: number, stride: number): void {
     const { n, prefix } = this;
     let reach = 0;
     let centre = 0;
@@ -125,15 +125,21 @@ export class BoxStatistics {
       prefix[n - 1 - i] = prefix[n] - prefix[n + i];
       prefix[2 * n - 1 + i] = around - prefix[2 * n - 2 - i];
     }
-    // The centre that every box leaves out is a box of half width 0 with a negative weight. Boxes go two to a pass.
-    output.fill(0);
-    for (let i = -1; i < count; i += 2) {
-      const a = i < 0 ? 0 : boxes[i];
-      const b = i + 1 < count ? boxes[i + 1] : 0;
-      const scaleA = i < 0 ? -centre : weights[i] / (2 * a);
-      const scaleB = b === 0 ? 0 : weights[i + 1] / (2 * b);
-      for (let t = 0, at = n; t < n; t++, at++) {
-        output[t] += scaleA * (prefix[at + a] - prefix[at - a - 1]) + scaleB * (prefix[at + b] - prefix[at - b - 1]);
+    // Boxes go four to a pass. The first pass takes out the centre, which each of their sums includes.
+    for (let i = 0; i < count; i += 4) {
+      const kept = i === 0 ? -centre : 1;
+      const a = boxes[i];
+      const b = i + 1 < count ? boxes[i + 1] : a;
+      const c = i + 2 < count ? boxes[i + 2] : a;
+      const d = i + 3 < count ? boxes[i + 3] : a;
+      const scaleA = weights[i] / (2 * a);
+      const scaleB = i + 1 < count ? weights[i + 1] / (2 * b) : 0;
+      const scaleC = i + 2 < count ? weights[i + 2] / (2 * c) : 0;
+      const scaleD = i + 3 < count ? weights[i + 3] / (2 * d) : 0;
+      for (let t = n, at = first; t < 2 * n; t++, at += stride) {
+        const near = scaleA * (prefix[t + a] - prefix[t - a - 1]) + scaleB * (prefix[t + b] - prefix[t - b - 1]);
+        const far = scaleC === 0 ? 0 : scaleC * (prefix[t + c] - prefix[t - c - 1]) + scaleD * (prefix[t + d] - prefix[t - d - 1]);
+        values[at] = kept * values[at] + near + far;
       }
     }
   }

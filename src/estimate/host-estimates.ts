@@ -27,7 +27,6 @@ export function estimateOnHost({ n, channel, alpha, statistics, halfWindows, tra
   const started = performance.now();
   const length = paddedLength(n);
   const estimator = new WindowEstimator(n, alpha);
-  const { noise } = estimator;
   const values = new Float32Array(halfWindows.length * length);
   const failures = new Float32Array(halfWindows.length);
   const taps: Float32Array[] = [];
@@ -35,10 +34,10 @@ export function estimateOnHost({ n, channel, alpha, statistics, halfWindows, tra
     const at = 3 * frame * length;
     if (!estimator.estimate(statistics, at + length, at + 2 * length, 1, halfWindows[frame])) failures[frame] = 1;
     if (track) {
-      values.set(noise, frame * length);
+      values.set(statistics.subarray(at + length, at + 2 * length), frame * length);
       taps.push(estimator.taps());
     } else {
-      for (let t = 0; t < n; t++) values[frame * length + t] = statistics[at + t] * llrScale(channel, noise[t]);
+      for (let t = 0; t < n; t++) values[frame * length + t] = statistics[at + t] * llrScale(channel, statistics[at + length + t]);
     }
   }
   return { values, failures, taps, seconds: (performance.now() - started) / 1000 };

@@ -8,8 +8,6 @@ export function widestBox(halfWindow: number, alpha: number, n: number): number 
 
 /** The host's half of SWSCAN's and W²SCAN's estimate. One instance serves frame after frame without allocating. */
 export class WindowEstimator {
-  /** The estimate for each symbol. Rounding can leave it just below zero. */
-  readonly noise: Float64Array;
   halfWindow = 0;
   private widest = 0;
   private readonly statistics: BoxStatistics;
@@ -20,23 +18,22 @@ export class WindowEstimator {
     private readonly n: number,
     private readonly alpha: number | null,
   ) {
-    this.noise = new Float64Array(n);
     this.statistics = new BoxStatistics(n, widestBox(n / 2, alpha ?? 1, n));
     this.mix = new BoxMix(n);
   }
 
   /**
-   * Estimates from the ẑ² and r(d) that lie `stride` apart in `values`. It finds ṁ unless that is given.
-   * Returns false if the QP failed and the box window stands in.
+   * Estimates from the ẑ² and r(d) that lie `stride` apart in `values`, and writes the estimate over ẑ²; rounding can
+   * leave it just below zero. It finds ṁ unless that is given. Returns false if the QP failed and box ṁ stands in.
    */
   estimate(values: Float32Array, zSquaredAt: number, correlationAt: number, stride: number, halfWindow = 0): boolean {
-    const { statistics, mix, noise } = this;
+    const { statistics, mix } = this;
     const best = statistics.load(values, zSquaredAt, correlationAt, stride);
     this.halfWindow = halfWindow || best;
     this.widest = widestBox(this.halfWindow, this.alpha ?? 1, this.n);
     mix.setSingle(this.halfWindow);
     const solved = this.alpha === null || mix.solve(statistics, this.halfWindow, this.widest);
-    statistics.apply(mix.boxes, mix.weights, mix.count, noise);
+    statistics.apply(mix.boxes, mix.weights, mix.count, values, zSquaredAt, stride);
     return solved;
   }
 

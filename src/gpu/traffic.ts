@@ -6,12 +6,10 @@ import { buildSchedule, paddedLength, Step, STEP_FIELDS, WORD_BITS } from '../co
 function passValues(steps: Int32Array, isScan: boolean): number {
   let values = 0;
   for (let at = 0; at < steps.length; at += STEP_FIELDS) {
-    const [kind, size, , , left, right] = steps.subarray(at);
-    const [hasLeft, hasRight] = [left, right].map((operand) => Number(isScan && operand >= 0));
-    if (kind === Step.left) values += size * (3 + hasRight);
-    else if (kind === Step.right) values += size * (3 + hasLeft);
-    else if (kind === Step.up) values += isScan ? size * (4 + hasLeft + hasRight) : 0;
-    else values += size * (kind === Step.block && isScan ? 4 + 2 * hasLeft : 1);
+    const [kind, size, , , left] = steps.subarray(at);
+    if (kind === Step.left || kind === Step.right) values += size * (isScan ? 4 : 3);
+    else if (kind === Step.up) values += isScan ? size * 6 : 0;
+    else values += size * (kind === Step.block && isScan ? (left < 0 ? 4 : 6) : 1);
   }
   return values;
 }
@@ -29,8 +27,8 @@ export function stateBytesPerFrame({ code, channel, decoder }: SimulateJob, mean
   const pass = (firstIteration: boolean): number => passValues(buildSchedule(code, { blockSize: WORD_BITS, firstIteration }).steps, isScan);
   const draw = length * (1 + Number(tracksNoise(decoder.name)) + (channel.profile === 'stationary' ? 0 : 2));
   const checks = isScan ? 2 * length * (decoder.earlyStop ? meanIterations : 1) : 0;
-  // Two transforms of 4N a level, and about 30N around them; or 22N for the HMM's two passes.
-  const window = length * (8 * Math.log2(length / 4) + 30) * (meanIterations - 1);
+  // Two transforms of 2N a level, and about 30N around them; or 22N for the HMM's two passes.
+  const window = length * (4 * Math.log2(length / 4) + 30) * (meanIterations - 1);
   const estimates = estimator === 'hmm' ? 22 * length * meanIterations : tracksNoise(decoder.name) ? window : 0;
   return 4 * (draw + pass(true) + pass(false) * (meanIterations - 1) + checks + estimates);
 }
