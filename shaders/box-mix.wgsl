@@ -42,12 +42,10 @@ fn steepestBox(widest: u32, tolerance: f32) -> u32 {
     let edges = edgeSums(ends, m);
     var total = 2 * dot(edges, mixed.zw) - c * mixed.x - mixed.y;
     var chosen = false;
-    var i = 0u;
-    loop {
+    for (var i = 0u; i < count; i++) {
       let box = boxes[i];
       total += crossTerms(m, box) * (weights[i] / f32(box));
       chosen |= box == m;
-      continuing { i++; break if i >= count; }
     }
     let gradient = total / f32(4 * m) - agreement(ends, m, c, edges);
     if (chosen) { leastChosen = min(leastChosen, gradient); }
@@ -125,10 +123,9 @@ fn solveMix(start: u32, widest: u32) -> bool {
     boxes[count] = entering;
     weights[count] = 0;
     count++;
-    loop {
+    for (var arrived = false; !arrived; arrived = approach()) {
       // A box that f32 cannot tell from a mix of the others has nothing to add.
       if (!propose(scale)) { return true; }
-      continuing { break if approach(); }
     }
     if (boxes[count - 1] != entering) { return true; }
   }

@@ -1,6 +1,7 @@
 // One SCAN iteration. The schedule goes down to a leaf, decides it and comes up again, and so do the loops here:
 // a software adapter runs every branch that it passes, so one loop around a switch would pay for a block at each step.
-// For the same reason hot loops test at the bottom, and hold no branch.
+// For the same reason hot loops test at the bottom, and hold no branch. Only loops that all invocations leave
+// together may do that: otherwise SwiftShader overwrites the results of those that left first.
 
 // A child's R. A constant one is a single quad, read again and again.
 struct Operand { at: u32, stride: u32 }

@@ -58,12 +58,10 @@ fn applyWindow(@builtin(global_invocation_id) id: vec3u) {
     let centres = quad((noiseAt() + t) >> 2) - mean;
     let times = vec4i(min(t + vec4u(0, 1, 2, 3), vec4u(params.n - 1)));
     var levels = vec4f(mean);
-    var i = 0u;
-    loop {
+    for (var i = 0u; i < count; i++) {
       let m = i32(words[mixAt() + MIX_BOXES + i]);
       let sums = vec4f(windowSum(ends, times.x, m), windowSum(ends, times.y, m), windowSum(ends, times.z, m), windowSum(ends, times.w, m));
       levels += (sums - centres) * (bitcast<f32>(words[mixAt() + MIX_WEIGHTS + i]) / f32(2 * m));
-      continuing { i++; break if i >= count; }
     }
     setQuad((scratchAt() + t) >> 2, levels);
     setIntrinsic(t, bitsOfSlots(t), samples(t) * llrScale(levels));

@@ -71,7 +71,7 @@ function ratiosOf(measurements: Measurement[], peerSpeeds: Map<string, number[]>
 }
 
 async function measureSpeed(flags: BenchFlags, cases: [string, SimulationConfig][], backends: Backend[], engine: EngineOptions): Promise<BenchReport> {
-  const shape = { rounds: wholeNumber(1, 1000).default(5), seconds: numberIn(0.01, 3600).default(1) };
+  const shape = { rounds: wholeNumber(1, 1000).default(5), seconds: numberIn(0.01, 3600).default(2) };
   const { rounds, seconds } = parseSettings(shape, { rounds: flags.rounds, seconds: flags.seconds });
   const threads = engine.workers ?? platform.cores();
   const measurements = await prepareMeasurements(cases, backends, engine.batch);
@@ -139,7 +139,7 @@ export function addBenchCommand(program: Command): void {
     Benchmark: [
       word('--cases <list>', `default: all of ${Object.keys(CASES).join(', ')}`),
       number('--rounds <count>', 'measurements of each case (default 5)'),
-      number('--seconds <seconds>', 'the length of a measurement (default 1)'),
+      number('--seconds <seconds>', 'the length of a measurement (default 2)'),
       word('--peer <path>', 'run this AFF3CT binary in turn with ours, and print the ratios'),
       word('--memory', 'also compare the peak memory of 10^5 and 10^6 frames (Linux; minutes on a software adapter)'),
       jsonFlag(),
