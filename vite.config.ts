@@ -1,9 +1,17 @@
 import { defineConfig } from 'vitest/config';
 
+// The browser app, and the tests. scripts/build.js builds the library and the command line.
 export default defineConfig({
+  root: 'src/app',
+  base: './',
+  build: { target: 'es2023', outDir: '../../dist/app', emptyOutDir: true, chunkSizeWarningLimit: 800 },
+  worker: { format: 'es' },
   test: {
-    include: ['test/**/*.test.{ts,js}'],
-    testTimeout: 120_000,
-    hookTimeout: 120_000,
+    root: '.',
+    include: ['test/**/*.test.js'],
+    testTimeout: 180_000,
+    hookTimeout: 180_000,
+    // SwiftShader and the CPU back end each use every core, but much of a test is one thread compiling or starting up.
+    maxWorkers: 2,
   },
 });

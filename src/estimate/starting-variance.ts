@@ -1,22 +1,19 @@
 import { MAX_VARIANCE, NOISE_FLOOR } from '../channel/channel.js';
 
 /** More samples than this add nothing to a starting value. */
-export const STARTING_SAMPLES = 2 ** 18;
-const EM_STEPS = 30;
+const STARTING_SAMPLES = 2 ** 18;
 
-/** The σ² of the stationary channel that best explains samples of ±1 plus noise, by expectation maximisation. */
+/**
+ * The mean σ² of samples of ±1 plus noise. E[y²] − 1 has no bias, however the noise moves, but at a high SNR it
+ * scatters widely. There the distance to the nearer of ±1, which is never too large, is nearly exact and bounds it.
+ */
 export function estimateVariance(samples: Float32Array): number {
-  const used = samples.subarray(0, STARTING_SAMPLES);
-  let variance = 1;
-  for (let step = 0; step < EM_STEPS && used.length > 0; step++) {
-    let total = 0;
-    for (let i = 0; i < used.length; i++) {
-      const size = Math.abs(used[i]);
-      total += (size - 1) ** 2 + (4 * size) / (1 + Math.exp((2 * size) / variance));
-    }
-    const previous = variance;
-    variance = Math.min(MAX_VARIANCE, Math.max(NOISE_FLOOR, total / used.length));
-    if (Math.abs(variance - previous) < 1e-3 * variance) break;
+  const count = Math.min(samples.length, STARTING_SAMPLES);
+  let [excess, distance] = [0, 0];
+  for (let i = 0; i < count; i++) {
+    excess += (samples[i] ** 2 - 1) / count;
+    distance += (Math.abs(samples[i]) - 1) ** 2 / count;
   }
-  return variance;
+  const variance = Math.min(Math.max(excess, distance), distance * (1 + Math.min(1, 4 * distance)));
+  return Math.min(MAX_VARIANCE, Math.max(NOISE_FLOOR, variance));
 }

@@ -11,7 +11,7 @@ import { llrScale, stationaryChannel, type Channel } from '../channel/channel.js
 import type { PolarCode } from '../code/polar-code.js';
 import type { WorkerPool } from '../cpu/worker-pool.js';
 import { DeviceLostError } from '../errors.js';
-import { describeAdapter, tuningFor, type Tuning } from './adapter.js';
+import { describeAdapter, tuningFor } from './adapter.js';
 import { Batch, decoderKernels } from './batch.js';
 import type { KernelName } from './kernels.js';
 import { Pipelines } from './pipelines.js';
@@ -29,8 +29,6 @@ export interface GpuOptions {
   estimateOn: EstimateOn;
   /** Whether closing destroys the device. */
   ownsDevice: boolean;
-  /** Replaces the tuning that suits the adapter. */
-  tuning?: Tuning;
 }
 
 interface Work {
@@ -144,7 +142,8 @@ export class GpuBackend implements Backend {
   }
 
   private planFor(code: PolarCode, channel: Channel, decoder?: DecoderSettings): Plan {
-    const { estimateOn, tuning = tuningFor(this.info.software) } = this.options;
+    const { estimateOn } = this.options;
+    const tuning = tuningFor(this.info.software);
     return this.plans.get([code, channel, decoder], () => new Plan(code, channel, decoder, estimateOn, tuning, this.device.limits));
   }
 

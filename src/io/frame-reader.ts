@@ -16,7 +16,7 @@ export interface FrameFile {
   frames: number;
   notes: string[];
   /** The frames in order, `size` at a time. */
-  batches(size: number): AsyncGenerator<Float32Array>;
+  batches: (size: number) => AsyncGenerator<Float32Array>;
 }
 
 /** Frames that are interleaved in the file are gathered this many values to a pass through it. */

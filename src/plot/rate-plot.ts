@@ -97,7 +97,7 @@ function drawLegend(series: Series[], top: number, width: number, theme: Theme):
   let [x, y] = [left, top];
   const entries = series.map(({ label, index }) => {
     const words = shortened(label, width - left - LEGEND_KEY - 8);
-    const entryWidth = LEGEND_KEY + words.length * CHARACTER_WIDTH + 8;
+    const entryWidth = LEGEND_KEY + words.length * CHARACTER_WIDTH + 2 * (words.match(/[A-Z]/g)?.length ?? 0) + 4;
     if (x > left && x + entryWidth > width) [x, y] = [left, y + LEGEND_ROW];
     const key = styled(index, theme, `M${x} ${y - 4}h36`, [marker(MARKERS[index % MARKERS.length], x + 18, y - 4, theme.paper)]);
     const entry = key + text(x + LEGEND_KEY, y, words);

@@ -1,0 +1,71 @@
+import type { JSX } from 'preact';
+import { useLayoutEffect, useRef, useState } from 'preact/hooks';
+import type { Theme } from '../../index.js';
+
+/** Charts on the page take their colours from the style sheet, and so follow light and dark. */
+const PAGE_THEME: Theme = {
+  ink: 'var(--ink)',
+  grid: 'var(--grid)',
+  paper: 'var(--card)',
+  colours: [0, 1, 2, 3, 4, 5, 6].map((index) => `var(--curve-${index})`),
+};
+
+/** Draws at the width that it has, so that text keeps its size. `draw` returns SVG from src/plot, which escapes all text. */
+export function Chart({ draw }: { draw(width: number, theme: Theme): string }): JSX.Element {
+  const holder = useRef<HTMLDivElement>(null);
+  const [width, setWidth] = useState(0);
+  useLayoutEffect(() => {
+    const observer = new ResizeObserver(([{ contentRect }]) => requestAnimationFrame(() => setWidth(Math.floor(contentRect.width))));
+    observer.observe(holder.current!);
+    return () => observer.disconnect();
+  }, []);
+  return <div class="chart" ref={holder} dangerouslySetInnerHTML={{ __html: width > 0 ? draw(width, PAGE_THEME) : '' }} />;
+}
+
+/** A real file input that covers its label, so that dropping, clicking and the keyboard all work. */
+export function FileDrop({ label, onFiles, multiple }: { label: string; onFiles(files: File[]): void; multiple?: boolean }): JSX.Element {
+  const [isOver, setOver] = useState(false);
+  const onDrop = (event: DragEvent): void => {
+    event.preventDefault();
+    setOver(false);
+    if (event.dataTransfer?.files.length) onFiles([...event.dataTransfer.files]);
+  };
+  const onDragOver = (event: DragEvent): void => {
+    event.preventDefault();
+    setOver(true);
+  };
+  const onChange = ({ currentTarget: input }: { currentTarget: HTMLInputElement }): void => {
+    if (input.files?.length) onFiles([...input.files]);
+    input.value = '';
+  };
+  return (
+    <label class={isOver ? 'drop over' : 'drop'} onDrop={onDrop} onDragOver={onDragOver} onDragLeave={() => setOver(false)}>
+      {label}
+      <input type="file" multiple={multiple} onChange={onChange} />
+    </label>
+  );
+}
+
+export function CopyButton({ label, text }: { label: string; text: string }): JSX.Element {
+  const [outcome, setOutcome] = useState('');
+  const copy = async (): Promise<void> => {
+    try {
+      await navigator.clipboard.writeText(text);
+      setOutcome('Copied');
+    } catch {
+      setOutcome('Select the text to copy it');
+    }
+    setTimeout(setOutcome, 2500, '');
+  };
+  return <button type="button" aria-live="polite" onClick={copy}>{outcome || label}</button>;
+}
+
+export function Problem({ message }: { message?: string }): JSX.Element | null {
+  return message ? <p class="problem banner" role="alert">{message}</p> : null;
+}
+
+export function download(name: string, content: string | Uint8Array, type: string): void {
+  const href = URL.createObjectURL(new Blob([content as BlobPart], { type }));
+  Object.assign(document.createElement('a'), { href, download: name }).click();
+  setTimeout(() => URL.revokeObjectURL(href), 60_000);
+}

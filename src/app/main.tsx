@@ -1,0 +1,79 @@
+import { render, type JSX } from 'preact';
+import { useEffect, useMemo, useState } from 'preact/hooks';
+import { Fields } from './components/form.js';
+import type { EngineStatus } from './engine/backends.js';
+import { engine, engineChoice } from './engine/client.js';
+import { ENGINE_FIELDS, type Settings } from './fields.js';
+import { experimentOf, queryOf, settingsOfQuery } from './settings.js';
+import { stored } from './use-run.js';
+import { CheckView } from './views/check.js';
+import { DecodeView } from './views/decode.js';
+import { InspectView } from './views/inspect.js';
+import { SimulateView } from './views/simulate.js';
+
+const VIEWS = [
+  { hash: '#simulate', title: 'Simulate', View: SimulateView },
+  { hash: '#inspect', title: 'Inspect a frame', View: InspectView },
+  { hash: '#decode', title: 'Decode a file', View: DecodeView },
+  { hash: '#check', title: 'Check this GPU', View: CheckView },
+];
+
+function Adapter({ status }: { status?: EngineStatus }): JSX.Element {
+  if (!status) return <p class="adapter">Looking for a GPU…</p>;
+  const { running, adapter, noAdapter } = status;
+  return (
+    <p class="adapter" data-testid="adapter">
+      <strong>Running on the {running.kind.toUpperCase()}</strong>
+      <span>
+        {adapter ? `WebGPU adapter: ${adapter.adapter} ` : noAdapter?.replace(/^./, (letter) => letter.toUpperCase())}
+        {adapter?.software && <mark>software</mark>}
+      </span>
+    </p>
+  );
+}
+
+function App(): JSX.Element {
+  const [settings, setSettings] = useState(() => settingsOfQuery(location.search || (stored.read('settings') ?? '')));
+  const [hash, setHash] = useState(location.hash);
+  const [status, setStatus] = useState<EngineStatus>();
+  const experiment = useMemo(() => experimentOf(settings), [settings]);
+  const shown = VIEWS.find((view) => view.hash === hash) ?? VIEWS[0];
+  const choice = engineChoice(settings);
+
+  function onChange(next: Settings): void {
+    setSettings(next);
+    history.replaceState(null, '', queryOf(next) + location.hash);
+    stored.write('settings', queryOf(next));
+  }
+
+  useEffect(() => history.replaceState(null, '', queryOf(settings) + location.hash), [hash]);
+  useEffect(() => addEventListener('hashchange', () => setHash(location.hash)), []);
+  useEffect(() => void engine.status(choice).then(setStatus), [choice.backend, choice.estimateOn]);
+
+  return (
+    <>
+      <header>
+        <div class="brand">
+          <h1>w2scan</h1>
+          <p>Polar codes on channels whose noise drifts</p>
+        </div>
+        <Adapter status={status} />
+        <Fields fields={ENGINE_FIELDS} settings={settings} onChange={onChange} />
+        <nav aria-label="Views">
+          {VIEWS.map((view) => <a key={view.hash} href={view.hash} aria-current={view === shown ? 'page' : undefined}>{view.title}</a>)}
+        </nav>
+      </header>
+      <main>
+        {VIEWS.map((view) => (
+          <div key={view.hash} hidden={view !== shown}>
+            <view.View settings={settings} experiment={experiment} status={status} isShown={view === shown} onChange={onChange} />
+          </div>
+        ))}
+      </main>
+    </>
+  );
+}
+
+// A file dropped beside its target must not replace the page.
+for (const type of ['dragover', 'drop']) addEventListener(type, (event) => event.preventDefault());
+render(<App />, document.getElementById('app')!);

@@ -1,0 +1,64 @@
+import { proxy } from 'comlink';
+import type { JSX } from 'preact';
+import { useState } from 'preact/hooks';
+import { formatCheckReport, type CheckItem, type CheckReport } from '../../index.js';
+import { CopyButton, Problem } from '../components/widgets.js';
+import { engine, engineChoice } from '../engine/client.js';
+import type { ViewProps } from './view.js';
+
+export function CheckView({ settings, status }: ViewProps): JSX.Element {
+  const [items, setItems] = useState<CheckItem[]>([]);
+  const [fraction, setFraction] = useState<number>();
+  const [report, setReport] = useState<CheckReport>();
+  const [error, setError] = useState<string>();
+
+  async function check(): Promise<void> {
+    if (fraction !== undefined) return;
+    setItems([]);
+    setReport(undefined);
+    setError(undefined);
+    setFraction(0);
+    const onItem = (item: CheckItem, done: number, total: number): void => {
+      setItems((earlier) => [...earlier, item]);
+      setFraction((now) => (now === undefined ? now : done / total));
+    };
+    const outcome = await engine.check(engineChoice(settings), proxy(onItem));
+    setFraction(undefined);
+    if ('value' in outcome) setReport(outcome.value);
+    if ('error' in outcome) setError(outcome.error.message);
+  }
+
+  const text = report && `${formatCheckReport(report)}Browser: ${navigator.userAgent}\n`;
+  return (
+    <div class="stack narrow">
+      <section class="card">
+        <h2>Does this GPU decode correctly?</h2>
+        <p class="hint">
+          Drivers differ, and floating point with them. This runs every kernel on your adapter and on the CPU with the same frames, compares what comes out,
+          and measures both for a few seconds. Pause a running simulation first, or it will slow the measurement.
+        </p>
+        <div class="toolbar">
+          <button type="button" class="primary" disabled={!status?.adapter} aria-disabled={fraction !== undefined} onClick={check}>Run the check</button>
+          {fraction !== undefined && (
+            <div class="status">
+              <progress aria-label="Checking" value={fraction} />
+              <span>{fraction < 1 ? 'Comparing with the CPU…' : 'Measuring speed…'}</span>
+            </div>
+          )}
+          {report && <strong role="status" class={report.passed ? 'good' : 'bad'}>{report.passed ? '✓ This GPU agrees with the CPU.' : '✗ This GPU disagrees with the CPU. Use the CPU back end.'}</strong>}
+        </div>
+        <Problem message={error ?? (status?.noAdapter && `There is no GPU to check: ${status.noAdapter}.`)} />
+        {!report && items.length > 0 && <ul class="checks">{items.map(({ name, passed }) => <li key={name} class={passed ? undefined : 'bad'}>{passed ? '✓' : '✗'} {name}</li>)}</ul>}
+      </section>
+      {text && (
+        <section class="card">
+          <div class="toolbar">
+            <h2>Report</h2>
+            <span class="end"><CopyButton label="Copy the report" text={text} /></span>
+          </div>
+          <pre data-testid="report">{text}</pre>
+        </section>
+      )}
+    </div>
+  );
+}
