@@ -1,4 +1,4 @@
-import { DeviceLostError } from '../errors.js';
+import { DeviceLostError, messageOf } from '../errors.js';
 import type { Backend } from './backend.js';
 
 /** A job that takes this many devices down with it is the cause, not a victim. */
@@ -8,9 +8,11 @@ export const MAX_REPLACEMENTS = 3;
 export function replacingBackend(first: Backend, reopen: () => Promise<Backend>, onNotice?: (notice: string) => void): Backend {
   let current = Promise.resolve(first);
   let closed = false;
+  let lastLoss: string | undefined;
 
-  async function replace(lost: Promise<Backend>, error: DeviceLostError): Promise<Backend> {
-    onNotice?.(`${error.message}; repeating its frames on a new one`);
+  async function replace(lost: Promise<Backend>, loss: string): Promise<Backend> {
+    lastLoss = loss;
+    onNotice?.(`${loss}; repeating its frames on a new one`);
     await lost.then((backend) => backend.close()).catch(() => undefined);
     return reopen().catch((cause: Error) => Promise.reject(new DeviceLostError(`no new GPU device could be had (${cause.message})`)));
   }
@@ -21,11 +23,12 @@ export function replacingBackend(first: Backend, reopen: () => Promise<Backend>,
       try {
         return await call(await used);
       } catch (error) {
-        if (!(error instanceof DeviceLostError) || closed) throw error;
+        // Another job may have noticed the loss first, and closed the old back end under this one.
+        if (closed || (current === used && !(error instanceof DeviceLostError))) throw error;
         if (replacements === MAX_REPLACEMENTS) {
-          throw new DeviceLostError(`${error.message}, ${replacements + 1} times on the same frames: use a smaller batch, or the CPU back end`);
+          throw new DeviceLostError(`${lastLoss ?? messageOf(error)}, ${replacements + 1} times on the same frames: use a smaller batch, or the CPU back end`);
         }
-        if (current === used) current = replace(used, error);
+        if (current === used) current = replace(used, messageOf(error));
       }
     }
   }

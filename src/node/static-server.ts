@@ -25,7 +25,7 @@ export interface StaticServer {
 }
 
 function readSite(folder: string): Map<string, Buffer> {
-  if (!existsSync(join(folder, 'index.html'))) throw new Error(`${folder} is not built: run npm run build`);
+  if (!existsSync(folder)) throw new Error(`${folder} is not built: run npm run build`);
   const entries = readdirSync(folder, { recursive: true, withFileTypes: true }).filter((entry) => entry.isFile());
   const paths = entries.map((entry) => join(entry.parentPath, entry.name));
   return new Map(paths.map((path) => [`/${relative(folder, path).replaceAll(sep, '/')}`, readFileSync(path)]));
