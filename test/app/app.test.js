@@ -1,0 +1,158 @@
+import { readFileSync } from 'node:fs';
+import { once } from 'node:events';
+import { chromium } from 'playwright-core';
+import { afterAll, beforeAll, expect, onTestFinished, test } from 'vitest';
+import { browserFlags, findBrowser } from '../../src/node/find-browser.ts';
+import { serveFolder } from '../../src/node/static-server.ts';
+import { asCsv, CLI, fixture, ROOT, start, workspace } from '../support/cli.js';
+import { countsOf, randomBits } from '../support/numbers.js';
+
+const MARKUP = '<img src=x onerror=console.error(1)>';
+const SMALL = '?n=64&lambda=16&noise=0.6,0.9&decoder=sc,w2scan&frames=500';
+let server, url, browser;
+
+// A visitor's browser keeps its bounds checks.
+const launch = async (keep = () => true) =>
+  chromium.launch({ executablePath: await findBrowser(), args: browserFlags(false).filter((flag) => !flag.includes('robustness') && keep(flag)) });
+
+beforeAll(async () => {
+  server = start(process.execPath, [CLI, 'app', '--port', '0']);
+  url = String(await once(server.stdout, 'data')).trim();
+  browser = await launch();
+});
+
+afterAll(async () => {
+  await browser?.close();
+  server?.kill();
+});
+
+/** A page with storage of its own. Any console error, or any request to another origin, fails the test. */
+async function open(address, from = browser) {
+  const page = await from.newPage();
+  const problems = [];
+  const { origin, href } = new URL(address, url);
+  page.setDefaultTimeout(120_000);
+  page.on('console', (message) => message.type() === 'error' && problems.push(message.text()));
+  page.on('pageerror', (error) => problems.push(error.message));
+  page.on('request', (request) => new URL(request.url()).origin !== origin && problems.push(request.url()));
+  onTestFinished(async () => {
+    await page.close();
+    expect(problems).toEqual([]);
+  });
+  await page.goto(href);
+  await page.getByTestId('adapter').waitFor();
+  return Object.assign(page, {
+    button: (name) => page.getByRole('button', { name, exact: true }),
+    async downloaded(name) {
+      const [download] = await Promise.all([page.waitForEvent('download'), page.button(name).click()]);
+      return readFileSync(await download.path(), 'utf8');
+    },
+  });
+}
+
+const fileNamed = (name, content) => ({ name, mimeType: 'text/plain', buffer: Buffer.from(content) });
+
+async function countsOfShownCommand(page) {
+  const command = (await page.getByTestId('command').textContent()).trim().replace(/^w2scan /, '');
+  return countsOf(JSON.parse((await workspace().run(`${command} --json`)).stdout));
+}
+
+test.each(['gpu', 'cpu'])("on the %s, the page's counts equal those of the command that it shows", async (backend) => {
+  const page = await open(`${SMALL}&seed=5&backend=${backend}`);
+  expect(await page.getByTestId('adapter').textContent()).toMatch(new RegExp(`Running on the ${backend.toUpperCase()}WebGPU adapter: .*swiftshader software`));
+  await page.button('Start').click();
+  await page.getByText('Finished.').waitFor();
+  const results = JSON.parse(await page.downloaded('JSON'));
+  expect([results.backend.kind, countsOf(results)]).toEqual([backend, await countsOfShownCommand(page)]);
+  expect((await page.downloaded('CSV')).trim().split('\n')).toHaveLength(5);
+  expect(await page.downloaded('SVG')).toMatch(/^<svg[^]*W²SCAN-1/);
+});
+
+test('by keyboard, a run is started, paused and resumed, and a reload in the middle loses nothing', async () => {
+  const page = await open('?n=64&noise=0.8&decoder=scan&frames=1e12&backend=cpu');
+  const frames = async () => Number(await page.locator('tbody td').nth(6).textContent()) || 0;
+  const pressOn = async (name) => {
+    while (!(await page.button(name).evaluate((button) => button === document.activeElement))) await page.keyboard.press('Tab');
+    await page.keyboard.press('Enter');
+  };
+  await pressOn('Start');
+  await expect.poll(frames, { timeout: 60_000 }).toBeGreaterThan(20_000);
+  const before = await frames();
+  await page.reload();
+  expect(await frames()).toBeGreaterThanOrEqual(before);
+  await pressOn('Pause');
+  await page.getByText('Paused.').waitFor();
+  await page.getByLabel('Frames', { exact: true }).fill(String((await frames()) + 1000));
+  await page.button('Resume').press('Enter');
+  await page.getByText('Finished.').waitFor();
+  expect(countsOf(JSON.parse(await page.downloaded('JSON')))).toEqual(await countsOfShownCommand(page));
+});
+
+test('errors stand beside their field, every preset is valid, the address holds the settings, and markup stays text', async () => {
+  const page = await open(`?${new URLSearchParams({ noise: MARKUP, decoder: 'sc', construction: MARKUP })}`);
+  const errorOf = async (label) => page.locator(`[id="${await page.getByRole('textbox', { name: label }).getAttribute('aria-describedby')}"]`).textContent();
+  expect(await errorOf('Noise levels')).toContain(MARKUP);
+  expect(await page.button('Start').isDisabled()).toBe(true);
+  for (const [preset, flags] of [['The paper', '--construction mc'], ['Past the paper', 'hmm-scl'], ['5G on AWGN', '--ebn0 1:3:0.5']]) {
+    await page.button(preset).click();
+    expect(await page.getByTestId('command').textContent()).toContain(flags);
+  }
+  await page.getByRole('textbox', { name: 'Length N' }).fill('1000');
+  expect(await errorOf('Length N')).toMatch('not a power of two');
+  expect(page.url()).toMatch(/n=1000&construction=5g/);
+
+  const overlay = page.getByLabel('Drop a results file');
+  await overlay.setInputFiles(fileNamed(`${MARKUP}.json`, readFileSync(fixture('format-1/shard-0.json'))));
+  await overlay.setInputFiles(fileNamed('trace.txt', `title=${MARKUP} trace\n# Eb/N0 || FRA | FE | BER\n 1.0 || 100 | 5 | 1e-3\n`));
+  await page.locator('svg text', { hasText: `${MARKUP} trace` }).waitFor();
+  await page.reload();
+  await page.locator('svg text', { hasText: `${MARKUP}: SC` }).waitFor();
+  await overlay.setInputFiles(fileNamed('notes.txt', 'nothing'));
+  await page.getByRole('alert').filter({ hasText: 'notes.txt: it is neither' }).waitFor();
+  expect(await page.locator('img').count()).toBe(0);
+  expect(await page.locator('input, select').evaluateAll((all) => all.filter((one) => !one.labels.length && !one.ariaLabel).length)).toBe(0);
+});
+
+test('a frame is inspected iteration by iteration, and the next failed one is the one that simulate counts', async () => {
+  const page = await open('?n=256&noise=0.5&decoder=w2scan&errors=1&seed=3#inspect');
+  await page.getByText('Frame 0.').waitFor();
+  const [{ frames }] = JSON.parse((await workspace().run('simulate --n 256 --variance 0.5 --errors 1 --seed 3 --json')).stdout).points;
+  await page.button('Next failed frame').click();
+  await page.getByText(`Frame ${frames - 1}.`).waitFor();
+  await page.getByRole('slider').press('End');
+  await page.getByText(/Iteration (\d+) of \1/).waitFor();
+  expect(await page.getByTestId('verdict').textContent()).toMatch(/and [1-9]\d* message bits are wrong/);
+  for (const label of ['wrong bit', 'estimated', 'minimum, m =', 'tap']) await page.locator('svg text', { hasText: label }).first().waitFor();
+});
+
+test('a dropped file is decoded, and a bad one is named as text', async () => {
+  const { run } = workspace();
+  const messages = asCsv(randomBits(12 * 32, 1), 32);
+  const samples = (await run('transmit - --n 64 --variance 0.15', { input: (await run('encode - --n 64', { input: messages })).bytes })).bytes;
+  const page = await open('#decode');
+  await page.getByRole('textbox', { name: 'Length N' }).fill('64');
+  await page.getByLabel('Drop your samples').setInputFiles(fileNamed(`${MARKUP}.csv`, '1,2,oops\n'));
+  await page.getByRole('alert').filter({ hasText: `${MARKUP}.csv: line 1, column 3` }).waitFor();
+  await page.getByLabel('Drop your samples').setInputFiles(fileNamed('capture.csv', samples));
+  await page.getByText('capture.csv: 12 frames, 12 passed the check').waitFor();
+  await page.button('Next').click();
+  await page.getByText('Noise in frame 11').waitFor();
+  expect(await page.locator('.spark').count()).toBe(2);
+  expect(await page.downloaded('Download the bits')).toBe(messages);
+});
+
+test('one click checks the GPU, and gives a report', async () => {
+  const page = await open('#check');
+  await page.button('Run the check').click();
+  expect(await page.getByTestId('report').textContent()).toMatch(/swiftshader \(software adapter\)\n(ok .*\n){19}(speed .*\n){3}.*\nPassed/);
+});
+
+test('without WebGPU, and under any path, the page says why and runs on the CPU', async () => {
+  const [plain, site] = [await launch((flag) => !flag.includes('webgpu')), await serveFolder(`${ROOT}/dist`)];
+  onTestFinished(() => Promise.all([plain.close(), site.close()]));
+  const page = await open(`${site.url}app/${SMALL}&backend=gpu`, plain);
+  expect(await page.getByTestId('adapter').textContent()).toMatch(/Running on the CPU.*(no adapter|no WebGPU)/);
+  await page.button('Start').click();
+  await page.getByText('Finished.').waitFor();
+  expect(await page.getByTestId('command').textContent()).toContain('--backend cpu');
+});

@@ -1,0 +1,106 @@
+// Run by own-device.test.js in a process of its own, because Dawn finds its Vulkan driver through the environment.
+import assert from 'node:assert/strict';
+import { create } from 'webgpu';
+import { checkGpu, createDecoder, drawFrames, makeCode, simulate } from '../../dist/node/index.js';
+
+const gpu = create([]);
+const newDevice = async () => (await gpu.requestAdapter()).requestDevice();
+const RUN = { n: 64, variance: 0.8, decoder: 'w2scan', iterations: 3, frames: 400, batch: 50 };
+const counts = ({ points: [{ frames, frameErrors, bitErrors, iterations }] }) => ({ frames, frameErrors, bitErrors, iterations });
+
+function patch(object, method, replacement) {
+  const original = object[method].bind(object);
+  object[method] = (...args) => replacement(original, ...args);
+}
+
+/** Like `navigator.gpu`, but shows each new device to `onDevice`. */
+function watchedGpu(onDevice) {
+  return {
+    async requestAdapter() {
+      const adapter = await gpu.requestAdapter();
+      patch(adapter, 'requestDevice', async (original, descriptor) => onDevice(await original(descriptor)));
+      return adapter;
+    },
+  };
+}
+
+async function ownDevice() {
+  const device = await newDevice();
+  const live = new Set();
+  patch(device, 'createBuffer', (original, descriptor) => {
+    const buffer = original(descriptor);
+    patch(buffer, 'destroy', (destroy) => live.delete(buffer) && destroy());
+    return live.add(buffer) && buffer;
+  });
+  // With the default limits one binding holds about 80 of these frames.
+  const code = await makeCode({ n: 32768, k: 4096 });
+  const { messages, samples } = await drawFrames(code, 180, { variance: 0.5, backend: 'cpu' });
+  const decoder = await createDecoder(code, { device, decoder: 'sc', batch: 180 });
+  assert.deepEqual((await decoder.decode(samples)).messages, messages);
+  assert.ok(live.size > 0);
+  await decoder.close();
+  assert.equal(live.size, 0);
+  assert.equal((await simulate({ ...RUN, device, decoder: 'sc' })).points[0].frames, 400);
+  device.destroy();
+  await assert.rejects(simulate({ ...RUN, device }), { name: 'DeviceLostError' });
+}
+
+async function lostDevice() {
+  const devices = [];
+  const watched = watchedGpu((device) => devices.push(device) && device);
+  const expected = counts(await simulate({ ...RUN, backend: 'gpu', gpu }));
+  const onProgress = ({ results }) => void ([100, 250].includes(results.points[0].frames) && devices.at(-1).destroy());
+  assert.deepEqual(counts(await simulate({ ...RUN, backend: 'gpu', gpu: watched, onProgress })), expected);
+  assert.ok(devices.length >= 2);
+
+  let opened = 0;
+  const doomed = watchedGpu((device) => (opened++, device.destroy(), device));
+  await assert.rejects(simulate({ ...RUN, backend: 'gpu', gpu: doomed }), /lost.*4 times/);
+  assert.equal(opened, 4);
+}
+
+async function outOfMemory() {
+  const device = await newDevice();
+  const run = { ...RUN, device, decoder: 'sc', batch: 400 };
+  const expected = counts(await simulate(run));
+  let [limit, refusals, isRefused] = [40_000, 0, false];
+  patch(device, 'createBuffer', (original, descriptor) => ((isRefused ||= descriptor.size > limit), original(descriptor)));
+  patch(device, 'popErrorScope', async (original) => {
+    const error = isRefused && ++refusals ? { message: 'simulated' } : null;
+    isRefused = false;
+    return (await original()) ?? error;
+  });
+  assert.deepEqual(counts(await simulate(run)), expected);
+  assert.ok(refusals >= 2);
+  limit = 0;
+  await assert.rejects(simulate(run), /out of memory/);
+}
+
+/** The layout and workgroups that real GPUs get, with bounds checks on, and one fault planted in each of four kernels. */
+async function wrongKernels() {
+  const device = await newDevice();
+  Object.defineProperty(device, 'adapterInfo', { value: { vendor: 'pretend', architecture: 'hardware' } });
+  const faults = [
+    ['mixBoxes', 'GRADIENT_TOLERANCE = 2e-6', 'GRADIENT_TOLERANCE = 2e-1'],
+    ['drawSinusoid', '/ params.period', '/ (params.period + 1)'],
+    ['hmm', '(1 - params.hmmRedraw)', '(0.5 - params.hmmRedraw)'],
+    ['scan', 'return max(min(a, b), -max(a, b));', 'return 0.9 * max(min(a, b), -max(a, b));'],
+  ];
+  patch(device, 'createShaderModule', (original, { label, code }) => {
+    assert.match(code, /TILE = 32u/);
+    const [, from, to] = faults.find(([kernel]) => kernel === label) ?? ['', '', ''];
+    return original({ label, code: code.replace(from, to) });
+  });
+  const { passed, items } = await checkGpu({ device, seconds: 0 });
+  assert.equal(passed, false);
+  // prettier-ignore
+  assert.deepEqual(items.filter((item) => !item.passed).map((item) => item.name), [
+    'systematic encoder and sinusoidal AWGN', 'hmm-scan, exact rule', 'hmm-scl, exact rule',
+    'w2scan with its QP on the GPU', 'scan, min-sum rule', 'hmm-scan, exact rule, BSC',
+  ]);
+}
+
+await { ownDevice, lostDevice, outOfMemory, wrongKernels }[process.argv[2]]();
+console.log('passed');
+// Dawn keeps the process alive.
+process.exit(0);

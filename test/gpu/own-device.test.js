@@ -1,0 +1,22 @@
+import { existsSync, realpathSync } from 'node:fs';
+import { dirname, join } from 'node:path';
+import { expect, test } from 'vitest';
+import { findBrowser } from '../../src/node/find-browser.ts';
+import { ROOT, start, succeed } from '../support/cli.js';
+
+/** On Linux, Dawn borrows the browser's Vulkan loader and SwiftShader. Elsewhere it finds the system's GPU. */
+async function dawnEnvironment() {
+  const folders = [dirname(realpathSync(await findBrowser())), '/usr/lib/chromium', '/opt/google/chrome'];
+  const driver = folders.map((folder) => join(folder, 'vk_swiftshader_icd.json')).find(existsSync);
+  return { ...process.env, ...(driver && process.platform === 'linux' && { VK_ICD_FILENAMES: driver, LD_LIBRARY_PATH: dirname(driver) }) };
+}
+
+test.each([
+  ['ownDevice', "decodes past one binding on the caller's device, frees its buffers and leaves the device alive"],
+  ['lostDevice', 'replaces a destroyed device without changing a count, a bounded number of times'],
+  ['outOfMemory', 'halves the batch when memory runs out'],
+  ['wrongKernels', 'the check catches planted faults, and passes the other kernels with the layout for hardware'],
+])('with the webgpu package, %s: %s', async (scenario) => {
+  const child = start(process.execPath, [join(ROOT, 'test/gpu/dawn-scenarios.js'), scenario], { env: await dawnEnvironment() });
+  expect((await succeed(child)).stdout).toBe('passed\n');
+});

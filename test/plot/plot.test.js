@@ -1,0 +1,41 @@
+import { readFileSync } from 'node:fs';
+import { expect, test } from 'vitest';
+import { curvesOfResults, formatResultsCsv, formatTrace, parseCurves, parseResults, plotRates } from '../../src/index.ts';
+import { fixture } from '../support/cli.js';
+
+const results = parseResults(readFileSync(fixture('format-1/shard-0.json'), 'utf8'));
+const curve = (label, rates) => ({ label, points: rates.map((fer, ebn0) => ({ at: { ebn0 }, rates: { fer } })) });
+const markerHeights = (svg) => [...svg.matchAll(/translate\([\d.]+ ([\d.]+)\)" fill/g)].map(([, y]) => Number(y));
+
+test('decades are evenly spaced, and a point without errors is an arrow off the line', () => {
+  const svg = plotRates([curve('a', [{ value: 0.1 }, { value: 0.01 }, { value: 0.001 }, { value: null, interval: [0, 1e-4] }])]);
+  const [first, second, third, bound] = markerHeights(svg);
+  for (const step of [third - second, bound - third]) expect(step).toBeCloseTo(second - first, 0);
+  expect(svg).toContain('upper bounds');
+  expect(/<g [^>]*><path d="([^"]*)"/.exec(svg)[1].match(/[ML]/g)).toHaveLength(3);
+});
+
+test('every metric and axis draws finite numbers, also for a noiseless point', () => {
+  for (const metric of ['fer', 'ber', 'fpr', 'fpr/fer']) {
+    for (const axis of ['ebn0', 'esn0', 'variance']) {
+      const svg = plotRates(curvesOfResults(results), { metric, axis });
+      expect(svg).not.toMatch(/NaN|Infinity|undefined/);
+      expect(svg).toContain('HMM-SCL-8');
+    }
+  }
+});
+
+test('titles and labels stay text in SVG and in spreadsheets', () => {
+  const svg = plotRates([curve('"><image href=x>', [{ value: 0.1 }])], { title: '<script>a&b</script>\0' });
+  expect(svg).not.toMatch(/<script|<image|\0|&b/);
+  const [, row] = formatResultsCsv([{ name: '=SUM(A1),"x"', results }]).split('\n');
+  expect(row.startsWith(`"'=SUM(A1),""x""",32,12,sc,`)).toBe(true);
+});
+
+test('an exported trace reads back as the same curve', () => {
+  const [{ label, points }] = parseCurves(formatTrace(results, { decoder: 'sc' }, 'ours\n[trace]'), 'trace.txt');
+  const expected = results.points.find(({ decoder, variance }) => decoder === 'sc' && variance > 0);
+  expect([label, points.length]).toEqual(['ours [trace]', 1]);
+  expect(points[0].at.ebn0).toBeCloseTo(expected.ebn0Db, 3);
+  expect(points[0].rates.fer).toEqual({ value: expected.fer, interval: expected.ferInterval });
+});
