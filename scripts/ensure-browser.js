@@ -3,11 +3,19 @@ import { spawnSync } from 'node:child_process';
 import { createRequire } from 'node:module';
 import { dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { runnerImport } from 'vite';
+import { createServer } from 'vite';
 
 const DOWNLOAD_TIMEOUT_MS = 180_000;
 
-const { module } = await runnerImport(fileURLToPath(new URL('../src/node/find-browser.ts', import.meta.url)));
+// Nothing is built yet, so Vite loads the package's own search from source.
+const vite = await createServer({
+  configFile: false,
+  server: { middlewareMode: true, ws: false, watch: null },
+  optimizeDeps: { noDiscovery: true },
+});
+const { findBrowser } = await vite.ssrLoadModule(
+  fileURLToPath(new URL('../src/node/find-browser.ts', import.meta.url)),
+);
 
 function run(command, args, options) {
   console.error(`> ${command} ${args.join(' ')}`);
@@ -26,12 +34,17 @@ function installFromDebian() {
 }
 
 // As root on Debian the package is the surer way, because it brings the libraries that the browser needs.
-const prefersDebian = process.getuid?.() === 0 && spawnSync('grep', ['-qx', 'ID=debian', '/etc/os-release']).status === 0;
-const installers = prefersDebian ? [installFromDebian, installFromPlaywright] : [installFromPlaywright, installFromDebian];
+const prefersDebian =
+  process.getuid?.() === 0 && spawnSync('grep', ['-qx', 'ID=debian', '/etc/os-release']).status === 0;
+const installers = prefersDebian
+  ? [installFromDebian, installFromPlaywright]
+  : [installFromPlaywright, installFromDebian];
 for (const install of installers) {
-  if (!(await module.findBrowser())) install();
+  if (!(await findBrowser())) install();
 }
-if (!(await module.findBrowser())) {
+const found = await findBrowser();
+await vite.close();
+if (!found) {
   console.error('No browser was found or could be installed: install Chrome or Chromium, or set CHROME_PATH.');
   process.exit(1);
 }
