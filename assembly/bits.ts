@@ -2,8 +2,17 @@
 import { draw, drawn, MESSAGE_STREAM } from './random';
 import { both, isOne } from './rule';
 import {
-  codewordWords, crcRows, crcRowsEnd, decidedWords, extrinsic, informationMask, messageWords, payloadMask, sentWords,
-  systematic, wordCount,
+  codewordWords,
+  crcRows,
+  crcRowsEnd,
+  decidedWords,
+  extrinsic,
+  informationMask,
+  messageWords,
+  payloadMask,
+  sentWords,
+  systematic,
+  wordCount,
 } from './setup';
 import { get, LANES, set } from './simd';
 
@@ -30,7 +39,8 @@ export function transform(from: usize, to: usize): void {
     set(to, w, butterfly(butterfly(butterfly(nibbles, 4, 0x0f0f0f0f), 8, 0x00ff00ff), 16, 0xffff));
   }
   for (let half: usize = 1; half < wordCount; half *= 2) {
-    for (let w: usize = 0; w < wordCount; w = (w + half + 1) & ~half) set(to, w, v128.xor(get(to, w), get(to, w + half)));
+    for (let w: usize = 0; w < wordCount; w = (w + half + 1) & ~half)
+      set(to, w, v128.xor(get(to, w), get(to, w + half)));
   }
 }
 
@@ -47,7 +57,8 @@ function rowParity(row: usize, words: usize): v128 {
 /** Not zero in the lanes whose CRC fails. */
 export function crcFailures(words: usize): v128 {
   let failures = i32x4.splat(0);
-  for (let row = crcRows; row < crcRowsEnd; row += 4 * (wordCount + 1)) failures = v128.or(failures, rowParity(row, words));
+  for (let row = crcRows; row < crcRowsEnd; row += 4 * (wordCount + 1))
+    failures = v128.or(failures, rowParity(row, words));
   return failures;
 }
 
@@ -90,7 +101,8 @@ export function check(group: usize, isScan: bool): i32 {
     let word = get(decided, w);
     if (isScan) {
       let hard = i32x4.splat(0);
-      for (let i = 32 * w + 32; i-- > 32 * w; ) hard = i32x4.sub(i32x4.shl(hard, 1), isOne(both(get(group, i), get(ratios, i))));
+      for (let i = 32 * w + 32; i-- > 32 * w;)
+        hard = i32x4.sub(i32x4.shl(hard, 1), isOne(both(get(group, i), get(ratios, i))));
       mismatch = v128.or(mismatch, v128.xor(hard, word));
       word = hard;
     }

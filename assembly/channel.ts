@@ -2,8 +2,36 @@
 import { bitMask } from './bits';
 import { draw, drawn, NOISE_STREAM, PROFILE_STREAM, turns, uniform } from './random';
 import { both, certain, flipped, fromLlr, toLlr } from './rule';
-import { bitOfSlot, codewordWords, decidedWords, extrinsic, isBsc, length, n, noise, NOISE_FLOOR, samples, scratch } from './setup';
-import { add, atLeast, clamp, cosineOfTurns, div, get, LANES, LN_2, log2, mul, set, sineOfTurns, splat, sub, one } from './simd';
+import {
+  bitOfSlot,
+  codewordWords,
+  decidedWords,
+  extrinsic,
+  isBsc,
+  length,
+  n,
+  noise,
+  NOISE_FLOOR,
+  samples,
+  scratch,
+} from './setup';
+import {
+  add,
+  atLeast,
+  clamp,
+  cosineOfTurns,
+  div,
+  get,
+  LANES,
+  LN_2,
+  log2,
+  mul,
+  set,
+  sineOfTurns,
+  splat,
+  sub,
+  one,
+} from './simd';
 
 export function fillNoise(group: usize, level: f32): void {
   const levels = noise(group);

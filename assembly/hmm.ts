@@ -2,7 +2,26 @@
 import { llrScale, usableNoise } from './channel';
 import { fromLlr, toRatio } from './rule';
 import { bitOfSlot, extrinsic, isBsc, n, noise, NOISE_FLOOR } from './setup';
-import { add, atLeast, atMost, clamp, constant, div, exp2, get, LANES, LN_2, log2, LOG2_E, mul, pick, set, splat, sub, one } from './simd';
+import {
+  add,
+  atLeast,
+  atMost,
+  clamp,
+  constant,
+  div,
+  exp2,
+  get,
+  LANES,
+  LN_2,
+  log2,
+  LOG2_E,
+  mul,
+  pick,
+  set,
+  splat,
+  sub,
+  one,
+} from './simd';
 import { clampedSample } from './window';
 
 const STATES: usize = 8;
@@ -133,7 +152,7 @@ export function hmm(
   const stationaryLevel = div(squaredNoise, splat(<f32>n));
   const stationaryScale = mul(pStationary, llrScale(stationaryLevel));
   resetBelief();
-  for (let t = n; t-- > 0; ) {
+  for (let t = n; t-- > 0;) {
     const record = work + t * recordBytes;
     let near = splat(0);
     let far = splat(0);

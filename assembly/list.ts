@@ -4,7 +4,20 @@
 // each path remembers which column of each level is its ancestor's.
 import { crcFailures, transform } from './bits';
 import { both, costOfZero, flipped, isOne, parity } from './rule';
-import { decidedWords, length, STEP_BYTES, STEP_FREE, STEP_LEFT, STEP_RIGHT, STEP_UP, stepKind, stepPosition, stepSize, systematic, wordCount } from './setup';
+import {
+  decidedWords,
+  length,
+  STEP_BYTES,
+  STEP_FREE,
+  STEP_LEFT,
+  STEP_RIGHT,
+  STEP_UP,
+  stepKind,
+  stepPosition,
+  stepSize,
+  systematic,
+  wordCount,
+} from './setup';
 import { add, get, LANES, set, splat } from './simd';
 
 const MAX_PATHS: usize = 32;
@@ -74,7 +87,10 @@ function goThroughAncestors(half: usize, position: usize, up: bool): void {
         v128.store(target + at, v128.xor(a, rightBits));
         v128.store(target + span + at, rightBits);
       } else {
-        v128.store(target + at, both(flipped(a, v128.load(leftBits + at)), gather(source + span + row, c0, c1, c2, c3)));
+        v128.store(
+          target + at,
+          both(flipped(a, v128.load(leftBits + at)), gather(source + span + row, c0, c1, c2, c3)),
+        );
       }
     }
   }
@@ -152,7 +168,8 @@ function choosePath(target: usize): void {
   for (let path: usize = 0; path < paths; path += 4) {
     for (let w: usize = 0; w < wordCount; w++) {
       let word = i32x4.splat(0);
-      for (let i = 32 * w + 32; i-- > 32 * w; ) word = i32x4.sub(i32x4.shl(word, 1), v128.load(bits + i * rowBytes + 4 * path));
+      for (let i = 32 * w + 32; i-- > 32 * w;)
+        word = i32x4.sub(i32x4.shl(word, 1), v128.load(bits + i * rowBytes + 4 * path));
       set(codewords, w, word);
     }
     if (!systematic) transform(codewords, messages);
@@ -163,20 +180,29 @@ function choosePath(target: usize): void {
       if (metric >= NO_PATH || (fails == bestFails ? metric >= best : fails)) continue;
       best = metric;
       bestFails = fails;
-      for (let at: usize = 0; at < wordCount * LANES; at += LANES) store<u32>(target + at, load<u32>(codewords + at + 4 * lane));
+      for (let at: usize = 0; at < wordCount * LANES; at += LANES)
+        store<u32>(target + at, load<u32>(codewords + at + 4 * lane));
     }
   }
 }
 
 /** `work` holds 5 padded lengths of rows, each of the list size rounded up to a multiple of 4. */
-export function listDecode(group: usize, lane: usize, firstStep: usize, endStep: usize, size: usize, work: usize): void {
+export function listDecode(
+  group: usize,
+  lane: usize,
+  firstStep: usize,
+  endStep: usize,
+  size: usize,
+  work: usize,
+): void {
   paths = size;
   rowBytes = ((size + 3) / 4) * LANES;
   beliefRows = work;
   bitRows = work + 2 * length * rowBytes;
   for (let i: usize = 0; i < length; i++) {
     const belief = v128.load32_splat(group + i * LANES + 4 * lane);
-    for (let lanes: usize = 0; lanes < rowBytes; lanes += LANES) v128.store(beliefsOf(length) + i * rowBytes + lanes, belief);
+    for (let lanes: usize = 0; lanes < rowBytes; lanes += LANES)
+      v128.store(beliefsOf(length) + i * rowBytes + lanes, belief);
   }
   memory.fill(ancestors, 0, 16 * MAX_PATHS);
   for (let lanes: usize = 0; lanes < MAX_PATHS / 4; lanes++) set(metrics, lanes, splat(NO_PATH));

@@ -2,16 +2,31 @@
 import { bitMask } from './bits';
 import { both, certain, flipped, isOne, neutral, parity, toRatio } from './rule';
 import {
-  CERTAIN_OPERAND, decidedWords, length, n, NEUTRAL_OPERAND, STEP_BYTES, STEP_LEFT, STEP_RIGHT, STEP_UP, stepKind,
-  stepLeft, stepPosition, stepRight, stepSize, stepSource, stepTarget, wordCount,
+  CERTAIN_OPERAND,
+  decidedWords,
+  length,
+  n,
+  NEUTRAL_OPERAND,
+  STEP_BYTES,
+  STEP_LEFT,
+  STEP_RIGHT,
+  STEP_UP,
+  stepKind,
+  stepLeft,
+  stepPosition,
+  stepRight,
+  stepSize,
+  stepSource,
+  stepTarget,
+  wordCount,
 } from './setup';
-import { add, atMost, div, get, LANES, set, splat, one } from './simd';
+import { add, atMost, div, get, LANES, set, one } from './simd';
 
 function decideFree(beliefs: usize, size: usize, position: usize, words: usize): void {
   const chunk = min<usize>(size, 32);
   for (let start: usize = 0; start < size; start += chunk) {
     let bits = i32x4.splat(0);
-    for (let i = start + chunk; i-- > start; ) bits = i32x4.sub(i32x4.shl(bits, 1), isOne(get(beliefs, i)));
+    for (let i = start + chunk; i-- > start;) bits = i32x4.sub(i32x4.shl(bits, 1), isOne(get(beliefs, i)));
     const w = (position + start) >> 5;
     set(words, w, v128.or(get(words, w), i32x4.shl(bits, <i32>position)));
   }
@@ -50,13 +65,15 @@ export function scan(group: usize, firstStep: usize, endStep: usize): void {
     const left = stepLeft(step);
     const right = stepRight(step);
     if (kind == STEP_LEFT && right == NEUTRAL_OPERAND) {
-      for (let at: usize = 0; at < span; at += LANES) v128.store(target + at, parity(v128.load(a + at), v128.load(b + at)));
+      for (let at: usize = 0; at < span; at += LANES)
+        v128.store(target + at, parity(v128.load(a + at), v128.load(b + at)));
     } else if (kind == STEP_LEFT) {
       for (let at: usize = 0; at < span; at += LANES) {
         v128.store(target + at, parity(v128.load(a + at), both(v128.load(b + at), operand(group, right, at))));
       }
     } else if (kind == STEP_RIGHT && left == CERTAIN_OPERAND) {
-      for (let at: usize = 0; at < span; at += LANES) v128.store(target + at, both(v128.load(a + at), v128.load(b + at)));
+      for (let at: usize = 0; at < span; at += LANES)
+        v128.store(target + at, both(v128.load(a + at), v128.load(b + at)));
     } else if (kind == STEP_RIGHT) {
       for (let at: usize = 0; at < span; at += LANES) {
         v128.store(target + at, both(parity(v128.load(a + at), operand(group, left, at)), v128.load(b + at)));

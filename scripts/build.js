@@ -24,7 +24,8 @@ async function compileKernels(minSum) {
   return readFileSync(file).toString('base64');
 }
 
-const bundle = (options, rest) => build({ configFile: false, logLevel: 'warn', build: { target: 'es2023', ...options }, ...rest });
+const bundle = (options, rest) =>
+  build({ configFile: false, logLevel: 'warn', build: { target: 'es2023', ...options }, ...rest });
 const licenses = { license: { fileName: 'third-party-licenses.md' } };
 
 mkdirSync('build', { recursive: true });
@@ -34,9 +35,18 @@ embed('worker', worker.output[0].code);
 
 if (!process.argv.includes('--embedded')) {
   rmSync('dist', { recursive: true, force: true });
-  await bundle({ ...licenses, outDir: 'dist/browser', lib: { entry: 'src/index.ts', formats: ['es'], fileName: 'index' } });
+  await bundle({
+    ...licenses,
+    outDir: 'dist/browser',
+    lib: { entry: 'src/index.ts', formats: ['es'], fileName: 'index' },
+  });
   await bundle(
-    { ...licenses, outDir: 'dist/node', ssr: true, rolldownOptions: { input: { index: 'src/index.ts', cli: 'src/cli/main.ts' } } },
+    {
+      ...licenses,
+      outDir: 'dist/node',
+      ssr: true,
+      rolldownOptions: { input: { index: 'src/index.ts', cli: 'src/cli/main.ts' } },
+    },
     { ssr: { noExternal: true, external: ['playwright-core'] } },
   );
   chmodSync('dist/node/cli.js', 0o755);

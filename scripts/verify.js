@@ -44,11 +44,18 @@ function compareRates(name, events, frames, theirEvents, theirFrames, allowance 
 async function paper(backend) {
   const order = readFileSync(new URL('../test/fixtures/orders/mc-1024-0.6.pc', import.meta.url), 'utf8');
   const construction = informationSetFromOrder(order.trim().split(/\s+/).slice(3).map(Number), 1024, 512);
-  const { points } = await simulate({ backend, construction, variance: 0.6, decoder: Object.keys(MODEL), frames: 20_000 });
+  const { points } = await simulate({
+    backend,
+    construction,
+    variance: 0.6,
+    decoder: Object.keys(MODEL),
+    frames: 20_000,
+  });
   for (const { decoder, frames, frameErrors, falsePositives, meanIterations } of points) {
     const model = MODEL[decoder];
     compareRates(`${decoder} FER`, frameErrors, frames, model.frameErrors, MODEL_FRAMES);
-    if (model.falsePositives) compareRates(`${decoder} FPR`, falsePositives, frames, model.falsePositives, MODEL_FRAMES);
+    if (model.falsePositives)
+      compareRates(`${decoder} FPR`, falsePositives, frames, model.falsePositives, MODEL_FRAMES);
     if (!model.meanIterations) continue;
     // Counts from 1 to 11 with this mean have at most this variance.
     const error = Math.sqrt((meanIterations - 1) * (11 - meanIterations) * (1 / frames + 1 / MODEL_FRAMES));
@@ -65,7 +72,8 @@ async function compareCurve(backend, name, options, published, allowance) {
 }
 
 async function aff3ct(backend) {
-  for (const [name, options, published] of AFF3CT_CURVES) await compareCurve(backend, name, { ...AFF3CT, ...options }, published, 0.1);
+  for (const [name, options, published] of AFF3CT_CURVES)
+    await compareCurve(backend, name, { ...AFF3CT, ...options }, published, 0.1);
 }
 
 async function beyond(backend) {
@@ -76,7 +84,11 @@ async function beyond(backend) {
     ['hmm-scan, sinusoid', { variance: 0.6, profile: 'sinusoidal' }, { decoder: 'hmm-scan' }, 'w2scan', 0.3],
     ['hmm-scan, stationary', { variance: 0.6, profile: 'stationary' }, { decoder: 'hmm-scan' }, 'scan', 1.1],
     ...[{ lambda: 16 }, { lambda: 256 }, { mismatch: 0.5 }, { mismatch: 2 }].map((change) => [
-      `hmm-scan, ${Object.entries(change)[0].join(' ')}`, { ...paperChannel, ...change }, { decoder: 'hmm-scan' }, 'w2scan', 1,
+      `hmm-scan, ${Object.entries(change)[0].join(' ')}`,
+      { ...paperChannel, ...change },
+      { decoder: 'hmm-scan' },
+      'w2scan',
+      1,
     ]),
     ["hmm-scl, list 8, paper's channel", paperChannel, list(8), 'w2scan', 0.15],
     ["hmm-scl, list 32, paper's channel", paperChannel, list(32), 'w2scan', 0.07],
@@ -84,7 +96,8 @@ async function beyond(backend) {
   const isSlow = backend.info.software;
   for (const [name, channel, decoder, rival, most] of cases) {
     // The rival sees the same frames, which takes much of the sampling error out of the ratio.
-    const [ours] = (await simulate({ backend, ...channel, ...decoder, errors: isSlow ? 100 : most > 0.5 ? 2000 : 300 })).points;
+    const [ours] = (await simulate({ backend, ...channel, ...decoder, errors: isSlow ? 100 : most > 0.5 ? 2000 : 300 }))
+      .points;
     const [theirs] = (await simulate({ backend, ...channel, decoder: rival, frames: ours.frames })).points;
     const ratio = ours.fer / theirs.fer;
     const rates = `${ours.fer.toExponential(2)} (${ours.frameErrors} errors) against ${rival}'s ${theirs.fer.toExponential(2)}`;

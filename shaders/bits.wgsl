@@ -1,6 +1,6 @@
 // Packed bits: the polar transform and the CRC.
 
-// target = source·F^⊗n. Both are addresses in `words`.
+// destination = source·F^⊗n. Both are addresses in `words`.
 fn transform(source: u32, destination: u32) {
   for (var w = 0u; w < wordCount(); w++) {
     var word = words[source + w];

@@ -4,7 +4,14 @@ export { describeBackend, openBackend, type EngineOptions } from './api/open-bac
 export { compare, simulate, type SimulateOptions } from './api/simulate.js';
 export { drawFrames, encodeOn, transmit, type TransmitOptions } from './api/transmit.js';
 export type { Backend, BackendInfo, SentFrames } from './backend/backend.js';
-export { DECODER_NAMES, decoderTitle, tracksNoise, type DecoderName, type DecoderVariant, type Rule } from './backend/decoders.js';
+export {
+  DECODER_NAMES,
+  decoderTitle,
+  tracksNoise,
+  type DecoderName,
+  type DecoderVariant,
+  type Rule,
+} from './backend/decoders.js';
 export { CRC_NAMES } from './code/crc.js';
 export { encode } from './code/encoder.js';
 export type { PolarCode } from './code/polar-code.js';

@@ -34,13 +34,19 @@ function shown(value: unknown): string {
 }
 
 /** Checks options and fills in their defaults. A misspelt option is an error, not a silent default. */
-export function parseSettings<Shape extends z.ZodRawShape>(shape: Shape, options: object): z.output<z.ZodObject<Shape>> {
+export function parseSettings<Shape extends z.ZodRawShape>(
+  shape: Shape,
+  options: object,
+): z.output<z.ZodObject<Shape>> {
   const given = Object.fromEntries(Object.entries(options).filter(([, value]) => value !== undefined));
   const parsed = z.strictObject(shape).safeParse(given, { reportInput: true });
   if (parsed.success) return parsed.data;
   const [issue] = parsed.error.issues;
   if (issue.code === 'unrecognized_keys') {
-    throw new InputError(`there is no option "${issue.keys[0]}" here: use ${Object.keys(shape).join(', ')}`, issue.keys[0]);
+    throw new InputError(
+      `there is no option "${issue.keys[0]}" here: use ${Object.keys(shape).join(', ')}`,
+      issue.keys[0],
+    );
   }
   const setting = String(issue.path[0]);
   throw new InputError(`${setting} cannot be ${shown(issue.input)}: use ${issue.message}`, setting);

@@ -8,7 +8,8 @@ export const platform: Platform = {
     workerUrl ??= URL.createObjectURL(new Blob([workerSource], { type: 'text/javascript' }));
     const worker = new Worker(workerUrl);
     worker.onmessage = ({ data }) => onReply(data);
-    worker.onerror = ({ message }) => onCrash(new Error(`a worker failed: ${message ?? 'the page may forbid blob: workers'}`));
+    worker.onerror = ({ message }) =>
+      onCrash(new Error(`a worker failed: ${message ?? 'the page may forbid blob: workers'}`));
     return {
       post: (request, transfer) => worker.postMessage(request, transfer),
       setBusy: () => undefined,

@@ -51,20 +51,24 @@ function agreement(a: ArrayLike<number>, b: ArrayLike<number>, tolerance = 0, cu
   const held = (value: number): number => Math.max(-cut, Math.min(cut, value));
   const differing = new Set<number>();
   for (let i = 0; i < b.length; i++) {
-    if (!(Math.abs(held(a[i]) - held(b[i])) <= tolerance * Math.max(1, Math.abs(held(b[i]))))) differing.add(Math.floor((i * FRAMES) / b.length));
+    if (!(Math.abs(held(a[i]) - held(b[i])) <= tolerance * Math.max(1, Math.abs(held(b[i])))))
+      differing.add(Math.floor((i * FRAMES) / b.length));
   }
   return 1 - differing.size / FRAMES;
 }
 
 function verdict(shares: Record<string, number>, least: number): Verdict {
   const [worst, share] = Object.entries(shares).reduce((a, b) => (b[1] < a[1] ? b : a));
-  const detail = share === 1 ? `all ${FRAMES} frames agree` : `${Math.round(share * FRAMES)} of ${FRAMES} frames agree in ${worst}`;
+  const detail =
+    share === 1 ? `all ${FRAMES} frames agree` : `${Math.round(share * FRAMES)} of ${FRAMES} frames agree in ${worst}`;
   return { passed: share >= least, detail };
 }
 
 async function checkDrawing({ gpu, cpu }: Pair, noise: Noise, systematic: boolean): Promise<Verdict> {
   const code = await makeCode({ ...CODE, systematic });
-  const [ours, theirs] = await Promise.all([gpu, cpu].map((backend) => drawFrames(code, FRAMES, { ...noise, backend, firstFrame: 2 ** 32 - 5 })));
+  const [ours, theirs] = await Promise.all(
+    [gpu, cpu].map((backend) => drawFrames(code, FRAMES, { ...noise, backend, firstFrame: 2 ** 32 - 5 })),
+  );
   return verdict(
     {
       messages: agreement(ours.messages, theirs.messages),
@@ -81,8 +85,14 @@ async function checkDecoder({ gpu, cpu }: Pair, name: DecoderName, rule: Rule, n
   const code = await makeCode(CODE);
   const { samples, variance } = await drawFrames(code, FRAMES, { ...noise, backend: cpu });
   const soft = DECODERS[name].walk === 'scan';
-  const options = { ...noise, soft, track: tracksNoise(name), trueVariance: name === 'genie-scan' ? variance : undefined };
-  const decodeOn = async (backend: Backend): Promise<Decoded> => (await createDecoder(code, { backend, decoder: name, rule, iterations: 2 })).decode(samples, options);
+  const options = {
+    ...noise,
+    soft,
+    track: tracksNoise(name),
+    trueVariance: name === 'genie-scan' ? variance : undefined,
+  };
+  const decodeOn = async (backend: Backend): Promise<Decoded> =>
+    (await createDecoder(code, { backend, decoder: name, rule, iterations: 2 })).decode(samples, options);
   const [ours, theirs] = await Promise.all([gpu, cpu].map(decodeOn));
   return verdict(
     {
@@ -98,10 +108,15 @@ async function checkDecoder({ gpu, cpu }: Pair, name: DecoderName, rule: Rule, n
 
 async function checkCounts({ gpu, cpu }: Pair): Promise<Verdict> {
   const options = { ...CODE, ...AWGN, crc: 'none', decoder: 'scan', iterations: 2, frames: 1000 } as const;
-  const [ours, theirs] = await Promise.all([gpu, cpu].map(async (backend) => (await simulate({ ...options, backend })).points[0]));
+  const [ours, theirs] = await Promise.all(
+    [gpu, cpu].map(async (backend) => (await simulate({ ...options, backend })).points[0]),
+  );
   const counts = ['frameErrors', 'bitErrors', 'falsePositives', 'iterations'] as const;
   const passed = counts.every((count) => Math.abs(ours[count] - theirs[count]) <= 2 + TOLERANCE * theirs[count]);
-  return { passed, detail: `${ours.frameErrors} frame errors and ${ours.bitErrors} bit errors; the CPU has ${theirs.frameErrors} and ${theirs.bitErrors}` };
+  return {
+    passed,
+    detail: `${ours.frameErrors} frame errors and ${ours.bitErrors} bit errors; the CPU has ${theirs.frameErrors} and ${theirs.bitErrors}`,
+  };
 }
 
 async function checkConstruction({ gpu, cpu }: Pair): Promise<Verdict> {
@@ -120,7 +135,9 @@ function listChecks(onHost: Pair, onGpu: Pair): [string, () => Promise<Verdict>]
     ['encoder and piecewise AWGN', () => checkDrawing(onHost, AWGN, false)],
     ['systematic encoder and sinusoidal AWGN', () => checkDrawing(onHost, { ...AWGN, profile: 'sinusoidal' }, true)],
     ['piecewise BSC', () => checkDrawing(onHost, BSC, false)],
-    ...(['sc', 'scan', 'genie-scan', 'swscan', 'w2scan', 'hmm-scan', 'scl', 'hmm-scl'] as const).map((name) => decoder(name)),
+    ...(['sc', 'scan', 'genie-scan', 'swscan', 'w2scan', 'hmm-scan', 'scl', 'hmm-scl'] as const).map((name) =>
+      decoder(name),
+    ),
     ['w2scan with its QP on the GPU', () => checkDecoder(onGpu, 'w2scan', 'exact', AWGN)],
     ...(['sc', 'scan', 'scl'] as const).map((name) => decoder(name, 'min-sum')),
     ...(['swscan', 'hmm-scan'] as const).map((name) => decoder(name, 'exact', BSC)),
@@ -129,7 +146,11 @@ function listChecks(onHost: Pair, onGpu: Pair): [string, () => Promise<Verdict>]
   ];
 }
 
-async function runChecks(onHost: Pair, onGpu: Pair, { seconds = 1.5, signal, onItem }: CheckOptions): Promise<CheckReport> {
+async function runChecks(
+  onHost: Pair,
+  onGpu: Pair,
+  { seconds = 1.5, signal, onItem }: CheckOptions,
+): Promise<CheckReport> {
   const checks = listChecks(onHost, onGpu);
   const items: CheckItem[] = [];
   for (const [name, check] of checks) {
@@ -143,7 +164,11 @@ async function runChecks(onHost: Pair, onGpu: Pair, { seconds = 1.5, signal, onI
     return point.frames / point.seconds;
   };
   const speeds: CheckReport['speeds'] = [];
-  const timed = [['scan', 'scan', onHost], ['w2scan, QP on the host', 'w2scan', onHost], ['w2scan, QP on the GPU', 'w2scan', onGpu]] as const;
+  const timed = [
+    ['scan', 'scan', onHost],
+    ['w2scan, QP on the host', 'w2scan', onHost],
+    ['w2scan, QP on the GPU', 'w2scan', onGpu],
+  ] as const;
   for (const [name, decoder, { gpu, cpu }] of passed && seconds > 0 ? timed : []) {
     speeds.push({ name, gpu: await speedOf(gpu, decoder), cpu: await speedOf(cpu, decoder) });
   }
@@ -165,8 +190,12 @@ export function formatCheckReport({ backend, passed, items, speeds }: CheckRepor
   return [
     `w2scan check on ${describeBackend(backend)}`,
     ...items.map((item) => `${item.passed ? 'ok    ' : 'FAILED'} ${item.name}: ${item.detail}`),
-    ...speeds.map(({ name, gpu, cpu }) => `speed  ${name}: ${Math.round(gpu)} frames/s, and ${Math.round(cpu)} on the CPU back end`),
-    ...(speeds.length > 0 ? ["Speeds are for the whole chain at (1024, 512), on the paper's channel at variance 0.5."] : []),
+    ...speeds.map(
+      ({ name, gpu, cpu }) => `speed  ${name}: ${Math.round(gpu)} frames/s, and ${Math.round(cpu)} on the CPU back end`,
+    ),
+    ...(speeds.length > 0
+      ? ["Speeds are for the whole chain at (1024, 512), on the paper's channel at variance 0.5."]
+      : []),
     passed ? 'Passed: this GPU agrees with the CPU.' : 'FAILED: do not trust results from this GPU.',
     '',
   ].join('\n');

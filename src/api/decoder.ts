@@ -9,7 +9,14 @@ import { estimateVariance } from '../estimate/starting-variance.js';
 import { flag, oneOf, parseSettings } from '../settings.js';
 import { channelKind, findNoiseAxis, noisePoint } from '../simulate/noise-points.js';
 import type { IterationOptions, NoiseOptions } from '../simulate/options.js';
-import { CHANNEL_SHAPE, DECODER_SHAPE, DECODER_VALUES, DEFAULT_DECODER, defaultIterations, NOISE_SHAPE } from '../simulate/schemas.js';
+import {
+  CHANNEL_SHAPE,
+  DECODER_SHAPE,
+  DECODER_VALUES,
+  DEFAULT_DECODER,
+  defaultIterations,
+  NOISE_SHAPE,
+} from '../simulate/schemas.js';
 import { chunkFrames, fillInChunks, type CallOptions } from './chunks.js';
 import { openBackend, splitEngineOptions, type EngineOptions } from './open-backend.js';
 
@@ -61,7 +68,8 @@ const DECODER_OPTIONS = {
   list: DECODER_VALUES.list.default(DEFAULT_DECODER.list),
 };
 
-const isFloat32Array = (value: unknown): value is Float32Array => Object.prototype.toString.call(value) === '[object Float32Array]';
+const isFloat32Array = (value: unknown): value is Float32Array =>
+  Object.prototype.toString.call(value) === '[object Float32Array]';
 
 const DECODE_OPTIONS = {
   ...NOISE_SHAPE,
@@ -77,13 +85,18 @@ export function valueProblem(value: number, input: 'samples' | 'llr', channel: C
   if (Number.isNaN(value)) return 'NaN cannot be decoded: use 0 for a missing value';
   if (input === 'llr') return undefined;
   if (!Number.isFinite(value)) return 'a sample cannot be infinite or beyond float32: only LLRs can';
-  return channel === 'bsc' && Math.abs(value) !== 1 ? `a BSC sample is +1 (for 0) or −1 (for 1), not ${value}` : undefined;
+  return channel === 'bsc' && Math.abs(value) !== 1
+    ? `a BSC sample is +1 (for 0) or −1 (for 1), not ${value}`
+    : undefined;
 }
 
 function checkValues({ values, input, channel, trueNoise, code: { n } }: DecodeJob): void {
-  if (!isFloat32Array(values)) throw new InputError('the values must be a Float32Array: convert them with Float32Array.from()');
-  if (values.length % n !== 0) throw new InputError(`${values.length} values are no multiple of N = ${n}: pass whole frames`);
-  if (trueNoise && trueNoise.length !== values.length) throw new InputError('trueVariance needs one level for each sample', 'trueVariance');
+  if (!isFloat32Array(values))
+    throw new InputError('the values must be a Float32Array: convert them with Float32Array.from()');
+  if (values.length % n !== 0)
+    throw new InputError(`${values.length} values are no multiple of N = ${n}: pass whole frames`);
+  if (trueNoise && trueNoise.length !== values.length)
+    throw new InputError('trueVariance needs one level for each sample', 'trueVariance');
   const place = (i: number): string => `frame ${Math.floor(i / n) + 1}, value ${(i % n) + 1}`;
   for (let i = 0; i < values.length; i++) {
     const problem = valueProblem(values[i], input, channel);
@@ -96,22 +109,37 @@ function checkValues({ values, input, channel, trueNoise, code: { n } }: DecodeJ
 function checkRequest({ decoder: { name }, input, trueNoise, soft, track }: DecodeJob): void {
   const { walk, estimator } = DECODERS[name];
   if (input === 'llr' && estimator !== 'none') {
-    throw new InputError(`${name} needs samples, because LLRs hide the noise: give samples, or use sc, scan or scl`, 'input');
+    throw new InputError(
+      `${name} needs samples, because LLRs hide the noise: give samples, or use sc, scan or scl`,
+      'input',
+    );
   }
   if ((estimator === 'genie') !== Boolean(trueNoise)) {
-    throw new InputError("genie-scan, and no other decoder, takes each symbol's true variance: give both or neither", 'trueVariance');
+    throw new InputError(
+      "genie-scan, and no other decoder, takes each symbol's true variance: give both or neither",
+      'trueVariance',
+    );
   }
   if (soft && walk !== 'scan') throw new InputError(`${name} has no soft outputs: use a SCAN decoder`, 'soft');
-  if (track && !tracksNoise(name)) throw new InputError(`${name} tracks no noise: use swscan, w2scan, hmm-scan or hmm-scl`, 'track');
+  if (track && !tracksNoise(name))
+    throw new InputError(`${name} tracks no noise: use swscan, w2scan, hmm-scan or hmm-scl`, 'track');
 }
 
 function saturated(values: Float32Array): Float32Array {
   const copy = new Float32Array(values.length);
-  for (let i = 0; i < values.length; i++) copy[i] = values[i] > MAX_VALUE ? MAX_VALUE : values[i] < -MAX_VALUE ? -MAX_VALUE : values[i];
+  for (let i = 0; i < values.length; i++)
+    copy[i] = values[i] > MAX_VALUE ? MAX_VALUE : values[i] < -MAX_VALUE ? -MAX_VALUE : values[i];
   return copy;
 }
 
-async function decode(backend: Backend, code: PolarCode, decoder: DecoderSettings, batch: number, values: Float32Array, options: DecodeOptions): Promise<Decoded> {
+async function decode(
+  backend: Backend,
+  code: PolarCode,
+  decoder: DecoderSettings,
+  batch: number,
+  values: Float32Array,
+  options: DecodeOptions,
+): Promise<Decoded> {
   const { signal, onProgress, ...rest } = options;
   const given = parseSettings(DECODE_OPTIONS, rest);
   const { input, soft, track, trueVariance: trueNoise } = given;
@@ -122,15 +150,29 @@ async function decode(backend: Backend, code: PolarCode, decoder: DecoderSetting
   checkValues(job);
   let startingNoise = null;
   if (input === 'samples' && !trueNoise) {
-    if (!axis && channel === 'bsc') throw new InputError('hard samples do not show their crossover: give a rough one', 'crossover');
-    startingNoise = axis ? noisePoint(stationaryChannel(channel, 0), axis, given[axis]!, code.k / code.n).channel.noise : estimateVariance(values);
+    if (!axis && channel === 'bsc')
+      throw new InputError('hard samples do not show their crossover: give a rough one', 'crossover');
+    startingNoise = axis
+      ? noisePoint(stationaryChannel(channel, 0), axis, given[axis]!, code.k / code.n).channel.noise
+      : estimateVariance(values);
     job.assumedNoise = startingNoise;
   }
   const frames = values.length / code.n;
-  const decoded = await fillInChunks(backend, emptyDecodedFrames(job), frames, batch, { signal, onProgress }, (first, end) => {
-    const [from, to] = [first * code.n, end * code.n];
-    return backend.decode({ ...job, values: saturated(values.subarray(from, to)), trueNoise: trueNoise?.slice(from, to) });
-  });
+  const decoded = await fillInChunks(
+    backend,
+    emptyDecodedFrames(job),
+    frames,
+    batch,
+    { signal, onProgress },
+    (first, end) => {
+      const [from, to] = [first * code.n, end * code.n];
+      return backend.decode({
+        ...job,
+        values: saturated(values.subarray(from, to)),
+        trueNoise: trueNoise?.slice(from, to),
+      });
+    },
+  );
   return { frames, checked: hasCheck(decoder.name, code.crc), startingNoise, ...decoded };
 }
 

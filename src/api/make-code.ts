@@ -26,7 +26,11 @@ export async function makeCode(options: MakeCodeOptions = {}): Promise<PolarCode
   let opened: Backend | undefined;
   try {
     const backend = async (): Promise<Backend> => (opened = await openBackend(engine));
-    return await designCode(resolveCode({ ...given, permutation }), channel, DEFAULT_DESIGN_VARIANCE, { backend, trials, signal });
+    return await designCode(resolveCode({ ...given, permutation }), channel, DEFAULT_DESIGN_VARIANCE, {
+      backend,
+      trials,
+      signal,
+    });
   } finally {
     await opened?.close();
   }

@@ -39,7 +39,9 @@ const objectWith = <Value>(method: string, error: string): z.ZodType<Value> =>
   z.custom<Value>((value) => typeof (value as Record<string, unknown> | null)?.[method] === 'function', { error });
 
 const ENGINE_SHAPE = {
-  backend: z.union([z.enum(['auto', 'gpu', 'cpu']), objectWith<Backend>('simulate', '')], { error: 'auto, gpu or cpu' }).default('auto'),
+  backend: z
+    .union([z.enum(['auto', 'gpu', 'cpu']), objectWith<Backend>('simulate', '')], { error: 'auto, gpu or cpu' })
+    .default('auto'),
   device: objectWith<GPUDevice>('createBuffer', 'a GPUDevice').optional(),
   gpu: objectWith<GPU>('requestAdapter', 'an object like navigator.gpu').optional(),
   estimateOn: oneOf(['host', 'gpu']).default('host'),
@@ -50,7 +52,9 @@ const ENGINE_SHAPE = {
 };
 
 /** Checks the engine's options, and separates them from the others. */
-export function splitEngineOptions<Options extends EngineOptions>(options: Options): [EngineOptions, Omit<Options, keyof EngineOptions>] {
+export function splitEngineOptions<Options extends EngineOptions>(
+  options: Options,
+): [EngineOptions, Omit<Options, keyof EngineOptions>] {
   const entries = Object.entries(options);
   const engine = Object.fromEntries(entries.filter(([key]) => key in ENGINE_SHAPE));
   const rest = Object.fromEntries(entries.filter(([key]) => !(key in ENGINE_SHAPE)));
@@ -60,7 +64,9 @@ export function splitEngineOptions<Options extends EngineOptions>(options: Optio
 /** The GPU back end on a new device of this thread, or null if there is no adapter. */
 export async function openLocalGpu(gpu: GPU, { estimateOn, workers }: BrowserRequest): Promise<Backend | null> {
   const device = await requestDevice(gpu);
-  return device && new GpuBackend(device, new WorkerPool(workers, platform.spawnThread), { estimateOn, ownsDevice: true });
+  return (
+    device && new GpuBackend(device, new WorkerPool(workers, platform.spawnThread), { estimateOn, ownsDevice: true })
+  );
 }
 
 async function openGpu(gpu: GPU | undefined, request: BrowserRequest): Promise<Backend> {
@@ -71,7 +77,11 @@ async function openGpu(gpu: GPU | undefined, request: BrowserRequest): Promise<B
   const backend = await (gpu ? openLocalGpu(gpu, request) : platform.openBrowserGpu!(request));
   if (backend && !(request.hardwareOnly && backend.info.software)) return backend;
   await backend?.close();
-  throw new Error(request.hardwareOnly ? 'there is no hardware GPU' : 'WebGPU offers no adapter: update the graphics driver, or use the CPU back end');
+  throw new Error(
+    request.hardwareOnly
+      ? 'there is no hardware GPU'
+      : 'WebGPU offers no adapter: update the graphics driver, or use the CPU back end',
+  );
 }
 
 /** Opens a back end, to share between calls. Close it when you are done. */
@@ -79,12 +89,15 @@ export async function openBackend(options: EngineOptions = {}): Promise<Backend>
   const { backend, device, estimateOn, browser, onNotice, ...given } = parseSettings(ENGINE_SHAPE, options);
   const workers = given.workers ?? Math.min(platform.cores(), MAX_WORKERS);
   if (typeof backend === 'object') return { ...bound(backend), close: async () => undefined };
-  if (device && backend === 'cpu') throw new InputError('the CPU back end has no use for a device: give one or the other', 'device');
-  if (device) return new GpuBackend(device, new WorkerPool(workers, platform.spawnThread), { estimateOn, ownsDevice: false });
+  if (device && backend === 'cpu')
+    throw new InputError('the CPU back end has no use for a device: give one or the other', 'device');
+  if (device)
+    return new GpuBackend(device, new WorkerPool(workers, platform.spawnThread), { estimateOn, ownsDevice: false });
   let chosenBecause;
   if (backend !== 'cpu') {
     const gpu = given.gpu ?? globalThis.navigator?.gpu;
-    const open = (): Promise<Backend> => openGpu(gpu, { browser, estimateOn, workers, hardwareOnly: backend === 'auto' });
+    const open = (): Promise<Backend> =>
+      openGpu(gpu, { browser, estimateOn, workers, hardwareOnly: backend === 'auto' });
     try {
       return replacingBackend(await open(), open, onNotice);
     } catch (error) {
@@ -106,7 +119,10 @@ function bound(backend: Backend): Omit<Backend, 'close'> {
   };
 }
 
-export async function withBackend<Result>(options: EngineOptions, use: (backend: Backend) => Promise<Result>): Promise<Result> {
+export async function withBackend<Result>(
+  options: EngineOptions,
+  use: (backend: Backend) => Promise<Result>,
+): Promise<Result> {
   const backend = await openBackend(options);
   try {
     return await use(backend);

@@ -19,7 +19,11 @@ export interface SampleFileOptions {
 }
 
 /** Checks a text, .npy, .mat or raw file of N values a frame, and offers its frames in batches. */
-export function openSamples(source: ByteSource, n: number, { input = 'samples', channel = 'awgn', ...options }: SampleFileOptions = {}): Promise<FrameFile> {
+export function openSamples(
+  source: ByteSource,
+  n: number,
+  { input = 'samples', channel = 'awgn', ...options }: SampleFileOptions = {},
+): Promise<FrameFile> {
   const check = (value: number): string | undefined => valueProblem(Math.fround(value), input, channel);
   return openFrames(source, { ...options, content: 'reals', width: n, widthName: 'N', check });
 }

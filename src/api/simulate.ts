@@ -21,11 +21,15 @@ function prepare(options: SimulateOptions): [EngineOptions, Results['config'], R
 /** Measures error rates. An aborted run rejects; its last `onProgress` report holds what it had counted. */
 export async function simulate(options: SimulateOptions): Promise<Results> {
   const [engine, config, hooks] = prepare(options);
-  return withBackend(engine, (backend) => runExperiment(backend, startingResults(config, backend.info, options.resume), hooks));
+  return withBackend(engine, (backend) =>
+    runExperiment(backend, startingResults(config, backend.info, options.resume), hooks),
+  );
 }
 
 /** Tests each decoder against the next on the same frames. With `resume`, it uses the codes of that run. */
 export async function compare(options: Omit<SimulateOptions, 'onProgress'>): Promise<Comparison[]> {
   const [engine, config, hooks] = prepare(options);
-  return withBackend(engine, (backend) => compareDecoders(backend, startingResults(config, backend.info, options.resume), hooks));
+  return withBackend(engine, (backend) =>
+    compareDecoders(backend, startingResults(config, backend.info, options.resume), hooks),
+  );
 }

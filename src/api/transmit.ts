@@ -21,28 +21,48 @@ export interface TransmitOptions extends ChannelOptions, NoiseOptions, EngineOpt
 
 const SHAPE = { ...CHANNEL_SHAPE, ...NOISE_SHAPE, seed: seedNumber.default(1), firstFrame: seedNumber.default(0) };
 
-function send(code: PolarCode, frames: number, bits: Pick<SendJob, 'messages' | 'codewords'>, options: TransmitOptions): Promise<SentFrames> {
+function send(
+  code: PolarCode,
+  frames: number,
+  bits: Pick<SendJob, 'messages' | 'codewords'>,
+  options: TransmitOptions,
+): Promise<SentFrames> {
   const [engine, { signal, onProgress, ...rest }] = splitEngineOptions(options);
   const given = parseSettings(SHAPE, rest);
   parseSettings({ frames: wholeNumber(0, MAX_SYMBOLS / code.n) }, { frames });
   const axis = noiseAxis(given);
-  const { channel } = noisePoint({ ...given, channel: channelKind(given.channel, axis) }, axis, given[axis]!, code.k / code.n);
+  const { channel } = noisePoint(
+    { ...given, channel: channelKind(given.channel, axis) },
+    axis,
+    given[axis]!,
+    code.k / code.n,
+  );
   const job: SendJob = { code, channel, seed: given.seed, first: given.firstFrame, stride: 1, frames };
   return withBackend(engine, (backend) =>
-    fillInChunks(backend, emptySentFrames(job), frames, engine.batch ?? chunkFrames(backend, code.n), { signal, onProgress }, (first, end) =>
-      backend.send({
-        ...job,
-        first: job.first + first,
-        frames: end - first,
-        messages: bits.messages?.slice(first * code.k, end * code.k),
-        codewords: bits.codewords?.slice(first * code.n, end * code.n),
-      }),
+    fillInChunks(
+      backend,
+      emptySentFrames(job),
+      frames,
+      engine.batch ?? chunkFrames(backend, code.n),
+      { signal, onProgress },
+      (first, end) =>
+        backend.send({
+          ...job,
+          first: job.first + first,
+          frames: end - first,
+          messages: bits.messages?.slice(first * code.k, end * code.k),
+          codewords: bits.codewords?.slice(first * code.n, end * code.n),
+        }),
     ),
   );
 }
 
 /** Sends N bits a frame through a channel, 0 as +1 and 1 as −1. Returns the samples and each symbol's true noise level. */
-export async function transmit(code: PolarCode, codewords: ArrayLike<number>, options: TransmitOptions): Promise<Pick<SentFrames, 'samples' | 'variance'>> {
+export async function transmit(
+  code: PolarCode,
+  codewords: ArrayLike<number>,
+  options: TransmitOptions,
+): Promise<Pick<SentFrames, 'samples' | 'variance'>> {
   const checked = defineCode(code);
   const frames = countBitFrames(codewords, code.n, 'codewords');
   const { samples, variance } = await send(checked, frames, { codewords: Uint8Array.from(codewords) }, options);
@@ -55,8 +75,19 @@ export async function drawFrames(code: PolarCode, frames: number, options: Trans
 }
 
 /** Does what `encode` does, on a back end. */
-export async function encodeOn(code: PolarCode, messages: ArrayLike<number>, options: EngineOptions & CallOptions = {}): Promise<Uint8Array> {
+export async function encodeOn(
+  code: PolarCode,
+  messages: ArrayLike<number>,
+  options: EngineOptions & CallOptions = {},
+): Promise<Uint8Array> {
   const checked = defineCode(code);
   const frames = countBitFrames(messages, code.k, 'messages');
-  return (await send(checked, frames, { messages: Uint8Array.from(messages) }, { ...options, profile: 'stationary', variance: 0 })).codewords;
+  return (
+    await send(
+      checked,
+      frames,
+      { messages: Uint8Array.from(messages) },
+      { ...options, profile: 'stationary', variance: 0 },
+    )
+  ).codewords;
 }

@@ -15,15 +15,27 @@ export interface Field {
   applies?(settings: Settings): boolean;
 }
 
-const uses = (...names: string[]) => (settings: Settings): boolean => settings.decoder.split(',').some((name) => names.includes(name));
-const hasProfile = (profile: string) => (settings: Settings): boolean => settings.profile === profile;
+const uses =
+  (...names: string[]) =>
+  (settings: Settings): boolean =>
+    settings.decoder.split(',').some((name) => names.includes(name));
+const hasProfile =
+  (profile: string) =>
+  (settings: Settings): boolean =>
+    settings.profile === profile;
 
 export function codeFields(designDefault: string, permutationDefault: string): Field[] {
   return [
     { key: 'n', label: 'Length N', kind: 'number', placeholder: '1024' },
     { key: 'k', label: 'Payload K', kind: 'number', placeholder: 'N/2' },
     { key: 'construction', label: 'Construction', kind: 'choice', choices: ['ga', 'mc', 'bhattacharyya', '5g'] },
-    { key: 'design-variance', label: 'Design variance', kind: 'number', placeholder: designDefault, applies: ({ construction }) => construction !== '5g' },
+    {
+      key: 'design-variance',
+      label: 'Design variance',
+      kind: 'number',
+      placeholder: designDefault,
+      applies: ({ construction }) => construction !== '5g',
+    },
     { key: 'crc', label: 'CRC', kind: 'choice', choices: ['none', ...CRC_NAMES] },
     { key: 'permutation', label: 'Permutation seed', kind: 'text', placeholder: permutationDefault },
     { key: 'systematic', label: 'Systematic', kind: 'box' },
@@ -71,14 +83,41 @@ export const EXPERIMENT_GROUPS: Record<string, Field[]> = {
 
 export const ENGINE_FIELDS: Field[] = [
   { key: 'backend', label: 'Back end', kind: 'choice', choices: ['auto', 'gpu', 'cpu'] },
-  { key: 'estimate-on', label: 'Solve QPs on', kind: 'choice', choices: ['host', 'gpu'], applies: ({ backend }) => backend !== 'cpu' },
+  {
+    key: 'estimate-on',
+    label: 'Solve QPs on',
+    kind: 'choice',
+    choices: ['host', 'gpu'],
+    applies: ({ backend }) => backend !== 'cpu',
+  },
 ];
 
 export const EXPERIMENT_FIELDS = Object.values(EXPERIMENT_GROUPS).flat();
 
 export const PRESETS: Record<string, Settings> = {
   'Quick look': { noise: '0.7:0.45:-0.05', decoder: 'sc,scan,swscan,w2scan', errors: '300', frames: '100000' },
-  'The paper': { construction: 'mc', noise: '0.45:0.7:0.05', decoder: 'sc,scan,swscan,w2scan', alpha: '1,2', frames: '100000' },
-  '5G on AWGN': { construction: '5g', crc: 'crc11', profile: 'stationary', axis: 'ebn0', noise: '1:3:0.5', decoder: 'sc,scan,scl', errors: '100', frames: '300000' },
-  'Past the paper': { crc: 'crc11', noise: '0.7:0.45:-0.05', decoder: 'w2scan,hmm-scan,scl,hmm-scl', errors: '100', frames: '300000' },
+  'The paper': {
+    construction: 'mc',
+    noise: '0.45:0.7:0.05',
+    decoder: 'sc,scan,swscan,w2scan',
+    alpha: '1,2',
+    frames: '100000',
+  },
+  '5G on AWGN': {
+    construction: '5g',
+    crc: 'crc11',
+    profile: 'stationary',
+    axis: 'ebn0',
+    noise: '1:3:0.5',
+    decoder: 'sc,scan,scl',
+    errors: '100',
+    frames: '300000',
+  },
+  'Past the paper': {
+    crc: 'crc11',
+    noise: '0.7:0.45:-0.05',
+    decoder: 'w2scan,hmm-scan,scl,hmm-scl',
+    errors: '100',
+    frames: '300000',
+  },
 };

@@ -60,13 +60,23 @@ function App(): JSX.Element {
         <Adapter status={status} />
         <Fields fields={ENGINE_FIELDS} settings={settings} onChange={onChange} />
         <nav aria-label="Views">
-          {VIEWS.map((view) => <a key={view.hash} href={view.hash} aria-current={view === shown ? 'page' : undefined}>{view.title}</a>)}
+          {VIEWS.map((view) => (
+            <a key={view.hash} href={view.hash} aria-current={view === shown ? 'page' : undefined}>
+              {view.title}
+            </a>
+          ))}
         </nav>
       </header>
       <main>
         {VIEWS.map((view) => (
           <div key={view.hash} hidden={view !== shown}>
-            <view.View settings={settings} experiment={experiment} status={status} isShown={view === shown} onChange={onChange} />
+            <view.View
+              settings={settings}
+              experiment={experiment}
+              status={status}
+              isShown={view === shown}
+              onChange={onChange}
+            />
           </div>
         ))}
       </main>

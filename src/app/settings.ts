@@ -18,7 +18,11 @@ const camelCase = (key: string): string => key.replace(/-(.)/g, (_, letter: stri
 export function completed(fields: Field[], given: Partial<Settings>): Settings {
   const valueOf = (field: Field): string => {
     const value = given[field.key] ?? '';
-    if (field.kind === 'many') return value.split(',').filter((name) => field.choices!.includes(name)).join(',');
+    if (field.kind === 'many')
+      return value
+        .split(',')
+        .filter((name) => field.choices!.includes(name))
+        .join(',');
     if (field.kind === 'box') return value === '1' ? value : '';
     return field.kind === 'choice' && !field.choices!.includes(value) ? emptyValue(field) : value;
   };
@@ -26,7 +30,9 @@ export function completed(fields: Field[], given: Partial<Settings>): Settings {
 }
 
 function changedFields(fields: Field[], settings: Settings): Field[] {
-  return fields.filter((field) => settings[field.key].trim() !== emptyValue(field) && (field.applies?.(settings) ?? true));
+  return fields.filter(
+    (field) => settings[field.key].trim() !== emptyValue(field) && (field.applies?.(settings) ?? true),
+  );
 }
 
 /** The fields that are filled in, under the library's names. Whether the values make sense is the library's to say. */
@@ -34,8 +40,12 @@ export function optionsOf<Options>(fields: Field[], settings: Settings): Options
   const entries = changedFields(fields, settings).map(({ key, kind }) => {
     const text = settings[key].trim();
     if (key === 'no-early-stop') return ['earlyStop', false];
-    if (kind === 'number' || (key === 'permutation' && text !== 'none')) return [camelCase(key), parseNumber(text, key)];
-    return [camelCase(key), kind === 'numbers' ? parseNumberList(text, key) : kind === 'many' ? text.split(',') : kind === 'box' || text];
+    if (kind === 'number' || (key === 'permutation' && text !== 'none'))
+      return [camelCase(key), parseNumber(text, key)];
+    return [
+      camelCase(key),
+      kind === 'numbers' ? parseNumberList(text, key) : kind === 'many' ? text.split(',') : kind === 'box' || text,
+    ];
   });
   return Object.fromEntries(entries);
 }
@@ -50,7 +60,12 @@ export type Experiment = { config: SimulationConfig; error?: undefined } | { con
 
 export function experimentOf(settings: Settings): Experiment {
   try {
-    const { axis = 'variance', noise, decoder, ...options } = optionsOf<Record<string, never>>(EXPERIMENT_FIELDS, settings);
+    const {
+      axis = 'variance',
+      noise,
+      decoder,
+      ...options
+    } = optionsOf<Record<string, never>>(EXPERIMENT_FIELDS, settings);
     if (!decoder) throw new InputError('no decoder is ticked: tick at least one', 'decoder');
     if (!noise) throw new InputError('there is no noise level: give a list, such as 0.5,0.6', 'noise');
     return { config: resolveConfig({ ...options, decoder, [axis]: noise }) };

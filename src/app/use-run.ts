@@ -52,7 +52,8 @@ export function useRun(choice: EngineChoice): Run {
     setResults(next);
     const text = JSON.stringify(next);
     stored.write('results', text);
-    if (!stored.write('results', text, 'sessionStorage')) setError('This browser will not store the results: export them before you reload.');
+    if (!stored.write('results', text, 'sessionStorage'))
+      setError('This browser will not store the results: export them before you reload.');
   }
 
   function setRunning(isRunning: boolean): number {

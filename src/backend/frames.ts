@@ -50,6 +50,10 @@ export function placeFrames<Frames extends SentFrames | DecodedFrames>(
 }
 
 /** A view of one frame of `width` values. */
-export function frameOf<Values extends Uint8Array | Float32Array>(values: Values, frame: number, width: number): Values {
+export function frameOf<Values extends Uint8Array | Float32Array>(
+  values: Values,
+  frame: number,
+  width: number,
+): Values {
   return values.subarray(frame * width, (frame + 1) * width) as Values;
 }

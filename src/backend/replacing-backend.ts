@@ -5,7 +5,11 @@ import type { Backend } from './backend.js';
 export const MAX_REPLACEMENTS = 3;
 
 /** Repeats a job on a new back end when the device is lost. Frames are drawn from their index, so no count changes. */
-export function replacingBackend(first: Backend, reopen: () => Promise<Backend>, onNotice?: (notice: string) => void): Backend {
+export function replacingBackend(
+  first: Backend,
+  reopen: () => Promise<Backend>,
+  onNotice?: (notice: string) => void,
+): Backend {
   let current = Promise.resolve(first);
   let closed = false;
   let lastLoss: string | undefined;
@@ -14,7 +18,9 @@ export function replacingBackend(first: Backend, reopen: () => Promise<Backend>,
     lastLoss = loss;
     onNotice?.(`${loss}; repeating its frames on a new one`);
     await lost.then((backend) => backend.close()).catch(() => undefined);
-    return reopen().catch((cause: Error) => Promise.reject(new DeviceLostError(`no new GPU device could be had (${cause.message})`)));
+    return reopen().catch((cause: Error) =>
+      Promise.reject(new DeviceLostError(`no new GPU device could be had (${cause.message})`)),
+    );
   }
 
   async function attempt<Result>(call: (backend: Backend) => Promise<Result>): Promise<Result> {
@@ -26,7 +32,9 @@ export function replacingBackend(first: Backend, reopen: () => Promise<Backend>,
         // Another job may have noticed the loss first, and closed the old back end under this one.
         if (closed || (current === used && !(error instanceof DeviceLostError))) throw error;
         if (replacements === MAX_REPLACEMENTS) {
-          throw new DeviceLostError(`${lastLoss ?? messageOf(error)}, ${replacements + 1} times on the same frames: use a smaller batch, or the CPU back end`);
+          throw new DeviceLostError(
+            `${lastLoss ?? messageOf(error)}, ${replacements + 1} times on the same frames: use a smaller batch, or the CPU back end`,
+          );
         }
         if (current === used) current = replace(used, messageOf(error));
       }

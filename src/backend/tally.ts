@@ -4,7 +4,15 @@ import type { Costs, SimulateJob, Tally } from './backend.js';
 export const Outcome = { bitErrors: 0, passed: 1, iterations: 2, qpFailures: 3, count: 4 } as const;
 
 export function emptyTally(): Tally {
-  return { frames: 0, frameErrors: 0, bitErrors: 0, squaredBitErrors: 0, falsePositives: 0, iterations: 0, qpFailures: 0 };
+  return {
+    frames: 0,
+    frameErrors: 0,
+    bitErrors: 0,
+    squaredBitErrors: 0,
+    falsePositives: 0,
+    iterations: 0,
+    qpFailures: 0,
+  };
 }
 
 export function addTally(total: Tally, part: Tally): void {

@@ -12,7 +12,18 @@ import { findNoiseAxis } from '../simulate/noise-points.js';
 import type { ChannelOptions, CodeOptions, NoiseOptions } from '../simulate/options.js';
 import { noisePoints, resolveConfig } from '../simulate/resolve-config.js';
 import { codeOptions, describeCode, designedConstruction, fileCode } from './code-options.js';
-import { addCommand, codeFlags, engineFlags, engineOptions, fileFlags, given, noiseFlags, profileFlags, seedFlag, word } from './flags.js';
+import {
+  addCommand,
+  codeFlags,
+  engineFlags,
+  engineOptions,
+  fileFlags,
+  given,
+  noiseFlags,
+  profileFlags,
+  seedFlag,
+  word,
+} from './flags.js';
 import { frameOutput, framesPerBatch, readingOptions, showNotes, type FileFlags } from './frame-files.js';
 import { checkOutputs, withInput } from './input-files.js';
 import { saveFile, withOutputs } from './output-files.js';
@@ -25,7 +36,12 @@ type Noise = NoiseOptions & Pick<ChannelOptions, 'channel'>;
 async function construct({ out = '-' }: { out?: string }, command: Command): Promise<void> {
   const noise = given<Noise>(command, noiseFlags(false));
   const flags = await codeOptions(command);
-  const config = resolveConfig({ ...flags, ...noise, profile: 'stationary', ...(!findNoiseAxis(noise) && { variance: DEFAULT_DESIGN_VARIANCE }) });
+  const config = resolveConfig({
+    ...flags,
+    ...noise,
+    profile: 'stationary',
+    ...(!findNoiseAxis(noise) && { variance: DEFAULT_DESIGN_VARIANCE }),
+  });
   const designVariance = flags.designVariance ?? noisePoints(config)[0].variance;
   const options: CodeOptions = { ...flags, designVariance };
   const { n, construction, channel } = config;
@@ -37,9 +53,18 @@ async function construct({ out = '-' }: { out?: string }, command: Command): Pro
       note(describeCode(code, options));
       return saveFile(out, formatCodeFile(code));
     }
-    if (typeof construction !== 'string') throw new InputError('a .pc file ranks every bit channel, which a set does not: name a construction, or save a .json code');
-    const order = await reliabilityOrder(n, construction, channel, designVariance, { backend: async () => backend, signal: interruption });
-    return saveFile(out, formatOrderFile(order, channel, construction === '5g' ? '*' : Math.sqrt(designVariance).toPrecision(6)));
+    if (typeof construction !== 'string')
+      throw new InputError(
+        'a .pc file ranks every bit channel, which a set does not: name a construction, or save a .json code',
+      );
+    const order = await reliabilityOrder(n, construction, channel, designVariance, {
+      backend: async () => backend,
+      signal: interruption,
+    });
+    return saveFile(
+      out,
+      formatOrderFile(order, channel, construction === '5g' ? '*' : Math.sqrt(designVariance).toPrecision(6)),
+    );
   });
 }
 
@@ -50,29 +75,49 @@ async function encodeFile(path: string, { out = '-', outputFormat }: FileFlags, 
   const engine = engineOptions(command);
   await withInput(path, async (source) => {
     checkOutputs(out);
-    const file = await openFrames(source, { ...readingOptions(command), content: 'bits', width: k, widthName: 'K', check: checkBit });
+    const file = await openFrames(source, {
+      ...readingOptions(command),
+      content: 'bits',
+      width: k,
+      widthName: 'K',
+      check: checkBit,
+    });
     showNotes(source, file);
-    if (findNoiseAxis(noise) && designedConstruction(options)) note('the noise does not change the code here: --design-variance does');
+    if (findNoiseAxis(noise) && designedConstruction(options))
+      note('the noise does not change the code here: --design-variance does');
     await withBackend(engine, async (backend) => {
       const code = await fileCode(options, backend, channel ?? (noise.crossover === undefined ? 'awgn' : 'bsc'));
       await withOutputs(async (create) => {
         const write = await frameOutput(create, out, 'bits', file.frames, n, outputFormat);
-        for await (const messages of file.batches(framesPerBatch(n))) await write(await encodeOn(code, messages, { backend, batch: engine.batch, signal: interruption }));
+        for await (const messages of file.batches(framesPerBatch(n)))
+          await write(await encodeOn(code, messages, { backend, batch: engine.batch, signal: interruption }));
       });
       note(`encoded ${file.frames} frames on ${describeBackend(backend.info)}; ${describeCode(code, options)}`);
     });
   });
 }
 
-async function transmitFile(path: string, { out = '-', outputFormat, track }: FileFlags & { track?: string }, command: Command): Promise<void> {
-  const channel = given<Noise & ChannelOptions & { seed?: number }>(command, noiseFlags(false), profileFlags(), [seedFlag()]);
+async function transmitFile(
+  path: string,
+  { out = '-', outputFormat, track }: FileFlags & { track?: string },
+  command: Command,
+): Promise<void> {
+  const channel = given<Noise & ChannelOptions & { seed?: number }>(command, noiseFlags(false), profileFlags(), [
+    seedFlag(),
+  ]);
   // The bits arrive in the order in which they are sent, so only N and, for Eb/N0, K matter.
   const { n, k } = resolveConfig({ ...(await codeOptions(command)), ...channel });
   const code = await makeCode({ n, k });
   const engine = engineOptions(command);
   await withInput(path, async (source) => {
     checkOutputs(out, track);
-    const file = await openFrames(source, { ...readingOptions(command), content: 'bits', width: n, widthName: 'N', check: checkBit });
+    const file = await openFrames(source, {
+      ...readingOptions(command),
+      content: 'bits',
+      width: n,
+      widthName: 'N',
+      check: checkBit,
+    });
     showNotes(source, file);
     await withBackend(engine, async (backend) => {
       await withOutputs(async (create) => {
@@ -80,7 +125,13 @@ async function transmitFile(path: string, { out = '-', outputFormat, track }: Fi
         const writeTrack = track && (await frameOutput(create, track, 'reals', file.frames, n));
         let firstFrame = 0;
         for await (const codewords of file.batches(framesPerBatch(n))) {
-          const { samples, variance } = await transmit(code, codewords, { ...channel, firstFrame, backend, batch: engine.batch, signal: interruption });
+          const { samples, variance } = await transmit(code, codewords, {
+            ...channel,
+            firstFrame,
+            backend,
+            batch: engine.batch,
+            signal: interruption,
+          });
           await write(samples);
           if (writeTrack) await writeTrack(variance);
           firstFrame += codewords.length / n;
@@ -96,7 +147,12 @@ export function addChainCommands(program: Command): void {
     Code: codeFlags(),
     'Noise to design for': noiseFlags(false),
     Engine: engineFlags(),
-    Files: [word('--out <file>', "a code file, or with .pc the whole order in AFF3CT's format (default: the code file on stdout)")],
+    Files: [
+      word(
+        '--out <file>',
+        "a code file, or with .pc the whole order in AFF3CT's format (default: the code file on stdout)",
+      ),
+    ],
   }).action(construct);
   addCommand(program, 'encode <file>', 'turn K bits a frame into N bits a frame; - is stdin', {
     Code: codeFlags(),

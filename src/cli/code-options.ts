@@ -44,17 +44,23 @@ export async function codeOptions(command: Command): Promise<CodeOptions> {
   if (named) options.construction = named;
   else if (construction !== undefined) {
     if (construction !== '-' && !existsSync(construction)) {
-      throw new InputError(`construction "${construction}" is neither a name nor a file: use ${CONSTRUCTIONS.join(', ')}, or check the path`);
+      throw new InputError(
+        `construction "${construction}" is neither a name nor a file: use ${CONSTRUCTIONS.join(', ')}, or check the path`,
+      );
     }
     const bitChannels = k === undefined ? undefined : countBitChannels(n, k, crc);
     const base = indexBase === undefined ? undefined : indexBase === '1' ? 1 : 0;
     const defaultBitChannels = n / 2 + parseCrc(crc).width;
-    options.construction = await withInput(construction, (source) => readInformationSet(source, { n, bitChannels, defaultBitChannels, meaning, base }));
+    options.construction = await withInput(construction, (source) =>
+      readInformationSet(source, { n, bitChannels, defaultBitChannels, meaning, base }),
+    );
   }
 
   if (permutation === 'none') options.permutation = 'none';
   else if (permutation !== undefined) {
-    options.permutation = /^-?\d+$/.test(permutation) ? Number(permutation) : await withInput(permutation, (source) => readPermutation(source, n));
+    options.permutation = /^-?\d+$/.test(permutation)
+      ? Number(permutation)
+      : await withInput(permutation, (source) => readPermutation(source, n));
   }
   return options;
 }
@@ -64,10 +70,17 @@ export function designedConstruction({ construction = 'ga' }: CodeOptions): Cons
   return typeof construction === 'string' && construction !== '5g' ? construction : undefined;
 }
 
-export function describeCode({ n, k, crc, systematic, bitReversed, permutation }: PolarCode, options: CodeOptions): string {
+export function describeCode(
+  { n, k, crc, systematic, bitReversed, permutation }: PolarCode,
+  options: CodeOptions,
+): string {
   const designed = designedConstruction(options);
   const traits = [
-    designed ? `${designed} for --design-variance ${options.designVariance ?? DEFAULT_DESIGN_VARIANCE}` : options.construction === '5g' ? '5g' : 'from a file',
+    designed
+      ? `${designed} for --design-variance ${options.designVariance ?? DEFAULT_DESIGN_VARIANCE}`
+      : options.construction === '5g'
+        ? '5g'
+        : 'from a file',
     crc !== 'none' && crc,
     systematic && 'systematic',
     bitReversed && 'bit-reversed',

@@ -11,7 +11,18 @@ import { formatFloat } from '../io/frame-writer.js';
 import { channelKind, findNoiseAxis } from '../simulate/noise-points.js';
 import { resolveConfig } from '../simulate/resolve-config.js';
 import { codeOptions, describeCode, fileCode } from './code-options.js';
-import { addCommand, choice, codeFlags, decoderFlags, engineFlags, engineOptions, fileFlags, given, noiseFlags, word } from './flags.js';
+import {
+  addCommand,
+  choice,
+  codeFlags,
+  decoderFlags,
+  engineFlags,
+  engineOptions,
+  fileFlags,
+  given,
+  noiseFlags,
+  word,
+} from './flags.js';
 import { frameOutput, framesPerBatch, readingOptions, showNotes, type FileFlags } from './frame-files.js';
 import { checkOutputs, withInput } from './input-files.js';
 import { withOutputs } from './output-files.js';
@@ -29,9 +40,14 @@ interface DecodeFlags extends FileFlags {
 const REPORT_HEADER = 'frame,passed,iterations,qpFailures,meanNoise,halfWindow\n';
 
 /** Frames count from 1. A cell is empty where the decoder has no such thing. */
-function reportRows({ frames, checked, passed, iterations, qpFailures, variance, halfWindow }: Decoded, before: number, n: number): string {
+function reportRows(
+  { frames, checked, passed, iterations, qpFailures, variance, halfWindow }: Decoded,
+  before: number,
+  n: number,
+): string {
   return Array.from({ length: frames }, (_, i) => {
-    const meanNoise = variance && formatFloat(Math.fround(frameOf(variance, i, n).reduce((sum, level) => sum + level, 0) / n));
+    const meanNoise =
+      variance && formatFloat(Math.fround(frameOf(variance, i, n).reduce((sum, level) => sum + level, 0) / n));
     return `${[before + i + 1, checked ? passed[i] : '', iterations[i], qpFailures[i], meanNoise, halfWindow?.[i]].join(',')}\n`;
   }).join('');
 }
@@ -53,32 +69,55 @@ class Summary {
   }
 
   toString(): string {
-    const check = this.checked ? `${this.passed} passed the check, ${this.frames - this.passed} failed` : 'no check without a CRC';
+    const check = this.checked
+      ? `${this.passed} passed the check, ${this.frames - this.passed} failed`
+      : 'no check without a CRC';
     const failures = this.qpFailures > 0 ? `; ${this.qpFailures} QP solves fell back to the box window` : '';
     return `decoded ${this.frames} frames: ${check}; ${(this.iterations / this.frames).toFixed(2)} iterations a frame${failures}`;
   }
 }
 
 async function openTrueNoise(source: ByteSource, n: number, frames: number): Promise<FrameFile> {
-  const check = (level: number): string | undefined => (level >= 0 && level < Infinity ? undefined : `${level} is no noise level: use numbers from 0`);
+  const check = (level: number): string | undefined =>
+    level >= 0 && level < Infinity ? undefined : `${level} is no noise level: use numbers from 0`;
   const file = await openFrames(source, { content: 'reals', width: n, widthName: 'N', check });
-  if (file.frames !== frames) throw fileError(source.name, `it has ${file.frames} frames, and the samples have ${frames}: give one level for each sample`);
+  if (file.frames !== frames)
+    throw fileError(
+      source.name,
+      `it has ${file.frames} frames, and the samples have ${frames}: give one level for each sample`,
+    );
   return file;
 }
 
-async function decodeFile(source: ByteSource, trueSource: ByteSource | undefined, flags: DecodeFlags, command: Command): Promise<void> {
+async function decodeFile(
+  source: ByteSource,
+  trueSource: ByteSource | undefined,
+  flags: DecodeFlags,
+  command: Command,
+): Promise<void> {
   const { out = '-', input, invert, report, track, soft } = flags;
   const options = await codeOptions(command);
   const settings = given<DecoderOptions>(command, decoderFlags(false));
   const noise = given<DecodeOptions>(command, noiseFlags(false));
   const channel = channelKind(noise.channel, findNoiseAxis(noise));
-  const { n, k, decoder: [name] } = resolveConfig({ ...options, ...given<object>(command, decoderFlags(false)), variance: 0 });
-  if (DECODERS[name].estimator === 'genie' && !trueSource) throw new InputError("genie-scan needs each symbol's true variance: give it with --true-variance FILE");
+  const {
+    n,
+    k,
+    decoder: [name],
+  } = resolveConfig({ ...options, ...given<object>(command, decoderFlags(false)), variance: 0 });
+  if (DECODERS[name].estimator === 'genie' && !trueSource)
+    throw new InputError("genie-scan needs each symbol's true variance: give it with --true-variance FILE");
   checkOutputs(out, report, track, soft);
   const file = await openSamples(source, n, { ...readingOptions(command), input, channel });
   const trueNoise = trueSource && (await openTrueNoise(trueSource, n, file.frames)).batches(framesPerBatch(n));
   const engine = engineOptions(command);
-  const request: DecodeOptions = { ...noise, input, soft: Boolean(soft), track: Boolean(track || (report && tracksNoise(name))), signal: interruption };
+  const request: DecodeOptions = {
+    ...noise,
+    input,
+    soft: Boolean(soft),
+    track: Boolean(track || (report && tracksNoise(name))),
+    signal: interruption,
+  };
 
   await withBackend(engine, async (backend) => {
     const code = await fileCode(options, backend, channel);
@@ -135,7 +174,9 @@ export function addDecodeCommand(program: Command): void {
     ],
   }).action((path: string, flags: DecodeFlags, command: Command) =>
     withInput(path, (source) =>
-      flags.trueVariance ? withInput(flags.trueVariance, (levels) => decodeFile(source, levels, flags, command)) : decodeFile(source, undefined, flags, command),
+      flags.trueVariance
+        ? withInput(flags.trueVariance, (levels) => decodeFile(source, levels, flags, command))
+        : decodeFile(source, undefined, flags, command),
     ),
   );
 }

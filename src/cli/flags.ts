@@ -18,7 +18,8 @@ function parsed(flags: string, description: string, parse: (text: string, settin
 
 export const word = (flags: string, description: string): Option => new Option(flags, description);
 export const number = (flags: string, description: string): Option => parsed(flags, description, parseNumber);
-export const choice = (flags: string, description: string, choices: readonly string[]): Option => word(flags, description).choices(choices);
+export const choice = (flags: string, description: string, choices: readonly string[]): Option =>
+  word(flags, description).choices(choices);
 const numbers = (flags: string, description: string): Option => parsed(flags, description, parseNumberList);
 
 function parseShard(text: string): { index: number; count: number } {
@@ -30,7 +31,10 @@ function parseShard(text: string): { index: number; count: number } {
 export const codeFlags = (): Option[] => [
   number('--n <N>', 'code length, a power of two from 2 to 32768 (default 1024)'),
   number('--k <K>', 'payload bits (default N/2)'),
-  word('--construction <name|file>', 'ga (default), mc, bhattacharyya, 5g, or a .pc order, index list, mask or code file'),
+  word(
+    '--construction <name|file>',
+    'ga (default), mc, bhattacharyya, 5g, or a .pc order, index list, mask or code file',
+  ),
   choice('--construction-is <meaning>', 'what a list or mask holds, where it does not show', SET_MEANINGS),
   choice('--index-base <base>', "where a list's indices start, where it does not show", ['0', '1']),
   number('--design-variance <V>', "the σ² to design for (default: each point's; 0.5 for encode and decode)"),
@@ -62,7 +66,9 @@ export const profileFlags = (): Option[] => [
 ];
 
 export const decoderFlags = (isList: boolean): Option[] => [
-  parsed(`--decoder <${isList ? 'list' : 'name'}>`, `${DECODER_NAMES.join(', ')} (default w2scan)`, (text) => (isList ? text.split(',').map((name) => name.trim()) : text)),
+  parsed(`--decoder <${isList ? 'list' : 'name'}>`, `${DECODER_NAMES.join(', ')} (default w2scan)`, (text) =>
+    isList ? text.split(',').map((name) => name.trim()) : text,
+  ),
   (isList ? numbers : number)('--alpha <α>', "w2scan's half window over the best box window's (default 1)"),
   (isList ? numbers : number)('--list <size>', 'list size, from 1 to 32 (default 8)'),
   number('--iterations <count>', 'the most SCAN iterations (default log2 N + 1)'),
@@ -84,7 +90,8 @@ export const engineFlags = (): Option[] => [
 
 export const seedFlag = (): Option => number('--seed <seed>', 'default 1');
 export const framesFlag = (): Option => number('--frames <count>', 'frames a point; alone, exactly this many');
-export const mismatchFlag = (): Option => number('--mismatch <factor>', 'tell the decoders this multiple of the true mean noise');
+export const mismatchFlag = (): Option =>
+  number('--mismatch <factor>', 'tell the decoders this multiple of the true mean noise');
 export const jsonFlag = (): Option => word('--json', 'print JSON instead of a table');
 export const forceFlag = (): Option => word('--force', 'replace existing results');
 
@@ -110,7 +117,12 @@ export const fileFlags = (): Option[] => [
 ];
 
 /** Adds a command with its flags under headings. */
-export function addCommand(program: Command, usage: string, description: string, groups: Record<string, Option[]>): Command {
+export function addCommand(
+  program: Command,
+  usage: string,
+  description: string,
+  groups: Record<string, Option[]>,
+): Command {
   const command = program.command(usage).description(description);
   for (const [heading, options] of Object.entries(groups)) {
     for (const option of options) command.addOption(option.helpGroup(`${heading}:`));

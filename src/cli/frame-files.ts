@@ -22,7 +22,9 @@ export function framesPerBatch(n: number): number {
   return VALUES_PER_BATCH / Math.max(n, 32);
 }
 
-export function readingOptions(command: Command): Pick<SampleFileOptions, 'format' | 'variable' | 'framesIn' | 'decimal'> {
+export function readingOptions(
+  command: Command,
+): Pick<SampleFileOptions, 'format' | 'variable' | 'framesIn' | 'decimal'> {
   const { inputFormat: format, variable, framesIn, decimal } = command.opts<FileFlags>();
   return { format, variable, framesIn, decimal };
 }

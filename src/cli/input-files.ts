@@ -18,7 +18,7 @@ function sourceOfHandle(handle: FileHandle, name: string, size: number): ByteSou
     async read(offset, length) {
       interruption.throwIfAborted();
       const bytes = new Uint8Array(Math.max(0, Math.min(length, size - offset)));
-      for (let filled = 0; filled < bytes.length; ) {
+      for (let filled = 0; filled < bytes.length;) {
         const { bytesRead } = await handle.read(bytes, filled, bytes.length - filled, offset + filled);
         if (bytesRead === 0) throw fileError(name, 'it shrank while it was being read: wait until it is written');
         filled += bytesRead;
@@ -29,7 +29,11 @@ function sourceOfHandle(handle: FileHandle, name: string, size: number): ByteSou
 }
 
 /** Readers need more than one pass, so a pipe is first copied to a temporary file. */
-async function withSpooled<Result>(stream: Readable, name: string, use: (source: ByteSource) => Promise<Result>): Promise<Result> {
+async function withSpooled<Result>(
+  stream: Readable,
+  name: string,
+  use: (source: ByteSource) => Promise<Result>,
+): Promise<Result> {
   const folder = await mkdtemp(join(tmpdir(), 'w2scan-'));
   const handle = await open(join(folder, 'input'), 'w+');
   const remove = (): Promise<void> => rm(folder, { recursive: true, force: true });
@@ -39,7 +43,10 @@ async function withSpooled<Result>(stream: Readable, name: string, use: (source:
     await (async () => {
       for await (const chunk of addAbortSignal(interruption, stream)) await handle.writeFile(chunk);
     })().catch((error) => {
-      throw interruption.reason ?? new Error(`cannot copy ${name} to ${tmpdir()} (${messageOf(error)}): set TMPDIR to a folder with room`);
+      throw (
+        interruption.reason ??
+        new Error(`cannot copy ${name} to ${tmpdir()} (${messageOf(error)}): set TMPDIR to a folder with room`)
+      );
     });
     return await use(sourceOfHandle(handle, name, (await handle.stat()).size));
   } finally {
@@ -53,7 +60,10 @@ function statOf(path: string): Stats {
     return statSync(path);
   } catch (error) {
     const isMissing = (error as NodeJS.ErrnoException).code === 'ENOENT';
-    throw fileError(path, isMissing ? 'there is no such file: check the path' : `it cannot be read (${messageOf(error)}): check the path`);
+    throw fileError(
+      path,
+      isMissing ? 'there is no such file: check the path' : `it cannot be read (${messageOf(error)}): check the path`,
+    );
   }
 }
 
@@ -67,7 +77,9 @@ export async function withInput<Result>(path: string, use: (source: ByteSource) 
   inputs.push(stats);
   if (stats.isDirectory()) throw fileError(path, 'it is a folder: name a file');
   if (!stats.isFile()) return withSpooled(createReadStream(path), path, use);
-  const handle = await open(path).catch((error) => Promise.reject(fileError(path, `it cannot be read (${error.code}): check its permissions`)));
+  const handle = await open(path).catch((error) =>
+    Promise.reject(fileError(path, `it cannot be read (${error.code}): check its permissions`)),
+  );
   try {
     return await use(sourceOfHandle(handle, path, stats.size));
   } finally {

@@ -30,7 +30,9 @@ for (const add of [addSimulateCommand, addPaperCommand, addCompareCommand, addCh
 /** Prints one line, and returns the exit code: 2 for bad input, 1 for any other failure. */
 function report(error: unknown): number {
   if (error instanceof CommanderError && /^commander\.(help|version)/.test(error.code)) return error.exitCode && 2;
-  const line = messageOf(error).replace(/^error: /, '').replace(/\s*\n\s*/g, ' ');
+  const line = messageOf(error)
+    .replace(/^error: /, '')
+    .replace(/\s*\n\s*/g, ' ');
   note(`w2scan: ${line}${error instanceof CommanderError ? '; --help lists the commands and flags' : ''}`);
   if (error instanceof Interrupted) return error.exitCode;
   return error instanceof InputError || error instanceof CommanderError ? 2 : 1;

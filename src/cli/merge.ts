@@ -10,12 +10,18 @@ import { note, print } from './terminal.js';
 const MOST_NAMED = 20;
 
 function listed(names: string[]): string {
-  return names.slice(0, MOST_NAMED).join(', ') + (names.length > MOST_NAMED ? ` and ${names.length - MOST_NAMED} more` : '');
+  return (
+    names.slice(0, MOST_NAMED).join(', ') + (names.length > MOST_NAMED ? ` and ${names.length - MOST_NAMED} more` : '')
+  );
 }
 
 export function addMergeCommand(program: Command): void {
   addCommand(program, 'merge <files...>', 'add up the shards of one experiment', {
-    Files: [word('--out <file>', 'save the merged results and print their table (default: the results on stdout)'), jsonFlag(), forceFlag()],
+    Files: [
+      word('--out <file>', 'save the merged results and print their table (default: the results on stdout)'),
+      jsonFlag(),
+      forceFlag(),
+    ],
   }).action(async (paths: string[], { out, json, force }: { out?: string; json?: boolean; force?: boolean }) => {
     const parts: NamedResults[] = [];
     for (const name of paths) parts.push({ name, results: parseResults(await readText(name), name) });

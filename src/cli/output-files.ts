@@ -22,10 +22,14 @@ const nothing = async (): Promise<void> => undefined;
 function explain(path: string, error: unknown): Error {
   const code = (error as NodeJS.ErrnoException).code ?? '';
   if (['ENOSPC', 'EDQUOT', 'EFBIG'].includes(code)) {
-    return new Error(`cannot write ${path}: the disk is full or a size limit is reached (${code}); the file is as it was, so free some space and run again`);
+    return new Error(
+      `cannot write ${path}: the disk is full or a size limit is reached (${code}); the file is as it was, so free some space and run again`,
+    );
   }
-  if (['ENOENT', 'ENOTDIR'].includes(code)) return new InputError(`cannot write ${path}: its folder does not exist; create it first`);
-  if (['EACCES', 'EPERM', 'EROFS', 'EISDIR'].includes(code)) return new InputError(`cannot write ${path} (${code}): name a file in a folder that you may write to`);
+  if (['ENOENT', 'ENOTDIR'].includes(code))
+    return new InputError(`cannot write ${path}: its folder does not exist; create it first`);
+  if (['EACCES', 'EPERM', 'EROFS', 'EISDIR'].includes(code))
+    return new InputError(`cannot write ${path} (${code}): name a file in a folder that you may write to`);
   return new Error(`cannot write ${path}: ${messageOf(error)}`);
 }
 
@@ -40,7 +44,8 @@ function isRunning(pid: number): boolean {
 /** Removes what a killed command left beside this file. */
 function removeLeftovers(folder: string, prefix: string): void {
   for (const name of readdirSync(folder)) {
-    const pid = name.startsWith(prefix) && /^\d+$/.test(name.slice(prefix.length)) ? Number(name.slice(prefix.length)) : 0;
+    const pid =
+      name.startsWith(prefix) && /^\d+$/.test(name.slice(prefix.length)) ? Number(name.slice(prefix.length)) : 0;
     if (pid > 0 && !isRunning(pid)) rmSync(join(folder, name), { force: true });
   }
 }
@@ -54,7 +59,12 @@ async function openOutput(path: string): Promise<Output> {
   if (existing && !existing.isFile()) {
     // A device or a pipe cannot be replaced, only written to.
     const device = await open(path, 'w').catch(fail);
-    return { write: (data) => device.writeFile(data).catch(fail), flush: nothing, publish: nothing, discard: () => device.close() };
+    return {
+      write: (data) => device.writeFile(data).catch(fail),
+      flush: nothing,
+      publish: nothing,
+      discard: () => device.close(),
+    };
   }
   const target = existing ? realpathSync(path) : path;
   const prefix = `.${basename(target)}.w2scan-`;
@@ -65,7 +75,11 @@ async function openOutput(path: string): Promise<Output> {
   tidied.add(target);
   return {
     write: (data) => handle.writeFile(data).catch(fail),
-    flush: () => handle.sync().then(() => handle.close()).catch(fail),
+    flush: () =>
+      handle
+        .sync()
+        .then(() => handle.close())
+        .catch(fail),
     publish: () => rename(temporary, target).catch(fail),
     async discard() {
       await handle.close().catch(() => undefined);
@@ -76,7 +90,9 @@ async function openOutput(path: string): Promise<Output> {
 }
 
 /** Writes beside each file, and puts all in place only when `fill` has succeeded. `-` is stdout. */
-export async function withOutputs<Result>(fill: (create: (path: string) => Promise<Write>) => Promise<Result>): Promise<Result> {
+export async function withOutputs<Result>(
+  fill: (create: (path: string) => Promise<Write>) => Promise<Result>,
+): Promise<Result> {
   const outputs: Output[] = [];
   try {
     const result = await fill(async (path) => outputs[outputs.push(await openOutput(path)) - 1].write);

@@ -13,23 +13,41 @@ import { saveFile } from './output-files.js';
 import { runSimulation } from './simulate.js';
 import { note } from './terminal.js';
 
-const FIGURES: Record<string, Metric> = { 'ber.svg': 'ber', 'fer.svg': 'fer', 'fpr.svg': 'fpr', 'fpr-per-fer.svg': 'fpr/fer' };
+const FIGURES: Record<string, Metric> = {
+  'ber.svg': 'ber',
+  'fer.svg': 'fer',
+  'fpr.svg': 'fpr',
+  'fpr-per-fer.svg': 'fpr/fer',
+};
 
 export function addPaperCommand(program: Command): void {
   addCommand(program, 'paper', "run the paper's whole experiment, and draw its four figures", {
     Engine: engineFlags(),
-    Run: [seedFlag(), framesFlag(), jsonFlag(), word('--out <folder>', 'for the results and figures (default paper-results); a .json name puts the figures beside it'), ...savingFlags()],
+    Run: [
+      seedFlag(),
+      framesFlag(),
+      jsonFlag(),
+      word(
+        '--out <folder>',
+        'for the results and figures (default paper-results); a .json name puts the figures beside it',
+      ),
+      ...savingFlags(),
+    ],
   }).action(async ({ out = 'paper-results' }: { out?: string }, command: Command) => {
     const options = { ...PAPER_EXPERIMENT, ...given<ExperimentOptions>(command, [seedFlag(), framesFlag()]) };
     resolveConfig(options);
     const stem = /^(.*)\.json$/i.exec(out)?.[1];
     const pathOf = (name: string): string => (stem ? `${stem}-${name}` : join(out, name));
-    if (!stem) await mkdir(out, { recursive: true }).catch(({ code }) => Promise.reject(new InputError(`cannot make the folder ${out} (${code}): name another with --out`)));
+    if (!stem)
+      await mkdir(out, { recursive: true }).catch(({ code }) =>
+        Promise.reject(new InputError(`cannot make the folder ${out} (${code}): name another with --out`)),
+      );
     const resultsPath = stem ? out : pathOf('results.json');
     const results = await runSimulation(command, options, resultsPath);
     await saveFile(pathOf('results.csv'), formatResultsCsv([{ name: 'paper', results }]));
     // What the paper's figures call Eb/N0 is Es/N0.
-    for (const [name, metric] of Object.entries(FIGURES)) await saveFile(pathOf(name), plotRates(curvesOfResults(results), { metric, axis: 'esn0' }));
+    for (const [name, metric] of Object.entries(FIGURES))
+      await saveFile(pathOf(name), plotRates(curvesOfResults(results), { metric, axis: 'esn0' }));
     note(`wrote ${[resultsPath, ...['results.csv', ...Object.keys(FIGURES)].map(pathOf)].join(', ')}`);
   });
 }

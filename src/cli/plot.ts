@@ -35,14 +35,17 @@ interface Input {
 }
 
 function drawFigure(inputs: Input[], { metric = 'fer', axis: givenAxis, title }: PlotFlags): string {
-  const prefixOf = ({ path, text, label }: Input): string | undefined => label ?? (inputs.length > 1 && isJson(text) ? parse(path).name : undefined);
+  const prefixOf = ({ path, text, label }: Input): string | undefined =>
+    label ?? (inputs.length > 1 && isJson(text) ? parse(path).name : undefined);
   const curves = inputs.flatMap((input) => parseCurves(input.text, input.path, prefixOf(input)));
   const isBsc = curves.every(({ points }) => points.every(({ at }) => at.crossover !== undefined));
   const axis = givenAxis ?? (isBsc ? 'crossover' : 'ebn0');
   const plotted = plottedSeries(curves, metric, axis).map(({ index }) => index);
-  if (plotted.length === 0) throw new InputError(`no point has both ${metric} and ${axis}: choose another --metric or --axis`);
+  if (plotted.length === 0)
+    throw new InputError(`no point has both ${metric} and ${axis}: choose another --metric or --axis`);
   const leftOut = curves.filter((_, index) => !plotted.includes(index));
-  if (leftOut.length > 0) note(`left out, for want of ${metric} against ${axis}: ${leftOut.map(({ label }) => label).join(', ')}`);
+  if (leftOut.length > 0)
+    note(`left out, for want of ${metric} against ${axis}: ${leftOut.map(({ label }) => label).join(', ')}`);
   return plotRates(curves, { metric, axis, title });
 }
 
@@ -57,31 +60,51 @@ function traceFiles(inputs: Input[], out: string, title?: string): [string, stri
   const { results } = resultsOf(inputs[0]);
   const variants = decoderVariants(results.config);
   if (variants.length === 1) return [[out, formatTrace(results, variants[0], title ?? inputs[0].label)]];
-  if (out === '-') throw new InputError(`${variants.length} decoders make as many traces: give --out NAME.txt, which each one's name is added to`);
+  if (out === '-')
+    throw new InputError(
+      `${variants.length} decoders make as many traces: give --out NAME.txt, which each one's name is added to`,
+    );
   return variants.map((variant) => {
     const suffix = [variant.decoder, variant.alpha ?? variant.list].filter(Boolean).join('-');
-    return [out.replace(/(\.[^./\\]+)?$/, `-${suffix}$1`), formatTrace(results, variant, title && `${title} ${decoderTitle(variant)}`)];
+    return [
+      out.replace(/(\.[^./\\]+)?$/, `-${suffix}$1`),
+      formatTrace(results, variant, title && `${title} ${decoderTitle(variant)}`),
+    ];
   });
 }
 
 export function addPlotCommand(program: Command): void {
-  addCommand(program, 'plot <files...>', 'draw results and AFF3CT traces as SVG, or export results as CSV or as traces', {
-    Figure: [
-      choice('--metric <rate>', 'default fer', Object.keys(METRICS)),
-      choice('--axis <noise>', 'default ebn0, or crossover on the BSC', Object.keys(AXES)),
-      word('--title <text>', "the figure's title"),
-      word('--label <text>', 'a name for each file, in order; repeat the flag').argParser((label, earlier: string[] = []) => [...earlier, label]),
-    ],
-    Files: [word('--out <file>', '.svg, .csv, or .txt for traces (default: stdout)'), choice('--format <format>', "instead of the one that --out's name implies", ['svg', 'csv', 'aff3ct'])],
-  }).action(async (paths: string[], flags: PlotFlags) => {
+  addCommand(
+    program,
+    'plot <files...>',
+    'draw results and AFF3CT traces as SVG, or export results as CSV or as traces',
+    {
+      Figure: [
+        choice('--metric <rate>', 'default fer', Object.keys(METRICS)),
+        choice('--axis <noise>', 'default ebn0, or crossover on the BSC', Object.keys(AXES)),
+        word('--title <text>', "the figure's title"),
+        word('--label <text>', 'a name for each file, in order; repeat the flag').argParser(
+          (label, earlier: string[] = []) => [...earlier, label],
+        ),
+      ],
+      Files: [
+        word('--out <file>', '.svg, .csv, or .txt for traces (default: stdout)'),
+        choice('--format <format>', "instead of the one that --out's name implies", ['svg', 'csv', 'aff3ct']),
+      ],
+    },
+  ).action(async (paths: string[], flags: PlotFlags) => {
     const { out = '-', label = [] } = flags;
-    if (label.length > paths.length) throw new InputError(`there are ${label.length} labels for ${paths.length} files: give at most one for each`);
+    if (label.length > paths.length)
+      throw new InputError(`there are ${label.length} labels for ${paths.length} files: give at most one for each`);
     const inputs: Input[] = [];
     for (const [i, path] of paths.entries()) inputs.push({ path, text: await readText(path), label: label[i] });
     checkOutputs(out);
     const format = flags.format ?? (out === '-' ? 'svg' : FORMAT_OF_EXTENSION[extensionOf(out)]);
     if (!format) throw new InputError(`${out} names no format: end it in .svg, .csv or .txt, or give --format`);
-    const files = format === 'aff3ct' ? traceFiles(inputs, out, flags.title) : [[out, format === 'svg' ? drawFigure(inputs, flags) : formatResultsCsv(inputs.map(resultsOf))]];
+    const files =
+      format === 'aff3ct'
+        ? traceFiles(inputs, out, flags.title)
+        : [[out, format === 'svg' ? drawFigure(inputs, flags) : formatResultsCsv(inputs.map(resultsOf))]];
     checkOutputs(...files.map(([path]) => path));
     await withOutputs(async (create) => {
       for (const [path, text] of files) await (await create(path))(text);

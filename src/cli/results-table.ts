@@ -19,7 +19,8 @@ export class ResultsTable {
   async update({ results: { points }, point, constructing, fraction, secondsLeft }: Progress): Promise<void> {
     await this.writeRows(points, (next) => next.done);
     const left = secondsLeft === null ? '' : `about ${formatDuration(secondsLeft)} left`;
-    if (constructing !== undefined) showProgress(constructing, `constructing the code for variance ${points[point].variance}`);
+    if (constructing !== undefined)
+      showProgress(constructing, `constructing the code for variance ${points[point].variance}`);
     else showProgress(fraction, left, points[point].done ? undefined : this.row(points[point]));
   }
 
@@ -30,7 +31,10 @@ export class ResultsTable {
   }
 
   private line(cells: string[]): string {
-    return tableRow(cells, this.columns.map(({ width }) => width + 1));
+    return tableRow(
+      cells,
+      this.columns.map(({ width }) => width + 1),
+    );
   }
 
   private row(point: ResultPoint): string {
@@ -39,7 +43,11 @@ export class ResultsTable {
 
   private async writeRows(points: ResultPoint[], isReady: (point: ResultPoint) => boolean): Promise<void> {
     if (this.written < 0) await this.write(`${this.line(this.columns.map(({ title }) => title))}\n`);
-    for (this.written = Math.max(0, this.written); this.written < points.length && isReady(points[this.written]); this.written++) {
+    for (
+      this.written = Math.max(0, this.written);
+      this.written < points.length && isReady(points[this.written]);
+      this.written++
+    ) {
       await this.write(`${this.row(points[this.written])}\n`);
     }
   }

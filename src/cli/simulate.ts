@@ -12,7 +12,20 @@ import { resolveConfig } from '../simulate/resolve-config.js';
 import type { Results } from '../simulate/results.js';
 import { codeOptions } from './code-options.js';
 import {
-  addCommand, codeFlags, decoderFlags, engineFlags, engineOptions, given, jsonFlag, mismatchFlag, noiseFlags, profileFlags, savingFlags, seedFlag, stopFlags, word,
+  addCommand,
+  codeFlags,
+  decoderFlags,
+  engineFlags,
+  engineOptions,
+  given,
+  jsonFlag,
+  mismatchFlag,
+  noiseFlags,
+  profileFlags,
+  savingFlags,
+  seedFlag,
+  stopFlags,
+  word,
 } from './flags.js';
 import { checkOutputs, readText } from './input-files.js';
 import { refuseExisting, saveFile } from './output-files.js';
@@ -88,8 +101,15 @@ export async function runSimulation(command: Command, options: ExperimentOptions
   } catch (error) {
     if (!latest) throw error;
     await table.finish(latest).catch(() => undefined);
-    const isSaved = out && (await save(latest).then(() => true, () => false));
-    throw error instanceof Interrupted && isSaved ? new Interrupted(`${error.message}; ${out} is saved, and --resume carries on`, error.exitCode) : error;
+    const isSaved =
+      out &&
+      (await save(latest).then(
+        () => true,
+        () => false,
+      ));
+    throw error instanceof Interrupted && isSaved
+      ? new Interrupted(`${error.message}; ${out} is saved, and --resume carries on`, error.exitCode)
+      : error;
   } finally {
     clearProgress();
   }
@@ -101,9 +121,16 @@ export function addSimulateCommand(program: Command): void {
     Channel: [...noiseFlags(true), ...profileFlags()],
     Decoder: [...decoderFlags(true), mismatchFlag()],
     Engine: engineFlags(),
-    Run: [seedFlag(), ...stopFlags(), jsonFlag(), word('--out <file>', 'save the results as the run goes'), ...savingFlags()],
+    Run: [
+      seedFlag(),
+      ...stopFlags(),
+      jsonFlag(),
+      word('--out <file>', 'save the results as the run goes'),
+      ...savingFlags(),
+    ],
   }).action(async ({ out }: { out?: string }, command: Command) => {
-    if (out === '-') throw new InputError('--out needs a file, because it is saved again and again: use --json for stdout');
+    if (out === '-')
+      throw new InputError('--out needs a file, because it is saved again and again: use --json for stdout');
     await runSimulation(command, await experimentOptions(command), out);
   });
 }

@@ -22,10 +22,15 @@ export const interruption = stopping.signal;
 export function listenForSignals(): void {
   for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP'] as const) {
     const exitCode = 128 + constants.signals[signal];
-    process.on(signal, () => (interruption.aborted ? process.exit(exitCode) : stopping.abort(new Interrupted('interrupted', exitCode))));
+    process.on(signal, () =>
+      interruption.aborted ? process.exit(exitCode) : stopping.abort(new Interrupted('interrupted', exitCode)),
+    );
   }
   process.stdout.on('error', (error: NodeJS.ErrnoException) => {
-    const reason = error.code === 'EPIPE' ? new Interrupted('the output was closed', 141) : new Error(`cannot write the output (${error.message}): check where it goes`);
+    const reason =
+      error.code === 'EPIPE'
+        ? new Interrupted('the output was closed', 141)
+        : new Error(`cannot write the output (${error.message}): check where it goes`);
     stopping.abort(reason);
   });
   process.stderr.on('error', () => undefined);
@@ -43,7 +48,11 @@ export function note(line: string): void {
 /** Data, on stdout. Resolves once it is written. */
 export function print(data: string | Uint8Array): Promise<void> {
   live?.clear();
-  return new Promise((resolve, reject) => process.stdout.write(data, (error) => (error ? setImmediate(() => reject(interruption.reason ?? error)) : resolve())));
+  return new Promise((resolve, reject) =>
+    process.stdout.write(data, (error) =>
+      error ? setImmediate(() => reject(interruption.reason ?? error)) : resolve(),
+    ),
+  );
 }
 
 /** A status that a terminal redraws in place, and that a log gets now and then. */

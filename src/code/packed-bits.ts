@@ -37,7 +37,8 @@ export function unpackBits(
   base: number,
   stride: number,
 ): void {
-  for (let i = 0; i < bits.length; i++) bits[i] = (words[base + (positions[i] >>> 5) * stride] >>> (positions[i] & 31)) & 1;
+  for (let i = 0; i < bits.length; i++)
+    bits[i] = (words[base + (positions[i] >>> 5) * stride] >>> (positions[i] & 31)) & 1;
 }
 
 export function maskOf(n: number, positions: readonly number[]): Uint32Array {

@@ -61,7 +61,8 @@ export class GroupDecoder {
     this.lapStart = performance.now();
     survivors.frames.fill(NO_FRAME);
     for (let first = 0; first < source.frames; first += LANES) {
-      for (let lane = 0; lane < LANES; lane++) fresh.frames[lane] = first + lane < source.frames ? first + lane : NO_FRAME;
+      for (let lane = 0; lane < LANES; lane++)
+        fresh.frames[lane] = first + lane < source.frames ? first + lane : NO_FRAME;
       source.fill(fresh.address, first);
       if (estimator === 'genie') kernels.intrinsicFromNoise(fresh.address);
       else kernels.intrinsicScaled(fresh.address, source.llrScale);
@@ -95,7 +96,8 @@ export class GroupDecoder {
   estimateWindow(group: number, lane: number, frame: number): void {
     const { machine } = this;
     const zSquaredAt = machine.regionIndex(group, lane, Region.noise);
-    if (this.windows.estimate(machine.floats, zSquaredAt, machine.regionIndex(group, lane, Region.scratch), LANES)) return;
+    if (this.windows.estimate(machine.floats, zSquaredAt, machine.regionIndex(group, lane, Region.scratch), LANES))
+      return;
     this.outcomes[frame * Outcome.count + Outcome.qpFailures]++;
   }
 

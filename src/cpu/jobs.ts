@@ -1,4 +1,12 @@
-import type { DecodedFrames, DecodeJob, SendJob, SentFrames, SimulateJob, Tally, TrialJob } from '../backend/backend.js';
+import type {
+  DecodedFrames,
+  DecodeJob,
+  SendJob,
+  SentFrames,
+  SimulateJob,
+  Tally,
+  TrialJob,
+} from '../backend/backend.js';
 import { uncoded } from '../backend/code-tables.js';
 import type { DecoderSettings } from '../backend/decoders.js';
 import { copyOutcomes, emptyDecodedFrames, emptySentFrames, frameOf } from '../backend/frames.js';
@@ -18,7 +26,10 @@ const decoders = new Recent<GroupDecoder>();
 const senders = new Recent<Machine>();
 
 function decoderFor(code: PolarCode, channel: Channel, settings: DecoderSettings): GroupDecoder {
-  return decoders.get([code, channel, settings], () => new GroupDecoder(new Machine(code, channel, settings), settings));
+  return decoders.get(
+    [code, channel, settings],
+    () => new GroupDecoder(new Machine(code, channel, settings), settings),
+  );
 }
 
 function senderFor(code: PolarCode, channel: Channel): Machine {
@@ -57,8 +68,10 @@ export function send(job: SendJob): SentFrames {
     machine.selectFrames(job, first);
     machine.clearWords(group);
     for (let lane = 0; lane < lanes; lane++) {
-      if (job.messages) packBits(frameOf(job.messages, first + lane, k), informationSet, words, messageAt + lane, LANES);
-      if (job.codewords) packBits(frameOf(job.codewords, first + lane, n), tables.bitOfSlot, words, codewordAt + lane, LANES);
+      if (job.messages)
+        packBits(frameOf(job.messages, first + lane, k), informationSet, words, messageAt + lane, LANES);
+      if (job.codewords)
+        packBits(frameOf(job.codewords, first + lane, n), tables.bitOfSlot, words, codewordAt + lane, LANES);
     }
     if (!job.messages && !job.codewords) kernels.drawMessage(group);
     if (!job.codewords) kernels.encode(group);
@@ -74,7 +87,14 @@ export function send(job: SendJob): SentFrames {
 }
 
 /** Estimates the noise once more from a finished frame, in the third group, so that its neighbours are not touched. */
-function reportTrack(decoder: GroupDecoder, job: DecodeJob, decoded: DecodedFrames, group: number, lane: number, frame: number): void {
+function reportTrack(
+  decoder: GroupDecoder,
+  job: DecodeJob,
+  decoded: DecodedFrames,
+  group: number,
+  lane: number,
+  frame: number,
+): void {
   const { machine, windows } = decoder;
   const spare = machine.groups[2];
   decoder.copyFrame(group, lane, spare, 0);

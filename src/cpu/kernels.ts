@@ -28,7 +28,15 @@ export interface Kernels {
   squaredNoise(group: number): void;
   correlate(group: number, twiddles: number, shifts: number): void;
   trustDecision(group: number, llr: number): void;
-  hmm(group: number, work: number, blind: boolean, given: number, levels: number, meanState: number, redraw: number): void;
+  hmm(
+    group: number,
+    work: number,
+    blind: boolean,
+    given: number,
+    levels: number,
+    meanState: number,
+    redraw: number,
+  ): void;
   softOutputs(group: number): void;
   genieErrors(group: number): void;
   copyLane(from: number, to: number, count: number): void;

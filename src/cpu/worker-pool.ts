@@ -63,7 +63,10 @@ export class WorkerPool {
       if ('error' in reply) waiter?.reject(new Error(reply.error));
       else waiter?.resolve(reply.result);
     };
-    const worker: PoolWorker = { thread: this.spawn(onReply, (error) => void this.dismiss(worker, error)), waiters: [] };
+    const worker: PoolWorker = {
+      thread: this.spawn(onReply, (error) => void this.dismiss(worker, error)),
+      waiters: [],
+    };
     this.workers.push(worker);
   }
 

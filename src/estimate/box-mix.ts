@@ -106,7 +106,12 @@ export class BoxMix {
 }
 
 /** The taps w₁…w_m of a mix of boxes. */
-export function tapsOfMix(boxes: ArrayLike<number>, weights: ArrayLike<number>, count: number, m: number): Float32Array {
+export function tapsOfMix(
+  boxes: ArrayLike<number>,
+  weights: ArrayLike<number>,
+  count: number,
+  m: number,
+): Float32Array {
   const taps = new Float32Array(m);
   for (let i = 0; i < count; i++) {
     for (let tap = 0; tap < boxes[i]; tap++) taps[tap] += weights[i] / (2 * boxes[i]);

@@ -112,7 +112,14 @@ export class BoxStatistics {
   }
 
   /** Replaces the ẑ² that was loaded by the estimate that a mix of boxes gives. */
-  apply(boxes: Int32Array, weights: Float64Array, count: number, values: Float32Array, first: number, stride: number): void {
+  apply(
+    boxes: Int32Array,
+    weights: Float64Array,
+    count: number,
+    values: Float32Array,
+    first: number,
+    stride: number,
+  ): void {
     const { n, prefix } = this;
     let reach = 0;
     let centre = 0;
@@ -138,7 +145,10 @@ export class BoxStatistics {
       const scaleD = i + 3 < count ? weights[i + 3] / (2 * d) : 0;
       for (let t = n, at = first; t < 2 * n; t++, at += stride) {
         const near = scaleA * (prefix[t + a] - prefix[t - a - 1]) + scaleB * (prefix[t + b] - prefix[t - b - 1]);
-        const far = scaleC === 0 ? 0 : scaleC * (prefix[t + c] - prefix[t - c - 1]) + scaleD * (prefix[t + d] - prefix[t - d - 1]);
+        const far =
+          scaleC === 0
+            ? 0
+            : scaleC * (prefix[t + c] - prefix[t - c - 1]) + scaleD * (prefix[t + d] - prefix[t - d - 1]);
         values[at] = kept * values[at] + near + far;
       }
     }

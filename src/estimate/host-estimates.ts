@@ -37,7 +37,8 @@ export function estimateOnHost({ n, channel, alpha, statistics, halfWindows, tra
       values.set(statistics.subarray(at + length, at + 2 * length), frame * length);
       taps.push(estimator.taps());
     } else {
-      for (let t = 0; t < n; t++) values[frame * length + t] = statistics[at + t] * llrScale(channel, statistics[at + length + t]);
+      for (let t = 0; t < n; t++)
+        values[frame * length + t] = statistics[at + t] * llrScale(channel, statistics[at + length + t]);
     }
   }
   return { values, failures, taps, seconds: (performance.now() - started) / 1000 };

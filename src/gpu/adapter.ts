@@ -21,7 +21,9 @@ export function tuningFor(software: boolean): Tuning {
 export function describeAdapter(info: GPUAdapterInfo | undefined): BackendInfo {
   const names = [info?.vendor, info?.architecture].filter(Boolean).join(' ');
   const adapter = names || info?.description || info?.device || 'unnamed adapter';
-  const looksSoftware = /swiftshader|llvmpipe|lavapipe|warp|basic render|software/i.test(`${adapter} ${info?.description}`);
+  const looksSoftware = /swiftshader|llvmpipe|lavapipe|warp|basic render|software/i.test(
+    `${adapter} ${info?.description}`,
+  );
   return { kind: 'gpu', adapter, software: Boolean(info?.isFallbackAdapter) || looksSoftware };
 }
 

@@ -55,7 +55,13 @@ export class Batch {
 
   selectFrames({ seed, first, stride }: FrameSelection): void {
     const frame = first + this.first * stride;
-    this.set({ seedLow: lowWord(seed), seedHigh: highWord(seed), firstLow: lowWord(frame), firstHigh: highWord(frame), stride });
+    this.set({
+      seedLow: lowWord(seed),
+      seedHigh: highWord(seed),
+      firstLow: lowWord(frame),
+      firstHigh: highWord(frame),
+      stride,
+    });
   }
 
   run(kernels: KernelName[], params: Params = {}, active = this.everyFrame, invocations = active.count): void {
@@ -128,7 +134,11 @@ export class Batch {
     for (let done = 0; done < active.count; done += listFrames) {
       if (done > 0) await this.countSurvivors();
       const count = Math.min(listFrames, active.count - done);
-      this.workspace.run(['listDecode'], { ...this.params, ...steps, ...active, offset: active.offset + done, count }, count);
+      this.workspace.run(
+        ['listDecode'],
+        { ...this.params, ...steps, ...active, offset: active.offset + done, count },
+        count,
+      );
     }
   }
 
@@ -139,6 +149,8 @@ export class Batch {
 
   readOutcomes(outcomes: Uint32Array): Promise<void> {
     const place = this.first * Outcome.count;
-    return this.workspace.read('outcomes', this.frames * Outcome.count, (bytes) => outcomes.set(new Uint32Array(bytes), place));
+    return this.workspace.read('outcomes', this.frames * Outcome.count, (bytes) =>
+      outcomes.set(new Uint32Array(bytes), place),
+    );
   }
 }

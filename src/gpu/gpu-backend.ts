@@ -1,6 +1,15 @@
 import pLimit from 'p-limit';
 import type {
-  Backend, BackendInfo, Costs, DecodedFrames, DecodeJob, SendJob, SentFrames, SimulateJob, Tally, TrialJob,
+  Backend,
+  BackendInfo,
+  Costs,
+  DecodedFrames,
+  DecodeJob,
+  SendJob,
+  SentFrames,
+  SimulateJob,
+  Tally,
+  TrialJob,
 } from '../backend/backend.js';
 import { uncoded } from '../backend/code-tables.js';
 import type { DecoderSettings } from '../backend/decoders.js';
@@ -65,7 +74,9 @@ export class GpuBackend implements Backend {
     const pipelines = new Pipelines(device);
     this.workspaces = Array.from({ length: BATCHES_IN_FLIGHT }, () => new Workspace(device, pipelines));
     this.idle = [...this.workspaces];
-    this.lost = device.lost.then(({ reason, message }) => new DeviceLostError(`the GPU device was lost (${message || reason})`));
+    this.lost = device.lost.then(
+      ({ reason, message }) => new DeviceLostError(`the GPU device was lost (${message || reason})`),
+    );
   }
 
   async simulate(job: SimulateJob): Promise<Tally> {
@@ -89,12 +100,15 @@ export class GpuBackend implements Backend {
     const encoding: KernelName[] = job.codewords ? [] : job.messages ? ['encode'] : ['drawMessage', 'encode'];
     const sending = [...encoding, ...plan.channelKernels];
     const sent = emptySentFrames(job);
-    await this.inBatches({ plan, frames: job.frames, kernels: [...sending, 'exportRegion'], exchangeLengths: 1 }, (batch) => {
-      batch.selectFrames(job);
-      uploadBits(batch, job);
-      batch.run(sending);
-      return downloadSent(batch, job, sent);
-    });
+    await this.inBatches(
+      { plan, frames: job.frames, kernels: [...sending, 'exportRegion'], exchangeLengths: 1 },
+      (batch) => {
+        batch.selectFrames(job);
+        uploadBits(batch, job);
+        batch.run(sending);
+        return downloadSent(batch, job, sent);
+      },
+    );
     return sent;
   }
 
@@ -106,15 +120,21 @@ export class GpuBackend implements Backend {
     const decoded = emptyDecodedFrames(job);
     const frames = decoded.passed.length;
     const outcomes = new Uint32Array(frames * Outcome.count);
-    await this.inBatches({ plan, frames, kernels, exchangeLengths: job.soft || job.trueNoise ? 2 : 1 }, async (batch) => {
-      batch.set({ assumedNoise: job.assumedNoise, llrScale: job.input === 'llr' ? 1 : llrScale(job.channel, job.assumedNoise) });
-      uploadValues(batch, job.values, 0);
-      if (job.trueNoise) uploadValues(batch, job.trueNoise, 1);
-      batch.run(['importSamples']);
-      await batch.decode(job.decoder);
-      await downloadDecoded(batch, job, decoded);
-      await batch.readOutcomes(outcomes);
-    });
+    await this.inBatches(
+      { plan, frames, kernels, exchangeLengths: job.soft || job.trueNoise ? 2 : 1 },
+      async (batch) => {
+        batch.set({
+          assumedNoise: job.assumedNoise,
+          llrScale: job.input === 'llr' ? 1 : llrScale(job.channel, job.assumedNoise),
+        });
+        uploadValues(batch, job.values, 0);
+        if (job.trueNoise) uploadValues(batch, job.trueNoise, 1);
+        batch.run(['importSamples']);
+        await batch.decode(job.decoder);
+        await downloadDecoded(batch, job, decoded);
+        await batch.readOutcomes(outcomes);
+      },
+    );
     copyOutcomes(outcomes, decoded);
     return decoded;
   }
@@ -123,13 +143,21 @@ export class GpuBackend implements Backend {
     const plan = this.planFor(uncoded(job.n), job.channel);
     const trial: KernelName[] = [...plan.channelKernels, 'polarize'];
     const sums = new Float64Array(job.n);
-    const work: Work = { plan, frames: job.frames, kernels: [...trial, 'sumBitErrors'], exchangeLengths: 1, unpaced: true };
+    const work: Work = {
+      plan,
+      frames: job.frames,
+      kernels: [...trial, 'sumBitErrors'],
+      exchangeLengths: 1,
+      unpaced: true,
+    };
     await this.inBatches(work, (batch) => {
       batch.selectFrames(job);
       batch.workspace.clear('words', batch.frames * plan.frameWords);
       batch.run(trial, { genie: true, keepSamples: false });
       batch.run(['sumBitErrors'], {}, undefined, plan.length / 4);
-      return batch.workspace.read('exchange', job.n, (bytes) => new Float32Array(bytes).forEach((sum, bit) => (sums[bit] += sum)));
+      return batch.workspace.read('exchange', job.n, (bytes) =>
+        new Float32Array(bytes).forEach((sum, bit) => (sums[bit] += sum)),
+      );
     });
     return sums;
   }
@@ -144,14 +172,17 @@ export class GpuBackend implements Backend {
   private planFor(code: PolarCode, channel: Channel, decoder?: DecoderSettings): Plan {
     const { estimateOn } = this.options;
     const tuning = tuningFor(this.info.software);
-    return this.plans.get([code, channel, decoder], () => new Plan(code, channel, decoder, estimateOn, tuning, this.device.limits));
+    return this.plans.get(
+      [code, channel, decoder],
+      () => new Plan(code, channel, decoder, estimateOn, tuning, this.device.limits),
+    );
   }
 
   private inBatches(work: Work, process: (batch: Batch) => Promise<void>): Promise<void> {
     return this.limit(async () => {
       const workspace = this.idle.pop()!;
       try {
-        for (let first = 0; first < work.frames; ) {
+        for (let first = 0; first < work.frames;) {
           const frames = await this.fitBatch(workspace, work, work.frames - first);
           await process(new Batch(workspace, work.plan, first, frames, this.pool, work.costs));
           pace(work.plan, frames, workspace.longestWait);

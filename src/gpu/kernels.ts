@@ -47,7 +47,10 @@ export interface Variant {
   workgroupSize: number;
 }
 
-export function kernelSource(files: readonly string[], { rule, isBsc, listSize, tile, workgroupSize }: Variant): string {
+export function kernelSource(
+  files: readonly string[],
+  { rule, isBsc, listSize, tile, workgroupSize }: Variant,
+): string {
   const constants = [`const TILE = ${tile}u;`, `const WORKGROUP_SIZE = ${workgroupSize}u;`];
   if (files.includes('intrinsic')) constants.push(`const IS_BSC = ${isBsc};`);
   if (files.includes('list')) constants.push(`const LIST_SIZE = ${listSize}u;`);

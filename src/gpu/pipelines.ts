@@ -37,6 +37,10 @@ export class Pipelines {
       const line = code.split('\n')[error.lineNum - 1]?.trim();
       throw new Error(`the ${entryPoint} kernel does not compile: ${error.message}, in "${line}"`);
     }
-    return this.device.createComputePipelineAsync({ label: entryPoint, layout: this.layout, compute: { module, entryPoint } });
+    return this.device.createComputePipelineAsync({
+      label: entryPoint,
+      layout: this.layout,
+      compute: { module, entryPoint },
+    });
   }
 }

@@ -81,7 +81,7 @@ export class Plan {
     this.pacedFrames = Math.ceil(FIRST_BATCH_VALUES / length);
     this.listFrames = walk === 'list' ? Math.ceil(Math.min(listValues, bindingBytes / 16) / (length * listSize)) : 0;
 
-    const schedules = ["firstScan", "scan", "list"];
+    const schedules = ['firstScan', 'scan', 'list'];
     this.params = {
       ...Object.fromEntries(Object.entries(tables.start).filter(([table]) => !schedules.includes(table))),
       crcRowsEnd: tables.end.crcRows,

@@ -24,7 +24,8 @@ export function stateBytesPerFrame({ code, channel, decoder }: SimulateJob, mean
   if (walk === 'list') return null;
   const isScan = walk === 'scan';
   const length = paddedLength(code.n);
-  const pass = (firstIteration: boolean): number => passValues(buildSchedule(code, { blockSize: WORD_BITS, firstIteration }).steps, isScan);
+  const pass = (firstIteration: boolean): number =>
+    passValues(buildSchedule(code, { blockSize: WORD_BITS, firstIteration }).steps, isScan);
   const draw = length * (1 + Number(tracksNoise(decoder.name)) + (channel.profile === 'stationary' ? 0 : 2));
   const checks = isScan ? 2 * length * (decoder.earlyStop ? meanIterations : 1) : 0;
   // Two transforms of 2N a level, and about 30N around them; or 22N for the HMM's two passes.

@@ -13,20 +13,24 @@ import { Mix } from './plan.js';
 /** Uploads N values a frame as the `part`th run of frames in the exchange buffer. */
 export function uploadValues({ workspace, plan, first, frames }: Batch, values: Float32Array, part: number): void {
   const padded = new Float32Array(frames * plan.length);
-  for (let frame = 0; frame < frames; frame++) padded.set(frameOf(values, first + frame, plan.code.n), frame * plan.length);
+  for (let frame = 0; frame < frames; frame++)
+    padded.set(frameOf(values, first + frame, plan.code.n), frame * plan.length);
   workspace.write('exchange', padded, part * padded.length);
 }
 
 function copyUnpadded({ plan }: Batch, padded: Float32Array, target: Float32Array, first: number): void {
   const { n } = plan.code;
-  for (let at = 0, frame = first; at < padded.length; at += plan.length) target.set(padded.subarray(at, at + n), n * frame++);
+  for (let at = 0, frame = first; at < padded.length; at += plan.length)
+    target.set(padded.subarray(at, at + n), n * frame++);
 }
 
 /** Fills each target from one run of frames in the exchange buffer. */
 function downloadValues(batch: Batch, targets: Float32Array[]): Promise<void> {
   const size = batch.frames * batch.plan.length;
   return batch.workspace.read('exchange', targets.length * size, (bytes) => {
-    targets.forEach((target, part) => copyUnpadded(batch, new Float32Array(bytes, 4 * part * size, size), target, batch.first));
+    targets.forEach((target, part) =>
+      copyUnpadded(batch, new Float32Array(bytes, 4 * part * size, size), target, batch.first),
+    );
   });
 }
 
@@ -52,7 +56,8 @@ export function uploadBits({ workspace, plan, first, frames }: Batch, { code, me
   for (let i = 0; i < frames; i++) {
     const at = i * plan.frameWords;
     if (messages) packBits(frameOf(messages, first + i, code.k), code.informationSet, words, at, 1);
-    if (codewords) packBits(frameOf(codewords, first + i, code.n), plan.tables.bitOfSlot, words, at + plan.wordCount, 1);
+    if (codewords)
+      packBits(frameOf(codewords, first + i, code.n), plan.tables.bitOfSlot, words, at + plan.wordCount, 1);
   }
   workspace.write('words', words);
 }

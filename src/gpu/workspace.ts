@@ -41,7 +41,9 @@ export class Workspace {
   async prepare(plan: Plan, kernels: KernelName[], sizes: BufferSizes, costs?: Costs): Promise<void> {
     if (plan !== this.plan) this.compiled.clear();
     const missing = kernels.filter((kernel) => !this.compiled.has(kernel));
-    await Promise.all(missing.map(async (kernel) => this.compiled.set(kernel, await this.pipelines.get(kernel, plan.variant))));
+    await Promise.all(
+      missing.map(async (kernel) => this.compiled.set(kernel, await this.pipelines.get(kernel, plan.variant))),
+    );
     const timestamps = 16 * MAX_TIMED_PASSES;
     const readback = Math.max(sizes.exchange, sizes.words, sizes.outcomes, timestamps);
     const grown = await this.grow({ ...sizes, params: PARAMS_BYTES, readback, timestamps });
@@ -59,7 +61,13 @@ export class Workspace {
   }
 
   write(name: BufferName, values: Uint32Array<ArrayBuffer> | Float32Array<ArrayBuffer>, firstWord = 0): void {
-    this.device.queue.writeBuffer(this.buffer(name), 4 * firstWord, values.buffer, values.byteOffset, values.byteLength);
+    this.device.queue.writeBuffer(
+      this.buffer(name),
+      4 * firstWord,
+      values.buffer,
+      values.byteOffset,
+      values.byteLength,
+    );
     if (this.costs) this.costs.busBytes += values.byteLength;
   }
 
@@ -133,7 +141,11 @@ export class Workspace {
     }
   }
 
-  private async download<Result>(name: BufferName, bytes: number, use: (bytes: ArrayBuffer) => Result): Promise<Result> {
+  private async download<Result>(
+    name: BufferName,
+    bytes: number,
+    use: (bytes: ArrayBuffer) => Result,
+  ): Promise<Result> {
     const readback = this.buffer('readback');
     this.submit((encoder) => encoder.copyBufferToBuffer(this.buffer(name), 0, readback, 0, bytes));
     const [errors] = await Promise.all([Promise.all(this.errors.splice(0)), readback.mapAsync(MAP_READ, 0, bytes)]);
@@ -155,10 +167,14 @@ export class Workspace {
   private async collectTimes(): Promise<void> {
     const stages = this.timedStages.splice(0);
     if (stages.length === 0) return;
-    this.submit((encoder) => encoder.resolveQuerySet(this.timestamps!, 0, 2 * stages.length, this.buffer('timestamps'), 0));
+    this.submit((encoder) =>
+      encoder.resolveQuerySet(this.timestamps!, 0, 2 * stages.length, this.buffer('timestamps'), 0),
+    );
     await this.download('timestamps', 16 * stages.length, (bytes) => {
       const nanoseconds = new BigUint64Array(bytes);
-      stages.forEach((stage, i) => addStageTime(this.costs!, stage, Number(nanoseconds[2 * i + 1] - nanoseconds[2 * i]) / 1e9));
+      stages.forEach((stage, i) =>
+        addStageTime(this.costs!, stage, Number(nanoseconds[2 * i + 1] - nanoseconds[2 * i]) / 1e9),
+      );
     });
   }
 }

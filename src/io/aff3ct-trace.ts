@@ -22,7 +22,11 @@ export interface Trace {
   points: TracePoint[];
 }
 
-const cellsOf = (line: string): string[] => line.replace('#', '').split(/\|+/).map((cell) => cell.trim());
+const cellsOf = (line: string): string[] =>
+  line
+    .replace('#', '')
+    .split(/\|+/)
+    .map((cell) => cell.trim());
 
 export function parseTrace(text: string, name: string): Trace {
   const trace: Trace = { points: [] };
@@ -37,21 +41,41 @@ export function parseTrace(text: string, name: string): Trace {
       const at = legend!.indexOf(title);
       if (at < 0) return undefined;
       if (cells[at] && Number.isFinite(Number(cells[at]))) return Number(cells[at]);
-      throw fileError(name, `line ${index + 1}: ${title} is ${quoted(cells[at] ?? '')}, not a number: correct or remove the row`);
+      throw fileError(
+        name,
+        `line ${index + 1}: ${title} is ${quoted(cells[at] ?? '')}, not a number: correct or remove the row`,
+      );
     };
     const [frames = -1, frameErrors = -1, ber = -1] = ['FRA', 'FE', 'BER'].map(column);
     if (!(frames > 0 && frameErrors >= 0 && frameErrors <= frames && ber >= 0 && ber <= 1)) {
-      throw fileError(name, `line ${index + 1}: FRA, FE and BER are missing or contradict each other: correct or remove the row`);
+      throw fileError(
+        name,
+        `line ${index + 1}: FRA, FE and BER are missing or contradict each other: correct or remove the row`,
+      );
     }
     const payloadRate = Number(cells[legend.indexOf('SIM_THR')]) || undefined;
-    trace.points.push({ ebn0Db: column('Eb/N0'), esn0Db: column('Es/N0'), crossover: column('EP'), frames, frameErrors, ber, payloadRate });
+    trace.points.push({
+      ebn0Db: column('Eb/N0'),
+      esn0Db: column('Es/N0'),
+      crossover: column('EP'),
+      frames,
+      frameErrors,
+      ber,
+      payloadRate,
+    });
   });
-  if (trace.points.length === 0) throw fileError(name, 'it is neither a results file nor an AFF3CT trace with rows under FRA, FE and BER: give one of those');
+  if (trace.points.length === 0)
+    throw fileError(
+      name,
+      'it is neither a results file nor an AFF3CT trace with rows under FRA, FE and BER: give one of those',
+    );
   return trace;
 }
 
 function clock(seconds: number): string {
-  const [hours, minutes, rest] = [seconds / 3600, (seconds / 60) % 60, seconds % 60].map((part) => String(Math.floor(part)).padStart(2, '0'));
+  const [hours, minutes, rest] = [seconds / 3600, (seconds / 60) % 60, seconds % 60].map((part) =>
+    String(Math.floor(part)).padStart(2, '0'),
+  );
   return `${hours}h${minutes}'${rest}`;
 }
 
@@ -65,7 +89,8 @@ function row(cells: (string | number)[]): string {
 /** One decoder's curve. Points without noise or frames have no row, and a rate with no error is 0, as AFF3CT writes it. */
 export function formatTrace({ config, points }: Results, variant: DecoderVariant, title?: string): string {
   const rule = `# ${row(Array(9).fill('')).replaceAll(' ', '-')}`;
-  const throughput = ({ frames, seconds }: ResultPoint): string => (seconds > 0 ? (frames * config.k) / seconds / 1e6 : 0).toFixed(3);
+  const throughput = ({ frames, seconds }: ResultPoint): string =>
+    (seconds > 0 ? (frames * config.k) / seconds / 1e6 : 0).toFixed(3);
   const rows = points
     .filter((point) => isSameVariant(point, variant) && point.frames > 0 && point.ebn0Db !== null)
     .toSorted((a, b) => b.variance - a.variance)

@@ -12,7 +12,11 @@ export interface ByteSource {
 const CHUNK_BYTES = 2 ** 20;
 
 export function sourceOfBlob(blob: Blob, name: string): ByteSource {
-  return { name, size: blob.size, read: async (offset, length) => new Uint8Array(await blob.slice(offset, offset + length).arrayBuffer()) };
+  return {
+    name,
+    size: blob.size,
+    read: async (offset, length) => new Uint8Array(await blob.slice(offset, offset + length).arrayBuffer()),
+  };
 }
 
 export function sourceOfBytes(bytes: Uint8Array, name: string): ByteSource {
@@ -37,7 +41,12 @@ export function blaming<Result>(name: string, check: () => Result): Result {
   }
 }
 
-export async function* chunksOf(source: ByteSource, start = 0, end = source.size, size = CHUNK_BYTES): AsyncGenerator<Uint8Array> {
+export async function* chunksOf(
+  source: ByteSource,
+  start = 0,
+  end = source.size,
+  size = CHUNK_BYTES,
+): AsyncGenerator<Uint8Array> {
   for (let offset = start; offset < end; offset += size) yield source.read(offset, Math.min(size, end - offset));
 }
 
@@ -52,10 +61,11 @@ export class ByteReader {
 
   async take(length: number): Promise<DataView> {
     const bytes = new Uint8Array(length);
-    for (let filled = 0; filled < length; ) {
+    for (let filled = 0; filled < length;) {
       if (this.rest.length === 0) {
         const next = await this.chunks.next();
-        if (next.done) throw fileError(this.name, 'it is cut off: its header claims more data than it has; save or copy it again');
+        if (next.done)
+          throw fileError(this.name, 'it is cut off: its header claims more data than it has; save or copy it again');
         this.rest = next.value;
       }
       const part = this.rest.subarray(0, length - filled);

@@ -26,8 +26,15 @@ const codeSchema = z.object({
   permutation: z.array(z.number()).nullable(),
 });
 
-const backendSchema = z.object({ kind: z.enum(['gpu', 'cpu']), adapter: z.string(), software: z.boolean(), chosenBecause: z.string().optional() });
-const rangeSchema = z.object({ first: count, stride: count.max(MAX_SHARDS), frames: count }).refine(({ first, stride }) => first < stride);
+const backendSchema = z.object({
+  kind: z.enum(['gpu', 'cpu']),
+  adapter: z.string(),
+  software: z.boolean(),
+  chosenBecause: z.string().optional(),
+});
+const rangeSchema = z
+  .object({ first: count, stride: count.max(MAX_SHARDS), frames: count })
+  .refine(({ first, stride }) => first < stride);
 
 const pointSchema = z
   .object({
@@ -47,7 +54,9 @@ const pointSchema = z
   })
   .refine(
     ({ frames, frameErrors, falsePositives, coverage }) =>
-      falsePositives <= frameErrors && frameErrors <= frames && frames === coverage.reduce((sum, range) => sum + range.frames, 0),
+      falsePositives <= frameErrors &&
+      frameErrors <= frames &&
+      frames === coverage.reduce((sum, range) => sum + range.frames, 0),
     { error: 'its counts contradict each other' },
   );
 
@@ -64,12 +73,17 @@ function parseDocument<Parsed>(text: string, what: string, format: number, schem
   try {
     json = JSON.parse(text.replace(/^\ufeff/, ''));
   } catch (error) {
-    throw new InputError(`it is no ${what} file, or is cut off (${messageOf(error).replace(/\s+/g, ' ')}): give one that w2scan saved`);
+    throw new InputError(
+      `it is no ${what} file, or is cut off (${messageOf(error).replace(/\s+/g, ' ')}): give one that w2scan saved`,
+    );
   }
   if (typeof json?.format === 'number' && json.format > format) {
-    throw new InputError(`it has format ${json.format}, from a newer version of w2scan, and this one reads up to ${format}: upgrade w2scan`);
+    throw new InputError(
+      `it has format ${json.format}, from a newer version of w2scan, and this one reads up to ${format}: upgrade w2scan`,
+    );
   }
-  if (json?.format !== format) throw new InputError(`it is no ${what} file, for it has no format version: give one that w2scan saved`);
+  if (json?.format !== format)
+    throw new InputError(`it is no ${what} file, for it has no format version: give one that w2scan saved`);
   const parsed = schema.safeParse(json);
   if (parsed.success) return parsed.data;
   const [{ path, message }] = parsed.error.issues;
@@ -84,15 +98,20 @@ export function parseCodeFile(text: string, name = 'the code file'): PolarCode {
 export function parseResults(text: string, name = 'the results'): Results {
   return blaming(name, () => {
     const saved = parseDocument(text, 'results', RESULTS_FORMAT, resultsSchema);
-    if ('code' in saved.config) throw new InputError('its config has no place for "code": give a file that w2scan saved');
+    if ('code' in saved.config)
+      throw new InputError('its config has no place for "code": give a file that w2scan saved');
     const config = resolveConfig(saved.config);
     for (const { informationMask } of saved.codes) codeWith(config, informationSetOfMask(informationMask));
     const points = emptyPoints(config).map((point) => {
       const counts = findPoint(saved.points, point);
-      if (!counts) throw new InputError(`it lacks the point of ${point.decoder} at variance ${point.variance}: give a file that w2scan saved`);
+      if (!counts)
+        throw new InputError(
+          `it lacks the point of ${point.decoder} at variance ${point.variance}: give a file that w2scan saved`,
+        );
       return withCounts(point, config, counts, counts.seconds, counts.coverage);
     });
-    if (points.length !== saved.points.length) throw new InputError('it has points that its config does not list: give a file that w2scan saved');
+    if (points.length !== saved.points.length)
+      throw new InputError('it has points that its config does not list: give a file that w2scan saved');
     return { format: RESULTS_FORMAT, ...saved, config, points };
   });
 }

@@ -22,26 +22,41 @@ export interface FrameFile {
 /** Frames that are interleaved in the file are gathered this many values to a pass through it. */
 const GATHERED_VALUES = 2 ** 24;
 
-export const checkBit: ValueCheck = (value) => (value === 0 || value === 1 ? undefined : `${value} is not a bit: use 0 and 1`);
+export const checkBit: ValueCheck = (value) =>
+  value === 0 || value === 1 ? undefined : `${value} is not a bit: use 0 and 1`;
 
 /** Whether each frame's values lie next to each other in the file. */
-function areFramesContiguous(matrix: Matrix & { format: string }, name: string, { width, widthName, framesIn }: FrameOptions): boolean {
+function areFramesContiguous(
+  matrix: Matrix & { format: string },
+  name: string,
+  { width, widthName, framesIn }: FrameOptions,
+): boolean {
   const { rows, columns, columnMajor, notes } = matrix;
   const count = rows * columns;
   if (!(count > 0)) throw fileError(name, 'it holds no values: give at least one frame');
   if (rows === 1 || columns === 1) {
     if (count % width === 0) return true;
     const last = `frame ${Math.ceil(count / width)} has only ${count % width}`;
-    throw fileError(name, `its ${count} values are no multiple of ${widthName} = ${width} (${last}): check ${widthName}, or complete the frame`);
+    throw fileError(
+      name,
+      `its ${count} values are no multiple of ${widthName} = ${width} (${last}): check ${widthName}, or complete the frame`,
+    );
   }
   const inRows = columns === width && framesIn !== 'columns';
   const inColumns = rows === width && framesIn !== 'rows';
   if (!inRows && !inColumns) {
     const ways = framesIn ? `its ${framesIn} are not frames` : 'neither its rows nor its columns are frames';
-    throw fileError(name, `it has ${rows} rows of ${columns} values, so ${ways} of ${widthName} = ${width}: check ${widthName}, or reshape it`);
+    throw fileError(
+      name,
+      `it has ${rows} rows of ${columns} values, so ${ways} of ${widthName} = ${width}: check ${widthName}, or reshape it`,
+    );
   }
   if (inRows && inColumns) {
-    if (matrix.format === 'mat') throw fileError(name, 'its array is square: say where the frames are with --frames-in rows or --frames-in columns');
+    if (matrix.format === 'mat')
+      throw fileError(
+        name,
+        'its array is square: say where the frames are with --frames-in rows or --frames-in columns',
+      );
     notes.push('it is square, and was read as one frame a row; --frames-in columns reads it the other way');
   } else if (inColumns) notes.push('its frames are in columns');
   return inRows !== columnMajor;
@@ -51,7 +66,7 @@ async function* contiguousBatches(matrix: Matrix, total: number, size: number): 
   let batch = new Float32Array(Math.min(size, total));
   let filled = 0;
   for await (const values of matrix.values()) {
-    for (let at = 0; at < values.length && batch.length > 0; ) {
+    for (let at = 0; at < values.length && batch.length > 0;) {
       const part = values.subarray(at, at + batch.length - filled);
       batch.set(part, filled);
       at += part.length;
@@ -64,7 +79,12 @@ async function* contiguousBatches(matrix: Matrix, total: number, size: number): 
   }
 }
 
-async function* gatheredBatches(matrix: Matrix, frames: number, width: number, size: number): AsyncGenerator<Float32Array> {
+async function* gatheredBatches(
+  matrix: Matrix,
+  frames: number,
+  width: number,
+  size: number,
+): AsyncGenerator<Float32Array> {
   const perPass = size * Math.ceil(GATHERED_VALUES / (size * width));
   for (let first = 0; first < frames; first += perPass) {
     const count = Math.min(perPass, frames - first);
@@ -91,13 +111,18 @@ export async function openFrames(source: ByteSource, options: FrameOptions): Pro
     for (let i = 0; i < values.length; i++, index++) {
       const problem = check(values[i]);
       if (!problem) continue;
-      const [frame, position] = isContiguous ? [Math.floor(index / width), index % width] : [index % frames, Math.floor(index / frames)];
+      const [frame, position] = isContiguous
+        ? [Math.floor(index / width), index % width]
+        : [index % frames, Math.floor(index / frames)];
       throw fileError(source.name, `frame ${frame + 1}, value ${position + 1}: ${problem}`);
     }
   }
   return {
     frames,
     notes: matrix.notes,
-    batches: (size) => (isContiguous ? contiguousBatches(matrix, frames * width, size * width) : gatheredBatches(matrix, frames, width, size)),
+    batches: (size) =>
+      isContiguous
+        ? contiguousBatches(matrix, frames * width, size * width)
+        : gatheredBatches(matrix, frames, width, size),
   };
 }

@@ -10,7 +10,8 @@ const DELIMITERS = { csv: ',', tsv: '\t', text: ' ' };
 /** The format that a file's name asks for. Any other name gets CSV. */
 export function formatOfName(name: string): OutputFormat {
   const extension = extensionOf(name);
-  if (['mat', 'npz', 'xlsx'].includes(extension)) throw new InputError(`${name}: .${extension} files cannot be written: use .csv, .tsv, .txt, .npy or .f32`);
+  if (['mat', 'npz', 'xlsx'].includes(extension))
+    throw new InputError(`${name}: .${extension} files cannot be written: use .csv, .tsv, .txt, .npy or .f32`);
   if ([...RAW_EXTENSIONS, ...MAYBE_RAW_EXTENSIONS].includes(extension)) return 'raw';
   return extension === 'txt' ? 'text' : extension === 'tsv' || extension === 'npy' ? extension : 'csv';
 }
@@ -25,7 +26,12 @@ export function formatFloat(value: number): string {
 }
 
 /** What comes before the first frame. */
-export function framesHeader(format: OutputFormat, content: 'bits' | 'reals', frames: number, width: number): Uint8Array {
+export function framesHeader(
+  format: OutputFormat,
+  content: 'bits' | 'reals',
+  frames: number,
+  width: number,
+): Uint8Array {
   return format === 'npy' ? npyHeader(content === 'bits' ? '|u1' : '<f4', frames, width) : new Uint8Array();
 }
 
@@ -43,6 +49,7 @@ export function formatFrames(format: OutputFormat, values: Uint8Array | Float32A
     return bytes;
   }
   let text = '';
-  for (let at = 0; at < values.length; at += width) text += `${Array.from(values.subarray(at, at + width), formatFloat).join(delimiter)}\n`;
+  for (let at = 0; at < values.length; at += width)
+    text += `${Array.from(values.subarray(at, at + width), formatFloat).join(delimiter)}\n`;
   return new TextEncoder().encode(text);
 }

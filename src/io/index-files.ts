@@ -24,10 +24,14 @@ export interface SetOptions {
 
 const MAX_LIST_BYTES = 2 ** 24;
 
-const checkIndex: ValueCheck = (value) => (Number.isInteger(value) && value >= 0 ? undefined : `${value} is out of range for an index: use whole numbers from 0 or 1`);
+const checkIndex: ValueCheck = (value) =>
+  Number.isInteger(value) && value >= 0
+    ? undefined
+    : `${value} is out of range for an index: use whole numbers from 0 or 1`;
 
 async function readList(source: ByteSource): Promise<number[]> {
-  const tooLong = (): Error => fileError(source.name, `it is too long for a code of at most ${MAX_LENGTH} bits: check the path`);
+  const tooLong = (): Error =>
+    fileError(source.name, `it is too long for a code of at most ${MAX_LENGTH} bits: check the path`);
   if (source.size > MAX_LIST_BYTES) throw tooLong();
   const matrix = await openMatrix(source, { content: 'indices' }, checkIndex);
   const { rows, columns, format } = matrix;
@@ -49,11 +53,20 @@ function fromZero(list: number[], n: number, given?: 0 | 1): number[] {
   const [least, most] = [base ?? 0, n - 1 + (base ?? 1)];
   const seen = new Map<number, number>();
   list.forEach((index, i) => {
-    if (index < least || index > most) throw new InputError(`entry ${i + 1}: index ${index} is out of range: at N = ${n} they run from ${base === 1 ? `1 to ${n}` : `0 to ${n - 1}`}`);
-    if (seen.has(index)) throw new InputError(`entry ${i + 1}: index ${index} is repeated from entry ${seen.get(index)}: list each index once`);
+    if (index < least || index > most)
+      throw new InputError(
+        `entry ${i + 1}: index ${index} is out of range: at N = ${n} they run from ${base === 1 ? `1 to ${n}` : `0 to ${n - 1}`}`,
+      );
+    if (seen.has(index))
+      throw new InputError(
+        `entry ${i + 1}: index ${index} is repeated from entry ${seen.get(index)}: list each index once`,
+      );
     seen.set(index, i + 1);
   });
-  if (base === undefined) throw new InputError(`it holds neither 0 nor ${n}, so it may count from either: say which with --index-base 0, or 1 for MATLAB`);
+  if (base === undefined)
+    throw new InputError(
+      `it holds neither 0 nor ${n}, so it may count from either: say which with --index-base 0, or 1 for MATLAB`,
+    );
   return list.map((index) => index - base);
 }
 
@@ -61,15 +74,22 @@ function fromZero(list: number[], n: number, given?: 0 | 1): number[] {
 export function parseOrderFile(text: string): number[] {
   const lines = splitLines(text).map((line) => line.trim());
   const [length, channel, noise, ...rest] = lines.filter((line) => line && !line.startsWith('#'));
-  if (!/^\d+$/.test(length ?? '')) throw new InputError(`line 1 must be N, and is ${quoted(length ?? '')}: put the first line of the .pc file back`);
+  if (!/^\d+$/.test(length ?? ''))
+    throw new InputError(`line 1 must be N, and is ${quoted(length ?? '')}: put the first line of the .pc file back`);
   if (!/^[a-z]/i.test(channel ?? '') || !/^\S+$/.test(noise ?? '')) {
-    throw new InputError('lines 2 and 3 must be a channel, such as awgn, and a noise figure or *: restore the .pc header');
+    throw new InputError(
+      'lines 2 and 3 must be a channel, such as awgn, and a noise figure or *: restore the .pc header',
+    );
   }
   const n = Number(length);
   const cells = rest.join(' ').split(/\s+/).filter(Boolean);
   const bad = cells.findIndex((cell) => !/^\d+$/.test(cell));
-  if (bad >= 0) throw new InputError(`entry ${bad + 1}: ${quoted(cells[bad])} is out of range for an index: use whole numbers from 0`);
-  if (cells.length !== n) throw new InputError(`line 1 says N = ${n}, and ${cells.length} indices follow: the file is cut off or damaged`);
+  if (bad >= 0)
+    throw new InputError(
+      `entry ${bad + 1}: ${quoted(cells[bad])} is out of range for an index: use whole numbers from 0`,
+    );
+  if (cells.length !== n)
+    throw new InputError(`line 1 says N = ${n}, and ${cells.length} indices follow: the file is cut off or damaged`);
   return fromZero(cells.map(Number), n, 0);
 }
 
@@ -85,14 +105,23 @@ function complement(indices: number[], n: number): number[] {
 /** A set that is either the information set or the frozen one. Its size proves which, except at rate ½. */
 function asInformationSet(marked: number[], what: string, { n, bitChannels, meaning }: SetOptions): number[] {
   const fitting = (['information', 'frozen'] as const).filter(
-    (candidate) => (meaning ?? candidate) === candidate && (bitChannels === undefined || marked.length === (candidate === 'frozen' ? n - bitChannels : bitChannels)),
+    (candidate) =>
+      (meaning ?? candidate) === candidate &&
+      (bitChannels === undefined || marked.length === (candidate === 'frozen' ? n - bitChannels : bitChannels)),
   );
   if (fitting.length === 1) return fitting[0] === 'frozen' ? complement(marked, n) : marked;
   if (fitting.length === 2) {
-    throw new InputError(`its ${marked.length} ${what} may be the information bits or the frozen ones: say which with --construction-is information or --construction-is frozen`);
+    throw new InputError(
+      `its ${marked.length} ${what} may be the information bits or the frozen ones: say which with --construction-is information or --construction-is frozen`,
+    );
   }
-  const wanted = bitChannels === undefined ? `an order of all ${n} bit channels` : `${bitChannels} information bits or ${n - bitChannels} frozen ones`;
-  throw new InputError(`it has ${marked.length} ${what}, and the code needs ${wanted}: check N, K, the CRC and --construction-is`);
+  const wanted =
+    bitChannels === undefined
+      ? `an order of all ${n} bit channels`
+      : `${bitChannels} information bits or ${n - bitChannels} frozen ones`;
+  throw new InputError(
+    `it has ${marked.length} ${what}, and the code needs ${wanted}: check N, K, the CRC and --construction-is`,
+  );
 }
 
 function interpretList(list: number[], options: SetOptions): number[] {
@@ -101,11 +130,19 @@ function interpretList(list: number[], options: SetOptions): number[] {
   const isMask = !isOrder && (list.length > 2 || list.length === n) && list.every((value) => value <= 1);
   if (isMask) {
     if (list.length !== n) throw new InputError(`its mask has ${list.length} entries, and N is ${n}: set N with --n`);
-    return asInformationSet(list.flatMap((value, bit) => (value ? [bit] : [])), 'ones', options);
+    return asInformationSet(
+      list.flatMap((value, bit) => (value ? [bit] : [])),
+      'ones',
+      options,
+    );
   }
-  if (!isOrder && (list.length < n || bitChannels === n || meaning)) return asInformationSet(fromZero(list, n, base), 'indices', options);
+  if (!isOrder && (list.length < n || bitChannels === n || meaning))
+    return asInformationSet(fromZero(list, n, base), 'indices', options);
   const order = fromZero(list, Math.max(n, list.length), base);
-  if (!isOrder) throw new InputError('it ranks every bit channel: say which way with --construction-is best-first or --construction-is worst-first');
+  if (!isOrder)
+    throw new InputError(
+      'it ranks every bit channel: say which way with --construction-is best-first or --construction-is worst-first',
+    );
   return informationSetFromOrder(meaning === 'best-first' ? order : order.reverse(), n, bitChannels);
 }
 
@@ -132,7 +169,8 @@ export async function readPermutation(source: ByteSource, n: number): Promise<nu
   checkLength(n);
   const list = await readList(source);
   return blaming(source.name, () => {
-    if (list.length !== n) throw new InputError(`it has ${list.length} entries, and a permutation needs N = ${n}: check --n`);
+    if (list.length !== n)
+      throw new InputError(`it has ${list.length} entries, and a permutation needs N = ${n}: check --n`);
     return fromZero(list, n);
   });
 }

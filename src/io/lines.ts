@@ -6,13 +6,18 @@ const MAX_DOCUMENT_BYTES = 2 ** 26;
 
 /** UTF-16 shows in a byte-order mark, or in ASCII characters that alternate with zeros. */
 export function textEncoding(start: Uint8Array): string {
-  const zerosAt = (parity: number): boolean => start.length >= 2 && start.subarray(0, 16).every((byte, i) => (byte === 0) === (i % 2 === parity));
+  const zerosAt = (parity: number): boolean =>
+    start.length >= 2 && start.subarray(0, 16).every((byte, i) => (byte === 0) === (i % 2 === parity));
   if ((start[0] === 0xff && start[1] === 0xfe) || zerosAt(1)) return 'utf-16le';
   return (start[0] === 0xfe && start[1] === 0xff) || zerosAt(0) ? 'utf-16be' : 'utf-8';
 }
 
 export async function readDocument(source: ByteSource): Promise<string> {
-  if (source.size > MAX_DOCUMENT_BYTES) throw fileError(source.name, `its ${source.size} bytes are past the limit of 64 MiB for this kind of file: check the path`);
+  if (source.size > MAX_DOCUMENT_BYTES)
+    throw fileError(
+      source.name,
+      `its ${source.size} bytes are past the limit of 64 MiB for this kind of file: check the path`,
+    );
   const bytes = await source.read(0, source.size);
   return new TextDecoder(textEncoding(bytes)).decode(bytes);
 }
@@ -31,7 +36,8 @@ export async function* linesOf(source: ByteSource): AsyncGenerator<string[]> {
     const lines = splitLines(afterReturn && text.startsWith('\n') ? text.slice(1) : text);
     afterReturn = text.endsWith('\r');
     lines[0] = pending + lines[0];
-    if (lines[0].length > MAX_LINE_CHARACTERS) throw fileError(source.name, 'a line is longer than 64 Mi characters: write one frame a line, or use .npy');
+    if (lines[0].length > MAX_LINE_CHARACTERS)
+      throw fileError(source.name, 'a line is longer than 64 Mi characters: write one frame a line, or use .npy');
     pending = lines.pop()!;
     yield lines;
   }

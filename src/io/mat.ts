@@ -6,7 +6,18 @@ import { bytesOfType, decodeNumbers, matrixShape, readNumbers, type Matrix, type
 const HEADER_BYTES = 128;
 const MATRIX = 14;
 const COMPRESSED = 15;
-const NUMBER_TYPES: Partial<Record<number, NumberType>> = { 1: 'i1', 2: 'u1', 3: 'i2', 4: 'u2', 5: 'i4', 6: 'u4', 7: 'f4', 9: 'f8', 12: 'i8', 13: 'u8' };
+const NUMBER_TYPES: Partial<Record<number, NumberType>> = {
+  1: 'i1',
+  2: 'u1',
+  3: 'i2',
+  4: 'u2',
+  5: 'i4',
+  6: 'u4',
+  7: 'f4',
+  9: 'f8',
+  12: 'i8',
+  13: 'u8',
+};
 const FIRST_NUMERIC_CLASS = 6;
 const LAST_NUMERIC_CLASS = 15;
 const COMPLEX_FLAG = 0x800;
@@ -39,13 +50,17 @@ class MatFile {
     const { source } = this;
     const variables: Variable[] = [];
     for (let start = HEADER_BYTES, seen = 0; start < source.size; seen++) {
-      if (seen === MAX_VARIABLES) throw fileError(source.name, `it has more than ${MAX_VARIABLES} variables: save only the one to decode`);
+      if (seen === MAX_VARIABLES)
+        throw fileError(source.name, `it has more than ${MAX_VARIABLES} variables: save only the one to decode`);
       const tag = await new ByteReader(chunksOf(source, start, start + 8), source.name).take(8);
       const [type, bytes] = [tag.getUint32(0, this.littleEndian), tag.getUint32(4, this.littleEndian)];
       if (type !== MATRIX && type !== COMPRESSED) throw this.damaged();
       const element = { start, end: start + 8 + bytes, compressed: type === COMPRESSED };
       if (element.end > source.size) {
-        throw fileError(source.name, `it is cut off: a header claims ${bytes} bytes, and ${source.size - start - 8} follow; save or copy it again`);
+        throw fileError(
+          source.name,
+          `it is cut off: a header claims ${bytes} bytes, and ${source.size - start - 8} follow; save or copy it again`,
+        );
       }
       const variable = bytes > 0 && (await this.readHead(element, this.reader(element)));
       if (variable && variable.name) variables.push(variable);
@@ -62,7 +77,10 @@ class MatFile {
     const numberType = NUMBER_TYPES[type];
     if (!numberType) throw this.damaged();
     if (bytes !== count * bytesOfType(numberType)) {
-      throw fileError(this.source.name, `its header claims ${count} values, and it has ${bytes / bytesOfType(numberType)}: save it again`);
+      throw fileError(
+        this.source.name,
+        `its header claims ${count} values, and it has ${bytes / bytesOfType(numberType)}: save it again`,
+      );
     }
     if (inline) yield decodeNumbers(inline, numberType, this.littleEndian);
     else yield* readNumbers(reader, numberType, this.littleEndian, count);
@@ -74,14 +92,18 @@ class MatFile {
   }
 
   private reader({ start, end, compressed }: Element): ByteReader {
-    return new ByteReader(compressed ? this.inflate(start + 8, end) : chunksOf(this.source, start, end), this.source.name);
+    return new ByteReader(
+      compressed ? this.inflate(start + 8, end) : chunksOf(this.source, start, end),
+      this.source.name,
+    );
   }
 
   private async *inflate(start: number, end: number): AsyncGenerator<Uint8Array> {
     const { readable, writable } = new DecompressionStream('deflate');
     const [reader, writer] = [readable.getReader(), writable.getWriter()];
     const feed = async (): Promise<void> => {
-      for await (const chunk of chunksOf(this.source, start, end, COMPRESSED_CHUNK_BYTES)) await writer.write(new Uint8Array(chunk));
+      for await (const chunk of chunksOf(this.source, start, end, COMPRESSED_CHUNK_BYTES))
+        await writer.write(new Uint8Array(chunk));
       await writer.close();
     };
     // A failure on the writing side reaches the reading side too.
@@ -126,20 +148,35 @@ export async function openMat(source: ByteSource, wanted?: string): Promise<Matr
   const littleEndian = header.getUint8(126) === 'I'.charCodeAt(0);
   const version = header.getUint16(124, littleEndian);
   if (version === 0x200 || new TextDecoder().decode(header).startsWith('MATLAB 7.3')) {
-    throw fileError(name, "it is a version 7.3 (HDF5) .mat file: save it again in MATLAB with save('file.mat', 'y', '-v7')");
+    throw fileError(
+      name,
+      "it is a version 7.3 (HDF5) .mat file: save it again in MATLAB with save('file.mat', 'y', '-v7')",
+    );
   }
-  if (version !== 0x100) throw fileError(name, "it is no level 5 .mat file: save it again with save('file.mat', 'y', '-v7')");
+  if (version !== 0x100)
+    throw fileError(name, "it is no level 5 .mat file: save it again with save('file.mat', 'y', '-v7')");
   const file = new MatFile(source, littleEndian);
   const variables = await file.variables();
   const arrays = variables.filter(({ shape }) => shape.some((length) => length > 1));
-  const candidates = wanted ? variables.filter((variable) => variable.name === wanted) : arrays.length > 0 ? arrays : variables;
+  const candidates = wanted
+    ? variables.filter((variable) => variable.name === wanted)
+    : arrays.length > 0
+      ? arrays
+      : variables;
   if (variables.length === 0) throw fileError(name, 'it holds no numeric array: save one outside any struct or cell');
   if (candidates.length !== 1) {
-    const listed = variables.slice(0, 12).map((variable) => `${quoted(variable.name)} (${variable.shape.join('×')})`).join(', ');
-    throw fileError(name, `${wanted ? `it has no array "${wanted}"` : 'it holds several arrays'}: pick one of ${listed} with --variable`);
+    const listed = variables
+      .slice(0, 12)
+      .map((variable) => `${quoted(variable.name)} (${variable.shape.join('×')})`)
+      .join(', ');
+    throw fileError(
+      name,
+      `${wanted ? `it has no array "${wanted}"` : 'it holds several arrays'}: pick one of ${listed} with --variable`,
+    );
   }
   const [variable] = candidates;
-  if (variable.isComplex) throw fileError(name, `${quoted(variable.name)} holds complex numbers: save its real part for BPSK`);
+  if (variable.isComplex)
+    throw fileError(name, `${quoted(variable.name)} holds complex numbers: save its real part for BPSK`);
   const { rows, columns } = matrixShape(variable.shape, name);
   const notes = variables.length > 1 && !wanted ? [`read its only array, ${quoted(variable.name)}`] : [];
   return { rows, columns, columnMajor: true, values: () => file.values(variable, rows * columns), notes };

@@ -46,23 +46,38 @@ export function decodeNumbers(view: DataView, type: NumberType, littleEndian: bo
   return values;
 }
 
-export async function* readNumbers(reader: ByteReader, type: NumberType, littleEndian: boolean, count: number): AsyncGenerator<Float32Array | Float64Array> {
+export async function* readNumbers(
+  reader: ByteReader,
+  type: NumberType,
+  littleEndian: boolean,
+  count: number,
+): AsyncGenerator<Float32Array | Float64Array> {
   for (let done = 0; done < count; done += VALUES_PER_CHUNK) {
-    yield decodeNumbers(await reader.take(Math.min(VALUES_PER_CHUNK, count - done) * bytesOfType(type)), type, littleEndian);
+    yield decodeNumbers(
+      await reader.take(Math.min(VALUES_PER_CHUNK, count - done) * bytesOfType(type)),
+      type,
+      littleEndian,
+    );
   }
 }
 
 /** Rows and columns of an array's shape. Axes of length 1 do not count. */
 export function matrixShape(shape: number[], name: string): { rows: number; columns: number } {
   const axes = shape.length > 2 ? shape.filter((length) => length !== 1) : shape;
-  if (axes.length > 2) throw fileError(name, `its array has ${axes.length} dimensions (${axes.join('×')}): reshape it to one frame a row`);
+  if (axes.length > 2)
+    throw fileError(name, `its array has ${axes.length} dimensions (${axes.join('×')}): reshape it to one frame a row`);
   return { rows: axes[0] ?? 1, columns: axes[1] ?? 1 };
 }
 
 /** Little-endian float32 with no header, as GNU Radio's file sink writes it. */
 export function openRaw(source: ByteSource): Matrix {
-  if (source.size % 4 !== 0) throw fileError(source.name, `its ${source.size} bytes are not whole float32 values: it is cut off, or of another type`);
+  if (source.size % 4 !== 0)
+    throw fileError(
+      source.name,
+      `its ${source.size} bytes are not whole float32 values: it is cut off, or of another type`,
+    );
   const rows = source.size / 4;
-  const values = (): AsyncIterable<Float32Array | Float64Array> => readNumbers(new ByteReader(chunksOf(source), source.name), 'f4', true, rows);
+  const values = (): AsyncIterable<Float32Array | Float64Array> =>
+    readNumbers(new ByteReader(chunksOf(source), source.name), 'f4', true, rows);
   return { rows, columns: 1, columnMajor: false, values, notes: [] };
 }

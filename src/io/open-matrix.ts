@@ -40,18 +40,31 @@ export async function detectFormat(source: ByteSource, given?: InputFormat): Pro
   if (marks.startsWith(NPY_MAGIC)) return 'npy';
   if (/^MATLAB \d\.\d MAT-file/.test(marks)) return 'mat';
   const claimed = given ?? extension;
-  if (claimed === 'npy') throw fileError(name, 'it does not start as a .npy file does: it is cut off, or needs saving again with numpy.save');
+  if (claimed === 'npy')
+    throw fileError(
+      name,
+      'it does not start as a .npy file does: it is cut off, or needs saving again with numpy.save',
+    );
   if (claimed === 'mat' && !looksLikeText(start)) return 'mat';
   if (RAW_EXTENSIONS.includes(claimed)) return 'raw';
-  if (COMPLEX_EXTENSIONS.includes(claimed)) throw fileError(name, 'its name says complex samples: save the real part as float32');
+  if (COMPLEX_EXTENSIONS.includes(claimed))
+    throw fileError(name, 'its name says complex samples: save the real part as float32');
   if (looksLikeText(start)) return 'text';
   if (MAYBE_RAW_EXTENSIONS.includes(claimed)) return 'raw';
-  if (marks.startsWith('PK\x03\x04')) throw fileError(name, 'it is a zip archive, such as .npz or .xlsx: save the array as .npy or CSV');
-  throw fileError(name, 'it is binary, and not .npy or .mat: if it is little-endian float32, name it .f32 or pass --input-format raw');
+  if (marks.startsWith('PK\x03\x04'))
+    throw fileError(name, 'it is a zip archive, such as .npz or .xlsx: save the array as .npy or CSV');
+  throw fileError(
+    name,
+    'it is binary, and not .npy or .mat: if it is little-endian float32, name it .f32 or pass --input-format raw',
+  );
 }
 
 /** Text is checked as it is opened, because only then are line numbers known. */
-export async function openMatrix(source: ByteSource, options: MatrixOptions, check: ValueCheck): Promise<Matrix & { format: string }> {
+export async function openMatrix(
+  source: ByteSource,
+  options: MatrixOptions,
+  check: ValueCheck,
+): Promise<Matrix & { format: string }> {
   const format = await detectFormat(source, options.format);
   if (format === 'text') return { format, ...(await openText(source, options, check)) };
   if (format === 'raw') return { format, ...openRaw(source) };

@@ -8,7 +8,12 @@ export function formatResultsCsv(parts: readonly NamedResults[]): string {
       ...{ label: name, n: config.n, k: config.k, decoder: point.decoder, alpha: point.alpha, list: point.list },
       ...{ variance: point.variance, crossover: point.crossover, ebn0Db: point.ebn0Db, esn0Db: point.esn0Db },
       ...{ capacityKnownState: point.capacityKnownState, capacityMeanState: point.capacityMeanState },
-      ...{ frames: point.frames, frameErrors: point.frameErrors, bitErrors: point.bitErrors, falsePositives: point.falsePositives },
+      ...{
+        frames: point.frames,
+        frameErrors: point.frameErrors,
+        bitErrors: point.bitErrors,
+        falsePositives: point.falsePositives,
+      },
       ...{ fer: point.fer, ferLow: point.ferInterval[0], ferHigh: point.ferInterval[1] },
       ...{ ber: point.ber, berLow: point.berInterval[0], berHigh: point.berInterval[1] },
       ...{ fpr: point.fpr, fprLow: point.fprInterval?.[0], fprHigh: point.fprInterval?.[1] },

@@ -80,7 +80,10 @@ function isDecimalColumn(lines: string[], name: string, { content, decimal }: Te
   if (!fits || !lines.some((line) => line.includes(','))) return false;
   if (decimal) return decimal === 'comma';
   if (lines.some((line) => /,0\d|e|^[-−]0,/i.test(line) || !line.includes(','))) return true;
-  throw fileError(name, `"${lines[0].slice(0, 30)}" may be one number or two: say which with --decimal comma or --decimal point`);
+  throw fileError(
+    name,
+    `"${lines[0].slice(0, 30)}" may be one number or two: say which with --decimal comma or --decimal point`,
+  );
 }
 
 /** Works out the dialect from the first lines. */

@@ -26,8 +26,10 @@ async function* readRows(
         hasCommas ||= cell.includes(',');
         let problem;
         if (cell === '') problem = 'the cell is empty: fill it in, with 0 for a missing sample';
-        else if (value === undefined) problem = `${quoted(cell)} is not a ${/\d[ij]\)?$/.test(cell) ? 'real ' : ''}number: correct it`;
-        else if (hasPoints && hasCommas) problem = `${quoted(cell)} has another decimal mark than earlier numbers: use one, and no thousands marks`;
+        else if (value === undefined)
+          problem = `${quoted(cell)} is not a ${/\d[ij]\)?$/.test(cell) ? 'real ' : ''}number: correct it`;
+        else if (hasPoints && hasCommas)
+          problem = `${quoted(cell)} has another decimal mark than earlier numbers: use one, and no thousands marks`;
         else problem = check?.(value);
         if (problem) throw fileError(source.name, `line ${line}, column ${i + 1}: ${problem}`);
         values.push(value!);
@@ -46,11 +48,20 @@ export async function openText(source: ByteSource, options: TextOptions, check: 
     if (rows++ === 0) [columns, firstRow] = [width, line];
     isUneven ||= width !== columns;
     if (!isUneven || options.content === 'indices') return;
-    throw fileError(source.name, `line ${line} has ${width} values, and line ${firstRow} has ${columns}: a cell is empty or extra, or the row is cut off`);
+    throw fileError(
+      source.name,
+      `line ${line} has ${width} values, and line ${firstRow} has ${columns}: a cell is empty or extra, or the row is cut off`,
+    );
   };
   for await (const values of readRows(source, dialect, check, onRow)) count += values.length;
   const notes = [];
-  if (dialect.skippedLines > 0) notes.push(`skipped ${dialect.skippedLines} title or header line${dialect.skippedLines > 1 ? 's' : ''}`);
+  if (dialect.skippedLines > 0)
+    notes.push(`skipped ${dialect.skippedLines} title or header line${dialect.skippedLines > 1 ? 's' : ''}`);
   if (dialect.hasRowLabels) notes.push('skipped the unnamed first column');
-  return { ...(isUneven ? { rows: count, columns: 1 } : { rows, columns }), columnMajor: false, values: () => readRows(source, dialect), notes };
+  return {
+    ...(isUneven ? { rows: count, columns: 1 } : { rows, columns }),
+    columnMajor: false,
+    values: () => readRows(source, dialect),
+    notes,
+  };
 }

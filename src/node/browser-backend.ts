@@ -6,7 +6,10 @@ import { codec, type RunnerCall, type RunnerReply, type RunnerWindow } from '../
 import { browserFlags, findBrowser, mayHaveHardwareGpu } from './find-browser.js';
 import { packagePath, serveFolder } from './static-server.js';
 
-const firstLine = (error: unknown): string => messageOf(error).split('\n')[0].replace(/^\w+\.\w+: /, '');
+const firstLine = (error: unknown): string =>
+  messageOf(error)
+    .split('\n')[0]
+    .replace(/^\w+\.\w+: /, '');
 
 async function call<Result>(page: Page, request: RunnerCall): Promise<Result> {
   const encoded = Buffer.from(codec.encode(request)).toString('base64');
@@ -23,7 +26,9 @@ async function launch(executablePath: string, hardware: boolean): Promise<Browse
   // Signals are the caller's to handle. The browser ends by itself when its pipe closes, even after SIGKILL.
   const signals = { handleSIGINT: false, handleSIGTERM: false, handleSIGHUP: false };
   return chromium.launch({ executablePath, args: browserFlags(hardware), ...signals }).catch((error) => {
-    throw new Error(`${executablePath} did not start (${firstLine(error)}): name a working Chrome with --browser, or use --backend cpu`);
+    throw new Error(
+      `${executablePath} did not start (${firstLine(error)}): name a working Chrome with --browser, or use --backend cpu`,
+    );
   });
 }
 
@@ -57,7 +62,9 @@ export async function openBrowserGpu(request: BrowserRequest): Promise<Backend |
   if (request.hardwareOnly && !hardware) return null;
   const executable = await findBrowser(request.browser);
   if (!executable) {
-    throw new Error('the GPU back end needs a browser, and none was found: install Chrome or Chromium, name one with --browser or CHROME_PATH, or use --backend cpu');
+    throw new Error(
+      'the GPU back end needs a browser, and none was found: install Chrome or Chromium, name one with --browser or CHROME_PATH, or use --backend cpu',
+    );
   }
   const backend = await connect(executable, hardware, request);
   return backend ?? (hardware && !request.hardwareOnly ? connect(executable, false, request) : null);

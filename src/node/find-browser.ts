@@ -17,9 +17,15 @@ function isProgram(path: string): boolean {
 
 function usualPlaces(): string[] {
   const { PATH = '', PROGRAMFILES, 'PROGRAMFILES(X86)': programs32, LOCALAPPDATA } = process.env;
-  const onPath = COMMANDS.flatMap((command) => PATH.split(delimiter).filter(Boolean).map((folder) => join(folder, command)));
+  const onPath = COMMANDS.flatMap((command) =>
+    PATH.split(delimiter)
+      .filter(Boolean)
+      .map((folder) => join(folder, command)),
+  );
   const onMac = MAC_APPS.map((app) => `/Applications/${app}.app/Contents/MacOS/${app}`);
-  const onWindows = WINDOWS_APPS.flatMap((app) => [PROGRAMFILES, programs32, LOCALAPPDATA].flatMap((root) => (root ? join(root, app) : [])));
+  const onWindows = WINDOWS_APPS.flatMap((app) =>
+    [PROGRAMFILES, programs32, LOCALAPPDATA].flatMap((root) => (root ? join(root, app) : [])),
+  );
   return [...onPath, ...onMac, ...onWindows];
 }
 
@@ -27,7 +33,10 @@ function usualPlaces(): string[] {
 export async function findBrowser(named = process.env.CHROME_PATH): Promise<string | undefined> {
   if (named) {
     if (isProgram(named)) return named;
-    throw new InputError(`there is no browser at ${named}: point --browser or CHROME_PATH at Chrome or Chromium, or use --backend cpu`, 'browser');
+    throw new InputError(
+      `there is no browser at ${named}: point --browser or CHROME_PATH at Chrome or Chromium, or use --backend cpu`,
+      'browser',
+    );
   }
   return usualPlaces().find(isProgram) ?? [(await import('playwright-core')).chromium.executablePath()].find(isProgram);
 }
@@ -35,10 +44,17 @@ export async function findBrowser(named = process.env.CHROME_PATH): Promise<stri
 /** On Linux a GPU shows as a device file. Elsewhere only a browser can tell. */
 export function mayHaveHardwareGpu(): boolean {
   if (process.platform !== 'linux') return true;
-  return ['/dev/dri', '/dev/dxg'].some(existsSync) || readdirSync('/dev').some((name) => /^(nvidia|mali|kgsl)/.test(name));
+  return (
+    ['/dev/dri', '/dev/dxg'].some(existsSync) || readdirSync('/dev').some((name) => /^(nvidia|mali|kgsl)/.test(name))
+  );
 }
 
-const QUIET_FLAGS = ['--disable-quic', '--disable-background-networking', '--disable-component-update', '--disable-sync'];
+const QUIET_FLAGS = [
+  '--disable-quic',
+  '--disable-background-networking',
+  '--disable-component-update',
+  '--disable-sync',
+];
 
 /** Chrome's flags for WebGPU when headless. Without hardware they give SwiftShader. */
 export function browserFlags(hardware: boolean): string[] {
@@ -47,5 +63,10 @@ export function browserFlags(hardware: boolean): string[] {
   // SwiftShader spends a third of its time on bounds checks. This browser opens only the package's own page.
   const forSoftware = ['--enable-dawn-features=disable_robustness'];
   // The developer features give exact timestamps and the adapter's full name.
-  return [...QUIET_FLAGS, '--enable-unsafe-webgpu', '--enable-webgpu-developer-features', ...(hardware ? forHardware : forSoftware)];
+  return [
+    ...QUIET_FLAGS,
+    '--enable-unsafe-webgpu',
+    '--enable-webgpu-developer-features',
+    ...(hardware ? forHardware : forSoftware),
+  ];
 }

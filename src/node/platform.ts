@@ -8,7 +8,11 @@ const PRELUDE = "globalThis.self = require('node:worker_threads').parentPort;\n"
 export const platform: Platform = {
   spawnThread(onReply, onCrash) {
     // A small young generation keeps a worker's memory the same in short runs and long ones.
-    const worker = new Worker(PRELUDE + workerSource, { eval: true, execArgv: [], resourceLimits: { maxYoungGenerationSizeMb: 4 } });
+    const worker = new Worker(PRELUDE + workerSource, {
+      eval: true,
+      execArgv: [],
+      resourceLimits: { maxYoungGenerationSizeMb: 4 },
+    });
     worker.on('message', onReply);
     worker.on('error', (error) => onCrash(new Error(`a worker failed: ${error.message}`)));
     return {

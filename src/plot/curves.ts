@@ -7,8 +7,18 @@ import { decoderVariants } from '../simulate/resolve-config.js';
 import type { ResultPoint, Results } from '../simulate/results.js';
 import { exactInterval } from '../simulate/statistics.js';
 
-export const METRICS = { fer: 'Frame error rate', ber: 'Bit error rate', fpr: 'False positive rate', 'fpr/fer': 'False positives per frame error' } as const;
-export const AXES = { ebn0: 'Eb/N0 (dB)', esn0: 'Es/N0 (dB)', variance: 'Mean noise variance', crossover: 'Mean crossover probability' } as const;
+export const METRICS = {
+  fer: 'Frame error rate',
+  ber: 'Bit error rate',
+  fpr: 'False positive rate',
+  'fpr/fer': 'False positives per frame error',
+} as const;
+export const AXES = {
+  ebn0: 'Eb/N0 (dB)',
+  esn0: 'Es/N0 (dB)',
+  variance: 'Mean noise variance',
+  crossover: 'Mean crossover probability',
+} as const;
 export type Metric = keyof typeof METRICS;
 export type Axis = keyof typeof AXES;
 

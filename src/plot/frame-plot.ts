@@ -22,7 +22,8 @@ export function indexed(values: ArrayLike<number>, first = 0): [number, number][
 }
 
 function drawLayer({ style, colour }: Layer, points: [number, number][], baseline: number, theme: Theme): string {
-  const each = (shape: (y: number) => string): string => points.map(([x, y]) => `M${x.toFixed(1)} ${y.toFixed(1)}${shape(y)}`).join('');
+  const each = (shape: (y: number) => string): string =>
+    points.map(([x, y]) => `M${x.toFixed(1)} ${y.toFixed(1)}${shape(y)}`).join('');
   const looks = {
     dots: { d: each(() => 'h0'), 'stroke-width': 2.6, 'stroke-linecap': 'round', opacity: 0.7 },
     line: { d: polyline(points), 'stroke-width': 1.8 },
@@ -43,19 +44,44 @@ function extent(values: number[], fromZero = false): [number, number] {
 export function plotFrame({ xTitle, yTitle, layers, fromZero }: FramePlot, width: number, theme: Theme): string {
   const [left, top, bottom] = [62, 30, 200];
   const all = layers.flatMap(({ points }) => points);
-  const [, last] = extent(all.map(([at]) => at), true);
+  const [, last] = extent(
+    all.map(([at]) => at),
+    true,
+  );
   const x = scaleLinear([0, last + 1], [left, width - 20]);
-  const y = scaleLinear(extent(all.map(([, value]) => value), fromZero), [bottom, top]).nice(4);
+  const y = scaleLinear(
+    extent(
+      all.map(([, value]) => value),
+      fromZero,
+    ),
+    [bottom, top],
+  ).nice(4);
   let keyAt = width < 480 ? 8 : left;
   const legend = layers.map((layer) => {
     const isLine = layer.style === 'line' || layer.style === 'dashed';
-    const key: [number, number][] = isLine ? [[keyAt, 12], [keyAt + 18, 12]] : [[keyAt + 12, layer.style === 'stems' ? 6 : 12]];
+    const key: [number, number][] = isLine
+      ? [
+          [keyAt, 12],
+          [keyAt + 18, 12],
+        ]
+      : [[keyAt + 12, layer.style === 'stems' ? 6 : 12]];
     const entry = drawLayer(layer, key, 18, theme) + text(keyAt + 23, 16, layer.label);
     keyAt += 32 + layer.label.length * CHARACTER_WIDTH * 0.85;
     return entry;
   });
   const xAxis = linearAxis(x, xTitle, Math.round(width / 110));
-  const marks = layers.map((layer) => drawLayer(layer, layer.points.map(([at, value]) => [x(at), y(value)]), y(0), theme));
-  const frame = axes({ ...xAxis, ticks: xAxis.ticks.filter(Number.isInteger), format: String }, linearAxis(y, yTitle, 4), theme);
+  const marks = layers.map((layer) =>
+    drawLayer(
+      layer,
+      layer.points.map(([at, value]) => [x(at), y(value)]),
+      y(0),
+      theme,
+    ),
+  );
+  const frame = axes(
+    { ...xAxis, ticks: xAxis.ticks.filter(Number.isInteger), format: String },
+    linearAxis(y, yTitle, 4),
+    theme,
+  );
   return svgDocument(width, bottom + 46, `${yTitle} by ${xTitle.toLowerCase()}`, theme, [frame, ...marks, ...legend]);
 }

@@ -1,7 +1,16 @@
 import { scaleLinear, scaleLog } from 'd3-scale';
 import { AXES, METRICS, type Axis, type Curve, type Metric, type Rate } from './curves.js';
 import {
-  axes, CHARACTER_WIDTH, element, linearAxis, polyline, shortened, svgDocument, text, type AxisSpec, type Scale,
+  axes,
+  CHARACTER_WIDTH,
+  element,
+  linearAxis,
+  polyline,
+  shortened,
+  svgDocument,
+  text,
+  type AxisSpec,
+  type Scale,
 } from './svg.js';
 import { PRINT_THEME, type Theme } from './theme.js';
 
@@ -43,7 +52,9 @@ interface Series {
 /** The points of each curve that have this metric on this axis. */
 export function plottedSeries(curves: readonly Curve[], metric: Metric, axis: Axis): Series[] {
   const all = curves.map(({ label, points }, index) => {
-    const placed = points.flatMap(({ at, rates }) => (typeof at[axis] === 'number' && rates[metric] ? [{ x: at[axis], ...rates[metric] }] : []));
+    const placed = points.flatMap(({ at, rates }) =>
+      typeof at[axis] === 'number' && rates[metric] ? [{ x: at[axis], ...rates[metric] }] : [],
+    );
     return { label, index, points: placed.sort((a, b) => a.x - b.x) };
   });
   return all.filter(({ points }) => points.length > 0);
@@ -51,15 +62,25 @@ export function plottedSeries(curves: readonly Curve[], metric: Metric, axis: Ax
 
 function rateAxis(series: Series[], title: string, range: [number, number]): AxisSpec {
   // An upper bound needs room below it for its arrow.
-  const extremes = series.flatMap(({ points }) => points.flatMap(({ value, interval = [0, 0] }) => [value ?? interval[1] / 2, ...interval]));
+  const extremes = series.flatMap(({ points }) =>
+    points.flatMap(({ value, interval = [0, 0] }) => [value ?? interval[1] / 2, ...interval]),
+  );
   const shown = extremes.filter((rate) => rate > 0);
   const top = shown.length > 0 ? Math.ceil(Math.log10(Math.max(...shown))) : 0;
   const bottom = shown.length > 0 ? Math.min(top - 1, Math.floor(Math.log10(Math.min(...shown)))) : -4;
   const decades = Array.from({ length: top - bottom + 1 }, (_, i) => Number(`1e${bottom + i}`));
   const minorTicks = decades.slice(0, -1).flatMap((decade) => [2, 3, 4, 5, 6, 7, 8, 9].map((step) => step * decade));
   const scale = scaleLog([decades[0], decades.at(-1)!], range);
-  if (decades.length <= 2 && bottom >= -3) return { scale, ticks: [1, 2, 5, 10].map((step) => step * decades[0]), minorTicks, format: (tick) => String(Number(tick.toPrecision(1))), title };
-  const format = (tick: number): string => `10${element('tspan', { dy: -6, 'font-size': 10 }, String(Math.round(Math.log10(tick))).replace('-', '−'))}`;
+  if (decades.length <= 2 && bottom >= -3)
+    return {
+      scale,
+      ticks: [1, 2, 5, 10].map((step) => step * decades[0]),
+      minorTicks,
+      format: (tick) => String(Number(tick.toPrecision(1))),
+      title,
+    };
+  const format = (tick: number): string =>
+    `10${element('tspan', { dy: -6, 'font-size': 10 }, String(Math.round(Math.log10(tick))).replace('-', '−'))}`;
   return { scale, ticks: decades, minorTicks, format, title };
 }
 
@@ -76,16 +97,28 @@ function marker(shape: string, x: number, y: number, fill: string): string {
 
 function styled(index: number, theme: Theme, line: string, marks: string[]): string {
   const path = element('path', { d: line, fill: 'none', 'stroke-dasharray': DASHES[index % DASHES.length] });
-  return element('g', { stroke: theme.colours[index % theme.colours.length], 'stroke-width': 1.5, 'stroke-linejoin': 'round' }, path + marks.join(''));
+  return element(
+    'g',
+    { stroke: theme.colours[index % theme.colours.length], 'stroke-width': 1.5, 'stroke-linejoin': 'round' },
+    path + marks.join(''),
+  );
 }
 
 function drawSeries({ index, points }: Series, x: Scale, y: Scale, theme: Theme): string {
   const measured = points.flatMap((point): [number, number][] => (point.value ? [[x(point.x), y(point.value)]] : []));
   const marks = points.map(({ x: at, value, interval }) => {
-    if (!value) return interval ? marker(UPPER_BOUND, x(at), y(interval[1]), 'none') + marker(MARKERS[index % MARKERS.length], x(at), y(interval[1]), 'none') : '';
+    if (!value)
+      return interval
+        ? marker(UPPER_BOUND, x(at), y(interval[1]), 'none') +
+            marker(MARKERS[index % MARKERS.length], x(at), y(interval[1]), 'none')
+        : '';
     const [low, high] = (interval ?? [value, value]).map((rate) => y(rate).toFixed(1));
     const centre = x(at).toFixed(1);
-    const bar = element('path', { d: `M${centre} ${low}V${high}m-3 0h6M${centre} ${low}m-3 0h6`, 'stroke-width': 1, fill: 'none' });
+    const bar = element('path', {
+      d: `M${centre} ${low}V${high}m-3 0h6M${centre} ${low}m-3 0h6`,
+      'stroke-width': 1,
+      fill: 'none',
+    });
     return (interval ? bar : '') + marker(MARKERS[index % MARKERS.length], x(at), y(value), theme.paper);
   });
   return styled(index, theme, polyline(measured), marks);
@@ -99,7 +132,9 @@ function drawLegend(series: Series[], top: number, width: number, theme: Theme):
     const words = shortened(label, width - left - LEGEND_KEY - 8);
     const entryWidth = LEGEND_KEY + words.length * CHARACTER_WIDTH + 2 * (words.match(/[A-Z]/g)?.length ?? 0) + 4;
     if (x > left && x + entryWidth > width) [x, y] = [left, y + LEGEND_ROW];
-    const key = styled(index, theme, `M${x} ${y - 4}h36`, [marker(MARKERS[index % MARKERS.length], x + 18, y - 4, theme.paper)]);
+    const key = styled(index, theme, `M${x} ${y - 4}h36`, [
+      marker(MARKERS[index % MARKERS.length], x + 18, y - 4, theme.paper),
+    ]);
     const entry = key + text(x + LEGEND_KEY, y, words);
     x += entryWidth + 8;
     return entry;
@@ -119,7 +154,20 @@ export function plotRates(curves: readonly Curve[], options: PlotOptions = {}): 
   const x = noiseAxis(series, AXES[axis], [MARGIN.left, width - MARGIN.right]);
   const y = rateAxis(series, METRICS[metric], [bottom, top]);
   const [legend, height] = drawLegend(series, bottom + 64, width, theme);
-  const heading = title ? [text(width / 2, 22, shortened(title, width - 40), { 'text-anchor': 'middle', 'font-weight': 'bold', 'font-size': 14 })] : [];
+  const heading = title
+    ? [
+        text(width / 2, 22, shortened(title, width - 40), {
+          'text-anchor': 'middle',
+          'font-weight': 'bold',
+          'font-size': 14,
+        }),
+      ]
+    : [];
   const description = title ?? `${METRICS[metric]} against ${AXES[axis]}`;
-  return svgDocument(width, height, description, theme, [...heading, axes(x, y, theme), ...series.map((one) => drawSeries(one, x.scale, y.scale, theme)), ...legend]);
+  return svgDocument(width, height, description, theme, [
+    ...heading,
+    axes(x, y, theme),
+    ...series.map((one) => drawSeries(one, x.scale, y.scale, theme)),
+    ...legend,
+  ]);
 }

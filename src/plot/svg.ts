@@ -55,20 +55,39 @@ export function linearAxis(scale: Scale, title: string, count: number): AxisSpec
 export function axes(x: AxisSpec, y: AxisSpec, theme: Theme): string {
   const [left, right] = x.scale.range();
   const [bottom, top] = y.scale.range();
-  const across = (ticks: number[]): string => ticks.map((tick) => `M${left} ${y.scale(tick).toFixed(1)}H${right}`).join('');
+  const across = (ticks: number[]): string =>
+    ticks.map((tick) => `M${left} ${y.scale(tick).toFixed(1)}H${right}`).join('');
   const upright = x.ticks.map((tick) => `M${x.scale(tick).toFixed(1)} ${top}V${bottom}`).join('');
   return [
     element('path', { d: across(y.minorTicks ?? []), stroke: theme.grid, 'stroke-width': 0.5, fill: 'none' }),
     element('path', { d: across(y.ticks) + upright, stroke: theme.grid, fill: 'none' }),
-    element('rect', { x: left, y: top, width: right - left, height: bottom - top, stroke: theme.ink, 'stroke-width': 0.8, fill: 'none' }),
-    ...x.ticks.map((tick) => element('text', { x: x.scale(tick), y: bottom + 18, 'text-anchor': 'middle' }, x.format(tick))),
-    ...y.ticks.map((tick) => element('text', { x: left - 7, y: y.scale(tick) + 4, 'text-anchor': 'end' }, y.format(tick))),
+    element('rect', {
+      x: left,
+      y: top,
+      width: right - left,
+      height: bottom - top,
+      stroke: theme.ink,
+      'stroke-width': 0.8,
+      fill: 'none',
+    }),
+    ...x.ticks.map((tick) =>
+      element('text', { x: x.scale(tick), y: bottom + 18, 'text-anchor': 'middle' }, x.format(tick)),
+    ),
+    ...y.ticks.map((tick) =>
+      element('text', { x: left - 7, y: y.scale(tick) + 4, 'text-anchor': 'end' }, y.format(tick)),
+    ),
     text((left + right) / 2, bottom + 38, x.title, { 'text-anchor': 'middle' }),
     text(0, 0, y.title, { 'text-anchor': 'middle', transform: `translate(14 ${(top + bottom) / 2}) rotate(-90)` }),
   ].join('\n');
 }
 
-export function svgDocument(width: number, height: number, description: string, theme: Theme, content: string[]): string {
+export function svgDocument(
+  width: number,
+  height: number,
+  description: string,
+  theme: Theme,
+  content: string[],
+): string {
   const size = { width, height, viewBox: `0 0 ${width} ${height}` };
   const font = { 'font-family': 'Helvetica, Arial, sans-serif', 'font-size': FONT_SIZE, fill: theme.ink };
   const paper = element('rect', { width, height, fill: theme.paper });

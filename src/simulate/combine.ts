@@ -19,7 +19,13 @@ function shown(value: unknown): string {
   return text.length > 40 ? `${text.slice(0, 40)}…` : text;
 }
 
-function refuse(setting: Setting, there: SimulationConfig, here: SimulationConfig, what: string, remedy: string): never {
+function refuse(
+  setting: Setting,
+  there: SimulationConfig,
+  here: SimulationConfig,
+  what: string,
+  remedy: string,
+): never {
   const values = `${shown(there[setting])} there and ${shown(here[setting])} here`;
   throw new InputError(`${what} is from another experiment: ${setting} is ${values}; ${remedy}`, setting);
 }
@@ -27,7 +33,9 @@ function refuse(setting: Setting, there: SimulationConfig, here: SimulationConfi
 function firstDifference(a: SimulationConfig, b: SimulationConfig, ignored: readonly Setting[]): Setting | undefined {
   // The seed comes first because it also changes the default permutation.
   const settings = ['seed', ...Object.keys({ ...a, ...b })] as Setting[];
-  return settings.find((setting) => !ignored.includes(setting) && JSON.stringify(a[setting]) !== JSON.stringify(b[setting]));
+  return settings.find(
+    (setting) => !ignored.includes(setting) && JSON.stringify(a[setting]) !== JSON.stringify(b[setting]),
+  );
 }
 
 function withBackends(backend: BackendInfo, earlier: Results[]): Pick<Results, 'backend' | 'otherBackends'> {
@@ -40,14 +48,28 @@ function withBackends(backend: BackendInfo, earlier: Results[]): Pick<Results, '
 /** The experiment that carries `saved` on. It may add points and decoders and move the stop rule, and drops nothing. */
 export function extendConfig(saved: Results, config: SimulationConfig, what = 'the saved run'): SimulationConfig {
   const axis = noiseAxis(saved.config);
-  const dropped = DECODER_LISTS.find((list) => saved.config[list].some((value) => !(config[list] as unknown[]).includes(value)));
-  const differing = firstDifference(saved.config, config, [...STOP_RULE, ...NOISE_AXES, ...DECODER_LISTS]) ?? (config[axis] ? dropped : axis);
+  const dropped = DECODER_LISTS.find((list) =>
+    saved.config[list].some((value) => !(config[list] as unknown[]).includes(value)),
+  );
+  const differing =
+    firstDifference(saved.config, config, [...STOP_RULE, ...NOISE_AXES, ...DECODER_LISTS]) ??
+    (config[axis] ? dropped : axis);
   if (differing) refuse(differing, saved.config, config, what, 'repeat its settings, or write to another file');
   const { first, stride } = ownRange(config, 0);
-  if (saved.points.some(({ coverage }) => coverage.length !== 1 || coverage[0].first !== first || coverage[0].stride !== stride)) {
-    throw new InputError(`${what} is a merge with gaps between its frames: resume its shards instead, and merge them again`, 'resume');
+  if (
+    saved.points.some(
+      ({ coverage }) => coverage.length !== 1 || coverage[0].first !== first || coverage[0].stride !== stride,
+    )
+  ) {
+    throw new InputError(
+      `${what} is a merge with gaps between its frames: resume its shards instead, and merge them again`,
+      'resume',
+    );
   }
-  return resolveConfig({ ...config, [axis]: [...saved.config[axis]!, ...config[axis]!.filter((value) => !saved.config[axis]!.includes(value))] });
+  return resolveConfig({
+    ...config,
+    [axis]: [...saved.config[axis]!, ...config[axis]!.filter((value) => !saved.config[axis]!.includes(value))],
+  });
 }
 
 /** The document that a run starts from: empty, or with the counts of a saved run that `config` extends. */
@@ -75,7 +97,9 @@ function joinRanges(ranges: FrameRange[]): FrameRange[] {
   const total = ranges.reduce((sum, { frames }) => sum + frames, 0);
   const isWhole = ranges.every(({ first, stride, frames }) => frames <= shareOf(total, first, stride));
   const isComplete = ranges.reduce((sum, { stride }) => sum + 1 / stride, 0) > 1 - 1e-9;
-  return isWhole && isComplete ? [{ first: 0, stride: 1, frames: total }] : ranges.toSorted((a, b) => a.first - b.first);
+  return isWhole && isComplete
+    ? [{ first: 0, stride: 1, frames: total }]
+    : ranges.toSorted((a, b) => a.first - b.first);
 }
 
 export interface NamedResults {
@@ -99,7 +123,9 @@ function mergeCodes(parts: readonly NamedResults[]): PointCode[] {
       const known = codes.find(({ variance }) => isSameVariance(variance, code.variance));
       if (!known) codes.push(code);
       else if (known.informationMask !== code.informationMask) {
-        throw new InputError(`${name} constructed another code at variance ${code.variance}: give all shards one saved code`);
+        throw new InputError(
+          `${name} constructed another code at variance ${code.variance}: give all shards one saved code`,
+        );
       }
     }
   }
@@ -112,10 +138,18 @@ export function mergeResults(parts: readonly NamedResults[]): Merged {
   const [{ name: firstName, results: first }] = parts;
   for (const { name, results } of parts) {
     const differing = firstDifference(results.config, first.config, [...STOP_RULE, 'shard']);
-    if (differing) refuse(differing, results.config, first.config, name, `merge only shards of the run in ${firstName}`);
+    if (differing)
+      refuse(differing, results.config, first.config, name, `merge only shards of the run in ${firstName}`);
   }
-  const furthest = (limit: 'frames' | 'errors' | 'time'): number | null => Math.max(...parts.map(({ results }) => results.config[limit] ?? 0)) || null;
-  const config = { ...first.config, frames: furthest('frames'), errors: furthest('errors'), time: furthest('time'), shard: null };
+  const furthest = (limit: 'frames' | 'errors' | 'time'): number | null =>
+    Math.max(...parts.map(({ results }) => results.config[limit] ?? 0)) || null;
+  const config = {
+    ...first.config,
+    frames: furthest('frames'),
+    errors: furthest('errors'),
+    time: furthest('time'),
+    shard: null,
+  };
   const points = emptyPoints(config).map((point) => {
     const tally = emptyTally();
     const covered: { name: string; range: FrameRange }[] = [];
@@ -142,8 +176,16 @@ export function mergeResults(parts: readonly NamedResults[]): Merged {
   const isCovered = (index: number): boolean => coverage.some(({ first, stride }) => index % stride === first);
   const documents = parts.map(({ results }) => results);
   return {
-    results: { format: RESULTS_FORMAT, config, ...withBackends(first.backend, documents), codes: mergeCodes(parts), points },
-    missingShards: Array.from({ length: count }, (_, index) => index).flatMap((index) => (isCovered(index) ? [] : [`${index}/${count}`])),
+    results: {
+      format: RESULTS_FORMAT,
+      config,
+      ...withBackends(first.backend, documents),
+      codes: mergeCodes(parts),
+      points,
+    },
+    missingShards: Array.from({ length: count }, (_, index) => index).flatMap((index) =>
+      isCovered(index) ? [] : [`${index}/${count}`],
+    ),
     unfinished: parts.filter(({ results }) => results.points.some(({ done }) => !done)).map(({ name }) => name),
   };
 }

@@ -24,7 +24,11 @@ export interface Comparison {
 }
 
 /** Compares each decoder of an experiment with the next, frame by frame. It reuses the codes that `results` records. */
-export async function compareDecoders(backend: Backend, results: Results, { batch, signal }: RunHooks): Promise<Comparison[]> {
+export async function compareDecoders(
+  backend: Backend,
+  results: Results,
+  { batch, signal }: RunHooks,
+): Promise<Comparison[]> {
   const { config } = results;
   const variants = decoderVariants(config);
   if (variants.length < 2) throw new InputError('a comparison needs two decoders or more: list them', 'decoder');
@@ -33,17 +37,35 @@ export async function compareDecoders(backend: Backend, results: Results, { batc
   }
   const comparisons: Comparison[] = [];
   for (const { variance, channel } of noisePoints(config)) {
-    const code = recordedCode(results, variance) ?? (await designCode(config, config.channel, variance, { backend: async () => backend, signal }));
+    const code =
+      recordedCode(results, variance) ??
+      (await designCode(config, config.channel, variance, { backend: async () => backend, signal }));
     let previous = new Set<number>();
     for (const [index, variant] of variants.entries()) {
       const failures = new Set<number>();
       const job = { ...pointJob(config, code, channel, variant), listFailures: true };
-      await countFrames({ backend, job, tally: emptyTally(), batch, signal, onCounted: (part) => part.failures!.forEach((frame) => failures.add(frame)) });
+      await countFrames({
+        backend,
+        job,
+        tally: emptyTally(),
+        batch,
+        signal,
+        onCounted: (part) => part.failures!.forEach((frame) => failures.add(frame)),
+      });
       if (index > 0) {
         const both = [...failures].filter((frame) => previous.has(frame)).length;
         const [onlyFirst, onlySecond] = [previous.size - both, failures.size - both];
         const pValue = pairedPValue(onlyFirst, onlySecond);
-        comparisons.push({ variance, first: variants[index - 1], second: variant, frames: job.frames, both, onlyFirst, onlySecond, pValue });
+        comparisons.push({
+          variance,
+          first: variants[index - 1],
+          second: variant,
+          frames: job.frames,
+          both,
+          onlyFirst,
+          onlySecond,
+          pValue,
+        });
       }
       previous = failures;
     }

@@ -21,7 +21,9 @@ export interface Counting {
 
 /** Compiles the job's kernels and sets up every worker, so that neither is timed. */
 export async function warmUp(backend: Backend, job: SimulateJob, signal?: AbortSignal): Promise<void> {
-  const calls = Array.from({ length: backend.info.kind === 'cpu' ? backend.concurrency : 1 }, () => backend.simulate({ ...job, frames: 1 }));
+  const calls = Array.from({ length: backend.info.kind === 'cpu' ? backend.concurrency : 1 }, () =>
+    backend.simulate({ ...job, frames: 1 }),
+  );
   await unlessAborted(Promise.all(calls), signal);
 }
 
@@ -29,7 +31,15 @@ export async function warmUp(backend: Backend, job: SimulateJob, signal?: AbortS
  * Counts frames until the job's frame or error limit, or for `seconds`. Parts are added in frame order, so the tally
  * always covers an unbroken run of frames, and an error limit ends it at the same frame whatever the batch size.
  */
-export async function countFrames({ backend, job, tally, seconds = Infinity, batch, signal, onCounted }: Counting): Promise<void> {
+export async function countFrames({
+  backend,
+  job,
+  tally,
+  seconds = Infinity,
+  batch,
+  signal,
+  onCounted,
+}: Counting): Promise<void> {
   const started = performance.now();
   const elapsed = (): number => (performance.now() - started) / 1000;
   const startFrames = tally.frames;
@@ -47,7 +57,7 @@ export async function countFrames({ backend, job, tally, seconds = Infinity, bat
   }
 
   function* parts(): Generator<Promise<[SimulateJob, Tally]>> {
-    for (let next = tally.frames; next < job.frames && (next === startFrames || elapsed() < seconds); ) {
+    for (let next = tally.frames; next < job.frames && (next === startFrames || elapsed() < seconds);) {
       const frames = Math.min(batch ?? nextSize(), job.frames - next);
       const part = { ...job, first: job.first + next * job.stride, frames, errorLimit: errorLimit - tally.frameErrors };
       next += frames;
@@ -58,7 +68,9 @@ export async function countFrames({ backend, job, tally, seconds = Infinity, bat
   for await (const [part, result] of inOrder(parts(), backend.concurrency, signal)) {
     const errorsLeft = errorLimit - tally.frameErrors;
     const mayOvershoot = result.frameErrors >= errorsLeft && part.errorLimit !== errorsLeft;
-    const counted = mayOvershoot ? await unlessAborted(backend.simulate({ ...part, errorLimit: errorsLeft }), signal) : result;
+    const counted = mayOvershoot
+      ? await unlessAborted(backend.simulate({ ...part, errorLimit: errorsLeft }), signal)
+      : result;
     addTally(tally, counted);
     await onCounted?.(counted, elapsed());
     if (tally.frameErrors >= errorLimit) return;

@@ -34,7 +34,10 @@ export function resolveCode(options: Omit<CodeConfig, 'k'> & { k?: number }): Co
   const count = countBitChannels(n, k, crc.name);
   if (construction === '5g') checkLength5g(n);
   const config = { n, k, construction, designVariance, systematic, bitReversed, crc: crc.name, permutation };
-  const code = codeWith(config, Array.isArray(construction) ? construction : Array.from({ length: count }, (_, i) => i));
+  const code = codeWith(
+    config,
+    Array.isArray(construction) ? construction : Array.from({ length: count }, (_, i) => i),
+  );
   return Array.isArray(construction) ? { ...config, construction: [...code.informationSet] } : config;
 }
 
@@ -54,12 +57,21 @@ export function codeWith(config: CodeConfig, informationSet: readonly number[]):
 export function informationSetFromOrder(order: readonly number[], n: number, count: number): number[] {
   const usable = order.filter((bit) => bit < n);
   if (usable.length < n) {
-    throw new InputError(`the order ranks ${usable.length} bit channels, and N is ${n}: use a longer order`, 'construction');
+    throw new InputError(
+      `the order ranks ${usable.length} bit channels, and N is ${n}: use a longer order`,
+      'construction',
+    );
   }
   return usable.slice(0, count).sort((a, b) => a - b);
 }
 
-async function monteCarloOrder(n: number, kind: ChannelKind, noise: number, tieOrder: number[], hooks: DesignHooks): Promise<number[]> {
+async function monteCarloOrder(
+  n: number,
+  kind: ChannelKind,
+  noise: number,
+  tieOrder: number[],
+  hooks: DesignHooks,
+): Promise<number[]> {
   const backend = await hooks.backend();
   const trials = hooks.trials ?? MONTE_CARLO_TRIALS;
   const channel = stationaryChannel(kind, noise);
@@ -67,7 +79,14 @@ async function monteCarloOrder(n: number, kind: ChannelKind, noise: number, tieO
   const sums = new Float64Array(n);
   function* jobs(): Generator<Promise<Float64Array>> {
     for (let first = 0; first < trials; first += perJob) {
-      yield backend.sumBitErrors({ n, channel, seed: MONTE_CARLO_SEED, first, stride: 1, frames: Math.min(perJob, trials - first) });
+      yield backend.sumBitErrors({
+        n,
+        channel,
+        seed: MONTE_CARLO_SEED,
+        first,
+        stride: 1,
+        frames: Math.min(perJob, trials - first),
+      });
     }
   }
   let done = 0;
@@ -96,7 +115,12 @@ export async function reliabilityOrder(
   return construction === 'ga' ? order : monteCarloOrder(n, kind, kind === 'bsc' ? crossover : variance, order, hooks);
 }
 
-export async function designCode(config: CodeConfig, kind: ChannelKind, variance: number, hooks: DesignHooks): Promise<PolarCode> {
+export async function designCode(
+  config: CodeConfig,
+  kind: ChannelKind,
+  variance: number,
+  hooks: DesignHooks,
+): Promise<PolarCode> {
   const { n, k, crc, construction, designVariance } = config;
   if (Array.isArray(construction)) return codeWith(config, construction);
   const order = await reliabilityOrder(n, construction, kind, designVariance ?? variance, hooks);
@@ -110,5 +134,7 @@ export function informationMask({ n, informationSet }: PolarCode): string {
 }
 
 export function informationSetOfMask(mask: string): number[] {
-  return [...mask].flatMap((digit, i) => [0, 1, 2, 3].filter((bit) => parseInt(digit, 16) & (8 >> bit)).map((bit) => 4 * i + bit));
+  return [...mask].flatMap((digit, i) =>
+    [0, 1, 2, 3].filter((bit) => parseInt(digit, 16) & (8 >> bit)).map((bit) => 4 * i + bit),
+  );
 }

@@ -11,8 +11,10 @@ function rate(value: number | null, interval: [number, number] | null): string {
   return value === null ? `<${scientific(interval[1])}` : scientific(value);
 }
 
-const decibels = (value: number | null): string => (value === null ? '∞' : value.toFixed(2).replace(/^-(0\.00)$/, '$1'));
-const level = (value: number): string => (value !== 0 && value < 1e-3 ? value.toExponential(1) : String(Number(value.toPrecision(4))));
+const decibels = (value: number | null): string =>
+  value === null ? '∞' : value.toFixed(2).replace(/^-(0\.00)$/, '$1');
+const level = (value: number): string =>
+  value !== 0 && value < 1e-3 ? value.toExponential(1) : String(Number(value.toPrecision(4)));
 
 export interface Column {
   title: string;
@@ -26,11 +28,19 @@ export function resultColumns(isBsc: boolean): Column[] {
     { title: 'frames', width: 9, cell: (point) => String(point.frames) },
     { title: 'errors', width: 6, cell: (point) => String(point.frameErrors) },
     { title: 'FER', width: 8, cell: (point) => rate(point.fer, point.ferInterval) },
-    { title: '95% interval', width: 15, cell: (point) => point.ferInterval.map((end) => (end ? scientific(end) : '0')).join('–') },
+    {
+      title: '95% interval',
+      width: 15,
+      cell: (point) => point.ferInterval.map((end) => (end ? scientific(end) : '0')).join('–'),
+    },
     { title: 'BER', width: 8, cell: (point) => rate(point.ber, point.berInterval) },
     { title: 'FPR', width: 8, cell: (point) => rate(point.fpr, point.fprInterval) },
     { title: 'iter.', width: 5, cell: (point) => point.meanIterations.toFixed(2) },
-    { title: 'frames/s', width: 8, cell: (point) => (point.seconds > 0 ? String(Math.round(point.frames / point.seconds)) : '–') },
+    {
+      title: 'frames/s',
+      width: 8,
+      cell: (point) => (point.seconds > 0 ? String(Math.round(point.frames / point.seconds)) : '–'),
+    },
   ];
   return [
     { title: 'decoder', width: 10, cell: decoderTitle },
@@ -39,7 +49,10 @@ export function resultColumns(isBsc: boolean): Column[] {
     { title: 'Es/N0', width: 6, cell: (point) => decibels(point.esn0Db) },
     { title: 'Ĉ', width: 6, cell: (point) => point.capacityKnownState.toFixed(4) },
     { title: 'C̄', width: 6, cell: (point) => point.capacityMeanState.toFixed(4) },
-    ...measured.map((column) => ({ ...column, cell: (point: ResultPoint) => (point.frames > 0 ? column.cell(point) : '–') })),
+    ...measured.map((column) => ({
+      ...column,
+      cell: (point: ResultPoint) => (point.frames > 0 ? column.cell(point) : '–'),
+    })),
   ];
 }
 

@@ -13,12 +13,16 @@ export function unlessAborted<Value>(promise: Promise<Value>, signal?: AbortSign
  * Keeps `width` jobs under way and yields their results in the order of the jobs. Drawing from `jobs` starts one.
  * A reader that stops early waits for those under way, so that they do not run into the next measurement.
  */
-export async function* inOrder<Result>(jobs: Iterator<Promise<Result>>, width: number, signal?: AbortSignal): AsyncGenerator<Result> {
+export async function* inOrder<Result>(
+  jobs: Iterator<Promise<Result>>,
+  width: number,
+  signal?: AbortSignal,
+): AsyncGenerator<Result> {
   const running: Promise<Result>[] = [];
   try {
     for (;;) {
       signal?.throwIfAborted();
-      for (let next; running.length < width && !(next = jobs.next()).done; ) {
+      for (let next; running.length < width && !(next = jobs.next()).done;) {
         // A later job may fail first; its turn will report that.
         next.value.catch(() => undefined);
         running.push(next.value);

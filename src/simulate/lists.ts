@@ -16,13 +16,20 @@ function parseRange(text: string, setting: string): number[] {
   // The margin keeps a stop that rounding puts a hair out of reach.
   const count = Math.floor((stop - start) / step + 1e-9) + 1;
   if (parts.length !== 3 || !(count >= 1) || step === 0) {
-    throw new InputError(`${setting} cannot be "${text}": use start:stop:step, with a step that leads to the stop`, setting);
+    throw new InputError(
+      `${setting} cannot be "${text}": use start:stop:step, with a step that leads to the stop`,
+      setting,
+    );
   }
-  if (count > MAX_POINTS) throw new InputError(`${setting} "${text}" has ${count} values: use at most ${MAX_POINTS}`, setting);
+  if (count > MAX_POINTS)
+    throw new InputError(`${setting} "${text}" has ${count} values: use at most ${MAX_POINTS}`, setting);
   const tidy = (value: number): number => (Math.abs(value) < 1e-9 * Math.abs(step) ? 0 : Number(value.toPrecision(12)));
   const values = Array.from({ length: count }, (_, i) => tidy(start + i * step));
   if (count === 1 && start !== stop) {
-    throw new InputError(`${setting} "${text}" has one value, because the order is start:stop:step, not MATLAB's: put the step last`, setting);
+    throw new InputError(
+      `${setting} "${text}" has one value, because the order is start:stop:step, not MATLAB's: put the step last`,
+      setting,
+    );
   }
   return values;
 }

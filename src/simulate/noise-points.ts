@@ -16,7 +16,10 @@ export function findNoiseAxis(options: NoiseOptions<unknown>): NoiseAxis | undef
 export function noiseAxis(options: NoiseOptions<unknown>): NoiseAxis {
   const axis = findNoiseAxis(options);
   if (axis) return axis;
-  throw new InputError('the noise is not set: give variance, ebn0, esn0 or crossover, such as variance 0.5', 'variance');
+  throw new InputError(
+    'the noise is not set: give variance, ebn0, esn0 or crossover, such as variance 0.5',
+    'variance',
+  );
 }
 
 export function channelKind(given: ChannelKind | undefined, axis: NoiseAxis | undefined): ChannelKind {
@@ -33,7 +36,12 @@ export interface NoisePoint {
 
 /** The channel at one value of an axis. `rate` is payload bits over N. */
 export function noisePoint(shape: ChannelShape, axis: NoiseAxis, value: number, rate: number): NoisePoint {
-  const toVariance = { variance: Number, ebn0: varianceFromEbn0, esn0: varianceFromEsn0, crossover: varianceFromCrossover };
+  const toVariance = {
+    variance: Number,
+    ebn0: varianceFromEbn0,
+    esn0: varianceFromEsn0,
+    crossover: varianceFromCrossover,
+  };
   const variance = toVariance[axis](value, rate);
   const { channel: kind, profile, lambda, states, period, depth } = shape;
   const noise = kind === 'awgn' ? variance : axis === 'crossover' ? value : crossoverFromVariance(variance);
@@ -41,7 +49,10 @@ export function noisePoint(shape: ChannelShape, axis: NoiseAxis, value: number, 
   if (variance > MAX_VARIANCE) throw new InputError(`${axis} ${value} is a variance above 10^6: use less noise`, axis);
   if (kind === 'bsc' && peakNoise(channel) > 0.5) {
     const peak = Number(peakNoise(channel).toPrecision(3));
-    throw new InputError(`at ${axis} ${value} the crossover peaks at ${peak}, above 0.5: use less noise or a flatter profile`, axis);
+    throw new InputError(
+      `at ${axis} ${value} the crossover peaks at ${peak}, above 0.5: use less noise or a flatter profile`,
+      axis,
+    );
   }
   return { variance, channel };
 }

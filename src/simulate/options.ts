@@ -56,7 +56,8 @@ export interface IterationOptions {
 
 type OneOrMore<Value> = Value | readonly Value[];
 
-export interface ExperimentOptions extends CodeOptions, ChannelOptions, NoiseOptions<OneOrMore<number>>, IterationOptions {
+export interface ExperimentOptions
+  extends CodeOptions, ChannelOptions, NoiseOptions<OneOrMore<number>>, IterationOptions {
   /** A finished code, in place of the code options. */
   code?: PolarCode;
   /** Default `w2scan`. All decoders at a point see the same frames. */

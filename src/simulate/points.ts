@@ -9,8 +9,13 @@ import type { FrameRange, ResultPoint } from './results.js';
 import { bitErrorInterval, exactInterval } from './statistics.js';
 
 /** What this run must reach at each point. A shard takes its share of the frames and of the errors. */
-export function stopLimits({ frames, errors, time, shard }: SimulationConfig): { frames: number; errors: number; time: number } {
-  const share = (total: number | null): number => (total === null ? Infinity : shard ? shareOf(total, shard.index, shard.count) : total);
+export function stopLimits({ frames, errors, time, shard }: SimulationConfig): {
+  frames: number;
+  errors: number;
+  time: number;
+} {
+  const share = (total: number | null): number =>
+    total === null ? Infinity : shard ? shareOf(total, shard.index, shard.count) : total;
   return { frames: share(frames), errors: Math.max(1, share(errors)), time: time ?? Infinity };
 }
 
@@ -24,7 +29,13 @@ export function ownRange({ shard }: SimulationConfig, frames: number): FrameRang
 }
 
 /** The point with these counts, and all that follows from them. */
-export function withCounts(point: ResultPoint, config: SimulationConfig, tally: Tally, seconds: number, coverage: FrameRange[]): ResultPoint {
+export function withCounts(
+  point: ResultPoint,
+  config: SimulationConfig,
+  tally: Tally,
+  seconds: number,
+  coverage: FrameRange[],
+): ResultPoint {
   const { frames, frameErrors, bitErrors, squaredBitErrors, iterations, qpFailures } = tally;
   const isChecked = hasCheck(point.decoder, config.crc);
   const falsePositives = isChecked ? tally.falsePositives : 0;
@@ -71,6 +82,9 @@ export function isSameVariance(a: number, b: number): boolean {
   return Math.abs(a - b) <= 1e-13 * a;
 }
 
-export function findPoint<Point extends DecoderVariant & { variance: number }>(points: readonly Point[], wanted: ResultPoint): Point | undefined {
+export function findPoint<Point extends DecoderVariant & { variance: number }>(
+  points: readonly Point[],
+  wanted: ResultPoint,
+): Point | undefined {
   return points.find((point) => isSameVariant(point, wanted) && isSameVariance(point.variance, wanted.variance));
 }

@@ -17,7 +17,9 @@ export interface Progress {
 /** The share of a point that is done, by whichever limit it is closest to. */
 export function pointFraction(results: Results, point: ResultPoint): number {
   const limits = stopLimits(results.config);
-  return point.done ? 1 : Math.max(point.frames / limits.frames, point.frameErrors / limits.errors, point.seconds / limits.time);
+  return point.done
+    ? 1
+    : Math.max(point.frames / limits.frames, point.frameErrors / limits.errors, point.seconds / limits.time);
 }
 
 /** Points that have not started are assumed to take as long as the one under way. */

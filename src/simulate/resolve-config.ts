@@ -6,7 +6,15 @@ import type { SimulationConfig } from './config.js';
 import { optionsOfCode, resolveCode } from './design.js';
 import { channelKind, noiseAxis, noisePoint, type NoisePoint } from './noise-points.js';
 import type { ExperimentOptions } from './options.js';
-import { CHANNEL_SHAPE, CODE_SHAPE, DECODER_SHAPE, DECODER_VALUES, DEFAULT_DECODER, defaultIterations, NOISE_VALUES } from './schemas.js';
+import {
+  CHANNEL_SHAPE,
+  CODE_SHAPE,
+  DECODER_SHAPE,
+  DECODER_VALUES,
+  DEFAULT_DECODER,
+  defaultIterations,
+  NOISE_VALUES,
+} from './schemas.js';
 
 export const MAX_POINTS = 1000;
 export const MAX_SHARDS = 10_000;
@@ -30,7 +38,10 @@ const EXPERIMENT_SHAPE = {
   errors: anyCount.nullable().default(null),
   time: numberIn(0.001, 1e9).nullable().default(null),
   shard: z
-    .object({ index: wholeNumber(0, MAX_SHARDS - 1), count: wholeNumber(1, MAX_SHARDS) }, { error: 'an index and a count' })
+    .object(
+      { index: wholeNumber(0, MAX_SHARDS - 1), count: wholeNumber(1, MAX_SHARDS) },
+      { error: 'an index and a count' },
+    )
     .nullable()
     .default(null),
 };
@@ -42,11 +53,15 @@ export function resolveConfig({ code, ...options }: ExperimentOptions): Simulati
   const clash = code && Object.keys(CODE_SHAPE).find((key) => options[key as keyof typeof options] !== undefined);
   if (clash) throw new InputError(`the code already settles ${clash}: give one or the other`, clash);
   const given = parseSettings(EXPERIMENT_SHAPE, { ...options, ...(code && optionsOfCode(code)) });
-  const { profile, lambda, states, period, depth, earlyStop, rule, mismatch, seed, frames, errors, time, shard } = given;
+  const { profile, lambda, states, period, depth, earlyStop, rule, mismatch, seed, frames, errors, time, shard } =
+    given;
   const codeConfig = resolveCode({ ...given, permutation: given.permutation ?? seed });
   const axis = noiseAxis(given);
   if (shard && shard.index >= shard.count) {
-    throw new InputError(`there is no shard ${shard.index} of ${shard.count}: they run from 0 to ${shard.count - 1}`, 'shard');
+    throw new InputError(
+      `there is no shard ${shard.index} of ${shard.count}: they run from 0 to ${shard.count - 1}`,
+      'shard',
+    );
   }
   const config: SimulationConfig = {
     ...codeConfig,
@@ -73,6 +88,9 @@ export function decoderVariants({ decoder: names, alpha, list }: SimulationConfi
   });
 }
 
-export function decoderSettings(config: SimulationConfig, { decoder, alpha = 1, list = 1 }: DecoderVariant): DecoderSettings {
+export function decoderSettings(
+  config: SimulationConfig,
+  { decoder, alpha = 1, list = 1 }: DecoderVariant,
+): DecoderSettings {
   return { name: decoder, rule: config.rule, iterations: config.iterations, earlyStop: config.earlyStop, alpha, list };
 }

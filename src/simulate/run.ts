@@ -20,7 +20,12 @@ export interface RunHooks {
 }
 
 /** One point's frames as a single job. */
-export function pointJob(config: SimulationConfig, code: PolarCode, channel: Channel, variant: DecoderVariant): SimulateJob {
+export function pointJob(
+  config: SimulationConfig,
+  code: PolarCode,
+  channel: Channel,
+  variant: DecoderVariant,
+): SimulateJob {
   const limits = stopLimits(config);
   return {
     code,
@@ -41,7 +46,11 @@ export function recordedCode({ config, codes }: Results, variance: number): Pola
 }
 
 /** Carries the results on until every point has met the stop rule. Each report is a new, complete document. */
-export async function runExperiment(backend: Backend, start: Results, { batch, signal, onProgress }: RunHooks): Promise<Results> {
+export async function runExperiment(
+  backend: Backend,
+  start: Results,
+  { batch, signal, onProgress }: RunHooks,
+): Promise<Results> {
   const { config } = start;
   const limits = stopLimits(config);
   let results = start;
@@ -49,11 +58,15 @@ export async function runExperiment(backend: Backend, start: Results, { batch, s
     onProgress?.({ results, point, constructing, ...estimateProgress(results, point) });
 
   for (const { variance, channel } of noisePoints(config)) {
-    const open = start.points.flatMap((point, index) => (!point.done && isSameVariance(point.variance, variance) ? [index] : []));
+    const open = start.points.flatMap((point, index) =>
+      !point.done && isSameVariance(point.variance, variance) ? [index] : [],
+    );
     if (open.length === 0) continue;
     await report(open[0]);
     const onTrials = (done: number, total: number): void | Promise<void> => report(open[0], done / total);
-    const code = recordedCode(results, variance) ?? (await designCode(config, config.channel, variance, { backend: async () => backend, signal, onTrials }));
+    const code =
+      recordedCode(results, variance) ??
+      (await designCode(config, config.channel, variance, { backend: async () => backend, signal, onTrials }));
     if (!results.codes.some((recorded) => isSameVariance(recorded.variance, variance))) {
       results = { ...results, codes: [...results.codes, { variance, informationMask: informationMask(code) }] };
     }
@@ -71,7 +84,15 @@ export async function runExperiment(backend: Backend, start: Results, { batch, s
       while (!results.points[index].done) {
         const spent = results.points[index].seconds - point.seconds;
         const seconds = limits.time - results.points[index].seconds;
-        await countFrames({ backend, job, tally, seconds, batch, signal, onCounted: (part, more) => onCounted(part, spent + more) });
+        await countFrames({
+          backend,
+          job,
+          tally,
+          seconds,
+          batch,
+          signal,
+          onCounted: (part, more) => onCounted(part, spent + more),
+        });
       }
     }
   }

@@ -14,7 +14,10 @@ export function exactInterval(events: number, trials: number): [number, number] 
  * Bit errors come in bursts, so frames are the independent trials: a normal interval for the logarithm of their mean
  * count. The BER cannot exceed the FER, whose bound also serves when no error was seen.
  */
-export function bitErrorInterval({ frames, frameErrors, bitErrors, squaredBitErrors }: Tally, k: number): [number, number] {
+export function bitErrorInterval(
+  { frames, frameErrors, bitErrors, squaredBitErrors }: Tally,
+  k: number,
+): [number, number] {
   const [, most] = exactInterval(frameErrors, frames);
   if (bitErrors === 0) return [0, most];
   const factor = Math.exp(1.96 * Math.sqrt(Math.max(0, squaredBitErrors / bitErrors ** 2 - 1 / frames)));

@@ -15,7 +15,12 @@ onBackends((backend) => {
     const progress = [];
     const starts = [0, 3, 20, 36, 37];
     const answers = await Promise.all(
-      starts.map((first) => decoder.decode(sent.samples.subarray(first * 128), { track: first === 3, onProgress: (done) => first === 20 && progress.push(done) })),
+      starts.map((first) =>
+        decoder.decode(sent.samples.subarray(first * 128), {
+          track: first === 3,
+          onProgress: (done) => first === 20 && progress.push(done),
+        }),
+      ),
     );
     starts.forEach((first, i) => expect(answers[i].messages).toEqual(sent.messages.slice(first * 40)));
     expect([sent.samples, progress, answers[1].taps.length]).toEqual([before, [5, 10, 15, 17], 34]);
@@ -26,20 +31,32 @@ onBackends((backend) => {
     for (const size of [4, 1e38, Infinity]) {
       const llrs = Float32Array.from(sent.codewords, (bit, i) => (i % 50 === 0 ? 0 : bit ? -size : size));
       for (const rule of ['exact', 'min-sum']) {
-        expect((await decodeOn(backend(), code, { decoder, rule }, llrs, { input: 'llr' })).messages).toEqual(sent.messages);
+        expect((await decodeOn(backend(), code, { decoder, rule }, llrs, { input: 'llr' })).messages).toEqual(
+          sent.messages,
+        );
       }
     }
   });
 
   test('a negated frame passes the check, with its last message bit wrong', async () => {
-    const decoded = await decodeOn(backend(), code, {}, sent.samples.subarray(0, 128).map((y) => -y));
-    expect([decoded.passed[0], decoded.messages]).toEqual([1, sent.messages.slice(0, 40).map((bit, i) => bit ^ (i === 39))]);
+    const decoded = await decodeOn(
+      backend(),
+      code,
+      {},
+      sent.samples.subarray(0, 128).map((y) => -y),
+    );
+    expect([decoded.passed[0], decoded.messages]).toEqual([
+      1,
+      sent.messages.slice(0, 40).map((bit, i) => bit ^ (i === 39)),
+    ]);
   });
 
   test('an abort rejects, and leaves the decoder usable; closing rejects calls under way and later ones', async () => {
     const decoder = await createDecoder(code, { backend: backend(), batch: 1 });
     const stop = new AbortController();
-    await expect(decoder.decode(sent.samples, { signal: stop.signal, onProgress: () => stop.abort() })).rejects.toMatchObject({ name: 'AbortError' });
+    await expect(
+      decoder.decode(sent.samples, { signal: stop.signal, onProgress: () => stop.abort() }),
+    ).rejects.toMatchObject({ name: 'AbortError' });
     expect((await decoder.decode(sent.samples.subarray(0, 256))).messages).toEqual(sent.messages.slice(0, 80));
     const underWay = expect(decoder.decode(sent.samples)).rejects.toThrow('closed');
     await decoder.close();
@@ -74,5 +91,7 @@ test('an aborted simulation rejects, and its last report can be resumed', async 
   const onProgress = ({ results }) => (last = results).points[0].frames === 300 && stop.abort();
   await expect(simulate({ ...options, signal: stop.signal, onProgress })).rejects.toMatchObject({ name: 'AbortError' });
   expect(last.points[0]).toMatchObject({ frames: 300, done: false });
-  expect((await simulate({ ...options, resume: last })).points[0].bitErrors).toBe((await simulate(options)).points[0].bitErrors);
+  expect((await simulate({ ...options, resume: last })).points[0].bitErrors).toBe(
+    (await simulate(options)).points[0].bitErrors,
+  );
 });

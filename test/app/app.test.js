@@ -13,7 +13,10 @@ let server, url, browser;
 
 // A visitor's browser keeps its bounds checks.
 const launch = async (keep = () => true) =>
-  chromium.launch({ executablePath: await findBrowser(), args: browserFlags(false).filter((flag) => !flag.includes('robustness') && keep(flag)) });
+  chromium.launch({
+    executablePath: await findBrowser(),
+    args: browserFlags(false).filter((flag) => !flag.includes('robustness') && keep(flag)),
+  });
 
 beforeAll(async () => {
   server = start(process.execPath, [CLI, 'app', '--port', '0']);
@@ -59,7 +62,9 @@ async function countsOfShownCommand(page) {
 
 test.each(['gpu', 'cpu'])("on the %s, the page's counts equal those of the command that it shows", async (backend) => {
   const page = await open(`${SMALL}&seed=5&backend=${backend}`);
-  expect(await page.getByTestId('adapter').textContent()).toMatch(new RegExp(`Running on the ${backend.toUpperCase()}WebGPU adapter: .*swiftshader software`));
+  expect(await page.getByTestId('adapter').textContent()).toMatch(
+    new RegExp(`Running on the ${backend.toUpperCase()}WebGPU adapter: .*swiftshader software`),
+  );
   await page.button('Start').click();
   await page.getByText('Finished.').waitFor();
   const results = JSON.parse(await page.downloaded('JSON'));
@@ -72,7 +77,8 @@ test('by keyboard, a run is started, paused and resumed, and a reload in the mid
   const page = await open('?n=64&noise=0.8&decoder=scan&frames=1e12&backend=cpu');
   const frames = async () => Number(await page.locator('tbody td').nth(6).textContent()) || 0;
   const pressOn = async (name) => {
-    while (!(await page.button(name).evaluate((button) => button === document.activeElement))) await page.keyboard.press('Tab');
+    while (!(await page.button(name).evaluate((button) => button === document.activeElement)))
+      await page.keyboard.press('Tab');
     await page.keyboard.press('Enter');
   };
   await pressOn('Start');
@@ -90,10 +96,17 @@ test('by keyboard, a run is started, paused and resumed, and a reload in the mid
 
 test('errors stand beside their field, every preset is valid, the address holds the settings, and markup stays text', async () => {
   const page = await open(`?${new URLSearchParams({ noise: MARKUP, decoder: 'sc', construction: MARKUP })}`);
-  const errorOf = async (label) => page.locator(`[id="${await page.getByRole('textbox', { name: label }).getAttribute('aria-describedby')}"]`).textContent();
+  const errorOf = async (label) =>
+    page
+      .locator(`[id="${await page.getByRole('textbox', { name: label }).getAttribute('aria-describedby')}"]`)
+      .textContent();
   expect(await errorOf('Noise levels')).toContain(MARKUP);
   expect(await page.button('Start').isDisabled()).toBe(true);
-  for (const [preset, flags] of [['The paper', '--construction mc'], ['Past the paper', 'hmm-scl'], ['5G on AWGN', '--ebn0 1:3:0.5']]) {
+  for (const [preset, flags] of [
+    ['The paper', '--construction mc'],
+    ['Past the paper', 'hmm-scl'],
+    ['5G on AWGN', '--ebn0 1:3:0.5'],
+  ]) {
     await page.button(preset).click();
     expect(await page.getByTestId('command').textContent()).toContain(flags);
   }
@@ -103,36 +116,50 @@ test('errors stand beside their field, every preset is valid, the address holds 
 
   const overlay = page.getByLabel('Drop a results file');
   await overlay.setInputFiles(fileNamed(`${MARKUP}.json`, readFileSync(fixture('format-1/shard-0.json'))));
-  await overlay.setInputFiles(fileNamed('trace.txt', `title=${MARKUP} trace\n# Eb/N0 || FRA | FE | BER\n 1.0 || 100 | 5 | 1e-3\n`));
+  await overlay.setInputFiles(
+    fileNamed('trace.txt', `title=${MARKUP} trace\n# Eb/N0 || FRA | FE | BER\n 1.0 || 100 | 5 | 1e-3\n`),
+  );
   await page.locator('svg text', { hasText: `${MARKUP} trace` }).waitFor();
   await page.reload();
   await page.locator('svg text', { hasText: `${MARKUP}: SC` }).waitFor();
   await overlay.setInputFiles(fileNamed('notes.txt', 'nothing'));
   await page.getByRole('alert').filter({ hasText: 'notes.txt: it is neither' }).waitFor();
   expect(await page.locator('img').count()).toBe(0);
-  expect(await page.locator('input, select').evaluateAll((all) => all.filter((one) => !one.labels.length && !one.ariaLabel).length)).toBe(0);
+  expect(
+    await page
+      .locator('input, select')
+      .evaluateAll((all) => all.filter((one) => !one.labels.length && !one.ariaLabel).length),
+  ).toBe(0);
 });
 
 test('a frame is inspected iteration by iteration, and the next failed one is the one that simulate counts', async () => {
   const page = await open('?n=256&noise=0.5&decoder=w2scan&errors=1&seed=3#inspect');
   await page.getByText('Frame 0.').waitFor();
-  const [{ frames }] = JSON.parse((await workspace().run('simulate --n 256 --variance 0.5 --errors 1 --seed 3 --json')).stdout).points;
+  const [{ frames }] = JSON.parse(
+    (await workspace().run('simulate --n 256 --variance 0.5 --errors 1 --seed 3 --json')).stdout,
+  ).points;
   await page.button('Next failed frame').click();
   await page.getByText(`Frame ${frames - 1}.`).waitFor();
   await page.getByRole('slider').press('End');
   await page.getByText(/Iteration (\d+) of \1/).waitFor();
   expect(await page.getByTestId('verdict').textContent()).toMatch(/and [1-9]\d* message bits are wrong/);
-  for (const label of ['wrong bit', 'estimated', 'minimum, m =', 'tap']) await page.locator('svg text', { hasText: label }).first().waitFor();
+  for (const label of ['wrong bit', 'estimated', 'minimum, m =', 'tap'])
+    await page.locator('svg text', { hasText: label }).first().waitFor();
 });
 
 test('a dropped file is decoded, and a bad one is named as text', async () => {
   const { run } = workspace();
   const messages = asCsv(randomBits(12 * 32, 1), 32);
-  const samples = (await run('transmit - --n 64 --variance 0.15', { input: (await run('encode - --n 64', { input: messages })).bytes })).bytes;
+  const samples = (
+    await run('transmit - --n 64 --variance 0.15', { input: (await run('encode - --n 64', { input: messages })).bytes })
+  ).bytes;
   const page = await open('#decode');
   await page.getByRole('textbox', { name: 'Length N' }).fill('64');
   await page.getByLabel('Drop your samples').setInputFiles(fileNamed(`${MARKUP}.csv`, '1,2,oops\n'));
-  await page.getByRole('alert').filter({ hasText: `${MARKUP}.csv: line 1, column 3` }).waitFor();
+  await page
+    .getByRole('alert')
+    .filter({ hasText: `${MARKUP}.csv: line 1, column 3` })
+    .waitFor();
   await page.getByLabel('Drop your samples').setInputFiles(fileNamed('capture.csv', samples));
   await page.getByText('capture.csv: 12 frames, 12 passed the check').waitFor();
   await page.button('Next').click();
@@ -144,7 +171,9 @@ test('a dropped file is decoded, and a bad one is named as text', async () => {
 test('one click checks the GPU, and gives a report', async () => {
   const page = await open('#check');
   await page.button('Run the check').click();
-  expect(await page.getByTestId('report').textContent()).toMatch(/swiftshader \(software adapter\)\n(ok .*\n){19}(speed .*\n){3}.*\nPassed/);
+  expect(await page.getByTestId('report').textContent()).toMatch(
+    /swiftshader \(software adapter\)\n(ok .*\n){19}(speed .*\n){3}.*\nPassed/,
+  );
 });
 
 test('without WebGPU, and under any path, the page says why and runs on the CPU', async () => {

@@ -6,18 +6,31 @@ import { decodeOn, onBackends } from '../support/backends.js';
 import { expectNear, frameOf, randomSet, range, sum } from '../support/numbers.js';
 
 onBackends((backend) => {
-  const noisy = async (code, frames, variance) => (await drawFrames(code, frames, { variance, profile: 'stationary', backend: backend() })).samples;
+  const noisy = async (code, frames, variance) =>
+    (await drawFrames(code, frames, { variance, profile: 'stationary', backend: backend() })).samples;
 
   test.each(['exact', 'min-sum'])('SC and a list of one both decide as literal SC does, %s rule', async (rule) => {
-    for (const options of [{ n: 2 }, { n: 8, construction: [0, 2, 4, 5] }, { n: 16, construction: randomSet(16, 9, 1) }, { n: 128 }]) {
+    for (const options of [
+      { n: 2 },
+      { n: 8, construction: [0, 2, 4, 5] },
+      { n: 16, construction: randomSet(16, 9, 1) },
+      { n: 128 },
+    ]) {
       const code = await makeCode(options);
       const samples = await noisy(code, 12, 0.7);
       const expected = range(12).flatMap((frame) => {
-        const [u] = listPaths(code, frameOf(samples, frame, code.n).map((y) => (2 * y) / 0.7), 1, rule);
+        const [u] = listPaths(
+          code,
+          frameOf(samples, frame, code.n).map((y) => (2 * y) / 0.7),
+          1,
+          rule,
+        );
         return code.informationSet.map((bit) => u[bit]);
       });
       for (const decoder of ['sc', 'scl']) {
-        expect([...(await decodeOn(backend(), code, { decoder, list: 1, rule }, samples, { variance: 0.7 })).messages]).toEqual(expected);
+        expect([
+          ...(await decodeOn(backend(), code, { decoder, list: 1, rule }, samples, { variance: 0.7 })).messages,
+        ]).toEqual(expected);
       }
     }
   });
@@ -32,28 +45,39 @@ onBackends((backend) => {
     const samples = await noisy(code, 40, variance);
     const messages = range(2 ** k).map((value) => range(k).map((bit) => (value >> bit) & 1));
     const expected = range(40).flatMap((frame) => {
-      const scores = messages.map((message) => sum([...encode(code, message)].map((bit, t) => (1 - 2 * bit) * samples[frame * n + t])));
+      const scores = messages.map((message) =>
+        sum([...encode(code, message)].map((bit, t) => (1 - 2 * bit) * samples[frame * n + t])),
+      );
       return messages[scores.indexOf(Math.max(...scores))];
     });
-    const decode = async (list) => [...(await decodeOn(backend(), code, { decoder: 'scl', list, rule, earlyStop: false }, samples, { variance })).messages];
+    const decode = async (list) => [
+      ...(await decodeOn(backend(), code, { decoder: 'scl', list, rule, earlyStop: false }, samples, { variance }))
+        .messages,
+    ];
     expect(await decode(32)).toEqual(expected);
     if (crc === 'none') expect(await decode(1)).not.toEqual(expected);
   });
 
-  test.each([3, 8])("a list of %i keeps the literal model's paths, and takes the best that passes the CRC", async (list) => {
-    const code = await makeCode({ n: 64, k: 30, crc: 'crc6' });
-    const samples = await noisy(code, 16, 0.9);
-    const ours = await decodeOn(backend(), code, { decoder: 'scl', list }, samples, { variance: 0.9 });
-    const payloadOf = (u) => code.informationSet.slice(0, 30).map((bit) => u[bit]);
-    const isValid = (u) => String(encode(code, payloadOf(u))) === String(transform(u));
-    expect(new Set(ours.iterations)).toEqual(new Set([1, 2]));
-    for (const frame of range(16)) {
-      const llrs = frameOf(samples, frame, 64).map((y) => (2 * y) / 0.9);
-      const paths = listPaths(code, llrs, list);
-      const chosen = [...listPaths(code, llrs, 1), ...paths].find(isValid);
-      expect([frameOf(ours.messages, frame, 30), Boolean(ours.passed[frame])]).toEqual([payloadOf(chosen ?? paths[0]), Boolean(chosen)]);
-    }
-  });
+  test.each([3, 8])(
+    "a list of %i keeps the literal model's paths, and takes the best that passes the CRC",
+    async (list) => {
+      const code = await makeCode({ n: 64, k: 30, crc: 'crc6' });
+      const samples = await noisy(code, 16, 0.9);
+      const ours = await decodeOn(backend(), code, { decoder: 'scl', list }, samples, { variance: 0.9 });
+      const payloadOf = (u) => code.informationSet.slice(0, 30).map((bit) => u[bit]);
+      const isValid = (u) => String(encode(code, payloadOf(u))) === String(transform(u));
+      expect(new Set(ours.iterations)).toEqual(new Set([1, 2]));
+      for (const frame of range(16)) {
+        const llrs = frameOf(samples, frame, 64).map((y) => (2 * y) / 0.9);
+        const paths = listPaths(code, llrs, list);
+        const chosen = [...listPaths(code, llrs, 1), ...paths].find(isValid);
+        expect([frameOf(ours.messages, frame, 30), Boolean(ours.passed[frame])]).toEqual([
+          payloadOf(chosen ?? paths[0]),
+          Boolean(chosen),
+        ]);
+      }
+    },
+  );
 
   test.each([
     ['awgn', [0.9, -2.1, 0.2, -1.05], { variance: 0.5 }],
@@ -62,7 +86,12 @@ onBackends((backend) => {
   ])('the HMM equals brute-force enumeration on a short frame: %s, %j', async (channel, values, noise) => {
     const code = await makeCode({ n: 4, k: 2 });
     const [samples, given] = [values.map(Math.fround), noise.variance ?? noise.crossover];
-    const decode = (iterations) => decodeOn(backend(), code, { decoder: 'hmm-scan', iterations, earlyStop: false }, samples, { ...noise, soft: true, track: true });
+    const decode = (iterations) =>
+      decodeOn(backend(), code, { decoder: 'hmm-scan', iterations, earlyStop: false }, samples, {
+        ...noise,
+        soft: true,
+        track: true,
+      });
     const scan = new Scan(code);
     const first = scan.iterate(enumerateHmm(samples, [0, 0, 0, 0], given, channel).llrs);
     const informed = enumerateHmm(samples, first.extrinsic, given, channel);
@@ -73,7 +102,8 @@ onBackends((backend) => {
 
   test('tracking, lists and a CRC each pay, on the same frames', async () => {
     const options = { backend: backend(), n: 256, variance: 0.6, lambda: 24, frames: 1200 };
-    const run = async (more) => Object.fromEntries((await simulate({ ...options, ...more })).points.map((point) => [point.decoder, point]));
+    const run = async (more) =>
+      Object.fromEntries((await simulate({ ...options, ...more })).points.map((point) => [point.decoder, point]));
     const plain = await run({ decoder: ['scan', 'w2scan', 'hmm-scan'] });
     const checked = await run({ decoder: ['scan', 'scl', 'hmm-scl'], crc: 'crc11' });
     expect(plain.w2scan.fer).toBeLessThan(0.85 * plain.scan.fer);

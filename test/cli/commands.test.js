@@ -11,10 +11,17 @@ test('simulate prints a table under the name of the back end, or the results doc
   const { run } = workspace();
   const { stdout, stderr } = await run('simulate --n 64 --variance 0.5,0 --decoder scan --frames 100 --backend cpu');
   expect(stderr).toMatch(/^CPU: /);
-  expect(stdout).toMatch(/Eb\/N0 +Es\/N0 .* FER +95% interval +BER +FPR +iter. +frames\/s\nSCAN +0.5 +3.01 +0.00 +0.7358 +0.7215 +100 .*\nSCAN +0 +∞ .* <3.62e-2 /);
+  expect(stdout).toMatch(
+    /Eb\/N0 +Es\/N0 .* FER +95% interval +BER +FPR +iter. +frames\/s\nSCAN +0.5 +3.01 +0.00 +0.7358 +0.7215 +100 .*\nSCAN +0 +∞ .* <3.62e-2 /,
+  );
   const results = JSON.parse((await run(`${RUN} --json`)).stdout);
   expect(results).toMatchObject({ format: 1, backend: { kind: 'cpu', software: false }, config: { ebn0: [-1, 1] } });
-  expect(results.points.map(({ decoder, frames }) => [decoder, frames])).toEqual([['sc', 1001], ['w2scan', 1001], ['sc', 1001], ['w2scan', 1001]]);
+  expect(results.points.map(({ decoder, frames }) => [decoder, frames])).toEqual([
+    ['sc', 1001],
+    ['w2scan', 1001],
+    ['sc', 1001],
+    ['w2scan', 1001],
+  ]);
 });
 
 test.each([
@@ -29,7 +36,9 @@ test.each([
   ['--variance 1 --shard 4/4', /from 0 to 3/],
   ['--variance 1 --frams 3', /unknown option '--frams'/],
   ['--frames 3', /the noise is not set/],
-])('simulate %s gets one line with the cause and the remedy', (flags, pattern) => workspace().refuses(`simulate ${flags}`, pattern));
+])('simulate %s gets one line with the cause and the remedy', (flags, pattern) =>
+  workspace().refuses(`simulate ${flags}`, pattern),
+);
 
 test('with no browser the GPU is refused, and the CPU works', async () => {
   const { refuses, run, folder } = workspace();
@@ -62,19 +71,38 @@ test('four shards merge into one run, which exports as a figure, a table and tra
 test("paper runs the paper's experiment, and writes its results and four figures", async () => {
   const { run, json, path } = workspace();
   await run('paper --frames 50 --backend cpu');
-  expect(readdirSync(path('paper-results')).sort()).toEqual(['ber.svg', 'fer.svg', 'fpr-per-fer.svg', 'fpr.svg', 'results.csv', 'results.json']);
+  expect(readdirSync(path('paper-results')).sort()).toEqual([
+    'ber.svg',
+    'fer.svg',
+    'fpr-per-fer.svg',
+    'fpr.svg',
+    'results.csv',
+    'results.json',
+  ]);
   const { config, points, codes } = json('paper-results/results.json');
-  expect([config.construction, codes.length, points.length, points[4].alpha, points[29].frames]).toEqual(['mc', 6, 30, 2, 50]);
+  expect([config.construction, codes.length, points.length, points[4].alpha, points[29].frames]).toEqual([
+    'mc',
+    6,
+    30,
+    2,
+    50,
+  ]);
 });
 
 test('bench reports both back ends by stage, and its ratio to a peer', async () => {
   const { run, write, path } = workspace();
   write('peer', '#!/bin/sh\necho "# Eb/N0 || FRA | FE | BER || SIM_THR"\necho " 3.00 || 1000 | 1 | 1e-4 || 5.120"\n');
   chmodSync(path('peer'), 0o755);
-  const report = JSON.parse((await run('bench --cases peer-1,w2scan --rounds 1 --seconds 0.1 --peer ./peer --json')).stdout);
-  const [cpu, gpu] = ['cpu', 'gpu'].map((backend) => report.cases.find((one) => one.case === 'w2scan' && one.backend === backend));
+  const report = JSON.parse(
+    (await run('bench --cases peer-1,w2scan --rounds 1 --seconds 0.1 --peer ./peer --json')).stdout,
+  );
+  const [cpu, gpu] = ['cpu', 'gpu'].map((backend) =>
+    report.cases.find((one) => one.case === 'w2scan' && one.backend === backend),
+  );
   for (const one of [cpu, gpu]) {
-    expect(Object.keys(one.stageMicroseconds)).toEqual(expect.arrayContaining(['draw', 'scan', 'check', 'statistics', 'window']));
+    expect(Object.keys(one.stageMicroseconds)).toEqual(
+      expect.arrayContaining(['draw', 'scan', 'check', 'statistics', 'window']),
+    );
     expect(one.wholeChain.payloadMbps.median).toBeCloseTo(one.wholeChain.framesPerSecond.median * 512e-6);
     expect(one.decoderAlone.framesPerSecond.median).toBeGreaterThan(one.wholeChain.framesPerSecond.median);
   }
@@ -86,8 +114,15 @@ test("the app's server listens on loopback, serves only the app's own files, and
   const server = workspace().launch('app --port 0');
   onTestFinished(() => server.kill());
   const { hostname, port } = new URL(String(await once(server.stdout, 'data')).trim());
-  const statusOf = async (path, options) => (await once(request({ hostname, port, path, ...options }).end(), 'response'))[0].resume().statusCode;
+  const statusOf = async (path, options) =>
+    (await once(request({ hostname, port, path, ...options }).end(), 'response'))[0].resume().statusCode;
   expect(hostname).toBe('127.0.0.1');
-  const statuses = [['/?n=8'], ['/../node/cli.js'], ['/%2e%2e/%2e%2e/package.json'], ['/', { method: 'POST' }], ['/', { headers: { host: 'example.test' } }]];
+  const statuses = [
+    ['/?n=8'],
+    ['/../node/cli.js'],
+    ['/%2e%2e/%2e%2e/package.json'],
+    ['/', { method: 'POST' }],
+    ['/', { headers: { host: 'example.test' } }],
+  ];
   expect(await Promise.all(statuses.map((args) => statusOf(...args)))).toEqual([200, 404, 404, 405, 403]);
 });

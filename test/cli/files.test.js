@@ -8,35 +8,56 @@ import { randomBits } from '../support/numbers.js';
 const MESSAGES = asCsv(randomBits(5 * 20, 1), 20);
 const CODE = '--n 64 --k 20';
 
-test.each(['csv', 'tsv', 'txt', 'npy', 'f32'])('encode, transmit and decode return the messages through .%s', async (type) => {
-  const { run, write } = workspace();
-  write('m.csv', MESSAGES);
-  await run(`encode m.csv ${CODE} --out x.${type}`);
-  await run(`transmit x.${type} --n 64 --variance 0.2 --out y.${type}`);
-  await run(`decode y.${type} ${CODE} --variance 0.2 --out m2.${type}`);
-  const again = await run(`encode m2.${type} ${CODE} --output-format npy`);
-  expect((await run(`decode - ${CODE}`, { input: (await run('transmit - --n 64 --variance 0', { input: again.bytes })).bytes })).stdout).toBe(MESSAGES);
-});
+test.each(['csv', 'tsv', 'txt', 'npy', 'f32'])(
+  'encode, transmit and decode return the messages through .%s',
+  async (type) => {
+    const { run, write } = workspace();
+    write('m.csv', MESSAGES);
+    await run(`encode m.csv ${CODE} --out x.${type}`);
+    await run(`transmit x.${type} --n 64 --variance 0.2 --out y.${type}`);
+    await run(`decode y.${type} ${CODE} --variance 0.2 --out m2.${type}`);
+    const again = await run(`encode m2.${type} ${CODE} --output-format npy`);
+    expect(
+      (
+        await run(`decode - ${CODE}`, {
+          input: (await run('transmit - --n 64 --variance 0', { input: again.bytes })).bytes,
+        })
+      ).stdout,
+    ).toBe(MESSAGES);
+  },
+);
 
 test('the chain runs on the GPU with a saved code, and reports each frame', async () => {
   const { run, write, read } = workspace();
   write('m.csv', MESSAGES);
-  await run(`construct ${CODE} --construction bhattacharyya --variance 0.3 --crc crc6 --systematic --bit-reversed --permutation 3 --out code.json`);
+  await run(
+    `construct ${CODE} --construction bhattacharyya --variance 0.3 --crc crc6 --systematic --bit-reversed --permutation 3 --out code.json`,
+  );
   await run('encode m.csv --code code.json --backend gpu --out x.npy');
   await run('transmit x.npy --code code.json --backend gpu --ebn0 8 --out y.npy --track true.npy');
-  const { stdout, stderr } = await run('decode y.npy --code code.json --backend gpu --report report.csv --track track.csv --soft soft.csv');
+  const { stdout, stderr } = await run(
+    'decode y.npy --code code.json --backend gpu --report report.csv --track track.csv --soft soft.csv',
+  );
   expect(stdout).toBe(MESSAGES);
   expect(stderr).toMatch(/on GPU: [^]*estimated from the samples[^]*decoded 5 frames: 5 passed/);
-  expect(read('report.csv')).toMatch(/^frame,passed,iterations,qpFailures,meanNoise,halfWindow\n(\d,1,1,0,[\d.e-]+,\d+\n){5}$/);
+  expect(read('report.csv')).toMatch(
+    /^frame,passed,iterations,qpFailures,meanNoise,halfWindow\n(\d,1,1,0,[\d.e-]+,\d+\n){5}$/,
+  );
   expect(read('track.csv').split(/[,\n]/)).toHaveLength(5 * 64 + 1);
-  expect(read('soft.csv').replace(/[^,\n]+/g, (llr) => Number(llr < 0))).toBe((await run('encode m.csv --code code.json')).stdout);
-  expect((await run('decode y.npy --code code.json --decoder genie-scan --true-variance true.npy')).stdout).toBe(MESSAGES);
+  expect(read('soft.csv').replace(/[^,\n]+/g, (llr) => Number(llr < 0))).toBe(
+    (await run('encode m.csv --code code.json')).stdout,
+  );
+  expect((await run('decode y.npy --code code.json --decoder genie-scan --true-variance true.npy')).stdout).toBe(
+    MESSAGES,
+  );
 });
 
 test('an order saved as .pc makes the same code', async () => {
   const { run } = workspace();
   await run('construct --n 64 --construction mc --out order.pc');
-  expect((await run(`construct ${CODE} --construction order.pc`)).stdout).toBe((await run(`construct ${CODE} --construction mc`)).stdout);
+  expect((await run(`construct ${CODE} --construction order.pc`)).stdout).toBe(
+    (await run(`construct ${CODE} --construction mc`)).stdout,
+  );
 });
 
 test('bad files exit 2 with one line, and leave the output as it was', async () => {
@@ -50,7 +71,10 @@ test('bad files exit 2 with one line, and leave the output as it was', async () 
   await refuses('decode good.csv --n 4 --input llr --out out.csv', /w2scan needs samples/);
   await refuses('encode good.csv --n 4 --k 4 --out out.csv', /good.csv: line 1, column 3: -1 is not a bit/);
   await refuses('decode missing.csv', /missing.csv: there is no such file/);
-  await refuses('decode good.csv --n 4 --out out.csv --report nowhere/report.csv', /nowhere\/report.csv: its folder does not exist/);
+  await refuses(
+    'decode good.csv --n 4 --out out.csv --report nowhere/report.csv',
+    /nowhere\/report.csv: its folder does not exist/,
+  );
   await refuses('decode good.csv --n 4 --out alias.csv', /alias.csv is also an input/);
   await refuses('decode good.csv --n 4 --out out.csv --track ./out.csv', /two outputs/);
   expect([read('out.csv'), read('good.csv')]).toEqual(['precious', '1,1,-1,1\n']);
@@ -69,7 +93,11 @@ test('a 400 MB file decodes in under 500 MB, and an interrupted decode leaves th
   await once(interrupted.stderr, 'data');
   await sleep(100);
   interrupted.kill('SIGINT');
-  expect([(await interrupted.done).code, read('bits.npy'), readdirSync(folder).sort()]).toEqual([130, 'precious', ['bits.npy', 'y.f32']]);
+  expect([(await interrupted.done).code, read('bits.npy'), readdirSync(folder).sort()]).toEqual([
+    130,
+    'precious',
+    ['bits.npy', 'y.f32'],
+  ]);
 
   write('peak.cjs', "process.on('exit', () => console.log(process.resourceUsage().maxRSS));");
   const { stdout } = await run(command, { env: { ...process.env, NODE_OPTIONS: '--require ./peak.cjs' } });

@@ -13,15 +13,20 @@ async function until(condition) {
 }
 
 function processes() {
-  const rows = String(execFileSync('ps', ['-A', '-ww', '-o', 'pid=,ppid=,stat=,args='])).trim().split('\n');
-  return rows.map((row) => row.trim().split(/\s+/)).map(([pid, parent, state, ...args]) => ({ pid: +pid, parent: +parent, state, args: args.join(' ') }));
+  const rows = String(execFileSync('ps', ['-A', '-ww', '-o', 'pid=,ppid=,stat=,args=']))
+    .trim()
+    .split('\n');
+  return rows
+    .map((row) => row.trim().split(/\s+/))
+    .map(([pid, parent, state, ...args]) => ({ pid: +pid, parent: +parent, state, args: args.join(' ') }));
 }
 
 function descendants(pid, all = processes()) {
   return all.filter(({ parent }) => parent === pid).flatMap((child) => [child, ...descendants(child.pid, all)]);
 }
 
-const areGone = (watched) => !processes().some(({ pid, state }) => !state.startsWith('Z') && watched.some((one) => one.pid === pid));
+const areGone = (watched) =>
+  !processes().some(({ pid, state }) => !state.startsWith('Z') && watched.some((one) => one.pid === pid));
 
 test.each([
   ['cpu', 'w2scan', 500],
@@ -45,7 +50,9 @@ test.each([
   }
   const limit = `--errors ${json('run.json').points[0].frameErrors + 100}`;
   await run(`simulate --out run.json --resume --backend ${backend} ${limit}`);
-  expect(countsOf(json('run.json'))).toEqual(countsOf(JSON.parse((await run(`${command.replace(/ --batch.*/, '')} ${limit} --json`)).stdout)));
+  expect(countsOf(json('run.json'))).toEqual(
+    countsOf(JSON.parse((await run(`${command.replace(/ --batch.*/, '')} ${limit} --json`)).stdout)),
+  );
   expect(readdirSync(folder)).toEqual(['run.json']);
 });
 
@@ -69,7 +76,9 @@ test('a killed browser and a killed GPU process are replaced, and change no coun
   expect(code).toBe(130);
   expect(stderr).toMatch(/browser was lost[^]*device was lost[^]*run.json is saved/);
   await until(() => areGone(browser));
-  expect(countsOf(json('run.json'))).toEqual(countsOf(JSON.parse((await run(`${command} --frames ${framesOf(json('run.json'))} --json`)).stdout)));
+  expect(countsOf(json('run.json'))).toEqual(
+    countsOf(JSON.parse((await run(`${command} --frames ${framesOf(json('run.json'))} --json`)).stdout)),
+  );
 });
 
 test("another experiment's file is never written over, and a write that finds no room leaves the last good one", async () => {

@@ -44,14 +44,21 @@ test("the Bhattacharyya order on a BEC(½) is Arıkan's", () => {
 });
 
 test('the Gaussian approximation nearly agrees with an independent Monte Carlo order', () => {
-  const [measured, approximated] = [parseOrderFile(readFileSync(fixture('orders/mc-1024-0.5.pc'), 'utf8')), gaussianOrder(1024, 0.5)];
+  const [measured, approximated] = [
+    parseOrderFile(readFileSync(fixture('orders/mc-1024-0.5.pc'), 'utf8')),
+    gaussianOrder(1024, 0.5),
+  ];
   const chosen = informationSetFromOrder(measured, 1024, 512);
-  expect(informationSetFromOrder(approximated, 1024, 512).filter((bit) => !chosen.includes(bit)).length).toBeLessThanOrEqual(6);
+  expect(
+    informationSetFromOrder(approximated, 1024, 512).filter((bit) => !chosen.includes(bit)).length,
+  ).toBeLessThanOrEqual(6);
 });
 
 test.each([1e-6, 0.5, 100])('at variance %d no bit channel outranks one that dominates it', (variance) => {
   for (const order of [gaussianOrder(4096, variance), bhattacharyyaOrder(4096, -1 / (2 * variance))]) {
     const rank = new Map(order.map((bit, place) => [bit, place]));
-    expect(range(4096).filter((bit) => range(12).some((level) => rank.get(bit | (1 << level)) > rank.get(bit)))).toEqual([]);
+    expect(
+      range(4096).filter((bit) => range(12).some((level) => rank.get(bit | (1 << level)) > rank.get(bit))),
+    ).toEqual([]);
   }
 });

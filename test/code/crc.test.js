@@ -41,5 +41,6 @@ test.each([
 
 test('a polynomial that has a name gets it, and a bad one is refused', () => {
   expect(parseCrc('0xE21').name).toBe('crc11');
-  for (const bad of ['crc7', '0x106', '0x1', '0x200000001', 'constructor']) expect(() => parseCrc(bad)).toThrow(CRC_NAMES.join(', '));
+  for (const bad of ['crc7', '0x106', '0x1', '0x200000001', 'constructor'])
+    expect(() => parseCrc(bad)).toThrow(CRC_NAMES.join(', '));
 });

@@ -1,6 +1,13 @@
 import { expect, test } from 'vitest';
 import { WindowEstimator, windowErrors } from '../../src/estimate/window-estimator.ts';
-import { applyTaps, bestHalfWindow, bestTaps, boxTaps, circularAutocorrelation, squaredError } from '../model/windows.js';
+import {
+  applyTaps,
+  bestHalfWindow,
+  bestTaps,
+  boxTaps,
+  circularAutocorrelation,
+  squaredError,
+} from '../model/windows.js';
 import { expectNear, range, sum, uniforms } from '../support/numbers.js';
 
 function noisySquares(n, seed, level) {
@@ -15,20 +22,32 @@ function estimate(z, alpha, correlation = circularAutocorrelation(z)) {
   return { solved, halfWindow: estimator.halfWindow, taps: [...estimator.taps()], noise: values.slice(0, z.length) };
 }
 
-const PROFILES = { pieces: (t) => (t >> 4) % 3, waves: (t) => 1 + Math.sin(t / 20), steady: () => 1, huge: (t) => 1e7 * ((t >> 4) % 3) };
+const PROFILES = {
+  pieces: (t) => (t >> 4) % 3,
+  waves: (t) => 1 + Math.sin(t / 20),
+  steady: () => 1,
+  huge: (t) => 1e7 * ((t >> 4) % 3),
+};
 
-test.each(Object.keys(PROFILES))('the sparse QP reaches the objective of quadprog on the full problem: %s', (profile) => {
-  for (const seed of range(8)) {
-    const z = noisySquares(128, seed, PROFILES[profile]);
-    const alpha = [1, 1.5][seed % 2];
-    const { solved, halfWindow, taps, noise } = estimate(z, alpha);
-    expect([solved, halfWindow, taps.length]).toEqual([true, bestHalfWindow(z), Math.floor(alpha * halfWindow)]);
-    expect(sum(taps)).toBeCloseTo(0.5, 6);
-    expect(taps.every((tap, i) => tap >= (taps[i + 1] ?? 0))).toBe(true);
-    expect(squaredError(z, taps) / squaredError(z, bestTaps(z, taps.length))).toBeCloseTo(1, 6);
-    expectNear(noise.map((level) => level / sum(z)), applyTaps(z, taps).map((level) => level / sum(z)), 1e-7);
-  }
-});
+test.each(Object.keys(PROFILES))(
+  'the sparse QP reaches the objective of quadprog on the full problem: %s',
+  (profile) => {
+    for (const seed of range(8)) {
+      const z = noisySquares(128, seed, PROFILES[profile]);
+      const alpha = [1, 1.5][seed % 2];
+      const { solved, halfWindow, taps, noise } = estimate(z, alpha);
+      expect([solved, halfWindow, taps.length]).toEqual([true, bestHalfWindow(z), Math.floor(alpha * halfWindow)]);
+      expect(sum(taps)).toBeCloseTo(0.5, 6);
+      expect(taps.every((tap, i) => tap >= (taps[i + 1] ?? 0))).toBe(true);
+      expect(squaredError(z, taps) / squaredError(z, bestTaps(z, taps.length))).toBeCloseTo(1, 6);
+      expectNear(
+        noise.map((level) => level / sum(z)),
+        applyTaps(z, taps).map((level) => level / sum(z)),
+        1e-7,
+      );
+    }
+  },
+);
 
 test('a window as wide as the frame allows still mirrors correctly', () => {
   const z = noisySquares(8, 3, () => 1);
@@ -47,5 +66,9 @@ test('a noiseless frame is no failure, and a failed solve falls back to the box'
 
 test("the displayed E(m) is the paper's", () => {
   const z = noisySquares(32, 1, PROFILES.pieces);
-  expectNear(windowErrors(Float32Array.from(z)), range(16, 1).map((m) => squaredError(z, boxTaps(m)) / 32), 1e-9);
+  expectNear(
+    windowErrors(Float32Array.from(z)),
+    range(16, 1).map((m) => squaredError(z, boxTaps(m)) / 32),
+    1e-9,
+  );
 });

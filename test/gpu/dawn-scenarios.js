@@ -6,7 +6,12 @@ import { checkGpu, createDecoder, drawFrames, makeCode, simulate } from '../../d
 const gpu = create([]);
 const newDevice = async () => (await gpu.requestAdapter()).requestDevice();
 const RUN = { n: 64, variance: 0.8, decoder: 'w2scan', iterations: 3, frames: 400, batch: 50 };
-const counts = ({ points: [{ frames, frameErrors, bitErrors, iterations }] }) => ({ frames, frameErrors, bitErrors, iterations });
+const counts = ({ points: [{ frames, frameErrors, bitErrors, iterations }] }) => ({
+  frames,
+  frameErrors,
+  bitErrors,
+  iterations,
+});
 
 function patch(object, method, replacement) {
   const original = object[method].bind(object);
@@ -64,7 +69,11 @@ async function outOfMemory() {
   const run = { ...RUN, device, decoder: 'sc', batch: 400 };
   const expected = counts(await simulate(run));
   let [limit, refusals, isRefused] = [40_000, 0, false];
-  patch(device, 'createBuffer', (original, descriptor) => ((isRefused ||= descriptor.size > limit), original(descriptor)));
+  patch(
+    device,
+    'createBuffer',
+    (original, descriptor) => ((isRefused ||= descriptor.size > limit), original(descriptor)),
+  );
   patch(device, 'popErrorScope', async (original) => {
     const error = isRefused && ++refusals ? { message: 'simulated' } : null;
     isRefused = false;

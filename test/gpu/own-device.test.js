@@ -8,7 +8,10 @@ import { ROOT, start, succeed } from '../support/cli.js';
 async function dawnEnvironment() {
   const folders = [dirname(realpathSync(await findBrowser())), '/usr/lib/chromium', '/opt/google/chrome'];
   const driver = folders.map((folder) => join(folder, 'vk_swiftshader_icd.json')).find(existsSync);
-  return { ...process.env, ...(driver && process.platform === 'linux' && { VK_ICD_FILENAMES: driver, LD_LIBRARY_PATH: dirname(driver) }) };
+  return {
+    ...process.env,
+    ...(driver && process.platform === 'linux' && { VK_ICD_FILENAMES: driver, LD_LIBRARY_PATH: dirname(driver) }),
+  };
 }
 
 test.each([
@@ -17,6 +20,8 @@ test.each([
   ['outOfMemory', 'halves the batch when memory runs out'],
   ['wrongKernels', 'the check catches planted faults, and passes the other kernels with the layout for hardware'],
 ])('with the webgpu package, %s: %s', async (scenario) => {
-  const child = start(process.execPath, [join(ROOT, 'test/gpu/dawn-scenarios.js'), scenario], { env: await dawnEnvironment() });
+  const child = start(process.execPath, [join(ROOT, 'test/gpu/dawn-scenarios.js'), scenario], {
+    env: await dawnEnvironment(),
+  });
   expect((await succeed(child)).stdout).toBe('passed\n');
 });

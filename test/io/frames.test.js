@@ -20,40 +20,56 @@ async function read(content, name = 'y.csv', options = {}, n = 8) {
   return values;
 }
 
-test.each(Object.entries({
-  'a byte-order mark': `\ufeff${CSV}`,
-  'UTF-16': Buffer.from(`\ufeff${CSV}`, 'utf16le'),
-  'UTF-16, big-endian, unmarked': Buffer.from(CSV, 'utf16le').swap16(),
-  CRLF: CSV.replaceAll('\n', '\r\n'),
-  'CR, and no last line end': CSV.trim().replaceAll('\n', '\r'),
-  tabs: CSV.replaceAll(',', '\t'),
-  'aligned columns': CSV.replace(/[^,\n]+,?/g, (cell) => cell.replace(',', '').padStart(9)),
-  'spaces after commas': CSV.replaceAll(',', ', '),
-  'semicolons and decimal commas': CSV.replaceAll(',', ';').replaceAll('.', ','),
-  'spaces and decimal commas': CSV.replaceAll(',', ' ').replaceAll('.', ','),
-  'quoted decimal commas': CSV.replace(/[^,\n]+/g, (cell) => `"${cell.replace('.', ',')}"`),
-  'a title and a header': `Capture 7, of 2 May\n${range(8).map((i) => `y${i}`)}\n${CSV}`,
-  "pandas' header and index": `,${range(8)}\n${CSV.replace(/^(?=.)/gm, '5,')}`,
-  'comments and blank lines': `# rig 2\n\n${CSV.replace('\n', '\n% half way\n,,,,,,,\n\n')}\n\n`,
-  'trailing separators': CSV.replaceAll('\n', ',,\n'),
-  exponents: asCsv(VALUES.map((value, i) => value.toExponential().replace('e', i % 2 ? 'E' : 'e')), 8),
-  'one long column': `y\n${COLUMN}`,
-  'one long column with decimal commas': COLUMN.replaceAll('.', ','),
-  'one long row': VALUES.join(' '),
-  'frames in columns': asCsv(range(24).map((i) => VALUES[(i % 3) * 8 + Math.floor(i / 3)]), 3),
-}))('text with %s reads as the clean file does', async (_, content) => {
+test.each(
+  Object.entries({
+    'a byte-order mark': `\ufeff${CSV}`,
+    'UTF-16': Buffer.from(`\ufeff${CSV}`, 'utf16le'),
+    'UTF-16, big-endian, unmarked': Buffer.from(CSV, 'utf16le').swap16(),
+    CRLF: CSV.replaceAll('\n', '\r\n'),
+    'CR, and no last line end': CSV.trim().replaceAll('\n', '\r'),
+    tabs: CSV.replaceAll(',', '\t'),
+    'aligned columns': CSV.replace(/[^,\n]+,?/g, (cell) => cell.replace(',', '').padStart(9)),
+    'spaces after commas': CSV.replaceAll(',', ', '),
+    'semicolons and decimal commas': CSV.replaceAll(',', ';').replaceAll('.', ','),
+    'spaces and decimal commas': CSV.replaceAll(',', ' ').replaceAll('.', ','),
+    'quoted decimal commas': CSV.replace(/[^,\n]+/g, (cell) => `"${cell.replace('.', ',')}"`),
+    'a title and a header': `Capture 7, of 2 May\n${range(8).map((i) => `y${i}`)}\n${CSV}`,
+    "pandas' header and index": `,${range(8)}\n${CSV.replace(/^(?=.)/gm, '5,')}`,
+    'comments and blank lines': `# rig 2\n\n${CSV.replace('\n', '\n% half way\n,,,,,,,\n\n')}\n\n`,
+    'trailing separators': CSV.replaceAll('\n', ',,\n'),
+    exponents: asCsv(
+      VALUES.map((value, i) => value.toExponential().replace('e', i % 2 ? 'E' : 'e')),
+      8,
+    ),
+    'one long column': `y\n${COLUMN}`,
+    'one long column with decimal commas': COLUMN.replaceAll('.', ','),
+    'one long row': VALUES.join(' '),
+    'frames in columns': asCsv(
+      range(24).map((i) => VALUES[(i % 3) * 8 + Math.floor(i / 3)]),
+      3,
+    ),
+  }),
+)('text with %s reads as the clean file does', async (_, content) => {
   expect(await read(content)).toEqual(VALUES);
 });
 
-test.each(readdirSync(fixture('arrays')).filter((name) => !/complex|two/.test(name)))("NumPy's and SciPy's %s is read", async (name) => {
-  expect(await read(array(name), name)).toEqual(VALUES.map((value) => (name.startsWith('i') ? 4 * value : value)));
-});
+test.each(readdirSync(fixture('arrays')).filter((name) => !/complex|two/.test(name)))(
+  "NumPy's and SciPy's %s is read",
+  async (name) => {
+    expect(await read(array(name), name)).toEqual(VALUES.map((value) => (name.startsWith('i') ? 4 * value : value)));
+  },
+);
 
 test('what a file cannot show is taken from an option', async () => {
   expect(await read(array('two-arrays.mat'), 'y.mat', { variable: 'y' })).toEqual(VALUES);
   expect(await read('1,5\n2,5\n', 'y.csv', { decimal: 'comma' }, 2)).toEqual([1.5, 2.5]);
   expect(await read('1,5\n2,5\n', 'y.csv', { decimal: 'point', framesIn: 'columns' }, 2)).toEqual([1, 2, 5, 5]);
-  expect(await read('Inf,-inf,1e38,-1e300', 'y.csv', { input: 'llr' }, 4)).toEqual([Infinity, -Infinity, Math.fround(1e38), -Infinity]);
+  expect(await read('Inf,-inf,1e38,-1e300', 'y.csv', { input: 'llr' }, 4)).toEqual([
+    Infinity,
+    -Infinity,
+    Math.fround(1e38),
+    -Infinity,
+  ]);
 });
 
 test('text longer than a chunk keeps its values and its line numbers', async () => {
@@ -62,7 +78,11 @@ test('text longer than a chunk keeps its values and its line numbers', async () 
   await expect(read(`${long}1,2,x,4,5,6,7,8`)).rejects.toThrow('line 60001, column 3');
 });
 
-const version73 = Buffer.concat([Buffer.from('MATLAB 7.3 MAT-file'.padEnd(124)), Buffer.from([0, 2, 73, 77]), Buffer.alloc(500)]);
+const version73 = Buffer.concat([
+  Buffer.from('MATLAB 7.3 MAT-file'.padEnd(124)),
+  Buffer.from([0, 2, 73, 77]),
+  Buffer.alloc(500),
+]);
 const flipped = (bytes, at) => bytes.map((byte, i) => (i === at ? byte ^ 4 : byte));
 
 test.each([
@@ -77,12 +97,20 @@ test.each([
   ['y.tsv', '1.5\t1,234\t0\t0\t0\t0\t0\t0', /line 1, column 2: .*decimal mark/],
   ['y.csv', '1,5\n2,5\n', /--decimal/],
   ['y.csv', '', /empty/],
-  ['y.f32', Buffer.from(Float32Array.from(VALUES, (value, i) => (i === 9 ? NaN : value)).buffer), /frame 2, value 2: NaN/],
+  [
+    'y.f32',
+    Buffer.from(Float32Array.from(VALUES, (value, i) => (i === 9 ? NaN : value)).buffer),
+    /frame 2, value 2: NaN/,
+  ],
   ['y.f32', Buffer.alloc(33), /not whole float32/],
   ['y', Buffer.alloc(32), /--input-format raw/],
   ['y.npy', array('f4.npy').subarray(0, -5), /cut off: its header claims 96 bytes/],
   ['y.npy', array('f4.npy').subarray(0, 40), /cut off/],
-  ['y.npy', Buffer.from(array('f4.npy').toString('latin1').replace('(3, 8), }          ', '(30000000000, 8), }'), 'latin1'), /header claims 960000000000/],
+  [
+    'y.npy',
+    Buffer.from(array('f4.npy').toString('latin1').replace('(3, 8), }          ', '(30000000000, 8), }'), 'latin1'),
+    /header claims 960000000000/,
+  ],
   ['y.npy', array('complex.npy'), /complex/],
   ['y.mat', array('complex.mat'), /complex/],
   ['y.mat', array('two-arrays.mat'), /"y" \(3×8\), "x" \(3×8\) with --variable/],
@@ -99,7 +127,10 @@ test.each([
 test('every float32 survives every output format', async () => {
   const frames = fc.array(fc.float({ noNaN: true, noDefaultInfinity: true }), { minLength: 12, maxLength: 12 });
   const property = fc.asyncProperty(frames, fc.constantFrom(...OUTPUT_FORMATS), async (values, format) => {
-    const bytes = Buffer.concat([framesHeader(format, 'reals', 4, 3), formatFrames(format, Float32Array.from(values), 3)]);
+    const bytes = Buffer.concat([
+      framesHeader(format, 'reals', 4, 3),
+      formatFrames(format, Float32Array.from(values), 3),
+    ]);
     expect((await read(bytes, 'y', { format }, 3)).map((value) => value + 0)).toEqual(values.map((value) => value + 0));
   });
   await fc.assert(property, { seed: 1, numRuns: 300 });
@@ -123,15 +154,25 @@ test('no reader hangs, or throws anything but an input error, on damaged files',
     (source) => parseCodeFile(String(source.bytes)),
     (source) => parseCurves(String(source.bytes), source.name),
   ];
-  const property = fc.asyncProperty(fc.constantFrom(...originals), edits, fc.option(fc.nat(), { freq: 2 }), async ([name, original], changes, end) => {
-    const edited = [...original];
-    // Replacing as many bytes as are removed keeps binary files aligned, so that the damage reaches deep.
-    for (const [at, removed, inserted] of changes) edited.splice(at % edited.length, removed || inserted.length, ...inserted);
-    const bytes = Buffer.from(end === null ? edited : edited.slice(0, end % (edited.length + 1)));
-    for (const reader of readers) {
-      const outcome = await (async () => reader({ ...sourceOfBytes(bytes, name), bytes }))().catch((error) => error);
-      if (outcome instanceof Error) expect([outcome instanceof InputError, outcome.message], outcome.stack).toEqual([true, expect.not.stringContaining('\n')]);
-    }
-  });
+  const property = fc.asyncProperty(
+    fc.constantFrom(...originals),
+    edits,
+    fc.option(fc.nat(), { freq: 2 }),
+    async ([name, original], changes, end) => {
+      const edited = [...original];
+      // Replacing as many bytes as are removed keeps binary files aligned, so that the damage reaches deep.
+      for (const [at, removed, inserted] of changes)
+        edited.splice(at % edited.length, removed || inserted.length, ...inserted);
+      const bytes = Buffer.from(end === null ? edited : edited.slice(0, end % (edited.length + 1)));
+      for (const reader of readers) {
+        const outcome = await (async () => reader({ ...sourceOfBytes(bytes, name), bytes }))().catch((error) => error);
+        if (outcome instanceof Error)
+          expect([outcome instanceof InputError, outcome.message], outcome.stack).toEqual([
+            true,
+            expect.not.stringContaining('\n'),
+          ]);
+      }
+    },
+  );
   await fc.assert(property, { seed: 1, numRuns: Number(process.env.FUZZ_RUNS ?? 2000), timeout: 10_000 });
 });

@@ -5,7 +5,8 @@ import { readInformationSet, readPermutation } from '../../src/io/index-files.ts
 import { fixture } from '../support/cli.js';
 
 const source = (text, name) => sourceOfBytes(Buffer.from(text), name);
-const read = (text, options, name = 'set.txt') => readInformationSet(source(text, name), { n: 8, bitChannels: 3, defaultBitChannels: 4, ...options });
+const read = (text, options, name = 'set.txt') =>
+  readInformationSet(source(text, name), { n: 8, bitChannels: 3, defaultBitChannels: 4, ...options });
 
 test.each([
   ['a .pc order', '8\r\nawgn\r\n*\r\n7 6 5 3 4 2 1 0 \r\n'],
@@ -36,10 +37,14 @@ test.each([
   ['0 1', {}, /2 indices, and the code needs 3/],
   [readFileSync(fixture('format-1/code.json'), 'utf8').replace('"format": 1', '"format": 2'), {}, /newer version/],
 ])('case %# is refused, or asked about', async (text, options, pattern) => {
-  await expect(read(text, options)).rejects.toMatchObject({ name: 'InputError', message: expect.stringMatching(new RegExp(`^set.txt: .*${pattern.source}`)) });
+  await expect(read(text, options)).rejects.toMatchObject({
+    name: 'InputError',
+    message: expect.stringMatching(new RegExp(`^set.txt: .*${pattern.source}`)),
+  });
 });
 
 test('a permutation shows where it starts counting', async () => {
-  for (const text of ['2,0,3,1', '3\n1\n4\n2']) expect(await readPermutation(source(text, 'p.csv'), 4)).toEqual([2, 0, 3, 1]);
+  for (const text of ['2,0,3,1', '3\n1\n4\n2'])
+    expect(await readPermutation(source(text, 'p.csv'), 4)).toEqual([2, 0, 3, 1]);
   await expect(readPermutation(source('2,0,2,1', 'p.csv'), 4)).rejects.toThrow('p.csv: entry 3: index 2 is repeated');
 });

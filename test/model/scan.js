@@ -66,9 +66,18 @@ export function bitLlr(llrs, known, rule) {
   const { times, star } = RULES[rule];
   const half = llrs.length / 2;
   const [a, b] = [llrs.slice(0, half), llrs.slice(half)];
-  if (known.length < half) return bitLlr(a.map((llr, i) => star(llr, b[i])), known, rule);
+  if (known.length < half)
+    return bitLlr(
+      a.map((llr, i) => star(llr, b[i])),
+      known,
+      rule,
+    );
   const left = transform(known.slice(0, half));
-  return bitLlr(a.map((llr, i) => times(left[i] ? -llr : llr, b[i])), known.slice(half), rule);
+  return bitLlr(
+    a.map((llr, i) => times(left[i] ? -llr : llr, b[i])),
+    known.slice(half),
+    rule,
+  );
 }
 
 /** List decoding, with every path kept whole. Returns each survivor's u, the best first. A list of one is SC. */
@@ -78,7 +87,10 @@ export function listPaths({ informationSet }, llrs, size, rule = 'exact') {
     const forks = paths.flatMap(({ u, metric }) => {
       const llr = bitLlr(llrs, u, rule);
       const cost = (against) => (rule === 'exact' ? Math.log1p(Math.exp(against)) : Math.max(0, against));
-      return (informationSet.includes(bit) ? [0, 1] : [0]).map((value) => ({ u: [...u, value], metric: metric + cost(value ? llr : -llr) }));
+      return (informationSet.includes(bit) ? [0, 1] : [0]).map((value) => ({
+        u: [...u, value],
+        metric: metric + cost(value ? llr : -llr),
+      }));
     });
     paths = forks.sort((a, b) => a.metric - b.metric).slice(0, size);
   }

@@ -35,8 +35,16 @@ export function bestTaps(z, m) {
   // quadprog counts from 1. The constraints are the sum, then each tap less the next.
   const fromOne = (values) => [undefined, ...values];
   const hessian = fromOne(columns.map((a) => fromOne(columns.map((b) => dot(a, b)))));
-  const constraints = fromOne(range(m).map((k) => fromOne([1, ...range(m).map((j) => (j === k ? 1 : j === k - 1 ? -1 : 0))])));
-  const { solution, message } = quadprog.solveQP(hessian, fromOne(columns.map((a) => dot(a, z))), constraints, fromOne([0.5, ...range(m).fill(0)]), 1);
+  const constraints = fromOne(
+    range(m).map((k) => fromOne([1, ...range(m).map((j) => (j === k ? 1 : j === k - 1 ? -1 : 0))])),
+  );
+  const { solution, message } = quadprog.solveQP(
+    hessian,
+    fromOne(columns.map((a) => dot(a, z))),
+    constraints,
+    fromOne([0.5, ...range(m).fill(0)]),
+    1,
+  );
   if (message) throw new Error(message);
   return solution.slice(1);
 }

@@ -1,6 +1,13 @@
 import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
-import { curvesOfResults, formatResultsCsv, formatTrace, parseCurves, parseResults, plotRates } from '../../src/index.ts';
+import {
+  curvesOfResults,
+  formatResultsCsv,
+  formatTrace,
+  parseCurves,
+  parseResults,
+  plotRates,
+} from '../../src/index.ts';
 import { fixture } from '../support/cli.js';
 
 const results = parseResults(readFileSync(fixture('format-1/shard-0.json'), 'utf8'));
@@ -8,7 +15,9 @@ const curve = (label, rates) => ({ label, points: rates.map((fer, ebn0) => ({ at
 const markerHeights = (svg) => [...svg.matchAll(/translate\([\d.]+ ([\d.]+)\)" fill/g)].map(([, y]) => Number(y));
 
 test('decades are evenly spaced, and a point without errors is an arrow off the line', () => {
-  const svg = plotRates([curve('a', [{ value: 0.1 }, { value: 0.01 }, { value: 0.001 }, { value: null, interval: [0, 1e-4] }])]);
+  const svg = plotRates([
+    curve('a', [{ value: 0.1 }, { value: 0.01 }, { value: 0.001 }, { value: null, interval: [0, 1e-4] }]),
+  ]);
   const [first, second, third, bound] = markerHeights(svg);
   for (const step of [third - second, bound - third]) expect(step).toBeCloseTo(second - first, 0);
   expect(svg).toContain('upper bounds');

@@ -1,6 +1,16 @@
 import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
-import { compare, encode, formatCodeFile, formatJson, mergeResults, parseCodeFile, parseResults, resolveConfig, simulate } from '../../src/index.ts';
+import {
+  compare,
+  encode,
+  formatCodeFile,
+  formatJson,
+  mergeResults,
+  parseCodeFile,
+  parseResults,
+  resolveConfig,
+  simulate,
+} from '../../src/index.ts';
 import { parseNumberList } from '../../src/simulate/lists.ts';
 import { exactInterval, pairedPValue } from '../../src/simulate/statistics.ts';
 import { fixture } from '../support/cli.js';
@@ -12,7 +22,11 @@ const saved = (name) => readFileSync(fixture(`format-1/${name}.json`), 'utf8');
 
 test('intervals are exact, and so is the paired test', () => {
   expectNear(exactInterval(1132, 100_000), [0.01067, 0.012], 1e-5);
-  expectNear(exactInterval(0, 1e9).map((end) => end * 1e9), [0, -Math.log(0.025)], 1e-6);
+  expectNear(
+    exactInterval(0, 1e9).map((end) => end * 1e9),
+    [0, -Math.log(0.025)],
+    1e-6,
+  );
   expectNear(exactInterval(10, 10), [0.025 ** 0.1, 1], 1e-12);
   expectNear([pairedPValue(1, 9), pairedPValue(5, 0), pairedPValue(4, 4)], [22 / 1024, 2 / 32, 1], 1e-12);
 });
@@ -20,12 +34,19 @@ test('intervals are exact, and so is the paired test', () => {
 test('lists include their stop, and run either way', () => {
   expect(parseNumberList('0.45:0.7:0.05', 'variance')).toEqual([0.45, 0.5, 0.55, 0.6, 0.65, 0.7]);
   expect(parseNumberList('-1,0.3:-0.1:-0.1', 'ebn0')).toEqual([-1, 0.3, 0.2, 0.1, 0, -0.1]);
-  for (const bad of ['1:2', '1:2:0', '2:1:1', '0:0.5:3', '0:1e9:1', '1,,2', '0x10']) expect(() => parseNumberList(bad, 'ebn0')).toThrow(/^ebn0/);
+  for (const bad of ['1:2', '1:2:0', '2:1:1', '0:0.5:3', '0:1e9:1', '1,,2', '0x10'])
+    expect(() => parseNumberList(bad, 'ebn0')).toThrow(/^ebn0/);
 });
 
 test('no error gives an upper bound and no rate', async () => {
   const [point] = (await simulate({ ...RUN, variance: 0.01, decoder: 'scan', frames: 100 })).points;
-  expect(point).toMatchObject({ frameErrors: 0, fer: null, ber: null, fpr: null, ferInterval: [0, expect.closeTo(0.0362, 4)] });
+  expect(point).toMatchObject({
+    frameErrors: 0,
+    fer: null,
+    ber: null,
+    fpr: null,
+    ferInterval: [0, expect.closeTo(0.0362, 4)],
+  });
 });
 
 test('a run stops at the first of its limits', async () => {
@@ -39,11 +60,26 @@ test('a run stops at the first of its limits', async () => {
 test('a finished run is extended by frames, errors, points and decoders', async () => {
   const short = await simulate({ ...RUN, variance: 0.6, decoder: 'sc', frames: 130 });
   for (const limits of [{ frames: 500 }, { errors: 120 }]) {
-    expect(countsOf(await simulate({ ...RUN, ...limits, resume: short }))).toEqual(countsOf(await simulate({ ...RUN, ...limits })));
+    expect(countsOf(await simulate({ ...RUN, ...limits, resume: short }))).toEqual(
+      countsOf(await simulate({ ...RUN, ...limits })),
+    );
   }
-  expect((await simulate({ ...RUN, variance: 0.9, decoder: 'sc', frames: 5, resume: short })).points.map(({ frames }) => frames)).toEqual([130, 5]);
-  for (const change of [{ seed: 2 }, { k: 30 }, { rule: 'min-sum' }, { lambda: 8 }, { decoder: 'scan' }, { variance: undefined, ebn0: 1 }]) {
-    await expect(simulate({ ...RUN, ...change, resume: short })).rejects.toThrow(`another experiment: ${Object.keys(change)[0]} is`);
+  expect(
+    (await simulate({ ...RUN, variance: 0.9, decoder: 'sc', frames: 5, resume: short })).points.map(
+      ({ frames }) => frames,
+    ),
+  ).toEqual([130, 5]);
+  for (const change of [
+    { seed: 2 },
+    { k: 30 },
+    { rule: 'min-sum' },
+    { lambda: 8 },
+    { decoder: 'scan' },
+    { variance: undefined, ebn0: 1 },
+  ]) {
+    await expect(simulate({ ...RUN, ...change, resume: short })).rejects.toThrow(
+      `another experiment: ${Object.keys(change)[0]} is`,
+    );
   }
 });
 
@@ -57,7 +93,11 @@ test('shards merge into exactly one run, in any grouping, and no frame counts tw
   expect(partial.missingShards).toEqual(['0/4', '2/4']);
   expect(countsOf(mergeResults(named([partial.results, await shard(0, 2)])).results)).toEqual(whole);
 
-  for (const twice of [[shards[1], shards[1]], [shards[2], await shard(0, 3)], [merged.results, shards[3]]]) {
+  for (const twice of [
+    [shards[1], shards[1]],
+    [shards[2], await shard(0, 3)],
+    [merged.results, shards[3]],
+  ]) {
     expect(() => mergeResults(named(twice))).toThrow(/part 1 and part 0 would count frame \d+ .* twice/);
   }
   const stranger = await shard(1, 4, { seed: 2 });
@@ -68,7 +108,9 @@ test('shards merge into exactly one run, in any grouping, and no frame counts tw
 test('a comparison pairs the frames that each decoder loses', async () => {
   const options = { ...RUN, variance: 0.9, frames: 2000 };
   const [{ both, onlyFirst, onlySecond, pValue }] = await compare(options);
-  expect([both + onlyFirst, both + onlySecond]).toEqual((await simulate(options)).points.map(({ frameErrors }) => frameErrors));
+  expect([both + onlyFirst, both + onlySecond]).toEqual(
+    (await simulate(options)).points.map(({ frameErrors }) => frameErrors),
+  );
   expect([both > 0, pValue]).toEqual([true, pairedPValue(onlyFirst, onlySecond)]);
 });
 

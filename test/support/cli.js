@@ -34,7 +34,8 @@ export async function succeed(child) {
 export function workspace() {
   const folder = mkdtempSync(join(tmpdir(), 'w2scan-test-'));
   onTestFinished(() => rmSync(folder, { recursive: true, force: true }));
-  const launch = (args, options) => start(process.execPath, [CLI, ...(Array.isArray(args) ? args : args.split(' '))], { cwd: folder, ...options });
+  const launch = (args, options) =>
+    start(process.execPath, [CLI, ...(Array.isArray(args) ? args : args.split(' '))], { cwd: folder, ...options });
   return {
     folder,
     launch,
@@ -53,4 +54,8 @@ export function workspace() {
   };
 }
 
-export const asCsv = (values, width) => Array.from({ length: values.length / width }, (_, row) => `${values.slice(row * width, (row + 1) * width).join(',')}\n`).join('');
+export const asCsv = (values, width) =>
+  Array.from(
+    { length: values.length / width },
+    (_, row) => `${values.slice(row * width, (row + 1) * width).join(',')}\n`,
+  ).join('');

@@ -24,13 +24,26 @@ export function randomSet(n, k, seed) {
 /** Each value within `tolerance`, absolute below 1 and relative above. NaN is never near. */
 export function expectNear(actual, expected, tolerance, what = '') {
   expect(actual.length, what).toBe(expected.length);
-  const at = expected.findIndex((value, i) => !(Math.abs(actual[i] - value) <= tolerance * Math.max(1, Math.abs(value))));
+  const at = expected.findIndex(
+    (value, i) => !(Math.abs(actual[i] - value) <= tolerance * Math.max(1, Math.abs(value))),
+  );
   expect(at, `${what}[${at}] is ${actual[at]}, not ${expected[at]}`).toBe(-1);
 }
 
 export const cut = (llrs, limit = 20) => Array.from(llrs, (llr) => Math.max(-limit, Math.min(limit, llr)));
 
-const COUNTS = ['decoder', 'variance', 'frames', 'frameErrors', 'bitErrors', 'squaredBitErrors', 'falsePositives', 'iterations', 'qpFailures', 'coverage'];
+const COUNTS = [
+  'decoder',
+  'variance',
+  'frames',
+  'frameErrors',
+  'bitErrors',
+  'squaredBitErrors',
+  'falsePositives',
+  'iterations',
+  'qpFailures',
+  'coverage',
+];
 
 /** All of a results document that must not depend on how it was computed. */
 export function countsOf({ points }) {

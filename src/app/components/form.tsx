@@ -31,19 +31,28 @@ function Control({ field, settings, error, onChange }: FormProps & { field: Fiel
   const set = (text: string): void => onChange({ ...settings, [key]: text });
   const message = error?.key === key ? error.message : undefined;
   const described = { 'aria-invalid': Boolean(message), 'aria-describedby': message && `${id}-error` };
-  const problem = message && <p class="problem" id={`${id}-error`} role="alert">{message}</p>;
+  const problem = message && (
+    <p class="problem" id={`${id}-error`} role="alert">
+      {message}
+    </p>
+  );
 
   if (kind === 'box') {
     return (
       <label class="box">
-        <input type="checkbox" checked={value === '1'} onChange={(event) => set(event.currentTarget.checked ? '1' : '')} />
+        <input
+          type="checkbox"
+          checked={value === '1'}
+          onChange={(event) => set(event.currentTarget.checked ? '1' : '')}
+        />
         {label}
       </label>
     );
   }
   if (kind === 'many') {
     const ticked = value.split(',');
-    const toggle = (name: string): void => set(choices.filter((choice) => ticked.includes(choice) !== (choice === name)).join(','));
+    const toggle = (name: string): void =>
+      set(choices.filter((choice) => ticked.includes(choice) !== (choice === name)).join(','));
     return (
       <div class="wide many" role="group" aria-label={label} aria-describedby={described['aria-describedby']}>
         {choices.map((name) => (
@@ -61,10 +70,23 @@ function Control({ field, settings, error, onChange }: FormProps & { field: Fiel
       <label for={id}>{label}</label>
       {kind === 'choice' ? (
         <select id={id} value={value} onChange={(event) => set(event.currentTarget.value)} {...described}>
-          {choices.map((choice) => <option key={choice} value={choice}>{CHOICE_TITLES[choice] ?? choice}</option>)}
+          {choices.map((choice) => (
+            <option key={choice} value={choice}>
+              {CHOICE_TITLES[choice] ?? choice}
+            </option>
+          ))}
         </select>
       ) : (
-        <input id={id} type="text" value={value} placeholder={placeholder} autocomplete="off" spellcheck={false} onInput={(event) => set(event.currentTarget.value)} {...described} />
+        <input
+          id={id}
+          type="text"
+          value={value}
+          placeholder={placeholder}
+          autocomplete="off"
+          spellcheck={false}
+          onInput={(event) => set(event.currentTarget.value)}
+          {...described}
+        />
       )}
       {problem}
     </div>
@@ -73,7 +95,13 @@ function Control({ field, settings, error, onChange }: FormProps & { field: Fiel
 
 export function Fields({ fields, ...form }: FormProps & { fields: Field[] }): JSX.Element {
   const shown = fields.filter((field) => field.applies?.(form.settings) ?? true);
-  return <div class="fields">{shown.map((field) => <Control key={field.key} field={field} {...form} />)}</div>;
+  return (
+    <div class="fields">
+      {shown.map((field) => (
+        <Control key={field.key} field={field} {...form} />
+      ))}
+    </div>
+  );
 }
 
 export function FieldGroups({ groups, ...form }: FormProps & { groups: Record<string, Field[]> }): JSX.Element {

@@ -15,15 +15,27 @@ export function Chart({ draw }: { draw(width: number, theme: Theme): string }): 
   const holder = useRef<HTMLDivElement>(null);
   const [width, setWidth] = useState(0);
   useLayoutEffect(() => {
-    const observer = new ResizeObserver(([{ contentRect }]) => requestAnimationFrame(() => setWidth(Math.floor(contentRect.width))));
+    const observer = new ResizeObserver(([{ contentRect }]) =>
+      requestAnimationFrame(() => setWidth(Math.floor(contentRect.width))),
+    );
     observer.observe(holder.current!);
     return () => observer.disconnect();
   }, []);
-  return <div class="chart" ref={holder} dangerouslySetInnerHTML={{ __html: width > 0 ? draw(width, PAGE_THEME) : '' }} />;
+  return (
+    <div class="chart" ref={holder} dangerouslySetInnerHTML={{ __html: width > 0 ? draw(width, PAGE_THEME) : '' }} />
+  );
 }
 
 /** A real file input that covers its label, so that dropping, clicking and the keyboard all work. */
-export function FileDrop({ label, onFiles, multiple }: { label: string; onFiles(files: File[]): void; multiple?: boolean }): JSX.Element {
+export function FileDrop({
+  label,
+  onFiles,
+  multiple,
+}: {
+  label: string;
+  onFiles(files: File[]): void;
+  multiple?: boolean;
+}): JSX.Element {
   const [isOver, setOver] = useState(false);
   const onDrop = (event: DragEvent): void => {
     event.preventDefault();
@@ -39,7 +51,12 @@ export function FileDrop({ label, onFiles, multiple }: { label: string; onFiles(
     input.value = '';
   };
   return (
-    <label class={isOver ? 'drop over' : 'drop'} onDrop={onDrop} onDragOver={onDragOver} onDragLeave={() => setOver(false)}>
+    <label
+      class={isOver ? 'drop over' : 'drop'}
+      onDrop={onDrop}
+      onDragOver={onDragOver}
+      onDragLeave={() => setOver(false)}
+    >
       {label}
       <input type="file" multiple={multiple} onChange={onChange} />
     </label>
@@ -57,11 +74,19 @@ export function CopyButton({ label, text }: { label: string; text: string }): JS
     }
     setTimeout(setOutcome, 2500, '');
   };
-  return <button type="button" aria-live="polite" onClick={copy}>{outcome || label}</button>;
+  return (
+    <button type="button" aria-live="polite" onClick={copy}>
+      {outcome || label}
+    </button>
+  );
 }
 
 export function Problem({ message }: { message?: string }): JSX.Element | null {
-  return message ? <p class="problem banner" role="alert">{message}</p> : null;
+  return message ? (
+    <p class="problem banner" role="alert">
+      {message}
+    </p>
+  ) : null;
 }
 
 export function download(name: string, content: string | Uint8Array, type: string): void {

@@ -1,6 +1,16 @@
 import { frameOf } from '../../backend/frames.js';
 import {
-  createDecoder, drawFrames, makeCode, tracksNoise, windowErrors, type Backend, type Decoded, type DecoderName, type PolarCode, type SentFrames, type SimulationConfig,
+  createDecoder,
+  drawFrames,
+  makeCode,
+  tracksNoise,
+  windowErrors,
+  type Backend,
+  type Decoded,
+  type DecoderName,
+  type PolarCode,
+  type SentFrames,
+  type SimulationConfig,
 } from '../../index.js';
 import { noisePoints } from '../../simulate/resolve-config.js';
 
@@ -34,13 +44,30 @@ export interface Inspection {
 let lastCode: { key: string; code: PolarCode } | undefined;
 
 /** Draws and decodes the frames that `simulate` does at one point. */
-async function pointTools(backend: Backend, { config, point, decoder }: FrameRequest, signal: AbortSignal): Promise<{
+async function pointTools(
+  backend: Backend,
+  { config, point, decoder }: FrameRequest,
+  signal: AbortSignal,
+): Promise<{
   draw(first: number, frames: number): Promise<SentFrames>;
   decode(sent: SentFrames, iterations: number, details: boolean): Promise<Decoded>;
 }> {
   const { n, k, construction, systematic, bitReversed, crc, permutation, seed, rule, earlyStop } = config;
-  const { variance, channel: { noise, ...shape } } = noisePoints(config)[point];
-  const options = { n, k, construction, systematic, bitReversed, crc, permutation, channel: shape.channel, designVariance: config.designVariance ?? variance };
+  const {
+    variance,
+    channel: { noise, ...shape },
+  } = noisePoints(config)[point];
+  const options = {
+    n,
+    k,
+    construction,
+    systematic,
+    bitReversed,
+    crc,
+    permutation,
+    channel: shape.channel,
+    designVariance: config.designVariance ?? variance,
+  };
   const key = JSON.stringify([options, backend.info]);
   if (lastCode?.key !== key) lastCode = { key, code: await makeCode({ ...options, backend, signal }) };
   const { code } = lastCode;
@@ -48,7 +75,14 @@ async function pointTools(backend: Backend, { config, point, decoder }: FrameReq
   return {
     draw: (firstFrame, frames) => drawFrames(code, frames, { ...shape, ...level, seed, firstFrame, backend, signal }),
     async decode({ samples }, iterations, details) {
-      const instance = await createDecoder(code, { backend, decoder, rule, iterations, earlyStop, alpha: config.alpha[0] });
+      const instance = await createDecoder(code, {
+        backend,
+        decoder,
+        rule,
+        iterations,
+        earlyStop,
+        alpha: config.alpha[0],
+      });
       return instance.decode(samples, { ...level, soft: details, track: details && tracksNoise(decoder), signal });
     },
   };
@@ -64,7 +98,11 @@ export async function inspectFrame(backend: Backend, request: FrameRequest, sign
   const sent = await draw(request.frame, 1);
   const steps: Step[] = [];
   while (steps.length < Math.min(iterations, MAX_STEPS) && !(earlyStop && steps.at(-1)?.passed)) {
-    const { messages, passed, posteriorLlr, variance, zSquared, taps, halfWindow } = await decode(sent, steps.length + 1, true);
+    const { messages, passed, posteriorLlr, variance, zSquared, taps, halfWindow } = await decode(
+      sent,
+      steps.length + 1,
+      true,
+    );
     steps.push({
       ...{ variance, taps, halfWindow, passed: passed[0] === 1, windowErrors: zSquared && windowErrors(zSquared) },
       wrongSlots: differing(n, (slot) => Number(posteriorLlr![slot] < 0) !== sent.codewords[slot]),
@@ -75,14 +113,21 @@ export async function inspectFrame(backend: Backend, request: FrameRequest, sign
 }
 
 /** The first frame after the requested one that is decoded wrongly. It searches until it finds one or is aborted. */
-export async function nextFailedFrame(backend: Backend, request: FrameRequest, signal: AbortSignal, onSearched: (frames: number) => void): Promise<number> {
+export async function nextFailedFrame(
+  backend: Backend,
+  request: FrameRequest,
+  signal: AbortSignal,
+  onSearched: (frames: number) => void,
+): Promise<number> {
   const { draw, decode } = await pointTools(backend, request, signal);
   const { n, k, iterations } = request.config;
   const frames = SEARCHED_VALUES / Math.max(n, 32);
   for (let first = request.frame + 1; ; first += frames) {
     const sent = await draw(first, frames);
     const { messages } = await decode(sent, iterations, false);
-    const [failed] = differing(frames, (frame) => frameOf(messages, frame, k).some((bit, i) => bit !== sent.messages[frame * k + i]));
+    const [failed] = differing(frames, (frame) =>
+      frameOf(messages, frame, k).some((bit, i) => bit !== sent.messages[frame * k + i]),
+    );
     if (failed !== undefined) return first + failed;
     onSearched(first + frames - request.frame - 1);
   }

@@ -1,6 +1,14 @@
 // All of the page's work runs here, so that the page itself stays responsive.
 import { expose } from 'comlink';
-import { checkGpu, simulate, type Backend, type CheckItem, type Progress, type Results, type SimulationConfig } from '../../index.js';
+import {
+  checkGpu,
+  simulate,
+  type Backend,
+  type CheckItem,
+  type Progress,
+  type Results,
+  type SimulationConfig,
+} from '../../index.js';
 import { messageOf, type InputError } from '../../errors.js';
 import { chooseBackend, type EngineChoice } from './backends.js';
 import { decodeFile, noiseTracks, type FileRequest } from './decode-file.js';
@@ -14,14 +22,20 @@ export type Outcome<Value> = { value: Value } | { error: Pick<InputError, 'messa
 const REPORT_EVERY_MS = 150;
 const tasks = new Map<View, AbortController>();
 
-async function run<Value>(view: View, choice: EngineChoice, task: (backend: Backend, signal: AbortSignal) => Promise<Value>): Promise<Outcome<Value>> {
+async function run<Value>(
+  view: View,
+  choice: EngineChoice,
+  task: (backend: Backend, signal: AbortSignal) => Promise<Value>,
+): Promise<Outcome<Value>> {
   tasks.get(view)?.abort();
   const { signal } = tasks.set(view, new AbortController()).get(view)!;
   try {
     const value = await task((await chooseBackend(choice))[0], signal);
     return signal.aborted ? { stopped: true } : { value };
   } catch (error) {
-    return signal.aborted ? { stopped: true } : { error: { message: messageOf(error), setting: (error as InputError).setting } };
+    return signal.aborted
+      ? { stopped: true }
+      : { error: { message: messageOf(error), setting: (error as InputError).setting } };
   }
 }
 
@@ -38,15 +52,24 @@ function paced(onProgress: (progress: Progress) => void): (progress: Progress) =
 const engine = {
   status: async (choice: EngineChoice) => (await chooseBackend(choice))[1],
   stop: (view: View) => tasks.get(view)?.abort(),
-  simulate: (choice: EngineChoice, config: SimulationConfig, resume: Results | undefined, onProgress: (progress: Progress) => void) =>
-    run('simulate', choice, (backend, signal) => simulate({ ...config, backend, resume, signal, onProgress: paced(onProgress) })),
-  inspect: (choice: EngineChoice, request: FrameRequest) => run('inspect', choice, (backend, signal) => inspectFrame(backend, request, signal)),
+  simulate: (
+    choice: EngineChoice,
+    config: SimulationConfig,
+    resume: Results | undefined,
+    onProgress: (progress: Progress) => void,
+  ) =>
+    run('simulate', choice, (backend, signal) =>
+      simulate({ ...config, backend, resume, signal, onProgress: paced(onProgress) }),
+    ),
+  inspect: (choice: EngineChoice, request: FrameRequest) =>
+    run('inspect', choice, (backend, signal) => inspectFrame(backend, request, signal)),
   nextFailed: (choice: EngineChoice, request: FrameRequest, onSearched: (frames: number) => void) =>
     run('inspect', choice, (backend, signal) => nextFailedFrame(backend, request, signal, onSearched)),
   decodeFile: (choice: EngineChoice, request: FileRequest, onProgress: (fraction: number) => void) =>
     run('decode', choice, (backend, signal) => decodeFile(backend, request, signal, onProgress)),
   noiseTracks,
-  check: (choice: EngineChoice, onItem: (item: CheckItem, done: number, total: number) => void) => run('check', choice, (_, signal) => checkGpu({ signal, onItem })),
+  check: (choice: EngineChoice, onItem: (item: CheckItem, done: number, total: number) => void) =>
+    run('check', choice, (_, signal) => checkGpu({ signal, onItem })),
 };
 
 export type Engine = typeof engine;

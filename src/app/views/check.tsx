@@ -34,27 +34,52 @@ export function CheckView({ settings, status }: ViewProps): JSX.Element {
       <section class="card">
         <h2>Does this GPU decode correctly?</h2>
         <p class="hint">
-          Drivers differ, and floating point with them. This runs every kernel on your adapter and on the CPU with the same frames, compares what comes out,
-          and measures both for a few seconds. Pause a running simulation first, or it will slow the measurement.
+          Drivers differ, and floating point with them. This runs every kernel on your adapter and on the CPU with the
+          same frames, compares what comes out, and measures both for a few seconds. Pause a running simulation first,
+          or it will slow the measurement.
         </p>
         <div class="toolbar">
-          <button type="button" class="primary" disabled={!status?.adapter} aria-disabled={fraction !== undefined} onClick={check}>Run the check</button>
+          <button
+            type="button"
+            class="primary"
+            disabled={!status?.adapter}
+            aria-disabled={fraction !== undefined}
+            onClick={check}
+          >
+            Run the check
+          </button>
           {fraction !== undefined && (
             <div class="status">
               <progress aria-label="Checking" value={fraction} />
               <span>{fraction < 1 ? 'Comparing with the CPU…' : 'Measuring speed…'}</span>
             </div>
           )}
-          {report && <strong role="status" class={report.passed ? 'good' : 'bad'}>{report.passed ? '✓ This GPU agrees with the CPU.' : '✗ This GPU disagrees with the CPU. Use the CPU back end.'}</strong>}
+          {report && (
+            <strong role="status" class={report.passed ? 'good' : 'bad'}>
+              {report.passed
+                ? '✓ This GPU agrees with the CPU.'
+                : '✗ This GPU disagrees with the CPU. Use the CPU back end.'}
+            </strong>
+          )}
         </div>
         <Problem message={error ?? (status?.noAdapter && `There is no GPU to check: ${status.noAdapter}.`)} />
-        {!report && items.length > 0 && <ul class="checks">{items.map(({ name, passed }) => <li key={name} class={passed ? undefined : 'bad'}>{passed ? '✓' : '✗'} {name}</li>)}</ul>}
+        {!report && items.length > 0 && (
+          <ul class="checks">
+            {items.map(({ name, passed }) => (
+              <li key={name} class={passed ? undefined : 'bad'}>
+                {passed ? '✓' : '✗'} {name}
+              </li>
+            ))}
+          </ul>
+        )}
       </section>
       {text && (
         <section class="card">
           <div class="toolbar">
             <h2>Report</h2>
-            <span class="end"><CopyButton label="Copy the report" text={text} /></span>
+            <span class="end">
+              <CopyButton label="Copy the report" text={text} />
+            </span>
           </div>
           <pre data-testid="report">{text}</pre>
         </section>

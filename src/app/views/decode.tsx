@@ -15,7 +15,12 @@ const TYPING_PAUSE_MS = 300;
 
 const CODE = codeFields('0.5', 'none');
 const DECODER: Field[] = [
-  { key: 'decoder', label: 'Decoder', kind: 'choice', choices: ['w2scan', 'hmm-scan', 'hmm-scl', 'swscan', 'scan', 'sc', 'scl'] },
+  {
+    key: 'decoder',
+    label: 'Decoder',
+    kind: 'choice',
+    choices: ['w2scan', 'hmm-scan', 'hmm-scl', 'swscan', 'scan', 'sc', 'scl'],
+  },
   ...tuningFields('number'),
 ];
 const READING: Field[] = [
@@ -31,7 +36,9 @@ const READING: Field[] = [
 const FIELDS = [...CODE, ...DECODER, ...READING];
 
 export function DecodeView({ settings }: ViewProps): JSX.Element {
-  const [form, setForm] = useState(() => completed(FIELDS, Object.fromEntries(new URLSearchParams(stored.read('decode') ?? ''))));
+  const [form, setForm] = useState(() =>
+    completed(FIELDS, Object.fromEntries(new URLSearchParams(stored.read('decode') ?? ''))),
+  );
   const [file, setFile] = useState<File>();
   const [codeFile, setCodeFile] = useState<File>();
   const [decoded, setDecoded] = useState<DecodedFile>();
@@ -41,9 +48,19 @@ export function DecodeView({ settings }: ViewProps): JSX.Element {
 
   async function decode(samples: File): Promise<void> {
     setDecoded(undefined);
-    const request: FileRequest = { file: samples, codeFile, code: optionsOf(CODE, form), decoder: optionsOf(DECODER, form), reading: optionsOf(READING, form) };
+    const request: FileRequest = {
+      file: samples,
+      codeFile,
+      code: optionsOf(CODE, form),
+      decoder: optionsOf(DECODER, form),
+      reading: optionsOf(READING, form),
+    };
     setFraction(0);
-    const outcome = await engine.decodeFile(choice, request, proxy((done: number) => setFraction((now) => (now === undefined ? now : done))));
+    const outcome = await engine.decodeFile(
+      choice,
+      request,
+      proxy((done: number) => setFraction((now) => (now === undefined ? now : done))),
+    );
     if ('stopped' in outcome) return;
     setFraction(undefined);
     if ('error' in outcome) throw outcome.error;
@@ -52,7 +69,8 @@ export function DecodeView({ settings }: ViewProps): JSX.Element {
   }
 
   useEffect(() => {
-    const timer = file && setTimeout(() => decode(file).catch((problem) => setError(fieldError(problem, FIELDS))), TYPING_PAUSE_MS);
+    const timer =
+      file && setTimeout(() => decode(file).catch((problem) => setError(fieldError(problem, FIELDS))), TYPING_PAUSE_MS);
     return () => clearTimeout(timer);
   }, [file, codeFile, form, JSON.stringify(choice)]);
 
@@ -64,8 +82,13 @@ export function DecodeView({ settings }: ViewProps): JSX.Element {
   return (
     <div class="columns">
       <div class="controls card">
-        <FileDrop label="Drop your samples here, or choose a file: CSV, text, .npy, .mat or raw float32" onFiles={([first]) => setFile(first)} />
-        <p class="hint">One frame of N values a row, with 0 sent as +1. The file is decoded on this computer, and goes nowhere else.</p>
+        <FileDrop
+          label="Drop your samples here, or choose a file: CSV, text, .npy, .mat or raw float32"
+          onFiles={([first]) => setFile(first)}
+        />
+        <p class="hint">
+          One frame of N values a row, with 0 sent as +1. The file is decoded on this computer, and goes nowhere else.
+        </p>
         {fraction !== undefined && <progress aria-label="Decoding" value={fraction} />}
         <Problem message={error?.key ? 'A setting needs correcting: see the form.' : error?.message} />
       </div>
@@ -76,7 +99,9 @@ export function DecodeView({ settings }: ViewProps): JSX.Element {
           <ul class="chips">
             <li>
               <span>Code from {codeFile.name}</span>
-              <button type="button" aria-label={`Remove ${codeFile.name}`} onClick={() => setCodeFile(undefined)}>×</button>
+              <button type="button" aria-label={`Remove ${codeFile.name}`} onClick={() => setCodeFile(undefined)}>
+                ×
+              </button>
             </li>
           </ul>
         ) : (

@@ -16,7 +16,11 @@ function Sparkline({ track, top }: { track: Float32Array; top: number }): JSX.El
     const level = track[Math.floor((x * track.length) / SPARK.width)];
     return [x, (SPARK.height - 2) * (1 - Math.max(level, 0) / top) + 1];
   });
-  return <svg class="spark" viewBox={`0 0 ${SPARK.width} ${SPARK.height}`} preserveAspectRatio="none" aria-hidden="true"><path d={polyline(points)} /></svg>;
+  return (
+    <svg class="spark" viewBox={`0 0 ${SPARK.width} ${SPARK.height}`} preserveAspectRatio="none" aria-hidden="true">
+      <path d={polyline(points)} />
+    </svg>
+  );
 }
 
 /** A decoded file, ten frames at a time. */
@@ -29,45 +33,117 @@ export function DecodedFrames({ decoded }: { decoded: DecodedFile }): JSX.Elemen
   useEffect(() => {
     if (hasTracks) void engine.noiseTracks(first, shown.length).then((tracks) => setPage({ first, tracks }));
   }, [first]);
-  const trackOf = (frame: number): Float32Array | undefined => (page?.first === first ? frameOf(page.tracks, frame - first, n) : undefined);
+  const trackOf = (frame: number): Float32Array | undefined =>
+    page?.first === first ? frameOf(page.tracks, frame - first, n) : undefined;
   const top = page?.tracks.reduce((most, level) => Math.max(most, level), 1e-6) ?? 1;
   const track = trackOf(selected);
   const check = checked ? `${passed.reduce((sum, one) => sum + one, 0)} passed the check` : 'no check without a CRC';
-  const remarks = [...notes, ...(startingNoise === null ? [] : [`started from a noise level of ${startingNoise.toPrecision(3)}`])];
+  const remarks = [
+    ...notes,
+    ...(startingNoise === null ? [] : [`started from a noise level of ${startingNoise.toPrecision(3)}`]),
+  ];
 
   return (
     <>
       <section class="card" aria-label="Frames">
         <div class="toolbar">
-          <h2 aria-live="polite" data-testid="summary">{name}: {frames} frames, {check}</h2>
-          <button type="button" class="primary end" onClick={() => download(`${name.replace(/\.[^.]*$/, '')}-bits.csv`, formatFrames('csv', messages, k), 'text/csv')}>Download the bits</button>
+          <h2 aria-live="polite" data-testid="summary">
+            {name}: {frames} frames, {check}
+          </h2>
+          <button
+            type="button"
+            class="primary end"
+            onClick={() =>
+              download(`${name.replace(/\.[^.]*$/, '')}-bits.csv`, formatFrames('csv', messages, k), 'text/csv')
+            }
+          >
+            Download the bits
+          </button>
         </div>
-        <p class="hint">{[...remarks, ...(hasTracks ? [] : ['this decoder tracks no noise'])].join('; ').replace(/^./, (letter) => letter.toUpperCase())}.</p>
+        <p class="hint">
+          {[...remarks, ...(hasTracks ? [] : ['this decoder tracks no noise'])]
+            .join('; ')
+            .replace(/^./, (letter) => letter.toUpperCase())}
+          .
+        </p>
         <table class="frames">
           <thead>
-            <tr>{['frame', 'check', 'iterations', ...(hasTracks ? ['noise track'] : [])].map((title) => <th key={title} scope="col">{title}</th>)}</tr>
+            <tr>
+              {['frame', 'check', 'iterations', ...(hasTracks ? ['noise track'] : [])].map((title) => (
+                <th key={title} scope="col">
+                  {title}
+                </th>
+              ))}
+            </tr>
           </thead>
           <tbody>
             {shown.map((frame) => (
               <tr key={frame} class={frame === selected ? 'current' : undefined}>
-                <td><button type="button" class="link" aria-label={`Show frame ${frame + 1}`} onClick={() => setSelected(frame)}>{frame + 1}</button></td>
-                <td class={checked && !passed[frame] ? 'bad' : undefined}>{!checked ? '–' : passed[frame] ? '✓ passed' : '✗ failed'}</td>
+                <td>
+                  <button
+                    type="button"
+                    class="link"
+                    aria-label={`Show frame ${frame + 1}`}
+                    onClick={() => setSelected(frame)}
+                  >
+                    {frame + 1}
+                  </button>
+                </td>
+                <td class={checked && !passed[frame] ? 'bad' : undefined}>
+                  {!checked ? '–' : passed[frame] ? '✓ passed' : '✗ failed'}
+                </td>
                 <td>{iterations[frame]}</td>
-                {hasTracks && <td class="track">{trackOf(frame) && <Sparkline track={trackOf(frame)!} top={top} />}</td>}
+                {hasTracks && (
+                  <td class="track">{trackOf(frame) && <Sparkline track={trackOf(frame)!} top={top} />}</td>
+                )}
               </tr>
             ))}
           </tbody>
         </table>
         <div class="toolbar">
-          <button type="button" disabled={first === 0} onClick={() => setSelected(first - PAGE_FRAMES)}>Previous</button>
-          <button type="button" disabled={first + PAGE_FRAMES >= frames} onClick={() => setSelected(first + PAGE_FRAMES)}>Next</button>
-          <button type="button" disabled={!passed.includes(0, selected + 1)} onClick={() => setSelected(passed.indexOf(0, selected + 1))}>Next that failed</button>
+          <button type="button" disabled={first === 0} onClick={() => setSelected(first - PAGE_FRAMES)}>
+            Previous
+          </button>
+          <button
+            type="button"
+            disabled={first + PAGE_FRAMES >= frames}
+            onClick={() => setSelected(first + PAGE_FRAMES)}
+          >
+            Next
+          </button>
+          <button
+            type="button"
+            disabled={!passed.includes(0, selected + 1)}
+            onClick={() => setSelected(passed.indexOf(0, selected + 1))}
+          >
+            Next that failed
+          </button>
         </div>
       </section>
       {track && (
         <section class="card">
           <h2>Noise in frame {selected + 1}</h2>
-          <Chart draw={(width, theme) => plotFrame({ xTitle: 'Time slot', yTitle: 'Noise level', fromZero: true, layers: [{ label: 'estimated', style: 'line', colour: 2, points: indexed(track.map((level) => Math.max(level, 0))) }] }, width, theme)} />
+          <Chart
+            draw={(width, theme) =>
+              plotFrame(
+                {
+                  xTitle: 'Time slot',
+                  yTitle: 'Noise level',
+                  fromZero: true,
+                  layers: [
+                    {
+                      label: 'estimated',
+                      style: 'line',
+                      colour: 2,
+                      points: indexed(track.map((level) => Math.max(level, 0))),
+                    },
+                  ],
+                },
+                width,
+                theme,
+              )
+            }
+          />
         </section>
       )}
     </>

@@ -33,8 +33,16 @@ function WindowFigures({ windowErrors, halfWindow, taps }: Required<Step>): JSX.
   const tapLayers: Layer[] = [{ label: 'tap', style: 'stems', colour: 0, points: indexed(taps[0], 1) }];
   return (
     <div class="pair">
-      <Figure title="Window search" caption="A narrow window is noisy, and a wide one blurs the pieces." plot={{ xTitle: 'Half window m', yTitle: 'Mean squared error', layers: errorLayers }} />
-      <Figure title="Taps" caption="The weight of each neighbour, on either side of a symbol." plot={{ xTitle: 'Distance', yTitle: 'Weight', layers: tapLayers, fromZero: true }} />
+      <Figure
+        title="Window search"
+        caption="A narrow window is noisy, and a wide one blurs the pieces."
+        plot={{ xTitle: 'Half window m', yTitle: 'Mean squared error', layers: errorLayers }}
+      />
+      <Figure
+        title="Taps"
+        caption="The weight of each neighbour, on either side of a symbol."
+        plot={{ xTitle: 'Distance', yTitle: 'Weight', layers: tapLayers, fromZero: true }}
+      />
     </div>
   );
 }
@@ -42,17 +50,36 @@ function WindowFigures({ windowErrors, halfWindow, taps }: Required<Step>): JSX.
 function FrameFigures({ inspection: { sent, request }, step }: { inspection: Inspection; step: Step }): JSX.Element {
   const sampleLayers: Layer[] = [
     { label: 'sample', style: 'dots', colour: 0, points: indexed(sent.samples) },
-    { label: 'wrong bit', style: 'crosses', colour: 1, points: step.wrongSlots.map((slot) => [slot, sent.samples[slot]]) },
+    {
+      label: 'wrong bit',
+      style: 'crosses',
+      colour: 1,
+      points: step.wrongSlots.map((slot) => [slot, sent.samples[slot]]),
+    },
   ];
   const noiseLayers: Layer[] = [{ label: 'true', style: 'dashed', colour: 4, points: indexed(sent.variance) }];
-  if (step.variance) noiseLayers.push({ label: 'estimated', style: 'line', colour: 2, points: indexed(step.variance.map((level) => Math.max(level, 0))) });
+  if (step.variance)
+    noiseLayers.push({
+      label: 'estimated',
+      style: 'line',
+      colour: 2,
+      points: indexed(step.variance.map((level) => Math.max(level, 0))),
+    });
   const yTitle = request.config.channel === 'bsc' ? 'Crossover' : 'Variance';
   return (
     <>
-      <Figure title="Received samples" caption="±1 plus noise. Crosses mark the code bits that are wrong after this iteration." plot={{ xTitle: 'Time slot', yTitle: 'Sample', layers: sampleLayers }} />
+      <Figure
+        title="Received samples"
+        caption="±1 plus noise. Crosses mark the code bits that are wrong after this iteration."
+        plot={{ xTitle: 'Time slot', yTitle: 'Sample', layers: sampleLayers }}
+      />
       <Figure
         title="Noise"
-        caption={step.variance ? 'The estimate from this iteration tells the next one which samples to trust.' : 'SCAN makes no estimate: it trusts every sample alike.'}
+        caption={
+          step.variance
+            ? 'The estimate from this iteration tells the next one which samples to trust.'
+            : 'SCAN makes no estimate: it trusts every sample alike.'
+        }
         plot={{ xTitle: 'Time slot', yTitle, layers: noiseLayers, fromZero: true }}
       />
       {step.windowErrors && <WindowFigures {...(step as Required<Step>)} />}
@@ -61,7 +88,11 @@ function FrameFigures({ inspection: { sent, request }, step }: { inspection: Ins
 }
 
 function verdict({ passed, wrongBits, wrongSlots }: Step): string {
-  const check = !passed ? 'The check fails' : wrongBits.length > 0 ? 'The check passes wrongly (a false positive)' : 'The check passes';
+  const check = !passed
+    ? 'The check fails'
+    : wrongBits.length > 0
+      ? 'The check passes wrongly (a false positive)'
+      : 'The check passes';
   return `${check}: ${wrongSlots.length} code bits and ${wrongBits.length} message bits are wrong.`;
 }
 
@@ -81,7 +112,10 @@ export function InspectView({ settings, experiment: { config }, isShown }: ViewP
   const form = completed(fields, typed);
   const isIndex = /^\d{1,15}$/.test(form.frame.trim());
   const choice = engineChoice(settings);
-  const request: FrameRequest | undefined = config && isIndex ? { config, point: levels.indexOf(form.level), decoder: form.decoder as DecoderName, frame: Number(form.frame) } : undefined;
+  const request: FrameRequest | undefined =
+    config && isIndex
+      ? { config, point: levels.indexOf(form.level), decoder: form.decoder as DecoderName, frame: Number(form.frame) }
+      : undefined;
 
   useEffect(() => {
     if (!isShown || !request) return;
@@ -96,7 +130,11 @@ export function InspectView({ settings, experiment: { config }, isShown }: ViewP
   async function findNext(): Promise<void> {
     if (searched !== undefined) return engine.stop('inspect');
     setSearched(0);
-    const outcome = await engine.nextFailed(choice, request!, proxy((frames: number) => setSearched((now) => (now === undefined ? now : frames))));
+    const outcome = await engine.nextFailed(
+      choice,
+      request!,
+      proxy((frames: number) => setSearched((now) => (now === undefined ? now : frames))),
+    );
     setSearched(undefined);
     if ('value' in outcome) setTyped({ ...form, frame: String(outcome.value) });
     if ('error' in outcome) setError(outcome.error.message);
@@ -106,19 +144,39 @@ export function InspectView({ settings, experiment: { config }, isShown }: ViewP
   return (
     <div class="stack">
       <section class="card" aria-label="Frame">
-        <p class="hint">The code, channel and seed are those of the Simulate view, so this is a frame of that run, drawn again from its index.</p>
+        <p class="hint">
+          The code, channel and seed are those of the Simulate view, so this is a frame of that run, drawn again from
+          its index.
+        </p>
         <div class="toolbar bottom">
-          <Fields fields={fields} settings={form} onChange={setTyped} error={isIndex ? undefined : { key: 'frame', message: 'use a whole number from 0' }} />
-          <button type="button" class="primary" disabled={!request} onClick={findNext}>{searched === undefined ? 'Next failed frame' : `Stop (${searched} searched)`}</button>
+          <Fields
+            fields={fields}
+            settings={form}
+            onChange={setTyped}
+            error={isIndex ? undefined : { key: 'frame', message: 'use a whole number from 0' }}
+          />
+          <button type="button" class="primary" disabled={!request} onClick={findNext}>
+            {searched === undefined ? 'Next failed frame' : `Stop (${searched} searched)`}
+          </button>
         </div>
         <Problem message={config ? error : 'A setting in the Simulate view needs correcting first.'} />
         {inspection && step && (
           <div class="toolbar">
             <label class="slider">
-              <span>Iteration {iteration} of {inspection.steps.length}</span>
-              <input type="range" min={1} max={inspection.steps.length} value={iteration} onInput={(event) => setIteration(Number(event.currentTarget.value))} />
+              <span>
+                Iteration {iteration} of {inspection.steps.length}
+              </span>
+              <input
+                type="range"
+                min={1}
+                max={inspection.steps.length}
+                value={iteration}
+                onInput={(event) => setIteration(Number(event.currentTarget.value))}
+              />
             </label>
-            <span role="status" data-testid="verdict">Frame {inspection.request.frame}. {verdict(step)}</span>
+            <span role="status" data-testid="verdict">
+              Frame {inspection.request.frame}. {verdict(step)}
+            </span>
           </div>
         )}
       </section>

@@ -2,7 +2,17 @@ import type { JSX } from 'preact';
 import { useMemo, useState } from 'preact/hooks';
 import { messageOf } from '../../errors.js';
 import {
-  curvesOfResults, formatJson, formatResultsCsv, parseCurves, plotRates, readDocument, sourceOfBlob, type Axis, type Curve, type Metric, type Results,
+  curvesOfResults,
+  formatJson,
+  formatResultsCsv,
+  parseCurves,
+  plotRates,
+  readDocument,
+  sourceOfBlob,
+  type Axis,
+  type Curve,
+  type Metric,
+  type Results,
 } from '../../index.js';
 import { AXES, isJson, METRICS } from '../../plot/curves.js';
 import { resultColumns } from '../../simulate/format.js';
@@ -14,7 +24,8 @@ interface Overlay {
   text: string;
 }
 
-const curvesOf = ({ name, text }: Overlay): Curve[] => parseCurves(text, name, isJson(text) ? name.replace(/\.json$/i, '') : undefined);
+const curvesOf = ({ name, text }: Overlay): Curve[] =>
+  parseCurves(text, name, isJson(text) ? name.replace(/\.json$/i, '') : undefined);
 
 function storedOverlays(): Overlay[] {
   try {
@@ -26,10 +37,23 @@ function storedOverlays(): Overlay[] {
   }
 }
 
-function Choice<Key extends string>(props: { label: string; titles: Record<Key, string>; value: Key; onChange(key: Key): void }): JSX.Element {
+function Choice<Key extends string>(props: {
+  label: string;
+  titles: Record<Key, string>;
+  value: Key;
+  onChange(key: Key): void;
+}): JSX.Element {
   return (
-    <select aria-label={props.label} value={props.value} onChange={(event) => props.onChange(event.currentTarget.value as Key)}>
-      {Object.entries<string>(props.titles).map(([key, title]) => <option key={key} value={key}>{title}</option>)}
+    <select
+      aria-label={props.label}
+      value={props.value}
+      onChange={(event) => props.onChange(event.currentTarget.value as Key)}
+    >
+      {Object.entries<string>(props.titles).map(([key, title]) => (
+        <option key={key} value={key}>
+          {title}
+        </option>
+      ))}
     </select>
   );
 }
@@ -46,12 +70,18 @@ export function CurvesPanel({ results }: { results?: Results }): JSX.Element {
 
   function keep(next: Overlay[]): void {
     setOverlays(next);
-    setError(stored.write('overlays', JSON.stringify(next)) ? undefined : 'This browser will not store the overlays: a reload drops them.');
+    setError(
+      stored.write('overlays', JSON.stringify(next))
+        ? undefined
+        : 'This browser will not store the overlays: a reload drops them.',
+    );
   }
 
   async function add(files: File[]): Promise<void> {
     try {
-      const added = await Promise.all(files.map(async (file) => ({ name: file.name, text: await readDocument(sourceOfBlob(file, file.name)) })));
+      const added = await Promise.all(
+        files.map(async (file) => ({ name: file.name, text: await readDocument(sourceOfBlob(file, file.name)) })),
+      );
       added.forEach(curvesOf);
       keep([...overlays.filter(({ name }) => !files.some((file) => file.name === name)), ...added]);
     } catch (problem) {
@@ -65,9 +95,29 @@ export function CurvesPanel({ results }: { results?: Results }): JSX.Element {
         <Choice<Metric> label="Rate to plot" titles={METRICS} value={metric} onChange={setMetric} />
         <Choice<Axis> label="Horizontal axis" titles={AXES} value={axis} onChange={setAxis} />
         <span class="toolbar end" role="group" aria-label="Export">
-          <button type="button" disabled={!results} onClick={() => download('w2scan-results.json', formatJson(results), 'application/json')}>JSON</button>
-          <button type="button" disabled={!results} onClick={() => download('w2scan-results.csv', formatResultsCsv([{ name: 'w2scan', results: results! }]), 'text/csv')}>CSV</button>
-          <button type="button" disabled={curves.length === 0} onClick={() => download('w2scan-plot.svg', plotRates(curves, { metric, axis }), 'image/svg+xml')}>SVG</button>
+          <button
+            type="button"
+            disabled={!results}
+            onClick={() => download('w2scan-results.json', formatJson(results), 'application/json')}
+          >
+            JSON
+          </button>
+          <button
+            type="button"
+            disabled={!results}
+            onClick={() =>
+              download('w2scan-results.csv', formatResultsCsv([{ name: 'w2scan', results: results! }]), 'text/csv')
+            }
+          >
+            CSV
+          </button>
+          <button
+            type="button"
+            disabled={curves.length === 0}
+            onClick={() => download('w2scan-plot.svg', plotRates(curves, { metric, axis }), 'image/svg+xml')}
+          >
+            SVG
+          </button>
         </span>
       </div>
       <div class="plot">
@@ -81,7 +131,13 @@ export function CurvesPanel({ results }: { results?: Results }): JSX.Element {
           {overlays.map(({ name }) => (
             <li key={name}>
               <span>{name}</span>
-              <button type="button" aria-label={`Remove ${name}`} onClick={() => keep(overlays.filter((other) => other.name !== name))}>×</button>
+              <button
+                type="button"
+                aria-label={`Remove ${name}`}
+                onClick={() => keep(overlays.filter((other) => other.name !== name))}
+              >
+                ×
+              </button>
             </li>
           ))}
         </ul>
@@ -98,12 +154,20 @@ export function ResultsTable({ results, current }: { results: Results; current?:
       <div class="scroll" tabIndex={0} role="region" aria-label="Results">
         <table>
           <thead>
-            <tr>{columns.map(({ title }) => <th key={title} scope="col">{title}</th>)}</tr>
+            <tr>
+              {columns.map(({ title }) => (
+                <th key={title} scope="col">
+                  {title}
+                </th>
+              ))}
+            </tr>
           </thead>
           <tbody>
             {results.points.map((point, index) => (
               <tr key={index} class={index === current ? 'current' : point.frames === 0 ? 'waiting' : undefined}>
-                {columns.map((column) => <td key={column.title}>{column.cell(point)}</td>)}
+                {columns.map((column) => (
+                  <td key={column.title}>{column.cell(point)}</td>
+                ))}
               </tr>
             ))}
           </tbody>

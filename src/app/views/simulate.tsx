@@ -16,15 +16,24 @@ import type { ViewProps } from './view.js';
 function standing(results?: Results, config?: SimulationConfig): 'none' | 'other' | 'open' | 'finished' {
   if (!results) return 'none';
   try {
-    return startingResults(extendConfig(results, config!), results.backend, results).points.every(({ done }) => done) ? 'finished' : 'open';
+    return startingResults(extendConfig(results, config!), results.backend, results).points.every(({ done }) => done)
+      ? 'finished'
+      : 'open';
   } catch {
     return 'other';
   }
 }
 
 function statusLine({ results, progress }: Run, state: ReturnType<typeof standing>): string {
-  if (!progress) return { none: 'Ready.', other: 'The results shown are from other settings.', open: 'Paused.', finished: 'Finished.' }[state];
-  if (progress.constructing !== undefined) return `Constructing the code by Monte Carlo: ${Math.floor(100 * progress.constructing)}%`;
+  if (!progress)
+    return {
+      none: 'Ready.',
+      other: 'The results shown are from other settings.',
+      open: 'Paused.',
+      finished: 'Finished.',
+    }[state];
+  if (progress.constructing !== undefined)
+    return `Constructing the code by Monte Carlo: ${Math.floor(100 * progress.constructing)}%`;
   const point = results?.points[progress.point];
   if (!point || progress.secondsLeft === null) return 'Starting…';
   const speed = point.seconds > 0 ? `, ${Math.round(point.frames / point.seconds).toLocaleString('en')} frames/s` : '';
@@ -48,17 +57,29 @@ export function SimulateView({ settings, onChange, experiment: { config, error }
       <div class="controls card">
         <div class="toolbar" role="group" aria-label="Presets">
           {Object.keys(PRESETS).map((name) => (
-            <button type="button" class="pill" key={name} aria-pressed={queryOf(withPreset(settings, name)) === queryOf(settings)} onClick={() => onChange(withPreset(settings, name))}>
+            <button
+              type="button"
+              class="pill"
+              key={name}
+              aria-pressed={queryOf(withPreset(settings, name)) === queryOf(settings)}
+              onClick={() => onChange(withPreset(settings, name))}
+            >
               {name}
             </button>
           ))}
         </div>
         <div class="toolbar">
-          <button type="button" class="primary" disabled={!config} aria-disabled={Boolean(progress)} onClick={start}>Start</button>
-          <button type="button" disabled={!progress && state !== 'open'} onClick={pauseOrResume}>{progress || state !== 'open' ? 'Pause' : 'Resume'}</button>
+          <button type="button" class="primary" disabled={!config} aria-disabled={Boolean(progress)} onClick={start}>
+            Start
+          </button>
+          <button type="button" disabled={!progress && state !== 'open'} onClick={pauseOrResume}>
+            {progress || state !== 'open' ? 'Pause' : 'Resume'}
+          </button>
           <div class="status">
             <progress aria-label="Progress" value={fraction} />
-            <span data-testid="status">{error && !progress ? 'A setting needs correcting: see the form.' : statusLine(run, state)}</span>
+            <span data-testid="status">
+              {error && !progress ? 'A setting needs correcting: see the form.' : statusLine(run, state)}
+            </span>
           </div>
         </div>
         <Problem message={run.error ?? (error?.key ? undefined : error?.message)} />
@@ -72,7 +93,9 @@ export function SimulateView({ settings, onChange, experiment: { config, error }
         {command && (
           <div class="command">
             <h2>The same from a terminal</h2>
-            <code data-testid="command">{command.split(/ (?=--)/).flatMap((part) => [<span key={part}>{part}</span>, ' '])}</code>
+            <code data-testid="command">
+              {command.split(/ (?=--)/).flatMap((part) => [<span key={part}>{part}</span>, ' '])}
+            </code>
             <CopyButton label="Copy the command" text={command} />
           </div>
         )}

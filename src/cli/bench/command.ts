@@ -11,7 +11,19 @@ import { designCode } from '../../simulate/design.js';
 import { findNoiseAxis } from '../../simulate/noise-points.js';
 import { decoderVariants, noisePoints, resolveConfig } from '../../simulate/resolve-config.js';
 import { pointJob } from '../../simulate/run.js';
-import { addCommand, codeFlags, decoderFlags, engineFlags, engineOptions, jsonFlag, noiseFlags, number, profileFlags, seedFlag, word } from '../flags.js';
+import {
+  addCommand,
+  codeFlags,
+  decoderFlags,
+  engineFlags,
+  engineOptions,
+  jsonFlag,
+  noiseFlags,
+  number,
+  profileFlags,
+  seedFlag,
+  word,
+} from '../flags.js';
 import { experimentOptions } from '../simulate.js';
 import { interruption, print, showProgress } from '../terminal.js';
 import { CASES, PEER_CASES, RATIOS } from './cases.js';
@@ -35,22 +47,38 @@ async function chooseCases({ cases, peer }: BenchFlags, command: Command): Promi
   const isCustom = Object.keys(custom).length > 0;
   const names = cases?.split(',') ?? (!isCustom ? Object.keys(CASES) : peer ? Object.keys(PEER_CASES) : []);
   const unknown = names.find((name) => !Object.hasOwn(CASES, name));
-  if (unknown !== undefined) throw new InputError(`there is no case "${unknown}": use ${Object.keys(CASES).join(', ')}`);
-  if (peer && !names.some((name) => name in PEER_CASES)) throw new InputError('--peer runs only the cases peer-4 and peer-1: add one to --cases');
+  if (unknown !== undefined)
+    throw new InputError(`there is no case "${unknown}": use ${Object.keys(CASES).join(', ')}`);
+  if (peer && !names.some((name) => name in PEER_CASES))
+    throw new InputError('--peer runs only the cases peer-4 and peer-1: add one to --cases');
   const chosen = names.map((name): [string, SimulationConfig] => [name, resolveConfig({ ...CASES[name], seed })]);
   if (isCustom) chosen.push(['', resolveConfig({ ...custom, seed, ...(!findNoiseAxis(custom) && { variance: 0.5 }) })]);
   return chosen;
 }
 
-async function prepareMeasurements(cases: [string, SimulationConfig][], backends: Backend[], batch?: number): Promise<Measurement[]> {
+async function prepareMeasurements(
+  cases: [string, SimulationConfig][],
+  backends: Backend[],
+  batch?: number,
+): Promise<Measurement[]> {
   const measurements: Measurement[] = [];
   for (const backend of backends) {
     for (const [name, config] of cases) {
       for (const { variance, channel } of noisePoints(config)) {
-        const code = await designCode(config, config.channel, variance, { backend: async () => backend, signal: interruption });
+        const code = await designCode(config, config.channel, variance, {
+          backend: async () => backend,
+          signal: interruption,
+        });
         for (const variant of decoderVariants(config)) {
           const job = { ...pointJob(config, code, channel, variant), frames: Infinity, errorLimit: Infinity };
-          measurements.push(new Measurement(name || `${decoderTitle(variant)} at ${Number(variance.toPrecision(3))}`, backend, job, batch));
+          measurements.push(
+            new Measurement(
+              name || `${decoderTitle(variant)} at ${Number(variance.toPrecision(3))}`,
+              backend,
+              job,
+              batch,
+            ),
+          );
         }
       }
     }
@@ -61,16 +89,26 @@ async function prepareMeasurements(cases: [string, SimulationConfig][], backends
 
 function ratiosOf(measurements: Measurement[], peerSpeeds: Map<string, number[]>): BenchReport['ratios'] {
   return ['cpu', 'gpu'].flatMap((backend) => {
-    const speedsOf = (name: string): number[] | undefined => measurements.find((one) => one.name === name && one.backend.info.kind === backend)?.speeds;
+    const speedsOf = (name: string): number[] | undefined =>
+      measurements.find((one) => one.name === name && one.backend.info.kind === backend)?.speeds;
     const pairs = [
-      ...[...peerSpeeds].map(([name, speeds]) => [`ours ÷ AFF3CT, ${PEER_CASES[name]}-iteration SCAN`, speedsOf(name), speeds] as const),
+      ...[...peerSpeeds].map(
+        ([name, speeds]) => [`ours ÷ AFF3CT, ${PEER_CASES[name]}-iteration SCAN`, speedsOf(name), speeds] as const,
+      ),
       ...RATIOS.map(([name, over, under]) => [name, speedsOf(over), speedsOf(under)] as const),
     ];
-    return pairs.flatMap(([name, over, under]) => (over && under ? [{ name, backend, ratio: spreadOf(over.map((speed, round) => speed / under[round])) }] : []));
+    return pairs.flatMap(([name, over, under]) =>
+      over && under ? [{ name, backend, ratio: spreadOf(over.map((speed, round) => speed / under[round])) }] : [],
+    );
   });
 }
 
-async function measureSpeed(flags: BenchFlags, cases: [string, SimulationConfig][], backends: Backend[], engine: EngineOptions): Promise<BenchReport> {
+async function measureSpeed(
+  flags: BenchFlags,
+  cases: [string, SimulationConfig][],
+  backends: Backend[],
+  engine: EngineOptions,
+): Promise<BenchReport> {
   const shape = { rounds: wholeNumber(1, 1000).default(5), seconds: numberIn(0.01, 3600).default(2) };
   const { rounds, seconds } = parseSettings(shape, { rounds: flags.rounds, seconds: flags.seconds });
   const threads = engine.workers ?? platform.cores();
@@ -108,8 +146,13 @@ async function measureSpeed(flags: BenchFlags, cases: [string, SimulationConfig]
   };
 }
 
-async function measureMemory(backend: string, { estimateOn, workers, browser }: EngineOptions): Promise<BenchReport['memoryGrowth'][number]> {
-  const engine = Object.entries({ backend, 'estimate-on': estimateOn, workers, browser }).flatMap(([name, value]) => (value ? [`--${name}`, String(value)] : []));
+async function measureMemory(
+  backend: string,
+  { estimateOn, workers, browser }: EngineOptions,
+): Promise<BenchReport['memoryGrowth'][number]> {
+  const engine = Object.entries({ backend, 'estimate-on': estimateOn, workers, browser }).flatMap(([name, value]) =>
+    value ? [`--${name}`, String(value)] : [],
+  );
   const peakAt = (frames: number): Promise<number> => {
     showProgress(0, `peak memory of ${frames} frames on the ${backend}`);
     return peakOfSimulation([...engine, '--variance', '0.5', '--frames', String(frames)]);
@@ -125,12 +168,14 @@ async function bench(flags: BenchFlags, command: Command): Promise<void> {
   const backends: Backend[] = [];
   let report: BenchReport;
   try {
-    for (const backend of engine.backend ? [engine.backend] : (['cpu', 'gpu'] as const)) backends.push(await openBackend({ ...engine, backend }));
+    for (const backend of engine.backend ? [engine.backend] : (['cpu', 'gpu'] as const))
+      backends.push(await openBackend({ ...engine, backend }));
     report = await measureSpeed(flags, cases, backends, engine);
   } finally {
     await Promise.all(backends.map((backend) => backend.close()));
   }
-  for (const { kind } of flags.memory ? report.backends : []) report.memoryGrowth.push(await measureMemory(kind, engine));
+  for (const { kind } of flags.memory ? report.backends : [])
+    report.memoryGrowth.push(await measureMemory(kind, engine));
   await print(flags.json ? formatJson(report) : formatBenchReport(report));
 }
 
@@ -145,6 +190,12 @@ export function addBenchCommand(program: Command): void {
       jsonFlag(),
     ],
     Engine: engineFlags(),
-    'A case of your own, in place of the standard ones': [...codeFlags(), ...noiseFlags(true), ...profileFlags(), ...decoderFlags(true), seedFlag()],
+    'A case of your own, in place of the standard ones': [
+      ...codeFlags(),
+      ...noiseFlags(true),
+      ...profileFlags(),
+      ...decoderFlags(true),
+      seedFlag(),
+    ],
   }).action(bench);
 }

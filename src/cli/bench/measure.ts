@@ -81,19 +81,30 @@ export class Measurement {
       wholeChain: speedOf(1),
       decoderAlone: busy > 0 ? speedOf(busy / (busy - costs.stages.draw)) : null,
       meanIterations: iterations / frames,
-      stageMicroseconds: Object.fromEntries(Object.entries(costs.stages).map(([stage, seconds]) => [stage, (1e6 * seconds) / frames])),
+      stageMicroseconds: Object.fromEntries(
+        Object.entries(costs.stages).map(([stage, seconds]) => [stage, (1e6 * seconds) / frames]),
+      ),
       hostMicrosecondsPerEstimate: costs.hostEstimates > 0 ? (1e6 * costs.hostSeconds) / costs.hostEstimates : null,
       gpuMemoryBytesPerFrame: isGpu ? stateBytesPerFrame(this.job, iterations / frames) : null,
       busBytesPerFrame: isGpu ? costs.busBytes / frames : null,
     };
   }
 
-  private async run(measureCosts: boolean): Promise<{ frames: number; iterations: number; costs: ReturnType<typeof emptyCosts> }> {
+  private async run(
+    measureCosts: boolean,
+  ): Promise<{ frames: number; iterations: number; costs: ReturnType<typeof emptyCosts> }> {
     const { backend, frames } = this;
     const [tally, costs] = [emptyTally(), emptyCosts()];
     const job = { ...this.job, first: (this.first += frames), frames, measureCosts };
     const batch = this.batch ?? Math.ceil(frames / backend.concurrency / (backend.info.kind === 'cpu' ? 4 : 1));
-    await countFrames({ backend, job, tally, batch, signal: interruption, onCounted: (part) => part.costs && addCosts(costs, part.costs) });
+    await countFrames({
+      backend,
+      job,
+      tally,
+      batch,
+      signal: interruption,
+      onCounted: (part) => part.costs && addCosts(costs, part.costs),
+    });
     return { ...tally, costs };
   }
 }

@@ -22,7 +22,9 @@ function readIfThere(path: string): string {
 /** The proportional set size of a process and all below it: shared pages count once. */
 function treeBytes(root: number): number {
   const parentOf = (pid: string): number => Number(/^PPid:\s*(\d+)/m.exec(readIfThere(`/proc/${pid}/status`))?.[1]);
-  const processes = readdirSync('/proc').filter((name) => /^\d+$/.test(name)).map((pid) => ({ pid: Number(pid), parent: parentOf(pid) }));
+  const processes = readdirSync('/proc')
+    .filter((name) => /^\d+$/.test(name))
+    .map((pid) => ({ pid: Number(pid), parent: parentOf(pid) }));
   const bytesOf = (pid: number): number => {
     const own = 1024 * Number(/^Pss:\s*(\d+)/m.exec(readIfThere(`/proc/${pid}/smaps_rollup`))?.[1] ?? 0);
     return processes.reduce((sum, child) => sum + (child.parent === pid ? bytesOf(child.pid) : 0), own);
@@ -41,10 +43,15 @@ export function checkMemoryCanBeSeen(): void {
 
 /** The peak of a fresh `simulate` with these flags, its browser included. */
 export async function peakOfSimulation(flags: string[]): Promise<number> {
-  const child = spawn(process.execPath, [packagePath('dist', 'node', 'cli.js'), 'simulate', ...flags], { stdio: 'ignore', signal: interruption });
+  const child = spawn(process.execPath, [packagePath('dist', 'node', 'cli.js'), 'simulate', ...flags], {
+    stdio: 'ignore',
+    signal: interruption,
+  });
   let peak = 0;
   const timer = setInterval(() => (peak = Math.max(peak, treeBytes(child.pid!))), POLL_MS);
-  const [code] = await once(child, 'exit').catch((error) => Promise.reject(interruption.reason ?? error)).finally(() => clearInterval(timer));
+  const [code] = await once(child, 'exit')
+    .catch((error) => Promise.reject(interruption.reason ?? error))
+    .finally(() => clearInterval(timer));
   if (code !== 0) throw new Error(`simulate ${flags.join(' ')} failed: run it alone to see why`);
   return peak;
 }

@@ -14,7 +14,9 @@ export async function measurePeer(path: string, iterations: number, threads: num
   const limits = { signal: interruption, timeout: 1000 * (seconds + GRACE_SECONDS) };
   const { stdout } = await promisify(execFile)(path, `${work} ${run}`.split(' '), limits).catch((error) => {
     interruption.throwIfAborted();
-    throw new InputError(`${path} did not run as AFF3CT (${error.code ?? error.signal}): point --peer at an aff3ct binary`);
+    throw new InputError(
+      `${path} did not run as AFF3CT (${error.code ?? error.signal}): point --peer at an aff3ct binary`,
+    );
   });
   // eslint-disable-next-line no-control-regex -- AFF3CT colours its table
   const rate = parseTrace(stdout.replace(/\x1b\[[\d;]*m/g, ''), `the output of ${path}`).points.at(-1)?.payloadRate;

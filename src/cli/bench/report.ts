@@ -16,17 +16,29 @@ export interface BenchReport {
   memoryGrowth: { backend: string; bytesAt1e5Frames: number; bytesAt1e6Frames: number; ratio: number }[];
 }
 
-const figure = (value: number | null | undefined): string => (typeof value !== 'number' ? '–' : value >= 1000 ? value.toFixed(0) : value.toPrecision(3));
-const spread = (value?: Spread): string => (value ? `${figure(value.median)} (${figure(value.min)}–${figure(value.max)})` : '–');
+const figure = (value: number | null | undefined): string =>
+  typeof value !== 'number' ? '–' : value >= 1000 ? value.toFixed(0) : value.toPrecision(3);
+const spread = (value?: Spread): string =>
+  value ? `${figure(value.median)} (${figure(value.min)}–${figure(value.max)})` : '–';
 const megabytes = (bytes: number): string => `${Math.round(bytes / 1e6)} MB`;
 
 function section(title: string, header: string[], rows: string[][]): string {
   return rows.length > 0 ? `\n${title}\n${table([header, ...rows])}` : '';
 }
 
-export function formatBenchReport({ machine, backends, rounds, cases, peer, ratios, peakMemory, memoryGrowth }: BenchReport): string {
+export function formatBenchReport({
+  machine,
+  backends,
+  rounds,
+  cases,
+  peer,
+  ratios,
+  peakMemory,
+  memoryGrowth,
+}: BenchReport): string {
   const stages = [...new Set(cases.flatMap((one) => Object.keys(one.stageMicroseconds)))];
-  const rowsOf = (cells: (one: CaseReport) => string[]): string[][] => cases.map((one) => [one.case, one.backend, ...cells(one)]);
+  const rowsOf = (cells: (one: CaseReport) => string[]): string[][] =>
+    cases.map((one) => [one.case, one.backend, ...cells(one)]);
   const speeds = rowsOf(({ wholeChain, decoderAlone, meanIterations }) => [
     ...[wholeChain, decoderAlone].flatMap((speed) => [spread(speed?.framesPerSecond), spread(speed?.payloadMbps)]),
     meanIterations.toFixed(2),
@@ -34,18 +46,35 @@ export function formatBenchReport({ machine, backends, rounds, cases, peer, rati
   const peerSpeeds = peer.map((one) => [one.case, 'AFF3CT', spread(one.framesPerSecond), '–', '–', '–', '–']);
   return [
     `${backends.map(describeBackend).join('\n')}\n${machine.threads} threads of ${machine.processor}, Node ${machine.node}\n`,
-    section(`Speed: median (least–most) of ${rounds} rounds after warm-up`, ['case', 'on', 'whole chain, frames/s', 'payload Mb/s', 'decoder alone, frames/s', 'payload Mb/s', 'iter.'], [...speeds, ...peerSpeeds]),
-    section('Time by stage: µs a frame, of the GPU or of one CPU thread', ['case', 'on', ...stages], rowsOf((one) => stages.map((stage) => figure(one.stageMicroseconds[stage])))),
+    section(
+      `Speed: median (least–most) of ${rounds} rounds after warm-up`,
+      ['case', 'on', 'whole chain, frames/s', 'payload Mb/s', 'decoder alone, frames/s', 'payload Mb/s', 'iter.'],
+      [...speeds, ...peerSpeeds],
+    ),
+    section(
+      'Time by stage: µs a frame, of the GPU or of one CPU thread',
+      ['case', 'on', ...stages],
+      rowsOf((one) => stages.map((stage) => figure(one.stageMicroseconds[stage]))),
+    ),
     section(
       'Host time and traffic; GPU memory is counted from the schedule',
       ['case', 'on', 'host µs an estimate', 'GPU memory, bytes a frame', 'bus, bytes a frame'],
       rowsOf((one) => [one.hostMicrosecondsPerEstimate, one.gpuMemoryBytesPerFrame, one.busBytesPerFrame].map(figure)),
     ),
-    section('Ratios, whole chain', ['ratio', 'on', 'median (least–most)'], ratios.map(({ name, backend, ratio }) => [name, backend, spread(ratio)])),
+    section(
+      'Ratios, whole chain',
+      ['ratio', 'on', 'median (least–most)'],
+      ratios.map(({ name, backend, ratio }) => [name, backend, spread(ratio)]),
+    ),
     section(
       'Peak memory of simulate, with its browser',
       ['on', '10^5 frames', '10^6 frames', 'ratio'],
-      memoryGrowth.map((one) => [one.backend, megabytes(one.bytesAt1e5Frames), megabytes(one.bytesAt1e6Frames), one.ratio.toFixed(2)]),
+      memoryGrowth.map((one) => [
+        one.backend,
+        megabytes(one.bytesAt1e5Frames),
+        megabytes(one.bytesAt1e6Frames),
+        one.ratio.toFixed(2),
+      ]),
     ),
     `\nPeak memory of this benchmark: ${megabytes(peakMemory.bytes)}, ${peakMemory.includesBrowser ? 'with' : 'without'} the browser\n`,
   ].join('');
