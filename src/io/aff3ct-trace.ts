@@ -31,8 +31,10 @@ const cellsOf = (line: string): string[] =>
 export function parseTrace(text: string, name: string): Trace {
   const trace: Trace = { points: [] };
   let legend: string[] | undefined;
+  // eslint-disable-next-line no-control-regex -- AFF3CT colours its table
+  const plain = text.replace(/\x1b\[[\d;]*[mK]/g, '');
   // A live row is written over and over, each time after a carriage return; only its last state counts.
-  splitLines(text).forEach((line, index) => {
+  splitLines(plain).forEach((line, index) => {
     if (line.startsWith('title=')) trace.title = line.slice('title='.length).trim() || undefined;
     if (line.trimStart().startsWith('#') && cellsOf(line).includes('FRA')) legend = cellsOf(line);
     if (!legend || line.trimStart().startsWith('#') || !line.includes('|') || line.trimEnd().endsWith('*')) return;

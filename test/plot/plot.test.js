@@ -48,3 +48,8 @@ test('an exported trace reads back as the same curve', () => {
   expect(points[0].at.ebn0).toBeCloseTo(expected.ebn0Db, 3);
   expect(points[0].rates.fer).toEqual({ value: expected.fer, interval: expected.ferInterval });
 });
+
+test('a trace copied from a terminal is read through its colours', () => {
+  const [{ points }] = parseCurves('# \x1b[1mEb/N0\x1b[0m || FRA | FE | BER\n\x1b[32m 1.5\x1b[0m || 200 | 5 | 1e-3\n', 'log');
+  expect([points[0].at.ebn0, points[0].rates.fer.value]).toEqual([1.5, 0.025]);
+});

@@ -18,8 +18,7 @@ export async function measurePeer(path: string, iterations: number, threads: num
       `${path} did not run as AFF3CT (${error.code ?? error.signal}): point --peer at an aff3ct binary`,
     );
   });
-  // eslint-disable-next-line no-control-regex -- AFF3CT colours its table
-  const rate = parseTrace(stdout.replace(/\x1b\[[\d;]*m/g, ''), `the output of ${path}`).points.at(-1)?.payloadRate;
+  const rate = parseTrace(stdout, `the output of ${path}`).points.at(-1)?.payloadRate;
   if (!rate) throw new InputError(`${path} printed no throughput: point --peer at AFF3CT 3`);
   return (rate * 1e6) / PAYLOAD_BITS;
 }
