@@ -50,6 +50,9 @@ test('an exported trace reads back as the same curve', () => {
 });
 
 test('a trace copied from a terminal is read through its colours', () => {
-  const [{ points }] = parseCurves('# \x1b[1mEb/N0\x1b[0m || FRA | FE | BER\n\x1b[32m 1.5\x1b[0m || 200 | 5 | 1e-3\n', 'log');
+  const [{ points }] = parseCurves(
+    '# \x1b[1mEb/N0\x1b[0m || FRA | FE | BER\n\x1b[32m 1.5\x1b[0m || 200 | 5 | 1e-3\n',
+    'log',
+  );
   expect([points[0].at.ebn0, points[0].rates.fer.value]).toEqual([1.5, 0.025]);
 });

@@ -1,0 +1,83 @@
+// Uses the package as another project would. It needs the npm registry, and the git URL gives the last commit.
+import { readdirSync } from 'node:fs';
+import { pathToFileURL } from 'node:url';
+import { chromium } from 'playwright-core';
+import { expect, onTestFinished, test } from 'vitest';
+import { browserFlags, findBrowser } from '../../src/node/find-browser.ts';
+import { ROOT, start, succeed, workspace } from '../support/cli.js';
+
+const PROGRAM = `
+import { createDecoder, encode, makeCode, transmit, type Decoded, type PolarCode } from 'w2scan';
+
+const code: PolarCode = await makeCode({ n: 64, k: 8 });
+const { samples } = await transmit(code, encode(code, [1, 0, 1, 1, 0, 0, 1, 0]), { variance: 0.3, backend: 'cpu' });
+const decoder = await createDecoder(code, { backend: 'gpu' });
+const decoded: Decoded = await decoder.decode(samples, { track: true });
+await decoder.close();
+// @ts-expect-error: the types must know the decoders' names
+export const wrong = () => createDecoder(code, { decoder: 'viterbi' });
+console.log(decoder.backend.kind, decoded.messages.join(''));
+`;
+const STRICT = '--strict --target es2022 --lib es2023,dom';
+
+// npm hands its own settings down to scripts, and they name this checkout.
+const env = Object.fromEntries(
+  Object.entries(process.env).filter(([name]) => !/^npm_(config_local_prefix|package_|lifecycle_)/.test(name)),
+);
+
+async function tarball({ folder, path }) {
+  await succeed(start('npm', ['pack', '--pack-destination', folder], { cwd: ROOT, env }));
+  return path(readdirSync(folder).find((name) => name.endsWith('.tgz')));
+}
+
+/** What the page logs first, when Vite serves it in this mode. */
+async function loggedByPage(folder, mode) {
+  const server = start('node_modules/.bin/vite', [mode, '--host', '127.0.0.1', '--port', '0'], {
+    cwd: folder,
+    env: { ...env, NO_COLOR: '1' },
+  });
+  const browser = await chromium.launch({ executablePath: await findBrowser(), args: browserFlags(false) });
+  onTestFinished(() => Promise.all([browser.close(), server.kill()]));
+  const url = await new Promise((resolve) =>
+    server.stdout.on('data', (text) => /http:\S+/.test(text) && resolve(/http:\S+/.exec(text)[0])),
+  );
+  const page = await browser.newPage();
+  const logged = new Promise((resolve, reject) => {
+    page.on('pageerror', reject).on('console', (message) => message.type() === 'log' && resolve(message.text()));
+  });
+  await page.goto(url);
+  return logged;
+}
+
+test.each([
+  ['a tarball', tarball],
+  ['a git URL', () => `git+${pathToFileURL(ROOT)}`],
+])('installed from %s, the command, the types and a Vite app work', { timeout: 600_000 }, async (_, locate) => {
+  const project = workspace();
+  const { folder, write } = project;
+  const run = async (line, input) => {
+    const [command, ...args] = line.split(' ');
+    return (await succeed(start(command, args, { cwd: folder, env, input }))).stdout;
+  };
+  write('package.json', '{ "type": "module", "private": true }');
+  await succeed(start('npm', ['install', await locate(project), 'typescript', 'vite'], { cwd: folder, env }));
+
+  for (const backend of ['cpu', 'gpu']) {
+    const results = JSON.parse(
+      await run(`npx w2scan simulate --n 64 --variance 0.8 --frames 500 --json --backend ${backend}`),
+    );
+    expect([results.backend.kind, results.points[0].frames]).toEqual([backend, 500]);
+    expect(results.points[0].frameErrors).toBeGreaterThan(20);
+    expect(await run(`npx w2scan decode - --n 8 --backend ${backend}`, '-1,1,-1,1,1,0.2,1,-1\n')).toBe('1,0,1,1\n');
+  }
+
+  write('main.ts', PROGRAM);
+  await run(`npx tsc main.ts ${STRICT} --module esnext --moduleResolution bundler --noEmit`);
+  await run(`npx tsc main.ts ${STRICT} --module nodenext --outDir compiled`);
+  expect(await run('node compiled/main.js')).toBe('gpu 10110010\n');
+
+  write('index.html', '<script type="module" src="/main.ts"></script>');
+  expect(await loggedByPage(folder, 'dev')).toBe('gpu 10110010');
+  await run('npx vite build');
+  expect(await loggedByPage(folder, 'preview')).toBe('gpu 10110010');
+});
