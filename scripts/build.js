@@ -1,6 +1,6 @@
 // Builds the package into dist/. With --embedded, only the two modules in build/ that the source imports.
 import { execFileSync } from 'node:child_process';
-import { chmodSync, mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { appendFileSync, chmodSync, mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { fileURLToPath } from 'node:url';
 import asc from 'assemblyscript/asc';
@@ -55,8 +55,7 @@ if (!process.argv.includes('--embedded')) {
     await build({ configFile: 'vite.config.ts', logLevel: 'warn' });
     const tsc = createRequire(import.meta.url).resolve('typescript/bin/tsc');
     execFileSync(process.execPath, [tsc, '-p', 'tsconfig.types.json'], { stdio: 'inherit' });
-    // Users get WebGPU's types with ours, whether or not their TypeScript has them built in.
-    const types = 'dist/types/index.d.ts';
-    writeFileSync(types, `/// <reference types="@webgpu/types" />\n${readFileSync(types, 'utf8')}`);
+    // Newer TypeScript has WebGPU's types built in, and they clash with @webgpu/types. These merge with either, or stand in.
+    appendFileSync('dist/types/index.d.ts', 'declare global {\n  interface GPU {}\n  interface GPUDevice {}\n}\n');
   }
 }

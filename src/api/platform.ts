@@ -1,6 +1,5 @@
-import type { Backend } from '../backend/backend.js';
+import type { Backend, EstimateOn } from '../backend/backend.js';
 import type { SpawnThread } from '../cpu/worker-pool.js';
-import type { EstimateOn } from '../gpu/plan.js';
 
 export interface BrowserRequest {
   browser?: string;

@@ -12,6 +12,9 @@ export interface BackendInfo {
   chosenBecause?: string;
 }
 
+/** Where the GPU back end solves W²SCAN's QP. */
+export type EstimateOn = 'host' | 'gpu';
+
 /** Frames `first`, `first + stride`, … of the endless sequence that `seed` defines. */
 export interface FrameSelection {
   seed: number;

@@ -5,6 +5,7 @@ import type {
   Costs,
   DecodedFrames,
   DecodeJob,
+  EstimateOn,
   SendJob,
   SentFrames,
   SimulateJob,
@@ -24,7 +25,7 @@ import { describeAdapter, tuningFor } from './adapter.js';
 import { Batch, decoderKernels } from './batch.js';
 import type { KernelName } from './kernels.js';
 import { Pipelines } from './pipelines.js';
-import { Plan, type EstimateOn } from './plan.js';
+import { Plan } from './plan.js';
 import { downloadDecoded, downloadSent, uploadBits, uploadValues } from './transfers.js';
 import { OutOfMemoryError, Workspace } from './workspace.js';
 

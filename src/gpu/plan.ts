@@ -1,3 +1,4 @@
+import type { EstimateOn } from '../backend/backend.js';
 import { buildCodeTables, type CodeTables } from '../backend/code-tables.js';
 import { DECODERS, tracksNoise, type DecoderSettings } from '../backend/decoders.js';
 import { Outcome } from '../backend/tally.js';
@@ -10,8 +11,6 @@ import { DECISION_LLR, HMM_LEVELS, HMM_MEAN_STATE, HMM_REDRAW } from '../estimat
 import type { Tuning } from './adapter.js';
 import type { KernelName, Variant } from './kernels.js';
 import type { Params } from './params.js';
-
-export type EstimateOn = 'host' | 'gpu';
 
 /** A frame's mix of boxes, in words after its packed bits, as in shaders/boxes.wgsl. */
 export const Mix = { halfWindow: 0, count: 2, boxes: 3, weights: 3 + MAX_BOXES, words: 3 + 2 * MAX_BOXES } as const;

@@ -60,7 +60,12 @@ test.each([
     return (await succeed(start(command, args, { cwd: folder, env, input }))).stdout;
   };
   write('package.json', '{ "type": "module", "private": true }');
-  await succeed(start('npm', ['install', await locate(project), 'typescript', 'vite'], { cwd: folder, env }));
+  await succeed(
+    start('npm', ['install', await locate(project), 'typescript', 'old-typescript@npm:typescript@5.4', 'vite'], {
+      cwd: folder,
+      env,
+    }),
+  );
 
   for (const backend of ['cpu', 'gpu']) {
     const results = JSON.parse(
@@ -72,8 +77,11 @@ test.each([
   }
 
   write('main.ts', PROGRAM);
-  await run(`npx tsc main.ts ${STRICT} --module esnext --moduleResolution bundler --noEmit`);
-  await run(`npx tsc main.ts ${STRICT} --module nodenext --outDir compiled`);
+  // Only the newer of the two compilers knows WebGPU by itself.
+  await run(
+    `node node_modules/old-typescript/bin/tsc main.ts ${STRICT} --module esnext --moduleResolution bundler --noEmit`,
+  );
+  await run(`node node_modules/typescript/bin/tsc main.ts ${STRICT} --module nodenext --outDir compiled`);
   expect(await run('node compiled/main.js')).toBe('gpu 10110010\n');
 
   write('index.html', '<script type="module" src="/main.ts"></script>');
