@@ -61,7 +61,7 @@ export function splitEngineOptions<Options extends EngineOptions>(
   return [parseSettings(ENGINE_SHAPE, engine), rest as Omit<Options, keyof EngineOptions>];
 }
 
-/** The GPU back end on a new device of this thread, or null if there is no adapter. */
+/** @internal The GPU back end on a new device of this thread, or null if there is no adapter. */
 export async function openLocalGpu(gpu: GPU, { estimateOn, workers }: BrowserRequest): Promise<Backend | null> {
   const device = await requestDevice(gpu);
   return (
