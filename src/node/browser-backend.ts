@@ -4,6 +4,7 @@ import type { Backend } from '../backend/backend.js';
 import { DeviceLostError, messageOf } from '../errors.js';
 import { codec, type RunnerCall, type RunnerReply, type RunnerWindow } from '../runner/protocol.js';
 import { browserFlags, findBrowser, mayHaveHardwareGpu } from './find-browser.js';
+import { Parcels } from './parcels.js';
 import { packagePath, serveFolder } from './static-server.js';
 
 const firstLine = (error: unknown): string =>
@@ -11,12 +12,25 @@ const firstLine = (error: unknown): string =>
     .split('\n')[0]
     .replace(/^\w+\.\w+: /, '');
 
-async function call<Result>(page: Page, request: RunnerCall): Promise<Result> {
-  const encoded = Buffer.from(codec.encode(request)).toString('base64');
-  const answer = await page
-    .evaluate((text) => (window as unknown as RunnerWindow).w2scanCall(text), encoded)
-    .catch((error) => Promise.reject(new DeviceLostError(`the browser was lost (${firstLine(error)})`)));
-  const reply: RunnerReply = codec.decode(Buffer.from(answer, 'base64'));
+async function throughPipe(page: Page, request: Uint8Array): Promise<Buffer> {
+  const encoded = Buffer.from(request).toString('base64');
+  const answer = await page.evaluate((text) => (window as unknown as RunnerWindow).w2scanCall(text), encoded);
+  return Buffer.from(answer, 'base64');
+}
+
+function asParcel(page: Page, parcels: Parcels, request: Uint8Array): Promise<Buffer> {
+  return parcels.exchange(request, (address) =>
+    page.evaluate((path) => (window as unknown as RunnerWindow).w2scanCollect(path), address),
+  );
+}
+
+/** Calls that carry frames are given `parcels`. */
+async function call<Result>(page: Page, request: RunnerCall, parcels?: Parcels): Promise<Result> {
+  const encoded = codec.encode(request);
+  const answer = await (parcels ? asParcel(page, parcels, encoded) : throughPipe(page, encoded)).catch((error) =>
+    Promise.reject(new DeviceLostError(`the browser was lost (${firstLine(error)})`)),
+  );
+  const reply: RunnerReply = codec.decode(answer);
   if ('result' in reply) return reply.result as Result;
   throw reply.deviceLost ? new DeviceLostError(reply.error) : new Error(reply.error);
 }
@@ -34,25 +48,28 @@ async function launch(executablePath: string, hardware: boolean): Promise<Browse
 
 /** Null if this browser has no WebGPU adapter. */
 async function connect(executablePath: string, hardware: boolean, request: BrowserRequest): Promise<Backend | null> {
-  const browser = await launch(executablePath, hardware);
+  const parcels = new Parcels();
+  const server = await serveFolder(packagePath('dist', 'runner'), 0, parcels);
+  let browser: Browser | undefined;
+  const close = async (): Promise<void> => void (await Promise.all([browser?.close(), server.close()]));
   let opened: Pick<Backend, 'info' | 'concurrency'> | null = null;
   try {
+    browser = await launch(executablePath, hardware);
     const page = await browser.newPage();
-    const server = await serveFolder(packagePath('dist', 'runner'));
-    await page.goto(server.url).finally(() => server.close());
+    await page.goto(server.url);
     opened = await call(page, { method: 'open', job: request });
     return (
       opened && {
         ...opened,
         simulate: (job) => call(page, { method: 'simulate', job }),
-        send: (job) => call(page, { method: 'send', job }),
-        decode: (job) => call(page, { method: 'decode', job }),
+        send: (job) => call(page, { method: 'send', job }, parcels),
+        decode: (job) => call(page, { method: 'decode', job }, parcels),
         sumBitErrors: (job) => call(page, { method: 'sumBitErrors', job }),
-        close: () => browser.close(),
+        close,
       }
     );
   } finally {
-    if (!opened) await browser.close();
+    if (!opened) await close();
   }
 }
 

@@ -3,6 +3,7 @@ import { createServer } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import { dirname, extname, join, relative, sep } from 'node:path';
 import { fileURLToPath } from 'node:url';
+import type { Parcels } from './parcels.js';
 
 const LOOPBACK = '127.0.0.1';
 const TYPES: Record<string, string> = {
@@ -32,16 +33,18 @@ function readSite(folder: string): Map<string, Buffer> {
 }
 
 /**
- * Serves one built folder on loopback. The files are read once, up front, so no request reaches the file system,
- * and it takes no input: work and results travel over the private pipe to the browser that was launched.
+ * Serves one built folder on loopback. The files are read once, up front, so no request reaches the file system.
+ * It takes no input, except the replies that `parcels` is waiting for.
  */
-export async function serveFolder(folder: string, port = 0): Promise<StaticServer> {
+export async function serveFolder(folder: string, port = 0, parcels?: Parcels): Promise<StaticServer> {
   const files = readSite(folder);
-  const server = createServer(({ method, url = '', headers }, response) => {
+  const server = createServer((request, response) => {
+    const { method, url = '', headers } = request;
     const path = url.split('?')[0].replace(/\/$/, '/index.html');
     const body = files.get(path);
     // Another name for this address is a web page that has rebound its own domain.
     const isLocal = /^(127\.0\.0\.1|localhost)(:\d+)?$/.test(headers.host ?? '');
+    if (isLocal && parcels?.answer(request, response)) return;
     const status = !isLocal ? 403 : method !== 'GET' && method !== 'HEAD' ? 405 : body ? 200 : 404;
     const type = (status === 200 && TYPES[extname(path)]) || 'text/plain; charset=utf-8';
     response.writeHead(status, {

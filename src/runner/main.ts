@@ -27,10 +27,20 @@ function toBase64(bytes: Uint8Array): string {
   return btoa(binary);
 }
 
-(window as unknown as RunnerWindow).w2scanCall = async (request) => {
-  const reply = await answer(codec.decode(fromBase64(request))).then(
+async function reply(request: Uint8Array): Promise<Uint8Array<ArrayBuffer>> {
+  const outcome = await answer(codec.decode(request)).then(
     (result): RunnerReply => ({ result }),
     (error): RunnerReply => ({ error: messageOf(error), deviceLost: error instanceof DeviceLostError }),
   );
-  return toBase64(codec.encode(reply));
+  return codec.encode(outcome) as Uint8Array<ArrayBuffer>;
+}
+
+const runner: RunnerWindow = {
+  w2scanCall: async (request) => toBase64(await reply(fromBase64(request))),
+  async w2scanCollect(path) {
+    const request = new Uint8Array(await (await fetch(path)).arrayBuffer());
+    // Chrome would copy any body but a Blob to Playwright as well.
+    await fetch(path, { method: 'POST', body: new Blob([await reply(request)]) });
+  },
 };
+Object.assign(window, runner);
