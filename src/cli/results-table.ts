@@ -1,19 +1,49 @@
 import type { SimulationConfig } from '../simulate/config.js';
-import { formatDuration, resultColumns, type Column } from '../simulate/format.js';
+import {
+  DECODER_COLUMN,
+  formatDuration,
+  measuredColumns,
+  noiseColumns,
+  resultColumns,
+  type Column,
+} from '../simulate/format.js';
 import type { Progress } from '../simulate/progress.js';
 import type { ResultPoint, Results } from '../simulate/results.js';
 import { note, showProgress, tableRow } from './terminal.js';
 
+interface Layout {
+  columns: Column[];
+  /** Shown once for each noise level, on a line above its rows. */
+  heading: Column[];
+  /** Spaces between columns, beyond the one that always stands. */
+  padding: number;
+}
+
+/** The roomiest layout whose rows do not wrap. */
+function chooseLayout(isBsc: boolean, terminalWidth: number): Layout {
+  const [heading, columns] = [noiseColumns(isBsc), [DECODER_COLUMN, ...measuredColumns()]];
+  const narrowest = { columns: columns.filter(({ title }) => title !== 'errors'), heading, padding: 0 };
+  const fits = ({ columns, padding }: Layout): boolean =>
+    columns.reduce((sum, { width }) => sum + width + padding + 1, 0) <= terminalWidth;
+  const roomier = [
+    { columns: resultColumns(isBsc), heading: [], padding: 1 },
+    { columns, heading, padding: 1 },
+  ];
+  return roomier.find(fits) ?? narrowest;
+}
+
 /** Writes each row once its point is finished, and shows the row under way above the progress bar. */
 export class ResultsTable {
-  private readonly columns: Column[];
+  private readonly layout: Layout;
   private written = -1;
+  private lastHeading = '';
 
   constructor(
     config: SimulationConfig,
     private readonly write: (text: string) => Promise<void>,
+    terminalWidth?: number,
   ) {
-    this.columns = resultColumns(config.channel === 'bsc');
+    this.layout = chooseLayout(config.channel === 'bsc', terminalWidth || Infinity);
   }
 
   async update({ results: { points }, point, constructing, fraction, secondsLeft }: Progress): Promise<void> {
@@ -21,7 +51,8 @@ export class ResultsTable {
     const left = secondsLeft === null ? '' : `about ${formatDuration(secondsLeft)} left`;
     if (constructing !== undefined)
       showProgress(constructing, `constructing the code for variance ${points[point].variance}`);
-    else showProgress(fraction, left, points[point].done ? undefined : this.row(points[point]));
+    else if (points[point].done) showProgress(fraction, left);
+    else showProgress(fraction, left, this.newHeading(points[point]) + this.row(points[point]));
   }
 
   async finish({ points }: Results): Promise<void> {
@@ -30,25 +61,35 @@ export class ResultsTable {
     if (failures > 0) note(`${failures} QP solves failed and used the box window instead`);
   }
 
-  private line(cells: string[]): string {
+  private line(cellOf: (column: Column) => string): string {
+    const { columns, padding } = this.layout;
     return tableRow(
-      cells,
-      this.columns.map(({ width }) => width + 1),
+      columns.map(cellOf),
+      columns.map(({ width }) => width + padding),
     );
   }
 
   private row(point: ResultPoint): string {
-    return this.line(this.columns.map((column) => column.cell(point)));
+    return this.line((column) => column.cell(point));
+  }
+
+  /** The line that must stand above this point's row, or nothing if it already does. */
+  private newHeading(point: ResultPoint): string {
+    const text = this.layout.heading.map((column) => `${column.title} ${column.cell(point)}`).join(', ');
+    const heading = text && `${text}\n`;
+    return heading === this.lastHeading ? '' : heading;
   }
 
   private async writeRows(points: ResultPoint[], isReady: (point: ResultPoint) => boolean): Promise<void> {
-    if (this.written < 0) await this.write(`${this.line(this.columns.map(({ title }) => title))}\n`);
+    if (this.written < 0) await this.write(`${this.line(({ title }) => title)}\n`);
     for (
       this.written = Math.max(0, this.written);
       this.written < points.length && isReady(points[this.written]);
       this.written++
     ) {
-      await this.write(`${this.row(points[this.written])}\n`);
+      const heading = this.newHeading(points[this.written]);
+      if (heading) this.lastHeading = heading;
+      await this.write(`${heading}${this.row(points[this.written])}\n`);
     }
   }
 }

@@ -73,7 +73,9 @@ export async function runSimulation(command: Command, options: ExperimentOptions
   const asked = resolveConfig(completeOptions({ ...options, ...(flags.shard && { shard: flags.shard }) }, saved));
   const config = saved ? extendConfig(saved, asked, out) : asked;
   const engine = engineOptions(command);
-  const table = new ResultsTable(config, flags.json ? async (text) => note(text.trimEnd()) : print);
+  const table = flags.json
+    ? new ResultsTable(config, async (text) => note(text.trimEnd()), process.stderr.columns)
+    : new ResultsTable(config, print, process.stdout.columns);
   let latest: Results | undefined;
   let nextSave = 0;
 

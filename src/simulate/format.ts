@@ -23,7 +23,20 @@ export interface Column {
   cell(point: ResultPoint): string;
 }
 
-export function resultColumns(isBsc: boolean): Column[] {
+export const DECODER_COLUMN: Column = { title: 'decoder', width: 10, cell: decoderTitle };
+
+/** What all decoders at a point share. */
+export function noiseColumns(isBsc: boolean): Column[] {
+  return [
+    { title: isBsc ? 'ε̄' : 'σ̄²', width: 7, cell: (point) => level(point.crossover ?? point.variance) },
+    { title: 'Eb/N0', width: 6, cell: (point) => decibels(point.ebn0Db) },
+    { title: 'Es/N0', width: 6, cell: (point) => decibels(point.esn0Db) },
+    { title: 'Ĉ', width: 6, cell: (point) => point.capacityKnownState.toFixed(4) },
+    { title: 'C̄', width: 6, cell: (point) => point.capacityMeanState.toFixed(4) },
+  ];
+}
+
+export function measuredColumns(): Column[] {
   const measured: Column[] = [
     { title: 'frames', width: 9, cell: (point) => String(point.frames) },
     { title: 'errors', width: 6, cell: (point) => String(point.frameErrors) },
@@ -42,18 +55,11 @@ export function resultColumns(isBsc: boolean): Column[] {
       cell: (point) => (point.seconds > 0 ? String(Math.round(point.frames / point.seconds)) : '–'),
     },
   ];
-  return [
-    { title: 'decoder', width: 10, cell: decoderTitle },
-    { title: isBsc ? 'ε̄' : 'σ̄²', width: 7, cell: (point) => level(point.crossover ?? point.variance) },
-    { title: 'Eb/N0', width: 6, cell: (point) => decibels(point.ebn0Db) },
-    { title: 'Es/N0', width: 6, cell: (point) => decibels(point.esn0Db) },
-    { title: 'Ĉ', width: 6, cell: (point) => point.capacityKnownState.toFixed(4) },
-    { title: 'C̄', width: 6, cell: (point) => point.capacityMeanState.toFixed(4) },
-    ...measured.map((column) => ({
-      ...column,
-      cell: (point: ResultPoint) => (point.frames > 0 ? column.cell(point) : '–'),
-    })),
-  ];
+  return measured.map((column) => ({ ...column, cell: (point) => (point.frames > 0 ? column.cell(point) : '–') }));
+}
+
+export function resultColumns(isBsc: boolean): Column[] {
+  return [DECODER_COLUMN, ...noiseColumns(isBsc), ...measuredColumns()];
 }
 
 export function formatDuration(seconds: number): string {
