@@ -19,7 +19,7 @@ export { DeviceLostError, InputError } from './errors.js';
 export { estimateVariance } from './estimate/starting-variance.js';
 export { windowErrors } from './estimate/window-estimator.js';
 export { mergeResults, type Merged, type NamedResults } from './simulate/combine.js';
-export type { Comparison } from './simulate/compare.js';
+export type { Comparison, PairedCounts } from './simulate/compare.js';
 export type { SimulationConfig } from './simulate/config.js';
 export { informationSetFromOrder } from './simulate/design.js';
 export type { ChannelOptions, CodeOptions, ExperimentOptions, NoiseOptions } from './simulate/options.js';

@@ -46,6 +46,12 @@ export interface Costs {
   busBytes: number;
 }
 
+export interface Failure {
+  frame: number;
+  bitErrors: number;
+  passed: boolean;
+}
+
 export interface Tally {
   frames: number;
   frameErrors: number;
@@ -56,8 +62,8 @@ export interface Tally {
   falsePositives: number;
   iterations: number;
   qpFailures: number;
-  /** Indices of the frames in error, if asked for. */
-  failures?: number[];
+  /** The frames in error, if asked for. */
+  failures?: Failure[];
   costs?: Costs;
 }
 

@@ -39,7 +39,11 @@ export function tallyOutcomes(outcomes: Uint32Array, job: SimulateJob): Tally {
     tally.bitErrors += outcomes[at + Outcome.bitErrors];
     tally.squaredBitErrors += outcomes[at + Outcome.bitErrors] ** 2;
     tally.falsePositives += outcomes[at + Outcome.passed];
-    tally.failures?.push(job.first + tally.frames * job.stride);
+    tally.failures?.push({
+      frame: job.first + tally.frames * job.stride,
+      bitErrors: outcomes[at + Outcome.bitErrors],
+      passed: outcomes[at + Outcome.passed] === 1,
+    });
   }
   return tally;
 }

@@ -3,9 +3,11 @@ import { describeBackend, withBackend } from '../api/open-backend.js';
 import { compare } from '../api/simulate.js';
 import { decoderTitle } from '../backend/decoders.js';
 import { formatJson, parseResults } from '../io/documents.js';
+import type { Comparison, PairedCounts } from '../simulate/compare.js';
 import { resolveConfig } from '../simulate/resolve-config.js';
 import {
   addCommand,
+  choice,
   codeFlags,
   decoderFlags,
   engineFlags,
@@ -23,6 +25,38 @@ import { interruption, note, print, table } from './terminal.js';
 
 const DEFAULT_FRAMES = 100_000;
 
+type Metric = 'fer' | 'ber' | 'fpr';
+
+const pCell = (pValue: number): string => (pValue < 1e-300 ? '<1e-300' : pValue.toPrecision(2));
+const pairedCells = ({ both, onlyFirst, onlySecond, pValue }: PairedCounts): string[] => [
+  ...[both, onlyFirst, onlySecond].map(String),
+  pCell(pValue),
+];
+
+const COLUMNS: Record<Metric, { titles: string[]; cells: (comparison: Comparison) => string[] }> = {
+  fer: { titles: ['both lost', 'only A lost', 'only B lost', 'p (McNemar)'], cells: pairedCells },
+  ber: {
+    titles: ["A's bit errors", "B's bit errors", 'p (paired z)'],
+    cells: ({ bitErrors }) => [String(bitErrors.first), String(bitErrors.second), pCell(bitErrors.pValue)],
+  },
+  fpr: {
+    titles: ['both fooled', 'only A fooled', 'only B fooled', 'p (McNemar)'],
+    cells: ({ falsePositives }) => (falsePositives ? pairedCells(falsePositives) : ['–', '–', '–', '–']),
+  },
+};
+
+function comparisonTable(comparisons: Comparison[], metric: Metric): string {
+  const { titles, cells } = COLUMNS[metric];
+  const rows = comparisons.map((comparison) => [
+    String(Number(comparison.variance.toPrecision(4))),
+    decoderTitle(comparison.first),
+    decoderTitle(comparison.second),
+    String(comparison.frames),
+    ...cells(comparison),
+  ]);
+  return table([['variance', 'A', 'B', 'frames', ...titles], ...rows]);
+}
+
 export function addCompareCommand(program: Command): void {
   addCommand(
     program,
@@ -33,31 +67,24 @@ export function addCompareCommand(program: Command): void {
       Channel: [...noiseFlags(true), ...profileFlags()],
       Decoder: [...decoderFlags(true), mismatchFlag()],
       Engine: engineFlags(),
-      Run: [seedFlag(), framesFlag(), jsonFlag()],
+      Run: [
+        seedFlag(),
+        framesFlag(),
+        choice('--metric <name>', 'what the table compares (default fer)', Object.keys(COLUMNS)),
+        jsonFlag(),
+      ],
     },
-  ).action(async (path: string | undefined, { json }: { json?: boolean }, command: Command) => {
-    const resume = path === undefined ? undefined : parseResults(await readText(path), path);
-    const saved = { ...resume?.config, frames: resume?.config.frames ?? DEFAULT_FRAMES, errors: null, time: null };
-    const config = resolveConfig({ ...saved, ...(await experimentOptions(command)) });
-    const engine = engineOptions(command);
-    const comparisons = await withBackend(engine, (backend) => {
-      note(describeBackend(backend.info));
-      return compare({ ...config, backend, batch: engine.batch, resume, signal: interruption });
-    });
-    const rows = comparisons.map(({ variance, first, second, frames, both, onlyFirst, onlySecond, pValue }) => {
-      const counts = [frames, both, onlyFirst, onlySecond].map(String);
-      return [
-        String(Number(variance.toPrecision(4))),
-        decoderTitle(first),
-        decoderTitle(second),
-        ...counts,
-        pValue < 1e-300 ? '<1e-300' : pValue.toPrecision(2),
-      ];
-    });
-    await print(
-      json
-        ? formatJson(comparisons)
-        : table([['variance', 'A', 'B', 'frames', 'both lost', 'only A lost', 'only B lost', 'p (McNemar)'], ...rows]),
-    );
-  });
+  ).action(
+    async (path: string | undefined, { json, metric }: { json?: boolean; metric?: Metric }, command: Command) => {
+      const resume = path === undefined ? undefined : parseResults(await readText(path), path);
+      const saved = { ...resume?.config, frames: resume?.config.frames ?? DEFAULT_FRAMES, errors: null, time: null };
+      const config = resolveConfig({ ...saved, ...(await experimentOptions(command)) });
+      const engine = engineOptions(command);
+      const comparisons = await withBackend(engine, (backend) => {
+        note(describeBackend(backend.info));
+        return compare({ ...config, backend, batch: engine.batch, resume, signal: interruption });
+      });
+      await print(json ? formatJson(comparisons) : comparisonTable(comparisons, metric ?? 'fer'));
+    },
+  );
 }

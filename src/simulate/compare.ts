@@ -1,5 +1,5 @@
-import type { Backend } from '../backend/backend.js';
-import type { DecoderVariant } from '../backend/decoders.js';
+import type { Backend, Failure } from '../backend/backend.js';
+import { hasCheck, type DecoderVariant } from '../backend/decoders.js';
 import { emptyTally } from '../backend/tally.js';
 import { InputError } from '../errors.js';
 import { countFrames } from './count-frames.js';
@@ -7,21 +7,48 @@ import { designCode } from './design.js';
 import { decoderVariants, noisePoints } from './resolve-config.js';
 import type { Results } from './results.js';
 import { pointJob, recordedCode, type RunHooks } from './run.js';
-import { pairedPValue } from './statistics.js';
+import { meanDifferencePValue, pairedPValue } from './statistics.js';
 
-/** Two decoders on the same frames. */
-export interface Comparison {
+/** The frames on which something befell both decoders, or only one. */
+export interface PairedCounts {
+  both: number;
+  onlyFirst: number;
+  onlySecond: number;
+  /** McNemar's exact two-sided test of "it befalls both equally often". */
+  pValue: number;
+}
+
+/** Two decoders on the same frames. Its own counts are of lost frames. */
+export interface Comparison extends PairedCounts {
   variance: number;
   first: DecoderVariant;
   second: DecoderVariant;
   frames: number;
-  /** Frames that both lost, and that only one did. */
-  both: number;
-  onlyFirst: number;
-  onlySecond: number;
-  /** McNemar's exact two-sided test of "both lose frames equally often". */
-  pValue: number;
+  /** Null if either decoder has no check. */
+  falsePositives: PairedCounts | null;
+  /** Each decoder's total, and the paired z-test of their difference frame by frame. */
+  bitErrors: { first: number; second: number; pValue: number };
 }
+
+function pairFrames(first: Failure[], second: Failure[]): PairedCounts {
+  const firstFrames = new Set(first.map(({ frame }) => frame));
+  const both = second.filter(({ frame }) => firstFrames.has(frame)).length;
+  const [onlyFirst, onlySecond] = [first.length - both, second.length - both];
+  return { both, onlyFirst, onlySecond, pValue: pairedPValue(onlyFirst, onlySecond) };
+}
+
+function pairBitErrors(first: Failure[], second: Failure[], frames: number): Comparison['bitErrors'] {
+  const differences = new Map(first.map(({ frame, bitErrors }) => [frame, bitErrors]));
+  for (const { frame, bitErrors } of second) differences.set(frame, (differences.get(frame) ?? 0) - bitErrors);
+  const total = (failures: Failure[]): number => failures.reduce((sum, { bitErrors }) => sum + bitErrors, 0);
+  return {
+    first: total(first),
+    second: total(second),
+    pValue: meanDifferencePValue([...differences.values()], frames),
+  };
+}
+
+const unnoticed = (failures: Failure[]): Failure[] => failures.filter(({ passed }) => passed);
 
 /** Compares each decoder of an experiment with the next, frame by frame. It reuses the codes that `results` records. */
 export async function compareDecoders(
@@ -40,9 +67,9 @@ export async function compareDecoders(
     const code =
       recordedCode(results, variance) ??
       (await designCode(config, config.channel, variance, { backend: async () => backend, signal }));
-    let previous = new Set<number>();
+    let previous: Failure[] = [];
     for (const [index, variant] of variants.entries()) {
-      const failures = new Set<number>();
+      const failures: Failure[] = [];
       const job = { ...pointJob(config, code, channel, variant), listFailures: true };
       await countFrames({
         backend,
@@ -50,21 +77,19 @@ export async function compareDecoders(
         tally: emptyTally(),
         batch,
         signal,
-        onCounted: (part) => part.failures!.forEach((frame) => failures.add(frame)),
+        onCounted: (part) => part.failures!.forEach((failure) => failures.push(failure)),
       });
       if (index > 0) {
-        const both = [...failures].filter((frame) => previous.has(frame)).length;
-        const [onlyFirst, onlySecond] = [previous.size - both, failures.size - both];
-        const pValue = pairedPValue(onlyFirst, onlySecond);
+        const [first, second] = [variants[index - 1], variant];
+        const bothCheck = hasCheck(first.decoder, code.crc) && hasCheck(second.decoder, code.crc);
         comparisons.push({
           variance,
-          first: variants[index - 1],
-          second: variant,
+          first,
+          second,
           frames: job.frames,
-          both,
-          onlyFirst,
-          onlySecond,
-          pValue,
+          ...pairFrames(previous, failures),
+          falsePositives: bothCheck ? pairFrames(unnoticed(previous), unnoticed(failures)) : null,
+          bitErrors: pairBitErrors(previous, failures, job.frames),
         });
       }
       previous = failures;

@@ -1,4 +1,5 @@
 import betainc from '@stdlib/math-base-special-betainc';
+import erfc from '@stdlib/math-base-special-erfc';
 import betaQuantile from '@stdlib/stats-base-dists-beta-quantile';
 import type { Tally } from '../backend/backend.js';
 
@@ -30,4 +31,11 @@ export function pairedPValue(onlyFirst: number, onlySecond: number): number {
   const fewer = Math.min(onlyFirst, onlySecond);
   const more = Math.max(onlyFirst, onlySecond);
   return fewer === more ? 1 : Math.min(1, 2 * betainc(0.5, more, fewer + 1));
+}
+
+/** The two-sided p-value of a mean difference of zero, by the paired z-test. Frames that are not listed differ by 0. */
+export function meanDifferencePValue(differences: number[], frames: number): number {
+  const sum = differences.reduce((total, difference) => total + difference, 0);
+  const squares = differences.reduce((total, difference) => total + difference ** 2, 0);
+  return sum === 0 ? 1 : erfc(Math.abs(sum) / Math.sqrt(2 * Math.max(0, squares - sum ** 2 / frames)));
 }

@@ -12,7 +12,7 @@ import {
   simulate,
 } from '../../src/index.ts';
 import { parseNumberList } from '../../src/simulate/lists.ts';
-import { exactInterval, pairedPValue } from '../../src/simulate/statistics.ts';
+import { exactInterval, meanDifferencePValue, pairedPValue } from '../../src/simulate/statistics.ts';
 import { fixture } from '../support/cli.js';
 import { countsOf, expectNear, range } from '../support/numbers.js';
 
@@ -112,6 +112,22 @@ test('a comparison pairs the frames that each decoder loses', async () => {
     (await simulate(options)).points.map(({ frameErrors }) => frameErrors),
   );
   expect([both > 0, pValue]).toEqual([true, pairedPValue(onlyFirst, onlySecond)]);
+});
+
+test('a comparison pairs false positives and bit errors too', async () => {
+  const options = { ...RUN, decoder: ['sc', 'scan', 'genie-scan'], variance: 0.9, frames: 2000 };
+  const [withoutCheck, { falsePositives, bitErrors }] = await compare(options);
+  const [, scan, genie] = (await simulate(options)).points;
+  const { both, onlyFirst, onlySecond } = falsePositives;
+  expect(withoutCheck.falsePositives).toBeNull();
+  expect([both + onlyFirst, both + onlySecond]).toEqual([scan.falsePositives, genie.falsePositives]);
+  expect([bitErrors.first, bitErrors.second]).toEqual([scan.bitErrors, genie.bitErrors]);
+  expect(bitErrors.pValue).toBeLessThan(1e-6);
+});
+
+test('the paired z-test counts the frames with no difference', () => {
+  // 3, 1, 0, 0, 0 has mean 0.8 and variance 1.36, so z = 1.534.
+  expectNear([meanDifferencePValue([3, 1], 5), meanDifferencePValue([2, -2], 5)], [0.125, 1], 1e-3);
 });
 
 test('a config runs again as it is, and a misspelt option is refused', () => {
