@@ -17,7 +17,10 @@ export class Pipelines {
       entries: BINDINGS.map((name, binding) => ({
         binding,
         visibility: COMPUTE_STAGE,
-        buffer: { type: name === 'params' ? 'uniform' : name === 'tables' ? 'read-only-storage' : 'storage' },
+        buffer:
+          name === 'params'
+            ? { type: 'uniform', hasDynamicOffset: true }
+            : { type: name === 'tables' ? 'read-only-storage' : 'storage' },
       })),
     });
     this.layout = device.createPipelineLayout({ bindGroupLayouts: [this.bindGroupLayout] });

@@ -9,6 +9,8 @@ import type { BufferSizes, Plan } from './plan.js';
 const Usage = { mapRead: 0x1, copySource: 0x4, copyTarget: 0x8, uniform: 0x40, storage: 0x80, queryResolve: 0x200 };
 const MAP_READ = 0x1;
 const MAX_TIMED_PASSES = 16;
+/** Runs in one submission, each with its own parameters. */
+const PARAMS_SLOTS = 8;
 
 type BufferName = (typeof BINDINGS)[number] | 'readback' | 'timestamps';
 
@@ -20,7 +22,10 @@ const USAGES: Partial<Record<BufferName, number>> = {
 
 export class OutOfMemoryError extends Error {}
 
-/** The buffers of one batch in flight, and the submissions that use them. Buffers grow and are reused. */
+/**
+ * The buffers of one batch in flight, and the commands that use them. Buffers grow and are reused. Commands wait for the
+ * next read or write and go together, because a submission costs more than a late round's few frames.
+ */
 export class Workspace {
   /** The longest wait for the GPU since {@link prepare}, in seconds. */
   longestWait = 0;
@@ -32,6 +37,9 @@ export class Workspace {
   private timestamps?: GPUQuerySet;
   private timedStages: string[] = [];
   private errors: Promise<GPUError | null>[] = [];
+  private commands: ((encoder: GPUCommandEncoder) => void)[] = [];
+  private readonly params = new ArrayBuffer(PARAMS_SLOTS * PARAMS_BYTES);
+  private paramsUsed = 0;
 
   constructor(
     private readonly device: GPUDevice,
@@ -39,6 +47,8 @@ export class Workspace {
   ) {}
 
   async prepare(plan: Plan, kernels: KernelName[], sizes: BufferSizes, costs?: Costs): Promise<void> {
+    // A batch that failed may have left commands.
+    [this.commands, this.paramsUsed] = [[], 0];
     if (plan !== this.plan) this.compiled.clear();
     const missing = kernels.filter((kernel) => !this.compiled.has(kernel));
     await Promise.all(
@@ -46,9 +56,12 @@ export class Workspace {
     );
     const timestamps = 16 * MAX_TIMED_PASSES;
     const readback = Math.max(sizes.exchange, sizes.words, sizes.outcomes, timestamps);
-    const grown = await this.grow({ ...sizes, params: PARAMS_BYTES, readback, timestamps });
+    const grown = await this.grow({ ...sizes, params: this.params.byteLength, readback, timestamps });
     if (grown) {
-      const entries = BINDINGS.map((name, binding) => ({ binding, resource: { buffer: this.buffer(name) } }));
+      const entries = BINDINGS.map((name, binding) => ({
+        binding,
+        resource: { buffer: this.buffer(name), ...(name === 'params' && { size: PARAMS_BYTES }) },
+      }));
       this.bindGroup = this.device.createBindGroup({ layout: this.pipelines.bindGroupLayout, entries });
     }
     this.costs = costs;
@@ -61,29 +74,26 @@ export class Workspace {
   }
 
   write(name: BufferName, values: Uint32Array<ArrayBuffer> | Float32Array<ArrayBuffer>, firstWord = 0): void {
-    this.device.queue.writeBuffer(
-      this.buffer(name),
-      4 * firstWord,
-      values.buffer,
-      values.byteOffset,
-      values.byteLength,
-    );
-    if (this.costs) this.costs.busBytes += values.byteLength;
+    this.submit();
+    this.upload(name, 4 * firstWord, values.buffer, values.byteOffset, values.byteLength);
   }
 
   /** Zeroes the first `words` of a buffer. */
   clear(name: BufferName, words: number): void {
-    this.submit((encoder) => encoder.clearBuffer(this.buffer(name), 0, 4 * words));
+    this.commands.push((encoder) => encoder.clearBuffer(this.buffer(name), 0, 4 * words));
   }
 
-  /** Submits kernels that share their parameters. At most {@link MAX_TIMED_PASSES} may run between two reads. */
+  /** Queues kernels that share their parameters. At most {@link MAX_TIMED_PASSES} may run between two reads. */
   run(kernels: KernelName[], params: Params, workgroups: number): void {
-    this.write('params', new Uint32Array(packParams(params)));
-    this.submit((encoder) => {
+    if (this.paramsUsed === this.params.byteLength) this.submit();
+    const paramsAt = this.paramsUsed;
+    packParams(params, new DataView(this.params, paramsAt, PARAMS_BYTES));
+    this.paramsUsed += PARAMS_BYTES;
+    this.commands.push((encoder) => {
       for (const kernel of kernels) {
         const pass = encoder.beginComputePass({ timestampWrites: this.nextTimestamps(KERNELS[kernel].stage) });
         pass.setPipeline(this.compiled.get(kernel)!);
-        pass.setBindGroup(0, this.bindGroup);
+        pass.setBindGroup(0, this.bindGroup, [paramsAt]);
         pass.dispatchWorkgroups(workgroups);
         pass.end();
       }
@@ -129,11 +139,19 @@ export class Workspace {
     throw new OutOfMemoryError(`the GPU is out of memory: ${error.message}`);
   }
 
-  private submit(record: (encoder: GPUCommandEncoder) => void): void {
+  private upload(name: BufferName, at: number, source: ArrayBuffer, from: number, bytes: number): void {
+    this.device.queue.writeBuffer(this.buffer(name), at, source, from, bytes);
+    if (this.costs) this.costs.busBytes += bytes;
+  }
+
+  private submit(): void {
+    if (this.commands.length === 0) return;
+    if (this.paramsUsed > 0) this.upload('params', 0, this.params, 0, this.paramsUsed);
+    this.paramsUsed = 0;
     this.device.pushErrorScope('validation');
     try {
       const encoder = this.device.createCommandEncoder();
-      record(encoder);
+      for (const record of this.commands.splice(0)) record(encoder);
       this.device.queue.submit([encoder.finish()]);
     } finally {
       // A scope only fails with the device, and the next read reports that.
@@ -147,7 +165,8 @@ export class Workspace {
     use: (bytes: ArrayBuffer) => Result,
   ): Promise<Result> {
     const readback = this.buffer('readback');
-    this.submit((encoder) => encoder.copyBufferToBuffer(this.buffer(name), 0, readback, 0, bytes));
+    this.commands.push((encoder) => encoder.copyBufferToBuffer(this.buffer(name), 0, readback, 0, bytes));
+    this.submit();
     const [errors] = await Promise.all([Promise.all(this.errors.splice(0)), readback.mapAsync(MAP_READ, 0, bytes)]);
     try {
       const error = errors.find(Boolean);
@@ -167,7 +186,7 @@ export class Workspace {
   private async collectTimes(): Promise<void> {
     const stages = this.timedStages.splice(0);
     if (stages.length === 0) return;
-    this.submit((encoder) =>
+    this.commands.push((encoder) =>
       encoder.resolveQuerySet(this.timestamps!, 0, 2 * stages.length, this.buffer('timestamps'), 0),
     );
     await this.download('timestamps', 16 * stages.length, (bytes) => {
