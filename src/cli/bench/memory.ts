@@ -5,7 +5,8 @@ import { InputError } from '../../errors.js';
 import { packagePath } from '../../node/static-server.js';
 import { interruption } from '../terminal.js';
 
-const POLL_MS = 500;
+/** 10⁵ frames can take a second on the CPU, and a slower poll would miss their peak. */
+const POLL_MS = 50;
 
 /** Only Linux shows what other processes use. Elsewhere the figure is this process's alone. */
 export const SEES_BROWSER_MEMORY = existsSync('/proc/self/smaps_rollup');
