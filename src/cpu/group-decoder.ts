@@ -51,13 +51,16 @@ export class GroupDecoder {
     [this.fresh, this.survivors] = machine.groups.map((address) => ({ address, frames: new Int32Array(LANES) }));
   }
 
-  /** Returns {@link Outcome.count} words for each frame. */
+  /** Returns {@link Outcome.count} words for each frame, which the next run overwrites. */
   run(source: FrameSource): Uint32Array {
     const { fresh, survivors, rounds } = this;
     const { kernels } = this.machine;
     const { walk, estimator } = DECODERS[this.settings.name];
     this.source = source;
-    this.outcomes = new Uint32Array(source.frames * Outcome.count);
+    // Reused, because the collector lets tens of megabytes of dropped arrays pile up.
+    const words = source.frames * Outcome.count;
+    if (this.outcomes.length < words) this.outcomes = new Uint32Array(2 ** Math.ceil(Math.log2(words)));
+    this.outcomes.fill(0, 0, words);
     this.lapStart = performance.now();
     survivors.frames.fill(NO_FRAME);
     for (let first = 0; first < source.frames; first += LANES) {
@@ -73,7 +76,7 @@ export class GroupDecoder {
       }
     }
     while (isBusy(survivors)) this.play(survivors, rounds[1]);
-    return this.outcomes;
+    return this.outcomes.subarray(0, words);
   }
 
   /** Leaves the HMM's estimate in the group's noise region and L₀. */
