@@ -10,13 +10,13 @@ import type {
 import { uncoded } from '../backend/code-tables.js';
 import type { DecoderSettings } from '../backend/decoders.js';
 import { copyOutcomes, emptyDecodedFrames, emptySentFrames, frameOf } from '../backend/frames.js';
-import { Recent } from '../backend/recent.js';
 import { trackSource } from '../backend/rounds.js';
 import { emptyCosts, tallyOutcomes } from '../backend/tally.js';
 import { llrScale, stationaryChannel, type Channel } from '../channel/channel.js';
 import { packBits, unpackBits, Words } from '../code/packed-bits.js';
 import type { PolarCode } from '../code/polar-code.js';
 import { Region } from '../code/schedule.js';
+import { Recent } from '../recent.js';
 import { GroupDecoder } from './group-decoder.js';
 import { LANES, Machine } from './machine.js';
 

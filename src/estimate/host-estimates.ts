@@ -1,5 +1,6 @@
 import { llrScale, type ChannelKind } from '../channel/channel.js';
 import { paddedLength } from '../code/schedule.js';
+import { Recent } from '../recent.js';
 import { WindowEstimator } from './window-estimator.js';
 
 /** W²SCAN's QPs for some of a GPU batch's unfinished frames. */
@@ -7,8 +8,8 @@ export interface HostEstimateJob {
   n: number;
   channel: ChannelKind;
   alpha: number;
-  /** For each frame, a padded length each of y, ẑ² and r(d). */
-  statistics: Float32Array;
+  /** For each frame, a padded length each of y, ẑ² and r(d). It is overwritten. */
+  statistics: Float32Array<ArrayBuffer>;
   halfWindows: Float32Array;
   /** Return the noise levels and the taps instead of the intrinsic ratios. */
   track: boolean;
@@ -23,11 +24,14 @@ export interface HostEstimates {
   seconds: number;
 }
 
+const estimators = new Recent<WindowEstimator>();
+
 export function estimateOnHost({ n, channel, alpha, statistics, halfWindows, track }: HostEstimateJob): HostEstimates {
   const started = performance.now();
   const length = paddedLength(n);
-  const estimator = new WindowEstimator(n, alpha);
-  const values = new Float32Array(halfWindows.length * length);
+  const estimator = estimators.get([n, alpha], () => new WindowEstimator(n, alpha));
+  // A frame's result lands on statistics that have been used.
+  const values = statistics.subarray(0, halfWindows.length * length);
   const failures = new Float32Array(halfWindows.length);
   const taps: Float32Array[] = [];
   for (let frame = 0; frame < halfWindows.length; frame++) {
@@ -39,6 +43,7 @@ export function estimateOnHost({ n, channel, alpha, statistics, halfWindows, tra
     } else {
       for (let t = 0; t < n; t++)
         values[frame * length + t] = statistics[at + t] * llrScale(channel, statistics[at + length + t]);
+      values.fill(0, frame * length + n, (frame + 1) * length);
     }
   }
   return { values, failures, taps, seconds: (performance.now() - started) / 1000 };

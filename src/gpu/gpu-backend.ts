@@ -15,12 +15,12 @@ import type {
 import { uncoded } from '../backend/code-tables.js';
 import type { DecoderSettings } from '../backend/decoders.js';
 import { copyOutcomes, emptyDecodedFrames, emptySentFrames } from '../backend/frames.js';
-import { Recent } from '../backend/recent.js';
 import { emptyCosts, Outcome, tallyOutcomes } from '../backend/tally.js';
 import { llrScale, stationaryChannel, type Channel } from '../channel/channel.js';
 import type { PolarCode } from '../code/polar-code.js';
 import type { WorkerPool } from '../cpu/worker-pool.js';
 import { DeviceLostError } from '../errors.js';
+import { Recent } from '../recent.js';
 import { describeAdapter, tuningFor } from './adapter.js';
 import { Batch, decoderKernels } from './batch.js';
 import type { KernelName } from './kernels.js';
@@ -34,6 +34,8 @@ const BATCHES_IN_FLIGHT = 3;
 /** Windows resets a GPU after about 2 s in one submission. */
 const LONGEST_WAIT_SECONDS = 0.5;
 const LOSS_NOTICE_MS = 200;
+/** A plan is small, and one that is dropped must learn its batch size again. */
+const PLANS_KEPT = 16;
 
 export interface GpuOptions {
   estimateOn: EstimateOn;
@@ -56,7 +58,7 @@ interface Work {
 export class GpuBackend implements Backend {
   readonly info: BackendInfo;
   readonly concurrency = BATCHES_IN_FLIGHT;
-  private readonly plans = new Recent<Plan>();
+  private readonly plans = new Recent<Plan>(PLANS_KEPT);
   private readonly limit = pLimit(BATCHES_IN_FLIGHT);
   private readonly workspaces: Workspace[];
   private readonly idle: Workspace[];

@@ -1,15 +1,15 @@
-const KEPT = 4;
-
 /** Keeps what was made for the last few sets of settings. Job after job has the same ones. */
 export class Recent<Value> {
   private readonly values = new Map<string, Value>();
+
+  constructor(private readonly kept = 4) {}
 
   get(settings: unknown, make: () => Value): Value {
     const key = JSON.stringify(settings);
     const value = this.values.get(key) ?? make();
     this.values.delete(key);
     this.values.set(key, value);
-    if (this.values.size > KEPT) this.values.delete(this.values.keys().next().value!);
+    if (this.values.size > this.kept) this.values.delete(this.values.keys().next().value!);
     return value;
   }
 }
