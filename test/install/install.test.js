@@ -36,11 +36,12 @@ async function loggedByPage(folder, mode) {
     cwd: folder,
     env: { ...env, NO_COLOR: '1' },
   });
-  const browser = await chromium.launch({ executablePath: await findBrowser(), args: browserFlags(false) });
-  onTestFinished(() => Promise.all([browser.close(), server.kill()]));
+  onTestFinished(() => server.kill());
   const url = await new Promise((resolve) =>
     server.stdout.on('data', (text) => /http:\S+/.test(text) && resolve(/http:\S+/.exec(text)[0])),
   );
+  const browser = await chromium.launch({ executablePath: await findBrowser(), args: browserFlags(false) });
+  onTestFinished(() => browser.close());
   const page = await browser.newPage();
   const logged = new Promise((resolve, reject) => {
     page.on('pageerror', reject).on('console', (message) => message.type() === 'log' && resolve(message.text()));
