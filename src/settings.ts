@@ -51,3 +51,19 @@ export function parseSettings<Shape extends z.ZodRawShape>(
   const setting = String(issue.path[0]);
   throw new InputError(`${setting} cannot be ${shown(issue.input)}: use ${issue.message}`, setting);
 }
+
+export type OneOrMore<Value> = Value | readonly Value[];
+
+/** What `parseSettings` makes of a shape. */
+export type Parsed<Shape extends z.ZodRawShape> = z.output<z.ZodObject<Shape>>;
+
+/** The values that belong to a shape, in its order, without those that are not set. */
+export function pickSettings<Values extends object, Key extends keyof Values>(
+  values: Values,
+  shape: Record<Key, unknown>,
+): Pick<Values, Key> {
+  const keys = (Object.keys(shape) as Key[]).filter((key) => values[key] !== undefined);
+  return Object.fromEntries(keys.map((key) => [key, values[key]])) as Pick<Values, Key>;
+}
+
+export const distinct = <Value>(values: Value[]): Value[] => [...new Set(values)];

@@ -1,13 +1,14 @@
 import type { Backend, BackendInfo } from '../backend/backend.js';
-import { DECODERS, tracksNoise, type DecoderName, type Rule } from '../backend/decoders.js';
-import { stationaryChannel } from '../channel/channel.js';
+import type { DecoderName } from '../backend/decoders.js';
 import { messageOf } from '../errors.js';
-import type { ChannelOptions, NoiseOptions } from '../simulate/options.js';
-import { createDecoder, type Decoded } from './decoder.js';
-import { makeCode } from './make-code.js';
+import type { Pair } from './checks/agreement.js';
+import { CHANNEL_CHECKS } from './checks/channels.js';
+import { CODE_CHECKS } from './checks/codes.js';
+import { ESTIMATOR_CHECKS } from './checks/estimators.js';
+import { LIST_CHECKS } from './checks/lists.js';
+import { RULE_CHECKS } from './checks/rules.js';
 import { describeBackend, withBackend, type EngineOptions } from './open-backend.js';
 import { simulate } from './simulate.js';
-import { drawFrames } from './transmit.js';
 
 export interface CheckItem {
   name: string;
@@ -29,134 +30,21 @@ export interface CheckOptions extends Omit<EngineOptions, 'backend' | 'estimateO
   onItem?(item: CheckItem, done: number, total: number): void;
 }
 
-type Verdict = Omit<CheckItem, 'name'>;
-type Noise = ChannelOptions & NoiseOptions;
-interface Pair {
-  gpu: Backend;
-  cpu: Backend;
-}
-
-const FRAMES = 67;
-const CODE = { n: 256, k: 120, crc: 'crc11', permutation: 1, designVariance: 0.6 } as const;
-const AWGN: Noise = { variance: 0.65 };
-const BSC: Noise = { crossover: 0.07 };
-/** Far above rounding, and far below what a wrong formula does. */
-const TOLERANCE = 0.01;
-/** Rounding decides near ties and sends failing frames their own way, so a few frames may differ. */
-const LEAST_AGREEMENT = 0.92;
-const LLR_CUT = 20;
-
-/** The share of frames in which all values agree. */
-function agreement(a: ArrayLike<number>, b: ArrayLike<number>, tolerance = 0, cut = Infinity): number {
-  const held = (value: number): number => Math.max(-cut, Math.min(cut, value));
-  const differing = new Set<number>();
-  for (let i = 0; i < b.length; i++) {
-    if (!(Math.abs(held(a[i]) - held(b[i])) <= tolerance * Math.max(1, Math.abs(held(b[i])))))
-      differing.add(Math.floor((i * FRAMES) / b.length));
-  }
-  return 1 - differing.size / FRAMES;
-}
-
-function verdict(shares: Record<string, number>, least: number): Verdict {
-  const [worst, share] = Object.entries(shares).reduce((a, b) => (b[1] < a[1] ? b : a));
-  const detail =
-    share === 1 ? `all ${FRAMES} frames agree` : `${Math.round(share * FRAMES)} of ${FRAMES} frames agree in ${worst}`;
-  return { passed: share >= least, detail };
-}
-
-async function checkDrawing({ gpu, cpu }: Pair, noise: Noise, systematic: boolean): Promise<Verdict> {
-  const code = await makeCode({ ...CODE, systematic });
-  const [ours, theirs] = await Promise.all(
-    [gpu, cpu].map((backend) => drawFrames(code, FRAMES, { ...noise, backend, firstFrame: 2 ** 32 - 5 })),
-  );
-  return verdict(
-    {
-      messages: agreement(ours.messages, theirs.messages),
-      codewords: agreement(ours.codewords, theirs.codewords),
-      'noise levels': agreement(ours.variance, theirs.variance, TOLERANCE / 10),
-      samples: agreement(ours.samples, theirs.samples, TOLERANCE / 2),
-    },
-    1,
-  );
-}
-
-/** Two iterations show an estimate's effect, and end before a failing frame turns chaotic. */
-async function checkDecoder({ gpu, cpu }: Pair, name: DecoderName, rule: Rule, noise: Noise): Promise<Verdict> {
-  const code = await makeCode(CODE);
-  const { samples, variance } = await drawFrames(code, FRAMES, { ...noise, backend: cpu });
-  const soft = DECODERS[name].walk === 'scan';
-  const options = {
-    ...noise,
-    soft,
-    track: tracksNoise(name),
-    trueVariance: name === 'genie-scan' ? variance : undefined,
-  };
-  const decodeOn = async (backend: Backend): Promise<Decoded> =>
-    (await createDecoder(code, { backend, decoder: name, rule, iterations: 2 })).decode(samples, options);
-  const [ours, theirs] = await Promise.all([gpu, cpu].map(decodeOn));
-  return verdict(
-    {
-      messages: agreement(ours.messages, theirs.messages),
-      checks: agreement(ours.passed, theirs.passed),
-      iterations: agreement(ours.iterations, theirs.iterations),
-      ...(soft && { 'extrinsic LLRs': agreement(ours.extrinsicLlr!, theirs.extrinsicLlr!, TOLERANCE, LLR_CUT) }),
-      ...(theirs.variance && { 'noise tracks': agreement(ours.variance!, theirs.variance, TOLERANCE) }),
-    },
-    LEAST_AGREEMENT,
-  );
-}
-
-async function checkCounts({ gpu, cpu }: Pair): Promise<Verdict> {
-  const options = { ...CODE, ...AWGN, crc: 'none', decoder: 'scan', iterations: 2, frames: 1000 } as const;
-  const [ours, theirs] = await Promise.all(
-    [gpu, cpu].map(async (backend) => (await simulate({ ...options, backend })).points[0]),
-  );
-  const counts = ['frameErrors', 'bitErrors', 'falsePositives', 'iterations'] as const;
-  const passed = counts.every((count) => Math.abs(ours[count] - theirs[count]) <= 2 + TOLERANCE * theirs[count]);
-  return {
-    passed,
-    detail: `${ours.frameErrors} frame errors and ${ours.bitErrors} bit errors; the CPU has ${theirs.frameErrors} and ${theirs.bitErrors}`,
-  };
-}
-
-async function checkConstruction({ gpu, cpu }: Pair): Promise<Verdict> {
-  const job = { n: CODE.n, channel: stationaryChannel('awgn', 0.6), seed: 1, first: 0, stride: 1, frames: FRAMES };
-  const [ours, theirs] = await Promise.all([gpu.sumBitErrors(job), cpu.sumBitErrors(job)]);
-  const agreeing = theirs.filter((sum, bit) => Math.abs(ours[bit] - sum) <= TOLERANCE * sum + 1e-9).length;
-  return { passed: agreeing === CODE.n, detail: `${agreeing} of ${CODE.n} bit channels agree` };
-}
-
-function listChecks(onHost: Pair, onGpu: Pair): [string, () => Promise<Verdict>][] {
-  const decoder = (name: DecoderName, rule: Rule = 'exact', noise = AWGN): [string, () => Promise<Verdict>] => [
-    `${name}, ${rule} rule${noise === BSC ? ', BSC' : ''}`,
-    () => checkDecoder(onHost, name, rule, noise),
-  ];
-  return [
-    ['encoder and piecewise AWGN', () => checkDrawing(onHost, AWGN, false)],
-    ['systematic encoder and sinusoidal AWGN', () => checkDrawing(onHost, { ...AWGN, profile: 'sinusoidal' }, true)],
-    ['piecewise BSC', () => checkDrawing(onHost, BSC, false)],
-    ...(['sc', 'scan', 'genie-scan', 'swscan', 'w2scan', 'hmm-scan', 'scl', 'hmm-scl'] as const).map((name) =>
-      decoder(name),
-    ),
-    ['w2scan with its QP on the GPU', () => checkDecoder(onGpu, 'w2scan', 'exact', AWGN)],
-    ...(['sc', 'scan', 'scl'] as const).map((name) => decoder(name, 'min-sum')),
-    ...(['swscan', 'hmm-scan'] as const).map((name) => decoder(name, 'exact', BSC)),
-    ['error counts', () => checkCounts(onHost)],
-    ['Monte Carlo construction', () => checkConstruction(onHost)],
-  ];
-}
+const CHECKS = [...CHANNEL_CHECKS, ...RULE_CHECKS, ...LIST_CHECKS, ...ESTIMATOR_CHECKS, ...CODE_CHECKS];
 
 async function runChecks(
   onHost: Pair,
   onGpu: Pair,
   { seconds = 1.5, signal, onItem }: CheckOptions,
 ): Promise<CheckReport> {
-  const checks = listChecks(onHost, onGpu);
   const items: CheckItem[] = [];
-  for (const [name, check] of checks) {
+  for (const [name, check] of CHECKS) {
     signal?.throwIfAborted();
-    items.push({ name, ...(await check().catch((error) => ({ passed: false, detail: messageOf(error) }))) });
-    onItem?.(items.at(-1)!, items.length, checks.length);
+    items.push({
+      name,
+      ...(await check(onHost, onGpu).catch((error) => ({ passed: false, detail: messageOf(error) }))),
+    });
+    onItem?.(items.at(-1)!, items.length, CHECKS.length);
   }
   const passed = items.every((item) => item.passed);
   const speedOf = async (backend: Backend, decoder: DecoderName): Promise<number> => {

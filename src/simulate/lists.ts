@@ -1,5 +1,5 @@
 import { InputError } from '../errors.js';
-import { MAX_POINTS } from './resolve-config.js';
+import { MAX_POINTS } from './settings/channel.js';
 
 // Numbers and lists as people type them, in flags and in forms.
 
