@@ -40,3 +40,7 @@ export { curvesOfResults, parseCurves, type Axis, type Curve, type Metric } from
 export { plotRates, type PlotOptions } from './plot/rate-plot.js';
 export type { Theme } from './plot/theme.js';
 export { PAPER_EXPERIMENT } from './simulate/paper.js';
+export { blindDci, splitBlindDci } from './code/blind-dci.js';
+export { bitsSent } from './code/polar-code.js';
+export { goldSequence } from './nr/gold.js';
+export { describePbch, pbchPayload, readPbch, type Pbch, type PbchContent } from './nr/pbch.js';

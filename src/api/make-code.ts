@@ -2,15 +2,15 @@ import type { Backend } from '../backend/backend.js';
 import type { ChannelKind } from '../channel/channel.js';
 import type { PolarCode } from '../code/polar-code.js';
 import { parseSettings, wholeNumber } from '../settings.js';
-import { designCode, resolveCode } from '../simulate/design.js';
+import { designCode } from '../simulate/design.js';
 import type { CodeOptions } from '../simulate/options.js';
-import { CHANNEL_SHAPE, CODE_SHAPE } from '../simulate/schemas.js';
+import { CHANNEL_SHAPE, CODE_SHAPE, resolveCodeSettings } from '../simulate/schemas.js';
 import { openBackend, splitEngineOptions, type EngineOptions } from './open-backend.js';
 
 export const DEFAULT_DESIGN_VARIANCE = 0.5;
 
 export interface MakeCodeOptions extends CodeOptions, EngineOptions {
-  /** The channel that `mc` and `bhattacharyya` design for. Default `awgn`. */
+  /** The channel that `mc`, `tal-vardy` and `bhattacharyya` design for. Default `awgn`. */
   channel?: ChannelKind;
   /** Trials of the Monte Carlo construction. Default 100,000. */
   trials?: number;
@@ -22,11 +22,12 @@ const SHAPE = { ...CODE_SHAPE, channel: CHANNEL_SHAPE.channel, trials: wholeNumb
 /** Constructs a code. Only the Monte Carlo construction opens a back end. */
 export async function makeCode(options: MakeCodeOptions = {}): Promise<PolarCode> {
   const [engine, { signal, ...rest }] = splitEngineOptions(options);
-  const { channel = 'awgn', trials, permutation = 'none', ...given } = parseSettings(SHAPE, rest);
+  const given = parseSettings(SHAPE, rest);
+  const { channel = 'awgn', trials } = given;
   let opened: Backend | undefined;
   try {
     const backend = async (): Promise<Backend> => (opened = await openBackend(engine));
-    return await designCode(resolveCode({ ...given, permutation }), channel, DEFAULT_DESIGN_VARIANCE, {
+    return await designCode(resolveCodeSettings(given, 'none'), channel, DEFAULT_DESIGN_VARIANCE, {
       backend,
       trials,
       signal,

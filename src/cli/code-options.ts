@@ -3,94 +3,145 @@ import type { Command } from 'commander';
 import { DEFAULT_DESIGN_VARIANCE, makeCode } from '../api/make-code.js';
 import type { Backend } from '../backend/backend.js';
 import type { ChannelKind } from '../channel/channel.js';
-import { parseCrc } from '../code/crc.js';
-import { countBitChannels, type PolarCode } from '../code/polar-code.js';
+import { parseCrc, remarkOnCrc } from '../code/crc.js';
+import { bitsSent, blockCount, type PolarCode } from '../code/polar-code.js';
 import { InputError } from '../errors.js';
-import { parseCodeFile } from '../io/documents.js';
-import { readInformationSet, readPermutation, type SetMeaning } from '../io/index-files.js';
-import { optionsOfCode } from '../simulate/design.js';
-import type { CodeOptions, Construction } from '../simulate/options.js';
-import { CONSTRUCTIONS, DEFAULT_LENGTH } from '../simulate/schemas.js';
+import { parseCodeFile } from '../io/code-file.js';
+import { readInformationSet, readPermutation, type SetMeaning, type SetOptions } from '../io/index-files.js';
+import { parseSettings } from '../settings.js';
+import { isDesigned } from '../simulate/design.js';
+import { flagOf, optionsOfCode, resolveSizes } from '../simulate/resolve-code.js';
+import { CODE_SHAPE, CONSTRUCTIONS, type CodeOptions, type Construction } from '../simulate/settings/code.js';
 import { codeFlags, given } from './flags.js';
 import { readText, withInput } from './input-files.js';
 import { interruption, note } from './terminal.js';
 
-interface CodeFlags extends Omit<CodeOptions, 'construction' | 'permutation'> {
-  construction?: string;
+/** How to read the file that --construction names. */
+interface ReadingFlags {
   constructionIs?: SetMeaning;
+  constructionRow?: number;
+  constructionVariable?: string;
   indexBase?: '0' | '1';
+  indexOrder?: SetOptions['indexOrder'];
+}
+
+interface CodeFlags extends Omit<CodeOptions, 'construction' | 'permutation'>, ReadingFlags {
+  construction?: string;
   permutation?: string;
   code?: string;
 }
 
+/** These change from one frame of a link to the next, so a saved code may leave them open. */
+const ADDED_TO_SAVED = ['rnti', 'scramble', 'scrambleOffset'];
+
 /** A saved code settles everything. A flag beside it may repeat it, and must not contradict it. */
-async function savedCodeOptions(path: string, others: object): Promise<CodeOptions> {
+async function savedCodeOptions(path: string, flags: CodeFlags): Promise<CodeOptions> {
   const options = optionsOfCode(parseCodeFile(await readText(path), path));
-  const clash = Object.entries(others).find(([name, value]) => options[name as keyof CodeOptions] !== value);
-  if (!clash) return options;
-  const flag = clash[0].replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`);
-  throw new InputError(`${path} already settles --${flag}: drop that flag, or construct another code`);
+  const saved: Record<string, unknown> = { e: options.n, ...options };
+  const added = Object.entries(flags).filter(([name, value]) => saved[name] !== value);
+  const clash = added.find(([name]) => name in saved || !ADDED_TO_SAVED.includes(name));
+  if (!clash) return { ...options, ...Object.fromEntries(added) };
+  throw new InputError(`${path} already settles ${flagOf(clash[0])}: drop that flag, or construct another code`);
+}
+
+/** The information set in a file, and the N that it was read for. */
+async function constructionFile(path: string, options: CodeOptions, flags: ReadingFlags): Promise<CodeOptions> {
+  if (path !== '-' && !existsSync(path)) {
+    throw new InputError(
+      `construction "${path}" is neither a name nor a file: use ${CONSTRUCTIONS.join(', ')}, or check the path`,
+    );
+  }
+  // Without --k a set shows its own size, so the default K need not leave room for the CRC.
+  const sized = options.k === undefined ? { k: resolveSizes({ ...options, crc: 'none' }).k, crc: 'none' } : {};
+  const { k, bitChannels, ...pattern } = resolveSizes({ ...options, ...sized, construction: [] });
+  const construction = await withInput(path, (source) =>
+    readInformationSet(source, {
+      ...pattern,
+      bitChannels: options.k === undefined ? undefined : bitChannels,
+      defaultBitChannels: k + parseCrc(options.crc ?? 'none').width,
+      meaning: flags.constructionIs,
+      row: flags.constructionRow,
+      variable: flags.constructionVariable,
+      base: flags.indexBase === undefined ? undefined : flags.indexBase === '1' ? 1 : 0,
+      indexOrder: flags.indexOrder,
+      onNote: (text) => note(`${source.name}: ${text}`),
+    }),
+  );
+  return { n: pattern.n, construction };
 }
 
 /** The code flags as the library's options, with every file read. */
 export async function codeOptions(command: Command): Promise<CodeOptions> {
   const { code, ...flags } = given<CodeFlags>(command, codeFlags());
   if (code !== undefined) return savedCodeOptions(code, flags);
-  const { construction, constructionIs: meaning, indexBase, permutation, ...plain } = flags;
-  const { n = DEFAULT_LENGTH, k, crc = 'none' } = plain;
-  const options: CodeOptions = plain;
+  const { construction, permutation, ...rest } = flags;
+  const options: CodeOptions = Object.fromEntries(Object.entries(rest).filter(([name]) => name in CODE_SHAPE));
+  parseSettings(CODE_SHAPE, options);
+  const remark = options.crc && remarkOnCrc(options.crc);
+  if (remark) note(remark);
 
   const named = CONSTRUCTIONS.find((name) => name === construction?.toLowerCase());
-  if (named) options.construction = named;
-  else if (construction !== undefined) {
-    if (construction !== '-' && !existsSync(construction)) {
-      throw new InputError(
-        `construction "${construction}" is neither a name nor a file: use ${CONSTRUCTIONS.join(', ')}, or check the path`,
-      );
-    }
-    const bitChannels = k === undefined ? undefined : countBitChannels(n, k, crc);
-    const base = indexBase === undefined ? undefined : indexBase === '1' ? 1 : 0;
-    const defaultBitChannels = n / 2 + parseCrc(crc).width;
-    options.construction = await withInput(construction, (source) =>
-      readInformationSet(source, { n, bitChannels, defaultBitChannels, meaning, base }),
-    );
-  }
+  if (named || construction === undefined) {
+    if (named) options.construction = named;
+    if (rest.indexOrder === 'bit-reversed')
+      throw new InputError('--index-order describes a --construction file: to send bits reversed, use --bit-reversed');
+  } else if (options.nr)
+    throw new InputError(`--nr ${options.nr} already settles --construction: drop it, or drop --nr`);
+  else Object.assign(options, await constructionFile(construction, options, rest));
 
-  if (permutation === 'none') options.permutation = 'none';
-  else if (permutation !== undefined) {
-    options.permutation = /^-?\d+$/.test(permutation)
-      ? Number(permutation)
-      : await withInput(permutation, (source) => readPermutation(source, n));
-  }
+  if (permutation === undefined) return options;
+  if (permutation === 'none') return { ...options, permutation };
+  if (/^-?\d+$/.test(permutation)) return { ...options, permutation: Number(permutation) };
+  if (options.nr) throw new InputError(`--nr ${options.nr} already settles --permutation: drop it, or drop --nr`);
+  const slots = bitsSent(resolveSizes(options));
+  options.permutation = await withInput(permutation, (source) =>
+    readPermutation(source, slots, (text) => note(`${source.name}: ${text}`)),
+  );
   return options;
 }
 
 /** The construction's name, if it depends on a design variance. */
-export function designedConstruction({ construction = 'ga' }: CodeOptions): Construction | undefined {
-  return typeof construction === 'string' && construction !== '5g' ? construction : undefined;
+export function designedConstruction({ nr, construction = 'ga' }: CodeOptions): Construction | undefined {
+  return !nr && typeof construction === 'string' && isDesigned(construction) ? construction : undefined;
 }
 
-export function describeCode(
-  { n, k, crc, systematic, bitReversed, permutation }: PolarCode,
-  options: CodeOptions,
-): string {
+const RATE_MATCHED = { shorten: 'shortened', puncture: 'punctured', repeat: 'repeated' } as const;
+
+function describeConstruction({ nr, parityChecks }: PolarCode, options: CodeOptions): string {
+  if (nr) return `5G ${nr.toUpperCase()}${parityChecks ? ` with ${parityChecks.length} parity-check bits` : ''}`;
   const designed = designedConstruction(options);
-  const traits = [
-    designed
-      ? `${designed} for --design-variance ${options.designVariance ?? DEFAULT_DESIGN_VARIANCE}`
-      : options.construction === '5g'
-        ? '5g'
-        : 'from a file',
-    crc !== 'none' && crc,
-    systematic && 'systematic',
-    bitReversed && 'bit-reversed',
-    permutation ? 'permuted' : 'not permuted',
-  ];
-  return `(${n}, ${k}) code: ${traits.filter(Boolean).join(', ')}`;
+  if (designed) return `${designed} for --design-variance ${options.designVariance ?? DEFAULT_DESIGN_VARIANCE}`;
+  return typeof options.construction === 'string' ? options.construction : 'from a file';
 }
 
-/** The code of a file command. The noise flags never design it: both ends of a chain must get the same code. */
+export function describeCode(code: PolarCode, options: CodeOptions): string {
+  const { n, k, nr, crc, rateMatching, crcOnes, crcInit, crcMask, rnti, scramble, scrambleOffset, precoder } = code;
+  const hex = (value: number): string => `0x${value.toString(16)}`;
+  const traits = [
+    describeConstruction(code, options),
+    blockCount(code) > 1 && `${blockCount(code)} blocks`,
+    rateMatching && `${RATE_MATCHED[rateMatching]} from N = ${n}`,
+    crc !== 'none' && (crc.startsWith('0x') ? `a ${parseCrc(crc).width}-bit CRC ${crc}` : crc),
+    !nr && crcOnes && `${crcOnes} leading ones`,
+    crcInit && `CRC from ${hex(crcInit)}`,
+    crcMask && `CRC mask ${hex(crcMask)}`,
+    rnti !== undefined && `RNTI ${rnti}`,
+    precoder && `precoder ${precoder}`,
+    !nr && code.messageOrder && 'filled in a given order',
+    code.systematic && 'systematic',
+    code.bitReversed && 'bit-reversed',
+    !nr && (code.permutation ? 'permuted' : 'not permuted'),
+    scramble !== undefined && `scrambled with c_init ${scramble}${scrambleOffset ? ` from bit ${scrambleOffset}` : ''}`,
+  ];
+  return `(${bitsSent(code)}, ${k}) code: ${traits.filter(Boolean).join(', ')}`;
+}
+
+/**
+ * The code of a file command. The noise flags never design it, nor does the channel choose its construction: both
+ * ends of a chain must get the same code.
+ */
 export function fileCode(options: CodeOptions, backend: Backend, channel?: ChannelKind): Promise<PolarCode> {
   if (options.construction === 'mc') note('constructing the code by Monte Carlo; construct saves it for --code');
-  return makeCode({ ...options, channel, backend, signal: interruption });
+  const construction = options.construction ?? (options.nr ? '5g' : 'ga');
+  return makeCode({ ...options, construction, channel, backend, signal: interruption });
 }

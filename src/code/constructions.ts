@@ -1,18 +1,9 @@
 import { InputError } from '../errors.js';
-import { SEQUENCE_5G } from './sequence-5g.js';
+import { SEQUENCE_5G } from '../nr/sequence.js';
+import type { Pattern } from './pattern.js';
+import { looksAtBits, orderByMerit, polarize, rowWeight } from './polarize.js';
 
 // Every construction is a reliability order: all N bit channels, the most reliable first.
-
-/** Follows a figure of merit through the levels of polarization, in natural order. */
-function polarize(n: number, start: number, worse: (x: number) => number, better: (x: number) => number): number[] {
-  let level = [start];
-  while (level.length < n) level = level.flatMap((value) => [worse(value), better(value)]);
-  return level;
-}
-
-function orderByMerit(merit: number[]): number[] {
-  return merit.map((_, index) => index).sort((a, b) => merit[b] - merit[a] || b - a);
-}
 
 // φ as fitted by Chung, Richardson and Urbanke (2001), with the usual second fit below the pivot, where theirs
 // exceeds 1. It is kept as a logarithm so that good channels do not underflow into ties.
@@ -27,20 +18,44 @@ function inverseLogPhi(value: number): number {
   return (-2 * value) / (0.4856 + Math.sqrt(0.4856 ** 2 + 4 * 0.0564 * value));
 }
 
-/** Given ln p, returns ln(1 − (1 − p)²) without losing either end of the range. */
-function logEitherOfTwo(logP: number): number {
-  return logP < -1 ? logP + Math.log(2 - Math.exp(logP)) : Math.log1p(-(Math.expm1(logP) ** 2));
+/** Given ln p and ln q, returns ln(1 − (1 − p)(1 − q)) without losing either end of the range. */
+export function logEither(logP: number, logQ: number): number {
+  const [low, high] = [Math.min(logP, logQ), Math.max(logP, logQ)];
+  if (low === -Infinity) return high;
+  if (high < -1) return high + Math.log(1 + Math.exp(low - high) - Math.exp(low));
+  return Math.log1p(-Math.expm1(low) * Math.expm1(high));
 }
+
+const sum = (a: number, b: number): number => a + b;
 
 /** Gaussian approximation: tracks each bit channel's mean LLR. */
-export function gaussianOrder(n: number, variance: number): number[] {
-  const worse = (mean: number): number => inverseLogPhi(logEitherOfTwo(logPhi(mean)));
-  return orderByMerit(polarize(n, 2 / variance, worse, (mean) => 2 * mean));
+export function gaussianOrder(n: number, variance: number, pattern: Pattern = { n }): number[] {
+  const worse = (a: number, b: number): number => inverseLogPhi(logEither(logPhi(a), logPhi(b)));
+  const means = looksAtBits(pattern).map((looks) => looks * (2 / variance));
+  return orderByMerit(polarize(means, worse, sum));
 }
 
-/** Arıkan's bound, from the channel's Bhattacharyya parameter Z, given as ln Z. */
-export function bhattacharyyaOrder(n: number, logZ: number): number[] {
-  return orderByMerit(polarize(n, logZ, logEitherOfTwo, (value) => 2 * value).map((value) => -value));
+/** For each bit channel, Arıkan's bound on ln Z, its Bhattacharyya parameter. On the erasure channel it is exact. */
+export function logBhattacharyya(pattern: Pattern, logZ: number): number[] {
+  const start = looksAtBits(pattern).map((looks) => (looks === Infinity ? -Infinity : looks * logZ));
+  return polarize(start, logEither, sum);
+}
+
+export function bhattacharyyaOrder(n: number, logZ: number, pattern: Pattern = { n }): number[] {
+  return orderByMerit(logBhattacharyya(pattern, logZ).map((value) => -value));
+}
+
+/** The polarization weight of He and others (2017): a fair order that needs no noise level. */
+export function polarizationWeight(bit: number): number {
+  let weight = 0;
+  for (let level = 0; bit >> level > 0; level++) weight += ((bit >> level) & 1) * 2 ** (level / 4);
+  return weight;
+}
+
+/** The heaviest rows of F^⊗n first, which gives the Reed–Muller codes. Polarization weight ranks rows of one weight. */
+export function reedMullerOrder(n: number): number[] {
+  const heaviest = polarizationWeight(n - 1) + 1;
+  return orderByMerit(Array.from({ length: n }, (_, bit) => rowWeight(bit) * heaviest + polarizationWeight(bit)));
 }
 
 export function checkLength5g(n: number): void {

@@ -47,8 +47,20 @@ export function crcStep(crc: Crc, register: number, bit: number): number {
 }
 
 /** The check bits of a message as a number. Its highest bit is sent first. */
-export function crcRemainder(crc: Crc, bits: Iterable<number>): number {
-  let register = 0;
+export function crcRemainder(crc: Crc, bits: Iterable<number>, start = 0): number {
+  let register = start;
   for (const bit of bits) register = crcStep(crc, register, bit);
   return register;
+}
+
+/** What a polynomial gives, since many tables leave its leading term out. Undefined for a CRC that has a name. */
+export function remarkOnCrc(text: string): string | undefined {
+  const { name, width } = parseCrc(text);
+  if (!name.startsWith('0x')) return undefined;
+  const given = `the polynomial ${name} gives ${width} CRC bits`;
+  const named = CRC_NAMES.map(parseCrc).find(({ taps }) => taps === Number(name));
+  const meant = named?.width ?? 8 * Math.ceil(width / 8);
+  if (meant === width) return given;
+  const whole = `0x${(2 ** meant + Number(name)).toString(16)}`;
+  return `${given}, for its highest bit is its leading term; if that was left out, CRC-${meant} is ${whole}`;
 }

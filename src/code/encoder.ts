@@ -1,6 +1,8 @@
 import { InputError } from '../errors.js';
-import { crcRemainder, parseCrc } from './crc.js';
-import { bitOfSlot, type PolarCode } from './polar-code.js';
+import { parityRules, payloadPositions } from './message-layout.js';
+import { bitsSent, blockCount, type PolarCode } from './polar-code.js';
+import { precoderOf } from './precoder.js';
+import { NO_BIT, slotMap } from './rate-matching.js';
 
 /** Multiplies by F^⊗n in place. The transform is its own inverse. */
 export function polarTransform(bits: Uint8Array): Uint8Array {
@@ -41,23 +43,28 @@ export function countBitFrames(bits: ArrayLike<number>, width: number, what: str
   return bits.length / width;
 }
 
-/** Encodes K bits a frame into N bits a frame, in the order in which they are sent. */
+/** Encodes K bits a frame into E bits a frame (N without rate matching), in the order in which they are sent. */
 export function encode(code: PolarCode, messages: ArrayLike<number>): Uint8Array {
   const { n, k, informationSet } = code;
   const frames = countBitFrames(messages, k, 'messages');
-  const payloads = Uint8Array.from(messages);
-  const crc = parseCrc(code.crc);
-  const slots = bitOfSlot(code);
-  const codewords = new Uint8Array(frames * n);
+  const e = bitsSent(code);
+  const positions = payloadPositions(code);
+  const rules = parityRules(code);
+  const { bitOfSlot, flips, shortened } = slotMap(code);
+  const precode = code.precoder ? precoderOf(code, shortened) : undefined;
+  const sent = new Uint8Array(frames * e);
   for (let frame = 0; frame < frames; frame++) {
-    const payload = payloads.subarray(frame * k, (frame + 1) * k);
-    const remainder = crcRemainder(crc, payload);
-    const placed = new Uint8Array(n);
-    informationSet.forEach((bit, i) => {
-      placed[bit] = i < k ? payload[i] : (remainder >>> (informationSet.length - 1 - i)) & 1;
-    });
-    const x = code.systematic ? systematicCodeword(placed, informationSet) : polarTransform(placed);
-    for (let slot = 0; slot < n; slot++) codewords[frame * n + slot] = x[slots[slot]];
+    const bits = new Uint8Array(blockCount(code) * n);
+    positions.forEach((position, i) => (bits[position] = messages[frame * k + i]));
+    for (let start = 0; start < bits.length; start += n) {
+      const block = bits.subarray(start, start + n);
+      for (const { position, covered, constant } of rules) {
+        block[position] = covered.reduce((sum, bit) => sum ^ block[bit], constant);
+      }
+      precode?.(block);
+      block.set(code.systematic ? systematicCodeword(block, informationSet) : polarTransform(block));
+    }
+    bitOfSlot.forEach((bit, slot) => (sent[frame * e + slot] = (bit === NO_BIT ? 0 : bits[bit]) ^ flips[slot]));
   }
-  return codewords;
+  return sent;
 }

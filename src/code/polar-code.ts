@@ -1,15 +1,21 @@
 import { InputError } from '../errors.js';
-import { parseCrc } from './crc.js';
+import { nrBlockCount, RNTI_BITS, type NrChain } from '../nr/sizes.js';
+import { OPTIONAL_FIELDS } from './define-code.js';
+import type { Pattern, RateMatching } from './pattern.js';
 
-export const MAX_LENGTH = 32768;
+export { defineCode } from './define-code.js';
+export { checkIndices, checkLength, countBitChannels, MAX_LENGTH } from './lengths.js';
 
-/** A polar code, x = u·F^⊗n. Plain data: it survives JSON and `postMessage`. Indices start at 0. */
+/**
+ * A polar code, x = u·F^⊗n. Plain data: it survives JSON and `postMessage`. Indices start at 0. An optional field is
+ * absent unless the code uses it.
+ */
 export interface PolarCode {
-  /** Code length N. */
+  /** Code length N. With rate matching, that of the mother code of one block. */
   readonly n: number;
   /** Payload bits a frame. */
   readonly k: number;
-  /** The bit channels that are not frozen, ascending: k for the payload, then those of the CRC. */
+  /** One block's bit channels for the payload and the CRC, ascending. */
   readonly informationSet: readonly number[];
   /** `none`, a CRC's name, or its polynomial in hexadecimal. */
   readonly crc: string;
@@ -17,78 +23,87 @@ export interface PolarCode {
   readonly systematic: boolean;
   /** Whether x is put in bit-reversed order before the permutation. */
   readonly bitReversed: boolean;
-  /** Time slot t carries code bit `permutation[t]`. Null sends the bits in order. */
+  /** Time slot t carries bit `permutation[t]` of those that are sent. Null sends them in order. */
   readonly permutation: readonly number[] | null;
+
+  /** The information set in the order in which the payload, then the CRC, fill it. Default ascending. */
+  readonly messageOrder?: readonly number[];
+  /** The CRC's register before the first bit. */
+  readonly crcInit?: number;
+  /** The CRC covers this many ones before the payload. They are not sent. */
+  readonly crcOnes?: number;
+  /** XORed into the CRC, whose last bit is the lowest. */
+  readonly crcMask?: number;
+  /** XORed into the CRC's last 16 bits. */
+  readonly rnti?: number;
+  /** The bits sent a frame, E. Default N. */
+  readonly e?: number;
+  readonly rateMatching?: RateMatching;
+  /** Whether the bits pass 5G's sub-block interleaver before they are selected. */
+  readonly subBlocks?: boolean;
+  /** The chain of TS 38.212. With `k` and `e` it settles every field but `rnti` and the scrambling. */
+  readonly nr?: NrChain;
+  /** Bit channels outside the information set. Each holds the parity of the message bits 5, 10, … places before it. */
+  readonly parityChecks?: readonly number[];
+  /** The bits sent are XORed with TS 38.211's Gold sequence for this c_init, from its bit `scrambleOffset` on. */
+  readonly scramble?: number;
+  readonly scrambleOffset?: number;
+  /** `random`, or a convolution's polynomial in octal. */
+  readonly precoder?: string;
+  /** A DCI code whose last 16 CRC bits go unchecked, and follow the payload instead. `k` counts them. */
+  readonly blind?: boolean;
 }
 
-export function checkLength(n: number): void {
-  if (Number.isInteger(n) && n >= 2 && n <= MAX_LENGTH && (n & (n - 1)) === 0) return;
-  const nearest = Math.min(MAX_LENGTH, Math.max(2, 2 ** Math.round(Math.log2(n)) || 2));
-  throw new InputError(`N = ${n} is not a power of two from 2 to ${MAX_LENGTH}: try ${nearest}`, 'n');
+/** Of a code or of its settings: whether a reader of format 1 would take it for another code. */
+export function needsFormat2(code: object): boolean {
+  return Object.entries(code).some(
+    ([name, value]) => value !== undefined && [...OPTIONAL_FIELDS, 'fill'].includes(name),
+  );
 }
 
-/** Checks N, K and the CRC together, and returns the number of bit channels that they use. */
-export function countBitChannels(n: number, k: number, crc: string): number {
-  checkLength(n);
-  const { width } = parseCrc(crc);
-  if (width >= n) throw new InputError(`${width} CRC bits leave no payload at N = ${n}: use a shorter CRC`, 'crc');
-  if (!Number.isInteger(k) || k < 1 || k + width > n) {
-    const withCrc = width > 0 ? ` with ${width} CRC bits` : '';
-    throw new InputError(`K = ${k}${withCrc} does not fit N = ${n}: use a whole K from 1 to ${n - width}`, 'k');
-  }
-  return k + width;
+/** E, the bits sent a frame. */
+export function bitsSent({ n, e }: Pick<PolarCode, 'n' | 'e'>): number {
+  return e ?? n;
 }
 
-/** Checks that `indices` are distinct whole numbers below `n`. */
-export function checkIndices(indices: readonly number[], n: number, what: string, setting: string): void {
-  const seen = new Uint8Array(n);
-  for (const index of indices) {
-    if (!Number.isInteger(index) || index < 0 || index >= n) {
-      throw new InputError(`the ${what} holds ${index}: indices run from 0 to ${n - 1}`, setting);
-    }
-    if (seen[index]++) throw new InputError(`the ${what} holds ${index} twice: list each index once`, setting);
-  }
+/** The codewords a frame. */
+export function blockCount({ nr, k, e }: Pick<PolarCode, 'nr' | 'k' | 'e'>): number {
+  return nr ? nrBlockCount(nr, k, e!) : 1;
 }
 
-/** Checks a code's description and returns a frozen copy, with the information set sorted. */
-export function defineCode(code: PolarCode): PolarCode {
-  if (typeof code?.informationSet?.length !== 'number') {
-    throw new InputError('this is not a code: pass what makeCode() resolves to');
-  }
-  const { n, k, informationSet, permutation } = code;
-  const bitChannels = countBitChannels(n, k, code.crc);
-  if (informationSet.length !== bitChannels) {
-    throw new InputError(
-      `the information set has ${informationSet.length} bit channels, but K and the CRC need ${bitChannels}: ` +
-        'change K or the set',
-      'construction',
-    );
-  }
-  checkIndices(informationSet, n, 'information set', 'construction');
-  if (permutation) {
-    if (permutation.length !== n) {
-      throw new InputError(`the permutation has ${permutation.length} entries: it needs N = ${n}`, 'permutation');
-    }
-    checkIndices(permutation, n, 'permutation', 'permutation');
-  }
-  return Object.freeze({
-    n,
-    k,
-    informationSet: Object.freeze([...informationSet].sort((a, b) => a - b)),
-    crc: parseCrc(code.crc).name,
-    systematic: code.systematic,
-    bitReversed: code.bitReversed,
-    permutation: permutation ? Object.freeze([...permutation]) : null,
-  });
+export function blockPattern(code: PolarCode): Pattern {
+  const { n, rateMatching, subBlocks } = code;
+  return { n, e: Math.floor(bitsSent(code) / blockCount(code)), rateMatching, subBlocks };
+}
+
+/** The payload without the CRC bits that a blind code appends to it. */
+export function ownPayloadBits({ k, blind }: PolarCode): number {
+  return blind ? k - RNTI_BITS : k;
+}
+
+/** Whether each time slot carries one code bit as it is, and each code bit has one slot. */
+export function isFullLength(code: PolarCode): boolean {
+  return bitsSent(code) === code.n && blockCount(code) === 1 && code.scramble === undefined;
+}
+
+/** The bit channels that are not always 0, ascending. */
+export function unfrozenSet({ informationSet, parityChecks }: PolarCode): readonly number[] {
+  return parityChecks ? [...informationSet, ...parityChecks].sort((a, b) => a - b) : informationSet;
+}
+
+export function reverseBits(index: number, n: number): number {
+  let reversed = 0;
+  for (let weight = 1; weight < n; weight *= 2) reversed = 2 * reversed + (index & weight ? 1 : 0);
+  return reversed;
 }
 
 /** For each time slot, the natural-order index of the bit that it carries. */
-export function bitOfSlot({ n, bitReversed, permutation }: PolarCode): Uint32Array {
+export function bitOfSlot(code: PolarCode): Uint32Array {
+  const { n, bitReversed, permutation } = code;
+  const unsupported = OPTIONAL_FIELDS.find((name) => code[name] !== undefined);
+  if (unsupported) throw new InputError(`the back ends cannot run a code with ${unsupported}: drop it`, unsupported);
   return Uint32Array.from({ length: n }, (_, slot) => {
     const bit = permutation ? permutation[slot] : slot;
-    if (!bitReversed) return bit;
-    let reversed = 0;
-    for (let weight = 1; weight < n; weight *= 2) reversed = 2 * reversed + (bit & weight ? 1 : 0);
-    return reversed;
+    return bitReversed ? reverseBits(bit, n) : bit;
   });
 }

@@ -1,22 +1,23 @@
 import type { Backend } from '../backend/backend.js';
 import { NOISE_FLOOR, stationaryChannel, type ChannelKind } from '../channel/channel.js';
-import { seededPermutation } from '../channel/random.js';
 import { crossoverFromVariance } from '../channel/snr.js';
-import { bhattacharyyaOrder, checkLength5g, gaussianOrder, measuredOrder, order5g } from '../code/constructions.js';
-import { parseCrc } from '../code/crc.js';
-import { countBitChannels, defineCode, type PolarCode } from '../code/polar-code.js';
+import { bhattacharyyaOrder, gaussianOrder, measuredOrder, order5g, reedMullerOrder } from '../code/constructions.js';
+import { nrCode } from '../code/nr-code.js';
+import { unusableBitChannels, type Pattern } from '../code/pattern.js';
+import { countBitChannels, type PolarCode } from '../code/polar-code.js';
+import { binarySymmetricChannel, gaussianChannel, talVardyOrder } from '../code/tal-vardy.js';
 import { InputError } from '../errors.js';
-import type { SimulationConfig } from './config.js';
 import { inOrder } from './in-order.js';
-import type { CodeOptions, Construction } from './options.js';
+import { codeWith } from './resolve-code.js';
+import type { CodeSettings, Construction } from './settings/code.js';
+
+export { codeWith, optionsOfCode } from './resolve-code.js';
 
 /** The paper's number of genie-aided SC trials. */
 export const MONTE_CARLO_TRIALS = 100_000;
 /** Fixed, so that `mc` names the same code in every command, and far from the seeds that people simulate with. */
 const MONTE_CARLO_SEED = Number.MAX_SAFE_INTEGER;
 const VALUES_PER_JOB = 2 ** 20;
-
-export type CodeConfig = Pick<SimulationConfig, keyof CodeOptions>;
 
 export interface DesignHooks {
   /** Only the Monte Carlo construction needs a back end. */
@@ -26,43 +27,25 @@ export interface DesignHooks {
   onTrials?(done: number, total: number): void | Promise<void>;
 }
 
-/** Fills in K and checks that the code's options agree. */
-export function resolveCode(options: Omit<CodeConfig, 'k'> & { k?: number }): CodeConfig {
-  const { n, construction, designVariance, systematic, bitReversed, permutation } = options;
-  const crc = parseCrc(options.crc);
-  const k = options.k ?? (Array.isArray(construction) ? construction.length - crc.width : n / 2);
-  const count = countBitChannels(n, k, crc.name);
-  if (construction === '5g') checkLength5g(n);
-  const config = { n, k, construction, designVariance, systematic, bitReversed, crc: crc.name, permutation };
-  const code = codeWith(
-    config,
-    Array.isArray(construction) ? construction : Array.from({ length: count }, (_, i) => i),
-  );
-  return Array.isArray(construction) ? { ...config, construction: [...code.informationSet] } : config;
-}
-
-/** A finished code as code options. */
-export function optionsOfCode(code: PolarCode): CodeOptions {
-  const { informationSet, permutation, ...rest } = defineCode(code);
-  return { ...rest, construction: informationSet, permutation: permutation ?? 'none' };
-}
-
-export function codeWith(config: CodeConfig, informationSet: readonly number[]): PolarCode {
-  const { n, k, crc, systematic, bitReversed, permutation: given } = config;
-  const permutation = given === 'none' ? null : typeof given === 'number' ? seededPermutation(n, given) : given;
-  return defineCode({ n, k, informationSet, crc, systematic, bitReversed, permutation });
+/** The part of an order that was made without regard to a pattern, and that the pattern leaves of use. */
+export function usableOrder(order: readonly number[], pattern: Pattern): number[] {
+  const { n, subBlocks } = pattern;
+  const ranked = order.filter((bit) => bit < n);
+  if (ranked.length < n) {
+    throw new InputError(
+      `the order ranks ${ranked.length} bit channels, and N is ${n}: use a longer order`,
+      'construction',
+    );
+  }
+  const [lost, shunned] = [unusableBitChannels(pattern), unusableBitChannels(pattern, subBlocks)];
+  return [...ranked.filter((bit) => !shunned.has(bit)), ...ranked.filter((bit) => shunned.has(bit) && !lost.has(bit))];
 }
 
 /** The `count` most reliable bit channels below `n`, from an order that lists the most reliable first. */
 export function informationSetFromOrder(order: readonly number[], n: number, count: number): number[] {
-  const usable = order.filter((bit) => bit < n);
-  if (usable.length < n) {
-    throw new InputError(
-      `the order ranks ${usable.length} bit channels, and N is ${n}: use a longer order`,
-      'construction',
-    );
-  }
-  return usable.slice(0, count).sort((a, b) => a - b);
+  return usableOrder(order, { n })
+    .slice(0, count)
+    .sort((a, b) => a - b);
 }
 
 async function monteCarloOrder(
@@ -97,34 +80,64 @@ async function monteCarloOrder(
   return measuredOrder(sums, tieOrder);
 }
 
-/** All N bit channels, the most reliable first, for a stationary channel of this variance. */
-export async function reliabilityOrder(
-  n: number,
+/** Whether a construction depends on a noise level. */
+export function isDesigned(construction: Construction): boolean {
+  return construction !== '5g' && construction !== 'rm';
+}
+
+async function designedOrder(
+  pattern: Pattern,
   construction: Construction,
   kind: ChannelKind,
   designVariance: number,
   hooks: DesignHooks,
 ): Promise<number[]> {
-  if (construction === '5g') return order5g(n);
+  const { n } = pattern;
   const variance = Math.max(designVariance, NOISE_FLOOR);
   const crossover = Math.max(crossoverFromVariance(variance), NOISE_FLOOR);
-  if (construction === 'bhattacharyya') {
-    return bhattacharyyaOrder(n, kind === 'bsc' ? Math.log(4 * crossover * (1 - crossover)) / 2 : -1 / (2 * variance));
+  // An erasure channel goes by the σ² that has its Z, and Arıkan's bound on it is exact: nothing can improve on that.
+  const erases = (kind as string) === 'bec';
+  if (construction === 'bhattacharyya' || (erases && construction !== 'ga')) {
+    const logZ = kind === 'bsc' ? Math.log(4 * crossover * (1 - crossover)) / 2 : -1 / (2 * variance);
+    return bhattacharyyaOrder(n, logZ, pattern);
   }
-  const order = gaussianOrder(n, variance);
+  if (construction === 'tal-vardy') {
+    return talVardyOrder(pattern, kind === 'bsc' ? binarySymmetricChannel(crossover) : gaussianChannel(variance));
+  }
+  const order = gaussianOrder(n, variance, pattern);
   return construction === 'ga' ? order : monteCarloOrder(n, kind, kind === 'bsc' ? crossover : variance, order, hooks);
 }
 
+/**
+ * All N bit channels, the most reliable first, for a stationary channel of this variance. Those that rate matching
+ * leaves frozen come last.
+ */
+export async function reliabilityOrder(
+  length: number | Pattern,
+  construction: Construction,
+  kind: ChannelKind,
+  designVariance: number,
+  hooks: DesignHooks,
+): Promise<number[]> {
+  const pattern = typeof length === 'number' ? { n: length } : length;
+  const lost = unusableBitChannels(pattern);
+  const usable = isDesigned(construction)
+    ? (await designedOrder(pattern, construction, kind, designVariance, hooks)).filter((bit) => !lost.has(bit))
+    : usableOrder((construction === '5g' ? order5g : reedMullerOrder)(pattern.n), pattern);
+  return [...usable, ...lost];
+}
+
 export async function designCode(
-  config: CodeConfig,
+  config: CodeSettings,
   kind: ChannelKind,
   variance: number,
   hooks: DesignHooks,
 ): Promise<PolarCode> {
-  const { n, k, crc, construction, designVariance } = config;
+  const { n, k, e, nr, crc, construction, designVariance } = config;
+  if (nr) return codeWith(config, nrCode(nr, k, e!).informationSet);
   if (Array.isArray(construction)) return codeWith(config, construction);
-  const order = await reliabilityOrder(n, construction, kind, designVariance ?? variance, hooks);
-  return codeWith(config, informationSetFromOrder(order, n, countBitChannels(n, k, crc)));
+  const order = await reliabilityOrder(config, construction, kind, designVariance ?? variance, hooks);
+  return codeWith(config, order.slice(0, countBitChannels(n, k, crc)));
 }
 
 export function informationMask({ n, informationSet }: PolarCode): string {

@@ -1,0 +1,70 @@
+import { nrPadding, RNTI_BITS } from '../nr/sizes.js';
+import { crcRemainder, crcStep, parseCrc } from './crc.js';
+import { blockCount, ownPayloadBits, type PolarCode } from './polar-code.js';
+
+// Where the payload stands among a block's bit channels, and how the other message bits follow from it.
+
+/** The length of the cyclic register of TS 38.212, section 5.3.1.2. */
+const PARITY_CHECK_PERIOD = 5;
+
+/** The bit at `position` is `constant` plus the bits at `covered`, modulo 2. */
+export interface ParityRule {
+  position: number;
+  covered: number[];
+  constant: number;
+}
+
+/** One block's bit channels for its payload, and for its CRC with the highest bit first. */
+export function messageChannels(code: PolarCode): { payload: number[]; crc: number[] } {
+  const order = code.messageOrder ?? code.informationSet;
+  const payloadBits = order.length - parseCrc(code.crc).width;
+  return { payload: order.slice(0, payloadBits), crc: order.slice(payloadBits) };
+}
+
+/** For each of a frame's K bits, its block times N plus its bit channel. */
+export function payloadPositions(code: PolarCode): number[] {
+  const { payload, crc } = messageChannels(code);
+  if (code.blind) return [...payload, ...crc.slice(-RNTI_BITS)];
+  const blocks = Array.from({ length: blockCount(code) }, (_, block) => payload.map((bit) => block * code.n + bit));
+  // An odd payload in two blocks starts with a filler 0.
+  return blocks.flat().slice(-code.k);
+}
+
+const paddingOf = (code: PolarCode): number => (code.nr ? nrPadding(code.nr, ownPayloadBits(code)) : 0);
+
+/** One block's CRC as it is sent, masks included. */
+export function blockCrc(code: PolarCode, payload: Iterable<number>): number {
+  const { crcInit = 0, crcOnes = 0, crcMask = 0, rnti = 0 } = code;
+  const covered = [new Uint8Array(crcOnes).fill(1), payload, new Uint8Array(paddingOf(code))];
+  const crc = parseCrc(code.crc);
+  return (
+    (covered.reduce((register: number, bits) => crcRemainder(crc, bits, register), crcInit) ^ crcMask ^ rnti) >>> 0
+  );
+}
+
+function crcRules(code: PolarCode): ParityRule[] {
+  const crc = parseCrc(code.crc);
+  const { payload, crc: positions } = messageChannels(code);
+  const constants = blockCrc(code, new Uint8Array(payload.length));
+  // What a 1 at each place of the payload adds to the CRC.
+  const remainders = new Uint32Array(payload.length);
+  let register = crcRemainder(crc, new Uint8Array(paddingOf(code)), crc.taps);
+  for (let i = payload.length - 1; i >= 0; i--, register = crcStep(crc, register, 0)) remainders[i] = register;
+  return positions.slice(0, crc.width - (code.blind ? RNTI_BITS : 0)).map((position, j) => {
+    const shift = crc.width - 1 - j;
+    const covered = payload.filter((_, i) => (remainders[i] >>> shift) & 1);
+    return { position, covered, constant: (constants >>> shift) & 1 };
+  });
+}
+
+function parityCheckRules({ informationSet, parityChecks = [] }: PolarCode): ParityRule[] {
+  return parityChecks.map((position) => {
+    const covered = informationSet.filter((bit) => bit < position && (position - bit) % PARITY_CHECK_PERIOD === 0);
+    return { position, covered, constant: 0 };
+  });
+}
+
+/** All that a block's message obeys. No rule covers the position of a later one, so an encoder applies them in turn. */
+export function parityRules(code: PolarCode): ParityRule[] {
+  return [...crcRules(code), ...parityCheckRules(code)];
+}

@@ -1,0 +1,82 @@
+import { InputError } from '../errors.js';
+import { SUB_BLOCKS, subBlockInterleaver } from '../nr/interleavers.js';
+import { MAX_LENGTH } from './lengths.js';
+
+// Which of a block's N bits are left out or repeated to make E, and what that does to its bit channels.
+
+export const RATE_MATCHINGS = ['shorten', 'puncture', 'repeat'] as const;
+export type RateMatching = (typeof RATE_MATCHINGS)[number];
+
+/**
+ * The bits stand in a buffer, in natural order or interleaved by sub-blocks. Shortening drops its end, puncturing its
+ * start, and repetition goes round it again.
+ */
+export interface Pattern {
+  readonly n: number;
+  /** The bits sent of one block. Default N. */
+  readonly e?: number;
+  readonly rateMatching?: RateMatching;
+  readonly subBlocks?: boolean;
+}
+
+export function bufferOrder({ n, subBlocks }: Pattern): number[] {
+  return subBlocks ? subBlockInterleaver(n) : Array.from({ length: n }, (_, bit) => bit);
+}
+
+/** The code bits that are not sent. */
+export function droppedBits(pattern: Pattern): number[] {
+  const { n, e = n, rateMatching } = pattern;
+  if (e >= n) return [];
+  return rateMatching === 'shorten' ? bufferOrder(pattern).slice(e) : bufferOrder(pattern).slice(0, n - e);
+}
+
+/** How often each code bit is sent. */
+export function copiesOfBits(pattern: Pattern): Uint16Array {
+  const { n, e = n } = pattern;
+  const copies = new Uint16Array(n).fill(Math.max(1, Math.floor(e / n)));
+  for (const bit of droppedBits(pattern)) copies[bit] = 0;
+  if (e > n) for (const bit of bufferOrder(pattern).slice(0, e % n)) copies[bit]++;
+  return copies;
+}
+
+/**
+ * The bit channels that a construction must leave frozen. They have the indices of the dropped bits: under shortening
+ * they make those bits 0, and under puncturing nothing of them arrives. TS 38.212, section 5.4.1.1, adds the first
+ * ones, which its sequence ranks too high for a punctured code.
+ */
+export function unusableBitChannels(pattern: Pattern, isStandard = false): Set<number> {
+  const { n, e = n, rateMatching } = pattern;
+  const unusable = new Set(droppedBits(pattern));
+  if (isStandard && rateMatching === 'puncture') {
+    const first = 4 * e >= 3 * n ? (3 * n) / 4 - e / 2 : (9 * n) / 16 - e / 4;
+    for (let bit = 0; bit < first; bit++) unusable.add(bit);
+  }
+  return unusable;
+}
+
+/** The choice of TS 38.212, section 5.4.1.2: puncturing suits low rates, and shortening high ones. */
+export function usualRateMatching(n: number, e: number, messageBits: number): RateMatching | undefined {
+  if (e === n) return undefined;
+  return e > n ? 'repeat' : 16 * messageBits <= 7 * e ? 'puncture' : 'shorten';
+}
+
+export function checkBitsSent(e: number): void {
+  if (Number.isInteger(e) && e >= 2 && e <= MAX_LENGTH) return;
+  throw new InputError(`E = ${e} cannot be sent: use a whole E from 2 to ${MAX_LENGTH}`, 'e');
+}
+
+export function checkPattern({ n, e = n, rateMatching, subBlocks }: Pattern, messageBits: number): void {
+  checkBitsSent(e);
+  const fitting: (RateMatching | undefined)[] = e === n ? [undefined] : e > n ? ['repeat'] : ['shorten', 'puncture'];
+  if (!fitting.includes(rateMatching)) {
+    const remedy = e === n ? 'give another E with --e' : `use ${fitting.join(' or ')}, or another N`;
+    throw new InputError(
+      `rate matching "${rateMatching ?? 'none'}" cannot make E = ${e} bits of N = ${n}: ${remedy}`,
+      'rateMatching',
+    );
+  }
+  if (messageBits > e)
+    throw new InputError(`K and the CRC are ${messageBits} bits, and only E = ${e} are sent: lower K or raise E`, 'k');
+  if (subBlocks && n < SUB_BLOCKS)
+    throw new InputError(`N = ${n} has no ${SUB_BLOCKS} sub-blocks: raise N, or drop --sub-blocks`, 'subBlocks');
+}

@@ -1,0 +1,166 @@
+import { seededPermutation } from '../channel/random.js';
+import { checkLength5g } from '../code/constructions.js';
+import { parseCrc } from '../code/crc.js';
+import { nrCode } from '../code/nr-code.js';
+import { checkBitsSent, checkPattern, unusableBitChannels, usualRateMatching, type Pattern } from '../code/pattern.js';
+import { bitsSent, countBitChannels, defineCode, type PolarCode } from '../code/polar-code.js';
+import { parsePrecoder } from '../code/precoder.js';
+import { InputError } from '../errors.js';
+import { SUB_BLOCKS } from '../nr/interleavers.js';
+import { SEQUENCE_5G } from '../nr/sequence.js';
+import { checkNrPayload, lengthAround, nrLengthRange, PBCH_SIZE } from '../nr/sizes.js';
+import type { CodeOptions, CodeSettings } from './settings/code.js';
+
+// Between a code's options, its settings and the code itself.
+
+export const DEFAULT_LENGTH = 1024;
+
+/** What a code and its settings hold alike, where they hold it at all. */
+const SHARED_FIELDS = [
+  'nr',
+  'e',
+  'rateMatching',
+  'subBlocks',
+  'crcInit',
+  'crcOnes',
+  'crcMask',
+  'rnti',
+  'scramble',
+  'scrambleOffset',
+  'precoder',
+] as const;
+type Shared = Pick<PolarCode, (typeof SHARED_FIELDS)[number]>;
+
+function sharedFields(source: Shared): Shared {
+  return Object.fromEntries(
+    SHARED_FIELDS.flatMap((name) => (source[name] === undefined ? [] : [[name, source[name]]])),
+  );
+}
+
+export const flagOf = (option: string): string =>
+  `--${option.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`)}`;
+
+function motherLength({ construction, rateMatching = 'auto' }: CodeOptions, e: number, messageBits: number): number {
+  if (rateMatching === 'repeat') return 2 ** Math.floor(Math.log2(e));
+  if (rateMatching !== 'auto' || typeof construction === 'object') return 2 ** Math.ceil(Math.log2(e));
+  return Math.min(lengthAround(messageBits, e), construction === '5g' ? SEQUENCE_5G.length : Infinity);
+}
+
+/** N, K and the pattern of a code that is not 5G's. */
+export function resolveSizes(options: CodeOptions): Pattern & { k: number; bitChannels: number } {
+  const { construction, crc = 'none', rateMatching: asked = 'auto' } = options;
+  const { width } = parseCrc(crc);
+  if (options.e !== undefined) checkBitsSent(options.e);
+  const e = options.e ?? options.n ?? DEFAULT_LENGTH;
+  const k = options.k ?? (typeof construction === 'object' ? construction.length - width : Math.floor(e / 2));
+  const n = options.n ?? motherLength(options, e, k + width);
+  const bitChannels = countBitChannels(n, k, crc);
+  const isIdle = asked === 'auto' || options.e === n;
+  const rateMatching = isIdle ? usualRateMatching(n, e, bitChannels) : asked;
+  const subBlocks = options.subBlocks ?? (construction === '5g' && e !== n && n >= SUB_BLOCKS && !options.bitReversed);
+  const pattern = { n, e, rateMatching, subBlocks };
+  checkPattern(pattern, bitChannels);
+  return { ...pattern, k, bitChannels };
+}
+
+function standardSettings(options: CodeOptions): CodeSettings {
+  const nr = options.nr!;
+  const { k, e } = { ...(nr === 'pbch' && PBCH_SIZE), ...options };
+  if (k === undefined) throw new InputError(`--nr ${nr} has no default size: give its payload bits with --k`, 'k');
+  checkNrPayload(nr, k);
+  if (e === undefined) {
+    const range = nrLengthRange(nr, k).join(' to ');
+    throw new InputError(`--nr ${nr} needs the number of bits sent: give --e, from ${range}`, 'e');
+  }
+  const { rnti, scramble, scrambleOffset } = options;
+  const code = defineCode({ ...nrCode(nr, k, e), rnti, scramble, scrambleOffset });
+  const settings: CodeSettings = {
+    ...{ n: code.n, k, construction: '5g', designVariance: null, systematic: false, bitReversed: false },
+    ...{ crc: code.crc, permutation: 'none', ...sharedFields(code) },
+  };
+  const asked: CodeOptions = {
+    ...options,
+    designVariance: undefined,
+    crc: options.crc && parseCrc(options.crc).name,
+    rateMatching: options.rateMatching === 'auto' ? undefined : options.rateMatching,
+    fill: options.fill === 'ascending' ? undefined : options.fill,
+    precoder: parsePrecoder(options.precoder ?? 'none'),
+  };
+  for (const [name, value] of Object.entries(asked)) {
+    const settled = settings[name as keyof CodeSettings];
+    if (value === undefined || value === (settled ?? 0)) continue;
+    const here = settled ? ` (here ${settled})` : '';
+    const remedy = name === 'n' ? 'give the bits sent with --e instead' : 'drop it, or drop --nr';
+    throw new InputError(`--nr ${nr} already settles ${flagOf(name)}${here}: ${remedy}`, name);
+  }
+  return settings;
+}
+
+/** Fills in the defaults and checks that the code's options agree. */
+export function resolveCode(
+  given: CodeOptions,
+  defaults: Pick<CodeSettings, 'construction' | 'permutation'> = { construction: 'ga', permutation: 'none' },
+): CodeSettings {
+  const options: CodeOptions = Object.fromEntries(Object.entries(given).filter(([, value]) => value !== undefined));
+  if (options.nr) return standardSettings(options);
+  const { construction = defaults.construction, permutation = defaults.permutation, fill = 'ascending' } = options;
+  const { designVariance = null, systematic = false, bitReversed = false } = options;
+  const { k, bitChannels, ...pattern } = resolveSizes(options);
+  const { n } = pattern;
+  if (construction === '5g') checkLength5g(n);
+  if (construction === 'mc' && pattern.rateMatching)
+    throw new InputError('mc designs only full-length codes: with --e use tal-vardy or ga', 'construction');
+  const isList = typeof construction === 'object';
+  if (fill !== 'ascending' && !isList) {
+    throw new InputError(
+      `--fill ${fill} needs a list, and ${construction} is none: save it with construct --out order.pc, and give that file`,
+      'fill',
+    );
+  }
+  const settings: CodeSettings = {
+    ...{ n, k, construction: isList ? [...construction] : construction, designVariance, systematic, bitReversed },
+    crc: parseCrc(options.crc ?? 'none').name,
+    permutation: typeof permutation === 'object' ? [...permutation] : permutation,
+  };
+  if (fill === 'reversed' && isList) settings.construction = construction.toReversed();
+  const unusable = unusableBitChannels(pattern);
+  const anySet = Array.from({ length: n }, (_, bit) => bit).filter((bit) => !unusable.has(bit));
+  const code = codeWith(
+    {
+      ...settings,
+      ...sharedFields({ ...options, ...pattern, rateMatching: pattern.rateMatching }),
+      ...(fill !== 'ascending' && { fill: 'listed' }),
+    },
+    isList ? construction : anySet.slice(0, bitChannels),
+  );
+  return {
+    ...settings,
+    ...(isList && { construction: [...(code.messageOrder ?? code.informationSet)] }),
+    ...(code.messageOrder && { fill: 'listed' }),
+    ...sharedFields(code),
+    // Here alone the default is true, so false must be saved.
+    ...(construction === '5g' && code.e !== undefined && { subBlocks: pattern.subBlocks }),
+  };
+}
+
+/** A finished code as code options. */
+export function optionsOfCode(given: PolarCode): CodeOptions {
+  const code = defineCode(given);
+  if (code.blind) throw new InputError('a blind DCI code only decodes: use the code that it was made from', 'blind');
+  const { n, k, crc, systematic, bitReversed, informationSet, messageOrder, permutation, nr } = code;
+  return {
+    ...{ n, k, crc, systematic, bitReversed, ...sharedFields(code) },
+    construction: nr ? '5g' : (messageOrder ?? informationSet),
+    ...(!nr && messageOrder && { fill: 'listed' }),
+    permutation: permutation ?? 'none',
+  };
+}
+
+export function codeWith(settings: CodeSettings, informationSet: readonly number[]): PolarCode {
+  const { n, k, crc, systematic, bitReversed, construction, fill, permutation: given } = settings;
+  const permutation =
+    given === 'none' ? null : typeof given === 'number' ? seededPermutation(bitsSent(settings), given) : given;
+  const messageOrder = fill && typeof construction === 'object' ? construction : undefined;
+  const plain = { n, k, informationSet, crc, systematic, bitReversed, permutation };
+  return defineCode({ ...plain, ...sharedFields(settings), messageOrder });
+}
