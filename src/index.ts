@@ -12,6 +12,8 @@ export {
   type DecoderVariant,
   type Rule,
 } from './backend/decoders.js';
+export { decoderRevision } from './backend/revisions.js';
+export { MODULATIONS, type Modulation } from './channel/modulation.js';
 export { CRC_NAMES } from './code/crc.js';
 export { encode } from './code/encoder.js';
 export type { PolarCode } from './code/polar-code.js';
@@ -26,6 +28,7 @@ export type { ChannelOptions, CodeOptions, ExperimentOptions, NoiseOptions } fro
 export type { Progress } from './simulate/progress.js';
 export { resolveConfig } from './simulate/resolve-config.js';
 export type { ResultPoint, Results } from './simulate/results.js';
+export { pointTitle, revisionNote } from './simulate/revisions.js';
 
 export { checkGpu, formatCheckReport, type CheckItem, type CheckOptions, type CheckReport } from './api/check-gpu.js';
 export { openSamples, type SampleFileOptions } from './api/sample-files.js';
@@ -36,7 +39,7 @@ export type { FrameFile } from './io/frame-reader.js';
 export { formatFrames } from './io/frame-writer.js';
 export { readDocument } from './io/lines.js';
 export { formatResultsCsv } from './io/results-csv.js';
-export { curvesOfResults, parseCurves, type Axis, type Curve, type Metric } from './plot/curves.js';
+export { curvesOfResults, limitCurves, parseCurves, type Axis, type Curve, type Metric } from './plot/curves.js';
 export { plotRates, type PlotOptions } from './plot/rate-plot.js';
 export type { Theme } from './plot/theme.js';
 export { PAPER_EXPERIMENT } from './simulate/paper.js';

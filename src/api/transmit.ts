@@ -3,9 +3,8 @@ import { emptySentFrames } from '../backend/frames.js';
 import { countBitFrames } from '../code/encoder.js';
 import { defineCode, type PolarCode } from '../code/polar-code.js';
 import { parseSettings, seedNumber, wholeNumber } from '../settings.js';
-import { channelKind, noiseAxis, noisePoint } from '../simulate/noise-points.js';
 import type { ChannelOptions, NoiseOptions } from '../simulate/options.js';
-import { CHANNEL_SHAPE, NOISE_SHAPE } from '../simulate/schemas.js';
+import { CHANNEL_SHAPE, NOISE_SHAPE, resolveChannel } from '../simulate/schemas.js';
 import { chunkFrames, fillInChunks, type CallOptions } from './chunks.js';
 import { splitEngineOptions, withBackend, type EngineOptions } from './open-backend.js';
 
@@ -30,13 +29,7 @@ function send(
   const [engine, { signal, onProgress, ...rest }] = splitEngineOptions(options);
   const given = parseSettings(SHAPE, rest);
   parseSettings({ frames: wholeNumber(0, MAX_SYMBOLS / code.n) }, { frames });
-  const axis = noiseAxis(given);
-  const { channel } = noisePoint(
-    { ...given, channel: channelKind(given.channel, axis) },
-    axis,
-    given[axis]!,
-    code.k / code.n,
-  );
+  const { channel } = resolveChannel(given, code.k / code.n);
   const job: SendJob = { code, channel, seed: given.seed, first: given.firstFrame, stride: 1, frames };
   return withBackend(engine, (backend) =>
     fillInChunks(

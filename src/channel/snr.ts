@@ -10,7 +10,7 @@ export function varianceFromEsn0(esn0Db: number): number {
   return 0.5 * 10 ** (-esn0Db / 10);
 }
 
-/** Eb/N0 = Es/N0 / R, in dB, where R is payload bits over N. */
+/** Eb/N0 = Es/N0 / R, in dB, where R is payload bits a symbol. */
 export function ebn0FromVariance(variance: number, rate: number): number {
   return esn0FromVariance(variance * rate);
 }
@@ -26,4 +26,13 @@ export function crossoverFromVariance(variance: number): number {
 
 export function varianceFromCrossover(crossover: number): number {
   return 1 / (2 * erfcinv(2 * crossover) ** 2);
+}
+
+/** The erasure channel with the Bhattacharyya parameter of an AWGN channel. */
+export function erasureFromVariance(variance: number): number {
+  return Math.exp(-1 / (2 * variance));
+}
+
+export function varianceFromErasure(erasure: number): number {
+  return -1 / (2 * Math.log(erasure));
 }

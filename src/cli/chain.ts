@@ -11,6 +11,7 @@ import { reliabilityOrder } from '../simulate/design.js';
 import { findNoiseAxis } from '../simulate/noise-points.js';
 import type { ChannelOptions, CodeOptions, NoiseOptions } from '../simulate/options.js';
 import { noisePoints, resolveConfig } from '../simulate/resolve-config.js';
+import { channelOptions } from './channel-options.js';
 import { codeOptions, describeCode, designedConstruction, fileCode } from './code-options.js';
 import {
   addCommand,
@@ -102,9 +103,7 @@ async function transmitFile(
   { out = '-', outputFormat, track }: FileFlags & { track?: string },
   command: Command,
 ): Promise<void> {
-  const channel = given<Noise & ChannelOptions & { seed?: number }>(command, noiseFlags(false), profileFlags(), [
-    seedFlag(),
-  ]);
+  const channel = { ...(await channelOptions(command)), ...given<{ seed?: number }>(command, [seedFlag()]) };
   // The bits arrive in the order in which they are sent, so only N and, for Eb/N0, K matter.
   const { n, k } = resolveConfig({ ...(await codeOptions(command)), ...channel });
   const code = await makeCode({ n, k });
@@ -163,7 +162,7 @@ export function addChainCommands(program: Command): void {
   }).action(encodeFile);
   addCommand(program, 'transmit <file>', 'turn N bits a frame into noisy samples; - is stdin', {
     Code: codeFlags(),
-    Channel: [...noiseFlags(false), ...profileFlags(), seedFlag()],
+    Channel: [...noiseFlags(false), ...profileFlags(false), seedFlag()],
     Engine: engineFlags(),
     Files: [...fileFlags(), word('--track <file>', "also write each symbol's true noise level")],
   }).action(transmitFile);

@@ -20,6 +20,7 @@ import {
   seedFlag,
 } from './flags.js';
 import { readText } from './input-files.js';
+import { noteRevisions } from './results-table.js';
 import { experimentOptions } from './simulate.js';
 import { interruption, note, print, table } from './terminal.js';
 
@@ -79,6 +80,7 @@ export function addCompareCommand(program: Command): void {
       const resume = path === undefined ? undefined : parseResults(await readText(path), path);
       const saved = { ...resume?.config, frames: resume?.config.frames ?? DEFAULT_FRAMES, errors: null, time: null };
       const config = resolveConfig({ ...saved, ...(await experimentOptions(command)) });
+      if (resume) noteRevisions(resume, path);
       const engine = engineOptions(command);
       const comparisons = await withBackend(engine, (backend) => {
         note(describeBackend(backend.info));

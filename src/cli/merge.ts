@@ -4,7 +4,7 @@ import { mergeResults, type NamedResults } from '../simulate/combine.js';
 import { addCommand, forceFlag, jsonFlag, word } from './flags.js';
 import { checkOutputs, readText } from './input-files.js';
 import { refuseExisting, saveFile } from './output-files.js';
-import { ResultsTable } from './results-table.js';
+import { noteRevisions, ResultsTable } from './results-table.js';
 import { note, print } from './terminal.js';
 
 const MOST_NAMED = 20;
@@ -31,6 +31,7 @@ export function addMergeCommand(program: Command): void {
     if (out && out !== '-') await saveFile(out, formatJson(results));
     if (out && out !== '-' && !json) await new ResultsTable(results.config, print).finish(results);
     else await print(formatJson(results));
+    noteRevisions(results);
     if (missingShards.length > 0) note(`missing shards: ${listed(missingShards)}; the counts cover the others`);
     if (unfinished.length > 0) note(`unfinished: ${listed(unfinished)}; their counts so far are included`);
   });

@@ -1,19 +1,31 @@
 import { parse } from 'node:path';
 import type { Command } from 'commander';
-import { decoderTitle } from '../backend/decoders.js';
 import { InputError } from '../errors.js';
 import { formatTrace } from '../io/aff3ct-trace.js';
 import { fileError } from '../io/byte-source.js';
 import { parseResults } from '../io/documents.js';
 import { extensionOf } from '../io/open-matrix.js';
 import { formatResultsCsv } from '../io/results-csv.js';
-import { AXES, isJson, METRICS, parseCurves, type Axis, type Metric } from '../plot/curves.js';
+import {
+  AXES,
+  curvesOfResults,
+  isJson,
+  limitCurves,
+  METRICS,
+  naturalAxis,
+  parseCurves,
+  type Axis,
+  type Metric,
+} from '../plot/curves.js';
 import { plotRates, plottedSeries } from '../plot/rate-plot.js';
 import type { NamedResults } from '../simulate/combine.js';
-import { decoderVariants } from '../simulate/resolve-config.js';
+import { curveVariants } from '../simulate/points.js';
+import type { Results } from '../simulate/results.js';
+import { isCurrent, pointTitle } from '../simulate/revisions.js';
 import { addCommand, choice, word } from './flags.js';
 import { checkOutputs, readText } from './input-files.js';
 import { withOutputs } from './output-files.js';
+import { noteRevisions } from './results-table.js';
 import { note } from './terminal.js';
 
 type Format = 'svg' | 'csv' | 'aff3ct';
@@ -26,49 +38,58 @@ interface PlotFlags {
   axis?: Axis;
   title?: string;
   label?: string[];
+  limit?: boolean;
 }
 
 interface Input {
   path: string;
   text: string;
+  /** Unless it is a trace. */
+  results?: Results;
   label?: string;
 }
 
-function drawFigure(inputs: Input[], { metric = 'fer', axis: givenAxis, title }: PlotFlags): string {
+function drawFigure(inputs: Input[], { metric = 'fer', axis: givenAxis, title, limit }: PlotFlags): string {
   const prefixOf = ({ path, text, label }: Input): string | undefined =>
     label ?? (inputs.length > 1 && isJson(text) ? parse(path).name : undefined);
-  const curves = inputs.flatMap((input) => parseCurves(input.text, input.path, prefixOf(input)));
-  const isBsc = curves.every(({ points }) => points.every(({ at }) => at.crossover !== undefined));
-  const axis = givenAxis ?? (isBsc ? 'crossover' : 'ebn0');
+  const curves = inputs.flatMap((input) =>
+    input.results ? curvesOfResults(input.results, prefixOf(input)) : parseCurves(input.text, input.path, input.label),
+  );
+  const axis = givenAxis ?? naturalAxis(curves);
   const plotted = plottedSeries(curves, metric, axis).map(({ index }) => index);
   if (plotted.length === 0)
     throw new InputError(`no point has both ${metric} and ${axis}: choose another --metric or --axis`);
   const leftOut = curves.filter((_, index) => !plotted.includes(index));
   if (leftOut.length > 0)
     note(`left out, for want of ${metric} against ${axis}: ${leftOut.map(({ label }) => label).join(', ')}`);
-  return plotRates(curves, { metric, axis, title });
+  const runs = inputs.flatMap((input) =>
+    limit && input.results ? { results: input.results, prefix: prefixOf(input) } : [],
+  );
+  return plotRates([...curves, ...limitCurves(runs)], { metric, axis, title });
 }
 
-function resultsOf({ path, text, label }: Input): NamedResults {
-  if (!isJson(text)) throw fileError(path, 'only results files can be exported: plot a trace as SVG');
-  return { name: label ?? parse(path).name, results: parseResults(text, path) };
+function resultsOf({ path, results, label }: Input): NamedResults {
+  if (!results) throw fileError(path, 'only results files can be exported: plot a trace as SVG');
+  return { name: label ?? parse(path).name, results };
 }
 
 /** A trace holds one curve, so several decoders make several files. */
 function traceFiles(inputs: Input[], out: string, title?: string): [string, string][] {
   if (inputs.length > 1) throw new InputError('a trace is made from one results file: export them one at a time');
   const { results } = resultsOf(inputs[0]);
-  const variants = decoderVariants(results.config);
+  const variants = curveVariants(results);
   if (variants.length === 1) return [[out, formatTrace(results, variants[0], title ?? inputs[0].label)]];
   if (out === '-')
     throw new InputError(
       `${variants.length} decoders make as many traces: give --out NAME.txt, which each one's name is added to`,
     );
   return variants.map((variant) => {
-    const suffix = [variant.decoder, variant.alpha ?? variant.list].filter(Boolean).join('-');
+    const suffix = [variant.decoder, variant.alpha ?? variant.list, !isCurrent(variant) && `rev${variant.revision}`]
+      .filter(Boolean)
+      .join('-');
     return [
       out.replace(/(\.[^./\\]+)?$/, `-${suffix}$1`),
-      formatTrace(results, variant, title && `${title} ${decoderTitle(variant)}`),
+      formatTrace(results, variant, title && `${title} ${pointTitle(variant)}`),
     ];
   });
 }
@@ -81,8 +102,9 @@ export function addPlotCommand(program: Command): void {
     {
       Figure: [
         choice('--metric <rate>', 'default fer', Object.keys(METRICS)),
-        choice('--axis <noise>', 'default ebn0, or crossover on the BSC', Object.keys(AXES)),
+        choice('--axis <noise>', "default ebn0, or the BSC's crossover or the BEC's erasure", Object.keys(AXES)),
         word('--title <text>', "the figure's title"),
+        word('--no-limit', 'leave out the normal approximation to the best FER of any code'),
         word('--label <text>', 'a name for each file, in order; repeat the flag').argParser(
           (label, earlier: string[] = []) => [...earlier, label],
         ),
@@ -97,7 +119,10 @@ export function addPlotCommand(program: Command): void {
     if (label.length > paths.length)
       throw new InputError(`there are ${label.length} labels for ${paths.length} files: give at most one for each`);
     const inputs: Input[] = [];
-    for (const [i, path] of paths.entries()) inputs.push({ path, text: await readText(path), label: label[i] });
+    for (const [i, path] of paths.entries()) {
+      const text = await readText(path);
+      inputs.push({ path, text, results: isJson(text) ? parseResults(text, path) : undefined, label: label[i] });
+    }
     checkOutputs(out);
     const format = flags.format ?? (out === '-' ? 'svg' : FORMAT_OF_EXTENSION[extensionOf(out)]);
     if (!format) throw new InputError(`${out} names no format: end it in .svg, .csv or .txt, or give --format`);
@@ -109,6 +134,7 @@ export function addPlotCommand(program: Command): void {
     await withOutputs(async (create) => {
       for (const [path, text] of files) await (await create(path))(text);
     });
+    for (const { path, results } of inputs) if (results) noteRevisions(results, path);
     if (files.length > 1) note(`wrote ${files.map(([path]) => path).join(', ')}`);
   });
 }

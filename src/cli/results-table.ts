@@ -1,14 +1,9 @@
+import type { ChannelKind } from '../channel/channel.js';
 import type { SimulationConfig } from '../simulate/config.js';
-import {
-  DECODER_COLUMN,
-  formatDuration,
-  measuredColumns,
-  noiseColumns,
-  resultColumns,
-  type Column,
-} from '../simulate/format.js';
+import { DECODER_COLUMN, formatDuration, measuredColumns, noiseColumns, type Column } from '../simulate/format.js';
 import type { Progress } from '../simulate/progress.js';
 import type { ResultPoint, Results } from '../simulate/results.js';
+import { pointTitle, revisionNote } from '../simulate/revisions.js';
 import { note, showProgress, tableRow } from './terminal.js';
 
 interface Layout {
@@ -20,13 +15,17 @@ interface Layout {
 }
 
 /** The roomiest layout whose rows do not wrap. */
-function chooseLayout(isBsc: boolean, terminalWidth: number): Layout {
-  const [heading, columns] = [noiseColumns(isBsc), [DECODER_COLUMN, ...measuredColumns()]];
+function chooseLayout(channel: ChannelKind, points: ResultPoint[], terminalWidth: number): Layout {
+  const names = {
+    ...DECODER_COLUMN,
+    width: points.reduce((most, point) => Math.max(most, pointTitle(point).length), DECODER_COLUMN.width),
+  };
+  const [heading, columns] = [noiseColumns(channel), [names, ...measuredColumns()]];
   const narrowest = { columns: columns.filter(({ title }) => title !== 'errors'), heading, padding: 0 };
   const fits = ({ columns, padding }: Layout): boolean =>
     columns.reduce((sum, { width }) => sum + width + padding + 1, 0) <= terminalWidth;
   const roomier = [
-    { columns: resultColumns(isBsc), heading: [], padding: 1 },
+    { columns: [names, ...heading, ...measuredColumns()], heading: [], padding: 1 },
     { columns, heading, padding: 1 },
   ];
   return roomier.find(fits) ?? narrowest;
@@ -34,17 +33,15 @@ function chooseLayout(isBsc: boolean, terminalWidth: number): Layout {
 
 /** Writes each row once its point is finished, and shows the row under way above the progress bar. */
 export class ResultsTable {
-  private readonly layout: Layout;
+  private layout!: Layout;
   private written = -1;
   private lastHeading = '';
 
   constructor(
-    config: SimulationConfig,
+    private readonly config: SimulationConfig,
     private readonly write: (text: string) => Promise<void>,
-    terminalWidth?: number,
-  ) {
-    this.layout = chooseLayout(config.channel === 'bsc', terminalWidth || Infinity);
-  }
+    private readonly terminalWidth?: number,
+  ) {}
 
   async update({ results: { points }, point, constructing, fraction, secondsLeft }: Progress): Promise<void> {
     await this.writeRows(points, (next) => next.done);
@@ -81,7 +78,10 @@ export class ResultsTable {
   }
 
   private async writeRows(points: ResultPoint[], isReady: (point: ResultPoint) => boolean): Promise<void> {
-    if (this.written < 0) await this.write(`${this.line(({ title }) => title)}\n`);
+    if (this.written < 0) {
+      this.layout = chooseLayout(this.config.channel, points, this.terminalWidth || Infinity);
+      await this.write(`${this.line(({ title }) => title)}\n`);
+    }
     for (
       this.written = Math.max(0, this.written);
       this.written < points.length && isReady(points[this.written]);
@@ -92,4 +92,10 @@ export class ResultsTable {
       await this.write(`${heading}${this.row(points[this.written])}\n`);
     }
   }
+}
+
+/** Says which counts another revision of a decoder made. */
+export function noteRevisions(results: Results, name?: string): void {
+  const line = revisionNote(results);
+  if (line) note(name ? `${name}: ${line}` : line);
 }

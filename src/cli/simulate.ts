@@ -10,6 +10,7 @@ import type { ExperimentOptions } from '../simulate/options.js';
 import type { Progress } from '../simulate/progress.js';
 import { resolveConfig } from '../simulate/resolve-config.js';
 import type { Results } from '../simulate/results.js';
+import { channelOptions } from './channel-options.js';
 import { codeOptions } from './code-options.js';
 import {
   addCommand,
@@ -29,7 +30,7 @@ import {
 } from './flags.js';
 import { checkOutputs, readText } from './input-files.js';
 import { refuseExisting, saveFile } from './output-files.js';
-import { ResultsTable } from './results-table.js';
+import { noteRevisions, ResultsTable } from './results-table.js';
 import { clearProgress, Interrupted, interruption, note, print } from './terminal.js';
 
 const SAVE_EVERY_MS = 250;
@@ -45,8 +46,12 @@ export interface RunFlags {
 
 /** Every flag that describes an experiment, as the library's options. */
 export async function experimentOptions(command: Command): Promise<ExperimentOptions> {
-  const groups = [noiseFlags(true), profileFlags(), decoderFlags(true), stopFlags(), [seedFlag(), mismatchFlag()]];
-  return { ...(await codeOptions(command)), ...given<ExperimentOptions>(command, ...groups) };
+  const groups = [decoderFlags(true), stopFlags(), [seedFlag(), mismatchFlag()]];
+  return {
+    ...(await codeOptions(command)),
+    ...(await channelOptions<number[]>(command)),
+    ...given<ExperimentOptions>(command, ...groups),
+  };
 }
 
 async function savedRun(out: string | undefined, { resume, force }: RunFlags): Promise<Results | undefined> {
@@ -73,6 +78,7 @@ export async function runSimulation(command: Command, options: ExperimentOptions
   const asked = resolveConfig(completeOptions({ ...options, ...(flags.shard && { shard: flags.shard }) }, saved));
   const config = saved ? extendConfig(saved, asked, out) : asked;
   const engine = engineOptions(command);
+  if (saved) noteRevisions(saved, out);
   const table = flags.json
     ? new ResultsTable(config, async (text) => note(text.trimEnd()), process.stderr.columns)
     : new ResultsTable(config, print, process.stdout.columns);

@@ -1,6 +1,8 @@
-import { decoderTitle, type DecoderVariant } from '../backend/decoders.js';
-import { isSameVariant } from '../simulate/points.js';
+import { decoderRevision } from '../backend/revisions.js';
+import { curveVariants, isSameCurve, isSameVariant } from '../simulate/points.js';
 import type { ResultPoint, Results } from '../simulate/results.js';
+import { isCurrent, pointTitle, revisionOf, type RevisedVariant } from '../simulate/revisions.js';
+import { payloadRate } from '../simulate/settings/code.js';
 import { fileError, quoted } from './byte-source.js';
 import { splitLines } from './lines.js';
 
@@ -10,6 +12,7 @@ export interface TracePoint {
   ebn0Db?: number;
   esn0Db?: number;
   crossover?: number;
+  erasure?: number;
   frames: number;
   frameErrors: number;
   ber: number;
@@ -31,11 +34,15 @@ const cellsOf = (line: string): string[] =>
 export function parseTrace(text: string, name: string): Trace {
   const trace: Trace = { points: [] };
   let legend: string[] | undefined;
+  // The column EP is an event's probability, and only the heading says which event.
+  let event: 'crossover' | 'erasure' = 'crossover';
   // eslint-disable-next-line no-control-regex -- AFF3CT colours its table
   const plain = text.replace(/\x1b\[[\d;]*[mK]/g, '');
   // A live row is written over and over, each time after a carriage return; only its last state counts.
   splitLines(plain).forEach((line, index) => {
     if (line.startsWith('title=')) trace.title = line.slice('title='.length).trim() || undefined;
+    const kind = /(?:\*\*\s*Type\s*=|--chn-type)[\s"']*(BEC|BSC)\b/i.exec(line)?.[1];
+    if (kind) event = kind.toUpperCase() === 'BEC' ? 'erasure' : 'crossover';
     if (line.trimStart().startsWith('#') && cellsOf(line).includes('FRA')) legend = cellsOf(line);
     if (!legend || line.trimStart().startsWith('#') || !line.includes('|') || line.trimEnd().endsWith('*')) return;
     const cells = cellsOf(line);
@@ -59,7 +66,7 @@ export function parseTrace(text: string, name: string): Trace {
     trace.points.push({
       ebn0Db: column('Eb/N0'),
       esn0Db: column('Es/N0'),
-      crossover: column('EP'),
+      [event]: column('EP'),
       frames,
       frameErrors,
       ber,
@@ -85,23 +92,39 @@ const exponential = (rate: number | null): string => (rate ?? 0).toExponential(2
 
 function row(cells: (string | number)[]): string {
   const padded = cells.map((cell) => `${String(cell).padStart(9)} `);
-  return [padded.slice(0, 2), padded.slice(2, 7), padded.slice(7)].map((group) => group.join('|')).join('||');
+  return [padded.slice(0, -7), padded.slice(-7, -2), padded.slice(-2)].map((group) => group.join('|')).join('||');
 }
 
-/** One decoder's curve. Points without noise or frames have no row, and a rate with no error is 0, as AFF3CT writes it. */
-export function formatTrace({ config, points }: Results, variant: DecoderVariant, title?: string): string {
-  const rule = `# ${row(Array(9).fill('')).replaceAll(' ', '-')}`;
+/**
+ * One decoder's curve, of its newest revision with frames unless `variant` names one. Points without noise or frames have
+ * no row, and a rate with no error is 0, as AFF3CT writes it.
+ */
+export function formatTrace({ config, points }: Results, variant: RevisedVariant, title?: string): string {
+  const counted = points.filter((point) => isSameVariant(point, variant) && point.frames > 0);
+  const revision =
+    variant.revision ?? curveVariants({ config, points: counted }).at(-1)?.revision ?? decoderRevision(variant.decoder);
+  const curve = { ...variant, revision };
+  const isBec = config.channel === 'bec';
+  const [noiseTitles, noiseUnits] = isBec
+    ? [['EP'], ['']]
+    : [
+        ['Es/N0', 'Eb/N0'],
+        ['(dB)', '(dB)'],
+      ];
+  const rule = `# ${row(Array(noiseTitles.length + 7).fill('')).replaceAll(' ', '-')}`;
   const throughput = ({ frames, seconds }: ResultPoint): string =>
     (seconds > 0 ? (frames * config.k) / seconds / 1e6 : 0).toFixed(3);
-  const rows = points
-    .filter((point) => isSameVariant(point, variant) && point.frames > 0 && point.ebn0Db !== null)
+  const rows = counted
+    .filter((point) => isSameCurve(point, curve) && point.variance > 0)
     .toSorted((a, b) => b.variance - a.variance)
     .map((point) => {
       const { esn0Db, ebn0Db, frames, bitErrors, frameErrors, ber, fer, seconds } = point;
       const rates = [exponential(ber), exponential(fer)];
-      return `  ${row([esn0Db!.toFixed(4), ebn0Db!.toFixed(4), frames, bitErrors, frameErrors, ...rates, throughput(point), clock(seconds)])}`;
+      const noise = isBec ? [Number(point.erasure!.toPrecision(5))] : [esn0Db!.toFixed(4), ebn0Db!.toFixed(4)];
+      return `  ${row([...noise, frames, bitErrors, frameErrors, ...rates, throughput(point), clock(seconds)])}`;
     });
-  const name = title ?? `Polar (${config.n},${config.k}) ${decoderTitle(variant).replace('²', '2')}`;
+  const bits = Math.round(config.k / payloadRate(config));
+  const name = title ?? `Polar (${bits},${config.k}) ${pointTitle(curve).replace('²', '2')}`;
   return [
     '[metadata]',
     'command=w2scan simulate',
@@ -109,14 +132,16 @@ export function formatTrace({ config, points }: Results, variant: DecoderVariant
     '',
     '[trace]',
     '# * Simulation ------------------------------------',
-    '#    ** Noise type (E)         = EBN0',
+    `#    ** Noise type (E)         = ${isBec ? 'EP' : 'EBN0'}`,
+    ...(isBec ? ['#    ** Type                   = BEC'] : []),
+    ...(isCurrent(curve) ? [] : [`#    ** Decoder revision       = ${revisionOf(curve)}`]),
     `#    ** Info. bits (K)         = ${config.k}`,
-    `#    ** Frame size (N)         = ${config.n}`,
+    `#    ** Frame size (N)         = ${bits}`,
     '#',
     '# The simulation is running...',
     rule,
-    `# ${row(['Es/N0', 'Eb/N0', 'FRA', 'BE', 'FE', 'BER', 'FER', 'SIM_THR', 'ET/RT'])}`,
-    `# ${row(['(dB)', '(dB)', '', '', '', '', '', '(Mb/s)', '(hhmmss)'])}`,
+    `# ${row([...noiseTitles, 'FRA', 'BE', 'FE', 'BER', 'FER', 'SIM_THR', 'ET/RT'])}`,
+    `# ${row([...noiseUnits, '', '', '', '', '', '(Mb/s)', '(hhmmss)'])}`,
     rule,
     ...rows,
     '# End of the simulation.',

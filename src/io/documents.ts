@@ -1,9 +1,10 @@
 import { z } from 'zod';
-import { DECODER_NAMES } from '../backend/decoders.js';
+import { DECODER_NAMES, type DecoderVariant } from '../backend/decoders.js';
 import { InputError } from '../errors.js';
 import { codeWith, informationSetOfMask } from '../simulate/design.js';
-import { emptyPoints, findPoint, withCounts } from '../simulate/points.js';
+import { closeSuperseded, emptyPoints, findPoint, revisionsAt, withCounts } from '../simulate/points.js';
 import { MAX_SHARDS, resolveConfig } from '../simulate/resolve-config.js';
+import { leastFormat } from '../simulate/results-format.js';
 import { RESULTS_FORMAT, type Results } from '../simulate/results.js';
 import { blaming } from './byte-source.js';
 import { parseDocument } from './json-document.js';
@@ -30,6 +31,7 @@ const pointSchema = z
     decoder: z.enum(DECODER_NAMES),
     alpha: z.number().optional(),
     list: z.number().optional(),
+    revision: z.int().min(1).optional(),
     variance: z.number(),
     frames: count,
     frameErrors: count,
@@ -65,16 +67,19 @@ export function parseResults(text: string, name = 'the results'): Results {
       throw new InputError('its config has no place for "code": give a file that w2scan saved');
     const config = resolveConfig(saved.config);
     for (const { informationMask } of saved.codes) codeWith(config, informationSetOfMask(informationMask));
-    const points = emptyPoints(config).map((point) => {
-      const counts = findPoint(saved.points, point);
-      if (!counts)
-        throw new InputError(
-          `it lacks the point of ${point.decoder} at variance ${point.variance}: give a file that w2scan saved`,
-        );
+    const revisionsOf = (variant: DecoderVariant, variance: number): number[] => {
+      const revisions = revisionsAt(saved.points, variant, variance);
+      if (revisions.length > 0) return revisions;
+      throw new InputError(
+        `it lacks the point of ${variant.decoder} at variance ${variance}: give a file that w2scan saved`,
+      );
+    };
+    const points = emptyPoints(config, revisionsOf).map((point) => {
+      const counts = findPoint(saved.points, point)!;
       return withCounts(point, config, counts, counts.seconds, counts.coverage);
     });
     if (points.length !== saved.points.length)
       throw new InputError('it has points that its config does not list: give a file that w2scan saved');
-    return { format: RESULTS_FORMAT, ...saved, config, points };
+    return { format: leastFormat({ config, points }), ...saved, config, points: closeSuperseded(points) };
   });
 }

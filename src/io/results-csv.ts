@@ -1,5 +1,6 @@
 import Papa from 'papaparse';
 import type { NamedResults } from '../simulate/combine.js';
+import { revisionOf } from '../simulate/revisions.js';
 
 /** One row a point. A label that a spreadsheet would take for a formula gets an apostrophe in front. */
 export function formatResultsCsv(parts: readonly NamedResults[]): string {
@@ -18,6 +19,7 @@ export function formatResultsCsv(parts: readonly NamedResults[]): string {
       ...{ ber: point.ber, berLow: point.berInterval[0], berHigh: point.berInterval[1] },
       ...{ fpr: point.fpr, fprLow: point.fprInterval?.[0], fprHigh: point.fprInterval?.[1] },
       ...{ meanIterations: point.meanIterations, qpFailures: point.qpFailures, seconds: point.seconds },
+      ...{ revision: revisionOf(point), erasure: point.erasure, limitFer: point.limitFer },
     })),
   );
   return `${Papa.unparse(rows, { escapeFormulae: /^[=+\-@\t\r]/, newline: '\n' })}\n`;

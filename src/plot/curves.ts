@@ -1,10 +1,12 @@
-import { decoderTitle } from '../backend/decoders.js';
 import { varianceFromEsn0 } from '../channel/snr.js';
 import { parseTrace, type Trace } from '../io/aff3ct-trace.js';
 import { parseResults } from '../io/documents.js';
-import { isSameVariant } from '../simulate/points.js';
-import { decoderVariants } from '../simulate/resolve-config.js';
+import { pickSettings } from '../settings.js';
+import { curveVariants, isSameCurve } from '../simulate/points.js';
 import type { ResultPoint, Results } from '../simulate/results.js';
+import { pointTitle } from '../simulate/revisions.js';
+import { CHANNEL_SHAPE } from '../simulate/settings/channel.js';
+import { payloadRate } from '../simulate/settings/code.js';
 import { exactInterval } from '../simulate/statistics.js';
 
 export const METRICS = {
@@ -18,6 +20,7 @@ export const AXES = {
   esn0: 'Es/N0 (dB)',
   variance: 'Mean noise variance',
   crossover: 'Mean crossover probability',
+  erasure: 'Mean erasure probability',
 } as const;
 export type Metric = keyof typeof METRICS;
 export type Axis = keyof typeof AXES;
@@ -36,6 +39,8 @@ export interface CurvePoint {
 export interface Curve {
   label: string;
   points: CurvePoint[];
+  /** A computed curve, which is drawn without markers and does not stretch the axis far. */
+  isLimit?: boolean;
 }
 
 function share(events: number, trials: number): Rate {
@@ -43,9 +48,9 @@ function share(events: number, trials: number): Rate {
 }
 
 function curvePoint(point: ResultPoint): CurvePoint {
-  const { ebn0Db: ebn0, esn0Db: esn0, variance, crossover, fprInterval, frameErrors } = point;
+  const { ebn0Db: ebn0, esn0Db: esn0, variance, crossover, erasure, fprInterval, frameErrors } = point;
   return {
-    at: { ebn0, esn0, variance, crossover },
+    at: { ebn0, esn0, variance, crossover, erasure },
     rates: {
       fer: { value: point.fer, interval: point.ferInterval },
       ber: { value: point.ber, interval: point.berInterval },
@@ -57,18 +62,54 @@ function curvePoint(point: ResultPoint): CurvePoint {
 
 /** A curve for each decoder. A prefix tells them from another file's. */
 export function curvesOfResults({ config, points }: Results, prefix?: string): Curve[] {
-  return decoderVariants(config).map((variant) => ({
-    label: prefix ? `${prefix}: ${decoderTitle(variant)}` : decoderTitle(variant),
-    points: points.filter((point) => isSameVariant(point, variant) && point.frames > 0).map(curvePoint),
+  return curveVariants({ config, points }).map((variant) => ({
+    label: prefix ? `${prefix}: ${pointTitle(variant)}` : pointTitle(variant),
+    points: points.filter((point) => isSameCurve(point, variant) && point.frames > 0).map(curvePoint),
   }));
 }
 
+const LIMIT_LABEL = 'Limit (normal approximation, states known)';
+
+/** `limitFer` against the noise. Runs that share a code's size and a channel share one curve. */
+export function limitCurves(runs: readonly { results: Results; prefix?: string }[]): Curve[] {
+  const curves = new Map<string, { prefix?: string; points: Map<number, CurvePoint> }>();
+  for (const {
+    results: { config, points },
+    prefix,
+  } of runs) {
+    const key = JSON.stringify([config.k, payloadRate(config), pickSettings(config, CHANNEL_SHAPE)]);
+    for (const point of points.filter(({ limitFer }) => limitFer)) {
+      if (!curves.has(key)) curves.set(key, { prefix, points: new Map() });
+      curves
+        .get(key)!
+        .points.set(point.variance, { at: curvePoint(point).at, rates: { fer: { value: point.limitFer } } });
+    }
+  }
+  return [...curves.values()].map(({ prefix, points }) => ({
+    label: prefix && curves.size > 1 ? `${prefix}: ${LIMIT_LABEL}` : LIMIT_LABEL,
+    points: [...points.values()],
+    isLimit: true,
+  }));
+}
+
+/** The probability that all points have, or else Eb/N0. */
+export function naturalAxis(curves: readonly Curve[]): Axis {
+  const points = curves.flatMap((curve) => curve.points);
+  const isEverywhere = (axis: Axis): boolean => points.length > 0 && points.every(({ at }) => at[axis] !== undefined);
+  return (['crossover', 'erasure'] as const).find(isEverywhere) ?? 'ebn0';
+}
+
 export function curveOfTrace(trace: Trace, label: string): Curve {
-  const points = trace.points.map(({ ebn0Db: ebn0, esn0Db: esn0, crossover, frames, frameErrors, ber }): CurvePoint => {
-    const fer = share(frameErrors, frames);
-    const variance = esn0 === undefined ? undefined : varianceFromEsn0(esn0);
-    return { at: { ebn0, esn0, crossover, variance }, rates: { fer, ber: frameErrors > 0 ? { value: ber } : fer } };
-  });
+  const points = trace.points.map(
+    ({ ebn0Db: ebn0, esn0Db: esn0, crossover, erasure, frames, frameErrors, ber }): CurvePoint => {
+      const fer = share(frameErrors, frames);
+      const variance = esn0 === undefined ? undefined : varianceFromEsn0(esn0);
+      return {
+        at: { ebn0, esn0, crossover, erasure, variance },
+        rates: { fer, ber: frameErrors > 0 ? { value: ber } : fer },
+      };
+    },
+  );
   return { label, points };
 }
 

@@ -38,6 +38,8 @@ const MARKERS = [
 ];
 const DASHES = [undefined, '7 3', '2 3', '9 3 2 3', '13 4'];
 const UPPER_BOUND = 'M-5 0h10M0 0v13M-3.5 8 0 13 3.5 8';
+/** A limit falls so steeply that it would squeeze the measured curves: it gets this many decades below them. */
+const LIMIT_DECADES = 2;
 const LEGEND_ROW = 20;
 const LEGEND_KEY = 42;
 const MARGIN = { left: 62, right: 16 };
@@ -46,26 +48,32 @@ interface Series {
   label: string;
   /** The curve's place among all curves, so that it looks the same in every figure. */
   index: number;
+  isLimit?: boolean;
   points: (Rate & { x: number })[];
 }
 
 /** The points of each curve that have this metric on this axis. */
 export function plottedSeries(curves: readonly Curve[], metric: Metric, axis: Axis): Series[] {
-  const all = curves.map(({ label, points }, index) => {
+  const all = curves.map(({ label, points, isLimit }, index) => {
     const placed = points.flatMap(({ at, rates }) =>
       typeof at[axis] === 'number' && rates[metric] ? [{ x: at[axis], ...rates[metric] }] : [],
     );
-    return { label, index, points: placed.sort((a, b) => a.x - b.x) };
+    return { label, index, isLimit, points: placed.sort((a, b) => a.x - b.x) };
   });
   return all.filter(({ points }) => points.length > 0);
 }
 
 function rateAxis(series: Series[], title: string, range: [number, number]): AxisSpec {
   // An upper bound needs room below it for its arrow.
-  const extremes = series.flatMap(({ points }) =>
-    points.flatMap(({ value, interval = [0, 0] }) => [value ?? interval[1] / 2, ...interval]),
-  );
-  const shown = extremes.filter((rate) => rate > 0);
+  const ratesOf = (some: Series[]): number[] =>
+    some
+      .flatMap(({ points }) =>
+        points.flatMap(({ value, interval = [0, 0] }) => [value ?? interval[1] / 2, ...interval]),
+      )
+      .filter((rate) => rate > 0);
+  const measured = ratesOf(series.filter(({ isLimit }) => !isLimit));
+  const floor = measured.length > 0 ? Math.min(...measured) / 10 ** LIMIT_DECADES : 1e-12;
+  const shown = ratesOf(series).map((rate) => Math.max(rate, floor));
   const top = shown.length > 0 ? Math.ceil(Math.log10(Math.max(...shown))) : 0;
   const bottom = shown.length > 0 ? Math.min(top - 1, Math.floor(Math.log10(Math.min(...shown)))) : -4;
   const decades = Array.from({ length: top - bottom + 1 }, (_, i) => Number(`1e${bottom + i}`));
@@ -104,8 +112,26 @@ function styled(index: number, theme: Theme, line: string, marks: string[]): str
   );
 }
 
-function drawSeries({ index, points }: Series, x: Scale, y: Scale, theme: Theme): string {
+function limitLine(index: number, theme: Theme, line: string): string {
+  const style = { stroke: theme.ink, 'stroke-width': 2.5, 'stroke-linecap': 'round', opacity: 0.55 };
+  return element('path', { d: line, fill: 'none', ...style, 'stroke-dasharray': DASHES[index % DASHES.length] });
+}
+
+/** The part of a line that is above the plot's lower edge. A lone point becomes a short dash. */
+function cutLine(points: [number, number][], bottom: number): string {
+  if (points.length === 1) return points[0][1] <= bottom ? `${polyline([[points[0][0] - 9, points[0][1]]])}h18` : '';
+  return polyline(
+    points.flatMap(([x, y], i): [number, number][] => {
+      const [lastX, lastY] = points[Math.max(0, i - 1)];
+      const crossing: [number, number] = [lastX + ((x - lastX) * (bottom - lastY)) / (y - lastY), bottom];
+      return [...(lastY > bottom !== y > bottom ? [crossing] : []), ...(y > bottom ? [] : [points[i]])];
+    }),
+  );
+}
+
+function drawSeries({ index, points, isLimit }: Series, x: Scale, y: Scale, theme: Theme): string {
   const measured = points.flatMap((point): [number, number][] => (point.value ? [[x(point.x), y(point.value)]] : []));
+  if (isLimit) return limitLine(index, theme, cutLine(measured, y.range()[0]));
   const marks = points.map(({ x: at, value, interval }) => {
     if (!value)
       return interval
@@ -128,13 +154,14 @@ function drawSeries({ index, points }: Series, x: Scale, y: Scale, theme: Theme)
 function drawLegend(series: Series[], top: number, width: number, theme: Theme): [string[], number] {
   const left = width < 480 ? 8 : MARGIN.left;
   let [x, y] = [left, top];
-  const entries = series.map(({ label, index }) => {
+  const entries = series.map(({ label, index, isLimit }) => {
     const words = shortened(label, width - left - LEGEND_KEY - 8);
     const entryWidth = LEGEND_KEY + words.length * CHARACTER_WIDTH + 2 * (words.match(/[A-Z]/g)?.length ?? 0) + 4;
     if (x > left && x + entryWidth > width) [x, y] = [left, y + LEGEND_ROW];
-    const key = styled(index, theme, `M${x} ${y - 4}h36`, [
-      marker(MARKERS[index % MARKERS.length], x + 18, y - 4, theme.paper),
-    ]);
+    const line = `M${x} ${y - 4}h36`;
+    const key = isLimit
+      ? limitLine(index, theme, line)
+      : styled(index, theme, line, [marker(MARKERS[index % MARKERS.length], x + 18, y - 4, theme.paper)]);
     const entry = key + text(x + LEGEND_KEY, y, words);
     x += entryWidth + 8;
     return entry;

@@ -1,12 +1,25 @@
 import type { BackendInfo } from '../backend/backend.js';
-import { decoderTitle } from '../backend/decoders.js';
+import type { DecoderVariant } from '../backend/decoders.js';
+import { decoderRevision } from '../backend/revisions.js';
 import { addTally, emptyTally } from '../backend/tally.js';
 import { InputError } from '../errors.js';
 import type { SimulationConfig } from './config.js';
 import { NOISE_AXES, noiseAxis } from './noise-points.js';
-import { emptyPoints, findPoint, isSameVariance, ownRange, shareOf, withCounts } from './points.js';
+import {
+  closeSuperseded,
+  emptyPoints,
+  findPoint,
+  isSameVariance,
+  isSameVariant,
+  ownRange,
+  revisionsAt,
+  shareOf,
+  withCounts,
+} from './points.js';
 import { resolveConfig } from './resolve-config.js';
-import { RESULTS_FORMAT, type FrameRange, type PointCode, type Results } from './results.js';
+import { leastFormat } from './results-format.js';
+import type { FrameRange, PointCode, Results } from './results.js';
+import { isCurrent, pointTitle } from './revisions.js';
 
 // Resuming and merging: both join counts that must belong to one experiment.
 
@@ -26,7 +39,10 @@ function refuse(
   what: string,
   remedy: string,
 ): never {
-  const values = `${shown(there[setting])} there and ${shown(here[setting])} here`;
+  const isOtherTrace = setting === 'trace' && there.trace && here.trace;
+  const values = isOtherTrace
+    ? 'not the same readings'
+    : `${shown(there[setting])} there and ${shown(here[setting])} here`;
   throw new InputError(`${what} is from another experiment: ${setting} is ${values}; ${remedy}`, setting);
 }
 
@@ -34,7 +50,10 @@ function firstDifference(a: SimulationConfig, b: SimulationConfig, ignored: read
   // The seed comes first because it also changes the default permutation.
   const settings = ['seed', ...Object.keys({ ...a, ...b })] as Setting[];
   return settings.find(
-    (setting) => !ignored.includes(setting) && JSON.stringify(a[setting]) !== JSON.stringify(b[setting]),
+    (setting) =>
+      !ignored.includes(setting) &&
+      a[setting] !== b[setting] &&
+      JSON.stringify(a[setting]) !== JSON.stringify(b[setting]),
   );
 }
 
@@ -57,9 +76,9 @@ export function extendConfig(saved: Results, config: SimulationConfig, what = 't
   if (differing) refuse(differing, saved.config, config, what, 'repeat its settings, or write to another file');
   const { first, stride } = ownRange(config, 0);
   if (
-    saved.points.some(
-      ({ coverage }) => coverage.length !== 1 || coverage[0].first !== first || coverage[0].stride !== stride,
-    )
+    saved.points
+      .filter(isCurrent)
+      .some(({ coverage }) => coverage.length !== 1 || coverage[0].first !== first || coverage[0].stride !== stride)
   ) {
     throw new InputError(
       `${what} is a merge with gaps between its frames: resume its shards instead, and merge them again`,
@@ -72,15 +91,25 @@ export function extendConfig(saved: Results, config: SimulationConfig, what = 't
   });
 }
 
-/** The document that a run starts from: empty, or with the counts of a saved run that `config` extends. */
+/**
+ * The document that a run starts from: empty, or with the counts of a saved run that `config` extends. What another
+ * revision of a decoder counted stays as it is, and this version's starts from the first frame beside it.
+ */
 export function startingResults(config: SimulationConfig, backend: BackendInfo, saved?: Results): Results {
-  const points = emptyPoints(config).map((point) => {
-    const earlier = findPoint(saved?.points ?? [], point);
-    return earlier ? withCounts(point, config, earlier, earlier.seconds, earlier.coverage) : point;
-  });
+  const counted = saved?.points.filter(({ frames }) => frames > 0) ?? [];
+  const revisionsOf = (variant: DecoderVariant, variance: number): number[] => {
+    const current = decoderRevision(variant.decoder);
+    return [...revisionsAt(counted, variant, variance).filter((revision) => revision !== current), current];
+  };
+  const points = closeSuperseded(
+    emptyPoints(config, revisionsOf).map((point) => {
+      const earlier = findPoint(counted, point);
+      return earlier ? withCounts(point, config, earlier, earlier.seconds, earlier.coverage) : point;
+    }),
+  );
   const isIdle = saved && points.every(({ done }) => done);
   const backends = withBackends(isIdle ? saved.backend : backend, saved ? [saved] : []);
-  return { format: RESULTS_FORMAT, config, ...backends, codes: saved?.codes ?? [], points };
+  return { format: leastFormat({ config, points }), config, ...backends, codes: saved?.codes ?? [], points };
 }
 
 function sharedFrame(a: FrameRange, b: FrameRange): number | undefined {
@@ -132,7 +161,7 @@ function mergeCodes(parts: readonly NamedResults[]): PointCode[] {
   return codes;
 }
 
-/** Adds up shards of one experiment. It refuses to count a frame twice. */
+/** Adds up shards of one experiment. It refuses to count a frame twice, and keeps a decoder's revisions apart. */
 export function mergeResults(parts: readonly NamedResults[]): Merged {
   if (parts.length === 0) throw new InputError('there is nothing to merge: give at least one results document');
   const [{ name: firstName, results: first }] = parts;
@@ -150,18 +179,20 @@ export function mergeResults(parts: readonly NamedResults[]): Merged {
     time: furthest('time'),
     shard: null,
   };
-  const points = emptyPoints(config).map((point) => {
+  const allPoints = parts.flatMap(({ results }) => results.points);
+  const sums = emptyPoints(config, (variant, variance) => revisionsAt(allPoints, variant, variance)).map((point) => {
     const tally = emptyTally();
     const covered: { name: string; range: FrameRange }[] = [];
     let seconds = 0;
     for (const { name, results } of parts) {
-      const part = findPoint(results.points, point)!;
+      const part = findPoint(results.points, point);
+      if (!part) continue;
       for (const range of part.coverage) {
         for (const other of covered) {
           const isSameShard = range.first === other.range.first && range.stride === other.range.stride;
           const frame = isSameShard ? range.first : sharedFrame(range, other.range);
           if (frame === undefined) continue;
-          const place = `frame ${frame} of ${decoderTitle(point)} at variance ${point.variance}`;
+          const place = `frame ${frame} of ${pointTitle(point)} at variance ${point.variance}`;
           throw new InputError(`${name} and ${other.name} would count ${place} twice: give each shard once`);
         }
         covered.push({ name, range });
@@ -171,13 +202,17 @@ export function mergeResults(parts: readonly NamedResults[]): Merged {
     }
     return withCounts(point, config, tally, seconds, joinRanges(covered.map(({ range }) => range)));
   });
-  const { coverage } = points[0];
+  const points = closeSuperseded(sums);
+  // Shards of two revisions leave gaps in each one's points, and yet none of them is missing.
+  const coverage = points
+    .filter((point) => isSameVariant(point, points[0]) && point.variance === points[0].variance)
+    .flatMap((point) => point.coverage);
   const count = Math.max(...coverage.map(({ stride }) => stride));
   const isCovered = (index: number): boolean => coverage.some(({ first, stride }) => index % stride === first);
   const documents = parts.map(({ results }) => results);
   return {
     results: {
-      format: RESULTS_FORMAT,
+      format: leastFormat({ config, points }),
       config,
       ...withBackends(first.backend, documents),
       codes: mergeCodes(parts),

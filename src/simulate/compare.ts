@@ -1,6 +1,7 @@
 import type { Backend, Failure } from '../backend/backend.js';
 import { hasCheck, type DecoderVariant } from '../backend/decoders.js';
 import { emptyTally } from '../backend/tally.js';
+import { designVarianceAt } from '../channel/capacity.js';
 import { InputError } from '../errors.js';
 import { countFrames } from './count-frames.js';
 import { designCode } from './design.js';
@@ -66,7 +67,10 @@ export async function compareDecoders(
   for (const { variance, channel } of noisePoints(config)) {
     const code =
       recordedCode(results, variance) ??
-      (await designCode(config, config.channel, variance, { backend: async () => backend, signal }));
+      (await designCode(config, config.channel, designVarianceAt({ variance, channel }), {
+        backend: async () => backend,
+        signal,
+      }));
     let previous: Failure[] = [];
     for (const [index, variant] of variants.entries()) {
       const failures: Failure[] = [];

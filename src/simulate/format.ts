@@ -1,5 +1,6 @@
-import { decoderTitle } from '../backend/decoders.js';
+import type { ChannelKind } from '../channel/channel.js';
 import type { ResultPoint } from './results.js';
+import { pointTitle } from './revisions.js';
 
 // How the command line and the app show a point.
 
@@ -16,6 +17,8 @@ const decibels = (value: number | null): string =>
 const level = (value: number): string =>
   value !== 0 && value < 1e-3 ? value.toExponential(1) : String(Number(value.toPrecision(4)));
 
+const limit = (fer: number | null): string => (fer === null ? '–' : fer < 1e-30 ? '<1e-30' : fer.toExponential(1));
+
 export interface Column {
   title: string;
   /** Characters in a terminal. */
@@ -23,16 +26,24 @@ export interface Column {
   cell(point: ResultPoint): string;
 }
 
-export const DECODER_COLUMN: Column = { title: 'decoder', width: 10, cell: decoderTitle };
+export const DECODER_COLUMN: Column = { title: 'decoder', width: 10, cell: pointTitle };
 
 /** What all decoders at a point share. */
-export function noiseColumns(isBsc: boolean): Column[] {
-  return [
-    { title: isBsc ? 'ε̄' : 'σ̄²', width: 7, cell: (point) => level(point.crossover ?? point.variance) },
+export function noiseColumns(channel: ChannelKind): Column[] {
+  const ratios: Column[] = [
     { title: 'Eb/N0', width: 6, cell: (point) => decibels(point.ebn0Db) },
     { title: 'Es/N0', width: 6, cell: (point) => decibels(point.esn0Db) },
+  ];
+  return [
+    {
+      title: channel === 'awgn' ? 'σ̄²' : 'ε̄',
+      width: 7,
+      cell: (point) => level(point.crossover ?? point.erasure ?? point.variance),
+    },
+    ...(channel === 'bec' ? [] : ratios),
     { title: 'Ĉ', width: 6, cell: (point) => point.capacityKnownState.toFixed(4) },
     { title: 'C̄', width: 6, cell: (point) => point.capacityMeanState.toFixed(4) },
+    { title: 'limit', width: 7, cell: ({ limitFer }) => limit(limitFer) },
   ];
 }
 
@@ -58,8 +69,8 @@ export function measuredColumns(): Column[] {
   return measured.map((column) => ({ ...column, cell: (point) => (point.frames > 0 ? column.cell(point) : '–') }));
 }
 
-export function resultColumns(isBsc: boolean): Column[] {
-  return [DECODER_COLUMN, ...noiseColumns(isBsc), ...measuredColumns()];
+export function resultColumns(channel: ChannelKind): Column[] {
+  return [DECODER_COLUMN, ...noiseColumns(channel), ...measuredColumns()];
 }
 
 export function formatDuration(seconds: number): string {

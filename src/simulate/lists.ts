@@ -3,13 +3,15 @@ import { MAX_POINTS } from './settings/channel.js';
 
 // Numbers and lists as people type them, in flags and in forms.
 
+type Notify = (line: string) => void;
+
 export function parseNumber(text: string, setting: string): number {
   const plain = text.trim().replaceAll('−', '-');
   if (/^[-+]?(\d+(\.\d*)?|\.\d+)(e[-+]?\d+)?$/i.test(plain)) return Number(plain);
   throw new InputError(`${setting} cannot be ${JSON.stringify(text)}: use a number`, setting);
 }
 
-function parseRange(text: string, setting: string): number[] {
+function parseRange(text: string, setting: string, onNotice?: Notify): number[] {
   const parts = text.split(':').map((part) => parseNumber(part, setting));
   if (parts.length === 1) return parts;
   const [start, stop, step] = parts;
@@ -31,10 +33,13 @@ function parseRange(text: string, setting: string): number[] {
       setting,
     );
   }
+  // 1:1:4 is a sound range of one value, and most likely meant as four.
+  if (count === 1)
+    onNotice?.(`${setting} "${text}" is the one value ${start}: a range is start:stop:step, with the step last`);
   return values;
 }
 
 /** `a,b,c` or `start:stop:step`, with the stop included. The two can be mixed. */
-export function parseNumberList(text: string, setting: string): number[] {
-  return text.split(',').flatMap((part) => parseRange(part, setting));
+export function parseNumberList(text: string, setting: string, onNotice?: Notify): number[] {
+  return text.split(',').flatMap((part) => parseRange(part, setting, onNotice));
 }

@@ -1,12 +1,27 @@
 import { MAX_VARIANCE, peakNoise, type Channel, type ChannelKind, type ChannelShape } from '../channel/channel.js';
-import { crossoverFromVariance, varianceFromCrossover, varianceFromEbn0, varianceFromEsn0 } from '../channel/snr.js';
+import { bitsPerSymbol, isComplex } from '../channel/modulation.js';
+import {
+  crossoverFromVariance,
+  erasureFromVariance,
+  varianceFromCrossover,
+  varianceFromEbn0,
+  varianceFromErasure,
+  varianceFromEsn0,
+} from '../channel/snr.js';
+import { linearPower, noiseTrace } from '../channel/trace.js';
 import { InputError } from '../errors.js';
 import type { NoiseOptions } from './options.js';
 
-export const NOISE_AXES = ['variance', 'ebn0', 'esn0', 'crossover'] as const;
+export const NOISE_AXES = ['variance', 'ebn0', 'esn0', 'crossover', 'erasure', 'signalPower'] as const;
 export type NoiseAxis = (typeof NOISE_AXES)[number];
 
-/** Which of the four ways states the noise, if any. */
+/** The channels whose noise is a probability. */
+const BINARY_CHANNELS = {
+  bsc: { axis: 'crossover', most: 0.5, fromVariance: crossoverFromVariance },
+  bec: { axis: 'erasure', most: 1, fromVariance: erasureFromVariance },
+} as const;
+
+/** Which of the ways states the noise, if any. */
 export function findNoiseAxis(options: NoiseOptions<unknown>): NoiseAxis | undefined {
   const given = NOISE_AXES.filter((axis) => options[axis] !== undefined);
   if (given.length > 1) throw new InputError(`${given.join(' and ')} both set the noise: give only one`, given[1]);
@@ -17,40 +32,76 @@ export function noiseAxis(options: NoiseOptions<unknown>): NoiseAxis {
   const axis = findNoiseAxis(options);
   if (axis) return axis;
   throw new InputError(
-    'the noise is not set: give variance, ebn0, esn0 or crossover, such as variance 0.5',
+    'the noise is not set: give variance, ebn0, esn0, crossover or erasure, such as variance 0.5',
     'variance',
   );
 }
 
 export function channelKind(given: ChannelKind | undefined, axis: NoiseAxis | undefined): ChannelKind {
-  if (axis !== 'crossover') return given ?? 'awgn';
-  if (given === 'awgn') throw new InputError('AWGN has no crossover: use channel bsc, or give a variance', 'crossover');
-  return 'bsc';
+  const implied = axis === 'crossover' ? 'bsc' : axis === 'erasure' ? 'bec' : undefined;
+  if (given === 'bec' && axis && axis !== 'erasure' && axis !== 'variance') {
+    throw new InputError(`the erasure channel has no ${axis}: give its noise as erasure, such as erasure 0.4`, axis);
+  }
+  if (given && implied && given !== implied) {
+    const remedy = `use channel ${implied}, or give a ${given === 'bsc' ? 'crossover' : 'variance'}`;
+    throw new InputError(`${given.toUpperCase()} has no ${axis}: ${remedy}`, axis);
+  }
+  return given ?? implied ?? 'awgn';
 }
 
 export interface NoisePoint {
-  /** σ̄², or on the BSC that of the AWGN channel with the same hard decisions. */
+  /** σ̄². For the BSC, that of the AWGN channel with the same hard decisions; for the BEC, with the same Bhattacharyya parameter. */
   variance: number;
   channel: Channel;
 }
 
-/** The channel at one value of an axis. `rate` is payload bits over N. */
+/** Es/N0 is the signal's power over the trace's mean. */
+function varianceFromSignal({ trace, traceUnit }: ChannelShape, signal: number): number {
+  if (trace === undefined)
+    throw new InputError('signalPower is measured against a trace: give one, or use esn0', 'signalPower');
+  const power = linearPower(signal, traceUnit);
+  if (power > 0) return noiseTrace(trace, traceUnit).meanPower / (2 * power);
+  throw new InputError(`signalPower cannot be ${signal}: use a power above 0, in the trace's unit`, 'signalPower');
+}
+
+/** Only a channel's own fields: a whole config may be passed for its shape. */
+function channelOf(shape: ChannelShape, noise: number): Channel {
+  const { channel, profile, lambda, states, period, depth, trace, traceUnit } = shape;
+  const { hold, impulseRate, impulsePower, burst, modulation, fading, coherence } = shape;
+  const optional = Object.entries({ hold, impulseRate, impulsePower, burst, modulation, fading, coherence });
+  return {
+    ...{ channel, profile: profile as Channel['profile'], lambda, states, period, depth, noise },
+    ...Object.fromEntries(optional.filter(([, value]) => value !== undefined)),
+    ...(trace !== undefined && { trace: noiseTrace(trace, traceUnit) }),
+  };
+}
+
+/** The channel at one value of an axis. `rate` is payload bits over bits sent. */
 export function noisePoint(shape: ChannelShape, axis: NoiseAxis, value: number, rate: number): NoisePoint {
   const toVariance = {
-    variance: Number,
-    ebn0: varianceFromEbn0,
-    esn0: varianceFromEsn0,
-    crossover: varianceFromCrossover,
+    variance: () => value,
+    ebn0: () => varianceFromEbn0(value, rate * bitsPerSymbol(shape.modulation)),
+    esn0: () => varianceFromEsn0(value),
+    crossover: () => varianceFromCrossover(value),
+    erasure: () => varianceFromErasure(value),
+    signalPower: () => varianceFromSignal(shape, value),
   };
-  const variance = toVariance[axis](value, rate);
-  const { channel: kind, profile, lambda, states, period, depth } = shape;
-  const noise = kind === 'awgn' ? variance : axis === 'crossover' ? value : crossoverFromVariance(variance);
-  const channel = { channel: kind, profile, lambda, states, period, depth, noise };
+  const variance = toVariance[axis]();
   if (variance > MAX_VARIANCE) throw new InputError(`${axis} ${value} is a variance above 10^6: use less noise`, axis);
-  if (kind === 'bsc' && peakNoise(channel) > 0.5) {
+  if (shape.channel === 'awgn') return { variance, channel: channelOf(shape, variance) };
+  if (isComplex(shape)) {
+    const setting = bitsPerSymbol(shape.modulation) > 1 ? 'modulation' : 'fading';
+    throw new InputError(
+      `the ${shape.channel.toUpperCase()} carries bits, and has no ${setting}: drop it, or use channel awgn`,
+      setting,
+    );
+  }
+  const binary = BINARY_CHANNELS[shape.channel];
+  const channel = channelOf(shape, axis === binary.axis ? value : binary.fromVariance(variance));
+  if (peakNoise(channel) > binary.most) {
     const peak = Number(peakNoise(channel).toPrecision(3));
     throw new InputError(
-      `at ${axis} ${value} the crossover peaks at ${peak}, above 0.5: use less noise or a flatter profile`,
+      `at ${axis} ${value} the ${binary.axis} peaks at ${peak}, above ${binary.most}: use less noise or a flatter profile`,
       axis,
     );
   }

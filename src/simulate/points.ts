@@ -1,11 +1,16 @@
 import type { Tally } from '../backend/backend.js';
 import { hasCheck, type DecoderVariant } from '../backend/decoders.js';
+import { decoderRevision } from '../backend/revisions.js';
 import { emptyTally } from '../backend/tally.js';
 import { capacities } from '../channel/capacity.js';
+import { limitFer } from '../channel/limit.js';
+import { bitsPerSymbol } from '../channel/modulation.js';
 import { ebn0FromVariance, esn0FromVariance } from '../channel/snr.js';
 import type { SimulationConfig } from './config.js';
 import { decoderVariants, noisePoints } from './resolve-config.js';
-import type { FrameRange, ResultPoint } from './results.js';
+import type { FrameRange, ResultPoint, Results } from './results.js';
+import { isCurrent, revisionOf, withRevision, type RevisedVariant } from './revisions.js';
+import { payloadRate } from './settings/code.js';
 import { bitErrorInterval, exactInterval } from './statistics.js';
 
 /** What this run must reach at each point. A shard takes its share of the frames and of the errors. */
@@ -56,21 +61,63 @@ export function withCounts(
   };
 }
 
-/** Every point of an experiment, with no frames yet: noise level by noise level, and decoder by decoder within. */
-export function emptyPoints(config: SimulationConfig): ResultPoint[] {
-  const finite = (decibels: number): number | null => (Number.isFinite(decibels) ? decibels : null);
+/**
+ * Every point of an experiment, with no frames yet: noise level by noise level, decoder by decoder within, and once for
+ * each revision that `revisionsOf` lists.
+ */
+export function emptyPoints(
+  config: SimulationConfig,
+  revisionsOf: (variant: DecoderVariant, variance: number) => number[] = ({ decoder }) => [decoderRevision(decoder)],
+): ResultPoint[] {
+  const finite = (decibels: number): number | null =>
+    Number.isFinite(decibels) && config.channel !== 'bec' ? decibels : null;
+  const rate = payloadRate(config);
   return noisePoints(config).flatMap(({ variance, channel }) => {
     const place = {
       variance,
       ...(channel.channel === 'bsc' && { crossover: channel.noise }),
-      ebn0Db: finite(ebn0FromVariance(variance, config.k / config.n)),
+      ...(channel.channel === 'bec' && { erasure: channel.noise }),
+      ebn0Db: finite(ebn0FromVariance(variance, rate * bitsPerSymbol(config.modulation))),
       esn0Db: finite(esn0FromVariance(variance)),
       ...capacities(channel),
+      limitFer: limitFer(channel, config.k, Math.round(config.k / rate)),
     };
-    return decoderVariants(config).map((variant) =>
-      withCounts({ ...variant, ...place } as ResultPoint, config, emptyTally(), 0, [ownRange(config, 0)]),
+    return decoderVariants(config).flatMap((variant) =>
+      revisionsOf(variant, variance).map((revision) => {
+        const point = { ...withRevision(variant, revision), ...place } as ResultPoint;
+        return withCounts(point, config, emptyTally(), 0, [ownRange(config, 0)]);
+      }),
     );
   });
+}
+
+type Placed = RevisedVariant & { variance: number };
+
+/** The revisions that these points hold of one decoder at one noise level, ascending. */
+export function revisionsAt(points: readonly Placed[], variant: DecoderVariant, variance: number): number[] {
+  const here = points.filter((point) => isSameVariant(point, variant) && isSameVariance(point.variance, variance));
+  return [...new Set(here.map(revisionOf))].sort((a, b) => a - b);
+}
+
+/** A point of another revision is done once this version's stands beside it: nothing more will be counted for it. */
+export function closeSuperseded(points: ResultPoint[]): ResultPoint[] {
+  return points.map((point) =>
+    !isCurrent(point) && revisionsAt(points, point, point.variance).includes(decoderRevision(point.decoder))
+      ? { ...point, done: true }
+      : point,
+  );
+}
+
+/** The curves of some results: each decoder setting, once for each of its revisions. */
+export function curveVariants({ config, points }: Pick<Results, 'config' | 'points'>): RevisedVariant[] {
+  return decoderVariants(config).flatMap((variant) => {
+    const revisions = new Set(points.filter((point) => isSameVariant(point, variant)).map(revisionOf));
+    return [...revisions].sort((a, b) => a - b).map((revision) => ({ ...variant, revision }));
+  });
+}
+
+export function isSameCurve(a: RevisedVariant, b: RevisedVariant): boolean {
+  return isSameVariant(a, b) && revisionOf(a) === revisionOf(b);
 }
 
 export function isSameVariant(a: DecoderVariant, b: DecoderVariant): boolean {
@@ -82,9 +129,6 @@ export function isSameVariance(a: number, b: number): boolean {
   return Math.abs(a - b) <= 1e-13 * a;
 }
 
-export function findPoint<Point extends DecoderVariant & { variance: number }>(
-  points: readonly Point[],
-  wanted: ResultPoint,
-): Point | undefined {
-  return points.find((point) => isSameVariant(point, wanted) && isSameVariance(point.variance, wanted.variance));
+export function findPoint<Point extends Placed>(points: readonly Point[], wanted: ResultPoint): Point | undefined {
+  return points.find((point) => isSameCurve(point, wanted) && isSameVariance(point.variance, wanted.variance));
 }

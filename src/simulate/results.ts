@@ -2,7 +2,8 @@ import type { BackendInfo } from '../backend/backend.js';
 import type { DecoderName } from '../backend/decoders.js';
 import type { SimulationConfig } from './config.js';
 
-export const RESULTS_FORMAT = 1;
+/** The newest format. A document takes the oldest that holds it. */
+export const RESULTS_FORMAT = 2;
 
 /** The frames `first`, `first + stride`, …, `frames` of them. */
 export interface FrameRange {
@@ -18,17 +19,23 @@ export interface ResultPoint {
   alpha?: number;
   /** The list size, for `scl` and `hmm-scl`. */
   list?: number;
+  /** The revision of the decoder that made the counts. Absent for revision 1. */
+  revision?: number;
   /** σ̄². On the BSC, that of the AWGN channel whose hard decisions have this crossover probability. */
   variance: number;
   /** The mean crossover probability, on the BSC. */
   crossover?: number;
-  /** Null without noise, where the ratios are infinite. */
+  /** The mean erasure probability, on the BEC. `variance` then has the same Bhattacharyya parameter. */
+  erasure?: number;
+  /** Null without noise, where the ratios are infinite, and on the BEC. */
   ebn0Db: number | null;
   esn0Db: number | null;
   /** Ĉ, in bits a symbol: the capacity when the receiver knows each state. */
   capacityKnownState: number;
   /** C̄: the capacity of the stationary channel with the same mean noise. */
   capacityMeanState: number;
+  /** The normal approximation to the least FER of any code, with each state known. Null where it is not defined. */
+  limitFer: number | null;
   frames: number;
   frameErrors: number;
   bitErrors: number;
@@ -55,7 +62,7 @@ export interface ResultPoint {
   meanIterations: number;
   /** Wall time of the whole chain, after shaders are compiled. Merged shards add theirs up. */
   seconds: number;
-  /** Whether the stop rule has been met. */
+  /** Whether the stop rule has been met, or another revision of the decoder has taken over. */
   done: boolean;
   /** The frames behind the counts. */
   coverage: FrameRange[];
@@ -70,7 +77,7 @@ export interface PointCode {
 
 /** What `--json` prints and `--out` saves. `docs/formats.md` is its specification. */
 export interface Results {
-  format: typeof RESULTS_FORMAT;
+  format: 1 | typeof RESULTS_FORMAT;
   config: SimulationConfig;
   backend: BackendInfo;
   /** Other back ends that counted some of the frames, after a resume or a merge. */

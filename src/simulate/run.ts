@@ -1,6 +1,7 @@
 import type { Backend, SimulateJob } from '../backend/backend.js';
 import type { DecoderVariant } from '../backend/decoders.js';
 import { addTally, emptyTally } from '../backend/tally.js';
+import { designVarianceAt } from '../channel/capacity.js';
 import type { Channel } from '../channel/channel.js';
 import type { PolarCode } from '../code/polar-code.js';
 import type { SimulationConfig } from './config.js';
@@ -66,7 +67,11 @@ export async function runExperiment(
     const onTrials = (done: number, total: number): void | Promise<void> => report(open[0], done / total);
     const code =
       recordedCode(results, variance) ??
-      (await designCode(config, config.channel, variance, { backend: async () => backend, signal, onTrials }));
+      (await designCode(config, config.channel, designVarianceAt({ variance, channel }), {
+        backend: async () => backend,
+        signal,
+        onTrials,
+      }));
     if (!results.codes.some((recorded) => isSameVariance(recorded.variance, variance))) {
       results = { ...results, codes: [...results.codes, { variance, informationMask: informationMask(code) }] };
     }

@@ -4,10 +4,12 @@ import {
   curvesOfResults,
   formatResultsCsv,
   formatTrace,
+  limitCurves,
   parseCurves,
   parseResults,
   plotRates,
 } from '../../src/index.ts';
+import { naturalAxis } from '../../src/plot/curves.ts';
 import { fixture } from '../support/cli.js';
 
 const results = parseResults(readFileSync(fixture('format-1/shard-0.json'), 'utf8'));
@@ -55,4 +57,32 @@ test('a trace copied from a terminal is read through its colours', () => {
     'log',
   );
   expect([points[0].at.ebn0, points[0].rates.fer.value]).toEqual([1.5, 0.025]);
+});
+
+test("a trace's event probability is an erasure's where its heading says so", () => {
+  const rows = '#  EP ||  FRA |  BE |  FE |  BER |  FER\n 0.40 || 1000 | 900 | 100 | 7.03e-03 | 1.00e-01\n';
+  const axisOf = (heading) => naturalAxis(parseCurves(`${heading}\n${rows}`, 'trace.txt'));
+  const headings = ['#    ** Type = BEC', 'command=aff3ct --chn-type "BEC"', '#    ** Type       = BSC', '#'];
+  expect(headings.map(axisOf)).toEqual(['erasure', 'erasure', 'crossover', 'crossover']);
+});
+
+test('the limit is one labelled line for runs that share it, and is cut at the edge of the plot', () => {
+  const other = { ...results, config: { ...results.config, k: 10 } };
+  expect(limitCurves([{ results }, { results }]).map(({ label }) => label)).toEqual([
+    expect.stringMatching(/approximation, states known/),
+  ]);
+  expect(
+    limitCurves([
+      { results, prefix: 'a' },
+      { results: other, prefix: 'b' },
+    ]).map(({ label }) => label[0]),
+  ).toEqual(['a', 'b']);
+  const limit = { ...curve('limit', [{ value: 0.01 }, { value: 1e-4 }, { value: 1e-40 }]), isLimit: true };
+  const svg = plotRates([curve('a', [{ value: 0.1 }, { value: 0.02 }]), limit]);
+  const heights = /<path d="([^"]*)" fill="none" stroke="[^"]*" stroke-width="2.5"/
+    .exec(svg)[1]
+    .split(/[ML]/)
+    .slice(1)
+    .map((point) => Number(point.split(' ')[1]));
+  expect([Math.max(...heights), svg.includes('−4<'), svg.includes('−5<')]).toEqual([394, true, false]);
 });

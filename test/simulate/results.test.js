@@ -2,6 +2,7 @@ import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import {
   compare,
+  decoderRevision,
   encode,
   formatCodeFile,
   formatJson,
@@ -141,11 +142,19 @@ test('format 1 results open whole, merge, and name the same frames as ever', asy
   const shards = [0, 1].map((index) => parseResults(saved(`shard-${index}`)));
   expect(JSON.parse(formatJson(shards[0]))).toMatchObject(JSON.parse(saved('shard-0')));
   const { results } = mergeResults(named(shards));
-  expect(countsOf(await simulate({ ...results.config, backend: 'cpu' }))).toEqual(countsOf(results));
+  const unrevised = ({ points }) =>
+    countsOf({ points: points.filter(({ decoder }) => decoderRevision(decoder) === 1) });
+  expect(unrevised(await simulate({ ...results.config, backend: 'cpu' }))).toEqual(unrevised(results));
 });
 
 test('a format 1 code opens whole, and encodes as ever', () => {
   const code = parseCodeFile(saved('code'));
   expect(JSON.parse(formatCodeFile(code))).toMatchObject(JSON.parse(saved('code')));
   expect(encode(code, [1, 0, 1, 1, 0, 0, 1, 0, 1, 1, 1, 0]).join('')).toBe('10101011111100010010001001010110');
+});
+
+test("a range of one value that looks like MATLAB's order gets a note", () => {
+  const notes = [];
+  expect(parseNumberList('1:1:4,2,3:4:1', 'ebn0', (line) => notes.push(line))).toEqual([1, 2, 3, 4]);
+  expect(notes).toEqual([expect.stringMatching(/"1:1:4" .* start:stop:step/)]);
 });

@@ -1,4 +1,5 @@
 import { frameOf } from '../../backend/frames.js';
+import { designVarianceAt } from '../../channel/capacity.js';
 import {
   createDecoder,
   drawFrames,
@@ -12,7 +13,9 @@ import {
   type SentFrames,
   type SimulationConfig,
 } from '../../index.js';
+import { pickSettings } from '../../settings.js';
 import { noisePoints } from '../../simulate/resolve-config.js';
+import { CHANNEL_SHAPE } from '../../simulate/settings/channel.js';
 
 /** Each step of the slider decodes the frame from the start. */
 const MAX_STEPS = 40;
@@ -53,10 +56,9 @@ async function pointTools(
   decode(sent: SentFrames, iterations: number, details: boolean): Promise<Decoded>;
 }> {
   const { n, k, construction, systematic, bitReversed, crc, permutation, seed, rule, earlyStop } = config;
-  const {
-    variance,
-    channel: { noise, ...shape },
-  } = noisePoints(config)[point];
+  const { variance, channel } = noisePoints(config)[point];
+  const { noise } = channel;
+  const shape = pickSettings(config, CHANNEL_SHAPE);
   const options = {
     n,
     k,
@@ -66,12 +68,12 @@ async function pointTools(
     crc,
     permutation,
     channel: shape.channel,
-    designVariance: config.designVariance ?? variance,
+    designVariance: config.designVariance ?? designVarianceAt({ variance, channel }),
   };
   const key = JSON.stringify([options, backend.info]);
   if (lastCode?.key !== key) lastCode = { key, code: await makeCode({ ...options, backend, signal }) };
   const { code } = lastCode;
-  const level = shape.channel === 'bsc' ? { crossover: noise } : { variance: noise };
+  const level = shape.channel === 'bsc' ? { crossover: noise } : { channel: shape.channel, variance };
   return {
     draw: (firstFrame, frames) => drawFrames(code, frames, { ...shape, ...level, seed, firstFrame, backend, signal }),
     async decode({ samples }, iterations, details) {

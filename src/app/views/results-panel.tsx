@@ -147,7 +147,7 @@ export function CurvesPanel({ results }: { results?: Results }): JSX.Element {
 }
 
 export function ResultsTable({ results, current }: { results: Results; current?: number }): JSX.Element {
-  const columns = resultColumns(results.config.channel === 'bsc');
+  const columns = resultColumns(results.config.channel);
   const failures = results.points.reduce((sum, point) => sum + point.qpFailures, 0);
   return (
     <section class="card">

@@ -1,5 +1,6 @@
 import { Option, type Command } from 'commander';
 import { parseNumber, parseNumberList } from '../../simulate/lists.js';
+import { note } from '../terminal.js';
 
 // Flags have no defaults here: the library has them, and checks every value.
 
@@ -12,7 +13,8 @@ export const word = (flags: string, description: string): Option => new Option(f
 export const number = (flags: string, description: string): Option => parsed(flags, description, parseNumber);
 export const choice = (flags: string, description: string, choices: readonly string[]): Option =>
   word(flags, description).choices(choices);
-export const numbers = (flags: string, description: string): Option => parsed(flags, description, parseNumberList);
+export const numbers = (flags: string, description: string): Option =>
+  parsed(flags, description, (text, setting) => parseNumberList(text, setting, note));
 
 /** Adds a command with its flags under headings. */
 export function addCommand(

@@ -1,3 +1,4 @@
+import { z } from 'zod';
 import {
   CHANNEL_KINDS,
   DEFAULT_SHAPE,
@@ -7,16 +8,20 @@ import {
   type ChannelShape,
   type Profile,
 } from '../../channel/channel.js';
-import { distinct, listOf, numberIn, oneOf, pickSettings, type Parsed } from '../../settings.js';
-import { channelKind, noiseAxis } from '../noise-points.js';
+import { FADINGS, isComplex, MODULATIONS, type Fading, type Modulation } from '../../channel/modulation.js';
+import { packTrace, TRACE_UNITS, type TraceUnit } from '../../channel/trace.js';
+import { InputError } from '../../errors.js';
+import { distinct, listOf, numberIn, oneOf, pickSettings, wholeNumber, type Parsed } from '../../settings.js';
+import { channelKind, noiseAxis, noisePoint, type NoiseAxis, type NoisePoint } from '../noise-points.js';
 
 export const MAX_POINTS = 1000;
 const MAX_STATES = 256;
+const MAX_STRETCH = 1e6;
 
 export interface ChannelOptions {
-  /** Default `awgn`, or `bsc` when the noise is given as `crossover`. */
+  /** Default `awgn`, or `bsc` or `bec` when the noise is given as `crossover` or `erasure`. */
   channel?: ChannelKind;
-  /** Default `piecewise`, the paper's. */
+  /** Default `piecewise`, the paper's, or the profile that `trace` or an impulse's setting belongs to. */
   profile?: Profile;
   /** Mean piece length. Default 64. */
   lambda?: number;
@@ -25,30 +30,75 @@ export interface ChannelOptions {
   /** The sinusoid's period in symbols (256) and its depth (0.9). */
   period?: number;
   depth?: number;
+  /** Measured noise powers, or the text that a config holds for them. They are scaled to mean σ̄². */
+  trace?: ArrayLike<number> | string;
+  /** Default `linear`. `db` is dB against any reference, such as dBm. */
+  traceUnit?: TraceUnit;
+  /** Symbols for each reading of the trace. Default 1. */
+  hold?: number;
+  /** The share of symbols in impulses (0.05), their noise over the others' (100), and an impulse's symbols (1). */
+  impulseRate?: number;
+  impulsePower?: number;
+  burst?: number;
+  /** Default `bpsk`. The others are those of 3GPP TS 38.211, and have complex samples. */
+  modulation?: Modulation;
+  /** Default `none`. The receiver knows the gains, and the samples are complex. */
+  fading?: Fading;
+  /** Symbols that share one gain. Default 1. */
+  coherence?: number;
 }
 
-/** Four ways to state the mean noise. Give one. */
+/** The ways to state the mean noise. Give one. */
 export interface NoiseOptions<Value = number> {
+  /** In each real dimension, for symbols of energy 1. */
   variance?: Value;
   /** In dB, per payload bit. */
   ebn0?: Value;
   /** In dB. */
   esn0?: Value;
   crossover?: Value;
+  erasure?: Value;
+  /** With a trace: the signal's power, in the trace's unit. */
+  signalPower?: Value;
 }
 
 /** The channel's part of a simulation's config. Exactly one of the lists of noise is present. */
 export type ChannelSettings = ChannelShape & NoiseOptions<number[]>;
 
+const isReadings = (value: unknown): boolean =>
+  (Array.isArray(value) && value.every((reading) => typeof reading === 'number')) ||
+  (ArrayBuffer.isView(value) && typeof (value as Float32Array)[0] === 'number');
+
+export const LINK_SHAPE = { modulation: oneOf(MODULATIONS).optional() };
+
 export const CHANNEL_SHAPE = {
   channel: oneOf(CHANNEL_KINDS).optional(),
-  profile: oneOf(PROFILES).default(DEFAULT_SHAPE.profile),
+  profile: oneOf(PROFILES).optional(),
   lambda: numberIn(0.01, 1e6).default(DEFAULT_SHAPE.lambda),
   states: listOf(numberIn(0, 1e6), MAX_STATES)
     .refine((states) => states.some((state) => state > 0), { error: 'at least one state above 0' })
     .default(DEFAULT_SHAPE.states),
   period: numberIn(2, 1e9).default(DEFAULT_SHAPE.period),
   depth: numberIn(0, 1).default(DEFAULT_SHAPE.depth),
+  trace: z
+    .custom<ArrayLike<number> | string>((value) => typeof value === 'string' || isReadings(value), {
+      error: 'an array of noise powers',
+    })
+    .optional(),
+  traceUnit: oneOf(TRACE_UNITS).optional(),
+  hold: wholeNumber(1, MAX_STRETCH).optional(),
+  impulseRate: numberIn(1e-6, 0.999).optional(),
+  impulsePower: numberIn(1, 1e12).optional(),
+  burst: wholeNumber(1, MAX_STRETCH).optional(),
+  ...LINK_SHAPE,
+  fading: oneOf(FADINGS).optional(),
+  coherence: wholeNumber(1, MAX_STRETCH).optional(),
+};
+
+/** The settings that only one profile has, with their defaults. */
+const OWN_SETTINGS: Partial<Record<Profile, Partial<ChannelShape>>> = {
+  trace: { trace: undefined, traceUnit: 'linear', hold: 1 },
+  impulsive: { impulseRate: 0.05, impulsePower: 100, burst: 1 },
 };
 
 export const NOISE_VALUES = {
@@ -56,6 +106,8 @@ export const NOISE_VALUES = {
   ebn0: numberIn(-60, 400),
   esn0: numberIn(-60, 400),
   crossover: numberIn(0, 0.499),
+  erasure: numberIn(0, 0.999),
+  signalPower: numberIn(-300, 1e38),
 };
 
 export const NOISE_SHAPE = {
@@ -63,6 +115,8 @@ export const NOISE_SHAPE = {
   ebn0: NOISE_VALUES.ebn0.optional(),
   esn0: NOISE_VALUES.esn0.optional(),
   crossover: NOISE_VALUES.crossover.optional(),
+  erasure: NOISE_VALUES.erasure.optional(),
+  signalPower: NOISE_VALUES.signalPower.optional(),
 };
 
 export const NOISE_LISTS_SHAPE = {
@@ -70,12 +124,56 @@ export const NOISE_LISTS_SHAPE = {
   ebn0: listOf(NOISE_VALUES.ebn0, MAX_POINTS).optional(),
   esn0: listOf(NOISE_VALUES.esn0, MAX_POINTS).optional(),
   crossover: listOf(NOISE_VALUES.crossover, MAX_POINTS).optional(),
+  erasure: listOf(NOISE_VALUES.erasure, MAX_POINTS).optional(),
+  signalPower: listOf(NOISE_VALUES.signalPower, MAX_POINTS).optional(),
 };
 
-export function resolveChannelSettings(
-  given: Parsed<typeof CHANNEL_SHAPE & typeof NOISE_LISTS_SHAPE>,
-): ChannelSettings {
+type GivenShape = Parsed<typeof CHANNEL_SHAPE>;
+
+function resolveProfile(given: GivenShape): Profile {
+  let { profile } = given;
+  for (const owner of PROFILES) {
+    const setting = Object.keys(OWN_SETTINGS[owner] ?? {}).find((key) => given[key as keyof GivenShape] !== undefined);
+    if (setting && (profile ??= owner) !== owner) {
+      throw new InputError(
+        `${setting} belongs to profile ${owner}, not ${profile}: change the profile, or drop it`,
+        setting,
+      );
+    }
+  }
+  if (profile === 'trace' && given.trace === undefined) {
+    throw new InputError('profile trace needs the measured noise powers: give them with --trace', 'trace');
+  }
+  return profile ?? DEFAULT_SHAPE.profile;
+}
+
+/** BPSK and the lack of fading are left out, so that one experiment has one config. */
+function resolveShape(given: GivenShape, axis: NoiseAxis): ChannelShape {
+  const { trace, modulation = 'bpsk', fading = 'none', coherence = 1, ...plain } = pickSettings(given, CHANNEL_SHAPE);
+  if (fading === 'none' && coherence > 1) {
+    throw new InputError('coherence says how long a fading gain holds: add fading rayleigh, or drop it', 'coherence');
+  }
+  const profile = resolveProfile(given);
+  const shape: ChannelShape = {
+    ...OWN_SETTINGS[profile],
+    ...plain,
+    ...{ channel: channelKind(given.channel, axis), profile },
+    ...(trace !== undefined && { trace: typeof trace === 'string' ? trace : packTrace(trace) }),
+    ...(modulation !== 'bpsk' && { modulation }),
+    ...(fading !== 'none' && { fading, coherence }),
+  };
+  if (isComplex(shape) || shape.channel === 'bec' || profile in OWN_SETTINGS)
+    throw new InputError('this channel has no kernels: use BPSK on awgn or bsc');
+  return pickSettings(shape, CHANNEL_SHAPE);
+}
+
+export function resolveChannelSettings(given: GivenShape & NoiseOptions<number[]>): ChannelSettings {
   const axis = noiseAxis(given);
-  const channel = channelKind(given.channel, axis);
-  return { channel, ...pickSettings(given, CHANNEL_SHAPE), [axis]: distinct(given[axis]!) };
+  return { ...resolveShape(given, axis), [axis]: distinct(given[axis]!) };
+}
+
+/** The channel of a single noise level. `rate` is payload bits over bits sent. */
+export function resolveChannel(given: GivenShape & NoiseOptions, rate: number): NoisePoint {
+  const axis = noiseAxis(given);
+  return noisePoint(resolveShape(given, axis), axis, given[axis]!, rate);
 }

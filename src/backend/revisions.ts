@@ -1,0 +1,14 @@
+import type { DecoderName } from './decoders.js';
+
+/**
+ * Raise a decoder's revision when its results change on purpose. Saved counts of any other revision are then kept
+ * apart from new ones, and labelled. A decoder that is not listed has revision 1.
+ */
+const REVISIONS: Partial<Record<DecoderName, number>> = {
+  scl: 1,
+
+  'hmm-scan': 2,
+  'hmm-scl': 2,
+};
+
+export const decoderRevision = (name: DecoderName): number => REVISIONS[name] ?? 1;

@@ -1,0 +1,21 @@
+import type { Command } from 'commander';
+import { packTrace } from '../channel/trace.js';
+import { readTrace } from '../io/noise-trace.js';
+import type { ChannelOptions, NoiseOptions } from '../simulate/options.js';
+import { given, noiseFlags, profileFlags } from './flags.js';
+import { readingOptions } from './frame-files.js';
+import { withInput } from './input-files.js';
+import { note } from './terminal.js';
+
+type Flags<Value> = Omit<ChannelOptions, 'trace'> & NoiseOptions<Value> & { trace?: string };
+
+/** The channel's flags as the library's options, with the trace read. `Value` is a list in simulations. */
+export async function channelOptions<Value = number>(command: Command): Promise<ChannelOptions & NoiseOptions<Value>> {
+  const { trace: path, ...options } = given<Flags<Value>>(command, noiseFlags(false), profileFlags());
+  if (path === undefined) return options;
+  // A command with a file of frames reads that with the reading flags.
+  const reading = command.name() === 'transmit' ? {} : readingOptions(command);
+  const { readings, notes } = await withInput(path, (source) => readTrace(source, options.traceUnit, reading));
+  for (const text of notes) note(`${path}: ${text}`);
+  return { ...options, trace: packTrace(readings) };
+}
