@@ -1,7 +1,7 @@
 import type { SendJob, SentFrames } from '../backend/backend.js';
 import { emptySentFrames } from '../backend/frames.js';
 import { countBitFrames } from '../code/encoder.js';
-import { defineCode, type PolarCode } from '../code/polar-code.js';
+import { bitsSent, defineCode, type PolarCode } from '../code/polar-code.js';
 import { parseSettings, seedNumber, wholeNumber } from '../settings.js';
 import type { ChannelOptions, NoiseOptions } from '../simulate/options.js';
 import { CHANNEL_SHAPE, NOISE_SHAPE, resolveChannel } from '../simulate/schemas.js';
@@ -29,7 +29,7 @@ function send(
   const [engine, { signal, onProgress, ...rest }] = splitEngineOptions(options);
   const given = parseSettings(SHAPE, rest);
   parseSettings({ frames: wholeNumber(0, MAX_SYMBOLS / code.n) }, { frames });
-  const { channel } = resolveChannel(given, code.k / code.n);
+  const { channel } = resolveChannel(given, code.k / bitsSent(code));
   const job: SendJob = { code, channel, seed: given.seed, first: given.firstFrame, stride: 1, frames };
   return withBackend(engine, (backend) =>
     fillInChunks(

@@ -1,8 +1,8 @@
 import { decoderRevision } from '../backend/revisions.js';
+import { bitsSent } from '../code/polar-code.js';
 import { curveVariants, isSameCurve, isSameVariant } from '../simulate/points.js';
 import type { ResultPoint, Results } from '../simulate/results.js';
 import { isCurrent, pointTitle, revisionOf, type RevisedVariant } from '../simulate/revisions.js';
-import { payloadRate } from '../simulate/settings/code.js';
 import { fileError, quoted } from './byte-source.js';
 import { splitLines } from './lines.js';
 
@@ -123,7 +123,7 @@ export function formatTrace({ config, points }: Results, variant: RevisedVariant
       const noise = isBec ? [Number(point.erasure!.toPrecision(5))] : [esn0Db!.toFixed(4), ebn0Db!.toFixed(4)];
       return `  ${row([...noise, frames, bitErrors, frameErrors, ...rates, throughput(point), clock(seconds)])}`;
     });
-  const bits = Math.round(config.k / payloadRate(config));
+  const bits = bitsSent(config);
   const name = title ?? `Polar (${bits},${config.k}) ${pointTitle(curve).replace('²', '2')}`;
   return [
     '[metadata]',

@@ -1,4 +1,5 @@
 import Papa from 'papaparse';
+import { bitsSent } from '../code/polar-code.js';
 import type { NamedResults } from '../simulate/combine.js';
 import { revisionOf } from '../simulate/revisions.js';
 
@@ -19,7 +20,7 @@ export function formatResultsCsv(parts: readonly NamedResults[]): string {
       ...{ ber: point.ber, berLow: point.berInterval[0], berHigh: point.berInterval[1] },
       ...{ fpr: point.fpr, fprLow: point.fprInterval?.[0], fprHigh: point.fprInterval?.[1] },
       ...{ meanIterations: point.meanIterations, qpFailures: point.qpFailures, seconds: point.seconds },
-      ...{ revision: revisionOf(point), erasure: point.erasure, limitFer: point.limitFer },
+      ...{ revision: revisionOf(point), erasure: point.erasure, limitFer: point.limitFer, e: bitsSent(config) },
     })),
   );
   return `${Papa.unparse(rows, { escapeFormulae: /^[=+\-@\t\r]/, newline: '\n' })}\n`;

@@ -6,6 +6,7 @@ import { capacities } from '../channel/capacity.js';
 import { limitFer } from '../channel/limit.js';
 import { bitsPerSymbol } from '../channel/modulation.js';
 import { ebn0FromVariance, esn0FromVariance } from '../channel/snr.js';
+import { bitsSent } from '../code/polar-code.js';
 import type { SimulationConfig } from './config.js';
 import { decoderVariants, noisePoints } from './resolve-config.js';
 import type { FrameRange, ResultPoint, Results } from './results.js';
@@ -80,7 +81,7 @@ export function emptyPoints(
       ebn0Db: finite(ebn0FromVariance(variance, rate * bitsPerSymbol(config.modulation))),
       esn0Db: finite(esn0FromVariance(variance)),
       ...capacities(channel),
-      limitFer: limitFer(channel, config.k, Math.round(config.k / rate)),
+      limitFer: limitFer(channel, config.k, bitsSent(config)),
     };
     return decoderVariants(config).flatMap((variant) =>
       revisionsOf(variant, variance).map((revision) => {
