@@ -10,6 +10,13 @@ fi
 here=$(dirname "$0") folder=$1 count=$2
 shift 2
 read -ra options <<<"${SHARD_OPTIONS:-}"
+
+# Task numbers run from 0, and must stay below the site's MaxArraySize.
+most=$(scontrol show config 2>/dev/null | awk '$1 == "MaxArraySize" { print $3 }') || most=
+if [[ $most =~ ^[0-9]+$ ]] && ((count > most)); then
+  echo "$0: $count shards are more than this site's MaxArraySize of $most: use at most $most, with more cores each" >&2
+  exit 2
+fi
 mkdir -p "$folder"
 
 array=$(sbatch --parsable --array="0-$((count - 1))" --output="$folder/shard-%a.log" --open-mode=append \

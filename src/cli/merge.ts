@@ -5,6 +5,7 @@ import { addCommand, forceFlag, jsonFlag, word } from './flags.js';
 import { checkOutputs, readText } from './input-files.js';
 import { refuseExisting, saveFile } from './output-files.js';
 import { noteRevisions, ResultsTable } from './results-table.js';
+import { withRunLock } from './run-lock.js';
 import { note, print } from './terminal.js';
 
 const MOST_NAMED = 20;
@@ -28,7 +29,7 @@ export function addMergeCommand(program: Command): void {
     const { results, missingShards, unfinished } = mergeResults(parts);
     checkOutputs(out ?? '-');
     if (out && !force) refuseExisting(out, 'add --force to replace it');
-    if (out && out !== '-') await saveFile(out, formatJson(results));
+    if (out && out !== '-') await withRunLock(out, () => saveFile(out, formatJson(results)));
     if (out && out !== '-' && !json) await new ResultsTable(results.config, print).finish(results);
     else await print(formatJson(results));
     noteRevisions(results);

@@ -29,13 +29,11 @@ import {
   word,
 } from './flags.js';
 import { checkOutputs, readText } from './input-files.js';
-import { refuseExisting, saveFile } from './output-files.js';
+import { refuseExisting } from './output-files.js';
 import { noteRevisions, ResultsTable } from './results-table.js';
+import { withRunLock, type RunLock } from './run-lock.js';
+import { RunSaver } from './run-saver.js';
 import { clearProgress, Interrupted, interruption, note, print } from './terminal.js';
-
-const SAVE_EVERY_MS = 250;
-/** Saving a large document, or to a slow disk, may take at most this share of the time. */
-const SAVING_SHARE = 0.02;
 
 export interface RunFlags {
   resume?: boolean;
@@ -71,8 +69,7 @@ function completeOptions(options: ExperimentOptions, saved?: Results): Experimen
   return { ...saved.config, ...(hasStopRule !== undefined && { frames: null, errors: null, time: null }), ...options };
 }
 
-/** Runs an experiment with a live table, and keeps `out` up to date. */
-export async function runSimulation(command: Command, options: ExperimentOptions, out?: string): Promise<Results> {
+async function runLocked(command: Command, options: ExperimentOptions, lock: RunLock, out?: string): Promise<Results> {
   const flags = command.opts<RunFlags>();
   const saved = await savedRun(out, flags);
   const asked = resolveConfig(completeOptions({ ...options, ...(flags.shard && { shard: flags.shard }) }, saved));
@@ -83,17 +80,11 @@ export async function runSimulation(command: Command, options: ExperimentOptions
     ? new ResultsTable(config, async (text) => note(text.trimEnd()), process.stderr.columns)
     : new ResultsTable(config, print, process.stdout.columns);
   let latest: Results | undefined;
-  let nextSave = 0;
-
-  async function save(results: Results): Promise<void> {
-    const started = performance.now();
-    if (out) await saveFile(out, formatJson(results));
-    nextSave = performance.now() + Math.max(SAVE_EVERY_MS, (performance.now() - started) / SAVING_SHARE);
-  }
+  const saver = new RunSaver(out, lock);
 
   async function onProgress(progress: Progress): Promise<void> {
     latest = progress.results;
-    if (performance.now() >= nextSave) await save(latest);
+    await saver.saveIfDue(latest);
     await table.update(progress);
   }
 
@@ -102,7 +93,7 @@ export async function runSimulation(command: Command, options: ExperimentOptions
       note(describeBackend(backend.info));
       return simulate({ ...config, backend, batch: engine.batch, resume: saved, signal: interruption, onProgress });
     });
-    await save(results);
+    await saver.save((latest = results));
     await table.finish(results);
     if (flags.json) await print(formatJson(results));
     return results;
@@ -111,16 +102,22 @@ export async function runSimulation(command: Command, options: ExperimentOptions
     await table.finish(latest).catch(() => undefined);
     const isSaved =
       out &&
-      (await save(latest).then(
+      (await saver.save(latest).then(
         () => true,
         () => false,
       ));
+    if (out && !isSaved) await saver.rescue(latest);
     throw error instanceof Interrupted && isSaved
       ? new Interrupted(`${error.message}; ${out} is saved, and --resume carries on`, error.exitCode)
       : error;
   } finally {
     clearProgress();
   }
+}
+
+/** Runs an experiment with a live table, and keeps `out` up to date. */
+export function runSimulation(command: Command, options: ExperimentOptions, out?: string): Promise<Results> {
+  return withRunLock(out, (lock) => runLocked(command, options, lock, out));
 }
 
 export function addSimulateCommand(program: Command): void {
