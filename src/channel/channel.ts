@@ -53,6 +53,9 @@ export function stationaryChannel(channel: ChannelKind, noise: number): Omit<Cha
   return { ...DEFAULT_SHAPE, channel, profile: 'stationary', noise };
 }
 
+/** Stands for a channel in the key of a cache, where a trace's readings would be slow. */
+export const channelKey = (channel: Channel): object => ({ ...channel, trace: channel.trace?.id });
+
 /** The noise level of each state of a piecewise channel. */
 export function stateLevels({ states, noise }: Channel): number[] {
   const mean = states.reduce((sum, state) => sum + state, 0) / states.length;

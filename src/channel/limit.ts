@@ -1,7 +1,7 @@
 import erfc from '@stdlib/math-base-special-erfc';
 import { Recent } from '../recent.js';
 import { blockSumBelow, type Partition, type State } from './block-sum.js';
-import { pieceLengthThresholds, type Channel } from './channel.js';
+import { channelKey, pieceLengthThresholds, type Channel } from './channel.js';
 import { gainPowers, informationDensity, type Density } from './information.js';
 import { binnedTrace, levelShares, sinusoidLevels, totalWeight } from './level-shares.js';
 import { axisCount, isFading, symbolsPerFrame } from './modulation.js';
@@ -130,7 +130,7 @@ const recentLimits = new Recent<number | null>(1000);
  */
 export function limitFer(channel: Channel, k: number, bits: number): number | null {
   if (channel.noise === 0) return null;
-  return recentLimits.get([{ ...channel, trace: channel.trace?.id }, k, bits], () => {
+  return recentLimits.get([channelKey(channel), k, bits], () => {
     const rate = approximate(channel, k, bits);
     return rate === null ? null : Number(rate.toPrecision(3));
   });
