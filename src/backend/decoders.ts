@@ -55,3 +55,10 @@ export function tracksNoise(name: DecoderName): boolean {
   const { estimator } = DECODERS[name];
   return estimator !== 'none' && estimator !== 'genie';
 }
+
+export const hasSoftOutputs = (name: DecoderName): boolean => DECODERS[name].walk === 'scan';
+export const takesList = (name: DecoderName): boolean => DECODERS[name].walk === 'list';
+/** Whether the decoder is given each symbol's true noise level. */
+export const isToldNoise = (name: DecoderName): boolean => DECODERS[name].estimator === 'genie';
+/** LLRs hide the noise, so they suit only a decoder that has no use for it. */
+export const takesLlrs = (name: DecoderName): boolean => DECODERS[name].estimator === 'none';

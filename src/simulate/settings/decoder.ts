@@ -1,6 +1,6 @@
 import {
   DECODER_NAMES,
-  DECODERS,
+  takesList,
   RULES,
   type DecoderName,
   type DecoderSettings,
@@ -87,7 +87,7 @@ export function resolveDecodersSettings(
 export function decoderVariants({ decoder: names, alpha, list }: DecodersSettings): DecoderVariant[] {
   return names.flatMap((decoder): DecoderVariant[] => {
     if (decoder === 'w2scan') return alpha.map((value) => ({ decoder, alpha: value }));
-    return DECODERS[decoder].walk === 'list' ? list.map((size) => ({ decoder, list: size })) : [{ decoder }];
+    return takesList(decoder) ? list.map((size) => ({ decoder, list: size })) : [{ decoder }];
   });
 }
 
