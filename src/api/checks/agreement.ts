@@ -1,5 +1,5 @@
 import type { Backend } from '../../backend/backend.js';
-import { DECODERS, tracksNoise, type DecoderName, type Rule } from '../../backend/decoders.js';
+import { hasSoftOutputs, isToldNoise, tracksNoise, type DecoderName, type Rule } from '../../backend/decoders.js';
 import type { ChannelOptions, CodeOptions, NoiseOptions } from '../../simulate/options.js';
 import { createDecoder, type Decoded, type DecoderOptions } from '../decoder.js';
 import { makeCode } from '../make-code.js';
@@ -78,12 +78,12 @@ export async function checkDecoder(
   const name = settings.decoder;
   const code = await makeCode(codeOptions);
   const { samples, variance } = await drawFrames(code, FRAMES, { ...noise, backend: cpu });
-  const soft = DECODERS[name].walk === 'scan';
+  const soft = hasSoftOutputs(name);
   const options = {
     ...noise,
     soft,
     track: tracksNoise(name),
-    trueVariance: DECODERS[name].estimator === 'genie' ? variance : undefined,
+    trueVariance: isToldNoise(name) ? variance : undefined,
   };
   const decodeOn = async (backend: Backend): Promise<Decoded> =>
     (await createDecoder(code, { backend, iterations: 2, ...settings })).decode(samples, options);
