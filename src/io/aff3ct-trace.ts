@@ -1,5 +1,6 @@
 import { decoderRevision } from '../backend/revisions.js';
 import { bitsSent } from '../code/polar-code.js';
+import { describeExperiment } from '../simulate/describe.js';
 import { curveVariants, isSameCurve, isSameVariant } from '../simulate/points.js';
 import type { ResultPoint, Results } from '../simulate/results.js';
 import { isCurrent, pointTitle, revisionOf, type RevisedVariant } from '../simulate/revisions.js';
@@ -137,6 +138,7 @@ export function formatTrace({ config, points }: Results, variant: RevisedVariant
     ...(isCurrent(curve) ? [] : [`#    ** Decoder revision       = ${revisionOf(curve)}`]),
     `#    ** Info. bits (K)         = ${config.k}`,
     `#    ** Frame size (N)         = ${bits}`,
+    `#    ** Experiment             = ${describeExperiment(config).replace('σ²', 'variance').replace('λ', 'lambda').replace('–', '-')}`,
     '#',
     '# The simulation is running...',
     rule,

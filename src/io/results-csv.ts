@@ -1,6 +1,7 @@
 import Papa from 'papaparse';
 import { bitsSent } from '../code/polar-code.js';
 import type { NamedResults } from '../simulate/combine.js';
+import { describeExperiment } from '../simulate/describe.js';
 import { revisionOf } from '../simulate/revisions.js';
 
 /** One row a point. A label that a spreadsheet would take for a formula gets an apostrophe in front. */
@@ -21,6 +22,7 @@ export function formatResultsCsv(parts: readonly NamedResults[]): string {
       ...{ fpr: point.fpr, fprLow: point.fprInterval?.[0], fprHigh: point.fprInterval?.[1] },
       ...{ meanIterations: point.meanIterations, qpFailures: point.qpFailures, seconds: point.seconds },
       ...{ revision: revisionOf(point), erasure: point.erasure, limitFer: point.limitFer, e: bitsSent(config) },
+      experiment: describeExperiment(config),
     })),
   );
   return `${Papa.unparse(rows, { escapeFormulae: /^[=+\-@\t\r]/, newline: '\n' })}\n`;

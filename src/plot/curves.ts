@@ -2,9 +2,10 @@ import { varianceFromEsn0 } from '../channel/snr.js';
 import { parseTrace, type Trace } from '../io/aff3ct-trace.js';
 import { parseResults } from '../io/documents.js';
 import { pickSettings } from '../settings.js';
+import { describeExperiment } from '../simulate/describe.js';
 import { curveVariants, isSameCurve } from '../simulate/points.js';
 import type { ResultPoint, Results } from '../simulate/results.js';
-import { pointTitle } from '../simulate/revisions.js';
+import { isCurrent, pointTitle } from '../simulate/revisions.js';
 import { CHANNEL_SHAPE } from '../simulate/settings/channel.js';
 import { payloadRate } from '../simulate/settings/code.js';
 import { exactInterval } from '../simulate/statistics.js';
@@ -39,6 +40,10 @@ export interface CurvePoint {
 export interface Curve {
   label: string;
   points: CurvePoint[];
+  /** Its code and channel, which the figure states under its legend. */
+  caption?: string;
+  /** A decoder has the same colour and marker in every figure. */
+  decoder?: string;
   /** A computed curve, which is drawn without markers and does not stretch the axis far. */
   isLimit?: boolean;
 }
@@ -64,6 +69,8 @@ function curvePoint(point: ResultPoint): CurvePoint {
 export function curvesOfResults({ config, points }: Results, prefix?: string): Curve[] {
   return curveVariants({ config, points }).map((variant) => ({
     label: prefix ? `${prefix}: ${pointTitle(variant)}` : pointTitle(variant),
+    caption: (prefix ? `${prefix}: ` : '') + describeExperiment(config),
+    decoder: isCurrent(variant) ? variant.decoder : undefined,
     points: points.filter((point) => isSameCurve(point, variant) && point.frames > 0).map(curvePoint),
   }));
 }

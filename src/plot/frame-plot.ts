@@ -37,6 +37,9 @@ function drawLayer({ style, colour }: Layer, points: [number, number][], baselin
 function extent(values: number[], fromZero = false): [number, number] {
   const least = values.reduce((a, b) => Math.min(a, b), fromZero ? 0 : Infinity);
   const most = values.reduce((a, b) => Math.max(a, b), -Infinity);
+  // Rounding alone spreads a noiseless frame's values, and ticks that told them apart would be too long.
+  if (least < most && most - least < 1e-3 * Math.abs(most))
+    return [least - Math.abs(most) / 2, most + Math.abs(most) / 2];
   return least < most ? [least, most] : [fromZero ? 0 : least - 1, most + 1];
 }
 

@@ -1,14 +1,18 @@
 import { scaleLinear, scaleLog } from 'd3-scale';
+import { DECODER_NAMES } from '../backend/decoders.js';
+import { distinct } from '../settings.js';
 import { AXES, METRICS, type Axis, type Curve, type Metric, type Rate } from './curves.js';
 import {
   axes,
   CHARACTER_WIDTH,
   element,
+  FONT_SIZE,
   linearAxis,
   polyline,
   shortened,
   svgDocument,
   text,
+  wrapped,
   type AxisSpec,
   type Scale,
 } from './svg.js';
@@ -41,24 +45,55 @@ const UPPER_BOUND = 'M-5 0h10M0 0v13M-3.5 8 0 13 3.5 8';
 /** A limit falls so steeply that it would squeeze the measured curves: it gets this many decades below them. */
 const LIMIT_DECADES = 2;
 const LEGEND_ROW = 20;
+const NOTE_ROW = 15;
+const NOTE_STYLE = { 'font-size': 11, opacity: 0.75 };
 const LEGEND_KEY = 42;
 const MARGIN = { left: 62, right: 16 };
 
 interface Series {
   label: string;
-  /** The curve's place among all curves, so that it looks the same in every figure. */
+  /** The curve's place among all curves. */
   index: number;
+  style: number;
+  caption?: string;
   isLimit?: boolean;
   points: (Rate & { x: number })[];
 }
 
+/** The decoders that are most often drawn together come first, where no two share a colour. */
+const STYLED_DECODERS = distinct<string>([
+  'sc',
+  'scan',
+  'swscan',
+  'w2scan',
+  'hmm-scan',
+  'hmm-scl',
+  'scl',
+  ...DECODER_NAMES,
+]);
+
+/** A decoder's first curve has its own style, and every other curve the first that is free. Limits count apart. */
+function stylesOf(curves: readonly Curve[]): number[] {
+  const styles = curves.map(({ decoder }, index) =>
+    decoder && curves.findIndex((curve) => curve.decoder === decoder) === index ? STYLED_DECODERS.indexOf(decoder) : -1,
+  );
+  const taken = new Set(styles);
+  let [free, limits] = [0, 0];
+  return styles.map((style, index) => {
+    if (curves[index].isLimit) return limits++;
+    while (taken.has(free)) free++;
+    return style >= 0 ? style : free++;
+  });
+}
+
 /** The points of each curve that have this metric on this axis. */
 export function plottedSeries(curves: readonly Curve[], metric: Metric, axis: Axis): Series[] {
-  const all = curves.map(({ label, points, isLimit }, index) => {
+  const styles = stylesOf(curves);
+  const all = curves.map(({ label, points, isLimit, caption }, index) => {
     const placed = points.flatMap(({ at, rates }) =>
       typeof at[axis] === 'number' && rates[metric] ? [{ x: at[axis], ...rates[metric] }] : [],
     );
-    return { label, index, isLimit, points: placed.sort((a, b) => a.x - b.x) };
+    return { label, index, style: styles[index], isLimit, caption, points: placed.sort((a, b) => a.x - b.x) };
   });
   return all.filter(({ points }) => points.length > 0);
 }
@@ -103,18 +138,18 @@ function marker(shape: string, x: number, y: number, fill: string): string {
   return element('path', { d: shape, transform: `translate(${x.toFixed(1)} ${y.toFixed(1)})`, fill });
 }
 
-function styled(index: number, theme: Theme, line: string, marks: string[]): string {
-  const path = element('path', { d: line, fill: 'none', 'stroke-dasharray': DASHES[index % DASHES.length] });
+function styled(style: number, theme: Theme, line: string, marks: string[]): string {
+  const path = element('path', { d: line, fill: 'none', 'stroke-dasharray': DASHES[style % DASHES.length] });
   return element(
     'g',
-    { stroke: theme.colours[index % theme.colours.length], 'stroke-width': 1.5, 'stroke-linejoin': 'round' },
+    { stroke: theme.colours[style % theme.colours.length], 'stroke-width': 1.5, 'stroke-linejoin': 'round' },
     path + marks.join(''),
   );
 }
 
-function limitLine(index: number, theme: Theme, line: string): string {
-  const style = { stroke: theme.ink, 'stroke-width': 2.5, 'stroke-linecap': 'round', opacity: 0.55 };
-  return element('path', { d: line, fill: 'none', ...style, 'stroke-dasharray': DASHES[index % DASHES.length] });
+function limitLine(style: number, theme: Theme, line: string): string {
+  const look = { stroke: theme.ink, 'stroke-width': 2.5, 'stroke-linecap': 'round', opacity: 0.55 };
+  return element('path', { d: line, fill: 'none', ...look, 'stroke-dasharray': DASHES[style % DASHES.length] });
 }
 
 /** The part of a line that is above the plot's lower edge. A lone point becomes a short dash. */
@@ -129,14 +164,14 @@ function cutLine(points: [number, number][], bottom: number): string {
   );
 }
 
-function drawSeries({ index, points, isLimit }: Series, x: Scale, y: Scale, theme: Theme): string {
+function drawSeries({ style, points, isLimit }: Series, x: Scale, y: Scale, theme: Theme): string {
   const measured = points.flatMap((point): [number, number][] => (point.value ? [[x(point.x), y(point.value)]] : []));
-  if (isLimit) return limitLine(index, theme, cutLine(measured, y.range()[0]));
+  if (isLimit) return limitLine(style, theme, cutLine(measured, y.range()[0]));
   const marks = points.map(({ x: at, value, interval }) => {
     if (!value)
       return interval
         ? marker(UPPER_BOUND, x(at), y(interval[1]), 'none') +
-            marker(MARKERS[index % MARKERS.length], x(at), y(interval[1]), 'none')
+            marker(MARKERS[style % MARKERS.length], x(at), y(interval[1]), 'none')
         : '';
     const [low, high] = (interval ?? [value, value]).map((rate) => y(rate).toFixed(1));
     const centre = x(at).toFixed(1);
@@ -145,30 +180,34 @@ function drawSeries({ index, points, isLimit }: Series, x: Scale, y: Scale, them
       'stroke-width': 1,
       fill: 'none',
     });
-    return (interval ? bar : '') + marker(MARKERS[index % MARKERS.length], x(at), y(value), theme.paper);
+    return (interval ? bar : '') + marker(MARKERS[style % MARKERS.length], x(at), y(value), theme.paper);
   });
-  return styled(index, theme, polyline(measured), marks);
+  return styled(style, theme, polyline(measured), marks);
 }
 
 /** Entries flow in rows under the plot, where they cover no data. Returns the markup and where it ends. */
 function drawLegend(series: Series[], top: number, width: number, theme: Theme): [string[], number] {
   const left = width < 480 ? 8 : MARGIN.left;
   let [x, y] = [left, top];
-  const entries = series.map(({ label, index, isLimit }) => {
+  const entries = series.map(({ label, style, isLimit }) => {
     const words = shortened(label, width - left - LEGEND_KEY - 8);
     const entryWidth = LEGEND_KEY + words.length * CHARACTER_WIDTH + 2 * (words.match(/[A-Z]/g)?.length ?? 0) + 4;
     if (x > left && x + entryWidth > width) [x, y] = [left, y + LEGEND_ROW];
     const line = `M${x} ${y - 4}h36`;
     const key = isLimit
-      ? limitLine(index, theme, line)
-      : styled(index, theme, line, [marker(MARKERS[index % MARKERS.length], x + 18, y - 4, theme.paper)]);
+      ? limitLine(style, theme, line)
+      : styled(style, theme, line, [marker(MARKERS[style % MARKERS.length], x + 18, y - 4, theme.paper)]);
     const entry = key + text(x + LEGEND_KEY, y, words);
     x += entryWidth + 8;
     return entry;
   });
   const hasBounds = series.some(({ points }) => points.some(({ value }) => !value));
   const note = `Bars: 95% intervals.${hasBounds ? ' Arrows: upper bounds, none seen.' : ''}`;
-  if (series.length > 0) entries.push(text(left, (y += LEGEND_ROW), note, { 'font-size': 11, opacity: 0.75 }));
+  if (series.length > 0) entries.push(text(left, (y += LEGEND_ROW), note, NOTE_STYLE));
+  for (const caption of distinct(series.flatMap((one) => one.caption ?? []))) {
+    for (const line of wrapped(caption, (width - left) * (FONT_SIZE / NOTE_STYLE['font-size'])))
+      entries.push(text(left, (y += NOTE_ROW), line, NOTE_STYLE));
+  }
   return [entries, y + 10];
 }
 

@@ -34,6 +34,12 @@ export function shortened(words: string, width: number): string {
   return characters.length > most ? `${characters.slice(0, most - 1).join('')}…` : words;
 }
 
+/** Breaks at spaces. Running text is narrower than the mean that `shortened` allows for. */
+export function wrapped(words: string, width: number): string[] {
+  const most = Math.max(8, Math.floor(width / (0.85 * CHARACTER_WIDTH)));
+  return (words.match(new RegExp(`.{1,${most}}(?: |$)|.{${most}}`, 'gu')) ?? []).map((line) => line.trim());
+}
+
 export function polyline(points: [number, number][]): string {
   return points.map(([x, y], i) => `${i ? 'L' : 'M'}${x.toFixed(1)} ${y.toFixed(1)}`).join('');
 }
@@ -48,7 +54,11 @@ export interface AxisSpec {
 }
 
 export function linearAxis(scale: Scale, title: string, count: number): AxisSpec {
-  return { scale, ticks: scale.ticks(count), format: scale.tickFormat(count), title };
+  // Many decimals, as at the noise floor, would not fit in the margin.
+  const size = Math.max(...scale.domain().map(Math.abs));
+  const specifier = size < 0.01 || size >= 1e5 ? '.2~e' : undefined;
+  const format = scale.tickFormat(count, specifier);
+  return { scale, ticks: scale.ticks(count), format: (tick) => (tick === 0 && specifier ? '0' : format(tick)), title };
 }
 
 /** The grid, the box, and the labels of both axes. */

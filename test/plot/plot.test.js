@@ -8,8 +8,12 @@ import {
   parseCurves,
   parseResults,
   plotRates,
+  describeExperiment,
 } from '../../src/index.ts';
 import { naturalAxis } from '../../src/plot/curves.ts';
+import { indexed, plotFrame } from '../../src/plot/frame-plot.ts';
+import { plottedSeries } from '../../src/plot/rate-plot.ts';
+import { PRINT_THEME } from '../../src/plot/theme.ts';
 import { fixture } from '../support/cli.js';
 
 const results = parseResults(readFileSync(fixture('format-1/shard-0.json'), 'utf8'));
@@ -85,4 +89,32 @@ test('the limit is one labelled line for runs that share it, and is cut at the e
     .slice(1)
     .map((point) => Number(point.split(' ')[1]));
   expect([Math.max(...heights), svg.includes('−4<'), svg.includes('−5<')]).toEqual([394, true, false]);
+});
+
+test('figures and exports state the code and the channel', () => {
+  const words = describeExperiment(results.config);
+  expect(words).toMatch(/^\(32, 12\) code, GA .*; BPSK, AWGN, piecewise/);
+  expect(plotRates(curvesOfResults(results), { width: 1200 }).split(words)).toHaveLength(2);
+  expect(formatResultsCsv([{ name: 'run', results }])).toContain(words);
+  expect(formatTrace(results, { decoder: 'sc' })).toContain('BPSK, AWGN, piecewise');
+});
+
+test('a decoder keeps its style whatever stands beside it, and no two curves share one', () => {
+  const styles = (...decoders) =>
+    plottedSeries(
+      decoders.map((decoder) => ({ ...curve('a', [{ value: 0.1 }]), decoder })),
+      'fer',
+      'ebn0',
+    ).map(({ style }) => style);
+  const mixed = styles(undefined, 'sc', 'hmm-scl', 'hmm-scl', 'scan');
+  expect([mixed[2], mixed[4]]).toEqual(styles('hmm-scl', 'scan'));
+  expect(new Set(mixed).size).toBe(5);
+});
+
+test.each([[[0, 1e-6]], [[1e-6, 1.00001e-6]], [[0, 2e6]]])('the ticks of levels %s fit the margin', (levels) => {
+  const layers = [{ label: 'noise', style: 'line', colour: 0, points: indexed(levels) }];
+  const svg = plotFrame({ xTitle: 'Time', yTitle: 'Level', layers }, 600, PRINT_THEME);
+  const ticks = [...svg.matchAll(/text-anchor="end">([^<]*)/g)].map(([, tick]) => tick);
+  expect(new Set(ticks).size).toBeGreaterThan(2);
+  expect(Math.max(...ticks.map(({ length }) => length))).toBeLessThanOrEqual(6);
 });

@@ -1,0 +1,51 @@
+import { bitsSent } from '../code/polar-code.js';
+import type { SimulationConfig } from './config.js';
+
+const CONSTRUCTION_NAMES: Partial<Record<string, string>> = {
+  ga: 'GA',
+  mc: 'Monte Carlo',
+  '5g': '5G',
+  rm: 'Reed–Muller',
+};
+
+const listed = (traits: (string | false | undefined)[]): string => traits.filter(Boolean).join(', ');
+
+function describeCode(config: SimulationConfig): string {
+  const { n, k, nr, construction, designVariance, crc, systematic, precoder } = config;
+  const size = `(${bitsSent(config)}, ${k})`;
+  if (nr) return `5G ${nr.toUpperCase()} ${size}`;
+  const design =
+    typeof construction === 'string'
+      ? `${CONSTRUCTION_NAMES[construction] ?? construction} construction`
+      : 'given information set';
+  return listed([
+    `${size} code`,
+    bitsSent(config) !== n && `from N = ${n}`,
+    design + (designVariance === null ? '' : ` for σ² = ${designVariance}`),
+    crc !== 'none' && (crc.startsWith('0x') ? `CRC ${crc}` : crc.toUpperCase()),
+    precoder && `precoder ${precoder}`,
+    systematic && 'systematic',
+  ]);
+}
+
+function describeChannel(config: SimulationConfig): string {
+  const { channel, modulation = 'bpsk', fading, coherence = 1, hold = 1, burst = 1 } = config;
+  const profiles = {
+    stationary: 'stationary',
+    piecewise: `piecewise (λ = ${config.lambda}, states ${config.states.join(':')})`,
+    sinusoidal: `sinusoidal (period ${config.period}, depth ${config.depth})`,
+    impulsive: `impulsive (rate ${config.impulseRate}, power ${config.impulsePower}${burst > 1 ? `, bursts of ${burst}` : ''})`,
+    trace: `measured trace${hold > 1 ? ` held for ${hold}` : ''}`,
+  };
+  return listed([
+    channel === 'awgn' && modulation.replace(/qam(\d+)/, '$1-qam').toUpperCase(),
+    fading && `Rayleigh fading${coherence > 1 ? ` over ${coherence} symbols` : ''}`,
+    channel.toUpperCase(),
+    profiles[config.profile],
+  ]);
+}
+
+/** A run's code and channel in one line, for figures and exports. */
+export function describeExperiment(config: SimulationConfig): string {
+  return `${describeCode(config)}; ${describeChannel(config)}${config.rule === 'exact' ? '' : `; ${config.rule}`}`;
+}
