@@ -1,35 +1,22 @@
-// Builds the package into dist/. With --embedded, only the two modules in build/ that the source imports.
+// Builds the package into dist/. With --embedded, only the modules in build/ that the source imports.
 import { execFileSync } from 'node:child_process';
-import { appendFileSync, chmodSync, mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { appendFileSync, chmodSync, rmSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { fileURLToPath } from 'node:url';
-import asc from 'assemblyscript/asc';
 import { build } from 'vite';
+import { buildKernels } from './build-kernels.js';
 
 process.chdir(fileURLToPath(new URL('..', import.meta.url)));
 
-// Vectors as arguments between modules, and implicit casts that only matter to 64-bit WebAssembly.
-const HARMLESS_WARNINGS = '--disableWarning 112 --disableWarning 201';
-
 function embed(name, value) {
   writeFileSync(`build/${name}.js`, `export default ${JSON.stringify(value)};\n`);
-}
-
-async function compileKernels(minSum) {
-  const file = `build/kernels-${minSum}.wasm`;
-  const flags = `--enable simd -O3 --runtime stub --use MIN_SUM=${minSum} ${HARMLESS_WARNINGS}`;
-  const { error, stderr } = await asc.main(['assembly/index.ts', '-o', file, ...flags.split(' ')]);
-  process.stderr.write(stderr.toString());
-  if (error) throw error;
-  return readFileSync(file).toString('base64');
 }
 
 const bundle = (options, rest) =>
   build({ configFile: false, logLevel: 'warn', build: { target: 'es2023', ...options }, ...rest });
 const licenses = { license: { fileName: 'third-party-licenses.md' } };
 
-mkdirSync('build', { recursive: true });
-embed('kernels', { exact: await compileKernels(0), 'min-sum': await compileKernels(1) });
+for (const [name, value] of Object.entries(await buildKernels())) embed(name, value);
 const [worker] = await bundle({ write: false, lib: { entry: 'src/cpu/worker.ts', formats: ['iife'], name: 'worker' } });
 embed('worker', worker.output[0].code);
 

@@ -1,6 +1,14 @@
 import { z } from 'zod';
 import type { Backend, BackendInfo, DecodedFrames, DecodeJob } from '../backend/backend.js';
-import { DECODERS, hasCheck, tracksNoise, type DecoderName, type DecoderSettings } from '../backend/decoders.js';
+import {
+  hasCheck,
+  hasSoftOutputs,
+  isToldNoise,
+  takesLlrs,
+  tracksNoise,
+  type DecoderName,
+  type DecoderSettings,
+} from '../backend/decoders.js';
 import { emptyDecodedFrames } from '../backend/frames.js';
 import { MAX_VARIANCE, stationaryChannel, type ChannelKind } from '../channel/channel.js';
 import { defineCode, type PolarCode } from '../code/polar-code.js';
@@ -107,20 +115,19 @@ function checkValues({ values, input, channel, trueNoise, code: { n } }: DecodeJ
 }
 
 function checkRequest({ decoder: { name }, input, trueNoise, soft, track }: DecodeJob): void {
-  const { walk, estimator } = DECODERS[name];
-  if (input === 'llr' && estimator !== 'none') {
+  if (input === 'llr' && !takesLlrs(name)) {
     throw new InputError(
       `${name} needs samples, because LLRs hide the noise: give samples, or use sc, scan or scl`,
       'input',
     );
   }
-  if ((estimator === 'genie') !== Boolean(trueNoise)) {
+  if (isToldNoise(name) !== Boolean(trueNoise)) {
     throw new InputError(
       "genie-scan, and no other decoder, takes each symbol's true variance: give both or neither",
       'trueVariance',
     );
   }
-  if (soft && walk !== 'scan') throw new InputError(`${name} has no soft outputs: use a SCAN decoder`, 'soft');
+  if (soft && !hasSoftOutputs(name)) throw new InputError(`${name} has no soft outputs: use a SCAN decoder`, 'soft');
   if (track && !tracksNoise(name))
     throw new InputError(`${name} tracks no noise: use swscan, w2scan, hmm-scan or hmm-scl`, 'track');
 }

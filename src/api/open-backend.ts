@@ -3,11 +3,12 @@ import { z } from 'zod';
 import type { Backend, BackendInfo } from '../backend/backend.js';
 import { replacingBackend } from '../backend/replacing-backend.js';
 import { cpuBackend } from '../cpu/cpu-backend.js';
-import { WorkerPool } from '../cpu/worker-pool.js';
+import { WorkerPool } from '../workers/worker-pool.js';
 import { InputError, messageOf } from '../errors.js';
 import { requestDevice } from '../gpu/adapter.js';
 import { GpuBackend } from '../gpu/gpu-backend.js';
-import { oneOf, parseSettings, wholeNumber } from '../settings.js';
+import { LAYOUTS, type LayoutName } from '../gpu/tuning.js';
+import { numberIn, oneOf, parseSettings, wholeNumber } from '../settings.js';
 import { MAX_BATCH } from '../simulate/count-frames.js';
 import type { BrowserRequest } from './platform.js';
 
@@ -25,6 +26,10 @@ export interface EngineOptions {
   gpu?: GPU;
   /** Where the GPU back end solves W²SCAN's QP. Default `host`. */
   estimateOn?: 'host' | 'gpu';
+  /** The most GPU memory to hold, in GiB. Default 2. */
+  gpuMemory?: number;
+  /** How frames lie in the GPU's memory and share its lanes. Default: what suits the adapter. No count depends on it. */
+  layout?: LayoutName;
   /** Threads for the CPU back end and the host's QPs. Default: one a core. */
   workers?: number;
   /** Frames in one job. No result depends on it. */
@@ -45,6 +50,8 @@ const ENGINE_SHAPE = {
   device: objectWith<GPUDevice>('createBuffer', 'a GPUDevice').optional(),
   gpu: objectWith<GPU>('requestAdapter', 'an object like navigator.gpu').optional(),
   estimateOn: oneOf(['host', 'gpu']).default('host'),
+  gpuMemory: numberIn(0.01, 1024).optional(),
+  layout: oneOf(LAYOUTS).optional(),
   workers: wholeNumber(1, MAX_WORKERS).optional(),
   batch: wholeNumber(1, MAX_BATCH).optional(),
   browser: z.string({ error: 'a path' }).optional(),
@@ -62,11 +69,9 @@ export function splitEngineOptions<Options extends EngineOptions>(
 }
 
 /** @internal The GPU back end on a new device of this thread, or null if there is no adapter. */
-export async function openLocalGpu(gpu: GPU, { estimateOn, workers }: BrowserRequest): Promise<Backend | null> {
+export async function openLocalGpu(gpu: GPU, request: BrowserRequest): Promise<Backend | null> {
   const device = await requestDevice(gpu);
-  return (
-    device && new GpuBackend(device, new WorkerPool(workers, platform.spawnThread), { estimateOn, ownsDevice: true })
-  );
+  return device && new GpuBackend(device, new WorkerPool(request.workers, platform.spawnThread), request, true);
 }
 
 async function openGpu(gpu: GPU | undefined, request: BrowserRequest): Promise<Backend> {
@@ -86,18 +91,21 @@ async function openGpu(gpu: GPU | undefined, request: BrowserRequest): Promise<B
 
 /** Opens a back end, to share between calls. Close it when you are done. */
 export async function openBackend(options: EngineOptions = {}): Promise<Backend> {
-  const { backend, device, estimateOn, browser, onNotice, ...given } = parseSettings(ENGINE_SHAPE, options);
+  const { backend, device, estimateOn, gpuMemory, layout, browser, onNotice, ...given } = parseSettings(
+    ENGINE_SHAPE,
+    options,
+  );
+  const settings = { estimateOn, gpuMemory, layout };
   const workers = given.workers ?? Math.min(platform.cores(), MAX_WORKERS);
   if (typeof backend === 'object') return { ...bound(backend), close: async () => undefined };
   if (device && backend === 'cpu')
     throw new InputError('the CPU back end has no use for a device: give one or the other', 'device');
-  if (device)
-    return new GpuBackend(device, new WorkerPool(workers, platform.spawnThread), { estimateOn, ownsDevice: false });
+  if (device) return new GpuBackend(device, new WorkerPool(workers, platform.spawnThread), settings, false);
   let chosenBecause;
   if (backend !== 'cpu') {
     const gpu = given.gpu ?? globalThis.navigator?.gpu;
     const open = (): Promise<Backend> =>
-      openGpu(gpu, { browser, estimateOn, workers, hardwareOnly: backend === 'auto' });
+      openGpu(gpu, { ...settings, browser, workers, hardwareOnly: backend === 'auto' });
     try {
       return replacingBackend(await open(), open, onNotice);
     } catch (error) {

@@ -1,9 +1,9 @@
-import type { Backend, EstimateOn } from '../backend/backend.js';
-import type { SpawnThread } from '../cpu/worker-pool.js';
+import type { Backend } from '../backend/backend.js';
+import type { GpuSettings } from '../gpu/gpu-backend.js';
+import type { SpawnThread } from '../workers/worker-pool.js';
 
-export interface BrowserRequest {
+export interface BrowserRequest extends GpuSettings {
   browser?: string;
-  estimateOn: EstimateOn;
   workers: number;
   /** Resolve to null at once where there can be no hardware GPU. */
   hardwareOnly: boolean;

@@ -1,35 +1,34 @@
-export const RULES = ['exact', 'min-sum'] as const;
-export type Rule = (typeof RULES)[number];
+import type { DecoderTuning } from '../engine/decoder-tuning.js';
+import type { HostKernel } from '../engine/stage.js';
+import type { DecodingRule, Estimator } from '../stages/descriptors.js';
+import { genie, none } from '../stages/estimators/given.js';
+import { hmm } from '../stages/estimators/hmm.js';
+import { sliding, weighted } from '../stages/estimators/windows.js';
+import { list } from '../stages/rules/list.js';
+import { sc } from '../stages/rules/sc.js';
+import { scan } from '../stages/rules/scan.js';
 
-/** How a decoder walks the code's tree. */
-export type Walk = 'sc' | 'scan' | 'list';
-/** Where its noise levels come from. */
-export type Estimator = 'none' | 'sliding' | 'weighted' | 'hmm' | 'genie';
+export { RULES, type Rule } from '../engine/decoder-tuning.js';
 
+/** A decoder is a decoding rule paired with an estimator. */
 export const DECODERS = {
-  sc: { walk: 'sc', estimator: 'none', title: 'SC' },
-  scan: { walk: 'scan', estimator: 'none', title: 'SCAN' },
-  swscan: { walk: 'scan', estimator: 'sliding', title: 'SWSCAN' },
-  w2scan: { walk: 'scan', estimator: 'weighted', title: 'W²SCAN' },
-  'genie-scan': { walk: 'scan', estimator: 'genie', title: 'Genie SCAN' },
-  'hmm-scan': { walk: 'scan', estimator: 'hmm', title: 'HMM-SCAN' },
-  scl: { walk: 'list', estimator: 'none', title: 'SCL' },
-  'hmm-scl': { walk: 'list', estimator: 'hmm', title: 'HMM-SCL' },
-} as const satisfies Record<string, { walk: Walk; estimator: Estimator; title: string }>;
+  sc: { rule: sc, estimator: none, title: 'SC' },
+  scan: { rule: scan, estimator: none, title: 'SCAN' },
+  swscan: { rule: scan, estimator: sliding, title: 'SWSCAN' },
+  w2scan: { rule: scan, estimator: weighted, title: 'W²SCAN' },
+  'genie-scan': { rule: scan, estimator: genie, title: 'Genie SCAN' },
+  'hmm-scan': { rule: scan, estimator: hmm, title: 'HMM-SCAN' },
+  scl: { rule: list, estimator: none, title: 'SCL' },
+  'hmm-scl': { rule: list, estimator: hmm, title: 'HMM-SCL' },
+  'genie-scl': { rule: list, estimator: genie, title: 'Genie SCL' },
+} satisfies Record<string, { rule: DecodingRule; estimator: Estimator; title: string }>;
 
 export type DecoderName = keyof typeof DECODERS;
 export const DECODER_NAMES = Object.keys(DECODERS) as DecoderName[];
 
 /** A decoder with every setting filled in. */
-export interface DecoderSettings {
+export interface DecoderSettings extends DecoderTuning {
   name: DecoderName;
-  rule: Rule;
-  /** The most SCAN iterations a frame gets. */
-  iterations: number;
-  earlyStop: boolean;
-  /** W²SCAN's half window is `alpha` times the best box window's. */
-  alpha: number;
-  list: number;
 }
 
 /** What tells one curve from another in a run. */
@@ -45,20 +44,25 @@ export function decoderTitle({ decoder, alpha, list }: DecoderVariant): string {
   return DECODERS[decoder].title + (suffix === undefined ? '' : `-${suffix}`);
 }
 
+export const hasSoftOutputs = (name: DecoderName): boolean => DECODERS[name].rule.feedback === 'extrinsic';
+export const takesList = (name: DecoderName): boolean => Boolean(DECODERS[name].rule.takesList);
+/** Whether the decoder is given each symbol's true noise level. */
+export const isToldNoise = (name: DecoderName): boolean => Boolean(DECODERS[name].estimator.isToldNoise);
+/** LLRs hide the noise, so they suit only a decoder that has no use for it. */
+export const takesLlrs = (name: DecoderName): boolean => DECODERS[name].estimator === none;
+
 /** SC and list decoders always end on a codeword, so without a CRC they have nothing to check. */
 export function hasCheck(name: DecoderName, crc: string): boolean {
-  return DECODERS[name].walk === 'scan' || crc !== 'none';
+  return hasSoftOutputs(name) || crc !== 'none';
 }
 
 /** Whether the decoder estimates the noise from the samples. */
 export function tracksNoise(name: DecoderName): boolean {
-  const { estimator } = DECODERS[name];
-  return estimator !== 'none' && estimator !== 'genie';
+  return Boolean(DECODERS[name].estimator.track);
 }
 
-export const hasSoftOutputs = (name: DecoderName): boolean => DECODERS[name].walk === 'scan';
-export const takesList = (name: DecoderName): boolean => DECODERS[name].walk === 'list';
-/** Whether the decoder is given each symbol's true noise level. */
-export const isToldNoise = (name: DecoderName): boolean => DECODERS[name].estimator === 'genie';
-/** LLRs hide the noise, so they suit only a decoder that has no use for it. */
-export const takesLlrs = (name: DecoderName): boolean => DECODERS[name].estimator === 'none';
+/** @internal */
+export const HOST_KERNELS: Record<string, HostKernel> = Object.assign(
+  {},
+  ...Object.values(DECODERS).map(({ estimator }) => estimator.hostKernels),
+);

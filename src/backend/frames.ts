@@ -1,6 +1,5 @@
 import type { DecodedFrames, DecodeJob, SendJob, SentFrames } from './backend.js';
 import { DECODERS } from './decoders.js';
-import { Outcome } from './tally.js';
 
 export function emptySentFrames({ code: { n, k }, frames }: SendJob): SentFrames {
   return {
@@ -15,7 +14,7 @@ export function emptySentFrames({ code: { n, k }, frames }: SendJob): SentFrames
 export function emptyDecodedFrames({ code: { n, k }, decoder, values, soft, track }: DecodeJob): DecodedFrames {
   const frames = values.length / n;
   const perSymbol = (): Float32Array => new Float32Array(frames * n);
-  const hasWindow = track && DECODERS[decoder.name].estimator !== 'hmm';
+  const hasWindow = track && DECODERS[decoder.name].estimator.window;
   return {
     messages: new Uint8Array(frames * k),
     passed: new Uint8Array(frames),
@@ -25,14 +24,6 @@ export function emptyDecodedFrames({ code: { n, k }, decoder, values, soft, trac
     ...(track && { variance: perSymbol() }),
     ...(hasWindow && { zSquared: perSymbol(), halfWindow: new Uint16Array(frames), taps: new Array(frames) }),
   };
-}
-
-export function copyOutcomes(outcomes: Uint32Array, decoded: DecodedFrames): void {
-  for (let frame = 0; frame < decoded.passed.length; frame++) {
-    decoded.passed[frame] = outcomes[frame * Outcome.count + Outcome.passed];
-    decoded.iterations[frame] = outcomes[frame * Outcome.count + Outcome.iterations];
-    decoded.qpFailures[frame] = outcomes[frame * Outcome.count + Outcome.qpFailures];
-  }
 }
 
 /** Copies the frames of `part` into `whole`, from frame `first` of its `frames` on. */

@@ -1,7 +1,5 @@
+import { Outcome, OUTCOME_WORDS } from '../engine/regions.js';
 import type { Costs, SimulateJob, Tally } from './backend.js';
-
-/** What became of one frame, as both back ends record it: four words. The shaders repeat these numbers. */
-export const Outcome = { bitErrors: 0, passed: 1, iterations: 2, qpFailures: 3, count: 4 } as const;
 
 export function emptyTally(): Tally {
   return {
@@ -31,7 +29,7 @@ export function tallyOutcomes(outcomes: Uint32Array, job: SimulateJob): Tally {
   if (job.listFailures) tally.failures = [];
   const errorLimit = job.errorLimit ?? Infinity;
   for (; tally.frames < job.frames && tally.frameErrors < errorLimit; tally.frames++) {
-    const at = tally.frames * Outcome.count;
+    const at = tally.frames * OUTCOME_WORDS;
     tally.iterations += outcomes[at + Outcome.iterations];
     tally.qpFailures += outcomes[at + Outcome.qpFailures];
     if (outcomes[at + Outcome.bitErrors] === 0) continue;

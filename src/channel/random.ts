@@ -3,8 +3,8 @@ type Block = [number, number, number, number];
 const ROTATIONS = [10, 26, 11, 21, 13, 27, 23, 5, 6, 20, 17, 11, 25, 10, 18, 20];
 const KEY_PARITY = 0x1bd11bda;
 
-/** The second word of a counter. The kernels use 0 for messages, 1 for noise and 2 for noise profiles. */
-const PERMUTATION_STREAM = 3;
+/** The second word of a counter. */
+const STREAMS = { MESSAGE_STREAM: 0, NOISE_STREAM: 1, PROFILE_STREAM: 2, PERMUTATION_STREAM: 3 };
 
 /** Threefry-4x32 with 20 rounds (Salmon, Moraes, Dror and Shaw, 2011). */
 export function threefry(counter: Block, key: Block): Block {
@@ -33,9 +33,17 @@ export const highWord = (value: number): number => Math.floor(value / 2 ** 32);
 export function seededPermutation(n: number, seed: number): number[] {
   const permutation = Array.from({ length: n }, (_, i) => i);
   for (let i = n - 1; i > 0; i--) {
-    const [word] = threefry([i, PERMUTATION_STREAM, 0, 0], [lowWord(seed), highWord(seed), 0, 0]);
+    const [word] = threefry([i, STREAMS.PERMUTATION_STREAM, 0, 0], [lowWord(seed), highWord(seed), 0, 0]);
     const j = Math.floor((word * (i + 1)) / 2 ** 32);
     [permutation[i], permutation[j]] = [permutation[j], permutation[i]];
   }
   return permutation;
 }
+
+/** The Taylor series of the sine, from x¹³ down to x. WGSL's own sine may be wrong by 2⁻¹¹. */
+const SINE_SERIES = [1.6059044e-10, -2.5052108e-8, 2.7557319e-6, -1.984127e-4, 8.3333333e-3, -0.16666667, 1];
+
+export const KERNEL_CONSTANTS = {
+  u32: { ...STREAMS, KEY_PARITY, ...Object.fromEntries(ROTATIONS.map((bits, i) => [`ROTATION_${i}`, bits])) },
+  f32: { SINE_SERIES, TWO_PI: 6.283185307 },
+};

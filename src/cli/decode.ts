@@ -2,7 +2,7 @@ import type { Command } from 'commander';
 import { createDecoder, type Decoded, type DecodeOptions, type DecoderOptions } from '../api/decoder.js';
 import { describeBackend, withBackend } from '../api/open-backend.js';
 import { openSamples } from '../api/sample-files.js';
-import { DECODERS, tracksNoise } from '../backend/decoders.js';
+import { isToldNoise, tracksNoise } from '../backend/decoders.js';
 import { frameOf } from '../backend/frames.js';
 import { InputError } from '../errors.js';
 import { fileError, type ByteSource } from '../io/byte-source.js';
@@ -105,7 +105,7 @@ async function decodeFile(
     k,
     decoder: [name],
   } = resolveConfig({ ...options, ...given<object>(command, decoderFlags(false)), variance: 0 });
-  if (DECODERS[name].estimator === 'genie' && !trueSource)
+  if (isToldNoise(name) && !trueSource)
     throw new InputError("genie-scan needs each symbol's true variance: give it with --true-variance FILE");
   checkOutputs(out, report, track, soft);
   const file = await openSamples(source, n, { ...readingOptions(command), input, channel });

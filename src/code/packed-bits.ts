@@ -6,18 +6,6 @@ export function wordCount(n: number): number {
   return paddedLength(n) / WORD_BITS;
 }
 
-/** A frame's packed bits, in units of {@link wordCount}. The kernels' sources repeat these numbers. */
-export const Words = {
-  /** The message and its CRC, at the information set. */
-  sent: 0,
-  codeword: 1,
-  /** The decoder's û·F^⊗n. */
-  decided: 2,
-  /** The decoder's message, placed like `sent`. */
-  message: 3,
-  count: 4,
-} as const;
-
 /** Sets bit `positions[i]` of the words at `base`, `base + stride`, … to `bits[i]`. The words must start at 0. */
 export function packBits(
   bits: Uint8Array,

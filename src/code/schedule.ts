@@ -11,22 +11,6 @@ export function paddedLength(n: number): number {
   return Math.max(n, WORD_BITS);
 }
 
-/** Where a frame keeps its values, in units of the padded length. The kernels' sources repeat these numbers. */
-export const Region = {
-  /** L₀, in code order. */
-  intrinsic: 0,
-  /** Two units: one L node and one left child's R a level. Between iterations, the FFT's real and imaginary parts. */
-  scratch: 1,
-  /** R₀, in code order. */
-  extrinsic: 3,
-  /** y, in time order. */
-  samples: 4,
-  /** A noise level or ẑ² for each symbol, in time order. */
-  noise: 5,
-  /** The R of right children, which must last from one iteration to the next. */
-  persistent: 6,
-} as const;
-
 export const Step = {
   /** L of the left child: La ∗ (Lb·R right). */
   left: 0,
@@ -40,13 +24,16 @@ export const Step = {
   block: 4,
   /** A subtree of frozen bits. Only a list decoder visits these, for its path metrics. */
   frozen: 5,
+  /** What a kernel finds past the last step. */
+  end: 6,
 } as const;
 
 /** Stand in for the address of an R that is constant. */
 export const NEUTRAL_OPERAND = -1;
 export const CERTAIN_OPERAND = -2;
 
-/** The last field is unused: it keeps steps aligned. */
+/** Where each of {@link StepFields} stands. One place is unused: it keeps steps aligned. */
+export const StepField = { kind: 0, size: 1, source: 2, target: 3, left: 4, right: 5, position: 6 } as const;
 export const STEP_FIELDS = 8;
 
 interface StepFields {
@@ -76,12 +63,20 @@ export interface ScheduleOptions {
 export interface Schedule {
   /** {@link STEP_FIELDS} numbers a step. */
   steps: Int32Array;
-  /** How many values of {@link Region.persistent} the steps use. */
-  persistentValues: number;
+  /** How many values of right children's R the steps keep. */
+  keptValues: number;
 }
 
-/** One pass over the code's tree as a flat list of vector operations, without the subtrees that need no descent. */
-export function buildSchedule(code: PolarCode, { blockSize = 0, firstIteration, list }: ScheduleOptions): Schedule {
+/**
+ * One pass over the code's tree as a flat list of vector operations, without the subtrees that need no descent.
+ * Its addresses lie in the regions whose places are given: L₀, R₀, a length each for one L node and one left child's R
+ * a level, and the R of right children.
+ */
+export function buildSchedule(
+  code: PolarCode,
+  { blockSize = 0, firstIteration, list }: ScheduleOptions,
+  { intrinsic = 0, extrinsic = 0, levels = 0, leftMessages = 0, kept = 0 }: Record<string, number> = {},
+): Schedule {
   const length = paddedLength(code.n);
   const isFree = new Uint8Array(length);
   for (const bit of code.informationSet) isFree[bit] = 1;
@@ -89,15 +84,16 @@ export function buildSchedule(code: PolarCode, { blockSize = 0, firstIteration, 
   isFree.forEach((free, bit) => (freeBefore[bit + 1] = freeBefore[bit] + free));
 
   const steps: number[] = [];
-  let persistentValues = 0;
+  let keptValues = 0;
 
-  function emit({ kind, size, source, target = 0, left = 0, right = 0, position }: StepFields): void {
-    steps.push(kind, size, source, target, left, right, position, 0);
+  function emit(fields: StepFields): void {
+    const at = steps.push(...Array<number>(STEP_FIELDS).fill(0)) - STEP_FIELDS;
+    for (const [name, value] of Object.entries(fields)) steps[at + StepField[name as keyof StepFields]] = value;
   }
 
   function keep(values: number): number {
-    persistentValues += values;
-    return Region.persistent * length + persistentValues - values;
+    keptValues += values;
+    return kept + keptValues - values;
   }
 
   function constantOperand(position: number, size: number): number | undefined {
@@ -106,7 +102,7 @@ export function buildSchedule(code: PolarCode, { blockSize = 0, firstIteration, 
     return free === size && (!list || size === 1) ? NEUTRAL_OPERAND : undefined;
   }
 
-  const levelAddress = (size: number): number => 2 * length - 2 * size;
+  const levelAddress = (size: number): number => (size === length ? intrinsic : levels + length - 2 * size);
 
   /** `target` is where the node's R goes, or the constant that it is. */
   function visit(position: number, size: number, target: number): void {
@@ -119,7 +115,7 @@ export function buildSchedule(code: PolarCode, { blockSize = 0, firstIteration, 
       return emit({ kind: Step.block, size, source, target, left, right, position });
     }
     const half = size / 2;
-    const left = constantOperand(position, half) ?? length + levelAddress(half);
+    const left = constantOperand(position, half) ?? leftMessages + length - size;
     const right = constantOperand(position + half, half) ?? keep(half);
     const down = { size: half, source, target: levelAddress(half), position };
     if (list || left !== CERTAIN_OPERAND) {
@@ -134,6 +130,15 @@ export function buildSchedule(code: PolarCode, { blockSize = 0, firstIteration, 
     emit({ kind: Step.up, size: half, source, target, left, right, position });
   }
 
-  visit(0, length, Region.extrinsic * length);
-  return { steps: Int32Array.from(steps), persistentValues };
+  visit(0, length, extrinsic);
+  return { steps: Int32Array.from(steps), keptValues };
 }
+
+export const KERNEL_CONSTANTS = {
+  u32: {
+    ...Object.fromEntries(Object.entries(Step).map(([name, code]) => [`STEP_${name.toUpperCase()}`, code])),
+    ...Object.fromEntries(Object.entries(StepField).map(([name, place]) => [`FIELD_${name.toUpperCase()}`, place])),
+    STEP_FIELDS,
+  },
+  i32: { NEUTRAL_OPERAND, CERTAIN_OPERAND },
+};

@@ -1,5 +1,5 @@
 import type { Backend } from '../backend/backend.js';
-import type { WorkerPool } from './worker-pool.js';
+import type { WorkerPool } from '../workers/worker-pool.js';
 
 /** The CPU back end: WebAssembly SIMD, one job to a worker. It takes over the pool. */
 export function cpuBackend(pool: WorkerPool, processor: string, chosenBecause?: string): Backend {

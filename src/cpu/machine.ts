@@ -1,118 +1,120 @@
-import { buildCodeTables, type CodeTables, type TableName } from '../backend/code-tables.js';
 import type { FrameSelection } from '../backend/backend.js';
-import { DECODERS, type DecoderSettings } from '../backend/decoders.js';
-import type { Channel } from '../channel/channel.js';
+import { HOST_KERNELS } from '../backend/decoders.js';
+import { frameIndex, NO_NUMBERS, type JobNumbers } from '../backend/tasks/task.js';
 import { highWord, lowWord } from '../channel/random.js';
-import { wordCount, Words } from '../code/packed-bits.js';
-import type { PolarCode } from '../code/polar-code.js';
-import { paddedLength, Region } from '../code/schedule.js';
-import { instantiateKernels, type Kernels } from './kernels.js';
+import { FrameView } from '../engine/frame-view.js';
+import { functionName } from '../engine/kernel-name.js';
+import { roundUp, type Span } from '../engine/layout.js';
+import { numbersOf, stepsOf, type Plan, type Spans, type Step } from '../engine/plan.js';
+import { Tables } from '../engine/tables.js';
+import { InputError } from '../errors.js';
+import { argumentNames, instantiateKernels, type Kernels } from './kernels.js';
 
 /** Frames in a group: one for each lane of a SIMD vector. */
 export const LANES = 4;
-export const VECTOR_BYTES = 16;
+const VECTOR_BYTES = 4 * LANES;
+const CACHE_LINE = 64;
 const PAGE_BYTES = 65536;
-const HMM_VECTORS_PER_SYMBOL = 25;
-const LIST_ROWS_PER_POSITION = 5;
+const MAX_BYTES = 2 ** 31;
 
-/** A WebAssembly instance set up for one code and channel, and the map of its memory. */
+/** A step, ready to run on one group. `lanes` has a bit for each lane that holds a frame. */
+export type Call = (lanes: number) => void;
+
+/** A WebAssembly instance with a plan's tables, and memory for some groups of four frames. */
 export class Machine {
-  readonly kernels: Kernels;
-  readonly tables: CodeTables;
-  readonly floats: Float32Array;
   readonly words: Uint32Array;
-  readonly length: number;
-  readonly wordCount: number;
-  /** Three groups of four frames. */
+  /** Each group's address. A frame's words follow its values. */
   readonly groups: number[];
-  /** Space for the HMM and the list decoder. */
-  readonly work: number;
+  numbers: JobNumbers = NO_NUMBERS;
+  private readonly kernels: Kernels;
+  private readonly tables: Tables;
   private readonly tablesAt: number;
+  private readonly work: { workValues: number; workWords: number };
 
   constructor(
-    readonly code: PolarCode,
-    readonly channel: Channel,
-    decoder?: DecoderSettings,
+    private readonly plan: Plan,
+    groupCount: number,
   ) {
-    const { walk, estimator } = DECODERS[decoder?.name ?? 'sc'];
-    const kernels = (this.kernels = instantiateKernels(decoder?.rule ?? 'exact'));
-    const tables = (this.tables = buildCodeTables(code, channel, 0, walk === 'list'));
-    const length = (this.length = paddedLength(code.n));
-    this.wordCount = wordCount(code.n);
-
-    let end = 64 * Math.ceil(kernels.heapStart.value / 64);
-    const reserve = (vectors: number): number => (end += vectors * VECTOR_BYTES) - vectors * VECTOR_BYTES;
-    this.tablesAt = reserve(tables.words.length / LANES);
-    this.groups = [0, 1, 2].map(() => {
-      reserve(Words.count * this.wordCount);
-      return reserve(Region.persistent * length + tables.persistentValues);
-    });
-    const listVectors = walk === 'list' ? LIST_ROWS_PER_POSITION * Math.ceil((decoder?.list ?? 1) / LANES) : 0;
-    this.work = reserve(length * Math.max(listVectors, estimator === 'hmm' ? HMM_VECTORS_PER_SYMBOL : 0));
+    const kernels = (this.kernels = instantiateKernels(plan.arithmetic));
+    const steps = stepsOf(plan);
+    this.tables = new Tables(steps);
+    let end = roundUp(kernels.heapStart.value, CACHE_LINE);
+    const reserve = (words: number): number => (end += roundUp(4 * words, CACHE_LINE)) - roundUp(4 * words, CACHE_LINE);
+    const reserveWork = (kind: Span['kind']): number =>
+      reserve(Math.max(0, ...steps.map(({ stage }) => stage.work?.[kind] ?? 0)));
+    this.tablesAt = reserve(this.tables.words.length);
+    this.groups = Array.from({ length: groupCount }, () => reserve(LANES * (plan.layout.values + plan.layout.words)));
+    this.work = { workValues: reserveWork('values'), workWords: reserveWork('words') };
+    if (end > MAX_BYTES) throw new InputError('this decoder needs over 2 GiB a thread: use a shorter code or list');
     kernels.memory.grow(Math.ceil(end / PAGE_BYTES));
-    this.floats = new Float32Array(kernels.memory.buffer);
     this.words = new Uint32Array(kernels.memory.buffer);
-    this.words.set(tables.words, this.tablesAt / 4);
-    // prettier-ignore
-    kernels.configure(code.n, code.systematic, channel.channel === 'bsc', this.table('bitOfSlot'),
-      this.table('payloadMask'), this.table('informationMask'), this.table('crcRows'), this.tableEnd('crcRows'));
-  }
-
-  table(name: TableName): number {
-    return this.tablesAt + 4 * this.tables.start[name];
-  }
-
-  tableEnd(name: TableName): number {
-    return this.tablesAt + 4 * this.tables.end[name];
-  }
-
-  /** The index in {@link floats} of a frame's first value in a region. The next is {@link LANES} further. */
-  regionIndex(group: number, lane: number, region: number): number {
-    return group / 4 + lane + region * this.length * LANES;
-  }
-
-  /** The index in {@link words} of a frame's first word of a kind. */
-  wordsIndex(group: number, lane: number, kind: number): number {
-    return group / 4 + lane + (kind - Words.count) * this.wordCount * LANES;
-  }
-
-  /** Copies a frame's N values of a region to place `frame` of `target`. */
-  readRegion(group: number, lane: number, region: number, target: Float32Array, frame: number): void {
-    const { floats } = this;
-    const { n } = this.code;
-    const from = this.regionIndex(group, lane, region);
-    for (let i = 0; i < n; i++) target[frame * n + i] = floats[from + i * LANES];
-  }
-
-  writeRegion(group: number, lane: number, region: number, source: Float32Array, frame: number): void {
-    const { floats } = this;
-    const { n } = this.code;
-    const to = this.regionIndex(group, lane, region);
-    for (let i = 0; i < n; i++) floats[to + i * LANES] = source[frame * n + i];
-  }
-
-  clearWords(group: number): void {
-    this.words.fill(0, this.wordsIndex(group, 0, Words.sent), group / 4);
-  }
-
-  /** Points the generator at four frames of a selection, from its `index`th on. */
-  selectFrames({ seed, first, stride }: FrameSelection, index: number): void {
-    this.kernels.setKey(lowWord(seed), highWord(seed), 0, 0);
-    const at = this.kernels.frameIndices.value / 4;
-    for (let lane = 0; lane < LANES; lane++) {
-      const frame = first + (index + lane) * stride;
-      this.words[at + lane] = lowWord(frame);
-      this.words[at + LANES + lane] = highWord(frame);
+    this.words.set(this.tables.words, this.tablesAt / 4);
+    for (const [name, value] of Object.entries(plan.shape)) {
+      if (!(name in kernels)) throw new Error(`assembly/common/shape.ts lacks ${name}`);
+      (kernels[name] as WebAssembly.Global).value = Number(value);
     }
   }
 
-  /** Draws the selected frames' noise levels, and the samples that their codewords become. */
-  transmit(group: number): void {
-    const { kernels } = this;
-    const { profile, noise, depth, period, states } = this.channel;
-    if (profile === 'stationary') kernels.fillNoise(group, noise);
-    else if (profile === 'sinusoidal') kernels.drawSinusoid(group, noise, depth, period);
-    else kernels.drawPieces(group, this.table('pieceThresholds'), this.table('stateLevels'), states.length);
-    kernels.transmit(group);
+  /** The address of a span's first vector. */
+  address(group: number, span: Pick<Span, 'kind' | 'place'>): number {
+    return group + VECTOR_BYTES * this.position(span);
+  }
+
+  /** A view of the frame in a group's first lane. The next lane's is one further. */
+  view(group: number, spans: Spans): FrameView {
+    const places = Object.entries(spans).map(([name, span]) => [name, this.position(span)]);
+    return Object.assign(new FrameView(this.words, LANES, Object.fromEntries(places)), { first: group / 4 });
+  }
+
+  copyFrame(spans: Span[], from: number, fromLane: number, to: number, toLane: number): void {
+    for (const span of spans)
+      this.kernels.copyLane(this.address(from, span) + 4 * fromLane, this.address(to, span) + 4 * toLane, span.size);
+  }
+
+  /** Points the generator at four frames of a selection, from its `index`th on. */
+  selectFrames(selection: FrameSelection, index: number): void {
+    this.kernels.setKey(lowWord(selection.seed), highWord(selection.seed), 0, 0);
+    const at = this.kernels.frameIndices.value / 4;
+    for (let lane = 0; lane < LANES; lane++)
+      [this.words[at + lane], this.words[at + LANES + lane]] = frameIndex(selection, index + lane);
+  }
+
+  /** Finds each argument of a step's kernel by its name. */
+  bind(step: Step, group: number): Call {
+    const { stage } = step;
+    if (stage.onHost) return this.bindOnHost(step, group);
+    const values: Record<string, number> = { group, ...this.work, ...numbersOf(stage), ...step.places };
+    for (const [name, span] of Object.entries(step.spans)) values[name] = this.address(group, span);
+    for (const [name, word] of Object.entries(this.tables.bounds(step))) values[name] = this.tablesAt + 4 * word;
+    const names = argumentNames(stage.kernel);
+    const missing = names.find((name) => !(name in values || name in NO_NUMBERS || name === 'lanes'));
+    if (missing) throw new Error(`the ${stage.kernel} kernel takes ${missing}, which its stage does not declare`);
+    const kernel = this.kernels[functionName(stage.kernel)] as (...values: number[]) => void;
+    const list = names.map((name) => values[name] ?? 0);
+    const lanesAt = names.indexOf('lanes');
+    let numbers: JobNumbers | undefined;
+    return (lanes) => {
+      if (numbers !== this.numbers) {
+        numbers = this.numbers;
+        for (const [name, value] of Object.entries(numbers))
+          if (names.includes(name)) list[names.indexOf(name)] = value;
+      }
+      if (lanesAt >= 0) list[lanesAt] = lanes;
+      kernel(...list);
+    };
+  }
+
+  private bindOnHost({ stage, spans }: Step, group: number): Call {
+    const [kernel, numbers, view] = [HOST_KERNELS[stage.kernel], numbersOf(stage), this.view(group, spans)];
+    return (lanes) => {
+      for (let lane = 0; lane < LANES; lane++) {
+        view.first = group / 4 + lane;
+        if ((lanes >> lane) & 1) kernel(view, numbers);
+      }
+    };
+  }
+
+  private position({ kind, place }: Pick<Span, 'kind' | 'place'>): number {
+    return kind === 'words' ? this.plan.layout.values + place : place;
   }
 }

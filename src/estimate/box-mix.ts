@@ -4,7 +4,7 @@ import type { BoxStatistics } from './box-statistics.js';
 
 /** Far above need: the optimum mixes 3 boxes on average. The GPU's solver has the same cap. */
 export const MAX_BOXES = 32;
-const MAX_ROUNDS = 4 * MAX_BOXES;
+export const MAX_ROUNDS = 4 * MAX_BOXES;
 /** A box joins if its reduced gradient is below this share of the problem's scale. r(d) is only f32. */
 const GRADIENT_TOLERANCE = 1e-7;
 const NEGLIGIBLE_WEIGHT = 1e-10;

@@ -2,13 +2,14 @@
  * One frame's ẑ², summarised so that any product of two box windows costs O(1).
  *
  * Box m is the paper's window of half width m, without its centre. With A(a, b) the product of two boxes' outputs
- * and b(m) that of a box's output and ẑ², a mix λ of boxes has the squared error λᵀAλ − 2bᵀλ + Σẑ⁴. Write z for ẑ²
+ * and b(m) that of a box's output and ẑ², a mix λ of boxes has the squared error λᵀAλ − 2bᵀλ + Σẑ⁴ of (19).
+ * Write z for ẑ²
  * less its mean, which changes no answer, and let
  *
  *     c(d) = r(1) + … + r(d)          head(m) = z[1] + … + z[m]
  *     s(d) = c(0) + … + c(d − 1)      tail(m) = z[n − 2] + … + z[n − 1 − m]
  *
- * Summing the paper's h(k, l) and f(k) over boxes then gives
+ * Summing h(k, l) and f(k), the paper's (22) and (23), over boxes then gives
  *
  *     4ab·A(a, b) = min(a, b)·r(0) + s(a + b + 1) − s(|a − b|) − c(a) − c(b) + 2·head(a)·head(b) + 2·tail(a)·tail(b)
  *     2m·b(m)     = c(m) + z[0]·head(m) + z[n − 1]·tail(m)
@@ -37,7 +38,7 @@ export class BoxStatistics {
     this.agreements = new Float64Array(n);
   }
 
-  /** Reads ẑ² and r(0…n−1) from `values`, `stride` apart. Returns ṁ, the best box up to n/2; the narrowest wins a tie. */
+  /** Reads ẑ² and r(0…n−1) from `values`, `stride` apart. Returns the ṁ of (15), up to n/2; the narrowest wins a tie. */
   load(values: Float32Array, zSquaredAt: number, correlationAt: number, stride: number): number {
     const { n, widest, prefix, once, twice, head, tail, agreements } = this;
     let total = values[zSquaredAt];
@@ -111,12 +112,13 @@ export class BoxStatistics {
     }
   }
 
-  /** Replaces the ẑ² that was loaded by the estimate that a mix of boxes gives. */
+  /** Stores the estimate that a mix of boxes gives of the ẑ² that was loaded: the paper's (14) and (17). */
   apply(
     boxes: Int32Array,
     weights: Float64Array,
     count: number,
     values: Float32Array,
+    zSquaredAt: number,
     first: number,
     stride: number,
   ): void {
@@ -135,6 +137,7 @@ export class BoxStatistics {
     // Boxes go four to a pass. The first pass takes out the centre, which each of their sums includes.
     for (let i = 0; i < count; i += 4) {
       const kept = i === 0 ? -centre : 1;
+      const toSource = i === 0 ? zSquaredAt - first : 0;
       const a = boxes[i];
       const b = i + 1 < count ? boxes[i + 1] : a;
       const c = i + 2 < count ? boxes[i + 2] : a;
@@ -149,7 +152,7 @@ export class BoxStatistics {
           scaleC === 0
             ? 0
             : scaleC * (prefix[t + c] - prefix[t - c - 1]) + scaleD * (prefix[t + d] - prefix[t - d - 1]);
-        values[at] = kept * values[at] + near + far;
+        values[at] = kept * values[at + toSource] + near + far;
       }
     }
   }

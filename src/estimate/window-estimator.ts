@@ -11,29 +11,36 @@ export class WindowEstimator {
   halfWindow = 0;
   private widest = 0;
   private readonly statistics: BoxStatistics;
-  private readonly mix: BoxMix;
+  readonly mix: BoxMix;
 
   /** @param alpha W²SCAN's α, or null for SWSCAN's plain box. */
   constructor(
-    private readonly n: number,
-    private readonly alpha: number | null,
+    readonly n: number,
+    readonly alpha: number | null,
   ) {
     this.statistics = new BoxStatistics(n, widestBox(n / 2, alpha ?? 1, n));
     this.mix = new BoxMix(n);
   }
 
   /**
-   * Estimates from the ẑ² and r(d) that lie `stride` apart in `values`, and writes the estimate over ẑ²; rounding can
-   * leave it just below zero. It finds ṁ unless that is given. Returns false if the QP failed and box ṁ stands in.
+   * Estimates from the ẑ² and r(d) that lie `stride` apart in `values`, and writes the estimate at `targetAt`; rounding
+   * can leave it just below zero. It finds ṁ unless that is given. Returns false if the QP failed and box ṁ stands in.
    */
-  estimate(values: Float32Array, zSquaredAt: number, correlationAt: number, stride: number, halfWindow = 0): boolean {
+  estimate(
+    values: Float32Array,
+    zSquaredAt: number,
+    correlationAt: number,
+    stride: number,
+    halfWindow = 0,
+    targetAt = zSquaredAt,
+  ): boolean {
     const { statistics, mix } = this;
     const best = statistics.load(values, zSquaredAt, correlationAt, stride);
     this.halfWindow = halfWindow || best;
     this.widest = widestBox(this.halfWindow, this.alpha ?? 1, this.n);
     mix.setSingle(this.halfWindow);
     const solved = this.alpha === null || mix.solve(statistics, this.halfWindow, this.widest);
-    statistics.apply(mix.boxes, mix.weights, mix.count, values, zSquaredAt, stride);
+    statistics.apply(mix.boxes, mix.weights, mix.count, values, zSquaredAt, targetAt, stride);
     return solved;
   }
 

@@ -1,23 +1,5 @@
 import type { BackendInfo } from '../backend/backend.js';
 
-/** How to shape work for an adapter. */
-export interface Tuning {
-  tile: number;
-  workgroupSize: number;
-  /** The most memory for one batch's frames. */
-  stateBytes: number;
-  /** The most list size times length times frames in one dispatch of the list decoder. */
-  listValues: number;
-}
-
-// A software adapter runs four invocations together and lives on its caches; hardware wants whole warps, and many.
-const SOFTWARE: Tuning = { tile: 4, workgroupSize: 4, stateBytes: 48 * 2 ** 20, listValues: 2 ** 21 };
-const HARDWARE: Tuning = { tile: 32, workgroupSize: 64, stateBytes: 2 ** 30, listValues: 2 ** 24 };
-
-export function tuningFor(software: boolean): Tuning {
-  return software ? SOFTWARE : HARDWARE;
-}
-
 export function describeAdapter(info: GPUAdapterInfo | undefined): BackendInfo {
   const names = [info?.vendor, info?.architecture].filter(Boolean).join(' ');
   const adapter = names || info?.description || info?.device || 'unnamed adapter';

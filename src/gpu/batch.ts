@@ -1,156 +1,224 @@
-import type { Costs, FrameSelection } from '../backend/backend.js';
-import { wordsOfRootStep } from '../backend/code-tables.js';
-import { tracksNoise, type DecoderSettings } from '../backend/decoders.js';
-import { decoderRounds, type Round } from '../backend/rounds.js';
-import { Outcome } from '../backend/tally.js';
+import { frameIndex, type Task } from '../backend/tasks/task.js';
 import { highWord, lowWord } from '../channel/random.js';
-import type { WorkerPool } from '../cpu/worker-pool.js';
-import type { HostEstimates } from '../estimate/host-estimates.js';
-import type { KernelName } from './kernels.js';
-import type { Params } from './params.js';
-import type { Plan } from './plan.js';
-import type { Workspace } from './workspace.js';
+import { FrameView } from '../engine/frame-view.js';
+import { UNUSED } from '../engine/stage.js';
+import type { HostJob, HostResults } from '../workers/host-job.js';
+import { POOL_QUEUE } from './buffers.js';
+import type { Commands } from './commands.js';
+import type { Forecast } from './forecast.js';
+import { frameSize, Kernel, type Params } from './kernel.js';
+import { workFrames, type Room } from './memory.js';
+import type { Action, HostAction, Program } from './program.js';
 
-const ESTIMATE_SOURCES: Round['estimateFrom'][] = ['nothing', 'samples', 'extrinsic', 'decision'];
-const PASSES = {
-  sc: { kernel: 'sc', schedule: 'scan' },
-  'first-scan': { kernel: 'scan', schedule: 'firstScan' },
-  scan: { kernel: 'scan', schedule: 'scan' },
-  list: { kernel: 'listDecode', schedule: 'list' },
-} as const;
-/** Fewer QPs than this are not worth a second worker. */
-const LEAST_FRAMES_PER_TASK = 32;
+/** Runs a host stage on some frames' records, and gives the results in parts. It copies the records before it returns. */
+export type RunOnHost = (job: Omit<HostJob, 'records'>, records: Uint32Array) => Promise<HostResults[]>;
 
-/** The frames that a dispatch works on: the batch's first `count`, or if `packed` those listed from `offset` on. */
-type Active = { count: number; offset: number; packed: boolean };
-
-/** The kernels that {@link Batch.decode} may run. */
-export function decoderKernels(plan: Plan, decoder: DecoderSettings): KernelName[] {
-  const passes = new Set(decoderRounds(decoder, plan.code.crc).map(({ pass }) => PASSES[pass].kernel));
-  return [...passes, 'check', ...plan.estimateKernels, ...(plan.solvesOnHost ? ['importIntrinsic' as const] : [])];
+export interface BatchContext {
+  task: Task;
+  program: Program;
+  forecast: Forecast;
+  room: Room;
+  commands: Commands;
+  runOnHost: RunOnHost;
 }
 
-/** Some frames of a job in a prepared workspace, from the first kernel to the last. */
+/** Slots 0…`most` − 1, or those of a queue. Until the host has read a queue's length, `most` is only a bound. */
+interface Frames {
+  queue: number;
+  most: number;
+  isExact: boolean;
+  /** How many there probably are. */
+  likely: number;
+}
+
+/** Rounds that may pass without a look at whether any frame is left; fewer when probably none is. */
+const BLIND_ROUNDS = { usual: 16, nearTheEnd: 4 };
+/** Before a queue's length is known, this many bytes of its frames at most are fetched along with it. */
+const GUESSED_BYTES = 2 ** 23;
+
+const firstSlots = (count: number): Frames => ({ queue: UNUSED, most: count, isExact: true, likely: count });
+
+/** Some frames of a task, from the first kernel to the last. The device keeps count of the unfinished ones. */
 export class Batch {
-  private params: Params;
-  private readonly everyFrame: Active;
+  private params: Params = {};
+  private submittedBytes = 0;
 
+  /** @param first The batch's place in its task. */
   constructor(
-    readonly workspace: Workspace,
-    readonly plan: Plan,
-    /** The batch's place in its job. */
-    readonly first: number,
-    readonly frames: number,
-    private readonly pool: WorkerPool,
-    private readonly costs?: Costs,
-  ) {
-    this.params = { ...plan.params, listWordsAt: frames * plan.frameWords };
-    this.everyFrame = { count: frames, offset: 0, packed: false };
+    private readonly context: BatchContext,
+    private readonly first: number,
+    private readonly frames: number,
+  ) {}
+
+  /** Every frame has a slot of its own, and stays there. */
+  async runInPlace(): Promise<void> {
+    const { program } = this.context;
+    const all = await this.start(0, this.frames);
+    if (program.rounds.length > 0) await this.playLaterRounds(await this.playRound(0, all, { firstOrigin: 0 }));
+    await this.perform(program.finish, all);
+    await this.collect(all);
   }
 
-  /** Sets parameters for all later kernels. */
-  set(params: Params): void {
-    this.params = { ...this.params, ...params };
+  /**
+   * Frames pass through the first `freshSlots` in runs. Those that fail the first round move side by side into the
+   * `poolSlots` that follow, and play the later rounds together.
+   */
+  async runPooled(freshSlots: number, poolSlots: number): Promise<void> {
+    const { program, commands, forecast } = this.context;
+    const runFrames = Math.ceil(this.frames / Math.ceil(this.frames / freshSlots));
+    commands.clearQueue(POOL_QUEUE);
+    for (let done = 0; done < this.frames; done += runFrames) {
+      const fresh = await this.start(done, Math.min(runFrames, this.frames - done));
+      const failed = await this.playRound(0, fresh, { firstOrigin: done, poolAt: freshSlots, poolSlots });
+      if (program.pack) await this.dispatch(program.pack, failed);
+    }
+    const likely = Math.min(poolSlots, this.frames * forecast.share(1));
+    if (program.pack) await this.playLaterRounds({ queue: POOL_QUEUE, most: poolSlots, isExact: false, likely });
   }
 
-  selectFrames({ seed, first, stride }: FrameSelection): void {
-    const frame = first + this.first * stride;
-    this.set({
-      seedLow: lowWord(seed),
-      seedHigh: highWord(seed),
-      firstLow: lowWord(frame),
-      firstHigh: highWord(frame),
-      stride,
+  /** Also returns how many frames asked for a place in the pool. */
+  readOutcomes(outcomes: Uint32Array): Promise<number> {
+    return this.context.commands.read('outcomes', outcomes.length, (words, lengths) => {
+      outcomes.set(words);
+      return lengths[POOL_QUEUE];
     });
   }
 
-  run(kernels: KernelName[], params: Params = {}, active = this.everyFrame, invocations = active.count): void {
-    const workgroups = Math.ceil(invocations / this.plan.variant.workgroupSize);
-    this.workspace.run(kernels, { ...this.params, ...active, ...params }, workgroups);
-  }
-
-  /** Runs the decoder's rounds from L₀. After each, only the number of unfinished frames comes back. */
-  async decode(decoder: DecoderSettings): Promise<void> {
-    const { workspace, plan } = this;
-    const rounds = decoderRounds(decoder, plan.code.crc);
-    let active = this.everyFrame;
-    workspace.clear('outcomes', this.frames * Outcome.count);
-    for (let round = 0; round < rounds.length && active.count > 0; round++) {
-      const { estimateFrom, pass } = rounds[round];
-      if (estimateFrom !== 'nothing') await this.estimate(estimateFrom, active);
-      const { kernel, schedule } = PASSES[pass];
-      const isChecked = decoder.earlyStop || round === rounds.length - 1;
-      const skipped = isChecked || tracksNoise(decoder.name) ? 0 : wordsOfRootStep(plan.tables);
-      const steps = { steps: plan.tables.start[schedule], stepsEnd: plan.tables.end[schedule] - skipped };
-      if (pass === 'list') await this.runList(steps, active);
-      else this.run([kernel], steps, active);
-
-      // The two halves of the queue take turns.
-      const survivorsAt = (round % 2) * this.frames;
-      workspace.clear('queue', 1);
-      if (isChecked) this.run(['check'], { round, survivorsAt }, active);
-      const count = await this.countSurvivors();
-      if (isChecked) active = { count, offset: survivorsAt, packed: true };
+  /** Brings `count` frames, from the batch's `first`th on, to the start of their first round. */
+  private async start(first: number, count: number): Promise<Frames> {
+    const { task, program, commands, room } = this.context;
+    const { seed, stride } = task.selection;
+    const [firstLow, firstHigh] = frameIndex(task.selection, this.first + first);
+    const selection = { seedLow: lowWord(seed), seedHigh: highWord(seed), firstLow, firstHigh, stride };
+    this.params = { ...selection, ...task.numbers, queueSlots: room.slots };
+    const frames = firstSlots(count);
+    commands.clearWords(count * frameSize(program.plan).words);
+    if (program.importer) {
+      const { places, size } = program.inputs;
+      const records = new Uint32Array(count * size);
+      const view = new FrameView(records, 1, places);
+      for (let i = 0; i < count; i++, view.first += size) task.fill!(view, this.first + first + i);
+      commands.writeExchange(records, 0);
+      await this.dispatchExactly(program.importer, frames, 0, count);
     }
+    await this.perform(program.source, frames);
+    return frames;
   }
 
-  /** Estimates the noise and sets L₀ from it. With `track`, the host's part returns its estimates instead. */
-  async estimate(from: Round['estimateFrom'], active = this.everyFrame, track = false): Promise<HostEstimates[]> {
-    const { workspace, plan } = this;
-    this.run(plan.estimateKernels, { estimateFrom: ESTIMATE_SOURCES.indexOf(from) }, active);
-    if (!plan.solvesOnHost) return [];
-    const parts = await this.solveOnHost(active.count, track);
-    let frame = 0;
-    for (const { values, failures, seconds } of parts) {
-      workspace.write('exchange', values, frame * plan.length);
-      workspace.write('exchange', failures, active.count * plan.length + frame);
-      frame += failures.length;
-      if (this.costs) this.costs.hostSeconds += seconds;
-    }
-    if (this.costs) this.costs.hostEstimates += active.count;
-    this.run(['importIntrinsic'], {}, active);
-    return parts;
-  }
-
-  private async solveOnHost(count: number, track: boolean): Promise<HostEstimates[]> {
-    const { code, channel, length, params } = this.plan;
-    const share = Math.max(LEAST_FRAMES_PER_TASK, Math.ceil(count / this.pool.size));
-    const settings = { n: code.n, channel: channel.channel, alpha: Number(params.alpha), track };
-    return this.workspace.read('exchange', count * (3 * length + 1), (bytes) => {
-      const exported = new Float32Array(bytes);
-      const tasks = Array.from({ length: Math.ceil(count / share) }, (_, task) => {
-        const [start, end] = [task * share, Math.min(count, (task + 1) * share)];
-        const statistics = exported.slice(3 * length * start, 3 * length * end);
-        const halfWindows = exported.slice(3 * length * count + start, 3 * length * count + end);
-        return this.pool.run('estimateOnHost', { ...settings, statistics, halfWindows }, [statistics.buffer]);
-      });
-      return Promise.all(tasks);
+  private async collect(all: Frames): Promise<void> {
+    const { task, program, commands } = this.context;
+    const { exporter, summedFrames, outputs } = program;
+    if (!exporter) return;
+    const records = Math.ceil(this.frames / (summedFrames ?? 1));
+    // Sums take an invocation for each quad of a record, not for each frame.
+    const invocations = summedFrames ? (records * outputs.size) / 4 : this.frames;
+    await this.dispatchExactly(exporter, all, 0, this.frames, invocations);
+    await commands.read('exchange', records * outputs.size, (words) => {
+      const view = new FrameView(words, 1, outputs.places);
+      for (let i = 0; i < records; i++, view.first += outputs.size) task.collect!(view, this.first + i);
     });
   }
 
-  /** The list decoder takes a workgroup a frame, and as many frames at a time as its memory holds. */
-  private async runList(steps: Params, active: Active): Promise<void> {
-    const { listFrames } = this.plan;
-    for (let done = 0; done < active.count; done += listFrames) {
-      if (done > 0) await this.countSurvivors();
-      const count = Math.min(listFrames, active.count - done);
-      this.workspace.run(
-        ['listDecode'],
-        { ...this.params, ...steps, ...active, offset: active.offset + done, count },
-        count,
-      );
+  /** Returns the frames that fail it. */
+  private async playRound(round: number, frames: Frames, routing: Params = {}): Promise<Frames> {
+    const { program, commands, forecast } = this.context;
+    await this.perform(program.rounds[round], frames);
+    const isLast = round + 1 === program.rounds.length;
+    const nextQueue = isLast ? UNUSED : round % 2;
+    if (!isLast) commands.clearQueue(nextQueue);
+    const { attempts } = program.plan.rounds[round];
+    await this.dispatch(program.route!, frames, { firstOrigin: UNUSED, attempts, nextQueue, ...routing });
+    if (isLast) return firstSlots(0);
+    commands.publishQueues();
+    const likely = (frames.likely * forecast.share(round + 1)) / forecast.share(round);
+    return { queue: nextQueue, most: frames.most, isExact: false, likely };
+  }
+
+  private async playLaterRounds(failed: Frames): Promise<void> {
+    let frames = failed;
+    for (let round = 1, lastLook = -BLIND_ROUNDS.nearTheEnd; frames.most > 0; round++) {
+      if (round - lastLook >= BLIND_ROUNDS[frames.likely < 0.5 ? 'nearTheEnd' : 'usual']) {
+        await this.count(frames);
+        lastLook = round;
+      }
+      if (frames.most > 0) frames = await this.playRound(round, frames);
     }
   }
 
-  /** Also the way to wait for the GPU, which keeps submissions from piling up. */
-  private countSurvivors(): Promise<number> {
-    return this.workspace.read('queue', 1, (bytes) => new Uint32Array(bytes)[0]);
+  private async perform(actions: Action[], frames: Frames): Promise<void> {
+    for (const action of actions)
+      await (action instanceof Kernel ? this.dispatch(action, frames) : this.visitHost(action, frames));
   }
 
-  readOutcomes(outcomes: Uint32Array): Promise<void> {
-    const place = this.first * Outcome.count;
-    return this.workspace.read('outcomes', this.frames * Outcome.count, (bytes) =>
-      outcomes.set(new Uint32Array(bytes), place),
+  private async count(frames: Frames): Promise<void> {
+    await this.context.commands.read('outcomes', 0, (_, lengths) => settle(frames, lengths));
+  }
+
+  /** One indirect dispatch if all the frames that there may be fit in it. Otherwise it counts them, and goes in parts. */
+  private async dispatch(kernel: Kernel, frames: Frames, params: Params = {}): Promise<void> {
+    const { forecast, room } = this.context;
+    const { frames: unit } = kernel.workgroup;
+    const fitting = Math.min(
+      workFrames(kernel, room.sizes),
+      forecast.submissionBytes / kernel.bytes,
+      room.slots + unit,
     );
+    const limit = unit * Math.max(1, Math.floor(fitting / unit));
+    if (!frames.isExact && frames.most > limit) await this.count(frames);
+    if (!frames.isExact) return this.issue(kernel, { ...params, queue: frames.queue, count: frames.most });
+    for (let offset = 0; offset < frames.most; offset += limit) {
+      const count = Math.min(limit, frames.most - offset);
+      await this.issue(kernel, { ...params, queue: frames.queue, offset, count }, Math.ceil(count / unit));
+    }
   }
+
+  private dispatchExactly(
+    kernel: Kernel,
+    { queue }: Frames,
+    offset: number,
+    count: number,
+    units = count,
+  ): Promise<void> {
+    return this.issue(kernel, { queue, offset, count }, Math.ceil(units / kernel.workgroup.frames));
+  }
+
+  private async issue(kernel: Kernel, params: Params, workgroups?: number): Promise<void> {
+    const { commands, forecast } = this.context;
+    const bytes = params.count * kernel.bytes;
+    this.submittedBytes += bytes;
+    if (this.submittedBytes > forecast.submissionBytes) {
+      commands.submit();
+      this.submittedBytes = bytes;
+    }
+    await commands.dispatch(kernel, { ...this.params, ...params }, workgroups);
+  }
+
+  /** The first read-back brings the queue's length along with the frames that it probably holds. */
+  private async visitHost({ exporter, importer, sent, job }: HostAction, frames: Frames): Promise<void> {
+    const { commands, room, runOnHost, task } = this.context;
+    const guess = Math.min(frames.likely + 3 * Math.sqrt(frames.likely) + 4, GUESSED_BYTES / 4 / sent.size);
+    for (let done = 0; done < frames.most;) {
+      const asked = Math.ceil(Math.min(frames.isExact ? Infinity : guess, room.hostFrames, frames.most - done));
+      await this.dispatchExactly(exporter, frames, done, asked);
+      const parts = await commands.read('exchange', asked * sent.size, (words, lengths) => {
+        if (!frames.isExact) settle(frames, lengths);
+        return runOnHost(job, words.subarray(0, Math.min(asked, frames.most - done) * sent.size));
+      });
+      const count = Math.min(asked, frames.most - done);
+      let firstWord = 0;
+      for (const { records, seconds } of parts) {
+        commands.writeExchange(records, firstWord);
+        firstWord += records.length;
+        if (task.costs) task.costs.hostSeconds += seconds;
+      }
+      if (task.costs) task.costs.hostEstimates += count;
+      if (count > 0) await this.dispatchExactly(importer, frames, done, count);
+      done += count;
+    }
+  }
+}
+
+function settle(frames: Frames, lengths: number[]): void {
+  frames.likely = frames.most = Math.min(frames.most, lengths[frames.queue]);
+  frames.isExact = true;
 }

@@ -1,7 +1,5 @@
-import { KERNELS, kernelSource, type KernelName, type Variant } from './kernels.js';
-
-/** The buffers of shaders/bindings.wgsl, in binding order. */
-export const BINDINGS = ['params', 'tables', 'state', 'words', 'queue', 'outcomes', 'exchange'] as const;
+import { BINDINGS } from './buffers.js';
+import type { Kernel } from './kernel.js';
 
 // WebGPU's flags, spelled out because a caller's own device may come without the globals that name them.
 const COMPUTE_STAGE = 0x4;
@@ -26,14 +24,12 @@ export class Pipelines {
     this.layout = device.createPipelineLayout({ bindGroupLayouts: [this.bindGroupLayout] });
   }
 
-  get(kernel: KernelName, variant: Variant): Promise<GPUComputePipeline> {
-    const code = kernelSource(KERNELS[kernel].files, variant);
-    const pipeline = this.compiled.get(kernel + code) ?? this.compile(kernel, code);
-    this.compiled.set(kernel + code, pipeline);
-    return pipeline;
+  get({ entryPoint, source }: Kernel): Promise<GPUComputePipeline> {
+    if (!this.compiled.has(source)) this.compiled.set(source, this.compile(entryPoint, source));
+    return this.compiled.get(source)!;
   }
 
-  private async compile(entryPoint: KernelName, code: string): Promise<GPUComputePipeline> {
+  private async compile(entryPoint: string, code: string): Promise<GPUComputePipeline> {
     const module = this.device.createShaderModule({ label: entryPoint, code });
     const error = (await module.getCompilationInfo()).messages.find(({ type }) => type === 'error');
     if (error) {

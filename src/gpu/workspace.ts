@@ -1,152 +1,106 @@
 import type { Costs } from '../backend/backend.js';
-import { addStageTime } from '../backend/tally.js';
-import { KERNELS, type KernelName } from './kernels.js';
-import { packParams, PARAMS_BYTES, type Params } from './params.js';
-import { BINDINGS, type Pipelines } from './pipelines.js';
-import type { BufferSizes, Plan } from './plan.js';
+import {
+  BINDINGS,
+  HEADERS_BYTES,
+  indirectOffset,
+  PARAMS_BYTES,
+  QUEUE_HEADER,
+  QUEUES,
+  type Binding,
+  type BufferSizes,
+} from './buffers.js';
+import { OutOfMemoryError, type Commands } from './commands.js';
+import type { Kernel, Params } from './kernel.js';
+import { readBackBytes, totalBytes } from './memory.js';
+import type { Pipelines } from './pipelines.js';
+import type { Program } from './program.js';
+import { StageTimer, TIMESTAMPS_BYTES } from './stage-timer.js';
 
 // WebGPU's flags, spelled out because a caller's own device may come without the globals that name them.
-const Usage = { mapRead: 0x1, copySource: 0x4, copyTarget: 0x8, uniform: 0x40, storage: 0x80, queryResolve: 0x200 };
+const Usage = {
+  mapRead: 0x1,
+  copySource: 0x4,
+  copyTarget: 0x8,
+  uniform: 0x40,
+  storage: 0x80,
+  indirect: 0x100,
+  queryResolve: 0x200,
+};
 const MAP_READ = 0x1;
-const MAX_TIMED_PASSES = 16;
-/** Runs in one submission, each with its own parameters. */
-const PARAMS_SLOTS = 8;
+/** Dispatches in one submission, each with its own parameters. */
+const PARAMS_SLOTS = 128;
 
-type BufferName = (typeof BINDINGS)[number] | 'readback' | 'timestamps';
+type BufferName = Binding | 'indirect' | 'readback' | 'timestamps';
 
 const USAGES: Partial<Record<BufferName, number>> = {
   params: Usage.uniform | Usage.copyTarget,
+  // A dispatch may not take its size from a buffer that it can write, so this is a copy of the queues' headers.
+  indirect: Usage.indirect | Usage.copyTarget,
   readback: Usage.mapRead | Usage.copyTarget,
   timestamps: Usage.queryResolve | Usage.copySource,
 };
 
-export class OutOfMemoryError extends Error {}
-
-/**
- * The buffers of one batch in flight, and the commands that use them. Buffers grow and are reused. Commands wait for the
- * next read or write and go together, because a submission costs more than a late round's few frames.
- */
-export class Workspace {
-  /** The longest wait for the GPU since {@link prepare}, in seconds. */
-  longestWait = 0;
+/** The buffers of one batch on a device. They grow and are reused. Commands are held back, and submitted together. */
+export class Workspace implements Commands {
   private readonly buffers = new Map<BufferName, GPUBuffer>();
-  private readonly compiled = new Map<KernelName, GPUComputePipeline>();
+  private sizes?: BufferSizes;
+  private compiled = new Map<Kernel, GPUComputePipeline>();
   private bindGroup!: GPUBindGroup;
-  private plan?: Plan;
+  private program?: Program;
   private costs?: Costs;
-  private timestamps?: GPUQuerySet;
-  private timedStages: string[] = [];
+  private timer?: StageTimer;
   private errors: Promise<GPUError | null>[] = [];
   private commands: ((encoder: GPUCommandEncoder) => void)[] = [];
   private readonly params = new ArrayBuffer(PARAMS_SLOTS * PARAMS_BYTES);
   private paramsUsed = 0;
+  private started = 0;
+  private reads = 0;
+  private shortestWait = Infinity;
 
+  /** @param mostBytes Buffers that earlier programs left are dropped sooner than pass this. */
   constructor(
     private readonly device: GPUDevice,
     private readonly pipelines: Pipelines,
+    private readonly mostBytes: number,
   ) {}
 
-  async prepare(plan: Plan, kernels: KernelName[], sizes: BufferSizes, costs?: Costs): Promise<void> {
+  async prepare(program: Program, sizes: BufferSizes, costs?: Costs): Promise<void> {
     // A batch that failed may have left commands.
-    [this.commands, this.paramsUsed] = [[], 0];
-    if (plan !== this.plan) this.compiled.clear();
-    const missing = kernels.filter((kernel) => !this.compiled.has(kernel));
-    await Promise.all(
-      missing.map(async (kernel) => this.compiled.set(kernel, await this.pipelines.get(kernel, plan.variant))),
-    );
-    const timestamps = 16 * MAX_TIMED_PASSES;
-    const readback = Math.max(sizes.exchange, sizes.words, sizes.outcomes, timestamps);
-    const grown = await this.grow({ ...sizes, params: this.params.byteLength, readback, timestamps });
-    if (grown) {
-      const entries = BINDINGS.map((name, binding) => ({
-        binding,
-        resource: { buffer: this.buffer(name), ...(name === 'params' && { size: PARAMS_BYTES }) },
-      }));
-      this.bindGroup = this.device.createBindGroup({ layout: this.pipelines.bindGroupLayout, entries });
+    [this.commands, this.paramsUsed, this.costs] = [[], 0, costs];
+    this.timer?.reset();
+    const isNew = program !== this.program;
+    this.program = undefined;
+    if (isNew) {
+      const compiling = program.kernels.map(async (kernel) => [kernel, await this.pipelines.get(kernel)] as const);
+      this.compiled = new Map(await Promise.all(compiling));
     }
-    this.costs = costs;
-    if (grown || plan !== this.plan) this.write('tables', plan.tables.words);
-    this.plan = plan;
-    if (costs && this.device.features.has('timestamp-query')) {
-      this.timestamps ??= this.device.createQuerySet({ type: 'timestamp', count: 2 * MAX_TIMED_PASSES });
-    }
-    this.longestWait = 0;
+    if ((await this.allocate(sizes)) || isNew) this.upload('tables', 0, program.tables.words);
+    this.program = program;
+    if (costs && this.device.features.has('timestamp-query')) this.timer ??= new StageTimer(this.device);
+    [this.started, this.reads] = [performance.now(), 0];
   }
 
-  write(name: BufferName, values: Uint32Array<ArrayBuffer> | Float32Array<ArrayBuffer>, firstWord = 0): void {
-    this.submit();
-    this.upload(name, 4 * firstWord, values.buffer, values.byteOffset, values.byteLength);
-  }
-
-  /** Zeroes the first `words` of a buffer. */
-  clear(name: BufferName, words: number): void {
-    this.commands.push((encoder) => encoder.clearBuffer(this.buffer(name), 0, 4 * words));
-  }
-
-  /** Queues kernels that share their parameters. At most {@link MAX_TIMED_PASSES} may run between two reads. */
-  run(kernels: KernelName[], params: Params, workgroups: number): void {
+  dispatch(kernel: Kernel, params: Params, workgroups?: number): Promise<void> | void {
     if (this.paramsUsed === this.params.byteLength) this.submit();
     const paramsAt = this.paramsUsed;
-    packParams(params, new DataView(this.params, paramsAt, PARAMS_BYTES));
+    kernel.packParams(params, this.params, paramsAt);
     this.paramsUsed += PARAMS_BYTES;
+    const timestampWrites = this.costs && this.timer?.next(kernel.stage.costs);
     this.commands.push((encoder) => {
-      for (const kernel of kernels) {
-        const pass = encoder.beginComputePass({ timestampWrites: this.nextTimestamps(KERNELS[kernel].stage) });
-        pass.setPipeline(this.compiled.get(kernel)!);
-        pass.setBindGroup(0, this.bindGroup, [paramsAt]);
-        pass.dispatchWorkgroups(workgroups);
-        pass.end();
-      }
+      const pass = encoder.beginComputePass({ timestampWrites });
+      pass.setPipeline(this.compiled.get(kernel)!);
+      pass.setBindGroup(0, this.bindGroup, [paramsAt]);
+      if (workgroups !== undefined) pass.dispatchWorkgroups(workgroups);
+      else
+        pass.dispatchWorkgroupsIndirect(this.buffer('indirect'), indirectOffset(params.queue, kernel.workgroup.frames));
+      pass.end();
     });
+    if (this.timer?.isFull) return this.collectTimes();
   }
 
-  /** Waits for all that was submitted, and passes the first `words` of a buffer to `use`, which must not keep them. */
-  async read<Result>(name: BufferName, words: number, use: (bytes: ArrayBuffer) => Result): Promise<Result> {
-    const started = performance.now();
-    const result = await this.download(name, 4 * words, use);
-    this.longestWait = Math.max(this.longestWait, (performance.now() - started) / 1000);
-    if (this.costs) this.costs.busBytes += 4 * words;
-    await this.collectTimes();
-    return result;
-  }
-
-  destroy(): void {
-    for (const buffer of this.buffers.values()) buffer.destroy();
-    this.buffers.clear();
-    this.timestamps?.destroy();
-    this.timestamps = undefined;
-  }
-
-  private buffer(name: BufferName): GPUBuffer {
-    const buffer = this.buffers.get(name);
-    if (!buffer) throw new Error('the back end is closed');
-    return buffer;
-  }
-
-  private async grow(sizes: Record<BufferName, number>): Promise<boolean> {
-    const wanted = Object.entries(sizes) as [BufferName, number][];
-    const tooSmall = wanted.filter(([name, size]) => (this.buffers.get(name)?.size ?? 0) < size);
-    if (tooSmall.length === 0) return false;
-    this.device.pushErrorScope('out-of-memory');
-    for (const [name, size] of tooSmall) {
-      this.buffers.get(name)?.destroy();
-      const usage = USAGES[name] ?? Usage.storage | Usage.copySource | Usage.copyTarget;
-      this.buffers.set(name, this.device.createBuffer({ label: name, size, usage }));
-    }
-    const error = await this.device.popErrorScope();
-    if (!error) return true;
-    this.destroy();
-    throw new OutOfMemoryError(`the GPU is out of memory: ${error.message}`);
-  }
-
-  private upload(name: BufferName, at: number, source: ArrayBuffer, from: number, bytes: number): void {
-    this.device.queue.writeBuffer(this.buffer(name), at, source, from, bytes);
-    if (this.costs) this.costs.busBytes += bytes;
-  }
-
-  private submit(): void {
+  submit(): void {
     if (this.commands.length === 0) return;
-    if (this.paramsUsed > 0) this.upload('params', 0, this.params, 0, this.paramsUsed);
+    if (this.paramsUsed > 0) this.upload('params', 0, new Uint32Array(this.params, 0, this.paramsUsed / 4));
     this.paramsUsed = 0;
     this.device.pushErrorScope('validation');
     try {
@@ -159,15 +113,118 @@ export class Workspace {
     }
   }
 
-  private async download<Result>(
-    name: BufferName,
-    bytes: number,
-    use: (bytes: ArrayBuffer) => Result,
+  clearWords(count: number): void {
+    this.commands.push((encoder) => encoder.clearBuffer(this.buffer('words'), 0, 4 * count));
+  }
+
+  clearQueue(queue: number): void {
+    this.commands.push((encoder) =>
+      encoder.clearBuffer(this.buffer('queues'), 4 * queue * QUEUE_HEADER, 4 * QUEUE_HEADER),
+    );
+  }
+
+  publishQueues(): void {
+    this.copy('queues', 'indirect', 0, HEADERS_BYTES);
+  }
+
+  writeExchange(records: Uint32Array<ArrayBuffer>, firstWord: number): void {
+    this.submit();
+    this.upload('exchange', 4 * firstWord, records);
+  }
+
+  async read<Result>(
+    buffer: 'exchange' | 'outcomes',
+    count: number,
+    use: (words: Uint32Array, lengths: number[]) => Result,
   ): Promise<Result> {
+    await this.collectTimes();
+    this.copy('queues', 'readback', 0, HEADERS_BYTES);
+    if (count > 0) this.copy(buffer, 'readback', HEADERS_BYTES, 4 * count);
+    if (this.costs) this.costs.busBytes += HEADERS_BYTES + 4 * count;
+    return this.download(HEADERS_BYTES + 4 * count, (bytes) => {
+      const words = new Uint32Array(bytes);
+      const lengths = Array.from({ length: QUEUES }, (_, queue) => words[queue * QUEUE_HEADER]);
+      return use(words.subarray(HEADERS_BYTES / 4), lengths);
+    });
+  }
+
+  busySeconds(): number {
+    return (performance.now() - this.started - this.reads * this.shortestWait) / 1000;
+  }
+
+  destroy(): void {
+    this.dropBuffers();
+    this.timer?.destroy();
+    this.timer = undefined;
+  }
+
+  private dropBuffers(): void {
+    for (const buffer of this.buffers.values()) buffer.destroy();
+    this.buffers.clear();
+    this.sizes = undefined;
+  }
+
+  private buffer(name: BufferName): GPUBuffer {
+    const buffer = this.buffers.get(name);
+    if (!buffer) throw new Error('the back end is closed');
+    return buffer;
+  }
+
+  /** True if any buffer is new. */
+  private async allocate(needed: BufferSizes): Promise<boolean> {
+    const larger = Object.entries(needed).map(([name, size]) => [
+      name,
+      Math.max(size, this.sizes?.[name as keyof BufferSizes] ?? 0),
+    ]);
+    let sizes: BufferSizes = Object.fromEntries(larger);
+    if (totalBytes(sizes) > this.mostBytes) {
+      this.dropBuffers();
+      sizes = needed;
+    }
+    const small = { params: this.params.byteLength, indirect: HEADERS_BYTES, timestamps: TIMESTAMPS_BYTES };
+    const wanted = Object.entries({
+      ...sizes,
+      ...small,
+      readback: Math.max(readBackBytes(sizes), TIMESTAMPS_BYTES),
+    }) as [BufferName, number][];
+    const tooSmall = wanted.filter(([name, size]) => (this.buffers.get(name)?.size ?? 0) < size);
+    if (tooSmall.length === 0) return false;
+    for (const [name] of tooSmall) this.buffers.get(name)?.destroy();
+    this.device.pushErrorScope('out-of-memory');
+    for (const [name, size] of tooSmall) {
+      const usage = USAGES[name] ?? Usage.storage | Usage.copySource | Usage.copyTarget;
+      this.buffers.set(name, this.device.createBuffer({ label: name, size, usage }));
+    }
+    const error = await this.device.popErrorScope();
+    if (error) {
+      this.dropBuffers();
+      throw new OutOfMemoryError(`the GPU is out of memory: ${error.message}`);
+    }
+    this.sizes = sizes;
+    const entries = BINDINGS.map((name, binding) => ({
+      binding,
+      resource: { buffer: this.buffer(name), ...(name === 'params' && { size: PARAMS_BYTES }) },
+    }));
+    this.bindGroup = this.device.createBindGroup({ layout: this.pipelines.bindGroupLayout, entries });
+    return true;
+  }
+
+  private copy(from: BufferName, to: BufferName, at: number, bytes: number): void {
+    this.commands.push((encoder) => encoder.copyBufferToBuffer(this.buffer(from), 0, this.buffer(to), at, bytes));
+  }
+
+  private upload(name: BufferName, at: number, { buffer, byteOffset, byteLength }: Uint32Array<ArrayBuffer>): void {
+    this.device.queue.writeBuffer(this.buffer(name), at, buffer, byteOffset, byteLength);
+    if (this.costs && name !== 'tables') this.costs.busBytes += byteLength;
+  }
+
+  private async download<Result>(bytes: number, use: (bytes: ArrayBuffer) => Result): Promise<Result> {
     const readback = this.buffer('readback');
-    this.commands.push((encoder) => encoder.copyBufferToBuffer(this.buffer(name), 0, readback, 0, bytes));
+    const asked = performance.now();
     this.submit();
     const [errors] = await Promise.all([Promise.all(this.errors.splice(0)), readback.mapAsync(MAP_READ, 0, bytes)]);
+    this.reads++;
+    this.shortestWait = Math.min(this.shortestWait, performance.now() - asked);
     try {
       const error = errors.find(Boolean);
       if (error) throw new Error(`WebGPU refused a command: ${error.message.split('\n')[0]}`);
@@ -177,23 +234,11 @@ export class Workspace {
     }
   }
 
-  private nextTimestamps(stage: string): GPUComputePassTimestampWrites | undefined {
-    if (!this.costs || !this.timestamps) return undefined;
-    const index = 2 * (this.timedStages.push(stage) - 1);
-    return { querySet: this.timestamps, beginningOfPassWriteIndex: index, endOfPassWriteIndex: index + 1 };
-  }
-
   private async collectTimes(): Promise<void> {
-    const stages = this.timedStages.splice(0);
-    if (stages.length === 0) return;
-    this.commands.push((encoder) =>
-      encoder.resolveQuerySet(this.timestamps!, 0, 2 * stages.length, this.buffer('timestamps'), 0),
-    );
-    await this.download('timestamps', 16 * stages.length, (bytes) => {
-      const nanoseconds = new BigUint64Array(bytes);
-      stages.forEach((stage, i) =>
-        addStageTime(this.costs!, stage, Number(nanoseconds[2 * i + 1] - nanoseconds[2 * i]) / 1e9),
-      );
-    });
+    const { timer, costs } = this;
+    if (!timer?.passes || !costs) return;
+    this.commands.push((encoder) => timer.resolve(encoder, this.buffer('timestamps')));
+    this.copy('timestamps', 'readback', 0, 16 * timer.passes);
+    await this.download(16 * timer.passes, (bytes) => timer.addTo(costs, new BigUint64Array(bytes)));
   }
 }

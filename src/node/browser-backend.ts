@@ -1,11 +1,13 @@
 import type { Browser, Page } from 'playwright-core';
 import type { BrowserRequest } from '../api/platform.js';
 import type { Backend } from '../backend/backend.js';
-import { DeviceLostError, messageOf } from '../errors.js';
+import { DeviceLostError, InputError, messageOf } from '../errors.js';
 import { codec, type RunnerCall, type RunnerReply, type RunnerWindow } from '../runner/protocol.js';
 import { browserFlags, findBrowser, mayHaveHardwareGpu } from './find-browser.js';
 import { Parcels } from './parcels.js';
 import { packagePath, serveFolder } from './static-server.js';
+
+const ERRORS: Record<string, new (message: string) => Error> = { DeviceLostError, InputError };
 
 const firstLine = (error: unknown): string =>
   messageOf(error)
@@ -32,7 +34,7 @@ async function call<Result>(page: Page, request: RunnerCall, parcels?: Parcels):
   );
   const reply: RunnerReply = codec.decode(answer);
   if ('result' in reply) return reply.result as Result;
-  throw reply.deviceLost ? new DeviceLostError(reply.error) : new Error(reply.error);
+  throw new (ERRORS[reply.name] ?? Error)(reply.error);
 }
 
 async function launch(executablePath: string, hardware: boolean): Promise<Browser> {

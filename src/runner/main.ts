@@ -2,7 +2,7 @@
 import { openLocalGpu } from '../api/open-backend.js';
 import type { BrowserRequest } from '../api/platform.js';
 import type { Backend } from '../backend/backend.js';
-import { DeviceLostError, messageOf } from '../errors.js';
+import { messageOf } from '../errors.js';
 import { codec, type RunnerCall, type RunnerReply, type RunnerWindow } from './protocol.js';
 
 let backend: Backend | null = null;
@@ -30,7 +30,7 @@ function toBase64(bytes: Uint8Array): string {
 async function reply(request: Uint8Array): Promise<Uint8Array<ArrayBuffer>> {
   const outcome = await answer(codec.decode(request)).then(
     (result): RunnerReply => ({ result }),
-    (error): RunnerReply => ({ error: messageOf(error), deviceLost: error instanceof DeviceLostError }),
+    (error): RunnerReply => ({ error: messageOf(error), name: (error as Error).name }),
   );
   return codec.encode(outcome) as Uint8Array<ArrayBuffer>;
 }

@@ -4,7 +4,7 @@ import type { BackendMethod } from '../backend/backend.js';
 // Calls from Node to the page that holds the GPU. They travel as CBOR, which keeps typed arrays.
 
 export type RunnerCall = { method: BackendMethod | 'open'; job: unknown };
-export type RunnerReply = { result: unknown } | { error: string; deviceLost: boolean };
+export type RunnerReply = { result: unknown } | { error: string; name: string };
 
 export interface RunnerWindow {
   /** Answers a call given in base64, in base64. */

@@ -92,7 +92,7 @@ async function wrongKernels() {
   const faults = [
     ['mixBoxes', 'GRADIENT_TOLERANCE = 2e-6', 'GRADIENT_TOLERANCE = 2e-1'],
     ['drawSinusoid', '/ params.period', '/ (params.period + 1)'],
-    ['hmm', '(1 - params.hmmRedraw)', '(0.5 - params.hmmRedraw)'],
+    ['hmm', '(1 - f32(HMM_REDRAW))', '(0.5 - f32(HMM_REDRAW))'],
     ['scan', 'return max(min(a, b), -max(a, b));', 'return 0.9 * max(min(a, b), -max(a, b));'],
   ];
   patch(device, 'createShaderModule', (original, { label, code }) => {

@@ -1,6 +1,9 @@
 import type { Backend, SimulateJob } from '../../backend/backend.js';
 import { addCosts, emptyCosts, emptyTally } from '../../backend/tally.js';
-import { stateBytesPerFrame } from '../../gpu/traffic.js';
+import { simulateTask } from '../../backend/tasks/simulate.js';
+import { makePlan } from '../../engine/plan.js';
+import { bytesOf } from '../../gpu/forecast.js';
+import { Program } from '../../gpu/program.js';
 import { countFrames, warmUp } from '../../simulate/count-frames.js';
 import { interruption } from '../terminal.js';
 
@@ -35,6 +38,14 @@ export interface CaseReport {
   hostMicrosecondsPerEstimate: number | null;
   gpuMemoryBytesPerFrame: number | null;
   busBytesPerFrame: number | null;
+}
+
+function stateBytesPerFrame(job: SimulateJob, meanIterations: number): number {
+  const { source, rounds } = new Program(
+    makePlan(simulateTask(job).row({ target: 'gpu', estimateOn: 'gpu' })),
+    'hardware',
+  );
+  return bytesOf(source) + bytesOf(rounds[0]) + (meanIterations - 1) * bytesOf(rounds[1] ?? []);
 }
 
 /** One case on one back end, measured round after round on new frames. */

@@ -12,6 +12,8 @@ export const engineFlags = (): Option[] => [
   word('--backend <auto|gpu|cpu>', 'auto (default) takes a hardware GPU, else the CPU'),
   word('--estimate-on <host|gpu>', "where the GPU back end solves w2scan's QP (default host)"),
   number('--batch <frames>', 'frames in one job (default: from the measured speed)'),
+  number('--gpu-memory <GiB>', 'the most GPU memory to hold (default 2)'),
+  word('--layout <software|hardware|teams>', "how frames share the GPU's lanes (default: what suits the adapter)"),
   ...threadFlags(),
 ];
 

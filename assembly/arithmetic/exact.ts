@@ -1,0 +1,51 @@
+// The exact rule, on likelihood ratios. Every file of this folder offers the same functions, and the build makes a
+// module of each: kernels import them from 'arithmetic'.
+import { LN_2, MAX_RATIO } from 'constants';
+import { add, constant, div, log2, mul, one, pick, ratioOfLlr, splat, within } from '../common/simd';
+
+const RATIOS = memory.data<f32>([1 / MAX_RATIO, MAX_RATIO]);
+
+export function neutral(): v128 {
+  return one();
+}
+
+export function certain(): v128 {
+  return constant(RATIOS, 1);
+}
+
+/** Two independent beliefs about one bit. */
+export function both(a: v128, b: v128): v128 {
+  return within(mul(a, b), RATIOS);
+}
+
+/** The belief about the sum of two bits: the a ∗ b of the paper's (7) and (8). */
+export function parity(a: v128, b: v128): v128 {
+  return div(add(mul(a, b), one()), add(a, b));
+}
+
+/** The belief about the opposite bit, in the lanes of `mask`. */
+export function flipped(a: v128, mask: v128): v128 {
+  return pick(mask, div(one(), a), a);
+}
+
+/** A mask of the lanes that decide 1. A tie decides 0. */
+export function isOne(a: v128): v128 {
+  return f32x4.lt(a, neutral());
+}
+
+export function fromLlr(llr: v128): v128 {
+  return ratioOfLlr(llr);
+}
+
+export function toLlr(a: v128): v128 {
+  return mul(log2(a), splat(LN_2));
+}
+
+export function toRatio(a: v128): v128 {
+  return a;
+}
+
+/** What deciding 0 adds to a list path's metric. */
+export function costOfZero(a: v128): v128 {
+  return log2(add(one(), div(one(), a)));
+}

@@ -1,0 +1,45 @@
+// The min-sum rule, on LLRs. exact.ts says what each function is for.
+import { CERTAIN_LLR, MAX_LLR } from 'constants';
+import { add, atLeast, atMost, ratioOfLlr, splat, within } from '../common/simd';
+
+const LLRS = memory.data<f32>([-MAX_LLR, MAX_LLR]);
+
+export function neutral(): v128 {
+  return splat(0);
+}
+
+export function certain(): v128 {
+  return splat(CERTAIN_LLR);
+}
+
+export function both(a: v128, b: v128): v128 {
+  return add(a, b);
+}
+
+export function parity(a: v128, b: v128): v128 {
+  return atLeast(atMost(a, b), f32x4.neg(atLeast(a, b)));
+}
+
+export function flipped(a: v128, mask: v128): v128 {
+  return v128.xor(a, v128.and(mask, splat(-0.0)));
+}
+
+export function isOne(a: v128): v128 {
+  return f32x4.lt(a, neutral());
+}
+
+export function fromLlr(llr: v128): v128 {
+  return within(llr, LLRS);
+}
+
+export function toLlr(a: v128): v128 {
+  return a;
+}
+
+export function toRatio(a: v128): v128 {
+  return ratioOfLlr(a);
+}
+
+export function costOfZero(a: v128): v128 {
+  return atLeast(f32x4.neg(a), splat(0));
+}

@@ -1,0 +1,32 @@
+import { maskWord, transform } from '../common/bits';
+import { rowBytes, rowParity } from '../common/crc';
+import { wordCount } from '../common/shape';
+import { get, LANES, set } from '../common/simd';
+
+/** Appends the CRC to the sent message and encodes it; see src/code/encoder.ts for the systematic loop. */
+export function encode(
+  sentMessage: usize,
+  codeword: usize,
+  u: usize,
+  crcRows: usize,
+  crcRowsEnd: usize,
+  informationMask: usize,
+  systematic: bool,
+): void {
+  for (let row = crcRows; row < crcRowsEnd; row += rowBytes()) {
+    const position = load<i32>(row);
+    const bit = i32x4.shl(rowParity(row, sentMessage), position);
+    set(sentMessage, position >> 5, v128.or(get(sentMessage, position >> 5), bit));
+  }
+  memory.copy(u, sentMessage, wordCount * LANES);
+  let anyWrong: v128;
+  do {
+    transform(u, codeword);
+    anyWrong = i32x4.splat(0);
+    for (let w: usize = 0; systematic && w < wordCount; w++) {
+      const wrong = v128.and(v128.xor(get(codeword, w), get(sentMessage, w)), maskWord(informationMask, w));
+      set(u, w, v128.xor(get(u, w), wrong));
+      anyWrong = v128.or(anyWrong, wrong);
+    }
+  } while (v128.any_true(anyWrong));
+}

@@ -1,0 +1,18 @@
+import { both, toLlr } from 'arithmetic';
+import { slotBit } from '../common/beliefs';
+import { symbols } from '../common/shape';
+import { get, set } from '../common/simd';
+
+export function softOutputs(
+  beliefs: usize,
+  extrinsic: usize,
+  extrinsicLlr: usize,
+  posteriorLlr: usize,
+  bitOfSlot: usize,
+): void {
+  for (let t: usize = 0; t < symbols; t++) {
+    const bit = slotBit(bitOfSlot, t);
+    set(extrinsicLlr, t, toLlr(get(extrinsic, bit)));
+    set(posteriorLlr, t, toLlr(both(get(extrinsic, bit), get(beliefs, bit))));
+  }
+}

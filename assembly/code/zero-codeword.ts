@@ -1,0 +1,5 @@
+import { clearBits } from '../common/bits';
+
+export function zeroCodeword(codeword: usize): void {
+  clearBits(codeword);
+}

@@ -1,0 +1,29 @@
+// From samples and noise levels to beliefs.
+import { certain } from 'arithmetic';
+import { LN_2, MAX_SAMPLE, NOISE_FLOOR } from 'constants';
+import { isBsc, symbols, timeLength } from './shape';
+import { atLeast, clamp, div, get, log2, mul, one, set, splat, sub } from './simd';
+
+/** Where time slot t lies in the regions of src/stages/code/slots.ts. */
+export function slotBit(bitOfSlot: usize, t: usize): usize {
+  return load<u32>(bitOfSlot + t * 4);
+}
+
+export function usableNoise(level: v128): v128 {
+  return isBsc ? clamp(level, splat(NOISE_FLOOR), splat(0.5)) : atLeast(level, splat(NOISE_FLOOR));
+}
+
+/** The LLR of a sample of +1. */
+export function llrScaleAt(level: v128): v128 {
+  const usable = usableNoise(level);
+  return isBsc ? mul(log2(div(sub(one(), usable), usable)), splat(LN_2)) : div(splat(2), usable);
+}
+
+/** The padding of a short code is known to be 0. */
+export function believePadding(beliefs: usize, bitOfSlot: usize): void {
+  for (let t = symbols; t < timeLength; t++) set(beliefs, slotBit(bitOfSlot, t), certain());
+}
+
+export function clampedSample(samples: usize, t: usize): v128 {
+  return clamp(get(samples, t), splat(-MAX_SAMPLE), splat(MAX_SAMPLE));
+}

@@ -1,0 +1,9 @@
+// The fields of src/engine/shape.ts. The host sets each by its name.
+/* eslint-disable prefer-const */
+export let n: usize = 0;
+export let length: usize = 0;
+export let wordCount: usize = 0;
+export let blocks: usize = 0;
+export let symbols: usize = 0;
+export let timeLength: usize = 0;
+export let isBsc = false;

@@ -1,0 +1,107 @@
+// Short names for f32x4 arithmetic, and the functions that WebAssembly SIMD lacks. A lane is a frame.
+import { LN_2, LOG2_E, RATIO_BITS, SINE_SERIES, TWO_PI } from 'constants';
+
+/** Bytes from one position of a group of four frames to the next. */
+export const LANES: usize = 16;
+
+export function splat(x: f32): v128 {
+  return f32x4.splat(x);
+}
+export function add(a: v128, b: v128): v128 {
+  return f32x4.add(a, b);
+}
+export function sub(a: v128, b: v128): v128 {
+  return f32x4.sub(a, b);
+}
+export function mul(a: v128, b: v128): v128 {
+  return f32x4.mul(a, b);
+}
+export function div(a: v128, b: v128): v128 {
+  return f32x4.div(a, b);
+}
+// pmin and pmax are one instruction each; min and max take several to handle NaN.
+export function atMost(x: v128, limit: v128): v128 {
+  return f32x4.pmin(x, limit);
+}
+export function atLeast(x: v128, limit: v128): v128 {
+  return f32x4.pmax(x, limit);
+}
+export function clamp(x: v128, low: v128, high: v128): v128 {
+  return atMost(atLeast(x, low), high);
+}
+export function pick(mask: v128, ifSet: v128, ifClear: v128): v128 {
+  return v128.bitselect(ifSet, ifClear, mask);
+}
+export function get(base: usize, position: usize): v128 {
+  return v128.load(base + position * LANES);
+}
+export function set(base: usize, position: usize, value: v128): void {
+  v128.store(base + position * LANES, value);
+}
+
+/**
+ * A constant from a table. Engines build a vector literal from scratch each time round a loop, in four instructions;
+ * this is one.
+ */
+export function constant(table: usize, index: usize): v128 {
+  return v128.load32_splat(table + 4 * index);
+}
+
+const ONE = memory.data<f32>([1]);
+
+export function one(): v128 {
+  return constant(ONE, 0);
+}
+
+/** Three coefficients of a polynomial, from the highest, continuing from `inner`. */
+function horner(x: v128, inner: v128, table: usize, first: usize): v128 {
+  const p = add(mul(add(mul(inner, x), constant(table, first)), x), constant(table, first + 1));
+  return add(mul(p, x), constant(table, first + 2));
+}
+
+/** A Taylor series, then 1.5·2²³: adding that rounds to an integer and leaves it in the low bits. */
+const EXP2 = memory.data<f32>([1.540353e-4, 1.3333558e-3, 9.618129e-3, 5.550411e-2, 0.2402265, LN_2, 1, 12582912]);
+
+/** 2ˣ for |x| ≤ 126. */
+export function exp2(x: v128): v128 {
+  const shifted = add(x, constant(EXP2, 7));
+  const f = sub(x, sub(shifted, constant(EXP2, 7)));
+  return i32x4.add(horner(f, horner(f, constant(EXP2, 0), EXP2, 1), EXP2, 4), i32x4.shl(shifted, 23));
+}
+
+/** Holds x between the two numbers of a table. */
+export function within(x: v128, bounds: usize): v128 {
+  return clamp(x, constant(bounds, 0), constant(bounds, 1));
+}
+
+const RATIO_EXPONENTS = memory.data<f32>([-RATIO_BITS, RATIO_BITS]);
+
+export function ratioOfLlr(llr: v128): v128 {
+  return exp2(within(mul(llr, splat(LOG2_E)), RATIO_EXPONENTS));
+}
+
+/** The series of log₂((1 + s)/(1 − s)), then √½. */
+const LOG2 = memory.data<f32>([0.41219858, 0.57707802, 0.96179669, 2.88539008, 0.70710678]);
+
+/** log₂x for a positive, normal x. */
+export function log2(x: v128): v128 {
+  const exponent = i32x4.shr_s(i32x4.sub(x, constant(LOG2, 4)), 23);
+  const mantissa = i32x4.sub(x, i32x4.shl(exponent, 23));
+  const s = div(sub(mantissa, one()), add(mantissa, one()));
+  return add(f32x4.convert_i32x4_s(exponent), mul(s, horner(mul(s, s), constant(LOG2, 0), LOG2, 1)));
+}
+
+const TURNS = memory.data<f32>([0.25, TWO_PI]);
+
+/** The cosine of an angle in turns, for |turns| ≤ ½. */
+export function cosineOfTurns(turns: v128): v128 {
+  const x = mul(sub(constant(TURNS, 0), f32x4.abs(turns)), constant(TURNS, 1));
+  const x2 = mul(x, x);
+  return mul(x, horner(x2, horner(x2, constant(SINE_SERIES, 0), SINE_SERIES, 1), SINE_SERIES, 4));
+}
+
+/** The sine of an angle in turns. */
+export function sineOfTurns(turns: v128): v128 {
+  const shifted = sub(turns, constant(TURNS, 0));
+  return cosineOfTurns(sub(shifted, f32x4.nearest(shifted)));
+}

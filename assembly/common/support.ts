@@ -1,0 +1,13 @@
+// What src/cpu/kernels.ts needs of an instance beside its kernels.
+import { LANES } from './simd';
+
+export { draw, drawn, frameIndices, setKey } from './random';
+export * from './shape';
+
+/** The first byte that the kernels do not use themselves. */
+export const heapStart = __heap_base;
+
+/** Copies `count` positions of one frame into another group. Each address includes its lane. */
+export function copyLane(from: usize, to: usize, count: usize): void {
+  for (let at: usize = 0; at < count * LANES; at += LANES) store<u32>(to + at, load<u32>(from + at));
+}

@@ -1,0 +1,14 @@
+// The min-sum rule, on LLRs. exact.wgsl says what each function is for.
+
+const NEUTRAL = vec4f(0);
+const CERTAIN = vec4f(CERTAIN_LLR);
+
+fn both(a: vec4f, b: vec4f) -> vec4f { return a + b; }
+
+fn parity(a: vec4f, b: vec4f) -> vec4f { return max(min(a, b), -max(a, b)); }
+
+fn opposite(a: vec4f) -> vec4f { return -a; }
+fn fromLlr(llr: vec4f) -> vec4f { return clamp(llr, vec4f(-MAX_LLR), vec4f(MAX_LLR)); }
+fn toLlr(a: vec4f) -> vec4f { return a; }
+fn toRatio(a: vec4f) -> vec4f { return exp2(clamp(a * LOG2_E, vec4f(-RATIO_BITS), vec4f(RATIO_BITS))); }
+fn costOfZero(a: vec4f) -> vec4f { return max(-a, vec4f(0)); }

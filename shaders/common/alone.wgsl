@@ -1,0 +1,14 @@
+// An invocation has a frame to itself: a team of one. team.wgsl says what each function is for.
+
+@group(0) @binding(STATE_BINDING) var<storage, read_write> state: array<vec4f>;
+
+const member = 0u;
+var<private> offered: vec4f;
+
+fn claimFrame(invocation: u32) -> bool { return findFrame(invocation); }
+fn loadQuad(index: u32) -> vec4f { return state[index]; }
+fn storeQuad(index: u32, values: vec4f) { state[index] = values; }
+fn syncTeam() {}
+fn offer(values: vec4f) { offered = values; }
+fn offerOf(other: u32) -> vec4f { return offered; }
+fn agreed(number: u32) -> u32 { return number; }

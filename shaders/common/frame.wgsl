@@ -1,0 +1,55 @@
+// What every kernel sees. src/gpu/shader-source.ts puts the stage's `Params` and its constants in front, and adds the
+// arithmetic, alone.wgsl or team.wgsl, and each file that a comment of the form "import folder/file" names.
+
+// Lists of slots. Each has a header of QUEUE_HEADER words, which starts with its length.
+struct Queues {
+  headers: array<atomic<u32>, QUEUES * QUEUE_HEADER>,
+  slots: array<u32>,
+}
+
+@group(0) @binding(PARAMS_BINDING) var<uniform> params: Params;
+@group(0) @binding(TABLES_BINDING) var<storage, read> tables: array<u32>;
+@group(0) @binding(WORDS_BINDING) var<storage, read_write> words: array<u32>;
+@group(0) @binding(QUEUES_BINDING) var<storage, read_write> queues: Queues;
+
+// A frame lives in a slot. Its values come in quads of four neighbouring positions, and the quads of TILE slots are
+// interleaved, so that neighbouring invocations touch neighbouring memory.
+var<private> slot: u32;
+var<private> firstQuad: u32;
+var<private> firstWord: u32;
+// The frame's number within this dispatch.
+var<private> ordinal: u32;
+
+fn firstQuadOf(anySlot: u32) -> u32 { return (anySlot & ~(TILE - 1)) * params.frameQuads + (anySlot & (TILE - 1)); }
+
+// A dispatch has up to `count` frames: those from slot `offset` on, or from that place of a queue.
+// Past the end this returns false and takes slot 0, which may be read but not written.
+fn findFrame(index: u32) -> bool {
+  ordinal = index;
+  slot = params.offset + index;
+  var exists = index < params.count;
+  if (params.queue != UNUSED) {
+    exists &= slot < atomicLoad(&queues.headers[params.queue * QUEUE_HEADER]);
+    slot = queues.slots[select(0, params.queue * params.queueSlots + slot, exists)];
+  }
+  slot = select(0, slot, exists);
+  firstQuad = firstQuadOf(slot);
+  firstWord = slot * params.frameWords;
+  return exists;
+}
+
+fn quad(index: u32) -> vec4f { return loadQuad(firstQuad + index * TILE); }
+fn setQuad(index: u32, values: vec4f) { storeQuad(firstQuad + index * TILE, values); }
+fn value(position: u32) -> f32 { return state[firstQuad + (position >> 2) * TILE][position & 3]; }
+fn setValue(position: u32, x: f32) { state[firstQuad + (position >> 2) * TILE][position & 3] = x; }
+
+// Positions t…t+3 of a region, for a t that is a multiple of 4.
+fn four(region: u32, t: u32) -> vec4f { return quad((region + t) >> 2); }
+fn setFour(region: u32, t: u32, values: vec4f) { setQuad((region + t) >> 2, values); }
+
+// Where a region of words starts in `words`.
+fn wordsAt(region: u32) -> u32 { return firstWord + region; }
+
+fn tableFloat(index: u32) -> f32 { return bitcast<f32>(tables[index]); }
+
+fn sum(x: vec4f) -> f32 { return (x.x + x.y) + (x.z + x.w); }

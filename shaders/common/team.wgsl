@@ -1,0 +1,41 @@
+// A workgroup of TEAM invocations shares a frame, which shortens the chain of memory accesses that a dispatch waits
+// for. Members split each loop, and every sum keeps the order that one invocation would give it.
+
+// Not vectors: writing one component of a vector may write the others too.
+@group(0) @binding(STATE_BINDING) var<storage, read_write> state: array<array<f32, 4>>;
+
+var<private> member: u32;
+var<workgroup> offers: array<vec4f, TEAM>;
+var<workgroup> agreedNumber: u32;
+
+// Barriers forbid an early return, so a team's dispatch has exactly as many workgroups as frames.
+fn claimFrame(invocation: u32) -> bool {
+  member = invocation & (TEAM - 1);
+  _ = findFrame(invocation / TEAM);
+  return true;
+}
+
+fn loadQuad(index: u32) -> vec4f {
+  let values = state[index];
+  return vec4f(values[0], values[1], values[2], values[3]);
+}
+
+fn storeQuad(index: u32, values: vec4f) { state[index] = array(values.x, values.y, values.z, values.w); }
+
+// Makes what members have stored visible to the others.
+fn syncTeam() { storageBarrier(); }
+
+// Every member calls this, and can then read the others' values.
+fn offer(values: vec4f) {
+  workgroupBarrier();
+  offers[member] = values;
+  workgroupBarrier();
+}
+
+fn offerOf(other: u32) -> vec4f { return offers[other]; }
+
+// The first member's number, in a form that may steer control flow around barriers.
+fn agreed(number: u32) -> u32 {
+  if (member == 0) { agreedNumber = number; }
+  return workgroupUniformLoad(&agreedNumber);
+}

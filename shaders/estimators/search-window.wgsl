@@ -1,0 +1,50 @@
+// The search for ṁ, the paper's (15). Leaves the prefix sums, and box ṁ as the frame's mix.
+// import estimators/boxes
+
+fn sumPrefixes() {
+  let mean = bitcast<f32>(words[wordsAt(params.mean)]);
+  var total = 0.0;
+  for (var start = 0u; start < params.symbols; start += 4 * TEAM) {
+    let z = four(params.zSquared, start + 4 * member) - mean;
+    offer(vec4f(z.x, z.x + z.y, z.x + z.y + z.z, sum(z)));
+    for (var other = 0u; other < TEAM; other++) {
+      let sums = total + offerOf(other);
+      if (other == member) { setFour(params.prefix, start + 4 * member, sums); }
+      total = sums.w;
+    }
+  }
+  syncTeam();
+}
+
+@compute @workgroup_size(WORKGROUP_SIZE)
+fn searchWindow(@builtin(global_invocation_id) id: vec3u) {
+  if (!claimFrame(id.x)) { return; }
+  sumPrefixes();
+  let ends = readEnds();
+  let widest = params.symbols >> 1;
+  // c(m), c(2m) and s(2m + 1).
+  var running = vec3f(0);
+  var least = vec2f(NO_BOX);
+  for (var start = 1u; start <= widest; start += TEAM) {
+    let m = min(start + member, widest);
+    offer(vec4f(correlation(m), correlation(2 * m - 1), correlation(2 * m), 0));
+    var sums = running;
+    for (var other = 0u; other < TEAM; other++) {
+      let r = offerOf(other);
+      let halfway = running.y + r.y;
+      let atDouble = halfway + r.z;
+      running = vec3f(running.x + r.x, atDouble, (running.z + halfway) + atDouble);
+      if (other == member) { sums = running; }
+    }
+    let edges = edgeSums(ends, m);
+    let product = (f32(m) * ends.energy + sums.z - 2 * sums.x + 2 * dot(edges, edges)) / (4 * f32(m) * f32(m));
+    let error = product - 2 * agreement(ends, m, sums.x, edges);
+    if ((m == 1 || error < least.x) && start + member <= widest) { least = vec2f(error, f32(m)); }
+  }
+  let best = u32(min(leastOfTeam(least).y, f32(max(widest, 1))));
+  if (member != 0) { return; }
+  words[wordsAt(params.halfWindow)] = best;
+  words[wordsAt(params.mix) + MIX_COUNT] = 1;
+  words[wordsAt(params.mix) + MIX_BOXES] = best;
+  words[wordsAt(params.mix) + MIX_WEIGHTS] = bitcast<u32>(1.0f);
+}

@@ -1,0 +1,85 @@
+// SCAN on a subtree of 32 leaves, in registers and without branches. Each function takes the node's L and a bit for
+// each frozen leaf, and returns the node's R and its decided bits. Only what right children said in the last
+// iteration comes from memory: 16 quads a block. It is scan.wgsl's descent and ascent, unrolled.
+
+struct Node4 { r: vec4f, keptPair: vec2f, bits: u32 }
+struct Node8 { r: mat2x4f, bits: u32 }
+struct Node16 { r: mat4x4f, bits: u32 }
+
+// Whether the block has kept messages, which it has not in the first iteration.
+var<private> hasKept: bool;
+
+// `frozen` covers the leaves that the message is about: where all are free it is neutral, and is never stored.
+fn kept(at: u32, frozen: u32) -> vec4f {
+  var r = NEUTRAL;
+  if (hasKept & (frozen != 0)) { r = quad(at); }
+  return r;
+}
+
+fn keep(at: u32, frozen: u32, r: vec4f) {
+  if (frozen != 0) { setQuad(at, r); }
+}
+
+// A pair's leaves send constants, so its R needs no arithmetic. Only x and y of each vector count.
+fn scanPair(l: vec4f, frozen: u32) -> Node4 {
+  let firstFrozen = (frozen & 1) != 0;
+  let secondFrozen = (frozen & 2) != 0;
+  let ifSecondFree = select(NEUTRAL, l.yxzw, firstFrozen);
+  let ifSecondFrozen = vec4f(select(NEUTRAL.x, CERTAIN.x, firstFrozen), CERTAIN.yzw);
+  let signs = hardBits(select(l, both(l, l.yxzw), firstFrozen & !secondFrozen));
+  let decided = select(3u, select(1u, 0u, firstFrozen), secondFrozen);
+  return Node4(select(ifSecondFree, ifSecondFrozen, secondFrozen), vec2f(), signs & decided);
+}
+
+fn scan4(l: vec4f, frozen: u32, keptPair: vec2f) -> Node4 {
+  let b = l.zwzw;
+  let left = scanPair(parity(l, both(b, keptPair.xyxy)), frozen);
+  let t = parity(l, left.r);
+  let right = scanPair(both(t, b), frozen >> 2);
+  let r = vec4f(parity(left.r, both(b, right.r)).xy, both(t, right.r).xy);
+  return Node4(r, right.r.xy, joinBits(left.bits, right.bits, 2, frozen, hardBits(l)));
+}
+
+fn scan8(l: mat2x4f, frozen: u32, at: u32) -> Node8 {
+  let pairs = kept(at, frozen & 0xcc);
+  let left = scan4(parity(l[0], both(l[1], kept(at + 1, frozen & 0xf0))), frozen, pairs.xy);
+  let t = parity(l[0], left.r);
+  let right = scan4(both(t, l[1]), frozen >> 4, pairs.zw);
+  keep(at, frozen & 0xcc, vec4f(left.keptPair, right.keptPair));
+  keep(at + 1, frozen & 0xf0, right.r);
+  let r = mat2x4f(parity(left.r, both(l[1], right.r)), both(t, right.r));
+  return Node8(r, joinBits(left.bits, right.bits, 4, frozen, hardBits8(l)));
+}
+
+fn scan16(l: mat4x4f, frozen: u32, at: u32) -> Node16 {
+  let a = mat2x4f(l[0], l[1]);
+  let b = mat2x4f(l[2], l[3]);
+  let rightFrozen = frozen & 0xff00;
+  let left = scan8(parity8(a, both8(b, mat2x4f(kept(at, rightFrozen), kept(at + 1, rightFrozen)))), frozen, at + 2);
+  let t = parity8(a, left.r);
+  let right = scan8(both8(t, b), frozen >> 8, at + 4);
+  keep(at, rightFrozen, right.r[0]);
+  keep(at + 1, rightFrozen, right.r[1]);
+  let upper = parity8(left.r, both8(b, right.r));
+  let lower = both8(t, right.r);
+  return Node16(mat4x4f(upper[0], upper[1], lower[0], lower[1]), joinBits(left.bits, right.bits, 8, frozen, hardBits16(l)));
+}
+
+fn scanBlock(step: Step) {
+  hasKept = step.left != NEUTRAL_OPERAND;
+  let frozen = frozenLeaves(step.position);
+  let at = u32(step.right);
+  let rightFrozen = frozen >> 16;
+  let a = quads4(step.source);
+  let b = quads4(step.source + 4);
+  var lastRight = mat4x4f(NEUTRAL, NEUTRAL, NEUTRAL, NEUTRAL);
+  if (hasKept & (rightFrozen != 0)) { lastRight = quads4(at); }
+  let left = scan16(parity16(a, both16(b, lastRight)), frozen, at + 4);
+  let t = parity16(a, left.r);
+  let right = scan16(both16(t, b), rightFrozen, at + 10);
+  if (rightFrozen != 0) { setQuads4(at, right.r); }
+  setQuads4(step.destination, parity16(left.r, both16(b, right.r)));
+  setQuads4(step.destination + 4, both16(t, right.r));
+  let signs = hardBits16(a) | (hardBits16(b) << 16);
+  words[wordsAt(params.decided) + (step.position >> 5)] = joinBits(left.bits, right.bits, 16, frozen, signs);
+}

@@ -1,0 +1,26 @@
+import type { Row } from '../../engine/plan.js';
+import type { DecoderSetup, Stage } from '../../engine/stage.js';
+import { check } from '../../stages/code/check.js';
+import { slotsOf } from '../../stages/code/slots.js';
+import { DECODERS, type DecoderName } from '../decoders.js';
+
+/** A decoder as rounds, from the beliefs at its assumed noise level on. Without early stopping all is one round. */
+export function decoderRounds(setup: DecoderSetup, name: DecoderName, knowsSent: boolean): Row['rounds'] {
+  const { rule, estimator } = DECODERS[name];
+  const { recover, spread } = slotsOf(setup);
+  const forBlocks = new Map<Stage[], Stage[]>();
+  const attempts = estimator.attempts(setup, rule.attempts(setup), rule.feedback).map(({ estimate, decode }, i) => {
+    if (!forBlocks.has(decode)) {
+      const blocks = Array.from({ length: setup.shape.blocks }, (_, block) => block);
+      forBlocks.set(
+        decode,
+        blocks.flatMap((block) => decode.map((stage) => ({ ...stage, block }))),
+      );
+    }
+    const before = i === 0 ? [...estimate, ...recover] : [...spread[rule.feedback], ...estimate, ...recover];
+    return [...(i === 0 || estimate.length > 0 ? before : []), ...forBlocks.get(decode)!];
+  });
+  const ending = check(setup, rule.feedback, knowsSent);
+  if (!setup.decoder.earlyStop) return [{ stages: [...attempts.flat(), ...ending], attempts: attempts.length }];
+  return attempts.map((stages, i) => ({ stages: [...stages, ...ending], attempts: i + 1 }));
+}

@@ -1,0 +1,45 @@
+import { channelKey } from '../../channel/channel.js';
+import type { PolarCode } from '../../code/polar-code.js';
+import { intrinsic, trueNoise } from '../../engine/regions.js';
+import { demap } from '../../stages/channel/demap.js';
+import { transmit } from '../../stages/channel/transmit.js';
+import { zeroCodeword } from '../../stages/code/encoder.js';
+import { polarize } from '../../stages/code/polarize.js';
+import type { TrialJob } from '../backend.js';
+import { NO_NUMBERS, setupOf, type Task } from './task.js';
+
+/** The GPU adds up runs of this many trials in f32. Jobs that are whole runs round alike, whatever their size. */
+export const trialsPerSum = (n: number): number => Math.min(4096, 2 ** 20 / n);
+
+/** A code with nothing frozen: trials need only a length. */
+function uncoded(n: number): PolarCode {
+  const informationSet = Array.from({ length: n }, (_, bit) => bit);
+  return { n, k: n, informationSet, crc: 'none', systematic: false, bitReversed: false, permutation: null };
+}
+
+export function trialsTask(job: TrialJob): Task<Float64Array> {
+  const sums = new Float64Array(job.n);
+  return {
+    settings: ['trials', job.n, channelKey(job.channel)],
+    row(engine) {
+      const setup = setupOf(engine, uncoded(job.n), job.channel);
+      return {
+        shape: setup.shape,
+        arithmetic: 'exact',
+        inputs: {},
+        source: [zeroCodeword, ...transmit(setup), demap(setup, trueNoise), polarize(setup)],
+        rounds: [],
+        finish: [],
+        outputs: { errors: intrinsic },
+      };
+    },
+    selection: job,
+    numbers: NO_NUMBERS,
+    collect(view) {
+      const { floats, stride } = view;
+      for (let bit = 0, at = view.at('errors'); bit < job.n; bit++, at += stride) sums[bit] += floats[at];
+    },
+    summedFrames: trialsPerSum(job.n),
+    result: () => sums,
+  };
+}

@@ -1,0 +1,178 @@
+import { layOut, type Layout, type Span } from './layout.js';
+import { outcome } from './regions.js';
+import type { Shape } from './shape.js';
+import { UNUSED, type Places, type Region, type Regions, type Stage, type Table } from './stage.js';
+
+/** A frame's whole way through a back end. */
+export interface Row {
+  shape: Shape;
+  arithmetic: string;
+  /** Regions that the host fills first. */
+  inputs: Regions;
+  source: Stage[];
+  /** Each ends with a check, and only frames that fail it get the next. `attempts` is what they have had by then. */
+  rounds: { stages: Stage[]; attempts: number }[];
+  /** Stages for a frame that has left the rounds. */
+  finish: Stage[];
+  /** Regions that the host reads last. */
+  outputs: Regions;
+}
+
+export type Spans = Record<string, Span>;
+
+/** A stage with its memory and its tables settled. A stage that repeats is the same step each time. */
+export interface Step {
+  stage: Stage;
+  /** By the kernel's names. An unused region is in `places` alone. */
+  spans: Spans;
+  places: Places;
+  /** The names of the regions that it writes and that are read later. */
+  results: string[];
+  tables: Record<string, Table>;
+}
+
+/** Some steps, and the regions that a frame must bring to them. */
+export interface Leg {
+  steps: Step[];
+  carried: Span[];
+}
+
+/** A row, checked and laid out. Both back ends run this, and know no stage by name. */
+export interface Plan extends Pick<Row, 'shape' | 'arithmetic'> {
+  layout: Layout;
+  inputs: Spans;
+  source: Step[];
+  rounds: (Leg & { attempts: number })[];
+  finish: Leg;
+  outputs: Spans;
+  /** The place of the outcome among a frame's words. */
+  outcome: number;
+}
+
+const listOf = (...groups: (Regions | undefined)[]): Region[] =>
+  groups.flatMap((regions) => Object.values(regions ?? {})).filter((region) => region !== undefined);
+
+function checkReads({ inputs, source, rounds, finish, outputs }: Row): void {
+  const end: Stage = { kernel: 'output', costs: '', reads: outputs };
+  const played = rounds.map(({ stages }) => stages);
+  // A frame may finish after its first round.
+  for (const stages of [played.flat(), [...(played[0] ?? []), ...finish, end]]) {
+    const written = new Set([outcome, ...listOf(inputs)].map(({ name }) => name));
+    for (const { kernel, reads, writes, offers } of [...source, ...stages]) {
+      const missing = listOf(reads).find(({ name }) => !written.has(name));
+      if (missing)
+        throw new Error(`the ${kernel} stage reads the ${missing.name} region, which nothing wrote before it`);
+      for (const { name } of listOf(writes, offers)) written.add(name);
+    }
+  }
+}
+
+interface Use {
+  stage: Stage;
+  results: string[];
+}
+
+/** Walks a row backwards, keeping track of the regions whose contents will still be read. */
+class Lifetimes {
+  readonly inUseTogether = new Map<string, Region[]>();
+  private readonly live = new Map<string, Region>();
+  private readonly uses = new Map<Stage, Map<string, Use>>();
+
+  need(regions: Region[]): void {
+    for (const region of regions) this.live.set(region.name, region);
+  }
+
+  /** Notes that these are in use now, beside all that is live. */
+  touch(regions: Region[]): void {
+    const group = [...this.live.values(), ...regions];
+    const key = group.map(({ name }) => name).join();
+    this.inUseTogether.set(key, [...new Set([...(this.inUseTogether.get(key) ?? []), ...group])]);
+  }
+
+  /** The stages that matter, and what is live before them. */
+  passBack(stages: Stage[]): { uses: Use[]; carried: Region[] } {
+    const uses = stages.toReversed().flatMap((stage) => this.use(stage) ?? []);
+    return { uses: uses.reverse(), carried: [...this.live.values()] };
+  }
+
+  private use(stage: Stage): Use | undefined {
+    const { reads, writes, offers, scratch, block } = stage;
+    const isLive = (region?: Region): boolean => this.live.has(region?.name ?? '');
+    const results = Object.entries({ ...writes, ...offers }).flatMap(([key, region]) => (isLive(region) ? [key] : []));
+    if (results.length === 0) return undefined;
+    this.touch(listOf(reads, writes, scratch));
+    // A later block's stage leaves the earlier blocks' parts as they are.
+    for (const { name, perBlock } of listOf(writes, offers)) if (!(block && perBlock)) this.live.delete(name);
+    this.need(listOf(reads));
+    const variants = this.uses.get(stage) ?? new Map<string, Use>();
+    const key = results.filter((name) => stage.onHost || offers?.[name]).join();
+    if (!variants.has(key)) this.uses.set(stage, variants.set(key, { stage, results }));
+    return variants.get(key);
+  }
+}
+
+function spansOf(regions: Regions, layout: Layout, shape: Shape, block = 0): Spans {
+  const entries = Object.entries(regions).flatMap(([key, region]): [string, Span][] => {
+    if (!region) return [];
+    const span = layout.spans.get(region.name)!;
+    return [[key, { ...span, place: span.place + (region.perBlock ? block * region.size(shape) : 0) }]];
+  });
+  return Object.fromEntries(entries);
+}
+
+export const placesOf = (spans: Spans): Places =>
+  Object.fromEntries(Object.entries(spans).map(([key, { place }]) => [key, place]));
+
+function settle({ stage, results }: Use, layout: Layout, shape: Shape): Step {
+  const offered = Object.entries(stage.offers ?? {}).map(([key, region]) => [key, results.includes(key) && region]);
+  const regions: Regions = { ...Object.fromEntries(offered), ...stage.reads, ...stage.writes, ...stage.scratch };
+  const spans = spansOf(regions, layout, shape, stage.block);
+  const places = Object.fromEntries(Object.keys(regions).map((key) => [key, spans[key]?.place ?? UNUSED]));
+  const tables = Object.entries(stage.tables ?? {}).map(([key, table]) => [
+    key,
+    typeof table === 'function' ? table(places) : table,
+  ]);
+  return { stage, spans, places, results, tables: Object.fromEntries(tables) };
+}
+
+export function makePlan(row: Row): Plan {
+  checkReads(row);
+  const { shape, arithmetic } = row;
+  const lifetimes = new Lifetimes();
+  lifetimes.need([outcome, ...listOf(row.outputs)]);
+  const finish = lifetimes.passBack(row.finish);
+  const rounds = row.rounds.toReversed().map(({ stages, attempts }) => {
+    lifetimes.need(finish.carried);
+    return { ...lifetimes.passBack(stages), attempts };
+  });
+  const source = lifetimes.passBack(row.source);
+  lifetimes.touch(listOf(row.inputs));
+
+  const layout = layOut([...lifetimes.inUseTogether.values()], shape);
+  const steps = new Map<Use, Step>();
+  const legOf = ({ uses, carried }: typeof finish): Leg => ({
+    steps: uses.map((use) => steps.get(use) ?? steps.set(use, settle(use, layout, shape)).get(use)!),
+    carried: carried.map(({ name }) => layout.spans.get(name)!),
+  });
+  return {
+    shape,
+    arithmetic,
+    layout,
+    inputs: spansOf(row.inputs, layout, shape),
+    source: legOf(source).steps,
+    rounds: rounds.reverse().map((round) => ({ ...legOf(round), attempts: round.attempts })),
+    finish: legOf(finish),
+    outputs: spansOf(row.outputs, layout, shape),
+    outcome: layout.spans.get(outcome.name)!.place,
+  };
+}
+
+export function stepsOf({ source, rounds, finish }: Plan): Step[] {
+  return [...new Set([...source, ...rounds.flatMap(({ steps }) => steps), ...finish.steps])];
+}
+
+/** A stage's integers, floats and constants. */
+export function numbersOf({ integers, floats, constants }: Stage): Record<string, number> {
+  const entries = Object.entries({ ...integers, ...floats, ...constants });
+  return Object.fromEntries(entries.map(([name, value]) => [name, Number(value)]));
+}

@@ -1,0 +1,111 @@
+import type { Task } from '../backend/tasks/task.js';
+import { makePlan } from '../engine/plan.js';
+import { OUTCOME_WORDS } from '../engine/regions.js';
+import type { Engine } from '../engine/stage.js';
+import { Recent } from '../recent.js';
+import { Batch, type RunOnHost } from './batch.js';
+import { OutOfMemoryError, type Commands } from './commands.js';
+import { Forecast } from './forecast.js';
+import { FRAMES_PER_SLOT, mostSlots, roomFor, type Allowance, type Room } from './memory.js';
+import { Program } from './program.js';
+import type { LayoutName } from './tuning.js';
+
+/** A program is small, and one that is dropped must learn its forecast again. */
+const PROGRAMS_KEPT = 16;
+/** Each sum takes a record's worth of invocations, and a dispatch has only so many. */
+const MAX_SUMS_PER_BATCH = 16;
+
+export interface SchedulerOptions extends Pick<Engine, 'estimateOn'> {
+  layout: LayoutName;
+  allowance: Allowance;
+  runOnHost: RunOnHost;
+}
+
+interface Prepared {
+  program: Program;
+  forecast: Forecast;
+  slots: number;
+}
+
+/** A batch of `frames`. If they are more than its slots, the last `poolSlots` of those take the frames that fail. */
+interface Cut {
+  frames: number;
+  slots: number;
+  poolSlots: number;
+}
+
+const evenPart = (remaining: number, most: number): number => Math.ceil(remaining / Math.ceil(remaining / most));
+
+/** As many frames as the slots hold; or more, if the few that will fail their first round fit in a pool. */
+function cutBatch({ program, forecast, slots }: Prepared, remaining: number): Cut {
+  const { summedFrames = 1, hasTransfers, pack, tuning } = program;
+  if (remaining > slots && !hasTransfers) {
+    const poolSlots = pack ? Math.max(0, slots - tuning.tile * Math.ceil(slots / 2 / tuning.tile)) : 0;
+    const fitting = pack ? (poolSlots - 4 * Math.sqrt(poolSlots)) / forecast.mostShare(1) : Infinity;
+    const frames = evenPart(remaining, Math.max(1, Math.floor(Math.min(fitting, FRAMES_PER_SLOT * slots))));
+    if (frames > slots) return { frames, slots, poolSlots };
+  }
+  // Sums keep to whole runs, so that their rounding does not depend on the memory.
+  const runs = Math.min(Math.floor(slots / summedFrames), MAX_SUMS_PER_BATCH);
+  const frames = summedFrames > 1 ? Math.min(remaining, runs * summedFrames || slots) : evenPart(remaining, slots);
+  // Room for the next power of two, so that batches that grow by little need no new buffers.
+  return { frames, slots: Math.min(slots, 2 ** Math.ceil(Math.log2(frames))), poolSlots: 0 };
+}
+
+/** Cuts tasks into batches that fit the memory, and runs each on the commands that it is given. */
+export class Scheduler {
+  private readonly programs = new Recent<Prepared>(PROGRAMS_KEPT);
+
+  constructor(private readonly options: SchedulerOptions) {}
+
+  async run<Result>(task: Task<Result>, commands: Commands): Promise<Result> {
+    const prepared = this.prepare(task);
+    const { program, forecast } = prepared;
+    const total = task.selection.frames;
+    const outcomes = new Uint32Array(task.collect ? 0 : total * OUTCOME_WORDS);
+    for (let first = 0; first < total;) {
+      const { frames, slots, poolSlots } = cutBatch(prepared, total - first);
+      const room = await this.allocate(prepared, slots, task, commands);
+      if (!room) continue;
+      const batch = new Batch(
+        { task, program, forecast, room, commands, runOnHost: this.options.runOnHost },
+        first,
+        frames,
+      );
+      await (frames > slots ? batch.runPooled(slots - poolSlots, poolSlots) : batch.runInPlace());
+      if (!task.collect) {
+        const own = outcomes.subarray(first * OUTCOME_WORDS, (first + frames) * OUTCOME_WORDS);
+        const pooled = await batch.readOutcomes(own);
+        // A pool that overflowed has lost frames. They are drawn again, with no forecast to pool by.
+        if (poolSlots > 0 && pooled > poolSlots) {
+          forecast.forget();
+          continue;
+        }
+        forecast.pace(frames, forecast.learn(own), commands.busySeconds());
+      }
+      first += frames;
+    }
+    return task.result(outcomes);
+  }
+
+  private prepare(task: Task): Prepared {
+    const { estimateOn, layout, allowance } = this.options;
+    return this.programs.get(task.settings, () => {
+      const program = new Program(makePlan(task.row({ target: 'gpu', estimateOn })), layout, task.summedFrames);
+      return { program, forecast: new Forecast(program), slots: mostSlots(program, allowance) };
+    });
+  }
+
+  /** Undefined if the device has less memory than it was thought to. Then the program has half the slots. */
+  private async allocate(prepared: Prepared, slots: number, task: Task, commands: Commands): Promise<Room | undefined> {
+    const room = roomFor(prepared.program, slots, this.options.allowance);
+    try {
+      await commands.prepare(prepared.program, room.sizes, task.costs);
+      return room;
+    } catch (error) {
+      if (!(error instanceof OutOfMemoryError) || slots === 1) throw error;
+      prepared.slots = Math.min(prepared.slots, Math.floor(slots / 2));
+      return undefined;
+    }
+  }
+}

@@ -1,0 +1,18 @@
+import { timeValues } from '../../engine/regions.js';
+import type { Setup, Stage } from '../../engine/stage.js';
+import { slotsOf } from './slots.js';
+
+/** ln R₀ and ln(L₀·R₀), in time order. */
+export const softRegions = { extrinsicLlr: timeValues('extrinsicLlr'), posteriorLlr: timeValues('posteriorLlr') };
+
+export function softOutputs(setup: Setup): Stage {
+  const { bitOfSlot, beliefs, extrinsic } = slotsOf(setup);
+  return {
+    kernel: 'code/soft-outputs',
+    costs: 'exchange',
+    reads: { beliefs, extrinsic },
+    writes: softRegions,
+    tables: { bitOfSlot },
+    team: true,
+  };
+}

@@ -1,0 +1,35 @@
+import { llrScale } from '../../channel/channel.js';
+import type { FrameView } from '../../engine/frame-view.js';
+import { Outcome } from '../../engine/regions.js';
+import { MAX_BOXES } from '../../estimate/box-mix.js';
+import { WindowEstimator } from '../../estimate/window-estimator.js';
+
+/** A mix of boxes, in words: their number, their half widths and their weights. */
+export const Mix = { count: 0, boxes: 1, weights: 1 + MAX_BOXES, words: 1 + 2 * MAX_BOXES } as const;
+
+/** Frame after frame has the same settings. */
+let last: WindowEstimator | undefined;
+
+/** The host's part of a window estimate: from ẑ² and r(d) to noise levels, through W²SCAN's QP if it is weighted. */
+export function solveWindow(frame: FrameView, { symbols, isBsc, isWeighted, alpha }: Record<string, number>): void {
+  const { floats, words, stride } = frame;
+  const wanted = isWeighted ? alpha : null;
+  if (last?.n !== symbols || last.alpha !== wanted) last = new WindowEstimator(symbols, wanted);
+  const found = frame.has('found') ? words[frame.at('found')] : 0;
+  const noiseAt = frame.at('noise');
+  if (!last.estimate(floats, frame.at('zSquared'), frame.at('correlation'), stride, found, noiseAt))
+    words[frame.at('outcome', Outcome.qpFailures)]++;
+  words[frame.at('halfWindow')] = last.halfWindow;
+  if (frame.has('mix')) {
+    const { count, boxes, weights } = last.mix;
+    words[frame.at('mix', Mix.count)] = count;
+    for (let i = 0; i < count; i++) {
+      words[frame.at('mix', Mix.boxes + i)] = boxes[i];
+      floats[frame.at('mix', Mix.weights + i)] = weights[i];
+    }
+  }
+  if (!frame.has('llrs')) return;
+  const [samplesAt, llrsAt, channel] = [frame.at('samples'), frame.at('llrs'), isBsc ? 'bsc' : 'awgn'] as const;
+  for (let at = 0; at < symbols * stride; at += stride)
+    floats[llrsAt + at] = floats[samplesAt + at] * llrScale(channel, floats[noiseAt + at]);
+}
