@@ -4,11 +4,16 @@ import type { DecoderTuning } from './decoder-tuning.js';
 import type { FrameView } from './frame-view.js';
 import type { Shape } from './shape.js';
 
+export const LAYOUTS = ['software', 'hardware', 'teams'] as const;
+export type LayoutName = (typeof LAYOUTS)[number];
+
 /** Which back end a row is for. A few stages do their work another way on each. */
 export interface Engine {
   target: 'cpu' | 'gpu';
   /** Where the GPU back end solves W²SCAN's QP. */
   estimateOn: 'host' | 'gpu';
+  /** What the GPU's work is shaped for. No result may depend on it. */
+  layout?: LayoutName;
 }
 
 /** All that a stage may depend on. */

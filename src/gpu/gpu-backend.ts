@@ -16,6 +16,7 @@ import { sendTask } from '../backend/tasks/send.js';
 import { simulateTask } from '../backend/tasks/simulate.js';
 import type { Task } from '../backend/tasks/task.js';
 import { trialsTask } from '../backend/tasks/trials.js';
+import type { LayoutName } from '../engine/stage.js';
 import { DeviceLostError, InputError } from '../errors.js';
 import type { HostJob, HostResults } from '../workers/host-job.js';
 import type { WorkerPool } from '../workers/worker-pool.js';
@@ -23,7 +24,7 @@ import { describeAdapter } from './adapter.js';
 import { DEFAULT_MEMORY_GIB } from './memory.js';
 import { Pipelines } from './pipelines.js';
 import { Scheduler } from './scheduler.js';
-import { batchesFor, type LayoutName } from './tuning.js';
+import { batchesFor } from './tuning.js';
 import { Workspace } from './workspace.js';
 
 const LOSS_NOTICE_MS = 200;

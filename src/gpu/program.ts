@@ -1,4 +1,5 @@
 import { stepsOf, type Plan, type Step } from '../engine/plan.js';
+import type { LayoutName } from '../engine/stage.js';
 import { Tables } from '../engine/tables.js';
 import { Kernel } from './kernel.js';
 import {
@@ -12,7 +13,7 @@ import {
   type FrameRecord,
   type HostExchange,
 } from './own-steps.js';
-import { tuningFor, type LayoutName, type Tuning } from './tuning.js';
+import { tuningFor, type Tuning } from './tuning.js';
 
 /** A host stage, and the kernels that carry its frames there and back. */
 export interface HostAction extends HostExchange {

@@ -1,14 +1,13 @@
 import type { Task } from '../backend/tasks/task.js';
 import { makePlan } from '../engine/plan.js';
 import { OUTCOME_WORDS } from '../engine/regions.js';
-import type { Engine } from '../engine/stage.js';
+import type { Engine, LayoutName } from '../engine/stage.js';
 import { Recent } from '../recent.js';
 import { Batch, type RunOnHost } from './batch.js';
 import { OutOfMemoryError, type Commands } from './commands.js';
 import { Forecast } from './forecast.js';
 import { FRAMES_PER_SLOT, mostSlots, roomFor, type Allowance, type Room } from './memory.js';
 import { Program } from './program.js';
-import type { LayoutName } from './tuning.js';
 
 /** A program is small, and one that is dropped must learn its forecast again. */
 const PROGRAMS_KEPT = 16;
@@ -91,7 +90,7 @@ export class Scheduler {
   private prepare(task: Task): Prepared {
     const { estimateOn, layout, allowance } = this.options;
     return this.programs.get(task.settings, () => {
-      const program = new Program(makePlan(task.row({ target: 'gpu', estimateOn })), layout, task.summedFrames);
+      const program = new Program(makePlan(task.row({ target: 'gpu', estimateOn, layout })), layout, task.summedFrames);
       return { program, forecast: new Forecast(program), slots: mostSlots(program, allowance) };
     });
   }

@@ -1,7 +1,5 @@
 import type { Shape } from '../engine/shape.js';
-
-export const LAYOUTS = ['software', 'hardware', 'teams'] as const;
-export type LayoutName = (typeof LAYOUTS)[number];
+import type { LayoutName } from '../engine/stage.js';
 
 /** How to shape work for an adapter. No result depends on it. */
 export interface Tuning {
