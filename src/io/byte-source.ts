@@ -7,6 +7,8 @@ export interface ByteSource {
   size: number;
   /** Fewer bytes come back only at the end. */
   read(offset: number, length: number): Promise<Uint8Array>;
+  /** Another file of the same folder, if there is one. A SigMF recording is two files. */
+  sibling?(name: string): Promise<ByteSource | undefined>;
 }
 
 const CHUNK_BYTES = 2 ** 20;
@@ -21,6 +23,23 @@ export function sourceOfBlob(blob: Blob, name: string): ByteSource {
 
 export function sourceOfBytes(bytes: Uint8Array, name: string): ByteSource {
   return { name, size: bytes.length, read: async (offset, length) => bytes.subarray(offset, offset + length) };
+}
+
+/** Some bytes of a file, as a file of their own. */
+export function sliceOf(source: ByteSource, start: number, size: number, name = source.name): ByteSource {
+  return {
+    name,
+    size,
+    read: (offset, length) => source.read(start + offset, Math.max(0, Math.min(length, size - offset))),
+  };
+}
+
+export function baseName(name: string): string {
+  return name.replace(/^.*[/\\]/, '');
+}
+
+export function extensionOf(name: string): string {
+  return /\.([^./\\]+)$/.exec(name)?.[1].toLowerCase() ?? '';
 }
 
 export function fileError(name: string, problem: string): InputError {
@@ -50,6 +69,30 @@ export async function* chunksOf(
   for (let offset = start; offset < end; offset += size) yield source.read(offset, Math.min(size, end - offset));
 }
 
+/** Deflate can expand a thousandfold, so compressed bytes are fed in small pieces. */
+const COMPRESSED_CHUNK_BYTES = 2 ** 14;
+
+export async function* inflated(
+  source: ByteSource,
+  format: 'deflate' | 'deflate-raw',
+  damaged: () => Error,
+): AsyncGenerator<Uint8Array> {
+  const { readable, writable } = new DecompressionStream(format);
+  const [reader, writer] = [readable.getReader(), writable.getWriter()];
+  const feed = async (): Promise<void> => {
+    for await (const chunk of chunksOf(source, 0, source.size, COMPRESSED_CHUNK_BYTES))
+      await writer.write(new Uint8Array(chunk));
+    await writer.close();
+  };
+  // A failure on the writing side reaches the reading side too.
+  feed().catch((error) => writer.abort(error).catch(() => undefined));
+  for (;;) {
+    const { done, value } = await reader.read().catch(() => Promise.reject(damaged()));
+    if (done) return;
+    yield value;
+  }
+}
+
 /** Takes exact numbers of bytes from a stream of chunks. */
 export class ByteReader {
   private rest: Uint8Array = new Uint8Array();
@@ -74,6 +117,10 @@ export class ByteReader {
       this.rest = this.rest.subarray(part.length);
     }
     return new DataView(bytes.buffer);
+  }
+
+  async skip(length: number): Promise<void> {
+    for (let left = length; left > 0; left -= CHUNK_BYTES) await this.take(Math.min(left, CHUNK_BYTES));
   }
 
   /** Reads to the end, which is where a compressed stream checks its checksum. */

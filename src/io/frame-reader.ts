@@ -1,11 +1,11 @@
 import { fileError, type ByteSource } from './byte-source.js';
-import type { Matrix, ValueCheck } from './matrix.js';
-import { openMatrix, type MatrixOptions } from './open-matrix.js';
+import type { Matrix, ValueCheck, Values } from './matrix.js';
+import { openMatrix, type MatrixOptions, type OpenedMatrix } from './open-matrix.js';
 
 export interface FrameOptions extends MatrixOptions {
-  /** Values in a frame, and the letter for that number. */
+  /** Entries in a frame, and what messages call that number. */
   width: number;
-  widthName: 'N' | 'K';
+  widthName: string;
   check: ValueCheck;
   /** Which way a square matrix holds its frames. */
   framesIn?: 'rows' | 'columns';
@@ -14,6 +14,8 @@ export interface FrameOptions extends MatrixOptions {
 /** A file of frames that has been checked from end to end. */
 export interface FrameFile {
   frames: number;
+  /** Whether each entry is two values: its real part, then its imaginary one. */
+  complex?: boolean;
   notes: string[];
   /** The frames in order, `size` at a time. */
   batches: (size: number) => AsyncGenerator<Float32Array>;
@@ -27,7 +29,7 @@ export const checkBit: ValueCheck = (value) =>
 
 /** Whether each frame's values lie next to each other in the file. */
 function areFramesContiguous(
-  matrix: Matrix & { format: string },
+  matrix: OpenedMatrix,
   name: string,
   { width, widthName, framesIn }: FrameOptions,
 ): boolean {
@@ -85,44 +87,93 @@ async function* gatheredBatches(
   width: number,
   size: number,
 ): AsyncGenerator<Float32Array> {
+  const parts = matrix.complex ? 2 : 1;
   const perPass = size * Math.ceil(GATHERED_VALUES / (size * width));
   for (let first = 0; first < frames; first += perPass) {
     const count = Math.min(perPass, frames - first);
     const gathered = new Float32Array(count * width);
     let [frame, position] = [0, 0];
     for await (const values of matrix.values()) {
-      for (let i = 0; i < values.length; i++) {
-        if (frame >= first && frame < first + count) gathered[(frame - first) * width + position] = values[i];
-        if (++frame === frames) [frame, position] = [0, position + 1];
+      for (let i = 0; i < values.length; i += parts) {
+        if (frame >= first && frame < first + count)
+          for (let part = 0; part < parts; part++)
+            gathered[(frame - first) * width + position + part] = values[i + part];
+        if (++frame === frames) [frame, position] = [0, position + parts];
       }
     }
     for (let at = 0; at < count; at += size) yield gathered.slice(at * width, (at + size) * width);
   }
 }
 
-/** Opens a file of frames in any format. It reads the whole file once, so that a bad value stops work before it starts. */
-export async function openFrames(source: ByteSource, options: FrameOptions): Promise<FrameFile> {
+/** Real numbers where complex ones are expected: two columns are I and Q, and in rows the two alternate. */
+function asPairs(matrix: OpenedMatrix, name: string, { width }: FrameOptions): OpenedMatrix {
+  const { rows, columns, columnMajor, notes } = matrix;
+  const paired = (shape: Partial<Matrix>, note: string): OpenedMatrix => ({
+    ...matrix,
+    ...shape,
+    complex: true,
+    notes: [...notes, note],
+  });
+  const alternating = 'read its real numbers as I and Q in turn';
+  const [inner, outer] = columnMajor ? [rows, columns] : [columns, rows];
+  const isVector = rows === 1 || columns === 1;
+  if (isVector && (rows * columns) % 2 === 0)
+    return paired({ rows: (rows * columns) / 2, columns: 1, values: () => wholePairs(matrix) }, alternating);
+  if (inner === 2 * width)
+    return paired({ rows: outer, columns: width, columnMajor: false, values: () => wholePairs(matrix) }, alternating);
+  const side = `read its two ${columns === 2 ? 'columns' : 'rows'} as I and Q`;
+  if (inner === 2) return paired({ rows: outer, columns: 1, values: () => wholePairs(matrix) }, side);
+  const transposed = async function* (): AsyncGenerator<Values> {
+    yield* gatheredBatches(matrix, inner, outer, Math.ceil(2 ** 18 / outer));
+  };
+  if (outer === 2) return paired({ rows: inner, columns: 1, values: transposed }, side);
+  if (outer === 2 * width)
+    return paired({ rows: inner, columns: width, columnMajor: false, values: transposed }, alternating);
+  throw fileError(
+    name,
+    `it has ${rows} rows of ${columns} real values, and a frame is ${width} complex symbols: save complex numbers, or I and Q in two columns`,
+  );
+}
+
+/** A line of text may be cut between I and Q. */
+function wholePairs(matrix: Matrix): AsyncIterable<Values> {
+  return contiguousBatches(matrix, matrix.rows * matrix.columns, 2 ** 18);
+}
+
+/** Checks every value, so that a bad one stops work before it starts. Text has been checked as it was opened. */
+export async function framesOf(opened: OpenedMatrix, name: string, options: FrameOptions): Promise<FrameFile> {
   const { width, check } = options;
-  const matrix = await openMatrix(source, options, check);
-  const isContiguous = areFramesContiguous(matrix, source.name, options);
+  const matrix = options.complex === 'expected' && !opened.complex ? asPairs(opened, name, options) : opened;
+  const isContiguous = areFramesContiguous(matrix, name, options);
   const frames = (matrix.rows * matrix.columns) / width;
-  let index = 0;
+  const parts = matrix.complex ? 2 : 1;
+  let before = 0;
   for await (const values of matrix.format === 'text' ? [] : matrix.values()) {
-    for (let i = 0; i < values.length; i++, index++) {
+    for (let i = 0; i < values.length; i++) {
       const problem = check(values[i]);
       if (!problem) continue;
+      const index = Math.floor((before + i) / parts);
       const [frame, position] = isContiguous
         ? [Math.floor(index / width), index % width]
         : [index % frames, Math.floor(index / frames)];
-      throw fileError(source.name, `frame ${frame + 1}, value ${position + 1}: ${problem}`);
+      const hint = matrix.isTypeAssumed ? '; if the file is not float32, give its --sample-type' : '';
+      throw fileError(name, `frame ${frame + 1}, value ${position + 1}: ${problem}${hint}`);
     }
+    before += values.length;
   }
+  const frameValues = parts * width;
   return {
     frames,
+    complex: Boolean(matrix.complex),
     notes: matrix.notes,
     batches: (size) =>
       isContiguous
-        ? contiguousBatches(matrix, frames * width, size * width)
-        : gatheredBatches(matrix, frames, width, size),
+        ? contiguousBatches(matrix, frames * frameValues, size * frameValues)
+        : gatheredBatches(matrix, frames, frameValues, size),
   };
+}
+
+/** Opens a file of frames in any format. */
+export async function openFrames(source: ByteSource, options: FrameOptions): Promise<FrameFile> {
+  return framesOf(await openMatrix(source, options, options.check), source.name, options);
 }

@@ -1,19 +1,35 @@
 import { InputError } from '../errors.js';
+import { extensionOf } from './byte-source.js';
+import { matHeader } from './mat-writer.js';
 import { npyHeader } from './npy.js';
-import { extensionOf, MAYBE_RAW_EXTENSIONS, RAW_EXTENSIONS } from './open-matrix.js';
+import { rawTypeOf, sampleTypeOfName, UNTYPED_EXTENSIONS } from './raw.js';
 
-export const OUTPUT_FORMATS = ['csv', 'tsv', 'text', 'npy', 'raw'] as const;
+export const OUTPUT_FORMATS = ['csv', 'tsv', 'text', 'npy', 'raw', 'mat'] as const;
 export type OutputFormat = (typeof OUTPUT_FORMATS)[number];
+/** Complex values come in pairs: the real part, then the imaginary one. */
+export type Content = 'bits' | 'reals' | 'complex';
 
 const DELIMITERS = { csv: ',', tsv: '\t', text: ' ' };
 
 /** The format that a file's name asks for. Any other name gets CSV. */
-export function formatOfName(name: string): OutputFormat {
+export function formatOfName(name: string, content: Content = 'reals'): OutputFormat {
   const extension = extensionOf(name);
-  if (['mat', 'npz', 'xlsx'].includes(extension))
-    throw new InputError(`${name}: .${extension} files cannot be written: use .csv, .tsv, .txt, .npy or .f32`);
-  if ([...RAW_EXTENSIONS, ...MAYBE_RAW_EXTENSIONS].includes(extension)) return 'raw';
-  return extension === 'txt' ? 'text' : extension === 'tsv' || extension === 'npy' ? extension : 'csv';
+  const type = sampleTypeOfName(name);
+  const raw = content === 'complex' ? 'cf32' : 'f32';
+  const isOtherType =
+    type && (rawTypeOf(type).part !== 'f4' || Boolean(rawTypeOf(type).complex) !== (content === 'complex'));
+  if (isOtherType || ['npz', 'xlsx', 'sigmf', 'sigmf-meta'].includes(extension)) {
+    const values = { bits: 'bits', reals: 'real values', complex: 'complex values' }[content];
+    throw new InputError(
+      `${name}: ${values} cannot be written as .${extension}: use .csv, .tsv, .txt, .npy, .mat, .${raw} or .sigmf-data`,
+    );
+  }
+  if (type || [...UNTYPED_EXTENSIONS, 'sigmf-data'].includes(extension)) return 'raw';
+  return extension === 'txt'
+    ? 'text'
+    : extension === 'tsv' || extension === 'npy' || extension === 'mat'
+      ? extension
+      : 'csv';
 }
 
 /** A short decimal that reads back as the same float32. */
@@ -25,19 +41,21 @@ export function formatFloat(value: number): string {
   return String(Number(value.toPrecision(9)));
 }
 
-/** What comes before the first frame. */
-export function framesHeader(
-  format: OutputFormat,
-  content: 'bits' | 'reals',
-  frames: number,
-  width: number,
-): Uint8Array {
-  return format === 'npy' ? npyHeader(content === 'bits' ? '|u1' : '<f4', frames, width) : new Uint8Array();
+/** What comes before the first frame. `width` counts a complex value once. */
+export function framesHeader(format: OutputFormat, content: Content, frames: number, width: number): Uint8Array {
+  if (format === 'mat') return matHeader(content, frames, width);
+  const type = ({ bits: '|u1', reals: '<f4', complex: '<c8' } as const)[content];
+  return format === 'npy' ? npyHeader(type, frames, width) : new Uint8Array();
 }
 
 /** Whole frames as bytes: one a line in text, and float32 in a raw file, bits too. */
-export function formatFrames(format: OutputFormat, values: Uint8Array | Float32Array, width: number): Uint8Array {
-  if (format === 'npy' || format === 'raw') {
+export function formatFrames(
+  format: OutputFormat,
+  values: Uint8Array | Float32Array,
+  width: number,
+  complex = false,
+): Uint8Array {
+  if (format === 'npy' || format === 'raw' || format === 'mat') {
     const stored = format === 'raw' ? new Float32Array(values) : values;
     return new Uint8Array(stored.buffer, stored.byteOffset, stored.byteLength);
   }
@@ -48,8 +66,13 @@ export function formatFrames(format: OutputFormat, values: Uint8Array | Float32A
     for (let end = 2 * width - 1; end < bytes.length; end += 2 * width) bytes[end] = '\n'.charCodeAt(0);
     return bytes;
   }
+  // MATLAB, Octave and NumPy all read 1+2j.
+  const pair = (at: number): string =>
+    `${formatFloat(values[at])}${values[at + 1] < 0 ? '' : '+'}${formatFloat(values[at + 1])}j`;
   let text = '';
-  for (let at = 0; at < values.length; at += width)
-    text += `${Array.from(values.subarray(at, at + width), formatFloat).join(delimiter)}\n`;
+  for (let at = 0; at < values.length; at += complex ? 2 * width : width) {
+    const cells = Array.from({ length: width }, (_, i) => (complex ? pair(at + 2 * i) : formatFloat(values[at + i])));
+    text += `${cells.join(delimiter)}\n`;
+  }
   return new TextEncoder().encode(text);
 }

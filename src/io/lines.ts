@@ -1,6 +1,8 @@
 import { chunksOf, fileError, type ByteSource } from './byte-source.js';
 
-const MAX_LINE_CHARACTERS = 2 ** 26;
+/** A longer line is read in pieces. A frame of the greatest length fits, with all the digits that NumPy writes. */
+const PIECE_CHARACTERS = 2 ** 20;
+const TEXT_CHUNK_BYTES = 2 ** 17;
 /** For files that are read whole: results, codes, orders and traces. */
 const MAX_DOCUMENT_BYTES = 2 ** 26;
 
@@ -26,20 +28,35 @@ export function splitLines(text: string): string[] {
   return text.split(/\r*\n|\r/);
 }
 
-/** All lines of a text file, some at a time, whatever its encoding and line ends. */
-export async function* linesOf(source: ByteSource): AsyncGenerator<string[]> {
+/** Lines of a text file. The last may be cut short, and then goes on as the first of the next batch. */
+export interface Lines {
+  lines: string[];
+  isCut: boolean;
+}
+
+/**
+ * All lines of a text file, some at a time, whatever its encoding and line ends.
+ * @param cutAt Where the start of a long line may end without splitting a cell, or 0 if nowhere.
+ */
+export async function* linesOf(source: ByteSource, cutAt: (text: string) => number): AsyncGenerator<Lines> {
   const decoder = new TextDecoder(textEncoding(await source.read(0, 16)));
   let pending = '';
   let afterReturn = false;
-  for await (const chunk of chunksOf(source)) {
+  for await (const chunk of chunksOf(source, 0, source.size, TEXT_CHUNK_BYTES)) {
     const text = decoder.decode(chunk, { stream: true });
     const lines = splitLines(afterReturn && text.startsWith('\n') ? text.slice(1) : text);
     afterReturn = text.endsWith('\r');
     lines[0] = pending + lines[0];
-    if (lines[0].length > MAX_LINE_CHARACTERS)
-      throw fileError(source.name, 'a line is longer than 64 Mi characters: write one frame a line, or use .npy');
     pending = lines.pop()!;
-    yield lines;
+    const isCut = pending.length > PIECE_CHARACTERS;
+    if (isCut) {
+      const end = cutAt(pending);
+      if (end <= 0)
+        throw fileError(source.name, 'a line has a million characters with no separator: give a table of numbers');
+      lines.push(pending.slice(0, end));
+      pending = pending.slice(end);
+    }
+    yield { lines, isCut };
   }
-  yield [pending + decoder.decode()];
+  yield { lines: [pending + decoder.decode()], isCut: false };
 }

@@ -1,5 +1,15 @@
-import { ByteReader, chunksOf, fileError, quoted, type ByteSource } from './byte-source.js';
-import { bytesOfType, decodeNumbers, matrixShape, readNumbers, type Matrix, type NumberType } from './matrix.js';
+import { ByteReader, chunksOf, fileError, inflated, sliceOf, type ByteSource } from './byte-source.js';
+import {
+  bytesOfType,
+  decodeNumbers,
+  matrixShape,
+  pickArray,
+  readNumbers,
+  type ArrayChoice,
+  type Matrix,
+  type NumberType,
+  type Values,
+} from './matrix.js';
 
 // MATLAB's level 5 files, which `save -v6` and `save -v7` write, after MathWorks' "MAT-File Format".
 
@@ -23,8 +33,6 @@ const LAST_NUMERIC_CLASS = 15;
 const COMPLEX_FLAG = 0x800;
 const MAX_FIELD_BYTES = 4096;
 const MAX_VARIABLES = 1000;
-/** Deflate can expand a thousandfold, so compressed bytes are fed in small pieces. */
-const COMPRESSED_CHUNK_BYTES = 2 ** 14;
 
 interface Element {
   start: number;
@@ -69,9 +77,33 @@ class MatFile {
     return variables;
   }
 
-  async *values({ element }: Variable, count: number): AsyncGenerator<Float32Array | Float64Array> {
+  /** A complex array stores all real parts first, so two readers go through it side by side. */
+  async *values(variable: Variable, count: number): AsyncGenerator<Values> {
+    if (!variable.isComplex) return yield* this.part(variable, count, 'real');
+    const imaginary = this.part(variable, count, 'imaginary');
+    for await (const real of this.part(variable, count, 'real')) {
+      const other: Values = (await imaginary.next()).value;
+      const pairs = new Float64Array(2 * real.length);
+      for (let i = 0; i < real.length; i++) {
+        pairs[2 * i] = real[i];
+        pairs[2 * i + 1] = other[i];
+      }
+      yield pairs;
+    }
+    await imaginary.next();
+  }
+
+  private async *part(
+    { element, isComplex }: Variable,
+    count: number,
+    part: 'real' | 'imaginary',
+  ): AsyncGenerator<Values> {
     const reader = this.reader(element);
     await this.readHead(element, reader);
+    if (part === 'imaginary') {
+      const real = await this.readTag(reader);
+      if (!real.inline) await reader.skip(8 * Math.ceil(real.bytes / 8));
+    }
     // MATLAB stores whole doubles in the smallest type that holds them.
     const { type, bytes, inline } = await this.readTag(reader);
     const numberType = NUMBER_TYPES[type];
@@ -84,7 +116,7 @@ class MatFile {
     }
     if (inline) yield decodeNumbers(inline, numberType, this.littleEndian);
     else yield* readNumbers(reader, numberType, this.littleEndian, count);
-    await reader.finish();
+    if (!isComplex || part === 'imaginary') await reader.finish();
   }
 
   private damaged(): Error {
@@ -93,26 +125,11 @@ class MatFile {
 
   private reader({ start, end, compressed }: Element): ByteReader {
     return new ByteReader(
-      compressed ? this.inflate(start + 8, end) : chunksOf(this.source, start, end),
+      compressed
+        ? inflated(sliceOf(this.source, start + 8, end - start - 8), 'deflate', () => this.damaged())
+        : chunksOf(this.source, start, end),
       this.source.name,
     );
-  }
-
-  private async *inflate(start: number, end: number): AsyncGenerator<Uint8Array> {
-    const { readable, writable } = new DecompressionStream('deflate');
-    const [reader, writer] = [readable.getReader(), writable.getWriter()];
-    const feed = async (): Promise<void> => {
-      for await (const chunk of chunksOf(this.source, start, end, COMPRESSED_CHUNK_BYTES))
-        await writer.write(new Uint8Array(chunk));
-      await writer.close();
-    };
-    // A failure on the writing side reaches the reading side too.
-    feed().catch((error) => writer.abort(error).catch(() => undefined));
-    for (;;) {
-      const { done, value } = await reader.read().catch(() => Promise.reject(this.damaged()));
-      if (done) return;
-      yield value;
-    }
   }
 
   /** Up to four bytes of data share a tag's eight. */
@@ -141,8 +158,7 @@ class MatFile {
   }
 }
 
-/** Opens the named variable, or else the only array. Scalars beside it, such as N or an SNR, are no rivals. */
-export async function openMat(source: ByteSource, wanted?: string): Promise<Matrix> {
+export async function openMat(source: ByteSource, choice: ArrayChoice): Promise<Matrix> {
   const { name } = source;
   const header = await new ByteReader(chunksOf(source, 0, HEADER_BYTES), name).take(HEADER_BYTES);
   const littleEndian = header.getUint8(126) === 'I'.charCodeAt(0);
@@ -157,27 +173,9 @@ export async function openMat(source: ByteSource, wanted?: string): Promise<Matr
     throw fileError(name, "it is no level 5 .mat file: save it again with save('file.mat', 'y', '-v7')");
   const file = new MatFile(source, littleEndian);
   const variables = await file.variables();
-  const arrays = variables.filter(({ shape }) => shape.some((length) => length > 1));
-  const candidates = wanted
-    ? variables.filter((variable) => variable.name === wanted)
-    : arrays.length > 0
-      ? arrays
-      : variables;
   if (variables.length === 0) throw fileError(name, 'it holds no numeric array: save one outside any struct or cell');
-  if (candidates.length !== 1) {
-    const listed = variables
-      .slice(0, 12)
-      .map((variable) => `${quoted(variable.name)} (${variable.shape.join('×')})`)
-      .join(', ');
-    throw fileError(
-      name,
-      `${wanted ? `it has no array "${wanted}"` : 'it holds several arrays'}: pick one of ${listed} with --variable`,
-    );
-  }
-  const [variable] = candidates;
-  if (variable.isComplex)
-    throw fileError(name, `${quoted(variable.name)} holds complex numbers: save its real part for BPSK`);
-  const { rows, columns } = matrixShape(variable.shape, name);
-  const notes = variables.length > 1 && !wanted ? [`read its only array, ${quoted(variable.name)}`] : [];
-  return { rows, columns, columnMajor: true, values: () => file.values(variable, rows * columns), notes };
+  const { array, notes } = pickArray(variables, name, choice);
+  const { rows, columns } = matrixShape(array.shape, name);
+  const values = (): AsyncIterable<Values> => file.values(array, rows * columns);
+  return { rows, columns, columnMajor: true, complex: array.isComplex, values, notes };
 }

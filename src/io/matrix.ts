@@ -1,4 +1,6 @@
-import { ByteReader, chunksOf, fileError, type ByteSource } from './byte-source.js';
+import { fileError, quoted, type ByteReader } from './byte-source.js';
+
+export type Values = Float32Array | Float64Array;
 
 /** The numbers in a file, whatever its format. A vector has one row or one column. */
 export interface Matrix {
@@ -6,8 +8,12 @@ export interface Matrix {
   columns: number;
   /** Whether values come column by column. */
   columnMajor: boolean;
-  /** All values in the order in which they are stored. It can be called again. */
-  values(): AsyncIterable<Float32Array | Float64Array>;
+  /** Whether each entry is two values: its real part, then its imaginary one. */
+  complex?: boolean;
+  /** The size of a raw file's unsigned samples, whose zero is at mid-scale. */
+  unsignedBits?: number;
+  /** All values in the order in which they are stored, with no entry split between chunks. It can be called again. */
+  values(): AsyncIterable<Values>;
   /** What was skipped or assumed, for the user to see. */
   notes: string[];
 }
@@ -17,6 +23,7 @@ export type ValueCheck = (value: number) => string | undefined;
 
 /** Number types by NumPy's names: a kind and a size in bytes. */
 const GETTERS = {
+  f2: 'getUint16',
   f4: 'getFloat32',
   f8: 'getFloat64',
   i1: 'getInt8',
@@ -36,14 +43,20 @@ export const bytesOfType = (type: NumberType): number => Number(type[1]);
 
 const VALUES_PER_CHUNK = 2 ** 18;
 
-export function decodeNumbers(view: DataView, type: NumberType, littleEndian: boolean): Float32Array | Float64Array {
+function halfFloat(bits: number): number {
+  const [exponent, fraction] = [(bits >> 10) & 31, (bits & 1023) / 1024];
+  const finite = exponent === 0 ? fraction * 2 ** -14 : (1 + fraction) * 2 ** (exponent - 15);
+  return (bits >> 15 ? -1 : 1) * (exponent < 31 ? finite : fraction ? NaN : Infinity);
+}
+
+export function decodeNumbers(view: DataView, type: NumberType, littleEndian: boolean): Values {
   const size = bytesOfType(type);
   const count = Math.floor(view.byteLength / size);
   if (type === 'f4' && littleEndian && view.byteOffset === 0) return new Float32Array(view.buffer, 0, count);
   const get = view[GETTERS[type]].bind(view);
   const values = new Float64Array(count);
   for (let i = 0; i < count; i++) values[i] = Number(get(i * size, littleEndian));
-  return values;
+  return type === 'f2' ? values.map(halfFloat) : values;
 }
 
 export async function* readNumbers(
@@ -51,7 +64,7 @@ export async function* readNumbers(
   type: NumberType,
   littleEndian: boolean,
   count: number,
-): AsyncGenerator<Float32Array | Float64Array> {
+): AsyncGenerator<Values> {
   for (let done = 0; done < count; done += VALUES_PER_CHUNK) {
     yield decodeNumbers(
       await reader.take(Math.min(VALUES_PER_CHUNK, count - done) * bytesOfType(type)),
@@ -69,15 +82,31 @@ export function matrixShape(shape: number[], name: string): { rows: number; colu
   return { rows: axes[0] ?? 1, columns: axes[1] ?? 1 };
 }
 
-/** Little-endian float32 with no header, as GNU Radio's file sink writes it. */
-export function openRaw(source: ByteSource): Matrix {
-  if (source.size % 4 !== 0)
-    throw fileError(
-      source.name,
-      `its ${source.size} bytes are not whole float32 values: it is cut off, or of another type`,
-    );
-  const rows = source.size / 4;
-  const values = (): AsyncIterable<Float32Array | Float64Array> =>
-    readNumbers(new ByteReader(chunksOf(source), source.name), 'f4', true, rows);
-  return { rows, columns: 1, columnMajor: false, values, notes: [] };
+export interface NamedArray {
+  name: string;
+  shape: number[];
+}
+
+/** The named array of a file that holds several, or else the only one. Scalars, such as N or an SNR, are no rivals. */
+export function pickArray<Found extends NamedArray>(
+  all: Found[],
+  name: string,
+  { variable: wanted, variableFlag = '--variable' }: ArrayChoice,
+): { array: Found; notes: string[] } {
+  const arrays = all.filter(({ shape }) => shape.some((length) => length > 1));
+  const candidates = wanted ? all.filter((array) => array.name === wanted) : arrays.length > 0 ? arrays : all;
+  if (candidates.length !== 1) {
+    const listed = all.slice(0, 12).map((array) => `${quoted(array.name)} (${array.shape.join('×') || 1})`);
+    const problem = wanted ? `it has no array ${quoted(wanted)}` : 'it holds several arrays';
+    throw fileError(name, `${problem}: pick one of ${listed.join(', ')} with ${variableFlag}`);
+  }
+  const [array] = candidates;
+  return { array, notes: all.length > 1 && !wanted ? [`read its only array, ${quoted(array.name)}`] : [] };
+}
+
+export interface ArrayChoice {
+  /** Which array of a .mat or .npz file. */
+  variable?: string;
+  /** The flag that sets `variable`, for messages. */
+  variableFlag?: string;
 }

@@ -1,6 +1,6 @@
-import Papa from 'papaparse';
 import { fileError, type ByteSource } from './byte-source.js';
 import { linesOf } from './lines.js';
+import { contentOf, delimiterOf, lastBreak, parseCell, parseComplexCell, splitCells } from './text-cells.js';
 
 /** How a text file writes its table. */
 export interface Dialect {
@@ -8,9 +8,12 @@ export interface Dialect {
   delimiter: string;
   /** The index of the first line of data. Titles and headers come before it. */
   firstLine: number;
-  /** Whether each row starts with a label, which an empty first cell in the header shows. */
-  hasRowLabels: boolean;
   skippedLines: number;
+  /** The columns' names, if a header gives them. */
+  names?: string[];
+  /** The cells of the first rows of data. */
+  firstRows: string[][];
+  complex: boolean;
 }
 
 export interface TextOptions {
@@ -18,60 +21,29 @@ export interface TextOptions {
   content: 'reals' | 'bits' | 'indices';
   /** Settles whether `1,5` is one number or two, where the file does not. */
   decimal?: 'point' | 'comma';
+  /** The columns to read, by name or by number from 1, with commas between. */
+  column?: string;
+  /** Whether `?` marks an erased value. It is read as NaN. */
+  erasures?: boolean;
+  /** The values in a frame, if the file holds frames. It helps to tell them from row and column numbers. */
+  width?: number;
 }
 
 const SNIFFED_LINES = 2000;
 const SNIFFED_CHARACTERS = 2 ** 22;
-const NUMBER = /^[-+]?(\d+(\.\d*)?|\.\d+)(e[-+]?\d+)?$/i;
-const SPREADSHEET_ERROR = /^#(N\/A|DIV\/0!|VALUE!|NUM!|REF!|NAME\?|NULL!)/;
-// Ctrl-Z ends files on DOS.
-const TRAILING = new Set([',', ';', '|', ']', ' ', '\t', '\u00a0', '\x1a']);
+const KEPT_ROWS = 200;
+const KEPT_CHARACTERS = 2 ** 20;
 
-/** A cell's number, with a decimal point or comma; undefined if it is none. */
-export function parseCell(cell: string): number | undefined {
-  if (NUMBER.test(cell)) return Number(cell);
-  const plain = cell.replace(',', '.').replaceAll('−', '-');
-  if (NUMBER.test(plain)) return Number(plain);
-  if (/^[-+]?(inf|infinity|∞)$/i.test(plain)) return plain.startsWith('-') ? -Infinity : Infinity;
-  return /^[-+]?nan$/i.test(plain) ? NaN : undefined;
-}
+export const isNumber = (cell: string): boolean => (parseCell(cell) ?? parseComplexCell(cell)) !== undefined;
+const countNumbers = (cells: string[]): number => cells.filter(isNumber).length;
 
-/** A line without comments, brackets and trailing separators. A leading tab stays: it marks an empty cell. */
-export function contentOf(line: string): string {
-  const start = line.trimStart();
-  if (/^"?(#|%|\/\/)/.test(start) && !SPREADSHEET_ERROR.test(start)) return '';
-  const comment = line.search(/\s[#%]\s/);
-  let end = comment < 0 ? line.length : comment;
-  while (end > 0 && TRAILING.has(line[end - 1])) end--;
-  const content = line.slice(0, end).replace(/^[ [\ufeff]+/, '');
-  return /[^\s,;"]/.test(content) ? content : '';
-}
-
-export function splitCells(content: string, delimiter: string): string[] {
-  const text = delimiter === ' ' ? content.trim().replace(/\s+/g, ' ') : content;
-  const cells = text.includes('"') ? (Papa.parse<string[]>(text, { delimiter }).data[0] ?? []) : text.split(delimiter);
-  const trimmed = cells.map((cell) => cell.trim().replace(/^"(.*)"$/, '$1'));
-  while (trimmed.at(-1) === '') trimmed.pop();
-  return trimmed;
-}
-
-function delimiterOf(content: string): string {
-  const unquoted = content.replace(/"[^"]*"/g, '0').trim();
-  const marked = [';', '|'].find((delimiter) => unquoted.includes(delimiter));
-  if (marked) return marked;
-  // Commas separate cells, unless white space already does.
-  if (unquoted.includes(',') && !/[^\s,]\s+[^\s,]/.test(unquoted)) return ',';
-  if (unquoted.includes('\t') && !/[^\s] +[-+.\d]/.test(unquoted)) return '\t';
-  return /,\s|\..*,|,.*\./.test(unquoted) ? ',' : ' ';
-}
-
-const countNumbers = (cells: string[]): number => cells.filter((cell) => parseCell(cell) !== undefined).length;
-
-/** Column numbers, as pandas writes them. */
-function countsUp(cells: string[]): boolean {
-  const numbers = cells[0] === '' ? cells.slice(1) : cells;
+/** Column numbers, as pandas writes them. Few of them could be data, unless the index's cell comes first. */
+export function countsUp(cells: string[], least = 4): boolean {
+  const hasIndex = cells.length > 1 && /^([a-z].*)?$/i.test(cells[0]) && !isNumber(cells[0]);
+  const numbers = hasIndex ? cells.slice(1) : cells;
   const start = numbers[0] === '1' ? 1 : 0;
-  return numbers.length >= 4 && numbers.every((cell, i) => cell === String(start + i));
+  const isEnough = numbers.length >= least || (hasIndex && start === 0);
+  return isEnough && numbers.every((cell, i) => cell === String(start + i));
 }
 
 /** Tells one column with decimal commas from two columns of integers. */
@@ -86,33 +58,99 @@ function isDecimalColumn(lines: string[], name: string, { content, decimal }: Te
   );
 }
 
-/** Works out the dialect from the first lines. */
-export async function sniffDialect(source: ByteSource, options: TextOptions): Promise<Dialect> {
-  const lines: { index: number; content: string }[] = [];
-  let [index, characters] = [0, 0];
-  for await (const batch of linesOf(source)) {
-    for (const line of batch) {
-      const content = lines.length < SNIFFED_LINES ? contentOf(line) : '';
-      if (content) lines.push({ index, content });
-      characters += content.length;
-      index++;
+interface Line {
+  index: number;
+  content: string;
+  /** Whether this is only the start of a long line. */
+  isCut: boolean;
+}
+
+async function firstLines(source: ByteSource, { erasures }: TextOptions): Promise<Line[]> {
+  const found: Line[] = [];
+  let [index, characters, continues] = [0, 0, false];
+  for await (const { lines, isCut } of linesOf(source, (text) => text.length)) {
+    for (const [i, text] of lines.entries()) {
+      const isStart = isCut && i === lines.length - 1;
+      if (!continues && found.length < SNIFFED_LINES) {
+        const content = contentOf(isStart ? text.slice(0, lastBreak(text, delimiterOf(text)) || undefined) : text);
+        if (content) found.push({ index, content: erasures ? content.replace(/\?/g, '0') : content, isCut: isStart });
+        characters += content.length;
+      }
+      continues = isStart;
+      if (!isStart) index++;
     }
-    if (lines.length >= SNIFFED_LINES || characters > SNIFFED_CHARACTERS) break;
+    if (found.length >= SNIFFED_LINES || characters > SNIFFED_CHARACTERS) break;
   }
-  const cellsOf = (content: string): string[] => splitCells(content, delimiterOf(content));
-  const first = lines.findIndex(({ content }, i) => {
-    const cells = cellsOf(content);
-    const isHeader = options.content !== 'indices' && i + 1 < lines.length && countsUp(cells);
+  return found;
+}
+
+/** Where the data starts in a table that is mostly numbers. */
+function startOfNumbers(lines: Line[], { content }: TextOptions): number {
+  return lines.findIndex((line, i) => {
+    const cells = splitCells(line.content, delimiterOf(line.content));
+    const isHeader = content !== 'indices' && i + 1 < lines.length && countsUp(cells);
     return !isHeader && 2 * countNumbers(cells) > cells.filter(Boolean).length;
   });
-  if (first < 0) throw fileError(source.name, 'it holds no numbers: give a table of them, with one frame a row');
+}
+
+/** `a,0,1` could also be a label and two bits. Then the next row starts with a word too. */
+function isNumberHeader(rows: string[][], i: number): boolean {
+  const next = rows[i + 1];
+  if (!next || !countsUp(rows[i])) return false;
+  return (
+    rows[i][0] === '' || isNumber(next[0]) || /^\d/.test(next[0]) || (rows[i].at(-1) !== '0' && rows[i].length > 3)
+  );
+}
+
+/**
+ * The delimiter and first row of a table that has text beside its numbers, such as dates or notes, whose spaces and
+ * commas would mislead. All its rows have a number in one column.
+ */
+function findMixedTable(lines: Line[]): { delimiter: string; first: number } | undefined {
+  const last = lines.at(-1);
+  if (!last || last.isCut || last.content.length > 2 ** 12) return undefined;
+  const tail = lines.slice(-20);
+  const hasText = ({ content }: Line): boolean =>
+    splitCells(content, delimiterOf(content)).some((cell) => cell !== '' && !isNumber(cell));
+  if (!lines.slice(Math.min(lines.length >> 1, KEPT_ROWS)).some(hasText)) return undefined;
+  for (const delimiter of [';', '|', '\t', ',', ' ']) {
+    if (!tail.some(({ content }) => content.includes(delimiter))) continue;
+    const rows = lines.map(({ content }) => splitCells(content, delimiter));
+    const column = rows.at(-1)!.findIndex(isNumber);
+    const first = rows.findIndex((cells, i) => isNumber(cells[column] ?? '') && !isNumberHeader(rows, i));
+    const fitting = rows.slice(first).filter((cells) => isNumber(cells[column] ?? '')).length;
+    if (first >= 0 && fitting >= 0.9 * (rows.length - first)) return { delimiter, first };
+  }
+  return undefined;
+}
+
+/** Works out the dialect from the first lines. */
+export async function sniffDialect(source: ByteSource, options: TextOptions): Promise<Dialect> {
+  const lines = await firstLines(source, options);
+  const mixed = options.content === 'indices' ? undefined : findMixedTable(lines);
+  const first = mixed?.first ?? startOfNumbers(lines, options);
+  if (first < 0) {
+    const remedy = 'give a table of them, with one frame a row, or name the type of raw samples with --sample-type';
+    throw fileError(source.name, `it holds no numbers: ${remedy}`);
+  }
   const data = lines.slice(first).map(({ content }) => content);
-  const delimiter = isDecimalColumn(data, source.name, options) ? ';' : delimiterOf(data[0]);
-  const columns = splitCells(data[0], delimiter).length;
+  const delimiter = mixed?.delimiter ?? (isDecimalColumn(data, source.name, options) ? ';' : delimiterOf(data[0]));
+  let characters = 0;
+  const firstRows = data
+    .filter((content, i) => i < 2 || (i < KEPT_ROWS && (characters += content.length) < KEPT_CHARACTERS))
+    .map((content) => splitCells(content, delimiter));
   const above = first > 0 ? splitCells(lines[first - 1].content, delimiter) : [];
+  const columns = firstRows[0].length;
   // A line of the table's width with numbers in it is a damaged row, not a header: it is read, and refused.
   const isDamagedRow = above.length === columns && countNumbers(above) > 0 && !countsUp(above);
   const skippedLines = isDamagedRow ? first - 1 : first;
-  const hasRowLabels = !isDamagedRow && above.length === columns && above[0] === '';
-  return { delimiter, firstLine: lines[skippedLines].index, hasRowLabels, skippedLines };
+  const isHeader = !isDamagedRow && first > 0 && (above.length >= columns || lines[first].isCut);
+  return {
+    delimiter,
+    firstLine: lines[skippedLines].index,
+    skippedLines,
+    names: isHeader ? above : undefined,
+    firstRows,
+    complex: firstRows.some((cells) => cells.some((cell) => /[ij]\)?$/i.test(cell) && parseComplexCell(cell))),
+  };
 }
