@@ -9,7 +9,9 @@ import { addChainCommands } from './chain.js';
 import { addCheckCommand } from './check.js';
 import { addCompareCommand } from './compare.js';
 import { addDecodeCommand } from './decode.js';
+import { forceFlag } from './flags.js';
 import { addMergeCommand } from './merge.js';
+import { allowReplacingResults } from './output-files.js';
 import { addPaperCommand } from './paper.js';
 import { addPlotCommand } from './plot.js';
 import { addSimulateCommand } from './simulate.js';
@@ -26,6 +28,13 @@ const program = new Command('w2scan')
 // prettier-ignore
 for (const add of [addSimulateCommand, addPaperCommand, addCompareCommand, addChainCommands, addDecodeCommand,
   addBenchCommand, addMergeCommand, addPlotCommand, addCheckCommand, addAppCommand]) add(program);
+
+// No command that writes files replaces results unasked, so each has the flag that asks.
+for (const command of program.commands) {
+  const has = (flag: string): boolean => command.options.some(({ long }) => long === flag);
+  if (has('--out') && !has('--force')) command.addOption(forceFlag().helpGroup('Files:'));
+  command.hook('preAction', () => command.opts().force && allowReplacingResults());
+}
 
 /** Prints one line, and returns the exit code: 2 for bad input, 1 for any other failure. */
 function report(error: unknown): number {

@@ -1,7 +1,9 @@
 import { existsSync, readdirSync, realpathSync, rmSync, statSync } from 'node:fs';
 import { open, rename } from 'node:fs/promises';
 import { basename, dirname, join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { InputError, messageOf } from '../errors.js';
+import { textEncoding } from '../io/lines.js';
 import { print } from './terminal.js';
 
 export type Write = (data: string | Uint8Array) => Promise<void>;
@@ -13,6 +15,8 @@ interface Output {
   publish(): Promise<void>;
   discard(): Promise<void>;
 }
+
+const RENAME_PAUSES_MS = [10, 30, 100, 200, 400, 600, 800];
 
 const unfinished = new Set<string>();
 process.on('exit', () => unfinished.forEach((path) => rmSync(path, { force: true })));
@@ -50,9 +54,41 @@ function removeLeftovers(folder: string, prefix: string): void {
   }
 }
 
+/** On Windows a virus scanner or an indexer holds a new file open for a moment, and a rename then fails. */
+async function renameWithRetries(from: string, to: string): Promise<void> {
+  for (const pause of RENAME_PAUSES_MS) {
+    try {
+      return await rename(from, to);
+    } catch (error) {
+      if (!['EPERM', 'EBUSY', 'EACCES'].includes((error as NodeJS.ErrnoException).code ?? '')) throw error;
+    }
+    await sleep(pause);
+  }
+  return rename(from, to);
+}
+
+const RESULTS_START = /^\s*\{\s*"format"\s*:\s*\d+\s*,[^]*?"config"\s*:/;
+let replacesResults = false;
+
+/** What --force does. */
+export function allowReplacingResults(): void {
+  replacesResults = true;
+}
+
+async function refuseResults(path: string): Promise<void> {
+  const handle = await open(path).catch(() => undefined);
+  try {
+    const start = await handle?.read(Buffer.alloc(1024), 0, 1024, 0);
+    if (!start || !RESULTS_START.test(new TextDecoder(textEncoding(start.buffer)).decode(start.buffer))) return;
+  } finally {
+    await handle?.close();
+  }
+  throw new InputError(`${path} holds a run's results: write to another file, or replace it with --force`);
+}
+
 const tidied = new Set<string>();
 
-async function openOutput(path: string): Promise<Output> {
+async function openOutput(path: string, isResults: boolean): Promise<Output> {
   if (path === '-') return { write: print, flush: nothing, publish: nothing, discard: nothing };
   const fail = (error: unknown): Promise<never> => Promise.reject(explain(path, error));
   const existing = existsSync(path) ? statSync(path) : undefined;
@@ -66,6 +102,7 @@ async function openOutput(path: string): Promise<Output> {
       discard: () => device.close(),
     };
   }
+  if (existing && !isResults && !replacesResults) await refuseResults(path);
   const target = existing ? realpathSync(path) : path;
   const prefix = `.${basename(target)}.w2scan-`;
   const temporary = join(dirname(target), prefix + process.pid);
@@ -80,7 +117,7 @@ async function openOutput(path: string): Promise<Output> {
         .sync()
         .then(() => handle.close())
         .catch(fail),
-    publish: () => rename(temporary, target).catch(fail),
+    publish: () => renameWithRetries(temporary, target).catch(fail),
     async discard() {
       await handle.close().catch(() => undefined);
       rmSync(temporary, { force: true });
@@ -92,10 +129,11 @@ async function openOutput(path: string): Promise<Output> {
 /** Writes beside each file, and puts all in place only when `fill` has succeeded. `-` is stdout. */
 export async function withOutputs<Result>(
   fill: (create: (path: string) => Promise<Write>) => Promise<Result>,
+  areResults = false,
 ): Promise<Result> {
   const outputs: Output[] = [];
   try {
-    const result = await fill(async (path) => outputs[outputs.push(await openOutput(path)) - 1].write);
+    const result = await fill(async (path) => outputs[outputs.push(await openOutput(path, areResults)) - 1].write);
     for (const output of outputs) await output.flush();
     for (const output of outputs) await output.publish();
     return result;
@@ -104,8 +142,9 @@ export async function withOutputs<Result>(
   }
 }
 
+/** A command that saves results has settled, before its work, whether it may replace what is there. */
 export function saveFile(path: string, data: string): Promise<void> {
-  return withOutputs(async (create) => (await create(path))(data));
+  return withOutputs(async (create) => (await create(path))(data), RESULTS_START.test(data.slice(0, 1024)));
 }
 
 /** Results cost hours, so a file that holds something is replaced only on request. */
