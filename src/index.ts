@@ -1,4 +1,11 @@
-export { createDecoder, type Decoded, type DecodeOptions, type Decoder, type DecoderOptions } from './api/decoder.js';
+export {
+  createDecoder,
+  type Decoded,
+  type DecodedPbch,
+  type DecodeOptions,
+  type Decoder,
+  type DecoderOptions,
+} from './api/decoder.js';
 export { makeCode, type MakeCodeOptions } from './api/make-code.js';
 export { describeBackend, openBackend, type EngineOptions } from './api/open-backend.js';
 export { compare, simulate, type SimulateOptions } from './api/simulate.js';
@@ -32,7 +39,8 @@ export type { ResultPoint, Results } from './simulate/results.js';
 export { pointTitle, revisionNote } from './simulate/revisions.js';
 
 export { checkGpu, formatCheckReport, type CheckItem, type CheckOptions, type CheckReport } from './api/check-gpu.js';
-export { openSamples, type SampleFileOptions } from './api/sample-files.js';
+export { openChannelGains, openSamples, type ReadingOptions, type SampleFileOptions } from './api/sample-files.js';
+export { NO_SIGNAL_CAUSES, type NoSignalCause } from './receive/signal.js';
 export { formatTrace } from './io/aff3ct-trace.js';
 export { sourceOfBlob, sourceOfBytes, type ByteSource } from './io/byte-source.js';
 export { formatCodeFile, formatJson, parseCodeFile, parseResults } from './io/documents.js';

@@ -1,202 +1,225 @@
-import { z } from 'zod';
-import type { Backend, BackendInfo, DecodedFrames, DecodeJob } from '../backend/backend.js';
-import {
-  hasCheck,
-  hasSoftOutputs,
-  isToldNoise,
-  takesLlrs,
-  tracksNoise,
-  type DecoderName,
-  type DecoderSettings,
-} from '../backend/decoders.js';
-import { emptyDecodedFrames } from '../backend/frames.js';
-import { MAX_VARIANCE, stationaryChannel, type ChannelKind } from '../channel/channel.js';
-import { defineCode, type PolarCode } from '../code/polar-code.js';
+import type { Backend, BackendInfo, DecodedFrames } from '../backend/backend.js';
+import { hasCheck, type DecoderName, type DecoderSettings } from '../backend/decoders.js';
+import { emptyDecodedFrames, frameOf } from '../backend/frames.js';
+import { splitBlindDci } from '../code/blind-dci.js';
+import { bitsSent, defineCode, type PolarCode } from '../code/polar-code.js';
 import { InputError } from '../errors.js';
-import { estimateVariance } from '../estimate/starting-variance.js';
-import { flag, oneOf, parseSettings } from '../settings.js';
-import { channelKind, findNoiseAxis, noisePoint } from '../simulate/noise-points.js';
-import type { IterationOptions, NoiseOptions } from '../simulate/options.js';
-import {
-  CHANNEL_SHAPE,
-  DECODER_SHAPE,
-  DECODER_VALUES,
-  DEFAULT_DECODER,
-  defaultIterations,
-  NOISE_SHAPE,
-} from '../simulate/schemas.js';
-import { chunkFrames, fillInChunks, type CallOptions } from './chunks.js';
+import { MAX_CELL_ID, readPbch, type Pbch } from '../nr/pbch.js';
+import { framesPerBlock, FrontEnd, type Doubt } from '../receive/front-end.js';
+import { NO_SIGNAL_CAUSES } from '../receive/signal.js';
+import { parseSettings, wholeNumber } from '../settings.js';
+import type { IterationOptions } from '../simulate/options.js';
+import { DECODER_SHAPE, DECODER_VALUES, DEFAULT_DECODER, defaultIterations } from '../simulate/schemas.js';
+import { chunkFrames, fillInChunks } from './chunks.js';
+import { checkedValues, parseRequest, type DecodeOptions, type DecodeRequest } from './decode-request.js';
+import { candidateCodes, decodeWithAny, resolveCell, type CellOptions, type LinkJob } from './nr-frames.js';
 import { openBackend, splitEngineOptions, type EngineOptions } from './open-backend.js';
+import { workingLength } from './transmit.js';
 
-/** Larger values saturate. This one leaves f32 room for the sums of a whole frame. */
-const MAX_VALUE = 1e20;
+export type { DecodeOptions };
 
-export interface DecoderOptions extends IterationOptions, EngineOptions {
-  /** Default `w2scan`. */
+/** A greater true noise level says no more, and would leave f32's range in a ratio. */
+const MAX_TRUE_VARIANCE = 1e20;
+
+export interface DecoderOptions extends IterationOptions, CellOptions, EngineOptions {
+  /** Default `w2scan`, and `scl` for 5G's chains. */
   decoder?: DecoderName;
   /** Default 1. */
   alpha?: number;
-  /** From 1 to 32. Default 8. */
+  /** Default 8. */
   list?: number;
 }
 
-/** With no noise level, the variance is estimated from the samples of this call. */
-export interface DecodeOptions extends NoiseOptions, CallOptions {
-  /** `samples` (the default) are ±1 plus noise; `llr` is ln(P(0)/P(1)), for `sc`, `scan` and `scl`. */
-  input?: 'samples' | 'llr';
-  channel?: ChannelKind;
-  /** Each symbol's noise level, for `genie-scan`. */
-  trueVariance?: Float32Array;
-  /** Also return soft outputs. For the SCAN family. */
-  soft?: boolean;
-  /** Also return the noise track and, from the window estimators, ẑ², ṁ and the taps. */
-  track?: boolean;
+export interface DecodedPbch extends Pbch {
+  /** The low bits of the block's index, which its scrambling shows. Absent if the frame came descrambled. */
+  ssbIndex?: number;
 }
 
 export interface Decoded extends DecodedFrames {
   frames: number;
-  /** False for SC and list decoders without a CRC: they always end on a codeword, so `passed` is all 1 and says nothing. */
+  /** False for SC and list decoders without a CRC: they always end on a codeword, so `passed` says only that there is a signal. */
   checked: boolean;
-  /** The noise level that decoding started from, given or estimated. Null for LLRs and for the genie. */
+  /** The noise level that decoding started from, given or estimated. Null for LLRs and for the genies. */
   startingNoise: number | null;
+  /** The signal's amplitude, given or found; exactly 1 for samples that fit ±1. Null for LLRs and hard decisions. */
+  gain: number | null;
+  /** What each frame was divided by: `gain`, unless the frame has its own. */
+  frameGains?: Float32Array;
+  /** 0 for a frame that holds a signal. Otherwise 1 + the index of the cause in `NO_SIGNAL_CAUSES`, and it has not passed. */
+  noSignal: Uint8Array;
+  /** For DCI with no `rnti`: the one that each frame implies. Only 8 of the CRC's 24 bits were checked. */
+  rnti?: Uint16Array;
+  /** For PBCH with a cell ID: what each frame says, or null where it failed. */
+  pbch?: (DecodedPbch | null)[];
 }
 
 export interface Decoder {
   readonly backend: BackendInfo;
-  /** Decodes any number of frames, N values each, in time order. Calls may overlap, and `values` is not changed. */
-  decode(values: Float32Array, options?: DecodeOptions): Promise<Decoded>;
+  /** Decodes any number of frames, in time order. Calls may overlap, and `values` is not changed. */
+  decode(values: Float32Array | Uint8Array, options?: DecodeOptions): Promise<Decoded>;
+  /** For one recording in several pieces: each call of its `decode` starts from the gain and noise found before. */
+  stream(): Pick<Decoder, 'decode'>;
   /** Frees the workers and the GPU's buffers. Calls under way reject. */
   close(): Promise<void>;
 }
 
 const DECODER_OPTIONS = {
   ...DECODER_SHAPE,
-  decoder: DECODER_VALUES.decoder.default(DEFAULT_DECODER.decoder),
+  decoder: DECODER_VALUES.decoder.optional(),
   alpha: DECODER_VALUES.alpha.default(DEFAULT_DECODER.alpha),
   list: DECODER_VALUES.list.default(DEFAULT_DECODER.list),
+  cellId: wholeNumber(0, MAX_CELL_ID).optional(),
+  lMax: wholeNumber(4, 64).optional(),
 };
 
-const isFloat32Array = (value: unknown): value is Float32Array =>
-  Object.prototype.toString.call(value) === '[object Float32Array]';
+/** 5G's codes are made for a list, which uses the CRC while it decodes. */
+export const defaultDecoder = ({ nr }: Pick<PolarCode, 'nr'>): DecoderName => (nr ? 'scl' : DEFAULT_DECODER.decoder);
 
-const DECODE_OPTIONS = {
-  ...NOISE_SHAPE,
-  input: oneOf(['samples', 'llr']).default('samples'),
-  channel: CHANNEL_SHAPE.channel,
-  trueVariance: z.custom<Float32Array>(isFloat32Array, { error: 'a Float32Array' }).optional(),
-  soft: flag.default(false),
-  track: flag.default(false),
-};
-
-/** Why a value cannot be decoded, or undefined if it can. */
-export function valueProblem(value: number, input: 'samples' | 'llr', channel: ChannelKind): string | undefined {
-  if (Number.isNaN(value)) return 'NaN cannot be decoded: use 0 for a missing value';
-  if (input === 'llr') return undefined;
-  if (!Number.isFinite(value)) return 'a sample cannot be infinite or beyond float32: only LLRs can';
-  return channel === 'bsc' && Math.abs(value) !== 1
-    ? `a BSC sample is +1 (for 0) or −1 (for 1), not ${value}`
-    : undefined;
+interface Setup {
+  backend: Backend;
+  code: PolarCode;
+  /** What the back end is asked to decode: `code`, or its variants for what the receiver does not know. */
+  candidates: PolarCode[];
+  cell?: Required<CellOptions>;
+  decoder: DecoderSettings;
+  batch: number;
 }
 
-function checkValues({ values, input, channel, trueNoise, code: { n } }: DecodeJob): void {
-  if (!isFloat32Array(values))
-    throw new InputError('the values must be a Float32Array: convert them with Float32Array.from()');
-  if (values.length % n !== 0)
-    throw new InputError(`${values.length} values are no multiple of N = ${n}: pass whole frames`);
-  if (trueNoise && trueNoise.length !== values.length)
-    throw new InputError('trueVariance needs one level for each sample', 'trueVariance');
-  const place = (i: number): string => `frame ${Math.floor(i / n) + 1}, value ${(i % n) + 1}`;
-  for (let i = 0; i < values.length; i++) {
-    const problem = valueProblem(values[i], input, channel);
-    if (problem) throw new InputError(`${place(i)}: ${problem}`);
-  }
-  const bad = trueNoise?.findIndex((level) => !(level >= 0 && level <= 2 * MAX_VARIANCE)) ?? -1;
-  if (bad >= 0) throw new InputError(`${place(bad)}: ${trueNoise![bad]} is no noise level`, 'trueVariance');
+interface Survey {
+  frameGains: Float32Array;
+  gain: number;
+  doubts: Map<number, Doubt>;
 }
 
-function checkRequest({ decoder: { name }, input, trueNoise, soft, track }: DecodeJob): void {
-  if (input === 'llr' && !takesLlrs(name)) {
-    throw new InputError(
-      `${name} needs samples, because LLRs hide the noise: give samples, or use sc, scan or scl`,
-      'input',
-    );
+function survey(frontEnd: FrontEnd, values: Float32Array, { width, gain, channelGains }: DecodeRequest): Survey {
+  const frames = values.length / width;
+  const frameGains = typeof gain === 'object' ? gain.slice() : new Float32Array(frames).fill(gain ?? 1);
+  const doubts = new Map<number, Doubt>();
+  const size = framesPerBlock(width);
+  let found: number | undefined;
+  for (let first = 0; first < frames; first += size) {
+    const [block, gains] = [values, channelGains].map((all) => all?.subarray(first * width, (first + size) * width));
+    const own = frameGains.subarray(first, first + size);
+    const doubted = frontEnd.survey(block!, gains, own, gain !== undefined);
+    for (const [frame, doubt] of doubted) doubts.set(first + frame, doubt);
+    if (doubted.size < own.length) found ??= frontEnd.gain;
   }
-  if (isToldNoise(name) !== Boolean(trueNoise)) {
-    throw new InputError(
-      "genie-scan, and no other decoder, takes each symbol's true variance: give both or neither",
-      'trueVariance',
-    );
-  }
-  if (soft && !hasSoftOutputs(name)) throw new InputError(`${name} has no soft outputs: use a SCAN decoder`, 'soft');
-  if (track && !tracksNoise(name))
-    throw new InputError(`${name} tracks no noise: use swscan, w2scan, hmm-scan or hmm-scl`, 'track');
+  const given = typeof gain === 'object' ? gain.toSorted()[frames >> 1] : gain;
+  return { frameGains, gain: given ?? found ?? frontEnd.gain, doubts };
 }
 
-function saturated(values: Float32Array): Float32Array {
-  const copy = new Float32Array(values.length);
-  for (let i = 0; i < values.length; i++)
-    copy[i] = values[i] > MAX_VALUE ? MAX_VALUE : values[i] < -MAX_VALUE ? -MAX_VALUE : values[i];
-  return copy;
+/** Fails the frames that hold no signal, and returns their causes. */
+function failNoSignal({ messages, passed }: DecodedFrames, k: number, doubts: Map<number, Doubt>): Uint8Array {
+  const noSignal = new Uint8Array(passed.length);
+  for (const [frame, { cause, isSure }] of doubts) {
+    // The word of all ones differs from that of all zeros in its message's last bit, or in every bit.
+    const isFlat = frameOf(messages, frame, k).every((bit, i, bits) => i === k - 1 || bit === bits[0]);
+    if (!isSure && !isFlat) continue;
+    noSignal[frame] = 1 + NO_SIGNAL_CAUSES.indexOf(cause);
+    passed[frame] = 0;
+  }
+  return noSignal;
+}
+
+function readCell(
+  { code, candidates, cell }: Setup,
+  { messages, passed }: DecodedFrames,
+  candidate: Uint8Array,
+): Decoded['pbch'] {
+  return Array.from(passed, (hasPassed, frame) => {
+    if (!hasPassed) return null;
+    const { scramble, scrambleOffset = 0 } = candidates[candidate[frame]];
+    const pbch = readPbch(frameOf(messages, frame, code.k), cell!.cellId, cell!.lMax);
+    return scramble === undefined ? pbch : { ...pbch, ssbIndex: Math.floor(scrambleOffset / bitsSent(code)) };
+  });
 }
 
 async function decode(
-  backend: Backend,
-  code: PolarCode,
-  decoder: DecoderSettings,
-  batch: number,
-  values: Float32Array,
+  setup: Setup,
+  state: { frontEnd?: FrontEnd },
+  given: Float32Array | Uint8Array,
   options: DecodeOptions,
 ): Promise<Decoded> {
+  const { backend, code, candidates, decoder } = setup;
   const { signal, onProgress, ...rest } = options;
-  const given = parseSettings(DECODE_OPTIONS, rest);
-  const { input, soft, track, trueVariance: trueNoise } = given;
-  const axis = findNoiseAxis(given);
-  const channel = channelKind(given.channel, axis);
-  const job: DecodeJob = { code, decoder, channel, input, values, assumedNoise: 1, trueNoise, soft, track };
-  checkRequest(job);
-  checkValues(job);
-  let startingNoise = null;
-  if (input === 'samples' && !trueNoise) {
-    if (!axis && channel === 'bsc')
-      throw new InputError('hard samples do not show their crossover: give a rough one', 'crossover');
-    startingNoise = axis
-      ? noisePoint(stationaryChannel(channel, 0), axis, given[axis]!, code.k / code.n).channel.noise
-      : estimateVariance(values);
-    job.assumedNoise = startingNoise;
-  }
-  const frames = values.length / code.n;
-  const decoded = await fillInChunks(
+  const request = parseRequest(code, decoder.name, rest);
+  const { channel, modulation, width, symbols, channelGains, trueNoise, soft, track } = request;
+  if (request.complex) throw new InputError('complex samples have no kernels: use BPSK');
+  const values = checkedValues(given, code, request);
+  const frames = values.length / width;
+  const frontEnd = (state.frontEnd ??= new FrontEnd(request));
+  const { frameGains, gain, doubts } = survey(frontEnd, values, request);
+  const unit = frontEnd.noiseUnit;
+  const assumedNoise = request.noise === undefined ? (frontEnd.variance ?? 1) : request.noise / unit;
+  const input = request.input === 'llr' ? 'llr' : 'samples';
+  const job: LinkJob = {
+    ...{ code: candidates[0], decoder, channel, input, values, trueNoise, soft, track },
+    ...{ modulation, gains: channelGains },
+    assumedNoise: input === 'llr' || trueNoise ? 1 : assumedNoise,
+  };
+  const whole = { ...emptyDecodedFrames(job), candidate: new Uint8Array(frames) };
+  const { candidate, ...decoded } = await fillInChunks(
     backend,
-    emptyDecodedFrames(job),
+    whole,
     frames,
-    batch,
+    setup.batch,
     { signal, onProgress },
     (first, end) => {
-      const [from, to] = [first * code.n, end * code.n];
-      return backend.decode({
-        ...job,
-        values: saturated(values.subarray(from, to)),
-        trueNoise: trueNoise?.slice(from, to),
-      });
+      const part = {
+        values: frontEnd.scaled(values.subarray(first * width, end * width), frameGains.subarray(first, end)),
+        gains: channelGains && frontEnd.scaledGains(channelGains.subarray(first * width, end * width)),
+        trueNoise: trueNoise
+          ?.subarray(first * symbols, end * symbols)
+          .map((level) => Math.min(level / unit, MAX_TRUE_VARIANCE)),
+      };
+      return decodeWithAny(backend, { ...job, ...part }, candidates, end - first);
     },
   );
-  return { frames, checked: hasCheck(decoder.name, code.crc), startingNoise, ...decoded };
+  if (unit !== 1) decoded.variance &&= decoded.variance.map((level) => level * unit);
+  const blind = candidates[0].blind ? splitBlindDci(candidates[0], decoded.messages) : undefined;
+  const noSignal = failNoSignal({ ...decoded, ...blind }, code.k, doubts);
+  return {
+    frames,
+    checked: hasCheck(decoder.name, code.crc),
+    startingNoise: input === 'llr' || trueNoise ? null : (request.noise ?? assumedNoise * unit),
+    ...(frontEnd.hasGain ? { gain, frameGains } : { gain: null }),
+    noSignal,
+    ...decoded,
+    ...blind,
+    ...(setup.cell && { pbch: readCell(setup, decoded, candidate) }),
+  };
 }
 
 export async function createDecoder(code: PolarCode, options: DecoderOptions = {}): Promise<Decoder> {
   const checked = defineCode(code);
   const [engine, rest] = splitEngineOptions(options);
-  const { decoder: name, iterations = defaultIterations(checked.n), ...given } = parseSettings(DECODER_OPTIONS, rest);
+  const {
+    decoder: name = defaultDecoder(checked),
+    iterations = defaultIterations(checked.n),
+    cellId,
+    lMax,
+    ...given
+  } = parseSettings(DECODER_OPTIONS, rest);
+  const cell = resolveCell(checked, { cellId, lMax });
+  const candidates = candidateCodes(checked, cell);
   const backend = await openBackend(engine);
-  const batch = engine.batch ?? chunkFrames(backend, checked.n);
+  const batch = engine.batch ?? chunkFrames(backend, workingLength(checked));
+  const setup: Setup = { backend, code: checked, candidates, cell, decoder: { name, iterations, ...given }, batch };
   const closing = new AbortController();
+  const stream = (): Pick<Decoder, 'decode'> => {
+    const state = {};
+    return {
+      async decode(values, decodeOptions = {}) {
+        closing.signal.throwIfAborted();
+        const signal = decodeOptions.signal ? AbortSignal.any([decodeOptions.signal, closing.signal]) : closing.signal;
+        return decode(setup, state, values, { ...decodeOptions, signal });
+      },
+    };
+  };
   return {
     backend: backend.info,
-    async decode(values, decodeOptions = {}) {
-      closing.signal.throwIfAborted();
-      const signal = decodeOptions.signal ? AbortSignal.any([decodeOptions.signal, closing.signal]) : closing.signal;
-      return decode(backend, checked, { name, iterations, ...given }, batch, values, { ...decodeOptions, signal });
-    },
+    decode: (values, decodeOptions) => stream().decode(values, decodeOptions),
+    stream,
     close() {
       closing.abort(new Error('the decoder is closed: create a new one'));
       return backend.close();

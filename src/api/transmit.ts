@@ -20,15 +20,18 @@ export interface TransmitOptions extends ChannelOptions, NoiseOptions, EngineOpt
 
 const SHAPE = { ...CHANNEL_SHAPE, ...NOISE_SHAPE, seed: seedNumber.default(1), firstFrame: seedNumber.default(0) };
 
+/** A power of two that stands for what a frame costs. */
+export const workingLength = (code: PolarCode): number => Math.max(code.n, 2 ** Math.ceil(Math.log2(bitsSent(code))));
+
 function send(
   code: PolarCode,
   frames: number,
   bits: Pick<SendJob, 'messages' | 'codewords'>,
   options: TransmitOptions,
-): Promise<SentFrames> {
+): Promise<SentFrames & { gains?: Float32Array }> {
   const [engine, { signal, onProgress, ...rest }] = splitEngineOptions(options);
   const given = parseSettings(SHAPE, rest);
-  parseSettings({ frames: wholeNumber(0, MAX_SYMBOLS / code.n) }, { frames });
+  parseSettings({ frames: wholeNumber(0, Math.floor(MAX_SYMBOLS / bitsSent(code))) }, { frames });
   const { channel } = resolveChannel(given, code.k / bitsSent(code));
   const job: SendJob = { code, channel, seed: given.seed, first: given.firstFrame, stride: 1, frames };
   return withBackend(engine, (backend) =>
@@ -36,7 +39,7 @@ function send(
       backend,
       emptySentFrames(job),
       frames,
-      engine.batch ?? chunkFrames(backend, code.n),
+      engine.batch ?? chunkFrames(backend, workingLength(code)),
       { signal, onProgress },
       (first, end) =>
         backend.send({
@@ -44,22 +47,22 @@ function send(
           first: job.first + first,
           frames: end - first,
           messages: bits.messages?.slice(first * code.k, end * code.k),
-          codewords: bits.codewords?.slice(first * code.n, end * code.n),
+          codewords: bits.codewords?.slice(first * bitsSent(code), end * bitsSent(code)),
         }),
     ),
   );
 }
 
-/** Sends N bits a frame through a channel, 0 as +1 and 1 as −1. Returns the samples and each symbol's true noise level. */
+/** Sends codewords through a channel. Returns the samples, each symbol's true noise level and, with fading, its gain. */
 export async function transmit(
   code: PolarCode,
   codewords: ArrayLike<number>,
   options: TransmitOptions,
-): Promise<Pick<SentFrames, 'samples' | 'variance'>> {
+): Promise<Pick<SentFrames, 'samples' | 'variance'> & { gains?: Float32Array }> {
   const checked = defineCode(code);
-  const frames = countBitFrames(codewords, code.n, 'codewords');
-  const { samples, variance } = await send(checked, frames, { codewords: Uint8Array.from(codewords) }, options);
-  return { samples, variance };
+  const frames = countBitFrames(codewords, bitsSent(checked), 'codewords');
+  const { samples, variance, gains } = await send(checked, frames, { codewords: Uint8Array.from(codewords) }, options);
+  return { samples, variance, ...(gains && { gains }) };
 }
 
 /** Draws frames exactly as `simulate` does with the same seed: their messages, codewords, samples and noise levels. */

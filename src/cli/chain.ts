@@ -2,13 +2,16 @@ import type { Command } from 'commander';
 import { DEFAULT_DESIGN_VARIANCE, makeCode } from '../api/make-code.js';
 import { describeBackend, withBackend } from '../api/open-backend.js';
 import { encodeOn, transmit } from '../api/transmit.js';
+import { isComplex, symbolsPerFrame } from '../channel/modulation.js';
+import { bitsSent } from '../code/polar-code.js';
 import { InputError } from '../errors.js';
 import { formatCodeFile } from '../io/documents.js';
 import { checkBit, openFrames } from '../io/frame-reader.js';
 import { formatOrderFile } from '../io/index-files.js';
 import { extensionOf } from '../io/open-matrix.js';
-import { reliabilityOrder } from '../simulate/design.js';
-import { findNoiseAxis } from '../simulate/noise-points.js';
+import { framesPerBlock } from '../receive/front-end.js';
+import { isDesigned, reliabilityOrder } from '../simulate/design.js';
+import { channelKind, findNoiseAxis } from '../simulate/noise-points.js';
 import type { ChannelOptions, CodeOptions, NoiseOptions } from '../simulate/options.js';
 import { noisePoints, resolveConfig } from '../simulate/resolve-config.js';
 import { channelOptions } from './channel-options.js';
@@ -25,7 +28,7 @@ import {
   seedFlag,
   word,
 } from './flags.js';
-import { frameOutput, framesPerBatch, readingOptions, showNotes, type FileFlags } from './frame-files.js';
+import { frameOutput, readingOptions, showNotes, type FileFlags } from './frame-files.js';
 import { checkOutputs, withInput } from './input-files.js';
 import { saveFile, withOutputs } from './output-files.js';
 import { interruption, note } from './terminal.js';
@@ -51,20 +54,20 @@ async function construct({ out = '-' }: { out?: string }, command: Command): Pro
     if (construction === 'mc') note(describeBackend(backend.info));
     if (extensionOf(out) !== 'pc') {
       const code = await makeCode({ ...options, channel, backend, signal: interruption });
-      note(describeCode(code, options));
+      note(describeCode(code, { ...options, construction }));
       return saveFile(out, formatCodeFile(code));
     }
     if (typeof construction !== 'string')
       throw new InputError(
         'a .pc file ranks every bit channel, which a set does not: name a construction, or save a .json code',
       );
-    const order = await reliabilityOrder(n, construction, channel, designVariance, {
+    const order = await reliabilityOrder(config.nr ? n : config, construction, channel, designVariance, {
       backend: async () => backend,
       signal: interruption,
     });
     return saveFile(
       out,
-      formatOrderFile(order, channel, construction === '5g' ? '*' : Math.sqrt(designVariance).toPrecision(6)),
+      formatOrderFile(order, channel, isDesigned(construction) ? Math.sqrt(designVariance).toPrecision(6) : '*'),
     );
   });
 }
@@ -72,7 +75,8 @@ async function construct({ out = '-' }: { out?: string }, command: Command): Pro
 async function encodeFile(path: string, { out = '-', outputFormat }: FileFlags, command: Command): Promise<void> {
   const options = await codeOptions(command);
   const { channel, ...noise } = given<Noise>(command, noiseFlags(false));
-  const { n, k } = resolveConfig({ ...options, variance: 0 });
+  const config = resolveConfig({ ...options, variance: 0 });
+  const [k, bits] = [config.k, bitsSent(config)];
   const engine = engineOptions(command);
   await withInput(path, async (source) => {
     checkOutputs(out);
@@ -87,10 +91,10 @@ async function encodeFile(path: string, { out = '-', outputFormat }: FileFlags, 
     if (findNoiseAxis(noise) && designedConstruction(options))
       note('the noise does not change the code here: --design-variance does');
     await withBackend(engine, async (backend) => {
-      const code = await fileCode(options, backend, channel ?? (noise.crossover === undefined ? 'awgn' : 'bsc'));
+      const code = await fileCode(options, backend, channelKind(channel, findNoiseAxis(noise)));
       await withOutputs(async (create) => {
-        const write = await frameOutput(create, out, 'bits', file.frames, n, outputFormat);
-        for await (const messages of file.batches(framesPerBatch(n)))
+        const write = await frameOutput(create, out, 'bits', file.frames, bits, outputFormat);
+        for await (const messages of file.batches(framesPerBlock(bits)))
           await write(await encodeOn(code, messages, { backend, batch: engine.batch, signal: interruption }));
       });
       note(`encoded ${file.frames} frames on ${describeBackend(backend.info)}; ${describeCode(code, options)}`);
@@ -100,31 +104,37 @@ async function encodeFile(path: string, { out = '-', outputFormat }: FileFlags, 
 
 async function transmitFile(
   path: string,
-  { out = '-', outputFormat, track }: FileFlags & { track?: string },
+  { out = '-', outputFormat, track, channelGains }: FileFlags & { track?: string; channelGains?: string },
   command: Command,
 ): Promise<void> {
   const channel = { ...(await channelOptions(command)), ...given<{ seed?: number }>(command, [seedFlag()]) };
-  // The bits arrive in the order in which they are sent, so only N and, for Eb/N0, K matter.
-  const { n, k } = resolveConfig({ ...(await codeOptions(command)), ...channel });
-  const code = await makeCode({ n, k });
+  // The bits arrive in the order in which they are sent, so only their number and, for Eb/N0, K matter.
+  const config = resolveConfig({ ...(await codeOptions(command)), ...channel });
+  const [bits, symbols] = [bitsSent(config), symbolsPerFrame(bitsSent(config), config.modulation)];
+  const code = await makeCode({ e: bits, k: config.k });
+  if (channelGains && !config.fading)
+    throw new InputError('without fading there are no gains to write: add --fading rayleigh, or drop --channel-gains');
   const engine = engineOptions(command);
   await withInput(path, async (source) => {
-    checkOutputs(out, track);
     const file = await openFrames(source, {
       ...readingOptions(command),
       content: 'bits',
-      width: n,
-      widthName: 'N',
+      width: bits,
+      widthName: config.e ? 'E' : 'N',
       check: checkBit,
     });
+    const { frames } = file;
+    checkOutputs(out, track, channelGains);
     showNotes(source, file);
     await withBackend(engine, async (backend) => {
       await withOutputs(async (create) => {
-        const write = await frameOutput(create, out, 'reals', file.frames, n, outputFormat);
-        const writeTrack = track && (await frameOutput(create, track, 'reals', file.frames, n));
+        const writeTrack = track && (await frameOutput(create, track, 'reals', frames, symbols));
+        const writeGains = channelGains && (await frameOutput(create, channelGains, 'complex', frames, symbols));
+        const content = isComplex(config) ? 'complex' : 'reals';
+        const write = await frameOutput(create, out, content, frames, symbols, outputFormat);
         let firstFrame = 0;
-        for await (const codewords of file.batches(framesPerBatch(n))) {
-          const { samples, variance } = await transmit(code, codewords, {
+        for await (const codewords of file.batches(framesPerBlock(bits))) {
+          const { samples, variance, gains } = await transmit(code, codewords, {
             ...channel,
             firstFrame,
             backend,
@@ -133,10 +143,13 @@ async function transmitFile(
           });
           await write(samples);
           if (writeTrack) await writeTrack(variance);
-          firstFrame += codewords.length / n;
+          if (writeGains) await writeGains(gains!);
+          firstFrame += codewords.length / bits;
         }
       });
-      note(`transmitted ${file.frames} frames on ${describeBackend(backend.info)}`);
+      note(`transmitted ${frames} frames on ${describeBackend(backend.info)}`);
+      if (config.fading && !channelGains)
+        note('decode needs the gains of the fading: --channel-gains FILE writes them');
     });
   });
 }
@@ -153,17 +166,21 @@ export function addChainCommands(program: Command): void {
       ),
     ],
   }).action(construct);
-  addCommand(program, 'encode <file>', 'turn K bits a frame into N bits a frame; - is stdin', {
+  addCommand(program, 'encode <file>', 'turn K bits a frame into the N bits, or E, that are sent; - is stdin', {
     Code: codeFlags(),
     Engine: engineFlags(),
     Files: fileFlags(),
     // So that one set of flags can serve a whole chain.
     Channel: noiseFlags(false).map((option) => option.hideHelp(option.name() !== 'channel')),
   }).action(encodeFile);
-  addCommand(program, 'transmit <file>', 'turn N bits a frame into noisy samples; - is stdin', {
+  addCommand(program, 'transmit <file>', 'turn N bits a frame, or E, into noisy samples; - is stdin', {
     Code: codeFlags(),
     Channel: [...noiseFlags(false), ...profileFlags(false), seedFlag()],
     Engine: engineFlags(),
-    Files: [...fileFlags(), word('--track <file>', "also write each symbol's true noise level")],
+    Files: [
+      ...fileFlags(),
+      word('--track <file>', "also write each symbol's true noise level"),
+      word('--channel-gains <file>', "also write each symbol's fading gain"),
+    ],
   }).action(transmitFile);
 }

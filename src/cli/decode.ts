@@ -1,16 +1,27 @@
-import type { Command } from 'commander';
-import { createDecoder, type Decoded, type DecodeOptions, type DecoderOptions } from '../api/decoder.js';
+import type { Command, Option } from 'commander';
+import { INPUTS, parseRequest, receivingChannel } from '../api/decode-request.js';
+import { DecodeSummary, refuseMisread } from '../api/decode-summary.js';
+import {
+  createDecoder,
+  defaultDecoder,
+  type Decoded,
+  type DecodeOptions,
+  type DecoderOptions,
+} from '../api/decoder.js';
 import { describeBackend, withBackend } from '../api/open-backend.js';
-import { openSamples } from '../api/sample-files.js';
+import { openChannelGains, openSamples } from '../api/sample-files.js';
+import type { Backend } from '../backend/backend.js';
 import { isToldNoise, tracksNoise } from '../backend/decoders.js';
-import { frameOf } from '../backend/frames.js';
+import { bitsSent } from '../code/polar-code.js';
 import { InputError } from '../errors.js';
 import { fileError, type ByteSource } from '../io/byte-source.js';
 import { openFrames, type FrameFile } from '../io/frame-reader.js';
-import { formatFloat } from '../io/frame-writer.js';
+import { framesPerBlock } from '../receive/front-end.js';
+import { parseNumber } from '../simulate/lists.js';
 import { channelKind, findNoiseAxis } from '../simulate/noise-points.js';
 import { resolveConfig } from '../simulate/resolve-config.js';
 import { codeOptions, describeCode, fileCode } from './code-options.js';
+import { contentLines, reportHeader, reportRows } from './decode-report.js';
 import {
   addCommand,
   choice,
@@ -20,67 +31,42 @@ import {
   engineOptions,
   fileFlags,
   given,
+  modulationFlag,
   noiseFlags,
+  number,
+  parsed,
   word,
 } from './flags.js';
-import { frameOutput, framesPerBatch, readingOptions, showNotes, type FileFlags } from './frame-files.js';
-import { checkOutputs, withInput } from './input-files.js';
-import { withOutputs } from './output-files.js';
-import { interruption, note, showProgress } from './terminal.js';
+import { frameOutput, readingOptions, showNotes, type FileFlags } from './frame-files.js';
+import { checkOutputs, withInputs } from './input-files.js';
+import { withOutputs, type Write } from './output-files.js';
+import { interruption, note, print, showProgress } from './terminal.js';
 
-interface DecodeFlags extends FileFlags {
-  input?: 'samples' | 'llr';
+interface DecodeFlags extends FileFlags, Pick<DecodeOptions, 'input' | 'gain' | 'modulation'> {
   invert?: boolean;
+  offset?: number;
+  channelGains?: string;
+  gainsVariable?: string;
   trueVariance?: string;
   report?: string;
   track?: string;
   soft?: string;
 }
 
-const REPORT_HEADER = 'frame,passed,iterations,qpFailures,meanNoise,halfWindow\n';
+const cellFlags = (): Option[] => [
+  number('--cell-id <ID>', "with --nr pbch: descramble, and print each frame's MIB and frame number"),
+  number('--l-max <4|8|64>', "the cell's number of SS/PBCH blocks (default 8)"),
+];
 
-/** Frames count from 1. A cell is empty where the decoder has no such thing. */
-function reportRows(
-  { frames, checked, passed, iterations, qpFailures, variance, halfWindow }: Decoded,
-  before: number,
-  n: number,
-): string {
-  return Array.from({ length: frames }, (_, i) => {
-    const meanNoise =
-      variance && formatFloat(Math.fround(frameOf(variance, i, n).reduce((sum, level) => sum + level, 0) / n));
-    return `${[before + i + 1, checked ? passed[i] : '', iterations[i], qpFailures[i], meanNoise, halfWindow?.[i]].join(',')}\n`;
-  }).join('');
-}
-
-class Summary {
-  frames = 0;
-  private passed = 0;
-  private iterations = 0;
-  private qpFailures = 0;
-  private checked = false;
-
-  add(decoded: Decoded): void {
-    const total = (counts: ArrayLike<number>): number => Array.from(counts).reduce((sum, count) => sum + count, 0);
-    this.frames += decoded.frames;
-    this.passed += total(decoded.passed);
-    this.iterations += total(decoded.iterations);
-    this.qpFailures += total(decoded.qpFailures);
-    this.checked = decoded.checked;
-  }
-
-  toString(): string {
-    const check = this.checked
-      ? `${this.passed} passed the check, ${this.frames - this.passed} failed`
-      : 'no check without a CRC';
-    const failures = this.qpFailures > 0 ? `; ${this.qpFailures} QP solves fell back to the box window` : '';
-    return `decoded ${this.frames} frames: ${check}; ${(this.iterations / this.frames).toFixed(2)} iterations a frame${failures}`;
-  }
-}
-
-async function openTrueNoise(source: ByteSource, n: number, frames: number): Promise<FrameFile> {
+async function openTrueNoise(source: ByteSource, symbols: number, frames: number): Promise<FrameFile> {
   const check = (level: number): string | undefined =>
     level >= 0 && level < Infinity ? undefined : `${level} is no noise level: use numbers from 0`;
-  const file = await openFrames(source, { content: 'reals', width: n, widthName: 'N', check });
+  const file = await openFrames(source, {
+    content: 'reals',
+    width: symbols,
+    widthName: 'the symbols in a frame',
+    check,
+  });
   if (file.frames !== frames)
     throw fileError(
       source.name,
@@ -89,67 +75,94 @@ async function openTrueNoise(source: ByteSource, n: number, frames: number): Pro
   return file;
 }
 
+/** Opens every output, and returns the function that appends a batch to them. */
+async function openOutputs(
+  create: (path: string) => Promise<Write>,
+  { out = '-', outputFormat, invert, report, track, soft }: DecodeFlags,
+  { frames, k, bits, symbols }: Record<'frames' | 'k' | 'bits' | 'symbols', number>,
+): Promise<(decoded: Decoded, before: number) => Promise<void>> {
+  const writeTrack = track && (await frameOutput(create, track, 'reals', frames, symbols));
+  const writeSoft = soft && (await frameOutput(create, soft, 'reals', frames, bits));
+  const writeReport = report && (await create(report));
+  const writeBits = await frameOutput(create, out, 'bits', frames, k, outputFormat);
+  const isStdoutFree = ![out, report, track, soft].includes('-');
+  return async (decoded, before) => {
+    await writeBits(decoded.messages);
+    if (writeTrack) await writeTrack(decoded.variance!);
+    if (writeSoft) await writeSoft(invert ? negate(decoded.posteriorLlr!) : decoded.posteriorLlr!);
+    if (writeReport) await writeReport((before === 0 ? reportHeader(decoded) : '') + reportRows(decoded, before));
+    const lines = contentLines(decoded, before).join('\n');
+    if (lines) await (isStdoutFree ? print(`${lines}\n`) : note(lines));
+  };
+}
+
 async function decodeFile(
-  source: ByteSource,
-  trueSource: ByteSource | undefined,
+  [source, gainSource, trueSource]: [ByteSource, ...(ByteSource | undefined)[]],
   flags: DecodeFlags,
   command: Command,
+  backend: Backend,
 ): Promise<void> {
-  const { out = '-', input, invert, report, track, soft } = flags;
+  const { input, gain, modulation, offset, invert, report, track, soft } = flags;
   const options = await codeOptions(command);
-  const settings = given<DecoderOptions>(command, decoderFlags(false));
+  const settings = given<DecoderOptions>(command, decoderFlags(false), cellFlags());
   const noise = given<DecodeOptions>(command, noiseFlags(false));
-  const channel = channelKind(noise.channel, findNoiseAxis(noise));
-  const {
-    n,
-    k,
-    decoder: [name],
-  } = resolveConfig({ ...options, ...given<object>(command, decoderFlags(false)), variance: 0 });
+  const config = resolveConfig({ ...options, ...given<object>(command, decoderFlags(false)), variance: 0 });
+  const name = settings.decoder ?? defaultDecoder(config);
   if (isToldNoise(name) && !trueSource)
-    throw new InputError("genie-scan needs each symbol's true variance: give it with --true-variance FILE");
-  checkOutputs(out, report, track, soft);
-  const file = await openSamples(source, n, { ...readingOptions(command), input, channel });
-  const trueNoise = trueSource && (await openTrueNoise(trueSource, n, file.frames)).batches(framesPerBatch(n));
-  const engine = engineOptions(command);
+    throw new InputError(`${name} needs each symbol's true variance: give it with --true-variance FILE`);
   const request: DecodeOptions = {
-    ...noise,
-    input,
+    ...{ ...noise, input, gain, modulation },
     soft: Boolean(soft),
     track: Boolean(track || (report && tracksNoise(name))),
-    signal: interruption,
   };
-
-  await withBackend(engine, async (backend) => {
-    const code = await fileCode(options, backend, channel);
-    const decoder = await createDecoder(code, { ...settings, backend, batch: engine.batch });
-    // No frames, so that a request that the decoder refuses is refused before any output.
-    await decoder.decode(new Float32Array(), { ...request, trueVariance: trueNoise && new Float32Array() });
-    const summary = new Summary();
-    await withOutputs(async (create) => {
-      const writeBits = await frameOutput(create, out, 'bits', file.frames, k, flags.outputFormat);
-      const writeTrack = track && (await frameOutput(create, track, 'reals', file.frames, n));
-      const writeSoft = soft && (await frameOutput(create, soft, 'reals', file.frames, n));
-      const writeReport = report && (await create(report));
-      if (writeReport) await writeReport(REPORT_HEADER);
-      showNotes(source, file);
-      note(`${name} on ${describeBackend(backend.info)}; ${describeCode(code, options)}`);
-      for await (const values of file.batches(framesPerBatch(n))) {
-        if (invert) negate(values);
-        const decoded = await decoder.decode(values, { ...request, trueVariance: (await trueNoise?.next())?.value });
-        if (!findNoiseAxis(request) && decoded.startingNoise !== null) {
-          request.variance = decoded.startingNoise;
-          note(`starting from variance ${request.variance.toPrecision(4)}, estimated from the samples`);
-        }
-        await writeBits(decoded.messages);
-        if (writeTrack) await writeTrack(decoded.variance!);
-        if (writeSoft) await writeSoft(invert ? negate(decoded.posteriorLlr!) : decoded.posteriorLlr!);
-        if (writeReport) await writeReport(reportRows(decoded, summary.frames, n));
-        summary.add(decoded);
-        showProgress(summary.frames / file.frames, `${summary.frames} of ${file.frames} frames`);
-      }
-    });
-    note(String(summary));
+  const [channelGains, trueVariance] = [gainSource, trueSource].map((given) => given && new Float32Array());
+  const { symbols, width } = parseRequest(config, name, { ...request, channelGains, trueVariance });
+  const bits = bitsSent(config);
+  const reading = readingOptions(command);
+  const file = await openSamples(source, bits, {
+    ...{ ...reading, input, modulation, offset },
+    channel: receivingChannel(request),
+    hasChannelGains: Boolean(gainSource),
   });
+  const { frames } = file;
+  const { framesIn, decimal } = reading;
+  const gainFile =
+    gainSource &&
+    (await openChannelGains(gainSource, symbols, frames, { variable: flags.gainsVariable, framesIn, decimal }));
+  const levelFile = trueSource && (await openTrueNoise(trueSource, symbols, frames));
+  checkOutputs(flags.out ?? '-', report, track, soft);
+
+  const code = await fileCode(options, backend, channelKind(noise.channel, findNoiseAxis(noise)));
+  const decoder = await createDecoder(code, { ...settings, backend, batch: engineOptions(command).batch });
+  const stream = decoder.stream();
+  const summary = new DecodeSummary(code, request, settings);
+  const size = framesPerBlock(width);
+  const [gains, levels] = [gainFile, levelFile].map((other) => other?.batches(size));
+  let said: string[] = [];
+  await withOutputs(async (create) => {
+    let write;
+    for await (const values of file.batches(size)) {
+      const signed = !invert ? values : input === 'bits' ? values.map((bit) => 1 - bit) : negate(values);
+      const [channelGains, trueVariance] = [(await gains?.next())?.value, (await levels?.next())?.value];
+      const decoded = await stream.decode(signed, { ...request, channelGains, trueVariance, signal: interruption });
+      const before = summary.frames;
+      summary.add(decoded);
+      // The first batch shows whether the file is what it seems, so nothing is written or said until then.
+      if (!write) {
+        refuseMisread(source.name, decoded, values, request);
+        write = await openOutputs(create, flags, { frames, k: code.k, bits, symbols });
+        showNotes(source, file);
+        if (gainFile) showNotes(gainSource, gainFile);
+        note(`${name} on ${describeBackend(backend.info)}; ${describeCode(code, options)}`);
+        said = summary.findings();
+        for (const line of said) note(line);
+      }
+      await write(decoded, before);
+      showProgress(summary.frames / frames, `${summary.frames} of ${frames} frames`);
+    }
+  });
+  const news = summary.findings().filter((line) => !said.includes(line));
+  for (const line of [...news, summary.outcome(), ...summary.warnings()]) note(line);
 }
 
 function negate(values: Float32Array): Float32Array {
@@ -158,25 +171,32 @@ function negate(values: Float32Array): Float32Array {
 }
 
 export function addDecodeCommand(program: Command): void {
-  addCommand(program, 'decode <file>', 'turn N samples or LLRs a frame into K bits a frame; - is stdin', {
-    Code: codeFlags(),
-    'Starting noise (default: estimated from the samples)': noiseFlags(false),
+  addCommand(program, 'decode <file>', 'turn samples, LLRs or hard bits into K bits a frame; - is stdin', {
+    Code: [...codeFlags(), ...cellFlags()],
+    Signal: [
+      choice('--input <kind>', 'default samples', INPUTS),
+      parsed('--gain <auto|G>', "the signal's amplitude (default auto: found in the samples)", (text, setting) =>
+        text === 'auto' ? text : parseNumber(text, setting),
+      ),
+      number('--offset <value>', 'the value that stands for 0 (default 0, or mid-scale for unsigned counts)'),
+      word('--invert', 'positive values mean 1, as in Sionna'),
+      modulationFlag(),
+      word('--channel-gains <file>', "each symbol's h in y = h·s + n, or each frame's"),
+      word('--gains-variable <name>', 'which array of that file, if it is .mat or .npz'),
+    ],
+    'Starting noise, at gain 1 (default: estimated from the samples)': noiseFlags(false),
     Decoder: decoderFlags(false),
     Engine: engineFlags(),
     Files: [
-      choice('--input <kind>', 'default samples', ['samples', 'llr']),
-      word('--invert', 'positive values mean 1, as in Sionna'),
-      word('--true-variance <file>', "each symbol's noise level, for genie-scan"),
+      word('--true-variance <file>', "each symbol's noise level, for the genies"),
       ...fileFlags(),
       word('--report <file>', 'also write a CSV row a frame: check, iterations and mean noise'),
       word('--track <file>', 'also write the noise level found for each symbol'),
-      word('--soft <file>', 'also write the posterior LLR of each symbol'),
+      word('--soft <file>', 'also write the posterior LLR of each bit sent'),
     ],
   }).action((path: string, flags: DecodeFlags, command: Command) =>
-    withInput(path, (source) =>
-      flags.trueVariance
-        ? withInput(flags.trueVariance, (levels) => decodeFile(source, levels, flags, command))
-        : decodeFile(source, undefined, flags, command),
+    withInputs([path, flags.channelGains, flags.trueVariance], ([source, ...others]) =>
+      withBackend(engineOptions(command), (backend) => decodeFile([source!, ...others], flags, command, backend)),
     ),
   );
 }

@@ -1,16 +1,16 @@
 import type { Command } from 'commander';
-import type { SampleFileOptions } from '../api/sample-files.js';
-import type { ByteSource } from '../io/byte-source.js';
+import type { ReadingOptions } from '../api/sample-files.js';
+import { extensionOf, type ByteSource } from '../io/byte-source.js';
 import type { FrameFile } from '../io/frame-reader.js';
-import { formatFrames, formatOfName, framesHeader, type OutputFormat } from '../io/frame-writer.js';
+import { formatFrames, formatOfName, framesHeader, type Content, type OutputFormat } from '../io/frame-writer.js';
+import { matBody } from '../io/mat-writer.js';
 import type { InputFormat } from '../io/open-matrix.js';
+import { formatSigmfMetadata } from '../io/sigmf.js';
+import { checkOutputs } from './input-files.js';
 import type { Write } from './output-files.js';
 import { note } from './terminal.js';
 
-/** Values that are read, worked on and written at a time. This bounds a command's memory. */
-const VALUES_PER_BATCH = 2 ** 21;
-
-export interface FileFlags extends Pick<SampleFileOptions, 'variable' | 'framesIn' | 'decimal'> {
+export interface FileFlags extends Omit<ReadingOptions, 'format'> {
   out?: string;
   outputFormat?: OutputFormat;
   inputFormat?: InputFormat;
@@ -18,31 +18,39 @@ export interface FileFlags extends Pick<SampleFileOptions, 'variable' | 'framesI
 
 export type WriteFrames = (values: Uint8Array | Float32Array) => Promise<void>;
 
-export function framesPerBatch(n: number): number {
-  return VALUES_PER_BATCH / Math.max(n, 32);
-}
-
-export function readingOptions(
-  command: Command,
-): Pick<SampleFileOptions, 'format' | 'variable' | 'framesIn' | 'decimal'> {
-  const { inputFormat: format, variable, framesIn, decimal } = command.opts<FileFlags>();
-  return { format, variable, framesIn, decimal };
+export function readingOptions(command: Command): ReadingOptions {
+  const { inputFormat: format, sampleType, variable, column, framesIn, decimal } = command.opts<FileFlags>();
+  return { format, sampleType, variable, column, framesIn, decimal };
 }
 
 export function showNotes(source: ByteSource, { notes }: FrameFile): void {
   for (const text of notes) note(`${source.name}: ${text}`);
 }
 
-/** Starts a file of `frames` frames, and returns the function that appends some. */
+/** Starts a file of `frames` frames, and returns the function that appends some. `width` counts a complex value once. */
 export async function frameOutput(
   create: (path: string) => Promise<Write>,
   path: string,
-  content: 'bits' | 'reals',
+  content: Content,
   frames: number,
   width: number,
-  format = formatOfName(path),
+  format = formatOfName(path, content),
 ): Promise<WriteFrames> {
+  const header = framesHeader(format, content, frames, width);
+  if (extensionOf(path) === 'sigmf-data' && format === 'raw') {
+    const metadata = path.replace(/data$/i, 'meta');
+    checkOutputs(metadata);
+    await (
+      await create(metadata)
+    )(formatSigmfMetadata(content === 'complex'));
+  }
   const write = await create(path);
-  await write(framesHeader(format, content, frames, width));
-  return (values) => write(formatFrames(format, values, width));
+  await write(header);
+  const partsOf =
+    format === 'mat'
+      ? matBody(content, frames * width)
+      : (values: Uint8Array | Float32Array) => [formatFrames(format, values, width, content === 'complex')];
+  return async (values) => {
+    for (const part of partsOf(values)) await write(part);
+  };
 }

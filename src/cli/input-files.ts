@@ -1,7 +1,7 @@
-import { createReadStream, fstatSync, statSync, type Stats } from 'node:fs';
+import { createReadStream, existsSync, fstatSync, statSync, type Stats } from 'node:fs';
 import { mkdtemp, open, rm, type FileHandle } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
-import { join, resolve } from 'node:path';
+import { dirname, join, resolve } from 'node:path';
 import { addAbortSignal, type Readable } from 'node:stream';
 import { InputError, messageOf } from '../errors.js';
 import { fileError, type ByteSource } from '../io/byte-source.js';
@@ -77,14 +77,37 @@ export async function withInput<Result>(path: string, use: (source: ByteSource) 
   inputs.push(stats);
   if (stats.isDirectory()) throw fileError(path, 'it is a folder: name a file');
   if (!stats.isFile()) return withSpooled(createReadStream(path), path, use);
-  const handle = await open(path).catch((error) =>
-    Promise.reject(fileError(path, `it cannot be read (${error.code}): check its permissions`)),
-  );
+  const handles: FileHandle[] = [];
+  const sourceOf = async (file: string, { size }: Stats): Promise<ByteSource> => {
+    const handle = await open(file).catch((error) =>
+      Promise.reject(fileError(file, `it cannot be read (${error.code}): check its permissions`)),
+    );
+    handles.push(handle);
+    return sourceOfHandle(handle, file, size);
+  };
+  const sibling = async (name: string): Promise<ByteSource | undefined> => {
+    const file = join(dirname(path), name);
+    if (!existsSync(file) || !statOf(file).isFile()) return undefined;
+    inputs.push(statOf(file));
+    return sourceOf(file, statOf(file));
+  };
   try {
-    return await use(sourceOfHandle(handle, path, stats.size));
+    return await use({ ...(await sourceOf(path, stats)), sibling });
   } finally {
-    await handle.close();
+    for (const handle of handles) await handle.close();
   }
+}
+
+/** The same for several files, of which some may not be given. */
+export function withInputs<Result>(
+  paths: (string | undefined)[],
+  use: (sources: (ByteSource | undefined)[]) => Promise<Result>,
+): Promise<Result> {
+  if (paths.length === 0) return use([]);
+  const [first, ...rest] = paths;
+  if (first === '-' && rest.includes('-')) throw new InputError('stdin is given for two inputs: name a file for one');
+  const useRest = (source?: ByteSource): Promise<Result> => withInputs(rest, (others) => use([source, ...others]));
+  return first === undefined ? useRest() : withInput(first, useRest);
 }
 
 export function readText(path: string): Promise<string> {

@@ -85,7 +85,13 @@ async function pointTools(
         earlyStop,
         alpha: config.alpha[0],
       });
-      return instance.decode(samples, { ...level, soft: details, track: details && tracksNoise(decoder), signal });
+      return instance.decode(samples, {
+        ...level,
+        gain: 1,
+        soft: details,
+        track: details && tracksNoise(decoder),
+        signal,
+      });
     },
   };
 }

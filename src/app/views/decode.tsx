@@ -1,6 +1,7 @@
 import { proxy } from 'comlink';
 import type { JSX } from 'preact';
 import { useEffect, useState } from 'preact/hooks';
+import { SAMPLE_TYPES } from '../../io/raw.js';
 import { FieldGroups } from '../components/form.js';
 import { FileDrop, Problem } from '../components/widgets.js';
 import { engine, engineChoice } from '../engine/client.js';
@@ -24,13 +25,17 @@ const DECODER: Field[] = [
   ...tuningFields('number'),
 ];
 const READING: Field[] = [
-  { key: 'input', label: 'The file holds', kind: 'choice', choices: ['samples', 'llr'] },
+  { key: 'input', label: 'The file holds', kind: 'choice', choices: ['samples', 'llr', 'bits'] },
   CHANNEL_FIELD,
+  { key: 'gain', label: 'Gain', kind: 'number', placeholder: 'find it' },
+  { key: 'offset', label: 'Offset', kind: 'number', placeholder: '0, or mid-scale' },
   { key: 'noise', label: 'Starting noise', kind: 'number', placeholder: 'estimate it' },
   { key: 'format', label: 'Format', kind: 'choice', choices: ['', 'raw'] },
+  { key: 'sample-type', label: 'Sample type', kind: 'choice', choices: ['', ...SAMPLE_TYPES] },
+  { key: 'column', label: 'Column', kind: 'text', placeholder: 'all of samples' },
   { key: 'frames-in', label: 'Frames in', kind: 'choice', choices: ['', 'rows', 'columns'] },
   { key: 'decimal', label: 'Decimal mark', kind: 'choice', choices: ['', 'point', 'comma'] },
-  { key: 'variable', label: 'MATLAB variable', kind: 'text', placeholder: 'the only array' },
+  { key: 'variable', label: 'Variable', kind: 'text', placeholder: 'the only array' },
   { key: 'invert', label: 'Invert signs', kind: 'box' },
 ];
 const FIELDS = [...CODE, ...DECODER, ...READING];
@@ -39,17 +44,17 @@ export function DecodeView({ settings }: ViewProps): JSX.Element {
   const [form, setForm] = useState(() =>
     completed(FIELDS, Object.fromEntries(new URLSearchParams(stored.read('decode') ?? ''))),
   );
-  const [file, setFile] = useState<File>();
+  const [files, setFiles] = useState<File[]>();
   const [codeFile, setCodeFile] = useState<File>();
   const [decoded, setDecoded] = useState<DecodedFile>();
   const [fraction, setFraction] = useState<number>();
   const [error, setError] = useState<FieldError>();
   const choice = engineChoice(settings);
 
-  async function decode(samples: File): Promise<void> {
+  async function decode(samples: File[]): Promise<void> {
     setDecoded(undefined);
     const request: FileRequest = {
-      file: samples,
+      files: samples,
       codeFile,
       code: optionsOf(CODE, form),
       decoder: optionsOf(DECODER, form),
@@ -70,9 +75,10 @@ export function DecodeView({ settings }: ViewProps): JSX.Element {
 
   useEffect(() => {
     const timer =
-      file && setTimeout(() => decode(file).catch((problem) => setError(fieldError(problem, FIELDS))), TYPING_PAUSE_MS);
+      files &&
+      setTimeout(() => decode(files).catch((problem) => setError(fieldError(problem, FIELDS))), TYPING_PAUSE_MS);
     return () => clearTimeout(timer);
-  }, [file, codeFile, form, JSON.stringify(choice)]);
+  }, [files, codeFile, form, JSON.stringify(choice)]);
 
   function change(next: Settings): void {
     setForm(next);
@@ -83,8 +89,9 @@ export function DecodeView({ settings }: ViewProps): JSX.Element {
     <div class="columns">
       <div class="controls card">
         <FileDrop
-          label="Drop your samples here, or choose a file: CSV, text, .npy, .mat or raw float32"
-          onFiles={([first]) => setFile(first)}
+          label="Drop your samples here, or choose a file: CSV, text, .npy, .npz, .mat, raw or SigMF"
+          multiple
+          onFiles={setFiles}
         />
         <p class="hint">
           One frame of N values a row, with 0 sent as +1. The file is decoded on this computer, and goes nowhere else.

@@ -25,7 +25,7 @@ function Sparkline({ track, top }: { track: Float32Array; top: number }): JSX.El
 
 /** A decoded file, ten frames at a time. */
 export function DecodedFrames({ decoded }: { decoded: DecodedFile }): JSX.Element {
-  const { name, frames, checked, passed, iterations, messages, k, n, hasTracks, notes, startingNoise } = decoded;
+  const { name, frames, checked, passed, iterations, messages, k, hasTracks, notes, warnings, noSignal } = decoded;
   const [selected, setSelected] = useState(0);
   const [page, setPage] = useState<{ first: number; tracks: Float32Array }>();
   const first = selected - (selected % PAGE_FRAMES);
@@ -34,14 +34,10 @@ export function DecodedFrames({ decoded }: { decoded: DecodedFile }): JSX.Elemen
     if (hasTracks) void engine.noiseTracks(first, shown.length).then((tracks) => setPage({ first, tracks }));
   }, [first]);
   const trackOf = (frame: number): Float32Array | undefined =>
-    page?.first === first ? frameOf(page.tracks, frame - first, n) : undefined;
+    page?.first === first ? frameOf(page.tracks, frame - first, page.tracks.length / shown.length) : undefined;
   const top = page?.tracks.reduce((most, level) => Math.max(most, level), 1e-6) ?? 1;
   const track = trackOf(selected);
   const check = checked ? `${passed.reduce((sum, one) => sum + one, 0)} passed the check` : 'no check without a CRC';
-  const remarks = [
-    ...notes,
-    ...(startingNoise === null ? [] : [`started from a noise level of ${startingNoise.toPrecision(3)}`]),
-  ];
 
   return (
     <>
@@ -61,11 +57,16 @@ export function DecodedFrames({ decoded }: { decoded: DecodedFile }): JSX.Elemen
           </button>
         </div>
         <p class="hint">
-          {[...remarks, ...(hasTracks ? [] : ['this decoder tracks no noise'])]
+          {[...notes, ...(hasTracks ? [] : ['this decoder tracks no noise'])]
             .join('; ')
             .replace(/^./, (letter) => letter.toUpperCase())}
           .
         </p>
+        {warnings.length > 0 && (
+          <p class="problem banner lines" role="status">
+            {warnings.join('\n').replace(/^[a-z]/gm, (letter) => letter.toUpperCase())}
+          </p>
+        )}
         <table class="frames">
           <thead>
             <tr>
@@ -89,8 +90,8 @@ export function DecodedFrames({ decoded }: { decoded: DecodedFile }): JSX.Elemen
                     {frame + 1}
                   </button>
                 </td>
-                <td class={checked && !passed[frame] ? 'bad' : undefined}>
-                  {!checked ? '–' : passed[frame] ? '✓ passed' : '✗ failed'}
+                <td class={!passed[frame] ? 'bad' : undefined}>
+                  {noSignal[frame] ? '✗ no signal' : !checked ? '–' : passed[frame] ? '✓ passed' : '✗ failed'}
                 </td>
                 <td>{iterations[frame]}</td>
                 {hasTracks && (

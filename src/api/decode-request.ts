@@ -1,0 +1,206 @@
+import { z } from 'zod';
+import {
+  DECODER_NAMES,
+  hasSoftOutputs,
+  isToldNoise,
+  takesLlrs,
+  tracksNoise,
+  type DecoderName,
+} from '../backend/decoders.js';
+import { stationaryChannel, type ChannelKind } from '../channel/channel.js';
+import { axisCount, symbolsPerFrame, type Modulation } from '../channel/modulation.js';
+import { bitsSent, type PolarCode } from '../code/polar-code.js';
+import { InputError } from '../errors.js';
+import type { Input, Reception } from '../receive/front-end.js';
+import { flag, oneOf, parseSettings } from '../settings.js';
+import { channelKind, findNoiseAxis, noisePoint } from '../simulate/noise-points.js';
+import type { NoiseOptions } from '../simulate/options.js';
+import { CHANNEL_SHAPE, LINK_SHAPE, NOISE_SHAPE } from '../simulate/schemas.js';
+import type { CallOptions } from './chunks.js';
+
+export const INPUTS = ['samples', 'llr', 'bits'] as const;
+/** Where bits come with no crossover or erasure probability, decoding starts from this one. */
+const ROUGH_PROBABILITY = 0.05;
+
+/**
+ * A noise level is that of a signal of ±1, or of symbols of energy 1, whatever the gain. With none, it is estimated
+ * from the samples of this call.
+ */
+export interface DecodeOptions extends NoiseOptions, CallOptions {
+  /** `samples` (the default) are the signal plus noise; `llr` is ln(P(0)/P(1)); `bits` are hard decisions, 0 or 1. */
+  input?: Input;
+  channel?: ChannelKind;
+  /** The signal's amplitude, or one for each frame. `auto`, the default, finds it. LLRs are only divided by it. */
+  gain?: 'auto' | number | Float32Array;
+  /** Default `bpsk`. With any other, or with `channelGains`, samples are complex: re, im, re, im. */
+  modulation?: Modulation;
+  /** Each symbol's h in y = h·s + n, in the form of the samples. */
+  channelGains?: Float32Array;
+  /** Each symbol's noise level, for the genies. */
+  trueVariance?: Float32Array;
+  /** Also return soft outputs. For the SCAN family. */
+  soft?: boolean;
+  /** Also return the noise track and, from the window estimators, ẑ², ṁ and the taps. */
+  track?: boolean;
+}
+
+/** A call's options, checked. */
+export interface DecodeRequest extends Reception {
+  symbols: number;
+  /** The noise level to start from, unless it is to be estimated. */
+  noise?: number;
+  gain?: number | Float32Array;
+  channelGains?: Float32Array;
+  trueNoise?: Float32Array;
+  soft: boolean;
+  track: boolean;
+}
+
+const isOfType = (value: unknown, type: string): boolean =>
+  Object.prototype.toString.call(value) === `[object ${type}]`;
+const isFloat32Array = (value: unknown): value is Float32Array => isOfType(value, 'Float32Array');
+const isGain = (value: unknown): boolean => typeof value === 'number' && value >= 1e-44 && value <= 3.4e38;
+const floats = z.custom<Float32Array>(isFloat32Array, { error: 'a Float32Array' });
+
+const DECODE_OPTIONS = {
+  ...NOISE_SHAPE,
+  ...LINK_SHAPE,
+  input: oneOf(INPUTS).default('samples'),
+  channel: CHANNEL_SHAPE.channel,
+  gain: z
+    .custom<'auto' | number | Float32Array>(
+      (value) => value === 'auto' || isGain(value) || (isFloat32Array(value) && value.every(isGain)),
+      { error: 'auto, or an amplitude above 0; for a negative one, invert the signs' },
+    )
+    .default('auto'),
+  channelGains: floats.optional(),
+  trueVariance: floats.optional(),
+  soft: flag.default(false),
+  track: flag.default(false),
+};
+
+/** Hard decisions come from the BSC, unless some are erased. */
+export function receivingChannel(options: Pick<DecodeOptions, 'input' | 'channel'> & NoiseOptions): ChannelKind {
+  const channel = channelKind(options.channel, findNoiseAxis(options));
+  return options.input === 'bits' && channel === 'awgn' ? 'bsc' : channel;
+}
+
+/** Why a value cannot be decoded, or undefined if it can. */
+export function valueProblem(value: number, input: Input, channel: ChannelKind): string | undefined {
+  if (Number.isNaN(value)) {
+    const remedy = input === 'bits' ? 'for erased bits, give --channel bec' : 'use 0 for a missing value';
+    return channel === 'bec' ? undefined : `NaN cannot be decoded: ${remedy}`;
+  }
+  if (input === 'llr') return undefined;
+  if (input === 'bits')
+    return value === 0 || value === 1 ? undefined : `${value} is not a bit: use 0 and 1, or --input samples`;
+  if (!Number.isFinite(value)) return 'a sample cannot be infinite or beyond float32: only LLRs can';
+  if (channel === 'awgn' || Math.abs(value) === 1) return undefined;
+  if (channel === 'bec')
+    return value === 0 ? undefined : `a BEC sample is +1 (for 0), −1 (for 1), or 0 if erased, not ${value}`;
+  return `a BSC sample is +1 (for 0) or −1 (for 1), not ${value}${value === 0 ? ': for 0s and 1s, give --input bits' : ''}`;
+}
+
+function meanOf(levels?: Float32Array): number | undefined {
+  return levels?.length ? levels.reduce((sum, level) => sum + level, 0) / levels.length : undefined;
+}
+
+function namesThat(can: (name: DecoderName) => boolean): string {
+  return DECODER_NAMES.filter(can)
+    .join(', ')
+    .replace(/, (?!.*,)/, ' or ');
+}
+
+function checkDecoder(name: DecoderName, { input, trueNoise, soft, track }: DecodeRequest): void {
+  if (input === 'llr' && !takesLlrs(name)) {
+    throw new InputError(
+      `${name} needs samples, because LLRs hide the noise: give samples, or use ${namesThat(takesLlrs)}`,
+      'input',
+    );
+  }
+  if (isToldNoise(name) !== Boolean(trueNoise)) {
+    throw new InputError(
+      "the genies, and no other decoder, take each symbol's true variance: give both or neither",
+      'trueVariance',
+    );
+  }
+  if (soft && !hasSoftOutputs(name))
+    throw new InputError(
+      `${name} has no soft outputs: use ${namesThat((other) => hasSoftOutputs(other) && !isToldNoise(other))}`,
+      'soft',
+    );
+  if (track && !tracksNoise(name))
+    throw new InputError(`${name} tracks no noise: use ${namesThat(tracksNoise)}`, 'track');
+}
+
+export function parseRequest(
+  code: Pick<PolarCode, 'n' | 'k' | 'e'>,
+  name: DecoderName,
+  options: object,
+): DecodeRequest {
+  const given = parseSettings(DECODE_OPTIONS, options);
+  const { input, channelGains, trueVariance: trueNoise, soft, track } = given;
+  const axis = findNoiseAxis(given);
+  const channel = receivingChannel(given);
+  const gain = given.gain === 'auto' ? undefined : given.gain;
+  const hasSymbols = input === 'samples' && channel === 'awgn';
+  const hard = input === 'samples' ? `the ${channel.toUpperCase()}'s samples` : input === 'llr' ? 'LLRs' : 'bits';
+  if (channelGains && !hasSymbols)
+    throw new InputError(`${hard} take no channel gains: drop them, or give samples of awgn`, 'channelGains');
+  if (gain !== undefined && gain !== 1 && !hasSymbols && input !== 'llr')
+    throw new InputError(`${hard} have no gain: drop it`, 'gain');
+  if (input === 'samples' && !hasSymbols && axisCount(given.modulation) === 2)
+    throw new InputError(`${hard} have no modulation: drop it, or use channel awgn`, 'modulation');
+  // LLRs and bits have been demapped, so one set of options can serve a whole chain.
+  const modulation = hasSymbols && given.modulation !== 'bpsk' ? given.modulation : undefined;
+  const complex = Boolean(modulation ?? channelGains);
+  const symbols = symbolsPerFrame(bitsSent(code), modulation);
+  const shape = { ...stationaryChannel(channel, 0), trace: undefined, modulation };
+  const stated = axis && noisePoint(shape, axis, given[axis]!, code.k / bitsSent(code)).channel.noise;
+  const request: DecodeRequest = {
+    ...{ input, channel, modulation, complex, symbols, gain, channelGains, trueNoise, soft, track },
+    width: complex ? 2 * symbols : symbols,
+    k: code.k,
+    variance: hasSymbols ? (stated ?? meanOf(trueNoise)) : undefined,
+    noise: stated ?? (input === 'bits' || channel === 'bec' ? ROUGH_PROBABILITY : undefined),
+  };
+  checkDecoder(name, request);
+  if (input === 'samples' && channel === 'bsc' && !axis && !trueNoise)
+    throw new InputError('hard samples do not show their crossover: give a rough one', 'crossover');
+  return request;
+}
+
+/** Checks a call's arrays, and returns the values with bits as ±1 and erasures as 0. */
+export function checkedValues(
+  values: Float32Array | Uint8Array,
+  code: PolarCode,
+  request: DecodeRequest,
+): Float32Array {
+  const { input, channel, width, symbols, complex, trueNoise, channelGains, gain } = request;
+  if (!isFloat32Array(values) && !(input === 'bits' && isOfType(values, 'Uint8Array')))
+    throw new InputError('the values must be a Float32Array: convert them with Float32Array.from()');
+  const frames = values.length / width;
+  if (!Number.isInteger(frames)) {
+    const length = complex ? `${width}, the parts of ${symbols} complex symbols` : `${code.e ? 'E' : 'N'} = ${width}`;
+    throw new InputError(`${values.length} values are no multiple of ${length}: pass whole frames`);
+  }
+  if (trueNoise && trueNoise.length !== frames * symbols)
+    throw new InputError('trueVariance needs one level for each sample', 'trueVariance');
+  if (channelGains && channelGains.length !== values.length)
+    throw new InputError('channelGains needs a real and an imaginary part for each symbol', 'channelGains');
+  if (typeof gain === 'object' && gain.length !== frames)
+    throw new InputError(`there are ${gain.length} gains for ${frames} frames: give one, or one a frame`, 'gain');
+  const place = (i: number, per: number): string => `frame ${Math.floor(i / per) + 1}, value ${(i % per) + 1}`;
+  for (let i = 0; i < values.length; i++) {
+    const problem = valueProblem(values[i], input, channel);
+    if (problem) throw new InputError(`${place(i, width)}: ${problem}`);
+  }
+  const badLevel = trueNoise?.findIndex((level) => !(level >= 0 && level < Infinity)) ?? -1;
+  if (badLevel >= 0)
+    throw new InputError(`${place(badLevel, symbols)}: ${trueNoise![badLevel]} is no noise level`, 'trueVariance');
+  const badGain = channelGains?.findIndex((part) => !Number.isFinite(part)) ?? -1;
+  if (badGain >= 0)
+    throw new InputError(`${place(badGain, width)}: ${channelGains![badGain]} is no channel gain`, 'channelGains');
+  if (input === 'bits') return Float32Array.from(values, (bit) => 1 - 2 * bit || 0);
+  return channel === 'bec' ? (values as Float32Array).map((value) => value || 0) : (values as Float32Array);
+}

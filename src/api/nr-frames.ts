@@ -1,0 +1,83 @@
+import type { Backend, DecodedFrames, DecodeJob } from '../backend/backend.js';
+import { blindDci } from '../code/blind-dci.js';
+import { bitsSent, defineCode, type PolarCode } from '../code/polar-code.js';
+import { InputError } from '../errors.js';
+import { checkCell, MAX_CELL_ID } from '../nr/pbch.js';
+import { pickFrames } from '../receive/front-end.js';
+
+// What a 5G receiver does not know beforehand: a DCI frame's RNTI, and which SS/PBCH block it has caught.
+
+export interface CellOptions {
+  /** With `nr: 'pbch'`: read each frame's MIB. By default it is the code's `scramble`, if that has one. */
+  cellId?: number;
+  /** The cell's number of SS/PBCH blocks: 4, 8 (the default) or 64. */
+  lMax?: number;
+}
+
+export function resolveCell(code: PolarCode, { cellId, lMax }: CellOptions): Required<CellOptions> | undefined {
+  const setting = cellId === undefined ? 'lMax' : 'cellId';
+  const isGiven = (cellId ?? lMax) !== undefined;
+  if (code.nr !== 'pbch') {
+    if (isGiven) throw new InputError(`${setting} is for PBCH frames: give --nr pbch, or drop it`, setting);
+    return undefined;
+  }
+  const scramblingCell = code.scramble !== undefined && code.scramble <= MAX_CELL_ID ? code.scramble : undefined;
+  const cell = { cellId: cellId ?? scramblingCell!, lMax: lMax ?? 8 };
+  if (cell.cellId === undefined) {
+    if (isGiven) throw new InputError('lMax describes a cell: give its --cell-id too', 'cellId');
+    return undefined;
+  }
+  checkCell(cell.cellId, cell.lMax);
+  if (code.scramble !== undefined && code.scramble !== cell.cellId)
+    throw new InputError(
+      `PBCH is scrambled by its cell ID, ${cellId}, not by ${code.scramble}: drop --scramble`,
+      'cellId',
+    );
+  return cell;
+}
+
+/** The codes that a frame may be of, the likeliest first. A cell's blocks each have their own stretch of scrambling. */
+export function candidateCodes(code: PolarCode, cell?: Required<CellOptions>): PolarCode[] {
+  if (code.nr === 'dci' && code.rnti === undefined) return [blindDci(code)];
+  if (!cell || code.scrambleOffset !== undefined) return [code];
+  const blocks = Array.from({ length: Math.min(8, cell.lMax) }, (_, block) =>
+    defineCode({ ...code, scramble: cell.cellId, scrambleOffset: block * bitsSent(code) }),
+  );
+  // With no word of scrambling, the frame may have been descrambled.
+  return code.scramble === undefined ? [code, ...blocks] : blocks;
+}
+
+export type LinkJob = DecodeJob & { gains?: Float32Array };
+
+export interface Searched extends DecodedFrames {
+  /** For each frame, the index of the code under which it passed, or 0. */
+  candidate: Uint8Array;
+}
+
+/** Decodes with the first code, and then the frames that still fail with each of the others. */
+export async function decodeWithAny(
+  backend: Backend,
+  job: LinkJob,
+  codes: PolarCode[],
+  frames: number,
+): Promise<Searched> {
+  const whole = await backend.decode({ ...job, code: codes[0] });
+  const candidate = new Uint8Array(frames);
+  for (let index = 1; index < codes.length; index++) {
+    const failed = Array.from(whole.passed).flatMap((passed, frame) => (passed ? [] : frame));
+    if (failed.length === 0) break;
+    const [values, gains, trueNoise] = [job.values, job.gains, job.trueNoise].map(
+      (array) => array && pickFrames(array, failed, array.length / frames),
+    );
+    const part = await backend.decode({ ...job, code: codes[index], values: values!, ...{ gains, trueNoise } });
+    failed.forEach((frame, i) => {
+      if (!part.passed[i]) return;
+      candidate[frame] = index;
+      for (const [key, target] of Object.entries(whole)) {
+        const [source, width] = [part[key as keyof DecodedFrames]!, target.length / frames];
+        for (let at = 0; at < width; at++) target[frame * width + at] = source[i * width + at];
+      }
+    });
+  }
+  return { ...whole, candidate };
+}

@@ -1,0 +1,110 @@
+// Magnitudes on a logarithmic scale, where a gain is only a shift.
+
+/** The bins that hold anything, ascending. Bin b is centred on 2^(b / binsPerOctave). */
+export interface Histogram {
+  bins: number[];
+  counts: number[];
+  /** The mean magnitude in each bin. */
+  means: number[];
+  total: number;
+}
+
+/** What a converter did to the samples. Its steps and its limit pile values up, as a quiet signal would. */
+export interface Converter {
+  /** The distance between neighbouring values, or 0 if there is none to speak of. */
+  step: number;
+  /** Whether 0 is a value like any other, and not a missing sample. */
+  countsZeros: boolean;
+  /** The magnitude at which values were clipped, and how far beyond it they would have reached. */
+  limit: number;
+  overshoot: number;
+}
+
+const INSPECTED_VALUES = 4096;
+const MANTISSA_BITS = 10;
+const GOLDEN_RATIO = 0.6180339887498949;
+
+/** The magnitudes of some values spread over the array, ascending, without zeros. */
+export function sortedMagnitudes(values: Float32Array, most = INSPECTED_VALUES): Float32Array {
+  const stride = Math.ceil(values.length / most) | 1;
+  const picked = new Float32Array(Math.ceil(values.length / stride));
+  let length = 0;
+  for (let i = 0; i < values.length; i += stride) if (values[i] !== 0) picked[length++] = Math.abs(values[i]);
+  return picked.subarray(0, length).sort();
+}
+
+export function findConverter(values: Float32Array): Converter {
+  const sorted = sortedMagnitudes(values);
+  const distinct = sorted.filter((size, i) => size !== sorted[i - 1]);
+  const gaps = distinct.slice(1).map((size, i) => size - distinct[i]);
+  const least = gaps.reduce((smallest, gap) => Math.min(smallest, gap), Infinity);
+  const isLattice =
+    least <= 2.01 * distinct[0] &&
+    distinct.length < sorted.length &&
+    gaps.every((gap) => gap > 20 * least || Math.abs(gap / least - Math.round(gap / least)) < 0.05);
+  const step = isLattice ? least : 0;
+  const zeros = values.reduce((count, value) => count + Number(value === 0), 0) / values.length;
+  const smallest = (sorted.lastIndexOf(sorted[0]) + 1) / sorted.length;
+  const top = sorted[sorted.length - 1];
+  const clipped = sorted.length - sorted.indexOf(top);
+  // Where nearly half sit at the top, that is the signal itself.
+  const isClipped = clipped >= Math.max(3, 0.002 * sorted.length) && clipped < 0.4 * sorted.length;
+  return {
+    step,
+    countsZeros: isLattice && zeros < smallest,
+    limit: isClipped ? top : Infinity,
+    overshoot: isClipped ? Math.max(0, top - sorted[sorted.length - 2 * clipped] - step) : 0,
+  };
+}
+
+export class Binner {
+  private readonly binOfMantissa: Uint8Array;
+  private readonly counts: Uint32Array;
+  private readonly sums: Float64Array;
+  private readonly float = new Float32Array(1);
+  private readonly bits = new Uint32Array(this.float.buffer);
+
+  constructor(readonly binsPerOctave: number) {
+    this.binOfMantissa = Uint8Array.from({ length: 2 ** MANTISSA_BITS }, (_, i) =>
+      Math.round(binsPerOctave * Math.log2(1 + (i + 0.5) / 2 ** MANTISSA_BITS)),
+    );
+    this.counts = new Uint32Array(257 * binsPerOctave);
+    this.sums = new Float64Array(this.counts.length);
+  }
+
+  /** Spreads each value evenly over all that the converter would have turned into it. */
+  count(values: Float32Array, { step, countsZeros, limit, overshoot }: Converter): Histogram {
+    const { binsPerOctave, binOfMantissa, counts, sums, float, bits } = this;
+    let [low, high, dither] = [counts.length, -1, 0];
+    for (let i = 0; i < values.length; i++) {
+      let size = Math.abs(values[i]);
+      if (size === 0 && !countsZeros) continue;
+      if (step > 0 || size === limit) {
+        dither += dither + GOLDEN_RATIO < 1 ? GOLDEN_RATIO : GOLDEN_RATIO - 1;
+        const beyond = size === limit ? -0.8 * overshoot * Math.log(1 - dither) : 0;
+        size = Math.abs(size + (dither - 0.5) * step + beyond);
+      }
+      float[0] = size;
+      const bin = (bits[0] >>> 23) * binsPerOctave + binOfMantissa[(bits[0] >>> (23 - MANTISSA_BITS)) & 1023];
+      counts[bin]++;
+      sums[bin] += size;
+      if (bin < low) low = bin;
+      if (bin > high) high = bin;
+    }
+    const histogram: Histogram = { bins: [], counts: [], means: [], total: 0 };
+    for (let bin = low; bin <= high; bin++) {
+      if (counts[bin] === 0) continue;
+      histogram.bins.push(bin - 127 * binsPerOctave);
+      histogram.counts.push(counts[bin]);
+      histogram.means.push(sums[bin] / counts[bin]);
+      histogram.total += counts[bin];
+      counts[bin] = sums[bin] = 0;
+    }
+    return histogram;
+  }
+}
+
+export function quantileBin({ bins, counts, total }: Histogram, share: number): number {
+  let left = share * total;
+  return bins[counts.findIndex((count) => (left -= count) <= 0)];
+}
