@@ -1,13 +1,82 @@
-// The hidden Markov model behind `hmm-scan` and `hmm-scl`. Both back ends' kernels take it from here.
+// The hidden Markov model behind the `hmm-` decoders, as it stands before it has seen a frame. docs/tracking.md
+// explains it. Both back ends' kernels take their numbers from here.
+import type { ChannelKind } from '../channel/channel.js';
+
+export const HMM_STATES = 8;
+/** Periodic interference is sought up to this period, and up to a quarter of the frame. */
+export const MAX_STRIDE = 128;
+
+/** The numbers of the model that are the same for every code and channel. */
+export const HMM = {
+  /** The chance, at each symbol, of a step to the next louder state. That of a step to the next quieter is the same. */
+  STEP: 0.006,
+  /** What the starting values weigh against the frame: the shares in redraws, the others in symbols. */
+  SHARE_WEIGHT: 1,
+  IMPULSE_WEIGHT: 20,
+  REDRAW_WEIGHT: 20,
+  GIVEN_WEIGHT: 16,
+  /** A model that has been fitted to a frame flatters it. Its evidence is docked this many bits. */
+  FITTED_BITS: 3,
+  /** The best of so many strides fits by chance too. It must beat plain time order by this many bits. */
+  STRIDE_BITS: 12,
+  /** A sample counts up to the root of this many times the widest level, so that no outlier looks like a sure bit. */
+  REACH: 20,
+  MAX_STEADY_LLR: 30,
+} as const;
+
+/** What is learned about each state, and how much the starting levels weigh. */
+export interface HmmPrior {
+  /** σ², or the crossover probability. */
+  levels: number[];
+  /** The chance that a redraw lands in the state. */
+  shares: number[];
+  /** The chance, at each symbol spent in the state, that it is drawn again. */
+  redraws: number[];
+  /** The chance that a single symbol has the state's level, whatever the state of its neighbours. */
+  impulses: number[];
+  /** In symbols. A flip says less about a level than a sample does. */
+  levelWeight: number;
+  /** The noise level at which the code's rate is the channel's capacity. */
+  limit: number;
+}
+
+// Relative to the limit: as σ², and as the odds of a flip. They lie close where a wrong level costs most. Far below the
+// limit every bit is safe, and far above it every bit is lost.
+const AWGN_LEVELS = [0.008, 0.15, 0.4, 0.85, 1.8, 7, 90, 4000];
+const BSC_ODDS = [0.03, 0.12, 0.25, 0.5, 0.8, 1.3, 3];
+const IMPULSE_RATE = 0.02;
+const IMPULSE_SHAPE = [0.3, 0.3, 0.3, 0.3, 1, 1, 1, 1];
+/** Loud states are taken for bursts, which end sooner. */
+const FIRST_LOUD_STATE = 5;
+const REDRAWS = { quiet: 0.015, awgn: 0.15, bsc: 0.05 };
+
+function bscLimit(rate: number): number {
+  let [low, high] = [0, 0.5];
+  for (let step = 0; step < 40; step++) {
+    const p = (low + high) / 2;
+    if (1 + p * Math.log2(p) + (1 - p) * Math.log2(1 - p) > rate) low = p;
+    else high = p;
+  }
+  // A code without redundancy has no limit to speak of.
+  return Math.max(low, 1e-3);
+}
 
 /**
- * The eight noise levels, relative to the frame's mean, widest first. Their inverses are whole multiples of ⅙, so that
- * assembly/hmm.ts gets all eight Gaussians from one exponential, by a chain of products that is written for them.
+ * The starting model. It depends on the code and not on the noise that the user names, so a wrong σ̄² cannot mislead it.
+ * @param bitsPerAxis Information bits for each real dimension that carries any.
+ * @param axes Such dimensions in a symbol, which share its energy of 1.
  */
-export const HMM_LEVELS = [2, 3, 4, 6, 8, 12, 24, 96].map((sixths) => 6 / sixths);
-/** The level that equals the mean: it doubles as the rival model of a stationary channel. */
-export const HMM_MEAN_STATE = HMM_LEVELS.indexOf(1);
-/** The chance, at each symbol, that the state is drawn again. */
-export const HMM_REDRAW = 1 / 50;
-/** The LLR that a bit of a list decoder's best path is given when the noise is estimated from that path. */
-export const DECISION_LLR = 6;
+export function hmmPrior(channel: ChannelKind, bitsPerAxis: number, axes: number): HmmPrior {
+  const isBsc = channel === 'bsc';
+  const limit = isBsc ? bscLimit(bitsPerAxis) : 1 / (axes * (4 ** bitsPerAxis - 1));
+  const crossover = (odds: number): number => Math.min(0.5, (odds * limit) / (1 - limit + odds * limit));
+  const impulseScale = isBsc ? 0 : IMPULSE_RATE / IMPULSE_SHAPE.reduce((sum, weight) => sum + weight);
+  return {
+    levels: isBsc ? [...BSC_ODDS.map(crossover), 0.5] : AWGN_LEVELS.map((level) => level * limit),
+    shares: AWGN_LEVELS.map(() => 1 / HMM_STATES),
+    redraws: AWGN_LEVELS.map((_, state) => REDRAWS[state < FIRST_LOUD_STATE ? 'quiet' : isBsc ? 'bsc' : 'awgn']),
+    impulses: IMPULSE_SHAPE.map((weight) => weight * impulseScale),
+    levelWeight: isBsc ? 30 : 3,
+    limit,
+  };
+}

@@ -1,56 +1,141 @@
-import { noise, samples, timeValues, valueRegion } from '../../engine/regions.js';
-import type { Setup, Stage } from '../../engine/stage.js';
-import { DECISION_LLR, HMM_LEVELS, HMM_MEAN_STATE, HMM_REDRAW } from '../../estimate/hmm-model.js';
-import { slotsOf } from '../code/slots.js';
-import type { Estimator, Feedback } from '../descriptors.js';
+import { axisCount, bitsPerAxis } from '../../channel/modulation.js';
+import { parseCrc } from '../../code/crc.js';
+import { noise, valueRegion } from '../../engine/regions.js';
+import type { DecoderSetup, Setup, Stage } from '../../engine/stage.js';
+import { HMM, HMM_STATES as STATES, hmmPrior, MAX_STRIDE } from '../../estimate/hmm-model.js';
+import { believe } from '../channel/demap.js';
+import type { Attempt, Estimator, Feedback } from '../descriptors.js';
+import { gatherHints, hintsOf, symbolBitValues, symbolsOf } from './symbols.js';
 
-const STATES = HMM_LEVELS.length;
+// The tracker of docs/tracking.md: which of its passes come before which attempt.
 
-/** Without feedback it uses the samples alone. */
-function pass(setup: Setup, feedback?: Feedback): Stage {
-  const { bitOfSlot, beliefs, extrinsic, decided } = slotsOf(setup);
-  const { timeLength } = setup.shape;
-  return {
-    kernel: 'estimators/hmm',
-    costs: 'hmm',
-    reads: {
-      samples,
-      extrinsic: feedback === 'extrinsic' ? extrinsic : undefined,
-      decided: feedback === 'decided' ? decided : undefined,
-    },
-    writes: { beliefs, noise },
-    tables: { bitOfSlot, relativeLevels: Float32Array.from(HMM_LEVELS) },
-    ...(setup.target === 'gpu'
-      ? { scratch: { forward: valueRegion('forward', () => STATES * timeLength), pNear: timeValues('pNear') } }
-      : { work: { values: 4 * (3 * STATES + 1) * timeLength } }),
-    traffic: { values: 22 * timeLength, chain: 10 * timeLength },
+/** The places in a frame's model. The first four have a value for each state. */
+const Field = {
+  LEVELS: 0,
+  SHARES: STATES,
+  REDRAWS: 2 * STATES,
+  IMPULSES: 3 * STATES,
+  STEADY: 4 * STATES,
+  PENALTY: 4 * STATES + 1,
+  STRIDE: 4 * STATES + 2,
+  /** The mean of |h|². */
+  GAIN: 4 * STATES + 3,
+};
+const model = valueRegion('model', () => Field.GAIN + 1);
+/** Vectors that the CPU keeps for each symbol, between the two directions of a pass. */
+const RECORD = 3 * STATES + 10;
+
+/** Passes that only learn, before the one whose LLRs are used. */
+export const LEARNING_PASSES = { list: 3, soft: 1, track: 2 };
+/** The times that a list runs again, after an estimate from its best path. */
+export const RETRIES = 2;
+/** A shorter CRC passes too many wrong answers to be shown one from a model that has learned nothing. */
+const TRUSTED_CRC_BITS = 8;
+
+interface Passes {
+  start: Stage;
+  /** Its LLRs come from the model as it stands. */
+  quick: Stage[];
+  /** Looks for a period, learns `passes` times, then gives LLRs and learns once more. */
+  thorough(passes: number): Stage[];
+  /** Gives LLRs, and learns. */
+  again: Stage[];
+}
+
+/** With `feedback` the passes use the decoder's hints, which they gather first. */
+function passesOf(setup: Setup, feedback?: Feedback): Passes {
+  const { code, channel, shape, target } = setup;
+  const { symbols } = shape;
+  const axes = axisCount(channel.modulation);
+  const prior = hmmPrior(channel.channel, (shape.blocks * code.informationSet.length) / (symbols * axes), axes);
+  const received = symbolsOf(setup);
+  const tables = {
+    ...received.tables,
+    prior: Float32Array.from([...prior.levels, ...prior.shares, ...prior.redraws, ...prior.impulses]),
   };
+  const reads = { ...received.reads, hints: feedback && hintsOf(setup), model };
+  const common = { ...received, costs: 'hmm', tables };
+  const llrs = symbolBitValues('llrs', setup);
+  // The exponentials of a large constellation take as long as many accesses.
+  const chain = symbols * (4 + 3 * axes * 2 ** bitsPerAxis(channel.modulation));
+
+  const pass = (learns: boolean): Stage => ({
+    ...common,
+    kernel: 'estimators/hmm-pass',
+    reads,
+    writes: learns ? { model } : {},
+    offers: { llrs, noise },
+    floats: { levelWeight: prior.levelWeight },
+    constants: { ...received.constants, LEARNS: learns },
+    ...(target === 'gpu'
+      ? { scratch: { before: valueRegion('before', () => STATES * symbols) } }
+      : { work: { values: 4 * RECORD * (symbols + 1) } }),
+    traffic: { values: (2 * STATES + 5) * symbols, chain },
+  });
+  const longest = Math.min(MAX_STRIDE, Math.floor(symbols / 4));
+  const findStride: Stage = {
+    ...common,
+    kernel: 'estimators/hmm-stride',
+    reads,
+    writes: { model },
+    integers: { longest },
+    floats: { middle: 2 * prior.limit },
+    ...(target === 'gpu'
+      ? { scratch: { loudness: valueRegion('loudness', ({ timeLength }) => timeLength + 4) } }
+      : { work: { values: 4 * (symbols + RECORD) } }),
+    traffic: { values: (8 + longest / 2) * symbols, chain: chain + (symbols * longest) / 8 },
+  };
+  const [learn, use] = [pass(true), believe(setup, llrs)];
+  const hints = feedback ? [gatherHints(setup, feedback)] : [];
+  return {
+    start: { ...common, kernel: 'estimators/hmm-start', writes: { model } },
+    quick: [...hints, pass(false), use],
+    thorough: (passes) => [...hints, findStride, ...Array<Stage>(passes + 1).fill(learn), use],
+    again: [...hints, learn, use],
+  };
+}
+
+/** Each iteration's R₀ teaches the model more. The BSC's samples say nothing without it. */
+function withSoftRule(setup: DecoderSetup, attempts: Stage[][]): Attempt[] {
+  const [blind, informed] = [passesOf(setup), passesOf(setup, 'extrinsic')];
+  const first = setup.shape.isBsc
+    ? [[], [informed.start, ...informed.thorough(0)]]
+    : [[blind.start, ...blind.quick], informed.thorough(LEARNING_PASSES.soft)];
+  return attempts.map((decode, i) => ({ estimate: first[i] ?? informed.again, decode }));
+}
+
+/** The rule's own attempts see the samples' estimate. Its last then runs again, on estimates from its best path. */
+function withHardRule(setup: DecoderSetup, attempts: Stage[][]): Attempt[] {
+  const [blind, informed] = [passesOf(setup), passesOf(setup, 'decided')];
+  const { width } = parseCrc(setup.code.crc);
+  const hasCheck = width > 0 && setup.decoder.earlyStop;
+  const isQuickFirst = attempts.length > 1 && width >= TRUSTED_CRC_BITS;
+  const learned = blind.thorough(LEARNING_PASSES.list);
+  const { isBsc } = setup.shape;
+  const own = isBsc ? [] : isQuickFirst ? [[blind.start, ...blind.quick], learned] : [[blind.start, ...learned]];
+  const retries = Array.from({ length: hasCheck ? RETRIES : 0 }, (_, i) =>
+    isBsc && i === 0 ? [informed.start, ...informed.thorough(0)] : informed.again,
+  );
+  return [
+    ...attempts.map((decode, i) => ({ estimate: own[i] ?? [], decode })),
+    ...retries.map((estimate) => ({ estimate, decode: attempts.at(-1)! })),
+  ];
 }
 
 export const hmm: Estimator = {
   name: 'hmm',
-  attempts(setup, attempts, feedback) {
-    const [blind, informed] = [[pass(setup)], [pass(setup, feedback)]];
-    if (feedback === 'extrinsic') return attempts.map((decode, i) => ({ estimate: i ? informed : blind, decode }));
-    const again = attempts.length > 1 ? [{ estimate: informed, decode: attempts.at(-1)! }] : [];
-    return [...attempts.map((decode, i) => ({ estimate: i ? [] : blind, decode })), ...again];
+  attempts: (setup, attempts, feedback) => (feedback === 'extrinsic' ? withSoftRule : withHardRule)(setup, attempts),
+  track(setup, feedback) {
+    const { start, thorough } = passesOf(setup, feedback);
+    return [start, ...thorough(LEARNING_PASSES.track)];
   },
-  track: (setup, feedback) => [pass(setup, feedback)],
 };
 
+const named = (numbers: Record<string, number>): Record<string, number> =>
+  Object.fromEntries(Object.entries(numbers).map(([name, value]) => [`HMM_${name}`, value]));
+
 export const KERNEL_CONSTANTS = {
-  u32: { HMM_STATES: STATES, HMM_MEAN_STATE },
-  f32: {
-    HMM_REDRAW,
-    DECISION_LLR,
-    /** The given noise level counts as this many samples towards the frame's mean. */
-    PRIOR_SAMPLES: 16,
-    /** The least likelihood of the nearer of ±1 and the least share of that for the farther, in bits. */
-    NEAR_BITS: -35,
-    FAR_BITS: -60,
-    LEAST_PROBABILITY: 1e-6,
-    /** A squared distance counts up to this many mean variances, so that an outlier still tells the states apart. */
-    MAX_DISTANCE: 60,
-    MAX_ODDS_BITS: 30,
-  },
+  u32: named({ ...Field, STATES, RECORD }),
+  // The odds between the two models, and a level's weight in an LLR, are held within the range of f32.
+  f32: named({ ...HMM, MAX_ODDS_BITS: 30, LEAST_WEIGHT: 2 ** -70 }),
 };

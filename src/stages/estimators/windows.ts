@@ -60,7 +60,7 @@ function mixBoxes({ decoder: { alpha } }: DecoderSetup): Stage {
     costs: 'qp',
     reads: { correlation, prefix, halfWindow, mix, outcome },
     writes: { mix, outcome },
-    scratch: { sums: valueRegion('sums', ({ timeLength }) => 4 * timeLength) },
+    scratch: { sums: valueRegion('sums', ({ symbols }) => 4 * (widestBox(symbols / 2, alpha, symbols) + 1)) },
     floats: { alpha },
     traffic: { values: accesses, chain: accesses, serial },
     team: true,

@@ -1,0 +1,187 @@
+// A frame's symbols as the estimators see them: one or two real axes, each with amplitude shift keying on it.
+// Lanes may be at different symbols, so a place on the time axis is a vector.
+import { LEAST_BITS, MAX_SAMPLE, UNUSED } from 'constants';
+import {
+  add,
+  atLeast,
+  atMost,
+  clamp,
+  constant,
+  div,
+  exp2,
+  get,
+  LANES,
+  mul,
+  one,
+  set,
+  splat,
+  sub,
+} from '../common/simd';
+
+const MAX_POINTS: usize = 16;
+
+let inPhaseAt: usize = 0;
+let quadratureAt: usize = 0;
+let amplitudeAt: usize = 0;
+let amplitudeTable: usize = 0;
+let symbolBits: usize = 0;
+/** The real numbers in a sample, and how many of them carry bits. */
+export let dimensions: usize = 0;
+export let axes: usize = 0;
+export let axisBits: usize = 0;
+
+/** For each point of each axis: how much farther from the sample it is than the nearest, squared, and its probability. */
+const excesses = memory.data(2 * MAX_POINTS * LANES, 16);
+const priors = memory.data(2 * MAX_POINTS * LANES, 16);
+/** The likelihoods that {@link addLikelihoods} has gathered for an axis. */
+const gathered = memory.data(MAX_POINTS * LANES, 16);
+const FLOOR = memory.data<f32>([LEAST_BITS]);
+const LANE_BYTES = memory.data<i32>([0, 4, 8, 12], 16);
+
+/** The mean excess on the axis that was last weighed. */
+export let meanExcess: v128 = i32x4(0, 0, 0, 0);
+
+export function useSymbols(samples: usize, quadrature: usize, amplitude: usize, points: usize, bits: usize): void {
+  inPhaseAt = samples;
+  quadratureAt = quadrature;
+  amplitudeAt = amplitude;
+  amplitudeTable = points;
+  symbolBits = bits;
+  dimensions = quadrature == UNUSED ? 1 : 2;
+  axes = min<usize>(bits, 2);
+  axisBits = bits / axes;
+}
+
+function offsets(places: v128): v128 {
+  return i32x4.add(i32x4.shl(places, 4), v128.load(LANE_BYTES));
+}
+
+export function getAt(region: usize, places: v128): v128 {
+  const at = offsets(places);
+  let values = v128.load32_zero(region + i32x4.extract_lane(at, 0));
+  values = v128.load32_lane(region + i32x4.extract_lane(at, 1), values, 1);
+  values = v128.load32_lane(region + i32x4.extract_lane(at, 2), values, 2);
+  return v128.load32_lane(region + i32x4.extract_lane(at, 3), values, 3);
+}
+
+export function setAt(region: usize, places: v128, values: v128): void {
+  const at = offsets(places);
+  v128.store32_lane(region + i32x4.extract_lane(at, 0), values, 0);
+  v128.store32_lane(region + i32x4.extract_lane(at, 1), values, 1);
+  v128.store32_lane(region + i32x4.extract_lane(at, 2), values, 2);
+  v128.store32_lane(region + i32x4.extract_lane(at, 3), values, 3);
+}
+
+export function slotOf(times: v128, axis: usize, bit: usize): v128 {
+  return i32x4.add(i32x4.mul(times, i32x4.splat(<i32>symbolBits)), i32x4.splat(<i32>(axis + axes * bit)));
+}
+
+export function gainOf(t: usize): v128 {
+  return amplitudeAt == UNUSED ? one() : get(amplitudeAt, t);
+}
+
+export function axisValue(axis: usize, t: usize): v128 {
+  return atMost(f32x4.abs(get(axis == 0 ? inPhaseAt : quadratureAt, t)), splat(MAX_SAMPLE));
+}
+
+/** The squared distance from sample t to the nearest point, for each real dimension. */
+export function nearestNoise(t: usize): v128 {
+  const gain = gainOf(t);
+  let total = splat(0);
+  for (let axis: usize = 0; axis < dimensions; axis++) {
+    const size = axisValue(axis, t);
+    let distance = axis < axes ? splat(f32.MAX_VALUE) : size;
+    // The points with an even label are the positive ones.
+    for (let label: usize = 0; label < pointCount(axis) && axis < axes; label += 2)
+      distance = atMost(distance, f32x4.abs(sub(size, mul(gain, constant(amplitudeTable, label)))));
+    total = add(total, mul(distance, distance));
+  }
+  return dimensions == 1 ? total : mul(total, splat(0.5));
+}
+
+/** BPSK's second axis has one point, at 0. */
+function pointCount(axis: usize): usize {
+  return axis < axes ? (<usize>1) << axisBits : 1;
+}
+
+function readPriors(times: v128, hints: usize, axis: usize): void {
+  const target = priors + axis * MAX_POINTS * LANES;
+  set(target, 0, one());
+  for (let bit: usize = 0, known: usize = 1; known < pointCount(axis); bit++, known *= 2) {
+    const pZero = hints == UNUSED ? splat(0.5) : getAt(hints, slotOf(times, axis, bit));
+    for (let label: usize = 0; label < known; label++) {
+      set(target, known + label, mul(get(target, label), sub(one(), pZero)));
+      set(target, label, mul(get(target, label), pZero));
+    }
+  }
+}
+
+/**
+ * Takes up a complex symbol, whose values count as far as `reach` beyond the constellation. Returns the squared distance
+ * to its nearest point.
+ */
+export function readSymbol(times: v128, hints: usize, reach: v128): v128 {
+  const gain = amplitudeAt == UNUSED ? one() : getAt(amplitudeAt, times);
+  const most = add(add(gain, gain), reach);
+  let total = splat(0);
+  for (let axis: usize = 0; axis < 2; axis++) {
+    const value = clamp(getAt(axis == 0 ? inPhaseAt : quadratureAt, times), f32x4.neg(most), most);
+    const target = excesses + axis * MAX_POINTS * LANES;
+    // Less the value's own square, which would swamp the differences of an outlier's distances.
+    let least = splat(f32.MAX_VALUE);
+    let nearest = least;
+    for (let label: usize = 0; label < pointCount(axis); label++) {
+      const point = axis < axes ? mul(gain, constant(amplitudeTable, label)) : splat(0);
+      const part = mul(point, sub(point, add(value, value)));
+      set(target, label, part);
+      least = atMost(least, part);
+      nearest = atMost(nearest, f32x4.abs(sub(value, point)));
+    }
+    for (let label: usize = 0; label < pointCount(axis); label++) set(target, label, sub(get(target, label), least));
+    readPriors(times, hints, axis);
+    total = add(total, mul(nearest, nearest));
+  }
+  return total;
+}
+
+/** 2ˣ, but never so small that products of a few leave the range of f32. */
+export function flooredExp2(x: v128): v128 {
+  return exp2(atLeast(x, constant(FLOOR, 0)));
+}
+
+/** An axis's likelihood, over that of its nearest point. A likelihood falls by `slope` bits for each squared distance. */
+export function weighAxis(axis: usize, slope: v128): v128 {
+  const falling = f32x4.neg(slope);
+  let total = splat(0);
+  let excess = splat(0);
+  for (let at = axis * MAX_POINTS; at < axis * MAX_POINTS + pointCount(axis); at++) {
+    const joint = mul(get(priors, at), flooredExp2(mul(get(excesses, at), falling)));
+    total = add(total, joint);
+    excess = add(excess, mul(joint, get(excesses, at)));
+  }
+  meanExcess = div(excess, total);
+  return total;
+}
+
+export function clearLikelihoods(): void {
+  for (let label: usize = 0; label < (<usize>1) << axisBits; label++) set(gathered, label, splat(0));
+}
+
+export function addLikelihoods(axis: usize, slope: v128, weight: v128): void {
+  const falling = f32x4.neg(slope);
+  for (let label: usize = 0; label < pointCount(axis); label++) {
+    const likelihood = flooredExp2(mul(get(excesses, axis * MAX_POINTS + label), falling));
+    set(gathered, label, add(get(gathered, label), mul(weight, likelihood)));
+  }
+}
+
+/** A bit's likelihood ratio, from what was gathered. */
+export function gatheredRatio(bit: usize): v128 {
+  let zero = splat(0);
+  let other = splat(0);
+  for (let label: usize = 0; label < (<usize>1) << axisBits; label++) {
+    if ((label >> bit) & 1) other = add(other, get(gathered, label));
+    else zero = add(zero, get(gathered, label));
+  }
+  return div(zero, other);
+}

@@ -1,0 +1,17 @@
+// The decoder's probability that each time slot carried a 0. It knows nothing of those that fill the last symbol.
+// import common/slots
+
+@compute @workgroup_size(WORKGROUP_SIZE)
+fn hints(@builtin(global_invocation_id) id: vec3u) {
+  if (!claimFrame(id.x)) { return; }
+  for (var first = 4 * member; first < params.size; first += 4 * TEAM) {
+    var pZero = vec4f(0.5);
+    if (first < params.sent && params.extrinsic == UNUSED) {
+      pZero = select(vec4f(DECISION_HINT), vec4f(1 - DECISION_HINT), areSet(params.decided, bitsOfSlots(first)));
+    } else if (first < params.sent) {
+      let ratios = toRatio(gather(params.extrinsic, bitsOfSlots(first)));
+      pZero = clamp(ratios / (ratios + 1), vec4f(LEAST_HINT), vec4f(1 - LEAST_HINT));
+    }
+    setFour(params.hints, first, select(vec4f(0.5), pZero, first + vec4u(0, 1, 2, 3) < vec4u(params.sent)));
+  }
+}

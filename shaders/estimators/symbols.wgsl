@@ -1,0 +1,91 @@
+// A frame's symbols as the estimators see them: one or two real axes, each with amplitude shift keying on it.
+// import common/samples
+
+const AXES = min(SYMBOL_BITS, 2u);
+const AXIS_BITS = SYMBOL_BITS / AXES;
+const AXIS_POINTS = 1u << AXIS_BITS;
+// The real numbers in a sample.
+const DIMENSIONS = select(1.0, 2.0, HAS_QUADRATURE);
+
+// A complex symbol: its values, its gain, and for each axis the least excess of a point, as excessAt() first gives it.
+struct Symbol { values: vec2f, gain: f32, least: vec2f, nearest: f32 }
+
+fn gainOf(t: u32) -> f32 {
+  if (HAS_AMPLITUDE) { return value(params.amplitude + t); }
+  return 1;
+}
+
+fn valuesOf(t: u32) -> vec2f {
+  var values = vec2f(value(params.samples + t), 0);
+  if (HAS_QUADRATURE) { values.y = value(params.quadrature + t); }
+  return clamp(values, vec2f(-MAX_SAMPLE), vec2f(MAX_SAMPLE));
+}
+
+// The point with this label on each axis. On BPSK's second axis every point is 0.
+fn pointAt(gain: f32, label: u32) -> vec2f { return gain * tableFloat(params.points + label) * vec2f(1, f32(AXES - 1)); }
+
+// A point's squared distance on each axis, over the nearest's. The value's own square would swamp an outlier's.
+fn excessAt(symbol: Symbol, label: u32) -> vec2f {
+  let point = pointAt(symbol.gain, label);
+  return max(point * (point - 2 * symbol.values) - symbol.least, vec2f(0));
+}
+
+// Values count as far as `reach` beyond the constellation.
+fn readSymbol(t: u32, reach: f32) -> Symbol {
+  let gain = gainOf(t);
+  let values = clamp(valuesOf(t), vec2f(-2 * gain - reach), vec2f(2 * gain + reach));
+  var least = vec2f(1e30);
+  var nearest = least;
+  for (var label = 0u; label < AXIS_POINTS; label++) {
+    let point = pointAt(gain, label);
+    least = min(least, point * (point - 2 * values));
+    nearest = min(nearest, abs(values - point));
+  }
+  return Symbol(values, gain, least, dot(nearest, nearest));
+}
+
+// The squared distance from sample t to the nearest point, for each real dimension.
+fn nearestNoise(t: u32) -> f32 {
+  if (HAS_QUADRATURE) { return readSymbol(t, MAX_SAMPLE).nearest / 2; }
+  let distance = abs(valuesOf(t).x) - 1;
+  return distance * distance;
+}
+
+fn slotOf(t: u32, axis: u32, bit: u32) -> u32 { return t * SYMBOL_BITS + axis + AXES * bit; }
+
+// Each axis's column holds the probabilities that its bits are 0.
+fn hintsOf(hints: u32, t: u32) -> mat2x4f {
+  var pZero = mat2x4f(vec4f(0.5), vec4f(0.5));
+  if (hints == UNUSED) { return pZero; }
+  for (var axis = 0u; axis < AXES; axis++) {
+    for (var bit = 0u; bit < AXIS_BITS; bit++) { pZero[axis][bit] = value(hints + slotOf(t, axis, bit)); }
+  }
+  return pZero;
+}
+
+fn bitsOf(label: u32) -> vec4<bool> { return ((vec4u(label) >> vec4u(0, 1, 2, 3)) & vec4u(1)) != vec4u(0); }
+
+// The probability of the point with this label, on each axis.
+fn priorAt(pZero: mat2x4f, label: u32) -> vec2f {
+  let isUsed = vec4u(0, 1, 2, 3) < vec4u(AXIS_BITS);
+  let first = select(vec4f(1), select(pZero[0], 1 - pZero[0], bitsOf(label)), isUsed);
+  let second = select(vec4f(1), select(pZero[1], 1 - pZero[1], bitsOf(label)), isUsed);
+  return vec2f(first.x * first.y * first.z * first.w, second.x * second.y * second.z * second.w);
+}
+
+// One level's likelihood over that of the nearest point, and the mean squared noise. The likelihood falls by `slope`
+// bits for each squared distance.
+fn weighSymbol(symbol: Symbol, pZero: mat2x4f, slope: f32) -> vec2f {
+  var totals = vec2f(0);
+  var excesses = vec2f(0);
+  for (var label = 0u; label < AXIS_POINTS; label++) {
+    let excess = excessAt(symbol, label);
+    let joint = priorAt(pZero, label) * exp2(max(-slope * excess, vec2f(LEAST_BITS)));
+    totals += joint;
+    excesses += joint * excess;
+  }
+  return vec2f(totals.x * totals.y, symbol.nearest + dot(excesses / totals, vec2f(1)));
+}
+
+// With ±1 at a squared distance of 4, this also gives the BSC its likelihoods.
+fn slopesAt(levels: vec4f) -> vec4f { return llrScaleAt(levels) * (LOG2_E / 4); }

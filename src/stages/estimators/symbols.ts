@@ -1,0 +1,61 @@
+import { axisLevels, bitsPerSymbol } from '../../channel/modulation.js';
+import { bitsSent } from '../../code/polar-code.js';
+import { roundUp } from '../../engine/layout.js';
+import { samples, valueRegion } from '../../engine/regions.js';
+import type { Region, Regions, Setup, Stage } from '../../engine/stage.js';
+import { slotsOf } from '../code/slots.js';
+import type { Feedback } from '../descriptors.js';
+
+// What the estimators know of a symbol: its sample, its constellation, and the decoder's hints about its bits.
+
+/** A list's best path has failed its check, so each of its bits counts only as this LLR. */
+export const DECISION_LLR = 4;
+/** No bit is taken for less likely than this. */
+export const LEAST_HINT = 1e-5;
+
+/** What a stage declares for the functions of estimators/symbols. */
+export function symbolsOf(setup: Setup): Required<Pick<Stage, 'reads' | 'tables' | 'constants'>> {
+  const { modulation } = setup.channel;
+  const reads: Regions = { samples, quadrature: undefined, amplitude: undefined };
+  return {
+    reads,
+    tables: { points: Float32Array.from(axisLevels(modulation)) },
+    constants: {
+      SYMBOL_BITS: bitsPerSymbol(modulation),
+      HAS_QUADRATURE: reads.quadrature !== undefined,
+      HAS_AMPLITUDE: reads.amplitude !== undefined,
+    },
+  };
+}
+
+/** A value for each bit of each symbol, in time order. */
+export function symbolBitValues(name: string, { channel }: Setup): Region {
+  return valueRegion(name, ({ symbols, timeLength }) =>
+    Math.max(timeLength, roundUp(symbols * bitsPerSymbol(channel.modulation), 4)),
+  );
+}
+
+export const hintsOf = (setup: Setup): Region => symbolBitValues('hints', setup);
+
+export function gatherHints(setup: Setup, feedback: Feedback): Stage {
+  const { bitOfSlot, extrinsic, decided } = slotsOf(setup);
+  const hints = hintsOf(setup);
+  const size = hints.size(setup.shape);
+  return {
+    kernel: 'estimators/hints',
+    costs: 'hints',
+    reads: {
+      extrinsic: feedback === 'extrinsic' ? extrinsic : undefined,
+      decided: feedback === 'decided' ? decided : undefined,
+    },
+    writes: { hints },
+    tables: { bitOfSlot },
+    integers: { sent: bitsSent(setup.code), size },
+    team: true,
+  };
+}
+
+export const KERNEL_CONSTANTS = {
+  // LEAST_BITS is log₂ of the least likelihood.
+  f32: { DECISION_HINT: 1 / (1 + Math.exp(-DECISION_LLR)), LEAST_HINT, LEAST_BITS: -50 },
+};

@@ -1,0 +1,44 @@
+import { encode } from '../../src/index.ts';
+import { LEARNING_PASSES } from '../../src/stages/estimators/hmm.ts';
+import { LEAST_HINT } from '../../src/stages/estimators/symbols.ts';
+import { cut, randomBits, uniforms } from '../support/numbers.js';
+
+export function gaussians(seed) {
+  const next = uniforms(seed);
+  return () => Math.sqrt(-2 * Math.log(1 - next())) * Math.cos(2 * Math.PI * next());
+}
+
+/** Frames of ±1 under noise of the level `levelAt(t, frame)`: σ², or on the BSC the crossover probability. */
+export function framesUnder(code, frames, levelAt, channel = 'awgn', seed = 1) {
+  const [normal, uniform] = [gaussians(seed), uniforms(seed)];
+  const [messages, samples] = [[], []];
+  for (let frame = 0; frame < frames; frame++) {
+    const message = randomBits(code.k, 1000 * seed + frame);
+    messages.push(...message);
+    encode(code, message).forEach((bit, t) => {
+      const [sent, level] = [1 - 2 * bit, levelAt(t, frame)];
+      samples.push(channel === 'bsc' ? (uniform() < level ? -sent : sent) : sent + Math.sqrt(level) * normal());
+    });
+  }
+  return { messages, samples: samples.map(Math.fround) };
+}
+
+export function lostFrames({ k }, sent, { messages }) {
+  return new Set(sent.flatMap((bit, at) => (messages[at] === bit ? [] : [Math.floor(at / k)]))).size;
+}
+
+export const asHints = (llrs) => cut(llrs, Math.log(1 / LEAST_HINT - 1));
+
+/** The model's search for a period, and its learning. Returns the last pass's estimate. */
+export function thorough(tracker, hints, passes) {
+  tracker.findStride(hints);
+  for (let pass = 0; pass < passes; pass++) tracker.pass(hints, true);
+  return tracker.pass(hints, true);
+}
+
+/** What `hmm-scan` estimates before its iteration `round`, from the last one's extrinsic LLRs in time order. */
+export function softEstimate(tracker, round, extrinsic) {
+  if (round === 0) return tracker.pass([], false);
+  if (round > 1) return tracker.pass(asHints(extrinsic), true);
+  return thorough(tracker, asHints(extrinsic), tracker.frame.channel === 'bsc' ? 0 : LEARNING_PASSES.soft);
+}

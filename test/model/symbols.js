@@ -1,0 +1,38 @@
+// A frame's symbols for the models of the estimators: every point of the constellation, through y = h·s + n.
+import { axisCount, axisLevels, bitsPerSymbol, isComplex } from '../../src/channel/modulation.ts';
+import { range, sum } from '../support/numbers.js';
+
+/** `samples` and `gains` are interleaved if they are complex. A point's `noise` is for each real dimension. */
+export function frameOfSymbols(samples, { channel = 'awgn', modulation, gains } = {}) {
+  const dimensions = isComplex({ modulation, fading: gains && 'rayleigh' }) ? 2 : 1;
+  const [axes, width, levels] = [axisCount(modulation), bitsPerSymbol(modulation), axisLevels(modulation)];
+  const constellation = range(2 ** width).map((label) => {
+    const bits = range(width).map((bit) => (label >> bit) & 1);
+    const onAxis = (axis) => levels[sum(bits.filter((_, at) => at % axes === axis).map((bit, j) => bit << j))];
+    return { bits, re: onAxis(0), im: axes === 2 ? onAxis(1) : 0 };
+  });
+  const symbols = range(samples.length / dimensions).map((t) => {
+    const [yRe, yIm] = dimensions === 2 ? [samples[2 * t], samples[2 * t + 1]] : [samples[t], 0];
+    const [hRe, hIm] = gains ? [gains[2 * t], gains[2 * t + 1]] : [1, 0];
+    const points = constellation.map(({ bits, re, im }) => {
+      const squared = (yRe - hRe * re + hIm * im) ** 2 + (yIm - hRe * im - hIm * re) ** 2;
+      return { bits, noise: squared / (channel === 'bsc' ? 4 : dimensions) };
+    });
+    return { points, power: yRe ** 2 + yIm ** 2, gain: hRe ** 2 + hIm ** 2 };
+  });
+  const meanGain = sum(symbols.map(({ gain }) => gain)) / symbols.length;
+  return { channel, dimensions, axes, bitsPerSymbol: width, symbols, meanGain };
+}
+
+export const nearestNoise = ({ points }) => Math.min(...points.map(({ noise }) => noise));
+
+/** On the BSC a point's noise is 1 for a flip, and a level is the crossover probability. */
+export function likelihood({ channel, dimensions }, { noise }, level) {
+  if (channel === 'bsc') return noise ? level : 1 - level;
+  return (Math.exp(-noise / (2 * level)) / Math.sqrt(level)) ** dimensions;
+}
+
+/** A point's probability by the LLRs of the bits sent. Bits without one are even. */
+export function priorOf({ bitsPerSymbol: width }, t, { bits }, llrs) {
+  return bits.reduce((product, bit, j) => product / (1 + Math.exp((2 * bit - 1) * (llrs[t * width + j] ?? 0))), 1);
+}
