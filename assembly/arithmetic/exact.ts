@@ -47,5 +47,5 @@ export function toRatio(a: v128): v128 {
 
 /** What deciding 0 adds to a list path's metric. */
 export function costOfZero(a: v128): v128 {
-  return log2(add(one(), div(one(), a)));
+  return toLlr(add(one(), div(one(), a)));
 }

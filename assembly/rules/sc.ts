@@ -1,37 +1,180 @@
-// Successive cancellation on four frames, by SCAN's schedule.
-import { both, flipped, parity } from 'arithmetic';
-import { STEP_LEFT, STEP_RIGHT, STEP_UP } from 'constants';
-import { bitMask, clearBits } from '../common/bits';
+// Successive cancellation on four frames, by SCAN's schedule down to blocks of 32 leaves. A block's frozen bits pick
+// its way: frozen and free subtrees need no descent, and those of eight leaves stay in registers. A function that
+// decodes a subtree returns its bits of x, packed.
+import { both, flipped, isOne, parity } from 'arithmetic';
+import { CERTAIN_OPERAND, STEP_FREE, STEP_LEFT, STEP_RIGHT, STEP_UP } from 'constants';
+import { clearBits } from '../common/bits';
+import { addedBit, clearHistory, remember } from '../common/precoder';
 import { get, LANES, set } from '../common/simd';
 import {
   combineBits,
-  decideFree,
   STEP_BYTES,
   stepKind,
+  stepLeft,
   stepPosition,
   stepSize,
   stepSource,
   stepTarget,
 } from '../common/steps';
 
-export function sc(group: usize, decided: usize, steps: usize, stepsEnd: usize): void {
+/** The beliefs of the nodes within a block. Those of each size start at that position. */
+const blockBeliefs = memory.data(32 * 16, 16);
+
+/** Shifts in a 1 in the lanes of `mask`, and a 0 in the others. */
+function withBit(bits: v128, mask: v128): v128 {
+  return i32x4.sub(i32x4.add(bits, bits), mask);
+}
+
+function maskOfBit(bits: v128, index: i32): v128 {
+  return i32x4.shr_s(i32x4.shl(bits, 31 - index), 31);
+}
+
+function joinBits(left: v128, right: v128, half: i32): v128 {
+  return v128.or(v128.xor(left, right), i32x4.shl(right, half));
+}
+
+function signsOf(beliefs: usize, count: usize): v128 {
+  let bits = i32x4.splat(0);
+  for (let at = beliefs + count * LANES; at > beliefs; at -= 2 * LANES)
+    bits = withBit(withBit(bits, isOne(v128.load(at - LANES))), isOne(v128.load(at - 2 * LANES)));
+  return bits;
+}
+
+/** Like the next, it takes an even number of positions. */
+function goLeft(a: usize, b: usize, target: usize, count: usize): void {
+  for (let at: usize = 0; at < count * LANES; at += 2 * LANES) {
+    v128.store(target + at, parity(v128.load(a + at), v128.load(b + at)));
+    v128.store(target + at, parity(v128.load(a + at, LANES), v128.load(b + at, LANES)), LANES);
+  }
+}
+
+/** The left child's bits are the highest `count` of `bits`. */
+function goRight(a: usize, b: usize, target: usize, count: usize, bits: v128): void {
+  for (let at = count * LANES; at > 0; bits = i32x4.shl(bits, 2)) {
+    at -= 2 * LANES;
+    const upper = flipped(v128.load(a + at, LANES), i32x4.shr_s(bits, 31));
+    v128.store(target + at, both(upper, v128.load(b + at, LANES)), LANES);
+    v128.store(target + at, both(flipped(v128.load(a + at), maskOfBit(bits, 30)), v128.load(b + at)));
+  }
+}
+
+function passFrozen(a: usize, b: usize, target: usize, count: usize): void {
+  for (let at: usize = 0; at < count * LANES; at += LANES)
+    v128.store(target + at, both(v128.load(a + at), v128.load(b + at)));
+}
+
+/** `free` has a bit for each leaf that is not frozen. */
+function sc2(a: v128, b: v128, free: i32): v128 {
+  if (free == 3) return withBit(i32x4.neg(isOne(b)), isOne(a));
+  if (free == 2) return i32x4.shr_u(isOne(both(a, b)), 30);
+  return free == 1 ? i32x4.shr_u(isOne(parity(a, b)), 31) : i32x4.splat(0);
+}
+
+function sc4(a: v128, b: v128, c: v128, d: v128, free: i32): v128 {
+  if (free == 15) return withBit(withBit(withBit(i32x4.neg(isOne(d)), isOne(c)), isOne(b)), isOne(a));
+  if ((free & 3) == 0) return joinBits(i32x4.splat(0), inline.always(sc2(both(a, c), both(b, d), free >> 2)), 2);
+  const left = inline.always(sc2(parity(a, c), parity(b, d), free & 3));
+  const first = both(flipped(a, maskOfBit(left, 0)), c);
+  const second = both(flipped(b, maskOfBit(left, 1)), d);
+  return joinBits(left, inline.always(sc2(first, second, free >> 2)), 2);
+}
+
+function sc8(beliefs: usize, free: i32): v128 {
+  let left = i32x4.splat(0);
+  if (free & 15) {
+    const a = parity(get(beliefs, 0), get(beliefs, 4));
+    const b = parity(get(beliefs, 1), get(beliefs, 5));
+    const c = parity(get(beliefs, 2), get(beliefs, 6));
+    const d = parity(get(beliefs, 3), get(beliefs, 7));
+    left = inline.always(sc4(a, b, c, d, free & 15));
+  }
+  const a = both(flipped(get(beliefs, 0), maskOfBit(left, 0)), get(beliefs, 4));
+  const b = both(flipped(get(beliefs, 1), maskOfBit(left, 1)), get(beliefs, 5));
+  const c = both(flipped(get(beliefs, 2), maskOfBit(left, 2)), get(beliefs, 6));
+  const d = both(flipped(get(beliefs, 3), maskOfBit(left, 3)), get(beliefs, 7));
+  return joinBits(left, inline.always(sc4(a, b, c, d, free >> 4)), 4);
+}
+
+function scNode(beliefs: usize, size: i32, free: u32): v128 {
+  if (free == u32.MAX_VALUE >> (32 - size)) return signsOf(beliefs, size);
+  if (size == 8) return sc8(beliefs, free);
+  const half = size >> 1;
+  const upper = beliefs + half * LANES;
+  const child = blockBeliefs + half * LANES;
+  const leftFree = free & ((1 << half) - 1);
+  let left = i32x4.splat(0);
+  if (leftFree) {
+    goLeft(beliefs, upper, child, half);
+    left = scNode(child, half, leftFree);
+    goRight(beliefs, upper, child, half, i32x4.shl(left, 32 - half));
+  } else {
+    passFrozen(beliefs, upper, child, half);
+  }
+  return joinBits(left, scNode(child, half, free >> half), half);
+}
+
+/** One bit of u under a precoder. */
+function precodedBit(belief: v128, isFree: u32, masks: usize): v128 {
+  const added = inline.always(addedBit(masks));
+  if (!isFree) return added;
+  const bit = i32x4.shr_u(isOne(belief), 31);
+  inline.always(remember(v128.xor(bit, added)));
+  return bit;
+}
+
+/** Any frozen bit may be 1 here, and any free bit may count later, so it visits every leaf. */
+function precodedNode(beliefs: usize, size: i32, free: u32, masks: usize): v128 {
+  const half = size >> 1;
+  const upper = beliefs + half * LANES;
+  if (size == 2) {
+    const first = inline.always(precodedBit(parity(v128.load(beliefs), v128.load(upper)), free & 1, masks));
+    const belief = both(flipped(v128.load(beliefs), i32x4.neg(first)), v128.load(upper));
+    return joinBits(first, inline.always(precodedBit(belief, free & 2, masks + 8)), 1);
+  }
+  const child = blockBeliefs + half * LANES;
+  goLeft(beliefs, upper, child, half);
+  const left = precodedNode(child, half, free, masks);
+  goRight(beliefs, upper, child, half, i32x4.shl(left, 32 - half));
+  return joinBits(left, precodedNode(child, half, free >> half, masks + 8 * half), half);
+}
+
+export function sc(
+  group: usize,
+  decided: usize,
+  steps: usize,
+  stepsEnd: usize,
+  informationMask: usize,
+  precoderMasks: usize,
+  IS_PRECODED: bool,
+): void {
   clearBits(decided);
+  clearHistory();
   for (let step = steps; step < stepsEnd; step += STEP_BYTES) {
     const kind = stepKind(step);
     const size = stepSize(step);
     const position = stepPosition(step);
+    const words = decided + (position >> 5) * LANES;
     const source = group + stepSource(step) * LANES;
+    const upper = source + size * LANES;
     const target = group + stepTarget(step) * LANES;
     if (kind == STEP_LEFT) {
-      for (let i: usize = 0; i < size; i++) set(target, i, parity(get(source, i), get(source, size + i)));
+      goLeft(source, upper, target, size);
+    } else if (kind == STEP_RIGHT && stepLeft(step) == CERTAIN_OPERAND) {
+      passFrozen(source, upper, target, size);
     } else if (kind == STEP_RIGHT) {
-      for (let i: usize = 0; i < size; i++) {
-        set(target, i, both(flipped(get(source, i), bitMask(decided, position + i)), get(source, size + i)));
-      }
+      for (let w: usize = 0, at: usize = 0; w < size >> 5; w++, at += 32 * LANES)
+        goRight(source + at, upper + at, target + at, 32, get(words, w));
     } else if (kind == STEP_UP) {
       combineBits(size, position, decided);
+    } else if (kind == STEP_FREE) {
+      for (let w: usize = 0; w < size >> 5; w++) set(words, w, signsOf(source + 32 * w * LANES, 32));
     } else {
-      decideFree(source, size, position, decided);
+      const free = load<u32>(informationMask + 4 * (position >> 5));
+      set(
+        words,
+        0,
+        IS_PRECODED ? precodedNode(source, 32, free, precoderMasks + 8 * position) : scNode(source, 32, free),
+      );
     }
   }
 }

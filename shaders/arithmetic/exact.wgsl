@@ -18,4 +18,4 @@ fn toLlr(a: vec4f) -> vec4f { return log2(a) * LN_2; }
 fn toRatio(a: vec4f) -> vec4f { return a; }
 
 // What deciding 0 adds to a list path's metric.
-fn costOfZero(a: vec4f) -> vec4f { return max(log2(1 + 1 / a), vec4f(0)); }
+fn costOfZero(a: vec4f) -> vec4f { return max(toLlr(1 + 1 / a), vec4f(0)); }

@@ -1,146 +1,164 @@
-// List decoding: a workgroup takes a frame, and an invocation one path.
+// List decoding, leaf by leaf. A crew of CREW invocations shares a frame, and SHARERS of them a path's beliefs.
 //
-// No path is ever copied. Each invocation writes only its own column of every level, and each path remembers which
-// column of each level is its ancestor's. Beliefs lie in `workValues`, a row of LIST_SIZE for each position; bits lie
-// in `workWords`, a run for each path. Every leaf is a barrier, which keeps a column until its readers have passed.
+// No beliefs are ever copied. A node's beliefs stay in the places that the paths had on entering it, and each finished
+// left child records, beside every path's bits, which of those places the path came from.
+// list-alone.wgsl and list-crew.wgsl each add an entry point, `meet`, the metrics and offers, and `keepBest`.
 // import common/bits
-// import common/work
+// import rules/list-leaf
 
-// `ancestors` has a byte for each level.
-struct Path { ancestors: vec4u, metric: f32, bit: u32 }
+@group(0) @binding(WORK_VALUES_BINDING) var<storage, read_write> workQuads: array<vec4f>;
+@group(0) @binding(WORK_WORDS_BINDING) var<storage, read_write> workWords: array<u32>;
 
-// Each path's metric if it follows its belief, and if it goes against it.
-var<workgroup> candidates: array<vec2f, LIST_SIZE>;
-var<workgroup> survivors: array<Path, LIST_SIZE>;
+const PATHS_AT_ONCE = CREW / SHARERS;
+// The seat of an invocation without a frame. It only attends the barriers.
+const IDLE = 0x10000000u;
 
-var<private> own: u32;
-var<private> path: Path;
 var<private> firstBelief: u32;
-var<private> firstPathWord: u32;
+var<private> firstPath: u32;
+var<private> firstRecord: u32;
 
-// The first of the rows of the level whose nodes have this size.
-fn beliefsAt(size: u32, column: u32) -> u32 { return firstBelief + (size - 1) * LIST_SIZE + column; }
+// A spare quad for each path comes first.
+fn beliefsOf(size: u32, place: u32) -> u32 { return firstBelief + (size >> 2) * (LIST_SIZE + place); }
 
-// Left and right children have words of their own.
-fn bitsAt(size: u32, position: u32, column: u32) -> u32 {
-  let side = select(0, max(1, size >> 5), (position & size) != 0);
-  return firstPathWord + column * params.wordsPerPath + 2 * (firstTrailingBit(size) + (size >> 5)) + side;
+// A path's record of the left child of this size: where the path came from, then its bits.
+fn recordOf(size: u32) -> u32 { return firstRecord + 2 * firstTrailingBit(size) + (size >> 5) - 4; }
+
+fn goLeft(half: u32, count: u32) {
+  let quads = half >> 2;
+  for (var place = seat / SHARERS; place < count; place += PATHS_AT_ONCE) {
+    let source = firstBelief + 2 * quads * (LIST_SIZE + place);
+    let destination = firstBelief + quads * (LIST_SIZE + place);
+    for (var i = seat % SHARERS; i < quads; i += SHARERS) {
+      workQuads[destination + i] = parity(workQuads[source + i], workQuads[source + quads + i]);
+    }
+  }
 }
 
-fn ancestor(size: u32) -> u32 {
-  let level = firstTrailingBit(size);
-  return extractBits(path.ancestors[level >> 2], 8 * (level & 3), 8);
+fn goRight(half: u32, count: u32) {
+  let quads = half >> 2;
+  let records = recordOf(half);
+  for (var place = seat / SHARERS; place < count; place += PATHS_AT_ONCE) {
+    let record = records + place * params.recordWords;
+    let source = firstBelief + 2 * quads * (LIST_SIZE + workWords[record]);
+    let destination = firstBelief + quads * (LIST_SIZE + place);
+    for (var i = seat % SHARERS; i < quads; i += SHARERS) {
+      let bits = workWords[record + 1 + (i >> 3)] >> (4 * (i & 7));
+      workQuads[destination + i] = both(flipped(workQuads[source + i], bits), workQuads[source + quads + i]);
+    }
+  }
 }
 
-fn listDown(half: u32, isLeft: bool) {
-  let source = beliefsAt(2 * half, ancestor(2 * half));
-  let destination = beliefsAt(half, own);
-  let leftBits = bitsAt(half, 0, own);
-  var i = 0u;
+fn scoreLeaf(count: u32, kept: u32) {
+  for (var place = seat; place < count; place += CREW) {
+    if (leaf.informationBits == 0) {
+      scoreFrozen(place);
+    } else if (leaf.kind == LEAF_FEW) {
+      scoreFew(place);
+    } else {
+      scoreFlips(place);
+    }
+  }
+  for (var place = count + seat; place < kept; place += CREW) { setPath(place, NO_PATH, Path(NO_OPTION, 0, 0, 0)); }
+}
+
+// Takes each path's word up through the nodes that the leaf ends, to the left child or root of size `top`.
+fn goUp(top: u32, count: u32) {
+  let records = recordOf(top);
+  for (var place = seat; place < count; place += CREW) {
+    var origin = workWords[stateOf(place) + PARENT];
+    var word = workWords[stateOf(place) + WORD];
+    if (IS_PRECODED) {
+      let history = historyAt(place);
+      setHistory(place, applyRows(LEAF_FIELD_HISTORY_ROWS, LEAF_FIELD_NEXT, word, history, history));
+    }
+    var half = leaf.size;
+    for (; half < min(top, 32); half *= 2) {
+      let left = recordOf(half) + origin * params.recordWords;
+      word = (workWords[left + 1] ^ word) | (word << half);
+      origin = workWords[left];
+    }
+    let record = records + place * params.recordWords;
+    let end = record + 1 + max(1, top >> 5);
+    workWords[end - 1] = word;
+    for (; half < top; half *= 2) {
+      let left = recordOf(half) + origin * params.recordWords;
+      let span = half >> 5;
+      for (var w = 0u; w < span; w++) { workWords[end - 2 * span + w] = workWords[left + 1 + w] ^ workWords[end - span + w]; }
+      origin = workWords[left];
+    }
+    workWords[record] = origin;
+  }
+}
+
+// The rows are those of src/code/codeword-checks.ts.
+fn passes(codeword: u32) -> bool {
+  for (var row = params.checks; row < params.checksEnd; row += params.wordCount + 1) {
+    var covered = tables[row];
+    for (var w = 0u; w < params.wordCount; w++) { covered ^= workWords[codeword + w] & tables[row + 1 + w]; }
+    if ((countOneBits(covered) & 1) != 0) { return false; }
+  }
+  return true;
+}
+
+// Stores the codeword of the best path that passes the CRC, among the best `tries`; or else of the best path.
+fn choosePath(count: u32, tries: u32) {
+  let codewords = recordOf(params.length) + 1;
+  for (var place = seat; place < count; place += CREW) {
+    setOffer(place, select(NO_PATH, metricAt(place), passes(codewords + place * params.recordWords)));
+  }
+  meet();
+  if (seat == IDLE) { return; }
+  var best = 0u;
+  var passing = 0u;
+  for (var place = 1u; place < count; place++) {
+    best = select(best, place, metricAt(place) < metricAt(best));
+    passing = select(passing, place, offerAt(place) < offerAt(passing));
+  }
+  var better = 0u;
+  for (var place = 0u; place < count; place++) {
+    better += u32((metricAt(place) < offerAt(passing)) | ((metricAt(place) == offerAt(passing)) & (place < passing)));
+  }
+  let chosen = codewords + select(best, passing, better < min(count, tries)) * params.recordWords;
+  for (var w = seat; w < params.wordCount; w += CREW) { words[wordsAt(params.decided) + w] = workWords[chosen + w]; }
+}
+
+fn decodeList() {
+  firstBelief = ordinal * params.workQuads;
+  firstRecord = ordinal * params.workWordCount;
+  firstPath = firstRecord + LIST_SIZE * params.recordWords;
+  for (var i = seat; i < (params.length >> 2); i += CREW) { workQuads[beliefsOf(params.length, 0) + i] = four(params.intrinsic, 4 * i); }
+  // All that lies before the first leaf is frozen.
+  for (var w = seat; w < params.recordWords; w += CREW) { workWords[firstRecord + w] = 0; }
+  if (seat == 0) {
+    setMetric(0, 0);
+    setHistory(0, vec2u(0));
+  }
+
+  var count = 1u;
+  var top = params.length >> 1;
+  var at = params.leaves;
   loop {
-    let a = vec4f(workValues[source + i * LIST_SIZE]);
-    let b = vec4f(workValues[source + (half + i) * LIST_SIZE]);
-    var leftBit = 0u;
-    if (!isLeft) { leftBit = workWords[leftBits + (i >> 5)] >> (i & 31); }
-    workValues[destination + i * LIST_SIZE] = select(both(flipped(a, leftBit), b), parity(a, b), isLeft).x;
-    continuing { i++; break if i >= half; }
+    // Barriers may depend on `next`, but not on a private variable.
+    let next = readLeaf(at);
+    leaf = next;
+    for (var half = top; half >= next.size; half >>= 1) {
+      meet();
+      if ((next.position & half) != 0) { goRight(half, count); } else { goLeft(half, count); }
+    }
+    meet();
+    let kept = min(LIST_SIZE, count << min(next.informationBits, 16));
+    scoreLeaf(count, kept);
+    meet();
+    if (next.informationBits > 0) { keepBest(count, kept); }
+    count = kept;
+    let end = next.position + next.size;
+    top = end & (0 - end);
+    goUp(top, count);
+    continuing {
+      at += tables[at + LEAF_FIELD_NEXT];
+      break if end == params.length;
+    }
   }
-  let level = firstTrailingBit(half);
-  path.ancestors[level >> 2] = insertBits(path.ancestors[level >> 2], own, 8 * (level & 3), 8);
-}
-
-fn listUp(half: u32, position: u32) {
-  let left = bitsAt(half, 0, ancestor(half));
-  let right = bitsAt(half, half, own);
-  let destination = bitsAt(2 * half, position, own);
-  if (half < 32) { workWords[destination] = (workWords[left] ^ workWords[right]) | (workWords[right] << half); }
-  for (var w = 0u; w < (half >> 5); w++) {
-    workWords[destination + w] = workWords[left + w] ^ workWords[right + w];
-    workWords[destination + (half >> 5) + w] = workWords[right + w];
-  }
-}
-
-// Both of a path's candidates count the better ones; those that make the list move to the place of their rank.
-fn fork() {
-  let belief = vec4f(workValues[beliefsAt(1, own)]);
-  let likely = hardBits(belief) & 1;
-  let metrics = path.metric + costOfZero(flipped(belief, 2 - likely)).xy;
-  candidates[own] = metrics;
-  workgroupBarrier();
-  var ranks = vec2u(0);
-  for (var other = 0u; other < LIST_SIZE; other++) {
-    let rivals = candidates[other].xyxy;
-    let winsTies = vec4<bool>(other < own, false, true, other < own);
-    let better = vec4u((rivals < metrics.xxyy) | ((rivals == metrics.xxyy) & winsTies));
-    ranks += better.xz + better.yw;
-  }
-  if (ranks.x < LIST_SIZE) { survivors[ranks.x] = Path(path.ancestors, metrics.x, likely); }
-  if (ranks.y < LIST_SIZE) { survivors[ranks.y] = Path(path.ancestors, metrics.y, 1 - likely); }
-  workgroupBarrier();
-  path = survivors[own];
-}
-
-fn listLeaf(size: u32, position: u32, isFree: bool) {
-  storageBarrier();
-  if (isFree) {
-    fork();
-  } else {
-    for (var i = 0u; i < size; i++) { path.metric += costOfZero(vec4f(workValues[beliefsAt(size, own) + i * LIST_SIZE])).x; }
-    path.bit = 0;
-  }
-  for (var w = 0u; w < max(1, size >> 5); w++) { workWords[bitsAt(size, position, own) + w] = path.bit; }
-}
-
-fn transformPath(source: u32, destination: u32) {
-  for (var w = 0u; w < params.wordCount; w++) { workWords[destination + w] = transformWord(workWords[source + w]); }
-  for (var half = 1u; half < params.wordCount; half *= 2) {
-    for (var w = 0u; w < params.wordCount; w = (w + half + 1) & ~half) { workWords[destination + w] ^= workWords[destination + w + half]; }
-  }
-}
-
-fn pathPassesCrc(message: u32) -> bool {
-  var failures = 0u;
-  for (var row = params.crcRows; row < params.crcRowsEnd; row += params.wordCount + 1) {
-    var covered = 0u;
-    for (var w = 0u; w < params.wordCount; w++) { covered ^= workWords[message + w] & tables[row + 1 + w]; }
-    failures |= countOneBits(covered) & 1;
-  }
-  return failures == 0;
-}
-
-// The best path that passes the CRC, or else the best path, stores its codeword.
-fn choosePath() {
-  let codeword = bitsAt(params.length, 0, own);
-  var message = codeword;
-  if (params.systematic == 0) {
-    message += params.wordCount;
-    transformPath(codeword, message);
-  }
-  let mine = vec2f(f32(path.metric >= NO_PATH || !pathPassesCrc(message)), path.metric);
-  candidates[own] = mine;
-  workgroupBarrier();
-  var isBest = true;
-  for (var other = 0u; other < LIST_SIZE; other++) {
-    let rival = candidates[other];
-    isBest &= !select(rival.y < mine.y || (rival.y == mine.y && other < own), rival.x < mine.x, rival.x != mine.x);
-  }
-  for (var w = 0u; isBest && w < params.wordCount; w++) { words[wordsAt(params.decided) + w] = workWords[codeword + w]; }
-}
-
-@compute @workgroup_size(LIST_SIZE)
-fn list(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) index: u32) {
-  _ = claimFrame(group.x);
-  own = index;
-  firstBelief = group.x * 2 * params.length * LIST_SIZE;
-  firstPathWord = group.x * LIST_SIZE * params.wordsPerPath;
-  path = Path(vec4u(0), select(NO_PATH, 0.0, own == 0), 0);
-  for (var i = own; i < params.length; i += LIST_SIZE) { workValues[beliefsAt(params.length, 0) + i * LIST_SIZE] = value(params.intrinsic + i); }
-  storageBarrier();
-  var at = params.steps;
-  while (at < params.stepsEnd) {
-    for (; tables[at + FIELD_KIND] == STEP_LEFT || tables[at + FIELD_KIND] == STEP_RIGHT; at += STEP_FIELDS) { listDown(tables[at + FIELD_SIZE], tables[at + FIELD_KIND] == STEP_LEFT); }
-    listLeaf(tables[at + FIELD_SIZE], tables[at + FIELD_POSITION], tables[at + FIELD_KIND] == STEP_FREE);
-    for (at += STEP_FIELDS; at < params.stepsEnd && tables[at + FIELD_KIND] == STEP_UP; at += STEP_FIELDS) { listUp(tables[at + FIELD_SIZE], tables[at + FIELD_POSITION]); }
-  }
-  choosePath();
+  meet();
+  choosePath(count, params.tries);
 }

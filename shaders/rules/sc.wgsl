@@ -1,8 +1,31 @@
 // Successive cancellation, on SCAN's schedule. Subtrees of 32 leaves are decoded in registers, without branches.
 // import common/steps
+// import common/precoder
+
+// Under a precoder, the position of the next leaf.
+var<private> nextLeaf: u32;
+
+// One bit of u under a precoder, from the lowest of `frozen` and the first of `l`.
+fn precodedBit(l: vec4f, frozen: u32) -> u32 {
+  let added = addedBit(nextLeaf);
+  nextLeaf++;
+  if ((frozen & 1) != 0) { return added; }
+  let bit = hardBits(l) & 1;
+  remember(bit ^ added);
+  return bit;
+}
+
+// Under a precoder every bit of u is decided and remembered, so a free node does not take its `signs`.
+fn joinChildren(left: u32, right: u32, half: u32, frozen: u32, signs: u32) -> u32 {
+  return joinBits(left, right, half, frozen | u32(IS_PRECODED), signs);
+}
 
 // Only x and y of `l` count.
 fn scPair(l: vec4f, frozen: u32) -> u32 {
+  if (IS_PRECODED) {
+    let left = precodedBit(parity(l, l.yxzw), frozen);
+    return left ^ (3 * precodedBit(both(flipped(l, left), l.yxzw), frozen >> 1));
+  }
   let signs = hardBits(l) & 3;
   let first = select((signs ^ (signs >> 1)) & 1, 0, (frozen & 1) != 0);
   let second = select(hardBits(both(l, l.yxzw)) & 1, 0, (frozen & 2) != 0);
@@ -11,30 +34,31 @@ fn scPair(l: vec4f, frozen: u32) -> u32 {
 
 fn sc4(l: vec4f, frozen: u32) -> u32 {
   let left = scPair(parity(l, l.zwzw), frozen);
-  return joinBits(left, scPair(both(flipped(l, left), l.zwzw), frozen >> 2), 2, frozen, hardBits(l));
+  return joinChildren(left, scPair(both(flipped(l, left), l.zwzw), frozen >> 2), 2, frozen, hardBits(l));
 }
 
 fn sc8(l: mat2x4f, frozen: u32) -> u32 {
   let left = sc4(parity(l[0], l[1]), frozen);
-  return joinBits(left, sc4(both(flipped(l[0], left), l[1]), frozen >> 4), 4, frozen, hardBits8(l));
+  return joinChildren(left, sc4(both(flipped(l[0], left), l[1]), frozen >> 4), 4, frozen, hardBits8(l));
 }
 
 fn sc16(l: mat4x4f, frozen: u32) -> u32 {
   let b = mat2x4f(l[2], l[3]);
   let left = sc8(parity8(mat2x4f(l[0], l[1]), b), frozen);
   let right = sc8(both8(mat2x4f(flipped(l[0], left), flipped(l[1], left >> 4)), b), frozen >> 8);
-  return joinBits(left, right, 8, frozen, hardBits16(l));
+  return joinChildren(left, right, 8, frozen, hardBits16(l));
 }
 
 fn scBlock(step: Step) {
   let frozen = frozenLeaves(step.position);
+  nextLeaf = step.position;
   let a = quads4(step.source);
   let b = quads4(step.source + 4);
   let left = sc16(parity16(a, b), frozen);
   let known = mat4x4f(flipped(a[0], left), flipped(a[1], left >> 4), flipped(a[2], left >> 8), flipped(a[3], left >> 12));
   let right = sc16(both16(known, b), frozen >> 16);
   let signs = hardBits16(a) | (hardBits16(b) << 16);
-  words[wordsAt(params.decided) + (step.position >> 5)] = joinBits(left, right, 16, frozen, signs);
+  words[wordsAt(params.decided) + (step.position >> 5)] = joinChildren(left, right, 16, frozen, signs);
 }
 
 fn scDown(step: Step) {

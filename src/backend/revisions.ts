@@ -5,7 +5,7 @@ import type { DecoderName } from './decoders.js';
  * apart from new ones, and labelled. A decoder that is not listed has revision 1.
  */
 const REVISIONS: Partial<Record<DecoderName, number>> = {
-  scl: 1,
+  scl: 2,
 
   'hmm-scan': 2,
   'hmm-scl': 2,

@@ -41,6 +41,15 @@ export function isPrecoded({ precoder, parityChecks = [] }: Precoded): boolean {
   return precoder !== undefined || parityChecks.length > 0;
 }
 
+/** For a rule that passes messages about frozen bits. To treat nearly all of them as unknown would leave it no code. */
+export function refusePrecoder({ precoder }: Precoded): void {
+  if (precoder === undefined) return;
+  throw new InputError(
+    `only SC and the list decoders follow the precoder ${precoder}: use the decoder sc, scl, hmm-scl or genie-scl`,
+    'decoder',
+  );
+}
+
 /** MurmurHash3's finaliser. It defines the `random` precoder, so saved codes depend on it. */
 function hash(value: number): number {
   const first = Math.imul(value ^ (value >>> 16), 0x85ebca6b);

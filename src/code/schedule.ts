@@ -1,4 +1,5 @@
 import type { PolarCode } from './polar-code.js';
+import { refusePrecoder } from './precoder.js';
 
 /** Bits are packed 32 to a word. */
 export const WORD_BITS = 32;
@@ -20,12 +21,10 @@ export const Step = {
   up: 2,
   /** A subtree without frozen bits: its bits are the signs of L. */
   free: 3,
-  /** A subtree that the GPU decodes in one go, with some frozen leaves. */
+  /** A subtree that a kernel decodes in one go, with some frozen leaves. */
   block: 4,
-  /** A subtree of frozen bits. Only a list decoder visits these, for its path metrics. */
-  frozen: 5,
   /** What a kernel finds past the last step. */
-  end: 6,
+  end: 5,
 } as const;
 
 /** Stand in for the address of an R that is constant. */
@@ -56,9 +55,12 @@ export interface ScheduleOptions {
   blockSize?: number;
   /** No right child has spoken yet. */
   firstIteration?: boolean;
-  /** Visit frozen subtrees and every single free leaf. */
-  list?: boolean;
+  /** Descend free subtrees too, to each single leaf. */
+  everyLeaf?: boolean;
 }
+
+/** The fields of a code that shape its tree. Parity-check bits count as free. */
+export type Tree = Pick<PolarCode, 'n' | 'informationSet' | 'parityChecks' | 'precoder'>;
 
 export interface Schedule {
   /** {@link STEP_FIELDS} numbers a step. */
@@ -73,13 +75,14 @@ export interface Schedule {
  * a level, and the R of right children.
  */
 export function buildSchedule(
-  code: PolarCode,
-  { blockSize = 0, firstIteration, list }: ScheduleOptions,
+  code: Tree,
+  { blockSize = 0, firstIteration, everyLeaf }: ScheduleOptions,
   { intrinsic = 0, extrinsic = 0, levels = 0, leftMessages = 0, kept = 0 }: Record<string, number> = {},
 ): Schedule {
+  refusePrecoder(code);
   const length = paddedLength(code.n);
   const isFree = new Uint8Array(length);
-  for (const bit of code.informationSet) isFree[bit] = 1;
+  for (const bit of [...code.informationSet, ...(code.parityChecks ?? [])]) isFree[bit] = 1;
   const freeBefore = new Uint32Array(length + 1);
   isFree.forEach((free, bit) => (freeBefore[bit + 1] = freeBefore[bit] + free));
 
@@ -99,7 +102,7 @@ export function buildSchedule(
   function constantOperand(position: number, size: number): number | undefined {
     const free = freeBefore[position + size] - freeBefore[position];
     if (free === 0) return CERTAIN_OPERAND;
-    return free === size && (!list || size === 1) ? NEUTRAL_OPERAND : undefined;
+    return free === size && (!everyLeaf || size === 1) ? NEUTRAL_OPERAND : undefined;
   }
 
   const levelAddress = (size: number): number => (size === length ? intrinsic : levels + length - 2 * size);
@@ -107,7 +110,7 @@ export function buildSchedule(
   /** `target` is where the node's R goes, or the constant that it is. */
   function visit(position: number, size: number, target: number): void {
     const source = levelAddress(size);
-    if (target < 0) return emit({ kind: target === NEUTRAL_OPERAND ? Step.free : Step.frozen, size, source, position });
+    if (target < 0) return emit({ kind: Step.free, size, source, position });
     if (size <= blockSize) {
       const left = firstIteration ? NEUTRAL_OPERAND : 0;
       // Half of the values of each level from size 2 up belong to right children.
@@ -118,12 +121,12 @@ export function buildSchedule(
     const left = constantOperand(position, half) ?? leftMessages + length - size;
     const right = constantOperand(position + half, half) ?? keep(half);
     const down = { size: half, source, target: levelAddress(half), position };
-    if (list || left !== CERTAIN_OPERAND) {
+    if (left !== CERTAIN_OPERAND) {
       // The paper starts every R at 1, even above frozen bits; only the leaves themselves are known from the start.
       emit({ ...down, kind: Step.left, right: firstIteration && half > 1 ? NEUTRAL_OPERAND : right });
       visit(position, half, left);
     }
-    if (list || right !== CERTAIN_OPERAND) {
+    if (right !== CERTAIN_OPERAND) {
       emit({ ...down, kind: Step.right, left });
       visit(position + half, half, right);
     }

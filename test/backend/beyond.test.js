@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
 import { drawFrames, encode, makeCode, simulate } from '../../src/index.ts';
 import { enumerateHmm } from '../model/hmm.js';
-import { listPaths, Scan, transform } from '../model/scan.js';
+import { listPaths, Scan } from '../model/scan.js';
 import { decodeOn, onBackends } from '../support/backends.js';
 import { expectNear, frameOf, randomSet, range, sum } from '../support/numbers.js';
 
@@ -57,27 +57,6 @@ onBackends((backend) => {
     expect(await decode(32)).toEqual(expected);
     if (crc === 'none') expect(await decode(1)).not.toEqual(expected);
   });
-
-  test.each([3, 8])(
-    "a list of %i keeps the literal model's paths, and takes the best that passes the CRC",
-    async (list) => {
-      const code = await makeCode({ n: 64, k: 30, crc: 'crc6' });
-      const samples = await noisy(code, 16, 0.9);
-      const ours = await decodeOn(backend(), code, { decoder: 'scl', list }, samples, { variance: 0.9 });
-      const payloadOf = (u) => code.informationSet.slice(0, 30).map((bit) => u[bit]);
-      const isValid = (u) => String(encode(code, payloadOf(u))) === String(transform(u));
-      expect(new Set(ours.iterations)).toEqual(new Set([1, 2]));
-      for (const frame of range(16)) {
-        const llrs = frameOf(samples, frame, 64).map((y) => (2 * y) / 0.9);
-        const paths = listPaths(code, llrs, list);
-        const chosen = [...listPaths(code, llrs, 1), ...paths].find(isValid);
-        expect([frameOf(ours.messages, frame, 30), Boolean(ours.passed[frame])]).toEqual([
-          payloadOf(chosen ?? paths[0]),
-          Boolean(chosen),
-        ]);
-      }
-    },
-  );
 
   test.each([
     ['awgn', [0.9, -2.1, 0.2, -1.05], { variance: 0.5 }],

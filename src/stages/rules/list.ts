@@ -1,27 +1,88 @@
-import { crcParityRows } from '../../code/packed-bits.js';
-import { buildSchedule } from '../../code/schedule.js';
+import { checkedBits, codewordChecks } from '../../code/codeword-checks.js';
+import { buildListSchedule, LARGEST_LEAF, listLeaves, type Leaf } from '../../code/list-schedule.js';
+import { isPrecoded } from '../../code/precoder.js';
 import { decided, intrinsic } from '../../engine/regions.js';
-import type { DecoderSetup, Stage } from '../../engine/stage.js';
+import type { DecoderSetup, Stage, Traffic } from '../../engine/stage.js';
+import { dynamicMasks } from '../code/precoder.js';
 import type { DecodingRule } from '../descriptors.js';
 import { successiveCancellation } from './sc.js';
 
-function listPass({ code, shape: { length, wordCount }, decoder: { list: size }, target }: DecoderSetup): Stage {
-  const wordsPerPath = 4 * wordCount + 32;
-  const chain = 3 * length * Math.log2(length);
+/** The sizes that a list grows through, before the one that was asked for. */
+const STEPS = [4, 32, 128];
+/** A shorter CRC would pass too many wrong words on the way. */
+const LEAST_CRC_FOR_STEPS = 6;
+/** A step tests only so many paths that about one wrong list in 2¹⁰ passes; but at least two. */
+const SAFE_CRC_BITS = 10;
+
+/** A path's state at a leaf, and its share of the two tournaments that pick the best. */
+const PATH_WORDS = 8;
+const TOURNAMENT_WORDS = 12;
+
+/** The invocations of a workgroup: as many as short lists are packed into, and as WebGPU always allows. */
+const LEAST_WORKGROUP = 64;
+const MOST_WORKGROUP = 256;
+/** A software adapter runs four invocations together. */
+const SOFTWARE_WORKGROUP = 4;
+
+/** One attempt: a list's size, and how many of its best paths may pass the CRC. */
+export interface ListStep {
+  size: number;
+  tries: number;
+}
+
+/** The lists that a frame gets in turn, after SC, until one passes a CRC of `crcBits`. */
+export function listSteps(size: number, crcBits: number): ListStep[] {
+  const shorter = crcBits < LEAST_CRC_FOR_STEPS ? [] : STEPS.filter((step) => 2 * step <= size);
+  const tries = Math.max(2, 2 ** (crcBits - SAFE_CRC_BITS));
+  return [...shorter.map((step) => ({ size: step, tries: Math.min(step, tries) })), { size, tries: size }];
+}
+
+/** The invocations that share a frame on the GPU, and those of them that share one path's beliefs. */
+function crewFor({ shape: { length }, layout, target }: DecoderSetup, size: number): { crew: number; sharers: number } {
+  if (target === 'cpu' || layout === 'software') return { crew: 1, sharers: 1 };
+  const places = Math.min(MOST_WORKGROUP, 2 ** Math.ceil(Math.log2(size)));
+  const sharers = Math.min(MOST_WORKGROUP / places, length >= 4096 ? 32 : length >= 256 ? 4 : 1);
+  return { crew: places * sharers, sharers };
+}
+
+/** Counts a frame's accesses, for about two rounds of offers at each leaf. */
+function listTraffic(leaves: Leaf[], length: number, size: number, crew: number, sharers: number): Traffic {
+  const turns = Math.ceil((size * sharers) / crew);
+  let [values, chain] = [2 * length, length / 2 / crew];
+  for (const [i, leaf] of leaves.entries()) {
+    const top = i === 0 ? length / 2 : leaf.position & -leaf.position;
+    for (let half = top; half >= leaf.size; half /= 2) {
+      values += 3 * half * size;
+      chain += 3 * turns * Math.ceil(half / 4 / sharers);
+    }
+    const bookkeeping = 4 * PATH_WORDS + top / 8;
+    values += (2 * leaf.size + bookkeeping) * size;
+    chain += (leaf.size / 2 + bookkeeping / 2) * Math.ceil(size / crew);
+  }
+  return { values, chain };
+}
+
+function listPass(setup: DecoderSetup, { size, tries }: ListStep, tables: Stage['tables']): Stage {
+  const { code, target } = setup;
+  const { length, wordCount } = setup.shape;
+  const { crew, sharers } = crewFor(setup, size);
+  const frames = crew === 1 ? SOFTWARE_WORKGROUP : Math.max(1, LEAST_WORKGROUP / crew);
+  // For each level, where the path came from and its left child's bits.
+  const recordWords = 2 * Math.log2(length) + 2 * wordCount;
+  const pathWords =
+    PATH_WORDS + recordWords + (crew === 1 ? TOURNAMENT_WORDS : 0) + (target === 'cpu' ? LARGEST_LEAF : 0);
+  const work = { values: (size + 1) * length, words: size * pathWords };
   return {
-    kernel: 'rules/list',
+    kernel: target === 'cpu' ? 'rules/list' : crew === 1 ? 'rules/list-alone' : 'rules/list-crew',
     costs: 'list',
     reads: { intrinsic },
     writes: { decided },
-    tables: { steps: buildSchedule(code, { list: true }).steps, crcRows: crcParityRows(code) },
-    integers: { systematic: code.systematic, wordsPerPath },
-    constants: { LIST_SIZE: size },
-    work:
-      target === 'gpu'
-        ? { values: 2 * length * size, words: wordsPerPath * size }
-        : { values: 5 * length * 4 * Math.ceil(size / 4) },
-    workgroup: { size, frames: 1 },
-    traffic: { values: chain * size, chain },
+    tables,
+    integers: { tries, recordWords, workQuads: work.values / 4, workWordCount: work.words },
+    constants: { LIST_SIZE: size, CREW: crew, SHARERS: sharers, IS_PRECODED: isPrecoded(code) },
+    work,
+    workgroup: { size: frames * crew, frames },
+    traffic: listTraffic(listLeaves(length, code.informationSet), length, size, crew, sharers),
   };
 }
 
@@ -30,9 +91,23 @@ export const list: DecodingRule = {
   feedback: 'decided',
   takesList: true,
   attempts(setup) {
-    const triesSc = setup.code.crc !== 'none' && setup.decoder.earlyStop;
-    return [...(triesSc ? [[successiveCancellation(setup)]] : []), [listPass(setup)]];
+    const { code, shape, decoder } = setup;
+    const grows = code.crc !== 'none' && decoder.earlyStop;
+    const sc = [successiveCancellation(setup)];
+    if (decoder.list === 1) return grows ? [sc, sc] : [sc];
+    const masks = dynamicMasks(setup);
+    const tables = {
+      leaves: buildListSchedule(shape.length, code.informationSet, masks),
+      checks: codewordChecks(code, masks),
+    };
+    const lists = listSteps(decoder.list, grows ? checkedBits(code) : 0).map((step) => [listPass(setup, step, tables)]);
+    return grows ? [sc, ...lists] : lists;
   },
 };
 
-export const KERNEL_CONSTANTS = { f32: { NO_PATH: 1e37 } };
+export const KERNEL_CONSTANTS = {
+  u32: { PATH_WORDS, TOURNAMENT_WORDS },
+  // The metric of an empty place in the list, and the key of an option that costs more than that.
+  f32: { NO_PATH: 1e38 },
+  i32: { NO_OPTION: 0x7f000000 },
+};

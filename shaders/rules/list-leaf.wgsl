@@ -1,0 +1,221 @@
+// What a path can do at a leaf. It takes its best word, and offers its next best to a new path.
+//
+// A path's options are flips of single bits, or at a `few` leaf whole words. Each has a key: its cost, with its number
+// in place of the last five bits. So the least key is the best option, and says which that is.
+
+const OPTION_NUMBER = i32(LARGEST_LEAF - 1);
+const SIGN = i32(-0x80000000);
+const QUAD_BITS = vec4u(1, 2, 4, 8);
+
+// A leaf of src/code/list-schedule.ts, and where it stands in the tables.
+struct Leaf { at: u32, kind: u32, size: u32, position: u32, informationBits: u32 }
+
+// Besides its metric and its offer: the metric of the path that it would add to the list, by taking option `key`.
+struct Path {
+  key: i32,
+  // What goes with every option: the weakest bit of a parity check, or the word that is given up. Its cost has a sign.
+  pivot: i32,
+  // The place that the path had before this leaf.
+  parent: u32,
+  word: u32,
+}
+
+var<private> leaf: Leaf;
+
+fn readLeaf(at: u32) -> Leaf {
+  return Leaf(
+    at,
+    tables[at + LEAF_FIELD_KIND],
+    tables[at + LEAF_FIELD_SIZE],
+    tables[at + LEAF_FIELD_POSITION],
+    tables[at + LEAF_FIELD_INFORMATION_BITS],
+  );
+}
+
+// The words of a path's state. Only an invocation that has a frame to itself keeps the metric and the offer here.
+const KEY = 0u;
+const PIVOT = 1u;
+const PARENT = 2u;
+const WORD = 3u;
+const METRIC = 4u;
+const OFFER = 5u;
+const HISTORY = 6u;
+
+fn stateOf(place: u32) -> u32 { return firstPath + PATH_WORDS * place; }
+
+fn pathAt(place: u32) -> Path {
+  let at = stateOf(place);
+  return Path(bitcast<i32>(workWords[at + KEY]), bitcast<i32>(workWords[at + PIVOT]), workWords[at + PARENT], workWords[at + WORD]);
+}
+
+// The latest information bits, for the precoder.
+fn historyAt(place: u32) -> vec2u { return vec2u(workWords[stateOf(place) + HISTORY], workWords[stateOf(place) + HISTORY + 1]); }
+
+fn setHistory(place: u32, history: vec2u) {
+  workWords[stateOf(place) + HISTORY] = history.x;
+  workWords[stateOf(place) + HISTORY + 1] = history.y;
+}
+
+fn costOf(key: i32) -> f32 { return bitcast<f32>(key & ~OPTION_NUMBER); }
+fn offerFor(metric: f32, key: i32, pivot: i32) -> f32 { return metric + (costOf(key) + costOf(pivot)); }
+
+fn setPath(place: u32, metric: f32, path: Path) {
+  let at = stateOf(place);
+  workWords[at + KEY] = bitcast<u32>(path.key);
+  workWords[at + PIVOT] = bitcast<u32>(path.pivot);
+  workWords[at + PARENT] = path.parent;
+  workWords[at + WORD] = path.word;
+  setMetric(place, metric);
+  setOffer(place, offerFor(metric, path.key, path.pivot));
+}
+
+fn keysOf(costs: vec4f, numbers: vec4i) -> vec4i { return (bitcast<vec4i>(costs) & vec4i(~(SIGN | OPTION_NUMBER))) | numbers; }
+fn least(x: vec4i) -> i32 { return min(min(x.x, x.y), min(x.z, x.w)); }
+fn bitOf(key: i32) -> u32 { return 1u << u32(key & OPTION_NUMBER); }
+fn wordOf(option: i32) -> u32 { return tables[leaf.at + LEAF_FIELDS + u32(option & OPTION_NUMBER)]; }
+
+// A path's options' costs take the place of its beliefs, which are not read again. Eight options need a quad more.
+fn costsAt(place: u32, index: u32) -> u32 {
+  let own = beliefsOf(leaf.size, place) + index;
+  return select(own, firstBelief + place, 4 * index >= leaf.size);
+}
+
+fn nextKey(place: u32, after: i32) -> i32 {
+  let options = select(leaf.size, 1u << leaf.informationBits, leaf.kind == LEAF_FEW);
+  var best = vec4i(NO_OPTION);
+  for (var i = 0u; 4 * i < options; i++) {
+    let keys = keysOf(workQuads[costsAt(place, i)], i32(4 * i) + vec4i(0, 1, 2, 3));
+    best = min(best, select(best, keys, keys > vec4i(after)));
+  }
+  return least(best);
+}
+
+// Shifts into `bits` what each of a leaf's rows makes of a word and a history.
+fn applyRows(firstField: u32, endField: u32, word: u32, history: vec2u, bits: vec2u) -> vec2u {
+  var shifted = bits;
+  for (var row = leaf.at + tables[leaf.at + firstField]; row < leaf.at + tables[leaf.at + endField]; row += LEAF_ROW_WORDS) {
+    let covered = (word & tables[row]) ^ (history.x & tables[row + 1]) ^ (history.y & tables[row + 2]);
+    shifted = 2 * shifted + vec2u(countOneBits(covered) & 1, shifted.x >> 31);
+  }
+  return shifted;
+}
+
+fn offsetOf(place: u32) -> u32 {
+  if (!IS_PRECODED) { return 0; }
+  return applyRows(LEAF_FIELD_OFFSET_ROWS, LEAF_FIELD_HISTORY_ROWS, 0, historyAt(place), vec2u(0)).x;
+}
+
+// What it costs to follow a belief.
+fn costOfAgreeing(beliefs: vec4f) -> vec4f { return costOfZero(select(beliefs, opposite(beliefs), beliefs < NEUTRAL)); }
+
+fn scoreFrozen(place: u32) {
+  let word = offsetOf(place);
+  let first = beliefsOf(leaf.size, place);
+  var cost = vec4f(0);
+  for (var i = 0u; 4 * i < leaf.size; i++) {
+    var beliefs = workQuads[first + i];
+    if (IS_PRECODED) { beliefs = flipped(beliefs, word >> (4 * i)); }
+    cost += costOfZero(beliefs);
+  }
+  workWords[stateOf(place) + PARENT] = place;
+  workWords[stateOf(place) + WORD] = word;
+  setMetric(place, metricAt(place) + sum(cost));
+}
+
+fn costAgainst(strengths: vec4f, against: u32, bits: vec4u) -> vec4f {
+  return select(vec4f(0), strengths, (vec4u(against) & bits) != vec4u(0));
+}
+
+fn scoreFew(place: u32) {
+  let offset = offsetOf(place);
+  let first = beliefsOf(leaf.size, place);
+  let options = 1i << leaf.informationBits;
+  var agreeing: vec4f;
+  var best = vec4i(NO_OPTION);
+  var second = best;
+  // Four options at a time, the first four last: their costs overwrite the beliefs.
+  for (var option = (options - 1) & ~3; option >= 0; option -= 4) {
+    let numbers = option + vec4i(0, 1, 2, 3);
+    let base = offset ^ wordOf(option);
+    let candidates = vec4u(base) ^ vec4u(0, wordOf(1), wordOf(2 & (options - 1)), wordOf(3 & (options - 1)));
+    var costs = mat4x4f();
+    var bits = QUAD_BITS;
+    var weight = 1u;
+    agreeing = vec4f(0);
+    for (var i = 0u; 4 * i < leaf.size; i++) {
+      let beliefs = workQuads[first + i];
+      let llrs = toLlr(beliefs);
+      let against = candidates ^ vec4u(weight * hardBits(beliefs));
+      let strengths = abs(llrs);
+      agreeing += costOfAgreeing(beliefs);
+      costs += mat4x4f(
+        costAgainst(strengths, against.x, bits),
+        costAgainst(strengths, against.y, bits),
+        costAgainst(strengths, against.z, bits),
+        costAgainst(strengths, against.w, bits),
+      );
+      bits *= 16;
+      weight *= 16;
+    }
+    let totals = vec4f(sum(costs[0]), sum(costs[1]), sum(costs[2]), sum(costs[3]));
+    let known = select(vec4f(costOf(NO_OPTION)), totals, numbers < vec4i(options));
+    workQuads[select(first, firstBelief + place, option > 0)] = known;
+    let keys = keysOf(known, numbers);
+    second = min(second, max(best, keys));
+    best = min(best, keys);
+  }
+  let chosen = least(best);
+  let next = least(select(best, second, best == vec4i(chosen)));
+  setPath(place, metricAt(place) + (sum(agreeing) + costOf(chosen)), Path(next, chosen | SIGN, place, offset ^ wordOf(chosen)));
+}
+
+// For `free` and `parity` leaves.
+fn scoreFlips(place: u32) {
+  let first = beliefsOf(leaf.size, place);
+  var agreeing = vec4f(0);
+  var word = 0u;
+  var weight = 1u;
+  var numbers = vec4i(0, 1, 2, 3);
+  var best = vec4i(NO_OPTION);
+  var second = best;
+  for (var i = 0u; 4 * i < leaf.size; i++) {
+    let beliefs = workQuads[first + i];
+    let llrs = toLlr(beliefs);
+    let keys = keysOf(llrs, numbers);
+    workQuads[first + i] = llrs;
+    agreeing += costOfAgreeing(beliefs);
+    word += weight * hardBits(beliefs);
+    second = min(second, max(best, keys));
+    best = min(best, keys);
+    weight *= 16;
+    numbers += 4;
+  }
+  let weakest = least(best);
+  var cost = sum(agreeing);
+  var path = Path(weakest, 0, place, word);
+  if (leaf.kind == LEAF_PARITY) {
+    let fails = -i32((countOneBits(word) ^ offsetOf(place)) & 1);
+    cost += costOf(weakest & fails);
+    let next = least(select(best, second, best == vec4i(weakest)));
+    path = Path(next, weakest | (SIGN & fails), place, word ^ (bitOf(weakest) & bitcast<u32>(fails)));
+  }
+  setPath(place, metricAt(place) + cost, path);
+}
+
+// Puts the path that `source` offers in `place`. Both then offer the next option.
+fn takeOffer(source: u32, place: u32) {
+  let path = pathAt(source);
+  let next = nextKey(path.parent, path.key);
+  var child = Path(next, path.pivot, path.parent, path.word ^ bitOf(path.key));
+  if (leaf.kind == LEAF_FEW) {
+    child.key = NO_OPTION;
+    child.word = path.word ^ wordOf(path.key ^ path.pivot);
+  } else if (leaf.kind == LEAF_PARITY) {
+    child.pivot ^= SIGN;
+    child.word ^= bitOf(path.pivot);
+  }
+  setPath(place, offerAt(source), child);
+  if (IS_PRECODED) { setHistory(place, historyAt(source)); }
+  workWords[stateOf(source) + KEY] = bitcast<u32>(next);
+  setOffer(source, offerFor(metricAt(source), next, path.pivot));
+}

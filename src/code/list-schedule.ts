@@ -1,0 +1,155 @@
+// The leaves at which a list decoder stops its descent. Each extends every path by a whole word of its own short code.
+import { HISTORY_BITS } from './precoder.js';
+
+export const LeafKind = {
+  /** So few words that each is scored: frozen bits alone, a repetition code, and the like. */
+  few: 0,
+  /** Only the first bit is frozen: a single parity check. */
+  parity: 1,
+  /** Nothing is frozen. */
+  free: 2,
+} as const;
+
+/**
+ * The fields of a leaf. The last three count words from the leaf itself. A `few` leaf's words follow the fields, as they
+ * are while the history is 0; word a ⊕ word b is word a ⊕ b.
+ */
+export const LeafField = {
+  kind: 0,
+  size: 1,
+  position: 2,
+  informationBits: 3,
+  /** Rows that give what the history adds to a word, or for `parity` the word's parity. Highest bit first. */
+  offsetRows: 4,
+  /** Rows that give the information bits of a word, the latest last. They end where the next leaf starts. */
+  historyRows: 5,
+  next: 6,
+} as const;
+export const LEAF_FIELDS = Object.keys(LeafField).length;
+
+/** A row makes one bit: the parity of the leaf's word and of the history's two words, each under its mask. */
+export const ROW_WORDS = 3;
+
+/** A leaf holds at least a vector of beliefs, and at most a word of bits. */
+export const SMALLEST_LEAF = 4;
+export const LARGEST_LEAF = 32;
+/** Past this, scoring each word costs more than one more level of descent. */
+const FEW_INFORMATION_BITS = 2;
+
+export interface Leaf {
+  kind: number;
+  size: number;
+  position: number;
+  /** The leaf's information bits, counted from its position. */
+  information: number[];
+}
+
+/** The leaves in order, from the first that holds information: until there, the one path has nothing to decide. */
+export function listLeaves(length: number, informationSet: readonly number[]): Leaf[] {
+  function visit(position: number, size: number, information: number[]): Leaf[] {
+    if (position + size <= informationSet[0]) return [];
+    const leaf = (kind: number): Leaf[] => [{ kind, size, position, information }];
+    if (size <= LARGEST_LEAF) {
+      if (information.length === size) return leaf(LeafKind.free);
+      if (information.length === size - 1 && information[0] === 1) return leaf(LeafKind.parity);
+      if (information.length <= FEW_INFORMATION_BITS || size === SMALLEST_LEAF) return leaf(LeafKind.few);
+    }
+    const half = size / 2;
+    const left = information.filter((bit) => bit < half);
+    const right = information.slice(left.length).map((bit) => bit - half);
+    return [...visit(position, half, left), ...visit(position + half, half, right)];
+  }
+  return visit(0, length, [...informationSet]);
+}
+
+/** A sum of unknown bits, as a mask: the leaf's own unknowns in the lowest word, and the history above. */
+type Sum = bigint;
+
+const unknown = (index: number): Sum => 1n << BigInt(index);
+const rowOf = (sum: Sum): number[] => [0n, 32n, 64n].map((shift) => Number(BigInt.asUintN(32, sum >> shift)));
+
+function transformed(sums: Sum[]): Sum[] {
+  return sums.map((_, i) => sums.reduce((total, sum, j) => ((i & j) === i ? total ^ sum : total), 0n));
+}
+
+/**
+ * What the precoder adds to each bit of the leaf's u, and the leaf's information bits. `informationBit` gives one of
+ * those from its place and what is added there.
+ */
+function followPrecoder(
+  { size, position, information }: Leaf,
+  masks: Uint32Array,
+  informationBit: (bit: number, added: Sum) => Sum,
+): { added: Sum[]; own: Sum[] } {
+  const latest = Array.from({ length: HISTORY_BITS }, (_, age) => unknown(LARGEST_LEAF + age));
+  const added = Array.from({ length: size }, (_, bit) => {
+    let sum = 0n;
+    for (let age = 0; age < HISTORY_BITS; age++) {
+      if ((masks[2 * (position + bit) + (age >> 5)] >>> age) & 1) sum ^= latest[age];
+    }
+    if (information.includes(bit)) latest.unshift(informationBit(bit, sum));
+    return sum;
+  });
+  return { added, own: latest.slice(0, information.length).reverse() };
+}
+
+/** A leaf's `words` and `offsetRows`. The unknowns are its information bits. */
+function wordTables(leaf: Leaf, masks: Uint32Array): [number[], number[]] {
+  if (leaf.kind === LeafKind.free) return [[], []];
+  const own = (bit: number): Sum => (leaf.information.includes(bit) ? unknown(leaf.information.indexOf(bit)) : 0n);
+  const u = followPrecoder(leaf, masks, own).added.map((sum, bit) => sum ^ own(bit));
+  const rows = (leaf.kind === LeafKind.parity ? [u[0]] : transformed(u)).map(rowOf);
+  const offsetRows = rows.some(([, low, high]) => low || high)
+    ? rows.reverse().flatMap(([, low, high]) => [0, low, high])
+    : [];
+  if (leaf.kind === LeafKind.parity) return [[], offsetRows];
+  const words = [0];
+  for (let bit = 0; bit < leaf.information.length; bit++) {
+    const basis = transformed(u).reduce((word, sum, i) => (sum & unknown(bit) ? word | (1 << i) : word), 0);
+    words.push(...words.map((word) => word ^ basis));
+  }
+  return [words, offsetRows];
+}
+
+/** A leaf's `historyRows`. The unknowns are the bits of its word. */
+function historyRows(leaf: Leaf, masks: Uint32Array): number[] {
+  const u = transformed(Array.from({ length: leaf.size }, (_, bit) => unknown(bit)));
+  return followPrecoder(leaf, masks, (bit, added) => u[bit] ^ added).own.flatMap(rowOf);
+}
+
+/** The table that the list kernels walk: each leaf's fields, followed by its words and rows. */
+export function buildListSchedule(length: number, informationSet: readonly number[], masks: Uint32Array): Uint32Array {
+  const lastDynamicBit = masks.findLastIndex((mask) => mask !== 0) >> 1;
+  const table = listLeaves(length, informationSet).flatMap((leaf) => {
+    const { kind, size, position, information } = leaf;
+    const [words, offsetRows] = wordTables(leaf, masks);
+    const rows = position + size <= lastDynamicBit ? historyRows(leaf, masks) : [];
+    const fields = new Array<number>(LEAF_FIELDS);
+    fields[LeafField.kind] = kind;
+    fields[LeafField.size] = size;
+    fields[LeafField.position] = position;
+    fields[LeafField.informationBits] = information.length;
+    fields[LeafField.offsetRows] = LEAF_FIELDS + words.length;
+    fields[LeafField.historyRows] = fields[LeafField.offsetRows] + offsetRows.length;
+    fields[LeafField.next] = fields[LeafField.historyRows] + rows.length;
+    return [...fields, ...words, ...offsetRows, ...rows];
+  });
+  return Uint32Array.from(table);
+}
+
+export const KERNEL_CONSTANTS = {
+  u32: {
+    LEAF_FEW: LeafKind.few,
+    LEAF_PARITY: LeafKind.parity,
+    LEAF_FIELD_KIND: LeafField.kind,
+    LEAF_FIELD_SIZE: LeafField.size,
+    LEAF_FIELD_POSITION: LeafField.position,
+    LEAF_FIELD_INFORMATION_BITS: LeafField.informationBits,
+    LEAF_FIELD_OFFSET_ROWS: LeafField.offsetRows,
+    LEAF_FIELD_HISTORY_ROWS: LeafField.historyRows,
+    LEAF_FIELD_NEXT: LeafField.next,
+    LEAF_FIELDS,
+    LEAF_ROW_WORDS: ROW_WORDS,
+    LARGEST_LEAF,
+  },
+};

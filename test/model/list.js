@@ -1,0 +1,89 @@
+// List decoding by whole leaves, written out literally in f64, with every path kept whole.
+import { RULES, transform } from './scan.js';
+
+const xorOf = (bits) => bits.reduce((sum, bit) => sum ^ bit, 0);
+
+/** The LLRs of the word of the node of `size` bits that follows the `known` bits of u. */
+function nodeLlrs(llrs, known, size, rule) {
+  if (llrs.length === size) return llrs;
+  const half = llrs.length / 2;
+  const [a, b] = [llrs.slice(0, half), llrs.slice(half)];
+  const left = known.length >= half && transform(known.slice(0, half));
+  const child = a.map((llr, i) => (left ? rule.times(left[i] ? -llr : llr, b[i]) : rule.star(llr, b[i])));
+  return nodeLlrs(child, left ? known.slice(half) : known, size, rule);
+}
+
+/** Whether each bit of each leaf carries information. */
+function leavesOf(isFree) {
+  const free = isFree.filter(Boolean).length;
+  const isLeaf = isFree.length <= 4 || (isFree.length <= 32 && (free <= 2 || isFree.slice(1).every(Boolean)));
+  return isLeaf
+    ? [isFree]
+    : [0, 1].flatMap((side) => leavesOf(isFree.slice((side * isFree.length) / 2).slice(0, isFree.length / 2)));
+}
+
+/** The best `count` words of each parity, found bit by bit. */
+function bestWords(llrs, count, cost) {
+  let words = [{ x: [], metric: 0 }];
+  for (const llr of llrs) {
+    const longer = words
+      .flatMap(({ x, metric }) => [0, 1].map((bit) => ({ x: [...x, bit], metric: metric + cost(llr, bit) })))
+      .sort((a, b) => a.metric - b.metric);
+    words = [0, 1].flatMap((parity) => longer.filter(({ x }) => xorOf(x) === parity).slice(0, count));
+  }
+  return words.map(({ x }) => x);
+}
+
+/** A path with one more bit of v. */
+function extended({ u, v }, bit, precode) {
+  return { v: [...v, bit], u: [...u, precode([...v, bit]).at(-1)] };
+}
+
+/** The path's extensions by a leaf: all of them, or where there are many, all that can be among the best `count`. */
+function extensions(path, isFree, llrs, count, cost, precode) {
+  if (isFree.filter(Boolean).length <= 4) {
+    return isFree.reduce(
+      (paths, free) => paths.flatMap((start) => (free ? [0, 1] : [0]).map((bit) => extended(start, bit, precode))),
+      [path],
+    );
+  }
+  return bestWords(llrs, count, cost)
+    .map((x) =>
+      transform(x).reduce((start, u) => extended(start, u ^ extended(start, 0, precode).u.at(-1), precode), path),
+    )
+    .filter(({ v }) => isFree.every((free, i) => free || v[path.v.length + i] === 0));
+}
+
+/**
+ * At each leaf, every path goes on with every word of the leaf, and the best `size` remain. Returns each survivor's v,
+ * the best first. `precode` turns the start of v into the start of u.
+ */
+export function listByLeaves({ informationSet }, llrs, size, ruleName = 'exact', precode = (v) => v) {
+  const cost = (llr, bit) => {
+    const against = bit ? llr : -llr;
+    return Math.max(0, against) + (ruleName === 'exact' ? Math.log1p(Math.exp(-Math.abs(against))) : 0);
+  };
+  let paths = [{ u: [], v: [], metric: 0 }];
+  for (const isFree of leavesOf(llrs.map((_, bit) => informationSet.includes(bit)))) {
+    const longer = paths.flatMap((path) => {
+      const beliefs = nodeLlrs(llrs, path.u, isFree.length, RULES[ruleName]);
+      return extensions(path, isFree, beliefs, size, cost, precode).map(({ u, v }) => {
+        const word = transform(u.slice(path.u.length));
+        return { u, v, metric: word.reduce((metric, bit, i) => metric + cost(beliefs[i], bit), path.metric) };
+      });
+    });
+    paths = longer.sort((a, b) => a.metric - b.metric).slice(0, size);
+  }
+  return paths.map(({ v }) => v);
+}
+
+/** Successive cancellation, bit by bit. Returns v. */
+export function precodedSc({ informationSet }, llrs, ruleName, precode) {
+  let path = { u: [], v: [] };
+  for (let bit = 0; bit < llrs.length; bit++) {
+    const [llr] = nodeLlrs(llrs, path.u, 1, RULES[ruleName]);
+    const zero = extended(path, 0, precode);
+    path = informationSet.includes(bit) && zero.u.at(-1) !== Number(llr < 0) ? extended(path, 1, precode) : zero;
+  }
+  return path.v;
+}
