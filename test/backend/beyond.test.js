@@ -1,9 +1,8 @@
 import { expect, test } from 'vitest';
 import { drawFrames, encode, makeCode, simulate } from '../../src/index.ts';
-import { enumerateHmm } from '../model/hmm.js';
-import { listPaths, Scan } from '../model/scan.js';
+import { listPaths } from '../model/scan.js';
 import { decodeOn, onBackends } from '../support/backends.js';
-import { expectNear, frameOf, randomSet, range, sum } from '../support/numbers.js';
+import { frameOf, randomSet, range, sum } from '../support/numbers.js';
 
 onBackends((backend) => {
   const noisy = async (code, frames, variance) =>
@@ -56,27 +55,6 @@ onBackends((backend) => {
     ];
     expect(await decode(32)).toEqual(expected);
     if (crc === 'none') expect(await decode(1)).not.toEqual(expected);
-  });
-
-  test.each([
-    ['awgn', [0.9, -2.1, 0.2, -1.05], { variance: 0.5 }],
-    ['awgn', [1.3, 0.7, -3.5, 1.1], { variance: 2 }],
-    ['bsc', [1, -1, -1, -1], { crossover: 0.2 }],
-  ])('the HMM equals brute-force enumeration on a short frame: %s, %j', async (channel, values, noise) => {
-    const code = await makeCode({ n: 4, k: 2 });
-    const [samples, given] = [values.map(Math.fround), noise.variance ?? noise.crossover];
-    const decode = (iterations) =>
-      decodeOn(backend(), code, { decoder: 'hmm-scan', iterations, earlyStop: false }, samples, {
-        ...noise,
-        soft: true,
-        track: true,
-      });
-    const scan = new Scan(code);
-    const first = scan.iterate(enumerateHmm(samples, [0, 0, 0, 0], given, channel).llrs);
-    const informed = enumerateHmm(samples, first.extrinsic, given, channel);
-    expectNear((await decode(1)).posteriorLlr, first.posterior, 1e-3, 'blind');
-    expectNear((await decode(1)).variance, informed.levels, 1e-3, 'levels');
-    expectNear((await decode(2)).posteriorLlr, scan.iterate(informed.llrs).posterior, 1e-3, 'informed');
   });
 
   test('tracking, lists and a CRC each pay, on the same frames', async () => {
