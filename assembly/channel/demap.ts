@@ -1,7 +1,7 @@
 import { fromLlr } from 'arithmetic';
 import { UNUSED } from 'constants';
 import { believePadding, llrScaleAt, slotBit } from '../common/beliefs';
-import { symbols } from '../common/shape';
+import { slots } from '../common/shape';
 import { get, mul, set, splat } from '../common/simd';
 
 export function demap(
@@ -9,14 +9,14 @@ export function demap(
   levels: usize,
   beliefs: usize,
   bitOfSlot: usize,
-  areLlrs: bool,
+  fixedScale: f32,
   llrScale: f32,
 ): void {
   if (levels == UNUSED) {
-    const scale = splat(areLlrs ? 1 : llrScale);
-    for (let t: usize = 0; t < symbols; t++) set(beliefs, slotBit(bitOfSlot, t), fromLlr(mul(get(samples, t), scale)));
+    const scale = splat(fixedScale != 0 ? fixedScale : llrScale);
+    for (let t: usize = 0; t < slots; t++) set(beliefs, slotBit(bitOfSlot, t), fromLlr(mul(get(samples, t), scale)));
   } else {
-    for (let t: usize = 0; t < symbols; t++)
+    for (let t: usize = 0; t < slots; t++)
       set(beliefs, slotBit(bitOfSlot, t), fromLlr(mul(get(samples, t), llrScaleAt(get(levels, t)))));
   }
   believePadding(beliefs, bitOfSlot);

@@ -1,6 +1,6 @@
-import { timeLength } from '../common/shape';
+import { drawnLength } from '../common/shape';
 import { set, splat } from '../common/simd';
 
 export function fillNoise(trueNoise: usize, level: f32): void {
-  for (let t: usize = 0; t < timeLength; t++) set(trueNoise, t, splat(level));
+  for (let t: usize = 0; t < drawnLength; t++) set(trueNoise, t, splat(level));
 }

@@ -1,7 +1,7 @@
 // From samples and noise levels to beliefs.
 import { certain } from 'arithmetic';
 import { LN_2, MAX_SAMPLE, NOISE_FLOOR } from 'constants';
-import { isBsc, symbols, timeLength } from './shape';
+import { isBsc, slotLength, slots } from './shape';
 import { atLeast, clamp, div, get, log2, mul, one, set, splat, sub } from './simd';
 
 /** Where time slot t lies in the regions of src/stages/code/slots.ts. */
@@ -21,7 +21,7 @@ export function llrScaleAt(level: v128): v128 {
 
 /** The padding of a short code is known to be 0. */
 export function believePadding(beliefs: usize, bitOfSlot: usize): void {
-  for (let t = symbols; t < timeLength; t++) set(beliefs, slotBit(bitOfSlot, t), certain());
+  for (let t = slots; t < slotLength; t++) set(beliefs, slotBit(bitOfSlot, t), certain());
 }
 
 export function clampedSample(samples: usize, t: usize): v128 {

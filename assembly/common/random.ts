@@ -18,7 +18,7 @@ import {
   ROTATION_14,
   ROTATION_15,
 } from 'constants';
-import { add, get, mul, set, splat } from './simd';
+import { add, get, LANES, mul, set, splat } from './simd';
 
 /** The four words of the last draw. */
 export const drawn = memory.data(64, 16);
@@ -38,13 +38,13 @@ function mix(word: v128, bits: i32, sum: v128): v128 {
   return v128.xor(v128.or(i32x4.shl(word, bits), i32x4.shr_u(word, 32 - bits)), sum);
 }
 
-/** Four rounds and the key injection after them. Inlining turns `drawn` into registers and the shifts into constants. */
-function fourRounds(injection: i32): void {
+/** Four rounds and the key injection after them. Inlining turns the block into registers and the shifts into constants. */
+function fourRounds(block: usize, injection: i32): void {
   const odd = (injection & 1) == 1;
-  let a = get(drawn, 0);
-  let b = get(drawn, 1);
-  let c = get(drawn, 2);
-  let d = get(drawn, 3);
+  let a = get(block, 0);
+  let b = get(block, 1);
+  let c = get(block, 2);
+  let d = get(block, 3);
   b = mix(b, odd ? ROTATION_0 : ROTATION_8, (a = i32x4.add(a, b)));
   d = mix(d, odd ? ROTATION_1 : ROTATION_9, (c = i32x4.add(c, d)));
   d = mix(d, odd ? ROTATION_2 : ROTATION_10, (a = i32x4.add(a, d)));
@@ -53,22 +53,44 @@ function fourRounds(injection: i32): void {
   d = mix(d, odd ? ROTATION_5 : ROTATION_13, (c = i32x4.add(c, d)));
   d = mix(d, odd ? ROTATION_6 : ROTATION_14, (a = i32x4.add(a, d)));
   b = mix(b, odd ? ROTATION_7 : ROTATION_15, (c = i32x4.add(c, b)));
-  set(drawn, 0, i32x4.add(a, get(keys, injection % 5)));
-  set(drawn, 1, i32x4.add(b, get(keys, (injection + 1) % 5)));
-  set(drawn, 2, i32x4.add(c, get(keys, (injection + 2) % 5)));
-  set(drawn, 3, i32x4.add(d, i32x4.add(get(keys, (injection + 3) % 5), i32x4.splat(injection))));
+  set(block, 0, i32x4.add(a, get(keys, injection % 5)));
+  set(block, 1, i32x4.add(b, get(keys, (injection + 1) % 5)));
+  set(block, 2, i32x4.add(c, get(keys, (injection + 2) % 5)));
+  set(block, 3, i32x4.add(d, i32x4.add(get(keys, (injection + 3) % 5), i32x4.splat(injection))));
+}
+
+function startDraw(block: usize, index: usize, stream: u32): void {
+  set(block, 0, i32x4.add(i32x4.splat(<i32>index), get(keys, 0)));
+  set(block, 1, i32x4.add(i32x4.splat(stream), get(keys, 1)));
+  set(block, 2, i32x4.add(get(frameIndices, 0), get(keys, 2)));
+  set(block, 3, i32x4.add(get(frameIndices, 1), get(keys, 3)));
 }
 
 export function draw(index: usize, stream: u32): void {
-  set(drawn, 0, i32x4.add(i32x4.splat(<i32>index), get(keys, 0)));
-  set(drawn, 1, i32x4.add(i32x4.splat(stream), get(keys, 1)));
-  set(drawn, 2, i32x4.add(get(frameIndices, 0), get(keys, 2)));
-  set(drawn, 3, i32x4.add(get(frameIndices, 1), get(keys, 3)));
-  inline.always(fourRounds(1));
-  inline.always(fourRounds(2));
-  inline.always(fourRounds(3));
-  inline.always(fourRounds(4));
-  inline.always(fourRounds(5));
+  inline.always(startDraw(drawn, index, stream));
+  inline.always(fourRounds(drawn, 1));
+  inline.always(fourRounds(drawn, 2));
+  inline.always(fourRounds(drawn, 3));
+  inline.always(fourRounds(drawn, 4));
+  inline.always(fourRounds(drawn, 5));
+}
+
+function fourRoundsOfEach(first: usize, end: usize, injection: i32): void {
+  for (let block = first; block < end; block += 4 * LANES) inline.always(fourRounds(block, injection));
+}
+
+/**
+ * Fills `target` with the four words of each of `count` draws, from `index` on. A draw is one long chain of dependent
+ * instructions, so they take turns, four rounds at a time, and the processor overlaps them.
+ */
+export function drawMany(target: usize, index: usize, count: usize, stream: u32): void {
+  for (let i: usize = 0; i < count; i++) inline.always(startDraw(target + 4 * LANES * i, index + i, stream));
+  const end = target + 4 * LANES * count;
+  inline.always(fourRoundsOfEach(target, end, 1));
+  inline.always(fourRoundsOfEach(target, end, 2));
+  inline.always(fourRoundsOfEach(target, end, 3));
+  inline.always(fourRoundsOfEach(target, end, 4));
+  inline.always(fourRoundsOfEach(target, end, 5));
 }
 
 /** In (0, 1], with all 32 bits near 0, where the Gaussian's tail comes from. */

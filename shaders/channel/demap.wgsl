@@ -3,8 +3,8 @@
 @compute @workgroup_size(WORKGROUP_SIZE)
 fn demap(@builtin(global_invocation_id) id: vec3u) {
   if (!claimFrame(id.x)) { return; }
-  for (var t = 4 * member; t < params.timeLength; t += 4 * TEAM) {
-    var scale = vec4f(select(params.llrScale, 1, params.areLlrs != 0));
+  for (var t = 4 * member; t < params.slotLength; t += 4 * TEAM) {
+    var scale = vec4f(select(params.llrScale, params.fixedScale, params.fixedScale != 0));
     if (params.levels != UNUSED) { scale = llrScaleAt(four(params.levels, t)); }
     setBeliefs(t, bitsOfSlots(t), four(params.samples, t) * scale);
   }

@@ -1,18 +1,28 @@
 // import common/random
 
+fn pieceLength(word: u32) -> u32 {
+  var below = 0u;
+  for (var step = (params.thresholdsEnd - params.thresholds) >> 1; step > 0; step >>= 1) {
+    below += select(0u, step, tables[params.thresholds + below + step - 1] <= word);
+  }
+  return below + 1;
+}
+
+// A piece at a time, so that neighbouring frames draw together. It stores the quads that it completes.
 @compute @workgroup_size(WORKGROUP_SIZE)
 fn drawPieces(@builtin(global_invocation_id) id: vec3u) {
   if (!claimFrame(id.x)) { return; }
-  var t = 0u;
-  for (var piece = 0u; t < params.timeLength; piece++) {
+  var t = 4 * member;
+  var end = 0u;
+  var levels = vec4f(0);
+  for (var piece = 0u; t < params.drawnLength; piece++) {
     let random = draw(piece, PROFILE_STREAM);
-    var below = 0u;
-    for (var step = params.timeLength >> 1; step > 0; step >>= 1) {
-      below += select(0u, step, tables[params.thresholds + below + step - 1] <= random.x);
+    let level = vec4f(tableFloat(params.levels + random.y % (params.levelsEnd - params.levels)));
+    levels = select(levels, level, t + vec4u(0, 1, 2, 3) >= vec4u(end));
+    end = min(end + pieceLength(random.x), params.drawnLength);
+    for (; t + 4 <= end; t += 4 * TEAM) {
+      setFour(params.trueNoise, t, levels);
+      levels = level;
     }
-    let level = tableFloat(params.levels + random.y % (params.levelsEnd - params.levels));
-    let end = min(t + below + 1, params.timeLength);
-    for (t += member; t < end; t += TEAM) { setValue(params.trueNoise + t, level); }
-    t = end;
   }
 }

@@ -4,7 +4,7 @@
 fn drawSinusoid(@builtin(global_invocation_id) id: vec3u) {
   if (!claimFrame(id.x)) { return; }
   let phase = turns(draw(0, PROFILE_STREAM)).x;
-  for (var t = 4 * member; t < params.timeLength; t += 4 * TEAM) {
+  for (var t = 4 * member; t < params.drawnLength; t += 4 * TEAM) {
     let wave = cosineOfTurns(phase + fract(vec4f(t + vec4u(0, 1, 2, 3)) / params.period) - 0.25);
     setFour(params.trueNoise, t, params.mean * max(1 + params.depth * wave, vec4f(0)));
   }

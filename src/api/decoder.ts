@@ -144,7 +144,6 @@ async function decode(
   const { signal, onProgress, ...rest } = options;
   const request = parseRequest(code, decoder.name, rest);
   const { channel, modulation, width, symbols, channelGains, trueNoise, soft, track } = request;
-  if (request.complex) throw new InputError('complex samples have no kernels: use BPSK');
   const values = checkedValues(given, code, request);
   const frames = values.length / width;
   const frontEnd = (state.frontEnd ??= new FrontEnd(request));

@@ -1,4 +1,5 @@
 import type { Channel, ChannelKind } from '../channel/channel.js';
+import type { Modulation } from '../channel/modulation.js';
 import type { PolarCode } from '../code/polar-code.js';
 import type { DecoderSettings } from './decoders.js';
 
@@ -75,11 +76,14 @@ export interface SendJob extends FrameSelection {
   codewords?: Uint8Array;
 }
 
-/** One frame after another. All but `messages` have N values a frame, in time order. */
+/** One frame after another. `codewords` has the E bits sent, and it and the rest are in time order. */
 export interface SentFrames {
   messages: Uint8Array;
   codewords: Uint8Array;
+  /** One a symbol, or where they are complex two: re, im. */
   samples: Float32Array;
+  /** With fading: each symbol's gain, as re, im. */
+  gains?: Float32Array;
   /** Each symbol's true σ², or its crossover probability on the BSC. */
   variance: Float32Array;
 }
@@ -89,8 +93,12 @@ export interface DecodeJob {
   decoder: DecoderSettings;
   channel: ChannelKind;
   input: 'samples' | 'llr';
-  /** Finite values in time order, N a frame. */
+  /** Finite values in time order: an LLR a bit, or samples as in {@link SentFrames}. */
   values: Float32Array;
+  /** For samples. Default BPSK. */
+  modulation?: Modulation;
+  /** Each symbol's gain, as re, im. With gains, BPSK's samples are complex too. */
+  gains?: Float32Array;
   assumedNoise: number;
   /** Each symbol's noise level, for the genie. */
   trueNoise?: Float32Array;
@@ -98,7 +106,7 @@ export interface DecodeJob {
   track: boolean;
 }
 
-/** One frame after another. Arrays of N values a frame are in time order, like the input. */
+/** One frame after another. Soft outputs have a value a bit sent, and tracks one a symbol, in time order. */
 export interface DecodedFrames {
   /** K bits a frame, each 0 or 1. */
   messages: Uint8Array;

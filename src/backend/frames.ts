@@ -1,26 +1,39 @@
+import { isFading, symbolsPerFrame, valuesPerFrame, type Link } from '../channel/modulation.js';
+import { bitsSent } from '../code/polar-code.js';
 import type { DecodedFrames, DecodeJob, SendJob, SentFrames } from './backend.js';
 import { DECODERS } from './decoders.js';
 
-export function emptySentFrames({ code: { n, k }, frames }: SendJob): SentFrames {
+export function emptySentFrames({ code, channel, frames }: SendJob): SentFrames {
+  const bits = bitsSent(code);
+  const values = frames * valuesPerFrame(bits, channel);
   return {
-    messages: new Uint8Array(frames * k),
-    codewords: new Uint8Array(frames * n),
-    samples: new Float32Array(frames * n),
-    variance: new Float32Array(frames * n),
+    messages: new Uint8Array(frames * code.k),
+    codewords: new Uint8Array(frames * bits),
+    samples: new Float32Array(values),
+    ...(isFading(channel) && { gains: new Float32Array(values) }),
+    variance: new Float32Array(frames * symbolsPerFrame(bits, channel.modulation)),
   };
 }
 
+/** How a job's values stand for bits. LLRs are one a bit, whatever was sent. */
+export function linkOf({ input, modulation, gains }: DecodeJob): Link {
+  return input === 'llr' ? {} : { modulation, ...(gains && { fading: 'rayleigh' }) };
+}
+
 /** Room for everything that a job asks for. */
-export function emptyDecodedFrames({ code: { n, k }, decoder, values, soft, track }: DecodeJob): DecodedFrames {
-  const frames = values.length / n;
-  const perSymbol = (): Float32Array => new Float32Array(frames * n);
+export function emptyDecodedFrames(job: DecodeJob): DecodedFrames {
+  const { code, decoder, values, soft, track } = job;
+  const [k, bits, link] = [code.k, bitsSent(code), linkOf(job)];
+  const frames = values.length / valuesPerFrame(bits, link);
+  const perBit = (): Float32Array => new Float32Array(frames * bits);
+  const perSymbol = (): Float32Array => new Float32Array(frames * symbolsPerFrame(bits, link.modulation));
   const hasWindow = track && DECODERS[decoder.name].estimator.window;
   return {
     messages: new Uint8Array(frames * k),
     passed: new Uint8Array(frames),
     iterations: new Uint16Array(frames),
     qpFailures: new Uint16Array(frames),
-    ...(soft && { extrinsicLlr: perSymbol(), posteriorLlr: perSymbol() }),
+    ...(soft && { extrinsicLlr: perBit(), posteriorLlr: perBit() }),
     ...(track && { variance: perSymbol() }),
     ...(hasWindow && { zSquared: perSymbol(), halfWindow: new Uint16Array(frames), taps: new Array(frames) }),
   };

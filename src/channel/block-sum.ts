@@ -1,4 +1,5 @@
 import type { Density } from './information.js';
+import type { Partition } from './profiles/descriptor.js';
 
 // The distribution of a frame's information, where the frame is cut into blocks, each block draws a state, and the sum is
 // normal given the states. Its Laplace transform is a product over blocks. Inverting that along a line through the saddle
@@ -7,9 +8,6 @@ import type { Density } from './information.js';
 export interface State extends Density {
   share: number;
 }
-
-/** How many blocks of each length one frame has. */
-export type Partition = [length: number, count: number][];
 
 /** Noiseless states put atoms in the distribution. This much variance, in bits², makes the integral end. */
 const SMOOTHING = 0.01;

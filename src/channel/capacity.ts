@@ -1,7 +1,7 @@
 import { MAX_VARIANCE, NOISE_FLOOR, stationaryChannel, type Channel } from './channel.js';
 import { informationDensity } from './information.js';
-import { levelShares, totalWeight } from './level-shares.js';
 import { bitsPerSymbol, isComplex, isFading } from './modulation.js';
+import { profileOf } from './profiles.js';
 
 const QUADRATURE_STEP = 0.02;
 const QUADRATURE_POINTS = 500;
@@ -23,9 +23,12 @@ function bpskCapacity(noise: number): number {
 export function capacities(channel: Channel): { capacityKnownState: number; capacityMeanState: number } {
   const isPlain = channel.channel === 'awgn' && !isComplex(channel) && !channel.trace;
   const capacityAt = isPlain ? bpskCapacity : (level: number): number => informationDensity(channel, level).mean;
-  const shares = levelShares(channel);
+  const shares = profileOf(channel).levels(channel);
   const total = shares.reduce((sum, [level, weight]) => sum + weight * capacityAt(level), 0);
-  return { capacityKnownState: total / totalWeight(shares), capacityMeanState: capacityAt(channel.noise) };
+  return {
+    capacityKnownState: total / shares.reduce((sum, [, weight]) => sum + weight, 0),
+    capacityMeanState: capacityAt(channel.noise),
+  };
 }
 
 /** The σ² at which stationary BPSK has this capacity. Four digits, so that every JavaScript engine finds the same. */
@@ -48,7 +51,7 @@ function varianceOfCapacity(capacity: number): number {
 export function designVarianceAt({ variance, channel }: { variance: number; channel: Channel }): number {
   if (channel.channel !== 'awgn') return variance;
   const bits = bitsPerSymbol(channel.modulation);
-  const isPeaky = (channel.profile as string) === 'trace' || (channel.profile as string) === 'impulsive';
+  const { isPeaky } = profileOf(channel);
   if (bits <= 2 && !isFading(channel) && !isPeaky) return bits * variance;
   const { capacityKnownState, capacityMeanState } = capacities(channel);
   return varianceOfCapacity((isPeaky ? capacityKnownState : capacityMeanState) / bits);

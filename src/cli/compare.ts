@@ -17,6 +17,7 @@ import {
   mismatchFlag,
   noiseFlags,
   profileFlags,
+  readingFlags,
   seedFlag,
 } from './flags.js';
 import { readText } from './input-files.js';
@@ -66,6 +67,7 @@ export function addCompareCommand(program: Command): void {
     {
       Code: codeFlags(),
       Channel: [...noiseFlags(true), ...profileFlags()],
+      'Reading a trace': readingFlags(),
       Decoder: [...decoderFlags(true), mismatchFlag()],
       Engine: engineFlags(),
       Run: [

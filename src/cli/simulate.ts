@@ -23,6 +23,7 @@ import {
   mismatchFlag,
   noiseFlags,
   profileFlags,
+  readingFlags,
   savingFlags,
   seedFlag,
   stopFlags,
@@ -124,6 +125,7 @@ export function addSimulateCommand(program: Command): void {
   addCommand(program, 'simulate', 'measure FER, BER and FPR over a list of points', {
     Code: codeFlags(),
     Channel: [...noiseFlags(true), ...profileFlags()],
+    'Reading a trace': readingFlags(),
     Decoder: [...decoderFlags(true), mismatchFlag()],
     Engine: engineFlags(),
     Run: [

@@ -1,6 +1,7 @@
 import { NOISE_FLOOR, type Channel } from '../channel/channel.js';
+import { symbolsPerFrame } from '../channel/modulation.js';
 import { wordCount } from '../code/packed-bits.js';
-import type { PolarCode } from '../code/polar-code.js';
+import { bitsSent, blockCount, type PolarCode } from '../code/polar-code.js';
 import { paddedLength } from '../code/schedule.js';
 
 /**
@@ -13,20 +14,34 @@ export interface Shape {
   length: number;
   wordCount: number;
   blocks: number;
-  /** The time axis, where estimators work: the symbols sent, padded to `timeLength`. */
+  /** The E bits sent, in their order, padded to `slotLength`. With BPSK each is a symbol. */
+  slots: number;
+  slotLength: number;
+  /** The time axis, where estimators work: the symbols sent. The channel draws them padded to `drawnLength`. */
   symbols: number;
+  drawnLength: number;
+  /** The size of a region on the time axis: a power of two, for the sake of FFTs. */
   timeLength: number;
   isBsc: boolean;
 }
 
-export function shapeOf({ n }: PolarCode, { channel }: Channel): Shape {
+/** Whole words, like a code block, but not always a power of two. */
+const padded = (count: number): number => paddedLength(1) * Math.ceil(count / paddedLength(1));
+
+export function shapeOf(code: PolarCode, { channel, modulation }: Channel): Shape {
+  const { n } = code;
+  const slots = bitsSent(code);
+  const symbols = symbolsPerFrame(slots, modulation);
   return {
     n,
     length: paddedLength(n),
     wordCount: wordCount(n),
-    blocks: 1,
-    symbols: n,
-    timeLength: paddedLength(n),
+    blocks: blockCount(code),
+    slots,
+    slotLength: padded(slots),
+    symbols,
+    drawnLength: padded(symbols),
+    timeLength: paddedLength(2 ** Math.ceil(Math.log2(symbols))),
     isBsc: channel === 'bsc',
   };
 }

@@ -1,3 +1,4 @@
+import { profileOf } from '../channel/profiles.js';
 import { bitsSent } from '../code/polar-code.js';
 import type { SimulationConfig } from './config.js';
 
@@ -29,19 +30,12 @@ function describeCode(config: SimulationConfig): string {
 }
 
 function describeChannel(config: SimulationConfig): string {
-  const { channel, modulation = 'bpsk', fading, coherence = 1, hold = 1, burst = 1 } = config;
-  const profiles = {
-    stationary: 'stationary',
-    piecewise: `piecewise (λ = ${config.lambda}, states ${config.states.join(':')})`,
-    sinusoidal: `sinusoidal (period ${config.period}, depth ${config.depth})`,
-    impulsive: `impulsive (rate ${config.impulseRate}, power ${config.impulsePower}${burst > 1 ? `, bursts of ${burst}` : ''})`,
-    trace: `measured trace${hold > 1 ? ` held for ${hold}` : ''}`,
-  };
+  const { channel, modulation = 'bpsk', fading, coherence = 1 } = config;
   return listed([
     channel === 'awgn' && modulation.replace(/qam(\d+)/, '$1-qam').toUpperCase(),
     fading && `Rayleigh fading${coherence > 1 ? ` over ${coherence} symbols` : ''}`,
     channel.toUpperCase(),
-    profiles[config.profile],
+    profileOf(config).describe(config),
   ]);
 }
 

@@ -1,5 +1,6 @@
 import { MAX_VARIANCE, peakNoise, type Channel, type ChannelKind, type ChannelShape } from '../channel/channel.js';
 import { bitsPerSymbol, isComplex } from '../channel/modulation.js';
+import { PROFILE_SETTINGS } from '../channel/profiles.js';
 import {
   crossoverFromVariance,
   erasureFromVariance,
@@ -64,16 +65,20 @@ function varianceFromSignal({ trace, traceUnit }: ChannelShape, signal: number):
   throw new InputError(`signalPower cannot be ${signal}: use a power above 0, in the trace's unit`, 'signalPower');
 }
 
+const CHANNEL_FIELDS = [
+  'channel',
+  'profile',
+  ...PROFILE_SETTINGS.map(({ name }) => name),
+  'modulation',
+  'fading',
+  'coherence',
+] as const;
+
 /** Only a channel's own fields: a whole config may be passed for its shape. */
 function channelOf(shape: ChannelShape, noise: number): Channel {
-  const { channel, profile, lambda, states, period, depth, trace, traceUnit } = shape;
-  const { hold, impulseRate, impulsePower, burst, modulation, fading, coherence } = shape;
-  const optional = Object.entries({ hold, impulseRate, impulsePower, burst, modulation, fading, coherence });
-  return {
-    ...{ channel, profile: profile as Channel['profile'], lambda, states, period, depth, noise },
-    ...Object.fromEntries(optional.filter(([, value]) => value !== undefined)),
-    ...(trace !== undefined && { trace: noiseTrace(trace, traceUnit) }),
-  };
+  const fields = CHANNEL_FIELDS.flatMap((name) => (shape[name] === undefined ? [] : [[name, shape[name]]]));
+  const { trace, traceUnit, ...plain } = Object.fromEntries(fields) as ChannelShape;
+  return { ...plain, noise, ...(trace !== undefined && { trace: noiseTrace(trace, traceUnit) }) };
 }
 
 /** The channel at one value of an axis. `rate` is payload bits over bits sent. */

@@ -1,6 +1,8 @@
 import type { Backend } from '../../backend/backend.js';
 import { hasSoftOutputs, isToldNoise, tracksNoise, type DecoderName, type Rule } from '../../backend/decoders.js';
+import { pickSettings } from '../../settings.js';
 import type { ChannelOptions, CodeOptions, NoiseOptions } from '../../simulate/options.js';
+import { LINK_SHAPE, NOISE_SHAPE } from '../../simulate/settings/channel.js';
 import { createDecoder, type Decoded, type DecoderOptions } from '../decoder.js';
 import { makeCode } from '../make-code.js';
 import { drawFrames } from '../transmit.js';
@@ -63,6 +65,7 @@ export async function checkDrawing(
       codewords: agreement(ours.codewords, theirs.codewords),
       'noise levels': agreement(ours.variance, theirs.variance, TOLERANCE / 10),
       samples: agreement(ours.samples, theirs.samples, TOLERANCE / 2),
+      ...(theirs.gains && { gains: agreement(ours.gains!, theirs.gains, TOLERANCE / 2) }),
     },
     1,
   );
@@ -77,10 +80,11 @@ export async function checkDecoder(
 ): Promise<Verdict> {
   const name = settings.decoder;
   const code = await makeCode(codeOptions);
-  const { samples, variance } = await drawFrames(code, FRAMES, { ...noise, backend: cpu });
+  const { samples, gains, variance } = await drawFrames(code, FRAMES, { ...noise, backend: cpu });
   const soft = hasSoftOutputs(name);
   const options = {
-    ...noise,
+    ...pickSettings(noise, { channel: true, ...NOISE_SHAPE, ...LINK_SHAPE }),
+    channelGains: gains,
     soft,
     track: tracksNoise(name),
     trueVariance: isToldNoise(name) ? variance : undefined,

@@ -1,8 +1,11 @@
+import type { ExperimentOptions } from '../../simulate/options.js';
 import { simulate } from '../simulate.js';
 import { AWGN, BSC, checkDrawing, CODE, TOLERANCE, type Check, type Pair, type Verdict } from './agreement.js';
 
-async function checkCounts({ gpu, cpu }: Pair): Promise<Verdict> {
-  const options = { ...CODE, ...AWGN, crc: 'none', decoder: 'scan', iterations: 2, frames: 1000 } as const;
+const FADING = { fading: 'rayleigh', variance: 0.06 } as const;
+
+async function checkCounts({ gpu, cpu }: Pair, experiment: ExperimentOptions): Promise<Verdict> {
+  const options = { ...CODE, crc: 'none', decoder: 'scan', iterations: 2, frames: 200, ...experiment } as const;
   const [ours, theirs] = await Promise.all(
     [gpu, cpu].map(async (backend) => (await simulate({ ...options, backend })).points[0]),
   );
@@ -21,5 +24,12 @@ export const CHANNEL_CHECKS: Check[] = [
     (pair) => checkDrawing(pair, { ...AWGN, profile: 'sinusoidal' }, { ...CODE, systematic: true }),
   ],
   ['piecewise BSC', (pair) => checkDrawing(pair, BSC)],
-  ['error counts', checkCounts],
+  ['impulses', (pair) => checkDrawing(pair, { ...AWGN, profile: 'impulsive', burst: 3 })],
+  ['a noise trace', (pair) => checkDrawing(pair, { ...AWGN, trace: [3, 1, 4, 1, 5, 9, 2], hold: 5 })],
+  ['piecewise erasures', (pair) => checkDrawing(pair, { erasure: 0.3 })],
+  ['64-QAM and Rayleigh fading', (pair) => checkDrawing(pair, { ...FADING, modulation: 'qam64', coherence: 3 })],
+  ['QPSK demapper', (pair) => checkCounts(pair, { modulation: 'qpsk', variance: 0.35 })],
+  ['exact 16-QAM demapper', (pair) => checkCounts(pair, { ...FADING, modulation: 'qam16', decoder: 'genie-scan' })],
+  ['max-log 256-QAM demapper', (pair) => checkCounts(pair, { modulation: 'qam256', variance: 0.02, rule: 'min-sum' })],
+  ['error counts', (pair) => checkCounts(pair, { ...AWGN, frames: 1000 })],
 ];

@@ -1,21 +1,31 @@
 import { llrScale, stationaryChannel } from '../../channel/channel.js';
+import { valuesPerFrame } from '../../channel/modulation.js';
+import { payloadPositions } from '../../code/message-layout.js';
+import { InputError } from '../../errors.js';
 import { arithmeticOf } from '../../engine/decoder-tuning.js';
 import { message, noise, outcome, Outcome, samples, trueNoise } from '../../engine/regions.js';
 import { shapeOf } from '../../engine/shape.js';
 import { believe, demap } from '../../stages/channel/demap.js';
+import { receivedRegions, writeReceived } from '../../stages/channel/received.js';
 import { slotsOf } from '../../stages/code/slots.js';
 import { softOutputs, softRegions } from '../../stages/code/soft-outputs.js';
 import type { DecodedFrames, DecodeJob } from '../backend.js';
 import { DECODERS } from '../decoders.js';
-import { emptyDecodedFrames, frameOf } from '../frames.js';
+import { emptyDecodedFrames, frameOf, linkOf } from '../frames.js';
 import { decoderRounds } from './rounds.js';
+import { decoderOn } from './seen-erasures.js';
 import { setupOf, type Task } from './task.js';
 
 export function decodeTask(job: DecodeJob): Task<DecodedFrames> {
   const { code, decoder, input, soft, track, assumedNoise } = job;
-  const { rule, estimator } = DECODERS[decoder.name];
-  const channel = stationaryChannel(job.channel, 0);
-  const { symbols } = shapeOf(code, channel);
+  if (track && job.channel === 'bec')
+    throw new InputError('erasures are seen, so there is no noise to track: drop the track', 'track');
+  const name = decoderOn(job.channel, decoder.name);
+  const { rule, estimator } = DECODERS[name];
+  const channel = { ...stationaryChannel(job.channel, 0), ...linkOf(job) };
+  const { slots, symbols } = shapeOf(code, channel);
+  const width = valuesPerFrame(slots, channel);
+  const payload = payloadPositions(code);
   const decoded = emptyDecodedFrames(job);
   return {
     settings: ['decode', code, channel, decoder, input, soft, track],
@@ -24,9 +34,9 @@ export function decodeTask(job: DecodeJob): Task<DecodedFrames> {
       return {
         shape: setup.shape,
         arithmetic: arithmeticOf(decoder),
-        inputs: { samples, ...(estimator.isToldNoise && { trueNoise }) },
+        inputs: { ...receivedRegions(setup), ...(estimator.isToldNoise && { trueNoise }) },
         source: [input === 'llr' ? believe(setup, samples) : demap(setup)],
-        rounds: decoderRounds(setup, decoder.name, false),
+        rounds: decoderRounds(setup, name, false),
         finish: [
           ...slotsOf(setup).spread[rule.feedback],
           ...(soft ? [softOutputs(setup)] : []),
@@ -38,16 +48,16 @@ export function decodeTask(job: DecodeJob): Task<DecodedFrames> {
     selection: { seed: 0, first: 0, stride: 1, frames: decoded.passed.length },
     numbers: { assumedNoise, llrScale: llrScale(job.channel, assumedNoise) },
     fill(view, frame) {
-      view.write('samples', frameOf(job.values, frame, symbols));
-      if (job.trueNoise) view.write('trueNoise', frameOf(job.trueNoise, frame, symbols));
+      writeReceived(view, frameOf(job.values, frame, width), job.gains && frameOf(job.gains, frame, width));
+      if (estimator.isToldNoise) view.write('trueNoise', frameOf(job.trueNoise!, frame, symbols));
     },
     collect(view, frame) {
-      view.readBits('message', code.informationSet, frameOf(decoded.messages, frame, code.k));
+      view.readBits('message', payload, frameOf(decoded.messages, frame, code.k));
       for (const field of ['passed', 'iterations', 'qpFailures'] as const)
         decoded[field][frame] = view.words[view.at('outcome', Outcome[field])];
       if (soft) {
-        view.read('extrinsicLlr', frameOf(decoded.extrinsicLlr!, frame, symbols));
-        view.read('posteriorLlr', frameOf(decoded.posteriorLlr!, frame, symbols));
+        view.read('extrinsicLlr', frameOf(decoded.extrinsicLlr!, frame, slots));
+        view.read('posteriorLlr', frameOf(decoded.posteriorLlr!, frame, slots));
       }
       if (track) view.read('noise', frameOf(decoded.variance!, frame, symbols));
       if (!track || !estimator.window) return;

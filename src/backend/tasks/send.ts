@@ -1,5 +1,8 @@
 import { channelKey } from '../../channel/channel.js';
-import { samples, sentMessage, trueNoise } from '../../engine/regions.js';
+import { valuesPerFrame } from '../../channel/modulation.js';
+import { payloadPositions } from '../../code/message-layout.js';
+import { sentMessage, trueNoise } from '../../engine/regions.js';
+import { gainPhase, readReceived, receivedRegions } from '../../stages/channel/received.js';
 import { transmit } from '../../stages/channel/transmit.js';
 import { drawMessage, encode } from '../../stages/code/encoder.js';
 import { slotsOf } from '../../stages/code/slots.js';
@@ -12,8 +15,10 @@ export function sendTask(job: SendJob): Task<SentFrames> {
   // The sending side is the same on every back end.
   const setup = setupOf({ target: 'cpu', estimateOn: 'host' }, code, channel);
   const { bitOfSlot, sent, match } = slotsOf(setup);
-  const { k, informationSet } = code;
-  const { symbols } = setup.shape;
+  const { k } = code;
+  const payload = payloadPositions(code);
+  const { slots, symbols } = setup.shape;
+  const width = valuesPerFrame(slots, channel);
   const frames = emptySentFrames(job);
   const start = codewords ? 'codewords' : messages ? 'messages' : 'random';
   return {
@@ -29,18 +34,24 @@ export function sendTask(job: SendJob): Task<SentFrames> {
       ],
       rounds: [],
       finish: [],
-      outputs: { sent, samples, trueNoise, ...(!codewords && { sentMessage }) },
+      outputs: {
+        sent,
+        trueNoise,
+        ...receivedRegions(setup),
+        ...(frames.gains && { gainPhase }),
+        ...(!codewords && { sentMessage }),
+      },
     }),
     selection: job,
     numbers: NO_NUMBERS,
     fill(view, frame) {
-      if (codewords) view.writeBits('sent', bitOfSlot, frameOf(codewords, frame, symbols));
-      else if (messages) view.writeBits('sentMessage', informationSet, frameOf(messages, frame, k));
+      if (codewords) view.writeBits('sent', bitOfSlot, frameOf(codewords, frame, slots));
+      else if (messages) view.writeBits('sentMessage', payload, frameOf(messages, frame, k));
     },
     collect(view, frame) {
-      if (!codewords) view.readBits('sentMessage', informationSet, frameOf(frames.messages, frame, k));
-      view.readBits('sent', bitOfSlot, frameOf(frames.codewords, frame, symbols));
-      view.read('samples', frameOf(frames.samples, frame, symbols));
+      if (!codewords) view.readBits('sentMessage', payload, frameOf(frames.messages, frame, k));
+      view.readBits('sent', bitOfSlot, frameOf(frames.codewords, frame, slots));
+      readReceived(view, frameOf(frames.samples, frame, width), frames.gains && frameOf(frames.gains, frame, width));
       view.read('trueNoise', frameOf(frames.variance, frame, symbols));
     },
     result: () => frames,

@@ -6,6 +6,7 @@ import { slotsOf } from '../../stages/code/slots.js';
 import type { SimulateJob, Tally } from '../backend.js';
 import { emptyCosts, tallyOutcomes } from '../tally.js';
 import { decoderRounds } from './rounds.js';
+import { decoderOn } from './seen-erasures.js';
 import { setupOf, type Task } from './task.js';
 
 export function simulateTask(job: SimulateJob): Task<Tally> {
@@ -20,7 +21,7 @@ export function simulateTask(job: SimulateJob): Task<Tally> {
         arithmetic: arithmeticOf(decoder),
         inputs: {},
         source: [drawMessage(setup), ...encode(setup), ...slotsOf(setup).match, ...transmit(setup)],
-        rounds: decoderRounds(setup, decoder.name, true),
+        rounds: decoderRounds(setup, decoderOn(channel.channel, decoder.name), true),
         finish: [],
         outputs: {},
       };

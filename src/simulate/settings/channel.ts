@@ -8,38 +8,26 @@ import {
   type ChannelShape,
   type Profile,
 } from '../../channel/channel.js';
-import { FADINGS, isComplex, MODULATIONS, type Fading, type Modulation } from '../../channel/modulation.js';
-import { packTrace, TRACE_UNITS, type TraceUnit } from '../../channel/trace.js';
+import { FADINGS, MODULATIONS, type Fading, type Modulation } from '../../channel/modulation.js';
+import { PROFILE_SETTINGS, profileDefaults, profileOf, type ProfileSettings } from '../../channel/profiles.js';
+import { MAX_STRETCH } from '../../channel/profiles/descriptor.js';
+import { packTrace, TRACE_UNITS } from '../../channel/trace.js';
 import { InputError } from '../../errors.js';
 import { distinct, listOf, numberIn, oneOf, pickSettings, wholeNumber, type Parsed } from '../../settings.js';
 import { channelKind, noiseAxis, noisePoint, type NoiseAxis, type NoisePoint } from '../noise-points.js';
 
 export const MAX_POINTS = 1000;
 const MAX_STATES = 256;
-const MAX_STRETCH = 1e6;
 
-export interface ChannelOptions {
+export interface ChannelOptions extends Partial<Omit<ProfileSettings, 'states' | 'trace'>> {
   /** Default `awgn`, or `bsc` or `bec` when the noise is given as `crossover` or `erasure`. */
   channel?: ChannelKind;
   /** Default `piecewise`, the paper's, or the profile that `trace` or an impulse's setting belongs to. */
   profile?: Profile;
-  /** Mean piece length. Default 64. */
-  lambda?: number;
   /** Relative noise levels of the pieces. Default 0, 1, 2. */
   states?: readonly number[];
-  /** The sinusoid's period in symbols (256) and its depth (0.9). */
-  period?: number;
-  depth?: number;
   /** Measured noise powers, or the text that a config holds for them. They are scaled to mean σ̄². */
   trace?: ArrayLike<number> | string;
-  /** Default `linear`. `db` is dB against any reference, such as dBm. */
-  traceUnit?: TraceUnit;
-  /** Symbols for each reading of the trace. Default 1. */
-  hold?: number;
-  /** The share of symbols in impulses (0.05), their noise over the others' (100), and an impulse's symbols (1). */
-  impulseRate?: number;
-  impulsePower?: number;
-  burst?: number;
   /** Default `bpsk`. The others are those of 3GPP TS 38.211, and have complex samples. */
   modulation?: Modulation;
   /** Default `none`. The receiver knows the gains, and the samples are complex. */
@@ -71,34 +59,31 @@ const isReadings = (value: unknown): boolean =>
 
 export const LINK_SHAPE = { modulation: oneOf(MODULATIONS).optional() };
 
+type RangedShape = { [Name in keyof ProfileSettings]: z.ZodOptional<z.ZodType<ProfileSettings[Name]>> };
+
+const RANGED_SHAPE = Object.fromEntries(
+  PROFILE_SETTINGS.map(({ name, range, isWhole, default: usual }) => {
+    const value = range ? (isWhole ? wholeNumber : numberIn)(...range) : z.never();
+    return [name, (Array.isArray(usual) ? listOf(value, MAX_STATES) : value).optional()];
+  }),
+) as unknown as RangedShape;
+
 export const CHANNEL_SHAPE = {
   channel: oneOf(CHANNEL_KINDS).optional(),
   profile: oneOf(PROFILES).optional(),
-  lambda: numberIn(0.01, 1e6).default(DEFAULT_SHAPE.lambda),
-  states: listOf(numberIn(0, 1e6), MAX_STATES)
-    .refine((states) => states.some((state) => state > 0), { error: 'at least one state above 0' })
-    .default(DEFAULT_SHAPE.states),
-  period: numberIn(2, 1e9).default(DEFAULT_SHAPE.period),
-  depth: numberIn(0, 1).default(DEFAULT_SHAPE.depth),
+  ...RANGED_SHAPE,
+  states: RANGED_SHAPE.states.refine((states) => !states || states.some((state) => state > 0), {
+    error: 'at least one state above 0',
+  }),
   trace: z
     .custom<ArrayLike<number> | string>((value) => typeof value === 'string' || isReadings(value), {
       error: 'an array of noise powers',
     })
     .optional(),
   traceUnit: oneOf(TRACE_UNITS).optional(),
-  hold: wholeNumber(1, MAX_STRETCH).optional(),
-  impulseRate: numberIn(1e-6, 0.999).optional(),
-  impulsePower: numberIn(1, 1e12).optional(),
-  burst: wholeNumber(1, MAX_STRETCH).optional(),
   ...LINK_SHAPE,
   fading: oneOf(FADINGS).optional(),
   coherence: wholeNumber(1, MAX_STRETCH).optional(),
-};
-
-/** The settings that only one profile has, with their defaults. */
-const OWN_SETTINGS: Partial<Record<Profile, Partial<ChannelShape>>> = {
-  trace: { trace: undefined, traceUnit: 'linear', hold: 1 },
-  impulsive: { impulseRate: 0.05, impulsePower: 100, burst: 1 },
 };
 
 export const NOISE_VALUES = {
@@ -132,9 +117,8 @@ type GivenShape = Parsed<typeof CHANNEL_SHAPE>;
 
 function resolveProfile(given: GivenShape): Profile {
   let { profile } = given;
-  for (const owner of PROFILES) {
-    const setting = Object.keys(OWN_SETTINGS[owner] ?? {}).find((key) => given[key as keyof GivenShape] !== undefined);
-    if (setting && (profile ??= owner) !== owner) {
+  for (const { name: setting, profile: owner } of PROFILE_SETTINGS) {
+    if (given[setting] !== undefined && !profileOf({ profile: owner }).isAlwaysSaved && (profile ??= owner) !== owner) {
       throw new InputError(
         `${setting} belongs to profile ${owner}, not ${profile}: change the profile, or drop it`,
         setting,
@@ -154,16 +138,14 @@ function resolveShape(given: GivenShape, axis: NoiseAxis): ChannelShape {
     throw new InputError('coherence says how long a fading gain holds: add fading rayleigh, or drop it', 'coherence');
   }
   const profile = resolveProfile(given);
-  const shape: ChannelShape = {
-    ...OWN_SETTINGS[profile],
+  const shape = {
+    ...profileDefaults(profile),
     ...plain,
     ...{ channel: channelKind(given.channel, axis), profile },
     ...(trace !== undefined && { trace: typeof trace === 'string' ? trace : packTrace(trace) }),
     ...(modulation !== 'bpsk' && { modulation }),
     ...(fading !== 'none' && { fading, coherence }),
-  };
-  if (isComplex(shape) || shape.channel === 'bec' || profile in OWN_SETTINGS)
-    throw new InputError('this channel has no kernels: use BPSK on awgn or bsc');
+  } as ChannelShape;
   return pickSettings(shape, CHANNEL_SHAPE);
 }
 

@@ -1,12 +1,57 @@
+import { axisCount, isComplex } from '../../channel/modulation.js';
+import { profileOf } from '../../channel/profiles.js';
 import { samples, trueNoise } from '../../engine/regions.js';
 import type { Setup, Stage } from '../../engine/stage.js';
 import { slotsOf } from '../code/slots.js';
-import { drawNoise } from './profiles.js';
+import { demap } from './demap.js';
+import { gainPhase, receivedOf } from './received.js';
+
+export const KERNEL_CONSTANTS = { u32: { QUADRATURE_STREAM: 4, AMPLITUDE_STREAM: 5, PHASE_STREAM: 6 } };
+
+/** Draws each symbol's true noise level. */
+export function drawNoise({ channel, shape }: Setup): Stage {
+  return { costs: 'draw', writes: { trueNoise }, ...profileOf(channel).draw(channel, shape.drawnLength) };
+}
+
+function transmitSymbols(setup: Setup): Stage[] {
+  const { channel, shape } = setup;
+  const { bitOfSlot, sent } = slotsOf(setup);
+  const { quadrature, amplitude, axisBits, unit } = receivedOf(setup);
+  const drawGains: Stage = {
+    kernel: 'channel/draw-gains',
+    costs: 'draw',
+    writes: { amplitude },
+    offers: { gainPhase },
+    integers: { coherence: channel.coherence ?? 1 },
+    team: true,
+  };
+  const axes = axisCount(channel.modulation);
+  const accesses = shape.slotLength + 4 * shape.drawnLength;
+  return [
+    drawNoise(setup),
+    ...(amplitude ? [drawGains] : []),
+    {
+      kernel: 'channel/modulate',
+      costs: 'draw',
+      reads: { sent, amplitude, trueNoise: channel.profile === 'stationary' ? undefined : trueNoise },
+      writes: { samples, quadrature },
+      tables: { bitOfSlot },
+      floats: { steadyLevel: channel.noise, unit },
+      integers: { axes, axisBits },
+      constants: { AXES: axes, AXIS_BITS: axisBits },
+      traffic: { values: accesses, chain: accesses / 2 },
+      team: true,
+    },
+    demap(setup),
+  ];
+}
 
 /** From the bits sent to the samples, and to the beliefs that the decoder's assumed noise level gives. */
 export function transmit(setup: Setup): Stage[] {
+  if (isComplex(setup.channel)) return transmitSymbols(setup);
   const { channel, shape } = setup;
   const { bitOfSlot, sent, beliefs } = slotsOf(setup);
+  const erases = channel.channel === 'bec';
   const isSteady = channel.profile === 'stationary';
   return [
     drawNoise(setup),
@@ -19,7 +64,9 @@ export function transmit(setup: Setup): Stage[] {
       offers: { samples, beliefs },
       tables: { bitOfSlot },
       floats: { steadyLevel: channel.noise },
-      traffic: { values: (isSteady ? 2 : 3) * shape.timeLength, chain: 1.5 * shape.timeLength },
+      integers: { erases },
+      constants: { ERASES: erases },
+      traffic: { values: (isSteady ? 2 : 3) * shape.drawnLength, chain: 1.5 * shape.drawnLength },
       team: true,
     },
   ];

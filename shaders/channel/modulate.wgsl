@@ -1,0 +1,32 @@
+// Maps bits to symbols as 3GPP TS 38.211, section 5.1 does, scales them by their gains' sizes and adds noise.
+// import common/random
+// import common/slots
+
+// One axis of symbols t…t+3. Zeros fill the last symbol.
+fn axisLevels(t: u32, axis: u32) -> vec4f {
+  var level = vec4f(0);
+  var step = params.unit;
+  for (var j = u32(AXIS_BITS); j > 0; j--) {
+    let places = ((t + vec4u(0, 1, 2, 3)) * AXIS_BITS + j - 1) * AXES + axis;
+    let at = params.bitOfSlot + min(places, vec4u(params.slots - 1));
+    let bits = vec4u(tables[at.x], tables[at.y], tables[at.z], tables[at.w]);
+    level = select(step - level, level - step, areSet(params.sent, bits) & (places < vec4u(params.slots)));
+    step *= 2;
+  }
+  return level;
+}
+
+@compute @workgroup_size(WORKGROUP_SIZE)
+fn modulate(@builtin(global_invocation_id) id: vec3u) {
+  if (!claimFrame(id.x)) { return; }
+  for (var t = 4 * member; t < params.drawnLength; t += 4 * TEAM) {
+    var deviation = vec4f(sqrt(params.steadyLevel));
+    if (params.trueNoise != UNUSED) { deviation = sqrt(four(params.trueNoise, t)); }
+    var size = vec4f(1);
+    if (params.amplitude != UNUSED) { size = four(params.amplitude, t); }
+    setFour(params.samples, t, size * axisLevels(t, 0) + deviation * gaussians(draw(t >> 2, NOISE_STREAM)));
+    var imaginary = deviation * gaussians(draw(t >> 2, QUADRATURE_STREAM));
+    if (AXES == 2) { imaginary += size * axisLevels(t, 1); }
+    setFour(params.quadrature, t, imaginary);
+  }
+}

@@ -1,0 +1,11 @@
+import type { ChannelKind } from '../../channel/channel.js';
+import { none } from '../../stages/estimators/given.js';
+import { DECODER_NAMES, DECODERS, type DecoderName } from '../decoders.js';
+
+/** Erasures are seen, so on the BEC no noise level can change a belief, and each rule runs without an estimator. */
+export function decoderOn(channel: ChannelKind, name: DecoderName): DecoderName {
+  if (channel !== 'bec') return name;
+  return DECODER_NAMES.find(
+    (other) => DECODERS[other].rule === DECODERS[name].rule && DECODERS[other].estimator === none,
+  )!;
+}
