@@ -12,3 +12,7 @@ fn syncTeam() {}
 fn offer(values: vec4f) { offered = values; }
 fn offerOf(other: u32) -> vec4f { return offered; }
 fn agreed(number: u32) -> u32 { return number; }
+fn fetchTogether(index: u32) {}
+fn fetched(other: u32, index: u32) -> vec4f { return quad(index); }
+fn setFetched(other: u32, index: u32, values: vec4f) { setQuad(index, values); }
+fn storeTogether(index: u32, isChanged: bool) {}

@@ -39,3 +39,14 @@ fn agreed(number: u32) -> u32 {
   if (member == 0) { agreedNumber = number; }
   return workgroupUniformLoad(&agreedNumber);
 }
+
+// Lets the first member work on TEAM quads at the cost of two accesses: each member fetches one, and later stores one.
+// In between, the first member finds a quad by that member's number. Alone, it is found by its own index.
+fn fetchTogether(index: u32) { offer(quad(index)); }
+fn fetched(other: u32, index: u32) -> vec4f { return offers[other]; }
+fn setFetched(other: u32, index: u32, values: vec4f) { offers[other] = values; }
+
+fn storeTogether(index: u32, isChanged: bool) {
+  workgroupBarrier();
+  if (isChanged) { setQuad(index, offers[member]); }
+}

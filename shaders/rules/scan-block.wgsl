@@ -8,16 +8,31 @@ struct Node16 { r: mat4x4f, bits: u32 }
 
 // Whether the block has kept messages, which it has not in the first iteration.
 var<private> hasKept: bool;
+// A team fetches a block's 32 quads together: its 16 kept ones, then 8 of L and 8 of R.
+var<private> keptAt: u32;
+const FIRST_L = 16u;
+const FIRST_R = 24u;
+
+fn fetched4(first: u32, at: u32) -> mat4x4f {
+  return mat4x4f(fetched(first, at), fetched(first + 1, at + 1), fetched(first + 2, at + 2), fetched(first + 3, at + 3));
+}
+
+fn setFetched4(first: u32, at: u32, x: mat4x4f) {
+  setFetched(first, at, x[0]);
+  setFetched(first + 1, at + 1, x[1]);
+  setFetched(first + 2, at + 2, x[2]);
+  setFetched(first + 3, at + 3, x[3]);
+}
 
 // `frozen` covers the leaves that the message is about: where all are free it is neutral, and is never stored.
 fn kept(at: u32, frozen: u32) -> vec4f {
   var r = NEUTRAL;
-  if (hasKept & (frozen != 0)) { r = quad(at); }
+  if (hasKept & (frozen != 0)) { r = fetched(at - keptAt, at); }
   return r;
 }
 
 fn keep(at: u32, frozen: u32, r: vec4f) {
-  if (frozen != 0) { setQuad(at, r); }
+  if (frozen != 0) { setFetched(at - keptAt, at, r); }
 }
 
 // A pair's leaves send constants, so its R needs no arithmetic. Only x and y of each vector count.
@@ -65,21 +80,29 @@ fn scan16(l: mat4x4f, frozen: u32, at: u32) -> Node16 {
   return Node16(mat4x4f(upper[0], upper[1], lower[0], lower[1]), joinBits(left.bits, right.bits, 8, frozen, hardBits16(l)));
 }
 
-fn scanBlock(step: Step) {
-  hasKept = step.left != NEUTRAL_OPERAND;
+fn scan32(step: Step) {
   let frozen = frozenLeaves(step.position);
-  let at = u32(step.right);
+  let at = keptAt;
   let rightFrozen = frozen >> 16;
-  let a = quads4(step.source);
-  let b = quads4(step.source + 4);
+  let a = fetched4(FIRST_L, step.source);
+  let b = fetched4(FIRST_L + 4, step.source + 4);
   var lastRight = mat4x4f(NEUTRAL, NEUTRAL, NEUTRAL, NEUTRAL);
-  if (hasKept & (rightFrozen != 0)) { lastRight = quads4(at); }
+  if (hasKept & (rightFrozen != 0)) { lastRight = fetched4(0, at); }
   let left = scan16(parity16(a, both16(b, lastRight)), frozen, at + 4);
   let t = parity16(a, left.r);
   let right = scan16(both16(t, b), rightFrozen, at + 10);
-  if (rightFrozen != 0) { setQuads4(at, right.r); }
-  setQuads4(step.destination, parity16(left.r, both16(b, right.r)));
-  setQuads4(step.destination + 4, both16(t, right.r));
+  if (rightFrozen != 0) { setFetched4(0, at, right.r); }
+  setFetched4(FIRST_R, step.destination, parity16(left.r, both16(b, right.r)));
+  setFetched4(FIRST_R + 4, step.destination + 4, both16(t, right.r));
   let signs = hardBits16(a) | (hardBits16(b) << 16);
   words[wordsAt(params.decided) + (step.position >> 5)] = joinBits(left.bits, right.bits, 16, frozen, signs);
+}
+
+fn scanBlock(step: Step) {
+  hasKept = step.left != NEUTRAL_OPERAND;
+  keptAt = u32(step.right);
+  let own = select(select(keptAt, step.source - FIRST_L, member >= FIRST_L), step.destination - FIRST_R, member >= FIRST_R) + member;
+  fetchTogether(own);
+  if (member == 0) { scan32(step); }
+  storeTogether(own, member < FIRST_L || member >= FIRST_R);
 }

@@ -87,7 +87,7 @@ fn scan(@builtin(global_invocation_id) id: vec3u) {
       }
       continuing { break if step.kind != STEP_RIGHT; }
     }
-    if (step.kind == STEP_FREE) { decideFree(step); } else if (member == 0) { scanBlock(step); }
+    if (step.kind == STEP_FREE) { decideFree(step); } else { scanBlock(step); }
     syncTeam();
     loop {
       at += STEP_FIELDS;

@@ -1,10 +1,12 @@
 import type { Backend, BackendInfo } from '../backend/backend.js';
 import type { DecoderName } from '../backend/decoders.js';
+import { LAYOUTS, type LayoutName } from '../engine/stage.js';
 import { messageOf } from '../errors.js';
-import type { Pair } from './checks/agreement.js';
+import type { Check, Pair } from './checks/agreement.js';
 import { CHANNEL_CHECKS } from './checks/channels.js';
 import { CODE_CHECKS } from './checks/codes.js';
 import { ESTIMATOR_CHECKS } from './checks/estimators.js';
+import { LAYOUT_CHECKS, SMALL_MEMORY_GIB } from './checks/layouts.js';
 import { LIST_CHECKS } from './checks/lists.js';
 import { RULE_CHECKS } from './checks/rules.js';
 import { describeBackend, withBackend, type EngineOptions } from './open-backend.js';
@@ -23,7 +25,10 @@ export interface CheckReport {
   speeds: { name: string; gpu: number; cpu: number }[];
 }
 
-export interface CheckOptions extends Omit<EngineOptions, 'backend' | 'estimateOn' | 'batch'> {
+export interface CheckOptions extends Omit<
+  EngineOptions,
+  'backend' | 'estimateOn' | 'batch' | 'boundsChecks' | 'readBackDelay'
+> {
   /** Seconds for each speed measurement. 0 skips them. Default 1.5. */
   seconds?: number;
   signal?: AbortSignal;
@@ -32,21 +37,11 @@ export interface CheckOptions extends Omit<EngineOptions, 'backend' | 'estimateO
 
 const CHECKS = [...CHANNEL_CHECKS, ...RULE_CHECKS, ...LIST_CHECKS, ...ESTIMATOR_CHECKS, ...CODE_CHECKS];
 
-async function runChecks(
+async function measureSpeeds(
   onHost: Pair,
   onGpu: Pair,
-  { seconds = 1.5, signal, onItem }: CheckOptions,
-): Promise<CheckReport> {
-  const items: CheckItem[] = [];
-  for (const [name, check] of CHECKS) {
-    signal?.throwIfAborted();
-    items.push({
-      name,
-      ...(await check(onHost, onGpu).catch((error) => ({ passed: false, detail: messageOf(error) }))),
-    });
-    onItem?.(items.at(-1)!, items.length, CHECKS.length);
-  }
-  const passed = items.every((item) => item.passed);
+  { seconds = 1.5, signal }: CheckOptions,
+): Promise<CheckReport['speeds']> {
   const speedOf = async (backend: Backend, decoder: DecoderName): Promise<number> => {
     const [point] = (await simulate({ backend, decoder, variance: 0.5, time: seconds, signal })).points;
     return point.frames / point.seconds;
@@ -57,19 +52,51 @@ async function runChecks(
     ['w2scan, QP on the host', 'w2scan', onHost],
     ['w2scan, QP on the GPU', 'w2scan', onGpu],
   ] as const;
-  for (const [name, decoder, { gpu, cpu }] of passed && seconds > 0 ? timed : []) {
+  for (const [name, decoder, { gpu, cpu }] of seconds > 0 ? timed : []) {
     speeds.push({ name, gpu: await speedOf(gpu, decoder), cpu: await speedOf(cpu, decoder) });
   }
-  return { backend: onHost.gpu.info, passed, items, speeds };
+  return speeds;
 }
 
-/** Runs every kernel on the GPU and on the CPU with the same frames, compares them, and measures both briefly. */
+/**
+ * Runs every kernel on the GPU and on the CPU with the same frames, compares them, and measures both briefly. Without a
+ * `layout` it then simulates in every layout. Hardware is given teams for long codes, so it has all kernels checked in those too.
+ */
 export function checkGpu(options: CheckOptions = {}): Promise<CheckReport> {
-  const { device, gpu, workers, browser, onNotice } = options;
-  const engine = { backend: 'gpu', device, gpu, workers, browser, onNotice } as const;
+  const { device, gpu, workers, browser, browserFlags, gpuMemory, layout, onNotice, signal, onItem } = options;
+  const engine = { backend: 'gpu', device, gpu, workers, browser, browserFlags, gpuMemory, layout, onNotice } as const;
+  const layouts = layout ? [layout] : LAYOUTS;
+  const items: CheckItem[] = [];
+
+  async function runAll(onHost: Pair, onGpu: Pair): Promise<CheckReport> {
+    const {
+      cpu,
+      gpu: { info },
+    } = onHost;
+    const inTeamsToo = !layout && !info.software;
+    const total = CHECKS.length * (inTeamsToo ? 2 : 1) + layouts.length * LAYOUT_CHECKS.length;
+    const run = async (checks: Check[], prefix: string, ...pairs: [Pair, Pair]): Promise<void> => {
+      for (const [name, check] of checks) {
+        signal?.throwIfAborted();
+        const verdict = await check(...pairs).catch((error) => ({ passed: false, detail: messageOf(error) }));
+        items.push({ name: prefix + name, ...verdict });
+        onItem?.(items.at(-1)!, items.length, total);
+      }
+    };
+    await run(CHECKS, '', onHost, onGpu);
+    const runIn = (name: LayoutName, checks: Check[], memory: number | undefined): Promise<void> =>
+      withBackend({ ...engine, layout: name, estimateOn: 'gpu', gpuMemory: memory }, (other) =>
+        run(checks, `${name} layout, `, { gpu: other, cpu }, { gpu: other, cpu }),
+      );
+    for (const name of layouts) await runIn(name, LAYOUT_CHECKS, SMALL_MEMORY_GIB);
+    if (inTeamsToo) await runIn('teams', CHECKS, gpuMemory);
+    const passed = items.every((item) => item.passed);
+    return { backend: info, passed, items, speeds: passed ? await measureSpeeds(onHost, onGpu, options) : [] };
+  }
+
   return withBackend(engine, (onHost) =>
     withBackend({ ...engine, estimateOn: 'gpu' }, (onGpu) =>
-      withBackend({ backend: 'cpu', workers }, (cpu) => runChecks({ gpu: onHost, cpu }, { gpu: onGpu, cpu }, options)),
+      withBackend({ backend: 'cpu', workers }, (cpu) => runAll({ gpu: onHost, cpu }, { gpu: onGpu, cpu })),
     ),
   );
 }

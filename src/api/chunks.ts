@@ -10,8 +10,8 @@ export interface CallOptions {
 
 /** Frames in one job: enough to fill the back end, few enough to stop soon after an abort. */
 export function chunkFrames({ info }: Backend, n: number): number {
-  const values = info.kind === 'cpu' ? 2 ** 18 : info.software ? 2 ** 19 : 2 ** 22;
-  return values / Math.max(n, 32);
+  const values = info.kind === 'cpu' ? 2 ** 18 : info.software ? 2 ** 19 : 2 ** 24;
+  return Math.ceil(values / Math.max(n, 32));
 }
 
 /** Fills `whole`, which holds `frames` frames, from jobs of `size` frames that run side by side. */

@@ -8,11 +8,12 @@ import { LAYOUTS, type LayoutName } from '../engine/stage.js';
 import { InputError, messageOf } from '../errors.js';
 import { requestDevice } from '../gpu/adapter.js';
 import { GpuBackend } from '../gpu/gpu-backend.js';
-import { numberIn, oneOf, parseSettings, wholeNumber } from '../settings.js';
-import { MAX_BATCH } from '../simulate/count-frames.js';
+import { flag, numberIn, oneOf, parseSettings, wholeNumber } from '../settings.js';
+import { MAX_BATCH } from '../simulate/job-sizes.js';
 import type { BrowserRequest } from './platform.js';
 
 const MAX_WORKERS = 256;
+const FLAG_ERROR = "Chrome's flags, each with its two dashes";
 
 export interface EngineOptions {
   /**
@@ -36,7 +37,16 @@ export interface EngineOptions {
   batch?: number;
   /** The path of Chrome or Chromium, in Node. Default `CHROME_PATH`, or an installed one. */
   browser?: string;
-  /** Hears of every device that is replaced. */
+  /** Further flags for that browser, such as `--use-angle=gl`. Lists of features are joined with ours. */
+  browserFlags?: readonly string[];
+  /**
+   * False lets that browser's software adapter run shaders without bounds checks, a third faster. The default is false in
+   * `simulate` and `compare`, which draw their own frames, and true elsewhere. Hardware always has the checks.
+   */
+  boundsChecks?: boolean;
+  /** For benchmarks: milliseconds to add to each wait for the GPU. */
+  readBackDelay?: number;
+  /** Hears of every device that is replaced, and of a GPU that cannot be used. */
   onNotice?: (notice: string) => void;
 }
 
@@ -50,11 +60,14 @@ const ENGINE_SHAPE = {
   device: objectWith<GPUDevice>('createBuffer', 'a GPUDevice').optional(),
   gpu: objectWith<GPU>('requestAdapter', 'an object like navigator.gpu').optional(),
   estimateOn: oneOf(['host', 'gpu']).default('host'),
-  gpuMemory: numberIn(0.01, 1024).optional(),
+  gpuMemory: numberIn(0.001, 1024).optional(),
   layout: oneOf(LAYOUTS).optional(),
   workers: wholeNumber(1, MAX_WORKERS).optional(),
   batch: wholeNumber(1, MAX_BATCH).optional(),
   browser: z.string({ error: 'a path' }).optional(),
+  browserFlags: z.array(z.string().regex(/^--[a-z]/, { error: FLAG_ERROR }), { error: FLAG_ERROR }).optional(),
+  boundsChecks: flag.optional(),
+  readBackDelay: numberIn(0, 10_000).optional(),
   onNotice: objectWith<(notice: string) => void>('call', 'a function').optional(),
 };
 
@@ -74,12 +87,16 @@ export async function openLocalGpu(gpu: GPU, request: BrowserRequest): Promise<B
   return device && new GpuBackend(device, new WorkerPool(request.workers, platform.spawnThread), request, true);
 }
 
-async function openGpu(gpu: GPU | undefined, request: BrowserRequest): Promise<Backend> {
+async function openGpu(
+  gpu: GPU | undefined,
+  request: BrowserRequest,
+  onNotice: EngineOptions['onNotice'],
+): Promise<Backend> {
   if (!gpu && !platform.openBrowserGpu) {
     const why = globalThis.isSecureContext ? 'this browser does not offer it' : 'it needs HTTPS or localhost';
     throw new Error(`there is no WebGPU, because ${why}: use a current Chrome, or the CPU back end`);
   }
-  const backend = await (gpu ? openLocalGpu(gpu, request) : platform.openBrowserGpu!(request));
+  const backend = await (gpu ? openLocalGpu(gpu, request) : platform.openBrowserGpu!(request, onNotice));
   if (backend && !(request.hardwareOnly && backend.info.software)) return backend;
   await backend?.close();
   throw new Error(
@@ -89,13 +106,16 @@ async function openGpu(gpu: GPU | undefined, request: BrowserRequest): Promise<B
   );
 }
 
-/** Opens a back end, to share between calls. Close it when you are done. */
-export async function openBackend(options: EngineOptions = {}): Promise<Backend> {
-  const { backend, device, estimateOn, gpuMemory, layout, browser, onNotice, ...given } = parseSettings(
-    ENGINE_SHAPE,
-    options,
-  );
-  const settings = { estimateOn, gpuMemory, layout };
+/** Opens a back end, to share between calls. Close it when you are done, or declare it with `await using`. */
+export async function openBackend(options: EngineOptions = {}): Promise<Backend & AsyncDisposable> {
+  const backend = await chooseBackend(options);
+  return Object.assign(backend, { [Symbol.asyncDispose]: () => backend.close() });
+}
+
+async function chooseBackend(options: EngineOptions): Promise<Backend> {
+  const { backend, device, onNotice, ...given } = parseSettings(ENGINE_SHAPE, options);
+  const { estimateOn, gpuMemory, layout, readBackDelay, browser, browserFlags, boundsChecks } = given;
+  const settings = { estimateOn, gpuMemory, layout, readBackDelay };
   const workers = given.workers ?? Math.min(platform.cores(), MAX_WORKERS);
   if (typeof backend === 'object') return { ...bound(backend), close: async () => undefined };
   if (device && backend === 'cpu')
@@ -105,7 +125,11 @@ export async function openBackend(options: EngineOptions = {}): Promise<Backend>
   if (backend !== 'cpu') {
     const gpu = given.gpu ?? globalThis.navigator?.gpu;
     const open = (): Promise<Backend> =>
-      openGpu(gpu, { ...settings, browser, workers, hardwareOnly: backend === 'auto' });
+      openGpu(
+        gpu,
+        { ...settings, browser, browserFlags, boundsChecks, workers, hardwareOnly: backend === 'auto' },
+        onNotice,
+      );
     try {
       return replacingBackend(await open(), open, onNotice);
     } catch (error) {

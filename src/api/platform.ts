@@ -4,6 +4,8 @@ import type { SpawnThread } from '../workers/worker-pool.js';
 
 export interface BrowserRequest extends GpuSettings {
   browser?: string;
+  browserFlags?: readonly string[];
+  boundsChecks?: boolean;
   workers: number;
   /** Resolve to null at once where there can be no hardware GPU. */
   hardwareOnly: boolean;
@@ -15,5 +17,5 @@ export interface Platform {
   cores(): number;
   processor(): string;
   /** Reaches a GPU from outside a browser, by starting one. */
-  openBrowserGpu?(request: BrowserRequest): Promise<Backend | null>;
+  openBrowserGpu?(request: BrowserRequest, onNotice?: (notice: string) => void): Promise<Backend | null>;
 }

@@ -18,8 +18,14 @@ export function replacingBackend(
     lastLoss = loss;
     onNotice?.(`${loss}; repeating its frames on a new one`);
     await lost.then((backend) => backend.close()).catch(() => undefined);
-    return reopen().catch((cause: Error) =>
+    const next = await reopen().catch((cause: Error) =>
       Promise.reject(new DeviceLostError(`no new GPU device could be had (${cause.message})`)),
+    );
+    // Results name the adapter that counted them. After a crash a browser may offer only its software one.
+    if (next.info.adapter === first.info.adapter && next.info.software === first.info.software) return next;
+    await next.close();
+    throw new Error(
+      `${loss}, and only ${next.info.adapter} is offered in place of ${first.info.adapter}: restart the browser or the driver, and resume`,
     );
   }
 

@@ -37,6 +37,8 @@ export interface GpuSettings {
   gpuMemory?: number;
   /** Default: the one that suits the adapter. */
   layout?: LayoutName;
+  /** In milliseconds. */
+  readBackDelay?: number;
 }
 
 /** The WebGPU back end. Each job under way has a workspace of its own, with an equal share of the memory. */
@@ -57,7 +59,7 @@ export class GpuBackend implements Backend {
   constructor(
     private readonly device: GPUDevice,
     private readonly pool: WorkerPool,
-    { estimateOn, gpuMemory = DEFAULT_MEMORY_GIB, layout: chosen }: GpuSettings,
+    { estimateOn, gpuMemory = DEFAULT_MEMORY_GIB, layout: chosen, readBackDelay = 0 }: GpuSettings,
     private readonly ownsDevice: boolean,
   ) {
     this.info = describeAdapter(device.adapterInfo);
@@ -71,7 +73,10 @@ export class GpuBackend implements Backend {
       runOnHost: (job, records) => this.runOnHost(job, records),
     });
     const pipelines = new Pipelines(device);
-    this.workspaces = Array.from({ length: this.concurrency }, () => new Workspace(device, pipelines, bytes));
+    this.workspaces = Array.from(
+      { length: this.concurrency },
+      () => new Workspace(device, pipelines, bytes, readBackDelay),
+    );
     this.idle = [...this.workspaces];
     this.lost = device.lost.then(
       ({ reason, message }) => new DeviceLostError(`the GPU device was lost (${message || reason})`),

@@ -33,16 +33,26 @@ interface Cut {
   poolSlots: number;
 }
 
+/** A pool has this many standard deviations of room to spare. */
+const POOL_SIGMAS = 4;
+
 const evenPart = (remaining: number, most: number): number => Math.ceil(remaining / Math.ceil(remaining / most));
 
 /** As many frames as the slots hold; or more, if the few that will fail their first round fit in a pool. */
 function cutBatch({ program, forecast, slots }: Prepared, remaining: number): Cut {
   const { summedFrames = 1, hasTransfers, pack, tuning } = program;
   if (remaining > slots && !hasTransfers) {
-    const poolSlots = pack ? Math.max(0, slots - tuning.tile * Math.ceil(slots / 2 / tuning.tile)) : 0;
-    const fitting = pack ? (poolSlots - 4 * Math.sqrt(poolSlots)) / forecast.mostShare(1) : Infinity;
-    const frames = evenPart(remaining, Math.max(1, Math.floor(Math.min(fitting, FRAMES_PER_SLOT * slots))));
-    if (frames > slots) return { frames, slots, poolSlots };
+    const share = pack ? forecast.mostShare(1) : 0;
+    const fitting = (slots / 2 - POOL_SIGMAS * Math.sqrt(slots / 2) - tuning.tile) / share;
+    const frames = evenPart(
+      remaining,
+      Math.max(1, Math.floor(Math.min(pack ? fitting : Infinity, FRAMES_PER_SLOT * slots))),
+    );
+    const failing = frames * share;
+    const poolSlots = pack ? Math.ceil(failing + POOL_SIGMAS * Math.sqrt(failing)) : 0;
+    // The pool starts on a whole tile.
+    const freshSlots = tuning.tile * Math.floor((slots - poolSlots) / tuning.tile);
+    if (frames > slots && freshSlots > 0) return { frames, slots, poolSlots: pack ? slots - freshSlots : 0 };
   }
   // Sums keep to whole runs, so that their rounding does not depend on the memory.
   const runs = Math.min(Math.floor(slots / summedFrames), MAX_SUMS_PER_BATCH);

@@ -62,6 +62,7 @@ export class Workspace implements Commands {
     private readonly device: GPUDevice,
     private readonly pipelines: Pipelines,
     private readonly mostBytes: number,
+    private readonly readBackDelay: number,
   ) {}
 
   async prepare(program: Program, sizes: BufferSizes, costs?: Costs): Promise<void> {
@@ -223,6 +224,7 @@ export class Workspace implements Commands {
     const asked = performance.now();
     this.submit();
     const [errors] = await Promise.all([Promise.all(this.errors.splice(0)), readback.mapAsync(MAP_READ, 0, bytes)]);
+    if (this.readBackDelay > 0) await new Promise((resolve) => setTimeout(resolve, this.readBackDelay));
     this.reads++;
     this.shortestWait = Math.min(this.shortestWait, performance.now() - asked);
     try {

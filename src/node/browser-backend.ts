@@ -1,18 +1,16 @@
-import type { Browser, Page } from 'playwright-core';
+import type { Page } from 'playwright-core';
 import type { BrowserRequest } from '../api/platform.js';
 import type { Backend } from '../backend/backend.js';
-import { DeviceLostError, InputError, messageOf } from '../errors.js';
+import { DeviceLostError, InputError } from '../errors.js';
 import { codec, type RunnerCall, type RunnerReply, type RunnerWindow } from '../runner/protocol.js';
-import { browserFlags, findBrowser, mayHaveHardwareGpu } from './find-browser.js';
+import { browserFlags } from './browser-flags.js';
+import { findBrowser } from './find-browser.js';
+import { mayHaveHardwareGpu, missingAdapterAdvice } from './find-gpu.js';
+import { firstLine, launchBrowser, type LaunchedBrowser } from './launch-browser.js';
 import { Parcels } from './parcels.js';
 import { packagePath, serveFolder } from './static-server.js';
 
 const ERRORS: Record<string, new (message: string) => Error> = { DeviceLostError, InputError };
-
-const firstLine = (error: unknown): string =>
-  messageOf(error)
-    .split('\n')[0]
-    .replace(/^\w+\.\w+: /, '');
 
 async function throughPipe(page: Page, request: Uint8Array): Promise<Buffer> {
   const encoded = Buffer.from(request).toString('base64');
@@ -37,36 +35,30 @@ async function call<Result>(page: Page, request: RunnerCall, parcels?: Parcels):
   throw new (ERRORS[reply.name] ?? Error)(reply.error);
 }
 
-async function launch(executablePath: string, hardware: boolean): Promise<Browser> {
-  const { chromium } = await import('playwright-core');
-  // Signals are the caller's to handle. The browser ends by itself when its pipe closes, even after SIGKILL.
-  const signals = { handleSIGINT: false, handleSIGTERM: false, handleSIGHUP: false };
-  return chromium.launch({ executablePath, args: browserFlags(hardware), ...signals }).catch((error) => {
-    throw new Error(
-      `${executablePath} did not start (${firstLine(error)}): name a working Chrome with --browser, or use --backend cpu`,
-    );
-  });
-}
-
 /** Null if this browser has no WebGPU adapter. */
 async function connect(executablePath: string, hardware: boolean, request: BrowserRequest): Promise<Backend | null> {
   const parcels = new Parcels();
   const server = await serveFolder(packagePath('dist', 'runner'), 0, parcels);
-  let browser: Browser | undefined;
-  const close = async (): Promise<void> => void (await Promise.all([browser?.close(), server.close()]));
+  let launched: LaunchedBrowser | undefined;
+  const close = async (): Promise<void> =>
+    void (await Promise.all([launched?.whileBusy(() => launched!.browser.close()), server.close()]));
   let opened: Pick<Backend, 'info' | 'concurrency'> | null = null;
   try {
-    browser = await launch(executablePath, hardware);
-    const page = await browser.newPage();
+    launched = await launchBrowser(executablePath, browserFlags(hardware, request.boundsChecks, request.browserFlags));
+    const page = await launched.browser.newPage();
     await page.goto(server.url);
-    opened = await call(page, { method: 'open', job: request });
+    const { whileBusy } = launched;
+    const ask = <Result>(method: RunnerCall['method'], job: unknown, carrier?: Parcels): Promise<Result> =>
+      whileBusy(() => call(page, { method, job }, carrier));
+    opened = await ask('open', request);
     return (
       opened && {
         ...opened,
-        simulate: (job) => call(page, { method: 'simulate', job }),
-        send: (job) => call(page, { method: 'send', job }, parcels),
-        decode: (job) => call(page, { method: 'decode', job }, parcels),
-        sumBitErrors: (job) => call(page, { method: 'sumBitErrors', job }),
+        // A measured trace is as large as frames are.
+        simulate: (job) => ask('simulate', job, job.channel.trace && parcels),
+        send: (job) => ask('send', job, parcels),
+        decode: (job) => ask('decode', job, parcels),
+        sumBitErrors: (job) => ask('sumBitErrors', job),
         close,
       }
     );
@@ -76,7 +68,10 @@ async function connect(executablePath: string, hardware: boolean, request: Brows
 }
 
 /** The GPU back end in a headless browser. */
-export async function openBrowserGpu(request: BrowserRequest): Promise<Backend | null> {
+export async function openBrowserGpu(
+  request: BrowserRequest,
+  onNotice?: (notice: string) => void,
+): Promise<Backend | null> {
   const hardware = mayHaveHardwareGpu();
   if (request.hardwareOnly && !hardware) return null;
   const executable = await findBrowser(request.browser);
@@ -86,5 +81,11 @@ export async function openBrowserGpu(request: BrowserRequest): Promise<Backend |
     );
   }
   const backend = await connect(executable, hardware, request);
+  const advice = (backend?.info.software ?? true) && missingAdapterAdvice();
+  if (advice) onNotice?.(advice);
+  if (advice && request.hardwareOnly) {
+    await backend?.close();
+    throw new Error(advice);
+  }
   return backend ?? (hardware && !request.hardwareOnly ? connect(executable, false, request) : null);
 }

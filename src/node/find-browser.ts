@@ -1,6 +1,8 @@
-import { accessSync, constants, existsSync, readdirSync, statSync } from 'node:fs';
+import { accessSync, constants, statSync } from 'node:fs';
 import { delimiter, join } from 'node:path';
 import { InputError } from '../errors.js';
+
+export { browserFlags } from './browser-flags.js';
 
 const COMMANDS = ['google-chrome', 'google-chrome-stable', 'chromium', 'chromium-browser', 'chrome', 'microsoft-edge'];
 const MAC_APPS = ['Google Chrome', 'Chromium', 'Microsoft Edge'];
@@ -39,34 +41,4 @@ export async function findBrowser(named = process.env.CHROME_PATH): Promise<stri
     );
   }
   return usualPlaces().find(isProgram) ?? [(await import('playwright-core')).chromium.executablePath()].find(isProgram);
-}
-
-/** On Linux a GPU shows as a device file. Elsewhere only a browser can tell. */
-export function mayHaveHardwareGpu(): boolean {
-  if (process.platform !== 'linux') return true;
-  return (
-    ['/dev/dri', '/dev/dxg'].some(existsSync) || readdirSync('/dev').some((name) => /^(nvidia|mali|kgsl)/.test(name))
-  );
-}
-
-const QUIET_FLAGS = [
-  '--disable-quic',
-  '--disable-background-networking',
-  '--disable-component-update',
-  '--disable-sync',
-];
-
-/** Chrome's flags for WebGPU when headless. Without hardware they give SwiftShader. */
-export function browserFlags(hardware: boolean): string[] {
-  const vulkan = ['--use-angle=vulkan', '--enable-features=Vulkan', '--disable-vulkan-surface'];
-  const forHardware = ['--enable-gpu', ...(process.platform === 'linux' ? vulkan : [])];
-  // SwiftShader spends a third of its time on bounds checks. This browser opens only the package's own page.
-  const forSoftware = ['--enable-dawn-features=disable_robustness'];
-  // The developer features give exact timestamps and the adapter's full name.
-  return [
-    ...QUIET_FLAGS,
-    '--enable-unsafe-webgpu',
-    '--enable-webgpu-developer-features',
-    ...(hardware ? forHardware : forSoftware),
-  ];
 }

@@ -24,5 +24,5 @@ export const platform: Platform = {
   cores: availableParallelism,
   processor: () => cpus()[0]?.model.trim() || 'WebAssembly SIMD',
   // Loaded on demand, so that the CPU back end never loads Playwright.
-  openBrowserGpu: async (request) => (await import('./browser-backend.js')).openBrowserGpu(request),
+  openBrowserGpu: async (request, onNotice) => (await import('./browser-backend.js')).openBrowserGpu(request, onNotice),
 };

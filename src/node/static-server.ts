@@ -55,6 +55,8 @@ export async function serveFolder(folder: string, port = 0, parcels?: Parcels): 
     response.end(status === 200 ? body : undefined);
   });
   await new Promise<void>((resolve, reject) => server.once('error', reject).listen(port, LOOPBACK, resolve));
+  // A server for parcels serves a browser, which keeps Node alive for as long as it has work.
+  if (parcels) server.unref().on('connection', (socket) => socket.unref());
   return {
     url: `http://${LOOPBACK}:${(server.address() as AddressInfo).port}/`,
     close: () => new Promise((resolve) => server.close(() => resolve()).closeAllConnections()),

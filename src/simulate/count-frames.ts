@@ -1,11 +1,7 @@
 import type { Backend, SimulateJob, Tally } from '../backend/backend.js';
 import { addTally } from '../backend/tally.js';
 import { inOrder, unlessAborted } from './in-order.js';
-
-/** How long the jobs under way should last together: long enough to fill a GPU, short enough for a live table. */
-const TARGET_SECONDS = { cpu: 0.4, gpu: 1.2 };
-const FIRST_JOB_VALUES = 2 ** 16;
-export const MAX_BATCH = 2 ** 20;
+import { JobSizes } from './job-sizes.js';
 
 export interface Counting {
   backend: Backend;
@@ -17,6 +13,13 @@ export interface Counting {
   batch?: number;
   signal?: AbortSignal;
   onCounted?(part: Tally, seconds: number): void | Promise<void>;
+}
+
+interface Part {
+  part: SimulateJob;
+  result: Tally;
+  /** The clock and the count when it began. */
+  start: { seconds: number; frames: number };
 }
 
 /** Compiles the job's kernels and sets up every worker, so that neither is timed. */
@@ -44,28 +47,27 @@ export async function countFrames({
   const elapsed = (): number => (performance.now() - started) / 1000;
   const startFrames = tally.frames;
   const errorLimit = job.errorLimit ?? Infinity;
-  const leastSize = Math.ceil(FIRST_JOB_VALUES / Math.max(job.code.n, 32));
+  const sizes = new JobSizes(backend, job);
 
   function nextSize(): number {
-    const counted = tally.frames - startFrames;
-    const bySpeed = (counted / elapsed()) * Math.min(TARGET_SECONDS[backend.info.kind], seconds - elapsed());
     const byErrors = ((errorLimit - tally.frameErrors) * (tally.frames + 1)) / (tally.frameErrors + 1);
-    // Early speeds are low for want of work, so sizes also double while a job takes next to no time.
-    const wanted = Math.max(bySpeed || 0, elapsed() < Math.min(0.2, seconds / 4) ? 2 * counted : 0);
-    const size = Math.min(wanted, byErrors, job.frames - tally.frames) / backend.concurrency;
-    return Math.min(MAX_BATCH, leastSize * Math.max(1, Math.ceil(size / leastSize)));
+    const paced = sizes.next(seconds - elapsed(), Math.min(byErrors, job.frames - tally.frames));
+    // A time limit comes before a batch size.
+    return batch === undefined ? paced : seconds === Infinity ? batch : Math.min(batch, paced);
   }
 
-  function* parts(): Generator<Promise<[SimulateJob, Tally]>> {
+  function* parts(): Generator<Promise<Part>> {
     for (let next = tally.frames; next < job.frames && (next === startFrames || elapsed() < seconds);) {
-      const frames = Math.min(batch ?? nextSize(), job.frames - next);
+      const frames = Math.min(nextSize(), job.frames - next);
       const part = { ...job, first: job.first + next * job.stride, frames, errorLimit: errorLimit - tally.frameErrors };
+      const start = { seconds: elapsed(), frames: tally.frames };
       next += frames;
-      yield backend.simulate(part).then((result) => [part, result]);
+      yield backend.simulate(part).then((result) => ({ part, result, start }));
     }
   }
 
-  for await (const [part, result] of inOrder(parts(), backend.concurrency, signal)) {
+  for await (const { part, result, start } of inOrder(parts(), backend.concurrency, signal)) {
+    sizes.measure(tally.frames + part.frames - start.frames, elapsed() - start.seconds);
     const errorsLeft = errorLimit - tally.frameErrors;
     const mayOvershoot = result.frameErrors >= errorsLeft && part.errorLimit !== errorsLeft;
     const counted = mayOvershoot

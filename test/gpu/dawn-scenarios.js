@@ -62,6 +62,13 @@ async function lostDevice() {
   const doomed = watchedGpu((device) => (opened++, device.destroy(), device));
   await assert.rejects(simulate({ ...RUN, backend: 'gpu', gpu: doomed }), /lost.*4 times/);
   assert.equal(opened, 4);
+
+  const demoted = watchedGpu((device) => {
+    if (opened++ > 4) return device;
+    Object.defineProperty(device, 'adapterInfo', { value: { vendor: 'pretend', architecture: 'hardware' } });
+    return (device.destroy(), device);
+  });
+  await assert.rejects(simulate({ ...RUN, backend: 'gpu', gpu: demoted }), /only .* in place of pretend hardware/);
 }
 
 async function outOfMemory() {
@@ -85,14 +92,57 @@ async function outOfMemory() {
   await assert.rejects(simulate(run), /out of memory/);
 }
 
-/** The layout and workgroups that real GPUs get, with bounds checks on, and one fault planted in each of four kernels. */
+/** Notes the most bytes in all live buffers, and counts read-backs. */
+function watchBuffers(device, seen) {
+  let total = 0;
+  patch(device, 'createBuffer', (original, descriptor) => {
+    const buffer = original(descriptor);
+    seen.mostBytes = Math.max(seen.mostBytes, (total += descriptor.size));
+    patch(buffer, 'destroy', (destroy) => ((total -= descriptor.size), destroy()));
+    patch(buffer, 'mapAsync', (map, ...args) => (seen.readBacks++, map(...args)));
+    return buffer;
+  });
+  return device;
+}
+
+async function memoryCap() {
+  const seen = { mostBytes: 0, readBacks: 0 };
+  const device = watchBuffers(await newDevice(), seen);
+  const run = { ...RUN, device, layout: 'hardware', decoder: ['w2scan', 'scl'], frames: 3000, batch: 1500 };
+  const all = async (gpuMemory) =>
+    (await simulate({ ...run, gpuMemory })).points.map((point) => counts({ points: [point] }));
+  const capped = await all(1 / 512);
+  assert.ok(seen.mostBytes <= 2 ** 21 && seen.mostBytes > 2 ** 20, `${seen.mostBytes} bytes`);
+  assert.deepEqual(await all(undefined), capped);
+  assert.ok(seen.mostBytes > 2 ** 22);
+  await assert.rejects(simulate({ device, n: 32768, variance: 0.5, gpuMemory: 0.001 }), {
+    name: 'InputError',
+    message: /one frame needs \d+ MiB/,
+  });
+}
+
+async function readBacks() {
+  for (const [estimateOn, most] of [
+    ['gpu', 10],
+    ['host', 30],
+  ]) {
+    const seen = { mostBytes: 0, readBacks: 0 };
+    const device = watchBuffers(await newDevice(), seen);
+    // With the default limits the 10,000 frames take several batches. The last rounds are few, and slow in teams.
+    const { points } = await simulate({ device, layout: 'hardware', estimateOn, variance: 0.4, frames: 10_000 });
+    assert.ok(points[0].frameErrors > 0 && points[0].frames === 10_000);
+    assert.ok(seen.readBacks <= most, `${seen.readBacks} read-backs with the QP on the ${estimateOn}`);
+  }
+}
+
+/** The layout and workgroups that real GPUs get, with bounds checks on, and one fault planted in each of five kernels. */
 async function wrongKernels() {
   const device = await newDevice();
-  Object.defineProperty(device, 'adapterInfo', { value: { vendor: 'pretend', architecture: 'hardware' } });
   const faults = [
     ['mixBoxes', 'GRADIENT_TOLERANCE = 2e-6', 'GRADIENT_TOLERANCE = 2e-1'],
+    ['pack', 'storeQuad(pooledQuad + i * TILE, quad(i));', ''],
     ['drawSinusoid', '/ params.period', '/ (params.period + 1)'],
-    ['hmm', '(1 - f32(HMM_REDRAW))', '(0.5 - f32(HMM_REDRAW))'],
+    ['hmmPass', 'x * (1 - 2 * HMM_STEP)', 'x * (0.5 - 2 * HMM_STEP)'],
     ['scan', 'return max(min(a, b), -max(a, b));', 'return 0.9 * max(min(a, b), -max(a, b));'],
   ];
   patch(device, 'createShaderModule', (original, { label, code }) => {
@@ -100,16 +150,23 @@ async function wrongKernels() {
     const [, from, to] = faults.find(([kernel]) => kernel === label) ?? ['', '', ''];
     return original({ label, code: code.replace(from, to) });
   });
-  const { passed, items } = await checkGpu({ device, seconds: 0 });
+  const { passed, items } = await checkGpu({ device, layout: 'hardware', seconds: 0 });
   assert.equal(passed, false);
-  // prettier-ignore
-  assert.deepEqual(items.filter((item) => !item.passed).map((item) => item.name), [
-    'systematic encoder and sinusoidal AWGN', 'hmm-scan, exact rule', 'hmm-scl, exact rule',
-    'w2scan with its QP on the GPU', 'scan, min-sum rule', 'hmm-scan, exact rule, BSC',
-  ]);
+  const mustFail = [/sinusoidal AWGN/, /^hmm-scan, exact/, /QP on the GPU/, /^scan, min-sum/, /with a pool/];
+  const mayFail = /sinusoid|hmm-|QP on the GPU|scan.*(min-sum|quantis)|with a pool/;
+  const failed = items.filter((item) => !item.passed);
+  for (const pattern of mustFail)
+    assert.ok(
+      failed.some(({ name }) => pattern.test(name)),
+      `${pattern} was not caught`,
+    );
+  assert.deepEqual(
+    failed.filter(({ name }) => !mayFail.test(name)),
+    [],
+  );
 }
 
-await { ownDevice, lostDevice, outOfMemory, wrongKernels }[process.argv[2]]();
+await { ownDevice, lostDevice, outOfMemory, memoryCap, readBacks, wrongKernels }[process.argv[2]]();
 console.log('passed');
 // Dawn keeps the process alive.
 process.exit(0);

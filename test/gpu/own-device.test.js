@@ -16,8 +16,13 @@ async function dawnEnvironment() {
 
 test.each([
   ['ownDevice', "decodes past one binding on the caller's device, frees its buffers and leaves the device alive"],
-  ['lostDevice', 'replaces a destroyed device without changing a count, a bounded number of times'],
+  [
+    'lostDevice',
+    'replaces a destroyed device without changing a count, a bounded number of times, and never by another adapter',
+  ],
   ['outOfMemory', 'halves the batch when memory runs out'],
+  ['memoryCap', 'keeps all buffers within the cap without changing a count, and refuses a frame that cannot fit'],
+  ['readBacks', 'runs 10,000 frames of w2scan in the layout for hardware with few read-backs'],
   ['wrongKernels', 'the check catches planted faults, and passes the other kernels with the layout for hardware'],
 ])('with the webgpu package, %s: %s', async (scenario) => {
   const child = start(process.execPath, [join(ROOT, 'test/gpu/dawn-scenarios.js'), scenario], {

@@ -1,12 +1,18 @@
 import type { ExperimentOptions } from '../../simulate/options.js';
 
 const PEER_WORK = { profile: 'stationary', construction: '5g', ebn0: 3, decoder: 'scan', earlyStop: false } as const;
+const TUNED_WORK = { profile: 'stationary', construction: '5g', systematic: true } as const;
+const LIST_WORK = { ...TUNED_WORK, ebn0: 2, decoder: 'scl', crc: 'crc11' } as const;
 const STATIONARY = { profile: 'stationary', variance: 0.6 } as const;
 
 /** The standard cases. All are (1024, 512) on the paper's channel at σ̄² = 0.5 unless they say otherwise. */
 export const CASES: Record<string, ExperimentOptions> = {
   'peer-4': { ...PEER_WORK, iterations: 4 },
   'peer-1': { ...PEER_WORK, iterations: 1 },
+  'peer-sc': { ...TUNED_WORK, ebn0: 2.5, decoder: 'sc', rule: 'min-sum' },
+  'peer-scl': { ...LIST_WORK, list: 8, earlyStop: false },
+  'peer-ascl': { ...LIST_WORK, list: 32 },
+  sc: { variance: 0.5, decoder: 'sc' },
   'scan-once': { variance: 0.5, decoder: 'scan', iterations: 1 },
   scan: { variance: 0.5, decoder: 'scan' },
   w2scan: { variance: 0.5, decoder: 'w2scan' },
@@ -18,8 +24,22 @@ export const CASES: Record<string, ExperimentOptions> = {
   'w2scan-16384': { n: 16384, variance: 0.5, decoder: 'w2scan', iterations: 4, earlyStop: false },
 };
 
-/** The cases that AFF3CT also runs, with their iterations. */
-export const PEER_CASES: Record<string, number> = { 'peer-4': 4, 'peer-1': 1 };
+const PEER_SCAN = '-K 512 -m 3 -M 3 --enc-no-sys --dec-type SCAN --dec-implem NAIVE';
+const PEER_TUNED = '--mdm-implem FAST --dec-implem FAST';
+// Its K counts the CRC's bits, and its polynomial lacks the leading term.
+const PEER_LIST = `${PEER_TUNED} -K 523 -m 2 -M 2 --crc-poly 0x621 --crc-size 11 --dec-simd INTRA`;
+
+/** The cases that AFF3CT also runs, with its flags for them. */
+export const PEER_CASES: Record<string, { title: string; flags: string }> = {
+  'peer-4': { title: '4-iteration SCAN', flags: `${PEER_SCAN} -i 4` },
+  'peer-1': { title: '1-iteration SCAN', flags: `${PEER_SCAN} -i 1` },
+  'peer-sc': { title: 'SC', flags: `${PEER_TUNED} -K 512 -m 2.5 -M 2.5 --dec-type SC --dec-simd INTER -F 16` },
+  'peer-scl': { title: 'list 8', flags: `${PEER_LIST} --dec-type SCL -L 8` },
+  'peer-ascl': { title: 'adaptive list 32', flags: `${PEER_LIST} --dec-type ASCL -L 32` },
+};
+
+/** The lengths at which the case `model` counts the work of a hardware GPU. */
+export const MODEL_LENGTHS = [1024, 32768];
 
 /** Ratios of frames/s between two cases on one back end. */
 export const RATIOS: [name: string, over: string, under: string][] = [

@@ -1,6 +1,6 @@
 import { platform } from '#platform';
 import type { Command } from 'commander';
-import { openBackend, type EngineOptions } from '../../api/open-backend.js';
+import { openBackend, withBackend, type EngineOptions } from '../../api/open-backend.js';
 import type { Backend } from '../../backend/backend.js';
 import { decoderTitle } from '../../backend/decoders.js';
 import { InputError } from '../../errors.js';
@@ -26,11 +26,13 @@ import {
 } from '../flags.js';
 import { experimentOptions } from '../simulate.js';
 import { interruption, print, showProgress } from '../terminal.js';
-import { CASES, PEER_CASES, RATIOS } from './cases.js';
+import { modelCard } from './card-model.js';
+import { CASES, MODEL_LENGTHS, PEER_CASES, RATIOS } from './cases.js';
 import { Measurement, spreadOf } from './measure.js';
 import { checkMemoryCanBeSeen, currentBytes, peakOfSimulation, SEES_BROWSER_MEMORY } from './memory.js';
 import { measurePeer } from './peer.js';
 import { formatBenchReport, type BenchReport } from './report.js';
+import { WHOLE_RUNS } from './whole-runs.js';
 
 interface BenchFlags {
   cases?: string;
@@ -41,19 +43,25 @@ interface BenchFlags {
   json?: boolean;
 }
 
+const CASE_NAMES = [...Object.keys(CASES), ...Object.keys(WHOLE_RUNS), 'model'];
+
 /** The standard cases, or one made of the experiment flags. A nameless case is named by its decoders. */
-async function chooseCases({ cases, peer }: BenchFlags, command: Command): Promise<[string, SimulationConfig][]> {
+async function chooseCases(
+  { cases, peer }: BenchFlags,
+  command: Command,
+): Promise<{ names: string[]; timed: [string, SimulationConfig][] }> {
   const { seed, ...custom } = await experimentOptions(command);
   const isCustom = Object.keys(custom).length > 0;
-  const names = cases?.split(',') ?? (!isCustom ? Object.keys(CASES) : peer ? Object.keys(PEER_CASES) : []);
-  const unknown = names.find((name) => !Object.hasOwn(CASES, name));
-  if (unknown !== undefined)
-    throw new InputError(`there is no case "${unknown}": use ${Object.keys(CASES).join(', ')}`);
+  const names = cases?.split(',') ?? (!isCustom ? CASE_NAMES : peer ? Object.keys(PEER_CASES) : []);
+  const unknown = names.find((name) => !CASE_NAMES.includes(name));
+  if (unknown !== undefined) throw new InputError(`there is no case "${unknown}": use ${CASE_NAMES.join(', ')}`);
   if (peer && !names.some((name) => name in PEER_CASES))
-    throw new InputError('--peer runs only the cases peer-4 and peer-1: add one to --cases');
-  const chosen = names.map((name): [string, SimulationConfig] => [name, resolveConfig({ ...CASES[name], seed })]);
-  if (isCustom) chosen.push(['', resolveConfig({ ...custom, seed, ...(!findNoiseAxis(custom) && { variance: 0.5 }) })]);
-  return chosen;
+    throw new InputError(`--peer runs only the cases ${Object.keys(PEER_CASES).join(', ')}: add one to --cases`);
+  const timed = names
+    .filter((name) => name in CASES)
+    .map((name): [string, SimulationConfig] => [name, resolveConfig({ ...CASES[name], seed })]);
+  if (isCustom) timed.push(['', resolveConfig({ ...custom, seed, ...(!findNoiseAxis(custom) && { variance: 0.5 }) })]);
+  return { names, timed };
 }
 
 async function prepareMeasurements(
@@ -84,7 +92,8 @@ async function prepareMeasurements(
     }
   }
   // The peer's cases come first on all back ends, next to the peer itself.
-  return measurements.toSorted((a, b) => (PEER_CASES[b.name] ?? 0) - (PEER_CASES[a.name] ?? 0));
+  const place = ({ name }: Measurement): number => Object.keys(PEER_CASES).toReversed().indexOf(name);
+  return measurements.toSorted((a, b) => place(b) - place(a));
 }
 
 function ratiosOf(measurements: Measurement[], peerSpeeds: Map<string, number[]>): BenchReport['ratios'] {
@@ -93,7 +102,7 @@ function ratiosOf(measurements: Measurement[], peerSpeeds: Map<string, number[]>
       measurements.find((one) => one.name === name && one.backend.info.kind === backend)?.speeds;
     const pairs = [
       ...[...peerSpeeds].map(
-        ([name, speeds]) => [`ours ÷ AFF3CT, ${PEER_CASES[name]}-iteration SCAN`, speedsOf(name), speeds] as const,
+        ([name, speeds]) => [`ours ÷ AFF3CT, ${PEER_CASES[name].title}`, speedsOf(name), speeds] as const,
       ),
       ...RATIOS.map(([name, over, under]) => [name, speedsOf(over), speedsOf(under)] as const),
     ];
@@ -119,7 +128,7 @@ async function measureSpeed(
     peakBytes = Math.max(peakBytes, currentBytes());
     showProgress(++done / (measurements.length * (rounds + 2)), name);
   };
-  if (flags.peer) await measurePeer(flags.peer, 1, threads, 1);
+  if (flags.peer) await measurePeer(flags.peer, 'peer-1', threads, 1);
   for (const one of measurements) await one.warmUp(seconds).then(() => step('warming up'));
   // Every round runs everything in turn, so that a machine whose speed drifts slows both sides of a ratio alike.
   for (let round = 0; round < rounds; round++) {
@@ -128,7 +137,7 @@ async function measureSpeed(
       step(`round ${round + 1}`);
       const speeds = peerSpeeds.get(one.name) ?? [];
       if (!flags.peer || !(one.name in PEER_CASES) || speeds.length > round) continue;
-      peerSpeeds.set(one.name, [...speeds, await measurePeer(flags.peer, PEER_CASES[one.name], threads, seconds)]);
+      peerSpeeds.set(one.name, [...speeds, await measurePeer(flags.peer, one.name, threads, seconds)]);
     }
   }
   const reports = [];
@@ -143,6 +152,7 @@ async function measureSpeed(
     ratios: ratiosOf(measurements, peerSpeeds),
     peakMemory: { bytes: peakBytes, includesBrowser: SEES_BROWSER_MEMORY },
     memoryGrowth: [],
+    model: [],
   };
 }
 
@@ -162,7 +172,7 @@ async function measureMemory(
 }
 
 async function bench(flags: BenchFlags, command: Command): Promise<void> {
-  const cases = await chooseCases(flags, command);
+  const { names, timed } = await chooseCases(flags, command);
   if (flags.memory) checkMemoryCanBeSeen();
   const engine = engineOptions(command);
   const backends: Backend[] = [];
@@ -170,10 +180,14 @@ async function bench(flags: BenchFlags, command: Command): Promise<void> {
   try {
     for (const backend of engine.backend ? [engine.backend] : (['cpu', 'gpu'] as const))
       backends.push(await openBackend({ ...engine, backend }));
-    report = await measureSpeed(flags, cases, backends, engine);
+    report = await measureSpeed(flags, timed, backends, engine);
   } finally {
     await Promise.all(backends.map((backend) => backend.close()));
   }
+  for (const name of report.backends.some(({ kind }) => kind === 'gpu') ? names : [])
+    report.ratios.push(...((await WHOLE_RUNS[name]?.(engine, report.rounds)) ?? []));
+  for (const n of names.includes('model') ? MODEL_LENGTHS : [])
+    report.model.push(await withBackend({ backend: 'cpu', workers: engine.workers }, (cpu) => modelCard(cpu, n)));
   for (const { kind } of flags.memory ? report.backends : [])
     report.memoryGrowth.push(await measureMemory(kind, engine));
   await print(flags.json ? formatJson(report) : formatBenchReport(report));
@@ -182,7 +196,7 @@ async function bench(flags: BenchFlags, command: Command): Promise<void> {
 export function addBenchCommand(program: Command): void {
   addCommand(program, 'bench', 'measure throughput by stage, on both back ends unless --backend names one', {
     Benchmark: [
-      word('--cases <list>', `default: all of ${Object.keys(CASES).join(', ')}`),
+      word('--cases <list>', `default: all of ${CASE_NAMES.join(', ')}`),
       number('--rounds <count>', 'measurements of each case (default 5)'),
       number('--seconds <seconds>', 'the length of a measurement (default 2)'),
       word('--peer <path>', 'run this AFF3CT binary in turn with ours, and print the ratios'),

@@ -3,16 +3,17 @@ import { promisify } from 'node:util';
 import { InputError } from '../../errors.js';
 import { parseTrace } from '../../io/aff3ct-trace.js';
 import { interruption } from '../terminal.js';
+import { PEER_CASES } from './cases.js';
 
 const PAYLOAD_BITS = 512;
 const GRACE_SECONDS = 60;
+const COMMON_FLAGS = '-C POLAR -N 1024 --enc-fb-gen-method 5G --src-implem FAST --chn-implem FAST -e 100000000';
 
-/** Runs AFF3CT's SCAN on the work of the `peer` cases, and returns its frames a second by its own clock. */
-export async function measurePeer(path: string, iterations: number, threads: number, seconds: number): Promise<number> {
-  const work = `-C POLAR -K ${PAYLOAD_BITS} -N 1024 -m 3 -M 3 --enc-fb-gen-method 5G --enc-no-sys --src-implem FAST --chn-implem FAST`;
-  const run = `--dec-type SCAN --dec-implem NAIVE -i ${iterations} -t ${threads} -e 100000000 --sim-stop-time ${Math.ceil(seconds)}`;
+/** Runs AFF3CT on the work of one of {@link PEER_CASES}, and returns its frames a second by its own clock. */
+export async function measurePeer(path: string, name: string, threads: number, seconds: number): Promise<number> {
+  const flags = `${COMMON_FLAGS} ${PEER_CASES[name].flags} -t ${threads} --sim-stop-time ${Math.ceil(seconds)}`;
   const limits = { signal: interruption, timeout: 1000 * (seconds + GRACE_SECONDS) };
-  const { stdout } = await promisify(execFile)(path, `${work} ${run}`.split(' '), limits).catch((error) => {
+  const { stdout } = await promisify(execFile)(path, flags.split(' '), limits).catch((error) => {
     interruption.throwIfAborted();
     throw new InputError(
       `${path} did not run as AFF3CT (${error.code ?? error.signal}): point --peer at an aff3ct binary`,

@@ -1,6 +1,7 @@
 import { describeBackend } from '../../api/open-backend.js';
 import type { BackendInfo } from '../../backend/backend.js';
 import { table } from '../terminal.js';
+import { CARD, READ_BACK_FRAMES, type ModelReport } from './card-model.js';
 import type { CaseReport, Spread } from './measure.js';
 
 export interface BenchReport {
@@ -14,6 +15,8 @@ export interface BenchReport {
   ratios: { name: string; backend: string; ratio: Spread }[];
   peakMemory: { bytes: number; includesBrowser: boolean };
   memoryGrowth: { backend: string; bytesAt1e5Frames: number; bytesAt1e6Frames: number; ratio: number }[];
+  /** Counted and modelled for a hardware GPU, not measured. */
+  model: ModelReport[];
 }
 
 const figure = (value: number | null | undefined): string =>
@@ -35,6 +38,7 @@ export function formatBenchReport({
   ratios,
   peakMemory,
   memoryGrowth,
+  model,
 }: BenchReport): string {
   const stages = [...new Set(cases.flatMap((one) => Object.keys(one.stageMicroseconds)))];
   const rowsOf = (cells: (one: CaseReport) => string[]): string[][] =>
@@ -65,6 +69,26 @@ export function formatBenchReport({
       'Ratios, whole chain',
       ['ratio', 'on', 'median (least–most)'],
       ratios.map(({ name, backend, ratio }) => [name, backend, spread(ratio)]),
+    ),
+    section(
+      `w2scan in the layout for hardware: counted, then MODELLED at ${(CARD.accessSeconds * 1e6).toFixed(1)} µs an access, ` +
+        `${CARD.bytesPerSecond / 1e9} GB/s and ${CARD.invocationsAtOnce} invocations at once`,
+      [
+        'N',
+        'invocations',
+        'chain',
+        'longest',
+        'bytes a frame',
+        `read-backs for ${READ_BACK_FRAMES}: QP on GPU`,
+        'on host',
+        'modelled frames/s',
+        '÷ bandwidth bound',
+      ],
+      model.map((one) => [
+        ...[one.n, one.invocationsPerDispatch, one.chain, one.longestChain, one.bytesPerFrame].map(figure),
+        ...[one.readBacks.gpu, one.readBacks.host].map(String),
+        ...[one.framesPerSecond, one.framesPerSecond / one.bandwidthBound].map(figure),
+      ]),
     ),
     section(
       'Peak memory of simulate, with its browser',

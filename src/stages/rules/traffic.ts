@@ -11,8 +11,8 @@ export function scheduleTraffic(steps: Int32Array, isScan: boolean): Traffic {
     else if (kind === Step.up) passes = isScan ? 6 : 0;
     else if (kind === Step.block && isScan) passes = steps[at + StepField.left] < 0 ? 4 : 6;
     values += size * passes;
-    // A team waits for its members after each step, and one member takes a whole block.
-    serial += kind === Step.block ? (size * passes) / 4 : passes;
+    // A team waits for its members after each step. SCAN's fetch a block's values together.
+    serial += kind !== Step.block ? passes : isScan ? 3 : (size * passes) / 4;
   }
   return { values, chain: values / 4, serial };
 }
