@@ -1,5 +1,7 @@
+import { ROW_CONSTANT } from 'constants';
 import { maskWord, transform } from '../common/bits';
 import { rowBytes, rowParity } from '../common/crc';
+import { precode } from '../common/precoder';
 import { wordCount } from '../common/shape';
 import { get, LANES, set } from '../common/simd';
 
@@ -11,14 +13,17 @@ export function encode(
   crcRows: usize,
   crcRowsEnd: usize,
   informationMask: usize,
+  precoderMasks: usize,
+  precoderMasksEnd: usize,
   systematic: bool,
 ): void {
   for (let row = crcRows; row < crcRowsEnd; row += rowBytes()) {
-    const position = load<i32>(row);
+    const position = <i32>(load<u32>(row) & ~ROW_CONSTANT);
     const bit = i32x4.shl(rowParity(row, sentMessage), position);
     set(sentMessage, position >> 5, v128.or(get(sentMessage, position >> 5), bit));
   }
   memory.copy(u, sentMessage, wordCount * LANES);
+  precode(u, precoderMasks, precoderMasksEnd, informationMask, false);
   let anyWrong: v128;
   do {
     transform(u, codeword);

@@ -1,6 +1,6 @@
 import { both, toLlr } from 'arithmetic';
 import { slotBit } from '../common/beliefs';
-import { symbols } from '../common/shape';
+import { slots } from '../common/shape';
 import { get, set } from '../common/simd';
 
 export function softOutputs(
@@ -10,7 +10,7 @@ export function softOutputs(
   posteriorLlr: usize,
   bitOfSlot: usize,
 ): void {
-  for (let t: usize = 0; t < symbols; t++) {
+  for (let t: usize = 0; t < slots; t++) {
     const bit = slotBit(bitOfSlot, t);
     set(extrinsicLlr, t, toLlr(get(extrinsic, bit)));
     set(posteriorLlr, t, toLlr(both(get(extrinsic, bit), get(beliefs, bit))));

@@ -1,4 +1,5 @@
-// The CRC as parity checks. A row of its table is the position of a check bit, then a mask.
+// The CRC as parity checks. src/code/packed-bits.ts describes the rows of its table.
+import { ROW_CONSTANT } from 'constants';
 import { countOnes, maskWord } from './bits';
 import { wordCount } from './shape';
 import { get } from './simd';
@@ -8,7 +9,7 @@ export function rowBytes(): usize {
 }
 
 export function rowParity(row: usize, words: usize): v128 {
-  let sum = i32x4.splat(0);
+  let sum = i32x4.splat(load<u32>(row) & ROW_CONSTANT);
   for (let w: usize = 0; w < wordCount; w++) sum = v128.xor(sum, v128.and(get(words, w), maskWord(row, w + 1)));
   return v128.and(countOnes(sum), i32x4.splat(1));
 }

@@ -1,24 +1,29 @@
-// import common/bits
-// import common/crc
+// import code/team-bits
 
 // Appends the CRC to the sent message and encodes it; see src/code/encoder.ts for the systematic loop.
 @compute @workgroup_size(WORKGROUP_SIZE)
 fn encode(@builtin(global_invocation_id) id: vec3u) {
   if (!claimFrame(id.x)) { return; }
-  for (var row = params.crcRows; row < params.crcRowsEnd; row += params.wordCount + 1) {
-    let position = tables[row];
-    words[wordsAt(params.sentMessage) + (position >> 5)] |= rowParity(row, wordsAt(params.sentMessage)) << (position & 31);
-  }
+  let message = wordsAt(params.sentMessage);
+  let codeword = wordsAt(params.codeword);
   let u = wordsAt(params.u);
-  for (var w = 0u; w < params.wordCount; w++) { words[u + w] = words[wordsAt(params.sentMessage) + w]; }
+  var checkBits = syndromeOf(message);
+  for (var row = params.crcRows; row < params.crcRowsEnd; row += params.wordCount + 1) {
+    let position = tables[row] & ~ROW_CONSTANT;
+    if (((position >> 5) & (TEAM - 1)) == member) { words[message + (position >> 5)] |= (checkBits & 1) << (position & 31); }
+    checkBits >>= 1;
+  }
+  for (var w = member; w < params.wordCount; w += TEAM) { words[u + w] = words[message + w]; }
+  precodeTogether(u, false);
   loop {
-    transform(u, wordsAt(params.codeword));
-    var anyWrong = 0u;
-    for (var w = 0u; w < params.wordCount * params.systematic; w++) {
-      let wrong = (words[wordsAt(params.codeword) + w] ^ words[wordsAt(params.sentMessage) + w]) & tables[params.informationMask + w];
+    transformTogether(u, codeword);
+    if (params.systematic == 0) { break; }
+    var wrongWords = 0u;
+    for (var w = member; w < params.wordCount; w += TEAM) {
+      let wrong = (words[codeword + w] ^ words[message + w]) & tables[params.informationMask + w];
       words[u + w] ^= wrong;
-      anyWrong |= wrong;
+      wrongWords += u32(wrong != 0);
     }
-    continuing { break if anyWrong == 0; }
+    if (agreed(teamTotal(wrongWords)) == 0) { break; }
   }
 }

@@ -3,7 +3,7 @@
 @compute @workgroup_size(WORKGROUP_SIZE)
 fn softOutputs(@builtin(global_invocation_id) id: vec3u) {
   if (!claimFrame(id.x)) { return; }
-  for (var t = 4 * member; t < params.timeLength; t += 4 * TEAM) {
+  for (var t = 4 * member; t < params.slotLength; t += 4 * TEAM) {
     let bits = bitsOfSlots(t);
     let extrinsic = gather(params.extrinsic, bits);
     setFour(params.extrinsicLlr, t, toLlr(extrinsic));

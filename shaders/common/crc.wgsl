@@ -1,7 +1,7 @@
-// The CRC as parity checks. The stage needs the table `crcRows`: a row is the position of a check bit, then a mask.
+// The CRC as parity checks. The stage needs the table `crcRows`: src/code/packed-bits.ts describes its rows.
 
 fn rowParity(row: u32, message: u32) -> u32 {
-  var covered = 0u;
+  var covered = tables[row] & ROW_CONSTANT;
   for (var w = 0u; w < params.wordCount; w++) { covered ^= words[message + w] & tables[row + 1 + w]; }
   return countOneBits(covered) & 1;
 }

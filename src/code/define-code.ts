@@ -128,11 +128,15 @@ function ownCode(code: PolarCode): PolarCode {
   return { ...code, precoder, e: e === n ? undefined : e, messageOrder: isAscending ? undefined : messageOrder };
 }
 
+export function checkIsCode(given: PolarCode): void {
+  if (given instanceof Promise) throw new InputError('this code is still a promise: await makeCode()');
+  if (typeof given?.informationSet?.length !== 'number')
+    throw new InputError('this is not a code: pass what makeCode() resolves to');
+}
+
 /** Checks a code's description and returns a frozen copy, with the information set sorted and no idle field. */
 export function defineCode(given: PolarCode): PolarCode {
-  if (typeof given?.informationSet?.length !== 'number') {
-    throw new InputError('this is not a code: pass what makeCode() resolves to');
-  }
+  checkIsCode(given);
   const code = given.nr === undefined ? ownCode(given) : standardCode(given);
   checkCrcSettings(code);
   checkScrambling(code);

@@ -1,4 +1,5 @@
 import { InputError } from '../errors.js';
+import { checkIsCode } from './define-code.js';
 import { parityRules, payloadPositions } from './message-layout.js';
 import { bitsSent, blockCount, type PolarCode } from './polar-code.js';
 import { precoderOf } from './precoder.js';
@@ -31,6 +32,12 @@ function systematicCodeword(target: Uint8Array, informationSet: readonly number[
 /** Checks that `bits` is whole frames of 0s and 1s, and returns their number. */
 export function countBitFrames(bits: ArrayLike<number>, width: number, what: string): number {
   if (typeof bits?.length !== 'number') throw new InputError(`the ${what} must be an array of 0s and 1s`);
+  if (typeof bits === 'string')
+    throw new InputError(`the ${what} are a string: pass an array of 0s and 1s, such as Array.from(text, Number)`);
+  if (bits.length > 0 && typeof bits[0] !== 'number') {
+    const held = typeof bits[0] === 'object' ? 'arrays' : `${typeof bits[0]}s`;
+    throw new InputError(`the ${what} hold ${held}: pass one flat array of the numbers 0 and 1`);
+  }
   if (bits.length % width !== 0) {
     throw new InputError(`the ${what} hold ${bits.length} bits, which is no multiple of ${width}: pass whole frames`);
   }
@@ -45,6 +52,7 @@ export function countBitFrames(bits: ArrayLike<number>, width: number, what: str
 
 /** Encodes K bits a frame into E bits a frame (N without rate matching), in the order in which they are sent. */
 export function encode(code: PolarCode, messages: ArrayLike<number>): Uint8Array {
+  checkIsCode(code);
   const { n, k, informationSet } = code;
   const frames = countBitFrames(messages, k, 'messages');
   const e = bitsSent(code);

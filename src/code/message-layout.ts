@@ -57,14 +57,19 @@ function crcRules(code: PolarCode): ParityRule[] {
   });
 }
 
-function parityCheckRules({ informationSet, parityChecks = [] }: PolarCode): ParityRule[] {
-  return parityChecks.map((position) => {
-    const covered = informationSet.filter((bit) => bit < position && (position - bit) % PARITY_CHECK_PERIOD === 0);
-    return { position, covered, constant: 0 };
-  });
+/** A parity-check bit may cover CRC bits. Their own rules then stand in for them. */
+function parityCheckRule(position: number, { informationSet }: PolarCode, crc: ParityRule[]): ParityRule {
+  const sources = informationSet.filter((bit) => bit < position && (position - bit) % PARITY_CHECK_PERIOD === 0);
+  const terms = sources.map((bit) => crc.find((rule) => rule.position === bit) ?? { covered: [bit], constant: 0 });
+  return {
+    position,
+    covered: informationSet.filter((bit) => terms.filter(({ covered }) => covered.includes(bit)).length % 2 === 1),
+    constant: terms.reduce((sum, { constant }) => sum ^ constant, 0),
+  };
 }
 
-/** All that a block's message obeys. No rule covers the position of a later one, so an encoder applies them in turn. */
+/** All that a block's message obeys. The rules cover only its payload, so they hold in any order. */
 export function parityRules(code: PolarCode): ParityRule[] {
-  return [...crcRules(code), ...parityCheckRules(code)];
+  const crc = crcRules(code);
+  return [...crc, ...(code.parityChecks ?? []).map((position) => parityCheckRule(position, code, crc))];
 }

@@ -1,4 +1,4 @@
-import { crcStep, parseCrc } from './crc.js';
+import { parityRules } from './message-layout.js';
 import type { PolarCode } from './polar-code.js';
 import { paddedLength, WORD_BITS } from './schedule.js';
 
@@ -35,17 +35,19 @@ export function maskOf(n: number, positions: readonly number[]): Uint32Array {
   return mask;
 }
 
+/** The highest bit of a row's first word. Positions are far below it. */
+const ROW_CONSTANT = 2 ** 31;
+
 /**
- * The CRC as parity checks on packed words. Each row is the position of one check bit, then a mask of that bit and
- * the payload bits that it depends on. A valid message has even parity under every mask.
+ * The CRC and 5G's parity-check bits as checks on packed words. Each row is the position of one check bit, plus
+ * {@link ROW_CONSTANT} if it is inverted, then a mask of that bit and the bits that it depends on.
  */
-export function crcParityRows({ n, k, informationSet, crc: name }: PolarCode): Uint32Array {
-  const crc = parseCrc(name);
-  const remainders = new Uint32Array(k);
-  for (let i = k - 1, register = 0; i >= 0; i--) remainders[i] = register = crcStep(crc, register, i === k - 1 ? 1 : 0);
-  const rows = informationSet.slice(k).flatMap((position, j) => {
-    const covered = informationSet.filter((_, i) => i < k && (remainders[i] >>> (crc.width - 1 - j)) & 1);
-    return [position, ...maskOf(n, [...covered, position])];
-  });
+export function crcParityRows(code: PolarCode): Uint32Array {
+  const rows = parityRules(code).flatMap(({ position, covered, constant }) => [
+    position + constant * ROW_CONSTANT,
+    ...maskOf(code.n, [...covered, position]),
+  ]);
   return Uint32Array.from(rows);
 }
+
+export const KERNEL_CONSTANTS = { u32: { ROW_CONSTANT } };

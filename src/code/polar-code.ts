@@ -1,4 +1,3 @@
-import { InputError } from '../errors.js';
 import { nrBlockCount, RNTI_BITS, type NrChain } from '../nr/sizes.js';
 import { OPTIONAL_FIELDS } from './define-code.js';
 import type { Pattern, RateMatching } from './pattern.js';
@@ -95,15 +94,4 @@ export function reverseBits(index: number, n: number): number {
   let reversed = 0;
   for (let weight = 1; weight < n; weight *= 2) reversed = 2 * reversed + (index & weight ? 1 : 0);
   return reversed;
-}
-
-/** For each time slot, the natural-order index of the bit that it carries. */
-export function bitOfSlot(code: PolarCode): Uint32Array {
-  const { n, bitReversed, permutation } = code;
-  const unsupported = OPTIONAL_FIELDS.find((name) => code[name] !== undefined);
-  if (unsupported) throw new InputError(`the back ends cannot run a code with ${unsupported}: drop it`, unsupported);
-  return Uint32Array.from({ length: n }, (_, slot) => {
-    const bit = permutation ? permutation[slot] : slot;
-    return bitReversed ? reverseBits(bit, n) : bit;
-  });
 }

@@ -1,4 +1,5 @@
 import type { Backend } from '../backend/backend.js';
+import { trialsPerSum } from '../backend/tasks/trials.js';
 import { NOISE_FLOOR, stationaryChannel, type ChannelKind } from '../channel/channel.js';
 import { crossoverFromVariance } from '../channel/snr.js';
 import { bhattacharyyaOrder, gaussianOrder, measuredOrder, order5g, reedMullerOrder } from '../code/constructions.js';
@@ -17,7 +18,7 @@ export { codeWith, optionsOfCode } from './resolve-code.js';
 export const MONTE_CARLO_TRIALS = 100_000;
 /** Fixed, so that `mc` names the same code in every command, and far from the seeds that people simulate with. */
 const MONTE_CARLO_SEED = Number.MAX_SAFE_INTEGER;
-const VALUES_PER_JOB = 2 ** 20;
+const VALUES_PER_HARDWARE_JOB = 2 ** 25;
 
 export interface DesignHooks {
   /** Only the Monte Carlo construction needs a back end. */
@@ -49,7 +50,7 @@ export function informationSetFromOrder(order: readonly number[], n: number, cou
 }
 
 async function monteCarloOrder(
-  n: number,
+  { n, e = n, rateMatching, subBlocks }: Pattern,
   kind: ChannelKind,
   noise: number,
   tieOrder: number[],
@@ -58,12 +59,16 @@ async function monteCarloOrder(
   const backend = await hooks.backend();
   const trials = hooks.trials ?? MONTE_CARLO_TRIALS;
   const channel = stationaryChannel(kind, noise);
-  const perJob = Math.min(4096, VALUES_PER_JOB / n);
+  const { kind: target, software } = backend.info;
+  const sumsPerJob =
+    target === 'gpu' && !software ? VALUES_PER_HARDWARE_JOB / (trialsPerSum(n) * Math.max(n, e, 256)) : 1;
+  const perJob = trialsPerSum(n) * Math.ceil(sumsPerJob);
   const sums = new Float64Array(n);
   function* jobs(): Generator<Promise<Float64Array>> {
     for (let first = 0; first < trials; first += perJob) {
       yield backend.sumBitErrors({
         n,
+        ...(rateMatching && { pattern: { e, rateMatching, subBlocks } }),
         channel,
         seed: MONTE_CARLO_SEED,
         first,
@@ -96,7 +101,7 @@ async function designedOrder(
   const variance = Math.max(designVariance, NOISE_FLOOR);
   const crossover = Math.max(crossoverFromVariance(variance), NOISE_FLOOR);
   // An erasure channel goes by the σ² that has its Z, and Arıkan's bound on it is exact: nothing can improve on that.
-  const erases = (kind as string) === 'bec';
+  const erases = kind === 'bec';
   if (construction === 'bhattacharyya' || (erases && construction !== 'ga')) {
     const logZ = kind === 'bsc' ? Math.log(4 * crossover * (1 - crossover)) / 2 : -1 / (2 * variance);
     return bhattacharyyaOrder(n, logZ, pattern);
@@ -105,7 +110,9 @@ async function designedOrder(
     return talVardyOrder(pattern, kind === 'bsc' ? binarySymmetricChannel(crossover) : gaussianChannel(variance));
   }
   const order = gaussianOrder(n, variance, pattern);
-  return construction === 'ga' ? order : monteCarloOrder(n, kind, kind === 'bsc' ? crossover : variance, order, hooks);
+  return construction === 'ga'
+    ? order
+    : monteCarloOrder(pattern, kind, kind === 'bsc' ? crossover : variance, order, hooks);
 }
 
 /**

@@ -108,8 +108,6 @@ export function resolveCode(
   const { k, bitChannels, ...pattern } = resolveSizes(options);
   const { n } = pattern;
   if (construction === '5g') checkLength5g(n);
-  if (construction === 'mc' && pattern.rateMatching)
-    throw new InputError('mc designs only full-length codes: with --e use tal-vardy or ga', 'construction');
   const isList = typeof construction === 'object';
   if (fill !== 'ascending' && !isList) {
     throw new InputError(

@@ -30,7 +30,6 @@ test.each([
   [{ n: 64, e: 100, rateMatching: 'shorten' }, /use repeat/],
   [{ rateMatching: 'puncture' }, /--e/],
   [{ n: 100 }, /--e 100/],
-  [{ e: 100, construction: 'mc' }, /tal-vardy/],
   [{ e: 6, construction: [3, 5, 7] }, /holds 7, which must be frozen/],
   [{ e: 6, permutation: range(8) }, /E = 6/],
   [{ crcOnes: 24 }, /--crc/],

@@ -5,29 +5,31 @@ import { demap } from '../../stages/channel/demap.js';
 import { transmit } from '../../stages/channel/transmit.js';
 import { zeroCodeword } from '../../stages/code/encoder.js';
 import { polarize } from '../../stages/code/polarize.js';
+import { slotsOf } from '../../stages/code/slots.js';
 import type { TrialJob } from '../backend.js';
 import { NO_NUMBERS, setupOf, type Task } from './task.js';
 
 /** The GPU adds up runs of this many trials in f32. Jobs that are whole runs round alike, whatever their size. */
 export const trialsPerSum = (n: number): number => Math.min(4096, 2 ** 20 / n);
 
-/** A code with nothing frozen: trials need only a length. */
-function uncoded(n: number): PolarCode {
+/** A code with nothing frozen: trials need only a length and a pattern. */
+function uncoded({ n, pattern }: TrialJob): PolarCode {
   const informationSet = Array.from({ length: n }, (_, bit) => bit);
-  return { n, k: n, informationSet, crc: 'none', systematic: false, bitReversed: false, permutation: null };
+  return { n, k: n, informationSet, crc: 'none', systematic: false, bitReversed: false, permutation: null, ...pattern };
 }
 
 export function trialsTask(job: TrialJob): Task<Float64Array> {
   const sums = new Float64Array(job.n);
   return {
-    settings: ['trials', job.n, channelKey(job.channel)],
+    settings: ['trials', job.n, job.pattern, channelKey(job.channel)],
     row(engine) {
-      const setup = setupOf(engine, uncoded(job.n), job.channel);
+      const setup = setupOf(engine, uncoded(job), job.channel);
+      const { match, recover } = slotsOf(setup);
       return {
         shape: setup.shape,
         arithmetic: 'exact',
         inputs: {},
-        source: [zeroCodeword, ...transmit(setup), demap(setup, trueNoise), polarize(setup)],
+        source: [zeroCodeword, ...match, ...transmit(setup), demap(setup, trueNoise), ...recover, polarize(setup)],
         rounds: [],
         finish: [],
         outputs: { errors: intrinsic },

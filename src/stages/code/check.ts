@@ -1,14 +1,23 @@
-import { crcParityRows } from '../../code/packed-bits.js';
+import { crcParityRows, maskOf } from '../../code/packed-bits.js';
 import { decided, extrinsic, intrinsic, message, outcome, sentMessage } from '../../engine/regions.js';
 import type { Setup, Stage } from '../../engine/stage.js';
 import type { Feedback } from '../descriptors.js';
-import { payloadMask } from './encoder.js';
+import { blockTraffic, payloadMask } from './encoder.js';
+import { readingMasks } from './precoder.js';
 
 /** Ends a round: reads off the message, checks it, and if the sent one is known counts its errors. */
-export function check({ code, shape }: Setup, feedback: Feedback, knowsSent: boolean): Stage[] {
+export function check(setup: Setup, feedback: Feedback, knowsSent: boolean): Stage[] {
+  const { code, shape } = setup;
   const isSoft = feedback === 'extrinsic';
-  const words = shape.wordCount * (6 + 1.5 * Math.log2(shape.wordCount) + code.informationSet.length - code.k);
-  const values = isSoft ? 2 * shape.length : 0;
+  const tables = {
+    crcRows: crcParityRows(code),
+    payloadMask: payloadMask(code),
+    informationMask: maskOf(code.n, code.informationSet),
+    precoderMasks: readingMasks(setup),
+  };
+  const { values, chain, serial } = blockTraffic(shape, tables.crcRows, tables.precoderMasks, 6);
+  const beliefs = isSoft ? 2 * shape.length : 0;
+  const { blocks } = shape;
   return [
     {
       kernel: 'code/check',
@@ -21,9 +30,10 @@ export function check({ code, shape }: Setup, feedback: Feedback, knowsSent: boo
         sentMessage: knowsSent ? sentMessage : undefined,
       },
       writes: { message, outcome },
-      tables: { crcRows: crcParityRows(code), payloadMask: payloadMask(code) },
+      tables,
       integers: { systematic: code.systematic },
-      traffic: { values: values + words, chain: values / 4 + words },
+      traffic: { values: blocks * (values + beliefs), chain: blocks * (chain + beliefs / 4), serial: blocks * serial },
+      team: true,
     },
   ];
 }

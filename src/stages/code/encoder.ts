@@ -1,10 +1,27 @@
+import { payloadPositions } from '../../code/message-layout.js';
 import { crcParityRows, maskOf } from '../../code/packed-bits.js';
-import type { PolarCode } from '../../code/polar-code.js';
+import { blockCount, type PolarCode } from '../../code/polar-code.js';
 import { codeBits, codeword, sentMessage } from '../../engine/regions.js';
-import type { Setup, Stage } from '../../engine/stage.js';
+import type { Shape } from '../../engine/shape.js';
+import type { Setup, Stage, Table, Traffic } from '../../engine/stage.js';
+import { encodingMasks } from './precoder.js';
 
-export function payloadMask({ n, k, informationSet }: PolarCode): Uint32Array {
-  return maskOf(n, informationSet.slice(0, k));
+/** Over all of a frame's blocks. */
+export function payloadMask(code: PolarCode): Uint32Array {
+  return maskOf(blockCount(code) * code.n, payloadPositions(code));
+}
+
+/** The cost of one block's CRC, precoder and transform, and of `passes` more over its words. */
+export function blockTraffic(
+  { wordCount }: Shape,
+  crcRows: Table,
+  precoderMasks: Table,
+  passes: number,
+): Required<Traffic> {
+  const levels = Math.log2(wordCount);
+  const accesses = wordCount * (passes + 1.5 * levels) + crcRows.length + precoderMasks.length;
+  const serial = 3 * (crcRows.length / (wordCount + 1) + levels + 1) + precoderMasks.length;
+  return { values: accesses, chain: accesses, serial };
 }
 
 export function drawMessage({ code }: Setup): Stage {
@@ -13,24 +30,30 @@ export function drawMessage({ code }: Setup): Stage {
     costs: 'draw',
     writes: { sentMessage },
     tables: { payloadMask: payloadMask(code) },
+    team: true,
   };
 }
 
 /** From the payload to the codeword. */
-export function encode({ code, shape }: Setup): Stage[] {
-  const accesses = shape.wordCount * (8 + 1.5 * Math.log2(shape.wordCount) + code.informationSet.length - code.k);
-  return [
-    {
-      kernel: 'code/encode',
-      costs: 'draw',
-      reads: { sentMessage },
-      writes: { sentMessage, codeword },
-      scratch: { u: codeBits('u') },
-      tables: { crcRows: crcParityRows(code), informationMask: maskOf(code.n, code.informationSet) },
-      integers: { systematic: code.systematic },
-      traffic: { values: accesses, chain: accesses },
-    },
-  ];
+export function encode(setup: Setup): Stage[] {
+  const { code, shape } = setup;
+  const tables = {
+    crcRows: crcParityRows(code),
+    informationMask: maskOf(code.n, code.informationSet),
+    precoderMasks: encodingMasks(setup),
+  };
+  return Array.from({ length: shape.blocks }, (_, block) => ({
+    kernel: 'code/encode',
+    costs: 'draw',
+    block,
+    reads: { sentMessage },
+    writes: { sentMessage, codeword },
+    scratch: { u: codeBits('u') },
+    tables,
+    integers: { systematic: code.systematic },
+    traffic: blockTraffic(shape, tables.crcRows, tables.precoderMasks, 8),
+    team: true,
+  }));
 }
 
 export const zeroCodeword: Stage = { kernel: 'code/zero-codeword', costs: 'construct', writes: { codeword } };

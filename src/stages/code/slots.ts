@@ -1,7 +1,9 @@
-import { bitOfSlot } from '../../code/polar-code.js';
+import { isFullLength } from '../../code/polar-code.js';
+import { slotMap } from '../../code/rate-matching.js';
 import { codeword, decided, extrinsic, intrinsic } from '../../engine/regions.js';
 import type { Region, Setup, Stage } from '../../engine/stage.js';
 import type { Feedback } from '../descriptors.js';
+import { matchedSlots } from './rate-matching.js';
 
 /**
  * Where the time axis meets the code axis. A stage on the time axis finds slot t at position `bitOfSlot[t]` of these
@@ -26,13 +28,13 @@ const known = new WeakMap<Setup, Slots>();
 
 /** Each slot carries one code bit, so the regions are those of the code axis. Padding maps to padding. */
 function directSlots({ code, shape }: Setup): Slots {
-  const table = Uint32Array.from({ length: shape.timeLength }, (_, slot) => slot);
-  table.set(bitOfSlot(code));
+  const table = Uint32Array.from({ length: shape.slotLength }, (_, slot) => slot);
+  table.set(slotMap(code).bitOfSlot);
   const noStages = { match: [], recover: [], spread: { extrinsic: [], decided: [] } };
   return { bitOfSlot: table, sent: codeword, beliefs: intrinsic, extrinsic, decided, ...noStages };
 }
 
 export function slotsOf(setup: Setup): Slots {
-  if (!known.has(setup)) known.set(setup, directSlots(setup));
+  if (!known.has(setup)) known.set(setup, (isFullLength(setup.code) ? directSlots : matchedSlots)(setup));
   return known.get(setup)!;
 }

@@ -1,9 +1,12 @@
-import { timeValues } from '../../engine/regions.js';
+import { valueRegion } from '../../engine/regions.js';
 import type { Setup, Stage } from '../../engine/stage.js';
 import { slotsOf } from './slots.js';
 
 /** ln R₀ and ln(L₀·R₀), in time order. */
-export const softRegions = { extrinsicLlr: timeValues('extrinsicLlr'), posteriorLlr: timeValues('posteriorLlr') };
+export const softRegions = {
+  extrinsicLlr: valueRegion('extrinsicLlr', ({ slotLength }) => slotLength),
+  posteriorLlr: valueRegion('posteriorLlr', ({ slotLength }) => slotLength),
+};
 
 export function softOutputs(setup: Setup): Stage {
   const { bitOfSlot, beliefs, extrinsic } = slotsOf(setup);

@@ -1,0 +1,47 @@
+import { both, certain, flipped, neutral } from 'arithmetic';
+import { blocks, length } from '../common/shape';
+import { get, set } from '../common/simd';
+
+function hasBit(mask: usize, at: usize): bool {
+  return ((load<u32>(mask + 4 * (at >> 5)) >> (<u32>at)) & 1) != 0;
+}
+
+/** From a belief about a code bit to one about its copy at `at`, or back. */
+function scrambled(belief: v128, flips: usize, at: usize): v128 {
+  return flipped(belief, i32x4.splat(-(<i32>hasBit(flips, at))));
+}
+
+/** What the copy at `at` says of its code bit: nothing, where there is no copy. */
+function heard(beliefs: usize, present: usize, flips: usize, at: usize): v128 {
+  return hasBit(present, at) ? scrambled(get(beliefs, at), flips, at) : neutral();
+}
+
+/** What the rest of the frame says of each bit sent: its code bit's R₀, and that bit's other copies. */
+export function spreadExtrinsic(
+  extrinsic: usize,
+  beliefs: usize,
+  extrinsicSlots: usize,
+  present: usize,
+  flips: usize,
+  flipsEnd: usize,
+  turns: usize,
+): void {
+  const span = blocks * length;
+  for (let i: usize = 0; i < span; i++) {
+    // A pass each way gives every copy the others, without taking its own out of a saturated sum.
+    let earlier = get(extrinsic, i);
+    let at = i;
+    for (; at + span < turns * span; at += span) {
+      set(extrinsicSlots, at, earlier);
+      earlier = both(earlier, heard(beliefs, present, flips, at));
+    }
+    set(extrinsicSlots, at, scrambled(earlier, flips, at));
+    for (let later = neutral(); at > i;) {
+      later = both(later, heard(beliefs, present, flips, at));
+      at -= span;
+      set(extrinsicSlots, at, scrambled(both(get(extrinsicSlots, at), later), flips, at));
+    }
+  }
+  for (let at = turns * span; at < 8 * (flipsEnd - flips); at++)
+    set(extrinsicSlots, at, scrambled(certain(), flips, at));
+}

@@ -1,0 +1,11 @@
+// Copies the code bits into each turn of src/stages/code/rate-matching.ts, and scrambles them. Spare slots carry 0.
+
+@compute @workgroup_size(WORKGROUP_SIZE)
+fn matchBits(@builtin(global_invocation_id) id: vec3u) {
+  if (!claimFrame(id.x)) { return; }
+  let turnWords = params.blocks * params.wordCount;
+  for (var w = member; w < params.flipsEnd - params.flips; w += TEAM) {
+    let bits = words[wordsAt(params.codeBits) + (w & (turnWords - 1))];
+    words[wordsAt(params.slotBits) + w] = select(0, bits, w < params.turns * turnWords) ^ tables[params.flips + w];
+  }
+}

@@ -1,0 +1,27 @@
+// What the rest of the frame says of each bit sent: its code bit's R₀, and that bit's other copies.
+// import code/turns
+
+@compute @workgroup_size(WORKGROUP_SIZE)
+fn spreadExtrinsic(@builtin(global_invocation_id) id: vec3u) {
+  if (!claimFrame(id.x)) { return; }
+  let span = params.blocks * params.length;
+  for (var i = 4 * member; i < span; i += 4 * TEAM) {
+    // A pass each way gives every copy the others, without taking its own out of a saturated sum.
+    var earlier = four(params.extrinsic, i);
+    var at = i;
+    for (; at + span < params.turns * span; at += span) {
+      setFour(params.extrinsicSlots, at, earlier);
+      earlier = both(earlier, heard(at));
+    }
+    setFour(params.extrinsicSlots, at, flipped(earlier, maskBits(params.flips, at)));
+    var later = NEUTRAL;
+    while (at > i) {
+      later = both(later, heard(at));
+      at -= span;
+      setFour(params.extrinsicSlots, at, flipped(both(four(params.extrinsicSlots, at), later), maskBits(params.flips, at)));
+    }
+  }
+  for (var at = params.turns * span + 4 * member; at < 32 * (params.flipsEnd - params.flips); at += 4 * TEAM) {
+    setFour(params.extrinsicSlots, at, flipped(CERTAIN, maskBits(params.flips, at)));
+  }
+}
