@@ -101,9 +101,9 @@ onBackends((backend) => {
   test('a frame of two blocks passes only if both do, and counts the errors of both', async () => {
     const options = { nr: 'uci', k: 361, e: 1089 };
     const code = await makeCode(options);
-    const noise = { profile: 'stationary', variance: 0.8, backend: backend() };
+    const noise = { profile: 'stationary', variance: 1.15, backend: backend() };
     const { messages, samples } = await drawFrames(code, 40, noise);
-    const decoded = await decodeOn(backend(), code, { decoder: 'sc' }, samples, { variance: 0.8 });
+    const decoded = await decodeOn(backend(), code, { decoder: 'sc' }, samples, { variance: 1.15 });
     const wrong = range(40).map((frame) =>
       frameOf(messages, frame, 361).map((bit, i) => bit ^ decoded.messages[frame * 361 + i]),
     );
