@@ -3,7 +3,7 @@ import { axisCount, symbolsPerFrame, type Modulation } from '../channel/modulati
 import { InputError } from '../errors.js';
 import { fileError, type ByteSource } from '../io/byte-source.js';
 import { framesOf, type FrameFile, type FrameOptions } from '../io/frame-reader.js';
-import { openMatrix, type InputFormat, type OpenedMatrix } from '../io/open-matrix.js';
+import { detectFormat, openMatrix, type InputFormat, type OpenedMatrix } from '../io/open-matrix.js';
 import { SAMPLE_TYPES, type SampleType } from '../io/raw.js';
 import type { Input } from '../receive/front-end.js';
 import { oneOf, parseSettings } from '../settings.js';
@@ -119,7 +119,7 @@ export async function openSamples(
     erasures: channel === 'bec',
     complex: hasPairs ? 'expected' : hasSymbols ? 'allowed' : undefined,
     width: hasPairs ? symbolsPerFrame(bits, modulation) : bits,
-    widthName: hasPairs ? `E ÷ ${modulation}'s bits` : Number.isInteger(Math.log2(bits)) ? 'N' : 'E',
+    widthName: hasPairs ? `the ${modulation} symbols in ${bits} bits` : Number.isInteger(Math.log2(bits)) ? 'N' : 'E',
     check: (value) => valueProblem(Math.fround(value), input, channel),
   };
   const matrix = await openMatrix(source, reading, reading.check);
@@ -158,7 +158,10 @@ export async function openChannelGains(
   const check = (part: number): string | undefined =>
     Number.isFinite(Math.fround(part)) ? undefined : `${part} is no channel gain: use 0 for a lost symbol`;
   const reading: FrameOptions = {
-    ...{ ...options, variableFlag: '--gains-variable', content: 'reals', complex: 'expected' },
+    ...{ ...options, variableFlag: '--gains-variable', columnFlag: '--gains-variable' },
+    // One flag names an array, or in a table its columns.
+    column: options.column ?? ((await detectFormat(source, options.format)) === 'text' ? options.variable : undefined),
+    ...{ content: 'reals', complex: 'expected' },
     ...{ width: symbols, widthName: 'the symbols in a frame', check },
   };
   const matrix = await openMatrix(source, reading, check);

@@ -35,13 +35,17 @@ function areFramesContiguous(
 ): boolean {
   const { rows, columns, columnMajor, notes } = matrix;
   const count = rows * columns;
+  const isLetter = widthName.length === 1;
+  const [length, setting] = isLetter
+    ? [`${widthName} = ${width}`, widthName]
+    : [`${width}, ${widthName}`, 'the code and the modulation'];
   if (!(count > 0)) throw fileError(name, 'it holds no values: give at least one frame');
   if (rows === 1 || columns === 1) {
     if (count % width === 0) return true;
     const last = `frame ${Math.ceil(count / width)} has only ${count % width}`;
     throw fileError(
       name,
-      `its ${count} values are no multiple of ${widthName} = ${width} (${last}): check ${widthName}, or complete the frame`,
+      `its ${count} values are no multiple of ${length} (${last}): check ${setting}, or complete the frame`,
     );
   }
   const inRows = columns === width && framesIn !== 'columns';
@@ -50,7 +54,7 @@ function areFramesContiguous(
     const ways = framesIn ? `its ${framesIn} are not frames` : 'neither its rows nor its columns are frames';
     throw fileError(
       name,
-      `it has ${rows} rows of ${columns} values, so ${ways} of ${widthName} = ${width}: check ${widthName}, or reshape it`,
+      `it has ${rows} rows of ${columns} values, so ${ways} of ${length}: check ${setting}, or reshape it`,
     );
   }
   if (inRows && inColumns) {

@@ -74,7 +74,7 @@ export async function detectFormat(
   if (claimed === 'raw' || (!given && sampleTypeOfName(name))) return 'raw';
   if (marks.startsWith(ZIP_MAGIC)) return 'npz';
   const isUntyped = UNTYPED_EXTENSIONS.includes(claimed);
-  if (['csv', 'tsv', 'txt', 'text'].includes(claimed) && looksLikeText(start)) return 'text';
+  if (['csv', 'tsv', 'txt', 'text'].includes(claimed) && (looksLikeText(start) || isMostlyAscii(start))) return 'text';
   if (sampleType) return 'raw';
   if (looksLikeText(start) && (!isUntyped || isMostlyAscii(start))) return 'text';
   if (isUntyped) return 'raw';

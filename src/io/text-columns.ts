@@ -15,7 +15,8 @@ export interface Columns {
 
 const AXIS_NAME =
   /^(t|n|#|no|id|idx|index|time.*|seconds?|secs?|frame.*|sample.*|symbol|slot|row|unnamed.*)( ?[([].*)?$/i;
-const PAIR_NAMES = /^(.*[_ ]|y|h)?(i,(.*[_ ]|y|h)?q|re(al)?,(.*[_ ]|y|h)?im(ag(inary)?)?)$/i;
+const IN_PHASE = /^(.*[_ .]|y|h|rx)?(i|re|real)$/i;
+const QUADRATURE = /^(.*[_ .]|y|h|rx)?(q|im|imag|imaginary)$/i;
 /** Labels stand at the edges of a wide table. */
 const EDGE_COLUMNS = 32;
 
@@ -47,13 +48,17 @@ function holdsAxis(cells: string[], isExpected: boolean): boolean {
 }
 
 /** The columns asked for, or else all that hold neither labels, text, times nor indices. */
-export function findColumns(dialect: Dialect, name: string, { content, column, width }: TextOptions): Columns {
+export function findColumns(dialect: Dialect, name: string, options: TextOptions): Columns {
+  const { content, column, width, columnFlag = '--column' } = options;
   const { names, firstRows } = dialect;
-  const isPair = (indices: number[]): boolean =>
-    content === 'reals' && !dialect.complex && PAIR_NAMES.test(indices.map((index) => names?.[index]).join());
+  const mayPair = content === 'reals' && !dialect.complex;
+  const named = (indices: number[], pattern: RegExp): number[] =>
+    mayPair ? indices.filter((index) => pattern.test(names?.[index] ?? '')) : [];
   if (column !== undefined) {
-    const chosen = chooseColumns(dialect, name, column);
-    return { chosen, skipped: new Set(), arePair: isPair(chosen), notes: [] };
+    const given = chooseColumns(dialect, name, column);
+    const pair = [...named(given, IN_PHASE), ...named(given, QUADRATURE)];
+    const arePair = given.length === 2 && pair.length === 2 && named(given, IN_PHASE).length === 1;
+    return { chosen: arePair ? pair : given, skipped: new Set(), arePair, notes: [] };
   }
   const skipped = new Set<number>();
   const notes: string[] = [];
@@ -92,8 +97,15 @@ export function findColumns(dialect: Dialect, name: string, { content, column, w
   if (axes.length < edges().length && !areNeeded) for (const index of axes) skip(index, 'times or indices');
 
   const rest = kept();
-  const arePair = rest.length === 2 && isPair(rest);
-  if (names && !arePair && rest.length > 1 && rest.length <= 8 && rest.length !== width)
-    notes.push(`read the columns ${rest.map((index) => quoted(names[index] ?? '')).join(', ')}; --column picks one`);
-  return { skipped, arePair, notes };
+  const [inPhase, quadrature] = [named(rest, IN_PHASE), named(rest, QUADRATURE)];
+  const listed = (indices: number[]): string => indices.map((index) => quoted(names?.[index] ?? '')).join(', ');
+  if (inPhase.length === 1 && quadrature.length === 1) {
+    const chosen = [...inPhase, ...quadrature];
+    return { chosen, skipped, arePair: true, notes: [...notes, `read the columns ${listed(chosen)} as I and Q`] };
+  }
+  const isNarrow = rest.length > 1 && rest.length <= 8 && rest.length !== width;
+  if (isNarrow && inPhase.length > 1 && quadrature.length > 1 && rest.length !== 2 * (width ?? 0))
+    throw fileError(name, `it has several pairs of I and Q: pick two of ${listed(rest)} with ${columnFlag}`);
+  if (names && isNarrow) notes.push(`read the columns ${listed(rest)}; ${columnFlag} picks among them`);
+  return { skipped, arePair: false, notes };
 }

@@ -23,6 +23,8 @@ export interface TextOptions {
   decimal?: 'point' | 'comma';
   /** The columns to read, by name or by number from 1, with commas between. */
   column?: string;
+  /** The flag that sets `column`, for messages. */
+  columnFlag?: string;
   /** Whether `?` marks an erased value. It is read as NaN. */
   erasures?: boolean;
   /** The values in a frame, if the file holds frames. It helps to tell them from row and column numbers. */
@@ -33,6 +35,7 @@ const SNIFFED_LINES = 2000;
 const SNIFFED_CHARACTERS = 2 ** 22;
 const KEPT_ROWS = 200;
 const KEPT_CHARACTERS = 2 ** 20;
+const MISSING = /^(#.+|n\/?a|null|none)$/i;
 
 export const isNumber = (cell: string): boolean => (parseCell(cell) ?? parseComplexCell(cell)) !== undefined;
 const countNumbers = (cells: string[]): number => cells.filter(isNumber).length;
@@ -104,7 +107,7 @@ function isNumberHeader(rows: string[][], i: number): boolean {
 
 /**
  * The delimiter and first row of a table that has text beside its numbers, such as dates or notes, whose spaces and
- * commas would mislead. All its rows have a number in one column.
+ * commas would mislead. Its rows have a number in one column, unless they are damaged.
  */
 function findMixedTable(lines: Line[]): { delimiter: string; first: number } | undefined {
   const last = lines.at(-1);
@@ -116,10 +119,10 @@ function findMixedTable(lines: Line[]): { delimiter: string; first: number } | u
   for (const delimiter of [';', '|', '\t', ',', ' ']) {
     if (!tail.some(({ content }) => content.includes(delimiter))) continue;
     const rows = lines.map(({ content }) => splitCells(content, delimiter));
-    const column = rows.at(-1)!.findIndex(isNumber);
+    const column = rows.findLast((cells) => cells.some(isNumber))?.findIndex(isNumber) ?? -1;
     const first = rows.findIndex((cells, i) => isNumber(cells[column] ?? '') && !isNumberHeader(rows, i));
     const fitting = rows.slice(first).filter((cells) => isNumber(cells[column] ?? '')).length;
-    if (first >= 0 && fitting >= 0.9 * (rows.length - first)) return { delimiter, first };
+    if (first >= 0 && 3 * fitting > rows.length - first) return { delimiter, first };
   }
   return undefined;
 }
@@ -141,15 +144,19 @@ export async function sniffDialect(source: ByteSource, options: TextOptions): Pr
     .map((content) => splitCells(content, delimiter));
   const above = first > 0 ? splitCells(lines[first - 1].content, delimiter) : [];
   const columns = firstRows[0].length;
-  // A line of the table's width with numbers in it is a damaged row, not a header: it is read, and refused.
-  const isDamagedRow = above.length === columns && countNumbers(above) > 0 && !countsUp(above);
+  // A line of the table's width with numbers in it, or a spoilt one, is a damaged row, not a header: it is read, and refused.
+  const hasHeaderAbove = first > 1 && splitCells(lines[first - 2].content, delimiter).length === columns;
+  const spoilt = above[firstRows[0].findIndex(isNumber)] ?? '';
+  const isSpoilt = MISSING.test(spoilt) || (hasHeaderAbove && (spoilt === '' || /\p{Nd}[.,．]\p{Nd}/u.test(spoilt)));
+  const isDamagedRow = above.length === columns && (countNumbers(above) > 0 || isSpoilt) && !countsUp(above);
   const skippedLines = isDamagedRow ? first - 1 : first;
-  const isHeader = !isDamagedRow && first > 0 && (above.length >= columns || lines[first].isCut);
+  const header = !isDamagedRow ? above : hasHeaderAbove ? splitCells(lines[first - 2].content, delimiter) : [];
+  const isHeader = header.length >= columns || (header.length > 0 && lines[first].isCut);
   return {
     delimiter,
     firstLine: lines[skippedLines].index,
     skippedLines,
-    names: isHeader ? above : undefined,
+    names: isHeader ? header : undefined,
     firstRows,
     complex: firstRows.some((cells) => cells.some((cell) => /[ij]\)?$/i.test(cell) && parseComplexCell(cell))),
   };

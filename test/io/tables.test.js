@@ -46,6 +46,13 @@ test.each(
   expect(await read(content)).toEqual(X);
 });
 
+test.each(['n/a', '#DIV/0!', 'about 0.5', ''])(
+  'a first sample of "%s" beside a note is refused, and not taken for a header',
+  async (cell) => {
+    await expect(read(`y,note\n${cell},start\n${lines('', (x) => `${x},ok`)}`)).rejects.toThrow('line 2, column 1');
+  },
+);
+
 test('a column is picked by name or number', async () => {
   const table = lines('rssi,y', (x, i) => `${-80 - ((i * 5) % 7)},${x}`);
   for (const column of ['y', 'Y', '2']) expect(await read(table, 'y.csv', { column })).toEqual(X);
@@ -78,6 +85,7 @@ test.each(
     'a plus before a minus': complexText((re, im) => `(${re.toExponential()}+${im.toExponential()}j)`, ' '),
     "Octave's pairs": `# name: y\n# type: complex matrix\n${complexText((re, im) => ` (${re},${im})`, '')}`,
     'columns of I and Q': lines('time,I,Q', (x, i) => `${i},${x},${X[23 - i]}`),
+    'Q before I, and a third column': lines('rssi,Q,I', (x, i) => `${-80 - ((5 * i) % 7)},${X[23 - i]},${x}`),
     'two unnamed columns': lines('', (x, i) => `${x.toFixed(2)} ${X[23 - i].toFixed(2)}`),
     'I and Q in turn': asCsv(Z, 16),
   }),
@@ -197,6 +205,9 @@ test('channel gains are complex or real, one a symbol or one a frame', async () 
       [5, 0],
     ].flatMap((h) => range(8).flatMap(() => h)),
   );
+  const both = sourceOfBytes(Buffer.from(lines('yRe,yIm,hRe,hIm', (x, i) => `${-x},1,${x},${X[23 - i]}`)), 'both.csv');
+  await expect(openChannelGains(both, 8, 3)).rejects.toThrow(/several pairs.*--gains-variable/);
+  expect(await openChannelGains(both, 8, 3, { variable: 'hRe,hIm' }).then(valuesOf)).toEqual(Z);
   await expect(gains('1+2i\n3-4i', 'h.csv')).rejects.toThrow('2 gains, and the samples are 3 frames of 8');
 });
 
