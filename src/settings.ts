@@ -29,7 +29,14 @@ export function listOf<Item>(item: z.ZodType<Item>, most: number): z.ZodType<Ite
 }
 
 function shown(value: unknown): string {
-  const text = typeof value === 'string' ? JSON.stringify(value) : Array.isArray(value) ? `[${value}]` : String(value);
+  if (value instanceof Promise) return 'a promise that was not awaited';
+  const flat = (item: unknown): string => (Array.isArray(item) ? '[…]' : String(item));
+  const text =
+    typeof value === 'string'
+      ? JSON.stringify(value)
+      : Array.isArray(value)
+        ? `[${value.slice(0, 40).map(flat)}]`
+        : flat(value);
   return text.length > 40 ? `${text.slice(0, 40)}…` : text;
 }
 

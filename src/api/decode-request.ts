@@ -177,6 +177,8 @@ export function checkedValues(
   request: DecodeRequest,
 ): Float32Array {
   const { input, channel, width, symbols, complex, trueNoise, channelGains, gain } = request;
+  if (typeof values === 'string')
+    throw new InputError('the values are a string: pass numbers, such as Float32Array.from(text, Number)');
   if (!isFloat32Array(values) && !(input === 'bits' && isOfType(values, 'Uint8Array')))
     throw new InputError('the values must be a Float32Array: convert them with Float32Array.from()');
   const frames = values.length / width;

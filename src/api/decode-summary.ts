@@ -1,6 +1,7 @@
 import { takesList } from '../backend/decoders.js';
 import { InputError } from '../errors.js';
 import type { PolarCode } from '../code/polar-code.js';
+import { framesPerBlock } from '../receive/front-end.js';
 import { NO_SIGNAL_CAUSES, type NoSignalCause } from '../receive/signal.js';
 import { findNoiseAxis } from '../simulate/noise-points.js';
 import { DEFAULT_DECODER } from '../simulate/schemas.js';
@@ -31,7 +32,8 @@ export function refuseMisread(
   { input }: DecodeOptions,
 ): void {
   const has = (cause: NoSignalCause): boolean => noSignal.includes(1 + NO_SIGNAL_CAUSES.indexOf(cause));
-  if (noSignal.includes(0)) return;
+  // Only the first block counts, so that the size of a batch does not.
+  if (noSignal.subarray(0, framesPerBlock(values.length / noSignal.length)).includes(0)) return;
   const isBinary = values.every((value) => value === 0 || Math.abs(value) === 1);
   const what = input === 'llr' ? 'LLRs' : 'samples';
   const mean = short(Math.abs(values.reduce((sum, value) => sum + value, 0) / values.length));

@@ -1,4 +1,5 @@
-import type { Backend, BackendInfo, DecodedFrames } from '../backend/backend.js';
+/// <reference lib="esnext.disposable" preserve="true" />
+import type { Backend, BackendInfo, DecodedFrames, DecodeJob } from '../backend/backend.js';
 import { hasCheck, type DecoderName, type DecoderSettings } from '../backend/decoders.js';
 import { emptyDecodedFrames, frameOf } from '../backend/frames.js';
 import { splitBlindDci } from '../code/blind-dci.js';
@@ -11,8 +12,9 @@ import { parseSettings, wholeNumber } from '../settings.js';
 import type { IterationOptions } from '../simulate/options.js';
 import { DECODER_SHAPE, DECODER_VALUES, DEFAULT_DECODER, defaultIterations } from '../simulate/schemas.js';
 import { chunkFrames, fillInChunks } from './chunks.js';
+import { checkIsOptions } from './arguments.js';
 import { checkedValues, parseRequest, type DecodeOptions, type DecodeRequest } from './decode-request.js';
-import { candidateCodes, decodeWithAny, resolveCell, type CellOptions, type LinkJob } from './nr-frames.js';
+import { candidateCodes, decodeWithAny, resolveCell, type CellOptions } from './nr-frames.js';
 import { openBackend, splitEngineOptions, type EngineOptions } from './open-backend.js';
 import { workingLength } from './transmit.js';
 
@@ -53,7 +55,8 @@ export interface Decoded extends DecodedFrames {
   pbch?: (DecodedPbch | null)[];
 }
 
-export interface Decoder {
+/** `await using` closes it. */
+export interface Decoder extends AsyncDisposable {
   readonly backend: BackendInfo;
   /** Decodes any number of frames, in time order. Calls may overlap, and `values` is not changed. */
   decode(values: Float32Array | Uint8Array, options?: DecodeOptions): Promise<Decoded>;
@@ -151,7 +154,7 @@ async function decode(
   const unit = frontEnd.noiseUnit;
   const assumedNoise = request.noise === undefined ? (frontEnd.variance ?? 1) : request.noise / unit;
   const input = request.input === 'llr' ? 'llr' : 'samples';
-  const job: LinkJob = {
+  const job: DecodeJob = {
     ...{ code: candidates[0], decoder, channel, input, values, trueNoise, soft, track },
     ...{ modulation, gains: channelGains },
     assumedNoise: input === 'llr' || trueNoise ? 1 : assumedNoise,
@@ -210,18 +213,21 @@ export async function createDecoder(code: PolarCode, options: DecoderOptions = {
     return {
       async decode(values, decodeOptions = {}) {
         closing.signal.throwIfAborted();
+        checkIsOptions(decodeOptions);
         const signal = decodeOptions.signal ? AbortSignal.any([decodeOptions.signal, closing.signal]) : closing.signal;
         return decode(setup, state, values, { ...decodeOptions, signal });
       },
     };
   };
+  const close = (): Promise<void> => {
+    closing.abort(new Error('the decoder is closed: create a new one'));
+    return backend.close();
+  };
   return {
     backend: backend.info,
     decode: (values, decodeOptions) => stream().decode(values, decodeOptions),
     stream,
-    close() {
-      closing.abort(new Error('the decoder is closed: create a new one'));
-      return backend.close();
-    },
+    close,
+    [Symbol.asyncDispose]: close,
   };
 }

@@ -47,8 +47,6 @@ export function candidateCodes(code: PolarCode, cell?: Required<CellOptions>): P
   return code.scramble === undefined ? [code, ...blocks] : blocks;
 }
 
-export type LinkJob = DecodeJob & { gains?: Float32Array };
-
 export interface Searched extends DecodedFrames {
   /** For each frame, the index of the code under which it passed, or 0. */
   candidate: Uint8Array;
@@ -57,7 +55,7 @@ export interface Searched extends DecodedFrames {
 /** Decodes with the first code, and then the frames that still fail with each of the others. */
 export async function decodeWithAny(
   backend: Backend,
-  job: LinkJob,
+  job: DecodeJob,
   codes: PolarCode[],
   frames: number,
 ): Promise<Searched> {
@@ -69,7 +67,7 @@ export async function decodeWithAny(
     const [values, gains, trueNoise] = [job.values, job.gains, job.trueNoise].map(
       (array) => array && pickFrames(array, failed, array.length / frames),
     );
-    const part = await backend.decode({ ...job, code: codes[index], values: values!, ...{ gains, trueNoise } });
+    const part = await backend.decode({ ...job, code: codes[index], values: values!, gains, trueNoise });
     failed.forEach((frame, i) => {
       if (!part.passed[i]) return;
       candidate[frame] = index;

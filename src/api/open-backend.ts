@@ -10,6 +10,7 @@ import { requestDevice } from '../gpu/adapter.js';
 import { GpuBackend } from '../gpu/gpu-backend.js';
 import { flag, numberIn, oneOf, parseSettings, wholeNumber } from '../settings.js';
 import { MAX_BATCH } from '../simulate/job-sizes.js';
+import { checkIsOptions } from './arguments.js';
 import type { BrowserRequest } from './platform.js';
 
 const MAX_WORKERS = 256;
@@ -75,6 +76,7 @@ const ENGINE_SHAPE = {
 export function splitEngineOptions<Options extends EngineOptions>(
   options: Options,
 ): [EngineOptions, Omit<Options, keyof EngineOptions>] {
+  checkIsOptions(options);
   const entries = Object.entries(options);
   const engine = Object.fromEntries(entries.filter(([key]) => key in ENGINE_SHAPE));
   const rest = Object.fromEntries(entries.filter(([key]) => !(key in ENGINE_SHAPE)));
@@ -108,6 +110,7 @@ async function openGpu(
 
 /** Opens a back end, to share between calls. Close it when you are done, or declare it with `await using`. */
 export async function openBackend(options: EngineOptions = {}): Promise<Backend & AsyncDisposable> {
+  checkIsOptions(options);
   const backend = await chooseBackend(options);
   return Object.assign(backend, { [Symbol.asyncDispose]: () => backend.close() });
 }

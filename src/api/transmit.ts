@@ -28,7 +28,7 @@ function send(
   frames: number,
   bits: Pick<SendJob, 'messages' | 'codewords'>,
   options: TransmitOptions,
-): Promise<SentFrames & { gains?: Float32Array }> {
+): Promise<SentFrames> {
   const [engine, { signal, onProgress, ...rest }] = splitEngineOptions(options);
   const given = parseSettings(SHAPE, rest);
   parseSettings({ frames: wholeNumber(0, Math.floor(MAX_SYMBOLS / bitsSent(code))) }, { frames });
@@ -58,7 +58,7 @@ export async function transmit(
   code: PolarCode,
   codewords: ArrayLike<number>,
   options: TransmitOptions,
-): Promise<Pick<SentFrames, 'samples' | 'variance'> & { gains?: Float32Array }> {
+): Promise<Pick<SentFrames, 'samples' | 'variance' | 'gains'>> {
   const checked = defineCode(code);
   const frames = countBitFrames(codewords, bitsSent(checked), 'codewords');
   const { samples, variance, gains } = await send(checked, frames, { codewords: Uint8Array.from(codewords) }, options);

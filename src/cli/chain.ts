@@ -9,7 +9,6 @@ import { formatCodeFile } from '../io/documents.js';
 import { checkBit, openFrames } from '../io/frame-reader.js';
 import { formatOrderFile } from '../io/index-files.js';
 import { extensionOf } from '../io/open-matrix.js';
-import { framesPerBlock } from '../receive/front-end.js';
 import { isDesigned, reliabilityOrder } from '../simulate/design.js';
 import { channelKind, findNoiseAxis } from '../simulate/noise-points.js';
 import type { ChannelOptions, CodeOptions, NoiseOptions } from '../simulate/options.js';
@@ -28,7 +27,7 @@ import {
   seedFlag,
   word,
 } from './flags.js';
-import { frameOutput, readingOptions, showNotes, type FileFlags } from './frame-files.js';
+import { frameOutput, framesPerBatch, readingOptions, showNotes, type FileFlags } from './frame-files.js';
 import { checkOutputs, withInput } from './input-files.js';
 import { saveFile, withOutputs } from './output-files.js';
 import { interruption, note } from './terminal.js';
@@ -94,7 +93,7 @@ async function encodeFile(path: string, { out = '-', outputFormat }: FileFlags, 
       const code = await fileCode(options, backend, channelKind(channel, findNoiseAxis(noise)));
       await withOutputs(async (create) => {
         const write = await frameOutput(create, out, 'bits', file.frames, bits, outputFormat);
-        for await (const messages of file.batches(framesPerBlock(bits)))
+        for await (const messages of file.batches(framesPerBatch(backend, bits)))
           await write(await encodeOn(code, messages, { backend, batch: engine.batch, signal: interruption }));
       });
       note(`encoded ${file.frames} frames on ${describeBackend(backend.info)}; ${describeCode(code, options)}`);
@@ -133,7 +132,7 @@ async function transmitFile(
         const content = isComplex(config) ? 'complex' : 'reals';
         const write = await frameOutput(create, out, content, frames, symbols, outputFormat);
         let firstFrame = 0;
-        for await (const codewords of file.batches(framesPerBlock(bits))) {
+        for await (const codewords of file.batches(framesPerBatch(backend, bits))) {
           const { samples, variance, gains } = await transmit(code, codewords, {
             ...channel,
             firstFrame,

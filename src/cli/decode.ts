@@ -16,7 +16,6 @@ import { bitsSent } from '../code/polar-code.js';
 import { InputError } from '../errors.js';
 import { fileError, type ByteSource } from '../io/byte-source.js';
 import { openFrames, type FrameFile } from '../io/frame-reader.js';
-import { framesPerBlock } from '../receive/front-end.js';
 import { parseNumber } from '../simulate/lists.js';
 import { channelKind, findNoiseAxis } from '../simulate/noise-points.js';
 import { resolveConfig } from '../simulate/resolve-config.js';
@@ -37,7 +36,7 @@ import {
   parsed,
   word,
 } from './flags.js';
-import { frameOutput, readingOptions, showNotes, type FileFlags } from './frame-files.js';
+import { frameOutput, framesPerBatch, readingOptions, showNotes, type FileFlags } from './frame-files.js';
 import { checkOutputs, withInputs } from './input-files.js';
 import { withOutputs, type Write } from './output-files.js';
 import { interruption, note, print, showProgress } from './terminal.js';
@@ -136,7 +135,7 @@ async function decodeFile(
   const decoder = await createDecoder(code, { ...settings, backend, batch: engineOptions(command).batch });
   const stream = decoder.stream();
   const summary = new DecodeSummary(code, request, settings);
-  const size = framesPerBlock(width);
+  const size = framesPerBatch(backend, width);
   const [gains, levels] = [gainFile, levelFile].map((other) => other?.batches(size));
   let said: string[] = [];
   await withOutputs(async (create) => {
@@ -182,7 +181,7 @@ export function addDecodeCommand(program: Command): void {
       word('--invert', 'positive values mean 1, as in Sionna'),
       modulationFlag(),
       word('--channel-gains <file>', "each symbol's h in y = h·s + n, or each frame's"),
-      word('--gains-variable <name>', 'which array of that file, if it is .mat or .npz'),
+      word('--gains-variable <name>', 'which array of that file, or which columns of a table'),
     ],
     'Starting noise, at gain 1 (default: estimated from the samples)': noiseFlags(false),
     Decoder: decoderFlags(false),

@@ -1,6 +1,14 @@
 import type { z } from 'zod';
 import { InputError, messageOf } from '../errors.js';
 
+/** No document needs more, and code that walks one may use the stack. */
+const MAX_DEPTH = 32;
+
+function isTooDeep(value: unknown, depth = 0): boolean {
+  if (typeof value !== 'object' || value === null) return false;
+  return depth === MAX_DEPTH || Object.values(value).some((inner) => isTooDeep(inner, depth + 1));
+}
+
 /** Reads a document of any format from 1 to `format`. */
 export function parseDocument<Parsed>(text: string, what: string, format: number, schema: z.ZodType<Parsed>): Parsed {
   let json: { format?: unknown } | null;
@@ -11,6 +19,10 @@ export function parseDocument<Parsed>(text: string, what: string, format: number
       `it is no ${what} file, or is cut off (${messageOf(error).replace(/\s+/g, ' ')}): give one that w2scan saved`,
     );
   }
+  if (isTooDeep(json))
+    throw new InputError(
+      `it is nested more than ${MAX_DEPTH} deep, which no ${what} file is: give one that w2scan saved`,
+    );
   if (typeof json?.format === 'number' && json.format > format) {
     throw new InputError(
       `it has format ${json.format}, from a newer version of w2scan, and this one reads up to ${format}: upgrade w2scan`,
