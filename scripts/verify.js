@@ -12,7 +12,7 @@ const unknown = names.find((name) => !SUITES.includes(name));
 if (unknown) throw new Error(`there is no check "${unknown}": use ${SUITES.join(', ')}`);
 
 for (const kind of values.backend ? [values.backend] : ['cpu', 'gpu']) {
-  const backend = await openBackend({ backend: kind, estimateOn: values['estimate-on'] });
+  const backend = await openBackend({ backend: kind, boundsChecks: false, estimateOn: values['estimate-on'] });
   console.log(describeBackend(backend.info));
   try {
     for (const name of names) {

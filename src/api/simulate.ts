@@ -11,11 +11,20 @@ export interface SimulateOptions extends ExperimentOptions, EngineOptions, RunHo
   resume?: Results;
 }
 
+/** Only a trace comes from outside, so without one a software adapter may skip its checks of bounds. */
+export function simulationEngine({ trace }: Results['config'], engine: EngineOptions): EngineOptions {
+  return { ...engine, boundsChecks: engine.boundsChecks ?? trace !== undefined };
+}
+
 function prepare(options: SimulateOptions): [EngineOptions, Results['config'], RunHooks] {
   const [engine, { signal, onProgress, resume, ...experiment }] = splitEngineOptions(options);
   const config = resolveConfig(experiment);
   signal?.throwIfAborted();
-  return [engine, resume ? extendConfig(resume, config) : config, { batch: engine.batch, signal, onProgress }];
+  return [
+    simulationEngine(config, engine),
+    resume ? extendConfig(resume, config) : config,
+    { batch: engine.batch, signal, onProgress },
+  ];
 }
 
 /** Measures error rates. An aborted run rejects; its last `onProgress` report holds what it had counted. */

@@ -25,6 +25,8 @@ export interface ChannelShape extends Link, AlwaysSaved, Partial<Omit<ProfileSet
 
 export interface Channel extends Omit<ChannelShape, 'trace' | 'traceUnit'> {
   trace?: NoiseTrace;
+  /** Real samples with real gains: their imaginary parts are 0, and say nothing of the noise. */
+  lacksQuadrature?: boolean;
   /** The mean noise level: σ̄² for AWGN, the crossover probability for the BSC, the erasure probability for the BEC. */
   noise: number;
 }

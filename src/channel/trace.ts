@@ -79,7 +79,9 @@ function traceOfReadings(readings: Float32Array, unit?: TraceUnit): NoiseTrace {
   }
   if (total === 0) throw new InputError('the trace holds no noise: give at least one power above 0', 'trace');
   const meanPower = total / readings.length;
-  const levels = readings.map((reading) => linearPower(reading, unit) / meanPower);
+  // Every job carries the levels, and shared memory reaches a worker without a copy.
+  const levels = new Float32Array(new (globalThis.SharedArrayBuffer ?? ArrayBuffer)(readings.byteLength));
+  for (let i = 0; i < levels.length; i++) levels[i] = linearPower(readings[i], unit) / meanPower;
   return { id: fingerprint(levels), levels, meanPower };
 }
 

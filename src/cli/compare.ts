@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
 import { describeBackend, withBackend } from '../api/open-backend.js';
-import { compare } from '../api/simulate.js';
+import { compare, simulationEngine } from '../api/simulate.js';
 import { decoderTitle } from '../backend/decoders.js';
 import { formatJson, parseResults } from '../io/documents.js';
 import type { Comparison, PairedCounts } from '../simulate/compare.js';
@@ -83,7 +83,7 @@ export function addCompareCommand(program: Command): void {
       const saved = { ...resume?.config, frames: resume?.config.frames ?? DEFAULT_FRAMES, errors: null, time: null };
       const config = resolveConfig({ ...saved, ...(await experimentOptions(command)) });
       if (resume) noteRevisions(resume, path);
-      const engine = engineOptions(command);
+      const engine = simulationEngine(config, engineOptions(command));
       const comparisons = await withBackend(engine, (backend) => {
         note(describeBackend(backend.info));
         return compare({ ...config, backend, batch: engine.batch, resume, signal: interruption });

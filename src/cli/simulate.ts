@@ -1,7 +1,7 @@
 import { statSync } from 'node:fs';
 import type { Command } from 'commander';
 import { describeBackend, withBackend } from '../api/open-backend.js';
-import { simulate } from '../api/simulate.js';
+import { simulate, simulationEngine } from '../api/simulate.js';
 import { InputError } from '../errors.js';
 import { formatJson, parseResults } from '../io/documents.js';
 import { extendConfig } from '../simulate/combine.js';
@@ -75,7 +75,7 @@ async function runLocked(command: Command, options: ExperimentOptions, lock: Run
   const saved = await savedRun(out, flags);
   const asked = resolveConfig(completeOptions({ ...options, ...(flags.shard && { shard: flags.shard }) }, saved));
   const config = saved ? extendConfig(saved, asked, out) : asked;
-  const engine = engineOptions(command);
+  const engine = simulationEngine(config, engineOptions(command));
   if (saved) noteRevisions(saved, out);
   const table = flags.json
     ? new ResultsTable(config, async (text) => note(text.trimEnd()), process.stderr.columns)

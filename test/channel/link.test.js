@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
 import { drawFrames, makeCode, resolveConfig, simulate } from '../../src/index.ts';
 import { BITS, demap, erasedBitChannels, impulseHits, modulate, times, traceReadings } from '../model/link.js';
-import { onBackends } from '../support/backends.js';
+import { decodeOn, onBackends } from '../support/backends.js';
 import { cut, expectNear, frameOf, range, sum } from '../support/numbers.js';
 
 const mean = (values) => sum(values) / values.length;
@@ -47,6 +47,13 @@ onBackends((backend) => {
         1e-6,
       );
     }
+  });
+
+  test('one back end tells traces apart', async () => {
+    const errorsOn = async (trace) =>
+      (await run({ n: 32, trace, variance: 0.8, designVariance: 1, decoder: 'sc', frames: 200 }))[0].bitErrors;
+    const [first, second, again] = [await errorsOn([1, 1, 1]), await errorsOn([0, 0, 1]), await errorsOn([1, 1, 1])];
+    expect([again, second === first]).toEqual([first, false]);
   });
 
   test.each([1, 3, 100])('impulses of %i symbols fall where the model has them, and keep the mean', async (burst) => {
@@ -125,6 +132,26 @@ onBackends((backend) => {
       (await ber({ fading: 'rayleigh', ebn0: 0 })) / faded,
     ];
     expectNear(ratios, [1, 1, 1], 0.04);
+  });
+
+  test('real samples with real gains are tracked in their one dimension', async () => {
+    const code = await makeCode({ n: 256, k: 64 });
+    const { samples, variance } = await drawFrames(code, 8, { variance: 0.3, ...STEADY, backend: backend() });
+    const complex = (values) => Float32Array.from([...values].flatMap((value, i) => [i % 3 ? value : -value, 0]));
+    const trackOf = async (values, more) =>
+      (
+        await decodeOn(backend(), code, { decoder: 'hmm-scan' }, values, {
+          variance: 0.3,
+          gain: 1,
+          track: true,
+          ...more,
+        })
+      ).variance;
+    expectNear(
+      await trackOf(complex(samples), { channelGains: complex(variance.fill(1)) }),
+      [...(await trackOf(samples))],
+      0.01,
+    );
   });
 
   test('a code shorter than its last symbol decodes without noise', async () => {

@@ -1,12 +1,12 @@
 import { llrScale, stationaryChannel } from '../../channel/channel.js';
-import { valuesPerFrame } from '../../channel/modulation.js';
+import { axisCount, valuesPerFrame } from '../../channel/modulation.js';
 import { payloadPositions } from '../../code/message-layout.js';
 import { InputError } from '../../errors.js';
 import { arithmeticOf } from '../../engine/decoder-tuning.js';
 import { message, noise, outcome, Outcome, samples, trueNoise } from '../../engine/regions.js';
 import { shapeOf } from '../../engine/shape.js';
 import { believe, demap } from '../../stages/channel/demap.js';
-import { receivedRegions, writeReceived } from '../../stages/channel/received.js';
+import { isRealValued, receivedRegions, writeReceived } from '../../stages/channel/received.js';
 import { slotsOf } from '../../stages/code/slots.js';
 import { softOutputs, softRegions } from '../../stages/code/soft-outputs.js';
 import type { DecodedFrames, DecodeJob } from '../backend.js';
@@ -22,7 +22,8 @@ export function decodeTask(job: DecodeJob): Task<DecodedFrames> {
     throw new InputError('erasures are seen, so there is no noise to track: drop the track', 'track');
   const name = decoderOn(job.channel, decoder.name);
   const { rule, estimator } = DECODERS[name];
-  const channel = { ...stationaryChannel(job.channel, 0), ...linkOf(job) };
+  const lacksQuadrature = axisCount(job.modulation) === 1 && job.gains && [job.values, job.gains].every(isRealValued);
+  const channel = { ...stationaryChannel(job.channel, 0), ...linkOf(job), lacksQuadrature };
   const { slots, symbols } = shapeOf(code, channel);
   const width = valuesPerFrame(slots, channel);
   const payload = payloadPositions(code);

@@ -29,7 +29,7 @@ export interface Received {
 export function receivedOf({ channel }: Pick<Setup, 'channel'>): Received {
   return {
     samples,
-    quadrature: isComplex(channel) ? quadrature : undefined,
+    quadrature: isComplex(channel) && !channel.lacksQuadrature ? quadrature : undefined,
     amplitude: isFading(channel) ? amplitude : undefined,
     axisBits: bitsPerAxis(channel.modulation),
     unit: axisUnit(channel.modulation),
@@ -44,17 +44,26 @@ export function receivedRegions(setup: Pick<Setup, 'channel'>): Record<string, R
 
 const held = (value: number): number => Math.max(-MAX_SIZE, Math.min(MAX_SIZE, value));
 
+export function isRealValued(pairs: Float32Array): boolean {
+  for (let i = 1; i < pairs.length; i += 2) if (pairs[i] !== 0) return false;
+  return true;
+}
+
 /** Puts one frame's samples into its regions. A gain of 0 turns nothing: its symbol shows the noise alone. */
 export function writeReceived(view: FrameView, values: Float32Array, gains?: Float32Array): void {
-  if (!view.has('quadrature')) return view.write('samples', values);
+  if (!gains && !view.has('quadrature')) return view.write('samples', values);
   const { floats, stride } = view;
-  const [re, im, sizes] = [view.at('samples'), view.at('quadrature'), gains && view.at('amplitude')];
+  const [re, im, sizes] = [
+    view.at('samples'),
+    view.has('quadrature') ? view.at('quadrature') : undefined,
+    gains && view.at('amplitude'),
+  ];
   for (let i = 0, at = 0; i < values.length; i += 2, at += stride) {
     const size = gains ? Math.sqrt(gains[i] ** 2 + gains[i + 1] ** 2) : 0;
     const cosine = size > 0 ? gains![i] / size : 1;
     const sine = size > 0 ? gains![i + 1] / size : 0;
     floats[re + at] = held(values[i] * cosine + values[i + 1] * sine);
-    floats[im + at] = held(values[i + 1] * cosine - values[i] * sine);
+    if (im !== undefined) floats[im + at] = held(values[i + 1] * cosine - values[i] * sine);
     if (gains) floats[sizes! + at] = held(size);
   }
 }
