@@ -1,5 +1,6 @@
 // ẑ² and its mirrored autocorrelation r(d). src/estimate/fft-tables.ts explains the transform.
 import { both, toRatio } from 'arithmetic';
+import { UNUSED } from 'constants';
 import { clampedSample, slotBit } from '../common/beliefs';
 import { isBsc, symbols, timeLength } from '../common/shape';
 import { add, div, get, LANES, mul, pick, set, splat, sub, one } from '../common/simd';
@@ -80,7 +81,7 @@ export function correlate(
   const z = zSquared;
   const re = correlation;
   const im = imaginary;
-  squaredNoise(samples, beliefs, extrinsic, z, bitOfSlot);
+  if (beliefs != UNUSED) squaredNoise(samples, beliefs, extrinsic, z, bitOfSlot);
   // The first sum finds the mean roughly, and the second what rounding left of it.
   let mean = splat(0);
   for (let pass = 0; pass < 2; pass++) {

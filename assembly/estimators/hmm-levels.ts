@@ -11,13 +11,11 @@ import {
   HMM_STEADY,
   HMM_STEP,
   LEAST_BITS,
-  LOG2_E,
   UNUSED,
 } from 'constants';
-import { llrScaleAt } from '../common/beliefs';
 import { isBsc } from '../common/shape';
 import { add, atLeast, atMost, constant, div, get, LANES, log2, mul, one, pick, splat, sub } from '../common/simd';
-import { dimensions, flooredExp2, getAt, meanExcess, readSymbol, weighAxis } from './symbols';
+import { dimensions, flooredExp2, gainAt, getAt, meanExcess, readSymbol, slopeAt, weighAxis } from './symbols';
 
 /** A vector for each state. */
 export const ROW: usize = HMM_STATES * LANES;
@@ -47,7 +45,8 @@ export const IMPULSE_SECOND: usize = IMPULSE_FIRST + LANES;
 export const SCALE: usize = IMPULSE_SECOND + LANES;
 export const REDRAWN: usize = SCALE + LANES;
 export const TIMES: usize = REDRAWN + LANES;
-export const SAMPLE: usize = TIMES + LANES;
+/** A real sample's squared distance to −1, less that to +1. */
+export const GAP: usize = TIMES + LANES;
 
 export let reach: v128 = i32x4(0, 0, 0, 0);
 /** The chance that a symbol is no impulse. */
@@ -59,19 +58,13 @@ export let steadySquare: v128 = i32x4(0, 0, 0, 0);
 
 /** A cubic within 10⁻⁴ of 2ˣ for |x| ≤ ½; the number whose addition rounds to an integer; and the floor. */
 const EXP2 = memory.data<f32>([0.05517167, 0.24261112, 0.69326099, 0.99992807, 12582912, LEAST_BITS]);
-export const CONSTANTS = memory.data<f32>([HMM_STEP, 1 - 2 * HMM_STEP, 0.5, 2, 4, -0.0]);
+export const CONSTANTS = memory.data<f32>([HMM_STEP, 1 - 2 * HMM_STEP, 0.5, 4, -0.0]);
 export const enum Constant {
   step,
   noStep,
   half,
-  two,
   four,
   sign,
-}
-
-/** With ±1 at a squared distance of 4, this also gives the BSC its likelihoods. */
-export function slopeAt(level: v128): v128 {
-  return mul(llrScaleAt(level), splat(LOG2_E / 4));
 }
 
 export function useModel(model: usize): void {
@@ -160,9 +153,10 @@ function sumImpulses(record: usize): void {
 export function readReal(record: usize, times: v128, samples: usize, hints: usize): void {
   const y = inline.always(getAt(samples, times));
   const sign = v128.and(y, constant(CONSTANTS, Constant.sign));
-  const size = isBsc ? one() : atMost(v128.xor(y, sign), add(reach, constant(CONSTANTS, Constant.two)));
-  const near = mul(sub(size, one()), sub(size, one()));
-  const gap = mul(size, constant(CONSTANTS, Constant.four));
+  const gain = inline.always(gainAt(times));
+  const size = isBsc ? one() : atMost(v128.xor(y, sign), add(reach, add(gain, gain)));
+  const near = mul(sub(size, gain), sub(size, gain));
+  const gap = mul(mul(size, gain), constant(CONSTANTS, Constant.four));
   const steadyFar = isBsc ? weighFlip(record) : weighDistances(record, near, gap);
   inline.always(sumImpulses(record));
   let pNear = constant(CONSTANTS, Constant.half);
@@ -175,7 +169,7 @@ export function readReal(record: usize, times: v128, samples: usize, hints: usiz
   v128.store(record, pFar, P_SECOND);
   v128.store(record, mul(pNear, near), NOISE_FIRST);
   v128.store(record, mul(pFar, add(near, gap)), NOISE_SECOND);
-  v128.store(record, v128.or(size, sign), SAMPLE);
+  v128.store(record, v128.or(gap, sign), GAP);
   const flipped = mul(pFar, steadyFar);
   steadyBits = inline.always(levelBits(ROW, near));
   steadyRest = add(pNear, flipped);

@@ -21,6 +21,7 @@ import {
   Constant,
   CONSTANTS,
   FIRST,
+  GAP,
   IMPULSE_FIRST,
   IMPULSE_SECOND,
   impulseLikelihood,
@@ -33,11 +34,9 @@ import {
   reach,
   redraws,
   ROW,
-  SAMPLE,
   SCALE,
   SECOND,
   shares,
-  slopeAt,
   slopes,
   TIMES,
   useModel,
@@ -52,6 +51,7 @@ import {
   gatheredRatio,
   readSymbol,
   setAt,
+  slopeAt,
   slotOf,
   useSymbols,
   weighAxis,
@@ -82,9 +82,9 @@ function mixedLlr(drifting: v128, steady: v128): v128 {
 function demapReal(record: usize, llrs: usize): void {
   const near = add(mul(calm, sumFirst), mul(total, v128.load(record, IMPULSE_FIRST)));
   const far = add(mul(calm, sumSecond), mul(total, v128.load(record, IMPULSE_SECOND)));
-  const y = v128.load(record, SAMPLE);
-  const drifting = v128.xor(inline.always(log2(div(near, far))), v128.and(y, constant(CONSTANTS, Constant.sign)));
-  const steady = mul(y, mul(steadySlope, constant(CONSTANTS, Constant.four)));
+  const gap = v128.load(record, GAP);
+  const drifting = v128.xor(inline.always(log2(div(near, far))), v128.and(gap, constant(CONSTANTS, Constant.sign)));
+  const steady = mul(gap, steadySlope);
   inline.always(setAt(llrs, v128.load(record, TIMES), inline.always(mixedLlr(drifting, steady))));
 }
 

@@ -8,6 +8,7 @@ import {
   HMM_STRIDE,
   MAX_SAMPLE,
   NOISE_FLOOR,
+  UNUSED,
 } from 'constants';
 import { usableNoise } from '../common/beliefs';
 import { isBsc, symbols } from '../common/shape';
@@ -39,7 +40,7 @@ export function hmmStart(
   let gains = splat(0);
   let nearest = splat(0);
   let excess = splat(0);
-  if (dimensions == 1) {
+  if (dimensions == 1 && amplitude == UNUSED) {
     gains = splat(<f32>symbols);
     for (let t: usize = 0; t < symbols; t++) {
       const size = atMost(f32x4.abs(get(samples, t)), splat(MAX_SAMPLE));
@@ -49,7 +50,9 @@ export function hmmStart(
   } else {
     for (let t: usize = 0; t < symbols; t++) {
       const gain = mul(gainOf(t), gainOf(t));
-      const power = add(mul(axisValue(0, t), axisValue(0, t)), mul(axisValue(1, t), axisValue(1, t)));
+      let power = splat(0);
+      for (let axis: usize = 0; axis < dimensions; axis++)
+        power = add(power, mul(axisValue(axis, t), axisValue(axis, t)));
       gains = add(gains, gain);
       excess = add(excess, sub(power, gain));
       nearest = add(nearest, nearestNoise(t));

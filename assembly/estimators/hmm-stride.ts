@@ -1,7 +1,7 @@
 // Interference of period P stands still among every P-th symbol. This finds P, if there is one.
-import { HMM_GAIN, HMM_STRIDE, HMM_STRIDE_BITS } from 'constants';
+import { HMM_GAIN, HMM_STRIDE, HMM_STRIDE_BITS, HMM_STRIDE_RISE } from 'constants';
 import { isBsc, symbols } from '../common/shape';
-import { add, div, get, LANES, mul, one, pick, set, splat, sub } from '../common/simd';
+import { add, atMost, div, get, LANES, mul, one, pick, set, splat, sub } from '../common/simd';
 import { forward } from './hmm-forward';
 import { useModel } from './hmm-levels';
 import { nearestNoise, useSymbols } from './symbols';
@@ -13,32 +13,50 @@ function loudnessOf(t: usize, samples: usize, hints: usize, middle: v128): v128 
   return div(noise, add(noise, middle));
 }
 
-/** The lag from 2 to `longest` at which values best repeat, or 1 if there is none. Three zeros follow the values. */
+const repeats = memory.data(4 * LANES, 16);
+
+/** Leaves the sums of each value times a later one, for four lags from `first` on. Three zeros follow the values. */
+function sumRepeats(values: usize, first: usize): void {
+  let a = splat(0);
+  let b = a;
+  let c = a;
+  let d = a;
+  for (
+    let early = values, late = values + first * LANES;
+    late < values + symbols * LANES;
+    early += LANES, late += LANES
+  ) {
+    const value = v128.load(early);
+    a = add(a, mul(value, v128.load(late)));
+    b = add(b, mul(value, v128.load(late, LANES)));
+    c = add(c, mul(value, v128.load(late, 2 * LANES)));
+    d = add(d, mul(value, v128.load(late, 3 * LANES)));
+  }
+  set(repeats, 0, a);
+  set(repeats, 1, b);
+  set(repeats, 2, c);
+  set(repeats, 3, d);
+}
+
+/** The lag up to `longest` at which values best repeat, if it stands clear of a trough before it. Otherwise 1. */
 function bestLag(values: usize, longest: usize): v128 {
   let best = one();
   let most = splat(-f32.MAX_VALUE);
-  for (let lag: usize = 2; lag <= longest; lag++) {
-    // Four sums, so that none waits for its last addition.
-    let a = splat(0);
-    let b = a;
-    let c = a;
-    let d = a;
-    for (
-      let early = values, late = values + lag * LANES;
-      late < values + symbols * LANES;
-      early += 4 * LANES, late += 4 * LANES
-    ) {
-      a = add(a, mul(get(early, 0), get(late, 0)));
-      b = add(b, mul(get(early, 1), get(late, 1)));
-      c = add(c, mul(get(early, 2), get(late, 2)));
-      d = add(d, mul(get(early, 3), get(late, 3)));
-    }
-    const total = add(add(a, b), add(c, d));
-    const isBetter = f32x4.gt(total, most);
+  let trough = splat(f32.MAX_VALUE);
+  let rise = splat(0);
+  let energy = splat(0);
+  for (let lag: usize = 0; lag <= longest; lag++) {
+    if (lag % 4 == 0) sumRepeats(values, lag);
+    const repeat = get(repeats, lag % 4);
+    trough = atMost(trough, repeat);
+    if (lag == 0) energy = repeat;
+    if (lag < 2) continue;
+    const isBetter = f32x4.gt(repeat, most);
     best = pick(isBetter, splat(<f32>lag), best);
-    most = pick(isBetter, total, most);
+    rise = pick(isBetter, sub(repeat, trough), rise);
+    most = pick(isBetter, repeat, most);
   }
-  return best;
+  return pick(f32x4.gt(rise, mul(energy, splat(HMM_STRIDE_RISE / sqrt(<f32>symbols)))), best, one());
 }
 
 export function hmmStride(
@@ -64,6 +82,8 @@ export function hmmStride(
   for (let t: usize = 0; t < symbols + 3; t++)
     set(workValues, t, t < symbols ? sub(get(workValues, t), mean) : splat(0));
   const stride = bestLag(workValues, longest);
+  set(model, HMM_STRIDE, one());
+  if (!v128.any_true(f32x4.gt(stride, one()))) return;
 
   useModel(model);
   const gain = sub(forward(samples, hints, one(), workValues, 0), forward(samples, hints, stride, workValues, 0));

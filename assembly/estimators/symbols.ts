@@ -1,6 +1,7 @@
 // A frame's symbols as the estimators see them: one or two real axes, each with amplitude shift keying on it.
 // Lanes may be at different symbols, so a place on the time axis is a vector.
-import { LEAST_BITS, MAX_SAMPLE, UNUSED } from 'constants';
+import { LEAST_BITS, LOG2_E, MAX_SAMPLE, UNUSED } from 'constants';
+import { llrScaleAt } from '../common/beliefs';
 import {
   add,
   atLeast,
@@ -77,7 +78,11 @@ export function slotOf(times: v128, axis: usize, bit: usize): v128 {
 }
 
 export function gainOf(t: usize): v128 {
-  return amplitudeAt == UNUSED ? one() : get(amplitudeAt, t);
+  return amplitudeAt == UNUSED ? one() : atMost(get(amplitudeAt, t), splat(MAX_SAMPLE));
+}
+
+export function gainAt(times: v128): v128 {
+  return amplitudeAt == UNUSED ? one() : atMost(getAt(amplitudeAt, times), splat(MAX_SAMPLE));
 }
 
 export function axisValue(axis: usize, t: usize): v128 {
@@ -117,14 +122,14 @@ function readPriors(times: v128, hints: usize, axis: usize): void {
 }
 
 /**
- * Takes up a complex symbol, whose values count as far as `reach` beyond the constellation. Returns the squared distance
+ * Takes up a symbol, whose values count as far as `reach` beyond the constellation. Returns the squared distance
  * to its nearest point.
  */
 export function readSymbol(times: v128, hints: usize, reach: v128): v128 {
-  const gain = amplitudeAt == UNUSED ? one() : getAt(amplitudeAt, times);
-  const most = add(add(gain, gain), reach);
+  const gain = gainAt(times);
+  const most = atMost(add(add(gain, gain), reach), splat(MAX_SAMPLE));
   let total = splat(0);
-  for (let axis: usize = 0; axis < 2; axis++) {
+  for (let axis: usize = 0; axis < dimensions; axis++) {
     const value = clamp(getAt(axis == 0 ? inPhaseAt : quadratureAt, times), f32x4.neg(most), most);
     const target = excesses + axis * MAX_POINTS * LANES;
     // Less the value's own square, which would swamp the differences of an outlier's distances.
@@ -142,6 +147,11 @@ export function readSymbol(times: v128, hints: usize, reach: v128): v128 {
     total = add(total, mul(nearest, nearest));
   }
   return total;
+}
+
+/** With ±1 at a squared distance of 4, this also gives the BSC its likelihoods. */
+export function slopeAt(level: v128): v128 {
+  return mul(llrScaleAt(level), splat(LOG2_E / 4));
 }
 
 /** 2ˣ, but never so small that products of a few leave the range of f32. */

@@ -20,19 +20,24 @@ fn twiddle(block: u32) -> Complex {
   return Complex(vec4f(tableFloat(params.twiddles + 2 * block)), vec4f(tableFloat(params.twiddles + 2 * block + 1)));
 }
 
-// Stores ẑ², the paper's (10), or on the BSC the probability of a flip. Returns the mean.
+// ẑ² of symbols t…t+3: the paper's (10), or on the BSC the probability of a flip. Without `beliefs` it is given.
+fn squaresAt(t: u32) -> vec4f {
+  if (params.beliefs == UNUSED || t >= params.symbols) { return four(params.zSquared, t); }
+  let bits = bitsOfSlots(t);
+  let ratio = toRatio(both(gather(params.beliefs, bits), gather(params.extrinsic, bits)));
+  let pOne = 1 / (1 + ratio);
+  let pZero = ratio * pOne;
+  let y = clampedSamples(t);
+  if (IS_BSC) { return select(pOne, pZero, y < vec4f(0)); }
+  return pOne * (y + 1) * (y + 1) + pZero * (y - 1) * (y - 1);
+}
+
+// Stores ẑ², and zeros after it. Returns the mean.
 fn squaredNoise() -> f32 {
   var total = vec4f(0);
   for (var start = 0u; start < params.timeLength; start += 4 * TEAM) {
     let t = start + 4 * member;
-    let bits = bitsOfSlots(t);
-    let ratio = toRatio(both(gather(params.beliefs, bits), gather(params.extrinsic, bits)));
-    let pOne = 1 / (1 + ratio);
-    let pZero = ratio * pOne;
-    let y = clampedSamples(t);
-    var z = pOne * (y + 1) * (y + 1) + pZero * (y - 1) * (y - 1);
-    if (IS_BSC) { z = select(pOne, pZero, y < vec4f(0)); }
-    z = select(vec4f(0), z, areSent(t));
+    let z = select(vec4f(0), squaresAt(t), areSent(t));
     setFour(params.zSquared, t, z);
     offer(z);
     for (var other = 0u; other < TEAM; other++) { total += offerOf(other); }

@@ -74,9 +74,10 @@ struct Reading {
 
 fn readReal(t: u32) -> Reading {
   let y = value(params.samples + t);
-  let size = select(min(abs(y), model.reach + 2), 1, IS_BSC);
-  let near = (size - 1) * (size - 1);
-  let gap = 4 * size;
+  let gain = gainOf(t);
+  let size = select(min(abs(y), model.reach + 2 * gain), 1, IS_BSC);
+  let near = (size - gain) * (size - gain);
+  let gap = 4 * size * gain;
   var pNear = 0.5;
   if (params.hints != UNUSED) {
     let pZero = value(params.hints + t);
@@ -87,7 +88,7 @@ fn readReal(t: u32) -> Reading {
   let ifNear = first * pNear;
   let ifFar = second * (1 - pNear);
   let flipped = (1 - pNear) * exp2(max(-gap * model.steadySlope, LEAST_BITS));
-  let symbol = Symbol(vec2f(select(size, -size, y < 0), 0), 1, vec2f(0), near);
+  let symbol = Symbol(vec2f(select(size, -size, y < 0), 0), gain, vec2f(0), near);
   let steady = vec2f(pNear + flipped, near + gap * flipped / (pNear + flipped));
   return Reading(ifNear + ifFar, ifNear * near + ifFar * (near + gap), first, second, symbol, steady);
 }

@@ -12,7 +12,7 @@ fn mixedLlr(drifting: f32, steady: f32) -> f32 {
 fn demapReal(t: u32, reading: Reading, weights: States) {
   let y = reading.symbol.values.x;
   let drifting = log2(total(each(weights, reading.first)) / total(each(weights, reading.second)));
-  setValue(params.llrs + t, mixedLlr(select(drifting, -drifting, y < 0), 4 * y * steadySlope));
+  setValue(params.llrs + t, mixedLlr(select(drifting, -drifting, y < 0), 4 * y * reading.symbol.gain * steadySlope));
 }
 
 // The other axis helps to tell the level, with the decoder's hints. Those about a bit's own axis are left out.

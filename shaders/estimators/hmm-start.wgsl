@@ -13,7 +13,7 @@ fn steadyLevel(nearest: f32, excess: f32) -> f32 {
 // The sums of the squared gains, of the noise to the nearest point, and of the power beyond the signal's.
 fn sums() -> vec3f {
   var totals = vec3f(0);
-  if (HAS_QUADRATURE) {
+  if (HAS_QUADRATURE || HAS_AMPLITUDE) {
     for (var t = 0u; t < params.symbols; t++) {
       let gain = gainOf(t) * gainOf(t);
       totals += vec3f(gain, nearestNoise(t), dot(valuesOf(t), valuesOf(t)) - gain);

@@ -25,10 +25,14 @@ fn storeLoudness() {
   }
 }
 
-// The lag from 2 to `longest` at which the loudness best repeats, or 1 if there is none. Four lags share their loads.
+// The lag up to `longest` at which the loudness best repeats, if it stands clear of a trough before it. Otherwise 1.
+// Four lags share their loads.
 fn bestLag() -> u32 {
   var best = 1u;
   var most = -1e30;
+  var trough = 1e30;
+  var rise = 0.0;
+  var energy = 0.0;
   for (var first = 0u; first <= params.longest; first += 4) {
     var totals = vec4f(0);
     var late = four(params.loudness, first);
@@ -38,14 +42,18 @@ fn bestLag() -> u32 {
       totals += four(params.loudness, t) * shifted;
       late = later;
     }
-    for (var lag = max(first, 2); lag <= min(first + 3, params.longest); lag++) {
-      if (totals[lag - first] > most) {
-        most = totals[lag - first];
+    if (first == 0) { energy = totals.x; }
+    for (var lag = first; lag <= min(first + 3, params.longest); lag++) {
+      let repeat = totals[lag - first];
+      trough = min(trough, repeat);
+      if (lag >= 2 && repeat > most) {
         best = lag;
+        rise = repeat - trough;
+        most = repeat;
       }
     }
   }
-  return best;
+  return select(1, best, rise > energy * HMM_STRIDE_RISE / sqrt(f32(params.symbols)));
 }
 
 @compute @workgroup_size(WORKGROUP_SIZE)
@@ -55,6 +63,6 @@ fn hmmStride(@builtin(global_invocation_id) id: vec3u) {
   let strides = vec2u(1, bestLag());
   useModel();
   var bits = vec2f(0);
-  for (var i = 0u; i < 2; i++) { bits[i] = forward(strides[i], UNUSED).x; }
+  for (var i = 0u; i < 2 && strides.y > 1; i++) { bits[i] = forward(strides[i], UNUSED).x; }
   setValue(params.model + HMM_STRIDE, f32(select(1, strides.y, bits.x - bits.y > HMM_STRIDE_BITS)));
 }

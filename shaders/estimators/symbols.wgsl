@@ -7,11 +7,11 @@ const AXIS_POINTS = 1u << AXIS_BITS;
 // The real numbers in a sample.
 const DIMENSIONS = select(1.0, 2.0, HAS_QUADRATURE);
 
-// A complex symbol: its values, its gain, and for each axis the least excess of a point, as excessAt() first gives it.
+// `least` is what excessAt() takes off on each axis, and `nearest` the squared distance to the nearest point.
 struct Symbol { values: vec2f, gain: f32, least: vec2f, nearest: f32 }
 
 fn gainOf(t: u32) -> f32 {
-  if (HAS_AMPLITUDE) { return value(params.amplitude + t); }
+  if (HAS_AMPLITUDE) { return min(value(params.amplitude + t), MAX_SAMPLE); }
   return 1;
 }
 
@@ -47,7 +47,7 @@ fn readSymbol(t: u32, reach: f32) -> Symbol {
 // The squared distance from sample t to the nearest point, for each real dimension.
 fn nearestNoise(t: u32) -> f32 {
   if (HAS_QUADRATURE) { return readSymbol(t, MAX_SAMPLE).nearest / 2; }
-  let distance = abs(valuesOf(t).x) - 1;
+  let distance = abs(valuesOf(t).x) - gainOf(t);
   return distance * distance;
 }
 

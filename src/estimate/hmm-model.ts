@@ -17,6 +17,8 @@ export const HMM = {
   GIVEN_WEIGHT: 16,
   /** A model that has been fitted to a frame flatters it. Its evidence is docked this many bits. */
   FITTED_BITS: 3,
+  /** A lag is tried if its correlation rises this many standard errors over the least of the shorter lags'. */
+  STRIDE_RISE: 4,
   /** The best of so many strides fits by chance too. It must beat plain time order by this many bits. */
   STRIDE_BITS: 12,
   /** A sample counts up to the root of this many times the widest level, so that no outlier looks like a sure bit. */

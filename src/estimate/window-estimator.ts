@@ -53,7 +53,7 @@ export class WindowEstimator {
 export function windowErrors(zSquared: Float32Array): Float64Array {
   const n = zSquared.length;
   const sums = new Float64Array(n);
-  return Float64Array.from({ length: n / 2 }, (_, index) => {
+  return Float64Array.from({ length: Math.floor(n / 2) }, (_, index) => {
     const m = index + 1;
     let total = 0;
     for (let i = 0; i < n; i++) {

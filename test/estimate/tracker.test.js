@@ -12,7 +12,7 @@ import { asHints, framesUnder, lostFrames, softEstimate, thorough } from './trac
 const chance = (seed, t, frame) => uniforms(2 ** 20 * seed + 4096 * frame + t)();
 const trackerOf = (code, samples, channel, given) =>
   new Tracker(frameOfSymbols(samples, { channel }), code.informationSet.length, given);
-const givenNoise = (channel, level) => (channel === 'bsc' ? { crossover: level } : { variance: level });
+const givenNoise = (channel, level) => (channel === 'bsc' ? { crossover: level } : { variance: level, gain: 1 });
 
 test("the model's evidence is the sum over every sequence of states", () => {
   const tracker = new Tracker(frameOfSymbols([0.9, -4.1, 0.2]), 2, 0.5);
@@ -107,11 +107,14 @@ onBackends((backend) => {
         const { llrs } = attempts === 1 ? thorough(tracker, [], LEARNING_PASSES.list) : tracker.pass(hints, true);
         paths = listPaths(code, llrs, list);
       }
-      return [attempts, payloadOf(paths.find(isValid) ?? paths[0])];
+      return [attempts, paths.some(isValid) && payloadOf(paths.find(isValid))];
     });
-    expect(range(frames).map((frame) => [ours.iterations[frame], frameOf(ours.messages, frame, code.k)])).toEqual(
-      expected,
-    );
+    expect(
+      range(frames).map((frame) => [
+        ours.iterations[frame],
+        ours.passed[frame] === 1 && frameOf(ours.messages, frame, code.k),
+      ]),
+    ).toEqual(expected);
     expect(new Set(ours.iterations).size).toBeGreaterThan(2);
   });
 

@@ -81,9 +81,11 @@ export class Tracker {
       return sum(symbol.points.map((point) => point.noise * priorOf(frame, t, point, llrs)));
     });
     const centred = loudness.map((value) => value - sum(loudness) / length);
-    const lags = range(Math.max(0, Math.min(MAX_STRIDE, Math.floor(length / 4)) - 1), 2);
+    const lags = range(1 + Math.min(MAX_STRIDE, Math.floor(length / 4)));
     const repeats = lags.map((lag) => dot(centred.slice(lag), centred));
-    const best = lags[repeats.indexOf(Math.max(...repeats))] ?? 1;
+    const peak = repeats.indexOf(Math.max(...repeats.slice(2)), 2);
+    const rise = repeats[peak] - Math.min(...repeats.slice(0, peak));
+    const best = rise > (HMM.STRIDE_RISE * repeats[0]) / Math.sqrt(length) ? peak : 1;
     this.stride = this.smooth(llrs, best).bits > this.smooth(llrs, 1).bits + HMM.STRIDE_BITS ? best : 1;
   }
 

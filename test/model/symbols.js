@@ -3,8 +3,8 @@ import { axisCount, axisLevels, bitsPerSymbol, isComplex } from '../../src/chann
 import { range, sum } from '../support/numbers.js';
 
 /** `samples` and `gains` are interleaved if they are complex. A point's `noise` is for each real dimension. */
-export function frameOfSymbols(samples, { channel = 'awgn', modulation, gains } = {}) {
-  const dimensions = isComplex({ modulation, fading: gains && 'rayleigh' }) ? 2 : 1;
+export function frameOfSymbols(samples, { channel = 'awgn', modulation, gains, isReal } = {}) {
+  const dimensions = isComplex({ modulation, fading: gains && 'rayleigh' }) && !isReal ? 2 : 1;
   const [axes, width, levels] = [axisCount(modulation), bitsPerSymbol(modulation), axisLevels(modulation)];
   const constellation = range(2 ** width).map((label) => {
     const bits = range(width).map((bit) => (label >> bit) & 1);
@@ -13,7 +13,7 @@ export function frameOfSymbols(samples, { channel = 'awgn', modulation, gains } 
   });
   const symbols = range(samples.length / dimensions).map((t) => {
     const [yRe, yIm] = dimensions === 2 ? [samples[2 * t], samples[2 * t + 1]] : [samples[t], 0];
-    const [hRe, hIm] = gains ? [gains[2 * t], gains[2 * t + 1]] : [1, 0];
+    const [hRe, hIm] = !gains ? [1, 0] : isReal ? [gains[t], 0] : [gains[2 * t], gains[2 * t + 1]];
     const points = constellation.map(({ bits, re, im }) => {
       const squared = (yRe - hRe * re + hIm * im) ** 2 + (yIm - hRe * im - hIm * re) ** 2;
       return { bits, noise: squared / (channel === 'bsc' ? 4 : dimensions) };
@@ -35,4 +35,15 @@ export function likelihood({ channel, dimensions }, { noise }, level) {
 /** A point's probability by the LLRs of the bits sent. Bits without one are even. */
 export function priorOf({ bitsPerSymbol: width }, t, { bits }, llrs) {
   return bits.reduce((product, bit, j) => product / (1 + Math.exp((2 * bit - 1) * (llrs[t * width + j] ?? 0))), 1);
+}
+
+/** Each symbol's expected squared noise, at its level and by the decoder's extrinsic LLRs. */
+export function symbolSquares(frame, levels, llrs) {
+  return frame.symbols.map((symbol, t) => {
+    const shifted = (point) => ({ noise: point.noise - nearestNoise(symbol) });
+    const joint = symbol.points.map(
+      (point) => priorOf(frame, t, point, llrs) * likelihood(frame, shifted(point), levels[t]),
+    );
+    return sum(symbol.points.map(({ noise }, p) => noise * joint[p])) / sum(joint);
+  });
 }

@@ -1,7 +1,21 @@
-import { BSC, checkDecoder, decoderCheck, type Check } from './agreement.js';
+import type { DecoderName } from '../../backend/decoders.js';
+import type { CodeOptions } from '../../simulate/options.js';
+import { BSC, checkDecoder, CODE, decoderCheck, type Check, type Noise } from './agreement.js';
+
+const PERIODIC: Noise = { variance: 1, profile: 'sinusoidal', period: 6, depth: 1 };
+const FADED_QAM: Noise = { variance: 0.05, modulation: 'qam16', fading: 'rayleigh', lambda: 16, states: [1, 4] };
+const BURSTS: Noise = { variance: 2, modulation: 'qpsk', impulseRate: 0.1, burst: 8 };
+const ODD_LENGTH: CodeOptions = { ...CODE, e: 230 };
+
+function linkCheck(decoder: DecoderName, name: string, noise: Noise, code?: CodeOptions): Check {
+  return [`${decoder}, ${name}`, (pair) => checkDecoder(pair, { decoder }, noise, code)];
+}
 
 export const ESTIMATOR_CHECKS: Check[] = [
   ...(['genie-scan', 'swscan', 'w2scan', 'hmm-scan', 'hmm-scl'] as const).map((name) => decoderCheck(name)),
   ['w2scan with its QP on the GPU', (_, onGpu) => checkDecoder(onGpu, { decoder: 'w2scan' })],
   ...(['swscan', 'hmm-scan'] as const).map((name) => decoderCheck(name, 'exact', BSC)),
+  linkCheck('hmm-scan', 'periodic noise', PERIODIC),
+  linkCheck('hmm-scl', 'QPSK under bursts', BURSTS),
+  ...(['swscan', 'hmm-scan'] as const).map((name) => linkCheck(name, 'faded 16-QAM, E = 230', FADED_QAM, ODD_LENGTH)),
 ];

@@ -25,8 +25,8 @@ const model = valueRegion('model', () => Field.GAIN + 1);
 /** Vectors that the CPU keeps for each symbol, between the two directions of a pass. */
 const RECORD = 3 * STATES + 10;
 
-/** Passes that only learn, before the one whose LLRs are used. */
-export const LEARNING_PASSES = { list: 3, soft: 1, track: 2 };
+/** Passes that only learn, before the one whose LLRs are used. Without a check every frame pays for them. */
+export const LEARNING_PASSES = { list: 3, unchecked: 2, soft: 1, track: 2 };
 /** The times that a list runs again, after an estimate from its best path. */
 export const RETRIES = 2;
 /** A shorter CRC passes too many wrong answers to be shown one from a model that has learned nothing. */
@@ -110,7 +110,7 @@ function withHardRule(setup: DecoderSetup, attempts: Stage[][]): Attempt[] {
   const { width } = parseCrc(setup.code.crc);
   const hasCheck = width > 0 && setup.decoder.earlyStop;
   const isQuickFirst = attempts.length > 1 && width >= TRUSTED_CRC_BITS;
-  const learned = blind.thorough(LEARNING_PASSES.list);
+  const learned = blind.thorough(LEARNING_PASSES[hasCheck ? 'list' : 'unchecked']);
   const { isBsc } = setup.shape;
   const own = isBsc ? [] : isQuickFirst ? [[blind.start, ...blind.quick], learned] : [[blind.start, ...learned]];
   const retries = Array.from({ length: hasCheck ? RETRIES : 0 }, (_, i) =>

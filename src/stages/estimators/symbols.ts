@@ -1,8 +1,8 @@
 import { axisLevels, bitsPerSymbol } from '../../channel/modulation.js';
-import { bitsSent } from '../../code/polar-code.js';
 import { roundUp } from '../../engine/layout.js';
-import { samples, valueRegion } from '../../engine/regions.js';
-import type { Region, Regions, Setup, Stage } from '../../engine/stage.js';
+import { valueRegion } from '../../engine/regions.js';
+import type { Region, Setup, Stage } from '../../engine/stage.js';
+import { receivedOf } from '../channel/received.js';
 import { slotsOf } from '../code/slots.js';
 import type { Feedback } from '../descriptors.js';
 
@@ -16,22 +16,22 @@ export const LEAST_HINT = 1e-5;
 /** What a stage declares for the functions of estimators/symbols. */
 export function symbolsOf(setup: Setup): Required<Pick<Stage, 'reads' | 'tables' | 'constants'>> {
   const { modulation } = setup.channel;
-  const reads: Regions = { samples, quadrature: undefined, amplitude: undefined };
+  const { samples, quadrature, amplitude } = receivedOf(setup);
   return {
-    reads,
+    reads: { samples, quadrature, amplitude },
     tables: { points: Float32Array.from(axisLevels(modulation)) },
     constants: {
       SYMBOL_BITS: bitsPerSymbol(modulation),
-      HAS_QUADRATURE: reads.quadrature !== undefined,
-      HAS_AMPLITUDE: reads.amplitude !== undefined,
+      HAS_QUADRATURE: quadrature !== undefined,
+      HAS_AMPLITUDE: amplitude !== undefined,
     },
   };
 }
 
 /** A value for each bit of each symbol, in time order. */
 export function symbolBitValues(name: string, { channel }: Setup): Region {
-  return valueRegion(name, ({ symbols, timeLength }) =>
-    Math.max(timeLength, roundUp(symbols * bitsPerSymbol(channel.modulation), 4)),
+  return valueRegion(name, ({ symbols, slotLength }) =>
+    Math.max(slotLength, roundUp(symbols * bitsPerSymbol(channel.modulation), 4)),
   );
 }
 
@@ -50,7 +50,7 @@ export function gatherHints(setup: Setup, feedback: Feedback): Stage {
     },
     writes: { hints },
     tables: { bitOfSlot },
-    integers: { sent: bitsSent(setup.code), size },
+    integers: { sent: setup.shape.slots, size },
     team: true,
   };
 }

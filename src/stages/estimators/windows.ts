@@ -1,12 +1,15 @@
 import { noise, outcome, samples, timeValues, valueRegion, wordRegion } from '../../engine/regions.js';
 import type { DecoderSetup, Stage } from '../../engine/stage.js';
+import { InputError } from '../../errors.js';
 import { MAX_BOXES, MAX_ROUNDS, tapsOfMix } from '../../estimate/box-mix.js';
 import { fftTables } from '../../estimate/fft-tables.js';
 import { widestBox } from '../../estimate/window-estimator.js';
 import { believe, demap } from '../channel/demap.js';
+import { receivedOf } from '../channel/received.js';
 import { slotsOf } from '../code/slots.js';
 import type { Estimator } from '../descriptors.js';
 import { Mix, solveWindow } from './solve-window.js';
+import { gatherHints, hintsOf, symbolsOf } from './symbols.js';
 
 // SWSCAN's and W²SCAN's estimators. The CPU finds and applies the window in TypeScript; the GPU has kernels for all of it.
 
@@ -24,6 +27,29 @@ const llrs = timeValues('llrs');
 /** A mix holds about three boxes, found in about four rounds, among the paper's channel's half windows of about 32. */
 const TYPICAL = { boxes: 3, rounds: 4, widest: 32 };
 
+/** Samples of ±1, whose ẑ² follows from one bit's posterior. */
+function isPlain(setup: DecoderSetup): boolean {
+  const { quadrature, amplitude } = receivedOf(setup);
+  return !quadrature && !amplitude;
+}
+
+const assumeNoise: Stage = { kernel: 'estimators/assume-noise', costs: 'statistics', writes: { noise }, team: true };
+
+function symbolNoise(setup: DecoderSetup): Stage {
+  const received = symbolsOf(setup);
+  const { symbols, slots } = setup.shape;
+  const values = 5 * symbols + slots;
+  return {
+    ...received,
+    kernel: 'estimators/symbol-noise',
+    costs: 'statistics',
+    reads: { ...received.reads, hints: hintsOf(setup), noise },
+    writes: { zSquared },
+    traffic: { values, chain: values + 2 * received.tables.points.length * symbols },
+    team: true,
+  };
+}
+
 function correlate(setup: DecoderSetup): Stage {
   const { bitOfSlot, beliefs, extrinsic } = slotsOf(setup);
   const { symbols, timeLength } = setup.shape;
@@ -31,10 +57,12 @@ function correlate(setup: DecoderSetup): Stage {
   return {
     kernel: 'estimators/correlate',
     costs: 'statistics',
-    reads: { samples, beliefs, extrinsic },
+    reads: isPlain(setup)
+      ? { samples, beliefs, extrinsic }
+      : { samples, beliefs: undefined, extrinsic: undefined, zSquared },
     writes: { zSquared, correlation, mean },
     scratch: { imaginary: timeValues('imaginary') },
-    tables: { bitOfSlot, ...fftTables(symbols) },
+    tables: { bitOfSlot, ...fftTables(symbols, timeLength) },
     traffic: { values: inQuads + 6 * timeLength, chain: inQuads / 4 + 6 * timeLength },
     team: true,
   };
@@ -95,9 +123,16 @@ function onHost({ shape, decoder, target }: DecoderSetup, isWeighted: boolean): 
 }
 
 function estimate(setup: DecoderSetup, isWeighted: boolean): Stage[] {
-  if (setup.target === 'cpu') return [correlate(setup), onHost(setup, isWeighted), demap(setup, noise)];
-  const search = [correlate(setup), searchWindow(setup)];
-  if (isWeighted && setup.estimateOn === 'host') return [...search, onHost(setup, true), believe(setup, llrs)];
+  if (setup.shape.symbols < 2)
+    throw new InputError('a window needs a neighbour, and this frame is one symbol: use the scan decoder', 'decoder');
+  const statistics = [
+    ...(isPlain(setup) ? [] : [gatherHints(setup, 'extrinsic'), symbolNoise(setup)]),
+    correlate(setup),
+  ];
+  if (setup.target === 'cpu') return [...statistics, onHost(setup, isWeighted), demap(setup, noise)];
+  const search = [...statistics, searchWindow(setup)];
+  if (isWeighted && setup.estimateOn === 'host')
+    return [...search, onHost(setup, true), isPlain(setup) ? believe(setup, llrs) : demap(setup, noise)];
   return [...search, ...(isWeighted ? [mixBoxes(setup)] : []), applyWindow(setup, isWeighted), demap(setup, noise)];
 }
 
@@ -106,7 +141,7 @@ function windowEstimator(name: string, isWeighted: boolean): Estimator {
     name,
     attempts(setup, attempts) {
       const stages = estimate(setup, isWeighted);
-      return attempts.map((decode, i) => ({ estimate: i ? stages : [], decode }));
+      return attempts.map((decode, i) => ({ estimate: i ? stages : isPlain(setup) ? [] : [assumeNoise], decode }));
     },
     track: (setup) => estimate(setup, isWeighted),
     window: {
