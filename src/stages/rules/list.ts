@@ -11,7 +11,10 @@ import { successiveCancellation } from './sc.js';
 const STEPS = [4, 32, 128];
 /** A shorter CRC would pass too many wrong words on the way. */
 const LEAST_CRC_FOR_STEPS = 6;
-/** A step tests only so many paths that about one wrong list in 2¹⁰ passes; but at least two. */
+/**
+ * A step tests only so many paths that about one wrong list in 2¹⁰ passes; but at least two. 5G's shorter checks get no
+ * early try at all: at its working points they would pass wrong words as often as the whole list fails.
+ */
 const SAFE_CRC_BITS = 10;
 
 /** A path's state at a leaf, and its share of the two tournaments that pick the best. */
@@ -21,8 +24,9 @@ const TOURNAMENT_WORDS = 12;
 /** The invocations of a workgroup: as many as short lists are packed into, and as WebGPU always allows. */
 const LEAST_WORKGROUP = 64;
 const MOST_WORKGROUP = 256;
-/** A software adapter runs four invocations together. */
+/** A software adapter runs four invocations together, unless their beliefs would overfill a default binding. */
 const SOFTWARE_WORKGROUP = 4;
+const MOST_BELIEFS_TOGETHER = 2 ** 22;
 
 /** One attempt: a list's size, and how many of its best paths may pass the CRC. */
 export interface ListStep {
@@ -66,7 +70,8 @@ function listPass(setup: DecoderSetup, { size, tries }: ListStep, tables: Stage[
   const { code, target } = setup;
   const { length, wordCount } = setup.shape;
   const { crew, sharers } = crewFor(setup, size);
-  const frames = crew === 1 ? SOFTWARE_WORKGROUP : Math.max(1, LEAST_WORKGROUP / crew);
+  const together = size * length > MOST_BELIEFS_TOGETHER ? 1 : SOFTWARE_WORKGROUP;
+  const frames = crew === 1 ? together : Math.max(1, LEAST_WORKGROUP / crew);
   // For each level, where the path came from and its left child's bits.
   const recordWords = 2 * Math.log2(length) + 2 * wordCount;
   const pathWords =
@@ -92,7 +97,8 @@ export const list: DecodingRule = {
   takesList: true,
   attempts(setup) {
     const { code, shape, decoder } = setup;
-    const grows = code.crc !== 'none' && decoder.earlyStop;
+    const crcBits = checkedBits(code);
+    const grows = decoder.earlyStop && crcBits > (code.nr ? SAFE_CRC_BITS : 0);
     const sc = [successiveCancellation(setup)];
     if (decoder.list === 1) return grows ? [sc, sc] : [sc];
     const masks = dynamicMasks(setup);
@@ -100,7 +106,7 @@ export const list: DecodingRule = {
       leaves: buildListSchedule(shape.length, code.informationSet, masks),
       checks: codewordChecks(code, masks),
     };
-    const lists = listSteps(decoder.list, grows ? checkedBits(code) : 0).map((step) => [listPass(setup, step, tables)]);
+    const lists = listSteps(decoder.list, grows ? crcBits : 0).map((step) => [listPass(setup, step, tables)]);
     return grows ? [sc, ...lists] : lists;
   },
 };
