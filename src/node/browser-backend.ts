@@ -1,7 +1,8 @@
 import type { Page } from 'playwright-core';
 import type { BrowserRequest } from '../api/platform.js';
-import type { Backend } from '../backend/backend.js';
+import type { Backend, Tally } from '../backend/backend.js';
 import { DeviceLostError, InputError } from '../errors.js';
+import { withoutLevels } from '../runner/held-trace.js';
 import { codec, type RunnerCall, type RunnerReply, type RunnerWindow } from '../runner/protocol.js';
 import { browserFlags } from './browser-flags.js';
 import { findBrowser } from './find-browser.js';
@@ -54,8 +55,8 @@ async function connect(executablePath: string, hardware: boolean, request: Brows
     return (
       opened && {
         ...opened,
-        // A measured trace is as large as frames are.
-        simulate: (job) => ask('simulate', job, job.channel.trace && parcels),
+        simulate: async (job) =>
+          (await ask<Tally | null>('simulate', withoutLevels(job))) ?? ask('simulate', job, parcels),
         send: (job) => ask('send', job, parcels),
         decode: (job) => ask('decode', job, parcels),
         sumBitErrors: (job) => ask('sumBitErrors', job),

@@ -1,13 +1,18 @@
 // The page that Node drives: it holds the GPU back end and answers calls to it.
 import { openLocalGpu } from '../api/open-backend.js';
 import type { BrowserRequest } from '../api/platform.js';
-import type { Backend } from '../backend/backend.js';
+import type { Backend, SimulateJob } from '../backend/backend.js';
 import { messageOf } from '../errors.js';
+import { withHeldLevels } from './held-trace.js';
 import { codec, type RunnerCall, type RunnerReply, type RunnerWindow } from './protocol.js';
 
 let backend: Backend | null = null;
 
 async function answer({ method, job }: RunnerCall): Promise<unknown> {
+  if (method === 'simulate') {
+    const whole = withHeldLevels(job as SimulateJob);
+    return whole && backend!.simulate(whole);
+  }
   if (method !== 'open') return backend![method](job as never);
   backend = navigator.gpu ? await openLocalGpu(navigator.gpu, job as BrowserRequest) : null;
   return backend && { info: backend.info, concurrency: backend.concurrency };
