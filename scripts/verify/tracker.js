@@ -2,7 +2,7 @@
 import { simulate } from '../../dist/node/index.js';
 import { readShared, report, SIGMAS } from '../verify-support.js';
 
-const rateOf = ({ fer, frameErrors, frames }) => `${fer.toExponential(2)} (${frameErrors} of ${frames})`;
+const rateOf = ({ frameErrors, frames }) => `${(frameErrors / frames).toExponential(2)} (${frameErrors} of ${frames})`;
 
 export default async function tracker(backend, { shared }) {
   // 2.4 GHz noise power in dBm, measured by Lee, Cerpa and Levis (IPSN 2007).
@@ -25,7 +25,11 @@ export default async function tracker(backend, { shared }) {
       const frames = effort * (most > 0.1 ? 1500 : 5000);
       const { points } = await simulate({ ...options, decoder: ['hmm-scl', 'genie-scl'], crc: 'crc11', frames });
       const [ours, told] = points;
-      report(ours.fer <= most, `hmm-scl, ${name}`, `${rateOf(ours)}, at most ${most}; told each σ², ${rateOf(told)}`);
+      report(
+        ours.frameErrors <= most * ours.frames,
+        `hmm-scl, ${name}`,
+        `${rateOf(ours)}, at most ${most}; told each σ², ${rateOf(told)}`,
+      );
     }
     const [ours, theirs] = (await simulate({ ...options, decoder: ['hmm-scan', 'swscan'], frames: effort * 500 }))
       .points;

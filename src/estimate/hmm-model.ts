@@ -9,7 +9,7 @@ export const MAX_STRIDE = 128;
 /** The numbers of the model that are the same for every code and channel. */
 export const HMM = {
   /** The chance, at each symbol, of a step to the next louder state. That of a step to the next quieter is the same. */
-  STEP: 0.006,
+  STEP: 0.008,
   /** What the starting values weigh against the frame: the shares in redraws, the others in symbols. */
   SHARE_WEIGHT: 1,
   IMPULSE_WEIGHT: 20,
@@ -44,13 +44,19 @@ export interface HmmPrior {
 
 // Relative to the limit: as σ², and as the odds of a flip. They lie close where a wrong level costs most. Far below the
 // limit every bit is safe, and far above it every bit is lost.
-const AWGN_LEVELS = [0.008, 0.15, 0.4, 0.85, 1.8, 7, 90, 4000];
+const AWGN_LEVELS = [0.005, 0.13, 0.37, 0.78, 1.6, 7, 90, 4000];
 const BSC_ODDS = [0.03, 0.12, 0.25, 0.5, 0.8, 1.3, 3];
-const IMPULSE_RATE = 0.02;
-const IMPULSE_SHAPE = [0.3, 0.3, 0.3, 0.3, 1, 1, 1, 1];
+const IMPULSE_RATE = 0.012;
+const IMPULSE_ODDS = [1, 1, 1, 1, 2, 2, 2, 2];
+const SHARE_ODDS = [2, 2, 2, 2, 2, 1, 1, 1];
 /** Loud states are taken for bursts, which end sooner. */
 const FIRST_LOUD_STATE = 5;
-const REDRAWS = { quiet: 0.015, awgn: 0.15, bsc: 0.05 };
+const REDRAWS = { quiet: 0.012, awgn: 0.15, bsc: 0.05 };
+
+function sharesOf(whole: number, odds: number[]): number[] {
+  const total = odds.reduce((sum, part) => sum + part);
+  return odds.map((part) => (whole * part) / total);
+}
 
 function bscLimit(rate: number): number {
   let [low, high] = [0, 0.5];
@@ -72,12 +78,11 @@ export function hmmPrior(channel: ChannelKind, bitsPerAxis: number, axes: number
   const isBsc = channel === 'bsc';
   const limit = isBsc ? bscLimit(bitsPerAxis) : 1 / (axes * (4 ** bitsPerAxis - 1));
   const crossover = (odds: number): number => Math.min(0.5, (odds * limit) / (1 - limit + odds * limit));
-  const impulseScale = isBsc ? 0 : IMPULSE_RATE / IMPULSE_SHAPE.reduce((sum, weight) => sum + weight);
   return {
     levels: isBsc ? [...BSC_ODDS.map(crossover), 0.5] : AWGN_LEVELS.map((level) => level * limit),
-    shares: AWGN_LEVELS.map(() => 1 / HMM_STATES),
+    shares: sharesOf(1, SHARE_ODDS),
     redraws: AWGN_LEVELS.map((_, state) => REDRAWS[state < FIRST_LOUD_STATE ? 'quiet' : isBsc ? 'bsc' : 'awgn']),
-    impulses: IMPULSE_SHAPE.map((weight) => weight * impulseScale),
+    impulses: sharesOf(isBsc ? 0 : IMPULSE_RATE, IMPULSE_ODDS),
     levelWeight: isBsc ? 30 : 3,
     limit,
   };

@@ -36,9 +36,12 @@ export function thorough(tracker, hints, passes) {
   return tracker.pass(hints, true);
 }
 
-/** What `hmm-scan` estimates before its iteration `round`, from the last one's extrinsic LLRs in time order. */
+/** What `hmm-scan` without a CRC estimates before iteration `round`, from the last one's extrinsic LLRs. */
 export function softEstimate(tracker, round, extrinsic) {
-  if (round === 0) return tracker.pass([], false);
+  if (round === 0) {
+    for (let pass = 0; pass < LEARNING_PASSES.softFirst; pass++) tracker.pass([], true);
+    return tracker.pass([], false);
+  }
   if (round > 1) return tracker.pass(asHints(extrinsic), true);
   return thorough(tracker, asHints(extrinsic), tracker.frame.channel === 'bsc' ? 0 : LEARNING_PASSES.soft);
 }

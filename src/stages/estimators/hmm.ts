@@ -1,5 +1,5 @@
 import { axisCount, bitsPerAxis } from '../../channel/modulation.js';
-import { parseCrc } from '../../code/crc.js';
+import { checkedBits } from '../../code/codeword-checks.js';
 import { noise, valueRegion } from '../../engine/regions.js';
 import type { DecoderSetup, Setup, Stage } from '../../engine/stage.js';
 import { HMM, HMM_STATES as STATES, hmmPrior, MAX_STRIDE } from '../../estimate/hmm-model.js';
@@ -26,16 +26,17 @@ const model = valueRegion('model', () => Field.GAIN + 1);
 const RECORD = 3 * STATES + 10;
 
 /** Passes that only learn, before the one whose LLRs are used. Without a check every frame pays for them. */
-export const LEARNING_PASSES = { list: 3, unchecked: 2, soft: 1, track: 2 };
+export const LEARNING_PASSES = { list: 3, unchecked: 2, softFirst: 1, soft: 1, track: 2 };
 /** The times that a list runs again, after an estimate from its best path. */
 export const RETRIES = 2;
 /** A shorter CRC passes too many wrong answers to be shown one from a model that has learned nothing. */
 const TRUSTED_CRC_BITS = 8;
+const isTrusted = ({ code }: Setup): boolean => checkedBits(code) >= TRUSTED_CRC_BITS;
 
 interface Passes {
   start: Stage;
-  /** Its LLRs come from the model as it stands. */
-  quick: Stage[];
+  /** Learns `passes` times, then gives LLRs. */
+  quick(passes: number): Stage[];
   /** Looks for a period, learns `passes` times, then gives LLRs and learns once more. */
   thorough(passes: number): Stage[];
   /** Gives LLRs, and learns. */
@@ -89,7 +90,7 @@ function passesOf(setup: Setup, feedback?: Feedback): Passes {
   const hints = feedback ? [gatherHints(setup, feedback)] : [];
   return {
     start: { ...common, kernel: 'estimators/hmm-start', writes: { model } },
-    quick: [...hints, pass(false), use],
+    quick: (passes) => [...hints, ...Array<Stage>(passes).fill(learn), pass(false), use],
     thorough: (passes) => [...hints, findStride, ...Array<Stage>(passes + 1).fill(learn), use],
     again: [...hints, learn, use],
   };
@@ -100,19 +101,21 @@ function withSoftRule(setup: DecoderSetup, attempts: Stage[][]): Attempt[] {
   const [blind, informed] = [passesOf(setup), passesOf(setup, 'extrinsic')];
   const first = setup.shape.isBsc
     ? [[], [informed.start, ...informed.thorough(0)]]
-    : [[blind.start, ...blind.quick], informed.thorough(LEARNING_PASSES.soft)];
+    : [
+        [blind.start, ...blind.quick(isTrusted(setup) ? 0 : LEARNING_PASSES.softFirst)],
+        informed.thorough(LEARNING_PASSES.soft),
+      ];
   return attempts.map((decode, i) => ({ estimate: first[i] ?? informed.again, decode }));
 }
 
 /** The rule's own attempts see the samples' estimate. Its last then runs again, on estimates from its best path. */
 function withHardRule(setup: DecoderSetup, attempts: Stage[][]): Attempt[] {
   const [blind, informed] = [passesOf(setup), passesOf(setup, 'decided')];
-  const { width } = parseCrc(setup.code.crc);
-  const hasCheck = width > 0 && setup.decoder.earlyStop;
-  const isQuickFirst = attempts.length > 1 && width >= TRUSTED_CRC_BITS;
+  const hasCheck = setup.code.crc !== 'none' && setup.decoder.earlyStop;
+  const isQuickFirst = attempts.length > 1 && isTrusted(setup);
   const learned = blind.thorough(LEARNING_PASSES[hasCheck ? 'list' : 'unchecked']);
   const { isBsc } = setup.shape;
-  const own = isBsc ? [] : isQuickFirst ? [[blind.start, ...blind.quick], learned] : [[blind.start, ...learned]];
+  const own = isBsc ? [] : isQuickFirst ? [[blind.start, ...blind.quick(0)], learned] : [[blind.start, ...learned]];
   const retries = Array.from({ length: hasCheck ? RETRIES : 0 }, (_, i) =>
     isBsc && i === 0 ? [informed.start, ...informed.thorough(0)] : informed.again,
   );
