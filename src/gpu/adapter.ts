@@ -1,7 +1,8 @@
 import type { BackendInfo } from '../backend/backend.js';
 
 export function describeAdapter(info: GPUAdapterInfo | undefined): BackendInfo {
-  const names = [info?.vendor, info?.architecture].filter(Boolean).join(' ');
+  // Some implementations give the vendor's number for its name.
+  const names = [info?.vendor, info?.architecture].filter((name) => name && !/^\d+$/.test(name)).join(' ');
   const adapter = names || info?.description || info?.device || 'unnamed adapter';
   const looksSoftware = /swiftshader|llvmpipe|lavapipe|warp|basic render|software/i.test(
     `${adapter} ${info?.description}`,
