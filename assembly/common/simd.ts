@@ -69,6 +69,16 @@ export function exp2(x: v128): v128 {
   return i32x4.add(horner(f, horner(f, constant(EXP2, 0), EXP2, 1), EXP2, 4), i32x4.shl(shifted, 23));
 }
 
+/** eˣ − 1 for 0 ≤ x ≤ 87, with the relative precision of a small x. */
+export function expm1(x: v128): v128 {
+  const bits = mul(x, splat(LOG2_E));
+  const shifted = add(bits, constant(EXP2, 7));
+  const f = sub(bits, sub(shifted, constant(EXP2, 7)));
+  const series = add(mul(add(mul(horner(f, constant(EXP2, 0), EXP2, 1), f), constant(EXP2, 4)), f), constant(EXP2, 5));
+  const power = i32x4.add(one(), i32x4.shl(shifted, 23));
+  return add(mul(mul(series, f), power), sub(power, one()));
+}
+
 /** Holds x between the two numbers of a table. */
 export function within(x: v128, bounds: usize): v128 {
   return clamp(x, constant(bounds, 0), constant(bounds, 1));
@@ -89,6 +99,15 @@ export function log2(x: v128): v128 {
   const mantissa = i32x4.sub(x, i32x4.shl(exponent, 23));
   const s = div(sub(mantissa, one()), add(mantissa, one()));
   return add(f32x4.convert_i32x4_s(exponent), mul(s, horner(mul(s, s), constant(LOG2, 0), LOG2, 1)));
+}
+
+/** ln(1 + x) for x ≥ 0, with the relative precision of a small x. */
+export function log1p(x: v128): v128 {
+  const sum = add(x, one());
+  const exponent = i32x4.shr_s(i32x4.sub(sum, constant(LOG2, 4)), 23);
+  const excess = pick(i32x4.eq(exponent, i32x4.splat(0)), x, sub(i32x4.sub(sum, i32x4.shl(exponent, 23)), one()));
+  const s = div(excess, add(excess, splat(2)));
+  return mul(add(f32x4.convert_i32x4_s(exponent), mul(s, horner(mul(s, s), constant(LOG2, 0), LOG2, 1))), splat(LN_2));
 }
 
 const TURNS = memory.data<f32>([0.25, TWO_PI]);

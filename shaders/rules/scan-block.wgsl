@@ -35,13 +35,19 @@ fn keep(at: u32, frozen: u32, r: vec4f) {
   if (frozen != 0) { setFetched(at - keptAt, at, r); }
 }
 
+// With EVERY_LEAF a node without frozen bits, too, takes its bits from its children.
+fn joinScan(left: u32, right: u32, half: u32, frozen: u32, signs: u32) -> u32 {
+  return joinBits(left, right, half, frozen | u32(EVERY_LEAF), signs);
+}
+
 // A pair's leaves send constants, so its R needs no arithmetic. Only x and y of each vector count.
 fn scanPair(l: vec4f, frozen: u32) -> Node4 {
   let firstFrozen = (frozen & 1) != 0;
   let secondFrozen = (frozen & 2) != 0;
   let ifSecondFree = select(NEUTRAL, l.yxzw, firstFrozen);
   let ifSecondFrozen = vec4f(select(NEUTRAL.x, CERTAIN.x, firstFrozen), CERTAIN.yzw);
-  let signs = hardBits(select(l, both(l, l.yxzw), firstFrozen & !secondFrozen));
+  var signs = hardBits(select(l, both(l, l.yxzw), firstFrozen & !secondFrozen));
+  if (EVERY_LEAF) { signs = select(signs, 3 * ((signs >> 1) & 1), (frozen & 3) == 0 && l.x * sign(l.y) == 0); }
   let decided = select(3u, select(1u, 0u, firstFrozen), secondFrozen);
   return Node4(select(ifSecondFree, ifSecondFrozen, secondFrozen), vec2f(), signs & decided);
 }
@@ -52,7 +58,7 @@ fn scan4(l: vec4f, frozen: u32, keptPair: vec2f) -> Node4 {
   let t = parity(l, left.r);
   let right = scanPair(both(t, b), frozen >> 2);
   let r = vec4f(parity(left.r, both(b, right.r)).xy, both(t, right.r).xy);
-  return Node4(r, right.r.xy, joinBits(left.bits, right.bits, 2, frozen, hardBits(l)));
+  return Node4(r, right.r.xy, joinScan(left.bits, right.bits, 2, frozen, hardBits(l)));
 }
 
 fn scan8(l: mat2x4f, frozen: u32, at: u32) -> Node8 {
@@ -63,7 +69,7 @@ fn scan8(l: mat2x4f, frozen: u32, at: u32) -> Node8 {
   keep(at, frozen & 0xcc, vec4f(left.keptPair, right.keptPair));
   keep(at + 1, frozen & 0xf0, right.r);
   let r = mat2x4f(parity(left.r, both(l[1], right.r)), both(t, right.r));
-  return Node8(r, joinBits(left.bits, right.bits, 4, frozen, hardBits8(l)));
+  return Node8(r, joinScan(left.bits, right.bits, 4, frozen, hardBits8(l)));
 }
 
 fn scan16(l: mat4x4f, frozen: u32, at: u32) -> Node16 {
@@ -77,7 +83,7 @@ fn scan16(l: mat4x4f, frozen: u32, at: u32) -> Node16 {
   keep(at + 1, rightFrozen, right.r[1]);
   let upper = parity8(left.r, both8(b, right.r));
   let lower = both8(t, right.r);
-  return Node16(mat4x4f(upper[0], upper[1], lower[0], lower[1]), joinBits(left.bits, right.bits, 8, frozen, hardBits16(l)));
+  return Node16(mat4x4f(upper[0], upper[1], lower[0], lower[1]), joinScan(left.bits, right.bits, 8, frozen, hardBits16(l)));
 }
 
 fn scan32(step: Step) {
@@ -95,7 +101,7 @@ fn scan32(step: Step) {
   setFetched4(FIRST_R, step.destination, parity16(left.r, both16(b, right.r)));
   setFetched4(FIRST_R + 4, step.destination + 4, both16(t, right.r));
   let signs = hardBits16(a) | (hardBits16(b) << 16);
-  words[wordsAt(params.decided) + (step.position >> 5)] = joinBits(left.bits, right.bits, 16, frozen, signs);
+  words[wordsAt(params.decided) + (step.position >> 5)] = joinScan(left.bits, right.bits, 16, frozen, signs);
 }
 
 fn scanBlock(step: Step) {

@@ -10,7 +10,7 @@ import { framesPerBlock, FrontEnd, type Doubt } from '../receive/front-end.js';
 import { NO_SIGNAL_CAUSES } from '../receive/signal.js';
 import { parseSettings, wholeNumber } from '../settings.js';
 import type { IterationOptions } from '../simulate/options.js';
-import { DECODER_SHAPE, DECODER_VALUES, DEFAULT_DECODER, defaultIterations } from '../simulate/schemas.js';
+import { DECODER_SHAPE, DECODER_VALUES, DEFAULT_DECODER, resolveDecoder } from '../simulate/schemas.js';
 import { chunkFrames, fillInChunks } from './chunks.js';
 import { checkIsOptions } from './arguments.js';
 import { checkedValues, parseRequest, type DecodeOptions, type DecodeRequest } from './decode-request.js';
@@ -195,18 +195,13 @@ async function decode(
 export async function createDecoder(code: PolarCode, options: DecoderOptions = {}): Promise<Decoder> {
   const checked = defineCode(code);
   const [engine, rest] = splitEngineOptions(options);
-  const {
-    decoder: name = defaultDecoder(checked),
-    iterations = defaultIterations(checked.n),
-    cellId,
-    lMax,
-    ...given
-  } = parseSettings(DECODER_OPTIONS, rest);
+  const { decoder: name = defaultDecoder(checked), cellId, lMax, ...given } = parseSettings(DECODER_OPTIONS, rest);
+  const decoder = resolveDecoder({ ...given, decoder: name }, checked);
   const cell = resolveCell(checked, { cellId, lMax });
   const candidates = candidateCodes(checked, cell);
   const backend = await openBackend(engine);
   const batch = engine.batch ?? chunkFrames(backend, workingLength(checked));
-  const setup: Setup = { backend, code: checked, candidates, cell, decoder: { name, iterations, ...given }, batch };
+  const setup: Setup = { backend, code: checked, candidates, cell, decoder, batch };
   const closing = new AbortController();
   const stream = (): Pick<Decoder, 'decode'> => {
     const state = {};

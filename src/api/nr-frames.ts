@@ -1,9 +1,10 @@
+import { decodeAtAnyScale } from '../backend/any-scale.js';
 import type { Backend, DecodedFrames, DecodeJob } from '../backend/backend.js';
+import { copyFrame, withFrames } from '../backend/some-frames.js';
 import { blindDci } from '../code/blind-dci.js';
 import { bitsSent, defineCode, type PolarCode } from '../code/polar-code.js';
 import { InputError } from '../errors.js';
 import { checkCell, MAX_CELL_ID } from '../nr/pbch.js';
-import { pickFrames } from '../receive/front-end.js';
 
 // What a 5G receiver does not know beforehand: a DCI frame's RNTI, and which SS/PBCH block it has caught.
 
@@ -59,22 +60,17 @@ export async function decodeWithAny(
   codes: PolarCode[],
   frames: number,
 ): Promise<Searched> {
-  const whole = await backend.decode({ ...job, code: codes[0] });
+  const whole = await decodeAtAnyScale(backend, { ...job, code: codes[0] }, frames);
   const candidate = new Uint8Array(frames);
   for (let index = 1; index < codes.length; index++) {
     const failed = Array.from(whole.passed).flatMap((passed, frame) => (passed ? [] : frame));
     if (failed.length === 0) break;
-    const [values, gains, trueNoise] = [job.values, job.gains, job.trueNoise].map(
-      (array) => array && pickFrames(array, failed, array.length / frames),
-    );
-    const part = await backend.decode({ ...job, code: codes[index], values: values!, gains, trueNoise });
+    const rest = { ...withFrames(job, failed, frames), code: codes[index] };
+    const part = await decodeAtAnyScale(backend, rest, failed.length);
     failed.forEach((frame, i) => {
       if (!part.passed[i]) return;
       candidate[frame] = index;
-      for (const [key, target] of Object.entries(whole)) {
-        const [source, width] = [part[key as keyof DecodedFrames]!, target.length / frames];
-        for (let at = 0; at < width; at++) target[frame * width + at] = source[i * width + at];
-      }
+      copyFrame(part, i, whole, frame);
     });
   }
   return { ...whole, candidate };

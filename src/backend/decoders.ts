@@ -4,23 +4,30 @@ import type { DecodingRule, Estimator } from '../stages/descriptors.js';
 import { genie, none } from '../stages/estimators/given.js';
 import { hmm } from '../stages/estimators/hmm.js';
 import { sliding, weighted } from '../stages/estimators/windows.js';
+import { quantizable } from '../stages/rules/bitwise.js';
+import { bp } from '../stages/rules/bp.js';
 import { list } from '../stages/rules/list.js';
+import { scFlip } from '../stages/rules/sc-flip.js';
 import { sc } from '../stages/rules/sc.js';
 import { scan } from '../stages/rules/scan.js';
 
-export { RULES, type Rule } from '../engine/decoder-tuning.js';
+export { RULES, type Quantization, type Rule } from '../engine/decoder-tuning.js';
+export { MAX_BITWISE_LIST } from '../stages/rules/bitwise.js';
 
 /** A decoder is a decoding rule paired with an estimator. */
 export const DECODERS = {
-  sc: { rule: sc, estimator: none, title: 'SC' },
+  sc: { rule: quantizable(sc), estimator: none, title: 'SC' },
   scan: { rule: scan, estimator: none, title: 'SCAN' },
   swscan: { rule: scan, estimator: sliding, title: 'SWSCAN' },
   w2scan: { rule: scan, estimator: weighted, title: 'W²SCAN' },
   'genie-scan': { rule: scan, estimator: genie, title: 'Genie SCAN' },
   'hmm-scan': { rule: scan, estimator: hmm, title: 'HMM-SCAN' },
-  scl: { rule: list, estimator: none, title: 'SCL' },
-  'hmm-scl': { rule: list, estimator: hmm, title: 'HMM-SCL' },
-  'genie-scl': { rule: list, estimator: genie, title: 'Genie SCL' },
+  scl: { rule: quantizable(list), estimator: none, title: 'SCL' },
+  'hmm-scl': { rule: quantizable(list), estimator: hmm, title: 'HMM-SCL' },
+  'genie-scl': { rule: quantizable(list), estimator: genie, title: 'Genie SCL' },
+  bp: { rule: bp, estimator: none, title: 'BP' },
+  'hmm-bp': { rule: bp, estimator: hmm, title: 'HMM-BP' },
+  'sc-flip': { rule: scFlip, estimator: none, title: 'SC-flip' },
 } satisfies Record<string, { rule: DecodingRule; estimator: Estimator; title: string }>;
 
 export type DecoderName = keyof typeof DECODERS;

@@ -3,12 +3,13 @@ import { symbolsPerFrame } from '../channel/modulation.js';
 import { wordCount } from '../code/packed-bits.js';
 import { bitsSent, blockCount, type PolarCode } from '../code/polar-code.js';
 import { paddedLength } from '../code/schedule.js';
+import type { FixedPointShape } from './decoder-tuning.js';
 
 /**
  * What every kernel knows of a frame. In WGSL a number is a field of `params`, and a boolean is a constant such as
  * `IS_BSC`. In AssemblyScript each is a global of assembly/common/shape.ts.
  */
-export interface Shape {
+export interface Shape extends Partial<FixedPointShape> {
   /** The code axis, where rules work: N bits a block, padded to `length`, which is `wordCount` words. */
   n: number;
   length: number;

@@ -65,7 +65,8 @@ export function parseResults(text: string, name = 'the results'): Results {
     const saved = parseDocument(text, 'results', RESULTS_FORMAT, resultsSchema);
     if ('code' in saved.config)
       throw new InputError('its config has no place for "code": give a file that w2scan saved');
-    const config = resolveConfig(saved.config);
+    // A run that does not name the wide arithmetic was counted without it.
+    const config = resolveConfig({ wide: false, ...saved.config });
     for (const { informationMask } of saved.codes) codeWith(config, informationSetOfMask(informationMask));
     const revisionsOf = (variant: DecoderVariant, variance: number): number[] => {
       const revisions = revisionsAt(saved.points, variant, variance);

@@ -1,4 +1,5 @@
 import { frameOf } from '../backend/frames.js';
+import { pickFrames } from '../backend/some-frames.js';
 import type { ChannelKind } from '../channel/channel.js';
 import { axisCount, axisLevels, bitsPerAxis, type Modulation } from '../channel/modulation.js';
 import { estimateComplexVariance, estimateVariance, STARTING_SAMPLES } from '../estimate/starting-variance.js';
@@ -193,12 +194,6 @@ export class FrontEnd {
     if (!complex) return estimateVariance(samples);
     return estimateComplexVariance(samples, gains && this.scaledGains(pickFrames(gains, frames, width)), modulation);
   }
-}
-
-export function pickFrames(values: Float32Array, frames: number[], width: number): Float32Array {
-  const picked = new Float32Array(frames.length * width);
-  frames.forEach((frame, i) => picked.set(frameOf(values, frame, width), i * width));
-  return picked;
 }
 
 function medianSize(values: Float32Array): number {

@@ -39,7 +39,12 @@ function describeChannel(config: SimulationConfig): string {
   ]);
 }
 
+function describeArithmetic({ rule, quantize }: SimulationConfig): string {
+  if (quantize) return `; ${rule} on ${quantize[0]} bits, ${quantize[1]} after the point, ${quantize[2]} inside`;
+  return rule === 'exact' ? '' : `; ${rule}`;
+}
+
 /** A run's code and channel in one line, for figures and exports. */
 export function describeExperiment(config: SimulationConfig): string {
-  return `${describeCode(config)}; ${describeChannel(config)}${config.rule === 'exact' ? '' : `; ${config.rule}`}`;
+  return `${describeCode(config)}; ${describeChannel(config)}${describeArithmetic(config)}`;
 }

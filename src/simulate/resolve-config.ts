@@ -7,7 +7,7 @@ import { noiseAxis, noisePoint, type NoisePoint } from './noise-points.js';
 import type { ExperimentOptions } from './options.js';
 import { CHANNEL_SHAPE, NOISE_LISTS_SHAPE, resolveChannelSettings } from './settings/channel.js';
 import { CODE_SHAPE, payloadRate, resolveCodeSettings } from './settings/code.js';
-import { DECODER_SHAPE, resolveDecodersSettings, VARIANTS_SHAPE } from './settings/decoder.js';
+import { DECODER_SHAPE, isToldWell, resolveDecodersSettings, VARIANTS_SHAPE } from './settings/decoder.js';
 
 export { decoderSettings, decoderVariants } from './settings/decoder.js';
 
@@ -51,7 +51,7 @@ export function resolveConfig({ code, ...options }: ExperimentOptions): Simulati
   const config: SimulationConfig = {
     ...codeSettings,
     ...channelSettings,
-    ...resolveDecodersSettings(given, codeSettings.n),
+    ...resolveDecodersSettings(given, codeSettings, isToldWell(channelSettings, mismatch)),
     ...{ mismatch, seed },
     ...{ frames, errors, time, ...(!frames && !errors && !time && DEFAULT_STOP), shard },
   };

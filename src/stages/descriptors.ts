@@ -11,6 +11,8 @@ export interface DecodingRule {
   feedback: Feedback;
   /** It runs once for each size in `--list`. */
   takesList?: boolean;
+  /** It is steered by a CRC, so it refuses a code without one. */
+  needsCrc?: boolean;
   /** Its tries at one code block, from L₀. A try that repeats is the same array each time. */
   attempts(setup: DecoderSetup): Stage[][];
 }

@@ -15,7 +15,21 @@ export const RULES = {
     star: (a, b) => Math.sign(a) * Math.sign(b) * Math.min(Math.abs(a), Math.abs(b)),
     certain: 1e100,
   },
+  // The exact rule without the ratios' limits, in forms that keep their precision at either end.
+  wide: {
+    times: (a, b) => a + b,
+    star(a, b) {
+      const [low, high] = [Math.abs(a), Math.abs(b)].sort((x, y) => x - y);
+      if (low < 1) return 2 * Math.atanh(Math.tanh(a / 2) * Math.tanh(b / 2));
+      const size = low + Math.log1p(Math.exp(-low - high)) - Math.log1p(Math.exp(low - high));
+      return Math.sign(a) * Math.sign(b) * size;
+    },
+    certain: 1e100,
+  },
 };
+
+/** A rule, or its name. */
+const ruleOf = (rule) => RULES[rule] ?? rule;
 
 /** u·F^⊗n from the matrix's definition: row i has a 1 in column j when j's bits are among i's. */
 export function transform(u) {
@@ -24,7 +38,7 @@ export function transform(u) {
 
 export class Scan {
   constructor({ n, informationSet }, rule = 'exact') {
-    this.rule = RULES[rule];
+    this.rule = ruleOf(rule);
     this.levels = Math.log2(n);
     this.informationSet = informationSet;
     [this.L, this.R] = [0, 1].map(() => Array.from({ length: this.levels + 1 }, () => new Array(n).fill(0)));
@@ -60,10 +74,34 @@ export class Scan {
   }
 }
 
+/** Flooding BP: every kernel of a level at once, from x to u and back. */
+export class Bp extends Scan {
+  visit() {
+    const { L, R, levels } = this;
+    const { times, star } = this.rule;
+    const kernelsOf = (level) => {
+      const half = L[0].length >> (level + 1);
+      return [...L[0].keys()].filter((a) => !(a & half)).map((a) => [a, a + half]);
+    };
+    for (let level = 0; level < levels; level++) {
+      for (const [a, b] of kernelsOf(level)) {
+        L[level + 1][a] = star(L[level][a], times(L[level][b], R[level + 1][b]));
+        L[level + 1][b] = times(star(L[level][a], R[level + 1][a]), L[level][b]);
+      }
+    }
+    for (let level = levels - 1; level >= 0; level--) {
+      for (const [a, b] of kernelsOf(level)) {
+        R[level][a] = star(R[level + 1][a], times(L[level][b], R[level + 1][b]));
+        R[level][b] = times(star(L[level][a], R[level + 1][a]), R[level + 1][b]);
+      }
+    }
+  }
+}
+
 /** The LLR of u[known.length], given the bits before it. */
 export function bitLlr(llrs, known, rule) {
   if (llrs.length === 1) return llrs[0];
-  const { times, star } = RULES[rule];
+  const { times, star } = ruleOf(rule);
   const half = llrs.length / 2;
   const [a, b] = [llrs.slice(0, half), llrs.slice(half)];
   if (known.length < half)

@@ -2,7 +2,7 @@ import { llrScale, stationaryChannel } from '../../channel/channel.js';
 import { axisCount, valuesPerFrame } from '../../channel/modulation.js';
 import { payloadPositions } from '../../code/message-layout.js';
 import { InputError } from '../../errors.js';
-import { arithmeticOf } from '../../engine/decoder-tuning.js';
+import { arithmeticOf, fixedPointShape } from '../../engine/decoder-tuning.js';
 import { message, noise, outcome, Outcome, samples, trueNoise } from '../../engine/regions.js';
 import { shapeOf } from '../../engine/shape.js';
 import { believe, demap } from '../../stages/channel/demap.js';
@@ -33,7 +33,7 @@ export function decodeTask(job: DecodeJob): Task<DecodedFrames> {
     row(engine) {
       const setup = { ...setupOf(engine, code, channel), decoder };
       return {
-        shape: setup.shape,
+        shape: { ...setup.shape, ...fixedPointShape(decoder) },
         arithmetic: arithmeticOf(decoder),
         inputs: { ...receivedRegions(setup), ...(estimator.isToldNoise && { trueNoise }) },
         source: [input === 'llr' ? believe(setup, samples) : demap(setup)],

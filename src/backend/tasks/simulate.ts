@@ -1,5 +1,5 @@
 import { channelKey, llrScale } from '../../channel/channel.js';
-import { arithmeticOf } from '../../engine/decoder-tuning.js';
+import { arithmeticOf, fixedPointShape } from '../../engine/decoder-tuning.js';
 import { transmit } from '../../stages/channel/transmit.js';
 import { drawMessage, encode } from '../../stages/code/encoder.js';
 import { slotsOf } from '../../stages/code/slots.js';
@@ -17,7 +17,7 @@ export function simulateTask(job: SimulateJob): Task<Tally> {
     row(engine) {
       const setup = { ...setupOf(engine, code, channel), decoder };
       return {
-        shape: setup.shape,
+        shape: { ...setup.shape, ...fixedPointShape(decoder) },
         arithmetic: arithmeticOf(decoder),
         inputs: {},
         source: [drawMessage(setup), ...encode(setup), ...slotsOf(setup).match, ...transmit(setup)],

@@ -1,4 +1,5 @@
 import { maskOf } from '../../code/packed-bits.js';
+import { unfrozenSet } from '../../code/polar-code.js';
 import { buildSchedule, Step, StepField, STEP_FIELDS, WORD_BITS } from '../../code/schedule.js';
 import { codeValues, decided, extrinsic, intrinsic, valueRegion } from '../../engine/regions.js';
 import { UNUSED, type DecoderSetup, type Places, type Stage } from '../../engine/stage.js';
@@ -12,8 +13,10 @@ const leftMessages = valueRegion('leftMessages', ({ length }) => length);
 /** The GPU keeps subtrees of a word's leaves in registers. */
 export const blockSizeOn = (target: 'cpu' | 'gpu'): number => (target === 'gpu' ? WORD_BITS : 0);
 
-function iteration({ code, target }: DecoderSetup, firstIteration: boolean): Stage {
-  const options = { blockSize: blockSizeOn(target), firstIteration };
+function iteration({ code, target, decoder }: DecoderSetup, firstIteration: boolean): Stage {
+  // A free subtree's signs break ties otherwise than its leaves do, and in fixed point ties are common.
+  const everyLeaf = Boolean(decoder.quantize);
+  const options = { blockSize: blockSizeOn(target), firstIteration, everyLeaf };
   const schedule = buildSchedule(code, options);
   // The R of right children, which must last from one iteration to the next.
   const kept = { ...codeValues('kept'), size: () => 4 * Math.ceil(schedule.keptValues / 4) };
@@ -32,7 +35,8 @@ function iteration({ code, target }: DecoderSetup, firstIteration: boolean): Sta
     writes: { kept, decided },
     offers: { extrinsic },
     scratch: { levels, leftMessages },
-    tables: { steps, informationMask: maskOf(code.n, code.informationSet) },
+    tables: { steps, informationMask: maskOf(code.n, unfrozenSet(code)) },
+    constants: { EVERY_LEAF: everyLeaf },
     traffic: scheduleTraffic(schedule.steps, true),
     team: true,
   };

@@ -1,0 +1,70 @@
+// One iteration of flooding BP on four frames: the paper's (7) level by level from x to u, then its (8) back to x.
+// Each inner level has one row of `messages`. Its L replaces its R on the way to u, and its R that L on the way back.
+import { both, certain, isOne, neutral, parity } from 'arithmetic';
+import { transform } from '../common/bits';
+import { length, wordCount } from '../common/shape';
+import { get, LANES, set } from '../common/simd';
+
+function sweepDown(from: usize, to: usize, half: usize, isFirst: bool): void {
+  for (let i: usize = 0; i < length; i = (i + half + 1) & ~half) {
+    const a = get(from, i);
+    const b = get(from, i + half);
+    if (isFirst) {
+      set(to, i, parity(a, b));
+      set(to, i + half, b);
+    } else {
+      const left = get(to, i);
+      set(to, i, parity(a, both(b, get(to, i + half))));
+      set(to, i + half, both(parity(a, left), b));
+    }
+  }
+}
+
+function sweepUp(beliefs: usize, from: usize, to: usize, half: usize): void {
+  for (let i: usize = 0; i < length; i = (i + half + 1) & ~half) {
+    const left = get(from, i);
+    const right = get(from, i + half);
+    const a = get(beliefs, i);
+    set(to, i, parity(left, both(get(beliefs, i + half), right)));
+    set(to, i + half, both(parity(a, left), right));
+  }
+}
+
+/** Decides u, and turns the L of each pair into its R. The leaves send constants, which shortens (7) and (8). */
+function turnAtLeaves(pairs: usize, u: usize, informationMask: usize): void {
+  for (let w: usize = 0; w < wordCount; w++) {
+    const free = load<u32>(informationMask + 4 * w);
+    let bits = i32x4.splat(0);
+    for (let bit = 30; bit >= 0; bit -= 2) {
+      const i = 32 * w + <usize>bit;
+      const a = get(pairs, i);
+      const b = get(pairs, i + 1);
+      const isFirstFree = (free >> bit) & 1;
+      const isSecondFree = (free >> bit) & 2;
+      bits = i32x4.sub(i32x4.shl(bits, 1), isOne(isFirstFree ? b : both(a, b)));
+      bits = i32x4.sub(i32x4.shl(bits, 1), isOne(isSecondFree ? parity(a, b) : a));
+      set(pairs, i, isFirstFree ? neutral() : isSecondFree ? b : certain());
+      set(pairs, i + 1, !isSecondFree ? certain() : isFirstFree ? neutral() : a);
+    }
+    set(u, w, v128.and(bits, i32x4.splat(free)));
+  }
+}
+
+export function bp(
+  intrinsic: usize,
+  extrinsic: usize,
+  decided: usize,
+  messages: usize,
+  informationMask: usize,
+  isFirst: bool,
+): void {
+  const rowBytes = length * LANES;
+  let row = messages;
+  sweepDown(intrinsic, row, length / 2, isFirst);
+  for (let half = length / 4; half > 1; half /= 2, row += rowBytes) sweepDown(row, row + rowBytes, half, isFirst);
+  turnAtLeaves(row, decided, informationMask);
+  transform(decided, decided);
+  for (let half: usize = 2; row > messages; half *= 2, row -= rowBytes)
+    sweepUp(row - rowBytes, row, row - rowBytes, half);
+  sweepUp(intrinsic, row, extrinsic, length / 2);
+}
