@@ -12,6 +12,8 @@ export const CASES: Record<string, ExperimentOptions> = {
   'peer-sc': { ...TUNED_WORK, ebn0: 2.5, decoder: 'sc', rule: 'min-sum' },
   'peer-scl': { ...LIST_WORK, list: 8, earlyStop: false },
   'peer-ascl': { ...LIST_WORK, list: 32 },
+  'peer-scf': { ...TUNED_WORK, ebn0: 2.5, decoder: 'sc-flip', crc: 'crc11', flips: 16, rule: 'min-sum' },
+  pbch: { nr: 'pbch', modulation: 'qpsk', profile: 'stationary', esn0: -7.2, decoder: 'scl', list: 8 },
   sc: { variance: 0.5, decoder: 'sc' },
   'scan-once': { variance: 0.5, decoder: 'scan', iterations: 1 },
   scan: { variance: 0.5, decoder: 'scan' },
@@ -27,7 +29,8 @@ export const CASES: Record<string, ExperimentOptions> = {
 const PEER_SCAN = '-K 512 -m 3 -M 3 --enc-no-sys --dec-type SCAN --dec-implem NAIVE';
 const PEER_TUNED = '--mdm-implem FAST --dec-implem FAST';
 // Its K counts the CRC's bits, and its polynomial lacks the leading term.
-const PEER_LIST = `${PEER_TUNED} -K 523 -m 2 -M 2 --crc-poly 0x621 --crc-size 11 --dec-simd INTRA`;
+const PEER_CRC = '-K 523 --crc-poly 0x621 --crc-size 11';
+const PEER_LIST = `${PEER_TUNED} ${PEER_CRC} -m 2 -M 2 --dec-simd INTRA`;
 
 /** The cases that AFF3CT also runs, with its flags for them. */
 export const PEER_CASES: Record<string, { title: string; flags: string }> = {
@@ -36,6 +39,11 @@ export const PEER_CASES: Record<string, { title: string; flags: string }> = {
   'peer-sc': { title: 'SC', flags: `${PEER_TUNED} -K 512 -m 2.5 -M 2.5 --dec-type SC --dec-simd INTER -F 16` },
   'peer-scl': { title: 'list 8', flags: `${PEER_LIST} --dec-type SCL -L 8` },
   'peer-ascl': { title: 'adaptive list 32', flags: `${PEER_LIST} --dec-type ASCL -L 32` },
+  // NAIVE is its only SC-flip.
+  'peer-scf': {
+    title: 'SC-flip',
+    flags: `--mdm-implem FAST ${PEER_CRC} -m 2.5 -M 2.5 --dec-type SCF --dec-implem NAIVE --dec-flips 16`,
+  },
 };
 
 /** The lengths at which the case `model` counts the work of a hardware GPU. */
@@ -47,5 +55,6 @@ export const RATIOS: [name: string, over: string, under: string][] = [
   ['w2scan ÷ scan, stationary', 'w2scan-stationary', 'scan-stationary'],
   ['scan with early stop ÷ 1 iteration', 'scan', 'scan-once'],
   ['hmm-scl ÷ w2scan', 'hmm-scl', 'w2scan'],
+  ['PBCH with list 8 ÷ sc', 'pbch', 'sc'],
   ['time per frame-iteration, N = 16384 ÷ 1024', 'w2scan-1024', 'w2scan-16384'],
 ];
