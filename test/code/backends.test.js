@@ -1,10 +1,10 @@
 import { readFileSync } from 'node:fs';
-import { expect, test } from 'vitest';
-import { drawFrames, encode, encodeOn, goldSequence, makeCode, simulate } from '../../src/index.ts';
+import { expect, onTestFinished, test } from 'vitest';
+import { drawFrames, encode, encodeOn, goldSequence, makeCode, openBackend, simulate } from '../../src/index.ts';
 import { encodeNr } from '../model/nr.js';
 import { decodeOn, onBackends } from '../support/backends.js';
 import { fixture } from '../support/cli.js';
-import { cut, expectNear, frameOf, randomBits, range, sum, uniforms } from '../support/numbers.js';
+import { countsOf, cut, expectNear, frameOf, randomBits, range, sum, uniforms } from '../support/numbers.js';
 import { drawNrSizes, EDGE_SIZES } from './nr-sizes.js';
 
 const LLR = { input: 'llr' };
@@ -153,3 +153,18 @@ onBackends((backend) => {
     expect([decoded.messages, decoded.passed]).toEqual([messages, Uint8Array.of(1, 1, 1)]);
   });
 });
+
+test('a team of invocations encodes and checks as the CPU does', async () => {
+  const engines = [await openBackend({ backend: 'cpu' }), await openBackend({ backend: 'gpu', layout: 'teams' })];
+  onTestFinished(() => Promise.all(engines.map((engine) => engine.close())));
+  for (const [options, variance] of [
+    [{ n: 4096, crc: 'crc32', crcInit: 0xffffffff, systematic: true }, 0.7],
+    [{ nr: 'uci', k: 361, e: 2201, scramble: 3 }, 2.2],
+    [{ n: 128, construction: 'rm', crc: 'crc6', k: 58, precoder: '0o133' }, 0.6],
+  ]) {
+    const run = { ...options, variance, profile: 'stationary', decoder: 'sc', rule: 'min-sum', frames: 6 };
+    const [cpu, gpu] = await Promise.all(engines.map((backend) => simulate({ ...run, backend })));
+    expect(countsOf(gpu)).toEqual(countsOf(cpu));
+    expect(cpu.points[0].frameErrors % 6, 'some frames fail, and some pass').toBeGreaterThan(0);
+  }
+}, 120_000);
