@@ -74,10 +74,10 @@ export default async function nrCurves(backend, { shared }) {
   const [, sameCode] = curve('SNR_vs_A_PDCCH_0.001_864_8_1_100_0').points.find(([payload]) => payload === 32);
   const theirExcess = sameCode - crossing(...pbch.slice(-2), THRESHOLD_RATE);
   console.log(`Maunder's threshold for PBCH's code lies ${theirExcess.toFixed(2)} dB above his own curve`);
-  await compareCurve('PBCH', pbch, (esn0, errors) =>
-    blockErrorRate(backend, { nr: 'pbch' }, { esn0 }, errors));
+  await compareCurve('PBCH', pbch, (esn0, errors) => blockErrorRate(backend, { nr: 'pbch' }, { esn0 }, errors));
   await compareCurve("Sionna's (128, 64)", curve('sionna 5G Polar+CRC SCL-8').points, (ebn0, errors) =>
-    frameErrorRate(backend, { nr: 'uci', k: 64, e: 128 }, { ebn0 }, errors));
+    frameErrorRate(backend, { nr: 'uci', k: 64, e: 128 }, { ebn0 }, errors),
+  );
   for (const [channel, sizes] of Object.entries(THRESHOLDS)) {
     for (const [k, e] of sizes) {
       const { chain, points } = curve(`SNR_vs_A_${channel}_0.001_${e}_8_1_100_0`);

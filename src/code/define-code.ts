@@ -10,8 +10,8 @@ import { parsePrecoder } from './precoder.js';
 
 const MAX_SCRAMBLE_OFFSET = 2 ** 22;
 
-/** The fields that a format-1 file has no place for, in the order in which they are saved. */
-export const OPTIONAL_FIELDS = [
+/** The optional fields that are options too, under the same name. */
+export const SETTING_FIELDS = [
   'nr',
   'e',
   'rateMatching',
@@ -20,13 +20,12 @@ export const OPTIONAL_FIELDS = [
   'crcOnes',
   'crcMask',
   'rnti',
-  'blind',
   'scramble',
   'scrambleOffset',
   'precoder',
-  'parityChecks',
-  'messageOrder',
-] as const satisfies (keyof PolarCode)[];
+] as const;
+/** The fields that a format-1 file has no place for, in the order in which they are saved. */
+export const OPTIONAL_FIELDS = [...SETTING_FIELDS, 'blind', 'parityChecks', 'messageOrder'] as const;
 
 /** The fields whose 0 is a value like any other. */
 const KEPT_AT_ZERO: readonly string[] = ['rnti', 'scramble'];

@@ -1,6 +1,7 @@
 import { seededPermutation } from '../channel/random.js';
 import { checkLength5g } from '../code/constructions.js';
 import { parseCrc } from '../code/crc.js';
+import { SETTING_FIELDS } from '../code/define-code.js';
 import { nrCode } from '../code/nr-code.js';
 import { checkBitsSent, checkPattern, unusableBitChannels, usualRateMatching, type Pattern } from '../code/pattern.js';
 import { bitsSent, countBitChannels, defineCode, type PolarCode } from '../code/polar-code.js';
@@ -16,24 +17,11 @@ import type { CodeOptions, CodeSettings } from './settings/code.js';
 export const DEFAULT_LENGTH = 1024;
 
 /** What a code and its settings hold alike, where they hold it at all. */
-const SHARED_FIELDS = [
-  'nr',
-  'e',
-  'rateMatching',
-  'subBlocks',
-  'crcInit',
-  'crcOnes',
-  'crcMask',
-  'rnti',
-  'scramble',
-  'scrambleOffset',
-  'precoder',
-] as const;
-type Shared = Pick<PolarCode, (typeof SHARED_FIELDS)[number]>;
+type Shared = Pick<PolarCode, (typeof SETTING_FIELDS)[number]>;
 
 function sharedFields(source: Shared): Shared {
   return Object.fromEntries(
-    SHARED_FIELDS.flatMap((name) => (source[name] === undefined ? [] : [[name, source[name]]])),
+    SETTING_FIELDS.flatMap((name) => (source[name] === undefined ? [] : [[name, source[name]]])),
   );
 }
 
