@@ -15,7 +15,7 @@ export interface ParityRule {
 }
 
 /** One block's bit channels for its payload, and for its CRC with the highest bit first. */
-export function messageChannels(code: PolarCode): { payload: number[]; crc: number[] } {
+function messageChannels(code: PolarCode): { payload: number[]; crc: number[] } {
   const order = code.messageOrder ?? code.informationSet;
   const payloadBits = order.length - parseCrc(code.crc).width;
   return { payload: order.slice(0, payloadBits), crc: order.slice(payloadBits) };

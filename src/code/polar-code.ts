@@ -1,5 +1,4 @@
 import { nrBlockCount, RNTI_BITS, type NrChain } from '../nr/sizes.js';
-import { OPTIONAL_FIELDS } from './define-code.js';
 import type { Pattern, RateMatching } from './pattern.js';
 
 export { defineCode } from './define-code.js';
@@ -51,13 +50,6 @@ export interface PolarCode {
   readonly precoder?: string;
   /** A DCI code whose last 16 CRC bits go unchecked, and follow the payload instead. `k` counts them. */
   readonly blind?: boolean;
-}
-
-/** Of a code or of its settings: whether a reader of format 1 would take it for another code. */
-export function needsFormat2(code: object): boolean {
-  return Object.entries(code).some(
-    ([name, value]) => value !== undefined && [...OPTIONAL_FIELDS, 'fill'].includes(name),
-  );
 }
 
 /** E, the bits sent a frame. */

@@ -1,6 +1,7 @@
 import { z } from 'zod';
+import { OPTIONAL_FIELDS } from '../code/define-code.js';
 import { RATE_MATCHINGS } from '../code/pattern.js';
-import { defineCode, needsFormat2, type PolarCode } from '../code/polar-code.js';
+import { defineCode, type PolarCode } from '../code/polar-code.js';
 import { NR_CHAINS } from '../nr/sizes.js';
 import { blaming } from './byte-source.js';
 import { formatJson, parseDocument } from './json-document.js';
@@ -44,6 +45,6 @@ export function parseCodeFile(text: string, name = 'the code file'): PolarCode {
 /** In the oldest format that holds the code, so that an older reader takes all that it can, and refuses the rest. */
 export function formatCodeFile(code: PolarCode): string {
   const { informationSet, permutation, ...settings } = defineCode(code);
-  const format = needsFormat2(settings) ? LATEST_FORMAT : 1;
+  const format = OPTIONAL_FIELDS.some((name) => name in settings) ? LATEST_FORMAT : 1;
   return formatJson({ format, kind: CODE_KIND, ...settings, informationSet, permutation });
 }
