@@ -26,8 +26,8 @@ fn recordOf(size: u32) -> u32 { return firstRecord + 2 * firstTrailingBit(size) 
 fn goLeft(half: u32, count: u32) {
   let quads = half >> 2;
   for (var place = seat / SHARERS; place < count; place += PATHS_AT_ONCE) {
-    let source = firstBelief + 2 * quads * (LIST_SIZE + place);
-    let destination = firstBelief + quads * (LIST_SIZE + place);
+    let source = beliefsOf(2 * half, place);
+    let destination = beliefsOf(half, place);
     for (var i = seat % SHARERS; i < quads; i += SHARERS) {
       workQuads[destination + i] = parity(workQuads[source + i], workQuads[source + quads + i]);
     }
@@ -39,8 +39,8 @@ fn goRight(half: u32, count: u32) {
   let records = recordOf(half);
   for (var place = seat / SHARERS; place < count; place += PATHS_AT_ONCE) {
     let record = records + place * params.recordWords;
-    let source = firstBelief + 2 * quads * (LIST_SIZE + workWords[record]);
-    let destination = firstBelief + quads * (LIST_SIZE + place);
+    let source = beliefsOf(2 * half, workWords[record]);
+    let destination = beliefsOf(half, place);
     for (var i = seat % SHARERS; i < quads; i += SHARERS) {
       let bits = workWords[record + 1 + (i >> 3)] >> (4 * (i & 7));
       workQuads[destination + i] = both(flipped(workQuads[source + i], bits), workQuads[source + quads + i]);

@@ -28,6 +28,9 @@ const MOST_WORKGROUP = 256;
 const SOFTWARE_WORKGROUP = 4;
 const MOST_BELIEFS_TOGETHER = 2 ** 22;
 
+/** About how many accesses to workgroup memory take as long as one to a buffer. */
+const WORKGROUP_MEMORY_SPEED = 16;
+
 /** One attempt: a list's size, and how many of its best paths may pass the CRC. */
 export interface ListStep {
   size: number;
@@ -49,7 +52,7 @@ function crewFor({ shape: { length }, layout, target }: DecoderSetup, size: numb
   return { crew: places * sharers, sharers };
 }
 
-/** Counts a frame's accesses, for about two rounds of offers at each leaf. */
+/** Counts a frame's accesses, for about two rounds of offers at each leaf. A crew ranks them in workgroup memory. */
 function listTraffic(leaves: Leaf[], length: number, size: number, crew: number, sharers: number): Traffic {
   const turns = Math.ceil((size * sharers) / crew);
   let [values, chain] = [2 * length, length / 2 / crew];
@@ -61,7 +64,8 @@ function listTraffic(leaves: Leaf[], length: number, size: number, crew: number,
     }
     const bookkeeping = 4 * PATH_WORDS + top / 8;
     values += (2 * leaf.size + bookkeeping) * size;
-    chain += (leaf.size / 2 + bookkeeping / 2) * Math.ceil(size / crew);
+    const ranking = crew === 1 ? 0 : (2 * size) / WORKGROUP_MEMORY_SPEED;
+    chain += (leaf.size / 2 + bookkeeping / 2 + ranking) * Math.ceil(size / crew);
   }
   return { values, chain };
 }
