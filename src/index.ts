@@ -30,6 +30,7 @@ export { windowErrors } from './estimate/window-estimator.js';
 export { mergeResults, type Merged, type NamedResults } from './simulate/combine.js';
 export type { Comparison, PairedCounts } from './simulate/compare.js';
 export type { SimulationConfig } from './simulate/config.js';
+export { samplingNotes } from './simulate/importance.js';
 export { describeExperiment } from './simulate/describe.js';
 export { informationSetFromOrder } from './simulate/design.js';
 export type { ChannelOptions, CodeOptions, ExperimentOptions, NoiseOptions } from './simulate/options.js';

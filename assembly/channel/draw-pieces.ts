@@ -1,4 +1,5 @@
 import { PROFILE_STREAM } from 'constants';
+import { pieceLength } from '../common/pieces';
 import { draw, drawn } from '../common/random';
 import { drawnLength } from '../common/shape';
 import { LANES } from '../common/simd';
@@ -21,14 +22,10 @@ export function drawPieces(
   ) {
     draw(piece, PROFILE_STREAM);
     for (let lane: usize = 0; lane < LANES; lane += 4) {
-      const word = load<u32>(drawn + lane);
-      let below: usize = 0;
-      for (let step = (thresholdsEnd - thresholds) / 8; step > 0; step /= 2) {
-        below += load<u32>(thresholds + 4 * (below + step - 1)) <= word ? step : 0;
-      }
+      const span = pieceLength(thresholds, (thresholdsEnd - thresholds) / 4, load<u32>(drawn + lane));
       const level = load<f32>(levels + 4 * <usize>(load<u32>(drawn + LANES + lane) % stateCount));
       const start = <usize>load<u32>(pieceStarts + lane);
-      const end = min(start + below + 1, drawnLength);
+      const end = min(start + span, drawnLength);
       for (let t = start; t < end; t++) store<f32>(trueNoise + lane + t * LANES, level);
       store<u32>(pieceStarts + lane, end);
     }

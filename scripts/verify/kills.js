@@ -10,7 +10,10 @@ import { report } from '../verify-support.js';
 
 const KILLS = 100;
 const CLI = fileURLToPath(new URL('../../dist/node/cli.js', import.meta.url));
-const RUNS = { plain: '--n 64 --variance 0.8 --decoder w2scan' };
+const RUNS = {
+  plain: '--n 64 --variance 0.8 --decoder w2scan',
+  importance: '--n 64 --variance 0.4 --lambda 8 --decoder scan --sampling importance',
+};
 
 async function killAndResume(folder, flags) {
   const launch = (more) =>

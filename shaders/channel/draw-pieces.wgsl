@@ -1,12 +1,5 @@
 // import common/random
-
-fn pieceLength(word: u32) -> u32 {
-  var below = 0u;
-  for (var step = (params.thresholdsEnd - params.thresholds) >> 1; step > 0; step >>= 1) {
-    below += select(0u, step, tables[params.thresholds + below + step - 1] <= word);
-  }
-  return below + 1;
-}
+// import common/pieces
 
 // A piece at a time, so that neighbouring frames draw together. It stores the quads that it completes.
 @compute @workgroup_size(WORKGROUP_SIZE)
@@ -19,7 +12,7 @@ fn drawPieces(@builtin(global_invocation_id) id: vec3u) {
     let random = draw(piece, PROFILE_STREAM);
     let level = vec4f(tableFloat(params.levels + random.y % (params.levelsEnd - params.levels)));
     levels = select(levels, level, t + vec4u(0, 1, 2, 3) >= vec4u(end));
-    end = min(end + pieceLength(random.x), params.drawnLength);
+    end = min(end + pieceLength(params.thresholds, params.thresholdsEnd - params.thresholds, random.x), params.drawnLength);
     for (; t + 4 <= end; t += 4 * TEAM) {
       setFour(params.trueNoise, t, levels);
       levels = level;

@@ -2,6 +2,7 @@ import type { Channel, ChannelKind } from '../channel/channel.js';
 import type { Modulation } from '../channel/modulation.js';
 import type { PolarCode } from '../code/polar-code.js';
 import type { DecoderSettings } from './decoders.js';
+import type { Weights } from './weights.js';
 
 export interface BackendInfo {
   kind: 'gpu' | 'cpu';
@@ -34,6 +35,9 @@ export interface SimulateJob extends FrameSelection {
   /** Count no frame after the one that brings the frame errors to this number. */
   errorLimit?: number;
   listFailures?: boolean;
+  /** Also sum the frames' weights, which are 1 unless the channel has tilts. */
+  weigh?: boolean;
+  listWeights?: boolean;
   measureCosts?: boolean;
 }
 
@@ -51,6 +55,8 @@ export interface Failure {
   frame: number;
   bitErrors: number;
   passed: boolean;
+  /** If the job weighs its frames. */
+  weight?: number;
 }
 
 export interface Tally {
@@ -63,6 +69,9 @@ export interface Tally {
   falsePositives: number;
   iterations: number;
   qpFailures: number;
+  weights?: Weights;
+  /** Each frame's weight, if asked for. */
+  frameWeights?: number[];
   /** The frames in error, if asked for. */
   failures?: Failure[];
   costs?: Costs;

@@ -1,5 +1,7 @@
+import { TILT_COUNT } from '../channel/channel.js';
 import { Outcome, OUTCOME_WORDS } from '../engine/regions.js';
 import type { Costs, SimulateJob, Tally } from './backend.js';
+import { addWeights, coarseWeight, emptyWeights, eventsOf } from './weights.js';
 
 export function emptyTally(): Tally {
   return {
@@ -21,12 +23,39 @@ export function addTally(total: Tally, part: Tally): void {
   total.falsePositives += part.falsePositives;
   total.iterations += part.iterations;
   total.qpFailures += part.qpFailures;
+  if (part.weights) total.weights = addWeights(total.weights ?? emptyWeights(), part.weights);
+}
+
+/** Adds the weights to a tally that lists its failures. */
+function weigh(
+  tally: Tally,
+  outcomes: Uint32Array,
+  { channel: { tilts }, first, stride, listWeights }: SimulateJob,
+): void {
+  const floats = new Float32Array(outcomes.buffer, outcomes.byteOffset, outcomes.length);
+  const weightOf = (index: number): number => (tilts ? floats[index * OUTCOME_WORDS + Outcome.weight] : 1);
+  const failures = tally.failures!.map((failure) => ({
+    ...failure,
+    weight: weightOf((failure.frame - first) / stride),
+  }));
+  const weights = {
+    ...{ frames: 0, iterations: 0, bound: tilts ? TILT_COUNT : 1, gaps: tilts?.gaps ?? [] },
+    frameErrors: eventsOf(failures.map(({ weight }) => weight)),
+    bitErrors: eventsOf(failures.map(({ weight, bitErrors }) => weight * bitErrors)),
+    falsePositives: eventsOf(failures.flatMap(({ weight, passed }) => (passed ? weight : []))),
+  };
+  for (let index = 0; index < tally.frames; index++) {
+    weights.frames += coarseWeight(weightOf(index));
+    weights.iterations += coarseWeight(weightOf(index)) * outcomes[index * OUTCOME_WORDS + Outcome.iterations];
+  }
+  Object.assign(tally, { weights, failures });
+  if (listWeights) tally.frameWeights = Array.from({ length: tally.frames }, (_, index) => weightOf(index));
 }
 
 /** Counts a job's outcomes in frame order, so that an error limit cuts at the same frame however they were made. */
 export function tallyOutcomes(outcomes: Uint32Array, job: SimulateJob): Tally {
   const tally = emptyTally();
-  if (job.listFailures) tally.failures = [];
+  if (job.listFailures || job.weigh) tally.failures = [];
   const errorLimit = job.errorLimit ?? Infinity;
   for (; tally.frames < job.frames && tally.frameErrors < errorLimit; tally.frames++) {
     const at = tally.frames * OUTCOME_WORDS;
@@ -43,6 +72,7 @@ export function tallyOutcomes(outcomes: Uint32Array, job: SimulateJob): Tally {
       passed: outcomes[at + Outcome.passed] === 1,
     });
   }
+  if (job.weigh) weigh(tally, outcomes, job);
   return tally;
 }
 

@@ -23,8 +23,21 @@ export interface ChannelShape extends Link, AlwaysSaved, Partial<Omit<ProfileSet
   profile: Profile;
 }
 
+/** A frame takes one of this many tilts at random. The first is none, so no frame weighs more than this. */
+export const TILT_COUNT = 8;
+
+/** For importance sampling: a piece draws a level with its usual odds times 2^(strength · length · loss). */
+export interface Tilts {
+  strengths: number[];
+  /** For each of the profile's levels, the capacity that a symbol loses there, less that at the worst level. */
+  losses: number[];
+  /** Ranges of weight that hardly any frame has. */
+  gaps?: [low: number, high: number][];
+}
+
 export interface Channel extends Omit<ChannelShape, 'trace' | 'traceUnit'> {
   trace?: NoiseTrace;
+  tilts?: Tilts;
   /** Real samples with real gains: their imaginary parts are 0, and say nothing of the noise. */
   lacksQuadrature?: boolean;
   /** The mean noise level: σ̄² for AWGN, the crossover probability for the BSC, the erasure probability for the BEC. */

@@ -1,6 +1,7 @@
 import type { Command } from 'commander';
 import { formatJson, parseResults } from '../io/documents.js';
 import { mergeResults, type NamedResults } from '../simulate/combine.js';
+import { samplingNotes } from '../simulate/importance.js';
 import { addCommand, forceFlag, jsonFlag, word } from './flags.js';
 import { checkOutputs, readText } from './input-files.js';
 import { refuseExisting, saveFile } from './output-files.js';
@@ -31,7 +32,10 @@ export function addMergeCommand(program: Command): void {
     if (out && !force) refuseExisting(out, 'add --force to replace it');
     if (out && out !== '-') await withRunLock(out, () => saveFile(out, formatJson(results)));
     if (out && out !== '-' && !json) await new ResultsTable(results.config, print).finish(results);
-    else await print(formatJson(results));
+    else {
+      await print(formatJson(results));
+      samplingNotes(results).forEach((line) => note(line));
+    }
     noteRevisions(results);
     if (missingShards.length > 0) note(`missing shards: ${listed(missingShards)}; the counts cover the others`);
     if (unfinished.length > 0) note(`unfinished: ${listed(unfinished)}; their counts so far are included`);

@@ -19,6 +19,7 @@ import {
 } from '../plot/curves.js';
 import { plotRates, plottedSeries } from '../plot/rate-plot.js';
 import type { NamedResults } from '../simulate/combine.js';
+import { samplingNotes } from '../simulate/importance.js';
 import { curveVariants } from '../simulate/points.js';
 import type { Results } from '../simulate/results.js';
 import { isCurrent, pointTitle } from '../simulate/revisions.js';
@@ -134,7 +135,10 @@ export function addPlotCommand(program: Command): void {
     await withOutputs(async (create) => {
       for (const [path, text] of files) await (await create(path))(text);
     });
-    for (const { path, results } of inputs) if (results) noteRevisions(results, path);
+    for (const { path, results } of inputs) {
+      if (results) noteRevisions(results, path);
+      if (results?.points.some(({ trusted }) => trusted === false)) note(`${path}: ${samplingNotes(results)[0]}`);
+    }
     if (files.length > 1) note(`wrote ${files.map(([path]) => path).join(', ')}`);
   });
 }

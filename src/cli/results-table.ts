@@ -1,6 +1,6 @@
-import type { ChannelKind } from '../channel/channel.js';
 import type { SimulationConfig } from '../simulate/config.js';
 import { DECODER_COLUMN, formatDuration, measuredColumns, noiseColumns, type Column } from '../simulate/format.js';
+import { samplingNotes } from '../simulate/importance.js';
 import type { Progress } from '../simulate/progress.js';
 import type { ResultPoint, Results } from '../simulate/results.js';
 import { pointTitle, revisionNote } from '../simulate/revisions.js';
@@ -15,17 +15,19 @@ interface Layout {
 }
 
 /** The roomiest layout whose rows do not wrap. */
-function chooseLayout(channel: ChannelKind, points: ResultPoint[], terminalWidth: number): Layout {
+function chooseLayout({ channel, sampling }: SimulationConfig, points: ResultPoint[], terminalWidth: number): Layout {
   const names = {
     ...DECODER_COLUMN,
     width: points.reduce((most, point) => Math.max(most, pointTitle(point).length), DECODER_COLUMN.width),
   };
-  const [heading, columns] = [noiseColumns(channel), [names, ...measuredColumns()]];
-  const narrowest = { columns: columns.filter(({ title }) => title !== 'errors'), heading, padding: 0 };
+  const measured = measuredColumns(Boolean(sampling));
+  const [heading, columns] = [noiseColumns(channel), [names, ...measured]];
+  const dropped = sampling ? ['iter.', 'frames/s'] : ['errors'];
+  const narrowest = { columns: columns.filter(({ title }) => !dropped.includes(title)), heading, padding: 0 };
   const fits = ({ columns, padding }: Layout): boolean =>
     columns.reduce((sum, { width }) => sum + width + padding + 1, 0) <= terminalWidth;
   const roomier = [
-    { columns: [names, ...heading, ...measuredColumns()], heading: [], padding: 1 },
+    { columns: [names, ...heading, ...measured], heading: [], padding: 1 },
     { columns, heading, padding: 1 },
   ];
   return roomier.find(fits) ?? narrowest;
@@ -56,6 +58,7 @@ export class ResultsTable {
     await this.writeRows(points, (next) => next.done || next.frames > 0);
     const failures = points.reduce((sum, point) => sum + point.qpFailures, 0);
     if (failures > 0) note(`${failures} QP solves failed and used the box window instead`);
+    samplingNotes({ points }).forEach((line) => note(line));
   }
 
   private line(cellOf: (column: Column) => string): string {
@@ -79,7 +82,7 @@ export class ResultsTable {
 
   private async writeRows(points: ResultPoint[], isReady: (point: ResultPoint) => boolean): Promise<void> {
     if (this.written < 0) {
-      this.layout = chooseLayout(this.config.channel, points, this.terminalWidth || Infinity);
+      this.layout = chooseLayout(this.config, points, this.terminalWidth || Infinity);
       await this.write(`${this.line(({ title }) => title)}\n`);
     }
     for (

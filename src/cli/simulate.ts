@@ -24,6 +24,7 @@ import {
   noiseFlags,
   profileFlags,
   readingFlags,
+  samplingFlag,
   savingFlags,
   seedFlag,
   stopFlags,
@@ -45,7 +46,7 @@ export interface RunFlags {
 
 /** Every flag that describes an experiment, as the library's options. */
 export async function experimentOptions(command: Command): Promise<ExperimentOptions> {
-  const groups = [decoderFlags(true), stopFlags(), [seedFlag(), mismatchFlag()]];
+  const groups = [decoderFlags(true), stopFlags(), [seedFlag(), mismatchFlag(), samplingFlag()]];
   return {
     ...(await codeOptions(command)),
     ...(await channelOptions<number[]>(command)),
@@ -130,6 +131,7 @@ export function addSimulateCommand(program: Command): void {
     Engine: engineFlags(),
     Run: [
       seedFlag(),
+      samplingFlag(),
       ...stopFlags(),
       jsonFlag(),
       word('--out <file>', 'save the results as the run goes'),

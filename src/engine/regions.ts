@@ -33,8 +33,8 @@ export const decided = codeBits('decided');
 /** The decoder's message, placed like {@link sentMessage}. */
 export const message = codeBits('message');
 
-/** The words of {@link outcome}. */
-export const Outcome = { bitErrors: 0, passed: 1, iterations: 2, qpFailures: 3 } as const;
+/** The words of {@link outcome}. `weight` is an f32, and only a tilted channel sets it. */
+export const Outcome = { bitErrors: 0, passed: 1, iterations: 2, qpFailures: 3, weight: 4 } as const;
 export const OUTCOME_WORDS = Object.keys(Outcome).length;
 /** What has become of the frame. It starts at zero, and the back end counts its iterations. */
 export const outcome = wordRegion('outcome', () => OUTCOME_WORDS);
@@ -45,6 +45,7 @@ export const KERNEL_CONSTANTS = {
     OUTCOME_PASSED: Outcome.passed,
     OUTCOME_ITERATIONS: Outcome.iterations,
     OUTCOME_QP_FAILURES: Outcome.qpFailures,
+    OUTCOME_WEIGHT: Outcome.weight,
     OUTCOME_WORDS,
   },
 };

@@ -91,6 +91,14 @@ function clock(seconds: number): string {
 
 const exponential = (rate: number | null): string => (rate ?? 0).toExponential(2).replace(/e([-+])(\d)$/, 'e$10$2');
 
+/** Readers divide FE by FRA, so weighted frames are written as the plain ones that they are worth. */
+function plainCounts(point: ResultPoint, k: number): Pick<ResultPoint, 'frames' | 'frameErrors' | 'bitErrors'> {
+  if (!point.effectiveErrors) return point;
+  const frameErrors = Math.round(point.effectiveErrors);
+  const frames = Math.round(frameErrors / point.fer!);
+  return { frames, frameErrors, bitErrors: Math.round(point.ber! * frames * k) };
+}
+
 function row(cells: (string | number)[]): string {
   const padded = cells.map((cell) => `${String(cell).padStart(9)} `);
   return [padded.slice(0, -7), padded.slice(-7, -2), padded.slice(-2)].map((group) => group.join('|')).join('||');
@@ -116,10 +124,11 @@ export function formatTrace({ config, points }: Results, variant: RevisedVariant
   const throughput = ({ frames, seconds }: ResultPoint): string =>
     (seconds > 0 ? (frames * config.k) / seconds / 1e6 : 0).toFixed(3);
   const rows = counted
-    .filter((point) => isSameCurve(point, curve) && point.variance > 0)
+    .filter((point) => isSameCurve(point, curve) && point.variance > 0 && point.trusted !== false)
     .toSorted((a, b) => b.variance - a.variance)
     .map((point) => {
-      const { esn0Db, ebn0Db, frames, bitErrors, frameErrors, ber, fer, seconds } = point;
+      const { esn0Db, ebn0Db, ber, fer, seconds } = point;
+      const { frames, bitErrors, frameErrors } = plainCounts(point, config.k);
       const rates = [exponential(ber), exponential(fer)];
       const noise = isBec ? [Number(point.erasure!.toPrecision(5))] : [esn0Db!.toFixed(4), ebn0Db!.toFixed(4)];
       return `  ${row([...noise, frames, bitErrors, frameErrors, ...rates, throughput(point), clock(seconds)])}`;
@@ -139,6 +148,7 @@ export function formatTrace({ config, points }: Results, variant: RevisedVariant
     `#    ** Info. bits (K)         = ${config.k}`,
     `#    ** Frame size (N)         = ${bits}`,
     `#    ** Experiment             = ${describeExperiment(config).replace('σ²', 'variance').replace('λ', 'lambda').replace('–', '-')}`,
+    ...(config.sampling ? ['#    ** FRA, BE and FE         = the plain counts that the weighted ones are worth'] : []),
     '#',
     '# The simulation is running...',
     rule,

@@ -26,6 +26,16 @@ const rangeSchema = z
   .object({ first: count, stride: count.max(MAX_SHARDS), frames: count })
   .refine(({ first, stride }) => first < stride);
 
+const digits = z.string().regex(/^(0|[1-9]\d{0,99})$/);
+const eventsSchema = z
+  .object({ sum: digits, squares: digits, largest: z.number().min(0) })
+  .refine(({ sum, squares }) => (sum === '0') === (squares === '0'));
+const weightsSchema = z.object({
+  ...{ frameErrors: eventsSchema, bitErrors: eventsSchema, falsePositives: eventsSchema },
+  ...{ frames: z.number().min(0), iterations: z.number().min(0), bound: z.number().min(1) },
+  gaps: z.array(z.tuple([z.number().positive(), z.number().positive()])),
+});
+
 const pointSchema = z
   .object({
     decoder: z.enum(DECODER_NAMES),
@@ -40,6 +50,7 @@ const pointSchema = z
     falsePositives: count,
     iterations: count,
     qpFailures: count,
+    weights: weightsSchema.optional(),
     seconds: z.number().min(0),
     coverage: z.array(rangeSchema).min(1),
   })
@@ -67,6 +78,8 @@ export function parseResults(text: string, name = 'the results'): Results {
       throw new InputError('its config has no place for "code": give a file that w2scan saved');
     // A run that does not name the wide arithmetic was counted without it.
     const config = resolveConfig({ wide: false, ...saved.config });
+    if (saved.points.some(({ weights }) => Boolean(weights) !== Boolean(config.sampling)))
+      throw new InputError('it mixes weighted and plain counts: give a file that w2scan saved');
     for (const { informationMask } of saved.codes) codeWith(config, informationSetOfMask(informationMask));
     const revisionsOf = (variant: DecoderVariant, variance: number): number[] => {
       const revisions = revisionsAt(saved.points, variant, variance);

@@ -22,6 +22,12 @@ export function formatResultsCsv(parts: readonly NamedResults[]): string {
       ...{ fpr: point.fpr, fprLow: point.fprInterval?.[0], fprHigh: point.fprInterval?.[1] },
       ...{ meanIterations: point.meanIterations, qpFailures: point.qpFailures, seconds: point.seconds },
       ...{ revision: revisionOf(point), erasure: point.erasure, limitFer: point.limitFer, e: bitsSent(config) },
+      ...{
+        sampling: config.sampling ?? 'plain',
+        effectiveErrors: point.effectiveErrors,
+        gain: point.gain,
+        trusted: point.trusted,
+      },
       experiment: describeExperiment(config),
     })),
   );

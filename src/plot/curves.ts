@@ -3,6 +3,7 @@ import { parseTrace, type Trace } from '../io/aff3ct-trace.js';
 import { parseResults } from '../io/documents.js';
 import { pickSettings } from '../settings.js';
 import { describeExperiment } from '../simulate/describe.js';
+import { shownRate } from '../simulate/importance.js';
 import { curveVariants, isSameCurve } from '../simulate/points.js';
 import type { ResultPoint, Results } from '../simulate/results.js';
 import { isCurrent, pointTitle } from '../simulate/revisions.js';
@@ -52,15 +53,23 @@ function share(events: number, trials: number): Rate {
   return { value: events > 0 ? events / trials : null, interval: exactInterval(events, trials) };
 }
 
+/** With weights, the interval is the false positives' alone: they are the rarer. */
+function unnoticedShare(point: ResultPoint): Rate {
+  if (!point.weights) return share(point.falsePositives, point.frameErrors);
+  const fpr = shownRate(point, 'fpr');
+  const [low, high] = point.fprInterval!.map((end) => Math.min(1, end / point.fer!));
+  return { value: fpr && fpr / point.fer!, interval: [low, high] };
+}
+
 function curvePoint(point: ResultPoint): CurvePoint {
   const { ebn0Db: ebn0, esn0Db: esn0, variance, crossover, erasure, fprInterval, frameErrors } = point;
   return {
     at: { ebn0, esn0, variance, crossover, erasure },
     rates: {
-      fer: { value: point.fer, interval: point.ferInterval },
-      ber: { value: point.ber, interval: point.berInterval },
-      ...(fprInterval && { fpr: { value: point.fpr, interval: fprInterval } }),
-      ...(fprInterval && frameErrors > 0 && { 'fpr/fer': share(point.falsePositives, frameErrors) }),
+      fer: { value: shownRate(point, 'fer'), interval: point.ferInterval },
+      ber: { value: shownRate(point, 'ber'), interval: point.berInterval },
+      ...(fprInterval && { fpr: { value: shownRate(point, 'fpr'), interval: fprInterval } }),
+      ...(fprInterval && frameErrors > 0 && { 'fpr/fer': unnoticedShare(point) }),
     },
   };
 }

@@ -202,7 +202,7 @@ function drawLegend(series: Series[], top: number, width: number, theme: Theme):
     return entry;
   });
   const hasBounds = series.some(({ points }) => points.some(({ value }) => !value));
-  const note = `Bars: 95% intervals.${hasBounds ? ' Arrows: upper bounds, none seen.' : ''}`;
+  const note = `Bars: 95% intervals.${hasBounds ? ' Arrows: upper bounds, too few seen.' : ''}`;
   if (series.length > 0) entries.push(text(left, (y += LEGEND_ROW), note, NOTE_STYLE));
   for (const caption of distinct(series.flatMap((one) => one.caption ?? []))) {
     for (const line of wrapped(caption, (width - left) * (FONT_SIZE / NOTE_STYLE['font-size'])))

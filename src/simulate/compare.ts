@@ -63,6 +63,12 @@ export async function compareDecoders(
   if (config.frames === null || config.errors !== null || config.time !== null) {
     throw new InputError('a paired comparison needs the same frames for all decoders: stop on frames alone', 'frames');
   }
+  if (config.sampling) {
+    throw new InputError(
+      'a paired comparison counts plain frames: give the flags of the run, without sampling importance',
+      'sampling',
+    );
+  }
   const comparisons: Comparison[] = [];
   for (const { variance, channel } of noisePoints(config)) {
     const code =

@@ -7,6 +7,8 @@ export interface SimulationConfig extends CodeSettings, ChannelSettings, Decoder
   /** The decoders are told this multiple of the true mean noise. */
   mismatch: number;
   seed: number;
+  /** Absent for plain sampling. */
+  sampling?: 'importance';
   /** A point stops at the first of these that is not null. */
   frames: number | null;
   errors: number | null;

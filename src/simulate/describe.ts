@@ -46,5 +46,6 @@ function describeArithmetic({ rule, quantize }: SimulationConfig): string {
 
 /** A run's code and channel in one line, for figures and exports. */
 export function describeExperiment(config: SimulationConfig): string {
-  return `${describeCode(config)}; ${describeChannel(config)}${describeArithmetic(config)}`;
+  const sampling = config.sampling ? '; importance sampling' : '';
+  return `${describeCode(config)}; ${describeChannel(config)}${describeArithmetic(config)}${sampling}`;
 }

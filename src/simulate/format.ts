@@ -1,4 +1,5 @@
 import type { ChannelKind } from '../channel/channel.js';
+import { shownRate } from './importance.js';
 import type { ResultPoint } from './results.js';
 import { pointTitle } from './revisions.js';
 
@@ -11,6 +12,9 @@ function rate(value: number | null, interval: [number, number] | null): string {
   if (!interval) return '–';
   return value === null ? `<${scientific(interval[1])}` : scientific(value);
 }
+
+const doubted = (value: number | null, interval: [number, number]): string =>
+  value === null ? rate(value, interval) : `${value.toExponential(1)}?`;
 
 const decibels = (value: number | null): string =>
   value === null ? '∞' : value.toFixed(2).replace(/^-(0\.00)$/, '$1');
@@ -47,18 +51,34 @@ export function noiseColumns(channel: ChannelKind): Column[] {
   ];
 }
 
-export function measuredColumns(): Column[] {
+export function measuredColumns(isWeighted = false): Column[] {
+  const gain: Column = {
+    title: 'gain',
+    width: 6,
+    cell: ({ gain }) => (gain ? (gain < 1e5 ? String(Number(gain.toPrecision(2))) : gain.toExponential(1)) : '–'),
+  };
   const measured: Column[] = [
     { title: 'frames', width: 9, cell: (point) => String(point.frames) },
-    { title: 'errors', width: 6, cell: (point) => String(point.frameErrors) },
-    { title: 'FER', width: 8, cell: (point) => rate(point.fer, point.ferInterval) },
+    {
+      title: 'errors',
+      width: 6,
+      cell: ({ frameErrors, effectiveErrors }) =>
+        effectiveErrors === undefined ? String(frameErrors) : `≈${Math.floor(effectiveErrors)}`,
+    },
+    {
+      title: 'FER',
+      width: 8,
+      cell: (point) =>
+        point.trusted === false ? doubted(point.fer, point.ferInterval) : rate(point.fer, point.ferInterval),
+    },
     {
       title: '95% interval',
       width: 15,
       cell: (point) => point.ferInterval.map((end) => (end ? scientific(end) : '0')).join('–'),
     },
-    { title: 'BER', width: 8, cell: (point) => rate(point.ber, point.berInterval) },
-    { title: 'FPR', width: 8, cell: (point) => rate(point.fpr, point.fprInterval) },
+    ...(isWeighted ? [gain] : []),
+    { title: 'BER', width: 8, cell: (point) => rate(shownRate(point, 'ber'), point.berInterval) },
+    { title: 'FPR', width: 8, cell: (point) => rate(shownRate(point, 'fpr'), point.fprInterval) },
     { title: 'iter.', width: 5, cell: (point) => point.meanIterations.toFixed(2) },
     {
       title: 'frames/s',
@@ -69,8 +89,8 @@ export function measuredColumns(): Column[] {
   return measured.map((column) => ({ ...column, cell: (point) => (point.frames > 0 ? column.cell(point) : '–') }));
 }
 
-export function resultColumns(channel: ChannelKind): Column[] {
-  return [DECODER_COLUMN, ...noiseColumns(channel), ...measuredColumns()];
+export function resultColumns(channel: ChannelKind, isWeighted = false): Column[] {
+  return [DECODER_COLUMN, ...noiseColumns(channel), ...measuredColumns(isWeighted)];
 }
 
 export function formatDuration(seconds: number): string {

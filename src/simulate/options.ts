@@ -13,6 +13,8 @@ export interface ExperimentOptions
   /** Tell the decoders this multiple of the true mean noise. Default 1. */
   mismatch?: number;
   seed?: number;
+  /** `importance` draws bad frames more often and weighs them; `errors` then counts effective errors. Default `plain`. */
+  sampling?: 'plain' | 'importance';
   /** Each point stops at the first of these. With none of them, at 100 errors or 10⁶ frames. */
   frames?: number | null;
   errors?: number | null;

@@ -2,12 +2,14 @@ import type { Tally } from '../backend/backend.js';
 import { hasCheck, type DecoderVariant } from '../backend/decoders.js';
 import { decoderRevision } from '../backend/revisions.js';
 import { emptyTally } from '../backend/tally.js';
+import { emptyWeights } from '../backend/weights.js';
 import { capacities } from '../channel/capacity.js';
 import { limitFer } from '../channel/limit.js';
 import { bitsPerSymbol } from '../channel/modulation.js';
 import { ebn0FromVariance, esn0FromVariance } from '../channel/snr.js';
 import { bitsSent } from '../code/polar-code.js';
 import type { SimulationConfig } from './config.js';
+import { weightedRates } from './importance.js';
 import { decoderVariants, noisePoints } from './resolve-config.js';
 import type { FrameRange, ResultPoint, Results } from './results.js';
 import { isCurrent, revisionOf, withRevision, type RevisedVariant } from './revisions.js';
@@ -46,6 +48,7 @@ export function withCounts(
   const isChecked = hasCheck(point.decoder, config.crc);
   const falsePositives = isChecked ? tally.falsePositives : 0;
   const limits = stopLimits(config);
+  const weighted = config.sampling && weightedRates(tally.weights ?? emptyWeights(), frames, config.k, isChecked);
   return {
     ...point,
     ...{ frames, frameErrors, bitErrors, squaredBitErrors, falsePositives, iterations, qpFailures },
@@ -56,8 +59,10 @@ export function withCounts(
     fpr: falsePositives > 0 ? falsePositives / frames : null,
     fprInterval: isChecked ? exactInterval(falsePositives, frames) : null,
     meanIterations: frames > 0 ? iterations / frames : 0,
+    ...weighted,
     seconds,
-    done: frames >= limits.frames || frameErrors >= limits.errors || seconds >= limits.time,
+    done:
+      frames >= limits.frames || (weighted?.effectiveErrors ?? frameErrors) >= limits.errors || seconds >= limits.time,
     coverage,
   };
 }

@@ -19,7 +19,11 @@ export function pointFraction(results: Results, point: ResultPoint): number {
   const limits = stopLimits(results.config);
   return point.done
     ? 1
-    : Math.max(point.frames / limits.frames, point.frameErrors / limits.errors, point.seconds / limits.time);
+    : Math.max(
+        point.frames / limits.frames,
+        (point.effectiveErrors ?? point.frameErrors) / limits.errors,
+        point.seconds / limits.time,
+      );
 }
 
 /** Points that have not started are assumed to take as long as the one under way. */

@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { InputError } from '../errors.js';
-import { anyCount, numberIn, parseSettings, seedNumber, wholeNumber } from '../settings.js';
+import { anyCount, numberIn, oneOf, parseSettings, seedNumber, wholeNumber } from '../settings.js';
 import type { SimulationConfig } from './config.js';
 import { optionsOfCode } from './design.js';
 import { noiseAxis, noisePoint, type NoisePoint } from './noise-points.js';
@@ -22,6 +22,7 @@ const EXPERIMENT_SHAPE = {
   ...VARIANTS_SHAPE,
   mismatch: numberIn(0.001, 1000).default(1),
   seed: seedNumber.default(1),
+  sampling: oneOf(['plain', 'importance']).default('plain'),
   frames: anyCount.nullable().default(null),
   errors: anyCount.nullable().default(null),
   time: numberIn(0.001, 1e9).nullable().default(null),
@@ -53,6 +54,7 @@ export function resolveConfig({ code, ...options }: ExperimentOptions): Simulati
     ...channelSettings,
     ...resolveDecodersSettings(given, codeSettings, isToldWell(channelSettings, mismatch)),
     ...{ mismatch, seed },
+    ...(given.sampling === 'importance' && { sampling: given.sampling }),
     ...{ frames, errors, time, ...(!frames && !errors && !time && DEFAULT_STOP), shard },
   };
   noisePoints(config);

@@ -1,5 +1,6 @@
 import type { BackendInfo } from '../backend/backend.js';
 import type { DecoderName } from '../backend/decoders.js';
+import type { Weights } from '../backend/weights.js';
 import type { SimulationConfig } from './config.js';
 
 /** The newest format. A document takes the oldest that holds it. */
@@ -60,6 +61,17 @@ export interface ResultPoint {
   /** Null for a decoder with no check: `sc`, `scl` and `hmm-scl` without a CRC. */
   fprInterval: [number, number] | null;
   meanIterations: number;
+  /**
+   * With importance sampling, the counts above are of the frames as drawn, and all rates follow from these weights.
+   * The three fields below come with them.
+   */
+  weights?: Weights;
+  /** The plain errors that would give the same relative error. */
+  effectiveErrors?: number;
+  /** The plain frames that one frame is worth. Null while the estimate is not trusted. */
+  gain?: number | null;
+  /** If false, `fer` may be far too low, and `ferInterval` is wide enough to allow for that. */
+  trusted?: boolean;
   /** Wall time of the whole chain, after shaders are compiled. Merged shards add theirs up. */
   seconds: number;
   /** Whether the stop rule has been met, or another revision of the decoder has taken over. */

@@ -4,8 +4,10 @@ import { addTally, emptyTally } from '../backend/tally.js';
 import { designVarianceAt } from '../channel/capacity.js';
 import type { Channel } from '../channel/channel.js';
 import type { PolarCode } from '../code/polar-code.js';
+import { weightedJob } from './choose-tilts.js';
 import type { SimulationConfig } from './config.js';
 import { countFrames, warmUp } from './count-frames.js';
+import { countWeighted } from './count-weighted.js';
 import { codeWith, designCode, informationMask, informationSetOfMask } from './design.js';
 import { isSameVariance, ownRange, stopLimits, withCounts } from './points.js';
 import { estimateProgress, type Progress } from './progress.js';
@@ -77,7 +79,8 @@ export async function runExperiment(
     }
     for (const index of open) {
       const point = start.points[index];
-      const job = pointJob(config, code, channel, point);
+      const plain = pointJob(config, code, channel, point);
+      const job = config.sampling ? await weightedJob(backend, plain, signal) : plain;
       const tally = emptyTally();
       addTally(tally, point);
       await warmUp(backend, job, signal);
@@ -89,7 +92,7 @@ export async function runExperiment(
       while (!results.points[index].done) {
         const spent = results.points[index].seconds - point.seconds;
         const seconds = limits.time - results.points[index].seconds;
-        await countFrames({
+        await (job.weigh ? countWeighted : countFrames)({
           backend,
           job,
           tally,

@@ -1,6 +1,22 @@
+import type { Backend, SimulateJob } from '../../backend/backend.js';
+import { DEFAULT_SHAPE } from '../../channel/channel.js';
 import type { ExperimentOptions } from '../../simulate/options.js';
+import { decoderSettings, resolveConfig } from '../../simulate/resolve-config.js';
+import { makeCode } from '../make-code.js';
 import { simulate } from '../simulate.js';
-import { AWGN, BSC, checkDrawing, CODE, TOLERANCE, type Check, type Pair, type Verdict } from './agreement.js';
+import {
+  agreement,
+  AWGN,
+  BSC,
+  checkDrawing,
+  CODE,
+  FRAMES,
+  TOLERANCE,
+  verdict,
+  type Check,
+  type Pair,
+  type Verdict,
+} from './agreement.js';
 
 const FADING = { fading: 'rayleigh', variance: 0.06 } as const;
 
@@ -17,6 +33,20 @@ async function checkCounts({ gpu, cpu }: Pair, experiment: ExperimentOptions): P
   };
 }
 
+/** So much noise that every frame fails, and so shows its weight. */
+async function checkWeights({ gpu, cpu }: Pair): Promise<Verdict> {
+  const tilts = { strengths: [0, 0.05, 0.1, 0.15, 0.2, 0.25, 0.3, 0.4], losses: [-0.4, -0.2, 0] };
+  const job: SimulateJob = {
+    ...{ code: await makeCode(CODE), seed: 1, first: 0, stride: 1, frames: FRAMES, assumedNoise: 1, weigh: true },
+    channel: { ...DEFAULT_SHAPE, lambda: 20, states: [1, 2, 3], noise: 100, tilts },
+    decoder: decoderSettings(resolveConfig({ variance: 1 }), { decoder: 'sc' }),
+  };
+  const logWeights = async (backend: Backend): Promise<number[]> =>
+    (await backend.simulate(job)).failures!.map(({ weight }) => Math.log(weight!));
+  const [ours, theirs] = await Promise.all([gpu, cpu].map(logWeights));
+  return verdict({ weights: agreement(ours, theirs, TOLERANCE / 10) }, 1);
+}
+
 export const CHANNEL_CHECKS: Check[] = [
   ['encoder and piecewise AWGN', (pair) => checkDrawing(pair, AWGN)],
   [
@@ -31,5 +61,6 @@ export const CHANNEL_CHECKS: Check[] = [
   ['QPSK demapper', (pair) => checkCounts(pair, { modulation: 'qpsk', variance: 0.35 })],
   ['exact 16-QAM demapper', (pair) => checkCounts(pair, { ...FADING, modulation: 'qam16', decoder: 'genie-scan' })],
   ['max-log 256-QAM demapper', (pair) => checkCounts(pair, { modulation: 'qam256', variance: 0.02, rule: 'min-sum' })],
+  ['importance sampling', checkWeights],
   ['error counts', (pair) => checkCounts(pair, { ...AWGN, frames: 1000 })],
 ];

@@ -39,6 +39,8 @@ export interface NoiseProfile<Settings, Channel = Settings & { noise: number }> 
   levels(channel: Channel): LevelShare[];
   /** For `limitFer`, if blocks of symbols draw their levels independently: equally likely ways to cut a frame. */
   partitions?(channel: Channel, symbols: number): Partition[];
+  /** For importance sampling, beside `partitions`: 2³²·P(length ≤ i + 1) for i below `size`, for a frame's first block and the rest. */
+  lengthThresholds?(channel: Channel, size: number): { first: Uint32Array; later: Uint32Array };
   /** For `limitFer` otherwise: given a value for each of `levels`, its sum over each of some equally likely frames. */
   frameSums?(channel: Channel, symbols: number, values: number[]): number[];
 }

@@ -45,6 +45,10 @@ export const impulsive: NoiseProfile<ImpulseSettings> = {
       [loud, channel.impulseRate],
     ];
   },
+  lengthThresholds: ({ burst }, size) => ({
+    first: Uint32Array.from({ length: size }, (_, i) => Math.min(2 ** 32 - 1, (2 ** 32 * (i + 1)) / burst)),
+    later: Uint32Array.from({ length: size }, (_, i) => (i + 1 < burst ? 0 : 2 ** 32 - 1)),
+  }),
   partitions({ burst }, symbols) {
     const count = Math.min(burst, MOST_PARTITIONS);
     return Array.from({ length: count }, (_, i) => {

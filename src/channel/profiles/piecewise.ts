@@ -68,4 +68,8 @@ export const piecewise: NoiseProfile<PiecewiseSettings> = {
   }),
   levels: (channel) => stateLevels(channel).map((level) => [level, 1]),
   partitions: ({ lambda }, symbols) => piecePartitions(lambda, symbols),
+  lengthThresholds({ lambda }, size) {
+    const thresholds = pieceLengthThresholds(lambda, size);
+    return { first: thresholds, later: thresholds };
+  },
 };

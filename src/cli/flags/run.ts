@@ -12,6 +12,8 @@ export const seedFlag = (): Option => number('--seed <seed>', 'default 1');
 export const framesFlag = (): Option => number('--frames <count>', 'frames a point; alone, exactly this many');
 export const mismatchFlag = (): Option =>
   number('--mismatch <factor>', 'tell the decoders this multiple of the true mean noise');
+export const samplingFlag = (): Option =>
+  word('--sampling <plain|importance>', 'importance draws bad frames more often and weighs them (default plain)');
 export const jsonFlag = (): Option => word('--json', 'print JSON instead of a table');
 export const forceFlag = (): Option => word('--force', 'replace existing results');
 

@@ -4,12 +4,15 @@ import { samples, trueNoise } from '../../engine/regions.js';
 import type { Setup, Stage } from '../../engine/stage.js';
 import { slotsOf } from '../code/slots.js';
 import { demap } from './demap.js';
+import { drawTilted } from './draw-tilted.js';
 import { gainPhase, receivedOf } from './received.js';
 
 export const KERNEL_CONSTANTS = { u32: { QUADRATURE_STREAM: 4, AMPLITUDE_STREAM: 5, PHASE_STREAM: 6 } };
 
 /** Draws each symbol's true noise level. */
-export function drawNoise({ channel, shape }: Setup): Stage {
+function drawNoise(setup: Setup): Stage {
+  const { channel, shape } = setup;
+  if (channel.tilts) return drawTilted(setup, channel.tilts);
   return { costs: 'draw', writes: { trueNoise }, ...profileOf(channel).draw(channel, shape.drawnLength) };
 }
 

@@ -1,0 +1,172 @@
+import { afterAll, beforeAll, expect, test } from 'vitest';
+import { addEvents, eventsOf } from '../../src/backend/weights.ts';
+import { DEFAULT_SHAPE } from '../../src/channel/channel.ts';
+import {
+  compare,
+  curvesOfResults,
+  formatJson,
+  formatTrace,
+  makeCode,
+  mergeResults,
+  openBackend,
+  parseCurves,
+  parseResults,
+  samplingNotes,
+  simulate,
+} from '../../src/index.ts';
+import { weightedInterval } from '../../src/simulate/importance.ts';
+import { exactInterval } from '../../src/simulate/statistics.ts';
+import { poissonLength, tiltedFrame } from '../model/tilts.js';
+import { onBackends } from '../support/backends.js';
+import { workspace } from '../support/cli.js';
+import { expectNear, range } from '../support/numbers.js';
+
+let cpu;
+beforeAll(async () => (cpu = await openBackend({ backend: 'cpu', workers: 1 })) && undefined);
+afterAll(() => cpu.close());
+
+const PLAIN = { n: 64, lambda: 8, variance: 0.3, decoder: 'sc' };
+const run = (options) => simulate({ ...PLAIN, sampling: 'importance', backend: cpu, ...options });
+const pointOf = async (options) => ({ ...(await run(options)).points[0], seconds: 0 });
+const merged = (...documents) => mergeResults(documents.map((results, i) => ({ name: `part ${i}`, results }))).results;
+
+onBackends((backend) => {
+  const strengths = [0, 0.1, 0.2, 0.3, 0.5, 0.7, 1, 3];
+  const pieces = { lambda: 5, states: [1, 2, 3], noise: 200 };
+  const impulses = { profile: 'impulsive', impulseRate: 0.25, impulsePower: 5, burst: 6, noise: 200 };
+
+  test.each([
+    [
+      'pieces',
+      pieces,
+      [100, 200, 300],
+      [1 / 3, 1 / 3, 1 / 3],
+      [-0.4, -0.1, 0],
+      (_, chance) => poissonLength(5, chance),
+    ],
+    ['impulses', impulses, [100, 500], [0.75, 0.25], [-0.5, 0], (piece, chance) => (piece ? 6 : Math.ceil(6 * chance))],
+  ])("tilted %s have the model's levels and weights", async (_, shape, levels, shares, losses, lengthOf) => {
+    const tilts = { strengths, losses };
+    const job = {
+      code: await makeCode({ e: 75, k: 40 }),
+      channel: { ...DEFAULT_SHAPE, ...shape, tilts },
+      seed: 3,
+      first: 1,
+      stride: 2,
+      frames: 50,
+    };
+    const expected = range(50).map((i) => tiltedFrame(3, 1 + 2 * i, 75, shares, tilts, lengthOf));
+    expect([...(await backend().send(job)).variance]).toEqual(
+      expected.flatMap((frame) => frame.pieces.flatMap(([length, state]) => Array(length).fill(levels[state]))),
+    );
+    // Every frame fails, and so shows its weight. SCAN takes it through several rounds.
+    const decoder = { name: 'scan', rule: 'exact', iterations: 3, earlyStop: true, alpha: 1, list: 1 };
+    const { failures } = await backend().simulate({ ...job, decoder, assumedNoise: 1, weigh: true });
+    expectNear(
+      failures.map(({ weight }, i) => weight / expected[i].weight),
+      Array(50).fill(1),
+      1e-3,
+    );
+  });
+});
+
+test('weighted rates agree with plain ones, from fewer frames', async () => {
+  for (const options of [
+    { decoder: 'scan', lambda: 32, variance: 0.22 },
+    { variance: undefined, erasure: 0.12, lambda: 16 },
+  ]) {
+    const [weighted, plain] = [
+      await pointOf({ ...options, errors: 400 }),
+      await pointOf({ ...options, sampling: 'plain', errors: 400 }),
+    ];
+    expectNear([weighted.fer / plain.fer, weighted.ber / plain.ber], [1, 1], 0.25);
+    expectNear(
+      [weighted.meanIterations, weighted.weights.frames / 4096 / weighted.frames],
+      [plain.meanIterations, 1],
+      0.03,
+    );
+    expect(weighted.gain).toBeGreaterThan(1.5);
+    expectNear([plain.frames / weighted.frames / weighted.gain], [1], 0.25);
+  }
+});
+
+test('batches, resumes, files and shards change nothing', async () => {
+  const whole = await pointOf({ errors: 40 });
+  expect([whole.effectiveErrors >= 40, (await pointOf({ frames: whole.frames - 1 })).effectiveErrors < 40]).toEqual([
+    true,
+    true,
+  ]);
+  const resume = parseResults(formatJson(await run({ errors: 10, batch: 777 })));
+  expect([resume.format, await pointOf({ errors: 40, resume })]).toEqual([2, whole]);
+  const shards = await Promise.all([2, 0, 1].map((index) => run({ frames: whole.frames, shard: { index, count: 3 } })));
+  expect({ ...merged(...shards).points[0], seconds: 0 }).toEqual(whole);
+});
+
+test('weighted and plain counts never mix', async () => {
+  const [weighted, plain] = await Promise.all(
+    ['importance', 'plain'].map((sampling, index) => run({ sampling, frames: 100, shard: { index, count: 2 } })),
+  );
+  expect(() => merged(weighted, plain)).toThrow('another experiment: sampling is');
+  await expect(run({ ...plain.config, sampling: 'importance', resume: plain })).rejects.toThrow('sampling is');
+  expect(() => parseResults(formatJson({ ...weighted, config: plain.config }))).toThrow('mixes weighted and plain');
+  await expect(compare({ ...weighted.config, decoder: ['sc', 'scan'], backend: cpu })).rejects.toThrow('plain frames');
+});
+
+test('equal weights have the exact interval, at any scale', () => {
+  const interval = (events, frames, weight = 1) =>
+    weightedInterval(eventsOf(Array(events).fill(weight)), { bound: weight === 1 ? 1 : 8, gaps: [] }, frames);
+  for (const [events, frames] of [
+    [0, 50],
+    [3, 50],
+    [50, 50],
+    [40, 1e9],
+  ])
+    expectNear(
+      interval(events, frames).map((end) => end * frames),
+      exactInterval(events, frames).map((end) => end * frames),
+      1e-4,
+    );
+  expectNear(
+    interval(40, 1e9, 1e-9).map((end) => end * 1e18),
+    exactInterval(40, 1e9).map((end) => end * 1e9),
+    1e-4,
+  );
+  const [a, b, c] = [1e-20, 7.5, 0.1].map((weight) => eventsOf([weight]));
+  expect(addEvents(addEvents(a, b), c)).toEqual(addEvents(a, addEvents(c, b)));
+});
+
+test('an estimate from too few errors is doubted, has a wide interval, and is drawn and exported as no rate', async () => {
+  const results = await run({ variance: [0.15, 0.4], frames: 6000 });
+  const [doubted, sound] = results.points;
+  expect([doubted.trusted, doubted.gain, doubted.ferInterval[1] > 1 / 6000, sound.trusted]).toEqual([
+    false,
+    null,
+    true,
+    true,
+  ]);
+  expect(samplingNotes(results)[0]).toMatch(/^SC at 0.15: the estimate cannot be trusted/);
+  expect(curvesOfResults(results)[0].points.map(({ rates }) => rates.fer.value)).toEqual([null, sound.fer]);
+  const [{ points }] = parseCurves(formatTrace(results, { decoder: 'sc' }), 'trace.txt');
+  expect(points.map(({ rates }) => rates.fer.value)).toEqual([expect.closeTo(sound.fer, 5)]);
+});
+
+test('many light errors do not vouch for the heavier frames across a gap', async () => {
+  // Frames with three or four bursts fail often and weigh next to nothing. The rate, twenty times theirs, is made by those with fewer.
+  const rare = { k: 24, profile: 'impulsive', burst: 16, impulseRate: 0.002, impulsePower: 5, variance: 0.16 };
+  const { weights, trusted, ferInterval } = await pointOf({ ...rare, frames: 89_161 });
+  const { sum, squares } = weights.frameErrors;
+  expect([Number(sum) ** 2 / Number(squares) > 30, trusted, ferInterval[1] > 1e-5]).toEqual([true, false, true]);
+});
+
+test('a stationary channel gets plain frames, and the command says so', async () => {
+  const command =
+    'simulate --backend cpu --workers 1 --n 64 --profile stationary --variance 0.6 --decoder sc --frames 500 --json';
+  const { stdout, stderr } = await workspace().run(`${command} --sampling importance`);
+  const { fer, ferInterval } = await pointOf({ profile: 'stationary', variance: 0.6, frames: 500, sampling: 'plain' });
+  expect(JSON.parse(stdout).points[0]).toMatchObject({
+    fer,
+    ferInterval: ferInterval.map((end) => expect.closeTo(end, 9)),
+    gain: 1,
+  });
+  expect(stderr).toContain('SC at 0.6: importance sampling has no gain');
+});
