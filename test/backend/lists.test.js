@@ -48,6 +48,22 @@ onBackends((backend) => {
     },
   );
 
+  // Pure noise sends the choice deep into the list, to words with several flips.
+  test.each([
+    ['parity', 9],
+    ['free', 10],
+  ])('a list of 40 holds the best words of one %s leaf', async (_, k) => {
+    const code = await plainCode({ n: 16, k, crc: 'crc6' });
+    const { payloadOf, isValid } = reader(code);
+    const next = uniforms(k);
+    const llrs = range(30 * 16).map(() => Math.fround(4 * next() - 2));
+    const expected = range(30).flatMap((frame) => {
+      const paths = listByLeaves(code, frameOf(llrs, frame, 16), 40);
+      return payloadOf(paths.find(isValid) ?? paths[0]);
+    });
+    expect([...(await decodeLlrs(backend(), code, { list: 40, earlyStop: false }, llrs)).messages]).toEqual(expected);
+  });
+
   test('a list grows until the CRC passes, and on the way tests only its best paths', async () => {
     const code = await plainCode({ n: 32, k: 14, crc: 'crc6' });
     const { payloadOf, isValid } = reader(code);
