@@ -1,6 +1,5 @@
 import type { Backend, SimulateJob } from '../../backend/backend.js';
 import { DEFAULT_SHAPE } from '../../channel/channel.js';
-import type { ExperimentOptions } from '../../simulate/options.js';
 import { decoderSettings, resolveConfig } from '../../simulate/resolve-config.js';
 import { makeCode } from '../make-code.js';
 import { simulate } from '../simulate.js';
@@ -8,6 +7,7 @@ import {
   agreement,
   AWGN,
   BSC,
+  checkDecoder,
   checkDrawing,
   CODE,
   FRAMES,
@@ -20,8 +20,8 @@ import {
 
 const FADING = { fading: 'rayleigh', variance: 0.06 } as const;
 
-async function checkCounts({ gpu, cpu }: Pair, experiment: ExperimentOptions): Promise<Verdict> {
-  const options = { ...CODE, crc: 'none', decoder: 'scan', iterations: 2, frames: 200, ...experiment } as const;
+async function checkCounts({ gpu, cpu }: Pair): Promise<Verdict> {
+  const options = { ...CODE, crc: 'none', decoder: 'scan', iterations: 2, frames: 1000, ...AWGN } as const;
   const [ours, theirs] = await Promise.all(
     [gpu, cpu].map(async (backend) => (await simulate({ ...options, backend })).points[0]),
   );
@@ -58,9 +58,15 @@ export const CHANNEL_CHECKS: Check[] = [
   ['a noise trace', (pair) => checkDrawing(pair, { ...AWGN, trace: [3, 1, 4, 1, 5, 9, 2], hold: 5 })],
   ['piecewise erasures', (pair) => checkDrawing(pair, { erasure: 0.3 })],
   ['64-QAM and Rayleigh fading', (pair) => checkDrawing(pair, { ...FADING, modulation: 'qam64', coherence: 3 })],
-  ['QPSK demapper', (pair) => checkCounts(pair, { modulation: 'qpsk', variance: 0.35 })],
-  ['exact 16-QAM demapper', (pair) => checkCounts(pair, { ...FADING, modulation: 'qam16', decoder: 'genie-scan' })],
-  ['max-log 256-QAM demapper', (pair) => checkCounts(pair, { modulation: 'qam256', variance: 0.02, rule: 'min-sum' })],
+  ['QPSK demapper', (pair) => checkDecoder(pair, { decoder: 'scan' }, { modulation: 'qpsk', variance: 0.3 })],
+  [
+    'exact 16-QAM demapper',
+    (pair) => checkDecoder(pair, { decoder: 'genie-scan' }, { ...FADING, modulation: 'qam16' }),
+  ],
+  [
+    'max-log 256-QAM demapper',
+    (pair) => checkDecoder(pair, { decoder: 'scan', rule: 'min-sum' }, { modulation: 'qam256', variance: 0.015 }),
+  ],
   ['importance sampling', checkWeights],
-  ['error counts', (pair) => checkCounts(pair, { ...AWGN, frames: 1000 })],
+  ['error counts', checkCounts],
 ];
