@@ -177,7 +177,8 @@ async function decode(
       return decodeWithAny(backend, { ...job, ...part }, candidates, end - first);
     },
   );
-  if (unit !== 1) decoded.variance &&= decoded.variance.map((level) => level * unit);
+  for (const key of unit === 1 ? [] : (['variance', 'zSquared'] as const))
+    decoded[key] &&= decoded[key].map((level) => level * unit);
   const blind = candidates[0].blind ? splitBlindDci(candidates[0], decoded.messages) : undefined;
   const noSignal = failNoSignal({ ...decoded, ...blind }, code.k, doubts);
   return {

@@ -1,10 +1,11 @@
 import { render, type JSX } from 'preact';
 import { useEffect, useMemo, useState } from 'preact/hooks';
-import { Fields } from './components/form.js';
+import { FieldRow } from './components/form.js';
 import type { EngineStatus } from './engine/backends.js';
 import { engine, engineChoice } from './engine/client.js';
-import { ENGINE_FIELDS, type Settings } from './fields.js';
-import { experimentOf, queryOf, settingsOfQuery } from './settings.js';
+import { ENGINE_FIELDS } from './fields/experiment.js';
+import type { Settings } from './fields/field.js';
+import { experimentOf, queryOf, settingsOfQuery, type Trace } from './settings.js';
 import { stored } from './use-run.js';
 import { CheckView } from './views/check.js';
 import { DecodeView } from './views/decode.js';
@@ -32,11 +33,17 @@ function Adapter({ status }: { status?: EngineStatus }): JSX.Element {
   );
 }
 
+function storedTrace(): Trace | undefined {
+  const [name, packed] = ['trace-name', 'trace'].map((key) => stored.read(key));
+  return name && packed ? { name, packed } : undefined;
+}
+
 function App(): JSX.Element {
   const [settings, setSettings] = useState(() => settingsOfQuery(location.search || (stored.read('settings') ?? '')));
   const [hash, setHash] = useState(location.hash);
   const [status, setStatus] = useState<EngineStatus>();
-  const experiment = useMemo(() => experimentOf(settings), [settings]);
+  const [trace, setTrace] = useState(storedTrace);
+  const experiment = useMemo(() => experimentOf(settings, trace), [settings, trace]);
   const shown = VIEWS.find((view) => view.hash === hash) ?? VIEWS[0];
   const choice = engineChoice(settings);
 
@@ -44,6 +51,11 @@ function App(): JSX.Element {
     setSettings(next);
     history.replaceState(null, '', queryOf(next) + location.hash);
     stored.write('settings', queryOf(next));
+  }
+
+  function onTrace(next?: Trace): void {
+    setTrace(next);
+    stored.write('trace-name', next && stored.write('trace', next.packed) ? next.name : '');
   }
 
   useEffect(() => history.replaceState(null, '', queryOf(settings) + location.hash), [hash]);
@@ -58,7 +70,7 @@ function App(): JSX.Element {
           <p>Polar codes on channels whose noise drifts</p>
         </div>
         <Adapter status={status} />
-        <Fields fields={ENGINE_FIELDS} settings={settings} onChange={onChange} />
+        <FieldRow subject="the back end" fields={ENGINE_FIELDS} settings={settings} onChange={onChange} />
         <nav aria-label="Views">
           {VIEWS.map((view) => (
             <a key={view.hash} href={view.hash} aria-current={view === shown ? 'page' : undefined}>
@@ -75,7 +87,9 @@ function App(): JSX.Element {
               experiment={experiment}
               status={status}
               isShown={view === shown}
+              trace={trace}
               onChange={onChange}
+              onTrace={onTrace}
             />
           </div>
         ))}

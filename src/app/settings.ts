@@ -1,6 +1,9 @@
 import { InputError, resolveConfig, type SimulationConfig } from '../index.js';
 import { parseNumber, parseNumberList } from '../simulate/lists.js';
-import { ENGINE_FIELDS, EXPERIMENT_FIELDS, PRESETS, type Field, type Settings } from './fields.js';
+import { NOISE_AXES } from '../simulate/noise-points.js';
+import { ENGINE_FIELDS, EXPERIMENT_FIELDS, PRESETS } from './fields/experiment.js';
+import { applying, type Field, type Settings } from './fields/field.js';
+import { inPageWords } from './page-words.js';
 
 // A form's text, and what it becomes: the library's options, the page's address and a command line.
 
@@ -29,10 +32,11 @@ export function completed(fields: Field[], given: Partial<Settings>): Settings {
   return Object.fromEntries(fields.map((field) => [field.key, valueOf(field)]));
 }
 
+export const isChanged = (field: Field, settings: Settings): boolean =>
+  settings[field.key].trim() !== emptyValue(field);
+
 function changedFields(fields: Field[], settings: Settings): Field[] {
-  return fields.filter(
-    (field) => settings[field.key].trim() !== emptyValue(field) && (field.applies?.(settings) ?? true),
-  );
+  return applying(fields, settings).filter((field) => isChanged(field, settings));
 }
 
 /** The fields that are filled in, under the library's names. Whether the values make sense is the library's to say. */
@@ -40,7 +44,8 @@ export function optionsOf<Options>(fields: Field[], settings: Settings): Options
   const entries = changedFields(fields, settings).map(({ key, kind }) => {
     const text = settings[key].trim();
     if (key === 'no-early-stop') return ['earlyStop', false];
-    if (kind === 'number' || (key === 'permutation' && text !== 'none'))
+    if (kind === 'word' && /^0x[\da-f]+$/i.test(text)) return [camelCase(key), Number(text)];
+    if (kind === 'number' || kind === 'word' || key === 'l-max' || (key === 'permutation' && text !== 'none'))
       return [camelCase(key), parseNumber(text, key)];
     return [
       camelCase(key),
@@ -50,15 +55,22 @@ export function optionsOf<Options>(fields: Field[], settings: Settings): Options
   return Object.fromEntries(entries);
 }
 
-export function fieldError(error: unknown, fields: Field[], fallbackKey?: string): FieldError {
-  const { message, setting } = error as InputError;
-  const field = fields.find(({ key }) => setting && camelCase(key) === camelCase(setting));
-  return { key: field?.key ?? (setting && fallbackKey), message };
+export function fieldError(error: unknown, fields: Field[], settings: Settings): FieldError {
+  const { message, setting = '' } = error as InputError;
+  const wanted = NOISE_AXES.some((axis) => axis === setting) ? 'noise' : camelCase(setting);
+  const field = applying(fields, settings).find(({ key }) => camelCase(key) === wanted);
+  return { key: field?.key, message: inPageWords(message, fields) };
+}
+
+/** A dropped file of noise powers, packed as a config holds them. It is too long for the address. */
+export interface Trace {
+  name: string;
+  packed: string;
 }
 
 export type Experiment = { config: SimulationConfig; error?: undefined } | { config?: undefined; error: FieldError };
 
-export function experimentOf(settings: Settings): Experiment {
+export function experimentOf(settings: Settings, trace?: Trace): Experiment {
   try {
     const {
       axis = 'variance',
@@ -68,20 +80,29 @@ export function experimentOf(settings: Settings): Experiment {
     } = optionsOf<Record<string, never>>(EXPERIMENT_FIELDS, settings);
     if (!decoder) throw new InputError('no decoder is ticked: tick at least one', 'decoder');
     if (!noise) throw new InputError('there is no noise level: give a list, such as 0.5,0.6', 'noise');
-    return { config: resolveConfig({ ...options, decoder, [axis]: noise }) };
+    return {
+      config: resolveConfig({
+        ...options,
+        decoder,
+        [camelCase(axis)]: noise,
+        trace: settings.profile === 'trace' ? trace?.packed : undefined,
+      }),
+    };
   } catch (error) {
     if (!(error instanceof InputError)) throw error;
-    return { error: fieldError(error, EXPERIMENT_FIELDS, 'noise') };
+    return { error: fieldError(error, EXPERIMENT_FIELDS, settings) };
   }
 }
 
 /** Only for settings that {@link experimentOf} accepts: their values hold nothing that a shell would act on. */
-export function commandLine(settings: Settings, backend?: string): string {
+export function commandLine(settings: Settings, backend?: string, trace?: Trace): string {
   const shown = { ...settings, backend: backend ?? settings.backend };
   const flags = changedFields(ALL_FIELDS, shown).flatMap(({ key, kind }) => {
     const value = (shown as Settings)[key].replace(/\s/g, '').replaceAll('−', '-');
     return key === 'axis' ? [] : kind === 'box' ? `--${key}` : `--${key === 'noise' ? settings.axis : key} ${value}`;
   });
+  if (trace && settings.profile === 'trace')
+    flags.push(`--trace ${/^\w[\w.-]*$/.test(trace.name) ? trace.name : 'FILE'}`);
   return ['w2scan simulate', ...flags].join(' ');
 }
 

@@ -3,6 +3,8 @@ import { useEffect, useRef, useState } from 'preact/hooks';
 import { parseResults, type Progress, type Results, type SimulationConfig } from '../index.js';
 import type { EngineChoice } from './engine/backends.js';
 import { engine } from './engine/client.js';
+import { EXPERIMENT_FIELDS } from './fields/experiment.js';
+import { inPageWords } from './page-words.js';
 
 /** What the page keeps across reloads. Storage can be full or forbidden, and the page then works without it. */
 export const stored = {
@@ -74,7 +76,7 @@ export function useRun(choice: EngineChoice): Run {
     if (own !== latest.current) return;
     setRunning(false);
     if ('value' in outcome) keep(outcome.value);
-    if ('error' in outcome) setError(outcome.error.message);
+    if ('error' in outcome) setError(inPageWords(outcome.error.message, EXPERIMENT_FIELDS));
   }
 
   function pause(): void {

@@ -7,7 +7,7 @@ import { PBCH_SIZE } from './sizes.js';
 
 export const MAX_CELL_ID = 1007;
 /** L_max, the number of SS/PBCH blocks in a half frame: 4 or 8 below 7 GHz (FR1), and 64 in FR2. */
-const L_MAX_VALUES = [4, 8, 64] as const;
+export const L_MAX_VALUES = [4, 8, 64] as const;
 const MIB_BITS = 24;
 
 /** A field's first bit and its width, before interleaving. */

@@ -29,6 +29,8 @@ export interface GainRequest {
   /** Payload bits a value. */
   rate: number;
   expected: number;
+  /** Whether weak evidence is enough to leave it. Complex samples seldom come at any agreed scale. */
+  isLoose?: boolean;
   /** The noise over the signal's power, if the user knows it. */
   variance?: number;
 }
@@ -87,7 +89,7 @@ class GainFinder {
     const agrees = fromPower && Math.abs(Math.log(fromPower / expected)) < 0.1 + 2 / Math.sqrt(histogram.total);
     const evidence = agrees ? likelihood - CHANGE_NATS : total;
     const bar = CHANGE_NATS + CHANGE_NATS_PER_VALUE * histogram.total + FEW_VALUES_NATS / Math.sqrt(histogram.total);
-    if (this.isNear(search.gain, expected) || evidence < bar) return expected;
+    if (this.isNear(search.gain, expected) || evidence < (this.request.isLoose ? bar / 4 : bar)) return expected;
     // It also settles a gain that the samples' shape leaves open.
     const isOpen =
       fromPower &&

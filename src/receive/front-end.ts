@@ -158,7 +158,7 @@ export class FrontEnd {
     frameGains.fill(this.gain);
     if (frames.length === 0) return undefined;
     const { common, own } = findGains({
-      ...{ values, width, frames, rate: k / width, expected: this.gain },
+      ...{ values, width, frames, rate: k / width, expected: this.gain, isLoose: this.reception.complex },
       levelCount: 2 ** (bitsPerAxis(modulation) - 1),
       // Dividing by the channel's gains changes the noise.
       variance: variance === undefined || this.channelScale ? undefined : variance * this.axes,

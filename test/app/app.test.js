@@ -5,7 +5,7 @@ import { afterAll, beforeAll, expect, onTestFinished, test } from 'vitest';
 import { browserFlags, findBrowser } from '../../src/node/find-browser.ts';
 import { serveFolder } from '../../src/node/static-server.ts';
 import { asCsv, CLI, fixture, ROOT, start, workspace } from '../support/cli.js';
-import { countsOf, randomBits } from '../support/numbers.js';
+import { countsOf, expectNear, randomBits, range } from '../support/numbers.js';
 
 const MARKUP = '<img src=x onerror=console.error(1)>';
 const SMALL = '?n=64&lambda=16&noise=0.6,0.9&decoder=sc,w2scan&frames=500';
@@ -55,9 +55,9 @@ async function open(address, from = browser) {
 
 const fileNamed = (name, content) => ({ name, mimeType: 'text/plain', buffer: Buffer.from(content) });
 
-async function countsOfShownCommand(page) {
+async function countsOfShownCommand(page, tools = workspace()) {
   const command = (await page.getByTestId('command').textContent()).trim().replace(/^w2scan /, '');
-  return countsOf(JSON.parse((await workspace().run(`${command} --json`)).stdout));
+  return countsOf(JSON.parse((await tools.run(`${command} --json`)).stdout));
 }
 
 test.each(['gpu', 'cpu'])("on the %s, the page's counts equal those of the command that it shows", async (backend) => {
@@ -75,7 +75,7 @@ test.each(['gpu', 'cpu'])("on the %s, the page's counts equal those of the comma
 
 test('by keyboard, a run is started, paused and resumed, and a reload in the middle loses nothing', async () => {
   const page = await open('?n=64&noise=0.8&decoder=scan&frames=1e12&backend=cpu');
-  const frames = async () => Number(await page.locator('tbody td').nth(6).textContent()) || 0;
+  const frames = async () => Number(await page.locator('tbody td').nth(1).textContent()) || 0;
   const pressOn = async (name) => {
     while (!(await page.button(name).evaluate((button) => button === document.activeElement)))
       await page.keyboard.press('Tab');
@@ -105,6 +105,9 @@ test('errors stand beside their field, every preset is valid, the address holds 
   for (const [preset, flags] of [
     ['The paper', '--construction mc'],
     ['Past the paper', 'hmm-scl'],
+    ['Gap to the limit', '--list 1,8,128'],
+    ['Impulsive noise', '--profile impulsive'],
+    ['5G PBCH', '--nr pbch'],
     ['5G on AWGN', '--ebn0 1:3:0.5'],
   ]) {
     await page.button(preset).click();
@@ -134,13 +137,12 @@ test('errors stand beside their field, every preset is valid, the address holds 
 
 test('a frame is inspected iteration by iteration, and the next failed one is the one that simulate counts', async () => {
   const page = await open('?n=256&noise=0.5&decoder=w2scan&errors=1&seed=3#inspect');
-  await page.getByText('Frame 0.').waitFor();
+  await page.getByText('Frame 1.').waitFor();
   const [{ frames }] = JSON.parse(
     (await workspace().run('simulate --n 256 --variance 0.5 --errors 1 --seed 3 --json')).stdout,
   ).points;
   await page.button('Next failed frame').click();
-  await page.getByText(`Frame ${frames - 1}.`).waitFor();
-  await page.getByRole('slider').press('End');
+  await page.getByText(`Frame ${frames}.`).waitFor();
   await page.getByText(/Iteration (\d+) of \1/).waitFor();
   expect(await page.getByTestId('verdict').textContent()).toMatch(/and [1-9]\d* message bits are wrong/);
   for (const label of ['wrong bit', 'estimated', 'minimum, m =', 'tap'])
@@ -166,6 +168,102 @@ test('a dropped file is decoded, and a bad one is named as text', async () => {
   await page.getByText('Noise in frame 11').waitFor();
   expect(await page.locator('.spark').count()).toBe(2);
   expect(await page.downloaded('Download the bits')).toBe(messages);
+});
+
+test('a run is not discarded unasked, Resume is the main button, and the table is grouped by noise level', async () => {
+  const page = await open(`${SMALL}&backend=cpu`);
+  await page.button('Start').click();
+  await page.getByText('Finished.').waitFor();
+  await page.getByRole('heading', { name: /\(64, 32\) code.*AWGN/ }).waitFor();
+  expect(await page.locator('tbody').evaluateAll((groups) => groups.map((group) => group.rows.length))).toEqual([3, 3]);
+  expect(await page.locator('tbody th').first().textContent()).toMatch(
+    /variance 0.6.*capacity, noise known.*capacity, noise steady/,
+  );
+  await page.getByLabel('Frames', { exact: true }).fill('700');
+  expect(await page.locator('button.primary:visible').allTextContents()).toEqual(['Resume']);
+  await page.button('Start').click();
+  await page.getByRole('alertdialog').waitFor();
+  await page.keyboard.press('Enter');
+  await page.getByRole('alertdialog').waitFor({ state: 'detached' });
+  expect(await page.locator('tbody td').nth(1).textContent()).toBe('500');
+  await page.button('Start').click();
+  await page.button('Discard and start').click();
+  await page.getByText('Finished.').waitFor();
+  expect(await page.locator('tbody td').nth(1).textContent()).toBe('700');
+
+  await page.getByText('What the columns mean').press('Enter');
+  expect((await page.locator('dd').allTextContents()).filter((meaning) => !meaning)).toEqual([]);
+  await page.button('Explain: Code').first().press('Enter');
+  await page.getByText('Bits in a codeword').first().waitFor();
+  const unexplained = (all) =>
+    all.filter((one) => !document.getElementById(one.getAttribute('aria-describedby'))?.textContent).length;
+  expect(await page.locator('.field :is(input, select)').evaluateAll(unexplained)).toBe(0);
+});
+
+test('another unit converts the noise levels, and a dropped trace gives the counts of the command', async () => {
+  const page = await open('?n=64&noise=0.5,1&decoder=hmm-scl&frames=300&backend=cpu');
+  const levels = page.getByRole('textbox', { name: 'Noise levels' });
+  for (const [unit, expected] of [
+    ['esn0', '0,-3.01'],
+    ['ebn0', '3.01,0.0003'],
+    ['crossover', '0.07866,0.1586'],
+    ['variance', '0.5001,0.9995'],
+  ]) {
+    await page.getByLabel('Noise given as').selectOption(unit);
+    expectNear((await levels.inputValue()).split(',').map(Number), expected.split(',').map(Number), 0.002);
+  }
+  await page.getByLabel('Noise profile').selectOption('trace');
+  await page.getByRole('alert').filter({ hasText: 'needs the measured noise powers' }).waitFor();
+  const readings = range(500)
+    .map((i) => -90 + ((i * 7) % 13))
+    .join('\n');
+  await page.getByLabel('Drop a trace').setInputFiles(fileNamed('noise.txt', readings));
+  await page.getByText('Trace from noise.txt').waitFor();
+  await page.reload();
+  await page.button('Start').click();
+  await page.getByText('Finished.').waitFor();
+  const tools = workspace();
+  tools.write('noise.txt', readings);
+  expect(countsOf(JSON.parse(await page.downloaded('JSON')))).toEqual(await countsOfShownCommand(page, tools));
+});
+
+test('a list decoder is inspected on 5G frames of QAM', async () => {
+  const flags = 'nr=dci&k=40&e=216&modulation=qam16&fading=rayleigh&decoder=scl&errors=1';
+  const page = await open(`?${flags}&noise=0.1&backend=cpu#inspect`);
+  await page.getByText('Frame 1.').waitFor();
+  const command = `simulate --${flags.replaceAll('&', ' --').replaceAll('=', ' ')} --variance 0.1 --backend cpu --json`;
+  const [{ frames }] = JSON.parse((await workspace().run(command)).stdout).points;
+  await page.button('Next failed frame').click();
+  await page.getByText(`Frame ${frames}. The check fails`).waitFor();
+  await page.getByRole('img', { name: 'Constellation' }).waitFor();
+});
+
+test('the examples decode, with their code, gain, bits and MIB on the page, and no message names a flag', async () => {
+  const page = await open('?backend=cpu#decode');
+  await page.button('Try an example').click();
+  await page.getByText(/example.csv: 20 frames, (1[5-9]|20) passed/).waitFor();
+  await page.getByText(/Gain 2(49|50)\d, found/).waitFor();
+  expect(await page.getByTestId('setup').textContent()).toMatch(
+    /\(512, 256\) code.*CRC11, permuted; decoded by hmm-scl/,
+  );
+  const [firstRow] = (await page.downloaded('Download the bits')).split('\n');
+  expect((await page.getByTestId('bits').textContent()).replaceAll(' ', '')).toBe(firstRow.replaceAll(',', ''));
+
+  await page.getByRole('textbox', { name: 'Payload K' }).fill('200');
+  await page.getByText(/Every frame failed[^]*“Invert signs”/).waitFor();
+  expect(await page.locator('main > :visible').innerText()).not.toContain('--');
+  await page.getByLabel('Drop your samples').setInputFiles(fileNamed('bits.csv', asCsv(randomBits(512, 1), 512)));
+  await page
+    .getByRole('alert')
+    .filter({ hasText: /only 0s and 1s.*“The file holds”/ })
+    .waitFor();
+  await page.getByLabel('Drop your samples').setInputFiles(fileNamed('silence.csv', '0\n'.repeat(512)));
+  await page.getByRole('cell', { name: '✗ no signal' }).waitFor();
+
+  await page.button('Try 5G PBCH').click();
+  await page.getByText('pbch-symbols.csv: 4 frames, 4 passed').waitFor();
+  expect(await page.getByTestId('content').textContent()).toMatch(/^Block 2, SFN 340,/);
+  await page.getByRole('img', { name: 'Constellation' }).waitFor();
 });
 
 test('one click checks the GPU, and gives a report', async () => {

@@ -52,6 +52,14 @@ test.each([
   expect((await run(`decode ${given} --sample-type ${type}`)).stdout).toBe(expected ?? read('expected.csv'));
 });
 
+test.each([
+  ['llr-unit.csv --n 512 --decoder scan', 256],
+  ['llr-small.csv --n 256 --decoder sc', 128],
+  ['llr-small.csv --n 256 --decoder scl', 128],
+])('the noiseless LLRs of %s give all ones', async (given, k) => {
+  expect((await cases().run(`decode ${given} --input llr`)).stdout).toBe(asCsv(Array(k).fill(1), k));
+});
+
 test('when every frame fails, the likely causes are listed', async () => {
   const { stderr } = await cases().run('decode good.npy --n 256 --k 100 --crc crc24c --decoder scl');
   expect(stderr).toMatch(/every frame failed; likely causes:\n( {2}- .*\n){4,}$/);

@@ -1,52 +1,60 @@
-import type { JSX } from 'preact';
-import { useId } from 'preact/hooks';
-import type { Field, Settings } from '../fields.js';
-import type { FieldError } from '../settings.js';
+import type { ComponentChildren, JSX } from 'preact';
+import { useId, useState } from 'preact/hooks';
+import { applying, type Field, type Settings } from '../fields/field.js';
+import { isChanged, type FieldError } from '../settings.js';
 
 interface FormProps {
   settings: Settings;
   error?: FieldError;
+  /** Whether each field's meaning is shown under it. */
+  isExplained?: boolean;
   onChange(settings: Settings): void;
 }
 
+// prettier-ignore
 const CHOICE_TITLES: Record<string, string> = {
-  ga: 'Gaussian',
-  mc: 'Monte Carlo',
-  bhattacharyya: 'Bhattacharyya',
-  '5g': '5G',
-  awgn: 'AWGN',
-  bsc: 'BSC',
-  ebn0: 'Eb/N0 (dB)',
-  esn0: 'Es/N0 (dB)',
-  gpu: 'GPU',
-  cpu: 'CPU',
-  llr: 'LLRs',
-  '': 'detect',
+  ga: 'Gaussian', mc: 'Monte Carlo', bhattacharyya: 'Bhattacharyya', 'tal-vardy': 'Tal–Vardy', rm: 'Reed–Muller',
+  ebn0: 'Eb/N0 (dB)', esn0: 'Es/N0 (dB)', 'signal-power': 'signal power', db: 'dB', llr: 'LLRs', rayleigh: 'Rayleigh',
+  qam16: '16-QAM', qam64: '64-QAM', qam256: '256-QAM',
 };
+const ACRONYMS = ['5g', 'awgn', 'bsc', 'bec', 'gpu', 'cpu', 'uci', 'dci', 'pbch', 'bpsk', 'qpsk'];
+export const titleOf = (choice: string): string =>
+  CHOICE_TITLES[choice] ?? (ACRONYMS.includes(choice) ? choice.toUpperCase() : choice);
 
-function Control({ field, settings, error, onChange }: FormProps & { field: Field }): JSX.Element {
-  const { key, label, kind, choices = [], placeholder } = field;
+function Control({ field, settings, error, isExplained, onChange }: FormProps & { field: Field }): JSX.Element {
+  const { key, label, kind, choices = [], placeholder, help } = field;
   const id = useId();
   const value = settings[key];
   const set = (text: string): void => onChange({ ...settings, [key]: text });
   const message = error?.key === key ? error.message : undefined;
-  const described = { 'aria-invalid': Boolean(message), 'aria-describedby': message && `${id}-error` };
-  const problem = message && (
-    <p class="problem" id={`${id}-error`} role="alert">
-      {message}
-    </p>
+  const described = { 'aria-invalid': Boolean(message), 'aria-describedby': `${id}-${message ? 'error' : 'help'}` };
+  const remarks = (
+    <>
+      {message && (
+        <p class="problem" id={`${id}-error`} role="alert">
+          {message}
+        </p>
+      )}
+      <p class="help" id={`${id}-help`} hidden={!isExplained}>
+        {help}
+      </p>
+    </>
   );
 
   if (kind === 'box') {
     return (
-      <label class="box">
-        <input
-          type="checkbox"
-          checked={value === '1'}
-          onChange={(event) => set(event.currentTarget.checked ? '1' : '')}
-        />
-        {label}
-      </label>
+      <div class="field ticked" title={help}>
+        <label class="box">
+          <input
+            type="checkbox"
+            checked={value === '1'}
+            onChange={(event) => set(event.currentTarget.checked ? '1' : '')}
+            {...described}
+          />
+          {label}
+        </label>
+        {remarks}
+      </div>
     );
   }
   if (kind === 'many') {
@@ -54,25 +62,31 @@ function Control({ field, settings, error, onChange }: FormProps & { field: Fiel
     const toggle = (name: string): void =>
       set(choices.filter((choice) => ticked.includes(choice) !== (choice === name)).join(','));
     return (
-      <div class="wide many" role="group" aria-label={label} aria-describedby={described['aria-describedby']}>
+      <div
+        class="wide many"
+        role="group"
+        title={help}
+        aria-label={label}
+        aria-describedby={described['aria-describedby']}
+      >
         {choices.map((name) => (
           <label class="box" key={name}>
             <input type="checkbox" checked={ticked.includes(name)} onChange={() => toggle(name)} />
             {name}
           </label>
         ))}
-        {problem}
+        {remarks}
       </div>
     );
   }
   return (
-    <div class="field">
+    <div class="field" title={help}>
       <label for={id}>{label}</label>
       {kind === 'choice' ? (
         <select id={id} value={value} onChange={(event) => set(event.currentTarget.value)} {...described}>
           {choices.map((choice) => (
             <option key={choice} value={choice}>
-              {CHOICE_TITLES[choice] ?? choice}
+              {choice ? titleOf(choice) : placeholder}
             </option>
           ))}
         </select>
@@ -88,31 +102,74 @@ function Control({ field, settings, error, onChange }: FormProps & { field: Fiel
           {...described}
         />
       )}
-      {problem}
+      {remarks}
     </div>
   );
 }
 
-export function Fields({ fields, ...form }: FormProps & { fields: Field[] }): JSX.Element {
-  const shown = fields.filter((field) => field.applies?.(form.settings) ?? true);
+function Fields({ fields, ...form }: FormProps & { fields: Field[] }): JSX.Element {
   return (
-    <div class="fields">
-      {shown.map((field) => (
+    <div class={form.isExplained ? 'fields explained' : 'fields'}>
+      {fields.map((field) => (
         <Control key={field.key} field={field} {...form} />
       ))}
     </div>
   );
 }
 
-export function FieldGroups({ groups, ...form }: FormProps & { groups: Record<string, Field[]> }): JSX.Element {
+/** A real button, so that the keyboard and a finger reach what a mouse gets by hovering. */
+function useExplaining(subject: string): [isExplained: boolean, button: JSX.Element] {
+  const [isExplained, setExplained] = useState(false);
+  const button = (
+    <button
+      type="button"
+      class="explain"
+      aria-label={`Explain: ${subject}`}
+      aria-pressed={isExplained}
+      onClick={() => setExplained(!isExplained)}
+    >
+      ?
+    </button>
+  );
+  return [isExplained, button];
+}
+
+/** A few fields side by side. */
+export function FieldRow({ subject, fields, ...form }: FormProps & { subject: string; fields: Field[] }): JSX.Element {
+  const [isExplained, button] = useExplaining(subject);
   return (
-    <>
-      {Object.entries(groups).map(([title, fields]) => (
-        <fieldset key={title}>
-          <legend>{title}</legend>
-          <Fields fields={fields} {...form} />
-        </fieldset>
-      ))}
-    </>
+    <div class="field-row">
+      <Fields fields={applying(fields, form.settings)} {...form} isExplained={isExplained} />
+      {button}
+    </div>
+  );
+}
+
+export function FieldGroup({
+  title,
+  fields,
+  children,
+  ...form
+}: FormProps & { title: string; fields: Field[]; children?: ComponentChildren }): JSX.Element {
+  const [isExplained, button] = useExplaining(title);
+  const [isOpen, setOpen] = useState(false);
+  const shown = applying(fields, form.settings);
+  const rare = shown.filter(({ isRare }) => isRare);
+  const changed = rare.filter((field) => isChanged(field, form.settings));
+  const hasError = rare.some(({ key }) => key === form.error?.key);
+  return (
+    <fieldset>
+      <legend>
+        {title} {button}
+      </legend>
+      <Fields fields={shown.filter(({ isRare }) => !isRare)} {...form} isExplained={isExplained} />
+      {children}
+      {rare.length > 0 && (
+        <details open={isOpen || hasError} onToggle={(event) => setOpen(event.currentTarget.open)}>
+          <summary>More{changed.length > 0 && `: ${changed.map(({ label }) => label).join(', ')}`}</summary>
+          <Fields fields={rare} {...form} isExplained={isExplained} />
+        </details>
+      )}
+    </fieldset>
   );
 }

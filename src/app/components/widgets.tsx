@@ -63,6 +63,37 @@ export function FileDrop({
   );
 }
 
+export function Chip({ name, text = name, onRemove }: { name: string; text?: string; onRemove(): void }): JSX.Element {
+  return (
+    <li>
+      <span>{text}</span>
+      <button type="button" aria-label={`Remove ${name}`} onClick={onRemove}>
+        ×
+      </button>
+    </li>
+  );
+}
+
+/** A place for one file, which then shows its name. */
+export function FileSlot({
+  label,
+  held,
+  name,
+  onFile,
+}: {
+  label: string;
+  held: string;
+  name?: string;
+  onFile(file?: File): void;
+}): JSX.Element {
+  if (name === undefined) return <FileDrop label={label} onFiles={([first]) => onFile(first)} />;
+  return (
+    <ul class="chips">
+      <Chip name={name} text={`${held} ${name}`} onRemove={() => onFile()} />
+    </ul>
+  );
+}
+
 export function CopyButton({ label, text }: { label: string; text: string }): JSX.Element {
   const [outcome, setOutcome] = useState('');
   const copy = async (): Promise<void> => {

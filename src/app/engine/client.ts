@@ -1,5 +1,5 @@
 import { wrap } from 'comlink';
-import type { Settings } from '../fields.js';
+import type { Settings } from '../fields/field.js';
 import type { EngineChoice } from './backends.js';
 import type { Engine } from './worker.js';
 

@@ -10,6 +10,7 @@ import {
   openSamples,
   parseCodeFile,
   readDocument,
+  resolveConfig,
   sourceOfBlob,
   tracksNoise,
   type Backend,
@@ -19,11 +20,15 @@ import {
   type DecodeOptions,
   type Decoder,
   type DecoderOptions,
+  type Modulation,
   type PolarCode,
   type SampleFileOptions,
 } from '../../index.js';
-import { readInformationSet } from '../../io/index-files.js';
+import { readInformationSet, type SetOptions } from '../../io/index-files.js';
 import { isJson } from '../../plot/curves.js';
+import { describeExperiment } from '../../simulate/describe.js';
+import { resolveSizes } from '../../simulate/resolve-code.js';
+import { equalised } from './equalise.js';
 
 /** The page holds a whole file in memory. The command line streams, and has no such limit. */
 const MAX_VALUES = 2 ** 26;
@@ -33,9 +38,17 @@ export interface FileRequest {
   /** The samples. A SigMF recording is two files. */
   files: File[];
   gainsFile?: File;
-  /** A saved code, which settles all of `code`, or a .pc order. */
+  /** A saved code, which settles all of `code`, or an order or a list of bit channels. */
   codeFile?: File;
   code: CodeOptions;
+  /** How to read a list of bit channels. */
+  set: Pick<CodeOptions, 'fill'> &
+    Pick<SetOptions, 'indexOrder'> & {
+      constructionIs?: SetOptions['meaning'];
+      indexBase?: string;
+      constructionRow?: number;
+      constructionVariable?: string;
+    };
   decoder: DecoderOptions;
   reading: SampleFileOptions & { invert?: boolean; noise?: number; gain?: number; gainsVariable?: string };
 }
@@ -43,17 +56,30 @@ export interface FileRequest {
 export interface DecodedFile extends Decoded {
   name: string;
   k: number;
+  /** The code and the decoder, in words. */
+  setup: string;
+  modulation?: Modulation;
   hasTracks: boolean;
   notes: string[];
   warnings: string[];
 }
 
-let last: { decoder: Decoder; values: Float32Array; width: number; options: DecodeOptions } | undefined;
+let last:
+  | {
+      decoder: Decoder;
+      values: Float32Array;
+      width: number;
+      options: DecodeOptions;
+      hasTracks: boolean;
+      isComplex: boolean;
+    }
+  | undefined;
 
 async function codeOf(
-  { codeFile, code, reading }: FileRequest,
+  { codeFile, code, set, reading }: FileRequest,
   backend: Backend,
   signal: AbortSignal,
+  onNote: (note: string) => void,
 ): Promise<PolarCode> {
   // As in the command, the channel does not choose the construction: both ends must get the same code.
   const construction = code.construction ?? (code.nr ? '5g' : 'ga');
@@ -62,12 +88,24 @@ async function codeOf(
   const source = sourceOfBlob(codeFile, codeFile.name);
   const text = await readDocument(source);
   if (isJson(text)) return parseCodeFile(text, codeFile.name);
-  const { n, informationSet } = await makeCode({ n: code.n, k: code.k, crc: code.crc });
-  const bitChannels = informationSet.length;
-  return makeCode({
-    ...options,
-    construction: await readInformationSet(source, { n, bitChannels, defaultBitChannels: bitChannels }),
+  const { bitChannels, ...pattern } = resolveSizes(code);
+  const informationSet = await readInformationSet(source, {
+    ...{ ...pattern, bitChannels, defaultBitChannels: bitChannels, onNote },
+    ...{ meaning: set.constructionIs, row: set.constructionRow, variable: set.constructionVariable },
+    indexOrder: set.indexOrder,
+    base: set.indexBase === undefined ? undefined : set.indexBase === '1' ? 1 : 0,
   });
+  return makeCode({ ...options, fill: set.fill, construction: informationSet });
+}
+
+function describeSetup({ codeFile, code: options }: FileRequest, code: PolarCode, decoder: string): string {
+  const config = resolveConfig({
+    ...(codeFile ? { code } : { designVariance: 0.5, ...options }),
+    variance: 1,
+    decoder: 'sc',
+  });
+  const [words] = describeExperiment(config).split(';');
+  return `${words}${code.permutation && !code.nr ? ', permuted' : ''}; decoded by ${decoder}`;
 }
 
 function sourceOfFiles(files: File[]): ByteSource {
@@ -95,7 +133,8 @@ export async function decodeFile(
     `${source.name} is too large for the page, which takes 64 Mi values: use w2scan decode, which streams`,
   );
   if (files.some(({ size }) => size > MAX_FILE_BYTES)) throw tooLarge;
-  const code = await codeOf(request, backend, signal);
+  const notes: string[] = [];
+  const code = await codeOf(request, backend, signal, (note) => notes.push(note));
   const file = await openSamples(source, bitsSent(code), { ...reading, hasChannelGains: Boolean(gainsFile) });
   const { frames } = file;
   if (frames * bitsSent(code) > MAX_VALUES) throw tooLarge;
@@ -120,24 +159,40 @@ export async function decodeFile(
   });
   refuseMisread(source.name, decoded, read, options);
   const found = { gain: decoded.frameGains, [levelName]: decoded.startingNoise ?? undefined };
-  last = { decoder, values, width, options: { ...options, ...found } };
+  const name = request.decoder.decoder ?? defaultDecoder(code);
+  const hasTracks = tracksNoise(name) && channel !== 'bec';
+  last = { decoder, values, width, hasTracks, isComplex: Boolean(file.complex), options: { ...options, ...found } };
   const summary = new DecodeSummary(code, options, request.decoder);
   summary.add(decoded);
   return {
     ...decoded,
     name: source.name,
     k: code.k,
-    hasTracks: tracksNoise(request.decoder.decoder ?? defaultDecoder(code)),
-    notes: [...file.notes, ...summary.findings()],
+    setup: describeSetup(request, code, name),
+    modulation,
+    hasTracks,
+    notes: [...notes, ...file.notes, ...summary.findings()],
     warnings: summary.warnings(),
   };
 }
 
-/** The noise tracks of some frames of the last file. Only those on screen are ever made. */
-export async function noiseTracks(first: number, frames: number): Promise<Float32Array> {
-  const { decoder, values, width, options } = last!;
-  const part = (all: unknown, each: number): Float32Array | undefined =>
-    (all as Float32Array | undefined)?.subarray(first * each, (first + frames) * each);
+export interface FrameDetails {
+  tracks?: Float32Array;
+  /** Complex samples, divided by the gains. */
+  constellations?: Float32Array[];
+}
+
+/** More of some frames of the last file. It is only ever made for those on screen. */
+export async function frameDetails(first: number, frames: number): Promise<FrameDetails> {
+  const { decoder, values, width, options, hasTracks, isComplex } = last!;
+  const part = (all: unknown, each: number, from = first, count = frames): Float32Array | undefined =>
+    (all as Float32Array | undefined)?.subarray(from * each, (from + count) * each);
   const [gain, channelGains] = [part(options.gain, 1), part(options.channelGains, width)];
-  return (await decoder.decode(part(values, width)!, { ...options, gain, channelGains, track: true })).variance!;
+  const request = { ...options, gain, channelGains, track: true };
+  const constellation = (_: unknown, i: number): Float32Array =>
+    equalised(part(values, width, first + i, 1)!, part(options.channelGains, width, first + i, 1), gain![i]);
+  return {
+    tracks: hasTracks ? (await decoder.decode(part(values, width)!, request)).variance : undefined,
+    constellations: isComplex ? Array.from({ length: frames }, constellation) : undefined,
+  };
 }

@@ -1,24 +1,28 @@
+import { decodeAtAnyScale } from '../../backend/any-scale.js';
+import type { DecodedFrames, DecodeJob } from '../../backend/backend.js';
+import { hasCheck, hasSoftOutputs, isToldNoise } from '../../backend/decoders.js';
 import { frameOf } from '../../backend/frames.js';
 import { designVarianceAt } from '../../channel/capacity.js';
+import { isComplex } from '../../channel/modulation.js';
 import {
-  createDecoder,
-  drawFrames,
-  makeCode,
+  bitsSent,
+  encode,
+  resolveConfig,
   tracksNoise,
   windowErrors,
   type Backend,
-  type Decoded,
   type DecoderName,
   type PolarCode,
   type SentFrames,
   type SimulationConfig,
 } from '../../index.js';
-import { pickSettings } from '../../settings.js';
+import { designCode } from '../../simulate/design.js';
 import { noisePoints } from '../../simulate/resolve-config.js';
-import { CHANNEL_SHAPE } from '../../simulate/settings/channel.js';
+import { pointJob } from '../../simulate/run.js';
+import { equalised } from './equalise.js';
 
-/** Each step of the slider decodes the frame from the start. */
-const MAX_STEPS = 40;
+/** Each step of the slider decodes the frame from the start, so past this many only the last is shown. */
+const MAX_STEPS = 50;
 const SEARCHED_VALUES = 2 ** 18;
 
 export interface FrameRequest {
@@ -26,13 +30,16 @@ export interface FrameRequest {
   /** The index of the noise level. */
   point: number;
   decoder: DecoderName;
+  /** From 0. */
   frame: number;
 }
 
 /** The state after one iteration, and the estimate made from it. */
-export interface Step extends Pick<Decoded, 'variance' | 'taps' | 'halfWindow'> {
-  passed: boolean;
-  /** Time slots whose decision is wrong, and message bits that are. */
+export interface Step extends Pick<DecodedFrames, 'variance' | 'taps' | 'halfWindow'> {
+  /** Undefined for a decoder with no check. */
+  passed?: boolean;
+  iteration: number;
+  /** Bits sent whose decision is wrong, and message bits that are. */
   wrongSlots: number[];
   wrongBits: number[];
   windowErrors?: Float64Array;
@@ -41,57 +48,51 @@ export interface Step extends Pick<Decoded, 'variance' | 'taps' | 'halfWindow'> 
 export interface Inspection {
   request: FrameRequest;
   sent: SentFrames;
+  /** Complex samples, divided by their gains. */
+  constellation?: Float32Array;
   steps: Step[];
 }
 
 let lastCode: { key: string; code: PolarCode } | undefined;
 
-/** Draws and decodes the frames that `simulate` does at one point. */
-async function pointTools(
-  backend: Backend,
-  { config, point, decoder }: FrameRequest,
-  signal: AbortSignal,
-): Promise<{
+interface PointTools {
+  code: PolarCode;
+  mostIterations: number;
   draw(first: number, frames: number): Promise<SentFrames>;
-  decode(sent: SentFrames, iterations: number, details: boolean): Promise<Decoded>;
-}> {
-  const { n, k, construction, systematic, bitReversed, crc, permutation, seed, rule, earlyStop } = config;
+  /** With a number of iterations, soft outputs and tracks come too. */
+  decode(sent: SentFrames, iterations?: number): Promise<DecodedFrames>;
+}
+
+/** Draws and decodes the frames that `simulate` does at one point. */
+async function pointTools(backend: Backend, request: FrameRequest, signal: AbortSignal): Promise<PointTools> {
+  const { point, decoder: name } = request;
+  // The decoder may be one that the run does not have, and that its code does not suit.
+  const config = resolveConfig({ ...request.config, decoder: name });
   const { variance, channel } = noisePoints(config)[point];
-  const { noise } = channel;
-  const shape = pickSettings(config, CHANNEL_SHAPE);
-  const options = {
-    n,
-    k,
-    construction,
-    systematic,
-    bitReversed,
-    crc,
-    permutation,
-    channel: shape.channel,
-    designVariance: config.designVariance ?? designVarianceAt({ variance, channel }),
-  };
-  const key = JSON.stringify([options, backend.info]);
-  if (lastCode?.key !== key) lastCode = { key, code: await makeCode({ ...options, backend, signal }) };
+  const key = JSON.stringify([{ ...request.config, trace: channel.trace?.id }, variance, backend.info]);
+  if (lastCode?.key !== key) {
+    const hooks = { backend: async () => backend, signal };
+    lastCode = { key, code: await designCode(config, config.channel, designVarianceAt({ variance, channel }), hooks) };
+  }
   const { code } = lastCode;
-  const level = shape.channel === 'bsc' ? { crossover: noise } : { channel: shape.channel, variance };
+  const variant = { decoder: name, alpha: config.alpha[0], list: config.list[0] };
+  const { decoder, assumedNoise, seed } = pointJob(config, code, channel, variant);
   return {
-    draw: (firstFrame, frames) => drawFrames(code, frames, { ...shape, ...level, seed, firstFrame, backend, signal }),
-    async decode({ samples }, iterations, details) {
-      const instance = await createDecoder(code, {
-        backend,
-        decoder,
-        rule,
-        iterations,
-        earlyStop,
-        alpha: config.alpha[0],
-      });
-      return instance.decode(samples, {
-        ...level,
-        gain: 1,
-        soft: details,
-        track: details && tracksNoise(decoder),
-        signal,
-      });
+    code,
+    mostIterations: decoder.iterations,
+    draw: (first, frames) => backend.send({ code, channel, seed, first, frames, stride: 1 }),
+    decode({ samples, gains, variance: levels, messages }, iterations) {
+      signal.throwIfAborted();
+      const job: DecodeJob = {
+        ...{ code, assumedNoise, gains, channel: config.channel, modulation: config.modulation },
+        decoder: { ...decoder, iterations: iterations ?? decoder.iterations, wide: decoder.wide ?? false },
+        input: 'samples',
+        values: samples,
+        trueNoise: isToldNoise(name) ? levels : undefined,
+        soft: Boolean(iterations) && hasSoftOutputs(name),
+        track: Boolean(iterations) && tracksNoise(name) && config.channel !== 'bec',
+      };
+      return decodeAtAnyScale(backend, job, messages.length / code.k);
     },
   };
 }
@@ -101,23 +102,24 @@ function differing(length: number, differs: (index: number) => boolean): number[
 }
 
 export async function inspectFrame(backend: Backend, request: FrameRequest, signal: AbortSignal): Promise<Inspection> {
-  const { draw, decode } = await pointTools(backend, request, signal);
-  const { n, k, iterations, earlyStop } = request.config;
+  const { code, mostIterations, draw, decode } = await pointTools(backend, request, signal);
+  const { config, decoder } = request;
   const sent = await draw(request.frame, 1);
   const steps: Step[] = [];
-  while (steps.length < Math.min(iterations, MAX_STEPS) && !(earlyStop && steps.at(-1)?.passed)) {
-    const { messages, passed, posteriorLlr, variance, zSquared, taps, halfWindow } = await decode(
-      sent,
-      steps.length + 1,
-      true,
-    );
+  for (let isOver = false; !isOver;) {
+    const isLast = !hasSoftOutputs(decoder) || steps.length + 1 >= Math.min(mostIterations, MAX_STEPS);
+    const decoded = await decode(sent, isLast ? mostIterations : steps.length + 1);
+    const { messages, passed, posteriorLlr, variance, zSquared, taps, halfWindow, iterations } = decoded;
+    const decided = posteriorLlr ? Uint8Array.from(posteriorLlr, (llr) => Number(llr < 0)) : encode(code, messages);
     steps.push({
-      ...{ variance, taps, halfWindow, passed: passed[0] === 1, windowErrors: zSquared && windowErrors(zSquared) },
-      wrongSlots: differing(n, (slot) => Number(posteriorLlr![slot] < 0) !== sent.codewords[slot]),
-      wrongBits: differing(k, (bit) => messages[bit] !== sent.messages[bit]),
+      ...{ variance, taps, halfWindow, iteration: iterations[0], windowErrors: zSquared && windowErrors(zSquared) },
+      passed: hasCheck(decoder, code.crc) ? passed[0] === 1 : undefined,
+      wrongSlots: differing(bitsSent(code), (slot) => decided[slot] !== sent.codewords[slot]),
+      wrongBits: differing(code.k, (bit) => messages[bit] !== sent.messages[bit]),
     });
+    isOver = isLast || (config.earlyStop && passed[0] === 1);
   }
-  return { request, sent, steps };
+  return { request, sent, steps, constellation: isComplex(config) ? equalised(sent.samples, sent.gains) : undefined };
 }
 
 /** The first frame after the requested one that is decoded wrongly. It searches until it finds one or is aborted. */
@@ -127,12 +129,12 @@ export async function nextFailedFrame(
   signal: AbortSignal,
   onSearched: (frames: number) => void,
 ): Promise<number> {
-  const { draw, decode } = await pointTools(backend, request, signal);
-  const { n, k, iterations } = request.config;
-  const frames = SEARCHED_VALUES / Math.max(n, 32);
+  const { code, draw, decode } = await pointTools(backend, request, signal);
+  const { n, k } = code;
+  const frames = Math.ceil(SEARCHED_VALUES / Math.max(n, bitsSent(code), 32));
   for (let first = request.frame + 1; ; first += frames) {
     const sent = await draw(first, frames);
-    const { messages } = await decode(sent, iterations, false);
+    const { messages } = await decode(sent);
     const [failed] = differing(frames, (frame) =>
       frameOf(messages, frame, k).some((bit, i) => bit !== sent.messages[frame * k + i]),
     );

@@ -11,7 +11,8 @@ import {
 } from '../../index.js';
 import { messageOf, type InputError } from '../../errors.js';
 import { chooseBackend, type EngineChoice } from './backends.js';
-import { decodeFile, noiseTracks, type FileRequest } from './decode-file.js';
+import { decodeFile, frameDetails, type FileRequest } from './decode-file.js';
+import { EXAMPLES } from './examples.js';
 import { inspectFrame, nextFailedFrame, type FrameRequest } from './inspect.js';
 
 /** Each view has one task at a time. A new one stops the last. */
@@ -67,7 +68,8 @@ const engine = {
     run('inspect', choice, (backend, signal) => nextFailedFrame(backend, request, signal, onSearched)),
   decodeFile: (choice: EngineChoice, request: FileRequest, onProgress: (fraction: number) => void) =>
     run('decode', choice, (backend, signal) => decodeFile(backend, request, signal, onProgress)),
-  noiseTracks,
+  frameDetails,
+  example: (choice: EngineChoice, name: keyof typeof EXAMPLES) => run('decode', choice, EXAMPLES[name]),
   check: (choice: EngineChoice, onItem: (item: CheckItem, done: number, total: number) => void) =>
     run('check', choice, (_, signal) => checkGpu({ signal, onItem })),
 };

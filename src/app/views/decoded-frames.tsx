@@ -1,20 +1,28 @@
 import type { JSX } from 'preact';
 import { useEffect, useState } from 'preact/hooks';
 import { frameOf } from '../../backend/frames.js';
-import { formatFrames } from '../../index.js';
+import { describePbch, formatFrames } from '../../index.js';
 import { indexed, plotFrame } from '../../plot/frame-plot.js';
 import { polyline } from '../../plot/svg.js';
+import { Constellation } from '../components/constellation.js';
 import { Chart, download } from '../components/widgets.js';
 import { engine } from '../engine/client.js';
-import type { DecodedFile } from '../engine/decode-file.js';
+import type { DecodedFile, FrameDetails } from '../engine/decode-file.js';
+import { DECODING_FIELDS } from '../fields/decoding.js';
+import { inPageWords } from '../page-words.js';
 
 const PAGE_FRAMES = 10;
 const SPARK = { width: 256, height: 24 };
 
+const PREVIEWED_BITS = 24;
+
+const sentences = (lines: string[]): string[] =>
+  lines.map((line) => inPageWords(line, DECODING_FIELDS).replace(/^[a-z]/, (letter) => letter.toUpperCase()));
+
 function Sparkline({ track, top }: { track: Float32Array; top: number }): JSX.Element {
   const points = Array.from({ length: SPARK.width }, (_, x): [number, number] => {
     const level = track[Math.floor((x * track.length) / SPARK.width)];
-    return [x, (SPARK.height - 2) * (1 - Math.max(level, 0) / top) + 1];
+    return [x, (SPARK.height - 2) * (1 - Math.min(Math.max(level, 0) / top, 1)) + 1];
   });
   return (
     <svg class="spark" viewBox={`0 0 ${SPARK.width} ${SPARK.height}`} preserveAspectRatio="none" aria-hidden="true">
@@ -27,16 +35,26 @@ function Sparkline({ track, top }: { track: Float32Array; top: number }): JSX.El
 export function DecodedFrames({ decoded }: { decoded: DecodedFile }): JSX.Element {
   const { name, frames, checked, passed, iterations, messages, k, hasTracks, notes, warnings, noSignal } = decoded;
   const [selected, setSelected] = useState(0);
-  const [page, setPage] = useState<{ first: number; tracks: Float32Array }>();
+  const [page, setPage] = useState<FrameDetails & { first: number }>();
   const first = selected - (selected % PAGE_FRAMES);
   const shown = Array.from({ length: Math.min(PAGE_FRAMES, frames - first) }, (_, i) => first + i);
   useEffect(() => {
-    if (hasTracks) void engine.noiseTracks(first, shown.length).then((tracks) => setPage({ first, tracks }));
+    void engine.frameDetails(first, shown.length).then((details) => setPage({ first, ...details }));
   }, [first]);
   const trackOf = (frame: number): Float32Array | undefined =>
-    page?.first === first ? frameOf(page.tracks, frame - first, page.tracks.length / shown.length) : undefined;
-  const top = page?.tracks.reduce((most, level) => Math.max(most, level), 1e-6) ?? 1;
+    page?.tracks && page.first === first
+      ? frameOf(page.tracks, frame - first, page.tracks.length / shown.length)
+      : undefined;
+  // One impulse must not flatten every track.
+  const top = Math.max(1e-6, page?.tracks?.toSorted()[Math.floor(0.995 * page.tracks.length)] ?? 1);
   const track = trackOf(selected);
+  const points = page?.first === first ? page.constellations?.[selected - first] : undefined;
+  const bitsOf = (frame: number, most = k): string =>
+    frameOf(messages, frame, k)
+      .subarray(0, most)
+      .join('')
+      .replace(/.{8}(?=.)/g, '$& ');
+  const [pbch, rnti] = [decoded.pbch?.[selected], passed[selected] ? decoded.rnti?.[selected] : undefined];
   const check = checked ? `${passed.reduce((sum, one) => sum + one, 0)} passed the check` : 'no check without a CRC';
 
   return (
@@ -56,21 +74,17 @@ export function DecodedFrames({ decoded }: { decoded: DecodedFile }): JSX.Elemen
             Download the bits
           </button>
         </div>
-        <p class="hint">
-          {[...notes, ...(hasTracks ? [] : ['this decoder tracks no noise'])]
-            .join('; ')
-            .replace(/^./, (letter) => letter.toUpperCase())}
-          .
-        </p>
+        <p data-testid="setup">{decoded.setup}.</p>
+        {notes.length > 0 && <p class="hint">{sentences(notes).join('. ')}.</p>}
         {warnings.length > 0 && (
           <p class="problem banner lines" role="status">
-            {warnings.join('\n').replace(/^[a-z]/gm, (letter) => letter.toUpperCase())}
+            {sentences(warnings).join('\n')}
           </p>
         )}
         <table class="frames">
           <thead>
             <tr>
-              {['frame', 'check', 'iterations', ...(hasTracks ? ['noise track'] : [])].map((title) => (
+              {['frame', 'check', 'iterations', hasTracks ? 'noise over time' : 'first bits'].map((title) => (
                 <th key={title} scope="col">
                   {title}
                 </th>
@@ -94,7 +108,12 @@ export function DecodedFrames({ decoded }: { decoded: DecodedFile }): JSX.Elemen
                   {noSignal[frame] ? '✗ no signal' : !checked ? '–' : passed[frame] ? '✓ passed' : '✗ failed'}
                 </td>
                 <td>{iterations[frame]}</td>
-                {hasTracks && (
+                {!hasTracks ? (
+                  <td class="track bits">
+                    {bitsOf(frame, PREVIEWED_BITS)}
+                    {k > PREVIEWED_BITS && '…'}
+                  </td>
+                ) : (
                   <td class="track">{trackOf(frame) && <Sparkline track={trackOf(frame)!} top={top} />}</td>
                 )}
               </tr>
@@ -121,6 +140,30 @@ export function DecodedFrames({ decoded }: { decoded: DecodedFile }): JSX.Elemen
           </button>
         </div>
       </section>
+      <section class="card">
+        <h2>Bits of frame {selected + 1}</h2>
+        <code class="message" data-testid="bits" tabIndex={0}>
+          {bitsOf(selected)}
+        </code>
+        {pbch && (
+          <p data-testid="content">
+            {pbch.ssbIndex !== undefined && `Block ${pbch.ssbIndex}, `}
+            {describePbch(pbch)}
+          </p>
+        )}
+        {rnti !== undefined && (
+          <p data-testid="content">
+            It implies RNTI {rnti} (0x{rnti.toString(16)}).
+          </p>
+        )}
+      </section>
+      {points && (
+        <section class="card">
+          <h2>Symbols of frame {selected + 1}</h2>
+          <p class="hint">Divided by the gains. The large dots are the symbols that could have been sent.</p>
+          <Constellation points={points} modulation={decoded.modulation} />
+        </section>
+      )}
       {track && (
         <section class="card">
           <h2>Noise in frame {selected + 1}</h2>

@@ -1,18 +1,23 @@
 import { proxy } from 'comlink';
 import type { JSX } from 'preact';
 import { useEffect, useState } from 'preact/hooks';
-import type { DecoderName } from '../../index.js';
+import { hasSoftOutputs, isToldNoise } from '../../backend/decoders.js';
+import { bitsPerSymbol } from '../../channel/modulation.js';
+import { DECODER_NAMES, type DecoderName } from '../../index.js';
 import { indexed, plotFrame, type FramePlot, type Layer } from '../../plot/frame-plot.js';
+import { describeExperiment } from '../../simulate/describe.js';
 import { noiseAxis } from '../../simulate/noise-points.js';
-import { Fields } from '../components/form.js';
+import { Constellation } from '../components/constellation.js';
+import { FieldRow, titleOf } from '../components/form.js';
 import { Chart, Problem } from '../components/widgets.js';
 import { engine, engineChoice } from '../engine/client.js';
 import type { FrameRequest, Inspection, Step } from '../engine/inspect.js';
-import type { Field, Settings } from '../fields.js';
+import { DECODER_HELP } from '../fields/decoder.js';
+import { EXPERIMENT_FIELDS } from '../fields/experiment.js';
+import { choice as choiceField, text, type Settings } from '../fields/field.js';
+import { inPageWords } from '../page-words.js';
 import { completed } from '../settings.js';
 import type { ViewProps } from './view.js';
-
-const DECODERS: DecoderName[] = ['w2scan', 'swscan', 'hmm-scan', 'scan'];
 
 function Figure({ title, caption, plot }: { title: string; caption: string; plot: FramePlot }): JSX.Element {
   return (
@@ -47,8 +52,26 @@ function WindowFigures({ windowErrors, halfWindow, taps }: Required<Step>): JSX.
   );
 }
 
-function FrameFigures({ inspection: { sent, request }, step }: { inspection: Inspection; step: Step }): JSX.Element {
-  const sampleLayers: Layer[] = [
+function Samples({
+  inspection: { sent, request, constellation },
+  step,
+}: {
+  inspection: Inspection;
+  step: Step;
+}): JSX.Element {
+  const { modulation } = request.config;
+  const caption = 'Crosses mark the bits that the decoder has wrong.';
+  if (constellation) {
+    const wrong = step.wrongSlots.map((slot) => Math.floor(slot / bitsPerSymbol(modulation)));
+    return (
+      <section class="card">
+        <h2>Received symbols</h2>
+        <p class="hint">Divided by the channel's gain. {caption}</p>
+        <Constellation points={constellation} modulation={modulation} wrong={wrong} />
+      </section>
+    );
+  }
+  const layers: Layer[] = [
     { label: 'sample', style: 'dots', colour: 0, points: indexed(sent.samples) },
     {
       label: 'wrong bit',
@@ -57,6 +80,17 @@ function FrameFigures({ inspection: { sent, request }, step }: { inspection: Ins
       points: step.wrongSlots.map((slot) => [slot, sent.samples[slot]]),
     },
   ];
+  return (
+    <Figure
+      title="Received samples"
+      caption={`0 is sent as +1, and 1 as −1. ${caption}`}
+      plot={{ xTitle: 'Time slot', yTitle: 'Sample', layers }}
+    />
+  );
+}
+
+function FrameFigures({ inspection, step }: { inspection: Inspection; step: Step }): JSX.Element {
+  const { sent, request } = inspection;
   const noiseLayers: Layer[] = [{ label: 'true', style: 'dashed', colour: 4, points: indexed(sent.variance) }];
   if (step.variance)
     noiseLayers.push({
@@ -65,56 +99,66 @@ function FrameFigures({ inspection: { sent, request }, step }: { inspection: Ins
       colour: 2,
       points: indexed(step.variance.map((level) => Math.max(level, 0))),
     });
-  const yTitle = request.config.channel === 'bsc' ? 'Crossover' : 'Variance';
+  const yTitle = { awgn: 'Variance', bsc: 'Crossover', bec: 'Erasure chance' }[request.config.channel];
+  const untracked = isToldNoise(request.decoder)
+    ? 'This decoder is told the true noise.'
+    : 'This decoder makes no estimate here: it trusts every sample alike.';
   return (
     <>
-      <Figure
-        title="Received samples"
-        caption="±1 plus noise. Crosses mark the code bits that are wrong after this iteration."
-        plot={{ xTitle: 'Time slot', yTitle: 'Sample', layers: sampleLayers }}
-      />
-      <Figure
-        title="Noise"
-        caption={
-          step.variance
-            ? 'The estimate from this iteration tells the next one which samples to trust.'
-            : 'SCAN makes no estimate: it trusts every sample alike.'
-        }
-        plot={{ xTitle: 'Time slot', yTitle, layers: noiseLayers, fromZero: true }}
-      />
+      <div class={inspection.constellation ? 'pair' : 'stack'}>
+        <Samples inspection={inspection} step={step} />
+        <Figure
+          title="Noise"
+          caption={step.variance ? 'The estimate tells the decoder which samples to trust.' : untracked}
+          plot={{ xTitle: 'Time slot', yTitle, layers: noiseLayers, fromZero: true }}
+        />
+      </div>
       {step.windowErrors && <WindowFigures {...(step as Required<Step>)} />}
     </>
   );
 }
 
 function verdict({ passed, wrongBits, wrongSlots }: Step): string {
-  const check = !passed
-    ? 'The check fails'
-    : wrongBits.length > 0
-      ? 'The check passes wrongly (a false positive)'
-      : 'The check passes';
+  const check =
+    passed === undefined
+      ? 'There is no check without a CRC'
+      : !passed
+        ? 'The check fails'
+        : wrongBits.length > 0
+          ? 'The check passes wrongly (a false positive)'
+          : 'The check passes';
   return `${check}: ${wrongSlots.length} code bits and ${wrongBits.length} message bits are wrong.`;
 }
 
 export function InspectView({ settings, experiment: { config }, isShown }: ViewProps): JSX.Element {
-  const [typed, setTyped] = useState<Settings>({ frame: '0' });
+  const [typed, setTyped] = useState<Settings>({ frame: '1' });
   const [inspection, setInspection] = useState<Inspection>();
   const [iteration, setIteration] = useState(1);
   const [searched, setSearched] = useState<number>();
   const [error, setError] = useState<string>();
   const axis = config && noiseAxis(config);
   const levels = config?.[axis!]!.map(String) ?? [''];
-  const fields: Field[] = [
-    { key: 'decoder', label: 'Decoder', kind: 'choice', choices: DECODERS },
-    { key: 'level', label: `Noise level (${axis ?? 'variance'})`, kind: 'choice', choices: levels },
-    { key: 'frame', label: 'Frame index', kind: 'text' },
+  const fields = [
+    choiceField('decoder', 'Decoder', DECODER_NAMES, DECODER_HELP),
+    choiceField(
+      'level',
+      `Noise: ${titleOf(axis === 'signalPower' ? 'signal-power' : (axis ?? 'variance'))}`,
+      levels,
+      'One of the levels of the Simulate view.',
+    ),
+    text('frame', 'Frame', '', "Which of the run's frames, from 1."),
   ];
-  const form = completed(fields, typed);
-  const isIndex = /^\d{1,15}$/.test(form.frame.trim());
+  const form = completed(fields, { ...typed, decoder: typed.decoder ?? config?.decoder.at(-1) });
+  const isIndex = /^[1-9]\d{0,14}$/.test(form.frame.trim());
   const choice = engineChoice(settings);
   const request: FrameRequest | undefined =
     config && isIndex
-      ? { config, point: levels.indexOf(form.level), decoder: form.decoder as DecoderName, frame: Number(form.frame) }
+      ? {
+          config,
+          point: levels.indexOf(form.level),
+          decoder: form.decoder as DecoderName,
+          frame: Number(form.frame) - 1,
+        }
       : undefined;
 
   useEffect(() => {
@@ -122,8 +166,8 @@ export function InspectView({ settings, experiment: { config }, isShown }: ViewP
     void engine.inspect(choice, request).then((outcome) => {
       if ('stopped' in outcome) return;
       setError('error' in outcome ? outcome.error.message : undefined);
-      if ('value' in outcome) setInspection(outcome.value);
-      setIteration(1);
+      setInspection('value' in outcome ? outcome.value : undefined);
+      setIteration(Infinity);
     });
   }, [isShown, JSON.stringify([request, choice])]);
 
@@ -136,46 +180,56 @@ export function InspectView({ settings, experiment: { config }, isShown }: ViewP
       proxy((frames: number) => setSearched((now) => (now === undefined ? now : frames))),
     );
     setSearched(undefined);
-    if ('value' in outcome) setTyped({ ...form, frame: String(outcome.value) });
+    if ('value' in outcome) setTyped({ ...typed, frame: String(outcome.value + 1) });
     if ('error' in outcome) setError(outcome.error.message);
   }
 
-  const step = inspection?.steps[Math.min(iteration, inspection.steps.length) - 1];
+  const position = Math.min(iteration, inspection?.steps.length ?? 1);
+  const step = inspection?.steps[position - 1];
   return (
     <div class="stack">
       <section class="card" aria-label="Frame">
+        {config && <h2>{describeExperiment(config)}</h2>}
         <p class="hint">
-          The code, channel and seed are those of the Simulate view, so this is a frame of that run, drawn again from
-          its index.
+          The code, channel and seed are those of the Simulate view, so this is a frame of that run, drawn again.
         </p>
         <div class="toolbar bottom">
-          <Fields
+          <FieldRow
+            subject="the frame"
             fields={fields}
             settings={form}
-            onChange={setTyped}
-            error={isIndex ? undefined : { key: 'frame', message: 'use a whole number from 0' }}
+            onChange={(next) => setTyped({ ...next, ...(next.decoder === form.decoder && { decoder: typed.decoder }) })}
+            error={isIndex ? undefined : { key: 'frame', message: 'use a whole number from 1' }}
           />
           <button type="button" class="primary" disabled={!request} onClick={findNext}>
             {searched === undefined ? 'Next failed frame' : `Stop (${searched} searched)`}
           </button>
         </div>
-        <Problem message={config ? error : 'A setting in the Simulate view needs correcting first.'} />
+        <Problem
+          message={
+            config
+              ? error && inPageWords(error, EXPERIMENT_FIELDS)
+              : 'A setting in the Simulate view needs correcting first.'
+          }
+        />
         {inspection && step && (
           <div class="toolbar">
-            <label class="slider">
-              <span>
-                Iteration {iteration} of {inspection.steps.length}
-              </span>
-              <input
-                type="range"
-                min={1}
-                max={inspection.steps.length}
-                value={iteration}
-                onInput={(event) => setIteration(Number(event.currentTarget.value))}
-              />
-            </label>
+            {hasSoftOutputs(inspection.request.decoder) && (
+              <label class="slider">
+                <span>
+                  Iteration {step.iteration} of {inspection.steps.at(-1)!.iteration}
+                </span>
+                <input
+                  type="range"
+                  min={1}
+                  max={inspection.steps.length}
+                  value={position}
+                  onInput={(event) => setIteration(Number(event.currentTarget.value))}
+                />
+              </label>
+            )}
             <span role="status" data-testid="verdict">
-              Frame {inspection.request.frame}. {verdict(step)}
+              Frame {inspection.request.frame + 1}. {verdict(step)}
             </span>
           </div>
         )}

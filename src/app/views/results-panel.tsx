@@ -5,6 +5,7 @@ import {
   curvesOfResults,
   formatJson,
   formatResultsCsv,
+  limitCurves,
   parseCurves,
   plotRates,
   readDocument,
@@ -14,9 +15,8 @@ import {
   type Metric,
   type Results,
 } from '../../index.js';
-import { AXES, isJson, METRICS } from '../../plot/curves.js';
-import { resultColumns } from '../../simulate/format.js';
-import { Chart, download, FileDrop, Problem } from '../components/widgets.js';
+import { AXES, isJson, METRICS, naturalAxis } from '../../plot/curves.js';
+import { Chart, Chip, download, FileDrop, Problem } from '../components/widgets.js';
 import { stored } from '../use-run.js';
 
 interface Overlay {
@@ -58,15 +58,21 @@ function Choice<Key extends string>(props: {
   );
 }
 
+export const downloadResults = (results: Results): void =>
+  download('w2scan-results.json', formatJson(results), 'application/json');
+
 /** The curves, with their overlays and exports. */
 export function CurvesPanel({ results }: { results?: Results }): JSX.Element {
   const [metric, setMetric] = useState<Metric>('fer');
   const [chosenAxis, setAxis] = useState<Axis>();
   const [overlays, setOverlays] = useState(storedOverlays);
   const [error, setError] = useState<string>();
-  const axis = chosenAxis ?? (results?.config.channel === 'bsc' ? 'crossover' : 'ebn0');
+  const [hasLimit, setLimit] = useState(true);
   const overlaid = useMemo(() => overlays.flatMap(curvesOf), [overlays]);
-  const curves = [...(results ? curvesOfResults(results) : []), ...overlaid];
+  const measured = [...(results ? curvesOfResults(results) : []), ...overlaid];
+  const limits = results && metric === 'fer' ? limitCurves([{ results }]) : [];
+  const curves = [...measured, ...(hasLimit ? limits : [])];
+  const axis = chosenAxis ?? naturalAxis([...measured, ...limits]);
 
   function keep(next: Overlay[]): void {
     setOverlays(next);
@@ -94,12 +100,14 @@ export function CurvesPanel({ results }: { results?: Results }): JSX.Element {
       <div class="toolbar">
         <Choice<Metric> label="Rate to plot" titles={METRICS} value={metric} onChange={setMetric} />
         <Choice<Axis> label="Horizontal axis" titles={AXES} value={axis} onChange={setAxis} />
+        {limits.length > 0 && (
+          <label class="box">
+            <input type="checkbox" checked={hasLimit} onChange={() => setLimit(!hasLimit)} />
+            Limit of any code
+          </label>
+        )}
         <span class="toolbar end" role="group" aria-label="Export">
-          <button
-            type="button"
-            disabled={!results}
-            onClick={() => download('w2scan-results.json', formatJson(results), 'application/json')}
-          >
+          <button type="button" disabled={!results} onClick={() => downloadResults(results!)}>
             JSON
           </button>
           <button
@@ -129,51 +137,10 @@ export function CurvesPanel({ results }: { results?: Results }): JSX.Element {
       {overlays.length > 0 && (
         <ul class="chips">
           {overlays.map(({ name }) => (
-            <li key={name}>
-              <span>{name}</span>
-              <button
-                type="button"
-                aria-label={`Remove ${name}`}
-                onClick={() => keep(overlays.filter((other) => other.name !== name))}
-              >
-                ×
-              </button>
-            </li>
+            <Chip key={name} name={name} onRemove={() => keep(overlays.filter((other) => other.name !== name))} />
           ))}
         </ul>
       )}
-    </section>
-  );
-}
-
-export function ResultsTable({ results, current }: { results: Results; current?: number }): JSX.Element {
-  const columns = resultColumns(results.config.channel);
-  const failures = results.points.reduce((sum, point) => sum + point.qpFailures, 0);
-  return (
-    <section class="card">
-      <div class="scroll" tabIndex={0} role="region" aria-label="Results">
-        <table>
-          <thead>
-            <tr>
-              {columns.map(({ title }) => (
-                <th key={title} scope="col">
-                  {title}
-                </th>
-              ))}
-            </tr>
-          </thead>
-          <tbody>
-            {results.points.map((point, index) => (
-              <tr key={index} class={index === current ? 'current' : point.frames === 0 ? 'waiting' : undefined}>
-                {columns.map((column) => (
-                  <td key={column.title}>{column.cell(point)}</td>
-                ))}
-              </tr>
-            ))}
-          </tbody>
-        </table>
-      </div>
-      {failures > 0 && <p class="hint">{failures} QP solves failed and used the box window instead.</p>}
     </section>
   );
 }

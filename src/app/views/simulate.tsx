@@ -1,15 +1,20 @@
 import type { JSX } from 'preact';
-import { decoderTitle, type Results, type SimulationConfig } from '../../index.js';
+import { useEffect, useRef, useState } from 'preact/hooks';
+import { packTrace } from '../../channel/trace.js';
+import { decoderTitle, sourceOfBlob, type Results, type SimulationConfig } from '../../index.js';
+import { readTrace } from '../../io/noise-trace.js';
 import { extendConfig, startingResults } from '../../simulate/combine.js';
 import { formatDuration } from '../../simulate/format.js';
 import { estimateProgress } from '../../simulate/progress.js';
-import { FieldGroups } from '../components/form.js';
-import { CopyButton, Problem } from '../components/widgets.js';
+import { FieldGroup } from '../components/form.js';
+import { CopyButton, FileSlot, Problem } from '../components/widgets.js';
 import { engineChoice } from '../engine/client.js';
-import { EXPERIMENT_GROUPS, PRESETS } from '../fields.js';
+import { EXPERIMENT_GROUPS, PRESETS } from '../fields/experiment.js';
+import { withSameNoise } from '../noise-units.js';
 import { commandLine, queryOf, withPreset } from '../settings.js';
 import { useRun, type Run } from '../use-run.js';
-import { CurvesPanel, ResultsTable } from './results-panel.js';
+import { CurvesPanel, downloadResults } from './results-panel.js';
+import { ResultsTable } from './results-table.js';
 import type { ViewProps } from './view.js';
 
 /** How the results on screen stand to the settings in the form. */
@@ -40,17 +45,84 @@ function statusLine({ results, progress }: Run, state: ReturnType<typeof standin
   return `${decoderTitle(point)}${speed}, about ${formatDuration(progress.secondsLeft)} left`;
 }
 
-export function SimulateView({ settings, onChange, experiment: { config, error }, status }: ViewProps): JSX.Element {
+function TraceSlot({ settings, trace, onChange, onTrace }: ViewProps): JSX.Element {
+  const [error, setError] = useState<string>();
+  async function take(file?: File): Promise<void> {
+    setError(undefined);
+    if (!file) return onTrace();
+    const { readings } = await readTrace(sourceOfBlob(file, file.name), 'db');
+    onTrace({ name: file.name, packed: packTrace(readings) });
+    if (readings.some((reading) => reading < 0)) onChange({ ...settings, 'trace-unit': 'db' });
+  }
+  // The page has no fields for how to read a trace.
+  const explain = ({ message }: Error): void =>
+    setError(
+      message.includes('--')
+        ? `${message.replace(/: [^:]*--.*/, '')}: save one column of readings as text or .npy`
+        : message,
+    );
+  return (
+    <>
+      <FileSlot
+        label="Drop a trace of noise powers"
+        held="Trace from"
+        name={trace?.name}
+        onFile={(file) => take(file).catch(explain)}
+      />
+      <Problem message={error} />
+    </>
+  );
+}
+
+function DiscardQuestion({ results, onAnswer }: { results: Results; onAnswer(discards: boolean): void }): JSX.Element {
+  const keep = useRef<HTMLButtonElement>(null);
+  useEffect(() => keep.current!.focus(), []);
+  const frames = results.points.reduce((sum, point) => sum + point.frames, 0);
+  return (
+    <div class="toolbar banner" role="alertdialog" aria-label="Discard the run?">
+      <p class="grow">A new run discards the one shown, with its {frames.toLocaleString('en')} frames.</p>
+      <button type="button" ref={keep} onClick={() => onAnswer(false)}>
+        Keep it
+      </button>
+      <button type="button" onClick={() => downloadResults(results)}>
+        Save it as JSON
+      </button>
+      <button type="button" onClick={() => onAnswer(true)}>
+        Discard and start
+      </button>
+    </div>
+  );
+}
+
+export function SimulateView(view: ViewProps): JSX.Element {
+  const {
+    settings,
+    onChange,
+    experiment: { config, error },
+    status,
+    trace,
+  } = view;
+  const [isAsking, setAsking] = useState(false);
   const run = useRun(engineChoice(settings));
   const { results, progress } = run;
   const state = standing(results, config);
   const fraction = progress?.fraction || (results && state !== 'other' ? estimateProgress(results, 0).fraction : 0);
-  const command = config && commandLine(settings, status?.running.kind);
-  const start = (event: Event): void => {
-    event.preventDefault();
-    if (config && !progress) void run.start(config);
+  const command = config && commandLine(settings, status?.running.kind, trace);
+  const answer = (starts: boolean): void => {
+    setAsking(false);
+    if (starts && config) void run.start(config);
   };
-  const pauseOrResume = (): void => (progress ? run.pause() : void run.start(config!, results));
+  const start = (): void => {
+    if (progress) return;
+    if (results?.points.some(({ frames }) => frames > 0)) setAsking(true);
+    else answer(true);
+  };
+  const isResumable = state === 'open';
+  const pauseOrResume = (): void => {
+    setAsking(false);
+    if (progress) run.pause();
+    else void run.start(config!, results);
+  };
 
   return (
     <div class="columns">
@@ -69,11 +141,22 @@ export function SimulateView({ settings, onChange, experiment: { config, error }
           ))}
         </div>
         <div class="toolbar">
-          <button type="button" class="primary" disabled={!config} aria-disabled={Boolean(progress)} onClick={start}>
+          <button
+            type="button"
+            class={isResumable ? undefined : 'primary'}
+            disabled={!config}
+            aria-disabled={Boolean(progress)}
+            onClick={start}
+          >
             Start
           </button>
-          <button type="button" disabled={!progress && state !== 'open'} onClick={pauseOrResume}>
-            {progress || state !== 'open' ? 'Pause' : 'Resume'}
+          <button
+            type="button"
+            class={isResumable ? 'primary' : undefined}
+            disabled={!progress && !isResumable}
+            onClick={pauseOrResume}
+          >
+            {progress || !isResumable ? 'Pause' : 'Resume'}
           </button>
           <div class="status">
             <progress aria-label="Progress" value={fraction} />
@@ -82,6 +165,7 @@ export function SimulateView({ settings, onChange, experiment: { config, error }
             </span>
           </div>
         </div>
+        {isAsking && results && !progress && <DiscardQuestion results={results} onAnswer={answer} />}
         <Problem message={run.error ?? (error?.key ? undefined : error?.message)} />
       </div>
       <div class="output">
@@ -89,7 +173,15 @@ export function SimulateView({ settings, onChange, experiment: { config, error }
         {results && <ResultsTable results={results} current={progress?.point} />}
       </div>
       <form class="side card" aria-label="Experiment" onSubmit={(event) => event.preventDefault()}>
-        <FieldGroups groups={EXPERIMENT_GROUPS} settings={settings} error={error} onChange={onChange} />
+        {Object.entries(EXPERIMENT_GROUPS).map(([title, fields]) => (
+          <FieldGroup
+            key={title}
+            {...{ title, fields, settings, error }}
+            onChange={(next) => onChange(withSameNoise(settings, next, config))}
+          >
+            {title === 'Channel' && settings.profile === 'trace' && <TraceSlot {...view} />}
+          </FieldGroup>
+        ))}
         {command && (
           <div class="command">
             <h2>The same from a terminal</h2>

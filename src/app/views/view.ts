@@ -1,6 +1,6 @@
 import type { EngineStatus } from '../engine/backends.js';
-import type { Settings } from '../fields.js';
-import type { Experiment } from '../settings.js';
+import type { Settings } from '../fields/field.js';
+import type { Experiment, Trace } from '../settings.js';
 
 export interface ViewProps {
   settings: Settings;
@@ -8,5 +8,7 @@ export interface ViewProps {
   status?: EngineStatus;
   /** Views stay mounted while hidden, so that their work and state last. */
   isShown: boolean;
+  trace?: Trace;
+  onTrace(trace?: Trace): void;
   onChange(settings: Settings): void;
 }
