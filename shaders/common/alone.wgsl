@@ -1,4 +1,5 @@
 // An invocation has a frame to itself: a team of one. team.wgsl says what each function is for.
+// SwiftShader pays for a loop even of one turn, so hot code puts its loop over the other members under `TEAM > 1`.
 
 @group(0) @binding(STATE_BINDING) var<storage, read_write> state: array<vec4f>;
 

@@ -40,7 +40,8 @@ fn squaredNoise() -> f32 {
     let z = select(vec4f(0), squaresAt(t), areSent(t));
     setFour(params.zSquared, t, z);
     offer(z);
-    for (var other = 0u; other < TEAM; other++) { total += offerOf(other); }
+    total += offerOf(0);
+    if (TEAM > 1) { for (var other = 1u; other < TEAM; other++) { total += offerOf(other); } }
   }
   return sum(total) / f32(params.symbols);
 }

@@ -7,13 +7,25 @@ fn sumPrefixes() {
   for (var start = 0u; start < params.symbols; start += 4 * TEAM) {
     let z = four(params.zSquared, start + 4 * member) - mean;
     offer(vec4f(z.x, z.x + z.y, z.x + z.y + z.z, sum(z)));
-    for (var other = 0u; other < TEAM; other++) {
-      let sums = total + offerOf(other);
-      if (other == member) { setFour(params.prefix, start + 4 * member, sums); }
-      total = sums.w;
+    var own = total + offerOf(0);
+    total = own.w;
+    if (TEAM > 1) {
+      for (var other = 1u; other < TEAM; other++) {
+        let sums = total + offerOf(other);
+        if (other == member) { own = sums; }
+        total = sums.w;
+      }
     }
+    setFour(params.prefix, start + 4 * member, own);
   }
   syncTeam();
+}
+
+// From the sums of box m − 1 to those of box m, given r(m), r(2m − 1) and r(2m).
+fn widened(sums: vec3f, r: vec4f) -> vec3f {
+  let halfway = sums.y + r.y;
+  let atDouble = halfway + r.z;
+  return vec3f(sums.x + r.x, atDouble, (sums.z + halfway) + atDouble);
 }
 
 @compute @workgroup_size(WORKGROUP_SIZE)
@@ -28,13 +40,13 @@ fn searchWindow(@builtin(global_invocation_id) id: vec3u) {
   for (var start = 1u; start <= widest; start += TEAM) {
     let m = min(start + member, widest);
     offer(vec4f(correlation(m), correlation(2 * m - 1), correlation(2 * m), 0));
+    running = widened(running, offerOf(0));
     var sums = running;
-    for (var other = 0u; other < TEAM; other++) {
-      let r = offerOf(other);
-      let halfway = running.y + r.y;
-      let atDouble = halfway + r.z;
-      running = vec3f(running.x + r.x, atDouble, (running.z + halfway) + atDouble);
-      if (other == member) { sums = running; }
+    if (TEAM > 1) {
+      for (var other = 1u; other < TEAM; other++) {
+        running = widened(running, offerOf(other));
+        if (other == member) { sums = running; }
+      }
     }
     let edges = edgeSums(ends, m);
     let product = (f32(m) * ends.energy + sums.z - 2 * sums.x + 2 * dot(edges, edges)) / (4 * f32(m) * f32(m));

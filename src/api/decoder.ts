@@ -4,7 +4,6 @@ import { hasCheck, type DecoderName, type DecoderSettings } from '../backend/dec
 import { emptyDecodedFrames, frameOf } from '../backend/frames.js';
 import { splitBlindDci } from '../code/blind-dci.js';
 import { bitsSent, defineCode, type PolarCode } from '../code/polar-code.js';
-import { InputError } from '../errors.js';
 import { MAX_CELL_ID, readPbch, type Pbch } from '../nr/pbch.js';
 import { framesPerBlock, FrontEnd, type Doubt } from '../receive/front-end.js';
 import { NO_SIGNAL_CAUSES } from '../receive/signal.js';

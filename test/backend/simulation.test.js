@@ -69,6 +69,7 @@ function edgeSuite(backend, decoder) {
       variance: 0.5,
       frames: 2,
       iterations: 2,
+      bpIterations: 20,
       earlyStop: false,
       list: 2,
     };
@@ -103,7 +104,11 @@ onBackends(
 );
 
 onBackends((backend) => {
-  edgeSuite(backend, DECODER_NAMES);
+  // These codes have no CRC, which SC-flip needs.
+  edgeSuite(
+    backend,
+    DECODER_NAMES.filter((name) => name !== 'sc-flip'),
+  );
   rateSuite(backend, Object.keys(MODEL_RATES));
 
   test('counts are the same at batch sizes 1, 7 and 4096, also when errors end the run', async () => {

@@ -12,7 +12,7 @@ test('simulate prints a table under the name of the back end, or the results doc
   const { stdout, stderr } = await run('simulate --n 64 --variance 0.5,0 --decoder scan --frames 100 --backend cpu');
   expect(stderr).toMatch(/^CPU: /);
   expect(stdout).toMatch(
-    /Eb\/N0 +Es\/N0 .* FER +95% interval +BER +FPR +iter. +frames\/s\nSCAN +0.5 +3.01 +0.00 +0.7358 +0.7215 +100 .*\nSCAN +0 +∞ .* <3.62e-2 /,
+    /Eb\/N0 +Es\/N0 .* FER +95% interval +BER +FPR +iter. +frames\/s\nSCAN +0.5 +3.01 +0.00 +0.7358 +0.7215 +1.1e-1 +100 .*\nSCAN +0 +∞ .* <3.62e-2 /,
   );
   const results = JSON.parse((await run(`${RUN} --json`)).stdout);
   expect(results).toMatchObject({ format: 1, backend: { kind: 'cpu', software: false }, config: { ebn0: [-1, 1] } });
@@ -28,11 +28,11 @@ test.each([
   ['--n 1000 --variance 1', /N = 1000 is not a power of two.*try 1024/],
   ['--k 2000 --variance 1', /K = 2000 does not fit N = 1024: use/],
   ['--variance -0.5', /variance cannot be -0.5: use a number from 0/],
-  ['--variance 1 --decoder bp', /decoder cannot be "bp": use one of sc, scan/],
+  ['--variance 1 --decoder turbo', /decoder cannot be "turbo": use one of sc, scan/],
   ['--variance 1 --n 2048 --construction 5g', /5G sequence ends at N = 1024.*use the ga/],
   ['--variance 1 --backend gpu --browser /no/chrome', /no browser at \/no\/chrome.*--backend cpu/],
   ['--variance 1 --ebn0 2', /give only one/],
-  ['--variance 1 --list 33', /from 1 to 32/],
+  ['--variance 1 --list 1025', /from 1 to 1024/],
   ['--variance 1 --shard 4/4', /from 0 to 3/],
   ['--variance 1 --frams 3', /unknown option '--frams'/],
   ['--frames 3', /the noise is not set/],

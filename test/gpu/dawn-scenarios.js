@@ -128,8 +128,10 @@ async function readBacks() {
   ]) {
     const seen = { mostBytes: 0, readBacks: 0 };
     const device = watchBuffers(await newDevice(), seen);
-    // With the default limits the 10,000 frames take several batches. The last rounds are few, and slow in teams.
-    const { points } = await simulate({ device, layout: 'hardware', estimateOn, variance: 0.4, frames: 10_000 });
+    // One job, as on hardware: on a software adapter their number would follow the clock. With the default limits it
+    // still takes several batches. The last rounds are few, and slow in teams.
+    const run = { device, layout: 'hardware', estimateOn, variance: 0.4, frames: 10_000, batch: 10_000 };
+    const { points } = await simulate(run);
     assert.ok(points[0].frameErrors > 0 && points[0].frames === 10_000);
     assert.ok(seen.readBacks <= most, `${seen.readBacks} read-backs with the QP on the ${estimateOn}`);
   }
@@ -153,7 +155,8 @@ async function wrongKernels() {
   const { passed, items } = await checkGpu({ device, layout: 'hardware', seconds: 0 });
   assert.equal(passed, false);
   const mustFail = [/sinusoidal AWGN/, /^hmm-scan, exact/, /QP on the GPU/, /^scan, min-sum/, /with a pool/];
-  const mayFail = /sinusoid|hmm-|QP on the GPU|scan.*(min-sum|quantis)|with a pool/;
+  // The demapper's check runs min-sum SCAN, and that of a punctured code the tracker.
+  const mayFail = /sinusoid|hmm-|QP on the GPU|scan.*(min-sum|fixed point)|with a pool|max-log 256|5G, punctured/;
   const failed = items.filter((item) => !item.passed);
   for (const pattern of mustFail)
     assert.ok(

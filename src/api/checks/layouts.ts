@@ -25,6 +25,6 @@ function countsCheck(name: string, options: ExperimentOptions & { frames: number
 
 /** Whole simulations, with late rounds. A layout that the adapter would not be given gets only these. */
 export const LAYOUT_CHECKS: Check[] = [
-  countsCheck('counts of w2scan, with a pool', { n: 128, k: 48, variance: 0.45, decoder: 'w2scan', frames: 1200 }),
+  countsCheck('counts of w2scan, with a pool', { n: 128, k: 48, variance: 0.45, decoder: 'w2scan', frames: 2400 }),
   countsCheck('counts of scl', { ...AWGN, decoder: 'scl', list: 4, frames: 40 }),
 ];
