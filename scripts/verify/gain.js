@@ -39,7 +39,7 @@ export default async function (backend, { shared }) {
     const decoder = await createDecoder(code, { decoder: decoderName, backend });
     for (const [frames, perCall, gains] of [
       [2000, 2000, GAINS],
-      [500, 1, [2]],
+      [2000, 1, [2]],
     ]) {
       const sent = await drawFrames(code, frames, { ...channel, backend });
       const known = await errorsAt(decoder, sent, code, 1, perCall, { gain: 1 });
