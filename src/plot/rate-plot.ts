@@ -190,16 +190,18 @@ function drawLegend(series: Series[], top: number, width: number, theme: Theme):
   const left = width < 480 ? 8 : MARGIN.left;
   let [x, y] = [left, top];
   const entries = series.map(({ label, style, isLimit }) => {
-    const words = shortened(label, width - left - LEGEND_KEY - 8);
+    const room = width - left - LEGEND_KEY - 8;
+    // The limit's label says how far to trust it, so it is never cut.
+    const [words, ...more] = isLimit ? wrapped(label, room) : [shortened(label, room)];
     const entryWidth = LEGEND_KEY + words.length * CHARACTER_WIDTH + 2 * (words.match(/[A-Z]/g)?.length ?? 0) + 4;
     if (x > left && x + entryWidth > width) [x, y] = [left, y + LEGEND_ROW];
     const line = `M${x} ${y - 4}h36`;
     const key = isLimit
       ? limitLine(style, theme, line)
       : styled(style, theme, line, [marker(MARKERS[style % MARKERS.length], x + 18, y - 4, theme.paper)]);
-    const entry = key + text(x + LEGEND_KEY, y, words);
-    x += entryWidth + 8;
-    return entry;
+    const lines = [words, ...more].map((line, i) => text(x + LEGEND_KEY, y + i * NOTE_ROW, line));
+    [x, y] = more.length > 0 ? [width, y + more.length * NOTE_ROW] : [x + entryWidth + 8, y];
+    return key + lines.join('');
   });
   const hasBounds = series.some(({ points }) => points.some(({ value }) => !value));
   const note = `Bars: 95% intervals.${hasBounds ? ' Arrows: upper bounds, too few seen.' : ''}`;

@@ -36,7 +36,7 @@ export function shortened(words: string, width: number): string {
 
 /** Breaks at spaces. Running text is narrower than the mean that `shortened` allows for. */
 export function wrapped(words: string, width: number): string[] {
-  const most = Math.max(8, Math.floor(width / (0.85 * CHARACTER_WIDTH)));
+  const most = Math.max(8, Math.floor(width / (0.92 * CHARACTER_WIDTH)));
   return (words.match(new RegExp(`.{1,${most}}(?: |$)|.{${most}}`, 'gu')) ?? []).map((line) => line.trim());
 }
 

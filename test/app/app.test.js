@@ -227,6 +227,17 @@ test('another unit converts the noise levels, and a dropped trace gives the coun
   expect(countsOf(JSON.parse(await page.downloaded('JSON')))).toEqual(await countsOfShownCommand(page, tools));
 });
 
+test('importance sampling gives the rate of the command, and warns of too few errors', async () => {
+  const page = await open('?n=64&lambda=8&noise=0.2&decoder=scan&sampling=importance&frames=500&backend=cpu');
+  await page.button('Start').click();
+  await page.getByText(/SCAN at 0.2: the estimate cannot be trusted/).waitFor();
+  await page.getByText('Finished.').waitFor();
+  const [{ fer, weights }] = JSON.parse(await page.downloaded('JSON')).points;
+  const command = (await page.getByTestId('command').textContent()).trim().replace(/^w2scan /, '');
+  expect(weights.bound).toBeGreaterThan(1);
+  expect(JSON.parse((await workspace().run(`${command} --json`)).stdout).points[0]).toMatchObject({ fer, weights });
+});
+
 test('a list decoder is inspected on 5G frames of QAM', async () => {
   const flags = 'nr=dci&k=40&e=216&modulation=qam16&fading=rayleigh&decoder=scl&errors=1';
   const page = await open(`?${flags}&noise=0.1&backend=cpu#inspect`);

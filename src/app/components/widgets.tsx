@@ -15,9 +15,10 @@ export function Chart({ draw }: { draw(width: number, theme: Theme): string }): 
   const holder = useRef<HTMLDivElement>(null);
   const [width, setWidth] = useState(0);
   useLayoutEffect(() => {
-    const observer = new ResizeObserver(([{ contentRect }]) =>
-      requestAnimationFrame(() => setWidth(Math.floor(contentRect.width))),
-    );
+    // A hidden chart has no width. It keeps its drawing, so that it does not blink when it is shown again.
+    const observer = new ResizeObserver(([{ contentRect }]) => {
+      if (contentRect.width >= 1) requestAnimationFrame(() => setWidth(Math.floor(contentRect.width)));
+    });
     observer.observe(holder.current!);
     return () => observer.disconnect();
   }, []);

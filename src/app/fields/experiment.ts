@@ -62,6 +62,7 @@ export const EXPERIMENT_GROUPS: Record<string, Field[]> = {
     number('frames', 'Frames', 'no limit', 'The most frames at one point.'),
     ...rare(
       number('time', 'Seconds', 'no limit', 'The most time at one point.'),
+      choice('sampling', 'Sampling', ['plain', 'importance'], 'Importance sampling reaches rare errors: it draws bad frames more often, and weighs them.'),
       number('seed', 'Seed', '1', 'Picks the messages and the noise. One seed gives the same frames on any machine.'),
     ),
   ],

@@ -191,7 +191,8 @@ export function InspectView({ settings, experiment: { config }, isShown }: ViewP
       <section class="card" aria-label="Frame">
         {config && <h2>{describeExperiment(config)}</h2>}
         <p class="hint">
-          The code, channel and seed are those of the Simulate view, so this is a frame of that run, drawn again.
+          The code, channel and seed are those of the Simulate view, so this is a frame of
+          {config?.sampling ? ' a plain run with them, not a weighted one.' : ' that run, drawn again.'}
         </p>
         <div class="toolbar bottom">
           <FieldRow

@@ -2,6 +2,7 @@ import type { JSX } from 'preact';
 import type { ResultPoint, Results } from '../../index.js';
 import { describeExperiment } from '../../simulate/describe.js';
 import { DECODER_COLUMN, measuredColumns, noiseColumns } from '../../simulate/format.js';
+import { samplingNotes } from '../../simulate/importance.js';
 import { revisionNote } from '../../simulate/revisions.js';
 
 /** By a column's short title: the words that the page uses in its place, if any, and what it means. */
@@ -16,16 +17,17 @@ const MEANINGS: Partial<Record<string, [words: string | undefined, meaning: stri
   limit: ['FER limit', 'An approximation to the least FER of any code of this size, with the noise known.'],
   decoder: [undefined, 'With its list size or window factor. All decoders at a level see the same frames.'],
   frames: [undefined, 'Frames sent so far.'],
-  errors: [undefined, 'Frames with any wrong payload bit.'],
+  errors: [undefined, 'Frames with any wrong payload bit. After ≈, the plain errors that the weighted ones are worth.'],
   FER: [undefined, 'The frame error rate: errors ÷ frames. With no error, only an upper bound.'],
   '95% interval': [undefined, 'Where the true FER lies, with 95% confidence.'],
+  gain: [undefined, 'The plain frames that one frame of importance sampling is worth.'],
   BER: [undefined, 'The bit error rate: wrong payload bits ÷ payload bits sent.'],
   FPR: [undefined, 'The false positive rate: frames that passed their check with a wrong message ÷ frames.'],
   'iter.': ['iterations', 'Mean iterations a frame.'],
   'frames/s': [undefined, 'The speed of the whole chain, from drawing a message to counting its errors.'],
 };
 /** A phone shows the rates without scrolling. The exports have every column. */
-const WIDE_ONLY = ['95% interval', 'FPR', 'iter.', 'frames/s'];
+const WIDE_ONLY = ['95% interval', 'gain', 'FPR', 'iter.', 'frames/s'];
 
 const wordsOf = (title: string): string => MEANINGS[title]?.[0] ?? title;
 const classOf = (title: string): string | undefined => (WIDE_ONLY.includes(title) ? 'roomy' : undefined);
@@ -33,7 +35,8 @@ const classOf = (title: string): string | undefined => (WIDE_ONLY.includes(title
 /** The points, grouped by noise level. */
 export function ResultsTable({ results, current }: { results: Results; current?: number }): JSX.Element {
   const { config, points } = results;
-  const [shared, columns] = [noiseColumns(config.channel), [DECODER_COLUMN, ...measuredColumns()]];
+  const shared = noiseColumns(config.channel);
+  const columns = [DECODER_COLUMN, ...measuredColumns(Boolean(config.sampling))];
   const failures = points.reduce((sum, point) => sum + point.qpFailures, 0);
   const groups = new Map<number, ResultPoint[]>();
   for (const point of points) groups.set(point.variance, [...(groups.get(point.variance) ?? []), point]);
@@ -89,6 +92,12 @@ export function ResultsTable({ results, current }: { results: Results; current?:
           ))}
         </table>
       </div>
+      {current === undefined &&
+        samplingNotes(results).map((note) => (
+          <p key={note} class="hint">
+            {note}.
+          </p>
+        ))}
       {revisions && <p class="hint">{revisions}.</p>}
       {failures > 0 && <p class="hint">{failures} QP solves failed and used the box window instead.</p>}
     </section>
