@@ -71,6 +71,7 @@ export class GpuBackend implements Backend {
     this.scheduler = new Scheduler({
       ...{ estimateOn, layout, allowance: { bytes, bindingBytes } },
       runOnHost: (job, records) => this.runOnHost(job, records),
+      wakeHost: () => pool.startAll(),
     });
     const pipelines = new Pipelines(device);
     this.workspaces = Array.from(

@@ -18,6 +18,8 @@ export interface SchedulerOptions extends Pick<Engine, 'estimateOn'> {
   layout: LayoutName;
   allowance: Allowance;
   runOnHost: RunOnHost;
+  /** Called for a program with a host stage, so that threads start while its shaders compile. */
+  wakeHost?(): void;
 }
 
 interface Prepared {
@@ -98,9 +100,10 @@ export class Scheduler {
   }
 
   private prepare(task: Task): Prepared {
-    const { estimateOn, layout, allowance } = this.options;
+    const { estimateOn, layout, allowance, wakeHost } = this.options;
     return this.programs.get(task.settings, () => {
       const program = new Program(makePlan(task.row({ target: 'gpu', estimateOn, layout })), layout, task.summedFrames);
+      if (program.hostExchanges.length > 0) wakeHost?.();
       return { program, forecast: new Forecast(program), slots: mostSlots(program, allowance) };
     });
   }

@@ -13,9 +13,9 @@ const PACE = {
   hardware: { values: 2 ** 24, seconds: 1.2 },
 };
 /** Where waits are long, the jobs under way last this many times the quickest job, up to a limit. */
-const WAITS = { usual: 3, nearTheEnd: 1.5, mostSeconds: 5 };
-/** A job this long that is still about the quickest has mostly waited, and the device is several times faster than it seems. */
-const MOSTLY_WAITING = { seconds: 0.5, ofQuickest: 1.25, speedUp: 3 };
+const WAITS = { usual: 8, nearTheEnd: 1.5, mostSeconds: 5 };
+/** If even the quickest job is this long, that time is taken for waiting. At least this share of a job counts as work. */
+const LONG_WAIT = { seconds: 0.5, leastWork: 0.25 };
 
 /**
  * Sizes a point's jobs from their measured speed. A GPU's job waits for some read-backs however small it is, so long
@@ -42,9 +42,7 @@ export class JobSizes {
   /** A job took `seconds`, in which `frames` were counted, its own among them. */
   measure(frames: number, seconds: number): void {
     this.quickestJob = Math.min(this.quickestJob, seconds);
-    const { seconds: long, ofQuickest, speedUp } = MOSTLY_WAITING;
-    const hasWaited = this.backend.info.kind === 'gpu' && seconds > long && seconds < ofQuickest * this.quickestJob;
-    this.framesPerSecond = ((hasWaited ? speedUp : 1) * frames) / Math.max(seconds, 1e-3);
+    this.framesPerSecond = frames / Math.max(this.workIn(seconds), 1e-3);
   }
 
   next(secondsLeft: number, framesLeft: number): number {
@@ -55,7 +53,13 @@ export class JobSizes {
       covering(WAITS.nearTheEnd),
       Math.min(secondsLeft, Math.max(this.seconds, covering(WAITS.usual))),
     );
-    const frames = Math.min(this.framesPerSecond * seconds, framesLeft) / backend.concurrency;
+    const frames = Math.min(this.framesPerSecond * this.workIn(seconds), framesLeft) / backend.concurrency;
     return Math.min(MAX_BATCH, unit * Math.max(1, Math.ceil(frames / unit)));
+  }
+
+  /** The part of a job's time in which the device works. */
+  private workIn(seconds: number): number {
+    const waits = this.backend.info.kind === 'gpu' && this.quickestJob > LONG_WAIT.seconds;
+    return waits ? Math.max(seconds - this.quickestJob, LONG_WAIT.leastWork * seconds) : seconds;
   }
 }

@@ -47,6 +47,11 @@ export class WorkerPool {
     });
   }
 
+  /** Starts the threads ahead of their work. */
+  startAll(): void {
+    while (!this.closed && this.workers.length < this.size) this.start();
+  }
+
   async close(): Promise<void> {
     this.closed = true;
     await Promise.all(this.workers.map((worker) => this.dismiss(worker, new Error('the back end is closed'))));
@@ -68,6 +73,7 @@ export class WorkerPool {
       thread: this.spawn(onReply, (error) => void this.dismiss(worker, error)),
       waiters: [],
     };
+    worker.thread.setBusy(false);
     this.workers.push(worker);
   }
 
