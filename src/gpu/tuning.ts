@@ -27,7 +27,7 @@ const MIB = 2 ** 20;
 // A software adapter runs four or eight invocations together and lives on its caches. Mesa 22's llvmpipe runs SC wrongly in
 // a workgroup narrower than its vectors.
 const SOFTWARE: Tuning = {
-  ...{ tile: 4, workgroupSize: 8, teamsFrom: Infinity, batches: 3 },
+  ...{ tile: 4, workgroupSize: 8, teamsFrom: Infinity, batches: 2 },
   ...{ frameBytes: 64 * MIB, workBytes: 32 * MIB, submissionBytes: 4e9, submissionSeconds: 4 },
 };
 // Hardware wants whole warps, and many. The second round has a pool of frames; later ones have few. Windows resets a GPU

@@ -48,7 +48,7 @@ test('few failures share a pool, and frames that overflow it are drawn again', a
 });
 
 test.each([0, 0.1, 1.2])('jobs that each wait %f s grow until the waits are hidden', async (wait) => {
-  const [speed, concurrency] = [8000, 3];
+  const [speed, concurrency] = [8000, 2];
   const sizes = new JobSizes({ info: { kind: 'gpu', software: true }, concurrency }, await scanJob(1024));
   let [now, frames, idleFrom] = [0, 0, 0];
   const running = [];
