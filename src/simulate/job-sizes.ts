@@ -15,7 +15,7 @@ const PACE = {
 /** Where waits are long, the jobs under way last this many times the quickest job, up to a limit. */
 const WAITS = { usual: 8, nearTheEnd: 1.5, mostSeconds: 5 };
 /** If even the quickest job is this long, that time is taken for waiting. At least this share of a job counts as work. */
-const LONG_WAIT = { seconds: 0.5, leastWork: 0.25 };
+const LONG_WAIT = { seconds: 0.5, leastWork: 0.125 };
 
 /**
  * Sizes a point's jobs from their measured speed. A GPU's job waits for some read-backs however small it is, so long
