@@ -45,13 +45,14 @@ export interface HmmPrior {
 // Relative to the limit: as σ², and as the odds of a flip. They lie close where a wrong level costs most. Far below the
 // limit every bit is safe, and far above it every bit is lost.
 const AWGN_LEVELS = [0.005, 0.13, 0.37, 0.78, 1.6, 7, 90, 4000];
-const BSC_ODDS = [0.03, 0.12, 0.25, 0.5, 0.8, 1.3, 3];
+const BSC_ODDS = [0.03, 0.12, 0.3, 0.55, 0.85, 1.3, 2.5];
 const IMPULSE_RATE = 0.012;
 const IMPULSE_ODDS = [1, 1, 1, 1, 2, 2, 2, 2];
-const SHARE_ODDS = [2, 2, 2, 2, 2, 1, 1, 1];
+/** Flips are weak evidence, so on the BSC a loud state that is expected often is also seen where there is none. */
+const SHARE_ODDS = { awgn: [2, 2, 2, 2, 2, 1, 1, 1], bsc: [2, 2, 2, 2, 2, 2, 0.7, 0.15] };
 /** Loud states are taken for bursts, which end sooner. */
 const FIRST_LOUD_STATE = 5;
-const REDRAWS = { quiet: 0.012, awgn: 0.15, bsc: 0.05 };
+const REDRAWS = { awgn: { quiet: 0.012, loud: 0.15 }, bsc: { quiet: 0.018, loud: 0.025 } };
 
 function sharesOf(whole: number, odds: number[]): number[] {
   const total = odds.reduce((sum, part) => sum + part);
@@ -76,12 +77,13 @@ function bscLimit(rate: number): number {
  */
 export function hmmPrior(channel: ChannelKind, bitsPerAxis: number, axes: number): HmmPrior {
   const isBsc = channel === 'bsc';
+  const kind = isBsc ? 'bsc' : 'awgn';
   const limit = isBsc ? bscLimit(bitsPerAxis) : 1 / (axes * (4 ** bitsPerAxis - 1));
   const crossover = (odds: number): number => Math.min(0.5, (odds * limit) / (1 - limit + odds * limit));
   return {
     levels: isBsc ? [...BSC_ODDS.map(crossover), 0.5] : AWGN_LEVELS.map((level) => level * limit),
-    shares: sharesOf(1, SHARE_ODDS),
-    redraws: AWGN_LEVELS.map((_, state) => REDRAWS[state < FIRST_LOUD_STATE ? 'quiet' : isBsc ? 'bsc' : 'awgn']),
+    shares: sharesOf(1, SHARE_ODDS[kind]),
+    redraws: AWGN_LEVELS.map((_, state) => REDRAWS[kind][state < FIRST_LOUD_STATE ? 'quiet' : 'loud']),
     impulses: sharesOf(isBsc ? 0 : IMPULSE_RATE, IMPULSE_ODDS),
     levelWeight: isBsc ? 30 : 3,
     limit,
