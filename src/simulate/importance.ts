@@ -38,6 +38,16 @@ const isTrusted = (events: WeightedEvents, limits: Limits): boolean =>
 const isBerTrusted = (weights: Weights): boolean =>
   isTrusted(weights.frameErrors, weights) && isTrusted(weights.bitErrors, { ...weights, gaps: [] });
 
+/**
+ * Where weights are spread widely, a run that stops early is one that has not yet met its heavy events. So the next record
+ * is put above the last, by the root of that one's lead over the weight that typically makes up the sum.
+ */
+function nextRecord(events: WeightedEvents, limits: Limits): number {
+  const { sum, squares } = momentsOf(events);
+  const record = events.largest * Math.sqrt((events.largest * sum) / squares);
+  return Math.max(nextWeight(events, limits), Math.min(limits.bound, record));
+}
+
 /** An end of the Clopper–Pearson interval of the equal weights that have this sum and sum of squares. */
 function intervalEnd(chance: number, sum: number, squares: number, frames: number): number {
   const [events, rate] = [sum ** 2 / squares, sum / frames];
@@ -48,12 +58,12 @@ function intervalEnd(chance: number, sum: number, squares: number, frames: numbe
 
 /**
  * A 95% interval for a weighted rate, after Fay and Feuer (1997): its upper end allows for one more event. That event
- * weighs what the next may, or, until the estimate can be trusted, as much as any frame can.
+ * weighs what the next record may, or, until the estimate can be trusted, as much as any frame can.
  */
 export function weightedInterval(events: WeightedEvents, limits: Limits, frames: number): [number, number] {
   if (frames === 0) return [0, 1];
   const { sum, squares } = momentsOf(events);
-  const extra = limits.bound > 1 && isTrusted(events, limits) ? nextWeight(events, limits) : limits.bound;
+  const extra = limits.bound > 1 && isTrusted(events, limits) ? nextRecord(events, limits) : limits.bound;
   return [
     sum > 0 ? intervalEnd(0.025, sum, squares, frames) : 0,
     intervalEnd(0.975, sum + extra, squares + extra ** 2, frames),

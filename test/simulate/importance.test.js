@@ -14,12 +14,12 @@ import {
   samplingNotes,
   simulate,
 } from '../../src/index.ts';
-import { weightedInterval } from '../../src/simulate/importance.ts';
+import { effectiveCount, weightedInterval } from '../../src/simulate/importance.ts';
 import { exactInterval } from '../../src/simulate/statistics.ts';
 import { poissonLength, tiltedFrame } from '../model/tilts.js';
 import { onBackends } from '../support/backends.js';
 import { workspace } from '../support/cli.js';
-import { expectNear, range } from '../support/numbers.js';
+import { expectNear, range, uniforms } from '../support/numbers.js';
 
 let cpu;
 beforeAll(async () => (cpu = await openBackend({ backend: 'cpu', workers: 1 })) && undefined);
@@ -133,6 +133,20 @@ test('equal weights have the exact interval, at any scale', () => {
   );
   const [a, b, c] = [1e-20, 7.5, 0.1].map((weight) => eventsOf([weight]));
   expect(addEvents(addEvents(a, b), c)).toEqual(addEvents(a, addEvents(c, b)));
+});
+
+test('widely spread weights leave room above the estimate for a heavier one', () => {
+  // Lognormal weights, in runs that stop at 40 effective errors. Those that stop first have met no heavy one.
+  const [spread, limits, rate] = [1.7, { bound: 8, gaps: [] }, 1e-3];
+  const uniform = uniforms(1);
+  const normal = () => Math.sqrt(-2 * Math.log(1 - uniform())) * Math.cos(2 * Math.PI * uniform());
+  const areLow = range(400).filter(() => {
+    let [events, count] = [eventsOf([]), 0];
+    for (; effectiveCount(events, limits) < 40; count++)
+      events = addEvents(events, eventsOf([1e-4 * Math.exp(spread * normal() - spread ** 2 / 2)]));
+    return weightedInterval(events, limits, count / rate)[1] < 1e-4 * rate;
+  });
+  expect(areLow.length).toBeLessThan(0.07 * 400);
 });
 
 test('an estimate from too few errors is doubted, has a wide interval, and is drawn and exported as no rate', async () => {
