@@ -32,7 +32,7 @@ export function capacities(channel: Channel): { capacityKnownState: number; capa
 }
 
 /** The σ² at which stationary BPSK has this capacity. Four digits, so that every JavaScript engine finds the same. */
-function varianceOfCapacity(capacity: number): number {
+export function varianceOfCapacity(capacity: number): number {
   const bpsk = stationaryChannel('awgn', 0);
   let [low, high] = [NOISE_FLOOR, MAX_VARIANCE];
   while (high / low > 1 + 1e-7) {

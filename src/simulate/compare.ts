@@ -1,10 +1,9 @@
 import type { Backend, Failure } from '../backend/backend.js';
 import { hasCheck, type DecoderVariant } from '../backend/decoders.js';
 import { emptyTally } from '../backend/tally.js';
-import { designVarianceAt } from '../channel/capacity.js';
 import { InputError } from '../errors.js';
 import { countFrames } from './count-frames.js';
-import { designCode } from './design.js';
+import { designCode, designVarianceOf } from './design.js';
 import { decoderVariants, noisePoints } from './resolve-config.js';
 import type { Results } from './results.js';
 import { pointJob, recordedCode, type RunHooks } from './run.js';
@@ -73,7 +72,7 @@ export async function compareDecoders(
   for (const { variance, channel } of noisePoints(config)) {
     const code =
       recordedCode(results, variance) ??
-      (await designCode(config, config.channel, designVarianceAt({ variance, channel }), {
+      (await designCode(config, config.channel, designVarianceOf(config, { variance, channel }), {
         backend: async () => backend,
         signal,
       }));

@@ -1,6 +1,7 @@
 import type { Backend } from '../backend/backend.js';
 import { trialsPerSum } from '../backend/tasks/trials.js';
-import { NOISE_FLOOR, stationaryChannel, type ChannelKind } from '../channel/channel.js';
+import { designVarianceAt, varianceOfCapacity } from '../channel/capacity.js';
+import { NOISE_FLOOR, stationaryChannel, type Channel, type ChannelKind } from '../channel/channel.js';
 import { crossoverFromVariance } from '../channel/snr.js';
 import { bhattacharyyaOrder, gaussianOrder, measuredOrder, order5g, reedMullerOrder } from '../code/constructions.js';
 import { nrCode } from '../code/nr-code.js';
@@ -132,6 +133,20 @@ export async function reliabilityOrder(
     ? (await designedOrder(pattern, construction, kind, designVariance, hooks)).filter((bit) => !lost.has(bit))
     : usableOrder((construction === '5g' ? order5g : reedMullerOrder)(pattern.n), pattern);
   return [...usable, ...lost];
+}
+
+/**
+ * The σ² that a point's code is designed for. With the random precoder few words have low weight, and the frames that
+ * are lost are those whose pieces leave little capacity. So there it lies midway, in dB, to the σ² of that limit.
+ */
+export function designVarianceOf(
+  { n, k, e = n, precoder }: CodeSettings,
+  point: { variance: number; channel: Channel },
+): number {
+  const { channel, profile, states } = point.channel;
+  const own = designVarianceAt(point);
+  if (precoder !== 'random' || channel !== 'awgn' || profile !== 'piecewise' || new Set(states).size < 2) return own;
+  return Math.max(own, Number(Math.sqrt(own * varianceOfCapacity(k / e)).toPrecision(4)));
 }
 
 export async function designCode(

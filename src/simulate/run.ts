@@ -1,14 +1,13 @@
 import type { Backend, SimulateJob } from '../backend/backend.js';
 import type { DecoderVariant } from '../backend/decoders.js';
 import { addTally, emptyTally } from '../backend/tally.js';
-import { designVarianceAt } from '../channel/capacity.js';
 import type { Channel } from '../channel/channel.js';
 import type { PolarCode } from '../code/polar-code.js';
 import { weightedJob } from './choose-tilts.js';
 import type { SimulationConfig } from './config.js';
 import { countFrames, warmUp } from './count-frames.js';
 import { countWeighted } from './count-weighted.js';
-import { codeWith, designCode, informationMask, informationSetOfMask } from './design.js';
+import { codeWith, designCode, designVarianceOf, informationMask, informationSetOfMask } from './design.js';
 import { isSameVariance, ownRange, stopLimits, withCounts } from './points.js';
 import { estimateProgress, type Progress } from './progress.js';
 import { decoderSettings, noisePoints } from './resolve-config.js';
@@ -69,7 +68,7 @@ export async function runExperiment(
     const onTrials = (done: number, total: number): void | Promise<void> => report(open[0], done / total);
     const code =
       recordedCode(results, variance) ??
-      (await designCode(config, config.channel, designVarianceAt({ variance, channel }), {
+      (await designCode(config, config.channel, designVarianceOf(config, { variance, channel }), {
         backend: async () => backend,
         signal,
         onTrials,

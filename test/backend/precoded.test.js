@@ -108,3 +108,14 @@ test.each(['scan', 'w2scan', 'hmm-scan'])('%s refuses a precoder by name', async
     decodeOn('cpu', await makeCode(PAC), { decoder }, Array(64).fill(1), { variance: 0.5 }),
   ).rejects.toMatchObject(refusal);
 });
+
+test('on a drifting channel the random precoder gets a code for noisier frames, unless told otherwise', async () => {
+  const maskOf = async (options) =>
+    (await simulate({ backend: 'cpu', workers: 1, variance: 0.5, decoder: 'sc', frames: 1, ...options })).codes[0]
+      .informationMask;
+  const [own, noisier] = [await maskOf({}), await maskOf({ designVariance: Math.sqrt(0.5 * 0.958) })];
+  expect(noisier).not.toBe(own);
+  expect(await maskOf({ precoder: 'random' })).toBe(noisier);
+  expect(await maskOf({ precoder: 'random', profile: 'stationary' })).toBe(own);
+  expect(await maskOf({ precoder: 'random', designVariance: 0.5 })).toBe(own);
+});

@@ -2,7 +2,6 @@ import { decodeAtAnyScale } from '../../backend/any-scale.js';
 import type { DecodedFrames, DecodeJob } from '../../backend/backend.js';
 import { hasCheck, hasSoftOutputs, isToldNoise } from '../../backend/decoders.js';
 import { frameOf } from '../../backend/frames.js';
-import { designVarianceAt } from '../../channel/capacity.js';
 import { isComplex } from '../../channel/modulation.js';
 import {
   bitsSent,
@@ -16,7 +15,7 @@ import {
   type SentFrames,
   type SimulationConfig,
 } from '../../index.js';
-import { designCode } from '../../simulate/design.js';
+import { designCode, designVarianceOf } from '../../simulate/design.js';
 import { noisePoints } from '../../simulate/resolve-config.js';
 import { pointJob } from '../../simulate/run.js';
 import { equalised } from './equalise.js';
@@ -72,7 +71,10 @@ async function pointTools(backend: Backend, request: FrameRequest, signal: Abort
   const key = JSON.stringify([{ ...request.config, trace: channel.trace?.id }, variance, backend.info]);
   if (lastCode?.key !== key) {
     const hooks = { backend: async () => backend, signal };
-    lastCode = { key, code: await designCode(config, config.channel, designVarianceAt({ variance, channel }), hooks) };
+    lastCode = {
+      key,
+      code: await designCode(config, config.channel, designVarianceOf(config, { variance, channel }), hooks),
+    };
   }
   const { code } = lastCode;
   const variant = { decoder: name, alpha: config.alpha[0], list: config.list[0] };
