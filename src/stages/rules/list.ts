@@ -24,9 +24,9 @@ const TOURNAMENT_WORDS = 12;
 /** The invocations of a workgroup: as many as short lists are packed into, and as WebGPU always allows. */
 const LEAST_WORKGROUP = 64;
 const MOST_WORKGROUP = 256;
-/** A software adapter runs four invocations together, unless their beliefs would overfill a default binding. */
-const SOFTWARE_WORKGROUP = 4;
-const MOST_BELIEFS_TOGETHER = 2 ** 22;
+/** As wide as llvmpipe's vectors (see gpu/tuning.ts), unless the frames' beliefs would overfill a default binding. */
+const SOFTWARE_WORKGROUP = 8;
+const MOST_BELIEFS_TOGETHER = 2 ** 21;
 
 /** About how many accesses to workgroup memory take as long as one to a buffer. */
 const WORKGROUP_MEMORY_SPEED = 16;
