@@ -148,7 +148,10 @@ export async function sniffDialect(source: ByteSource, options: TextOptions): Pr
   const hasHeaderAbove = first > 1 && splitCells(lines[first - 2].content, delimiter).length === columns;
   const spoilt = above[firstRows[0].findIndex(isNumber)] ?? '';
   const isSpoilt = MISSING.test(spoilt) || (hasHeaderAbove && (spoilt === '' || /\p{Nd}[.,．]\p{Nd}/u.test(spoilt)));
-  const isDamagedRow = above.length === columns && (countNumbers(above) > 0 || isSpoilt) && !countsUp(above);
+  // A single column has no delimiter, so a word before its first number looks like a second cell.
+  const isWordy = columns === 1 && hasHeaderAbove && above.length === 2 && isNumber(above[1]);
+  const isDamagedRow =
+    isWordy || (above.length === columns && (countNumbers(above) > 0 || isSpoilt) && !countsUp(above));
   const skippedLines = isDamagedRow ? first - 1 : first;
   const header = !isDamagedRow ? above : hasHeaderAbove ? splitCells(lines[first - 2].content, delimiter) : [];
   const isHeader = header.length >= columns || (header.length > 0 && lines[first].isCut);

@@ -238,6 +238,10 @@ test('one long line is read in pieces, and keeps its values and its column numbe
   await expect(read(`${many},x,1`)).rejects.toThrow('line 1, column 240001: "x"');
 });
 
+test('a word before the first number of a column is no second header', async () => {
+  await expect(read('power\nabout -92.1\n-94.8\n-90.2\n-91.5\n')).rejects.toThrow('line 2');
+});
+
 test('damaged archives and tables give input errors, and a changed .npz value is noticed', async () => {
   const stored = array('stored.npz');
   await expect(
