@@ -1,4 +1,4 @@
-// Importance sampling's intervals against long plain runs. It takes about a quarter of an hour on one core.
+// Importance sampling's intervals against long plain runs. It takes about a quarter of an hour.
 import { simulate } from '../../dist/node/index.js';
 import { report } from '../verify-support.js';
 
