@@ -18,8 +18,8 @@ const vector = (): Float64Array => new Float64Array(MAX_BOXES + 2);
  */
 export class BoxMix {
   count = 0;
-  readonly boxes = new Int32Array(MAX_BOXES);
-  readonly weights = new Float64Array(MAX_BOXES);
+  readonly boxes: Int32Array = new Int32Array(MAX_BOXES);
+  readonly weights: Float64Array = new Float64Array(MAX_BOXES);
 
   private readonly hessian = Array.from({ length: MAX_BOXES + 1 }, vector);
   private readonly constraints = Array.from({ length: MAX_BOXES + 1 }, vector);

@@ -9,7 +9,7 @@ function isTooDeep(value: unknown, depth = 0): boolean {
   return depth === MAX_DEPTH || Object.values(value).some((inner) => isTooDeep(inner, depth + 1));
 }
 
-/** Reads a document of any format from 1 to `format`. */
+/** Reads a document of any format from 1 to `format`. @internal */
 export function parseDocument<Parsed>(text: string, what: string, format: number, schema: z.ZodType<Parsed>): Parsed {
   let json: { format?: unknown } | null;
   try {

@@ -57,6 +57,7 @@ const isReadings = (value: unknown): boolean =>
   (Array.isArray(value) && value.every((reading) => typeof reading === 'number')) ||
   (ArrayBuffer.isView(value) && typeof (value as Float32Array)[0] === 'number');
 
+/** @internal */
 export const LINK_SHAPE = { modulation: oneOf(MODULATIONS).optional() };
 
 type RangedShape = { [Name in keyof ProfileSettings]: z.ZodOptional<z.ZodType<ProfileSettings[Name]>> };
@@ -68,6 +69,7 @@ const RANGED_SHAPE = Object.fromEntries(
   }),
 ) as unknown as RangedShape;
 
+/** @internal */
 export const CHANNEL_SHAPE = {
   channel: oneOf(CHANNEL_KINDS).optional(),
   profile: oneOf(PROFILES).optional(),
@@ -86,6 +88,7 @@ export const CHANNEL_SHAPE = {
   coherence: wholeNumber(1, MAX_STRETCH).optional(),
 };
 
+/** @internal */
 export const NOISE_VALUES = {
   variance: numberIn(0, MAX_VARIANCE),
   ebn0: numberIn(-60, 400),
@@ -95,6 +98,7 @@ export const NOISE_VALUES = {
   signalPower: numberIn(-300, 1e38),
 };
 
+/** @internal */
 export const NOISE_SHAPE = {
   variance: NOISE_VALUES.variance.optional(),
   ebn0: NOISE_VALUES.ebn0.optional(),
@@ -104,6 +108,7 @@ export const NOISE_SHAPE = {
   signalPower: NOISE_VALUES.signalPower.optional(),
 };
 
+/** @internal */
 export const NOISE_LISTS_SHAPE = {
   variance: listOf(NOISE_VALUES.variance, MAX_POINTS).optional(),
   ebn0: listOf(NOISE_VALUES.ebn0, MAX_POINTS).optional(),
@@ -113,6 +118,7 @@ export const NOISE_LISTS_SHAPE = {
   signalPower: listOf(NOISE_VALUES.signalPower, MAX_POINTS).optional(),
 };
 
+/** @internal */
 type GivenShape = Parsed<typeof CHANNEL_SHAPE>;
 
 function resolveProfile(given: GivenShape): Profile {
@@ -149,12 +155,13 @@ function resolveShape(given: GivenShape, axis: NoiseAxis): ChannelShape {
   return pickSettings(shape, CHANNEL_SHAPE);
 }
 
+/** @internal */
 export function resolveChannelSettings(given: GivenShape & NoiseOptions<number[]>): ChannelSettings {
   const axis = noiseAxis(given);
   return { ...resolveShape(given, axis), [axis]: distinct(given[axis]!) };
 }
 
-/** The channel of a single noise level. `rate` is payload bits over bits sent. */
+/** The channel of a single noise level. `rate` is payload bits over bits sent. @internal */
 export function resolveChannel(given: GivenShape & NoiseOptions, rate: number): NoisePoint {
   const axis = noiseAxis(given);
   return noisePoint(resolveShape(given, axis), axis, given[axis]!, rate);

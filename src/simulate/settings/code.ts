@@ -79,6 +79,7 @@ const indices = z.array(z.number());
 /** `defineCode` checks its range, which may depend on the code. */
 const whole = z.number({ error: 'a whole number' }).optional();
 
+/** @internal */
 export const CODE_SHAPE = {
   n: z.number({ error: 'a power of two' }).optional(),
   k: z.number({ error: 'a whole number from 1 to N' }).optional(),
@@ -104,7 +105,7 @@ export const CODE_SHAPE = {
   precoder: z.string({ error: 'none, random, or a polynomial in octal, such as "0o133"' }).optional(),
 };
 
-/** The code's part of a simulation's config. */
+/** The code's part of a simulation's config. @internal */
 export function resolveCodeSettings(
   given: Parsed<typeof CODE_SHAPE> & { channel?: string; erasure?: unknown },
   permutation: CodeSettings['permutation'],

@@ -72,6 +72,7 @@ export interface DecodersSettings extends Omit<DecoderSettings, 'name' | 'alpha'
   list: number[];
 }
 
+/** @internal */
 export const DECODER_VALUES = {
   decoder: oneOf(DECODER_NAMES),
   alpha: numberIn(1, 32768),
@@ -94,7 +95,7 @@ const quantization = z
     innerBits,
   ]);
 
-/** The settings that all decoders of a run share. Each reaches the config and the job under its own name. */
+/** The settings that all decoders of a run share. Each reaches the config and the job under its own name. @internal */
 export const DECODER_SHAPE = {
   iterations: wholeNumber(1, MAX_ITERATIONS).optional(),
   earlyStop: flag.default(true),
@@ -112,6 +113,7 @@ export function defaultIterations(n: number): number {
   return Math.log2(n) + 1;
 }
 
+/** @internal */
 export const VARIANTS_SHAPE = {
   decoder: listOf(DECODER_VALUES.decoder, MAX_VARIANTS).default([DEFAULT_DECODER.decoder]),
   alpha: listOf(DECODER_VALUES.alpha, MAX_VARIANTS).default([DEFAULT_DECODER.alpha]),
@@ -143,6 +145,7 @@ export function isToldWell({ channel, profile }: Pick<ChannelShape, 'channel' | 
   return channel === 'bec' || (profile !== 'trace' && mismatch <= 4 && (channel === 'bsc' || mismatch >= 0.3));
 }
 
+/** @internal */
 export function resolveDecodersSettings(
   given: Parsed<typeof DECODER_SHAPE & typeof VARIANTS_SHAPE>,
   code: DecodedCode,
@@ -178,7 +181,7 @@ export function decoderSettings(
   return { name: decoder, flips: DEFAULT_DECODER.flips, ...shared, iterations, alpha, list };
 }
 
-/** One decoder's settings, checked against its code and with every default. */
+/** One decoder's settings, checked against its code and with every default. @internal */
 export function resolveDecoder(
   { decoder, alpha, list, ...given }: Parsed<typeof DECODER_SHAPE> & Required<DecoderVariant>,
   code: DecodedCode,
