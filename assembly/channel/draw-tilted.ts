@@ -1,18 +1,21 @@
 // Here a vector holds four tilts of one frame.
-import { MOST_TILT_EXPONENT, OUTCOME_WEIGHT, PROFILE_STREAM, TILT_COUNT, TILT_STREAM } from 'constants';
+import { PROFILE_STREAM, TILT_COUNT } from 'constants';
 import { pieceLength } from '../common/pieces';
 import { draw, drawn, uniform } from '../common/random';
 import { drawnLength, symbols, timeLength } from '../common/shape';
-import { add, clamp, constant, exp2, get, LANES, log2, mul, set, splat, sub } from '../common/simd';
+import { add, constant, get, LANES, log2, mul, set, splat, sub } from '../common/simd';
+import { lookUp, ownTilts, power } from '../common/tilts';
 
 // For each frame: its tilt's strength, where its next piece starts, and two vectors of log₂(tilted ÷ true chance).
 const ownStrengths = memory.data(16, 16);
 const starts = memory.data(16, 16);
 const ratios = memory.data(128, 16);
-
-function power(exponents: v128): v128 {
-  return exp2(clamp(exponents, splat(-MOST_TILT_EXPONENT), splat(MOST_TILT_EXPONENT)));
-}
+// Impulses come in pieces of one length, so each frame keeps its last piece's: log₂ of the total odds under all tilts,
+// and under its own the total and the first state's.
+const lastSpans = memory.data(16, 16);
+const logTotals = memory.data(128, 16);
+const ownTotals = memory.data(16, 16);
+const firstOdds = memory.data(16, 16);
 
 /** `pull` is a tilt's strength times the piece's length. */
 function oddsOf(shares: usize, losses: usize, state: usize, pull: v128): v128 {
@@ -25,23 +28,29 @@ function totalOdds(shares: usize, losses: usize, states: usize, pull: v128): v12
   return total;
 }
 
-function pickState(shares: usize, losses: usize, states: usize, pull: v128, chance: v128): usize {
-  let left = mul(chance, totalOdds(shares, losses, states, pull));
-  let state: usize = 0;
-  for (; state + 1 < states; state++) {
-    left = sub(left, oddsOf(shares, losses, state, pull));
-    if (f32x4.extract_lane(left, 0) <= 0) break;
+function useSpan(lane: usize, span: usize, shares: usize, losses: usize, states: usize, strengths: usize): void {
+  const ownPull = splat(load<f32>(ownStrengths + lane) * <f32>span);
+  store<u32>(lastSpans + lane, span);
+  v128.store32_lane(ownTotals + lane, totalOdds(shares, losses, states, ownPull), 0);
+  v128.store32_lane(firstOdds + lane, oddsOf(shares, losses, 0, ownPull), 0);
+  for (let half: usize = 0; half < 2; half++) {
+    const pull = mul(get(strengths, half), splat(<f32>span));
+    set(logTotals, lane / 2 + half, log2(totalOdds(shares, losses, states, pull)));
   }
-  return state;
 }
 
-function sumOfLanes(x: v128): f32 {
-  return f32x4.extract_lane(x, 0) + f32x4.extract_lane(x, 1) + (f32x4.extract_lane(x, 2) + f32x4.extract_lane(x, 3));
+function pickState(lane: usize, span: usize, shares: usize, losses: usize, states: usize): usize {
+  const chance = f32x4.extract_lane(uniform(v128.load32_splat(drawn + LANES + lane)), 0);
+  const pull = splat(load<f32>(ownStrengths + lane) * <f32>span);
+  let left = chance * load<f32>(ownTotals + lane) - load<f32>(firstOdds + lane);
+  let state: usize = 0;
+  while (left > 0 && state + 1 < states) left -= f32x4.extract_lane(oddsOf(shares, losses, ++state, pull), 0);
+  return state;
 }
 
 export function drawTilted(
   trueNoise: usize,
-  outcome: usize,
+  logRatios: usize,
   firstThresholds: usize,
   thresholds: usize,
   levels: usize,
@@ -51,10 +60,9 @@ export function drawTilted(
   strengths: usize,
 ): void {
   const states = (levelsEnd - levels) / 4;
-  draw(0, TILT_STREAM);
-  for (let lane: usize = 0; lane < LANES; lane += 4)
-    store<f32>(ownStrengths + lane, load<f32>(strengths + 4 * <usize>(load<u32>(drawn + lane) % TILT_COUNT)));
+  v128.store(ownStrengths, lookUp(strengths, ownTilts()));
   v128.store(starts, splat(0));
+  v128.store(lastSpans, splat(0));
   for (let i: usize = 0; i < 8; i++) set(ratios, i, splat(0));
   for (let piece: usize = 0; v128.any_true(i32x4.lt_u(v128.load(starts), i32x4.splat(<i32>symbols))); piece++) {
     draw(piece, PROFILE_STREAM);
@@ -64,11 +72,11 @@ export function drawTilted(
       // The greatest word would pass even a threshold that stands for certainty.
       const word = min<u32>(load<u32>(drawn + lane), 0xfffffffe);
       const span = min(pieceLength(piece ? thresholds : firstThresholds, timeLength, word), symbols - start);
-      const chance = uniform(v128.load32_splat(drawn + LANES + lane));
-      const state = pickState(shares, losses, states, splat(load<f32>(ownStrengths + lane) * <f32>span), chance);
+      if (span != <usize>load<u32>(lastSpans + lane)) useSpan(lane, span, shares, losses, states, strengths);
+      const state = inline.always(pickState(lane, span, shares, losses, states));
       for (let half: usize = 0; half < 2; half++) {
         const pull = mul(get(strengths, half), splat(<f32>span));
-        const ratio = sub(mul(pull, constant(losses, state)), log2(totalOdds(shares, losses, states, pull)));
+        const ratio = sub(mul(pull, constant(losses, state)), get(logTotals, lane / 2 + half));
         set(ratios, lane / 2 + half, add(get(ratios, lane / 2 + half), ratio));
       }
       const level = load<f32>(levels + 4 * state);
@@ -78,7 +86,7 @@ export function drawTilted(
     }
   }
   for (let lane: usize = 0; lane < LANES; lane += 4) {
-    const total = sumOfLanes(add(power(get(ratios, lane / 2)), power(get(ratios, lane / 2 + 1))));
-    store<f32>(outcome + OUTCOME_WEIGHT * LANES + lane, <f32>TILT_COUNT / total);
+    for (let tilt: usize = 0; tilt < TILT_COUNT; tilt++)
+      store<f32>(logRatios + tilt * LANES + lane, load<f32>(ratios + lane * TILT_COUNT + 4 * tilt));
   }
 }

@@ -1,14 +1,16 @@
 import { NOISE_STREAM, QUADRATURE_STREAM, UNUSED } from 'constants';
 import { slotBit } from '../common/beliefs';
 import { drawGaussians, signOfBit } from '../common/noise';
-import { slots, symbols } from '../common/shape';
-import { add, get, mul, set, splat, sub } from '../common/simd';
+import { drawnLength, slots, symbols } from '../common/shape';
+import { add, get, LANES, mul, set, splat, sub } from '../common/simd';
 
 /** Maps bits to symbols as 3GPP TS 38.211, section 5.1 does, scales them by their gains' sizes and adds noise. */
 export function modulate(
   sent: usize,
   amplitude: usize,
   trueNoise: usize,
+  outwardNoise: usize,
+  outwardQuadrature: usize,
   samples: usize,
   quadrature: usize,
   bitOfSlot: usize,
@@ -17,8 +19,11 @@ export function modulate(
   axes: usize,
   axisBits: usize,
 ): void {
-  drawGaussians(samples, NOISE_STREAM, trueNoise, steadyLevel);
-  drawGaussians(quadrature, QUADRATURE_STREAM, trueNoise, steadyLevel);
+  const isTilted = outwardNoise != UNUSED;
+  if (isTilted) memory.copy(samples, outwardNoise, drawnLength * LANES);
+  else drawGaussians(samples, NOISE_STREAM, trueNoise, steadyLevel);
+  if (outwardQuadrature != UNUSED) memory.copy(quadrature, outwardQuadrature, drawnLength * LANES);
+  else drawGaussians(quadrature, QUADRATURE_STREAM, trueNoise, steadyLevel);
   const count = symbols;
   const sentSlots = slots;
   for (let axis: usize = 0; axis < axes; axis++) {
@@ -32,7 +37,8 @@ export function modulate(
         if (slot < sentSlots) level = v128.xor(level, signOfBit(sent, slotBit(bitOfSlot, slot)));
         step = add(step, step);
       }
-      set(target, t, add(get(target, t), amplitude == UNUSED ? level : mul(level, get(amplitude, t))));
+      const noise = isTilted ? v128.xor(get(target, t), v128.and(level, splat(-0.0))) : get(target, t);
+      set(target, t, add(noise, amplitude == UNUSED ? level : mul(level, get(amplitude, t))));
     }
   }
 }

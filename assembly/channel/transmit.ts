@@ -3,7 +3,7 @@ import { slotBit } from '../common/beliefs';
 import { drawGaussians, levelAt, signOfBit } from '../common/noise';
 import { drawMany, uniform } from '../common/random';
 import { isBsc, drawnLength } from '../common/shape';
-import { add, get, one, set, splat } from '../common/simd';
+import { add, get, mul, one, set, splat } from '../common/simd';
 import { demap } from './demap';
 
 function symbol(sent: usize, bitOfSlot: usize, t: usize): v128 {
@@ -14,6 +14,7 @@ function symbol(sent: usize, bitOfSlot: usize, t: usize): v128 {
 export function transmit(
   sent: usize,
   trueNoise: usize,
+  outwardNoise: usize,
   samples: usize,
   beliefs: usize,
   bitOfSlot: usize,
@@ -22,7 +23,10 @@ export function transmit(
   llrScale: f32,
 ): void {
   const count = drawnLength;
-  if (isBsc || erases) {
+  if (outwardNoise != UNUSED) {
+    for (let t: usize = 0; t < count; t++)
+      set(samples, t, mul(inline.always(symbol(sent, bitOfSlot, t)), add(one(), get(outwardNoise, t))));
+  } else if (isBsc || erases) {
     drawMany(samples, 0, count / 4, NOISE_STREAM);
     for (let t: usize = 0; t < count; t++) {
       const clean = inline.always(symbol(sent, bitOfSlot, t));

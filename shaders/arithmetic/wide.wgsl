@@ -1,20 +1,11 @@
 // The exact rule at any scale. A belief is an LLR, but a size below 2^−SQUEEZE_BITS is squeezed: 2^−(SQUEEZE_BITS + d)
 // is kept as 2^−SQUEEZE_BITS / (1 + d). So order and signs hold, and no product of small beliefs underflows.
 // exact.wgsl says what each function is for.
+// import common/near-one
 
 const NEUTRAL = vec4f(0);
 const CERTAIN = vec4f(CERTAIN_LLR);
 const LEAST_EXPONENT = vec4f(-125);
-
-// WGSL's own exp and log lose the relative precision of small results.
-fn expm1(x: vec4f) -> vec4f {
-  return select(exp(x) - 1, x + x * x * (1.0 / 2 + x * (1.0 / 6 + x * (1.0 / 24 + x * (1.0 / 120)))), x < vec4f(0.2));
-}
-
-fn log1p(x: vec4f) -> vec4f {
-  let s = x / (2 + x);
-  return select(log(1 + x), s * (2 + s * s * (2.0 / 3 + s * s * (2.0 / 5))), x < vec4f(0.3));
-}
 
 fn negatedIf(size: vec4f, isNegative: vec4<bool>) -> vec4f { return select(size, -size, isNegative); }
 fn signsDiffer(a: vec4f, b: vec4f) -> vec4<bool> { return (a < NEUTRAL) != (b < NEUTRAL); }

@@ -1,7 +1,5 @@
-// import common/random
 // import common/pieces
-
-fn power(exponents: vec4f) -> vec4f { return exp2(clamp(exponents, vec4f(-MOST_TILT_EXPONENT), vec4f(MOST_TILT_EXPONENT))); }
+// import common/tilts
 
 fn oddsOf(which: u32, pull: vec4f) -> vec4f {
   return tableFloat(params.shares + which) * power(pull * tableFloat(params.losses + which));
@@ -27,15 +25,10 @@ fn pickState(pull: vec4f, chance: f32) -> u32 {
 // log₂ of a state's chance under four tilts over its true one.
 fn logRatios(picked: u32, pull: vec4f) -> vec4f { return pull * tableFloat(params.losses + picked) - log2(totalOdds(pull)); }
 
-fn strengthsFrom(first: u32) -> vec4f {
-  let at = params.strengths + first;
-  return vec4f(tableFloat(at), tableFloat(at + 1), tableFloat(at + 2), tableFloat(at + 3));
-}
-
 @compute @workgroup_size(WORKGROUP_SIZE)
 fn drawTilted(@builtin(global_invocation_id) id: vec3u) {
   if (!claimFrame(id.x)) { return; }
-  let strength = tableFloat(params.strengths + draw(0, TILT_STREAM).x % TILT_COUNT);
+  let strength = tableFloat(params.strengths + ownTilt());
   var mild = vec4f(0);
   var strong = vec4f(0);
   var t = 0u;
@@ -46,8 +39,8 @@ fn drawTilted(@builtin(global_invocation_id) id: vec3u) {
     // The greatest word would pass even a threshold that stands for certainty.
     let span = min(pieceLength(thresholds, params.timeLength, min(random.x, 0xfffffffe)), params.symbols - t);
     let picked = pickState(vec4f(strength * f32(span)), uniforms(random).y);
-    mild += logRatios(picked, strengthsFrom(0) * f32(span));
-    strong += logRatios(picked, strengthsFrom(4) * f32(span));
+    mild += logRatios(picked, ofFourTilts(params.strengths, 1) * f32(span));
+    strong += logRatios(picked, ofFourTilts(params.strengths + 4, 1) * f32(span));
     let level = vec4f(tableFloat(params.levels + picked));
     let end = select(t + span, params.drawnLength, t + span == params.symbols);
     levels = select(levels, level, vec4u(0, 1, 2, 3) >= vec4u(t & 3));
@@ -57,5 +50,6 @@ fn drawTilted(@builtin(global_invocation_id) id: vec3u) {
     }
     t += span;
   }
-  words[wordsAt(params.outcome) + OUTCOME_WEIGHT] = bitcast<u32>(f32(TILT_COUNT) / sum(power(mild) + power(strong)));
+  setFour(params.logRatios, 0, mild);
+  setFour(params.logRatios, 4, strong);
 }

@@ -16,6 +16,16 @@ fn axisLevels(t: u32, axis: u32) -> vec4f {
   return level;
 }
 
+fn received(t: u32, axis: u32, size: vec4f, deviation: vec4f) -> vec4f {
+  if (IS_TILTED && axis < AXES) {
+    let levels = axisLevels(t, axis);
+    return size * levels + sign(levels) * four(select(params.outwardNoise, params.outwardQuadrature, axis == 1), t);
+  }
+  let noise = deviation * gaussians(draw(t >> 2, select(NOISE_STREAM, QUADRATURE_STREAM, axis == 1)));
+  if (axis == AXES) { return noise; }
+  return size * axisLevels(t, axis) + noise;
+}
+
 @compute @workgroup_size(WORKGROUP_SIZE)
 fn modulate(@builtin(global_invocation_id) id: vec3u) {
   if (!claimFrame(id.x)) { return; }
@@ -24,9 +34,7 @@ fn modulate(@builtin(global_invocation_id) id: vec3u) {
     if (params.trueNoise != UNUSED) { deviation = sqrt(four(params.trueNoise, t)); }
     var size = vec4f(1);
     if (params.amplitude != UNUSED) { size = four(params.amplitude, t); }
-    setFour(params.samples, t, size * axisLevels(t, 0) + deviation * gaussians(draw(t >> 2, NOISE_STREAM)));
-    var imaginary = deviation * gaussians(draw(t >> 2, QUADRATURE_STREAM));
-    if (AXES == 2) { imaginary += size * axisLevels(t, 1); }
-    setFour(params.quadrature, t, imaginary);
+    setFour(params.samples, t, received(t, 0, size, deviation));
+    setFour(params.quadrature, t, received(t, 1, size, deviation));
   }
 }

@@ -11,7 +11,9 @@ fn transmit(@builtin(global_invocation_id) id: vec3u) {
     let bits = bitsOfSlots(t);
     let random = draw(t >> 2, NOISE_STREAM);
     var y = select(vec4f(1), vec4f(-1), areSet(params.sent, bits));
-    if (ERASES) {
+    if (IS_TILTED) {
+      y *= 1 + four(params.outwardNoise, t);
+    } else if (ERASES) {
       y = select(y, vec4f(0), uniforms(random) <= levels);
     } else if (IS_BSC) {
       y = select(y, -y, uniforms(random) < levels);

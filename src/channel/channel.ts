@@ -26,11 +26,21 @@ export interface ChannelShape extends Link, AlwaysSaved, Partial<Omit<ProfileSet
 /** A frame takes one of this many tilts at random. The first is none, so no frame weighs more than this. */
 export const TILT_COUNT = 8;
 
-/** For importance sampling: a piece draws a level with its usual odds times 2^(strength · length · loss). */
+/** One way to draw worse frames than the channel does. Each strength favours frames that lose information. */
+export interface Tilt {
+  /** A piece draws a level with its usual odds times 2^(states · length · loss). */
+  states: number;
+  /** A noise sample's density is multiplied by e^(noise · harm): see noise-tilts.ts. */
+  noise: number;
+  /** Noise above this level is drawn so that it looks like the opposite symbol. */
+  disguiseAbove?: number;
+}
+
+/** For importance sampling. */
 export interface Tilts {
-  strengths: number[];
-  /** For each of the profile's levels, the capacity that a symbol loses there, less that at the worst level. */
-  losses: number[];
+  rungs: Tilt[];
+  /** If the profile has pieces: for each level, the capacity that a symbol loses there, less that at the worst level. */
+  losses?: number[];
   /** Ranges of weight that hardly any frame has. */
   gaps?: [low: number, high: number][];
 }

@@ -1,5 +1,5 @@
 import type { Channel } from './channel.js';
-import { axisCount, axisLevels, isFading, type Modulation } from './modulation.js';
+import { axisCount, axisLevels, bitsPerAxis, isFading, type Modulation } from './modulation.js';
 
 /** The mean and variance of a symbol's information density, in bits, for equally likely symbols and a known state. */
 export interface Density {
@@ -14,23 +14,36 @@ const NOISELESS_NODE = -10 * NODES_PER_UNIT;
 const QUADRATURE_STEP = 0.1;
 const QUADRATURE_POINTS = 80;
 
-/** The trapezoid rule converges very fast under a Gaussian weight. */
-function gaussianDensity(modulation: Modulation | undefined, noise: number): Density {
+/**
+ * Visits the bits that one axis loses to a standard Gaussian z, which points away from 0, each with its probability.
+ * The trapezoid rule converges very fast under a Gaussian weight.
+ */
+export function forEachLoss(
+  modulation: Modulation | undefined,
+  noise: number,
+  visit: (loss: number, z: number, weight: number) => void,
+): void {
   const levels = axisLevels(modulation).map((level) => level / Math.sqrt(noise));
   const senders = levels.filter((level) => level > 0);
-  let [loss, squaredLoss] = [0, 0];
   for (let i = -QUADRATURE_POINTS; i <= QUADRATURE_POINTS; i++) {
     const z = i * QUADRATURE_STEP;
     const weight = (Math.exp((-z * z) / 2) * QUADRATURE_STEP) / Math.sqrt(2 * Math.PI) / senders.length;
     for (const sent of senders) {
       let odds = 0;
       for (const other of levels) odds += Math.exp((z * z - (z + sent - other) ** 2) / 2);
-      loss += weight * Math.log2(odds);
-      squaredLoss += weight * Math.log2(odds) ** 2;
+      visit(Math.log2(odds), z, weight);
     }
   }
+}
+
+function gaussianDensity(modulation: Modulation | undefined, noise: number): Density {
+  let [loss, squaredLoss] = [0, 0];
+  forEachLoss(modulation, noise, (bits, _, weight) => {
+    loss += weight * bits;
+    squaredLoss += weight * bits ** 2;
+  });
   const axes = axisCount(modulation);
-  return { mean: axes * (Math.log2(levels.length) - loss), variance: axes * (squaredLoss - loss ** 2) };
+  return { mean: axes * (bitsPerAxis(modulation) - loss), variance: axes * (squaredLoss - loss ** 2) };
 }
 
 /** Rayleigh fading's ln|h|² in steps of `stride` nodes, each with its probability. */

@@ -1,7 +1,8 @@
 import type { Backend, SimulateJob } from '../backend/backend.js';
+import { tracksNoise } from '../backend/decoders.js';
 import { emptyTally } from '../backend/tally.js';
-import { TILT_COUNT, type Tilts } from '../channel/channel.js';
-import { tiltPath } from '../channel/tilts.js';
+import { TILT_COUNT, type Tilt, type Tilts } from '../channel/channel.js';
+import { impulseLevel, stateLosses, tiltPath, type TiltPath } from '../channel/tilts.js';
 import { bitsSent } from '../code/polar-code.js';
 import { countFrames } from './count-frames.js';
 
@@ -11,11 +12,17 @@ import { countFrames } from './count-frames.js';
 /** The top rung is where the decoder loses this many of these frames. */
 const PILOT_ERRORS = 10;
 const PILOT_FRAMES = 500;
-const PILOT_STOPS = 7;
+const TOP_RATE = PILOT_ERRORS / PILOT_FRAMES;
+/** A path is tried at distances this many standard deviations apart. */
+const PILOT_STRIDE = 1;
 /** Fixed, so that every shard and every resume finds the same ladder, and none counts the frames that chose it. */
 const PILOT_SEED = Number.MAX_SAFE_INTEGER - 1;
 /** Below 1 this crowds the rungs toward the top, where most errors are found. */
-const CROWDING = 0.8;
+const CROWDING = 0.7;
+
+/** Errors come from bad states and bad noise together, or, where a decoder misjudges its states, from those alone. */
+const TOGETHER: Tilt = { states: 1, noise: 0.8 };
+const RUNGS_ALONE = 3;
 
 /** A gap is a leap by more than this factor between weights that are this many places apart in the pilot's sorted list. */
 const GAP_FACTOR = 2;
@@ -35,34 +42,64 @@ function gapsAmong(weights: number[]): NonNullable<Tilts['gaps']> {
   return gaps;
 }
 
-/** The job for importance sampling. It weighs its frames, and has tilts if a short trial run finds a use for them. */
-export async function weightedJob(backend: Backend, job: SimulateJob, signal?: AbortSignal): Promise<SimulateJob> {
-  const path = tiltPath(job.channel, job.code.k, bitsSent(job.code));
-  if (!path) return { ...job, weigh: true };
-  const tilted = (shareOf: (rung: number) => number): SimulateJob => {
-    const strengths = Array.from({ length: TILT_COUNT }, (_, rung) => path.strengthAt(shareOf(rung)));
-    return { ...job, channel: { ...job.channel, tilts: { strengths, losses: path.losses } } };
-  };
-  const pilot = { seed: PILOT_SEED, first: 0, stride: 1, frames: PILOT_FRAMES, errorLimit: PILOT_ERRORS };
-  const wanted = PILOT_ERRORS / PILOT_FRAMES;
-  let top = 1;
-  for (let stop = 0, lastRate = 0; stop <= PILOT_STOPS; stop++) {
-    const tally = emptyTally();
-    await countFrames({ backend, job: { ...tilted(() => stop / PILOT_STOPS), ...pilot }, tally, signal });
-    const rate = Math.max(0.5, tally.frameErrors) / tally.frames;
-    if (rate >= wanted && stop === 0) return { ...job, weigh: true };
-    if (rate >= wanted) {
-      top = (stop - Math.log(rate / wanted) / Math.log(rate / lastRate)) / PILOT_STOPS;
-      break;
-    }
+const PILOT = { seed: PILOT_SEED, first: 0, stride: 1, frames: PILOT_FRAMES, errorLimit: PILOT_ERRORS };
+
+/** How far along a path the decoder starts to fail often. Undefined if it never does. */
+async function findTop(
+  path: TiltPath,
+  rateAt: (tilt: Tilt) => Promise<number>,
+  plainRate: number,
+): Promise<number | undefined> {
+  const stops = Math.ceil(path.length / PILOT_STRIDE);
+  for (let stop = 1, lastRate = plainRate; stop <= stops; stop++) {
+    const rate = await rateAt(path.at((path.length * stop) / stops));
+    if (rate >= TOP_RATE) return (path.length * (stop - Math.log(rate / TOP_RATE) / Math.log(rate / lastRate))) / stops;
     lastRate = rate;
   }
-  const ladder = { ...tilted((rung) => top * (rung / (TILT_COUNT - 1)) ** CROWDING), weigh: true };
+  return undefined;
+}
+
+function rungsUpTo(path: TiltPath, top: number, count: number): Tilt[] {
+  return Array.from({ length: count }, (_, i) => path.at(top * ((i + 1) / count) ** CROWDING));
+}
+
+/** An estimator mends the impulses that it sees, so it fails on frames whose impulses all look like signal. */
+function statesAlone({ channel, code, decoder }: SimulateJob): Tilt {
+  const disguiseAbove = tracksNoise(decoder.name) ? impulseLevel(channel, bitsSent(code)) : undefined;
+  return { states: 1, noise: 0, ...(disguiseAbove && { disguiseAbove }) };
+}
+
+/** The job for importance sampling. It weighs its frames, and has tilts if a short trial run finds a use for them. */
+export async function weightedJob(backend: Backend, job: SimulateJob, signal?: AbortSignal): Promise<SimulateJob> {
+  // A trace's worst stretches may be rare, and no tilt draws them more often. Light errors elsewhere would hide them.
+  if (job.channel.trace) return { ...job, weigh: true };
+  const losses = stateLosses(job.channel);
+  const withTilts = (tilts: Omit<Tilts, 'losses'>): SimulateJob => ({
+    ...job,
+    channel: { ...job.channel, tilts: { ...tilts, ...(losses && { losses }) } },
+  });
+  const rateAt = async (tilt: Tilt): Promise<number> => {
+    const tally = emptyTally();
+    const trial = withTilts({ rungs: Array<Tilt>(TILT_COUNT).fill(tilt) });
+    await countFrames({ backend, job: { ...trial, ...PILOT }, tally, signal });
+    return Math.max(0.5, tally.frameErrors) / tally.frames;
+  };
+  const [together, alone] = [TOGETHER, statesAlone(job)].map((way) => tiltPath(job.channel, bitsSent(job.code), way));
+  const none = together.at(0);
+  const plainRate = await rateAt(none);
+  if (plainRate >= TOP_RATE || together.length === 0) return { ...job, weigh: true };
+
+  const top = (await findTop(together, rateAt, plainRate)) ?? together.length;
+  const topAlone = await findTop(alone, rateAt, plainRate);
+  const count = TILT_COUNT - 1;
+  const countAlone = topAlone === undefined ? 0 : RUNGS_ALONE;
+  const rungs = [none, ...rungsUpTo(together, top, count - countAlone), ...rungsUpTo(alone, topAlone ?? 0, countAlone)];
+
   const weights: number[] = [];
   await countFrames({
     ...{ backend, signal, tally: emptyTally() },
-    job: { ...ladder, ...pilot, errorLimit: Infinity, listWeights: true },
+    job: { ...withTilts({ rungs }), ...PILOT, weigh: true, errorLimit: Infinity, listWeights: true },
     onCounted: (part) => void weights.push(...part.frameWeights!),
   });
-  return { ...ladder, channel: { ...job.channel, tilts: { ...ladder.channel.tilts!, gaps: gapsAmong(weights) } } };
+  return { ...withTilts({ rungs, gaps: gapsAmong(weights) }), weigh: true };
 }

@@ -114,7 +114,7 @@ export function samplingNotes({ points }: Pick<Results, 'points'>): string[] {
     ],
     [
       ({ weights }) => weights!.bound === 1,
-      'importance sampling has no gain, and drew plain frames: it favours bad pieces and impulses, and here there are none, or errors are common without them',
+      'importance sampling has no gain, and drew plain frames: either errors are common here, or the noise is a trace, which it cannot make worse',
     ],
     [
       ({ weights, gain }) => weights!.bound > 1 && (gain ?? Infinity) < LEAST_GAIN,

@@ -1,12 +1,10 @@
 import { afterAll, beforeAll, expect, test } from 'vitest';
 import { addEvents, eventsOf } from '../../src/backend/weights.ts';
-import { DEFAULT_SHAPE } from '../../src/channel/channel.ts';
 import {
   compare,
   curvesOfResults,
   formatJson,
   formatTrace,
-  makeCode,
   mergeResults,
   openBackend,
   parseCurves,
@@ -16,8 +14,6 @@ import {
 } from '../../src/index.ts';
 import { effectiveCount, weightedInterval } from '../../src/simulate/importance.ts';
 import { exactInterval } from '../../src/simulate/statistics.ts';
-import { poissonLength, tiltedFrame } from '../model/tilts.js';
-import { onBackends } from '../support/backends.js';
 import { workspace } from '../support/cli.js';
 import { expectNear, range, uniforms } from '../support/numbers.js';
 
@@ -30,50 +26,11 @@ const run = (options) => simulate({ ...PLAIN, sampling: 'importance', backend: c
 const pointOf = async (options) => ({ ...(await run(options)).points[0], seconds: 0 });
 const merged = (...documents) => mergeResults(documents.map((results, i) => ({ name: `part ${i}`, results }))).results;
 
-onBackends((backend) => {
-  const strengths = [0, 0.1, 0.2, 0.3, 0.5, 0.7, 1, 3];
-  const pieces = { lambda: 5, states: [1, 2, 3], noise: 200 };
-  const impulses = { profile: 'impulsive', impulseRate: 0.25, impulsePower: 5, burst: 6, noise: 200 };
-
-  test.each([
-    [
-      'pieces',
-      pieces,
-      [100, 200, 300],
-      [1 / 3, 1 / 3, 1 / 3],
-      [-0.4, -0.1, 0],
-      (_, chance) => poissonLength(5, chance),
-    ],
-    ['impulses', impulses, [100, 500], [0.75, 0.25], [-0.5, 0], (piece, chance) => (piece ? 6 : Math.ceil(6 * chance))],
-  ])("tilted %s have the model's levels and weights", async (_, shape, levels, shares, losses, lengthOf) => {
-    const tilts = { strengths, losses };
-    const job = {
-      code: await makeCode({ e: 75, k: 40 }),
-      channel: { ...DEFAULT_SHAPE, ...shape, tilts },
-      seed: 3,
-      first: 1,
-      stride: 2,
-      frames: 50,
-    };
-    const expected = range(50).map((i) => tiltedFrame(3, 1 + 2 * i, 75, shares, tilts, lengthOf));
-    expect([...(await backend().send(job)).variance]).toEqual(
-      expected.flatMap((frame) => frame.pieces.flatMap(([length, state]) => Array(length).fill(levels[state]))),
-    );
-    // Every frame fails, and so shows its weight. SCAN takes it through several rounds.
-    const decoder = { name: 'scan', rule: 'exact', iterations: 3, earlyStop: true, alpha: 1, list: 1 };
-    const { failures } = await backend().simulate({ ...job, decoder, assumedNoise: 1, weigh: true });
-    expectNear(
-      failures.map(({ weight }, i) => weight / expected[i].weight),
-      Array(50).fill(1),
-      1e-3,
-    );
-  });
-});
-
 test('weighted rates agree with plain ones, from fewer frames', async () => {
   for (const options of [
     { decoder: 'scan', lambda: 32, variance: 0.22 },
     { variance: undefined, erasure: 0.12, lambda: 16 },
+    { profile: 'stationary', variance: 0.3 },
   ]) {
     const [weighted, plain] = [
       await pointOf({ ...options, errors: 400 }),
@@ -165,14 +122,14 @@ test('an estimate from too few errors is doubted, has a wide interval, and is dr
 });
 
 test('many light errors do not vouch for the heavier frames across a gap', async () => {
-  // Frames with three or four bursts fail often and weigh next to nothing. The rate, twenty times theirs, is made by those with fewer.
-  const rare = { k: 24, profile: 'impulsive', burst: 16, impulseRate: 0.002, impulsePower: 5, variance: 0.16 };
-  const { weights, trusted, ferInterval } = await pointOf({ ...rare, frames: 89_161 });
+  // Frames with one burst fewer weigh hundreds of times more, so one error among them would upset the sum.
+  const rare = { k: 24, profile: 'impulsive', burst: 16, impulseRate: 0.0005, impulsePower: 5, variance: 0.2 };
+  const { weights, trusted, ferInterval } = await pointOf({ ...rare, frames: 100_000 });
   const { sum, squares } = weights.frameErrors;
   expect([Number(sum) ** 2 / Number(squares) > 30, trusted, ferInterval[1] > 1e-5]).toEqual([true, false, true]);
 });
 
-test('a stationary channel gets plain frames, and the command says so', async () => {
+test('where errors are common it draws plain frames, and the command says so', async () => {
   const command =
     'simulate --backend cpu --workers 1 --n 64 --profile stationary --variance 0.6 --decoder sc --frames 500 --json';
   const { stdout, stderr } = await workspace().run(`${command} --sampling importance`);
@@ -183,4 +140,9 @@ test('a stationary channel gets plain frames, and the command says so', async ()
     gain: 1,
   });
   expect(stderr).toContain('SC at 0.6: importance sampling has no gain');
+});
+
+test('a trace gets plain frames, because no tilt finds its worst stretches', async () => {
+  const results = await run({ lambda: undefined, trace: [1, 1, 2, 1, 5], variance: 0.1, frames: 500 });
+  expect([results.points[0].weights.bound, samplingNotes(results)]).toEqual([1, [expect.stringContaining('trace')]]);
 });

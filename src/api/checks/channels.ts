@@ -1,5 +1,5 @@
 import type { Backend, SimulateJob } from '../../backend/backend.js';
-import { DEFAULT_SHAPE } from '../../channel/channel.js';
+import { DEFAULT_SHAPE, type Channel, type Tilts } from '../../channel/channel.js';
 import { decoderSettings, resolveConfig } from '../../simulate/resolve-config.js';
 import { makeCode } from '../make-code.js';
 import { simulate } from '../simulate.js';
@@ -18,7 +18,8 @@ import {
   type Verdict,
 } from './agreement.js';
 
-const FADING = { fading: 'rayleigh', variance: 0.06 } as const;
+const RAYLEIGH = { fading: 'rayleigh', coherence: 1 } as const;
+const FADING = { ...RAYLEIGH, variance: 0.06 };
 
 async function checkCounts({ gpu, cpu }: Pair): Promise<Verdict> {
   const options = { ...CODE, crc: 'none', decoder: 'scan', iterations: 2, frames: 1000, ...AWGN } as const;
@@ -33,18 +34,34 @@ async function checkCounts({ gpu, cpu }: Pair): Promise<Verdict> {
   };
 }
 
-/** So much noise that every frame fails, and so shows its weight. */
-async function checkWeights({ gpu, cpu }: Pair): Promise<Verdict> {
-  const tilts = { strengths: [0, 0.05, 0.1, 0.15, 0.2, 0.25, 0.3, 0.4], losses: [-0.4, -0.2, 0] };
+const TILTS: Tilts = {
+  rungs: [
+    ...[0, 0.02, 0.04, 0.06, 0.08, 0.1, 0.15].map((strength) => ({ states: strength, noise: strength })),
+    { states: 0.1, noise: 0, disguiseAbove: 2.5 },
+  ],
+  losses: [-0.4, -0.2, 0],
+};
+
+/** The channel must be so bad that every frame fails, and so shows its weight. */
+async function checkTilts({ gpu, cpu }: Pair, shape: Partial<Channel> & { noise: number }): Promise<Verdict> {
   const job: SimulateJob = {
-    ...{ code: await makeCode(CODE), seed: 1, first: 0, stride: 1, frames: FRAMES, assumedNoise: 1, weigh: true },
-    channel: { ...DEFAULT_SHAPE, lambda: 20, states: [1, 2, 3], noise: 100, tilts },
+    ...{ code: await makeCode(CODE), seed: 1, first: 0, stride: 1, frames: FRAMES, weigh: true },
+    channel: { ...DEFAULT_SHAPE, lambda: 20, states: [2, 3, 4], tilts: TILTS, ...shape },
+    assumedNoise: shape.noise,
     decoder: decoderSettings(resolveConfig({ variance: 1 }), { decoder: 'sc' }),
   };
-  const logWeights = async (backend: Backend): Promise<number[]> =>
-    (await backend.simulate(job)).failures!.map(({ weight }) => Math.log(weight!));
-  const [ours, theirs] = await Promise.all([gpu, cpu].map(logWeights));
-  return verdict({ weights: agreement(ours, theirs, TOLERANCE / 10) }, 1);
+  const drawOn = async (backend: Backend): Promise<{ samples: Float32Array; logWeights: number[] }> => ({
+    samples: (await backend.send(job)).samples,
+    logWeights: (await backend.simulate(job)).failures!.map(({ weight }) => Math.log(weight!)),
+  });
+  const [ours, theirs] = await Promise.all([gpu, cpu].map(drawOn));
+  return verdict(
+    {
+      samples: agreement(ours.samples, theirs.samples, TOLERANCE / 2),
+      weights: agreement(ours.logWeights, theirs.logWeights, TOLERANCE / 10),
+    },
+    1,
+  );
 }
 
 export const CHANNEL_CHECKS: Check[] = [
@@ -67,6 +84,9 @@ export const CHANNEL_CHECKS: Check[] = [
     'max-log 256-QAM demapper',
     (pair) => checkDecoder(pair, { decoder: 'scan', rule: 'min-sum' }, { modulation: 'qam256', variance: 0.015 }),
   ],
-  ['importance sampling', checkWeights],
+  ['importance sampling', (pair) => checkTilts(pair, { noise: 2.1 })],
+  ['importance sampling, faded 16-QAM', (pair) => checkTilts(pair, { ...RAYLEIGH, modulation: 'qam16', noise: 0.5 })],
+  ['importance sampling, BSC', (pair) => checkTilts(pair, { channel: 'bsc', noise: 0.25 })],
+  ['importance sampling, erasures', (pair) => checkTilts(pair, { channel: 'bec', noise: 0.7 })],
   ['error counts', checkCounts],
 ];

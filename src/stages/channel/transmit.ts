@@ -4,15 +4,15 @@ import { samples, trueNoise } from '../../engine/regions.js';
 import type { Setup, Stage } from '../../engine/stage.js';
 import { slotsOf } from '../code/slots.js';
 import { demap } from './demap.js';
-import { drawTilted } from './draw-tilted.js';
 import { gainPhase, receivedOf } from './received.js';
+import { drawTilted, outwardNoiseOf, tiltNoise } from './tilted.js';
 
 export const KERNEL_CONSTANTS = { u32: { QUADRATURE_STREAM: 4, AMPLITUDE_STREAM: 5, PHASE_STREAM: 6 } };
 
 /** Draws each symbol's true noise level. */
 function drawNoise(setup: Setup): Stage {
   const { channel, shape } = setup;
-  if (channel.tilts) return drawTilted(setup, channel.tilts);
+  if (channel.tilts?.losses) return drawTilted(setup, channel.tilts, channel.tilts.losses);
   return { costs: 'draw', writes: { trueNoise }, ...profileOf(channel).draw(channel, shape.drawnLength) };
 }
 
@@ -29,19 +29,24 @@ function transmitSymbols(setup: Setup): Stage[] {
     team: true,
   };
   const axes = axisCount(channel.modulation);
+  const [outwardNoise, outwardQuadrature] = [outwardNoiseOf(setup, 0), outwardNoiseOf(setup, 1)];
   const accesses = shape.slotLength + 4 * shape.drawnLength;
   return [
     drawNoise(setup),
     ...(amplitude ? [drawGains] : []),
+    ...(channel.tilts ? tiltNoise(setup, channel.tilts) : []),
     {
       kernel: 'channel/modulate',
       costs: 'draw',
-      reads: { sent, amplitude, trueNoise: channel.profile === 'stationary' ? undefined : trueNoise },
+      reads: {
+        ...{ sent, amplitude, outwardNoise, outwardQuadrature },
+        trueNoise: channel.profile === 'stationary' ? undefined : trueNoise,
+      },
       writes: { samples, quadrature },
       tables: { bitOfSlot },
       floats: { steadyLevel: channel.noise, unit },
       integers: { axes, axisBits },
-      constants: { AXES: axes, AXIS_BITS: axisBits },
+      constants: { AXES: axes, AXIS_BITS: axisBits, IS_TILTED: Boolean(channel.tilts) },
       traffic: { values: accesses, chain: accesses / 2 },
       team: true,
     },
@@ -58,17 +63,18 @@ export function transmit(setup: Setup): Stage[] {
   const isSteady = channel.profile === 'stationary';
   return [
     drawNoise(setup),
+    ...(channel.tilts ? tiltNoise(setup, channel.tilts) : []),
     {
       kernel: 'channel/transmit',
       costs: 'draw',
-      reads: { sent, trueNoise: isSteady ? undefined : trueNoise },
+      reads: { sent, trueNoise: isSteady ? undefined : trueNoise, outwardNoise: outwardNoiseOf(setup, 0) },
       // The CPU's kernel makes the beliefs from the stored samples.
       writes: setup.target === 'cpu' ? { samples } : {},
       offers: { samples, beliefs },
       tables: { bitOfSlot },
       floats: { steadyLevel: channel.noise },
       integers: { erases },
-      constants: { ERASES: erases },
+      constants: { ERASES: erases, IS_TILTED: Boolean(channel.tilts) },
       traffic: { values: (isSteady ? 2 : 3) * shape.drawnLength, chain: 1.5 * shape.drawnLength },
       team: true,
     },

@@ -1,0 +1,9 @@
+import { OUTCOME_WEIGHT, TILT_COUNT } from 'constants';
+import { add, div, get, set, splat } from '../common/simd';
+import { power } from '../common/tilts';
+
+export function weighFrame(logRatios: usize, outcome: usize): void {
+  let total = splat(0);
+  for (let tilt: usize = 0; tilt < TILT_COUNT; tilt++) total = add(total, power(get(logRatios, tilt)));
+  set(outcome, OUTCOME_WEIGHT, div(splat(<f32>TILT_COUNT), total));
+}

@@ -1,0 +1,97 @@
+// Noise as src/channel/noise-tilts.ts tilts it. Each table has a row of classes for each tilt.
+// import common/near-one
+// import common/tilts
+
+const IS_GAUSSIAN = !IS_BSC && !ERASES;
+
+// A stretch of the frame that is tilted alike.
+struct Run {
+  // Its level's class, or on the BSC and BEC its level's bits.
+  key: u32,
+  // Its sums so far: of 1, of −z or the hits, and of z² − 1.
+  length: f32,
+  pulled: f32,
+  bent: f32,
+  // Under the frame's own tilt: a Gaussian's deviation and its shift toward 0, or the chance of a flip or an erasure.
+  deviation: f32,
+  shift: f32,
+  hitChance: f32,
+}
+
+fn classesOf(levels: vec4u) -> vec4u {
+  return clamp(levels >> vec4u(CLASS_SHIFT), vec4u(FIRST_CLASS), vec4u(FIRST_CLASS + CLASS_COUNT - 1)) - FIRST_CLASS;
+}
+
+fn keysAt(t: u32) -> vec4u {
+  var levels = four(params.trueNoise, t);
+  if (!IS_GAUSSIAN) { return bitcast<vec4u>(levels); }
+  if (params.amplitude != UNUSED) { levels /= max(four(params.amplitude, t) * four(params.amplitude, t), vec4f(NOISE_FLOOR)); }
+  return classesOf(bitcast<vec4u>(levels));
+}
+
+fn placeOf(key: u32, tilt: u32) -> u32 { return tilt * CLASS_COUNT + select(classesOf(vec4u(key)).x, key, IS_GAUSSIAN); }
+
+fn startRun(key: u32, own: u32) -> Run {
+  var run = Run();
+  run.key = key;
+  let pull = tableFloat(params.pulls + placeOf(key, own));
+  if (IS_GAUSSIAN) {
+    let variance = 1 / (1 - tableFloat(params.bends + placeOf(key, own)));
+    run.deviation = sqrt(variance);
+    run.shift = pull * variance;
+  } else {
+    let added = bitcast<f32>(key) * expm1(vec4f(pull)).x;
+    run.hitChance = (bitcast<f32>(key) + added) / (1 + added);
+  }
+  return run;
+}
+
+// log₂ of a run's chance under four tilts over its true one.
+fn logRatiosOf(run: Run, firstTilt: u32) -> vec4f {
+  let place = placeOf(run.key, firstTilt);
+  let pulls = ofFourTilts(params.pulls + place, CLASS_COUNT);
+  if (!IS_GAUSSIAN) { return (pulls * run.pulled - run.length * log1p(bitcast<f32>(run.key) * expm1(pulls))) * LOG2_E; }
+  let harms = pulls * run.pulled + ofFourTilts(params.bends + place, CLASS_COUNT) * (run.bent * 0.5);
+  return (harms - run.length * ofFourTilts(params.logMeans + place, CLASS_COUNT)) * LOG2_E;
+}
+
+@compute @workgroup_size(WORKGROUP_SIZE)
+fn tiltNoise(@builtin(global_invocation_id) id: vec3u) {
+  if (!claimFrame(id.x)) { return; }
+  let own = ownTilt();
+  var mild = vec4f(0);
+  var strong = vec4f(0);
+  if (params.earlierRatios != UNUSED) {
+    mild = four(params.earlierRatios, 0);
+    strong = four(params.earlierRatios, 4);
+  }
+  var run = startRun(keysAt(0).x, own);
+  for (var t = 0u; t < params.drawnLength; t += 4) {
+    let random = draw(t >> 2, select(NOISE_STREAM, QUADRATURE_STREAM, params.axis == 1));
+    var drawn = uniforms(random);
+    if (IS_GAUSSIAN) { drawn = gaussians(random); }
+    let keys = keysAt(t);
+    var noise = vec4f(0);
+    for (var i = 0u; i < 4 && t + i < params.symbols; i++) {
+      if (keys[i] != run.key) {
+        mild += logRatiosOf(run, 0);
+        strong += logRatiosOf(run, 4);
+        run = startRun(keys[i], own);
+      }
+      run.length += 1;
+      if (IS_GAUSSIAN) {
+        let z = run.deviation * drawn[i] - run.shift;
+        run.pulled -= z;
+        run.bent += z * z - 1;
+        noise[i] = z;
+      } else if (drawn[i] <= run.hitChance) {
+        run.pulled += 1;
+        noise[i] = select(-2.0, -1.0, ERASES);
+      }
+    }
+    if (IS_GAUSSIAN) { noise *= sqrt(four(params.trueNoise, t)); }
+    setFour(params.outwardNoise, t, noise);
+  }
+  setFour(params.logRatios, 0, mild + logRatiosOf(run, 0));
+  setFour(params.logRatios, 4, strong + logRatiosOf(run, 4));
+}
