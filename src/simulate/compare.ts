@@ -3,7 +3,7 @@ import { hasCheck, type DecoderVariant } from '../backend/decoders.js';
 import { emptyTally } from '../backend/tally.js';
 import { InputError } from '../errors.js';
 import { countFrames } from './count-frames.js';
-import { designCode, designVarianceOf } from './design.js';
+import { designPointCode } from './design.js';
 import { decoderVariants, noisePoints } from './resolve-config.js';
 import type { Results } from './results.js';
 import { pointJob, recordedCode, type RunHooks } from './run.js';
@@ -72,10 +72,14 @@ export async function compareDecoders(
   for (const { variance, channel } of noisePoints(config)) {
     const code =
       recordedCode(results, variance) ??
-      (await designCode(config, config.channel, designVarianceOf(config, { variance, channel }), {
-        backend: async () => backend,
-        signal,
-      }));
+      (await designPointCode(
+        config,
+        { variance, channel },
+        {
+          backend: async () => backend,
+          signal,
+        },
+      ));
     let previous: Failure[] = [];
     for (const [index, variant] of variants.entries()) {
       const failures: Failure[] = [];

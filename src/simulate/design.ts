@@ -1,7 +1,7 @@
 import type { Backend } from '../backend/backend.js';
 import { trialsPerSum } from '../backend/tasks/trials.js';
 import { designVarianceAt, varianceOfCapacity } from '../channel/capacity.js';
-import { NOISE_FLOOR, stationaryChannel, type Channel, type ChannelKind } from '../channel/channel.js';
+import { NOISE_FLOOR, stationaryChannel, type ChannelKind } from '../channel/channel.js';
 import { crossoverFromVariance } from '../channel/snr.js';
 import { bhattacharyyaOrder, gaussianOrder, measuredOrder, order5g, reedMullerOrder } from '../code/constructions.js';
 import { nrCode } from '../code/nr-code.js';
@@ -10,8 +10,9 @@ import { countBitChannels, type PolarCode } from '../code/polar-code.js';
 import { binarySymmetricChannel, gaussianChannel, talVardyOrder } from '../code/tal-vardy.js';
 import { InputError } from '../errors.js';
 import { inOrder } from './in-order.js';
+import type { NoisePoint } from './noise-points.js';
 import { codeWith } from './resolve-code.js';
-import type { CodeSettings, Construction } from './settings/code.js';
+import { payloadRate, type CodeSettings, type Construction } from './settings/code.js';
 
 export { codeWith, optionsOfCode } from './resolve-code.js';
 
@@ -139,14 +140,12 @@ export async function reliabilityOrder(
  * The σ² that a point's code is designed for. With the random precoder few words have low weight, and the frames that
  * are lost are those whose pieces leave little capacity. So there it lies midway, in dB, to the σ² of that limit.
  */
-export function designVarianceOf(
-  { n, k, e = n, precoder }: CodeSettings,
-  point: { variance: number; channel: Channel },
-): number {
+function designVarianceOf(config: CodeSettings, point: NoisePoint): number {
   const { channel, profile, states } = point.channel;
   const own = designVarianceAt(point);
-  if (precoder !== 'random' || channel !== 'awgn' || profile !== 'piecewise' || new Set(states).size < 2) return own;
-  return Math.max(own, Number(Math.sqrt(own * varianceOfCapacity(k / e)).toPrecision(4)));
+  if (config.precoder !== 'random' || channel !== 'awgn' || profile !== 'piecewise' || new Set(states).size < 2)
+    return own;
+  return Math.max(own, Number(Math.sqrt(own * varianceOfCapacity(payloadRate(config))).toPrecision(4)));
 }
 
 export async function designCode(
@@ -160,6 +159,11 @@ export async function designCode(
   if (Array.isArray(construction)) return codeWith(config, construction);
   const order = await reliabilityOrder(config, construction, kind, designVariance ?? variance, hooks);
   return codeWith(config, order.slice(0, countBitChannels(n, k, crc)));
+}
+
+/** The code that a run uses at one of its points. */
+export function designPointCode(config: CodeSettings, point: NoisePoint, hooks: DesignHooks): Promise<PolarCode> {
+  return designCode(config, point.channel.channel, designVarianceOf(config, point), hooks);
 }
 
 export function informationMask({ n, informationSet }: PolarCode): string {

@@ -7,7 +7,7 @@ import { weightedJob } from './choose-tilts.js';
 import type { SimulationConfig } from './config.js';
 import { countFrames, warmUp } from './count-frames.js';
 import { countWeighted } from './count-weighted.js';
-import { codeWith, designCode, designVarianceOf, informationMask, informationSetOfMask } from './design.js';
+import { codeWith, designPointCode, informationMask, informationSetOfMask } from './design.js';
 import { isSameVariance, ownRange, stopLimits, withCounts } from './points.js';
 import { estimateProgress, type Progress } from './progress.js';
 import { decoderSettings, noisePoints } from './resolve-config.js';
@@ -68,11 +68,15 @@ export async function runExperiment(
     const onTrials = (done: number, total: number): void | Promise<void> => report(open[0], done / total);
     const code =
       recordedCode(results, variance) ??
-      (await designCode(config, config.channel, designVarianceOf(config, { variance, channel }), {
-        backend: async () => backend,
-        signal,
-        onTrials,
-      }));
+      (await designPointCode(
+        config,
+        { variance, channel },
+        {
+          backend: async () => backend,
+          signal,
+          onTrials,
+        },
+      ));
     if (!results.codes.some((recorded) => isSameVariance(recorded.variance, variance))) {
       results = { ...results, codes: [...results.codes, { variance, informationMask: informationMask(code) }] };
     }

@@ -15,7 +15,7 @@ import {
   type SentFrames,
   type SimulationConfig,
 } from '../../index.js';
-import { designCode, designVarianceOf } from '../../simulate/design.js';
+import { designPointCode } from '../../simulate/design.js';
 import { noisePoints } from '../../simulate/resolve-config.js';
 import { pointJob } from '../../simulate/run.js';
 import { equalised } from './equalise.js';
@@ -73,7 +73,7 @@ async function pointTools(backend: Backend, request: FrameRequest, signal: Abort
     const hooks = { backend: async () => backend, signal };
     lastCode = {
       key,
-      code: await designCode(config, config.channel, designVarianceOf(config, { variance, channel }), hooks),
+      code: await designPointCode(config, { variance, channel }, hooks),
     };
   }
   const { code } = lastCode;
