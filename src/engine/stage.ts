@@ -6,6 +6,8 @@ import type { Shape } from './shape.js';
 
 export const LAYOUTS = ['software', 'hardware', 'teams'] as const;
 export type LayoutName = (typeof LAYOUTS)[number];
+/** The software layout's invocations in a workgroup. Mesa 22's llvmpipe runs some kernels wrongly in a narrower one. */
+export const SOFTWARE_WORKGROUP = 8;
 
 /** Which back end a row is for. A few stages do their work another way on each. */
 export interface Engine {

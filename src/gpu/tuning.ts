@@ -1,5 +1,5 @@
 import type { Shape } from '../engine/shape.js';
-import type { LayoutName } from '../engine/stage.js';
+import { SOFTWARE_WORKGROUP, type LayoutName } from '../engine/stage.js';
 
 /** How to shape work for an adapter. No result depends on it. */
 export interface Tuning {
@@ -24,10 +24,9 @@ export const TEAM = 32;
 const TEAM_LENGTH = 4096;
 const MIB = 2 ** 20;
 
-// A software adapter runs four or eight invocations together and lives on its caches. Mesa 22's llvmpipe runs SC wrongly in
-// a workgroup narrower than its vectors.
+// A software adapter runs four or eight invocations together and lives on its caches.
 const SOFTWARE: Tuning = {
-  ...{ tile: 4, workgroupSize: 8, teamsFrom: Infinity, batches: 2 },
+  ...{ tile: 4, workgroupSize: SOFTWARE_WORKGROUP, teamsFrom: Infinity, batches: 2 },
   ...{ frameBytes: 64 * MIB, workBytes: 32 * MIB, submissionBytes: 4e9, submissionSeconds: 4 },
 };
 // Hardware wants whole warps, and many. The second round has a pool of frames; later ones have few. Windows resets a GPU

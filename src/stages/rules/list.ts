@@ -2,7 +2,7 @@ import { checkedBits, codewordChecks } from '../../code/codeword-checks.js';
 import { buildListSchedule, LARGEST_LEAF, listLeaves, type Leaf } from '../../code/list-schedule.js';
 import { isPrecoded } from '../../code/precoder.js';
 import { decided, intrinsic } from '../../engine/regions.js';
-import type { DecoderSetup, Stage, Traffic } from '../../engine/stage.js';
+import { SOFTWARE_WORKGROUP, type DecoderSetup, type Stage, type Traffic } from '../../engine/stage.js';
 import { dynamicMasks } from '../code/precoder.js';
 import type { DecodingRule } from '../descriptors.js';
 import { successiveCancellation } from './sc.js';
@@ -24,8 +24,7 @@ const TOURNAMENT_WORDS = 12;
 /** The invocations of a workgroup: as many as short lists are packed into, and as WebGPU always allows. */
 const LEAST_WORKGROUP = 64;
 const MOST_WORKGROUP = 256;
-/** As wide as llvmpipe's vectors (see gpu/tuning.ts), unless the frames' beliefs would overfill a default binding. */
-const SOFTWARE_WORKGROUP = 8;
+/** With more beliefs than this a frame, a software adapter's workgroup would overfill a default binding. */
 const MOST_BELIEFS_TOGETHER = 2 ** 21;
 
 /** About how many accesses to workgroup memory take as long as one to a buffer. */
