@@ -4,8 +4,14 @@ import { spawnSync } from 'node:child_process';
 import { report } from '../verify-support.js';
 
 const PROGRAM = `
-  const { checkGpu } = await import('${new URL('../../dist/node/index.js', import.meta.url)}');
-  console.log(JSON.stringify(await checkGpu({ gpu: navigator.gpu, seconds: 0 })));
+  const { checkGpu, simulate } = await import('${new URL('../../dist/node/index.js', import.meta.url)}');
+  const report = await checkGpu({ gpu: navigator.gpu, seconds: 0 });
+  const long = { crc: 'crc11', decoder: 'scl', list: 128, earlyStop: false, variance: 1.5, frames: 16 };
+  report.longList = await simulate({ ...long, backend: 'gpu', gpu: navigator.gpu }).then(
+    ({ points }) => points[0].frameErrors,
+    ({ message }) => message,
+  );
+  console.log(JSON.stringify(report));
   Deno.exit();`;
 
 export default function (backend) {
@@ -17,6 +23,8 @@ export default function (backend) {
     stdio: ['pipe', 'pipe', 'inherit'],
   });
   if (!stdout?.startsWith('{')) return report(false, 'wgpu', 'Deno gave no report');
-  const { backend: info, items } = JSON.parse(stdout);
+  const { backend: info, items, longList } = JSON.parse(stdout);
   for (const { passed, name, detail } of items) report(passed, `wgpu on ${info.adapter}, ${name}`, detail);
+  // Most of its frames are beyond any decoder. Its loops are too long for llvmpipe, which must be refused.
+  report(longList > 8 || /ends long loops/.test(longList), 'wgpu, errors of a long list', String(longList));
 }

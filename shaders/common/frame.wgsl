@@ -4,6 +4,7 @@
 // Lists of slots. Each has a header of QUEUE_HEADER words, which starts with its length.
 struct Queues {
   headers: array<atomic<u32>, QUEUES * QUEUE_HEADER>,
+  loopsWereCut: atomic<u32>,
   slots: array<u32>,
 }
 
@@ -36,6 +37,15 @@ fn findFrame(index: u32) -> bool {
   firstQuad = firstQuadOf(slot);
   firstWord = slot * params.frameWords;
   return exists;
+}
+
+// Mesa's llvmpipe allows an invocation 65,535 turns of all its loops, and then silently ends each after one. So every
+// kernel closes with a loop that no compiler can count.
+fn confirmLoops() {
+  let wanted = 2 | (params.count & 1);
+  var turns = 0u;
+  while (turns < wanted) { turns++; }
+  if (turns != wanted) { atomicStore(&queues.loopsWereCut, 1); }
 }
 
 fn quad(index: u32) -> vec4f { return loadQuad(firstQuad + index * TILE); }

@@ -24,7 +24,9 @@ export const QUEUES = 3;
 /** A header is the queue's length, then three workgroup counts for each of 1, 2, 4, … frames in a workgroup. */
 const WORKGROUP_SHAPES = 9;
 export const QUEUE_HEADER = 1 + 3 * WORKGROUP_SHAPES;
-export const HEADERS_BYTES = 4 * QUEUES * QUEUE_HEADER;
+/** After the headers, a kernel sets this word if the driver ended its loops early. */
+export const LOOPS_CUT_WORD = QUEUES * QUEUE_HEADER;
+export const HEADERS_BYTES = 4 * (LOOPS_CUT_WORD + 1);
 
 /** Where, in bytes, the workgroup counts for all frames of a queue lie. */
 export function indirectOffset(queue: number, framesPerWorkgroup: number): number {

@@ -10,6 +10,14 @@ function addWithImports(file: string, found: Map<string, string>): void {
   for (const [, imported] of source.matchAll(/^\/\/ import (\S+)/gm)) addWithImports(imported, found);
 }
 
+/** Makes an entry point end in frame.wgsl's `confirmLoops`, wherever it returns. */
+function withLoopsConfirmed(source: string): string {
+  return source.replace(/^(@compute .*\nfn (\w+)\((.*)\)) \{/gm, (_, head: string, name: string, inputs: string) => {
+    const plain = inputs.replace(/@builtin\(\w+\) /g, '');
+    return `${head} { ${name}Body(${plain.replace(/: \w+/g, '')}); confirmLoops(); }\nfn ${name}Body(${plain}) {`;
+  });
+}
+
 /** One shader from its files, the fields of its `Params`, and those of the constants and shared numbers that it names. */
 export function shaderSource(
   files: string[],
@@ -18,7 +26,7 @@ export function shaderSource(
 ): string {
   const found = new Map<string, string>();
   for (const file of files) addWithImports(file, found);
-  const body = [...found.values()].join('\n');
+  const body = withLoopsConfirmed([...found.values()].join('\n'));
   const named = [...new Set(body.match(/\b[A-Z][A-Z\d_]+\b/g))].flatMap((name) => {
     const value = constants[name];
     if (value === undefined) return SHARED[name] ?? [];

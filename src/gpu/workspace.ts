@@ -1,8 +1,10 @@
 import type { Costs } from '../backend/backend.js';
+import { InputError } from '../errors.js';
 import {
   BINDINGS,
   HEADERS_BYTES,
   indirectOffset,
+  LOOPS_CUT_WORD,
   PARAMS_BYTES,
   QUEUE_HEADER,
   QUEUES,
@@ -29,6 +31,9 @@ const Usage = {
 const MAP_READ = 0x1;
 /** Dispatches in one submission, each with its own parameters. */
 const PARAMS_SLOTS = 128;
+
+const LOOPS_CUT =
+  "this GPU's driver ends long loops early, as Mesa's llvmpipe does, so it cannot run a code or list this large: use the CPU back end, or another adapter";
 
 type BufferName = Binding | 'indirect' | 'readback' | 'timestamps';
 
@@ -76,6 +81,7 @@ export class Workspace implements Commands {
       this.compiled = new Map(await Promise.all(compiling));
     }
     if ((await this.allocate(sizes)) || isNew) this.upload('tables', 0, program.tables.words);
+    this.commands.push((encoder) => encoder.clearBuffer(this.buffer('queues'), 4 * LOOPS_CUT_WORD, 4));
     this.program = program;
     if (costs && this.device.features.has('timestamp-query')) this.timer ??= new StageTimer(this.device);
     [this.started, this.reads] = [performance.now(), 0];
@@ -144,6 +150,7 @@ export class Workspace implements Commands {
     if (this.costs) this.costs.busBytes += HEADERS_BYTES + 4 * count;
     return this.download(HEADERS_BYTES + 4 * count, (bytes) => {
       const words = new Uint32Array(bytes);
+      if (words[LOOPS_CUT_WORD]) throw new InputError(LOOPS_CUT);
       const lengths = Array.from({ length: QUEUES }, (_, queue) => words[queue * QUEUE_HEADER]);
       return use(words.subarray(HEADERS_BYTES / 4), lengths);
     });

@@ -1,7 +1,7 @@
 // Run by own-device.test.js in a process of its own, because Dawn finds its Vulkan driver through the environment.
 import assert from 'node:assert/strict';
 import { create } from 'webgpu';
-import { checkGpu, createDecoder, drawFrames, makeCode, simulate } from '../../dist/node/index.js';
+import { checkGpu, createDecoder, drawFrames, makeCode, openBackend, simulate } from '../../dist/node/index.js';
 
 const gpu = create([]);
 const newDevice = async () => (await gpu.requestAdapter()).requestDevice();
@@ -92,6 +92,22 @@ async function outOfMemory() {
   await assert.rejects(simulate(run), /out of memory/);
 }
 
+/** A driver like llvmpipe, which here lets the list kernel's last loop turn only once. */
+async function cutLoops() {
+  const device = await newDevice();
+  patch(device, 'createShaderModule', (original, { label, code }) =>
+    original({ label, code: label === 'listAlone' ? code.replace('turns++;', 'turns++; break;') : code }),
+  );
+  const backend = await openBackend({ device });
+  const refusal = { name: 'InputError', message: /driver ends long loops early/ };
+  await assert.rejects(simulate({ ...RUN, backend, decoder: 'scl' }), refusal);
+  const code = await makeCode({ n: 64 });
+  const { samples } = await drawFrames(code, 2, { variance: 1, backend });
+  const decoder = await createDecoder(code, { backend, decoder: 'scl' });
+  await assert.rejects(decoder.decode(samples, { variance: 1 }), refusal);
+  assert.equal((await simulate({ ...RUN, backend, decoder: 'sc' })).points[0].frames, 400);
+}
+
 /** Notes the most bytes in all live buffers, and counts read-backs. */
 function watchBuffers(device, seen) {
   let total = 0;
@@ -169,7 +185,7 @@ async function wrongKernels() {
   );
 }
 
-await { ownDevice, lostDevice, outOfMemory, memoryCap, readBacks, wrongKernels }[process.argv[2]]();
+await { ownDevice, lostDevice, outOfMemory, cutLoops, memoryCap, readBacks, wrongKernels }[process.argv[2]]();
 console.log('passed');
 // Dawn keeps the process alive.
 process.exit(0);

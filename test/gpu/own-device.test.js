@@ -21,6 +21,7 @@ test.each([
     'replaces a destroyed device without changing a count, a bounded number of times, and never by another adapter',
   ],
   ['outOfMemory', 'halves the batch when memory runs out'],
+  ['cutLoops', 'refuses a job whose loops the driver cut short, and goes on with others'],
   ['memoryCap', 'keeps all buffers within the cap without changing a count, and refuses a frame that cannot fit'],
   ['readBacks', 'runs 10,000 frames of w2scan in the layout for hardware with few read-backs'],
   ['wrongKernels', 'the check catches planted faults, and passes the other kernels with the layout for hardware'],
