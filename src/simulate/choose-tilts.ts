@@ -17,8 +17,10 @@ const TOP_RATE = PILOT_ERRORS / PILOT_FRAMES;
 const PILOT_STRIDE = 1;
 /** Fixed, so that every shard and every resume finds the same ladder, and none counts the frames that chose it. */
 const PILOT_SEED = Number.MAX_SAFE_INTEGER - 1;
-/** Below 1 this crowds the rungs toward the top, where most errors are found. */
-const CROWDING = 0.7;
+/** Rungs crowd toward the top, where most errors are found, by a power of their number: 1 spaces them evenly. */
+const LEAST_POWER = 0.4;
+/** But the first stays within this many standard deviations, so that ordinary frames are drawn too. */
+const FIRST_RUNG = 2;
 
 /** Errors come from bad states and bad noise together, or, where a decoder misjudges its states, from those alone. */
 const TOGETHER: Tilt = { states: 1, noise: 0.8 };
@@ -60,7 +62,8 @@ async function findTop(
 }
 
 function rungsUpTo(path: TiltPath, top: number, count: number): Tilt[] {
-  return Array.from({ length: count }, (_, i) => path.at(top * ((i + 1) / count) ** CROWDING));
+  const power = Math.max(LEAST_POWER, Math.min(1, Math.log(top / FIRST_RUNG) / Math.log(count)));
+  return Array.from({ length: count }, (_, i) => path.at(top * ((i + 1) / count) ** power));
 }
 
 /** An estimator mends the impulses that it sees, so it fails on frames whose impulses all look like signal. */

@@ -12,6 +12,8 @@ export const TRUSTED_ERRORS = 30;
 const NEXT_EVENTS = 6;
 /** A gap that starts within this factor of the heaviest event hides what lies beyond it. */
 const GAP_REACH = 4;
+/** A run whose heaviest event leads the typical one by more than this has met its heavy events. */
+const MOST_LEAD = 10;
 /** Tilted frames take longer to decode, so a smaller gain in frames is none in time. */
 const LEAST_GAIN = 2;
 /** Below this rate an interval only scales, and the beta quantile would lose its digits. */
@@ -40,11 +42,12 @@ const isBerTrusted = (weights: Weights): boolean =>
 
 /**
  * Where weights are spread widely, a run that stops early is one that has not yet met its heavy events. So the next record
- * is put above the last, by the root of that one's lead over the weight that typically makes up the sum.
+ * is the weight that typically makes up the sum, times the cube of the last record's lead over that.
  */
 function nextRecord(events: WeightedEvents, limits: Limits): number {
   const { sum, squares } = momentsOf(events);
-  const record = events.largest * Math.sqrt((events.largest * sum) / squares);
+  const typical = squares / sum;
+  const record = typical * Math.min(MOST_LEAD, (events.largest / typical) ** 3);
   return Math.max(nextWeight(events, limits), Math.min(limits.bound, record));
 }
 

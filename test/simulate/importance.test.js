@@ -103,7 +103,13 @@ test('widely spread weights leave room above the estimate for a heavier one', ()
       events = addEvents(events, eventsOf([1e-4 * Math.exp(spread * normal() - spread ** 2 / 2)]));
     return weightedInterval(events, limits, count / rate)[1] < 1e-4 * rate;
   });
-  expect(areLow.length).toBeLessThan(0.07 * 400);
+  expect(areLow.length).toBeLessThan(0.03 * 400);
+});
+
+test('a run that has met a very heavy error allows for one more like it, and no heavier', () => {
+  const weights = [...Array(2000).fill(1e-4), 5e-3];
+  const upperEnd = (all, bound) => weightedInterval(eventsOf(all), { bound, gaps: [] }, 1e6)[1];
+  expect(upperEnd(weights, 8)).toBe(upperEnd(weights, 5e-3));
 });
 
 test('an estimate from too few errors is doubted, has a wide interval, and is drawn and exported as no rate', async () => {
@@ -140,6 +146,14 @@ test('where errors are common it draws plain frames, and the command says so', a
     gain: 1,
   });
   expect(stderr).toContain('SC at 0.6: importance sampling has no gain');
+});
+
+test('it finds the floor of frames whose impulses all look like signal', async () => {
+  const impulses = { crc: 'crc11', decoder: 'hmm-scl', list: 2, lambda: undefined, impulseRate: 0.02, permutation: 1 };
+  const plain = await pointOf({ ...impulses, sampling: 'plain', errors: 40 });
+  const { fer, gain } = await pointOf({ ...impulses, errors: 100 });
+  // Without the rungs that disguise impulses, the gain is about 4.
+  expect([fer > plain.ferInterval[0], fer < plain.ferInterval[1], gain > 7]).toEqual([true, true, true]);
 });
 
 test('a trace gets plain frames, because no tilt finds its worst stretches', async () => {
