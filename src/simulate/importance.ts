@@ -48,7 +48,8 @@ function nextRecord(events: WeightedEvents, limits: Limits): number {
   const { sum, squares } = momentsOf(events);
   const typical = squares / sum;
   const record = typical * Math.min(MOST_LEAD, (events.largest / typical) ** 3);
-  return Math.max(nextWeight(events, limits), Math.min(limits.bound, record));
+  // The plain frames crowd just under the bound, so errors that come near it say that those fail too.
+  return Math.max(nextWeight(events, limits), GAP_REACH * record >= limits.bound ? limits.bound : record);
 }
 
 /** An end of the Clopper–Pearson interval of the equal weights that have this sum and sum of squares. */

@@ -106,10 +106,21 @@ test('widely spread weights leave room above the estimate for a heavier one', ()
   expect(areLow.length).toBeLessThan(0.03 * 400);
 });
 
+test('errors in nearly ordinary frames leave room for one in a plain frame', () => {
+  // Like a run of SC (1024, 512) in steady noise, whose true rate is 1.2e-5.
+  const weights = [...Array(64).fill(0.1), ...Array(10).fill(0.45), 0.9, 0.9];
+  const [events, limits] = [eventsOf(weights), { bound: 8, gaps: [] }];
+  expect(effectiveCount(events, limits)).toBeGreaterThan(30);
+  expect(weightedInterval(events, limits, 2.6e6)[1]).toBeGreaterThan(1.2e-5);
+});
+
 test('a run that has met a very heavy error allows for one more like it, and no heavier', () => {
   const weights = [...Array(2000).fill(1e-4), 5e-3];
-  const upperEnd = (all, bound) => weightedInterval(eventsOf(all), { bound, gaps: [] }, 1e6)[1];
-  expect(upperEnd(weights, 8)).toBe(upperEnd(weights, 5e-3));
+  const [sum, squares] = [0.21, 2000e-8 + 2 * 25e-6];
+  const count = sum ** 2 / squares;
+  // Wilson and Hilferty's quantile of the gamma distribution.
+  const expected = sum * (1 - 1 / (9 * count) + 1.96 / Math.sqrt(9 * count)) ** 3;
+  expectNear([(1e6 * weightedInterval(eventsOf(weights), { bound: 8, gaps: [] }, 1e6)[1]) / expected], [1], 1e-4);
 });
 
 test('an estimate from too few errors is doubted, has a wide interval, and is drawn and exported as no rate', async () => {
