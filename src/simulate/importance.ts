@@ -47,7 +47,9 @@ const isBerTrusted = (weights: Weights): boolean =>
 function nextRecord(events: WeightedEvents, limits: Limits): number {
   const { sum, squares } = momentsOf(events);
   const typical = squares / sum;
-  const record = typical * Math.min(MOST_LEAD, (events.largest / typical) ** 3);
+  // The rarer the frames that make up the sum, the further above them an unseen error can lie.
+  const mostLead = Math.max(MOST_LEAD, 1 / Math.cbrt(typical));
+  const record = typical * Math.min(mostLead, (events.largest / typical) ** 3);
   // The plain frames crowd just under the bound, so errors that come near it say that those fail too.
   return Math.max(nextWeight(events, limits), GAP_REACH * record >= limits.bound ? limits.bound : record);
 }

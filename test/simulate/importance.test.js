@@ -114,6 +114,12 @@ test('errors in nearly ordinary frames leave room for one in a plain frame', () 
   expect(weightedInterval(events, limits, 2.6e6)[1]).toBeGreaterThan(1.2e-5);
 });
 
+test('a sum of very light errors leaves room for one that is far heavier', () => {
+  // Like a run of hmm-scl at 2.2e-9 that went on to 3.5e-9.
+  const events = eventsOf([...Array(120).fill(1.2e-5), ...Array(6).fill(7e-5)]);
+  expect(weightedInterval(events, { bound: 8, gaps: [] }, 836_000)[1]).toBeGreaterThan(4e-9);
+});
+
 test('a run that has met a very heavy error allows for one more like it, and no heavier', () => {
   const weights = [...Array(2000).fill(1e-4), 5e-3];
   const [sum, squares] = [0.21, 2000e-8 + 2 * 25e-6];
