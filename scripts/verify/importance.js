@@ -1,4 +1,4 @@
-// Importance sampling's intervals against long plain runs. It takes about a quarter of an hour.
+// Importance sampling's intervals against long plain runs. It takes about ten minutes.
 import { simulate } from '../../dist/node/index.js';
 import { report } from '../verify-support.js';
 
