@@ -1,6 +1,16 @@
 import { defineConfig } from 'vitest/config';
+import { BaseSequencer } from 'vitest/node';
 
 // The browser app, and the tests. scripts/build.js builds the library and the command line.
+/** Without a record of times Vitest starts the largest files first. These are small and slow, and would end a run alone. */
+const SLOW = /own-device|any-scale|examples/;
+
+class SlowFirst extends BaseSequencer {
+  async sort(files) {
+    return (await super.sort(files)).toSorted((a, b) => SLOW.test(b.moduleId) - SLOW.test(a.moduleId));
+  }
+}
+
 export default defineConfig({
   root: 'src/app',
   base: './',
@@ -13,5 +23,6 @@ export default defineConfig({
     hookTimeout: 180_000,
     // SwiftShader and the CPU back end each use every core, but much of a test is one thread compiling or starting up.
     maxWorkers: 2,
+    sequence: { sequencer: SlowFirst },
   },
 });
