@@ -1,16 +1,17 @@
 import { defineConfig } from 'vitest/config';
-import { BaseSequencer } from 'vitest/node';
+import { BaseSequencer, type TestSpecification } from 'vitest/node';
 
-// The browser app, and the tests. scripts/build.js builds the library and the command line.
 /** Without a record of times Vitest starts the largest files first. These are small and slow, and would end a run alone. */
 const SLOW = /own-device|any-scale|examples/;
 
 class SlowFirst extends BaseSequencer {
-  async sort(files) {
-    return (await super.sort(files)).toSorted((a, b) => SLOW.test(b.moduleId) - SLOW.test(a.moduleId));
+  override async sort(files: TestSpecification[]): Promise<TestSpecification[]> {
+    const rank = ({ moduleId }: TestSpecification): number => (SLOW.test(moduleId) ? 0 : 1);
+    return (await super.sort(files)).toSorted((a, b) => rank(a) - rank(b));
   }
 }
 
+// The browser app, and the tests. scripts/build.js builds the library and the command line.
 export default defineConfig({
   root: 'src/app',
   base: './',
