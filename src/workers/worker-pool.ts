@@ -65,9 +65,11 @@ export class WorkerPool {
   private start(): void {
     const onReply = (reply: TaskReply): void => {
       const waiter = worker.waiters.shift();
+      // A dismissed thread may still answer. Marked idle, it would let Node exit while `close` waits for it.
+      if (!waiter) return;
       worker.thread.setBusy(worker.waiters.length > 0);
-      if ('error' in reply) waiter?.reject(new (reply.isInputError ? InputError : Error)(reply.error));
-      else waiter?.resolve(reply.result);
+      if ('error' in reply) waiter.reject(new (reply.isInputError ? InputError : Error)(reply.error));
+      else waiter.resolve(reply.result);
     };
     const worker: PoolWorker = {
       thread: this.spawn(onReply, (error) => void this.dismiss(worker, error)),

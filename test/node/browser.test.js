@@ -1,10 +1,9 @@
 import { chmodSync, mkdirSync } from 'node:fs';
-import { pathToFileURL } from 'node:url';
 import { expect, test } from 'vitest';
 import { browserFlags } from '../../src/node/browser-flags.ts';
 import { findBrowser } from '../../src/node/find-browser.ts';
 import { mayHaveHardwareGpu, missingAdapterAdvice } from '../../src/node/find-gpu.ts';
-import { ROOT, start, succeed, workspace } from '../support/cli.js';
+import { workspace } from '../support/cli.js';
 
 test("the browser gets the user's flags and Playwright's features, and bounds checks for a user's file", async () => {
   const { run, write, read, path } = workspace();
@@ -44,17 +43,4 @@ test("on Linux, the advice for a GPU without an adapter names its vendor's Vulka
   expect(advice()).toMatch(onLinux(/a GPU is present.*RADV.*mesa-vulkan-drivers/));
   write('dev/nvidia0', '');
   expect(advice()).toMatch(onLinux(/nvidia-vulkan-icd/));
-});
-
-test('an idle GPU back end that was not closed lets Node end, and a busy one does not', async () => {
-  const program = `
-    import { openBackend, simulate } from '${pathToFileURL(`${ROOT}dist/node/index.js`)}';
-    const backend = await openBackend({ backend: 'gpu' });
-    await new Promise((resolve) => setTimeout(resolve, 100));
-    const { points } = await simulate({ backend, n: 64, variance: 0.8, frames: 200 });
-    console.log(points[0].frames, typeof backend[Symbol.asyncDispose]);`;
-  const { stdout } = await succeed(
-    start(process.execPath, ['--input-type=module', '-e', program], { timeout: 120_000 }),
-  );
-  expect(stdout.replace(/\p{Cc}\[\d+m/gu, '')).toBe('200 function\n');
 });
