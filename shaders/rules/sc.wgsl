@@ -54,9 +54,16 @@ fn scBlock(step: Step) {
   nextLeaf = step.position;
   let a = quads4(step.source);
   let b = quads4(step.source + 4);
-  let left = sc16(parity16(a, b), frozen);
-  let known = mat4x4f(flipped(a[0], left), flipped(a[1], left >> 4), flipped(a[2], left >> 8), flipped(a[3], left >> 12));
-  let right = sc16(both16(known, b), frozen >> 16);
+  var l = parity16(a, b);
+  var left: u32;
+  var right: u32;
+  // As in scan-block.wgsl, one copy of the code serves both children.
+  for (var side = 0u; ; side++) {
+    right = sc16(l, frozen >> (16 * side));
+    if (side == 1) { break; }
+    left = right;
+    l = both16(mat4x4f(flipped(a[0], left), flipped(a[1], left >> 4), flipped(a[2], left >> 8), flipped(a[3], left >> 12)), b);
+  }
   let signs = hardBits16(a) | (hardBits16(b) << 16);
   words[wordsAt(params.decided) + (step.position >> 5)] = joinChildren(left, right, 16, frozen, signs);
 }

@@ -94,9 +94,18 @@ fn scan32(step: Step) {
   let b = fetched4(FIRST_L + 4, step.source + 4);
   var lastRight = mat4x4f(NEUTRAL, NEUTRAL, NEUTRAL, NEUTRAL);
   if (hasKept & (rightFrozen != 0)) { lastRight = fetched4(0, at); }
-  let left = scan16(parity16(a, both16(b, lastRight)), frozen, at + 4);
-  let t = parity16(a, left.r);
-  let right = scan16(both16(t, b), rightFrozen, at + 10);
+  var l = parity16(a, both16(b, lastRight));
+  var left: Node16;
+  var right: Node16;
+  var t: mat4x4f;
+  // One copy of the code serves both children, which halves the time to compile. On lower levels that costs speed.
+  for (var side = 0u; ; side++) {
+    right = scan16(l, frozen >> (16 * side), at + 4 + 6 * side);
+    if (side == 1) { break; }
+    left = right;
+    t = parity16(a, left.r);
+    l = both16(t, b);
+  }
   if (rightFrozen != 0) { setFetched4(0, at, right.r); }
   setFetched4(FIRST_R, step.destination, parity16(left.r, both16(b, right.r)));
   setFetched4(FIRST_R + 4, step.destination + 4, both16(t, right.r));
