@@ -19,7 +19,7 @@ const PILOT_STRIDE = 1;
 const PILOT_SEED = Number.MAX_SAFE_INTEGER - 1;
 /** Rungs crowd toward the top, where most errors are found, by a power of their number: 1 spaces them evenly. */
 const LEAST_POWER = 0.4;
-/** But the first stays within this many standard deviations, so that ordinary frames are drawn too. */
+/** They crowd no more than puts the first at this many standard deviations, so that ordinary frames are drawn too. */
 const FIRST_RUNG = 2;
 
 /** Errors come from bad states and bad noise together, or, where a decoder misjudges its states, from those alone. */

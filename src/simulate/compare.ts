@@ -3,10 +3,9 @@ import { hasCheck, type DecoderVariant } from '../backend/decoders.js';
 import { emptyTally } from '../backend/tally.js';
 import { InputError } from '../errors.js';
 import { countFrames } from './count-frames.js';
-import { designPointCode } from './design.js';
 import { decoderVariants, noisePoints } from './resolve-config.js';
 import type { Results } from './results.js';
-import { pointJob, recordedCode, type RunHooks } from './run.js';
+import { pointCode, pointJob, type RunHooks } from './run.js';
 import { meanDifferencePValue, pairedPValue } from './statistics.js';
 
 /** The frames on which something befell both decoders, or only one. */
@@ -70,16 +69,7 @@ export async function compareDecoders(
   }
   const comparisons: Comparison[] = [];
   for (const { variance, channel } of noisePoints(config)) {
-    const code =
-      recordedCode(results, variance) ??
-      (await designPointCode(
-        config,
-        { variance, channel },
-        {
-          backend: async () => backend,
-          signal,
-        },
-      ));
+    const code = await pointCode(results, { variance, channel }, { backend: async () => backend, signal });
     let previous: Failure[] = [];
     for (const [index, variant] of variants.entries()) {
       const failures: Failure[] = [];

@@ -14,6 +14,8 @@ const NEXT_EVENTS = 6;
 const GAP_REACH = 4;
 /** A run whose heaviest event leads the typical one by more than this has met its heavy events. */
 const MOST_LEAD = 10;
+/** The plain frames crowd just under the bound, so an error within this factor of it says that those fail too. */
+const BOUND_REACH = 4;
 /** Tilted frames take longer to decode, so a smaller gain in frames is none in time. */
 const LEAST_GAIN = 2;
 /** Below this rate an interval only scales, and the beta quantile would lose its digits. */
@@ -50,8 +52,7 @@ function nextRecord(events: WeightedEvents, limits: Limits): number {
   // The rarer the frames that make up the sum, the further above them an unseen error can lie.
   const mostLead = Math.max(MOST_LEAD, 1 / Math.cbrt(typical));
   const record = typical * Math.min(mostLead, (events.largest / typical) ** 3);
-  // The plain frames crowd just under the bound, so errors that come near it say that those fail too.
-  return Math.max(nextWeight(events, limits), GAP_REACH * record >= limits.bound ? limits.bound : record);
+  return Math.max(nextWeight(events, limits), BOUND_REACH * record >= limits.bound ? limits.bound : record);
 }
 
 /** An end of the Clopper–Pearson interval of the equal weights that have this sum and sum of squares. */

@@ -7,7 +7,8 @@ import { weightedJob } from './choose-tilts.js';
 import type { SimulationConfig } from './config.js';
 import { countFrames, warmUp } from './count-frames.js';
 import { countWeighted } from './count-weighted.js';
-import { codeWith, designPointCode, informationMask, informationSetOfMask } from './design.js';
+import { codeWith, designPointCode, informationMask, informationSetOfMask, type DesignHooks } from './design.js';
+import type { NoisePoint } from './noise-points.js';
 import { isSameVariance, ownRange, stopLimits, withCounts } from './points.js';
 import { estimateProgress, type Progress } from './progress.js';
 import { decoderSettings, noisePoints } from './resolve-config.js';
@@ -40,11 +41,13 @@ export function pointJob(
   };
 }
 
-/** The code that a run used at a noise level, if it got that far. */
-export function recordedCode({ config, codes }: Results, variance: number): PolarCode | undefined {
+/** The code that a run used at a noise level, or a new one if it has not got that far. */
+export async function pointCode({ config, codes }: Results, point: NoisePoint, hooks: DesignHooks): Promise<PolarCode> {
   const isShared = config.designVariance !== null;
-  const recorded = codes.find((code) => isShared || isSameVariance(code.variance, variance));
-  return recorded && codeWith(config, informationSetOfMask(recorded.informationMask));
+  const recorded = codes.find((code) => isShared || isSameVariance(code.variance, point.variance));
+  return recorded
+    ? codeWith(config, informationSetOfMask(recorded.informationMask))
+    : designPointCode(config, point, hooks);
 }
 
 /** Carries the results on until every point has met the stop rule. Each report is a new, complete document. */
@@ -66,17 +69,7 @@ export async function runExperiment(
     if (open.length === 0) continue;
     await report(open[0]);
     const onTrials = (done: number, total: number): void | Promise<void> => report(open[0], done / total);
-    const code =
-      recordedCode(results, variance) ??
-      (await designPointCode(
-        config,
-        { variance, channel },
-        {
-          backend: async () => backend,
-          signal,
-          onTrials,
-        },
-      ));
+    const code = await pointCode(results, { variance, channel }, { backend: async () => backend, signal, onTrials });
     if (!results.codes.some((recorded) => isSameVariance(recorded.variance, variance))) {
       results = { ...results, codes: [...results.codes, { variance, informationMask: informationMask(code) }] };
     }
