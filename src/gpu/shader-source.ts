@@ -10,10 +10,14 @@ function addWithImports(file: string, found: Map<string, string>): void {
   for (const [, imported] of source.matchAll(/^\/\/ import (\S+)/gm)) addWithImports(imported, found);
 }
 
-/** Makes an entry point end in frame.wgsl's `confirmLoops`, wherever it returns. */
-function withLoopsConfirmed(source: string): string {
-  return source.replace(/^(@compute .*\nfn (\w+)\((.*)\)) \{/gm, (_, head: string, name: string, inputs: string) => {
-    const plain = inputs.replace(/@builtin\(\w+\) /g, '');
+const ENTRY_POINT = /^(@compute\b[^{]*?\bfn (\w+)\(([^{]*)\))\s*\{/gm;
+
+/** Makes each entry point end in frame.wgsl's `confirmLoops`, wherever it returns. */
+export function withLoopsConfirmed(source: string): string {
+  if (source.match(ENTRY_POINT)?.length !== source.match(/@compute\b/g)?.length)
+    throw new Error('an entry point would go without its check of loops: start its line with @compute');
+  return source.replace(ENTRY_POINT, (_, head: string, name: string, inputs: string) => {
+    const plain = inputs.replace(/@builtin\(\w+\)\s*/g, '');
     return `${head} { ${name}Body(${plain.replace(/: \w+/g, '')}); confirmLoops(); }\nfn ${name}Body(${plain}) {`;
   });
 }
