@@ -164,6 +164,9 @@ function cutLine(points: [number, number][], bottom: number): string {
   );
 }
 
+const isBelow = ({ isLimit, points }: Series, y: Scale): boolean =>
+  Boolean(isLimit) && points.every(({ value }) => !value || y(value) > y.range()[0]);
+
 function drawSeries({ style, points, isLimit }: Series, x: Scale, y: Scale, theme: Theme): string {
   const measured = points.flatMap((point): [number, number][] => (point.value ? [[x(point.x), y(point.value)]] : []));
   if (isLimit) return limitLine(style, theme, cutLine(measured, y.range()[0]));
@@ -222,7 +225,8 @@ export function plotRates(curves: readonly Curve[], options: PlotOptions = {}): 
   const bottom = top + Math.round(Math.min(380, width * 0.68));
   const x = noiseAxis(series, AXES[axis], [MARGIN.left, width - MARGIN.right]);
   const y = rateAxis(series, METRICS[metric], [bottom, top]);
-  const [legend, height] = drawLegend(series, bottom + 64, width, theme);
+  const named = series.map((one) => (isBelow(one, y.scale) ? { ...one, label: `${one.label}: below this plot` } : one));
+  const [legend, height] = drawLegend(named, bottom + 64, width, theme);
   const heading = title
     ? [
         text(width / 2, 22, shortened(title, width - 40), {

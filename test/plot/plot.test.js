@@ -89,6 +89,9 @@ test('the limit is one labelled line for runs that share it, and is cut at the e
     .slice(1)
     .map((point) => Number(point.split(' ')[1]));
   expect([Math.max(...heights), svg.includes('−4<'), svg.includes('−5<')]).toEqual([394, true, false]);
+  expect(svg).not.toContain('below this plot');
+  const farBelow = { ...limit, points: limit.points.slice(2) };
+  expect(plotRates([curve('a', [{ value: 0.1 }]), farBelow])).toContain('limit: below this plot');
 });
 
 test('figures and exports state the code and the channel', () => {
