@@ -24,6 +24,8 @@ export default defineConfig({
     hookTimeout: 180_000,
     // SwiftShader and the CPU back end each use every core, but much of a test is one thread compiling or starting up.
     maxWorkers: 2,
+    // test/support/backends.js keeps compiled shaders from one file to the next.
+    isolate: false,
     sequence: { sequencer: SlowFirst },
   },
 });

@@ -277,19 +277,14 @@ test('the examples decode, with their code, gain, bits and MIB on the page, and 
   await page.getByRole('img', { name: 'Constellation' }).waitFor();
 });
 
-test(
-  'one click checks the GPU, and gives a report',
-  { timeout: 400_000 },
-  async () => {
-    const page = await open('#check');
-    await page.button('Run the check').click();
-    // Nearly all of the time goes to compiling every kernel.
-    expect(await page.getByTestId('report').textContent({ timeout: 0 })).toMatch(
-      /swiftshader \(software adapter\)\n(ok .*\n){40,}(speed .*\n){3}.*\nPassed/,
-    );
-  },
-  480_000,
-);
+test('one click checks the GPU, and gives a report', { timeout: 400_000 }, async () => {
+  const page = await open('#check');
+  await page.button('Run the check').click();
+  // Nearly all of the time goes to compiling every kernel.
+  expect(await page.getByTestId('report').textContent({ timeout: 0 })).toMatch(
+    /swiftshader \(software adapter\)\n(ok .*\n){40,}(speed .*\n){3}.*\nPassed/,
+  );
+});
 
 test('without WebGPU, and under any path, the page says why and runs on the CPU', async () => {
   const [plain, site] = [await launch((flag) => !flag.includes('webgpu')), await serveFolder(`${ROOT}/dist`)];
