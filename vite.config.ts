@@ -1,15 +1,4 @@
 import { defineConfig } from 'vitest/config';
-import { BaseSequencer, type TestSpecification } from 'vitest/node';
-
-/** Without a record of times Vitest starts the largest files first. These are small and slow, and would end a run alone. */
-const SLOW = /own-device|any-scale|examples/;
-
-class SlowFirst extends BaseSequencer {
-  override async sort(files: TestSpecification[]): Promise<TestSpecification[]> {
-    const rank = ({ moduleId }: TestSpecification): number => (SLOW.test(moduleId) ? 0 : 1);
-    return (await super.sort(files)).toSorted((a, b) => rank(a) - rank(b));
-  }
-}
 
 // The browser app, and the tests. scripts/build.js builds the library and the command line.
 export default defineConfig({
@@ -26,6 +15,5 @@ export default defineConfig({
     maxWorkers: 2,
     // test/support/backends.js keeps compiled shaders from one file to the next.
     isolate: false,
-    sequence: { sequencer: SlowFirst },
   },
 });
