@@ -63,13 +63,6 @@ fn hardBits16(l: mat4x4f) -> u32 { return hardBits8(mat2x4f(l[0], l[1])) | (hard
 
 fn quads4(at: u32) -> mat4x4f { return mat4x4f(quad(at), quad(at + 1), quad(at + 2), quad(at + 3)); }
 
-fn setQuads4(at: u32, x: mat4x4f) {
-  setQuad(at, x[0]);
-  setQuad(at + 1, x[1]);
-  setQuad(at + 2, x[2]);
-  setQuad(at + 3, x[3]);
-}
-
 // Matrices serve as vectors of 8 and 16 beliefs.
 fn both8(a: mat2x4f, b: mat2x4f) -> mat2x4f { return mat2x4f(both(a[0], b[0]), both(a[1], b[1])); }
 fn parity8(a: mat2x4f, b: mat2x4f) -> mat2x4f { return mat2x4f(parity(a[0], b[0]), parity(a[1], b[1])); }

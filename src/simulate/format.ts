@@ -89,10 +89,6 @@ export function measuredColumns(isWeighted = false): Column[] {
   return measured.map((column) => ({ ...column, cell: (point) => (point.frames > 0 ? column.cell(point) : '–') }));
 }
 
-export function resultColumns(channel: ChannelKind, isWeighted = false): Column[] {
-  return [DECODER_COLUMN, ...noiseColumns(channel), ...measuredColumns(isWeighted)];
-}
-
 export function formatDuration(seconds: number): string {
   const whole = Math.ceil(seconds);
   if (whole < 60) return `${whole} s`;
