@@ -14,12 +14,12 @@ export function certain(): v128 {
 }
 
 /** Two independent beliefs about one bit. */
-export function both(a: v128, b: v128): v128 {
+export function variableNode(a: v128, b: v128): v128 {
   return within(mul(a, b), RATIOS);
 }
 
 /** The belief about the sum of two bits: the a ∗ b of the paper's (7) and (8). */
-export function parity(a: v128, b: v128): v128 {
+export function checkNode(a: v128, b: v128): v128 {
   return div(add(mul(a, b), one()), add(a, b));
 }
 

@@ -5,9 +5,9 @@ import { channelLimit, innerLimit, stepsPerLlr } from '../common/shape';
 import { add, atMost, clamp, div, mul, one, pick, ratioOfLlr, splat, sub } from '../common/simd';
 import { costOfZero as cost } from './min-sum';
 
-export { certain, flipped, isOne, neutral, parity } from './min-sum';
+export { certain, flipped, isOne, neutral, checkNode } from './min-sum';
 
-export function both(a: v128, b: v128): v128 {
+export function variableNode(a: v128, b: v128): v128 {
   const sum = add(a, b);
   return pick(
     f32x4.gt(f32x4.abs(sum), splat(MAX_LLR)),

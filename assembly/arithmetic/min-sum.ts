@@ -12,11 +12,11 @@ export function certain(): v128 {
   return splat(CERTAIN_LLR);
 }
 
-export function both(a: v128, b: v128): v128 {
+export function variableNode(a: v128, b: v128): v128 {
   return add(a, b);
 }
 
-export function parity(a: v128, b: v128): v128 {
+export function checkNode(a: v128, b: v128): v128 {
   return atLeast(atMost(a, b), f32x4.neg(atLeast(a, b)));
 }
 

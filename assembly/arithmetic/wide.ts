@@ -33,7 +33,7 @@ function sizeOf(exponent: v128): v128 {
   return pick(f32x4.lt(exponent, splat(-SQUEEZE_BITS)), squeezed, powerOfTwo(exponent));
 }
 
-export function both(a: v128, b: v128): v128 {
+export function variableNode(a: v128, b: v128): v128 {
   const sum = add(a, b);
   const smaller = atMost(f32x4.abs(a), f32x4.abs(b));
   const larger = atLeast(f32x4.abs(a), f32x4.abs(b));
@@ -45,7 +45,7 @@ export function both(a: v128, b: v128): v128 {
 }
 
 /** For sizes x and y, e^(x ∗ y) − 1 = (eˣ − 1)(eʸ − 1) / (eˣ + eʸ), which cancels nothing. */
-export function parity(a: v128, b: v128): v128 {
+export function checkNode(a: v128, b: v128): v128 {
   const smaller = atMost(f32x4.abs(a), f32x4.abs(b));
   const larger = atLeast(f32x4.abs(a), f32x4.abs(b));
   const low = atMost(smaller, splat(LARGE_LLR));

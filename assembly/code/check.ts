@@ -1,4 +1,4 @@
-import { both, isOne } from 'arithmetic';
+import { variableNode, isOne } from 'arithmetic';
 import { OUTCOME_BIT_ERRORS, OUTCOME_PASSED, UNUSED } from 'constants';
 import { countOnes, maskWord, transform } from '../common/bits';
 import { crcFailures } from '../common/crc';
@@ -28,7 +28,7 @@ export function check(
     if (extrinsic != UNUSED) {
       let hard = i32x4.splat(0);
       for (let i = 32 * w + 32; i-- > 32 * w;)
-        hard = i32x4.sub(i32x4.shl(hard, 1), isOne(both(get(intrinsic, i), get(extrinsic, i))));
+        hard = i32x4.sub(i32x4.shl(hard, 1), isOne(variableNode(get(intrinsic, i), get(extrinsic, i))));
       failures = v128.or(failures, v128.xor(hard, word));
       word = hard;
     }

@@ -1,4 +1,4 @@
-import { both, parity, toRatio } from 'arithmetic';
+import { variableNode, checkNode, toRatio } from 'arithmetic';
 import { length, n } from '../common/shape';
 import { add, atMost, div, get, one, set } from '../common/simd';
 
@@ -8,8 +8,8 @@ export function polarize(intrinsic: usize): void {
     for (let i: usize = 0; i < length; i = (i + half + 1) & ~half) {
       const a = get(intrinsic, i);
       const b = get(intrinsic, i + half);
-      set(intrinsic, i, parity(a, b));
-      set(intrinsic, i + half, both(a, b));
+      set(intrinsic, i, checkNode(a, b));
+      set(intrinsic, i + half, variableNode(a, b));
     }
   }
   for (let i: usize = 0; i < n; i++) {

@@ -1,4 +1,4 @@
-import { both, certain, flipped, neutral } from 'arithmetic';
+import { variableNode, certain, flipped, neutral } from 'arithmetic';
 import { blocks, length } from '../common/shape';
 import { get, LANES, set } from '../common/simd';
 
@@ -7,7 +7,7 @@ function addCopies(intrinsic: usize, beliefs: usize, marked: u32, isFirst: bool,
   for (let rest = marked; rest != 0; rest &= rest - 1) {
     const i = <usize>ctz(rest);
     const copy = isFlipped ? flipped(get(beliefs, i), i32x4.splat(-1)) : get(beliefs, i);
-    set(intrinsic, i, isFirst ? copy : both(get(intrinsic, i), copy));
+    set(intrinsic, i, isFirst ? copy : variableNode(get(intrinsic, i), copy));
   }
 }
 

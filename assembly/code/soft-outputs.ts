@@ -1,4 +1,4 @@
-import { both, toLlr } from 'arithmetic';
+import { variableNode, toLlr } from 'arithmetic';
 import { slotBit } from '../common/beliefs';
 import { slots } from '../common/shape';
 import { get, set } from '../common/simd';
@@ -13,6 +13,6 @@ export function softOutputs(
   for (let t: usize = 0; t < slots; t++) {
     const bit = slotBit(bitOfSlot, t);
     set(extrinsicLlr, t, toLlr(get(extrinsic, bit)));
-    set(posteriorLlr, t, toLlr(both(get(extrinsic, bit), get(beliefs, bit))));
+    set(posteriorLlr, t, toLlr(variableNode(get(extrinsic, bit), get(beliefs, bit))));
   }
 }

@@ -1,4 +1,4 @@
-import { both, certain, flipped, neutral } from 'arithmetic';
+import { variableNode, certain, flipped, neutral } from 'arithmetic';
 import { blocks, length } from '../common/shape';
 import { get, set } from '../common/simd';
 
@@ -33,13 +33,13 @@ export function spreadExtrinsic(
     let at = i;
     for (; at + span < turns * span; at += span) {
       set(extrinsicSlots, at, earlier);
-      earlier = both(earlier, heard(beliefs, present, flips, at));
+      earlier = variableNode(earlier, heard(beliefs, present, flips, at));
     }
     set(extrinsicSlots, at, scrambled(earlier, flips, at));
     for (let later = neutral(); at > i;) {
-      later = both(later, heard(beliefs, present, flips, at));
+      later = variableNode(later, heard(beliefs, present, flips, at));
       at -= span;
-      set(extrinsicSlots, at, scrambled(both(get(extrinsicSlots, at), later), flips, at));
+      set(extrinsicSlots, at, scrambled(variableNode(get(extrinsicSlots, at), later), flips, at));
     }
   }
   for (let at = turns * span; at < 8 * (flipsEnd - flips); at++)

@@ -1,5 +1,5 @@
 // ẑ² and its mirrored autocorrelation r(d). src/estimate/fft-tables.ts explains the transform.
-import { both, toRatio } from 'arithmetic';
+import { variableNode, toRatio } from 'arithmetic';
 import { UNUSED } from 'constants';
 import { clampedSample, slotBit } from '../common/beliefs';
 import { isBsc, symbols, timeLength } from '../common/shape';
@@ -9,7 +9,7 @@ import { add, div, get, LANES, mul, pick, set, splat, sub, one } from '../common
 function squaredNoise(samples: usize, beliefs: usize, extrinsic: usize, z: usize, bitOfSlot: usize): void {
   for (let t: usize = 0; t < symbols; t++) {
     const bit = slotBit(bitOfSlot, t);
-    const ratio = toRatio(both(get(beliefs, bit), get(extrinsic, bit)));
+    const ratio = toRatio(variableNode(get(beliefs, bit), get(extrinsic, bit)));
     const pOne = div(one(), add(one(), ratio));
     const pZero = mul(ratio, pOne);
     const y = clampedSample(samples, t);

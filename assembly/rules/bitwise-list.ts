@@ -3,7 +3,7 @@
 //
 // No path is ever copied. A level's rows keep the column order that the paths had when the level was written, and
 // each path remembers which column of each level is its ancestor's.
-import { both, flipped, parity } from 'arithmetic';
+import { variableNode, flipped, checkNode } from 'arithmetic';
 import { MAX_BITWISE_LIST, VACANT_METRIC } from 'constants';
 import { innerLimit, length, wordCount } from '../common/shape';
 import { LANES, set } from '../common/simd';
@@ -46,7 +46,7 @@ function goLeft(half: usize): void {
   const source = beliefsOf(2 * half);
   const span = half * rowBytes;
   for (let at: usize = 0; at < span; at += LANES)
-    v128.store(source - span + at, parity(v128.load(source + at), v128.load(source + span + at)));
+    v128.store(source - span + at, checkNode(v128.load(source + at), v128.load(source + span + at)));
 }
 
 /** Goes to the right child, or with `up` leaves the node. Both read rows that an ancestor wrote. */
@@ -70,7 +70,7 @@ function goThroughAncestors(half: usize, position: usize, up: bool): void {
         v128.store(target + span + at, rightBits);
       } else {
         const b = gather(source + span + row, c0, c1, c2, c3);
-        v128.store(target + at, both(flipped(a, v128.load(leftBits + at)), b));
+        v128.store(target + at, variableNode(flipped(a, v128.load(leftBits + at)), b));
       }
     }
   }

@@ -1,5 +1,5 @@
 // Successive cancellation on four frames, one bit at a time. It can record how sure each decision is, or invert one.
-import { both, flipped, isOne, parity, toLlr } from 'arithmetic';
+import { variableNode, flipped, isOne, checkNode, toLlr } from 'arithmetic';
 import { UNUSED } from 'constants';
 import { bitMask, clearBits } from '../common/bits';
 import { addedBit, clearHistory, remember } from '../common/precoder';
@@ -12,9 +12,9 @@ function descend(source: usize, target: usize, half: usize, leaf: usize, decided
   if (leaf & half) {
     const first = leaf & ~(2 * half - 1);
     for (let i: usize = 0; i < half; i++)
-      set(target, i, both(flipped(get(source, i), bitMask(decided, first + i)), get(source, half + i)));
+      set(target, i, variableNode(flipped(get(source, i), bitMask(decided, first + i)), get(source, half + i)));
   } else {
-    for (let i: usize = 0; i < half; i++) set(target, i, parity(get(source, i), get(source, half + i)));
+    for (let i: usize = 0; i < half; i++) set(target, i, checkNode(get(source, i), get(source, half + i)));
   }
 }
 

@@ -1,6 +1,6 @@
 // One iteration of flooding BP on four frames: the paper's (7) level by level from x to u, then its (8) back to x.
 // Each inner level has one row of `messages`. Its L replaces its R on the way to u, and its R that L on the way back.
-import { both, certain, isOne, neutral, parity } from 'arithmetic';
+import { variableNode, certain, isOne, neutral, checkNode } from 'arithmetic';
 import { transform } from '../common/bits';
 import { length, wordCount } from '../common/shape';
 import { get, LANES, set } from '../common/simd';
@@ -10,12 +10,12 @@ function sweepDown(from: usize, to: usize, half: usize, isFirst: bool): void {
     const a = get(from, i);
     const b = get(from, i + half);
     if (isFirst) {
-      set(to, i, parity(a, b));
+      set(to, i, checkNode(a, b));
       set(to, i + half, b);
     } else {
       const left = get(to, i);
-      set(to, i, parity(a, both(b, get(to, i + half))));
-      set(to, i + half, both(parity(a, left), b));
+      set(to, i, checkNode(a, variableNode(b, get(to, i + half))));
+      set(to, i + half, variableNode(checkNode(a, left), b));
     }
   }
 }
@@ -25,8 +25,8 @@ function sweepUp(beliefs: usize, from: usize, to: usize, half: usize): void {
     const left = get(from, i);
     const right = get(from, i + half);
     const a = get(beliefs, i);
-    set(to, i, parity(left, both(get(beliefs, i + half), right)));
-    set(to, i + half, both(parity(a, left), right));
+    set(to, i, checkNode(left, variableNode(get(beliefs, i + half), right)));
+    set(to, i + half, variableNode(checkNode(a, left), right));
   }
 }
 
@@ -41,8 +41,8 @@ function turnAtLeaves(pairs: usize, u: usize, informationMask: usize): void {
       const b = get(pairs, i + 1);
       const isFirstFree = (free >> bit) & 1;
       const isSecondFree = (free >> bit) & 2;
-      bits = i32x4.sub(i32x4.shl(bits, 1), isOne(isFirstFree ? b : both(a, b)));
-      bits = i32x4.sub(i32x4.shl(bits, 1), isOne(isSecondFree ? parity(a, b) : a));
+      bits = i32x4.sub(i32x4.shl(bits, 1), isOne(isFirstFree ? b : variableNode(a, b)));
+      bits = i32x4.sub(i32x4.shl(bits, 1), isOne(isSecondFree ? checkNode(a, b) : a));
       set(pairs, i, isFirstFree ? neutral() : isSecondFree ? b : certain());
       set(pairs, i + 1, !isSecondFree ? certain() : isFirstFree ? neutral() : a);
     }

@@ -2,7 +2,7 @@
 //
 // No beliefs are ever copied. A node's beliefs stay in the places that the paths had on entering it, and each finished
 // left child records, beside every path's bits, which of those places the path came from.
-import { both, flipped, parity } from 'arithmetic';
+import { variableNode, flipped, checkNode } from 'arithmetic';
 import { LEAF_FEW } from 'constants';
 import { length, wordCount } from '../common/shape';
 import { LANES } from '../common/simd';
@@ -30,7 +30,7 @@ function goLeft(half: usize, count: usize): void {
   const span: usize = 4 * half;
   for (let at: usize = 0; at < span * count; at += LANES) {
     const a = source + at + (at & -span);
-    v128.store(target + at, parity(v128.load(a), v128.load(a + span)));
+    v128.store(target + at, checkNode(v128.load(a), v128.load(a + span)));
   }
 }
 
@@ -48,7 +48,7 @@ function goRight(half: usize, count: usize): void {
       let bits = load<i32>((word += 4));
       const runEnd = target + run;
       do {
-        v128.store(target, both(flipped(v128.load(a), lanesOf(bits)), v128.load(a + span)));
+        v128.store(target, variableNode(flipped(v128.load(a), lanesOf(bits)), v128.load(a + span)));
         bits >>= 4;
         a += LANES;
       } while ((target += LANES) < runEnd);

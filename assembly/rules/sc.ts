@@ -1,7 +1,7 @@
 // Successive cancellation on four frames, by SCAN's schedule down to blocks of 32 leaves. A block's frozen bits pick
 // its way: frozen and free subtrees need no descent, and those of eight leaves stay in registers. A function that
 // decodes a subtree returns its bits of x, packed.
-import { both, flipped, isOne, parity } from 'arithmetic';
+import { variableNode, flipped, isOne, checkNode } from 'arithmetic';
 import { CERTAIN_OPERAND, STEP_FREE, STEP_LEFT, STEP_RIGHT, STEP_UP } from 'constants';
 import { clearBits } from '../common/bits';
 import { addedBit, clearHistory, remember } from '../common/precoder';
@@ -43,8 +43,8 @@ function signsOf(beliefs: usize, count: usize): v128 {
 /** Like the next, it takes an even number of positions. */
 function goLeft(a: usize, b: usize, target: usize, count: usize): void {
   for (let at: usize = 0; at < count * LANES; at += 2 * LANES) {
-    v128.store(target + at, parity(v128.load(a + at), v128.load(b + at)));
-    v128.store(target + at, parity(v128.load(a + at, LANES), v128.load(b + at, LANES)), LANES);
+    v128.store(target + at, checkNode(v128.load(a + at), v128.load(b + at)));
+    v128.store(target + at, checkNode(v128.load(a + at, LANES), v128.load(b + at, LANES)), LANES);
   }
 }
 
@@ -53,45 +53,46 @@ function goRight(a: usize, b: usize, target: usize, count: usize, bits: v128): v
   for (let at = count * LANES; at > 0; bits = i32x4.shl(bits, 2)) {
     at -= 2 * LANES;
     const upper = flipped(v128.load(a + at, LANES), i32x4.shr_s(bits, 31));
-    v128.store(target + at, both(upper, v128.load(b + at, LANES)), LANES);
-    v128.store(target + at, both(flipped(v128.load(a + at), maskOfBit(bits, 30)), v128.load(b + at)));
+    v128.store(target + at, variableNode(upper, v128.load(b + at, LANES)), LANES);
+    v128.store(target + at, variableNode(flipped(v128.load(a + at), maskOfBit(bits, 30)), v128.load(b + at)));
   }
 }
 
 function passFrozen(a: usize, b: usize, target: usize, count: usize): void {
   for (let at: usize = 0; at < count * LANES; at += LANES)
-    v128.store(target + at, both(v128.load(a + at), v128.load(b + at)));
+    v128.store(target + at, variableNode(v128.load(a + at), v128.load(b + at)));
 }
 
 /** `free` has a bit for each leaf that is not frozen. */
 function sc2(a: v128, b: v128, free: i32): v128 {
   if (free == 3) return withBit(i32x4.neg(isOne(b)), isOne(a));
-  if (free == 2) return i32x4.shr_u(isOne(both(a, b)), 30);
-  return free == 1 ? i32x4.shr_u(isOne(parity(a, b)), 31) : i32x4.splat(0);
+  if (free == 2) return i32x4.shr_u(isOne(variableNode(a, b)), 30);
+  return free == 1 ? i32x4.shr_u(isOne(checkNode(a, b)), 31) : i32x4.splat(0);
 }
 
 function sc4(a: v128, b: v128, c: v128, d: v128, free: i32): v128 {
   if (free == 15) return withBit(withBit(withBit(i32x4.neg(isOne(d)), isOne(c)), isOne(b)), isOne(a));
-  if ((free & 3) == 0) return joinBits(i32x4.splat(0), inline.always(sc2(both(a, c), both(b, d), free >> 2)), 2);
-  const left = inline.always(sc2(parity(a, c), parity(b, d), free & 3));
-  const first = both(flipped(a, maskOfBit(left, 0)), c);
-  const second = both(flipped(b, maskOfBit(left, 1)), d);
+  if ((free & 3) == 0)
+    return joinBits(i32x4.splat(0), inline.always(sc2(variableNode(a, c), variableNode(b, d), free >> 2)), 2);
+  const left = inline.always(sc2(checkNode(a, c), checkNode(b, d), free & 3));
+  const first = variableNode(flipped(a, maskOfBit(left, 0)), c);
+  const second = variableNode(flipped(b, maskOfBit(left, 1)), d);
   return joinBits(left, inline.always(sc2(first, second, free >> 2)), 2);
 }
 
 function sc8(beliefs: usize, free: i32): v128 {
   let left = i32x4.splat(0);
   if (free & 15) {
-    const a = parity(get(beliefs, 0), get(beliefs, 4));
-    const b = parity(get(beliefs, 1), get(beliefs, 5));
-    const c = parity(get(beliefs, 2), get(beliefs, 6));
-    const d = parity(get(beliefs, 3), get(beliefs, 7));
+    const a = checkNode(get(beliefs, 0), get(beliefs, 4));
+    const b = checkNode(get(beliefs, 1), get(beliefs, 5));
+    const c = checkNode(get(beliefs, 2), get(beliefs, 6));
+    const d = checkNode(get(beliefs, 3), get(beliefs, 7));
     left = inline.always(sc4(a, b, c, d, free & 15));
   }
-  const a = both(flipped(get(beliefs, 0), maskOfBit(left, 0)), get(beliefs, 4));
-  const b = both(flipped(get(beliefs, 1), maskOfBit(left, 1)), get(beliefs, 5));
-  const c = both(flipped(get(beliefs, 2), maskOfBit(left, 2)), get(beliefs, 6));
-  const d = both(flipped(get(beliefs, 3), maskOfBit(left, 3)), get(beliefs, 7));
+  const a = variableNode(flipped(get(beliefs, 0), maskOfBit(left, 0)), get(beliefs, 4));
+  const b = variableNode(flipped(get(beliefs, 1), maskOfBit(left, 1)), get(beliefs, 5));
+  const c = variableNode(flipped(get(beliefs, 2), maskOfBit(left, 2)), get(beliefs, 6));
+  const d = variableNode(flipped(get(beliefs, 3), maskOfBit(left, 3)), get(beliefs, 7));
   return joinBits(left, inline.always(sc4(a, b, c, d, free >> 4)), 4);
 }
 
@@ -127,8 +128,8 @@ function precodedNode(beliefs: usize, size: i32, free: u32, masks: usize): v128 
   const half = size >> 1;
   const upper = beliefs + half * LANES;
   if (size == 2) {
-    const first = inline.always(precodedBit(parity(v128.load(beliefs), v128.load(upper)), free & 1, masks));
-    const belief = both(flipped(v128.load(beliefs), i32x4.neg(first)), v128.load(upper));
+    const first = inline.always(precodedBit(checkNode(v128.load(beliefs), v128.load(upper)), free & 1, masks));
+    const belief = variableNode(flipped(v128.load(beliefs), i32x4.neg(first)), v128.load(upper));
     return joinBits(first, inline.always(precodedBit(belief, free & 2, masks + 8)), 1);
   }
   const child = blockBeliefs + half * LANES;

@@ -1,6 +1,6 @@
 // One SCAN iteration on four frames, by the schedule of src/code/schedule.ts. Going down is the paper's (7), and going
 // up its (8). Steps whose operand is a constant have loops of their own.
-import { both, certain, neutral, parity } from 'arithmetic';
+import { variableNode, certain, neutral, checkNode } from 'arithmetic';
 import { CERTAIN_OPERAND, NEUTRAL_OPERAND, STEP_LEFT, STEP_RIGHT, STEP_UP } from 'constants';
 import { clearBits } from '../common/bits';
 import { LANES } from '../common/simd';
@@ -34,29 +34,35 @@ export function scan(group: usize, decided: usize, steps: usize, stepsEnd: usize
     const right = stepRight(step);
     if (kind == STEP_LEFT && right == NEUTRAL_OPERAND) {
       for (let at: usize = 0; at < span; at += LANES)
-        v128.store(target + at, parity(v128.load(a + at), v128.load(b + at)));
+        v128.store(target + at, checkNode(v128.load(a + at), v128.load(b + at)));
     } else if (kind == STEP_LEFT) {
       for (let at: usize = 0; at < span; at += LANES) {
-        v128.store(target + at, parity(v128.load(a + at), both(v128.load(b + at), operand(group, right, at))));
+        v128.store(
+          target + at,
+          checkNode(v128.load(a + at), variableNode(v128.load(b + at), operand(group, right, at))),
+        );
       }
     } else if (kind == STEP_RIGHT && left == CERTAIN_OPERAND) {
       for (let at: usize = 0; at < span; at += LANES)
-        v128.store(target + at, both(v128.load(a + at), v128.load(b + at)));
+        v128.store(target + at, variableNode(v128.load(a + at), v128.load(b + at)));
     } else if (kind == STEP_RIGHT) {
       for (let at: usize = 0; at < span; at += LANES) {
-        v128.store(target + at, both(parity(v128.load(a + at), operand(group, left, at)), v128.load(b + at)));
+        v128.store(
+          target + at,
+          variableNode(checkNode(v128.load(a + at), operand(group, left, at)), v128.load(b + at)),
+        );
       }
     } else if (kind == STEP_UP) {
       for (let at: usize = 0; left == CERTAIN_OPERAND && at < span; at += LANES) {
         const fromRight = operand(group, right, at);
-        v128.store(target + at, both(v128.load(b + at), fromRight));
-        v128.store(target + span + at, both(v128.load(a + at), fromRight));
+        v128.store(target + at, variableNode(v128.load(b + at), fromRight));
+        v128.store(target + span + at, variableNode(v128.load(a + at), fromRight));
       }
       for (let at: usize = 0; left != CERTAIN_OPERAND && at < span; at += LANES) {
         const fromLeft = operand(group, left, at);
         const fromRight = operand(group, right, at);
-        v128.store(target + at, parity(fromLeft, both(v128.load(b + at), fromRight)));
-        v128.store(target + span + at, both(parity(v128.load(a + at), fromLeft), fromRight));
+        v128.store(target + at, checkNode(fromLeft, variableNode(v128.load(b + at), fromRight)));
+        v128.store(target + span + at, variableNode(checkNode(v128.load(a + at), fromLeft), fromRight));
       }
       combineBits(stepSize(step), stepPosition(step), decided);
     } else {

@@ -4,13 +4,13 @@
 const NEUTRAL = vec4f(0);
 const CERTAIN = vec4f(CERTAIN_LLR);
 
-fn both(a: vec4f, b: vec4f) -> vec4f {
+fn variableNode(a: vec4f, b: vec4f) -> vec4f {
   let total = a + b;
   let limit = vec4f(f32(params.innerLimit));
   return select(clamp(total, -limit, limit), total, abs(total) > vec4f(MAX_LLR));
 }
 
-fn parity(a: vec4f, b: vec4f) -> vec4f { return max(min(a, b), -max(a, b)); }
+fn checkNode(a: vec4f, b: vec4f) -> vec4f { return max(min(a, b), -max(a, b)); }
 
 fn opposite(a: vec4f) -> vec4f { return -a; }
 

@@ -3,9 +3,9 @@
 const NEUTRAL = vec4f(0);
 const CERTAIN = vec4f(CERTAIN_LLR);
 
-fn both(a: vec4f, b: vec4f) -> vec4f { return a + b; }
+fn variableNode(a: vec4f, b: vec4f) -> vec4f { return a + b; }
 
-fn parity(a: vec4f, b: vec4f) -> vec4f { return max(min(a, b), -max(a, b)); }
+fn checkNode(a: vec4f, b: vec4f) -> vec4f { return max(min(a, b), -max(a, b)); }
 
 fn opposite(a: vec4f) -> vec4f { return -a; }
 fn fromLlr(llr: vec4f) -> vec4f { return clamp(llr, vec4f(-MAX_LLR), vec4f(MAX_LLR)); }

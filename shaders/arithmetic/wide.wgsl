@@ -24,7 +24,7 @@ fn sizeOfExponent(exponent: vec4f) -> vec4f {
   return select(exp2(clamp(exponent, LEAST_EXPONENT, NEUTRAL)), squeezed, exponent < vec4f(-SQUEEZE_BITS));
 }
 
-fn both(a: vec4f, b: vec4f) -> vec4f {
+fn variableNode(a: vec4f, b: vec4f) -> vec4f {
   let total = a + b;
   let smaller = min(abs(a), abs(b));
   let larger = max(abs(a), abs(b));
@@ -36,7 +36,7 @@ fn both(a: vec4f, b: vec4f) -> vec4f {
 }
 
 // For sizes x and y, e^(x ∗ y) − 1 = (eˣ − 1)(eʸ − 1) / (eˣ + eʸ), which cancels nothing.
-fn parity(a: vec4f, b: vec4f) -> vec4f {
+fn checkNode(a: vec4f, b: vec4f) -> vec4f {
   let smaller = min(abs(a), abs(b));
   let larger = max(abs(a), abs(b));
   let low = min(smaller, vec4f(LARGE_LLR));

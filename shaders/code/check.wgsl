@@ -6,7 +6,7 @@ fn posteriorSigns(w: u32) -> u32 {
   var i = 8 * w + 8;
   loop {
     i--;
-    word = 16 * word + hardBits(both(quad((params.intrinsic >> 2) + i), quad((params.extrinsic >> 2) + i)));
+    word = 16 * word + hardBits(variableNode(quad((params.intrinsic >> 2) + i), quad((params.extrinsic >> 2) + i)));
     continuing { break if (i & 7) == 0; }
   }
   return word;

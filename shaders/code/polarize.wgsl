@@ -10,15 +10,15 @@ fn polarize(@builtin(global_invocation_id) id: vec3u) {
       let i = first + pair + (pair & ~(half - 1));
       let a = quad(i);
       let b = quad(i + half);
-      setQuad(i, parity(a, b));
-      setQuad(i + half, both(a, b));
+      setQuad(i, checkNode(a, b));
+      setQuad(i + half, variableNode(a, b));
     }
     syncTeam();
   }
   for (var i = first + member; i < first + quads; i += TEAM) {
     let l = quad(i);
-    let pairs = vec4f(parity(l, l.zwzw).xy, both(l, l.zwzw).xy);
-    let ratio = toRatio(select(parity(pairs, pairs.yxwz), both(pairs, pairs.yxwz), vec4<bool>(false, true, false, true)));
+    let pairs = vec4f(checkNode(l, l.zwzw).xy, variableNode(l, l.zwzw).xy);
+    let ratio = toRatio(select(checkNode(pairs, pairs.yxwz), variableNode(pairs, pairs.yxwz), vec4<bool>(false, true, false, true)));
     setQuad(i, min(ratio, vec4f(1)) / (ratio + 1));
   }
 }

@@ -7,7 +7,7 @@ fn recoverRate(@builtin(global_invocation_id) id: vec3u) {
   let span = params.blocks * params.length;
   for (var i = 4 * member; i < span; i += 4 * TEAM) {
     var belief = heard(i);
-    for (var at = i + span; at < params.turns * span; at += span) { belief = both(belief, heard(at)); }
+    for (var at = i + span; at < params.turns * span; at += span) { belief = variableNode(belief, heard(at)); }
     setFour(params.intrinsic, i, select(belief, CERTAIN, lowFour(maskBits(params.known, i))));
   }
 }

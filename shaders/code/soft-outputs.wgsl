@@ -7,6 +7,6 @@ fn softOutputs(@builtin(global_invocation_id) id: vec3u) {
     let bits = bitsOfSlots(t);
     let extrinsic = gather(params.extrinsic, bits);
     setFour(params.extrinsicLlr, t, toLlr(extrinsic));
-    setFour(params.posteriorLlr, t, toLlr(both(extrinsic, gather(params.beliefs, bits))));
+    setFour(params.posteriorLlr, t, toLlr(variableNode(extrinsic, gather(params.beliefs, bits))));
   }
 }

@@ -11,14 +11,14 @@ fn spreadExtrinsic(@builtin(global_invocation_id) id: vec3u) {
     var at = i;
     for (; at + span < params.turns * span; at += span) {
       setFour(params.extrinsicSlots, at, earlier);
-      earlier = both(earlier, heard(at));
+      earlier = variableNode(earlier, heard(at));
     }
     setFour(params.extrinsicSlots, at, flipped(earlier, maskBits(params.flips, at)));
     var later = NEUTRAL;
     while (at > i) {
-      later = both(later, heard(at));
+      later = variableNode(later, heard(at));
       at -= span;
-      setFour(params.extrinsicSlots, at, flipped(both(four(params.extrinsicSlots, at), later), maskBits(params.flips, at)));
+      setFour(params.extrinsicSlots, at, flipped(variableNode(four(params.extrinsicSlots, at), later), maskBits(params.flips, at)));
     }
   }
   for (var at = params.turns * span + 4 * member; at < 32 * (params.flipsEnd - params.flips); at += 4 * TEAM) {

@@ -64,11 +64,11 @@ fn hardBits16(l: mat4x4f) -> u32 { return hardBits8(mat2x4f(l[0], l[1])) | (hard
 fn quads4(at: u32) -> mat4x4f { return mat4x4f(quad(at), quad(at + 1), quad(at + 2), quad(at + 3)); }
 
 // Matrices serve as vectors of 8 and 16 beliefs.
-fn both8(a: mat2x4f, b: mat2x4f) -> mat2x4f { return mat2x4f(both(a[0], b[0]), both(a[1], b[1])); }
-fn parity8(a: mat2x4f, b: mat2x4f) -> mat2x4f { return mat2x4f(parity(a[0], b[0]), parity(a[1], b[1])); }
-fn both16(a: mat4x4f, b: mat4x4f) -> mat4x4f {
-  return mat4x4f(both(a[0], b[0]), both(a[1], b[1]), both(a[2], b[2]), both(a[3], b[3]));
+fn variableNode8(a: mat2x4f, b: mat2x4f) -> mat2x4f { return mat2x4f(variableNode(a[0], b[0]), variableNode(a[1], b[1])); }
+fn checkNode8(a: mat2x4f, b: mat2x4f) -> mat2x4f { return mat2x4f(checkNode(a[0], b[0]), checkNode(a[1], b[1])); }
+fn variableNode16(a: mat4x4f, b: mat4x4f) -> mat4x4f {
+  return mat4x4f(variableNode(a[0], b[0]), variableNode(a[1], b[1]), variableNode(a[2], b[2]), variableNode(a[3], b[3]));
 }
-fn parity16(a: mat4x4f, b: mat4x4f) -> mat4x4f {
-  return mat4x4f(parity(a[0], b[0]), parity(a[1], b[1]), parity(a[2], b[2]), parity(a[3], b[3]));
+fn checkNode16(a: mat4x4f, b: mat4x4f) -> mat4x4f {
+  return mat4x4f(checkNode(a[0], b[0]), checkNode(a[1], b[1]), checkNode(a[2], b[2]), checkNode(a[3], b[3]));
 }

@@ -24,7 +24,7 @@ fn twiddle(block: u32) -> Complex {
 fn squaresAt(t: u32) -> vec4f {
   if (params.beliefs == UNUSED || t >= params.symbols) { return four(params.zSquared, t); }
   let bits = bitsOfSlots(t);
-  let ratio = toRatio(both(gather(params.beliefs, bits), gather(params.extrinsic, bits)));
+  let ratio = toRatio(variableNode(gather(params.beliefs, bits), gather(params.extrinsic, bits)));
   let pOne = 1 / (1 + ratio);
   let pZero = ratio * pOne;
   let y = clampedSamples(t);

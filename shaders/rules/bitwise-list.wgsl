@@ -41,7 +41,7 @@ fn listDown(half: u32, isLeft: bool) {
     let a = vec4f(workValues[source + i * LIST_SIZE]);
     let b = vec4f(workValues[source + (half + i) * LIST_SIZE]);
     let leftBit = workWords[leftBits + (i >> 5)] >> (i & 31);
-    workValues[destination + i * LIST_SIZE] = select(both(flipped(a, leftBit), b), parity(a, b), isLeft).x;
+    workValues[destination + i * LIST_SIZE] = select(variableNode(flipped(a, leftBit), b), checkNode(a, b), isLeft).x;
   }
   let level = firstTrailingBit(half);
   path.ancestors[level >> 2] = insertBits(path.ancestors[level >> 2], own, 8 * (level & 3), 8);

@@ -7,7 +7,7 @@ fn bitsFrom(position: u32) -> u32 { return words[wordsAt(params.decided) + (posi
 
 // The beliefs of the child of `half` leaves that holds `leaf`, from its `i`th on.
 fn childBeliefs(a: vec4f, b: vec4f, half: u32, leaf: u32, i: u32) -> vec4f {
-  return select(parity(a, b), both(flipped(a, bitsFrom((leaf & ~(2 * half - 1)) + i)), b), (leaf & half) != 0);
+  return select(checkNode(a, b), variableNode(flipped(a, bitsFrom((leaf & ~(2 * half - 1)) + i)), b), (leaf & half) != 0);
 }
 
 // Completes the nodes above `leaf` whose halves are below `top`.

@@ -7,7 +7,7 @@
 struct Halves { upper: vec4f, lower: vec4f }
 
 fn towardU(l: Halves, r: Halves) -> Halves {
-  return Halves(parity(l.upper, both(l.lower, r.lower)), both(parity(l.upper, r.upper), l.lower));
+  return Halves(checkNode(l.upper, variableNode(l.lower, r.lower)), variableNode(checkNode(l.upper, r.upper), l.lower));
 }
 
 // (8) is (7) with L and R exchanged.

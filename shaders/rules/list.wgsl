@@ -29,7 +29,7 @@ fn goLeft(half: u32, count: u32) {
     let source = beliefsOf(2 * half, place);
     let destination = beliefsOf(half, place);
     for (var i = seat % SHARERS; i < quads; i += SHARERS) {
-      workQuads[destination + i] = parity(workQuads[source + i], workQuads[source + quads + i]);
+      workQuads[destination + i] = checkNode(workQuads[source + i], workQuads[source + quads + i]);
     }
   }
 }
@@ -43,7 +43,7 @@ fn goRight(half: u32, count: u32) {
     let destination = beliefsOf(half, place);
     for (var i = seat % SHARERS; i < quads; i += SHARERS) {
       let bits = workWords[record + 1 + (i >> 3)] >> (4 * (i & 7));
-      workQuads[destination + i] = both(flipped(workQuads[source + i], bits), workQuads[source + quads + i]);
+      workQuads[destination + i] = variableNode(flipped(workQuads[source + i], bits), workQuads[source + quads + i]);
     }
   }
 }

@@ -23,29 +23,29 @@ fn joinChildren(left: u32, right: u32, half: u32, frozen: u32, signs: u32) -> u3
 // Only x and y of `l` count.
 fn scPair(l: vec4f, frozen: u32) -> u32 {
   if (IS_PRECODED) {
-    let left = precodedBit(parity(l, l.yxzw), frozen);
-    return left ^ (3 * precodedBit(both(flipped(l, left), l.yxzw), frozen >> 1));
+    let left = precodedBit(checkNode(l, l.yxzw), frozen);
+    return left ^ (3 * precodedBit(variableNode(flipped(l, left), l.yxzw), frozen >> 1));
   }
   let signs = hardBits(l) & 3;
   let first = select((signs ^ (signs >> 1)) & 1, 0, (frozen & 1) != 0);
-  let second = select(hardBits(both(l, l.yxzw)) & 1, 0, (frozen & 2) != 0);
+  let second = select(hardBits(variableNode(l, l.yxzw)) & 1, 0, (frozen & 2) != 0);
   return joinBits(first, second, 1, frozen, signs);
 }
 
 fn sc4(l: vec4f, frozen: u32) -> u32 {
-  let left = scPair(parity(l, l.zwzw), frozen);
-  return joinChildren(left, scPair(both(flipped(l, left), l.zwzw), frozen >> 2), 2, frozen, hardBits(l));
+  let left = scPair(checkNode(l, l.zwzw), frozen);
+  return joinChildren(left, scPair(variableNode(flipped(l, left), l.zwzw), frozen >> 2), 2, frozen, hardBits(l));
 }
 
 fn sc8(l: mat2x4f, frozen: u32) -> u32 {
-  let left = sc4(parity(l[0], l[1]), frozen);
-  return joinChildren(left, sc4(both(flipped(l[0], left), l[1]), frozen >> 4), 4, frozen, hardBits8(l));
+  let left = sc4(checkNode(l[0], l[1]), frozen);
+  return joinChildren(left, sc4(variableNode(flipped(l[0], left), l[1]), frozen >> 4), 4, frozen, hardBits8(l));
 }
 
 fn sc16(l: mat4x4f, frozen: u32) -> u32 {
   let b = mat2x4f(l[2], l[3]);
-  let left = sc8(parity8(mat2x4f(l[0], l[1]), b), frozen);
-  let right = sc8(both8(mat2x4f(flipped(l[0], left), flipped(l[1], left >> 4)), b), frozen >> 8);
+  let left = sc8(checkNode8(mat2x4f(l[0], l[1]), b), frozen);
+  let right = sc8(variableNode8(mat2x4f(flipped(l[0], left), flipped(l[1], left >> 4)), b), frozen >> 8);
   return joinChildren(left, right, 8, frozen, hardBits16(l));
 }
 
@@ -54,7 +54,7 @@ fn scBlock(step: Step) {
   nextLeaf = step.position;
   let a = quads4(step.source);
   let b = quads4(step.source + 4);
-  var l = parity16(a, b);
+  var l = checkNode16(a, b);
   var left: u32;
   var right: u32;
   // As in scan-block.wgsl, one copy of the code serves both children.
@@ -62,7 +62,7 @@ fn scBlock(step: Step) {
     right = sc16(l, frozen >> (16 * side));
     if (side == 1) { break; }
     left = right;
-    l = both16(mat4x4f(flipped(a[0], left), flipped(a[1], left >> 4), flipped(a[2], left >> 8), flipped(a[3], left >> 12)), b);
+    l = variableNode16(mat4x4f(flipped(a[0], left), flipped(a[1], left >> 4), flipped(a[2], left >> 8), flipped(a[3], left >> 12)), b);
   }
   let signs = hardBits16(a) | (hardBits16(b) << 16);
   words[wordsAt(params.decided) + (step.position >> 5)] = joinChildren(left, right, 16, frozen, signs);
@@ -74,7 +74,7 @@ fn scDown(step: Step) {
     let a = quad(step.source + i);
     let b = quad(step.source + half + i);
     let leftBits = words[wordsAt(params.decided) + (step.position >> 5) + (i >> 3)] >> (4 * (i & 7));
-    setQuad(step.destination + i, select(both(flipped(a, leftBits), b), parity(a, b), step.kind == STEP_LEFT));
+    setQuad(step.destination + i, select(variableNode(flipped(a, leftBits), b), checkNode(a, b), step.kind == STEP_LEFT));
   }
 }
 

@@ -46,7 +46,7 @@ fn scanPair(l: vec4f, frozen: u32) -> Node4 {
   let secondFrozen = (frozen & 2) != 0;
   let ifSecondFree = select(NEUTRAL, l.yxzw, firstFrozen);
   let ifSecondFrozen = vec4f(select(NEUTRAL.x, CERTAIN.x, firstFrozen), CERTAIN.yzw);
-  var signs = hardBits(select(l, both(l, l.yxzw), firstFrozen & !secondFrozen));
+  var signs = hardBits(select(l, variableNode(l, l.yxzw), firstFrozen & !secondFrozen));
   if (EVERY_LEAF) { signs = select(signs, 3 * ((signs >> 1) & 1), (frozen & 3) == 0 && l.x * sign(l.y) == 0); }
   let decided = select(3u, select(1u, 0u, firstFrozen), secondFrozen);
   return Node4(select(ifSecondFree, ifSecondFrozen, secondFrozen), vec2f(), signs & decided);
@@ -54,21 +54,21 @@ fn scanPair(l: vec4f, frozen: u32) -> Node4 {
 
 fn scan4(l: vec4f, frozen: u32, keptPair: vec2f) -> Node4 {
   let b = l.zwzw;
-  let left = scanPair(parity(l, both(b, keptPair.xyxy)), frozen);
-  let t = parity(l, left.r);
-  let right = scanPair(both(t, b), frozen >> 2);
-  let r = vec4f(parity(left.r, both(b, right.r)).xy, both(t, right.r).xy);
+  let left = scanPair(checkNode(l, variableNode(b, keptPair.xyxy)), frozen);
+  let t = checkNode(l, left.r);
+  let right = scanPair(variableNode(t, b), frozen >> 2);
+  let r = vec4f(checkNode(left.r, variableNode(b, right.r)).xy, variableNode(t, right.r).xy);
   return Node4(r, right.r.xy, joinScan(left.bits, right.bits, 2, frozen, hardBits(l)));
 }
 
 fn scan8(l: mat2x4f, frozen: u32, at: u32) -> Node8 {
   let pairs = kept(at, frozen & 0xcc);
-  let left = scan4(parity(l[0], both(l[1], kept(at + 1, frozen & 0xf0))), frozen, pairs.xy);
-  let t = parity(l[0], left.r);
-  let right = scan4(both(t, l[1]), frozen >> 4, pairs.zw);
+  let left = scan4(checkNode(l[0], variableNode(l[1], kept(at + 1, frozen & 0xf0))), frozen, pairs.xy);
+  let t = checkNode(l[0], left.r);
+  let right = scan4(variableNode(t, l[1]), frozen >> 4, pairs.zw);
   keep(at, frozen & 0xcc, vec4f(left.keptPair, right.keptPair));
   keep(at + 1, frozen & 0xf0, right.r);
-  let r = mat2x4f(parity(left.r, both(l[1], right.r)), both(t, right.r));
+  let r = mat2x4f(checkNode(left.r, variableNode(l[1], right.r)), variableNode(t, right.r));
   return Node8(r, joinScan(left.bits, right.bits, 4, frozen, hardBits8(l)));
 }
 
@@ -76,13 +76,13 @@ fn scan16(l: mat4x4f, frozen: u32, at: u32) -> Node16 {
   let a = mat2x4f(l[0], l[1]);
   let b = mat2x4f(l[2], l[3]);
   let rightFrozen = frozen & 0xff00;
-  let left = scan8(parity8(a, both8(b, mat2x4f(kept(at, rightFrozen), kept(at + 1, rightFrozen)))), frozen, at + 2);
-  let t = parity8(a, left.r);
-  let right = scan8(both8(t, b), frozen >> 8, at + 4);
+  let left = scan8(checkNode8(a, variableNode8(b, mat2x4f(kept(at, rightFrozen), kept(at + 1, rightFrozen)))), frozen, at + 2);
+  let t = checkNode8(a, left.r);
+  let right = scan8(variableNode8(t, b), frozen >> 8, at + 4);
   keep(at, rightFrozen, right.r[0]);
   keep(at + 1, rightFrozen, right.r[1]);
-  let upper = parity8(left.r, both8(b, right.r));
-  let lower = both8(t, right.r);
+  let upper = checkNode8(left.r, variableNode8(b, right.r));
+  let lower = variableNode8(t, right.r);
   return Node16(mat4x4f(upper[0], upper[1], lower[0], lower[1]), joinScan(left.bits, right.bits, 8, frozen, hardBits16(l)));
 }
 
@@ -94,7 +94,7 @@ fn scan32(step: Step) {
   let b = fetched4(FIRST_L + 4, step.source + 4);
   var lastRight = mat4x4f(NEUTRAL, NEUTRAL, NEUTRAL, NEUTRAL);
   if (hasKept & (rightFrozen != 0)) { lastRight = fetched4(0, at); }
-  var l = parity16(a, both16(b, lastRight));
+  var l = checkNode16(a, variableNode16(b, lastRight));
   var left: Node16;
   var right: Node16;
   var t: mat4x4f;
@@ -103,12 +103,12 @@ fn scan32(step: Step) {
     right = scan16(l, frozen >> (16 * side), at + 4 + 6 * side);
     if (side == 1) { break; }
     left = right;
-    t = parity16(a, left.r);
-    l = both16(t, b);
+    t = checkNode16(a, left.r);
+    l = variableNode16(t, b);
   }
   if (rightFrozen != 0) { setFetched4(0, at, right.r); }
-  setFetched4(FIRST_R, step.destination, parity16(left.r, both16(b, right.r)));
-  setFetched4(FIRST_R + 4, step.destination + 4, both16(t, right.r));
+  setFetched4(FIRST_R, step.destination, checkNode16(left.r, variableNode16(b, right.r)));
+  setFetched4(FIRST_R + 4, step.destination + 4, variableNode16(t, right.r));
   let signs = hardBits16(a) | (hardBits16(b) << 16);
   words[wordsAt(params.decided) + (step.position >> 5)] = joinScan(left.bits, right.bits, 16, frozen, signs);
 }

@@ -24,7 +24,7 @@ fn goLeft(step: Step) {
   var i = member;
   if (TEAM > 1 && i >= half) { return; }
   loop {
-    setQuad(step.destination + i, parity(quad(step.source + i), both(quad(step.source + half + i), operandQuad(right, i))));
+    setQuad(step.destination + i, checkNode(quad(step.source + i), variableNode(quad(step.source + half + i), operandQuad(right, i))));
     continuing { i += TEAM; break if i >= half; }
   }
 }
@@ -36,7 +36,7 @@ fn goRight(step: Step) {
   var i = member;
   if (TEAM > 1 && i >= half) { return; }
   loop {
-    setQuad(step.destination + i, both(parity(quad(step.source + i), operandQuad(left, i)), quad(step.source + half + i)));
+    setQuad(step.destination + i, variableNode(checkNode(quad(step.source + i), operandQuad(left, i)), quad(step.source + half + i)));
     continuing { i += TEAM; break if i >= half; }
   }
 }
@@ -51,8 +51,8 @@ fn goUp(step: Step) {
   loop {
     let left = operandQuad(leftOperand, i);
     let right = operandQuad(rightOperand, i);
-    setQuad(step.destination + i, parity(left, both(quad(step.source + half + i), right)));
-    setQuad(step.destination + half + i, both(parity(quad(step.source + i), left), right));
+    setQuad(step.destination + i, checkNode(left, variableNode(quad(step.source + half + i), right)));
+    setQuad(step.destination + half + i, variableNode(checkNode(quad(step.source + i), left), right));
     continuing { i += TEAM; break if i >= half; }
   }
 }
