@@ -5,6 +5,7 @@
 
 const member = 0u;
 var<private> offered: vec4f;
+var<private> offeredEight: mat2x4f;
 
 fn claimFrame(invocation: u32) -> bool { return findFrame(invocation); }
 fn loadQuad(index: u32) -> vec4f { return state[index]; }
@@ -12,6 +13,8 @@ fn storeQuad(index: u32, values: vec4f) { state[index] = values; }
 fn syncTeam() {}
 fn offer(values: vec4f) { offered = values; }
 fn offerOf(other: u32) -> vec4f { return offered; }
+fn offerEight(values: mat2x4f) { offeredEight = values; }
+fn eightOf(other: u32) -> mat2x4f { return offeredEight; }
 fn agreed(number: u32) -> u32 { return number; }
 fn fetchTogether(index: u32) {}
 fn fetched(other: u32, index: u32) -> vec4f { return quad(index); }

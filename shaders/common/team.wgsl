@@ -6,6 +6,7 @@
 
 var<private> member: u32;
 var<workgroup> offers: array<vec4f, TEAM>;
+var<workgroup> offersOfEight: array<mat2x4f, TEAM>;
 var<workgroup> agreedNumber: u32;
 
 // Barriers forbid an early return, so a team's dispatch has exactly as many workgroups as frames.
@@ -33,6 +34,14 @@ fn offer(values: vec4f) {
 }
 
 fn offerOf(other: u32) -> vec4f { return offers[other]; }
+
+fn offerEight(values: mat2x4f) {
+  workgroupBarrier();
+  offersOfEight[member] = values;
+  workgroupBarrier();
+}
+
+fn eightOf(other: u32) -> mat2x4f { return offersOfEight[other]; }
 
 // The first member's number, in a form that may steer control flow around barriers.
 fn agreed(number: u32) -> u32 {
