@@ -2,6 +2,7 @@ import type { Backend, BackendInfo } from '../backend/backend.js';
 import type { DecoderName } from '../backend/decoders.js';
 import { LAYOUTS, type LayoutName } from '../engine/stage.js';
 import { messageOf } from '../errors.js';
+import { pickSettings, type OptionsOf } from '../setting.js';
 import type { Check, Pair } from './checks/agreement.js';
 import { CHANNEL_CHECKS } from './checks/channels.js';
 import { CODE_CHECKS } from './checks/codes.js';
@@ -9,7 +10,8 @@ import { ESTIMATOR_CHECKS } from './checks/estimators.js';
 import { LAYOUT_CHECKS, SMALL_MEMORY_GIB } from './checks/layouts.js';
 import { LIST_CHECKS } from './checks/lists.js';
 import { RULE_CHECKS } from './checks/rules.js';
-import { describeBackend, withBackend, type EngineOptions } from './open-backend.js';
+import { DEVICE_SETTINGS } from './engine-settings.js';
+import { describeBackend, withBackend } from './open-backend.js';
 import { simulate } from './simulate.js';
 
 export interface CheckItem {
@@ -25,10 +27,7 @@ export interface CheckReport {
   speeds: { name: string; gpu: number; cpu: number }[];
 }
 
-export interface CheckOptions extends Omit<
-  EngineOptions,
-  'backend' | 'estimateOn' | 'batch' | 'boundsChecks' | 'readBackDelay'
-> {
+export interface CheckOptions extends OptionsOf<typeof DEVICE_SETTINGS> {
   /** Seconds for each speed measurement. 0 skips them. Default 1.5. */
   seconds?: number;
   signal?: AbortSignal;
@@ -63,8 +62,8 @@ async function measureSpeeds(
  * `layout` it then simulates in every layout. Hardware is given teams for long codes, so it has all kernels checked in those too.
  */
 export function checkGpu(options: CheckOptions = {}): Promise<CheckReport> {
-  const { device, gpu, workers, browser, browserFlags, gpuMemory, layout, onNotice, signal, onItem } = options;
-  const engine = { backend: 'gpu', device, gpu, workers, browser, browserFlags, gpuMemory, layout, onNotice } as const;
+  const { workers, gpuMemory, layout, signal, onItem } = options;
+  const engine = { backend: 'gpu', ...pickSettings(options, DEVICE_SETTINGS) } as const;
   const layouts = layout ? [layout] : LAYOUTS;
   const items: CheckItem[] = [];
 

@@ -1,6 +1,6 @@
 import type { Backend, DecodedFrames, SentFrames } from '../backend/backend.js';
 import { placeFrames } from '../backend/frames.js';
-import { inOrder } from '../simulate/in-order.js';
+import { inOrder } from '../backend/in-order.js';
 
 export interface CallOptions {
   signal?: AbortSignal;

@@ -1,4 +1,3 @@
-import { z } from 'zod';
 import {
   DECODER_NAMES,
   hasSoftOutputs,
@@ -7,15 +6,14 @@ import {
   tracksNoise,
   type DecoderName,
 } from '../backend/decoders.js';
-import { stationaryChannel, type ChannelKind } from '../channel/channel.js';
-import { axisCount, symbolsPerFrame, type Modulation } from '../channel/modulation.js';
+import { CHANNEL_SETTINGS, stationaryChannel, type ChannelKind } from '../channel/channel.js';
+import { axisCount, LINK_SETTINGS, symbolsPerFrame } from '../channel/modulation.js';
+import { channelKind, findNoiseAxis, NOISE_SETTINGS, noisePoint, type NoiseOptions } from '../channel/noise-points.js';
 import { bitsSent, type PolarCode } from '../code/polar-code.js';
 import { InputError } from '../errors.js';
 import type { Input, Reception } from '../receive/front-end.js';
-import { flag, oneOf, parseSettings } from '../settings.js';
-import { channelKind, findNoiseAxis, noisePoint } from '../simulate/noise-points.js';
-import type { NoiseOptions } from '../simulate/options.js';
-import { CHANNEL_SHAPE, LINK_SHAPE, NOISE_SHAPE } from '../simulate/schemas.js';
+import { checkOptions, defaultsOf, type OptionsOf, type SettingTable } from '../setting.js';
+import { oneOf, onOrOff, parseNumber, valueType } from '../values.js';
 import type { CallOptions } from './chunks.js';
 
 export const INPUTS = ['samples', 'llr', 'bits'] as const;
@@ -26,23 +24,7 @@ const ROUGH_PROBABILITY = 0.05;
  * A noise level is that of a signal of ±1, or of symbols of energy 1, whatever the gain. With none, it is estimated
  * from the samples of this call.
  */
-export interface DecodeOptions extends NoiseOptions, CallOptions {
-  /** `samples` (the default) are the signal plus noise; `llr` is ln(P(0)/P(1)); `bits` are hard decisions, 0 or 1. */
-  input?: Input;
-  channel?: ChannelKind;
-  /** The signal's amplitude, or one for each frame. `auto`, the default, finds it. LLRs are only divided by it. */
-  gain?: 'auto' | number | Float32Array;
-  /** Default `bpsk`. With any other, or with `channelGains`, samples are complex: re, im, re, im. */
-  modulation?: Modulation;
-  /** Each symbol's h in y = h·s + n, in the form of the samples. */
-  channelGains?: Float32Array;
-  /** Each symbol's noise level, for the genies. */
-  trueVariance?: Float32Array;
-  /** Also return soft outputs. For the SCAN family. */
-  soft?: boolean;
-  /** Also return the noise track and, from the window estimators, ẑ², ṁ and the taps. */
-  track?: boolean;
-}
+export interface DecodeOptions extends OptionsOf<typeof DECODE_SETTINGS>, CallOptions {}
 
 /** A call's options, checked. */
 export interface DecodeRequest extends Reception {
@@ -60,24 +42,50 @@ const isOfType = (value: unknown, type: string): boolean =>
   Object.prototype.toString.call(value) === `[object ${type}]`;
 const isFloat32Array = (value: unknown): value is Float32Array => isOfType(value, 'Float32Array');
 const isGain = (value: unknown): boolean => typeof value === 'number' && value >= 1e-44 && value <= 3.4e38;
-const floats = z.custom<Float32Array>(isFloat32Array, { error: 'a Float32Array' });
+const floats = valueType<Float32Array>('a Float32Array', isFloat32Array);
 
-const DECODE_OPTIONS = {
-  ...NOISE_SHAPE,
-  ...LINK_SHAPE,
-  input: oneOf(INPUTS).default('samples'),
-  channel: CHANNEL_SHAPE.channel,
-  gain: z
-    .custom<'auto' | number | Float32Array>(
+/** What the values are. */
+export const SIGNAL_SETTINGS = {
+  input: {
+    type: oneOf(INPUTS),
+    default: 'samples',
+    label: 'The file holds',
+    help: 'What the values are. Samples are the signal plus noise, with 0 sent as positive. LLRs are ln(P(0)/P(1)). Bits are hard decisions, 0 or 1.',
+  },
+  modulation: {
+    ...LINK_SETTINGS.modulation,
+    default: undefined,
+    whenAbsent: 'real BPSK',
+    applies: ({ input }) => input === 'samples',
+    help: 'How bits became symbols. From QPSK up, or with channel gains, samples are complex: re, im, re, im. BPSK takes the real part of a complex file.',
+  },
+  channel: { ...CHANNEL_SETTINGS.channel, isRare: true },
+  gain: {
+    type: valueType<'auto' | number | Float32Array>(
+      'auto, or an amplitude above 0; for a negative one, invert the signs',
       (value) => value === 'auto' || isGain(value) || (isFloat32Array(value) && value.every(isGain)),
-      { error: 'auto, or an amplitude above 0; for a negative one, invert the signs' },
-    )
-    .default('auto'),
-  channelGains: floats.optional(),
-  trueVariance: floats.optional(),
-  soft: flag.default(false),
-  track: flag.default(false),
-};
+      (text, name) => (text === 'auto' ? text : parseNumber(text, name)),
+    ),
+    whenAbsent: 'auto',
+    value: 'auto|G',
+    label: 'Amplitude',
+    isRare: true,
+    help: "The signal's amplitude, or in the library one for each frame. Auto finds it in the samples. LLRs are only divided by it.",
+  },
+} satisfies SettingTable;
+
+export const DECODE_SETTINGS = {
+  ...SIGNAL_SETTINGS,
+  ...NOISE_SETTINGS,
+  channelGains: { type: floats, help: "Each symbol's h in y = h·s + n, in the form of the samples." },
+  trueVariance: { type: floats, help: "Each symbol's noise level, for the genies." },
+  soft: { type: onOrOff, default: false, help: 'Also return soft outputs. For SCAN and BP.' },
+  track: {
+    type: onOrOff,
+    default: false,
+    help: "Also return each symbol's estimated noise and, from the window estimators, what it rests on.",
+  },
+} satisfies SettingTable;
 
 /** Hard decisions come from the BSC, unless some are erased. */
 export function receivingChannel(options: Pick<DecodeOptions, 'input' | 'channel'> & NoiseOptions): ChannelKind {
@@ -138,8 +146,8 @@ export function parseRequest(
   name: DecoderName,
   options: object,
 ): DecodeRequest {
-  const given = parseSettings(DECODE_OPTIONS, options);
-  const { input, channelGains, trueVariance: trueNoise, soft, track } = given;
+  const given = checkOptions(DECODE_SETTINGS, options);
+  const { input, channelGains, trueVariance: trueNoise, soft, track } = { ...defaultsOf(DECODE_SETTINGS), ...given };
   const axis = findNoiseAxis(given);
   const channel = receivingChannel(given);
   const gain = given.gain === 'auto' ? undefined : given.gain;

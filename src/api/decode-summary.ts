@@ -1,12 +1,12 @@
-import { takesList } from '../backend/decoders.js';
-import { InputError } from '../errors.js';
+import { findNoiseAxis } from '../channel/noise-points.js';
 import type { PolarCode } from '../code/polar-code.js';
+import { InputError } from '../errors.js';
 import { framesPerBlock } from '../receive/front-end.js';
 import { NO_SIGNAL_CAUSES, type NoSignalCause } from '../receive/signal.js';
-import { findNoiseAxis } from '../simulate/noise-points.js';
-import { DEFAULT_DECODER } from '../simulate/schemas.js';
+import { checkOptions, pickSettings } from '../setting.js';
+import { DECODER_SETTINGS, resolveDecoder } from '../settings/decoder.js';
 import type { DecodeOptions } from './decode-request.js';
-import { defaultDecoder, type Decoded, type DecoderOptions } from './decoder.js';
+import type { Decoded, DecoderOptions } from './decoder.js';
 
 // What the command and the app say of a decoded file.
 
@@ -131,8 +131,10 @@ export class DecodeSummary {
       return `not passed: no signal in ${counted(frames, 'frame')} (${CAUSE_WORDS[cause]}; the first is frame ${first})${remedy}`;
     });
     if (this.first?.rnti) {
-      const { decoder = defaultDecoder(this.code), list = DEFAULT_DECODER.list } = this.settings;
-      const tries = takesList(decoder) ? list : 1;
+      const tries = resolveDecoder(
+        checkOptions(DECODER_SETTINGS, pickSettings(this.settings, DECODER_SETTINGS)),
+        this.code,
+      ).list;
       const odds = Math.round(1 / (1 - (1 - 2 ** -8) ** tries));
       lines.push(
         `with no --rnti only 8 of the CRC's 24 bits are checked, which is 65536 times weaker: about 1 wrong frame in ${odds} passes, with a random RNTI`,

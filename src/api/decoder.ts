@@ -1,20 +1,20 @@
 /// <reference lib="esnext.disposable" preserve="true" />
 import type { Backend, BackendInfo, DecodedFrames, DecodeJob } from '../backend/backend.js';
-import { hasCheck, type DecoderName, type DecoderSettings } from '../backend/decoders.js';
+import { hasCheck, type DecoderSettings } from '../backend/decoders.js';
 import { emptyDecodedFrames, frameOf } from '../backend/frames.js';
 import { splitBlindDci } from '../code/blind-dci.js';
 import { bitsSent, defineCode, type PolarCode } from '../code/polar-code.js';
-import { MAX_CELL_ID, readPbch, type Pbch } from '../nr/pbch.js';
+import { readPbch, type Pbch } from '../nr/pbch.js';
 import { framesPerBlock, FrontEnd, type Doubt } from '../receive/front-end.js';
 import { NO_SIGNAL_CAUSES } from '../receive/signal.js';
-import { parseSettings, wholeNumber } from '../settings.js';
-import type { IterationOptions } from '../simulate/options.js';
-import { DECODER_SHAPE, DECODER_VALUES, DEFAULT_DECODER, resolveDecoder } from '../simulate/schemas.js';
-import { chunkFrames, fillInChunks } from './chunks.js';
+import { checkOptions, type OptionsOf } from '../setting.js';
+import { DECODER_SETTINGS, resolveDecoder } from '../settings/decoder.js';
 import { checkIsOptions } from './arguments.js';
+import { chunkFrames, fillInChunks } from './chunks.js';
 import { checkedValues, parseRequest, type DecodeOptions, type DecodeRequest } from './decode-request.js';
-import { candidateCodes, decodeWithAny, resolveCell, type CellOptions } from './nr-frames.js';
-import { openBackend, splitEngineOptions, type EngineOptions } from './open-backend.js';
+import type { EngineOptions } from './engine-settings.js';
+import { candidateCodes, CELL_SETTINGS, decodeWithAny, resolveCell, type CellOptions } from './nr-frames.js';
+import { openBackend, splitEngineOptions } from './open-backend.js';
 import { workingLength } from './transmit.js';
 
 export type { DecodeOptions };
@@ -22,14 +22,8 @@ export type { DecodeOptions };
 /** A greater true noise level says no more, and would leave f32's range in a ratio. */
 const MAX_TRUE_VARIANCE = 1e20;
 
-export interface DecoderOptions extends IterationOptions, CellOptions, EngineOptions {
-  /** Default `w2scan`, and `scl` for 5G's chains. */
-  decoder?: DecoderName;
-  /** Default 1. */
-  alpha?: number;
-  /** Default 8. */
-  list?: number;
-}
+/** Which decoder to create. docs/reference.md lists the options. */
+export interface DecoderOptions extends OptionsOf<typeof DECODER_SETTINGS>, CellOptions, EngineOptions {}
 
 export interface DecodedPbch extends Pbch {
   /** The low bits of the block's index, which its scrambling shows. Absent if the frame came descrambled. */
@@ -64,18 +58,6 @@ export interface Decoder extends AsyncDisposable {
   /** Frees the workers and the GPU's buffers. Calls under way reject. */
   close(): Promise<void>;
 }
-
-const DECODER_OPTIONS = {
-  ...DECODER_SHAPE,
-  decoder: DECODER_VALUES.decoder.optional(),
-  alpha: DECODER_VALUES.alpha.default(DEFAULT_DECODER.alpha),
-  list: DECODER_VALUES.list.default(DEFAULT_DECODER.list),
-  cellId: wholeNumber(0, MAX_CELL_ID).optional(),
-  lMax: wholeNumber(4, 64).optional(),
-};
-
-/** 5G's codes are made for a list, which uses the CRC while it decodes. */
-export const defaultDecoder = ({ nr }: Pick<PolarCode, 'nr'>): DecoderName => (nr ? 'scl' : DEFAULT_DECODER.decoder);
 
 interface Setup {
   backend: Backend;
@@ -195,8 +177,8 @@ async function decode(
 export async function createDecoder(code: PolarCode, options: DecoderOptions = {}): Promise<Decoder> {
   const checked = defineCode(code);
   const [engine, rest] = splitEngineOptions(options);
-  const { decoder: name = defaultDecoder(checked), cellId, lMax, ...given } = parseSettings(DECODER_OPTIONS, rest);
-  const decoder = resolveDecoder({ ...given, decoder: name }, checked);
+  const { cellId, lMax, ...given } = checkOptions({ ...DECODER_SETTINGS, ...CELL_SETTINGS }, rest);
+  const decoder = resolveDecoder(given, checked);
   const cell = resolveCell(checked, { cellId, lMax });
   const candidates = candidateCodes(checked, cell);
   const backend = await openBackend(engine);

@@ -1,33 +1,35 @@
 import type { Backend } from '../backend/backend.js';
-import type { ChannelKind } from '../channel/channel.js';
+import { CHANNEL_SETTINGS } from '../channel/channel.js';
 import type { PolarCode } from '../code/polar-code.js';
-import { parseSettings, wholeNumber } from '../settings.js';
-import { designCode } from '../simulate/design.js';
-import type { CodeOptions } from '../simulate/options.js';
-import { CHANNEL_SHAPE, CODE_SHAPE, resolveCodeSettings } from '../simulate/schemas.js';
-import { openBackend, splitEngineOptions, type EngineOptions } from './open-backend.js';
+import { CODE_SETTINGS, type CodeOptions } from '../design/code-settings.js';
+import { designCode } from '../design/design-code.js';
+import { MONTE_CARLO_TRIALS } from '../design/monte-carlo.js';
+import { resolveCode } from '../design/resolve-code.js';
+import { checkOptions, type OptionsOf, type SettingTable } from '../setting.js';
+import { wholeNumber } from '../values.js';
+import type { EngineOptions } from './engine-settings.js';
+import { openBackend, splitEngineOptions } from './open-backend.js';
 
 export const DEFAULT_DESIGN_VARIANCE = 0.5;
 
-export interface MakeCodeOptions extends CodeOptions, EngineOptions {
-  /** The channel that `mc`, `tal-vardy` and `bhattacharyya` design for. Default `awgn`. */
-  channel?: ChannelKind;
-  /** Trials of the Monte Carlo construction. Default 100,000. */
-  trials?: number;
+export const DESIGN_SETTINGS = {
+  channel: { ...CHANNEL_SETTINGS.channel, help: 'The channel that mc, tal-vardy and bhattacharyya design for.' },
+  trials: { type: wholeNumber(1, 1e10), default: MONTE_CARLO_TRIALS, help: 'Trials of the Monte Carlo construction.' },
+} satisfies SettingTable;
+
+export interface MakeCodeOptions extends CodeOptions, OptionsOf<typeof DESIGN_SETTINGS>, EngineOptions {
   signal?: AbortSignal;
 }
-
-const SHAPE = { ...CODE_SHAPE, channel: CHANNEL_SHAPE.channel, trials: wholeNumber(1, 1e10).optional() };
 
 /** Constructs a code. Only the Monte Carlo construction opens a back end. */
 export async function makeCode(options: MakeCodeOptions = {}): Promise<PolarCode> {
   const [engine, { signal, ...rest }] = splitEngineOptions(options);
-  const given = parseSettings(SHAPE, rest);
+  const given = checkOptions({ ...CODE_SETTINGS, ...DESIGN_SETTINGS }, rest);
   const { channel = 'awgn', trials } = given;
   let opened: Backend | undefined;
   try {
     const backend = async (): Promise<Backend> => (opened = await openBackend(engine));
-    return await designCode(resolveCodeSettings(given, 'none'), channel, DEFAULT_DESIGN_VARIANCE, {
+    return await designCode(resolveCode(given), channel, DEFAULT_DESIGN_VARIANCE, {
       backend,
       trials,
       signal,

@@ -4,16 +4,34 @@ import { copyFrame, withFrames } from '../backend/some-frames.js';
 import { blindDci } from '../code/blind-dci.js';
 import { bitsSent, defineCode, type PolarCode } from '../code/polar-code.js';
 import { InputError } from '../errors.js';
-import { checkCell, MAX_CELL_ID } from '../nr/pbch.js';
+import { checkCell, L_MAX_VALUES, MAX_CELL_ID } from '../nr/pbch.js';
+import type { OptionsOf, OtherSettings, SettingTable } from '../setting.js';
+import { wholeNumber } from '../values.js';
 
 // What a 5G receiver does not know beforehand: a DCI frame's RNTI, and which SS/PBCH block it has caught.
 
-export interface CellOptions {
-  /** With `nr: 'pbch'`: read each frame's MIB. By default it is the code's `scramble`, if that has one. */
-  cellId?: number;
-  /** The cell's number of SS/PBCH blocks: 4, 8 (the default) or 64. */
-  lMax?: number;
-}
+const isPbch = ({ nr }: OtherSettings): boolean => nr === 'pbch';
+
+export const CELL_SETTINGS = {
+  cellId: {
+    type: wholeNumber(0, MAX_CELL_ID),
+    whenAbsent: 'none',
+    value: 'ID',
+    label: 'Cell ID',
+    applies: isPbch,
+    help: "The cell's identity, from 0 to 1007. With it, PBCH frames are descrambled and their MIB is read. A code's scrambling may give it.",
+  },
+  lMax: {
+    type: { ...wholeNumber(4, 64), choices: L_MAX_VALUES.map(String) },
+    whenAbsent: '8',
+    label: 'Blocks L_max',
+    isRare: true,
+    applies: isPbch,
+    help: "The cell's number of SS/PBCH blocks: 64 in FR2.",
+  },
+} satisfies SettingTable;
+
+export type CellOptions = OptionsOf<typeof CELL_SETTINGS>;
 
 export function resolveCell(code: PolarCode, { cellId, lMax }: CellOptions): Required<CellOptions> | undefined {
   const setting = cellId === undefined ? 'lMax' : 'cellId';

@@ -1,76 +1,15 @@
 import { platform } from '#platform';
-import { z } from 'zod';
 import type { Backend, BackendInfo } from '../backend/backend.js';
 import { replacingBackend } from '../backend/replacing-backend.js';
 import { cpuBackend } from '../cpu/cpu-backend.js';
-import { WorkerPool } from '../workers/worker-pool.js';
-import { LAYOUTS, type LayoutName } from '../engine/stage.js';
 import { InputError, messageOf } from '../errors.js';
 import { requestDevice } from '../gpu/adapter.js';
 import { GpuBackend } from '../gpu/gpu-backend.js';
-import { flag, numberIn, oneOf, parseSettings, wholeNumber } from '../settings.js';
-import { MAX_BATCH } from '../simulate/job-sizes.js';
+import { parseSettings } from '../setting.js';
+import { WorkerPool } from '../workers/worker-pool.js';
 import { checkIsOptions } from './arguments.js';
+import { ENGINE_SETTINGS, MAX_WORKERS, type EngineOptions } from './engine-settings.js';
 import type { BrowserRequest } from './platform.js';
-
-const MAX_WORKERS = 256;
-const FLAG_ERROR = "Chrome's flags, each with its two dashes";
-
-export interface EngineOptions {
-  /**
-   * `auto` (the default) takes a hardware GPU, or else the CPU. `gpu` takes a software adapter too, and never falls
-   * back. A back end from {@link openBackend} is used as it is, and left open.
-   */
-  backend?: 'auto' | 'gpu' | 'cpu' | Backend;
-  /** Your own device. It is never destroyed, and cannot be replaced if it is lost. */
-  device?: GPUDevice;
-  /** Where to get devices from. Default `navigator.gpu`; without that, Node starts a headless browser. */
-  gpu?: GPU;
-  /** Where the GPU back end solves W²SCAN's QP. Default `host`. */
-  estimateOn?: 'host' | 'gpu';
-  /** The most GPU memory to hold, in GiB. Default 2. */
-  gpuMemory?: number;
-  /** How frames lie in the GPU's memory and share its lanes. Default: what suits the adapter. No count depends on it. */
-  layout?: LayoutName;
-  /** Threads for the CPU back end and the host's QPs. Default: one a core. */
-  workers?: number;
-  /** Frames in one job. No result depends on it. */
-  batch?: number;
-  /** The path of Chrome or Chromium, in Node. Default `CHROME_PATH`, or an installed one. */
-  browser?: string;
-  /** Further flags for that browser, such as `--use-angle=gl`. Lists of features are joined with ours. */
-  browserFlags?: readonly string[];
-  /**
-   * False lets that browser's software adapter run shaders without bounds checks, a third faster. The default is false in
-   * `simulate` and `compare`, which draw their own frames, and true elsewhere. Hardware always has the checks.
-   */
-  boundsChecks?: boolean;
-  /** For benchmarks: milliseconds to add to each wait for the GPU. */
-  readBackDelay?: number;
-  /** Hears of every device that is replaced, and of a GPU that cannot be used. */
-  onNotice?: (notice: string) => void;
-}
-
-const objectWith = <Value>(method: string, error: string): z.ZodType<Value> =>
-  z.custom<Value>((value) => typeof (value as Record<string, unknown> | null)?.[method] === 'function', { error });
-
-const ENGINE_SHAPE = {
-  backend: z
-    .union([z.enum(['auto', 'gpu', 'cpu']), objectWith<Backend>('simulate', '')], { error: 'auto, gpu or cpu' })
-    .default('auto'),
-  device: objectWith<GPUDevice>('createBuffer', 'a GPUDevice').optional(),
-  gpu: objectWith<GPU>('requestAdapter', 'an object like navigator.gpu').optional(),
-  estimateOn: oneOf(['host', 'gpu']).default('host'),
-  gpuMemory: numberIn(0.001, 1024).optional(),
-  layout: oneOf(LAYOUTS).optional(),
-  workers: wholeNumber(1, MAX_WORKERS).optional(),
-  batch: wholeNumber(1, MAX_BATCH).optional(),
-  browser: z.string({ error: 'a path' }).optional(),
-  browserFlags: z.array(z.string().regex(/^--[a-z]/, { error: FLAG_ERROR }), { error: FLAG_ERROR }).optional(),
-  boundsChecks: flag.optional(),
-  readBackDelay: numberIn(0, 10_000).optional(),
-  onNotice: objectWith<(notice: string) => void>('call', 'a function').optional(),
-};
 
 /** Checks the engine's options, and separates them from the others. */
 export function splitEngineOptions<Options extends EngineOptions>(
@@ -78,9 +17,9 @@ export function splitEngineOptions<Options extends EngineOptions>(
 ): [EngineOptions, Omit<Options, keyof EngineOptions>] {
   checkIsOptions(options);
   const entries = Object.entries(options);
-  const engine = Object.fromEntries(entries.filter(([key]) => key in ENGINE_SHAPE));
-  const rest = Object.fromEntries(entries.filter(([key]) => !(key in ENGINE_SHAPE)));
-  return [parseSettings(ENGINE_SHAPE, engine), rest as Omit<Options, keyof EngineOptions>];
+  const engine = Object.fromEntries(entries.filter(([key]) => key in ENGINE_SETTINGS));
+  const rest = Object.fromEntries(entries.filter(([key]) => !(key in ENGINE_SETTINGS)));
+  return [parseSettings(ENGINE_SETTINGS, engine), rest as Omit<Options, keyof EngineOptions>];
 }
 
 /** @internal The GPU back end on a new device of this thread, or null if there is no adapter. */
@@ -116,7 +55,7 @@ export async function openBackend(options: EngineOptions = {}): Promise<Backend 
 }
 
 async function chooseBackend(options: EngineOptions): Promise<Backend> {
-  const { backend, device, onNotice, ...given } = parseSettings(ENGINE_SHAPE, options);
+  const { backend, device, onNotice, ...given } = parseSettings(ENGINE_SETTINGS, options);
   const { estimateOn, gpuMemory, layout, readBackDelay, browser, browserFlags, boundsChecks } = given;
   const settings = { estimateOn, gpuMemory, layout, readBackDelay };
   const workers = given.workers ?? Math.min(platform.cores(), MAX_WORKERS);

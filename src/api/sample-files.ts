@@ -1,39 +1,16 @@
-import type { ChannelKind } from '../channel/channel.js';
-import { axisCount, symbolsPerFrame, type Modulation } from '../channel/modulation.js';
+import { axisCount, symbolsPerFrame } from '../channel/modulation.js';
 import { InputError } from '../errors.js';
 import { fileError, type ByteSource } from '../io/byte-source.js';
 import { framesOf, type FrameFile, type FrameOptions } from '../io/frame-reader.js';
-import { detectFormat, openMatrix, type InputFormat, type OpenedMatrix } from '../io/open-matrix.js';
-import { SAMPLE_TYPES, type SampleType } from '../io/raw.js';
-import type { Input } from '../receive/front-end.js';
-import { oneOf, parseSettings } from '../settings.js';
-import { receivingChannel, valueProblem } from './decode-request.js';
+import { detectFormat, openMatrix, type OpenedMatrix } from '../io/open-matrix.js';
+import { checkOptions, pickSettings, type OptionsOf } from '../setting.js';
+import { receivingChannel, valueProblem, type DecodeOptions } from './decode-request.js';
+import { READING_SETTINGS, SAMPLE_SETTINGS, type ReadingOptions } from './file-settings.js';
 
-export interface ReadingOptions {
-  /** Needed only for raw float32 under a name that does not say so. */
-  format?: InputFormat;
-  /** The type of a raw file's samples, where its name does not give it. */
-  sampleType?: SampleType;
-  /** Which array of a .mat or .npz file. */
-  variable?: string;
-  /** Which columns of a table, by name or by number from 1, with commas between. */
-  column?: string;
-  /** Which way a square matrix holds its frames. */
-  framesIn?: 'rows' | 'columns';
-  /** Whether `1,5` is one number or two, where the file does not show it. */
-  decimal?: 'point' | 'comma';
-}
-
-export interface SampleFileOptions extends ReadingOptions {
-  /** What the values are, which decides what is refused. Default `samples` on `awgn`. */
-  input?: Input;
-  channel?: ChannelKind;
-  /** From `qpsk` up, frames are complex symbols: re, im, re, im. `bpsk` takes the real part of a complex file. */
-  modulation?: Modulation;
+export interface SampleFileOptions
+  extends ReadingOptions, OptionsOf<typeof SAMPLE_SETTINGS>, Pick<DecodeOptions, 'input' | 'channel' | 'modulation'> {
   /** Whether channel gains come with the samples, so that BPSK's are complex too. */
   hasChannelGains?: boolean;
-  /** The value that stands for 0. By default it is mid-scale for unsigned counts, and otherwise 0. */
-  offset?: number;
 }
 
 const PEEKED_VALUES = 2 ** 16;
@@ -102,8 +79,8 @@ export async function openSamples(
   options: SampleFileOptions = {},
 ): Promise<FrameFile> {
   const { name } = source;
-  const { input = 'samples', modulation, hasChannelGains, sampleType } = options;
-  parseSettings({ sampleType: oneOf(SAMPLE_TYPES).optional() }, { sampleType });
+  const { input = 'samples', modulation, hasChannelGains } = options;
+  checkOptions(READING_SETTINGS, pickSettings(options, READING_SETTINGS));
   const channel = receivingChannel({ input, channel: options.channel });
   const isSoft = input === 'llr' || channel === 'awgn';
   if (options.offset !== undefined && !(isSoft && Number.isFinite(options.offset)))

@@ -1,10 +1,10 @@
-import { extendConfig, startingResults } from '../simulate/combine.js';
+import { extendConfig, startingResults } from '../results/combine.js';
+import type { Results } from '../results/results.js';
+import { resolveConfig, type ExperimentOptions } from '../settings/experiment.js';
 import { compareDecoders, type Comparison } from '../simulate/compare.js';
-import type { ExperimentOptions } from '../simulate/options.js';
-import { resolveConfig } from '../simulate/resolve-config.js';
-import type { Results } from '../simulate/results.js';
 import { runExperiment, type RunHooks } from '../simulate/run.js';
-import { splitEngineOptions, withBackend, type EngineOptions } from './open-backend.js';
+import type { EngineOptions } from './engine-settings.js';
+import { splitEngineOptions, withBackend } from './open-backend.js';
 
 export interface SimulateOptions extends ExperimentOptions, EngineOptions, RunHooks {
   /** Results to carry on from. The options may add points or decoders and move the stop rule, and nothing else. */

@@ -1,24 +1,31 @@
 import type { SendJob, SentFrames } from '../backend/backend.js';
 import { emptySentFrames } from '../backend/frames.js';
+import { CHANNEL_SETTINGS, type ChannelOptions } from '../channel/channel.js';
+import { NOISE_SETTINGS, type NoiseOptions } from '../channel/noise-points.js';
 import { countBitFrames } from '../code/encoder.js';
 import { bitsSent, defineCode, type PolarCode } from '../code/polar-code.js';
-import { parseSettings, seedNumber, wholeNumber } from '../settings.js';
-import type { ChannelOptions, NoiseOptions } from '../simulate/options.js';
-import { CHANNEL_SHAPE, NOISE_SHAPE, resolveChannel } from '../simulate/schemas.js';
+import { checkOptions, defaultsOf, type OptionsOf, type SettingTable } from '../setting.js';
+import { resolveChannel } from '../settings/channel.js';
+import { RUN_SETTINGS } from '../settings/experiment.js';
+import { wholeNumber } from '../values.js';
 import { chunkFrames, fillInChunks, type CallOptions } from './chunks.js';
-import { splitEngineOptions, withBackend, type EngineOptions } from './open-backend.js';
+import type { EngineOptions } from './engine-settings.js';
+import { splitEngineOptions, withBackend } from './open-backend.js';
 
 /** The most symbols that one call returns: 1 GiB of samples. */
 const MAX_SYMBOLS = 2 ** 28;
 
-export interface TransmitOptions extends ChannelOptions, NoiseOptions, EngineOptions, CallOptions {
-  /** Default 1. */
-  seed?: number;
-  /** The index of the first frame. A frame's noise depends only on the seed and its index. Default 0. */
-  firstFrame?: number;
-}
+export const SENDING_SETTINGS = {
+  seed: RUN_SETTINGS.seed,
+  firstFrame: {
+    type: wholeNumber(0),
+    default: 0,
+    help: "The index of the first frame. A frame's noise depends only on the seed and its index.",
+  },
+} satisfies SettingTable;
 
-const SHAPE = { ...CHANNEL_SHAPE, ...NOISE_SHAPE, seed: seedNumber.default(1), firstFrame: seedNumber.default(0) };
+export interface TransmitOptions
+  extends ChannelOptions, NoiseOptions, OptionsOf<typeof SENDING_SETTINGS>, EngineOptions, CallOptions {}
 
 /** A power of two that stands for what a frame costs. */
 export const workingLength = (code: PolarCode): number => Math.max(code.n, 2 ** Math.ceil(Math.log2(bitsSent(code))));
@@ -30,8 +37,9 @@ function send(
   options: TransmitOptions,
 ): Promise<SentFrames> {
   const [engine, { signal, onProgress, ...rest }] = splitEngineOptions(options);
-  const given = parseSettings(SHAPE, rest);
-  parseSettings({ frames: wholeNumber(0, Math.floor(MAX_SYMBOLS / bitsSent(code))) }, { frames });
+  const checked = checkOptions({ ...CHANNEL_SETTINGS, ...NOISE_SETTINGS, ...SENDING_SETTINGS }, rest);
+  const given = { ...defaultsOf(SENDING_SETTINGS), ...checked };
+  wholeNumber(0, Math.floor(MAX_SYMBOLS / bitsSent(code))).check(frames, 'frames');
   const { channel } = resolveChannel(given, code.k / bitsSent(code));
   const job: SendJob = { code, channel, seed: given.seed, first: given.firstFrame, stride: 1, frames };
   return withBackend(engine, (backend) =>

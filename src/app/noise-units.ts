@@ -1,9 +1,9 @@
 import { bitsPerSymbol } from '../channel/modulation.js';
 import { crossoverFromVariance, ebn0FromVariance, erasureFromVariance, esn0FromVariance } from '../channel/snr.js';
 import { noiseTrace } from '../channel/trace.js';
+import { payloadRate } from '../design/code-settings.js';
 import type { SimulationConfig } from '../index.js';
-import { noisePoints } from '../simulate/resolve-config.js';
-import { payloadRate } from '../simulate/settings/code.js';
+import { noisePoints } from '../settings/experiment.js';
 import type { Settings } from './fields/field.js';
 
 const CHANNEL_OF_AXIS: Partial<Record<string, string>> = { crossover: 'bsc', erasure: 'bec' };

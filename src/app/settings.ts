@@ -1,8 +1,7 @@
+import { NOISE_AXES } from '../channel/noise-points.js';
 import { InputError, resolveConfig, type SimulationConfig } from '../index.js';
-import { parseNumber, parseNumberList } from '../simulate/lists.js';
-import { NOISE_AXES } from '../simulate/noise-points.js';
 import { ENGINE_FIELDS, EXPERIMENT_FIELDS, PRESETS } from './fields/experiment.js';
-import { applying, type Field, type Settings } from './fields/field.js';
+import { applying, camelCase, type Field, type Settings } from './fields/field.js';
 import { inPageWords } from './page-words.js';
 
 // A form's text, and what it becomes: the library's options, the page's address and a command line.
@@ -15,7 +14,6 @@ export interface FieldError {
 }
 
 const emptyValue = ({ kind, choices }: Field): string => (kind === 'choice' ? choices![0] : '');
-const camelCase = (key: string): string => key.replace(/-(.)/g, (_, letter: string) => letter.toUpperCase());
 
 /** Every field's value. A choice that is not offered becomes the first. */
 export function completed(fields: Field[], given: Partial<Settings>): Settings {
@@ -41,17 +39,7 @@ function changedFields(fields: Field[], settings: Settings): Field[] {
 
 /** The fields that are filled in, under the library's names. Whether the values make sense is the library's to say. */
 export function optionsOf<Options>(fields: Field[], settings: Settings): Options {
-  const entries = changedFields(fields, settings).map(({ key, kind }) => {
-    const text = settings[key].trim();
-    if (key === 'no-early-stop') return ['earlyStop', false];
-    if (kind === 'word' && /^0x[\da-f]+$/i.test(text)) return [camelCase(key), Number(text)];
-    if (kind === 'number' || kind === 'word' || key === 'l-max' || (key === 'permutation' && text !== 'none'))
-      return [camelCase(key), parseNumber(text, key)];
-    return [
-      camelCase(key),
-      kind === 'numbers' ? parseNumberList(text, key) : kind === 'many' ? text.split(',') : kind === 'box' || text,
-    ];
-  });
+  const entries = changedFields(fields, settings).map(({ key, name, read }) => [name, read(settings[key].trim())]);
   return Object.fromEntries(entries);
 }
 

@@ -1,4 +1,4 @@
-import type { DecoderTuning } from '../engine/decoder-tuning.js';
+import { TUNING_SETTINGS, type DecoderTuning, type TuningName, type TuningSetting } from '../engine/decoder-tuning.js';
 import type { HostKernel } from '../engine/stage.js';
 import type { DecodingRule, Estimator } from '../stages/descriptors.js';
 import { genie, none } from '../stages/estimators/given.js';
@@ -52,7 +52,13 @@ export function decoderTitle({ decoder, alpha, list }: DecoderVariant): string {
 }
 
 export const hasSoftOutputs = (name: DecoderName): boolean => DECODERS[name].rule.feedback === 'extrinsic';
-export const takesList = (name: DecoderName): boolean => Boolean(DECODERS[name].rule.takesList);
+
+/** Whether a setting belongs to the decoder's rule or estimator. */
+export function takesSetting(name: DecoderName, setting: TuningName): boolean {
+  const { owners }: TuningSetting = TUNING_SETTINGS[setting];
+  return owners?.some((owner) => owner === DECODERS[name].rule.name || owner === DECODERS[name].estimator.name) ?? true;
+}
+
 /** Whether the decoder is given each symbol's true noise level. */
 export const isToldNoise = (name: DecoderName): boolean => Boolean(DECODERS[name].estimator.isToldNoise);
 /** LLRs hide the noise, so they suit only a decoder that has no use for it. */

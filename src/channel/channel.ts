@@ -1,10 +1,15 @@
-import type { Link } from './modulation.js';
-import { profileDefaults, profileOf, type Profile, type ProfileSettings } from './profiles.js';
-import type { PiecewiseSettings } from './profiles/piecewise.js';
-import type { SinusoidSettings } from './profiles/sinusoidal.js';
+import type { OptionsOf, SettingTable } from '../setting.js';
+import { oneOf } from '../values.js';
+import { LINK_SETTINGS, type Link } from './modulation.js';
+import {
+  PROFILE_SETTINGS,
+  profileDefaults,
+  profileOf,
+  PROFILES,
+  type Profile,
+  type ProfileSettings,
+} from './profiles.js';
 import type { NoiseTrace } from './trace.js';
-
-export { PROFILES, type Profile } from './profiles.js';
 
 export const CHANNEL_KINDS = ['awgn', 'bsc', 'bec'] as const;
 export type ChannelKind = (typeof CHANNEL_KINDS)[number];
@@ -15,10 +20,30 @@ export const MAX_VARIANCE = 1e6;
 /** What the erasure channel lets through is as sure as a noiseless sample. */
 export const UNERASED_LLR = 2 / NOISE_FLOOR;
 
-type AlwaysSaved = PiecewiseSettings & SinusoidSettings;
+/** All that describes a channel beside its mean noise. */
+export const CHANNEL_SETTINGS = {
+  channel: {
+    type: oneOf(CHANNEL_KINDS),
+    default: 'awgn',
+    label: 'Channel',
+    help: 'What the noise does. AWGN adds Gaussian noise, the BSC flips bits, and the BEC erases them. A crossover or an erasure probability chooses its channel.',
+  },
+  profile: {
+    type: oneOf(PROFILES),
+    default: 'piecewise' as const,
+    value: 'name',
+    label: 'Noise profile',
+    help: "How the noise moves within a frame. It does so in pieces as in the paper, not at all, as a wave, as in a measured trace, or in impulses. A trace or an impulse's setting chooses its profile.",
+  },
+  ...PROFILE_SETTINGS,
+  ...LINK_SETTINGS,
+} satisfies SettingTable;
+
+/** What describes a channel beside its mean noise. docs/reference.md lists the options. */
+export type ChannelOptions = OptionsOf<typeof CHANNEL_SETTINGS>;
 
 /** How the noise moves, whatever its mean. The optional fields are present just where they apply. */
-export interface ChannelShape extends Link, AlwaysSaved, Partial<Omit<ProfileSettings, keyof AlwaysSaved>> {
+export interface ChannelShape extends Link, ProfileSettings {
   channel: ChannelKind;
   profile: Profile;
 }
@@ -57,7 +82,7 @@ export interface Channel extends Omit<ChannelShape, 'trace' | 'traceUnit'> {
 export const DEFAULT_SHAPE: Omit<ChannelShape, 'trace'> = {
   channel: 'awgn',
   profile: 'piecewise',
-  ...(profileDefaults('piecewise') as AlwaysSaved),
+  ...profileDefaults('piecewise'),
 };
 
 export function stationaryChannel(channel: ChannelKind, noise: number): Omit<Channel, 'trace'> {

@@ -1,18 +1,49 @@
+import type { CheckedOf, OtherSettings, SettingTable } from '../setting.js';
+import { oneOf, wholeNumber } from '../values.js';
+
 export const MODULATIONS = ['bpsk', 'qpsk', 'qam16', 'qam64', 'qam256'] as const;
 export const FADINGS = ['none', 'rayleigh'] as const;
 export type Modulation = (typeof MODULATIONS)[number];
 export type Fading = (typeof FADINGS)[number];
 
+/** The longest stretch, in symbols, that a setting may give. */
+export const MAX_STRETCH = 1e6;
+
+const hasSymbols = ({ channel = 'awgn' }: OtherSettings): boolean => channel === 'awgn';
+
+/** How frames are sent, whatever their noise. Each reaches the stages as a field of `setup.channel`, unless it has its default. */
+export const LINK_SETTINGS = {
+  modulation: {
+    type: oneOf(MODULATIONS),
+    default: 'bpsk',
+    value: 'name',
+    label: 'Modulation',
+    applies: hasSymbols,
+    help: 'How bits become symbols. QPSK and QAM are those of 3GPP TS 38.211, and have complex samples.',
+  },
+  fading: {
+    type: oneOf(FADINGS),
+    default: 'none',
+    label: 'Fading',
+    applies: hasSymbols,
+    help: 'A random channel gain on each symbol. The receiver knows it, and the samples are complex.',
+  },
+  coherence: {
+    type: wholeNumber(1, MAX_STRETCH),
+    default: 1,
+    value: 'symbols',
+    label: 'Coherence',
+    isRare: true,
+    applies: (others) => hasSymbols(others) && others.fading !== 'none',
+    help: 'Symbols that share one channel gain.',
+  },
+} satisfies SettingTable;
+
 /**
  * How bits become samples: y = h·s + n. Symbols have mean energy 1, gains mean power 1, and a noise level σ² is the
- * variance in each real dimension. A field that is absent means BPSK, or no fading.
+ * variance in each real dimension. A field that is absent has its default, such as BPSK or no fading.
  */
-export interface Link {
-  modulation?: Modulation;
-  fading?: Fading;
-  /** Symbols that share one gain. */
-  coherence?: number;
-}
+export type Link = CheckedOf<typeof LINK_SETTINGS>;
 
 const BITS: Record<Modulation, number> = { bpsk: 1, qpsk: 2, qam16: 4, qam64: 6, qam256: 8 };
 

@@ -1,7 +1,8 @@
-import type { NoiseProfile, ProfileSetting } from './profiles/descriptor.js';
+import { defaultsOf, type CheckedOf, type OtherSettings, type SettingTable } from '../setting.js';
+import type { NoiseProfile } from './profiles/descriptor.js';
 import { impulsive } from './profiles/impulsive.js';
-import { piecewise } from './profiles/piecewise.js';
-import { sinusoidal } from './profiles/sinusoidal.js';
+import { piecewise, type PiecewiseSettings } from './profiles/piecewise.js';
+import { sinusoidal, type SinusoidSettings } from './profiles/sinusoidal.js';
 import { stationary } from './profiles/stationary.js';
 import { trace } from './profiles/trace.js';
 
@@ -11,28 +12,27 @@ export const NOISE_PROFILES = { piecewise, stationary, sinusoidal, trace, impuls
 export type Profile = keyof typeof NOISE_PROFILES;
 export const PROFILES = Object.keys(NOISE_PROFILES) as Profile[];
 
-type SettingsOf<Name extends Profile> = Parameters<(typeof NOISE_PROFILES)[Name]['describe']>[0];
-type Takers = { [Name in Profile]: (settings: SettingsOf<Name>) => void }[Profile];
-
-/** The settings of all profiles together. */
-export type ProfileSettings = Takers extends (settings: infer All) => void ? All : never;
+type Takers = { [Name in Profile]: (table: (typeof NOISE_PROFILES)[Name]['settings']) => void }[Profile];
 
 /** A resolved channel has all the settings of its own profile, which its type cannot say. */
-export const profileOf = ({ profile }: { profile: Profile }): NoiseProfile<object, object> =>
-  NOISE_PROFILES[profile] as NoiseProfile<object, object>;
+export const profileOf = ({ profile }: { profile: Profile }): NoiseProfile<SettingTable, object, object> =>
+  NOISE_PROFILES[profile] as unknown as NoiseProfile<SettingTable, object, object>;
 
-export const PROFILE_SETTINGS = PROFILES.flatMap((profile) =>
-  Object.entries<ProfileSetting<unknown>>(
-    NOISE_PROFILES[profile].settings as Record<string, ProfileSetting<unknown>>,
-  ).map(([name, setting]) => ({
-    ...setting,
-    name: name as keyof ProfileSettings,
-    profile,
-  })),
-);
+/** The settings of all profiles together. Each applies under its own. */
+export const PROFILE_SETTINGS = Object.fromEntries(
+  PROFILES.flatMap((profile) =>
+    Object.entries(profileOf({ profile }).settings).map(([name, setting]) => [
+      name,
+      { ...setting, applies: (others: OtherSettings) => others.profile === profile },
+    ]),
+  ),
+) as unknown as Takers extends (table: infer All) => void ? All : never;
+
+/** Format 1 holds the settings of two profiles in every config. */
+export type ProfileSettings = CheckedOf<typeof PROFILE_SETTINGS> & PiecewiseSettings & SinusoidSettings;
 
 /** The defaults that a config of this profile holds. */
-export function profileDefaults(profile: Profile): Partial<ProfileSettings> {
-  const held = PROFILE_SETTINGS.filter((setting) => setting.profile === profile || profileOf(setting).isAlwaysSaved);
-  return Object.fromEntries(held.map((setting) => [setting.name, setting.default]));
+export function profileDefaults(profile: Profile): ProfileSettings {
+  const held = PROFILES.filter((other) => other === profile || profileOf({ profile: other }).isAlwaysSaved);
+  return Object.assign({}, ...held.map((other) => defaultsOf(profileOf({ profile: other }).settings)));
 }

@@ -2,7 +2,7 @@ import { once } from 'node:events';
 import type { Command } from 'commander';
 import { InputError } from '../errors.js';
 import { packagePath, serveFolder } from '../node/static-server.js';
-import { parseSettings, wholeNumber } from '../settings.js';
+import { wholeNumber } from '../values.js';
 import { addCommand, number } from './flags.js';
 import { interruption, note, print } from './terminal.js';
 
@@ -13,7 +13,8 @@ export function addAppCommand(program: Command): void {
   addCommand(program, 'app', 'serve the browser app on loopback', {
     Server: [number('--port <port>', `default ${USUAL_PORT}, or a free one if that is taken`)],
   }).action(async (flags: { port?: number }) => {
-    const { port } = parseSettings({ port: wholeNumber(0, 65535).optional() }, flags);
+    const { port } = flags;
+    if (port !== undefined) wholeNumber(0, 65535).check(port, 'port');
     const folder = packagePath('dist', 'app');
     const server = await serveFolder(folder, port ?? USUAL_PORT).catch((error: NodeJS.ErrnoException) => {
       if (error.syscall !== 'listen') throw error;

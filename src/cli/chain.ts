@@ -1,53 +1,45 @@
 import type { Command } from 'commander';
+import { READING_SETTINGS } from '../api/file-settings.js';
 import { DEFAULT_DESIGN_VARIANCE, makeCode } from '../api/make-code.js';
 import { describeBackend, withBackend } from '../api/open-backend.js';
 import { encodeOn, transmit } from '../api/transmit.js';
+import { CHANNEL_SETTINGS } from '../channel/channel.js';
 import { isComplex, symbolsPerFrame } from '../channel/modulation.js';
+import { channelKind, findNoiseAxis, NOISE_SETTINGS } from '../channel/noise-points.js';
 import { bitsSent } from '../code/polar-code.js';
+import { payloadRate, type CodeOptions } from '../design/code-settings.js';
+import { isDesigned } from '../design/constructions.js';
+import { reliabilityOrder } from '../design/design-code.js';
+import { resolveCode } from '../design/resolve-code.js';
 import { InputError } from '../errors.js';
 import { formatCodeFile } from '../io/documents.js';
 import { checkBit, openFrames } from '../io/frame-reader.js';
 import { formatOrderFile } from '../io/index-files.js';
 import { extensionOf } from '../io/open-matrix.js';
-import { isDesigned, reliabilityOrder } from '../simulate/design.js';
-import { channelKind, findNoiseAxis } from '../simulate/noise-points.js';
-import type { ChannelOptions, CodeOptions, NoiseOptions } from '../simulate/options.js';
-import { noisePoints, resolveConfig } from '../simulate/resolve-config.js';
+import { checkOptions, someOf } from '../setting.js';
+import { resolveChannel } from '../settings/channel.js';
+import { resolveConfig } from '../settings/experiment.js';
 import { channelOptions } from './channel-options.js';
 import { codeOptions, describeCode, designedConstruction, fileCode } from './code-options.js';
-import {
-  addCommand,
-  codeFlags,
-  engineFlags,
-  engineOptions,
-  fileFlags,
-  given,
-  noiseFlags,
-  profileFlags,
-  seedFlag,
-  word,
-} from './flags.js';
-import { frameOutput, framesPerBatch, readingOptions, showNotes, type FileFlags } from './frame-files.js';
+import { addCommand, codeFlags, engineFlags, engineOptions, fileFlags, flags, given, SEED, word } from './flags.js';
+import { frameOutput, framesPerBatch, showNotes, type FileFlags } from './frame-files.js';
 import { checkOutputs, withInput } from './input-files.js';
 import { saveFile, withOutputs } from './output-files.js';
 import { interruption, note } from './terminal.js';
 
 // The sending side, step by step: construct, encode and transmit.
 
-type Noise = NoiseOptions & Pick<ChannelOptions, 'channel'>;
+const NOISE = { ...someOf(CHANNEL_SETTINGS, 'channel'), ...NOISE_SETTINGS };
 
 async function construct({ out = '-' }: { out?: string }, command: Command): Promise<void> {
-  const noise = given<Noise>(command, noiseFlags(false));
-  const flags = await codeOptions(command);
-  const config = resolveConfig({
-    ...flags,
-    ...noise,
-    profile: 'stationary',
-    ...(!findNoiseAxis(noise) && { variance: DEFAULT_DESIGN_VARIANCE }),
-  });
-  const designVariance = flags.designVariance ?? noisePoints(config)[0].variance;
-  const options: CodeOptions = { ...flags, designVariance };
-  const { n, construction, channel } = config;
+  const noise = given(command, NOISE);
+  const asked = await codeOptions(command);
+  const config = resolveCode({ ...asked, ...noise });
+  const level = { ...checkOptions(NOISE, noise), ...(!findNoiseAxis(noise) && { variance: DEFAULT_DESIGN_VARIANCE }) };
+  const point = resolveChannel({ ...level, profile: 'stationary' }, payloadRate(config));
+  const designVariance = asked.designVariance ?? point.variance;
+  const options: CodeOptions = { ...asked, designVariance };
+  const [{ n, construction }, { channel }] = [config, point.channel];
   checkOutputs(out);
   await withBackend(engineOptions(command), async (backend) => {
     if (construction === 'mc') note(describeBackend(backend.info));
@@ -60,9 +52,11 @@ async function construct({ out = '-' }: { out?: string }, command: Command): Pro
       throw new InputError(
         'a .pc file ranks every bit channel, which a set does not: name a construction, or save a .json code',
       );
-    const order = await reliabilityOrder(config.nr ? n : config, construction, channel, designVariance, {
-      backend: async () => backend,
-      signal: interruption,
+    const order = await reliabilityOrder(construction, {
+      pattern: config.nr ? { n } : config,
+      kind: channel,
+      variance: designVariance,
+      hooks: { backend: async () => backend, signal: interruption },
     });
     return saveFile(
       out,
@@ -73,14 +67,14 @@ async function construct({ out = '-' }: { out?: string }, command: Command): Pro
 
 async function encodeFile(path: string, { out = '-', outputFormat }: FileFlags, command: Command): Promise<void> {
   const options = await codeOptions(command);
-  const { channel, ...noise } = given<Noise>(command, noiseFlags(false));
-  const config = resolveConfig({ ...options, variance: 0 });
+  const { channel, ...noise } = given(command, NOISE);
+  const config = resolveCode(options);
   const [k, bits] = [config.k, bitsSent(config)];
   const engine = engineOptions(command);
   await withInput(path, async (source) => {
     checkOutputs(out);
     const file = await openFrames(source, {
-      ...readingOptions(command),
+      ...given(command, READING_SETTINGS),
       content: 'bits',
       width: k,
       widthName: 'K',
@@ -106,9 +100,9 @@ async function transmitFile(
   { out = '-', outputFormat, track, channelGains }: FileFlags & { track?: string; channelGains?: string },
   command: Command,
 ): Promise<void> {
-  const channel = { ...(await channelOptions(command)), ...given<{ seed?: number }>(command, [seedFlag()]) };
+  const channel = { ...(await channelOptions(command, NOISE_SETTINGS)), ...given(command, SEED) };
   // The bits arrive in the order in which they are sent, so only their number and, for Eb/N0, K matter.
-  const config = resolveConfig({ ...(await codeOptions(command)), ...channel });
+  const config = resolveConfig({ ...(await codeOptions(command)), ...channel, decoder: 'sc' });
   const [bits, symbols] = [bitsSent(config), symbolsPerFrame(bitsSent(config), config.modulation)];
   const code = await makeCode({ e: bits, k: config.k });
   if (channelGains && !config.fading)
@@ -116,7 +110,7 @@ async function transmitFile(
   const engine = engineOptions(command);
   await withInput(path, async (source) => {
     const file = await openFrames(source, {
-      ...readingOptions(command),
+      ...given(command, READING_SETTINGS),
       content: 'bits',
       width: bits,
       widthName: config.e ? 'E' : 'N',
@@ -156,7 +150,7 @@ async function transmitFile(
 export function addChainCommands(program: Command): void {
   addCommand(program, 'construct', 'design a code, and save it for --code', {
     Code: codeFlags(),
-    'Noise to design for': noiseFlags(false),
+    'Noise to design for': flags(NOISE),
     Engine: engineFlags(),
     Files: [
       word(
@@ -170,11 +164,11 @@ export function addChainCommands(program: Command): void {
     Engine: engineFlags(),
     Files: fileFlags(),
     // So that one set of flags can serve a whole chain.
-    Channel: noiseFlags(false).map((option) => option.hideHelp(option.name() !== 'channel')),
+    Channel: flags(NOISE).map((option) => option.hideHelp(option.name() !== 'channel')),
   }).action(encodeFile);
   addCommand(program, 'transmit <file>', 'turn N bits a frame, or E, into noisy samples; - is stdin', {
     Code: codeFlags(),
-    Channel: [...noiseFlags(false), ...profileFlags(false), seedFlag()],
+    Channel: flags(NOISE_SETTINGS, CHANNEL_SETTINGS, SEED),
     Engine: engineFlags(),
     Files: [
       ...fileFlags(),

@@ -1,22 +1,25 @@
 import type { Command } from 'commander';
+import { TABLE_SETTINGS } from '../api/file-settings.js';
+import { CHANNEL_SETTINGS, type ChannelOptions } from '../channel/channel.js';
 import { packTrace } from '../channel/trace.js';
 import { InputError } from '../errors.js';
 import { readTrace } from '../io/noise-trace.js';
-import type { ChannelOptions, NoiseOptions } from '../simulate/options.js';
-import { given, noiseFlags, profileFlags } from './flags.js';
-import { readingOptions } from './frame-files.js';
+import type { OptionsOf, SettingTable } from '../setting.js';
+import { given } from './flags.js';
 import { withInput } from './input-files.js';
 import { note } from './terminal.js';
 
-type Flags<Value> = Omit<ChannelOptions, 'trace'> & NoiseOptions<Value> & { trace?: string };
-
-/** The channel's flags as the library's options, with the trace read. `Value` is a list in simulations. */
-export async function channelOptions<Value = number>(command: Command): Promise<ChannelOptions & NoiseOptions<Value>> {
-  const { trace: path, ...options } = given<Flags<Value>>(command, noiseFlags(false), profileFlags());
-  if (path === undefined) return options;
+/** The channel's flags as the library's options, with the trace read. `noise` is the table of single levels or of lists. */
+export async function channelOptions<Noise extends SettingTable>(
+  command: Command,
+  noise: Noise,
+): Promise<ChannelOptions & OptionsOf<Noise>> {
+  const options = { ...given(command, CHANNEL_SETTINGS), ...given(command, noise) };
+  const path = options.trace;
+  if (typeof path !== 'string') return options;
   // A command with a file of frames reads that with the reading flags.
   const hasFrames = command.name() === 'transmit';
-  const reading = hasFrames ? {} : readingOptions(command);
+  const reading = hasFrames ? {} : given(command, TABLE_SETTINGS);
   const { readings, notes } = await withInput(path, (source) => readTrace(source, options.traceUnit, reading)).catch(
     (error) => {
       if (!(hasFrames && error instanceof InputError && /--(?!trace)\w/.test(error.message))) throw error;

@@ -1,41 +1,27 @@
 import { existsSync } from 'node:fs';
 import type { Command } from 'commander';
+import { SET_SETTINGS, setReading } from '../api/file-settings.js';
 import { DEFAULT_DESIGN_VARIANCE, makeCode } from '../api/make-code.js';
 import type { Backend } from '../backend/backend.js';
 import type { ChannelKind } from '../channel/channel.js';
 import { parseCrc, remarkOnCrc } from '../code/crc.js';
 import { bitsSent, blockCount, type PolarCode } from '../code/polar-code.js';
+import { CODE_SETTINGS, type CodeOptions } from '../design/code-settings.js';
+import { CONSTRUCTION_NAMES, isDesigned, type Construction } from '../design/constructions.js';
+import { optionsOfCode, resolveSizes } from '../design/resolve-code.js';
 import { InputError } from '../errors.js';
 import { parseCodeFile } from '../io/code-file.js';
-import { readInformationSet, readPermutation, type SetMeaning, type SetOptions } from '../io/index-files.js';
-import { parseSettings } from '../settings.js';
-import { isDesigned } from '../simulate/design.js';
-import { flagOf, optionsOfCode, resolveSizes } from '../simulate/resolve-code.js';
-import { CODE_SHAPE, CONSTRUCTIONS, type CodeOptions, type Construction } from '../simulate/settings/code.js';
-import { codeFlags, given } from './flags.js';
+import { readInformationSet, readPermutation } from '../io/index-files.js';
+import { checkOptions, flagOf, type OptionsOf } from '../setting.js';
+import { given } from './flags.js';
 import { readText, withInput } from './input-files.js';
 import { interruption, note } from './terminal.js';
-
-/** How to read the file that --construction names. */
-interface ReadingFlags {
-  constructionIs?: SetMeaning;
-  constructionRow?: number;
-  constructionVariable?: string;
-  indexBase?: '0' | '1';
-  indexOrder?: SetOptions['indexOrder'];
-}
-
-interface CodeFlags extends Omit<CodeOptions, 'construction' | 'permutation'>, ReadingFlags {
-  construction?: string;
-  permutation?: string;
-  code?: string;
-}
 
 /** These change from one frame of a link to the next, so a saved code may leave them open. */
 const ADDED_TO_SAVED = ['rnti', 'scramble', 'scrambleOffset'];
 
 /** A saved code settles everything. A flag beside it may repeat it, and must not contradict it. */
-async function savedCodeOptions(path: string, flags: CodeFlags): Promise<CodeOptions> {
+async function savedCodeOptions(path: string, flags: object): Promise<CodeOptions> {
   const options = optionsOfCode(parseCodeFile(await readText(path), path));
   const saved: Record<string, unknown> = { e: options.n, ...options };
   const added = Object.entries(flags).filter(([name, value]) => saved[name] !== value);
@@ -45,10 +31,14 @@ async function savedCodeOptions(path: string, flags: CodeFlags): Promise<CodeOpt
 }
 
 /** The information set in a file, and the N that it was read for. */
-async function constructionFile(path: string, options: CodeOptions, flags: ReadingFlags): Promise<CodeOptions> {
+async function constructionFile(
+  path: string,
+  options: CodeOptions,
+  reading: OptionsOf<typeof SET_SETTINGS>,
+): Promise<CodeOptions> {
   if (path !== '-' && !existsSync(path)) {
     throw new InputError(
-      `construction "${path}" is neither a name nor a file: use ${CONSTRUCTIONS.join(', ')}, or check the path`,
+      `construction "${path}" is neither a name nor a file: use ${CONSTRUCTION_NAMES.join(', ')}, or check the path`,
     );
   }
   // Without --k a set shows its own size, so the default K need not leave room for the CRC.
@@ -59,11 +49,7 @@ async function constructionFile(path: string, options: CodeOptions, flags: Readi
       ...pattern,
       bitChannels: options.k === undefined ? undefined : bitChannels,
       defaultBitChannels: k + parseCrc(options.crc ?? 'none').width,
-      meaning: flags.constructionIs,
-      row: flags.constructionRow,
-      variable: flags.constructionVariable,
-      base: flags.indexBase === undefined ? undefined : flags.indexBase === '1' ? 1 : 0,
-      indexOrder: flags.indexOrder,
+      ...setReading(reading),
       onNote: (text) => note(`${source.name}: ${text}`),
     }),
   );
@@ -72,26 +58,25 @@ async function constructionFile(path: string, options: CodeOptions, flags: Readi
 
 /** The code flags as the library's options, with every file read. */
 export async function codeOptions(command: Command): Promise<CodeOptions> {
-  const { code, ...flags } = given<CodeFlags>(command, codeFlags());
-  if (code !== undefined) return savedCodeOptions(code, flags);
+  const [flags, reading] = [given(command, CODE_SETTINGS), given(command, SET_SETTINGS)];
+  const { code } = command.opts<{ code?: string }>();
+  if (code !== undefined) return savedCodeOptions(code, { ...flags, ...reading });
   const { construction, permutation, ...rest } = flags;
-  const options: CodeOptions = Object.fromEntries(Object.entries(rest).filter(([name]) => name in CODE_SHAPE));
-  parseSettings(CODE_SHAPE, options);
+  const options: CodeOptions = checkOptions(CODE_SETTINGS, rest);
   const remark = options.crc && remarkOnCrc(options.crc);
   if (remark) note(remark);
 
-  const named = CONSTRUCTIONS.find((name) => name === construction?.toLowerCase());
+  const named = CONSTRUCTION_NAMES.find((name) => name === construction);
   if (named || construction === undefined) {
     if (named) options.construction = named;
-    if (rest.indexOrder === 'bit-reversed')
+    if (reading.indexOrder === 'bit-reversed')
       throw new InputError('--index-order describes a --construction file: to send bits reversed, use --bit-reversed');
   } else if (options.nr)
     throw new InputError(`--nr ${options.nr} already settles --construction: drop it, or drop --nr`);
-  else Object.assign(options, await constructionFile(construction, options, rest));
+  else Object.assign(options, await constructionFile(String(construction), options, reading));
 
   if (permutation === undefined) return options;
-  if (permutation === 'none') return { ...options, permutation };
-  if (/^-?\d+$/.test(permutation)) return { ...options, permutation: Number(permutation) };
+  if (permutation === 'none' || typeof permutation !== 'string') return { ...options, permutation };
   if (options.nr) throw new InputError(`--nr ${options.nr} already settles --permutation: drop it, or drop --nr`);
   const slots = bitsSent(resolveSizes(options));
   options.permutation = await withInput(permutation, (source) =>

@@ -1,25 +1,16 @@
 import type { Command } from 'commander';
+import { TABLE_SETTINGS } from '../api/file-settings.js';
 import { describeBackend, withBackend } from '../api/open-backend.js';
 import { compare, simulationEngine } from '../api/simulate.js';
 import { decoderTitle } from '../backend/decoders.js';
+import { CHANNEL_SETTINGS } from '../channel/channel.js';
+import { NOISE_LISTS } from '../channel/noise-points.js';
 import { formatJson, parseResults } from '../io/documents.js';
+import { someOf } from '../setting.js';
+import { DECODERS_SETTINGS } from '../settings/decoder.js';
+import { optionsOfConfig, resolveConfig, RUN_SETTINGS } from '../settings/experiment.js';
 import type { Comparison, PairedCounts } from '../simulate/compare.js';
-import { resolveConfig } from '../simulate/resolve-config.js';
-import {
-  addCommand,
-  choice,
-  codeFlags,
-  decoderFlags,
-  engineFlags,
-  engineOptions,
-  framesFlag,
-  jsonFlag,
-  mismatchFlag,
-  noiseFlags,
-  profileFlags,
-  readingFlags,
-  seedFlag,
-} from './flags.js';
+import { addCommand, choice, codeFlags, engineFlags, engineOptions, flags, jsonFlag } from './flags.js';
 import { readText } from './input-files.js';
 import { noteRevisions } from './results-table.js';
 import { experimentOptions } from './simulate.js';
@@ -66,13 +57,12 @@ export function addCompareCommand(program: Command): void {
     'test each decoder against the next on the same frames, of a saved run or of the flags',
     {
       Code: codeFlags(),
-      Channel: [...noiseFlags(true), ...profileFlags()],
-      'Reading a trace': readingFlags(),
-      Decoder: [...decoderFlags(true), mismatchFlag()],
+      Channel: flags(NOISE_LISTS, CHANNEL_SETTINGS),
+      'Reading a trace': flags(TABLE_SETTINGS),
+      Decoder: flags(DECODERS_SETTINGS),
       Engine: engineFlags(),
       Run: [
-        seedFlag(),
-        framesFlag(),
+        ...flags(someOf(RUN_SETTINGS, 'frames', 'seed', 'mismatch')),
         choice('--metric <name>', 'what the table compares (default fer)', Object.keys(COLUMNS)),
         jsonFlag(),
       ],
@@ -80,7 +70,12 @@ export function addCompareCommand(program: Command): void {
   ).action(
     async (path: string | undefined, { json, metric }: { json?: boolean; metric?: Metric }, command: Command) => {
       const resume = path === undefined ? undefined : parseResults(await readText(path), path);
-      const saved = { ...resume?.config, frames: resume?.config.frames ?? DEFAULT_FRAMES, errors: null, time: null };
+      const saved = {
+        ...(resume && optionsOfConfig(resume.config)),
+        frames: resume?.config.frames ?? DEFAULT_FRAMES,
+        errors: null,
+        time: null,
+      };
       const config = resolveConfig({ ...saved, ...(await experimentOptions(command)) });
       if (resume) noteRevisions(resume, path);
       const engine = simulationEngine(config, engineOptions(command));

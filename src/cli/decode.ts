@@ -1,61 +1,37 @@
-import type { Command, Option } from 'commander';
-import { INPUTS, parseRequest, receivingChannel } from '../api/decode-request.js';
+import type { Command } from 'commander';
+import { parseRequest, receivingChannel, SIGNAL_SETTINGS } from '../api/decode-request.js';
 import { DecodeSummary, refuseMisread } from '../api/decode-summary.js';
-import {
-  createDecoder,
-  defaultDecoder,
-  type Decoded,
-  type DecodeOptions,
-  type DecoderOptions,
-} from '../api/decoder.js';
+import { createDecoder, type Decoded, type DecodeOptions } from '../api/decoder.js';
+import { READING_SETTINGS, RECORDING_SETTINGS, SAMPLE_SETTINGS } from '../api/file-settings.js';
+import { CELL_SETTINGS } from '../api/nr-frames.js';
 import { describeBackend, withBackend } from '../api/open-backend.js';
 import { openChannelGains, openSamples } from '../api/sample-files.js';
 import type { Backend } from '../backend/backend.js';
 import { isToldNoise, tracksNoise } from '../backend/decoders.js';
+import { channelKind, findNoiseAxis, NOISE_SETTINGS } from '../channel/noise-points.js';
 import { bitsSent } from '../code/polar-code.js';
+import { resolveCode } from '../design/resolve-code.js';
 import { InputError } from '../errors.js';
 import { fileError, type ByteSource } from '../io/byte-source.js';
 import { openFrames, type FrameFile } from '../io/frame-reader.js';
-import { parseNumber } from '../simulate/lists.js';
-import { channelKind, findNoiseAxis } from '../simulate/noise-points.js';
-import { resolveConfig } from '../simulate/resolve-config.js';
+import { checkOptions, type OptionsOf } from '../setting.js';
+import { DECODER_SETTINGS, resolveDecoder } from '../settings/decoder.js';
 import { codeOptions, describeCode, fileCode } from './code-options.js';
 import { contentLines, reportHeader, reportRows } from './decode-report.js';
-import {
-  addCommand,
-  choice,
-  codeFlags,
-  decoderFlags,
-  engineFlags,
-  engineOptions,
-  fileFlags,
-  given,
-  modulationFlag,
-  noiseFlags,
-  number,
-  parsed,
-  word,
-} from './flags.js';
-import { frameOutput, framesPerBatch, readingOptions, showNotes, type FileFlags } from './frame-files.js';
+import { addCommand, codeFlags, engineFlags, engineOptions, fileFlags, flags, given, word } from './flags.js';
+import { frameOutput, framesPerBatch, showNotes, type FileFlags } from './frame-files.js';
 import { checkOutputs, withInputs } from './input-files.js';
 import { withOutputs, type Write } from './output-files.js';
 import { interruption, note, print, showProgress } from './terminal.js';
 
-interface DecodeFlags extends FileFlags, Pick<DecodeOptions, 'input' | 'gain' | 'modulation'> {
-  invert?: boolean;
-  offset?: number;
+interface DecodeFlags extends FileFlags, OptionsOf<typeof RECORDING_SETTINGS> {
   channelGains?: string;
-  gainsVariable?: string;
+
   trueVariance?: string;
   report?: string;
   track?: string;
   soft?: string;
 }
-
-const cellFlags = (): Option[] => [
-  number('--cell-id <ID>', "with --nr pbch: descramble, and print each frame's MIB and frame number"),
-  number('--l-max <4|8|64>', "the cell's number of SS/PBCH blocks (default 8)"),
-];
 
 async function openTrueNoise(source: ByteSource, symbols: number, frames: number): Promise<FrameFile> {
   const check = (level: number): string | undefined =>
@@ -101,25 +77,26 @@ async function decodeFile(
   command: Command,
   backend: Backend,
 ): Promise<void> {
-  const { input, gain, modulation, offset, invert, report, track, soft } = flags;
+  const { invert, report, track, soft } = flags;
   const options = await codeOptions(command);
-  const settings = given<DecoderOptions>(command, decoderFlags(false), cellFlags());
-  const noise = given<DecodeOptions>(command, noiseFlags(false));
-  const config = resolveConfig({ ...options, ...given<object>(command, decoderFlags(false)), variance: 0 });
-  const name = settings.decoder ?? defaultDecoder(config);
+  const settings = given(command, { ...DECODER_SETTINGS, ...CELL_SETTINGS });
+  const signal = given(command, { ...SIGNAL_SETTINGS, ...NOISE_SETTINGS });
+  const { input, modulation } = signal;
+  const config = resolveCode(options);
+  const { name } = resolveDecoder(checkOptions(DECODER_SETTINGS, given(command, DECODER_SETTINGS)), config);
   if (isToldNoise(name) && !trueSource)
     throw new InputError(`${name} needs each symbol's true variance: give it with --true-variance FILE`);
   const request: DecodeOptions = {
-    ...{ ...noise, input, gain, modulation },
+    ...signal,
     soft: Boolean(soft),
     track: Boolean(track || (report && tracksNoise(name))),
   };
   const [channelGains, trueVariance] = [gainSource, trueSource].map((given) => given && new Float32Array());
   const { symbols, width } = parseRequest(config, name, { ...request, channelGains, trueVariance });
   const bits = bitsSent(config);
-  const reading = readingOptions(command);
+  const reading = given(command, READING_SETTINGS);
   const file = await openSamples(source, bits, {
-    ...{ ...reading, input, modulation, offset },
+    ...{ ...reading, ...given(command, SAMPLE_SETTINGS), input, modulation },
     channel: receivingChannel(request),
     hasChannelGains: Boolean(gainSource),
   });
@@ -131,7 +108,7 @@ async function decodeFile(
   const levelFile = trueSource && (await openTrueNoise(trueSource, symbols, frames));
   checkOutputs(flags.out ?? '-', report, track, soft);
 
-  const code = await fileCode(options, backend, channelKind(noise.channel, findNoiseAxis(noise)));
+  const code = await fileCode(options, backend, channelKind(signal.channel, findNoiseAxis(signal)));
   const decoder = await createDecoder(code, { ...settings, backend, batch: engineOptions(command).batch });
   const stream = decoder.stream();
   const summary = new DecodeSummary(code, request, settings);
@@ -171,20 +148,13 @@ function negate(values: Float32Array): Float32Array {
 
 export function addDecodeCommand(program: Command): void {
   addCommand(program, 'decode <file>', 'turn samples, LLRs or hard bits into K bits a frame; - is stdin', {
-    Code: [...codeFlags(), ...cellFlags()],
+    Code: [...codeFlags(), ...flags(CELL_SETTINGS)],
     Signal: [
-      choice('--input <kind>', 'default samples', INPUTS),
-      parsed('--gain <auto|G>', "the signal's amplitude (default auto: found in the samples)", (text, setting) =>
-        text === 'auto' ? text : parseNumber(text, setting),
-      ),
-      number('--offset <value>', 'the value that stands for 0 (default 0, or mid-scale for unsigned counts)'),
-      word('--invert', 'positive values mean 1, as in Sionna'),
-      modulationFlag(),
+      ...flags(SIGNAL_SETTINGS, SAMPLE_SETTINGS, RECORDING_SETTINGS),
       word('--channel-gains <file>', "each symbol's h in y = h·s + n, or each frame's"),
-      word('--gains-variable <name>', 'which array of that file, or which columns of a table'),
     ],
-    'Starting noise, at gain 1 (default: estimated from the samples)': noiseFlags(false),
-    Decoder: decoderFlags(false),
+    'Starting noise, at amplitude 1 (default: estimated from the samples)': flags(NOISE_SETTINGS),
+    Decoder: flags(DECODER_SETTINGS),
     Engine: engineFlags(),
     Files: [
       word('--true-variance <file>', "each symbol's noise level, for the genies"),

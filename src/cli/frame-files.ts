@@ -1,22 +1,18 @@
-import type { Command } from 'commander';
 import { chunkFrames } from '../api/chunks.js';
-import type { ReadingOptions } from '../api/sample-files.js';
 import type { Backend } from '../backend/backend.js';
 import { extensionOf, type ByteSource } from '../io/byte-source.js';
 import type { FrameFile } from '../io/frame-reader.js';
 import { formatFrames, formatOfName, framesHeader, type Content, type OutputFormat } from '../io/frame-writer.js';
 import { matBody } from '../io/mat-writer.js';
-import type { InputFormat } from '../io/open-matrix.js';
 import { formatSigmfMetadata } from '../io/sigmf.js';
 import { framesPerBlock } from '../receive/front-end.js';
 import { checkOutputs } from './input-files.js';
 import type { Write } from './output-files.js';
 import { note } from './terminal.js';
 
-export interface FileFlags extends Omit<ReadingOptions, 'format'> {
+export interface FileFlags {
   out?: string;
   outputFormat?: OutputFormat;
-  inputFormat?: InputFormat;
 }
 
 export type WriteFrames = (values: Uint8Array | Float32Array) => Promise<void>;
@@ -26,11 +22,6 @@ export function framesPerBatch(backend: Backend, width: number): number {
   const block = framesPerBlock(width);
   const busy = backend.info.kind === 'gpu' ? chunkFrames(backend, width) * backend.concurrency : 0;
   return block * Math.max(1, Math.floor(busy / block));
-}
-
-export function readingOptions(command: Command): ReadingOptions {
-  const { inputFormat: format, sampleType, variable, column, framesIn, decimal } = command.opts<FileFlags>();
-  return { format, sampleType, variable, column, framesIn, decimal };
 }
 
 export function showNotes(source: ByteSource, { notes }: FrameFile): void {

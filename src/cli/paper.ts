@@ -5,10 +5,10 @@ import { InputError } from '../errors.js';
 import { formatResultsCsv } from '../io/results-csv.js';
 import { curvesOfResults, type Metric } from '../plot/curves.js';
 import { plotRates } from '../plot/rate-plot.js';
-import type { ExperimentOptions } from '../simulate/options.js';
-import { PAPER_EXPERIMENT } from '../simulate/paper.js';
-import { resolveConfig } from '../simulate/resolve-config.js';
-import { addCommand, engineFlags, framesFlag, given, jsonFlag, savingFlags, seedFlag, word } from './flags.js';
+import { someOf } from '../setting.js';
+import { resolveConfig, RUN_SETTINGS } from '../settings/experiment.js';
+import { PAPER_EXPERIMENT } from '../settings/paper.js';
+import { addCommand, engineFlags, flags, given, jsonFlag, savingFlags, word } from './flags.js';
 import { saveFile } from './output-files.js';
 import { runSimulation } from './simulate.js';
 import { note } from './terminal.js';
@@ -20,12 +20,16 @@ const FIGURES: Record<string, Metric> = {
   'fpr-per-fer.svg': 'fpr/fer',
 };
 
+const PAPER_SETTINGS = {
+  ...someOf(RUN_SETTINGS, 'seed', 'shard'),
+  frames: { ...RUN_SETTINGS.frames, whenAbsent: String(PAPER_EXPERIMENT.frames) },
+};
+
 export function addPaperCommand(program: Command): void {
   addCommand(program, 'paper', "run the paper's whole experiment, and draw its four figures", {
     Engine: engineFlags(),
     Run: [
-      seedFlag(),
-      framesFlag(),
+      ...flags(PAPER_SETTINGS),
       jsonFlag(),
       word(
         '--out <folder>',
@@ -34,7 +38,7 @@ export function addPaperCommand(program: Command): void {
       ...savingFlags(),
     ],
   }).action(async ({ out = 'paper-results' }: { out?: string }, command: Command) => {
-    const options = { ...PAPER_EXPERIMENT, ...given<ExperimentOptions>(command, [seedFlag(), framesFlag()]) };
+    const options = { ...PAPER_EXPERIMENT, ...given(command, PAPER_SETTINGS) };
     resolveConfig(options);
     const stem = /^(.*)\.json$/i.exec(out)?.[1];
     const pathOf = (name: string): string => (stem ? `${stem}-${name}` : join(out, name));

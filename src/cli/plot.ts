@@ -18,11 +18,11 @@ import {
   type Metric,
 } from '../plot/curves.js';
 import { plotRates, plottedSeries } from '../plot/rate-plot.js';
-import type { NamedResults } from '../simulate/combine.js';
-import { samplingNotes } from '../simulate/importance.js';
-import { curveVariants } from '../simulate/points.js';
-import type { Results } from '../simulate/results.js';
-import { isCurrent, pointTitle } from '../simulate/revisions.js';
+import type { NamedResults } from '../results/combine.js';
+import { samplingNotes } from '../results/importance.js';
+import { curveVariants } from '../results/points.js';
+import type { Results } from '../results/results.js';
+import { isCurrent, pointTitle } from '../results/revisions.js';
 import { addCommand, choice, word } from './flags.js';
 import { checkOutputs, readText } from './input-files.js';
 import { withOutputs } from './output-files.js';

@@ -1,9 +1,9 @@
-import type { SimulationConfig } from '../simulate/config.js';
-import { DECODER_COLUMN, formatDuration, measuredColumns, noiseColumns, type Column } from '../simulate/format.js';
-import { samplingNotes } from '../simulate/importance.js';
+import { DECODER_COLUMN, formatDuration, measuredColumns, noiseColumns, type Column } from '../results/columns.js';
+import { samplingNotes } from '../results/importance.js';
+import type { ResultPoint, Results } from '../results/results.js';
+import { pointTitle, revisionNote } from '../results/revisions.js';
+import type { SimulationConfig } from '../settings/experiment.js';
 import type { Progress } from '../simulate/progress.js';
-import type { ResultPoint, Results } from '../simulate/results.js';
-import { pointTitle, revisionNote } from '../simulate/revisions.js';
 import { note, showProgress, tableRow } from './terminal.js';
 
 interface Layout {

@@ -3,7 +3,7 @@ import { tmpdir } from 'node:os';
 import { basename, join } from 'node:path';
 import { messageOf } from '../errors.js';
 import { formatJson } from '../io/documents.js';
-import type { Results } from '../simulate/results.js';
+import type { Results } from '../results/results.js';
 import { saveFile } from './output-files.js';
 import type { RunLock } from './run-lock.js';
 import { note } from './terminal.js';

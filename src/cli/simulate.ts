@@ -1,33 +1,28 @@
 import { statSync } from 'node:fs';
 import type { Command } from 'commander';
+import { TABLE_SETTINGS } from '../api/file-settings.js';
 import { describeBackend, withBackend } from '../api/open-backend.js';
 import { simulate, simulationEngine } from '../api/simulate.js';
+import { CHANNEL_SETTINGS } from '../channel/channel.js';
+import { findNoiseAxis, NOISE_LISTS } from '../channel/noise-points.js';
 import { InputError } from '../errors.js';
 import { formatJson, parseResults } from '../io/documents.js';
-import { extendConfig } from '../simulate/combine.js';
-import { findNoiseAxis } from '../simulate/noise-points.js';
-import type { ExperimentOptions } from '../simulate/options.js';
+import { extendConfig } from '../results/combine.js';
+import type { Results } from '../results/results.js';
+import { DECODERS_SETTINGS } from '../settings/decoder.js';
+import { optionsOfConfig, resolveConfig, RUN_SETTINGS, type ExperimentOptions } from '../settings/experiment.js';
 import type { Progress } from '../simulate/progress.js';
-import { resolveConfig } from '../simulate/resolve-config.js';
-import type { Results } from '../simulate/results.js';
 import { channelOptions } from './channel-options.js';
 import { codeOptions } from './code-options.js';
 import {
   addCommand,
   codeFlags,
-  decoderFlags,
   engineFlags,
   engineOptions,
+  flags,
   given,
   jsonFlag,
-  mismatchFlag,
-  noiseFlags,
-  profileFlags,
-  readingFlags,
-  samplingFlag,
   savingFlags,
-  seedFlag,
-  stopFlags,
   word,
 } from './flags.js';
 import { checkOutputs, readText } from './input-files.js';
@@ -41,16 +36,14 @@ export interface RunFlags {
   resume?: boolean;
   force?: boolean;
   json?: boolean;
-  shard?: ExperimentOptions['shard'];
 }
 
 /** Every flag that describes an experiment, as the library's options. */
 export async function experimentOptions(command: Command): Promise<ExperimentOptions> {
-  const groups = [decoderFlags(true), stopFlags(), [seedFlag(), mismatchFlag(), samplingFlag()]];
   return {
     ...(await codeOptions(command)),
-    ...(await channelOptions<number[]>(command)),
-    ...given<ExperimentOptions>(command, ...groups),
+    ...(await channelOptions(command, NOISE_LISTS)),
+    ...given(command, { ...DECODERS_SETTINGS, ...RUN_SETTINGS }),
   };
 }
 
@@ -68,13 +61,17 @@ async function savedRun(out: string | undefined, { resume, force }: RunFlags): P
 function completeOptions(options: ExperimentOptions, saved?: Results): ExperimentOptions {
   if (!saved || findNoiseAxis(options)) return options;
   const hasStopRule = options.frames ?? options.errors ?? options.time;
-  return { ...saved.config, ...(hasStopRule !== undefined && { frames: null, errors: null, time: null }), ...options };
+  return {
+    ...optionsOfConfig(saved.config),
+    ...(hasStopRule !== undefined && { frames: null, errors: null, time: null }),
+    ...options,
+  };
 }
 
 async function runLocked(command: Command, options: ExperimentOptions, lock: RunLock, out?: string): Promise<Results> {
   const flags = command.opts<RunFlags>();
   const saved = await savedRun(out, flags);
-  const asked = resolveConfig(completeOptions({ ...options, ...(flags.shard && { shard: flags.shard }) }, saved));
+  const asked = resolveConfig(completeOptions(options, saved));
   const config = saved ? extendConfig(saved, asked, out) : asked;
   const engine = simulationEngine(config, engineOptions(command));
   if (saved) noteRevisions(saved, out);
@@ -125,14 +122,12 @@ export function runSimulation(command: Command, options: ExperimentOptions, out?
 export function addSimulateCommand(program: Command): void {
   addCommand(program, 'simulate', 'measure FER, BER and FPR over a list of points', {
     Code: codeFlags(),
-    Channel: [...noiseFlags(true), ...profileFlags()],
-    'Reading a trace': readingFlags(),
-    Decoder: [...decoderFlags(true), mismatchFlag()],
+    Channel: flags(NOISE_LISTS, CHANNEL_SETTINGS),
+    'Reading a trace': flags(TABLE_SETTINGS),
+    Decoder: flags(DECODERS_SETTINGS),
     Engine: engineFlags(),
     Run: [
-      seedFlag(),
-      samplingFlag(),
-      ...stopFlags(),
+      ...flags(RUN_SETTINGS),
       jsonFlag(),
       word('--out <file>', 'save the results as the run goes'),
       ...savingFlags(),

@@ -1,6 +1,7 @@
 import { InputError } from '../errors.js';
 import { MAX_GOLD_SEED } from '../nr/gold.js';
 import { NR_CHAINS, RNTI_BITS } from '../nr/sizes.js';
+import { CODE_FIELDS } from './code-fields.js';
 import { parseCrc } from './crc.js';
 import { checkIndices, countBitChannels, MAX_LENGTH } from './lengths.js';
 import { nrCode } from './nr-code.js';
@@ -10,22 +11,13 @@ import { parsePrecoder } from './precoder.js';
 
 const MAX_SCRAMBLE_OFFSET = 2 ** 22;
 
-/** The optional fields that are options too, under the same name. */
-export const SETTING_FIELDS = [
-  'nr',
-  'e',
-  'rateMatching',
-  'subBlocks',
-  'crcInit',
-  'crcOnes',
-  'crcMask',
-  'rnti',
-  'scramble',
-  'scrambleOffset',
-  'precoder',
-] as const;
 /** The fields that a format-1 file has no place for, in the order in which they are saved. */
-export const OPTIONAL_FIELDS = [...SETTING_FIELDS, 'blind', 'parityChecks', 'messageOrder'] as const;
+export const OPTIONAL_FIELDS = [
+  ...(Object.keys(CODE_FIELDS) as (keyof typeof CODE_FIELDS)[]),
+  'blind',
+  'parityChecks',
+  'messageOrder',
+] as const;
 
 /** The fields whose 0 is a value like any other. */
 const KEPT_AT_ZERO: readonly string[] = ['rnti', 'scramble'];

@@ -1,5 +1,7 @@
-import { nrBlockCount, RNTI_BITS, type NrChain } from '../nr/sizes.js';
-import type { Pattern, RateMatching } from './pattern.js';
+import { nrBlockCount, RNTI_BITS } from '../nr/sizes.js';
+import type { CheckedOf } from '../setting.js';
+import { CODE_FIELDS } from './code-fields.js';
+import type { Pattern } from './pattern.js';
 
 export { defineCode } from './define-code.js';
 export { checkIndices, checkLength, countBitChannels, MAX_LENGTH } from './lengths.js';
@@ -8,7 +10,7 @@ export { checkIndices, checkLength, countBitChannels, MAX_LENGTH } from './lengt
  * A polar code, x = u·F^⊗n. Plain data: it survives JSON and `postMessage`. Indices start at 0. An optional field is
  * absent unless the code uses it.
  */
-export interface PolarCode {
+export interface PolarCode extends Readonly<CheckedOf<typeof CODE_FIELDS>> {
   /** Code length N. With rate matching, that of the mother code of one block. */
   readonly n: number;
   /** Payload bits a frame. */
@@ -26,28 +28,8 @@ export interface PolarCode {
 
   /** The information set in the order in which the payload, then the CRC, fill it. Default ascending. */
   readonly messageOrder?: readonly number[];
-  /** The CRC's register before the first bit. */
-  readonly crcInit?: number;
-  /** The CRC covers this many ones before the payload. They are not sent. */
-  readonly crcOnes?: number;
-  /** XORed into the CRC, whose last bit is the lowest. */
-  readonly crcMask?: number;
-  /** XORed into the CRC's last 16 bits. */
-  readonly rnti?: number;
-  /** The bits sent a frame, E. Default N. */
-  readonly e?: number;
-  readonly rateMatching?: RateMatching;
-  /** Whether the bits pass 5G's sub-block interleaver before they are selected. */
-  readonly subBlocks?: boolean;
-  /** The chain of TS 38.212. With `k` and `e` it settles every field but `rnti` and the scrambling. */
-  readonly nr?: NrChain;
   /** Bit channels outside the information set. Each holds the parity of the message bits 5, 10, … places before it. */
   readonly parityChecks?: readonly number[];
-  /** The bits sent are XORed with TS 38.211's Gold sequence for this c_init, from its bit `scrambleOffset` on. */
-  readonly scramble?: number;
-  readonly scrambleOffset?: number;
-  /** `random`, or a convolution's polynomial in octal. */
-  readonly precoder?: string;
   /** A DCI code whose last 16 CRC bits go unchecked, and follow the payload instead. `k` counts them. */
   readonly blind?: boolean;
 }

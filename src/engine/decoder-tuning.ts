@@ -1,24 +1,124 @@
+import type { Setting, ValuesOf } from '../setting.js';
+import {
+  isNumbers,
+  isWhole,
+  numberIn,
+  oneOf,
+  onOrOff,
+  parseNumberList,
+  refuseValue,
+  wholeNumber,
+  type ValueType,
+} from '../values.js';
+
 export const RULES = ['exact', 'min-sum'] as const;
 export type Rule = (typeof RULES)[number];
 
 /** Fixed point: the bits of a channel LLR with its sign, those of them after the point, and an inner message's bits. */
 export type Quantization = [bits: number, fraction: number, innerBits: number];
 
-/** A decoder's settings, as its stages see them. */
-export interface DecoderTuning {
-  rule: Rule;
-  /** The most iterations a frame gets. */
-  iterations: number;
-  earlyStop: boolean;
-  /** W²SCAN's half window is `alpha` times the best box window's. */
-  alpha: number;
-  list: number;
-  /** How many decisions SC-flip inverts, one at a time. */
-  flips?: number;
-  quantize?: Quantization;
-  /** The exact rule keeps LLRs, not ratios: slower, but right at any scale. */
-  wide?: boolean;
+const MAX_ITERATIONS = 1000;
+const MAX_QUANTIZED_BITS = 16;
+/** What an inner message has beyond a channel LLR's bits, unless its width is given. */
+const GUARD_BITS = 2;
+
+const quantization: ValueType<readonly [bits: number, fraction: number, innerBits?: number], Quantization> = {
+  wanted: `BITS,FRACTION or BITS,FRACTION,INNER, such as 6,1, with 2 ≤ BITS ≤ INNER ≤ ${MAX_QUANTIZED_BITS} and 0 ≤ FRACTION ≤ BITS`,
+  read: (text, name) => parseNumberList(text, name) as Quantization,
+  check(given, name) {
+    const [bits, fraction, innerBits = Math.min(bits + GUARD_BITS, MAX_QUANTIZED_BITS)] =
+      isNumbers(given) && given.length <= 3 ? given : [];
+    const fits = isWhole(innerBits, 2, MAX_QUANTIZED_BITS) && isWhole(bits, 2, innerBits) && isWhole(fraction, 0, bits);
+    return fits ? [bits, fraction, innerBits] : refuseValue(name, given, quantization.wanted);
+  },
+};
+
+export interface TuningSetting extends Setting {
+  /** The names of the decoding rules and estimators that read it. Without any, every decoder does. */
+  owners?: string[];
 }
+
+/** The decoders' settings. Each reaches its stages as a field of `setup.decoder`. */
+export const TUNING_SETTINGS = {
+  list: {
+    type: wholeNumber(1, 1024),
+    default: 8,
+    owners: ['list'],
+    value: 'size',
+    label: 'List size',
+    help: 'Paths that a list decoder keeps. More lose fewer frames, and cost more; 1024 is the most.',
+  },
+  rule: {
+    type: oneOf(RULES),
+    default: 'exact',
+    label: 'Update rule',
+    isRare: true,
+    applies: ({ quantize }) => !quantize,
+    help: 'How a check node combines two LLRs. Min-sum is the usual shortcut of hardware and of other tools, and the rule of fixed point.',
+  },
+  quantize: {
+    type: quantization,
+    whenAbsent: 'no',
+    value: 'bits,fraction[,inner]',
+    label: 'Fixed point',
+    isRare: true,
+    help: "Min-sum on rounded LLRs, as hardware does it: a channel LLR's bits and those after the point, such as 6,1. An inner message has two bits more, unless a third number gives its bits.",
+  },
+  iterations: {
+    type: wholeNumber(1, MAX_ITERATIONS),
+    whenAbsent: 'log₂N + 1; 50 for BP',
+    owners: ['scan', 'bp'],
+    value: 'count',
+    label: 'Most iterations',
+    isRare: true,
+    help: 'The most iterations that SCAN or BP gives a frame.',
+  },
+  bpIterations: {
+    type: wholeNumber(1, MAX_ITERATIONS),
+    whenAbsent: 'the most iterations',
+    owners: ['bp'],
+    value: 'count',
+    label: 'BP iterations',
+    isRare: true,
+    help: "BP's most iterations, where they are to differ from SCAN's.",
+  },
+  alpha: {
+    type: numberIn(1, 32768),
+    default: 1,
+    owners: ['weighted'],
+    value: 'α',
+    label: 'Window factor α',
+    isRare: true,
+    help: "W²SCAN's window is this many times as wide as the best window of equal weights.",
+  },
+  flips: {
+    type: wholeNumber(0, 1000),
+    default: 16,
+    owners: ['sc-flip'],
+    value: 'count',
+    label: 'Flips',
+    isRare: true,
+    help: 'How many doubtful decisions sc-flip inverts, one at a time.',
+  },
+  earlyStop: {
+    type: onOrOff,
+    default: true,
+    label: 'No early stop',
+    isRare: true,
+    help: 'Without early stopping, every iteration and the whole list run even on a frame that has passed its check.',
+  },
+  wide: {
+    type: onOrOff,
+    whenAbsent: 'where needed',
+    isRare: true,
+    help: 'The exact rule keeps LLRs, not likelihood ratios: slower, but right at any scale.',
+  },
+} satisfies Record<string, TuningSetting>;
+
+export type TuningName = keyof typeof TUNING_SETTINGS;
+
+/** A decoder's settings, as its stages see them. */
+export type DecoderTuning = ValuesOf<Omit<typeof TUNING_SETTINGS, 'bpIterations'>> & { iterations: number };
 
 /** What the fixed arithmetic knows. An LLR of 1 is `stepsPerLlr` steps, and the limits are in steps. */
 export interface FixedPointShape {

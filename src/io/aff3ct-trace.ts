@@ -1,9 +1,9 @@
 import { decoderRevision } from '../backend/revisions.js';
 import { bitsSent } from '../code/polar-code.js';
-import { describeExperiment } from '../simulate/describe.js';
-import { curveVariants, isSameCurve, isSameVariant } from '../simulate/points.js';
-import type { ResultPoint, Results } from '../simulate/results.js';
-import { isCurrent, pointTitle, revisionOf, type RevisedVariant } from '../simulate/revisions.js';
+import { curveVariants, isSameCurve, isSameVariant } from '../results/points.js';
+import type { ResultPoint, Results } from '../results/results.js';
+import { isCurrent, pointTitle, revisionOf, type RevisedVariant } from '../results/revisions.js';
+import { describeExperiment } from '../settings/describe.js';
 import { fileError, quoted } from './byte-source.js';
 import { splitLines } from './lines.js';
 

@@ -1,8 +1,8 @@
 import { z } from 'zod';
+import { CODE_FIELDS } from '../code/code-fields.js';
 import { OPTIONAL_FIELDS } from '../code/define-code.js';
-import { RATE_MATCHINGS } from '../code/pattern.js';
 import { defineCode, type PolarCode } from '../code/polar-code.js';
-import { NR_CHAINS } from '../nr/sizes.js';
+import { checkOptions, pickSettings } from '../setting.js';
 import { blaming } from './byte-source.js';
 import { formatJson, parseDocument } from './json-document.js';
 
@@ -22,24 +22,17 @@ const codeSchema = z.object({
   bitReversed: z.boolean(),
   informationSet: z.array(z.number()),
   permutation: z.array(z.number()).nullable(),
-  nr: z.enum(NR_CHAINS).optional(),
-  e: count.optional(),
-  rateMatching: z.enum(RATE_MATCHINGS).optional(),
-  subBlocks: z.boolean().optional(),
-  crcInit: count.optional(),
-  crcOnes: count.optional(),
-  crcMask: count.optional(),
-  rnti: count.optional(),
+  ...Object.fromEntries(Object.keys(CODE_FIELDS).map((name) => [name, z.unknown().optional()])),
   blind: z.boolean().optional(),
-  scramble: count.optional(),
-  scrambleOffset: count.optional(),
-  precoder: z.string().optional(),
   parityChecks: z.array(z.number()).optional(),
   messageOrder: z.array(z.number()).optional(),
 });
 
 export function parseCodeFile(text: string, name = 'the code file'): PolarCode {
-  return blaming(name, () => defineCode(parseDocument(text, 'code', LATEST_FORMAT, codeSchema)));
+  return blaming(name, () => {
+    const saved = parseDocument(text, 'code', LATEST_FORMAT, codeSchema);
+    return defineCode({ ...saved, ...checkOptions(CODE_FIELDS, pickSettings(saved, CODE_FIELDS)) });
+  });
 }
 
 /** In the oldest format that holds the code, so that an older reader takes all that it can, and refuses the rest. */

@@ -1,18 +1,20 @@
 import { z } from 'zod';
 import { DECODER_NAMES, type DecoderVariant } from '../backend/decoders.js';
+import { informationSetOfMask } from '../design/design-code.js';
+import { codeWith } from '../design/resolve-code.js';
 import { InputError } from '../errors.js';
-import { codeWith, informationSetOfMask } from '../simulate/design.js';
-import { closeSuperseded, emptyPoints, findPoint, revisionsAt, withCounts } from '../simulate/points.js';
-import { MAX_SHARDS, resolveConfig } from '../simulate/resolve-config.js';
-import { leastFormat } from '../simulate/results-format.js';
-import { RESULTS_FORMAT, type Results } from '../simulate/results.js';
+import { closeSuperseded, emptyPoints, findPoint, revisionsAt, withCounts } from '../results/points.js';
+import { leastFormat } from '../results/results-format.js';
+import { RESULTS_FORMAT, type Results } from '../results/results.js';
+import { MAX_SHARDS, resolveConfig } from '../settings/experiment.js';
 import { blaming } from './byte-source.js';
 import { parseDocument } from './json-document.js';
+
+export { formatJson } from './json-document.js';
 
 // The two JSON files that w2scan saves. docs/formats.md specifies them.
 
 export * from './code-file.js';
-export { formatJson } from './json-document.js';
 
 const count = z.int().min(0);
 

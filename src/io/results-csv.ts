@@ -1,8 +1,8 @@
 import Papa from 'papaparse';
 import { bitsSent } from '../code/polar-code.js';
-import type { NamedResults } from '../simulate/combine.js';
-import { describeExperiment } from '../simulate/describe.js';
-import { revisionOf } from '../simulate/revisions.js';
+import type { NamedResults } from '../results/combine.js';
+import { revisionOf } from '../results/revisions.js';
+import { describeExperiment } from '../settings/describe.js';
 
 /** One row a point. A label that a spreadsheet would take for a formula gets an apostrophe in front. */
 export function formatResultsCsv(parts: readonly NamedResults[]): string {

@@ -1,15 +1,15 @@
+import { CHANNEL_SETTINGS } from '../channel/channel.js';
 import { varianceFromEsn0 } from '../channel/snr.js';
+import { payloadRate } from '../design/code-settings.js';
 import { parseTrace, type Trace } from '../io/aff3ct-trace.js';
 import { parseResults } from '../io/documents.js';
-import { pickSettings } from '../settings.js';
-import { describeExperiment } from '../simulate/describe.js';
-import { shownRate } from '../simulate/importance.js';
-import { curveVariants, isSameCurve } from '../simulate/points.js';
-import type { ResultPoint, Results } from '../simulate/results.js';
-import { isCurrent, pointTitle } from '../simulate/revisions.js';
-import { CHANNEL_SHAPE } from '../simulate/settings/channel.js';
-import { payloadRate } from '../simulate/settings/code.js';
-import { exactInterval } from '../simulate/statistics.js';
+import { shownRate } from '../results/importance.js';
+import { curveVariants, isSameCurve } from '../results/points.js';
+import type { ResultPoint, Results } from '../results/results.js';
+import { isCurrent, pointTitle } from '../results/revisions.js';
+import { exactInterval } from '../results/statistics.js';
+import { pickSettings } from '../setting.js';
+import { describeExperiment } from '../settings/describe.js';
 
 export const METRICS = {
   fer: 'Frame error rate',
@@ -93,7 +93,7 @@ export function limitCurves(runs: readonly { results: Results; prefix?: string }
     results: { config, points },
     prefix,
   } of runs) {
-    const key = JSON.stringify([config.k, payloadRate(config), pickSettings(config, CHANNEL_SHAPE)]);
+    const key = JSON.stringify([config.k, payloadRate(config), pickSettings(config, CHANNEL_SETTINGS)]);
     for (const point of points.filter(({ limitFer }) => limitFer)) {
       if (!curves.has(key)) curves.set(key, { prefix, points: new Map() });
       curves

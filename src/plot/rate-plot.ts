@@ -1,6 +1,6 @@
 import { scaleLinear, scaleLog } from 'd3-scale';
 import { DECODER_NAMES } from '../backend/decoders.js';
-import { distinct, oneOf, parseSettings } from '../settings.js';
+import { distinct, oneOf } from '../values.js';
 import { AXES, METRICS, type Axis, type Curve, type Metric, type Rate } from './curves.js';
 import {
   axes,
@@ -219,7 +219,8 @@ function drawLegend(series: Series[], top: number, width: number, theme: Theme):
 /** Error rates on a log axis, as an SVG document. */
 export function plotRates(curves: readonly Curve[], options: PlotOptions = {}): string {
   const { metric = 'fer', axis = 'ebn0', title, width = 640, theme = PRINT_THEME } = options;
-  parseSettings({ metric: oneOf(Object.keys(METRICS)), axis: oneOf(Object.keys(AXES)) }, { metric, axis });
+  oneOf(Object.keys(METRICS)).check(metric, 'metric');
+  oneOf(Object.keys(AXES)).check(axis, 'axis');
   const series = plottedSeries(curves, metric, axis);
   const top = title ? 36 : 14;
   const bottom = top + Math.round(Math.min(380, width * 0.68));

@@ -2,11 +2,12 @@ import type { Backend, Failure } from '../backend/backend.js';
 import { hasCheck, type DecoderVariant } from '../backend/decoders.js';
 import { emptyTally } from '../backend/tally.js';
 import { InputError } from '../errors.js';
+import type { Results } from '../results/results.js';
+import { meanDifferencePValue, pairedPValue } from '../results/statistics.js';
+import { decoderVariants } from '../settings/decoder.js';
+import { noisePoints } from '../settings/experiment.js';
 import { countFrames } from './count-frames.js';
-import { decoderVariants, noisePoints } from './resolve-config.js';
-import type { Results } from './results.js';
 import { pointCode, pointJob, type RunHooks } from './run.js';
-import { meanDifferencePValue, pairedPValue } from './statistics.js';
 
 /** The frames on which something befell both decoders, or only one. */
 export interface PairedCounts {

@@ -1,6 +1,6 @@
 import type { Backend, SimulateJob, Tally } from '../backend/backend.js';
+import { inOrder, unlessAborted } from '../backend/in-order.js';
 import { addTally } from '../backend/tally.js';
-import { inOrder, unlessAborted } from './in-order.js';
 import { JobSizes } from './job-sizes.js';
 
 export interface Counting {

@@ -1,5 +1,5 @@
-import { stopLimits } from './points.js';
-import type { ResultPoint, Results } from './results.js';
+import { stopLimits } from '../results/points.js';
+import type { ResultPoint, Results } from '../results/results.js';
 
 export interface Progress {
   /** The results so far. They can be saved, and resumed from. */

@@ -2,17 +2,19 @@ import type { Backend, SimulateJob } from '../backend/backend.js';
 import type { DecoderVariant } from '../backend/decoders.js';
 import { addTally, emptyTally } from '../backend/tally.js';
 import type { Channel } from '../channel/channel.js';
+import type { NoisePoint } from '../channel/noise-points.js';
 import type { PolarCode } from '../code/polar-code.js';
+import { designPointCode, informationMask, informationSetOfMask } from '../design/design-code.js';
+import type { DesignHooks } from '../design/monte-carlo.js';
+import { codeWith } from '../design/resolve-code.js';
+import { isSameVariance, ownRange, stopLimits, withCounts } from '../results/points.js';
+import type { Results } from '../results/results.js';
+import { decoderSettings } from '../settings/decoder.js';
+import { noisePoints, type SimulationConfig } from '../settings/experiment.js';
 import { weightedJob } from './choose-tilts.js';
-import type { SimulationConfig } from './config.js';
 import { countFrames, warmUp } from './count-frames.js';
 import { countWeighted } from './count-weighted.js';
-import { codeWith, designPointCode, informationMask, informationSetOfMask, type DesignHooks } from './design.js';
-import type { NoisePoint } from './noise-points.js';
-import { isSameVariance, ownRange, stopLimits, withCounts } from './points.js';
 import { estimateProgress, type Progress } from './progress.js';
-import { decoderSettings, noisePoints } from './resolve-config.js';
-import type { Results } from './results.js';
 
 export interface RunHooks {
   /** Frames in one job. By default it follows the measured speed. No count depends on it. */

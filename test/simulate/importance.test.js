@@ -12,8 +12,8 @@ import {
   samplingNotes,
   simulate,
 } from '../../src/index.ts';
-import { effectiveCount, weightedInterval } from '../../src/simulate/importance.ts';
-import { exactInterval } from '../../src/simulate/statistics.ts';
+import { effectiveCount, weightedInterval } from '../../src/results/importance.ts';
+import { exactInterval } from '../../src/results/statistics.ts';
 import { workspace } from '../support/cli.js';
 import { expectNear, range, uniforms } from '../support/numbers.js';
 

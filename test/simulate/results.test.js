@@ -12,8 +12,8 @@ import {
   resolveConfig,
   simulate,
 } from '../../src/index.ts';
-import { parseNumberList } from '../../src/simulate/lists.ts';
-import { exactInterval, meanDifferencePValue, pairedPValue } from '../../src/simulate/statistics.ts';
+import { exactInterval, meanDifferencePValue, pairedPValue } from '../../src/results/statistics.ts';
+import { parseNumberList } from '../../src/values.ts';
 import { fixture } from '../support/cli.js';
 import { countsOf, expectNear, range } from '../support/numbers.js';
 

@@ -1,8 +1,10 @@
 import type { Backend } from '../../backend/backend.js';
 import { hasSoftOutputs, isToldNoise, tracksNoise, type DecoderName, type Rule } from '../../backend/decoders.js';
-import { pickSettings } from '../../settings.js';
-import type { ChannelOptions, CodeOptions, NoiseOptions } from '../../simulate/options.js';
-import { LINK_SHAPE, NOISE_SHAPE } from '../../simulate/settings/channel.js';
+import type { ChannelOptions } from '../../channel/channel.js';
+import type { NoiseOptions } from '../../channel/noise-points.js';
+import type { CodeOptions } from '../../design/code-settings.js';
+import { pickSettings } from '../../setting.js';
+import { DECODE_SETTINGS } from '../decode-request.js';
 import { createDecoder, type Decoded, type DecoderOptions } from '../decoder.js';
 import { makeCode } from '../make-code.js';
 import { drawFrames } from '../transmit.js';
@@ -83,7 +85,7 @@ export async function checkDecoder(
   const { samples, gains, variance } = await drawFrames(code, FRAMES, { ...noise, backend: cpu });
   const soft = hasSoftOutputs(name);
   const options = {
-    ...pickSettings(noise, { channel: true, ...NOISE_SHAPE, ...LINK_SHAPE }),
+    ...pickSettings(noise, DECODE_SETTINGS),
     channelGains: gains,
     soft,
     track: tracksNoise(name),

@@ -1,6 +1,7 @@
 import type { Backend, SimulateJob } from '../../backend/backend.js';
 import { DEFAULT_SHAPE, type Channel, type Tilts } from '../../channel/channel.js';
-import { decoderSettings, resolveConfig } from '../../simulate/resolve-config.js';
+import { decoderSettings } from '../../settings/decoder.js';
+import { resolveConfig } from '../../settings/experiment.js';
 import { makeCode } from '../make-code.js';
 import { simulate } from '../simulate.js';
 import {

@@ -1,5 +1,5 @@
 import type { DecoderName } from '../../backend/decoders.js';
-import type { CodeOptions } from '../../simulate/options.js';
+import type { CodeOptions } from '../../design/code-settings.js';
 import { BSC, checkDecoder, CODE, decoderCheck, type Check, type Noise } from './agreement.js';
 
 const PERIODIC: Noise = { variance: 1, profile: 'sinusoidal', period: 6, depth: 1 };

@@ -1,4 +1,4 @@
-import type { ExperimentOptions } from '../../simulate/options.js';
+import type { ExperimentOptions } from '../../settings/experiment.js';
 import { simulate } from '../simulate.js';
 import { AWGN, CODE, TOLERANCE, type Check } from './agreement.js';
 

@@ -1,4 +1,4 @@
-import type { CodeOptions } from '../../simulate/options.js';
+import type { CodeOptions } from '../../design/code-settings.js';
 import type { DecoderOptions } from '../decoder.js';
 import { AWGN, checkDecoder, checkDrawing, CODE, decoderCheck, type Check } from './agreement.js';
 

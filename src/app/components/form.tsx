@@ -1,5 +1,6 @@
 import type { ComponentChildren, JSX } from 'preact';
 import { useId, useState } from 'preact/hooks';
+import { CONSTRUCTIONS } from '../../design/constructions.js';
 import { applying, type Field, type Settings } from '../fields/field.js';
 import { isChanged, type FieldError } from '../settings.js';
 
@@ -13,7 +14,7 @@ interface FormProps {
 
 // prettier-ignore
 const CHOICE_TITLES: Record<string, string> = {
-  ga: 'Gaussian', mc: 'Monte Carlo', bhattacharyya: 'Bhattacharyya', 'tal-vardy': 'Tal–Vardy', rm: 'Reed–Muller',
+  ...Object.fromEntries(Object.entries(CONSTRUCTIONS).map(([name, { title }]) => [name, title])),
   ebn0: 'Eb/N0 (dB)', esn0: 'Es/N0 (dB)', 'signal-power': 'signal power', db: 'dB', llr: 'LLRs', rayleigh: 'Rayleigh',
   qam16: '16-QAM', qam64: '64-QAM', qam256: '256-QAM',
 };

@@ -1,6 +1,7 @@
 import { receivingChannel } from '../../api/decode-request.js';
 import { DecodeSummary, refuseMisread } from '../../api/decode-summary.js';
-import { defaultDecoder } from '../../api/decoder.js';
+import { RECORDING_SETTINGS, SET_SETTINGS, setReading } from '../../api/file-settings.js';
+import { resolveSizes } from '../../design/resolve-code.js';
 import {
   bitsSent,
   createDecoder,
@@ -24,10 +25,11 @@ import {
   type PolarCode,
   type SampleFileOptions,
 } from '../../index.js';
-import { readInformationSet, type SetOptions } from '../../io/index-files.js';
+import { readInformationSet } from '../../io/index-files.js';
 import { isJson } from '../../plot/curves.js';
-import { describeExperiment } from '../../simulate/describe.js';
-import { resolveSizes } from '../../simulate/resolve-code.js';
+import type { OptionsOf } from '../../setting.js';
+import { defaultDecoder } from '../../settings/decoder.js';
+import { describeExperiment } from '../../settings/describe.js';
 import { equalised } from './equalise.js';
 
 /** The page holds a whole file in memory. The command line streams, and has no such limit. */
@@ -42,15 +44,9 @@ export interface FileRequest {
   codeFile?: File;
   code: CodeOptions;
   /** How to read a list of bit channels. */
-  set: Pick<CodeOptions, 'fill'> &
-    Pick<SetOptions, 'indexOrder'> & {
-      constructionIs?: SetOptions['meaning'];
-      indexBase?: string;
-      constructionRow?: number;
-      constructionVariable?: string;
-    };
+  set: Pick<CodeOptions, 'fill'> & OptionsOf<typeof SET_SETTINGS>;
   decoder: DecoderOptions;
-  reading: SampleFileOptions & { invert?: boolean; noise?: number; gain?: number; gainsVariable?: string };
+  reading: SampleFileOptions & OptionsOf<typeof RECORDING_SETTINGS> & Pick<DecodeOptions, 'gain'> & { noise?: number };
 }
 
 export interface DecodedFile extends Decoded {
@@ -91,9 +87,7 @@ async function codeOf(
   const { bitChannels, ...pattern } = resolveSizes(code);
   const informationSet = await readInformationSet(source, {
     ...{ ...pattern, bitChannels, defaultBitChannels: bitChannels, onNote },
-    ...{ meaning: set.constructionIs, row: set.constructionRow, variable: set.constructionVariable },
-    indexOrder: set.indexOrder,
-    base: set.indexBase === undefined ? undefined : set.indexBase === '1' ? 1 : 0,
+    ...setReading(set),
   });
   return makeCode({ ...options, fill: set.fill, construction: informationSet });
 }

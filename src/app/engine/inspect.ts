@@ -3,6 +3,7 @@ import type { DecodedFrames, DecodeJob } from '../../backend/backend.js';
 import { hasCheck, hasSoftOutputs, isToldNoise } from '../../backend/decoders.js';
 import { frameOf } from '../../backend/frames.js';
 import { isComplex } from '../../channel/modulation.js';
+import { designPointCode } from '../../design/design-code.js';
 import {
   bitsSent,
   encode,
@@ -15,8 +16,7 @@ import {
   type SentFrames,
   type SimulationConfig,
 } from '../../index.js';
-import { designPointCode } from '../../simulate/design.js';
-import { noisePoints } from '../../simulate/resolve-config.js';
+import { noisePoints } from '../../settings/experiment.js';
 import { pointJob } from '../../simulate/run.js';
 import { equalised } from './equalise.js';
 

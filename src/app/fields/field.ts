@@ -1,40 +1,64 @@
+import { dashed, type Setting, type SettingTable } from '../../setting.js';
+import { distinct } from '../../values.js';
+
 /** A form's values as typed. The keys are the command line's flags; a ticked box is `1`. */
 export type Settings = Record<string, string>;
 
-export interface Field {
+export interface Field extends Pick<Setting, 'help' | 'isRare' | 'applies'> {
+  /** Its flag, which is also its parameter in a link. */
   key: string;
+  /** Its option in the library. */
+  name: string;
   label: string;
-  /** What it means, in a sentence or two. */
-  help: string;
-  /** How the text is read: `number`, `numbers` and `word` (decimal or 0x…) are parsed, `many` is a list of ticked choices. */
-  kind: 'number' | 'numbers' | 'word' | 'text' | 'choice' | 'many' | 'box';
+  /** `many` is a list of ticked choices. */
+  kind: 'text' | 'choice' | 'many' | 'box';
   /** The first is the default. */
   choices?: readonly string[];
   /** What an empty field, or the empty choice, means. */
   placeholder?: string;
-  /** Folded away until it is set. */
-  isRare?: boolean;
-  /** A field that does not apply is hidden and ignored. */
-  applies?(settings: Settings): boolean;
+  /** The option's value for this text. */
+  read(text: string): unknown;
 }
 
-type Rest = Pick<Field, 'placeholder' | 'applies'>;
+function fieldOf(name: string, setting: Setting, label: string): Field {
+  const { type, help, isRare, applies } = setting;
+  const shared = { name, label, help, isRare, applies };
+  const key = dashed(name);
+  if (type.form === 'switch')
+    return { ...shared, key: setting.default ? `no-${key}` : key, kind: 'box', read: () => !setting.default };
+  const usual = String(setting.default ?? '');
+  const typed = {
+    ...shared,
+    key,
+    placeholder: setting.whenAbsent ?? usual,
+    read: (text: string) => type.read!(text, key),
+  };
+  if (!type.choices) return { ...typed, kind: 'text' };
+  if (type.form === 'list') return { ...typed, kind: 'many', choices: type.choices };
+  return { ...typed, kind: 'choice', choices: distinct([usual, ...type.choices]) };
+}
 
-const typed =
-  (kind: Field['kind']) =>
-  (key: string, label: string, placeholder: string, help: string): Field => ({ key, label, kind, placeholder, help });
+/** A field for each setting that has a label. `placeholders` has the defaults that this form knows better. */
+export function fieldsOf<Table extends SettingTable>(
+  table: Table,
+  placeholders: Partial<Record<keyof Table, string>> = {},
+): Field[] {
+  return Object.entries(table).flatMap(([name, setting]) =>
+    setting.label
+      ? fieldOf(name, { ...setting, whenAbsent: placeholders[name] ?? setting.whenAbsent }, setting.label)
+      : [],
+  );
+}
 
-export const [number, numbers, word, text] = (['number', 'numbers', 'word', 'text'] as const).map(typed);
-export const box = (key: string, label: string, help: string): Field => ({ key, label, kind: 'box', help });
-export const choice = (key: string, label: string, choices: readonly string[], help: string, rest?: Rest): Field => ({
-  ...{ key, label, kind: 'choice', choices, help },
-  ...rest,
-});
+/** The fields to show and use. One that does not apply is hidden and ignored. Others are judged by their text. */
+export function applying(fields: Field[], settings: Settings): Field[] {
+  const others = Object.fromEntries(
+    Object.entries(settings).map(([key, text]) => [
+      camelCase(key),
+      key === 'decoder' && text ? text.split(',') : text.trim() || undefined,
+    ]),
+  );
+  return fields.filter((field) => field.applies?.(others) ?? true);
+}
 
-export const rare = (...fields: Field[]): Field[] => fields.map((field) => ({ ...field, isRare: true }));
-
-export const when = (holds: (settings: Settings) => boolean, ...fields: Field[]): Field[] =>
-  fields.map((field) => ({ ...field, applies: (settings) => holds(settings) && (field.applies?.(settings) ?? true) }));
-
-export const applying = (fields: Field[], settings: Settings): Field[] =>
-  fields.filter((field) => field.applies?.(settings) ?? true);
+export const camelCase = (key: string): string => key.replace(/-(.)/g, (_, letter: string) => letter.toUpperCase());

@@ -3,18 +3,20 @@ import type { JSX } from 'preact';
 import { useEffect, useState } from 'preact/hooks';
 import { hasSoftOutputs, isToldNoise } from '../../backend/decoders.js';
 import { bitsPerSymbol } from '../../channel/modulation.js';
+import { noiseAxis } from '../../channel/noise-points.js';
 import { DECODER_NAMES, type DecoderName } from '../../index.js';
 import { indexed, plotFrame, type FramePlot, type Layer } from '../../plot/frame-plot.js';
-import { describeExperiment } from '../../simulate/describe.js';
-import { noiseAxis } from '../../simulate/noise-points.js';
+import { dashed } from '../../setting.js';
+import { DECODER_SETTINGS } from '../../settings/decoder.js';
+import { describeExperiment } from '../../settings/describe.js';
+import { oneOf, wholeNumber } from '../../values.js';
 import { Constellation } from '../components/constellation.js';
 import { FieldRow, titleOf } from '../components/form.js';
 import { Chart, Problem } from '../components/widgets.js';
 import { engine, engineChoice } from '../engine/client.js';
 import type { FrameRequest, Inspection, Step } from '../engine/inspect.js';
-import { DECODER_HELP } from '../fields/decoder.js';
 import { EXPERIMENT_FIELDS } from '../fields/experiment.js';
-import { choice as choiceField, text, type Settings } from '../fields/field.js';
+import { fieldsOf, type Settings } from '../fields/field.js';
 import { inPageWords } from '../page-words.js';
 import { completed } from '../settings.js';
 import type { ViewProps } from './view.js';
@@ -138,16 +140,17 @@ export function InspectView({ settings, experiment: { config }, isShown }: ViewP
   const [error, setError] = useState<string>();
   const axis = config && noiseAxis(config);
   const levels = config?.[axis!]!.map(String) ?? [''];
-  const fields = [
-    choiceField('decoder', 'Decoder', DECODER_NAMES, DECODER_HELP),
-    choiceField(
-      'level',
-      `Noise: ${titleOf(axis === 'signalPower' ? 'signal-power' : (axis ?? 'variance'))}`,
-      levels,
-      'One of the levels of the Simulate view.',
-    ),
-    text('frame', 'Frame', '', "Which of the run's frames, from 1."),
-  ];
+  const unit = titleOf(dashed(axis ?? 'variance'));
+  const fields = fieldsOf({
+    decoder: { ...DECODER_SETTINGS.decoder, default: DECODER_NAMES[0] },
+    level: {
+      type: oneOf(levels),
+      default: levels[0],
+      label: `Noise: ${unit}`,
+      help: 'One of the levels of the Simulate view.',
+    },
+    frame: { type: wholeNumber(1), label: 'Frame', help: "Which of the run's frames, from 1." },
+  });
   const form = completed(fields, { ...typed, decoder: typed.decoder ?? config?.decoder.at(-1) });
   const isIndex = /^[1-9]\d{0,14}$/.test(form.frame.trim());
   const choice = engineChoice(settings);

@@ -6,6 +6,6 @@ import { DECODER_NAMES, DECODERS, type DecoderName } from '../decoders.js';
 export function decoderOn(channel: ChannelKind, name: DecoderName): DecoderName {
   if (channel !== 'bec') return name;
   return DECODER_NAMES.find(
-    (other) => DECODERS[other].rule === DECODERS[name].rule && DECODERS[other].estimator === none,
+    (other) => DECODERS[other].rule.name === DECODERS[name].rule.name && DECODERS[other].estimator === none,
   )!;
 }

@@ -1,19 +1,10 @@
+import type { ValuesOf } from '../../setting.js';
+
 /** A noise level, and a weight in proportion to how often it is met. */
 export type LevelShare = [level: number, weight: number];
 
 /** How many blocks of each length one frame has. */
 export type Partition = [length: number, count: number][];
-
-/** One setting: an option of the library, a field of the config, and a flag. */
-export interface ProfileSetting<Value> {
-  default?: Value;
-  /** Of a number, or of each in a list. Settings of other kinds have their checks in simulate/settings/channel.ts. */
-  range?: [least: number, most: number];
-  isWhole?: boolean;
-  /** What `--help` calls the value, and says of it. */
-  value: string;
-  help: string;
-}
 
 /** The part of a stage that draws a frame's levels into the region `trueNoise`. */
 export interface ProfileKernel {
@@ -26,8 +17,8 @@ export interface ProfileKernel {
 }
 
 /** All that w2scan knows of one way for the noise to move. `Channel` is what its functions need: its settings and the mean. */
-export interface NoiseProfile<Settings, Channel = Settings & { noise: number }> {
-  settings: { [Key in keyof Settings]: ProfileSetting<Settings[Key]> };
+export interface NoiseProfile<Table, Channel = ValuesOf<Table> & { noise: number }, Settings = ValuesOf<Table>> {
+  settings: Table;
   /** Its settings stand in every config, as format 1 has them. Those of others stand only in their own. */
   isAlwaysSaved?: boolean;
   /** A few peaks make its mean, so codes are designed for its capacity. */
@@ -45,8 +36,6 @@ export interface NoiseProfile<Settings, Channel = Settings & { noise: number }> 
   frameSums?(channel: Channel, symbols: number, values: number[]): number[];
 }
 
-/** The longest stretch, in symbols, that a setting may give. */
-export const MAX_STRETCH = 1e6;
 /** A sample of this many partitions leaves an error of about 2% in a `limitFer` of 10⁻⁶. */
 export const MOST_PARTITIONS = 512;
 

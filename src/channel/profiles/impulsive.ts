@@ -1,15 +1,34 @@
-import { MAX_STRETCH, MOST_PARTITIONS, partitionOf, type NoiseProfile } from './descriptor.js';
+import type { SettingTable, ValuesOf } from '../../setting.js';
+import { numberIn, wholeNumber } from '../../values.js';
+import { MAX_STRETCH } from '../modulation.js';
+import { MOST_PARTITIONS, partitionOf, type NoiseProfile } from './descriptor.js';
 
-export interface ImpulseSettings {
-  /** Impulsive: the chance that a block of symbols is hit. Default 0.05. */
-  impulseRate: number;
-  /** The noise of a block that is hit, over that of the others. Default 100. */
-  impulsePower: number;
-  /** A block's symbols. Default 1. */
-  burst: number;
-}
+const settings = {
+  impulseRate: {
+    type: numberIn(1e-6, 0.999),
+    default: 0.05,
+    value: 'share',
+    label: 'Impulse rate',
+    help: 'The share of symbols that impulses hit.',
+  },
+  impulsePower: {
+    type: numberIn(1, 1e12),
+    default: 100,
+    value: 'factor',
+    label: 'Impulse power',
+    help: "An impulse's noise over that between impulses.",
+  },
+  burst: {
+    type: wholeNumber(1, MAX_STRETCH),
+    default: 1,
+    value: 'symbols',
+    label: 'Impulse length',
+    isRare: true,
+    help: 'Symbols in one impulse.',
+  },
+} satisfies SettingTable;
 
-function impulseLevels({ noise, impulseRate, impulsePower }: ImpulseSettings & { noise: number }): {
+function impulseLevels({ noise, impulseRate, impulsePower }: ValuesOf<typeof settings> & { noise: number }): {
   quiet: number;
   loud: number;
 } {
@@ -17,17 +36,8 @@ function impulseLevels({ noise, impulseRate, impulsePower }: ImpulseSettings & {
   return { quiet, loud: quiet * impulsePower };
 }
 
-export const impulsive: NoiseProfile<ImpulseSettings> = {
-  settings: {
-    impulseRate: { default: 0.05, range: [1e-6, 0.999], value: 'share', help: 'the share of symbols in impulses' },
-    impulsePower: {
-      default: 100,
-      range: [1, 1e12],
-      value: 'factor',
-      help: "an impulse's noise over that between impulses",
-    },
-    burst: { default: 1, range: [1, MAX_STRETCH], isWhole: true, value: 'symbols', help: "an impulse's length" },
-  },
+export const impulsive: NoiseProfile<typeof settings> = {
+  settings,
   isPeaky: true,
   describe: ({ impulseRate, impulsePower, burst }) =>
     `impulsive (rate ${impulseRate}, power ${impulsePower}${burst > 1 ? `, bursts of ${burst}` : ''})`,

@@ -1,13 +1,38 @@
 import { Recent } from '../../recent.js';
+import type { SettingTable, ValuesOf } from '../../setting.js';
+import { listOf, numberIn, refuseValue } from '../../values.js';
 import { threefry } from '../random.js';
 import { MOST_PARTITIONS, partitionOf, type NoiseProfile, type Partition } from './descriptor.js';
 
-export interface PiecewiseSettings {
-  /** Piecewise: the mean of the Poisson piece lengths. Default 64. */
-  lambda: number;
-  /** Piecewise: equally likely noise levels, relative to each other. Default 0, 1, 2. */
-  states: number[];
-}
+const levels = listOf(numberIn(0, 1e6), 256);
+const states: typeof levels = {
+  ...levels,
+  check(given, name) {
+    const checked = levels.check(given, name);
+    return checked.some((state) => state > 0) ? checked : refuseValue(name, checked, 'at least one state above 0');
+  },
+};
+
+const settings = {
+  lambda: {
+    type: numberIn(0.01, 1e6),
+    default: 64,
+    value: 'λ',
+    label: 'Mean piece length',
+    isRare: true,
+    help: 'For how many symbols piecewise noise keeps one level, on average. The lengths are Poisson.',
+  },
+  states: {
+    type: states,
+    default: [0, 1, 2],
+    value: 'list',
+    label: 'Relative states',
+    isRare: true,
+    help: 'The equally likely noise levels of a piece, relative to each other.',
+  },
+} satisfies SettingTable;
+
+export type PiecewiseSettings = ValuesOf<typeof settings>;
 
 const MOST_SAMPLED_PIECES = 2 ** 15;
 
@@ -49,11 +74,8 @@ function piecePartitions(lambda: number, symbols: number): Partition[] {
 }
 
 /** The paper's channel. */
-export const piecewise: NoiseProfile<PiecewiseSettings> = {
-  settings: {
-    lambda: { default: 64, range: [0.01, 1e6], value: 'λ', help: 'mean piece length' },
-    states: { default: [0, 1, 2], range: [0, 1e6], value: 'list', help: 'relative noise levels of the pieces' },
-  },
+export const piecewise: NoiseProfile<typeof settings> = {
+  settings,
   isAlwaysSaved: true,
   describe: ({ lambda, states }) => `piecewise (λ = ${lambda}, states ${states.join(':')})`,
   draw: (channel, drawnLength) => ({

@@ -1,19 +1,32 @@
+import type { SettingTable, ValuesOf } from '../../setting.js';
+import { numberIn } from '../../values.js';
 import type { NoiseProfile } from './descriptor.js';
 
-export interface SinusoidSettings {
-  /** Sinusoidal: the level is mean·(1 + depth·sin(2π(t/period + φ))), with a new phase φ each frame. Default 256. */
-  period: number;
-  /** Default 0.9. */
-  depth: number;
-}
+const settings = {
+  period: {
+    type: numberIn(2, 1e9),
+    default: 256,
+    value: 'symbols',
+    label: 'Period',
+    isRare: true,
+    help: 'The period of sinusoidal noise, in symbols. Its level is mean·(1 + depth·sin(2π(t/period + φ))), with a new phase φ each frame.',
+  },
+  depth: {
+    type: numberIn(0, 1),
+    default: 0.9,
+    value: '0…1',
+    label: 'Depth',
+    isRare: true,
+    help: 'How far sinusoidal noise swings about its mean, from 0 to 1.',
+  },
+} satisfies SettingTable;
+
+export type SinusoidSettings = ValuesOf<typeof settings>;
 
 const PHASES = Array.from({ length: 64 }, (_, phase) => phase);
 
-export const sinusoidal: NoiseProfile<SinusoidSettings> = {
-  settings: {
-    period: { default: 256, range: [2, 1e9], value: 'symbols', help: "the sinusoid's period" },
-    depth: { default: 0.9, range: [0, 1], value: '0…1', help: "the sinusoid's depth" },
-  },
+export const sinusoidal: NoiseProfile<typeof settings> = {
+  settings,
   isAlwaysSaved: true,
   describe: ({ period, depth }) => `sinusoidal (period ${period}, depth ${depth})`,
   draw: ({ noise, depth, period }) => ({

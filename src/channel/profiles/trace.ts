@@ -1,14 +1,42 @@
-import type { NoiseTrace, TraceUnit } from '../trace.js';
-import { MAX_STRETCH, type LevelShare, type NoiseProfile } from './descriptor.js';
+import type { SettingTable } from '../../setting.js';
+import { oneOf, refuseValue, wholeNumber, type ValueType } from '../../values.js';
+import { MAX_STRETCH } from '../modulation.js';
+import { packTrace, TRACE_UNITS, type NoiseTrace } from '../trace.js';
+import type { LevelShare, NoiseProfile } from './descriptor.js';
 
-export interface TraceSettings {
-  /** Trace: the readings, as `packTrace` writes them. */
-  trace: string;
-  /** Default `linear`. `db` is dB against any reference, such as dBm. */
-  traceUnit: TraceUnit;
-  /** Symbols for each reading. Default 1. */
-  hold: number;
-}
+/** A config holds the readings as the text that `packTrace` makes. A flag's text names a file, which the command reads. */
+const readings: ValueType<ArrayLike<number> | string, string> = {
+  wanted: 'an array of noise powers',
+  read: String,
+  check(given, name) {
+    if (typeof given === 'string') return given;
+    const isList = Array.isArray(given)
+      ? given.every((reading) => typeof reading === 'number')
+      : ArrayBuffer.isView(given) && typeof (given as Float32Array)[0] === 'number';
+    return isList ? packTrace(given as ArrayLike<number>) : refuseValue(name, given, readings.wanted);
+  },
+};
+
+const settings = {
+  trace: {
+    type: readings,
+    value: 'file',
+    help: "Measured noise powers. They are scaled to the point's mean, and each frame starts at a random place in them.",
+  },
+  traceUnit: {
+    type: oneOf(TRACE_UNITS),
+    default: 'linear',
+    label: 'Trace unit',
+    help: 'Whether the trace holds powers, or dB against any reference, such as dBm.',
+  },
+  hold: {
+    type: wholeNumber(1, MAX_STRETCH),
+    default: 1,
+    value: 'symbols',
+    label: 'Hold',
+    help: 'Symbols for each reading of the trace.',
+  },
+} satisfies SettingTable;
 
 /** A trace's readings are put in bins of 0.07 dB, from 260 dB below its mean. */
 const BINS_PER_UNIT = 64;
@@ -40,18 +68,8 @@ function binnedTrace(trace: NoiseTrace): BinnedTrace {
   return { bins, binOfReading };
 }
 
-export const trace: NoiseProfile<TraceSettings, { trace: NoiseTrace; hold: number; noise: number }> = {
-  settings: {
-    trace: { value: 'file', help: 'measured noise powers; each frame starts at a random place in them' },
-    traceUnit: { default: 'linear', value: 'linear|db', help: 'db is also dBm' },
-    hold: {
-      default: 1,
-      range: [1, MAX_STRETCH],
-      isWhole: true,
-      value: 'symbols',
-      help: 'symbols for each reading of the trace',
-    },
-  },
+export const trace: NoiseProfile<typeof settings, { trace: NoiseTrace; hold: number; noise: number }> = {
+  settings,
   isPeaky: true,
   describe: ({ hold }) => `measured trace${hold > 1 ? ` held for ${hold}` : ''}`,
   draw: ({ trace: { levels }, hold, noise }, drawnLength) => ({

@@ -3,13 +3,14 @@ import { drawFrames } from '../../api/transmit.js';
 import type { Backend, EstimateOn, SimulateJob } from '../../backend/backend.js';
 import { emptyTally } from '../../backend/tally.js';
 import { simulateTask } from '../../backend/tasks/simulate.js';
+import { designCode } from '../../design/design-code.js';
 import { CountingCommands, type CountedDispatch } from '../../gpu/counting-commands.js';
 import { DEFAULT_MEMORY_GIB } from '../../gpu/memory.js';
 import { Scheduler } from '../../gpu/scheduler.js';
 import { batchesFor } from '../../gpu/tuning.js';
+import { decoderVariants } from '../../settings/decoder.js';
+import { noisePoints, resolveConfig } from '../../settings/experiment.js';
 import { countFrames, warmUp } from '../../simulate/count-frames.js';
-import { designCode } from '../../simulate/design.js';
-import { decoderVariants, noisePoints, resolveConfig } from '../../simulate/resolve-config.js';
 import { pointJob } from '../../simulate/run.js';
 
 /** A mid-range card. A dispatch takes the longer of its chains' latency and its bytes' transfer, and a launch. */

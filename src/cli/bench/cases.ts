@@ -1,4 +1,4 @@
-import type { ExperimentOptions } from '../../simulate/options.js';
+import type { ExperimentOptions } from '../../settings/experiment.js';
 
 const PEER_WORK = { profile: 'stationary', construction: '5g', ebn0: 3, decoder: 'scan', earlyStop: false } as const;
 const TUNED_WORK = { profile: 'stationary', construction: '5g', systematic: true } as const;

@@ -1,29 +1,19 @@
 import { platform } from '#platform';
 import type { Command } from 'commander';
-import { openBackend, withBackend, type EngineOptions } from '../../api/open-backend.js';
+import type { EngineOptions } from '../../api/engine-settings.js';
+import { openBackend, withBackend } from '../../api/open-backend.js';
 import type { Backend } from '../../backend/backend.js';
 import { decoderTitle } from '../../backend/decoders.js';
+import { CHANNEL_SETTINGS } from '../../channel/channel.js';
+import { findNoiseAxis, NOISE_LISTS } from '../../channel/noise-points.js';
+import { designCode } from '../../design/design-code.js';
 import { InputError } from '../../errors.js';
 import { formatJson } from '../../io/documents.js';
-import { numberIn, parseSettings, wholeNumber } from '../../settings.js';
-import type { SimulationConfig } from '../../simulate/config.js';
-import { designCode } from '../../simulate/design.js';
-import { findNoiseAxis } from '../../simulate/noise-points.js';
-import { decoderVariants, noisePoints, resolveConfig } from '../../simulate/resolve-config.js';
+import { DECODERS_SETTINGS, decoderVariants } from '../../settings/decoder.js';
+import { noisePoints, resolveConfig, type SimulationConfig } from '../../settings/experiment.js';
 import { pointJob } from '../../simulate/run.js';
-import {
-  addCommand,
-  codeFlags,
-  decoderFlags,
-  engineFlags,
-  engineOptions,
-  jsonFlag,
-  noiseFlags,
-  number,
-  profileFlags,
-  seedFlag,
-  word,
-} from '../flags.js';
+import { numberIn, wholeNumber } from '../../values.js';
+import { addCommand, codeFlags, engineFlags, engineOptions, flags, jsonFlag, number, SEED, word } from '../flags.js';
 import { experimentOptions } from '../simulate.js';
 import { interruption, print, showProgress } from '../terminal.js';
 import { modelCard } from './card-model.js';
@@ -118,8 +108,9 @@ async function measureSpeed(
   backends: Backend[],
   engine: EngineOptions,
 ): Promise<BenchReport> {
-  const shape = { rounds: wholeNumber(1, 1000).default(5), seconds: numberIn(0.01, 3600).default(2) };
-  const { rounds, seconds } = parseSettings(shape, { rounds: flags.rounds, seconds: flags.seconds });
+  const rounds = wholeNumber(1, 1000).check(flags.rounds ?? 5, 'rounds');
+  const seconds = numberIn(0.01, 3600).check(flags.seconds ?? 2, 'seconds');
+
   const threads = engine.workers ?? platform.cores();
   const measurements = await prepareMeasurements(cases, backends, engine.batch);
   const peerSpeeds = new Map<string, number[]>();
@@ -206,10 +197,7 @@ export function addBenchCommand(program: Command): void {
     Engine: engineFlags(),
     'A case of your own, in place of the standard ones': [
       ...codeFlags(),
-      ...noiseFlags(true),
-      ...profileFlags(),
-      ...decoderFlags(true),
-      seedFlag(),
+      ...flags(NOISE_LISTS, CHANNEL_SETTINGS, DECODERS_SETTINGS, SEED),
     ],
   }).action(bench);
 }

@@ -1,4 +1,4 @@
-import type { EngineOptions } from '../../api/open-backend.js';
+import type { EngineOptions } from '../../api/engine-settings.js';
 import { simulate } from '../../api/simulate.js';
 import type { DecoderName } from '../../backend/decoders.js';
 import { interruption, showProgress } from '../terminal.js';

@@ -1,20 +1,41 @@
 import { Option, type Command } from 'commander';
-import { parseNumber, parseNumberList } from '../../simulate/lists.js';
+import { dashed, type OptionsOf, type Setting, type SettingTable } from '../../setting.js';
+import { parseNumber } from '../../values.js';
 import { note } from '../terminal.js';
 
 // Flags have no defaults here: the library has them, and checks every value.
 
-export function parsed(flags: string, description: string, parse: (text: string, setting: string) => unknown): Option {
-  const option = new Option(flags, description);
-  return option.argParser((text) => parse(text, option.name()));
-}
-
+// These three are for flags that only a command has, such as the names of its files.
 export const word = (flags: string, description: string): Option => new Option(flags, description);
-export const number = (flags: string, description: string): Option => parsed(flags, description, parseNumber);
+export function number(flags: string, description: string): Option {
+  const option = word(flags, description);
+  return option.argParser((text) => parseNumber(text, option.name()));
+}
 export const choice = (flags: string, description: string, choices: readonly string[]): Option =>
   word(flags, description).choices(choices);
-export const numbers = (flags: string, description: string): Option =>
-  parsed(flags, description, (text, setting) => parseNumberList(text, setting, note));
+
+function flagsOfSetting(name: string, setting: Setting): Option[] {
+  const { type, help, value = type.choices?.join('|') ?? 'value', flag = dashed(name) } = setting;
+  if (!type.read) return [];
+  const usual = setting.whenAbsent ?? (type.form === 'switch' ? undefined : setting.default);
+  const choices = type.choices && setting.value ? ` Names: ${type.choices.join(', ')}.` : '';
+  const description = `${help}${choices}${usual === undefined ? '' : ` Default: ${usual}.`}`;
+  if (type.form === 'switch') {
+    const off = word(`--no-${flag}`, setting.default ? description : `The opposite of --${flag}.`);
+    return setting.default ? [off] : [word(`--${flag}`, description), ...(setting.default === false ? [] : [off])];
+  }
+  return [
+    word(`--${flag} <${value}>`, description).argParser((text, earlier: unknown) => {
+      const read = type.read!(text, flag, note);
+      // A flag that is given twice keeps its last value, but flags for the browser add up.
+      return name === 'browserFlags' ? [earlier ?? [], read].flat() : read;
+    }),
+  ];
+}
+
+/** The flags of tables of settings. */
+export const flags = (...tables: SettingTable[]): Option[] =>
+  tables.flatMap((table) => Object.entries(table).flatMap(([name, setting]) => flagsOfSetting(name, setting)));
 
 /** Adds a command with its flags under headings. */
 export function addCommand(
@@ -30,9 +51,11 @@ export function addCommand(
   return command;
 }
 
-/** The flags of these groups that the user gave. */
-export function given<Flags>(command: Command, ...groups: Option[][]): Flags {
-  const names = groups.flat().map((option) => option.attributeName());
-  const typed = names.filter((name) => command.getOptionValueSource(name) === 'cli');
-  return Object.fromEntries(typed.map((name) => [name, command.getOptionValue(name)])) as Flags;
+/** The settings of a table whose flags the user gave, as the library's options. */
+export function given<Table extends SettingTable>(command: Command, table: Table): OptionsOf<Table> {
+  const typed = Object.entries(table).flatMap(([name, setting]) => {
+    const attribute = flagsOfSetting(name, setting)[0]?.attributeName();
+    return command.getOptionValueSource(attribute) === 'cli' ? [[name, command.getOptionValue(attribute)]] : [];
+  });
+  return Object.fromEntries(typed);
 }

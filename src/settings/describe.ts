@@ -1,13 +1,7 @@
 import { profileOf } from '../channel/profiles.js';
 import { bitsSent } from '../code/polar-code.js';
-import type { SimulationConfig } from './config.js';
-
-const CONSTRUCTION_NAMES: Partial<Record<string, string>> = {
-  ga: 'GA',
-  mc: 'Monte Carlo',
-  '5g': '5G',
-  rm: 'Reed–Muller',
-};
+import { CONSTRUCTIONS } from '../design/constructions.js';
+import type { SimulationConfig } from './experiment.js';
 
 const listed = (traits: (string | false | undefined)[]): string => traits.filter(Boolean).join(', ');
 
@@ -16,9 +10,7 @@ function describeCode(config: SimulationConfig): string {
   const size = `(${bitsSent(config)}, ${k})`;
   if (nr) return `5G ${nr.toUpperCase()} ${size}`;
   const design =
-    typeof construction === 'string'
-      ? `${CONSTRUCTION_NAMES[construction] ?? construction} construction`
-      : 'given information set';
+    typeof construction === 'string' ? `${CONSTRUCTIONS[construction].title} construction` : 'given information set';
   return listed([
     `${size} code`,
     bitsSent(config) !== n && `from N = ${n}`,

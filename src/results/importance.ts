@@ -1,6 +1,6 @@
 import betaQuantile from '@stdlib/stats-base-dists-beta-quantile';
 import { momentsOf, type WeightedEvents, type Weights } from '../backend/weights.js';
-import { distinct } from '../settings.js';
+import { distinct } from '../values.js';
 import type { ResultPoint, Results } from './results.js';
 import { pointTitle } from './revisions.js';
 

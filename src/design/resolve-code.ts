@@ -1,7 +1,7 @@
 import { seededPermutation } from '../channel/random.js';
+import { CODE_FIELDS } from '../code/code-fields.js';
 import { checkLength5g } from '../code/constructions.js';
 import { parseCrc } from '../code/crc.js';
-import { SETTING_FIELDS } from '../code/define-code.js';
 import { nrCode } from '../code/nr-code.js';
 import { checkBitsSent, checkPattern, unusableBitChannels, usualRateMatching, type Pattern } from '../code/pattern.js';
 import { bitsSent, countBitChannels, defineCode, type PolarCode } from '../code/polar-code.js';
@@ -10,23 +10,14 @@ import { InputError } from '../errors.js';
 import { SUB_BLOCKS } from '../nr/interleavers.js';
 import { SEQUENCE_5G } from '../nr/sequence.js';
 import { checkNrPayload, lengthAround, nrLengthRange, PBCH_SIZE } from '../nr/sizes.js';
-import type { CodeOptions, CodeSettings } from './settings/code.js';
+import { flagOf, pickSettings, type CheckedOf } from '../setting.js';
+import { CODE_SETTINGS, DEFAULT_LENGTH, type CodeOptions, type CodeSettings } from './code-settings.js';
 
 // Between a code's options, its settings and the code itself.
 
-export const DEFAULT_LENGTH = 1024;
-
 /** What a code and its settings hold alike, where they hold it at all. */
-type Shared = Pick<PolarCode, (typeof SETTING_FIELDS)[number]>;
-
-function sharedFields(source: Shared): Shared {
-  return Object.fromEntries(
-    SETTING_FIELDS.flatMap((name) => (source[name] === undefined ? [] : [[name, source[name]]])),
-  );
-}
-
-export const flagOf = (option: string): string =>
-  `--${option.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`)}`;
+const sharedFields = (source: CheckedOf<typeof CODE_FIELDS>): CheckedOf<typeof CODE_FIELDS> =>
+  pickSettings(source, CODE_FIELDS);
 
 function motherLength({ construction, rateMatching = 'auto' }: CodeOptions, e: number, messageBits: number): number {
   if (rateMatching === 'repeat') return 2 ** Math.floor(Math.log2(e));
@@ -84,14 +75,19 @@ function standardSettings(options: CodeOptions): CodeSettings {
   return settings;
 }
 
-/** Fills in the defaults and checks that the code's options agree. */
+/** Fills in the defaults and checks that the code's options agree. Other options are passed over, but for the channel. */
 export function resolveCode(
-  given: CodeOptions,
-  defaults: Pick<CodeSettings, 'construction' | 'permutation'> = { construction: 'ga', permutation: 'none' },
+  given: CodeOptions & { channel?: unknown; erasure?: unknown },
+  defaultPermutation: CodeSettings['permutation'] = 'none',
 ): CodeSettings {
-  const options: CodeOptions = Object.fromEntries(Object.entries(given).filter(([, value]) => value !== undefined));
+  const options: CodeOptions = pickSettings(given, CODE_SETTINGS);
   if (options.nr) return standardSettings(options);
-  const { construction = defaults.construction, permutation = defaults.permutation, fill = 'ascending' } = options;
+  const erases = given.channel === 'bec' || given.erasure !== undefined;
+  const {
+    construction = erases ? 'bhattacharyya' : 'ga',
+    permutation = defaultPermutation,
+    fill = 'ascending',
+  } = options;
   const { designVariance = null, systematic = false, bitReversed = false } = options;
   const { k, bitChannels, ...pattern } = resolveSizes(options);
   const { n } = pattern;

@@ -1,10 +1,10 @@
 import type { BackendInfo } from '../backend/backend.js';
 import type { DecoderName } from '../backend/decoders.js';
 import type { Weights } from '../backend/weights.js';
-import type { SimulationConfig } from './config.js';
+import type { SimulationConfig } from '../settings/experiment.js';
 
 /** The newest format. A document takes the oldest that holds it. */
-export const RESULTS_FORMAT = 2;
+export const RESULTS_FORMAT = 3;
 
 /** The frames `first`, `first + stride`, …, `frames` of them. */
 export interface FrameRange {
@@ -89,7 +89,7 @@ export interface PointCode {
 
 /** What `--json` prints and `--out` saves. `docs/formats.md` is its specification. */
 export interface Results {
-  format: 1 | typeof RESULTS_FORMAT;
+  format: 1 | 2 | typeof RESULTS_FORMAT;
   config: SimulationConfig;
   backend: BackendInfo;
   /** Other back ends that counted some of the frames, after a resume or a merge. */

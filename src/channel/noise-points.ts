@@ -1,6 +1,5 @@
 import { MAX_VARIANCE, peakNoise, type Channel, type ChannelKind, type ChannelShape } from '../channel/channel.js';
 import { bitsPerSymbol, isComplex } from '../channel/modulation.js';
-import { PROFILE_SETTINGS } from '../channel/profiles.js';
 import {
   crossoverFromVariance,
   erasureFromVariance,
@@ -11,10 +10,48 @@ import {
 } from '../channel/snr.js';
 import { linearPower, noiseTrace } from '../channel/trace.js';
 import { InputError } from '../errors.js';
-import type { NoiseOptions } from './options.js';
+import { pickSettings, type Setting, type SettingTable } from '../setting.js';
+import { listOf, MAX_POINTS, numberIn, type OneOrMore } from '../values.js';
+import { CHANNEL_SETTINGS } from './channel.js';
 
-export const NOISE_AXES = ['variance', 'ebn0', 'esn0', 'crossover', 'erasure', 'signalPower'] as const;
-export type NoiseAxis = (typeof NOISE_AXES)[number];
+/** The ways to state the mean noise. */
+export const NOISE_SETTINGS = {
+  variance: {
+    type: numberIn(0, MAX_VARIANCE),
+    help: 'The mean noise variance σ². It is that in each real dimension, for symbols of energy 1.',
+  },
+  ebn0: { type: numberIn(-60, 400), help: 'The mean noise as Eb/N0 in dB. It counts payload bits.' },
+  esn0: { type: numberIn(-60, 400), help: 'The mean noise as Es/N0 in dB.' },
+  crossover: {
+    type: numberIn(0, 0.499),
+    isRare: true,
+    help: 'The mean crossover probability of the binary symmetric channel (BSC).',
+  },
+  erasure: {
+    type: numberIn(0, 0.999),
+    isRare: true,
+    help: 'The mean erasure probability of the binary erasure channel (BEC).',
+  },
+  signalPower: {
+    type: numberIn(-300, 1e38),
+    isRare: true,
+    help: "With a trace: the signal's power, in the trace's unit.",
+  },
+} satisfies SettingTable;
+
+export type NoiseAxis = keyof typeof NOISE_SETTINGS;
+export const NOISE_AXES = Object.keys(NOISE_SETTINGS) as NoiseAxis[];
+
+/** The mean noise: give one of `variance`, `ebn0`, `esn0`, `crossover`, `erasure` and `signalPower`. */
+export type NoiseOptions<Value = number> = { [Axis in keyof typeof NOISE_SETTINGS]?: Value };
+
+/** A simulation takes a list of levels. */
+export const NOISE_LISTS = Object.fromEntries(
+  Object.entries(NOISE_SETTINGS).map(([axis, setting]) => [
+    axis,
+    { ...setting, type: listOf(setting.type, MAX_POINTS), value: 'list' },
+  ]),
+) as { [Axis in keyof typeof NOISE_SETTINGS]: Setting<OneOrMore<number>, number[]> };
 
 /** The channels whose noise is a probability. */
 const BINARY_CHANNELS = {
@@ -65,19 +102,9 @@ function varianceFromSignal({ trace, traceUnit }: ChannelShape, signal: number):
   throw new InputError(`signalPower cannot be ${signal}: use a power above 0, in the trace's unit`, 'signalPower');
 }
 
-const CHANNEL_FIELDS = [
-  'channel',
-  'profile',
-  ...PROFILE_SETTINGS.map(({ name }) => name),
-  'modulation',
-  'fading',
-  'coherence',
-] as const;
-
 /** Only a channel's own fields: a whole config may be passed for its shape. */
 function channelOf(shape: ChannelShape, noise: number): Channel {
-  const fields = CHANNEL_FIELDS.flatMap((name) => (shape[name] === undefined ? [] : [[name, shape[name]]]));
-  const { trace, traceUnit, ...plain } = Object.fromEntries(fields) as ChannelShape;
+  const { trace, traceUnit, ...plain } = pickSettings(shape, CHANNEL_SETTINGS);
   return { ...plain, noise, ...(trace !== undefined && { trace: noiseTrace(trace, traceUnit) }) };
 }
 

@@ -1,6 +1,6 @@
 import { decoderTitle, type DecoderVariant } from '../backend/decoders.js';
 import { decoderRevision } from '../backend/revisions.js';
-import { distinct } from '../settings.js';
+import { distinct } from '../values.js';
 import type { Results } from './results.js';
 
 // Counts belong to the revision of the decoder that made them. Two revisions stand side by side, and are never added.

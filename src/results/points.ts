@@ -8,12 +8,12 @@ import { limitFer } from '../channel/limit.js';
 import { bitsPerSymbol } from '../channel/modulation.js';
 import { ebn0FromVariance, esn0FromVariance } from '../channel/snr.js';
 import { bitsSent } from '../code/polar-code.js';
-import type { SimulationConfig } from './config.js';
+import { payloadRate } from '../design/code-settings.js';
+import { decoderVariants } from '../settings/decoder.js';
+import { noisePoints, type SimulationConfig } from '../settings/experiment.js';
 import { weightedRates } from './importance.js';
-import { decoderVariants, noisePoints } from './resolve-config.js';
 import type { FrameRange, ResultPoint, Results } from './results.js';
 import { isCurrent, revisionOf, withRevision, type RevisedVariant } from './revisions.js';
-import { payloadRate } from './settings/code.js';
 import { bitErrorInterval, exactInterval } from './statistics.js';
 
 /** What this run must reach at each point. A shard takes its share of the frames and of the errors. */

@@ -1,4 +1,4 @@
-import type { ExperimentOptions } from './options.js';
+import type { ExperimentOptions } from './experiment.js';
 
 /** The experiment of arXiv:1911.08763, section V. */
 export const PAPER_EXPERIMENT = {

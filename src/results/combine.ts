@@ -2,9 +2,11 @@ import type { BackendInfo } from '../backend/backend.js';
 import type { DecoderVariant } from '../backend/decoders.js';
 import { decoderRevision } from '../backend/revisions.js';
 import { addTally, emptyTally } from '../backend/tally.js';
+import { NOISE_AXES, noiseAxis } from '../channel/noise-points.js';
 import { InputError } from '../errors.js';
-import type { SimulationConfig } from './config.js';
-import { NOISE_AXES, noiseAxis } from './noise-points.js';
+import { DECODERS_SETTINGS, decoderSettings, decoderVariants, wideDecoders } from '../settings/decoder.js';
+import { resolveConfig, STOP_SETTINGS, type SimulationConfig } from '../settings/experiment.js';
+import { distinct } from '../values.js';
 import {
   closeSuperseded,
   emptyPoints,
@@ -16,29 +18,21 @@ import {
   shareOf,
   withCounts,
 } from './points.js';
-import { resolveConfig } from './resolve-config.js';
 import { leastFormat } from './results-format.js';
 import type { FrameRange, PointCode, Results } from './results.js';
 import { isCurrent, pointTitle } from './revisions.js';
 
 // Resuming and merging: both join counts that must belong to one experiment.
 
-type Setting = keyof SimulationConfig;
-const STOP_RULE: Setting[] = ['frames', 'errors', 'time'];
-const DECODER_LISTS = ['decoder', 'alpha', 'list'] as const;
+type Name = keyof SimulationConfig;
+const STOP_RULE = Object.keys(STOP_SETTINGS);
 
 function shown(value: unknown): string {
   const text = JSON.stringify(value) ?? 'not set';
   return text.length > 40 ? `${text.slice(0, 40)}…` : text;
 }
 
-function refuse(
-  setting: Setting,
-  there: SimulationConfig,
-  here: SimulationConfig,
-  what: string,
-  remedy: string,
-): never {
+function refuse(setting: Name, there: SimulationConfig, here: SimulationConfig, what: string, remedy: string): never {
   const isOtherTrace = setting === 'trace' && there.trace && here.trace;
   const values = isOtherTrace
     ? 'not the same readings'
@@ -46,15 +40,27 @@ function refuse(
   throw new InputError(`${what} is from another experiment: ${setting} is ${values}; ${remedy}`, setting);
 }
 
-function firstDifference(a: SimulationConfig, b: SimulationConfig, ignored: readonly Setting[]): Setting | undefined {
+const differs = (a: unknown, b: unknown): boolean => a !== b && JSON.stringify(a) !== JSON.stringify(b);
+
+/** The first setting in which `b` does not have a decoder of `a`, or runs it otherwise. Other decoders' settings may differ. */
+function decoderDifference(a: SimulationConfig, b: SimulationConfig): Name | undefined {
+  for (const variant of decoderVariants(a)) {
+    if (!b.decoder.includes(variant.decoder)) return 'decoder';
+    if (!decoderVariants(b).some((other) => isSameVariant(other, variant))) return variant.alpha ? 'alpha' : 'list';
+    const [ours, theirs] = [a, b].map((config) => decoderSettings(config, variant));
+    const name = (Object.keys({ ...ours, ...theirs }) as (keyof typeof ours)[]).find((key) =>
+      differs(ours[key], theirs[key]),
+    );
+    if (name) return name === 'iterations' && a.iterations === b.iterations ? 'bpIterations' : (name as Name);
+  }
+  return undefined;
+}
+
+function firstDifference(a: SimulationConfig, b: SimulationConfig, ignored: readonly string[]): Name | undefined {
   // The seed comes first because it also changes the default permutation.
-  const settings = ['seed', ...Object.keys({ ...a, ...b })] as Setting[];
-  return settings.find(
-    (setting) =>
-      !ignored.includes(setting) &&
-      a[setting] !== b[setting] &&
-      JSON.stringify(a[setting]) !== JSON.stringify(b[setting]),
-  );
+  const names = ['seed', ...Object.keys({ ...a, ...b })] as Name[];
+  const shared = names.filter((name) => !ignored.includes(name) && !(name in DECODERS_SETTINGS));
+  return shared.find((name) => differs(a[name], b[name])) ?? decoderDifference(a, b);
 }
 
 function withBackends(backend: BackendInfo, earlier: Results[]): Pick<Results, 'backend' | 'otherBackends'> {
@@ -65,14 +71,14 @@ function withBackends(backend: BackendInfo, earlier: Results[]): Pick<Results, '
 }
 
 /** The experiment that carries `saved` on. It may add points and decoders and move the stop rule, and drops nothing. */
-export function extendConfig(saved: Results, config: SimulationConfig, what = 'the saved run'): SimulationConfig {
+export function extendConfig(saved: Results, asked: SimulationConfig, what = 'the saved run'): SimulationConfig {
+  // In format 2, one decoder that needed the wide arithmetic gave it to all. Those keep it.
+  const config = Array.isArray(asked.wide)
+    ? { ...asked, wide: distinct([...asked.wide, ...wideDecoders(saved.config)]) }
+    : asked;
   const axis = noiseAxis(saved.config);
-  const dropped = DECODER_LISTS.find((list) =>
-    saved.config[list].some((value) => !(config[list] as unknown[]).includes(value)),
-  );
   const differing =
-    firstDifference(saved.config, config, [...STOP_RULE, ...NOISE_AXES, ...DECODER_LISTS]) ??
-    (config[axis] ? dropped : axis);
+    firstDifference(saved.config, config, [...STOP_RULE, ...NOISE_AXES]) ?? (config[axis] ? undefined : axis);
   if (differing) refuse(differing, saved.config, config, what, 'repeat its settings, or write to another file');
   const { first, stride } = ownRange(config, 0);
   if (
@@ -166,7 +172,9 @@ export function mergeResults(parts: readonly NamedResults[]): Merged {
   if (parts.length === 0) throw new InputError('there is nothing to merge: give at least one results document');
   const [{ name: firstName, results: first }] = parts;
   for (const { name, results } of parts) {
-    const differing = firstDifference(results.config, first.config, [...STOP_RULE, 'shard']);
+    const differing =
+      firstDifference(results.config, first.config, [...STOP_RULE, 'shard']) ??
+      decoderDifference(first.config, results.config);
     if (differing)
       refuse(differing, results.config, first.config, name, `merge only shards of the run in ${firstName}`);
   }

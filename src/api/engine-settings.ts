@@ -1,0 +1,109 @@
+import type { Backend } from '../backend/backend.js';
+import { LAYOUTS } from '../engine/stage.js';
+import type { OptionsOf, SettingTable } from '../setting.js';
+import { MAX_BATCH } from '../simulate/job-sizes.js';
+import { anyText, numberIn, objectWith, onOrOff, oneOf, valueType, wholeNumber } from '../values.js';
+
+export const MAX_WORKERS = 256;
+const BACKENDS = ['auto', 'gpu', 'cpu'] as const;
+type BackendName = (typeof BACKENDS)[number];
+
+const isChromeFlag = (flag: unknown): boolean => typeof flag === 'string' && /^--[a-z]/.test(flag);
+
+/** Those that `check` takes too, though it opens its own back ends. */
+export const DEVICE_SETTINGS = {
+  workers: {
+    type: wholeNumber(1, MAX_WORKERS),
+    whenAbsent: 'one a core',
+    value: 'count',
+    isRare: true,
+    help: "Threads, for the CPU back end and for the host's part of the GPU's work.",
+  },
+  gpuMemory: {
+    type: numberIn(0.001, 1024),
+    whenAbsent: '2',
+    value: 'GiB',
+    isRare: true,
+    help: 'The most GPU memory to hold, in GiB.',
+  },
+  layout: {
+    type: oneOf(LAYOUTS),
+    whenAbsent: 'what suits the adapter',
+    isRare: true,
+    help: "How frames lie in the GPU's memory and share its lanes. No count depends on it.",
+  },
+  browser: {
+    type: anyText('a path'),
+    whenAbsent: 'CHROME_PATH, or an installed one',
+    value: 'path',
+    isRare: true,
+    help: 'The Chrome or Chromium through which Node reaches the GPU.',
+  },
+  browserFlags: {
+    type: valueType<readonly string[]>(
+      "Chrome's flags, each with its two dashes",
+      (given) => Array.isArray(given) && given.every(isChromeFlag),
+      (text) => text.trim().split(/\s+(?=--)/),
+    ),
+    value: 'flags',
+    isRare: true,
+    help: 'Further flags for that browser, as in --browser-flags="--use-angle=gl --no-sandbox". Lists of features are joined with ours.',
+  },
+  device: {
+    type: objectWith<GPUDevice>('createBuffer', 'a GPUDevice'),
+    help: 'Your own device. It is never destroyed, and cannot be replaced if it is lost.',
+  },
+  gpu: {
+    type: objectWith<GPU>('requestAdapter', 'an object like navigator.gpu'),
+    whenAbsent: 'navigator.gpu',
+    help: 'Where to get devices from. Without one, Node starts a headless browser.',
+  },
+  onNotice: {
+    type: objectWith<(notice: string) => void>('call', 'a function'),
+    help: 'Hears of every device that is replaced, and of a GPU that cannot be used.',
+  },
+} satisfies SettingTable;
+
+export const ENGINE_SETTINGS = {
+  backend: {
+    type: {
+      ...valueType<BackendName | Backend>(
+        'auto, gpu or cpu',
+        (given) => BACKENDS.includes(given as BackendName) || typeof (given as Backend)?.simulate === 'function',
+        (text) => text as BackendName,
+      ),
+      choices: BACKENDS,
+    },
+    default: 'auto',
+    label: 'Back end',
+    help: 'Where to run. Auto takes a hardware GPU, or else the CPU; gpu takes a software adapter too, and never falls back. In the library, a back end from openBackend is used as it is, and left open.',
+  },
+  estimateOn: {
+    type: oneOf(['host', 'gpu']),
+    default: 'host',
+    label: 'Solve QPs on',
+    isRare: true,
+    applies: ({ backend }) => backend !== 'cpu',
+    help: "Where the GPU back end solves the quadratic program (QP) that gives W²SCAN's window.",
+  },
+  batch: {
+    type: wholeNumber(1, MAX_BATCH),
+    whenAbsent: 'from the measured speed',
+    value: 'frames',
+    isRare: true,
+    help: 'Frames in one job. No result depends on it.',
+  },
+  ...DEVICE_SETTINGS,
+  boundsChecks: {
+    type: { ...onOrOff, read: undefined },
+    whenAbsent: 'false in simulations without a trace, else true',
+    help: "False lets that browser's software adapter run shaders without bounds checks, a third faster. Hardware always has them.",
+  },
+  readBackDelay: {
+    type: { ...numberIn(0, 10_000), read: undefined },
+    help: 'For benchmarks: milliseconds to add to each wait for the GPU.',
+  },
+} satisfies SettingTable;
+
+/** Where and how the work runs. docs/reference.md lists the options. */
+export type EngineOptions = OptionsOf<typeof ENGINE_SETTINGS>;

@@ -1,0 +1,41 @@
+import type { Command, Option } from 'commander';
+import { ENGINE_SETTINGS, type EngineOptions } from '../../api/engine-settings.js';
+import { READING_SETTINGS, SET_SETTINGS } from '../../api/file-settings.js';
+import { CODE_SETTINGS } from '../../design/code-settings.js';
+import { OUTPUT_FORMATS } from '../../io/frame-writer.js';
+import { someOf } from '../../setting.js';
+import { RUN_SETTINGS } from '../../settings/experiment.js';
+import { note } from '../terminal.js';
+import { choice, flags, given, word } from './option.js';
+
+// The flags that several commands share.
+
+export const SEED = someOf(RUN_SETTINGS, 'seed');
+
+export const codeFlags = (): Option[] => [
+  ...flags(CODE_SETTINGS, SET_SETTINGS),
+  word('--code <file>', 'The whole code, as construct saves it.'),
+];
+
+export const engineFlags = (): Option[] => flags(ENGINE_SETTINGS);
+
+/** These send the GPU only frames that it draws itself, unless they are given a trace. */
+const SIMULATING = ['simulate', 'compare', 'paper', 'bench'];
+
+export function engineOptions(command: Command): EngineOptions {
+  const boundsChecks = !SIMULATING.includes(command.name()) || command.getOptionValue('trace') !== undefined;
+  return { ...given(command, ENGINE_SETTINGS), boundsChecks, onNotice: note };
+}
+
+export const fileFlags = (): Option[] => [
+  word('--out <file>', '.csv, .tsv, .txt, .npy, .mat, .f32, .cf32 or .sigmf-data. Default: CSV on stdout.'),
+  choice('--output-format <format>', "In place of the one that --out's name implies.", OUTPUT_FORMATS),
+  ...flags(READING_SETTINGS),
+];
+
+export const jsonFlag = (): Option => word('--json', 'Print JSON instead of a table.');
+export const forceFlag = (): Option => word('--force', 'Replace existing results.');
+export const savingFlags = (): Option[] => [
+  word('--resume', 'Carry on from the saved results, or extend them.'),
+  forceFlag(),
+];

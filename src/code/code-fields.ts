@@ -1,0 +1,102 @@
+import { NR_CHAINS } from '../nr/sizes.js';
+import type { OtherSettings, SettingTable } from '../setting.js';
+import { anyNumber, anyText, onOrOff, oneOf, parseWord } from '../values.js';
+import { RATE_MATCHINGS } from './pattern.js';
+
+/** `defineCode` checks their ranges, which may depend on the code. */
+const count = anyNumber('a whole number');
+const word = anyNumber('a whole number', parseWord);
+
+/** A 5G chain settles the rest of its code. */
+export const isOwnCode = ({ nr }: OtherSettings): boolean => !nr;
+const hasOwnCrc = ({ nr, crc }: OtherSettings): boolean => !nr && crc !== 'none';
+const isRateMatched = ({ nr, e }: OtherSettings): boolean => !nr && e !== undefined;
+
+/** The settings that go into a code, and into its file, as they are. Each is absent unless the code uses it. */
+export const CODE_FIELDS = {
+  nr: {
+    type: oneOf(NR_CHAINS),
+    whenAbsent: 'none',
+    label: '5G chain',
+    help: 'A 5G control channel. 3GPP TS 38.212 then settles the whole code from K and E; PBCH needs neither.',
+  },
+  e: {
+    type: count,
+    whenAbsent: 'N',
+    value: 'E',
+    label: 'Bits sent E',
+    applies: ({ nr }) => nr !== 'pbch',
+    help: 'Bits sent in a frame. Any number up to 32768, reached by shortening, puncturing or repetition.',
+  },
+  rateMatching: {
+    type: oneOf(RATE_MATCHINGS),
+    value: 'way',
+    label: 'Rate matching',
+    isRare: true,
+    applies: isRateMatched,
+    help: 'How N bits become E. Auto repeats if there are too few, and otherwise goes by the rate.',
+  },
+  subBlocks: {
+    type: onOrOff,
+    whenAbsent: 'only with the 5g construction',
+    isRare: true,
+    help: "Selects the E bits after 5G's sub-block interleaver.",
+  },
+  crcInit: {
+    type: word,
+    whenAbsent: '0',
+    label: 'CRC start',
+    isRare: true,
+    applies: hasOwnCrc,
+    help: "The CRC's register before the first bit.",
+  },
+  crcOnes: {
+    type: count,
+    whenAbsent: '0',
+    value: 'count',
+    label: 'CRC leading ones',
+    isRare: true,
+    applies: hasOwnCrc,
+    help: 'The CRC also covers this many ones before the payload. They are not sent.',
+  },
+  crcMask: {
+    type: word,
+    whenAbsent: '0',
+    label: 'CRC mask',
+    isRare: true,
+    applies: hasOwnCrc,
+    help: 'A value that is XORed into the CRC, whose last bit is the lowest.',
+  },
+  rnti: {
+    type: word,
+    whenAbsent: 'none',
+    label: 'RNTI',
+    applies: ({ nr }) => nr === 'dci',
+    help: "The user's identity, which is XORed into the CRC's last 16 bits. Decoding DCI without it reports the one that each frame implies.",
+  },
+  scramble: {
+    type: word,
+    whenAbsent: 'none',
+    value: 'c_init',
+    label: 'Scrambling c_init',
+    isRare: true,
+    help: "The seed of 5G's Gold sequence (TS 38.211), which is XORed into the bits sent.",
+  },
+  scrambleOffset: {
+    type: count,
+    whenAbsent: '0',
+    value: 'bits',
+    label: 'Scrambling offset',
+    isRare: true,
+    applies: ({ scramble }) => scramble !== undefined,
+    help: 'Where in the scrambling sequence a frame starts: 864·v for PBCH.',
+  },
+  precoder: {
+    type: anyText('none, random, or a polynomial in octal, such as "0o133"'),
+    whenAbsent: 'none',
+    label: 'Precoder',
+    isRare: true,
+    applies: isOwnCode,
+    help: "Makes frozen bits depend on earlier ones, for SC and lists: random, or a PAC code's polynomial in octal, such as 0o133.",
+  },
+} satisfies SettingTable;

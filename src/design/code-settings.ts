@@ -1,0 +1,132 @@
+import { MAX_VARIANCE } from '../channel/channel.js';
+import { CODE_FIELDS, isOwnCode } from '../code/code-fields.js';
+import { CRC_NAMES } from '../code/crc.js';
+import { RATE_MATCHINGS } from '../code/pattern.js';
+import { bitsSent } from '../code/polar-code.js';
+import type { CheckedOf, OptionsOf, SettingTable } from '../setting.js';
+import { anyNumber, anyText, isNumbers, isWhole, numberIn, onOrOff, oneOf, orNull, valueType } from '../values.js';
+import { CONSTRUCTION_NAMES, isDesigned, type Construction } from './constructions.js';
+
+export const DEFAULT_LENGTH = 1024;
+
+const isName = (given: unknown): given is Construction => CONSTRUCTION_NAMES.includes(given as Construction);
+const { nr, e, rateMatching, ...otherFields } = CODE_FIELDS;
+
+export const CODE_SETTINGS = {
+  nr,
+  n: {
+    type: anyNumber('a power of two'),
+    whenAbsent: String(DEFAULT_LENGTH),
+    value: 'N',
+    label: 'Length N',
+    applies: isOwnCode,
+    help: 'Bits in a codeword. A power of two from 2 to 32768; with E alone, one that suits it.',
+  },
+  k: {
+    type: anyNumber('a whole number from 1 to N'),
+    whenAbsent: 'half',
+    value: 'K',
+    label: 'Payload K',
+    applies: e.applies,
+    help: 'Message bits in a frame. The CRC is not counted. A given information set settles it.',
+  },
+  e,
+  construction: {
+    type: {
+      // Other text names a file, which the command reads.
+      ...valueType<Construction | readonly number[]>(
+        `one of ${CONSTRUCTION_NAMES.join(', ')}, or an information set`,
+        (given) => isName(given) || isNumbers(given),
+        (text) => (isName(text.toLowerCase()) ? text.toLowerCase() : text) as Construction,
+      ),
+      choices: CONSTRUCTION_NAMES,
+    },
+    whenAbsent: 'ga',
+    value: 'name|file',
+    label: 'Construction',
+    applies: isOwnCode,
+    help: 'How the bits that carry the message are chosen. It may be the information set itself, or for the command a file: a .pc order, indices, scores, a mask or a code. A simulation of erasures defaults to bhattacharyya.',
+  },
+  crc: {
+    type: { ...anyText('a name, such as crc11, or a polynomial, such as "0x107"'), choices: ['none', ...CRC_NAMES] },
+    default: 'none',
+    value: 'name',
+    label: 'CRC',
+    applies: isOwnCode,
+    help: 'Check bits beside the payload, for list decoders. It may be a polynomial with its leading term, such as 0x107.',
+  },
+  designVariance: {
+    type: orNull(numberIn(0, MAX_VARIANCE)),
+    whenAbsent: "each point's in simulations, else 0.5",
+    value: 'σ²',
+    label: 'Design variance',
+    isRare: true,
+    applies: ({ nr, construction }) => !nr && (!isName(construction) || isDesigned(construction)),
+    help: 'The noise σ² that the construction is made for.',
+  },
+  permutation: {
+    // Other text names a file, which the command reads.
+    type: valueType<'none' | number | readonly number[]>(
+      'none, a seed or a permutation',
+      (given) => given === 'none' || isWhole(given, 0, Number.MAX_SAFE_INTEGER) || isNumbers(given),
+      (text) => (/^-?\d+$/.test(text) ? Number(text) : (text as 'none')),
+    ),
+    whenAbsent: 'the seed in simulations, else none',
+    value: 'none|seed|file',
+    label: 'Permutation seed',
+    isRare: true,
+    applies: isOwnCode,
+    help: 'Shuffles the bits in time, so that a burst of noise is spread over the code: none, a seed, or for each time slot the bit that it carries.',
+  },
+  rateMatching: { ...rateMatching, type: oneOf(['auto', ...RATE_MATCHINGS]), default: 'auto' },
+  ...otherFields,
+  systematic: {
+    type: onOrOff,
+    default: false,
+    label: 'Systematic',
+    isRare: true,
+    applies: isOwnCode,
+    help: 'The message stands in the codeword itself, which lowers the bit error rate.',
+  },
+  bitReversed: {
+    type: onOrOff,
+    default: false,
+    label: 'Bit-reversed',
+    isRare: true,
+    applies: isOwnCode,
+    help: "The codeword is sent in bit-reversed order, as in Arıkan's paper.",
+  },
+  fill: {
+    type: oneOf(['ascending', 'listed', 'reversed']),
+    default: 'ascending',
+    value: 'order',
+    label: 'Fill order',
+    isRare: true,
+    applies: ({ construction }) => construction !== undefined && !isName(construction),
+    help: 'The order in which the payload, then the CRC, fill a given information set.',
+  },
+} satisfies SettingTable;
+
+/** What describes a code. docs/reference.md lists the options. */
+export type CodeOptions = OptionsOf<typeof CODE_SETTINGS>;
+
+/** The code options with every default filled in, as a run saves them. */
+export interface CodeSettings
+  extends Omit<CodeOptions, 'rateMatching'>, Pick<CheckedOf<typeof CODE_FIELDS>, 'rateMatching'> {
+  n: number;
+  k: number;
+  /** A construction's name, or the information set itself. */
+  construction: Construction | number[];
+  /** Null designs the code anew for each point. */
+  designVariance: number | null;
+  systematic: boolean;
+  bitReversed: boolean;
+  crc: string;
+  /** A seed, or the permutation itself. */
+  permutation: 'none' | number | number[];
+}
+
+/** Payload bits over the bits sent. */
+export function payloadRate(code: Pick<CodeSettings, 'k' | 'n' | 'e'>): number {
+  return code.k / bitsSent(code);
+}

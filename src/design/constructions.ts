@@ -1,0 +1,67 @@
+import { NOISE_FLOOR, type ChannelKind } from '../channel/channel.js';
+import { crossoverFromVariance } from '../channel/snr.js';
+import { bhattacharyyaOrder, gaussianOrder, order5g, reedMullerOrder } from '../code/constructions.js';
+import type { Pattern } from '../code/pattern.js';
+import { binarySymmetricChannel, gaussianChannel, talVardyOrder } from '../code/tal-vardy.js';
+import { monteCarloOrder, type DesignHooks } from './monte-carlo.js';
+
+/** What a code is designed for. */
+export interface Design {
+  pattern: Pattern;
+  kind: ChannelKind;
+  /** The σ² of a stationary channel. The BSC goes by the σ² with its hard decisions, and the BEC by that with its Z. */
+  variance: number;
+  hooks: DesignHooks;
+}
+
+export interface ConstructionRow {
+  /** For captions and forms. */
+  title: string;
+  /** Its order depends on the noise, and allows for rate matching. */
+  isDesigned: boolean;
+  /** All N bit channels, the most reliable first. */
+  order(design: Design): number[] | Promise<number[]>;
+}
+
+const crossoverOf = (variance: number): number => Math.max(crossoverFromVariance(variance), NOISE_FLOOR);
+
+const gaussian = ({ pattern, variance }: Design): number[] => gaussianOrder(pattern.n, variance, pattern);
+
+function bhattacharyya({ pattern, kind, variance }: Design): number[] {
+  const crossover = crossoverOf(variance);
+  const logZ = kind === 'bsc' ? Math.log(4 * crossover * (1 - crossover)) / 2 : -1 / (2 * variance);
+  return bhattacharyyaOrder(pattern.n, logZ, pattern);
+}
+
+// On the erasure channel Arıkan's bound is exact, so the two constructions below cannot improve on it.
+
+function monteCarlo(design: Design): number[] | Promise<number[]> {
+  const { pattern, kind, variance, hooks } = design;
+  if (kind === 'bec') return bhattacharyya(design);
+  return monteCarloOrder(pattern, kind, kind === 'bsc' ? crossoverOf(variance) : variance, gaussian(design), hooks);
+}
+
+function talVardy(design: Design): number[] {
+  const { pattern, kind, variance } = design;
+  if (kind === 'bec') return bhattacharyya(design);
+  return talVardyOrder(
+    pattern,
+    kind === 'bsc' ? binarySymmetricChannel(crossoverOf(variance)) : gaussianChannel(variance),
+  );
+}
+
+/** The ways to choose an information set. Options, flags, fields and captions follow from this table. */
+export const CONSTRUCTIONS = {
+  ga: { title: 'GA', isDesigned: true, order: gaussian },
+  mc: { title: 'Monte Carlo', isDesigned: true, order: monteCarlo },
+  bhattacharyya: { title: 'Bhattacharyya', isDesigned: true, order: bhattacharyya },
+  '5g': { title: '5G', isDesigned: false, order: ({ pattern }) => order5g(pattern.n) },
+  'tal-vardy': { title: 'Tal–Vardy', isDesigned: true, order: talVardy },
+  rm: { title: 'Reed–Muller', isDesigned: false, order: ({ pattern }) => reedMullerOrder(pattern.n) },
+} satisfies Record<string, ConstructionRow>;
+
+export type Construction = keyof typeof CONSTRUCTIONS;
+export const CONSTRUCTION_NAMES = Object.keys(CONSTRUCTIONS) as Construction[];
+
+/** Whether a construction depends on a noise level. */
+export const isDesigned = (construction: Construction): boolean => CONSTRUCTIONS[construction].isDesigned;

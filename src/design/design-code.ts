@@ -1,0 +1,90 @@
+import { designVarianceAt, varianceOfCapacity } from '../channel/capacity.js';
+import { NOISE_FLOOR, type ChannelKind } from '../channel/channel.js';
+import type { NoisePoint } from '../channel/noise-points.js';
+import { nrCode } from '../code/nr-code.js';
+import { unusableBitChannels, type Pattern } from '../code/pattern.js';
+import { countBitChannels, type PolarCode } from '../code/polar-code.js';
+import { InputError } from '../errors.js';
+import { payloadRate, type CodeSettings } from './code-settings.js';
+import { CONSTRUCTIONS, isDesigned, type Construction, type Design } from './constructions.js';
+import type { DesignHooks } from './monte-carlo.js';
+import { codeWith } from './resolve-code.js';
+
+/** The part of an order that was made without regard to a pattern, and that the pattern leaves of use. */
+export function usableOrder(order: readonly number[], pattern: Pattern): number[] {
+  const { n, subBlocks } = pattern;
+  const ranked = order.filter((bit) => bit < n);
+  if (ranked.length < n) {
+    throw new InputError(
+      `the order ranks ${ranked.length} bit channels, and N is ${n}: use a longer order`,
+      'construction',
+    );
+  }
+  const [lost, shunned] = [unusableBitChannels(pattern), unusableBitChannels(pattern, subBlocks)];
+  return [...ranked.filter((bit) => !shunned.has(bit)), ...ranked.filter((bit) => shunned.has(bit) && !lost.has(bit))];
+}
+
+/** The `count` most reliable bit channels below `n`, from an order that lists the most reliable first. */
+export function informationSetFromOrder(order: readonly number[], n: number, count: number): number[] {
+  return usableOrder(order, { n })
+    .slice(0, count)
+    .sort((a, b) => a - b);
+}
+
+/** All N bit channels, the most reliable first. Those that rate matching leaves frozen come last. */
+export async function reliabilityOrder(construction: Construction, design: Design): Promise<number[]> {
+  const { pattern } = design;
+  const order = await CONSTRUCTIONS[construction].order({
+    ...design,
+    variance: Math.max(design.variance, NOISE_FLOOR),
+  });
+  const lost = unusableBitChannels(pattern);
+  return [...(isDesigned(construction) ? order.filter((bit) => !lost.has(bit)) : usableOrder(order, pattern)), ...lost];
+}
+
+/**
+ * The σ² that a point's code is designed for. With the random precoder few words have low weight, and the frames that
+ * are lost are those whose pieces leave little capacity. So there it lies midway, in dB, to the σ² of that limit.
+ */
+function designVarianceOf(config: CodeSettings, point: NoisePoint): number {
+  const { channel, profile, states } = point.channel;
+  const own = designVarianceAt(point);
+  if (config.precoder !== 'random' || channel !== 'awgn' || profile !== 'piecewise' || new Set(states).size < 2)
+    return own;
+  return Math.max(own, Number(Math.sqrt(own * varianceOfCapacity(payloadRate(config))).toPrecision(4)));
+}
+
+export async function designCode(
+  config: CodeSettings,
+  kind: ChannelKind,
+  variance: number,
+  hooks: DesignHooks,
+): Promise<PolarCode> {
+  const { n, k, e, nr, crc, construction, designVariance } = config;
+  if (nr) return codeWith(config, nrCode(nr, k, e!).informationSet);
+  if (Array.isArray(construction)) return codeWith(config, construction);
+  const order = await reliabilityOrder(construction, {
+    pattern: config,
+    kind,
+    variance: designVariance ?? variance,
+    hooks,
+  });
+  return codeWith(config, order.slice(0, countBitChannels(n, k, crc)));
+}
+
+/** The code that a run uses at one of its points. */
+export function designPointCode(config: CodeSettings, point: NoisePoint, hooks: DesignHooks): Promise<PolarCode> {
+  return designCode(config, point.channel.channel, designVarianceOf(config, point), hooks);
+}
+
+export function informationMask({ n, informationSet }: PolarCode): string {
+  const digits = new Array<number>(Math.ceil(n / 4)).fill(0);
+  for (const bit of informationSet) digits[bit >> 2] |= 8 >> (bit & 3);
+  return digits.map((digit) => digit.toString(16)).join('');
+}
+
+export function informationSetOfMask(mask: string): number[] {
+  return [...mask].flatMap((digit, i) =>
+    [0, 1, 2, 3].filter((bit) => parseInt(digit, 16) & (8 >> bit)).map((bit) => 4 * i + bit),
+  );
+}

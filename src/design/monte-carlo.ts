@@ -1,0 +1,57 @@
+import type { Backend } from '../backend/backend.js';
+import { inOrder } from '../backend/in-order.js';
+import { trialsPerSum } from '../backend/tasks/trials.js';
+import { stationaryChannel, type ChannelKind } from '../channel/channel.js';
+import { measuredOrder } from '../code/constructions.js';
+import type { Pattern } from '../code/pattern.js';
+
+/** The paper's number of genie-aided SC trials. */
+export const MONTE_CARLO_TRIALS = 100_000;
+/** Fixed, so that `mc` names the same code in every command, and far from the seeds that people simulate with. */
+const MONTE_CARLO_SEED = Number.MAX_SAFE_INTEGER;
+const VALUES_PER_HARDWARE_JOB = 2 ** 25;
+
+export interface DesignHooks {
+  /** Only the Monte Carlo construction needs a back end. */
+  backend(): Promise<Backend>;
+  trials?: number;
+  signal?: AbortSignal;
+  onTrials?(done: number, total: number): void | Promise<void>;
+}
+
+/** Ranks the bit channels by their errors in genie-aided SC trials. `tieOrder` settles those that never fail. */
+export async function monteCarloOrder(
+  { n, e = n, rateMatching, subBlocks }: Pattern,
+  kind: ChannelKind,
+  noise: number,
+  tieOrder: number[],
+  hooks: DesignHooks,
+): Promise<number[]> {
+  const backend = await hooks.backend();
+  const trials = hooks.trials ?? MONTE_CARLO_TRIALS;
+  const channel = stationaryChannel(kind, noise);
+  const { kind: target, software } = backend.info;
+  const sumsPerJob =
+    target === 'gpu' && !software ? VALUES_PER_HARDWARE_JOB / (trialsPerSum(n) * Math.max(n, e, 256)) : 1;
+  const perJob = trialsPerSum(n) * Math.ceil(sumsPerJob);
+  const sums = new Float64Array(n);
+  function* jobs(): Generator<Promise<Float64Array>> {
+    for (let first = 0; first < trials; first += perJob) {
+      yield backend.sumBitErrors({
+        n,
+        ...(rateMatching && { pattern: { e, rateMatching, subBlocks } }),
+        channel,
+        seed: MONTE_CARLO_SEED,
+        first,
+        stride: 1,
+        frames: Math.min(perJob, trials - first),
+      });
+    }
+  }
+  let done = 0;
+  for await (const part of inOrder(jobs(), backend.concurrency, hooks.signal)) {
+    part.forEach((sum, bit) => (sums[bit] += sum));
+    await hooks.onTrials?.(Math.min(trials, (done += perJob)), trials);
+  }
+  return measuredOrder(sums, tieOrder);
+}

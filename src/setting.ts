@@ -1,0 +1,93 @@
+import { InputError } from './errors.js';
+import type { ValueType } from './values.js';
+
+/** What the other settings of a form hold, with their defaults filled in. */
+export type OtherSettings = Readonly<Record<string, unknown>>;
+
+/**
+ * The one declaration of a setting. It stands in a table, under its name in the library. The option's type and check,
+ * the command's flag and help, the app's field and link, and its row in docs/reference.md all follow from it.
+ */
+export interface Setting<Given = unknown, Value = Given> {
+  type: ValueType<Given, Value>;
+  default?: Value;
+  /** In words, a default that is worked out from other settings. */
+  whenAbsent?: string;
+  /** What it means, in whole sentences. The short `--help` shows only the first. */
+  help: string;
+  /** What `--help` calls its value. */
+  value?: string;
+  /** Its field's name in the app. Without one it has no field. */
+  label?: string;
+  /** It is left to `--help-all`, and folded away in the app. */
+  isRare?: boolean;
+  /** Where this is false, the app hides the field. */
+  applies?(others: OtherSettings): boolean;
+  /** Its flag, where that is not its name with dashes. */
+  flag?: string;
+}
+
+export type SettingTable = Record<string, Setting>;
+
+type GivenOf<Declared> = Declared extends { type: ValueType<infer Given, unknown> } ? Given : never;
+type ValueOf<Declared> = Declared extends { type: ValueType<unknown, infer Value> } ? Value : never;
+
+/** What a user may pass for a table's settings. */
+export type OptionsOf<Table> = { [Name in keyof Table]?: GivenOf<Table[Name]> };
+/** The same, once checked. */
+export type CheckedOf<Table> = { [Name in keyof Table]?: ValueOf<Table[Name]> };
+type DefaultsOf<Table> = {
+  [Name in keyof Table as Table[Name] extends { default: unknown } ? Name : never]: ValueOf<Table[Name]>;
+};
+/** The same, with the defaults filled in. */
+export type ValuesOf<Table> = CheckedOf<Table> & DefaultsOf<Table>;
+
+/** `scrambleOffset` is `scramble-offset` in a flag and in a link. */
+export const dashed = (name: string): string => name.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`);
+export const flagOf = (name: string): string => `--${dashed(name)}`;
+
+/** Checks the options that are given. A misspelt one is an error, not a silent default. */
+export function checkOptions<Table extends SettingTable>(table: Table, options: object): CheckedOf<Table> {
+  const given = Object.entries(options).filter(([, value]) => value !== undefined);
+  const unknown = given.find(([name]) => !Object.hasOwn(table, name))?.[0];
+  if (unknown !== undefined)
+    throw new InputError(`there is no option "${unknown}" here: use ${Object.keys(table).join(', ')}`, unknown);
+  return Object.fromEntries(
+    given.map(([name, value]) => [name, table[name].type.check(value, name)]),
+  ) as CheckedOf<Table>;
+}
+
+export function defaultsOf<Table extends SettingTable>(table: Table): ValuesOf<Table> {
+  const declared = Object.entries(table).filter(([, setting]) => setting.default !== undefined);
+  return structuredClone(
+    Object.fromEntries(declared.map(([name, setting]) => [name, setting.default])),
+  ) as ValuesOf<Table>;
+}
+
+/** Checks options and fills in their defaults. */
+export function parseSettings<Table extends SettingTable>(table: Table, options: object): ValuesOf<Table> {
+  return { ...defaultsOf(table), ...checkOptions(table, options) };
+}
+
+/** The values that belong to a table, in its order, without those that are not set. */
+export function pickSettings<Values extends object, Table extends object>(
+  values: Values,
+  table: Table,
+): Pick<Values, keyof Table & keyof Values> {
+  const names = (Object.keys(table) as (keyof Values)[]).filter((name) => values[name] !== undefined);
+  return Object.fromEntries(names.map((name) => [name, values[name]])) as Pick<Values, keyof Table & keyof Values>;
+}
+
+/** Those of them that differ from their defaults. A run saves only these, so that one experiment has one config. */
+export function changedSettings<Table extends SettingTable>(values: CheckedOf<Table>, table: Table): CheckedOf<Table> {
+  const picked = Object.entries(pickSettings(values, table));
+  return Object.fromEntries(picked.filter(([name, value]) => value !== table[name].default)) as CheckedOf<Table>;
+}
+
+/** Some of a table's settings. */
+export function someOf<Table extends SettingTable, Name extends keyof Table>(
+  table: Table,
+  ...names: Name[]
+): Pick<Table, Name> {
+  return Object.fromEntries(names.map((name) => [name, table[name]])) as Pick<Table, Name>;
+}

@@ -1,0 +1,66 @@
+import { CHANNEL_SETTINGS, type ChannelShape } from '../channel/channel.js';
+import { LINK_SETTINGS } from '../channel/modulation.js';
+import {
+  channelKind,
+  noiseAxis,
+  noisePoint,
+  type NoiseAxis,
+  type NoiseOptions,
+  type NoisePoint,
+} from '../channel/noise-points.js';
+import {
+  NOISE_PROFILES,
+  PROFILE_SETTINGS,
+  profileDefaults,
+  profileOf,
+  PROFILES,
+  type Profile,
+} from '../channel/profiles.js';
+import { InputError } from '../errors.js';
+import { changedSettings, pickSettings, type CheckedOf } from '../setting.js';
+import { distinct } from '../values.js';
+
+/** The channel's part of a simulation's config. Exactly one of the lists of noise is present. */
+export type ChannelSettings = ChannelShape & NoiseOptions<number[]>;
+
+type Given = CheckedOf<typeof CHANNEL_SETTINGS>;
+
+/** A setting that only one profile has chooses that profile. */
+function resolveProfile(given: Given): Profile {
+  let { profile } = given;
+  for (const owner of PROFILES.filter((profile) => !profileOf({ profile }).isAlwaysSaved)) {
+    const [setting] = Object.keys(pickSettings(given, NOISE_PROFILES[owner].settings));
+    if (setting && (profile ??= owner) !== owner) {
+      throw new InputError(
+        `${setting} belongs to profile ${owner}, not ${profile}: change the profile, or drop it`,
+        setting,
+      );
+    }
+  }
+  if (profile === 'trace' && given.trace === undefined) {
+    throw new InputError('profile trace needs the measured noise powers: give them with --trace', 'trace');
+  }
+  return profile ?? CHANNEL_SETTINGS.profile.default;
+}
+
+function resolveShape(given: Given, axis: NoiseAxis): ChannelShape {
+  const link = changedSettings(given, LINK_SETTINGS);
+  if (link.coherence && !link.fading) {
+    throw new InputError('coherence says how long a fading gain holds: add fading rayleigh, or drop it', 'coherence');
+  }
+  if (link.fading) link.coherence ??= LINK_SETTINGS.coherence.default;
+  const profile = resolveProfile(given);
+  const own = { ...profileDefaults(profile), ...pickSettings(given, PROFILE_SETTINGS) };
+  return { channel: channelKind(given.channel, axis), profile, ...own, ...link };
+}
+
+export function resolveChannelSettings(given: Given & NoiseOptions<number[]>): ChannelSettings {
+  const axis = noiseAxis(given);
+  return { ...resolveShape(given, axis), [axis]: distinct(given[axis]!) };
+}
+
+/** The channel of a single noise level. `rate` is payload bits over bits sent. */
+export function resolveChannel(given: Given & NoiseOptions, rate: number): NoisePoint {
+  const axis = noiseAxis(given);
+  return noisePoint(resolveShape(given, axis), axis, given[axis]!, rate);
+}

@@ -1,0 +1,165 @@
+import { CHANNEL_SETTINGS } from '../channel/channel.js';
+import { NOISE_LISTS, noiseAxis, noisePoint, type NoisePoint } from '../channel/noise-points.js';
+import type { PolarCode } from '../code/polar-code.js';
+import { CODE_SETTINGS, payloadRate, type CodeSettings } from '../design/code-settings.js';
+import { optionsOfCode, resolveCode } from '../design/resolve-code.js';
+import { InputError } from '../errors.js';
+import {
+  changedSettings,
+  checkOptions,
+  defaultsOf,
+  pickSettings,
+  type CheckedOf,
+  type OptionsOf,
+  type SettingTable,
+} from '../setting.js';
+import { isWhole, numberIn, oneOf, orNull, refuseValue, valueType, wholeNumber } from '../values.js';
+import { resolveChannelSettings, type ChannelSettings } from './channel.js';
+import { DECODERS_SETTINGS, isToldWell, resolveDecodersSettings, type DecodersSettings } from './decoder.js';
+
+export const MAX_SHARDS = 10_000;
+export const DEFAULT_STOP = { frames: 1_000_000, errors: 100 };
+
+/** A point stops at the first of these that is set. */
+export const STOP_SETTINGS = {
+  errors: {
+    type: orNull(wholeNumber(1)),
+    whenAbsent: '100, with no other limit',
+    value: 'count',
+    label: 'Frame errors',
+    help: 'Stop each point at this many frame errors. A rate from 100 errors is good to about 20%. A point stops at the first limit that it meets.',
+  },
+  frames: {
+    type: orNull(wholeNumber(1)),
+    whenAbsent: '10^6, with no other limit',
+    value: 'count',
+    label: 'Frames',
+    help: 'Stop each point at this many frames.',
+  },
+  time: {
+    type: orNull(numberIn(0.001, 1e9)),
+    whenAbsent: 'no limit',
+    value: 'seconds',
+    label: 'Seconds',
+    isRare: true,
+    help: 'Stop each point after this many seconds.',
+  },
+} satisfies SettingTable;
+
+type Shard = { index: number; count: number };
+
+function readShard(text: string, name: string): Shard {
+  const [, index, count] = /^(\d+)\/(\d+)$/.exec(text) ?? refuseValue(name, text, 'I/COUNT with I from 0, such as 0/4');
+  return { index: Number(index), count: Number(count) };
+}
+
+const isShard = (given: Partial<Shard>): boolean =>
+  isWhole(given.index, 0, MAX_SHARDS - 1) && isWhole(given.count, 1, MAX_SHARDS);
+
+export const RUN_SETTINGS = {
+  ...STOP_SETTINGS,
+  sampling: {
+    type: oneOf(['plain', 'importance']),
+    default: 'plain',
+    label: 'Sampling',
+    isRare: true,
+    help: 'Importance sampling reaches rare errors: it draws bad frames more often, and weighs them. The limit on errors then counts effective errors.',
+  },
+  seed: {
+    type: wholeNumber(0),
+    default: 1,
+    label: 'Seed',
+    isRare: true,
+    help: 'Picks the messages and the noise. One seed gives the same frames on any machine.',
+  },
+  mismatch: {
+    type: numberIn(0.001, 1000),
+    default: 1,
+    value: 'factor',
+    label: 'Noise mismatch',
+    isRare: true,
+    help: 'Tells the decoders this multiple of the true mean noise.',
+  },
+  shard: {
+    type: orNull(
+      valueType<Shard>(`an index and a count, of at most ${MAX_SHARDS}`, (given) => isShard(given as Shard), readShard),
+    ),
+    value: 'I/COUNT',
+    isRare: true,
+    help: 'Takes only every COUNTth frame, from frame I. In the library it is { index, count }.',
+  },
+} satisfies SettingTable;
+
+export const EXPERIMENT_SETTINGS = {
+  ...CODE_SETTINGS,
+  ...NOISE_LISTS,
+  ...CHANNEL_SETTINGS,
+  ...DECODERS_SETTINGS,
+  ...RUN_SETTINGS,
+};
+
+/** What describes a simulation. docs/reference.md lists the options. */
+export interface ExperimentOptions extends OptionsOf<typeof EXPERIMENT_SETTINGS> {
+  /** A finished code, in place of the code options. */
+  code?: PolarCode;
+}
+
+/** Everything needed to run a simulation again. The names are those of the options. */
+export interface SimulationConfig
+  extends CodeSettings, ChannelSettings, DecodersSettings, CheckedOf<typeof RUN_SETTINGS> {
+  mismatch: number;
+  seed: number;
+  frames: number | null;
+  errors: number | null;
+  time: number | null;
+  shard: Shard | null;
+}
+
+/** Checks an experiment's options and fills in every default. It throws an `InputError` that names the setting. */
+export function resolveConfig({ code, ...options }: ExperimentOptions): SimulationConfig {
+  const [clash] = code ? Object.keys(pickSettings(options, CODE_SETTINGS)) : [];
+  if (clash) throw new InputError(`the code already settles ${clash}: give one or the other`, clash);
+  const given = checkOptions(EXPERIMENT_SETTINGS, { ...options, ...(code && optionsOfCode(code)) });
+  const {
+    mismatch,
+    seed,
+    frames = null,
+    errors = null,
+    time = null,
+    shard = null,
+  } = { ...defaultsOf(RUN_SETTINGS), ...given };
+  const codeSettings = resolveCode(given, seed);
+  const channelSettings = resolveChannelSettings(given);
+  if (shard && shard.index >= shard.count) {
+    throw new InputError(
+      `there is no shard ${shard.index} of ${shard.count}: they run from 0 to ${shard.count - 1}`,
+      'shard',
+    );
+  }
+  const config: SimulationConfig = {
+    ...codeSettings,
+    ...channelSettings,
+    ...resolveDecodersSettings(given, codeSettings, isToldWell(channelSettings, mismatch)),
+    ...changedSettings(given, RUN_SETTINGS),
+    ...{ mismatch, seed, frames, errors, time, ...(!frames && !errors && !time && DEFAULT_STOP) },
+    shard: shard && { index: shard.index, count: shard.count },
+  };
+  noisePoints(config);
+  return config;
+}
+
+/** The options that give this config, without the decoders' worked-out defaults: those would bind a decoder that is added. */
+export function optionsOfConfig(config: SimulationConfig): ExperimentOptions {
+  const options: ExperimentOptions = { ...config };
+  for (const name of ['bpIterations', 'iterations', 'wide'] as const) {
+    const without = resolveConfig({ ...options, [name]: undefined });
+    if (String(without[name]) === String(config[name]) && without.bpIterations === config.bpIterations)
+      delete options[name];
+  }
+  return options;
+}
+
+export function noisePoints(config: SimulationConfig): NoisePoint[] {
+  const axis = noiseAxis(config);
+  return config[axis]!.map((value) => noisePoint(config, axis, value, payloadRate(config)));
+}
