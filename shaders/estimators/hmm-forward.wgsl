@@ -1,4 +1,12 @@
-// The tracker's forward pass. docs/tracking.md describes the model.
+// The forward recursion of the tracker's hidden Markov model (HMM), which docs/tracking.md describes:
+//
+//   α(t + 1) = Aᵀ·(α(t) ∘ b(t)) / c(t)
+//
+// α is the belief about the noise's state before a symbol, b each state's likelihood of that symbol, A the transition
+// matrix, and c the sum of α ∘ b. This is the scaled form of Rabiner's tutorial (Proc. IEEE, 1989).
+//
+// A team's members each read one symbol, which is most of the work, and then all run the recursion over those symbols.
+// import common/ordered-sum
 // import estimators/symbols
 
 // One number for each state, or for each state's level.
@@ -125,28 +133,55 @@ fn ofStates(likelihoods: States) -> States {
   return likelihoods * model.calm + filled(total(each(likelihoods, model.impulses)));
 }
 
-// Visits every `stride`-th symbol from the first, then from the second, and so on. It leaves the belief before each
-// visit in `beliefs`, if that is used. Returns log₂ of the steady model's evidence over the chain's, and the steady
-// model's sum of squared noise.
-fn forward(stride: u32, beliefs: u32) -> vec2f {
-  var belief = model.shares;
-  var sums = vec2f(0);
-  var t = 0u;
-  var phase = 0u;
-  for (var visit = 0u; visit < params.symbols; visit++) {
-    if (beliefs != UNUSED) { setStates(beliefs, HMM_STATES * visit, belief); }
-    let reading = readAt(t);
-    let weighed = each(belief, ofStates(reading.likelihoods));
-    let leaving = each(weighed, model.redraws);
-    let scale = 1 / total(weighed);
-    belief = (stepped(weighed - leaving) + model.shares * total(leaving)) * scale;
-    let steadyBits = model.steadyHeight - model.steadySlope * reading.symbol.nearest;
-    sums += vec2f(steadyBits + log2(max(reading.steady.x * scale, 0x1p-126)), reading.steady.y);
-    t += stride;
-    if (t >= params.symbols) {
-      phase++;
-      t = phase;
+// The chain visits every `stride`-th symbol from the first, then from the second, and so on. The first `longRuns` of those
+// runs have one symbol more than the `short` others.
+struct Route { stride: f32, short: f32, longRuns: f32 }
+
+fn routeOf(stride: u32) -> Route { return Route(f32(stride), f32(params.symbols / stride), f32(params.symbols % stride)); }
+
+// Past the end it stays. Floats divide faster than integers, and the half keeps a quotient clear of whole numbers.
+fn symbolOfVisit(anyVisit: u32, route: Route) -> u32 {
+  let visit = f32(i32(min(anyVisit, params.symbols - 1)));
+  let run = floor(max((visit + 0.5) / (route.short + 1), (visit + 0.5 - route.longRuns) / route.short));
+  return u32(i32(run + route.stride * (visit - run * route.short - min(run, route.longRuns))));
+}
+
+fn advanced(belief: States, likelihoods: States) -> States {
+  let weighed = each(belief, likelihoods);
+  let leaving = each(weighed, model.redraws);
+  return (stepped(weighed - leaving) + model.shares * total(leaving)) * (1 / total(weighed));
+}
+
+// Moves α over the members' symbols, given this member's b. Returns α as it was before this member's.
+fn advanceTeam(belief: ptr<function, States>, likelihoods: States) -> States {
+  var own = *belief;
+  offerEight(likelihoods);
+  *belief = advanced(*belief, eightOf(0));
+  if (TEAM > 1) {
+    for (var other = 1u; other < TEAM; other++) {
+      if (other == member) { own = *belief; }
+      *belief = advanced(*belief, eightOf(other));
     }
   }
-  return sums;
+  return own;
+}
+
+// The visits from one stored α to the next. The way back computes those in between again, and keeps them in registers.
+const SEGMENT = max(TEAM, CHECKPOINT_SPACING);
+
+// Leaves each segment's first α in `checkpoints`, if that is used. Returns log₂ of the steady model's evidence over the
+// chain's, and the steady model's sum of squared noise.
+fn forward(route: Route, checkpoints: u32) -> vec2f {
+  var belief = model.shares;
+  var sums = vec4f(0);
+  for (var first = 0u; first < params.symbols; first += TEAM) {
+    if (checkpoints != UNUSED && first % SEGMENT == 0 && member == 0) { setStates(checkpoints, first / SEGMENT * HMM_STATES, belief); }
+    let reading = readAt(symbolOfVisit(first + member, route));
+    let likelihoods = ofStates(reading.likelihoods);
+    let scale = 1 / total(each(advanceTeam(&belief, likelihoods), likelihoods));
+    let steadyBits = model.steadyHeight - model.steadySlope * reading.symbol.nearest;
+    let terms = vec4f(steadyBits + log2(max(reading.steady.x * scale, 0x1p-126)), reading.steady.y, 0, 0);
+    sums = addInOrder(sums, select(vec4f(0), terms, first + member < params.symbols));
+  }
+  return sums.xy;
 }

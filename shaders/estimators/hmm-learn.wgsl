@@ -1,4 +1,5 @@
-// The counts that a backward pass gathers, and the step of EM that turns them into a better model.
+// The counts that a backward pass gathers, and the step of expectation-maximisation (Baum and Welch) that turns them into
+// a better model: each new parameter is (expected count + weight · starting value) / (expected total + weight).
 // import estimators/hmm-forward
 
 // For each level: its symbols, their squared noise, and the impulses among them. For each state: its symbols, and the
@@ -6,6 +7,13 @@
 struct Counts { symbols: States, squares: States, impulses: States, stays: States, leaves: States, arrivals: States }
 
 var<private> counts: Counts;
+
+// Adds the members' terms from the last to the first, which is the order in which one invocation meets them.
+fn count(total: ptr<private, States>, term: States) {
+  offerEight(term);
+  if (TEAM > 1) { for (var other = TEAM - 1; other > 0; other--) { *total += eightOf(other); } }
+  *total += eightOf(0);
+}
 
 // The level that a squared distance stands for. A flip on the BSC is one of 4.
 const LEVEL_OF_SQUARE = select(1 / DIMENSIONS, 0.25, IS_BSC);

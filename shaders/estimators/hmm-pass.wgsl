@@ -1,17 +1,28 @@
-// One forward-backward pass of the tracker: LLRs and a noise track if they are wanted, and a step of EM.
+// One forward-backward pass of the tracker: LLRs and a noise track if they are wanted, and a step of expectation-
+// maximisation. The backward recursion, with the names of hmm-forward.wgsl, is
+//
+//   β(t) = A·(β(t + 1) ∘ b(t + 1) / c(t + 1))
+//
+// α(t) ∘ β(t) is then the state's distribution given every other symbol. A bit's likelihoods are averaged over it.
 // import estimators/hmm-learn
 
+// The two models' posterior probabilities, and the steady one's level.
 var<private> pSteady: f32;
+var<private> pDrifting: f32;
+var<private> steadyLevel: f32;
 var<private> steadySlope: f32;
 
 // The two models' LLRs, given in bits, mixed by their posterior odds.
 fn mixedLlr(drifting: f32, steady: f32) -> f32 {
-  return mix(drifting * LN_2, clamp(steady * LN_2, -HMM_MAX_STEADY_LLR, HMM_MAX_STEADY_LLR), pSteady);
+  return pDrifting * LN_2 * drifting + pSteady * clamp(steady * LN_2, -HMM_MAX_STEADY_LLR, HMM_MAX_STEADY_LLR);
 }
+
+// A card need not give x / x = 1 or log₂ 1 = 0, and a sample that says nothing must keep an LLR of 0.
+fn bitsOfOdds(zero: f32, one: f32) -> f32 { return select(log2(zero / one), 0, zero == one); }
 
 fn demapReal(t: u32, reading: Reading, weights: States) {
   let y = reading.symbol.values.x;
-  let drifting = log2(total(each(weights, reading.first)) / total(each(weights, reading.second)));
+  let drifting = bitsOfOdds(total(each(weights, reading.first)), total(each(weights, reading.second)));
   setValue(params.llrs + t, mixedLlr(select(drifting, -drifting, y < 0), 4 * y * reading.symbol.gain * steadySlope));
 }
 
@@ -34,59 +45,110 @@ fn demapComplex(t: u32, reading: Reading, weights: States) {
       ones += mat2x4f(drifting * isOne, steady * isOne);
     }
     for (var bit = 0u; bit < AXIS_BITS; bit++) {
-      let llr = mixedLlr(log2(zeros[0][bit] / ones[0][bit]), log2(zeros[1][bit] / ones[1][bit]));
+      let llr = mixedLlr(bitsOfOdds(zeros[0][bit], ones[0][bit]), bitsOfOdds(zeros[1][bit], ones[1][bit]));
       setValue(params.llrs + slotOf(t, axis, bit), llr);
     }
   }
 }
 
-// The last symbol that a run of visits reaches from `phase`.
-fn lastOf(phase: u32, stride: u32) -> u32 { return phase + (params.symbols - 1 - phase) / stride * stride; }
+// β at a symbol, from `onward`: the likelihood of the later symbols by the next state.
+fn steppedBack(onward: States) -> States {
+  return each(stepped(onward), filled(1) - model.redraws) + model.redraws * total(each(onward, model.shares));
+}
+
+// Moves `onward` back over the members' symbols from visit `first` on, given this member's b / c. Returns it as it was
+// after this member's.
+fn retreatTeam(onward: ptr<function, States>, first: u32, scaled: States) -> States {
+  var own = *onward;
+  offerEight(scaled);
+  if (TEAM > 1) {
+    for (var other = min(TEAM, params.symbols - first) - 1; other > 0; other--) {
+      *onward = each(eightOf(other), steppedBack(*onward));
+      if (other == member + 1) { own = *onward; }
+    }
+  }
+  *onward = each(eightOf(0), steppedBack(*onward));
+  return own;
+}
+
+// Gives each member's symbol its results. `before` is its α.
+fn visitBack(onward: ptr<function, States>, first: u32, route: Route, before: States) {
+  let isSent = TEAM == 1 || first + member < params.symbols;
+  let t = symbolOfVisit(first + member, route);
+  let reading = readAt(t);
+  let likelihoods = ofStates(reading.likelihoods);
+  let scale = select(0, 1 / total(each(before, likelihoods)), isSent);
+  let later = retreatTeam(onward, first, likelihoods * scale);
+  let after = steppedBack(later);
+  let own = each(before, after);
+  // Each level's chance at this symbol, by all the others.
+  let weights = (own * model.calm + model.impulses * total(own)) * scale;
+  if (params.llrs != UNUSED && isSent) {
+    if (HAS_QUADRATURE) { demapComplex(t, reading, weights); } else { demapReal(t, reading, weights); }
+  }
+  if (params.noise != UNUSED && isSent) {
+    let level = total(each(each(weights, reading.likelihoods), model.levels));
+    setValue(params.noise + t, pSteady * steadyLevel + pDrifting * level);
+  }
+  if (!LEARNS) { return; }
+  let filtered = each(before, likelihoods) * scale;
+  count(&counts.symbols, each(weights, reading.likelihoods));
+  count(&counts.squares, each(weights, reading.squares));
+  count(&counts.impulses, reading.likelihoods * (total(own) * scale));
+  count(&counts.stays, each(filtered, after));
+  count(&counts.leaves, filtered * total(each(later, model.shares)));
+  count(&counts.arrivals, later * total(each(filtered, model.redraws)));
+}
+
+fn checkpointOf(segment: u32) -> States {
+  var belief: States;
+  if (member == 0) { belief = statesAt(params.checkpoints, segment * HMM_STATES); }
+  offerEight(belief);
+  return eightOf(0);
+}
+
+// A stack of the α that wait their turn. It shifts, because an array with a changing index would leave the registers.
+var<private> waiting: array<States, 3>;
+const_assert CHECKPOINT_SPACING <= 4;
+
+// This member's α, for the visits from `first` on. It is called from the last visit to the first.
+fn beliefAt(first: u32, route: Route) -> States {
+  if (TEAM > 1) {
+    var belief = checkpointOf(first / SEGMENT);
+    return advanceTeam(&belief, ofStates(readAt(symbolOfVisit(first + member, route)).likelihoods));
+  }
+  if (SEGMENT == 1) { return checkpointOf(first); }
+  var belief = waiting[0];
+  waiting = array(waiting[1], waiting[2], waiting[2]);
+  if ((first + 1) % SEGMENT == 0 || first + 1 == params.symbols) {
+    belief = checkpointOf(first / SEGMENT);
+    for (var visit = first - first % SEGMENT; visit < first; visit++) {
+      waiting = array(belief, waiting[0], waiting[1]);
+      belief = advanced(belief, ofStates(readAt(symbolOfVisit(visit, route)).likelihoods));
+    }
+  }
+  return belief;
+}
 
 @compute @workgroup_size(WORKGROUP_SIZE)
 fn hmmPass(@builtin(global_invocation_id) id: vec3u) {
   if (!claimFrame(id.x)) { return; }
   useModel();
-  let stride = u32(value(params.model + HMM_STRIDE));
-  let sums = forward(stride, params.before);
+  let route = routeOf(u32(value(params.model + HMM_STRIDE)));
+  let sums = forward(route, params.checkpoints);
   let odds = exp2(clamp(sums.x + value(params.model + HMM_PENALTY), -HMM_MAX_ODDS_BITS, HMM_MAX_ODDS_BITS));
-  let steady = usableNoise(vec4f(sums.y * LEVEL_OF_SQUARE / f32(params.symbols)));
-  pSteady = odds / (odds + 1);
-  steadySlope = slopesAt(steady).x;
+  steadyLevel = usableNoise(vec4f(sums.y * LEVEL_OF_SQUARE / f32(params.symbols))).x;
+  steadySlope = slopesAt(vec4f(steadyLevel)).x;
+  pDrifting = 1 / (odds + 1);
+  pSteady = odds * pDrifting;
 
-  // The likelihood of the later symbols by the next state.
   var onward = filled(1);
-  var t = lastOf(stride - 1, stride);
-  for (var visit = params.symbols - 1; visit < params.symbols; visit--) {
-    let reading = readAt(t);
-    let before = statesAt(params.before, HMM_STATES * visit);
-    let ifRedrawn = total(each(onward, model.shares));
-    let after = each(stepped(onward), filled(1) - model.redraws) + model.redraws * ifRedrawn;
-    let own = each(before, after);
-    let likelihoods = ofStates(reading.likelihoods);
-    let scale = 1 / total(each(own, likelihoods));
-    // Each level's chance at this symbol, by all the others.
-    let weights = (own * model.calm + model.impulses * total(own)) * scale;
-    if (params.llrs != UNUSED) {
-      if (HAS_QUADRATURE) { demapComplex(t, reading, weights); } else { demapReal(t, reading, weights); }
-    }
-    if (params.noise != UNUSED) {
-      let level = total(each(each(weights, reading.likelihoods), model.levels));
-      setValue(params.noise + t, pSteady * steady.x + level / (odds + 1));
-    }
-    if (LEARNS) {
-      let filtered = each(before, likelihoods) * scale;
-      counts.symbols += each(weights, reading.likelihoods);
-      counts.squares += each(weights, reading.squares);
-      counts.impulses += reading.likelihoods * (total(own) * scale);
-      counts.stays += each(filtered, after);
-      counts.leaves += filtered * ifRedrawn;
-      counts.arrivals += onward * total(each(filtered, model.redraws));
-    }
-    onward = each(likelihoods * scale, after);
-    if (t >= stride) { t -= stride; } else if (t > 0) { t = lastOf(t - 1, stride); }
+  for (var end = (params.symbols + TEAM - 1) & ~(TEAM - 1); end > 0; end -= TEAM) {
+    visitBack(&onward, end - TEAM, route, beliefAt(end - TEAM, route));
   }
   if (!LEARNS) { return; }
+  syncTeam();
+  if (member != 0) { return; }
   learn(onward);
-  setValue(params.model + HMM_STEADY, steady.x);
+  setValue(params.model + HMM_STEADY, steadyLevel);
 }

@@ -1,4 +1,6 @@
-// Gives a frame the starting model, at the scale of its gains.
+// Gives a frame the tracker's starting model, at the scale of its channel gains. The rival, steady model starts from the
+// moment estimate σ² = mean(|y|² − |h|²), held near the noise to the nearest point.
+// import common/ordered-sum
 // import estimators/symbols
 
 // The level of the rival model, in which the noise stands still.
@@ -12,17 +14,20 @@ fn steadyLevel(nearest: f32, excess: f32) -> f32 {
 
 // The sums of the squared gains, of the noise to the nearest point, and of the power beyond the signal's.
 fn sums() -> vec3f {
-  var totals = vec3f(0);
+  var totals = vec4f(0);
   if (HAS_QUADRATURE || HAS_AMPLITUDE) {
-    for (var t = 0u; t < params.symbols; t++) {
+    for (var first = 0u; first < params.symbols; first += TEAM) {
+      let t = min(first + member, params.symbols - 1);
       let gain = gainOf(t) * gainOf(t);
-      totals += vec3f(gain, nearestNoise(t), dot(valuesOf(t), valuesOf(t)) - gain);
+      let terms = vec4f(gain, nearestNoise(t), dot(valuesOf(t), valuesOf(t)) - gain, 0);
+      totals = addInOrder(totals, select(vec4f(0), terms, t == first + member));
     }
-    return totals;
+    return totals.xyz;
   }
-  for (var t = 0u; t < params.symbols; t += 4) {
-    let sizes = select(vec4f(1), abs(clampedSamples(t)), areSent(t));
-    totals += vec3f(0, dot(sizes - 1, sizes - 1), sum(sizes * sizes - 1));
+  for (var first = 0u; first < params.symbols; first += 4 * TEAM) {
+    let t = first + 4 * member;
+    let sizes = select(vec4f(1), abs(clampedSamples(min(t, params.timeLength - 4))), areSent(t));
+    totals = addInOrder(totals, vec4f(0, dot(sizes - 1, sizes - 1), sum(sizes * sizes - 1), 0));
   }
   return vec3f(f32(params.symbols), totals.yz);
 }
@@ -31,6 +36,7 @@ fn sums() -> vec3f {
 fn hmmStart(@builtin(global_invocation_id) id: vec3u) {
   if (!claimFrame(id.x)) { return; }
   let means = sums() / f32(params.symbols);
+  if (member != 0) { return; }
   let gain = max(means.x, NOISE_FLOOR);
   for (var i = 0u; i < HMM_STEADY; i++) {
     var start = tableFloat(params.prior + i);

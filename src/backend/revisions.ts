@@ -8,7 +8,7 @@ const REVISIONS: Partial<Record<DecoderName, number>> = {
   scl: 2,
 
   'hmm-scan': 2,
-  'hmm-scl': 2,
+  'hmm-scl': 3,
 };
 
 export const decoderRevision = (name: DecoderName): number => REVISIONS[name] ?? 1;

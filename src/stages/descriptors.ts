@@ -21,6 +21,8 @@ export interface DecodingRule {
 export interface Attempt {
   estimate: Stage[];
   decode: Stage[];
+  /** Stages after the check, which may withdraw its pass. Only with early stopping. */
+  confirm?: Stage[];
 }
 
 /** What a frame's track holds beside its noise levels. */

@@ -1,11 +1,12 @@
 import { expect, test } from 'vitest';
-import { encode, makeCode } from '../../src/index.ts';
+import { drawFrames, encode, makeCode, openBackend } from '../../src/index.ts';
 import { LEARNING_PASSES, RETRIES } from '../../src/stages/estimators/hmm.ts';
 import { DECISION_LLR } from '../../src/stages/estimators/symbols.ts';
 import { Tracker } from '../model/hmm.js';
+import { fitMargins, roughLlrs } from '../model/rough.js';
 import { listPaths, Scan, transform } from '../model/scan.js';
 import { frameOfSymbols } from '../model/symbols.js';
-import { decodeOn, onBackends } from '../support/backends.js';
+import { decodeOn, GPU, onBackends } from '../support/backends.js';
 import { cut, expectNear, frameOf, range, sum, uniforms } from '../support/numbers.js';
 import { asHints, framesUnder, lostFrames, softEstimate, thorough } from './tracker-support.js';
 
@@ -91,20 +92,26 @@ onBackends((backend) => {
     },
   );
 
-  test('hmm-scl tries SC on a quick estimate, its list on a learned one, and again from its best path', async () => {
-    const [n, frames, list] = [64, 40, 2];
+  test('hmm-scl tries SC on a rough and a quick estimate, its list on a learned one, and again from its best path', async () => {
+    const [n, frames, list] = [64, 60, 2];
     const code = await makeCode({ n, k: 20, crc: 'crc11', permutation: 'none' });
-    const { samples } = framesUnder(code, frames, (t, frame) => ((t + frame) % 23 < 5 ? 4 : 0.35));
+    const levelAt = (t, frame) => (frame >= 40 ? 0.1 + 0.004 * t : (t + frame) % 23 < 5 ? 4 : 0.35);
+    const { samples } = framesUnder(code, frames, levelAt);
     const ours = await decodeOn(backend(), code, { decoder: 'hmm-scl', list }, samples, givenNoise('awgn', 1));
     const payloadOf = (u) => code.informationSet.slice(0, code.k).map((bit) => u[bit]);
     const isValid = (u) => String(encode(code, payloadOf(u))) === String(transform(u));
     const expected = range(frames).map((frame) => {
       const tracker = trackerOf(code, frameOf(samples, frame, n), 'awgn', 1);
+      const rough = roughLlrs(frameOf(samples, frame, n), tracker.limit);
+      const [first] = listPaths(code, rough, 1);
+      const margin = Math.min(...fitMargins(rough, transform(first), n - code.informationSet.length));
+      if (isValid(first) && (Math.abs(margin) < 1 ? ours.iterations[frame] === 1 : margin > 0))
+        return [1, payloadOf(first)];
       let paths = listPaths(code, tracker.pass([], false).llrs, 1);
-      let attempts = 1;
-      for (; !paths.some(isValid) && attempts < 2 + RETRIES; attempts++) {
+      let attempts = 2;
+      for (; !paths.some(isValid) && attempts < 3 + RETRIES; attempts++) {
         const hints = transform(paths[0]).map((bit) => (1 - 2 * bit) * DECISION_LLR);
-        const { llrs } = attempts === 1 ? thorough(tracker, [], LEARNING_PASSES.list) : tracker.pass(hints, true);
+        const { llrs } = attempts === 2 ? thorough(tracker, [], LEARNING_PASSES.list) : tracker.pass(hints, true);
         paths = listPaths(code, llrs, list);
       }
       return [attempts, paths.some(isValid) && payloadOf(paths.find(isValid))];
@@ -115,7 +122,20 @@ onBackends((backend) => {
         ours.passed[frame] === 1 && frameOf(ours.messages, frame, code.k),
       ]),
     ).toEqual(expected);
-    expect(new Set(ours.iterations).size).toBeGreaterThan(2);
+    expect([...new Set(ours.iterations)]).toEqual(expect.arrayContaining([1, 2, 3]));
+  });
+
+  // With CRC-8, SC on the rough estimate would pass a wrong word in about one of these frames in 256.
+  test.each([
+    ['noise past the limit', { profile: 'stationary', variance: 1.5 }],
+    ['impulses', { profile: 'impulsive', variance: 4, impulseRate: 0.2 }],
+  ])('the rough try lets no word through by chance under %s', async (_, noise) => {
+    const code = await makeCode({ n: 64, k: 24, crc: '0x19b', designVariance: 0.5 });
+    const { samples, messages } = await drawFrames(code, 3000, { ...noise, backend: backend() });
+    const ours = await decodeOn(backend(), code, { decoder: 'hmm-scl', list: 1 }, samples, givenNoise('awgn', 1));
+    const isWrong = (frame) => String(frameOf(ours.messages, frame, 24)) !== String(frameOf(messages, frame, 24));
+    expect(range(3000).filter(isWrong).length).toBeGreaterThan(500);
+    expect(range(3000).filter((frame) => isWrong(frame) && ours.iterations[frame] === 1)).toEqual([]);
   });
 
   // The most that hmm-scl may lose of 100 frames, of which scl loses most.
@@ -148,3 +168,20 @@ onBackends((backend) => {
     for (const frame of [0, 1, 2, 5]) expect(frameOf(ours.messages, frame, 32)).toEqual(frameOf(messages, frame, 32));
   });
 });
+
+onBackends(
+  (backend) => {
+    test('teams give the very numbers that lone invocations do', async () => {
+      const code = await makeCode({ n: 256, e: 221, k: 80, crc: 'crc11', permutation: 1 });
+      const levelAt = (t, frame) => (frame < 2 ? (t % (7 + 12 * frame) < 3 ? 30 : 0.3) : 0.1 * frame + t / 400);
+      const { samples } = framesUnder(code, 7, levelAt);
+      const run = (on) =>
+        decodeOn(on, code, { decoder: 'hmm-scl', list: 1 }, samples, { ...givenNoise('awgn', 1), track: true });
+      const teams = await openBackend({ backend: 'gpu', layout: 'teams' });
+      const [alone, together] = [await run(backend()), await run(teams).finally(() => teams.close())];
+      expect(together).toEqual(alone);
+      expect(new Set(alone.iterations).size).toBeGreaterThan(1);
+    });
+  },
+  [GPU],
+);

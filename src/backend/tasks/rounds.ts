@@ -9,7 +9,8 @@ export function decoderRounds(setup: DecoderSetup, name: DecoderName, knowsSent:
   const { rule, estimator } = DECODERS[name];
   const { recover, spread } = slotsOf(setup);
   const forBlocks = new Map<Stage[], Stage[]>();
-  const attempts = estimator.attempts(setup, rule.attempts(setup), rule.feedback).map(({ estimate, decode }, i) => {
+  const planned = estimator.attempts(setup, rule.attempts(setup), rule.feedback);
+  const attempts = planned.map(({ estimate, decode }, i) => {
     if (!forBlocks.has(decode)) {
       const blocks = Array.from({ length: setup.shape.blocks }, (_, block) => block);
       forBlocks.set(
@@ -22,5 +23,8 @@ export function decoderRounds(setup: DecoderSetup, name: DecoderName, knowsSent:
   });
   const ending = check(setup, rule.feedback, knowsSent);
   if (!setup.decoder.earlyStop) return [{ stages: [...attempts.flat(), ...ending], attempts: attempts.length }];
-  return attempts.map((stages, i) => ({ stages: [...stages, ...ending], attempts: i + 1 }));
+  return attempts.map((stages, i) => ({
+    stages: [...stages, ...ending, ...(planned[i].confirm ?? [])],
+    attempts: i + 1,
+  }));
 }

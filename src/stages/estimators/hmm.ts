@@ -2,10 +2,11 @@ import { axisCount, bitsPerAxis } from '../../channel/modulation.js';
 import { checkedBits } from '../../code/codeword-checks.js';
 import { noise, valueRegion } from '../../engine/regions.js';
 import type { DecoderSetup, Setup, Stage } from '../../engine/stage.js';
-import { HMM, HMM_STATES as STATES, hmmPrior, MAX_STRIDE } from '../../estimate/hmm-model.js';
+import { HMM, HMM_STATES as STATES, hmmPrior, MAX_STRIDE, type HmmPrior } from '../../estimate/hmm-model.js';
 import { believe } from '../channel/demap.js';
 import type { Attempt, Estimator, Feedback } from '../descriptors.js';
-import { gatherHints, hintsOf, symbolBitValues, symbolsOf } from './symbols.js';
+import { roughAttempt } from './rough.js';
+import { gatherHints, hintsOf, isPlain, prefixed, symbolBitValues, symbolsOf } from './symbols.js';
 
 // The tracker of docs/tracking.md: which of its passes come before which attempt.
 
@@ -24,6 +25,12 @@ const Field = {
 const model = valueRegion('model', () => Field.GAIN + 1);
 /** Vectors that the CPU keeps for each symbol, between the two directions of a pass. */
 const RECORD = 3 * STATES + 10;
+/** An invocation stores the forward belief at every so many symbols. On a software adapter arithmetic costs more than memory. */
+const checkpointSpacing = ({ layout }: Setup): number => (layout === 'software' ? 1 : 4);
+/** The lags that the GPU's search for a period takes in one sweep. */
+const LAGS_TOGETHER = 16;
+/** A team cannot share out a step of the recursion, which takes about this share of a wait for memory. */
+const STEP_IN_WAITS = 0.25;
 
 /** Passes that only learn, before the one whose LLRs are used. Without a check every frame pays for them. */
 export const LEARNING_PASSES = { list: 3, unchecked: 2, softFirst: 1, soft: 1, track: 2 };
@@ -43,22 +50,30 @@ interface Passes {
   again: Stage[];
 }
 
+function priorOf({ code, channel, shape: { blocks, symbols } }: Setup): HmmPrior {
+  const axes = axisCount(channel.modulation);
+  return hmmPrior(channel.channel, (blocks * code.informationSet.length) / (symbols * axes), axes);
+}
+
 /** With `feedback` the passes use the decoder's hints, which they gather first. */
 function passesOf(setup: Setup, feedback?: Feedback): Passes {
-  const { code, channel, shape, target } = setup;
+  const { channel, shape, target } = setup;
   const { symbols } = shape;
-  const axes = axisCount(channel.modulation);
-  const prior = hmmPrior(channel.channel, (shape.blocks * code.informationSet.length) / (symbols * axes), axes);
+  const prior = priorOf(setup);
   const received = symbolsOf(setup);
   const tables = {
     ...received.tables,
     prior: Float32Array.from([...prior.levels, ...prior.shares, ...prior.redraws, ...prior.impulses]),
   };
   const reads = { ...received.reads, hints: feedback && hintsOf(setup), model };
-  const common = { ...received, costs: 'hmm', tables };
+  const spacing = checkpointSpacing(setup);
+  const checkpoints = valueRegion('checkpoints', () => STATES * Math.ceil(symbols / spacing));
+  const constants = { ...received.constants, CHECKPOINT_SPACING: spacing };
+  const common = { ...received, constants, costs: 'hmm', tables, team: true };
   const llrs = symbolBitValues('llrs', setup);
-  // The exponentials of a large constellation take as long as many accesses.
-  const chain = symbols * (4 + 3 * axes * 2 ** bitsPerAxis(channel.modulation));
+  // A symbol is read three times, and the exponentials of a large constellation take as long as further waits.
+  const chain = symbols * (3 + axisCount(channel.modulation) * 2 ** bitsPerAxis(channel.modulation));
+  const valuesRead = Object.values(received.reads).filter(Boolean).length * symbols + (feedback ? shape.slots : 0);
 
   const pass = (learns: boolean): Stage => ({
     ...common,
@@ -67,11 +82,13 @@ function passesOf(setup: Setup, feedback?: Feedback): Passes {
     writes: learns ? { model } : {},
     offers: { llrs, noise },
     floats: { levelWeight: prior.levelWeight },
-    constants: { ...received.constants, LEARNS: learns },
-    ...(target === 'gpu'
-      ? { scratch: { before: valueRegion('before', () => STATES * symbols) } }
-      : { work: { values: 4 * RECORD * (symbols + 1) } }),
-    traffic: { values: (2 * STATES + 5) * symbols, chain },
+    constants: { ...constants, LEARNS: learns },
+    ...(target === 'gpu' ? { scratch: { checkpoints } } : { work: { values: 4 * RECORD * (symbols + 1) } }),
+    traffic: {
+      values: 3 * valuesRead + 2 * checkpoints.size(shape) + shape.slots,
+      chain,
+      serial: (learns ? 4 : 3) * STEP_IN_WAITS * symbols,
+    },
   });
   const longest = Math.min(MAX_STRIDE, Math.floor(symbols / 4));
   const findStride: Stage = {
@@ -82,9 +99,13 @@ function passesOf(setup: Setup, feedback?: Feedback): Passes {
     integers: { longest },
     floats: { middle: 2 * prior.limit },
     ...(target === 'gpu'
-      ? { scratch: { loudness: valueRegion('loudness', ({ timeLength }) => timeLength + 4) } }
+      ? { scratch: { loudness: valueRegion('loudness', ({ timeLength }) => timeLength + LAGS_TOGETHER) } }
       : { work: { values: 4 * (symbols + RECORD) } }),
-    traffic: { values: (8 + longest / 2) * symbols, chain: chain + (symbols * longest) / 8 },
+    traffic: {
+      values: valuesRead + (5 + (2 * longest) / LAGS_TOGETHER) * symbols,
+      chain: chain + (symbols * longest) / (4 * LAGS_TOGETHER),
+      serial: (0.25 + 2 * STEP_IN_WAITS) * symbols,
+    },
   };
   const [learn, use] = [pass(true), believe(setup, llrs)];
   const hints = feedback ? [gatherHints(setup, feedback)] : [];
@@ -108,7 +129,10 @@ function withSoftRule(setup: DecoderSetup, attempts: Stage[][]): Attempt[] {
   return attempts.map((decode, i) => ({ estimate: first[i] ?? informed.again, decode }));
 }
 
-/** The rule's own attempts see the samples' estimate. Its last then runs again, on estimates from its best path. */
+/**
+ * The rule's own attempts see the samples' estimate, and its first may get a rough one beforehand. Its last then runs
+ * again, on estimates from its best path.
+ */
 function withHardRule(setup: DecoderSetup, attempts: Stage[][]): Attempt[] {
   const [blind, informed] = [passesOf(setup), passesOf(setup, 'decided')];
   const hasCheck = setup.code.crc !== 'none' && setup.decoder.earlyStop;
@@ -119,7 +143,9 @@ function withHardRule(setup: DecoderSetup, attempts: Stage[][]): Attempt[] {
   const retries = Array.from({ length: hasCheck ? RETRIES : 0 }, (_, i) =>
     isBsc && i === 0 ? [informed.start, ...informed.thorough(0)] : informed.again,
   );
+  const isRoughFirst = isQuickFirst && !isBsc && isPlain(setup);
   return [
+    ...(isRoughFirst ? [roughAttempt(setup, attempts[0], priorOf(setup).limit)] : []),
     ...attempts.map((decode, i) => ({ estimate: own[i] ?? [], decode })),
     ...retries.map((estimate) => ({ estimate, decode: attempts.at(-1)! })),
   ];
@@ -134,11 +160,8 @@ export const hmm: Estimator = {
   },
 };
 
-const named = (numbers: Record<string, number>): Record<string, number> =>
-  Object.fromEntries(Object.entries(numbers).map(([name, value]) => [`HMM_${name}`, value]));
-
 export const KERNEL_CONSTANTS = {
-  u32: named({ ...Field, STATES, RECORD }),
+  u32: prefixed('HMM', { ...Field, STATES, RECORD, LAGS_TOGETHER }),
   // The odds between the two models, and a level's weight in an LLR, are held within the range of f32.
-  f32: named({ ...HMM, MAX_ODDS_BITS: 30, LEAST_WEIGHT: 2 ** -70 }),
+  f32: prefixed('HMM', { ...HMM, MAX_ODDS_BITS: 30, LEAST_WEIGHT: 2 ** -70 }),
 };

@@ -28,6 +28,12 @@ export function symbolsOf(setup: Setup): Required<Pick<Stage, 'reads' | 'tables'
   };
 }
 
+/** Samples of ±1 and nothing else: BPSK without fading. */
+export function isPlain(setup: Setup): boolean {
+  const { quadrature, amplitude } = receivedOf(setup);
+  return !quadrature && !amplitude;
+}
+
 /** A value for each bit of each symbol, in time order. */
 export function symbolBitValues(name: string, { channel }: Setup): Region {
   return valueRegion(name, ({ symbols, slotLength }) =>
@@ -54,6 +60,10 @@ export function gatherHints(setup: Setup, feedback: Feedback): Stage {
     team: true,
   };
 }
+
+/** A model's numbers under the names that kernels know them by. */
+export const prefixed = (prefix: string, numbers: Record<string, number>): Record<string, number> =>
+  Object.fromEntries(Object.entries(numbers).map(([name, value]) => [`${prefix}_${name}`, value]));
 
 export const KERNEL_CONSTANTS = {
   // LEAST_BITS is log₂ of the least likelihood.

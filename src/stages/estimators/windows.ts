@@ -5,11 +5,10 @@ import { MAX_BOXES, MAX_ROUNDS, tapsOfMix } from '../../estimate/box-mix.js';
 import { fftTables } from '../../estimate/fft-tables.js';
 import { widestBox } from '../../estimate/window-estimator.js';
 import { believe, demap } from '../channel/demap.js';
-import { receivedOf } from '../channel/received.js';
 import { slotsOf } from '../code/slots.js';
 import type { Estimator } from '../descriptors.js';
 import { Mix, solveWindow } from './solve-window.js';
-import { gatherHints, hintsOf, symbolsOf } from './symbols.js';
+import { gatherHints, hintsOf, isPlain, symbolsOf } from './symbols.js';
 
 // SWSCAN's and W²SCAN's estimators. The CPU finds and applies the window in TypeScript; the GPU has kernels for all of it.
 
@@ -26,12 +25,6 @@ const llrs = timeValues('llrs');
 
 /** A mix holds about three boxes, found in about four rounds, among the paper's channel's half windows of about 32. */
 const TYPICAL = { boxes: 3, rounds: 4, widest: 32 };
-
-/** Samples of ±1, whose ẑ² follows from one bit's posterior. */
-function isPlain(setup: DecoderSetup): boolean {
-  const { quadrature, amplitude } = receivedOf(setup);
-  return !quadrature && !amplitude;
-}
 
 const assumeNoise: Stage = { kernel: 'estimators/assume-noise', costs: 'statistics', writes: { noise }, team: true };
 

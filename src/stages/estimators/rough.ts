@@ -1,0 +1,50 @@
+import { blockPattern } from '../../code/polar-code.js';
+import { decided, intrinsic, outcome, samples, valueRegion } from '../../engine/regions.js';
+import type { Setup, Stage } from '../../engine/stage.js';
+import { FIT, ROUGH, ROUGH_BLOCK } from '../../estimate/rough-model.js';
+import { slotsOf } from '../code/slots.js';
+import type { Attempt } from '../descriptors.js';
+import { prefixed } from './symbols.js';
+
+const smoothed = valueRegion('smoothed', ({ symbols }) => Math.ceil(symbols / ROUGH_BLOCK));
+
+function roughBeliefs(setup: Setup, limit: number): Stage {
+  const { bitOfSlot, beliefs } = slotsOf(setup);
+  const { symbols } = setup.shape;
+  const blocks = smoothed.size(setup.shape);
+  return {
+    kernel: 'estimators/rough-beliefs',
+    costs: 'hmm',
+    reads: { samples },
+    writes: { beliefs },
+    scratch: { smoothed },
+    tables: { bitOfSlot },
+    floats: { limit },
+    traffic: { values: 3 * symbols + 2 * blocks, chain: 3 * blocks, serial: blocks / 8 },
+    team: true,
+  };
+}
+
+function testFit({ code, shape: { blocks, length, wordCount } }: Setup): Stage {
+  // A shortened bit is certain, so it costs nothing and checks nothing. A punctured one costs a bit.
+  const uncertain = code.rateMatching === 'shorten' ? Math.min(code.n, blockPattern(code).e!) : code.n;
+  return {
+    kernel: 'estimators/test-fit',
+    costs: 'check',
+    reads: { intrinsic, decided, outcome },
+    writes: { outcome },
+    floats: { redundancy: blocks * (uncertain - code.informationSet.length) },
+    traffic: { values: blocks * (length + wordCount), chain: (blocks * length) / 4 },
+    team: true,
+  };
+}
+
+/**
+ * A cheap try for easy frames of ±1 on AWGN. Each try gives a CRC another chance to pass a wrong word, so this one's word
+ * must also fit its beliefs. `limit` is the noise level at which the code's rate is the channel's capacity.
+ */
+export function roughAttempt(setup: Setup, decode: Stage[], limit: number): Attempt {
+  return { estimate: [roughBeliefs(setup, limit)], decode, confirm: [testFit(setup)] };
+}
+
+export const KERNEL_CONSTANTS = { u32: { ROUGH_BLOCK }, f32: { ...prefixed('ROUGH', ROUGH), ...prefixed('FIT', FIT) } };
