@@ -7,7 +7,7 @@ import { describeBackend, openBackend } from '../dist/node/index.js';
 const SUITES = readdirSync(new URL('verify/', import.meta.url)).map((file) => file.replace(/\.js$/, ''));
 const options = { backend: { type: 'string' }, 'estimate-on': { type: 'string' }, shared: { type: 'string' } };
 const { values, positionals } = parseArgs({ options, allowPositionals: true });
-const names = positionals.length > 0 ? positionals : ['paper', 'aff3ct'];
+const names = positionals.length > 0 ? positionals : ['paper', 'aff3ct', 'generator'];
 const unknown = names.find((name) => !SUITES.includes(name));
 if (unknown) throw new Error(`there is no check "${unknown}": use ${SUITES.join(', ')}`);
 

@@ -1,10 +1,18 @@
+// The noise levels of the paper's channel: pieces of Poisson length, each with a level drawn evenly from the states.
+//
+// The four frames' pieces end at different symbols. So each piece marks its start with the bits in which its level differs
+// from the last one's, and a running XOR then fills all four frames at once.
 import { PROFILE_STREAM } from 'constants';
 import { pieceLength } from '../common/pieces';
-import { draw, drawn } from '../common/random';
+import { drawMany } from '../common/random';
 import { drawnLength } from '../common/shape';
 import { LANES } from '../common/simd';
 
-const pieceStarts = memory.data(16, 16);
+/** Pieces that are drawn together, so that the processor can overlap their draws. */
+const BATCH: usize = 6;
+const drawn = memory.data(<i32>(4 * LANES * BATCH), 16);
+const starts = memory.data(16, 16);
+const lastLevels = memory.data(16, 16);
 
 export function drawPieces(
   trueNoise: usize,
@@ -13,21 +21,27 @@ export function drawPieces(
   levels: usize,
   levelsEnd: usize,
 ): void {
+  const count = drawnLength;
   const stateCount = <u32>((levelsEnd - levels) / 4);
-  v128.store(pieceStarts, i32x4.splat(0));
-  for (
-    let piece: usize = 0;
-    v128.any_true(i32x4.lt_u(v128.load(pieceStarts), i32x4.splat(<i32>drawnLength)));
-    piece++
-  ) {
-    draw(piece, PROFILE_STREAM);
+  memory.fill(trueNoise, 0, count * LANES);
+  v128.store(starts, i32x4.splat(0));
+  v128.store(lastLevels, i32x4.splat(0));
+  for (let piece: usize = 0; v128.any_true(i32x4.lt_u(v128.load(starts), i32x4.splat(<i32>count))); piece++) {
+    if (piece % BATCH == 0) drawMany(drawn, piece, BATCH, PROFILE_STREAM);
+    const words = drawn + 4 * LANES * (piece % BATCH);
     for (let lane: usize = 0; lane < LANES; lane += 4) {
-      const span = pieceLength(thresholds, (thresholdsEnd - thresholds) / 4, load<u32>(drawn + lane));
-      const level = load<f32>(levels + 4 * <usize>(load<u32>(drawn + LANES + lane) % stateCount));
-      const start = <usize>load<u32>(pieceStarts + lane);
-      const end = min(start + span, drawnLength);
-      for (let t = start; t < end; t++) store<f32>(trueNoise + lane + t * LANES, level);
-      store<u32>(pieceStarts + lane, end);
+      const start = <usize>load<u32>(starts + lane);
+      if (start >= count) continue;
+      const level = load<u32>(levels + 4 * <usize>(load<u32>(words + LANES + lane) % stateCount));
+      store<u32>(trueNoise + lane + start * LANES, level ^ load<u32>(lastLevels + lane));
+      store<u32>(lastLevels + lane, level);
+      store<u32>(
+        starts + lane,
+        start + pieceLength(thresholds, (thresholdsEnd - thresholds) / 4, load<u32>(words + lane)),
+      );
     }
   }
+  let level = i32x4.splat(0);
+  for (let at = trueNoise; at < trueNoise + count * LANES; at += LANES)
+    v128.store(at, (level = v128.xor(level, v128.load(at))));
 }

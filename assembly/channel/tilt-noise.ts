@@ -10,8 +10,8 @@ import {
   TILT_COUNT,
   UNUSED,
 } from 'constants';
-import { drawGaussians } from '../common/noise';
-import { drawMany, uniform } from '../common/random';
+import { drawGaussians, drawWords } from '../common/noise';
+import { uniform } from '../common/random';
 import { drawnLength, isBsc, symbols } from '../common/shape';
 import { add, atLeast, div, expm1, get, log1p, mul, one, set, splat, sub } from '../common/simd';
 import { lookUp, ownTilts } from '../common/tilts';
@@ -87,7 +87,7 @@ export function tiltNoise(
   const own = ownTilts();
   for (let tilt: usize = 0; earlierRatios == UNUSED && tilt < TILT_COUNT; tilt++) set(logRatios, tilt, splat(0));
   if (isGaussian) drawGaussians(outwardNoise, axis ? QUADRATURE_STREAM : NOISE_STREAM, UNUSED, 1);
-  else drawMany(outwardNoise, 0, drawnLength / 4, NOISE_STREAM);
+  else drawWords(outwardNoise, NOISE_STREAM);
 
   startRuns(keysAt(0, trueNoise, amplitude), own, pulls, bends);
   for (let t: usize = 0; t < symbols; t++) {

@@ -1,19 +1,80 @@
-import { LN_2, UNUSED } from 'constants';
-import { drawMany, turns, uniform } from './random';
-import { drawnLength } from './shape';
-import { atLeast, constant, cosineOfTurns, get, LANES, log2, mul, set, sineOfTurns, splat } from './simd';
+// A stream's noise samples on four frames, from either generator of src/channel/random.ts. Normal samples come by Box and
+// Muller's method: with u and v uniform, √(−2·ln u)·(cos 2πv, sin 2πv) are two of them.
+//
+// The work goes in short loops, which lets the processor overlap their long chains of dependent instructions.
+import { FAST_RUN, FIRST_SEED_DRAW, LN_2, UNUSED } from 'constants';
+import { drawMany, rotated, turns, uniform } from './random';
+import { drawnLength, drawsFast, timeLength } from './shape';
+import {
+  add,
+  atLeast,
+  constant,
+  cosineOfTurns,
+  div,
+  get,
+  LANES,
+  log2,
+  mul,
+  set,
+  sineOfTurns,
+  splat,
+  sub,
+} from './simd';
 
-const RADIUS_SCALE = memory.data<f32>([-2 * LN_2]);
+/** Takes the words of a second run where the frame has none. */
+const spareRun = memory.data(<i32>(FAST_RUN * LANES), 16);
+
+/**
+ * xoshiro128++ of Blackman and Vigna (ACM Trans. Math. Softw., 2021), from the two states at `seeds`. Each step waits for the
+ * last, so two runs go side by side.
+ */
+function xoshiroPair(seeds: usize, first: usize, second: usize, count: usize): void {
+  // prettier-ignore
+  let a = get(seeds, 0), b = get(seeds, 1), c = get(seeds, 2), d = get(seeds, 3);
+  // prettier-ignore
+  let e = get(seeds, 4), f = get(seeds, 5), g = get(seeds, 6), h = get(seeds, 7);
+  for (const end = first + count * LANES; first < end; first += LANES, second += LANES) {
+    v128.store(first, i32x4.add(inline.always(rotated(i32x4.add(a, d), 7)), a));
+    const ca = v128.xor(c, a);
+    const db = v128.xor(d, b);
+    c = v128.xor(ca, i32x4.shl(b, 9));
+    b = v128.xor(b, ca);
+    a = v128.xor(a, db);
+    d = inline.always(rotated(db, 11));
+
+    v128.store(second, i32x4.add(inline.always(rotated(i32x4.add(e, h), 7)), e));
+    const ge = v128.xor(g, e);
+    const hf = v128.xor(h, f);
+    g = v128.xor(ge, i32x4.shl(f, 9));
+    f = v128.xor(f, ge);
+    e = v128.xor(e, hf);
+    h = inline.always(rotated(hf, 11));
+  }
+}
+
+/** Fills a region of the time axis with a random word for each symbol. */
+export function drawWords(target: usize, stream: u32): void {
+  if (!drawsFast) return drawMany(target, 0, drawnLength / 4, stream);
+  const pairs = (drawnLength + 2 * FAST_RUN - 1) / (2 * FAST_RUN);
+  drawMany(target, FIRST_SEED_DRAW, 2 * pairs, stream);
+  // Going backwards, it overwrites no seed that it still needs.
+  for (let pair = pairs; pair-- > 0;) {
+    const first = target + 2 * FAST_RUN * LANES * pair;
+    const second = timeLength > FAST_RUN ? first + FAST_RUN * LANES : spareRun;
+    xoshiroPair(target + 8 * LANES * pair, first, second, min(FAST_RUN, timeLength));
+  }
+}
 
 export function levelAt(trueNoise: usize, steadyLevel: f32, t: usize): v128 {
   return trueNoise == UNUSED ? splat(steadyLevel) : get(trueNoise, t);
 }
 
-/** Fills a region with Gaussian noise by Box–Muller. Short loops let the processor overlap their long chains. */
-export function drawGaussians(target: usize, stream: u32, trueNoise: usize, steadyLevel: f32): void {
+const RADIUS_SCALE = memory.data<f32>([-2 * LN_2]);
+
+/** Threefry's frames are kept to the last bit, so they use the library's functions. */
+function toGaussians(target: usize, trueNoise: usize, steadyLevel: f32): void {
   const count = drawnLength;
   const end = target + count * LANES;
-  drawMany(target, 0, count / 4, stream);
   for (let at = target; at < end; at += 2 * LANES) v128.store(at, uniform(v128.load(at)));
   for (let at = target; at < end; at += 2 * LANES)
     v128.store(at, atLeast(mul(log2(v128.load(at)), constant(RADIUS_SCALE, 0)), splat(0)));
@@ -26,6 +87,74 @@ export function drawGaussians(target: usize, stream: u32, trueNoise: usize, stea
     set(target, t, mul(first, cosineOfTurns(angle)));
     set(target, t + 1, mul(second, sineOfTurns(angle)));
   }
+}
+
+/** A minimax series of −2·ln((1 + s) / (1 − s)) / s in s², within 5·10⁻⁷; then ½, 2³²·√½, and 2³². */
+const RADIUS = memory.data<f32>([-0.825948221, -1.33304387, -4.00000048, 0.5, 3037000500, 4294967296]);
+/** Minimax series in v², within 10⁻⁶ for |v| ≤ ½: of √2·sin(πv) / v, and of √2·cos(πv). */
+const HALF_SINE = memory.data<f32>([-0.784373963, 3.59478805, -7.30744342, 4.4428679]);
+const HALF_COSINE = memory.data<f32>([0.310698533, -1.88356318, 5.73946121, -6.97885099, 1.4142135]);
+const PER_TURN = memory.data<f32>([1 / 4294967296.0]);
+
+/** Turns every second word into √(−2·ln u). */
+function toRadii(first: usize, end: usize): void {
+  const c2 = constant(RADIUS, 0);
+  const c1 = constant(RADIUS, 1);
+  const c0 = constant(RADIUS, 2);
+  const perExponent = constant(RADIUS_SCALE, 0);
+  const half = constant(RADIUS, 3);
+  const least = constant(RADIUS, 4);
+  const whole = constant(RADIUS, 5);
+  for (let at = first; at < end; at += 2 * LANES) {
+    const word = v128.load(at);
+    // 2³²·u. The processor converts only signed integers quickly.
+    const scaled = add(add(f32x4.convert_i32x4_s(word), half), v128.and(i32x4.shr_s(word, 31), whole));
+    const exponent = i32x4.shr_s(i32x4.sub(scaled, least), 23);
+    const mantissa = i32x4.sub(scaled, i32x4.shl(exponent, 23));
+    const s = div(sub(mantissa, whole), add(mantissa, whole));
+    const s2 = mul(s, s);
+    const series = add(mul(add(mul(c2, s2), c1), s2), c0);
+    v128.store(at, f32x4.sqrt(add(mul(f32x4.convert_i32x4_s(exponent), perExponent), mul(s, series))));
+  }
+}
+
+/** The same samples to about 10⁻⁶, in half the instructions: both come from the sine and cosine of half the angle. */
+function toGaussiansQuickly(target: usize, deviation: f32): void {
+  const count = drawnLength;
+  const end = target + count * LANES;
+  toRadii(target, end);
+  const scale = splat(deviation);
+  const perTurn = constant(PER_TURN, 0);
+  const s3 = constant(HALF_SINE, 0);
+  const s2 = constant(HALF_SINE, 1);
+  const s1 = constant(HALF_SINE, 2);
+  const s0 = constant(HALF_SINE, 3);
+  const c4 = constant(HALF_COSINE, 0);
+  const c3 = constant(HALF_COSINE, 1);
+  const c2 = constant(HALF_COSINE, 2);
+  const c1 = constant(HALF_COSINE, 3);
+  const c0 = constant(HALF_COSINE, 4);
+  for (let at = target; at < end; at += 2 * LANES) {
+    const v = mul(f32x4.convert_i32x4_s(v128.load(at, LANES)), perTurn);
+    const v2 = mul(v, v);
+    const v4 = mul(v2, v2);
+    const sine = mul(v, add(mul(add(mul(s3, v2), s2), v4), add(mul(s1, v2), s0)));
+    const cosine = add(mul(add(add(mul(c3, v2), c2), mul(c4, v4)), v4), add(mul(c1, v2), c0));
+    const radius = mul(v128.load(at), scale);
+    const product = mul(radius, sine);
+    v128.store(at, sub(radius, mul(product, sine)));
+    v128.store(at, mul(product, cosine), LANES);
+  }
+}
+
+/** Fills a region with Gaussian noise of each symbol's level. */
+export function drawGaussians(target: usize, stream: u32, trueNoise: usize, steadyLevel: f32): void {
+  drawWords(target, stream);
+  if (!drawsFast) return toGaussians(target, trueNoise, steadyLevel);
+  toGaussiansQuickly(target, trueNoise == UNUSED ? sqrt(steadyLevel) : 1);
+  if (trueNoise == UNUSED) return;
+  for (const end = target + drawnLength * LANES; target < end; target += LANES, trueNoise += LANES)
+    v128.store(target, mul(v128.load(target), f32x4.sqrt(v128.load(trueNoise))));
 }
 
 /** The sign bit, in the lanes that send a 1 at this position. */

@@ -34,8 +34,12 @@ export function setKey(k0: i32, k1: i32, k2: i32, k3: i32): void {
   set(keys, 4, i32x4.splat(KEY_PARITY ^ k0 ^ k1 ^ k2 ^ k3));
 }
 
+export function rotated(word: v128, bits: i32): v128 {
+  return v128.or(i32x4.shl(word, bits), i32x4.shr_u(word, 32 - bits));
+}
+
 function mix(word: v128, bits: i32, sum: v128): v128 {
-  return v128.xor(v128.or(i32x4.shl(word, bits), i32x4.shr_u(word, 32 - bits)), sum);
+  return v128.xor(inline.always(rotated(word, bits)), sum);
 }
 
 /** Four rounds and the key injection after them. Inlining turns the block into registers and the shifts into constants. */

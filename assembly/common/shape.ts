@@ -10,6 +10,7 @@ export let symbols: usize = 0;
 export let drawnLength: usize = 0;
 export let timeLength: usize = 0;
 export let isBsc = false;
+export let drawsFast = false;
 export let stepsPerLlr = 1;
 export let channelLimit = 0;
 export let innerLimit = 0;

@@ -11,6 +11,8 @@ const AFF3CT_CURVES = [
 ];
 
 export default async function aff3ct(backend) {
-  for (const [name, options, published] of AFF3CT_CURVES)
-    await compareCurve(backend, name, { ...AFF3CT, ...options }, published, 0.1);
+  for (const generator of ['threefry', 'fast']) {
+    for (const [name, options, published] of AFF3CT_CURVES)
+      await compareCurve(backend, `${name}, ${generator}`, { ...AFF3CT, ...options, generator }, published, 0.1);
+  }
 }

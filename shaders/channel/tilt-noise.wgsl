@@ -1,5 +1,6 @@
 // Noise as src/channel/noise-tilts.ts tilts it. Each table has a row of classes for each tilt.
 // import common/near-one
+// import common/noise-words
 // import common/tilts
 
 const IS_GAUSSIAN = !IS_BSC && !ERASES;
@@ -66,8 +67,10 @@ fn tiltNoise(@builtin(global_invocation_id) id: vec3u) {
     strong = four(params.earlierRatios, 4);
   }
   var run = startRun(keysAt(0).x, own);
+  var source: WordSource;
   for (var t = 0u; t < params.drawnLength; t += 4) {
-    let random = draw(t >> 2, select(NOISE_STREAM, QUADRATURE_STREAM, params.axis == 1));
+    if (t % RUN == 0) { source = startWords(t, select(NOISE_STREAM, QUADRATURE_STREAM, params.axis == 1)); }
+    let random = nextWords(&source);
     var drawn = uniforms(random);
     if (IS_GAUSSIAN) { drawn = gaussians(random); }
     let keys = keysAt(t);

@@ -1,5 +1,6 @@
 import type { CheckedOf, OtherSettings, SettingTable } from '../setting.js';
 import { oneOf, wholeNumber } from '../values.js';
+import { GENERATORS } from './random.js';
 
 export const MODULATIONS = ['bpsk', 'qpsk', 'qam16', 'qam64', 'qam256'] as const;
 export const FADINGS = ['none', 'rayleigh'] as const;
@@ -36,6 +37,14 @@ export const LINK_SETTINGS = {
     isRare: true,
     applies: (others) => hasSymbols(others) && others.fading !== 'none',
     help: 'Symbols that share one channel gain.',
+  },
+  generator: {
+    type: oneOf(GENERATORS),
+    default: 'threefry',
+    value: 'name',
+    label: 'Random generator',
+    isRare: true,
+    help: "Where the noise samples come from. The fast generator is xoshiro128++ seeded by Threefry. It is as good and quicker, but a seed's frames differ between the two.",
   },
 } satisfies SettingTable;
 

@@ -1,5 +1,16 @@
 type Block = [number, number, number, number];
 
+/**
+ * The sources of the noise samples' random words. With `threefry`, words 4i…4i+3 of a stream are its draw i. With `fast`,
+ * each run of {@link FAST_RUN} words comes from xoshiro128++ (Blackman and Vigna, 2021), and the state of run i is draw
+ * {@link FIRST_SEED_DRAW} + i. Messages, noise levels and channel gains always come from Threefry.
+ */
+export const GENERATORS = ['threefry', 'fast'] as const;
+/** Long enough to make seeding cheap, and short enough for a team's lanes to share a frame. */
+const FAST_RUN = 64;
+/** No frame is long enough to reach it, so the two generators' noise is independent. */
+const FIRST_SEED_DRAW = 2 ** 30;
+
 const ROTATIONS = [10, 26, 11, 21, 13, 27, 23, 5, 6, 20, 17, 11, 25, 10, 18, 20];
 const KEY_PARITY = 0x1bd11bda;
 
@@ -44,6 +55,12 @@ export function seededPermutation(n: number, seed: number): number[] {
 const SINE_SERIES = [1.6059044e-10, -2.5052108e-8, 2.7557319e-6, -1.984127e-4, 8.3333333e-3, -0.16666667, 1];
 
 export const KERNEL_CONSTANTS = {
-  u32: { ...STREAMS, KEY_PARITY, ...Object.fromEntries(ROTATIONS.map((bits, i) => [`ROTATION_${i}`, bits])) },
+  u32: {
+    ...STREAMS,
+    KEY_PARITY,
+    FAST_RUN,
+    FIRST_SEED_DRAW,
+    ...Object.fromEntries(ROTATIONS.map((bits, i) => [`ROTATION_${i}`, bits])),
+  },
   f32: { SINE_SERIES, TWO_PI: 6.283185307 },
 };

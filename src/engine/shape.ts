@@ -24,12 +24,14 @@ export interface Shape extends Partial<FixedPointShape> {
   /** The size of a region on the time axis: a power of two, for the sake of FFTs. */
   timeLength: number;
   isBsc: boolean;
+  /** Whether the noise comes from the `fast` generator. */
+  drawsFast: boolean;
 }
 
 /** Whole words, like a code block, but not always a power of two. */
 const padded = (count: number): number => paddedLength(1) * Math.ceil(count / paddedLength(1));
 
-export function shapeOf(code: PolarCode, { channel, modulation }: Channel): Shape {
+export function shapeOf(code: PolarCode, { channel, modulation, generator }: Channel): Shape {
   const { n } = code;
   const slots = bitsSent(code);
   const symbols = symbolsPerFrame(slots, modulation);
@@ -44,6 +46,7 @@ export function shapeOf(code: PolarCode, { channel, modulation }: Channel): Shap
     drawnLength: padded(symbols),
     timeLength: paddedLength(2 ** Math.ceil(Math.log2(symbols))),
     isBsc: channel === 'bsc',
+    drawsFast: generator === 'fast',
   };
 }
 

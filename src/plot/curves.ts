@@ -93,7 +93,11 @@ export function limitCurves(runs: readonly { results: Results; prefix?: string }
     results: { config, points },
     prefix,
   } of runs) {
-    const key = JSON.stringify([config.k, payloadRate(config), pickSettings(config, CHANNEL_SETTINGS)]);
+    const key = JSON.stringify([
+      config.k,
+      payloadRate(config),
+      { ...pickSettings(config, CHANNEL_SETTINGS), generator: null },
+    ]);
     for (const point of points.filter(({ limitFer }) => limitFer)) {
       if (!curves.has(key)) curves.set(key, { prefix, points: new Map() });
       curves

@@ -40,7 +40,7 @@ export const EXPERIMENT_FIELDS = Object.values(EXPERIMENT_GROUPS).flat();
 const STOP = { errors: '100', frames: '300000' };
 
 // prettier-ignore
-export const PRESETS: Record<string, Settings> = {
+const EXPERIMENTS: Record<string, Settings> = {
   'Quick look': { noise: '0.7:0.45:-0.05', decoder: 'sc,scan,swscan,w2scan', errors: '300', frames: '100000' },
   'The paper': { construction: 'mc', noise: '0.45:0.7:0.05', decoder: 'sc,scan,swscan,w2scan', alpha: '1,2', frames: '100000' },
   'Past the paper': { crc: 'crc11', noise: '0.7:0.45:-0.05', decoder: 'w2scan,hmm-scan,scl,hmm-scl', ...STOP },
@@ -49,3 +49,7 @@ export const PRESETS: Record<string, Settings> = {
   '5G on AWGN': { construction: '5g', crc: 'crc11', profile: 'stationary', axis: 'ebn0', noise: '1:3:0.5', decoder: 'sc,scan,scl', ...STOP },
   '5G PBCH': { nr: 'pbch', profile: 'stationary', modulation: 'qpsk', axis: 'esn0', noise: '-11:-7:1', decoder: 'sc,scl', ...STOP },
 };
+
+export const PRESETS: Record<string, Settings> = Object.fromEntries(
+  Object.entries(EXPERIMENTS).map(([name, settings]) => [name, { ...settings, generator: 'fast' }]),
+);
