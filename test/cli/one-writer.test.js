@@ -70,3 +70,14 @@ test("submit.sh refuses more shards than the site's arrays hold", async () => {
   expect(await submit('9')).toMatchObject({ code: 2, stderr: expect.stringContaining('MaxArraySize of 8') });
   expect((await submit('8')).code).toBe(0);
 });
+
+test("submit.sh gives the merge the shards' account, partition and cluster, and none of their resources", async () => {
+  const { write, read, path, folder } = workspace();
+  write('scontrol', '#!/bin/sh\n');
+  write('sbatch', '#!/bin/sh\necho "$@" >> calls\necho "7;north"\n');
+  for (const name of ['scontrol', 'sbatch']) chmodSync(path(name), 0o755);
+  const SHARD_OPTIONS = '-A radio --gpus=1 --partition=long -c 8 -Mnorth,south';
+  const env = { ...process.env, SHARD_OPTIONS, PATH: `${folder}:${process.env.PATH}` };
+  await start('bash', [`${ROOT}/cluster/submit.sh`, 'results', '4', '--variance', '1'], { cwd: folder, env }).done;
+  expect(read('calls').split('\n')[1]).toMatch(/afterany:7 \S+ -A radio --partition=long --clusters=north \S+merge/);
+});
