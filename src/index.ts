@@ -11,7 +11,7 @@ export type { EngineOptions } from './api/engine-settings.js';
 export type { ReadingOptions } from './api/file-settings.js';
 export { makeCode, type MakeCodeOptions } from './api/make-code.js';
 export { describeBackend, openBackend } from './api/open-backend.js';
-export { openChannelGains, openSamples, type SampleFileOptions } from './api/sample-files.js';
+export { openChannelGains, openNoiseLevels, openSamples, type SampleFileOptions } from './api/sample-files.js';
 export { compare, simulate, type SimulateOptions } from './api/simulate.js';
 export { drawFrames, encodeOn, transmit, type TransmitOptions } from './api/transmit.js';
 export type { Backend, BackendInfo, SentFrames } from './backend/backend.js';

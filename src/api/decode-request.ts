@@ -7,7 +7,7 @@ import {
   type DecoderName,
 } from '../backend/decoders.js';
 import { CHANNEL_SETTINGS, stationaryChannel, type ChannelKind } from '../channel/channel.js';
-import { axisCount, LINK_SETTINGS, symbolsPerFrame } from '../channel/modulation.js';
+import { hasComplexSymbols, LINK_SETTINGS, symbolsPerFrame } from '../channel/modulation.js';
 import { channelKind, findNoiseAxis, NOISE_SETTINGS, noisePoint, type NoiseOptions } from '../channel/noise-points.js';
 import { bitsSent, type PolarCode } from '../code/polar-code.js';
 import { InputError } from '../errors.js';
@@ -157,7 +157,7 @@ export function parseRequest(
     throw new InputError(`${hard} take no channel gains: drop them, or give samples of awgn`, 'channelGains');
   if (gain !== undefined && gain !== 1 && !hasSymbols && input !== 'llr')
     throw new InputError(`${hard} have no gain: drop it`, 'gain');
-  if (input === 'samples' && !hasSymbols && axisCount(given.modulation) === 2)
+  if (input === 'samples' && !hasSymbols && hasComplexSymbols(given.modulation))
     throw new InputError(`${hard} have no modulation: drop it, or use channel awgn`, 'modulation');
   // LLRs and bits have been demapped, so one set of options can serve a whole chain.
   const modulation = hasSymbols && given.modulation !== 'bpsk' ? given.modulation : undefined;

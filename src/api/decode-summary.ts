@@ -1,5 +1,7 @@
+import { takesSetting } from '../backend/decoders.js';
 import { findNoiseAxis } from '../channel/noise-points.js';
 import type { PolarCode } from '../code/polar-code.js';
+import { checkedBits } from '../code/codeword-checks.js';
 import { InputError } from '../errors.js';
 import { framesPerBlock } from '../receive/front-end.js';
 import { NO_SIGNAL_CAUSES, type NoSignalCause } from '../receive/signal.js';
@@ -7,14 +9,16 @@ import { checkOptions, pickSettings } from '../setting.js';
 import { DECODER_SETTINGS, resolveDecoder } from '../settings/decoder.js';
 import type { DecodeOptions } from './decode-request.js';
 import type { Decoded, DecoderOptions } from './decoder.js';
+import { chanceOfPass, mayBeChance, PassEvidence } from './pass-evidence.js';
 
 // What the command and the app say of a decoded file.
 
 const NEARLY_ALL = 0.9;
+const MISSING_CRC = 'a CRC that the sender added, and that was not given: --crc';
 const CAUSE_WORDS: Record<NoSignalCause, string> = {
   silence: 'silence',
   constant: "a constant that is not the signal's amplitude",
-  bits: '0s and 1s',
+  bits: '0s and one other value, as of bits',
   offset: 'an offset, or unsigned counts',
   axis: 'times or indices',
 };
@@ -34,16 +38,19 @@ export function refuseMisread(
   const has = (cause: NoSignalCause): boolean => noSignal.includes(1 + NO_SIGNAL_CAUSES.indexOf(cause));
   // Only the first block counts, so that the size of a batch does not.
   if (noSignal.subarray(0, framesPerBlock(values.length / noSignal.length)).includes(0)) return;
-  const isBinary = values.every((value) => value === 0 || Math.abs(value) === 1);
+  const isBinary = values.every((value) => value === 0 || value === 1);
   const what = input === 'llr' ? 'LLRs' : 'samples';
   const mean = short(Math.abs(values.reduce((sum, value) => sum + value, 0) / values.length));
   let problem;
   if (has('bits') && isBinary) problem = `it holds only 0s and 1s, which are bits and not ${what}: give --input bits`;
   else if (has('axis'))
     problem = `it holds times or indices, not ${what}: pick the ${what} with --column or --variable`;
-  else if (has('offset') || has('bits')) {
+  else if (has('offset') || (has('bits') && values.every((value) => value >= 0))) {
     const gain = input === 'llr' ? 1 : mean;
-    problem = `its values keep to one side of 0, as unsigned counts do: give their zero with --offset (their mean is ${mean} from 0), or for all-zero codewords --gain ${gain}`;
+    const bits = Math.ceil(Math.log2(1 + values.reduce((most, value) => Math.max(most, value))));
+    const areWhole = bits > 1 && bits <= 32 && values.every((value) => Number.isInteger(value) && value >= 0);
+    const words = areWhole ? `, if they are two's complement words their size, as in --sample-type i${bits}` : '';
+    problem = `its values keep to one side of 0: if they are unsigned counts, give their zero with --offset (their mean is ${mean} from 0)${words}, and for all-zero codewords --gain ${gain}`;
   }
   if (problem) throw new InputError(`${name}: ${problem}`);
 }
@@ -55,6 +62,7 @@ export class DecodeSummary {
   private qpFailures = 0;
   private readonly withoutSignal = new Map<NoSignalCause, { frames: number; first: number }>();
   private first?: Decoded;
+  private readonly evidence = new PassEvidence();
   private startingNoise: number | null = null;
   private gain: number | null = null;
   private readonly otherGains = { frames: 0, least: Infinity, most: 0 };
@@ -65,7 +73,8 @@ export class DecodeSummary {
     private readonly settings: DecoderOptions,
   ) {}
 
-  add(decoded: Decoded): void {
+  add(decoded: Decoded, values: Float32Array): void {
+    if (this.code.crc === 'none') this.evidence.add(decoded, values, this.options.input === 'bits');
     this.first ??= decoded;
     if (this.gain === null && decoded.noSignal.includes(0)) this.gain = decoded.gain;
     this.startingNoise = decoded.startingNoise;
@@ -117,9 +126,13 @@ export class DecodeSummary {
   }
 
   outcome(): string {
-    const check = this.first?.checked
-      ? `${this.passed} passed the check, ${this.frames - this.passed} failed`
-      : 'no check without a CRC';
+    const [passed, failed] = [this.passed, this.frames - this.passed];
+    const check =
+      this.code.crc !== 'none'
+        ? `${passed} passed the check, ${failed} failed`
+        : this.first?.checked
+          ? `no CRC, so none is verified; ${passed} settled on a codeword, which a wrong code or message can too, and ${failed} did not`
+          : 'no check without a CRC';
     const failures = this.qpFailures > 0 ? `; ${this.qpFailures} QP solves fell back to the box window` : '';
     return `decoded ${this.frames} frames: ${check}; ${(this.iterations / this.frames).toFixed(2)} iterations a frame${failures}`;
   }
@@ -130,23 +143,40 @@ export class DecodeSummary {
       const remedy = cause === 'constant' ? '; for all-zero codewords, give their --gain' : '';
       return `not passed: no signal in ${counted(frames, 'frame')} (${CAUSE_WORDS[cause]}; the first is frame ${first})${remedy}`;
     });
-    if (this.first?.rnti) {
-      const tries = resolveDecoder(
-        checkOptions(DECODER_SETTINGS, pickSettings(this.settings, DECODER_SETTINGS)),
-        this.code,
-      ).list;
-      const odds = Math.round(1 / (1 - (1 - 2 ** -8) ** tries));
+    const live = [...this.withoutSignal.values()].reduce((left, { frames }) => left - frames, this.frames);
+    const { crc, nr, rnti } = this.code;
+    const isBlind = nr === 'dci' && rnti === undefined && this.settings.rntis === undefined;
+    const bits = isBlind ? 8 : checkedBits(this.code);
+    const odds = Math.round(1 / chanceOfPass(bits, this.tries()));
+    if (isBlind)
       lines.push(
         `with no --rnti only 8 of the CRC's 24 bits are checked, which is 65536 times weaker: about 1 wrong frame in ${odds} passes, with a random RNTI`,
       );
-    }
-    const live = [...this.withoutSignal.values()].reduce((left, { frames }) => left - frames, this.frames);
-    if (this.first?.checked && live > 0 && live - this.passed >= NEARLY_ALL * live)
+    // The shorter lists before the last have their chances too.
+    const isChance = crc !== 'none' && mayBeChance(this.passed, live, chanceOfPass(bits, 1.5 * this.tries()));
+    if (isChance && !isBlind)
       lines.push(
-        `${this.passed === 0 ? 'every' : 'nearly every'} frame failed; likely causes:`,
+        `warning: about 1 wrong frame in ${odds} passes ${bits} CRC bits here, so ${this.passed} of ${live} may be chance, and do not show that the code is right`,
+      );
+    const failed = this.first?.checked ? live - this.passed : 0;
+    if (failed > 0 && (failed >= NEARLY_ALL * live || (isChance && failed >= 3)))
+      lines.push(
+        `${this.passed === 0 ? 'every frame' : failed >= NEARLY_ALL * live ? 'nearly every frame' : 'many frames'} failed; likely causes:`,
         ...this.causes().map((cause) => `  - ${cause}`),
       );
-    return lines;
+    else if (crc === 'none' && failed > live / 10) lines.push(`besides noise, frames fail from ${MISSING_CRC}`);
+    return [...lines, ...this.evidence.warnings()];
+  }
+
+  /** How many words a frame offers to the CRC. */
+  private tries(): number {
+    const { sizes, rntis } = this.settings;
+    const { name, list, flips } = resolveDecoder(
+      checkOptions(DECODER_SETTINGS, pickSettings(this.settings, DECODER_SETTINGS)),
+      this.code,
+    );
+    const words = takesSetting(name, 'flips') ? 1 + flips : list;
+    return words * [sizes].flat().length * [rntis].flat().length;
   }
 
   private causes(): string[] {
@@ -157,10 +187,13 @@ export class DecodeSummary {
       code.nr
         ? `another payload size or length than the sender's: --k, --e${code.nr === 'dci' ? ', or another --rnti' : ''}`
         : "another code than the sender's: --k, --construction, --design-variance, --systematic, --bit-reversed, --permutation",
+      code.nr &&
+        'steps that the sender left out, as MATLAB can: --crc-ones 0, --no-input-interleaver, --no-channel-interleaver, --rate-recovered',
+      code.crc === 'none' && MISSING_CRC,
       code.nr && `scrambling that is not undone, or undone twice: ${code.nr === 'pbch' ? '--cell-id' : '--scramble'}`,
       !code.nr &&
         code.crc !== 'none' &&
-        'another CRC, or one that starts from ones or is masked: --crc, --crc-ones, --crc-init, --crc-mask',
+        'another CRC, or one that starts from ones, is masked or is reflected: --crc, --crc-ones, --crc-init, --crc-mask',
       code.crc !== 'none' && 'the opposite sign, with positive values for 1 as in Sionna: --invert',
       isComplex && 'another --modulation, or a phase that is not corrected: --channel-gains',
       'frames that do not start at the first value, or lie the other way in the file: --frames-in',

@@ -2,7 +2,7 @@
 import type { Backend, BackendInfo, DecodedFrames, DecodeJob } from '../backend/backend.js';
 import { hasCheck, type DecoderSettings } from '../backend/decoders.js';
 import { emptyDecodedFrames, frameOf } from '../backend/frames.js';
-import { splitBlindDci } from '../code/blind-dci.js';
+import { turnPi2 } from '../channel/modulation.js';
 import { bitsSent, defineCode, type PolarCode } from '../code/polar-code.js';
 import { readPbch, type Pbch } from '../nr/pbch.js';
 import { framesPerBlock, FrontEnd, type Doubt } from '../receive/front-end.js';
@@ -13,7 +13,17 @@ import { checkIsOptions } from './arguments.js';
 import { chunkFrames, fillInChunks } from './chunks.js';
 import { checkedValues, parseRequest, type DecodeOptions, type DecodeRequest } from './decode-request.js';
 import type { EngineOptions } from './engine-settings.js';
-import { candidateCodes, CELL_SETTINGS, decodeWithAny, resolveCell, type CellOptions } from './nr-frames.js';
+import {
+  candidateCodes,
+  CELL_SETTINGS,
+  decodeWithAny,
+  readDci,
+  resolveCell,
+  SEARCH_SETTINGS,
+  widest,
+  type CellOptions,
+  type SearchOptions,
+} from './nr-frames.js';
 import { openBackend, splitEngineOptions } from './open-backend.js';
 import { workingLength } from './transmit.js';
 
@@ -23,7 +33,7 @@ export type { DecodeOptions };
 const MAX_TRUE_VARIANCE = 1e20;
 
 /** Which decoder to create. docs/reference.md lists the options. */
-export interface DecoderOptions extends OptionsOf<typeof DECODER_SETTINGS>, CellOptions, EngineOptions {}
+export interface DecoderOptions extends OptionsOf<typeof DECODER_SETTINGS>, CellOptions, SearchOptions, EngineOptions {}
 
 export interface DecodedPbch extends Pbch {
   /** The low bits of the block's index, which its scrambling shows. Absent if the frame came descrambled. */
@@ -42,8 +52,10 @@ export interface Decoded extends DecodedFrames {
   frameGains?: Float32Array;
   /** 0 for a frame that holds a signal. Otherwise 1 + the index of the cause in `NO_SIGNAL_CAUSES`, and it has not passed. */
   noSignal: Uint8Array;
-  /** For DCI with no `rnti`: the one that each frame implies. Only 8 of the CRC's 24 bits were checked. */
+  /** For DCI with no `rnti`: the one that each frame implies. Only 8 of the CRC's 24 bits were checked. With `rntis` or `sizes`: the one that passed. */
   rnti?: Uint16Array;
+  /** With several `sizes`: the one that passed. Each row of `messages` has the greatest size, and is filled up with zeros. */
+  payloadBits?: Uint16Array;
   /** For PBCH with a cell ID: what each frame says, or null where it failed. */
   pbch?: (DecodedPbch | null)[];
 }
@@ -128,7 +140,8 @@ async function decode(
   const { signal, onProgress, ...rest } = options;
   const request = parseRequest(code, decoder.name, rest);
   const { channel, modulation, width, symbols, channelGains, trueNoise, soft, track } = request;
-  const values = checkedValues(given, code, request);
+  const received = checkedValues(given, code, request);
+  const values = modulation === 'pi2bpsk' ? turnPi2(received, symbols, -1) : received;
   const frames = values.length / width;
   const frontEnd = (state.frontEnd ??= new FrontEnd(request));
   const { frameGains, gain, doubts } = survey(frontEnd, values, request);
@@ -136,7 +149,7 @@ async function decode(
   const assumedNoise = request.noise === undefined ? (frontEnd.variance ?? 1) : request.noise / unit;
   const input = request.input === 'llr' ? 'llr' : 'samples';
   const job: DecodeJob = {
-    ...{ code: candidates[0], decoder, channel, input, values, trueNoise, soft, track },
+    ...{ code: widest(candidates), decoder, channel, input, values, trueNoise, soft, track },
     ...{ modulation, gains: channelGains },
     assumedNoise: input === 'llr' || trueNoise ? 1 : assumedNoise,
   };
@@ -160,8 +173,9 @@ async function decode(
   );
   for (const key of unit === 1 ? [] : (['variance', 'zSquared'] as const))
     decoded[key] &&= decoded[key].map((level) => level * unit);
-  const blind = candidates[0].blind ? splitBlindDci(candidates[0], decoded.messages) : undefined;
-  const noSignal = failNoSignal({ ...decoded, ...blind }, code.k, doubts);
+  const isSearch = code.nr === 'dci' && (candidates.length > 1 || candidates[0].blind);
+  const dci = isSearch ? readDci(candidates, { ...decoded, candidate }) : undefined;
+  const noSignal = failNoSignal({ ...decoded, ...dci }, (dci ?? decoded).messages.length / frames, doubts);
   return {
     frames,
     checked: hasCheck(decoder.name, code.crc),
@@ -169,7 +183,7 @@ async function decode(
     ...(frontEnd.hasGain ? { gain, frameGains } : { gain: null }),
     noSignal,
     ...decoded,
-    ...blind,
+    ...dci,
     ...(setup.cell && { pbch: readCell(setup, decoded, candidate) }),
   };
 }
@@ -177,10 +191,13 @@ async function decode(
 export async function createDecoder(code: PolarCode, options: DecoderOptions = {}): Promise<Decoder> {
   const checked = defineCode(code);
   const [engine, rest] = splitEngineOptions(options);
-  const { cellId, lMax, ...given } = checkOptions({ ...DECODER_SETTINGS, ...CELL_SETTINGS }, rest);
+  const { cellId, lMax, sizes, rntis, ...given } = checkOptions(
+    { ...DECODER_SETTINGS, ...CELL_SETTINGS, ...SEARCH_SETTINGS },
+    rest,
+  );
   const decoder = resolveDecoder(given, checked);
   const cell = resolveCell(checked, { cellId, lMax });
-  const candidates = candidateCodes(checked, cell);
+  const candidates = candidateCodes(checked, cell, { sizes, rntis });
   const backend = await openBackend(engine);
   const batch = engine.batch ?? chunkFrames(backend, workingLength(checked));
   const setup: Setup = { backend, code: checked, candidates, cell, decoder, batch };

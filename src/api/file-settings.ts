@@ -1,8 +1,10 @@
 import { INDEX_ORDERS, SET_MEANINGS, type SetOptions } from '../io/index-files.js';
 import { INPUT_FORMATS } from '../io/open-matrix.js';
-import { SAMPLE_TYPES } from '../io/raw.js';
+import { PADDINGS } from '../io/packed.js';
+import { isSampleType, SAMPLE_TYPES, type SampleType } from '../io/raw.js';
+import { RADIXES } from '../io/words.js';
 import type { OptionsOf, SettingTable } from '../setting.js';
-import { anyNumber, anyText, onOrOff, oneOf } from '../values.js';
+import { anyNumber, anyText, onOrOff, oneOf, valueType, wholeNumber } from '../values.js';
 
 // What a user's file may leave open.
 
@@ -11,18 +13,57 @@ export const TABLE_SETTINGS = {
   format: {
     type: oneOf(INPUT_FORMATS),
     flag: 'input-format',
+    value: 'format',
     whenAbsent: 'detect',
     label: 'Format',
     isRare: true,
-    help: "The file's format. It is needed only for raw float32 from stdin or under a name that does not say so.",
+    help: "The file's format. It is needed for packed bits, and for raw float32 from stdin or under a name that does not say so.",
   },
   sampleType: {
-    type: oneOf(SAMPLE_TYPES),
+    type: {
+      ...valueType<SampleType>(
+        `one of ${SAMPLE_TYPES.join(', ')}, or a word's size, such as i6`,
+        isSampleType,
+        (text) => text as SampleType,
+      ),
+      choices: SAMPLE_TYPES,
+    },
     whenAbsent: 'detect',
     value: 'type',
     label: 'Sample type',
     isRare: true,
-    help: "A raw file's numbers, little-endian: float, signed or unsigned, and their bits. Those with c are I and Q in turn.",
+    help: "A raw file's numbers, little-endian: float, signed or unsigned, and their bits. Those with c are I and Q in turn. In any file, i2 to i32 are two's complement words, and u2 to u32 counts about mid-scale.",
+  },
+  radix: {
+    type: oneOf(RADIXES),
+    whenAbsent: 'detect',
+    label: 'Radix',
+    isRare: true,
+    help: 'How the words of a text file are written, where they do not show it.',
+  },
+  skip: {
+    type: wholeNumber(0),
+    whenAbsent: '0',
+    value: 'values',
+    label: 'Values to skip',
+    isRare: true,
+    help: 'Values to pass over at the start of the file. A complex one counts once.',
+  },
+  count: {
+    type: wholeNumber(1),
+    whenAbsent: 'all',
+    value: 'frames',
+    label: 'Frames to read',
+    isRare: true,
+    help: 'How many frames to read, or readings of a trace.',
+  },
+  skipBytes: {
+    type: wholeNumber(0),
+    whenAbsent: '0',
+    value: 'bytes',
+    label: 'Header bytes',
+    isRare: true,
+    help: "The bytes of a raw file's header, which are passed over.",
   },
   column: {
     type: anyText('names or numbers'),
@@ -30,7 +71,7 @@ export const TABLE_SETTINGS = {
     value: 'name',
     label: 'Column',
     isRare: true,
-    help: 'Which column of a table, by name or by number from 1. I,Q takes two.',
+    help: 'Which column of a table, by name or by number from 1. I,Q takes two, and all keeps every row and column of numbers.',
   },
   variable: {
     type: anyText('a name'),
@@ -38,7 +79,7 @@ export const TABLE_SETTINGS = {
     value: 'name',
     label: 'Variable',
     isRare: true,
-    help: 'Which array of a .mat or .npz file.',
+    help: 'Which array of a file that holds several.',
   },
   decimal: {
     type: oneOf(['point', 'comma']),
@@ -58,6 +99,13 @@ export const READING_SETTINGS = {
     label: 'Frames in',
     isRare: true,
     help: 'Which way a square matrix holds its frames.',
+  },
+  padding: {
+    type: oneOf(PADDINGS),
+    whenAbsent: 'detect',
+    label: 'Padding',
+    isRare: true,
+    help: 'Where zeros fill each frame of packed or hexadecimal bits, where the file does not show it.',
   },
 } satisfies SettingTable;
 

@@ -1,14 +1,16 @@
 import { decodeAtAnyScale } from '../backend/any-scale.js';
 import type { Backend, DecodedFrames, DecodeJob } from '../backend/backend.js';
+import { frameOf } from '../backend/frames.js';
 import { copyFrame, withFrames } from '../backend/some-frames.js';
-import { blindDci } from '../code/blind-dci.js';
-import { bitsSent, defineCode, type PolarCode } from '../code/polar-code.js';
+import { blindDci, splitBlindDci } from '../code/blind-dci.js';
+import { nrCode } from '../code/nr-code.js';
+import { bitsSent, defineCode, ownPayloadBits, type PolarCode } from '../code/polar-code.js';
 import { InputError } from '../errors.js';
 import { checkCell, L_MAX_VALUES, MAX_CELL_ID } from '../nr/pbch.js';
-import type { OptionsOf, OtherSettings, SettingTable } from '../setting.js';
-import { wholeNumber } from '../values.js';
+import type { CheckedOf, OptionsOf, OtherSettings, SettingTable } from '../setting.js';
+import { distinct, listOf, wholeNumber } from '../values.js';
 
-// What a 5G receiver does not know beforehand: a DCI frame's RNTI, and which SS/PBCH block it has caught.
+// What a 5G receiver does not know beforehand: a DCI frame's size and RNTI, and which SS/PBCH block it has caught.
 
 const isPbch = ({ nr }: OtherSettings): boolean => nr === 'pbch';
 
@@ -33,6 +35,17 @@ export const CELL_SETTINGS = {
 
 export type CellOptions = OptionsOf<typeof CELL_SETTINGS>;
 
+/** The command takes these as lists in --k and --rnti. */
+export const SEARCH_SETTINGS = {
+  sizes: {
+    type: listOf(wholeNumber(1, 140), 8),
+    help: "DCI payload sizes to try on each frame, in place of the code's K.",
+  },
+  rntis: { type: listOf(wholeNumber(0, 0xffff), 30), help: "RNTIs to try on each DCI frame, in place of the code's." },
+} satisfies SettingTable;
+
+export type SearchOptions = OptionsOf<typeof SEARCH_SETTINGS>;
+
 export function resolveCell(code: PolarCode, { cellId, lMax }: CellOptions): Required<CellOptions> | undefined {
   const setting = cellId === undefined ? 'lMax' : 'cellId';
   const isGiven = (cellId ?? lMax) !== undefined;
@@ -56,9 +69,26 @@ export function resolveCell(code: PolarCode, { cellId, lMax }: CellOptions): Req
 }
 
 /** The codes that a frame may be of, the likeliest first. A cell's blocks each have their own stretch of scrambling. */
-export function candidateCodes(code: PolarCode, cell?: Required<CellOptions>): PolarCode[] {
-  if (code.nr === 'dci' && code.rnti === undefined) return [blindDci(code)];
-  if (!cell || code.scrambleOffset !== undefined) return [code];
+export function candidateCodes(
+  code: PolarCode,
+  cell?: Required<CellOptions>,
+  search: CheckedOf<typeof SEARCH_SETTINGS> = {},
+): PolarCode[] {
+  const { nr, e, scramble, scrambleOffset } = code;
+  if (nr === 'dci' && !code.blind) {
+    const { sizes = [code.k], rntis = [code.rnti] } = search;
+    return distinct(sizes).flatMap((k) => {
+      const sized = { ...nrCode(nr, k, e!, code), scramble, scrambleOffset };
+      return distinct(rntis).map((rnti) => (rnti === undefined ? blindDci(sized) : defineCode({ ...sized, rnti })));
+    });
+  }
+  if (search.sizes ?? search.rntis)
+    throw new InputError(
+      'only DCI is tried with several sizes or RNTIs: give --nr dci, or one value',
+      search.sizes ? 'sizes' : 'rntis',
+    );
+  if (nr === 'dci') return [blindDci(code)];
+  if (!cell || scrambleOffset !== undefined || code.rateRecovered) return [code];
   const blocks = Array.from({ length: Math.min(8, cell.lMax) }, (_, block) =>
     defineCode({ ...code, scramble: cell.cellId, scrambleOffset: block * bitsSent(code) }),
   );
@@ -71,20 +101,51 @@ export interface Searched extends DecodedFrames {
   candidate: Uint8Array;
 }
 
-/** Decodes with the first code, and then the frames that still fail with each of the others. */
+export const widest = (codes: PolarCode[]): PolarCode => codes.reduce((most, code) => (code.k > most.k ? code : most));
+
+/** Rows of `from` bits as rows of `to`, cut or filled up with zeros. */
+function resized(messages: Uint8Array, from: number, to: number): Uint8Array {
+  return from === to
+    ? messages
+    : new Uint8Array((messages.length / from) * to).map((_, i) =>
+        i % to < from ? messages[Math.floor(i / to) * from + (i % to)] : 0,
+      );
+}
+
+/** Each DCI frame's payload, and the size and RNTI that it was decoded with or implies. */
+export function readDci(
+  codes: PolarCode[],
+  { messages, candidate }: Pick<Searched, 'messages' | 'candidate'>,
+): { messages: Uint8Array; rnti: Uint16Array; payloadBits?: Uint16Array } {
+  const [stored, width] = [widest(codes).k, ownPayloadBits(widest(codes))];
+  const payloads = new Uint8Array(candidate.length * width);
+  const rnti = Uint16Array.from(candidate, (index, frame) => {
+    const code = codes[index];
+    const bits = frameOf(messages, frame, stored).subarray(0, code.k);
+    payloads.set(bits.subarray(0, ownPayloadBits(code)), frame * width);
+    return code.rnti ?? splitBlindDci(code, bits).rnti[0];
+  });
+  const payloadBits = Uint16Array.from(candidate, (index) => ownPayloadBits(codes[index]));
+  return { messages: payloads, rnti, ...(codes.some(({ k }) => k !== stored) && { payloadBits }) };
+}
+
+/** Decodes with the first code, and then the frames that still fail with each of the others. Messages have the widest code's K. */
 export async function decodeWithAny(
   backend: Backend,
   job: DecodeJob,
   codes: PolarCode[],
   frames: number,
 ): Promise<Searched> {
-  const whole = await decodeAtAnyScale(backend, { ...job, code: codes[0] }, frames);
+  const decodeAs = async (code: PolarCode, some: DecodeJob, count: number): Promise<DecodedFrames> => {
+    const decoded = await decodeAtAnyScale(backend, { ...some, code }, count);
+    return { ...decoded, messages: resized(decoded.messages, code.k, widest(codes).k) };
+  };
+  const whole = await decodeAs(codes[0], job, frames);
   const candidate = new Uint8Array(frames);
   for (let index = 1; index < codes.length; index++) {
     const failed = Array.from(whole.passed).flatMap((passed, frame) => (passed ? [] : frame));
     if (failed.length === 0) break;
-    const rest = { ...withFrames(job, failed, frames), code: codes[index] };
-    const part = await decodeAtAnyScale(backend, rest, failed.length);
+    const part = await decodeAs(codes[index], withFrames(job, failed, frames), failed.length);
     failed.forEach((frame, i) => {
       if (!part.passed[i]) return;
       candidate[frame] = index;

@@ -1,8 +1,11 @@
-import { axisCount, symbolsPerFrame } from '../channel/modulation.js';
+import { hasComplexSymbols, symbolsPerFrame } from '../channel/modulation.js';
 import { InputError } from '../errors.js';
-import { fileError, type ByteSource } from '../io/byte-source.js';
-import { framesOf, type FrameFile, type FrameOptions } from '../io/frame-reader.js';
-import { detectFormat, openMatrix, type OpenedMatrix } from '../io/open-matrix.js';
+import { fileError, withNotes, type ByteSource } from '../io/byte-source.js';
+import { countFrames, framesOf, openFrameMatrix, type FrameFile, type FrameOptions } from '../io/frame-reader.js';
+import type { Shape } from '../io/matrix.js';
+import { detectFormat, type OpenedMatrix } from '../io/open-matrix.js';
+import { isPart } from '../io/parts.js';
+import { zeroOf } from '../io/words.js';
 import { checkOptions, pickSettings, type OptionsOf } from '../setting.js';
 import { receivingChannel, valueProblem, type DecodeOptions } from './decode-request.js';
 import { READING_SETTINGS, SAMPLE_SETTINGS, type ReadingOptions } from './file-settings.js';
@@ -11,6 +14,8 @@ export interface SampleFileOptions
   extends ReadingOptions, OptionsOf<typeof SAMPLE_SETTINGS>, Pick<DecodeOptions, 'input' | 'channel' | 'modulation'> {
   /** Whether channel gains come with the samples, so that BPSK's are complex too. */
   hasChannelGains?: boolean;
+  /** What to add to a refusal if the file is whole frames of another length. */
+  otherWidth?: FrameOptions['otherWidth'];
 }
 
 const PEEKED_VALUES = 2 ** 16;
@@ -52,19 +57,6 @@ function oddOverEven(values: Float64Array): number {
   return sums[1] / sums[0];
 }
 
-/** The zero of a converter's unsigned counts: by their type in a raw file, and else by their mean. */
-function midScale({ unsignedBits, complex }: OpenedMatrix, values: Float64Array): number {
-  if (values.every((value) => value === 0 || value === 1)) return 0;
-  // 8-bit radios, such as the RTL-SDR, have their zero between two counts.
-  if (unsignedBits) return 2 ** (unsignedBits - 1) - (complex && unsignedBits === 8 ? 0.5 : 0);
-  if (!values.every((value) => value >= 0 && Number.isInteger(value))) return 0;
-  const mean = values.reduce((sum, value) => sum + value, 0) / values.length;
-  const deviation = Math.sqrt(values.reduce((sum, value) => sum + (value - mean) ** 2, 0) / values.length);
-  const middle = 2 ** Math.round(Math.log2(mean));
-  const isCentred = Math.abs(mean - middle) <= deviation * (0.03 + 3 / Math.sqrt(values.length));
-  return middle >= 128 && isCentred && values.every((value) => value < 2 * middle) ? middle : 0;
-}
-
 /** BPSK is on the real axis. A file is not taken for that unless something says so. */
 function checkIsBpsk(matrix: OpenedMatrix, values: Float64Array, name: string): void {
   const isStated = matrix.format === 'raw' || matrix.format === 'sigmf';
@@ -89,7 +81,7 @@ export async function openSamples(
       'offset',
     );
   const hasSymbols = input === 'samples' && channel === 'awgn';
-  const hasPairs = hasSymbols && axisCount(modulation) === 2;
+  const hasPairs = hasSymbols && hasComplexSymbols(modulation);
   const reading: FrameOptions = {
     ...options,
     content: input === 'bits' ? 'bits' : 'reals',
@@ -99,9 +91,9 @@ export async function openSamples(
     widthName: hasPairs ? `the ${modulation} symbols in ${bits} bits` : Number.isInteger(Math.log2(bits)) ? 'N' : 'E',
     check: (value) => valueProblem(Math.fround(value), input, channel),
   };
-  const matrix = await openMatrix(source, reading, reading.check);
+  const matrix = await openFrameMatrix(source, reading);
   const first = await peek(matrix);
-  const offset = options.offset ?? (isSoft ? midScale(matrix, first) : 0);
+  const offset = options.offset ?? (isSoft ? await withNotes(matrix.notes, () => zeroOf(matrix, first, name)) : 0);
   const centred = first.map((value) => value - offset);
   const takesRealPart = matrix.complex && !hasPairs && !hasChannelGains;
   if (takesRealPart && !modulation) checkIsBpsk(matrix, centred, name);
@@ -125,6 +117,20 @@ export async function openSamples(
   });
 }
 
+/**
+ * Opens a file that goes with the samples. It may be for just the part of them that is read, or for all.
+ * @param fits Whether a table of this shape is for the frames that are read.
+ */
+async function openBeside(
+  source: ByteSource,
+  reading: FrameOptions,
+  fits: (shape: Shape) => boolean,
+): Promise<OpenedMatrix> {
+  const smooth = { ...reading, isSmooth: true };
+  const matrix = await openFrameMatrix(source, { ...smooth, fits, skip: undefined, count: undefined });
+  return fits(matrix) || !isPart(reading) ? matrix : openFrameMatrix(source, smooth);
+}
+
 /** A file of channel gains, complex or real, one a symbol or one a frame. Its batches hold re and im for each symbol. */
 export async function openChannelGains(
   source: ByteSource,
@@ -134,22 +140,46 @@ export async function openChannelGains(
 ): Promise<FrameFile> {
   const check = (part: number): string | undefined =>
     Number.isFinite(Math.fround(part)) ? undefined : `${part} is no channel gain: use 0 for a lost symbol`;
+  // One flag names an array, or in a table its columns.
+  const isTable = ['text', 'npy'].includes(await detectFormat(source, options.format));
   const reading: FrameOptions = {
     ...{ ...options, variableFlag: '--gains-variable', columnFlag: '--gains-variable' },
-    // One flag names an array, or in a table its columns.
-    column: options.column ?? ((await detectFormat(source, options.format)) === 'text' ? options.variable : undefined),
+    ...(isTable && options.column === undefined && { column: options.variable }),
     ...{ content: 'reals', complex: 'expected' },
     ...{ width: symbols, widthName: 'the symbols in a frame', check },
   };
-  const matrix = await openMatrix(source, reading, check);
-  const count = matrix.rows * matrix.columns;
-  if (count === frames * symbols || count === frames) {
-    const width = count / frames;
-    return widened(await framesOf(matrix, source.name, { ...reading, width, complex: 'allowed' }), symbols / width);
-  }
-  if (!matrix.complex && count === 2 * frames * symbols) return framesOf(matrix, source.name, reading);
-  throw fileError(
-    source.name,
-    `it has ${count} gains, and the samples are ${frames} frames of ${symbols} symbols: give one a symbol, or one a frame`,
+  const readings = (shape: Shape): Pick<FrameOptions, 'width' | 'complex'>[] =>
+    [symbols, 1]
+      .flatMap((width) => (['allowed', 'expected'] as const).map((complex) => ({ width, complex })))
+      .filter(({ width, complex }) => countFrames(shape, width, complex === 'expected') === frames);
+  const matrix = await openBeside(source, reading, (shape) => readings(shape).length > 0);
+  const [found] = readings(matrix);
+  if (found) return widened(await framesOf(matrix, source.name, { ...reading, ...found }), symbols / found.width);
+  const problem = `it has ${matrix.rows * matrix.columns} gains, and the samples are ${frames} frames of ${symbols} symbols`;
+  return withNotes(matrix.notes, () =>
+    Promise.reject(fileError(source.name, `${problem}: give one a symbol, or one a frame`)),
   );
+}
+
+/** A file with each symbol's noise level, for the genies. */
+export async function openNoiseLevels(
+  source: ByteSource,
+  symbols: number,
+  frames: number,
+  options: ReadingOptions = {},
+): Promise<FrameFile> {
+  const check = (level: number): string | undefined =>
+    level >= 0 && level < Infinity ? undefined : `${level} is no noise level: use numbers from 0`;
+  const reading: FrameOptions = {
+    ...options,
+    content: 'reals',
+    width: symbols,
+    widthName: 'the symbols in a frame',
+    check,
+  };
+  const matrix = await openBeside(source, reading, (shape) => countFrames(shape, symbols) === frames);
+  const file = await framesOf(matrix, source.name, reading);
+  if (file.frames === frames) return file;
+  const problem = `it has ${file.frames} frames, and the samples have ${frames}: give one level for each sample`;
+  return withNotes(file.notes, () => Promise.reject(fileError(source.name, problem)));
 }

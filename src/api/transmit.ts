@@ -2,6 +2,7 @@ import type { SendJob, SentFrames } from '../backend/backend.js';
 import { emptySentFrames } from '../backend/frames.js';
 import { CHANNEL_SETTINGS, type ChannelOptions } from '../channel/channel.js';
 import { NOISE_SETTINGS, type NoiseOptions } from '../channel/noise-points.js';
+import { turnPi2 } from '../channel/modulation.js';
 import { countBitFrames } from '../code/encoder.js';
 import { bitsSent, defineCode, type PolarCode } from '../code/polar-code.js';
 import { checkOptions, defaultsOf, type OptionsOf, type SettingTable } from '../setting.js';
@@ -30,7 +31,7 @@ export interface TransmitOptions
 /** A power of two that stands for what a frame costs. */
 export const workingLength = (code: PolarCode): number => Math.max(code.n, 2 ** Math.ceil(Math.log2(bitsSent(code))));
 
-function send(
+async function send(
   code: PolarCode,
   frames: number,
   bits: Pick<SendJob, 'messages' | 'codewords'>,
@@ -42,7 +43,7 @@ function send(
   wholeNumber(0, Math.floor(MAX_SYMBOLS / bitsSent(code))).check(frames, 'frames');
   const { channel } = resolveChannel(given, code.k / bitsSent(code));
   const job: SendJob = { code, channel, seed: given.seed, first: given.firstFrame, stride: 1, frames };
-  return withBackend(engine, (backend) =>
+  const sent = await withBackend(engine, (backend) =>
     fillInChunks(
       backend,
       emptySentFrames(job),
@@ -59,6 +60,7 @@ function send(
         }),
     ),
   );
+  return channel.modulation === 'pi2bpsk' ? { ...sent, samples: turnPi2(sent.samples, bitsSent(code), 1) } : sent;
 }
 
 /** Sends codewords through a channel. Returns the samples, each symbol's true noise level and, with fading, its gain. */

@@ -142,7 +142,7 @@ export interface DecodedFrames {
 /** Genie-aided SC trials on the all-zero codeword, for the Monte Carlo construction. */
 export interface TrialJob extends FrameSelection {
   n: number;
-  pattern?: Pick<PolarCode, 'e' | 'rateMatching' | 'subBlocks'>;
+  pattern?: Pick<PolarCode, 'e' | 'rateMatching' | 'subBlocks' | 'unsent'>;
   channel: Channel;
 }
 

@@ -2,7 +2,7 @@ import type { CheckedOf, OtherSettings, SettingTable } from '../setting.js';
 import { oneOf, wholeNumber } from '../values.js';
 import { GENERATORS } from './random.js';
 
-export const MODULATIONS = ['bpsk', 'qpsk', 'qam16', 'qam64', 'qam256'] as const;
+export const MODULATIONS = ['bpsk', 'qpsk', 'qam16', 'qam64', 'qam256', 'pi2bpsk'] as const;
 export const FADINGS = ['none', 'rayleigh'] as const;
 export type Modulation = (typeof MODULATIONS)[number];
 export type Fading = (typeof FADINGS)[number];
@@ -20,7 +20,7 @@ export const LINK_SETTINGS = {
     value: 'name',
     label: 'Modulation',
     applies: hasSymbols,
-    help: 'How bits become symbols. QPSK and QAM are those of 3GPP TS 38.211, and have complex samples.',
+    help: 'How bits become symbols. QPSK, QAM and π/2-BPSK are those of 3GPP TS 38.211, and have complex samples.',
   },
   fading: {
     type: oneOf(FADINGS),
@@ -54,12 +54,14 @@ export const LINK_SETTINGS = {
  */
 export type Link = CheckedOf<typeof LINK_SETTINGS>;
 
-const BITS: Record<Modulation, number> = { bpsk: 1, qpsk: 2, qam16: 4, qam64: 6, qam256: 8 };
+const BITS: Record<Modulation, number> = { bpsk: 1, qpsk: 2, qam16: 4, qam64: 6, qam256: 8, pi2bpsk: 1 };
 
 export const bitsPerSymbol = (modulation: Modulation = 'bpsk'): number => BITS[modulation];
 
 /** How many of a symbol's two dimensions carry bits. */
-export const axisCount = (modulation: Modulation = 'bpsk'): number => (modulation === 'bpsk' ? 1 : 2);
+export const axisCount = (modulation: Modulation = 'bpsk'): number => Math.min(2, BITS[modulation]);
+
+export const hasComplexSymbols = (modulation: Modulation = 'bpsk'): boolean => modulation !== 'bpsk';
 
 export const bitsPerAxis = (modulation?: Modulation): number => bitsPerSymbol(modulation) / axisCount(modulation);
 
@@ -70,10 +72,25 @@ export const symbolsPerFrame = (bits: number, modulation?: Modulation): number =
 export const isFading = ({ fading }: Link): boolean => fading === 'rayleigh';
 
 /** Complex samples are interleaved: re, im, re, im. */
-export const isComplex = (link: Link): boolean => axisCount(link.modulation) === 2 || isFading(link);
+export const isComplex = (link: Link): boolean => hasComplexSymbols(link.modulation) || isFading(link);
 
 export const valuesPerFrame = (bits: number, link: Link): number =>
   symbolsPerFrame(bits, link.modulation) * (isComplex(link) ? 2 : 1);
+
+/**
+ * π/2-BPSK is BPSK turned by 45° in a frame's even symbols, and by 135° in its odd ones. The back ends never see that
+ * turn, which changes no noise: it is made here for samples that leave the library, and undone for those that enter.
+ */
+export function turnPi2(samples: Float32Array, symbols: number, direction: 1 | -1): Float32Array {
+  const turned = new Float32Array(samples.length);
+  const sine = direction * Math.SQRT1_2;
+  for (let i = 0; i < samples.length; i += 2) {
+    const cosine = ((i / 2) % symbols) % 2 ? -Math.SQRT1_2 : Math.SQRT1_2;
+    turned[i] = samples[i] * cosine - samples[i + 1] * sine;
+    turned[i + 1] = samples[i + 1] * cosine + samples[i] * sine;
+  }
+  return turned;
+}
 
 /** The amplitude nearest to 0. The others are its odd multiples. */
 export function axisUnit(modulation?: Modulation): number {

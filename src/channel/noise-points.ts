@@ -1,5 +1,5 @@
 import { MAX_VARIANCE, peakNoise, type Channel, type ChannelKind, type ChannelShape } from '../channel/channel.js';
-import { bitsPerSymbol, isComplex } from '../channel/modulation.js';
+import { bitsPerSymbol, hasComplexSymbols, isComplex } from '../channel/modulation.js';
 import {
   crossoverFromVariance,
   erasureFromVariance,
@@ -122,7 +122,7 @@ export function noisePoint(shape: ChannelShape, axis: NoiseAxis, value: number, 
   if (variance > MAX_VARIANCE) throw new InputError(`${axis} ${value} is a variance above 10^6: use less noise`, axis);
   if (shape.channel === 'awgn') return { variance, channel: channelOf(shape, variance) };
   if (isComplex(shape)) {
-    const setting = bitsPerSymbol(shape.modulation) > 1 ? 'modulation' : 'fading';
+    const setting = hasComplexSymbols(shape.modulation) ? 'modulation' : 'fading';
     throw new InputError(
       `the ${shape.channel.toUpperCase()} carries bits, and has no ${setting}: drop it, or use channel awgn`,
       setting,

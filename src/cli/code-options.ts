@@ -6,26 +6,30 @@ import type { Backend } from '../backend/backend.js';
 import type { ChannelKind } from '../channel/channel.js';
 import { parseCrc, remarkOnCrc } from '../code/crc.js';
 import { bitsSent, blockCount, type PolarCode } from '../code/polar-code.js';
-import { CODE_SETTINGS, type CodeOptions } from '../design/code-settings.js';
+import { CODE_SETTINGS, DEFAULT_LENGTH, type CodeOptions } from '../design/code-settings.js';
 import { CONSTRUCTION_NAMES, isDesigned, type Construction } from '../design/constructions.js';
-import { optionsOfCode, resolveSizes } from '../design/resolve-code.js';
+import { optionsOfCode, resolveCode, resolveSizes } from '../design/resolve-code.js';
 import { InputError } from '../errors.js';
+import { fileError } from '../io/byte-source.js';
 import { parseCodeFile } from '../io/code-file.js';
-import { readInformationSet, readPermutation } from '../io/index-files.js';
+import { checkBit, openFrames } from '../io/frame-reader.js';
+import { readInformationSet, readPermutation, readUnsent } from '../io/index-files.js';
 import { checkOptions, flagOf, type OptionsOf } from '../setting.js';
 import { given } from './flags.js';
 import { readText, withInput } from './input-files.js';
 import { interruption, note } from './terminal.js';
 
 /** These change from one frame of a link to the next, so a saved code may leave them open. */
-const ADDED_TO_SAVED = ['rnti', 'scramble', 'scrambleOffset'];
+const ADDED_TO_SAVED = ['rnti', 'scramble', 'scrambleOffset', 'frozenValues'];
 
 /** A saved code settles everything. A flag beside it may repeat it, and must not contradict it. */
 async function savedCodeOptions(path: string, flags: object): Promise<CodeOptions> {
   const options = optionsOfCode(parseCodeFile(await readText(path), path));
   const saved: Record<string, unknown> = { e: options.n, ...options };
-  const added = Object.entries(flags).filter(([name, value]) => saved[name] !== value);
-  const clash = added.find(([name]) => name in saved || !ADDED_TO_SAVED.includes(name));
+  const added = Object.entries(flags).filter(([name, value]) => value !== undefined && saved[name] !== value);
+  const clash = added.find(
+    ([name]) => name in saved || !ADDED_TO_SAVED.includes(name) || (options.nr && name === 'frozenValues'),
+  );
   if (!clash) return { ...options, ...Object.fromEntries(added) };
   throw new InputError(`${path} already settles ${flagOf(clash[0])}: drop that flag, or construct another code`);
 }
@@ -56,15 +60,42 @@ async function constructionFile(
   return { n: pattern.n, construction };
 }
 
-/** The code flags as the library's options, with every file read. */
-export async function codeOptions(command: Command): Promise<CodeOptions> {
-  const [flags, reading] = [given(command, CODE_SETTINGS), given(command, SET_SETTINGS)];
+/** The values of the frozen bits in a file. */
+function frozenValuesFile(path: string, options: CodeOptions): Promise<number[]> {
+  const { n, bitChannels } = resolveSizes(options);
+  const reading = { content: 'bits', width: n - bitChannels, widthName: 'the frozen bits', check: checkBit } as const;
+  return withInput(path, async (source) => {
+    const file = await openFrames(source, reading);
+    if (file.frames > 1)
+      throw fileError(
+        source.name,
+        `it has ${file.frames * reading.width} bits: give one for each of the ${reading.width} frozen bits`,
+      );
+    return [...(await file.batches(1).next()).value];
+  });
+}
+
+/** The code flags as the library's options, with every file read. `chosen` stands in for flags that hold lists. */
+export async function codeOptions(command: Command, chosen: CodeOptions = {}): Promise<CodeOptions> {
+  const [flags, reading] = [{ ...given(command, CODE_SETTINGS), ...chosen }, given(command, SET_SETTINGS)];
   const { code } = command.opts<{ code?: string }>();
-  if (code !== undefined) return savedCodeOptions(code, { ...flags, ...reading });
-  const { construction, permutation, ...rest } = flags;
+  if (code !== undefined) {
+    const saved = await savedCodeOptions(code, { ...flags, ...reading });
+    const path = saved.nr ? undefined : flags.frozenValues;
+    return path ? { ...saved, frozenValues: await frozenValuesFile(String(path), saved) } : saved;
+  }
+  const { construction, permutation, unsent, frozenValues, ...rest } = flags;
   const options: CodeOptions = checkOptions(CODE_SETTINGS, rest);
   const remark = options.crc && remarkOnCrc(options.crc);
   if (remark) note(remark);
+  const settled = Object.entries({ unsent, frozenValues }).find(([, path]) => options.nr && path)?.[0];
+  if (settled) throw new InputError(`--nr ${options.nr} already settles ${flagOf(settled)}: drop it, or drop --nr`);
+  if (unsent) {
+    const n = (options.n ??= options.e ? 2 ** Math.ceil(Math.log2(options.e)) : DEFAULT_LENGTH);
+    options.unsent = await withInput(String(unsent), (source) =>
+      readUnsent(source, { n, e: options.e, base: reading.indexBase }),
+    );
+  }
 
   const named = CONSTRUCTION_NAMES.find((name) => name === construction);
   if (named || construction === undefined) {
@@ -74,6 +105,10 @@ export async function codeOptions(command: Command): Promise<CodeOptions> {
   } else if (options.nr)
     throw new InputError(`--nr ${options.nr} already settles --construction: drop it, or drop --nr`);
   else Object.assign(options, await constructionFile(String(construction), options, reading));
+  if (frozenValues) options.frozenValues = await frozenValuesFile(String(frozenValues), options);
+  // From here on the design point is a variance, however it was given.
+  if (options.designEbn0 !== undefined)
+    Object.assign(options, { designVariance: resolveCode(options).designVariance, designEbn0: undefined });
 
   if (permutation === undefined) return options;
   if (permutation === 'none' || typeof permutation !== 'string') return { ...options, permutation };
@@ -95,7 +130,8 @@ const RATE_MATCHED = { shorten: 'shortened', puncture: 'punctured', repeat: 'rep
 function describeConstruction({ nr, parityChecks }: PolarCode, options: CodeOptions): string {
   if (nr) return `5G ${nr.toUpperCase()}${parityChecks ? ` with ${parityChecks.length} parity-check bits` : ''}`;
   const designed = designedConstruction(options);
-  if (designed) return `${designed} for --design-variance ${options.designVariance ?? DEFAULT_DESIGN_VARIANCE}`;
+  if (designed)
+    return `${designed} for --design-variance ${Number((options.designVariance ?? DEFAULT_DESIGN_VARIANCE).toPrecision(6))}`;
   return typeof options.construction === 'string' ? options.construction : 'from a file';
 }
 
@@ -105,9 +141,13 @@ export function describeCode(code: PolarCode, options: CodeOptions): string {
   const traits = [
     describeConstruction(code, options),
     blockCount(code) > 1 && `${blockCount(code)} blocks`,
-    rateMatching && `${RATE_MATCHED[rateMatching]} from N = ${n}`,
+    code.rateRecovered && `without its rate matching to E = ${code.e}`,
+    !code.rateRecovered && rateMatching && `${RATE_MATCHED[rateMatching]} from N = ${n}`,
     crc !== 'none' && (crc.startsWith('0x') ? `a ${parseCrc(crc).width}-bit CRC ${crc}` : crc),
-    !nr && crcOnes && `${crcOnes} leading ones`,
+    (crcOnes ?? 0) !== (nr === 'dci' ? 24 : 0) && `${crcOnes} leading ones`,
+    code.inputInterleaver !== undefined && `input interleaver ${code.inputInterleaver ? 'on' : 'off'}`,
+    code.channelInterleaver !== undefined && `channel interleaver ${code.channelInterleaver ? 'on' : 'off'}`,
+    code.frozenValues && 'given frozen values',
     crcInit && `CRC from ${hex(crcInit)}`,
     crcMask && `CRC mask ${hex(crcMask)}`,
     rnti !== undefined && `RNTI ${rnti}`,

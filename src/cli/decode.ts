@@ -5,20 +5,20 @@ import { createDecoder, type Decoded, type DecodeOptions } from '../api/decoder.
 import { READING_SETTINGS, RECORDING_SETTINGS, SAMPLE_SETTINGS } from '../api/file-settings.js';
 import { CELL_SETTINGS } from '../api/nr-frames.js';
 import { describeBackend, withBackend } from '../api/open-backend.js';
-import { openChannelGains, openSamples } from '../api/sample-files.js';
+import { openChannelGains, openNoiseLevels, openSamples } from '../api/sample-files.js';
 import type { Backend } from '../backend/backend.js';
 import { isToldNoise, tracksNoise } from '../backend/decoders.js';
 import { channelKind, findNoiseAxis, NOISE_SETTINGS } from '../channel/noise-points.js';
 import { bitsSent } from '../code/polar-code.js';
+import { CODE_SETTINGS } from '../design/code-settings.js';
 import { resolveCode } from '../design/resolve-code.js';
 import { InputError } from '../errors.js';
-import { fileError, type ByteSource } from '../io/byte-source.js';
-import { openFrames, type FrameFile } from '../io/frame-reader.js';
+import { withNotes, type ByteSource } from '../io/byte-source.js';
 import { checkOptions, type OptionsOf } from '../setting.js';
 import { DECODER_SETTINGS, resolveDecoder } from '../settings/decoder.js';
 import { codeOptions, describeCode, fileCode } from './code-options.js';
 import { contentLines, reportHeader, reportRows } from './decode-report.js';
-import { addCommand, codeFlags, engineFlags, engineOptions, fileFlags, flags, given, word } from './flags.js';
+import { addCommand, asList, codeFlags, engineFlags, engineOptions, fileFlags, flags, given, word } from './flags.js';
 import { frameOutput, framesPerBatch, showNotes, type FileFlags } from './frame-files.js';
 import { checkOutputs, withInputs } from './input-files.js';
 import { withOutputs, type Write } from './output-files.js';
@@ -33,28 +33,17 @@ interface DecodeFlags extends FileFlags, OptionsOf<typeof RECORDING_SETTINGS> {
   soft?: string;
 }
 
-async function openTrueNoise(source: ByteSource, symbols: number, frames: number): Promise<FrameFile> {
-  const check = (level: number): string | undefined =>
-    level >= 0 && level < Infinity ? undefined : `${level} is no noise level: use numbers from 0`;
-  const file = await openFrames(source, {
-    content: 'reals',
-    width: symbols,
-    widthName: 'the symbols in a frame',
-    check,
-  });
-  if (file.frames !== frames)
-    throw fileError(
-      source.name,
-      `it has ${file.frames} frames, and the samples have ${frames}: give one level for each sample`,
-    );
-  return file;
-}
+const TRIED_LISTS = {
+  k: asList(CODE_SETTINGS.k, 8, 'For DCI it may be a list, of which each is tried.'),
+  rnti: asList(CODE_SETTINGS.rnti, 30, 'It may be a list, of which each is tried.'),
+};
 
 /** Opens every output, and returns the function that appends a batch to them. */
 async function openOutputs(
   create: (path: string) => Promise<Write>,
   { out = '-', outputFormat, invert, report, track, soft }: DecodeFlags,
   { frames, k, bits, symbols }: Record<'frames' | 'k' | 'bits' | 'symbols', number>,
+  isBlind: boolean,
 ): Promise<(decoded: Decoded, before: number) => Promise<void>> {
   const writeTrack = track && (await frameOutput(create, track, 'reals', frames, symbols));
   const writeSoft = soft && (await frameOutput(create, soft, 'reals', frames, bits));
@@ -62,11 +51,11 @@ async function openOutputs(
   const writeBits = await frameOutput(create, out, 'bits', frames, k, outputFormat);
   const isStdoutFree = ![out, report, track, soft].includes('-');
   return async (decoded, before) => {
-    await writeBits(decoded.messages);
+    await writeBits(decoded.messages, decoded.payloadBits);
     if (writeTrack) await writeTrack(decoded.variance!);
     if (writeSoft) await writeSoft(invert ? negate(decoded.posteriorLlr!) : decoded.posteriorLlr!);
     if (writeReport) await writeReport((before === 0 ? reportHeader(decoded) : '') + reportRows(decoded, before));
-    const lines = contentLines(decoded, before).join('\n');
+    const lines = contentLines(decoded, before, isBlind).join('\n');
     if (lines) await (isStdoutFree ? print(`${lines}\n`) : note(lines));
   };
 }
@@ -78,8 +67,13 @@ async function decodeFile(
   backend: Backend,
 ): Promise<void> {
   const { invert, report, track, soft } = flags;
-  const options = await codeOptions(command);
-  const settings = given(command, { ...DECODER_SETTINGS, ...CELL_SETTINGS });
+  const { k: sizes, rnti: rntis } = checkOptions(TRIED_LISTS, given(command, TRIED_LISTS));
+  const options = await codeOptions(command, { k: sizes && Math.max(...sizes), rnti: rntis?.[0] });
+  const settings = {
+    ...given(command, { ...DECODER_SETTINGS, ...CELL_SETTINGS }),
+    ...(sizes && sizes.length > 1 && { sizes }),
+    ...(rntis && rntis.length > 1 && { rntis }),
+  };
   const signal = given(command, { ...SIGNAL_SETTINGS, ...NOISE_SETTINGS });
   const { input, modulation } = signal;
   const config = resolveCode(options);
@@ -99,13 +93,17 @@ async function decodeFile(
     ...{ ...reading, ...given(command, SAMPLE_SETTINGS), input, modulation },
     channel: receivingChannel(request),
     hasChannelGains: Boolean(gainSource),
+    otherWidth: config.nr && {
+      width: bitsSent({ ...config, rateRecovered: true }),
+      advice: 'if they are those after rate recovery, give --rate-recovered',
+    },
   });
   const { frames } = file;
-  const { framesIn, decimal } = reading;
+  const { framesIn, decimal, skip, count } = reading;
+  const beside = { framesIn, decimal, skip, count };
   const gainFile =
-    gainSource &&
-    (await openChannelGains(gainSource, symbols, frames, { variable: flags.gainsVariable, framesIn, decimal }));
-  const levelFile = trueSource && (await openTrueNoise(trueSource, symbols, frames));
+    gainSource && (await openChannelGains(gainSource, symbols, frames, { variable: flags.gainsVariable, ...beside }));
+  const levelFile = trueSource && (await openNoiseLevels(trueSource, symbols, frames, beside));
   checkOutputs(flags.out ?? '-', report, track, soft);
 
   const code = await fileCode(options, backend, channelKind(signal.channel, findNoiseAxis(signal)));
@@ -118,17 +116,18 @@ async function decodeFile(
   await withOutputs(async (create) => {
     let write;
     for await (const values of file.batches(size)) {
-      const signed = !invert ? values : input === 'bits' ? values.map((bit) => 1 - bit) : negate(values);
+      const signed = !invert ? values : input === 'bits' ? values.map((bit) => 1 - bit) : negate(values.slice());
       const [channelGains, trueVariance] = [(await gains?.next())?.value, (await levels?.next())?.value];
       const decoded = await stream.decode(signed, { ...request, channelGains, trueVariance, signal: interruption });
       const before = summary.frames;
-      summary.add(decoded);
+      summary.add(decoded, values);
       // The first batch shows whether the file is what it seems, so nothing is written or said until then.
       if (!write) {
-        refuseMisread(source.name, decoded, values, request);
-        write = await openOutputs(create, flags, { frames, k: code.k, bits, symbols });
+        await withNotes(file.notes, () => refuseMisread(source.name, decoded, values, request));
+        write = await openOutputs(create, flags, { frames, k: code.k, bits, symbols }, code.rnti === undefined);
         showNotes(source, file);
         if (gainFile) showNotes(gainSource, gainFile);
+        if (levelFile) showNotes(trueSource, levelFile);
         note(`${name} on ${describeBackend(backend.info)}; ${describeCode(code, options)}`);
         said = summary.findings();
         for (const line of said) note(line);
@@ -148,7 +147,7 @@ function negate(values: Float32Array): Float32Array {
 
 export function addDecodeCommand(program: Command): void {
   addCommand(program, 'decode <file>', 'turn samples, LLRs or hard bits into K bits a frame; - is stdin', {
-    Code: [...codeFlags(), ...flags(CELL_SETTINGS)],
+    Code: [...codeFlags(TRIED_LISTS), ...flags(CELL_SETTINGS)],
     Signal: [
       ...flags(SIGNAL_SETTINGS, SAMPLE_SETTINGS, RECORDING_SETTINGS),
       word('--channel-gains <file>', "each symbol's h in y = h·s + n, or each frame's"),

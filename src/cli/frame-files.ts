@@ -15,7 +15,8 @@ export interface FileFlags {
   outputFormat?: OutputFormat;
 }
 
-export type WriteFrames = (values: Uint8Array | Float32Array) => Promise<void>;
+/** In text, `lengths` cuts each row to its own. */
+export type WriteFrames = (values: Uint8Array | Float32Array, lengths?: Uint16Array) => Promise<void>;
 
 /** Frames that are read, worked on and written at a time: whole blocks, and enough of them to keep the back end busy. */
 export function framesPerBatch(backend: Backend, width: number): number {
@@ -51,7 +52,11 @@ export async function frameOutput(
     format === 'mat'
       ? matBody(content, frames * width)
       : (values: Uint8Array | Float32Array) => [formatFrames(format, values, width, content === 'complex')];
-  return async (values) => {
-    for (const part of partsOf(values)) await write(part);
+  return async (values, lengths) => {
+    const rows =
+      ['csv', 'tsv', 'text', 'hex'].includes(format) &&
+      lengths &&
+      Array.from(lengths, (length, i) => formatFrames(format, values.subarray(i * width, i * width + length), length));
+    for (const part of rows || partsOf(values)) await write(part);
   };
 }

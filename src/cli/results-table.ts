@@ -1,3 +1,4 @@
+import { earlyStopNotes } from '../results/advice.js';
 import { DECODER_COLUMN, formatDuration, measuredColumns, noiseColumns, type Column } from '../results/columns.js';
 import { samplingNotes } from '../results/importance.js';
 import type { ResultPoint, Results } from '../results/results.js';
@@ -54,11 +55,12 @@ export class ResultsTable {
     else showProgress(fraction, left, this.newHeading(points[point]) + this.row(points[point]));
   }
 
-  async finish({ points }: Results): Promise<void> {
+  async finish(results: Results): Promise<void> {
+    const { points } = results;
     await this.writeRows(points, (next) => next.done || next.frames > 0);
     const failures = points.reduce((sum, point) => sum + point.qpFailures, 0);
     if (failures > 0) note(`${failures} QP solves failed and used the box window instead`);
-    samplingNotes({ points }).forEach((line) => note(line));
+    [...samplingNotes(results), ...earlyStopNotes(results)].forEach((line) => note(line));
   }
 
   private line(cellOf: (column: Column) => string): string {

@@ -7,6 +7,7 @@ import { CHANNEL_SETTINGS } from '../channel/channel.js';
 import { findNoiseAxis, NOISE_LISTS } from '../channel/noise-points.js';
 import { InputError } from '../errors.js';
 import { formatJson, parseResults } from '../io/documents.js';
+import { decoderNotes } from '../results/advice.js';
 import { extendConfig } from '../results/combine.js';
 import type { Results } from '../results/results.js';
 import { DECODERS_SETTINGS } from '../settings/decoder.js';
@@ -75,6 +76,7 @@ async function runLocked(command: Command, options: ExperimentOptions, lock: Run
   const config = saved ? extendConfig(saved, asked, out) : asked;
   const engine = simulationEngine(config, engineOptions(command));
   if (saved) noteRevisions(saved, out);
+  else decoderNotes(options).forEach((line) => note(line));
   const table = flags.json
     ? new ResultsTable(config, async (text) => note(text.trimEnd()), process.stderr.columns)
     : new ResultsTable(config, print, process.stdout.columns);

@@ -1,15 +1,20 @@
 import { NR_CHAINS } from '../nr/sizes.js';
 import type { OtherSettings, SettingTable } from '../setting.js';
-import { anyNumber, anyText, onOrOff, oneOf, parseWord } from '../values.js';
+import { anyNumber, anyText, isNumbers, onOrOff, oneOf, parseWord, valueType, type ValueType } from '../values.js';
 import { RATE_MATCHINGS } from './pattern.js';
 
 /** `defineCode` checks their ranges, which may depend on the code. */
 const count = anyNumber('a whole number');
 const word = anyNumber('a whole number', parseWord);
 
+/** Text names a file, which the command reads. */
+const listInFile = (wanted: string): ValueType<readonly number[]> =>
+  valueType(wanted, isNumbers, (text) => text as never);
+
 /** A 5G chain settles the rest of its code. */
 export const isOwnCode = ({ nr }: OtherSettings): boolean => !nr;
 const hasOwnCrc = ({ nr, crc }: OtherSettings): boolean => !nr && crc !== 'none';
+const isChain = ({ nr }: OtherSettings): boolean => Boolean(nr);
 const isRateMatched = ({ nr, e }: OtherSettings): boolean => !nr && e !== undefined;
 
 /** The settings that go into a code, and into its file, as they are. Each is absent unless the code uses it. */
@@ -56,8 +61,8 @@ export const CODE_FIELDS = {
     value: 'count',
     label: 'CRC leading ones',
     isRare: true,
-    applies: hasOwnCrc,
-    help: 'The CRC also covers this many ones before the payload. They are not sent.',
+    applies: (others) => isChain(others) || hasOwnCrc(others),
+    help: "The CRC also covers this many ones before the payload. They are not sent. DCI has 24; with 0 its CRC is MATLAB's plain one.",
   },
   crcMask: {
     type: word,
@@ -98,5 +103,37 @@ export const CODE_FIELDS = {
     isRare: true,
     applies: isOwnCode,
     help: "Makes frozen bits depend on earlier ones, for SC and lists: random, or a PAC code's polynomial in octal, such as 0o133.",
+  },
+  unsent: {
+    type: listInFile('a list of indices'),
+    value: 'file',
+    isRare: true,
+    help: 'The code bits that are not sent, by index. They are shortened if they can be, and otherwise punctured, unless the rate matching is given.',
+  },
+  frozenValues: {
+    type: listInFile('a list of bits'),
+    whenAbsent: 'all 0',
+    value: 'file',
+    isRare: true,
+    help: 'The values of the frozen bits, in ascending order of their indices.',
+  },
+  inputInterleaver: {
+    type: onOrOff,
+    whenAbsent: 'on for dci and pbch',
+    isRare: true,
+    help: "5G's interleaver of the payload and the CRC, which MATLAB calls iIL.",
+  },
+  channelInterleaver: {
+    type: onOrOff,
+    whenAbsent: 'on for uci',
+    isRare: true,
+    help: "5G's triangular interleaver of the bits sent, which MATLAB calls iBIL.",
+  },
+  rateRecovered: {
+    type: onOrOff,
+    label: 'After rate recovery',
+    isRare: true,
+    applies: isChain,
+    help: "A 5G frame is the N bits of its codeword, without rate matching, as in MATLAB's nrPolarEncode and nrPolarDecode. E still chooses the code.",
   },
 } satisfies SettingTable;

@@ -28,11 +28,18 @@ export function logEither(logP: number, logQ: number): number {
 
 const sum = (a: number, b: number): number => a + b;
 
-/** Gaussian approximation: tracks each bit channel's mean LLR. */
-export function gaussianOrder(n: number, variance: number, pattern: Pattern = { n }): number[] {
+/** Gaussian approximation: each bit channel's mean LLR. */
+export function meanLlrs(pattern: Pattern, variance: number): number[] {
   const worse = (a: number, b: number): number => inverseLogPhi(logEither(logPhi(a), logPhi(b)));
-  const means = looksAtBits(pattern).map((looks) => looks * (2 / variance));
-  return orderByMerit(polarize(means, worse, sum));
+  return polarize(
+    looksAtBits(pattern).map((looks) => looks * (2 / variance)),
+    worse,
+    sum,
+  );
+}
+
+export function gaussianOrder(n: number, variance: number, pattern: Pattern = { n }): number[] {
+  return orderByMerit(meanLlrs(pattern, variance));
 }
 
 /** For each bit channel, Arıkan's bound on ln Z, its Bhattacharyya parameter. On the erasure channel it is exact. */
@@ -50,6 +57,10 @@ export function polarizationWeight(bit: number): number {
   let weight = 0;
   for (let level = 0; bit >> level > 0; level++) weight += ((bit >> level) & 1) * 2 ** (level / 4);
   return weight;
+}
+
+export function polarizationWeightOrder(n: number): number[] {
+  return orderByMerit(Array.from({ length: n }, (_, bit) => polarizationWeight(bit)));
 }
 
 /** The heaviest rows of F^⊗n first, which gives the Reed–Muller codes. Polarization weight ranks rows of one weight. */

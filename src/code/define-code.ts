@@ -4,7 +4,7 @@ import { NR_CHAINS, RNTI_BITS } from '../nr/sizes.js';
 import { CODE_FIELDS } from './code-fields.js';
 import { parseCrc } from './crc.js';
 import { checkIndices, countBitChannels, MAX_LENGTH } from './lengths.js';
-import { nrCode } from './nr-code.js';
+import { NR_SWITCHES, nrCode } from './nr-code.js';
 import { checkPattern, unusableBitChannels } from './pattern.js';
 import type { PolarCode } from './polar-code.js';
 import { parsePrecoder } from './precoder.js';
@@ -19,10 +19,16 @@ export const OPTIONAL_FIELDS = [
   'messageOrder',
 ] as const;
 
-/** The fields whose 0 is a value like any other. */
-const KEPT_AT_ZERO: readonly string[] = ['rnti', 'scramble'];
+/** Whether a field says nothing that its absence would not. */
+function isIdle({ nr }: PolarCode, name: string, value: unknown): boolean {
+  const isDefaultOther =
+    ['rnti', 'scramble', 'inputInterleaver', 'channelInterleaver'].includes(name) ||
+    (name === 'crcOnes' && nr === 'dci');
+  return isDefaultOther ? value === undefined : !value;
+}
+
 /** What TS 38.212 leaves to the user. */
-const FREE_WITH_NR: readonly string[] = ['k', 'rnti', 'blind', 'scramble', 'scrambleOffset'];
+const FREE_WITH_NR: readonly string[] = ['k', 'rnti', 'blind', 'scramble', 'scrambleOffset', ...NR_SWITCHES];
 
 type NumberField = 'crcInit' | 'crcOnes' | 'crcMask' | 'rnti' | 'scramble' | 'scrambleOffset';
 
@@ -33,7 +39,12 @@ function checkUpTo(code: PolarCode, name: NumberField, most: number): void {
 }
 
 function checkCrcSettings(code: PolarCode): void {
-  const { width } = parseCrc(code.crc);
+  const { width, init } = parseCrc(code.crc);
+  if (init !== undefined && code.crcInit)
+    throw new InputError(
+      `${code.crc} has a first value of its own: give its polynomial, or drop --crc-init`,
+      'crcInit',
+    );
   const idle = (['crcInit', 'crcOnes', 'crcMask'] as const).find((name) => width === 0 && code[name]);
   if (idle) throw new InputError(`${idle} changes a CRC, and the code has none: name one with --crc`, idle);
   checkUpTo(code, 'crcInit', 2 ** width - 1);
@@ -50,6 +61,8 @@ function checkCrcSettings(code: PolarCode): void {
 function checkScrambling(code: PolarCode): void {
   checkUpTo(code, 'scramble', MAX_GOLD_SEED);
   checkUpTo(code, 'scrambleOffset', MAX_SCRAMBLE_OFFSET);
+  if (code.rateRecovered && code.scramble !== undefined)
+    throw new InputError('scrambling is undone before rate recovery: drop --scramble, or --rate-recovered', 'scramble');
   if (code.scrambleOffset && code.scramble === undefined)
     throw new InputError('scrambleOffset has no sequence to move: give --scramble its c_init', 'scrambleOffset');
 }
@@ -62,7 +75,7 @@ function standardCode(code: PolarCode): PolarCode {
   if (!NR_CHAINS.includes(nr!)) throw new InputError(`nr cannot be ${nr}: use one of ${NR_CHAINS.join(', ')}`, 'nr');
   if (blind && (nr !== 'dci' || code.rnti !== undefined))
     throw new InputError('only a DCI code without an RNTI can be blind: drop that field', 'blind');
-  const standard = nrCode(nr!, blind ? k - RNTI_BITS : k, e!);
+  const standard = nrCode(nr!, blind ? k - RNTI_BITS : k, e!, code);
   const given = { ...code, informationSet: sorted(code.informationSet) };
   for (const name of [...Object.keys(standard), ...OPTIONAL_FIELDS] as (keyof PolarCode)[]) {
     if (FREE_WITH_NR.includes(name) || given[name] === undefined) continue;
@@ -90,7 +103,7 @@ function checkInformationSet(code: PolarCode): void {
   if (lost !== undefined) {
     throw new InputError(
       `the information set holds ${lost}, which must be frozen to ${rateMatching} N = ${n} to E = ${e}: ` +
-        'use an order or a construction, or another --rate-matching',
+        'use an order or a construction, another --rate-matching, or name the bits left out with --unsent',
       'construction',
     );
   }
@@ -98,11 +111,23 @@ function checkInformationSet(code: PolarCode): void {
     throw new InputError('messageOrder is no order of the information set: list each of its indices once', 'fill');
 }
 
+function checkFrozenValues({ n, informationSet, frozenValues }: PolarCode): void {
+  const count = n - informationSet.length;
+  if (!frozenValues || (frozenValues.length === count && frozenValues.every((bit) => bit === 0 || bit === 1))) return;
+  throw new InputError(
+    `the code has ${count} frozen bits, and ${frozenValues.length} values are given: give a 0 or a 1 for each`,
+    'frozenValues',
+  );
+}
+
 function ownCode(code: PolarCode): PolarCode {
   const { n, e = n, informationSet, messageOrder, permutation } = code;
-  const standardOnly = (['parityChecks', 'blind'] as const).find((name) => code[name]);
+  const standardOnly = (
+    ['parityChecks', 'blind', 'inputInterleaver', 'channelInterleaver', 'rateRecovered'] as const
+  ).find((name) => code[name]);
   if (standardOnly) throw new InputError(`${standardOnly} belongs to a 5G code: drop it, or set nr`, standardOnly);
   checkInformationSet(code);
+  checkFrozenValues(code);
   if (code.subBlocks && code.bitReversed)
     throw new InputError("5G's sub-blocks are not sent in bit-reversed order: drop one of the two", 'bitReversed');
   if (permutation) {
@@ -116,7 +141,11 @@ function ownCode(code: PolarCode): PolarCode {
   if (precoder && code.systematic)
     throw new InputError('a precoded code cannot be systematic: drop one of the two', 'precoder');
   const isAscending = String(messageOrder) === String(sorted(informationSet));
-  return { ...code, precoder, e: e === n ? undefined : e, messageOrder: isAscending ? undefined : messageOrder };
+  return {
+    ...{ ...code, precoder, e: e === n ? undefined : e, messageOrder: isAscending ? undefined : messageOrder },
+    ...{ inputInterleaver: undefined, channelInterleaver: undefined },
+    unsent: code.unsent?.length ? sorted(code.unsent) : undefined,
+  };
 }
 
 export function checkIsCode(given: PolarCode): void {
@@ -134,7 +163,7 @@ export function defineCode(given: PolarCode): PolarCode {
   const { n, k, informationSet, systematic, bitReversed, permutation } = code;
   const optional = OPTIONAL_FIELDS.flatMap((name) => {
     const value = code[name];
-    if (!value && !(value === 0 && KEPT_AT_ZERO.includes(name))) return [];
+    if (isIdle(code, name, value)) return [];
     return [[name, typeof value === 'object' ? Object.freeze([...value]) : value]];
   });
   return Object.freeze({

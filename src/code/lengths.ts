@@ -14,12 +14,14 @@ export function checkLength(n: number): void {
 /** Checks N, K and the CRC together, and returns the number of bit channels that they use. */
 export function countBitChannels(n: number, k: number, crc: string): number {
   checkLength(n);
-  const { width } = parseCrc(crc);
+  const { width, reflectsInput } = parseCrc(crc);
   if (width >= n) throw new InputError(`${width} CRC bits leave no payload at N = ${n}: use a shorter CRC`, 'crc');
   if (!Number.isInteger(k) || k < 1 || k + width > n) {
     const withCrc = width > 0 ? ` with ${width} CRC bits` : '';
     throw new InputError(`K = ${k}${withCrc} does not fit N = ${n}: use a whole K from 1 to ${n - width}`, 'k');
   }
+  if (reflectsInput && k % 8 !== 0)
+    throw new InputError(`${crc} reflects each byte of the payload, and K = ${k} is not whole bytes: change K`, 'k');
   return k + width;
 }
 

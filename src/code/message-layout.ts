@@ -1,6 +1,6 @@
 import { nrPadding, RNTI_BITS } from '../nr/sizes.js';
-import { crcRemainder, crcStep, parseCrc } from './crc.js';
-import { blockCount, ownPayloadBits, type PolarCode } from './polar-code.js';
+import { crcRemainder, crcStep, parseCrc, type Crc } from './crc.js';
+import { blockCount, ownPayloadBits, reverseBits, type PolarCode } from './polar-code.js';
 
 // Where the payload stands among a block's bit channels, and how the other message bits follow from it.
 
@@ -32,25 +32,34 @@ export function payloadPositions(code: PolarCode): number[] {
 
 const paddingOf = (code: PolarCode): number => (code.nr ? nrPadding(code.nr, ownPayloadBits(code)) : 0);
 
+/** The payload's bits, or their places, in the order in which they enter the CRC. */
+const asFed = (crc: Crc, payload: number[]): number[] =>
+  crc.reflectsInput ? payload.map((_, i) => payload[i ^ 7]) : payload;
+
+/** A register as it is sent, with its first bit highest. */
+const asSent = ({ reflectsOutput, width }: Crc, register: number): number =>
+  reflectsOutput ? reverseBits(register, 2 ** width) : register;
+
 /** One block's CRC as it is sent, masks included. */
 export function blockCrc(code: PolarCode, payload: Iterable<number>): number {
-  const { crcInit = 0, crcOnes = 0, crcMask = 0, rnti = 0 } = code;
-  const covered = [new Uint8Array(crcOnes).fill(1), payload, new Uint8Array(paddingOf(code))];
   const crc = parseCrc(code.crc);
-  return (
-    (covered.reduce((register: number, bits) => crcRemainder(crc, bits, register), crcInit) ^ crcMask ^ rnti) >>> 0
-  );
+  const { crcInit = crc.init ?? 0, crcOnes = 0, crcMask = 0, rnti = 0 } = code;
+  const covered = [new Uint8Array(crcOnes).fill(1), asFed(crc, [...payload]), new Uint8Array(paddingOf(code))];
+  const register = covered.reduce((register: number, bits) => crcRemainder(crc, bits, register), crcInit);
+  return (asSent(crc, register) ^ (crc.mask ?? 0) ^ crcMask ^ rnti) >>> 0;
 }
 
 function crcRules(code: PolarCode): ParityRule[] {
   const crc = parseCrc(code.crc);
-  const { payload, crc: positions } = messageChannels(code);
+  const channels = messageChannels(code);
+  const payload = asFed(crc, channels.payload);
   const constants = blockCrc(code, new Uint8Array(payload.length));
   // What a 1 at each place of the payload adds to the CRC.
   const remainders = new Uint32Array(payload.length);
   let register = crcRemainder(crc, new Uint8Array(paddingOf(code)), crc.taps);
-  for (let i = payload.length - 1; i >= 0; i--, register = crcStep(crc, register, 0)) remainders[i] = register;
-  return positions.slice(0, crc.width - (code.blind ? RNTI_BITS : 0)).map((position, j) => {
+  for (let i = payload.length - 1; i >= 0; i--, register = crcStep(crc, register, 0))
+    remainders[i] = asSent(crc, register);
+  return channels.crc.slice(0, crc.width - (code.blind ? RNTI_BITS : 0)).map((position, j) => {
     const shift = crc.width - 1 - j;
     const covered = payload.filter((_, i) => (remainders[i] >>> shift) & 1);
     return { position, covered, constant: (constants >>> shift) & 1 };

@@ -1,4 +1,5 @@
-import { inputInterleaver } from '../nr/interleavers.js';
+import { InputError } from '../errors.js';
+import { inputInterleaver, MAX_INTERLEAVED_BITS } from '../nr/interleavers.js';
 import { SEQUENCE_5G } from '../nr/sequence.js';
 import { nrSizes, type NrChain } from '../nr/sizes.js';
 import { parseCrc } from './crc.js';
@@ -15,8 +16,12 @@ function parityCheckBits(worstFirst: number[], count: number, hasLightRow: boole
   return [...worstFirst.slice(0, count - 1), light];
 }
 
-/** The code that TS 38.212 gives a chain, for `k` payload bits sent in `e`. */
-export function nrCode(nr: NrChain, k: number, e: number): PolarCode {
+/** The steps of a chain that may be switched, as other tools' examples do. */
+export const NR_SWITCHES = ['crcOnes', 'inputInterleaver', 'channelInterleaver', 'rateRecovered'] as const;
+export type NrSwitches = Pick<PolarCode, (typeof NR_SWITCHES)[number]>;
+
+/** The code that TS 38.212 gives a chain, for `k` payload bits sent in `e`. It holds only the switches that differ. */
+export function nrCode(nr: NrChain, k: number, e: number, switches: NrSwitches = {}): PolarCode {
   const { n, crc, padding, messageBits, parityBits, blockBits } = nrSizes(nr, k, e);
   const rateMatching = usualRateMatching(n, blockBits, messageBits);
   const unusable = unusableBitChannels({ n, e: blockBits, rateMatching, subBlocks: true }, true);
@@ -24,14 +29,25 @@ export function nrCode(nr: NrChain, k: number, e: number): PolarCode {
   const parityChecks = ascending(parityCheckBits(unfrozen, parityBits, blockBits - messageBits + 3 > 192));
   const channels = ascending(unfrozen.filter((bit) => !parityChecks.includes(bit)));
   const messageOrder = [...channels];
-  if (nr !== 'uci') inputInterleaver(messageBits).forEach((input, i) => (messageOrder[input] = channels[i]));
+  const isUplink = nr === 'uci';
+  const { inputInterleaver: interleaves = !isUplink, channelInterleaver = isUplink, rateRecovered } = switches;
+  const { crcOnes = nr === 'dci' ? parseCrc(crc).width : 0 } = switches;
+  if (interleaves && messageBits > MAX_INTERLEAVED_BITS)
+    throw new InputError(
+      `the input interleaver takes ${MAX_INTERLEAVED_BITS} bits, and K and the CRC are ${messageBits}: drop it`,
+      'inputInterleaver',
+    );
+  if (interleaves) inputInterleaver(messageBits).forEach((input, i) => (messageOrder[input] = channels[i]));
   // The padding is known to be 0, so a decoder does best to take it as frozen.
   messageOrder.splice(k, padding);
   return {
     ...{ n, k, informationSet: ascending(messageOrder), crc, systematic: false, bitReversed: false, permutation: null },
     ...{ nr, e, ...(rateMatching && { rateMatching }), subBlocks: true },
-    ...(nr !== 'uci' && { messageOrder }),
-    ...(nr === 'dci' && { crcOnes: parseCrc(crc).width }),
+    ...((interleaves || !isUplink) && { messageOrder }),
+    ...((nr === 'dci' || crcOnes !== 0) && { crcOnes }),
+    ...(interleaves === isUplink && { inputInterleaver: interleaves }),
+    ...(channelInterleaver !== isUplink && { channelInterleaver }),
+    ...(rateRecovered && { rateRecovered }),
     ...(parityBits > 0 && { parityChecks }),
   };
 }

@@ -1,6 +1,6 @@
 import { InputError } from '../errors.js';
 import { SUB_BLOCKS, subBlockInterleaver } from '../nr/interleavers.js';
-import { MAX_LENGTH } from './lengths.js';
+import { checkIndices, MAX_LENGTH } from './lengths.js';
 
 // Which of a block's N bits are left out or repeated to make E, and what that does to its bit channels.
 
@@ -17,6 +17,8 @@ export interface Pattern {
   readonly e?: number;
   readonly rateMatching?: RateMatching;
   readonly subBlocks?: boolean;
+  /** The bits that are dropped, in place of the buffer's end or start. */
+  readonly unsent?: readonly number[];
 }
 
 export function bufferOrder({ n, subBlocks }: Pattern): number[] {
@@ -25,7 +27,8 @@ export function bufferOrder({ n, subBlocks }: Pattern): number[] {
 
 /** The code bits that are not sent. */
 export function droppedBits(pattern: Pattern): number[] {
-  const { n, e = n, rateMatching } = pattern;
+  const { n, e = n, rateMatching, unsent } = pattern;
+  if (unsent) return [...unsent];
   if (e >= n) return [];
   return rateMatching === 'shorten' ? bufferOrder(pattern).slice(e) : bufferOrder(pattern).slice(0, n - e);
 }
@@ -40,12 +43,29 @@ export function copiesOfBits(pattern: Pattern): Uint16Array {
 }
 
 /**
+ * The bit channels that any set of unsent bits costs. A shortened bit is the sum of the bits of u whose indices cover
+ * its own, so those must all be 0. Punctured bits are erasures, and erase as many bit channels.
+ */
+export function costOfUnsent(n: number, unsent: readonly number[], shortens: boolean): number[] {
+  const isLost = new Uint8Array(n);
+  for (const bit of unsent) isLost[bit] = 1;
+  for (let half = n / 2; half >= 1; half /= 2) {
+    for (let i = 0; i < n; i = (i + half + 1) & ~half) {
+      const [a, b] = [isLost[i], isLost[i + half]];
+      [isLost[i], isLost[i + half]] = shortens ? [a, a | b] : [a | b, a & b];
+    }
+  }
+  return [...isLost.keys()].filter((bit) => isLost[bit]);
+}
+
+/**
  * The bit channels that a construction must leave frozen. They have the indices of the dropped bits: under shortening
  * they make those bits 0, and under puncturing nothing of them arrives. TS 38.212, section 5.4.1.1, adds the first
  * ones, which its sequence ranks too high for a punctured code.
  */
 export function unusableBitChannels(pattern: Pattern, isStandard = false): Set<number> {
-  const { n, e = n, rateMatching } = pattern;
+  const { n, e = n, rateMatching, unsent } = pattern;
+  if (unsent) return new Set(costOfUnsent(n, unsent, rateMatching === 'shorten'));
   const unusable = new Set(droppedBits(pattern));
   if (isStandard && rateMatching === 'puncture') {
     const first = 4 * e >= 3 * n ? (3 * n) / 4 - e / 2 : (9 * n) / 16 - e / 4;
@@ -65,8 +85,23 @@ export function checkBitsSent(e: number): void {
   throw new InputError(`E = ${e} cannot be sent: use a whole E from 2 to ${MAX_LENGTH}`, 'e');
 }
 
-export function checkPattern({ n, e = n, rateMatching, subBlocks }: Pattern, messageBits: number): void {
+export function checkPattern(pattern: Pattern, messageBits: number): void {
+  const { n, e = n, rateMatching, subBlocks, unsent } = pattern;
   checkBitsSent(e);
+  if (unsent) {
+    checkIndices(unsent, n, 'list of unsent bits', 'unsent');
+    if (e !== n - unsent.length)
+      throw new InputError(
+        `${unsent.length} unsent bits of N = ${n} leave ${n - unsent.length}, and E is ${e}: drop --e`,
+        'unsent',
+      );
+    const room = n - unusableBitChannels(pattern).size;
+    if (messageBits > room && room < e)
+      throw new InputError(
+        `shortening these bits leaves ${room} bit channels, and ${messageBits} are needed: give --rate-matching puncture`,
+        'unsent',
+      );
+  }
   const fitting: (RateMatching | undefined)[] = e === n ? [undefined] : e > n ? ['repeat'] : ['shorten', 'puncture'];
   if (!fitting.includes(rateMatching)) {
     const remedy = e === n ? 'give another E with --e' : `use ${fitting.join(' or ')}, or another N`;

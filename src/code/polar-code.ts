@@ -35,8 +35,11 @@ export interface PolarCode extends Readonly<CheckedOf<typeof CODE_FIELDS>> {
 }
 
 /** E, the bits sent a frame. */
-export function bitsSent({ n, e }: Pick<PolarCode, 'n' | 'e'>): number {
-  return e ?? n;
+export function bitsSent(
+  code: Pick<PolarCode, 'n' | 'e'> & Partial<Pick<PolarCode, 'k' | 'nr' | 'rateRecovered'>>,
+): number {
+  const { n, e = n, k = 0, nr, rateRecovered } = code;
+  return rateRecovered ? n * blockCount({ nr, k, e }) : e;
 }
 
 /** The codewords a frame. */
@@ -45,8 +48,10 @@ export function blockCount({ nr, k, e }: Pick<PolarCode, 'nr' | 'k' | 'e'>): num
 }
 
 export function blockPattern(code: PolarCode): Pattern {
-  const { n, rateMatching, subBlocks } = code;
-  return { n, e: Math.floor(bitsSent(code) / blockCount(code)), rateMatching, subBlocks };
+  const { n, rateMatching, subBlocks, unsent, rateRecovered } = code;
+  return rateRecovered
+    ? { n, e: n }
+    : { n, e: Math.floor(bitsSent(code) / blockCount(code)), rateMatching, subBlocks, unsent };
 }
 
 /** The payload without the CRC bits that a blind code appends to it. */
@@ -56,7 +61,7 @@ export function ownPayloadBits({ k, blind }: PolarCode): number {
 
 /** Whether each time slot carries one code bit as it is, and each code bit has one slot. */
 export function isFullLength(code: PolarCode): boolean {
-  return bitsSent(code) === code.n && blockCount(code) === 1 && code.scramble === undefined;
+  return bitsSent(code) === code.n && blockCount(code) === 1 && code.scramble === undefined && !code.frozenValues;
 }
 
 /** The bit channels that are not always 0, ascending. */

@@ -93,7 +93,7 @@ export function precoderMasks(code: Precoded, shortened: readonly number[] = [])
   return masks;
 }
 
-function parityOf(word: number): number {
+export function parityOf(word: number): number {
   const nibbles = word ^ (word >>> 16) ^ ((word ^ (word >>> 16)) >>> 8);
   return (0x6996 >>> ((nibbles ^ (nibbles >>> 4)) & 15)) & 1;
 }

@@ -3,13 +3,27 @@ import { CODE_FIELDS, isOwnCode } from '../code/code-fields.js';
 import { CRC_NAMES } from '../code/crc.js';
 import { RATE_MATCHINGS } from '../code/pattern.js';
 import { bitsSent } from '../code/polar-code.js';
-import type { CheckedOf, OptionsOf, SettingTable } from '../setting.js';
-import { anyNumber, anyText, isNumbers, isWhole, numberIn, onOrOff, oneOf, orNull, valueType } from '../values.js';
+import type { CheckedOf, OptionsOf, OtherSettings, SettingTable } from '../setting.js';
+import {
+  anyNumber,
+  anyText,
+  isNumbers,
+  isWhole,
+  numberIn,
+  onOrOff,
+  oneOf,
+  orNull,
+  valueType,
+  wholeNumber,
+} from '../values.js';
 import { CONSTRUCTION_NAMES, isDesigned, type Construction } from './constructions.js';
 
 export const DEFAULT_LENGTH = 1024;
+export const DEFAULT_DESIGN_LIST = 32;
 
 const isName = (given: unknown): given is Construction => CONSTRUCTION_NAMES.includes(given as Construction);
+const isDesignedCode = ({ nr, construction }: OtherSettings): boolean =>
+  !nr && (!isName(construction) || isDesigned(construction));
 const { nr, e, rateMatching, ...otherFields } = CODE_FIELDS;
 
 export const CODE_SETTINGS = {
@@ -53,7 +67,7 @@ export const CODE_SETTINGS = {
     value: 'name',
     label: 'CRC',
     applies: isOwnCode,
-    help: 'Check bits beside the payload, for list decoders. It may be a polynomial with its leading term, such as 0x107.',
+    help: 'Check bits beside the payload, for list decoders. It may be a name such as crc8, 16-CCITT or CRC-16/MODBUS, or a polynomial with its leading term, such as 0x107. A suffix :reflected takes each byte lowest bit first.',
   },
   designVariance: {
     type: orNull(numberIn(0, MAX_VARIANCE)),
@@ -61,8 +75,26 @@ export const CODE_SETTINGS = {
     value: 'σ²',
     label: 'Design variance',
     isRare: true,
-    applies: ({ nr, construction }) => !nr && (!isName(construction) || isDesigned(construction)),
+    applies: isDesignedCode,
     help: 'The noise σ² that the construction is made for.',
+  },
+  designEbn0: {
+    type: numberIn(-50, 100),
+    whenAbsent: 'the design variance',
+    value: 'dB',
+    label: 'Design Eb/N0',
+    isRare: true,
+    applies: isDesignedCode,
+    help: 'The Eb/N0 of BPSK or QPSK that the construction is made for, in place of a design variance.',
+  },
+  designList: {
+    type: wholeNumber(2, 1024),
+    whenAbsent: String(DEFAULT_DESIGN_LIST),
+    value: 'size',
+    label: 'Design list',
+    isRare: true,
+    applies: ({ nr, construction }) => !nr && construction === 'list-aware',
+    help: 'The list size that the list-aware construction is made for.',
   },
   permutation: {
     // Other text names a file, which the command reads.

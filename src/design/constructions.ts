@@ -1,8 +1,16 @@
 import { NOISE_FLOOR, type ChannelKind } from '../channel/channel.js';
 import { crossoverFromVariance } from '../channel/snr.js';
-import { bhattacharyyaOrder, gaussianOrder, order5g, reedMullerOrder } from '../code/constructions.js';
+import {
+  bhattacharyyaOrder,
+  gaussianOrder,
+  order5g,
+  polarizationWeightOrder,
+  reedMullerOrder,
+} from '../code/constructions.js';
+import { listAwareOrder, type ListDesign } from '../code/list-aware.js';
 import type { Pattern } from '../code/pattern.js';
 import { binarySymmetricChannel, gaussianChannel, talVardyOrder } from '../code/tal-vardy.js';
+import { InputError } from '../errors.js';
 import { monteCarloOrder, type DesignHooks } from './monte-carlo.js';
 
 /** What a code is designed for. */
@@ -12,6 +20,8 @@ export interface Design {
   /** The σ² of a stationary channel. The BSC goes by the σ² with its hard decisions, and the BEC by that with its Z. */
   variance: number;
   hooks: DesignHooks;
+  /** Absent where only an order is asked for, which must then serve every K. */
+  use?: Omit<ListDesign, 'variance'>;
 }
 
 export interface ConstructionRow {
@@ -50,6 +60,11 @@ function talVardy(design: Design): number[] {
   );
 }
 
+function listAware({ pattern, variance, use }: Design): number[] {
+  if (use) return listAwareOrder(pattern, { ...use, variance });
+  throw new InputError('list-aware makes a set for one K, and no order: save a .json code', 'construction');
+}
+
 /** The ways to choose an information set. Options, flags, fields and captions follow from this table. */
 export const CONSTRUCTIONS = {
   ga: { title: 'GA', isDesigned: true, order: gaussian },
@@ -58,6 +73,8 @@ export const CONSTRUCTIONS = {
   '5g': { title: '5G', isDesigned: false, order: ({ pattern }) => order5g(pattern.n) },
   'tal-vardy': { title: 'Tal–Vardy', isDesigned: true, order: talVardy },
   rm: { title: 'Reed–Muller', isDesigned: false, order: ({ pattern }) => reedMullerOrder(pattern.n) },
+  pw: { title: 'polarization weight', isDesigned: false, order: ({ pattern }) => polarizationWeightOrder(pattern.n) },
+  'list-aware': { title: 'list-aware', isDesigned: true, order: listAware },
 } satisfies Record<string, ConstructionRow>;
 
 export type Construction = keyof typeof CONSTRUCTIONS;

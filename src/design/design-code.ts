@@ -5,7 +5,7 @@ import { nrCode } from '../code/nr-code.js';
 import { unusableBitChannels, type Pattern } from '../code/pattern.js';
 import { countBitChannels, type PolarCode } from '../code/polar-code.js';
 import { InputError } from '../errors.js';
-import { payloadRate, type CodeSettings } from './code-settings.js';
+import { DEFAULT_DESIGN_LIST, payloadRate, type CodeSettings } from './code-settings.js';
 import { CONSTRUCTIONS, isDesigned, type Construction, type Design } from './constructions.js';
 import type { DesignHooks } from './monte-carlo.js';
 import { codeWith } from './resolve-code.js';
@@ -61,15 +61,17 @@ export async function designCode(
   hooks: DesignHooks,
 ): Promise<PolarCode> {
   const { n, k, e, nr, crc, construction, designVariance } = config;
-  if (nr) return codeWith(config, nrCode(nr, k, e!).informationSet);
+  if (nr) return codeWith(config, nrCode(nr, k, e!, config).informationSet);
   if (Array.isArray(construction)) return codeWith(config, construction);
+  const count = countBitChannels(n, k, crc);
   const order = await reliabilityOrder(construction, {
+    use: { count, crcBits: count - k, list: config.designList ?? DEFAULT_DESIGN_LIST },
     pattern: config,
     kind,
     variance: designVariance ?? variance,
     hooks,
   });
-  return codeWith(config, order.slice(0, countBitChannels(n, k, crc)));
+  return codeWith(config, order.slice(0, count));
 }
 
 /** The code that a run uses at one of its points. */

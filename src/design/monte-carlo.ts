@@ -21,7 +21,7 @@ export interface DesignHooks {
 
 /** Ranks the bit channels by their errors in genie-aided SC trials. `tieOrder` settles those that never fail. */
 export async function monteCarloOrder(
-  { n, e = n, rateMatching, subBlocks }: Pattern,
+  { n, e = n, rateMatching, subBlocks, unsent }: Pattern,
   kind: ChannelKind,
   noise: number,
   tieOrder: number[],
@@ -39,7 +39,7 @@ export async function monteCarloOrder(
     for (let first = 0; first < trials; first += perJob) {
       yield backend.sumBitErrors({
         n,
-        ...(rateMatching && { pattern: { e, rateMatching, subBlocks } }),
+        ...(rateMatching && { pattern: { e, rateMatching, subBlocks, unsent } }),
         channel,
         seed: MONTE_CARLO_SEED,
         first,

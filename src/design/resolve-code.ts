@@ -1,9 +1,17 @@
 import { seededPermutation } from '../channel/random.js';
+import { varianceFromEbn0 } from '../channel/snr.js';
 import { CODE_FIELDS } from '../code/code-fields.js';
 import { checkLength5g } from '../code/constructions.js';
 import { parseCrc } from '../code/crc.js';
-import { nrCode } from '../code/nr-code.js';
-import { checkBitsSent, checkPattern, unusableBitChannels, usualRateMatching, type Pattern } from '../code/pattern.js';
+import { NR_SWITCHES, nrCode } from '../code/nr-code.js';
+import {
+  checkBitsSent,
+  checkPattern,
+  costOfUnsent,
+  unusableBitChannels,
+  usualRateMatching,
+  type Pattern,
+} from '../code/pattern.js';
 import { bitsSent, countBitChannels, defineCode, type PolarCode } from '../code/polar-code.js';
 import { parsePrecoder } from '../code/precoder.js';
 import { InputError } from '../errors.js';
@@ -11,7 +19,13 @@ import { SUB_BLOCKS } from '../nr/interleavers.js';
 import { SEQUENCE_5G } from '../nr/sequence.js';
 import { checkNrPayload, lengthAround, nrLengthRange, PBCH_SIZE } from '../nr/sizes.js';
 import { flagOf, pickSettings, type CheckedOf } from '../setting.js';
-import { CODE_SETTINGS, DEFAULT_LENGTH, type CodeOptions, type CodeSettings } from './code-settings.js';
+import {
+  CODE_SETTINGS,
+  DEFAULT_DESIGN_LIST,
+  DEFAULT_LENGTH,
+  type CodeOptions,
+  type CodeSettings,
+} from './code-settings.js';
 
 // Between a code's options, its settings and the code itself.
 
@@ -30,14 +44,18 @@ export function resolveSizes(options: CodeOptions): Pattern & { k: number; bitCh
   const { construction, crc = 'none', rateMatching: asked = 'auto' } = options;
   const { width } = parseCrc(crc);
   if (options.e !== undefined) checkBitsSent(options.e);
-  const e = options.e ?? options.n ?? DEFAULT_LENGTH;
+  const unsent = options.unsent?.length ? options.unsent : undefined;
+  const e = options.e ?? (options.n ?? DEFAULT_LENGTH) - (unsent?.length ?? 0);
   const k = options.k ?? (typeof construction === 'object' ? construction.length - width : Math.floor(e / 2));
-  const n = options.n ?? motherLength(options, e, k + width);
+  const n = options.n ?? (unsent ? e + unsent.length : motherLength(options, e, k + width));
   const bitChannels = countBitChannels(n, k, crc);
   const isIdle = asked === 'auto' || options.e === n;
-  const rateMatching = isIdle ? usualRateMatching(n, e, bitChannels) : asked;
-  const subBlocks = options.subBlocks ?? (construction === '5g' && e !== n && n >= SUB_BLOCKS && !options.bitReversed);
-  const pattern = { n, e, rateMatching, subBlocks };
+  // Bits that freeze no more bit channels than their own number were chosen to be shortened.
+  const ofUnsent = unsent && (costOfUnsent(n, unsent, true).length === unsent.length ? 'shorten' : 'puncture');
+  const rateMatching = isIdle ? (ofUnsent ?? usualRateMatching(n, e, bitChannels)) : asked;
+  const subBlocks =
+    options.subBlocks ?? (construction === '5g' && e !== n && n >= SUB_BLOCKS && !options.bitReversed && !unsent);
+  const pattern: Pattern = { n, e, rateMatching, subBlocks, ...(unsent && { unsent }) };
   checkPattern(pattern, bitChannels);
   return { ...pattern, k, bitChannels };
 }
@@ -52,14 +70,14 @@ function standardSettings(options: CodeOptions): CodeSettings {
     throw new InputError(`--nr ${nr} needs the number of bits sent: give --e, from ${range}`, 'e');
   }
   const { rnti, scramble, scrambleOffset } = options;
-  const code = defineCode({ ...nrCode(nr, k, e), rnti, scramble, scrambleOffset });
+  const code = defineCode({ ...nrCode(nr, k, e, options), rnti, scramble, scrambleOffset });
   const settings: CodeSettings = {
     ...{ n: code.n, k, construction: '5g', designVariance: null, systematic: false, bitReversed: false },
     ...{ crc: code.crc, permutation: 'none', ...sharedFields(code) },
   };
   const asked: CodeOptions = {
     ...options,
-    designVariance: undefined,
+    ...Object.fromEntries(['designVariance', 'designEbn0', ...NR_SWITCHES].map((name) => [name, undefined])),
     crc: options.crc && parseCrc(options.crc).name,
     rateMatching: options.rateMatching === 'auto' ? undefined : options.rateMatching,
     fill: options.fill === 'ascending' ? undefined : options.fill,
@@ -75,6 +93,28 @@ function standardSettings(options: CodeOptions): CodeSettings {
   return settings;
 }
 
+/** What a code is designed for. The list-aware construction brings its precoder. */
+function designSettings(
+  options: CodeOptions,
+  rate: number,
+): Pick<CodeSettings, 'designVariance' | 'designList' | 'precoder'> {
+  const { construction, designEbn0, designList, precoder } = options;
+  if (designEbn0 !== undefined && typeof options.designVariance === 'number')
+    throw new InputError('designEbn0 and designVariance both set the design point: give one', 'designEbn0');
+  const designVariance =
+    designEbn0 === undefined
+      ? (options.designVariance ?? null)
+      : Number(varianceFromEbn0(designEbn0, rate).toPrecision(12));
+  if (construction !== 'list-aware') {
+    if (designList)
+      throw new InputError('designList is for --construction list-aware: give that, or drop it', 'designList');
+    return { designVariance, precoder };
+  }
+  if (precoder === 'none')
+    throw new InputError('a list-aware set is made for a precoder: drop "none", or use ga', 'precoder');
+  return { designVariance, designList: designList ?? DEFAULT_DESIGN_LIST, precoder: precoder ?? 'random' };
+}
+
 /** Fills in the defaults and checks that the code's options agree. Other options are passed over, but for the channel. */
 export function resolveCode(
   given: CodeOptions & { channel?: unknown; erasure?: unknown },
@@ -88,9 +128,10 @@ export function resolveCode(
     permutation = defaultPermutation,
     fill = 'ascending',
   } = options;
-  const { designVariance = null, systematic = false, bitReversed = false } = options;
+  const { systematic = false, bitReversed = false } = options;
   const { k, bitChannels, ...pattern } = resolveSizes(options);
   const { n } = pattern;
+  const { precoder, ...design } = designSettings(options, k / pattern.e!);
   if (construction === '5g') checkLength5g(n);
   const isList = typeof construction === 'object';
   if (fill !== 'ascending' && !isList) {
@@ -100,7 +141,7 @@ export function resolveCode(
     );
   }
   const settings: CodeSettings = {
-    ...{ n, k, construction: isList ? [...construction] : construction, designVariance, systematic, bitReversed },
+    ...{ n, k, construction: isList ? [...construction] : construction, ...design, systematic, bitReversed },
     crc: parseCrc(options.crc ?? 'none').name,
     permutation: typeof permutation === 'object' ? [...permutation] : permutation,
   };
@@ -110,7 +151,7 @@ export function resolveCode(
   const code = codeWith(
     {
       ...settings,
-      ...sharedFields({ ...options, ...pattern, rateMatching: pattern.rateMatching }),
+      ...sharedFields({ ...options, ...pattern, precoder, rateMatching: pattern.rateMatching }),
       ...(fill !== 'ascending' && { fill: 'listed' }),
     },
     isList ? construction : anySet.slice(0, bitChannels),
@@ -121,7 +162,7 @@ export function resolveCode(
     ...(code.messageOrder && { fill: 'listed' }),
     ...sharedFields(code),
     // Here alone the default is true, so false must be saved.
-    ...(construction === '5g' && code.e !== undefined && { subBlocks: pattern.subBlocks }),
+    ...(construction === '5g' && code.e !== undefined && !code.unsent && { subBlocks: pattern.subBlocks }),
   };
 }
 

@@ -60,6 +60,16 @@ export function blaming<Result>(name: string, check: () => Result): Result {
   }
 }
 
+/** Adds to a refusal the notes that led to it. */
+export async function withNotes<Result>(notes: string[], read: () => Result | Promise<Result>): Promise<Result> {
+  try {
+    return await read();
+  } catch (error) {
+    const unsaid = error instanceof InputError ? notes.filter((note) => !error.message.includes(note)) : [];
+    throw unsaid.length > 0 ? new InputError(`${(error as Error).message} (so far: ${unsaid.join('; ')})`) : error;
+  }
+}
+
 export async function* chunksOf(
   source: ByteSource,
   start = 0,

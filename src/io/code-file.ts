@@ -8,7 +8,9 @@ import { formatJson, parseDocument } from './json-document.js';
 
 // docs/codes.md specifies the code file.
 
-const LATEST_FORMAT = 2;
+const LATEST_FORMAT = 3;
+/** A reader of format 2 would pass over these, and make another code. */
+const FORMAT_3_FIELDS = ['unsent', 'frozenValues', 'inputInterleaver', 'channelInterleaver', 'rateRecovered'];
 const CODE_KIND = 'w2scan-code';
 
 const count = z.int().min(0);
@@ -38,6 +40,7 @@ export function parseCodeFile(text: string, name = 'the code file'): PolarCode {
 /** In the oldest format that holds the code, so that an older reader takes all that it can, and refuses the rest. */
 export function formatCodeFile(code: PolarCode): string {
   const { informationSet, permutation, ...settings } = defineCode(code);
-  const format = OPTIONAL_FIELDS.some((name) => name in settings) ? LATEST_FORMAT : 1;
+  const has = (fields: readonly string[]): boolean => fields.some((name) => name in settings);
+  const format = has(FORMAT_3_FIELDS) ? LATEST_FORMAT : has(OPTIONAL_FIELDS) ? 2 : 1;
   return formatJson({ format, kind: CODE_KIND, ...settings, informationSet, permutation });
 }

@@ -1,12 +1,14 @@
-import { fileError, type ByteSource } from './byte-source.js';
-import type { Matrix, ValueCheck, Values } from './matrix.js';
+import { fileError, withNotes, type ByteSource } from './byte-source.js';
+import type { Matrix, Shape, ValueCheck, Values } from './matrix.js';
 import { openMatrix, type MatrixOptions, type OpenedMatrix } from './open-matrix.js';
+import { isPart } from './parts.js';
 
 export interface FrameOptions extends MatrixOptions {
   /** Entries in a frame, and what messages call that number. */
   width: number;
   widthName: string;
   check: ValueCheck;
+  otherWidth?: { width: number; advice: string };
   /** Which way a square matrix holds its frames. */
   framesIn?: 'rows' | 'columns';
 }
@@ -27,11 +29,19 @@ const GATHERED_VALUES = 2 ** 24;
 export const checkBit: ValueCheck = (value) =>
   value === 0 || value === 1 ? undefined : `${value} is not a bit: use 0 and 1`;
 
+/** The frames in a table of this shape, or 0 if it is not whole frames. */
+export function countFrames({ rows, columns, complex }: Shape, width: number, expectsPairs = false): number {
+  const parts = expectsPairs && !complex ? 2 : 1;
+  const frames = (rows * columns) / (parts * width);
+  const isWhole = [rows, columns].some((side) => [1, parts, parts * width].includes(side));
+  return isWhole && Number.isInteger(frames) ? frames : 0;
+}
+
 /** Whether each frame's values lie next to each other in the file. */
 function areFramesContiguous(
   matrix: OpenedMatrix,
   name: string,
-  { width, widthName, framesIn }: FrameOptions,
+  { width, widthName, framesIn, otherWidth }: FrameOptions,
 ): boolean {
   const { rows, columns, columnMajor, notes } = matrix;
   const count = rows * columns;
@@ -40,12 +50,14 @@ function areFramesContiguous(
     ? [`${widthName} = ${width}`, widthName]
     : [`${width}, ${widthName}`, 'the code and the modulation'];
   if (!(count > 0)) throw fileError(name, 'it holds no values: give at least one frame');
+  if (otherWidth && !countFrames(matrix, width) && countFrames(matrix, otherWidth.width))
+    throw fileError(name, `its values are no frames of ${length}, but of ${otherWidth.width}: ${otherWidth.advice}`);
   if (rows === 1 || columns === 1) {
     if (count % width === 0) return true;
     const last = `frame ${Math.ceil(count / width)} has only ${count % width}`;
     throw fileError(
       name,
-      `its ${count} values are no multiple of ${length} (${last}): check ${setting}, or complete the frame`,
+      `its ${count} values are no multiple of ${length} (${last}): check ${setting}, complete the frame, or read a part with --skip and --count`,
     );
   }
   const inRows = columns === width && framesIn !== 'columns';
@@ -54,7 +66,7 @@ function areFramesContiguous(
     const ways = framesIn ? `its ${framesIn} are not frames` : 'neither its rows nor its columns are frames';
     throw fileError(
       name,
-      `it has ${rows} rows of ${columns} values, so ${ways} of ${length}: check ${setting}, or reshape it`,
+      `it has ${rows} rows of ${columns} values, so ${ways} of ${length}: check ${setting}, reshape it, or pick columns with --column`,
     );
   }
   if (inRows && inColumns) {
@@ -144,15 +156,19 @@ function wholePairs(matrix: Matrix): AsyncIterable<Values> {
   return contiguousBatches(matrix, matrix.rows * matrix.columns, 2 ** 18);
 }
 
-/** Checks every value, so that a bad one stops work before it starts. Text has been checked as it was opened. */
-export async function framesOf(opened: OpenedMatrix, name: string, options: FrameOptions): Promise<FrameFile> {
+/** Checks every value, so that a bad one stops work before it starts. */
+export function framesOf(opened: OpenedMatrix, name: string, options: FrameOptions): Promise<FrameFile> {
+  return withNotes(opened.notes, () => checkedFrames(opened, name, options));
+}
+
+async function checkedFrames(opened: OpenedMatrix, name: string, options: FrameOptions): Promise<FrameFile> {
   const { width, check } = options;
   const matrix = options.complex === 'expected' && !opened.complex ? asPairs(opened, name, options) : opened;
   const isContiguous = areFramesContiguous(matrix, name, options);
   const frames = (matrix.rows * matrix.columns) / width;
   const parts = matrix.complex ? 2 : 1;
   let before = 0;
-  for await (const values of matrix.format === 'text' ? [] : matrix.values()) {
+  for await (const values of matrix.isChecked ? [] : matrix.values()) {
     for (let i = 0; i < values.length; i++) {
       const problem = check(values[i]);
       if (!problem) continue;
@@ -160,7 +176,11 @@ export async function framesOf(opened: OpenedMatrix, name: string, options: Fram
       const [frame, position] = isContiguous
         ? [Math.floor(index / width), index % width]
         : [index % frames, Math.floor(index / frames)];
-      const hint = matrix.isTypeAssumed ? '; if the file is not float32, give its --sample-type' : '';
+      const packed =
+        options.content === 'bits' && matrix.unsignedBits === 8
+          ? '; for 8 bits a byte, give --input-format packed'
+          : '';
+      const hint = matrix.isTypeAssumed ? '; if the file is not float32, give its --sample-type' : packed;
       throw fileError(name, `frame ${frame + 1}, value ${position + 1}: ${problem}${hint}`);
     }
     before += values.length;
@@ -177,7 +197,15 @@ export async function framesOf(opened: OpenedMatrix, name: string, options: Fram
   };
 }
 
+/** Opens a file that should hold whole frames. A series may end anywhere if only a part of it is read. */
+export function openFrameMatrix(source: ByteSource, options: FrameOptions): Promise<OpenedMatrix> {
+  const expectsPairs = options.complex === 'expected';
+  const fits = (shape: Shape): boolean =>
+    countFrames(shape, options.width, expectsPairs) > 0 || (isPart(options) && countFrames(shape, 1, expectsPairs) > 0);
+  return openMatrix(source, { fits, ...options }, options.check);
+}
+
 /** Opens a file of frames in any format. */
 export async function openFrames(source: ByteSource, options: FrameOptions): Promise<FrameFile> {
-  return framesOf(await openMatrix(source, options, options.check), source.name, options);
+  return framesOf(await openFrameMatrix(source, options), source.name, options);
 }

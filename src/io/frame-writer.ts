@@ -2,19 +2,23 @@ import { InputError } from '../errors.js';
 import { extensionOf } from './byte-source.js';
 import { matHeader } from './mat-writer.js';
 import { npyHeader } from './npy.js';
+import { BIT_FORMATS } from './open-matrix.js';
+import { packFrames } from './packed.js';
 import { rawTypeOf, sampleTypeOfName, UNTYPED_EXTENSIONS } from './raw.js';
 
-export const OUTPUT_FORMATS = ['csv', 'tsv', 'text', 'npy', 'raw', 'mat'] as const;
+export const OUTPUT_FORMATS = ['csv', 'tsv', 'text', 'npy', 'raw', 'mat', 'aff3ct', ...BIT_FORMATS] as const;
 export type OutputFormat = (typeof OUTPUT_FORMATS)[number];
 /** Complex values come in pairs: the real part, then the imaginary one. */
 export type Content = 'bits' | 'reals' | 'complex';
 
-const DELIMITERS = { csv: ',', tsv: '\t', text: ' ' };
+const DELIMITERS = { csv: ',', tsv: '\t', text: ' ', aff3ct: ' ' };
 
 /** The format that a file's name asks for. Any other name gets CSV. */
 export function formatOfName(name: string, content: Content = 'reals'): OutputFormat {
   const extension = extensionOf(name);
   const type = sampleTypeOfName(name);
+  if (extension === 'src') return 'aff3ct';
+  if (content === 'bits' && (type === 'u8' || extension === 'hex')) return type ? 'bytes' : 'hex';
   const raw = content === 'complex' ? 'cf32' : 'f32';
   const isOtherType =
     type && (rawTypeOf(type).part !== 'f4' || Boolean(rawTypeOf(type).complex) !== (content === 'complex'));
@@ -43,6 +47,9 @@ export function formatFloat(value: number): string {
 
 /** What comes before the first frame. `width` counts a complex value once. */
 export function framesHeader(format: OutputFormat, content: Content, frames: number, width: number): Uint8Array {
+  if (content !== 'bits' && BIT_FORMATS.some((name) => name === format))
+    throw new InputError(`the format ${format} holds only bits: write these values in another`, 'outputFormat');
+  if (format === 'aff3ct') return new TextEncoder().encode(`${frames}\n${content === 'complex' ? 2 * width : width}\n`);
   if (format === 'mat') return matHeader(content, frames, width);
   const type = ({ bits: '|u1', reals: '<f4', complex: '<c8' } as const)[content];
   return format === 'npy' ? npyHeader(type, frames, width) : new Uint8Array();
@@ -59,6 +66,16 @@ export function formatFrames(
     const stored = format === 'raw' ? new Float32Array(values) : values;
     return new Uint8Array(stored.buffer, stored.byteOffset, stored.byteLength);
   }
+  if (format === 'bytes') return Uint8Array.from(values);
+  if (format === 'packed' || format === 'packed-lsb')
+    return packFrames(Uint8Array.from(values), width, format === 'packed-lsb');
+  if (format === 'hex') {
+    const stride = Math.ceil(width / 8);
+    const digits = (byte: number, i: number): string =>
+      byte.toString(16).padStart(2, '0') + ((i + 1) % stride ? '' : '\n');
+    return new TextEncoder().encode(Array.from(packFrames(Uint8Array.from(values), width), digits).join(''));
+  }
+  if (format === 'aff3ct' && complex) return formatFrames(format, values, 2 * width);
   const delimiter = DELIMITERS[format];
   if (values instanceof Uint8Array) {
     const bytes = new Uint8Array(2 * values.length).fill(delimiter.charCodeAt(0));

@@ -9,6 +9,7 @@ import { parseCodeFile } from './code-file.js';
 import { hasRepeats, readList, type List, type ListOptions } from './index-tables.js';
 import { readDocument, splitLines } from './lines.js';
 import type { ValueCheck } from './matrix.js';
+import { masksInWords } from './mask-words.js';
 import { detectFormat, extensionOf } from './open-matrix.js';
 
 // Frozen sets and permutations. What a file means is either proved by its content or asked for.
@@ -190,6 +191,30 @@ function interpretList(list: number[], options: SetOptions): number[] {
   return meaning === 'best-first' ? bestOf(order, options) : bestOf(order.reverse(), options).reverse();
 }
 
+/** The pairs of bit channels of which a set holds the worse and not the better, whatever the noise. */
+function inversions(set: number[], n: number): number {
+  const held = new Set(set);
+  const steps = Array.from({ length: Math.log2(n) }, (_, level) => 2 ** level);
+  return set.reduce((sum, bit) => sum + steps.filter((step) => !held.has(bit | step)).length, 0);
+}
+
+/** A mask in hexadecimal words. Which end of a word comes first shows in the set: the other makes no polar code. */
+function setInWords(text: string, options: SetOptions): number[] | undefined {
+  const { n, onNote } = options;
+  const readings = masksInWords(text, n)
+    .map(({ mask, order }) => ({ order, set: interpretList(mask, options) }))
+    .map((reading) => ({ ...reading, faults: inversions(reading.set, n) }))
+    .sort((a, b) => a.faults - b.faults);
+  if (readings.length === 0) return undefined;
+  const [best, other] = readings;
+  if (String(best.set) !== String(other.set) && 4 * best.faults >= other.faults)
+    throw new InputError(
+      'its words make no clear polar code from either end: check --construction-is, or give a list of indices',
+    );
+  onNote?.(`read its words as a mask, ${best.order} bit first`);
+  return best.set;
+}
+
 async function readListedSet(source: ByteSource, options: SetOptions): Promise<number[]> {
   const { n, meaning, onNote } = options;
   const remedy = 'choose one with --construction-row, which counts from 1';
@@ -231,11 +256,26 @@ export async function readInformationSet(source: ByteSource, options: SetOptions
   const isOrderFile = extensionOf(name) === 'pc' || /^\s*(\d+\s+)?(awgn|bec|bsc)\s/i.test(text.slice(0, 200));
   const set = isOrderFile
     ? blaming(name, () => bestOf(parseOrderFile(text), options))
-    : await readListedSet(source, options);
+    : (blaming(name, () => setInWords(text, options)) ?? (await readListedSet(source, options)));
   // Leaving bits out changes which sets are good.
   const suspicion = onNote && e >= n && suspectMisreading(set, n, indexOrder === 'bit-reversed');
   if (suspicion) onNote(`warning: ${suspicion}`);
   return set;
+}
+
+/** The code bits that are not sent: their indices, or a mask if `e` shows what its ones are. */
+export async function readUnsent(
+  source: ByteSource,
+  { n, e, base, onNote }: Pick<SetOptions, 'n' | 'e' | 'base' | 'onNote'>,
+): Promise<number[]> {
+  const { values } = await readList(source, { n, remedy: 'give one row or one column', onNote }, checkIndex);
+  return blaming(source.name, () => {
+    if (values.length !== n || values.some((value) => value > 1)) return fromZero(values, n, base);
+    const marked = [0, 1].map((mark) => [...values.keys()].filter((bit) => values[bit] === mark));
+    const fitting = marked.filter((bits) => bits.length === n - e!);
+    if (fitting.length === 1) return fitting[0];
+    throw new InputError('its mask may mark the bits sent or the others: give --e, or a list of the indices not sent');
+  });
 }
 
 /** For each time slot, the bit that it carries. A full permutation proves where it starts counting. */

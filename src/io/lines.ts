@@ -4,7 +4,7 @@ import { chunksOf, fileError, type ByteSource } from './byte-source.js';
 const PIECE_CHARACTERS = 2 ** 20;
 const TEXT_CHUNK_BYTES = 2 ** 17;
 /** For files that are read whole: results, codes, orders and traces. */
-const MAX_DOCUMENT_BYTES = 2 ** 26;
+export const MAX_DOCUMENT_BYTES = 2 ** 26;
 
 /** UTF-16 shows in a byte-order mark, or in ASCII characters that alternate with zeros. */
 export function textEncoding(start: Uint8Array): string {

@@ -2,20 +2,59 @@ import { fileError, quoted, type ByteReader } from './byte-source.js';
 
 export type Values = Float32Array | Float64Array;
 
-/** The numbers in a file, whatever its format. A vector has one row or one column. */
-export interface Matrix {
+export type Way = 'rows' | 'columns';
+
+/** A vector has one row or one column. */
+export interface Shape {
   rows: number;
   columns: number;
-  /** Whether values come column by column. */
-  columnMajor: boolean;
   /** Whether each entry is two values: its real part, then its imaginary one. */
   complex?: boolean;
-  /** The size of a raw file's unsigned samples, whose zero is at mid-scale. */
+}
+
+/** The numbers in a file, whatever its format. */
+export interface Matrix extends Shape {
+  /** Whether values come column by column. */
+  columnMajor: boolean;
+  /** The names of its columns, and the unit of its values, where a table gives them. */
+  names?: string[];
+  unit?: string;
+  /** The size of unsigned samples of a stated type, whose zero is at mid-scale. */
   unsignedBits?: number;
   /** All values in the order in which they are stored, with no entry split between chunks. It can be called again. */
   values(): AsyncIterable<Values>;
+  /** Some of its rows, where the others need not be read to find them. */
+  slice?(first: number, count: number): Matrix;
   /** What was skipped or assumed, for the user to see. */
   notes: string[];
+}
+
+/** Keeps `count` of the rows, or of the columns. */
+export function keepLines(matrix: Matrix, way: Way, keeps: (line: number) => boolean, count: number): Matrix {
+  const parts = matrix.complex ? 2 : 1;
+  const inner = matrix.columnMajor ? matrix.rows : matrix.columns;
+  const isInner = (way === 'rows') === matrix.columnMajor;
+  async function* values(): AsyncGenerator<Values> {
+    let entry = 0;
+    for await (const chunk of matrix.values()) {
+      const kept = new Float64Array(chunk.length);
+      let length = 0;
+      for (let at = 0; at < chunk.length; at += parts, entry++) {
+        if (!keeps(isInner ? entry % inner : Math.floor(entry / inner))) continue;
+        for (let part = 0; part < parts; part++) kept[length++] = chunk[at + part];
+      }
+      yield kept.subarray(0, length);
+    }
+  }
+  return { ...matrix, [way]: count, values, slice: undefined };
+}
+
+export function mapValues(matrix: Matrix, change: (value: number) => number): Matrix {
+  async function* values(): AsyncGenerator<Values> {
+    for await (const chunk of matrix.values()) yield chunk.map(change);
+  }
+  const { slice } = matrix;
+  return { ...matrix, values, slice: slice && ((first, count) => mapValues(slice(first, count), change)) };
 }
 
 /** Why a value is not acceptable, or undefined if it is. */
@@ -105,7 +144,7 @@ export function pickArray<Found extends NamedArray>(
 }
 
 export interface ArrayChoice {
-  /** Which array of a .mat or .npz file. */
+  /** Which array of a file that holds several. */
   variable?: string;
   /** The flag that sets `variable`, for messages. */
   variableFlag?: string;

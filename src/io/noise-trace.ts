@@ -1,20 +1,44 @@
 import { checkTraceLength, readingProblem, type TraceUnit } from '../channel/trace.js';
-import { blaming, fileError, type ByteSource } from './byte-source.js';
-import { openMatrix, type MatrixOptions } from './open-matrix.js';
+import { blaming, fileError, quoted, withNotes, type ByteSource } from './byte-source.js';
+import { openMatrix, type MatrixOptions, type OpenedMatrix } from './open-matrix.js';
+
+type Trace = { readings: Float32Array; notes: string[] };
+
+const isSeries = ({ rows, columns }: Pick<OpenedMatrix, 'rows' | 'columns'>): boolean => rows === 1 || columns === 1;
 
 /** One row or column of noise powers, from a file of any format. */
 export async function readTrace(
   source: ByteSource,
-  unit: TraceUnit = 'linear',
+  unit?: TraceUnit,
   options: Omit<MatrixOptions, 'content'> = {},
-): Promise<{ readings: Float32Array; notes: string[] }> {
-  const check = (value: number): string | undefined => readingProblem(value, unit);
-  const matrix = await openMatrix(source, { ...options, content: 'reals' }, check);
-  const { rows, columns, notes } = matrix;
-  if (rows > 1 && columns > 1) {
+): Promise<Trace> {
+  const check = (value: number): string | undefined => readingProblem(value, unit ?? 'linear');
+  const matrix = await openMatrix(source, { ...options, content: 'reals', fits: isSeries, isSmooth: true }, check);
+  return withNotes(matrix.notes, () => {
+    checkUnit(matrix, source.name, unit);
+    return readingsOf(matrix, source, check);
+  });
+}
+
+/** Decibels above 0 would pass for linear powers, and the reverse. */
+function checkUnit({ names, unit: stated }: OpenedMatrix, name: string, unit?: TraceUnit): void {
+  const said = stated ?? (names?.length === 1 ? /(?<![a-z])(dBm?|[munp]?W)(?![a-z])/i.exec(names[0])?.[1] : undefined);
+  // A flag may overrule a header, which could be stale, but not each value's own unit.
+  if (!said || (unit && !stated) || /^db/i.test(said) === ((unit ?? 'linear') !== 'linear')) return;
+  throw fileError(name, `its values are in ${said}: give --trace-unit ${/^db/i.test(said) ? 'db' : 'linear'}`);
+}
+
+async function readingsOf(
+  matrix: OpenedMatrix,
+  source: ByteSource,
+  check: (value: number) => string | undefined,
+): Promise<Trace> {
+  const { rows, columns, names, notes } = matrix;
+  if (!isSeries(matrix)) {
+    const which = names ? `one of ${names.slice(0, 12).map(quoted).join(', ')}` : 'a column';
     throw fileError(
       source.name,
-      `it has ${rows} rows of ${columns} values, and a trace is one series: pick a column with --column, or save it alone`,
+      `it has ${rows} rows of ${columns} values, and a trace is one series: pick ${which} with --column, or save it alone`,
     );
   }
   blaming(source.name, () => checkTraceLength(rows * columns));

@@ -1,11 +1,15 @@
-import { pickColumns, withoutAxes } from './axes.js';
-import { extensionOf, fileError, type ByteSource } from './byte-source.js';
+import { withoutAxes } from './axes.js';
+import { extensionOf, fileError, sliceOf, withNotes, type ByteSource } from './byte-source.js';
 import { textEncoding } from './lines.js';
 import { openMat } from './mat.js';
 import type { ArrayChoice, Matrix, ValueCheck } from './matrix.js';
 import { NPY_MAGIC, openNpy } from './npy.js';
 import { openNpz, ZIP_MAGIC } from './npz.js';
+import { openHex, openPacked, type PackingOptions } from './packed.js';
+import { isPart, partOf, pickColumns } from './parts.js';
 import {
+  openCountedRaw,
+  typeOfBits,
   checkLooksLikeFloat32,
   openRaw,
   rawTypeOf,
@@ -16,18 +20,23 @@ import {
 import { openSigmf, SIGMF_EXTENSIONS } from './sigmf.js';
 import type { TextOptions } from './text-dialect.js';
 import { openText } from './text-table.js';
+import { asWords, wordProblem, wordTypeOf } from './words.js';
 
 export { extensionOf };
 
-export const INPUT_FORMATS = ['csv', 'tsv', 'text', 'npy', 'npz', 'raw', 'mat'] as const;
+/** The formats that hold only bits: one a byte, eight a byte from the highest or from the lowest, and hexadecimal. */
+export const BIT_FORMATS = ['bytes', 'packed', 'packed-lsb', 'hex'] as const;
+export const INPUT_FORMATS = ['csv', 'tsv', 'text', 'npy', 'npz', 'raw', 'mat', ...BIT_FORMATS] as const;
 export type InputFormat = (typeof INPUT_FORMATS)[number];
 type Container = 'text' | 'npy' | 'npz' | 'raw' | 'mat' | 'sigmf';
 
-export interface MatrixOptions extends TextOptions, ArrayChoice {
-  /** Needed only for raw float32 under a name that does not say so. */
+export interface MatrixOptions extends Omit<TextOptions, 'words'>, ArrayChoice, PackingOptions {
+  /** Needed only for raw float32 under a name that does not say so, and for packed bits. */
   format?: InputFormat;
-  /** The type of a raw file's samples, where its name does not give it. */
+  /** The type of a raw file's samples, where its name does not give it, or of the words in any other file. */
   sampleType?: SampleType;
+  /** The bytes of a header to pass over. */
+  skipBytes?: number;
   /** Complex numbers are refused by default. Where they are `expected`, a raw file of no stated type holds them. */
   complex?: 'allowed' | 'expected';
 }
@@ -36,6 +45,8 @@ export interface OpenedMatrix extends Matrix {
   format: Container;
   /** Whether nothing said that this raw file is float32. */
   isTypeAssumed?: boolean;
+  /** Whether every value has passed its check. */
+  isChecked: boolean;
 }
 
 /** Fewer floats than this, which were declared raw, are too few to doubt. */
@@ -75,21 +86,48 @@ export async function detectFormat(
   if (marks.startsWith(ZIP_MAGIC)) return 'npz';
   const isUntyped = UNTYPED_EXTENSIONS.includes(claimed);
   if (['csv', 'tsv', 'txt', 'text'].includes(claimed) && (looksLikeText(start) || isMostlyAscii(start))) return 'text';
-  if (sampleType) return 'raw';
+  const isTable = /^[\w\s,;.'+-]+$/.test(marks) && /\d/.test(marks) && /[\s,]/.test(marks) && looksLikeText(start);
+  if (sampleType)
+    return wordTypeOf(sampleType) &&
+      looksLikeText(start) &&
+      (isTable || (!isUntyped && isMostlyAscii(start) && start.includes(10)))
+      ? 'text'
+      : 'raw';
   if (looksLikeText(start) && (!isUntyped || isMostlyAscii(start))) return 'text';
   if (isUntyped) return 'raw';
   throw fileError(
     name,
-    'it is binary, and not .npy, .npz or .mat: give its --sample-type, or for little-endian float32 --input-format raw',
+    'it is binary, and not .npy, .npz or .mat: give its --sample-type, for little-endian float32 --input-format raw, or for bits --input-format bytes or packed',
   );
 }
 
 async function openRawFile(source: ByteSource, options: MatrixOptions): Promise<Matrix & { isTypeAssumed?: boolean }> {
+  const mayBeCut = options.count !== undefined;
   const stated = options.sampleType ?? sampleTypeOfName(source.name);
-  if (stated) return openRaw(source, rawTypeOf(stated));
+  if (stated) return openRaw(source, rawTypeOf(stated), mayBeCut);
+  if (options.content === 'bits') return openRaw(source, rawTypeOf(await typeOfBits(source)), mayBeCut);
+  const counted = await openCountedRaw(source);
+  if (counted) return counted;
   const complex = options.complex === 'expected';
   if (options.format !== 'raw' || source.size >= LEAST_DOUBTED_BYTES) await checkLooksLikeFloat32(source, complex);
-  return { ...openRaw(source, rawTypeOf(complex ? 'cf32' : 'f32')), isTypeAssumed: true };
+  return { ...openRaw(source, rawTypeOf(complex ? 'cf32' : 'f32'), mayBeCut), isTypeAssumed: true };
+}
+
+/** Undefined unless a flag, the file's name or a leading `0x` says that its bits are packed. */
+async function openBits(source: ByteSource, options: MatrixOptions): Promise<Matrix | undefined> {
+  const { content } = options;
+  const isMarkedHex = async (): Promise<boolean> =>
+    extensionOf(source.name) === 'hex' || /^\s*0x[\da-f]{2}/i.test(String.fromCharCode(...(await source.read(0, 16))));
+  const given = options.format ?? (content === 'bits' && (await isMarkedHex()) ? 'hex' : undefined);
+  const format = BIT_FORMATS.find((name) => name === given);
+  if (!format) return undefined;
+  if (content !== 'bits')
+    throw fileError(
+      source.name,
+      `the format ${format} holds bits: give --input bits, or for samples their --sample-type`,
+    );
+  if (format === 'bytes') return openRaw(source, rawTypeOf('u8'));
+  return format === 'hex' ? openHex(source, options) : openPacked(source, format === 'packed-lsb', options);
 }
 
 async function openContainer(
@@ -99,23 +137,44 @@ async function openContainer(
   check: ValueCheck,
 ): Promise<Matrix> {
   const { name } = source;
-  if (options.sampleType && format !== 'raw')
+  const { sampleType, column, columnFlag } = options;
+  const words = wordTypeOf(sampleType);
+  if (sampleType && format !== 'raw' && (!words || format === 'sigmf'))
     throw fileError(
       name,
-      `--sample-type is for raw files, and this is ${format === 'text' ? 'text' : `.${format}`}: drop that flag`,
+      `--sample-type ${sampleType} is for raw files, and this is ${format === 'text' ? 'text' : `.${format}`}: drop that flag`,
     );
-  if (format === 'text') return openText(source, options, check);
-  const open = { raw: openRawFile, sigmf: openSigmf, npy: openNpy, npz: openNpz, mat: openMat }[format];
-  const matrix = await open(source, options);
-  return options.column === undefined ? matrix : pickColumns(matrix, name, options.column);
+  const open = {
+    ...{ raw: openRawFile, sigmf: openSigmf, npy: openNpy, npz: openNpz, mat: openMat },
+    text: () => openText(source, { ...options, words }, words ? (value) => wordProblem(value, words) : check),
+  }[format];
+  const stored = await open(source, options);
+  const isPicked = format === 'text' || column === undefined || column === 'all';
+  const matrix = isPicked ? stored : pickColumns(stored, name, column, columnFlag);
+  // The columns of text have been chosen already, where their names and cells were known.
+  const ways = format !== 'text' ? (['columns', 'rows'] as const) : matrix.names ? [] : (['rows'] as const);
+  const mayHaveAxes = options.content !== 'indices' && column === undefined;
+  const data = mayHaveAxes ? await withoutAxes(matrix, [...ways], name, options) : matrix;
+  const isNative = format === 'raw' && [8, 16, 32].includes(words?.bits ?? 0);
+  return words && !isNative ? asWords(data, name, words) : data;
 }
 
 /** Text is checked as it is opened, because only then are line numbers known. */
-export async function openMatrix(source: ByteSource, options: MatrixOptions, check: ValueCheck): Promise<OpenedMatrix> {
-  const format = await detectFormat(source, options.format, options.sampleType);
-  const matrix = await openContainer(format, source, options, check);
-  if (matrix.complex && !options.complex)
-    throw fileError(source.name, 'it holds complex numbers, and real ones are needed here: save real ones');
-  const mayHaveAxes = options.content !== 'indices' && options.column === undefined;
-  return { ...(mayHaveAxes ? await withoutAxes(matrix, options.width) : matrix), format };
+export async function openMatrix(file: ByteSource, options: MatrixOptions, check: ValueCheck): Promise<OpenedMatrix> {
+  const { name } = file;
+  const { skipBytes = 0, width = 1 } = options;
+  if (skipBytes > 0 && skipBytes >= file.size)
+    throw fileError(name, `it has only ${file.size} bytes: lower --skip-bytes`);
+  const source = skipBytes > 0 ? { ...file, ...sliceOf(file, skipBytes, file.size - skipBytes) } : file;
+  const bits = await openBits(source, options);
+  const format = bits ? 'raw' : await detectFormat(source, options.format, options.sampleType);
+  const isWhole = !isPart(options);
+  const matrix = bits ?? (await openContainer(format, source, options, isWhole ? check : () => undefined));
+  return withNotes(matrix.notes, () => {
+    if (matrix.complex && !options.complex)
+      throw fileError(name, 'it holds complex numbers, and real ones are needed here: save real ones');
+    const parts = options.complex === 'expected' && !matrix.complex ? 2 : 1;
+    const part = isWhole ? matrix : { ...matrix, ...partOf(matrix, name, options, width, parts) };
+    return { ...part, format, isChecked: format === 'text' && isWhole && !options.sampleType };
+  });
 }

@@ -1,5 +1,6 @@
-import { ByteReader, chunksOf, extensionOf, fileError, type ByteSource } from './byte-source.js';
+import { ByteReader, chunksOf, extensionOf, fileError, sliceOf, type ByteSource } from './byte-source.js';
 import { bytesOfType, decodeNumbers, readNumbers, type Matrix, type NumberType, type Values } from './matrix.js';
+import { wordTypeOf } from './words.js';
 
 // Samples with no header, as radios and GNU Radio's file sink write them.
 
@@ -25,8 +26,13 @@ const RAW_TYPES = {
   ci16: { part: 'i2', complex: true },
 } as const satisfies Record<string, RawType>;
 
-export type SampleType = keyof typeof RAW_TYPES;
-export const SAMPLE_TYPES = Object.keys(RAW_TYPES) as SampleType[];
+type NamedType = keyof typeof RAW_TYPES;
+/** Besides the named types, whole numbers of 2 to 32 bits: `i6` in two's complement, `u12` about mid-scale. */
+export type SampleType = NamedType | `${'i' | 'u'}${number}`;
+export const SAMPLE_TYPES = Object.keys(RAW_TYPES) as NamedType[];
+
+export const isSampleType = (name: unknown): name is SampleType =>
+  typeof name === 'string' && (Object.hasOwn(RAW_TYPES, name) || wordTypeOf(name) !== undefined);
 
 /** Other tools' names for the same types. */
 // prettier-ignore
@@ -43,7 +49,12 @@ export function sampleTypeOfName(name: string): SampleType | undefined {
   return SAMPLE_TYPES.find((type) => type === extension || type === ALIASES[extension]);
 }
 
-export const rawTypeOf = (type: SampleType): RawType => RAW_TYPES[type];
+/** A word of another size is stored in the next that is whole. */
+export function rawTypeOf(type: SampleType): RawType {
+  const bits = wordTypeOf(type)?.bits;
+  if (!bits) return RAW_TYPES[type as NamedType];
+  return { part: `${type[0] as 'i' | 'u'}${bits <= 8 ? 1 : bits <= 16 ? 2 : 4}` };
+}
 
 const SNIFFED_BYTES = 2 ** 16;
 const SEARCHED_BYTES = 2 ** 26;
@@ -65,17 +76,57 @@ function areLikelyFloats(values: Values): boolean {
 
 const isOrdinary = (value: number): boolean => value === 0 || Math.abs(Math.log10(Math.abs(value))) < 12;
 
-function guessType(view: DataView): SampleType {
+/** Bytes show the size of their numbers. They cannot show whether those are signed. */
+function adviceOnType(view: DataView, complex: boolean): string {
+  const c = complex ? 'c' : '';
   const doubles = decodeNumbers(view, 'f8', true);
-  if (doubles.length > 0 && doubles.every(isOrdinary)) return 'f64';
+  if (doubles.length > 0 && doubles.every(isOrdinary)) return `float64: give --sample-type ${c}f64`;
   // The low bytes of 16-bit samples are spread evenly. High bytes and 8-bit samples gather about their middle.
   const bytes = new Uint8Array(view.buffer);
   const spread = (parity: number, middle: number): number =>
     bytes.reduce((sum, byte, i) => sum + (i % 2 === parity ? Math.abs(((byte - middle) << 24) >> 24) : 0), 0);
   const middle = spread(1, 128) < spread(1, 0) ? 128 : 0;
   const ratio = (spread(0, middle) + 1) / (spread(1, middle) + 1);
-  if (ratio > 1.3 || ratio < 1 / 1.3) return middle ? 'u16' : 'i16';
-  return middle ? 'u8' : 'i8';
+  const bits = ratio > 1.3 || ratio < 1 / 1.3 ? 16 : 8;
+  const unsigned = complex && bits === 16 ? 'u16' : `${c}u${bits}`;
+  return `${bits}-bit integers: give --sample-type ${c}i${bits}, if they are signed, or --sample-type ${unsigned}, if mid-scale stands for 0`;
+}
+
+/** Bits of no stated type: float32, or one a byte. */
+export async function typeOfBits(source: ByteSource): Promise<SampleType> {
+  for await (const chunk of chunksOf(source, 0, Math.min(source.size, SEARCHED_BYTES), SNIFFED_BYTES)) {
+    if (!chunk.some(Boolean)) continue;
+    const floats = decodeNumbers(new DataView(Uint8Array.from(chunk).buffer), 'f4', true);
+    if (
+      floats.length > 0 &&
+      floats.every((value) => value === 0 || Math.abs(value) === 1 || Object.is(value, NaN)) &&
+      floats.includes(1)
+    )
+      return 'f32';
+    const areWider = chunk.length >= 16 && chunk.every((byte, i) => i % 2 === 0 || byte === 0);
+    if (chunk.every((byte) => byte <= 1) && !areWider) return 'u8';
+    throw fileError(
+      source.name,
+      'its bytes are neither float32 bits nor a bit each: for 8 bits a byte give --input-format packed (the highest first) or packed-lsb, and for other numbers their --sample-type',
+    );
+  }
+  return 'f32';
+}
+
+/** AFF3CT's binary files start with two 32-bit counts, of their frames and of the floats in each. */
+export async function openCountedRaw(source: ByteSource): Promise<Matrix | undefined> {
+  if (source.size <= 8) return undefined;
+  const [frames, length] = new Uint32Array(Uint8Array.from(await source.read(0, 8)).buffer);
+  const part = (['f4', 'f8'] as const).find((type) => source.size === 8 + frames * length * bytesOfType(type));
+  if (!part) return undefined;
+  const notes = [`its first numbers count ${frames} frames of ${length}, as AFF3CT's do`];
+  return {
+    ...openRaw(sliceOf(source, 8, source.size - 8), { part }),
+    rows: frames,
+    columns: length,
+    slice: undefined,
+    notes,
+  };
 }
 
 /** Refuses a file that would be read as float32 only for want of a type, and is plainly not. */
@@ -93,25 +144,25 @@ export async function checkLooksLikeFloat32(source: ByteSource, complex: boolean
         source.name,
         'its bytes look like big-endian float32: swap them, or describe them in a SigMF file',
       );
-    const guess = `${complex ? 'c' : ''}${guessType(view)}`.replace('cu16', 'ci16');
     throw fileError(
       source.name,
-      `its bytes are not float32, and look like ${guess}: give --sample-type ${guess}, or another of ${SAMPLE_TYPES.join(', ')}`,
+      `its bytes are not float32, and look like ${adviceOnType(view, complex)}, or another of ${SAMPLE_TYPES.join(', ')}`,
     );
   }
 }
 
-export function openRaw(source: ByteSource, { part, complex, bigEndian }: RawType): Matrix {
+export function openRaw(source: ByteSource, type: RawType, mayBeCut = false): Matrix {
+  const { part, complex, bigEndian } = type;
   const parts = complex ? 2 : 1;
   const bytes = parts * bytesOfType(part);
-  if (source.size % bytes !== 0) {
+  if (source.size % bytes !== 0 && !mayBeCut) {
     const kind = `${complex ? 'complex ' : ''}${{ f: 'float', i: 'int', u: 'uint' }[part[0]]}${8 * bytesOfType(part)}`;
     throw fileError(
       source.name,
       `its ${source.size} bytes are not whole ${kind} values: it is cut off, or needs another --sample-type`,
     );
   }
-  const rows = source.size / bytes;
+  const rows = Math.floor(source.size / bytes);
   const values = (): AsyncIterable<Values> =>
     readNumbers(new ByteReader(chunksOf(source), source.name), part, !bigEndian, rows * parts);
   return {
@@ -121,6 +172,7 @@ export function openRaw(source: ByteSource, { part, complex, bigEndian }: RawTyp
     complex,
     unsignedBits: part[0] === 'u' ? 8 * bytesOfType(part) : undefined,
     values,
+    slice: (first, count) => openRaw(sliceOf(source, first * bytes, count * bytes), type),
     notes: [],
   };
 }

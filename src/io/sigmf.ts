@@ -43,20 +43,24 @@ function parseDatatype(datatype: string, name: string): RawType {
 
 async function tarEntries(source: ByteSource): Promise<ByteSource[]> {
   const entries: ByteSource[] = [];
-  // A name that is too long for its field comes in a record before its entry.
+  // A name or a size that is too long for its field comes in a record before its entry.
   let longName: string | undefined;
+  let longSize: string | undefined;
   for (let at = 0, seen = 0; at + TAR_BLOCK <= source.size && seen < MAX_TAR_ENTRIES; seen++) {
     const block = await source.read(at, TAR_BLOCK);
     const field = (start: number, length: number): string =>
       new TextDecoder().decode(block.subarray(start, start + length)).replace(/\0.*/s, '');
     if (block[0] === 0) break;
-    const size = parseInt(field(124, 12), 8);
+    // GNU tar marks a size in base 256 by its highest bit.
+    const inBase256 = (): number => block.subarray(125, 136).reduce((sum, byte) => 256 * sum + byte, 0);
+    const size = longSize ? Number(longSize) : block[124] === 0x80 ? inBase256() : parseInt(field(124, 12), 8);
     if (!(size >= 0 && at + TAR_BLOCK + size <= source.size))
       throw fileError(source.name, 'it is no whole tar archive: unpack it, and name its .sigmf-meta file');
     const entry = sliceOf(source, at + TAR_BLOCK, size, `${source.name}/${baseName(longName ?? field(0, 100))}`);
     const kind = field(156, 1);
     const record = kind === 'x' || kind === 'L' ? new TextDecoder().decode(await entry.read(0, 4096)) : '';
     longName = (kind === 'L' ? /^([^\0]*)/ : /^\d+ path=(.*)/m).exec(record)?.[1];
+    longSize = kind === 'x' ? /^\d+ size=(\d+)$/m.exec(record)?.[1] : undefined;
     if (kind === '0' || kind === '') entries.push(entry);
     at += TAR_BLOCK * (1 + Math.ceil(size / TAR_BLOCK));
   }

@@ -26,13 +26,33 @@ export function parseComplexCell(cell: string): [number, number] | undefined {
   return parts ? [parseCell(parts[1] ?? '0')!, parseCell(parts[2])!] : undefined;
 }
 
-/** Closes up `1 + 2i`, as MATLAB and NumPy print it, and rewrites Octave's `(1,2)`, so that each is one cell. */
-function joinComplexParts(content: string): string {
-  if (!/[ij(]/.test(content)) return content;
-  return content
-    .replace(/\(([-+.\de]{1,40}), ?([-+.\de]{1,40})\)/gi, '$1+$2i')
-    .replace(/(?<=[\d.]) {0,20}([-+]) {0,20}(?=[\d.][\d.,]{0,40}(?:e[-+]?\d+)?[ij]\b)/gi, '$1');
+const SIZE = String.raw`(?:\d{1,40}(?:\.\d{0,40})?|\.\d{1,40})(?:e[-+]?\d+)?`;
+const AFTER_REAL_PART = String.raw`(?<=[\d.]) {0,20}([-+]) {0,20}`;
+/** `+ j*(2)`, `+ 1i*2` or `+ j2`; and `+ 2*i`, `+ (2)*1j`, `+ 2 i` or Julia's `+ 2im`. */
+const IMAGINARY_PARTS = [
+  String.raw`(?:1?[ij] ?\* ?|[ij] ?)(?:\( *([-+]?)(${SIZE}) *\)|([-+]?)(${SIZE}))`,
+  String.raw`(?:\( *([-+]?)(${SIZE}) *\)|([-+]?)(${SIZE}))(?: ?\* ?1?[ij]| [ij]|im)\b`,
+].map((part) => new RegExp(AFTER_REAL_PART + part, 'gi'));
+
+/** Rewrites `1 + 2i`, `1 + j*(2)`, Octave's `(1,2)` and their like, so that each is one cell. */
+export function joinComplexParts(content: string): string {
+  if (!/[ij(]/i.test(content)) return content;
+  const closeUp = (_: string, ...[sign, ...groups]: string[]): string =>
+    `${(sign === '-') === ((groups[0] ?? groups[2]) === '-') ? '+' : '-'}${groups[1] ?? groups[3]}i`;
+  return IMAGINARY_PARTS.reduce((text, part) => text.replace(part, closeUp), content)
+    .replace(/(?:complex)?\( *([-+.\de]{1,40}), *([-+.\de]{1,40})\)/gi, '$1+$2i')
+    .replace(/(?<=[\d.]) {0,20}([-+]) {0,20}(?=-?[\d.][\d.,]{0,40}(?:e[-+]?\d+)?[ij]\b)/gi, '$1');
 }
+
+const UNIT = /(?<=[\d.]) ?(dB[a-zµ]{0,2}|[pnuµμmk]?[WVAs]|[kMG]?Hz|°[CF]?|%)$/;
+
+/** The unit after a cell's number, as in `1.5 mW`. */
+export function unitOf(cell: string): string | undefined {
+  const found = UNIT.exec(cell);
+  return found && parseCell(cell.slice(0, found.index)) !== undefined ? found[1] : undefined;
+}
+
+export const withoutUnit = (cell: string): string => (unitOf(cell) ? cell.replace(UNIT, '') : cell);
 
 const isComment = (line: string): boolean => /^\s*"?(#|%|\/\/)/.test(line) && !SPREADSHEET_ERROR.test(line.trimStart());
 

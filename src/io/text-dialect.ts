@@ -1,6 +1,16 @@
+import { haveSameSizes, type Expectation } from './axes.js';
 import { fileError, type ByteSource } from './byte-source.js';
 import { linesOf } from './lines.js';
-import { contentOf, delimiterOf, lastBreak, parseCell, parseComplexCell, splitCells } from './text-cells.js';
+import {
+  contentOf,
+  delimiterOf,
+  lastBreak,
+  parseCell,
+  parseComplexCell,
+  splitCells,
+  withoutUnit,
+} from './text-cells.js';
+import { askForWordType, parseWord, wordsIn, type Radix, type WordType } from './words.js';
 
 /** How a text file writes its table. */
 export interface Dialect {
@@ -14,17 +24,20 @@ export interface Dialect {
   /** The cells of the first rows of data. */
   firstRows: string[][];
   complex: boolean;
+  /** Absent for decimal numbers. */
+  radix?: 2 | 16;
 }
 
-export interface TextOptions {
+export interface TextOptions extends Expectation {
   /** What the numbers are. Bits and indices have no decimals, and a row of indices is never a header. */
   content: 'reals' | 'bits' | 'indices';
   /** Settles whether `1,5` is one number or two, where the file does not. */
   decimal?: 'point' | 'comma';
-  /** The columns to read, by name or by number from 1, with commas between. */
+  /** The columns to read, by name or by number from 1, with commas between; or `all`. */
   column?: string;
-  /** The flag that sets `column`, for messages. */
-  columnFlag?: string;
+  /** What the user said of whole numbers: their type, and how they are written. */
+  words?: WordType;
+  radix?: Radix;
   /** Whether `?` marks an erased value. It is read as NaN. */
   erasures?: boolean;
   /** The values in a frame, if the file holds frames. It helps to tell them from row and column numbers. */
@@ -37,7 +50,8 @@ const KEPT_ROWS = 200;
 const KEPT_CHARACTERS = 2 ** 20;
 const MISSING = /^(#.+|n\/?a|null|none)$/i;
 
-export const isNumber = (cell: string): boolean => (parseCell(cell) ?? parseComplexCell(cell)) !== undefined;
+export const isNumber = (cell: string): boolean =>
+  (parseCell(withoutUnit(cell)) ?? parseComplexCell(cell)) !== undefined;
 const countNumbers = (cells: string[]): number => cells.filter(isNumber).length;
 
 /** Column numbers, as pandas writes them. Few of them could be data, unless the index's cell comes first. */
@@ -61,15 +75,15 @@ function isDecimalColumn(lines: string[], name: string, { content, decimal }: Te
   );
 }
 
-interface Line {
+export interface TextLine {
   index: number;
   content: string;
   /** Whether this is only the start of a long line. */
   isCut: boolean;
 }
 
-async function firstLines(source: ByteSource, { erasures }: TextOptions): Promise<Line[]> {
-  const found: Line[] = [];
+export async function firstLines(source: ByteSource, { erasures }: TextOptions): Promise<TextLine[]> {
+  const found: TextLine[] = [];
   let [index, characters, continues] = [0, 0, false];
   for await (const { lines, isCut } of linesOf(source, (text) => text.length)) {
     for (const [i, text] of lines.entries()) {
@@ -88,10 +102,12 @@ async function firstLines(source: ByteSource, { erasures }: TextOptions): Promis
 }
 
 /** Where the data starts in a table that is mostly numbers. */
-function startOfNumbers(lines: Line[], { content }: TextOptions): number {
+function startOfNumbers(lines: TextLine[], { content }: TextOptions): number {
   return lines.findIndex((line, i) => {
     const cells = splitCells(line.content, delimiterOf(line.content));
-    const isHeader = content !== 'indices' && i + 1 < lines.length && countsUp(cells);
+    const next = (): number[] => splitCells(lines[i + 1].content, delimiterOf(line.content)).map(Number);
+    const isHeader =
+      content !== 'indices' && i + 1 < lines.length && countsUp(cells) && !haveSameSizes(cells.map(Number), next());
     return !isHeader && 2 * countNumbers(cells) > cells.filter(Boolean).length;
   });
 }
@@ -109,11 +125,11 @@ function isNumberHeader(rows: string[][], i: number): boolean {
  * The delimiter and first row of a table that has text beside its numbers, such as dates or notes, whose spaces and
  * commas would mislead. Its rows have a number in one column, unless they are damaged.
  */
-function findMixedTable(lines: Line[]): { delimiter: string; first: number } | undefined {
+function findMixedTable(lines: TextLine[]): { delimiter: string; first: number } | undefined {
   const last = lines.at(-1);
   if (!last || last.isCut || last.content.length > 2 ** 12) return undefined;
   const tail = lines.slice(-20);
-  const hasText = ({ content }: Line): boolean =>
+  const hasText = ({ content }: TextLine): boolean =>
     splitCells(content, delimiterOf(content)).some((cell) => cell !== '' && !isNumber(cell));
   if (!lines.slice(Math.min(lines.length >> 1, KEPT_ROWS)).some(hasText)) return undefined;
   for (const delimiter of [';', '|', '\t', ',', ' ']) {
@@ -127,14 +143,66 @@ function findMixedTable(lines: Line[]): { delimiter: string; first: number } | u
   return undefined;
 }
 
+/** The dialect of a file of binary or hexadecimal words. Undefined for decimal numbers. */
+function wordDialect(
+  lines: TextLine[],
+  name: string,
+  { content, words, radix, column }: TextOptions,
+): Dialect | undefined {
+  if (content !== 'reals' || radix === 10 || lines.length === 0) return undefined;
+  const delimiter = delimiterOf(lines.at(-1)!.content);
+  const rows = lines.slice(0, KEPT_ROWS).map((line) => splitCells(line.content.slice(0, 2 ** 14), delimiter));
+  // The first lines may be a header, and the first column times.
+  const later = rows
+    .slice(rows.length >> 1)
+    .flatMap((cells) => cells.slice(cells.length === 2 || cells.length === 3 ? 1 : 0, 64));
+  const shown = wordsIn(later, words);
+  const used = radix ?? shown?.radix;
+  if (!used) {
+    const mayBeHex =
+      words &&
+      later.some((cell) => /^0\d/.test(cell)) &&
+      later.every((cell) => cell.length === Math.ceil(words.bits / 4));
+    if (mayBeHex) throw fileError(name, 'its words may be decimal or hexadecimal: give --radix 10 or --radix 16');
+    return undefined;
+  }
+  if (!words) {
+    if (column !== undefined && !radix) return undefined;
+    const what = `it holds ${used === 2 ? 'binary' : 'hexadecimal'} words`;
+    throw askForWordType(name, used === 2 ? `${what} (bits need --input bits)` : what, Math.min(32, shown?.bits ?? 16));
+  }
+  const first = Math.max(
+    0,
+    rows.findIndex((cells) => cells.some((cell) => /^\d/.test(cell)) || parseWord(cells.at(-1)!, used) !== undefined),
+  );
+  return {
+    ...{ delimiter, firstLine: lines[first].index, skippedLines: first, complex: false, radix: used },
+    names: rows[first - 1]?.length === rows[first].length ? rows[first - 1] : undefined,
+    firstRows: rows.slice(first),
+  };
+}
+
+/** Where spaces separate the cells, they also cut `power (dBm)` in two. */
+function withUnits(header: string[], columns: number): string[] {
+  if (header.length <= columns) return header;
+  return columns === 1
+    ? [header.join(' ')]
+    : header
+        .join('\n')
+        .replace(/\n(?=[([])/g, ' ')
+        .split('\n');
+}
+
 /** Works out the dialect from the first lines. */
-export async function sniffDialect(source: ByteSource, options: TextOptions): Promise<Dialect> {
-  const lines = await firstLines(source, options);
+export function sniffDialect(source: ByteSource, lines: TextLine[], options: TextOptions): Dialect {
+  const ofWords = wordDialect(lines, source.name, options);
+  if (ofWords) return ofWords;
   const mixed = options.content === 'indices' ? undefined : findMixedTable(lines);
   const first = mixed?.first ?? startOfNumbers(lines, options);
   if (first < 0) {
     const remedy = 'give a table of them, with one frame a row, or name the type of raw samples with --sample-type';
-    throw fileError(source.name, `it holds no numbers: ${remedy}`);
+    const hex = options.content === 'bits' ? '; for hexadecimal, give --input-format hex' : '';
+    throw fileError(source.name, `it holds no numbers: ${remedy}${hex}`);
   }
   const data = lines.slice(first).map(({ content }) => content);
   const delimiter = mixed?.delimiter ?? (isDecimalColumn(data, source.name, options) ? ';' : delimiterOf(data[0]));
@@ -159,7 +227,7 @@ export async function sniffDialect(source: ByteSource, options: TextOptions): Pr
     delimiter,
     firstLine: lines[skippedLines].index,
     skippedLines,
-    names: isHeader ? header : undefined,
+    names: isHeader ? withUnits(header, columns) : undefined,
     firstRows,
     complex: firstRows.some((cells) => cells.some((cell) => /[ij]\)?$/i.test(cell) && parseComplexCell(cell))),
   };

@@ -1,14 +1,34 @@
-import { fileError, quoted, type ByteSource } from './byte-source.js';
+import { rises } from './axes.js';
+import { fileError, quoted, withNotes, type ByteSource } from './byte-source.js';
 import { linesOf } from './lines.js';
-import type { Matrix, ValueCheck } from './matrix.js';
-import { commentStart, contentOf, lastBreak, parseCell, parseComplexCell, splitCells } from './text-cells.js';
+import { mapValues, type ArrayChoice, type Matrix, type ValueCheck } from './matrix.js';
+import { printedTable } from './printed-arrays.js';
+import {
+  commentStart,
+  contentOf,
+  lastBreak,
+  parseCell,
+  parseComplexCell,
+  splitCells,
+  unitOf,
+  withoutUnit,
+} from './text-cells.js';
 import { findColumns, type Columns } from './text-columns.js';
-import { countsUp, sniffDialect, type Dialect, type TextOptions } from './text-dialect.js';
+import { countsUp, firstLines, sniffDialect, type Dialect, type TextLine, type TextOptions } from './text-dialect.js';
+import { parseWord } from './words.js';
 
 const BIT_RUN = /^[01]{2,}$/;
 const RUN_WITH_ERASURES = /^[01?]+$/;
+const HEX_HINT = 'for hexadecimal, give --input-format hex';
 
-type Layout = Omit<Dialect, 'firstRows'> & Columns & Pick<TextOptions, 'content' | 'erasures'>;
+interface Layout extends Omit<Dialect, 'firstRows'>, Columns, Pick<TextOptions, 'content' | 'erasures'> {
+  /** The unit that follows the first value, and so may follow any. */
+  unit?: string;
+  /** What messages call a line. Those of a printed array are not the file's. */
+  lineName: 'line' | 'row';
+  /** Whether the values are one list, whose lines may be of any length. */
+  mayWrap?: boolean;
+}
 
 /** Turns cells into values, and says what is wrong with one that it cannot. */
 class CellReader {
@@ -23,7 +43,7 @@ class CellReader {
 
   read(cell: string): string | undefined {
     const { values, check } = this;
-    const { content, complex, erasures } = this.layout;
+    const { content, complex, erasures, radix, unit } = this.layout;
     if (cell === '')
       return `the cell is empty: fill it in, with ${erasures ? '? for an erased value' : '0 for a missing sample'}`;
     if (content === 'bits' ? (erasures ? RUN_WITH_ERASURES : BIT_RUN).test(cell) : erasures && cell === '?') {
@@ -31,16 +51,26 @@ class CellReader {
       return undefined;
     }
     const parts = complex ? parseComplexCell(cell) : undefined;
-    const value = parts ? parts[0] : parseCell(cell);
-    if (value === undefined)
-      return `${quoted(cell)} is not a ${!complex && parseComplexCell(cell) ? 'real ' : ''}number: correct it`;
+    const plain = unit && unitOf(cell) === unit ? withoutUnit(cell) : cell;
+    const value = parts ? parts[0] : radix ? parseWord(cell, radix) : parseCell(plain);
+    if (value === undefined) return `${quoted(cell)} ${this.fault(cell)}`;
     this.hasPoints ||= cell.includes('.');
     this.hasCommas ||= cell.includes(',');
     if (this.hasPoints && this.hasCommas)
       return `${quoted(cell)} has another decimal mark than earlier numbers: use one, and no thousands marks`;
     values.push(value);
     if (complex) values.push(parts?.[1] ?? 0);
-    return check?.(value) ?? (parts && check?.(parts[1]));
+    const problem = check?.(value) ?? (parts && check?.(parts[1]));
+    return problem && content === 'bits' && /^[2-9]|^\d\d/.test(cell) ? `${problem}; ${HEX_HINT}` : problem;
+  }
+
+  private fault(cell: string): string {
+    const { content, complex, radix, unit } = this.layout;
+    if (radix) return `is no ${radix === 2 ? 'binary' : 'hexadecimal'} word: correct it, or give --radix`;
+    if (unitOf(cell))
+      return `has another unit than the first value (${unit ?? 'none'}): convert the values to one, or pick a column`;
+    const hint = content === 'bits' && parseWord(cell, 16) !== undefined ? `; ${HEX_HINT}` : '';
+    return `is not a ${!complex && parseComplexCell(cell) ? 'real ' : ''}number: correct it${hint}`;
   }
 }
 
@@ -57,7 +87,7 @@ async function* readRows(
   let [line, cellsBefore, rowValues, inComment] = [1, 0, 0, false];
   const read = (cell: string, column: number): void => {
     const problem = reader.read(cell);
-    if (problem) throw fileError(source.name, `line ${line}, column ${column + 1}: ${problem}`);
+    if (problem) throw fileError(source.name, `${layout.lineName} ${line}, column ${column + 1}: ${problem}`);
   };
   const cutAt = (text: string): number =>
     lastBreak(text, delimiter) || (layout.content === 'bits' || line <= firstLine || inComment ? text.length - 2 : 0);
@@ -84,7 +114,7 @@ async function* readRows(
   }
 }
 
-/** Reads a table once through, to check it and to learn its shape. A list of indices may wrap over uneven lines. */
+/** Reads a table once through, to check it and to learn its shape. */
 async function measure(
   source: ByteSource,
   layout: Layout,
@@ -96,10 +126,10 @@ async function measure(
     const width = values / parts;
     if (rows++ === 0) [columns, firstRow] = [width, line];
     isUneven ||= width !== columns;
-    if (!isUneven || layout.content === 'indices') return;
+    if (!isUneven || layout.mayWrap) return;
     throw fileError(
       source.name,
-      `line ${line} has ${width} values, and line ${firstRow} has ${columns}: a cell is empty or extra, or the row is cut off`,
+      `${layout.lineName} ${line} has ${width} values, and ${layout.lineName} ${firstRow} has ${columns}: a cell is empty or extra, or the row is cut off`,
     );
   };
   for await (const values of readRows(source, layout, check, onRow)) count += values.length / parts;
@@ -113,33 +143,98 @@ function hasNumberHeader(
   { content, width }: TextOptions,
 ): boolean {
   if (content === 'indices' || first[0] !== '0' || rest.length === 0 || !countsUp(first, 1)) return false;
-  if (width === undefined) return rest.every((cells) => cells[0] !== '0' && !/^\d+$/.test(cells[0]));
-  return first.length !== width && rows % width === 1;
+  if (width !== undefined) return first.length !== width && rows % width === 1;
+  // Among numbers that all have decimals, a bare 0 was not written as they were, unless they rise from it.
+  const start = [0, ...rest.slice(0, 8).map((cells) => parseCell(cells[0]) ?? NaN)];
+  return rest.every((cells) => !/^[-+]?\d+$/.test(cells[0])) && !rises(start);
 }
 
-export async function openText(source: ByteSource, options: TextOptions, check: ValueCheck): Promise<Matrix> {
-  const dialect = await sniffDialect(source, options);
+async function countRows(source: ByteSource, { firstLine }: Dialect): Promise<number> {
+  let [line, rows, isCounted] = [0, 0, false];
+  for await (const { lines, isCut } of linesOf(source, (text) => text.length)) {
+    lines.forEach((text, i) => {
+      if (!isCounted && line >= firstLine && contentOf(text.slice(0, 256))) [rows, isCounted] = [rows + 1, true];
+      if (!isCut || i < lines.length - 1) [line, isCounted] = [line + 1, false];
+    });
+  }
+  return rows;
+}
+
+async function openTable(
+  source: ByteSource,
+  lines: TextLine[],
+  options: TextOptions,
+  check: ValueCheck,
+  form: Pick<Layout, 'lineName' | 'mayWrap'>,
+): Promise<Matrix> {
+  const dialect = sniffDialect(source, lines, options);
   const { firstRows, ...rest } = dialect;
-  const layout: Layout = {
-    ...rest,
-    ...findColumns(dialect, source.name, options),
-    content: options.content,
-    erasures: options.erasures,
-  };
-  const shape = await measure(source, layout, check);
+  let rows: Promise<number> | undefined;
+  const columns = await findColumns(dialect, source.name, options, () => (rows ??= countRows(source, dialect)));
+  const kept = columns.chosen ?? [...firstRows[0].keys()].filter((index) => !columns.skipped.has(index));
+  const { content, erasures } = options;
+  const layout: Layout = { ...rest, ...columns, ...form, content, erasures, unit: unitOf(firstRows[0][kept[0]] ?? '') };
+  const shape = await withNotes(layout.notes, () => measure(source, layout, check));
   if (!dialect.names && shape.columns === firstRows[0].length && hasNumberHeader(dialect, shape.rows, options)) {
     layout.firstLine++;
     layout.skippedLines++;
     shape.rows--;
   }
-  const { skippedLines, arePair } = layout;
+  const { skippedLines, arePair, names } = layout;
   const notes = skippedLines > 0 ? [`skipped ${skippedLines} title or header line${skippedLines > 1 ? 's' : ''}`] : [];
   return {
     rows: shape.rows,
     columns: arePair ? 1 : shape.columns,
     columnMajor: false,
     complex: layout.complex || arePair,
+    names: names && kept.map((index) => names[index]),
+    unit: layout.unit ?? unitOf(`1${firstRows[0][kept[0] + 1] ?? ''}`.replace(/^1[\d.].*/, '')),
     values: () => readRows(source, layout),
     notes: [...notes, ...layout.notes],
   };
+}
+
+/** AFF3CT's files start with the number of frames and their length, and those of codewords with K as well. */
+async function openCounted(
+  source: ByteSource,
+  lines: TextLine[],
+  options: TextOptions,
+  check: ValueCheck,
+): Promise<Matrix | undefined> {
+  const { width, content } = options;
+  const leading = lines.slice(0, 3).map((line) => (/^\d+(\s+\d+){0,2}$/.test(line.content) ? line.content : 'x'));
+  for (let used = 1; used <= Math.min(3, lines.length - 1); used++) {
+    const counts = leading.slice(0, used).join(' ').split(/\s+/).map(Number);
+    const [frames, length] = counts;
+    const isMore = content === 'bits' && counts.length === 2 && Number(leading[used]) > 1;
+    if (counts.length < 2 || counts.length > 3 || counts.some(Number.isNaN) || isMore) continue;
+    // Lines of other lengths below them show that the counts are no values.
+    const isSure = lines[used].content.split(/\s+/).length > 3 && length > 1;
+    if (!width || !(frames > 0) || (length !== width && length !== 2 * width && !isSure)) return undefined;
+    const form = { lineName: 'line', mayWrap: true } as const;
+    const table = await openTable(source, lines.slice(used), { ...options, column: 'all' }, check, form);
+    const count = table.rows * table.columns;
+    const said = `its first numbers count ${frames} frames of ${length}`;
+    if (count === frames * length)
+      return { ...table, rows: frames, columns: length, notes: [`${said}, as AFF3CT's do`] };
+    if (isSure) throw fileError(source.name, `${said}, and ${count} values follow: the file is cut off or damaged`);
+  }
+  return undefined;
+}
+
+export async function openText(
+  file: ByteSource,
+  options: TextOptions & ArrayChoice,
+  check: ValueCheck,
+): Promise<Matrix> {
+  const printed = await printedTable(file, options);
+  const source = printed?.table ?? file;
+  const lines = await firstLines(source, options);
+  const form = { lineName: printed ? 'row' : 'line', mayWrap: options.content === 'indices' } as const;
+  const counted = printed ? undefined : await openCounted(source, lines, options, check);
+  // One flag may name a printed array or a table's column.
+  const column = printed && options.column === options.variable ? undefined : options.column;
+  const table = counted ?? (await openTable(source, lines, { ...options, column }, check, form));
+  const { scale, notes = [] } = printed ?? {};
+  return { ...(scale ? mapValues(table, (value) => value * scale) : table), notes: [...notes, ...table.notes] };
 }

@@ -3,6 +3,7 @@ import { pickFrames } from '../backend/some-frames.js';
 import type { ChannelKind } from '../channel/channel.js';
 import { axisCount, axisLevels, bitsPerAxis, type Modulation } from '../channel/modulation.js';
 import { estimateComplexVariance, estimateVariance, STARTING_SAMPLES } from '../estimate/starting-variance.js';
+import { haveSameSizes } from '../io/axes.js';
 import { findGains } from './find-gains.js';
 import { sortedMagnitudes } from './histogram.js';
 import { areUnsigned, levelOf, lookOf, type Look, type NoSignalCause } from './signal.js';
@@ -86,6 +87,10 @@ export class FrontEnd {
     // In a file of bits, the word of all ones would look like a noiseless frame of zeros.
     if (signals.length === 0 && looks.includes('bits') && channel !== 'bec')
       for (const index of looking('constant')) looks[index] = 'bits';
+    // Among noiseless frames whose amplitude rises, the word of all zeros looks like times.
+    for (const index of signals.length > 0 ? looking('axis') : [])
+      if (haveSameSizes([...frame(index)], [...frame(signals[0])])) signals.push(index);
+    for (const index of signals) looks[index] = 'signal';
     const oneSided = looking('constant', 'offset');
     const doubts = new Map<number, Doubt>();
     // Erased bits are 0 too, so there only a lack of any other frame gives bits away.

@@ -1,4 +1,4 @@
-import { isAxis } from '../io/axes.js';
+import { rises, stepsEvenly } from '../io/axes.js';
 import { sortedMagnitudes } from './histogram.js';
 
 // A tie decides 0, and the words of all zeros and all ones are codewords. So silence, and anything that keeps one
@@ -28,6 +28,12 @@ function upright(frame: Float32Array, axes: number): Float32Array {
   return frame.map((value, i) => (balance[i % axes] < 0 ? -value : value));
 }
 
+/** Whether values step evenly, or rise for longer than noise would. */
+function isAxis(frame: Float32Array): boolean {
+  if (frame.length < (frame[0] === 0 ? 4 : 8)) return false;
+  return stepsEvenly(frame) || (rises(frame) && new Set(frame).size >= 12);
+}
+
 export function lookOf(frame: Float32Array, { axes, leastValues, isLlr }: FrameLayout): Look {
   let [evenBalance, oddBalance, zeros] = [0, 0, 0];
   for (let i = 0; i < frame.length; i++) {
@@ -39,7 +45,7 @@ export function lookOf(frame: Float32Array, { axes, leastValues, isLlr }: FrameL
   const count = frame.length - zeros;
   const balance = axes === 1 ? Math.abs(evenBalance + oddBalance) : Math.abs(evenBalance) + Math.abs(oddBalance);
   if (count === 0) return 'silence';
-  if ((frame.length >= 8 || frame[0] === 0) && isAxis(frame)) return 'axis';
+  if (isAxis(frame)) return 'axis';
   const isSparse = count < leastValues;
   if (balance < count && balance < 3 * Math.sqrt(axes * count)) return isSparse ? 'silence' : 'signal';
 

@@ -24,7 +24,11 @@ function describeCode(config: SimulationConfig): string {
 function describeChannel(config: SimulationConfig): string {
   const { channel, modulation = 'bpsk', fading, coherence = 1 } = config;
   return listed([
-    channel === 'awgn' && modulation.replace(/qam(\d+)/, '$1-qam').toUpperCase(),
+    channel === 'awgn' &&
+      modulation
+        .replace(/qam(\d+)/, '$1-qam')
+        .toUpperCase()
+        .replace('PI2', 'π/2-'),
     fading && `Rayleigh fading${coherence > 1 ? ` over ${coherence} symbols` : ''}`,
     channel.toUpperCase(),
     profileOf(config).describe(config),

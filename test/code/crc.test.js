@@ -1,5 +1,7 @@
 import { expect, test } from 'vitest';
 import { CRC_NAMES, crcRemainder, parseCrc } from '../../src/code/crc.ts';
+import { encode, polarTransform } from '../../src/code/encoder.ts';
+import { defineCode } from '../../src/code/polar-code.ts';
 import { randomBits, range } from '../support/numbers.js';
 
 const bitsOf = (value, width) => range(width).map((i) => (value >>> (width - 1 - i)) & 1);
@@ -17,9 +19,28 @@ test.each([
   expect(crcRemainder(parseCrc(name), BYTES.flat())).toBe(check);
 });
 
-test("crc32 with zlib's reflections and inversions gives zlib's check value", () => {
-  const bits = BYTES.flatMap((byte) => byte.toReversed()).map((bit, i) => (i < 32 ? 1 - bit : bit));
-  expect(bitsOf(~crcRemainder(parseCrc('crc32'), bits), 32).reverse()).toEqual(bitsOf(0xcbf43926, 32));
+test.each([
+  ['16-CCITT', 0x31c3],
+  ['crc8', 0xf4],
+  ['CRC-8/DVB-S2', 0xbc],
+  ['CRC-8/MAXIM-DOW', 0xa1],
+  ['CRC-16/CCITT-FALSE', 0x29b1],
+  ['CRC-16/KERMIT', 0x2189],
+  ['CRC-16/X-25', 0x906e],
+  ['CRC-16/ARC', 0xbb3d],
+  ['CRC-16/MODBUS', 0x4b37],
+  ['CRC-32/ISO-HDLC', 0xcbf43926],
+  ['CRC-32/BZIP2', 0xfc891918],
+  ['CRC-32/MPEG-2', 0x0376e6e7],
+  ['CRC-32C', 0xe3069283],
+  ['0x18005:reflected', 0xbb3d],
+  ['0x180f:reflected-out', 0xdaf],
+])('a code with %s sends its check value', (crc, check) => {
+  const { width, name } = parseCrc(crc);
+  const code = defineCode({ n: 128, k: 72, crc, informationSet: range(72 + width), permutation: null });
+  const u = polarTransform(encode(code, BYTES.flat()));
+  expect([...u.subarray(72, 72 + width)]).toEqual(bitsOf(check, width));
+  expect(parseCrc(name)).toEqual(parseCrc(crc));
 });
 
 // The exponents of 3GPP TS 38.212, section 5.1.
@@ -41,6 +62,6 @@ test.each([
 
 test('a polynomial that has a name gets it, and a bad one is refused', () => {
   expect(parseCrc('0xE21').name).toBe('crc11');
-  for (const bad of ['crc7', '0x106', '0x1', '0x200000001', 'constructor'])
+  for (const bad of ['crc7', '16', '0x106', '0x1', '0x200000001', 'constructor'])
     expect(() => parseCrc(bad)).toThrow(CRC_NAMES.join(', '));
 });

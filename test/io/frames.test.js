@@ -2,7 +2,7 @@ import { readdirSync, readFileSync } from 'node:fs';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { InputError, openSamples, parseCodeFile, parseCurves, sourceOfBytes } from '../../src/index.ts';
-import { formatFrames, framesHeader, OUTPUT_FORMATS } from '../../src/io/frame-writer.ts';
+import { formatFrames, framesHeader } from '../../src/io/frame-writer.ts';
 import { readInformationSet, readPermutation } from '../../src/io/index-files.ts';
 import { asCsv, fixture } from '../support/cli.js';
 import { range } from '../support/numbers.js';
@@ -126,13 +126,19 @@ test.each([
 
 test('every float32 survives every output format', async () => {
   const frames = fc.array(fc.float({ noNaN: true, noDefaultInfinity: true }), { minLength: 12, maxLength: 12 });
-  const property = fc.asyncProperty(frames, fc.constantFrom(...OUTPUT_FORMATS), async (values, format) => {
-    const bytes = Buffer.concat([
-      framesHeader(format, 'reals', 4, 3),
-      formatFrames(format, Float32Array.from(values), 3),
-    ]);
-    expect((await read(bytes, 'y', { format }, 3)).map((value) => value + 0)).toEqual(values.map((value) => value + 0));
-  });
+  const property = fc.asyncProperty(
+    frames,
+    fc.constantFrom('csv', 'tsv', 'text', 'npy', 'raw', 'mat'),
+    async (values, format) => {
+      const bytes = Buffer.concat([
+        framesHeader(format, 'reals', 4, 3),
+        formatFrames(format, Float32Array.from(values), 3),
+      ]);
+      expect((await read(bytes, 'y', { format }, 3)).map((value) => value + 0)).toEqual(
+        values.map((value) => value + 0),
+      );
+    },
+  );
   await fc.assert(property, { seed: 1, numRuns: 300 });
 });
 

@@ -56,6 +56,7 @@ export interface DecodedFile extends Decoded {
   setup: string;
   modulation?: Modulation;
   hasTracks: boolean;
+  hasCrc: boolean;
   notes: string[];
   warnings: string[];
 }
@@ -157,7 +158,7 @@ export async function decodeFile(
   const hasTracks = tracksNoise(name) && channel !== 'bec';
   last = { decoder, values, width, hasTracks, isComplex: Boolean(file.complex), options: { ...options, ...found } };
   const summary = new DecodeSummary(code, options, request.decoder);
-  summary.add(decoded);
+  summary.add(decoded, read);
   return {
     ...decoded,
     name: source.name,
@@ -165,6 +166,7 @@ export async function decodeFile(
     setup: describeSetup(request, code, name),
     modulation,
     hasTracks,
+    hasCrc: code.crc !== 'none',
     notes: [...notes, ...file.notes, ...summary.findings()],
     warnings: summary.warnings(),
   };

@@ -55,7 +55,9 @@ export function DecodedFrames({ decoded }: { decoded: DecodedFile }): JSX.Elemen
       .join('')
       .replace(/.{8}(?=.)/g, '$& ');
   const [pbch, rnti] = [decoded.pbch?.[selected], passed[selected] ? decoded.rnti?.[selected] : undefined];
-  const check = checked ? `${passed.reduce((sum, one) => sum + one, 0)} passed the check` : 'no check without a CRC';
+  const check = checked
+    ? `${passed.reduce((sum, one) => sum + one, 0)} ${decoded.hasCrc ? 'passed the check' : 'settled on a codeword (no CRC, so none is verified)'}`
+    : 'no check without a CRC';
 
   return (
     <>

@@ -3,8 +3,9 @@ import { ENGINE_SETTINGS, type EngineOptions } from '../../api/engine-settings.j
 import { READING_SETTINGS, SET_SETTINGS } from '../../api/file-settings.js';
 import { CODE_SETTINGS } from '../../design/code-settings.js';
 import { OUTPUT_FORMATS } from '../../io/frame-writer.js';
-import { someOf } from '../../setting.js';
+import { someOf, type Setting, type SettingTable } from '../../setting.js';
 import { RUN_SETTINGS } from '../../settings/experiment.js';
+import { listOf, type OneOrMore } from '../../values.js';
 import { note } from '../terminal.js';
 import { choice, flags, given, word } from './option.js';
 
@@ -12,8 +13,19 @@ import { choice, flags, given, word } from './option.js';
 
 export const SEED = someOf(RUN_SETTINGS, 'seed');
 
-export const codeFlags = (): Option[] => [
-  ...flags(CODE_SETTINGS, SET_SETTINGS),
+/** A setting of which one command takes several values. */
+export const asList = <Given, Value>(
+  setting: Setting<Given, Value>,
+  most: number,
+  help: string,
+): Setting<OneOrMore<Given>, Value[]> => ({
+  ...{ ...setting, default: undefined, type: listOf(setting.type, most) },
+  help: `${setting.help} ${help}`,
+});
+
+/** `changed` holds the settings that a command takes in another form. */
+export const codeFlags = (changed: SettingTable = {}): Option[] => [
+  ...flags({ ...CODE_SETTINGS, ...changed }, SET_SETTINGS),
   word('--code <file>', 'The whole code, as construct saves it.'),
 ];
 
@@ -28,7 +40,10 @@ export function engineOptions(command: Command): EngineOptions {
 }
 
 export const fileFlags = (): Option[] => [
-  word('--out <file>', '.csv, .tsv, .txt, .npy, .mat, .f32, .cf32 or .sigmf-data. Default: CSV on stdout.'),
+  word(
+    '--out <file>',
+    '.csv, .tsv, .txt, .npy, .mat, .f32, .cf32, .sigmf-data, .src, or for bits .hex or .u8. Default: CSV on stdout.',
+  ),
   choice('--output-format <format>', "In place of the one that --out's name implies.", OUTPUT_FORMATS),
   ...flags(READING_SETTINGS),
 ];

@@ -1,0 +1,163 @@
+import erfc from '@stdlib/math-base-special-erfc';
+import { InputError } from '../errors.js';
+import { meanLlrs } from './constructions.js';
+import { unusableBitChannels, type Pattern } from './pattern.js';
+import { orderByMerit, rowWeight } from './polarize.js';
+
+// An information set for a list decoder and the random precoder. A list loses a frame in two ways: another word is
+// likelier than the one sent, or the one sent drops out of the list. Heavy rows help with the first, and reliable rows
+// with the second. The design starts from the most reliable rows, and swaps rows while that lowers a sum of both.
+
+const MAX_LIST_AWARE_LENGTH = 4096;
+/** The union bound takes in weights up to this, or a few times the lightest row's. Beyond, it only gets looser. */
+const COUNTED_WEIGHTS = { least: 40, perRowWeight: 2.5, most: 256 };
+/** Entropies are those of a frame that is this much noisier than the mean, since lists fail on such frames. */
+const BAD_FRAME = 1.25;
+/** The rows on each side that are tried in pairs. */
+const TRIED_ROWS = 24;
+
+// The next two were fitted to simulations of N = 128 to 1024 at rates ¼ to ¾, with lists of 8 to 256. A simulation
+// during the design could choose as well, but then its code would depend on the back end and the decoder's revision.
+
+/** How much entropy the union bound is worth. */
+const unionPrice = (n: number, list: number): number => (n < 512 ? 100 : 300) * Math.sqrt(list / 32);
+/** How far a design for list 32 may raise the entropy of the most reliable rows. */
+const ENTROPY_ALLOWED = 0.5;
+
+function logSum(a: number, b: number): number {
+  return a < b ? logSum(b, a) : b === -Infinity ? a : a + Math.log1p(Math.exp(b - a));
+}
+
+/** For each row, the logarithm of the number of words of each weight that start with it, all later rows being free. */
+function cosetWeights(n: number, most: number): Float64Array[] {
+  const empty = (): Float64Array => new Float64Array(most + 1).fill(-Infinity);
+  let cosets = [empty().fill(0, 1, 2)];
+  for (let half = 1; half < n; half *= 2) {
+    // The words (a + b, b) for any b: b chooses a side under each 1 of a, and adds two 1s anywhere else.
+    const first = cosets.map((counts) => {
+      const sums = empty();
+      counts.forEach((count, weight) => {
+        let term = count + weight * Math.LN2;
+        for (let more = 0; term > -Infinity && weight + 2 * more <= most; more++) {
+          sums[weight + 2 * more] = logSum(sums[weight + 2 * more], term);
+          term += Math.log((half - weight - more) / (more + 1));
+        }
+      });
+      return sums;
+    });
+    // The words (b, b).
+    const second = cosets.map((counts) => empty().map((none, weight) => (weight % 2 ? none : counts[weight / 2])));
+    cosets = [...first, ...second];
+  }
+  return cosets;
+}
+
+/** The entropy in bits of a bit whose LLR is Gaussian with this mean, by the fit of Brännström and others (2005). */
+const entropyOf = (mean: number): number => 1 - (1 - 2 ** (-0.3073 * (2 * mean) ** 0.8935)) ** 1.1064;
+
+export interface ListDesign {
+  /** The rows for the payload and the CRC. */
+  count: number;
+  crcBits: number;
+  variance: number;
+  list: number;
+}
+
+/** What each row adds to the two ways of losing a frame. */
+class Risks {
+  private readonly unions: Float64Array;
+  private readonly entropies: Float64Array;
+  private readonly rises: Float64Array;
+  private readonly falls: Float64Array;
+  /** What a frozen row leaves of the words that start before it. Shortened rows are not precoded. */
+  private readonly thinning: Float64Array;
+
+  constructor(pattern: Pattern, start: number[], { crcBits, variance }: ListDesign) {
+    const { n, e = n, rateMatching } = pattern;
+    const { least, perRowWeight, most } = COUNTED_WEIGHTS;
+    const weights = start.map(rowWeight).sort((a, b) => a - b);
+    const counted = Math.min(n, most, Math.max(least, Math.ceil(perRowWeight * weights[0])));
+    const copies = rateMatching === 'shorten' ? 1 : e / n;
+    const logTails = Array.from({ length: counted + 1 }, (_, weight) =>
+      Math.log(erfc(Math.sqrt((copies * weight) / (2 * variance))) / 2),
+    );
+    this.unions = Float64Array.from(cosetWeights(n, counted), (counts) =>
+      Math.exp(
+        Math.min(
+          700,
+          counts.reduce((sum, count, weight) => logSum(sum, count + logTails[weight]), -Infinity) - crcBits * Math.LN2,
+        ),
+      ),
+    );
+    this.entropies = Float64Array.from(meanLlrs(pattern, BAD_FRAME * variance), entropyOf);
+    this.rises = this.entropies.map((entropy) => Math.exp(2 * entropy));
+    this.falls = this.entropies.map((entropy) => Math.exp(2 * (entropy - 1)));
+    this.thinning = new Float64Array(n).fill(1 / 2);
+    if (rateMatching === 'shorten') for (const bit of unusableBitChannels(pattern)) this.thinning[bit] = 1;
+  }
+
+  /** The union bound on a maximum-likelihood decoder, as a mean over random precoders. */
+  union(isUsed: Uint8Array): number {
+    let sum = 0;
+    for (let row = 0; row < isUsed.length; row++) sum = isUsed[row] ? sum + this.unions[row] : sum * this.thinning[row];
+    return sum;
+  }
+
+  /** A soft maximum of Coşkun and Pfister's running entropy (2022), which is about log₂ of the list that is needed. */
+  entropy(isUsed: Uint8Array): number {
+    let [sum, running] = [Number.MIN_VALUE, 1];
+    for (let row = 0; row < isUsed.length; row++) {
+      if (isUsed[row]) sum += this.entropies[row] * (running *= this.rises[row]);
+      else running = Math.max(1, running * this.falls[row]);
+    }
+    return Math.log(sum) / 2;
+  }
+}
+
+/** Swaps the best pair of rows until no pair lowers the cost. */
+function descend(isUsed: Uint8Array, usable: number[], cost: () => number): void {
+  const flipped = (rows: number[]): number => {
+    for (const row of rows) isUsed[row] ^= 1;
+    const value = cost();
+    for (const row of rows) isUsed[row] ^= 1;
+    return value;
+  };
+  for (;;) {
+    const alone = new Map(usable.map((row) => [row, flipped([row])]));
+    const ranked = usable.toSorted((a, b) => alone.get(a)! - alone.get(b)! || a - b);
+    const [leaving, joining] = [1, 0].map((side) => ranked.filter((row) => isUsed[row] === side).slice(0, TRIED_ROWS));
+    let [least, best] = [cost() * (1 - 1e-9 * Math.sign(cost())), [] as number[]];
+    for (const pair of leaving.flatMap((row) => joining.map((other) => [row, other]))) {
+      const value = flipped(pair);
+      if (value < least) [least, best] = [value, pair];
+    }
+    if (best.length === 0) return;
+    for (const row of best) isUsed[row] ^= 1;
+  }
+}
+
+/** All bit channels that the pattern leaves of use, those of the set first. */
+export function listAwareOrder(pattern: Pattern, design: ListDesign): number[] {
+  const { n } = pattern;
+  if (n > MAX_LIST_AWARE_LENGTH)
+    throw new InputError(
+      `list-aware designs up to N = ${MAX_LIST_AWARE_LENGTH}, and N is ${n}: use ga with a CRC`,
+      'construction',
+    );
+  const lost = unusableBitChannels(pattern);
+  const usable = orderByMerit(meanLlrs(pattern, design.variance)).filter((row) => !lost.has(row));
+  const start = usable.slice(0, design.count);
+  const risks = new Risks(pattern, start, design);
+  const reliable = new Uint8Array(n);
+  for (const row of start) reliable[row] = 1;
+  const mostEntropy = risks.entropy(reliable) + ENTROPY_ALLOWED * (Math.log2(design.list) / 5) ** 2;
+  let isUsed: Uint8Array;
+  // Near capacity the union bound is loose, and would buy weight at any cost in reliability.
+  for (let price = unionPrice(n, design.list); ; price /= 2) {
+    const set = (isUsed = reliable.slice());
+    descend(set, usable, () => price * risks.union(set) + risks.entropy(set));
+    if (risks.entropy(set) <= mostEntropy) break;
+    if (price < 1e-3) return usable;
+  }
+  return usable.toSorted((a, b) => isUsed[b] - isUsed[a]);
+}
