@@ -58,3 +58,6 @@ export { resolveConfig, type ExperimentOptions, type SimulationConfig } from './
 export { PAPER_EXPERIMENT } from './settings/paper.js';
 export type { Comparison, PairedCounts } from './simulate/compare.js';
 export type { Progress } from './simulate/progress.js';
+export type { FrameRandom, OwnChannel, OwnProfile } from './channel/own-parts.js';
+export type { OwnDecoder } from './stages/own/decoder.js';
+export type { EstimatorInput, OwnEstimator } from './stages/own/estimator.js';

@@ -23,6 +23,8 @@ export interface Setting<Given = unknown, Value = Given> {
   isRare?: boolean;
   /** Where this is false, the app hides the field. */
   applies?(others: OtherSettings): boolean;
+  /** Its flag may be given several times, and the values add up. */
+  isRepeatable?: boolean;
   /** Its flag, where that is not its name with dashes. */
   flag?: string;
 }
@@ -53,7 +55,7 @@ export function checkOptions<Table extends SettingTable>(table: Table, options: 
   if (unknown !== undefined)
     throw new InputError(`there is no option "${unknown}" here: use ${Object.keys(table).join(', ')}`, unknown);
   return Object.fromEntries(
-    given.map(([name, value]) => [name, table[name].type.check(value, name)]),
+    given.map(([name, value]) => [name, table[name].type.check(value, name, options as Record<string, unknown>)]),
   ) as CheckedOf<Table>;
 }
 

@@ -12,8 +12,8 @@ export type OneOrMore<Value> = Value | readonly Value[];
 export interface ValueType<Given = unknown, Value = Given> {
   /** What it accepts, in words that complete "use …". */
   wanted: string;
-  /** Throws an `InputError` that names the setting. */
-  check(given: unknown, name: string): Value;
+  /** Throws an `InputError` that names the setting. `options` are all that were given with it, unchecked. */
+  check(given: unknown, name: string, options?: Record<string, unknown>): Value;
   /** A type that cannot be typed as text is for the library alone. */
   read?(text: string, name: string, onNotice?: Notify): Given;
   /** The values that a form offers. */
@@ -99,9 +99,9 @@ export function listOf<Given, Value>(
   return {
     ...item,
     form: 'list',
-    check(given, name) {
+    check(given, name, options) {
       const list: unknown[] = Array.isArray(given) ? given : [given];
-      const values = Array.from(list, (value) => item.check(value, name));
+      const values = Array.from(list, (value) => item.check(value, name, options));
       return list.length >= 1 && list.length <= most
         ? values
         : refuseValue(name, list, `a list of 1 to ${most} values`);

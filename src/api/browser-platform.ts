@@ -16,6 +16,7 @@ export const platform: Platform = {
       terminate: async () => worker.terminate(),
     };
   },
+  moduleUrl: (path) => new URL(path, location.href).href,
   cores: () => navigator.hardwareConcurrency || 1,
   processor: () => 'WebAssembly SIMD',
 };

@@ -4,9 +4,11 @@ import {
   isToldNoise,
   takesLlrs,
   tracksNoise,
+  type DecoderKind,
   type DecoderName,
 } from '../backend/decoders.js';
 import { CHANNEL_SETTINGS, stationaryChannel, type ChannelKind } from '../channel/channel.js';
+import { CHANNEL_KINDS } from '../channel/channels.js';
 import { hasComplexSymbols, LINK_SETTINGS, symbolsPerFrame } from '../channel/modulation.js';
 import { channelKind, findNoiseAxis, NOISE_SETTINGS, noisePoint, type NoiseOptions } from '../channel/noise-points.js';
 import { bitsSent, type PolarCode } from '../code/polar-code.js';
@@ -59,7 +61,7 @@ export const SIGNAL_SETTINGS = {
     applies: ({ input }) => input === 'samples',
     help: 'How bits became symbols. From QPSK up, or with channel gains, samples are complex: re, im, re, im. BPSK takes the real part of a complex file.',
   },
-  channel: { ...CHANNEL_SETTINGS.channel, isRare: true },
+  channel: { ...CHANNEL_SETTINGS.channel, type: oneOf(CHANNEL_KINDS), isRare: true },
   gain: {
     type: valueType<'auto' | number | Float32Array>(
       'auto, or an amplitude above 0; for a negative one, invert the signs',
@@ -119,7 +121,7 @@ function namesThat(can: (name: DecoderName) => boolean): string {
     .replace(/, (?!.*,)/, ' or ');
 }
 
-function checkDecoder(name: DecoderName, { input, trueNoise, soft, track }: DecodeRequest): void {
+function checkDecoder(name: DecoderKind, { input, trueNoise, soft, track }: DecodeRequest): void {
   if (input === 'llr' && !takesLlrs(name)) {
     throw new InputError(
       `${name} needs samples, because LLRs hide the noise: give samples, or use ${namesThat(takesLlrs)}`,
@@ -143,7 +145,7 @@ function checkDecoder(name: DecoderName, { input, trueNoise, soft, track }: Deco
 
 export function parseRequest(
   code: Pick<PolarCode, 'n' | 'k' | 'e'>,
-  name: DecoderName,
+  name: DecoderKind,
   options: object,
 ): DecodeRequest {
   const given = checkOptions(DECODE_SETTINGS, options);

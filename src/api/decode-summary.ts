@@ -3,9 +3,10 @@ import { findNoiseAxis } from '../channel/noise-points.js';
 import type { PolarCode } from '../code/polar-code.js';
 import { checkedBits } from '../code/codeword-checks.js';
 import { InputError } from '../errors.js';
+import { checkWithParts } from '../parts.js';
 import { framesPerBlock } from '../receive/front-end.js';
 import { NO_SIGNAL_CAUSES, type NoSignalCause } from '../receive/signal.js';
-import { checkOptions, pickSettings } from '../setting.js';
+import { pickSettings } from '../setting.js';
 import { DECODER_SETTINGS, resolveDecoder } from '../settings/decoder.js';
 import type { DecodeOptions } from './decode-request.js';
 import type { Decoded, DecoderOptions } from './decoder.js';
@@ -172,7 +173,7 @@ export class DecodeSummary {
   private tries(): number {
     const { sizes, rntis } = this.settings;
     const { name, list, flips } = resolveDecoder(
-      checkOptions(DECODER_SETTINGS, pickSettings(this.settings, DECODER_SETTINGS)),
+      checkWithParts(DECODER_SETTINGS, pickSettings(this.settings, DECODER_SETTINGS)),
       this.code,
     );
     const words = takesSetting(name, 'flips') ? 1 + flips : list;

@@ -5,9 +5,10 @@ import { emptyDecodedFrames, frameOf } from '../backend/frames.js';
 import { turnPi2 } from '../channel/modulation.js';
 import { bitsSent, defineCode, type PolarCode } from '../code/polar-code.js';
 import { readPbch, type Pbch } from '../nr/pbch.js';
+import { checkWithParts } from '../parts.js';
 import { framesPerBlock, FrontEnd, type Doubt } from '../receive/front-end.js';
 import { NO_SIGNAL_CAUSES } from '../receive/signal.js';
-import { checkOptions, type OptionsOf } from '../setting.js';
+import type { OptionsOf } from '../setting.js';
 import { DECODER_SETTINGS, resolveDecoder } from '../settings/decoder.js';
 import { checkIsOptions } from './arguments.js';
 import { chunkFrames, fillInChunks } from './chunks.js';
@@ -25,6 +26,7 @@ import {
   type SearchOptions,
 } from './nr-frames.js';
 import { openBackend, splitEngineOptions } from './open-backend.js';
+import { loadParts, type PluginOptions } from './own-parts.js';
 import { workingLength } from './transmit.js';
 
 export type { DecodeOptions };
@@ -33,7 +35,8 @@ export type { DecodeOptions };
 const MAX_TRUE_VARIANCE = 1e20;
 
 /** Which decoder to create. docs/reference.md lists the options. */
-export interface DecoderOptions extends OptionsOf<typeof DECODER_SETTINGS>, CellOptions, SearchOptions, EngineOptions {}
+export interface DecoderOptions
+  extends OptionsOf<typeof DECODER_SETTINGS>, CellOptions, SearchOptions, PluginOptions, EngineOptions {}
 
 export interface DecodedPbch extends Pbch {
   /** The low bits of the block's index, which its scrambling shows. Absent if the frame came descrambled. */
@@ -132,7 +135,7 @@ function readCell(
 
 async function decode(
   setup: Setup,
-  state: { frontEnd?: FrontEnd },
+  state: { frontEnd?: FrontEnd; frames: number },
   given: Float32Array | Uint8Array,
   options: DecodeOptions,
 ): Promise<Decoded> {
@@ -143,6 +146,7 @@ async function decode(
   const received = checkedValues(given, code, request);
   const values = modulation === 'pi2bpsk' ? turnPi2(received, symbols, -1) : received;
   const frames = values.length / width;
+  const before = (state.frames += frames) - frames;
   const frontEnd = (state.frontEnd ??= new FrontEnd(request));
   const { frameGains, gain, doubts } = survey(frontEnd, values, request);
   const unit = frontEnd.noiseUnit;
@@ -162,6 +166,7 @@ async function decode(
     { signal, onProgress },
     (first, end) => {
       const part = {
+        frameNumbers: decoder.part && Array.from({ length: end - first }, (_, i) => before + first + i + 1),
         values: frontEnd.scaled(values.subarray(first * width, end * width), frameGains.subarray(first, end)),
         gains: channelGains && frontEnd.scaledGains(channelGains.subarray(first * width, end * width)),
         trueNoise: trueNoise
@@ -191,19 +196,20 @@ async function decode(
 export async function createDecoder(code: PolarCode, options: DecoderOptions = {}): Promise<Decoder> {
   const checked = defineCode(code);
   const [engine, rest] = splitEngineOptions(options);
-  const { cellId, lMax, sizes, rntis, ...given } = checkOptions(
+  const parts = await loadParts(rest);
+  const { cellId, lMax, sizes, rntis, ...given } = checkWithParts(
     { ...DECODER_SETTINGS, ...CELL_SETTINGS, ...SEARCH_SETTINGS },
-    rest,
+    parts.options,
   );
   const decoder = resolveDecoder(given, checked);
   const cell = resolveCell(checked, { cellId, lMax });
   const candidates = candidateCodes(checked, cell, { sizes, rntis });
-  const backend = await openBackend(engine);
+  const backend = parts.attach(await openBackend(engine));
   const batch = engine.batch ?? chunkFrames(backend, workingLength(checked));
   const setup: Setup = { backend, code: checked, candidates, cell, decoder, batch };
   const closing = new AbortController();
   const stream = (): Pick<Decoder, 'decode'> => {
-    const state = {};
+    const state = { frames: 0 };
     return {
       async decode(values, decodeOptions = {}) {
         closing.signal.throwIfAborted();

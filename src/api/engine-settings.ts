@@ -46,6 +46,7 @@ export const DEVICE_SETTINGS = {
       (text) => text.trim().split(/\s+(?=--)/),
     ),
     value: 'flags',
+    isRepeatable: true,
     isRare: true,
     help: 'Further flags for that browser, as in --browser-flags="--use-angle=gl --no-sandbox". Lists of features are joined with ours.',
   },

@@ -1,19 +1,24 @@
 import type { Backend } from '../backend/backend.js';
 import { CHANNEL_SETTINGS } from '../channel/channel.js';
+import { CHANNEL_KINDS } from '../channel/channels.js';
 import type { PolarCode } from '../code/polar-code.js';
 import { CODE_SETTINGS, type CodeOptions } from '../design/code-settings.js';
 import { designCode } from '../design/design-code.js';
 import { MONTE_CARLO_TRIALS } from '../design/monte-carlo.js';
 import { resolveCode } from '../design/resolve-code.js';
 import { checkOptions, type OptionsOf, type SettingTable } from '../setting.js';
-import { wholeNumber } from '../values.js';
+import { oneOf, wholeNumber } from '../values.js';
 import type { EngineOptions } from './engine-settings.js';
 import { openBackend, splitEngineOptions } from './open-backend.js';
 
 export const DEFAULT_DESIGN_VARIANCE = 0.5;
 
 export const DESIGN_SETTINGS = {
-  channel: { ...CHANNEL_SETTINGS.channel, help: 'The channel that mc, tal-vardy and bhattacharyya design for.' },
+  channel: {
+    ...CHANNEL_SETTINGS.channel,
+    type: oneOf(CHANNEL_KINDS),
+    help: 'The channel that mc, tal-vardy and bhattacharyya design for.',
+  },
   trials: { type: wholeNumber(1, 1e10), default: MONTE_CARLO_TRIALS, help: 'Trials of the Monte Carlo construction.' },
 } satisfies SettingTable;
 

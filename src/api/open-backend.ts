@@ -6,10 +6,11 @@ import { InputError, messageOf } from '../errors.js';
 import { requestDevice } from '../gpu/adapter.js';
 import { GpuBackend } from '../gpu/gpu-backend.js';
 import { parseSettings } from '../setting.js';
-import { WorkerPool } from '../workers/worker-pool.js';
+import type { RunElsewhere } from '../workers/worker-pool.js';
 import { checkIsOptions } from './arguments.js';
 import { ENGINE_SETTINGS, MAX_WORKERS, type EngineOptions } from './engine-settings.js';
 import type { BrowserRequest } from './platform.js';
+import { openPool } from './worker-pools.js';
 
 /** Checks the engine's options, and separates them from the others. */
 export function splitEngineOptions<Options extends EngineOptions>(
@@ -23,9 +24,13 @@ export function splitEngineOptions<Options extends EngineOptions>(
 }
 
 /** @internal The GPU back end on a new device of this thread, or null if there is no adapter. */
-export async function openLocalGpu(gpu: GPU, request: BrowserRequest): Promise<Backend | null> {
+export async function openLocalGpu(
+  gpu: GPU,
+  request: BrowserRequest,
+  runElsewhere?: RunElsewhere,
+): Promise<Backend | null> {
   const device = await requestDevice(gpu);
-  return device && new GpuBackend(device, new WorkerPool(request.workers, platform.spawnThread), request, true);
+  return device && new GpuBackend(device, openPool(request.workers, runElsewhere), request, true);
 }
 
 async function openGpu(
@@ -62,7 +67,7 @@ async function chooseBackend(options: EngineOptions): Promise<Backend> {
   if (typeof backend === 'object') return { ...bound(backend), close: async () => undefined };
   if (device && backend === 'cpu')
     throw new InputError('the CPU back end has no use for a device: give one or the other', 'device');
-  if (device) return new GpuBackend(device, new WorkerPool(workers, platform.spawnThread), settings, false);
+  if (device) return new GpuBackend(device, openPool(workers), settings, false);
   let chosenBecause;
   if (backend !== 'cpu') {
     const gpu = given.gpu ?? globalThis.navigator?.gpu;
@@ -79,7 +84,7 @@ async function chooseBackend(options: EngineOptions): Promise<Backend> {
       chosenBecause = messageOf(error).split(':')[0];
     }
   }
-  return cpuBackend(new WorkerPool(workers, platform.spawnThread), platform.processor(), chosenBecause);
+  return cpuBackend(openPool(workers), platform.processor(), chosenBecause);
 }
 
 function bound(backend: Backend): Omit<Backend, 'close'> {

@@ -16,6 +16,8 @@ export interface Platform {
   spawnThread: SpawnThread;
   cores(): number;
   processor(): string;
+  /** The absolute URL of a user's module. */
+  moduleUrl(path: string | URL): string;
   /** Reaches a GPU from outside a browser, by starting one. */
   openBrowserGpu?(request: BrowserRequest, onNotice?: (notice: string) => void): Promise<Backend | null>;
 }

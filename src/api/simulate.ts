@@ -1,3 +1,4 @@
+import type { Backend } from '../backend/backend.js';
 import { extendConfig, startingResults } from '../results/combine.js';
 import type { Results } from '../results/results.js';
 import { resolveConfig, type ExperimentOptions } from '../settings/experiment.js';
@@ -5,10 +6,13 @@ import { compareDecoders, type Comparison } from '../simulate/compare.js';
 import { runExperiment, type RunHooks } from '../simulate/run.js';
 import type { EngineOptions } from './engine-settings.js';
 import { splitEngineOptions, withBackend } from './open-backend.js';
+import { loadParts, type PluginOptions } from './own-parts.js';
 
-export interface SimulateOptions extends ExperimentOptions, EngineOptions, RunHooks {
+export interface SimulateOptions extends ExperimentOptions, PluginOptions, EngineOptions, RunHooks {
   /** Results to carry on from. The options may add points or decoders and move the stop rule, and nothing else. */
   resume?: Results;
+  /** What captions and exports call the `trace`. */
+  traceName?: string;
 }
 
 /** Only a trace comes from outside, so without one a software adapter may skip its checks of bounds. */
@@ -16,29 +20,31 @@ export function simulationEngine({ trace }: Results['config'], engine: EngineOpt
   return { ...engine, boundsChecks: engine.boundsChecks ?? trace !== undefined };
 }
 
-function prepare(options: SimulateOptions): [EngineOptions, Results['config'], RunHooks] {
-  const [engine, { signal, onProgress, resume, ...experiment }] = splitEngineOptions(options);
-  const config = resolveConfig(experiment);
+/** Checks the options, opens the back end, and hands over the results to start from. */
+async function run<Result>(
+  options: SimulateOptions,
+  use: (backend: Backend, start: Results, hooks: RunHooks) => Promise<Result>,
+): Promise<Result> {
+  const [engine, { signal, onProgress, resume, traceName, ...rest }] = splitEngineOptions(options);
+  const parts = await loadParts(rest);
+  const asked = resolveConfig(parts.options);
+  const config = resume ? extendConfig(resume, asked) : asked;
   signal?.throwIfAborted();
-  return [
-    simulationEngine(config, engine),
-    resume ? extendConfig(resume, config) : config,
-    { batch: engine.batch, signal, onProgress },
-  ];
+  return withBackend(simulationEngine(config, engine), (backend) =>
+    use(parts.attach(backend), startingResults(config, backend.info, resume, traceName), {
+      batch: engine.batch,
+      signal,
+      onProgress,
+    }),
+  );
 }
 
 /** Measures error rates. An aborted run rejects; its last `onProgress` report holds what it had counted. */
 export async function simulate(options: SimulateOptions): Promise<Results> {
-  const [engine, config, hooks] = prepare(options);
-  return withBackend(engine, (backend) =>
-    runExperiment(backend, startingResults(config, backend.info, options.resume), hooks),
-  );
+  return run(options, runExperiment);
 }
 
 /** Tests each decoder against the next on the same frames. With `resume`, it uses the codes of that run. */
 export async function compare(options: Omit<SimulateOptions, 'onProgress'>): Promise<Comparison[]> {
-  const [engine, config, hooks] = prepare(options);
-  return withBackend(engine, (backend) =>
-    compareDecoders(backend, startingResults(config, backend.info, options.resume), hooks),
-  );
+  return run(options, compareDecoders);
 }

@@ -5,13 +5,15 @@ import { NOISE_SETTINGS, type NoiseOptions } from '../channel/noise-points.js';
 import { turnPi2 } from '../channel/modulation.js';
 import { countBitFrames } from '../code/encoder.js';
 import { bitsSent, defineCode, type PolarCode } from '../code/polar-code.js';
-import { checkOptions, defaultsOf, type OptionsOf, type SettingTable } from '../setting.js';
+import { checkWithParts, PART_SETTINGS } from '../parts.js';
+import { defaultsOf, type OptionsOf, type SettingTable } from '../setting.js';
 import { resolveChannel } from '../settings/channel.js';
 import { RUN_SETTINGS } from '../settings/experiment.js';
 import { wholeNumber } from '../values.js';
 import { chunkFrames, fillInChunks, type CallOptions } from './chunks.js';
 import type { EngineOptions } from './engine-settings.js';
 import { splitEngineOptions, withBackend } from './open-backend.js';
+import { loadParts, type PluginOptions } from './own-parts.js';
 
 /** The most symbols that one call returns: 1 GiB of samples. */
 const MAX_SYMBOLS = 2 ** 28;
@@ -26,7 +28,7 @@ export const SENDING_SETTINGS = {
 } satisfies SettingTable;
 
 export interface TransmitOptions
-  extends ChannelOptions, NoiseOptions, OptionsOf<typeof SENDING_SETTINGS>, EngineOptions, CallOptions {}
+  extends ChannelOptions, NoiseOptions, OptionsOf<typeof SENDING_SETTINGS>, PluginOptions, EngineOptions, CallOptions {}
 
 /** A power of two that stands for what a frame costs. */
 export const workingLength = (code: PolarCode): number => Math.max(code.n, 2 ** Math.ceil(Math.log2(bitsSent(code))));
@@ -38,7 +40,11 @@ async function send(
   options: TransmitOptions,
 ): Promise<SentFrames> {
   const [engine, { signal, onProgress, ...rest }] = splitEngineOptions(options);
-  const checked = checkOptions({ ...CHANNEL_SETTINGS, ...NOISE_SETTINGS, ...SENDING_SETTINGS }, rest);
+  const parts = await loadParts(rest);
+  const checked = checkWithParts(
+    { ...CHANNEL_SETTINGS, ...NOISE_SETTINGS, ...SENDING_SETTINGS, ...PART_SETTINGS },
+    parts.options,
+  );
   const given = { ...defaultsOf(SENDING_SETTINGS), ...checked };
   wholeNumber(0, Math.floor(MAX_SYMBOLS / bitsSent(code))).check(frames, 'frames');
   const { channel } = resolveChannel(given, code.k / bitsSent(code));
@@ -51,7 +57,7 @@ async function send(
       engine.batch ?? chunkFrames(backend, workingLength(code)),
       { signal, onProgress },
       (first, end) =>
-        backend.send({
+        parts.attach(backend).send({
           ...job,
           first: job.first + first,
           frames: end - first,

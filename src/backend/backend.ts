@@ -111,6 +111,8 @@ export interface DecodeJob {
   assumedNoise: number;
   /** Each symbol's noise level, for the genie. */
   trueNoise?: Float32Array;
+  /** What to call each frame if a user's part fails on it. */
+  frameNumbers?: number[];
   soft: boolean;
   track: boolean;
 }

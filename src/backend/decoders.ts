@@ -1,9 +1,13 @@
 import { TUNING_SETTINGS, type DecoderTuning, type TuningName, type TuningSetting } from '../engine/decoder-tuning.js';
 import type { HostKernel } from '../engine/stage.js';
+import type { OwnName, PartRoles } from '../parts.js';
 import type { DecodingRule, Estimator } from '../stages/descriptors.js';
 import { genie, none } from '../stages/estimators/given.js';
 import { hmm } from '../stages/estimators/hmm.js';
 import { sliding, weighted } from '../stages/estimators/windows.js';
+import { OWN_CHANNEL_KERNELS } from '../stages/own/channel.js';
+import { calledRule, OWN_DECODER_KERNELS } from '../stages/own/decoder.js';
+import { calledEstimator } from '../stages/own/estimator.js';
 import { quantizable } from '../stages/rules/bitwise.js';
 import { bp } from '../stages/rules/bp.js';
 import { list } from '../stages/rules/list.js';
@@ -15,7 +19,7 @@ export { RULES, type Quantization, type Rule } from '../engine/decoder-tuning.js
 export { MAX_BITWISE_LIST } from '../stages/rules/bitwise.js';
 
 /** A decoder is a decoding rule paired with an estimator. */
-export const DECODERS = {
+const BUILT_IN = {
   sc: { rule: quantizable(sc), estimator: none, title: 'SC' },
   scan: { rule: scan, estimator: none, title: 'SCAN' },
   swscan: { rule: scan, estimator: sliding, title: 'SWSCAN' },
@@ -30,17 +34,32 @@ export const DECODERS = {
   'sc-flip': { rule: scFlip, estimator: none, title: 'SC-flip' },
 } satisfies Record<string, { rule: DecodingRule; estimator: Estimator; title: string }>;
 
-export type DecoderName = keyof typeof DECODERS;
-export const DECODER_NAMES = Object.keys(DECODERS) as DecoderName[];
+export type DecoderName = keyof typeof BUILT_IN;
+export const DECODER_NAMES = Object.keys(BUILT_IN) as DecoderName[];
+
+/** The built-in decoders, and a row for each role in which a user's part can be one. */
+export const DECODERS = {
+  ...BUILT_IN,
+  'own estimator': { rule: scan, estimator: calledEstimator },
+  'own decoder': { rule: calledRule, estimator: none },
+};
+export type DecoderKind = keyof typeof DECODERS;
+
+/** The row of a run's decoder. */
+export function decoderKind({ parts }: { parts?: PartRoles }, name: string): DecoderKind {
+  const role = parts?.[name];
+  return role === 'estimator' || role === 'decoder' ? `own ${role}` : (name as DecoderName);
+}
 
 /** A decoder with every setting filled in. */
 export interface DecoderSettings extends DecoderTuning {
-  name: DecoderName;
+  name: DecoderKind;
 }
 
 /** What tells one curve from another in a run. */
 export interface DecoderVariant {
-  decoder: DecoderName;
+  /** A built-in name, or that of a user's part. */
+  decoder: DecoderName | OwnName;
   alpha?: number;
   list?: number;
 }
@@ -48,34 +67,34 @@ export interface DecoderVariant {
 /** A name for legends, such as `W²SCAN-2` or `SCL-32`. */
 export function decoderTitle({ decoder, alpha, list }: DecoderVariant): string {
   const suffix = alpha ?? list;
-  return DECODERS[decoder].title + (suffix === undefined ? '' : `-${suffix}`);
+  return (BUILT_IN[decoder as DecoderName]?.title ?? decoder) + (suffix === undefined ? '' : `-${suffix}`);
 }
 
-export const hasSoftOutputs = (name: DecoderName): boolean => DECODERS[name].rule.feedback === 'extrinsic';
+export const hasSoftOutputs = (name: DecoderKind): boolean => DECODERS[name].rule.feedback === 'extrinsic';
 
 /** Whether a setting belongs to the decoder's rule or estimator. */
-export function takesSetting(name: DecoderName, setting: TuningName): boolean {
+export function takesSetting(name: DecoderKind, setting: TuningName): boolean {
   const { owners }: TuningSetting = TUNING_SETTINGS[setting];
   return owners?.some((owner) => owner === DECODERS[name].rule.name || owner === DECODERS[name].estimator.name) ?? true;
 }
 
 /** Whether the decoder is given each symbol's true noise level. */
-export const isToldNoise = (name: DecoderName): boolean => Boolean(DECODERS[name].estimator.isToldNoise);
+export const isToldNoise = (name: DecoderKind): boolean => Boolean(DECODERS[name].estimator.isToldNoise);
 /** LLRs hide the noise, so they suit only a decoder that has no use for it. */
-export const takesLlrs = (name: DecoderName): boolean => DECODERS[name].estimator === none;
+export const takesLlrs = (name: DecoderKind): boolean => DECODERS[name].estimator === none;
 
-/** SC and list decoders always end on a codeword, so without a CRC they have nothing to check. */
-export function hasCheck(name: DecoderName, crc: string): boolean {
-  return hasSoftOutputs(name) || crc !== 'none';
+/** SC and list decoders always end on a codeword, so without a CRC they have nothing to check. A user's decoder reports no check. */
+export function hasCheck(name: DecoderKind, crc: string): boolean {
+  return hasSoftOutputs(name) || (crc !== 'none' && name !== 'own decoder');
 }
 
 /** Whether the decoder estimates the noise from the samples. */
-export function tracksNoise(name: DecoderName): boolean {
+export function tracksNoise(name: DecoderKind): boolean {
   return Boolean(DECODERS[name].estimator.track);
 }
 
 /** @internal */
 export const HOST_KERNELS: Record<string, HostKernel> = Object.assign(
-  {},
+  { ...OWN_CHANNEL_KERNELS, ...OWN_DECODER_KERNELS },
   ...Object.values(DECODERS).map(({ estimator }) => estimator.hostKernels),
 );

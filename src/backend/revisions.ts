@@ -1,3 +1,4 @@
+import type { OwnName } from '../parts.js';
 import type { DecoderName } from './decoders.js';
 
 /**
@@ -11,4 +12,4 @@ const REVISIONS: Partial<Record<DecoderName, number>> = {
   'hmm-scl': 3,
 };
 
-export const decoderRevision = (name: DecoderName): number => REVISIONS[name] ?? 1;
+export const decoderRevision = (name: DecoderName | OwnName): number => REVISIONS[name as DecoderName] ?? 1;

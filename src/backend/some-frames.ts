@@ -13,7 +13,13 @@ export function withFrames(job: DecodeJob, chosen: number[], frames: number): De
   const [values, gains, trueNoise] = [job.values, job.gains, job.trueNoise].map(
     (all) => all && pickFrames(all, chosen, all.length / frames),
   );
-  return { ...job, values: values!, gains, trueNoise };
+  return {
+    ...job,
+    values: values!,
+    gains,
+    trueNoise,
+    frameNumbers: job.frameNumbers && chosen.map((frame) => job.frameNumbers![frame]),
+  };
 }
 
 export function copyFrame(from: DecodedFrames, fromFrame: number, to: DecodedFrames, toFrame: number): void {

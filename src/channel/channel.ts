@@ -1,6 +1,8 @@
+import { nameOrPart, type OwnName, type PartReference, type PartRoles } from '../parts.js';
 import type { OptionsOf, SettingTable } from '../setting.js';
-import { oneOf } from '../values.js';
+import { CHANNEL_KINDS, CHANNELS, type ChannelKind } from './channels.js';
 import { LINK_SETTINGS, type Link } from './modulation.js';
+import type { OwnChannel, OwnProfile } from './own-parts.js';
 import {
   PROFILE_SETTINGS,
   profileDefaults,
@@ -11,25 +13,18 @@ import {
 } from './profiles.js';
 import type { NoiseTrace } from './trace.js';
 
-export const CHANNEL_KINDS = ['awgn', 'bsc', 'bec'] as const;
-export type ChannelKind = (typeof CHANNEL_KINDS)[number];
-
-/** No likelihood ratio uses a smaller variance or crossover probability: σ² = 0 is a real state. */
-export const NOISE_FLOOR = 1e-6;
-export const MAX_VARIANCE = 1e6;
-/** What the erasure channel lets through is as sure as a noiseless sample. */
-export const UNERASED_LLR = 2 / NOISE_FLOOR;
+export { MAX_VARIANCE, NOISE_FLOOR, UNERASED_LLR, type ChannelKind } from './channels.js';
 
 /** All that describes a channel beside its mean noise. */
 export const CHANNEL_SETTINGS = {
   channel: {
-    type: oneOf(CHANNEL_KINDS),
+    type: nameOrPart<ChannelKind, OwnChannel>(CHANNEL_KINDS, 'channel'),
     default: 'awgn',
     label: 'Channel',
     help: 'What the noise does. AWGN adds Gaussian noise, the BSC flips bits, and the BEC erases them. A crossover or an erasure probability chooses its channel.',
   },
   profile: {
-    type: oneOf(PROFILES),
+    type: nameOrPart<Profile, OwnProfile>(PROFILES, 'profile'),
     default: 'piecewise' as const,
     value: 'name',
     label: 'Noise profile',
@@ -44,8 +39,9 @@ export type ChannelOptions = OptionsOf<typeof CHANNEL_SETTINGS>;
 
 /** How the noise moves, whatever its mean. The optional fields are present just where they apply. */
 export interface ChannelShape extends Link, ProfileSettings {
-  channel: ChannelKind;
-  profile: Profile;
+  channel: ChannelKind | OwnName;
+  profile: Profile | OwnName;
+  parts?: PartRoles;
 }
 
 /** A frame takes one of this many tilts at random. The first is none, so no frame weighs more than this. */
@@ -70,7 +66,12 @@ export interface Tilts {
   gaps?: [low: number, high: number][];
 }
 
-export interface Channel extends Omit<ChannelShape, 'trace' | 'traceUnit'> {
+export interface Channel extends Omit<ChannelShape, 'trace' | 'traceUnit' | 'parts'> {
+  channel: ChannelKind;
+  /** A user's own profile, or with `ownChannel` their own channel. */
+  part?: PartReference;
+  /** The modulation of the symbols that a user's channel gets. No other stage sees them. */
+  ownChannel?: Pick<Link, 'modulation'>;
   trace?: NoiseTrace;
   tilts?: Tilts;
   /** Real samples with real gains: their imaginary parts are 0, and say nothing of the noise. */
@@ -79,7 +80,7 @@ export interface Channel extends Omit<ChannelShape, 'trace' | 'traceUnit'> {
   noise: number;
 }
 
-export const DEFAULT_SHAPE: Omit<ChannelShape, 'trace'> = {
+export const DEFAULT_SHAPE: Omit<Channel, 'trace' | 'noise'> = {
   channel: 'awgn',
   profile: 'piecewise',
   ...profileDefaults('piecewise'),
@@ -99,8 +100,4 @@ export function peakNoise(channel: Channel): number {
 }
 
 /** The LLR of a sample of +1 at a noise level. */
-export function llrScale(channel: ChannelKind, noise: number): number {
-  if (channel === 'bec') return UNERASED_LLR;
-  const level = Math.max(noise, NOISE_FLOOR);
-  return channel === 'awgn' ? 2 / level : Math.log(Math.max(1, (1 - level) / level));
-}
+export const llrScale = (channel: ChannelKind, noise: number): number => CHANNELS[channel].llrScale(noise);

@@ -1,11 +1,6 @@
 import type { Channel } from './channel.js';
+import { CHANNELS, type Density } from './channels.js';
 import { axisCount, axisLevels, bitsPerAxis, isFading, type Modulation } from './modulation.js';
-
-/** The mean and variance of a symbol's information density, in bits, for equally likely symbols and a known state. */
-export interface Density {
-  mean: number;
-  variance: number;
-}
 
 /** Densities are worked out once for each node of a grid in ln σ², which ends where they stop changing. */
 const NODES_PER_UNIT = 16;
@@ -97,10 +92,5 @@ function interpolated(channel: Channel, noise: number): Density {
 
 /** At one noise level, whatever the channel's own. Under fading it is taken over the gains too. */
 export function informationDensity(channel: Channel, noise: number): Density {
-  if (channel.channel === 'awgn') return interpolated(channel, noise);
-  if (channel.channel === 'bec' || noise === 0) return { mean: 1 - noise, variance: noise * (1 - noise) };
-  return {
-    mean: 1 + noise * Math.log2(noise) + (1 - noise) * Math.log2(1 - noise),
-    variance: noise * (1 - noise) * Math.log2((1 - noise) / noise) ** 2,
-  };
+  return CHANNELS[channel.channel].binary?.density(noise) ?? interpolated(channel, noise);
 }

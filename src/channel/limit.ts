@@ -50,10 +50,10 @@ const recentLimits = new Recent<number | null>(1000);
 
 /**
  * About the least FER of any code that sends `k` payload bits in `bits` bits, to three digits. It is no bound. Null
- * without noise, and where both the noise and the gain hold for stretches.
+ * without noise, for a user's part, and where both the noise and the gain hold for stretches.
  */
 export function limitFer(channel: Channel, k: number, bits: number): number | null {
-  if (channel.noise === 0) return null;
+  if (channel.noise === 0 || channel.part) return null;
   return recentLimits.get([channelKey(channel), k, bits], () => {
     const rate = approximate(channel, k, bits);
     return rate === null ? null : Number(rate.toPrecision(3));

@@ -27,7 +27,7 @@ export const LINK_SETTINGS = {
     default: 'none',
     label: 'Fading',
     applies: hasSymbols,
-    help: 'A random channel gain on each symbol. The receiver knows it, and the samples are complex.',
+    help: 'Random gains. Each symbol has a channel gain, which the receiver knows, and the samples are complex.',
   },
   coherence: {
     type: wholeNumber(1, MAX_STRETCH),

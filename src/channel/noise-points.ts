@@ -1,18 +1,12 @@
 import { MAX_VARIANCE, peakNoise, type Channel, type ChannelKind, type ChannelShape } from '../channel/channel.js';
 import { bitsPerSymbol, hasComplexSymbols, isComplex } from '../channel/modulation.js';
-import {
-  crossoverFromVariance,
-  erasureFromVariance,
-  varianceFromCrossover,
-  varianceFromEbn0,
-  varianceFromErasure,
-  varianceFromEsn0,
-} from '../channel/snr.js';
+import { varianceFromCrossover, varianceFromEbn0, varianceFromErasure, varianceFromEsn0 } from '../channel/snr.js';
 import { linearPower, noiseTrace } from '../channel/trace.js';
 import { InputError } from '../errors.js';
 import { pickSettings, type Setting, type SettingTable } from '../setting.js';
 import { listOf, MAX_POINTS, numberIn, type OneOrMore } from '../values.js';
-import { CHANNEL_SETTINGS } from './channel.js';
+import { CHANNEL_SETTINGS, stationaryChannel } from './channel.js';
+import { builtInKind, channelOfLevel, CHANNELS } from './channels.js';
 
 /** The ways to state the mean noise. */
 export const NOISE_SETTINGS = {
@@ -49,15 +43,14 @@ export type NoiseOptions<Value = number> = { [Axis in keyof typeof NOISE_SETTING
 export const NOISE_LISTS = Object.fromEntries(
   Object.entries(NOISE_SETTINGS).map(([axis, setting]) => [
     axis,
-    { ...setting, type: listOf(setting.type, MAX_POINTS), value: 'list' },
+    {
+      ...setting,
+      type: listOf(setting.type, MAX_POINTS),
+      value: 'list',
+      help: `${setting.help} A list is a,b,c or start:stop:step.`,
+    },
   ]),
 ) as { [Axis in keyof typeof NOISE_SETTINGS]: Setting<OneOrMore<number>, number[]> };
-
-/** The channels whose noise is a probability. */
-const BINARY_CHANNELS = {
-  bsc: { axis: 'crossover', most: 0.5, fromVariance: crossoverFromVariance },
-  bec: { axis: 'erasure', most: 1, fromVariance: erasureFromVariance },
-} as const;
 
 /** Which of the ways states the noise, if any. */
 export function findNoiseAxis(options: NoiseOptions<unknown>): NoiseAxis | undefined {
@@ -75,16 +68,18 @@ export function noiseAxis(options: NoiseOptions<unknown>): NoiseAxis {
   );
 }
 
-export function channelKind(given: ChannelKind | undefined, axis: NoiseAxis | undefined): ChannelKind {
-  const implied = axis === 'crossover' ? 'bsc' : axis === 'erasure' ? 'bec' : undefined;
-  if (given === 'bec' && axis && axis !== 'erasure' && axis !== 'variance') {
-    throw new InputError(`the erasure channel has no ${axis}: give its noise as erasure, such as erasure 0.4`, axis);
-  }
-  if (given && implied && given !== implied) {
-    const remedy = `use channel ${implied}, or give a ${given === 'bsc' ? 'crossover' : 'variance'}`;
-    throw new InputError(`${given.toUpperCase()} has no ${axis}: ${remedy}`, axis);
-  }
-  return given ?? implied ?? 'awgn';
+export function channelKind<Name extends string>(
+  given: Name | undefined,
+  axis: NoiseAxis | undefined,
+): Name | ChannelKind {
+  const implied = channelOfLevel(axis);
+  if (given === undefined) return implied ?? 'awgn';
+  const { level, showsNoise } = CHANNELS[builtInKind(given)];
+  if (showsNoise && axis && axis !== level && axis !== 'variance')
+    throw new InputError(`the ${level} channel has no ${axis}: give its noise as ${level}, such as ${level} 0.4`, axis);
+  if (implied && given !== implied)
+    throw new InputError(`${given.toUpperCase()} has no ${axis}: use channel ${implied}, or give a ${level}`, axis);
+  return given;
 }
 
 export interface NoisePoint {
@@ -104,8 +99,16 @@ function varianceFromSignal({ trace, traceUnit }: ChannelShape, signal: number):
 
 /** Only a channel's own fields: a whole config may be passed for its shape. */
 function channelOf(shape: ChannelShape, noise: number): Channel {
-  const { trace, traceUnit, ...plain } = pickSettings(shape, CHANNEL_SETTINGS);
-  return { ...plain, noise, ...(trace !== undefined && { trace: noiseTrace(trace, traceUnit) }) };
+  const { trace, traceUnit, channel, ...plain } = pickSettings(shape, CHANNEL_SETTINGS);
+  const { modulation, profile, parts } = shape;
+
+  if (parts?.[channel] === 'channel')
+    return { ...stationaryChannel('awgn', noise), part: { name: channel }, ownChannel: { modulation } };
+  return {
+    ...{ channel: builtInKind(channel), ...plain, noise },
+    ...(trace !== undefined && { trace: noiseTrace(trace, traceUnit) }),
+    ...(parts?.[profile] === 'profile' && { part: { name: profile } }),
+  };
 }
 
 /** The channel at one value of an axis. `rate` is payload bits over bits sent. */
@@ -120,7 +123,8 @@ export function noisePoint(shape: ChannelShape, axis: NoiseAxis, value: number, 
   };
   const variance = toVariance[axis]();
   if (variance > MAX_VARIANCE) throw new InputError(`${axis} ${value} is a variance above 10^6: use less noise`, axis);
-  if (shape.channel === 'awgn') return { variance, channel: channelOf(shape, variance) };
+  const { binary, level, levelAt } = CHANNELS[builtInKind(shape.channel)];
+  if (!binary) return { variance, channel: channelOf(shape, variance) };
   if (isComplex(shape)) {
     const setting = hasComplexSymbols(shape.modulation) ? 'modulation' : 'fading';
     throw new InputError(
@@ -128,12 +132,12 @@ export function noisePoint(shape: ChannelShape, axis: NoiseAxis, value: number, 
       setting,
     );
   }
-  const binary = BINARY_CHANNELS[shape.channel];
-  const channel = channelOf(shape, axis === binary.axis ? value : binary.fromVariance(variance));
+
+  const channel = channelOf(shape, axis === level ? value : levelAt(variance));
   if (peakNoise(channel) > binary.most) {
     const peak = Number(peakNoise(channel).toPrecision(3));
     throw new InputError(
-      `at ${axis} ${value} the ${binary.axis} peaks at ${peak}, above ${binary.most}: use less noise or a flatter profile`,
+      `at ${axis} ${value} the ${level} peaks at ${peak}, above ${binary.most}: use less noise or a flatter profile`,
       axis,
     );
   }

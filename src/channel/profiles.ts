@@ -14,9 +14,16 @@ export const PROFILES = Object.keys(NOISE_PROFILES) as Profile[];
 
 type Takers = { [Name in Profile]: (table: (typeof NOISE_PROFILES)[Name]['settings']) => void }[Profile];
 
+/** Of a user's profile, only its mean is known without running it. */
+const ownProfile = {
+  ...stationary,
+  frameSums: undefined,
+  describe: ({ profile }: { profile: string }) => `profile ${profile}`,
+};
+
 /** A resolved channel has all the settings of its own profile, which its type cannot say. */
-export const profileOf = ({ profile }: { profile: Profile }): NoiseProfile<SettingTable, object, object> =>
-  NOISE_PROFILES[profile] as unknown as NoiseProfile<SettingTable, object, object>;
+export const profileOf = ({ profile }: { profile: string }): NoiseProfile<SettingTable, object, object> =>
+  (NOISE_PROFILES[profile as Profile] ?? ownProfile) as unknown as NoiseProfile<SettingTable, object, object>;
 
 /** The settings of all profiles together. Each applies under its own. */
 export const PROFILE_SETTINGS = Object.fromEntries(
@@ -32,7 +39,7 @@ export const PROFILE_SETTINGS = Object.fromEntries(
 export type ProfileSettings = CheckedOf<typeof PROFILE_SETTINGS> & PiecewiseSettings & SinusoidSettings;
 
 /** The defaults that a config of this profile holds. */
-export function profileDefaults(profile: Profile): ProfileSettings {
+export function profileDefaults(profile: string): ProfileSettings {
   const held = PROFILES.filter((other) => other === profile || profileOf({ profile: other }).isAlwaysSaved);
   return Object.assign({}, ...held.map((other) => defaultsOf(profileOf({ profile: other }).settings)));
 }

@@ -1,10 +1,11 @@
 import type { Command } from 'commander';
 import { READING_SETTINGS } from '../api/file-settings.js';
-import { DEFAULT_DESIGN_VARIANCE, makeCode } from '../api/make-code.js';
+import { DEFAULT_DESIGN_VARIANCE, DESIGN_SETTINGS, makeCode } from '../api/make-code.js';
 import { describeBackend, withBackend } from '../api/open-backend.js';
+import { loadParts, PLUGIN_SETTINGS } from '../api/own-parts.js';
 import { encodeOn, transmit } from '../api/transmit.js';
 import { CHANNEL_SETTINGS } from '../channel/channel.js';
-import { isComplex, symbolsPerFrame } from '../channel/modulation.js';
+import { isComplex, symbolsPerFrame, type Link } from '../channel/modulation.js';
 import { channelKind, findNoiseAxis, NOISE_SETTINGS } from '../channel/noise-points.js';
 import { bitsSent } from '../code/polar-code.js';
 import { payloadRate, type CodeOptions } from '../design/code-settings.js';
@@ -18,7 +19,7 @@ import { formatOrderFile } from '../io/index-files.js';
 import { extensionOf } from '../io/open-matrix.js';
 import { checkOptions, someOf } from '../setting.js';
 import { resolveChannel } from '../settings/channel.js';
-import { resolveConfig } from '../settings/experiment.js';
+import { noisePoints, resolveConfig } from '../settings/experiment.js';
 import { channelOptions } from './channel-options.js';
 import { codeOptions, describeCode, designedConstruction, fileCode } from './code-options.js';
 import { addCommand, codeFlags, engineFlags, engineOptions, fileFlags, flags, given, SEED, word } from './flags.js';
@@ -29,7 +30,7 @@ import { interruption, note } from './terminal.js';
 
 // The sending side, step by step: construct, encode and transmit.
 
-const NOISE = { ...someOf(CHANNEL_SETTINGS, 'channel'), ...NOISE_SETTINGS };
+const NOISE = { ...someOf(DESIGN_SETTINGS, 'channel'), ...NOISE_SETTINGS };
 
 async function construct({ out = '-' }: { out?: string }, command: Command): Promise<void> {
   const noise = given(command, NOISE);
@@ -100,10 +101,19 @@ async function transmitFile(
   { out = '-', outputFormat, track, channelGains }: FileFlags & { track?: string; channelGains?: string },
   command: Command,
 ): Promise<void> {
-  const channel = { ...(await channelOptions(command, NOISE_SETTINGS)), ...given(command, SEED) };
+  const channel = {
+    ...(await channelOptions(command, NOISE_SETTINGS)),
+    ...given(command, { ...SEED, ...PLUGIN_SETTINGS }),
+  };
   // The bits arrive in the order in which they are sent, so only their number and, for Eb/N0, K matter.
-  const config = resolveConfig({ ...(await codeOptions(command)), ...channel, decoder: 'sc' });
-  const [bits, symbols] = [bitsSent(config), symbolsPerFrame(bitsSent(config), config.modulation)];
+  const config = resolveConfig({
+    ...(await codeOptions(command)),
+    ...(await loadParts(channel)).options,
+    decoder: 'sc',
+  });
+  // A user's channel gives an LLR for each bit, whatever the modulation.
+  const link: Link = noisePoints(config)[0].channel;
+  const [bits, symbols] = [bitsSent(config), symbolsPerFrame(bitsSent(config), link.modulation)];
   const code = await makeCode({ e: bits, k: config.k });
   if (channelGains && !config.fading)
     throw new InputError('without fading there are no gains to write: add --fading rayleigh, or drop --channel-gains');
@@ -123,7 +133,7 @@ async function transmitFile(
       await withOutputs(async (create) => {
         const writeTrack = track && (await frameOutput(create, track, 'reals', frames, symbols));
         const writeGains = channelGains && (await frameOutput(create, channelGains, 'complex', frames, symbols));
-        const content = isComplex(config) ? 'complex' : 'reals';
+        const content = isComplex(link) ? 'complex' : 'reals';
         const write = await frameOutput(create, out, content, frames, symbols, outputFormat);
         let firstFrame = 0;
         for await (const codewords of file.batches(framesPerBatch(backend, bits))) {
@@ -148,32 +158,50 @@ async function transmitFile(
 }
 
 export function addChainCommands(program: Command): void {
-  addCommand(program, 'construct', 'design a code, and save it for --code', {
-    Code: codeFlags(),
-    'Noise to design for': flags(NOISE),
-    Engine: engineFlags(),
-    Files: [
-      word(
-        '--out <file>',
-        "a code file, or with .pc the whole order in AFF3CT's format (default: the code file on stdout)",
-      ),
-    ],
-  }).action(construct);
-  addCommand(program, 'encode <file>', 'turn K bits a frame into the N bits, or E, that are sent; - is stdin', {
-    Code: codeFlags(),
-    Engine: engineFlags(),
-    Files: fileFlags(),
-    // So that one set of flags can serve a whole chain.
-    Channel: flags(NOISE).map((option) => option.hideHelp(option.name() !== 'channel')),
-  }).action(encodeFile);
-  addCommand(program, 'transmit <file>', 'turn N bits a frame, or E, into noisy samples; - is stdin', {
-    Code: codeFlags(),
-    Channel: flags(NOISE_SETTINGS, CHANNEL_SETTINGS, SEED),
-    Engine: engineFlags(),
-    Files: [
-      ...fileFlags(),
-      word('--track <file>', "also write each symbol's true noise level"),
-      word('--channel-gains <file>', "also write each symbol's fading gain"),
-    ],
-  }).action(transmitFile);
+  addCommand(
+    program,
+    'construct',
+    'design a code, and save it for --code',
+    {
+      Code: codeFlags(),
+      'Noise to design for': flags(NOISE),
+      Engine: engineFlags(),
+      Files: [
+        word(
+          '--out <file>',
+          "a code file, or with .pc the whole order in AFF3CT's format (default: the code file on stdout)",
+        ),
+      ],
+    },
+    ['--n 512 --k 256 --crc crc11 --out code.json', '--n 128 --k 64 --construction rm --precoder 0o133'],
+  ).action(construct);
+  addCommand(
+    program,
+    'encode <file>',
+    'turn K bits a frame into the N bits, or E, that are sent; - is stdin',
+    {
+      Code: codeFlags(),
+      Engine: engineFlags(),
+      Files: fileFlags(),
+      // So that one set of flags can serve a whole chain.
+      Channel: flags(NOISE).map((option) => option.hideHelp(option.name() !== 'channel')),
+    },
+    ['messages.csv --code code.json --out bits.csv', 'payload.csv --nr dci --k 41 --e 108 --rnti 0x4601'],
+  ).action(encodeFile);
+  addCommand(
+    program,
+    'transmit <file>',
+    'turn N bits a frame, or E, into noisy samples; - is stdin',
+    {
+      Code: codeFlags(),
+      Channel: flags(NOISE_SETTINGS, CHANNEL_SETTINGS, SEED, PLUGIN_SETTINGS),
+      Engine: engineFlags(),
+      Files: [
+        ...fileFlags(),
+        word('--track <file>', "also write each symbol's true noise level"),
+        word('--channel-gains <file>', "also write each symbol's fading gain"),
+      ],
+    },
+    ['bits.csv --code code.json --variance 0.5 --out samples.npy', 'bits.csv --n 512 --profile stationary --esn0 1'],
+  ).action(transmitFile);
 }

@@ -1,6 +1,7 @@
 import type { Command } from 'commander';
 import { TABLE_SETTINGS } from '../api/file-settings.js';
 import { describeBackend, withBackend } from '../api/open-backend.js';
+import { PLUGIN_SETTINGS } from '../api/own-parts.js';
 import { compare, simulationEngine } from '../api/simulate.js';
 import { decoderTitle } from '../backend/decoders.js';
 import { CHANNEL_SETTINGS } from '../channel/channel.js';
@@ -10,7 +11,17 @@ import { someOf } from '../setting.js';
 import { DECODERS_SETTINGS } from '../settings/decoder.js';
 import { optionsOfConfig, resolveConfig, RUN_SETTINGS } from '../settings/experiment.js';
 import type { Comparison, PairedCounts } from '../simulate/compare.js';
-import { addCommand, choice, codeFlags, engineFlags, engineOptions, flags, jsonFlag } from './flags.js';
+import {
+  addCommand,
+  choice,
+  codeFlags,
+  engineFlags,
+  engineOptions,
+  flags,
+  given,
+  jsonFlag,
+  withPlugins,
+} from './flags.js';
 import { readText } from './input-files.js';
 import { noteRevisions } from './results-table.js';
 import { experimentOptions } from './simulate.js';
@@ -59,7 +70,7 @@ export function addCompareCommand(program: Command): void {
       Code: codeFlags(),
       Channel: flags(NOISE_LISTS, CHANNEL_SETTINGS),
       'Reading a trace': flags(TABLE_SETTINGS),
-      Decoder: flags(DECODERS_SETTINGS),
+      Decoder: flags(DECODERS_SETTINGS, PLUGIN_SETTINGS),
       Engine: engineFlags(),
       Run: [
         ...flags(someOf(RUN_SETTINGS, 'frames', 'seed', 'mismatch')),
@@ -67,6 +78,7 @@ export function addCompareCommand(program: Command): void {
         jsonFlag(),
       ],
     },
+    ['run.json', '--variance 0.6 --decoder swscan,w2scan --frames 20000'],
   ).action(
     async (path: string | undefined, { json, metric }: { json?: boolean; metric?: Metric }, command: Command) => {
       const resume = path === undefined ? undefined : parseResults(await readText(path), path);
@@ -76,12 +88,19 @@ export function addCompareCommand(program: Command): void {
         errors: null,
         time: null,
       };
-      const config = resolveConfig({ ...saved, ...(await experimentOptions(command)) });
+      const config = resolveConfig(await withPlugins(command, { ...saved, ...(await experimentOptions(command)) }));
       if (resume) noteRevisions(resume, path);
       const engine = simulationEngine(config, engineOptions(command));
       const comparisons = await withBackend(engine, (backend) => {
         note(describeBackend(backend.info));
-        return compare({ ...config, backend, batch: engine.batch, resume, signal: interruption });
+        return compare({
+          ...config,
+          ...given(command, PLUGIN_SETTINGS),
+          backend,
+          batch: engine.batch,
+          resume,
+          signal: interruption,
+        });
       });
       await print(json ? formatJson(comparisons) : comparisonTable(comparisons, metric ?? 'fer'));
     },

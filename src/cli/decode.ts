@@ -5,6 +5,7 @@ import { createDecoder, type Decoded, type DecodeOptions } from '../api/decoder.
 import { READING_SETTINGS, RECORDING_SETTINGS, SAMPLE_SETTINGS } from '../api/file-settings.js';
 import { CELL_SETTINGS } from '../api/nr-frames.js';
 import { describeBackend, withBackend } from '../api/open-backend.js';
+import { PLUGIN_SETTINGS } from '../api/own-parts.js';
 import { openChannelGains, openNoiseLevels, openSamples } from '../api/sample-files.js';
 import type { Backend } from '../backend/backend.js';
 import { isToldNoise, tracksNoise } from '../backend/decoders.js';
@@ -14,11 +15,24 @@ import { CODE_SETTINGS } from '../design/code-settings.js';
 import { resolveCode } from '../design/resolve-code.js';
 import { InputError } from '../errors.js';
 import { withNotes, type ByteSource } from '../io/byte-source.js';
-import { checkOptions, type OptionsOf } from '../setting.js';
+import { checkWithParts } from '../parts.js';
+import { checkOptions, pickSettings, type OptionsOf } from '../setting.js';
 import { DECODER_SETTINGS, resolveDecoder } from '../settings/decoder.js';
 import { codeOptions, describeCode, fileCode } from './code-options.js';
 import { contentLines, reportHeader, reportRows } from './decode-report.js';
-import { addCommand, asList, codeFlags, engineFlags, engineOptions, fileFlags, flags, given, word } from './flags.js';
+import {
+  addCommand,
+  asList,
+  codeFlags,
+  engineFlags,
+  engineOptions,
+  fileFlags,
+  flags,
+  given,
+  rare,
+  withPlugins,
+  word,
+} from './flags.js';
 import { frameOutput, framesPerBatch, showNotes, type FileFlags } from './frame-files.js';
 import { checkOutputs, withInputs } from './input-files.js';
 import { withOutputs, type Write } from './output-files.js';
@@ -70,14 +84,18 @@ async function decodeFile(
   const { k: sizes, rnti: rntis } = checkOptions(TRIED_LISTS, given(command, TRIED_LISTS));
   const options = await codeOptions(command, { k: sizes && Math.max(...sizes), rnti: rntis?.[0] });
   const settings = {
-    ...given(command, { ...DECODER_SETTINGS, ...CELL_SETTINGS }),
+    ...given(command, { ...DECODER_SETTINGS, ...CELL_SETTINGS, ...PLUGIN_SETTINGS }),
     ...(sizes && sizes.length > 1 && { sizes }),
     ...(rntis && rntis.length > 1 && { rntis }),
   };
+  const chosen = await withPlugins(command, settings);
   const signal = given(command, { ...SIGNAL_SETTINGS, ...NOISE_SETTINGS });
   const { input, modulation } = signal;
   const config = resolveCode(options);
-  const { name } = resolveDecoder(checkOptions(DECODER_SETTINGS, given(command, DECODER_SETTINGS)), config);
+  const { name, part } = resolveDecoder(
+    checkWithParts(DECODER_SETTINGS, pickSettings(chosen, DECODER_SETTINGS)),
+    config,
+  );
   if (isToldNoise(name) && !trueSource)
     throw new InputError(`${name} needs each symbol's true variance: give it with --true-variance FILE`);
   const request: DecodeOptions = {
@@ -109,7 +127,7 @@ async function decodeFile(
   const code = await fileCode(options, backend, channelKind(signal.channel, findNoiseAxis(signal)));
   const decoder = await createDecoder(code, { ...settings, backend, batch: engineOptions(command).batch });
   const stream = decoder.stream();
-  const summary = new DecodeSummary(code, request, settings);
+  const summary = new DecodeSummary(code, request, chosen);
   const size = framesPerBatch(backend, width);
   const [gains, levels] = [gainFile, levelFile].map((other) => other?.batches(size));
   let said: string[] = [];
@@ -128,7 +146,7 @@ async function decodeFile(
         showNotes(source, file);
         if (gainFile) showNotes(gainSource, gainFile);
         if (levelFile) showNotes(trueSource, levelFile);
-        note(`${name} on ${describeBackend(backend.info)}; ${describeCode(code, options)}`);
+        note(`${part?.name ?? name} on ${describeBackend(backend.info)}; ${describeCode(code, options)}`);
         said = summary.findings();
         for (const line of said) note(line);
       }
@@ -146,23 +164,29 @@ function negate(values: Float32Array): Float32Array {
 }
 
 export function addDecodeCommand(program: Command): void {
-  addCommand(program, 'decode <file>', 'turn samples, LLRs or hard bits into K bits a frame; - is stdin', {
-    Code: [...codeFlags(TRIED_LISTS), ...flags(CELL_SETTINGS)],
-    Signal: [
-      ...flags(SIGNAL_SETTINGS, SAMPLE_SETTINGS, RECORDING_SETTINGS),
-      word('--channel-gains <file>', "each symbol's h in y = h·s + n, or each frame's"),
-    ],
-    'Starting noise, at amplitude 1 (default: estimated from the samples)': flags(NOISE_SETTINGS),
-    Decoder: flags(DECODER_SETTINGS),
-    Engine: engineFlags(),
-    Files: [
-      word('--true-variance <file>', "each symbol's noise level, for the genies"),
-      ...fileFlags(),
-      word('--report <file>', 'also write a CSV row a frame: check, iterations and mean noise'),
-      word('--track <file>', 'also write the noise level found for each symbol'),
-      word('--soft <file>', 'also write the posterior LLR of each bit sent'),
-    ],
-  }).action((path: string, flags: DecodeFlags, command: Command) =>
+  addCommand(
+    program,
+    'decode <file>',
+    'turn samples, LLRs or hard bits into K bits a frame; - is stdin',
+    {
+      Code: [...codeFlags(TRIED_LISTS), ...flags(CELL_SETTINGS)],
+      Signal: [
+        ...flags(SIGNAL_SETTINGS, SAMPLE_SETTINGS, RECORDING_SETTINGS),
+        word('--channel-gains <file>', "each symbol's h in y = h·s + n, or each frame's"),
+      ],
+      'Starting noise, at amplitude 1 (default: estimated from the samples)': flags(NOISE_SETTINGS).map(rare),
+      Decoder: flags(DECODER_SETTINGS, PLUGIN_SETTINGS),
+      Engine: engineFlags(),
+      Files: [
+        rare(word('--true-variance <file>', "each symbol's noise level, for the genies")),
+        ...fileFlags(),
+        word('--report <file>', 'also write a CSV row a frame: check, iterations and mean noise'),
+        rare(word('--track <file>', 'also write the noise level found for each symbol')),
+        rare(word('--soft <file>', 'also write the posterior LLR of each bit sent')),
+      ],
+    },
+    ['samples.npy --code code.json --decoder hmm-scl', 'llrs.csv --input llr --nr dci --k 41 --e 108'],
+  ).action((path: string, flags: DecodeFlags, command: Command) =>
     withInputs([path, flags.channelGains, flags.trueVariance], ([source, ...others]) =>
       withBackend(engineOptions(command), (backend) => decodeFile([source!, ...others], flags, command, backend)),
     ),

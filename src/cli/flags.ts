@@ -1,2 +1,3 @@
 export * from './flags/groups.js';
 export * from './flags/option.js';
+export * from './flags/help.js';

@@ -16,13 +16,14 @@ interface Layout {
 }
 
 /** The roomiest layout whose rows do not wrap. */
-function chooseLayout({ channel, sampling }: SimulationConfig, points: ResultPoint[], terminalWidth: number): Layout {
+function chooseLayout(config: SimulationConfig, points: ResultPoint[], terminalWidth: number): Layout {
+  const { sampling } = config;
   const names = {
     ...DECODER_COLUMN,
     width: points.reduce((most, point) => Math.max(most, pointTitle(point).length), DECODER_COLUMN.width),
   };
   const measured = measuredColumns(Boolean(sampling));
-  const [heading, columns] = [noiseColumns(channel), [names, ...measured]];
+  const [heading, columns] = [noiseColumns(config), [names, ...measured]];
   const dropped = sampling ? ['iter.', 'frames/s'] : ['errors'];
   const narrowest = { columns: columns.filter(({ title }) => !dropped.includes(title)), heading, padding: 0 };
   const fits = ({ columns, padding }: Layout): boolean =>

@@ -1,7 +1,9 @@
 import { statSync } from 'node:fs';
+import { basename } from 'node:path';
 import type { Command } from 'commander';
 import { TABLE_SETTINGS } from '../api/file-settings.js';
 import { describeBackend, withBackend } from '../api/open-backend.js';
+import { PLUGIN_SETTINGS } from '../api/own-parts.js';
 import { simulate, simulationEngine } from '../api/simulate.js';
 import { CHANNEL_SETTINGS } from '../channel/channel.js';
 import { findNoiseAxis, NOISE_LISTS } from '../channel/noise-points.js';
@@ -11,6 +13,7 @@ import { decoderNotes } from '../results/advice.js';
 import { extendConfig } from '../results/combine.js';
 import type { Results } from '../results/results.js';
 import { DECODERS_SETTINGS } from '../settings/decoder.js';
+import { announceExperiment } from '../settings/describe.js';
 import { optionsOfConfig, resolveConfig, RUN_SETTINGS, type ExperimentOptions } from '../settings/experiment.js';
 import type { Progress } from '../simulate/progress.js';
 import { channelOptions } from './channel-options.js';
@@ -24,6 +27,7 @@ import {
   given,
   jsonFlag,
   savingFlags,
+  withPlugins,
   word,
 } from './flags.js';
 import { checkOutputs, readText } from './input-files.js';
@@ -37,6 +41,7 @@ export interface RunFlags {
   resume?: boolean;
   force?: boolean;
   json?: boolean;
+  trace?: string;
 }
 
 /** Every flag that describes an experiment, as the library's options. */
@@ -72,7 +77,7 @@ function completeOptions(options: ExperimentOptions, saved?: Results): Experimen
 async function runLocked(command: Command, options: ExperimentOptions, lock: RunLock, out?: string): Promise<Results> {
   const flags = command.opts<RunFlags>();
   const saved = await savedRun(out, flags);
-  const asked = resolveConfig(completeOptions(options, saved));
+  const asked = resolveConfig(await withPlugins(command, completeOptions(options, saved)));
   const config = saved ? extendConfig(saved, asked, out) : asked;
   const engine = simulationEngine(config, engineOptions(command));
   if (saved) noteRevisions(saved, out);
@@ -80,6 +85,7 @@ async function runLocked(command: Command, options: ExperimentOptions, lock: Run
   const table = flags.json
     ? new ResultsTable(config, async (text) => note(text.trimEnd()), process.stderr.columns)
     : new ResultsTable(config, print, process.stdout.columns);
+  const traceName = flags.trace && flags.trace !== '-' ? basename(flags.trace) : saved?.traceName;
   let latest: Results | undefined;
   const saver = new RunSaver(out, lock);
 
@@ -91,8 +97,17 @@ async function runLocked(command: Command, options: ExperimentOptions, lock: Run
 
   try {
     const results = await withBackend(engine, (backend) => {
-      note(describeBackend(backend.info));
-      return simulate({ ...config, backend, batch: engine.batch, resume: saved, signal: interruption, onProgress });
+      for (const line of [describeBackend(backend.info), ...announceExperiment(config, traceName)]) note(line);
+      return simulate({
+        ...config,
+        ...given(command, PLUGIN_SETTINGS),
+        backend,
+        batch: engine.batch,
+        resume: saved,
+        traceName,
+        signal: interruption,
+        onProgress,
+      });
     });
     await saver.save((latest = results));
     await table.finish(results);
@@ -122,19 +137,25 @@ export function runSimulation(command: Command, options: ExperimentOptions, out?
 }
 
 export function addSimulateCommand(program: Command): void {
-  addCommand(program, 'simulate', 'measure FER, BER and FPR over a list of points', {
-    Code: codeFlags(),
-    Channel: flags(NOISE_LISTS, CHANNEL_SETTINGS),
-    'Reading a trace': flags(TABLE_SETTINGS),
-    Decoder: flags(DECODERS_SETTINGS),
-    Engine: engineFlags(),
-    Run: [
-      ...flags(RUN_SETTINGS),
-      jsonFlag(),
-      word('--out <file>', 'save the results as the run goes'),
-      ...savingFlags(),
-    ],
-  }).action(async ({ out }: { out?: string }, command: Command) => {
+  addCommand(
+    program,
+    'simulate',
+    'measure frame and bit error rates over a list of noise levels',
+    {
+      Code: codeFlags(),
+      Channel: flags(NOISE_LISTS, CHANNEL_SETTINGS),
+      'Reading a trace': flags(TABLE_SETTINGS),
+      Decoder: flags(DECODERS_SETTINGS, PLUGIN_SETTINGS),
+      Engine: engineFlags(),
+      Run: [
+        ...flags(RUN_SETTINGS),
+        jsonFlag(),
+        word('--out <file>', 'Save the results as the run goes.'),
+        ...savingFlags(),
+      ],
+    },
+    ['--variance 0.5,0.6 --decoder scan,w2scan', '--profile stationary --crc crc11 --decoder scl --ebn0 1:2:0.5'],
+  ).action(async ({ out }: { out?: string }, command: Command) => {
     if (out === '-')
       throw new InputError('--out needs a file, because it is saved again and again: use --json for stdout');
     await runSimulation(command, await experimentOptions(command), out);

@@ -109,7 +109,7 @@ export class Machine {
     return (lanes) => {
       for (let lane = 0; lane < LANES; lane++) {
         view.first = group / 4 + lane;
-        if ((lanes >> lane) & 1) kernel(view, numbers);
+        if ((lanes >> lane) & 1) kernel(view, numbers, stage.data);
       }
     };
   }

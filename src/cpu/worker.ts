@@ -1,39 +1,24 @@
 // The entry of a pool worker. In Node, src/node/platform.ts makes `self` the port to the parent.
-import { decodeTask } from '../backend/tasks/decode.js';
-import { sendTask } from '../backend/tasks/send.js';
-import { simulateTask } from '../backend/tasks/simulate.js';
-import type { Task } from '../backend/tasks/task.js';
-import { trialsTask } from '../backend/tasks/trials.js';
-import { makePlan } from '../engine/plan.js';
 import { InputError, messageOf } from '../errors.js';
-import { Recent } from '../recent.js';
-import { runOnHost } from '../workers/host-job.js';
+import { importParts, partsOfJob } from '../parts.js';
 import { buffersOf, type TaskReply, type TaskRequest } from '../workers/messages.js';
-import type { Tasks } from '../workers/tasks.js';
-import { LaneScheduler } from './lane-scheduler.js';
-
-const schedulers = new Recent<LaneScheduler>(6);
-
-function run<Result>(task: Task<Result>): Result {
-  const make = (): LaneScheduler => new LaneScheduler(makePlan(task.row({ target: 'cpu', estimateOn: 'host' })));
-  return task.result(schedulers.get(task.settings, make).run(task));
-}
-
-const TASKS: Tasks = {
-  simulate: (job) => run(simulateTask(job)),
-  send: (job) => run(sendTask(job)),
-  decode: (job) => run(decodeTask(job)),
-  sumBitErrors: (job) => run(trialsTask(job)),
-  runOnHost,
-};
+import { runTask } from './tasks.js';
 
 const port = self as unknown as MessagePort;
 
-port.addEventListener('message', ({ data: { task, job } }: MessageEvent<TaskRequest>) => {
+async function answer(request: TaskRequest): Promise<void> {
   try {
-    const result = TASKS[task as keyof Tasks](job as never);
+    for (const { module } of partsOfJob(request.job)) await importParts(module!);
+    const result = runTask(request);
     port.postMessage({ result } satisfies TaskReply, buffersOf(result));
   } catch (error) {
     port.postMessage({ error: messageOf(error), isInputError: error instanceof InputError } satisfies TaskReply);
   }
-});
+}
+
+// The pool counts on answers in the order of its requests.
+let answered = Promise.resolve();
+port.addEventListener(
+  'message',
+  ({ data }: MessageEvent<TaskRequest>) => (answered = answered.then(() => answer(data))),
+);

@@ -59,7 +59,7 @@ export const CODE_SETTINGS = {
     value: 'name|file',
     label: 'Construction',
     applies: isOwnCode,
-    help: 'How the bits that carry the message are chosen. It may be the information set itself, or for the command a file: a .pc order, indices, scores, a mask or a code. A simulation of erasures defaults to bhattacharyya.',
+    help: 'How the bit channels are chosen. It may be the information set itself, or for the command a file: a .pc order, indices, scores, a mask or a code. A simulation of erasures defaults to bhattacharyya.',
   },
   crc: {
     type: { ...anyText('a name, such as crc11, or a polynomial, such as "0x107"'), choices: ['none', ...CRC_NAMES] },
@@ -67,7 +67,7 @@ export const CODE_SETTINGS = {
     value: 'name',
     label: 'CRC',
     applies: isOwnCode,
-    help: 'Check bits beside the payload, for list decoders. It may be a name such as crc8, 16-CCITT or CRC-16/MODBUS, or a polynomial with its leading term, such as 0x107. A suffix :reflected takes each byte lowest bit first.',
+    help: 'Check bits for list decoders. The CRC may also have a name such as crc8, 16-CCITT or CRC-16/MODBUS, or a polynomial with its leading term, such as 0x107. A suffix :reflected takes each byte lowest bit first.',
   },
   designVariance: {
     type: orNull(numberIn(0, MAX_VARIANCE)),

@@ -1,3 +1,4 @@
+import type { PartReference } from '../parts.js';
 import type { Setting, ValuesOf } from '../setting.js';
 import {
   isNumbers,
@@ -118,7 +119,11 @@ export const TUNING_SETTINGS = {
 export type TuningName = keyof typeof TUNING_SETTINGS;
 
 /** A decoder's settings, as its stages see them. */
-export type DecoderTuning = ValuesOf<Omit<typeof TUNING_SETTINGS, 'bpIterations'>> & { iterations: number };
+export type DecoderTuning = ValuesOf<Omit<typeof TUNING_SETTINGS, 'bpIterations'>> & {
+  iterations: number;
+  /** A user's own estimator or decoder. */
+  part?: PartReference;
+};
 
 /** What the fixed arithmetic knows. An LLR of 1 is `stepsPerLlr` steps, and the limits are in steps. */
 export interface FixedPointShape {

@@ -57,7 +57,7 @@ export interface Traffic {
   serial?: number;
 }
 
-export type HostKernel = (frame: FrameView, numbers: Record<string, number>) => void;
+export type HostKernel = (frame: FrameView, numbers: Record<string, number>, data?: object) => void;
 
 /**
  * One step of a frame's way. Its kernel gets every region, table and number below by its key: in WGSL as a field of
@@ -94,6 +94,8 @@ export interface Stage {
   traffic?: Traffic;
   /** It runs in TypeScript on both back ends. Its kernel is in an estimator's `hostKernels`. */
   onHost?: boolean;
+  /** Plain data for such a kernel, beside its numbers. */
+  data?: object;
   /** The code block whose part of each per-block region it gets. */
   block?: number;
 }

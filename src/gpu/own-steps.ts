@@ -77,7 +77,7 @@ export function hostExchange({ stage, spans, results }: Step): HostExchange {
     sent,
     returned: recordOf(only(results)),
     job: {
-      ...{ kernel: stage.kernel, numbers: numbersOf(stage), places, size, inputSize: sent.size },
+      ...{ kernel: stage.kernel, numbers: numbersOf(stage), data: stage.data, places, size, inputSize: sent.size },
       results: results.map((name) => ({ place: places[name], size: spans[name].size })),
     },
   };

@@ -108,7 +108,7 @@ function row(cells: (string | number)[]): string {
  * One decoder's curve, of its newest revision with frames unless `variant` names one. Points without noise or frames have
  * no row, and a rate with no error is 0, as AFF3CT writes it.
  */
-export function formatTrace({ config, points }: Results, variant: RevisedVariant, title?: string): string {
+export function formatTrace({ config, points, traceName }: Results, variant: RevisedVariant, title?: string): string {
   const counted = points.filter((point) => isSameVariant(point, variant) && point.frames > 0);
   const revision =
     variant.revision ?? curveVariants({ config, points: counted }).at(-1)?.revision ?? decoderRevision(variant.decoder);
@@ -147,7 +147,7 @@ export function formatTrace({ config, points }: Results, variant: RevisedVariant
     ...(isCurrent(curve) ? [] : [`#    ** Decoder revision       = ${revisionOf(curve)}`]),
     `#    ** Info. bits (K)         = ${config.k}`,
     `#    ** Frame size (N)         = ${bits}`,
-    `#    ** Experiment             = ${describeExperiment(config).replace('σ²', 'variance').replace('λ', 'lambda').replace('–', '-')}`,
+    `#    ** Experiment             = ${describeExperiment(config, traceName).replace('σ²', 'variance').replace('λ', 'lambda').replace('–', '-')}`,
     ...(config.sampling ? ['#    ** FRA, BE and FE         = the plain counts that the weighted ones are worth'] : []),
     '#',
     '# The simulation is running...',

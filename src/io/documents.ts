@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { DECODER_NAMES, type DecoderVariant } from '../backend/decoders.js';
+import type { DecoderVariant } from '../backend/decoders.js';
 import { informationSetOfMask } from '../design/design-code.js';
 import { codeWith } from '../design/resolve-code.js';
 import { InputError } from '../errors.js';
@@ -40,7 +40,7 @@ const weightsSchema = z.object({
 
 const pointSchema = z
   .object({
-    decoder: z.enum(DECODER_NAMES),
+    decoder: z.string(),
     alpha: z.number().optional(),
     list: z.number().optional(),
     revision: z.int().min(1).optional(),
@@ -66,6 +66,7 @@ const pointSchema = z
 
 const resultsSchema = z.object({
   config: z.record(z.string(), z.unknown()),
+  traceName: z.string().optional(),
   backend: backendSchema,
   otherBackends: z.array(backendSchema).optional(),
   codes: z.array(z.object({ variance: z.number(), informationMask: z.string().regex(/^[0-9a-f]+$/) })),

@@ -6,7 +6,7 @@ import { describeExperiment } from '../settings/describe.js';
 
 /** One row a point. A label that a spreadsheet would take for a formula gets an apostrophe in front. */
 export function formatResultsCsv(parts: readonly NamedResults[]): string {
-  const rows = parts.flatMap(({ name, results: { config, points } }) =>
+  const rows = parts.flatMap(({ name, results: { config, points, traceName } }) =>
     points.map((point) => ({
       ...{ label: name, n: config.n, k: config.k, decoder: point.decoder, alpha: point.alpha, list: point.list },
       ...{ variance: point.variance, crossover: point.crossover, ebn0Db: point.ebn0Db, esn0Db: point.esn0Db },
@@ -28,7 +28,8 @@ export function formatResultsCsv(parts: readonly NamedResults[]): string {
         gain: point.gain,
         trusted: point.trusted,
       },
-      experiment: describeExperiment(config),
+      experiment: describeExperiment(config, traceName),
+      signalPower: point.signalPower,
     })),
   );
   return `${Papa.unparse(rows, { escapeFormulae: /^[=+\-@\t\r]/, newline: '\n' })}\n`;

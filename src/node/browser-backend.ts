@@ -1,17 +1,16 @@
 import type { Page } from 'playwright-core';
 import type { BrowserRequest } from '../api/platform.js';
+import { openPool } from '../api/worker-pools.js';
 import type { Backend, Tally } from '../backend/backend.js';
-import { DeviceLostError, InputError } from '../errors.js';
+import { DeviceLostError } from '../errors.js';
 import { withoutLevels } from '../runner/held-trace.js';
-import { codec, type RunnerCall, type RunnerReply, type RunnerWindow } from '../runner/protocol.js';
+import { codec, replyOf, resultOf, type NodeBindings, type RunnerCall, type RunnerWindow } from '../runner/protocol.js';
 import { browserFlags } from './browser-flags.js';
 import { findBrowser } from './find-browser.js';
 import { mayHaveHardwareGpu, missingAdapterAdvice } from './find-gpu.js';
 import { firstLine, launchBrowser, type LaunchedBrowser } from './launch-browser.js';
 import { Parcels } from './parcels.js';
 import { packagePath, serveFolder } from './static-server.js';
-
-const ERRORS: Record<string, new (message: string) => Error> = { DeviceLostError, InputError };
 
 async function throughPipe(page: Page, request: Uint8Array): Promise<Buffer> {
   const encoded = Buffer.from(request).toString('base64');
@@ -31,22 +30,26 @@ async function call<Result>(page: Page, request: RunnerCall, parcels?: Parcels):
   const answer = await (parcels ? asParcel(page, parcels, encoded) : throughPipe(page, encoded)).catch((error) =>
     Promise.reject(new DeviceLostError(`the browser was lost (${firstLine(error)})`)),
   );
-  const reply: RunnerReply = codec.decode(answer);
-  if ('result' in reply) return reply.result as Result;
-  throw new (ERRORS[reply.name] ?? Error)(reply.error);
+  return resultOf(codec.decode(answer));
 }
 
 /** Null if this browser has no WebGPU adapter. */
 async function connect(executablePath: string, hardware: boolean, request: BrowserRequest): Promise<Backend | null> {
   const parcels = new Parcels();
   const server = await serveFolder(packagePath('dist', 'runner'), 0, parcels);
+  // Its threads start only if the page asks for a user's part.
+  const pool = openPool(request.workers);
   let launched: LaunchedBrowser | undefined;
   const close = async (): Promise<void> =>
-    void (await Promise.all([launched?.whileBusy(() => launched!.browser.close()), server.close()]));
+    void (await Promise.all([launched?.whileBusy(() => launched!.browser.close()), server.close(), pool.close()]));
   let opened: Pick<Backend, 'info' | 'concurrency'> | null = null;
   try {
     launched = await launchBrowser(executablePath, browserFlags(hardware, request.boundsChecks, request.browserFlags));
     const page = await launched.browser.newPage();
+    await page.exposeFunction('w2scanRunOnHost' satisfies keyof NodeBindings, async (text: string) => {
+      const reply = await replyOf(pool.run('runOnHost', codec.decode(Buffer.from(text, 'base64'))));
+      return Buffer.from(codec.encode(reply)).toString('base64');
+    });
     await page.goto(server.url);
     const { whileBusy } = launched;
     const ask = <Result>(method: RunnerCall['method'], job: unknown, carrier?: Parcels): Promise<Result> =>

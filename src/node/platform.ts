@@ -1,4 +1,5 @@
 import { availableParallelism, cpus } from 'node:os';
+import { pathToFileURL } from 'node:url';
 import { Worker } from 'node:worker_threads';
 import workerSource from '#built/worker';
 import type { Platform } from '../api/platform.js';
@@ -21,6 +22,7 @@ export const platform: Platform = {
       terminate: async () => void (await worker.terminate()),
     };
   },
+  moduleUrl: (path) => (/^(file|data):/.test(String(path)) ? String(path) : pathToFileURL(String(path)).href),
   cores: availableParallelism,
   processor: () => cpus()[0]?.model.trim() || 'WebAssembly SIMD',
   // Loaded on demand, so that the CPU back end never loads Playwright.

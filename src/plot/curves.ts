@@ -23,6 +23,7 @@ export const AXES = {
   variance: 'Mean noise variance',
   crossover: 'Mean crossover probability',
   erasure: 'Mean erasure probability',
+  signalPower: "Signal power, in the trace's unit",
 } as const;
 export type Metric = keyof typeof METRICS;
 export type Axis = keyof typeof AXES;
@@ -62,9 +63,9 @@ function unnoticedShare(point: ResultPoint): Rate {
 }
 
 function curvePoint(point: ResultPoint): CurvePoint {
-  const { ebn0Db: ebn0, esn0Db: esn0, variance, crossover, erasure, fprInterval, frameErrors } = point;
+  const { ebn0Db: ebn0, esn0Db: esn0, variance, crossover, erasure, signalPower, fprInterval, frameErrors } = point;
   return {
-    at: { ebn0, esn0, variance, crossover, erasure },
+    at: { ebn0, esn0, variance, crossover, erasure, signalPower },
     rates: {
       fer: { value: shownRate(point, 'fer'), interval: point.ferInterval },
       ber: { value: shownRate(point, 'ber'), interval: point.berInterval },
@@ -75,10 +76,10 @@ function curvePoint(point: ResultPoint): CurvePoint {
 }
 
 /** A curve for each decoder. A prefix tells them from another file's. */
-export function curvesOfResults({ config, points }: Results, prefix?: string): Curve[] {
+export function curvesOfResults({ config, points, traceName }: Results, prefix?: string): Curve[] {
   return curveVariants({ config, points }).map((variant) => ({
     label: prefix ? `${prefix}: ${pointTitle(variant)}` : pointTitle(variant),
-    caption: (prefix ? `${prefix}: ` : '') + describeExperiment(config),
+    caption: (prefix ? `${prefix}: ` : '') + describeExperiment(config, traceName),
     decoder: isCurrent(variant) ? variant.decoder : undefined,
     points: points.filter((point) => isSameCurve(point, variant) && point.frames > 0).map(curvePoint),
   }));
@@ -112,11 +113,11 @@ export function limitCurves(runs: readonly { results: Results; prefix?: string }
   }));
 }
 
-/** The probability that all points have, or else Eb/N0. */
+/** The probability or the signal power that all points have, or else Eb/N0. */
 export function naturalAxis(curves: readonly Curve[]): Axis {
   const points = curves.flatMap((curve) => curve.points);
   const isEverywhere = (axis: Axis): boolean => points.length > 0 && points.every(({ at }) => at[axis] !== undefined);
-  return (['crossover', 'erasure'] as const).find(isEverywhere) ?? 'ebn0';
+  return (['crossover', 'erasure', 'signalPower'] as const).find(isEverywhere) ?? 'ebn0';
 }
 
 export function curveOfTrace(trace: Trace, label: string): Curve {

@@ -1,4 +1,5 @@
-import type { ChannelKind } from '../channel/channel.js';
+import { builtInKind, CHANNELS } from '../channel/channels.js';
+import type { SimulationConfig } from '../settings/experiment.js';
 import { shownRate } from './importance.js';
 import type { ResultPoint } from './results.js';
 import { pointTitle } from './revisions.js';
@@ -33,20 +34,23 @@ export interface Column {
 export const DECODER_COLUMN: Column = { title: 'decoder', width: 10, cell: pointTitle };
 
 /** What all decoders at a point share. */
-export function noiseColumns(channel: ChannelKind): Column[] {
+export function noiseColumns({ channel, signalPower }: SimulationConfig): Column[] {
+  const { binary, showsNoise } = CHANNELS[builtInKind(channel)];
   const ratios: Column[] = [
     { title: 'Eb/N0', width: 6, cell: (point) => decibels(point.ebn0Db) },
     { title: 'Es/N0', width: 6, cell: (point) => decibels(point.esn0Db) },
   ];
+  const signal: Column = { title: 'signal', width: 7, cell: (point) => String(point.signalPower) };
   return [
+    ...(signalPower ? [signal] : []),
     {
-      title: channel === 'awgn' ? 'σ̄²' : 'ε̄',
+      title: binary ? 'ε̄' : 'σ̄²',
       width: 7,
       cell: (point) => level(point.crossover ?? point.erasure ?? point.variance),
     },
-    ...(channel === 'bec' ? [] : ratios),
-    { title: 'Ĉ', width: 6, cell: (point) => point.capacityKnownState.toFixed(4) },
-    { title: 'C̄', width: 6, cell: (point) => point.capacityMeanState.toFixed(4) },
+    ...(showsNoise ? [] : ratios),
+    { title: 'Ĉ', width: 6, cell: (point) => point.capacityKnownState?.toFixed(4) ?? '–' },
+    { title: 'C̄', width: 6, cell: (point) => point.capacityMeanState?.toFixed(4) ?? '–' },
     { title: 'limit', width: 7, cell: ({ limitFer }) => limit(limitFer) },
   ];
 }

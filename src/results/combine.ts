@@ -45,7 +45,8 @@ const differs = (a: unknown, b: unknown): boolean => a !== b && JSON.stringify(a
 /** The first setting in which `b` does not have a decoder of `a`, or runs it otherwise. Other decoders' settings may differ. */
 function decoderDifference(a: SimulationConfig, b: SimulationConfig): Name | undefined {
   for (const variant of decoderVariants(a)) {
-    if (!b.decoder.includes(variant.decoder)) return 'decoder';
+    if (!b.decoder.includes(variant.decoder) || a.parts?.[variant.decoder] !== b.parts?.[variant.decoder])
+      return 'decoder';
     if (!decoderVariants(b).some((other) => isSameVariant(other, variant))) return variant.alpha ? 'alpha' : 'list';
     const [ours, theirs] = [a, b].map((config) => decoderSettings(config, variant));
     const name = (Object.keys({ ...ours, ...theirs }) as (keyof typeof ours)[]).find((key) =>
@@ -101,7 +102,12 @@ export function extendConfig(saved: Results, asked: SimulationConfig, what = 'th
  * The document that a run starts from: empty, or with the counts of a saved run that `config` extends. What another
  * revision of a decoder counted stays as it is, and this version's starts from the first frame beside it.
  */
-export function startingResults(config: SimulationConfig, backend: BackendInfo, saved?: Results): Results {
+export function startingResults(
+  config: SimulationConfig,
+  backend: BackendInfo,
+  saved?: Results,
+  traceName = saved?.traceName,
+): Results {
   const counted = saved?.points.filter(({ frames }) => frames > 0) ?? [];
   const revisionsOf = (variant: DecoderVariant, variance: number): number[] => {
     const current = decoderRevision(variant.decoder);
@@ -115,7 +121,14 @@ export function startingResults(config: SimulationConfig, backend: BackendInfo, 
   );
   const isIdle = saved && points.every(({ done }) => done);
   const backends = withBackends(isIdle ? saved.backend : backend, saved ? [saved] : []);
-  return { format: leastFormat({ config, points }), config, ...backends, codes: saved?.codes ?? [], points };
+  return {
+    format: leastFormat({ config, points }),
+    config,
+    ...(config.trace && traceName && { traceName }),
+    ...backends,
+    codes: saved?.codes ?? [],
+    points,
+  };
 }
 
 function sharedFrame(a: FrameRange, b: FrameRange): number | undefined {
@@ -222,6 +235,7 @@ export function mergeResults(parts: readonly NamedResults[]): Merged {
     results: {
       format: leastFormat({ config, points }),
       config,
+      ...(first.traceName && { traceName: first.traceName }),
       ...withBackends(first.backend, documents),
       codes: mergeCodes(parts),
       points,

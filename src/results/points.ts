@@ -1,9 +1,10 @@
 import type { Tally } from '../backend/backend.js';
-import { hasCheck, type DecoderVariant } from '../backend/decoders.js';
+import { decoderKind, hasCheck, type DecoderVariant } from '../backend/decoders.js';
 import { decoderRevision } from '../backend/revisions.js';
 import { emptyTally } from '../backend/tally.js';
 import { emptyWeights } from '../backend/weights.js';
 import { capacities } from '../channel/capacity.js';
+import { builtInKind, CHANNELS } from '../channel/channels.js';
 import { limitFer } from '../channel/limit.js';
 import { bitsPerSymbol } from '../channel/modulation.js';
 import { ebn0FromVariance, esn0FromVariance } from '../channel/snr.js';
@@ -45,7 +46,7 @@ export function withCounts(
   coverage: FrameRange[],
 ): ResultPoint {
   const { frames, frameErrors, bitErrors, squaredBitErrors, iterations, qpFailures } = tally;
-  const isChecked = hasCheck(point.decoder, config.crc);
+  const isChecked = hasCheck(decoderKind(config, point.decoder), config.crc);
   const falsePositives = isChecked ? tally.falsePositives : 0;
   const limits = stopLimits(config);
   const weighted = config.sampling && weightedRates(tally.weights ?? emptyWeights(), frames, config.k, isChecked);
@@ -75,17 +76,19 @@ export function emptyPoints(
   config: SimulationConfig,
   revisionsOf: (variant: DecoderVariant, variance: number) => number[] = ({ decoder }) => [decoderRevision(decoder)],
 ): ResultPoint[] {
-  const finite = (decibels: number): number | null =>
-    Number.isFinite(decibels) && config.channel !== 'bec' ? decibels : null;
+  const { binary, level, showsNoise } = CHANNELS[builtInKind(config.channel)];
+  const finite = (decibels: number): number | null => (Number.isFinite(decibels) && !showsNoise ? decibels : null);
   const rate = payloadRate(config);
-  return noisePoints(config).flatMap(({ variance, channel }) => {
+  return noisePoints(config).flatMap(({ variance, channel }, index) => {
     const place = {
       variance,
-      ...(channel.channel === 'bsc' && { crossover: channel.noise }),
-      ...(channel.channel === 'bec' && { erasure: channel.noise }),
+      ...(binary && { [level]: channel.noise }),
+      ...(config.signalPower && { signalPower: config.signalPower[index] }),
       ebn0Db: finite(ebn0FromVariance(variance, rate * bitsPerSymbol(config.modulation))),
       esn0Db: finite(esn0FromVariance(variance)),
       ...capacities(channel),
+      ...(channel.part && { capacityKnownState: null }),
+      ...(channel.ownChannel && { capacityMeanState: null }),
       limitFer: limitFer(channel, config.k, bitsSent(config)),
     };
     return decoderVariants(config).flatMap((variant) =>

@@ -1,6 +1,7 @@
 import type { BackendInfo } from '../backend/backend.js';
 import type { DecoderName } from '../backend/decoders.js';
 import type { Weights } from '../backend/weights.js';
+import type { OwnName } from '../parts.js';
 import type { SimulationConfig } from '../settings/experiment.js';
 
 /** The newest format. A document takes the oldest that holds it. */
@@ -15,7 +16,8 @@ export interface FrameRange {
 
 /** One decoder at one noise level. */
 export interface ResultPoint {
-  decoder: DecoderName;
+  /** A built-in name, or that of a user's part. */
+  decoder: DecoderName | OwnName;
   /** The window factor, for `w2scan`. */
   alpha?: number;
   /** The list size, for `scl` and `hmm-scl`. */
@@ -28,13 +30,15 @@ export interface ResultPoint {
   crossover?: number;
   /** The mean erasure probability, on the BEC. `variance` then has the same Bhattacharyya parameter. */
   erasure?: number;
+  /** The signal's power in the trace's unit, if the noise was given that way. */
+  signalPower?: number;
   /** Null without noise, where the ratios are infinite, and on the BEC. */
   ebn0Db: number | null;
   esn0Db: number | null;
-  /** Ĉ, in bits a symbol: the capacity when the receiver knows each state. */
-  capacityKnownState: number;
-  /** C̄: the capacity of the stationary channel with the same mean noise. */
-  capacityMeanState: number;
+  /** Ĉ, in bits a symbol: the capacity when the receiver knows each state. Null for a user's profile or channel. */
+  capacityKnownState: number | null;
+  /** C̄: the capacity of the stationary channel with the same mean noise. Null for a user's channel. */
+  capacityMeanState: number | null;
   /** The normal approximation to the least FER of any code, with each state known. Null where it is not defined. */
   limitFer: number | null;
   frames: number;
@@ -91,6 +95,8 @@ export interface PointCode {
 export interface Results {
   format: 1 | 2 | typeof RESULTS_FORMAT;
   config: SimulationConfig;
+  /** What captions and exports call the config's trace, such as its file's name. */
+  traceName?: string;
   backend: BackendInfo;
   /** Other back ends that counted some of the frames, after a resume or a merge. */
   otherBackends?: BackendInfo[];

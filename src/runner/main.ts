@@ -2,11 +2,19 @@
 import { openLocalGpu } from '../api/open-backend.js';
 import type { BrowserRequest } from '../api/platform.js';
 import type { Backend, SimulateJob } from '../backend/backend.js';
-import { messageOf } from '../errors.js';
+import { partsOfJob } from '../parts.js';
+import type { TaskRequest } from '../workers/messages.js';
 import { withHeldLevels } from './held-trace.js';
-import { codec, type RunnerCall, type RunnerReply, type RunnerWindow } from './protocol.js';
+import { codec, replyOf, resultOf, type NodeBindings, type RunnerCall, type RunnerWindow } from './protocol.js';
 
 let backend: Backend | null = null;
+
+/** A user's parts live in Node. */
+function askNode({ job }: TaskRequest): Promise<unknown> | undefined {
+  if (partsOfJob(job).length === 0) return undefined;
+  const asked = (window as unknown as NodeBindings).w2scanRunOnHost(toBase64(codec.encode(job)));
+  return asked.then((text) => resultOf(codec.decode(fromBase64(text))));
+}
 
 async function answer({ method, job }: RunnerCall): Promise<unknown> {
   if (method === 'simulate') {
@@ -14,7 +22,7 @@ async function answer({ method, job }: RunnerCall): Promise<unknown> {
     return whole && backend!.simulate(whole);
   }
   if (method !== 'open') return backend![method](job as never);
-  backend = navigator.gpu ? await openLocalGpu(navigator.gpu, job as BrowserRequest) : null;
+  backend = navigator.gpu ? await openLocalGpu(navigator.gpu, job as BrowserRequest, askNode) : null;
   return backend && { info: backend.info, concurrency: backend.concurrency };
 }
 
@@ -33,11 +41,7 @@ function toBase64(bytes: Uint8Array): string {
 }
 
 async function reply(request: Uint8Array): Promise<Uint8Array<ArrayBuffer>> {
-  const outcome = await answer(codec.decode(request)).then(
-    (result): RunnerReply => ({ result }),
-    (error): RunnerReply => ({ error: messageOf(error), name: (error as Error).name }),
-  );
-  return codec.encode(outcome) as Uint8Array<ArrayBuffer>;
+  return codec.encode(await replyOf(answer(codec.decode(request)))) as Uint8Array<ArrayBuffer>;
 }
 
 const runner: RunnerWindow = {

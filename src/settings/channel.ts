@@ -17,16 +17,17 @@ import {
   type Profile,
 } from '../channel/profiles.js';
 import { InputError } from '../errors.js';
+import { PART_SETTINGS } from '../parts.js';
 import { changedSettings, pickSettings, type CheckedOf } from '../setting.js';
 import { distinct } from '../values.js';
 
 /** The channel's part of a simulation's config. Exactly one of the lists of noise is present. */
 export type ChannelSettings = ChannelShape & NoiseOptions<number[]>;
 
-type Given = CheckedOf<typeof CHANNEL_SETTINGS>;
+type Given = CheckedOf<typeof CHANNEL_SETTINGS & typeof PART_SETTINGS>;
 
 /** A setting that only one profile has chooses that profile. */
-function resolveProfile(given: Given): Profile {
+function resolveProfile(given: Given): ChannelShape['profile'] {
   let { profile } = given;
   for (const owner of PROFILES.filter((profile) => !profileOf({ profile }).isAlwaysSaved)) {
     const [setting] = Object.keys(pickSettings(given, NOISE_PROFILES[owner].settings));
@@ -43,15 +44,27 @@ function resolveProfile(given: Given): Profile {
   return profile ?? CHANNEL_SETTINGS.profile.default;
 }
 
+/** A user's channel makes all of its noise. Returns the profile that says so. */
+function checkOwnParts(given: Given, channel: string): Profile | undefined {
+  const { parts, profile = 'stationary', fading = 'none' } = given;
+  if (parts?.[profile] === 'profile' && channel !== 'awgn')
+    throw new InputError(`the profile ${profile} gives variances, which only AWGN takes: use channel awgn`, 'profile');
+  if (parts?.[channel] !== 'channel') return undefined;
+  const idle = profile !== 'stationary' ? 'profile' : fading !== 'none' ? 'fading' : undefined;
+  if (idle) throw new InputError(`the channel ${channel} makes its own noise, and takes no ${idle}: drop it`, idle);
+  return resolveProfile({ ...given, profile: 'stationary' }) as Profile;
+}
+
 function resolveShape(given: Given, axis: NoiseAxis): ChannelShape {
   const link = changedSettings(given, LINK_SETTINGS);
   if (link.coherence && !link.fading) {
     throw new InputError('coherence says how long a fading gain holds: add fading rayleigh, or drop it', 'coherence');
   }
   if (link.fading) link.coherence ??= LINK_SETTINGS.coherence.default;
-  const profile = resolveProfile(given);
+  const channel = channelKind(given.channel, axis);
+  const profile = checkOwnParts(given, channel) ?? resolveProfile(given);
   const own = { ...profileDefaults(profile), ...pickSettings(given, PROFILE_SETTINGS) };
-  return { channel: channelKind(given.channel, axis), profile, ...own, ...link };
+  return { channel, profile, ...own, ...link, ...(given.parts && { parts: given.parts }) };
 }
 
 export function resolveChannelSettings(given: Given & NoiseOptions<number[]>): ChannelSettings {

@@ -1,5 +1,6 @@
 import {
   DECODER_NAMES,
+  decoderKind,
   DECODERS,
   hasSoftOutputs,
   MAX_BITWISE_LIST,
@@ -14,8 +15,11 @@ import type { PolarCode } from '../code/polar-code.js';
 import { refusePrecoder } from '../code/precoder.js';
 import { TUNING_SETTINGS, type Rule, type TuningName } from '../engine/decoder-tuning.js';
 import { InputError } from '../errors.js';
+import { nameOrPart, PART_SETTINGS, type OwnName } from '../parts.js';
 import { defaultsOf, pickSettings, type CheckedOf, type OtherSettings, type SettingTable } from '../setting.js';
-import { distinct, listOf, onOrOff, oneOf, type ValueType } from '../values.js';
+import type { OwnDecoder } from '../stages/own/decoder.js';
+import type { OwnEstimator } from '../stages/own/estimator.js';
+import { distinct, listOf, onOrOff, type ValueType } from '../values.js';
 
 const MAX_VARIANTS = 32;
 const BP_ITERATIONS = 50;
@@ -38,7 +42,7 @@ function shownWithOwners(name: TuningName): SettingTable[string] {
 /** One decoder, as for a file. */
 export const DECODER_SETTINGS = {
   decoder: {
-    type: oneOf(DECODER_NAMES),
+    type: nameOrPart<DecoderName, OwnEstimator | OwnDecoder>(DECODER_NAMES, 'estimator', 'decoder'),
     whenAbsent: 'w2scan, or scl for 5G',
     value: 'name',
     label: 'Decoder',
@@ -49,15 +53,16 @@ export const DECODER_SETTINGS = {
   ...(Object.fromEntries(
     TUNING_NAMES.map((name) => [name, shownWithOwners(name)]),
   ) as unknown as typeof TUNING_SETTINGS),
+  ...PART_SETTINGS,
 } satisfies SettingTable;
 
 const { decoder, alpha, list, wide } = DECODER_SETTINGS;
 const decoderList = listOf(decoder.type, MAX_VARIANTS);
 
 /** A saved run lists its wide decoders if only some are. */
-const wideOrNames: ValueType<boolean | readonly DecoderName[], boolean | DecoderName[]> = {
+const wideOrNames: ValueType<boolean | readonly string[], boolean | string[]> = {
   ...onOrOff,
-  check: (given, name) => (Array.isArray(given) ? decoderList : onOrOff).check(given, name),
+  check: (given, name, options) => (Array.isArray(given) ? decoderList : onOrOff).check(given, name, options),
 };
 
 /** A simulation's decoders. It draws a curve for each, and for each α or list size that it takes. */
@@ -78,7 +83,7 @@ export const DECODERS_SETTINGS = {
 
 /** The decoders' part of a simulation's config. Each decoder reads from it only the settings that are its own. */
 export interface DecodersSettings extends CheckedOf<typeof DECODERS_SETTINGS> {
-  decoder: DecoderName[];
+  decoder: (DecoderName | OwnName)[];
   alpha: number[];
   list: number[];
   iterations: number;
@@ -109,7 +114,7 @@ export function isToldWell({ channel, profile }: Pick<ChannelShape, 'channel' | 
 }
 
 /** The decoders of a run that keep LLRs, not ratios. */
-export const wideDecoders = ({ decoder, wide }: Pick<DecodersSettings, 'decoder' | 'wide'>): DecoderName[] =>
+export const wideDecoders = ({ decoder, wide }: Pick<DecodersSettings, 'decoder' | 'wide'>): string[] =>
   decoder.filter((name) => (Array.isArray(wide) ? wide.includes(name) : wide));
 
 export function resolveDecodersSettings(
@@ -123,12 +128,17 @@ export function resolveDecodersSettings(
     // The paper's limit.
     ...{ iterations: Math.log2(code.n) + 1, earlyStop, rule: given.quantize ? 'min-sum' : rule },
     ...(!given.iterations &&
-      decoder.some((name) => takesSetting(name, 'bpIterations')) && { bpIterations: BP_ITERATIONS }),
+      decoder.some((name) => takesSetting(decoderKind(given, name), 'bpIterations')) && {
+        bpIterations: BP_ITERATIONS,
+      }),
     ...given,
     ...{ decoder: distinct(decoder), alpha: distinct(alpha), list: distinct(list) },
   };
   // A decoder that finds or is told the noise mends a badly told level by itself.
-  const needy = !toldWell && settings.rule === 'exact' ? settings.decoder.filter(takesLlrs) : [];
+  const needy =
+    !toldWell && settings.rule === 'exact'
+      ? settings.decoder.filter((name) => takesLlrs(decoderKind(given, name)))
+      : [];
   const chosen = wideDecoders({ ...settings, wide: wide ?? needy });
   if (chosen.length > 0 || needy.length > 0)
     settings.wide = chosen.length > 0 && (chosen.length === settings.decoder.length || chosen);
@@ -137,18 +147,20 @@ export function resolveDecodersSettings(
 }
 
 /** The curves of a run: each decoder, once for each α or list size that it takes. */
-export function decoderVariants({ decoder: names, alpha, list }: DecodersSettings): DecoderVariant[] {
+export function decoderVariants({ decoder: names, alpha, list, parts }: DecodersSettings): DecoderVariant[] {
   return names.flatMap((decoder): DecoderVariant[] => {
-    if (takesSetting(decoder, 'alpha')) return alpha.map((value) => ({ decoder, alpha: value }));
-    return takesSetting(decoder, 'list') ? list.map((size) => ({ decoder, list: size })) : [{ decoder }];
+    const kind = decoderKind({ parts }, decoder);
+    if (takesSetting(kind, 'alpha')) return alpha.map((value) => ({ decoder, alpha: value }));
+    return takesSetting(kind, 'list') ? list.map((size) => ({ decoder, list: size })) : [{ decoder }];
   });
 }
 
 /** All that one decoder of a run depends on. Settings of other decoders stand at their defaults, whatever the run has. */
 export function decoderSettings(
   config: DecodersSettings,
-  { decoder: name, alpha = 1, list = 1 }: DecoderVariant,
+  { decoder, alpha = 1, list = 1 }: DecoderVariant,
 ): DecoderSettings {
+  const name = decoderKind(config, decoder);
   const all = Object.entries(pickSettings(config, TUNING_SETTINGS));
   const { bpIterations, ...own }: CheckedOf<typeof TUNING_SETTINGS> = Object.fromEntries(
     all.filter(([setting]) => takesSetting(name, setting as TuningName)),
@@ -156,7 +168,9 @@ export function decoderSettings(
   return {
     ...{ name, ...defaultsOf(TUNING_SETTINGS), ...own, alpha, list },
     iterations: bpIterations ?? own.iterations ?? 1,
-    wide: Array.isArray(config.wide) ? config.wide.includes(name) : Boolean(config.wide),
+    // A user's decoder is handed LLRs.
+    wide: name === 'own decoder' ? config.rule === 'exact' : wideDecoders({ ...config, decoder: [decoder] }).length > 0,
+    ...(name !== decoder && { part: { name: decoder } }),
   };
 }
 
@@ -171,5 +185,6 @@ export function resolveDecoder(
     list = TUNING_SETTINGS.list.default,
   } = given;
   const settings = resolveDecodersSettings({ ...given, decoder: [decoder], alpha: [alpha], list: [list] }, code);
-  return { ...decoderSettings(settings, decoderVariants(settings)[0]), wide: given.wide };
+  const resolved = decoderSettings(settings, decoderVariants(settings)[0]);
+  return { ...resolved, wide: resolved.wide || given.wide };
 }

@@ -1,6 +1,9 @@
+import { decoderTitle } from '../backend/decoders.js';
+import { builtInKind, CHANNELS } from '../channel/channels.js';
 import { profileOf } from '../channel/profiles.js';
 import { bitsSent } from '../code/polar-code.js';
 import { CONSTRUCTIONS } from '../design/constructions.js';
+import { decoderVariants } from './decoder.js';
 import type { SimulationConfig } from './experiment.js';
 
 const listed = (traits: (string | false | undefined)[]): string => traits.filter(Boolean).join(', ');
@@ -21,17 +24,18 @@ function describeCode(config: SimulationConfig): string {
   ]);
 }
 
-function describeChannel(config: SimulationConfig): string {
+function describeChannel(config: SimulationConfig, traceName?: string): string {
   const { channel, modulation = 'bpsk', fading, coherence = 1 } = config;
   return listed([
-    channel === 'awgn' &&
+    !CHANNELS[builtInKind(channel)].binary &&
       modulation
         .replace(/qam(\d+)/, '$1-qam')
         .toUpperCase()
         .replace('PI2', 'π/2-'),
     fading && `Rayleigh fading${coherence > 1 ? ` over ${coherence} symbols` : ''}`,
-    channel.toUpperCase(),
-    profileOf(config).describe(config),
+    ...(builtInKind(channel) === channel
+      ? [channel.toUpperCase(), profileOf(config).describe(config, traceName)]
+      : [`channel ${channel}`]),
   ]);
 }
 
@@ -41,7 +45,21 @@ function describeArithmetic({ rule, quantize }: SimulationConfig): string {
 }
 
 /** A run's code and channel in one line, for figures and exports. */
-export function describeExperiment(config: SimulationConfig): string {
+export function describeExperiment(config: SimulationConfig, traceName?: string): string {
   const sampling = config.sampling ? '; importance sampling' : '';
-  return `${describeCode(config)}; ${describeChannel(config)}${describeArithmetic(config)}${sampling}`;
+  return `${describeCode(config)}; ${describeChannel(config, traceName)}${describeArithmetic(config)}${sampling}`;
+}
+
+/** What a run is about to do, a line for each part. */
+export function announceExperiment(config: SimulationConfig, traceName?: string): string[] {
+  const { errors, frames, time, seed, shard, mismatch, sampling, permutation } = config;
+  const limits = [errors && `${errors} errors`, frames && `${frames} frames`, time && `${time} s`].filter(Boolean);
+  const drifts = config.profile === 'piecewise' && new Set(config.states).size > 1;
+  return [
+    `Code:     ${listed([describeCode(config), permutation !== 'none' && 'permuted'])}`,
+    `Channel:  ${describeChannel(config, traceName)}`,
+    ...(drifts ? ['          The noise drifts within each frame. For steady noise: --profile stationary'] : []),
+    `Decoders: ${decoderVariants(config).map(decoderTitle).join(', ')}${describeArithmetic(config)}${mismatch === 1 ? '' : `; told ${mismatch} times the noise`}`,
+    `Points:   ${listed([`each until ${limits.join(' or ')}`, sampling && 'importance sampling', `seed ${seed}`, shard !== null && `shard ${shard.index}/${shard.count}`])}`,
+  ];
 }

@@ -1,12 +1,13 @@
-import { CHANNEL_SETTINGS } from '../channel/channel.js';
+import { DECODER_NAMES, decoderKind, takesLlrs } from '../backend/decoders.js';
+import { CHANNEL_SETTINGS, type Channel } from '../channel/channel.js';
 import { NOISE_LISTS, noiseAxis, noisePoint, type NoisePoint } from '../channel/noise-points.js';
 import type { PolarCode } from '../code/polar-code.js';
 import { CODE_SETTINGS, payloadRate, type CodeSettings } from '../design/code-settings.js';
 import { optionsOfCode, resolveCode } from '../design/resolve-code.js';
 import { InputError } from '../errors.js';
+import { checkWithParts } from '../parts.js';
 import {
   changedSettings,
-  checkOptions,
   defaultsOf,
   pickSettings,
   type CheckedOf,
@@ -27,14 +28,14 @@ export const STOP_SETTINGS = {
     whenAbsent: '100, with no other limit',
     value: 'count',
     label: 'Frame errors',
-    help: 'Stop each point at this many frame errors. A rate from 100 errors is good to about 20%. A point stops at the first limit that it meets.',
+    help: 'Stop a point at this many frame errors. A rate from 100 errors is good to about 20%. A point stops at the first limit that it meets.',
   },
   frames: {
     type: orNull(wholeNumber(1)),
     whenAbsent: '10^6, with no other limit',
     value: 'count',
     label: 'Frames',
-    help: 'Stop each point at this many frames.',
+    help: 'Stop a point at this many frames.',
   },
   time: {
     type: orNull(numberIn(0.001, 1e9)),
@@ -115,11 +116,30 @@ export interface SimulationConfig
   shard: Shard | null;
 }
 
+/** What a user's profile or channel rules out. */
+function checkOwnNoise(config: SimulationConfig, { part, ownChannel }: Channel): void {
+  if (part && config.sampling)
+    throw new InputError(
+      `importance sampling cannot make the noise of ${part.name} worse: use plain sampling`,
+      'sampling',
+    );
+  if (!ownChannel) return;
+  const gives = `the channel ${config.channel} gives LLRs`;
+  if (config.mismatch !== 1)
+    throw new InputError(`${gives}, which no told noise level changes: drop mismatch`, 'mismatch');
+  const tracker = config.decoder.find((name) => !takesLlrs(decoderKind(config, name)));
+  if (tracker)
+    throw new InputError(
+      `${gives}, and ${tracker} needs samples: use ${DECODER_NAMES.filter(takesLlrs).join(', ')}, or write a profile instead`,
+      'decoder',
+    );
+}
+
 /** Checks an experiment's options and fills in every default. It throws an `InputError` that names the setting. */
 export function resolveConfig({ code, ...options }: ExperimentOptions): SimulationConfig {
   const [clash] = code ? Object.keys(pickSettings(options, CODE_SETTINGS)) : [];
   if (clash) throw new InputError(`the code already settles ${clash}: give one or the other`, clash);
-  const given = checkOptions(EXPERIMENT_SETTINGS, { ...options, ...(code && optionsOfCode(code)) });
+  const given = checkWithParts(EXPERIMENT_SETTINGS, { ...options, ...(code && optionsOfCode(code)) });
   const {
     mismatch,
     seed,
@@ -130,6 +150,7 @@ export function resolveConfig({ code, ...options }: ExperimentOptions): Simulati
   } = { ...defaultsOf(RUN_SETTINGS), ...given };
   const codeSettings = resolveCode(given, seed);
   const channelSettings = resolveChannelSettings(given);
+  const ownChannel = given.parts?.[channelSettings.channel] === 'channel';
   if (shard && shard.index >= shard.count) {
     throw new InputError(
       `there is no shard ${shard.index} of ${shard.count}: they run from 0 to ${shard.count - 1}`,
@@ -139,12 +160,16 @@ export function resolveConfig({ code, ...options }: ExperimentOptions): Simulati
   const config: SimulationConfig = {
     ...codeSettings,
     ...channelSettings,
-    ...resolveDecodersSettings(given, codeSettings, isToldWell(channelSettings, mismatch)),
+    ...resolveDecodersSettings(
+      ownChannel ? { decoder: ['scan'], ...given } : given,
+      codeSettings,
+      isToldWell(channelSettings, mismatch),
+    ),
     ...changedSettings(given, RUN_SETTINGS),
     ...{ mismatch, seed, frames, errors, time, ...(!frames && !errors && !time && DEFAULT_STOP) },
     shard: shard && { index: shard.index, count: shard.count },
   };
-  noisePoints(config);
+  checkOwnNoise(config, noisePoints(config)[0].channel);
   return config;
 }
 

@@ -1,5 +1,5 @@
 import type { Backend, Failure } from '../backend/backend.js';
-import { hasCheck, type DecoderVariant } from '../backend/decoders.js';
+import { decoderKind, hasCheck, type DecoderVariant } from '../backend/decoders.js';
 import { emptyTally } from '../backend/tally.js';
 import { InputError } from '../errors.js';
 import type { Results } from '../results/results.js';
@@ -85,7 +85,7 @@ export async function compareDecoders(
       });
       if (index > 0) {
         const [first, second] = [variants[index - 1], variant];
-        const bothCheck = hasCheck(first.decoder, code.crc) && hasCheck(second.decoder, code.crc);
+        const bothCheck = [first, second].every(({ decoder }) => hasCheck(decoderKind(config, decoder), code.crc));
         comparisons.push({
           variance,
           first,

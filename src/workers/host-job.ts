@@ -7,6 +7,7 @@ import type { Places } from '../engine/stage.js';
 export interface HostJob {
   kernel: string;
   numbers: Record<string, number>;
+  data?: object;
   /** All of the stage's regions in one record of `size` words. Those that it reads are the first `inputSize`. */
   places: Places;
   size: number;
@@ -22,7 +23,7 @@ export interface HostResults {
   seconds: number;
 }
 
-export function runOnHost({ kernel, numbers, places, size, inputSize, results, records }: HostJob): HostResults {
+export function runOnHost({ kernel, numbers, data, places, size, inputSize, results, records }: HostJob): HostResults {
   const started = performance.now();
   const frames = records.length / inputSize;
   const resultSize = results.reduce((sum, span) => sum + span.size, 0);
@@ -32,7 +33,7 @@ export function runOnHost({ kernel, numbers, places, size, inputSize, results, r
   const view = new FrameView(new Uint32Array(size), 1, places);
   for (let frame = 0, at = 0; frame < frames; frame++) {
     view.words.set(records.subarray(frame * inputSize, (frame + 1) * inputSize));
-    HOST_KERNELS[kernel](view, numbers);
+    HOST_KERNELS[kernel](view, numbers, data);
     for (const span of results) {
       output.set(view.words.subarray(span.place, span.place + span.size), at);
       at += span.size;

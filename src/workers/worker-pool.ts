@@ -12,6 +12,8 @@ export interface Thread {
 
 export type SpawnThread = (onReply: (reply: TaskReply) => void, onCrash: (error: Error) => void) => Thread;
 
+export type RunElsewhere = (request: TaskRequest) => Promise<unknown> | undefined;
+
 interface Waiter {
   resolve(result: unknown): void;
   reject(error: Error): void;
@@ -31,6 +33,8 @@ export class WorkerPool {
   constructor(
     readonly size: number,
     private readonly spawn: SpawnThread,
+    /** Takes the tasks that no worker can do, because they call a user's part that lives elsewhere. */
+    private readonly runElsewhere?: RunElsewhere,
   ) {}
 
   run<Task extends keyof Tasks>(
@@ -40,6 +44,8 @@ export class WorkerPool {
   ): Promise<ReturnType<Tasks[Task]>> {
     return new Promise((resolve, reject) => {
       if (this.closed) throw new Error('the back end is closed');
+      const elsewhere = this.runElsewhere?.({ task, job });
+      if (elsewhere) return resolve(elsewhere as Promise<ReturnType<Tasks[Task]>>);
       const { thread, waiters } = this.leastBusy();
       thread.post({ task, job }, transfer);
       thread.setBusy(true);

@@ -8,7 +8,7 @@ const DBM = range(500).map(() => Math.round(-100 + 40 * next() ** 4));
 const RUN = { backend: 'cpu', workers: 1, n: 64, decoder: 'scan', trace: DBM, traceUnit: 'db', signalPower: -80 };
 
 test('a run on a trace resumes without its file, and refuses other readings', async () => {
-  const { run, refuses, write, json } = workspace();
+  const { run, refuses, write, json, read } = workspace();
   const command =
     'simulate --backend cpu --workers 1 --n 64 --decoder scan --profile trace --trace noise.csv --signal-power -80';
   write('noise.csv', `other,dBm\n${DBM.map((level, i) => `${i % 3},${level}\n`).join('')}`);
@@ -25,6 +25,8 @@ test('a run on a trace resumes without its file, and refuses other readings', as
   const expected = await simulate({ ...RUN, frames: 300 });
   expect([json('run.json').format, countsOf(json('run.json'))]).toEqual([2, countsOf(expected)]);
   expect(expected.points[0].frameErrors).toBeGreaterThan(0);
+  await run('plot run.json --out run.csv');
+  expect(read('run.csv')).toMatch(/measured trace noise.csv.*,-80\n/);
 });
 
 test('shards of one trace merge, and those of two do not', async () => {

@@ -37,7 +37,7 @@ test('commands that are too long to run use flags that exist', async () => {
   expect(calls.length).toBeGreaterThan(5);
   for (const command of new Set(calls.map(([, name]) => name))) {
     const used = calls.flatMap(([, name, rest]) => (name === command && rest.match(/--[\w-]+/g)) || []);
-    expect((await run([command, '--help'])).stdout.match(/--[\w-]+/g)).toEqual(expect.arrayContaining(used));
+    expect((await run([command, '--help-all'])).stdout.match(/--[\w-]+/g)).toEqual(expect.arrayContaining(used));
   }
 });
 

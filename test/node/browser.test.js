@@ -1,6 +1,7 @@
 import { chmodSync, mkdirSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { browserFlags } from '../../src/node/browser-flags.ts';
+import { findBrowser } from '../../src/node/find-browser.ts';
 import { mayHaveHardwareGpu, missingAdapterAdvice } from '../../src/node/find-gpu.ts';
 import { workspace } from '../support/cli.js';
 

@@ -1,6 +1,7 @@
 import type { Backend } from '../../backend/backend.js';
 import { hasSoftOutputs, isToldNoise, tracksNoise, type DecoderName, type Rule } from '../../backend/decoders.js';
 import type { ChannelOptions } from '../../channel/channel.js';
+import type { ChannelKind } from '../../channel/channels.js';
 import type { NoiseOptions } from '../../channel/noise-points.js';
 import type { CodeOptions } from '../../design/code-settings.js';
 import { pickSettings } from '../../setting.js';
@@ -14,7 +15,7 @@ export interface Verdict {
   detail: string;
 }
 
-export type Noise = ChannelOptions & NoiseOptions;
+export type Noise = ChannelOptions & NoiseOptions & { channel?: ChannelKind };
 
 export interface Pair {
   gpu: Backend;

@@ -1,5 +1,6 @@
 import type { ComponentChildren, JSX } from 'preact';
 import { useId, useState } from 'preact/hooks';
+import { CHANNEL_KINDS } from '../../channel/channels.js';
 import { CONSTRUCTIONS } from '../../design/constructions.js';
 import { applying, type Field, type Settings } from '../fields/field.js';
 import { isChanged, type FieldError } from '../settings.js';
@@ -18,7 +19,7 @@ const CHOICE_TITLES: Record<string, string> = {
   ebn0: 'Eb/N0 (dB)', esn0: 'Es/N0 (dB)', 'signal-power': 'signal power', db: 'dB', llr: 'LLRs', rayleigh: 'Rayleigh',
   qam16: '16-QAM', qam64: '64-QAM', qam256: '256-QAM',
 };
-const ACRONYMS = ['5g', 'awgn', 'bsc', 'bec', 'gpu', 'cpu', 'uci', 'dci', 'pbch', 'bpsk', 'qpsk'];
+const ACRONYMS = ['5g', ...CHANNEL_KINDS, 'gpu', 'cpu', 'uci', 'dci', 'pbch', 'bpsk', 'qpsk'];
 export const titleOf = (choice: string): string =>
   CHOICE_TITLES[choice] ?? (ACRONYMS.includes(choice) ? choice.toUpperCase() : choice);
 

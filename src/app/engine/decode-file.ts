@@ -1,6 +1,8 @@
 import { receivingChannel } from '../../api/decode-request.js';
 import { DecodeSummary, refuseMisread } from '../../api/decode-summary.js';
 import { RECORDING_SETTINGS, SET_SETTINGS, setReading } from '../../api/file-settings.js';
+import type { DecoderName } from '../../backend/decoders.js';
+import { CHANNELS } from '../../channel/channels.js';
 import { resolveSizes } from '../../design/resolve-code.js';
 import {
   bitsSent,
@@ -112,8 +114,6 @@ function sourceOfFiles(files: File[]): ByteSource {
   return { ...sourceOfBlob(file, file.name), sibling };
 }
 
-const LEVEL_NAMES = { awgn: 'variance', bsc: 'crossover', bec: 'erasure' };
-
 export async function decodeFile(
   backend: Backend,
   request: FileRequest,
@@ -144,7 +144,7 @@ export async function decodeFile(
       decimal,
     }));
   const decoder = await createDecoder(code, { ...request.decoder, backend });
-  const levelName = LEVEL_NAMES[receivingChannel(reading)];
+  const { level: levelName, showsNoise } = CHANNELS[receivingChannel(reading)];
   const channelGains: Float32Array | undefined = (await gains?.batches(frames).next())?.value;
   const options: DecodeOptions = { input, channel, modulation, gain, channelGains, [levelName]: noise };
   const decoded = await decoder.decode(values, {
@@ -154,8 +154,8 @@ export async function decodeFile(
   });
   refuseMisread(source.name, decoded, read, options);
   const found = { gain: decoded.frameGains, [levelName]: decoded.startingNoise ?? undefined };
-  const name = request.decoder.decoder ?? defaultDecoder(code);
-  const hasTracks = tracksNoise(name) && channel !== 'bec';
+  const name = (request.decoder.decoder as DecoderName) ?? defaultDecoder(code);
+  const hasTracks = tracksNoise(name) && !showsNoise;
   last = { decoder, values, width, hasTracks, isComplex: Boolean(file.complex), options: { ...options, ...found } };
   const summary = new DecodeSummary(code, options, request.decoder);
   summary.add(decoded, read);

@@ -2,6 +2,7 @@ import { decodeAtAnyScale } from '../../backend/any-scale.js';
 import type { DecodedFrames, DecodeJob } from '../../backend/backend.js';
 import { hasCheck, hasSoftOutputs, isToldNoise } from '../../backend/decoders.js';
 import { frameOf } from '../../backend/frames.js';
+import { CHANNELS } from '../../channel/channels.js';
 import { isComplex } from '../../channel/modulation.js';
 import { designPointCode } from '../../design/design-code.js';
 import {
@@ -86,13 +87,13 @@ async function pointTools(backend: Backend, request: FrameRequest, signal: Abort
     decode({ samples, gains, variance: levels, messages }, iterations) {
       signal.throwIfAborted();
       const job: DecodeJob = {
-        ...{ code, assumedNoise, gains, channel: config.channel, modulation: config.modulation },
+        ...{ code, assumedNoise, gains, channel: channel.channel, modulation: config.modulation },
         decoder: { ...decoder, iterations: iterations ?? decoder.iterations, wide: decoder.wide ?? false },
         input: 'samples',
         values: samples,
         trueNoise: isToldNoise(name) ? levels : undefined,
         soft: Boolean(iterations) && hasSoftOutputs(name),
-        track: Boolean(iterations) && tracksNoise(name) && config.channel !== 'bec',
+        track: Boolean(iterations) && tracksNoise(name) && !CHANNELS[channel.channel].showsNoise,
       };
       return decodeAtAnyScale(backend, job, messages.length / code.k);
     },

@@ -2,6 +2,7 @@ import { proxy } from 'comlink';
 import type { JSX } from 'preact';
 import { useEffect, useState } from 'preact/hooks';
 import { hasSoftOutputs, isToldNoise } from '../../backend/decoders.js';
+import { builtInKind, CHANNELS } from '../../channel/channels.js';
 import { bitsPerSymbol } from '../../channel/modulation.js';
 import { noiseAxis } from '../../channel/noise-points.js';
 import { DECODER_NAMES, type DecoderName } from '../../index.js';
@@ -101,7 +102,7 @@ function FrameFigures({ inspection, step }: { inspection: Inspection; step: Step
       colour: 2,
       points: indexed(step.variance.map((level) => Math.max(level, 0))),
     });
-  const yTitle = { awgn: 'Variance', bsc: 'Crossover', bec: 'Erasure chance' }[request.config.channel];
+  const yTitle = CHANNELS[builtInKind(request.config.channel)].levelTitle;
   const untracked = isToldNoise(request.decoder)
     ? 'This decoder is told the true noise.'
     : 'This decoder makes no estimate here: it trusts every sample alike.';

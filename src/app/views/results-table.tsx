@@ -34,8 +34,8 @@ const classOf = (title: string): string | undefined => (WIDE_ONLY.includes(title
 
 /** The points, grouped by noise level. */
 export function ResultsTable({ results, current }: { results: Results; current?: number }): JSX.Element {
-  const { config, points } = results;
-  const shared = noiseColumns(config.channel);
+  const { config, points, traceName } = results;
+  const shared = noiseColumns(config);
   const columns = [DECODER_COLUMN, ...measuredColumns(Boolean(config.sampling))];
   const failures = points.reduce((sum, point) => sum + point.qpFailures, 0);
   const groups = new Map<number, ResultPoint[]>();
@@ -43,7 +43,7 @@ export function ResultsTable({ results, current }: { results: Results; current?:
   const revisions = revisionNote(results);
   return (
     <section class="card">
-      <h2>{describeExperiment(config)}</h2>
+      <h2>{describeExperiment(config, traceName)}</h2>
       <details>
         <summary>What the columns mean</summary>
         <dl>

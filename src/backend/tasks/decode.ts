@@ -1,14 +1,15 @@
 import { llrScale, stationaryChannel } from '../../channel/channel.js';
 import { axisCount, valuesPerFrame } from '../../channel/modulation.js';
 import { payloadPositions } from '../../code/message-layout.js';
-import { InputError } from '../../errors.js';
 import { arithmeticOf, fixedPointShape } from '../../engine/decoder-tuning.js';
 import { message, noise, outcome, Outcome, samples, trueNoise } from '../../engine/regions.js';
 import { shapeOf } from '../../engine/shape.js';
+import { InputError } from '../../errors.js';
 import { believe, demap } from '../../stages/channel/demap.js';
 import { isRealValued, receivedRegions, writeReceived } from '../../stages/channel/received.js';
 import { slotsOf } from '../../stages/code/slots.js';
 import { softOutputs, softRegions } from '../../stages/code/soft-outputs.js';
+import { identity, writeIdentity } from '../../stages/own/frame-identity.js';
 import type { DecodedFrames, DecodeJob } from '../backend.js';
 import { DECODERS } from '../decoders.js';
 import { emptyDecodedFrames, frameOf, linkOf } from '../frames.js';
@@ -35,7 +36,11 @@ export function decodeTask(job: DecodeJob): Task<DecodedFrames> {
       return {
         shape: { ...setup.shape, ...fixedPointShape(decoder) },
         arithmetic: arithmeticOf(decoder),
-        inputs: { ...receivedRegions(setup), ...(estimator.isToldNoise && { trueNoise }) },
+        inputs: {
+          ...receivedRegions(setup),
+          ...(estimator.isToldNoise && { trueNoise }),
+          ...(decoder.part && { identity }),
+        },
         source: [input === 'llr' ? believe(setup, samples) : demap(setup)],
         rounds: decoderRounds(setup, name, false),
         finish: [
@@ -50,6 +55,7 @@ export function decodeTask(job: DecodeJob): Task<DecodedFrames> {
     numbers: { assumedNoise, llrScale: llrScale(job.channel, assumedNoise) },
     fill(view, frame) {
       writeReceived(view, frameOf(job.values, frame, width), job.gains && frameOf(job.gains, frame, width));
+      if (decoder.part) writeIdentity(view, 0, job.frameNumbers?.[frame] ?? frame + 1);
       if (estimator.isToldNoise) view.write('trueNoise', frameOf(job.trueNoise!, frame, symbols));
     },
     collect(view, frame) {

@@ -2,12 +2,14 @@ import type { Row } from '../../engine/plan.js';
 import type { DecoderSetup, Stage } from '../../engine/stage.js';
 import { check } from '../../stages/code/check.js';
 import { slotsOf } from '../../stages/code/slots.js';
-import { DECODERS, type DecoderName } from '../decoders.js';
+import { callOwnDecoder } from '../../stages/own/decoder.js';
+import { DECODERS, type DecoderKind } from '../decoders.js';
 
 /** A decoder as rounds, from the beliefs at its assumed noise level on. Without early stopping all is one round. */
-export function decoderRounds(setup: DecoderSetup, name: DecoderName, knowsSent: boolean): Row['rounds'] {
+export function decoderRounds(setup: DecoderSetup, name: DecoderKind, knowsSent: boolean): Row['rounds'] {
   const { rule, estimator } = DECODERS[name];
   const { recover, spread } = slotsOf(setup);
+  if (name === 'own decoder') return [{ stages: [...recover, callOwnDecoder(setup, knowsSent)], attempts: 1 }];
   const forBlocks = new Map<Stage[], Stage[]>();
   const planned = estimator.attempts(setup, rule.attempts(setup), rule.feedback);
   const attempts = planned.map(({ estimate, decode }, i) => {

@@ -1,10 +1,10 @@
 import type { ChannelKind } from '../../channel/channel.js';
 import { none } from '../../stages/estimators/given.js';
-import { DECODER_NAMES, DECODERS, type DecoderName } from '../decoders.js';
+import { DECODER_NAMES, DECODERS, takesLlrs, type DecoderKind } from '../decoders.js';
 
 /** Erasures are seen, so on the BEC no noise level can change a belief, and each rule runs without an estimator. */
-export function decoderOn(channel: ChannelKind, name: DecoderName): DecoderName {
-  if (channel !== 'bec') return name;
+export function decoderOn(channel: ChannelKind, name: DecoderKind): DecoderKind {
+  if (channel !== 'bec' || takesLlrs(name)) return name;
   return DECODER_NAMES.find(
     (other) => DECODERS[other].rule.name === DECODERS[name].rule.name && DECODERS[other].estimator === none,
   )!;

@@ -6,6 +6,7 @@ import { gainPhase, readReceived, receivedRegions } from '../../stages/channel/r
 import { transmit } from '../../stages/channel/transmit.js';
 import { drawMessage, encode } from '../../stages/code/encoder.js';
 import { slotsOf } from '../../stages/code/slots.js';
+import { identity, writeIdentity } from '../../stages/own/frame-identity.js';
 import type { SendJob, SentFrames } from '../backend.js';
 import { emptySentFrames, frameOf } from '../frames.js';
 import { NO_NUMBERS, setupOf, type Task } from './task.js';
@@ -26,7 +27,10 @@ export function sendTask(job: SendJob): Task<SentFrames> {
     row: () => ({
       shape: setup.shape,
       arithmetic: 'exact',
-      inputs: { codewords: { sent }, messages: { sentMessage }, random: {} }[start],
+      inputs: {
+        ...{ codewords: { sent }, messages: { sentMessage }, random: {} }[start],
+        ...(channel.part && { identity }),
+      },
       source: [
         ...(start === 'random' ? [drawMessage(setup)] : []),
         ...(codewords ? [] : [...encode(setup), ...match]),
@@ -45,6 +49,7 @@ export function sendTask(job: SendJob): Task<SentFrames> {
     selection: job,
     numbers: NO_NUMBERS,
     fill(view, frame) {
+      if (channel.part) writeIdentity(view, job.seed, job.first + frame * job.stride);
       if (codewords) view.writeBits('sent', bitOfSlot, frameOf(codewords, frame, slots));
       else if (messages) view.writeBits('sentMessage', payload, frameOf(messages, frame, k));
     },

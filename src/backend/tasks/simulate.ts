@@ -1,8 +1,10 @@
 import { channelKey, llrScale } from '../../channel/channel.js';
 import { arithmeticOf, fixedPointShape } from '../../engine/decoder-tuning.js';
+import { partsOfJob } from '../../parts.js';
 import { transmit } from '../../stages/channel/transmit.js';
 import { drawMessage, encode } from '../../stages/code/encoder.js';
 import { slotsOf } from '../../stages/code/slots.js';
+import { identity, writeIdentity } from '../../stages/own/frame-identity.js';
 import type { SimulateJob, Tally } from '../backend.js';
 import { emptyCosts, tallyOutcomes } from '../tally.js';
 import { decoderRounds } from './rounds.js';
@@ -12,6 +14,7 @@ import { setupOf, type Task } from './task.js';
 export function simulateTask(job: SimulateJob): Task<Tally> {
   const { code, channel, decoder, assumedNoise } = job;
   const costs = job.measureCosts ? emptyCosts() : undefined;
+  const callsPart = partsOfJob(job).length > 0;
   return {
     settings: ['simulate', code, channelKey(channel), decoder],
     row(engine) {
@@ -19,7 +22,7 @@ export function simulateTask(job: SimulateJob): Task<Tally> {
       return {
         shape: { ...setup.shape, ...fixedPointShape(decoder) },
         arithmetic: arithmeticOf(decoder),
-        inputs: {},
+        inputs: callsPart ? { identity } : {},
         source: [drawMessage(setup), ...encode(setup), ...slotsOf(setup).match, ...transmit(setup)],
         rounds: decoderRounds(setup, decoderOn(channel.channel, decoder.name), true),
         finish: [],
@@ -29,6 +32,7 @@ export function simulateTask(job: SimulateJob): Task<Tally> {
     selection: job,
     numbers: { assumedNoise, llrScale: llrScale(channel.channel, assumedNoise) },
     costs,
+    ...(callsPart && { fill: (view, frame) => writeIdentity(view, job.seed, job.first + frame * job.stride) }),
     result: (outcomes) => ({ ...tallyOutcomes(outcomes, job), ...(costs && { costs }) }),
   };
 }

@@ -24,7 +24,7 @@ export interface NoiseProfile<Table, Channel = ValuesOf<Table> & { noise: number
   /** A few peaks make its mean, so codes are designed for its capacity. */
   isPeaky?: boolean;
   /** For a figure's caption. */
-  describe(settings: Settings): string;
+  describe(settings: Settings, traceName?: string): string;
   draw(channel: Channel, drawnLength: number): ProfileKernel;
   /** The levels that a symbol can meet. */
   levels(channel: Channel): LevelShare[];

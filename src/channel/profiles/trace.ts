@@ -71,7 +71,8 @@ function binnedTrace(trace: NoiseTrace): BinnedTrace {
 export const trace: NoiseProfile<typeof settings, { trace: NoiseTrace; hold: number; noise: number }> = {
   settings,
   isPeaky: true,
-  describe: ({ hold }) => `measured trace${hold > 1 ? ` held for ${hold}` : ''}`,
+  describe: ({ hold }, traceName) =>
+    `measured trace${traceName ? ` ${traceName}` : ''}${hold > 1 ? ` held for ${hold}` : ''}`,
   draw: ({ trace: { levels }, hold, noise }, drawnLength) => ({
     kernel: 'channel/draw-trace',
     tables: { levels },

@@ -5,6 +5,7 @@ import { openBackend, withBackend } from '../../api/open-backend.js';
 import type { Backend } from '../../backend/backend.js';
 import { decoderTitle } from '../../backend/decoders.js';
 import { CHANNEL_SETTINGS } from '../../channel/channel.js';
+import { builtInKind } from '../../channel/channels.js';
 import { findNoiseAxis, NOISE_LISTS } from '../../channel/noise-points.js';
 import { designCode } from '../../design/design-code.js';
 import { InputError } from '../../errors.js';
@@ -13,7 +14,18 @@ import { DECODERS_SETTINGS, decoderVariants } from '../../settings/decoder.js';
 import { noisePoints, resolveConfig, type SimulationConfig } from '../../settings/experiment.js';
 import { pointJob } from '../../simulate/run.js';
 import { numberIn, wholeNumber } from '../../values.js';
-import { addCommand, codeFlags, engineFlags, engineOptions, flags, jsonFlag, number, SEED, word } from '../flags.js';
+import {
+  addCommand,
+  codeFlags,
+  engineFlags,
+  engineOptions,
+  flags,
+  jsonFlag,
+  number,
+  rare,
+  SEED,
+  word,
+} from '../flags.js';
 import { experimentOptions } from '../simulate.js';
 import { interruption, print, showProgress } from '../terminal.js';
 import { modelCard } from './card-model.js';
@@ -63,7 +75,7 @@ async function prepareMeasurements(
   for (const backend of backends) {
     for (const [name, config] of cases) {
       for (const { variance, channel } of noisePoints(config)) {
-        const code = await designCode(config, config.channel, variance, {
+        const code = await designCode(config, builtInKind(config.channel), variance, {
           backend: async () => backend,
           signal: interruption,
         });
@@ -198,6 +210,6 @@ export function addBenchCommand(program: Command): void {
     'A case of your own, in place of the standard ones': [
       ...codeFlags(),
       ...flags(NOISE_LISTS, CHANNEL_SETTINGS, DECODERS_SETTINGS, SEED),
-    ],
+    ].map(rare),
   }).action(bench);
 }

@@ -1,12 +1,14 @@
 import type { Command, Option } from 'commander';
 import { ENGINE_SETTINGS, type EngineOptions } from '../../api/engine-settings.js';
 import { READING_SETTINGS, SET_SETTINGS } from '../../api/file-settings.js';
+import { loadParts, PLUGIN_SETTINGS } from '../../api/own-parts.js';
 import { CODE_SETTINGS } from '../../design/code-settings.js';
 import { OUTPUT_FORMATS } from '../../io/frame-writer.js';
 import { someOf, type Setting, type SettingTable } from '../../setting.js';
 import { RUN_SETTINGS } from '../../settings/experiment.js';
 import { listOf, type OneOrMore } from '../../values.js';
 import { note } from '../terminal.js';
+import { rare } from './help.js';
 import { choice, flags, given, word } from './option.js';
 
 // The flags that several commands share.
@@ -29,6 +31,11 @@ export const codeFlags = (changed: SettingTable = {}): Option[] => [
   word('--code <file>', 'The whole code, as construct saves it.'),
 ];
 
+/** The options with the parts that --plugin exports in place of their names. */
+export async function withPlugins<Options extends object>(command: Command, options: Options): Promise<Options> {
+  return (await loadParts({ ...options, ...given(command, PLUGIN_SETTINGS) })).options as Options;
+}
+
 export const engineFlags = (): Option[] => flags(ENGINE_SETTINGS);
 
 /** These send the GPU only frames that it draws itself, unless they are given a trace. */
@@ -44,12 +51,12 @@ export const fileFlags = (): Option[] => [
     '--out <file>',
     '.csv, .tsv, .txt, .npy, .mat, .f32, .cf32, .sigmf-data, .src, or for bits .hex or .u8. Default: CSV on stdout.',
   ),
-  choice('--output-format <format>', "In place of the one that --out's name implies.", OUTPUT_FORMATS),
+  rare(choice('--output-format <format>', "In place of the one that --out's name implies.", OUTPUT_FORMATS)),
   ...flags(READING_SETTINGS),
 ];
 
 export const jsonFlag = (): Option => word('--json', 'Print JSON instead of a table.');
-export const forceFlag = (): Option => word('--force', 'Replace existing results.');
+export const forceFlag = (): Option => rare(word('--force', 'Replace existing results.'));
 export const savingFlags = (): Option[] => [
   word('--resume', 'Carry on from the saved results, or extend them.'),
   forceFlag(),

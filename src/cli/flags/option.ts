@@ -2,6 +2,7 @@ import { Option, type Command } from 'commander';
 import { dashed, type OptionsOf, type Setting, type SettingTable } from '../../setting.js';
 import { parseNumber } from '../../values.js';
 import { note } from '../terminal.js';
+import { addHelp, withBrief } from './help.js';
 
 // Flags have no defaults here: the library has them, and checks every value.
 
@@ -27,15 +28,28 @@ function flagsOfSetting(name: string, setting: Setting): Option[] {
   return [
     word(`--${flag} <${value}>`, description).argParser((text, earlier: unknown) => {
       const read = type.read!(text, flag, note);
-      // A flag that is given twice keeps its last value, but flags for the browser add up.
-      return name === 'browserFlags' ? [earlier ?? [], read].flat() : read;
+      return setting.isRepeatable ? [earlier ?? [], read].flat() : read;
     }),
   ];
 }
 
+/** A setting's line in `--help`: its first sentence, and its names or its default. One that waits on another setting has none. */
+function briefOf(setting: Setting): string | null {
+  const { type, help, isRare, applies, default: usual = setting.whenAbsent } = setting;
+  if (isRare || (applies && !applies({ decoder: 'scl', input: 'samples' }))) return null;
+  const [first] = help.split(/\.(?: |$)/);
+  const names = type.choices?.map((name) => (name === String(usual) ? `${name} (default)` : name));
+  if (names) return `${first}: ${names.join(', ')}`;
+  return usual === undefined || type.form === 'switch' ? first : `${first} (${String(usual).split(',')[0]})`;
+}
+
 /** The flags of tables of settings. */
 export const flags = (...tables: SettingTable[]): Option[] =>
-  tables.flatMap((table) => Object.entries(table).flatMap(([name, setting]) => flagsOfSetting(name, setting)));
+  tables.flatMap((table) =>
+    Object.entries(table).flatMap(([name, setting]) =>
+      flagsOfSetting(name, setting).map((option) => withBrief(option, briefOf(setting))),
+    ),
+  );
 
 /** Adds a command with its flags under headings. */
 export function addCommand(
@@ -43,11 +57,13 @@ export function addCommand(
   usage: string,
   description: string,
   groups: Record<string, Option[]>,
+  examples: string[] = [],
 ): Command {
   const command = program.command(usage).description(description);
   for (const [heading, options] of Object.entries(groups)) {
     for (const option of options) command.addOption(option.helpGroup(`${heading}:`));
   }
+  addHelp(command, examples);
   return command;
 }
 

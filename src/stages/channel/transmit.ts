@@ -3,6 +3,7 @@ import { profileOf } from '../../channel/profiles.js';
 import { samples, trueNoise } from '../../engine/regions.js';
 import type { Setup, Stage } from '../../engine/stage.js';
 import { slotsOf } from '../code/slots.js';
+import { drawOwnProfile, transmitOnOwnChannel } from '../own/channel.js';
 import { demap } from './demap.js';
 import { gainPhase, receivedOf } from './received.js';
 import { drawTilted, outwardNoiseOf, tiltNoise } from './tilted.js';
@@ -12,6 +13,7 @@ export const KERNEL_CONSTANTS = { u32: { QUADRATURE_STREAM: 4, AMPLITUDE_STREAM:
 /** Draws each symbol's true noise level. */
 function drawNoise(setup: Setup): Stage {
   const { channel, shape } = setup;
+  if (channel.part) return drawOwnProfile(setup);
   if (channel.tilts?.losses) return drawTilted(setup, channel.tilts, channel.tilts.losses);
   return { costs: 'draw', writes: { trueNoise }, ...profileOf(channel).draw(channel, shape.drawnLength) };
 }
@@ -56,6 +58,7 @@ function transmitSymbols(setup: Setup): Stage[] {
 
 /** From the bits sent to the samples, and to the beliefs that the decoder's assumed noise level gives. */
 export function transmit(setup: Setup): Stage[] {
+  if (setup.channel.ownChannel) return transmitOnOwnChannel(setup);
   if (isComplex(setup.channel)) return transmitSymbols(setup);
   const { channel, shape } = setup;
   const { bitOfSlot, sent, beliefs } = slotsOf(setup);

@@ -12,7 +12,7 @@ import { gatherHints, hintsOf, isPlain, symbolsOf } from './symbols.js';
 
 // SWSCAN's and W²SCAN's estimators. The CPU finds and applies the window in TypeScript; the GPU has kernels for all of it.
 
-const zSquared = timeValues('zSquared');
+export const zSquared = timeValues('zSquared');
 /** r(d), of ẑ² less its `mean`. */
 const correlation = timeValues('correlation');
 const mean = wordRegion('mean', () => 1);
@@ -26,9 +26,14 @@ const llrs = timeValues('llrs');
 /** A mix holds about three boxes, found in about four rounds, among the paper's channel's half windows of about 32. */
 const TYPICAL = { boxes: 3, rounds: 4, widest: 32 };
 
-const assumeNoise: Stage = { kernel: 'estimators/assume-noise', costs: 'statistics', writes: { noise }, team: true };
+export const assumeNoise: Stage = {
+  kernel: 'estimators/assume-noise',
+  costs: 'statistics',
+  writes: { noise },
+  team: true,
+};
 
-function symbolNoise(setup: DecoderSetup): Stage {
+export function symbolNoise(setup: DecoderSetup): Stage {
   const received = symbolsOf(setup);
   const { symbols, slots } = setup.shape;
   const values = 5 * symbols + slots;
