@@ -1,5 +1,6 @@
 import type { Backend } from '../backend/backend.js';
 import { LAYOUTS } from '../engine/stage.js';
+import { SLOPPINESS } from '../gpu/sloppy.js';
 import type { OptionsOf, SettingTable } from '../setting.js';
 import { MAX_BATCH } from '../simulate/job-sizes.js';
 import { anyText, numberIn, objectWith, onOrOff, oneOf, valueType, wholeNumber } from '../values.js';
@@ -31,6 +32,13 @@ export const DEVICE_SETTINGS = {
     whenAbsent: 'what suits the adapter',
     isRare: true,
     help: "How frames lie in the GPU's memory and share its lanes. No count depends on it.",
+  },
+  sloppy: {
+    type: oneOf(SLOPPINESS),
+    whenAbsent: 'no',
+    value: 'direction',
+    isRare: true,
+    help: "For tests: makes the GPU's division, exp2 and log2 as much too high, or too low, as WebGPU allows a card.",
   },
   browser: {
     type: anyText('a path'),

@@ -61,8 +61,8 @@ export async function openBackend(options: EngineOptions = {}): Promise<Backend 
 
 async function chooseBackend(options: EngineOptions): Promise<Backend> {
   const { backend, device, onNotice, ...given } = parseSettings(ENGINE_SETTINGS, options);
-  const { estimateOn, gpuMemory, layout, readBackDelay, browser, browserFlags, boundsChecks } = given;
-  const settings = { estimateOn, gpuMemory, layout, readBackDelay };
+  const { estimateOn, gpuMemory, layout, readBackDelay, sloppy, browser, browserFlags, boundsChecks } = given;
+  const settings = { estimateOn, gpuMemory, layout, readBackDelay, sloppy };
   const workers = given.workers ?? Math.min(platform.cores(), MAX_WORKERS);
   if (typeof backend === 'object') return { ...bound(backend), close: async () => undefined };
   if (device && backend === 'cpu')

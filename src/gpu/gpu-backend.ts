@@ -24,6 +24,7 @@ import { describeAdapter } from './adapter.js';
 import { DEFAULT_MEMORY_GIB } from './memory.js';
 import { Pipelines } from './pipelines.js';
 import { Scheduler } from './scheduler.js';
+import type { Sloppiness } from './sloppy.js';
 import { batchesFor } from './tuning.js';
 import { Workspace } from './workspace.js';
 
@@ -39,6 +40,7 @@ export interface GpuSettings {
   layout?: LayoutName;
   /** In milliseconds. */
   readBackDelay?: number;
+  sloppy?: Sloppiness;
 }
 
 /** The WebGPU back end. Each job under way has a workspace of its own, with an equal share of the memory. */
@@ -59,7 +61,7 @@ export class GpuBackend implements Backend {
   constructor(
     private readonly device: GPUDevice,
     private readonly pool: WorkerPool,
-    { estimateOn, gpuMemory = DEFAULT_MEMORY_GIB, layout: chosen, readBackDelay = 0 }: GpuSettings,
+    { estimateOn, gpuMemory = DEFAULT_MEMORY_GIB, layout: chosen, readBackDelay = 0, sloppy }: GpuSettings,
     private readonly ownsDevice: boolean,
   ) {
     this.info = describeAdapter(device.adapterInfo);
@@ -73,7 +75,7 @@ export class GpuBackend implements Backend {
       runOnHost: (job, records) => this.runOnHost(job, records),
       wakeHost: () => pool.startAll(),
     });
-    const pipelines = new Pipelines(device);
+    const pipelines = new Pipelines(device, sloppy);
     this.workspaces = Array.from(
       { length: this.concurrency },
       () => new Workspace(device, pipelines, bytes, readBackDelay),

@@ -1,5 +1,6 @@
 import { BINDINGS } from './buffers.js';
 import type { Kernel } from './kernel.js';
+import { sloppySource, type Sloppiness } from './sloppy.js';
 
 // WebGPU's flags, spelled out because a caller's own device may come without the globals that name them.
 const COMPUTE_STAGE = 0x4;
@@ -10,7 +11,10 @@ export class Pipelines {
   private readonly layout: GPUPipelineLayout;
   private readonly compiled = new Map<string, Promise<GPUComputePipeline>>();
 
-  constructor(private readonly device: GPUDevice) {
+  constructor(
+    private readonly device: GPUDevice,
+    private readonly sloppy?: Sloppiness,
+  ) {
     this.bindGroupLayout = device.createBindGroupLayout({
       entries: BINDINGS.map((name, binding) => ({
         binding,
@@ -29,7 +33,8 @@ export class Pipelines {
     return this.compiled.get(source)!;
   }
 
-  private async compile(entryPoint: string, code: string): Promise<GPUComputePipeline> {
+  private async compile(entryPoint: string, source: string): Promise<GPUComputePipeline> {
+    const code = this.sloppy ? await sloppySource(this.device, source, this.sloppy) : source;
     const module = this.device.createShaderModule({ label: entryPoint, code });
     const error = (await module.getCompilationInfo()).messages.find(({ type }) => type === 'error');
     if (error) {
