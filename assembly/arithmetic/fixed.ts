@@ -5,7 +5,7 @@ import { channelLimit, innerLimit, stepsPerLlr } from '../common/shape';
 import { add, atMost, clamp, div, mul, one, pick, ratioOfLlr, splat, sub } from '../common/simd';
 import { costOfZero as cost } from './min-sum';
 
-export { certain, flipped, isOne, neutral, checkNode } from './min-sum';
+export { certain, flipped, isOne, neutral, checkNode, SHORT_DROPPED } from './min-sum';
 
 export function variableNode(a: v128, b: v128): v128 {
   const sum = add(a, b);

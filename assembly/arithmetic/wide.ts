@@ -5,7 +5,7 @@ import { LARGE_LLR, SMALL_LLR, SQUEEZE_BITS, SQUEEZED_LLR } from 'constants';
 import { add, atLeast, atMost, div, exp2, expm1, log1p, log2, mul, one, pick, splat, sub } from '../common/simd';
 import { fromLlr as clamped, toRatio as ratioOf } from './min-sum';
 
-export { certain, flipped, isOne, neutral } from './min-sum';
+export { certain, flipped, isOne, neutral, SHORT_DROPPED } from './min-sum';
 
 const LEAST_EXPONENT: f32 = -125;
 

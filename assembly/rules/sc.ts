@@ -146,7 +146,7 @@ export function sc(
   stepsEnd: usize,
   informationMask: usize,
   precoderMasks: usize,
-  IS_PRECODED: bool,
+  EVERY_LEAF: bool,
 ): void {
   clearBits(decided);
   clearHistory();
@@ -174,7 +174,7 @@ export function sc(
       set(
         words,
         0,
-        IS_PRECODED ? precodedNode(source, 32, free, precoderMasks + 8 * position) : scNode(source, 32, free),
+        EVERY_LEAF ? precodedNode(source, 32, free, precoderMasks + 8 * position) : scNode(source, 32, free),
       );
     }
   }

@@ -1,9 +1,9 @@
 // One SCAN iteration on four frames, by the schedule of src/code/schedule.ts. Going down is the paper's (7), and going
 // up its (8). Steps whose operand is a constant have loops of their own.
-import { variableNode, certain, neutral, checkNode } from 'arithmetic';
+import { variableNode, certain, neutral, checkNode, SHORT_DROPPED } from 'arithmetic';
 import { CERTAIN_OPERAND, NEUTRAL_OPERAND, STEP_LEFT, STEP_RIGHT, STEP_UP } from 'constants';
 import { clearBits } from '../common/bits';
-import { LANES } from '../common/simd';
+import { get, LANES, set } from '../common/simd';
 import {
   combineBits,
   decideFree,
@@ -22,7 +22,24 @@ function operand(group: usize, address: i32, at: usize): v128 {
   return address == NEUTRAL_OPERAND ? neutral() : certain();
 }
 
-export function scan(group: usize, decided: usize, steps: usize, stepsEnd: usize): void {
+/** Rounds the kept messages to 16 bits, as the GPU stores them. That gains a CPU nothing but the GPU's results. */
+function shorten(kept: usize, count: usize): void {
+  const half = i32x4.splat(1 << (SHORT_DROPPED - 1));
+  const mask = i32x4.splat(-1 << SHORT_DROPPED);
+  for (let i: usize = 0; i < count; i++) set(kept, i, v128.and(i32x4.add(get(kept, i), half), mask));
+}
+
+export function scan(
+  group: usize,
+  decided: usize,
+  kept: usize,
+  keptValues: usize,
+  steps: usize,
+  stepsEnd: usize,
+  IS_FIRST: bool,
+  IS_SHORT: bool,
+): void {
+  if (IS_SHORT && !IS_FIRST) shorten(kept, keptValues);
   clearBits(decided);
   for (let step = steps; step < stepsEnd; step += STEP_BYTES) {
     const kind = stepKind(step);

@@ -2,6 +2,8 @@
 
 const NEUTRAL = vec4f(0);
 const CERTAIN = vec4f(CERTAIN_LLR);
+const SHORT_OFFSET = 0u;
+const SHORT_DROPPED = LLR_DROPPED_BITS;
 
 fn variableNode(a: vec4f, b: vec4f) -> vec4f { return a + b; }
 

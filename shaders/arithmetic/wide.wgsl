@@ -5,6 +5,8 @@
 
 const NEUTRAL = vec4f(0);
 const CERTAIN = vec4f(CERTAIN_LLR);
+const SHORT_OFFSET = 0u;
+const SHORT_DROPPED = LLR_DROPPED_BITS;
 const LEAST_EXPONENT = vec4f(-125);
 
 fn negatedIf(size: vec4f, isNegative: vec4<bool>) -> vec4f { return select(size, -size, isNegative); }

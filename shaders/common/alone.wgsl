@@ -16,7 +16,3 @@ fn offerOf(other: u32) -> vec4f { return offered; }
 fn offerEight(values: mat2x4f) { offeredEight = values; }
 fn eightOf(other: u32) -> mat2x4f { return offeredEight; }
 fn agreed(number: u32) -> u32 { return number; }
-fn fetchTogether(index: u32) {}
-fn fetched(other: u32, index: u32) -> vec4f { return quad(index); }
-fn setFetched(other: u32, index: u32, values: vec4f) { setQuad(index, values); }
-fn storeTogether(index: u32, isChanged: bool) {}

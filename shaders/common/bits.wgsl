@@ -25,6 +25,9 @@ fn hardBits(beliefs: vec4f) -> u32 {
   return (bits.x | bits.y) | (bits.z | bits.w);
 }
 
+// The decision on the first component alone.
+fn hardBit(beliefs: vec4f) -> u32 { return u32(beliefs.x < NEUTRAL.x); }
+
 // The beliefs about the opposite bits, where the low four of `bits` are set.
 fn flipped(beliefs: vec4f, bits: u32) -> vec4f {
   return select(beliefs, opposite(beliefs), (vec4u(bits) & vec4u(1, 2, 4, 8)) != vec4u(0));

@@ -1,6 +1,8 @@
-// Reads the schedule of src/code/schedule.ts, and does the steps that SC and SCAN share.
-// The stage needs the tables `steps` and `informationMask`, and the region `decided`.
-// import common/bits
+// Reads the schedule of src/code/schedule.ts, and does the steps that SC and SCAN share. Steps work on nodes in memory,
+// down to blocks of BLOCK_LEAVES, which are decoded in registers. Within those, nodes are numbered as in a heap: the
+// root is 1, and the children of i are 2i and 2i + 1.
+// The stage needs the tables `steps`, `nodes` and `informationMask`, and the region `decided`.
+// import common/nodes
 
 // Addresses are in quads here.
 struct Step {
@@ -30,45 +32,54 @@ fn readStep(at: u32) -> Step {
   );
 }
 
-fn isDescent(kind: u32) -> bool { return (kind == STEP_LEFT) | (kind == STEP_RIGHT); }
+fn blockNode(step: Step) -> u32 { return (params.length + step.position) / BLOCK_LEAVES; }
 
-fn clearDecisions() {
-  for (var w = member; w < params.wordCount; w += TEAM) { words[wordsAt(params.decided) + w] = 0; }
+// NEUTRAL_OPERAND for a rate-1 node, CERTAIN_OPERAND for a rate-0 one, and otherwise where it keeps its R. Nodes of fewer
+// than 32 leaves never count as either.
+fn nodeOperand(node: u32) -> i32 { return bitcast<i32>(tables[params.nodes + NODE_FIELDS * node + NODE_OPERAND]); }
+
+// A bit for each frozen leaf of a node of `size`, at most 32. Higher bits mean nothing.
+fn frozenLeaves(node: u32, size: u32) -> u32 {
+  let position = node * size - params.length;
+  return ~tables[params.informationMask + (position >> 5)] >> (position & 31);
 }
 
+fn decidedAt(step: Step) -> u32 { return wordsAt(params.decided) + (step.position >> 5); }
+
+fn clearDecisions() {
+  for (var w = member; w < select(params.wordCount, 0, params.length == BLOCK_LEAVES); w += TEAM) {
+    words[wordsAt(params.decided) + w] = 0;
+  }
+}
+
+// A rate-1 node's bits are the signs of its beliefs.
 fn decideFree(step: Step) {
   for (var w = member; w < (step.size >> 5); w += TEAM) {
-    let first = step.source + 8 * w;
-    words[wordsAt(params.decided) + (step.position >> 5) + w] = hardBits16(quads4(first)) | (hardBits16(quads4(first + 4)) * 0x10000);
+    var word = 0u;
+    var i = 8 * w + 8;
+    loop {
+      i--;
+      word = 16 * word + hardBits(quad(step.source + i));
+      continuing { break if (i & 7) == 0; }
+    }
+    words[decidedAt(step) + w] = word;
   }
 }
 
 // Adds the right child's bits to the left child's.
 fn combineBits(step: Step) {
-  let first = wordsAt(params.decided) + (step.position >> 5);
+  let first = decidedAt(step);
   let half = step.size >> 5;
   for (var w = first + member; w < first + half; w += TEAM) { words[w] ^= words[w + half]; }
 }
 
-// A bit for each frozen leaf of a block.
-fn frozenLeaves(position: u32) -> u32 { return ~tables[params.informationMask + (position >> 5)]; }
+// Whether the lowest `size` leaves of `frozen` are all free.
+fn isRateOne(frozen: u32, size: u32) -> bool { return (frozen & (0xffffffffu >> (32 - size))) == 0; }
 
-// A node's bits from its children's, which have `half` each. A node without frozen bits takes its `signs`.
+// A node's bits from its children's, which have `half` each.
+fn joinedBits(left: u32, right: u32, half: u32) -> u32 { return (left ^ right) | (right * (1u << half)); }
+
+// The same without a branch for a node that may be of rate 1, and then takes its `signs`, unless EVERY_LEAF is set.
 fn joinBits(left: u32, right: u32, half: u32, frozen: u32, signs: u32) -> u32 {
-  return select((left ^ right) | (right * (1u << half)), signs, (frozen & (0xffffffffu >> (32 - 2 * half))) == 0);
-}
-
-fn hardBits8(l: mat2x4f) -> u32 { return hardBits(l[0]) | (hardBits(l[1]) * 0x10); }
-fn hardBits16(l: mat4x4f) -> u32 { return hardBits8(mat2x4f(l[0], l[1])) | (hardBits8(mat2x4f(l[2], l[3])) * 0x100); }
-
-fn quads4(at: u32) -> mat4x4f { return mat4x4f(quad(at), quad(at + 1), quad(at + 2), quad(at + 3)); }
-
-// Matrices serve as vectors of 8 and 16 beliefs.
-fn variableNode8(a: mat2x4f, b: mat2x4f) -> mat2x4f { return mat2x4f(variableNode(a[0], b[0]), variableNode(a[1], b[1])); }
-fn checkNode8(a: mat2x4f, b: mat2x4f) -> mat2x4f { return mat2x4f(checkNode(a[0], b[0]), checkNode(a[1], b[1])); }
-fn variableNode16(a: mat4x4f, b: mat4x4f) -> mat4x4f {
-  return mat4x4f(variableNode(a[0], b[0]), variableNode(a[1], b[1]), variableNode(a[2], b[2]), variableNode(a[3], b[3]));
-}
-fn checkNode16(a: mat4x4f, b: mat4x4f) -> mat4x4f {
-  return mat4x4f(checkNode(a[0], b[0]), checkNode(a[1], b[1]), checkNode(a[2], b[2]), checkNode(a[3], b[3]));
+  return select(joinedBits(left, right, half), signs, !EVERY_LEAF & isRateOne(frozen, 2 * half));
 }

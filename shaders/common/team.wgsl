@@ -16,12 +16,14 @@ fn claimFrame(invocation: u32) -> bool {
   return true;
 }
 
-fn loadQuad(index: u32) -> vec4f {
-  let values = state[index];
-  return vec4f(values[0], values[1], values[2], values[3]);
-}
+fn loadQuad(index: u32) -> vec4f { return vec4f(state[index][0], state[index][1], state[index][2], state[index][3]); }
 
-fn storeQuad(index: u32, values: vec4f) { state[index] = array(values.x, values.y, values.z, values.w); }
+fn storeQuad(index: u32, values: vec4f) {
+  state[index][0] = values.x;
+  state[index][1] = values.y;
+  state[index][2] = values.z;
+  state[index][3] = values.w;
+}
 
 // Makes what members have stored visible to the others.
 fn syncTeam() { storageBarrier(); }
@@ -47,15 +49,4 @@ fn eightOf(other: u32) -> mat2x4f { return offersOfEight[other]; }
 fn agreed(number: u32) -> u32 {
   if (member == 0) { agreedNumber = number; }
   return workgroupUniformLoad(&agreedNumber);
-}
-
-// Lets the first member work on TEAM quads at the cost of two accesses: each member fetches one, and later stores one.
-// In between, the first member finds a quad by that member's number. Alone, it is found by its own index.
-fn fetchTogether(index: u32) { offer(quad(index)); }
-fn fetched(other: u32, index: u32) -> vec4f { return offers[other]; }
-fn setFetched(other: u32, index: u32, values: vec4f) { offers[other] = values; }
-
-fn storeTogether(index: u32, isChanged: bool) {
-  workgroupBarrier();
-  if (isChanged) { setQuad(index, offers[member]); }
 }

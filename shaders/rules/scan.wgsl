@@ -1,9 +1,70 @@
-// One SCAN iteration. The schedule goes down to a leaf, decides it and comes up again, and so do the loops here:
-// a software adapter runs every branch that it passes, so one loop around a switch would pay for a block at each step.
-// For the same reason hot loops test at the bottom, and hold no branch. Only loops that all invocations leave
-// together may do that: otherwise SwiftShader overwrites the results of those that left first.
+// One iteration of soft cancellation (SCAN; Fayyaz and Barry, 2014), as in (7) and (8) of arXiv:1911.08763. A node with
+// the beliefs L = (a, b) sends its children
+//
+//     left:  f(a, g(b, R right))          right:  g(f(a, R left), b)
+//
+// and answers R = (f(R left, g(b, R right)), g(f(a, R left), R right)), where f is the check node and g the variable
+// node. The left child gets the right child's R of the last iteration.
+//
+// A block of BLOCK_LEAVES is decoded in registers: it loads its L once, and stores only its R and the messages that the
+// next iteration needs. A team's block holds a whole code of 1024. Larger nodes lie in memory and follow the schedule.
 // import common/steps
-// import rules/scan-block
+// import rules/scan-kept
+// import rules/scan-{FORM}
+
+// Where the block's L lies.
+var<private> blockSource: u32;
+
+// for n above LEAST_NODE up to BLOCK_LEAVES
+struct Result{n} { r: Beliefs{n}, bits: u32 }
+
+// To hold the largest b as well would take more than the 128 registers that leave an AMD card half of its waves. So it
+// is loaded again, from an address that passes through workgroup memory: else a compiler holds the addresses instead.
+fn secondHalf{n}(l: Beliefs{n}) -> Beliefs{n/2} {
+  if (TEAM > 1 && {n} == 32 * TEAM) { return load{n/2}(agreed(blockSource) + {n/2} / 4); }
+  return l.high;
+}
+
+fn scan{n}(l: Beliefs{n}, node: u32) -> Result{n} {
+  let rightOperand = nodeOperand(2 * node + 1);
+  var t = l.low;
+  var informed = l.high;
+  if (!IS_FIRST) {
+    var last = filled{n/2}(select(NEUTRAL, CERTAIN, rightOperand == CERTAIN_OPERAND));
+    if ({n/2} < 32 || rightOperand >= 0) { last = kept{n/2}(u32(rightOperand)); }
+    informed = variableNode{n/2}(l.high, last);
+  }
+  var child = checkNode{n/2}(t, informed);
+  var left: Result{n/2};
+  var right: Result{n/2};
+  // One copy of the code serves both children.
+  for (var side = 0u; ; side++) {
+    let operand = nodeOperand(2 * node + side);
+    if ({n/2} < 32 || operand >= 0) {
+      right = scan{n/2}(child, 2 * node + side);
+    } else {
+      let isFree = operand == NEUTRAL_OPERAND;
+      right = Result{n/2}(filled{n/2}(select(CERTAIN, NEUTRAL, isFree)), select(0, signs{n/2}(child), isFree));
+    }
+    if (side == 1) { break; }
+    left = right;
+    t = checkNode{n/2}(t, left.r);
+    child = variableNode{n/2}(t, secondHalf{n}(l));
+  }
+  if (rightOperand >= 0) { keep{n/2}(u32(rightOperand), right.r); }
+  return Result{n}(
+    Beliefs{n}(checkNode{n/2}(left.r, variableNode{n/2}(secondHalf{n}(l), right.r)), variableNode{n/2}(t, right.r)),
+    joinedBits(left.bits, right.bits, {n/2} / TEAM),
+  );
+}
+// end for
+
+fn scanBlock(step: Step) {
+  blockSource = step.source;
+  let result = scan{BLOCK_LEAVES}(load{BLOCK_LEAVES}(step.source), blockNode(step));
+  store{BLOCK_LEAVES}(step.destination, result.r);
+  storeBlockBits(decidedAt(step), result.bits);
+}
 
 // A child's R. A constant one is a single quad, read again and again.
 struct Operand { at: u32, stride: u32 }
@@ -17,49 +78,74 @@ fn operand(address: i32) -> Operand {
 
 fn operandQuad(r: Operand, i: u32) -> vec4f { return quad(r.at + i * r.stride); }
 
-// The first line of the paper's (7).
+fn toLeft(step: Step, i: u32, a: vec4f, b: vec4f) {
+  var informed = b;
+  if (!IS_FIRST) { informed = variableNode(b, asKept(operandQuad(operand(step.right), i))); }
+  setQuad(step.destination + i, checkNode(a, informed));
+}
+
+fn toRight(step: Step, i: u32, left: vec4f) -> vec4f {
+  let child = variableNode(checkNode(quad(step.source + i), left), quad(step.source + (step.size >> 2) + i));
+  setQuad(step.destination + i, child);
+  return child;
+}
+
+// Both halves of R at once, so that each operand is read once.
+fn toParent(step: Step, i: u32) -> array<vec4f, 2> {
+  let half = step.size >> 2;
+  let left = operandQuad(operand(step.left), i);
+  let right = operandQuad(operand(step.right), i);
+  let low = checkNode(left, variableNode(quad(step.source + half + i), right));
+  let high = variableNode(checkNode(quad(step.source + i), left), right);
+  setQuad(step.destination + i, low);
+  setQuad(step.destination + half + i, high);
+  return array(low, high);
+}
+
+// Each loop takes at least one turn: a node in memory has a quad for every lane.
 fn goLeft(step: Step) {
-  let half = step.size >> 2;
-  let right = operand(step.right);
   var i = member;
-  if (TEAM > 1 && i >= half) { return; }
   loop {
-    setQuad(step.destination + i, checkNode(quad(step.source + i), variableNode(quad(step.source + half + i), operandQuad(right, i))));
-    continuing { i += TEAM; break if i >= half; }
+    toLeft(step, i, quad(step.source + i), quad(step.source + (step.size >> 2) + i));
+    continuing { i += TEAM; break if 4 * i >= step.size; }
   }
 }
 
-// The second line of (7).
 fn goRight(step: Step) {
-  let half = step.size >> 2;
-  let left = operand(step.left);
   var i = member;
-  if (TEAM > 1 && i >= half) { return; }
   loop {
-    setQuad(step.destination + i, variableNode(checkNode(quad(step.source + i), operandQuad(left, i)), quad(step.source + half + i)));
-    continuing { i += TEAM; break if i >= half; }
+    _ = toRight(step, i, operandQuad(operand(step.left), i));
+    continuing { i += TEAM; break if 4 * i >= step.size; }
   }
 }
 
-// Both lines of (8) in one pass, so that each operand is read once.
 fn goUp(step: Step) {
-  let half = step.size >> 2;
-  let leftOperand = operand(step.left);
-  let rightOperand = operand(step.right);
   var i = member;
-  if (TEAM > 1 && i >= half) { return; }
   loop {
-    let left = operandQuad(leftOperand, i);
-    let right = operandQuad(rightOperand, i);
-    setQuad(step.destination + i, checkNode(left, variableNode(quad(step.source + half + i), right)));
-    setQuad(step.destination + half + i, variableNode(checkNode(quad(step.source + i), left), right));
-    continuing { i += TEAM; break if i >= half; }
+    _ = toParent(step, i);
+    continuing { i += TEAM; break if 4 * i >= step.size; }
   }
 }
 
+// Up from a left child, down to its sibling and on to that one's left child, with each result passed on in registers.
+fn goAcross(up: Step, right: Step, left: Step) {
+  var i = member;
+  loop {
+    let r = toParent(up, i);
+    toLeft(left, i, toRight(right, i, r[0]), toRight(right, (up.size >> 2) + i, r[1]));
+    continuing { i += TEAM; break if 4 * i >= up.size; }
+  }
+}
+
+// The schedule goes down to a leaf, decides it and comes up again, and so do the loops here: a software adapter runs
+// every branch that it passes, so one loop around a switch would pay for a block at each step. For the same reason hot
+// loops test at the bottom, and hold no branch. Only loops that all invocations leave together may do that: otherwise
+// SwiftShader overwrites the results of those that left first.
 @compute @workgroup_size(WORKGROUP_SIZE)
-fn scan(@builtin(global_invocation_id) id: vec3u) {
+fn scan(@builtin(global_invocation_id) id: vec3u, @builtin(workgroup_id) group: vec3u) {
   if (!claimFrame(id.x)) { return; }
+  // The same frame, found so that a compiler sees that all lanes share its addresses, and spares their registers.
+  if (TEAM > 1) { _ = findFrame(group.x); }
   clearDecisions();
   if (member == 0) {
     setQuad(constantsAt(), CERTAIN);
@@ -96,6 +182,13 @@ fn scan(@builtin(global_invocation_id) id: vec3u) {
       goUp(step);
       combineBits(step);
       syncTeam();
+    }
+    if (step.kind == STEP_ACROSS) {
+      goAcross(step, readStep(at + STEP_FIELDS), readStep(at + 2 * STEP_FIELDS));
+      combineBits(step);
+      syncTeam();
+      at += 3 * STEP_FIELDS;
+      step = readStep(at);
     }
     continuing { break if step.kind == STEP_END; }
   }

@@ -25,6 +25,8 @@ export const Step = {
   block: 4,
   /** What a kernel finds past the last step. */
   end: 5,
+  /** An `up` that the GPU does in one pass with the `right` and the `left` that follow it. */
+  across: 6,
 } as const;
 
 /** Stand in for the address of an R that is constant. */
@@ -42,9 +44,8 @@ interface StepFields {
   /** The address of the node's L. */
   source: number;
   target?: number;
-  /** The address of the left child's R. For a block, neutral if its kept messages are not there yet. */
+  /** The addresses of the children's R. */
   left?: number;
-  /** The address of the right child's R. For a block, of its kept messages. */
   right?: number;
   /** The node's first leaf. */
   position: number;
@@ -57,6 +58,8 @@ export interface ScheduleOptions {
   firstIteration?: boolean;
   /** Descend free subtrees too, to each single leaf. */
   everyLeaf?: boolean;
+  /** Use `across` steps. */
+  fuses?: boolean;
 }
 
 /** The fields of a code that shape its tree. Parity-check bits count as free. */
@@ -69,6 +72,22 @@ export interface Schedule {
   keptValues: number;
 }
 
+/** Returns a function that gives the constant R of a rate-0 or rate-1 node, and nothing for a node that needs descent. */
+export function constantOperands(
+  code: Tree,
+  everyLeaf?: boolean,
+): (position: number, size: number) => number | undefined {
+  const isFree = new Uint8Array(paddedLength(code.n));
+  for (const bit of [...code.informationSet, ...(code.parityChecks ?? [])]) isFree[bit] = 1;
+  const freeBefore = new Uint32Array(isFree.length + 1);
+  isFree.forEach((free, bit) => (freeBefore[bit + 1] = freeBefore[bit] + free));
+  return (position, size) => {
+    const free = freeBefore[position + size] - freeBefore[position];
+    if (free === 0) return CERTAIN_OPERAND;
+    return free === size && (!everyLeaf || size === 1) ? NEUTRAL_OPERAND : undefined;
+  };
+}
+
 /**
  * One pass over the code's tree as a flat list of vector operations, without the subtrees that need no descent.
  * Its addresses lie in the regions whose places are given: L₀, R₀, a length each for one L node and one left child's R
@@ -76,16 +95,12 @@ export interface Schedule {
  */
 export function buildSchedule(
   code: Tree,
-  { blockSize = 0, firstIteration, everyLeaf }: ScheduleOptions,
+  { blockSize = 0, firstIteration, everyLeaf, fuses }: ScheduleOptions,
   { intrinsic = 0, extrinsic = 0, levels = 0, leftMessages = 0, kept = 0 }: Record<string, number> = {},
 ): Schedule {
   refusePrecoder(code);
   const length = paddedLength(code.n);
-  const isFree = new Uint8Array(length);
-  for (const bit of [...code.informationSet, ...(code.parityChecks ?? [])]) isFree[bit] = 1;
-  const freeBefore = new Uint32Array(length + 1);
-  isFree.forEach((free, bit) => (freeBefore[bit + 1] = freeBefore[bit] + free));
-
+  const constantOperand = constantOperands(code, everyLeaf);
   const steps: number[] = [];
   let keptValues = 0;
 
@@ -99,24 +114,13 @@ export function buildSchedule(
     return kept + keptValues - values;
   }
 
-  function constantOperand(position: number, size: number): number | undefined {
-    const free = freeBefore[position + size] - freeBefore[position];
-    if (free === 0) return CERTAIN_OPERAND;
-    return free === size && (!everyLeaf || size === 1) ? NEUTRAL_OPERAND : undefined;
-  }
-
   const levelAddress = (size: number): number => (size === length ? intrinsic : levels + length - 2 * size);
 
   /** `target` is where the node's R goes, or the constant that it is. */
   function visit(position: number, size: number, target: number): void {
     const source = levelAddress(size);
     if (target < 0) return emit({ kind: Step.free, size, source, position });
-    if (size <= blockSize) {
-      const left = firstIteration ? NEUTRAL_OPERAND : 0;
-      // Half of the values of each level from size 2 up belong to right children.
-      const right = keep((blockSize / 2) * (Math.log2(blockSize) - 1));
-      return emit({ kind: Step.block, size, source, target, left, right, position });
-    }
+    if (size <= blockSize) return emit({ kind: Step.block, size, source, target, position });
     const half = size / 2;
     const left = constantOperand(position, half) ?? leftMessages + length - size;
     const right = constantOperand(position + half, half) ?? keep(half);
@@ -134,6 +138,11 @@ export function buildSchedule(
   }
 
   visit(0, length, extrinsic);
+  const kindAt = (step: number): number => steps[step * STEP_FIELDS + StepField.kind];
+  for (let step = 0; fuses && step < steps.length / STEP_FIELDS; step++) {
+    if (kindAt(step) === Step.up && kindAt(step + 1) === Step.right && kindAt(step + 2) === Step.left)
+      steps[step * STEP_FIELDS + StepField.kind] = Step.across;
+  }
   return { steps: Int32Array.from(steps), keptValues };
 }
 

@@ -15,6 +15,9 @@ import {
 export const RULES = ['exact', 'min-sum'] as const;
 export type Rule = (typeof RULES)[number];
 
+/** The bits of each message that SCAN stores from one iteration to the next. */
+export type Precision = 16 | 32;
+
 /** Fixed point: the bits of a channel LLR with its sign, those of them after the point, and an inner message's bits. */
 export type Quantization = [bits: number, fraction: number, innerBits: number];
 
@@ -107,6 +110,16 @@ export const TUNING_SETTINGS = {
     label: 'No early stop',
     isRare: true,
     help: 'Without early stopping, every iteration and the whole list run even on a frame that has passed its check.',
+  },
+  precision: {
+    type: oneOf(['auto', 32, 16]),
+    default: 'auto',
+    owners: ['scan'],
+    value: 'bits',
+    label: 'Stored bits',
+    isRare: true,
+    applies: ({ quantize }) => !quantize,
+    help: 'The bits of each belief that SCAN stores from one iteration to the next. Auto takes 16 in simulations on a hardware GPU, where they save memory traffic and lose no frames.',
   },
   wide: {
     type: onOrOff,

@@ -8,6 +8,8 @@ export const LAYOUTS = ['software', 'hardware', 'teams'] as const;
 export type LayoutName = (typeof LAYOUTS)[number];
 /** The software layout's invocations in a workgroup. Mesa 22's llvmpipe runs some kernels wrongly in a narrower one. */
 export const SOFTWARE_WORKGROUP = 8;
+/** The invocations that share a frame in a team: one warp. */
+export const TEAM = 32;
 
 /** Which back end a row is for. A few stages do their work another way on each. */
 export interface Engine {
@@ -51,7 +53,7 @@ export type Table = Int32Array | Uint32Array | Float32Array;
 export interface Traffic {
   /** Values and words loaded or stored. */
   values: number;
-  /** The accesses that one invocation makes one after another. */
+  /** How often one invocation waits for memory. The loads of a loop's turn go out together, and stores need no wait. */
   chain: number;
   /** The part of that chain which a team cannot share out. */
   serial?: number;
@@ -86,11 +88,14 @@ export interface Stage {
    * dispatch, on the CPU this much for a call.
    */
   work?: { values?: number; words?: number };
-  /** Its WGSL can share a frame among a team of invocations, with the same results. See shaders/common/team.wgsl. */
-  team?: boolean;
+  /**
+   * Its WGSL can share a frame among a team of invocations, with the same results; see shaders/common/team.wgsl. The
+   * layout picks the rounds that use teams, unless this is `always`.
+   */
+  team?: boolean | 'always';
   /** Its WGSL has a workgroup of its own shape, for a power of two of frames. */
   workgroup?: { size: number; frames: number };
-  /** Default: each region once, and scratch twice. */
+  /** Default: one loop over its regions, and scratch twice. */
   traffic?: Traffic;
   /** It runs in TypeScript on both back ends. Its kernel is in an estimator's `hostKernels`. */
   onHost?: boolean;

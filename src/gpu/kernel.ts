@@ -1,11 +1,11 @@
 import { NO_NUMBERS } from '../backend/tasks/task.js';
 import { functionName } from '../engine/kernel-name.js';
 import type { Plan, Step } from '../engine/plan.js';
-import type { Stage, Traffic } from '../engine/stage.js';
+import { TEAM, type Stage, type Traffic } from '../engine/stage.js';
 import type { Tables } from '../engine/tables.js';
 import { constantName, NOTE_WORDS, PARAMS_BYTES } from './buffers.js';
 import { shaderSource } from './shader-source.js';
-import { TEAM, type Tuning } from './tuning.js';
+import type { Tuning } from './tuning.js';
 
 /** Values for fields of a kernel's `Params`. */
 export type Params = Record<string, number>;
@@ -35,7 +35,7 @@ function trafficOf({ stage, spans }: Step): Traffic {
   const touched = passes.flatMap((name) => spans[name] ?? []);
   return {
     values: touched.reduce((sum, { size }) => sum + size, 0),
-    chain: touched.reduce((sum, { kind, size }) => sum + (kind === 'values' ? size / 4 : size), 0),
+    chain: Math.max(0, ...touched.map(({ kind, size }) => (kind === 'values' ? size / 4 : size))),
   };
 }
 
@@ -75,11 +75,12 @@ export class Kernel {
     this.set({ ...integers, ...floats }, new DataView(this.fixed.buffer));
 
     const flags = shape.flatMap(([name, value]) => (typeof value === 'boolean' ? [[constantName(name), value]] : []));
+    const form = isTeam ? 'team' : 'alone';
     this.source = shaderSource(
-      ['common/frame', isTeam ? 'common/team' : 'common/alone', `arithmetic/${plan.arithmetic}`, stage.kernel],
+      ['common/frame', `common/${form}`, `arithmetic/${plan.arithmetic}`, stage.kernel],
       names.map((name) => [name, name in floats ? 'f32' : 'u32']),
       {
-        ...{ TILE: tile, TEAM: isTeam ? TEAM : 1, WORKGROUP_SIZE: this.workgroup.size },
+        ...{ TILE: tile, TEAM: isTeam ? TEAM : 1, FORM: form, WORKGROUP_SIZE: this.workgroup.size },
         ...Object.fromEntries(flags),
         ...stage.constants,
       },

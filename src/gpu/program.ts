@@ -71,7 +71,7 @@ export class Program {
 
     const made = [new Map<Step, Kernel>(), new Map<Step, Kernel>()];
     const kernelOf = (step: Step, round: number): Kernel => {
-      const isTeam = Boolean(step.stage.team) && round >= tuning.teamsFrom;
+      const isTeam = step.stage.team === 'always' || (step.stage.team === true && round >= tuning.teamsFrom);
       const known = made[Number(isTeam)];
       if (!known.has(step)) {
         known.set(step, new Kernel(step, plan, tables, tuning, isTeam));

@@ -1,5 +1,5 @@
 import type { Shape } from '../engine/shape.js';
-import { SOFTWARE_WORKGROUP, type LayoutName } from '../engine/stage.js';
+import { SOFTWARE_WORKGROUP, TEAM, type LayoutName } from '../engine/stage.js';
 
 /** How to shape work for an adapter. No result depends on it. */
 export interface Tuning {
@@ -18,8 +18,6 @@ export interface Tuning {
   submissionSeconds: number;
 }
 
-/** The invocations that share a frame: one warp. */
-export const TEAM = 32;
 /** From this length on, too few frames fit in memory to give every lane its own. */
 const TEAM_LENGTH = 4096;
 const MIB = 2 ** 20;

@@ -44,6 +44,7 @@ const pointSchema = z
     alpha: z.number().optional(),
     list: z.number().optional(),
     revision: z.int().min(1).optional(),
+    precision: z.literal([16, 32]).default(32),
     variance: z.number(),
     frames: count,
     frameErrors: count,
@@ -93,7 +94,7 @@ export function parseResults(text: string, name = 'the results'): Results {
     };
     const points = emptyPoints(config, revisionsOf).map((point) => {
       const counts = findPoint(saved.points, point)!;
-      return withCounts(point, config, counts, counts.seconds, counts.coverage);
+      return withCounts({ ...point, precision: counts.precision }, config, counts, counts.seconds, counts.coverage);
     });
     if (points.length !== saved.points.length)
       throw new InputError('it has points that its config does not list: give a file that w2scan saved');

@@ -18,8 +18,9 @@ import {
   shareOf,
   withCounts,
 } from './points.js';
+import { chosenPrecision, demandedPrecision, precisionOf } from './precision.js';
 import { leastFormat } from './results-format.js';
-import type { FrameRange, PointCode, Results } from './results.js';
+import type { FrameRange, PointCode, ResultPoint, Results } from './results.js';
 import { isCurrent, pointTitle } from './revisions.js';
 
 // Resuming and merging: both join counts that must belong to one experiment.
@@ -42,15 +43,15 @@ function refuse(setting: Name, there: SimulationConfig, here: SimulationConfig, 
 
 const differs = (a: unknown, b: unknown): boolean => a !== b && JSON.stringify(a) !== JSON.stringify(b);
 
-/** The first setting in which `b` does not have a decoder of `a`, or runs it otherwise. Other decoders' settings may differ. */
+/** The first setting in which `b` does not have a decoder of `a`, or runs it otherwise. Other decoders' settings may differ, and each point has its own precision. */
 function decoderDifference(a: SimulationConfig, b: SimulationConfig): Name | undefined {
   for (const variant of decoderVariants(a)) {
     if (!b.decoder.includes(variant.decoder) || a.parts?.[variant.decoder] !== b.parts?.[variant.decoder])
       return 'decoder';
     if (!decoderVariants(b).some((other) => isSameVariant(other, variant))) return variant.alpha ? 'alpha' : 'list';
     const [ours, theirs] = [a, b].map((config) => decoderSettings(config, variant));
-    const name = (Object.keys({ ...ours, ...theirs }) as (keyof typeof ours)[]).find((key) =>
-      differs(ours[key], theirs[key]),
+    const name = (Object.keys({ ...ours, ...theirs }) as (keyof typeof ours)[]).find(
+      (key) => key !== 'precision' && differs(ours[key], theirs[key]),
     );
     if (name) return name === 'iterations' && a.iterations === b.iterations ? 'bpIterations' : (name as Name);
   }
@@ -62,6 +63,14 @@ function firstDifference(a: SimulationConfig, b: SimulationConfig, ignored: read
   const names = ['seed', ...Object.keys({ ...a, ...b })] as Name[];
   const shared = names.filter((name) => !ignored.includes(name) && !(name in DECODERS_SETTINGS));
   return shared.find((name) => differs(a[name], b[name])) ?? decoderDifference(a, b);
+}
+
+function refusePrecision(point: ResultPoint, what: string, other: string, remedy: string): never {
+  const place = `${pointTitle(point)} at variance ${point.variance}`;
+  throw new InputError(
+    `${what} counted ${place} with a precision of ${precisionOf(point)}, ${other}: ${remedy}`,
+    'precision',
+  );
 }
 
 function withBackends(backend: BackendInfo, earlier: Results[]): Pick<Results, 'backend' | 'otherBackends'> {
@@ -81,6 +90,10 @@ export function extendConfig(saved: Results, asked: SimulationConfig, what = 'th
   const differing =
     firstDifference(saved.config, config, [...STOP_RULE, ...NOISE_AXES]) ?? (config[axis] ? undefined : axis);
   if (differing) refuse(differing, saved.config, config, what, 'repeat its settings, or write to another file');
+  const clash = saved.points.find(
+    (point) => point.frames > 0 && (demandedPrecision(config, point) ?? precisionOf(point)) !== precisionOf(point),
+  );
+  if (clash) refusePrecision(clash, what, `not ${config.precision}`, 'drop the precision, or write to another file');
   const { first, stride } = ownRange(config, 0);
   if (
     saved.points
@@ -116,7 +129,14 @@ export function startingResults(
   const points = closeSuperseded(
     emptyPoints(config, revisionsOf).map((point) => {
       const earlier = findPoint(counted, point);
-      return earlier ? withCounts(point, config, earlier, earlier.seconds, earlier.coverage) : point;
+      if (!earlier) return { ...point, precision: chosenPrecision(config, point, backend) };
+      return withCounts(
+        { ...point, precision: precisionOf(earlier) },
+        config,
+        earlier,
+        earlier.seconds,
+        earlier.coverage,
+      );
     }),
   );
   const isIdle = saved && points.every(({ done }) => done);
@@ -204,7 +224,7 @@ export function mergeResults(parts: readonly NamedResults[]): Merged {
   const sums = emptyPoints(config, (variant, variance) => revisionsAt(allPoints, variant, variance)).map((point) => {
     const tally = emptyTally();
     const covered: { name: string; range: FrameRange }[] = [];
-    let seconds = 0;
+    let [seconds, precision] = [0, point.precision];
     for (const { name, results } of parts) {
       const part = findPoint(results.points, point);
       if (!part) continue;
@@ -218,10 +238,13 @@ export function mergeResults(parts: readonly NamedResults[]): Merged {
         }
         covered.push({ name, range });
       }
+      if (part.frames > 0 && tally.frames > 0 && precisionOf(part) !== precision)
+        refusePrecision(part, name, `and the others with ${precision}`, 'give all shards the same precision');
+      if (tally.frames === 0) precision = precisionOf(part);
       addTally(tally, part);
       seconds += part.seconds;
     }
-    return withCounts(point, config, tally, seconds, joinRanges(covered.map(({ range }) => range)));
+    return withCounts({ ...point, precision }, config, tally, seconds, joinRanges(covered.map(({ range }) => range)));
   });
   const points = closeSuperseded(sums);
   // Shards of two revisions leave gaps in each one's points, and yet none of them is missing.

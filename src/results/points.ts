@@ -93,7 +93,7 @@ export function emptyPoints(
     };
     return decoderVariants(config).flatMap((variant) =>
       revisionsOf(variant, variance).map((revision) => {
-        const point = { ...withRevision(variant, revision), ...place } as ResultPoint;
+        const point = { ...withRevision(variant, revision), precision: 32, ...place } as ResultPoint;
         return withCounts(point, config, emptyTally(), 0, [ownRange(config, 0)]);
       }),
     );

@@ -38,7 +38,7 @@ function fits(config: SimulationConfig, { settings, names }: typeof FORMAT_1): b
 
 /** The oldest format that holds these results, so that a cluster with older readers loses no more than it must. */
 export function leastFormat({ config, points }: Pick<Results, 'config' | 'points'>): Results['format'] {
-  if (!fits(config, FORMAT_2)) return 3;
+  if (!fits(config, FORMAT_2) || points.some(({ precision }) => precision === 16)) return 3;
   return fits(config, FORMAT_1) &&
     config.list.every((size) => size <= 32) &&
     points.every((point) => revisionOf(point) === 1)

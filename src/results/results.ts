@@ -2,6 +2,7 @@ import type { BackendInfo } from '../backend/backend.js';
 import type { DecoderName } from '../backend/decoders.js';
 import type { Weights } from '../backend/weights.js';
 import type { OwnName } from '../parts.js';
+import type { Precision } from '../engine/decoder-tuning.js';
 import type { SimulationConfig } from '../settings/experiment.js';
 
 /** The newest format. A document takes the oldest that holds it. */
@@ -24,6 +25,8 @@ export interface ResultPoint {
   list?: number;
   /** The revision of the decoder that made the counts. Absent for revision 1. */
   revision?: number;
+  /** The bits of each belief that the decoder stored. */
+  precision: Precision;
   /** σ̄². On the BSC, that of the AWGN channel whose hard decisions have this crossover probability. */
   variance: number;
   /** The mean crossover probability, on the BSC. */

@@ -93,11 +93,13 @@ export interface DecodersSettings extends CheckedOf<typeof DECODERS_SETTINGS> {
 
 type DecodedCode = Pick<PolarCode, 'n' | 'crc' | 'precoder'>;
 
-function checkDecoder({ name, list, rule, quantize, wide }: DecoderSettings, code: DecodedCode): void {
+function checkDecoder({ name, list, rule, quantize, wide, precision }: DecoderSettings, code: DecodedCode): void {
   if (quantize && rule !== 'min-sum')
     throw new InputError(`a quantised decoder follows the min-sum rule, not the ${rule} one: drop the rule`, 'rule');
   if (wide && rule !== 'exact')
     throw new InputError(`${rule} needs no wide arithmetic, since it is the same at any scale: drop it`, 'wide');
+  if (quantize && precision === 16)
+    throw new InputError('a quantised decoder already says how many bits it keeps: drop the precision', 'precision');
   if (quantize && list > MAX_BITWISE_LIST)
     throw new InputError(`a quantised list holds at most ${MAX_BITWISE_LIST} paths: use a shorter one`, 'list');
   if (DECODERS[name].rule.needsCrc && code.crc === 'none')
@@ -134,6 +136,7 @@ export function resolveDecodersSettings(
     ...given,
     ...{ decoder: distinct(decoder), alpha: distinct(alpha), list: distinct(list) },
   };
+  if (settings.precision === 'auto') delete settings.precision;
   // A decoder that finds or is told the noise mends a badly told level by itself.
   const needy =
     !toldWell && settings.rule === 'exact'

@@ -2,6 +2,7 @@ import type { Backend, Failure } from '../backend/backend.js';
 import { decoderKind, hasCheck, type DecoderVariant } from '../backend/decoders.js';
 import { emptyTally } from '../backend/tally.js';
 import { InputError } from '../errors.js';
+import { isSameVariance, isSameVariant } from '../results/points.js';
 import type { Results } from '../results/results.js';
 import { meanDifferencePValue, pairedPValue } from '../results/statistics.js';
 import { decoderVariants } from '../settings/decoder.js';
@@ -74,7 +75,10 @@ export async function compareDecoders(
     let previous: Failure[] = [];
     for (const [index, variant] of variants.entries()) {
       const failures: Failure[] = [];
-      const job = { ...pointJob(config, code, channel, variant), listFailures: true };
+      const point = results.points.findLast(
+        (one) => isSameVariant(one, variant) && isSameVariance(one.variance, variance),
+      )!;
+      const job = { ...pointJob(config, code, channel, point), listFailures: true };
       await countFrames({
         backend,
         job,

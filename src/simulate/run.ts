@@ -7,6 +7,7 @@ import type { PolarCode } from '../code/polar-code.js';
 import { designPointCode, informationMask, informationSetOfMask } from '../design/design-code.js';
 import type { DesignHooks } from '../design/monte-carlo.js';
 import { codeWith } from '../design/resolve-code.js';
+import type { Precision } from '../engine/decoder-tuning.js';
 import { isSameVariance, ownRange, stopLimits, withCounts } from '../results/points.js';
 import type { Results } from '../results/results.js';
 import { decoderSettings } from '../settings/decoder.js';
@@ -29,13 +30,13 @@ export function pointJob(
   config: SimulationConfig,
   code: PolarCode,
   channel: Channel,
-  variant: DecoderVariant,
+  variant: DecoderVariant & { precision?: Precision },
 ): SimulateJob {
   const limits = stopLimits(config);
   return {
     code,
     channel,
-    decoder: decoderSettings(config, variant),
+    decoder: { ...decoderSettings(config, variant), ...(variant.precision && { precision: variant.precision }) },
     assumedNoise: channel.noise * config.mismatch,
     seed: config.seed,
     ...ownRange(config, limits.frames),

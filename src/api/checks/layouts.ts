@@ -11,7 +11,8 @@ function countsCheck(name: string, options: ExperimentOptions & { frames: number
     async (_, { gpu, cpu }) => {
       const [ours, theirs] = await Promise.all(
         [gpu, cpu].map(
-          async (backend) => (await simulate({ ...CODE, ...options, backend, batch: options.frames })).points[0],
+          async (backend) =>
+            (await simulate({ ...CODE, ...options, precision: 32, backend, batch: options.frames })).points[0],
         ),
       );
       const counts = ['frames', 'frameErrors', 'iterations'] as const;

@@ -1,26 +1,25 @@
 import { maskOf } from '../../code/packed-bits.js';
 import type { PolarCode } from '../../code/polar-code.js';
 import { isPrecoded } from '../../code/precoder.js';
-import { buildSchedule, WORD_BITS, type Tree } from '../../code/schedule.js';
+import { buildSchedule, type Tree } from '../../code/schedule.js';
 import { decided, intrinsic } from '../../engine/regions.js';
 import type { DecoderSetup, Stage } from '../../engine/stage.js';
 import { dynamicMasks } from '../code/precoder.js';
 import type { DecodingRule } from '../descriptors.js';
+import { blocksOf } from './blocks.js';
 import { levels } from './scan.js';
-import { scheduleTraffic } from './traffic.js';
 
-/** A tree with one free bit in each block from the first information bit on, so that SC enters every one of those. */
-function everyBlock({ n, informationSet: [first] }: PolarCode): Tree {
-  return {
-    n,
-    informationSet: Array.from({ length: Math.ceil(n / WORD_BITS) }, (_, block) => Math.max(first, block * WORD_BITS)),
-  };
+/** Under a precoder any bit after the first information bit may be 1, so SC must visit them all. */
+function fromFirstInformationBit({ n, informationSet: [first] }: PolarCode): Tree {
+  return { n, informationSet: Array.from({ length: n - first }, (_, i) => first + i) };
 }
 
 export function successiveCancellation(setup: DecoderSetup): Stage {
   const { code } = setup;
-  const tree = isPrecoded(code) ? everyBlock(code) : code;
-  const options = { blockSize: WORD_BITS };
+  const everyLeaf = isPrecoded(code);
+  const tree = everyLeaf ? fromFirstInformationBit(code) : code;
+  const blocks = blocksOf(setup, tree, everyLeaf);
+  const options = { blockSize: blocks.size, everyLeaf };
   return {
     kernel: 'rules/sc',
     costs: 'sc',
@@ -29,12 +28,13 @@ export function successiveCancellation(setup: DecoderSetup): Stage {
     scratch: { levels },
     tables: {
       steps: (places) => buildSchedule(tree, options, places).steps,
+      nodes: blocks.nodes,
       informationMask: maskOf(code.n, code.informationSet),
       precoderMasks: dynamicMasks(setup),
     },
-    constants: { IS_PRECODED: isPrecoded(code) },
-    traffic: scheduleTraffic(buildSchedule(tree, options).steps, false),
-    team: true,
+    constants: blocks.constants,
+    traffic: blocks.traffic(buildSchedule(tree, options).steps, 'sc'),
+    team: blocks.team,
   };
 }
 

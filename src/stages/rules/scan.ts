@@ -1,25 +1,28 @@
 import { maskOf } from '../../code/packed-bits.js';
 import { unfrozenSet } from '../../code/polar-code.js';
-import { buildSchedule, Step, StepField, STEP_FIELDS, WORD_BITS } from '../../code/schedule.js';
-import { codeValues, decided, extrinsic, intrinsic, valueRegion } from '../../engine/regions.js';
+import { buildSchedule, Step, StepField, STEP_FIELDS } from '../../code/schedule.js';
+import { codeValues, decided, extrinsic, intrinsic, valueRegion, wordRegion } from '../../engine/regions.js';
 import { UNUSED, type DecoderSetup, type Places, type Stage } from '../../engine/stage.js';
 import type { DecodingRule } from '../descriptors.js';
-import { scheduleTraffic } from './traffic.js';
+import { blocksOf } from './blocks.js';
 
 /** One L node and one left child's R for each level of the tree. */
 export const levels = valueRegion('levels', ({ length }) => length);
 const leftMessages = valueRegion('leftMessages', ({ length }) => length);
 
-/** The GPU keeps subtrees of a word's leaves in registers. */
-export const blockSizeOn = (target: 'cpu' | 'gpu'): number => (target === 'gpu' ? WORD_BITS : 0);
-
-function iteration({ code, target, decoder }: DecoderSetup, firstIteration: boolean): Stage {
+function iteration(setup: DecoderSetup, firstIteration: boolean): Stage {
+  const { code, target, decoder } = setup;
   // A free subtree's signs break ties otherwise than its leaves do, and in fixed point ties are common.
   const everyLeaf = Boolean(decoder.quantize);
-  const options = { blockSize: blockSizeOn(target), firstIteration, everyLeaf };
+  const isShort = decoder.precision === 16;
+  const blocks = blocksOf(setup, code, everyLeaf, isShort);
+  const options = { blockSize: target === 'gpu' ? blocks.size : 0, firstIteration, everyLeaf, fuses: target === 'gpu' };
   const schedule = buildSchedule(code, options);
-  // The R of right children, which must last from one iteration to the next.
-  const kept = { ...codeValues('kept'), size: () => 4 * Math.ceil(schedule.keptValues / 4) };
+  // The R of right children, which must last from one iteration to the next: above the blocks, and within them.
+  const kept = {
+    kept: { ...codeValues('kept'), size: () => 4 * Math.ceil(schedule.keptValues / 4) },
+    ...(target === 'gpu' && { blockKept: { ...wordRegion('blockKept', () => blocks.keptWords), perBlock: true } }),
+  };
 
   /** When nothing reads R₀ or the decisions, the last step, which computes only those, is left out. */
   function steps(places: Places): Int32Array {
@@ -31,14 +34,15 @@ function iteration({ code, target, decoder }: DecoderSetup, firstIteration: bool
   return {
     kernel: 'rules/scan',
     costs: 'scan',
-    reads: { intrinsic, ...(!firstIteration && { kept }) },
-    writes: { kept, decided },
+    reads: { intrinsic, ...(!firstIteration && kept) },
+    writes: { ...kept, decided },
     offers: { extrinsic },
     scratch: { levels, leftMessages },
-    tables: { steps, informationMask: maskOf(code.n, unfrozenSet(code)) },
-    constants: { EVERY_LEAF: everyLeaf },
-    traffic: scheduleTraffic(schedule.steps, true),
-    team: true,
+    tables: { steps, nodes: blocks.nodes, informationMask: maskOf(code.n, unfrozenSet(code)) },
+    integers: { keptValues: schedule.keptValues },
+    constants: { ...blocks.constants, IS_FIRST: firstIteration, IS_SHORT: isShort },
+    traffic: blocks.traffic(schedule.steps, firstIteration ? 'first iteration' : 'later iteration'),
+    team: blocks.team,
   };
 }
 
@@ -50,3 +54,6 @@ export const scan: DecodingRule = {
     ...Array<Stage[]>(setup.decoder.iterations - 1).fill([iteration(setup, false)]),
   ],
 };
+
+// A belief in 16 bits lacks this many low bits of its f32. A ratio has no sign and a narrow range, which leaves it two more.
+export const KERNEL_CONSTANTS = { u32: { RATIO_DROPPED_BITS: 14, LLR_DROPPED_BITS: 16 } };
