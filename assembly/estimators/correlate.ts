@@ -1,9 +1,10 @@
-// ẑ² and its mirrored autocorrelation r(d). src/estimate/fft-tables.ts explains the transform.
+// The squared noise ẑ², the paper's (10), and r(d), the circular autocorrelation of the mirrored ẑ². The paper's sums Φ, H
+// and f all follow from r. src/estimate/fft-tables.ts gives the equation, and explains the fast Fourier transform.
 import { variableNode, toRatio } from 'arithmetic';
 import { UNUSED } from 'constants';
 import { clampedSample, slotBit } from '../common/beliefs';
 import { isBsc, symbols, timeLength } from '../common/shape';
-import { add, div, get, LANES, mul, pick, set, splat, sub, one } from '../common/simd';
+import { add, constant, div, get, LANES, mul, pick, set, splat, sub, one } from '../common/simd';
 
 /** ẑ², the paper's (10); on the BSC, the probability that the bit was flipped. */
 function squaredNoise(samples: usize, beliefs: usize, extrinsic: usize, z: usize, bitOfSlot: usize): void {
@@ -20,49 +21,148 @@ function squaredNoise(samples: usize, beliefs: usize, extrinsic: usize, z: usize
   }
 }
 
-function forward(re: usize, toIm: usize, twiddles: usize): void {
-  const bytes = timeLength * LANES;
-  let twiddle = twiddles;
-  for (let span = bytes / 2; span >= LANES; span /= 2) {
-    for (let block = re; block < re + bytes; block += 2 * span) {
-      twiddle += 8;
-      const wRe = v128.load32_splat(twiddle);
-      const wIm = v128.load32_splat(twiddle, 4);
-      for (let a = block; a < block + span; a += LANES) {
-        const bRe = v128.load(a + span);
-        const bIm = v128.load(a + span + toIm);
-        const tRe = sub(mul(bRe, wRe), mul(bIm, wIm));
-        const tIm = add(mul(bRe, wIm), mul(bIm, wRe));
-        const aRe = v128.load(a);
-        const aIm = v128.load(a + toIm);
-        v128.store(a, add(aRe, tRe));
-        v128.store(a + toIm, add(aIm, tIm));
-        v128.store(a + span, sub(aRe, tRe));
-        v128.store(a + span + toIm, sub(aIm, tIm));
-      }
-    }
+// Levels go two to a pass over memory. If their number is odd, the widest goes alone.
+function hasLoneLevel(): bool {
+  return (ctz(timeLength) & 1) == 1;
+}
+
+/** Fills the transform's input with ẑ² less its mean, through the lone level if there is one. */
+function loadSpectrum(z: usize, mean: v128, re: usize, im: usize, twiddles: usize): void {
+  for (let t: usize = 0; t < symbols; t++) set(re, t, sub(get(z, t), mean));
+  memory.fill(re + symbols * LANES, 0, (timeLength - symbols) * LANES);
+  memory.fill(im, 0, timeLength * LANES);
+  for (let t: usize = 0, half = hasLoneLevel() ? timeLength / 2 : 0; t < half; t++) {
+    const turnedRe = mul(get(re, t + half), constant(twiddles, 2));
+    const turnedIm = mul(get(re, t + half), constant(twiddles, 3));
+    set(re, t + half, sub(get(re, t), turnedRe));
+    set(re, t, add(get(re, t), turnedRe));
+    set(im, t + half, f32x4.neg(turnedIm));
+    set(im, t, turnedIm);
   }
 }
 
-/** Undoes {@link forward}, but for a factor of the length. */
-function inverse(re: usize, toIm: usize, twiddles: usize): void {
+// The parts of a·w, and of a times w's conjugate.
+function timesRe(aRe: v128, aIm: v128, wRe: v128, wIm: v128): v128 {
+  return sub(mul(aRe, wRe), mul(aIm, wIm));
+}
+function timesIm(aRe: v128, aIm: v128, wRe: v128, wIm: v128): v128 {
+  return add(mul(aRe, wIm), mul(aIm, wRe));
+}
+function overRe(aRe: v128, aIm: v128, wRe: v128, wIm: v128): v128 {
+  return add(mul(aRe, wRe), mul(aIm, wIm));
+}
+function overIm(aRe: v128, aIm: v128, wRe: v128, wIm: v128): v128 {
+  return sub(mul(aIm, wRe), mul(aRe, wIm));
+}
+
+/** Two levels of one block, whose quarters are `span` bytes long. */
+function forwardBlock(re: usize, im: usize, span: usize, twiddles: usize, block: usize): void {
+  const outerRe = constant(twiddles, 2 * block);
+  const outerIm = constant(twiddles, 2 * block + 1);
+  const innerRe = constant(twiddles, 4 * block);
+  const innerIm = constant(twiddles, 4 * block + 1);
+  for (const end = re + span; re < end; re += LANES, im += LANES) {
+    const dRe = v128.load(re + 3 * span);
+    const dIm = v128.load(im + 3 * span);
+    const turnedDRe = inline.always(timesRe(dRe, dIm, outerRe, outerIm));
+    const turnedDIm = inline.always(timesIm(dRe, dIm, outerRe, outerIm));
+    const bRe = v128.load(re + span);
+    const bIm = v128.load(im + span);
+    const lowRe = inline.always(timesRe(add(bRe, turnedDRe), add(bIm, turnedDIm), innerRe, innerIm));
+    const lowIm = inline.always(timesIm(add(bRe, turnedDRe), add(bIm, turnedDIm), innerRe, innerIm));
+    const highRe = inline.always(timesRe(sub(bRe, turnedDRe), sub(bIm, turnedDIm), innerRe, innerIm));
+    const highIm = inline.always(timesIm(sub(bRe, turnedDRe), sub(bIm, turnedDIm), innerRe, innerIm));
+    const cRe = v128.load(re + 2 * span);
+    const cIm = v128.load(im + 2 * span);
+    const turnedCRe = inline.always(timesRe(cRe, cIm, outerRe, outerIm));
+    const turnedCIm = inline.always(timesIm(cRe, cIm, outerRe, outerIm));
+    const aRe = v128.load(re);
+    v128.store(re, add(add(aRe, turnedCRe), lowRe));
+    v128.store(re + span, sub(add(aRe, turnedCRe), lowRe));
+    v128.store(re + 2 * span, sub(sub(aRe, turnedCRe), highIm));
+    v128.store(re + 3 * span, add(sub(aRe, turnedCRe), highIm));
+    const aIm = v128.load(im);
+    v128.store(im, add(add(aIm, turnedCIm), lowIm));
+    v128.store(im + span, sub(add(aIm, turnedCIm), lowIm));
+    v128.store(im + 2 * span, add(sub(aIm, turnedCIm), highRe));
+    v128.store(im + 3 * span, sub(sub(aIm, turnedCIm), highRe));
+  }
+}
+
+/** Undoes {@link forwardBlock}, but for a factor of 4. */
+function inverseBlock(re: usize, im: usize, span: usize, twiddles: usize, block: usize): void {
+  const outerRe = constant(twiddles, 2 * block);
+  const outerIm = constant(twiddles, 2 * block + 1);
+  const innerRe = constant(twiddles, 4 * block);
+  const innerIm = constant(twiddles, 4 * block + 1);
+  for (const end = re + span; re < end; re += LANES, im += LANES) {
+    const aRe = v128.load(re);
+    const bRe = v128.load(re + span);
+    const cRe = v128.load(re + 2 * span);
+    const dRe = v128.load(re + 3 * span);
+    v128.store(re, add(add(aRe, bRe), add(cRe, dRe)));
+    const aIm = v128.load(im);
+    const bIm = v128.load(im + span);
+    const cIm = v128.load(im + 2 * span);
+    const dIm = v128.load(im + 3 * span);
+    v128.store(im, add(add(aIm, bIm), add(cIm, dIm)));
+    const halvesRe = sub(add(aRe, bRe), add(cRe, dRe));
+    const halvesIm = sub(add(aIm, bIm), add(cIm, dIm));
+    v128.store(re + 2 * span, inline.always(overRe(halvesRe, halvesIm, outerRe, outerIm)));
+    v128.store(im + 2 * span, inline.always(overIm(halvesRe, halvesIm, outerRe, outerIm)));
+    const sumRe = add(sub(aRe, bRe), sub(cIm, dIm));
+    const sumIm = sub(sub(aIm, bIm), sub(cRe, dRe));
+    v128.store(re + span, inline.always(overRe(sumRe, sumIm, innerRe, innerIm)));
+    v128.store(im + span, inline.always(overIm(sumRe, sumIm, innerRe, innerIm)));
+    const restRe = sub(sub(aRe, bRe), sub(cIm, dIm));
+    const restIm = add(sub(aIm, bIm), sub(cRe, dRe));
+    const turnedRe = inline.always(overRe(restRe, restIm, innerRe, innerIm));
+    const turnedIm = inline.always(overIm(restRe, restIm, innerRe, innerIm));
+    v128.store(re + 3 * span, inline.always(overRe(turnedRe, turnedIm, outerRe, outerIm)));
+    v128.store(im + 3 * span, inline.always(overIm(turnedRe, turnedIm, outerRe, outerIm)));
+  }
+}
+
+function forward(re: usize, im: usize, twiddles: usize): void {
   const bytes = timeLength * LANES;
-  for (let span = LANES; span < bytes; span *= 2) {
-    let twiddle = twiddles + (4 * bytes) / span;
-    for (let block = re; block < re + bytes; block += 2 * span, twiddle += 8) {
-      const wRe = v128.load32_splat(twiddle);
-      const wIm = v128.load32_splat(twiddle, 4);
-      for (let a = block; a < block + span; a += LANES) {
-        const aRe = v128.load(a);
-        const aIm = v128.load(a + toIm);
-        const bRe = v128.load(a + span);
-        const bIm = v128.load(a + span + toIm);
-        v128.store(a, add(aRe, bRe));
-        v128.store(a + toIm, add(aIm, bIm));
-        v128.store(a + span, add(mul(sub(aRe, bRe), wRe), mul(sub(aIm, bIm), wIm)));
-        v128.store(a + span + toIm, sub(mul(sub(aIm, bIm), wRe), mul(sub(aRe, bRe), wIm)));
-      }
-    }
+  for (let blocks: usize = hasLoneLevel() ? 2 : 1; blocks < timeLength; blocks *= 4) {
+    const span = bytes / (4 * blocks);
+    for (let at: usize = 0, block = blocks; at < bytes; at += 4 * span)
+      inline.always(forwardBlock(re + at, im + at, span, twiddles, block++));
+  }
+}
+
+/** Undoes the transform, but for a factor of the length. Only the real part is wanted, so the lone level makes no other. */
+function inverse(re: usize, im: usize, twiddles: usize): void {
+  const bytes = timeLength * LANES;
+  for (let blocks = timeLength / 4; blocks > 0; blocks /= 4) {
+    const span = bytes / (4 * blocks);
+    for (let at: usize = 0, block = blocks; at < bytes; at += 4 * span)
+      inline.always(inverseBlock(re + at, im + at, span, twiddles, block++));
+  }
+  for (let t: usize = 0, half = hasLoneLevel() ? timeLength / 2 : 0; t < half; t++) {
+    const differenceRe = sub(get(re, t), get(re, t + half));
+    set(re, t, add(get(re, t), get(re, t + half)));
+    set(
+      re,
+      t + half,
+      overRe(differenceRe, sub(get(im, t), get(im, t + half)), constant(twiddles, 2), constant(twiddles, 3)),
+    );
+  }
+}
+
+/** From the transform of z to that of r, over the length. `first` and `last` are 2·z[0] and 2·z[N − 1]. */
+function multiplySpectrum(re: usize, im: usize, shifts: usize, first: v128, last: v128): void {
+  const scale = splat(1 / <f32>timeLength);
+  for (const end = re + timeLength * LANES; re < end; re += LANES, im += LANES, shifts += 8) {
+    const zRe = v128.load(re);
+    const zIm = v128.load(im);
+    const wRe = inline.always(overRe(constant(shifts, 0), constant(shifts, 1), zRe, zIm));
+    const wIm = inline.always(overIm(constant(shifts, 0), constant(shifts, 1), zRe, zIm));
+    const zLess = sub(add(zRe, zRe), first);
+    const wLess = sub(add(wRe, wRe), last);
+    v128.store(re, mul(add(mul(zRe, zLess), mul(wRe, wLess)), scale));
+    v128.store(im, mul(add(mul(zIm, zLess), mul(wIm, wLess)), scale));
   }
 }
 
@@ -89,26 +189,10 @@ export function correlate(
     for (let t: usize = 0; t < symbols; t++) sum = add(sum, sub(get(z, t), mean));
     mean = add(mean, div(sum, splat(<f32>symbols)));
   }
-  memory.fill(re, 0, timeLength * LANES);
-  memory.fill(im, 0, timeLength * LANES);
-  for (let t: usize = 0; t < symbols; t++) set(re, t, sub(get(z, t), mean));
-  forward(re, im - re, twiddles);
-  for (let i: usize = 0; i < timeLength; i++) {
-    const re2 = mul(get(re, i), get(re, i));
-    const im2 = mul(get(im, i), get(im, i));
-    const squareRe = sub(re2, im2);
-    const squareIm = mul(splat(2), mul(get(re, i), get(im, i)));
-    const shiftRe = v128.load32_splat(shifts + 8 * i);
-    const shiftIm = v128.load32_splat(shifts + 8 * i, 4);
-    const mirroredRe = add(mul(shiftRe, squareRe), mul(shiftIm, squareIm));
-    set(re, i, add(add(mul(splat(2), add(re2, im2)), squareRe), mirroredRe));
-    set(im, i, add(squareIm, sub(mul(shiftIm, squareRe), mul(shiftRe, squareIm))));
-  }
-  inverse(re, im - re, twiddles);
+  loadSpectrum(z, mean, re, im, twiddles);
+  forward(re, im, twiddles);
   const first = sub(get(z, 0), mean);
   const last = sub(get(z, symbols - 1), mean);
-  for (let d: usize = 0; d < symbols; d++) {
-    const ends = add(mul(first, sub(get(z, d), mean)), mul(last, sub(get(z, symbols - 1 - d), mean)));
-    set(re, d, sub(mul(get(re, d), splat(1 / <f32>timeLength)), add(ends, ends)));
-  }
+  multiplySpectrum(re, im, shifts, add(first, first), add(last, last));
+  inverse(re, im, twiddles);
 }

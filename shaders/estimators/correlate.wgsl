@@ -1,24 +1,11 @@
-// ẑ², and the Φ statistics in their O(N log N) form: r(d), the circular autocorrelation of the mirrored ẑ².
-// src/estimate/fft-tables.ts explains the transform. A Complex holds four neighbouring positions.
+// The squared noise ẑ², the paper's (10), and r(d), the circular autocorrelation of the mirrored ẑ². The paper's sums Φ, H
+// and f all follow from r. src/estimate/fft-tables.ts gives the equation, and explains the fast Fourier transform.
+//
+// Memory is the cost, so each pass over it does several levels in registers. The first does FIRST_LEVELS of them, and
+// later ones three. One pass then does the last four, the product, and four levels back. The rest mirror the way in.
 // import common/beliefs
-
-struct Complex { re: vec4f, im: vec4f }
-
-fn plus(a: Complex, b: Complex) -> Complex { return Complex(a.re + b.re, a.im + b.im); }
-fn minus(a: Complex, b: Complex) -> Complex { return Complex(a.re - b.re, a.im - b.im); }
-fn times(a: Complex, b: Complex) -> Complex { return Complex(a.re * b.re - a.im * b.im, a.re * b.im + a.im * b.re); }
-fn conjugate(a: Complex) -> Complex { return Complex(a.re, -a.im); }
-
-fn spectrum(i: u32) -> Complex { return Complex(quad((params.correlation >> 2) + i), quad((params.imaginary >> 2) + i)); }
-
-fn setSpectrum(i: u32, x: Complex) {
-  setQuad((params.correlation >> 2) + i, x.re);
-  setQuad((params.imaginary >> 2) + i, x.im);
-}
-
-fn twiddle(block: u32) -> Complex {
-  return Complex(vec4f(tableFloat(params.twiddles + 2 * block)), vec4f(tableFloat(params.twiddles + 2 * block + 1)));
-}
+// import common/ordered-sum
+// import estimators/spectrum
 
 // ẑ² of symbols t…t+3: the paper's (10), or on the BSC the probability of a flip. Without `beliefs` it is given.
 fn squaresAt(t: u32) -> vec4f {
@@ -39,156 +26,134 @@ fn squaredNoise() -> f32 {
     let t = start + 4 * member;
     let z = select(vec4f(0), squaresAt(t), areSent(t));
     setFour(params.zSquared, t, z);
-    offer(z);
-    total += offerOf(0);
-    if (TEAM > 1) { for (var other = 1u; other < TEAM; other++) { total += offerOf(other); } }
+    total = addInOrder(total, z);
   }
   return sum(total) / f32(params.symbols);
 }
 
-fn centred(t: u32, mean: f32) -> vec4f { return select(vec4f(0), four(params.zSquared, t) - mean, areSent(t)); }
+fn centred(i: u32, mean: f32) -> Complex {
+  return Complex(select(vec4f(0), four(params.zSquared, 4 * i) - mean, areSent(4 * i)), vec4f(0));
+}
 
-// The levels of the transform that pair whole quads go two to a pass over memory. If their number is odd, the
-// widest goes alone. The inverse leaves a factor of 2 a level.
-fn hasLoneLevel() -> bool { return (firstTrailingBit(params.timeLength) & 1) != 0; }
+fn centredFour(i: u32, span: u32, mean: f32) -> Four {
+  return Four(Two(centred(i, mean), centred(i + span, mean)), Two(centred(i + 2 * span, mean), centred(i + 3 * span, mean)));
+}
 
-// Loads the mean-free ẑ², through the lone level if there is one.
-fn loadSpectrum(mean: f32) {
-  let half = params.timeLength >> 3;
-  let w = twiddle(1);
-  for (var i = member; i < half; i += TEAM) {
-    var a = Complex(centred(4 * i, mean), vec4f(0));
-    var b = Complex(centred(4 * (i + half), mean), vec4f(0));
-    if (hasLoneLevel()) {
-      let turned = times(b, w);
-      b = minus(a, turned);
-      a = plus(a, turned);
-    }
-    setSpectrum(i, a);
-    setSpectrum(i + half, b);
+fn firstPass(mean: f32) {
+  let span = params.timeLength >> 5;
+  for (var i = member; i < span; i += TEAM) {
+    var x = splitEight(Eight(centredFour(i, span, mean), centredFour(i + 4 * span, span, mean)), twiddle(1));
+    if (FIRST_LEVELS > 1) { x = splitChildren(x, 1); }
+    if (FIRST_LEVELS > 2) { x = splitGrandchildren(x, 1); }
+    storeEight(i, span, x);
   }
 }
 
-// A level's butterflies come in blocks of `span`. These are a member's first block and its first place in each block,
-// and the step to its next block.
-fn shareOfLevel(span: u32) -> vec3u {
-  if (TEAM == 1) { return vec3u(0, 0, 1); }
-  return vec3u(member / span, member & (span - 1), max(TEAM / span, 1));
+fn storeRealParts(i: u32, span: u32, x: Four) {
+  let at = (params.correlation >> 2) + i;
+  setQuad(at, x.low.low.re);
+  setQuad(at + span, x.low.high.re);
+  setQuad(at + 2 * span, x.high.low.re);
+  setQuad(at + 3 * span, x.high.high.re);
 }
 
-fn forwardLevels() {
-  let quads = params.timeLength >> 2;
-  for (var span = quads >> select(2u, 3u, hasLoneLevel()); span > 0; span >>= 2) {
-    let blocks = quads / (4 * span);
-    let share = shareOfLevel(span);
-    syncTeam();
-    for (var block = blocks + share.x; block < 2 * blocks; block += share.z) {
-      var i = (block - blocks) * 4 * span + share.y;
-      let end = i - share.y + span;
-      let outer = twiddle(block);
-      let low = twiddle(2 * block);
-      let high = twiddle(2 * block + 1);
-      loop {
-        let a = spectrum(i);
-        let b = spectrum(i + span);
-        let c = times(spectrum(i + 2 * span), outer);
-        let d = times(spectrum(i + 3 * span), outer);
-        let lowTurn = times(plus(b, d), low);
-        let highTurn = times(minus(b, d), high);
-        setSpectrum(i, plus(plus(a, c), lowTurn));
-        setSpectrum(i + span, minus(plus(a, c), lowTurn));
-        setSpectrum(i + 2 * span, plus(minus(a, c), highTurn));
-        setSpectrum(i + 3 * span, minus(minus(a, c), highTurn));
-        continuing { i += TEAM; break if i >= end; }
-      }
-    }
+fn lastPass() {
+  let span = params.timeLength >> 5;
+  for (var i = member; i < span; i += TEAM) {
+    var x = loadEight(i, span);
+    if (FIRST_LEVELS > 2) { x = joinGrandchildren(x, 1); }
+    if (FIRST_LEVELS > 1) { x = joinChildren(x, 1); }
+    x = joinEight(x, twiddle(1));
+    storeRealParts(i, span, x.low);
+    storeRealParts(i + 4 * span, span, x.high);
   }
 }
 
-// Only the real part of the result is wanted, so the lone level makes no other.
-fn inverseLevels() {
-  let quads = params.timeLength >> 2;
-  for (var span = 1u; 4 * span <= quads; span *= 4) {
-    let blocks = quads / (4 * span);
-    let share = shareOfLevel(span);
-    syncTeam();
-    for (var block = blocks + share.x; block < 2 * blocks; block += share.z) {
-      var i = (block - blocks) * 4 * span + share.y;
-      let end = i - share.y + span;
-      let outer = conjugate(twiddle(block));
-      let low = conjugate(twiddle(2 * block));
-      let high = conjugate(twiddle(2 * block + 1));
-      loop {
-        let first = spectrum(i);
-        let second = spectrum(i + span);
-        let third = spectrum(i + 2 * span);
-        let fourth = spectrum(i + 3 * span);
-        let a = plus(first, second);
-        let b = times(minus(first, second), low);
-        let c = plus(third, fourth);
-        let d = times(minus(third, fourth), high);
-        setSpectrum(i, plus(a, c));
-        setSpectrum(i + span, plus(b, d));
-        setSpectrum(i + 2 * span, times(minus(a, c), outer));
-        setSpectrum(i + 3 * span, times(minus(b, d), outer));
-        continuing { i += TEAM; break if i >= end; }
-      }
-    }
-  }
-  syncTeam();
-  let half = select(0, quads >> 1, hasLoneLevel());
-  for (var i = member; i < half; i += TEAM) {
-    let a = spectrum(i);
-    let b = spectrum(i + half);
-    setFour(params.correlation, 4 * i, a.re + b.re);
-    setFour(params.correlation, 4 * (i + half), times(minus(a, b), conjugate(twiddle(1))).re);
-  }
+// In a pass of three levels whose eighths of a block are 2^`spanBits` quads long: a group's first quad, and its block.
+fn placeOfGroup(group: u32, spanBits: u32) -> vec2u {
+  return vec2u(8 * group - 7 * (group & ((1u << spanBits) - 1)), ((params.timeLength >> 5) + group) >> spanBits);
 }
 
-// The last two levels, the product, and the first two levels back, all within quad i.
-fn multiplySpectrum(i: u32) {
-  const HALVES = vec4f(1, 1, -1, -1);
-  const PAIRS = vec4f(1, -1, 1, -1);
+fn forwardPass(spanBits: u32) {
+  for (var group = member; group < (params.timeLength >> 5); group += TEAM) {
+    let place = placeOfGroup(group, spanBits);
+    let x = splitEight(loadEight(place.x, 1u << spanBits), twiddle(place.y));
+    storeEight(place.x, 1u << spanBits, splitGrandchildren(splitChildren(x, place.y), place.y));
+  }
+  syncSpectrum();
+}
+
+fn inversePass(spanBits: u32) {
+  for (var group = member; group < (params.timeLength >> 5); group += TEAM) {
+    let place = placeOfGroup(group, spanBits);
+    let x = joinChildren(joinGrandchildren(loadEight(place.x, 1u << spanBits), place.y), place.y);
+    storeEight(place.x, 1u << spanBits, joinEight(x, twiddle(place.y)));
+  }
+  syncSpectrum();
+}
+
+// One level within a quad, which pairs x with z and y with w, under the twiddles in `w`'s x and y. It interleaves its
+// results, so that a second call does the next level.
+fn splitQuad(a: Complex, w: Complex) -> Complex {
+  let turnedRe = a.re.zw * w.re.xy - a.im.zw * w.im.xy;
+  let turnedIm = a.re.zw * w.im.xy + a.im.zw * w.re.xy;
+  return Complex(vec4f(a.re.xy + turnedRe, a.re.xy - turnedRe).xzyw, vec4f(a.im.xy + turnedIm, a.im.xy - turnedIm).xzyw);
+}
+
+fn joinQuad(a: Complex, w: Complex) -> Complex {
+  let re = a.re.xz - a.re.yw;
+  let im = a.im.xz - a.im.yw;
+  return Complex(vec4f(a.re.xz + a.re.yw, re * w.re.xy + im * w.im.xy), vec4f(a.im.xz + a.im.yw, im * w.re.xy - re * w.im.xy));
+}
+
+// A quad's roots are ρ, −ρ, iρ and −iρ. These are 1, −1, i and −i to the power N − 1.
+fn quarterTurns() -> Complex {
+  let turns = (vec4u(0, 2, 1, 3) * (params.symbols - 1)) & vec4u(3);
+  return Complex(vec4f(turns == vec4u(0)) - vec4f(turns == vec4u(2)), vec4f(turns == vec4u(1)) - vec4f(turns == vec4u(3)));
+}
+
+// Within quad i: the last two levels, the product, and two levels back. `ends` are z[0] and z[N − 1].
+fn multiplied(values: Complex, i: u32, ends: vec2f, turns: Complex) -> Complex {
   let block = (params.timeLength >> 2) + i;
   let outer = twiddle(block);
-  let low = twiddle(2 * block);
-  let high = twiddle(2 * block + 1);
-  let inner = Complex(vec4f(low.re.xy, high.re.xy), vec4f(low.im.xy, high.im.xy));
-  var z = spectrum(i);
-  z = plus(Complex(z.re.xyxy, z.im.xyxy), times(Complex(z.re.zwzw * HALVES, z.im.zwzw * HALVES), outer));
-  z = plus(Complex(z.re.xxzz, z.im.xxzz), times(Complex(z.re.yyww * PAIRS, z.im.yyww * PAIRS), inner));
-
-  let at = params.shifts + 8 * i;
-  let shift = Complex(
-    vec4f(tableFloat(at), tableFloat(at + 2), tableFloat(at + 4), tableFloat(at + 6)),
-    vec4f(tableFloat(at + 1), tableFloat(at + 3), tableFloat(at + 5), tableFloat(at + 7)),
-  );
-  let square = times(z, z);
-  z = plus(plus(Complex(2 * (z.re * z.re + z.im * z.im), vec4f(0)), square), times(shift, conjugate(square)));
-
-  z = Complex(z.re.xxzz + z.re.yyww * PAIRS, z.im.xxzz + z.im.yyww * PAIRS);
-  z = times(z, Complex(select(inner.re, vec4f(1), PAIRS > vec4f(0)), select(-inner.im, vec4f(0), PAIRS > vec4f(0))));
-  z = Complex(z.re.xyxy + z.re.zwzw * HALVES, z.im.xyxy + z.im.zwzw * HALVES);
-  setSpectrum(i, times(z, Complex(vec4f(1, 1, outer.re.xy), vec4f(0, 0, -outer.im.xy))));
+  let root = twiddle(2 * block);
+  let inner = Complex(vec4f(root.re.x, -root.im.xxx), vec4f(root.im.x, root.re.xxx));
+  let z = splitQuad(splitQuad(values, outer), inner);
+  let shift = Complex(vec4f(tableFloat(params.shifts + 8 * i)), vec4f(tableFloat(params.shifts + 8 * i + 1)));
+  let w = times(times(shift, turns), conjugate(z));
+  let ofZ = (z.re - ends.x) * params.scale;
+  let ofW = (w.re - ends.y) * params.scale;
+  return joinQuad(joinQuad(Complex(z.re * ofZ + w.re * ofW, z.im * ofZ + w.im * ofW), inner), outer);
 }
 
-// Leaves ẑ², its mean, and r(d) for each d below the number of symbols.
+fn productPass(ends: vec2f) {
+  let groups = params.timeLength >> 4;
+  let turns = quarterTurns();
+  for (var group = member; group < groups; group += TEAM) {
+    let i = 4 * group;
+    let block = groups + group;
+    let w = twiddle(block);
+    let z = splitChildrenOfFour(splitFour(loadFour(i, 1), w), block);
+    let low = Two(multiplied(z.low.low, i, ends, turns), multiplied(z.low.high, i + 1, ends, turns));
+    let high = Two(multiplied(z.high.low, i + 2, ends, turns), multiplied(z.high.high, i + 3, ends, turns));
+    storeFour(i, 1, joinFour(joinChildrenOfFour(Four(low, high), block), w));
+  }
+  syncSpectrum();
+}
+
+// Leaves ẑ², its mean, and r(d) of ẑ² less that mean for each d below the number of symbols.
 @compute @workgroup_size(WORKGROUP_SIZE)
 fn correlate(@builtin(global_invocation_id) id: vec3u) {
   if (!claimFrame(id.x)) { return; }
   let mean = squaredNoise();
   if (member == 0) { words[wordsAt(params.mean)] = bitcast<u32>(mean); }
   syncTeam();
-  loadSpectrum(mean);
-  forwardLevels();
-  syncTeam();
-  for (var i = member; i < (params.timeLength >> 2); i += TEAM) { multiplySpectrum(i); }
-  inverseLevels();
-  syncTeam();
-  let last = params.zSquared + params.symbols - 1;
-  let ends = vec2f(value(params.zSquared), value(last)) - mean;
-  for (var d = member; d < params.symbols; d += TEAM) {
-    let inward = vec2f(value(params.zSquared + d), value(last - d)) - mean;
-    setValue(params.correlation + d, value(params.correlation + d) / f32(params.timeLength) - 2 * dot(ends, inward));
-  }
+  let ends = vec2f(value(params.zSquared), value(params.zSquared + params.symbols - 1)) - mean;
+  firstPass(mean);
+  syncSpectrum();
+  let middleLevels = firstTrailingBit(params.timeLength) - 4 - FIRST_LEVELS;
+  for (var levels = middleLevels; levels > 0; levels -= 3) { forwardPass(levels - 1); }
+  productPass(ends);
+  for (var levels = 3u; levels <= middleLevels; levels += 3) { inversePass(levels - 1); }
+  lastPass();
 }

@@ -1,6 +1,6 @@
 // W²SCAN's QP, the paper's (21). It chooses boxes as src/estimate/box-mix.ts does, and weighs them by Wolfe's method:
 // solve without the bounds, and if a weight turns negative, stop where it reaches 0 and drop that box.
-// A team shares the search for the next box, and each member repeats the small solve.
+// A team shares the search for the next box, and its first member does the small solve.
 // import estimators/boxes
 
 const GRADIENT_TOLERANCE = 2e-6;
@@ -8,11 +8,20 @@ const LEAST_PIVOT = 1e-7;
 
 var<private> ends: Ends;
 var<private> count: u32;
-var<private> boxes: array<u32, MAX_BOXES>;
-var<private> weights: array<f32, MAX_BOXES>;
-var<private> proposed: array<f32, MAX_BOXES>;
-// The lower triangle of the reduced Hessian, row by row.
-var<private> triangle: array<f32, MAX_BOXES * (MAX_BOXES + 1) / 2>;
+
+// The solver's arrays lie in the region `solver`, since a card has too few registers for them.
+const WEIGHTS = MAX_BOXES;
+const PROPOSED = 2 * MAX_BOXES;
+const TRIANGLE = 3 * MAX_BOXES;
+
+fn held(at: u32) -> f32 { return value(params.solver + at); }
+fn hold(at: u32, x: f32) { setValue(params.solver + at, x); }
+fn box(i: u32) -> u32 { return u32(held(i)); }
+
+fn setBox(i: u32, halfWidth: u32, weight: f32) {
+  hold(i, f32(halfWidth));
+  hold(WEIGHTS + i, weight);
+}
 
 // c(d) and s(d) lie side by side.
 fn once(d: u32) -> f32 { return value(params.sums + 2 * d); }
@@ -33,7 +42,8 @@ fn steepestBox(widest: u32, tolerance: f32) -> u32 {
   // The terms of A that depend on one box at a time are summed over the mix once.
   var mixed = vec4f(0);
   for (var i = 0u; i < count; i++) {
-    mixed += vec4f(1, once(boxes[i]), edgeSums(ends, boxes[i])) * (weights[i] / f32(boxes[i]));
+    let width = box(i);
+    mixed += vec4f(1, once(width), edgeSums(ends, width)) * (held(WEIGHTS + i) / f32(width));
   }
   var least = vec2f(NO_BOX);
   var leastChosen = NO_BOX;
@@ -43,9 +53,9 @@ fn steepestBox(widest: u32, tolerance: f32) -> u32 {
     var total = 2 * dot(edges, mixed.zw) - c * mixed.x - mixed.y;
     var chosen = false;
     for (var i = 0u; i < count; i++) {
-      let box = boxes[i];
-      total += crossTerms(m, box) * (weights[i] / f32(box));
-      chosen |= box == m;
+      let width = box(i);
+      total += crossTerms(m, width) * (held(WEIGHTS + i) / f32(width));
+      chosen |= width == m;
     }
     let gradient = total / f32(4 * m) - agreement(ends, m, c, edges);
     if (chosen) { leastChosen = min(leastChosen, gradient); }
@@ -56,36 +66,42 @@ fn steepestBox(widest: u32, tolerance: f32) -> u32 {
   return u32(select(0, least.y, least.x < leastChosen - tolerance));
 }
 
-fn entry(row: u32, column: u32) -> u32 { return ((row * (row + 1)) >> 1) + column; }
+// The place of an entry in the reduced Hessian's lower triangle.
+fn entry(row: u32, column: u32) -> u32 { return TRIANGLE + ((row * (row + 1)) >> 1) + column; }
 
 // The best weights that sum to 1, by Cholesky on the differences from the first box. False if those are dependent.
 fn propose(scale: f32) -> bool {
-  let corner = product(boxes[0], boxes[0]);
-  let firstSlope = boxAgreement(boxes[0]) - corner;
+  let first = box(0);
+  let corner = product(first, first);
+  let firstSlope = boxAgreement(first) - corner;
   for (var i = 1u; i < count; i++) {
-    let withFirst = product(boxes[i], boxes[0]);
-    triangle[entry(i, 0)] = withFirst;
-    var slope = (boxAgreement(boxes[i]) - withFirst - firstSlope) / scale;
+    let own = box(i);
+    let withFirst = product(own, first);
+    hold(entry(i, 0), withFirst);
+    var slope = (boxAgreement(own) - withFirst - firstSlope) / scale;
     for (var j = 1u; j <= i; j++) {
-      var x = ((product(boxes[i], boxes[j]) - withFirst) - (triangle[entry(j, 0)] - corner)) / scale;
-      for (var k = 1u; k < j; k++) { x -= triangle[entry(i, k)] * triangle[entry(j, k)]; }
+      var x = ((product(own, box(j)) - withFirst) - (held(entry(j, 0)) - corner)) / scale;
+      for (var k = 1u; k < j; k++) { x -= held(entry(i, k)) * held(entry(j, k)); }
       if (j < i) {
-        x /= triangle[entry(j, j)];
-        slope -= x * proposed[j];
+        x /= held(entry(j, j));
+        slope -= x * held(PROPOSED + j);
       } else {
         if (x < LEAST_PIVOT) { return false; }
         x = sqrt(x);
-        proposed[i] = slope / x;
+        hold(PROPOSED + i, slope / x);
       }
-      triangle[entry(i, j)] = x;
+      hold(entry(i, j), x);
     }
   }
-  proposed[0] = 1;
+  var rest = 1.0;
   for (var i = count - 1; i > 0; i--) {
-    for (var j = i + 1; j < count; j++) { proposed[i] -= triangle[entry(j, i)] * proposed[j]; }
-    proposed[i] /= triangle[entry(i, i)];
-    proposed[0] -= proposed[i];
+    var weight = held(PROPOSED + i);
+    for (var j = i + 1; j < count; j++) { weight -= held(entry(j, i)) * held(PROPOSED + j); }
+    weight /= held(entry(i, i));
+    hold(PROPOSED + i, weight);
+    rest -= weight;
   }
+  hold(PROPOSED, rest);
   return true;
 }
 
@@ -94,8 +110,10 @@ fn approach() -> bool {
   var reach = 1.0;
   var blocking = count;
   for (var i = 0u; i < count; i++) {
-    let limit = weights[i] / max(weights[i] - proposed[i], 1e-30);
-    if (proposed[i] <= 0 && limit <= reach) {
+    let weight = held(WEIGHTS + i);
+    let proposed = held(PROPOSED + i);
+    let limit = min(weight / max(weight - proposed, 1e-30), 1);
+    if (proposed <= 0 && limit <= reach) {
       reach = limit;
       blocking = i;
     }
@@ -103,8 +121,7 @@ fn approach() -> bool {
   var kept = 0u;
   for (var i = 0u; i < count; i++) {
     if (i == blocking) { continue; }
-    weights[kept] = max(mix(weights[i], proposed[i], reach), 0);
-    boxes[kept] = boxes[i];
+    setBox(kept, box(i), max(mix(held(WEIGHTS + i), held(PROPOSED + i), reach), 0));
     kept++;
   }
   let arrived = kept == count;
@@ -119,21 +136,26 @@ const FAILED = 2u;
 fn addBox(entering: u32, scale: f32) -> u32 {
   if (entering == 0) { return SOLVED; }
   if (count == MAX_BOXES) { return FAILED; }
-  boxes[count] = entering;
-  weights[count] = 0;
+  setBox(count, entering, 0);
   count++;
   for (var arrived = false; !arrived; arrived = approach()) {
     // A box that f32 cannot tell from a mix of the others has nothing to add.
     if (!propose(scale)) { return SOLVED; }
   }
-  return select(SOLVED, SEARCHING, boxes[count - 1] == entering);
+  return select(SOLVED, SEARCHING, box(count - 1) == entering);
 }
 
 fn solveMix(start: u32, widest: u32) -> bool {
   let scale = max(product(start, start), ends.energy / f32(4 * start));
   var status = agreed(select(SEARCHING, SOLVED, scale < 1e-30));
   for (var round = 0u; round < MAX_ROUNDS && status == SEARCHING; round++) {
-    status = agreed(addBox(steepestBox(widest, GRADIENT_TOLERANCE * scale), scale));
+    syncTeam();
+    let entering = steepestBox(widest, GRADIENT_TOLERANCE * scale);
+    syncTeam();
+    var own = status;
+    if (member == 0) { own = addBox(entering, scale); }
+    status = agreed(own);
+    count = agreed(count);
   }
   return status == SOLVED;
 }
@@ -164,8 +186,7 @@ fn mixBoxes(@builtin(global_invocation_id) id: vec3u) {
   sumCorrelations(2 * widest + 1);
   ends = readEnds();
   count = 1;
-  boxes[0] = start;
-  weights[0] = 1;
+  if (member == 0) { setBox(0, start, 1); }
   let isSolved = solveMix(start, widest);
   if (member != 0) { return; }
   if (!isSolved) {
@@ -175,7 +196,7 @@ fn mixBoxes(@builtin(global_invocation_id) id: vec3u) {
   let mixAt = wordsAt(params.mix);
   words[mixAt + MIX_COUNT] = count;
   for (var i = 0u; i < count; i++) {
-    words[mixAt + MIX_BOXES + i] = boxes[i];
-    words[mixAt + MIX_WEIGHTS + i] = bitcast<u32>(weights[i]);
+    words[mixAt + MIX_BOXES + i] = box(i);
+    words[mixAt + MIX_WEIGHTS + i] = bitcast<u32>(held(WEIGHTS + i));
   }
 }

@@ -1,6 +1,7 @@
-// The solver behind quadprog's solveQP, which takes its work arrays from the caller instead of allocating them.
+// The solver behind quadprog's solveQP, which takes its work arrays from the caller instead of allocating them. It is
+// a private file, so package.json pins quadprog's version.
 import qpgen2 from 'quadprog/lib/qpgen2.js';
-import type { BoxStatistics } from './box-statistics.js';
+import type { Boxes, BoxStatistics } from './box-statistics.js';
 
 /** Far above need: the optimum mixes 3 boxes on average. The GPU's solver has the same cap. */
 export const MAX_BOXES = 32;
@@ -16,15 +17,19 @@ const vector = (): Float64Array => new Float64Array(MAX_BOXES + 2);
  * mix is sparse. So start from box ṁ, add the box along which the error falls fastest, and let quadprog weigh the
  * few chosen, until the gradient proves that no other box helps.
  */
-export class BoxMix {
+export class BoxMix implements Boxes {
   count = 0;
   readonly boxes: Int32Array = new Int32Array(MAX_BOXES);
   readonly weights: Float64Array = new Float64Array(MAX_BOXES);
 
   private readonly hessian = Array.from({ length: MAX_BOXES + 1 }, vector);
-  private readonly constraints = Array.from({ length: MAX_BOXES + 1 }, vector);
   private readonly linear = vector();
-  private readonly bounds = vector();
+  private readonly withFirst = vector();
+  // The variables sum to at most 1, and none is negative. quadprog changes only equalities, so these stay as they are.
+  private readonly constraints = Array.from({ length: MAX_BOXES + 1 }, (_, i) =>
+    vector().map((_, j) => (j === 1 ? -1 : Number(j === i + 1))),
+  );
+  private readonly bounds = vector().fill(-1, 1, 2);
   private readonly solution = vector();
   private readonly multipliers = vector();
   private readonly value = vector();
@@ -32,12 +37,6 @@ export class BoxMix {
   private readonly active = new Int32Array(MAX_BOXES + 2);
   private readonly iterations = new Int32Array(3);
   private readonly status = new Int32Array(2);
-
-  private readonly gradient: Float64Array;
-
-  constructor(n: number) {
-    this.gradient = new Float64Array(n);
-  }
 
   setSingle(box: number): void {
     this.count = 1;
@@ -48,10 +47,10 @@ export class BoxMix {
   /** Finds the best mix of boxes 1…`widest`. On failure it returns false and holds box `start` alone. */
   solve(statistics: BoxStatistics, start: number, widest: number): boolean {
     this.setSingle(start);
-    if (statistics.energy === 0) return true;
-    const scale = Math.max(statistics.product(start, start), statistics.energy / (4 * start));
+    if (statistics.energy() === 0) return true;
+    const scale = Math.max(statistics.product(start, start), statistics.energy() / (4 * start));
     for (let round = 0; round < MAX_ROUNDS && Number.isFinite(scale) && scale > 0; round++) {
-      const entering = this.steepestBox(statistics, widest, GRADIENT_TOLERANCE * scale);
+      const entering = statistics.steepestBox(this, widest, GRADIENT_TOLERANCE * scale);
       if (entering === 0) return true;
       if (this.count === MAX_BOXES) break;
       this.boxes[this.count++] = entering;
@@ -62,43 +61,34 @@ export class BoxMix {
     return false;
   }
 
-  /** Returns 0 at the optimum. */
-  private steepestBox(statistics: BoxStatistics, widest: number, tolerance: number): number {
-    const { boxes, count, gradient } = this;
-    statistics.gradient(boxes, this.weights, count, widest, gradient);
-    let least = Infinity;
-    for (let i = 0; i < count; i++) least = Math.min(least, gradient[boxes[i]] - tolerance);
-    let steepest = 0;
-    for (let box = 1; box <= widest; box++) {
-      if (gradient[box] < least) {
-        least = gradient[box];
-        steepest = box;
-      }
-    }
-    return steepest;
-  }
-
-  /** Solves the QP on the chosen boxes, and drops those that get no weight. */
+  /**
+   * Solves the QP on the chosen boxes, and drops those that get no weight. Its variables are the weights of all but the
+   * first, which takes the rest. With no equality to enforce, quadprog is usually done after one factorisation.
+   */
   private reweigh(statistics: BoxStatistics, scale: number): boolean {
-    const { count, boxes, weights, hessian, linear, constraints, bounds, solution, status } = this;
-    for (let i = 1; i <= count; i++) {
-      // The weights sum to 1, so adding 1 to every entry moves no minimum, and it keeps a box of no output regular.
-      for (let j = i; j <= count; j++) {
-        hessian[i][j] = hessian[j][i] = statistics.product(boxes[i - 1], boxes[j - 1]) / scale + 1;
+    const { boxes, weights, hessian, linear, withFirst, constraints, bounds, solution, status } = this;
+    const others = this.count - 1;
+    const corner = statistics.product(boxes[0], boxes[0]);
+    const firstSlope = statistics.agreement(boxes[0]) - corner;
+    for (let i = 1; i <= others; i++) {
+      withFirst[i] = statistics.product(boxes[i], boxes[0]);
+      for (let j = 1; j <= i; j++) {
+        const product = statistics.product(boxes[i], boxes[j]) - withFirst[i] - withFirst[j] + corner;
+        hessian[i][j] = hessian[j][i] = product / scale;
       }
-      linear[i] = statistics.agreement(boxes[i - 1]) / scale + 1;
-      for (let j = 1; j <= count + 1; j++) constraints[i][j] = j === 1 || j === i + 1 ? 1 : 0;
+      linear[i] = (statistics.agreement(boxes[i]) - withFirst[i] - firstSlope) / scale;
     }
-    bounds[1] = 1;
     status[1] = 0;
     // prettier-ignore
-    qpgen2(hessian, linear, count, count, solution, this.multipliers, this.value, constraints, bounds, count,
-      count + 1, 1, this.active, 0, this.iterations, this.work, status);
+    qpgen2(hessian, linear, others, others, solution, this.multipliers, this.value, constraints, bounds, others,
+      others + 1, 0, this.active, 0, this.iterations, this.work, status);
+    solution[0] = 1;
+    for (let i = 1; i <= others; i++) solution[0] -= solution[i];
     let total = 0;
     this.count = 0;
-    for (let i = 1; i <= count; i++) {
+    for (let i = 0; i <= others; i++) {
       if (!(solution[i] > NEGLIGIBLE_WEIGHT)) continue;
-      boxes[this.count] = boxes[i - 1];
+      boxes[this.count] = boxes[i];
       total += weights[this.count++] = solution[i];
     }
     return status[1] === 0 && Math.abs(total - 1) < 1e-6;

@@ -1,12 +1,18 @@
 /**
  * Constants for the kernels that compute r(d), the circular autocorrelation of the mirrored ẑ².
  *
- * r is twice an autocorrelation plus both ends of a self-convolution, so with z(x) = Σ z[j]·xʲ it is the low half of
- * 2·z(x)·z(1/x) + z(x)² + x^(2N−2)·z(1/x)², less two end terms. A real polynomial modulo x^2M + 1 is a complex one
- * modulo x^M − i, so one complex transform of a `length` M, a power of two from N up, does the work of a real one of
- * 2M. It splits x^2s − w into x^s ∓ √w down to the roots, and so needs one twiddle a block and no reordering.
+ * r is twice an autocorrelation plus both ends of a self-convolution, less two end terms. With z(x) = Σ z[j]·xʲ and its
+ * reverse w(x) = x^(N−1)·z(1/x), it is the low half of
  *
- * `twiddles` holds √w for blocks 1…M−1 of that tree and `shifts` holds x^(2N−2) at each root, as (re, im) pairs.
+ *     2·z(x)·z(1/x) + z(x)·(z(x) − 2·z[0]) + w(x)·(w(x) − 2·z[N−1])
+ *
+ * On the unit circle |w| = |z|, so at each root that is z·(2·Re z − 2·z[0]) + w·(2·Re w − 2·z[N−1]).
+ *
+ * A real polynomial modulo x^2M + 1 is a complex one modulo x^M − i, so one complex transform of a `length` M, a power
+ * of two from N up, does the work of a real one of 2M. It splits x^2s − c into x^s ∓ √c down to the roots, and so needs
+ * one twiddle a block and no reordering. Block 2b + 1 has i times the twiddle of block 2b.
+ *
+ * `twiddles` holds √c for blocks 1…M−1 of that tree and `shifts` holds x^(N−1) at each root, as (re, im) pairs.
  */
 export function fftTables(n: number, length: number): { twiddles: Float32Array; shifts: Float32Array } {
   const angles = new Float64Array(2 * length);
@@ -19,6 +25,6 @@ export function fftTables(n: number, length: number): { twiddles: Float32Array; 
     Float32Array.from({ length: 2 * length }, (_, i) => (i % 2 ? Math.sin : Math.cos)(angleOf(i >> 1)));
   return {
     twiddles: unitPairs((block) => angles[block] / 2),
-    shifts: unitPairs((root) => angles[length + root] * (2 * n - 2)),
+    shifts: unitPairs((root) => angles[length + root] * (n - 1)),
   };
 }

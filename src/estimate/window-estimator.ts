@@ -1,5 +1,5 @@
 import { BoxMix, tapsOfMix } from './box-mix.js';
-import { BoxStatistics } from './box-statistics.js';
+import { boxStatistics as statistics } from './box-statistics.js';
 
 /** W²SCAN-α's half window. */
 export function widestBox(halfWindow: number, alpha: number, n: number): number {
@@ -10,37 +10,32 @@ export function widestBox(halfWindow: number, alpha: number, n: number): number 
 export class WindowEstimator {
   halfWindow = 0;
   private widest = 0;
-  private readonly statistics: BoxStatistics;
-  readonly mix: BoxMix;
+  readonly mix = new BoxMix();
 
   /** @param alpha W²SCAN's α, or null for SWSCAN's plain box. */
   constructor(
     readonly n: number,
     readonly alpha: number | null,
-  ) {
-    this.statistics = new BoxStatistics(n, widestBox(n / 2, alpha ?? 1, n));
-    this.mix = new BoxMix(n);
-  }
+  ) {}
 
   /**
    * Estimates from the ẑ² and r(d) that lie `stride` apart in `values`, and writes the estimate at `targetAt`; rounding
-   * can leave it just below zero. It finds ṁ unless that is given. Returns false if the QP failed and box ṁ stands in.
+   * can leave it just below zero. Returns false if the QP failed and box ṁ stands in.
    */
   estimate(
     values: Float32Array,
     zSquaredAt: number,
     correlationAt: number,
     stride: number,
-    halfWindow = 0,
     targetAt = zSquaredAt,
   ): boolean {
-    const { statistics, mix } = this;
-    const best = statistics.load(values, zSquaredAt, correlationAt, stride);
-    this.halfWindow = halfWindow || best;
+    const { mix } = this;
+    this.halfWindow = statistics.search(values, zSquaredAt, correlationAt, stride, this.n);
     this.widest = widestBox(this.halfWindow, this.alpha ?? 1, this.n);
+    if (this.alpha !== null) statistics.tabulate(values, correlationAt, stride, this.widest);
     mix.setSingle(this.halfWindow);
     const solved = this.alpha === null || mix.solve(statistics, this.halfWindow, this.widest);
-    statistics.apply(mix.boxes, mix.weights, mix.count, values, zSquaredAt, targetAt, stride);
+    statistics.apply(mix, values, targetAt, stride);
     return solved;
   }
 

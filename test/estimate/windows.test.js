@@ -1,5 +1,6 @@
 import { expect, test } from 'vitest';
 import { WindowEstimator, windowErrors } from '../../src/estimate/window-estimator.ts';
+import { drawFrames, makeCode, openBackend } from '../../src/index.ts';
 import {
   applyTaps,
   bestHalfWindow,
@@ -8,7 +9,8 @@ import {
   circularAutocorrelation,
   squaredError,
 } from '../model/windows.js';
-import { expectNear, range, sum, uniforms } from '../support/numbers.js';
+import { CPU, decodeOn, GPU_ONLY, onBackends } from '../support/backends.js';
+import { expectNear, frameOf, range, sum, uniforms } from '../support/numbers.js';
 
 function noisySquares(n, seed, level) {
   const next = uniforms(seed);
@@ -72,3 +74,44 @@ test("the displayed E(m) is the paper's", () => {
     1e-9,
   );
 });
+
+// Between them the lengths take every arrangement of the transform's passes, and every E modulo 4.
+const LENGTHS = [19, 64, 101, 254, 512, 2047];
+
+async function trackOf(backend, e) {
+  const code = await makeCode({ n: Math.max(32, 2 ** Math.ceil(Math.log2(e))), e, k: e >> 1 });
+  const { samples } = await drawFrames(code, 2, { variance: 0.8, lambda: e / 6, states: [1, 4], backend: 'cpu' });
+  return decodeOn(backend, code, { decoder: 'w2scan', iterations: 1 }, samples, {
+    variance: 0.8,
+    gain: 1,
+    track: true,
+  });
+}
+
+onBackends(
+  (backend) => {
+    test.each(LENGTHS)("the kernels' r(d) gives the estimate that the literal sums do, for %i symbols", async (e) => {
+      const { zSquared, halfWindow, variance } = await trackOf(backend(), e);
+      for (const frame of range(2)) {
+        const expected = estimate(frameOf(zSquared, frame, e), 1);
+        expect(halfWindow[frame]).toBe(expected.halfWindow);
+        expectNear(frameOf(variance, frame, e), [...expected.noise], 5e-3);
+      }
+    });
+  },
+  [CPU, GPU_ONLY],
+);
+
+onBackends(
+  (backend) => {
+    test('teams estimate as lone invocations do, in workgroup memory and past it', async () => {
+      const teams = await openBackend({ backend: 'gpu', estimateOn: 'gpu', layout: 'teams' });
+      try {
+        for (const e of [254, 2047]) expect(await trackOf(teams, e)).toEqual(await trackOf(backend(), e));
+      } finally {
+        await teams.close();
+      }
+    });
+  },
+  [GPU_ONLY],
+);

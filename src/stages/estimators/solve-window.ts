@@ -1,4 +1,3 @@
-import { llrScale } from '../../channel/channel.js';
 import type { FrameView } from '../../engine/frame-view.js';
 import { Outcome } from '../../engine/regions.js';
 import { MAX_BOXES } from '../../estimate/box-mix.js';
@@ -11,13 +10,11 @@ export const Mix = { count: 0, boxes: 1, weights: 1 + MAX_BOXES, words: 1 + 2 * 
 let last: WindowEstimator | undefined;
 
 /** The host's part of a window estimate: from ẑ² and r(d) to noise levels, through W²SCAN's QP if it is weighted. */
-export function solveWindow(frame: FrameView, { symbols, isBsc, isWeighted, alpha }: Record<string, number>): void {
+export function solveWindow(frame: FrameView, { symbols, isWeighted, alpha }: Record<string, number>): void {
   const { floats, words, stride } = frame;
   const wanted = isWeighted ? alpha : null;
   if (last?.n !== symbols || last.alpha !== wanted) last = new WindowEstimator(symbols, wanted);
-  const found = frame.has('found') ? words[frame.at('found')] : 0;
-  const noiseAt = frame.at('noise');
-  if (!last.estimate(floats, frame.at('zSquared'), frame.at('correlation'), stride, found, noiseAt))
+  if (!last.estimate(floats, frame.at('zSquared'), frame.at('correlation'), stride, frame.at('noise')))
     words[frame.at('outcome', Outcome.qpFailures)]++;
   words[frame.at('halfWindow')] = last.halfWindow;
   if (frame.has('mix')) {
@@ -28,8 +25,4 @@ export function solveWindow(frame: FrameView, { symbols, isBsc, isWeighted, alph
       floats[frame.at('mix', Mix.weights + i)] = weights[i];
     }
   }
-  if (!frame.has('llrs')) return;
-  const [samplesAt, llrsAt, channel] = [frame.at('samples'), frame.at('llrs'), isBsc ? 'bsc' : 'awgn'] as const;
-  for (let at = 0; at < symbols * stride; at += stride)
-    floats[llrsAt + at] = floats[samplesAt + at] * llrScale(channel, floats[noiseAt + at]);
 }

@@ -4,13 +4,13 @@ import { InputError } from '../../errors.js';
 import { MAX_BOXES, MAX_ROUNDS, tapsOfMix } from '../../estimate/box-mix.js';
 import { fftTables } from '../../estimate/fft-tables.js';
 import { widestBox } from '../../estimate/window-estimator.js';
-import { believe, demap } from '../channel/demap.js';
+import { demap } from '../channel/demap.js';
 import { slotsOf } from '../code/slots.js';
 import type { Estimator } from '../descriptors.js';
 import { Mix, solveWindow } from './solve-window.js';
 import { gatherHints, hintsOf, isPlain, symbolsOf } from './symbols.js';
 
-// SWSCAN's and W²SCAN's estimators. The CPU finds and applies the window in TypeScript; the GPU has kernels for all of it.
+// SWSCAN's and W²SCAN's estimators. The host finds and applies the window in TypeScript; the GPU also has kernels for it.
 
 export const zSquared = timeValues('zSquared');
 /** r(d), of ẑ² less its `mean`. */
@@ -21,7 +21,12 @@ const prefix = timeValues('prefix');
 /** ṁ. */
 const halfWindow = wordRegion('halfWindow', () => 1);
 const mix = wordRegion('mix', () => Mix.words);
-const llrs = timeValues('llrs');
+
+/** The GPU's QP: boxes, weights, proposed weights, and a triangular matrix. */
+const solver = valueRegion('solver', () => (MAX_BOXES * (MAX_BOXES + 7)) / 2);
+
+/** The longest transform that a team keeps in workgroup memory: half of the 16 KiB that every adapter has. */
+const MOST_WORKGROUP_SPECTRUM = 1024;
 
 /** A mix holds about three boxes, found in about four rounds, among the paper's channel's half windows of about 32. */
 const TYPICAL = { boxes: 3, rounds: 4, widest: 32 };
@@ -51,7 +56,12 @@ export function symbolNoise(setup: DecoderSetup): Stage {
 function correlate(setup: DecoderSetup): Stage {
   const { bitOfSlot, beliefs, extrinsic } = slotsOf(setup);
   const { symbols, timeLength } = setup.shape;
-  const inQuads = timeLength * (4 * Math.log2(timeLength / 4) + 9);
+  const isTeam = setup.layout !== 'software' && timeLength >= 128;
+  const fits = timeLength <= MOST_WORKGROUP_SPECTRUM;
+  // The pass with the product does four levels, and the middle passes three each.
+  const earlierLevels = Math.log2(timeLength) - 4;
+  const middlePasses = Math.floor((earlierLevels - 1) / 3);
+  const spectrumValues = isTeam && fits ? 0 : 8 * (middlePasses + 1) * timeLength;
   return {
     kernel: 'estimators/correlate',
     costs: 'statistics',
@@ -61,7 +71,9 @@ function correlate(setup: DecoderSetup): Stage {
     writes: { zSquared, correlation, mean },
     scratch: { imaginary: timeValues('imaginary') },
     tables: { bitOfSlot, ...fftTables(symbols, timeLength) },
-    traffic: { values: inQuads + 6 * timeLength, chain: inQuads / 4 + 6 * timeLength },
+    floats: { scale: 2 / timeLength },
+    constants: { FIRST_LEVELS: earlierLevels - 3 * middlePasses, SPECTRUM_FITS: fits },
+    traffic: { values: 6 * timeLength + spectrumValues, chain: ((middlePasses + 10) * timeLength) / 16 },
     team: true,
   };
 }
@@ -72,23 +84,23 @@ function searchWindow({ shape: { timeLength } }: DecoderSetup): Stage {
     costs: 'window',
     reads: { zSquared, correlation, mean },
     writes: { prefix, halfWindow, mix },
-    traffic: { values: 4.5 * timeLength, chain: 3 * timeLength },
+    traffic: { values: 4.5 * timeLength, chain: 1.25 * timeLength, serial: timeLength / 32 },
     team: true,
   };
 }
 
 function mixBoxes({ decoder: { alpha } }: DecoderSetup): Stage {
   const { boxes, rounds, widest } = TYPICAL;
-  const serial = rounds * 10 * boxes ** 2;
-  const accesses = serial + widest * (6 + rounds * (3 + 2 * boxes));
+  const serial = rounds * 4 * boxes ** 2;
+  const chain = serial + widest * (2 + rounds * (1 + 2 * boxes));
   return {
     kernel: 'estimators/mix-boxes',
     costs: 'qp',
     reads: { correlation, prefix, halfWindow, mix, outcome },
     writes: { mix, outcome },
-    scratch: { sums: valueRegion('sums', ({ symbols }) => 4 * (widestBox(symbols / 2, alpha, symbols) + 1)) },
+    scratch: { sums: valueRegion('sums', ({ symbols }) => 4 * (widestBox(symbols / 2, alpha, symbols) + 1)), solver },
     floats: { alpha },
-    traffic: { values: accesses, chain: accesses, serial },
+    traffic: { values: 3 * chain, chain, serial },
     team: true,
   };
 }
@@ -100,22 +112,20 @@ function applyWindow({ shape: { timeLength } }: DecoderSetup, isWeighted: boolea
     costs: 'window',
     reads: { zSquared, correlation, mean, prefix, mix },
     writes: { noise },
-    traffic: { values: 2 * timeLength + singles, chain: timeLength / 2 + singles },
+    traffic: { values: 2 * timeLength + singles, chain: timeLength / 4 + singles / 4 },
     team: true,
   };
 }
 
-/** For the GPU it takes ṁ from the search, and gives LLRs as well. */
-function onHost({ shape, decoder, target }: DecoderSetup, isWeighted: boolean): Stage {
-  const forGpu = target === 'gpu';
+function onHost({ shape, decoder }: DecoderSetup, isWeighted: boolean): Stage {
   return {
     kernel: 'solveWindow',
     onHost: true,
     costs: 'window',
-    reads: { zSquared, correlation, outcome, ...(forGpu && { samples, found: halfWindow }) },
+    reads: { zSquared, correlation, outcome },
     writes: { noise, outcome, halfWindow },
-    offers: { mix, llrs: forGpu ? llrs : undefined },
-    integers: { symbols: shape.symbols, isBsc: shape.isBsc, isWeighted },
+    offers: { mix },
+    integers: { symbols: shape.symbols, isWeighted },
     floats: { alpha: decoder.alpha },
   };
 }
@@ -127,11 +137,11 @@ function estimate(setup: DecoderSetup, isWeighted: boolean): Stage[] {
     ...(isPlain(setup) ? [] : [gatherHints(setup, 'extrinsic'), symbolNoise(setup)]),
     correlate(setup),
   ];
-  if (setup.target === 'cpu') return [...statistics, onHost(setup, isWeighted), demap(setup, noise)];
-  const search = [...statistics, searchWindow(setup)];
-  if (isWeighted && setup.estimateOn === 'host')
-    return [...search, onHost(setup, true), isPlain(setup) ? believe(setup, llrs) : demap(setup, noise)];
-  return [...search, ...(isWeighted ? [mixBoxes(setup)] : []), applyWindow(setup, isWeighted), demap(setup, noise)];
+  const isOnHost = setup.target === 'cpu' || (isWeighted && setup.estimateOn === 'host');
+  const window = isOnHost
+    ? [onHost(setup, isWeighted)]
+    : [searchWindow(setup), ...(isWeighted ? [mixBoxes(setup)] : []), applyWindow(setup, isWeighted)];
+  return [...statistics, ...window, demap(setup, noise)];
 }
 
 function windowEstimator(name: string, isWeighted: boolean): Estimator {
@@ -161,5 +171,12 @@ export const sliding = windowEstimator('sliding', false);
 export const weighted = windowEstimator('weighted', true);
 
 export const KERNEL_CONSTANTS = {
-  u32: { MAX_BOXES, MAX_ROUNDS, MIX_COUNT: Mix.count, MIX_BOXES: Mix.boxes, MIX_WEIGHTS: Mix.weights },
+  u32: {
+    MOST_WORKGROUP_SPECTRUM,
+    MAX_BOXES,
+    MAX_ROUNDS,
+    MIX_COUNT: Mix.count,
+    MIX_BOXES: Mix.boxes,
+    MIX_WEIGHTS: Mix.weights,
+  },
 };
