@@ -61,3 +61,8 @@ export type { Progress } from './simulate/progress.js';
 export type { FrameRandom, OwnChannel, OwnProfile } from './channel/own-parts.js';
 export type { OwnDecoder } from './stages/own/decoder.js';
 export type { EstimatorInput, OwnEstimator } from './stages/own/estimator.js';
+export type { ThresholdOptions, ThresholdProgress } from './api/thresholds.js';
+export { countWeights, type CodeWeights, type WeightOptions } from './code/weights.js';
+export { parseRun } from './io/threshold-file.js';
+export { plotThresholds } from './plot/threshold-plot.js';
+export type { Threshold, ThresholdResults } from './results/thresholds.js';

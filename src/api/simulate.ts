@@ -1,12 +1,16 @@
 import type { Backend } from '../backend/backend.js';
+import { InputError } from '../errors.js';
 import { extendConfig, startingResults } from '../results/combine.js';
 import type { Results } from '../results/results.js';
+import { isThresholds, type ThresholdResults } from '../results/thresholds.js';
 import { resolveConfig, type ExperimentOptions } from '../settings/experiment.js';
 import { compareDecoders, type Comparison } from '../simulate/compare.js';
 import { runExperiment, type RunHooks } from '../simulate/run.js';
+import { checkIsOptions } from './arguments.js';
 import type { EngineOptions } from './engine-settings.js';
 import { splitEngineOptions, withBackend } from './open-backend.js';
 import { loadParts, type PluginOptions } from './own-parts.js';
+import { findThresholds, type ThresholdOptions } from './thresholds.js';
 
 export interface SimulateOptions extends ExperimentOptions, PluginOptions, EngineOptions, RunHooks {
   /** Results to carry on from. The options may add points or decoders and move the stop rule, and nothing else. */
@@ -40,8 +44,16 @@ async function run<Result>(
 }
 
 /** Measures error rates. An aborted run rejects; its last `onProgress` report holds what it had counted. */
-export async function simulate(options: SimulateOptions): Promise<Results> {
-  return run(options, runExperiment);
+export function simulate(options: SimulateOptions): Promise<Results>;
+/** With `targetFer`, finds the SNR that this error rate needs, for each decoder and each K. */
+export function simulate(options: ThresholdOptions): Promise<ThresholdResults>;
+export async function simulate(options: SimulateOptions | ThresholdOptions): Promise<Results | ThresholdResults> {
+  checkIsOptions(options);
+  const { targetFer, ...plain } = options as ThresholdOptions;
+  if (targetFer !== undefined) return findThresholds({ ...plain, targetFer }, simulate);
+  if (plain.resume && isThresholds(plain.resume))
+    throw new InputError('the saved run is a search for a target FER: give its targetFer to resume it', 'resume');
+  return run(plain as SimulateOptions, runExperiment);
 }
 
 /** Tests each decoder against the next on the same frames. With `resume`, it uses the codes of that run. */

@@ -38,6 +38,7 @@ export interface SimulateJob extends FrameSelection {
   /** Also sum the frames' weights, which are 1 unless the channel has tilts. */
   weigh?: boolean;
   listWeights?: boolean;
+  mlErrors?: boolean;
   measureCosts?: boolean;
 }
 
@@ -69,6 +70,8 @@ export interface Tally {
   falsePositives: number;
   iterations: number;
   qpFailures: number;
+  /** If asked for: the errors in which the decoded word is likelier than the one sent. */
+  mlErrors?: number;
   weights?: Weights;
   /** Each frame's weight, if asked for. */
   frameWeights?: number[];

@@ -23,6 +23,7 @@ export function addTally(total: Tally, part: Tally): void {
   total.falsePositives += part.falsePositives;
   total.iterations += part.iterations;
   total.qpFailures += part.qpFailures;
+  if (part.mlErrors !== undefined) total.mlErrors = (total.mlErrors ?? 0) + part.mlErrors;
   if (part.weights) total.weights = addWeights(total.weights ?? emptyWeights(), part.weights);
 }
 

@@ -13,9 +13,11 @@ import { forceFlag } from './flags.js';
 import { addMergeCommand } from './merge.js';
 import { allowReplacingResults } from './output-files.js';
 import { addPaperCommand } from './paper.js';
+import { addPipeCommand } from './pipe.js';
 import { addPlotCommand } from './plot.js';
 import { addSimulateCommand } from './simulate.js';
 import { Interrupted, listenForSignals, note } from './terminal.js';
+import { addWeightsCommand } from './weights.js';
 
 const { version, description } = JSON.parse(readFileSync(packagePath('package.json'), 'utf8'));
 
@@ -26,8 +28,8 @@ const program = new Command('w2scan')
   .configureOutput({ outputError: () => undefined });
 
 // prettier-ignore
-for (const add of [addSimulateCommand, addPaperCommand, addCompareCommand, addChainCommands, addDecodeCommand,
-  addBenchCommand, addMergeCommand, addPlotCommand, addCheckCommand, addAppCommand]) add(program);
+for (const add of [addSimulateCommand, addPaperCommand, addCompareCommand, addChainCommands, addDecodeCommand, addWeightsCommand,
+  addBenchCommand, addMergeCommand, addPlotCommand, addCheckCommand, addAppCommand, addPipeCommand]) add(program);
 
 // No command that writes files replaces results unasked, so each has the flag that asks.
 for (const command of program.commands) {

@@ -3,9 +3,9 @@ import type { Command } from 'commander';
 import { InputError } from '../errors.js';
 import { formatTrace } from '../io/aff3ct-trace.js';
 import { fileError } from '../io/byte-source.js';
-import { parseResults } from '../io/documents.js';
 import { extensionOf } from '../io/open-matrix.js';
-import { formatResultsCsv } from '../io/results-csv.js';
+import { formatResultsCsv, formatThresholdsCsv } from '../io/results-csv.js';
+import { parseRun } from '../io/threshold-file.js';
 import {
   AXES,
   curvesOfResults,
@@ -18,11 +18,13 @@ import {
   type Metric,
 } from '../plot/curves.js';
 import { plotRates, plottedSeries } from '../plot/rate-plot.js';
+import { plotThresholds } from '../plot/threshold-plot.js';
 import type { NamedResults } from '../results/combine.js';
 import { samplingNotes } from '../results/importance.js';
 import { curveVariants } from '../results/points.js';
 import type { Results } from '../results/results.js';
 import { isCurrent, pointTitle } from '../results/revisions.js';
+import { isThresholds, type ThresholdResults } from '../results/thresholds.js';
 import { addCommand, choice, word } from './flags.js';
 import { checkOutputs, readText } from './input-files.js';
 import { withOutputs } from './output-files.js';
@@ -47,6 +49,7 @@ interface Input {
   text: string;
   /** Unless it is a trace. */
   results?: Results;
+  search?: ThresholdResults;
   label?: string;
 }
 
@@ -72,6 +75,16 @@ function drawFigure(inputs: Input[], { metric = 'fer', axis: givenAxis, title, l
 function resultsOf({ path, results, label }: Input): NamedResults {
   if (!results) throw fileError(path, 'only results files can be exported: plot a trace as SVG');
   return { name: label ?? parse(path).name, results };
+}
+
+function thresholdFile(inputs: Input[], format: Format, { metric, axis, title }: PlotFlags): string {
+  const other = inputs.find(({ search }) => !search);
+  if (other) throw fileError(other.path, 'it holds error rates, and another file thresholds: plot them apart');
+  if (format === 'aff3ct') throw new InputError('thresholds make no trace: write .svg or .csv');
+  const files = inputs.map(({ path, search, label }) => ({ results: search!, name: label ?? parse(path).name }));
+  if (format === 'csv') return formatThresholdsCsv(files);
+  const prefixed = files.map((file, i) => ({ ...file, prefix: files.length > 1 ? file.name : inputs[i].label }));
+  return plotThresholds(prefixed, { metric, axis, title });
 }
 
 /** A trace holds one curve, so several decoders make several files. */
@@ -122,13 +135,15 @@ export function addPlotCommand(program: Command): void {
     const inputs: Input[] = [];
     for (const [i, path] of paths.entries()) {
       const text = await readText(path);
-      inputs.push({ path, text, results: isJson(text) ? parseResults(text, path) : undefined, label: label[i] });
+      const run = isJson(text) ? parseRun(text, path) : undefined;
+      inputs.push({ path, text, label: label[i], ...(run && isThresholds(run) ? { search: run } : { results: run }) });
     }
     checkOutputs(out);
     const format = flags.format ?? (out === '-' ? 'svg' : FORMAT_OF_EXTENSION[extensionOf(out)]);
     if (!format) throw new InputError(`${out} names no format: end it in .svg, .csv or .txt, or give --format`);
-    const files =
-      format === 'aff3ct'
+    const files = inputs.some(({ search }) => search)
+      ? [[out, thresholdFile(inputs, format, flags)]]
+      : format === 'aff3ct'
         ? traceFiles(inputs, out, flags.title)
         : [[out, format === 'svg' ? drawFigure(inputs, flags) : formatResultsCsv(inputs.map(resultsOf))]];
     checkOutputs(...files.map(([path]) => path));

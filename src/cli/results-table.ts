@@ -22,7 +22,7 @@ function chooseLayout(config: SimulationConfig, points: ResultPoint[], terminalW
     ...DECODER_COLUMN,
     width: points.reduce((most, point) => Math.max(most, pointTitle(point).length), DECODER_COLUMN.width),
   };
-  const measured = measuredColumns(Boolean(sampling));
+  const measured = measuredColumns(Boolean(sampling), config.mlErrors);
   const [heading, columns] = [noiseColumns(config), [names, ...measured]];
   const dropped = sampling ? ['iter.', 'frames/s'] : ['errors'];
   const narrowest = { columns: columns.filter(({ title }) => !dropped.includes(title)), heading, padding: 0 };

@@ -3,10 +3,9 @@ import { tmpdir } from 'node:os';
 import { basename, join } from 'node:path';
 import { messageOf } from '../errors.js';
 import { formatJson } from '../io/documents.js';
-import type { Results } from '../results/results.js';
 import { saveFile } from './output-files.js';
 import type { RunLock } from './run-lock.js';
-import { note } from './terminal.js';
+import { Interrupted, note } from './terminal.js';
 
 const SAVE_EVERY_MS = 250;
 /** Saving a large document, or to a slow disk, may take at most this share of the time. */
@@ -23,7 +22,7 @@ export class RunSaver {
     private readonly lock: RunLock,
   ) {}
 
-  async save(results: Results): Promise<void> {
+  async save(results: object): Promise<void> {
     if (!this.path) return;
     this.lock.check();
     await saveFile(this.path, formatJson(results));
@@ -32,7 +31,7 @@ export class RunSaver {
   }
 
   /** A first save that fails ends the run, before any work is at stake. A later one only warns. */
-  async saveIfDue(results: Results): Promise<void> {
+  async saveIfDue(results: object): Promise<void> {
     const started = performance.now();
     if (started < this.due) return;
     await this.save(results).catch((error) => {
@@ -45,8 +44,22 @@ export class RunSaver {
     this.due = performance.now() + (this.state === 'failing' ? Math.min(wait, MOST_WAIT_AFTER_FAILURE_MS) : wait);
   }
 
+  /** Saves what a run had counted when it failed, and returns the error to report. */
+  async saveAfter(error: unknown, results: object): Promise<unknown> {
+    if (!this.path) return error;
+    try {
+      await this.save(results);
+    } catch {
+      await this.rescue(results);
+      return error;
+    }
+    return error instanceof Interrupted
+      ? new Interrupted(`${error.message}; ${this.path} is saved, and --resume carries on`, error.exitCode)
+      : error;
+  }
+
   /** When the last save has failed too, puts what was counted where there may be room. */
-  async rescue(results: Results): Promise<void> {
+  private async rescue(results: object): Promise<void> {
     if (this.state === 'unsaved') return;
     let folder;
     try {

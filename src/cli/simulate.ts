@@ -5,14 +5,19 @@ import { TABLE_SETTINGS } from '../api/file-settings.js';
 import { describeBackend, withBackend } from '../api/open-backend.js';
 import { PLUGIN_SETTINGS } from '../api/own-parts.js';
 import { simulate, simulationEngine } from '../api/simulate.js';
+import { THRESHOLD_SETTINGS, type ThresholdOptions } from '../api/thresholds.js';
 import { CHANNEL_SETTINGS } from '../channel/channel.js';
 import { findNoiseAxis, NOISE_LISTS } from '../channel/noise-points.js';
+import type { CodeOptions } from '../design/code-settings.js';
 import { InputError } from '../errors.js';
-import { formatJson, parseResults } from '../io/documents.js';
+import { formatJson } from '../io/documents.js';
+import { parseRun } from '../io/threshold-file.js';
 import { decoderNotes } from '../results/advice.js';
 import { extendConfig } from '../results/combine.js';
 import type { Results } from '../results/results.js';
 import { DECODERS_SETTINGS } from '../settings/decoder.js';
+import { isThresholds, type ThresholdResults } from '../results/thresholds.js';
+import { checkOptions } from '../setting.js';
 import { announceExperiment } from '../settings/describe.js';
 import { optionsOfConfig, resolveConfig, RUN_SETTINGS, type ExperimentOptions } from '../settings/experiment.js';
 import type { Progress } from '../simulate/progress.js';
@@ -35,7 +40,8 @@ import { refuseExisting } from './output-files.js';
 import { noteRevisions, ResultsTable } from './results-table.js';
 import { withRunLock, type RunLock } from './run-lock.js';
 import { RunSaver } from './run-saver.js';
-import { clearProgress, Interrupted, interruption, note, print } from './terminal.js';
+import { clearProgress, interruption, note, print } from './terminal.js';
+import { runThresholds } from './thresholds.js';
 
 export interface RunFlags {
   resume?: boolean;
@@ -45,22 +51,25 @@ export interface RunFlags {
 }
 
 /** Every flag that describes an experiment, as the library's options. */
-export async function experimentOptions(command: Command): Promise<ExperimentOptions> {
+export async function experimentOptions(command: Command, chosen?: CodeOptions): Promise<ExperimentOptions> {
   return {
-    ...(await codeOptions(command)),
+    ...(await codeOptions(command, chosen)),
     ...(await channelOptions(command, NOISE_LISTS)),
     ...given(command, { ...DECODERS_SETTINGS, ...RUN_SETTINGS }),
   };
 }
 
-async function savedRun(out: string | undefined, { resume, force }: RunFlags): Promise<Results | undefined> {
+async function savedRun(
+  out: string | undefined,
+  { resume, force }: RunFlags,
+): Promise<Results | ThresholdResults | undefined> {
   if (resume && force) throw new InputError('--resume keeps the saved results and --force drops them: give one');
   if (out === undefined && resume) throw new InputError('--resume needs the file to resume: name it with --out');
   if (out === undefined) return undefined;
   checkOutputs(out);
   if (!resume && !force) refuseExisting(out, 'add --resume to carry it on, or --force to replace it');
   // A job that is queued again can then use the same command as its first start.
-  return resume && statSync(out, { throwIfNoEntry: false })?.size ? parseResults(await readText(out), out) : undefined;
+  return resume && statSync(out, { throwIfNoEntry: false })?.size ? parseRun(await readText(out), out) : undefined;
 }
 
 /** Without a noise flag, a resumed run takes its settings from the file, and only the flags given change them. */
@@ -74,9 +83,16 @@ function completeOptions(options: ExperimentOptions, saved?: Results): Experimen
   };
 }
 
-async function runLocked(command: Command, options: ExperimentOptions, lock: RunLock, out?: string): Promise<Results> {
+async function runLocked(
+  command: Command,
+  options: ExperimentOptions,
+  lock: RunLock,
+  out?: string,
+  saved?: Results | ThresholdResults,
+): Promise<Results> {
   const flags = command.opts<RunFlags>();
-  const saved = await savedRun(out, flags);
+  if (saved && isThresholds(saved))
+    throw new InputError(`${out} is a search for a target FER: resume it with simulate`);
   const asked = resolveConfig(await withPlugins(command, completeOptions(options, saved)));
   const config = saved ? extendConfig(saved, asked, out) : asked;
   const engine = simulationEngine(config, engineOptions(command));
@@ -116,16 +132,7 @@ async function runLocked(command: Command, options: ExperimentOptions, lock: Run
   } catch (error) {
     if (!latest) throw error;
     await table.finish(latest).catch(() => undefined);
-    const isSaved =
-      out &&
-      (await saver.save(latest).then(
-        () => true,
-        () => false,
-      ));
-    if (out && !isSaved) await saver.rescue(latest);
-    throw error instanceof Interrupted && isSaved
-      ? new Interrupted(`${error.message}; ${out} is saved, and --resume carries on`, error.exitCode)
-      : error;
+    throw await saver.saveAfter(error, latest);
   } finally {
     clearProgress();
   }
@@ -133,7 +140,31 @@ async function runLocked(command: Command, options: ExperimentOptions, lock: Run
 
 /** Runs an experiment with a live table, and keeps `out` up to date. */
 export function runSimulation(command: Command, options: ExperimentOptions, out?: string): Promise<Results> {
-  return withRunLock(out, (lock) => runLocked(command, options, lock, out));
+  return withRunLock(out, async (lock) => runLocked(command, options, lock, out, await savedRun(out, command.opts())));
+}
+
+async function simulateOrSearch(command: Command, lock: RunLock, out?: string): Promise<unknown> {
+  const { k: sizes, targetFer } = checkOptions(THRESHOLD_SETTINGS, given(command, THRESHOLD_SETTINGS));
+  const options = await experimentOptions(command, { k: sizes?.[0] });
+  const saved = await savedRun(out, command.opts());
+  const resume = saved && isThresholds(saved) ? saved : undefined;
+  const isList = sizes && sizes.length > 1;
+  if (targetFer === undefined && !resume) {
+    if (isList) throw new InputError('a list of K needs --target-fer: give that, or run each K on its own');
+    return runLocked(command, options, lock, out, saved);
+  }
+  // These were worked out for the first K. A design point in dB is a variance that depends on the rate.
+  if (isList && typeof options.construction === 'object')
+    throw new InputError('a file settles the information set of one K: give one K, or name a construction');
+  const { designEbn0 } = command.opts<CodeOptions>();
+  const asked = {
+    ...options,
+    ...(designEbn0 !== undefined && { designEbn0, designVariance: undefined }),
+    ...(sizes && { k: sizes }),
+  };
+  // Without a target, a resumed search takes its settings from the file, and only the flags given change them.
+  const search = targetFer === undefined ? { ...resume!.config, ...asked } : { ...asked, targetFer };
+  return runThresholds(command, { ...search, resume: saved } as ThresholdOptions, new RunSaver(out, lock));
 }
 
 export function addSimulateCommand(program: Command): void {
@@ -142,13 +173,13 @@ export function addSimulateCommand(program: Command): void {
     'simulate',
     'measure frame and bit error rates over a list of noise levels',
     {
-      Code: codeFlags(),
+      Code: codeFlags({ k: THRESHOLD_SETTINGS.k }),
       Channel: flags(NOISE_LISTS, CHANNEL_SETTINGS),
       'Reading a trace': flags(TABLE_SETTINGS),
       Decoder: flags(DECODERS_SETTINGS, PLUGIN_SETTINGS),
       Engine: engineFlags(),
       Run: [
-        ...flags(RUN_SETTINGS),
+        ...flags(RUN_SETTINGS, { targetFer: THRESHOLD_SETTINGS.targetFer }),
         jsonFlag(),
         word('--out <file>', 'Save the results as the run goes.'),
         ...savingFlags(),
@@ -158,6 +189,6 @@ export function addSimulateCommand(program: Command): void {
   ).action(async ({ out }: { out?: string }, command: Command) => {
     if (out === '-')
       throw new InputError('--out needs a file, because it is saved again and again: use --json for stdout');
-    await runSimulation(command, await experimentOptions(command), out);
+    await withRunLock(out, (lock) => simulateOrSearch(command, lock, out));
   });
 }

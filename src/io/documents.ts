@@ -6,6 +6,7 @@ import { InputError } from '../errors.js';
 import { closeSuperseded, emptyPoints, findPoint, revisionsAt, withCounts } from '../results/points.js';
 import { leastFormat } from '../results/results-format.js';
 import { RESULTS_FORMAT, type Results } from '../results/results.js';
+import { THRESHOLDS_KIND } from '../results/thresholds.js';
 import { MAX_SHARDS, resolveConfig } from '../settings/experiment.js';
 import { blaming } from './byte-source.js';
 import { parseDocument } from './json-document.js';
@@ -53,6 +54,7 @@ const pointSchema = z
     falsePositives: count,
     iterations: count,
     qpFailures: count,
+    mlErrors: count.optional(),
     weights: weightsSchema.optional(),
     seconds: z.number().min(0),
     coverage: z.array(rangeSchema).min(1),
@@ -77,6 +79,8 @@ const resultsSchema = z.object({
 /** Rates and intervals are worked out again from the counts. */
 export function parseResults(text: string, name = 'the results'): Results {
   return blaming(name, () => {
+    if (text.includes(`"${THRESHOLDS_KIND}"`))
+      throw new InputError('it is a search for a target FER, which only simulate and plot take: give an ordinary run');
     const saved = parseDocument(text, 'results', RESULTS_FORMAT, resultsSchema);
     if ('code' in saved.config)
       throw new InputError('its config has no place for "code": give a file that w2scan saved');

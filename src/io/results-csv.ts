@@ -2,9 +2,32 @@ import Papa from 'papaparse';
 import { bitsSent } from '../code/polar-code.js';
 import type { NamedResults } from '../results/combine.js';
 import { revisionOf } from '../results/revisions.js';
+import type { ThresholdResults } from '../results/thresholds.js';
 import { describeExperiment } from '../settings/describe.js';
+import { distinct } from '../values.js';
 
-/** One row a point. A label that a spreadsheet would take for a formula gets an apostrophe in front. */
+/** A label that a spreadsheet would take for a formula gets an apostrophe in front. */
+function asCsv(rows: object[]): string {
+  const columns = distinct(rows.flatMap(Object.keys));
+  return `${Papa.unparse(rows, { columns, escapeFormulae: /^[=+\-@\t\r]/, newline: '\n' })}\n`;
+}
+
+/** One row for each K and decoder. */
+export function formatThresholdsCsv(parts: readonly { name: string; results: ThresholdResults }[]): string {
+  return asCsv(
+    parts.flatMap(({ name, results: { config, thresholds } }) =>
+      thresholds.map(({ esn0Interval, ...row }) => ({
+        label: name,
+        targetFer: config.targetFer,
+        ...row,
+        esn0Low: esn0Interval?.[0],
+        esn0High: esn0Interval?.[1],
+      })),
+    ),
+  );
+}
+
+/** One row a point. */
 export function formatResultsCsv(parts: readonly NamedResults[]): string {
   const rows = parts.flatMap(({ name, results: { config, points, traceName } }) =>
     points.map((point) => ({
@@ -28,9 +51,10 @@ export function formatResultsCsv(parts: readonly NamedResults[]): string {
         gain: point.gain,
         trusted: point.trusted,
       },
+      ...(config.mlErrors && { mlErrors: point.mlErrors }),
       experiment: describeExperiment(config, traceName),
       signalPower: point.signalPower,
     })),
   );
-  return `${Papa.unparse(rows, { escapeFormulae: /^[=+\-@\t\r]/, newline: '\n' })}\n`;
+  return asCsv(rows);
 }

@@ -44,7 +44,7 @@ export function joinComplexParts(content: string): string {
     .replace(/(?<=[\d.]) {0,20}([-+]) {0,20}(?=-?[\d.][\d.,]{0,40}(?:e[-+]?\d+)?[ij]\b)/gi, '$1');
 }
 
-const UNIT = /(?<=[\d.]) ?(dB[a-zµ]{0,2}|[pnuµμmk]?[WVAs]|[kMG]?Hz|°[CF]?|%)$/;
+const UNIT = /(?<=[\d.])\s?(dB[a-zµ]{0,2}|[pnuµμmk]?[WVAs]|[kMG]?Hz|°[CF]?|%)$/;
 
 /** The unit after a cell's number, as in `1.5 mW`. */
 export function unitOf(cell: string): string | undefined {

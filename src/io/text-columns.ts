@@ -75,7 +75,7 @@ export async function findColumns(
     skipped.add(0);
     notes.push('skipped the unnamed first column');
   }
-  if (content === 'indices') return { skipped, arePair: false, notes };
+  if (content === 'indices' && !names) return { skipped, arePair: false, notes };
 
   const longest = firstRows.reduce((most, cells) => Math.max(most, cells.length), 0);
   // A last column of notes may be empty in all the first rows.
@@ -104,6 +104,7 @@ export async function findColumns(
   const texts = edges().filter(
     ({ index }) =>
       holdsText(cellsOf(index), Boolean(names?.[index]) || isLabel(index)) &&
+      !QUADRATURE.test(names?.[index] ?? '') &&
       !(radix && parseWord(cellsOf(index)[0], radix) !== undefined),
   );
   for (const { index } of texts) {
@@ -115,7 +116,7 @@ export async function findColumns(
       );
   }
   if (texts.length < kept().length) skip(texts, 'text');
-  if (column === 'all') return { skipped, arePair: false, notes };
+  if (column === 'all' || content === 'indices') return { skipped, arePair: false, notes };
 
   const isInSeconds = ({ index }: Line): boolean => /^.?s$/.test(unitOf(cellsOf(index)[0]) ?? '');
   skip(edges().filter(isInSeconds), 'times');

@@ -152,17 +152,27 @@ function wordDialect(
   if (content !== 'reals' || radix === 10 || lines.length === 0) return undefined;
   const delimiter = delimiterOf(lines.at(-1)!.content);
   const rows = lines.slice(0, KEPT_ROWS).map((line) => splitCells(line.content.slice(0, 2 ** 14), delimiter));
-  // The first lines may be a header, and the first column times.
-  const later = rows
-    .slice(rows.length >> 1)
-    .flatMap((cells) => cells.slice(cells.length === 2 || cells.length === 3 ? 1 : 0, 64));
-  const shown = wordsIn(later, words);
+  // The first lines may be a header. A narrow table may have times or notes beside its words.
+  const later = rows.slice(rows.length >> 1);
+  const width = later[0].length;
+  const columns =
+    width > 3
+      ? [later.flatMap((cells) => cells.slice(0, 64))]
+      : later[0].map((_, i) => later.map((cells) => cells[i] ?? ''));
+  // Beside decimal fractions, a column of words is a label.
+  const hasFractions = columns.some((cells, i) => i > 0 && cells.some((cell) => isNumber(cell) && cell.includes('.')));
+  const lastOfDigits = columns.findLastIndex((cells) => cells.some((cell) => /^\d/.test(cell)));
+  const shown = hasFractions
+    ? undefined
+    : columns.map((cells, i) => (words || i === lastOfDigits ? wordsIn(cells, words) : undefined)).findLast(Boolean);
   const used = radix ?? shown?.radix;
   if (!used) {
     const mayBeHex =
       words &&
-      later.some((cell) => /^0\d/.test(cell)) &&
-      later.every((cell) => cell.length === Math.ceil(words.bits / 4));
+      columns.some(
+        (cells) =>
+          cells.some((cell) => /^0\d/.test(cell)) && cells.every((cell) => cell.length === Math.ceil(words.bits / 4)),
+      );
     if (mayBeHex) throw fileError(name, 'its words may be decimal or hexadecimal: give --radix 10 or --radix 16');
     return undefined;
   }
@@ -182,11 +192,11 @@ function wordDialect(
   };
 }
 
-/** Where spaces separate the cells, they also cut `power (dBm)` in two. */
-function withUnits(header: string[], columns: number): string[] {
-  if (header.length <= columns) return header;
-  return columns === 1
-    ? [header.join(' ')]
+/** A header that was split as the data is. One column of data shows no delimiter, and spaces cut `power (dBm)` in two. */
+function namesIn(header: string[], columns: number): string[] {
+  if (columns === 1) return header.join(' ').split(/[;\t]|,(?! )/);
+  return header.length <= columns
+    ? header
     : header
         .join('\n')
         .replace(/\n(?=[([])/g, ' ')
@@ -197,7 +207,7 @@ function withUnits(header: string[], columns: number): string[] {
 export function sniffDialect(source: ByteSource, lines: TextLine[], options: TextOptions): Dialect {
   const ofWords = wordDialect(lines, source.name, options);
   if (ofWords) return ofWords;
-  const mixed = options.content === 'indices' ? undefined : findMixedTable(lines);
+  const mixed = findMixedTable(lines);
   const first = mixed?.first ?? startOfNumbers(lines, options);
   if (first < 0) {
     const remedy = 'give a table of them, with one frame a row, or name the type of raw samples with --sample-type';
@@ -227,7 +237,7 @@ export function sniffDialect(source: ByteSource, lines: TextLine[], options: Tex
     delimiter,
     firstLine: lines[skippedLines].index,
     skippedLines,
-    names: isHeader ? withUnits(header, columns) : undefined,
+    names: isHeader ? namesIn(header, columns) : undefined,
     firstRows,
     complex: firstRows.some((cells) => cells.some((cell) => /[ij]\)?$/i.test(cell) && parseComplexCell(cell))),
   };

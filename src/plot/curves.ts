@@ -75,14 +75,26 @@ function curvePoint(point: ResultPoint): CurvePoint {
   };
 }
 
-/** A curve for each decoder. A prefix tells them from another file's. */
-export function curvesOfResults({ config, points, traceName }: Results, prefix?: string): Curve[] {
-  return curveVariants({ config, points }).map((variant) => ({
-    label: prefix ? `${prefix}: ${pointTitle(variant)}` : pointTitle(variant),
-    caption: (prefix ? `${prefix}: ` : '') + describeExperiment(config, traceName),
-    decoder: isCurrent(variant) ? variant.decoder : undefined,
-    points: points.filter((point) => isSameCurve(point, variant) && point.frames > 0).map(curvePoint),
-  }));
+/** A curve for each decoder, and one for its ML errors if they were counted. A prefix tells them from another file's. */
+export function curvesOfResults(results: Results, prefix?: string): Curve[] {
+  const { config, points, traceName } = results;
+  const lead = prefix ? `${prefix}: ` : '';
+  const caption = lead + describeExperiment(config, traceName);
+  return curveVariants(results).flatMap((variant) => {
+    const own = points.filter((point) => isSameCurve(point, variant) && point.frames > 0);
+    const label = lead + pointTitle(variant);
+    const bound = own.map((point) => ({
+      at: curvePoint(point).at,
+      rates: { fer: share(point.mlErrors ?? 0, point.frames) },
+    }));
+    return [
+      { label, caption, decoder: isCurrent(variant) ? variant.decoder : undefined, points: own.map(curvePoint) },
+      // With no such error seen, nothing bounds it from below.
+      ...(config.mlErrors
+        ? [{ label: `${label}: ML lower bound`, points: bound.filter(({ rates }) => rates.fer.value) }]
+        : []),
+    ];
+  });
 }
 
 const LIMIT_LABEL = 'Limit (normal approximation, states known)';

@@ -48,9 +48,10 @@ const LEGEND_ROW = 20;
 const NOTE_ROW = 15;
 const NOTE_STYLE = { 'font-size': 11, opacity: 0.75 };
 const LEGEND_KEY = 42;
+const WIDTH = 640;
 const MARGIN = { left: 62, right: 16 };
 
-interface Series {
+export interface Series {
   label: string;
   /** The curve's place among all curves. */
   index: number;
@@ -73,7 +74,7 @@ const STYLED_DECODERS = distinct<string>([
 ]);
 
 /** A decoder's first curve has its own style, and every other curve the first that is free. Limits count apart. */
-function stylesOf(curves: readonly Curve[]): number[] {
+export function stylesOf(curves: readonly Pick<Curve, 'decoder' | 'isLimit'>[]): number[] {
   const styles = curves.map(({ decoder }, index) =>
     decoder && curves.findIndex((curve) => curve.decoder === decoder) === index ? STYLED_DECODERS.indexOf(decoder) : -1,
   );
@@ -91,7 +92,9 @@ export function plottedSeries(curves: readonly Curve[], metric: Metric, axis: Ax
   const styles = stylesOf(curves);
   const all = curves.map(({ label, points, isLimit, caption }, index) => {
     const placed = points.flatMap(({ at, rates }) =>
-      typeof at[axis] === 'number' && rates[metric] ? [{ x: at[axis], ...rates[metric] }] : [],
+      typeof at[axis] === 'number' && rates[metric]
+        ? [{ x: at[axis], ...rates[metric], value: rates[metric].value || null }]
+        : [],
     );
     return { label, index, style: styles[index], isLimit, caption, points: placed.sort((a, b) => a.x - b.x) };
   });
@@ -168,10 +171,12 @@ const isBelow = ({ isLimit, points }: Series, y: Scale): boolean =>
   Boolean(isLimit) && points.every(({ value }) => !value || y(value) > y.range()[0]);
 
 function drawSeries({ style, points, isLimit }: Series, x: Scale, y: Scale, theme: Theme): string {
-  const measured = points.flatMap((point): [number, number][] => (point.value ? [[x(point.x), y(point.value)]] : []));
+  const measured = points.flatMap((point): [number, number][] =>
+    point.value === null ? [] : [[x(point.x), y(point.value)]],
+  );
   if (isLimit) return limitLine(style, theme, cutLine(measured, y.range()[0]));
   const marks = points.map(({ x: at, value, interval }) => {
-    if (!value)
+    if (value === null)
       return interval
         ? marker(UPPER_BOUND, x(at), y(interval[1]), 'none') +
             marker(MARKERS[style % MARKERS.length], x(at), y(interval[1]), 'none')
@@ -206,7 +211,7 @@ function drawLegend(series: Series[], top: number, width: number, theme: Theme):
     [x, y] = more.length > 0 ? [width, y + more.length * NOTE_ROW] : [x + entryWidth + 8, y];
     return key + lines.join('');
   });
-  const hasBounds = series.some(({ points }) => points.some(({ value }) => !value));
+  const hasBounds = series.some(({ points }) => points.some(({ value }) => value === null));
   const note = `Bars: 95% intervals.${hasBounds ? ' Arrows: upper bounds, too few seen.' : ''}`;
   if (series.length > 0) entries.push(text(left, (y += LEGEND_ROW), note, NOTE_STYLE));
   for (const caption of distinct(series.flatMap((one) => one.caption ?? []))) {
@@ -216,16 +221,25 @@ function drawLegend(series: Series[], top: number, width: number, theme: Theme):
   return [entries, y + 10];
 }
 
+/** The pixels that a figure's two axes span. */
+export function frameOf({ title, width = WIDTH }: PlotOptions): Record<'across' | 'up', [number, number]> {
+  const top = title ? 36 : 14;
+  return { across: [MARGIN.left, width - MARGIN.right], up: [top + Math.round(Math.min(380, width * 0.68)), top] };
+}
+
 /** Error rates on a log axis, as an SVG document. */
 export function plotRates(curves: readonly Curve[], options: PlotOptions = {}): string {
-  const { metric = 'fer', axis = 'ebn0', title, width = 640, theme = PRINT_THEME } = options;
+  const { metric = 'fer', axis = 'ebn0' } = options;
   oneOf(Object.keys(METRICS)).check(metric, 'metric');
   oneOf(Object.keys(AXES)).check(axis, 'axis');
   const series = plottedSeries(curves, metric, axis);
-  const top = title ? 36 : 14;
-  const bottom = top + Math.round(Math.min(380, width * 0.68));
-  const x = noiseAxis(series, AXES[axis], [MARGIN.left, width - MARGIN.right]);
-  const y = rateAxis(series, METRICS[metric], [bottom, top]);
+  const { across, up } = frameOf(options);
+  return drawFigure(series, noiseAxis(series, AXES[axis], across), rateAxis(series, METRICS[metric], up), options);
+}
+
+export function drawFigure(series: Series[], x: AxisSpec, y: AxisSpec, options: PlotOptions): string {
+  const { title, width = WIDTH, theme = PRINT_THEME } = options;
+  const [bottom] = y.scale.range();
   const named = series.map((one) => (isBelow(one, y.scale) ? { ...one, label: `${one.label}: below this plot` } : one));
   const [legend, height] = drawLegend(named, bottom + 64, width, theme);
   const heading = title
@@ -237,7 +251,7 @@ export function plotRates(curves: readonly Curve[], options: PlotOptions = {}): 
         }),
       ]
     : [];
-  const description = title ?? `${METRICS[metric]} against ${AXES[axis]}`;
+  const description = title ?? `${y.title} against ${x.title}`;
   return svgDocument(width, height, description, theme, [
     ...heading,
     axes(x, y, theme),

@@ -9,7 +9,7 @@ import { pointTitle } from './revisions.js';
 
 const NOTICEABLE_SHARE = 0.15;
 
-export function decoderNotes({ nr, code, decoder }: ExperimentOptions): string[] {
+export function decoderNotes({ nr, code, decoder }: Omit<ExperimentOptions, 'k'>): string[] {
   if (!(nr ?? code?.nr) || decoder !== undefined) return [];
   return [
     "5G's codes are made for a list, and this is the default decoder, w2scan: --decoder scl loses far fewer frames",

@@ -55,12 +55,13 @@ export function noiseColumns({ channel, signalPower }: SimulationConfig): Column
   ];
 }
 
-export function measuredColumns(isWeighted = false): Column[] {
+export function measuredColumns(isWeighted = false, hasMlErrors = false): Column[] {
   const gain: Column = {
     title: 'gain',
     width: 6,
     cell: ({ gain }) => (gain ? (gain < 1e5 ? String(Number(gain.toPrecision(2))) : gain.toExponential(1)) : '–'),
   };
+  const mlErrors: Column = { title: 'ML errors', width: 9, cell: (point) => String(point.mlErrors) };
   const measured: Column[] = [
     { title: 'frames', width: 9, cell: (point) => String(point.frames) },
     {
@@ -81,6 +82,7 @@ export function measuredColumns(isWeighted = false): Column[] {
       cell: (point) => point.ferInterval.map((end) => (end ? scientific(end) : '0')).join('–'),
     },
     ...(isWeighted ? [gain] : []),
+    ...(hasMlErrors ? [mlErrors] : []),
     { title: 'BER', width: 8, cell: (point) => rate(shownRate(point, 'ber'), point.berInterval) },
     { title: 'FPR', width: 8, cell: (point) => rate(shownRate(point, 'fpr'), point.fprInterval) },
     { title: 'iter.', width: 5, cell: (point) => point.meanIterations.toFixed(2) },

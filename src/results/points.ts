@@ -53,6 +53,7 @@ export function withCounts(
   return {
     ...point,
     ...{ frames, frameErrors, bitErrors, squaredBitErrors, falsePositives, iterations, qpFailures },
+    ...(config.mlErrors && { mlErrors: tally.mlErrors ?? 0 }),
     fer: frameErrors > 0 ? frameErrors / frames : null,
     ferInterval: exactInterval(frameErrors, frames),
     ber: bitErrors > 0 ? bitErrors / (frames * config.k) : null,

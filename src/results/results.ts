@@ -51,6 +51,8 @@ export interface ResultPoint {
   squaredBitErrors: number;
   /** Frames that passed the check with a wrong message. */
   falsePositives: number;
+  /** With `mlErrors`: the errors in which the decoded word is likelier than the one sent. */
+  mlErrors?: number;
   /** Iterations summed over all frames. */
   iterations: number;
   /** QP solves that failed and fell back to the box window. */

@@ -14,7 +14,7 @@ import {
   type OptionsOf,
   type SettingTable,
 } from '../setting.js';
-import { isWhole, numberIn, oneOf, orNull, refuseValue, valueType, wholeNumber } from '../values.js';
+import { isWhole, numberIn, onOrOff, oneOf, orNull, refuseValue, valueType, wholeNumber } from '../values.js';
 import { resolveChannelSettings, type ChannelSettings } from './channel.js';
 import { DECODERS_SETTINGS, isToldWell, resolveDecodersSettings, type DecodersSettings } from './decoder.js';
 
@@ -65,6 +65,13 @@ export const RUN_SETTINGS = {
     label: 'Sampling',
     isRare: true,
     help: 'Importance sampling reaches rare errors: it draws bad frames more often, and weighs them. The limit on errors then counts effective errors.',
+  },
+  mlErrors: {
+    type: onOrOff,
+    default: false,
+    label: 'Count ML errors',
+    isRare: true,
+    help: 'Also count the errors in which the decoded word is likelier than the one sent. A maximum-likelihood decoder makes at least those.',
   },
   seed: {
     type: wholeNumber(0),
@@ -135,6 +142,13 @@ function checkOwnNoise(config: SimulationConfig, { part, ownChannel }: Channel):
     );
 }
 
+function checkMlErrors({ mlErrors, channel, sampling }: SimulationConfig, ownChannel: boolean): void {
+  if (!mlErrors) return;
+  if (sampling) throw new InputError('mlErrors is a plain count: drop it, or use plain sampling', 'mlErrors');
+  if (ownChannel || channel === 'bec')
+    throw new InputError(`the channel ${channel} gives no likelihoods that rank two words: drop mlErrors`, 'mlErrors');
+}
+
 /** Checks an experiment's options and fills in every default. It throws an `InputError` that names the setting. */
 export function resolveConfig({ code, ...options }: ExperimentOptions): SimulationConfig {
   const [clash] = code ? Object.keys(pickSettings(options, CODE_SETTINGS)) : [];
@@ -170,6 +184,7 @@ export function resolveConfig({ code, ...options }: ExperimentOptions): Simulati
     shard: shard && { index: shard.index, count: shard.count },
   };
   checkOwnNoise(config, noisePoints(config)[0].channel);
+  checkMlErrors(config, ownChannel);
   return config;
 }
 

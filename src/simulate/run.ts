@@ -41,6 +41,7 @@ export function pointJob(
     seed: config.seed,
     ...ownRange(config, limits.frames),
     errorLimit: limits.errors,
+    ...(config.mlErrors && { mlErrors: true }),
   };
 }
 

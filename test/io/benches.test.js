@@ -24,6 +24,7 @@ test.each([
   ['binary', words(2, 6), 'i6'],
   ['binary under a header', `llr\n${words(2, 6)}`, 'i6'],
   ["Verilog's binary", words(2, 6, "6'b"), 'i6'],
+  ['hexadecimal beside notes', `llr,note\n${words(16, 2).replaceAll('\n', ',ok\n')},ok`, 'i8'],
   ['hexadecimal', words(16, 2), 'i8'],
   ['hexadecimal with 0x', words(16, 1, '0x'), 'i8'],
 ])("two's complement words in %s are read once their type is said", async (_, content, advised) => {
@@ -128,6 +129,7 @@ test('a trace keeps its unit and its column', async () => {
   await expect(trace('0,1.5 mW\n1,900 uW\n2,0.5 mW')).rejects.toThrow('line 2, column 2: "900 uW" has another unit');
   await expect(trace('0 1.5 mW\n1 900 uW\n2 0.5 mW')).rejects.toThrow('several units');
   await expect(trace('time,power\n0,low\n1,high\n2,low')).rejects.toThrow(/"time", "power".*--column/);
+  await expect(trace('time,power\n0,\n1,\n2,')).rejects.toThrow('only times or indices');
   await expect(trace('t,p,temp\n0,<1.5,20\n1,<2.5,21\n2,<1,20')).rejects.toThrow('"<1.5" is not a number');
   for (const text of ['3 dB\n5 dB\n4 dB', 'power (dB)\n3\n5\n4']) {
     await expect(trace(text)).rejects.toThrow('--trace-unit db');

@@ -35,7 +35,7 @@ test.each([
   ['0 0 0 1 0 1 1 1', { bitChannels: 4 }, /--construction-is information/],
   ['0 1 2 4 3 5 6 7', {}, /--construction-is best-first/],
   ['0 1', {}, /2 indices, and the code needs 3/],
-  [readFileSync(fixture('format-1/code.json'), 'utf8').replace('"format": 1', '"format": 3'), {}, /newer version/],
+  [readFileSync(fixture('format-1/code.json'), 'utf8').replace('"format": 1', '"format": 4'), {}, /newer version/],
 ])('case %# is refused, or asked about', async (text, options, pattern) => {
   await expect(read(text, options)).rejects.toMatchObject({
     name: 'InputError',

@@ -36,7 +36,7 @@ const classOf = (title: string): string | undefined => (WIDE_ONLY.includes(title
 export function ResultsTable({ results, current }: { results: Results; current?: number }): JSX.Element {
   const { config, points, traceName } = results;
   const shared = noiseColumns(config);
-  const columns = [DECODER_COLUMN, ...measuredColumns(Boolean(config.sampling))];
+  const columns = [DECODER_COLUMN, ...measuredColumns(Boolean(config.sampling), config.mlErrors)];
   const failures = points.reduce((sum, point) => sum + point.qpFailures, 0);
   const groups = new Map<number, ResultPoint[]>();
   for (const point of points) groups.set(point.variance, [...(groups.get(point.variance) ?? []), point]);

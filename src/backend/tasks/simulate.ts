@@ -7,6 +7,7 @@ import { slotsOf } from '../../stages/code/slots.js';
 import { identity, writeIdentity } from '../../stages/own/frame-identity.js';
 import type { SimulateJob, Tally } from '../backend.js';
 import { emptyCosts, tallyOutcomes } from '../tally.js';
+import { MlErrors } from './ml-errors.js';
 import { decoderRounds } from './rounds.js';
 import { decoderOn } from './seen-erasures.js';
 import { setupOf, type Task } from './task.js';
@@ -15,8 +16,9 @@ export function simulateTask(job: SimulateJob): Task<Tally> {
   const { code, channel, decoder, assumedNoise } = job;
   const costs = job.measureCosts ? emptyCosts() : undefined;
   const callsPart = partsOfJob(job).length > 0;
+  const ml = job.mlErrors ? new MlErrors(job) : undefined;
   return {
-    settings: ['simulate', code, channelKey(channel), decoder],
+    settings: ['simulate', code, channelKey(channel), decoder, Boolean(ml)],
     row(engine) {
       const setup = { ...setupOf(engine, code, channel), decoder };
       return {
@@ -26,13 +28,14 @@ export function simulateTask(job: SimulateJob): Task<Tally> {
         source: [drawMessage(setup), ...encode(setup), ...slotsOf(setup).match, ...transmit(setup)],
         rounds: decoderRounds(setup, decoderOn(channel.channel, decoder.name), true),
         finish: [],
-        outputs: {},
+        outputs: ml ? MlErrors.outputs(setup) : {},
       };
     },
     selection: job,
     numbers: { assumedNoise, llrScale: llrScale(channel.channel, assumedNoise) },
     costs,
     ...(callsPart && { fill: (view, frame) => writeIdentity(view, job.seed, job.first + frame * job.stride) }),
-    result: (outcomes) => ({ ...tallyOutcomes(outcomes, job), ...(costs && { costs }) }),
+    ...(ml && { collect: (view, frame) => ml.collect(view, frame) }),
+    result: (outcomes) => ({ ...(ml ? ml.tally() : tallyOutcomes(outcomes, job)), ...(costs && { costs }) }),
   };
 }
