@@ -1,4 +1,4 @@
-// Runs the recipes of docs/python-matlab.md with NumPy and Octave, and passes complex arrays each way.
+// Runs the MATLAB recipe of docs/python-matlab.md with Octave, and passes complex arrays each way.
 import { spawnSync } from 'node:child_process';
 import { mkdtempSync, readFileSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
@@ -12,20 +12,8 @@ const MESSAGES = [1, 0, 1, 1, 0, 1, 1, 0];
 const LINK = '--n 8 --k 4 --modulation qam16';
 const SEND = `transmit x.csv ${LINK} --fading rayleigh --variance 0`;
 
-// Each reads our faded samples and gains, divides them, and hands the result back as a file and as text.
-const LANGUAGES = {
-  python: {
-    command: ['python3', 'recipe.py'],
-    complex: `
-w2scan("${SEND} --out y.npy --channel-gains h.csv")
-z = 3 * np.load("y.npy") / np.loadtxt("h.csv", complex, delimiter=",")
-np.savez_compressed("z.npz", z=z.ravel())
-np.savetxt("z.txt", z.ravel())
-for name in ["z.npz", "z.txt"]: print(w2scan(f"decode {name} ${LINK}").decode())`,
-  },
-  matlab: {
-    command: ['octave-cli', 'recipe.m'],
-    complex: `
+// Reads our faded samples and gains, divides them, and hands the result back as a file and as text.
+const COMPLEX = `
 assert(system('w2scan ${SEND} --out y.mat --channel-gains h.csv') == 0);
 y = load('y.mat');
 z = 3 * double(y.frames) ./ csvread('h.csv').';
@@ -33,9 +21,7 @@ z = z(:);
 save('z.mat', 'z', '-v7');
 save('z.txt', 'z', '-text');
 csvwrite('z.csv', z);
-for name = {'z.mat', 'z.txt', 'z.csv'}, assert(system(['w2scan decode ' name{1} ' ${LINK}']) == 0); end`,
-  },
-};
+for name = {'z.mat', 'z.txt', 'z.csv'}, assert(system(['w2scan decode ' name{1} ' ${LINK}']) == 0); end`;
 
 export default async function (backend) {
   const { points } = await simulate({ backend, n: 256, decoder: 'scl', crc: 'crc11', ebn0: [1, 2], frames: 2000 });
@@ -44,25 +30,19 @@ export default async function (backend) {
     symlinkSync(fileURLToPath(new URL('../../dist/node/cli.js', import.meta.url)), join(cwd, 'w2scan'));
     writeFileSync(join(cwd, 'x.csv'), '10100101\n01100110\n');
     const env = { ...process.env, PATH: cwd + delimiter + process.env.PATH };
-    for (const [language, { command, complex }] of Object.entries(LANGUAGES)) {
-      writeFileSync(join(cwd, command[1]), new RegExp(`\`\`\`${language}\n([^]*?)\`\`\``).exec(PAGE)[1] + complex);
-      const { status, stdout, stderr, error } = spawnSync(command[0], [command[1]], { cwd, env, encoding: 'utf8' });
-      if (status !== 0) {
-        report(false, language, error?.message ?? stderr);
-        continue;
-      }
-      // The table that `simulate` prints beside its file has words in every line.
-      const lines = stdout.split('\n').filter((line) => /^[-\d\s[\],.e]+$/.test(line));
-      const numbers = lines
-        .join(' ')
-        .match(/[\d.e-]+/g)
-        .map(Number);
-      const bits = numbers.slice(points.length);
-      const hasRates = points.every(({ fer }, i) => Math.abs(numbers[i] - fer) < 0.005);
-      const hasBits =
-        bits.length >= 3 * MESSAGES.length && bits.every((bit, i) => bit === MESSAGES[i % MESSAGES.length]);
-      report(hasRates && hasBits, language, `FER ${numbers.slice(0, points.length).join(', ')}; bits ${bits.join('')}`);
-    }
+    writeFileSync(join(cwd, 'recipe.m'), /```matlab\n([^]*?)```/.exec(PAGE)[1] + COMPLEX);
+    const { status, stdout, stderr, error } = spawnSync('octave-cli', ['recipe.m'], { cwd, env, encoding: 'utf8' });
+    if (status !== 0) return report(false, 'matlab', error?.message ?? stderr);
+    // The table that `simulate` prints beside its file has words in every line.
+    const lines = stdout.split('\n').filter((line) => /^[-\d\s[\],.e]+$/.test(line));
+    const numbers = lines
+      .join(' ')
+      .match(/[\d.e-]+/g)
+      .map(Number);
+    const bits = numbers.slice(points.length);
+    const hasRates = points.every(({ fer }, i) => Math.abs(numbers[i] - fer) < 0.005);
+    const hasBits = bits.length >= 3 * MESSAGES.length && bits.every((bit, i) => bit === MESSAGES[i % MESSAGES.length]);
+    report(hasRates && hasBits, 'matlab', `FER ${numbers.slice(0, points.length).join(', ')}; bits ${bits.join('')}`);
   } finally {
     rmSync(cwd, { recursive: true });
   }

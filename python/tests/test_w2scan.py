@@ -1,0 +1,143 @@
+"""Needs a built checkout: `npm run build`."""
+
+import json
+import os
+import re
+import signal
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import w2scan
+
+ROOT = Path(__file__).parents[2]
+CPU = {"backend": "cpu", "workers": 1}
+STEADY = {"profile": "stationary", **CPU}
+
+
+def command(*words, **options):
+    words = ["node", ROOT / "dist/node/cli.js", *words, "--backend", "cpu", "--workers", "1"]
+    return subprocess.run(words, check=True, capture_output=True, **options).stdout
+
+
+def messages(frames, k):
+    return np.random.default_rng(1).integers(0, 2, (frames, k))
+
+
+def test_noisy_frames_give_the_bits_of_the_command(tmp_path):
+    code = w2scan.make_code(n=128, k=64, crc="crc16", design_ebn0=2)
+    sent = messages(50, 64)
+    samples = w2scan.transmit(code, w2scan.encode(code, sent), ebn0=1.5, **STEADY).samples
+    decoded = w2scan.Decoder(code, decoder="scl", list=8, **CPU).decode(samples)
+    assert 0 < decoded.passed.sum() < 50
+    assert (decoded.messages == sent)[decoded.passed].all()
+    code.save(tmp_path / "code.json")
+    assert w2scan.Code.load(tmp_path / "code.json") == code
+    np.save(tmp_path / "y.npy", samples)
+    command("decode", "y.npy", "--code", "code.json", "--decoder", "scl", "--out", "bits.npy", cwd=tmp_path)
+    assert (np.load(tmp_path / "bits.npy") == decoded.messages).all()
+
+
+def test_complex_samples_gains_and_soft_outputs_have_a_frame_a_row():
+    code = w2scan.make_code(n=64, k=20)
+    sent = messages(3, 20)
+    codewords = w2scan.encode(code, np.asfortranarray(sent.astype(bool)))
+    link = w2scan.transmit(code, codewords, esn0=20, modulation="qpsk", fading="rayleigh", lambda_=8, **CPU)
+    assert (link.samples.dtype, link.samples.shape, link.gains.shape) == (np.complex64, (3, 32), (3, 32))
+    decoder = w2scan.Decoder(code, decoder="scan", **CPU)
+    decoded = decoder.decode(link.samples, modulation="qpsk", channel_gains=link.gains, soft=True)
+    assert (decoded.messages == sent).all()
+    assert ((decoded.posterior_llr < 0) == codewords).all()
+    w2scan.close()
+    assert (decoder.decode(1.0 - 2.0 * codewords[0], input="llr").messages == sent[:1]).all()
+
+
+def test_a_simulation_reports_resumes_and_plots(tmp_path):
+    reports = []
+    options = {"n": 64, "decoder": "sc", "ebn0": np.arange(1, 3), **STEADY}
+    first = w2scan.simulate(frames=np.int64(100), on_progress=reports.append, **options)
+    first.save(tmp_path / "run.json")
+    results = w2scan.simulate(frames=300, resume=w2scan.Results.load(tmp_path / "run.json"), **options)
+    expected = json.loads(
+        command(*"simulate --n 64 --decoder sc --ebn0 1,2 --profile stationary --frames 300 --json".split())
+    )
+    assert [point["frame_errors"] for point in results.points] == [point["frameErrors"] for point in expected["points"]]
+    assert reports[0].results.config["n"] == 64
+    assert "Frame error rate" in results._repr_svg_()
+    assert "Bit error rate" in results.plot(metric="ber").svg
+    assert w2scan.weights(w2scan.make_code(n=8, k=4), up_to=8) == {4: 14, 8: 1}
+
+
+@pytest.mark.parametrize(
+    ("call", "message"),
+    [
+        (lambda code: w2scan.make_code(n=100), "not a power of two"),
+        (lambda code: w2scan.simulate(ebno=1), 'no option "ebno"'),
+        (lambda code: w2scan.simulate(ebn0=float("nan")), "NaN"),
+        (lambda code: w2scan.encode(code, [[0, 1, 0.5, 256]]), "bits must be 0 or 1"),
+        (lambda code: w2scan.encode(code, messages(4, 3)), "a frame a row"),
+        (lambda code: w2scan.Decoder(code, **CPU).decode(np.ones((8, 2))), "a frame a row"),
+        (lambda code: w2scan.Decoder(code, **CPU).decode(np.ones(8, complex)), "modulation"),
+    ],
+)
+def test_bad_input_raises_our_message(call, message):
+    with pytest.raises(w2scan.InputError, match=message):
+        call(w2scan.make_code(n=8, k=4))
+
+
+def test_what_is_missing_is_named(monkeypatch):
+    w2scan.close()
+    monkeypatch.setenv("W2SCAN", "/nowhere/cli.js")
+    with pytest.raises(w2scan.Error, match="npm install"):
+        w2scan.make_code()
+    monkeypatch.setenv("PATH", "")
+    with pytest.raises(w2scan.Error, match="nodejs.org"):
+        w2scan.make_code()
+
+
+ENDLESS = """
+import w2scan
+def report(progress):
+    print(w2scan._node._process.pid, flush=True)
+try:
+    w2scan.simulate(n=64, variance=0.1, frames=10**12, backend="cpu", workers=1, on_progress=report)
+except KeyboardInterrupt:
+    print("then", w2scan.make_code(n=8).k)
+"""
+
+
+def is_running(pid):
+    state = subprocess.run(["ps", "-o", "stat=", "-p", str(pid)], capture_output=True, text=True).stdout
+    return state.strip()[:1] not in ("", "Z")
+
+
+@pytest.mark.parametrize("ending", [signal.SIGINT, signal.SIGKILL])
+def test_a_run_ends_with_ctrl_c_and_with_the_interpreter(ending):
+    script = f"import signal; signal.signal(signal.SIGINT, signal.default_int_handler)\n{ENDLESS}"
+    python = subprocess.Popen([sys.executable, "-c", script], cwd=ROOT / "python", stdout=subprocess.PIPE, text=True)
+    node = int(python.stdout.readline())
+    python.send_signal(ending)
+    assert python.communicate(timeout=60)[0].endswith("then 4\n") == (ending == signal.SIGINT)
+    deadline = time.monotonic() + 30
+    while is_running(node):
+        assert time.monotonic() < deadline
+        time.sleep(0.05)
+
+
+def test_a_new_environment_runs_the_example_of_the_docs(tmp_path):
+    subprocess.run(
+        [sys.executable, "-m", "venv", "--system-site-packages", "--without-pip", tmp_path / "env"], check=True
+    )
+    python = tmp_path / "env/bin/python"
+    install = [python, "-m", "pip", "install", "--quiet", "--no-build-isolation", "--no-index", ROOT / "python"]
+    subprocess.run(install, check=True)
+    example, output = re.findall(r"```(?:python|text)\n(.*?)```", (ROOT / "docs/python-matlab.md").read_text(), re.S)[
+        :2
+    ]
+    environment = {name: value for name, value in os.environ.items() if name != "PYTHONPATH"}
+    printed = subprocess.run([python, "-c", example], cwd=tmp_path, env=environment, check=True, stdout=subprocess.PIPE)
+    assert printed.stdout.decode() == output

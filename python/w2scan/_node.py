@@ -1,0 +1,175 @@
+"""The Node process behind the package. src/cli/pipe.ts is the other end, and describes the messages."""
+
+import atexit
+import contextlib
+import json
+import os
+import shutil
+import subprocess
+import sys
+import threading
+from collections.abc import Callable
+from importlib import metadata
+from pathlib import Path
+from typing import Any
+from urllib.parse import urlparse
+from urllib.request import url2pathname
+
+import numpy as np
+from numpy.typing import NDArray
+
+_GET_PACKAGE = (
+    "run `npm install` in a checkout of w2scan, then `npm install --global .` there, "
+    "or set W2SCAN to its dist/node/cli.js"
+)
+
+
+class Error(RuntimeError):
+    """w2scan failed, or could not be started."""
+
+
+class InputError(Error, ValueError):
+    """An option or an array was refused. The message names the cause and the remedy."""
+
+
+def _checkouts() -> list[Path]:
+    """The checkout that this file lies in, and the one that pip installed it from."""
+    roots = [Path(__file__).resolve().parents[2]]
+    with contextlib.suppress(metadata.PackageNotFoundError):
+        url = urlparse(json.loads(metadata.distribution("w2scan").read_text("direct_url.json") or "{}").get("url", ""))
+        if url.scheme == "file":
+            roots += [Path(url2pathname(url.path)).parent, Path(url2pathname(url.path))]
+    return roots
+
+
+def _command() -> list[str]:
+    node = shutil.which("node")
+    if not node:
+        raise Error(
+            f"w2scan needs Node 20.19 or later on the PATH: get it from https://nodejs.org, then {_GET_PACKAGE}"
+        )
+    projects = [folder / "node_modules/w2scan" for folder in [Path.cwd(), *Path.cwd().parents]]
+    scripts = [root / "dist/node/cli.js" for root in _checkouts() + projects]
+    named = os.environ.get("W2SCAN")
+    found = named or next((str(script) for script in scripts if script.is_file()), "w2scan")
+    if found.endswith(".js") and Path(found).is_file():
+        return [node, found]
+    if program := shutil.which(found):
+        return [program]
+    raise Error(f"the w2scan package for Node was not found{f' at {named}' if named else ''}: {_GET_PACKAGE}")
+
+
+def _message(method: str, arguments: list[Any]) -> list[bytes | memoryview]:
+    """A Float32 array follows the header as bytes. Any other array, and a NumPy number, goes into it."""
+    arrays: list[memoryview] = []
+
+    def plain(value: Any) -> Any:
+        if isinstance(value, Floats):
+            arrays.append(value.values.reshape(-1).view(np.uint8).data)
+            return {"$array": "float32", "bytes": value.values.nbytes}
+        if isinstance(value, np.ndarray | np.generic):
+            return value.tolist()
+        if isinstance(value, range | os.PathLike):
+            return list(value) if isinstance(value, range) else os.fspath(value)
+        raise InputError(f"{value!r} cannot be sent to w2scan: use numbers, text, lists or arrays")
+
+    try:
+        header = json.dumps({"method": method, "arguments": arguments}, default=plain, allow_nan=False).encode()
+    except InputError:
+        raise
+    except ValueError:
+        raise InputError("an option is NaN or infinite: use finite numbers") from None
+    sizes = np.array([len(header), sum(array.nbytes for array in arrays)], "<u4")
+    return [sizes.tobytes() + header, *arrays]
+
+
+class Floats:
+    """An array that Node gets as a Float32Array. Complex values are re, im, re, im."""
+
+    def __init__(self, values: NDArray[Any]) -> None:
+        if values.dtype.kind not in "biufc":
+            raise InputError(f"an array of {values.dtype} holds no numbers: pass numbers, with a frame a row")
+        if values.size > 2**28:
+            raise InputError(f"{values.size} values are past the limit of 2^28 a call: pass fewer frames at a time")
+        with np.errstate(over="ignore"):
+            self.values = np.ascontiguousarray(values, "<c8" if values.dtype.kind == "c" else "<f4")
+
+
+class Node:
+    """Starts at the first call, and again after an interrupt. It ends when its input does, so never after Python."""
+
+    def __init__(self) -> None:
+        self._forget()
+        atexit.register(self.close)
+        if hasattr(os, "register_at_fork"):
+            os.register_at_fork(after_in_child=self._forget)
+
+    def _forget(self) -> None:
+        self._process: subprocess.Popen[bytes] | None = None
+        self._lock = threading.RLock()
+        self._is_busy = False
+
+    def call(self, method: str, *arguments: Any, on_progress: Callable[[Any], None] | None = None) -> Any:
+        parts = _message(method, list(arguments))
+        with self._lock:
+            if self._is_busy:
+                raise Error("w2scan cannot be called from its own on_progress: keep the results, and use them later")
+            self._is_busy = True
+            try:
+                reply = self._exchange(parts, on_progress)
+            except BaseException:
+                # The pipes may be in the middle of a message, and the run must stop.
+                self.close()
+                raise
+            finally:
+                self._is_busy = False
+        if "error" in reply:
+            raise (InputError if reply["isInput"] else Error)(reply["error"])
+        return reply["result"]
+
+    def _exchange(self, parts: list[bytes | memoryview], on_progress: Callable[[Any], None] | None) -> Any:
+        if self._process is None or self._process.poll() is not None:
+            # In a session of its own, so that Ctrl-C at a prompt does not end it.
+            pipe = subprocess.PIPE
+            self._process = subprocess.Popen([*_command(), "pipe"], stdin=pipe, stdout=pipe, start_new_session=True)
+        assert self._process.stdin
+        with contextlib.suppress(BrokenPipeError):
+            self._process.stdin.writelines(parts)
+            self._process.stdin.flush()
+        while True:
+            reply = self._receive()
+            if "notice" in reply:
+                print(reply["notice"], file=sys.stderr)
+            elif "progress" not in reply:
+                return reply
+            elif on_progress:
+                on_progress(reply["progress"])
+
+    def _read(self, size: int) -> bytearray:
+        assert self._process and self._process.stdout
+        data = bytearray(size)
+        if self._process.stdout.readinto(data) < size:  # type: ignore[attr-defined]
+            ending = f"w2scan's Node process ended with code {self._process.wait()}"
+            raise Error(f"{ending}: if it is older than this package, {_GET_PACKAGE}")
+        return data
+
+    def _receive(self) -> Any:
+        def array(value: dict[str, Any]) -> Any:
+            return np.frombuffer(self._read(value["bytes"]), value["$array"]) if "$array" in value else value
+
+        return json.loads(self._read(int.from_bytes(self._read(8)[:4], "little")), object_hook=array)
+
+    def close(self) -> None:
+        """Ends the Node process, and frees its workers and the GPU. The next call starts another."""
+        process, self._process = self._process, None
+        if process is None:
+            return
+        for pipe in (process.stdin, process.stdout):
+            with contextlib.suppress(OSError):
+                assert pipe
+                pipe.close()
+        try:
+            process.wait(timeout=3)
+        except subprocess.TimeoutExpired:
+            process.kill()
+            process.wait()
