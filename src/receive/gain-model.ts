@@ -28,6 +28,54 @@ export interface Fit {
   shares: ArrayLike<number>;
 }
 
+// Nearly all of a search's time goes into these two products of a vector with some rows of a table. Four rows share each
+// access to the vector, and their sums need not wait for each other. `| 0` spares the compiler a test for overflow.
+
+/** Stores each row's mean under `shares`. */
+function mixRows(table: Float64Array, rows: Int32Array, shares: Float64Array, means: Float64Array): void {
+  const width = shares.length;
+  for (let i = 0; i < rows.length; i += 4) {
+    const a = rows[i] * width;
+    const b = rows[i + 1] * width;
+    const c = rows[i + 2] * width;
+    const d = rows[i + 3] * width;
+    let ofA = 0;
+    let ofB = 0;
+    let ofC = 0;
+    let ofD = 0;
+    for (let l = 0; l < width; l++) {
+      const share = shares[l];
+      ofA += share * table[(a + l) | 0];
+      ofB += share * table[(b + l) | 0];
+      ofC += share * table[(c + l) | 0];
+      ofD += share * table[(d + l) | 0];
+    }
+    means[i] = ofA;
+    means[i + 1] = ofB;
+    means[i + 2] = ofC;
+    means[i + 3] = ofD;
+  }
+}
+
+/** Stores the rows' weighted sum. */
+function addRows(table: Float64Array, rows: Int32Array, weights: Float64Array, sums: Float64Array): void {
+  const width = sums.length;
+  sums.fill(0);
+  for (let i = 0; i < rows.length; i += 4) {
+    const a = rows[i] * width;
+    const b = rows[i + 1] * width;
+    const c = rows[i + 2] * width;
+    const d = rows[i + 3] * width;
+    const ofA = weights[i];
+    const ofB = weights[i + 1];
+    const ofC = weights[i + 2];
+    const ofD = weights[i + 3];
+    for (let l = 0; l < width; l++)
+      sums[l] +=
+        ofA * table[(a + l) | 0] + ofB * table[(b + l) | 0] + (ofC * table[(c + l) | 0] + ofD * table[(d + l) | 0]);
+  }
+}
+
 export class GainModel {
   readonly binner: Binner;
   /** The magnitudes of the signal, scaled to power 1. */
@@ -73,38 +121,33 @@ export class GainModel {
     const { densities, singleLogDensities, variances, rows, binner } = this;
     const natsPerBin = Math.LN2 / binner.binsPerOctave;
     let constant = -total * gainBin * natsPerBin;
-    const rowOf = bins.map((bin, i) => {
-      const row = bin - gainBin + OCTAVES_BELOW * binner.binsPerOctave;
+    // The loops below take four bins at a time, so empty ones follow the last.
+    const rowOf = new Int32Array(4 * Math.ceil(bins.length / 4));
+    const weights = new Float64Array(rowOf.length);
+    for (let i = 0; i < bins.length; i++) {
+      const row = bins[i] - gainBin + OCTAVES_BELOW * binner.binsPerOctave;
       // Past the table, the density falls with the size of the outlier.
       if (row >= rows) constant -= counts[i] * (row - rows + 1) * natsPerBin;
-      return Math.max(0, Math.min(rows - 1, row));
-    });
+      rowOf[i] = Math.max(0, Math.min(rows - 1, row));
+      weights[i] = counts[i];
+    }
 
     const singles = new Float64Array(SINGLE_VARIANCES.length);
-    for (let i = 0; i < bins.length; i++) {
-      const [at, count] = [rowOf[i] * singles.length, counts[i]];
-      for (let l = 0; l < singles.length; l++) singles[l] += count * singleLogDensities[at + l];
-    }
-    const single = Math.max(...singles);
+    addRows(singleLogDensities, rowOf, weights, singles);
+    const single = singles.reduce((most, nats) => Math.max(most, nats));
 
-    const size = variances.length;
-    const shares = new Float64Array(size).fill(1 / size);
-    const growth = new Float64Array(size);
+    const shares = new Float64Array(variances.length).fill(1 / variances.length);
+    const growth = new Float64Array(variances.length);
     let mixed = -MIXTURE_COST;
     for (let iteration = 0; iteration <= iterations; iteration++) {
-      growth.fill(0);
-      for (let i = 0; i < bins.length; i++) {
-        const at = rowOf[i] * size;
-        let density = 0;
-        for (let l = 0; l < size; l++) density += shares[l] * densities[at + l];
-        if (iteration === iterations) mixed += counts[i] * Math.log(density);
-        const weight = counts[i] / (total * density);
-        for (let l = 0; l < size; l++) growth[l] += weight * densities[at + l];
-      }
+      mixRows(densities, rowOf, shares, weights);
+      for (let i = 0; iteration === iterations && i < bins.length; i++) mixed += counts[i] * Math.log(weights[i]);
+      for (let i = 0; i < weights.length; i++) weights[i] = i < bins.length ? counts[i] / (total * weights[i]) : 0;
+      addRows(densities, rowOf, weights, growth);
       // One and a half steps of EM at a time.
       let sum = 0;
-      for (let l = 0; l < size; l++) sum += shares[l] = 1e-40 + shares[l] * growth[l] * Math.sqrt(growth[l]);
-      for (let l = 0; l < size; l++) shares[l] /= sum;
+      for (let l = 0; l < shares.length; l++) sum += shares[l] = 1e-40 + shares[l] * growth[l] * Math.sqrt(growth[l]);
+      for (let l = 0; l < shares.length; l++) shares[l] /= sum;
     }
     return single >= mixed
       ? { logLikelihood: constant + single, variances: [SINGLE_VARIANCES[singles.indexOf(single)]], shares: [1] }
