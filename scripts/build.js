@@ -5,6 +5,8 @@ import { createRequire } from 'node:module';
 import { fileURLToPath } from 'node:url';
 import { build } from 'vite';
 import { buildKernels } from './build-kernels.js';
+import { buildReference } from './build-reference.js';
+import { findKernelFaults } from './check-kernels.js';
 
 process.chdir(fileURLToPath(new URL('..', import.meta.url)));
 
@@ -21,6 +23,8 @@ const [worker] = await bundle({ write: false, lib: { entry: 'src/cpu/worker.ts',
 embed('worker', worker.output[0].code);
 
 if (!process.argv.includes('--embedded')) {
+  const { faults } = await findKernelFaults();
+  if (faults.length > 0) throw new Error(`kernels differ from their stages:\n  ${faults.join('\n  ')}`);
   rmSync('dist', { recursive: true, force: true });
   await bundle({
     ...licenses,
@@ -44,5 +48,6 @@ if (!process.argv.includes('--embedded')) {
     execFileSync(process.execPath, [tsc, '-p', 'tsconfig.types.json'], { stdio: 'inherit' });
     // Newer TypeScript has WebGPU's types built in, and they clash with @webgpu/types. These merge with either, or stand in.
     appendFileSync('dist/types/index.d.ts', 'declare global {\n  interface GPU {}\n  interface GPUDevice {}\n}\n');
+    await buildReference();
   }
 }

@@ -14,12 +14,14 @@ import { DEVICE_SETTINGS } from './engine-settings.js';
 import { describeBackend, withBackend } from './open-backend.js';
 import { simulate } from './simulate.js';
 
+/** One comparison of the GPU with the CPU. `detail` says in words how far they agree. */
 export interface CheckItem {
   name: string;
   passed: boolean;
   detail: string;
 }
 
+/** What `checkGpu` found. `speeds` are in frames a second, and empty if a check failed. */
 export interface CheckReport {
   backend: BackendInfo;
   passed: boolean;
@@ -27,6 +29,7 @@ export interface CheckReport {
   speeds: { name: string; gpu: number; cpu: number }[];
 }
 
+/** The options of `checkGpu`: those of a back end that say which device to use, and these. */
 export interface CheckOptions extends OptionsOf<typeof DEVICE_SETTINGS> {
   /** Seconds for each speed measurement. 0 skips them. Default 1.5. */
   seconds?: number;
@@ -35,6 +38,9 @@ export interface CheckOptions extends OptionsOf<typeof DEVICE_SETTINGS> {
 }
 
 const CHECKS = [...CHANNEL_CHECKS, ...RULE_CHECKS, ...LIST_CHECKS, ...ESTIMATOR_CHECKS, ...CODE_CHECKS];
+
+/** @internal The build compares the kernels that these reach with their stages. */
+export const ALL_CHECKS = [...CHECKS, ...LAYOUT_CHECKS];
 
 async function measureSpeeds(
   onHost: Pair,
@@ -100,6 +106,7 @@ export function checkGpu(options: CheckOptions = {}): Promise<CheckReport> {
   );
 }
 
+/** The report as text: a line for each check and each speed, and the verdict. */
 export function formatCheckReport({ backend, passed, items, speeds }: CheckReport): string {
   return [
     `w2scan check on ${describeBackend(backend)}`,

@@ -3,7 +3,8 @@ import type { Backend, BackendInfo, DecodedFrames, DecodeJob } from '../backend/
 import { hasCheck, type DecoderSettings } from '../backend/decoders.js';
 import { emptyDecodedFrames, frameOf } from '../backend/frames.js';
 import { turnPi2 } from '../channel/modulation.js';
-import { bitsSent, defineCode, type PolarCode } from '../code/polar-code.js';
+import { defineCode } from '../code/define-code.js';
+import { bitsSent, type PolarCode } from '../code/polar-code.js';
 import { readPbch, type Pbch } from '../nr/pbch.js';
 import { checkWithParts } from '../parts.js';
 import { framesPerBlock, FrontEnd, type Doubt } from '../receive/front-end.js';
@@ -38,11 +39,13 @@ const MAX_TRUE_VARIANCE = 1e20;
 export interface DecoderOptions
   extends OptionsOf<typeof DECODER_SETTINGS>, CellOptions, SearchOptions, PluginOptions, EngineOptions {}
 
+/** What a PBCH frame that passed its CRC says. */
 export interface DecodedPbch extends Pbch {
   /** The low bits of the block's index, which its scrambling shows. Absent if the frame came descrambled. */
   ssbIndex?: number;
 }
 
+/** What one call of `decode` returns. Its arrays hold one frame after another. */
 export interface Decoded extends DecodedFrames {
   frames: number;
   /** False for SC and list decoders without a CRC: they always end on a codeword, so `passed` says only that there is a signal. */
@@ -63,7 +66,7 @@ export interface Decoded extends DecodedFrames {
   pbch?: (DecodedPbch | null)[];
 }
 
-/** `await using` closes it. */
+/** A decoder for one code, from `createDecoder`. `await using` closes it. */
 export interface Decoder extends AsyncDisposable {
   readonly backend: BackendInfo;
   /** Decodes any number of frames, in time order. Calls may overlap, and `values` is not changed. */
@@ -193,6 +196,7 @@ async function decode(
   };
 }
 
+/** Opens a back end, and returns a decoder for frames of this code. Close it when you are done. */
 export async function createDecoder(code: PolarCode, options: DecoderOptions = {}): Promise<Decoder> {
   const checked = defineCode(code);
   const [engine, rest] = splitEngineOptions(options);

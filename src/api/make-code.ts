@@ -22,11 +22,15 @@ export const DESIGN_SETTINGS = {
   trials: { type: wholeNumber(1, 1e10), default: MONTE_CARLO_TRIALS, help: 'Trials of the Monte Carlo construction.' },
 } satisfies SettingTable;
 
+/** The options of `makeCode`: the code's, those for designing it, and the back end's. */
 export interface MakeCodeOptions extends CodeOptions, OptionsOf<typeof DESIGN_SETTINGS>, EngineOptions {
   signal?: AbortSignal;
 }
 
-/** Constructs a code. Only the Monte Carlo construction opens a back end. */
+/**
+ * Constructs a code: by default (1024, 512), by Gaussian approximation for σ² = 0.5. Only a construction that runs
+ * trials opens a back end.
+ */
 export async function makeCode(options: MakeCodeOptions = {}): Promise<PolarCode> {
   const [engine, { signal, ...rest }] = splitEngineOptions(options);
   const given = checkOptions({ ...CODE_SETTINGS, ...DESIGN_SETTINGS }, rest);

@@ -30,7 +30,7 @@ export async function openLocalGpu(
   runElsewhere?: RunElsewhere,
 ): Promise<Backend | null> {
   const device = await requestDevice(gpu);
-  return device && new GpuBackend(device, openPool(request.workers, runElsewhere), request, true);
+  return device && new GpuBackend(device, openPool(request.workers, platform.spawnThread, runElsewhere), request, true);
 }
 
 async function openGpu(
@@ -67,7 +67,7 @@ async function chooseBackend(options: EngineOptions): Promise<Backend> {
   if (typeof backend === 'object') return { ...bound(backend), close: async () => undefined };
   if (device && backend === 'cpu')
     throw new InputError('the CPU back end has no use for a device: give one or the other', 'device');
-  if (device) return new GpuBackend(device, openPool(workers), settings, false);
+  if (device) return new GpuBackend(device, openPool(workers, platform.spawnThread), settings, false);
   let chosenBecause;
   if (backend !== 'cpu') {
     const gpu = given.gpu ?? globalThis.navigator?.gpu;
@@ -84,7 +84,7 @@ async function chooseBackend(options: EngineOptions): Promise<Backend> {
       chosenBecause = messageOf(error).split(':')[0];
     }
   }
-  return cpuBackend(openPool(workers), platform.processor(), chosenBecause);
+  return cpuBackend(openPool(workers, platform.spawnThread), platform.processor(), chosenBecause);
 }
 
 function bound(backend: Backend): Omit<Backend, 'close'> {
@@ -110,7 +110,7 @@ export async function withBackend<Result>(
   }
 }
 
-/** Such as `GPU: google swiftshader (software adapter)`. */
+/** A back end in one line, such as `GPU: google swiftshader (software adapter)`. */
 export function describeBackend({ kind, adapter, software, chosenBecause }: BackendInfo): string {
   return `${kind.toUpperCase()}: ${adapter}${software ? ' (software adapter)' : ''}${chosenBecause ? ` (${chosenBecause})` : ''}`;
 }

@@ -10,6 +10,7 @@ import { checkOptions, pickSettings, type OptionsOf } from '../setting.js';
 import { receivingChannel, valueProblem, type DecodeOptions } from './decode-request.js';
 import { READING_SETTINGS, SAMPLE_SETTINGS, type ReadingOptions } from './file-settings.js';
 
+/** The options of `openSamples`: how to read the file, and what its values are. */
 export interface SampleFileOptions
   extends ReadingOptions, OptionsOf<typeof SAMPLE_SETTINGS>, Pick<DecodeOptions, 'input' | 'channel' | 'modulation'> {
   /** Whether channel gains come with the samples, so that BPSK's are complex too. */
@@ -161,7 +162,7 @@ export async function openChannelGains(
   );
 }
 
-/** A file with each symbol's noise level, for the genies. */
+/** Opens a file of true noise levels, for the genies: `frames` frames with a σ² for each of `symbols` symbols. */
 export async function openNoiseLevels(
   source: ByteSource,
   symbols: number,

@@ -12,6 +12,7 @@ import { splitEngineOptions, withBackend } from './open-backend.js';
 import { loadParts, type PluginOptions } from './own-parts.js';
 import { findThresholds, type ThresholdOptions } from './thresholds.js';
 
+/** The options of `simulate` and `compare`: the experiment's, the back end's, and these. */
 export interface SimulateOptions extends ExperimentOptions, PluginOptions, EngineOptions, RunHooks {
   /** Results to carry on from. The options may add points or decoders and move the stop rule, and nothing else. */
   resume?: Results;

@@ -1,10 +1,11 @@
 import type { SendJob, SentFrames } from '../backend/backend.js';
 import { emptySentFrames } from '../backend/frames.js';
 import { CHANNEL_SETTINGS, type ChannelOptions } from '../channel/channel.js';
-import { NOISE_SETTINGS, type NoiseOptions } from '../channel/noise-points.js';
 import { turnPi2 } from '../channel/modulation.js';
+import { NOISE_SETTINGS, type NoiseOptions } from '../channel/noise-points.js';
+import { defineCode } from '../code/define-code.js';
 import { countBitFrames } from '../code/encoder.js';
-import { bitsSent, defineCode, type PolarCode } from '../code/polar-code.js';
+import { bitsSent, type PolarCode } from '../code/polar-code.js';
 import { checkWithParts, PART_SETTINGS } from '../parts.js';
 import { defaultsOf, type OptionsOf, type SettingTable } from '../setting.js';
 import { resolveChannel } from '../settings/channel.js';
@@ -27,6 +28,7 @@ export const SENDING_SETTINGS = {
   },
 } satisfies SettingTable;
 
+/** The options of `transmit` and `drawFrames`: the channel's, one noise level, the seed, and the back end's. */
 export interface TransmitOptions
   extends ChannelOptions, NoiseOptions, OptionsOf<typeof SENDING_SETTINGS>, PluginOptions, EngineOptions, CallOptions {}
 
@@ -86,7 +88,7 @@ export async function drawFrames(code: PolarCode, frames: number, options: Trans
   return send(defineCode(code), frames, {}, options);
 }
 
-/** Does what `encode` does, on a back end. */
+/** Encodes on a back end what `encode` does on the calling thread: K bits a frame into the E that are sent. */
 export async function encodeOn(
   code: PolarCode,
   messages: ArrayLike<number>,

@@ -1,6 +1,5 @@
-import { platform } from '#platform';
 import { partsOfJob } from '../parts.js';
-import { WorkerPool, type RunElsewhere } from '../workers/worker-pool.js';
+import { WorkerPool, type RunElsewhere, type SpawnThread } from '../workers/worker-pool.js';
 
 /** A part that came as an object cannot be sent to a worker, so its jobs run on the calling thread. */
 const runHere: RunElsewhere = (request) => {
@@ -11,5 +10,5 @@ const runHere: RunElsewhere = (request) => {
   );
 };
 
-export const openPool = (workers: number, runElsewhere = runHere): WorkerPool =>
-  new WorkerPool(workers, platform.spawnThread, runElsewhere);
+export const openPool = (workers: number, spawn: SpawnThread, runElsewhere = runHere): WorkerPool =>
+  new WorkerPool(workers, spawn, runElsewhere);

@@ -4,6 +4,7 @@ import type { PolarCode } from '../code/polar-code.js';
 import type { DecoderSettings } from './decoders.js';
 import type { Weights } from './weights.js';
 
+/** Which device a back end runs on. */
 export interface BackendInfo {
   kind: 'gpu' | 'cpu';
   /** The adapter's or processor's name. */

@@ -1,5 +1,5 @@
 import { TUNING_SETTINGS, type DecoderTuning, type TuningName, type TuningSetting } from '../engine/decoder-tuning.js';
-import type { HostKernel } from '../engine/stage.js';
+import type { HostKernel } from '../engine/frame-view.js';
 import type { OwnName, PartRoles } from '../parts.js';
 import type { DecodingRule, Estimator } from '../stages/descriptors.js';
 import { genie, none } from '../stages/estimators/given.js';
@@ -34,7 +34,9 @@ const BUILT_IN = {
   'sc-flip': { rule: scFlip, estimator: none, title: 'SC-flip' },
 } satisfies Record<string, { rule: DecodingRule; estimator: Estimator; title: string }>;
 
+/** The name of a built-in decoder, such as `scl` or `hmm-scan`. */
 export type DecoderName = keyof typeof BUILT_IN;
+/** The names of the built-in decoders. docs/decoders.md says which to choose. */
 export const DECODER_NAMES = Object.keys(BUILT_IN) as DecoderName[];
 
 /** The built-in decoders, and a row for each role in which a user's part can be one. */

@@ -12,4 +12,5 @@ const REVISIONS: Partial<Record<DecoderName, number>> = {
   'hmm-scl': 3,
 };
 
+/** This version's revision of a decoder, from 1. Saved counts of another revision are never added to new ones. */
 export const decoderRevision = (name: DecoderName | OwnName): number => REVISIONS[name as DecoderName] ?? 1;

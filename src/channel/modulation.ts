@@ -2,8 +2,10 @@ import type { CheckedOf, OtherSettings, SettingTable } from '../setting.js';
 import { oneOf, wholeNumber } from '../values.js';
 import { GENERATORS } from './random.js';
 
+/** The names of the modulations. Their constellations are those of 3GPP TS 38.211, with mean energy 1. */
 export const MODULATIONS = ['bpsk', 'qpsk', 'qam16', 'qam64', 'qam256', 'pi2bpsk'] as const;
 export const FADINGS = ['none', 'rayleigh'] as const;
+/** The name of a modulation, such as `bpsk` or `qam16`. */
 export type Modulation = (typeof MODULATIONS)[number];
 export type Fading = (typeof FADINGS)[number];
 

@@ -1,8 +1,9 @@
 import { chunkFrames } from '../api/chunks.js';
 import type { Backend } from '../backend/backend.js';
 import { extensionOf, type ByteSource } from '../io/byte-source.js';
+import type { Content } from '../io/content.js';
 import type { FrameFile } from '../io/frame-reader.js';
-import { formatFrames, formatOfName, framesHeader, type Content, type OutputFormat } from '../io/frame-writer.js';
+import { formatFrames, formatOfName, framesHeader, type OutputFormat } from '../io/frame-writer.js';
 import { matBody } from '../io/mat-writer.js';
 import { formatSigmfMetadata } from '../io/sigmf.js';
 import { framesPerBlock } from '../receive/front-end.js';

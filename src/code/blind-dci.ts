@@ -1,11 +1,15 @@
 import { InputError } from '../errors.js';
 import { RNTI_BITS } from '../nr/sizes.js';
+import { defineCode } from './define-code.js';
 import { blockCrc } from './message-layout.js';
-import { defineCode, ownPayloadBits, type PolarCode } from './polar-code.js';
+import { ownPayloadBits, type PolarCode } from './polar-code.js';
 
 // Decoding DCI for an unknown RNTI. Only the first 8 of its 24 CRC bits can be checked; the others give the RNTI.
 
-/** The code to decode with. Its messages are the payload, then the 16 masked CRC bits. */
+/**
+ * The code that decodes a DCI code's frames without knowing their RNTI. Its messages are the K payload bits, then the
+ * 16 masked CRC bits.
+ */
 export function blindDci(code: PolarCode): PolarCode {
   if (code.nr !== 'dci') throw new InputError('only DCI frames imply an RNTI: use --nr dci', 'nr');
   return defineCode({ ...code, k: ownPayloadBits(code) + RNTI_BITS, rnti: undefined, blind: true });

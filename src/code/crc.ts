@@ -38,6 +38,7 @@ const CHECKSUMS = new Map<string, [number, number, number, boolean]>([
   ['32c', [0x11edc6f41, 0xffffffff, 0xffffffff, true]],
 ]);
 
+/** The short names that the option `crc` takes. It takes a polynomial too. */
 export const CRC_NAMES: readonly string[] = [...NAMED_POLYNOMIALS.keys()];
 
 /** By default as 5G uses it: first bit highest, register starting at zero, nothing reflected or inverted. */

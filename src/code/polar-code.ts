@@ -3,7 +3,6 @@ import type { CheckedOf } from '../setting.js';
 import { CODE_FIELDS } from './code-fields.js';
 import type { Pattern } from './pattern.js';
 
-export { defineCode } from './define-code.js';
 export { checkIndices, checkLength, countBitChannels, MAX_LENGTH } from './lengths.js';
 
 /**
@@ -34,7 +33,7 @@ export interface PolarCode extends Readonly<CheckedOf<typeof CODE_FIELDS>> {
   readonly blind?: boolean;
 }
 
-/** E, the bits sent a frame. */
+/** E, the number of bits sent in a frame. It is N unless the code is rate-matched. */
 export function bitsSent(
   code: Pick<PolarCode, 'n' | 'e'> & Partial<Pick<PolarCode, 'k' | 'nr' | 'rateRecovered'>>,
 ): number {

@@ -1,7 +1,8 @@
 import { InputError } from '../errors.js';
 import { checkOptions, type OptionsOf, type SettingTable } from '../setting.js';
 import { wholeNumber } from '../values.js';
-import { bitsSent, blockCount, defineCode, type PolarCode } from './polar-code.js';
+import { defineCode } from './define-code.js';
+import { bitsSent, blockCount, type PolarCode } from './polar-code.js';
 import { WeightSearch, type Found } from './weight-search.js';
 
 export interface CodeWeights {

@@ -3,6 +3,7 @@ import { varianceFromEbn0 } from '../channel/snr.js';
 import { CODE_FIELDS } from '../code/code-fields.js';
 import { checkLength5g } from '../code/constructions.js';
 import { parseCrc } from '../code/crc.js';
+import { defineCode } from '../code/define-code.js';
 import { NR_SWITCHES, nrCode } from '../code/nr-code.js';
 import {
   checkBitsSent,
@@ -12,7 +13,7 @@ import {
   usualRateMatching,
   type Pattern,
 } from '../code/pattern.js';
-import { bitsSent, countBitChannels, defineCode, type PolarCode } from '../code/polar-code.js';
+import { bitsSent, countBitChannels, type PolarCode } from '../code/polar-code.js';
 import { parsePrecoder } from '../code/precoder.js';
 import { InputError } from '../errors.js';
 import { SUB_BLOCKS } from '../nr/interleavers.js';

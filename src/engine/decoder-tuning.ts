@@ -13,6 +13,7 @@ import {
 } from '../values.js';
 
 export const RULES = ['exact', 'min-sum'] as const;
+/** The update rule of a check node: `exact`, or the `min-sum` approximation. */
 export type Rule = (typeof RULES)[number];
 
 /** The bits of each message that SCAN stores from one iteration to the next. */

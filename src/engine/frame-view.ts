@@ -50,3 +50,6 @@ export class FrameView {
     packBits(bits, positions, this.words, this.at(region), this.stride);
   }
 }
+
+/** The kernel of a stage that runs `onHost`. It gets one frame, and its stage's numbers and data. */
+export type HostKernel = (frame: FrameView, numbers: Record<string, number>, data?: object) => void;

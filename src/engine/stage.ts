@@ -1,7 +1,6 @@
 import type { Channel } from '../channel/channel.js';
 import type { PolarCode } from '../code/polar-code.js';
 import type { DecoderTuning } from './decoder-tuning.js';
-import type { FrameView } from './frame-view.js';
 import type { Shape } from './shape.js';
 
 export const LAYOUTS = ['software', 'hardware', 'teams'] as const;
@@ -58,8 +57,6 @@ export interface Traffic {
   /** The part of that chain which a team cannot share out. */
   serial?: number;
 }
-
-export type HostKernel = (frame: FrameView, numbers: Record<string, number>, data?: object) => void;
 
 /**
  * One step of a frame's way. Its kernel gets every region, table and number below by its key: in WGSL as a field of

@@ -13,6 +13,7 @@ export interface ByteSource {
 
 const CHUNK_BYTES = 2 ** 20;
 
+/** A Blob or File as the source that the file readers take. The extension of `name` helps them tell its format. */
 export function sourceOfBlob(blob: Blob, name: string): ByteSource {
   return {
     name,
@@ -21,6 +22,7 @@ export function sourceOfBlob(blob: Blob, name: string): ByteSource {
   };
 }
 
+/** Bytes in memory as the source that the file readers take. The extension of `name` helps them tell its format. */
 export function sourceOfBytes(bytes: Uint8Array, name: string): ByteSource {
   return { name, size: bytes.length, read: async (offset, length) => bytes.subarray(offset, offset + length) };
 }

@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { CODE_FIELDS } from '../code/code-fields.js';
-import { OPTIONAL_FIELDS } from '../code/define-code.js';
-import { defineCode, type PolarCode } from '../code/polar-code.js';
+import { defineCode, OPTIONAL_FIELDS } from '../code/define-code.js';
+import type { PolarCode } from '../code/polar-code.js';
 import { checkOptions, pickSettings } from '../setting.js';
 import { blaming } from './byte-source.js';
 import { formatJson, parseDocument } from './json-document.js';
@@ -30,6 +30,7 @@ const codeSchema = z.object({
   messageOrder: z.array(z.number()).optional(),
 });
 
+/** Reads and checks the text of a saved code. `name` is what an error calls the file. */
 export function parseCodeFile(text: string, name = 'the code file'): PolarCode {
   return blaming(name, () => {
     const saved = parseDocument(text, 'code', LATEST_FORMAT, codeSchema);

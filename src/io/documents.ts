@@ -76,7 +76,10 @@ const resultsSchema = z.object({
   points: z.array(pointSchema),
 });
 
-/** Rates and intervals are worked out again from the counts. */
+/**
+ * Reads and checks the text of a results file, of any format so far. Rates and intervals are worked out again from the
+ * counts.
+ */
 export function parseResults(text: string, name = 'the results'): Results {
   return blaming(name, () => {
     if (text.includes(`"${THRESHOLDS_KIND}"`))

@@ -1,5 +1,6 @@
 import { InputError } from '../errors.js';
 import { extensionOf } from './byte-source.js';
+import type { Content } from './content.js';
 import { matHeader } from './mat-writer.js';
 import { npyHeader } from './npy.js';
 import { BIT_FORMATS } from './open-matrix.js';
@@ -8,8 +9,6 @@ import { rawTypeOf, sampleTypeOfName, UNTYPED_EXTENSIONS } from './raw.js';
 
 export const OUTPUT_FORMATS = ['csv', 'tsv', 'text', 'npy', 'raw', 'mat', 'aff3ct', ...BIT_FORMATS] as const;
 export type OutputFormat = (typeof OUTPUT_FORMATS)[number];
-/** Complex values come in pairs: the real part, then the imaginary one. */
-export type Content = 'bits' | 'reals' | 'complex';
 
 const DELIMITERS = { csv: ',', tsv: '\t', text: ' ', aff3ct: ' ' };
 

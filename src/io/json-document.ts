@@ -36,7 +36,7 @@ export function parseDocument<Parsed>(text: string, what: string, format: number
   throw new InputError(`it is no valid ${what} file (${path.join('.')}: ${message}): give one that w2scan saved`);
 }
 
-/** Indented, with each list of numbers on one line. */
+/** A value as the JSON that w2scan saves: indented, with each list of numbers on one line. */
 export function formatJson(value: unknown): string {
   return `${JSON.stringify(value, null, 2).replace(/\[\n[-+\d\s.,e]*\]/g, (list) => list.replace(/\s/g, '').replaceAll(',', ', '))}\n`;
 }

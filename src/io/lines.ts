@@ -14,6 +14,7 @@ export function textEncoding(start: Uint8Array): string {
   return (start[0] === 0xfe && start[1] === 0xff) || zerosAt(0) ? 'utf-16be' : 'utf-8';
 }
 
+/** A whole source as text, for the functions that parse codes, results and curves. It refuses more than 64 MiB. */
 export async function readDocument(source: ByteSource): Promise<string> {
   if (source.size > MAX_DOCUMENT_BYTES)
     throw fileError(

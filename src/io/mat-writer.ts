@@ -1,5 +1,5 @@
 import { InputError } from '../errors.js';
-import type { Content } from './frame-writer.js';
+import type { Content } from './content.js';
 
 // A level 5 .mat file with one array, `frames`. MATLAB stores by columns, so with a frame a column it can be streamed.
 

@@ -11,6 +11,7 @@ import { mayHaveHardwareGpu, missingAdapterAdvice } from './find-gpu.js';
 import { firstLine, launchBrowser, type LaunchedBrowser } from './launch-browser.js';
 import { Parcels } from './parcels.js';
 import { packagePath, serveFolder } from './static-server.js';
+import { spawnThread } from './threads.js';
 
 async function throughPipe(page: Page, request: Uint8Array): Promise<Buffer> {
   const encoded = Buffer.from(request).toString('base64');
@@ -38,7 +39,7 @@ async function connect(executablePath: string, hardware: boolean, request: Brows
   const parcels = new Parcels();
   const server = await serveFolder(packagePath('dist', 'runner'), 0, parcels);
   // Its threads start only if the page asks for a user's part.
-  const pool = openPool(request.workers);
+  const pool = openPool(request.workers, spawnThread);
   let launched: LaunchedBrowser | undefined;
   const close = async (): Promise<void> =>
     void (await Promise.all([launched?.whileBusy(() => launched!.browser.close()), server.close(), pool.close()]));

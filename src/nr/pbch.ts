@@ -20,6 +20,7 @@ const HALF_FRAME: Field = [28, 1];
 const SSB_INDEX_HIGH: Field = [29, 3];
 const K_SSB_HIGH: Field = [29, 1];
 
+/** What a cell puts into one PBCH frame. */
 export interface PbchContent {
   /** The 24 bits of the BCCH-BCH message. Bits 1 to 6 are the high bits of the frame number. */
   mib: ArrayLike<number>;
@@ -32,6 +33,7 @@ export interface PbchContent {
   ssbIndexHigh?: number;
 }
 
+/** The content of a PBCH frame, with the fields of its master information block (MIB) read out. */
 export interface Pbch extends PbchContent {
   mib: Uint8Array;
   /** False if the message's first bit marks an extension, so that the fields below mean nothing. */
@@ -99,7 +101,7 @@ function checkedBits(bits: ArrayLike<number>, length: number, what: string): Uin
   throw new InputError(`this is no ${what}: pass an array of ${length} 0s and 1s`);
 }
 
-/** The 32 bits that `nr: 'pbch'` encodes. */
+/** The 32 bits that `nr: 'pbch'` encodes for a cell: the MIB and the timing bits, interleaved and scrambled. */
 export function pbchPayload(content: PbchContent, cellId: number, lMax = 8): Uint8Array {
   const { sfn, halfFrame, kSsbMsb = 0, ssbIndexHigh = 0 } = content;
   checkCell(cellId, lMax);
@@ -143,7 +145,7 @@ export function readPbch(payload: ArrayLike<number>, cellId: number, lMax = 8): 
   };
 }
 
-/** One line, with TS 38.331's names. */
+/** What a PBCH frame says, in one line, with the field names of 3GPP TS 38.331. */
 export function describePbch(pbch: Pbch): string {
   const bits = pbch.mib.join('');
   if (!pbch.isMib) return `${bits} is no MIB, for its first bit is 1: check the cell ID and L_max`;

@@ -25,7 +25,9 @@ export const AXES = {
   erasure: 'Mean erasure probability',
   signalPower: "Signal power, in the trace's unit",
 } as const;
+/** Which rate a plot shows: of frame errors, bit errors or false positives, or false positives per frame error. */
 export type Metric = keyof typeof METRICS;
+/** What a plot's horizontal axis shows. `ebn0` and `esn0` are in dB. */
 export type Axis = keyof typeof AXES;
 
 /** A measured rate. Without a value no event was seen, and the top of the interval is all that is known. */
@@ -39,6 +41,7 @@ export interface CurvePoint {
   rates: Partial<Record<Metric, Rate>>;
 }
 
+/** One line of a plot: a decoder's rates at each noise level. */
 export interface Curve {
   label: string;
   points: CurvePoint[];

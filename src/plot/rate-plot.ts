@@ -18,6 +18,7 @@ import {
 } from './svg.js';
 import { PRINT_THEME, type Theme } from './theme.js';
 
+/** The options of `plotRates`. */
 export interface PlotOptions {
   /** Default `fer`. */
   metric?: Metric;

@@ -1,3 +1,4 @@
+/** A plot's colours, in CSS's notation: of its text, its grid, its background and its curves. */
 export interface Theme {
   ink: string;
   grid: string;

@@ -6,6 +6,7 @@ import { sortedMagnitudes } from './histogram.js';
 
 /** Why a frame holds no signal. `Decoded.noSignal` has 1 + the index, and 0 for a signal. */
 export const NO_SIGNAL_CAUSES = ['silence', 'constant', 'bits', 'offset', 'axis'] as const;
+/** Why a frame was found to hold no signal. */
 export type NoSignalCause = (typeof NO_SIGNAL_CAUSES)[number];
 
 /** `constant` and `offset` frames may yet prove to be signals. */

@@ -170,12 +170,14 @@ function joinRanges(ranges: FrameRange[]): FrameRange[] {
     : ranges.toSorted((a, b) => a.first - b.first);
 }
 
+/** A results document with a name for messages and labels. */
 export interface NamedResults {
   /** What to call the document in an error, such as its file name. */
   name: string;
   results: Results;
 }
 
+/** What `mergeResults` returns: the sum of the shards, and what it lacks. */
 export interface Merged {
   results: Results;
   /** Shards that no document covers, as `I/COUNT`. */

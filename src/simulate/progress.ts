@@ -1,6 +1,7 @@
 import { stopLimits } from '../results/points.js';
 import type { ResultPoint, Results } from '../results/results.js';
 
+/** What `simulate` reports to `onProgress` after each batch of frames. */
 export interface Progress {
   /** The results so far. They can be saved, and resumed from. */
   results: Results;

@@ -1,5 +1,5 @@
-import type { FrameView } from '../engine/frame-view.js';
-import type { DecoderSetup, HostKernel, Regions, Stage } from '../engine/stage.js';
+import type { FrameView, HostKernel } from '../engine/frame-view.js';
+import type { DecoderSetup, Regions, Stage } from '../engine/stage.js';
 
 /** What an attempt leaves for the next estimate of the noise: R₀, or only its decision. */
 export type Feedback = 'extrinsic' | 'decided';

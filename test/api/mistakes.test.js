@@ -46,7 +46,8 @@ test("the docs' examples, and `await using`, pass strict tsc", async () => {
   symlinkSync(ROOT, path('node_modules/w2scan'));
   const pages = ['README.md', ...readdirSync(join(ROOT, 'docs')).map((name) => `docs/${name}`)];
   const examples = pages
-    .filter((page) => page.endsWith('.md'))
+    // A user's own functions would need their types written out.
+    .filter((page) => page.endsWith('.md') && page !== 'docs/own-parts.md')
     .flatMap((page) =>
       [...readFileSync(join(ROOT, page), 'utf8').matchAll(/^```js\n([^]*?)^```/gm)].map(([, text]) => text),
     );

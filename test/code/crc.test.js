@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
 import { CRC_NAMES, crcRemainder, parseCrc } from '../../src/code/crc.ts';
+import { defineCode } from '../../src/code/define-code.ts';
 import { encode, polarTransform } from '../../src/code/encoder.ts';
-import { defineCode } from '../../src/code/polar-code.ts';
 import { randomBits, range } from '../support/numbers.js';
 
 const bitsOf = (value, width) => range(width).map((i) => (value >>> (width - 1 - i)) & 1);

@@ -1,6 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { expect, test } from 'vitest';
+import { describeExports } from '../../scripts/build-reference.js';
 import { ROOT } from '../support/cli.js';
 
 test("the published types import no other package, whose own might not suit a user's compiler", () => {
@@ -13,4 +14,12 @@ test("the published types import no other package, whose own might not suit a us
   }
   expect(files.size).toBeGreaterThan(20);
   expect([...packages]).toEqual([]);
+});
+
+test('every export has a doc comment, and an editor shows the help of an option', () => {
+  const exports = describeExports();
+  expect(exports.length).toBeGreaterThan(100);
+  expect(exports.filter(({ doc }) => !doc).map(({ name }) => name)).toEqual([]);
+  const declared = readFileSync(join(ROOT, 'dist/types/settings/experiment.d.ts'), 'utf8');
+  expect(declared).toMatch(/Picks the messages and the noise.*Default: 1. \*\/\s+seed:/);
 });

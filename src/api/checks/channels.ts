@@ -1,5 +1,8 @@
 import type { Backend, SimulateJob } from '../../backend/backend.js';
 import { DEFAULT_SHAPE, type Channel, type Tilts } from '../../channel/channel.js';
+import { CHANNEL_KINDS, CHANNELS } from '../../channel/channels.js';
+import { NOISE_PROFILES, PROFILES } from '../../channel/profiles.js';
+import { pickSettings } from '../../setting.js';
 import { decoderSettings } from '../../settings/decoder.js';
 import { resolveConfig } from '../../settings/experiment.js';
 import { makeCode } from '../make-code.js';
@@ -7,7 +10,6 @@ import { simulate } from '../simulate.js';
 import {
   agreement,
   AWGN,
-  BSC,
   checkDecoder,
   checkDrawing,
   CODE,
@@ -21,6 +23,9 @@ import {
 
 const RAYLEIGH = { fading: 'rayleigh', coherence: 1 } as const;
 const FADING = { ...RAYLEIGH, variance: 0.06 };
+
+/** Settings of profiles that divide no frame evenly. */
+const AWKWARD = { burst: 3, trace: [3, 1, 4, 1, 5, 9, 2], hold: 5 };
 
 async function checkCounts({ gpu, cpu }: Pair): Promise<Verdict> {
   const options = { ...CODE, crc: 'none', decoder: 'scan', iterations: 2, frames: 1000, ...AWGN } as const;
@@ -66,17 +71,21 @@ async function checkTilts({ gpu, cpu }: Pair, shape: Partial<Channel> & { noise:
 }
 
 export const CHANNEL_CHECKS: Check[] = [
-  ['encoder and piecewise AWGN', (pair) => checkDrawing(pair, AWGN)],
-  [
-    'systematic encoder and sinusoidal AWGN',
-    (pair) => checkDrawing(pair, { ...AWGN, profile: 'sinusoidal' }, { ...CODE, systematic: true }),
-  ],
+  ...CHANNEL_KINDS.map((channel): Check => [
+    `encoder and ${channel}`,
+    (pair) => checkDrawing(pair, { ...AWGN, channel }),
+  ]),
+  ...PROFILES.filter((profile) => profile !== DEFAULT_SHAPE.profile).map((profile): Check => [
+    `systematic encoder and ${profile} noise`,
+    (pair) =>
+      checkDrawing(
+        pair,
+        { ...AWGN, profile, ...pickSettings(AWKWARD, NOISE_PROFILES[profile].settings) },
+        { ...CODE, systematic: true },
+      ),
+  ]),
   ['the fast generator', (pair) => checkDrawing(pair, { ...AWGN, generator: 'fast' })],
   ['the fast generator, QPSK', (pair) => checkDrawing(pair, { ...AWGN, generator: 'fast', modulation: 'qpsk' })],
-  ['piecewise BSC', (pair) => checkDrawing(pair, BSC)],
-  ['impulses', (pair) => checkDrawing(pair, { ...AWGN, profile: 'impulsive', burst: 3 })],
-  ['a noise trace', (pair) => checkDrawing(pair, { ...AWGN, trace: [3, 1, 4, 1, 5, 9, 2], hold: 5 })],
-  ['piecewise erasures', (pair) => checkDrawing(pair, { erasure: 0.3 })],
   ['64-QAM and Rayleigh fading', (pair) => checkDrawing(pair, { ...FADING, modulation: 'qam64', coherence: 3 })],
   ['QPSK demapper', (pair) => checkDecoder(pair, { decoder: 'scan' }, { modulation: 'qpsk', variance: 0.3 })],
   [
@@ -87,12 +96,16 @@ export const CHANNEL_CHECKS: Check[] = [
     'max-log 256-QAM demapper',
     (pair) => checkDecoder(pair, { decoder: 'scan', rule: 'min-sum' }, { modulation: 'qam256', variance: 0.015 }),
   ],
-  ['importance sampling', (pair) => checkTilts(pair, { noise: 2.1 })],
+  ...CHANNEL_KINDS.map((channel): Check => {
+    const { levelAt, showsNoise } = CHANNELS[channel];
+    return [
+      `importance sampling, ${channel}`,
+      (pair) => checkTilts(pair, { channel, noise: levelAt(showsNoise ? 1.4 : 2.1) }),
+    ];
+  }),
   [
     'importance sampling, faded 16-QAM, fast generator',
     (pair) => checkTilts(pair, { ...RAYLEIGH, modulation: 'qam16', noise: 0.5, generator: 'fast' }),
   ],
-  ['importance sampling, BSC', (pair) => checkTilts(pair, { channel: 'bsc', noise: 0.25 })],
-  ['importance sampling, erasures', (pair) => checkTilts(pair, { channel: 'bec', noise: 0.7 })],
   ['error counts', checkCounts],
 ];

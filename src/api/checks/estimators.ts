@@ -1,4 +1,4 @@
-import type { DecoderName } from '../../backend/decoders.js';
+import { DECODER_NAMES, takesLlrs, type DecoderName } from '../../backend/decoders.js';
 import type { CodeOptions } from '../../design/code-settings.js';
 import { BSC, checkDecoder, CODE, decoderCheck, type Check, type Noise } from './agreement.js';
 
@@ -12,7 +12,7 @@ function linkCheck(decoder: DecoderName, name: string, noise: Noise, code?: Code
 }
 
 export const ESTIMATOR_CHECKS: Check[] = [
-  ...(['genie-scan', 'swscan', 'w2scan', 'hmm-scan', 'hmm-scl'] as const).map((name) => decoderCheck(name)),
+  ...DECODER_NAMES.filter((name) => !takesLlrs(name)).map((name) => decoderCheck(name)),
   ['w2scan with its QP on the GPU', (_, onGpu) => checkDecoder(onGpu, { decoder: 'w2scan' })],
   ...(['swscan', 'hmm-scan'] as const).map((name) => decoderCheck(name, 'exact', BSC)),
   linkCheck('hmm-scan', 'periodic noise', PERIODIC),

@@ -4,7 +4,26 @@ import { WORD_BITS } from '../../code/schedule.js';
 import { roundUp } from '../../engine/layout.js';
 import { codeword, decided, extrinsic, intrinsic, valueRegion, wordRegion } from '../../engine/regions.js';
 import type { Region, Setup, Stage } from '../../engine/stage.js';
-import type { Slots } from './slots.js';
+import type { Feedback } from '../descriptors.js';
+
+/**
+ * Where the time axis meets the code axis. A stage on the time axis finds slot t at position `bitOfSlot[t]` of these
+ * regions, and needs to know nothing else about the code.
+ */
+export interface Slots {
+  bitOfSlot: Uint32Array;
+  /** The bits that are sent. */
+  sent: Region;
+  /** What the channel says of them. */
+  beliefs: Region;
+  /** What the decoder says of them. */
+  extrinsic: Region;
+  decided: Region;
+  /** Stages from the codeword to `sent`, from `beliefs` to L₀, and from the decoder's feedback to its region here. */
+  match: Stage[];
+  recover: Stage[];
+  spread: Record<Feedback, Stage[]>;
+}
 
 // The bits sent are kept in code order, in turns: turn r holds the (r + 1)th copy of each code bit that has one, at that
 // bit's own place. So the demapper's scatter does all the interleaving, and these stages work on whole words and quads.

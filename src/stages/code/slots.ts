@@ -1,28 +1,8 @@
 import { isFullLength } from '../../code/polar-code.js';
 import { slotMap } from '../../code/rate-matching.js';
 import { codeword, decided, extrinsic, intrinsic } from '../../engine/regions.js';
-import type { Region, Setup, Stage } from '../../engine/stage.js';
-import type { Feedback } from '../descriptors.js';
-import { matchedSlots } from './rate-matching.js';
-
-/**
- * Where the time axis meets the code axis. A stage on the time axis finds slot t at position `bitOfSlot[t]` of these
- * regions, and needs to know nothing else about the code.
- */
-export interface Slots {
-  bitOfSlot: Uint32Array;
-  /** The bits that are sent. */
-  sent: Region;
-  /** What the channel says of them. */
-  beliefs: Region;
-  /** What the decoder says of them. */
-  extrinsic: Region;
-  decided: Region;
-  /** Stages from the codeword to `sent`, from `beliefs` to L₀, and from the decoder's feedback to its region here. */
-  match: Stage[];
-  recover: Stage[];
-  spread: Record<Feedback, Stage[]>;
-}
+import type { Setup } from '../../engine/stage.js';
+import { matchedSlots, type Slots } from './rate-matching.js';
 
 const known = new WeakMap<Setup, Slots>();
 

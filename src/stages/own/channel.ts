@@ -1,8 +1,9 @@
 // The host stages that call a user's noise profile or channel.
 import { axisCount, axisLevels, bitsPerSymbol, symbolsPerFrame, type Modulation } from '../../channel/modulation.js';
 import { frameRandom } from '../../channel/own-parts.js';
+import type { HostKernel } from '../../engine/frame-view.js';
 import { samples, trueNoise } from '../../engine/regions.js';
-import type { HostKernel, Setup, Stage } from '../../engine/stage.js';
+import type { Setup, Stage } from '../../engine/stage.js';
 import { callPart, type Expected, type PartReference } from '../../parts.js';
 import { believe } from '../channel/demap.js';
 import { slotsOf } from '../code/slots.js';

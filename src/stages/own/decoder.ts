@@ -2,8 +2,9 @@
 import { payloadPositions } from '../../code/message-layout.js';
 import type { PolarCode } from '../../code/polar-code.js';
 import { fixedPointShape } from '../../engine/decoder-tuning.js';
+import type { HostKernel } from '../../engine/frame-view.js';
 import { decided, intrinsic, message, outcome, Outcome, sentMessage } from '../../engine/regions.js';
-import type { DecoderSetup, HostKernel, Stage } from '../../engine/stage.js';
+import type { DecoderSetup, Stage } from '../../engine/stage.js';
 import { callPart, type Part, type PartReference } from '../../parts.js';
 import type { DecodingRule } from '../descriptors.js';
 import { identity, readIdentity } from './frame-identity.js';

@@ -1,7 +1,7 @@
 // The host stage that calls a user's estimator between SCAN's iterations. SCAN keeps its messages meanwhile.
-import type { FrameView } from '../../engine/frame-view.js';
+import type { FrameView, HostKernel } from '../../engine/frame-view.js';
 import { noise } from '../../engine/regions.js';
-import type { DecoderSetup, HostKernel, Stage } from '../../engine/stage.js';
+import type { DecoderSetup, Stage } from '../../engine/stage.js';
 import { callPart, type Part, type PartReference } from '../../parts.js';
 import { demap } from '../channel/demap.js';
 import { receivedRegions } from '../channel/received.js';
