@@ -5,6 +5,7 @@
 struct Queues {
   headers: array<atomic<u32>, QUEUES * QUEUE_HEADER>,
   loopsWereCut: atomic<u32>,
+  bytesMoved: array<atomic<u32>, 2>,
   slots: array<u32>,
 }
 

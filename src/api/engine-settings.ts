@@ -69,7 +69,7 @@ export const DEVICE_SETTINGS = {
   },
   onNotice: {
     type: objectWith<(notice: string) => void>('call', 'a function'),
-    help: 'Hears of every device that is replaced, and of a GPU that cannot be used.',
+    help: 'Hears of every device that is replaced, of a GPU that cannot be used, and of one that waits for the host.',
   },
 } satisfies SettingTable;
 
@@ -107,6 +107,10 @@ export const ENGINE_SETTINGS = {
     type: { ...onOrOff, read: undefined },
     whenAbsent: 'false in simulations without a trace, else true',
     help: "False lets that browser's software adapter run shaders without bounds checks, a third faster. Hardware always has them.",
+  },
+  countBytes: {
+    type: { ...onOrOff, read: undefined },
+    help: 'For benchmarks: shaders count the bytes that they move, which slows them.',
   },
   readBackDelay: {
     type: { ...numberIn(0, 10_000), read: undefined },

@@ -1,5 +1,6 @@
 import { platform } from '#platform';
 import type { Backend, BackendInfo } from '../backend/backend.js';
+import { watchingHost } from '../backend/host-notice.js';
 import { replacingBackend } from '../backend/replacing-backend.js';
 import { cpuBackend } from '../cpu/cpu-backend.js';
 import { InputError, messageOf } from '../errors.js';
@@ -61,13 +62,15 @@ export async function openBackend(options: EngineOptions = {}): Promise<Backend 
 
 async function chooseBackend(options: EngineOptions): Promise<Backend> {
   const { backend, device, onNotice, ...given } = parseSettings(ENGINE_SETTINGS, options);
-  const { estimateOn, gpuMemory, layout, readBackDelay, sloppy, browser, browserFlags, boundsChecks } = given;
-  const settings = { estimateOn, gpuMemory, layout, readBackDelay, sloppy };
+  const { estimateOn, gpuMemory, layout, readBackDelay, sloppy, countBytes, browser, browserFlags, boundsChecks } =
+    given;
+  const settings = { estimateOn, gpuMemory, layout, readBackDelay, sloppy, countBytes };
   const workers = given.workers ?? Math.min(platform.cores(), MAX_WORKERS);
   if (typeof backend === 'object') return { ...bound(backend), close: async () => undefined };
   if (device && backend === 'cpu')
     throw new InputError('the CPU back end has no use for a device: give one or the other', 'device');
-  if (device) return new GpuBackend(device, openPool(workers, platform.spawnThread), settings, false);
+  if (device)
+    return watchingHost(new GpuBackend(device, openPool(workers, platform.spawnThread), settings, false), onNotice);
   let chosenBecause;
   if (backend !== 'cpu') {
     const gpu = given.gpu ?? globalThis.navigator?.gpu;
@@ -78,7 +81,7 @@ async function chooseBackend(options: EngineOptions): Promise<Backend> {
         onNotice,
       );
     try {
-      return replacingBackend(await open(), open, onNotice);
+      return watchingHost(replacingBackend(await open(), open, onNotice), onNotice);
     } catch (error) {
       if (backend === 'gpu' || error instanceof InputError) throw error;
       chosenBecause = messageOf(error).split(':')[0];

@@ -41,6 +41,7 @@ export interface SimulateJob extends FrameSelection {
   listWeights?: boolean;
   mlErrors?: boolean;
   measureCosts?: boolean;
+  measurePace?: boolean;
 }
 
 /** Where a job's time and traffic went. */
@@ -51,6 +52,8 @@ export interface Costs {
   hostEstimates: number;
   hostSeconds: number;
   busBytes: number;
+  /** What shaders loaded and stored, on a back end that counts it. */
+  storageBytes: number;
 }
 
 export interface Failure {
@@ -79,6 +82,13 @@ export interface Tally {
   /** The frames in error, if asked for. */
   failures?: Failure[];
   costs?: Costs;
+  /** From a GPU, if asked for. */
+  pace?: {
+    /** The fixed delays of its read-backs, which a larger job would not lengthen. */
+    delayedSeconds: number;
+    /** The share of its time in which the host's threads were at work. */
+    hostShare: number;
+  };
 }
 
 /** The sending half of the chain. It starts from random messages unless `messages` or `codewords` is given. */

@@ -78,7 +78,7 @@ export function tallyOutcomes(outcomes: Uint32Array, job: SimulateJob): Tally {
 }
 
 export function emptyCosts(): Costs {
-  return { stages: {}, hostEstimates: 0, hostSeconds: 0, busBytes: 0 };
+  return { stages: {}, hostEstimates: 0, hostSeconds: 0, busBytes: 0, storageBytes: 0 };
 }
 
 export function addStageTime(costs: Costs, stage: string, seconds: number): void {
@@ -90,4 +90,5 @@ export function addCosts(total: Costs, part: Costs): void {
   total.hostEstimates += part.hostEstimates;
   total.hostSeconds += part.hostSeconds;
   total.busBytes += part.busBytes;
+  total.storageBytes += part.storageBytes;
 }

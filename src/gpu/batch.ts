@@ -4,6 +4,7 @@ import { FrameView } from '../engine/frame-view.js';
 import { UNUSED } from '../engine/stage.js';
 import type { HostJob, HostResults } from '../workers/host-job.js';
 import { POOL_QUEUE } from './buffers.js';
+import { framesAtOnce, waitingSeconds } from './card.js';
 import type { Commands } from './commands.js';
 import type { Forecast } from './forecast.js';
 import { frameSize, Kernel, type Params } from './kernel.js';
@@ -20,6 +21,8 @@ export interface BatchContext {
   room: Room;
   commands: Commands;
   runOnHost: RunOnHost;
+  /** Runs one batch's work at a time. */
+  inTurn(work: () => Promise<void>): Promise<void>;
 }
 
 /** Slots 0…`most` − 1, or those of a queue. Until the host has read a queue's length, `most` is only a bound. */
@@ -41,7 +44,8 @@ const firstSlots = (count: number): Frames => ({ queue: UNUSED, most: count, isE
 /** Some frames of a task, from the first kernel to the last. The device keeps count of the unfinished ones. */
 export class Batch {
   private params: Params = {};
-  private submittedBytes = 0;
+  /** What the open submission holds. */
+  private held = { bytes: 0, waiting: 0 };
 
   /** @param first The batch's place in its task. */
   constructor(
@@ -64,14 +68,23 @@ export class Batch {
    * `poolSlots` that follow, and play the later rounds together.
    */
   async runPooled(freshSlots: number, poolSlots: number): Promise<void> {
-    const { program, commands, forecast } = this.context;
+    const { program, commands, forecast, inTurn } = this.context;
     const runFrames = Math.ceil(this.frames / Math.ceil(this.frames / freshSlots));
     commands.clearQueue(POOL_QUEUE);
-    for (let done = 0; done < this.frames; done += runFrames) {
-      const fresh = await this.start(done, Math.min(runFrames, this.frames - done));
-      const failed = await this.playRound(0, fresh, { firstOrigin: done, poolAt: freshSlots, poolSlots });
-      if (program.pack) await this.dispatch(program.pack, failed);
-    }
+    const playFirstRounds = async (mayPause: boolean): Promise<void> => {
+      for (let done = 0, runs = 0; done < this.frames; done += runFrames) {
+        if (mayPause && runs++ === forecast.runsBetweenPauses) {
+          forecast.pacePauses(await commands.pause());
+          runs = 1;
+        }
+        const fresh = await this.start(done, Math.min(runFrames, this.frames - done));
+        const failed = await this.playRound(0, fresh, { firstOrigin: done, poolAt: freshSlots, poolSlots });
+        if (program.pack) await this.dispatch(program.pack, failed);
+      }
+    };
+    // Rounds that visit the host leave the device idle, unless another batch's first round fills the gaps. A device has
+    // one queue, so for that batches take turns at their first rounds, and submit them a little at a time.
+    await (program.hostExchanges.length > 0 ? inTurn(() => playFirstRounds(true)) : playFirstRounds(false));
     const likely = Math.min(poolSlots, this.frames * forecast.share(1));
     if (program.pack) await this.playLaterRounds({ queue: POOL_QUEUE, most: poolSlots, isExact: false, likely });
   }
@@ -156,11 +169,13 @@ export class Batch {
 
   /** One indirect dispatch if all the frames that there may be fit in it. Otherwise it counts them, and goes in parts. */
   private async dispatch(kernel: Kernel, frames: Frames, params: Params = {}): Promise<void> {
-    const { forecast, room } = this.context;
+    const { forecast, room, program } = this.context;
+    const waves = Math.max(1, Math.floor(program.tuning.submissionSeconds / waitingSeconds(kernel, 1)));
     const { frames: unit } = kernel.workgroup;
     const fitting = Math.min(
       workFrames(kernel, room.sizes),
       forecast.submissionBytes / kernel.bytes,
+      waves * framesAtOnce(kernel),
       room.slots + unit,
     );
     const limit = unit * Math.max(1, Math.floor(fitting / unit));
@@ -183,12 +198,12 @@ export class Batch {
   }
 
   private async issue(kernel: Kernel, params: Params, workgroups?: number): Promise<void> {
-    const { commands, forecast } = this.context;
-    const bytes = params.count * kernel.bytes;
-    this.submittedBytes += bytes;
-    if (this.submittedBytes > forecast.submissionBytes) {
+    const { commands, forecast, program } = this.context;
+    const own = { bytes: params.count * kernel.bytes, waiting: waitingSeconds(kernel, params.count) };
+    this.held = { bytes: this.held.bytes + own.bytes, waiting: this.held.waiting + own.waiting };
+    if (this.held.bytes > forecast.submissionBytes || this.held.waiting > program.tuning.submissionSeconds) {
       commands.submit();
-      this.submittedBytes = bytes;
+      this.held = own;
     }
     await commands.dispatch(kernel, { ...this.params, ...params }, workgroups);
   }

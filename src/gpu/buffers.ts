@@ -26,7 +26,10 @@ const WORKGROUP_SHAPES = 9;
 export const QUEUE_HEADER = 1 + 3 * WORKGROUP_SHAPES;
 /** After the headers, a kernel sets this word if the driver ended its loops early. */
 export const LOOPS_CUT_WORD = QUEUES * QUEUE_HEADER;
-export const HEADERS_BYTES = 4 * (LOOPS_CUT_WORD + 1);
+/** Kernels that count their bytes add them to the next two words, the low one first. */
+export const BYTES_MOVED_WORD = LOOPS_CUT_WORD + 1;
+export const REPORT_BYTES = 12;
+export const HEADERS_BYTES = 4 * LOOPS_CUT_WORD + REPORT_BYTES;
 
 /** Where, in bytes, the workgroup counts for all frames of a queue lie. */
 export function indirectOffset(queue: number, framesPerWorkgroup: number): number {

@@ -13,6 +13,8 @@ export interface Commands {
   dispatch(kernel: Kernel, params: Params, workgroups?: number): Promise<void> | void;
   /** Ends a submission. */
   submit(): void;
+  /** Ends a submission, and waits until all before it are done. Returns the seconds since the last pause ended. */
+  pause(): Promise<number>;
   clearWords(count: number): void;
   clearQueue(queue: number): void;
   /** Lets later dispatches take their size from the queues as they are now. */
@@ -24,6 +26,6 @@ export interface Commands {
     count: number,
     use: (words: Uint32Array, lengths: number[]) => Result,
   ): Promise<Result>;
-  /** Seconds since {@link prepare}, less the shortest delay that a read-back has had, for each one. */
-  busySeconds(): number;
+  /** Seconds since {@link prepare}: all of them, and the shortest delay that a read-back has had, for each one. */
+  times(): { elapsed: number; delayed: number };
 }

@@ -1,24 +1,20 @@
 import { Outcome, OUTCOME_WORDS } from '../engine/regions.js';
 import { UNUSED } from '../engine/stage.js';
 import { POOL_QUEUE, QUEUES } from './buffers.js';
+import { modelledSeconds } from './card.js';
 import type { Commands } from './commands.js';
 import type { Kernel, Params } from './kernel.js';
 import type { Program } from './program.js';
-
-export interface CountedDispatch {
-  invocations: number;
-  /** The accesses that one invocation makes one after another. */
-  chain: number;
-  bytes: number;
-}
 
 /** A frame's number in its batch, and the iterations that it needs. */
 type Frame = { origin: number; iterations: number };
 
 /** Takes the scheduler's commands in place of a device, and counts them. It runs no kernel: it is told each frame's fate. */
 export class CountingCommands implements Commands {
-  dispatches: CountedDispatch[] = [];
   readBacks = 0;
+  /** In seconds, on the card of card.ts. */
+  longestSubmission = 0;
+  private openSubmission = 0;
   private program!: Program;
   private readonly queues = Array.from({ length: QUEUES }, (): Frame[] => []);
   private iterations: number[] = [];
@@ -30,13 +26,11 @@ export class CountingCommands implements Commands {
     this.iterations = [];
   }
 
-  dispatch(kernel: Kernel, params: Params, workgroups?: number): void {
+  dispatch(kernel: Kernel, params: Params): void {
     const { queue, offset = 0, count, firstOrigin, firstLow, nextQueue, attempts, poolSlots } = params;
     const queued = queue === UNUSED ? undefined : this.queues[queue].slice(offset, offset + count);
-    const frames = queued?.length ?? count;
-    const { size, frames: unit } = kernel.workgroup;
-    const invocations = size * (workgroups ?? Math.ceil(frames / unit));
-    this.dispatches.push({ invocations, chain: frames > 0 ? kernel.chain : 0, bytes: frames * kernel.bytes });
+    this.openSubmission += modelledSeconds(kernel, queued?.length ?? count);
+    this.longestSubmission = Math.max(this.longestSubmission, this.openSubmission);
     if (kernel !== this.program.route) return;
     const fresh = (_: unknown, i: number): Frame => ({
       origin: firstOrigin + offset + i,
@@ -59,6 +53,7 @@ export class CountingCommands implements Commands {
     count: number,
     use: (words: Uint32Array, lengths: number[]) => Result,
   ): Promise<Result> {
+    this.submit();
     this.readBacks++;
     const words = new Uint32Array(count);
     if (buffer === 'outcomes')
@@ -69,12 +64,20 @@ export class CountingCommands implements Commands {
     );
   }
 
-  busySeconds(): number {
-    return 0;
+  submit(): void {
+    this.openSubmission = 0;
+  }
+
+  async pause(): Promise<number> {
+    this.submit();
+    return Infinity;
+  }
+
+  times(): { elapsed: number; delayed: number } {
+    return { elapsed: 0, delayed: 0 };
   }
 
   // These move no frame between queues, and wait for nothing.
-  submit(): void {}
   clearWords(): void {}
   publishQueues(): void {}
   writeExchange(): void {}

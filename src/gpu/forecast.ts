@@ -5,14 +5,19 @@ import type { Action, Program } from './program.js';
 /** Measured speed may move a submission's size this far from the tuning's, either way. */
 const SUBMISSION_RANGE = 16;
 
+/** The work between two pauses outlasts the slowest read-back, Firefox's of 0.1 s. */
+const PAUSE_SECONDS = 0.12;
+
 /** A frame's traffic in some actions. */
-export const bytesOf = (actions: Action[]): number =>
+const bytesOf = (actions: Action[]): number =>
   actions.reduce((sum, action) => sum + (action instanceof Kernel ? action.bytes : 0), 0);
 
 /** What earlier batches of a program say about the next. It steers sizes and waits, and never a result. */
 export class Forecast {
   /** The memory traffic that one submission may hold. */
   submissionBytes: number;
+  /** The runs of new frames that a batch submits before it lets others have the device. */
+  runsBetweenPauses = 1;
   private frames = 0;
   /** How many of those frames played each round. */
   private readonly played: number[];
@@ -50,6 +55,10 @@ export class Forecast {
       }
     }
     return bytes;
+  }
+
+  pacePauses(secondsSinceLast: number): void {
+    if (secondsSinceLast < PAUSE_SECONDS) this.runsBetweenPauses++;
   }
 
   /** `seconds` leaves out the fixed delay of each read-back, which no smaller submission would shorten. */

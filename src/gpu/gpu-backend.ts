@@ -22,9 +22,8 @@ import type { HostJob, HostResults } from '../workers/host-job.js';
 import type { WorkerPool } from '../workers/worker-pool.js';
 import { describeAdapter } from './adapter.js';
 import { DEFAULT_MEMORY_GIB } from './memory.js';
-import { Pipelines } from './pipelines.js';
+import { Pipelines, type ShaderChanges } from './pipelines.js';
 import { Scheduler } from './scheduler.js';
-import type { Sloppiness } from './sloppy.js';
 import { batchesFor } from './tuning.js';
 import { Workspace } from './workspace.js';
 
@@ -32,7 +31,7 @@ const LOSS_NOTICE_MS = 200;
 /** Fewer frames than this are not worth a second worker. */
 const LEAST_FRAMES_PER_TASK = 32;
 
-export interface GpuSettings {
+export interface GpuSettings extends ShaderChanges {
   estimateOn: EstimateOn;
   /** In GiB. */
   gpuMemory?: number;
@@ -40,7 +39,6 @@ export interface GpuSettings {
   layout?: LayoutName;
   /** In milliseconds. */
   readBackDelay?: number;
-  sloppy?: Sloppiness;
 }
 
 /** The WebGPU back end. Each job under way has a workspace of its own, with an equal share of the memory. */
@@ -53,6 +51,8 @@ export class GpuBackend implements Backend {
   private readonly idle: Workspace[];
   private readonly lost: Promise<DeviceLostError>;
   private closed = false;
+  /** Summed over the threads. */
+  private hostMilliseconds = 0;
 
   /**
    * It takes over the pool, which runs the host's stages.
@@ -61,7 +61,7 @@ export class GpuBackend implements Backend {
   constructor(
     private readonly device: GPUDevice,
     private readonly pool: WorkerPool,
-    { estimateOn, gpuMemory = DEFAULT_MEMORY_GIB, layout: chosen, readBackDelay = 0, sloppy }: GpuSettings,
+    { estimateOn, gpuMemory = DEFAULT_MEMORY_GIB, layout: chosen, readBackDelay = 0, ...changes }: GpuSettings,
     private readonly ownsDevice: boolean,
   ) {
     this.info = describeAdapter(device.adapterInfo);
@@ -75,7 +75,7 @@ export class GpuBackend implements Backend {
       runOnHost: (job, records) => this.runOnHost(job, records),
       wakeHost: () => pool.startAll(),
     });
-    const pipelines = new Pipelines(device, sloppy);
+    const pipelines = new Pipelines(device, changes);
     this.workspaces = Array.from(
       { length: this.concurrency },
       () => new Workspace(device, pipelines, bytes, readBackDelay),
@@ -87,7 +87,12 @@ export class GpuBackend implements Backend {
   }
 
   async simulate(job: SimulateJob): Promise<Tally> {
-    return this.run(simulateTask(job));
+    const task = simulateTask(job);
+    const [started, hostBefore] = [performance.now(), this.hostMilliseconds];
+    const pace = { delayedSeconds: 0 };
+    const tally = await this.run(task, pace);
+    const hostShare = (this.hostMilliseconds - hostBefore) / this.pool.size / (performance.now() - started);
+    return job.measurePace ? { ...tally, pace: { ...pace, hostShare } } : tally;
   }
 
   async send(job: SendJob): Promise<SentFrames> {
@@ -109,12 +114,12 @@ export class GpuBackend implements Backend {
     await this.pool.close();
   }
 
-  private run<Result>(task: Task<Result>): Promise<Result> {
+  private run<Result>(task: Task<Result>, pace?: { delayedSeconds: number }): Promise<Result> {
     return this.limit(async () => {
       const workspace = this.idle.pop()!;
       try {
         if (this.closed) throw new Error('the back end is closed');
-        return await this.scheduler.run(task, workspace);
+        return await this.scheduler.run(task, workspace, pace);
       } catch (error) {
         throw await this.explain(error);
       } finally {
@@ -124,14 +129,16 @@ export class GpuBackend implements Backend {
     });
   }
 
-  private runOnHost(job: Omit<HostJob, 'records'>, all: Uint32Array): Promise<HostResults[]> {
+  private async runOnHost(job: Omit<HostJob, 'records'>, all: Uint32Array): Promise<HostResults[]> {
     const share =
       job.inputSize * Math.max(LEAST_FRAMES_PER_TASK, Math.ceil(all.length / job.inputSize / this.pool.size));
     const tasks = Array.from({ length: Math.ceil(all.length / share) }, (_, task) => {
       const records = all.slice(task * share, (task + 1) * share);
       return this.pool.run('runOnHost', { ...job, records }, [records.buffer]);
     });
-    return Promise.all(tasks);
+    const parts = await Promise.all(tasks);
+    for (const { seconds } of parts) this.hostMilliseconds += 1000 * seconds;
+    return parts;
   }
 
   /** A call can fail a moment before the device says that it is lost. */

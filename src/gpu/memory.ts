@@ -54,11 +54,17 @@ function workBytes({ kernels, tuning }: Program, slots: number, { bytes, binding
   return [0, 1].map((kind) => Math.max(LEAST_BUFFER_BYTES, ...needs.map((need) => need[kind])));
 }
 
+/** More new frames at once than this would only overflow the adapter's caches. A pool may have further slots. */
+export function usefulSlots({ plan, tuning }: Program): number {
+  const { values, words } = frameSize(plan);
+  return Math.max(tuning.tile, Math.floor(tuning.frameBytes / 4 / (values + words)));
+}
+
 export function roomFor(program: Program, slots: number, allowance: Allowance): Room {
   const { plan, tuning, tables, inputs, outputs, hostExchanges, summedFrames = 1 } = program;
   const { values, words } = frameSize(plan);
-  // Frames that pool take half of the slots. The others may need a second exchange.
-  const hostFrames = program.pack ? Math.ceil(slots / 2) : slots;
+  // Frames that pool take half of the slots, or all that new frames have no use for. The others may need a second exchange.
+  const hostFrames = program.pack ? Math.max(Math.ceil(slots / 2), slots - usefulSlots(program)) : slots;
   const hostWords = hostExchanges.map(({ sent, returned }) => hostFrames * Math.max(sent.size, returned.size));
   const exchangeWords = Math.max(slots * inputs.size, Math.ceil(slots / summedFrames) * outputs.size, ...hostWords);
   const [workValues, workWords] = workBytes(program, slots, allowance);
@@ -80,8 +86,7 @@ export function mostSlots(program: Program, allowance: Allowance): number {
   const fits = (slots: number): boolean => {
     const { sizes } = roomFor(program, slots, allowance);
     const largest = Math.max(readBackBytes(sizes), ...Object.values(sizes));
-    const isOfUse = slots <= program.tuning.tile || sizes.state <= program.tuning.frameBytes;
-    return isOfUse && largest <= allowance.bindingBytes && totalBytes(sizes) <= allowance.bytes;
+    return largest <= allowance.bindingBytes && totalBytes(sizes) <= allowance.bytes;
   };
   if (!fits(1)) {
     const mebibytes = (bytes: number): number => Math.ceil(bytes / 2 ** 20);

@@ -1,9 +1,16 @@
 import { BINDINGS } from './buffers.js';
+import { countingSource } from './count-bytes.js';
 import type { Kernel } from './kernel.js';
 import { sloppySource, type Sloppiness } from './sloppy.js';
 
 // WebGPU's flags, spelled out because a caller's own device may come without the globals that name them.
 const COMPUTE_STAGE = 0x4;
+
+/** What tests and benchmarks do to every shader. */
+export interface ShaderChanges {
+  sloppy?: Sloppiness;
+  countBytes?: boolean;
+}
 
 /** Compiles each kernel once. All share one bind group layout. */
 export class Pipelines {
@@ -13,7 +20,7 @@ export class Pipelines {
 
   constructor(
     private readonly device: GPUDevice,
-    private readonly sloppy?: Sloppiness,
+    private readonly changes: ShaderChanges,
   ) {
     this.bindGroupLayout = device.createBindGroupLayout({
       entries: BINDINGS.map((name, binding) => ({
@@ -34,7 +41,9 @@ export class Pipelines {
   }
 
   private async compile(entryPoint: string, source: string): Promise<GPUComputePipeline> {
-    const code = this.sloppy ? await sloppySource(this.device, source, this.sloppy) : source;
+    const { sloppy, countBytes } = this.changes;
+    const plain = countBytes ? countingSource(source) : source;
+    const code = sloppy ? await sloppySource(this.device, plain, sloppy) : plain;
     const module = this.device.createShaderModule({ label: entryPoint, code });
     const error = (await module.getCompilationInfo()).messages.find(({ type }) => type === 'error');
     if (error) {

@@ -1,4 +1,6 @@
+import pLimit from 'p-limit';
 import type { Task } from '../backend/tasks/task.js';
+import { roundUp } from '../engine/layout.js';
 import { makePlan } from '../engine/plan.js';
 import { OUTCOME_WORDS } from '../engine/regions.js';
 import type { Engine, LayoutName } from '../engine/stage.js';
@@ -6,7 +8,7 @@ import { Recent } from '../recent.js';
 import { Batch, type RunOnHost } from './batch.js';
 import { OutOfMemoryError, type Commands } from './commands.js';
 import { Forecast } from './forecast.js';
-import { FRAMES_PER_SLOT, mostSlots, roomFor, type Allowance, type Room } from './memory.js';
+import { FRAMES_PER_SLOT, mostSlots, roomFor, usefulSlots, type Allowance, type Room } from './memory.js';
 import { Program } from './program.js';
 
 /** A program is small, and one that is dropped must learn its forecast again. */
@@ -28,11 +30,11 @@ interface Prepared {
   slots: number;
 }
 
-/** A batch of `frames`. If they are more than its slots, the last `poolSlots` of those take the frames that fail. */
+/** A batch of `frames`. If they are more than its `freshSlots`, the slots after those take the frames that fail. */
 interface Cut {
   frames: number;
   slots: number;
-  poolSlots: number;
+  freshSlots: number;
 }
 
 /** A pool has this many standard deviations of room to spare. */
@@ -41,49 +43,52 @@ const POOL_SIGMAS = 4;
 const evenPart = (remaining: number, most: number): number => Math.ceil(remaining / Math.ceil(remaining / most));
 
 /** As many frames as the slots hold; or more, if the few that will fail their first round fit in a pool. */
-function cutBatch({ program, forecast, slots }: Prepared, remaining: number): Cut {
+function cutBatch({ program, forecast, slots: mostSlots }: Prepared, remaining: number): Cut {
   const { summedFrames = 1, hasTransfers, pack, tuning } = program;
-  if (remaining > slots && !hasTransfers) {
-    const share = pack ? forecast.mostShare(1) : 0;
-    const fitting = (slots / 2 - POOL_SIGMAS * Math.sqrt(slots / 2) - tuning.tile) / share;
-    const frames = evenPart(
-      remaining,
-      Math.max(1, Math.floor(Math.min(pack ? fitting : Infinity, FRAMES_PER_SLOT * slots))),
-    );
+  const slots = Math.min(mostSlots, usefulSlots(program));
+  const share = pack ? forecast.mostShare(1) : 0;
+  if (remaining > slots && !hasTransfers && share < 0.5) {
+    const largestPool = Math.max(mostSlots / 2, mostSlots - slots);
+    const fitting = pack ? (largestPool - POOL_SIGMAS * Math.sqrt(largestPool) - tuning.tile) / share : Infinity;
+    const frames = evenPart(remaining, Math.max(1, Math.floor(Math.min(fitting, FRAMES_PER_SLOT * slots))));
     const failing = frames * share;
-    const poolSlots = pack ? Math.ceil(failing + POOL_SIGMAS * Math.sqrt(failing)) : 0;
-    // The pool starts on a whole tile.
-    const freshSlots = tuning.tile * Math.floor((slots - poolSlots) / tuning.tile);
-    if (frames > slots && freshSlots > 0) return { frames, slots, poolSlots: pack ? slots - freshSlots : 0 };
+    const poolSlots = Math.ceil(failing + POOL_SIGMAS * Math.sqrt(failing));
+    // Buffers grow in steps, and the pool starts on a whole tile.
+    const allSlots = Math.min(mostSlots, slots + roundUp(poolSlots, Math.ceil(slots / 2)));
+    const freshSlots = tuning.tile * Math.floor(Math.min(slots, allSlots - poolSlots) / tuning.tile);
+    if (frames > slots && freshSlots > 0) return { frames, slots: allSlots, freshSlots };
   }
   // Sums keep to whole runs, so that their rounding does not depend on the memory.
   const runs = Math.min(Math.floor(slots / summedFrames), MAX_SUMS_PER_BATCH);
   const frames = summedFrames > 1 ? Math.min(remaining, runs * summedFrames || slots) : evenPart(remaining, slots);
   // Room for the next power of two, so that batches that grow by little need no new buffers.
-  return { frames, slots: Math.min(slots, 2 ** Math.ceil(Math.log2(frames))), poolSlots: 0 };
+  return { frames, slots: Math.min(slots, 2 ** Math.ceil(Math.log2(frames))), freshSlots: frames };
 }
 
 /** Cuts tasks into batches that fit the memory, and runs each on the commands that it is given. */
 export class Scheduler {
   private readonly programs = new Recent<Prepared>(PROGRAMS_KEPT);
+  private readonly inTurn = pLimit(1);
 
   constructor(private readonly options: SchedulerOptions) {}
 
-  async run<Result>(task: Task<Result>, commands: Commands): Promise<Result> {
+  /** Adds the delays of the task's read-backs to `pace`. */
+  async run<Result>(task: Task<Result>, commands: Commands, pace = { delayedSeconds: 0 }): Promise<Result> {
     const prepared = this.prepare(task);
     const { program, forecast } = prepared;
     const total = task.selection.frames;
     const outcomes = new Uint32Array(task.collect ? 0 : total * OUTCOME_WORDS);
     for (let first = 0; first < total;) {
-      const { frames, slots, poolSlots } = cutBatch(prepared, total - first);
+      const { frames, slots, freshSlots } = cutBatch(prepared, total - first);
+      const poolSlots = frames > freshSlots && program.pack ? slots - freshSlots : 0;
       const room = await this.allocate(prepared, slots, task, commands);
       if (!room) continue;
       const batch = new Batch(
-        { task, program, forecast, room, commands, runOnHost: this.options.runOnHost },
+        { task, program, forecast, room, commands, runOnHost: this.options.runOnHost, inTurn: this.inTurn },
         first,
         frames,
       );
-      await (frames > slots ? batch.runPooled(slots - poolSlots, poolSlots) : batch.runInPlace());
+      await (frames > freshSlots ? batch.runPooled(freshSlots, poolSlots) : batch.runInPlace());
       if (!task.collect) {
         const own = outcomes.subarray(first * OUTCOME_WORDS, (first + frames) * OUTCOME_WORDS);
         const pooled = await batch.readOutcomes(own);
@@ -92,7 +97,9 @@ export class Scheduler {
           forecast.forget();
           continue;
         }
-        forecast.pace(frames, forecast.learn(own), commands.busySeconds());
+        const { elapsed, delayed } = commands.times();
+        forecast.pace(frames, forecast.learn(own), elapsed - delayed);
+        pace.delayedSeconds += delayed;
       }
       first += frames;
     }

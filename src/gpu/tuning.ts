@@ -10,10 +10,11 @@ export interface Tuning {
   teamsFrom: number;
   /** Batches under way at once. While the host works on one or waits for it, the GPU has the others. */
   batches: number;
-  /** The most memory that is of use to one batch: for its frames, and for its stages' work. */
+  /** The most memory that is of use to one batch: for its new frames, and for its stages' work. */
   frameBytes: number;
   workBytes: number;
-  /** The memory traffic of one submission until its speed is known, and the time that it should take after that. */
+  /** The memory traffic of one submission until its speed is known, and the time that it should take after that. By the model
+   * of card.ts, its waits take no longer either. */
   submissionBytes: number;
   submissionSeconds: number;
 }

@@ -2,12 +2,14 @@ import type { Costs } from '../backend/backend.js';
 import { InputError } from '../errors.js';
 import {
   BINDINGS,
+  BYTES_MOVED_WORD,
   HEADERS_BYTES,
   indirectOffset,
   LOOPS_CUT_WORD,
   PARAMS_BYTES,
   QUEUE_HEADER,
   QUEUES,
+  REPORT_BYTES,
   type Binding,
   type BufferSizes,
 } from './buffers.js';
@@ -59,7 +61,9 @@ export class Workspace implements Commands {
   private readonly params = new ArrayBuffer(PARAMS_SLOTS * PARAMS_BYTES);
   private paramsUsed = 0;
   private started = 0;
+  private pausedAt = -Infinity;
   private reads = 0;
+  private bytesMoved = 0;
   private shortestWait = Infinity;
 
   /** @param mostBytes Buffers that earlier programs left are dropped sooner than pass this. */
@@ -81,10 +85,10 @@ export class Workspace implements Commands {
       this.compiled = new Map(await Promise.all(compiling));
     }
     if ((await this.allocate(sizes)) || isNew) this.upload('tables', 0, program.tables.words);
-    this.commands.push((encoder) => encoder.clearBuffer(this.buffer('queues'), 4 * LOOPS_CUT_WORD, 4));
+    this.commands.push((encoder) => encoder.clearBuffer(this.buffer('queues'), 4 * LOOPS_CUT_WORD, REPORT_BYTES));
     this.program = program;
     if (costs && this.device.features.has('timestamp-query')) this.timer ??= new StageTimer(this.device);
-    [this.started, this.reads] = [performance.now(), 0];
+    [this.started, this.reads, this.bytesMoved] = [performance.now(), 0, 0];
   }
 
   dispatch(kernel: Kernel, params: Params, workgroups?: number): Promise<void> | void {
@@ -120,6 +124,16 @@ export class Workspace implements Commands {
     }
   }
 
+  async pause(): Promise<number> {
+    const earlier = this.device.queue.onSubmittedWorkDone();
+    this.submit();
+    await earlier;
+    await this.addDelay();
+    const last = this.pausedAt;
+    this.pausedAt = performance.now();
+    return (this.pausedAt - last) / 1000;
+  }
+
   clearWords(count: number): void {
     this.commands.push((encoder) => encoder.clearBuffer(this.buffer('words'), 0, 4 * count));
   }
@@ -151,13 +165,16 @@ export class Workspace implements Commands {
     return this.download(HEADERS_BYTES + 4 * count, (bytes) => {
       const words = new Uint32Array(bytes);
       if (words[LOOPS_CUT_WORD]) throw new InputError(LOOPS_CUT);
+      const moved = words[BYTES_MOVED_WORD] + 2 ** 32 * words[BYTES_MOVED_WORD + 1];
+      if (this.costs) this.costs.storageBytes += moved - this.bytesMoved;
+      this.bytesMoved = moved;
       const lengths = Array.from({ length: QUEUES }, (_, queue) => words[queue * QUEUE_HEADER]);
       return use(words.subarray(HEADERS_BYTES / 4), lengths);
     });
   }
 
-  busySeconds(): number {
-    return (performance.now() - this.started - this.reads * this.shortestWait) / 1000;
+  times(): { elapsed: number; delayed: number } {
+    return { elapsed: (performance.now() - this.started) / 1000, delayed: (this.reads * this.shortestWait) / 1000 };
   }
 
   destroy(): void {
@@ -226,12 +243,16 @@ export class Workspace implements Commands {
     if (this.costs && name !== 'tables') this.costs.busBytes += byteLength;
   }
 
+  private async addDelay(): Promise<void> {
+    if (this.readBackDelay > 0) await new Promise((resolve) => setTimeout(resolve, this.readBackDelay));
+  }
+
   private async download<Result>(bytes: number, use: (bytes: ArrayBuffer) => Result): Promise<Result> {
     const readback = this.buffer('readback');
     const asked = performance.now();
     this.submit();
     const [errors] = await Promise.all([Promise.all(this.errors.splice(0)), readback.mapAsync(MAP_READ, 0, bytes)]);
-    if (this.readBackDelay > 0) await new Promise((resolve) => setTimeout(resolve, this.readBackDelay));
+    await this.addDelay();
     this.reads++;
     this.shortestWait = Math.min(this.shortestWait, performance.now() - asked);
     try {

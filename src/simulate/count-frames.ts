@@ -62,12 +62,12 @@ export async function countFrames({
       const part = { ...job, first: job.first + next * job.stride, frames, errorLimit: errorLimit - tally.frameErrors };
       const start = { seconds: elapsed(), frames: tally.frames };
       next += frames;
-      yield backend.simulate(part).then((result) => ({ part, result, start }));
+      yield backend.simulate({ ...part, measurePace: true }).then((result) => ({ part, result, start }));
     }
   }
 
   for await (const { part, result, start } of inOrder(parts(), backend.concurrency, signal)) {
-    sizes.measure(tally.frames + part.frames - start.frames, elapsed() - start.seconds);
+    sizes.measure(tally.frames + part.frames - start.frames, elapsed() - start.seconds, result.pace?.delayedSeconds);
     const errorsLeft = errorLimit - tally.frameErrors;
     const mayOvershoot = result.frameErrors >= errorsLeft && part.errorLimit !== errorsLeft;
     const counted = mayOvershoot

@@ -12,10 +12,10 @@ const PACE = {
   software: { values: 2 ** 18, seconds: 1.2 },
   hardware: { values: 2 ** 24, seconds: 1.2 },
 };
-/** Where waits are long, the jobs under way last this many times the quickest job, up to a limit. */
-const WAITS = { usual: 8, nearTheEnd: 1.5, mostSeconds: 5 };
-/** If even the quickest job is this long, that time is taken for waiting. At least this share of a job counts as work. */
-const LONG_WAIT = { seconds: 0.5, leastWork: 0.125 };
+/** Where read-backs are slow, the jobs under way last this many times the delays of one, up to a limit. */
+const DELAYS = { usual: 8, nearTheEnd: 1.5, mostSeconds: 5 };
+/** At least this share of a job counts as work. */
+const LEAST_WORK = 0.05;
 
 /**
  * Sizes a point's jobs from their measured speed. A GPU's job waits for some read-backs however small it is, so long
@@ -25,7 +25,7 @@ export class JobSizes {
   private readonly unit: number;
   private readonly seconds: number;
   private framesPerSecond = 0;
-  private quickestJob = Infinity;
+  private delay = 0;
 
   constructor(
     private readonly backend: Backend,
@@ -39,19 +39,18 @@ export class JobSizes {
     this.seconds = seconds;
   }
 
-  /** A job took `seconds`, in which `frames` were counted, its own among them. */
-  measure(frames: number, seconds: number): void {
-    this.quickestJob = Math.min(this.quickestJob, seconds);
+  /** A job took `seconds`, in which `frames` were counted, its own among them. Its read-backs cost it `delay` seconds. */
+  measure(frames: number, seconds: number, delay = 0): void {
+    this.delay = delay;
     this.framesPerSecond = frames / Math.max(this.workIn(seconds), 1e-3);
   }
 
   next(secondsLeft: number, framesLeft: number): number {
-    const { unit, backend } = this;
-    const wait = backend.info.kind === 'cpu' ? 0 : this.quickestJob;
-    const covering = (waits: number): number => Math.min(waits * wait, WAITS.mostSeconds);
+    const { unit, backend, delay } = this;
+    const covering = (delays: number): number => Math.min(delays * delay, DELAYS.mostSeconds);
     const seconds = Math.max(
-      covering(WAITS.nearTheEnd),
-      Math.min(secondsLeft, Math.max(this.seconds, covering(WAITS.usual))),
+      covering(DELAYS.nearTheEnd),
+      Math.min(secondsLeft, Math.max(this.seconds, covering(DELAYS.usual))),
     );
     const frames = Math.min(this.framesPerSecond * this.workIn(seconds), framesLeft) / backend.concurrency;
     return Math.min(MAX_BATCH, unit * Math.max(1, Math.ceil(frames / unit)));
@@ -59,7 +58,6 @@ export class JobSizes {
 
   /** The part of a job's time in which the device works. */
   private workIn(seconds: number): number {
-    const waits = this.backend.info.kind === 'gpu' && this.quickestJob > LONG_WAIT.seconds;
-    return waits ? Math.max(seconds - this.quickestJob, LONG_WAIT.leastWork * seconds) : seconds;
+    return Math.max(seconds - this.delay, LEAST_WORK * seconds);
   }
 }

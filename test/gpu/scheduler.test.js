@@ -1,6 +1,9 @@
 import { expect, test } from 'vitest';
+import { withBackend } from '../../src/api/open-backend.ts';
+import { watchingHost } from '../../src/backend/host-notice.ts';
 import { simulateTask } from '../../src/backend/tasks/simulate.ts';
 import { stationaryChannel } from '../../src/channel/channel.ts';
+import { longestSubmission } from '../../src/cli/bench/card-model.ts';
 import { CountingCommands } from '../../src/gpu/counting-commands.ts';
 import { Scheduler } from '../../src/gpu/scheduler.ts';
 import { StageTimer } from '../../src/gpu/stage-timer.ts';
@@ -60,7 +63,7 @@ test.each([0, 0.1, 1.2])('jobs that each wait %f s grow until the waits are hidd
     }
     const { size, end, start, counted } = running.shift();
     [now, frames] = [end, frames + size];
-    sizes.measure(frames - counted, now - start);
+    sizes.measure(frames - counted, now - start, wait);
   }
   expect(frames / now / speed).toBeGreaterThan(0.75);
   expect(now).toBeLessThan(12.5 + 2 * wait);
@@ -77,4 +80,36 @@ test('a pair of timestamps that runs backwards adds nothing', () => {
   for (const stage of ['scan', 'scan']) timer.next(stage);
   timer.addTo(costs, BigUint64Array.of(9_000_000_000n, 5n, 10n, 1_000_000_010n));
   expect(costs.stages).toEqual({ scan: 1 });
+});
+
+test('no submission of any decoder is modelled at over a second, at the longest code', async () => {
+  const { seconds } = await withBackend({ backend: 'cpu', workers: 1 }, (cpu) => longestSubmission(cpu, 32768));
+  expect(seconds).toBeGreaterThan(0.2);
+  expect(seconds).toBeLessThanOrEqual(1);
+});
+
+test('a busy host is named once, and only for a decoder whose work can move', async () => {
+  const notices = [];
+  const backend = watchingHost({ simulate: async ({ hostShare }) => ({ pace: { hostShare } }) }, (line) =>
+    notices.push(line),
+  );
+  const run = async (name, ...shares) => {
+    for (const hostShare of shares) await backend.simulate({ decoder: { name }, hostShare });
+    return notices.length;
+  };
+  expect(await run('own estimator', 0.9, 0.9, 0.9, 0.9)).toBe(0);
+  expect(await run('w2scan', 0.9, 0.9, 0.1, 0.9, 0.9)).toBe(0);
+  expect(await run('w2scan', 0.9, 0.9, 0.1, 0.9, 0.9, 0.9)).toBe(1);
+  expect(notices[0]).toContain('--estimate-on gpu');
+});
+
+test('the layout for hardware moves few bytes, and fewer with 16 bits', async () => {
+  const backend = await openBackend({ backend: 'gpu', layout: 'hardware', countBytes: true });
+  const job = { ...(await scanJob(1024, 512)), first: 0, frames: 4, measureCosts: true };
+  const bytesOf = async (changes) =>
+    (await backend.simulate({ ...job, decoder: { ...job.decoder, iterations: 1, ...changes } })).costs.storageBytes / 4;
+  const [sc, full, short] = [await bytesOf({ name: 'sc' }), await bytesOf({}), await bytesOf({ precision: 16 })];
+  await backend.close();
+  // The least is to store each belief and load it again.
+  expect([sc > 8192, sc < 30_000, full < 60_000, short < full - 4000]).toEqual([true, true, true, true]);
 });

@@ -1,7 +1,8 @@
 import type { ExperimentOptions } from '../../settings/experiment.js';
 
-const PEER_WORK = { profile: 'stationary', construction: '5g', ebn0: 3, decoder: 'scan', earlyStop: false } as const;
-const TUNED_WORK = { profile: 'stationary', construction: '5g', systematic: true } as const;
+const PEER_LINK = { profile: 'stationary', construction: '5g', generator: 'fast' } as const;
+const PEER_WORK = { ...PEER_LINK, ebn0: 3, decoder: 'scan', earlyStop: false } as const;
+const TUNED_WORK = { ...PEER_LINK, systematic: true } as const;
 const LIST_WORK = { ...TUNED_WORK, ebn0: 2, decoder: 'scl', crc: 'crc11' } as const;
 const STATIONARY = { profile: 'stationary', variance: 0.6 } as const;
 
@@ -19,6 +20,8 @@ export const CASES: Record<string, ExperimentOptions> = {
   scan: { variance: 0.5, decoder: 'scan' },
   w2scan: { variance: 0.5, decoder: 'w2scan' },
   'hmm-scl': { variance: 0.5, decoder: 'hmm-scl', list: 8, crc: 'crc11' },
+  'w2scan-fast': { variance: 0.5, decoder: 'w2scan', generator: 'fast' },
+  'hmm-scl-fast': { variance: 0.5, decoder: 'hmm-scl', list: 8, crc: 'crc11', generator: 'fast' },
   'scan-stationary': { ...STATIONARY, decoder: 'scan' },
   'w2scan-stationary': { ...STATIONARY, decoder: 'w2scan' },
   // Four iterations each, so that both lengths make the same number of estimates.
@@ -27,22 +30,26 @@ export const CASES: Record<string, ExperimentOptions> = {
 };
 
 const PEER_SCAN = '-K 512 -m 3 -M 3 --enc-no-sys --dec-type SCAN --dec-implem NAIVE';
-const PEER_TUNED = '--mdm-implem FAST --dec-implem FAST';
+const PEER_TUNED = '--dec-implem FAST';
 // Its K counts the CRC's bits, and its polynomial lacks the leading term.
-const PEER_CRC = '-K 523 --crc-poly 0x621 --crc-size 11';
+const PEER_CRC = '-K 523 --crc-poly 0x621 --crc-size 11 --crc-implem FAST';
 const PEER_LIST = `${PEER_TUNED} ${PEER_CRC} -m 2 -M 2 --dec-simd INTRA`;
 
-/** The cases that AFF3CT also runs, with its flags for them. */
-export const PEER_CASES: Record<string, { title: string; flags: string }> = {
+/** The cases that AFF3CT also runs, with its flags for them. With `acrossFrames` each lane of its vectors has a frame. */
+export const PEER_CASES: Record<string, { title: string; flags: string; acrossFrames?: boolean }> = {
   'peer-4': { title: '4-iteration SCAN', flags: `${PEER_SCAN} -i 4` },
   'peer-1': { title: '1-iteration SCAN', flags: `${PEER_SCAN} -i 1` },
-  'peer-sc': { title: 'SC', flags: `${PEER_TUNED} -K 512 -m 2.5 -M 2.5 --dec-type SC --dec-simd INTER -F 16` },
+  'peer-sc': {
+    title: 'SC',
+    flags: `${PEER_TUNED} -K 512 -m 2.5 -M 2.5 --dec-type SC --dec-simd INTER`,
+    acrossFrames: true,
+  },
   'peer-scl': { title: 'list 8', flags: `${PEER_LIST} --dec-type SCL -L 8` },
   'peer-ascl': { title: 'adaptive list 32', flags: `${PEER_LIST} --dec-type ASCL -L 32` },
   // NAIVE is its only SC-flip.
   'peer-scf': {
     title: 'SC-flip',
-    flags: `--mdm-implem FAST ${PEER_CRC} -m 2.5 -M 2.5 --dec-type SCF --dec-implem NAIVE --dec-flips 16`,
+    flags: `${PEER_CRC} -m 2.5 -M 2.5 --dec-type SCF --dec-implem NAIVE --dec-flips 16`,
   },
 };
 

@@ -12,6 +12,7 @@ import { InputError } from '../../errors.js';
 import { formatJson } from '../../io/documents.js';
 import { DECODERS_SETTINGS, decoderVariants } from '../../settings/decoder.js';
 import { noisePoints, resolveConfig, type SimulationConfig } from '../../settings/experiment.js';
+import { chosenPrecision } from '../../results/precision.js';
 import { pointJob } from '../../simulate/run.js';
 import { numberIn, wholeNumber } from '../../values.js';
 import {
@@ -30,9 +31,9 @@ import { experimentOptions } from '../simulate.js';
 import { interruption, print, showProgress } from '../terminal.js';
 import { modelCard } from './card-model.js';
 import { CASES, MODEL_LENGTHS, PEER_CASES, RATIOS } from './cases.js';
-import { Measurement, spreadOf } from './measure.js';
+import { Measurement, spreadOf, type CaseReport } from './measure.js';
 import { checkMemoryCanBeSeen, currentBytes, peakOfSimulation, SEES_BROWSER_MEMORY } from './memory.js';
-import { measurePeer } from './peer.js';
+import { fastestPrecision, findPeer, measurePeer } from './peer.js';
 import { formatBenchReport, type BenchReport } from './report.js';
 import { WHOLE_RUNS } from './whole-runs.js';
 
@@ -80,12 +81,14 @@ async function prepareMeasurements(
           signal: interruption,
         });
         for (const variant of decoderVariants(config)) {
-          const job = { ...pointJob(config, code, channel, variant), frames: Infinity, errorLimit: Infinity };
+          const point = { ...variant, precision: chosenPrecision(config, variant, backend.info) };
+          const job = { ...pointJob(config, code, channel, point), frames: Infinity, errorLimit: Infinity };
           measurements.push(
             new Measurement(
               name || `${decoderTitle(variant)} at ${Number(variance.toPrecision(3))}`,
               backend,
               job,
+              chosenPrecision(config, variant, { ...backend.info, software: false }),
               batch,
             ),
           );
@@ -131,7 +134,9 @@ async function measureSpeed(
     peakBytes = Math.max(peakBytes, currentBytes());
     showProgress(++done / (measurements.length * (rounds + 2)), name);
   };
-  if (flags.peer) await measurePeer(flags.peer, 'peer-1', threads, 1);
+  const peer = flags.peer ? await findPeer(flags.peer, threads) : undefined;
+  const precisions = new Map<string, number>();
+  for (const [name] of cases) if (peer && name in PEER_CASES) precisions.set(name, await fastestPrecision(peer, name));
   for (const one of measurements) await one.warmUp(seconds).then(() => step('warming up'));
   // Every round runs everything in turn, so that a machine whose speed drifts slows both sides of a ratio alike.
   for (let round = 0; round < rounds; round++) {
@@ -139,19 +144,32 @@ async function measureSpeed(
       await one.measure();
       step(`round ${round + 1}`);
       const speeds = peerSpeeds.get(one.name) ?? [];
-      if (!flags.peer || !(one.name in PEER_CASES) || speeds.length > round) continue;
-      peerSpeeds.set(one.name, [...speeds, await measurePeer(flags.peer, one.name, threads, seconds)]);
+      if (!precisions.has(one.name) || speeds.length > round) continue;
+      const { framesPerSecond } = await measurePeer(peer!, one.name, precisions.get(one.name)!, seconds);
+      peerSpeeds.set(one.name, [...speeds, framesPerSecond]);
     }
   }
-  const reports = [];
-  for (const one of measurements) reports.push(await one.report().finally(() => step('timing the stages')));
+  const reports: CaseReport[] = [];
+  const reportAll = async (counter?: Backend): Promise<void> => {
+    for (const one of measurements)
+      reports.push(await one.report(counter, seconds).finally(() => step('timing the stages')));
+  };
+  const counting = { ...engine, layout: engine.layout ?? 'hardware', backend: 'gpu', countBytes: true } as const;
+  await (measurements.some(({ backend }) => backend.info.kind === 'gpu')
+    ? withBackend(counting, reportAll)
+    : reportAll());
   return {
     machine: { processor: platform.processor(), threads, node: process.versions.node },
     backends: backends.map(({ info }) => info),
     rounds,
     secondsPerMeasurement: seconds,
     cases: reports,
-    peer: [...peerSpeeds].map(([name, speeds]) => ({ case: name, framesPerSecond: spreadOf(speeds) })),
+    peer: [...peerSpeeds].map(([name, speeds]) => ({
+      case: name,
+      precision: precisions.get(name)!,
+      framesPerSecond: spreadOf(speeds),
+    })),
+    peerBuild: peer ? { version: peer.version, vectorBits: peer.vectorBits } : null,
     ratios: ratiosOf(measurements, peerSpeeds),
     peakMemory: { bytes: peakBytes, includesBrowser: SEES_BROWSER_MEMORY },
     memoryGrowth: [],

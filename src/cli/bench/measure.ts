@@ -1,9 +1,6 @@
 import type { Backend, SimulateJob } from '../../backend/backend.js';
 import { addCosts, emptyCosts, emptyTally } from '../../backend/tally.js';
-import { simulateTask } from '../../backend/tasks/simulate.js';
-import { makePlan } from '../../engine/plan.js';
-import { bytesOf } from '../../gpu/forecast.js';
-import { Program } from '../../gpu/program.js';
+import type { Precision } from '../../engine/decoder-tuning.js';
 import { countFrames, warmUp } from '../../simulate/count-frames.js';
 import { interruption } from '../terminal.js';
 
@@ -36,17 +33,13 @@ export interface CaseReport {
   /** Microseconds a frame: of the GPU, or of one CPU thread. */
   stageMicroseconds: Record<string, number>;
   hostMicrosecondsPerEstimate: number | null;
+  /** What shaders loaded from storage and stored to it, as on a hardware GPU. */
   gpuMemoryBytesPerFrame: number | null;
   busBytesPerFrame: number | null;
 }
 
-function stateBytesPerFrame(job: SimulateJob, meanIterations: number): number {
-  const { source, rounds } = new Program(
-    makePlan(simulateTask(job).row({ target: 'gpu', estimateOn: 'gpu' })),
-    'hardware',
-  );
-  return bytesOf(source) + bytesOf(rounds[0]) + (meanIterations - 1) * bytesOf(rounds[1] ?? []);
-}
+/** Frames in a job while bytes are counted: few, since a software adapter is slow in the layouts for hardware. */
+const COUNTED_VALUES = 2 ** 17;
 
 /** One case on one back end, measured round after round on new frames. */
 export class Measurement {
@@ -58,6 +51,7 @@ export class Measurement {
     readonly name: string,
     readonly backend: Backend,
     private readonly job: SimulateJob,
+    private readonly precisionOnHardware: Precision,
     private readonly batch?: number,
   ) {}
 
@@ -77,8 +71,8 @@ export class Measurement {
     this.speeds.push((frames * 1000) / (performance.now() - started));
   }
 
-  /** Stages are timed in a run of their own, because timing them slows it. */
-  async report(): Promise<CaseReport> {
+  /** Stages are timed in a run of their own, because timing them slows it. So are bytes, on the `counter`. */
+  async report(counter: Backend | undefined, seconds: number): Promise<CaseReport> {
     const { frames, iterations, costs } = await this.run(true);
     const isGpu = this.backend.info.kind === 'gpu';
     const busy = Object.values(costs.stages).reduce((sum, seconds) => sum + seconds, 0);
@@ -96,9 +90,24 @@ export class Measurement {
         Object.entries(costs.stages).map(([stage, seconds]) => [stage, (1e6 * seconds) / frames]),
       ),
       hostMicrosecondsPerEstimate: costs.hostEstimates > 0 ? (1e6 * costs.hostSeconds) / costs.hostEstimates : null,
-      gpuMemoryBytesPerFrame: isGpu ? stateBytesPerFrame(this.job, iterations / frames) : null,
+      gpuMemoryBytesPerFrame: isGpu && counter ? await this.countBytes(counter, seconds) : null,
       busBytesPerFrame: isGpu ? costs.busBytes / frames : null,
     };
+  }
+
+  private async countBytes(backend: Backend, seconds: number): Promise<number> {
+    const job = {
+      ...this.job,
+      decoder: { ...this.job.decoder, precision: this.precisionOnHardware },
+      measureCosts: true,
+    };
+    const [tally, costs] = [emptyTally(), emptyCosts()];
+    await warmUp(backend, job, interruption);
+    await countFrames({
+      ...{ backend, job, tally, seconds, batch: Math.ceil(COUNTED_VALUES / job.code.n), signal: interruption },
+      onCounted: (part) => addCosts(costs, part.costs!),
+    });
+    return costs.storageBytes / tally.frames;
   }
 
   private async run(

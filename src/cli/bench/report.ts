@@ -1,8 +1,10 @@
 import { describeBackend } from '../../api/open-backend.js';
 import type { BackendInfo } from '../../backend/backend.js';
+import { CARD } from '../../gpu/card.js';
 import { table } from '../terminal.js';
-import { CARD, READ_BACK_FRAMES, type ModelReport } from './card-model.js';
+import { READ_BACK_FRAMES, type ModelReport } from './card-model.js';
 import type { CaseReport, Spread } from './measure.js';
+import type { Peer } from './peer.js';
 
 export interface BenchReport {
   machine: { processor: string; threads: number; node: string };
@@ -10,7 +12,8 @@ export interface BenchReport {
   rounds: number;
   secondsPerMeasurement: number;
   cases: CaseReport[];
-  peer: { case: string; framesPerSecond: Spread }[];
+  peer: { case: string; precision: number; framesPerSecond: Spread }[];
+  peerBuild: Pick<Peer, 'version' | 'vectorBits'> | null;
   /** Each is taken within a round, and summarised over the rounds. */
   ratios: { name: string; backend: string; ratio: Spread }[];
   peakMemory: { bytes: number; includesBrowser: boolean };
@@ -35,6 +38,7 @@ export function formatBenchReport({
   rounds,
   cases,
   peer,
+  peerBuild,
   ratios,
   peakMemory,
   memoryGrowth,
@@ -47,9 +51,20 @@ export function formatBenchReport({
     ...[wholeChain, decoderAlone].flatMap((speed) => [spread(speed?.framesPerSecond), spread(speed?.payloadMbps)]),
     meanIterations.toFixed(2),
   ]);
-  const peerSpeeds = peer.map((one) => [one.case, 'AFF3CT', spread(one.framesPerSecond), '–', '–', '–', '–']);
+  const peerSpeeds = peer.map((one) => [
+    one.case,
+    `AFF3CT, ${one.precision} bits`,
+    spread(one.framesPerSecond),
+    '–',
+    '–',
+    '–',
+    '–',
+  ]);
   return [
     `${backends.map(describeBackend).join('\n')}\n${machine.threads} threads of ${machine.processor}, Node ${machine.node}\n`,
+    peerBuild
+      ? `Peer: ${peerBuild.version}, with vectors of ${peerBuild.vectorBits ?? 'unknown'} bits; ours have 128. It sends only zeros.\n`
+      : '',
     section(
       `Speed: median (least–most) of ${rounds} rounds after warm-up`,
       ['case', 'on', 'whole chain, frames/s', 'payload Mb/s', 'decoder alone, frames/s', 'payload Mb/s', 'iter.'],
@@ -61,9 +76,11 @@ export function formatBenchReport({
       rowsOf((one) => stages.map((stage) => figure(one.stageMicroseconds[stage]))),
     ),
     section(
-      'Host time and traffic; GPU memory is counted from the schedule',
-      ['case', 'on', 'host µs an estimate', 'GPU memory, bytes a frame', 'bus, bytes a frame'],
-      rowsOf((one) => [one.hostMicrosecondsPerEstimate, one.gpuMemoryBytesPerFrame, one.busBytesPerFrame].map(figure)),
+      `Host time and traffic. Shaders count their bytes as on a hardware GPU; the BOUND is ${CARD.bytesPerSecond / 1e9} GB/s divided by those`,
+      ['case', 'on', 'host µs an estimate', 'bus, bytes a frame', 'GPU memory, bytes a frame', 'bound, frames/s'],
+      rowsOf(({ hostMicrosecondsPerEstimate, busBytesPerFrame, gpuMemoryBytesPerFrame: bytes }) =>
+        [hostMicrosecondsPerEstimate, busBytesPerFrame, bytes, bytes && CARD.bytesPerSecond / bytes].map(figure),
+      ),
     ),
     section(
       'Ratios, whole chain',
@@ -71,23 +88,13 @@ export function formatBenchReport({
       ratios.map(({ name, backend, ratio }) => [name, backend, spread(ratio)]),
     ),
     section(
-      `w2scan in the layout for hardware: counted, then MODELLED at ${(CARD.accessSeconds * 1e6).toFixed(1)} µs an access, ` +
+      `The layout for hardware, MODELLED at ${(CARD.waitSeconds * 1e6).toFixed(1)} µs a wait, ` +
         `${CARD.bytesPerSecond / 1e9} GB/s and ${CARD.invocationsAtOnce} invocations at once`,
-      [
-        'N',
-        'invocations',
-        'chain',
-        'longest',
-        'bytes a frame',
-        `read-backs for ${READ_BACK_FRAMES}: QP on GPU`,
-        'on host',
-        'modelled frames/s',
-        '÷ bandwidth bound',
-      ],
-      model.map((one) => [
-        ...[one.n, one.invocationsPerDispatch, one.chain, one.longestChain, one.bytesPerFrame].map(figure),
-        ...[one.readBacks.gpu, one.readBacks.host].map(String),
-        ...[one.framesPerSecond, one.framesPerSecond / one.bandwidthBound].map(figure),
+      ['N', `w2scan's read-backs for ${READ_BACK_FRAMES} frames: QP on GPU`, 'on host', 'longest submission, s', 'of'],
+      model.map(({ n, readBacks, longestSubmission: { seconds, decoder } }) => [
+        ...[n, readBacks.gpu, readBacks.host].map(String),
+        figure(seconds),
+        decoder,
       ]),
     ),
     section(

@@ -32,7 +32,7 @@ export function check(setup: Setup, feedback: Feedback, knowsSent: boolean): Sta
       writes: { message, outcome },
       tables,
       integers: { systematic: code.systematic },
-      traffic: { values: blocks * (values + beliefs), chain: blocks * (chain + beliefs / 4), serial: blocks * serial },
+      traffic: { values: blocks * (values + beliefs), chain: blocks * (chain + beliefs / 8), serial: blocks * serial },
       team: true,
     },
   ];

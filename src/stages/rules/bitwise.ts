@@ -30,7 +30,7 @@ export function bitwiseSc(setup: DecoderSetup, { reads, writes }: { reads?: Regi
     scratch: { levels },
     tables: { leaves, informationMask: maskOf(code.n, code.informationSet), precoderMasks },
     constants: { IS_PRECODED: isPrecoded(code) },
-    traffic: { values: values + words, chain: values / 3 + words },
+    traffic: { values: values + words, chain: values / 12 + words / 2 },
   };
 }
 
@@ -43,7 +43,9 @@ function bitwiseList(setup: DecoderSetup): Stage {
   const precoderMasks = dynamicMasks(setup);
   const size = decoder.list;
   const wordsPerPath = 4 * shape.wordCount + 32;
-  const chain = shape.length * (4 * Math.log2(shape.length) + size / 4);
+  const depth = Math.log2(shape.length);
+  // A leaf waits once a level, a few times for its bits, and for its ranking in workgroup memory.
+  const chain = shape.length * (depth + 4 + size / 16);
   return {
     kernel: 'rules/bitwise-list',
     costs: 'list',
@@ -61,7 +63,7 @@ function bitwiseList(setup: DecoderSetup): Stage {
         ? { values: 2 * shape.length * size, words: wordsPerPath * size }
         : { values: 5 * shape.length * 4 * Math.ceil(size / 4) },
     workgroup: { size, frames: 1 },
-    traffic: { values: chain * size, chain },
+    traffic: { values: 4 * depth * shape.length * size, chain },
   };
 }
 

@@ -16,7 +16,7 @@ function iteration({ code, shape: { length, wordCount } }: DecoderSetup, isFirst
     writes: { messages, extrinsic, decided },
     tables: { informationMask: maskOf(code.n, unfrozenSet(code)) },
     integers: { isFirst },
-    traffic: { values, chain: values / 4, serial: wordCount * (2 + 1.5 * Math.log2(wordCount)) },
+    traffic: { values, chain: values / 24, serial: wordCount * (2 + 1.5 * Math.log2(wordCount)) },
     team: true,
   };
 }

@@ -51,20 +51,20 @@ function crewFor({ shape: { length }, layout, target }: DecoderSetup, size: numb
   return { crew: places * sharers, sharers };
 }
 
-/** Counts a frame's accesses, for about two rounds of offers at each leaf. A crew ranks them in workgroup memory. */
+/** Counts a frame's accesses and waits, for about two rounds of offers at each leaf. A crew ranks them in workgroup memory. */
 function listTraffic(leaves: Leaf[], length: number, size: number, crew: number, sharers: number): Traffic {
   const turns = Math.ceil((size * sharers) / crew);
-  let [values, chain] = [2 * length, length / 2 / crew];
+  let [values, chain] = [2 * length, length / 4 / crew];
   for (const [i, leaf] of leaves.entries()) {
     const top = i === 0 ? length / 2 : leaf.position & -leaf.position;
     for (let half = top; half >= leaf.size; half /= 2) {
       values += 3 * half * size;
-      chain += 3 * turns * Math.ceil(half / 4 / sharers);
+      chain += turns * Math.ceil(half / 4 / sharers);
     }
     const bookkeeping = 4 * PATH_WORDS + top / 8;
     values += (2 * leaf.size + bookkeeping) * size;
     const ranking = crew === 1 ? 0 : (2 * size) / WORKGROUP_MEMORY_SPEED;
-    chain += (leaf.size / 2 + bookkeeping / 2 + ranking) * Math.ceil(size / crew);
+    chain += (leaf.size / 4 + bookkeeping / 4 + ranking) * Math.ceil(size / crew);
   }
   return { values, chain };
 }
