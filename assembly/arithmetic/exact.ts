@@ -1,7 +1,7 @@
 // The exact rule, on likelihood ratios. Every file of this folder offers the same functions, and the build makes a
 // module of each: kernels import them from 'arithmetic'.
 import { LN_2, MAX_RATIO, RATIO_DROPPED_BITS } from 'constants';
-import { add, constant, div, log2, mul, one, pick, ratioOfLlr, splat, within } from '../common/simd';
+import { add, constant, div, log2, mul, one, pick, ratioOfLlr, splat } from '../common/simd';
 
 const RATIOS = memory.data<f32>([1 / MAX_RATIO, MAX_RATIO]);
 
@@ -16,12 +16,12 @@ export function certain(): v128 {
   return constant(RATIOS, 1);
 }
 
-/** Two independent beliefs about one bit. */
+/** Two independent beliefs about one bit: g. Positive floats order like integers, whose min and max are the quickest. */
 export function variableNode(a: v128, b: v128): v128 {
-  return within(mul(a, b), RATIOS);
+  return i32x4.min_s(i32x4.max_s(mul(a, b), constant(RATIOS, 0)), constant(RATIOS, 1));
 }
 
-/** The belief about the sum of two bits: the a ∗ b of the paper's (7) and (8). */
+/** The belief about the sum of two bits: f, the a ∗ b of the paper's (7) and (8). */
 export function checkNode(a: v128, b: v128): v128 {
   return div(add(mul(a, b), one()), add(a, b));
 }

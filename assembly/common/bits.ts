@@ -11,6 +11,11 @@ export function bitMask(words: usize, position: usize): v128 {
   return i32x4.shr_s(i32x4.shl(get(words, position >> 5), <i32>(31 - (position & 31))), 31);
 }
 
+/** Shifts in a 1 in the lanes of `mask`, and a 0 in the others. */
+export function withBit(bits: v128, mask: v128): v128 {
+  return i32x4.sub(i32x4.add(bits, bits), mask);
+}
+
 function butterfly(word: v128, half: i32, lowHalves: i32): v128 {
   return v128.xor(word, v128.and(i32x4.shr_u(word, half), i32x4.splat(lowHalves)));
 }

@@ -3,7 +3,7 @@
 // decodes a subtree returns its bits of x, packed.
 import { variableNode, flipped, isOne, checkNode } from 'arithmetic';
 import { CERTAIN_OPERAND, STEP_FREE, STEP_LEFT, STEP_RIGHT, STEP_UP } from 'constants';
-import { clearBits } from '../common/bits';
+import { clearBits, withBit } from '../common/bits';
 import { addedBit, clearHistory, remember } from '../common/precoder';
 import { get, LANES, set } from '../common/simd';
 import {
@@ -19,11 +19,6 @@ import {
 
 /** The beliefs of the nodes within a block. Those of each size start at that position. */
 const blockBeliefs = memory.data(32 * 16, 16);
-
-/** Shifts in a 1 in the lanes of `mask`, and a 0 in the others. */
-function withBit(bits: v128, mask: v128): v128 {
-  return i32x4.sub(i32x4.add(bits, bits), mask);
-}
 
 function maskOfBit(bits: v128, index: i32): v128 {
   return i32x4.shr_s(i32x4.shl(bits, 31 - index), 31);

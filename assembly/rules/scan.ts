@@ -1,8 +1,21 @@
-// One SCAN iteration on four frames, by the schedule of src/code/schedule.ts. Going down is the paper's (7), and going
-// up its (8). Steps whose operand is a constant have loops of their own.
-import { variableNode, certain, neutral, checkNode, SHORT_DROPPED } from 'arithmetic';
-import { CERTAIN_OPERAND, NEUTRAL_OPERAND, STEP_LEFT, STEP_RIGHT, STEP_UP } from 'constants';
-import { clearBits } from '../common/bits';
+// One iteration of soft cancellation (SCAN; Fayyaz and Barry, 2014) on four frames, as in (7) and (8) of arXiv:1911.08763.
+// A node with the beliefs L = (a, b) sends its children
+//
+//     left:  f(a, g(b, R right))          right:  g(t, b),  where t = f(a, R left)
+//
+// and answers R = (f(R left, g(b, R right)), g(t, R right)); f is the check node and g the variable node. It follows the
+// schedule of src/code/schedule.ts. Division sets the pace, so t waits in the place of the R that it becomes.
+import { certain, checkNode, isOne, neutral, SHORT_DROPPED, variableNode } from 'arithmetic';
+import {
+  CERTAIN_OPERAND,
+  NEUTRAL_OPERAND,
+  STEP_FREE,
+  STEP_LEFT,
+  STEP_REPETITION,
+  STEP_RIGHT,
+  STEP_UP,
+} from 'constants';
+import { clearBits, withBit } from '../common/bits';
 import { get, LANES, set } from '../common/simd';
 import {
   combineBits,
@@ -20,6 +33,106 @@ import {
 function operand(group: usize, address: i32, at: usize): v128 {
   if (address >= 0) return v128.load(group + <usize>address * LANES + at);
   return address == NEUTRAL_OPERAND ? neutral() : certain();
+}
+
+// In the next three, `a` and `target` are addresses, and `span` is the bytes of half a node. The operands that good
+// codes have get loops of their own, and the last loop takes any.
+
+function goLeft(group: usize, a: usize, span: usize, target: usize, right: i32): void {
+  const b = a + span;
+  let at: usize = 0;
+  if (right == NEUTRAL_OPERAND) {
+    do v128.store(target + at, checkNode(v128.load(a + at), v128.load(b + at)));
+    while ((at += LANES) < span);
+  } else if (right >= 0) {
+    const r = group + <usize>right * LANES;
+    do v128.store(target + at, checkNode(v128.load(a + at), variableNode(v128.load(b + at), v128.load(r + at))));
+    while ((at += LANES) < span);
+  } else {
+    do v128.store(target + at, checkNode(v128.load(a + at), variableNode(v128.load(b + at), certain())));
+    while ((at += LANES) < span);
+  }
+}
+
+function goRight(group: usize, a: usize, span: usize, target: usize, left: i32, tAt: usize): void {
+  const b = a + span;
+  let at: usize = 0;
+  if (left == CERTAIN_OPERAND) {
+    do v128.store(target + at, variableNode(v128.load(a + at), v128.load(b + at)));
+    while ((at += LANES) < span);
+  } else {
+    do {
+      const t = checkNode(v128.load(a + at), operand(group, left, at));
+      v128.store(target + at, variableNode(t, v128.load(b + at)));
+      v128.store(tAt + at, t);
+    } while ((at += LANES) < span);
+  }
+}
+
+function goUp(group: usize, a: usize, span: usize, target: usize, left: i32, right: i32): void {
+  const b = a + span;
+  const second = target + span;
+  const l = group + <usize>left * LANES;
+  const r = group + <usize>right * LANES;
+  let at: usize = 0;
+  if (left >= 0 && right >= 0) {
+    do {
+      const fromRight = v128.load(r + at);
+      const first = checkNode(v128.load(l + at), variableNode(v128.load(b + at), fromRight));
+      v128.store(second + at, variableNode(v128.load(second + at), fromRight));
+      v128.store(target + at, first);
+    } while ((at += LANES) < span);
+  } else if (left >= 0 && right == NEUTRAL_OPERAND) {
+    do v128.store(target + at, checkNode(v128.load(l + at), v128.load(b + at)));
+    while ((at += LANES) < span);
+  } else if (left == CERTAIN_OPERAND) {
+    do {
+      const fromRight = operand(group, right, at);
+      const first = variableNode(v128.load(b + at), fromRight);
+      v128.store(second + at, variableNode(v128.load(a + at), fromRight));
+      v128.store(target + at, first);
+    } while ((at += LANES) < span);
+  } else {
+    do {
+      const fromLeft = operand(group, left, at);
+      const fromRight = operand(group, right, at);
+      v128.store(target + at, checkNode(fromLeft, variableNode(v128.load(b + at), fromRight)));
+      v128.store(second + at, variableNode(checkNode(v128.load(a + at), fromLeft), fromRight));
+    } while ((at += LANES) < span);
+  }
+}
+
+/** Four leaves of which only the last is free. Like the next, it stores their R and returns their bits. */
+function repetition(l: usize, r: usize): v128 {
+  const a = get(l, 0);
+  const b = get(l, 1);
+  const c = get(l, 2);
+  const d = get(l, 3);
+  const even = variableNode(a, c);
+  const odd = variableNode(b, d);
+  set(r, 0, variableNode(c, odd));
+  set(r, 1, variableNode(d, even));
+  set(r, 2, variableNode(a, odd));
+  set(r, 3, variableNode(b, even));
+  return i32x4.shr_u(isOne(variableNode(even, odd)), 28);
+}
+
+/** Four leaves of which only the first is frozen. */
+function singleParityCheck(l: usize, r: usize): v128 {
+  const a = get(l, 0);
+  const b = get(l, 1);
+  const c = get(l, 2);
+  const d = get(l, 3);
+  const even = checkNode(a, c);
+  const odd = checkNode(b, d);
+  const third = checkNode(a, odd);
+  const fourth = checkNode(b, even);
+  const right = withBit(i32x4.neg(isOne(variableNode(fourth, d))), isOne(variableNode(third, c)));
+  set(r, 0, checkNode(odd, c));
+  set(r, 1, checkNode(even, d));
+  set(r, 2, third);
+  set(r, 3, fourth);
+  return v128.or(v128.xor(i32x4.shr_u(isOne(variableNode(even, odd)), 30), right), i32x4.shl(right, 2));
 }
 
 /** Rounds the kept messages to 16 bits, as the GPU stores them. That gains a CPU nothing but the GPU's results. */
@@ -44,46 +157,21 @@ export function scan(
   for (let step = steps; step < stepsEnd; step += STEP_BYTES) {
     const kind = stepKind(step);
     const span = stepSize(step) * LANES;
-    const a = group + stepSource(step) * LANES;
-    const b = a + span;
+    const source = group + stepSource(step) * LANES;
     const target = group + stepTarget(step) * LANES;
-    const left = stepLeft(step);
-    const right = stepRight(step);
-    if (kind == STEP_LEFT && right == NEUTRAL_OPERAND) {
-      for (let at: usize = 0; at < span; at += LANES)
-        v128.store(target + at, checkNode(v128.load(a + at), v128.load(b + at)));
-    } else if (kind == STEP_LEFT) {
-      for (let at: usize = 0; at < span; at += LANES) {
-        v128.store(
-          target + at,
-          checkNode(v128.load(a + at), variableNode(v128.load(b + at), operand(group, right, at))),
-        );
-      }
-    } else if (kind == STEP_RIGHT && left == CERTAIN_OPERAND) {
-      for (let at: usize = 0; at < span; at += LANES)
-        v128.store(target + at, variableNode(v128.load(a + at), v128.load(b + at)));
+    const position = stepPosition(step);
+    if (kind == STEP_LEFT) {
+      goLeft(group, source, span, target, stepRight(step));
     } else if (kind == STEP_RIGHT) {
-      for (let at: usize = 0; at < span; at += LANES) {
-        v128.store(
-          target + at,
-          variableNode(checkNode(v128.load(a + at), operand(group, left, at)), v128.load(b + at)),
-        );
-      }
+      goRight(group, source, span, target, stepLeft(step), group + stepRight(step) * LANES);
     } else if (kind == STEP_UP) {
-      for (let at: usize = 0; left == CERTAIN_OPERAND && at < span; at += LANES) {
-        const fromRight = operand(group, right, at);
-        v128.store(target + at, variableNode(v128.load(b + at), fromRight));
-        v128.store(target + span + at, variableNode(v128.load(a + at), fromRight));
-      }
-      for (let at: usize = 0; left != CERTAIN_OPERAND && at < span; at += LANES) {
-        const fromLeft = operand(group, left, at);
-        const fromRight = operand(group, right, at);
-        v128.store(target + at, checkNode(fromLeft, variableNode(v128.load(b + at), fromRight)));
-        v128.store(target + span + at, variableNode(checkNode(v128.load(a + at), fromLeft), fromRight));
-      }
-      combineBits(stepSize(step), stepPosition(step), decided);
+      goUp(group, source, span, target, stepLeft(step), stepRight(step));
+      combineBits(stepSize(step), position, decided);
+    } else if (kind == STEP_FREE) {
+      decideFree(source, stepSize(step), position, decided);
     } else {
-      decideFree(a, stepSize(step), stepPosition(step), decided);
+      const bits = kind == STEP_REPETITION ? repetition(source, target) : singleParityCheck(source, target);
+      set(decided, position >> 5, v128.or(get(decided, position >> 5), i32x4.shl(bits, <i32>position)));
     }
   }
 }

@@ -27,7 +27,13 @@ export const Step = {
   end: 5,
   /** An `up` that the GPU does in one pass with the `right` and the `left` that follow it. */
   across: 6,
+  /** The two usual nodes of four leaves, for a schedule without blocks: only the last is free, or only the first frozen. */
+  repetition: 7,
+  parity: 8,
 } as const;
+
+/** By their frozen leaves. */
+const FOUR_LEAVES: Record<string, number> = { '1110': Step.repetition, '1000': Step.parity };
 
 /** Stand in for the address of an R that is constant. */
 export const NEUTRAL_OPERAND = -1;
@@ -44,7 +50,7 @@ interface StepFields {
   /** The address of the node's L. */
   source: number;
   target?: number;
-  /** The addresses of the children's R. */
+  /** The addresses of the children's R. A `right` step needs only the left, and has the second half of the node's own. */
   left?: number;
   right?: number;
   /** The node's first leaf. */
@@ -121,6 +127,9 @@ export function buildSchedule(
     const source = levelAddress(size);
     if (target < 0) return emit({ kind: Step.free, size, source, position });
     if (size <= blockSize) return emit({ kind: Step.block, size, source, target, position });
+    const isFrozen = (leaf: number): number => Number(constantOperand(position + leaf, 1) === CERTAIN_OPERAND);
+    const kind = size === 4 && !everyLeaf && FOUR_LEAVES[[0, 1, 2, 3].map(isFrozen).join('')];
+    if (kind) return emit({ kind, size, source, target, position });
     const half = size / 2;
     const left = constantOperand(position, half) ?? leftMessages + length - size;
     const right = constantOperand(position + half, half) ?? keep(half);
@@ -131,7 +140,7 @@ export function buildSchedule(
       visit(position, half, left);
     }
     if (right !== CERTAIN_OPERAND) {
-      emit({ ...down, kind: Step.right, left });
+      emit({ ...down, kind: Step.right, left, right: target + half });
       visit(position + half, half, right);
     }
     emit({ kind: Step.up, size: half, source, target, left, right, position });
