@@ -1,8 +1,7 @@
 // Sends BPSK: slot t carries code bit x[π(t)] as s = 1 − 2x, and y = s + σ(t)·z with z standard normal. The BSC flips s
 // instead, and the BEC erases it. The belief about the bit is that of the LLR 2y / σ̄², or the BSC's equivalent.
-import { fromLlr } from 'arithmetic';
 import { NOISE_STREAM, UNUSED } from 'constants';
-import { believePadding, slotBit } from '../common/beliefs';
+import { believeFour, believePadding, slotBit } from '../common/beliefs';
 import { drawGaussians, drawWords, levelAt, signOfBit } from '../common/noise';
 import { uniform } from '../common/random';
 import { isBsc, drawnLength } from '../common/shape';
@@ -17,12 +16,18 @@ function symbol(sent: usize, bitOfSlot: usize, t: usize): v128 {
 function addAndBelieve(sent: usize, samples: usize, beliefs: usize, bitOfSlot: usize, llrScale: f32): void {
   const unit = one();
   const scale = splat(llrScale);
-  const end = samples + drawnLength * LANES;
-  for (let at = samples, slot = bitOfSlot; at < end; at += LANES, slot += 4) {
-    const bit = load<u32>(slot);
-    const y = add(v128.or(unit, signOfBit(sent, bit)), v128.load(at));
-    v128.store(at, y);
-    set(beliefs, bit, inline.always(fromLlr(mul(y, scale))));
+  for (let t: usize = 0, count = drawnLength; t < count; t += 4) {
+    const at = samples + t * LANES;
+    const bits = bitOfSlot + 4 * t;
+    const a = add(v128.or(unit, signOfBit(sent, load<u32>(bits))), v128.load(at));
+    const b = add(v128.or(unit, signOfBit(sent, load<u32>(bits, 4))), v128.load(at, LANES));
+    const c = add(v128.or(unit, signOfBit(sent, load<u32>(bits, 8))), v128.load(at, 2 * LANES));
+    const d = add(v128.or(unit, signOfBit(sent, load<u32>(bits, 12))), v128.load(at, 3 * LANES));
+    v128.store(at, a);
+    v128.store(at, b, LANES);
+    v128.store(at, c, 2 * LANES);
+    v128.store(at, d, 3 * LANES);
+    inline.always(believeFour(beliefs, bitOfSlot, t, mul(a, scale), mul(b, scale), mul(c, scale), mul(d, scale)));
   }
   believePadding(beliefs, bitOfSlot);
 }

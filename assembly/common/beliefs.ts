@@ -1,5 +1,5 @@
 // From samples and noise levels to beliefs.
-import { certain } from 'arithmetic';
+import { certain, fromLlr } from 'arithmetic';
 import { LN_2, MAX_SAMPLE, NOISE_FLOOR } from 'constants';
 import { isBsc, slotLength, slots } from './shape';
 import { atLeast, clamp, div, get, log2, mul, one, set, splat, sub } from './simd';
@@ -7,6 +7,22 @@ import { atLeast, clamp, div, get, log2, mul, one, set, splat, sub } from './sim
 /** Where time slot t lies in the regions of src/stages/code/slots.ts. */
 export function slotBit(bitOfSlot: usize, t: usize): usize {
   return load<u32>(bitOfSlot + t * 4);
+}
+
+/**
+ * Stores the beliefs of time slots t…t+3, given their LLRs. With no store between them, the four conversions share the
+ * loads of their constants.
+ */
+export function believeFour(beliefs: usize, bitOfSlot: usize, t: usize, a: v128, b: v128, c: v128, d: v128): void {
+  const first = inline.always(fromLlr(a));
+  const second = inline.always(fromLlr(b));
+  const third = inline.always(fromLlr(c));
+  const fourth = inline.always(fromLlr(d));
+  const at = bitOfSlot + 4 * t;
+  set(beliefs, load<u32>(at), first);
+  set(beliefs, load<u32>(at, 4), second);
+  set(beliefs, load<u32>(at, 8), third);
+  set(beliefs, load<u32>(at, 12), fourth);
 }
 
 export function usableNoise(level: v128): v128 {

@@ -71,21 +71,30 @@ export function levelAt(trueNoise: usize, steadyLevel: f32, t: usize): v128 {
 
 const RADIUS_SCALE = memory.data<f32>([-2 * LN_2]);
 
+function squaredRadius(word: v128): v128 {
+  return atLeast(mul(inline.always(log2(inline.always(uniform(word)))), constant(RADIUS_SCALE, 0)), splat(0));
+}
+
 /** Threefry's frames are kept to the last bit, so they use the library's functions. */
 function toGaussians(target: usize, trueNoise: usize, steadyLevel: f32): void {
   const count = drawnLength;
   const end = target + count * LANES;
-  for (let at = target; at < end; at += 2 * LANES) v128.store(at, uniform(v128.load(at)));
-  for (let at = target; at < end; at += 2 * LANES)
-    v128.store(at, atLeast(mul(log2(v128.load(at)), constant(RADIUS_SCALE, 0)), splat(0)));
+  // Evaluations with no store between them share the loads of their constants.
+  for (let at = target; at < end; at += 4 * LANES) {
+    const first = inline.always(squaredRadius(v128.load(at)));
+    const second = inline.always(squaredRadius(v128.load(at, 2 * LANES)));
+    v128.store(at, first);
+    v128.store(at, second, 2 * LANES);
+  }
   for (let t: usize = 0; t < count; t += 2) {
-    const radiusSquared = get(target, t);
-    const angle = turns(get(target, t + 1));
+    const angle = inline.always(turns(get(target, t + 1)));
+    const cosine = inline.always(cosineOfTurns(angle));
+    const sine = inline.always(sineOfTurns(angle));
     // The level times the squared radius gives one square root for both.
-    const first = f32x4.sqrt(mul(inline.always(levelAt(trueNoise, steadyLevel, t)), radiusSquared));
-    const second = f32x4.sqrt(mul(inline.always(levelAt(trueNoise, steadyLevel, t + 1)), radiusSquared));
-    set(target, t, mul(first, cosineOfTurns(angle)));
-    set(target, t + 1, mul(second, sineOfTurns(angle)));
+    const first = f32x4.sqrt(mul(inline.always(levelAt(trueNoise, steadyLevel, t)), get(target, t)));
+    const second = f32x4.sqrt(mul(inline.always(levelAt(trueNoise, steadyLevel, t + 1)), get(target, t)));
+    set(target, t, mul(first, cosine));
+    set(target, t + 1, mul(second, sine));
   }
 }
 
@@ -96,8 +105,8 @@ const HALF_SINE = memory.data<f32>([-0.784373963, 3.59478805, -7.30744342, 4.442
 const HALF_COSINE = memory.data<f32>([0.310698533, -1.88356318, 5.73946121, -6.97885099, 1.4142135]);
 const PER_TURN = memory.data<f32>([1 / 4294967296.0]);
 
-/** Turns every second word into √(−2·ln u). */
-function toRadii(first: usize, end: usize): void {
+/** Turns every second word into −2·ln u. */
+function toSquaredRadii(first: usize, end: usize): void {
   const c2 = constant(RADIUS, 0);
   const c1 = constant(RADIUS, 1);
   const c0 = constant(RADIUS, 2);
@@ -114,16 +123,14 @@ function toRadii(first: usize, end: usize): void {
     const s = div(sub(mantissa, whole), add(mantissa, whole));
     const s2 = mul(s, s);
     const series = add(mul(add(mul(c2, s2), c1), s2), c0);
-    v128.store(at, f32x4.sqrt(add(mul(f32x4.convert_i32x4_s(exponent), perExponent), mul(s, series))));
+    v128.store(at, add(mul(f32x4.convert_i32x4_s(exponent), perExponent), mul(s, series)));
   }
 }
 
 /** The same samples to about 10⁻⁶, in half the instructions: both come from the sine and cosine of half the angle. */
-function toGaussiansQuickly(target: usize, deviation: f32): void {
-  const count = drawnLength;
-  const end = target + count * LANES;
-  toRadii(target, end);
-  const scale = splat(deviation);
+function toGaussiansQuickly(target: usize, trueNoise: usize, level: v128, isSteady: bool): void {
+  const end = target + drawnLength * LANES;
+  const toLevel = trueNoise - target;
   const perTurn = constant(PER_TURN, 0);
   const s3 = constant(HALF_SINE, 0);
   const s2 = constant(HALF_SINE, 1);
@@ -140,10 +147,11 @@ function toGaussiansQuickly(target: usize, deviation: f32): void {
     const v4 = mul(v2, v2);
     const sine = mul(v, add(mul(add(mul(s3, v2), s2), v4), add(mul(s1, v2), s0)));
     const cosine = add(mul(add(add(mul(c3, v2), c2), mul(c4, v4)), v4), add(mul(c1, v2), c0));
-    const radius = mul(v128.load(at), scale);
-    const product = mul(radius, sine);
-    v128.store(at, sub(radius, mul(product, sine)));
-    v128.store(at, mul(product, cosine), LANES);
+    const squared = v128.load(at);
+    const first = f32x4.sqrt(mul(squared, isSteady ? level : v128.load(at + toLevel)));
+    const second = isSteady ? first : f32x4.sqrt(mul(squared, v128.load(at + toLevel, LANES)));
+    v128.store(at, sub(first, mul(first, mul(sine, sine))));
+    v128.store(at, mul(second, mul(sine, cosine)), LANES);
   }
 }
 
@@ -151,10 +159,9 @@ function toGaussiansQuickly(target: usize, deviation: f32): void {
 export function drawGaussians(target: usize, stream: u32, trueNoise: usize, steadyLevel: f32): void {
   drawWords(target, stream);
   if (!drawsFast) return toGaussians(target, trueNoise, steadyLevel);
-  toGaussiansQuickly(target, trueNoise == UNUSED ? sqrt(steadyLevel) : 1);
-  if (trueNoise == UNUSED) return;
-  for (const end = target + drawnLength * LANES; target < end; target += LANES, trueNoise += LANES)
-    v128.store(target, mul(v128.load(target), f32x4.sqrt(v128.load(trueNoise))));
+  toSquaredRadii(target, target + drawnLength * LANES);
+  if (trueNoise == UNUSED) inline.always(toGaussiansQuickly(target, trueNoise, splat(steadyLevel), true));
+  else inline.always(toGaussiansQuickly(target, trueNoise, splat(0), false));
 }
 
 /** The sign bit, in the lanes that send a 1 at this position. */

@@ -18,7 +18,7 @@ import {
   ROTATION_14,
   ROTATION_15,
 } from 'constants';
-import { add, get, LANES, mul, set, splat } from './simd';
+import { add, constant, get, LANES, mul, set } from './simd';
 
 /** The four words of the last draw. */
 export const drawn = memory.data(64, 16);
@@ -97,12 +97,14 @@ export function drawMany(target: usize, index: usize, count: usize, stream: u32)
   inline.always(fourRoundsOfEach(target, end, 5));
 }
 
+const WORD_SCALES = memory.data<f32>([0.5, 1 / 4294967296.0]);
+
 /** In (0, 1], with all 32 bits near 0, where the Gaussian's tail comes from. */
 export function uniform(word: v128): v128 {
-  return mul(add(f32x4.convert_i32x4_u(word), splat(0.5)), splat(1 / 4294967296.0));
+  return mul(add(f32x4.convert_i32x4_u(word), constant(WORD_SCALES, 0)), constant(WORD_SCALES, 1));
 }
 
 /** In [−½, ½]. */
 export function turns(word: v128): v128 {
-  return mul(f32x4.convert_i32x4_s(word), splat(1 / 4294967296.0));
+  return mul(f32x4.convert_i32x4_s(word), constant(WORD_SCALES, 1));
 }

@@ -21,6 +21,17 @@ function squaredNoise(samples: usize, beliefs: usize, extrinsic: usize, z: usize
   }
 }
 
+/** The mean, as a correction to a `guess`. Two sums side by side halve the chain of additions. */
+function meanOf(z: usize, guess: v128): v128 {
+  let even = symbols % 2 ? sub(get(z, symbols - 1), guess) : splat(0);
+  let odd = splat(0);
+  for (let at = z, end = z + (symbols - 1) * LANES; at < end; at += 2 * LANES) {
+    even = add(even, sub(v128.load(at), guess));
+    odd = add(odd, sub(v128.load(at, LANES), guess));
+  }
+  return add(guess, div(add(even, odd), splat(<f32>symbols)));
+}
+
 // Levels go two to a pass over memory. If their number is odd, the widest goes alone.
 function hasLoneLevel(): bool {
   return (ctz(timeLength) & 1) == 1;
@@ -183,12 +194,7 @@ export function correlate(
   const im = imaginary;
   if (beliefs != UNUSED) squaredNoise(samples, beliefs, extrinsic, z, bitOfSlot);
   // The first sum finds the mean roughly, and the second what rounding left of it.
-  let mean = splat(0);
-  for (let pass = 0; pass < 2; pass++) {
-    let sum = splat(0);
-    for (let t: usize = 0; t < symbols; t++) sum = add(sum, sub(get(z, t), mean));
-    mean = add(mean, div(sum, splat(<f32>symbols)));
-  }
+  const mean = meanOf(z, meanOf(z, splat(0)));
   loadSpectrum(z, mean, re, im, twiddles);
   forward(re, im, twiddles);
   const first = sub(get(z, 0), mean);

@@ -3,7 +3,6 @@
 // A block's e is the weighted mean of (|y| − 1)² over its samples. An exponential smoother runs over e forwards and then
 // backwards, giving s. A block's level is σ² = mean(e) + k·(s − mean(e)), where k is the Wiener gain for the drift that
 // the covariance of neighbouring e shows. src/estimate/rough-model.ts has the numbers.
-import { fromLlr } from 'arithmetic';
 import {
   MAX_SAMPLE,
   NOISE_FLOOR,
@@ -16,7 +15,7 @@ import {
   ROUGH_SMOOTHED_VARIANCE,
   ROUGH_SMOOTHING,
 } from 'constants';
-import { believePadding, slotBit } from '../common/beliefs';
+import { believeFour, believePadding } from '../common/beliefs';
 import { symbols } from '../common/shape';
 import { add, atLeast, atMost, constant, div, get, mul, one, set, splat, sub, within } from '../common/simd';
 
@@ -67,9 +66,13 @@ export function roughBeliefs(samples: usize, beliefs: usize, smoothed: usize, bi
     level = mix(level, get(smoothed, block), splat(ROUGH_SMOOTHING));
     set(smoothed, block, div(trust, add(mix(mean, level, following), splat(ROUGH_LEAST_LEVEL * limit))));
   }
-  for (let t: usize = 0; t < count; t++) {
-    const llr = mul(within(get(samples, t), SAMPLES), get(smoothed, t / ROUGH_BLOCK));
-    set(beliefs, slotBit(bitOfSlot, t), inline.always(fromLlr(llr)));
+  for (let t: usize = 0; t < count; t += 4) {
+    const scale = get(smoothed, t / ROUGH_BLOCK);
+    const a = mul(within(get(samples, t), SAMPLES), scale);
+    const b = mul(within(get(samples, t + 1), SAMPLES), scale);
+    const c = mul(within(get(samples, t + 2), SAMPLES), scale);
+    const d = mul(within(get(samples, t + 3), SAMPLES), scale);
+    inline.always(believeFour(beliefs, bitOfSlot, t, a, b, c, d));
   }
   believePadding(beliefs, bitOfSlot);
 }

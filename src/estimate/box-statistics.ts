@@ -197,9 +197,29 @@ function createBoxStatistics(): BoxStatistics {
   const around = (t: number, a: number): number => prefix[(t + a) | 0] - prefix[(t + ~a) | 0];
 
   // Each size of the usual mixes has a loop of its own, because every load counts. It also takes out the centre.
-  function apply(mix: Boxes, values: Float32Array, first: number, stride: number): void {
-    const centre = mirror(mix);
-    const end = ORIGIN + frame.n;
+  function applyTwo(mix: Boxes, centre: number, values: Float32Array, first: number, stride: number): void {
+    const a = boxOf(mix, 0);
+    const b = boxOf(mix, 1);
+    const tapA = tapOf(mix, 0);
+    const tapB = tapOf(mix, 1);
+    for (let t = ORIGIN, end = t + frame.n, at = first | 0, before = 0; t < end; t = (t + 1) | 0, at = (at + stride) | 0)
+      values[at] = centre * (before - (before = prefix[t])) + tapA * around(t, a) + tapB * around(t, b);
+  }
+
+  function applyThree(mix: Boxes, centre: number, values: Float32Array, first: number, stride: number): void {
+    const a = boxOf(mix, 0);
+    const b = boxOf(mix, 1);
+    const c = boxOf(mix, 2);
+    const tapA = tapOf(mix, 0);
+    const tapB = tapOf(mix, 1);
+    const tapC = tapOf(mix, 2);
+    for (let t = ORIGIN, end = t + frame.n, at = first | 0, before = 0; t < end; t = (t + 1) | 0, at = (at + stride) | 0) {
+      const sums = tapA * around(t, a) + tapB * around(t, b) + tapC * around(t, c);
+      values[at] = centre * (before - (before = prefix[t])) + sums;
+    }
+  }
+
+  function applyFour(mix: Boxes, centre: number, values: Float32Array, first: number, stride: number): void {
     const a = boxOf(mix, 0);
     const b = boxOf(mix, 1);
     const c = boxOf(mix, 2);
@@ -208,19 +228,14 @@ function createBoxStatistics(): BoxStatistics {
     const tapB = tapOf(mix, 1);
     const tapC = tapOf(mix, 2);
     const tapD = tapOf(mix, 3);
-    if (mix.count <= 2) {
-      for (let t = ORIGIN, at = first | 0, before = 0; t < end; t = (t + 1) | 0, at = (at + stride) | 0)
-        values[at] = centre * (before - (before = prefix[t])) + tapA * around(t, a) + tapB * around(t, b);
-    } else if (mix.count === 3) {
-      for (let t = ORIGIN, at = first | 0, before = 0; t < end; t = (t + 1) | 0, at = (at + stride) | 0)
-        values[at] =
-          centre * (before - (before = prefix[t])) + tapA * around(t, a) + tapB * around(t, b) + tapC * around(t, c);
-    } else {
-      for (let t = ORIGIN, at = first | 0, before = 0; t < end; t = (t + 1) | 0, at = (at + stride) | 0) {
-        const sums = tapA * around(t, a) + tapB * around(t, b) + (tapC * around(t, c) + tapD * around(t, d));
-        values[at] = centre * (before - (before = prefix[t])) + sums;
-      }
+    for (let t = ORIGIN, end = t + frame.n, at = first | 0, before = 0; t < end; t = (t + 1) | 0, at = (at + stride) | 0) {
+      const sums = tapA * around(t, a) + tapB * around(t, b) + (tapC * around(t, c) + tapD * around(t, d));
+      values[at] = centre * (before - (before = prefix[t])) + sums;
     }
+  }
+
+  function apply(mix: Boxes, values: Float32Array, first: number, stride: number): void {
+    (mix.count <= 2 ? applyTwo : mix.count === 3 ? applyThree : applyFour)(mix, mirror(mix), values, first, stride);
     for (let i = 4; i < mix.count; i += 2) addBoxes(mix, i, values, first, stride);
   }
 
