@@ -166,7 +166,7 @@ fn advanceTeam(belief: ptr<function, States>, likelihoods: States) -> States {
   return own;
 }
 
-// The visits from one stored α to the next. The way back computes those in between again, and keeps them in registers.
+// The visits from one stored α to the next. The way back computes those in between again.
 const SEGMENT = max(TEAM, CHECKPOINT_SPACING);
 
 // Leaves each segment's first α in `checkpoints`, if that is used. Returns log₂ of the steady model's evidence over the

@@ -1,5 +1,5 @@
-// One forward-backward pass of the tracker: LLRs and a noise track if they are wanted, and a step of expectation-
-// maximisation. The backward recursion, with the names of hmm-forward.wgsl, is
+// One forward-backward pass of the tracker: LLRs if they are wanted, and with LEARNS a noise track and a step of
+// expectation-maximisation. The backward recursion, with the names of hmm-forward.wgsl, is
 //
 //   β(t) = A·(β(t + 1) ∘ b(t + 1) / c(t + 1))
 //
@@ -53,7 +53,8 @@ fn demapComplex(t: u32, reading: Reading, weights: States) {
 
 // β at a symbol, from `onward`: the likelihood of the later symbols by the next state.
 fn steppedBack(onward: States) -> States {
-  return each(stepped(onward), filled(1) - model.redraws) + model.redraws * total(each(onward, model.shares));
+  let ifKept = stepped(onward);
+  return ifKept + each(model.redraws, filled(total(each(onward, model.shares))) - ifKept);
 }
 
 // Moves `onward` back over the members' symbols from visit `first` on, given this member's b / c. Returns it as it was
@@ -86,11 +87,11 @@ fn visitBack(onward: ptr<function, States>, first: u32, route: Route, before: St
   if (params.llrs != UNUSED && isSent) {
     if (HAS_QUADRATURE) { demapComplex(t, reading, weights); } else { demapReal(t, reading, weights); }
   }
+  if (!LEARNS) { return; }
   if (params.noise != UNUSED && isSent) {
     let level = total(each(each(weights, reading.likelihoods), model.levels));
     setValue(params.noise + t, pSteady * steadyLevel + pDrifting * level);
   }
-  if (!LEARNS) { return; }
   let filtered = each(before, likelihoods) * scale;
   count(&counts.symbols, each(weights, reading.likelihoods));
   count(&counts.squares, each(weights, reading.squares));
@@ -107,9 +108,9 @@ fn checkpointOf(segment: u32) -> States {
   return eightOf(0);
 }
 
-// A stack of the α that wait their turn. It shifts, because an array with a changing index would leave the registers.
-var<private> waiting: array<States, 3>;
-const_assert CHECKPOINT_SPACING <= 4;
+// The α of a segment's first visit, while its second has its turn.
+var<private> waiting: States;
+const_assert CHECKPOINT_SPACING <= 2;
 
 // This member's α, for the visits from `first` on. It is called from the last visit to the first.
 fn beliefAt(first: u32, route: Route) -> States {
@@ -118,16 +119,9 @@ fn beliefAt(first: u32, route: Route) -> States {
     return advanceTeam(&belief, ofStates(readAt(symbolOfVisit(first + member, route)).likelihoods));
   }
   if (SEGMENT == 1) { return checkpointOf(first); }
-  var belief = waiting[0];
-  waiting = array(waiting[1], waiting[2], waiting[2]);
-  if ((first + 1) % SEGMENT == 0 || first + 1 == params.symbols) {
-    belief = checkpointOf(first / SEGMENT);
-    for (var visit = first - first % SEGMENT; visit < first; visit++) {
-      waiting = array(belief, waiting[0], waiting[1]);
-      belief = advanced(belief, ofStates(readAt(symbolOfVisit(visit, route)).likelihoods));
-    }
-  }
-  return belief;
+  if (first % 2 == 1 || first + 1 == params.symbols) { waiting = checkpointOf(first / 2); }
+  if (first % 2 == 0) { return waiting; }
+  return advanced(waiting, ofStates(readAt(symbolOfVisit(first - 1, route)).likelihoods));
 }
 
 @compute @workgroup_size(WORKGROUP_SIZE)

@@ -202,7 +202,11 @@ function createBoxStatistics(): BoxStatistics {
     const b = boxOf(mix, 1);
     const tapA = tapOf(mix, 0);
     const tapB = tapOf(mix, 1);
-    for (let t = ORIGIN, end = t + frame.n, at = first | 0, before = 0; t < end; t = (t + 1) | 0, at = (at + stride) | 0)
+    for (
+      let t = ORIGIN, end = t + frame.n, at = first | 0, before = 0;
+      t < end;
+      t = (t + 1) | 0, at = (at + stride) | 0
+    )
       values[at] = centre * (before - (before = prefix[t])) + tapA * around(t, a) + tapB * around(t, b);
   }
 
@@ -213,7 +217,11 @@ function createBoxStatistics(): BoxStatistics {
     const tapA = tapOf(mix, 0);
     const tapB = tapOf(mix, 1);
     const tapC = tapOf(mix, 2);
-    for (let t = ORIGIN, end = t + frame.n, at = first | 0, before = 0; t < end; t = (t + 1) | 0, at = (at + stride) | 0) {
+    for (
+      let t = ORIGIN, end = t + frame.n, at = first | 0, before = 0;
+      t < end;
+      t = (t + 1) | 0, at = (at + stride) | 0
+    ) {
       const sums = tapA * around(t, a) + tapB * around(t, b) + tapC * around(t, c);
       values[at] = centre * (before - (before = prefix[t])) + sums;
     }
@@ -228,7 +236,11 @@ function createBoxStatistics(): BoxStatistics {
     const tapB = tapOf(mix, 1);
     const tapC = tapOf(mix, 2);
     const tapD = tapOf(mix, 3);
-    for (let t = ORIGIN, end = t + frame.n, at = first | 0, before = 0; t < end; t = (t + 1) | 0, at = (at + stride) | 0) {
+    for (
+      let t = ORIGIN, end = t + frame.n, at = first | 0, before = 0;
+      t < end;
+      t = (t + 1) | 0, at = (at + stride) | 0
+    ) {
       const sums = tapA * around(t, a) + tapB * around(t, b) + (tapC * around(t, c) + tapD * around(t, d));
       values[at] = centre * (before - (before = prefix[t])) + sums;
     }

@@ -25,8 +25,11 @@ const Field = {
 const model = valueRegion('model', () => Field.GAIN + 1);
 /** Vectors that the CPU keeps for each symbol, between the two directions of a pass. */
 const RECORD = 3 * STATES + 10;
-/** An invocation stores the forward belief at every so many symbols. On a software adapter arithmetic costs more than memory. */
-const checkpointSpacing = ({ layout }: Setup): number => (layout === 'software' ? 1 : 4);
+/**
+ * An invocation stores the forward belief at every so many symbols. A wider spacing would take more registers than leave a
+ * card half full, and on a software adapter arithmetic costs more than memory.
+ */
+const checkpointSpacing = ({ layout }: Setup): number => (layout === 'software' ? 1 : 2);
 /** The lags that the GPU's search for a period takes in one sweep. */
 const LAGS_TOGETHER = 16;
 /** A team cannot share out a step of the recursion, which takes about this share of a wait for memory. */
@@ -80,7 +83,7 @@ function passesOf(setup: Setup, feedback?: Feedback): Passes {
     kernel: 'estimators/hmm-pass',
     reads,
     writes: learns ? { model } : {},
-    offers: { llrs, noise },
+    offers: { llrs, noise: learns ? noise : undefined },
     floats: { levelWeight: prior.levelWeight },
     constants: { ...constants, LEARNS: learns },
     ...(target === 'gpu' ? { scratch: { checkpoints } } : { work: { values: 4 * RECORD * (symbols + 1) } }),

@@ -1,5 +1,5 @@
 import { noise, outcome, samples, timeValues, valueRegion, wordRegion } from '../../engine/regions.js';
-import type { DecoderSetup, Stage } from '../../engine/stage.js';
+import { TEAM, type DecoderSetup, type Stage } from '../../engine/stage.js';
 import { InputError } from '../../errors.js';
 import { MAX_BOXES, MAX_ROUNDS, tapsOfMix } from '../../estimate/box-mix.js';
 import { fftTables } from '../../estimate/fft-tables.js';
@@ -56,7 +56,8 @@ export function symbolNoise(setup: DecoderSetup): Stage {
 function correlate(setup: DecoderSetup): Stage {
   const { bitOfSlot, beliefs, extrinsic } = slotsOf(setup);
   const { symbols, timeLength } = setup.shape;
-  const isTeam = setup.layout !== 'software' && timeLength >= 128;
+  // A team has a quad for each member.
+  const isTeam = setup.layout !== 'software' && timeLength >= 4 * TEAM;
   const fits = timeLength <= MOST_WORKGROUP_SPECTRUM;
   // The pass with the product does four levels, and the middle passes three each.
   const earlierLevels = Math.log2(timeLength) - 4;
@@ -74,7 +75,7 @@ function correlate(setup: DecoderSetup): Stage {
     floats: { scale: 2 / timeLength },
     constants: { FIRST_LEVELS: earlierLevels - 3 * middlePasses, SPECTRUM_FITS: fits },
     traffic: { values: 6 * timeLength + spectrumValues, chain: ((middlePasses + 10) * timeLength) / 16 },
-    team: true,
+    team: isTeam && 'always',
   };
 }
 
