@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
-import { drawFrames, makeCode } from '../../src/index.ts';
+import { drawFrames, makeCode, openBackend } from '../../src/index.ts';
 import { Scan } from '../model/scan.js';
 import { applyTaps, bestHalfWindow, bestTaps, boxTaps, squaredError, zSquared } from '../model/windows.js';
 import { CPU, decodeOn, GPU, GPU_ONLY, onBackends } from '../support/backends.js';
@@ -165,4 +165,29 @@ onBackends((backend) => {
       );
     }
   });
+});
+
+test("a team's SCAN and SC give a single invocation's results bit for bit, within a block and above it", async () => {
+  const backends = await Promise.all(['software', 'hardware'].map((layout) => openBackend({ backend: 'gpu', layout })));
+  const scan = { decoder: 'scan', iterations: 3, earlyStop: false };
+  try {
+    for (const [options, settings] of [
+      [{ n: 16, k: 9 }, scan],
+      [
+        { n: 4096, construction: [...randomSet(2048, 700, 1), ...range(1024, 3072)] },
+        { ...scan, precision: 16 },
+      ],
+      [{ n: 2048, k: 900, precoder: 'random' }, { decoder: 'sc' }],
+    ]) {
+      const code = await makeCode(options);
+      const { samples } = await drawFrames(code, 2, { variance: 0.9, backend: 'cpu' });
+      const given = { variance: 0.9, soft: settings.decoder === 'scan' };
+      const [alone, team] = await Promise.all(
+        backends.map((backend) => decodeOn(backend, code, { ...settings, wide: false }, samples, given)),
+      );
+      expect(team).toEqual(alone);
+    }
+  } finally {
+    await Promise.all(backends.map((backend) => backend.close()));
+  }
 });

@@ -153,6 +153,23 @@ async function readBacks() {
   }
 }
 
+/** The last device lacks the comparison that keeps a tie exact, and shows that the sloppy mode would notice. */
+async function sloppyErasures() {
+  const run = { n: 256, erasure: 0.38, profile: 'stationary', decoder: 'scan', frames: 600 };
+  const outcome = async (engine) => {
+    const [{ frameErrors, falsePositives }] = (await simulate({ ...run, ...engine })).points;
+    return { frameErrors, falsePositives };
+  };
+  const exact = await outcome({ backend: 'cpu' });
+  assert.ok(exact.frameErrors > 50 && exact.falsePositives === 0);
+  const device = await newDevice();
+  for (const sloppy of ['high', 'low']) assert.deepEqual(await outcome({ device, sloppy }), exact);
+  patch(device, 'createShaderModule', (original, { label, code }) =>
+    original({ label, code: code.replace('NEUTRAL, even == odd)', 'NEUTRAL, false)') }),
+  );
+  assert.notDeepEqual(await outcome({ device, sloppy: 'low' }), exact);
+}
+
 /** The layout and workgroups that real GPUs get, with bounds checks on, and one fault planted in each of five kernels. */
 async function wrongKernels() {
   const device = await newDevice();
@@ -185,7 +202,9 @@ async function wrongKernels() {
   );
 }
 
-await { ownDevice, lostDevice, outOfMemory, cutLoops, memoryCap, readBacks, wrongKernels }[process.argv[2]]();
+await { ownDevice, lostDevice, outOfMemory, cutLoops, memoryCap, readBacks, sloppyErasures, wrongKernels }[
+  process.argv[2]
+]();
 console.log('passed');
 // Dawn keeps the process alive.
 process.exit(0);

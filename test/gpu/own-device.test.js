@@ -24,6 +24,7 @@ test.each([
   ['cutLoops', 'refuses a job whose loops the driver cut short, and goes on with others'],
   ['memoryCap', 'keeps all buffers within the cap without changing a count, and refuses a frame that cannot fit'],
   ['readBacks', 'runs 10,000 frames of w2scan in the layout for hardware with few read-backs'],
+  ['sloppyErasures', 'erasures give the same counts with arithmetic as wrong as WGSL allows'],
   ['wrongKernels', 'the check catches planted faults, and passes the other kernels with the layout for hardware'],
 ])('with the webgpu package, %s: %s', async (scenario) => {
   const child = start(process.execPath, [join(ROOT, 'test/gpu/dawn-scenarios.js'), scenario], {
