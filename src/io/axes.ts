@@ -33,7 +33,10 @@ const COUNTER_NAME = new RegExp(
   'i',
 );
 const DATA_NAME =
-  /power|pwr|noise|rssi|level|llr|gain|varian|sigma|amplitude|value|signal|soft|dbm?\b|^(.*[_ .]|y|h|rx)?(re|real|im|imag|q)$|^(y|h|rx|var|n0)\d*$/i;
+  /power|pwr|noise|rssi|level|llr|gain|varian|sigma|amplitude|value|signal|soft|(dbm?|[mu]w)\b|^(re|im|real|imag)\b|^(.*[_ .]|y|h|rx)?(re|real|im|imag|q)$|^((y|h|rx)\d*|var|n0)$/i;
+
+export const isKnownName = (name: string): boolean =>
+  [AXIS_NAME, COUNTER_NAME, DATA_NAME].some((known) => known.test(name));
 
 /** Fewer values than this may rise by chance. */
 const ENOUGH_VALUES = 8;
@@ -86,29 +89,59 @@ export function namedAxes(lines: Line[]): Line[] {
   return [...sure, ...likely.slice(0, Math.max(0, lines.length - sure.length - 1))];
 }
 
-/** How much a line looks like an axis: 3 for a clock, 2 for even steps, 1 if it only rises, and else 0. */
-function axisLikeness(line: Line, others: Line[], { isSmooth }: Expectation): number {
-  const { name, values } = line;
-  if (
-    DATA_NAME.test(name ?? '') ||
-    others.some((other) => haveSameSizes(values, other.values) && !isClock(other.values))
-  )
-    return 0;
+/** Whether each value is about as far from the last as from the mean, as noise is. */
+function isRough(values: number[]): boolean {
+  const mean = values.reduce((sum, value) => sum + value, 0) / values.length;
+  const total = (distance: (value: number, i: number) => number): number =>
+    values.reduce((sum, value, i) => sum + Math.abs(distance(value, i)), 0);
+  return total((value, i) => value - (values[i - 1] ?? value)) > 0.7 * total((value) => value - mean);
+}
+
+/** A line's values as far as they go one way, turned so that they rise. A counter may start again with each frame. */
+function firstRun({ values }: Line): number[] {
+  const restart = values.indexOf(values[0], 1);
+  if (restart >= 2 * ENOUGH_VALUES && isClock(values.slice(0, restart))) return values.slice(0, restart);
+  return stepOf(values) < 0 ? values.toReversed() : values;
+}
+
+/** What a line's values say of it. */
+const LOOKS = {
+  data: 0,
+  /** It goes one way. It is left out if the sizes need that. */
+  rising: 1,
+  /** The same, and it steps evenly. */
+  even: 2,
+  /** It steps evenly and is unlike the rest. It is left out if the sizes allow that. */
+  clock: 3,
+};
+
+function lookOf(line: Line, others: Line[], way: Way, { isSmooth }: Expectation): number {
+  const { name = '' } = line;
+  const values = firstRun(line);
+  if (AXIS_NAME.test(name)) return LOOKS.clock;
+  if (DATA_NAME.test(name) || !rises(values)) return LOOKS.data;
+  if (others.some((other) => haveSameSizes(line.values, other.values) && !isClock(other.values))) return LOOKS.data;
+  const isEven = stepsEvenly(values);
   // Ramps side by side are data, unless the sizes say otherwise.
-  const isAlike = (other: Line): boolean =>
-    stepsEvenly(other.values) && Math.abs(stepOf(other.values) / stepOf(values) - 1) < 0.01;
-  const hasLikes = others.some(isAlike) || (others.length > 1 && others.every((other) => stepsEvenly(other.values)));
-  if (hasLikes && stepsEvenly(values) && !name) return 2;
-  if (isClock(values)) return 3;
-  if (!rises(values)) return 0;
-  const rest = Math.min(...others.map((other) => largest(other.values) || Infinity));
-  // Seconds since 1970, for one.
-  if (values[0] > 1e4 * rest && values[0] > 1e6) return 3;
-  if (isSmooth && name && !others.some((other) => DATA_NAME.test(other.name ?? ''))) return 0;
-  if (stepsEvenly(values))
-    return !isSmooth && others.every((other) => largest(values) > 4 * largest(other.values)) ? 3 : 2;
-  const isStamp = !isSmooth || Boolean(name) || values[0] === 0 || values.every(Number.isInteger) || others.length > 1;
-  return isStamp && values.length >= (name ? 3 : ENOUGH_VALUES) ? 1 : 0;
+  const ramps = others.map(firstRun).filter(stepsEvenly);
+  const hasLikes =
+    ramps.some((ramp) => Math.abs(stepOf(ramp) / stepOf(values) - 1) < 0.01) ||
+    (others.length > 1 && ramps.length === others.length);
+  const startsAtZero = line.values[0] === 0;
+  const isOnlyFromZero = startsAtZero && others.every((other) => other.values[0] !== 0);
+  if (isEven && hasLikes && !name && !isOnlyFromZero) return LOOKS.even;
+  // Seconds since 1970 are far beyond any data.
+  const isEpoch =
+    values[0] > 1e6 && others.some((other) => largest(other.values) > 0 && values[0] > 1e4 * largest(other.values));
+  if (isClock(values) || isEpoch) return LOOKS.clock;
+  const isAlone = others.length === 1;
+  // A name that is not an axis's may well be that of a slowly rising power.
+  if (isSmooth && name && isAlone && !DATA_NAME.test(others[0].name ?? '')) return LOOKS.data;
+  const isFar =
+    !isSmooth && others.every((other) => isRough(other.values) && largest(values) > 4 * largest(other.values));
+  if (isEven) return isFar || (way === 'columns' && isAlone && isRough(others[0].values)) ? LOOKS.clock : LOOKS.even;
+  const mayBeTimes = !isSmooth || name || startsAtZero || values.every(Number.isInteger) || !isAlone;
+  return mayBeTimes && (startsAtZero || values.length >= (name ? 3 : ENOUGH_VALUES)) ? LOOKS.rising : LOOKS.data;
 }
 
 /**
@@ -124,40 +157,43 @@ export async function unnamedAxes(
 ): Promise<{ axes: Line[]; notes: string[] }> {
   const flag = expectation.columnFlag ?? '--column';
   const word = way.slice(0, -1);
-  const likeness = new Map(
-    lines.map((line) => [
-      line,
-      axisLikeness(
-        line,
-        lines.filter((other) => other !== line),
-        expectation,
-      ),
-    ]),
-  );
+  const othersOf = (line: Line): Line[] => lines.filter((other) => other !== line);
   const suspects = lines
-    .filter((line) => likeness.get(line)! > 0)
-    .sort((a, b) => likeness.get(b)! - likeness.get(a)!)
+    .map((line) => ({ line, look: lookOf(line, othersOf(line), way, expectation) }))
+    // Among many short lines, some rise by chance.
+    .filter(
+      ({ line, look }) =>
+        look !== LOOKS.data && (line.values.length >= ENOUGH_VALUES || line === lines[0] || look === LOOKS.clock),
+    )
+    .sort((a, b) => b.look - a.look)
     .slice(0, lines.length - 1);
   const skipped = (line: Line): string => `skipped ${word} ${titleOf(line)}, which holds times or indices`;
-  if (suspects.length === 0) return { axes: [], notes: [] };
 
   let spare = 0;
-  while (spare <= suspects.length && !(await fitsWithout(spare))) spare++;
+  while (suspects.length > 0 && spare <= suspects.length && !(await fitsWithout(spare))) spare++;
   // The reader will refuse it, and its message is clearer without the clocks.
-  if (spare > suspects.length) spare = suspects.filter((line) => likeness.get(line) === 3).length;
-  const axes = suspects.slice(0, spare);
+  if (spare > suspects.length) spare = suspects.filter(({ look }) => look === LOOKS.clock).length;
+  const axes = suspects.slice(0, spare).map(({ line }) => line);
   const notes = axes.map(skipped);
-  // The sizes fit as they are, so only a clock may go.
-  const next = suspects[spare];
-  if (!next || next.values.length < ENOUGH_VALUES || !(await fitsWithout(spare + 1))) return { axes, notes };
-  if (likeness.get(next) === 3)
-    return { axes: [...axes, next], notes: [...notes, `${skipped(next)}; ${flag} all keeps it`] };
-  if (next.values[0] === 0 && way === 'columns' && lines.length === 2)
+
+  // From here on the sizes fit with the line and without it.
+  const { line = lines[0], look = LOOKS.data } = suspects.at(spare) ?? {};
+  const isPair = way === 'columns' && lines.length === 2 && spare === 0;
+  const isInDoubt =
+    isPair &&
+    !DATA_NAME.test(line.name ?? '') &&
+    rises(firstRun(line)) &&
+    (line.values[0] === 0 || isRough(othersOf(line)[0].values));
+  const isOpen = (look !== LOOKS.data || isInDoubt) && line.values.length >= ENOUGH_VALUES;
+  if (!isOpen || !(await fitsWithout(spare + 1))) return { axes, notes };
+  if (look === LOOKS.clock)
+    return { axes: [...axes, line], notes: [...notes, `${skipped(line)}; ${flag} all keeps it`] };
+  if (isInDoubt && (await fitsWithout(0)))
     throw fileError(
       file,
-      `its column ${titleOf(next)} rises from 0, and may be times or data: give ${flag} ${2 - next.index} to leave it out, or ${flag} all`,
+      `its column ${titleOf(line)} goes one way, and may be times or data: give ${flag} ${othersOf(line)[0].index + 1} to leave it out, or ${flag} all`,
     );
-  if (likeness.get(next) === 2) notes.push(`read ${word} ${titleOf(next)} as data, although it steps evenly`);
+  if (look === LOOKS.even) notes.push(`read ${word} ${titleOf(line)} as data, although it steps evenly`);
   return { axes, notes };
 }
 
@@ -167,7 +203,11 @@ async function edgesOf(matrix: Matrix, way: Way): Promise<Line[]> {
   const inner = matrix.columnMajor ? matrix.rows : matrix.columns;
   const isInner = (way === 'rows') === matrix.columnMajor;
   const indices = new Set([0, 1, ...(isInner ? [inner - 1] : [])]);
-  const lines = [...indices].map((index): Line => ({ index, values: [] }));
+  const lines = [...indices].map((index): Line => ({
+    index,
+    name: way === 'rows' ? matrix.rowNames?.[index] : undefined,
+    values: [],
+  }));
   const end = isInner
     ? inner * Math.min(TESTED_VALUES, Math.max(ENOUGH_VALUES, Math.floor(TESTED_ENTRIES / inner)))
     : inner + Math.min(inner, TESTED_VALUES);

@@ -16,8 +16,9 @@ export interface Shape {
 export interface Matrix extends Shape {
   /** Whether values come column by column. */
   columnMajor: boolean;
-  /** The names of its columns, and the unit of its values, where a table gives them. */
+  /** The names of its columns and first rows, and the unit of its values, where a table gives them. */
   names?: string[];
+  rowNames?: string[];
   unit?: string;
   /** The size of unsigned samples of a stated type, whose zero is at mid-scale. */
   unsignedBits?: number;

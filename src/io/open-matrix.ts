@@ -5,7 +5,7 @@ import { openMat } from './mat.js';
 import type { ArrayChoice, Matrix, ValueCheck } from './matrix.js';
 import { NPY_MAGIC, openNpy } from './npy.js';
 import { openNpz, ZIP_MAGIC } from './npz.js';
-import { openHex, openPacked, type PackingOptions } from './packed.js';
+import { bytesIn, openHex, openPacked, type PackingOptions } from './packed.js';
 import { isPart, partOf, pickColumns } from './parts.js';
 import {
   openCountedRaw,
@@ -126,8 +126,23 @@ async function openBits(source: ByteSource, options: MatrixOptions): Promise<Mat
       source.name,
       `the format ${format} holds bits: give --input bits, or for samples their --sample-type`,
     );
-  if (format === 'bytes') return openRaw(source, rawTypeOf('u8'));
-  return format === 'hex' ? openHex(source, options) : openPacked(source, format === 'packed-lsb', options);
+  if (format === 'hex') return openHex(source, options);
+  // The bytes may stand in an array or a table, as after numpy.packbits.
+  const start = String.fromCharCode(...(await source.read(0, 16)));
+  const isArray =
+    [NPY_MAGIC, 'MATLAB '].some((mark) => start.startsWith(mark)) ||
+    ['npz', 'csv', 'tsv', 'txt'].includes(extensionOf(source.name));
+  const inner = {
+    ...options,
+    content: 'indices',
+    format: undefined,
+    skip: undefined,
+    count: undefined,
+    skipBytes: 0,
+  } as const;
+  if (format === 'bytes') return isArray ? undefined : openRaw(source, rawTypeOf('u8'));
+  const bytes = isArray ? await bytesIn(await openMatrix(source, inner, () => undefined), source.name) : source;
+  return openPacked(bytes, format === 'packed-lsb', options);
 }
 
 async function openContainer(

@@ -1,6 +1,7 @@
 import { chunksOf, fileError, quoted, sourceOfBytes, type ByteSource } from './byte-source.js';
-import { readDocument, splitLines } from './lines.js';
-import type { Matrix } from './matrix.js';
+import { MAX_DOCUMENT_BYTES, readDocument, splitLines } from './lines.js';
+import type { ArrayChoice, Matrix } from './matrix.js';
+import { printedTable } from './printed-arrays.js';
 import { isPart, type PartOptions } from './parts.js';
 
 // Bits packed in bytes, or in hexadecimal digits.
@@ -96,14 +97,31 @@ async function unpack(packing: Packing, strides: number[], options: PackingOptio
 
 const roundedUp = (bits: number, unit: number): number => unit * Math.ceil(bits / unit);
 
+/** The bytes in an array or a table, in the order in which they are stored. */
+export async function bytesIn(matrix: Matrix, name: string): Promise<ByteSource> {
+  const { rows, columns } = matrix;
+  if (rows * columns > MAX_DOCUMENT_BYTES)
+    throw fileError(name, 'it holds over 64 Mi packed bytes: save them as a raw file');
+  const bytes = new Uint8Array(rows * columns);
+  let filled = 0;
+  for await (const values of matrix.values()) {
+    const bad = values.find((value: number) => value !== (value & 255));
+    if (bad !== undefined) throw fileError(name, `${bad} is no byte: use 0 to 255, or drop --input-format`);
+    bytes.set(values, filled);
+    filled += values.length;
+  }
+  return sourceOfBytes(bytes, name);
+}
+
 export function openPacked(source: ByteSource, isLowestFirst: boolean, options: PackingOptions): Promise<Matrix> {
   const shifts = Array.from({ length: 8 }, (_, i) => (isLowestFirst ? i : 7 - i));
   return unpack({ source, shifts }, [roundedUp(options.width ?? 1, 8)], options, false);
 }
 
 /** Hexadecimal digits, the highest bit first. Spaces, commas and `0x` mean nothing. */
-export async function openHex(source: ByteSource, options: PackingOptions): Promise<Matrix> {
-  const lines = splitLines(await readDocument(source)).flatMap((line, i) => {
+export async function openHex(source: ByteSource, options: PackingOptions & ArrayChoice): Promise<Matrix> {
+  const printed = await printedTable(source, options);
+  const lines = splitLines(await readDocument(printed?.table ?? source)).flatMap((line, i) => {
     const words = line.replace(/(#|%|\/\/).*/, '').match(/[^\s,;:"]+/g) ?? [];
     const bad = words.find((word) => !/^(0x)?[\da-f_]+$/i.test(word));
     if (bad) throw fileError(source.name, `line ${i + 1}: ${quoted(bad)} is not hexadecimal: correct it`);

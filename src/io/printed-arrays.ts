@@ -9,7 +9,7 @@ const PEEKED_BYTES = 2 ** 14;
 const COMMENTS = /\/\*[^]*?\*\/|(?:\/\/|%|#).*/g;
 /** Up to an opening bracket: nothing, `name =`, `float name[8] =` or `name:`, and then perhaps `np.array(`. */
 const OPENING =
-  /(?:^|;)[ \t]*(?:(?:[\w:<>,*& \t]*[ \t*&])?([a-z_][\w.]*)(?:\[[^\]\n]*\]|\([^)\n]*\))*[ \t]*[=:]\s*)?(?:[\w.]+\(\s*)?([[{])(?=[\s[{]*(?:[-+−(]|\.?\d|(?:true|false|nan|inf|np\.|complex\()))/gim;
+  /(?:^|;)[ \t]*(?:(?:[\w:<>,*& \t]*[ \t*&])?([a-z_][\w.]*)(?: \d+)?(?:\[[^\]\n]*\]|\([^)\n]*\))*[ \t]*[=:]\s*)?(?:[\w.]+\(\s*)?([[{])(?=[\s[{]*(?:[-+−(]|\.?\d|(?:true|false|nan|inf|np\.|complex\()))/gim;
 /** MATLAB's display: `y =` on a line of its own. */
 const DISPLAY = /^[ \t]*([a-z]\w*) =[ \t]*\r?$(?!\s*[[{])/gim;
 const BLOCK_TITLE = /^\s*Columns? \d+.*$/m;
@@ -66,6 +66,8 @@ function bracketed(text: string, file: string): Printed[] | undefined {
       [depth, from] = [depth + (opens ? 1 : -1), brackets.lastIndex];
     }
     end = from;
+    // A log's lines may start with a time in brackets.
+    if (/^[^\n;=]*\d/.test(text.slice(end, end + 200))) return undefined;
     const isMatlab = start[2] === '[' && bodies.length === 1 && /^\.?'?;/.test(text.slice(end, end + 3));
     const rows = bodies.flatMap((body) => rowsOf(body, isMatlab)).filter((row) => row.length > 0);
     const name = start[1] ?? '';

@@ -14,8 +14,9 @@ export interface Columns {
   notes: string[];
 }
 
-const IN_PHASE = /^(.*[_ .]|y|h|rx)?(i|re|real)$/i;
-const QUADRATURE = /^(.*[_ .]|y|h|rx)?(q|im|imag|imaginary)$/i;
+const IN_PHASE = /^(.*[_ .]|y|h|rx)?(i|re|real)( ?[([].*)?$|^(re|real)[_ .]/i;
+const QUADRATURE = /^(.*[_ .]|y|h|rx)?(q|im|imag|imaginary)( ?[([].*)?$|^(im|imag)[_ .]/i;
+const PHASE = /^(.*[_ .])?(phase|angle|arg)(?![a-z])/i;
 /** Labels stand at the edges of a wide table. */
 const EDGE_COLUMNS = 32;
 
@@ -36,7 +37,8 @@ function chooseColumns({ names, firstRows }: Dialect, name: string, column: stri
 
 /** A number in a form that is not read, or an operator between two. Dates and times of day are labels. */
 const isMangled = (cell: string): boolean =>
-  /^[-+*]$|^[-+−(<>~≈]*([ij][*(]+)?[-+]?\.?\d/.test(cell) && !/^\d+[-:/]\w|^\d+\.\d+\.\d|^\d+ \p{L}{3,}/u.test(cell);
+  /^[-+*]$|^[-+−(<>~≈]*([ij][*(]+)?[-+]?\.?\d/.test(cell) &&
+  !/^\d+[-:/]\w|^\d+\.\d+\.\d|^\d+ \p{L}{3,}|[\]:]$/u.test(cell);
 
 function holdsText(cells: string[], isExpected: boolean): boolean {
   const filled = cells.filter(Boolean);
@@ -161,6 +163,11 @@ export async function findColumns(
   const isNarrow = rest.length > 1 && rest.length <= 8 && rest.length !== width;
   if (isNarrow && pair.every((indices) => indices.length > 1) && rest.length !== 2 * (width ?? 0))
     throw fileError(name, `it has several pairs of I and Q: pick two of ${listed(rest)} with ${columnFlag}`);
+  if (isNarrow && rest.some((index) => PHASE.test(names?.[index] ?? '')))
+    throw fileError(
+      name,
+      `its columns ${listed(rest)} hold a phase, not I and Q: save real and imaginary parts, or pick one with ${columnFlag}`,
+    );
   if (names && isNarrow) notes.push(`read the columns ${listed(rest)}; ${columnFlag} picks among them`);
   return { skipped, arePair: false, notes };
 }

@@ -1,4 +1,4 @@
-import { haveSameSizes, type Expectation } from './axes.js';
+import { haveSameSizes, isKnownName, type Expectation } from './axes.js';
 import { fileError, type ByteSource } from './byte-source.js';
 import { linesOf } from './lines.js';
 import {
@@ -80,17 +80,22 @@ export interface TextLine {
   content: string;
   /** Whether this is only the start of a long line. */
   isCut: boolean;
+  /** The comment just above it. NumPy writes a header as one. */
+  comment?: string;
 }
 
 export async function firstLines(source: ByteSource, { erasures }: TextOptions): Promise<TextLine[]> {
   const found: TextLine[] = [];
   let [index, characters, continues] = [0, 0, false];
+  let comment: string | undefined;
   for await (const { lines, isCut } of linesOf(source, (text) => text.length)) {
     for (const [i, text] of lines.entries()) {
       const isStart = isCut && i === lines.length - 1;
       if (!continues && found.length < SNIFFED_LINES) {
         const content = contentOf(isStart ? text.slice(0, lastBreak(text, delimiterOf(text)) || undefined) : text);
-        if (content) found.push({ index, content: erasures ? content.replace(/\?/g, '0') : content, isCut: isStart });
+        if (content)
+          found.push({ index, content: erasures ? content.replace(/\?/g, '0') : content, isCut: isStart, comment });
+        comment = /^\s*[#%]+(.{1,1000})$/.exec(text)?.[1];
         characters += content.length;
       }
       continues = isStart;
@@ -203,6 +208,13 @@ function namesIn(header: string[], columns: number): string[] {
         .split('\n');
 }
 
+function namesInComment(comment = '', columns: number): string[] | undefined {
+  const names = namesIn(splitCells(comment, delimiterOf(comment)), columns);
+  return columns > 1 && names.length === columns && names.some(isKnownName) && !names.some(isNumber)
+    ? names
+    : undefined;
+}
+
 /** Works out the dialect from the first lines. */
 export function sniffDialect(source: ByteSource, lines: TextLine[], options: TextOptions): Dialect {
   const ofWords = wordDialect(lines, source.name, options);
@@ -237,7 +249,7 @@ export function sniffDialect(source: ByteSource, lines: TextLine[], options: Tex
     delimiter,
     firstLine: lines[skippedLines].index,
     skippedLines,
-    names: isHeader ? namesIn(header, columns) : undefined,
+    names: isHeader ? namesIn(header, columns) : namesInComment(lines[first].comment, columns),
     firstRows,
     complex: firstRows.some((cells) => cells.some((cell) => /[ij]\)?$/i.test(cell) && parseComplexCell(cell))),
   };

@@ -188,6 +188,8 @@ async function openTable(
     columnMajor: false,
     complex: layout.complex || arePair,
     names: names && kept.map((index) => names[index]),
+    rowNames:
+      layout.skipped.has(0) && parseCell(firstRows[0][0]) === undefined ? firstRows.map(([label]) => label) : undefined,
     unit: layout.unit ?? unitOf(`1${firstRows[0][kept[0] + 1] ?? ''}`.replace(/^1[\d.].*/, '')),
     values: () => readRows(source, layout),
     notes: [...notes, ...layout.notes],

@@ -62,6 +62,8 @@ test.each(
     "MATLAB's display": `y =\n\n   1.0e+03 *\n\n  Columns 1 through 5\n\n${shown(A.slice(0, 5))}\n${shown(B.slice(0, 5))}\n\n  Columns 6 through 8\n\n${shown(A.slice(5))}\n${shown(B.slice(5))}\n`,
     "NumPy's repr": `array([[${A.slice(0, 5).join('., ')}.,\n        ${A.slice(5)}],\n       [${B}]], dtype=float32)`,
     'a list of NumPy scalars': `[${X.map((x) => `np.float64(${x}.0)`).join(', ')}]`,
+    'numbered prints': `Frame 1: [${A}]\nFrame 2: [${B}]\n`,
+    'a log': X.map((x, i) => `[${i / 4}] llr ${x}`).join('\n'),
     'a loop of prints': `llr: [${A.join(' ')}]\nllr: [${B.join(' ')}]\n`,
     "AFF3CT's counts": `2\n\n8\n\n${X.join(' ')}\n`,
   }),
@@ -111,9 +113,11 @@ test('packed bits are one stream, or a frame in whole bytes or digits', async ()
   const bits = (text) => [...text].map(Number);
   const frames = bits('101100111001' + '000011110101');
   const read12 = (content, options, name) => read(content, { input: 'bits', ...options }, name, 12);
-  expect(await read12([0xb3, 0x90, 0xf5], { format: 'packed' })).toEqual(frames);
-  expect(await read12([0xb3, 0x90, 0x0f, 0x50], { format: 'packed' })).toEqual(frames);
-  expect(await read12([0xcd, 0x09, 0xaf], { format: 'packed-lsb' })).toEqual(frames);
+  expect(await read12([0xb3, 0x90, 0xf5], { format: 'packed' }, 'x.bin')).toEqual(frames);
+  expect(await read12('179,144\n15,80', { format: 'packed' })).toEqual(frames);
+  expect(await read12('uint8_t x[] = {0xb3, 0x90, 0xf5};', { format: 'hex' })).toEqual(frames);
+  expect(await read12([0xb3, 0x90, 0x0f, 0x50], { format: 'packed' }, 'x.bin')).toEqual(frames);
+  expect(await read12([0xcd, 0x09, 0xaf], { format: 'packed-lsb' }, 'x.bin')).toEqual(frames);
   for (const text of ['b39\n0f5', 'B3 90\n0F 50', '0b39\n00f5'])
     expect(await read12(text, { format: 'hex' })).toEqual(frames);
   expect(await read12('0xb39\n0x0f5')).toEqual(frames);
@@ -130,11 +134,37 @@ test('a trace keeps its unit and its column', async () => {
   await expect(trace('0 1.5 mW\n1 900 uW\n2 0.5 mW')).rejects.toThrow('several units');
   await expect(trace('time,power\n0,low\n1,high\n2,low')).rejects.toThrow(/"time", "power".*--column/);
   await expect(trace('time,power\n0,\n1,\n2,')).rejects.toThrow('only times or indices');
+  const [ramp, other] = [range(20).map((i) => 1 + i / 8), range(20).map((i) => 20 + (i % 3))];
+  for (const text of [
+    `# power temp\n${ramp.map((x, i) => `${x} ${other[i]}`).join('\n')}`,
+    `power,${ramp}\ntemp,${other}`,
+  ])
+    await expect(trace(text)).rejects.toThrow('one series');
   await expect(trace('t,p,temp\n0,<1.5,20\n1,<2.5,21\n2,<1,20')).rejects.toThrow('"<1.5" is not a number');
   for (const text of ['3 dB\n5 dB\n4 dB', 'power (dB)\n3\n5\n4']) {
     await expect(trace(text)).rejects.toThrow('--trace-unit db');
     expect(await trace(text, 'db')).toEqual([3, 5, 4]);
   }
+});
+
+test('the names of two columns say which part each is, or that they are no parts', async () => {
+  const table = (header) =>
+    `${header}\n${range(8)
+      .map((i) => `${X[2 * i + 1]}.0,${X[2 * i]}.0`)
+      .join('\n')}`;
+  for (const header of ['Im(h),Re(h)', '# imag,real', 'im_h,re_h'])
+    expect(await read(table(header), { modulation: 'qpsk' })).toEqual(X);
+  await expect(read(table('mag,phase_deg'), { modulation: 'qpsk' })).rejects.toThrow('hold a phase');
+});
+
+test('an unnamed column beside noise is times if it steps evenly, and is asked about if it only rises', async () => {
+  const table = (time) => X.map((x, i) => `${time(i).toFixed(2)},${x}.0`).join('\n');
+  for (const time of [(i) => 5 + i / 100, (i) => 9 - i / 4])
+    expect(await read(table(time), LLR, 'y.csv', 16)).toEqual(X);
+  expect(await read(`Var1,Var2\n${table((i) => i)}`)).toEqual(X);
+  const uneven = table((i) => 1 + i * i);
+  await expect(read(uneven, LLR, 'y.csv', 16)).rejects.toThrow('--column 2 to leave it out, or --column all');
+  expect(await read(uneven, { ...LLR, column: 'all' }, 'y.csv', 16)).toHaveLength(32);
 });
 
 test('a refusal shows the notes that led to it', async () => {

@@ -113,6 +113,9 @@ test.each(Object.keys(READERS))('%s are read back whole from every format', asyn
     delimiter: fc.constantFrom(',', ';', '\t', ' '),
   });
   const property = fc.asyncProperty(cases, async ({ seed, shapes, width, frames, format, ...style }) => {
+    // With no header, a column that goes one way beside one of noise is times and real values, or cannot be told.
+    const isOneWay = shapes.some((shape) => ['ramp', 'sorted', 'fading'].includes(shape));
+    fc.pre(!(parts === 2 && isOneWay && shapes.includes('noise') && format === 'column' && !style.hasHeader));
     const next = uniforms(seed);
     const series = shapes.map((shape) => SHAPES[shape](next, frames * width));
     const values = range(frames * width * parts).map((i) => {
