@@ -13,7 +13,7 @@ const PACE = {
   hardware: { values: 2 ** 24, seconds: 1.2 },
 };
 /** Where read-backs are slow, the jobs under way last this many times the delays of one, up to a limit. */
-const DELAYS = { usual: 8, nearTheEnd: 1.5, mostSeconds: 5 };
+const DELAYS = { usual: 8, mostSeconds: 8 };
 /** At least this share of a job counts as work. */
 const LEAST_WORK = 0.05;
 
@@ -39,19 +39,17 @@ export class JobSizes {
     this.seconds = seconds;
   }
 
-  /** A job took `seconds`, in which `frames` were counted, its own among them. Its read-backs cost it `delay` seconds. */
+  /** A job of `frames` took `seconds`, beside the other jobs under way. Its read-backs cost it `delay` of them. */
   measure(frames: number, seconds: number, delay = 0): void {
     this.delay = delay;
-    this.framesPerSecond = frames / Math.max(this.workIn(seconds), 1e-3);
+    this.framesPerSecond = (this.backend.concurrency * frames) / Math.max(this.workIn(seconds), 1e-3);
   }
 
   next(secondsLeft: number, framesLeft: number): number {
     const { unit, backend, delay } = this;
-    const covering = (delays: number): number => Math.min(delays * delay, DELAYS.mostSeconds);
-    const seconds = Math.max(
-      covering(DELAYS.nearTheEnd),
-      Math.min(secondsLeft, Math.max(this.seconds, covering(DELAYS.usual))),
-    );
+    const usual = Math.max(this.seconds, Math.min(DELAYS.usual * delay, DELAYS.mostSeconds));
+    // The last job works to the limit and has its delays after it, so that no small job must follow.
+    const seconds = secondsLeft < usual + 2 * delay ? secondsLeft + delay : usual;
     const frames = Math.min(this.framesPerSecond * this.workIn(seconds), framesLeft) / backend.concurrency;
     return Math.min(MAX_BATCH, unit * Math.max(1, Math.ceil(frames / unit)));
   }
