@@ -18,8 +18,8 @@ export interface Counting {
 interface Part {
   part: SimulateJob;
   result: Tally;
-  /** The clock when it began. */
-  start: number;
+  /** The clock and the count when it began. */
+  start: { seconds: number; frames: number };
 }
 
 /** Compiles the job's kernels and sets up every worker, so that neither is timed. */
@@ -60,14 +60,14 @@ export async function countFrames({
     for (let next = tally.frames; next < job.frames && (next === startFrames || elapsed() < seconds);) {
       const frames = Math.min(nextSize(), job.frames - next);
       const part = { ...job, first: job.first + next * job.stride, frames, errorLimit: errorLimit - tally.frameErrors };
-      const start = elapsed();
+      const start = { seconds: elapsed(), frames: tally.frames };
       next += frames;
       yield backend.simulate({ ...part, measurePace: true }).then((result) => ({ part, result, start }));
     }
   }
 
   for await (const { part, result, start } of inOrder(parts(), backend.concurrency, signal)) {
-    sizes.measure(part.frames, elapsed() - start, result.pace?.delayedSeconds);
+    sizes.measure(tally.frames + part.frames - start.frames, elapsed() - start.seconds, result.pace?.delayedSeconds);
     const errorsLeft = errorLimit - tally.frameErrors;
     const mayOvershoot = result.frameErrors >= errorsLeft && part.errorLimit !== errorsLeft;
     const counted = mayOvershoot

@@ -39,10 +39,10 @@ export class JobSizes {
     this.seconds = seconds;
   }
 
-  /** A job of `frames` took `seconds`, beside the other jobs under way. Its read-backs cost it `delay` of them. */
+  /** A job took `seconds`, in which `frames` were counted, its own among them. Its read-backs cost it `delay` seconds. */
   measure(frames: number, seconds: number, delay = 0): void {
     this.delay = delay;
-    this.framesPerSecond = (this.backend.concurrency * frames) / Math.max(this.workIn(seconds), 1e-3);
+    this.framesPerSecond = frames / Math.max(this.workIn(seconds), 1e-3);
   }
 
   next(secondsLeft: number, framesLeft: number): number {

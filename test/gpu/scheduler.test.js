@@ -59,11 +59,11 @@ test.each([0, 0.1, 1.2])('jobs that each wait %f s grow until the waits are hidd
     while (now < 12 && running.length < concurrency) {
       const size = sizes.next(12 - now, Infinity);
       idleFrom = Math.max(idleFrom, now) + size / speed;
-      running.push({ size, end: idleFrom + wait, start: now });
+      running.push({ size, end: idleFrom + wait, start: now, counted: frames });
     }
-    const { size, end, start } = running.shift();
+    const { size, end, start, counted } = running.shift();
     [now, frames] = [end, frames + size];
-    sizes.measure(size, now - start, wait);
+    sizes.measure(frames - counted, now - start, wait);
   }
   expect(frames / now / speed).toBeGreaterThan(0.75);
   expect(now).toBeLessThan(12.5 + 2 * wait);
