@@ -1,3 +1,5 @@
+// Ends a round. Reads the message off the decided codeword, as u = x·F^⊗n unless the code is systematic, tests its CRC and
+// counts its errors. With R₀ it also makes the test of arXiv:1911.08763: the codeword must equal the signs of L₀·R₀.
 import { variableNode, isOne } from 'arithmetic';
 import { OUTCOME_BIT_ERRORS, OUTCOME_PASSED, UNUSED } from 'constants';
 import { countOnes, maskWord, transform } from '../common/bits';
@@ -6,7 +8,6 @@ import { precode } from '../common/precoder';
 import { blocks, wordCount } from '../common/shape';
 import { get, LANES, set } from '../common/simd';
 
-/** Reads off the message, checks it and counts its errors. With R₀, the codeword must also equal the posterior's signs. */
 export function check(
   decided: usize,
   intrinsic: usize,

@@ -1,8 +1,9 @@
+// One trial of the Monte Carlo construction (Arıkan, 2009): SC that is told every earlier bit of the all-zero word.
+// Replaces L₀ by each bit channel's error probability, 1 / (1 + e^|LLR|).
 import { variableNode, checkNode, toRatio } from 'arithmetic';
 import { length, n } from '../common/shape';
 import { add, atMost, div, get, one, set } from '../common/simd';
 
-/** SC that is told every earlier bit of the all-zero word. Replaces L₀ by each bit channel's error probability. */
 export function polarize(intrinsic: usize): void {
   for (let half = length / 2; half > 0; half /= 2) {
     for (let i: usize = 0; i < length; i = (i + half + 1) & ~half) {

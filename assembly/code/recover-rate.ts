@@ -1,3 +1,5 @@
+// Rate recovery, the reverse of 3GPP TS 38.212, 5.4.1. Gives L₀ from the beliefs about the bits sent: a repeated bit's
+// copies add up, a punctured bit is unknown, and a shortened one is known.
 import { variableNode, certain, flipped, neutral } from 'arithmetic';
 import { blocks, length } from '../common/shape';
 import { get, LANES, set } from '../common/simd';
@@ -11,7 +13,6 @@ function addCopies(intrinsic: usize, beliefs: usize, marked: u32, isFirst: bool,
   }
 }
 
-/** L₀ from the beliefs about the bits sent: a repeated bit's copies add up, a punctured bit is unknown, a shortened one 0. */
 export function recoverRate(
   beliefs: usize,
   intrinsic: usize,

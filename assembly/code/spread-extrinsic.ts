@@ -1,3 +1,5 @@
+// Takes the decoder's beliefs back through rate matching. What the rest of the frame says of a bit sent is its code
+// bit's R₀, joined with that bit's other copies.
 import { variableNode, certain, flipped, neutral } from 'arithmetic';
 import { blocks, length } from '../common/shape';
 import { get, set } from '../common/simd';
@@ -16,7 +18,6 @@ function heard(beliefs: usize, present: usize, flips: usize, at: usize): v128 {
   return hasBit(present, at) ? scrambled(get(beliefs, at), flips, at) : neutral();
 }
 
-/** What the rest of the frame says of each bit sent: its code bit's R₀, and that bit's other copies. */
 export function spreadExtrinsic(
   extrinsic: usize,
   beliefs: usize,

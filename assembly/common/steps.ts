@@ -36,7 +36,7 @@ export function stepPosition(step: usize): usize {
   return load<u32>(step, 4 * FIELD_POSITION);
 }
 
-export function decideFree(beliefs: usize, size: usize, position: usize, words: usize): void {
+export function decideRateOne(beliefs: usize, size: usize, position: usize, words: usize): void {
   const chunk = min<usize>(size, 32);
   for (let start: usize = 0; start < size; start += chunk) {
     let bits = i32x4.splat(0);

@@ -1,3 +1,5 @@
+// The choice of SC-flip decoding (Afisiadis et al., 2014): the decision with the smallest |LLR| that has not been inverted
+// yet. A block that passes its CRC keeps its last choice.
 import { TRIED_MARGIN } from 'constants';
 import { countOnes, maskWord } from '../common/bits';
 import { wordCount } from '../common/shape';
@@ -15,7 +17,6 @@ export function passesChecks(codeword: usize, checks: usize, checksEnd: usize): 
   return i32x4.eq(i32x4.shl(failures, 31), i32x4.splat(0));
 }
 
-/** Picks the least sure decision that has not been inverted yet. A block that passes its CRC keeps its last choice. */
 export function chooseFlip(
   decided: usize,
   margins: usize,

@@ -1,11 +1,11 @@
 // What a path can do at a leaf. It takes its best word, and offers its next best to a new path.
 //
-// A path's options are flips of single bits, or at a `few` leaf whole words. Each has a key: its cost, with its number
+// A path's options are flips of single bits, or at a low-rate leaf whole words. Each has a key: its cost, with its number
 // in place of the last five bits. So the least key is the best option, and says which that is.
 import { costOfZero, flipped, isOne, toLlr } from 'arithmetic';
 import {
   LARGEST_LEAF,
-  LEAF_FEW,
+  LEAF_LOW_RATE,
   LEAF_FIELD_HISTORY_ROWS,
   LEAF_FIELD_INFORMATION_BITS,
   LEAF_FIELD_KIND,
@@ -14,7 +14,7 @@ import {
   LEAF_FIELD_POSITION,
   LEAF_FIELD_SIZE,
   LEAF_FIELDS,
-  LEAF_PARITY,
+  LEAF_SINGLE_PARITY,
   LEAF_ROW_WORDS,
   NO_OPTION,
 } from 'constants';
@@ -130,7 +130,7 @@ function costOfAgreeing(belief: v128): v128 {
   return costOfZero(flipped(belief, isOne(belief)));
 }
 
-export function scoreFrozen(leaf: Leaf, path: Path, beliefs: usize): void {
+export function scoreRateZero(leaf: Leaf, path: Path, beliefs: usize): void {
   const word = offsetOf(leaf, path);
   let cost = splat(0);
   for (let i: usize = 0, size = leaf.size; i < size; i += 4) {
@@ -141,7 +141,7 @@ export function scoreFrozen(leaf: Leaf, path: Path, beliefs: usize): void {
   path.metric += total(cost);
 }
 
-export function scoreFew(leaf: Leaf, path: Path, beliefs: usize, keys: usize): void {
+export function scoreLowRate(leaf: Leaf, path: Path, beliefs: usize, keys: usize): void {
   const size = leaf.size;
   const options = 1 << leaf.informationBits;
   const offset = offsetOf(leaf, path);
@@ -174,7 +174,7 @@ export function scoreFew(leaf: Leaf, path: Path, beliefs: usize, keys: usize): v
   setOffer(path, second);
 }
 
-/** For `free` and `parity` leaves. */
+/** For rate-1 and single-parity-check leaves. */
 export function scoreFlips(leaf: Leaf, path: Path, beliefs: usize, keys: usize): void {
   const costBits = i32x4.splat(i32.MAX_VALUE & ~OPTION_NUMBER);
   let agreeing = splat(0);
@@ -193,7 +193,7 @@ export function scoreFlips(leaf: Leaf, path: Path, beliefs: usize, keys: usize):
   }
   const weakestLanes = least(best);
   const weakest = i32x4.extract_lane(weakestLanes, 0);
-  if (leaf.kind == LEAF_PARITY) {
+  if (leaf.kind == LEAF_SINGLE_PARITY) {
     const fails = -((popcnt(word) ^ offsetOf(leaf, path)) & 1);
     path.word = word ^ ((1 << weakest) & fails);
     path.metric += total(agreeing) + costOf(weakest & fails);
@@ -209,16 +209,16 @@ export function scoreFlips(leaf: Leaf, path: Path, beliefs: usize, keys: usize):
 
 /** Makes `child` the path that `path` offers. Both then offer the next option, which `keys` holds for their parent. */
 export function takeOffer(leaf: Leaf, path: Path, child: Path, keys: usize): void {
-  const isFew = leaf.kind == LEAF_FEW;
-  const isParity = leaf.kind == LEAF_PARITY;
+  const isLowRate = leaf.kind == LEAF_LOW_RATE;
+  const isParity = leaf.kind == LEAF_SINGLE_PARITY;
   const key = path.key;
   const pivot = path.pivot;
-  const next = nextKey(keys, isFew ? 1 << leaf.informationBits : leaf.size, key);
+  const next = nextKey(keys, isLowRate ? 1 << leaf.informationBits : leaf.size, key);
   child.metric = path.offer;
   child.parent = path.parent;
   child.history = path.history;
-  child.word = path.word ^ (isFew ? wordOf(leaf, key ^ pivot) : (1 << key) ^ (i32(isParity) << pivot));
+  child.word = path.word ^ (isLowRate ? wordOf(leaf, key ^ pivot) : (1 << key) ^ (i32(isParity) << pivot));
   child.pivot = isParity ? pivot ^ SIGN : pivot;
-  setOffer(child, isFew ? NO_OPTION : next);
+  setOffer(child, isLowRate ? NO_OPTION : next);
   setOffer(path, next);
 }

@@ -1,12 +1,15 @@
-// List decoding of one frame, leaf by leaf. A vector holds four neighbouring beliefs of one path.
+// Successive cancellation list decoding (Tal and Vardy, 2015), with a path's metric summed from its LLRs (Balatsoukas-Stimming
+// et al., 2015): deciding 0 against an LLR λ costs ln(1 + e^−λ). The descent ends at rate-0, repetition, single-parity-check and
+// rate-1 nodes, which are the leaves here.
+// It takes one frame at a time. A vector holds four neighbouring beliefs of one path.
 //
 // No beliefs are ever copied. A node's beliefs stay in the places that the paths had on entering it, and each finished
 // left child records, beside every path's bits, which of those places the path came from.
 import { variableNode, flipped, checkNode } from 'arithmetic';
-import { LEAF_FEW } from 'constants';
+import { LEAF_LOW_RATE } from 'constants';
 import { length, wordCount } from '../common/shape';
 import { LANES } from '../common/simd';
-import { applyRows, lanesOf, Leaf, scoreFew, scoreFlips, scoreFrozen } from './list-leaf';
+import { applyRows, lanesOf, Leaf, scoreLowRate, scoreFlips, scoreRateZero } from './list-leaf';
 import { keepBest, keysOf, nextBest, pathAt, placePaths, rankPaths } from './list-select';
 
 let listSize: usize = 0;
@@ -62,8 +65,8 @@ function scoreLeaf(leaf: Leaf, count: usize): void {
     const path = pathAt(place);
     const own = beliefs + 4 * leaf.size * place;
     path.parent = place;
-    if (leaf.informationBits == 0) scoreFrozen(leaf, path, own);
-    else if (leaf.kind == LEAF_FEW) scoreFew(leaf, path, own, keysOf(place));
+    if (leaf.informationBits == 0) scoreRateZero(leaf, path, own);
+    else if (leaf.kind == LEAF_LOW_RATE) scoreLowRate(leaf, path, own, keysOf(place));
     else scoreFlips(leaf, path, own, keysOf(place));
   }
 }

@@ -1,8 +1,10 @@
-// Successive cancellation on four frames, by SCAN's schedule down to blocks of 32 leaves. A block's frozen bits pick
-// its way: frozen and free subtrees need no descent, and those of eight leaves stay in registers. A function that
-// decodes a subtree returns its bits of x, packed.
+// Successive cancellation (SC; Arıkan, 2009) on four frames. A node with the beliefs (a, b) sends its left child f(a, b), and
+// its right child g(±a, b), with the signs of the left child's bits; f is the check node and g the variable node.
+//
+// It follows SCAN's schedule down to blocks of 32 leaves. Within those, rate-0 and rate-1 nodes need no descent (Alamdar-Yazdi
+// and Kschischang, 2011), and nodes of eight leaves stay in registers. A function that decodes a node returns its bits, packed.
 import { variableNode, flipped, isOne, checkNode } from 'arithmetic';
-import { CERTAIN_OPERAND, STEP_FREE, STEP_LEFT, STEP_RIGHT, STEP_UP } from 'constants';
+import { CERTAIN_OPERAND, STEP_RATE_ONE, STEP_LEFT, STEP_RIGHT, STEP_UP } from 'constants';
 import { clearBits, withBit } from '../common/bits';
 import { addedBit, clearHistory, remember } from '../common/precoder';
 import { get, LANES, set } from '../common/simd';
@@ -162,7 +164,7 @@ export function sc(
         goRight(source + at, upper + at, target + at, 32, get(words, w));
     } else if (kind == STEP_UP) {
       combineBits(size, position, decided);
-    } else if (kind == STEP_FREE) {
+    } else if (kind == STEP_RATE_ONE) {
       for (let w: usize = 0; w < size >> 5; w++) set(words, w, signsOf(source + 32 * w * LANES, 32));
     } else {
       const free = load<u32>(informationMask + 4 * (position >> 5));

@@ -9,7 +9,7 @@ import { certain, checkNode, isOne, neutral, SHORT_DROPPED, variableNode } from 
 import {
   CERTAIN_OPERAND,
   NEUTRAL_OPERAND,
-  STEP_FREE,
+  STEP_RATE_ONE,
   STEP_LEFT,
   STEP_REPETITION,
   STEP_RIGHT,
@@ -19,7 +19,7 @@ import { clearBits, withBit } from '../common/bits';
 import { get, LANES, set } from '../common/simd';
 import {
   combineBits,
-  decideFree,
+  decideRateOne,
   STEP_BYTES,
   stepKind,
   stepLeft,
@@ -167,8 +167,8 @@ export function scan(
     } else if (kind == STEP_UP) {
       goUp(group, source, span, target, stepLeft(step), stepRight(step));
       combineBits(stepSize(step), position, decided);
-    } else if (kind == STEP_FREE) {
-      decideFree(source, stepSize(step), position, decided);
+    } else if (kind == STEP_RATE_ONE) {
+      decideRateOne(source, stepSize(step), position, decided);
     } else {
       const bits = kind == STEP_REPETITION ? repetition(source, target) : singleParityCheck(source, target);
       set(decided, position >> 5, v128.or(get(decided, position >> 5), i32x4.shl(bits, <i32>position)));

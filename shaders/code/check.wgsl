@@ -1,4 +1,5 @@
-// Reads off the message, checks it and counts its errors. With R₀, the codeword must also equal the posterior's signs.
+// Ends a round. Reads the message off the decided codeword, as u = x·F^⊗n unless the code is systematic, tests its CRC and
+// counts its errors. With R₀ it also makes the test of arXiv:1911.08763: the codeword must equal the signs of L₀·R₀.
 // import code/team-bits
 
 fn posteriorSigns(w: u32) -> u32 {

@@ -1,4 +1,5 @@
-// SC that is told every earlier bit of the all-zero word. Replaces L₀ by each bit channel's error probability.
+// One trial of the Monte Carlo construction (Arıkan, 2009): SC that is told every earlier bit of the all-zero word.
+// Replaces L₀ by each bit channel's error probability, 1 / (1 + e^|LLR|).
 
 @compute @workgroup_size(WORKGROUP_SIZE)
 fn polarize(@builtin(global_invocation_id) id: vec3u) {

@@ -1,4 +1,5 @@
-// L₀ from the beliefs about the bits sent: a repeated bit's copies add up, a punctured bit is unknown, a shortened one 0.
+// Rate recovery, the reverse of 3GPP TS 38.212, 5.4.1. Gives L₀ from the beliefs about the bits sent: a repeated bit's
+// copies add up, a punctured bit is unknown, and a shortened one is known.
 // import code/turns
 
 @compute @workgroup_size(WORKGROUP_SIZE)

@@ -1,3 +1,5 @@
+// The soft outputs of SCAN and belief propagation, in the order of the bits sent: the extrinsic LLR ln R₀, and the
+// posterior LLR ln(L₀·R₀).
 // import common/slots
 
 @compute @workgroup_size(WORKGROUP_SIZE)

@@ -1,4 +1,5 @@
-// What the rest of the frame says of each bit sent: its code bit's R₀, and that bit's other copies.
+// Takes the decoder's beliefs back through rate matching. What the rest of the frame says of a bit sent is its code
+// bit's R₀, joined with that bit's other copies.
 // import code/turns
 
 @compute @workgroup_size(WORKGROUP_SIZE)

@@ -53,7 +53,7 @@ fn clearDecisions() {
 }
 
 // A rate-1 node's bits are the signs of its beliefs.
-fn decideFree(step: Step) {
+fn decideRateOne(step: Step) {
   for (var w = member; w < (step.size >> 5); w += TEAM) {
     var word = 0u;
     var i = 8 * w + 8;

@@ -1,4 +1,5 @@
-// One iteration of flooding BP: the paper's (7) level by level from x to u, then its (8) back to x.
+// One iteration of flooding belief propagation (BP; Arıkan, 2008): SCAN's two updates, (7) and (8) of arXiv:1911.08763,
+// the first level by level from x to u, and the second back to x.
 // Each inner level has one row of `messages`. Its L replaces its R on the way to u, and its R that L on the way back.
 // Addresses and halves are in quads here.
 // import common/bits

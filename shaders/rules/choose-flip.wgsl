@@ -1,4 +1,5 @@
-// Picks the least sure decision that has not been inverted yet. A block that passes its CRC keeps its last choice.
+// The choice of SC-flip decoding (Afisiadis et al., 2014): the decision with the smallest |LLR| that has not been inverted
+// yet. A block that passes its CRC keeps its last choice.
 
 // src/code/codeword-checks.ts describes the rows.
 fn passesChecks(codeword: u32) -> bool {

@@ -5,10 +5,10 @@
 // In a tournament the highest score wins, and among equals the earliest place.
 struct Entrant { score: f32, place: u32 }
 
-const seat = 0u;
+const lane = 0u;
 const NOBODY = Entrant(-3e38, 0);
 
-fn meet() {}
+fn syncLanes() {}
 
 fn metricAt(place: u32) -> f32 { return bitcast<f32>(workWords[stateOf(place) + METRIC]); }
 fn setMetric(place: u32, metric: f32) { workWords[stateOf(place) + METRIC] = bitcast<u32>(metric); }

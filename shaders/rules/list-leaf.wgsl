@@ -1,6 +1,6 @@
 // What a path can do at a leaf. It takes its best word, and offers its next best to a new path.
 //
-// A path's options are flips of single bits, or at a `few` leaf whole words. Each has a key: its cost, with its number
+// A path's options are flips of single bits, or at a low-rate leaf whole words. Each has a key: its cost, with its number
 // in place of the last five bits. So the least key is the best option, and says which that is.
 
 const OPTION_NUMBER = i32(LARGEST_LEAF - 1);
@@ -81,7 +81,7 @@ fn costsAt(place: u32, index: u32) -> u32 {
 }
 
 fn nextKey(place: u32, after: i32) -> i32 {
-  let options = select(leaf.size, 1u << leaf.informationBits, leaf.kind == LEAF_FEW);
+  let options = select(leaf.size, 1u << leaf.informationBits, leaf.kind == LEAF_LOW_RATE);
   var best = vec4i(NO_OPTION);
   for (var i = 0u; 4 * i < options; i++) {
     let keys = keysOf(workQuads[costsAt(place, i)], i32(4 * i) + vec4i(0, 1, 2, 3));
@@ -108,7 +108,7 @@ fn offsetOf(place: u32) -> u32 {
 // What it costs to follow a belief.
 fn costOfAgreeing(beliefs: vec4f) -> vec4f { return costOfZero(select(beliefs, opposite(beliefs), beliefs < NEUTRAL)); }
 
-fn scoreFrozen(place: u32) {
+fn scoreRateZero(place: u32) {
   let word = offsetOf(place);
   let first = beliefsOf(leaf.size, place);
   var cost = vec4f(0);
@@ -126,7 +126,7 @@ fn costAgainst(strengths: vec4f, against: u32, bits: vec4u) -> vec4f {
   return select(vec4f(0), strengths, (vec4u(against) & bits) != vec4u(0));
 }
 
-fn scoreFew(place: u32) {
+fn scoreLowRate(place: u32) {
   let offset = offsetOf(place);
   let first = beliefsOf(leaf.size, place);
   let options = 1i << leaf.informationBits;
@@ -169,7 +169,7 @@ fn scoreFew(place: u32) {
   setPath(place, metricAt(place) + (sum(agreeing) + costOf(chosen)), Path(next, chosen | SIGN, place, offset ^ wordOf(chosen)));
 }
 
-// For `free` and `parity` leaves.
+// For rate-1 and single-parity-check leaves.
 fn scoreFlips(place: u32) {
   let first = beliefsOf(leaf.size, place);
   var agreeing = vec4f(0);
@@ -193,7 +193,7 @@ fn scoreFlips(place: u32) {
   let weakest = least(best);
   var cost = sum(agreeing);
   var path = Path(weakest, 0, place, word);
-  if (leaf.kind == LEAF_PARITY) {
+  if (leaf.kind == LEAF_SINGLE_PARITY) {
     let fails = -i32((countOneBits(word) ^ offsetOf(place)) & 1);
     cost += costOf(weakest & fails);
     let next = least(select(best, second, best == vec4i(weakest)));
@@ -207,10 +207,10 @@ fn takeOffer(source: u32, place: u32) {
   let path = pathAt(source);
   let next = nextKey(path.parent, path.key);
   var child = Path(next, path.pivot, path.parent, path.word ^ bitOf(path.key));
-  if (leaf.kind == LEAF_FEW) {
+  if (leaf.kind == LEAF_LOW_RATE) {
     child.key = NO_OPTION;
     child.word = path.word ^ wordOf(path.key ^ path.pivot);
-  } else if (leaf.kind == LEAF_PARITY) {
+  } else if (leaf.kind == LEAF_SINGLE_PARITY) {
     child.pivot ^= SIGN;
     child.word ^= bitOf(path.pivot);
   }

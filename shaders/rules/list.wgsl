@@ -1,16 +1,19 @@
-// List decoding, leaf by leaf. A crew of CREW invocations shares a frame, and SHARERS of them a path's beliefs.
+// Successive cancellation list decoding (Tal and Vardy, 2015), with a path's metric summed from its LLRs (Balatsoukas-Stimming
+// et al., 2015): deciding 0 against an LLR λ costs ln(1 + e^−λ). The descent ends at rate-0, repetition, single-parity-check and
+// rate-1 nodes, which are the leaves here.
+// FRAME_LANES lanes of a workgroup share a frame, and PATH_LANES of them a path's beliefs.
 //
 // No beliefs are ever copied. A node's beliefs stay in the places that the paths had on entering it, and each finished
 // left child records, beside every path's bits, which of those places the path came from.
-// list-alone.wgsl and list-crew.wgsl each add an entry point, `meet`, the metrics and offers, and `keepBest`.
+// list-alone.wgsl and list-workgroup.wgsl each add an entry point, `syncLanes`, the metrics and offers, and `keepBest`.
 // import common/bits
 // import rules/list-leaf
 
 @group(0) @binding(WORK_VALUES_BINDING) var<storage, read_write> workQuads: array<vec4f>;
 @group(0) @binding(WORK_WORDS_BINDING) var<storage, read_write> workWords: array<u32>;
 
-const PATHS_AT_ONCE = CREW / SHARERS;
-// The seat of an invocation without a frame. It only attends the barriers.
+const PATHS_AT_ONCE = FRAME_LANES / PATH_LANES;
+// The lane number of an invocation without a frame. It only attends the barriers.
 const IDLE = 0x10000000u;
 
 var<private> firstBelief: u32;
@@ -25,10 +28,10 @@ fn recordOf(size: u32) -> u32 { return firstRecord + 2 * firstTrailingBit(size) 
 
 fn goLeft(half: u32, count: u32) {
   let quads = half >> 2;
-  for (var place = seat / SHARERS; place < count; place += PATHS_AT_ONCE) {
+  for (var place = lane / PATH_LANES; place < count; place += PATHS_AT_ONCE) {
     let source = beliefsOf(2 * half, place);
     let destination = beliefsOf(half, place);
-    for (var i = seat % SHARERS; i < quads; i += SHARERS) {
+    for (var i = lane % PATH_LANES; i < quads; i += PATH_LANES) {
       workQuads[destination + i] = checkNode(workQuads[source + i], workQuads[source + quads + i]);
     }
   }
@@ -37,11 +40,11 @@ fn goLeft(half: u32, count: u32) {
 fn goRight(half: u32, count: u32) {
   let quads = half >> 2;
   let records = recordOf(half);
-  for (var place = seat / SHARERS; place < count; place += PATHS_AT_ONCE) {
+  for (var place = lane / PATH_LANES; place < count; place += PATHS_AT_ONCE) {
     let record = records + place * params.recordWords;
     let source = beliefsOf(2 * half, workWords[record]);
     let destination = beliefsOf(half, place);
-    for (var i = seat % SHARERS; i < quads; i += SHARERS) {
+    for (var i = lane % PATH_LANES; i < quads; i += PATH_LANES) {
       let bits = workWords[record + 1 + (i >> 3)] >> (4 * (i & 7));
       workQuads[destination + i] = variableNode(flipped(workQuads[source + i], bits), workQuads[source + quads + i]);
     }
@@ -49,22 +52,22 @@ fn goRight(half: u32, count: u32) {
 }
 
 fn scoreLeaf(count: u32, kept: u32) {
-  for (var place = seat; place < count; place += CREW) {
+  for (var place = lane; place < count; place += FRAME_LANES) {
     if (leaf.informationBits == 0) {
-      scoreFrozen(place);
-    } else if (leaf.kind == LEAF_FEW) {
-      scoreFew(place);
+      scoreRateZero(place);
+    } else if (leaf.kind == LEAF_LOW_RATE) {
+      scoreLowRate(place);
     } else {
       scoreFlips(place);
     }
   }
-  for (var place = count + seat; place < kept; place += CREW) { setPath(place, NO_PATH, Path(NO_OPTION, 0, 0, 0)); }
+  for (var place = count + lane; place < kept; place += FRAME_LANES) { setPath(place, NO_PATH, Path(NO_OPTION, 0, 0, 0)); }
 }
 
 // Takes each path's word up through the nodes that the leaf ends, to the left child or root of size `top`.
 fn goUp(top: u32, count: u32) {
   let records = recordOf(top);
-  for (var place = seat; place < count; place += CREW) {
+  for (var place = lane; place < count; place += FRAME_LANES) {
     var origin = workWords[stateOf(place) + PARENT];
     var word = workWords[stateOf(place) + WORD];
     if (IS_PRECODED) {
@@ -103,11 +106,11 @@ fn passes(codeword: u32) -> bool {
 // Stores the codeword of the best path that passes the CRC, among the best `tries`; or else of the best path.
 fn choosePath(count: u32, tries: u32) {
   let codewords = recordOf(params.length) + 1;
-  for (var place = seat; place < count; place += CREW) {
+  for (var place = lane; place < count; place += FRAME_LANES) {
     setOffer(place, select(NO_PATH, metricAt(place), passes(codewords + place * params.recordWords)));
   }
-  meet();
-  if (seat == IDLE) { return; }
+  syncLanes();
+  if (lane == IDLE) { return; }
   var best = 0u;
   var passing = 0u;
   for (var place = 1u; place < count; place++) {
@@ -119,17 +122,17 @@ fn choosePath(count: u32, tries: u32) {
     better += u32((metricAt(place) < offerAt(passing)) | ((metricAt(place) == offerAt(passing)) & (place < passing)));
   }
   let chosen = codewords + select(best, passing, better < min(count, tries)) * params.recordWords;
-  for (var w = seat; w < params.wordCount; w += CREW) { words[wordsAt(params.decided) + w] = workWords[chosen + w]; }
+  for (var w = lane; w < params.wordCount; w += FRAME_LANES) { words[wordsAt(params.decided) + w] = workWords[chosen + w]; }
 }
 
 fn decodeList() {
   firstBelief = ordinal * params.workQuads;
   firstRecord = ordinal * params.workWordCount;
   firstPath = firstRecord + LIST_SIZE * params.recordWords;
-  for (var i = seat; i < (params.length >> 2); i += CREW) { workQuads[beliefsOf(params.length, 0) + i] = four(params.intrinsic, 4 * i); }
+  for (var i = lane; i < (params.length >> 2); i += FRAME_LANES) { workQuads[beliefsOf(params.length, 0) + i] = four(params.intrinsic, 4 * i); }
   // All that lies before the first leaf is frozen.
-  for (var w = seat; w < params.recordWords; w += CREW) { workWords[firstRecord + w] = 0; }
-  if (seat == 0) {
+  for (var w = lane; w < params.recordWords; w += FRAME_LANES) { workWords[firstRecord + w] = 0; }
+  if (lane == 0) {
     setMetric(0, 0);
     setHistory(0, vec2u(0));
   }
@@ -142,13 +145,13 @@ fn decodeList() {
     let next = readLeaf(at);
     leaf = next;
     for (var half = top; half >= next.size; half >>= 1) {
-      meet();
+      syncLanes();
       if ((next.position & half) != 0) { goRight(half, count); } else { goLeft(half, count); }
     }
-    meet();
+    syncLanes();
     let kept = min(LIST_SIZE, count << min(next.informationBits, 16));
     scoreLeaf(count, kept);
-    meet();
+    syncLanes();
     if (next.informationBits > 0) { keepBest(count, kept); }
     count = kept;
     let end = next.position + next.size;
@@ -159,6 +162,6 @@ fn decodeList() {
       break if end == params.length;
     }
   }
-  meet();
+  syncLanes();
   choosePath(count, params.tries);
 }

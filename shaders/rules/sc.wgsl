@@ -55,7 +55,7 @@ fn sc(@builtin(global_invocation_id) id: vec3u) {
       syncTeam();
     }
     let leaf = readStep(at);
-    if (leaf.kind == STEP_FREE) { decideFree(leaf); } else { scBlock(leaf); }
+    if (leaf.kind == STEP_RATE_ONE) { decideRateOne(leaf); } else { scBlock(leaf); }
     syncTeam();
     for (at += STEP_FIELDS; at < params.stepsEnd && tables[at + FIELD_KIND] == STEP_UP; at += STEP_FIELDS) {
       combineBits(readStep(at));

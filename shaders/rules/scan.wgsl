@@ -173,7 +173,7 @@ fn scan(@builtin(global_invocation_id) id: vec3u, @builtin(workgroup_id) group: 
       }
       continuing { break if step.kind != STEP_RIGHT; }
     }
-    if (step.kind == STEP_FREE) { decideFree(step); } else { scanBlock(step); }
+    if (step.kind == STEP_RATE_ONE) { decideRateOne(step); } else { scanBlock(step); }
     syncTeam();
     loop {
       at += STEP_FIELDS;

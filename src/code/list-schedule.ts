@@ -2,16 +2,16 @@
 import { HISTORY_BITS } from './precoder.js';
 
 export const LeafKind = {
-  /** So few words that each is scored: frozen bits alone, a repetition code, and the like. */
-  few: 0,
+  /** So few words that each is scored: a rate-0 node, a repetition code, and the like. */
+  lowRate: 0,
   /** Only the first bit is frozen: a single parity check. */
-  parity: 1,
+  singleParity: 1,
   /** Nothing is frozen. */
-  free: 2,
+  rateOne: 2,
 } as const;
 
 /**
- * The fields of a leaf. The last three count words from the leaf itself. A `few` leaf's words follow the fields, as they
+ * The fields of a leaf. The last three count words from the leaf itself. A low-rate leaf's words follow the fields, as they
  * are while the history is 0; word a ⊕ word b is word a ⊕ b.
  */
 export const LeafField = {
@@ -19,7 +19,7 @@ export const LeafField = {
   size: 1,
   position: 2,
   informationBits: 3,
-  /** Rows that give what the history adds to a word, or for `parity` the word's parity. Highest bit first. */
+  /** Rows that give what the history adds to a word, or for a single parity check the word's parity. Highest bit first. */
   offsetRows: 4,
   /** Rows that give the information bits of a word, the latest last. They end where the next leaf starts. */
   historyRows: 5,
@@ -34,7 +34,7 @@ export const ROW_WORDS = 3;
 export const SMALLEST_LEAF = 4;
 export const LARGEST_LEAF = 32;
 /** Past this, scoring each word costs more than one more level of descent. */
-const FEW_INFORMATION_BITS = 2;
+const LOW_RATE_INFORMATION_BITS = 2;
 
 export interface Leaf {
   kind: number;
@@ -50,9 +50,9 @@ export function listLeaves(length: number, informationSet: readonly number[]): L
     if (position + size <= informationSet[0]) return [];
     const leaf = (kind: number): Leaf[] => [{ kind, size, position, information }];
     if (size <= LARGEST_LEAF) {
-      if (information.length === size) return leaf(LeafKind.free);
-      if (information.length === size - 1 && information[0] === 1) return leaf(LeafKind.parity);
-      if (information.length <= FEW_INFORMATION_BITS || size === SMALLEST_LEAF) return leaf(LeafKind.few);
+      if (information.length === size) return leaf(LeafKind.rateOne);
+      if (information.length === size - 1 && information[0] === 1) return leaf(LeafKind.singleParity);
+      if (information.length <= LOW_RATE_INFORMATION_BITS || size === SMALLEST_LEAF) return leaf(LeafKind.lowRate);
     }
     const half = size / 2;
     const left = information.filter((bit) => bit < half);
@@ -95,14 +95,14 @@ function followPrecoder(
 
 /** A leaf's `words` and `offsetRows`. The unknowns are its information bits. */
 function wordTables(leaf: Leaf, masks: Uint32Array): [number[], number[]] {
-  if (leaf.kind === LeafKind.free) return [[], []];
+  if (leaf.kind === LeafKind.rateOne) return [[], []];
   const own = (bit: number): Sum => (leaf.information.includes(bit) ? unknown(leaf.information.indexOf(bit)) : 0n);
   const u = followPrecoder(leaf, masks, own).added.map((sum, bit) => sum ^ own(bit));
-  const rows = (leaf.kind === LeafKind.parity ? [u[0]] : transformed(u)).map(rowOf);
+  const rows = (leaf.kind === LeafKind.singleParity ? [u[0]] : transformed(u)).map(rowOf);
   const offsetRows = rows.some(([, low, high]) => low || high)
     ? rows.reverse().flatMap(([, low, high]) => [0, low, high])
     : [];
-  if (leaf.kind === LeafKind.parity) return [[], offsetRows];
+  if (leaf.kind === LeafKind.singleParity) return [[], offsetRows];
   const words = [0];
   for (let bit = 0; bit < leaf.information.length; bit++) {
     const basis = transformed(u).reduce((word, sum, i) => (sum & unknown(bit) ? word | (1 << i) : word), 0);
@@ -139,8 +139,8 @@ export function buildListSchedule(length: number, informationSet: readonly numbe
 
 export const KERNEL_CONSTANTS = {
   u32: {
-    LEAF_FEW: LeafKind.few,
-    LEAF_PARITY: LeafKind.parity,
+    LEAF_LOW_RATE: LeafKind.lowRate,
+    LEAF_SINGLE_PARITY: LeafKind.singleParity,
     LEAF_FIELD_KIND: LeafField.kind,
     LEAF_FIELD_SIZE: LeafField.size,
     LEAF_FIELD_POSITION: LeafField.position,

@@ -19,8 +19,8 @@ export const Step = {
   right: 1,
   /** R of the node from its children's, and its bits from theirs. */
   up: 2,
-  /** A subtree without frozen bits: its bits are the signs of L. */
-  free: 3,
+  /** A rate-1 node, which has no frozen leaves: its bits are the signs of L. */
+  rateOne: 3,
   /** A subtree that a kernel decodes in one go, with some frozen leaves. */
   block: 4,
   /** What a kernel finds past the last step. */
@@ -29,11 +29,11 @@ export const Step = {
   across: 6,
   /** The two usual nodes of four leaves, for a schedule without blocks: only the last is free, or only the first frozen. */
   repetition: 7,
-  parity: 8,
+  singleParity: 8,
 } as const;
 
 /** By their frozen leaves. */
-const FOUR_LEAVES: Record<string, number> = { '1110': Step.repetition, '1000': Step.parity };
+const FOUR_LEAVES: Record<string, number> = { '1110': Step.repetition, '1000': Step.singleParity };
 
 /** Stand in for the address of an R that is constant. */
 export const NEUTRAL_OPERAND = -1;
@@ -125,7 +125,7 @@ export function buildSchedule(
   /** `target` is where the node's R goes, or the constant that it is. */
   function visit(position: number, size: number, target: number): void {
     const source = levelAddress(size);
-    if (target < 0) return emit({ kind: Step.free, size, source, position });
+    if (target < 0) return emit({ kind: Step.rateOne, size, source, position });
     if (size <= blockSize) return emit({ kind: Step.block, size, source, target, position });
     const isFrozen = (leaf: number): number => Number(constantOperand(position + leaf, 1) === CERTAIN_OPERAND);
     const kind = size === 4 && !everyLeaf && FOUR_LEAVES[[0, 1, 2, 3].map(isFrozen).join('')];
@@ -157,7 +157,9 @@ export function buildSchedule(
 
 export const KERNEL_CONSTANTS = {
   u32: {
-    ...Object.fromEntries(Object.entries(Step).map(([name, code]) => [`STEP_${name.toUpperCase()}`, code])),
+    ...Object.fromEntries(
+      Object.entries(Step).map(([name, code]) => [`STEP_${name.replace(/[A-Z]/, '_$&').toUpperCase()}`, code]),
+    ),
     ...Object.fromEntries(Object.entries(StepField).map(([name, place]) => [`FIELD_${name.toUpperCase()}`, place])),
     STEP_FIELDS,
   },

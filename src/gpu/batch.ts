@@ -34,7 +34,7 @@ interface Frames {
   likely: number;
 }
 
-/** Rounds that may pass without a look at whether any frame is left; fewer when probably none is. */
+/** Rounds that may pass without asking whether any frame is left; fewer when probably none is. */
 const BLIND_ROUNDS = { usual: 16, nearTheEnd: 4 };
 /** Before a queue's length is known, this many bytes of its frames at most are fetched along with it. */
 const GUESSED_BYTES = 2 ** 23;
@@ -149,10 +149,10 @@ export class Batch {
 
   private async playLaterRounds(failed: Frames): Promise<void> {
     let frames = failed;
-    for (let round = 1, lastLook = -BLIND_ROUNDS.nearTheEnd; frames.most > 0; round++) {
-      if (round - lastLook >= BLIND_ROUNDS[frames.likely < 0.5 ? 'nearTheEnd' : 'usual']) {
+    for (let round = 1, lastCounted = -BLIND_ROUNDS.nearTheEnd; frames.most > 0; round++) {
+      if (round - lastCounted >= BLIND_ROUNDS[frames.likely < 0.5 ? 'nearTheEnd' : 'usual']) {
         await this.count(frames);
-        lastLook = round;
+        lastCounted = round;
       }
       if (frames.most > 0) frames = await this.playRound(round, frames);
     }

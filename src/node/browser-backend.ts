@@ -9,7 +9,7 @@ import { browserFlags } from './browser-flags.js';
 import { findBrowser } from './find-browser.js';
 import { mayHaveHardwareGpu, missingAdapterAdvice } from './find-gpu.js';
 import { firstLine, launchBrowser, type LaunchedBrowser } from './launch-browser.js';
-import { Parcels } from './parcels.js';
+import { Transfers } from './transfers.js';
 import { packagePath, serveFolder } from './static-server.js';
 import { spawnThread } from './threads.js';
 
@@ -19,25 +19,25 @@ async function throughPipe(page: Page, request: Uint8Array): Promise<Buffer> {
   return Buffer.from(answer, 'base64');
 }
 
-function asParcel(page: Page, parcels: Parcels, request: Uint8Array): Promise<Buffer> {
-  return parcels.exchange(request, (address) =>
+function overLoopback(page: Page, transfers: Transfers, request: Uint8Array): Promise<Buffer> {
+  return transfers.exchange(request, (address) =>
     page.evaluate((path) => (window as unknown as RunnerWindow).w2scanCollect(path), address),
   );
 }
 
-/** Calls that carry frames are given `parcels`. */
-async function call<Result>(page: Page, request: RunnerCall, parcels?: Parcels): Promise<Result> {
+/** Calls that carry frames are given `transfers`. */
+async function call<Result>(page: Page, request: RunnerCall, transfers?: Transfers): Promise<Result> {
   const encoded = codec.encode(request);
-  const answer = await (parcels ? asParcel(page, parcels, encoded) : throughPipe(page, encoded)).catch((error) =>
-    Promise.reject(new DeviceLostError(`the browser was lost (${firstLine(error)})`)),
+  const answer = await (transfers ? overLoopback(page, transfers, encoded) : throughPipe(page, encoded)).catch(
+    (error) => Promise.reject(new DeviceLostError(`the browser was lost (${firstLine(error)})`)),
   );
   return resultOf(codec.decode(answer));
 }
 
 /** Null if this browser has no WebGPU adapter. */
 async function connect(executablePath: string, hardware: boolean, request: BrowserRequest): Promise<Backend | null> {
-  const parcels = new Parcels();
-  const server = await serveFolder(packagePath('dist', 'runner'), 0, parcels);
+  const transfers = new Transfers();
+  const server = await serveFolder(packagePath('dist', 'runner'), 0, transfers);
   // Its threads start only if the page asks for a user's part.
   const pool = openPool(request.workers, spawnThread);
   let launched: LaunchedBrowser | undefined;
@@ -53,16 +53,16 @@ async function connect(executablePath: string, hardware: boolean, request: Brows
     });
     await page.goto(server.url);
     const { whileBusy } = launched;
-    const ask = <Result>(method: RunnerCall['method'], job: unknown, carrier?: Parcels): Promise<Result> =>
+    const ask = <Result>(method: RunnerCall['method'], job: unknown, carrier?: Transfers): Promise<Result> =>
       whileBusy(() => call(page, { method, job }, carrier));
     opened = await ask('open', request);
     return (
       opened && {
         ...opened,
         simulate: async (job) =>
-          (await ask<Tally | null>('simulate', withoutLevels(job))) ?? ask('simulate', job, parcels),
-        send: (job) => ask('send', job, parcels),
-        decode: (job) => ask('decode', job, parcels),
+          (await ask<Tally | null>('simulate', withoutLevels(job))) ?? ask('simulate', job, transfers),
+        send: (job) => ask('send', job, transfers),
+        decode: (job) => ask('decode', job, transfers),
         sumBitErrors: (job) => ask('sumBitErrors', job),
         close,
       }

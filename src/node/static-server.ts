@@ -3,7 +3,7 @@ import { createServer } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import { dirname, extname, join, relative, sep } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import type { Parcels } from './parcels.js';
+import type { Transfers } from './transfers.js';
 
 const LOOPBACK = '127.0.0.1';
 const TYPES: Record<string, string> = {
@@ -34,9 +34,9 @@ function readSite(folder: string): Map<string, Buffer> {
 
 /**
  * Serves one built folder on loopback. The files are read once, up front, so no request reaches the file system.
- * It takes no input, except the replies that `parcels` is waiting for.
+ * It takes no input, except the replies that `transfers` is waiting for.
  */
-export async function serveFolder(folder: string, port = 0, parcels?: Parcels): Promise<StaticServer> {
+export async function serveFolder(folder: string, port = 0, transfers?: Transfers): Promise<StaticServer> {
   const files = readSite(folder);
   const server = createServer((request, response) => {
     const { method, url = '', headers } = request;
@@ -44,7 +44,7 @@ export async function serveFolder(folder: string, port = 0, parcels?: Parcels): 
     const body = files.get(path);
     // Another name for this address is a web page that has rebound its own domain.
     const isLocal = /^(127\.0\.0\.1|localhost)(:\d+)?$/.test(headers.host ?? '');
-    if (isLocal && parcels?.answer(request, response)) return;
+    if (isLocal && transfers?.answer(request, response)) return;
     const status = !isLocal ? 403 : method !== 'GET' && method !== 'HEAD' ? 405 : body ? 200 : 404;
     const type = (status === 200 && TYPES[extname(path)]) || 'text/plain; charset=utf-8';
     response.writeHead(status, {
@@ -55,8 +55,8 @@ export async function serveFolder(folder: string, port = 0, parcels?: Parcels): 
     response.end(status === 200 ? body : undefined);
   });
   await new Promise<void>((resolve, reject) => server.once('error', reject).listen(port, LOOPBACK, resolve));
-  // A server for parcels serves a browser, which keeps Node alive for as long as it has work.
-  if (parcels) server.unref().on('connection', (socket) => socket.unref());
+  // A server for transfers serves a browser, which keeps Node alive for as long as it has work.
+  if (transfers) server.unref().on('connection', (socket) => socket.unref());
   return {
     url: `http://${LOOPBACK}:${(server.address() as AddressInfo).port}/`,
     close: () => new Promise((resolve) => server.close(() => resolve()).closeAllConnections()),

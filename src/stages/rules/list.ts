@@ -43,28 +43,31 @@ export function listSteps(size: number, crcBits: number): ListStep[] {
   return [...shorter.map((step) => ({ size: step, tries: Math.min(step, tries) })), { size, tries: size }];
 }
 
-/** The invocations that share a frame on the GPU, and those of them that share one path's beliefs. */
-function crewFor({ shape: { length }, layout, target }: DecoderSetup, size: number): { crew: number; sharers: number } {
-  if (target === 'cpu' || layout === 'software') return { crew: 1, sharers: 1 };
+/** The lanes of a workgroup that share a frame on the GPU, and those of them that share one path's beliefs. */
+function lanesFor(
+  { shape: { length }, layout, target }: DecoderSetup,
+  size: number,
+): { frameLanes: number; pathLanes: number } {
+  if (target === 'cpu' || layout === 'software') return { frameLanes: 1, pathLanes: 1 };
   const places = Math.min(MOST_WORKGROUP, 2 ** Math.ceil(Math.log2(size)));
-  const sharers = Math.min(MOST_WORKGROUP / places, length >= 4096 ? 32 : length >= 256 ? 4 : 1);
-  return { crew: places * sharers, sharers };
+  const pathLanes = Math.min(MOST_WORKGROUP / places, length >= 4096 ? 32 : length >= 256 ? 4 : 1);
+  return { frameLanes: places * pathLanes, pathLanes };
 }
 
-/** Counts a frame's accesses and waits, for about two rounds of offers at each leaf. A crew ranks them in workgroup memory. */
-function listTraffic(leaves: Leaf[], length: number, size: number, crew: number, sharers: number): Traffic {
-  const turns = Math.ceil((size * sharers) / crew);
-  let [values, chain] = [2 * length, length / 4 / crew];
+/** Counts a frame's accesses and waits, for about two rounds of offers at each leaf. Lanes that share a frame rank them in workgroup memory. */
+function listTraffic(leaves: Leaf[], length: number, size: number, frameLanes: number, pathLanes: number): Traffic {
+  const turns = Math.ceil((size * pathLanes) / frameLanes);
+  let [values, chain] = [2 * length, length / 4 / frameLanes];
   for (const [i, leaf] of leaves.entries()) {
     const top = i === 0 ? length / 2 : leaf.position & -leaf.position;
     for (let half = top; half >= leaf.size; half /= 2) {
       values += 3 * half * size;
-      chain += turns * Math.ceil(half / 4 / sharers);
+      chain += turns * Math.ceil(half / 4 / pathLanes);
     }
     const bookkeeping = 4 * PATH_WORDS + top / 8;
     values += (2 * leaf.size + bookkeeping) * size;
-    const ranking = crew === 1 ? 0 : (2 * size) / WORKGROUP_MEMORY_SPEED;
-    chain += (leaf.size / 4 + bookkeeping / 4 + ranking) * Math.ceil(size / crew);
+    const ranking = frameLanes === 1 ? 0 : (2 * size) / WORKGROUP_MEMORY_SPEED;
+    chain += (leaf.size / 4 + bookkeeping / 4 + ranking) * Math.ceil(size / frameLanes);
   }
   return { values, chain };
 }
@@ -72,25 +75,25 @@ function listTraffic(leaves: Leaf[], length: number, size: number, crew: number,
 function listPass(setup: DecoderSetup, { size, tries }: ListStep, tables: Stage['tables']): Stage {
   const { code, target } = setup;
   const { length, wordCount } = setup.shape;
-  const { crew, sharers } = crewFor(setup, size);
+  const { frameLanes, pathLanes } = lanesFor(setup, size);
   const together = size * length > MOST_BELIEFS_TOGETHER ? 1 : SOFTWARE_WORKGROUP;
-  const frames = crew === 1 ? together : Math.max(1, LEAST_WORKGROUP / crew);
+  const frames = frameLanes === 1 ? together : Math.max(1, LEAST_WORKGROUP / frameLanes);
   // For each level, where the path came from and its left child's bits.
   const recordWords = 2 * Math.log2(length) + 2 * wordCount;
   const pathWords =
-    PATH_WORDS + recordWords + (crew === 1 ? TOURNAMENT_WORDS : 0) + (target === 'cpu' ? LARGEST_LEAF : 0);
+    PATH_WORDS + recordWords + (frameLanes === 1 ? TOURNAMENT_WORDS : 0) + (target === 'cpu' ? LARGEST_LEAF : 0);
   const work = { values: (size + 1) * length, words: size * pathWords };
   return {
-    kernel: target === 'cpu' ? 'rules/list' : crew === 1 ? 'rules/list-alone' : 'rules/list-crew',
+    kernel: target === 'cpu' ? 'rules/list' : frameLanes === 1 ? 'rules/list-alone' : 'rules/list-workgroup',
     costs: 'list',
     reads: { intrinsic },
     writes: { decided },
     tables,
     integers: { tries, recordWords, workQuads: work.values / 4, workWordCount: work.words },
-    constants: { LIST_SIZE: size, CREW: crew, SHARERS: sharers, IS_PRECODED: isPrecoded(code) },
+    constants: { LIST_SIZE: size, FRAME_LANES: frameLanes, PATH_LANES: pathLanes, IS_PRECODED: isPrecoded(code) },
     work,
-    workgroup: { size: frames * crew, frames },
-    traffic: listTraffic(listLeaves(length, code.informationSet), length, size, crew, sharers),
+    workgroup: { size: frames * frameLanes, frames },
+    traffic: listTraffic(listLeaves(length, code.informationSet), length, size, frameLanes, pathLanes),
   };
 }
 

@@ -1,14 +1,14 @@
-// Keeps the best paths at a leaf, where a crew of invocations shares a frame. In each round every path counts the offers
+// Keeps the best paths at a leaf, where the lanes of a workgroup share a frame. In each round every path counts the offers
 // that are better than its own and the paths that are worse, and the nth best offer replaces the nth worst path.
 // That gives each path the place that the tournaments of assembly/rules/list-select.ts give it.
 // import rules/list
 
-const PLACES = WORKGROUP_SIZE / CREW * LIST_SIZE;
-const PLACES_A_SEAT = (LIST_SIZE + CREW - 1) / CREW;
+const PLACES = WORKGROUP_SIZE / FRAME_LANES * LIST_SIZE;
+const PLACES_A_LANE = (LIST_SIZE + FRAME_LANES - 1) / FRAME_LANES;
 const REFUSED = 0xffffffffu;
 
-// The invocation's number within its crew, and where the crew's part of the workgroup's arrays starts.
-var<private> seat: u32;
+// The invocation's number among its frame's lanes, and where that frame's part of the workgroup's arrays starts.
+var<private> lane: u32;
 var<private> firstPlace: u32;
 
 var<workgroup> metrics: array<f32, PLACES>;
@@ -19,7 +19,7 @@ var<workgroup> ranking: array<u32, PLACES>;
 var<workgroup> taken: atomic<u32>;
 var<workgroup> takenInRound: u32;
 
-fn meet() {
+fn syncLanes() {
   storageBarrier();
   workgroupBarrier();
 }
@@ -50,16 +50,16 @@ fn rank(place: u32, kept: u32) -> u32 {
 fn keepBest(count: u32, kept: u32) {
   // No path has more options than this.
   for (var round = 0u; round < LARGEST_LEAF; round++) {
-    var ranks: array<u32, PLACES_A_SEAT>;
-    for (var i = 0u; i < PLACES_A_SEAT; i++) {
+    var ranks: array<u32, PLACES_A_LANE>;
+    for (var i = 0u; i < PLACES_A_LANE; i++) {
       ranks[i] = REFUSED;
-      if (seat + i * CREW < kept) { ranks[i] = rank(seat + i * CREW, kept); }
+      if (lane + i * FRAME_LANES < kept) { ranks[i] = rank(lane + i * FRAME_LANES, kept); }
       if (ranks[i] != REFUSED) { atomicAdd(&taken, 1u); }
     }
     workgroupBarrier();
-    if (firstPlace == 0 && seat == 0) { takenInRound = atomicExchange(&taken, 0u); }
-    for (var i = 0u; i < PLACES_A_SEAT; i++) {
-      if (ranks[i] != REFUSED) { takeOffer(seat + i * CREW, ranking[firstPlace + ranks[i]]); }
+    if (firstPlace == 0 && lane == 0) { takenInRound = atomicExchange(&taken, 0u); }
+    for (var i = 0u; i < PLACES_A_LANE; i++) {
+      if (ranks[i] != REFUSED) { takeOffer(lane + i * FRAME_LANES, ranking[firstPlace + ranks[i]]); }
     }
     storageBarrier();
     if (workgroupUniformLoad(&takenInRound) == 0) { break; }
@@ -67,8 +67,8 @@ fn keepBest(count: u32, kept: u32) {
 }
 
 @compute @workgroup_size(WORKGROUP_SIZE)
-fn listCrew(@builtin(global_invocation_id) id: vec3u, @builtin(local_invocation_index) local: u32) {
-  seat = select(IDLE, local % CREW, findFrame(id.x / CREW));
-  firstPlace = local / CREW * LIST_SIZE;
+fn listWorkgroup(@builtin(global_invocation_id) id: vec3u, @builtin(local_invocation_index) local: u32) {
+  lane = select(IDLE, local % FRAME_LANES, findFrame(id.x / FRAME_LANES));
+  firstPlace = local / FRAME_LANES * LIST_SIZE;
   decodeList();
 }

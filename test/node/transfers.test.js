@@ -1,10 +1,10 @@
 import { expect, onTestFinished, test } from 'vitest';
-import { Parcels } from '../../src/node/parcels.ts';
+import { Transfers } from '../../src/node/transfers.ts';
 import { packagePath, serveFolder } from '../../src/node/static-server.ts';
 
-test('the server exchanges a parcel only at the address that it announced, and only during the call', async () => {
-  const parcels = new Parcels();
-  const server = await serveFolder(packagePath('dist', 'runner'), 0, parcels);
+test('the server exchanges a transfer only at the address that it announced, and only during the call', async () => {
+  const transfers = new Transfers();
+  const server = await serveFolder(packagePath('dist', 'runner'), 0, transfers);
   onTestFinished(() => server.close());
   const ask = (path, options) => fetch(new URL(path, server.url), options);
   const statusesAt = async (path) => [
@@ -12,7 +12,7 @@ test('the server exchanges a parcel only at the address that it announced, and o
     (await ask(path, { method: 'POST', body: 'x' })).status,
   ];
   let address;
-  const reply = await parcels.exchange(Buffer.from('frames'), async (path) => {
+  const reply = await transfers.exchange(Buffer.from('frames'), async (path) => {
     address = path;
     expect(await (await ask(path)).text()).toBe('frames');
     await ask(path, { method: 'POST', body: 'bits' });
