@@ -105,33 +105,44 @@ const HALF_SINE = memory.data<f32>([-0.784373963, 3.59478805, -7.30744342, 4.442
 const HALF_COSINE = memory.data<f32>([0.310698533, -1.88356318, 5.73946121, -6.97885099, 1.4142135]);
 const PER_TURN = memory.data<f32>([1 / 4294967296.0]);
 
-/** Turns every second word into −2·ln u. */
-function toSquaredRadii(first: usize, end: usize): void {
-  const c2 = constant(RADIUS, 0);
-  const c1 = constant(RADIUS, 1);
-  const c0 = constant(RADIUS, 2);
-  const perExponent = constant(RADIUS_SCALE, 0);
+/** The quick transform takes this many samples at a time. */
+const CHUNK: usize = 512;
+const exponents = memory.data(<i32>((CHUNK / 2) * LANES), 16);
+
+/** Writes each pair's u as 2^e·(1 + s) / (1 − s) with a small s, and leaves s in its place. */
+function splitUniforms(first: usize, end: usize): void {
   const half = constant(RADIUS, 3);
   const least = constant(RADIUS, 4);
   const whole = constant(RADIUS, 5);
-  for (let at = first; at < end; at += 2 * LANES) {
+  for (let at = first, to = exponents; at < end; at += 2 * LANES, to += LANES) {
     const word = v128.load(at);
     // 2³²·u. The processor converts only signed integers quickly.
     const scaled = add(add(f32x4.convert_i32x4_s(word), half), v128.and(i32x4.shr_s(word, 31), whole));
     const exponent = i32x4.shr_s(i32x4.sub(scaled, least), 23);
     const mantissa = i32x4.sub(scaled, i32x4.shl(exponent, 23));
-    const s = div(sub(mantissa, whole), add(mantissa, whole));
-    const s2 = mul(s, s);
-    const series = add(mul(add(mul(c2, s2), c1), s2), c0);
-    v128.store(at, add(mul(f32x4.convert_i32x4_s(exponent), perExponent), mul(s, series)));
+    v128.store(at, div(sub(mantissa, whole), add(mantissa, whole)));
+    v128.store(to, exponent);
   }
 }
 
-/** The same samples to about 10⁻⁶, in half the instructions: both come from the sine and cosine of half the angle. */
-function toGaussiansQuickly(target: usize, trueNoise: usize, level: v128, isSteady: bool): void {
-  const end = target + drawnLength * LANES;
-  const toLevel = trueNoise - target;
+/** Leaves each pair as √(−2·ln u) times `deviation`, and v. */
+function toPolar(first: usize, end: usize, deviation: v128): void {
+  const c2 = constant(RADIUS, 0);
+  const c1 = constant(RADIUS, 1);
+  const c0 = constant(RADIUS, 2);
+  const perExponent = constant(RADIUS_SCALE, 0);
   const perTurn = constant(PER_TURN, 0);
+  for (let at = first, from = exponents; at < end; at += 2 * LANES, from += LANES) {
+    const s = v128.load(at);
+    const s2 = mul(s, s);
+    const linear = add(mul(f32x4.convert_i32x4_s(v128.load(from)), perExponent), mul(s, c0));
+    v128.store(at, mul(f32x4.sqrt(add(linear, mul(mul(s, s2), add(mul(c2, s2), c1)))), deviation));
+    v128.store(at, mul(f32x4.convert_i32x4_s(v128.load(at, LANES)), perTurn), LANES);
+  }
+}
+
+/** Both samples of a pair come from the sine and cosine of half its angle. */
+function toCartesian(first: usize, end: usize, levels: usize, isSteady: bool): void {
   const s3 = constant(HALF_SINE, 0);
   const s2 = constant(HALF_SINE, 1);
   const s1 = constant(HALF_SINE, 2);
@@ -141,27 +152,38 @@ function toGaussiansQuickly(target: usize, trueNoise: usize, level: v128, isStea
   const c2 = constant(HALF_COSINE, 2);
   const c1 = constant(HALF_COSINE, 3);
   const c0 = constant(HALF_COSINE, 4);
-  for (let at = target; at < end; at += 2 * LANES) {
-    const v = mul(f32x4.convert_i32x4_s(v128.load(at, LANES)), perTurn);
+  for (let at = first; at < end; at += 2 * LANES, levels += 2 * LANES) {
+    const v = v128.load(at, LANES);
     const v2 = mul(v, v);
     const v4 = mul(v2, v2);
     const sine = mul(v, add(mul(add(mul(s3, v2), s2), v4), add(mul(s1, v2), s0)));
     const cosine = add(mul(add(add(mul(c3, v2), c2), mul(c4, v4)), v4), add(mul(c1, v2), c0));
-    const squared = v128.load(at);
-    const first = f32x4.sqrt(mul(squared, isSteady ? level : v128.load(at + toLevel)));
-    const second = isSteady ? first : f32x4.sqrt(mul(squared, v128.load(at + toLevel, LANES)));
-    v128.store(at, sub(first, mul(first, mul(sine, sine))));
-    v128.store(at, mul(second, mul(sine, cosine)), LANES);
+    const radius = v128.load(at);
+    const product = mul(radius, sine);
+    const x = sub(radius, mul(product, sine));
+    const y = mul(product, cosine);
+    v128.store(at, isSteady ? x : mul(x, f32x4.sqrt(v128.load(levels))));
+    v128.store(at, isSteady ? y : mul(y, f32x4.sqrt(v128.load(levels, LANES))), LANES);
+  }
+}
+
+/** The same samples as {@link toGaussians} to about 10⁻⁶, in half the time. */
+function toGaussiansQuickly(target: usize, trueNoise: usize, steadyLevel: f32): void {
+  for (let t: usize = 0; t < drawnLength; t += CHUNK) {
+    const first = target + t * LANES;
+    const end = target + min(t + CHUNK, drawnLength) * LANES;
+    splitUniforms(first, end);
+    toPolar(first, end, splat(trueNoise == UNUSED ? sqrt(steadyLevel) : 1));
+    if (trueNoise == UNUSED) inline.always(toCartesian(first, end, 0, true));
+    else inline.always(toCartesian(first, end, trueNoise + t * LANES, false));
   }
 }
 
 /** Fills a region with Gaussian noise of each symbol's level. */
 export function drawGaussians(target: usize, stream: u32, trueNoise: usize, steadyLevel: f32): void {
   drawWords(target, stream);
-  if (!drawsFast) return toGaussians(target, trueNoise, steadyLevel);
-  toSquaredRadii(target, target + drawnLength * LANES);
-  if (trueNoise == UNUSED) inline.always(toGaussiansQuickly(target, trueNoise, splat(steadyLevel), true));
-  else inline.always(toGaussiansQuickly(target, trueNoise, splat(0), false));
+  if (drawsFast) toGaussiansQuickly(target, trueNoise, steadyLevel);
+  else toGaussians(target, trueNoise, steadyLevel);
 }
 
 /** The sign bit, in the lanes that send a 1 at this position. */
