@@ -2,7 +2,8 @@
 // Every file of this folder offers the same constants and functions.
 //
 // WGSL lets x/x, exp2(0) and log2(1) be slightly wrong. An erased bit must stay a tie, or rounding would decide it, so
-// each function gives the neutral result by a comparison.
+// each function gives the neutral result by a comparison. A software adapter divides as its processor does, and
+// would spend a seventh of SCAN's time on that.
 
 const NEUTRAL = vec4f(1);
 const CERTAIN = vec4f(MAX_RATIO);
@@ -19,6 +20,7 @@ fn variableNode(a: vec4f, b: vec4f) -> vec4f {
 fn checkNode(a: vec4f, b: vec4f) -> vec4f {
   let even = a * b + 1;
   let odd = a + b;
+  if (DIVIDES_EXACTLY) { return even / odd; }
   return select(even / odd, NEUTRAL, even == odd);
 }
 

@@ -78,62 +78,69 @@ fn operand(address: i32) -> Operand {
 
 fn operandQuad(r: Operand, i: u32) -> vec4f { return quad(r.at + i * r.stride); }
 
-fn toLeft(step: Step, i: u32, a: vec4f, b: vec4f) {
-  var informed = b;
-  if (!IS_FIRST) { informed = variableNode(b, asKept(operandQuad(operand(step.right), i))); }
-  setQuad(step.destination + i, checkNode(a, informed));
+// A step's node: where the halves of its L lie, its children's R, and where the result goes.
+struct Node { a: u32, b: u32, half: u32, left: Operand, right: Operand, destination: u32 }
+
+fn nodeOf(step: Step) -> Node {
+  let half = step.size >> 2;
+  return Node(step.source, step.source + half, half, operand(step.left), operand(step.right), step.destination);
 }
 
-fn toRight(step: Step, i: u32, left: vec4f) -> vec4f {
-  let child = variableNode(checkNode(quad(step.source + i), left), quad(step.source + (step.size >> 2) + i));
-  setQuad(step.destination + i, child);
+fn toLeft(node: Node, i: u32, a: vec4f, b: vec4f) {
+  var informed = b;
+  if (!IS_FIRST) { informed = variableNode(b, asKept(operandQuad(node.right, i))); }
+  setQuad(node.destination + i, checkNode(a, informed));
+}
+
+fn toRight(node: Node, i: u32, left: vec4f) -> vec4f {
+  let child = variableNode(checkNode(quad(node.a + i), left), quad(node.b + i));
+  setQuad(node.destination + i, child);
   return child;
 }
 
 // Both halves of R at once, so that each operand is read once.
-fn toParent(step: Step, i: u32) -> array<vec4f, 2> {
-  let half = step.size >> 2;
-  let left = operandQuad(operand(step.left), i);
-  let right = operandQuad(operand(step.right), i);
-  let low = checkNode(left, variableNode(quad(step.source + half + i), right));
-  let high = variableNode(checkNode(quad(step.source + i), left), right);
-  setQuad(step.destination + i, low);
-  setQuad(step.destination + half + i, high);
+fn toParent(node: Node, i: u32) -> array<vec4f, 2> {
+  let left = operandQuad(node.left, i);
+  let right = operandQuad(node.right, i);
+  let low = checkNode(left, variableNode(quad(node.b + i), right));
+  let high = variableNode(checkNode(quad(node.a + i), left), right);
+  setQuad(node.destination + i, low);
+  setQuad(node.destination + node.half + i, high);
   return array(low, high);
 }
 
 // Each loop takes at least one turn: a node in memory has a quad for every lane.
-fn goLeft(step: Step) {
+fn goLeft(node: Node) {
   var i = member;
   loop {
-    toLeft(step, i, quad(step.source + i), quad(step.source + (step.size >> 2) + i));
-    continuing { i += TEAM; break if 4 * i >= step.size; }
+    toLeft(node, i, quad(node.a + i), quad(node.b + i));
+    continuing { i += TEAM; break if i >= node.half; }
   }
 }
 
-fn goRight(step: Step) {
+fn goRight(node: Node) {
   var i = member;
   loop {
-    _ = toRight(step, i, operandQuad(operand(step.left), i));
-    continuing { i += TEAM; break if 4 * i >= step.size; }
+    _ = toRight(node, i, operandQuad(node.left, i));
+    continuing { i += TEAM; break if i >= node.half; }
   }
 }
 
-fn goUp(step: Step) {
+fn goUp(node: Node) {
   var i = member;
   loop {
-    _ = toParent(step, i);
-    continuing { i += TEAM; break if 4 * i >= step.size; }
+    _ = toParent(node, i);
+    continuing { i += TEAM; break if i >= node.half; }
   }
 }
 
 // Up from a left child, down to its sibling and on to that one's left child, with each result passed on in registers.
-fn goAcross(up: Step, right: Step, left: Step) {
+fn goAcross(child: Node, parent: Node, sibling: Node) {
   var i = member;
   loop {
-    let r = toParent(up, i);
-    toLeft(left, i, toRight(right, i, r[0]), toRight(right, (up.size >> 2) + i, r[1]));
-    continuing { i += TEAM; break if 4 * i >= up.size; }
+    let r = toParent(child, i);
+    toLeft(sibling, i, toRight(parent, i, r[0]), toRight(parent, child.half + i, r[1]));
+    continuing { i += TEAM; break if i >= child.half; }
   }
 }
 
@@ -157,14 +164,14 @@ fn scan(@builtin(global_invocation_id) id: vec3u, @builtin(workgroup_id) group: 
   loop {
     loop {
       if (step.kind == STEP_RIGHT) {
-        goRight(step);
+        goRight(nodeOf(step));
         syncTeam();
         at += STEP_FIELDS;
         step = readStep(at);
       }
       if (step.kind == STEP_LEFT) {
         loop {
-          goLeft(step);
+          goLeft(nodeOf(step));
           syncTeam();
           at += STEP_FIELDS;
           step = readStep(at);
@@ -179,12 +186,12 @@ fn scan(@builtin(global_invocation_id) id: vec3u, @builtin(workgroup_id) group: 
       at += STEP_FIELDS;
       step = readStep(at);
       if (step.kind != STEP_UP) { break; }
-      goUp(step);
+      goUp(nodeOf(step));
       combineBits(step);
       syncTeam();
     }
     if (step.kind == STEP_ACROSS) {
-      goAcross(step, readStep(at + STEP_FIELDS), readStep(at + 2 * STEP_FIELDS));
+      goAcross(nodeOf(step), nodeOf(readStep(at + STEP_FIELDS)), nodeOf(readStep(at + 2 * STEP_FIELDS)));
       combineBits(step);
       syncTeam();
       at += 3 * STEP_FIELDS;

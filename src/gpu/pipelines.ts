@@ -1,3 +1,4 @@
+import { describeAdapter } from './adapter.js';
 import { BINDINGS } from './buffers.js';
 import { countingSource } from './count-bytes.js';
 import type { Kernel } from './kernel.js';
@@ -42,7 +43,8 @@ export class Pipelines {
 
   private async compile(entryPoint: string, source: string): Promise<GPUComputePipeline> {
     const { sloppy, countBytes } = this.changes;
-    const plain = countBytes ? countingSource(source) : source;
+    const dividesExactly = describeAdapter(this.device.adapterInfo).software && !sloppy;
+    const plain = `const DIVIDES_EXACTLY = ${dividesExactly};\n${countBytes ? countingSource(source) : source}`;
     const code = sloppy ? await sloppySource(this.device, plain, sloppy) : plain;
     const module = this.device.createShaderModule({ label: entryPoint, code });
     const error = (await module.getCompilationInfo()).messages.find(({ type }) => type === 'error');
