@@ -70,7 +70,7 @@ export const SIGNAL_SETTINGS = {
     ),
     whenAbsent: 'auto',
     value: 'auto|G',
-    label: 'Amplitude',
+    label: 'Gain',
     isRare: true,
     help: "The signal's amplitude, or in the library one for each frame. Auto finds it in the samples. LLRs are only divided by it.",
   },

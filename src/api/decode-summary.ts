@@ -183,15 +183,21 @@ export class DecodeSummary {
   private causes(): string[] {
     const { code, options } = this;
     const isComplex = options.channelGains !== undefined || (options.modulation ?? 'bpsk') !== 'bpsk';
+    const isPbch = code.nr === 'pbch';
     const isSampled = this.gain !== null;
     return [
+      isPbch &&
+        (this.settings.cellId === undefined
+          ? "scrambling by the cell's identity, which was not given: --cell-id"
+          : 'another cell than this one: --cell-id'),
       code.nr
-        ? `another payload size or length than the sender's: --k, --e${code.nr === 'dci' ? ', or another --rnti' : ''}`
+        ? !isPbch &&
+          `another payload size or length than the sender's: --k, --e${code.nr === 'dci' ? ', or another --rnti' : ''}`
         : "another code than the sender's: --k, --construction, --design-variance, --systematic, --bit-reversed, --permutation",
       code.nr &&
         'steps that the sender left out, as MATLAB can: --crc-ones 0, --no-input-interleaver, --no-channel-interleaver, --rate-recovered',
       code.crc === 'none' && MISSING_CRC,
-      code.nr && `scrambling that is not undone, or undone twice: ${code.nr === 'pbch' ? '--cell-id' : '--scramble'}`,
+      code.nr && !isPbch && 'scrambling that is not undone, or undone twice: --scramble',
       !code.nr &&
         code.crc !== 'none' &&
         'another CRC, or one that starts from ones, is masked or is reflected: --crc, --crc-ones, --crc-init, --crc-mask',

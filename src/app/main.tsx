@@ -1,12 +1,10 @@
 import { render, type JSX } from 'preact';
-import { useEffect, useMemo, useState } from 'preact/hooks';
+import { useEffect, useState } from 'preact/hooks';
 import { FieldRow } from './components/form.js';
 import type { EngineStatus } from './engine/backends.js';
 import { engine, engineChoice } from './engine/client.js';
 import { ENGINE_FIELDS } from './fields/experiment.js';
-import type { Settings } from './fields/field.js';
-import { experimentOf, queryOf, settingsOfQuery, type Trace } from './settings.js';
-import { stored } from './use-run.js';
+import { useDraft } from './simulate/use-draft.js';
 import { CheckView } from './views/check.js';
 import { DecodeView } from './views/decode.js';
 import { InspectView } from './views/inspect.js';
@@ -33,32 +31,14 @@ function Adapter({ status }: { status?: EngineStatus }): JSX.Element {
   );
 }
 
-function storedTrace(): Trace | undefined {
-  const [name, packed] = ['trace-name', 'trace'].map((key) => stored.read(key));
-  return name && packed ? { name, packed } : undefined;
-}
-
 function App(): JSX.Element {
-  const [settings, setSettings] = useState(() => settingsOfQuery(location.search || (stored.read('settings') ?? '')));
   const [hash, setHash] = useState(location.hash);
   const [status, setStatus] = useState<EngineStatus>();
-  const [trace, setTrace] = useState(storedTrace);
-  const experiment = useMemo(() => experimentOf(settings, trace), [settings, trace]);
+  const state = useDraft(hash);
+  const { settings } = state.draft;
   const shown = VIEWS.find((view) => view.hash === hash) ?? VIEWS[0];
   const choice = engineChoice(settings);
 
-  function onChange(next: Settings): void {
-    setSettings(next);
-    history.replaceState(null, '', queryOf(next) + location.hash);
-    stored.write('settings', queryOf(next));
-  }
-
-  function onTrace(next?: Trace): void {
-    setTrace(next);
-    stored.write('trace-name', next && stored.write('trace', next.packed) ? next.name : '');
-  }
-
-  useEffect(() => history.replaceState(null, '', queryOf(settings) + location.hash), [hash]);
   useEffect(() => addEventListener('hashchange', () => setHash(location.hash)), []);
   useEffect(() => void engine.status(choice).then(setStatus), [choice.backend, choice.estimateOn]);
 
@@ -70,7 +50,12 @@ function App(): JSX.Element {
           <p>Polar codes on channels whose noise drifts</p>
         </div>
         <Adapter status={status} />
-        <FieldRow subject="the back end" fields={ENGINE_FIELDS} settings={settings} onChange={onChange} />
+        <FieldRow
+          subject="the back end"
+          fields={ENGINE_FIELDS}
+          settings={settings}
+          onChange={(typed) => state.change({ settings: typed })}
+        />
         <nav aria-label="Views">
           {VIEWS.map((view) => (
             <a key={view.hash} href={view.hash} aria-current={view === shown ? 'page' : undefined}>
@@ -82,15 +67,7 @@ function App(): JSX.Element {
       <main>
         {VIEWS.map((view) => (
           <div key={view.hash} hidden={view !== shown}>
-            <view.View
-              settings={settings}
-              experiment={experiment}
-              status={status}
-              isShown={view === shown}
-              trace={trace}
-              onChange={onChange}
-              onTrace={onTrace}
-            />
+            <view.View {...state} status={status} isShown={view === shown} />
           </div>
         ))}
       </main>

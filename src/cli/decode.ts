@@ -1,4 +1,5 @@
 import type { Command } from 'commander';
+import { contentLines, reportHeader, reportRows } from '../api/decode-report.js';
 import { parseRequest, receivingChannel, SIGNAL_SETTINGS } from '../api/decode-request.js';
 import { DecodeSummary, refuseMisread } from '../api/decode-summary.js';
 import { createDecoder, type Decoded, type DecodeOptions } from '../api/decoder.js';
@@ -19,7 +20,6 @@ import { checkWithParts } from '../parts.js';
 import { checkOptions, pickSettings, type OptionsOf } from '../setting.js';
 import { DECODER_SETTINGS, resolveDecoder } from '../settings/decoder.js';
 import { codeOptions, describeCode, fileCode } from './code-options.js';
-import { contentLines, reportHeader, reportRows } from './decode-report.js';
 import {
   addCommand,
   asList,

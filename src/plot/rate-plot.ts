@@ -74,18 +74,35 @@ const STYLED_DECODERS = distinct<string>([
   ...DECODER_NAMES,
 ]);
 
-/** A decoder's first curve has its own style, and every other curve the first that is free. Limits count apart. */
-export function stylesOf(curves: readonly Pick<Curve, 'decoder' | 'isLimit'>[]): number[] {
-  const styles = curves.map(({ decoder }, index) =>
-    decoder && curves.findIndex((curve) => curve.decoder === decoder) === index ? STYLED_DECODERS.indexOf(decoder) : -1,
+/** Styles this far apart have one colour, and differ in their marker and dashes. */
+const COLOURS = PRINT_THEME.colours.length;
+
+/**
+ * A decoder's first curve has its own style. In another run the same decoder has the same colour, and any other curve
+ * takes a colour that is free, while one is. Limits count apart.
+ */
+export function stylesOf(curves: readonly Pick<Curve, 'decoder' | 'isLimit' | 'caption'>[]): number[] {
+  const firstOf = ({ decoder }: Pick<Curve, 'decoder'>): number =>
+    decoder ? curves.findIndex((curve) => curve.decoder === decoder) : -1;
+  const styles = curves.map((curve, index) =>
+    firstOf(curve) === index ? STYLED_DECODERS.indexOf(curve.decoder!) : -1,
   );
-  const taken = new Set(styles);
-  let [free, limits] = [0, 0];
-  return styles.map((style, index) => {
-    if (curves[index].isLimit) return limits++;
-    while (taken.has(free)) free++;
-    return style >= 0 ? style : free++;
+  const firstFree = (from: number, step: number): number =>
+    styles.includes(from) ? firstFree(from + step, step) : from;
+  let limits = 0;
+  curves.forEach((curve, index) => {
+    if (styles[index] >= 0 || curve.isLimit) return;
+    const isOtherRun = curve.decoder && curve.caption !== curves[firstOf(curve)].caption && styles[firstOf(curve)] >= 0;
+    const isItsFirst = !curves
+      .slice(0, index)
+      .some(({ decoder, caption }) => decoder === curve.decoder && caption === curve.caption);
+    const freeColour = PRINT_THEME.colours.findIndex((_, colour) =>
+      styles.every((style) => style % COLOURS !== colour),
+    );
+    if (isOtherRun && isItsFirst) styles[index] = firstFree(styles[firstOf(curve)], COLOURS);
+    else styles[index] = freeColour >= 0 ? freeColour : firstFree(0, 1);
   });
+  return styles.map((style, index) => (curves[index].isLimit ? limits++ : style));
 }
 
 /** The points of each curve that have this metric on this axis. */

@@ -1,64 +1,13 @@
 import { readFileSync } from 'node:fs';
-import { once } from 'node:events';
-import { chromium } from 'playwright-core';
-import { afterAll, beforeAll, expect, onTestFinished, test } from 'vitest';
-import { browserFlags, findBrowser } from '../../src/node/find-browser.ts';
+import { expect, onTestFinished, test } from 'vitest';
 import { serveFolder } from '../../src/node/static-server.ts';
-import { asCsv, CLI, fixture, ROOT, start, workspace } from '../support/cli.js';
+import { asCsv, fixture, ROOT, workspace } from '../support/cli.js';
 import { countsOf, expectNear, randomBits, range } from '../support/numbers.js';
+import { countsOfShownCommand, fileNamed, launch, open, serveApp } from './support.js';
 
 const MARKUP = '<img src=x onerror=console.error(1)>';
 const SMALL = '?n=64&lambda=16&noise=0.6,0.9&decoder=sc,w2scan&frames=500';
-let server, url, browser;
-
-// A visitor's browser keeps its bounds checks.
-const launch = async (keep = () => true) =>
-  chromium.launch({
-    executablePath: await findBrowser(),
-    args: browserFlags(false).filter((flag) => !flag.includes('robustness') && keep(flag)),
-  });
-
-beforeAll(async () => {
-  server = start(process.execPath, [CLI, 'app', '--port', '0']);
-  url = String(await once(server.stdout, 'data')).trim();
-  browser = await launch();
-});
-
-afterAll(async () => {
-  await browser?.close();
-  server?.kill();
-});
-
-/** A page with storage of its own. Any console error, or any request to another origin, fails the test. */
-async function open(address, from = browser) {
-  const page = await from.newPage();
-  const problems = [];
-  const { origin, href } = new URL(address, url);
-  page.setDefaultTimeout(120_000);
-  page.on('console', (message) => message.type() === 'error' && problems.push(message.text()));
-  page.on('pageerror', (error) => problems.push(error.message));
-  page.on('request', (request) => new URL(request.url()).origin !== origin && problems.push(request.url()));
-  onTestFinished(async () => {
-    await page.close();
-    expect(problems).toEqual([]);
-  });
-  await page.goto(href);
-  await page.getByTestId('adapter').waitFor();
-  return Object.assign(page, {
-    button: (name) => page.getByRole('button', { name, exact: true }),
-    async downloaded(name) {
-      const [download] = await Promise.all([page.waitForEvent('download'), page.button(name).click()]);
-      return readFileSync(await download.path(), 'utf8');
-    },
-  });
-}
-
-const fileNamed = (name, content) => ({ name, mimeType: 'text/plain', buffer: Buffer.from(content) });
-
-async function countsOfShownCommand(page, tools = workspace()) {
-  const command = (await page.getByTestId('command').textContent()).trim().replace(/^w2scan /, '');
-  return countsOf(JSON.parse((await tools.run(`${command} --json`)).stdout));
-}
+serveApp();
 
 test.each(['gpu', 'cpu'])("on the %s, the page's counts equal those of the command that it shows", async (backend) => {
   const page = await open(`${SMALL}&seed=5&backend=${backend}`);
@@ -95,7 +44,7 @@ test('by keyboard, a run is started, paused and resumed, and a reload in the mid
 });
 
 test('errors stand beside their field, every preset is valid, the address holds the settings, and markup stays text', async () => {
-  const page = await open(`?${new URLSearchParams({ noise: MARKUP, decoder: 'sc', construction: MARKUP })}`);
+  const page = await open(`?${new URLSearchParams({ noise: MARKUP, decoder: 'sc', [MARKUP]: 1 })}`);
   const errorOf = async (label) =>
     page
       .locator(`[id="${await page.getByRole('textbox', { name: label }).getAttribute('aria-describedby')}"]`)
@@ -163,14 +112,14 @@ test('a dropped file is decoded, and a bad one is named as text', async () => {
     .filter({ hasText: `${MARKUP}.csv: line 1, column 3` })
     .waitFor();
   await page.getByLabel('Drop your samples').setInputFiles(fileNamed('capture.csv', samples));
-  await page.getByText('capture.csv: 12 frames, 12 passed the check').waitFor();
+  await page.getByText('capture.csv: 12 frames, 12 settled on a codeword').waitFor();
   await page.button('Next').click();
   await page.getByText('Noise in frame 11').waitFor();
   expect(await page.locator('.spark').count()).toBe(2);
   expect(await page.downloaded('Download the bits')).toBe(messages);
 });
 
-test('a run is not discarded unasked, Resume is the main button, and the table is grouped by noise level', async () => {
+test('Resume is the main button, and the table is grouped by noise level', async () => {
   const page = await open(`${SMALL}&backend=cpu`);
   await page.button('Start').click();
   await page.getByText('Finished.').waitFor();
@@ -181,13 +130,7 @@ test('a run is not discarded unasked, Resume is the main button, and the table i
   );
   await page.getByLabel('Frames', { exact: true }).fill('700');
   expect(await page.locator('button.primary:visible').allTextContents()).toEqual(['Resume']);
-  await page.button('Start').click();
-  await page.getByRole('alertdialog').waitFor();
-  await page.keyboard.press('Enter');
-  await page.getByRole('alertdialog').waitFor({ state: 'detached' });
-  expect(await page.locator('tbody td').nth(1).textContent()).toBe('500');
-  await page.button('Start').click();
-  await page.button('Discard and start').click();
+  await page.button('Resume').click();
   await page.getByText('Finished.').waitFor();
   expect(await page.locator('tbody td').nth(1).textContent()).toBe('700');
 
@@ -263,12 +206,12 @@ test('the examples decode, with their code, gain, bits and MIB on the page, and 
   await page.getByRole('textbox', { name: 'Payload K' }).fill('200');
   await page.getByText(/Every frame failed[^]*“Invert signs”/).waitFor();
   expect(await page.locator('main > :visible').innerText()).not.toContain('--');
-  await page.getByLabel('Drop your samples').setInputFiles(fileNamed('bits.csv', asCsv(randomBits(512, 1), 512)));
+  await page.getByLabel('Drop your samples').setInputFiles(fileNamed('bits.csv', asCsv(randomBits(1024, 1), 1024)));
   await page
     .getByRole('alert')
     .filter({ hasText: /only 0s and 1s.*“The file holds”/ })
     .waitFor();
-  await page.getByLabel('Drop your samples').setInputFiles(fileNamed('silence.csv', '0\n'.repeat(512)));
+  await page.getByLabel('Drop your samples').setInputFiles(fileNamed('silence.csv', '0\n'.repeat(1024)));
   await page.getByRole('cell', { name: '✗ no signal' }).waitFor();
 
   await page.button('Try 5G PBCH').click();

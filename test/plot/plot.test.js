@@ -111,7 +111,9 @@ test('a decoder keeps its style whatever stands beside it, and no two curves sha
     ).map(({ style }) => style);
   const mixed = styles(undefined, 'sc', 'hmm-scl', 'hmm-scl', 'scan');
   expect([mixed[2], mixed[4]]).toEqual(styles('hmm-scl', 'scan'));
-  expect(new Set(mixed).size).toBe(5);
+  expect(new Set(mixed.map((style) => style % 7)).size).toBe(5);
+  const twoRuns = ['a', 'b'].map((caption) => ({ ...curve('a', [{ value: 0.1 }]), decoder: 'scan', caption }));
+  expect(plottedSeries(twoRuns, 'fer', 'ebn0').map(({ style }) => style)).toEqual([1, 8]);
 });
 
 test.each([[[0, 1e-6]], [[1e-6, 1.00001e-6]], [[0, 2e6]]])('the ticks of levels %s fit the margin', (levels) => {

@@ -2,34 +2,48 @@ import type { ComponentChildren, JSX } from 'preact';
 import { useId, useState } from 'preact/hooks';
 import { CHANNEL_KINDS } from '../../channel/channels.js';
 import { CONSTRUCTIONS } from '../../design/constructions.js';
+import { distinct } from '../../values.js';
 import { applying, type Field, type Settings } from '../fields/field.js';
-import { isChanged, type FieldError } from '../settings.js';
+import { isChanged, type FieldError } from '../form-values.js';
 
 interface FormProps {
   settings: Settings;
   error?: FieldError;
   /** Whether each field's meaning is shown under it. */
   isExplained?: boolean;
-  onChange(settings: Settings): void;
+  /** Fields that a held file settles, with the text that they show. */
+  locked?: Settings;
+  /** It gets only the field that changed. */
+  onChange(typed: Settings): void;
 }
 
 // prettier-ignore
 const CHOICE_TITLES: Record<string, string> = {
   ...Object.fromEntries(Object.entries(CONSTRUCTIONS).map(([name, { title }]) => [name, title])),
-  ebn0: 'Eb/N0 (dB)', esn0: 'Es/N0 (dB)', 'signal-power': 'signal power', db: 'dB', llr: 'LLRs', rayleigh: 'Rayleigh',
+  ebn0: 'Eb/N0 (dB)', esn0: 'Es/N0 (dB)', 'signal-power': 'signal power', db: 'dB', llr: 'LLRs', pi2bpsk: 'π/2-BPSK', rayleigh: 'Rayleigh',
   qam16: '16-QAM', qam64: '64-QAM', qam256: '256-QAM',
 };
 const ACRONYMS = ['5g', ...CHANNEL_KINDS, 'gpu', 'cpu', 'uci', 'dci', 'pbch', 'bpsk', 'qpsk'];
 export const titleOf = (choice: string): string =>
   CHOICE_TITLES[choice] ?? (ACRONYMS.includes(choice) ? choice.toUpperCase() : choice);
 
-function Control({ field, settings, error, isExplained, onChange }: FormProps & { field: Field }): JSX.Element {
-  const { key, label, kind, choices = [], placeholder, help } = field;
+function Control({ field, settings, locked, error, isExplained, onChange }: FormProps & { field: Field }): JSX.Element {
+  const { key, label, kind, help } = field;
+  const placeholder = field.placeholderIn?.(settings) ?? field.placeholder;
   const id = useId();
-  const value = settings[key];
-  const set = (text: string): void => onChange({ ...settings, [key]: text });
+  const value = locked?.[key] ?? settings[key];
+  // A link or a file may hold a value that is not on offer.
+  const choices = distinct([
+    ...(field.choices ?? []),
+    ...(kind === 'many' ? value.split(',').filter(Boolean) : [value]),
+  ]);
+  const set = (text: string): void => onChange({ [key]: text });
   const message = error?.key === key ? error.message : undefined;
-  const described = { 'aria-invalid': Boolean(message), 'aria-describedby': `${id}-${message ? 'error' : 'help'}` };
+  const described = {
+    disabled: locked?.[key] !== undefined,
+    'aria-invalid': Boolean(message),
+    'aria-describedby': `${id}-${message ? 'error' : 'help'}`,
+  };
   const remarks = (
     <>
       {message && (
@@ -157,7 +171,9 @@ export function FieldGroup({
   const [isOpen, setOpen] = useState(false);
   const shown = applying(fields, form.settings);
   const rare = shown.filter(({ isRare }) => isRare);
-  const changed = rare.filter((field) => isChanged(field, form.settings));
+  const changed = rare.filter(
+    (field) => isChanged(field, form.settings) && !form.locked?.[field.key]?.startsWith('from'),
+  );
   const hasError = rare.some(({ key }) => key === form.error?.key);
   return (
     <fieldset>

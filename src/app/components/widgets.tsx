@@ -1,4 +1,4 @@
-import type { JSX } from 'preact';
+import type { ComponentChildren, JSX } from 'preact';
 import { useLayoutEffect, useRef, useState } from 'preact/hooks';
 import type { Theme } from '../../index.js';
 
@@ -64,10 +64,21 @@ export function FileDrop({
   );
 }
 
-export function Chip({ name, text = name, onRemove }: { name: string; text?: string; onRemove(): void }): JSX.Element {
+export function Chip({
+  name,
+  text = name,
+  onRemove,
+  children,
+}: {
+  name: string;
+  text?: string;
+  onRemove(): void;
+  children?: ComponentChildren;
+}): JSX.Element {
   return (
     <li>
       <span>{text}</span>
+      {children}
       <button type="button" aria-label={`Remove ${name}`} onClick={onRemove}>
         ×
       </button>
@@ -119,6 +130,37 @@ export function Problem({ message }: { message?: string }): JSX.Element | null {
       {message}
     </p>
   ) : null;
+}
+
+interface QuestionProps {
+  text: string;
+  /** The answer that changes nothing. It has the focus, and Escape gives it too. */
+  refusal: string;
+  onRefuse(): void;
+  children: ComponentChildren;
+}
+
+export function Question({ text, refusal, onRefuse, children }: QuestionProps): JSX.Element {
+  const refuse = useRef<HTMLButtonElement>(null);
+  useLayoutEffect(() => {
+    const asker = document.activeElement as HTMLElement | null;
+    const onKey = ({ key }: KeyboardEvent): void => void (key === 'Escape' && onRefuse());
+    refuse.current!.focus();
+    addEventListener('keydown', onKey);
+    return () => {
+      removeEventListener('keydown', onKey);
+      asker?.focus();
+    };
+  }, []);
+  return (
+    <div class="toolbar banner question" role="alertdialog" aria-label={text}>
+      <p class="grow">{text}</p>
+      <button type="button" ref={refuse} onClick={onRefuse}>
+        {refusal}
+      </button>
+      {children}
+    </div>
+  );
 }
 
 export function download(name: string, content: string | Uint8Array, type: string): void {

@@ -156,6 +156,7 @@ export async function decodeFile(
   const found = { gain: decoded.frameGains, [levelName]: decoded.startingNoise ?? undefined };
   const name = (request.decoder.decoder as DecoderName) ?? defaultDecoder(code);
   const hasTracks = tracksNoise(name) && !showsNoise;
+  signal.throwIfAborted();
   last = { decoder, values, width, hasTracks, isComplex: Boolean(file.complex), options: { ...options, ...found } };
   const summary = new DecodeSummary(code, options, request.decoder);
   summary.add(decoded, read);

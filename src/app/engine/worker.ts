@@ -1,14 +1,6 @@
 // All of the page's work runs here, so that the page itself stays responsive.
 import { expose } from 'comlink';
-import {
-  checkGpu,
-  simulate,
-  type Backend,
-  type CheckItem,
-  type Progress,
-  type Results,
-  type SimulationConfig,
-} from '../../index.js';
+import { checkGpu, simulate, type Backend, type CheckItem, type Progress, type SimulateOptions } from '../../index.js';
 import { messageOf, type InputError } from '../../errors.js';
 import { chooseBackend, type EngineChoice } from './backends.js';
 import { decodeFile, frameDetails, type FileRequest } from './decode-file.js';
@@ -16,7 +8,7 @@ import { EXAMPLES } from './examples.js';
 import { inspectFrame, nextFailedFrame, type FrameRequest } from './inspect.js';
 
 /** Each view has one task at a time. A new one stops the last. */
-export type View = 'simulate' | 'inspect' | 'decode' | 'check';
+export type View = 'simulate' | 'inspect' | 'decode' | 'example' | 'check';
 /** Errors travel as data, because a thrown one would lose the name of its setting. */
 export type Outcome<Value> = { value: Value } | { error: Pick<InputError, 'message' | 'setting'> } | { stopped: true };
 
@@ -53,14 +45,9 @@ function paced(onProgress: (progress: Progress) => void): (progress: Progress) =
 const engine = {
   status: async (choice: EngineChoice) => (await chooseBackend(choice))[1],
   stop: (view: View) => tasks.get(view)?.abort(),
-  simulate: (
-    choice: EngineChoice,
-    config: SimulationConfig,
-    resume: Results | undefined,
-    onProgress: (progress: Progress) => void,
-  ) =>
+  simulate: (choice: EngineChoice, options: SimulateOptions, onProgress: (progress: Progress) => void) =>
     run('simulate', choice, (backend, signal) =>
-      simulate({ ...config, backend, resume, signal, onProgress: paced(onProgress) }),
+      simulate({ ...options, backend, signal, onProgress: paced(onProgress) }),
     ),
   inspect: (choice: EngineChoice, request: FrameRequest) =>
     run('inspect', choice, (backend, signal) => inspectFrame(backend, request, signal)),
@@ -69,7 +56,7 @@ const engine = {
   decodeFile: (choice: EngineChoice, request: FileRequest, onProgress: (fraction: number) => void) =>
     run('decode', choice, (backend, signal) => decodeFile(backend, request, signal, onProgress)),
   frameDetails,
-  example: (choice: EngineChoice, name: keyof typeof EXAMPLES) => run('decode', choice, EXAMPLES[name]),
+  example: (choice: EngineChoice, name: keyof typeof EXAMPLES) => run('example', choice, EXAMPLES[name]),
   check: (choice: EngineChoice, onItem: (item: CheckItem, done: number, total: number) => void) =>
     run('check', choice, (_, signal) => checkGpu({ signal, onItem })),
 };

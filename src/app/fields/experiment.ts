@@ -4,7 +4,7 @@ import { NOISE_AXES, NOISE_LISTS } from '../../channel/noise-points.js';
 import { CODE_SETTINGS } from '../../design/code-settings.js';
 import { dashed, type SettingTable } from '../../setting.js';
 import { DECODERS_SETTINGS } from '../../settings/decoder.js';
-import { RUN_SETTINGS } from '../../settings/experiment.js';
+import { DEFAULT_STOP, RUN_SETTINGS, STOP_SETTINGS } from '../../settings/experiment.js';
 import { oneOf } from '../../values.js';
 import { fieldsOf, type Field, type Settings } from './field.js';
 
@@ -26,11 +26,18 @@ const NOISE_FIELDS = {
   },
 } satisfies SettingTable;
 
+/** An empty limit is none, unless all are empty. */
+function withRealLimit(field: Field): Field {
+  const usual = DEFAULT_STOP[field.name as keyof typeof DEFAULT_STOP];
+  const hasLimit = (settings: Settings): boolean => Object.keys(STOP_SETTINGS).some((key) => settings[key].trim());
+  return usual ? { ...field, placeholderIn: (settings) => (hasLimit(settings) ? 'no limit' : String(usual)) } : field;
+}
+
 export const EXPERIMENT_GROUPS: Record<string, Field[]> = {
   Code: fieldsOf(CODE_SETTINGS, { designVariance: 'each point', permutation: 'the seed', construction: 'default' }),
   Channel: fieldsOf({ channel, profile, ...NOISE_FIELDS, ...otherChannelSettings }),
   Decoders: fieldsOf(DECODERS_SETTINGS),
-  'Stop each point at': fieldsOf(RUN_SETTINGS),
+  'Stop each point at': fieldsOf(RUN_SETTINGS).map(withRealLimit),
 };
 
 export const ENGINE_FIELDS = fieldsOf(ENGINE_SETTINGS);

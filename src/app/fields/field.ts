@@ -16,6 +16,8 @@ export interface Field extends Pick<Setting, 'help' | 'isRare' | 'applies'> {
   choices?: readonly string[];
   /** What an empty field, or the empty choice, means. */
   placeholder?: string;
+  /** The same, where it depends on the other fields. */
+  placeholderIn?(settings: Settings): string | undefined;
   /** The option's value for this text. */
   read(text: string): unknown;
 }

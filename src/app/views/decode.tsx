@@ -1,94 +1,100 @@
-import { proxy } from 'comlink';
 import type { JSX } from 'preact';
-import { useEffect, useState } from 'preact/hooks';
+import { useState } from 'preact/hooks';
+import { messageOf } from '../../errors.js';
 import { FieldGroup } from '../components/form.js';
 import { FileDrop, FileSlot, Problem } from '../components/widgets.js';
+import { DecodedFrames } from '../decode/decoded-frames.js';
+import {
+  emptyRecording,
+  hasSet,
+  holdCode,
+  lockedFields,
+  shownForm,
+  sortFiles,
+  withImplied,
+  type Recording,
+} from '../decode/recording.js';
+import { useDecoding } from '../decode/use-decoding.js';
 import { engine, engineChoice } from '../engine/client.js';
-import type { DecodedFile, FileRequest } from '../engine/decode-file.js';
 import type { EXAMPLES } from '../engine/examples.js';
-import { CODE_FIELDS, DECODER_FIELDS, DECODING_FIELDS, READING_FIELDS, SET_FIELDS } from '../fields/decoding.js';
+import { CODE_FIELDS, DECODER_FIELDS, READING_FIELDS, SET_FIELDS } from '../fields/decoding.js';
 import type { Settings } from '../fields/field.js';
-import { completed, fieldError, optionsOf, type FieldError } from '../settings.js';
-import { stored } from '../use-run.js';
-import { DecodedFrames } from './decoded-frames.js';
+import { stored } from '../storage.js';
 import type { ViewProps } from './view.js';
 
-const TYPING_PAUSE_MS = 300;
-
-export function DecodeView({ settings }: ViewProps): JSX.Element {
-  const [form, setForm] = useState(() =>
-    completed(DECODING_FIELDS, Object.fromEntries(new URLSearchParams(stored.read('decode') ?? ''))),
+export function DecodeView({ draft }: ViewProps): JSX.Element {
+  const [own, setOwn] = useState(() =>
+    emptyRecording(Object.fromEntries(new URLSearchParams(stored.read('decode') ?? ''))),
   );
-  const [files, setFiles] = useState<File[]>();
-  const [gainsFile, setGainsFile] = useState<File>();
-  const [codeFile, setCodeFile] = useState<File>();
-  const [decoded, setDecoded] = useState<DecodedFile>();
-  const [fraction, setFraction] = useState<number>();
-  const [error, setError] = useState<FieldError>();
-  const choice = engineChoice(settings);
-  const hasSet = codeFile !== undefined && !/\.(json|pc)$/i.test(codeFile.name);
+  // An example lies over the user's own recording, and takes its settings and gains along when it goes.
+  const [example, setExample] = useState<Recording>();
+  const [notice, setNotice] = useState<string>();
+  const recording = example ?? own;
+  const choice = engineChoice(draft.settings);
+  const { decoded, fraction, error } = useDecoding(recording, choice);
 
-  async function decode(samples: File[]): Promise<void> {
-    setDecoded(undefined);
-    const request: FileRequest = {
-      ...{ files: samples, gainsFile, codeFile },
-      code: optionsOf(CODE_FIELDS, form),
-      set: hasSet ? optionsOf(SET_FIELDS, form) : {},
-      decoder: optionsOf(DECODER_FIELDS, form),
-      reading: optionsOf(READING_FIELDS, form),
-    };
-    setFraction(0);
-    const outcome = await engine.decodeFile(
-      choice,
-      request,
-      proxy((done: number) => setFraction((now) => (now === undefined ? now : done))),
+  function keepOwn(next: Recording): void {
+    setOwn(next);
+    stored.write('decode', String(new URLSearchParams(next.form)));
+  }
+
+  function update(change: Partial<Recording>): void {
+    setNotice(undefined);
+    if (example) setExample({ ...example, ...change });
+    else keepOwn({ ...own, ...change });
+  }
+
+  const type = (typed: Settings): void =>
+    update({ form: { ...recording.form, ...withImplied(shownForm(recording), typed) } });
+
+  /** A saved code brings what its fields would: PBCH's modulation, for one. */
+  async function withCode(base: Recording, file?: File): Promise<Recording> {
+    const next = { ...base, code: file && (await holdCode(file)) };
+    const { modulation } = withImplied(shownForm(base), { nr: shownForm(next).nr });
+    return modulation ? { ...next, form: { ...next.form, modulation } } : next;
+  }
+
+  async function takeFiles(dropped: File[]): Promise<void> {
+    const { files = own.files, gains = own.gains, code, unused } = sortFiles(dropped);
+    const next = { ...own, files, gains };
+    keepOwn(code ? await withCode(next, code) : next);
+    setExample(undefined);
+    const names = unused.map(({ name }) => name).join(', ');
+    setNotice(
+      names &&
+        `Not used: ${names}. The samples are ${files![0].name}. Drop channel gains under “File”, and a code under “Code”.`,
     );
-    if ('stopped' in outcome) return;
-    setFraction(undefined);
-    if ('error' in outcome) throw outcome.error;
-    setDecoded(outcome.value);
-    setError(undefined);
   }
 
-  useEffect(() => {
-    const timer =
-      files &&
-      setTimeout(
-        () => decode(files).catch((problem) => setError(fieldError(problem, DECODING_FIELDS, form))),
-        TYPING_PAUSE_MS,
-      );
-    return () => clearTimeout(timer);
-  }, [files, gainsFile, codeFile, form, JSON.stringify(choice)]);
-
-  function change(next: Settings): void {
-    setForm(next);
-    stored.write('decode', String(new URLSearchParams(next)));
-  }
-
-  // An example's settings are not stored, so a reload brings back the user's own.
   async function tryExample(name: keyof typeof EXAMPLES): Promise<void> {
     const outcome = await engine.example(choice, name);
-    if ('error' in outcome) setError(outcome.error);
+    setNotice('error' in outcome ? outcome.error.message : undefined);
     if (!('value' in outcome)) return;
-    setForm(completed(DECODING_FIELDS, outcome.value.settings));
-    setFiles([outcome.value.samples]);
-    setGainsFile(outcome.value.gains);
-    setCodeFile(undefined);
+    const { settings, samples, gains } = outcome.value;
+    setExample({ ...emptyRecording(settings), files: [samples], gains });
   }
 
-  const shared = { settings: form, error, onChange: change };
+  function reset(): void {
+    keepOwn(emptyRecording());
+    setExample(undefined);
+    setNotice(undefined);
+  }
+
+  const refuse = (problem: unknown): void => setNotice(messageOf(problem));
+  const shared = { settings: shownForm(recording), locked: lockedFields(recording), error, onChange: type };
   return (
     <div class="columns">
       <div class="controls card">
         <FileDrop
           label="Drop your samples here, or choose a file: CSV, text, .npy, .npz, .mat, raw or SigMF"
           multiple
-          onFiles={setFiles}
+          onFiles={(files) => takeFiles(files).catch(refuse)}
         />
         <div class="toolbar">
           <p class="hint grow">
-            A frame a row, or one long series, at any scale. The file is decoded on this computer, and goes nowhere
-            else.
+            {example
+              ? 'The settings are those of the example. They go when you drop a file of your own.'
+              : 'A frame a row, or one long series, at any scale. The file is decoded on this computer, and goes nowhere else.'}
           </p>
           <button type="button" onClick={() => tryExample('driftingNoise')}>
             Try an example
@@ -96,18 +102,22 @@ export function DecodeView({ settings }: ViewProps): JSX.Element {
           <button type="button" onClick={() => tryExample('broadcast')}>
             Try 5G PBCH
           </button>
+          <button type="button" class="link" onClick={reset}>
+            Reset
+          </button>
         </div>
         {fraction !== undefined && <progress aria-label="Decoding" value={fraction} />}
+        <Problem message={notice} />
         <Problem message={error?.key ? 'A setting needs correcting: see the form.' : error?.message} />
       </div>
       <div class="output">{decoded && <DecodedFrames decoded={decoded} />}</div>
       <form class="side card" aria-label="Decoding" onSubmit={(event) => event.preventDefault()}>
-        <FieldGroup title="Code" fields={[...CODE_FIELDS, ...(hasSet ? SET_FIELDS : [])]} {...shared}>
+        <FieldGroup title="Code" fields={[...CODE_FIELDS, ...(hasSet(recording) ? SET_FIELDS : [])]} {...shared}>
           <FileSlot
             label="Or drop a saved code, an order or a list"
             held="Code from"
-            name={codeFile?.name}
-            onFile={setCodeFile}
+            name={recording.code?.file.name}
+            onFile={(file) => withCode(recording, file).then(update, refuse)}
           />
         </FieldGroup>
         <FieldGroup title="Decoder" fields={DECODER_FIELDS} {...shared} />
@@ -115,8 +125,8 @@ export function DecodeView({ settings }: ViewProps): JSX.Element {
           <FileSlot
             label="Drop channel gains, if you have them"
             held="Gains from"
-            name={gainsFile?.name}
-            onFile={setGainsFile}
+            name={recording.gains?.name}
+            onFile={(gains) => update({ gains })}
           />
         </FieldGroup>
       </form>

@@ -1,41 +1,22 @@
 import type { JSX } from 'preact';
-import { useMemo, useState } from 'preact/hooks';
-import { messageOf } from '../../errors.js';
+import { useState } from 'preact/hooks';
 import {
   curvesOfResults,
   formatJson,
   formatResultsCsv,
   limitCurves,
-  parseCurves,
   plotRates,
   readDocument,
   sourceOfBlob,
   type Axis,
-  type Curve,
   type Metric,
   type Results,
 } from '../../index.js';
+import { parseResults } from '../../io/documents.js';
 import { AXES, isJson, METRICS, naturalAxis } from '../../plot/curves.js';
+import { plottedSeries } from '../../plot/rate-plot.js';
 import { Chart, Chip, download, FileDrop, Problem } from '../components/widgets.js';
-import { stored } from '../use-run.js';
-
-interface Overlay {
-  name: string;
-  text: string;
-}
-
-const curvesOf = ({ name, text }: Overlay): Curve[] =>
-  parseCurves(text, name, isJson(text) ? name.replace(/\.json$/i, '') : undefined);
-
-function storedOverlays(): Overlay[] {
-  try {
-    const overlays: Overlay[] = JSON.parse(stored.read('overlays') ?? '[]');
-    overlays.forEach(curvesOf);
-    return overlays;
-  } catch {
-    return [];
-  }
-}
+import type { Overlays } from './overlays.js';
 
 function Choice<Key extends string>(props: {
   label: string;
@@ -61,39 +42,40 @@ function Choice<Key extends string>(props: {
 export const downloadResults = (results: Results): void =>
   download('w2scan-results.json', formatJson(results), 'application/json');
 
+/** Also before any frame is counted. */
+const axisOfResults = ({ points: [{ crossover, erasure, signalPower }] }: Results): Axis =>
+  naturalAxis([{ label: '', points: [{ at: { crossover, erasure, signalPower }, rates: {} }] }]);
+
+interface CurvesProps {
+  results?: Results;
+  overlays: Overlays;
+  /** Makes an overlaid results file the run on the page. */
+  onOpen(results: Results, name: string): void;
+}
+
 /** The curves, with their overlays and exports. */
-export function CurvesPanel({ results }: { results?: Results }): JSX.Element {
+export function CurvesPanel({ results, overlays, onOpen }: CurvesProps): JSX.Element {
   const [metric, setMetric] = useState<Metric>('fer');
-  const [chosenAxis, setAxis] = useState<Axis>();
-  const [overlays, setOverlays] = useState(storedOverlays);
-  const [error, setError] = useState<string>();
+  const [chosen, setChosen] = useState<{ axis: Axis; over: Axis }>();
   const [hasLimit, setLimit] = useState(true);
-  const overlaid = useMemo(() => overlays.flatMap(curvesOf), [overlays]);
-  const measured = [...(results ? curvesOfResults(results) : []), ...overlaid];
+  const own = results ? curvesOfResults(results) : [];
+  const overlaid = overlays.all.flatMap(({ curves }) => curves);
   const limits = results && metric === 'fer' ? limitCurves([{ results }]) : [];
-  const curves = [...measured, ...(hasLimit ? limits : [])];
-  const axis = chosenAxis ?? naturalAxis([...measured, ...limits]);
-
-  function keep(next: Overlay[]): void {
-    setOverlays(next);
-    setError(
-      stored.write('overlays', JSON.stringify(next))
-        ? undefined
-        : 'This browser will not store the overlays: a reload drops them.',
-    );
-  }
-
-  async function add(files: File[]): Promise<void> {
-    try {
-      const added = await Promise.all(
-        files.map(async (file) => ({ name: file.name, text: await readDocument(sourceOfBlob(file, file.name)) })),
-      );
-      added.forEach(curvesOf);
-      keep([...overlays.filter(({ name }) => !files.some((file) => file.name === name)), ...added]);
-    } catch (problem) {
-      setError(messageOf(problem));
-    }
-  }
+  const curves = [...own, ...overlaid, ...(hasLimit ? limits : [])];
+  // The run decides the axis. A choice holds until a run on another kind of channel is shown.
+  const natural = results ? axisOfResults(results) : naturalAxis(overlaid);
+  const axis = chosen?.over === natural ? chosen.axis : natural;
+  const setAxis = (axis: Axis): void => setChosen({ axis, over: natural });
+  const hidden = [{ name: 'The run', curves: own }, ...overlays.all].flatMap(({ name, curves }) => {
+    const points = curves.flatMap((curve) => curve.points);
+    if (points.length === 0 || plottedSeries(curves, metric, axis).length > 0) return [];
+    const lacking = points.some(({ at }) => typeof at[axis] === 'number') ? METRICS[metric] : AXES[axis];
+    return `${name} is not drawn, because it has no “${lacking}”.`;
+  });
+  const read = async (file: File): Promise<{ name: string; text: string }> => ({
+    name: file.name,
+    text: await readDocument(sourceOfBlob(file, file.name)),
+  });
 
   return (
     <section class="card" aria-label="Curves">
@@ -132,15 +114,35 @@ export function CurvesPanel({ results }: { results?: Results }): JSX.Element {
         <Chart draw={(width, theme) => plotRates(curves, { metric, axis, width, theme })} />
         {curves.length === 0 && <p class="empty">Press Start, and the curves are drawn here as frames are counted.</p>}
       </div>
-      <FileDrop label="Drop a results file or an AFF3CT trace here to overlay it" multiple onFiles={add} />
-      <Problem message={error} />
-      {overlays.length > 0 && (
+      <FileDrop
+        label="Drop a results file or an AFF3CT trace here to overlay it"
+        multiple
+        onFiles={(files) => overlays.add(Promise.all(files.map(read)))}
+      />
+      <Problem message={overlays.error} />
+      {overlays.all.length > 0 && (
         <ul class="chips">
-          {overlays.map(({ name }) => (
-            <Chip key={name} name={name} onRemove={() => keep(overlays.filter((other) => other.name !== name))} />
+          {overlays.all.map(({ name, text }) => (
+            <Chip key={name} name={name} onRemove={() => overlays.remove(name)}>
+              {isJson(text) && /\.json$/i.test(name) && (
+                <button
+                  type="button"
+                  class="link"
+                  aria-label={`Open the overlay ${name}`}
+                  onClick={() => (overlays.remove(name), onOpen(parseResults(text, name), name))}
+                >
+                  Open
+                </button>
+              )}
+            </Chip>
           ))}
         </ul>
       )}
+      {hidden.map((line) => (
+        <p key={line} class="hint" role="status">
+          {line}
+        </p>
+      ))}
     </section>
   );
 }

@@ -1,5 +1,6 @@
 import type { JSX } from 'preact';
 import { useEffect, useState } from 'preact/hooks';
+import { reportHeader, reportRows } from '../../api/decode-report.js';
 import { frameOf } from '../../backend/frames.js';
 import { describePbch, formatFrames } from '../../index.js';
 import { indexed, plotFrame } from '../../plot/frame-plot.js';
@@ -55,6 +56,10 @@ export function DecodedFrames({ decoded }: { decoded: DecodedFile }): JSX.Elemen
       .join('')
       .replace(/.{8}(?=.)/g, '$& ');
   const [pbch, rnti] = [decoded.pbch?.[selected], passed[selected] ? decoded.rnti?.[selected] : undefined];
+  // Without a CRC nothing is verified, so there is no tick.
+  const verdicts = decoded.hasCrc ? ['✗ failed', '✓ passed'] : ['✗ did not settle', 'settled, unverified'];
+  const failed = passed.reduce((count, one) => count + 1 - one, 0);
+  const stem = name.replace(/\.[^.]*$/, '');
   const check = checked
     ? `${passed.reduce((sum, one) => sum + one, 0)} ${decoded.hasCrc ? 'passed the check' : 'settled on a codeword (no CRC, so none is verified)'}`
     : 'no check without a CRC';
@@ -66,17 +71,28 @@ export function DecodedFrames({ decoded }: { decoded: DecodedFile }): JSX.Elemen
           <h2 aria-live="polite" data-testid="summary">
             {name}: {frames} frames, {check}
           </h2>
-          <button
-            type="button"
-            class="primary end"
-            onClick={() =>
-              download(`${name.replace(/\.[^.]*$/, '')}-bits.csv`, formatFrames('csv', messages, k), 'text/csv')
-            }
-          >
-            Download the bits
-          </button>
+          <span class="toolbar end">
+            <button
+              type="button"
+              class="primary"
+              onClick={() => download(`${stem}-bits.csv`, formatFrames('csv', messages, k), 'text/csv')}
+            >
+              Download the bits{' '}
+            </button>
+            <button
+              type="button"
+              onClick={() => download(`${stem}-report.csv`, reportHeader(decoded) + reportRows(decoded, 0), 'text/csv')}
+            >
+              Download the report{' '}
+            </button>
+          </span>
         </div>
         <p data-testid="setup">{decoded.setup}.</p>
+        {failed > 0 && (
+          <p class="hint">
+            The bits have a row for every frame, also for the {failed} that failed. The report says which those are.
+          </p>
+        )}
         {notes.length > 0 && <p class="hint">{sentences(notes).join('. ')}.</p>}
         {warnings.length > 0 && (
           <p class="problem banner lines" role="status">
@@ -107,7 +123,7 @@ export function DecodedFrames({ decoded }: { decoded: DecodedFile }): JSX.Elemen
                   </button>
                 </td>
                 <td class={!passed[frame] ? 'bad' : undefined}>
-                  {noSignal[frame] ? '✗ no signal' : !checked ? '–' : passed[frame] ? '✓ passed' : '✗ failed'}
+                  {noSignal[frame] ? '✗ no signal' : !checked ? '–' : verdicts[passed[frame]]}
                 </td>
                 <td>{iterations[frame]}</td>
                 {!hasTracks ? (

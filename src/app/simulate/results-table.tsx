@@ -1,4 +1,4 @@
-import type { JSX } from 'preact';
+import type { ComponentChildren, JSX } from 'preact';
 import type { ResultPoint, Results } from '../../index.js';
 import { DECODER_COLUMN, measuredColumns, noiseColumns } from '../../results/columns.js';
 import { samplingNotes } from '../../results/importance.js';
@@ -8,18 +8,20 @@ import { describeExperiment } from '../../settings/describe.js';
 /** By a column's short title: the words that the page uses in its place, if any, and what it means. */
 // prettier-ignore
 const MEANINGS: Partial<Record<string, [words: string | undefined, meaning: string]>> = {
+  signal: ['signal power', "The signal's power, in the trace's unit."],
   'σ̄²': ['mean variance', 'The mean of the noise σ², in each real dimension, for symbols of energy 1.'],
   'ε̄': ['mean probability', 'The mean chance that a bit is flipped, or on the BEC erased.'],
   'Eb/N0': [undefined, 'The energy of a payload bit over the mean noise, in dB.'],
   'Es/N0': [undefined, 'The energy of a symbol over the mean noise, in dB.'],
   'Ĉ': ['capacity, noise known', "Bits a symbol that the channel can carry to a receiver that knows each symbol's noise level."],
-  'C̄': ['capacity, noise steady', 'The same if the noise stayed at its mean. The gap between the two is what tracking can gain.'],
+  'C̄': ['capacity, noise steady', 'The same if the noise stayed at its mean. Noise that moves can leave more capacity than that, or less.'],
   limit: ['FER limit', 'An approximation to the least FER of any code of this size, with the noise known.'],
   decoder: [undefined, 'With its list size or window factor. All decoders at a level see the same frames.'],
   frames: [undefined, 'Frames sent so far.'],
   errors: [undefined, 'Frames with any wrong payload bit. After ≈, the plain errors that the weighted ones are worth.'],
   FER: [undefined, 'The frame error rate: errors ÷ frames. With no error, only an upper bound.'],
   '95% interval': [undefined, 'Where the true FER lies, with 95% confidence.'],
+  'ML errors': [undefined, 'The errors in which the decoded word is likelier than the one sent. A maximum-likelihood decoder makes them too.'],
   gain: [undefined, 'The plain frames that one frame of importance sampling is worth.'],
   BER: [undefined, 'The bit error rate: wrong payload bits ÷ payload bits sent.'],
   FPR: [undefined, 'The false positive rate: frames that passed their check with a wrong message ÷ frames.'],
@@ -33,7 +35,15 @@ const wordsOf = (title: string): string => MEANINGS[title]?.[0] ?? title;
 const classOf = (title: string): string | undefined => (WIDE_ONLY.includes(title) ? 'roomy' : undefined);
 
 /** The points, grouped by noise level. */
-export function ResultsTable({ results, current }: { results: Results; current?: number }): JSX.Element {
+export function ResultsTable({
+  results,
+  current,
+  children,
+}: {
+  results: Results;
+  current?: number;
+  children: ComponentChildren;
+}): JSX.Element {
   const { config, points, traceName } = results;
   const shared = noiseColumns(config);
   const columns = [DECODER_COLUMN, ...measuredColumns(Boolean(config.sampling), config.mlErrors)];
@@ -100,6 +110,7 @@ export function ResultsTable({ results, current }: { results: Results; current?:
         ))}
       {revisions && <p class="hint">{revisions}.</p>}
       {failures > 0 && <p class="hint">{failures} QP solves failed and used the box window instead.</p>}
+      {children}
     </section>
   );
 }

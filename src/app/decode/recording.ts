@@ -1,0 +1,97 @@
+// The state of the Decode view. The form, the request and so the result all follow from it.
+import { takesLlrs, type DecoderName } from '../../backend/decoders.js';
+import { optionsOfCode } from '../../design/resolve-code.js';
+import { bitsSent, parseCodeFile, readDocument, sourceOfBlob, type PolarCode } from '../../index.js';
+import { isJson } from '../../plot/curves.js';
+import { defaultDecoder } from '../../settings/decoder.js';
+import type { FileRequest } from '../engine/decode-file.js';
+import { CODE_FIELDS, DECODER_FIELDS, DECODING_FIELDS, READING_FIELDS, SET_FIELDS } from '../fields/decoding.js';
+import type { Settings } from '../fields/field.js';
+import { completed, optionsOf, settingsOf } from '../form-values.js';
+
+/** A saved code, which is the whole code, or an order or a list of bit channels, which is only its construction. */
+export interface HeldCode {
+  file: File;
+  saved?: PolarCode;
+}
+
+export interface Recording {
+  form: Settings;
+  /** The samples. A SigMF recording is two files. */
+  files?: File[];
+  gains?: File;
+  code?: HeldCode;
+}
+
+export const emptyRecording = (form: Settings = {}): Recording => ({ form: completed(DECODING_FIELDS, form) });
+
+export async function holdCode(file: File): Promise<HeldCode> {
+  const text = await readDocument(sourceOfBlob(file, file.name));
+  return { file, saved: isJson(text) ? parseCodeFile(text, file.name) : undefined };
+}
+
+export const hasSet = ({ code }: Recording): boolean =>
+  code !== undefined && !code.saved && !/\.pc$/i.test(code.file.name);
+
+/** The fields that the held code settles, with what they then show. */
+export function lockedFields({ code }: Recording): Settings {
+  if (!code) return {};
+  const { saved } = code;
+  if (!saved) return { construction: 'from the file' };
+  const shown = settingsOf(CODE_FIELDS, { ...optionsOfCode(saved), e: bitsSent(saved) });
+  const fromFile = (key: string): [string, string] => [key, 'from the file'];
+  return completed(CODE_FIELDS, {
+    ...Object.fromEntries(['construction', 'permutation', 'design-variance'].map(fromFile)),
+    ...shown,
+  });
+}
+
+/** The form as it is shown and used. */
+export const shownForm = (recording: Recording): Settings => ({ ...recording.form, ...lockedFields(recording) });
+
+/** Completes a change with what it implies: PBCH is sent as QPSK, and only some decoders take LLRs. */
+export function withImplied(before: Settings, change: Settings): Settings {
+  const { nr, input, modulation, decoder, crc } = { ...before, ...change };
+  const implied: Settings = {};
+  if (nr === 'pbch' && before.nr !== 'pbch' && modulation === '') implied.modulation = 'qpsk';
+  if (
+    input === 'llr' &&
+    !('decoder' in change) &&
+    ('input' in change || 'nr' in change) &&
+    !takesLlrs((decoder as DecoderName) || defaultDecoder({ nr }))
+  )
+    implied.decoder = nr || crc !== 'none' ? 'scl' : 'scan';
+  return { ...change, ...implied };
+}
+
+/** Throws if a field's text cannot be read. */
+export function requestOf(recording: Recording): FileRequest | undefined {
+  const { files, gains, code } = recording;
+  const form = shownForm(recording);
+  const options = {
+    code: code?.saved
+      ? {}
+      : optionsOf<FileRequest['code']>(CODE_FIELDS, { ...form, ...(code && { construction: '' }) }),
+    set: hasSet(recording) ? optionsOf<FileRequest['set']>(SET_FIELDS, form) : {},
+    decoder: optionsOf<FileRequest['decoder']>(DECODER_FIELDS, form),
+    reading: optionsOf<FileRequest['reading']>(READING_FIELDS, form),
+  };
+  return files && { files, gainsFile: gains, codeFile: code?.file, ...options };
+}
+
+/** Files that were dropped together, sorted by their names. Those that no name explains are left unused. */
+export function sortFiles(dropped: File[]): { files?: File[]; gains?: File; code?: File; unused: File[] } {
+  const code = dropped.find(({ name }) => /\.(json|pc)$/i.test(name));
+  const rest = dropped.filter((file) => file !== code);
+  const named = rest.filter(({ name }) => /gain|csi|fading|(^|[^a-z])h([^a-z]|$)/i.test(name.replace(/\.[^.]*$/, '')));
+  const gains = named.length === 1 && rest.length > 1 && !/\.sigmf-/.test(named[0].name) ? named[0] : undefined;
+  const others = rest.filter((file) => file !== gains);
+  const stemOf = ({ name }: File): string => name.replace(/\.sigmf-(meta|data)$/, '');
+  const files = others.filter((file) => stemOf(file) === stemOf(others[0]));
+  return {
+    files: files.length > 0 ? files : undefined,
+    gains,
+    code,
+    unused: others.filter((file) => !files.includes(file)),
+  };
+}

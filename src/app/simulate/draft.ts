@@ -1,0 +1,138 @@
+// The state of the Simulate view. The form, the experiment, the address and the command all follow from it.
+import { channelOfLevel } from '../../channel/channels.js';
+import { NOISE_AXES, noiseAxis } from '../../channel/noise-points.js';
+import { InputError, resolveConfig, type ExperimentOptions, type Results, type SimulationConfig } from '../../index.js';
+import { dashed } from '../../setting.js';
+import { optionsOfConfig } from '../../settings/experiment.js';
+import { ENGINE_FIELDS, EXPERIMENT_FIELDS, PRESETS } from '../fields/experiment.js';
+import { applying, camelCase, type Settings } from '../fields/field.js';
+import {
+  changedFields,
+  completed,
+  emptyValue,
+  fieldError,
+  optionsOf,
+  settingsOf,
+  type FieldError,
+} from '../form-values.js';
+
+const ALL_FIELDS = [...EXPERIMENT_FIELDS, ...ENGINE_FIELDS];
+
+/** A dropped file of noise powers, packed as a config holds them. It is too long for the address. */
+export interface Trace {
+  name: string;
+  packed: string;
+}
+
+export interface Draft {
+  settings: Settings;
+  trace?: Trace;
+  /** The options of an opened results file that no field can hold, such as a shard or an information set. */
+  extras?: ExperimentOptions;
+}
+
+export type Experiment = { config: SimulationConfig; error?: undefined } | { config?: undefined; error: FieldError };
+
+export function experimentOf({ settings, trace, extras }: Draft): Experiment {
+  try {
+    const {
+      axis = 'variance',
+      noise,
+      decoder,
+      ...options
+    } = optionsOf<Record<string, never>>(EXPERIMENT_FIELDS, settings);
+    if (extras?.parts)
+      throw new InputError(
+        `this run has parts of your own (${Object.keys(extras.parts).join(', ')}), which only the command and the library can run`,
+      );
+    if (!decoder) throw new InputError('no decoder is ticked: tick at least one', 'decoder');
+    if (!noise) throw new InputError('there is no noise level: give a list, such as 0.5,0.6', 'noise');
+    const readings = settings.profile === 'trace' ? trace?.packed : undefined;
+    return { config: resolveConfig({ ...extras, ...options, decoder, [camelCase(axis)]: noise, trace: readings }) };
+  } catch (error) {
+    if (!(error instanceof InputError)) throw error;
+    return { error: fieldError(error, EXPERIMENT_FIELDS, settings) };
+  }
+}
+
+/** The options without those that the config would have anyway. */
+function neededOptions(config: SimulationConfig): Record<string, unknown> {
+  const options: Record<string, unknown> = { ...optionsOfConfig(config) };
+  for (const name of Object.keys(options).filter((name) => name !== 'decoder')) {
+    try {
+      const without: Record<string, unknown> = { ...resolveConfig({ ...options, [name]: undefined }) };
+      const isSame = Object.entries(config).every(
+        ([key, value]) => without[key] === value || JSON.stringify(without[key]) === JSON.stringify(value),
+      );
+      if (isSame) delete options[name];
+    } catch {
+      // The experiment needs it.
+    }
+  }
+  return options;
+}
+
+/** The settings that give a run that was not made on this page. */
+export function draftOfResults({ config, traceName = 'the results file' }: Results): Draft {
+  const axis = noiseAxis(config);
+  const { [axis]: noise, trace, ...options } = neededOptions(config);
+  const shown = settingsOf(EXPERIMENT_FIELDS, {
+    ...options,
+    channel: config.channel,
+    profile: config.profile,
+    axis: dashed(axis),
+    noise,
+  });
+  const settings = completed(EXPERIMENT_FIELDS, shown);
+  const held = applying(EXPERIMENT_FIELDS, settings).flatMap(({ key, name }) => (key in shown ? name : []));
+  const extras = Object.entries(options).filter(([name]) => !held.includes(name));
+  return {
+    settings,
+    trace: trace ? { name: traceName, packed: trace as string } : undefined,
+    extras: extras.length > 0 ? Object.fromEntries(extras) : undefined,
+  };
+}
+
+/** Only for a draft that {@link experimentOf} accepts: its values hold nothing that a shell would act on. */
+export function commandLine({ settings, trace }: Draft, backend?: string): string {
+  const shown: Settings = { ...completed(ENGINE_FIELDS, {}), ...settings, ...(backend && { backend }) };
+  const flags = changedFields(ALL_FIELDS, shown).flatMap(({ key, kind }) => {
+    const value = shown[key].replace(/\s/g, '').replaceAll('−', '-');
+    return key === 'axis' ? [] : kind === 'box' ? `--${key}` : `--${key === 'noise' ? settings.axis : key} ${value}`;
+  });
+  if (trace && settings.profile === 'trace')
+    flags.push(`--trace ${/^\w[\w.-]*$/.test(trace.name) ? trace.name : 'FILE'}`);
+  return ['w2scan simulate', ...flags].join(' ');
+}
+
+export function queryOf(settings: Settings): string {
+  const changed = ALL_FIELDS.filter((field) => (settings[field.key] ?? emptyValue(field)) !== emptyValue(field));
+  const query = new URLSearchParams(changed.map(({ key }) => [key, settings[key]]));
+  return `?${query}`.replaceAll('%2C', ',').replaceAll('%3A', ':');
+}
+
+export const presetSettings = (name = Object.keys(PRESETS)[0]): Settings => completed(EXPERIMENT_FIELDS, PRESETS[name]);
+
+/** An address's settings, and its parameters that could not be used. One that names no experiment starts from the first preset. */
+export function readQuery(query: string): { settings: Settings; unused: string[] } {
+  const given: Settings = {};
+  const unused: string[] = [];
+  for (const [key, value] of new URLSearchParams(query)) {
+    const field = ALL_FIELDS.find((field) => field.key === key);
+    const isBadChoice = field && ENGINE_FIELDS.includes(field) && !field.choices?.includes(value);
+    // A link may name the noise as the command does.
+    if (NOISE_AXES.map(dashed).includes(key) && !given.noise) Object.assign(given, { axis: key, noise: value });
+    else if (!field || isBadChoice || given[key] || (field.kind === 'box' && !/^(1|true|0|false|)$/.test(value)))
+      unused.push(`${key}=${value}`);
+    else given[key] = field.kind !== 'box' ? value : /^(0|false)$/.test(value) ? '' : '1';
+  }
+  const hasExperiment = EXPERIMENT_FIELDS.some(({ key }) => key in given);
+  const settings = completed(ALL_FIELDS, {
+    channel: channelOfLevel(given.axis),
+    ...(!hasExperiment && presetSettings()),
+    ...given,
+  });
+  const shown = applying(ALL_FIELDS, settings);
+  const hidden = ALL_FIELDS.filter((field) => !shown.includes(field) && settings[field.key] !== emptyValue(field));
+  return { settings, unused: [...unused, ...hidden.map(({ key }) => `${key}=${settings[key]}`)] };
+}

@@ -1,0 +1,74 @@
+import type { JSX } from 'preact';
+import { decoderTitle } from '../../index.js';
+import { formatDuration } from '../../results/columns.js';
+import { estimateProgress } from '../../simulate/progress.js';
+import { Problem } from '../components/widgets.js';
+import type { Experiment } from './draft.js';
+import type { Standing } from './standing.js';
+import type { Runs } from './use-run.js';
+
+const AT_REST: Record<Standing, string> = {
+  none: 'Ready.',
+  other: 'The results shown are from other settings.',
+  open: 'Paused.',
+  finished: 'Finished.',
+};
+
+function progressLine({ shown, progress }: Runs): string {
+  if (progress!.constructing !== undefined)
+    return `Constructing the code: ${Math.floor(100 * progress!.constructing)}%`;
+  const point = shown?.results.points[progress!.point];
+  if (!point || progress!.secondsLeft === null) return 'Starting…';
+  const speed = point.seconds > 0 ? `, ${Math.round(point.frames / point.seconds).toLocaleString('en')} frames/s` : '';
+  return `${decoderTitle(point)}${speed}, about ${formatDuration(progress!.secondsLeft)} left`;
+}
+
+interface RunBarProps {
+  runs: Runs;
+  experiment: Experiment;
+  state: Standing;
+  onStart(resumes: boolean): void;
+  onRestore(): void;
+}
+
+/** Start, Pause and Resume, and how the run stands. On a phone it stays in view. */
+export function RunBar({ runs, experiment: { config, error }, state, onStart, onRestore }: RunBarProps): JSX.Element {
+  const { shown, progress } = runs;
+  const isResumable = state === 'open' && !progress;
+  const fraction = progress?.fraction || (shown && state !== 'other' ? estimateProgress(shown.results, 0).fraction : 0);
+  return (
+    <div class="controls run-bar card">
+      <div class="toolbar">
+        <button
+          type="button"
+          class={isResumable ? undefined : 'primary'}
+          disabled={!config}
+          aria-disabled={Boolean(progress)}
+          onClick={() => progress || onStart(false)}
+        >
+          Start
+        </button>
+        <button
+          type="button"
+          class={isResumable ? 'primary' : undefined}
+          disabled={!progress && !isResumable}
+          onClick={() => (progress ? runs.pause() : onStart(true))}
+        >
+          {isResumable ? 'Resume' : 'Pause'}
+        </button>
+        <div class="status">
+          <progress aria-label="Progress" value={fraction} />
+          <span data-testid="status">
+            {progress ? progressLine(runs) : error ? 'A setting needs correcting: see the form.' : AT_REST[state]}
+          </span>
+        </div>
+        {state === 'other' && (
+          <button type="button" onClick={onRestore}>
+            Restore the run's settings
+          </button>
+        )}
+      </div>
+      <Problem message={runs.error ?? (error?.key ? undefined : error?.message)} />
+    </div>
+  );
+}

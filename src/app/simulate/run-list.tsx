@@ -1,0 +1,78 @@
+import type { JSX } from 'preact';
+import { useState } from 'preact/hooks';
+import { messageOf } from '../../errors.js';
+import { decoderTitle, describeExperiment, parseResults, readDocument, sourceOfBlob } from '../../index.js';
+import { decoderVariants } from '../../settings/decoder.js';
+import { FileDrop, Problem, Question } from '../components/widgets.js';
+import { downloadResults } from './results-panel.js';
+import { framesOf, newRun, type SavedRun } from './saved-runs.js';
+import type { Runs } from './use-run.js';
+
+function summaryOf({ results, time }: SavedRun): string {
+  const { config, points } = results;
+  const when = new Date(time).toLocaleString('en', { dateStyle: 'medium', timeStyle: 'short' });
+  const state = points.every(({ done }) => done) ? '' : ', unfinished';
+  return `${decoderVariants(config).map(decoderTitle).join(', ')}; seed ${config.seed}; ${framesOf(results).toLocaleString('en')} frames${state}; ${when}`;
+}
+
+interface RunListProps {
+  runs: Runs;
+  onOpen(run: SavedRun): void;
+  onOverlay(run: SavedRun): void;
+}
+
+/** The runs that the browser keeps, and the place to drop one from a file. */
+export function RunList({ runs, onOpen, onOverlay }: RunListProps): JSX.Element {
+  const [doomed, setDoomed] = useState<string>();
+  const [error, setError] = useState<string>();
+  async function openFile([file]: File[]): Promise<void> {
+    try {
+      onOpen(newRun(parseResults(await readDocument(sourceOfBlob(file, file.name)), file.name), file.name));
+      setError(undefined);
+    } catch (problem) {
+      setError(messageOf(problem));
+    }
+  }
+  return (
+    <section class="card" aria-label="Runs">
+      <h2>Runs kept in this browser</h2>
+      <ul class="runs">
+        {runs.all.map((run) => {
+          const isShown = run.id === runs.shown?.id;
+          const action = (verb: string, onClick: () => void, disabled = false): JSX.Element => (
+            <button type="button" aria-label={`${verb} ${run.name}`} disabled={disabled} onClick={onClick}>
+              {verb}
+            </button>
+          );
+          return (
+            <li key={run.id} class="toolbar" aria-current={isShown}>
+              <p class="grow">
+                <b>{run.name}</b>: {describeExperiment(run.results.config, run.results.traceName)}
+                <span class="hint">{summaryOf(run)}</span>
+              </p>
+              {action('Open', () => onOpen(run), isShown)}
+              {action('Overlay', () => onOverlay(run), isShown)}
+              {action('Delete', () => setDoomed(run.id))}
+              {doomed === run.id && (
+                <Question
+                  text={`Delete ${run.name}, with its ${framesOf(run.results).toLocaleString('en')} frames?`}
+                  refusal="Keep it"
+                  onRefuse={() => setDoomed(undefined)}
+                >
+                  <button type="button" onClick={() => downloadResults(run.results)}>
+                    Save it as JSON
+                  </button>
+                  <button type="button" onClick={() => runs.remove(run)}>
+                    Delete it
+                  </button>
+                </Question>
+              )}
+            </li>
+          );
+        })}
+      </ul>
+      <FileDrop label="Open a results file, to see it or carry it on" onFiles={openFile} />
+      <Problem message={error} />
+    </section>
+  );
+}
