@@ -1,3 +1,5 @@
+// Rayleigh fading: each block of `coherence` symbols has a channel gain h with |h| = √(−ln u) for a uniform u, and a uniform
+// phase. So |h|² is exponential with mean 1.
 import { AMPLITUDE_STREAM, LN_2, PHASE_STREAM, UNUSED } from 'constants';
 import { drawMany, turns, uniform } from '../common/random';
 import { drawnLength } from '../common/shape';
@@ -8,7 +10,6 @@ function spreadBlocks(region: usize, coherence: usize): void {
   for (let t = drawnLength - 1; coherence > 1 && t > 0; t--) set(region, t, get(region, t / coherence));
 }
 
-/** Rayleigh fading: |h|² is exponential with mean 1, and the phase is uniform. */
 export function drawGains(amplitude: usize, gainPhase: usize, coherence: usize): void {
   const count = (drawnLength - 1) / coherence + 1;
   drawMany(amplitude, 0, (count + 3) / 4, AMPLITUDE_STREAM);

@@ -1,3 +1,5 @@
+// The noise levels of Bernoulli–Gaussian impulses: each block of `burst` symbols is loud with the chance threshold / 2³², and
+// otherwise quiet. A frame starts at a random place within a block.
 import { PROFILE_STREAM } from 'constants';
 import { draw, drawMany, drawn } from '../common/random';
 import { drawnLength } from '../common/shape';

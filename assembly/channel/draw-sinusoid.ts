@@ -1,3 +1,4 @@
+// The noise levels σ²(t) = mean·(1 + depth·sin 2π(t / period + φ)), with a random phase φ for each frame.
 import { PROFILE_STREAM } from 'constants';
 import { draw, drawn, turns } from '../common/random';
 import { drawnLength } from '../common/shape';

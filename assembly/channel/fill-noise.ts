@@ -1,3 +1,4 @@
+// The noise levels of a stationary channel: σ²(t) = level.
 import { drawnLength } from '../common/shape';
 import { set, splat } from '../common/simd';
 

@@ -1,10 +1,11 @@
+// Maps bits to symbols as 3GPP TS 38.211, section 5.1 does, scales them by their channel gains' sizes and adds noise:
+// y = |h|·s + σ·z on each axis, with z standard normal.
 import { NOISE_STREAM, QUADRATURE_STREAM, UNUSED } from 'constants';
 import { slotBit } from '../common/beliefs';
 import { drawGaussians, signOfBit } from '../common/noise';
 import { drawnLength, slots, symbols } from '../common/shape';
 import { add, get, LANES, mul, set, splat, sub } from '../common/simd';
 
-/** Maps bits to symbols as 3GPP TS 38.211, section 5.1 does, scales them by their gains' sizes and adds noise. */
 export function modulate(
   sent: usize,
   amplitude: usize,

@@ -1,3 +1,5 @@
+// A frame's weight in importance sampling, its true chance p over its mean chance under the tilts q:
+// w = 1 / mean(q(i) / p). This is the balance heuristic of Veach and Guibas (1995).
 import { OUTCOME_WEIGHT, TILT_COUNT } from 'constants';
 import { add, div, get, set, splat } from '../common/simd';
 import { power } from '../common/tilts';

@@ -1,3 +1,5 @@
+// Appends the CRC to the sent message, applies any precoder, and encodes: x = u·F^⊗n (Arıkan, 2009). A systematic code
+// corrects u until x holds the message; src/code/encoder.ts explains that loop.
 import { ROW_CONSTANT } from 'constants';
 import { maskWord, transform } from '../common/bits';
 import { rowBytes, rowParity } from '../common/crc';
@@ -5,7 +7,6 @@ import { precode } from '../common/precoder';
 import { wordCount } from '../common/shape';
 import { get, LANES, set } from '../common/simd';
 
-/** Appends the CRC to the sent message and encodes it; see src/code/encoder.ts for the systematic loop. */
 export function encode(
   sentMessage: usize,
   codeword: usize,

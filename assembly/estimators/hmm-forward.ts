@@ -1,4 +1,9 @@
-// The tracker's forward pass over four frames. docs/tracking.md describes the model.
+// The forward recursion of the tracker's hidden Markov model (HMM), which docs/tracking.md describes:
+//
+//   α(t + 1) = Aᵀ·(α(t) ∘ b(t)) / c(t)
+//
+// α is the belief about the noise's state before a symbol, b each state's likelihood of that symbol, A the transition
+// matrix, and c the sum of α ∘ b. This is the scaled form of Rabiner's tutorial (Proc. IEEE, 1989).
 import { symbols } from '../common/shape';
 import { add, constant, div, LANES, log2, mul, one, pick, splat, sub } from '../common/simd';
 import {
@@ -68,7 +73,7 @@ function advance(record: usize, next: usize): void {
  * Visits every `stride`-th symbol from the first, then from the second, and so on, and starts a record every
  * `recordBytes`, with one more at the end. Returns log₂ of the steady model's evidence over the chain's.
  */
-export function forward(samples: usize, hints: usize, stride: v128, records: usize, recordBytes: usize): v128 {
+export function forward(samples: usize, bitPriors: usize, stride: v128, records: usize, recordBytes: usize): v128 {
   const step = i32x4.trunc_sat_f32x4_s(stride);
   const last = i32x4.splat(<i32>symbols - 1);
   let times = i32x4.splat(0);
@@ -81,8 +86,8 @@ export function forward(samples: usize, hints: usize, stride: v128, records: usi
   for (let visit: usize = 0; visit < symbols; visit++) {
     const record = records + visit * recordBytes;
     v128.store(record, times, TIMES);
-    if (dimensions == 1) inline.always(readReal(record, times, samples, hints));
-    else readComplex(record, times, hints);
+    if (dimensions == 1) inline.always(readReal(record, times, samples, bitPriors));
+    else readComplex(record, times, bitPriors);
     inline.always(advance(record, record + recordBytes));
     steadySquares = add(steadySquares, steadySquare);
     rest = mul(rest, mul(steadyRest, v128.load(record, SCALE)));

@@ -1,4 +1,5 @@
-// The counts that a backward pass gathers, and the step of EM that turns them into a better model.
+// The counts that a backward pass gathers, and the step of expectation-maximisation (Baum and Welch) that turns them into
+// a better model: each new parameter is (expected count + weight · starting value) / (expected total + weight).
 import {
   HMM_FITTED_BITS,
   HMM_GAIN,

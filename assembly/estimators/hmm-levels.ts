@@ -150,7 +150,7 @@ function sumImpulses(record: usize): void {
   v128.store(record, second, IMPULSE_SECOND);
 }
 
-export function readReal(record: usize, times: v128, samples: usize, hints: usize): void {
+export function readReal(record: usize, times: v128, samples: usize, bitPriors: usize): void {
   const y = inline.always(getAt(samples, times));
   const sign = v128.and(y, constant(CONSTANTS, Constant.sign));
   const gain = inline.always(gainAt(times));
@@ -160,8 +160,8 @@ export function readReal(record: usize, times: v128, samples: usize, hints: usiz
   const steadyFar = isBsc ? weighFlip(record) : weighDistances(record, near, gap);
   inline.always(sumImpulses(record));
   let pNear = constant(CONSTANTS, Constant.half);
-  if (hints != UNUSED) {
-    const pZero = getAt(hints, times);
+  if (bitPriors != UNUSED) {
+    const pZero = getAt(bitPriors, times);
     pNear = pick(i32x4.shr_s(sign, 31), sub(one(), pZero), pZero);
   }
   const pFar = sub(one(), pNear);
@@ -176,8 +176,8 @@ export function readReal(record: usize, times: v128, samples: usize, hints: usiz
   steadySquare = add(near, div(mul(gap, flipped), steadyRest));
 }
 
-export function readComplex(record: usize, times: v128, hints: usize): void {
-  const nearest = readSymbol(times, hints, reach);
+export function readComplex(record: usize, times: v128, bitPriors: usize): void {
+  const nearest = readSymbol(times, bitPriors, reach);
   // The steady level comes last, and its values stay.
   for (let s: usize = 0; s <= ROW; s += LANES) {
     steadyBits = levelBits(s, nearest);

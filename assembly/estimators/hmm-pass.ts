@@ -1,4 +1,9 @@
-// One forward-backward pass of the tracker: LLRs and a noise track if they are wanted, and a step of EM.
+// One forward-backward pass of the tracker: LLRs if they are wanted, and with LEARNS a noise track and a step of
+// expectation-maximisation. The backward recursion, with the names of hmm-forward.ts, is
+//
+//   β(t) = A·(β(t + 1) ∘ b(t + 1) / c(t + 1))
+//
+// α(t) ∘ β(t) is then the state's distribution given every other symbol. A bit's likelihoods are averaged over it.
 import {
   HMM_LEAST_WEIGHT,
   HMM_MAX_ODDS_BITS,
@@ -93,10 +98,10 @@ function levelWeightOf(record: usize, s: usize): v128 {
   return mul(add(mul(calm, v128.load(s, chances)), mul(total, v128.load(s, impulses))), v128.load(record, SCALE));
 }
 
-/** The other axis helps to tell the level, with the decoder's hints. Those about a bit's own axis are left out. */
-function demapComplex(record: usize, hints: usize, llrs: usize): void {
+/** The other axis helps to tell the level, with the decoder's priors. Those about a bit's own axis are left out. */
+function demapComplex(record: usize, bitPriors: usize, llrs: usize): void {
   const times = v128.load(record, TIMES);
-  const nearest = readSymbol(times, hints, reach);
+  const nearest = readSymbol(times, bitPriors, reach);
   for (let axis: usize = 0; axis < axes; axis++) {
     clearLikelihoods();
     addLikelihoods(axis, steadySlope, one());
@@ -160,7 +165,7 @@ export function hmmPass(
   samples: usize,
   quadrature: usize,
   amplitude: usize,
-  hints: usize,
+  bitPriors: usize,
   model: usize,
   llrs: usize,
   noise: usize,
@@ -173,7 +178,7 @@ export function hmmPass(
 ): void {
   useSymbols(samples, quadrature, amplitude, points, SYMBOL_BITS);
   useModel(model);
-  const bits = forward(samples, hints, get(model, HMM_STRIDE), workValues, HMM_RECORD * LANES);
+  const bits = forward(samples, bitPriors, get(model, HMM_STRIDE), workValues, HMM_RECORD * LANES);
   const odds = exp2(clamp(add(bits, get(model, HMM_PENALTY)), splat(-HMM_MAX_ODDS_BITS), splat(HMM_MAX_ODDS_BITS)));
   const pDrifting = div(one(), add(odds, one()));
   const steady = usableNoise(div(levelOfSquares(steadySquares), splat(<f32>symbols)));
@@ -191,7 +196,7 @@ export function hmmPass(
     if (LEARNS) countVisit(record, chances, total, ifRedrawn);
     ifRedrawn = ifRedrawnBefore;
     if (llrs != UNUSED && dimensions == 1) inline.always(demapReal(record, llrs));
-    else if (llrs != UNUSED) demapComplex(record, hints, llrs);
+    else if (llrs != UNUSED) demapComplex(record, bitPriors, llrs);
     if (noise != UNUSED)
       setAt(noise, v128.load(record, TIMES), mul(pDrifting, add(mul(odds, steady), meanLevel(record))));
   }

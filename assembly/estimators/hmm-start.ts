@@ -1,3 +1,5 @@
+// Gives a frame the tracker's starting model, at the scale of its channel gains. The rival, steady model starts from the
+// moment estimate σ² = mean(|y|² − |h|²), held near the noise to the nearest point.
 import {
   HMM_GAIN,
   HMM_GIVEN_WEIGHT,
@@ -25,7 +27,6 @@ function steadyLevel(nearest: v128, excess: v128, given: v128): v128 {
   return add(mean, mul(sub(prior, mean), splat(HMM_GIVEN_WEIGHT / (<f32>symbols + HMM_GIVEN_WEIGHT))));
 }
 
-/** Gives a frame the starting model, at the scale of its gains. */
 export function hmmStart(
   samples: usize,
   quadrature: usize,

@@ -1,4 +1,5 @@
-// Interference of period P stands still among every P-th symbol. This finds P, if there is one.
+// Interference of period P stands still among every P-th symbol. This finds P, if there is one: the lag d at which the
+// autocorrelation Σ l(t)·l(t + d) of the symbols' loudness l peaks, provided that the chain fits better along it.
 import { HMM_GAIN, HMM_STRIDE, HMM_STRIDE_BITS, HMM_STRIDE_RISE } from 'constants';
 import { isBsc, symbols } from '../common/shape';
 import { add, atMost, div, get, LANES, mul, one, pick, set, splat, sub } from '../common/simd';
@@ -7,8 +8,8 @@ import { useModel } from './hmm-levels';
 import { nearestNoise, useSymbols } from './symbols';
 
 /** From 0 to 1, so that no outlier outweighs the rest. `middle` is the noise that counts a half. */
-function loudnessOf(t: usize, samples: usize, hints: usize, middle: v128): v128 {
-  if (isBsc) return pick(f32x4.lt(get(samples, t), splat(0)), get(hints, t), sub(one(), get(hints, t)));
+function loudnessOf(t: usize, samples: usize, bitPriors: usize, middle: v128): v128 {
+  if (isBsc) return pick(f32x4.lt(get(samples, t), splat(0)), get(bitPriors, t), sub(one(), get(bitPriors, t)));
   const noise = nearestNoise(t);
   return div(noise, add(noise, middle));
 }
@@ -63,7 +64,7 @@ export function hmmStride(
   samples: usize,
   quadrature: usize,
   amplitude: usize,
-  hints: usize,
+  bitPriors: usize,
   model: usize,
   points: usize,
   longest: usize,
@@ -75,7 +76,7 @@ export function hmmStride(
   const half = mul(splat(middle), get(model, HMM_GAIN));
   let total = splat(0);
   for (let t: usize = 0; t < symbols; t++) {
-    set(workValues, t, loudnessOf(t, samples, hints, half));
+    set(workValues, t, loudnessOf(t, samples, bitPriors, half));
     total = add(total, get(workValues, t));
   }
   const mean = div(total, splat(<f32>symbols));
@@ -86,6 +87,9 @@ export function hmmStride(
   if (!v128.any_true(f32x4.gt(stride, one()))) return;
 
   useModel(model);
-  const gain = sub(forward(samples, hints, one(), workValues, 0), forward(samples, hints, stride, workValues, 0));
+  const gain = sub(
+    forward(samples, bitPriors, one(), workValues, 0),
+    forward(samples, bitPriors, stride, workValues, 0),
+  );
   set(model, HMM_STRIDE, pick(f32x4.gt(gain, splat(HMM_STRIDE_BITS)), stride, one()));
 }

@@ -109,11 +109,11 @@ function pointCount(axis: usize): usize {
   return axis < axes ? (<usize>1) << axisBits : 1;
 }
 
-function readPriors(times: v128, hints: usize, axis: usize): void {
+function readPriors(times: v128, bitPriors: usize, axis: usize): void {
   const target = priors + axis * MAX_POINTS * LANES;
   set(target, 0, one());
   for (let bit: usize = 0, known: usize = 1; known < pointCount(axis); bit++, known *= 2) {
-    const pZero = hints == UNUSED ? splat(0.5) : getAt(hints, slotOf(times, axis, bit));
+    const pZero = bitPriors == UNUSED ? splat(0.5) : getAt(bitPriors, slotOf(times, axis, bit));
     for (let label: usize = 0; label < known; label++) {
       set(target, known + label, mul(get(target, label), sub(one(), pZero)));
       set(target, label, mul(get(target, label), pZero));
@@ -125,7 +125,7 @@ function readPriors(times: v128, hints: usize, axis: usize): void {
  * Takes up a symbol, whose values count as far as `reach` beyond the constellation. Returns the squared distance
  * to its nearest point.
  */
-export function readSymbol(times: v128, hints: usize, reach: v128): v128 {
+export function readSymbol(times: v128, bitPriors: usize, reach: v128): v128 {
   const gain = gainAt(times);
   const most = atMost(add(add(gain, gain), reach), splat(MAX_SAMPLE));
   let total = splat(0);
@@ -143,7 +143,7 @@ export function readSymbol(times: v128, hints: usize, reach: v128): v128 {
       nearest = atMost(nearest, f32x4.abs(sub(value, point)));
     }
     for (let label: usize = 0; label < pointCount(axis); label++) set(target, label, sub(get(target, label), least));
-    readPriors(times, hints, axis);
+    readPriors(times, bitPriors, axis);
     total = add(total, mul(nearest, nearest));
   }
   return total;

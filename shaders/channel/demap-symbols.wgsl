@@ -44,7 +44,7 @@ fn demapAxis(t: u32, axis: u32, slope: vec4f, curve: vec4f) {
       zero = select(zero + weights[label], max(zero, weights[label]), IS_MAX_LOG);
       one = select(one + weights[label | bit], max(one, weights[label | bit]), IS_MAX_LOG);
     }
-    if (IS_MAX_LOG) { setBit(t, axis, j, zero - one); } else { setBit(t, axis, j, log2(zero / one) * LN_2); }
+    if (IS_MAX_LOG) { setBit(t, axis, j, zero - one); } else { setBit(t, axis, j, select(log2(zero / one) * LN_2, vec4f(0), zero == one)); }
   }
 }
 
@@ -52,13 +52,13 @@ fn demapAxis(t: u32, axis: u32, slope: vec4f, curve: vec4f) {
 fn demapSymbols(@builtin(global_invocation_id) id: vec3u) {
   if (!claimFrame(id.x)) { return; }
   for (var t = 4 * member; t < params.symbols; t += 4 * TEAM) {
-    var weight = vec4f(params.llrScale / 2);
-    if (params.levels != UNUSED) { weight = llrScaleAt(four(params.levels, t)) / 2; }
+    var weight = vec4f(0.5 * params.llrScale);
+    if (params.levels != UNUSED) { weight = 0.5 * llrScaleAt(four(params.levels, t)); }
     var size = vec4f(1);
     if (params.amplitude != UNUSED) { size = four(params.amplitude, t); }
     for (var axis = 0u; axis < AXES; axis++) {
       let y = four(select(params.samples, params.quadrature, axis == 1), t);
-      demapAxis(t, axis, size * weight * y, size * size * weight / 2);
+      demapAxis(t, axis, size * weight * y, 0.5 * size * size * weight);
     }
   }
   for (var place = params.slots + member; place < params.slotLength; place += TEAM) {

@@ -1,3 +1,4 @@
+// Beliefs from samples of ±1: the LLR is 2y / σ², or on the BSC y·ln((1 − p) / p). Without `levels` all share one scale.
 // import common/beliefs
 
 @compute @workgroup_size(WORKGROUP_SIZE)

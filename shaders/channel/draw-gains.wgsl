@@ -1,4 +1,5 @@
-// Rayleigh fading: |h|² is exponential with mean 1, and the phase is uniform.
+// Rayleigh fading: each block of `coherence` symbols has a channel gain h with |h| = √(−ln u) for a uniform u, and a uniform
+// phase. So |h|² is exponential with mean 1.
 // import common/blocks
 
 @compute @workgroup_size(WORKGROUP_SIZE)

@@ -1,3 +1,5 @@
+// The noise levels of Bernoulli–Gaussian impulses: each block of `burst` symbols is loud with the chance threshold / 2³², and
+// otherwise quiet. A frame starts at a random place within a block.
 // import common/blocks
 
 @compute @workgroup_size(WORKGROUP_SIZE)

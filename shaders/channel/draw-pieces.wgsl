@@ -1,3 +1,4 @@
+// The noise levels of the paper's channel: pieces of Poisson length, each with a level drawn evenly from the states.
 // import common/random
 // import common/pieces
 

@@ -1,3 +1,4 @@
+// The noise levels σ²(t) = mean·(1 + depth·sin 2π(t / period + φ)), with a random phase φ for each frame.
 // import common/random
 
 @compute @workgroup_size(WORKGROUP_SIZE)

@@ -1,3 +1,5 @@
+// Noise levels in pieces, for importance sampling. Under a tilt of strength s, a piece of length l draws state i with odds
+// share(i)·2^(s·l·loss(i)). It also sums log₂ of each tilt's chance of the frame over the true one: see docs/rare-errors.md.
 // import common/pieces
 // import common/tilts
 

@@ -1,3 +1,5 @@
+// The noise levels of a measured trace: σ²(t) = mean·reading[(start + ⌊(offset + t) / hold⌋) mod count], with a random start
+// and offset for each frame.
 // import common/random
 
 @compute @workgroup_size(WORKGROUP_SIZE)

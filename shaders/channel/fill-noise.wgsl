@@ -1,3 +1,5 @@
+// The noise levels of a stationary channel: σ²(t) = level.
+
 @compute @workgroup_size(WORKGROUP_SIZE)
 fn fillNoise(@builtin(global_invocation_id) id: vec3u) {
   if (!claimFrame(id.x)) { return; }

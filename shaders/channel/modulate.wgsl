@@ -1,4 +1,4 @@
-// Maps bits to symbols as 3GPP TS 38.211, section 5.1 does, scales them by their gains' sizes and adds noise:
+// Maps bits to symbols as 3GPP TS 38.211, section 5.1 does, scales them by their channel gains' sizes and adds noise:
 // y = |h|·s + σ·z on each axis, with z standard normal.
 // import common/noise-words
 // import common/slots

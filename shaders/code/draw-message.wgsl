@@ -1,3 +1,4 @@
+// A random payload: the words of Threefry's message stream, masked to the payload's positions.
 // import common/random
 
 @compute @workgroup_size(WORKGROUP_SIZE)

@@ -1,6 +1,7 @@
+// Appends the CRC to the sent message, applies any precoder, and encodes: x = u·F^⊗n (Arıkan, 2009). A systematic code
+// corrects u until x holds the message; src/code/encoder.ts explains that loop.
 // import code/team-bits
 
-// Appends the CRC to the sent message and encodes it; see src/code/encoder.ts for the systematic loop.
 @compute @workgroup_size(WORKGROUP_SIZE)
 fn encode(@builtin(global_invocation_id) id: vec3u) {
   if (!claimFrame(id.x)) { return; }

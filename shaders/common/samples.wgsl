@@ -11,7 +11,8 @@ fn usableNoise(levels: vec4f) -> vec4f {
 // The LLR of a sample of +1.
 fn llrScaleAt(levels: vec4f) -> vec4f {
   let usable = usableNoise(levels);
-  if (IS_BSC) { return log2((1 - usable) / usable) * LN_2; }
+  // A crossover of ½ must say exactly nothing, however a card rounds.
+  if (IS_BSC) { return select(max(log2((1 - usable) / usable) * LN_2, vec4f(0)), vec4f(0), usable == vec4f(0.5)); }
   return 2 / usable;
 }
 

@@ -1,4 +1,7 @@
 // The noise levels that a mix of boxes gives: the paper's (14) and (17), on the mirrored ẑ² of (11).
+//
+//   σ²(t) = Σ λ(m)·(ẑ²(t − m) + … + ẑ²(t + m) − ẑ²(t)) / 2m, over the boxes m with their weights λ
+//
 // import estimators/boxes
 
 // The sum of the mirrored z over t − m…t + m.

@@ -1,4 +1,4 @@
-// The level that the first attempt takes for every symbol.
+// The level that the first attempt takes for every symbol: σ²(t) = σ̄².
 
 @compute @workgroup_size(WORKGROUP_SIZE)
 fn assumeNoise(@builtin(global_invocation_id) id: vec3u) {

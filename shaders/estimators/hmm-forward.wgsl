@@ -87,8 +87,8 @@ fn readReal(t: u32) -> Reading {
   let near = (size - gain) * (size - gain);
   let gap = 4 * size * gain;
   var pNear = 0.5;
-  if (params.hints != UNUSED) {
-    let pZero = value(params.hints + t);
+  if (params.bitPriors != UNUSED) {
+    let pZero = value(params.bitPriors + t);
     pNear = select(pZero, 1 - pZero, y < 0);
   }
   let first = likelihoodsAt(near);
@@ -103,7 +103,7 @@ fn readReal(t: u32) -> Reading {
 
 fn readComplex(t: u32) -> Reading {
   let symbol = readSymbol(t, model.reach);
-  let pZero = hintsOf(params.hints, t);
+  let pZero = bitPriorsOf(params.bitPriors, t);
   var first = filled(0);
   var second = first;
   var firstExcess = first;

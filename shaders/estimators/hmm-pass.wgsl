@@ -26,7 +26,7 @@ fn demapReal(t: u32, reading: Reading, weights: States) {
   setValue(params.llrs + t, mixedLlr(select(drifting, -drifting, y < 0), 4 * y * reading.symbol.gain * steadySlope));
 }
 
-// The other axis helps to tell the level, with the decoder's hints. Those about a bit's own axis are left out.
+// The other axis helps to tell the level, with the decoder's priors. Those about a bit's own axis are left out.
 fn demapComplex(t: u32, reading: Reading, weights: States) {
   let ofNearest = each(weights, likelihoodsAt(reading.symbol.nearest));
   for (var axis = 0u; axis < AXES; axis++) {

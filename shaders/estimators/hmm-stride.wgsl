@@ -5,7 +5,7 @@
 // From 0 to 1, so that no outlier outweighs the rest. `middle` is the noise that counts a half.
 fn loudnessOf(t: u32, middle: f32) -> f32 {
   if (IS_BSC) {
-    let pZero = value(params.hints + t);
+    let pZero = value(params.bitPriors + t);
     return select(1 - pZero, pZero, value(params.samples + t) < 0);
   }
   let noise = nearestNoise(t);

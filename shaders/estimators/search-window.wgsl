@@ -1,4 +1,5 @@
-// The search for ṁ, the paper's (15). Leaves the prefix sums, and box ṁ as the frame's mix.
+// The search for ṁ, the paper's (15): the m up to n/2 with the least squared error A(m, m) − 2·b(m), in the terms of
+// src/estimate/box-statistics.ts. Leaves the prefix sums, and box ṁ as the frame's mix.
 // import estimators/boxes
 
 fn sumPrefixes() {

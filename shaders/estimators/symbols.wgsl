@@ -54,11 +54,11 @@ fn nearestNoise(t: u32) -> f32 {
 fn slotOf(t: u32, axis: u32, bit: u32) -> u32 { return t * SYMBOL_BITS + axis + AXES * bit; }
 
 // Each axis's column holds the probabilities that its bits are 0.
-fn hintsOf(hints: u32, t: u32) -> mat2x4f {
+fn bitPriorsOf(bitPriors: u32, t: u32) -> mat2x4f {
   var pZero = mat2x4f(vec4f(0.5), vec4f(0.5));
-  if (hints == UNUSED) { return pZero; }
+  if (bitPriors == UNUSED) { return pZero; }
   for (var axis = 0u; axis < AXES; axis++) {
-    for (var bit = 0u; bit < AXIS_BITS; bit++) { pZero[axis][bit] = value(hints + slotOf(t, axis, bit)); }
+    for (var bit = 0u; bit < AXIS_BITS; bit++) { pZero[axis][bit] = value(bitPriors + slotOf(t, axis, bit)); }
   }
   return pZero;
 }

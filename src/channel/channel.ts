@@ -59,7 +59,7 @@ export interface Tilt {
 
 /** For importance sampling. */
 export interface Tilts {
-  rungs: Tilt[];
+  mixture: Tilt[];
   /** If the profile has pieces: for each level, the capacity that a symbol loses there, less that at the worst level. */
   losses?: number[];
   /** Ranges of weight that hardly any frame has. */

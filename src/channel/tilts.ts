@@ -9,7 +9,7 @@ import type { Partition } from './profiles/descriptor.js';
 
 /** A path is walked in steps of this many standard deviations of the information that a frame loses. */
 const STEP = 0.05;
-/** Any longer, and a ladder's rungs would leave frames between them that neither draws. */
+/** Any longer, and neighbouring tilts would leave frames between them that neither draws. */
 const MOST_STEPS = 180;
 /** It also ends where the worst frames are as good as reached: they vary this little, against their most on the way. */
 const LEAST_SPREAD = 0.3;

@@ -9,7 +9,7 @@ import { countFrames } from './count-frames.js';
 // Frames are drawn from a ladder of tilts, from none up to one at which the decoder fails often. A stronger tilt would
 // spend its time on frames that weigh nothing; the frames that make up the rate lie between the two ends.
 
-/** The top rung is where the decoder loses this many of these frames. */
+/** The strongest tilt is where the decoder loses this many of these frames. */
 const PILOT_ERRORS = 10;
 const PILOT_FRAMES = 500;
 const TOP_RATE = PILOT_ERRORS / PILOT_FRAMES;
@@ -17,14 +17,14 @@ const TOP_RATE = PILOT_ERRORS / PILOT_FRAMES;
 const PILOT_STRIDE = 1;
 /** Fixed, so that every shard and every resume finds the same ladder, and none counts the frames that chose it. */
 const PILOT_SEED = Number.MAX_SAFE_INTEGER - 1;
-/** Rungs crowd toward the top, where most errors are found, by a power of their number: 1 spaces them evenly. */
+/** Tilts crowd toward the top, where most errors are found, by a power of their number: 1 spaces them evenly. */
 const LEAST_POWER = 0.4;
 /** They crowd no more than puts the first at this many standard deviations, so that ordinary frames are drawn too. */
-const FIRST_RUNG = 2;
+const FIRST_STRENGTH = 2;
 
 /** Errors come from bad states and bad noise together, or, where a decoder misjudges its states, from those alone. */
 const TOGETHER: Tilt = { states: 1, noise: 0.8 };
-const RUNGS_ALONE = 3;
+const TILTS_ALONE = 3;
 
 /** A gap is a leap by more than this factor between weights that are this many places apart in the pilot's sorted list. */
 const GAP_FACTOR = 2;
@@ -61,8 +61,8 @@ async function findTop(
   return undefined;
 }
 
-function rungsUpTo(path: TiltPath, top: number, count: number): Tilt[] {
-  const power = Math.max(LEAST_POWER, Math.min(1, Math.log(top / FIRST_RUNG) / Math.log(count)));
+function tiltsUpTo(path: TiltPath, top: number, count: number): Tilt[] {
+  const power = Math.max(LEAST_POWER, Math.min(1, Math.log(top / FIRST_STRENGTH) / Math.log(count)));
   return Array.from({ length: count }, (_, i) => path.at(top * ((i + 1) / count) ** power));
 }
 
@@ -83,7 +83,7 @@ export async function weightedJob(backend: Backend, job: SimulateJob, signal?: A
   });
   const rateAt = async (tilt: Tilt): Promise<number> => {
     const tally = emptyTally();
-    const trial = withTilts({ rungs: Array<Tilt>(TILT_COUNT).fill(tilt) });
+    const trial = withTilts({ mixture: Array<Tilt>(TILT_COUNT).fill(tilt) });
     await countFrames({ backend, job: { ...trial, ...PILOT }, tally, signal });
     return Math.max(0.5, tally.frameErrors) / tally.frames;
   };
@@ -95,14 +95,18 @@ export async function weightedJob(backend: Backend, job: SimulateJob, signal?: A
   const top = (await findTop(together, rateAt, plainRate)) ?? together.length;
   const topAlone = await findTop(alone, rateAt, plainRate);
   const count = TILT_COUNT - 1;
-  const countAlone = topAlone === undefined ? 0 : RUNGS_ALONE;
-  const rungs = [none, ...rungsUpTo(together, top, count - countAlone), ...rungsUpTo(alone, topAlone ?? 0, countAlone)];
+  const countAlone = topAlone === undefined ? 0 : TILTS_ALONE;
+  const mixture = [
+    none,
+    ...tiltsUpTo(together, top, count - countAlone),
+    ...tiltsUpTo(alone, topAlone ?? 0, countAlone),
+  ];
 
   const weights: number[] = [];
   await countFrames({
     ...{ backend, signal, tally: emptyTally() },
-    job: { ...withTilts({ rungs }), ...PILOT, weigh: true, errorLimit: Infinity, listWeights: true },
+    job: { ...withTilts({ mixture }), ...PILOT, weigh: true, errorLimit: Infinity, listWeights: true },
     onCounted: (part) => void weights.push(...part.frameWeights!),
   });
-  return { ...withTilts({ rungs, gaps: gapsAmong(weights) }), weigh: true };
+  return { ...withTilts({ mixture, gaps: gapsAmong(weights) }), weigh: true };
 }

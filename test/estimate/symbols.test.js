@@ -7,7 +7,7 @@ import { frameOfSymbols, symbolSquares } from '../model/symbols.js';
 import { applyTaps, bestHalfWindow, bestTaps, boxTaps } from '../model/windows.js';
 import { CPU, decodeOn, GPU, GPU_ONLY, onBackends } from '../support/backends.js';
 import { cut, expectNear, range, sum } from '../support/numbers.js';
-import { asHints, softEstimate, thorough } from './tracker-support.js';
+import { asPriors, softEstimate, thorough } from './tracker-support.js';
 
 const FRAMES = 2;
 const BURSTS = { profile: 'piecewise', lambda: 8, states: [1, 1, 12] };
@@ -85,7 +85,7 @@ onBackends((backend) => {
       results.forEach((result, round) =>
         expectChannelLlrs(result, softEstimate(tracker, round, results[0].extrinsicLlr).llrs, `iteration ${round + 1}`),
       );
-      const { levels } = thorough(fresh(), asHints(results[1].extrinsicLlr), LEARNING_PASSES.track);
+      const { levels } = thorough(fresh(), asPriors(results[1].extrinsicLlr), LEARNING_PASSES.track);
       expectNear(...ratios(results[1].variance, levels), 5e-3, 'track');
     }
   });
@@ -110,7 +110,7 @@ onBackends(
       for (const { results, symbols } of await decodeTwice(backend(), decoder, codeOptions, channel)) {
         let levels = symbols.symbols.map(() => channel.variance);
         for (const ours of results) {
-          const squares = symbolSquares(symbols, levels, asHints(ours.extrinsicLlr));
+          const squares = symbolSquares(symbols, levels, asPriors(ours.extrinsicLlr));
           const halfWindow = bestHalfWindow(squares);
           levels = applyTaps(squares, decoder === 'swscan' ? boxTaps(halfWindow) : bestTaps(squares, halfWindow));
           expectNear(ours.zSquared, squares, 2e-3, 'ẑ²');

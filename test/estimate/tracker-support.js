@@ -1,6 +1,6 @@
 import { encode } from '../../src/index.ts';
 import { LEARNING_PASSES } from '../../src/stages/estimators/hmm.ts';
-import { LEAST_HINT } from '../../src/stages/estimators/symbols.ts';
+import { LEAST_PRIOR } from '../../src/stages/estimators/symbols.ts';
 import { cut, randomBits, uniforms } from '../support/numbers.js';
 
 export function gaussians(seed) {
@@ -27,13 +27,13 @@ export function lostFrames({ k }, sent, { messages }) {
   return new Set(sent.flatMap((bit, at) => (messages[at] === bit ? [] : [Math.floor(at / k)]))).size;
 }
 
-export const asHints = (llrs) => cut(llrs, Math.log(1 / LEAST_HINT - 1));
+export const asPriors = (llrs) => cut(llrs, Math.log(1 / LEAST_PRIOR - 1));
 
 /** The model's search for a period, and its learning. Returns the last pass's estimate. */
-export function thorough(tracker, hints, passes) {
-  tracker.findStride(hints);
-  for (let pass = 0; pass < passes; pass++) tracker.pass(hints, true);
-  return tracker.pass(hints, true);
+export function thorough(tracker, bitPriors, passes) {
+  tracker.findStride(bitPriors);
+  for (let pass = 0; pass < passes; pass++) tracker.pass(bitPriors, true);
+  return tracker.pass(bitPriors, true);
 }
 
 /** What `hmm-scan` without a CRC estimates before iteration `round`, from the last one's extrinsic LLRs. */
@@ -42,6 +42,6 @@ export function softEstimate(tracker, round, extrinsic) {
     for (let pass = 0; pass < LEARNING_PASSES.softFirst; pass++) tracker.pass([], true);
     return tracker.pass([], false);
   }
-  if (round > 1) return tracker.pass(asHints(extrinsic), true);
-  return thorough(tracker, asHints(extrinsic), tracker.frame.channel === 'bsc' ? 0 : LEARNING_PASSES.soft);
+  if (round > 1) return tracker.pass(asPriors(extrinsic), true);
+  return thorough(tracker, asPriors(extrinsic), tracker.frame.channel === 'bsc' ? 0 : LEARNING_PASSES.soft);
 }

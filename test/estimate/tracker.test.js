@@ -8,7 +8,7 @@ import { listPaths, Scan, transform } from '../model/scan.js';
 import { frameOfSymbols } from '../model/symbols.js';
 import { decodeOn, GPU, onBackends } from '../support/backends.js';
 import { cut, expectNear, frameOf, range, sum, uniforms } from '../support/numbers.js';
-import { asHints, framesUnder, lostFrames, softEstimate, thorough } from './tracker-support.js';
+import { asPriors, framesUnder, lostFrames, softEstimate, thorough } from './tracker-support.js';
 
 const chance = (seed, t, frame) => uniforms(2 ** 20 * seed + 4096 * frame + t)();
 const trackerOf = (code, samples, channel, given) =>
@@ -18,8 +18,8 @@ const givenNoise = (channel, level) => (channel === 'bsc' ? { crossover: level }
 test("the model's evidence is the sum over every sequence of states", () => {
   const tracker = new Tracker(frameOfSymbols([0.9, -4.1, 0.2]), 2, 0.5);
   const { shares, redraws, levels } = tracker;
-  const hints = [1, -0.5, 2];
-  const ofState = (t, s) => sum(levels.map((level, j) => tracker.emit(s, j) * sum(tracker.joint(t, level, hints))));
+  const bitPriors = [1, -0.5, 2];
+  const ofState = (t, s) => sum(levels.map((level, j) => tracker.emit(s, j) * sum(tracker.joint(t, level, bitPriors))));
   const move = (from, to) => redraws[from] * shares[to] + (1 - redraws[from]) * tracker.step(from, to);
   const evidence = ([first, second, third]) =>
     sum(
@@ -28,8 +28,8 @@ test("the model's evidence is the sum over every sequence of states", () => {
         return shares[a] * ofState(first, a) * move(a, b) * ofState(second, b) * move(b, c) * ofState(third, c);
       }),
     );
-  expect(tracker.smooth(hints, 1).bits).toBeCloseTo(Math.log2(evidence([0, 1, 2])), 9);
-  expect(tracker.smooth(hints, 2).bits).toBeCloseTo(Math.log2(evidence([0, 2, 1])), 9);
+  expect(tracker.smooth(bitPriors, 1).bits).toBeCloseTo(Math.log2(evidence([0, 1, 2])), 9);
+  expect(tracker.smooth(bitPriors, 2).bits).toBeCloseTo(Math.log2(evidence([0, 2, 1])), 9);
 });
 
 onBackends((backend) => {
@@ -82,7 +82,7 @@ onBackends((backend) => {
         expectNear(cut(frameOf(ours.posteriorLlr, frame, n)), cut(last.posterior), 5e-3, 'posterior');
         const { levels } = thorough(
           trackerOf(code, received, channel, given),
-          asHints(last.extrinsic),
+          asPriors(last.extrinsic),
           LEARNING_PASSES.track,
         );
         expectNear(frameOf(ours.variance, frame, n), levels, 5e-3, 'track');
@@ -110,8 +110,8 @@ onBackends((backend) => {
       let paths = listPaths(code, tracker.pass([], false).llrs, 1);
       let attempts = 2;
       for (; !paths.some(isValid) && attempts < 3 + RETRIES; attempts++) {
-        const hints = transform(paths[0]).map((bit) => (1 - 2 * bit) * DECISION_LLR);
-        const { llrs } = attempts === 2 ? thorough(tracker, [], LEARNING_PASSES.list) : tracker.pass(hints, true);
+        const bitPriors = transform(paths[0]).map((bit) => (1 - 2 * bit) * DECISION_LLR);
+        const { llrs } = attempts === 2 ? thorough(tracker, [], LEARNING_PASSES.list) : tracker.pass(bitPriors, true);
         paths = listPaths(code, llrs, list);
       }
       return [attempts, paths.some(isValid) && payloadOf(paths.find(isValid))];

@@ -17,18 +17,18 @@ function stateChances(shares, losses, strength, length) {
 }
 
 /** A frame's pieces as [length, state]. `lengthOf(piece, chance)` is the quantile of a piece's length. */
-function drawPieces(words, own, symbols, shares, { rungs, losses }, lengthOf) {
+function drawPieces(words, own, symbols, shares, { mixture, losses }, lengthOf) {
   const pieces = [];
   for (let left = symbols; left > 0; left -= pieces.at(-1)[0]) {
     const [first, second] = words(pieces.length, PROFILE_STREAM).map(uniform);
     const length = Math.min(left, lengthOf(pieces.length, first));
-    const chances = stateChances(shares, losses, rungs[own].states, length);
+    const chances = stateChances(shares, losses, mixture[own].states, length);
     let below = 0;
     pieces.push([length, chances.findIndex((chance) => (below += chance) >= second)]);
   }
   return {
     states: pieces.flatMap(([length, state]) => Array(length).fill(state)),
-    chances: rungs.map(({ states }) =>
+    chances: mixture.map(({ states }) =>
       product(pieces.map(([length, state]) => stateChances(shares, losses, states, length)[state])),
     ),
   };
@@ -58,11 +58,11 @@ function drawHit(word, level, tilts, own) {
  */
 export function tiltedFrame(seed, frame, channel, profile, symbols, sizes) {
   const words = (index, stream) => threefry([index, stream, frame, 0], [seed, 0, 0, 0]);
-  const { rungs, losses } = channel.tilts;
-  const own = words(0, TILT_STREAM)[0] % rungs.length;
+  const { mixture, losses } = channel.tilts;
+  const own = words(0, TILT_STREAM)[0] % mixture.length;
   const pieces = losses && drawPieces(words, own, symbols.length, profile.shares, channel.tilts, profile.lengthOf);
   const levels = symbols.map((_, t) => profile.levels[pieces?.states[t] ?? 0]);
-  const tables = rungs.map((tilt) => noiseTiltsOf(channel, tilt));
+  const tables = mixture.map((tilt) => noiseTiltsOf(channel, tilt));
   const draws = pieces ? [pieces] : [];
   const samples = symbols.map((symbol, t) =>
     symbol.map((sent, axis) => {
@@ -76,8 +76,8 @@ export function tiltedFrame(seed, frame, channel, profile, symbols, sizes) {
     }),
   );
   // The first tilt is none.
-  const chances = rungs.map((_, tilt) => product(draws.map((draw) => draw.chances[tilt])));
-  return { levels, samples, weight: chances[0] / (sum(chances) / rungs.length) };
+  const chances = mixture.map((_, tilt) => product(draws.map((draw) => draw.chances[tilt])));
+  return { levels, samples, weight: chances[0] / (sum(chances) / mixture.length) };
 }
 
 /** The quantile of a Poisson length that is not 0. */

@@ -169,7 +169,7 @@ test('it finds the floor of frames whose impulses all look like signal', async (
   const impulses = { crc: 'crc11', decoder: 'hmm-scl', list: 2, lambda: undefined, impulseRate: 0.02, permutation: 1 };
   const plain = await pointOf({ ...impulses, sampling: 'plain', errors: 40 });
   const { fer, gain } = await pointOf({ ...impulses, errors: 100 });
-  // Without the rungs that disguise impulses, the gain is about 4.
+  // Without the tilts that disguise impulses, the gain is about 4.
   expect([fer > plain.ferInterval[0], fer < plain.ferInterval[1], gain > 7]).toEqual([true, true, true]);
 });
 

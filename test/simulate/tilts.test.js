@@ -8,7 +8,7 @@ import { onBackends } from '../support/backends.js';
 import { expectNear, range, sum } from '../support/numbers.js';
 
 const [FRAMES, BITS] = [50, 75];
-const RUNGS = [
+const MIXTURE = [
   ...[0, 0.05, 0.1, 0.2, 0.3, 0.5, 3].map((strength) => ({ states: strength, noise: strength / 2 })),
   { states: 0.2, noise: 0, disguiseAbove: 4.5 },
 ];
@@ -57,7 +57,7 @@ const logWeight = ({ weight }) => Math.log(Math.max(weight, 1e-25));
 onBackends((backend) => {
   test.each(Object.keys(CHANNELS))("tilted frames of %s have the model's levels, samples and weights", async (name) => {
     const [shape, losses, profile] = CHANNELS[name];
-    const channel = { ...DEFAULT_SHAPE, ...shape, tilts: { rungs: RUNGS, losses } };
+    const channel = { ...DEFAULT_SHAPE, ...shape, tilts: { mixture: MIXTURE, losses } };
     const job = { code: await makeCode({ e: BITS, k: 60 }), channel, seed: 3, first: 1, stride: 2, frames: FRAMES };
     const sent = await backend().send(job);
     // Every frame fails, and so shows its weight. SCAN takes it through several rounds.

@@ -41,7 +41,7 @@ async function checkCounts({ gpu, cpu }: Pair): Promise<Verdict> {
 }
 
 const TILTS: Tilts = {
-  rungs: [
+  mixture: [
     ...[0, 0.02, 0.04, 0.06, 0.08, 0.1, 0.15].map((strength) => ({ states: strength, noise: strength })),
     { states: 0.1, noise: 0, disguiseAbove: 2.5 },
   ],

@@ -26,7 +26,7 @@ export function outwardNoiseOf({ channel }: Setup, axis: number): Region | undef
 }
 
 /** Draws each piece's noise level. */
-export function drawTilted({ channel, shape }: Setup, { rungs }: Tilts, losses: number[]): Stage {
+export function drawTilted({ channel, shape }: Setup, { mixture }: Tilts, losses: number[]): Stage {
   const profile = profileOf(channel);
   const states = profile.levels(channel);
   const total = states.reduce((sum, [, weight]) => sum + weight, 0);
@@ -43,17 +43,17 @@ export function drawTilted({ channel, shape }: Setup, { rungs }: Tilts, losses: 
       levels: Float32Array.from(states, ([level]) => level),
       shares: Float32Array.from(states, ([, weight]) => weight / total),
       losses: Float32Array.from(losses),
-      strengths: Float32Array.from(rungs, (tilt) => tilt.states),
+      strengths: Float32Array.from(mixture, (tilt) => tilt.states),
     },
     traffic: { values: shape.drawnLength + accesses, chain: accesses },
   };
 }
 
 /** Draws the noise of each axis, and then weighs the frame by its true chance over its mean chance under all tilts. */
-export function tiltNoise(setup: Setup, { rungs, losses }: Tilts): Stage[] {
+export function tiltNoise(setup: Setup, { mixture, losses }: Tilts): Stage[] {
   const { channel, shape } = setup;
   // Rounded first, so that a frame is weighed by the very tilt that drew it.
-  const tilts = rungs
+  const tilts = mixture
     .flatMap((tilt) => noiseTiltsOf(channel, tilt))
     .map(({ pull, bend }) => ({ pull: Math.fround(pull), bend: Math.fround(bend) }));
   const tables = {

@@ -6,7 +6,7 @@ import { HMM, HMM_STATES as STATES, hmmPrior, MAX_STRIDE, type HmmPrior } from '
 import { believe } from '../channel/demap.js';
 import type { Attempt, Estimator, Feedback } from '../descriptors.js';
 import { roughAttempt } from './rough.js';
-import { gatherHints, hintsOf, isPlain, prefixed, symbolBitValues, symbolsOf } from './symbols.js';
+import { gatherBitPriors, bitPriorsOf, isPlain, prefixed, symbolBitValues, symbolsOf } from './symbols.js';
 
 // The tracker of docs/tracking.md: which of its passes come before which attempt.
 
@@ -58,7 +58,7 @@ function priorOf({ code, channel, shape: { blocks, symbols } }: Setup): HmmPrior
   return hmmPrior(channel.channel, (blocks * code.informationSet.length) / (symbols * axes), axes);
 }
 
-/** With `feedback` the passes use the decoder's hints, which they gather first. */
+/** With `feedback` the passes use the decoder's priors, which they gather first. */
 function passesOf(setup: Setup, feedback?: Feedback): Passes {
   const { channel, shape, target } = setup;
   const { symbols } = shape;
@@ -68,7 +68,7 @@ function passesOf(setup: Setup, feedback?: Feedback): Passes {
     ...received.tables,
     prior: Float32Array.from([...prior.levels, ...prior.shares, ...prior.redraws, ...prior.impulses]),
   };
-  const reads = { ...received.reads, hints: feedback && hintsOf(setup), model };
+  const reads = { ...received.reads, bitPriors: feedback && bitPriorsOf(setup), model };
   const spacing = checkpointSpacing(setup);
   const checkpoints = valueRegion('checkpoints', () => STATES * Math.ceil(symbols / spacing));
   const constants = { ...received.constants, CHECKPOINT_SPACING: spacing };
@@ -111,12 +111,12 @@ function passesOf(setup: Setup, feedback?: Feedback): Passes {
     },
   };
   const [learn, use] = [pass(true), believe(setup, llrs)];
-  const hints = feedback ? [gatherHints(setup, feedback)] : [];
+  const bitPriors = feedback ? [gatherBitPriors(setup, feedback)] : [];
   return {
     start: { ...common, kernel: 'estimators/hmm-start', writes: { model } },
-    quick: (passes) => [...hints, ...Array<Stage>(passes).fill(learn), pass(false), use],
-    thorough: (passes) => [...hints, findStride, ...Array<Stage>(passes + 1).fill(learn), use],
-    again: [...hints, learn, use],
+    quick: (passes) => [...bitPriors, ...Array<Stage>(passes).fill(learn), pass(false), use],
+    thorough: (passes) => [...bitPriors, findStride, ...Array<Stage>(passes + 1).fill(learn), use],
+    again: [...bitPriors, learn, use],
   };
 }
 

@@ -6,12 +6,12 @@ import { receivedOf } from '../channel/received.js';
 import { slotsOf } from '../code/slots.js';
 import type { Feedback } from '../descriptors.js';
 
-// What the estimators know of a symbol: its sample, its constellation, and the decoder's hints about its bits.
+// What the estimators know of a symbol: its sample, its constellation, and the decoder's priors about its bits.
 
 /** A list's best path has failed its check, so each of its bits counts only as this LLR. */
 export const DECISION_LLR = 4;
 /** No bit is taken for less likely than this. */
-export const LEAST_HINT = 1e-5;
+export const LEAST_PRIOR = 1e-5;
 
 /** What a stage declares for the functions of estimators/symbols. */
 export function symbolsOf(setup: Setup): Required<Pick<Stage, 'reads' | 'tables' | 'constants'>> {
@@ -41,20 +41,20 @@ export function symbolBitValues(name: string, { channel }: Setup): Region {
   );
 }
 
-export const hintsOf = (setup: Setup): Region => symbolBitValues('hints', setup);
+export const bitPriorsOf = (setup: Setup): Region => symbolBitValues('bitPriors', setup);
 
-export function gatherHints(setup: Setup, feedback: Feedback): Stage {
+export function gatherBitPriors(setup: Setup, feedback: Feedback): Stage {
   const { bitOfSlot, extrinsic, decided } = slotsOf(setup);
-  const hints = hintsOf(setup);
-  const size = hints.size(setup.shape);
+  const bitPriors = bitPriorsOf(setup);
+  const size = bitPriors.size(setup.shape);
   return {
-    kernel: 'estimators/hints',
-    costs: 'hints',
+    kernel: 'estimators/bit-priors',
+    costs: 'priors',
     reads: {
       extrinsic: feedback === 'extrinsic' ? extrinsic : undefined,
       decided: feedback === 'decided' ? decided : undefined,
     },
-    writes: { hints },
+    writes: { bitPriors },
     tables: { bitOfSlot },
     integers: { sent: setup.shape.slots, size },
     team: true,
@@ -67,5 +67,5 @@ export const prefixed = (prefix: string, numbers: Record<string, number>): Recor
 
 export const KERNEL_CONSTANTS = {
   // LEAST_BITS is log₂ of the least likelihood.
-  f32: { DECISION_HINT: 1 / (1 + Math.exp(-DECISION_LLR)), LEAST_HINT, LEAST_BITS: -50 },
+  f32: { DECISION_PRIOR: 1 / (1 + Math.exp(-DECISION_LLR)), LEAST_PRIOR, LEAST_BITS: -50 },
 };

@@ -8,7 +8,7 @@ import { demap } from '../channel/demap.js';
 import { slotsOf } from '../code/slots.js';
 import type { Estimator } from '../descriptors.js';
 import { Mix, solveWindow } from './solve-window.js';
-import { gatherHints, hintsOf, isPlain, symbolsOf } from './symbols.js';
+import { gatherBitPriors, bitPriorsOf, isPlain, symbolsOf } from './symbols.js';
 
 // SWSCAN's and W²SCAN's estimators. The host finds and applies the window in TypeScript; the GPU also has kernels for it.
 
@@ -46,7 +46,7 @@ export function symbolNoise(setup: DecoderSetup): Stage {
     ...received,
     kernel: 'estimators/symbol-noise',
     costs: 'statistics',
-    reads: { ...received.reads, hints: hintsOf(setup), noise },
+    reads: { ...received.reads, bitPriors: bitPriorsOf(setup), noise },
     writes: { zSquared },
     traffic: { values, chain: values + 2 * received.tables.points.length * symbols },
     team: true,
@@ -135,7 +135,7 @@ function estimate(setup: DecoderSetup, isWeighted: boolean): Stage[] {
   if (setup.shape.symbols < 2)
     throw new InputError('a window needs a neighbour, and this frame is one symbol: use the scan decoder', 'decoder');
   const statistics = [
-    ...(isPlain(setup) ? [] : [gatherHints(setup, 'extrinsic'), symbolNoise(setup)]),
+    ...(isPlain(setup) ? [] : [gatherBitPriors(setup, 'extrinsic'), symbolNoise(setup)]),
     correlate(setup),
   ];
   const isOnHost = setup.target === 'cpu' || (isWeighted && setup.estimateOn === 'host');

@@ -7,7 +7,7 @@ import { demap } from '../channel/demap.js';
 import { receivedRegions } from '../channel/received.js';
 import { softOutputs, softRegions } from '../code/soft-outputs.js';
 import type { Estimator } from '../descriptors.js';
-import { gatherHints, isPlain } from '../estimators/symbols.js';
+import { gatherBitPriors, isPlain } from '../estimators/symbols.js';
 import { assumeNoise, symbolNoise, zSquared } from '../estimators/windows.js';
 import { MOST_OWN_VALUE, variancesOf } from './channel.js';
 import { countCall, fillRegion, identity, readIdentity, valuesOf } from './frame-identity.js';
@@ -41,7 +41,7 @@ function estimate(setup: DecoderSetup): Stage[] {
     integers: { symbols, slots, timeLength, isBsc },
     data: { part: setup.decoder.part },
   };
-  const ofSymbols = isPlain(setup) ? [] : [gatherHints(setup, 'extrinsic'), symbolNoise(setup)];
+  const ofSymbols = isPlain(setup) ? [] : [gatherBitPriors(setup, 'extrinsic'), symbolNoise(setup)];
   return [softOutputs(setup), ...ofSymbols, call, demap(setup, noise)];
 }
 
