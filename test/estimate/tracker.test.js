@@ -102,16 +102,20 @@ onBackends((backend) => {
     const isValid = (u) => String(encode(code, payloadOf(u))) === String(transform(u));
     const expected = range(frames).map((frame) => {
       const tracker = trackerOf(code, frameOf(samples, frame, n), 'awgn', 1);
-      const rough = roughLlrs(frameOf(samples, frame, n), tracker.limit);
-      const [first] = listPaths(code, rough, 1);
-      const margin = Math.min(...fitMargins(rough, transform(first), n - code.informationSet.length));
-      if (isValid(first) && (Math.abs(margin) < 1 ? ours.iterations[frame] === 1 : margin > 0))
-        return [1, payloadOf(first)];
-      let paths = listPaths(code, tracker.pass([], false).llrs, 1);
+      for (const [i, llrs] of [
+        roughLlrs(frameOf(samples, frame, n), tracker.limit),
+        tracker.pass([], false).llrs,
+      ].entries()) {
+        const [u] = listPaths(code, llrs, 1);
+        const margin = Math.min(...fitMargins(llrs, transform(u), n - code.informationSet.length));
+        if (isValid(u) && (Math.abs(margin) < 1 ? ours.iterations[frame] === i + 1 : margin > 0))
+          return [i + 1, payloadOf(u)];
+      }
+      let paths = [];
       let attempts = 2;
       for (; !paths.some(isValid) && attempts < 3 + RETRIES; attempts++) {
-        const bitPriors = transform(paths[0]).map((bit) => (1 - 2 * bit) * DECISION_LLR);
-        const { llrs } = attempts === 2 ? thorough(tracker, [], LEARNING_PASSES.list) : tracker.pass(bitPriors, true);
+        const decided = () => transform(paths[0]).map((bit) => (1 - 2 * bit) * DECISION_LLR);
+        const { llrs } = attempts === 2 ? thorough(tracker, [], LEARNING_PASSES.list) : tracker.pass(decided(), true);
         paths = listPaths(code, llrs, list);
       }
       return [attempts, paths.some(isValid) && payloadOf(paths.find(isValid))];

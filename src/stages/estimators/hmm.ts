@@ -5,7 +5,7 @@ import type { DecoderSetup, Setup, Stage } from '../../engine/stage.js';
 import { HMM, HMM_STATES as STATES, hmmPrior, MAX_STRIDE, type HmmPrior } from '../../estimate/hmm-model.js';
 import { believe } from '../channel/demap.js';
 import type { Attempt, Estimator, Feedback } from '../descriptors.js';
-import { roughAttempt } from './rough.js';
+import { roughBeliefs, testFit } from './rough.js';
 import { gatherBitPriors, bitPriorsOf, isPlain, prefixed, symbolBitValues, symbolsOf } from './symbols.js';
 
 // The tracker of docs/tracking.md: which of its passes come before which attempt.
@@ -146,10 +146,11 @@ function withHardRule(setup: DecoderSetup, attempts: Stage[][]): Attempt[] {
   const retries = Array.from({ length: hasCheck ? RETRIES : 0 }, (_, i) =>
     isBsc && i === 0 ? [informed.start, ...informed.thorough(0)] : informed.again,
   );
-  const isRoughFirst = isQuickFirst && !isBsc && isPlain(setup);
+  // Each try gives the CRC another chance to pass a wrong word. So the rough one and the next must also fit their beliefs.
+  const confirm = isQuickFirst && !isBsc && isPlain(setup) ? [testFit(setup)] : undefined;
   return [
-    ...(isRoughFirst ? [roughAttempt(setup, attempts[0], priorOf(setup).limit)] : []),
-    ...attempts.map((decode, i) => ({ estimate: own[i] ?? [], decode })),
+    ...(confirm ? [{ estimate: [roughBeliefs(setup, priorOf(setup).limit)], decode: attempts[0], confirm }] : []),
+    ...attempts.map((decode, i) => ({ estimate: own[i] ?? [], decode, confirm: i === 0 ? confirm : undefined })),
     ...retries.map((estimate) => ({ estimate, decode: attempts.at(-1)! })),
   ];
 }

@@ -3,12 +3,12 @@ import { decided, intrinsic, outcome, samples, valueRegion } from '../../engine/
 import type { Setup, Stage } from '../../engine/stage.js';
 import { FIT, ROUGH, ROUGH_BLOCK } from '../../estimate/rough-model.js';
 import { slotsOf } from '../code/slots.js';
-import type { Attempt } from '../descriptors.js';
 import { prefixed } from './symbols.js';
 
 const smoothed = valueRegion('smoothed', ({ symbols }) => Math.ceil(symbols / ROUGH_BLOCK));
 
-function roughBeliefs(setup: Setup, limit: number): Stage {
+/** A cheap estimate for easy frames of ±1 on AWGN. `limit` is the noise level at which the code's rate is the capacity. */
+export function roughBeliefs(setup: Setup, limit: number): Stage {
   const { bitOfSlot, beliefs } = slotsOf(setup);
   const { symbols } = setup.shape;
   const blocks = smoothed.size(setup.shape);
@@ -25,7 +25,8 @@ function roughBeliefs(setup: Setup, limit: number): Stage {
   };
 }
 
-function testFit({ code, shape: { blocks, length, wordCount } }: Setup): Stage {
+/** Withdraws a pass of the CRC unless the word also fits the beliefs that it was decoded from. */
+export function testFit({ code, shape: { blocks, length, wordCount } }: Setup): Stage {
   // A shortened bit is certain, so it costs nothing and checks nothing. A punctured one costs a bit.
   const uncertain = code.rateMatching === 'shorten' ? Math.min(code.n, blockPattern(code).e!) : code.n;
   return {
@@ -37,14 +38,6 @@ function testFit({ code, shape: { blocks, length, wordCount } }: Setup): Stage {
     traffic: { values: blocks * (length + wordCount), chain: (blocks * length) / 4 },
     team: true,
   };
-}
-
-/**
- * A cheap try for easy frames of ±1 on AWGN. Each try gives a CRC another chance to pass a wrong word, so this one's word
- * must also fit its beliefs. `limit` is the noise level at which the code's rate is the channel's capacity.
- */
-export function roughAttempt(setup: Setup, decode: Stage[], limit: number): Attempt {
-  return { estimate: [roughBeliefs(setup, limit)], decode, confirm: [testFit(setup)] };
 }
 
 export const KERNEL_CONSTANTS = { u32: { ROUGH_BLOCK }, f32: { ...prefixed('ROUGH', ROUGH), ...prefixed('FIT', FIT) } };
