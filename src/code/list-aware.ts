@@ -16,40 +16,46 @@ const BAD_FRAME = 1.25;
 /** The rows on each side that are tried in pairs. */
 const TRIED_ROWS = 24;
 
-// The next two were fitted to simulations of N = 128 to 1024 at rates ¼ to ¾, with lists of 8 to 256. A simulation
+// The next two were fitted to simulations of N = 64 to 1024 at rates ¼ to ¾, with lists of 8 to 256. A simulation
 // during the design could choose as well, but then its code would depend on the back end and the decoder's revision.
 
 /** How much entropy the union bound is worth. */
 const unionPrice = (n: number, list: number): number => (n < 512 ? 100 : 300) * Math.sqrt(list / 32);
 /** How far a design for list 32 may raise the entropy of the most reliable rows. */
-const ENTROPY_ALLOWED = 0.5;
+const ENTROPY_ALLOWED = 0.65;
 
 function logSum(a: number, b: number): number {
   return a < b ? logSum(b, a) : b === -Infinity ? a : a + Math.log1p(Math.exp(b - a));
 }
 
-/** For each row, the logarithm of the number of words of each weight that start with it, all later rows being free. */
-function cosetWeights(n: number, most: number): Float64Array[] {
+/**
+ * For each row, the logarithm of the number of words of each weight that start with it, all later rows being free.
+ * @param open A character for each code bit: 1, or 0 if it is shortened. With any 0 the counts are means.
+ */
+function cosetWeights(open: string, most: number, known = new Map<string, Float64Array[]>()): Float64Array[] {
   const empty = (): Float64Array => new Float64Array(most + 1).fill(-Infinity);
-  let cosets = [empty().fill(0, 1, 2)];
-  for (let half = 1; half < n; half *= 2) {
-    // The words (a + b, b) for any b: b chooses a side under each 1 of a, and adds two 1s anywhere else.
-    const first = cosets.map((counts) => {
-      const sums = empty();
-      counts.forEach((count, weight) => {
-        let term = count + weight * Math.LN2;
-        for (let more = 0; term > -Infinity && weight + 2 * more <= most; more++) {
-          sums[weight + 2 * more] = logSum(sums[weight + 2 * more], term);
-          term += Math.log((half - weight - more) / (more + 1));
-        }
-      });
-      return sums;
+  if (open.length === 1) return [open === '1' ? empty().fill(0, 1, 2) : empty()];
+  if (known.has(open)) return known.get(open)!;
+  const halves = [open.slice(0, open.length / 2), open.slice(open.length / 2)];
+  const [places, free] = halves.map((half) => half.replaceAll('0', '').length);
+  // The words (a + b, b) for any b: where b is free, it chooses a side under a 1 of a, and adds two 1s under a 0.
+  const first = cosetWeights(halves[0], most, known).map((counts) => {
+    const sums = empty();
+    counts.forEach((count, weight) => {
+      let term = count + weight * Math.log1p(free / places);
+      for (let more = 0; term > -Infinity && weight + 2 * more <= most; more++) {
+        sums[weight + 2 * more] = logSum(sums[weight + 2 * more], term);
+        term += Math.log(Math.max(0, free * (1 - weight / places) - more) / (more + 1));
+      }
     });
-    // The words (b, b).
-    const second = cosets.map((counts) => empty().map((none, weight) => (weight % 2 ? none : counts[weight / 2])));
-    cosets = [...first, ...second];
-  }
-  return cosets;
+    return sums;
+  });
+  // The words (b, b).
+  const second = cosetWeights(halves[1], most, known).map((counts) =>
+    empty().map((none, weight) => (weight % 2 ? none : counts[weight / 2])),
+  );
+  known.set(open, [...first, ...second]);
+  return known.get(open)!;
 }
 
 /** The entropy in bits of a bit whose LLR is Gaussian with this mean, by the fit of Brännström and others (2005). */
@@ -81,7 +87,9 @@ class Risks {
     const logTails = Array.from({ length: counted + 1 }, (_, weight) =>
       Math.log(erfc(Math.sqrt((copies * weight) / (2 * variance))) / 2),
     );
-    this.unions = Float64Array.from(cosetWeights(n, counted), (counts) =>
+    const shortened = rateMatching === 'shorten' ? unusableBitChannels(pattern) : new Set();
+    const open = Array.from({ length: n }, (_, bit) => (shortened.has(bit) ? 0 : 1));
+    this.unions = Float64Array.from(cosetWeights(open.join(''), counted), (counts) =>
       Math.exp(
         Math.min(
           700,
@@ -92,8 +100,7 @@ class Risks {
     this.entropies = Float64Array.from(meanLlrs(pattern, BAD_FRAME * variance), entropyOf);
     this.rises = this.entropies.map((entropy) => Math.exp(2 * entropy));
     this.falls = this.entropies.map((entropy) => Math.exp(2 * (entropy - 1)));
-    this.thinning = new Float64Array(n).fill(1 / 2);
-    if (rateMatching === 'shorten') for (const bit of unusableBitChannels(pattern)) this.thinning[bit] = 1;
+    this.thinning = Float64Array.from(open, (isOpen) => (isOpen ? 1 / 2 : 1));
   }
 
   /** The union bound on a maximum-likelihood decoder, as a mean over random precoders. */

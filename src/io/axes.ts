@@ -127,9 +127,8 @@ function lookOf(line: Line, others: Line[], way: Way, { isSmooth }: Expectation)
   const hasLikes =
     ramps.some((ramp) => Math.abs(stepOf(ramp) / stepOf(values) - 1) < 0.01) ||
     (others.length > 1 && ramps.length === others.length);
-  const startsAtZero = line.values[0] === 0;
-  const isOnlyFromZero = startsAtZero && others.every((other) => other.values[0] !== 0);
-  if (isEven && hasLikes && !name && !isOnlyFromZero) return LOOKS.even;
+  const isOnlyClock = isClock(values) && !ramps.some(isClock);
+  if (isEven && hasLikes && !name && !isOnlyClock) return LOOKS.even;
   // Seconds since 1970 are far beyond any data.
   const isEpoch =
     values[0] > 1e6 && others.some((other) => largest(other.values) > 0 && values[0] > 1e4 * largest(other.values));
@@ -140,6 +139,7 @@ function lookOf(line: Line, others: Line[], way: Way, { isSmooth }: Expectation)
   const isFar =
     !isSmooth && others.every((other) => isRough(other.values) && largest(values) > 4 * largest(other.values));
   if (isEven) return isFar || (way === 'columns' && isAlone && isRough(others[0].values)) ? LOOKS.clock : LOOKS.even;
+  const startsAtZero = line.values[0] === 0;
   const mayBeTimes = !isSmooth || name || startsAtZero || values.every(Number.isInteger) || !isAlone;
   return mayBeTimes && (startsAtZero || values.length >= (name ? 3 : ENOUGH_VALUES)) ? LOOKS.rising : LOOKS.data;
 }

@@ -167,9 +167,10 @@ function wordDialect(
   // Beside decimal fractions, a column of words is a label.
   const hasFractions = columns.some((cells, i) => i > 0 && cells.some((cell) => isNumber(cell) && cell.includes('.')));
   const lastOfDigits = columns.findLastIndex((cells) => cells.some((cell) => /^\d/.test(cell)));
-  const shown = hasFractions
-    ? undefined
-    : columns.map((cells, i) => (words || i === lastOfDigits ? wordsIn(cells, words) : undefined)).findLast(Boolean);
+  const found = columns.map((cells, i) =>
+    !hasFractions && (words || i === lastOfDigits) ? wordsIn(cells, words) : undefined,
+  );
+  const shown = found.findLast(Boolean);
   const used = radix ?? shown?.radix;
   if (!used) {
     const mayBeHex =
@@ -186,9 +187,12 @@ function wordDialect(
     const what = `it holds ${used === 2 ? 'binary' : 'hexadecimal'} words`;
     throw askForWordType(name, used === 2 ? `${what} (bits need --input bits)` : what, Math.min(32, shown?.bits ?? 16));
   }
+  // A word of letters alone could be a column's name, unless it is as long as the others.
+  const at = Math.max(0, found.findLastIndex(Boolean));
+  const isWord = (cell = ''): boolean => parseWord(cell, used) !== undefined && cell.length === later[0][at]?.length;
   const first = Math.max(
     0,
-    rows.findIndex((cells) => cells.some((cell) => /^\d/.test(cell)) || parseWord(cells.at(-1)!, used) !== undefined),
+    rows.findIndex((cells) => cells.some((cell) => /^\d/.test(cell)) || isWord(cells[at])),
   );
   return {
     ...{ delimiter, firstLine: lines[first].index, skippedLines: first, complex: false, radix: used },

@@ -131,7 +131,15 @@ export function thresholdResults(config: ThresholdResults['config'], runs: Resul
 
 /** The target, the code and the channel in one line. */
 export function describeSearch({ config, runs }: ThresholdResults): string {
-  return `FER ${config.targetFer}; ${describeExperiment(runs[0].config, runs[0].traceName).replace(/(\(\d+, )\d+\)/, '$1K)')}`;
+  const words = describeExperiment(runs[0].config, runs[0].traceName);
+  // These follow from the first K.
+  const ofAnyK = words
+    .replace(/(\(\d+, )\d+\)/, '$1K)')
+    .replace(/, from N = \d+/, '')
+    .replace(/σ² = [\d.e-]+/, (design) =>
+      config.designEbn0 === undefined ? design : `Eb/N0 = ${config.designEbn0} dB`,
+    );
+  return `FER ${config.targetFer}; ${[config.k].flat().length > 1 || runs.some((run) => run.config.k !== runs[0].config.k) ? ofAnyK : words}`;
 }
 
 export const isThresholds = (results: Results | ThresholdResults): results is ThresholdResults =>

@@ -32,6 +32,11 @@ test.each([
   expect(await read(content, { ...LLR, sampleType: 'i6' })).toEqual(X);
 });
 
+test('a first word of letters is no header', async () => {
+  const text = `a,note\n${[0xeb, ...X.slice(1, 8)].map((x) => `${(x & 255).toString(16).padStart(2, '0')},ok`).join('\n')}`;
+  expect(await read(text, { ...LLR, sampleType: 'i8' })).toEqual([-21, ...X.slice(1, 8)]);
+});
+
 test('decimal words are not taken for counts, nor counts for words', async () => {
   expect(await read(words(10, 1), { ...LLR, sampleType: 'i6' })).toEqual(X);
   expect(await read(X.map((x) => x + 32).join(), { ...LLR, sampleType: 'u6' })).toEqual(X);

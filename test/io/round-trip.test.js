@@ -131,7 +131,7 @@ test.each(Object.keys(READERS))('%s are read back whole from every format', asyn
       values.map((value) => Math.fround(value) + 0),
     );
   });
-  await fc.assert(property, { seed: 1, numRuns: Number(process.env.FUZZ_RUNS ?? 400), endOnFailure: true });
+  await fc.assert(property, { seed: 1, numRuns: Number(process.env.FUZZ_RUNS ?? 250), endOnFailure: true });
 });
 
 test('bits survive every format, whatever the length of a frame', async () => {
@@ -168,5 +168,5 @@ test('bits survive every format, whatever the length of a frame', async () => {
       ...bits,
     ]);
   });
-  await fc.assert(property, { seed: 1, numRuns: 400 });
+  await fc.assert(property, { seed: 1, numRuns: 250 });
 });

@@ -142,6 +142,8 @@ export async function decodeFile(
       variable: gainsVariable,
       framesIn,
       decimal,
+      skip: reading.skip,
+      count: reading.count,
     }));
   const decoder = await createDecoder(code, { ...request.decoder, backend });
   const { level: levelName, showsNoise } = CHANNELS[receivingChannel(reading)];
