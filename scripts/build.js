@@ -30,6 +30,8 @@ if (!process.argv.includes('--embedded')) {
     ...licenses,
     outDir: 'dist/browser',
     lib: { entry: 'src/index.ts', formats: ['es'], fileName: 'index' },
+    // One file, which a page can load without a bundler.
+    rolldownOptions: { output: { codeSplitting: false } },
   });
   await bundle(
     {

@@ -120,9 +120,6 @@ function spansOf(regions: Regions, layout: Layout, shape: Shape, block = 0): Spa
   return Object.fromEntries(entries);
 }
 
-export const placesOf = (spans: Spans): Places =>
-  Object.fromEntries(Object.entries(spans).map(([key, { place }]) => [key, place]));
-
 function settle({ stage, results }: Use, layout: Layout, shape: Shape): Step {
   const offered = Object.entries(stage.offers ?? {}).map(([key, region]) => [key, results.includes(key) && region]);
   const regions: Regions = { ...Object.fromEntries(offered), ...stage.reads, ...stage.writes, ...stage.scratch };

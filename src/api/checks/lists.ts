@@ -1,6 +1,6 @@
 import type { CodeOptions } from '../../design/code-settings.js';
 import type { DecoderOptions } from '../decoder.js';
-import { AWGN, checkDecoder, checkDrawing, CODE, decoderCheck, type Check } from './agreement.js';
+import { AWGN, checkDecoder, checkDrawing, CODE, type Check } from './agreement.js';
 
 const PAC: CodeOptions = { n: 128, k: 64, construction: 'rm', precoder: '0o133', permutation: 1 };
 const RANDOM: CodeOptions = { ...CODE, precoder: 'random' };
@@ -12,10 +12,6 @@ function listCheck(name: string, settings: DecoderOptions, code: CodeOptions): C
 }
 
 export const LIST_CHECKS: Check[] = [
-  decoderCheck('sc'),
-  decoderCheck('scl'),
-  decoderCheck('sc', 'min-sum'),
-  decoderCheck('scl', 'min-sum'),
   ['PAC encoder', (pair) => checkDrawing(pair, AWGN, PAC)],
   listCheck('scl, PAC code', {}, PAC),
   listCheck('scl, random precoder', {}, RANDOM),

@@ -1,4 +1,4 @@
-import { DECODER_NAMES, DECODERS, hasSoftOutputs, RULES, takesLlrs, type DecoderName } from '../../backend/decoders.js';
+import { DECODER_NAMES, hasSoftOutputs, RULES, takesLlrs, type DecoderName } from '../../backend/decoders.js';
 import { frameOf } from '../../backend/frames.js';
 import { createDecoder, type DecoderOptions } from '../decoder.js';
 import { makeCode } from '../make-code.js';
@@ -72,11 +72,9 @@ async function checkTies({ gpu, cpu }: Pair, decoder: DecoderName, othersAreNois
 
 /** Each rule of the table once, without an estimator. */
 const PLAIN = DECODER_NAMES.filter(takesLlrs);
-/** lists.ts has these in floating point. */
-const isCheckedWithLists = (name: DecoderName): boolean => ['sc', 'list'].includes(DECODERS[name].rule.name);
 
 export const RULE_CHECKS: Check[] = [
-  ...PLAIN.filter((name) => !isCheckedWithLists(name)).flatMap((name) => RULES.map((rule) => decoderCheck(name, rule))),
+  ...PLAIN.flatMap((name) => RULES.map((rule) => decoderCheck(name, rule))),
   ['scan, 16 bits', (pair) => checkDecoder(pair, { decoder: 'scan', precision: 16 })],
   ...PLAIN.flatMap((decoder): Check[] => [
     [`${decoder}, erasures`, (pair) => checkTies(pair, decoder, false)],

@@ -32,7 +32,7 @@ export const scFlip: DecodingRule = {
   attempts(setup) {
     const retry = [chooseFlip(setup), bitwiseSc(setup, { reads: { flip } })];
     const first = [bitwiseSc(setup, { writes: { margins, flip } }), ...retry];
-    const length = Math.min(setup.decoder.flips!, setup.code.informationSet.length);
+    const length = Math.min(setup.decoder.flips, setup.code.informationSet.length);
     return [[plainSc(setup)], ...Array.from({ length }, (_, i) => (i === 0 ? first : retry))];
   },
 };
