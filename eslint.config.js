@@ -19,7 +19,7 @@ const LAYERS = [
   ['settings'],
   ['results'],
   ['simulate', 'io'],
-  ['plot', 'receive'],
+  ['plot', 'receive', 'cells'],
   ['api'],
   ['runner', 'app'],
   ['node'],

@@ -19,6 +19,7 @@ const SECTIONS = [
   ['Low-weight words', '`countWeights`', 'WEIGHT_SETTINGS'],
   ['Sending', '`transmit` and `drawFrames`', 'SENDING_SETTINGS'],
   ['5G receivers', '`createDecoder`', 'CELL_SETTINGS', 'SEARCH_SETTINGS'],
+  ['Cell search', '`findCells`', 'CELL_SEARCH_SETTINGS'],
   ['Decoding', "a decoder's `decode`", 'DECODE_SETTINGS'],
   ['Reading files', '`openSamples` and the commands', 'READING_SETTINGS', 'SAMPLE_SETTINGS'],
   ['Files in the command', 'the command and the app', 'RECORDING_SETTINGS', 'SET_SETTINGS'],

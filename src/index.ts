@@ -1,3 +1,4 @@
+export { findCells, type CellBlock, type CellSearch, type CellSearchOptions } from './api/cells.js';
 export { checkGpu, formatCheckReport, type CheckItem, type CheckOptions, type CheckReport } from './api/check-gpu.js';
 export {
   createDecoder,

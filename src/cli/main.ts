@@ -5,6 +5,7 @@ import { InputError, messageOf } from '../errors.js';
 import { packagePath } from '../node/static-server.js';
 import { addAppCommand } from './app.js';
 import { addBenchCommand } from './bench/command.js';
+import { addCellsCommand } from './cells.js';
 import { addChainCommands } from './chain.js';
 import { addCheckCommand } from './check.js';
 import { addCompareCommand } from './compare.js';
@@ -28,8 +29,8 @@ const program = new Command('w2scan')
   .configureOutput({ outputError: () => undefined });
 
 // prettier-ignore
-for (const add of [addSimulateCommand, addPaperCommand, addCompareCommand, addChainCommands, addDecodeCommand, addWeightsCommand,
-  addBenchCommand, addMergeCommand, addPlotCommand, addCheckCommand, addAppCommand, addPipeCommand]) add(program);
+for (const add of [addSimulateCommand, addPaperCommand, addCompareCommand, addChainCommands, addDecodeCommand, addCellsCommand,
+  addWeightsCommand, addBenchCommand, addMergeCommand, addPlotCommand, addCheckCommand, addAppCommand, addPipeCommand]) add(program);
 
 // No command that writes files replaces results unasked, so each has the flag that asks.
 for (const command of program.commands) {

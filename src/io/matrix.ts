@@ -12,6 +12,12 @@ export interface Shape {
   complex?: boolean;
 }
 
+/** What a recording says of its radio, in Hz. */
+export interface Radio {
+  sampleRate?: number;
+  centreFrequency?: number;
+}
+
 /** The numbers in a file, whatever its format. */
 export interface Matrix extends Shape {
   /** Whether values come column by column. */
@@ -20,6 +26,7 @@ export interface Matrix extends Shape {
   names?: string[];
   rowNames?: string[];
   unit?: string;
+  radio?: Radio;
   /** The size of unsigned samples of a stated type, whose zero is at mid-scale. */
   unsignedBits?: number;
   /** All values in the order in which they are stored, with no entry split between chunks. It can be called again. */

@@ -11,14 +11,16 @@ const TAR_BLOCK = 512;
 const MAX_TAR_ENTRIES = 1000;
 
 const count = z.number().int().nonnegative();
+const hertz = z.number().optional().catch(undefined);
 const METADATA = z.object({
   global: z.object({
     'core:datatype': z.string(),
+    'core:sample_rate': hertz,
     'core:num_channels': count.default(1),
     'core:dataset': z.string().optional(),
     'core:trailing_bytes': count.default(0),
   }),
-  captures: z.array(z.object({ 'core:header_bytes': count.default(0) })).default([]),
+  captures: z.array(z.object({ 'core:header_bytes': count.default(0), 'core:frequency': hertz })).default([]),
 });
 
 async function readMetadata(source: ByteSource): Promise<z.output<typeof METADATA>> {
@@ -99,7 +101,13 @@ export async function openSigmf(source: ByteSource): Promise<Matrix> {
   const data = extension === 'sigmf-data' ? source : await siblingOf(meta, dataName, 'keep the two together');
   const start = captures[0]?.['core:header_bytes'] ?? 0;
   const size = Math.max(0, data.size - start - global['core:trailing_bytes']);
-  return openRaw(sliceOf(data, start, size), type);
+  // A recording that hops has no one centre.
+  const centres = new Set(captures.flatMap((capture) => capture['core:frequency'] ?? []));
+  const radio = {
+    sampleRate: global['core:sample_rate'],
+    centreFrequency: centres.size === 1 ? [...centres][0] : undefined,
+  };
+  return { ...openRaw(sliceOf(data, start, size), type), radio };
 }
 
 /** The metadata for float32 samples. */
