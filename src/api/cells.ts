@@ -101,8 +101,8 @@ export interface CellSearch {
   notes: string[];
 }
 
-/** A wrong word passes the 24-bit CRC with a probability of this over 2²⁴. */
-const LIST = 32;
+/** At −9.5 dB it reads a tenth more blocks than a list of 32, and a longer one reads few more. */
+const LIST = 128;
 /** So many of a block's outer subcarriers may lie beyond the recording's band. */
 const LOST_SUBCARRIERS = 10;
 const CHUNK = 2 ** 16;

@@ -58,7 +58,7 @@ export class Band {
   /** Writes one symbol's 240 subcarriers at a mean power of 1, and returns their level. */
   demodulateSymbol({ time, shift }: Position, symbol: number, out: Float64Array): number {
     const spin = (-2 * Math.PI * shift) / USEFUL;
-    resample(this.samples, [(time + symbol * SYMBOL - EARLY) * this.step, this.step], [-EARLY * spin, spin], taken);
+    resample(this.samples, (time + symbol * SYMBOL - EARLY) * this.step, this.step, -EARLY * spin, spin, taken);
     for (let i = 0; i < 2 * USEFUL; i++) window[i] = taken[(i + 2 * EARLY) & (2 * USEFUL - 1)];
     fft(window, bins);
     for (let i = 0; i < 2 * SUBCARRIERS; i++) out[i] = bins[(i - 2 * CENTRE) & (2 * USEFUL - 1)];
@@ -89,7 +89,7 @@ export class Band {
       const [first, end] = [start - PREFIX, start + USEFUL].map((tick) => Math.ceil((tick - 0.5) * step));
       const tick = first / step - start;
       const wave = new Float64Array(2 * (end - first));
-      resample(inverseFft(padded), [2 * tick, 2 / step], [spin * tick, spin / step], wave);
+      resample(inverseFft(padded), 2 * tick, 2 / step, spin * tick, spin / step, wave);
       wave.forEach((part, i) => (samples[(2 * first + i) & (samples.length - 1)] -= part));
     });
   }

@@ -16,8 +16,11 @@ export interface ReadBlock extends Position {
   snr: number;
 }
 
-/** A decoded word must show in the symbols with this share of the pilots' amplitude. One that passed by chance has less. */
-const LEAST_AMPLITUDE = 0.5;
+/**
+ * A decoded word must agree with the LLRs by so many standard deviations. With noise, the chance that any of the 2³¹
+ * words with a MIB does is about 2³¹ · Q(8) = 10⁻⁶, however long the decoder's list.
+ */
+const LEAST_AGREEMENT = 8;
 const MOST_LLR = 30;
 
 interface Estimate {
@@ -49,16 +52,13 @@ function refine(band: Band, { position, fit }: Estimate, known: Float64Array, st
   return estimateAt(band, { time: position.time + fit.delay, shift }, known);
 }
 
-/** The LLRs of the PBCH's scrambled bits, and the mean size that they have in the direction of the bits sent. */
-function demap({ values, fit }: Estimate, cellId: number): { llrs: Float32Array; expected: number } {
+/** The LLRs of the PBCH's scrambled bits. */
+function demap({ values, fit }: Estimate, cellId: number): Float32Array {
   const matched = product(values, fit.gains, -1);
   const places = dataPlaces(cellId);
   const power = places.reduce((total, place) => total + powerAt(fit.gains, place), 0) / places.length;
   const noise = Math.max(fit.noise, (2 * power) / MOST_LLR);
-  const llrs = new Float32Array(PBCH_BITS).map(
-    (_, i) => (2 * Math.SQRT2 * matched[2 * places[i >> 1] + (i & 1)]) / noise,
-  );
-  return { llrs, expected: (2 * power) / noise };
+  return new Float32Array(PBCH_BITS).map((_, i) => (2 * Math.SQRT2 * matched[2 * places[i >> 1] + (i & 1)]) / noise);
 }
 
 async function decodePbch(
@@ -66,16 +66,16 @@ async function decodePbch(
   { cellId, sequence }: Identity,
   decode: PbchDecoder,
 ): Promise<{ ssbIndex: number; pbch: Pbch; sent: Float64Array } | undefined> {
-  const { llrs, expected } = demap(estimate, cellId);
+  const llrs = demap(estimate, cellId);
   // With L_max = 4, sequences 4 to 7 are those of blocks 0 to 3 in the second half frame. The scrambling tells which.
   for (const ssbIndex of sequence < 4 ? [sequence] : [sequence, sequence - 4]) {
     const scrambling = pbchScrambling(cellId, ssbIndex);
     const decoded = await decode(llrs.map((llr, i) => (scrambling[i] ? -llr : llr)));
     if (!decoded) continue;
     const bits = decoded.bits.map((bit, i) => bit ^ scrambling[i]);
-    const agreement = llrs.reduce((total, llr, i) => total + (bits[i] ? -llr : llr), 0) / PBCH_BITS;
+    const agreement = llrs.reduce((total, llr, i) => total + (bits[i] ? -llr : llr), 0) / Math.hypot(...llrs);
     const pbch = readPbch(decoded.payload, cellId);
-    if (agreement > LEAST_AMPLITUDE * expected && pbch.isMib && (ssbIndex === sequence || pbch.halfFrame === 1))
+    if (agreement > LEAST_AGREEMENT && pbch.isMib && (ssbIndex === sequence || pbch.halfFrame === 1))
       return { ssbIndex, pbch, sent: blockSymbols(cellId, sequence, bits) };
   }
   return undefined;

@@ -35,6 +35,8 @@ const MOST_PASSES = 4;
 /** What the secondary signal, and then the pilots too, must add to the least score of a peak. */
 const SSS_GAIN = 10;
 const BLOCK_GAIN = 17;
+/** A search that is long enough for this least score also takes the coarser grid, in half the time. */
+const COARSE_FROM = 7;
 
 /**
  * The score from which a peak is followed up. Noise passes a score s with probability e^−s, so this spends about the same
@@ -98,6 +100,13 @@ interface Receiver {
   search: PssSearch;
 }
 
+function removeMean(signal: Float64Array, out: Float64Array): void {
+  const [re, im] = sum(signal);
+  const count = signal.length / 2;
+  const mean = Float64Array.of(re / count, im / count);
+  for (let i = 0; i < signal.length; i++) out[i] = signal[i] - mean[i & 1];
+}
+
 /** Overlapping stretches of `size` samples, with zeros beyond the recording's ends and its DC offset taken out. */
 async function* stretches(
   chunks: AsyncIterable<Float32Array> | Iterable<Float32Array>,
@@ -109,9 +118,7 @@ async function* stretches(
   let [start, filled] = [-lead, 2 * lead];
   const centred = (): { start: number; length: number; values: Float64Array } => {
     const [first, length] = [Math.max(0, -start), filled / 2];
-    const mean = sum(held, first, length).map((part) => part / (length - first));
-    values.fill(0);
-    for (let i = 2 * first; i < filled; i++) values[i] = held[i] - mean[i & 1];
+    removeMean(held.subarray(2 * first, filled), values.fill(0).subarray(2 * first));
     return { start, length, values };
   };
   for await (const chunk of chunks) {
@@ -138,14 +145,17 @@ export async function* searchRecording(
   const { sampleRate, samples, targets, maxCfo } = plan;
   const size = powerOfTwoFrom(STRETCH * sampleRate);
   const binWidth = sampleRate / size;
+  const least = leastScore(plan);
   const receivers = new Map<number, Receiver>();
   for (const spacing of new Set(targets.map((target) => target.spacing))) {
     const band = new Band(spacing / binWidth);
-    receivers.set(spacing, { band, search: new PssSearch(band, maxCfo / spacing) });
+    receivers.set(spacing, {
+      band,
+      search: new PssSearch(band, maxCfo / spacing, least < COARSE_FROM ? 'fine' : 'coarse'),
+    });
   }
   const longestTick = sampleRate / (USEFUL * Math.min(...receivers.keys()));
   const [lead, overlap] = [2 * MARGIN, BLOCK + 3 * MARGIN].map((ticks) => Math.ceil(ticks * longestTick));
-  const least = leastScore(plan);
   const spectrum = new Float64Array(2 * size);
   const count = 1 + Math.max(0, Math.floor((samples + lead - overlap) / (size - overlap)));
   let [recent, done]: [FoundBlock[], number] = [[], 0];

@@ -50,27 +50,32 @@ const KERNELS = Float64Array.from({ length: (PHASES + 1) * TAPS }, (_, i) => {
 
 /**
  * Fills `out` with a signal's values at `first`, `first + step` and so on, turned by `phase`, `phase + spin` and so on.
- * The signal is periodic, with a power of two as its length, and fills at most two thirds of its band.
+ * The signal is periodic, with a power of two as its length, and only the middle two thirds of its band pass unharmed.
  */
 export function resample(
   signal: Float64Array,
-  [first, step]: [number, number],
-  [phase, spin]: [number, number],
+  first: number,
+  step: number,
+  phase: number,
+  spin: number,
   out: Float64Array,
 ): Float64Array {
   const mask = signal.length - 1;
-  const [spinRe, spinIm] = [Math.cos(spin), Math.sin(spin)];
+  const kernels = KERNELS;
+  const spinRe = Math.cos(spin);
+  const spinIm = Math.sin(spin);
   let turnRe = Math.cos(phase);
   let turnIm = Math.sin(phase);
   for (let i = 0; 2 * i < out.length; i++) {
     const position = first + i * step;
-    const whole = Math.floor(position);
+    const whole = Math.floor(position) | 0;
     const kernel = TAPS * (((position - whole) * PHASES + 0.5) | 0);
     let re = 0;
     let im = 0;
     for (let tap = 0, at = 2 * (whole - (TAPS / 2 - 1)); tap < TAPS; tap++, at += 2) {
-      re += KERNELS[kernel + tap] * signal[at & mask];
-      im += KERNELS[kernel + tap] * signal[(at & mask) + 1];
+      const weight = kernels[kernel + tap];
+      re += weight * signal[at & mask];
+      im += weight * signal[(at & mask) + 1];
     }
     out[2 * i] = re * turnRe - im * turnIm;
     out[2 * i + 1] = re * turnIm + im * turnRe;
