@@ -9,12 +9,14 @@ import {
 } from '../backend/decoders.js';
 import { CHANNEL_SETTINGS, stationaryChannel, type ChannelKind } from '../channel/channel.js';
 import { CHANNEL_KINDS } from '../channel/channels.js';
-import { hasComplexSymbols, LINK_SETTINGS, symbolsPerFrame } from '../channel/modulation.js';
+import { hasComplexSymbols, LINK_SETTINGS, symbolsPerFrame, type Link } from '../channel/modulation.js';
+import { dataShare, frameSymbols, hasPilots } from '../channel/pilots.js';
 import { channelKind, findNoiseAxis, NOISE_SETTINGS, noisePoint, type NoiseOptions } from '../channel/noise-points.js';
 import { bitsSent, type PolarCode } from '../code/polar-code.js';
+import type { Csi } from '../engine/decoder-tuning.js';
 import { InputError } from '../errors.js';
 import type { Input, Reception } from '../receive/front-end.js';
-import { checkOptions, defaultsOf, type OptionsOf, type SettingTable } from '../setting.js';
+import { checkOptions, defaultsOf, pickSettings, type OptionsOf, type SettingTable } from '../setting.js';
 import { oneOf, onOrOff, parseNumber, valueType } from '../values.js';
 import type { CallOptions } from './chunks.js';
 
@@ -30,7 +32,10 @@ export interface DecodeOptions extends OptionsOf<typeof DECODE_SETTINGS>, CallOp
 
 /** A call's options, checked. */
 export interface DecodeRequest extends Reception {
+  /** A frame's data symbols. */
   symbols: number;
+  /** Where the samples hold pilots. `width` counts those too. */
+  pilots?: Pick<Link, 'pilots' | 'pilotFile'>;
   /** The noise level to start from, unless it is to be estimated. */
   noise?: number;
   gain?: number | Float32Array;
@@ -61,6 +66,12 @@ export const SIGNAL_SETTINGS = {
     applies: ({ input }) => input === 'samples',
     help: 'How bits became symbols. From QPSK up, or with channel gains, samples are complex: re, im, re, im. BPSK takes the real part of a complex file.',
   },
+  pilots: {
+    ...LINK_SETTINGS.pilots,
+    applies: ({ input }) => input === 'samples',
+    help: 'The samples hold pilots: (1 + j)/√2 first, and after every so many data symbols.',
+  },
+  pilotFile: LINK_SETTINGS.pilotFile,
   channel: { ...CHANNEL_SETTINGS.channel, type: oneOf(CHANNEL_KINDS), isRare: true },
   gain: {
     type: valueType<'auto' | number | Float32Array>(
@@ -163,13 +174,21 @@ export function parseRequest(
     throw new InputError(`${hard} have no modulation: drop it, or use channel awgn`, 'modulation');
   // LLRs and bits have been demapped, so one set of options can serve a whole chain.
   const modulation = hasSymbols && given.modulation !== 'bpsk' ? given.modulation : undefined;
-  const complex = Boolean(modulation ?? channelGains);
+  const pilots = hasPilots(given) ? pickSettings(given, { pilots: true, pilotFile: true }) : undefined;
+  if (pilots && !hasSymbols)
+    throw new InputError(`${hard} hold no pilots: drop them, or give samples of awgn`, 'pilots');
+  if (given.pilots && given.pilotFile)
+    throw new InputError('pilots and pilotFile both place the pilots: give one or the other', 'pilotFile');
+  const link = { modulation, ...pilots };
+  const complex = Boolean(modulation ?? channelGains ?? pilots);
   const symbols = symbolsPerFrame(bitsSent(code), modulation);
   const shape = { ...stationaryChannel(channel, 0), trace: undefined, modulation };
-  const stated = axis && noisePoint(shape, axis, given[axis]!, code.k / bitsSent(code)).channel.noise;
+  const stated =
+    axis &&
+    noisePoint(shape, axis, given[axis]!, (code.k / bitsSent(code)) * dataShare(link, bitsSent(code))).channel.noise;
   const request: DecodeRequest = {
-    ...{ input, channel, modulation, complex, symbols, gain, channelGains, trueNoise, soft, track },
-    width: complex ? 2 * symbols : symbols,
+    ...{ input, channel, modulation, complex, symbols, pilots, gain, channelGains, trueNoise, soft, track },
+    width: (complex ? 2 : 1) * frameSymbols(link, bitsSent(code)),
     k: code.k,
     variance: hasSymbols ? (stated ?? meanOf(trueNoise)) : undefined,
     noise: stated ?? (input === 'bits' || channel === 'bec' ? ROUGH_PROBABILITY : undefined),
@@ -178,6 +197,17 @@ export function parseRequest(
   if (input === 'samples' && channel === 'bsc' && !axis && !trueNoise)
     throw new InputError('hard samples do not show their crossover: give a rough one', 'crossover');
   return request;
+}
+
+/** How a call gets its channel gains. */
+export function csiOf(asked: Csi | undefined, { pilots, channelGains, gain }: DecodeRequest): Csi {
+  const csi = asked ?? (pilots && !channelGains ? 'tracked' : 'known');
+  if (csi === 'known') return csi;
+  if (!pilots)
+    throw new InputError(`csi ${csi} starts from pilots: say where they are with pilots, or use csi known`, 'csi');
+  const told = channelGains ? 'channelGains' : gain !== undefined && 'gain';
+  if (told) throw new InputError(`csi ${csi} finds the gains by itself: drop ${told}, or use csi known`, told);
+  return csi;
 }
 
 /** Checks a call's arrays, and returns the values with bits as ±1 and erasures as 0. */
@@ -193,7 +223,9 @@ export function checkedValues(
     throw new InputError('the values must be a Float32Array: convert them with Float32Array.from()');
   const frames = values.length / width;
   if (!Number.isInteger(frames)) {
-    const length = complex ? `${width}, the parts of ${symbols} complex symbols` : `${code.e ? 'E' : 'N'} = ${width}`;
+    const length = complex
+      ? `${width}, the parts of ${width / 2} complex symbols${request.pilots ? ' with their pilots' : ''}`
+      : `${code.e ? 'E' : 'N'} = ${width}`;
     throw new InputError(`${values.length} values are no multiple of ${length}: pass whole frames`);
   }
   if (trueNoise && trueNoise.length !== frames * symbols)

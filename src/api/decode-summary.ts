@@ -172,12 +172,16 @@ export class DecodeSummary {
   /** How many words a frame offers to the CRC. */
   private tries(): number {
     const { sizes, rntis } = this.settings;
-    const { name, list, flips } = resolveDecoder(
-      checkWithParts(DECODER_SETTINGS, pickSettings(this.settings, DECODER_SETTINGS)),
-      this.code,
-    );
+    const {
+      name,
+      list,
+      flips,
+      csi = 'tracked',
+      gainRounds,
+    } = resolveDecoder(checkWithParts(DECODER_SETTINGS, pickSettings(this.settings, DECODER_SETTINGS)), this.code);
     const words = takesSetting(name, 'flips') ? 1 + flips : list;
-    return words * [sizes].flat().length * [rntis].flat().length;
+    const rounds = this.first?.channelGains && csi === 'tracked' ? Math.max(1, gainRounds) : 1;
+    return rounds * words * [sizes].flat().length * [rntis].flat().length;
   }
 
   private causes(): string[] {
@@ -202,7 +206,7 @@ export class DecodeSummary {
         code.crc !== 'none' &&
         'another CRC, or one that starts from ones, is masked or is reflected: --crc, --crc-ones, --crc-init, --crc-mask',
       code.crc !== 'none' && 'the opposite sign, with positive values for 1 as in Sionna: --invert',
-      isComplex && 'another --modulation, or a phase that is not corrected: --channel-gains',
+      isComplex && 'another --modulation, or a phase that is not corrected: --channel-gains, --pilots',
       'frames that do not start at the first value, or lie the other way in the file: --frames-in',
       isSampled && 'a wrong gain, offset or type of sample: --gain, --offset, --sample-type',
       isSampled

@@ -2,18 +2,18 @@
 import type { Backend, BackendInfo, DecodedFrames, DecodeJob } from '../backend/backend.js';
 import { hasCheck, type DecoderSettings } from '../backend/decoders.js';
 import { emptyDecodedFrames, frameOf } from '../backend/frames.js';
-import { turnPi2 } from '../channel/modulation.js';
+import { pilotLayout, turnPi2, withoutPilots, type PilotLayout } from '../channel/pilots.js';
 import { defineCode } from '../code/define-code.js';
 import { bitsSent, type PolarCode } from '../code/polar-code.js';
 import { readPbch, type Pbch } from '../nr/pbch.js';
 import { checkWithParts } from '../parts.js';
-import { framesPerBlock, FrontEnd, type Doubt } from '../receive/front-end.js';
+import { FrontEnd, type Doubt } from '../receive/front-end.js';
 import { NO_SIGNAL_CAUSES } from '../receive/signal.js';
 import type { OptionsOf } from '../setting.js';
 import { DECODER_SETTINGS, resolveDecoder } from '../settings/decoder.js';
 import { checkIsOptions } from './arguments.js';
 import { chunkFrames, fillInChunks } from './chunks.js';
-import { checkedValues, parseRequest, type DecodeOptions, type DecodeRequest } from './decode-request.js';
+import { checkedValues, csiOf, parseRequest, type DecodeOptions, type DecodeRequest } from './decode-request.js';
 import type { EngineOptions } from './engine-settings.js';
 import {
   candidateCodes,
@@ -28,12 +28,10 @@ import {
 } from './nr-frames.js';
 import { openBackend, splitEngineOptions } from './open-backend.js';
 import { loadParts, type PluginOptions } from './own-parts.js';
+import { byAmplitude, byPower } from './scaling.js';
 import { workingLength } from './transmit.js';
 
 export type { DecodeOptions };
-
-/** A greater true noise level says no more, and would leave f32's range in a ratio. */
-const MAX_TRUE_VARIANCE = 1e20;
 
 /** Which decoder to create. docs/reference.md lists the options. */
 export interface DecoderOptions
@@ -50,9 +48,9 @@ export interface Decoded extends DecodedFrames {
   frames: number;
   /** False for SC and list decoders without a CRC: they always end on a codeword, so `passed` says only that there is a signal. */
   checked: boolean;
-  /** The noise level that decoding started from, given or estimated. Null for LLRs and for the genies. */
+  /** The noise level that decoding started from, given or estimated. Null for LLRs, for the genies and where pilots show it. */
   startingNoise: number | null;
-  /** The signal's amplitude, given or found; exactly 1 for samples that fit ±1. Null for LLRs and hard decisions. */
+  /** The signal's amplitude, given or found; exactly 1 for samples that fit ±1. Null for LLRs, for hard decisions and where pilots show it. */
   gain: number | null;
   /** What each frame was divided by: `gain`, unless the frame has its own. */
   frameGains?: Float32Array;
@@ -87,29 +85,6 @@ interface Setup {
   batch: number;
 }
 
-interface Survey {
-  frameGains: Float32Array;
-  gain: number;
-  doubts: Map<number, Doubt>;
-}
-
-function survey(frontEnd: FrontEnd, values: Float32Array, { width, gain, channelGains }: DecodeRequest): Survey {
-  const frames = values.length / width;
-  const frameGains = typeof gain === 'object' ? gain.slice() : new Float32Array(frames).fill(gain ?? 1);
-  const doubts = new Map<number, Doubt>();
-  const size = framesPerBlock(width);
-  let found: number | undefined;
-  for (let first = 0; first < frames; first += size) {
-    const [block, gains] = [values, channelGains].map((all) => all?.subarray(first * width, (first + size) * width));
-    const own = frameGains.subarray(first, first + size);
-    const doubted = frontEnd.survey(block!, gains, own, gain !== undefined);
-    for (const [frame, doubt] of doubted) doubts.set(first + frame, doubt);
-    if (doubted.size < own.length) found ??= frontEnd.gain;
-  }
-  const given = typeof gain === 'object' ? gain.toSorted()[frames >> 1] : gain;
-  return { frameGains, gain: given ?? found ?? frontEnd.gain, doubts };
-}
-
 /** Fails the frames that hold no signal, and returns their causes. */
 function failNoSignal({ messages, passed }: DecodedFrames, k: number, doubts: Map<number, Doubt>): Uint8Array {
   const noSignal = new Uint8Array(passed.length);
@@ -136,29 +111,39 @@ function readCell(
   });
 }
 
+/** A receiver that knows the gains has no use for the pilots. Without any given, the gains are 1. */
+function dataAlone(values: Float32Array, request: DecodeRequest, layout: PilotLayout): [Float32Array, DecodeRequest] {
+  const gains = request.channelGains ?? (request.modulation ? undefined : values.map((_, i) => 1 - (i % 2)));
+  const channelGains = gains && withoutPilots(gains, layout);
+  return [withoutPilots(values, layout), { ...request, pilots: undefined, width: 2 * request.symbols, channelGains }];
+}
+
 async function decode(
   setup: Setup,
   state: { frontEnd?: FrontEnd; frames: number },
   given: Float32Array | Uint8Array,
   options: DecodeOptions,
 ): Promise<Decoded> {
-  const { backend, code, candidates, decoder } = setup;
+  const { backend, code, candidates } = setup;
   const { signal, onProgress, ...rest } = options;
-  const request = parseRequest(code, decoder.name, rest);
-  const { channel, modulation, width, symbols, channelGains, trueNoise, soft, track } = request;
-  const received = checkedValues(given, code, request);
-  const values = modulation === 'pi2bpsk' ? turnPi2(received, symbols, -1) : received;
-  const frames = values.length / width;
+  const asked = parseRequest(code, setup.decoder.name, rest);
+  const decoder = { ...setup.decoder, csi: csiOf(setup.decoder.csi, asked) };
+  const received = checkedValues(given, code, asked);
+  const { channel, modulation, soft, track } = asked;
+  const layout = pilotLayout({ modulation, ...asked.pilots }, bitsSent(code));
+  const turned = modulation === 'pi2bpsk' ? turnPi2(received, layout, -1) : received;
+  const frames = turned.length / asked.width;
+  const [values, request] =
+    asked.pilots && decoder.csi === 'known' ? dataAlone(turned, asked, layout) : [turned, asked];
+  const { pilots, channelGains: gains, trueNoise } = request;
   const before = (state.frames += frames) - frames;
-  const frontEnd = (state.frontEnd ??= new FrontEnd(request));
-  const { frameGains, gain, doubts } = survey(frontEnd, values, request);
-  const unit = frontEnd.noiseUnit;
-  const assumedNoise = request.noise === undefined ? (frontEnd.variance ?? 1) : request.noise / unit;
+  const scaling = pilots
+    ? byPower(values, request)
+    : byAmplitude((state.frontEnd ??= new FrontEnd(request)), values, request);
   const input = request.input === 'llr' ? 'llr' : 'samples';
   const job: DecodeJob = {
     ...{ code: widest(candidates), decoder, channel, input, values, trueNoise, soft, track },
-    ...{ modulation, gains: channelGains },
-    assumedNoise: input === 'llr' || trueNoise ? 1 : assumedNoise,
+    ...{ modulation, gains, pilots, assumedNoise: scaling.assumedNoise },
   };
   const whole = { ...emptyDecodedFrames(job), candidate: new Uint8Array(frames) };
   const { candidate, ...decoded } = await fillInChunks(
@@ -170,25 +155,19 @@ async function decode(
     (first, end) => {
       const part = {
         frameNumbers: decoder.part && Array.from({ length: end - first }, (_, i) => before + first + i + 1),
-        values: frontEnd.scaled(values.subarray(first * width, end * width), frameGains.subarray(first, end)),
-        gains: channelGains && frontEnd.scaledGains(channelGains.subarray(first * width, end * width)),
-        trueNoise: trueNoise
-          ?.subarray(first * symbols, end * symbols)
-          .map((level) => Math.min(level / unit, MAX_TRUE_VARIANCE)),
+        ...scaling.scaled(first, end),
       };
       return decodeWithAny(backend, { ...job, ...part }, candidates, end - first);
     },
   );
-  for (const key of unit === 1 ? [] : (['variance', 'zSquared'] as const))
-    decoded[key] &&= decoded[key].map((level) => level * unit);
+  scaling.restore(decoded);
   const isSearch = code.nr === 'dci' && (candidates.length > 1 || candidates[0].blind);
   const dci = isSearch ? readDci(candidates, { ...decoded, candidate }) : undefined;
-  const noSignal = failNoSignal({ ...decoded, ...dci }, (dci ?? decoded).messages.length / frames, doubts);
+  const noSignal = failNoSignal({ ...decoded, ...dci }, (dci ?? decoded).messages.length / frames, scaling.doubts);
   return {
     frames,
     checked: hasCheck(decoder.name, code.crc),
-    startingNoise: input === 'llr' || trueNoise ? null : (request.noise ?? assumedNoise * unit),
-    ...(frontEnd.hasGain ? { gain, frameGains } : { gain: null }),
+    ...scaling.found,
     noSignal,
     ...decoded,
     ...dci,

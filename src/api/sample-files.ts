@@ -1,4 +1,5 @@
-import { hasComplexSymbols, symbolsPerFrame } from '../channel/modulation.js';
+import { hasComplexSymbols } from '../channel/modulation.js';
+import { frameSymbols, hasPilots } from '../channel/pilots.js';
 import { InputError } from '../errors.js';
 import { fileError, withNotes, type ByteSource } from '../io/byte-source.js';
 import { countFrames, framesOf, openFrameMatrix, type FrameFile, type FrameOptions } from '../io/frame-reader.js';
@@ -12,7 +13,10 @@ import { READING_SETTINGS, SAMPLE_SETTINGS, type ReadingOptions } from './file-s
 
 /** The options of `openSamples`: how to read the file, and what its values are. */
 export interface SampleFileOptions
-  extends ReadingOptions, OptionsOf<typeof SAMPLE_SETTINGS>, Pick<DecodeOptions, 'input' | 'channel' | 'modulation'> {
+  extends
+    ReadingOptions,
+    OptionsOf<typeof SAMPLE_SETTINGS>,
+    Pick<DecodeOptions, 'input' | 'pilots' | 'pilotFile' | 'channel' | 'modulation'> {
   /** Whether channel gains come with the samples, so that BPSK's are complex too. */
   hasChannelGains?: boolean;
   /** What to add to a refusal if the file is whole frames of another length. */
@@ -82,14 +86,18 @@ export async function openSamples(
       'offset',
     );
   const hasSymbols = input === 'samples' && channel === 'awgn';
-  const hasPairs = hasSymbols && hasComplexSymbols(modulation);
+  const hasPairs = hasSymbols && (hasComplexSymbols(modulation) || hasPilots(options));
   const reading: FrameOptions = {
     ...options,
     content: input === 'bits' ? 'bits' : 'reals',
     erasures: channel === 'bec',
     complex: hasPairs ? 'expected' : hasSymbols ? 'allowed' : undefined,
-    width: hasPairs ? symbolsPerFrame(bits, modulation) : bits,
-    widthName: hasPairs ? `the ${modulation} symbols in ${bits} bits` : Number.isInteger(Math.log2(bits)) ? 'N' : 'E',
+    width: hasPairs ? frameSymbols(options, bits) : bits,
+    widthName: hasPairs
+      ? `the ${modulation ?? 'bpsk'} symbols in ${bits} bits${hasPilots(options) ? ', with their pilots' : ''}`
+      : Number.isInteger(Math.log2(bits))
+        ? 'N'
+        : 'E',
     check: (value) => valueProblem(Math.fround(value), input, channel),
   };
   const matrix = await openFrameMatrix(source, reading);
@@ -160,6 +168,22 @@ export async function openChannelGains(
   return withNotes(matrix.notes, () =>
     Promise.reject(fileError(source.name, `${problem}: give one a symbol, or one a frame`)),
   );
+}
+
+/** One frame of complex symbols, with 0 where data goes, as re, im. A file of real numbers holds real pilots. */
+export async function readPilots(source: ByteSource): Promise<{ symbols: number[]; notes: string[] }> {
+  const reading: FrameOptions = {
+    content: 'reals',
+    complex: 'allowed',
+    width: 1,
+    widthName: 'one symbol',
+    isSmooth: true,
+    check: (part) => (Number.isFinite(part) ? undefined : `${part} is no pilot: use 0 where data goes`),
+  };
+  const matrix = await openFrameMatrix(source, reading);
+  const arePairs = matrix.complex || matrix.columns === 2;
+  const file = widened(await framesOf(matrix, source.name, { ...reading, complex: arePairs ? 'expected' : 'allowed' }));
+  return { symbols: Array.from((await file.batches(file.frames).next()).value), notes: file.notes };
 }
 
 /** Opens a file of true noise levels, for the genies: `frames` frames with a σ² for each of `symbols` symbols. */

@@ -1,8 +1,8 @@
 import type { SendJob, SentFrames } from '../backend/backend.js';
 import { emptySentFrames } from '../backend/frames.js';
 import { CHANNEL_SETTINGS, type ChannelOptions } from '../channel/channel.js';
-import { turnPi2 } from '../channel/modulation.js';
 import { NOISE_SETTINGS, type NoiseOptions } from '../channel/noise-points.js';
+import { dataShare, pilotLayout, turnPi2 } from '../channel/pilots.js';
 import { defineCode } from '../code/define-code.js';
 import { countBitFrames } from '../code/encoder.js';
 import { bitsSent, type PolarCode } from '../code/polar-code.js';
@@ -49,7 +49,7 @@ async function send(
   );
   const given = { ...defaultsOf(SENDING_SETTINGS), ...checked };
   wholeNumber(0, Math.floor(MAX_SYMBOLS / bitsSent(code))).check(frames, 'frames');
-  const { channel } = resolveChannel(given, code.k / bitsSent(code));
+  const { channel } = resolveChannel(given, (code.k / bitsSent(code)) * dataShare(given, bitsSent(code)));
   const job: SendJob = { code, channel, seed: given.seed, first: given.firstFrame, stride: 1, frames };
   const sent = await withBackend(engine, (backend) =>
     fillInChunks(
@@ -68,7 +68,9 @@ async function send(
         }),
     ),
   );
-  return channel.modulation === 'pi2bpsk' ? { ...sent, samples: turnPi2(sent.samples, bitsSent(code), 1) } : sent;
+  return channel.modulation === 'pi2bpsk'
+    ? { ...sent, samples: turnPi2(sent.samples, pilotLayout(channel, bitsSent(code)), 1) }
+    : sent;
 }
 
 /** Sends codewords through a channel. Returns the samples, each symbol's true noise level and, with fading, its gain. */

@@ -145,7 +145,7 @@ function wideTest(job: DecodeJob, frames: number): (frame: number) => boolean {
 
 /** Decodes each of a job's frames in the arithmetic that its LLRs need. */
 export async function decodeAtAnyScale(backend: Backend, job: DecodeJob, frames: number): Promise<DecodedFrames> {
-  if (arithmeticOf(job.decoder) !== 'exact' || job.decoder.wide === false) return backend.decode(job);
+  if (arithmeticOf(job.decoder) !== 'exact' || job.decoder.wide === false || job.pilots) return backend.decode(job);
   const needsWide = wideTest(job, frames);
   const [plain, wide]: number[][] = [[], []];
   for (let frame = 0; frame < frames; frame++) (needsWide(frame) ? wide : plain).push(frame);

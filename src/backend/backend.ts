@@ -1,5 +1,5 @@
 import type { Channel, ChannelKind } from '../channel/channel.js';
-import type { Modulation } from '../channel/modulation.js';
+import type { Link, Modulation } from '../channel/modulation.js';
 import type { PolarCode } from '../code/polar-code.js';
 import type { DecoderSettings } from './decoders.js';
 import type { Weights } from './weights.js';
@@ -105,9 +105,9 @@ export interface SentFrames {
   codewords: Uint8Array;
   /** One a symbol, or where they are complex two: re, im. */
   samples: Float32Array;
-  /** With fading: each symbol's gain, as re, im. */
+  /** With fading or a moving phase: each symbol's gain, as re, im. Like the samples, they include the pilots. */
   gains?: Float32Array;
-  /** Each symbol's true σ², or its crossover probability on the BSC. */
+  /** Each data symbol's true σ², or its crossover probability on the BSC. */
   variance: Float32Array;
 }
 
@@ -122,6 +122,8 @@ export interface DecodeJob {
   modulation?: Modulation;
   /** Each symbol's gain, as re, im. With gains, BPSK's samples are complex too. */
   gains?: Float32Array;
+  /** Where the values have pilots, for a decoder that finds the gains. */
+  pilots?: Pick<Link, 'pilots' | 'pilotFile'>;
   assumedNoise: number;
   /** Each symbol's noise level, for the genie. */
   trueNoise?: Float32Array;
@@ -141,6 +143,8 @@ export interface DecodedFrames {
   iterations: Uint16Array;
   /** QP solves that fell back to the box window. */
   qpFailures: Uint16Array;
+  /** Where the decoder found the gains from pilots: its last estimate of each symbol's, as re, im, pilots included. */
+  channelGains?: Float32Array;
   /** With `soft`: ln R₀, what the rest of the frame says of each code bit. */
   extrinsicLlr?: Float32Array;
   /** With `soft`: ln(L₀·R₀). */

@@ -1,4 +1,10 @@
-import { TUNING_SETTINGS, type DecoderTuning, type TuningName, type TuningSetting } from '../engine/decoder-tuning.js';
+import {
+  TUNING_SETTINGS,
+  type Csi,
+  type DecoderTuning,
+  type TuningName,
+  type TuningSetting,
+} from '../engine/decoder-tuning.js';
 import type { HostKernel } from '../engine/frame-view.js';
 import type { OwnName, PartRoles } from '../parts.js';
 import type { DecodingRule, Estimator } from '../stages/descriptors.js';
@@ -64,12 +70,14 @@ export interface DecoderVariant {
   decoder: DecoderName | OwnName;
   alpha?: number;
   list?: number;
+  csi?: Csi;
 }
 
-/** A name for legends, such as `W²SCAN-2` or `SCL-32`. */
-export function decoderTitle({ decoder, alpha, list }: DecoderVariant): string {
+/** A name for legends, such as `W²SCAN-2`, `SCL-32` or `SCL-8 tracked`. */
+export function decoderTitle({ decoder, alpha, list, csi }: DecoderVariant): string {
   const suffix = alpha ?? list;
-  return (BUILT_IN[decoder as DecoderName]?.title ?? decoder) + (suffix === undefined ? '' : `-${suffix}`);
+  const name = BUILT_IN[decoder as DecoderName]?.title ?? decoder;
+  return name + (suffix === undefined ? '' : `-${suffix}`) + (csi ? ` ${csi}` : '');
 }
 
 export const hasSoftOutputs = (name: DecoderKind): boolean => DECODERS[name].rule.feedback === 'extrinsic';

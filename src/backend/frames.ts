@@ -1,4 +1,5 @@
-import { isFading, symbolsPerFrame, valuesPerFrame, type Link } from '../channel/modulation.js';
+import { isFading, isTurning, symbolsPerFrame, type Link } from '../channel/modulation.js';
+import { valuesPerFrame } from '../channel/pilots.js';
 import { bitsSent } from '../code/polar-code.js';
 import type { DecodedFrames, DecodeJob, SendJob, SentFrames } from './backend.js';
 import { DECODERS } from './decoders.js';
@@ -10,14 +11,14 @@ export function emptySentFrames({ code, channel, frames }: SendJob): SentFrames 
     messages: new Uint8Array(frames * code.k),
     codewords: new Uint8Array(frames * bits),
     samples: new Float32Array(values),
-    ...(isFading(channel) && { gains: new Float32Array(values) }),
+    ...((isFading(channel) || isTurning(channel)) && { gains: new Float32Array(values) }),
     variance: new Float32Array(frames * symbolsPerFrame(bits, channel.modulation)),
   };
 }
 
 /** How a job's values stand for bits. LLRs are one a bit, whatever was sent. */
-export function linkOf({ input, modulation, gains }: DecodeJob): Link {
-  return input === 'llr' ? {} : { modulation, ...(gains && { fading: 'rayleigh' }) };
+export function linkOf({ input, modulation, gains, pilots }: DecodeJob): Link {
+  return input === 'llr' ? {} : { modulation, ...pilots, ...((gains ?? pilots) && { fading: 'rayleigh' }) };
 }
 
 /** Room for everything that a job asks for. */
@@ -34,6 +35,7 @@ export function emptyDecodedFrames(job: DecodeJob): DecodedFrames {
     iterations: new Uint16Array(frames),
     qpFailures: new Uint16Array(frames),
     ...(soft && { extrinsicLlr: perBit(), posteriorLlr: perBit() }),
+    ...(job.pilots && { channelGains: new Float32Array(values.length) }),
     ...(track && { variance: perSymbol() }),
     ...(hasWindow && { zSquared: perSymbol(), halfWindow: new Uint16Array(frames), taps: new Array(frames) }),
   };

@@ -15,6 +15,8 @@ function normalBelow(needed: number, mean: number, variance: number): number {
 }
 
 function approximate(channel: Channel, k: number, bits: number): number | null {
+  // Clarke's gains are neither independent nor held, as the ways below need.
+  if (channel.fading === 'clarke') return null;
   const symbols = symbolsPerFrame(bits, channel.modulation);
   // The erasure channel's expansion has no logarithmic term.
   const needed = k - (channel.channel === 'bec' ? 0 : Math.log2(symbols * axisCount(channel.modulation)) / 2);

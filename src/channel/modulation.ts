@@ -1,10 +1,10 @@
 import type { CheckedOf, OtherSettings, SettingTable } from '../setting.js';
-import { oneOf, wholeNumber } from '../values.js';
+import { numberIn, oneOf, refuseValue, wholeNumber, type ValueType } from '../values.js';
 import { GENERATORS } from './random.js';
 
 /** The names of the modulations. Their constellations are those of 3GPP TS 38.211, with mean energy 1. */
 export const MODULATIONS = ['bpsk', 'qpsk', 'qam16', 'qam64', 'qam256', 'pi2bpsk'] as const;
-export const FADINGS = ['none', 'rayleigh'] as const;
+export const FADINGS = ['none', 'rayleigh', 'clarke'] as const;
 /** The name of a modulation, such as `bpsk` or `qam16`. */
 export type Modulation = (typeof MODULATIONS)[number];
 export type Fading = (typeof FADINGS)[number];
@@ -13,6 +13,21 @@ export type Fading = (typeof FADINGS)[number];
 export const MAX_STRETCH = 1e6;
 
 const hasSymbols = ({ channel = 'awgn' }: OtherSettings): boolean => channel === 'awgn';
+
+/** A pilot's size lies between this and its inverse, or its observation would leave the range of f32. */
+const LARGEST_PILOT = 1e3;
+
+const pilotPattern: ValueType<ArrayLike<number>> = {
+  wanted: `re, im of each symbol of a frame: 0, 0 for data, and at least one pilot, with a size from ${1 / LARGEST_PILOT} to ${LARGEST_PILOT}`,
+  // The command reads the file that this names.
+  read: (path) => path as unknown as ArrayLike<number>,
+  check(given, name) {
+    const parts = typeof given === 'object' ? Array.from((given ?? []) as ArrayLike<number>) : [];
+    const sizes = parts.flatMap((re, i) => (i % 2 ? [] : [Math.hypot(re, parts[i + 1])])).filter((size) => size !== 0);
+    const fits = sizes.length > 0 && sizes.every((size) => size >= 1 / LARGEST_PILOT && size <= LARGEST_PILOT);
+    return fits && parts.length <= MAX_STRETCH ? parts : refuseValue(name, given, pilotPattern.wanted);
+  },
+};
 
 /** How frames are sent, whatever their noise. Each reaches the stages as a field of `setup.channel`, unless it has its default. */
 export const LINK_SETTINGS = {
@@ -29,7 +44,7 @@ export const LINK_SETTINGS = {
     default: 'none',
     label: 'Fading',
     applies: hasSymbols,
-    help: 'Random gains. Each symbol has a channel gain, which the receiver knows, and the samples are complex.',
+    help: 'Random channel gains, which make the samples complex. Rayleigh gains are drawn anew for each block of symbols, and Clarke gains move smoothly.',
   },
   coherence: {
     type: wholeNumber(1, MAX_STRETCH),
@@ -37,8 +52,49 @@ export const LINK_SETTINGS = {
     value: 'symbols',
     label: 'Coherence',
     isRare: true,
-    applies: (others) => hasSymbols(others) && others.fading !== 'none',
+    applies: (others) => hasSymbols(others) && others.fading === 'rayleigh',
     help: 'Symbols that share one channel gain.',
+  },
+  doppler: {
+    type: numberIn(0, 0.5),
+    value: 'cycles',
+    label: 'Doppler',
+    applies: (others) => hasSymbols(others) && others.fading === 'clarke',
+    isRare: true,
+    help: "The greatest Doppler shift of Clarke's fading, in cycles a symbol.",
+  },
+  phaseNoise: {
+    type: numberIn(0, 180),
+    default: 0,
+    value: 'degrees',
+    label: 'Phase noise',
+    isRare: true,
+    applies: hasSymbols,
+    help: 'The rms step of the phase from one symbol to the next. A frame then starts at a random phase.',
+  },
+  carrierOffset: {
+    type: numberIn(0, 0.5),
+    default: 0,
+    value: 'cycles',
+    label: 'Carrier offset',
+    isRare: true,
+    applies: hasSymbols,
+    help: 'The greatest carrier offset, in cycles a symbol. Each frame draws its own within ± this, and starts at a random phase.',
+  },
+  pilots: {
+    type: wholeNumber(1, MAX_STRETCH),
+    whenAbsent: 'none',
+    value: 'symbols',
+    label: 'Pilot spacing',
+    isRare: true,
+    applies: hasSymbols,
+    help: 'The pilot (1 + j)/√2 is sent first, and after every so many data symbols. Eb/N0 counts its energy.',
+  },
+  pilotFile: {
+    type: pilotPattern,
+    value: 'file',
+    isRare: true,
+    help: "Pilots of your own: one frame of complex symbols, with 0 where data goes. In the library, each symbol's re and im.",
   },
   generator: {
     type: oneOf(GENERATORS),
@@ -71,28 +127,17 @@ export const bitsPerAxis = (modulation?: Modulation): number => bitsPerSymbol(mo
 export const symbolsPerFrame = (bits: number, modulation?: Modulation): number =>
   Math.ceil(bits / bitsPerSymbol(modulation));
 
-export const isFading = ({ fading }: Link): boolean => fading === 'rayleigh';
+export const isFading = ({ fading }: Link): boolean => fading === 'rayleigh' || fading === 'clarke';
+
+export const isTurning = ({ phaseNoise, carrierOffset }: Link): boolean => Boolean(phaseNoise || carrierOffset);
+
+/** Whether a frame has pilots, or a gain that moves. src/stages/channel/frame.ts sends such frames. */
+export const hasFrame = (link: Link): boolean =>
+  Boolean(link.pilots ?? link.pilotFile) || link.fading === 'clarke' || isTurning(link);
 
 /** Complex samples are interleaved: re, im, re, im. */
-export const isComplex = (link: Link): boolean => hasComplexSymbols(link.modulation) || isFading(link);
-
-export const valuesPerFrame = (bits: number, link: Link): number =>
-  symbolsPerFrame(bits, link.modulation) * (isComplex(link) ? 2 : 1);
-
-/**
- * π/2-BPSK is BPSK turned by 45° in a frame's even symbols, and by 135° in its odd ones. The back ends never see that
- * turn, which changes no noise: it is made here for samples that leave the library, and undone for those that enter.
- */
-export function turnPi2(samples: Float32Array, symbols: number, direction: 1 | -1): Float32Array {
-  const turned = new Float32Array(samples.length);
-  const sine = direction * Math.SQRT1_2;
-  for (let i = 0; i < samples.length; i += 2) {
-    const cosine = ((i / 2) % symbols) % 2 ? -Math.SQRT1_2 : Math.SQRT1_2;
-    turned[i] = samples[i] * cosine - samples[i + 1] * sine;
-    turned[i + 1] = samples[i + 1] * cosine + samples[i] * sine;
-  }
-  return turned;
-}
+export const isComplex = (link: Link): boolean =>
+  hasComplexSymbols(link.modulation) || isFading(link) || hasFrame(link);
 
 /** The amplitude nearest to 0. The others are its odd multiples. */
 export function axisUnit(modulation?: Modulation): number {

@@ -126,7 +126,8 @@ export function noisePoint(shape: ChannelShape, axis: NoiseAxis, value: number, 
   const { binary, level, levelAt } = CHANNELS[builtInKind(shape.channel)];
   if (!binary) return { variance, channel: channelOf(shape, variance) };
   if (isComplex(shape)) {
-    const setting = hasComplexSymbols(shape.modulation) ? 'modulation' : 'fading';
+    const complex = ['fading', 'phaseNoise', 'carrierOffset', 'pilots', 'pilotFile'] as const;
+    const setting = hasComplexSymbols(shape.modulation) ? 'modulation' : complex.find((name) => shape[name]);
     throw new InputError(
       `the ${shape.channel.toUpperCase()} carries bits, and has no ${setting}: drop it, or use channel awgn`,
       setting,

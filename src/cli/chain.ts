@@ -5,8 +5,9 @@ import { describeBackend, withBackend } from '../api/open-backend.js';
 import { loadParts, PLUGIN_SETTINGS } from '../api/own-parts.js';
 import { encodeOn, transmit } from '../api/transmit.js';
 import { CHANNEL_SETTINGS } from '../channel/channel.js';
-import { isComplex, symbolsPerFrame, type Link } from '../channel/modulation.js';
+import { isComplex, isFading, isTurning, symbolsPerFrame, type Link } from '../channel/modulation.js';
 import { channelKind, findNoiseAxis, NOISE_SETTINGS } from '../channel/noise-points.js';
+import { frameSymbols, hasPilots } from '../channel/pilots.js';
 import { bitsSent } from '../code/polar-code.js';
 import { payloadRate, type CodeOptions } from '../design/code-settings.js';
 import { isDesigned } from '../design/constructions.js';
@@ -114,9 +115,13 @@ async function transmitFile(
   // A user's channel gives an LLR for each bit, whatever the modulation.
   const link: Link = noisePoints(config)[0].channel;
   const [bits, symbols] = [bitsSent(config), symbolsPerFrame(bitsSent(config), link.modulation)];
+  const sent = frameSymbols(link, bits);
+  const hasGains = isFading(link) || isTurning(link);
   const code = await makeCode({ e: bits, k: config.k });
-  if (channelGains && !config.fading)
-    throw new InputError('without fading there are no gains to write: add --fading rayleigh, or drop --channel-gains');
+  if (channelGains && !hasGains)
+    throw new InputError(
+      'without fading or a moving phase there are no gains to write: add --fading rayleigh, or drop --channel-gains',
+    );
   const engine = engineOptions(command);
   await withInput(path, async (source) => {
     const file = await openFrames(source, {
@@ -132,9 +137,9 @@ async function transmitFile(
     await withBackend(engine, async (backend) => {
       await withOutputs(async (create) => {
         const writeTrack = track && (await frameOutput(create, track, 'reals', frames, symbols));
-        const writeGains = channelGains && (await frameOutput(create, channelGains, 'complex', frames, symbols));
+        const writeGains = channelGains && (await frameOutput(create, channelGains, 'complex', frames, sent));
         const content = isComplex(link) ? 'complex' : 'reals';
-        const write = await frameOutput(create, out, content, frames, symbols, outputFormat);
+        const write = await frameOutput(create, out, content, frames, sent, outputFormat);
         let firstFrame = 0;
         for await (const codewords of file.batches(framesPerBatch(backend, bits))) {
           const { samples, variance, gains } = await transmit(code, codewords, {
@@ -151,8 +156,8 @@ async function transmitFile(
         }
       });
       note(`transmitted ${frames} frames on ${describeBackend(backend.info)}`);
-      if (config.fading && !channelGains)
-        note('decode needs the gains of the fading: --channel-gains FILE writes them');
+      if (hasGains && !hasPilots(link) && !channelGains)
+        note('decode needs the gains of the fading or the phase: --channel-gains FILE writes them');
     });
   });
 }
@@ -199,7 +204,7 @@ export function addChainCommands(program: Command): void {
       Files: [
         ...fileFlags(),
         word('--track <file>', "also write each symbol's true noise level"),
-        word('--channel-gains <file>', "also write each symbol's fading gain"),
+        word('--channel-gains <file>', "also write each symbol's channel gain"),
       ],
     },
     ['bits.csv --code code.json --variance 0.5 --out samples.npy', 'bits.csv --n 512 --profile stationary --esn0 1'],

@@ -1,5 +1,6 @@
 import type { Command } from 'commander';
 import { TABLE_SETTINGS } from '../api/file-settings.js';
+import { readPilots } from '../api/sample-files.js';
 import { CHANNEL_SETTINGS, type ChannelOptions } from '../channel/channel.js';
 import { packTrace } from '../channel/trace.js';
 import { InputError } from '../errors.js';
@@ -9,12 +10,23 @@ import { given } from './flags.js';
 import { withInput } from './input-files.js';
 import { note } from './terminal.js';
 
+/** The same options, with the pilots in place of the name of their file. */
+export async function withPilotFile<Options extends Pick<ChannelOptions, 'pilotFile'>>(
+  options: Options,
+): Promise<Options> {
+  const path: unknown = options.pilotFile;
+  if (typeof path !== 'string') return options;
+  const { symbols, notes } = await withInput(path, readPilots);
+  for (const text of notes) note(`${path}: ${text}`);
+  return { ...options, pilotFile: symbols };
+}
+
 /** The channel's flags as the library's options, with the trace read. `noise` is the table of single levels or of lists. */
 export async function channelOptions<Noise extends SettingTable>(
   command: Command,
   noise: Noise,
 ): Promise<ChannelOptions & OptionsOf<Noise>> {
-  const options = { ...given(command, CHANNEL_SETTINGS), ...given(command, noise) };
+  const options = await withPilotFile({ ...given(command, CHANNEL_SETTINGS), ...given(command, noise) });
   const path = options.trace;
   if (typeof path !== 'string') return options;
   // A command with a file of frames reads that with the reading flags.

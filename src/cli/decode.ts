@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
 import { contentLines, reportHeader, reportRows } from '../api/decode-report.js';
-import { parseRequest, receivingChannel, SIGNAL_SETTINGS } from '../api/decode-request.js';
+import { csiOf, parseRequest, receivingChannel, SIGNAL_SETTINGS } from '../api/decode-request.js';
 import { DecodeSummary, refuseMisread } from '../api/decode-summary.js';
 import { createDecoder, type Decoded, type DecodeOptions } from '../api/decoder.js';
 import { READING_SETTINGS, RECORDING_SETTINGS, SAMPLE_SETTINGS } from '../api/file-settings.js';
@@ -19,6 +19,7 @@ import { withNotes, type ByteSource } from '../io/byte-source.js';
 import { checkWithParts } from '../parts.js';
 import { checkOptions, pickSettings, type OptionsOf } from '../setting.js';
 import { DECODER_SETTINGS, resolveDecoder } from '../settings/decoder.js';
+import { withPilotFile } from './channel-options.js';
 import { codeOptions, describeCode, fileCode } from './code-options.js';
 import {
   addCommand,
@@ -40,7 +41,7 @@ import { interruption, note, print, showProgress } from './terminal.js';
 
 interface DecodeFlags extends FileFlags, OptionsOf<typeof RECORDING_SETTINGS> {
   channelGains?: string;
-
+  foundGains?: string;
   trueVariance?: string;
   report?: string;
   track?: string;
@@ -55,19 +56,21 @@ const TRIED_LISTS = {
 /** Opens every output, and returns the function that appends a batch to them. */
 async function openOutputs(
   create: (path: string) => Promise<Write>,
-  { out = '-', outputFormat, invert, report, track, soft }: DecodeFlags,
-  { frames, k, bits, symbols }: Record<'frames' | 'k' | 'bits' | 'symbols', number>,
+  { out = '-', outputFormat, invert, report, track, soft, foundGains }: DecodeFlags,
+  { frames, k, bits, symbols, width }: Record<'frames' | 'k' | 'bits' | 'symbols' | 'width', number>,
   isBlind: boolean,
 ): Promise<(decoded: Decoded, before: number) => Promise<void>> {
   const writeTrack = track && (await frameOutput(create, track, 'reals', frames, symbols));
   const writeSoft = soft && (await frameOutput(create, soft, 'reals', frames, bits));
+  const writeGains = foundGains && (await frameOutput(create, foundGains, 'complex', frames, width / 2));
   const writeReport = report && (await create(report));
   const writeBits = await frameOutput(create, out, 'bits', frames, k, outputFormat);
-  const isStdoutFree = ![out, report, track, soft].includes('-');
+  const isStdoutFree = ![out, report, track, soft, foundGains].includes('-');
   return async (decoded, before) => {
     await writeBits(decoded.messages, decoded.payloadBits);
     if (writeTrack) await writeTrack(decoded.variance!);
     if (writeSoft) await writeSoft(invert ? negate(decoded.posteriorLlr!) : decoded.posteriorLlr!);
+    if (writeGains) await writeGains(decoded.channelGains!);
     if (writeReport) await writeReport((before === 0 ? reportHeader(decoded) : '') + reportRows(decoded, before));
     const lines = contentLines(decoded, before, isBlind).join('\n');
     if (lines) await (isStdoutFree ? print(`${lines}\n`) : note(lines));
@@ -80,7 +83,7 @@ async function decodeFile(
   command: Command,
   backend: Backend,
 ): Promise<void> {
-  const { invert, report, track, soft } = flags;
+  const { invert, report, track, soft, foundGains } = flags;
   const { k: sizes, rnti: rntis } = checkOptions(TRIED_LISTS, given(command, TRIED_LISTS));
   const options = await codeOptions(command, { k: sizes && Math.max(...sizes), rnti: rntis?.[0] });
   const settings = {
@@ -89,10 +92,10 @@ async function decodeFile(
     ...(rntis && rntis.length > 1 && { rntis }),
   };
   const chosen = await withPlugins(command, settings);
-  const signal = given(command, { ...SIGNAL_SETTINGS, ...NOISE_SETTINGS });
-  const { input, modulation } = signal;
+  const signal = await withPilotFile(given(command, { ...SIGNAL_SETTINGS, ...NOISE_SETTINGS }));
+  const { input, modulation, pilots, pilotFile } = signal;
   const config = resolveCode(options);
-  const { name, part } = resolveDecoder(
+  const { name, part, csi } = resolveDecoder(
     checkWithParts(DECODER_SETTINGS, pickSettings(chosen, DECODER_SETTINGS)),
     config,
   );
@@ -104,11 +107,14 @@ async function decodeFile(
     track: Boolean(track || (report && tracksNoise(name))),
   };
   const [channelGains, trueVariance] = [gainSource, trueSource].map((given) => given && new Float32Array());
-  const { symbols, width } = parseRequest(config, name, { ...request, channelGains, trueVariance });
+  const parsed = parseRequest(config, name, { ...request, channelGains, trueVariance });
+  const { symbols, width } = parsed;
+  if (csiOf(csi, parsed) === 'known' && foundGains)
+    throw new InputError('only pilots show the gains: give --pilots and no --channel-gains, or drop --found-gains');
   const bits = bitsSent(config);
   const reading = given(command, READING_SETTINGS);
   const file = await openSamples(source, bits, {
-    ...{ ...reading, ...given(command, SAMPLE_SETTINGS), input, modulation },
+    ...{ ...reading, ...given(command, SAMPLE_SETTINGS), input, modulation, pilots, pilotFile },
     channel: receivingChannel(request),
     hasChannelGains: Boolean(gainSource),
     otherWidth: config.nr && {
@@ -120,9 +126,9 @@ async function decodeFile(
   const { framesIn, decimal, skip, count } = reading;
   const beside = { framesIn, decimal, skip, count };
   const gainFile =
-    gainSource && (await openChannelGains(gainSource, symbols, frames, { variable: flags.gainsVariable, ...beside }));
+    gainSource && (await openChannelGains(gainSource, width / 2, frames, { variable: flags.gainsVariable, ...beside }));
   const levelFile = trueSource && (await openNoiseLevels(trueSource, symbols, frames, beside));
-  checkOutputs(flags.out ?? '-', report, track, soft);
+  checkOutputs(flags.out ?? '-', report, track, soft, foundGains);
 
   const code = await fileCode(options, backend, channelKind(signal.channel, findNoiseAxis(signal)));
   const decoder = await createDecoder(code, { ...settings, backend, batch: engineOptions(command).batch });
@@ -142,7 +148,7 @@ async function decodeFile(
       // The first batch shows whether the file is what it seems, so nothing is written or said until then.
       if (!write) {
         await withNotes(file.notes, () => refuseMisread(source.name, decoded, values, request));
-        write = await openOutputs(create, flags, { frames, k: code.k, bits, symbols }, code.rnti === undefined);
+        write = await openOutputs(create, flags, { frames, k: code.k, bits, symbols, width }, code.rnti === undefined);
         showNotes(source, file);
         if (gainFile) showNotes(gainSource, gainFile);
         if (levelFile) showNotes(trueSource, levelFile);
@@ -182,6 +188,7 @@ export function addDecodeCommand(program: Command): void {
         ...fileFlags(),
         word('--report <file>', 'also write a CSV row a frame: check, iterations and mean noise'),
         rare(word('--track <file>', 'also write the noise level found for each symbol')),
+        rare(word('--found-gains <file>', "with pilots, also write each symbol's channel gain as it was found")),
         rare(word('--soft <file>', 'also write the posterior LLR of each bit sent')),
       ],
     },

@@ -98,7 +98,12 @@ function traceFiles(inputs: Input[], out: string, title?: string): [string, stri
       `${variants.length} decoders make as many traces: give --out NAME.txt, which each one's name is added to`,
     );
   return variants.map((variant) => {
-    const suffix = [variant.decoder, variant.alpha ?? variant.list, !isCurrent(variant) && `rev${variant.revision}`]
+    const suffix = [
+      variant.decoder,
+      variant.alpha ?? variant.list,
+      variant.csi,
+      !isCurrent(variant) && `rev${variant.revision}`,
+    ]
       .filter(Boolean)
       .join('-');
     return [

@@ -12,6 +12,10 @@ import {
   type ValueType,
 } from '../values.js';
 
+/** How a receiver comes by the channel's gain: its channel state information. */
+export const CSI_KINDS = ['known', 'linear', 'smoothed', 'tracked'] as const;
+export type Csi = (typeof CSI_KINDS)[number];
+
 export const RULES = ['exact', 'min-sum'] as const;
 /** The update rule of a check node: `exact`, or the `min-sum` approximation. */
 export type Rule = (typeof RULES)[number];
@@ -111,6 +115,24 @@ export const TUNING_SETTINGS = {
     label: 'No early stop',
     isRare: true,
     help: 'Without early stopping, every iteration and the whole list run even on a frame that has passed its check.',
+  },
+  csi: {
+    type: oneOf(CSI_KINDS),
+    whenAbsent: 'tracked with pilots, else known',
+    value: 'name',
+    label: 'Channel gains',
+    isRare: true,
+    applies: ({ pilots }) => Boolean(pilots),
+    help: "How the receiver gets the channel's gain and phase. Known is told them. Linear joins the pilots with lines, and smoothed with a Kalman filter. Tracked goes on from there with the decoder's own beliefs.",
+  },
+  gainRounds: {
+    type: wholeNumber(0, 64),
+    default: 8,
+    value: 'count',
+    label: 'Gain rounds',
+    isRare: true,
+    applies: ({ pilots }) => Boolean(pilots),
+    help: 'The most times that csi tracked estimates the gains again.',
   },
   precision: {
     type: oneOf(['auto', 32, 16]),

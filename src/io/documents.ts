@@ -1,3 +1,4 @@
+import { CSI_KINDS } from '../engine/decoder-tuning.js';
 import { z } from 'zod';
 import type { DecoderVariant } from '../backend/decoders.js';
 import { informationSetOfMask } from '../design/design-code.js';
@@ -43,6 +44,7 @@ const pointSchema = z
   .object({
     decoder: z.string(),
     alpha: z.number().optional(),
+    csi: z.enum(CSI_KINDS).optional(),
     list: z.number().optional(),
     revision: z.int().min(1).optional(),
     precision: z.literal([16, 32]).default(32),

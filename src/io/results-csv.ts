@@ -54,6 +54,7 @@ export function formatResultsCsv(parts: readonly NamedResults[]): string {
       ...(config.mlErrors && { mlErrors: point.mlErrors }),
       experiment: describeExperiment(config, traceName),
       signalPower: point.signalPower,
+      csi: point.csi,
     })),
   );
   return asCsv(rows);

@@ -91,7 +91,12 @@ export function curvesOfResults(results: Results, prefix?: string): Curve[] {
       rates: { fer: share(point.mlErrors ?? 0, point.frames) },
     }));
     return [
-      { label, caption, decoder: isCurrent(variant) ? variant.decoder : undefined, points: own.map(curvePoint) },
+      {
+        label,
+        caption,
+        decoder: isCurrent(variant) && !((config.csi?.length ?? 0) > 1) ? variant.decoder : undefined,
+        points: own.map(curvePoint),
+      },
       // With no such error seen, nothing bounds it from below.
       ...(config.mlErrors
         ? [{ label: `${label}: ML lower bound`, points: bound.filter(({ rates }) => rates.fer.value) }]

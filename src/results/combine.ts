@@ -48,7 +48,8 @@ function decoderDifference(a: SimulationConfig, b: SimulationConfig): Name | und
   for (const variant of decoderVariants(a)) {
     if (!b.decoder.includes(variant.decoder) || a.parts?.[variant.decoder] !== b.parts?.[variant.decoder])
       return 'decoder';
-    if (!decoderVariants(b).some((other) => isSameVariant(other, variant))) return variant.alpha ? 'alpha' : 'list';
+    if (!decoderVariants(b).some((other) => isSameVariant(other, variant)))
+      return variant.csi && !b.csi?.includes(variant.csi) ? 'csi' : variant.alpha ? 'alpha' : 'list';
     const [ours, theirs] = [a, b].map((config) => decoderSettings(config, variant));
     const name = (Object.keys({ ...ours, ...theirs }) as (keyof typeof ours)[]).find(
       (key) => key !== 'precision' && differs(ours[key], theirs[key]),

@@ -9,9 +9,8 @@ import { limitFer } from '../channel/limit.js';
 import { bitsPerSymbol } from '../channel/modulation.js';
 import { ebn0FromVariance, esn0FromVariance } from '../channel/snr.js';
 import { bitsSent } from '../code/polar-code.js';
-import { payloadRate } from '../design/code-settings.js';
 import { decoderVariants } from '../settings/decoder.js';
-import { noisePoints, type SimulationConfig } from '../settings/experiment.js';
+import { energyRate, noisePoints, type SimulationConfig } from '../settings/experiment.js';
 import { weightedRates } from './importance.js';
 import type { FrameRange, ResultPoint, Results } from './results.js';
 import { isCurrent, revisionOf, withRevision, type RevisedVariant } from './revisions.js';
@@ -79,7 +78,7 @@ export function emptyPoints(
 ): ResultPoint[] {
   const { binary, level, showsNoise } = CHANNELS[builtInKind(config.channel)];
   const finite = (decibels: number): number | null => (Number.isFinite(decibels) && !showsNoise ? decibels : null);
-  const rate = payloadRate(config);
+  const rate = energyRate(config);
   return noisePoints(config).flatMap(({ variance, channel }, index) => {
     const place = {
       variance,
@@ -131,7 +130,7 @@ export function isSameCurve(a: RevisedVariant, b: RevisedVariant): boolean {
 }
 
 export function isSameVariant(a: DecoderVariant, b: DecoderVariant): boolean {
-  return a.decoder === b.decoder && a.alpha === b.alpha && a.list === b.list;
+  return a.decoder === b.decoder && a.alpha === b.alpha && a.list === b.list && a.csi === b.csi;
 }
 
 /** JavaScript engines may round a conversion from dB differently in the last digit. */

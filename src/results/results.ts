@@ -2,7 +2,7 @@ import type { BackendInfo } from '../backend/backend.js';
 import type { DecoderName } from '../backend/decoders.js';
 import type { Weights } from '../backend/weights.js';
 import type { OwnName } from '../parts.js';
-import type { Precision } from '../engine/decoder-tuning.js';
+import type { Csi, Precision } from '../engine/decoder-tuning.js';
 import type { SimulationConfig } from '../settings/experiment.js';
 
 /** The newest format. A document takes the oldest that holds it. */
@@ -23,6 +23,8 @@ export interface ResultPoint {
   alpha?: number;
   /** The list size, for `scl` and `hmm-scl`. */
   list?: number;
+  /** How the receiver got the gains, on a link with pilots. */
+  csi?: Csi;
   /** The revision of the decoder that made the counts. Absent for revision 1. */
   revision?: number;
   /** The bits of each belief that the decoder stored. */

@@ -50,17 +50,25 @@ function checkOwnParts(given: Given, channel: string): Profile | undefined {
   if (parts?.[profile] === 'profile' && channel !== 'awgn')
     throw new InputError(`the profile ${profile} gives variances, which only AWGN takes: use channel awgn`, 'profile');
   if (parts?.[channel] !== 'channel') return undefined;
-  const idle = profile !== 'stationary' ? 'profile' : fading !== 'none' ? 'fading' : undefined;
+  const moving = (['phaseNoise', 'carrierOffset', 'pilots', 'pilotFile'] as const).find((name) => given[name]);
+  const idle = profile !== 'stationary' ? 'profile' : fading !== 'none' ? 'fading' : moving;
   if (idle) throw new InputError(`the channel ${channel} makes its own noise, and takes no ${idle}: drop it`, idle);
   return resolveProfile({ ...given, profile: 'stationary' }) as Profile;
 }
 
 function resolveShape(given: Given, axis: NoiseAxis): ChannelShape {
   const link = changedSettings(given, LINK_SETTINGS);
-  if (link.coherence && !link.fading) {
-    throw new InputError('coherence says how long a fading gain holds: add fading rayleigh, or drop it', 'coherence');
+  if (link.coherence && link.fading !== 'rayleigh') {
+    throw new InputError('coherence says how long a fading gain holds: use fading rayleigh, or drop it', 'coherence');
   }
-  if (link.fading) link.coherence ??= LINK_SETTINGS.coherence.default;
+  if (link.fading === 'rayleigh') link.coherence ??= LINK_SETTINGS.coherence.default;
+  if ((link.fading === 'clarke') !== (link.doppler !== undefined))
+    throw new InputError(
+      'fading clarke, and no other, takes a doppler, such as 0.005: give both or neither',
+      'doppler',
+    );
+  if (link.pilots && link.pilotFile)
+    throw new InputError('pilots and pilotFile both place the pilots: give one or the other', 'pilotFile');
   const channel = channelKind(given.channel, axis);
   const profile = checkOwnParts(given, channel) ?? resolveProfile(given);
   const own = { ...profileDefaults(profile), ...pickSettings(given, PROFILE_SETTINGS) };

@@ -1,3 +1,5 @@
+import type { Link } from '../channel/modulation.js';
+import { hasPilots } from '../channel/pilots.js';
 import {
   DECODER_NAMES,
   decoderKind,
@@ -13,7 +15,7 @@ import {
 import type { ChannelShape } from '../channel/channel.js';
 import type { PolarCode } from '../code/polar-code.js';
 import { refusePrecoder } from '../code/precoder.js';
-import { TUNING_SETTINGS, type Rule, type TuningName } from '../engine/decoder-tuning.js';
+import { TUNING_SETTINGS, type Csi, type Rule, type TuningName } from '../engine/decoder-tuning.js';
 import { InputError } from '../errors.js';
 import { nameOrPart, PART_SETTINGS, type OwnName } from '../parts.js';
 import { defaultsOf, pickSettings, type CheckedOf, type OtherSettings, type SettingTable } from '../setting.js';
@@ -56,7 +58,7 @@ export const DECODER_SETTINGS = {
   ...PART_SETTINGS,
 } satisfies SettingTable;
 
-const { decoder, alpha, list, wide } = DECODER_SETTINGS;
+const { decoder, alpha, list, csi, wide } = DECODER_SETTINGS;
 const decoderList = listOf(decoder.type, MAX_VARIANTS);
 
 /** A saved run lists its wide decoders if only some are. */
@@ -78,6 +80,7 @@ export const DECODERS_SETTINGS = {
   },
   alpha: { ...alpha, type: listOf(alpha.type, MAX_VARIANTS), default: [alpha.default] },
   list: { ...list, type: listOf(list.type, MAX_VARIANTS), default: [list.default] },
+  csi: { ...csi, type: listOf(csi.type, MAX_VARIANTS) },
   wide: { ...wide, type: wideOrNames },
 } satisfies SettingTable;
 
@@ -149,19 +152,28 @@ export function resolveDecodersSettings(
   return settings;
 }
 
-/** The curves of a run: each decoder, once for each α or list size that it takes. */
-export function decoderVariants({ decoder: names, alpha, list, parts }: DecodersSettings): DecoderVariant[] {
-  return names.flatMap((decoder): DecoderVariant[] => {
+/** The curves of a run: each decoder, once for each α or list size that it takes, and for each way to get the gains. */
+export function decoderVariants({ decoder: names, alpha, list, csi, parts }: DecodersSettings): DecoderVariant[] {
+  const variants = names.flatMap((decoder): DecoderVariant[] => {
     const kind = decoderKind({ parts }, decoder);
     if (takesSetting(kind, 'alpha')) return alpha.map((value) => ({ decoder, alpha: value }));
     return takesSetting(kind, 'list') ? list.map((size) => ({ decoder, list: size })) : [{ decoder }];
   });
+  return csi ? variants.flatMap((variant) => distinct(csi).map((kind) => ({ ...variant, csi: kind }))) : variants;
+}
+
+/** Pilots are there to be used, and without them the gains must be known. */
+export function resolveCsi(given: readonly Csi[] | undefined, link: Link): Csi[] | undefined {
+  if (hasPilots(link)) return given ? [...given] : ['tracked'];
+  const needy = given?.find((kind) => kind !== 'known');
+  if (needy) throw new InputError(`csi ${needy} starts from pilots: give pilots, such as 16, or use csi known`, 'csi');
+  return undefined;
 }
 
 /** All that one decoder of a run depends on. Settings of other decoders stand at their defaults, whatever the run has. */
 export function decoderSettings(
   config: DecodersSettings,
-  { decoder, alpha = 1, list = 1 }: DecoderVariant,
+  { decoder, alpha = 1, list = 1, csi }: DecoderVariant,
 ): DecoderSettings {
   const name = decoderKind(config, decoder);
   const all = Object.entries(pickSettings(config, TUNING_SETTINGS));
@@ -169,7 +181,7 @@ export function decoderSettings(
     all.filter(([setting]) => takesSetting(name, setting as TuningName)),
   );
   return {
-    ...{ name, ...defaultsOf(TUNING_SETTINGS), ...own, alpha, list },
+    ...{ name, ...defaultsOf(TUNING_SETTINGS), ...own, alpha, list, csi },
     iterations: bpIterations ?? own.iterations ?? 1,
     // A user's decoder is handed LLRs.
     wide: name === 'own decoder' ? config.rule === 'exact' : wideDecoders({ ...config, decoder: [decoder] }).length > 0,
@@ -187,7 +199,10 @@ export function resolveDecoder(
     alpha = TUNING_SETTINGS.alpha.default,
     list = TUNING_SETTINGS.list.default,
   } = given;
-  const settings = resolveDecodersSettings({ ...given, decoder: [decoder], alpha: [alpha], list: [list] }, code);
+  const settings = resolveDecodersSettings(
+    { ...given, decoder: [decoder], alpha: [alpha], list: [list], csi: given.csi && [given.csi] },
+    code,
+  );
   const resolved = decoderSettings(settings, decoderVariants(settings)[0]);
   return { ...resolved, wide: resolved.wide || given.wide };
 }

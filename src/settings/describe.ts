@@ -25,14 +25,18 @@ function describeCode(config: SimulationConfig): string {
 }
 
 function describeChannel(config: SimulationConfig, traceName?: string): string {
-  const { channel, modulation = 'bpsk', fading, coherence = 1 } = config;
+  const { channel, modulation = 'bpsk', fading, coherence = 1, doppler, phaseNoise, carrierOffset, pilots } = config;
   return listed([
     !CHANNELS[builtInKind(channel)].binary &&
       modulation
         .replace(/qam(\d+)/, '$1-qam')
         .toUpperCase()
         .replace('PI2', 'π/2-'),
-    fading && `Rayleigh fading${coherence > 1 ? ` over ${coherence} symbols` : ''}`,
+    fading === 'clarke' && `Clarke fading of ${doppler} cycles a symbol`,
+    Boolean(phaseNoise) && `phase noise of ${phaseNoise}°`,
+    Boolean(carrierOffset) && `offsets within ±${carrierOffset}`,
+    config.pilotFile ? 'pilots from a file' : Boolean(pilots) && `a pilot every ${pilots} symbols`,
+    fading === 'rayleigh' && `Rayleigh fading${coherence > 1 ? ` over ${coherence} symbols` : ''}`,
     ...(builtInKind(channel) === channel
       ? [channel.toUpperCase(), profileOf(config).describe(config, traceName)]
       : [`channel ${channel}`]),

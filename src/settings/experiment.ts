@@ -1,7 +1,9 @@
+import { hasFrame } from '../channel/modulation.js';
+import { dataShare } from '../channel/pilots.js';
 import { DECODER_NAMES, decoderKind, takesLlrs } from '../backend/decoders.js';
 import { CHANNEL_SETTINGS, type Channel } from '../channel/channel.js';
 import { NOISE_LISTS, noiseAxis, noisePoint, type NoisePoint } from '../channel/noise-points.js';
-import type { PolarCode } from '../code/polar-code.js';
+import { bitsSent, type PolarCode } from '../code/polar-code.js';
 import { CODE_SETTINGS, payloadRate, type CodeSettings } from '../design/code-settings.js';
 import { optionsOfCode, resolveCode } from '../design/resolve-code.js';
 import { InputError } from '../errors.js';
@@ -16,7 +18,13 @@ import {
 } from '../setting.js';
 import { isWhole, numberIn, onOrOff, oneOf, orNull, refuseValue, valueType, wholeNumber } from '../values.js';
 import { resolveChannelSettings, type ChannelSettings } from './channel.js';
-import { DECODERS_SETTINGS, isToldWell, resolveDecodersSettings, type DecodersSettings } from './decoder.js';
+import {
+  DECODERS_SETTINGS,
+  isToldWell,
+  resolveCsi,
+  resolveDecodersSettings,
+  type DecodersSettings,
+} from './decoder.js';
 
 export const MAX_SHARDS = 10_000;
 export const DEFAULT_STOP = { frames: 1_000_000, errors: 100 };
@@ -142,8 +150,10 @@ function checkOwnNoise(config: SimulationConfig, { part, ownChannel }: Channel):
     );
 }
 
-function checkMlErrors({ mlErrors, channel, sampling }: SimulationConfig, ownChannel: boolean): void {
+function checkMlErrors({ mlErrors, channel, sampling, csi }: SimulationConfig, ownChannel: boolean): void {
   if (!mlErrors) return;
+  if (csi?.some((kind) => kind !== 'known'))
+    throw new InputError('mlErrors ranks two words by the true gains: use csi known, or drop it', 'mlErrors');
   if (sampling) throw new InputError('mlErrors is a plain count: drop it, or use plain sampling', 'mlErrors');
   if (ownChannel || channel === 'bec')
     throw new InputError(`the channel ${channel} gives no likelihoods that rank two words: drop mlErrors`, 'mlErrors');
@@ -175,7 +185,7 @@ export function resolveConfig({ code, ...options }: ExperimentOptions): Simulati
     ...codeSettings,
     ...channelSettings,
     ...resolveDecodersSettings(
-      ownChannel ? { decoder: ['scan'], ...given } : given,
+      { ...(ownChannel && { decoder: ['scan'] }), ...given, csi: resolveCsi(given.csi, channelSettings) },
       codeSettings,
       isToldWell(channelSettings, mismatch),
     ),
@@ -185,6 +195,8 @@ export function resolveConfig({ code, ...options }: ExperimentOptions): Simulati
   };
   checkOwnNoise(config, noisePoints(config)[0].channel);
   checkMlErrors(config, ownChannel);
+  if (config.sampling && hasFrame(config))
+    throw new InputError('importance sampling knows no pilots and no moving gain: use plain sampling', 'sampling');
   return config;
 }
 
@@ -199,7 +211,11 @@ export function optionsOfConfig(config: SimulationConfig): ExperimentOptions {
   return options;
 }
 
+/** The rate by which Eb/N0 is reckoned: payload bits over bits sent, less the share of the energy that goes to pilots. */
+export const energyRate = (config: SimulationConfig): number =>
+  payloadRate(config) * dataShare(config, bitsSent(config));
+
 export function noisePoints(config: SimulationConfig): NoisePoint[] {
   const axis = noiseAxis(config);
-  return config[axis]!.map((value) => noisePoint(config, axis, value, payloadRate(config)));
+  return config[axis]!.map((value) => noisePoint(config, axis, value, energyRate(config)));
 }

@@ -23,6 +23,10 @@ export interface Attempt {
   decode: Stage[];
   /** Stages after the check, which may withdraw its pass. Only with early stopping. */
   confirm?: Stage[];
+  /** What its decoding leaves for the next estimate, if not what the decoder's rule leaves. */
+  leaves?: Feedback;
+  /** It only prepares the next attempt, and is part of that one's round. */
+  isUnchecked?: boolean;
 }
 
 /** What a frame's track holds beside its noise levels. */
@@ -39,7 +43,7 @@ export interface Estimator {
   /** Puts its stages among the rule's attempts. It may repeat or add attempts. */
   attempts(setup: DecoderSetup, attempts: Stage[][], feedback: Feedback): Attempt[];
   /** Stages that estimate the `noise` region once more, from a finished frame. Only for those that use the samples. */
-  track?(setup: DecoderSetup, feedback: Feedback): Stage[];
+  track?(setup: DecoderSetup, feedback?: Feedback): Stage[];
   /** For windows: further regions that the track's stages leave, with ẑ² as `zSquared`, and how to read them. */
   window?: { regions: Regions; report(frame: FrameView, symbols: number, alpha: number): WindowReport };
   /** The kernels of its stages that run `onHost`. */

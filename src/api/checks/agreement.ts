@@ -87,7 +87,7 @@ export async function checkDecoder(
   const soft = hasSoftOutputs(name);
   const options = {
     ...pickSettings(noise, DECODE_SETTINGS),
-    channelGains: gains,
+    channelGains: noise.pilots ? undefined : gains,
     soft,
     track: tracksNoise(name),
     trueVariance: isToldNoise(name) ? variance : undefined,
@@ -101,6 +101,7 @@ export async function checkDecoder(
       checks: agreement(ours.passed, theirs.passed),
       iterations: agreement(ours.iterations, theirs.iterations),
       ...(soft && { 'extrinsic LLRs': agreement(ours.extrinsicLlr!, theirs.extrinsicLlr!, TOLERANCE, LLR_CUT) }),
+      ...(theirs.channelGains && { gains: agreement(ours.channelGains!, theirs.channelGains, TOLERANCE) }),
       ...(theirs.variance && { 'noise tracks': agreement(ours.variance!, theirs.variance, TOLERANCE) }),
     },
     LEAST_AGREEMENT,

@@ -71,6 +71,7 @@ let last:
       options: DecodeOptions;
       hasTracks: boolean;
       isComplex: boolean;
+      foundGains?: Float32Array;
     }
   | undefined;
 
@@ -122,7 +123,7 @@ export async function decodeFile(
 ): Promise<DecodedFile> {
   const { files, gainsFile } = request;
   const { invert, noise, gain, gainsVariable, ...reading } = request.reading;
-  const { input, channel, modulation, framesIn, decimal } = reading;
+  const { input, channel, modulation, pilots, framesIn, decimal } = reading;
   const source = sourceOfFiles(files);
   const tooLarge = new InputError(
     `${source.name} is too large for the page, which takes 64 Mi values: use w2scan decode, which streams`,
@@ -148,7 +149,7 @@ export async function decodeFile(
   const decoder = await createDecoder(code, { ...request.decoder, backend });
   const { level: levelName, showsNoise } = CHANNELS[receivingChannel(reading)];
   const channelGains: Float32Array | undefined = (await gains?.batches(frames).next())?.value;
-  const options: DecodeOptions = { input, channel, modulation, gain, channelGains, [levelName]: noise };
+  const options: DecodeOptions = { input, channel, modulation, pilots, gain, channelGains, [levelName]: noise };
   const decoded = await decoder.decode(values, {
     ...options,
     signal,
@@ -159,7 +160,15 @@ export async function decodeFile(
   const name = (request.decoder.decoder as DecoderName) ?? defaultDecoder(code);
   const hasTracks = tracksNoise(name) && !showsNoise;
   signal.throwIfAborted();
-  last = { decoder, values, width, hasTracks, isComplex: Boolean(file.complex), options: { ...options, ...found } };
+  last = {
+    decoder,
+    values,
+    width,
+    hasTracks,
+    isComplex: Boolean(file.complex),
+    options: { ...options, ...found },
+    foundGains: decoded.channelGains,
+  };
   const summary = new DecodeSummary(code, options, request.decoder);
   summary.add(decoded, read);
   return {
@@ -183,13 +192,17 @@ export interface FrameDetails {
 
 /** More of some frames of the last file. It is only ever made for those on screen. */
 export async function frameDetails(first: number, frames: number): Promise<FrameDetails> {
-  const { decoder, values, width, options, hasTracks, isComplex } = last!;
+  const { decoder, values, width, options, hasTracks, isComplex, foundGains } = last!;
   const part = (all: unknown, each: number, from = first, count = frames): Float32Array | undefined =>
     (all as Float32Array | undefined)?.subarray(from * each, (from + count) * each);
   const [gain, channelGains] = [part(options.gain, 1), part(options.channelGains, width)];
   const request = { ...options, gain, channelGains, track: true };
   const constellation = (_: unknown, i: number): Float32Array =>
-    equalised(part(values, width, first + i, 1)!, part(options.channelGains, width, first + i, 1), gain![i]);
+    equalised(
+      part(values, width, first + i, 1)!,
+      part(foundGains ?? options.channelGains, width, first + i, 1),
+      gain?.[i],
+    );
   return {
     tracks: hasTracks ? (await decoder.decode(part(values, width)!, request)).variance : undefined,
     constellations: isComplex ? Array.from({ length: frames }, constellation) : undefined,

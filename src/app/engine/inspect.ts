@@ -3,7 +3,8 @@ import type { DecodedFrames, DecodeJob } from '../../backend/backend.js';
 import { hasCheck, hasSoftOutputs, isToldNoise } from '../../backend/decoders.js';
 import { frameOf } from '../../backend/frames.js';
 import { CHANNELS } from '../../channel/channels.js';
-import { isComplex } from '../../channel/modulation.js';
+import { hasFrame, isComplex } from '../../channel/modulation.js';
+import { pilotLayout, withoutPilots, type PilotLayout } from '../../channel/pilots.js';
 import { designPointCode } from '../../design/design-code.js';
 import {
   bitsSent,
@@ -19,6 +20,7 @@ import {
 } from '../../index.js';
 import { noisePoints } from '../../settings/experiment.js';
 import { pointJob } from '../../simulate/run.js';
+import { findsGains } from '../../stages/estimators/gains.js';
 import { equalised } from './equalise.js';
 
 /** Each step of the slider decodes the frame from the start, so past this many only the last is shown. */
@@ -35,7 +37,7 @@ export interface FrameRequest {
 }
 
 /** The state after one iteration, and the estimate made from it. */
-export interface Step extends Pick<DecodedFrames, 'variance' | 'taps' | 'halfWindow'> {
+export interface Step extends Pick<DecodedFrames, 'variance' | 'taps' | 'halfWindow' | 'channelGains'> {
   /** Undefined for a decoder with no check. */
   passed?: boolean;
   iteration: number;
@@ -51,16 +53,20 @@ export interface Inspection {
   /** Complex samples, divided by their gains. */
   constellation?: Float32Array;
   steps: Step[];
+  stepsAreRounds: boolean;
 }
 
 let lastCode: { key: string; code: PolarCode } | undefined;
 
 interface PointTools {
   code: PolarCode;
-  mostIterations: number;
+  /** Whether a step is a round of the gain tracker, and not an iteration of SCAN or BP. */
+  stepsAreRounds: boolean;
+  mostSteps: number;
+  layout: PilotLayout;
   draw(first: number, frames: number): Promise<SentFrames>;
-  /** With a number of iterations, soft outputs and tracks come too. */
-  decode(sent: SentFrames, iterations?: number): Promise<DecodedFrames>;
+  /** With a number of steps, soft outputs and tracks come too. */
+  decode(sent: SentFrames, steps?: number): Promise<DecodedFrames>;
 }
 
 /** Draws and decodes the frames that `simulate` does at one point. */
@@ -78,22 +84,37 @@ async function pointTools(backend: Backend, request: FrameRequest, signal: Abort
     };
   }
   const { code } = lastCode;
-  const variant = { decoder: name, alpha: config.alpha[0], list: config.list[0] };
+  const variant = { decoder: name, alpha: config.alpha[0], list: config.list[0], csi: config.csi?.at(-1) };
   const { decoder, assumedNoise, seed } = pointJob(config, code, channel, variant);
+  const layout = pilotLayout(channel, bitsSent(code));
+  const pilots = findsGains(decoder) ? { pilots: config.pilots, pilotFile: config.pilotFile } : undefined;
+  const stepsAreRounds = decoder.csi === 'tracked' && !hasSoftOutputs(name);
+  const dataOf = (values: Float32Array): Float32Array =>
+    hasFrame(channel) && !pilots ? withoutPilots(values, layout) : values;
   return {
-    code,
-    mostIterations: decoder.iterations,
+    ...{ code, layout, stepsAreRounds },
+    mostSteps: stepsAreRounds ? decoder.gainRounds + 1 : decoder.iterations,
     draw: (first, frames) => backend.send({ code, channel, seed, first, frames, stride: 1 }),
-    decode({ samples, gains, variance: levels, messages }, iterations) {
+    decode({ samples, gains: drawn, variance: levels, messages }, steps) {
       signal.throwIfAborted();
+      // BPSK is complex only with gains.
+      const told = pilots ? undefined : (drawn ?? (hasFrame(channel) ? samples.map((_, i) => 1 - (i % 2)) : undefined));
+      const limit = steps && (stepsAreRounds ? { gainRounds: steps - 1 } : { iterations: steps });
       const job: DecodeJob = {
-        ...{ code, assumedNoise, gains, channel: channel.channel, modulation: config.modulation },
-        decoder: { ...decoder, iterations: iterations ?? decoder.iterations, wide: decoder.wide ?? false },
+        ...{
+          code,
+          assumedNoise,
+          gains: told && dataOf(told),
+          pilots,
+          channel: channel.channel,
+          modulation: config.modulation,
+        },
+        decoder: { ...decoder, ...(limit || {}), wide: decoder.wide ?? false },
         input: 'samples',
-        values: samples,
+        values: dataOf(samples),
         trueNoise: isToldNoise(name) ? levels : undefined,
-        soft: Boolean(iterations) && hasSoftOutputs(name),
-        track: Boolean(iterations) && tracksNoise(name) && !CHANNELS[channel.channel].showsNoise,
+        soft: Boolean(steps) && hasSoftOutputs(name),
+        track: Boolean(steps) && tracksNoise(name) && !CHANNELS[channel.channel].showsNoise,
       };
       return decodeAtAnyScale(backend, job, messages.length / code.k);
     },
@@ -105,24 +126,32 @@ function differing(length: number, differs: (index: number) => boolean): number[
 }
 
 export async function inspectFrame(backend: Backend, request: FrameRequest, signal: AbortSignal): Promise<Inspection> {
-  const { code, mostIterations, draw, decode } = await pointTools(backend, request, signal);
+  const { code, layout, stepsAreRounds, mostSteps, draw, decode } = await pointTools(backend, request, signal);
   const { config, decoder } = request;
   const sent = await draw(request.frame, 1);
   const steps: Step[] = [];
   for (let isOver = false; !isOver;) {
-    const isLast = !hasSoftOutputs(decoder) || steps.length + 1 >= Math.min(mostIterations, MAX_STEPS);
-    const decoded = await decode(sent, isLast ? mostIterations : steps.length + 1);
-    const { messages, passed, posteriorLlr, variance, zSquared, taps, halfWindow, iterations } = decoded;
+    const isLast = !(hasSoftOutputs(decoder) || stepsAreRounds) || steps.length + 1 >= Math.min(mostSteps, MAX_STEPS);
+    const decoded = await decode(sent, isLast ? mostSteps : steps.length + 1);
+    const { messages, passed, posteriorLlr, variance, zSquared, taps, halfWindow, iterations, channelGains } = decoded;
     const decided = posteriorLlr ? Uint8Array.from(posteriorLlr, (llr) => Number(llr < 0)) : encode(code, messages);
     steps.push({
-      ...{ variance, taps, halfWindow, iteration: iterations[0], windowErrors: zSquared && windowErrors(zSquared) },
+      ...{
+        variance,
+        taps,
+        halfWindow,
+        channelGains,
+        iteration: stepsAreRounds ? steps.length : iterations[0],
+        windowErrors: zSquared && windowErrors(zSquared),
+      },
       passed: hasCheck(decoder, code.crc) ? passed[0] === 1 : undefined,
       wrongSlots: differing(bitsSent(code), (slot) => decided[slot] !== sent.codewords[slot]),
       wrongBits: differing(code.k, (bit) => messages[bit] !== sent.messages[bit]),
     });
-    isOver = isLast || (config.earlyStop && passed[0] === 1);
+    isOver = isLast || (config.earlyStop && passed[0] === 1 && hasCheck(decoder, code.crc));
   }
-  return { request, sent, steps, constellation: isComplex(config) ? equalised(sent.samples, sent.gains) : undefined };
+  const constellation = isComplex(config) ? withoutPilots(equalised(sent.samples, sent.gains), layout) : undefined;
+  return { request, sent, steps, stepsAreRounds, constellation };
 }
 
 /** The first frame after the requested one that is decoded wrongly. It searches until it finds one or is aborted. */

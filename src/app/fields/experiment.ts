@@ -54,6 +54,7 @@ const EXPERIMENTS: Record<string, Settings> = {
   'Gap to the limit': { crc: 'crc16', noise: '0.8:0.6:-0.05', decoder: 'hmm-scl', list: '1,8,128', ...STOP },
   'Impulsive noise': { crc: 'crc11', profile: 'impulsive', noise: '3.6:2.4:-0.3', decoder: 'scl,hmm-scl,genie-scl', errors: '100', frames: '50000' },
   '5G on AWGN': { construction: '5g', crc: 'crc11', profile: 'stationary', axis: 'ebn0', noise: '1:3:0.5', decoder: 'sc,scan,scl', ...STOP },
+  'Unknown phase': { construction: '5g', crc: 'crc11', profile: 'stationary', modulation: 'qpsk', 'phase-noise': '2', 'carrier-offset': '0.002', pilots: '16', axis: 'ebn0', noise: '1.5:3:0.5', decoder: 'scl', csi: 'known,linear,smoothed,tracked', errors: '100', frames: '30000' },
   '5G PBCH': { nr: 'pbch', profile: 'stationary', modulation: 'qpsk', axis: 'esn0', noise: '-11:-7:1', decoder: 'sc,scl', ...STOP },
 };
 

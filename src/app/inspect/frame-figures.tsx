@@ -40,6 +40,42 @@ function WindowFigures({ windowErrors, halfWindow, taps }: Required<Step>): JSX.
   );
 }
 
+const sizesOf = (gains: Float32Array): Float32Array =>
+  new Float32Array(gains.length / 2).map((_, t) => Math.hypot(gains[2 * t], gains[2 * t + 1]));
+
+/** In degrees, each within half a turn of `beside` or else of the one before, so that no line jumps by a whole turn. */
+function phasesOf(gains: Float32Array, beside?: Float32Array): Float32Array {
+  const phases = new Float32Array(gains.length / 2);
+  for (let t = 0; t < phases.length; t++) {
+    const phase = (180 / Math.PI) * Math.atan2(gains[2 * t + 1], gains[2 * t]);
+    phases[t] = phase + 360 * Math.round(((beside?.[t] ?? phases[t - 1] ?? 0) - phase) / 360);
+  }
+  return phases;
+}
+
+function GainFigures({ drawn, found }: { drawn?: Float32Array; found: Float32Array }): JSX.Element {
+  const truth = drawn ?? found.map((_, i) => 1 - (i % 2));
+  const layers = (real: Float32Array, estimated: Float32Array): Layer[] => [
+    { label: 'true', style: 'dashed', colour: 4, points: indexed(real) },
+    { label: 'estimated', style: 'line', colour: 2, points: indexed(estimated) },
+  ];
+  const phases = phasesOf(truth);
+  return (
+    <div class="pair">
+      <Figure
+        title="Channel gain"
+        caption="The first estimate rests on the pilots alone."
+        plot={{ xTitle: 'Symbol', yTitle: 'Size', layers: layers(sizesOf(truth), sizesOf(found)), fromZero: true }}
+      />
+      <Figure
+        title="Phase"
+        caption="When it is tracked, each round adds what the decoder believes of the data."
+        plot={{ xTitle: 'Symbol', yTitle: 'Degrees', layers: layers(phases, phasesOf(found, phases)) }}
+      />
+    </div>
+  );
+}
+
 function Samples({
   inspection: { sent, request, constellation },
   step,
@@ -101,6 +137,7 @@ export function FrameFigures({ inspection, step }: { inspection: Inspection; ste
           plot={{ xTitle: 'Time slot', yTitle, layers: noiseLayers, fromZero: true }}
         />
       </div>
+      {step.channelGains && <GainFigures drawn={sent.gains} found={step.channelGains} />}
       {step.windowErrors && <WindowFigures {...(step as Required<Step>)} />}
     </>
   );

@@ -4,6 +4,8 @@ import { bitsPerSymbol, type Modulation } from '../../channel/modulation.js';
 import { noisePoint, type NoiseAxis } from '../../channel/noise-points.js';
 import { ebn0FromVariance, esn0FromVariance } from '../../channel/snr.js';
 import { noiseTrace, type TraceUnit } from '../../channel/trace.js';
+import { dataShare } from '../../channel/pilots.js';
+import { bitsSent } from '../../code/polar-code.js';
 import { payloadRate, DEFAULT_LENGTH } from '../../design/code-settings.js';
 import { resolveCode } from '../../design/resolve-code.js';
 import { parseNumberList } from '../../values.js';
@@ -18,7 +20,9 @@ const MOST_DB = 400;
 /** While the code has a fault, its rate is read from the sizes as they are typed. */
 function rateOf({ settings, extras }: Draft): number {
   try {
-    return payloadRate(resolveCode({ ...extras, ...optionsOf<object>(EXPERIMENT_GROUPS.Code, settings) }));
+    const code = resolveCode({ ...extras, ...optionsOf<object>(EXPERIMENT_GROUPS.Code, settings) });
+    const link = { modulation: settings.modulation as Modulation, pilots: Number(settings.pilots) || undefined };
+    return payloadRate(code) * dataShare(link, bitsSent(code));
   } catch {
     return Number(settings.k) / Number(settings.e || settings.n || DEFAULT_LENGTH) || 0.5;
   }

@@ -120,10 +120,11 @@ export function InspectView({ draft, experiment: { config }, isShown }: ViewProp
         />
         {inspection && step && !isStale && (
           <div class="toolbar">
-            {hasSoftOutputs(inspection.request.decoder) && (
+            {(hasSoftOutputs(inspection.request.decoder) || inspection.stepsAreRounds) && (
               <label class="slider">
                 <span>
-                  Iteration {step.iteration} of {inspection.steps.at(-1)!.iteration}
+                  {inspection.stepsAreRounds ? 'Round' : 'Iteration'} {step.iteration} of{' '}
+                  {inspection.steps.at(-1)!.iteration}
                 </span>
                 <input
                   type="range"

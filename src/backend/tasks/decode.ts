@@ -1,14 +1,17 @@
 import { llrScale, stationaryChannel } from '../../channel/channel.js';
-import { axisCount, valuesPerFrame } from '../../channel/modulation.js';
+import { axisCount } from '../../channel/modulation.js';
+import { valuesPerFrame } from '../../channel/pilots.js';
 import { payloadPositions } from '../../code/message-layout.js';
 import { arithmeticOf, fixedPointShape } from '../../engine/decoder-tuning.js';
 import { message, noise, outcome, Outcome, samples, trueNoise } from '../../engine/regions.js';
 import { shapeOf } from '../../engine/shape.js';
 import { InputError } from '../../errors.js';
 import { believe, demap } from '../../stages/channel/demap.js';
+import { frameOn, writePairs } from '../../stages/channel/frame.js';
 import { isRealValued, receivedRegions, writeReceived } from '../../stages/channel/received.js';
 import { slotsOf } from '../../stages/code/slots.js';
 import { softOutputs, softRegions } from '../../stages/code/soft-outputs.js';
+import { gainOutputs, readGains } from '../../stages/estimators/gains.js';
 import { identity, writeIdentity } from '../../stages/own/frame-identity.js';
 import type { DecodedFrames, DecodeJob } from '../backend.js';
 import { DECODERS } from '../decoders.js';
@@ -37,24 +40,31 @@ export function decodeTask(job: DecodeJob): Task<DecodedFrames> {
         shape: { ...setup.shape, ...fixedPointShape(decoder) },
         arithmetic: arithmeticOf(decoder),
         inputs: {
-          ...receivedRegions(setup),
+          ...(job.pilots ? frameOn(setup).samples : receivedRegions(setup)),
           ...(estimator.isToldNoise && { trueNoise }),
           ...(decoder.part && { identity }),
         },
-        source: [input === 'llr' ? believe(setup, samples) : demap(setup)],
+        source: job.pilots ? [] : [input === 'llr' ? believe(setup, samples) : demap(setup)],
         rounds: decoderRounds(setup, name, false),
         finish: [
           ...slotsOf(setup).spread[rule.feedback],
           ...(soft ? [softOutputs(setup)] : []),
           ...(track ? estimator.track!(setup, rule.feedback) : []),
         ],
-        outputs: { message, outcome, ...(soft && softRegions), ...(track && { noise, ...estimator.window?.regions }) },
+        outputs: {
+          message,
+          outcome,
+          ...(job.pilots && gainOutputs(setup)),
+          ...(soft && softRegions),
+          ...(track && { noise, ...estimator.window?.regions }),
+        },
       };
     },
     selection: { seed: 0, first: 0, stride: 1, frames: decoded.passed.length },
     numbers: { assumedNoise, llrScale: llrScale(job.channel, assumedNoise) },
     fill(view, frame) {
-      writeReceived(view, frameOf(job.values, frame, width), job.gains && frameOf(job.gains, frame, width));
+      if (job.pilots) writePairs(view, ['frameRe', 'frameIm'], frameOf(job.values, frame, width));
+      else writeReceived(view, frameOf(job.values, frame, width), job.gains && frameOf(job.gains, frame, width));
       if (decoder.part) writeIdentity(view, 0, job.frameNumbers?.[frame] ?? frame + 1);
       if (estimator.isToldNoise) view.write('trueNoise', frameOf(job.trueNoise!, frame, symbols));
     },
@@ -62,6 +72,7 @@ export function decodeTask(job: DecodeJob): Task<DecodedFrames> {
       view.readBits('message', payload, frameOf(decoded.messages, frame, code.k));
       for (const field of ['passed', 'iterations', 'qpFailures'] as const)
         decoded[field][frame] = view.words[view.at('outcome', Outcome[field])];
+      if (job.pilots) readGains(view, frameOf(decoded.channelGains!, frame, width));
       if (soft) {
         view.read('extrinsicLlr', frameOf(decoded.extrinsicLlr!, frame, slots));
         view.read('posteriorLlr', frameOf(decoded.posteriorLlr!, frame, slots));

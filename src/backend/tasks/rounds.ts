@@ -1,3 +1,5 @@
+import type { Attempt } from '../../stages/descriptors.js';
+import { findsGains, withGains } from '../../stages/estimators/gains.js';
 import type { Row } from '../../engine/plan.js';
 import type { DecoderSetup, Stage } from '../../engine/stage.js';
 import { check } from '../../stages/code/check.js';
@@ -9,9 +11,14 @@ import { DECODERS, type DecoderKind } from '../decoders.js';
 export function decoderRounds(setup: DecoderSetup, name: DecoderKind, knowsSent: boolean): Row['rounds'] {
   const { rule, estimator } = DECODERS[name];
   const { recover, spread } = slotsOf(setup);
-  if (name === 'own decoder') return [{ stages: [...recover, callOwnDecoder(setup, knowsSent)], attempts: 1 }];
+  const withFound = (own: Attempt[]): Attempt[] =>
+    findsGains(setup.decoder) ? withGains(setup, own, estimator, rule.feedback) : own;
+  if (name === 'own decoder') {
+    const [{ estimate }] = withFound([{ estimate: [], decode: [] }]);
+    return [{ stages: [...estimate, ...recover, callOwnDecoder(setup, knowsSent)], attempts: 1 }];
+  }
   const forBlocks = new Map<Stage[], Stage[]>();
-  const planned = estimator.attempts(setup, rule.attempts(setup), rule.feedback);
+  const planned = withFound(estimator.attempts(setup, rule.attempts(setup), rule.feedback));
   const attempts = planned.map(({ estimate, decode }, i) => {
     if (!forBlocks.has(decode)) {
       const blocks = Array.from({ length: setup.shape.blocks }, (_, block) => block);
@@ -20,13 +27,19 @@ export function decoderRounds(setup: DecoderSetup, name: DecoderKind, knowsSent:
         blocks.flatMap((block) => decode.map((stage) => ({ ...stage, block }))),
       );
     }
-    const before = i === 0 ? [...estimate, ...recover] : [...spread[rule.feedback], ...estimate, ...recover];
+    const last = planned[i - 1];
+    const before = [...(last?.decode.length ? spread[last.leaves ?? rule.feedback] : []), ...estimate, ...recover];
     return [...(i === 0 || estimate.length > 0 ? before : []), ...forBlocks.get(decode)!];
   });
   const ending = check(setup, rule.feedback, knowsSent);
-  if (!setup.decoder.earlyStop) return [{ stages: [...attempts.flat(), ...ending], attempts: attempts.length }];
-  return attempts.map((stages, i) => ({
-    stages: [...stages, ...ending, ...(planned[i].confirm ?? [])],
-    attempts: i + 1,
+  const ends = planned.flatMap(({ isUnchecked }, i) => (isUnchecked ? [] : i));
+  if (!setup.decoder.earlyStop) return [{ stages: [...attempts.flat(), ...ending], attempts: ends.length }];
+  return ends.map((end, round) => ({
+    stages: [
+      ...attempts.slice((ends[round - 1] ?? -1) + 1, end + 1).flat(),
+      ...ending,
+      ...(planned[end].confirm ?? []),
+    ],
+    attempts: round + 1,
   }));
 }

@@ -1,7 +1,9 @@
 import { channelKey } from '../../channel/channel.js';
-import { valuesPerFrame } from '../../channel/modulation.js';
+import { hasFrame } from '../../channel/modulation.js';
+import { valuesPerFrame } from '../../channel/pilots.js';
 import { payloadPositions } from '../../code/message-layout.js';
 import { sentMessage, trueNoise } from '../../engine/regions.js';
+import { frameOn, readPairs } from '../../stages/channel/frame.js';
 import { gainPhase, readReceived, receivedRegions } from '../../stages/channel/received.js';
 import { transmit } from '../../stages/channel/transmit.js';
 import { drawMessage, encode } from '../../stages/code/encoder.js';
@@ -21,6 +23,7 @@ export function sendTask(job: SendJob): Task<SentFrames> {
   const { slots, symbols } = setup.shape;
   const width = valuesPerFrame(slots, channel);
   const frames = emptySentFrames(job);
+  const whole = hasFrame(channel) ? frameOn(setup) : undefined;
   const start = codewords ? 'codewords' : messages ? 'messages' : 'random';
   return {
     settings: ['send', code, channelKey(channel), start],
@@ -41,8 +44,8 @@ export function sendTask(job: SendJob): Task<SentFrames> {
       outputs: {
         sent,
         trueNoise,
-        ...receivedRegions(setup),
-        ...(frames.gains && { gainPhase }),
+        ...(whole ? whole.samples : receivedRegions(setup)),
+        ...(frames.gains && (whole?.gains ?? { gainPhase })),
         ...(!codewords && { sentMessage }),
       },
     }),
@@ -56,7 +59,13 @@ export function sendTask(job: SendJob): Task<SentFrames> {
     collect(view, frame) {
       if (!codewords) view.readBits('sentMessage', payload, frameOf(frames.messages, frame, k));
       view.readBits('sent', bitOfSlot, frameOf(frames.codewords, frame, slots));
-      readReceived(view, frameOf(frames.samples, frame, width), frames.gains && frameOf(frames.gains, frame, width));
+      const [samples, gains] = [
+        frameOf(frames.samples, frame, width),
+        frames.gains && frameOf(frames.gains, frame, width),
+      ];
+      if (whole) readPairs(view, Object.keys(whole.samples), samples);
+      else readReceived(view, samples, gains);
+      if (whole && gains) readPairs(view, Object.keys(whole.gains), gains);
       view.read('trueNoise', frameOf(frames.variance, frame, symbols));
     },
     result: () => frames,

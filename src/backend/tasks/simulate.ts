@@ -1,3 +1,4 @@
+import { receiverOf } from '../../stages/estimators/gains.js';
 import { channelKey, llrScale } from '../../channel/channel.js';
 import { arithmeticOf, fixedPointShape } from '../../engine/decoder-tuning.js';
 import { partsOfJob } from '../../parts.js';
@@ -26,7 +27,7 @@ export function simulateTask(job: SimulateJob): Task<Tally> {
         arithmetic: arithmeticOf(decoder),
         inputs: callsPart ? { identity } : {},
         source: [drawMessage(setup), ...encode(setup), ...slotsOf(setup).match, ...transmit(setup)],
-        rounds: decoderRounds(setup, decoderOn(channel.channel, decoder.name), true),
+        rounds: decoderRounds(receiverOf(setup), decoderOn(channel.channel, decoder.name), true),
         finish: [],
         outputs: ml ? MlErrors.outputs(setup) : {},
       };

@@ -1,10 +1,11 @@
-import { axisCount, isComplex } from '../../channel/modulation.js';
+import { axisCount, hasFrame, isComplex } from '../../channel/modulation.js';
 import { profileOf } from '../../channel/profiles.js';
 import { samples, trueNoise } from '../../engine/regions.js';
 import type { Setup, Stage } from '../../engine/stage.js';
 import { slotsOf } from '../code/slots.js';
 import { drawOwnProfile, transmitOnOwnChannel } from '../own/channel.js';
 import { demap } from './demap.js';
+import { moveGains, sendFrame } from './frame.js';
 import { gainPhase, receivedOf } from './received.js';
 import { drawTilted, outwardNoiseOf, tiltNoise } from './tilted.js';
 
@@ -35,7 +36,8 @@ function transmitSymbols(setup: Setup): Stage[] {
   const accesses = shape.slotLength + 4 * shape.drawnLength;
   return [
     drawNoise(setup),
-    ...(amplitude ? [drawGains] : []),
+    ...(channel.fading === 'rayleigh' ? [drawGains] : []),
+    ...(hasFrame(channel) ? [moveGains(setup)] : []),
     ...(channel.tilts ? tiltNoise(setup, channel.tilts) : []),
     {
       kernel: 'channel/modulate',
@@ -52,6 +54,7 @@ function transmitSymbols(setup: Setup): Stage[] {
       traffic: { values: accesses, chain: (shape.slotLength + shape.drawnLength) / 2 },
       team: true,
     },
+    ...(hasFrame(channel) ? [sendFrame(setup)] : []),
     demap(setup),
   ];
 }
