@@ -13,7 +13,8 @@ export type { ReadingOptions } from './api/file-settings.js';
 export { makeCode, type MakeCodeOptions } from './api/make-code.js';
 export { describeBackend, openBackend } from './api/open-backend.js';
 export { openChannelGains, openNoiseLevels, openSamples, type SampleFileOptions } from './api/sample-files.js';
-export { compare, simulate, type SimulateOptions } from './api/simulate.js';
+export { compare, simulate } from './api/simulate.js';
+export type { SimulateOptions } from './api/simulate-options.js';
 export { drawFrames, encodeOn, transmit, type TransmitOptions } from './api/transmit.js';
 export type { Backend, BackendInfo, SentFrames } from './backend/backend.js';
 export {

@@ -3,22 +3,15 @@ import { InputError } from '../errors.js';
 import { extendConfig, startingResults } from '../results/combine.js';
 import type { Results } from '../results/results.js';
 import { isThresholds, type ThresholdResults } from '../results/thresholds.js';
-import { resolveConfig, type ExperimentOptions } from '../settings/experiment.js';
+import { resolveConfig } from '../settings/experiment.js';
 import { compareDecoders, type Comparison } from '../simulate/compare.js';
 import { runExperiment, type RunHooks } from '../simulate/run.js';
 import { checkIsOptions } from './arguments.js';
 import type { EngineOptions } from './engine-settings.js';
 import { splitEngineOptions, withBackend } from './open-backend.js';
-import { loadParts, type PluginOptions } from './own-parts.js';
+import { loadParts } from './own-parts.js';
+import type { SimulateOptions } from './simulate-options.js';
 import { findThresholds, type ThresholdOptions } from './thresholds.js';
-
-/** The options of `simulate` and `compare`: the experiment's, the back end's, and these. */
-export interface SimulateOptions extends ExperimentOptions, PluginOptions, EngineOptions, RunHooks {
-  /** Results to carry on from. The options may add points or decoders and move the stop rule, and nothing else. */
-  resume?: Results;
-  /** What captions and exports call the `trace`. */
-  traceName?: string;
-}
 
 /** Only a trace comes from outside, so without one a software adapter may skip its checks of bounds. */
 export function simulationEngine({ trace }: Results['config'], engine: EngineOptions): EngineOptions {

@@ -14,7 +14,7 @@ import { noisePoints, resolveConfig, type ExperimentOptions, type SimulationConf
 import { distinct, listOf, numberIn } from '../values.js';
 import { splitEngineOptions, withBackend } from './open-backend.js';
 import { loadParts } from './own-parts.js';
-import type { SimulateOptions } from './simulate.js';
+import type { SimulateOptions } from './simulate-options.js';
 
 const DEFAULT_ERRORS = 200;
 /** A point that falls below the target stops at this many times the frames that one on it would take. */
@@ -33,6 +33,7 @@ export const THRESHOLD_SETTINGS = {
   },
 } satisfies SettingTable;
 
+/** A report from a search for a target FER. */
 export interface ThresholdProgress {
   /** The results so far. They can be saved, and resumed from. */
   results: ThresholdResults;
@@ -42,6 +43,7 @@ export interface ThresholdProgress {
   secondsLeft: null;
 }
 
+/** The options of `simulate` when it searches for a target FER. */
 export interface ThresholdOptions
   extends Omit<SimulateOptions, 'k' | 'resume' | 'onProgress'>, OptionsOf<typeof THRESHOLD_SETTINGS> {
   targetFer: number;

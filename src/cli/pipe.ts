@@ -3,7 +3,8 @@ import { createDecoder, type DecodeOptions, type Decoder, type DecoderOptions } 
 import type { EngineOptions } from '../api/engine-settings.js';
 import { makeCode } from '../api/make-code.js';
 import { openBackend, splitEngineOptions } from '../api/open-backend.js';
-import { simulate, type SimulateOptions } from '../api/simulate.js';
+import type { SimulateOptions } from '../api/simulate-options.js';
+import { simulate } from '../api/simulate.js';
 import type { ThresholdOptions } from '../api/thresholds.js';
 import { transmit, type TransmitOptions } from '../api/transmit.js';
 import type { Backend } from '../backend/backend.js';

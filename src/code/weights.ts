@@ -5,6 +5,7 @@ import { defineCode } from './define-code.js';
 import { bitsSent, blockCount, type PolarCode } from './polar-code.js';
 import { WeightSearch, type Found } from './weight-search.js';
 
+/** What {@link countWeights} finds. */
 export interface CodeWeights {
   /** Null if no word is as light as `upTo`, and going on would take long. */
   minimumDistance: number | null;
@@ -16,6 +17,7 @@ export const WEIGHT_SETTINGS = {
   upTo: { type: wholeNumber(1), whenAbsent: 'the minimum distance', value: 'W', help: 'The greatest weight to count.' },
 } satisfies SettingTable;
 
+/** The options of {@link countWeights}. */
 export interface WeightOptions extends OptionsOf<typeof WEIGHT_SETTINGS> {
   signal?: AbortSignal;
   /** `share` rests on an estimate of the search for words up to `weight`. */

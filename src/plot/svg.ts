@@ -1,9 +1,15 @@
-import type { ScaleContinuousNumeric } from 'd3-scale';
 import type { Theme } from './theme.js';
 
 // The pieces that every chart is made of. All text goes through `escapeText`.
 
-export type Scale = ScaleContinuousNumeric<number, number>;
+/** What is used of a scale of d3. The published types must not need d3's own. */
+export interface Scale {
+  (value: number): number;
+  domain(): number[];
+  range(): number[];
+  ticks(count: number): number[];
+  tickFormat(count: number, specifier?: string): (tick: number) => string;
+}
 type Attributes = Record<string, string | number | undefined>;
 
 export const FONT_SIZE = 13;

@@ -101,7 +101,7 @@ test('bench reports both back ends by stage, and its ratio to a peer', async () 
   );
   for (const one of [cpu, gpu]) {
     expect(Object.keys(one.stageMicroseconds)).toEqual(
-      expect.arrayContaining(['draw', 'scan', 'check', 'statistics', 'window']),
+      expect.arrayContaining(['draw', 'scan', 'check', 'statistics', one === gpu ? 'exchange' : 'window']),
     );
     expect(one.wholeChain.payloadMbps.median).toBeCloseTo(one.wholeChain.framesPerSecond.median * 512e-6);
     expect(one.decoderAlone.framesPerSecond.median).toBeGreaterThan(one.wholeChain.framesPerSecond.median);

@@ -5,6 +5,7 @@ import { GainTracker } from '../model/gains.js';
 import { decodeOn, onBackends } from '../support/backends.js';
 import { workspace } from '../support/cli.js';
 import { expectNear, frameOf, range, sum } from '../support/numbers.js';
+import { asPriors } from './tracker-support.js';
 
 const PILOT = [Math.SQRT1_2, Math.SQRT1_2];
 const QPSK = { modulation: 'qpsk', profile: 'stationary' };
@@ -36,7 +37,7 @@ onBackends((backend) => {
         pilots,
       );
       expectNear(gainsOf(first, frame), model.gains, 2e-3, 'smoothed');
-      model.refine(frameOf(first.extrinsicLlr, frame, n).map((llr) => 1e-5 + (1 - 2e-5) / (1 + Math.exp(-llr))));
+      model.refine(asPriors(frameOf(first.extrinsicLlr, frame, n)).map((llr) => 1 / (1 + Math.exp(-llr))));
       expectNear(gainsOf(second, frame), model.gains, 2e-3, 'tracked');
     }
   });

@@ -187,7 +187,7 @@ async function wrongKernels() {
   });
   const { passed, items } = await checkGpu({ device, layout: 'hardware', seconds: 0 });
   assert.equal(passed, false);
-  const mustFail = [/sinusoidal AWGN/, /^hmm-scan, exact/, /QP on the GPU/, /^scan, min-sum/, /with a pool/];
+  const mustFail = [/sinusoidal noise/, /^hmm-scan, exact/, /QP on the GPU/, /^scan, min-sum/, /with a pool/];
   // The demapper's check runs min-sum SCAN, and that of a punctured code the tracker.
   const mayFail = /sinusoid|hmm-|QP on the GPU|scan.*(min-sum|fixed point)|with a pool|max-log 256|5G, punctured/;
   const failed = items.filter((item) => !item.passed);
