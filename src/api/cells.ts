@@ -29,7 +29,7 @@ export const CELL_SEARCH_SETTINGS = {
     type: numberIn(1e8, 24.25e9),
     whenAbsent: "SigMF's",
     value: 'Hz',
-    label: 'Centre frequency, Hz',
+    label: 'Centre, Hz',
     help: 'The frequency that the radio was tuned to. Every point of the synchronisation raster in the recording is searched, and its centre.',
   },
   ssbOffset: {

@@ -126,6 +126,11 @@ export class DecodeSummary {
     return lines;
   }
 
+  /** Whether enough frames passed a check to show that the file is what it was taken for. */
+  get isBorneOut(): boolean {
+    return Boolean(this.first?.checked) && this.passed > (1 - NEARLY_ALL) * this.frames;
+  }
+
   outcome(): string {
     const [passed, failed] = [this.passed, this.frames - this.passed];
     const check =

@@ -4,6 +4,7 @@ import { csiOf, parseRequest, receivingChannel, SIGNAL_SETTINGS } from '../api/d
 import { DecodeSummary, refuseMisread } from '../api/decode-summary.js';
 import { createDecoder, type Decoded, type DecodeOptions } from '../api/decoder.js';
 import { READING_SETTINGS, RECORDING_SETTINGS, SAMPLE_SETTINGS } from '../api/file-settings.js';
+import { adviseIfRaw, looksRaw } from '../api/looks-raw.js';
 import { CELL_SETTINGS } from '../api/nr-frames.js';
 import { describeBackend, withBackend } from '../api/open-backend.js';
 import { PLUGIN_SETTINGS } from '../api/own-parts.js';
@@ -52,6 +53,8 @@ const TRIED_LISTS = {
   k: asList(CODE_SETTINGS.k, 8, 'For DCI it may be a list, of which each is tried.'),
   rnti: asList(CODE_SETTINGS.rnti, 30, 'It may be a list, of which each is tried.'),
 };
+
+const RAW_ADVICE = 'if this is a raw 5G recording, w2scan cells finds its blocks and reads their MIBs';
 
 /** Opens every output, and returns the function that appends a batch to them. */
 async function openOutputs(
@@ -162,6 +165,7 @@ async function decodeFile(
   });
   const news = summary.findings().filter((line) => !said.includes(line));
   for (const line of [...news, summary.outcome(), ...summary.warnings()]) note(line);
+  if (!summary.isBorneOut && (await looksRaw(source, reading))) note(RAW_ADVICE);
 }
 
 function negate(values: Float32Array): Float32Array {
@@ -195,7 +199,9 @@ export function addDecodeCommand(program: Command): void {
     ['samples.npy --code code.json --decoder hmm-scl', 'llrs.csv --input llr --nr dci --k 41 --e 108'],
   ).action((path: string, flags: DecodeFlags, command: Command) =>
     withInputs([path, flags.channelGains, flags.trueVariance], ([source, ...others]) =>
-      withBackend(engineOptions(command), (backend) => decodeFile([source!, ...others], flags, command, backend)),
+      withBackend(engineOptions(command), (backend) => decodeFile([source!, ...others], flags, command, backend)).catch(
+        (error) => adviseIfRaw(error, source!, given(command, READING_SETTINGS), RAW_ADVICE),
+      ),
     ),
   );
 }

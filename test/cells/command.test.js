@@ -15,16 +15,13 @@ test('cells reads the formats of radios and of tools', async () => {
     'a.cs16',
     Int16Array.from(samples, (value) => 100 * value),
   );
-  write(
-    'a.cu8',
-    Uint8Array.from(samples, (value) => 128 + 10 * value),
-  );
+  const input = Uint8Array.from(samples, (value) => 128 + 10 * value);
   write('a.csv', `I,Q\n${asCsv(samples, 2)}`);
   write('a.sigmf-data', samples);
   write('a.sigmf-meta', JSON.stringify(metadata));
-  const others = ['a.cs16 --skip 500', 'a.cu8', 'a.csv', '- --sample-type cf32'];
+  const others = ['a.cs16 --skip 500', 'a.csv', '- --sample-type cu8'];
   for (const args of ['a.sigmf-meta', ...others.map((file) => `${file} ${TUNED}`)]) {
-    const { stdout } = await run(`cells ${args} --json`, { input: new Uint8Array(samples.buffer) });
+    const { stdout } = await run(`cells ${args} --json`, { input });
     expect(JSON.parse(stdout), args).toMatchObject({ blocks: [{ ...sent[0], sample: 999 }] });
   }
 });
@@ -36,4 +33,15 @@ test('cells prints a table, and says so when it finds nothing', async () => {
   const { stdout, stderr } = await run(`cells a.cf32 ${TUNED} --skip 2000 --json`);
   expect([JSON.parse(stdout), stderr]).toEqual([{ blocks: [] }, expect.stringMatching(/found no SS\/PBCH block/)]);
   await refuses('cells a.cf32 --ssb-offset 0', /give --sample-rate/);
+});
+
+test('decode names cells for a raw recording, and not for symbols', async () => {
+  const { run, write, refuses } = workspace();
+  write('a.cf32', samples);
+  write('whole.cf32', samples.subarray(0, 8 * 864));
+  write('qpsk.cf32', samples.map(Math.sign));
+  const pbch = '--nr pbch --modulation qpsk --backend cpu --workers 1';
+  await refuses(`decode a.cf32 ${pbch}`, /no multiple of.*w2scan cells/);
+  await refuses(`decode qpsk.cf32 ${pbch}`, /no multiple of(?!.*cells)/);
+  expect((await run(`decode whole.cf32 ${pbch}`)).stderr).toMatch(/every frame failed[^]*w2scan cells/);
 });

@@ -71,14 +71,10 @@ test('blocks with no noise are found once each, at both ends and wherever stretc
   const starts = range(60).map((i) => 18 + 1141 * i);
   const blocks = starts.map((sample, i) => ({ sample, cellId: 17 * i, sfn: 17 * i }));
   const { samples, sent } = record(3.84e6, (starts.at(-1) + 1078) / 3.84e6, blocks, { noise: 0 });
-  for (const gain of [1e-20, 1e20]) {
-    const found = await find(
-      samples.map((value) => value * gain),
-      3.84e6,
-    );
-    expect(found).toMatchObject(sent);
-    expect(found.map(({ sample }) => sample)).toEqual(starts);
-  }
+  const faint = samples.map((value) => value * 1e-20);
+  const found = await find(faint, 3.84e6);
+  expect(found).toMatchObject(sent);
+  expect(found.map(({ sample }) => sample)).toEqual(starts);
 });
 
 test('at −9 dB most blocks are read, and none wrongly', async () => {

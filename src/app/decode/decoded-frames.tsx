@@ -17,7 +17,7 @@ const SPARK = { width: 256, height: 24 };
 
 const PREVIEWED_BITS = 24;
 
-const sentences = (lines: string[]): string[] =>
+export const sentences = (lines: string[]): string[] =>
   lines.map((line) => inPageWords(line, DECODING_FIELDS).replace(/^[a-z]/, (letter) => letter.toUpperCase()));
 
 function Sparkline({ track, top }: { track: Float32Array; top: number }): JSX.Element {

@@ -5,7 +5,16 @@ import { bitsSent, parseCodeFile, readDocument, sourceOfBlob, type PolarCode } f
 import { isJson } from '../../plot/curves.js';
 import { defaultDecoder } from '../../settings/decoder.js';
 import type { FileRequest } from '../engine/decode-file.js';
-import { CODE_FIELDS, DECODER_FIELDS, DECODING_FIELDS, READING_FIELDS, SET_FIELDS } from '../fields/decoding.js';
+import type { SearchRequest } from '../engine/search-file.js';
+import {
+  CAPTURE_FIELDS,
+  CODE_FIELDS,
+  DECODER_FIELDS,
+  DECODING_FIELDS,
+  READING_FIELDS,
+  SEARCH_FIELDS,
+  SET_FIELDS,
+} from '../fields/decoding.js';
 import type { Settings } from '../fields/field.js';
 import { completed, optionsOf, settingsOf } from '../form-values.js';
 
@@ -77,6 +86,14 @@ export function requestOf(recording: Recording): FileRequest | undefined {
     reading: optionsOf<FileRequest['reading']>(READING_FIELDS, form),
   };
   return files && { files, gainsFile: gains, codeFile: code?.file, ...options };
+}
+
+export const isRaw = ({ form }: Recording): boolean => form.raw === '1';
+
+/** The same for a raw recording. */
+export function searchOf({ files, form }: Recording): SearchRequest | undefined {
+  const options = optionsOf<SearchRequest['options']>([...SEARCH_FIELDS, ...CAPTURE_FIELDS], form);
+  return files && { files, options };
 }
 
 /** Files that were dropped together, sorted by their names. Those that no name explains are left unused. */

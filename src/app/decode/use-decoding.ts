@@ -3,14 +3,15 @@ import { useEffect, useState } from 'preact/hooks';
 import type { EngineChoice } from '../engine/backends.js';
 import { engine } from '../engine/client.js';
 import type { DecodedFile } from '../engine/decode-file.js';
+import type { SearchedFile } from '../engine/search-file.js';
 import { DECODING_FIELDS } from '../fields/decoding.js';
 import { fieldError, type FieldError } from '../form-values.js';
-import { requestOf, shownForm, type Recording } from './recording.js';
+import { isRaw, requestOf, searchOf, shownForm, type Recording } from './recording.js';
 
 const TYPING_PAUSE_MS = 300;
 
 export interface Decoding {
-  decoded?: DecodedFile;
+  result?: DecodedFile | SearchedFile;
   /** Present while the work goes on. */
   fraction?: number;
   error?: FieldError;
@@ -24,17 +25,16 @@ export function useDecoding(recording: Recording, choice: EngineChoice): Decodin
     const report = (decoding: Decoding): void => void (isCurrent && setState({ ...decoding, recording }));
     const fail = (error: unknown): void => report({ error: fieldError(error, DECODING_FIELDS, shownForm(recording)) });
     async function decode(): Promise<void> {
-      const request = requestOf(recording);
+      const request = isRaw(recording) ? searchOf(recording) : requestOf(recording);
       if (!request) return report({});
       let isOver = false;
-      const outcome = await engine.decodeFile(
-        choice,
-        request,
-        proxy((fraction: number) => isOver || report({ fraction })),
-      );
+      const onProgress = proxy((fraction: number) => isOver || report({ fraction }));
+      const outcome = await ('options' in request
+        ? engine.searchFile(choice, request, onProgress)
+        : engine.decodeFile(choice, request, onProgress));
       isOver = true;
       if ('error' in outcome) fail(outcome.error);
-      if ('value' in outcome) report({ decoded: outcome.value });
+      if ('value' in outcome) report({ result: outcome.value });
     }
     const timer = setTimeout(() => decode().catch(fail), TYPING_PAUSE_MS);
     report({ fraction: recording.files && 0 });

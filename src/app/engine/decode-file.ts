@@ -1,6 +1,7 @@
 import { receivingChannel } from '../../api/decode-request.js';
 import { DecodeSummary, refuseMisread } from '../../api/decode-summary.js';
 import { RECORDING_SETTINGS, SET_SETTINGS, setReading } from '../../api/file-settings.js';
+import { adviseIfRaw, looksRaw } from '../../api/looks-raw.js';
 import type { DecoderName } from '../../backend/decoders.js';
 import { CHANNELS } from '../../channel/channels.js';
 import { resolveSizes } from '../../design/resolve-code.js';
@@ -37,6 +38,7 @@ import { equalised } from './equalise.js';
 /** The page holds a whole file in memory. The command line streams, and has no such limit. */
 const MAX_VALUES = 2 ** 26;
 const MAX_FILE_BYTES = 2 ** 30;
+const RAW_ADVICE = 'if this is I/Q from a radio, tick “A raw 5G recording”';
 
 export interface FileRequest {
   /** The samples. A SigMF recording is two files. */
@@ -106,7 +108,7 @@ function describeSetup({ codeFile, code: options }: FileRequest, code: PolarCode
   return `${words}${code.permutation && !code.nr ? ', permuted' : ''}; decoded by ${decoder}`;
 }
 
-function sourceOfFiles(files: File[]): ByteSource {
+export function sourceOfFiles(files: File[]): ByteSource {
   const sibling = async (name: string): Promise<ByteSource | undefined> => {
     const file = files.find((other) => other.name === name);
     return file && sourceOfBlob(file, name);
@@ -131,7 +133,9 @@ export async function decodeFile(
   if (files.some(({ size }) => size > MAX_FILE_BYTES)) throw tooLarge;
   const notes: string[] = [];
   const code = await codeOf(request, backend, signal, (note) => notes.push(note));
-  const file = await openSamples(source, bitsSent(code), { ...reading, hasChannelGains: Boolean(gainsFile) });
+  const file = await openSamples(source, bitsSent(code), { ...reading, hasChannelGains: Boolean(gainsFile) }).catch(
+    (error) => adviseIfRaw(error, source, reading, RAW_ADVICE),
+  );
   const { frames } = file;
   if (frames * bitsSent(code) > MAX_VALUES) throw tooLarge;
   const read: Float32Array = (await file.batches(frames).next()).value;
@@ -180,7 +184,10 @@ export async function decodeFile(
     hasTracks,
     hasCrc: code.crc !== 'none',
     notes: [...notes, ...file.notes, ...summary.findings()],
-    warnings: summary.warnings(),
+    warnings: [
+      ...summary.warnings(),
+      ...(!summary.isBorneOut && (await looksRaw(source, reading)) ? [RAW_ADVICE] : []),
+    ],
   };
 }
 

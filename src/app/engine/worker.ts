@@ -6,6 +6,7 @@ import { chooseBackend, type EngineChoice } from './backends.js';
 import { decodeFile, frameDetails, type FileRequest } from './decode-file.js';
 import { EXAMPLES } from './examples.js';
 import { inspectFrame, nextFailedFrame, type FrameRequest } from './inspect.js';
+import { searchFile, type SearchRequest } from './search-file.js';
 
 /** Each view has one task at a time. A new one stops the last. */
 export type View = 'simulate' | 'inspect' | 'decode' | 'example' | 'check';
@@ -55,6 +56,8 @@ const engine = {
     run('inspect', choice, (backend, signal) => nextFailedFrame(backend, request, signal, onSearched)),
   decodeFile: (choice: EngineChoice, request: FileRequest, onProgress: (fraction: number) => void) =>
     run('decode', choice, (backend, signal) => decodeFile(backend, request, signal, onProgress)),
+  searchFile: (choice: EngineChoice, request: SearchRequest, onProgress: (fraction: number) => void) =>
+    run('decode', choice, (_, signal) => searchFile(request, signal, onProgress)),
   frameDetails,
   example: (choice: EngineChoice, name: keyof typeof EXAMPLES) => run('example', choice, EXAMPLES[name]),
   check: (choice: EngineChoice, onItem: (item: CheckItem, done: number, total: number) => void) =>

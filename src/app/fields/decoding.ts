@@ -1,3 +1,4 @@
+import { CAPTURE_SETTINGS, CELL_SEARCH_SETTINGS } from '../../api/cells.js';
 import { SIGNAL_SETTINGS } from '../../api/decode-request.js';
 import { READING_SETTINGS, RECORDING_SETTINGS, SAMPLE_SETTINGS, SET_SETTINGS } from '../../api/file-settings.js';
 import { CELL_SETTINGS } from '../../api/nr-frames.js';
@@ -6,7 +7,7 @@ import { NOISE_SETTINGS } from '../../channel/noise-points.js';
 import { CODE_SETTINGS } from '../../design/code-settings.js';
 import { DECODER_NAMES } from '../../index.js';
 import { DECODER_SETTINGS } from '../../settings/decoder.js';
-import { oneOf } from '../../values.js';
+import { oneOf, onOrOff } from '../../values.js';
 import { fieldsOf } from './field.js';
 
 const { fill, ...codeSettings } = CODE_SETTINGS;
@@ -46,4 +47,23 @@ export const READING_FIELDS = fieldsOf({
   ...RECORDING_SETTINGS,
 });
 
-export const DECODING_FIELDS = [...CODE_FIELDS, ...SET_FIELDS, ...DECODER_FIELDS, ...READING_FIELDS];
+export const RAW_FIELDS = fieldsOf({
+  raw: {
+    type: onOrOff,
+    default: false,
+    label: 'A raw 5G recording',
+    help: 'The file is I/Q from a radio. It is searched for cells, and their MIBs are read.',
+  },
+});
+export const SEARCH_FIELDS = fieldsOf(CELL_SEARCH_SETTINGS);
+/** Each is one of `READING_FIELDS`, under the name that suits a recording. */
+export const CAPTURE_FIELDS = fieldsOf(CAPTURE_SETTINGS);
+
+export const DECODING_FIELDS = [
+  ...RAW_FIELDS,
+  ...SEARCH_FIELDS,
+  ...CODE_FIELDS,
+  ...SET_FIELDS,
+  ...DECODER_FIELDS,
+  ...READING_FIELDS,
+];

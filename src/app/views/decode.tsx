@@ -4,10 +4,12 @@ import { messageOf } from '../../errors.js';
 import { FieldGroup } from '../components/form.js';
 import { FileDrop, FileSlot, Problem } from '../components/widgets.js';
 import { DecodedFrames } from '../decode/decoded-frames.js';
+import { FoundCells } from '../decode/found-cells.js';
 import {
   emptyRecording,
   hasSet,
   holdCode,
+  isRaw,
   lockedFields,
   shownForm,
   sortFiles,
@@ -17,7 +19,15 @@ import {
 import { useDecoding } from '../decode/use-decoding.js';
 import { engine, engineChoice } from '../engine/client.js';
 import type { EXAMPLES } from '../engine/examples.js';
-import { CODE_FIELDS, DECODER_FIELDS, READING_FIELDS, SET_FIELDS } from '../fields/decoding.js';
+import {
+  CAPTURE_FIELDS,
+  CODE_FIELDS,
+  DECODER_FIELDS,
+  RAW_FIELDS,
+  READING_FIELDS,
+  SEARCH_FIELDS,
+  SET_FIELDS,
+} from '../fields/decoding.js';
 import type { Settings } from '../fields/field.js';
 import { stored } from '../storage.js';
 import type { ViewProps } from './view.js';
@@ -31,7 +41,7 @@ export function DecodeView({ draft }: ViewProps): JSX.Element {
   const [notice, setNotice] = useState<string>();
   const recording = example ?? own;
   const choice = engineChoice(draft.settings);
-  const { decoded, fraction, error } = useDecoding(recording, choice);
+  const { result, fraction, error } = useDecoding(recording, choice);
 
   function keepOwn(next: Recording): void {
     setOwn(next);
@@ -94,7 +104,7 @@ export function DecodeView({ draft }: ViewProps): JSX.Element {
           <p class="hint grow">
             {example
               ? 'The settings are those of the example. They go when you drop a file of your own.'
-              : 'A frame a row, or one long series, at any scale. The file is decoded on this computer, and goes nowhere else.'}
+              : 'A frame a row, one long series, or a raw 5G recording, at any scale. The file is decoded on this computer, and goes nowhere else.'}
           </p>
           <button type="button" onClick={() => tryExample('driftingNoise')}>
             Try an example
@@ -110,25 +120,36 @@ export function DecodeView({ draft }: ViewProps): JSX.Element {
         <Problem message={notice} />
         <Problem message={error?.key ? 'A setting needs correcting: see the form.' : error?.message} />
       </div>
-      <div class="output">{decoded && <DecodedFrames decoded={decoded} />}</div>
+      <div class="output">
+        {result && ('blocks' in result ? <FoundCells searched={result} /> : <DecodedFrames decoded={result} />)}
+      </div>
       <form class="side card" aria-label="Decoding" onSubmit={(event) => event.preventDefault()}>
-        <FieldGroup title="Code" fields={[...CODE_FIELDS, ...(hasSet(recording) ? SET_FIELDS : [])]} {...shared}>
-          <FileSlot
-            label="Or drop a saved code, an order or a list"
-            held="Code from"
-            name={recording.code?.file.name}
-            onFile={(file) => withCode(recording, file).then(update, refuse)}
-          />
-        </FieldGroup>
-        <FieldGroup title="Decoder" fields={DECODER_FIELDS} {...shared} />
-        <FieldGroup title="File" fields={READING_FIELDS} {...shared}>
-          <FileSlot
-            label="Drop channel gains, if you have them"
-            held="Gains from"
-            name={recording.gains?.name}
-            onFile={(gains) => update({ gains })}
-          />
-        </FieldGroup>
+        <FieldGroup
+          title="Cell search"
+          fields={[...RAW_FIELDS, ...(isRaw(recording) ? [...SEARCH_FIELDS, ...CAPTURE_FIELDS] : [])]}
+          {...shared}
+        />
+        {!isRaw(recording) && (
+          <>
+            <FieldGroup title="Code" fields={[...CODE_FIELDS, ...(hasSet(recording) ? SET_FIELDS : [])]} {...shared}>
+              <FileSlot
+                label="Or drop a saved code, an order or a list"
+                held="Code from"
+                name={recording.code?.file.name}
+                onFile={(file) => withCode(recording, file).then(update, refuse)}
+              />
+            </FieldGroup>
+            <FieldGroup title="Decoder" fields={DECODER_FIELDS} {...shared} />
+            <FieldGroup title="File" fields={READING_FIELDS} {...shared}>
+              <FileSlot
+                label="Drop channel gains, if you have them"
+                held="Gains from"
+                name={recording.gains?.name}
+                onFile={(gains) => update({ gains })}
+              />
+            </FieldGroup>
+          </>
+        )}
       </form>
     </div>
   );
