@@ -1,5 +1,5 @@
 import { CENTRE, SUBCARRIERS, SYMBOLS, SYNC_LENGTH, SYNC_START } from '../nr/ss-block.js';
-import { energy, fft, inverseFft, powerAt, powerOfTwoFrom, resample, scale } from './signals.js';
+import { copyBins, energy, fft, inverseFft, powerAt, powerOfTwoFrom, resample, scale } from './signals.js';
 
 // Time is in ticks, 256 to the useful part of an OFDM symbol, and frequency is in subcarriers.
 
@@ -28,6 +28,11 @@ export interface Grid {
 
 const [taken, window, bins] = [0, 1, 2].map(() => new Float64Array(2 * USEFUL));
 
+function removeAbove(spectrum: Float64Array, most: number): void {
+  for (let i = 0; 2 * i < spectrum.length; i++)
+    if (powerAt(spectrum, i) > most) spectrum[2 * i] = spectrum[2 * i + 1] = 0;
+}
+
 /** The part of a stretch of the recording that lies about one frequency, for blocks of one subcarrier spacing. */
 export class Band {
   readonly spectrum: Float64Array;
@@ -46,12 +51,9 @@ export class Band {
   /** Takes the bins about `centre` from the spectrum of the whole stretch. */
   tune(whole: Float64Array, centre: number): void {
     const { spectrum } = this;
-    const reach = Math.min(Math.floor(KEPT * this.binsPerSubcarrier), whole.length / 4 - 1);
-    spectrum.fill(0);
-    for (let i = -2 * reach; i < 2 * reach + 2; i++)
-      spectrum[i & (spectrum.length - 1)] = whole[(2 * centre + i) & (whole.length - 1)];
-    const most = (SPUR * energy(spectrum)) / (2 * reach + 1);
-    for (let i = 0; 2 * i < spectrum.length; i++) if (powerAt(spectrum, i) > most) spectrum.fill(0, 2 * i, 2 * i + 2);
+    const reach = Math.min(Math.floor(KEPT * this.binsPerSubcarrier), whole.length / 4);
+    copyBins(whole, centre, reach, spectrum.fill(0));
+    removeAbove(spectrum, (SPUR * energy(spectrum)) / (2 * reach));
     inverseFft(spectrum, this.samples);
   }
 

@@ -1,6 +1,6 @@
 import { CENTRE, pss, SECTORS, SYNC_LENGTH, SYNC_START } from '../nr/ss-block.js';
 import { USEFUL, type Band, type Position } from './band.js';
-import { energy, fft, inverseFft, powerAt, powerOfTwoFrom, resample, vertex } from './signals.js';
+import { copyBins, energy, fft, inverseFft, powerAt, powerOfTwoFrom, resample, vertex } from './signals.js';
 
 /** A place where the primary synchronisation signal may be. */
 export interface Peak extends Position {
@@ -62,11 +62,12 @@ export class PssSearch {
   ) {
     const { samples, step } = GRIDS[grid];
     this.size = powerOfTwoFrom(samples * band.binsPerSubcarrier - 1e-6);
-    this.reach = Math.min(this.size / 2, Math.ceil((CENTRE - SYNC_START + 0.5) * band.binsPerSubcarrier));
+    this.reach = Math.min(this.size / 2, Math.ceil((CENTRE - SYNC_START + 0.5) * band.binsPerSubcarrier)) | 0;
     this.templates = SECTORS.map((sector) => this.template(sector));
     const count = Math.ceil((2 * mostShift) / step) | 1;
-    this.shifts = Array.from({ length: count }, (_, i) =>
-      Math.round(((2 * i + 1 - count) / count) * mostShift * band.binsPerSubcarrier),
+    this.shifts = Array.from(
+      { length: count },
+      (_, i) => Math.round(((2 * i + 1 - count) / count) * mostShift * band.binsPerSubcarrier) | 0,
     );
     [this.bins, this.wave] = [0, 1].map(() => new Float64Array(2 * this.size));
     this.floor = new Float64Array(this.size);
@@ -94,10 +95,9 @@ export class PssSearch {
   /** Sets `floor` to the mean power of a correlation with noise, from the energy in the signal's band at each time. */
   private measureFloor(): void {
     const { size, reach, bins, wave, floor } = this;
-    const { spectrum } = this.band;
-    for (let i = -2 * reach; i < 2 * reach; i++) bins[i & (2 * size - 1)] = spectrum[i & (spectrum.length - 1)];
+    copyBins(this.band.spectrum, 0, reach, bins);
     inverseFft(bins, wave);
-    const length = Math.round(this.useful);
+    const length = Math.round(this.useful) | 0;
     const least = (SILENCE * energy(wave) * length) / size;
     for (let i = 0, held = energy(wave, 0, length); i < size; i++) {
       floor[i] = ((held + least) * size * size) / SYNC_LENGTH;

@@ -84,9 +84,7 @@ async function decodePbch(
 /** Measures a block whose every place is known, and takes it out of the band, so that it hides no weaker one. */
 function measureAndRemove(band: Band, start: Position, sent: Float64Array): Position & { snr: number } {
   const known = withoutPss(sent);
-  let estimate = estimateAt(band, start, known);
-  for (const step of [0.2, 0.05]) estimate = refine(band, estimate, known, step);
-  const { position, fit } = estimate;
+  const { position, fit } = refine(band, estimateAt(band, start, known), known, 0.1);
   const { values, levels } = band.demodulate(position);
   const model = product(sent, fit.gains);
   for (let symbol = 0; symbol < SYMBOLS; symbol++) {

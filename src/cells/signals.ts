@@ -23,7 +23,7 @@ export function inverseFft(
   return out;
 }
 
-export const powerOfTwoFrom = (least: number): number => 2 ** Math.ceil(Math.log2(least));
+export const powerOfTwoFrom = (least: number): number => 1 << Math.ceil(Math.log2(least));
 export const powerAt = (signal: Float64Array, i: number): number =>
   signal[2 * i] * signal[2 * i] + signal[2 * i + 1] * signal[2 * i + 1];
 
@@ -31,6 +31,13 @@ export function energy(signal: Float64Array, first = 0, end = signal.length / 2)
   let sum = 0;
   for (let i = first; i < end; i++) sum += powerAt(signal, i);
   return sum;
+}
+
+/** Copies the bins within `reach` of `centre` to those about 0 of another spectrum. */
+export function copyBins(from: Float64Array, centre: number, reach: number, to: Float64Array): void {
+  const shift = (2 * centre) | 0;
+  const end = (2 * reach) | 0;
+  for (let i = -end; i < end; i++) to[i & (to.length - 1)] = from[(shift + i) & (from.length - 1)];
 }
 
 /** Where the parabola through three values, at −1, 0 and 1, is highest in that range. */
