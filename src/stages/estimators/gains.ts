@@ -29,7 +29,7 @@ const fit = valueRegion('gainFit', () => Object.keys(Field).length);
 /** The Kalman filter's state: two complex means and three covariances. */
 const FILTER_VALUES = 7;
 /** SCAN's iterations before each estimate, for a decoder that has no soft outputs of its own. */
-const SCAN_ITERATIONS = 2;
+const SCAN_ITERATIONS = 4;
 /** Without a check to end them, every frame gets all its rounds, so it gets fewer. */
 const UNCHECKED_ROUNDS = 3;
 
