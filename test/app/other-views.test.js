@@ -140,3 +140,16 @@ test('the check says how long it has left, and stops', async () => {
   await page.button('Stop').click();
   await page.getByText('Stopped before the end').waitFor();
 });
+
+test('Inspect draws the gain and phase of the preset with pilots, and they change with the round', async () => {
+  const page = await open('?backend=cpu');
+  await page.button('Unknown phase').click();
+  await page.getByText('Inspect a frame').first().click();
+  await page.button('Next failed frame').click();
+  await page.getByText('Round 8 of 8').waitFor();
+  const phase = () => page.locator('svg', { hasText: 'Degrees' }).innerHTML();
+  const last = await phase();
+  await page.getByRole('slider').fill('0');
+  await page.getByText('Round 0 of 8').waitFor();
+  expect(await phase()).not.toBe(last);
+});
