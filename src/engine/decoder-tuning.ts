@@ -127,7 +127,7 @@ export const TUNING_SETTINGS = {
   },
   gainRounds: {
     type: wholeNumber(0, 64),
-    default: 8,
+    default: 12,
     value: 'count',
     label: 'Gain rounds',
     isRare: true,

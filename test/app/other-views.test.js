@@ -146,10 +146,10 @@ test('Inspect draws the gain and phase of the preset with pilots, and they chang
   await page.button('Unknown phase').click();
   await page.getByText('Inspect a frame').first().click();
   await page.button('Next failed frame').click();
-  await page.getByText('Round 8 of 8').waitFor();
+  await page.getByText('Round 12 of 12').waitFor();
   const phase = () => page.locator('svg', { hasText: 'Degrees' }).innerHTML();
   const last = await phase();
   await page.getByRole('slider').fill('0');
-  await page.getByText('Round 0 of 8').waitFor();
+  await page.getByText('Round 0 of 12').waitFor();
   expect(await phase()).not.toBe(last);
 });
