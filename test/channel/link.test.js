@@ -18,7 +18,7 @@ test('settings that do not go together are refused by name', () => {
     [{ trace: [0, 0] }, /holds no noise/],
     [{ trace: [] }, /0 readings/],
     [{ trace: 'noise.txt' }, /give the readings as an array/],
-    [{ coherence: 8 }, /add fading rayleigh/],
+    [{ coherence: 8 }, /use fading rayleigh/],
     [{ channel: 'bsc', modulation: 'qpsk' }, /has no modulation/],
     [{ variance: undefined, erasure: 0.1, fading: 'rayleigh' }, /has no fading/],
     [{ variance: undefined, erasure: 0.6 }, /erasure peaks at 1.2/],

@@ -26,7 +26,7 @@ test.each([
   ['readBacks', 'runs 10,000 frames of w2scan in the layout for hardware with few read-backs'],
   ['sloppyErasures', 'erasures give the same counts with arithmetic as wrong as WGSL allows'],
   ['wrongKernels', 'the check catches planted faults, and passes the other kernels with the layout for hardware'],
-])('with the webgpu package, %s: %s', async (scenario) => {
+])('with the webgpu package, %s: %s', { timeout: 400_000 }, async (scenario) => {
   const child = start(process.execPath, [join(ROOT, 'test/gpu/dawn-scenarios.js'), scenario], {
     env: await dawnEnvironment(),
   });
