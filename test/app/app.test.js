@@ -1,5 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { expect, onTestFinished, test } from 'vitest';
+import { browserFlags } from '../../src/node/browser-flags.ts';
 import { serveFolder } from '../../src/node/static-server.ts';
 import { asCsv, fixture, ROOT, workspace } from '../support/cli.js';
 import { countsOf, expectNear, randomBits, range } from '../support/numbers.js';
@@ -221,16 +222,21 @@ test('the examples decode, with their code, gain, bits and MIB on the page, and 
 });
 
 test('one click checks the GPU, and gives a report', { timeout: 400_000 }, async () => {
-  const page = await open('#check');
+  // Nearly all of the time goes to compiling every kernel, and bounds checks add to it. own-device.test.js has them on.
+  const browser = await launch(browserFlags(false, false));
+  onTestFinished(() => browser.close());
+  const page = await open('#check', browser);
   await page.button('Run the check').click();
-  // Nearly all of the time goes to compiling every kernel.
   expect(await page.getByTestId('report').textContent({ timeout: 0 })).toMatch(
     /swiftshader \(software adapter\)\n(ok .*\n){40,}(speed .*\n){3}.*\nPassed/,
   );
 });
 
 test('without WebGPU, and under any path, the page says why and runs on the CPU', async () => {
-  const [plain, site] = [await launch((flag) => !flag.includes('webgpu')), await serveFolder(`${ROOT}/dist`)];
+  const [plain, site] = [
+    await launch(browserFlags(false).filter((flag) => !flag.includes('webgpu'))),
+    await serveFolder(`${ROOT}/dist`),
+  ];
   onTestFinished(() => Promise.all([plain.close(), site.close()]));
   const page = await open(`${site.url}app/${SMALL}&backend=gpu`, plain);
   expect(await page.getByTestId('adapter').textContent()).toMatch(/Running on the CPU.*(no adapter|no WebGPU)/);

@@ -9,11 +9,8 @@ import { countsOf } from '../support/numbers.js';
 let server, url, browser;
 
 // A visitor's browser keeps its bounds checks.
-export const launch = async (keep = () => true) =>
-  chromium.launch({
-    executablePath: await findBrowser(),
-    args: browserFlags(false).filter((flag) => !flag.includes('robustness') && keep(flag)),
-  });
+export const launch = async (flags = browserFlags(false)) =>
+  chromium.launch({ executablePath: await findBrowser(), args: flags });
 
 /** Serves the app and starts a browser, for the tests of one file. */
 export function serveApp() {

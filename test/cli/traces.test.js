@@ -26,7 +26,7 @@ test('a run on a trace resumes without its file, and refuses other readings', as
   expect([json('run.json').format, countsOf(json('run.json'))]).toEqual([2, countsOf(expected)]);
   expect(expected.points[0].frameErrors).toBeGreaterThan(0);
   await run('plot run.json --out run.csv');
-  expect(read('run.csv')).toMatch(/measured trace noise.csv.*,-80\n/);
+  expect(read('run.csv')).toMatch(/measured trace noise.csv.*,-80,\n/);
 });
 
 test('shards of one trace merge, and those of two do not', async () => {
