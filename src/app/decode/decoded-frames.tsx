@@ -6,7 +6,7 @@ import { describePbch, formatFrames } from '../../index.js';
 import { indexed, plotFrame } from '../../plot/frame-plot.js';
 import { polyline } from '../../plot/svg.js';
 import { Constellation } from '../components/constellation.js';
-import { Chart, download } from '../components/widgets.js';
+import { Chart, download, TableHead } from '../components/widgets.js';
 import { engine } from '../engine/client.js';
 import type { DecodedFile, FrameDetails } from '../engine/decode-file.js';
 import { DECODING_FIELDS } from '../fields/decoding.js';
@@ -100,15 +100,7 @@ export function DecodedFrames({ decoded }: { decoded: DecodedFile }): JSX.Elemen
           </p>
         )}
         <table class="frames">
-          <thead>
-            <tr>
-              {['frame', 'check', 'iterations', hasTracks ? 'noise over time' : 'first bits'].map((title) => (
-                <th key={title} scope="col">
-                  {title}
-                </th>
-              ))}
-            </tr>
-          </thead>
+          <TableHead titles={['frame', 'check', 'iterations', hasTracks ? 'noise over time' : 'first bits']} />
           <tbody>
             {shown.map((frame) => (
               <tr key={frame} class={frame === selected ? 'current' : undefined}>

@@ -1,7 +1,7 @@
 import type { JSX } from 'preact';
 import { blockTable, cellLines, NO_BLOCK } from '../../api/cell-report.js';
 import { formatJson } from '../../index.js';
-import { download } from '../components/widgets.js';
+import { download, TableHead } from '../components/widgets.js';
 import type { SearchedFile } from '../engine/search-file.js';
 import { sentences } from './decoded-frames.js';
 
@@ -34,15 +34,7 @@ export function FoundCells({ searched: { name, blocks, notes } }: { searched: Se
       ) : (
         <div class="scroll" tabIndex={0}>
           <table>
-            <thead>
-              <tr>
-                {titles.map((title) => (
-                  <th key={title} scope="col">
-                    {title}
-                  </th>
-                ))}
-              </tr>
-            </thead>
+            <TableHead titles={titles} />
             <tbody>
               {rows.map((row) => (
                 <tr key={String(row)}>
