@@ -12,4 +12,8 @@ export class Recent<Value> {
     if (this.values.size > this.kept) this.values.delete(this.values.keys().next().value!);
     return value;
   }
+
+  clear(): void {
+    this.values.clear();
+  }
 }

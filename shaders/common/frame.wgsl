@@ -4,8 +4,7 @@
 // Lists of slots. Each has a header of QUEUE_HEADER words, which starts with its length.
 struct Queues {
   headers: array<atomic<u32>, QUEUES * QUEUE_HEADER>,
-  loopsWereCut: atomic<u32>,
-  bytesMoved: array<atomic<u32>, 2>,
+  totals: array<atomic<u32>, 2 * (TOTAL_FAILED_BY_ROUND + COUNTED_ROUNDS)>,
   slots: array<u32>,
 }
 
@@ -22,7 +21,12 @@ var<private> firstWord: u32;
 // The frame's number within this dispatch.
 var<private> ordinal: u32;
 
-fn firstQuadOf(anySlot: u32) -> u32 { return (anySlot & ~(TILE - 1)) * params.frameQuads + (anySlot & (TILE - 1)); }
+// The first `freshSlots` only see a first round, which needs fewer values.
+fn firstQuadOf(anySlot: u32) -> u32 {
+  let tile = anySlot & ~(TILE - 1);
+  let fresh = min(tile, params.freshSlots);
+  return fresh * params.freshQuads + (tile - fresh) * params.frameQuads + (anySlot & (TILE - 1));
+}
 
 // A dispatch has up to `count` frames: those from slot `offset` on, or from that place of a queue.
 // Past the end this returns false and takes slot 0, which may be read but not written.
@@ -40,13 +44,18 @@ fn findFrame(index: u32) -> bool {
   return exists;
 }
 
+// Adds to one of the batch's sums of 64 bits.
+fn addToTotal(total: u32, amount: u32) {
+  if (amount != 0 && atomicAdd(&queues.totals[2 * total], amount) > ~amount) { atomicAdd(&queues.totals[2 * total + 1], 1u); }
+}
+
 // Mesa's llvmpipe allows an invocation 65,535 turns of all its loops, and then silently ends each after one. So every
 // kernel closes with a loop that no compiler can count.
 fn confirmLoops() {
   let wanted = 2 | (params.count & 1);
   var turns = 0u;
   while (turns < wanted) { turns++; }
-  if (turns != wanted) { atomicStore(&queues.loopsWereCut, 1); }
+  if (turns != wanted) { atomicStore(&queues.totals[2 * TOTAL_LOOPS_CUT], 1); }
 }
 
 fn quad(index: u32) -> vec4f { return loadQuad(firstQuad + index * TILE); }

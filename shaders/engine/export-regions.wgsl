@@ -1,14 +1,16 @@
-// Copies some regions of each frame to its record for the host.
+// Copies some regions of each frame to its record for the host. With `notes`, place-records.wgsl has said where that lies.
 // import engine/spans
 // import engine/records
 
 @compute @workgroup_size(WORKGROUP_SIZE)
 fn exportRegions(@builtin(global_invocation_id) id: vec3u) {
   if (!claimFrame(id.x)) { return; }
-  var record = ordinal * params.recordQuads;
+  var record = evenRecord();
+  if (params.notes != UNUSED) { record = words[wordsAt(params.notes) + NOTE_RECORD]; }
   for (var at = params.spans; at < params.spansEnd; at += SPAN_FIELDS) {
     let span = readSpan(at);
-    let size = span.size >> 2;
+    var size = span.size >> 2;
+    if (at == params.spans && params.sized != UNUSED) { size = u32(value(params.sized)); }
     for (var i = member; i < select(size, 0, span.isWords); i += TEAM) {
       exchange[record + i] = bitcast<vec4u>(four(span.place, 4 * i));
     }

@@ -5,7 +5,7 @@
 @compute @workgroup_size(WORKGROUP_SIZE)
 fn importRegions(@builtin(global_invocation_id) id: vec3u) {
   if (!claimFrame(id.x)) { return; }
-  var record = ordinal * params.recordQuads;
+  var record = evenRecord();
   for (var at = params.spans; at < params.spansEnd; at += SPAN_FIELDS) {
     let span = readSpan(at);
     let size = span.size >> 2;

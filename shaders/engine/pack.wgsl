@@ -1,11 +1,10 @@
-// Moves what later rounds need of each unfinished frame to its slot in the pool.
+// Moves what later rounds need of each unfinished frame to its slot in a pool.
 // import engine/spans
 
 @compute @workgroup_size(WORKGROUP_SIZE)
 fn pack(@builtin(global_invocation_id) id: vec3u) {
   if (!claimFrame(id.x)) { return; }
   let pooled = words[wordsAt(params.notes) + NOTE_POOL_SLOT];
-  if (pooled == UNUSED) { return; }
   let pooledQuad = firstQuadOf(pooled);
   let pooledWord = pooled * params.frameWords;
   if (member == 0) { words[pooledWord + params.notes + NOTE_ORIGIN] = words[wordsAt(params.notes) + NOTE_ORIGIN]; }

@@ -1,4 +1,4 @@
-// Ends a round: records each frame's outcome, and queues those that failed for the next.
+// Ends a round: counts and records each finished frame's outcome, and queues the others for the next.
 
 @group(0) @binding(OUTCOMES_BINDING) var<storage, read_write> outcomes: array<u32>;
 
@@ -18,20 +18,40 @@ fn takePlace(queue: u32, capacity: u32) -> u32 {
   return place;
 }
 
+// A frame adds nothing unless it failed a round or is wrong, so the atomics are few.
+fn countFinished(outcome: u32) {
+  addToTotal(TOTAL_LATER_ITERATIONS, params.attempts - params.firstAttempts);
+  addToTotal(TOTAL_QP_FAILURES, words[outcome + OUTCOME_QP_FAILURES]);
+  let bitErrors = words[outcome + OUTCOME_BIT_ERRORS];
+  if (bitErrors == 0) { return; }
+  addToTotal(TOTAL_FRAME_ERRORS, 1);
+  addToTotal(TOTAL_BIT_ERRORS, bitErrors);
+  addToTotal(TOTAL_SQUARED_BIT_ERRORS, bitErrors * bitErrors);
+  addToTotal(TOTAL_FALSE_POSITIVES, words[outcome + OUTCOME_PASSED]);
+}
+
 @compute @workgroup_size(WORKGROUP_SIZE)
 fn route(@builtin(global_invocation_id) id: vec3u) {
   if (!claimFrame(id.x)) { return; }
   let outcome = wordsAt(params.outcome);
   let notes = wordsAt(params.notes);
-  if (params.firstOrigin != UNUSED) { words[notes + NOTE_ORIGIN] = params.firstOrigin + slot; }
-  words[outcome + OUTCOME_ITERATIONS] = params.attempts;
-  let record = words[notes + NOTE_ORIGIN] * OUTCOME_WORDS;
-  for (var i = 0u; i < OUTCOME_WORDS; i++) { outcomes[record + i] = words[outcome + i]; }
-  if (words[outcome + OUTCOME_PASSED] != 0 || params.nextQueue == UNUSED) { return; }
+  if (words[outcome + OUTCOME_PASSED] != 0 || params.nextQueue == UNUSED) {
+    words[outcome + OUTCOME_ITERATIONS] = params.attempts;
+    let record = words[notes + NOTE_ORIGIN] * OUTCOME_WORDS;
+    for (var i = 0u; i < OUTCOME_WORDS; i++) { outcomes[record + i] = words[outcome + i]; }
+    countFinished(outcome);
+    return;
+  }
 
+  if (params.round < COUNTED_ROUNDS) { addToTotal(TOTAL_FAILED_BY_ROUND + params.round, 1); }
+  if (params.poolSlots > 0) {
+    let place = takePlace(params.poolQueue, params.poolSlots);
+    if (place >= params.poolSlots) {
+      addToTotal(TOTAL_OVERFLOW, 1);
+      return;
+    }
+    words[notes + NOTE_POOL_SLOT] = params.poolAt + place;
+    queues.slots[params.poolQueue * params.queueSlots + place] = params.poolAt + place;
+  }
   queues.slots[params.nextQueue * params.queueSlots + takePlace(params.nextQueue, params.queueSlots)] = slot;
-  if (params.poolSlots == 0) { return; }
-  let place = takePlace(POOL_QUEUE, params.poolSlots);
-  words[notes + NOTE_POOL_SLOT] = select(UNUSED, params.poolAt + place, place < params.poolSlots);
-  if (place < params.poolSlots) { queues.slots[POOL_QUEUE * params.queueSlots + place] = params.poolAt + place; }
 }

@@ -182,8 +182,7 @@ fn sumCorrelations(last: u32) {
 fn mixBoxes(@builtin(global_invocation_id) id: vec3u) {
   if (!claimFrame(id.x)) { return; }
   let start = agreed(words[wordsAt(params.halfWindow)]);
-  // The margin keeps a whole α·ṁ whole when α is rounded to f32.
-  let widest = min(u32(params.alpha * f32(start) * 1.0000002), params.symbols - 1);
+  let widest = widestBox(start);
   sumCorrelations(2 * widest + 1);
   ends = readEnds();
   count = 1;

@@ -29,6 +29,18 @@ fn widened(sums: vec3f, r: vec4f) -> vec3f {
   return vec3f(sums.x + r.x, atDouble, (sums.z + halfway) + atDouble);
 }
 
+// What a host needs for the QP: `Problem` of src/estimate/box-statistics.ts.
+fn stateProblem(ends: Ends, halfWindow: u32) {
+  let widest = widestBox(halfWindow);
+  if (member == 0) {
+    setFour(params.problem, 0, vec4f(f32(PROBLEM_BOXES / 4 + widest), f32(halfWindow), 0, 0));
+    setFour(params.problem, PROBLEM_ENDS, vec4f(ends.energy, ends.first, ends.last, 0));
+  }
+  for (var m = 1 + member; m <= widest; m += TEAM) {
+    setFour(params.problem, PROBLEM_BOXES + 4 * (m - 1), vec4f(correlation(2 * m - 1), correlation(2 * m), edgeSums(ends, m)));
+  }
+}
+
 @compute @workgroup_size(WORKGROUP_SIZE)
 fn searchWindow(@builtin(global_invocation_id) id: vec3u) {
   if (!claimFrame(id.x)) { return; }
@@ -55,6 +67,7 @@ fn searchWindow(@builtin(global_invocation_id) id: vec3u) {
     if ((m == 1 || error < least.x) && start + member <= widest) { least = vec2f(error, f32(m)); }
   }
   let best = u32(min(leastOfTeam(least).y, f32(max(widest, 1))));
+  if (params.problem != UNUSED) { stateProblem(ends, best); }
   if (member != 0) { return; }
   words[wordsAt(params.halfWindow)] = best;
   words[wordsAt(params.mix) + MIX_COUNT] = 1;

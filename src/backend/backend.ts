@@ -86,8 +86,9 @@ export interface Tally {
   pace?: {
     /** The fixed delays of its read-backs, which a larger job would not lengthen. */
     delayedSeconds: number;
-    /** The share of its time in which the host's threads were at work. */
-    hostShare: number;
+    /** How long it took, and for how much of that any job had frames with a host stage. */
+    seconds: number;
+    hostSeconds: number;
   };
 }
 

@@ -1,8 +1,11 @@
 import type { Backend } from './backend.js';
 import { takesSetting } from './decoders.js';
 
-/** The host holds a run back if its threads are this busy in this many jobs in a row. */
-const BUSY = { share: 0.6, jobs: 3 };
+/**
+ * If the host takes longer than the device, it has frames for over half of the time, however well the two overlap. It must
+ * do so in jobs of this many seconds in a row, since its threads are slow while they start.
+ */
+const BUSY = { share: 0.5, seconds: 2 };
 
 const NOTICE =
   "the GPU is waiting for the host, whose threads solve W²SCAN's quadratic programs: --estimate-on gpu solves them on the GPU";
@@ -10,13 +13,14 @@ const NOTICE =
 /** Makes a GPU back end say once that the host's QP is what limits it. */
 export function watchingHost(backend: Backend, onNotice?: (notice: string) => void): Backend {
   const simulate = backend.simulate.bind(backend);
-  let [busyJobs, hasSpoken] = [0, false];
+  let [busySeconds, hasSpoken] = [0, false];
   backend.simulate = async (job) => {
     const tally = await simulate(job);
     // A user's own estimator runs on the host too, but has nowhere else to go.
-    const isBusy = takesSetting(job.decoder.name, 'alpha') && (tally.pace?.hostShare ?? 0) > BUSY.share;
-    busyJobs = isBusy ? busyJobs + 1 : 0;
-    if (busyJobs >= BUSY.jobs && !hasSpoken) {
+    if (!tally.pace || !takesSetting(job.decoder.name, 'alpha')) return tally;
+    const { seconds, hostSeconds } = tally.pace;
+    busySeconds = hostSeconds > BUSY.share * seconds ? busySeconds + seconds : 0;
+    if (busySeconds >= BUSY.seconds && !hasSpoken) {
       hasSpoken = true;
       onNotice?.(NOTICE);
     }

@@ -53,13 +53,18 @@ function weigh(
   if (listWeights) tally.frameWeights = Array.from({ length: tally.frames }, (_, index) => weightOf(index));
 }
 
-/** Counts a job's outcomes in frame order, so that an error limit cuts at the same frame however they were made. */
-export function tallyOutcomes(outcomes: Uint32Array, job: SimulateJob): Tally {
-  const tally = emptyTally();
+/** Whether a job asks for more than the sums of its frames' outcomes. */
+export const needsEachFrame = ({ listFailures, weigh, mlErrors }: SimulateJob): boolean =>
+  Boolean(listFailures || weigh || mlErrors);
+
+/**
+ * Counts a job's outcomes in frame order, so that an error limit cuts at the same frame however they were made. They follow
+ * the frames of `tally`, which is added to.
+ */
+export function tallyOutcomes(outcomes: Uint32Array, job: SimulateJob, tally = emptyTally()): Tally {
   if (job.listFailures || job.weigh) tally.failures = [];
   const errorLimit = job.errorLimit ?? Infinity;
-  for (; tally.frames < job.frames && tally.frameErrors < errorLimit; tally.frames++) {
-    const at = tally.frames * OUTCOME_WORDS;
+  for (let at = 0; at < outcomes.length && tally.frameErrors < errorLimit; at += OUTCOME_WORDS, tally.frames++) {
     tally.iterations += outcomes[at + Outcome.iterations];
     tally.qpFailures += outcomes[at + Outcome.qpFailures];
     if (outcomes[at + Outcome.bitErrors] === 0) continue;

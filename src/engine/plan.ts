@@ -75,6 +75,8 @@ interface Use {
 /** Walks a row backwards, keeping track of the regions whose contents will still be read. */
 class Lifetimes {
   readonly inUseTogether = new Map<string, Region[]>();
+  /** The names of the regions that have been in use since it was last cleared. */
+  readonly touched = new Set<string>();
   private readonly live = new Map<string, Region>();
   private readonly uses = new Map<Stage, Map<string, Use>>();
 
@@ -86,6 +88,7 @@ class Lifetimes {
   touch(regions: Region[]): void {
     const group = [...this.live.values(), ...regions];
     const key = group.map(({ name }) => name).join();
+    for (const { name } of group) this.touched.add(name);
     this.inUseTogether.set(key, [...new Set([...(this.inUseTogether.get(key) ?? []), ...group])]);
   }
 
@@ -139,13 +142,15 @@ export function makePlan(row: Row): Plan {
   lifetimes.need([outcome, ...listOf(row.outputs)]);
   const finish = lifetimes.passBack(row.finish);
   const rounds = row.rounds.toReversed().map(({ stages, attempts }) => {
+    // The first round comes last here, so what stays is its own and the source's.
+    lifetimes.touched.clear();
     lifetimes.need(finish.carried);
     return { ...lifetimes.passBack(stages), attempts };
   });
   const source = lifetimes.passBack(row.source);
   lifetimes.touch(listOf(row.inputs));
 
-  const layout = layOut([...lifetimes.inUseTogether.values()], shape);
+  const layout = layOut([...lifetimes.inUseTogether.values()], lifetimes.touched, shape);
   const steps = new Map<Use, Step>();
   const legOf = ({ uses, carried }: typeof finish): Leg => ({
     steps: uses.map((use) => steps.get(use) ?? steps.set(use, settle(use, layout, shape)).get(use)!),

@@ -38,6 +38,8 @@ export interface Region {
   size(shape: Shape): number;
   /** Each of a frame's code blocks has one, and they lie one after another. */
   perBlock?: boolean;
+  /** Its first value says how many of its quads are in use, and only those go to a host stage, which must read it first. */
+  isSized?: boolean;
 }
 
 /** Regions by the names that a kernel knows them under. An undefined one has the place {@link UNUSED}. */
@@ -87,9 +89,10 @@ export interface Stage {
   work?: { values?: number; words?: number };
   /**
    * Its WGSL can share a frame among a team of invocations, with the same results; see shaders/common/team.wgsl. The
-   * layout picks the rounds that use teams, unless this is `always`.
+   * layout picks the rounds that use teams. With `early` all rounds do, if any does: a frame's words lie together, so only
+   * a team reads them in whole lines. With `always` the kernel has no other form.
    */
-  team?: boolean | 'always';
+  team?: boolean | 'early' | 'always';
   /** Its WGSL has a workgroup of its own shape, for a power of two of frames. */
   workgroup?: { size: number; frames: number };
   /** Default: one loop over its regions, and scratch twice. */

@@ -20,12 +20,20 @@ export interface Boxes {
   readonly weights: Float64Array;
 }
 
+/**
+ * All that the QP needs of a frame, in quads. The first has their number, and ṁ. The second has r(0), z[0] and z[n − 1].
+ * Then each box m, from 1, has one: r(2m − 1), r(2m), head(m) and tail(m).
+ */
+export const Problem = { halfWindow: 1, ends: 4, boxes: 8 } as const;
+
 /** Positions in `values` lie `stride` apart. Each function works on the frame that was last searched. */
 export interface BoxStatistics {
   /** Reads ẑ² and r(0…n−1). Returns the ṁ of (15), up to n/2; the narrowest wins a tie. */
   search(values: Float32Array, zSquaredAt: number, correlationAt: number, stride: number, n: number): number;
   /** Prepares the next three functions for boxes 1…`widest`. */
   tabulate(values: Float32Array, correlationAt: number, stride: number, widest: number): void;
+  /** In place of `search` and `tabulate`, from a {@link Problem} that starts at `at`. It cannot `apply` a mix. */
+  load(values: Float32Array, at: number, n: number, widest: number): void;
   /** A(a, b). */
   product(a: number, b: number): number;
   /** b(m). */
@@ -56,6 +64,8 @@ function createBoxStatistics(): BoxStatistics {
   const tails = table(1);
   const agreements = table(1);
   const gradient = table(1);
+  /** r(d) of a problem. */
+  const loaded = new Float32Array(2 * MAX_LENGTH);
   /** 1 / 2m. */
   const perTap = table(1);
   /** `first` and `last` are z[0] and z[n − 1]. */
@@ -81,9 +91,13 @@ function createBoxStatistics(): BoxStatistics {
     frame.last = total - prefix[last - 1] - frame.mean;
   }
 
-  function search(values: Float32Array, zSquaredAt: number, correlationAt: number, stride: number, n: number): number {
+  function setLength(n: number): void {
     if (n !== frame.n) for (let m = 1; m < n; m++) perTap[m] = 0.5 / m;
     frame.n = n;
+  }
+
+  function search(values: Float32Array, zSquaredAt: number, correlationAt: number, stride: number, n: number): number {
+    setLength(n);
     sumPrefixes(values, zSquaredAt, stride, n);
     const energy = (frame.energy = values[correlationAt]);
     const { first, last } = frame;
@@ -117,6 +131,28 @@ function createBoxStatistics(): BoxStatistics {
   }
 
   function tabulate(values: Float32Array, correlationAt: number, stride: number, widest: number): void {
+    for (let m = 1; m <= widest; m++) {
+      heads[m] = head(m);
+      tails[m] = tail(m);
+    }
+    sumCorrelations(values, correlationAt, stride, widest);
+  }
+
+  function load(values: Float32Array, at: number, n: number, widest: number): void {
+    setLength(n);
+    frame.energy = values[at + Problem.ends];
+    frame.first = values[at + Problem.ends + 1];
+    frame.last = values[at + Problem.ends + 2];
+    for (let m = 1, from = at + Problem.boxes; m <= widest; m++) {
+      loaded[2 * m - 1] = values[from++];
+      loaded[2 * m] = values[from++];
+      heads[m] = values[from++];
+      tails[m] = values[from++];
+    }
+    sumCorrelations(loaded, 0, 1, widest);
+  }
+
+  function sumCorrelations(values: Float32Array, correlationAt: number, stride: number, widest: number): void {
     const { n, energy, first, last } = frame;
     // s(d) + d·r(0) / 2.
     let s = 0;
@@ -126,8 +162,7 @@ function createBoxStatistics(): BoxStatistics {
       once[d] = c += values[correlationAt + (d < n ? d : 2 * n - 2 - d) * stride];
       bySum[d] = s + c;
     }
-    for (let m = 1; m <= widest; m++)
-      agreements[m] = (once[m] + first * (heads[m] = head(m)) + last * (tails[m] = tail(m))) * perTap[m];
+    for (let m = 1; m <= widest; m++) agreements[m] = (once[m] + first * heads[m] + last * tails[m]) * perTap[m];
   }
 
   function product(a: number, b: number): number {
@@ -260,7 +295,16 @@ function createBoxStatistics(): BoxStatistics {
       values[at] += tapA * around(t, a) + tapB * around(t, b);
   }
 
-  return { search, tabulate, product, steepestBox, apply, agreement: (m) => agreements[m], energy: () => frame.energy };
+  return {
+    search,
+    tabulate,
+    load,
+    product,
+    steepestBox,
+    apply,
+    agreement: (m) => agreements[m],
+    energy: () => frame.energy,
+  };
 }
 
 /** A thread has one, and works on one frame at a time. */

@@ -6,7 +6,7 @@ export function widestBox(halfWindow: number, alpha: number, n: number): number 
   return Math.min(Math.floor(alpha * halfWindow), n - 1);
 }
 
-/** The host's half of SWSCAN's and W²SCAN's estimate. One instance serves frame after frame without allocating. */
+/** The CPU's part of SWSCAN's and W²SCAN's estimate. One instance serves frame after frame without allocating. */
 export class WindowEstimator {
   halfWindow = 0;
   private widest = 0;

@@ -18,37 +18,76 @@ export type BufferSizes = Record<Exclude<Binding, 'params'>, number>;
 export const PARAMS_BYTES = 256;
 export const MAX_WORKGROUPS = 65535;
 
-/** Rounds take turns with the first two queues. The third lists the pool. */
-export const POOL_QUEUE = 2;
-export const QUEUES = 3;
+/** Rounds take turns with the first two queues. The others list the pools. */
+export const FIRST_POOL_QUEUE = 2;
+export const QUEUES = 4;
 /** A header is the queue's length, then three workgroup counts for each of 1, 2, 4, … frames in a workgroup. */
 const WORKGROUP_SHAPES = 9;
 export const QUEUE_HEADER = 1 + 3 * WORKGROUP_SHAPES;
-/** After the headers, a kernel sets this word if the driver ended its loops early. */
-export const LOOPS_CUT_WORD = QUEUES * QUEUE_HEADER;
-/** Kernels that count their bytes add them to the next two words, the low one first. */
-export const BYTES_MOVED_WORD = LOOPS_CUT_WORD + 1;
-export const REPORT_BYTES = 12;
-export const HEADERS_BYTES = 4 * LOOPS_CUT_WORD + REPORT_BYTES;
+
+/** What kernels add up over a batch. Each takes two words after the headers, the low one first. */
+export const TOTALS = [
+  'frameErrors',
+  'bitErrors',
+  'squaredBitErrors',
+  'falsePositives',
+  'qpFailures',
+  // Iterations past the first round's.
+  'laterIterations',
+  // Frames that found their pool full.
+  'overflow',
+  // 1 if the driver ended a kernel's loops early.
+  'loopsCut',
+  'bytesMoved',
+] as const;
+export type Totals = Record<(typeof TOTALS)[number], number>;
+/** After those, a total for each of this many rounds: the frames that failed it. */
+export const COUNTED_ROUNDS = 32;
+export const TOTALS_BYTES = 8 * (TOTALS.length + COUNTED_ROUNDS);
+export const HEADERS_BYTES = 4 * QUEUES * QUEUE_HEADER + TOTALS_BYTES;
+
+/** What every read-back brings along. */
+export interface Report {
+  lengths: number[];
+  totals: Totals;
+  failedByRound: number[];
+}
+
+export function readReport(headers: Uint32Array): Report {
+  const total = (index: number, at = QUEUES * QUEUE_HEADER + 2 * index): number =>
+    headers[at] + 2 ** 32 * headers[at + 1];
+  return {
+    lengths: Array.from({ length: QUEUES }, (_, queue) => headers[queue * QUEUE_HEADER]),
+    totals: Object.fromEntries(TOTALS.map((name, index) => [name, total(index)])) as Totals,
+    failedByRound: Array.from({ length: COUNTED_ROUNDS }, (_, round) => total(TOTALS.length + round)),
+  };
+}
+
+/** Records for a host stage lie in this many runs of frames. Before them, a quad for each run says at which quad it ends. */
+export const RECORD_RUNS = 128;
 
 /** Where, in bytes, the workgroup counts for all frames of a queue lie. */
 export function indirectOffset(queue: number, framesPerWorkgroup: number): number {
   return 4 * (queue * QUEUE_HEADER + 1 + 3 * Math.log2(framesPerWorkgroup));
 }
 
-/** What the scheduler keeps after a frame's own words: its number in the batch, and its slot in the pool. */
-export const Note = { origin: 0, poolSlot: 1 } as const;
-export const NOTE_WORDS = Object.keys(Note).length;
+/** What the scheduler keeps after a frame's own words: its number in the batch, its slot in a pool, and its record's quad. */
+const NOTES = ['origin', 'poolSlot', 'record'];
+export const NOTE_WORDS = NOTES.length;
 
 export const SPAN_FIELDS = ['isWords', 'place', 'size'] as const;
 
 export const constantName = (name: string): string => name.replace(/[A-Z]/g, '_$&').toUpperCase();
 
+const numbered = (names: readonly string[], pattern: string): Record<string, number> =>
+  Object.fromEntries(names.map((name, index) => [pattern.replace('*', constantName(name)), index]));
+
 export const KERNEL_CONSTANTS = {
   u32: {
-    ...Object.fromEntries(BINDINGS.map((name, binding) => [`${constantName(name)}_BINDING`, binding])),
-    ...Object.fromEntries(SPAN_FIELDS.map((name, place) => [`SPAN_${constantName(name)}`, place])),
-    ...{ SPAN_FIELDS: SPAN_FIELDS.length, NOTE_ORIGIN: Note.origin, NOTE_POOL_SLOT: Note.poolSlot },
-    ...{ QUEUES, POOL_QUEUE, QUEUE_HEADER, WORKGROUP_SHAPES },
+    ...numbered(BINDINGS, '*_BINDING'),
+    ...numbered(SPAN_FIELDS, 'SPAN_*'),
+    ...numbered(NOTES, 'NOTE_*'),
+    ...numbered([...TOTALS, 'failedByRound'], 'TOTAL_*'),
+    ...{ SPAN_FIELDS: SPAN_FIELDS.length, QUEUES, QUEUE_HEADER, WORKGROUP_SHAPES, COUNTED_ROUNDS, RECORD_RUNS },
   },
 };

@@ -1,12 +1,11 @@
 // Makes a shader count the bytes that it loads from and stores to writable storage arrays. Registers, workgroup memory and
 // read-only tables are free, and no cache is assumed.
+import { TOTALS } from './buffers.js';
 
 const COUNTER = `
 var<private> bytesMoved: u32;
 fn counted(bytes: u32, index: u32) -> u32 { bytesMoved += bytes; return index; }
-fn reportBytes() {
-  if (atomicAdd(&queues.bytesMoved[0], bytesMoved) > ~bytesMoved) { atomicAdd(&queues.bytesMoved[1], 1u); }
-}`;
+fn reportBytes() { addToTotal(${TOTALS.indexOf('bytesMoved')}, bytesMoved); }`;
 
 function withCountedArray(code: string, name: string, elementBytes: number): string {
   // From the end, so that the places of earlier matches hold.

@@ -1,67 +1,69 @@
-import { Outcome, OUTCOME_WORDS } from '../engine/regions.js';
 import { UNUSED } from '../engine/stage.js';
-import { POOL_QUEUE, QUEUES } from './buffers.js';
-import { modelledSeconds } from './card.js';
+import { HEADERS_BYTES, readReport, type Report } from './buffers.js';
+import { CARD, modelledSeconds } from './card.js';
 import type { Commands } from './commands.js';
 import type { Kernel, Params } from './kernel.js';
-import type { Program } from './program.js';
 
-/** A frame's number in its batch, and the iterations that it needs. */
-type Frame = { origin: number; iterations: number };
+/** Follows a batch's queues and totals as the route kernel would, for frames that fail each round in given shares. */
+export class QueueModel {
+  report = readReport(new Uint32Array(HEADERS_BYTES / 4));
 
-/** Takes the scheduler's commands in place of a device, and counts them. It runs no kernel: it is told each frame's fate. */
+  /** @param playing The share of all frames that play a round, from 0. */
+  constructor(private readonly playing: (round: number) => number) {}
+
+  /** Returns the frames of a dispatch. Counts are means, so they need not be whole. */
+  dispatch({ queue, offset = 0, count, round, nextQueue, poolQueue, poolSlots }: Params): number {
+    const { lengths, totals, failedByRound } = this.report;
+    const frames = queue === UNUSED ? count : Math.max(0, Math.min(count, lengths[queue] - offset));
+    if (nextQueue === undefined || nextQueue === UNUSED || frames === 0) return frames;
+    const failed = (frames * this.playing(round + 1)) / this.playing(round);
+    const queued = poolSlots ? Math.min(failed, Math.max(0, poolSlots - lengths[poolQueue])) : failed;
+    if (round < failedByRound.length) failedByRound[round] += failed;
+    if (poolSlots) lengths[poolQueue] += failed;
+    lengths[nextQueue] += queued;
+    totals.laterIterations += queued;
+    totals.overflow += failed - queued;
+    return frames;
+  }
+
+  clearTotals(): void {
+    this.report = readReport(new Uint32Array(HEADERS_BYTES / 4));
+  }
+}
+
+/** Takes the scheduler's commands in place of a device, and counts them. It runs no kernel. */
 export class CountingCommands implements Commands {
   readBacks = 0;
   /** In seconds, on the card of card.ts. */
   longestSubmission = 0;
+  /** In seconds, on a card with its waits and no other limit: each dispatch takes its kernel's chain, once. */
+  waited = 0;
   private openSubmission = 0;
-  private program!: Program;
-  private readonly queues = Array.from({ length: QUEUES }, (): Frame[] => []);
-  private iterations: number[] = [];
+  private readonly queues: QueueModel;
 
-  constructor(private readonly iterationsOfFrame: (index: number) => number) {}
+  constructor(playing: (round: number) => number) {
+    this.queues = new QueueModel(playing);
+  }
 
-  async prepare(program: Program): Promise<void> {
-    this.program = program;
-    this.iterations = [];
+  async prepare(): Promise<void> {
+    this.queues.clearTotals();
   }
 
   dispatch(kernel: Kernel, params: Params): void {
-    const { queue, offset = 0, count, firstOrigin, firstLow, nextQueue, attempts, poolSlots } = params;
-    const queued = queue === UNUSED ? undefined : this.queues[queue].slice(offset, offset + count);
-    this.openSubmission += modelledSeconds(kernel, queued?.length ?? count);
+    this.openSubmission += modelledSeconds(kernel, this.queues.dispatch(params));
     this.longestSubmission = Math.max(this.longestSubmission, this.openSubmission);
-    if (kernel !== this.program.route) return;
-    const fresh = (_: unknown, i: number): Frame => ({
-      origin: firstOrigin + offset + i,
-      iterations: this.iterationsOfFrame(firstLow + offset + i),
-    });
-    for (const frame of queued ?? Array.from({ length: count }, fresh)) {
-      this.iterations[frame.origin] = attempts;
-      if (frame.iterations <= attempts || nextQueue === UNUSED) continue;
-      this.queues[nextQueue].push(frame);
-      if (poolSlots) this.queues[POOL_QUEUE].push(frame);
-    }
+    this.waited += kernel.chain * CARD.waitSeconds;
   }
 
   clearQueue(queue: number): void {
-    this.queues[queue] = [];
+    this.queues.report.lengths[queue] = 0;
   }
 
-  async read<Result>(
-    buffer: 'exchange' | 'outcomes',
-    count: number,
-    use: (words: Uint32Array, lengths: number[]) => Result,
-  ): Promise<Result> {
+  async read<Result>(_: unknown, count: number, use: (words: Uint32Array, report: Report) => Result): Promise<Result> {
     this.submit();
     this.readBacks++;
-    const words = new Uint32Array(count);
-    if (buffer === 'outcomes')
-      this.iterations.forEach((played, i) => (words[i * OUTCOME_WORDS + Outcome.iterations] = played));
-    return use(
-      words,
-      this.queues.map(({ length }) => length),
-    );
+    const { report } = this.queues;
+    return use(new Uint32Array(count), { ...report, lengths: report.lengths.map(Math.round) });
   }
 
   submit(): void {
@@ -78,7 +80,6 @@ export class CountingCommands implements Commands {
   }
 
   // These move no frame between queues, and wait for nothing.
-  clearWords(): void {}
   publishQueues(): void {}
   writeExchange(): void {}
 }

@@ -1,6 +1,5 @@
-import { Outcome, OUTCOME_WORDS } from '../engine/regions.js';
-import { Kernel } from './kernel.js';
-import type { Action, Program } from './program.js';
+import { COUNTED_ROUNDS } from './buffers.js';
+import type { Program } from './program.js';
 
 /** Measured speed may move a submission's size this far from the tuning's, either way. */
 const SUBMISSION_RANGE = 16;
@@ -8,66 +7,75 @@ const SUBMISSION_RANGE = 16;
 /** The work between two pauses outlasts the slowest read-back, Firefox's of 0.1 s. */
 const PAUSE_SECONDS = 0.12;
 
-/** A frame's traffic in some actions. */
-const bytesOf = (actions: Action[]): number =>
-  actions.reduce((sum, action) => sum + (action instanceof Kernel ? action.bytes : 0), 0);
-
 /** What earlier batches of a program say about the next. It steers sizes and waits, and never a result. */
 export class Forecast {
-  /** The memory traffic that one submission may hold. */
+  /** The memory traffic that one submission may hold, and the time that it should take. */
   submissionBytes: number;
+  readonly submissionSeconds: number;
   /** The runs of new frames that a batch submits before it lets others have the device. */
   runsBetweenPauses = 1;
-  private frames = 0;
-  /** How many of those frames played each round. */
-  private readonly played: number[];
+  /** The frames that it has learned from. */
+  frames = 0;
+  /** How many of those failed each round. */
+  private readonly failed = Array<number>(COUNTED_ROUNDS).fill(0);
   private readonly roundBytes: number[];
+  private readonly usualBytes: number;
+  /** The words that sized records took on their way to the host, and the most that they could have. At first, a guess. */
+  private readonly records = { words: 1, mostWords: 8 };
 
-  constructor(private readonly program: Program) {
-    this.submissionBytes = program.tuning.submissionBytes;
-    this.played = program.rounds.map(() => 0);
-    this.roundBytes = program.rounds.map(bytesOf);
+  /** @param losses Devices lost before this one. A submission that outlasted the driver's patience may be why. */
+  constructor(program: Program, losses = 0) {
+    this.submissionBytes = this.usualBytes = program.tuning.submissionBytes / 2 ** losses;
+    this.submissionSeconds = program.tuning.submissionSeconds / 2 ** losses;
+    this.roundBytes = program.rounds.map((_, round) =>
+      program.kernelsOf(round, round + 1).reduce((sum, { bytes }) => sum + bytes, 0),
+    );
   }
 
   /** The likely share of frames that play a round. Without data it is 1. */
   share(round: number): number {
-    return (this.played[round] + 1) / (this.frames + 1);
+    return (played(round, this.frames, this.failed) + 1) / (this.frames + 1);
   }
 
   /** A share that is very unlikely to be passed. */
   mostShare(round: number): number {
-    return Math.min(1, (this.played[round] + 4 * Math.sqrt(this.played[round]) + 8) / this.frames);
+    const count = played(round, this.frames, this.failed);
+    return Math.min(1, (count + 4 * Math.sqrt(count) + 8) / this.frames);
+  }
+
+  /** The likely share of their largest size that records for the host take. */
+  get recordShare(): number {
+    return this.records.words / this.records.mostWords;
   }
 
   forget(): void {
     this.frames = 0;
-    this.played.fill(0);
+    this.failed.fill(0);
   }
 
-  /** Counts a batch's outcomes, and returns the traffic of its rounds. */
-  learn(outcomes: Uint32Array): number {
-    const { rounds } = this.program.plan;
-    let bytes = 0;
-    for (let at = Outcome.iterations; at < outcomes.length; at += OUTCOME_WORDS, this.frames++) {
-      for (let round = 0; round < rounds.length && rounds[round].attempts <= outcomes[at]; round++) {
-        this.played[round]++;
-        bytes += this.roundBytes[round];
-      }
-    }
-    return bytes;
+  /** `seconds` leaves out the fixed delay of each read-back, which no smaller submission would shorten. */
+  learn(frames: number, failedByRound: number[], seconds: number): void {
+    this.frames += frames;
+    failedByRound.forEach((count, round) => (this.failed[round] += count));
+    const bytes = this.roundBytes.reduce((sum, each, round) => sum + each * played(round, frames, failedByRound), 0);
+    const allowed = (bytes / seconds) * this.submissionSeconds;
+    const isTelling = seconds > this.submissionSeconds || allowed > this.submissionBytes;
+    if (!(seconds > 0 && isTelling)) return;
+    const [least, most] = [this.usualBytes / SUBMISSION_RANGE, this.usualBytes * SUBMISSION_RANGE];
+    this.submissionBytes = Math.max(least, Math.min(most, allowed, 2 * this.submissionBytes));
+  }
+
+  learnRecords(words: number, mostWords: number): void {
+    this.records.words += words;
+    this.records.mostWords += mostWords;
   }
 
   pacePauses(secondsSinceLast: number): void {
     if (secondsSinceLast < PAUSE_SECONDS) this.runsBetweenPauses++;
   }
+}
 
-  /** `seconds` leaves out the fixed delay of each read-back, which no smaller submission would shorten. */
-  pace(frames: number, roundBytes: number, seconds: number): void {
-    const { source, tuning } = this.program;
-    const allowed = ((roundBytes + frames * bytesOf(source)) / seconds) * tuning.submissionSeconds;
-    const isTelling = seconds > tuning.submissionSeconds || allowed > this.submissionBytes;
-    if (!(seconds > 0 && isTelling)) return;
-    const [least, most] = [tuning.submissionBytes / SUBMISSION_RANGE, tuning.submissionBytes * SUBMISSION_RANGE];
-    this.submissionBytes = Math.max(least, Math.min(most, allowed, 2 * this.submissionBytes));
-  }
+/** Rounds past those that are counted are taken to lose no more frames. */
+function played(round: number, frames: number, failedByRound: number[]): number {
+  return round === 0 ? frames : failedByRound[Math.min(round, COUNTED_ROUNDS) - 1];
 }

@@ -21,15 +21,16 @@ import { DeviceLostError, InputError } from '../errors.js';
 import type { HostJob, HostResults } from '../workers/host-job.js';
 import type { WorkerPool } from '../workers/worker-pool.js';
 import { describeAdapter } from './adapter.js';
-import { DEFAULT_MEMORY_GIB } from './memory.js';
+import { BusyClock } from './busy-clock.js';
+import { defaultMemory } from './memory.js';
 import { Pipelines, type ShaderChanges } from './pipelines.js';
 import { Scheduler } from './scheduler.js';
 import { batchesFor } from './tuning.js';
 import { Workspace } from './workspace.js';
 
 const LOSS_NOTICE_MS = 200;
-/** Fewer frames than this are not worth a second worker. */
-const LEAST_FRAMES_PER_TASK = 32;
+/** Records of fewer words than this are not worth a second worker. */
+const LEAST_WORDS_PER_TASK = 2 ** 12;
 
 export interface GpuSettings extends ShaderChanges {
   estimateOn: EstimateOn;
@@ -39,6 +40,8 @@ export interface GpuSettings extends ShaderChanges {
   layout?: LayoutName;
   /** In milliseconds. */
   readBackDelay?: number;
+  /** Devices lost before this one; each halves the submissions. */
+  losses?: number;
 }
 
 /** The WebGPU back end. Each job under way has a workspace of its own, with an equal share of the memory. */
@@ -51,8 +54,8 @@ export class GpuBackend implements Backend {
   private readonly idle: Workspace[];
   private readonly lost: Promise<DeviceLostError>;
   private closed = false;
-  /** Summed over the threads. */
-  private hostMilliseconds = 0;
+  /** Runs while any frames are with the host: being handed over, waiting for a thread, or being worked on. */
+  private readonly hostClock = new BusyClock();
 
   /**
    * It takes over the pool, which runs the host's stages.
@@ -61,18 +64,18 @@ export class GpuBackend implements Backend {
   constructor(
     private readonly device: GPUDevice,
     private readonly pool: WorkerPool,
-    { estimateOn, gpuMemory = DEFAULT_MEMORY_GIB, layout: chosen, readBackDelay = 0, ...changes }: GpuSettings,
+    { estimateOn, gpuMemory, layout: chosen, readBackDelay = 0, losses, ...changes }: GpuSettings,
     private readonly ownsDevice: boolean,
   ) {
     this.info = describeAdapter(device.adapterInfo);
     const layout = chosen ?? (this.info.software ? 'software' : 'hardware');
     this.concurrency = batchesFor(layout);
     this.limit = pLimit(this.concurrency);
-    const bytes = (gpuMemory * 2 ** 30) / this.concurrency;
+    const bytes = (gpuMemory ? gpuMemory * 2 ** 30 : defaultMemory(device)) / this.concurrency;
     const bindingBytes = Math.min(device.limits.maxStorageBufferBindingSize, device.limits.maxBufferSize);
     this.scheduler = new Scheduler({
-      ...{ estimateOn, layout, allowance: { bytes, bindingBytes } },
-      runOnHost: (job, records) => this.runOnHost(job, records),
+      ...{ estimateOn, layout, losses, allowance: { bytes, bindingBytes } },
+      runOnHost: (job, records, ends) => this.hostClock.during(() => this.runOnHost(job, records, ends)),
       wakeHost: () => pool.startAll(),
     });
     const pipelines = new Pipelines(device, changes);
@@ -88,11 +91,14 @@ export class GpuBackend implements Backend {
 
   async simulate(job: SimulateJob): Promise<Tally> {
     const task = simulateTask(job);
-    const [started, hostBefore] = [performance.now(), this.hostMilliseconds];
+    const [started, hostBefore] = [performance.now(), this.hostClock.milliseconds];
     const pace = { delayedSeconds: 0 };
     const tally = await this.run(task, pace);
-    const hostShare = (this.hostMilliseconds - hostBefore) / this.pool.size / (performance.now() - started);
-    return job.measurePace ? { ...tally, pace: { ...pace, hostShare } } : tally;
+    const [seconds, hostSeconds] = [
+      (performance.now() - started) / 1000,
+      (this.hostClock.milliseconds - hostBefore) / 1000,
+    ];
+    return job.measurePace ? { ...tally, pace: { ...pace, seconds, hostSeconds } } : tally;
   }
 
   async send(job: SendJob): Promise<SentFrames> {
@@ -129,16 +135,18 @@ export class GpuBackend implements Backend {
     });
   }
 
-  private async runOnHost(job: Omit<HostJob, 'records'>, all: Uint32Array): Promise<HostResults[]> {
-    const share =
-      job.inputSize * Math.max(LEAST_FRAMES_PER_TASK, Math.ceil(all.length / job.inputSize / this.pool.size));
-    const tasks = Array.from({ length: Math.ceil(all.length / share) }, (_, task) => {
-      const records = all.slice(task * share, (task + 1) * share);
-      return this.pool.run('runOnHost', { ...job, records }, [records.buffer]);
-    });
-    const parts = await Promise.all(tasks);
-    for (const { seconds } of parts) this.hostMilliseconds += 1000 * seconds;
-    return parts;
+  /** Mapped memory cannot be handed to a thread, so each worker's share is copied out of it, in one piece. */
+  private runOnHost(job: Omit<HostJob, 'records'>, all: Uint32Array, ends: number[]): Promise<HostResults[]> {
+    const total = ends.at(-1)!;
+    const share = Math.max(LEAST_WORDS_PER_TASK, total / this.pool.size);
+    const tasks: Promise<HostResults>[] = [];
+    for (let start = 0; start < total;) {
+      const end = ends.find((one) => one >= start + share) ?? total;
+      const records = all.slice(start, end);
+      tasks.push(this.pool.run('runOnHost', { ...job, records }, [records.buffer]));
+      start = end;
+    }
+    return Promise.all(tasks);
   }
 
   /** A call can fail a moment before the device says that it is lost. */

@@ -10,12 +10,14 @@ import type { Tuning } from './tuning.js';
 /** Values for fields of a kernel's `Params`. */
 export type Params = Record<string, number>;
 
-/** What the scheduler gives every dispatch: which frames it has, and which of the seed's sequence a batch starts with. */
+/** What the scheduler gives every dispatch: which frames it has, where they lie, and which of the seed's sequence is first. */
 const DISPATCH_FIELDS = [
   'count',
   'offset',
   'queue',
   'queueSlots',
+  'freshSlots',
+  'firstRecord',
   'seedLow',
   'seedHigh',
   'firstLow',
@@ -65,7 +67,9 @@ export class Kernel {
     const integers = {
       ...Object.fromEntries(DISPATCH_FIELDS.map((name) => [name, 0])),
       ...Object.fromEntries(shape.filter(([, value]) => typeof value === 'number')),
-      ...{ frameQuads: size.values / 4, frameWords: size.words, ...step.places, ...tables.bounds(step) },
+      ...{ frameQuads: size.values / 4, freshQuads: plan.layout.freshValues / 4, frameWords: size.words },
+      ...step.places,
+      ...tables.bounds(step),
       ...stage.integers,
     };
     const floats = { ...NO_NUMBERS, ...stage.floats };

@@ -1,17 +1,29 @@
 import { roundUp } from '../engine/layout.js';
 import { OUTCOME_WORDS } from '../engine/regions.js';
-import { InputError } from '../errors.js';
-import { HEADERS_BYTES, MAX_WORKGROUPS, QUEUES, type BufferSizes } from './buffers.js';
+import { HEADERS_BYTES, QUEUES, RECORD_RUNS, type BufferSizes } from './buffers.js';
 import { frameSize, type Kernel } from './kernel.js';
 import type { Program } from './program.js';
 
-/** All of the GPU memory that a back end may hold, unless it is told otherwise. */
-export const DEFAULT_MEMORY_GIB = 2;
-/** A batch may pass this many frames through each slot, before the host reads their outcomes. */
-export const FRAMES_PER_SLOT = 32;
+const GIB = 2 ** 30;
 /** For uniforms, timestamps and the queues' headers. */
 const SMALL_BUFFERS_BYTES = 2 ** 18;
 const LEAST_BUFFER_BYTES = 16;
+/** A visit to the host has room for records of their largest size, twice over. Past this it is cheaper to go again. */
+const MOST_VISIT_BYTES = 2 ** 27;
+/** WebGPU's flag for a heap on the card itself. */
+const DEVICE_LOCAL = 0x1;
+
+type WithHeaps = { memoryHeaps?: { size: number; properties: number }[] };
+
+/**
+ * The bytes that a back end may hold on a device, unless it is told: half of the card's memory, where the adapter says how
+ * much that is. Elsewhere its largest buffer is the only hint.
+ */
+export function defaultMemory({ adapterInfo, limits }: Pick<GPUDevice, 'adapterInfo' | 'limits'>): number {
+  const heaps = (adapterInfo as WithHeaps | undefined)?.memoryHeaps?.filter((heap) => heap.properties & DEVICE_LOCAL);
+  if (heaps?.length) return Math.max(...heaps.map(({ size }) => size)) / 2;
+  return Math.max(2 * GIB, Math.min(4 * GIB, limits.maxBufferSize));
+}
 
 /** What one batch may take: in all, and in one buffer. */
 export interface Allowance {
@@ -19,10 +31,24 @@ export interface Allowance {
   bindingBytes: number;
 }
 
-/** How many frames a batch has memory for. */
-export interface Room {
+/**
+ * Slots in which frames play the rounds from `round` up to the next tier's. The first tier takes new frames. The others are
+ * pools: the few frames that are left of many fillings of the tier before gather there, so that their rounds are wide too.
+ */
+export interface Tier {
+  round: number;
   slots: number;
-  /** Frames in one exchange with a host stage. */
+  /** The frames of the task that one filling serves. */
+  frames: number;
+}
+
+/** How a batch uses its memory. */
+export interface Room {
+  /** The most frames of the batch. */
+  frames: number;
+  /** Their slots follow each other. */
+  tiers: Tier[];
+  /** Frames in one visit to a host stage. */
   hostFrames: number;
   sizes: BufferSizes;
 }
@@ -35,69 +61,59 @@ export function totalBytes(sizes: BufferSizes): number {
   return Object.values(sizes).reduce((sum, bytes) => sum + bytes, SMALL_BUFFERS_BYTES + readBackBytes(sizes));
 }
 
+export function fits({ sizes }: Room, { bytes, bindingBytes }: Allowance): boolean {
+  return Math.max(readBackBytes(sizes), ...Object.values(sizes)) <= bindingBytes && totalBytes(sizes) <= bytes;
+}
+
 /** The frames of a kernel that the work buffers hold at once. */
 export function workFrames({ stage: { work } }: Kernel, { workValues, workWords }: BufferSizes): number {
   return Math.floor(Math.min(workValues / 4 / (work?.values ?? 0), workWords / 4 / (work?.words ?? 0)));
 }
 
-function workBytes({ kernels, tuning }: Program, slots: number, { bytes, bindingBytes }: Allowance): number[] {
-  const needs = kernels.flatMap(({ stage: { work }, workgroup }) => {
-    if (!work) return [];
-    const perFrame = [4 * (work.values ?? 0), 4 * (work.words ?? 0)];
+/** The slots of the tier that plays a round. */
+const slotsAt = (tiers: Tier[], round: number): number => tiers.findLast((tier) => tier.round <= round)!.slots;
+
+function workBytes({ working, tuning }: Program, tiers: Tier[], { bytes, bindingBytes }: Allowance): number[] {
+  const needs = working.map(({ kernel: { stage, workgroup }, round }) => {
+    const perFrame = [4 * (stage.work!.values ?? 0), 4 * (stage.work!.words ?? 0)];
     const most = Math.min(tuning.workBytes, bytes / 2, bindingBytes) / (perFrame[0] + perFrame[1]);
     const frames = Math.min(
-      roundUp(slots, workgroup.frames),
+      roundUp(slotsAt(tiers, round), workgroup.frames),
       workgroup.frames * Math.max(1, Math.floor(most / workgroup.frames)),
     );
-    return [perFrame.map((size) => size * frames)];
+    return perFrame.map((size) => size * frames);
   });
   return [0, 1].map((kind) => Math.max(LEAST_BUFFER_BYTES, ...needs.map((need) => need[kind])));
 }
 
-/** More new frames at once than this would only overflow the adapter's caches. A pool may have further slots. */
-export function usefulSlots({ plan, tuning }: Program): number {
-  const { values, words } = frameSize(plan);
-  return Math.max(tuning.tile, Math.floor(tuning.frameBytes / 4 / (values + words)));
-}
+/** The slots that see only a first round, and have only its values. */
+export const freshSlots = (tiers: Tier[]): number => (tiers.length > 1 ? tiers[0].slots : 0);
+export const queueSlots = (tiers: Tier[]): number => Math.max(...tiers.map(({ slots }) => slots));
+export const slotsOf = (tiers: Tier[]): number => tiers.reduce((sum, { slots }) => sum + slots, 0);
 
-export function roomFor(program: Program, slots: number, allowance: Allowance): Room {
+export function roomFor(program: Program, tiers: Tier[], frames: number, allowance: Allowance): Room {
   const { plan, tuning, tables, inputs, outputs, hostExchanges, summedFrames = 1 } = program;
   const { values, words } = frameSize(plan);
-  // Frames that pool take half of the slots, or all that new frames have no use for. The others may need a second exchange.
-  const hostFrames = program.pack ? Math.max(Math.ceil(slots / 2), slots - usefulSlots(program)) : slots;
-  const hostWords = hostExchanges.map(({ sent, returned }) => hostFrames * Math.max(sent.size, returned.size));
-  const exchangeWords = Math.max(slots * inputs.size, Math.ceil(slots / summedFrames) * outputs.size, ...hostWords);
-  const [workValues, workWords] = workBytes(program, slots, allowance);
+  const [slots, fresh] = [slotsOf(tiers), freshSlots(tiers)];
+  const recordWords = Math.max(0, ...hostExchanges.map(({ size }) => size));
+  const visitors = queueSlots(tiers.slice(fresh > 0 ? 1 : 0));
+  const hostFrames = Math.min(visitors, Math.ceil(MOST_VISIT_BYTES / 4 / recordWords));
+  const exchangeWords = Math.max(
+    slots * inputs.size,
+    Math.ceil(slots / summedFrames) * outputs.size,
+    4 * RECORD_RUNS + hostFrames * recordWords,
+  );
+  const [workValues, workWords] = workBytes(program, tiers, allowance);
+  const stateValues = fresh * plan.layout.freshValues + roundUp(slots - fresh, tuning.tile) * values;
   const sizes = {
     tables: tables.words.byteLength,
-    state: Math.max(LEAST_BUFFER_BYTES, 4 * values * roundUp(slots, tuning.tile)),
+    state: Math.max(LEAST_BUFFER_BYTES, 4 * stateValues),
     words: 4 * words * slots,
-    queues: HEADERS_BYTES + 4 * QUEUES * slots,
-    outcomes: 4 * OUTCOME_WORDS * slots * (program.hasTransfers ? 1 : FRAMES_PER_SLOT),
-    exchange: Math.max(LEAST_BUFFER_BYTES, 4 * exchangeWords),
+    queues: HEADERS_BYTES + 4 * QUEUES * queueSlots(tiers),
+    outcomes: 4 * OUTCOME_WORDS * frames,
+    exchange: 4 * exchangeWords,
     workValues,
     workWords,
   };
-  return { slots, hostFrames, sizes };
-}
-
-/** The most slots that fit. A program that has no room for one frame is refused. */
-export function mostSlots(program: Program, allowance: Allowance): number {
-  const fits = (slots: number): boolean => {
-    const { sizes } = roomFor(program, slots, allowance);
-    const largest = Math.max(readBackBytes(sizes), ...Object.values(sizes));
-    return largest <= allowance.bindingBytes && totalBytes(sizes) <= allowance.bytes;
-  };
-  if (!fits(1)) {
-    const mebibytes = (bytes: number): number => Math.ceil(bytes / 2 ** 20);
-    const needed = mebibytes(totalBytes(roomFor(program, 1, allowance).sizes));
-    throw new InputError(
-      `one frame needs ${needed} MiB of GPU memory, and a batch may have ${mebibytes(allowance.bytes)} MiB, ` +
-        `${mebibytes(allowance.bindingBytes)} MiB in one buffer: use a shorter code or list, more GPU memory, or the CPU`,
-      'gpuMemory',
-    );
-  }
-  let slots = 0;
-  for (let step = (MAX_WORKGROUPS + 1) / 2; step >= 1; step /= 2) if (fits(slots + step)) slots += step;
-  return slots;
+  return { frames, tiers, hostFrames, sizes };
 }

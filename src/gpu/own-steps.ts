@@ -1,9 +1,10 @@
 import type { Span } from '../engine/layout.js';
 import { numbersOf, type Plan, type Spans, type Step } from '../engine/plan.js';
 import { OUTCOME_WORDS } from '../engine/regions.js';
-import type { Places, Stage } from '../engine/stage.js';
+import { UNUSED, type Places, type Stage } from '../engine/stage.js';
 import type { HostJob } from '../workers/host-job.js';
-import { SPAN_FIELDS } from './buffers.js';
+import { RECORD_RUNS, SPAN_FIELDS } from './buffers.js';
+import { CARD } from './card.js';
 
 // The steps that the GPU back end adds to a plan, to move frames about. Their kernels are in shaders/engine/.
 
@@ -33,21 +34,30 @@ function copyStep(kernel: string, costs: string, spans: Span[], integers: Stage[
   return ownStep({ kernel, costs, integers, traffic, team: true }, { spans: Uint32Array.from(fields) });
 }
 
-export const exportStep = ({ spans, size }: FrameRecord): Step =>
-  copyStep('engine/export-regions', 'exchange', spans, { recordQuads: size / 4 });
+export const exportStep = ({ spans, size }: FrameRecord, placed = { notes: UNUSED, sized: UNUSED }): Step =>
+  copyStep('engine/export-regions', 'exchange', spans, { recordQuads: size / 4, ...placed });
 
 export const importStep = ({ spans, size }: FrameRecord): Step =>
   copyStep('engine/import-regions', 'exchange', spans, { recordQuads: size / 4 });
 
-export const packStep = ({ rounds, layout }: Plan): Step =>
-  copyStep('engine/pack', 'pack', rounds[1].carried, { notes: layout.words });
+/** Moves frames to the pool in which they play this round. */
+export const packStep = ({ rounds, layout }: Plan, round: number): Step =>
+  copyStep('engine/pack', 'pack', rounds[round].carried, { notes: layout.words });
 
-export function routeStep({ outcome, layout }: Plan): Step {
+export function admitStep({ outcome, layout }: Plan): Step {
+  const integers = { outcome, notes: layout.words, firstOrigin: 0 };
+  return ownStep({ kernel: 'engine/admit', costs: 'check', integers, traffic: { values: OUTCOME_WORDS, chain: 1 } });
+}
+
+export function routeStep({ outcome, layout, rounds }: Plan): Step {
   const accesses = 2 * OUTCOME_WORDS + 8;
   return ownStep({
     kernel: 'engine/route',
     costs: 'check',
-    integers: { outcome, notes: layout.words, attempts: 0, firstOrigin: 0, nextQueue: 0, poolAt: 0, poolSlots: 0 },
+    integers: {
+      ...{ outcome, notes: layout.words, firstAttempts: rounds[0].attempts },
+      ...{ round: 0, attempts: 0, nextQueue: 0, poolQueue: 0, poolAt: 0, poolSlots: 0 },
+    },
     traffic: { values: accesses, chain: accesses },
   });
 }
@@ -61,24 +71,36 @@ export function sumStep({ spans: [{ place, size }] }: FrameRecord, runFrames: nu
   });
 }
 
-/** A host stage as the GPU sees it: a record goes out, and another comes back. */
+/** A host stage as the GPU sees it: a record is placed and goes out, and another comes back. */
 export interface HostExchange {
-  sent: FrameRecord;
-  returned: FrameRecord;
   job: Omit<HostJob, 'records'>;
+  /** The most words of a record, in either direction. */
+  size: number;
+  steps: Record<'placer' | 'exporter' | 'importer', Step>;
 }
 
-export function hostExchange({ stage, spans, results }: Step): HostExchange {
+export function hostExchange({ stage, spans, results }: Step, { layout }: Plan): HostExchange {
   const only = (names: string[]): Spans =>
     Object.fromEntries(names.flatMap((name) => (spans[name] ? [[name, spans[name]]] : [])));
   const read = only(Object.keys(stage.reads ?? {}));
-  const [sent, { places, size }] = [recordOf(read), recordOf({ ...read, ...spans })];
+  const [sent, returned, { places, size }] = [read, only(results), { ...read, ...spans }].map(recordOf);
+  const sized = Object.values(stage.reads ?? {})[0]?.isSized ? sent.spans[0] : { place: UNUSED, size: 0 };
+  const placed = { notes: layout.words, sized: sized.place };
+  const placer = ownStep({
+    kernel: 'engine/place-records',
+    costs: 'exchange',
+    integers: { ...placed, recordQuads: (sent.size - sized.size) / 4 },
+    workgroup: { size: RECORD_RUNS, frames: RECORD_RUNS },
+    // Each invocation waits four times for each frame of its run.
+    traffic: { values: 5, chain: (4 * CARD.invocationsAtOnce) / RECORD_RUNS },
+  });
   return {
-    sent,
-    returned: recordOf(only(results)),
     job: {
-      ...{ kernel: stage.kernel, numbers: numbersOf(stage), data: stage.data, places, size, inputSize: sent.size },
+      ...{ kernel: stage.kernel, numbers: numbersOf(stage), data: stage.data, places, size },
+      ...{ inputSize: sent.size, sizedPart: sized.size },
       results: results.map((name) => ({ place: places[name], size: spans[name].size })),
     },
+    size: Math.max(sent.size, returned.size),
+    steps: { placer, exporter: exportStep(sent, placed), importer: importStep(returned) },
   };
 }

@@ -2,16 +2,15 @@ import type { Costs } from '../backend/backend.js';
 import { InputError } from '../errors.js';
 import {
   BINDINGS,
-  BYTES_MOVED_WORD,
   HEADERS_BYTES,
   indirectOffset,
-  LOOPS_CUT_WORD,
   PARAMS_BYTES,
   QUEUE_HEADER,
-  QUEUES,
-  REPORT_BYTES,
+  readReport,
+  TOTALS_BYTES,
   type Binding,
   type BufferSizes,
+  type Report,
 } from './buffers.js';
 import { OutOfMemoryError, type Commands } from './commands.js';
 import type { Kernel, Params } from './kernel.js';
@@ -85,7 +84,9 @@ export class Workspace implements Commands {
       this.compiled = new Map(await Promise.all(compiling));
     }
     if ((await this.allocate(sizes)) || isNew) this.upload('tables', 0, program.tables.words);
-    this.commands.push((encoder) => encoder.clearBuffer(this.buffer('queues'), 4 * LOOPS_CUT_WORD, REPORT_BYTES));
+    this.commands.push((encoder) =>
+      encoder.clearBuffer(this.buffer('queues'), HEADERS_BYTES - TOTALS_BYTES, TOTALS_BYTES),
+    );
     this.program = program;
     if (costs && this.device.features.has('timestamp-query')) this.timer ??= new StageTimer(this.device);
     [this.started, this.reads, this.bytesMoved] = [performance.now(), 0, 0];
@@ -134,10 +135,6 @@ export class Workspace implements Commands {
     return (this.pausedAt - last) / 1000;
   }
 
-  clearWords(count: number): void {
-    this.commands.push((encoder) => encoder.clearBuffer(this.buffer('words'), 0, 4 * count));
-  }
-
   clearQueue(queue: number): void {
     this.commands.push((encoder) =>
       encoder.clearBuffer(this.buffer('queues'), 4 * queue * QUEUE_HEADER, 4 * QUEUE_HEADER),
@@ -156,7 +153,7 @@ export class Workspace implements Commands {
   async read<Result>(
     buffer: 'exchange' | 'outcomes',
     count: number,
-    use: (words: Uint32Array, lengths: number[]) => Result,
+    use: (words: Uint32Array, report: Report) => Result,
   ): Promise<Result> {
     await this.collectTimes();
     this.copy('queues', 'readback', 0, HEADERS_BYTES);
@@ -164,12 +161,12 @@ export class Workspace implements Commands {
     if (this.costs) this.costs.busBytes += HEADERS_BYTES + 4 * count;
     return this.download(HEADERS_BYTES + 4 * count, (bytes) => {
       const words = new Uint32Array(bytes);
-      if (words[LOOPS_CUT_WORD]) throw new InputError(LOOPS_CUT);
-      const moved = words[BYTES_MOVED_WORD] + 2 ** 32 * words[BYTES_MOVED_WORD + 1];
-      if (this.costs) this.costs.storageBytes += moved - this.bytesMoved;
-      this.bytesMoved = moved;
-      const lengths = Array.from({ length: QUEUES }, (_, queue) => words[queue * QUEUE_HEADER]);
-      return use(words.subarray(HEADERS_BYTES / 4), lengths);
+      const report = readReport(words);
+      const { loopsCut, bytesMoved } = report.totals;
+      if (loopsCut) throw new InputError(LOOPS_CUT);
+      if (this.costs) this.costs.storageBytes += bytesMoved - this.bytesMoved;
+      this.bytesMoved = bytesMoved;
+      return use(words.subarray(HEADERS_BYTES / 4), report);
     });
   }
 

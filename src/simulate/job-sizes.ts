@@ -1,7 +1,10 @@
 import type { Backend, SimulateJob } from '../backend/backend.js';
+import { needsEachFrame } from '../backend/tally.js';
 import { bitsSent } from '../code/polar-code.js';
 
 export const MAX_BATCH = 2 ** 20;
+/** A GPU that adds up its frames' outcomes holds nothing for each on the host, so its jobs may be larger. */
+const MAX_SUMMED_BATCH = 2 ** 26;
 
 /**
  * The values of a first job, which is quick on any device of the kind and yet fills it; and how long the jobs under way
@@ -24,19 +27,22 @@ const LEAST_WORK = 0.05;
 export class JobSizes {
   private readonly unit: number;
   private readonly seconds: number;
+  private readonly most: number;
   private framesPerSecond = 0;
   private delay = 0;
 
   constructor(
     private readonly backend: Backend,
-    { code, decoder }: SimulateJob,
+    job: SimulateJob,
   ) {
+    const { code, decoder } = job;
     const { kind, software } = backend.info;
     const { values, seconds } = PACE[kind === 'cpu' ? kind : software ? 'software' : 'hardware'];
     const passes = decoder.list * (decoder.earlyStop ? 1 : Math.ceil(decoder.iterations / 16));
     const least = Math.ceil(values / Math.max(code.n, bitsSent(code), 32) / passes);
     this.unit = kind === 'cpu' ? 4 * Math.ceil(least / 4) : least;
     this.seconds = seconds;
+    this.most = kind === 'gpu' && !needsEachFrame(job) ? MAX_SUMMED_BATCH : MAX_BATCH;
   }
 
   /** A job took `seconds`, in which `frames` were counted, its own among them. Its read-backs cost it `delay` seconds. */
@@ -51,7 +57,7 @@ export class JobSizes {
     // The last job works to the limit and has its delays after it, so that no small job must follow.
     const seconds = secondsLeft < usual + 2 * delay ? secondsLeft + delay : usual;
     const frames = Math.min(this.framesPerSecond * this.workIn(seconds), framesLeft) / backend.concurrency;
-    return Math.min(MAX_BATCH, unit * Math.max(1, Math.ceil(frames / unit)));
+    return Math.min(this.most, unit * Math.max(1, Math.ceil(frames / unit)));
   }
 
   /** The part of a job's time in which the device works. */

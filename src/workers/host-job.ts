@@ -12,9 +12,11 @@ export interface HostJob {
   places: Places;
   size: number;
   inputSize: number;
+  /** The size of the first region, if a frame sends only as many of its quads as its first value says. Otherwise 0. */
+  sizedPart: number;
   /** The parts of that record to send back, one after another. */
   results: Pick<Span, 'place' | 'size'>[];
-  /** What it reads, frame after frame. It may be overwritten. */
+  /** What it reads, frame after frame. */
   records: Uint32Array<ArrayBuffer>;
 }
 
@@ -23,16 +25,18 @@ export interface HostResults {
   seconds: number;
 }
 
-export function runOnHost({ kernel, numbers, data, places, size, inputSize, results, records }: HostJob): HostResults {
+export function runOnHost(job: HostJob): HostResults {
+  const { kernel, numbers, data, places, size, inputSize, sizedPart, results, records } = job;
   const started = performance.now();
-  const frames = records.length / inputSize;
-  const resultSize = results.reduce((sum, span) => sum + span.size, 0);
-  // Where there is room, a frame's results land on input that has been used.
-  const output =
-    resultSize <= inputSize ? records.subarray(0, frames * resultSize) : new Uint32Array(frames * resultSize);
+  const floats = new Float32Array(records.buffer, records.byteOffset, records.length);
+  const rest = inputSize - sizedPart;
+  const starts = [0];
+  for (let at = 0; at < records.length;) starts.push((at += rest + (sizedPart && 4 * floats[at])));
+  const output = new Uint32Array((starts.length - 1) * results.reduce((sum, span) => sum + span.size, 0));
   const view = new FrameView(new Uint32Array(size), 1, places);
-  for (let frame = 0, at = 0; frame < frames; frame++) {
-    view.words.set(records.subarray(frame * inputSize, (frame + 1) * inputSize));
+  for (let frame = 1, at = 0; frame < starts.length; frame++) {
+    view.words.set(records.subarray(starts[frame - 1], starts[frame] - rest));
+    view.words.set(records.subarray(starts[frame] - rest, starts[frame]), sizedPart);
     HOST_KERNELS[kernel](view, numbers, data);
     for (const span of results) {
       output.set(view.words.subarray(span.place, span.place + span.size), at);

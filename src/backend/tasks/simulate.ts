@@ -7,7 +7,7 @@ import { drawMessage, encode } from '../../stages/code/encoder.js';
 import { slotsOf } from '../../stages/code/slots.js';
 import { identity, writeIdentity } from '../../stages/own/frame-identity.js';
 import type { SimulateJob, Tally } from '../backend.js';
-import { emptyCosts, tallyOutcomes } from '../tally.js';
+import { emptyCosts, needsEachFrame, tallyOutcomes } from '../tally.js';
 import { MlErrors } from './ml-errors.js';
 import { decoderRounds } from './rounds.js';
 import { decoderOn } from './seen-erasures.js';
@@ -37,6 +37,10 @@ export function simulateTask(job: SimulateJob): Task<Tally> {
     costs,
     ...(callsPart && { fill: (view, frame) => writeIdentity(view, job.seed, job.first + frame * job.stride) }),
     ...(ml && { collect: (view, frame) => ml.collect(view, frame) }),
-    result: (outcomes) => ({ ...(ml ? ml.tally() : tallyOutcomes(outcomes, job)), ...(costs && { costs }) }),
+    ...(!needsEachFrame(job) && { sumsBelow: job.errorLimit ?? Infinity }),
+    result: (outcomes, summed) => ({
+      ...(ml ? ml.tally() : tallyOutcomes(outcomes, job, summed)),
+      ...(costs && { costs }),
+    }),
   };
 }

@@ -5,7 +5,7 @@ import type { FrameView } from '../../engine/frame-view.js';
 import type { Row } from '../../engine/plan.js';
 import { shapeOf } from '../../engine/shape.js';
 import type { Engine, Setup } from '../../engine/stage.js';
-import type { Costs, FrameSelection } from '../backend.js';
+import type { Costs, FrameSelection, Tally } from '../backend.js';
 
 /** What kernels may ask for that changes from job to job without a new plan. */
 export interface JobNumbers {
@@ -31,8 +31,13 @@ export interface Task<Result = unknown> {
   /** `collect` only adds up one region of values, so it may be given the sums of runs of this many frames. */
   summedFrames?: number;
   costs?: Costs;
-  /** `outcomes` has each frame's outcome as its last round left it, if there is no `collect`. It must not be kept. */
-  result(outcomes: Uint32Array): Result;
+  /** The sums of its frames' outcomes serve as well as each one, for as long as fewer frames than this are wrong. */
+  sumsBelow?: number;
+  /**
+   * Without `collect`, `outcomes` has the outcomes of the frames that follow those in `summed`, as their last round left
+   * them. It must not be kept.
+   */
+  result(outcomes: Uint32Array, summed?: Tally): Result;
 }
 
 export function setupOf(engine: Engine, code: PolarCode, channel: Channel): Setup {

@@ -1,5 +1,4 @@
 // The real scheduler in the layout for hardware, on commands that are only counted. Nothing here is measured.
-import { createDecoder } from '../../api/decoder.js';
 import { drawFrames } from '../../api/transmit.js';
 import type { Backend, EstimateOn, SimulateJob } from '../../backend/backend.js';
 import { DECODER_NAMES, decoderTitle, MAX_BITWISE_LIST } from '../../backend/decoders.js';
@@ -8,7 +7,6 @@ import { simulateTask } from '../../backend/tasks/simulate.js';
 import { designCode } from '../../design/design-code.js';
 import { TUNING_SETTINGS } from '../../engine/decoder-tuning.js';
 import { CountingCommands } from '../../gpu/counting-commands.js';
-import { DEFAULT_MEMORY_GIB } from '../../gpu/memory.js';
 import { Scheduler } from '../../gpu/scheduler.js';
 import { batchesFor } from '../../gpu/tuning.js';
 import { decoderVariants } from '../../settings/decoder.js';
@@ -23,18 +21,34 @@ export const READ_BACK_FRAMES = 10_000;
 /** A lone frame waits longest, and a full batch moves the most. */
 const FAILING_FRAMES = [1, 2000];
 const LARGEST_LIST = 1024;
+/** What a back end takes of a card of 8 GiB, and a card's usual limit for one buffer. */
+export const MODEL_MEMORY = 2 ** 32;
+const BINDING_BYTES = 2 ** 31;
+const LONG_JOB_VALUES = 2 ** 33;
+export const WAITING_DECODERS: Record<string, ExperimentOptions> = {
+  sc: { decoder: 'sc' },
+  scan: { decoder: 'scan' },
+  w2scan: { decoder: 'w2scan' },
+  'hmm-scl': { decoder: 'hmm-scl', crc: 'crc11' },
+};
 
 export interface ModelReport {
   n: number;
   /** For `w2scan`, in a run of {@link READ_BACK_FRAMES}, with the QP on the GPU and on the host. */
   readBacks: Record<EstimateOn, number>;
+  /** Frames a second for each of {@link WAITING_DECODERS}, with the QP on the GPU, if waits were the only limit. */
+  waitsAllow: Record<string, number>;
   /** Over every decoder, on frames that never pass. */
   longestSubmission: { decoder: string; seconds: number };
 }
 
-function countingBackend(cpu: Backend, commands: CountingCommands, estimateOn: EstimateOn): Backend {
-  const bytes = (DEFAULT_MEMORY_GIB * 2 ** 30) / batchesFor('hardware');
-  const allowance = { bytes, bindingBytes: bytes };
+function countingBackend(
+  cpu: Backend,
+  commands: CountingCommands,
+  estimateOn: EstimateOn,
+  memory = MODEL_MEMORY,
+): Backend {
+  const allowance = { bytes: memory / batchesFor('hardware'), bindingBytes: BINDING_BYTES };
   const scheduler = new Scheduler({ estimateOn, layout: 'hardware', allowance, runOnHost: async () => [] });
   return {
     ...cpu,
@@ -44,7 +58,7 @@ function countingBackend(cpu: Backend, commands: CountingCommands, estimateOn: E
   };
 }
 
-async function jobsOf(cpu: Backend, options: ExperimentOptions): Promise<[title: string, job: SimulateJob][]> {
+export async function jobsOf(cpu: Backend, options: ExperimentOptions): Promise<[title: string, job: SimulateJob][]> {
   const config = resolveConfig({ variance: VARIANCE, frames: READ_BACK_FRAMES, ...options });
   const code = await designCode(config, 'awgn', VARIANCE, { backend: async () => cpu });
   return decoderVariants(config).map((variant) => [
@@ -53,21 +67,48 @@ async function jobsOf(cpu: Backend, options: ExperimentOptions): Promise<[title:
   ]);
 }
 
-/** The CPU back end shows how many rounds the frames need. */
+/** The share of a job's frames that play each round, as the CPU back end finds it. */
+export async function playingShares(cpu: Backend, job: SimulateJob): Promise<(round: number) => number> {
+  const { samples } = await drawFrames(job.code, SAMPLE_VALUES / job.code.n, { variance: VARIANCE, backend: cpu });
+  const { iterations } = await cpu.decode({
+    ...{ code: job.code, decoder: job.decoder, channel: 'awgn', input: 'samples', values: samples },
+    ...{ assumedNoise: VARIANCE, soft: false, track: false },
+  });
+  const shares = Array.from(
+    { length: Math.max(...iterations) },
+    (_, round) => iterations.filter((count) => count > round).length / iterations.length,
+  );
+  return (round) => shares[round] ?? 0;
+}
+
 async function countReadBacks(cpu: Backend, n: number): Promise<ModelReport['readBacks']> {
   const [[, job]] = await jobsOf(cpu, { n });
-  const { samples } = await drawFrames(job.code, SAMPLE_VALUES / n, { variance: VARIANCE, backend: cpu });
-  const decoder = await createDecoder(job.code, { backend: cpu });
-  const { iterations } = await decoder.decode(samples, { variance: VARIANCE });
+  const playing = await playingShares(cpu, job);
   const readBacks = { gpu: 0, host: 0 };
   for (const estimateOn of ['host', 'gpu'] as const) {
-    const commands = new CountingCommands((frame) => iterations[frame % iterations.length]);
+    const commands = new CountingCommands(playing);
     const backend = countingBackend(cpu, commands, estimateOn);
     await warmUp(backend, job);
     await countFrames({ backend, job, tally: emptyTally() });
     readBacks[estimateOn] = commands.readBacks;
   }
   return readBacks;
+}
+
+/** The frames a second that the waits alone allow, once the scheduler has seen a job's frames. */
+export async function waitsAllow(
+  cpu: Backend,
+  job: SimulateJob,
+  playing: (round: number) => number,
+  memory?: number,
+): Promise<number> {
+  const commands = new CountingCommands(playing);
+  const backend = countingBackend(cpu, commands, 'gpu', memory);
+  const long = { ...job, decoder: { ...job.decoder, precision: 16 as const }, frames: LONG_JOB_VALUES / job.code.n };
+  await backend.simulate(long);
+  commands.waited = 0;
+  await backend.simulate(long);
+  return long.frames / commands.waited;
 }
 
 /** Every decoder, with short and long lists, in floating and in fixed point. */
@@ -79,7 +120,7 @@ export async function longestSubmission(cpu: Backend, n: number): Promise<ModelR
   ];
   let longest = { decoder: '', seconds: 0 };
   for (const [decoder, job] of jobs) {
-    const commands = new CountingCommands(() => Infinity);
+    const commands = new CountingCommands(() => 1);
     const backend = countingBackend(cpu, commands, 'gpu');
     for (const frames of FAILING_FRAMES) await backend.simulate({ ...job, frames });
     if (commands.longestSubmission > longest.seconds) longest = { decoder, seconds: commands.longestSubmission };
@@ -88,5 +129,15 @@ export async function longestSubmission(cpu: Backend, n: number): Promise<ModelR
 }
 
 export async function modelCard(cpu: Backend, n: number): Promise<ModelReport> {
-  return { n, readBacks: await countReadBacks(cpu, n), longestSubmission: await longestSubmission(cpu, n) };
+  const speeds: ModelReport['waitsAllow'] = {};
+  for (const [name, options] of Object.entries(WAITING_DECODERS)) {
+    const [[, job]] = await jobsOf(cpu, { n, ...options });
+    speeds[name] = await waitsAllow(cpu, job, await playingShares(cpu, job));
+  }
+  return {
+    n,
+    readBacks: await countReadBacks(cpu, n),
+    waitsAllow: speeds,
+    longestSubmission: await longestSubmission(cpu, n),
+  };
 }

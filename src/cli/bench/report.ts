@@ -2,7 +2,7 @@ import { describeBackend } from '../../api/open-backend.js';
 import type { BackendInfo } from '../../backend/backend.js';
 import { CARD } from '../../gpu/card.js';
 import { table } from '../terminal.js';
-import { READ_BACK_FRAMES, type ModelReport } from './card-model.js';
+import { MODEL_MEMORY, READ_BACK_FRAMES, WAITING_DECODERS, type ModelReport } from './card-model.js';
 import type { CaseReport, Spread } from './measure.js';
 import type { Peer } from './peer.js';
 
@@ -96,6 +96,11 @@ export function formatBenchReport({
         figure(seconds),
         decoder,
       ]),
+    ),
+    section(
+      `Frames/s that those MODELLED waits allow, with no limit of width or bandwidth, in ${MODEL_MEMORY / 2 ** 30} GiB`,
+      ['N', ...Object.keys(WAITING_DECODERS)],
+      model.map(({ n, waitsAllow }) => [String(n), ...Object.values(waitsAllow).map(figure)]),
     ),
     section(
       'Peak memory of simulate, with its browser',

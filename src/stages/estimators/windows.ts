@@ -1,16 +1,18 @@
 import { noise, outcome, samples, timeValues, valueRegion, wordRegion } from '../../engine/regions.js';
-import { TEAM, type DecoderSetup, type Stage } from '../../engine/stage.js';
+import { TEAM, type DecoderSetup, type Region, type Stage } from '../../engine/stage.js';
 import { InputError } from '../../errors.js';
 import { MAX_BOXES, MAX_ROUNDS, tapsOfMix } from '../../estimate/box-mix.js';
+import { Problem } from '../../estimate/box-statistics.js';
 import { fftTables } from '../../estimate/fft-tables.js';
 import { widestBox } from '../../estimate/window-estimator.js';
 import { demap } from '../channel/demap.js';
 import { slotsOf } from '../code/slots.js';
 import type { Estimator } from '../descriptors.js';
-import { Mix, solveWindow } from './solve-window.js';
+import { Mix, solveMix, solveWindow } from './solve-window.js';
 import { gatherBitPriors, bitPriorsOf, isPlain, symbolsOf } from './symbols.js';
 
-// SWSCAN's and W²SCAN's estimators. The host finds and applies the window in TypeScript; the GPU also has kernels for it.
+// SWSCAN's and W²SCAN's estimators. The CPU finds and applies the window in TypeScript. The GPU has kernels for all of
+// that, but leaves the QP between them to the host unless it is told otherwise.
 
 export const zSquared = timeValues('zSquared');
 /** r(d), of ẑ² less its `mean`. */
@@ -79,12 +81,21 @@ function correlate(setup: DecoderSetup): Stage {
   };
 }
 
-function searchWindow({ shape: { timeLength } }: DecoderSetup): Stage {
+/** The QP, for the host. In f32, α·ṁ may come out one box wider. */
+const problemOf = ({ decoder: { alpha } }: DecoderSetup): Region => ({
+  ...valueRegion('problem', ({ symbols }) => Problem.boxes + 4 * (widestBox(symbols / 2, alpha, symbols) + 1)),
+  isSized: true,
+});
+
+function searchWindow(setup: DecoderSetup): Stage {
+  const { timeLength } = setup.shape;
   return {
     kernel: 'estimators/search-window',
     costs: 'window',
     reads: { zSquared, correlation, mean },
     writes: { prefix, halfWindow, mix },
+    offers: { problem: problemOf(setup) },
+    floats: { alpha: setup.decoder.alpha },
     traffic: { values: 4.5 * timeLength, chain: 1.25 * timeLength, serial: timeLength / 32 },
     team: true,
   };
@@ -106,19 +117,32 @@ function mixBoxes({ decoder: { alpha } }: DecoderSetup): Stage {
   };
 }
 
-function applyWindow({ shape: { timeLength } }: DecoderSetup, isWeighted: boolean): Stage {
+function mixOnHost(setup: DecoderSetup): Stage {
+  return {
+    kernel: 'solveMix',
+    onHost: true,
+    costs: 'qp',
+    reads: { problem: problemOf(setup), outcome },
+    writes: { mix, outcome },
+    integers: { symbols: setup.shape.symbols },
+    floats: { alpha: setup.decoder.alpha },
+  };
+}
+
+function applyWindow({ shape: { timeLength }, decoder: { alpha } }: DecoderSetup, isWeighted: boolean): Stage {
   const singles = 2 * timeLength * (isWeighted ? TYPICAL.boxes : 1);
   return {
     kernel: 'estimators/apply-window',
     costs: 'window',
     reads: { zSquared, correlation, mean, prefix, mix },
     writes: { noise },
+    floats: { alpha },
     traffic: { values: 2 * timeLength + singles, chain: timeLength / 4 + singles / 4 },
     team: true,
   };
 }
 
-function onHost({ shape, decoder }: DecoderSetup, isWeighted: boolean): Stage {
+function windowOnCpu({ shape, decoder }: DecoderSetup, isWeighted: boolean): Stage {
   return {
     kernel: 'solveWindow',
     onHost: true,
@@ -138,10 +162,11 @@ function estimate(setup: DecoderSetup, isWeighted: boolean): Stage[] {
     ...(isPlain(setup) ? [] : [gatherBitPriors(setup, 'extrinsic'), symbolNoise(setup)]),
     correlate(setup),
   ];
-  const isOnHost = setup.target === 'cpu' || (isWeighted && setup.estimateOn === 'host');
-  const window = isOnHost
-    ? [onHost(setup, isWeighted)]
-    : [searchWindow(setup), ...(isWeighted ? [mixBoxes(setup)] : []), applyWindow(setup, isWeighted)];
+  const qp = isWeighted ? [(setup.estimateOn === 'host' ? mixOnHost : mixBoxes)(setup)] : [];
+  const window =
+    setup.target === 'cpu'
+      ? [windowOnCpu(setup, isWeighted)]
+      : [searchWindow(setup), ...qp, applyWindow(setup, isWeighted)];
   return [...statistics, ...window, demap(setup, noise)];
 }
 
@@ -164,7 +189,7 @@ function windowEstimator(name: string, isWeighted: boolean): Estimator {
         return { halfWindow: best, taps: tapsOfMix(boxes, weights, count, widest) };
       },
     },
-    hostKernels: { solveWindow },
+    hostKernels: { solveWindow, solveMix },
   };
 }
 
@@ -176,6 +201,8 @@ export const KERNEL_CONSTANTS = {
     MOST_WORKGROUP_SPECTRUM,
     MAX_BOXES,
     MAX_ROUNDS,
+    PROBLEM_ENDS: Problem.ends,
+    PROBLEM_BOXES: Problem.boxes,
     MIX_COUNT: Mix.count,
     MIX_BOXES: Mix.boxes,
     MIX_WEIGHTS: Mix.weights,
