@@ -1,6 +1,7 @@
 // Ends a round. Reads the message off the decided codeword, as u = x·F^⊗n unless the code is systematic, tests its CRC and
 // counts its errors. With R₀ it also makes the test of arXiv:1911.08763: the codeword must equal the signs of L₀·R₀.
-import { variableNode, isOne } from 'arithmetic';
+// A bit of which neither knows anything is a guess, and any guess that makes a codeword would pass that test.
+import { variableNode, isOne, neutral } from 'arithmetic';
 import { OUTCOME_BIT_ERRORS, OUTCOME_PASSED, UNUSED } from 'constants';
 import { countOnes, maskWord, transform } from '../common/bits';
 import { crcFailures } from '../common/crc';
@@ -22,6 +23,7 @@ export function check(
   precoderMasks: usize,
   precoderMasksEnd: usize,
   systematic: bool,
+  refusesGuesses: bool,
 ): void {
   let failures = i32x4.splat(0);
   for (let w: usize = 0; w < blocks * wordCount; w++) {
@@ -34,6 +36,10 @@ export function check(
       word = hard;
     }
     set(message, w, word);
+  }
+  for (let i: usize = 0; refusesGuesses && extrinsic != UNUSED && i < 32 * blocks * wordCount; i++) {
+    const isGuess = v128.and(f32x4.eq(get(intrinsic, i), neutral()), f32x4.eq(get(extrinsic, i), neutral()));
+    failures = v128.or(failures, isGuess);
   }
   for (let at: usize = 0; at < blocks * wordCount * LANES; at += wordCount * LANES) {
     if (!systematic) transform(decided + at, message + at);

@@ -3,9 +3,28 @@
 // import common/noise-words
 // import common/beliefs
 
+// How many pieces have been read, and the last one's end and level.
+var<private> piecesRead: u32;
+var<private> pieceEnd: u32;
+var<private> pieceLevel: f32;
+
+// For rising t.
+fn levelsOfPieces(t: u32) -> vec4f {
+  var levels = vec4f(pieceLevel);
+  while (pieceEnd < t + 4) {
+    let piece = words[wordsAt(params.pieces) + piecesRead];
+    pieceLevel = tableFloat(params.levels + (piece & ((1 << PIECE_STATE_BITS) - 1)));
+    levels = select(levels, vec4f(pieceLevel), t + vec4u(0, 1, 2, 3) >= vec4u(pieceEnd));
+    pieceEnd = piece >> PIECE_STATE_BITS;
+    piecesRead++;
+  }
+  return levels;
+}
+
 fn transmitFour(t: u32, random: vec4u) {
   var levels = vec4f(params.steadyLevel);
-  if (!IS_STEADY) { levels = four(params.trueNoise, t); }
+  if (READS_LEVELS) { levels = four(params.trueNoise, t); }
+  if (READS_PIECES) { levels = levelsOfPieces(t); }
   let bits = bitsOfSlots(t);
   var y = select(vec4f(1), vec4f(-1), areSet(params.sent, bits));
   if (IS_TILTED) {

@@ -1,16 +1,22 @@
 // Ends a round. Reads the message off the decided codeword, as u = x·F^⊗n unless the code is systematic, tests its CRC and
 // counts its errors. With R₀ it also makes the test of arXiv:1911.08763: the codeword must equal the signs of L₀·R₀.
+// A bit of which neither knows anything is a guess, and any guess that makes a codeword would pass that test.
 // import code/team-bits
 
-fn posteriorSigns(w: u32) -> u32 {
+// A word's signs, and 1 if any of its bits is a guess.
+fn readPosterior(w: u32) -> vec2u {
   var word = 0u;
+  var guesses = 0u;
   var i = 8 * w + 8;
   loop {
     i--;
-    word = 16 * word + hardBits(variableNode(quad((params.intrinsic >> 2) + i), quad((params.extrinsic >> 2) + i)));
+    let own = quad((params.intrinsic >> 2) + i);
+    let others = quad((params.extrinsic >> 2) + i);
+    word = 16 * word + hardBits(variableNode(own, others));
+    guesses |= u32(any((own == NEUTRAL) & (others == NEUTRAL)));
     continuing { break if (i & 7) == 0; }
   }
-  return word;
+  return vec2u(word, guesses);
 }
 
 @compute @workgroup_size(WORKGROUP_SIZE)
@@ -23,7 +29,12 @@ fn check(@builtin(global_invocation_id) id: vec3u) {
     let message = wordsAt(params.message) + first;
     for (var w = member; w < params.wordCount; w += TEAM) {
       var word = words[decided + w];
-      if (params.extrinsic != UNUSED) { word = posteriorSigns(first + w); }
+      if (params.signs != UNUSED) { word = words[wordsAt(params.signs) + first + w]; }
+      if (params.extrinsic != UNUSED) {
+        let posterior = readPosterior(first + w);
+        word = posterior.x;
+        failures += posterior.y & params.refusesGuesses;
+      }
       failures += u32(word != words[decided + w]);
       words[message + w] = word;
     }

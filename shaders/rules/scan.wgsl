@@ -62,8 +62,12 @@ fn scan{n}(l: Beliefs{n}, node: u32) -> Result{n} {
 fn scanBlock(step: Step) {
   blockSource = step.source;
   let result = scan{BLOCK_LEAVES}(load{BLOCK_LEAVES}(step.source), blockNode(step));
-  store{BLOCK_LEAVES}(step.destination, result.r);
+  if (!IS_ONE_BLOCK || params.extrinsic != UNUSED) { store{BLOCK_LEAVES}(step.destination, result.r); }
   storeBlockBits(decidedAt(step), result.bits);
+  if (IS_ONE_BLOCK && params.signs != UNUSED) {
+    let posterior = variableNode{BLOCK_LEAVES}(load{BLOCK_LEAVES}(agreed(blockSource)), result.r);
+    storeBlockBits(wordsAt(params.signs), signs{BLOCK_LEAVES}(posterior));
+  }
 }
 
 // A child's R. A constant one is a single quad, read again and again.
@@ -99,14 +103,21 @@ fn toRight(node: Node, i: u32, left: vec4f) -> vec4f {
 }
 
 // Both halves of R at once, so that each operand is read once.
-fn toParent(node: Node, i: u32) -> array<vec4f, 2> {
+fn answerOf(node: Node, i: u32, a: vec4f, b: vec4f) -> array<vec4f, 2> {
   let left = operandQuad(node.left, i);
   let right = operandQuad(node.right, i);
-  let low = checkNode(left, variableNode(quad(node.b + i), right));
-  let high = variableNode(checkNode(quad(node.a + i), left), right);
-  setQuad(node.destination + i, low);
-  setQuad(node.destination + node.half + i, high);
-  return array(low, high);
+  return array(checkNode(left, variableNode(b, right)), variableNode(checkNode(a, left), right));
+}
+
+fn storeAnswer(node: Node, i: u32, r: array<vec4f, 2>) {
+  setQuad(node.destination + i, r[0]);
+  setQuad(node.destination + node.half + i, r[1]);
+}
+
+fn toParent(node: Node, i: u32) -> array<vec4f, 2> {
+  let r = answerOf(node, i, quad(node.a + i), quad(node.b + i));
+  storeAnswer(node, i, r);
+  return r;
 }
 
 // Each loop takes at least one turn: a node in memory has a quad for every lane.
@@ -144,6 +155,27 @@ fn goAcross(child: Node, parent: Node, sibling: Node) {
   }
 }
 
+// The root's R, and the signs of L·R while both are at hand. A member takes whole words of those.
+fn finishRoot(root: Node) {
+  for (var w = member; w < (root.half >> 3); w += TEAM) {
+    var bits = vec2u(0);
+    var i = 8 * w + 8;
+    loop {
+      i--;
+      let a = quad(root.a + i);
+      let b = quad(root.b + i);
+      let r = answerOf(root, i, a, b);
+      if (params.extrinsic != UNUSED) { storeAnswer(root, i, r); }
+      bits = 16 * bits + vec2u(hardBits(variableNode(a, r[0])), hardBits(variableNode(b, r[1])));
+      continuing { break if (i & 7) == 0; }
+    }
+    if (params.signs != UNUSED) {
+      words[wordsAt(params.signs) + w] = bits.x;
+      words[wordsAt(params.signs) + (root.half >> 3) + w] = bits.y;
+    }
+  }
+}
+
 // The schedule goes down to a leaf, decides it and comes up again, and so do the loops here: a software adapter runs
 // every branch that it passes, so one loop around a switch would pay for a block at each step. For the same reason hot
 // loops test at the bottom, and hold no branch. Only loops that all invocations leave together may do that: otherwise
@@ -153,6 +185,10 @@ fn scan(@builtin(global_invocation_id) id: vec3u, @builtin(workgroup_id) group: 
   if (!claimFrame(id.x)) { return; }
   // The same frame, found so that a compiler sees that all lanes share its addresses, and spares their registers.
   if (TEAM > 1) { _ = findFrame(group.x); }
+  if (IS_ONE_BLOCK) {
+    scanBlock(readStep(params.steps));
+    return;
+  }
   clearDecisions();
   if (member == 0) {
     setQuad(constantsAt(), CERTAIN);
@@ -198,5 +234,9 @@ fn scan(@builtin(global_invocation_id) id: vec3u, @builtin(workgroup_id) group: 
       step = readStep(at);
     }
     continuing { break if step.kind == STEP_END; }
+  }
+  if (params.extrinsic != UNUSED || params.signs != UNUSED) {
+    finishRoot(nodeOf(step));
+    combineBits(step);
   }
 }

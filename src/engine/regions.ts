@@ -28,6 +28,8 @@ export const noise = timeValues('noise');
 export const intrinsic = codeValues('intrinsic');
 /** R₀. */
 export const extrinsic = codeValues('extrinsic');
+/** The signs of L₀·R₀. */
+export const signs = codeBits('signs');
 /** The decoder's û·F^⊗n. */
 export const decided = codeBits('decided');
 /** The decoder's message, placed like {@link sentMessage}. */

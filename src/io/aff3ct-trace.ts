@@ -1,8 +1,7 @@
-import { decoderRevision } from '../backend/revisions.js';
 import { bitsSent } from '../code/polar-code.js';
 import { curveVariants, isSameCurve, isSameVariant } from '../results/points.js';
 import type { ResultPoint, Results } from '../results/results.js';
-import { isCurrent, pointTitle, revisionOf, type RevisedVariant } from '../results/revisions.js';
+import { currentRevision, isCurrent, pointTitle, revisionOf, type RevisedVariant } from '../results/revisions.js';
 import { describeExperiment } from '../settings/describe.js';
 import { fileError, quoted } from './byte-source.js';
 import { splitLines } from './lines.js';
@@ -110,9 +109,10 @@ function row(cells: (string | number)[]): string {
  */
 export function formatTrace({ config, points, traceName }: Results, variant: RevisedVariant, title?: string): string {
   const counted = points.filter((point) => isSameVariant(point, variant) && point.frames > 0);
+  const placed = { ...points.find((point) => isSameVariant(point, variant)), ...variant };
   const revision =
-    variant.revision ?? curveVariants({ config, points: counted }).at(-1)?.revision ?? decoderRevision(variant.decoder);
-  const curve = { ...variant, revision };
+    variant.revision ?? curveVariants({ config, points: counted }).at(-1)?.revision ?? currentRevision(placed);
+  const curve = { ...placed, revision };
   const isBec = config.channel === 'bec';
   const [noiseTitles, noiseUnits] = isBec
     ? [['EP'], ['']]

@@ -1,12 +1,11 @@
 import { CSI_KINDS } from '../engine/decoder-tuning.js';
 import { z } from 'zod';
-import type { DecoderVariant } from '../backend/decoders.js';
 import { informationSetOfMask } from '../design/design-code.js';
 import { codeWith } from '../design/resolve-code.js';
 import { InputError } from '../errors.js';
 import { closeSuperseded, emptyPoints, findPoint, revisionsAt, withCounts } from '../results/points.js';
 import { leastFormat } from '../results/results-format.js';
-import { RESULTS_FORMAT, type Results } from '../results/results.js';
+import { RESULTS_FORMAT, type ResultPoint, type Results } from '../results/results.js';
 import { THRESHOLDS_KIND } from '../results/thresholds.js';
 import { MAX_SHARDS, resolveConfig } from '../settings/experiment.js';
 import { blaming } from './byte-source.js';
@@ -94,11 +93,11 @@ export function parseResults(text: string, name = 'the results'): Results {
     if (saved.points.some(({ weights }) => Boolean(weights) !== Boolean(config.sampling)))
       throw new InputError('it mixes weighted and plain counts: give a file that w2scan saved');
     for (const { informationMask } of saved.codes) codeWith(config, informationSetOfMask(informationMask));
-    const revisionsOf = (variant: DecoderVariant, variance: number): number[] => {
-      const revisions = revisionsAt(saved.points, variant, variance);
+    const revisionsOf = (point: ResultPoint): number[] => {
+      const revisions = revisionsAt(saved.points, point);
       if (revisions.length > 0) return revisions;
       throw new InputError(
-        `it lacks the point of ${variant.decoder} at variance ${variance}: give a file that w2scan saved`,
+        `it lacks the point of ${point.decoder} at variance ${point.variance}: give a file that w2scan saved`,
       );
     };
     const points = emptyPoints(config, revisionsOf).map((point) => {

@@ -1,8 +1,7 @@
 import { scaleLinear, scaleLog } from 'd3-scale';
 import { isSameVariant } from '../results/points.js';
-import { pointTitle } from '../results/revisions.js';
 import { describeSearch, type ThresholdResults } from '../results/thresholds.js';
-import { decoderRevision } from '../backend/revisions.js';
+import { decoderTitle } from '../backend/decoders.js';
 import { InputError } from '../errors.js';
 import { AXES } from './curves.js';
 import { drawFigure, frameOf, stylesOf, type PlotOptions, type Series } from './rate-plot.js';
@@ -38,7 +37,7 @@ export function plotThresholds(
     const lead = prefix ? `${prefix}: ` : '';
     const variants = thresholds.filter((one, i) => thresholds.findIndex((other) => isSameVariant(one, other)) === i);
     return variants.map((variant) => ({
-      label: lead + pointTitle({ ...variant, revision: decoderRevision(variant.decoder) }),
+      label: lead + decoderTitle(variant),
       decoder: variant.decoder,
       caption: lead + describeSearch(results),
       points: thresholds

@@ -1,6 +1,4 @@
 import type { BackendInfo } from '../backend/backend.js';
-import type { DecoderVariant } from '../backend/decoders.js';
-import { decoderRevision } from '../backend/revisions.js';
 import { addTally, emptyTally } from '../backend/tally.js';
 import { NOISE_AXES, noiseAxis } from '../channel/noise-points.js';
 import { InputError } from '../errors.js';
@@ -21,7 +19,7 @@ import {
 import { chosenPrecision, demandedPrecision, precisionOf } from './precision.js';
 import { leastFormat } from './results-format.js';
 import type { FrameRange, PointCode, ResultPoint, Results } from './results.js';
-import { isCurrent, pointTitle } from './revisions.js';
+import { currentRevision, isCurrent, pointTitle } from './revisions.js';
 
 // Resuming and merging: both join counts that must belong to one experiment.
 
@@ -123,9 +121,9 @@ export function startingResults(
   traceName = saved?.traceName,
 ): Results {
   const counted = saved?.points.filter(({ frames }) => frames > 0) ?? [];
-  const revisionsOf = (variant: DecoderVariant, variance: number): number[] => {
-    const current = decoderRevision(variant.decoder);
-    return [...revisionsAt(counted, variant, variance).filter((revision) => revision !== current), current];
+  const revisionsOf = (point: ResultPoint): number[] => {
+    const current = currentRevision(point);
+    return [...revisionsAt(counted, point).filter((revision) => revision !== current), current];
   };
   const points = closeSuperseded(
     emptyPoints(config, revisionsOf).map((point) => {
@@ -224,7 +222,7 @@ export function mergeResults(parts: readonly NamedResults[]): Merged {
     shard: null,
   };
   const allPoints = parts.flatMap(({ results }) => results.points);
-  const sums = emptyPoints(config, (variant, variance) => revisionsAt(allPoints, variant, variance)).map((point) => {
+  const sums = emptyPoints(config, (point) => revisionsAt(allPoints, point)).map((point) => {
     const tally = emptyTally();
     const covered: { name: string; range: FrameRange }[] = [];
     let [seconds, precision] = [0, point.precision];

@@ -1,6 +1,5 @@
 import type { Tally } from '../backend/backend.js';
 import { decoderKind, hasCheck, type DecoderVariant } from '../backend/decoders.js';
-import { decoderRevision } from '../backend/revisions.js';
 import { emptyTally } from '../backend/tally.js';
 import { emptyWeights } from '../backend/weights.js';
 import { capacities } from '../channel/capacity.js';
@@ -13,7 +12,7 @@ import { decoderVariants } from '../settings/decoder.js';
 import { energyRate, noisePoints, type SimulationConfig } from '../settings/experiment.js';
 import { weightedRates } from './importance.js';
 import type { FrameRange, ResultPoint, Results } from './results.js';
-import { isCurrent, revisionOf, withRevision, type RevisedVariant } from './revisions.js';
+import { currentRevision, isCurrent, revisionOf, withRevision, type RevisedVariant } from './revisions.js';
 import { bitErrorInterval, exactInterval } from './statistics.js';
 
 /** What this run must reach at each point. A shard takes its share of the frames and of the errors. */
@@ -72,10 +71,7 @@ export function withCounts(
  * Every point of an experiment, with no frames yet: noise level by noise level, decoder by decoder within, and once for
  * each revision that `revisionsOf` lists.
  */
-export function emptyPoints(
-  config: SimulationConfig,
-  revisionsOf: (variant: DecoderVariant, variance: number) => number[] = ({ decoder }) => [decoderRevision(decoder)],
-): ResultPoint[] {
+export function emptyPoints(config: SimulationConfig, revisionsOf: (point: ResultPoint) => number[]): ResultPoint[] {
   const { binary, level, showsNoise } = CHANNELS[builtInKind(config.channel)];
   const finite = (decibels: number): number | null => (Number.isFinite(decibels) && !showsNoise ? decibels : null);
   const rate = energyRate(config);
@@ -91,37 +87,37 @@ export function emptyPoints(
       ...(channel.ownChannel && { capacityMeanState: null }),
       limitFer: limitFer(channel, config.k, bitsSent(config)),
     };
-    return decoderVariants(config).flatMap((variant) =>
-      revisionsOf(variant, variance).map((revision) => {
+    return decoderVariants(config).flatMap((variant) => {
+      const pointOf = (revision: number): ResultPoint => {
         const point = { ...withRevision(variant, revision), precision: 32, ...place } as ResultPoint;
         return withCounts(point, config, emptyTally(), 0, [ownRange(config, 0)]);
-      }),
-    );
+      };
+      return revisionsOf(pointOf(1)).map(pointOf);
+    });
   });
 }
 
 type Placed = RevisedVariant & { variance: number };
 
 /** The revisions that these points hold of one decoder at one noise level, ascending. */
-export function revisionsAt(points: readonly Placed[], variant: DecoderVariant, variance: number): number[] {
-  const here = points.filter((point) => isSameVariant(point, variant) && isSameVariance(point.variance, variance));
+export function revisionsAt(points: readonly Placed[], at: Placed): number[] {
+  const here = points.filter((point) => isSameVariant(point, at) && isSameVariance(point.variance, at.variance));
   return [...new Set(here.map(revisionOf))].sort((a, b) => a - b);
 }
 
 /** A point of another revision is done once this version's stands beside it: nothing more will be counted for it. */
 export function closeSuperseded(points: ResultPoint[]): ResultPoint[] {
   return points.map((point) =>
-    !isCurrent(point) && revisionsAt(points, point, point.variance).includes(decoderRevision(point.decoder))
-      ? { ...point, done: true }
-      : point,
+    !isCurrent(point) && revisionsAt(points, point).includes(currentRevision(point)) ? { ...point, done: true } : point,
   );
 }
 
-/** The curves of some results: each decoder setting, once for each of its revisions. */
+/** The curves of some results: a point of each decoder setting, for each of its revisions. */
 export function curveVariants({ config, points }: Pick<Results, 'config' | 'points'>): RevisedVariant[] {
   return decoderVariants(config).flatMap((variant) => {
-    const revisions = new Set(points.filter((point) => isSameVariant(point, variant)).map(revisionOf));
-    return [...revisions].sort((a, b) => a - b).map((revision) => ({ ...variant, revision }));
+    const own = points.filter((point) => isSameVariant(point, variant));
+    const revisions = [...new Set(own.map(revisionOf))].sort((a, b) => a - b);
+    return revisions.map((revision) => ({ ...own[0], revision }));
   });
 }
 

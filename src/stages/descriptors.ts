@@ -9,6 +9,8 @@ export interface DecodingRule {
   name: string;
   /** With `extrinsic` it also has soft outputs, and a check that needs no CRC. */
   feedback: Feedback;
+  /** On the GPU it offers the signs of L₀·R₀, so that the check need not load both again. */
+  offersSigns?: boolean;
   /** It runs once for each size in `--list`. */
   takesList?: boolean;
   /** It is steered by a CRC, so it refuses a code without one. */

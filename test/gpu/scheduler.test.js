@@ -3,51 +3,129 @@ import { withBackend } from '../../src/api/open-backend.ts';
 import { watchingHost } from '../../src/backend/host-notice.ts';
 import { simulateTask } from '../../src/backend/tasks/simulate.ts';
 import { stationaryChannel } from '../../src/channel/channel.ts';
-import { longestSubmission } from '../../src/cli/bench/card-model.ts';
+import { jobsOf, longestSubmission, waitsAllow } from '../../src/cli/bench/card-model.ts';
 import { CountingCommands } from '../../src/gpu/counting-commands.ts';
+import { defaultMemory } from '../../src/gpu/memory.ts';
 import { Scheduler } from '../../src/gpu/scheduler.ts';
 import { StageTimer } from '../../src/gpu/stage-timer.ts';
 import { makeCode, openBackend, simulate } from '../../src/index.ts';
 import { JobSizes } from '../../src/simulate/job-sizes.ts';
-import { range, sum } from '../support/numbers.js';
 
 const scanJob = async (n, k) => ({
   ...{ code: await makeCode({ n, k }), channel: stationaryChannel('awgn', 0.5), assumedNoise: 0.5, seed: 1, stride: 1 },
   decoder: { name: 'scan', rule: 'exact', iterations: 5, earlyStop: true, alpha: 1, list: 1 },
 });
 
-test('every layout gives the same counts, with a pool and without', async () => {
+test('every layout gives the same counts, with pools and without, frame by frame and summed on the device', async () => {
   const job = await scanJob(128, 48);
   const channel = { ...job.channel, profile: 'piecewise', lambda: 24 };
-  const run = async (engine) => {
+  const whole = { ...job, channel, decoder: { ...job.decoder, name: 'w2scan' }, first: 0, frames: 1500 };
+  const run = async (engine, ...asked) => {
     const backend = await openBackend({ backend: 'gpu', estimateOn: 'gpu', boundsChecks: false, ...engine });
-    const decoder = { ...job.decoder, name: 'w2scan' };
-    const { costs, ...tally } = await backend
-      .simulate({ ...job, channel, decoder, first: 0, frames: 1500, listFailures: true, measureCosts: true })
-      .finally(backend.close);
-    return { tally, hasPooled: 'pack' in costs.stages };
+    const results = [];
+    for (const more of asked) {
+      const { costs, ...tally } = await backend.simulate({ ...whole, ...more, measureCosts: true });
+      results.push({ tally, hasPooled: 'pack' in costs.stages });
+    }
+    await backend.close();
+    return results;
   };
-  const { tally, hasPooled } = await run({});
-  expect([tally.frameErrors > 5, hasPooled]).toEqual([true, false]);
-  for (const layout of ['software', 'hardware', 'teams'])
-    expect(await run({ layout, gpuMemory: 0.006 }), layout).toEqual({ tally, hasPooled: true });
+  const listed = { listFailures: true };
+  const [all, cut] = await run({ layout: 'software' }, listed, { ...listed, errorLimit: 6 });
+  expect([all.tally.frameErrors > 8, cut.tally.frames > 400, all.hasPooled]).toEqual([true, true, false]);
+  const summed = ({ tally }) => ({ tally: { ...tally, failures: undefined }, hasPooled: true });
+  const small = (layout) => ({ layout, gpuMemory: 0.006 });
+  expect(await run(small('software'), {}, { errorLimit: 6 }, listed)).toEqual([
+    summed(all),
+    summed(cut),
+    { ...all, hasPooled: true },
+  ]);
+  for (const layout of ['hardware', 'teams']) expect(await run(small(layout), {}), layout).toEqual([summed(all)]);
 });
 
-test('few failures share a pool, and frames that overflow it are drawn again', async () => {
-  const allowance = { bytes: 2 ** 22, bindingBytes: 2 ** 22 };
-  const scheduler = new Scheduler({ estimateOn: 'gpu', layout: 'hardware', allowance });
-  const iterationsOf = (frame) => (frame >= 40_000 || frame % 50 === 0 ? 2 + (frame % 3) : 1);
-  const commands = new CountingCommands(iterationsOf);
-  const job = await scanJob(64);
-  const run = async (first) => {
-    commands.readBacks = 0;
-    const { iterations } = await scheduler.run(simulateTask({ ...job, first, frames: 20_000 }), commands);
-    expect(iterations).toBe(sum(range(20_000, first).map(iterationsOf)));
-    return commands.readBacks;
+/** The scheduler for a card, on commands that are only counted. It notes each dispatch. */
+async function countedScheduler(playing, options, job) {
+  const allowance = { bytes: 2 ** 31, bindingBytes: 2 ** 31 };
+  const scheduler = new Scheduler({ estimateOn: 'gpu', layout: 'hardware', allowance, ...options });
+  const commands = new CountingCommands(playing);
+  const seen = { dispatches: [] };
+  const dispatch = commands.dispatch.bind(commands);
+  commands.dispatch = (kernel, params, workgroups) => {
+    seen.dispatches.push({ name: kernel.entryPoint, workgroups, ...params });
+    dispatch(kernel, params);
   };
-  await run(0);
-  expect(await run(20_000)).toBe(1);
-  expect(await run(40_000)).toBeGreaterThan(8);
+  job ??= await scanJob(128);
+  return async (frames, more) => {
+    seen.dispatches = [];
+    commands.readBacks = 0;
+    const tally = await scheduler.run(simulateTask({ ...job, first: 0, frames, ...more }), commands);
+    return { ...seen, tally, readBacks: commands.readBacks, longest: commands.longestSubmission };
+  };
+}
+
+test('few failures share a pool, and frames that overflow it are drawn again', async () => {
+  let shares = [1, 1 / 64, 1 / 128];
+  const run = await countedScheduler((round) => shares[round] ?? 0, {
+    allowance: { bytes: 2 ** 23, bindingBytes: 2 ** 23 },
+  });
+  await run(20_000);
+  const few = await run(20_000);
+  expect([few.tally.iterations, few.readBacks]).toEqual([20_000 * (1 + 3 / 128), 1]);
+  shares = [1, 1, 0.5];
+  const many = await run(20_000);
+  expect([many.tally.frames, many.tally.iterations]).toEqual([20_000, 50_000]);
+});
+
+test('the few frames of a slow last round gather from many fillings of the first pool', async () => {
+  const [[, job]] = await jobsOf(null, { n: 256, decoder: 'scl', crc: 'crc16', list: 1024 });
+  const shares = [1, 0.2, 0.01, 0.001, 0.0001];
+  const allowance = { bytes: 2 ** 26, bindingBytes: 2 ** 26 };
+  const run = await countedScheduler((round) => shares[round] ?? 0, { allowance }, job);
+  await run(2 ** 20);
+  const { dispatches, tally } = await run(2 ** 20);
+  const played = (round) => dispatches.filter((one) => one.name === 'route' && one.round === round).length;
+  expect(played(1)).toBeGreaterThan(2 * played(4));
+  expect(tally.iterations / tally.frames).toBeCloseTo(1.2111, 5);
+});
+
+test('more than 65,535 frames run at once, within the limits of a dispatch and of a frame index', async () => {
+  const run = await countedScheduler((round) => [1, 0.9][round] ?? 0);
+  const { dispatches } = await run(2 ** 19);
+  const widest = (all) => Math.max(...all.map(({ offset = 0, count }) => offset + count));
+  expect(widest(dispatches)).toBeGreaterThan(2 ** 18);
+  const teams = dispatches.filter(({ name }) => name === 'scan');
+  expect(Math.max(...teams.map(({ workgroups, count }) => workgroups ?? count))).toBe(65_535);
+  const sharded = await countedScheduler((round) => Number(round === 0), {}, await scanJob(32));
+  expect(widest((await sharded(2 ** 20, { stride: 10_000 })).dispatches) * 10_000).toBeLessThan(2 ** 32);
+});
+
+test('each lost device halves the submissions', async () => {
+  const job = await scanJob(1024);
+  job.decoder.iterations = 15;
+  const longest = [];
+  for (const losses of [0, 1, 2])
+    longest.push((await (await countedScheduler(() => 1, { losses }, job))(2 ** 18)).longest);
+  for (const losses of [1, 2]) expect(longest[losses] / longest[losses - 1]).toBeCloseTo(0.5, 1);
+});
+
+test("memory follows the card's own heap, or else its largest buffer", () => {
+  const GIB = 2 ** 30;
+  const of = (maxBufferSize, memoryHeaps) =>
+    defaultMemory({ limits: { maxBufferSize }, adapterInfo: { memoryHeaps } }) / GIB;
+  expect([of(GIB / 4), of(3 * GIB), of(1024 * GIB)]).toEqual([2, 3, 4]);
+  const heaps = [
+    { size: 64 * GIB, properties: 0x6 },
+    { size: 2 * GIB, properties: 0x1 },
+  ];
+  expect(of(4 * GIB, heaps)).toBe(1);
+});
+
+test.each([
+  [{ decoder: 'w2scan' }, [1, 0.12, 0.036, 0.015, ...Array(7).fill(0.009)], 25e6],
+  [{ decoder: 'hmm-scl', crc: 'crc11' }, [1, 0.05, 0.02, 0.005, 0.002, 0.002], 15e6],
+])('the modelled waits of %j allow tens of millions of frames a second', async (options, shares, least) => {
+  const [[, job]] = await jobsOf(null, options);
+  expect(await waitsAllow({}, job, (round) => shares[round])).toBeGreaterThan(least);
 });
 
 test.each([0, 0.1, 1.2])('jobs that each wait %f s grow until the waits are hidden', async (wait) => {
@@ -90,9 +168,8 @@ test('no submission of any decoder is modelled at over a second, at the longest 
 
 test('a busy host is named once, and only for a decoder whose work can move', async () => {
   const notices = [];
-  const backend = watchingHost({ simulate: async ({ hostShare }) => ({ pace: { hostShare } }) }, (line) =>
-    notices.push(line),
-  );
+  const simulate = async ({ hostShare }) => ({ pace: { seconds: 0.7, hostSeconds: 0.7 * hostShare } });
+  const backend = watchingHost({ simulate }, (line) => notices.push(line));
   const run = async (name, ...shares) => {
     for (const hostShare of shares) await backend.simulate({ decoder: { name }, hostShare });
     return notices.length;
@@ -103,13 +180,27 @@ test('a busy host is named once, and only for a decoder whose work can move', as
   expect(notices[0]).toContain('--estimate-on gpu');
 });
 
-test('the layout for hardware moves few bytes, and fewer with 16 bits', async () => {
+test('the layout for hardware moves few bytes, in memory and on the bus', async () => {
   const backend = await openBackend({ backend: 'gpu', layout: 'hardware', countBytes: true });
-  const job = { ...(await scanJob(1024, 512)), first: 0, frames: 4, measureCosts: true };
-  const bytesOf = async (changes) =>
-    (await backend.simulate({ ...job, decoder: { ...job.decoder, iterations: 1, ...changes } })).costs.storageBytes / 4;
-  const [sc, full, short] = [await bytesOf({ name: 'sc' }), await bytesOf({}), await bytesOf({ precision: 16 })];
+  const costsOf = async (options, frames, changes) => {
+    const [[, job]] = await jobsOf(null, options);
+    const decoder = { ...job.decoder, ...changes };
+    const { costs } = await backend.simulate({ ...job, decoder, frames, measureCosts: true });
+    return { ...costs, bytes: costs.storageBytes / frames };
+  };
+  const once = { decoder: 'scan', iterations: 1 };
+  const sc = await costsOf({ decoder: 'sc' }, 4);
+  const [full, short] = [await costsOf(once, 4), await costsOf(once, 4, { precision: 16 })];
+  const long = await costsOf({ ...once, n: 2048 }, 4, { precision: 16 });
+  const small = await costsOf({ decoder: 'sc', n: 32 }, 8192);
+  // The first job teaches the scheduler how much to read back.
+  const host = () => costsOf({ decoder: 'w2scan', variance: 0.8, iterations: 2 }, 100);
+  const hosted = await host().then(host);
   await backend.close();
   // The least is to store each belief and load it again.
-  expect([sc > 8192, sc < 30_000, full < 60_000, short < full - 4000]).toEqual([true, true, true, true]);
+  expect([sc.bytes > 8192, sc.bytes < 17_000, full.bytes < 42_000]).toEqual([true, true, true]);
+  expect([short.bytes < full.bytes - 4000, long.bytes < 115_000]).toEqual([true, true]);
+  expect(small.busBytes / 8192).toBeLessThan(0.5);
+  // ẑ² and r(d) alone would take 8 kB.
+  expect([hosted.hostEstimates > 20, hosted.busBytes / hosted.hostEstimates < 2500]).toEqual([true, true]);
 });

@@ -9,6 +9,7 @@ import {
   formatTrace,
   mergeResults,
   parseResults,
+  pointTitle,
   simulate,
 } from '../../src/index.ts';
 import { fixture, workspace } from '../support/cli.js';
@@ -113,4 +114,20 @@ test('the commands say which counts are of an earlier decoder', async () => {
   const traces = await run('plot 0.json --out t.txt');
   expect(traces.stderr).toContain('t-hmm-scan-rev1.txt, t-hmm-scan.txt');
   for (const { stderr } of [resumed, traces, await run('merge 0.json 1.json')]) expect(stderr).toMatch(said);
+});
+
+test('on erasures, counts of a SCAN that let guesses pass stay apart, and those of SC carry on', async () => {
+  const resume = parseResults(readFileSync(fixture('erasures-revision-1.json'), 'utf8'));
+  const resumed = await run(resume.config, { frames: 3000, resume });
+  const rows = resumed.points.map((point) => [pointTitle(point), point.frames, point.falsePositives, point.done]);
+  expect(rows).toEqual([
+    ['SC', 3000, 0, true],
+    ['SCAN (rev. 1)', 2000, 20, true],
+    ['SCAN', 3000, 0, true],
+  ]);
+  expect(parseResults(formatJson(resumed))).toEqual(resumed);
+  expect(curvesOfResults(resumed).map(({ label }) => label)).toEqual(rows.map(([title]) => title));
+  expect(formatTrace(resumed, { decoder: 'scan' })).not.toMatch(/rev/i);
+  expect(formatTrace(resume, { decoder: 'scan' })).toMatch(/Decoder revision += 1/);
+  expect([decoderRevision('scan'), decoderRevision('scan', resumed.points[2])]).toEqual([1, 2]);
 });

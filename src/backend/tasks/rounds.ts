@@ -31,7 +31,7 @@ export function decoderRounds(setup: DecoderSetup, name: DecoderKind, knowsSent:
     const before = [...(last?.decode.length ? spread[last.leaves ?? rule.feedback] : []), ...estimate, ...recover];
     return [...(i === 0 || estimate.length > 0 ? before : []), ...forBlocks.get(decode)!];
   });
-  const ending = check(setup, rule.feedback, knowsSent);
+  const ending = check(setup, rule, knowsSent);
   const ends = planned.flatMap(({ isUnchecked }, i) => (isUnchecked ? [] : i));
   if (!setup.decoder.earlyStop) return [{ stages: [...attempts.flat(), ...ending], attempts: ends.length }];
   return ends.map((end, round) => ({

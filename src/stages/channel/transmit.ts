@@ -1,7 +1,7 @@
 import { axisCount, hasFrame, isComplex } from '../../channel/modulation.js';
 import { profileOf } from '../../channel/profiles.js';
-import { samples, trueNoise } from '../../engine/regions.js';
-import type { Setup, Stage } from '../../engine/stage.js';
+import { samples, trueNoise, wordRegion } from '../../engine/regions.js';
+import { TEAM, type Setup, type Stage } from '../../engine/stage.js';
 import { slotsOf } from '../code/slots.js';
 import { drawOwnProfile, transmitOnOwnChannel } from '../own/channel.js';
 import { demap } from './demap.js';
@@ -9,14 +9,26 @@ import { moveGains, sendFrame } from './frame.js';
 import { gainPhase, receivedOf } from './received.js';
 import { drawTilted, outwardNoiseOf, tiltNoise } from './tilted.js';
 
-export const KERNEL_CONSTANTS = { u32: { QUADRATURE_STREAM: 4, AMPLITUDE_STREAM: 5, PHASE_STREAM: 6 } };
+/** The paper's channel as a word for each piece: where it ends, and below that which of at most 256 states it has. */
+const pieces = wordRegion('pieces', ({ drawnLength }) => drawnLength);
+const PIECE_STATE_BITS = 8;
+
+export const KERNEL_CONSTANTS = {
+  u32: { QUADRATURE_STREAM: 4, AMPLITUDE_STREAM: 5, PHASE_STREAM: 6, PIECE_STATE_BITS },
+};
 
 /** Draws each symbol's true noise level. */
 function drawNoise(setup: Setup): Stage {
   const { channel, shape } = setup;
   if (channel.part) return drawOwnProfile(setup);
   if (channel.tilts?.losses) return drawTilted(setup, channel.tilts, channel.tilts.losses);
-  return { costs: 'draw', writes: { trueNoise }, ...profileOf(channel).draw(channel, shape.drawnLength) };
+  const results = channel.profile === 'piecewise' ? { offers: { trueNoise, pieces } } : { writes: { trueNoise } };
+  return { costs: 'draw', ...results, ...profileOf(channel).draw(channel, shape.drawnLength) };
+}
+
+/** Whether a list of pieces is less to read than a level for each symbol. Every member of a team reads all of the list. */
+function hasLongPieces({ channel: { profile, part, tilts, lambda }, target }: Setup): boolean {
+  return target === 'gpu' && profile === 'piecewise' && !part && !tilts && lambda >= TEAM;
 }
 
 function transmitSymbols(setup: Setup): Stage[] {
@@ -67,21 +79,38 @@ export function transmit(setup: Setup): Stage[] {
   const { bitOfSlot, sent, beliefs } = slotsOf(setup);
   const erases = channel.channel === 'bec';
   const isSteady = channel.profile === 'stationary';
+  const readsPieces = hasLongPieces(setup);
+  const readsLevels = !isSteady && !readsPieces;
+  const drawn = drawNoise(setup);
+  const count = shape.drawnLength / channel.lambda;
   return [
-    drawNoise(setup),
+    readsPieces ? { ...drawn, traffic: { values: count, chain: 2 * count, serial: 2 * count } } : drawn,
     ...(channel.tilts ? tiltNoise(setup, channel.tilts) : []),
     {
       kernel: 'channel/transmit',
       costs: 'draw',
-      reads: { sent, trueNoise: isSteady ? undefined : trueNoise, outwardNoise: outwardNoiseOf(setup, 0) },
+      reads: {
+        ...{ sent, outwardNoise: outwardNoiseOf(setup, 0) },
+        trueNoise: readsLevels ? trueNoise : undefined,
+        pieces: readsPieces ? pieces : undefined,
+      },
       // The CPU's kernel makes the beliefs from the stored samples.
       writes: setup.target === 'cpu' ? { samples } : {},
       offers: { samples, beliefs },
-      tables: { bitOfSlot },
+      tables: { bitOfSlot, levels: readsPieces ? drawn.tables!.levels : new Float32Array() },
       floats: { steadyLevel: channel.noise },
       integers: { erases },
-      constants: { ERASES: erases, IS_STEADY: isSteady, IS_TILTED: Boolean(channel.tilts) },
-      traffic: { values: (isSteady ? 2 : 3) * shape.drawnLength, chain: shape.drawnLength / 2 },
+      constants: {
+        ERASES: erases,
+        READS_LEVELS: readsLevels,
+        READS_PIECES: readsPieces,
+        IS_TILTED: Boolean(channel.tilts),
+      },
+      traffic: {
+        values: (readsLevels ? 3 : 2) * shape.drawnLength,
+        chain: shape.drawnLength / 2,
+        serial: readsPieces ? count : 0,
+      },
       team: true,
     },
   ];

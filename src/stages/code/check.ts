@@ -1,14 +1,24 @@
 import { crcParityRows, maskOf } from '../../code/packed-bits.js';
-import { decided, extrinsic, intrinsic, message, outcome, sentMessage } from '../../engine/regions.js';
-import type { Setup, Stage } from '../../engine/stage.js';
-import type { Feedback } from '../descriptors.js';
+import { decided, extrinsic, intrinsic, message, outcome, sentMessage, signs } from '../../engine/regions.js';
+import type { DecoderSetup, Stage } from '../../engine/stage.js';
+import type { DecodingRule } from '../descriptors.js';
 import { blockTraffic, payloadMask } from './encoder.js';
 import { readingMasks } from './precoder.js';
 
+/**
+ * Whether a belief of 0 can be an erasure: on the BEC, and in beliefs that a user's own values or channel gave. In fixed point
+ * those also round to 0, and are decided as any tie is.
+ */
+function mayErase({ channel, decoder }: DecoderSetup, knowsSent: boolean): boolean {
+  return channel.channel === 'bec' || ((!knowsSent || Boolean(channel.ownChannel)) && !decoder.quantize);
+}
+
 /** Ends a round: reads off the message, checks it, and if the sent one is known counts its errors. */
-export function check(setup: Setup, feedback: Feedback, knowsSent: boolean): Stage[] {
+export function check(setup: DecoderSetup, rule: DecodingRule, knowsSent: boolean): Stage[] {
   const { code, shape } = setup;
-  const isSoft = feedback === 'extrinsic';
+  const refusesGuesses = mayErase(setup, knowsSent);
+  const readsSigns = rule.offersSigns && setup.target === 'gpu' && !refusesGuesses;
+  const readsBeliefs = rule.feedback === 'extrinsic' && !readsSigns;
   const tables = {
     crcRows: crcParityRows(code),
     payloadMask: payloadMask(code),
@@ -16,7 +26,7 @@ export function check(setup: Setup, feedback: Feedback, knowsSent: boolean): Sta
     precoderMasks: readingMasks(setup),
   };
   const { values, chain, serial } = blockTraffic(shape, tables.crcRows, tables.precoderMasks, 6);
-  const beliefs = isSoft ? 2 * shape.length : 0;
+  const beliefs = readsBeliefs ? 2 * shape.length : 0;
   const { blocks } = shape;
   return [
     {
@@ -25,15 +35,16 @@ export function check(setup: Setup, feedback: Feedback, knowsSent: boolean): Sta
       reads: {
         decided,
         outcome,
-        intrinsic: isSoft ? intrinsic : undefined,
-        extrinsic: isSoft ? extrinsic : undefined,
+        intrinsic: readsBeliefs ? intrinsic : undefined,
+        extrinsic: readsBeliefs ? extrinsic : undefined,
+        signs: readsSigns ? signs : undefined,
         sentMessage: knowsSent ? sentMessage : undefined,
       },
       writes: { message, outcome },
       tables,
-      integers: { systematic: code.systematic },
+      integers: { systematic: code.systematic, refusesGuesses },
       traffic: { values: blocks * (values + beliefs), chain: blocks * (chain + beliefs / 8), serial: blocks * serial },
-      team: true,
+      team: readsBeliefs || 'early',
     },
   ];
 }

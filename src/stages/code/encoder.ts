@@ -52,7 +52,7 @@ export function encode(setup: Setup): Stage[] {
     tables,
     integers: { systematic: code.systematic },
     traffic: blockTraffic(shape, tables.crcRows, tables.precoderMasks, 8),
-    team: true,
+    team: 'early',
   }));
 }
 

@@ -1,7 +1,7 @@
 import { maskOf } from '../../code/packed-bits.js';
 import { unfrozenSet } from '../../code/polar-code.js';
 import { buildSchedule, Step, StepField, STEP_FIELDS } from '../../code/schedule.js';
-import { codeValues, decided, extrinsic, intrinsic, valueRegion, wordRegion } from '../../engine/regions.js';
+import { codeValues, decided, extrinsic, intrinsic, signs, valueRegion, wordRegion } from '../../engine/regions.js';
 import { UNUSED, type DecoderSetup, type Places, type Stage } from '../../engine/stage.js';
 import type { DecodingRule } from '../descriptors.js';
 import { blocksOf } from './blocks.js';
@@ -16,6 +16,7 @@ function iteration(setup: DecoderSetup, firstIteration: boolean): Stage {
   const everyLeaf = Boolean(decoder.quantize);
   const isShort = decoder.precision === 16;
   const blocks = blocksOf(setup, code, everyLeaf, isShort);
+  const isOneBlock = target === 'gpu' && blocks.size === setup.shape.length;
   const options = { blockSize: target === 'gpu' ? blocks.size : 0, firstIteration, everyLeaf, fuses: target === 'gpu' };
   const schedule = buildSchedule(code, options);
   // The R of right children, which must last from one iteration to the next: above the blocks, and within them.
@@ -24,11 +25,14 @@ function iteration(setup: DecoderSetup, firstIteration: boolean): Stage {
     ...(target === 'gpu' && { blockKept: { ...wordRegion('blockKept', () => blocks.keptWords), perBlock: true } }),
   };
 
-  /** When nothing reads R₀ or the decisions, the last step, which computes only those, is left out. */
+  /** The root's `up` computes only R₀ and the decisions. The GPU's kernel does it last, and the CPU's only if they are read. */
   function steps(places: Places): Int32Array {
-    if (places.extrinsic !== UNUSED) return buildSchedule(code, options, places).steps;
-    const all = buildSchedule(code, options, { ...places, extrinsic: places.leftMessages }).steps;
-    return all[all.length - STEP_FIELDS + StepField.kind] === Step.up ? all.slice(0, -STEP_FIELDS) : all;
+    const isRead = places.extrinsic !== UNUSED;
+    const all = buildSchedule(code, options, isRead ? places : { ...places, extrinsic: places.leftMessages }).steps;
+    const last = all.length - STEP_FIELDS + StepField.kind;
+    if (all[last] !== Step.up) return all;
+    if (target === 'gpu') return all.with(last, Step.end);
+    return isRead ? all : all.slice(0, -STEP_FIELDS);
   }
 
   return {
@@ -36,11 +40,11 @@ function iteration(setup: DecoderSetup, firstIteration: boolean): Stage {
     costs: 'scan',
     reads: { intrinsic, ...(!firstIteration && kept) },
     writes: { ...kept, decided },
-    offers: { extrinsic },
-    scratch: { levels, leftMessages },
+    offers: { extrinsic, signs },
+    scratch: isOneBlock ? { levels: undefined } : { levels, leftMessages },
     tables: { steps, nodes: blocks.nodes, informationMask: maskOf(code.n, unfrozenSet(code)) },
     integers: { keptValues: schedule.keptValues },
-    constants: { ...blocks.constants, IS_FIRST: firstIteration, IS_SHORT: isShort },
+    constants: { ...blocks.constants, IS_FIRST: firstIteration, IS_SHORT: isShort, IS_ONE_BLOCK: isOneBlock },
     traffic: blocks.traffic(schedule.steps, firstIteration ? 'first iteration' : 'later iteration'),
     team: blocks.team,
   };
@@ -49,6 +53,7 @@ function iteration(setup: DecoderSetup, firstIteration: boolean): Stage {
 export const scan: DecodingRule = {
   name: 'scan',
   feedback: 'extrinsic',
+  offersSigns: true,
   attempts: (setup) => [
     [iteration(setup, true)],
     ...Array<Stage[]>(setup.decoder.iterations - 1).fill([iteration(setup, false)]),
