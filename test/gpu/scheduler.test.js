@@ -104,7 +104,7 @@ test('each lost device halves the submissions', async () => {
   job.decoder.iterations = 15;
   const longest = [];
   for (const losses of [0, 1, 2])
-    longest.push((await (await countedScheduler(() => 1, { losses }, job))(2 ** 18)).longest);
+    longest.push((await (await countedScheduler(() => 1, { losses }, job))(2 ** 15)).longest);
   for (const losses of [1, 2]) expect(longest[losses] / longest[losses - 1]).toBeCloseTo(0.5, 1);
 });
 
