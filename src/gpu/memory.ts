@@ -8,8 +8,8 @@ const GIB = 2 ** 30;
 /** For uniforms, timestamps and the queues' headers. */
 const SMALL_BUFFERS_BYTES = 2 ** 18;
 const LEAST_BUFFER_BYTES = 16;
-/** A visit to the host has room for records of their largest size, twice over. Past this it is cheaper to go again. */
-const MOST_VISIT_BYTES = 2 ** 27;
+/** A visit to the host needs room for records of their largest size. Past this share of the memory it goes in parts. */
+const VISIT_SHARE = 1 / 16;
 /** WebGPU's flag for a heap on the card itself. */
 const DEVICE_LOCAL = 0x1;
 
@@ -97,7 +97,7 @@ export function roomFor(program: Program, tiers: Tier[], frames: number, allowan
   const [slots, fresh] = [slotsOf(tiers), freshSlots(tiers)];
   const recordWords = Math.max(0, ...hostExchanges.map(({ size }) => size));
   const visitors = queueSlots(tiers.slice(fresh > 0 ? 1 : 0));
-  const hostFrames = Math.min(visitors, Math.ceil(MOST_VISIT_BYTES / 4 / recordWords));
+  const hostFrames = Math.min(visitors, Math.ceil((VISIT_SHARE * allowance.bytes) / 4 / recordWords));
   const exchangeWords = Math.max(
     slots * inputs.size,
     Math.ceil(slots / summedFrames) * outputs.size,

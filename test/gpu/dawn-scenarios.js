@@ -153,6 +153,62 @@ async function readBacks() {
   }
 }
 
+/** Notes the kernel of each dispatch. */
+function watchKernels(device) {
+  const names = [];
+  patch(device, 'createCommandEncoder', (create) => {
+    const encoder = create();
+    patch(encoder, 'beginComputePass', (begin, descriptor) => {
+      const pass = begin(descriptor);
+      patch(pass, 'setPipeline', (set, pipeline) => (names.push(pipeline.label), set(pipeline)));
+      return pass;
+    });
+    return encoder;
+  });
+  return names;
+}
+
+/** Each run is made with room for all of its frames, and then with so little that they must wait for each other. */
+async function pools() {
+  const device = await newDevice();
+  const kernels = watchKernels(device);
+  const inBoth = async (run) => {
+    const [roomy, tight] = await Promise.all(
+      [{}, { gpuMemory: 0.003 }].map((more) => openBackend({ device, ...more })),
+    );
+    const expected = await run(roomy);
+    kernels.length = 0;
+    assert.deepEqual(await run(tight), expected);
+    return kernels.join();
+  };
+  const many = { n: 64, k: 20, profile: 'stationary', frames: 6000, batch: 3000 };
+  const counted = (options) => async (backend) => counts(await simulate({ ...many, ...options, backend }));
+  const lists = await inBoth(
+    counted({ variance: 0.38, decoder: 'scl', crc: 'crc11', list: 64, k: 24, frames: 60_000, batch: 30_000 }),
+  );
+  assert.match(lists, /listAlone,check,route,pack/, 'no late frame moved to a second pool');
+  const hosted = await inBoth(
+    counted({ variance: 1.5, decoder: 'w2scan', alpha: 2, iterations: 3, frames: 600, k: 40 }),
+  );
+  assert.match(hosted, /importRegions,placeRecords/, 'no visit to the host went in parts');
+
+  // Told a wrong level, far more frames fail than the pool was made for.
+  const job = {
+    ...{ code: await makeCode({ n: 64, k: 20 }), channel: { channel: 'awgn', profile: 'stationary', noise: 0.6 } },
+    decoder: { name: 'scan', rule: 'exact', iterations: 3, earlyStop: true },
+    ...{ seed: 1, first: 0, stride: 1, frames: 3000 },
+  };
+  let drawn;
+  await inBoth(async (backend) => {
+    await backend.simulate({ ...job, assumedNoise: 0.6 });
+    kernels.length = 0;
+    const tally = await backend.simulate({ ...job, assumedNoise: 30 });
+    drawn = kernels.join();
+    return tally;
+  });
+  assert.match(drawn, /pack.*admit(?!.*pack)/, 'no pool overflowed');
+}
+
 /** The last device lacks the comparison that keeps a tie exact, and shows that the sloppy mode would notice. */
 async function sloppyErasures() {
   const run = { n: 256, erasure: 0.38, profile: 'stationary', decoder: 'scan', frames: 600 };
@@ -202,7 +258,7 @@ async function wrongKernels() {
   );
 }
 
-await { ownDevice, lostDevice, outOfMemory, cutLoops, memoryCap, readBacks, sloppyErasures, wrongKernels }[
+await { ownDevice, lostDevice, outOfMemory, cutLoops, memoryCap, pools, readBacks, sloppyErasures, wrongKernels }[
   process.argv[2]
 ]();
 console.log('passed');

@@ -23,6 +23,7 @@ test.each([
   ['outOfMemory', 'halves the batch when memory runs out'],
   ['cutLoops', 'refuses a job whose loops the driver cut short, and goes on with others'],
   ['memoryCap', 'keeps all buffers within the cap without changing a count, and refuses a frame that cannot fit'],
+  ['pools', 'a second pool, a pool that overflows and a visit to the host in parts change no count'],
   ['readBacks', 'runs 10,000 frames of w2scan in the layout for hardware with few read-backs'],
   ['sloppyErasures', 'erasures give the same counts with arithmetic as wrong as WGSL allows'],
   ['wrongKernels', 'the check catches planted faults, and passes the other kernels with the layout for hardware'],

@@ -1,4 +1,5 @@
 import { expect, test } from 'vitest';
+import { mockDevice } from '../../scripts/mock-device.js';
 import { withBackend } from '../../src/api/open-backend.ts';
 import { watchingHost } from '../../src/backend/host-notice.ts';
 import { simulateTask } from '../../src/backend/tasks/simulate.ts';
@@ -101,10 +102,10 @@ test('more than 65,535 frames run at once, within the limits of a dispatch and o
 
 test('each lost device halves the submissions', async () => {
   const job = await scanJob(1024);
-  job.decoder.iterations = 15;
+  Object.assign(job.decoder, { iterations: 200, earlyStop: false });
   const longest = [];
   for (const losses of [0, 1, 2])
-    longest.push((await (await countedScheduler(() => 1, { losses }, job))(2 ** 15)).longest);
+    longest.push((await (await countedScheduler(() => 1, { losses }, job))(2 ** 12)).longest);
   for (const losses of [1, 2]) expect(longest[losses] / longest[losses - 1]).toBeCloseTo(0.5, 1);
 });
 
@@ -178,6 +179,18 @@ test('a busy host is named once, and only for a decoder whose work can move', as
   expect(await run('w2scan', 0.9, 0.9, 0.1, 0.9, 0.9)).toBe(0);
   expect(await run('w2scan', 0.9, 0.9, 0.1, 0.9, 0.9, 0.9)).toBe(1);
   expect(notices[0]).toContain('--estimate-on gpu');
+});
+
+test('a device that takes no time waits for the host, which says so unless the QP is on the GPU', async () => {
+  for (const [estimateOn, expected] of [
+    ['host', [expect.stringContaining('--estimate-on gpu')]],
+    ['gpu', []],
+  ]) {
+    const notices = [];
+    const device = mockDevice((round) => 0.3 ** round);
+    await simulate({ device, estimateOn, workers: 1, variance: 0.5, time: 3, onNotice: (line) => notices.push(line) });
+    expect(notices).toEqual(expected);
+  }
 });
 
 test('the layout for hardware moves few bytes, in memory and on the bus', async () => {
