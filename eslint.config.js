@@ -51,7 +51,7 @@ const importDirection = {
 const layers = { rules: { direction: importDirection } };
 
 function importRules(folder, below) {
-  const node = { group: ['node:*', 'playwright-core'], message: 'Only cli/ and node/ may depend on Node.' };
+  const node = { group: ['node:*', 'playwright-core', 'webgpu'], message: 'Only cli/ and node/ may depend on Node.' };
   return {
     files: [folder ? `src/${folder}/**/*.{ts,tsx}` : 'src/*.ts'],
     plugins: { layers },

@@ -38,9 +38,11 @@ if (!process.argv.includes('--embedded')) {
       ...licenses,
       outDir: 'dist/node',
       ssr: true,
-      rolldownOptions: { input: { index: 'src/index.ts', cli: 'src/cli/main.ts' } },
+      rolldownOptions: {
+        input: { index: 'src/index.ts', cli: 'src/cli/main.ts', 'dawn-probe': 'src/node/dawn-probe.ts' },
+      },
     },
-    { ssr: { noExternal: true, external: ['playwright-core'] } },
+    { ssr: { noExternal: true, external: ['playwright-core', 'webgpu'] } },
   );
   chmodSync('dist/node/cli.js', 0o755);
   await bundle({ outDir: '../../dist/runner', emptyOutDir: true }, { root: 'src/runner', base: './' });

@@ -8,7 +8,7 @@ export {
   type Decoder,
   type DecoderOptions,
 } from './api/decoder.js';
-export type { EngineOptions } from './api/engine-settings.js';
+export type { EngineOptions, OpenOptions } from './api/engine-settings.js';
 export type { ReadingOptions } from './api/file-settings.js';
 export { makeCode, type MakeCodeOptions } from './api/make-code.js';
 export { describeBackend, openBackend } from './api/open-backend.js';

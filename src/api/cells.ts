@@ -231,7 +231,7 @@ export async function findCells(
   const code = await makeCode({ nr: 'pbch' });
   // Frames come one at a time, which is no work for a GPU or a second worker.
   const { backend = engine.device ? undefined : 'cpu', workers = 1 } = engine;
-  const decoder = await createDecoder(code, { ...engine, backend, workers, decoder: 'scl', list: LIST });
+  const decoder = await createDecoder(code, { ...engine, backend, workers, signal, decoder: 'scl', list: LIST });
   const decode: PbchDecoder = async (llrs) => {
     const { messages, passed } = await decoder.decode(llrs, { input: 'llr', signal });
     return passed[0] ? { payload: messages, bits: encode(code, messages) } : undefined;

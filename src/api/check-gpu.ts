@@ -2,7 +2,8 @@ import type { Backend, BackendInfo } from '../backend/backend.js';
 import type { DecoderName } from '../backend/decoders.js';
 import { LAYOUTS, type LayoutName } from '../engine/stage.js';
 import { messageOf } from '../errors.js';
-import { pickSettings, type OptionsOf } from '../setting.js';
+import { parseSettings, pickSettings, type OptionsOf, type SettingTable } from '../setting.js';
+import { oneOf } from '../values.js';
 import type { Check, Pair } from './checks/agreement.js';
 import { CHANNEL_CHECKS } from './checks/channels.js';
 import { CODE_CHECKS } from './checks/codes.js';
@@ -29,8 +30,17 @@ export interface CheckReport {
   speeds: { name: string; gpu: number; cpu: number }[];
 }
 
+export const CHECK_SETTINGS = {
+  backend: {
+    type: oneOf(['gpu', 'card']),
+    default: 'gpu',
+    help: 'What to check: gpu takes a software adapter if there is no hardware GPU, and card then fails.',
+  },
+  ...DEVICE_SETTINGS,
+} satisfies SettingTable;
+
 /** The options of `checkGpu`: those of a back end that say which device to use, and these. */
-export interface CheckOptions extends OptionsOf<typeof DEVICE_SETTINGS> {
+export interface CheckOptions extends OptionsOf<typeof CHECK_SETTINGS> {
   /** Seconds for each speed measurement. 0 skips them. Default 1.5. */
   seconds?: number;
   signal?: AbortSignal;
@@ -67,9 +77,9 @@ async function measureSpeeds(
  * Runs every kernel on the GPU and on the CPU with the same frames, compares them, and measures both briefly. Without a
  * `layout` it then simulates in every layout. Hardware is given teams for long codes, so it has all kernels checked in those too.
  */
-export function checkGpu(options: CheckOptions = {}): Promise<CheckReport> {
+export async function checkGpu(options: CheckOptions = {}): Promise<CheckReport> {
   const { workers, gpuMemory, layout, signal, onItem } = options;
-  const engine = { backend: 'gpu', ...pickSettings(options, DEVICE_SETTINGS) } as const;
+  const engine = { ...parseSettings(CHECK_SETTINGS, pickSettings(options, CHECK_SETTINGS)), signal };
   const layouts = layout ? [layout] : LAYOUTS;
   const items: CheckItem[] = [];
 

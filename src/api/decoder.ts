@@ -14,7 +14,7 @@ import { DECODER_SETTINGS, resolveDecoder } from '../settings/decoder.js';
 import { checkIsOptions } from './arguments.js';
 import { chunkFrames, fillInChunks } from './chunks.js';
 import { checkedValues, csiOf, parseRequest, type DecodeOptions, type DecodeRequest } from './decode-request.js';
-import type { EngineOptions } from './engine-settings.js';
+import type { OpenOptions } from './engine-settings.js';
 import {
   candidateCodes,
   CELL_SETTINGS,
@@ -35,7 +35,7 @@ export type { DecodeOptions };
 
 /** Which decoder to create. docs/reference.md lists the options. */
 export interface DecoderOptions
-  extends OptionsOf<typeof DECODER_SETTINGS>, CellOptions, SearchOptions, PluginOptions, EngineOptions {}
+  extends OptionsOf<typeof DECODER_SETTINGS>, CellOptions, SearchOptions, PluginOptions, OpenOptions {}
 
 /** What a PBCH frame that passed its CRC says. */
 export interface DecodedPbch extends Pbch {
@@ -178,7 +178,7 @@ async function decode(
 /** Opens a back end, and returns a decoder for frames of this code. Close it when you are done. */
 export async function createDecoder(code: PolarCode, options: DecoderOptions = {}): Promise<Decoder> {
   const checked = defineCode(code);
-  const [engine, rest] = splitEngineOptions(options);
+  const [engine, { signal, ...rest }] = splitEngineOptions(options);
   const parts = await loadParts(rest);
   const { cellId, lMax, sizes, rntis, ...given } = checkWithParts(
     { ...DECODER_SETTINGS, ...CELL_SETTINGS, ...SEARCH_SETTINGS },
@@ -187,7 +187,7 @@ export async function createDecoder(code: PolarCode, options: DecoderOptions = {
   const decoder = resolveDecoder(given, checked);
   const cell = resolveCell(checked, { cellId, lMax });
   const candidates = candidateCodes(checked, cell, { sizes, rntis });
-  const backend = parts.attach(await openBackend(engine));
+  const backend = parts.attach(await openBackend({ ...engine, signal }));
   const batch = engine.batch ?? chunkFrames(backend, workingLength(checked));
   const setup: Setup = { backend, code: checked, candidates, cell, decoder, batch };
   const closing = new AbortController();

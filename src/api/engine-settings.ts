@@ -1,4 +1,4 @@
-import type { Backend } from '../backend/backend.js';
+import type { Backend, Runtime } from '../backend/backend.js';
 import { LAYOUTS } from '../engine/stage.js';
 import { SLOPPINESS } from '../gpu/sloppy.js';
 import type { OptionsOf, SettingTable } from '../setting.js';
@@ -6,8 +6,9 @@ import { MAX_BATCH } from '../simulate/job-sizes.js';
 import { anyText, numberIn, objectWith, onOrOff, oneOf, valueType, wholeNumber } from '../values.js';
 
 export const MAX_WORKERS = 256;
-const BACKENDS = ['auto', 'gpu', 'cpu'] as const;
-type BackendName = (typeof BACKENDS)[number];
+const BACKENDS = ['auto', 'card', 'gpu', 'cpu'] as const;
+export type BackendName = (typeof BACKENDS)[number];
+export const RUNTIME_TITLES: Record<Runtime, string> = { dawn: 'Dawn', chrome: 'Chrome' };
 
 const isChromeFlag = (flag: unknown): boolean => typeof flag === 'string' && /^--[a-z]/.test(flag);
 
@@ -40,12 +41,18 @@ export const DEVICE_SETTINGS = {
     isRare: true,
     help: "For tests: makes the GPU's division, exp2 and log2 as much too high, or too low, as WebGPU allows a card.",
   },
+  runtime: {
+    type: oneOf(['auto', 'dawn', 'chrome']),
+    default: 'auto',
+    isRare: true,
+    help: 'How Node reaches the GPU: with Dawn (the webgpu package) in its own process, or in a headless Chrome. Auto looks for a card with Dawn first.',
+  },
   browser: {
     type: anyText('a path'),
     whenAbsent: 'CHROME_PATH, or an installed one',
     value: 'path',
     isRare: true,
-    help: 'The Chrome or Chromium through which Node reaches the GPU.',
+    help: 'The Chrome or Chromium for the chrome runtime.',
   },
   browserFlags: {
     type: valueType<readonly string[]>(
@@ -60,12 +67,12 @@ export const DEVICE_SETTINGS = {
   },
   device: {
     type: objectWith<GPUDevice>('createBuffer', 'a GPUDevice'),
-    help: 'Your own device. It is never destroyed, and cannot be replaced if it is lost.',
+    help: 'Your own device. It is never destroyed, and cannot be replaced if it is lost. With one from the webgpu package, give its gpu too.',
   },
   gpu: {
     type: objectWith<GPU>('requestAdapter', 'an object like navigator.gpu'),
     whenAbsent: 'navigator.gpu',
-    help: 'Where to get devices from. Without one, Node starts a headless browser.',
+    help: 'Where to get devices from. Without one, Node uses a runtime.',
   },
   onNotice: {
     type: objectWith<(notice: string) => void>('call', 'a function'),
@@ -77,7 +84,7 @@ export const ENGINE_SETTINGS = {
   backend: {
     type: {
       ...valueType<BackendName | Backend>(
-        'auto, gpu or cpu',
+        'auto, card, gpu or cpu',
         (given) => BACKENDS.includes(given as BackendName) || typeof (given as Backend)?.simulate === 'function',
         (text) => text as BackendName,
       ),
@@ -85,7 +92,7 @@ export const ENGINE_SETTINGS = {
     },
     default: 'auto',
     label: 'Back end',
-    help: 'Where to run. Auto takes a hardware GPU, or else the CPU; gpu takes a software adapter too, and never falls back. In the library, a back end from openBackend is used as it is, and left open.',
+    help: 'Where to run. Auto takes a hardware GPU, or else the CPU; card takes a hardware GPU, or fails; gpu takes a software adapter too. In the library, a back end from openBackend is used as it is, and left open.',
   },
   estimateOn: {
     type: oneOf(['host', 'gpu']),
@@ -106,7 +113,7 @@ export const ENGINE_SETTINGS = {
   boundsChecks: {
     type: { ...onOrOff, read: undefined },
     whenAbsent: 'false in simulations without a trace, else true',
-    help: "False lets that browser's software adapter run shaders without bounds checks, a third faster. Hardware always has them.",
+    help: "False lets a runtime's software adapter run shaders without bounds checks, a third faster. Hardware always has them.",
   },
   countBytes: {
     type: { ...onOrOff, read: undefined },
@@ -120,3 +127,9 @@ export const ENGINE_SETTINGS = {
 
 /** Where and how the work runs. docs/reference.md lists the options. */
 export type EngineOptions = OptionsOf<typeof ENGINE_SETTINGS>;
+
+/** The options of `openBackend`. */
+export interface OpenOptions extends EngineOptions {
+  /** Gives up opening the back end. Once that is open, it has no effect. */
+  signal?: AbortSignal;
+}

@@ -37,7 +37,7 @@ export async function makeCode(options: MakeCodeOptions = {}): Promise<PolarCode
   const { channel = 'awgn', trials } = given;
   let opened: Backend | undefined;
   try {
-    const backend = async (): Promise<Backend> => (opened = await openBackend(engine));
+    const backend = async (): Promise<Backend> => (opened = await openBackend({ ...engine, signal }));
     return await designCode(resolveCode(given), channel, DEFAULT_DESIGN_VARIANCE, {
       backend,
       trials,

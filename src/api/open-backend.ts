@@ -4,13 +4,21 @@ import { watchingHost } from '../backend/host-notice.js';
 import { replacingBackend } from '../backend/replacing-backend.js';
 import { cpuBackend } from '../cpu/cpu-backend.js';
 import { InputError, messageOf } from '../errors.js';
-import { requestDevice } from '../gpu/adapter.js';
+import { describeAdapter, keepSource } from '../gpu/adapter.js';
 import { GpuBackend } from '../gpu/gpu-backend.js';
 import { parseSettings } from '../setting.js';
-import type { RunElsewhere } from '../workers/worker-pool.js';
+import type { WorkerPool } from '../workers/worker-pool.js';
 import { checkIsOptions } from './arguments.js';
-import { ENGINE_SETTINGS, MAX_WORKERS, type EngineOptions } from './engine-settings.js';
-import type { BrowserRequest } from './platform.js';
+import {
+  ENGINE_SETTINGS,
+  MAX_WORKERS,
+  RUNTIME_TITLES,
+  type EngineOptions,
+  type OpenOptions,
+} from './engine-settings.js';
+import { openLocalGpu } from './local-gpu.js';
+import { noCard, NoGpuError, openInTime } from './opening.js';
+import type { GpuRequest, OpenHooks } from './platform.js';
 import { openPool } from './worker-pools.js';
 
 /** Checks the engine's options, and separates them from the others. */
@@ -24,70 +32,61 @@ export function splitEngineOptions<Options extends EngineOptions>(
   return [parseSettings(ENGINE_SETTINGS, engine), rest as Omit<Options, keyof EngineOptions>];
 }
 
-/** @internal The GPU back end on a new device of this thread, or null if there is no adapter. */
-export async function openLocalGpu(
-  gpu: GPU,
-  request: BrowserRequest,
-  runElsewhere?: RunElsewhere,
-): Promise<Backend | null> {
-  const device = await requestDevice(gpu);
-  return device && new GpuBackend(device, openPool(request.workers, platform.spawnThread, runElsewhere), request, true);
-}
+/** The seconds that a GPU has to answer. With the time to start and to end a stuck browser, `auto` stays within 15. */
+const PATIENCE = { auto: 11, otherwise: 30 };
 
-async function openGpu(
-  gpu: GPU | undefined,
-  request: BrowserRequest,
-  onNotice: EngineOptions['onNotice'],
-): Promise<Backend> {
-  if (!gpu && !platform.openBrowserGpu) {
+async function openGpu(given: GPU | undefined, request: GpuRequest, hooks: OpenHooks): Promise<Backend> {
+  const gpu = given ?? (request.runtime === 'auto' ? globalThis.navigator?.gpu : undefined);
+  if (!gpu && platform.openRuntime) return platform.openRuntime(request, hooks);
+  if (!gpu) {
     const why = globalThis.isSecureContext ? 'this browser does not offer it' : 'it needs HTTPS or localhost';
-    throw new Error(`there is no WebGPU, because ${why}: use a current Chrome, or the CPU back end`);
+    throw new NoGpuError(`there is no WebGPU, because ${why}`, 'use a current Chrome, or the CPU back end');
   }
-  const backend = await (gpu ? openLocalGpu(gpu, request) : platform.openBrowserGpu!(request, onNotice));
-  if (backend && !(request.hardwareOnly && backend.info.software)) return backend;
-  await backend?.close();
-  throw new Error(
-    request.hardwareOnly
-      ? 'there is no hardware GPU'
-      : 'WebGPU offers no adapter: update the graphics driver, or use the CPU back end',
-  );
+  const remedy = 'update the graphics driver, or use the CPU back end';
+  return openInTime({ what: 'WebGPU', remedy, seconds: request.seconds, signal: hooks.signal }, async () => {
+    const backend = await openLocalGpu(gpu, request, openPool(request.workers, platform.spawnThread));
+    if (backend && !(request.needsCard && backend.info.software)) return backend;
+    await backend?.close();
+    throw request.needsCard ? noCard() : new NoGpuError('WebGPU offers no adapter', remedy);
+  });
 }
 
 /** Opens a back end, to share between calls. Close it when you are done, or declare it with `await using`. */
-export async function openBackend(options: EngineOptions = {}): Promise<Backend & AsyncDisposable> {
+export async function openBackend(options: OpenOptions = {}): Promise<Backend & AsyncDisposable> {
   checkIsOptions(options);
   const backend = await chooseBackend(options);
   return Object.assign(backend, { [Symbol.asyncDispose]: () => backend.close() });
 }
 
-async function chooseBackend(options: EngineOptions): Promise<Backend> {
-  const { backend, device, onNotice, ...given } = parseSettings(ENGINE_SETTINGS, options);
-  const { estimateOn, gpuMemory, layout, readBackDelay, sloppy, countBytes, browser, browserFlags, boundsChecks } =
-    given;
-  const settings = { estimateOn, gpuMemory, layout, readBackDelay, sloppy, countBytes };
+async function chooseBackend({ signal, ...options }: OpenOptions): Promise<Backend> {
+  const { backend, device, gpu, onNotice, ...given } = parseSettings(ENGINE_SETTINGS, options);
   const workers = given.workers ?? Math.min(platform.cores(), MAX_WORKERS);
+  const request: GpuRequest = { ...given, workers, needsCard: backend !== 'gpu', seconds: PATIENCE.otherwise };
+  const pool = (): WorkerPool => openPool(workers, platform.spawnThread);
   if (typeof backend === 'object') return { ...bound(backend), close: async () => undefined };
   if (device && backend === 'cpu')
     throw new InputError('the CPU back end has no use for a device: give one or the other', 'device');
-  if (device)
-    return watchingHost(new GpuBackend(device, openPool(workers, platform.spawnThread), settings, false), onNotice);
-  let chosenBecause;
-  if (backend !== 'cpu') {
-    const gpu = given.gpu ?? globalThis.navigator?.gpu;
-    const open = (): Promise<Backend> =>
-      openGpu(
-        gpu,
-        { ...settings, browser, browserFlags, boundsChecks, workers, hardwareOnly: backend === 'auto' },
-        onNotice,
-      );
-    try {
-      return watchingHost(replacingBackend(await open(), open, onNotice), onNotice);
-    } catch (error) {
-      if (backend === 'gpu' || error instanceof InputError) throw error;
-      chosenBecause = messageOf(error).split(':')[0];
-    }
+  if (backend === 'cpu') return cpuBackend(pool(), platform.processor());
+  if (given.runtime !== 'auto' && (device || gpu || !platform.openRuntime))
+    throw new InputError('a runtime is for Node, where no device or gpu is given: leave it out', 'runtime');
+  if (device) {
+    if (gpu) keepSource(device, gpu);
+    if (backend === 'card' && describeAdapter(device.adapterInfo).software)
+      throw new InputError("this device is a software adapter's, and no card: use the back end gpu", 'device');
+    return watchingHost(new GpuBackend(device, pool(), request, false), onNotice);
   }
-  return cpuBackend(openPool(workers, platform.spawnThread), platform.processor(), chosenBecause);
+  try {
+    const seconds = backend === 'auto' ? PATIENCE.auto : PATIENCE.otherwise;
+    // For a card, the error says all that a notice would.
+    const first = await openGpu(gpu, { ...request, seconds }, { signal, ...(backend !== 'card' && { onNotice }) });
+    const again = { ...request, runtime: first.info.runtime ?? request.runtime };
+    const reopen = (losses: number, signal: AbortSignal): Promise<Backend> =>
+      openGpu(gpu, { ...again, losses }, { signal });
+    return watchingHost(replacingBackend(first, reopen, onNotice), onNotice);
+  } catch (error) {
+    if (backend !== 'auto' || signal?.aborted || error instanceof InputError) throw error;
+    return cpuBackend(pool(), platform.processor(), error instanceof NoGpuError ? error.why : messageOf(error));
+  }
 }
 
 function bound(backend: Backend): Omit<Backend, 'close'> {
@@ -102,7 +101,7 @@ function bound(backend: Backend): Omit<Backend, 'close'> {
 }
 
 export async function withBackend<Result>(
-  options: EngineOptions,
+  options: OpenOptions,
   use: (backend: Backend) => Promise<Result>,
 ): Promise<Result> {
   const backend = await openBackend(options);
@@ -113,7 +112,9 @@ export async function withBackend<Result>(
   }
 }
 
-/** A back end in one line, such as `GPU: google swiftshader (software adapter)`. */
-export function describeBackend({ kind, adapter, software, chosenBecause }: BackendInfo): string {
-  return `${kind.toUpperCase()}: ${adapter}${software ? ' (software adapter)' : ''}${chosenBecause ? ` (${chosenBecause})` : ''}`;
+/** A back end in one line, such as `GPU: google swiftshader (software adapter), through Chrome`. */
+export function describeBackend(info: BackendInfo): string {
+  const remark = info.software ? 'software adapter' : info.chosenBecause;
+  const through = info.runtime ? `, through ${RUNTIME_TITLES[info.runtime]}` : '';
+  return `${info.kind.toUpperCase()}: ${info.adapter}${remark ? ` (${remark})` : ''}${through}`;
 }

@@ -1,14 +1,22 @@
-import type { Backend } from '../backend/backend.js';
+import type { Backend, Runtime } from '../backend/backend.js';
 import type { GpuSettings } from '../gpu/gpu-backend.js';
 import type { SpawnThread } from '../workers/worker-pool.js';
 
-export interface BrowserRequest extends GpuSettings {
+export interface GpuRequest extends GpuSettings {
+  runtime: Runtime | 'auto';
   browser?: string;
   browserFlags?: readonly string[];
   boundsChecks?: boolean;
   workers: number;
-  /** Resolve to null at once where there can be no hardware GPU. */
-  hardwareOnly: boolean;
+  /** A software adapter will not do. */
+  needsCard: boolean;
+  /** The longest that the search for a card may take, and then that for a software adapter. */
+  seconds: number;
+}
+
+export interface OpenHooks {
+  signal?: AbortSignal;
+  onNotice?(notice: string): void;
 }
 
 /** What differs between a browser and Node. The import `#platform` picks the one that applies. */
@@ -18,6 +26,6 @@ export interface Platform {
   processor(): string;
   /** The absolute URL of a user's module. */
   moduleUrl(path: string | URL): string;
-  /** Reaches a GPU from outside a browser, by starting one. */
-  openBrowserGpu?(request: BrowserRequest, onNotice?: (notice: string) => void): Promise<Backend | null>;
+  /** Reaches a GPU from outside a browser. */
+  openRuntime?(request: GpuRequest, hooks: OpenHooks): Promise<Backend>;
 }

@@ -7,14 +7,14 @@ import { resolveConfig } from '../settings/experiment.js';
 import { compareDecoders, type Comparison } from '../simulate/compare.js';
 import { runExperiment, type RunHooks } from '../simulate/run.js';
 import { checkIsOptions } from './arguments.js';
-import type { EngineOptions } from './engine-settings.js';
+import type { OpenOptions } from './engine-settings.js';
 import { splitEngineOptions, withBackend } from './open-backend.js';
 import { loadParts } from './own-parts.js';
 import type { SimulateOptions } from './simulate-options.js';
 import { findThresholds, type ThresholdOptions } from './thresholds.js';
 
 /** Only a trace comes from outside, so without one a software adapter may skip its checks of bounds. */
-export function simulationEngine({ trace }: Results['config'], engine: EngineOptions): EngineOptions {
+export function simulationEngine({ trace }: Results['config'], engine: OpenOptions): OpenOptions {
   return { ...engine, boundsChecks: engine.boundsChecks ?? trace !== undefined };
 }
 
@@ -28,7 +28,7 @@ async function run<Result>(
   const asked = resolveConfig(parts.options);
   const config = resume ? extendConfig(resume, asked) : asked;
   signal?.throwIfAborted();
-  return withBackend(simulationEngine(config, engine), (backend) =>
+  return withBackend({ ...simulationEngine(config, engine), signal }, (backend) =>
     use(parts.attach(backend), startingResults(config, backend.info, resume, traceName), {
       batch: engine.batch,
       signal,

@@ -138,7 +138,8 @@ export async function findThresholds(
       config,
       searches.flatMap(({ saved }) => saved ?? []),
     );
-  return withBackend({ ...engine, boundsChecks: engine.boundsChecks ?? given.trace !== undefined }, async (backend) => {
+  const boundsChecks = engine.boundsChecks ?? given.trace !== undefined;
+  return withBackend({ ...engine, boundsChecks, signal }, async (backend) => {
     for (const [run, search] of searches.entries()) {
       const own = configOf(given.code ? undefined : search.k);
       const start = findNoiseAxis(experiment) ? esn0FromVariance(noisePoints(own)[0].variance) : leastEsn0(own);

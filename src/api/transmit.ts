@@ -51,7 +51,7 @@ async function send(
   wholeNumber(0, Math.floor(MAX_SYMBOLS / bitsSent(code))).check(frames, 'frames');
   const { channel } = resolveChannel(given, (code.k / bitsSent(code)) * dataShare(given, bitsSent(code)));
   const job: SendJob = { code, channel, seed: given.seed, first: given.firstFrame, stride: 1, frames };
-  const sent = await withBackend(engine, (backend) =>
+  const sent = await withBackend({ ...engine, signal }, (backend) =>
     fillInChunks(
       backend,
       emptySentFrames(job),

@@ -22,7 +22,7 @@ function Adapter({ status }: { status?: EngineStatus }): JSX.Element {
   const { running, adapter, noAdapter } = status;
   return (
     <p class="adapter" data-testid="adapter">
-      <strong>Running on the {running.kind.toUpperCase()}</strong>
+      <strong>{running ? `Running on the ${running.kind.toUpperCase()}` : 'There is no hardware GPU'}</strong>
       <span>
         {adapter ? `WebGPU adapter: ${adapter.adapter} ` : noAdapter?.replace(/^./, (letter) => letter.toUpperCase())}
         {adapter?.software && <mark>software</mark>}

@@ -4,6 +4,9 @@ import type { PolarCode } from '../code/polar-code.js';
 import type { DecoderSettings } from './decoders.js';
 import type { Weights } from './weights.js';
 
+/** How Node reaches a GPU: with Dawn in its own process, or in a headless Chrome. */
+export type Runtime = 'dawn' | 'chrome';
+
 /** Which device a back end runs on. */
 export interface BackendInfo {
   kind: 'gpu' | 'cpu';
@@ -13,6 +16,8 @@ export interface BackendInfo {
   software: boolean;
   /** Why `auto` took the CPU. */
   chosenBecause?: string;
+  /** How Node reached the GPU. Saved results do not hold it. */
+  runtime?: 'dawn' | 'chrome';
 }
 
 /** Where the GPU back end solves W²SCAN's QP. */

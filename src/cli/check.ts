@@ -1,17 +1,16 @@
 import type { Command } from 'commander';
-import { checkGpu, formatCheckReport } from '../api/check-gpu.js';
-import { DEVICE_SETTINGS } from '../api/engine-settings.js';
+import { CHECK_SETTINGS, checkGpu, formatCheckReport } from '../api/check-gpu.js';
 import { formatJson } from '../io/documents.js';
 import { addCommand, flags, given, jsonFlag, number } from './flags.js';
 import { interruption, note, print, showProgress } from './terminal.js';
 
 export function addCheckCommand(program: Command): void {
   addCommand(program, 'check', 'validate this GPU against the CPU, and measure it briefly', {
-    Engine: flags(DEVICE_SETTINGS),
+    Engine: flags(CHECK_SETTINGS),
     Run: [number('--seconds <seconds>', 'for each speed measurement; 0 skips them (default 1.5)'), jsonFlag()],
   }).action(async ({ json, seconds }: { json?: boolean; seconds?: number }, command: Command) => {
     const report = await checkGpu({
-      ...given(command, DEVICE_SETTINGS),
+      ...given(command, CHECK_SETTINGS),
       seconds,
       signal: interruption,
       onNotice: note,

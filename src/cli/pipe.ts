@@ -49,7 +49,7 @@ function openSession(signal: AbortSignal): Session {
   async function onKeptBackend<Options extends EngineOptions>(options: Options): Promise<Options> {
     const [{ batch, ...engine }, rest] = splitEngineOptions(options);
     const key = JSON.stringify(engine);
-    if (!backends.has(key)) backends.set(key, await openBackend({ ...engine, onNotice }));
+    if (!backends.has(key)) backends.set(key, await openBackend({ ...engine, onNotice, signal }));
     return { ...rest, batch, backend: backends.get(key) } as Options;
   }
 

@@ -1,17 +1,22 @@
-import type { Page } from 'playwright-core';
-import type { BrowserRequest } from '../api/platform.js';
+import type { Browser, Page } from 'playwright-core';
+import { NoGpuError } from '../api/opening.js';
+import type { GpuRequest } from '../api/platform.js';
 import { openPool } from '../api/worker-pools.js';
 import type { Backend, Tally } from '../backend/backend.js';
-import { DeviceLostError } from '../errors.js';
+import { unlessAborted } from '../backend/in-order.js';
+import { DeviceLostError, InputError } from '../errors.js';
 import { withoutLevels } from '../runner/held-trace.js';
 import { codec, replyOf, resultOf, type NodeBindings, type RunnerCall, type RunnerWindow } from '../runner/protocol.js';
+import type { WorkerPool } from '../workers/worker-pool.js';
 import { browserFlags } from './browser-flags.js';
-import { findBrowser } from './find-browser.js';
-import { mayHaveHardwareGpu, missingAdapterAdvice } from './find-gpu.js';
+import { BROWSER_ADVICE, findBrowser } from './find-browser.js';
+import { driverAdvice } from './find-gpu.js';
 import { firstLine, launchBrowser, type LaunchedBrowser } from './launch-browser.js';
 import { Transfers } from './transfers.js';
 import { packagePath, serveFolder } from './static-server.js';
 import { spawnThread } from './threads.js';
+
+type Opened = Pick<Backend, 'info' | 'concurrency'> | null;
 
 async function throughPipe(page: Page, request: Uint8Array): Promise<Buffer> {
   const encoded = Buffer.from(request).toString('base64');
@@ -34,28 +39,35 @@ async function call<Result>(page: Page, request: RunnerCall, transfers?: Transfe
   return resultOf(codec.decode(answer));
 }
 
-/** Null if this browser has no WebGPU adapter. */
-async function connect(executablePath: string, hardware: boolean, request: BrowserRequest): Promise<Backend | null> {
+async function openRunner(browser: Browser, url: string, pool: WorkerPool): Promise<Page> {
+  const page = await browser.newPage();
+  await page.exposeFunction('w2scanRunOnHost' satisfies keyof NodeBindings, async (text: string) => {
+    const reply = await replyOf(pool.run('runOnHost', codec.decode(Buffer.from(text, 'base64'))));
+    return Buffer.from(codec.encode(reply)).toString('base64');
+  });
+  await page.goto(url);
+  return page;
+}
+
+/** The GPU back end in a headless browser, or null if that has no adapter. */
+export async function openChrome(request: GpuRequest, signal: AbortSignal): Promise<Backend | null> {
+  const executable = await findBrowser(request.browser);
+  if (!executable) throw new NoGpuError('the Chrome runtime needs a browser, and none was found', BROWSER_ADVICE);
   const transfers = new Transfers();
   const server = await serveFolder(packagePath('dist', 'runner'), 0, transfers);
   // Its threads start only if the page asks for a user's part.
   const pool = openPool(request.workers, spawnThread);
   let launched: LaunchedBrowser | undefined;
-  const close = async (): Promise<void> =>
-    void (await Promise.all([launched?.whileBusy(() => launched!.browser.close()), server.close(), pool.close()]));
-  let opened: Pick<Backend, 'info' | 'concurrency'> | null = null;
+  const close = async (): Promise<void> => void (await Promise.all([launched?.close(), server.close(), pool.close()]));
+  let opened: Opened = null;
   try {
-    launched = await launchBrowser(executablePath, browserFlags(hardware, request.boundsChecks, request.browserFlags));
-    const page = await launched.browser.newPage();
-    await page.exposeFunction('w2scanRunOnHost' satisfies keyof NodeBindings, async (text: string) => {
-      const reply = await replyOf(pool.run('runOnHost', codec.decode(Buffer.from(text, 'base64'))));
-      return Buffer.from(codec.encode(reply)).toString('base64');
-    });
-    await page.goto(server.url);
+    const flags = browserFlags(request.needsCard, request.boundsChecks, request.browserFlags);
+    launched = await launchBrowser(executable, flags, signal);
+    const page = await unlessAborted(openRunner(launched.browser, server.url, pool), signal);
     const { whileBusy } = launched;
     const ask = <Result>(method: RunnerCall['method'], job: unknown, carrier?: Transfers): Promise<Result> =>
       whileBusy(() => call(page, { method, job }, carrier));
-    opened = await ask('open', request);
+    opened = await unlessAborted(ask<Opened>('open', request), signal);
     return (
       opened && {
         ...opened,
@@ -67,30 +79,10 @@ async function connect(executablePath: string, hardware: boolean, request: Brows
         close,
       }
     );
+  } catch (error) {
+    if (error instanceof NoGpuError || error instanceof InputError) throw error;
+    throw new NoGpuError(`Chrome failed (${firstLine(error)})`, driverAdvice());
   } finally {
     if (!opened) await close();
   }
-}
-
-/** The GPU back end in a headless browser. */
-export async function openBrowserGpu(
-  request: BrowserRequest,
-  onNotice?: (notice: string) => void,
-): Promise<Backend | null> {
-  const hardware = mayHaveHardwareGpu();
-  if (request.hardwareOnly && !hardware) return null;
-  const executable = await findBrowser(request.browser);
-  if (!executable) {
-    throw new Error(
-      'the GPU back end needs a browser, and none was found: install Chrome or Chromium, name one with --browser or CHROME_PATH, or use --backend cpu',
-    );
-  }
-  const backend = await connect(executable, hardware, request);
-  const advice = (backend?.info.software ?? true) && missingAdapterAdvice();
-  if (advice) onNotice?.(advice);
-  if (advice && request.hardwareOnly) {
-    await backend?.close();
-    throw new Error(advice);
-  }
-  return backend ?? (hardware && !request.hardwareOnly ? connect(executable, false, request) : null);
 }

@@ -4,6 +4,9 @@ import { InputError } from '../errors.js';
 
 export { browserFlags } from './browser-flags.js';
 
+export const BROWSER_ADVICE =
+  'install Chrome or Chromium, name one with --browser or CHROME_PATH, or use --backend cpu';
+
 const COMMANDS = ['google-chrome', 'google-chrome-stable', 'chromium', 'chromium-browser', 'chrome', 'microsoft-edge'];
 const MAC_APPS = ['Google Chrome', 'Chromium', 'Microsoft Edge'];
 const WINDOWS_APPS = ['Google\\Chrome\\Application\\chrome.exe', 'Microsoft\\Edge\\Application\\msedge.exe'];

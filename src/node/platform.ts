@@ -9,6 +9,6 @@ export const platform: Platform = {
   moduleUrl: (path) => (/^(file|data):/.test(String(path)) ? String(path) : pathToFileURL(String(path)).href),
   cores: availableParallelism,
   processor: () => cpus()[0]?.model.trim() || 'WebAssembly SIMD',
-  // Loaded on demand, so that the CPU back end never loads Playwright.
-  openBrowserGpu: async (request, onNotice) => (await import('./browser-backend.js')).openBrowserGpu(request, onNotice),
+  // Loaded on demand, so that the CPU back end never loads Dawn or Playwright.
+  openRuntime: async (request, hooks) => (await import('./runtimes.js')).openRuntime(request, hooks),
 };

@@ -72,7 +72,10 @@ function refusePrecision(point: ResultPoint, what: string, other: string, remedy
   );
 }
 
-function withBackends(backend: BackendInfo, earlier: Results[]): Pick<Results, 'backend' | 'otherBackends'> {
+function withBackends(running: BackendInfo, earlier: Results[]): Pick<Results, 'backend' | 'otherBackends'> {
+  // No count depends on the runtime, so results do not name it.
+  const backend = { ...running };
+  delete backend.runtime;
   const all = earlier.flatMap((results) => [results.backend, ...(results.otherBackends ?? [])]);
   const others = new Map(all.map((info) => [`${info.kind} ${info.adapter}`, info]));
   others.delete(`${backend.kind} ${backend.adapter}`);

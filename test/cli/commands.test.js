@@ -30,7 +30,8 @@ test.each([
   ['--variance -0.5', /variance cannot be -0.5: use a number from 0/],
   ['--variance 1 --decoder turbo', /decoder cannot be "turbo": use one of sc, scan/],
   ['--variance 1 --n 2048 --construction 5g', /5G sequence ends at N = 1024.*use the ga/],
-  ['--variance 1 --backend gpu --browser /no/chrome', /no browser at \/no\/chrome.*--backend cpu/],
+  ['--variance 1 --backend gpu --runtime chrome --browser /no/chrome', /no browser at \/no\/chrome.*--backend cpu/],
+  ['--variance 1 --runtime wgpu', /runtime cannot be "wgpu": use one of auto, dawn, chrome/],
   ['--variance 1 --ebn0 2', /give only one/],
   ['--variance 1 --list 1025', /from 1 to 1024/],
   ['--variance 1 --shard 4/4', /from 0 to 3/],
@@ -94,7 +95,7 @@ test('bench reports both back ends by stage, and its ratio to a peer', async () 
   write('peer', '#!/bin/sh\necho "# Eb/N0 || FRA | FE | BER || SIM_THR"\necho " 3.00 || 1000 | 1 | 1e-4 || 5.120"\n');
   chmodSync(path('peer'), 0o755);
   const report = JSON.parse(
-    (await run('bench --cases peer-1,w2scan --rounds 1 --seconds 0.1 --peer ./peer --json')).stdout,
+    (await run('bench --runtime chrome --cases peer-1,w2scan --rounds 1 --seconds 0.1 --peer ./peer --json')).stdout,
   );
   const [cpu, gpu] = ['cpu', 'gpu'].map((backend) =>
     report.cases.find((one) => one.case === 'w2scan' && one.backend === backend),
@@ -106,6 +107,7 @@ test('bench reports both back ends by stage, and its ratio to a peer', async () 
     expect(one.wholeChain.payloadMbps.median).toBeCloseTo(one.wholeChain.framesPerSecond.median * 512e-6);
     expect(one.decoderAlone.framesPerSecond.median).toBeGreaterThan(one.wholeChain.framesPerSecond.median);
   }
+  expect(report.backends[1].runtime).toBe('chrome');
   expect(gpu.gpuMemoryBytesPerFrame).toBeGreaterThan(gpu.busBytesPerFrame);
   expect(report.ratios[0].ratio.median).toBeCloseTo(report.cases[0].wholeChain.framesPerSecond.median / 10_000);
 });

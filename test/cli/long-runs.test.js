@@ -1,32 +1,12 @@
-import { execFileSync } from 'node:child_process';
 import { existsSync, readdirSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { expect, test } from 'vitest';
 import { CLI, start, workspace } from '../support/cli.js';
 import { countsOf, range, sum, uniforms } from '../support/numbers.js';
+import { areGone, descendants, until } from '../support/processes.js';
 
 const KILLS = 10;
 const framesOf = ({ points }) => sum(points.map(({ frames }) => frames));
-
-async function until(condition) {
-  while (!condition()) await sleep(20);
-}
-
-function processes() {
-  const rows = String(execFileSync('ps', ['-A', '-ww', '-o', 'pid=,ppid=,stat=,args=']))
-    .trim()
-    .split('\n');
-  return rows
-    .map((row) => row.trim().split(/\s+/))
-    .map(([pid, parent, state, ...args]) => ({ pid: +pid, parent: +parent, state, args: args.join(' ') }));
-}
-
-function descendants(pid, all = processes()) {
-  return all.filter(({ parent }) => parent === pid).flatMap((child) => [child, ...descendants(child.pid, all)]);
-}
-
-const areGone = (watched) =>
-  !processes().some(({ pid, state }) => !state.startsWith('Z') && watched.some((one) => one.pid === pid));
 
 test.each([
   ['cpu', 'w2scan', 500],
@@ -58,7 +38,7 @@ test.each([
 
 test('a killed browser and a killed GPU process are replaced, and change no count', async () => {
   const { launch, run, json, path } = workspace();
-  const command = 'simulate --backend gpu --n 64 --variance 0.8 --decoder sc';
+  const command = 'simulate --backend gpu --runtime chrome --n 64 --variance 0.8 --decoder sc';
   const child = launch(`${command} --batch 100 --errors 1e12 --out run.json`);
   const countsMore = async () => {
     await sleep(400);

@@ -1,18 +1,7 @@
-import { existsSync, realpathSync } from 'node:fs';
-import { dirname, join } from 'node:path';
+import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { findBrowser } from '../../src/node/find-browser.ts';
 import { ROOT, start, succeed } from '../support/cli.js';
-
-/** On Linux, Dawn borrows the browser's Vulkan loader and SwiftShader. Elsewhere it finds the system's GPU. */
-async function dawnEnvironment() {
-  const folders = [dirname(realpathSync(await findBrowser())), '/usr/lib/chromium', '/opt/google/chrome'];
-  const driver = folders.map((folder) => join(folder, 'vk_swiftshader_icd.json')).find(existsSync);
-  return {
-    ...process.env,
-    ...(driver && process.platform === 'linux' && { VK_ICD_FILENAMES: driver, LD_LIBRARY_PATH: dirname(driver) }),
-  };
-}
+import { dawnEnvironment } from '../support/dawn.js';
 
 test.each([
   ['ownDevice', "decodes past one binding on the caller's device, frees its buffers and leaves the device alive"],

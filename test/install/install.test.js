@@ -1,5 +1,5 @@
 // Uses the package as another project would. It needs the npm registry, and the git URL gives the last commit.
-import { readdirSync } from 'node:fs';
+import { readdirSync, rmSync } from 'node:fs';
 import { pathToFileURL } from 'node:url';
 import { chromium } from 'playwright-core';
 import { expect, onTestFinished, test } from 'vitest';
@@ -55,7 +55,7 @@ test.each([
   ['a git URL', () => `git+${pathToFileURL(ROOT)}`],
 ])('installed from %s, the command, the types and a Vite app work', { timeout: 600_000 }, async (_, locate) => {
   const project = workspace();
-  const { folder, write } = project;
+  const { folder, path, write } = project;
   const run = async (line, input) => {
     const [command, ...args] = line.split(' ');
     return (await succeed(start(command, args, { cwd: folder, env, input }))).stdout;
@@ -76,6 +76,11 @@ test.each([
     expect(results.points[0].frameErrors).toBeGreaterThan(20);
     expect(await run(`npx w2scan decode - --n 8 --backend ${backend}`, '-1,1,-1,1,1,0.2,1,-1\n')).toBe('1,0,1,1\n');
   }
+
+  const throughDawn = 'npx w2scan decode - --n 8 --backend gpu --runtime dawn';
+  expect(await run(throughDawn, '-1,1,-1,1,1,0.2,1,-1\n')).toBe('1,0,1,1\n');
+  // Dawn is optional, so all that follows must work without it.
+  rmSync(path('node_modules/webgpu'), { recursive: true });
 
   write('main.ts', PROGRAM);
   // Only the newer of the two compilers knows WebGPU by itself.

@@ -1,8 +1,10 @@
 import { chmodSync, mkdirSync } from 'node:fs';
-import { expect, test } from 'vitest';
+import { chromium } from 'playwright-core';
+import { expect, onTestFinished, test } from 'vitest';
 import { browserFlags } from '../../src/node/browser-flags.ts';
 import { findBrowser } from '../../src/node/find-browser.ts';
-import { mayHaveHardwareGpu, missingAdapterAdvice } from '../../src/node/find-gpu.ts';
+import { driverAdvice, mayHaveHardwareGpu } from '../../src/node/find-gpu.ts';
+import { packagePath, serveFolder } from '../../src/node/static-server.ts';
 import { workspace } from '../support/cli.js';
 
 test("the browser gets the user's flags and Playwright's features, and bounds checks for a user's file", async () => {
@@ -10,7 +12,7 @@ test("the browser gets the user's flags and Playwright's features, and bounds ch
   write('chrome', `#!/bin/sh\nprintf '%s\\n' "$@" > '${path('flags')}'\nexec '${await findBrowser()}' "$@"\n`);
   chmodSync(path('chrome'), 0o755);
   const flagsOf = async (command, ...more) => {
-    await run([...`${command} --n 8 --backend gpu --browser ./chrome`.split(' '), ...more]);
+    await run([...`${command} --n 8 --backend gpu --runtime chrome --browser ./chrome`.split(' '), ...more]);
     return read('flags').split('\n');
   };
   const flags = await flagsOf(
@@ -33,14 +35,34 @@ test('on hardware Chrome is asked for the fast GPU, and always checks bounds', (
   expect(flags.filter((flag) => flag.includes('features='))).toHaveLength(1);
 });
 
-test("on Linux, the advice for a GPU without an adapter names its vendor's Vulkan driver", () => {
+test("the runner's page may share memory with its workers", async () => {
+  const server = await serveFolder(packagePath('dist', 'runner'));
+  const browser = await chromium.launch({ executablePath: await findBrowser(), args: browserFlags(false) });
+  onTestFinished(() => Promise.all([browser.close(), server.close()]));
+  const page = await browser.newPage();
+  await page.goto(server.url);
+  const seen = await page.evaluate(async () => {
+    const source = 'onmessage = ({ data }) => postMessage((data[0] = 7))';
+    const worker = new Worker(URL.createObjectURL(new Blob([source])));
+    const shared = new Uint8Array(new SharedArrayBuffer(1));
+    await new Promise((resolve) => ((worker.onmessage = resolve), worker.postMessage(shared)));
+    return [crossOriginIsolated, shared[0], typeof window.w2scanCall];
+  });
+  expect(seen).toEqual([true, 7, 'function']);
+});
+
+test.runIf(process.platform === 'linux')("a VGA chip is no GPU, and only Mesa's cards are told to get Mesa", () => {
   const { folder, path, write } = workspace();
-  expect(missingAdapterAdvice(folder)).toBeUndefined();
+  expect(mayHaveHardwareGpu(folder)).toBe(false);
   for (const name of ['dev/dri', 'sys/class/drm/card0/device']) mkdirSync(path(name), { recursive: true });
-  write('sys/class/drm/card0/device/vendor', '0x1002\n');
-  const advice = () => missingAdapterAdvice(folder) ?? 'none';
-  const onLinux = (pattern) => (process.platform === 'linux' ? pattern : /none/);
-  expect(advice()).toMatch(onLinux(/a GPU is present.*RADV.*mesa-vulkan-drivers/));
+  write('dev/dri/card0', '');
+  write('sys/class/drm/card0/device/vendor', '0x1a03\n');
+  expect(mayHaveHardwareGpu(folder)).toBe(false);
+  write('dev/dri/renderD128', '');
+  expect(driverAdvice(folder)).toMatch(/the one from the GPU's maker/);
   write('dev/nvidia0', '');
-  expect(advice()).toMatch(onLinux(/nvidia-vulkan-icd/));
+  expect(driverAdvice(folder)).toMatch(/nvidia-vulkan-icd/);
+  expect(driverAdvice(folder)).not.toMatch(/mesa/i);
+  write('sys/class/drm/card0/device/vendor', '0x1002\n');
+  expect(driverAdvice(folder)).toMatch(/RADV.*mesa-vulkan-drivers/);
 });

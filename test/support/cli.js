@@ -2,7 +2,7 @@ import { spawn } from 'node:child_process';
 import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { fileURLToPath } from 'node:url';
+import { fileURLToPath, pathToFileURL } from 'node:url';
 import { expect, onTestFinished } from 'vitest';
 
 export const ROOT = fileURLToPath(new URL('../..', import.meta.url));
@@ -28,6 +28,13 @@ export async function succeed(child) {
   const result = await child.done;
   expect(result.code, result.stderr + result.stdout.slice(-2000)).toBe(0);
   return result;
+}
+
+/** What a program prints that has `openBackend` and `simulate` from the build. It must end by itself, with 0. */
+export async function outputOf(body, { flags = [], env } = {}) {
+  const program = `import { openBackend, simulate } from '${pathToFileURL(`${ROOT}dist/node/index.js`)}';${body}`;
+  const options = { cwd: ROOT, env, timeout: 120_000 };
+  return (await succeed(start(process.execPath, [...flags, '--input-type=module', '-e', program], options))).stdout;
 }
 
 /** An empty folder for one test, and the built command line running in it. */

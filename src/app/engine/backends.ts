@@ -1,13 +1,15 @@
+import type { BackendName } from '../../api/engine-settings.js';
 import { messageOf } from '../../errors.js';
 import { openBackend, type Backend, type BackendInfo } from '../../index.js';
 
 export interface EngineChoice {
-  backend: 'auto' | 'gpu' | 'cpu';
+  backend: BackendName;
   estimateOn: 'host' | 'gpu';
 }
 
 export interface EngineStatus {
-  running: BackendInfo;
+  /** Absent if a card is asked for, and there is none. */
+  running?: BackendInfo;
   /** The WebGPU adapter, in use or not. */
   adapter?: BackendInfo;
   /** Why there is none. */
@@ -23,7 +25,7 @@ function open(backend: 'gpu' | 'cpu', estimateOn: 'host' | 'gpu' = 'host'): Prom
   return opened.get(key)!;
 }
 
-export async function chooseBackend(choice: EngineChoice): Promise<[Backend, EngineStatus]> {
+export async function chooseBackend(choice: EngineChoice): Promise<[Backend | undefined, EngineStatus]> {
   let gpu: Backend | undefined;
   let noAdapter: string | undefined;
   try {
@@ -31,7 +33,7 @@ export async function chooseBackend(choice: EngineChoice): Promise<[Backend, Eng
   } catch (error) {
     noAdapter = messageOf(error).split(':')[0];
   }
-  const usesGpu = choice.backend === 'gpu' || (choice.backend === 'auto' && !gpu?.info.software);
-  const backend = gpu && usesGpu ? gpu : await open('cpu');
-  return [backend, { running: backend.info, adapter: gpu?.info, noAdapter }];
+  const usesGpu = choice.backend === 'gpu' || (choice.backend !== 'cpu' && !gpu?.info.software);
+  const backend = gpu && usesGpu ? gpu : choice.backend === 'card' ? undefined : await open('cpu');
+  return [backend, { running: backend?.info, adapter: gpu?.info, noAdapter }];
 }

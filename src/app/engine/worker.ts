@@ -1,6 +1,7 @@
 // All of the page's work runs here, so that the page itself stays responsive.
 import { expose } from 'comlink';
 import { checkGpu, simulate, type Backend, type CheckItem, type Progress, type SimulateOptions } from '../../index.js';
+import { noCard } from '../../api/opening.js';
 import { messageOf, type InputError } from '../../errors.js';
 import { chooseBackend, type EngineChoice } from './backends.js';
 import { decodeFile, frameDetails, type FileRequest } from './decode-file.js';
@@ -24,7 +25,9 @@ async function run<Value>(
   tasks.get(view)?.abort();
   const { signal } = tasks.set(view, new AbortController()).get(view)!;
   try {
-    const value = await task((await chooseBackend(choice))[0], signal);
+    const [backend] = await chooseBackend(choice);
+    if (!backend) throw noCard();
+    const value = await task(backend, signal);
     return signal.aborted ? { stopped: true } : { value };
   } catch (error) {
     return signal.aborted

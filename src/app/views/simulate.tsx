@@ -162,7 +162,7 @@ export function SimulateView(view: ViewProps): JSX.Element {
             title="These settings from a terminal"
             testId={shown ? 'next-command' : 'command'}
             draft={draft}
-            backend={status?.running.kind}
+            backend={status?.running?.kind}
           />
         )}
       </form>

@@ -48,6 +48,12 @@ interface BenchFlags {
 
 const CASE_NAMES = [...Object.keys(CASES), ...Object.keys(WHOLE_RUNS), 'model'];
 
+/** For the further GPU back ends that a benchmark opens. If it asked for a card, none of them may be a software adapter. */
+const onGpu = (engine: EngineOptions): EngineOptions => ({
+  ...engine,
+  backend: engine.backend === 'card' ? 'card' : 'gpu',
+});
+
 /** The standard cases, or one made of the experiment flags. A nameless case is named by its decoders. */
 async function chooseCases(
   { cases, peer }: BenchFlags,
@@ -154,7 +160,7 @@ async function measureSpeed(
     for (const one of measurements)
       reports.push(await one.report(counter, seconds).finally(() => step('timing the stages')));
   };
-  const counting = { ...engine, layout: engine.layout ?? 'hardware', backend: 'gpu', countBytes: true } as const;
+  const counting = { ...onGpu(engine), layout: engine.layout ?? 'hardware', countBytes: true };
   await (measurements.some(({ backend }) => backend.info.kind === 'gpu')
     ? withBackend(counting, reportAll)
     : reportAll());
@@ -179,11 +185,10 @@ async function measureSpeed(
 
 async function measureMemory(
   backend: string,
-  { estimateOn, workers, browser }: EngineOptions,
+  { estimateOn, workers, runtime, browser }: EngineOptions,
 ): Promise<BenchReport['memoryGrowth'][number]> {
-  const engine = Object.entries({ backend, 'estimate-on': estimateOn, workers, browser }).flatMap(([name, value]) =>
-    value ? [`--${name}`, String(value)] : [],
-  );
+  const given = { backend, 'estimate-on': estimateOn, workers, runtime, browser };
+  const engine = Object.entries(given).flatMap(([name, value]) => (value ? [`--${name}`, String(value)] : []));
   const peakAt = (frames: number): Promise<number> => {
     showProgress(0, `peak memory of ${frames} frames on the ${backend}`);
     return peakOfSimulation([...engine, '--variance', '0.5', '--frames', String(frames)]);
@@ -206,7 +211,7 @@ async function bench(flags: BenchFlags, command: Command): Promise<void> {
     await Promise.all(backends.map((backend) => backend.close()));
   }
   for (const name of report.backends.some(({ kind }) => kind === 'gpu') ? names : [])
-    report.ratios.push(...((await WHOLE_RUNS[name]?.(engine, report.rounds)) ?? []));
+    report.ratios.push(...((await WHOLE_RUNS[name]?.(onGpu(engine), report.rounds)) ?? []));
   for (const n of names.includes('model') ? MODEL_LENGTHS : [])
     report.model.push(await withBackend({ backend: 'cpu', workers: engine.workers }, (cpu) => modelCard(cpu, n)));
   for (const { kind } of flags.memory ? report.backends : [])

@@ -14,7 +14,7 @@ const SLOW_READ_BACK = { milliseconds: 100, seconds: 12 };
 
 async function speedOf(engine: EngineOptions, decoder: DecoderName, time: number): Promise<number> {
   showProgress(0, `a whole run of ${decoder}`);
-  const { points } = await simulate({ ...engine, backend: 'gpu', decoder, variance: 0.5, time, signal: interruption });
+  const { points } = await simulate({ ...engine, decoder, variance: 0.5, time, signal: interruption });
   return points[0].frames / points[0].seconds;
 }
 

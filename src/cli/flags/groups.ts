@@ -1,5 +1,5 @@
 import type { Command, Option } from 'commander';
-import { ENGINE_SETTINGS, type EngineOptions } from '../../api/engine-settings.js';
+import { ENGINE_SETTINGS, type OpenOptions } from '../../api/engine-settings.js';
 import { READING_SETTINGS, SET_SETTINGS } from '../../api/file-settings.js';
 import { loadParts, PLUGIN_SETTINGS } from '../../api/own-parts.js';
 import { CODE_SETTINGS } from '../../design/code-settings.js';
@@ -7,7 +7,7 @@ import { OUTPUT_FORMATS } from '../../io/frame-writer.js';
 import { someOf, type Setting, type SettingTable } from '../../setting.js';
 import { RUN_SETTINGS } from '../../settings/experiment.js';
 import { listOf, type OneOrMore } from '../../values.js';
-import { note } from '../terminal.js';
+import { interruption, note } from '../terminal.js';
 import { rare } from './help.js';
 import { choice, flags, given, word } from './option.js';
 
@@ -41,9 +41,9 @@ export const engineFlags = (): Option[] => flags(ENGINE_SETTINGS);
 /** These send the GPU only frames that it draws itself, unless they are given a trace. */
 const SIMULATING = ['simulate', 'compare', 'paper', 'bench'];
 
-export function engineOptions(command: Command): EngineOptions {
+export function engineOptions(command: Command): OpenOptions {
   const boundsChecks = !SIMULATING.includes(command.name()) || command.getOptionValue('trace') !== undefined;
-  return { ...given(command, ENGINE_SETTINGS), boundsChecks, onNotice: note };
+  return { ...given(command, ENGINE_SETTINGS), boundsChecks, onNotice: note, signal: interruption };
 }
 
 export const fileFlags = (): Option[] => [

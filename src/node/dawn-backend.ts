@@ -1,0 +1,65 @@
+import { fork } from 'node:child_process';
+import { existsSync, realpathSync } from 'node:fs';
+import { basename, delimiter, dirname, join } from 'node:path';
+import { openLocalGpu } from '../api/local-gpu.js';
+import { NoGpuError } from '../api/opening.js';
+import type { GpuRequest } from '../api/platform.js';
+import { openPool } from '../api/worker-pools.js';
+import type { Backend, BackendInfo } from '../backend/backend.js';
+import type { ProbeReply } from './dawn-probe.js';
+import { loadDawn, type Borrowed } from './dawn.js';
+import { findBrowser } from './find-browser.js';
+import { driverAdvice } from './find-gpu.js';
+import { packagePath } from './static-server.js';
+import { spawnThread } from './threads.js';
+
+const LOADER = 'libvulkan.so.1';
+const SWIFTSHADER = 'vk_swiftshader_icd.json';
+
+/** The adapter that Dawn gives to another process, or null if it has none. */
+async function probe(borrowed: Borrowed, signal: AbortSignal): Promise<BackendInfo | null> {
+  signal.throwIfAborted();
+  const child = fork(packagePath('dist', 'node', 'dawn-probe.js'), [`${process.pid}`, JSON.stringify(borrowed)], {
+    ...{ execArgv: [], stdio: 'ignore' },
+    ...{ signal, killSignal: 'SIGKILL' },
+  });
+  const reply = await new Promise<ProbeReply>((resolve, reject) => {
+    child.once('message', resolve).on('error', (error) => resolve({ error: error.message, isMissing: false }));
+    child.once('exit', (code, ending) => reject(new NoGpuError(`Dawn crashed (${ending ?? code})`, driverAdvice())));
+  }).finally(() => {
+    // A process that is stuck in the kernel outlasts even SIGKILL, and must not hold this one.
+    child.kill('SIGKILL');
+    child.channel?.unref();
+    child.unref();
+  });
+  if ('info' in reply) return reply.info;
+  if (reply.isMissing) throw new NoGpuError('Dawn is not installed', 'install it with npm install webgpu');
+  throw new NoGpuError(`Dawn failed (${reply.error.split('\n')[0]})`, 'try --runtime chrome');
+}
+
+/** Chrome ships a Vulkan loader and SwiftShader. They are looked for beside a driver that is named, and then the browser. */
+async function findBorrowed({ browser, needsCard }: GpuRequest): Promise<Borrowed | undefined> {
+  if (process.platform !== 'linux') return undefined;
+  const named = (process.env.VK_DRIVER_FILES ?? process.env.VK_ICD_FILENAMES)?.split(delimiter) ?? [];
+  const folders = named.map((driver) => dirname(driver));
+  const found = await findBrowser(browser).catch(() => undefined);
+  const program = found && realpathSync(found);
+  // Debian's /usr/bin/chromium is a script that starts the one in /usr/lib/chromium.
+  if (program) folders.push(dirname(program), join(program, '../../lib', basename(program)));
+  const folder = folders.find((folder) => existsSync(join(folder, LOADER)));
+  if (!folder) return undefined;
+  return {
+    loader: join(folder, LOADER),
+    ...(!needsCard && named.length === 0 && { driver: join(folder, SWIFTSHADER) }),
+  };
+}
+
+/** The GPU back end on Dawn, in this process. Dawn is loaded here only once a probe has come back from the driver. */
+export async function openDawn(request: GpuRequest, signal: AbortSignal): Promise<Backend | null> {
+  let borrowed: Borrowed | undefined = {};
+  let info = await probe(borrowed, signal);
+  if (!info && (borrowed = await findBorrowed(request))) info = await probe(borrowed, signal);
+  if (!info || !borrowed || (request.needsCard && info.software)) return null;
+  const gpu = await loadDawn(borrowed, !info.software || request.boundsChecks);
+  return openLocalGpu(gpu, request, openPool(request.workers, spawnThread));
+}

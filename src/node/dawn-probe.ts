@@ -1,0 +1,25 @@
+// A process that opens a device through Dawn, says what it got, and is killed. A driver that blocks or crashes does so here.
+import { Worker } from 'node:worker_threads';
+import type { BackendInfo } from '../backend/backend.js';
+import { messageOf } from '../errors.js';
+import { describeAdapter, requestDevice } from '../gpu/adapter.js';
+import { loadDawn } from './dawn.js';
+
+export type ProbeReply = { info: BackendInfo | null } | { error: string; isMissing: boolean };
+
+const [parent, borrowed] = process.argv.slice(2);
+
+// If the parent is killed while the driver blocks this thread, only another thread can end the process.
+const WATCHDOG = `setInterval(() => process.ppid === ${parent} || process.kill(process.pid, 'SIGKILL'), 200);`;
+
+async function probe(): Promise<ProbeReply> {
+  try {
+    const device = await requestDevice(await loadDawn(JSON.parse(borrowed)));
+    return { info: device && describeAdapter(device.adapterInfo) };
+  } catch (error) {
+    return { error: messageOf(error), isMissing: (error as NodeJS.ErrnoException).code === 'ERR_MODULE_NOT_FOUND' };
+  }
+}
+
+new Worker(WATCHDOG, { eval: true });
+process.send!(await probe());
