@@ -1,6 +1,7 @@
 #!/usr/bin/env bash
 # Spreads one experiment over a Slurm job array, and merges the shards when all have ended.
 # Usage: submit.sh FOLDER COUNT [flags of w2scan simulate]
+# Each shard needs a hardware GPU, unless those flags name another back end, such as --backend cpu.
 # SHARD_OPTIONS holds more options for the array's sbatch, and W2SCAN the command if it is not on the PATH.
 set -euo pipefail
 if [[ $# -lt 3 || ! $2 =~ ^[1-9][0-9]*$ ]]; then
