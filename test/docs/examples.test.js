@@ -3,7 +3,7 @@ import { delimiter, dirname, join } from 'node:path';
 import { expect, test } from 'vitest';
 import { CLI, ROOT, start, succeed, workspace } from '../support/cli.js';
 
-const pages = ['README.md', ...readdirSync(join(ROOT, 'docs')).flatMap((name) => (name.endsWith('.md') ? `docs/${name}` : []))];
+const pages = ['README.md', 'CHANGELOG.md', ...readdirSync(join(ROOT, 'docs')).flatMap((name) => (name.endsWith('.md') ? `docs/${name}` : []))];
 const textOf = (page) => readFileSync(join(ROOT, page), 'utf8');
 const blocksOf = (page) =>
   [...textOf(page).matchAll(/^```(\w*)\n([^]*?)^```/gm)].map(([, language, code]) => ({ language, code }));
