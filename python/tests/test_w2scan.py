@@ -65,7 +65,7 @@ def test_a_simulation_reports_resumes_and_plots(tmp_path):
     expected = json.loads(
         command(*"simulate --n 64 --decoder sc --ebn0 1,2 --profile stationary --frames 300 --json".split())
     )
-    assert [point["frame_errors"] for point in results.points] == [point["frame_errors"] for point in expected["points"]]
+    assert [point["frame_errors"] for point in results.points] == [point["frameErrors"] for point in expected["points"]]
     assert reports[0].results.config["n"] == 64
     assert "Frame error rate" in results._repr_svg_()
     assert "Bit error rate" in results.plot(metric="ber").svg
@@ -92,7 +92,7 @@ def test_bad_input_raises_our_message(call, message):
 def test_the_runtime_is_chosen_and_a_card_is_never_software():
     options = {"n": 64, "variance": 0.8, "decoder": "sc", "frames": 200, "runtime": "dawn"}
     on_gpu = w2scan.simulate(backend="gpu", **options)
-    assert on_gpu.points[0]["frame_errors"] == w2scan.simulate(backend="cpu", **options).points[0]["frameErrors"]
+    assert on_gpu.points[0]["frame_errors"] == w2scan.simulate(backend="cpu", **options).points[0]["frame_errors"]
     if on_gpu.fields["backend"]["software"]:
         with pytest.raises(w2scan.Error, match="no hardware"):
             w2scan.simulate(backend="card", **options)

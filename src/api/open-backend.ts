@@ -4,10 +4,10 @@ import { watchingHost } from '../backend/host-notice.js';
 import { replacingBackend } from '../backend/replacing-backend.js';
 import { cpuBackend } from '../cpu/cpu-backend.js';
 import { InputError, messageOf } from '../errors.js';
-import { describeAdapter, keepSource } from '../gpu/adapter.js';
+import { describeAdapter, keepSource, requestDevice } from '../gpu/adapter.js';
 import { GpuBackend } from '../gpu/gpu-backend.js';
 import { parseSettings } from '../setting.js';
-import type { WorkerPool } from '../workers/worker-pool.js';
+import type { RunElsewhere, WorkerPool } from '../workers/worker-pool.js';
 import { checkIsOptions } from './arguments.js';
 import {
   ENGINE_SETTINGS,
@@ -16,7 +16,6 @@ import {
   type EngineOptions,
   type OpenOptions,
 } from './engine-settings.js';
-import { openLocalGpu } from './local-gpu.js';
 import { noCard, NoGpuError, openInTime } from './opening.js';
 import type { GpuRequest, OpenHooks } from './platform.js';
 import { openPool } from './worker-pools.js';
@@ -32,6 +31,16 @@ export function splitEngineOptions<Options extends EngineOptions>(
   return [parseSettings(ENGINE_SETTINGS, engine), rest as Omit<Options, keyof EngineOptions>];
 }
 
+/** @internal The GPU back end on a new device of this thread, or null if there is no adapter. */
+export async function openLocalGpu(
+  gpu: GPU,
+  request: GpuRequest,
+  runElsewhere?: RunElsewhere,
+): Promise<Backend | null> {
+  const device = await requestDevice(gpu);
+  return device && new GpuBackend(device, openPool(request.workers, platform.spawnThread, runElsewhere), request, true);
+}
+
 /** The seconds that a GPU has to answer. With the time to start and to end a stuck browser, `auto` stays within 15. */
 const PATIENCE = { auto: 11, otherwise: 30 };
 
@@ -44,7 +53,7 @@ async function openGpu(given: GPU | undefined, request: GpuRequest, hooks: OpenH
   }
   const remedy = 'update the graphics driver, or use the CPU back end';
   return openInTime({ what: 'WebGPU', remedy, seconds: request.seconds, signal: hooks.signal }, async () => {
-    const backend = await openLocalGpu(gpu, request, openPool(request.workers, platform.spawnThread));
+    const backend = await openLocalGpu(gpu, request);
     if (backend && !(request.needsCard && backend.info.software)) return backend;
     await backend?.close();
     throw request.needsCard ? noCard() : new NoGpuError('WebGPU offers no adapter', remedy);

@@ -1,11 +1,12 @@
 import { fork } from 'node:child_process';
 import { existsSync, realpathSync } from 'node:fs';
 import { basename, delimiter, dirname, join } from 'node:path';
-import { openLocalGpu } from '../api/local-gpu.js';
 import { NoGpuError } from '../api/opening.js';
 import type { GpuRequest } from '../api/platform.js';
 import { openPool } from '../api/worker-pools.js';
 import type { Backend, BackendInfo } from '../backend/backend.js';
+import { requestDevice } from '../gpu/adapter.js';
+import { GpuBackend } from '../gpu/gpu-backend.js';
 import type { ProbeReply } from './dawn-probe.js';
 import { loadDawn, type Borrowed } from './dawn.js';
 import { findBrowser } from './find-browser.js';
@@ -60,6 +61,11 @@ export async function openDawn(request: GpuRequest, signal: AbortSignal): Promis
   let info = await probe(borrowed, signal);
   if (!info && (borrowed = await findBorrowed(request))) info = await probe(borrowed, signal);
   if (!info || !borrowed || (request.needsCard && info.software)) return null;
-  const gpu = await loadDawn(borrowed, !info.software || request.boundsChecks);
-  return openLocalGpu(gpu, request, openPool(request.workers, spawnThread));
+  const device = await requestDevice(await loadDawn(borrowed, !info.software || request.boundsChecks));
+  // Left to itself, Dawn prints these on stdout, among the data.
+  device?.addEventListener('uncapturederror', (event) => {
+    event.preventDefault();
+    console.error(event.error.message);
+  });
+  return device && new GpuBackend(device, openPool(request.workers, spawnThread), request, true);
 }

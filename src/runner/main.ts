@@ -1,8 +1,6 @@
 // The page that Node drives: it holds the GPU back end and answers calls to it.
-import { platform } from '#platform';
-import { openLocalGpu } from '../api/local-gpu.js';
+import { openLocalGpu } from '../api/open-backend.js';
 import type { GpuRequest } from '../api/platform.js';
-import { openPool } from '../api/worker-pools.js';
 import type { Backend, SimulateJob } from '../backend/backend.js';
 import { partsOfJob } from '../parts.js';
 import type { TaskRequest } from '../workers/messages.js';
@@ -24,9 +22,7 @@ async function answer({ method, job }: RunnerCall): Promise<unknown> {
     return whole && backend!.simulate(whole);
   }
   if (method !== 'open') return backend![method](job as never);
-  const request = job as GpuRequest;
-  const pool = openPool(request.workers, platform.spawnThread, askNode);
-  backend = navigator.gpu ? await openLocalGpu(navigator.gpu, request, pool) : null;
+  backend = navigator.gpu ? await openLocalGpu(navigator.gpu, job as GpuRequest, askNode) : null;
   return backend && { info: backend.info, concurrency: backend.concurrency };
 }
 

@@ -74,6 +74,11 @@ describe('on a machine with a GPU', () => {
     expect(stderr).toMatch(/^CPU: .*\(Dawn crashed \(SIGSEGV\)\)$/m);
   });
 
+  test("Dawn's complaints stay out of the data", async () => {
+    const { stdout, stderr } = await workspace().run(`${SMALL} --backend gpu --runtime dawn --json`, withDawn('errs'));
+    expect([JSON.parse(stdout).points[0].frames, stderr]).toEqual([100, expect.stringContaining('Buffer usages')]);
+  });
+
   test('if both runtimes hang, auto is on the CPU within 15 s, says why, and leaves no process', async () => {
     const started = performance.now();
     const child = workspace().launch(`${SMALL} ${STUCK_CHROME}`, withDawn('blocks'));

@@ -1,5 +1,5 @@
 // Preloaded into the command and its probe, this makes a machine with a GPU's device file. PRETEND_DAWN says what the
-// `webgpu` package does there: it is `missing`, `blocks`, `crashes`, or shows its adapter as a `card` or as `software`.
+// `webgpu` package does there: it is `missing`, `blocks`, `crashes`, `errs`, or shows a `card` or a `software` adapter.
 import fs from 'node:fs';
 import { register, syncBuiltinESMExports } from 'node:module';
 
@@ -8,15 +8,17 @@ fs.readdirSync = (folder, options) => (folder === '/dev' ? ['dri'] : readdirSync
 syncBuiltinESMExports();
 
 const asModule = (source) => `data:text/javascript,${encodeURIComponent(source)}`;
-const showing = (adapterInfo) => `
+const withDevice = (change) => `
   const adapter = await gpu.requestAdapter();
   const requestDevice = adapter?.requestDevice.bind(adapter);
-  if (adapter) adapter.requestDevice = async (descriptor) =>
-    Object.defineProperty(await requestDevice(descriptor), 'adapterInfo', { value: ${JSON.stringify(adapterInfo)} });
+  if (adapter) adapter.requestDevice = (descriptor) => requestDevice(descriptor).then((device) => (${change}, device));
   return adapter;`;
+const showing = (info) =>
+  withDevice(`Object.defineProperty(device, 'adapterInfo', { value: ${JSON.stringify(info)} })`);
 const request = {
   blocks: 'Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0);',
   crashes: "process.kill(process.pid, 'SIGSEGV');",
+  errs: withDevice('setImmediate(() => device.createBuffer({ size: 4, usage: 0 }))'),
   card: showing({ vendor: 'pretend', architecture: 'card' }),
   software: showing({ vendor: 'mesa', device: 'llvmpipe' }),
 }[process.env.PRETEND_DAWN];
