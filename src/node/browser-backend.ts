@@ -4,13 +4,12 @@ import type { GpuRequest } from '../api/platform.js';
 import { openPool } from '../api/worker-pools.js';
 import type { Backend, Tally } from '../backend/backend.js';
 import { unlessAborted } from '../backend/in-order.js';
-import { DeviceLostError, InputError } from '../errors.js';
+import { DeviceLostError } from '../errors.js';
 import { withoutLevels } from '../runner/held-trace.js';
 import { codec, replyOf, resultOf, type NodeBindings, type RunnerCall, type RunnerWindow } from '../runner/protocol.js';
 import type { WorkerPool } from '../workers/worker-pool.js';
 import { browserFlags } from './browser-flags.js';
 import { BROWSER_ADVICE, findBrowser } from './find-browser.js';
-import { driverAdvice } from './find-gpu.js';
 import { firstLine, launchBrowser, type LaunchedBrowser } from './launch-browser.js';
 import { Transfers } from './transfers.js';
 import { packagePath, serveFolder } from './static-server.js';
@@ -79,9 +78,6 @@ export async function openChrome(request: GpuRequest, signal: AbortSignal): Prom
         close,
       }
     );
-  } catch (error) {
-    if (error instanceof NoGpuError || error instanceof InputError) throw error;
-    throw new NoGpuError(`Chrome failed (${firstLine(error)})`, driverAdvice());
   } finally {
     if (!opened) await close();
   }

@@ -25,7 +25,7 @@ async function probe(borrowed: Borrowed, signal: AbortSignal): Promise<BackendIn
     ...{ signal, killSignal: 'SIGKILL' },
   });
   const reply = await new Promise<ProbeReply>((resolve, reject) => {
-    child.once('message', resolve).on('error', (error) => resolve({ error: error.message, isMissing: false }));
+    child.once('message', resolve).on('error', reject);
     child.once('exit', (code, ending) => reject(new NoGpuError(`Dawn crashed (${ending ?? code})`, driverAdvice())));
   }).finally(() => {
     // A process that is stuck in the kernel outlasts even SIGKILL, and must not hold this one.
@@ -35,7 +35,7 @@ async function probe(borrowed: Borrowed, signal: AbortSignal): Promise<BackendIn
   });
   if ('info' in reply) return reply.info;
   if (reply.isMissing) throw new NoGpuError('Dawn is not installed', 'install it with npm install webgpu');
-  throw new NoGpuError(`Dawn failed (${reply.error.split('\n')[0]})`, 'try --runtime chrome');
+  throw new Error(reply.error);
 }
 
 /** Chrome ships a Vulkan loader and SwiftShader. They are looked for beside a driver that is named, and then the browser. */

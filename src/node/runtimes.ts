@@ -2,15 +2,20 @@ import { RUNTIME_TITLES } from '../api/engine-settings.js';
 import { noCard, NoGpuError, openInTime } from '../api/opening.js';
 import type { GpuRequest, OpenHooks } from '../api/platform.js';
 import type { Backend, Runtime } from '../backend/backend.js';
+import { InputError } from '../errors.js';
 import { openChrome } from './browser-backend.js';
 import { openDawn } from './dawn-backend.js';
 import { driverAdvice, mayHaveHardwareGpu } from './find-gpu.js';
+import { firstLine } from './launch-browser.js';
 
 const RUNTIMES: Runtime[] = ['dawn', 'chrome'];
 const OPENERS = { dawn: openDawn, chrome: openChrome };
 
 async function openOne(runtime: Runtime, request: GpuRequest, signal: AbortSignal): Promise<Backend> {
-  const backend = await OPENERS[runtime](request, signal);
+  const backend = await OPENERS[runtime](request, signal).catch((error) => {
+    if (error instanceof NoGpuError || error instanceof InputError) throw error;
+    throw new NoGpuError(`${RUNTIME_TITLES[runtime]} failed (${firstLine(error)})`, driverAdvice());
+  });
   if (backend && !(request.needsCard && backend.info.software)) {
     backend.info.runtime = runtime;
     return backend;
