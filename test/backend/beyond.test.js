@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
 import { drawFrames, encode, makeCode, simulate } from '../../src/index.ts';
 import { listPaths } from '../model/scan.js';
-import { decodeOn, onBackends } from '../support/backends.js';
+import { CPU, decodeOn, GPU_SOFTWARE, onBackends } from '../support/backends.js';
 import { frameOf, randomSet, range, sum } from '../support/numbers.js';
 
 onBackends((backend) => {
@@ -56,16 +56,21 @@ onBackends((backend) => {
     expect(await decode(32)).toEqual(expected);
     if (crc === 'none') expect(await decode(1)).not.toEqual(expected);
   });
-
-  test('tracking, lists and a CRC each pay, on the same frames', async () => {
-    const options = { backend: backend(), n: 256, variance: 0.6, lambda: 24, frames: 1200 };
-    const run = async (more) =>
-      Object.fromEntries((await simulate({ ...options, ...more })).points.map((point) => [point.decoder, point]));
-    const plain = await run({ decoder: ['scan', 'w2scan', 'hmm-scan'] });
-    const checked = await run({ decoder: ['scan', 'scl', 'hmm-scl'], crc: 'crc11' });
-    expect(plain.w2scan.fer).toBeLessThan(0.85 * plain.scan.fer);
-    expect(plain['hmm-scan'].fer).toBeLessThan(0.95 * plain.w2scan.fer);
-    expect(checked['hmm-scl'].fer).toBeLessThan(0.85 * checked.scl.fer);
-    expect(checked.scan.falsePositives).toBeLessThan(plain.scan.falsePositives / 5);
-  });
 });
+
+onBackends(
+  (backend) => {
+    test('tracking, lists and a CRC each pay, on the same frames', async () => {
+      const options = { backend: backend(), n: 256, variance: 0.6, lambda: 24, frames: 1200 };
+      const run = async (more) =>
+        Object.fromEntries((await simulate({ ...options, ...more })).points.map((point) => [point.decoder, point]));
+      const plain = await run({ decoder: ['scan', 'w2scan', 'hmm-scan'] });
+      const checked = await run({ decoder: ['scan', 'scl', 'hmm-scl'], crc: 'crc11' });
+      expect(plain.w2scan.fer).toBeLessThan(0.85 * plain.scan.fer);
+      expect(plain['hmm-scan'].fer).toBeLessThan(0.95 * plain.w2scan.fer);
+      expect(checked['hmm-scl'].fer).toBeLessThan(0.85 * checked.scl.fer);
+      expect(checked.scan.falsePositives).toBeLessThan(plain.scan.falsePositives / 5);
+    });
+  },
+  [CPU, GPU_SOFTWARE],
+);

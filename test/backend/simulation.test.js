@@ -9,7 +9,7 @@ import {
   tracksNoise,
 } from '../../src/index.ts';
 import { parseOrderFile } from '../../src/io/index-files.ts';
-import { CPU, decodeOn, GPU, GPU_ONLY, onBackends } from '../support/backends.js';
+import { CPU, decodeOn, GPU, GPU_ONLY, GPU_SOFTWARE, onBackends } from '../support/backends.js';
 import { fixture } from '../support/cli.js';
 import { countsOf, frameOf, range, sum } from '../support/numbers.js';
 
@@ -103,13 +103,14 @@ onBackends(
   [GPU_ONLY],
 );
 
+onBackends((backend) => rateSuite(backend, Object.keys(MODEL_RATES)), [CPU, GPU_SOFTWARE]);
+
 onBackends((backend) => {
   // These codes have no CRC, which SC-flip needs.
   edgeSuite(
     backend,
     DECODER_NAMES.filter((name) => name !== 'sc-flip'),
   );
-  rateSuite(backend, Object.keys(MODEL_RATES));
 
   test('counts are the same at batch sizes 1, 7 and 4096, also when errors end the run', async () => {
     const options = {
@@ -161,7 +162,8 @@ onBackends((backend) => {
   });
 });
 
-test.each([CPU, GPU])('counts are the same with any number of workers: $name', async ({ backend }) => {
-  const run = async (workers) => countsOf(await simulate({ backend, workers, n: 128, variance: 0.8, frames: 600 }));
+test.each([CPU, GPU])('counts are the same with any number of workers: $name', async ({ backend, layout }) => {
+  const run = async (workers) =>
+    countsOf(await simulate({ backend, layout, workers, n: 128, variance: 0.8, frames: 600 }));
   expect(await run(1)).toEqual(await run(3));
 });

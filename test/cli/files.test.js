@@ -36,7 +36,7 @@ test('the chain runs on the GPU with a saved code, and reports each frame', asyn
   await run('encode m.csv --code code.json --backend gpu --out x.npy');
   await run('transmit x.npy --code code.json --backend gpu --ebn0 8 --out y.npy --track true.npy');
   const { stdout, stderr } = await run(
-    'decode y.npy --code code.json --backend gpu --report report.csv --track track.csv --soft soft.csv',
+    'decode y.npy --code code.json --backend gpu --layout hardware --report report.csv --track track.csv --soft soft.csv',
   );
   expect(stdout).toBe(MESSAGES);
   expect(stderr).toMatch(/on GPU: [^]*estimated from the samples[^]*decoded 5 frames: 5 passed/);

@@ -6,7 +6,7 @@ import { Tracker } from '../model/hmm.js';
 import { fitMargins, roughLlrs } from '../model/rough.js';
 import { listPaths, Scan, transform } from '../model/scan.js';
 import { frameOfSymbols } from '../model/symbols.js';
-import { decodeOn, GPU, onBackends } from '../support/backends.js';
+import { decodeOn, GPU_SOFTWARE, onBackends } from '../support/backends.js';
 import { cut, expectNear, frameOf, range, sum, uniforms } from '../support/numbers.js';
 import { asPriors, framesUnder, lostFrames, softEstimate, thorough } from './tracker-support.js';
 
@@ -187,5 +187,5 @@ onBackends(
       expect(new Set(alone.iterations).size).toBeGreaterThan(1);
     });
   },
-  [GPU],
+  [GPU_SOFTWARE],
 );

@@ -9,7 +9,7 @@ import {
   circularAutocorrelation,
   squaredError,
 } from '../model/windows.js';
-import { CPU, decodeOn, GPU_ONLY, onBackends } from '../support/backends.js';
+import { CPU, decodeOn, GPU_ONLY, GPU_SOFTWARE, onBackends } from '../support/backends.js';
 import { expectNear, frameOf, range, sum, uniforms } from '../support/numbers.js';
 
 function noisySquares(n, seed, level) {
@@ -113,5 +113,5 @@ onBackends(
       }
     });
   },
-  [GPU_ONLY],
+  [GPU_SOFTWARE],
 );

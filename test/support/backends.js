@@ -2,8 +2,11 @@ import { beforeAll, describe } from 'vitest';
 import { createDecoder, openBackend } from '../../src/index.ts';
 
 export const CPU = { name: 'CPU', backend: 'cpu' };
-export const GPU = { name: 'GPU in Chromium', backend: 'gpu' };
-export const GPU_ONLY = { name: 'GPU in Chromium, with its own QP', backend: 'gpu', estimateOn: 'gpu' };
+// The layout is the one that a card gets, though the adapter may be SwiftShader.
+export const GPU = { name: 'GPU', backend: 'gpu', layout: 'hardware' };
+export const GPU_ONLY = { ...GPU, name: 'GPU with its own QP', estimateOn: 'gpu' };
+// Teams are slow on SwiftShader, so tests of error rates take this one. Others hold the two layouts to equal results.
+export const GPU_SOFTWARE = { ...GPU_ONLY, name: 'GPU in the layout for software', layout: 'software' };
 
 // Compiling shaders is most of a GPU test's time, so all files of a process share each back end. It ends with the process.
 const opened = new Map();
@@ -12,10 +15,10 @@ process.once('SIGTERM', () => process.exit());
 
 /** Runs one suite on each engine. `suite` gets a function that returns the open back end. No adapter is a failure. */
 export function onBackends(suite, engines = [CPU, GPU]) {
-  describe.each(engines)('$name', ({ name, backend: kind, estimateOn }) => {
+  describe.each(engines)('$name', ({ name, backend: kind, ...engine }) => {
     let backend;
     beforeAll(async () => {
-      if (!opened.has(name)) opened.set(name, openBackend({ backend: kind, estimateOn }));
+      if (!opened.has(name)) opened.set(name, openBackend({ backend: kind, ...engine }));
       backend = await opened.get(name);
       if (backend.info.kind !== kind) throw new Error(`asked for the ${kind}, and got the ${backend.info.kind}`);
     });
