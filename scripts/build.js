@@ -1,6 +1,6 @@
 // Builds the package into dist/. With --embedded, only the modules in build/ that the source imports.
 import { execFileSync } from 'node:child_process';
-import { appendFileSync, chmodSync, rmSync, writeFileSync } from 'node:fs';
+import { appendFileSync, chmodSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { fileURLToPath } from 'node:url';
 import { build } from 'vite';
@@ -50,6 +50,11 @@ if (!process.argv.includes('--embedded')) {
     await build({ configFile: 'vite.config.ts', logLevel: 'warn' });
     const tsc = createRequire(import.meta.url).resolve('typescript/bin/tsc');
     execFileSync(process.execPath, [tsc, '-p', 'tsconfig.types.json'], { stdio: 'inherit' });
+    // TypeScript before 5.7 refuses this argument of a typed array, which is the default anyway.
+    for (const name of readdirSync('dist/types', { recursive: true }).filter((name) => name.endsWith('.d.ts'))) {
+      const path = `dist/types/${name}`;
+      writeFileSync(path, readFileSync(path, 'utf8').replaceAll('Array<ArrayBufferLike>', 'Array'));
+    }
     // Newer TypeScript has WebGPU's types built in, and they clash with @webgpu/types. These merge with either, or stand in.
     appendFileSync('dist/types/index.d.ts', 'declare global {\n  interface GPU {}\n  interface GPUDevice {}\n}\n');
     await buildReference();
