@@ -14,8 +14,8 @@ const { samples } = await transmit(code, encode(code, [1, 0, 1, 1, 0, 0, 1, 0]),
 const decoder = await createDecoder(code, { backend: 'gpu' });
 const decoded: Decoded = await decoder.decode(samples, { track: true });
 await decoder.close();
-// @ts-expect-error: the types must know the decoders' names
-export const wrong = () => createDecoder(code, { decoder: 'viterbi' });
+// @ts-expect-error: the types must know the rules' names
+export const wrong = () => createDecoder(code, { rule: 'viterbi' });
 console.log(decoder.backend.kind, decoded.messages.join(''));
 `;
 const STRICT = '--strict --target es2022 --lib es2023,dom';
