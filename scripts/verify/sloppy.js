@@ -2,11 +2,11 @@
 import { openBackend } from '../../dist/node/index.js';
 import { compareErrors, roundingCases } from './precision.js';
 
-export default async function sloppy(backend, { shared }) {
+export default async function sloppy(backend, { shared, engine }) {
   if (backend.info.kind !== 'gpu') return;
   const changes = {};
   for (const sloppy of ['high', 'low'])
-    changes[`too ${sloppy}`] = { backend: await openBackend({ backend: 'gpu', boundsChecks: false, sloppy }) };
+    changes[`too ${sloppy}`] = { backend: await openBackend({ ...engine, backend: 'gpu', sloppy }) };
   try {
     for (const decoder of ['scan', 'bp', 'sc', 'scl']) {
       const options = { backend, decoder, n: 256, erasure: 0.38, profile: 'stationary' };

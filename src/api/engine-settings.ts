@@ -23,7 +23,7 @@ export const DEVICE_SETTINGS = {
   },
   gpuMemory: {
     type: numberIn(0.001, 1024),
-    whenAbsent: '2',
+    whenAbsent: 'what suits the adapter, up to 8',
     value: 'GiB',
     isRare: true,
     help: 'The most GPU memory to hold, in GiB.',

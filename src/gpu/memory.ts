@@ -1,5 +1,6 @@
 import { roundUp } from '../engine/layout.js';
 import { OUTCOME_WORDS } from '../engine/regions.js';
+import { describeAdapter } from './adapter.js';
 import { HEADERS_BYTES, QUEUES, RECORD_RUNS, type BufferSizes } from './buffers.js';
 import { frameSize, type Kernel } from './kernel.js';
 import type { Program } from './program.js';
@@ -17,11 +18,12 @@ type WithHeaps = { memoryHeaps?: { size: number; properties: number }[] };
 
 /**
  * The bytes that a back end may hold on a device, unless it is told: half of the card's memory, where the adapter says how
- * much that is. Elsewhere its largest buffer is the only hint.
+ * much that is. Elsewhere its largest buffer is the only hint. Past 8 GiB, the limit of one buffer comes first.
  */
 export function defaultMemory({ adapterInfo, limits }: Pick<GPUDevice, 'adapterInfo' | 'limits'>): number {
+  if (describeAdapter(adapterInfo).software) return 2 * GIB;
   const heaps = (adapterInfo as WithHeaps | undefined)?.memoryHeaps?.filter((heap) => heap.properties & DEVICE_LOCAL);
-  if (heaps?.length) return Math.max(...heaps.map(({ size }) => size)) / 2;
+  if (heaps?.length) return Math.min(8 * GIB, Math.max(...heaps.map(({ size }) => size)) / 2);
   return Math.max(2 * GIB, Math.min(4 * GIB, limits.maxBufferSize));
 }
 

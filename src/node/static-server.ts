@@ -51,9 +51,6 @@ export async function serveFolder(folder: string, port = 0, transfers?: Transfer
       'Content-Type': type,
       'X-Content-Type-Options': 'nosniff',
       'Cache-Control': 'no-cache',
-      // Only a page that is isolated by these two may share memory with its workers.
-      'Cross-Origin-Opener-Policy': 'same-origin',
-      'Cross-Origin-Embedder-Policy': 'require-corp',
     });
     response.end(status === 200 ? body : undefined);
   });

@@ -248,7 +248,6 @@ test('without WebGPU, and under any path, the page says why and runs on the CPU'
 test('asked for a card where there is only a software adapter, the page runs nothing', async () => {
   const page = await open(`${SMALL}&backend=card`);
   expect(await page.getByTestId('adapter').textContent()).toMatch(/There is no hardware GPU.*swiftshader/);
-  expect(await page.evaluate(() => crossOriginIsolated)).toBe(true);
   await page.button('Start').click();
   await page.getByText('run on a machine that has one').waitFor();
   expect(await page.getByTestId('command').textContent()).toContain('--backend card');

@@ -118,7 +118,7 @@ test("memory follows the card's own heap, or else its largest buffer", () => {
     { size: 64 * GIB, properties: 0x6 },
     { size: 2 * GIB, properties: 0x1 },
   ];
-  expect(of(4 * GIB, heaps)).toBe(1);
+  expect([of(4 * GIB, heaps), of(GIB, [{ size: 80 * GIB, properties: 0x1 }])]).toEqual([1, 8]);
 });
 
 test.each([

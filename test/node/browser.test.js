@@ -1,10 +1,8 @@
 import { chmodSync, mkdirSync } from 'node:fs';
-import { chromium } from 'playwright-core';
-import { expect, onTestFinished, test } from 'vitest';
+import { expect, test } from 'vitest';
 import { browserFlags } from '../../src/node/browser-flags.ts';
 import { findBrowser } from '../../src/node/find-browser.ts';
 import { driverAdvice, mayHaveHardwareGpu } from '../../src/node/find-gpu.ts';
-import { packagePath, serveFolder } from '../../src/node/static-server.ts';
 import { workspace } from '../support/cli.js';
 
 test("the browser gets the user's flags and Playwright's features, and bounds checks for a user's file", async () => {
@@ -33,22 +31,6 @@ test('on hardware Chrome is asked for the fast GPU, and always checks bounds', (
   const flags = browserFlags(true, false);
   expect(flags).toContain('--force-high-performance-gpu');
   expect(flags.filter((flag) => flag.includes('features='))).toHaveLength(1);
-});
-
-test("the runner's page may share memory with its workers", async () => {
-  const server = await serveFolder(packagePath('dist', 'runner'));
-  const browser = await chromium.launch({ executablePath: await findBrowser(), args: browserFlags(false) });
-  onTestFinished(() => Promise.all([browser.close(), server.close()]));
-  const page = await browser.newPage();
-  await page.goto(server.url);
-  const seen = await page.evaluate(async () => {
-    const source = 'onmessage = ({ data }) => postMessage((data[0] = 7))';
-    const worker = new Worker(URL.createObjectURL(new Blob([source])));
-    const shared = new Uint8Array(new SharedArrayBuffer(1));
-    await new Promise((resolve) => ((worker.onmessage = resolve), worker.postMessage(shared)));
-    return [crossOriginIsolated, shared[0], typeof window.w2scanCall];
-  });
-  expect(seen).toEqual([true, 7, 'function']);
 });
 
 test.runIf(process.platform === 'linux')("a VGA chip is no GPU, and only Mesa's cards are told to get Mesa", () => {
