@@ -48,7 +48,14 @@ export function toRatio(a: v128): v128 {
   return a;
 }
 
-/** What deciding 0 adds to a list path's metric. */
-export function costOfZero(a: v128): v128 {
-  return toLlr(add(one(), div(one(), a)));
+/** A list adds up LLRs and costs. They are the logarithms of these weights, which it takes in bulk; or else the weights. */
+export const WEIGHTS_NEED_LOGS = true;
+
+export function weightOf(a: v128): v128 {
+  return a;
+}
+
+/** For what deciding 0 adds to a path's metric. */
+export function weightOfZero(a: v128): v128 {
+  return add(one(), div(one(), a));
 }

@@ -3,9 +3,9 @@
 import { MAX_LLR } from 'constants';
 import { channelLimit, innerLimit, stepsPerLlr } from '../common/shape';
 import { add, atMost, clamp, div, mul, one, pick, ratioOfLlr, splat, sub } from '../common/simd';
-import { costOfZero as cost } from './min-sum';
+import { weightOfZero as cost } from './min-sum';
 
-export { certain, flipped, isOne, neutral, checkNode, SHORT_DROPPED } from './min-sum';
+export { certain, flipped, isOne, neutral, checkNode, SHORT_DROPPED, WEIGHTS_NEED_LOGS } from './min-sum';
 
 export function variableNode(a: v128, b: v128): v128 {
   const sum = add(a, b);
@@ -32,6 +32,8 @@ export function toRatio(a: v128): v128 {
   return ratioOfLlr(toLlr(a));
 }
 
-export function costOfZero(a: v128): v128 {
+export { toLlr as weightOf };
+
+export function weightOfZero(a: v128): v128 {
   return cost(toLlr(a));
 }

@@ -42,6 +42,9 @@ export function toRatio(a: v128): v128 {
   return ratioOfLlr(a);
 }
 
-export function costOfZero(a: v128): v128 {
+export const WEIGHTS_NEED_LOGS = false;
+export { toLlr as weightOf };
+
+export function weightOfZero(a: v128): v128 {
   return atLeast(f32x4.neg(a), splat(0));
 }

@@ -5,7 +5,7 @@ import { LARGE_LLR, SMALL_LLR, SQUEEZE_BITS, SQUEEZED_LLR } from 'constants';
 import { add, atLeast, atMost, div, exp2, expm1, log1p, log2, mul, one, pick, splat, sub } from '../common/simd';
 import { fromLlr as clamped, toRatio as ratioOf } from './min-sum';
 
-export { certain, flipped, isOne, neutral, SHORT_DROPPED } from './min-sum';
+export { certain, flipped, isOne, neutral, SHORT_DROPPED, WEIGHTS_NEED_LOGS } from './min-sum';
 
 const LEAST_EXPONENT: f32 = -125;
 
@@ -77,8 +77,10 @@ export function toRatio(a: v128): v128 {
   return ratioOf(a);
 }
 
+export { toLlr as weightOf };
+
 /** Less the ln 2 that a neutral belief costs, which would drown small ones. */
-export function costOfZero(a: v128): v128 {
+export function weightOfZero(a: v128): v128 {
   const llr = toLlr(a);
   const size = f32x4.abs(llr);
   const grown = expm1(atMost(size, splat(LARGE_LLR)));

@@ -93,12 +93,59 @@ export function ratioOfLlr(llr: v128): v128 {
 /** The series of log₂((1 + s)/(1 − s)), then √½. */
 const LOG2 = memory.data<f32>([0.41219858, 0.57707802, 0.96179669, 2.88539008, 0.70710678]);
 
+/** The power of two that leaves x between √½ and √2. */
+function exponentOf(x: v128): v128 {
+  return i32x4.shr_s(i32x4.sub(x, constant(LOG2, 4)), 23);
+}
+
+/** The s of the series for what that power leaves. */
+function argumentOf(x: v128, exponent: v128): v128 {
+  const mantissa = i32x4.sub(x, i32x4.shl(exponent, 23));
+  return div(sub(mantissa, one()), add(mantissa, one()));
+}
+
+function oddSeries(s: v128, c7: v128, c5: v128, c3: v128, c1: v128): v128 {
+  const square = mul(s, s);
+  return mul(s, add(mul(add(mul(add(mul(c7, square), c5), square), c3), square), c1));
+}
+
+function logSeries(s: v128): v128 {
+  return oddSeries(s, constant(LOG2, 0), constant(LOG2, 1), constant(LOG2, 2), constant(LOG2, 3));
+}
+
 /** log₂x for a positive, normal x. */
 export function log2(x: v128): v128 {
-  const exponent = i32x4.shr_s(i32x4.sub(x, constant(LOG2, 4)), 23);
-  const mantissa = i32x4.sub(x, i32x4.shl(exponent, 23));
-  const s = div(sub(mantissa, one()), add(mantissa, one()));
-  return add(f32x4.convert_i32x4_s(exponent), mul(s, horner(mul(s, s), constant(LOG2, 0), LOG2, 1)));
+  const exponent = exponentOf(x);
+  return add(f32x4.convert_i32x4_s(exponent), logSeries(argumentOf(x, exponent)));
+}
+
+const EXPONENTS_BYTES: usize = 128 * LANES;
+const EXPONENTS = memory.data(<i32>EXPONENTS_BYTES, 16);
+
+/**
+ * Replaces the values up to `end` by their natural logarithms. A whole logarithm is so long a chain that a processor
+ * overlaps only a few, so each half has a loop of its own.
+ */
+export function takeLogs(values: usize, end: usize): void {
+  const c7 = constant(LOG2, 0);
+  const c5 = constant(LOG2, 1);
+  const c3 = constant(LOG2, 2);
+  const c1 = constant(LOG2, 3);
+  do {
+    const bytes = min(end - values, EXPONENTS_BYTES);
+    let at: usize = 0;
+    do {
+      const x = v128.load(values + at);
+      const exponent = exponentOf(x);
+      v128.store(values + at, argumentOf(x, exponent));
+      v128.store(at, f32x4.convert_i32x4_s(exponent), EXPONENTS);
+    } while ((at += LANES) < bytes);
+    at = 0;
+    do {
+      const bits = add(v128.load(at, EXPONENTS), oddSeries(v128.load(values + at), c7, c5, c3, c1));
+      v128.store(values + at, mul(bits, splat(LN_2)));
+    } while ((at += LANES) < bytes);
+  } while ((values += EXPONENTS_BYTES) < end);
 }
 
 /** ln(1 + x) for x ≥ 0, with the relative precision of a small x. */

@@ -2,223 +2,248 @@
 //
 // A path's options are flips of single bits, or at a low-rate leaf whole words. Each has a key: its cost, with its number
 // in place of the last five bits. So the least key is the best option, and says which that is.
-import { costOfZero, flipped, isOne, toLlr } from 'arithmetic';
+// Four paths are scored together, a lane each, so that no minimum runs across a vector. Lanes beyond the list hold anything.
+import { flipped, isOne, weightOf, weightOfZero, WEIGHTS_NEED_LOGS } from 'arithmetic';
+import { LARGEST_LEAF, LEAF_FIELDS, LEAF_LOW_RATE, LEAF_SINGLE_PARITY, MAX_LIST, NO_OPTION } from 'constants';
+import { add, get, LANES, pick, set, splat, takeLogs } from '../common/simd';
 import {
-  LARGEST_LEAF,
-  LEAF_LOW_RATE,
-  LEAF_FIELD_HISTORY_ROWS,
-  LEAF_FIELD_INFORMATION_BITS,
-  LEAF_FIELD_KIND,
-  LEAF_FIELD_NEXT,
-  LEAF_FIELD_OFFSET_ROWS,
-  LEAF_FIELD_POSITION,
-  LEAF_FIELD_SIZE,
-  LEAF_FIELDS,
-  LEAF_SINGLE_PARITY,
-  LEAF_ROW_WORDS,
-  NO_OPTION,
-} from 'constants';
-import { add, get, LANES, splat } from '../common/simd';
+  hasBit,
+  HISTORY_HIGH,
+  HISTORY_LOW,
+  isOdd,
+  KEY,
+  Leaf,
+  METRIC,
+  OFFER,
+  offsetsOf,
+  PARENT,
+  PIVOT,
+  shiftedIn,
+  WORD,
+} from './list-paths';
+import { beliefsOf, lanesOf } from './list-tree';
 
 const OPTION_NUMBER = <i32>LARGEST_LEAF - 1;
 const SIGN = i32.MIN_VALUE;
 
-/** A leaf of src/code/list-schedule.ts. */
-@unmanaged
-export class Leaf {
-  get kind(): u32 {
-    return load<u32>(changetype<usize>(this), 4 * LEAF_FIELD_KIND);
-  }
-  get size(): usize {
-    return load<u32>(changetype<usize>(this), 4 * LEAF_FIELD_SIZE);
-  }
-  get position(): usize {
-    return load<u32>(changetype<usize>(this), 4 * LEAF_FIELD_POSITION);
-  }
-  get informationBits(): i32 {
-    return load<u32>(changetype<usize>(this), 4 * LEAF_FIELD_INFORMATION_BITS);
-  }
-  get offsetRows(): usize {
-    return load<u32>(changetype<usize>(this), 4 * LEAF_FIELD_OFFSET_ROWS);
-  }
-  get historyRows(): usize {
-    return load<u32>(changetype<usize>(this), 4 * LEAF_FIELD_HISTORY_ROWS);
-  }
-  get next(): usize {
-    return load<u32>(changetype<usize>(this), 4 * LEAF_FIELD_NEXT);
-  }
-}
+/** For each of the leaf's beliefs, what it costs to follow it; and after those, each one's LLR. */
+const WEIGHTS = memory.data(<i32>(8 * LARGEST_LEAF * MAX_LIST), 16);
+/** For each four paths, a vector for each option. */
+const KEYS = memory.data(<i32>(4 * LARGEST_LEAF * MAX_LIST), 16);
+/** Four paths' LLRs, a vector for each position. */
+const LLRS = memory.data(<i32>(LARGEST_LEAF * LANES), 16);
 
-/** It takes PATH_WORDS words. */
-@unmanaged
-export class Path {
-  metric: f32;
-  /** The metric of the path that this one would add to the list, by taking option `key`. */
-  offer: f32;
-  key: i32;
-  /** What goes with every option: the weakest bit of a parity check, or the word that is given up. Its cost has a sign. */
-  pivot: i32;
-  /** The place that the path had before this leaf. */
-  parent: usize;
-  word: i32;
-  /** The latest information bits, for the precoder. */
-  history: u64;
-}
-
-// prettier-ignore
-const LANE_MASKS = memory.data<i32>([
-  0, 0, 0, 0,  -1, 0, 0, 0,  0, -1, 0, 0,  -1, -1, 0, 0,  0, 0, -1, 0,  -1, 0, -1, 0,  0, -1, -1, 0,  -1, -1, -1, 0,
-  0, 0, 0, -1,  -1, 0, 0, -1,  0, -1, 0, -1,  -1, -1, 0, -1,  0, 0, -1, -1,  -1, 0, -1, -1,  0, -1, -1, -1,  -1, -1, -1, -1,
-], 16);
-// prettier-ignore
-const OPTION_NUMBERS = memory.data<i32>([
-  0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15, 16, 17, 18, 19, 20, 21, 22, 23, 24, 25, 26, 27, 28, 29, 30, 31,
-], 16);
-
-/** A mask of the lanes that the low four of `bits` name. */
-export function lanesOf(bits: i32): v128 {
-  return get(LANE_MASKS, bits & 15);
-}
-
-function total(x: v128): f32 {
-  const pairs = add(x, v128.shuffle<f32>(x, x, 1, 0, 3, 2));
-  return f32x4.extract_lane(add(pairs, v128.shuffle<f32>(pairs, pairs, 2, 3, 0, 1)), 0);
-}
-
-/** The least lane, in every lane. */
-function least(x: v128): v128 {
-  const pairs = i32x4.min_u(x, v128.shuffle<i32>(x, x, 1, 0, 3, 2));
-  return i32x4.min_u(pairs, v128.shuffle<i32>(pairs, pairs, 2, 3, 0, 1));
+/** The first key of the path that entered the leaf there. */
+function keysOf(at: usize): usize {
+  return KEYS + LARGEST_LEAF * (at & -LANES) + (at % LANES);
 }
 
 function costOf(key: i32): f32 {
   return reinterpret<f32>(key & ~OPTION_NUMBER);
 }
 
-/** The least key above `after`. Lower ones wrap round to the top. */
-function nextKey(keys: usize, count: usize, after: i32): i32 {
-  const floor = i32x4.splat(after + 1);
-  let best = i32x4.splat(NO_OPTION - after - 1);
-  for (let at: usize = 0; at < 4 * count; at += LANES) best = i32x4.min_u(best, i32x4.sub(v128.load(keys + at), floor));
-  return i32x4.extract_lane(least(best), 0) + after + 1;
-}
-
-function setOffer(path: Path, key: i32): void {
-  path.key = key;
-  path.offer = path.metric + (costOf(key) + costOf(path.pivot));
-}
-
-/** Shifts into `bits` what each of a leaf's rows makes of a word and a history. */
-export function applyRows(leaf: Leaf, first: usize, end: usize, word: i32, history: u64, bits: u64): u64 {
-  const start = changetype<usize>(leaf);
-  for (let row = start + 4 * first; row < start + 4 * end; row += 4 * LEAF_ROW_WORDS) {
-    bits = (bits << 1) | (popcnt((<u64>((<u32>word) & load<u32>(row))) ^ (history & load<u64>(row, 4))) & 1);
-  }
-  return bits;
-}
-
-function offsetOf(leaf: Leaf, path: Path): i32 {
-  return <i32>applyRows(leaf, leaf.offsetRows, leaf.historyRows, 0, path.history, 0);
+function costsOf(keys: v128): v128 {
+  return v128.and(keys, i32x4.splat(~OPTION_NUMBER));
 }
 
 function wordOf(leaf: Leaf, option: i32): i32 {
   return load<i32>(changetype<usize>(leaf) + 4 * (LEAF_FIELDS + (option & OPTION_NUMBER)));
 }
 
-/** What it costs to follow a belief. */
-function costOfAgreeing(belief: v128): v128 {
-  return costOfZero(flipped(belief, isOne(belief)));
+function pairSums(a: v128, b: v128): v128 {
+  return add(v128.shuffle<f32>(a, b, 0, 2, 4, 6), v128.shuffle<f32>(a, b, 1, 3, 5, 7));
 }
 
-export function scoreRateZero(leaf: Leaf, path: Path, beliefs: usize): void {
-  const word = offsetOf(leaf, path);
-  let cost = splat(0);
-  for (let i: usize = 0, size = leaf.size; i < size; i += 4) {
-    const belief = v128.load(beliefs + 4 * i);
-    cost = add(cost, costOfZero(word == 0 ? belief : flipped(belief, lanesOf(word >> (<i32>i)))));
-  }
-  path.word = word;
-  path.metric += total(cost);
+/** The sums of four paths' `span` bytes, in the GPU's order. */
+function totals(costs: usize, span: usize): v128 {
+  let a = splat(0);
+  let b = a;
+  let c = a;
+  let d = a;
+  const end = costs + span;
+  do {
+    a = add(a, v128.load(costs));
+    b = add(b, v128.load(costs + span));
+    c = add(c, v128.load(costs + 2 * span));
+    d = add(d, v128.load(costs + 3 * span));
+  } while ((costs += LANES) < end);
+  return pairSums(pairSums(a, b), pairSums(c, d));
 }
 
-export function scoreLowRate(leaf: Leaf, path: Path, beliefs: usize, keys: usize): void {
+/** Gives each of four paths' `span` bytes a lane of LLRS. */
+function transpose(llrs: usize, span: usize): void {
+  let to = LLRS;
+  const end = llrs + span;
+  do {
+    const a = v128.load(llrs);
+    const b = v128.load(llrs + span);
+    const c = v128.load(llrs + 2 * span);
+    const d = v128.load(llrs + 3 * span);
+    const abLow = v128.shuffle<f32>(a, b, 0, 4, 1, 5);
+    const cdLow = v128.shuffle<f32>(c, d, 0, 4, 1, 5);
+    const abHigh = v128.shuffle<f32>(a, b, 2, 6, 3, 7);
+    const cdHigh = v128.shuffle<f32>(c, d, 2, 6, 3, 7);
+    set(to, 0, v128.shuffle<f64>(abLow, cdLow, 0, 2));
+    set(to, 1, v128.shuffle<f64>(abLow, cdLow, 1, 3));
+    set(to, 2, v128.shuffle<f64>(abHigh, cdHigh, 0, 2));
+    set(to, 3, v128.shuffle<f64>(abHigh, cdHigh, 1, 3));
+    to += 4 * LANES;
+  } while ((llrs += LANES) < end);
+}
+
+/** Sums the sizes in LLRS at these bits, in the GPU's order. */
+function costAgainst(size: usize, bits: v128): v128 {
+  let a = splat(0);
+  let b = a;
+  let c = a;
+  let d = a;
+  let at = LLRS;
+  do {
+    a = add(a, v128.and(get(at, 0), hasBit(bits, 0)));
+    b = add(b, v128.and(get(at, 1), hasBit(bits, 1)));
+    c = add(c, v128.and(get(at, 2), hasBit(bits, 2)));
+    d = add(d, v128.and(get(at, 3), hasBit(bits, 3)));
+    bits = i32x4.shr_u(bits, 4);
+  } while ((at += 4 * LANES) < LLRS + size * LANES);
+  return add(add(a, b), add(c, d));
+}
+
+function setPaths(at: usize, word: v128, cost: v128, key: v128, pivot: v128): void {
+  const metric = add(v128.load(at, METRIC), cost);
+  v128.store(at, metric, METRIC);
+  v128.store(at, add(metric, add(costsOf(key), costsOf(pivot))), OFFER);
+  v128.store(at, key, KEY);
+  v128.store(at, pivot, PIVOT);
+  v128.store(at, word, WORD);
+}
+
+function scoreLowRate(leaf: Leaf, at: usize, agreeing: v128): void {
   const size = leaf.size;
-  const options = 1 << leaf.informationBits;
-  const offset = offsetOf(leaf, path);
-  let agreeing = splat(0);
-  let signs = 0;
-  // The beliefs are not read again, so their strengths take their place.
-  for (let i: usize = 0; i < size; i += 4) {
-    const belief = v128.load(beliefs + 4 * i);
-    const llr = toLlr(belief);
-    agreeing = add(agreeing, costOfAgreeing(belief));
-    signs |= i32x4.bitmask(isOne(belief)) << (<i32>i);
-    v128.store(beliefs + 4 * i, f32x4.abs(llr));
+  let signs = splat(0);
+  let position = size * LANES;
+  do {
+    const llr = v128.load((position -= LANES), LLRS);
+    signs = shiftedIn(signs, f32x4.lt(llr, splat(0)));
+    v128.store(position, v128.and(llr, i32x4.splat(~SIGN)), LLRS);
+  } while (position > 0);
+  const offset = v128.load(at, WORD);
+  const keys = KEYS + LARGEST_LEAF * at;
+  let word = offset;
+  let best = i32x4.splat(NO_OPTION);
+  let second = best;
+  for (let option = 0, options = 1 << leaf.informationBits; option < options; option++) {
+    const candidate = v128.xor(offset, i32x4.splat(wordOf(leaf, option)));
+    const key = v128.or(costsOf(costAgainst(size, v128.xor(candidate, signs))), i32x4.splat(option));
+    set(keys, option, key);
+    word = pick(i32x4.lt_s(key, best), candidate, word);
+    second = i32x4.min_s(second, i32x4.max_s(best, key));
+    best = i32x4.min_s(best, key);
   }
-  let best = NO_OPTION;
-  let second = NO_OPTION;
-  v128.store(keys, i32x4.splat(NO_OPTION));
-  for (let option = 0; option < options; option++) {
-    const against = signs ^ offset ^ wordOf(leaf, option);
-    let cost = splat(0);
-    for (let i: usize = 0; i < size; i += 4)
-      cost = add(cost, v128.and(v128.load(beliefs + 4 * i), lanesOf(against >> (<i32>i))));
-    const key = (reinterpret<i32>(total(cost)) & ~OPTION_NUMBER) | option;
-    store<i32>(keys + 4 * option, key);
-    second = min(second, max(best, key));
-    best = min(best, key);
-  }
-  path.word = offset ^ wordOf(leaf, best);
-  path.metric += total(agreeing) + costOf(best);
-  path.pivot = best | SIGN;
-  setOffer(path, second);
+  setPaths(at, word, add(agreeing, costsOf(best)), second, v128.or(best, i32x4.splat(SIGN)));
 }
 
 /** For rate-1 and single-parity-check leaves. */
-export function scoreFlips(leaf: Leaf, path: Path, beliefs: usize, keys: usize): void {
-  const costBits = i32x4.splat(i32.MAX_VALUE & ~OPTION_NUMBER);
-  let agreeing = splat(0);
-  let word = 0;
+function scoreFlips(leaf: Leaf, at: usize, agreeing: v128): void {
+  const keys = KEYS + LARGEST_LEAF * at;
+  let word = splat(0);
   let best = i32x4.splat(NO_OPTION);
   let second = best;
-  for (let i: usize = 0, size = leaf.size; i < size; i += 4) {
-    const belief = v128.load(beliefs + 4 * i);
-    const llr = toLlr(belief);
-    agreeing = add(agreeing, costOfAgreeing(belief));
-    word |= i32x4.bitmask(isOne(belief)) << (<i32>i);
-    const key = v128.or(v128.and(llr, costBits), v128.load(OPTION_NUMBERS + 4 * i));
-    v128.store(keys + 4 * i, key);
-    second = i32x4.min_u(second, i32x4.max_u(best, key));
-    best = i32x4.min_u(best, key);
-  }
-  const weakestLanes = least(best);
-  const weakest = i32x4.extract_lane(weakestLanes, 0);
+  let number = i32x4.splat(<i32>leaf.size);
+  let position = leaf.size * LANES;
+  do {
+    const llr = v128.load((position -= LANES), LLRS);
+    word = shiftedIn(word, f32x4.lt(llr, splat(0)));
+    number = i32x4.add(number, i32x4.splat(-1));
+    const key = v128.or(v128.and(llr, i32x4.splat(~(SIGN | OPTION_NUMBER))), number);
+    v128.store(keys + position, key);
+    second = i32x4.min_s(second, i32x4.max_s(best, key));
+    best = i32x4.min_s(best, key);
+  } while (position > 0);
   if (leaf.kind == LEAF_SINGLE_PARITY) {
-    const fails = -((popcnt(word) ^ offsetOf(leaf, path)) & 1);
-    path.word = word ^ ((1 << weakest) & fails);
-    path.metric += total(agreeing) + costOf(weakest & fails);
-    path.pivot = weakest | (SIGN & fails);
-    setOffer(path, i32x4.extract_lane(least(i32x4.min_u(second, v128.or(best, i32x4.eq(best, weakestLanes)))), 0));
+    const fails = isOdd(v128.xor(word, v128.load(at, WORD)));
+    // Lanes cannot shift by counts of their own, so the weakest bit comes from the float −2ⁿ.
+    const power = i32x4.add(splat(-1), i32x4.shl(v128.xor(best, costsOf(best)), 23));
+    word = v128.xor(word, v128.and(i32x4.neg(i32x4.trunc_sat_f32x4_s(power)), fails));
+    setPaths(at, word, add(agreeing, v128.and(costsOf(best), fails)), second, v128.or(best, i32x4.shl(fails, 31)));
+  } else setPaths(at, word, agreeing, best, splat(0));
+}
+
+/** Each of the first `count` paths takes its best word. */
+export function scoreLeaf(leaf: Leaf, count: usize): void {
+  const size = leaf.size;
+  const beliefs = beliefsOf(size);
+  const bytes: usize = 4 * size * count;
+  const hasOffsets = leaf.offsetRows < leaf.historyRows;
+  const isFrozen = leaf.informationBits == 0;
+  let ats = i32x4(0, 4, 8, 12);
+  for (let at: usize = 0; at < 4 * count; at += LANES) {
+    v128.store(at, ats, PARENT);
+    v128.store(at, hasOffsets ? offsetsOf(leaf, at) : splat(0), WORD);
+    ats = i32x4.add(ats, i32x4.splat(<i32>LANES));
+  }
+  let quad: usize = 0;
+  if (isFrozen) {
+    do {
+      let belief = v128.load(beliefs + quad);
+      if (hasOffsets)
+        belief = flipped(
+          belief,
+          lanesOf(load<u32>((quad >> ctz(size)) & ~3, WORD) >> (<u32>((quad / 4) & (size - 1)))),
+        );
+      v128.store(quad, weightOfZero(belief), WEIGHTS);
+    } while ((quad += LANES) < bytes);
   } else {
-    path.word = word;
-    path.metric += total(agreeing);
-    path.pivot = 0;
-    setOffer(path, weakest);
+    do {
+      const belief = v128.load(beliefs + quad);
+      v128.store(quad, weightOfZero(flipped(belief, isOne(belief))), WEIGHTS);
+      v128.store(bytes + quad, weightOf(belief), WEIGHTS);
+    } while ((quad += LANES) < bytes);
+  }
+  if (WEIGHTS_NEED_LOGS) takeLogs(WEIGHTS, WEIGHTS + (isFrozen ? bytes : 2 * bytes));
+  for (let at: usize = 0; at < 4 * count; at += LANES) {
+    const agreeing = totals(WEIGHTS + size * at, 4 * size);
+    if (isFrozen) {
+      v128.store(at, add(v128.load(at, METRIC), agreeing), METRIC);
+      continue;
+    }
+    transpose(WEIGHTS + bytes + size * at, 4 * size);
+    if (leaf.kind == LEAF_LOW_RATE) scoreLowRate(leaf, at, agreeing);
+    else scoreFlips(leaf, at, agreeing);
   }
 }
 
-/** Makes `child` the path that `path` offers. Both then offer the next option, which `keys` holds for their parent. */
-export function takeOffer(leaf: Leaf, path: Path, child: Path, keys: usize): void {
+/** The least of a path's keys above `after`. Lower ones wrap round to the top. */
+function nextKey(keys: usize, count: usize, after: i32): i32 {
+  const floor = after + 1;
+  let best: u32 = NO_OPTION - floor;
+  const end = keys + count * LANES;
+  do best = min(best, min<u32>(load<i32>(keys) - floor, load<i32>(keys, LANES) - floor));
+  while ((keys += 2 * LANES) < end);
+  return best + floor;
+}
+
+function setOffer(at: usize, metric: f32, key: i32, pivot: i32): void {
+  store<i32>(at, key, KEY);
+  store<f32>(at, metric + (costOf(key) + costOf(pivot)), OFFER);
+}
+
+/** Makes `child` the path that `source` offers. Both then offer the next option. */
+export function takeOffer(leaf: Leaf, source: usize, child: usize): void {
   const isLowRate = leaf.kind == LEAF_LOW_RATE;
   const isParity = leaf.kind == LEAF_SINGLE_PARITY;
-  const key = path.key;
-  const pivot = path.pivot;
-  const next = nextKey(keys, isLowRate ? 1 << leaf.informationBits : leaf.size, key);
-  child.metric = path.offer;
-  child.parent = path.parent;
-  child.history = path.history;
-  child.word = path.word ^ (isLowRate ? wordOf(leaf, key ^ pivot) : (1 << key) ^ (i32(isParity) << pivot));
-  child.pivot = isParity ? pivot ^ SIGN : pivot;
-  setOffer(child, isLowRate ? NO_OPTION : next);
-  setOffer(path, next);
+  const key = load<i32>(source, KEY);
+  const pivot = load<i32>(source, PIVOT);
+  const offer = load<f32>(source, OFFER);
+  const parent = load<usize>(source, PARENT);
+  const next = nextKey(keysOf(parent), isLowRate ? 1 << leaf.informationBits : leaf.size, key);
+  const change = isLowRate ? wordOf(leaf, key ^ pivot) : (1 << key) ^ (i32(isParity) << pivot);
+  const childPivot = isParity ? pivot ^ SIGN : pivot;
+  store<f32>(child, offer, METRIC);
+  store<i32>(child, childPivot, PIVOT);
+  store<usize>(child, parent, PARENT);
+  store<i32>(child, load<i32>(source, WORD) ^ change, WORD);
+  store<i32>(child, load<i32>(source, HISTORY_LOW), HISTORY_LOW);
+  store<i32>(child, load<i32>(source, HISTORY_HIGH), HISTORY_HIGH);
+  setOffer(child, offer, isLowRate ? NO_OPTION : next, childPivot);
+  setOffer(source, load<f32>(source, METRIC), next, pivot);
 }

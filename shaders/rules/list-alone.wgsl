@@ -10,13 +10,17 @@ const NOBODY = Entrant(-3e38, 0);
 
 fn syncLanes() {}
 
-fn metricAt(place: u32) -> f32 { return bitcast<f32>(workWords[stateOf(place) + METRIC]); }
-fn setMetric(place: u32, metric: f32) { workWords[stateOf(place) + METRIC] = bitcast<u32>(metric); }
-fn offerAt(place: u32) -> f32 { return bitcast<f32>(workWords[stateOf(place) + OFFER]); }
-fn setOffer(place: u32, offer: f32) { workWords[stateOf(place) + OFFER] = bitcast<u32>(offer); }
+fn treeQuad(at: u32) -> vec4f { return workQuads[at]; }
+fn setTreeQuad(at: u32, beliefs: vec4f) { workQuads[at] = beliefs; }
+fn pathWord(place: u32, index: u32) -> u32 { return workWords[wordAddress(place, index)]; }
+fn setPathWord(place: u32, index: u32, word: u32) { workWords[wordAddress(place, index)] = word; }
+
+fn descend(top: u32, next: Leaf, count: u32) {
+  for (var half = top; half >= next.size; half >>= 1) { goDown(next, half, count); }
+}
 
 // Two tournaments, and the entrants of the offers' next.
-fn pathTree() -> u32 { return stateOf(LIST_SIZE); }
+fn pathTree() -> u32 { return firstPath + LIST_SIZE * params.pathWords; }
 fn offerTree() -> u32 { return pathTree() + TOURNAMENT_WORDS / 3 * LIST_SIZE; }
 fn entrantsAt() -> u32 { return offerTree() + TOURNAMENT_WORDS / 3 * LIST_SIZE; }
 

@@ -32,39 +32,40 @@ fn readLeaf(at: u32) -> Leaf {
   );
 }
 
-// The words of a path's state. Only an invocation that has a frame to itself keeps the metric and the offer here.
-const KEY = 0u;
-const PIVOT = 1u;
-const PARENT = 2u;
-const WORD = 3u;
-const METRIC = 4u;
-const OFFER = 5u;
+// The words of a path's state, the busiest first. Its records follow.
+const METRIC = 0u;
+const OFFER = 1u;
+const KEY = 2u;
+const PIVOT = 3u;
+const PARENT = 4u;
+const WORD = 5u;
 const HISTORY = 6u;
 
-fn stateOf(place: u32) -> u32 { return firstPath + PATH_WORDS * place; }
+fn metricAt(place: u32) -> f32 { return bitcast<f32>(pathWord(place, METRIC)); }
+fn setMetric(place: u32, metric: f32) { setPathWord(place, METRIC, bitcast<u32>(metric)); }
+fn offerAt(place: u32) -> f32 { return bitcast<f32>(pathWord(place, OFFER)); }
+fn setOffer(place: u32, offer: f32) { setPathWord(place, OFFER, bitcast<u32>(offer)); }
 
 fn pathAt(place: u32) -> Path {
-  let at = stateOf(place);
-  return Path(bitcast<i32>(workWords[at + KEY]), bitcast<i32>(workWords[at + PIVOT]), workWords[at + PARENT], workWords[at + WORD]);
+  return Path(bitcast<i32>(pathWord(place, KEY)), bitcast<i32>(pathWord(place, PIVOT)), pathWord(place, PARENT), pathWord(place, WORD));
 }
 
 // The latest information bits, for the precoder.
-fn historyAt(place: u32) -> vec2u { return vec2u(workWords[stateOf(place) + HISTORY], workWords[stateOf(place) + HISTORY + 1]); }
+fn historyAt(place: u32) -> vec2u { return vec2u(pathWord(place, HISTORY), pathWord(place, HISTORY + 1)); }
 
 fn setHistory(place: u32, history: vec2u) {
-  workWords[stateOf(place) + HISTORY] = history.x;
-  workWords[stateOf(place) + HISTORY + 1] = history.y;
+  setPathWord(place, HISTORY, history.x);
+  setPathWord(place, HISTORY + 1, history.y);
 }
 
 fn costOf(key: i32) -> f32 { return bitcast<f32>(key & ~OPTION_NUMBER); }
 fn offerFor(metric: f32, key: i32, pivot: i32) -> f32 { return metric + (costOf(key) + costOf(pivot)); }
 
 fn setPath(place: u32, metric: f32, path: Path) {
-  let at = stateOf(place);
-  workWords[at + KEY] = bitcast<u32>(path.key);
-  workWords[at + PIVOT] = bitcast<u32>(path.pivot);
-  workWords[at + PARENT] = path.parent;
-  workWords[at + WORD] = path.word;
+  setPathWord(place, KEY, bitcast<u32>(path.key));
+  setPathWord(place, PIVOT, bitcast<u32>(path.pivot));
+  setPathWord(place, PARENT, path.parent);
+  setPathWord(place, WORD, path.word);
   setMetric(place, metric);
   setOffer(place, offerFor(metric, path.key, path.pivot));
 }
@@ -84,7 +85,7 @@ fn nextKey(place: u32, after: i32) -> i32 {
   let options = select(leaf.size, 1u << leaf.informationBits, leaf.kind == LEAF_LOW_RATE);
   var best = vec4i(NO_OPTION);
   for (var i = 0u; 4 * i < options; i++) {
-    let keys = keysOf(workQuads[costsAt(place, i)], i32(4 * i) + vec4i(0, 1, 2, 3));
+    let keys = keysOf(treeQuad(costsAt(place, i)), i32(4 * i) + vec4i(0, 1, 2, 3));
     best = min(best, select(best, keys, keys > vec4i(after)));
   }
   return least(best);
@@ -113,12 +114,12 @@ fn scoreRateZero(place: u32) {
   let first = beliefsOf(leaf.size, place);
   var cost = vec4f(0);
   for (var i = 0u; 4 * i < leaf.size; i++) {
-    var beliefs = workQuads[first + i];
+    var beliefs = treeQuad(first + i);
     if (IS_PRECODED) { beliefs = flipped(beliefs, word >> (4 * i)); }
     cost += costOfZero(beliefs);
   }
-  workWords[stateOf(place) + PARENT] = place;
-  workWords[stateOf(place) + WORD] = word;
+  setPathWord(place, PARENT, place);
+  setPathWord(place, WORD, word);
   setMetric(place, metricAt(place) + sum(cost));
 }
 
@@ -143,7 +144,7 @@ fn scoreLowRate(place: u32) {
     var weight = 1u;
     agreeing = vec4f(0);
     for (var i = 0u; 4 * i < leaf.size; i++) {
-      let beliefs = workQuads[first + i];
+      let beliefs = treeQuad(first + i);
       let llrs = toLlr(beliefs);
       let against = candidates ^ vec4u(weight * hardBits(beliefs));
       let strengths = abs(llrs);
@@ -159,7 +160,7 @@ fn scoreLowRate(place: u32) {
     }
     let totals = vec4f(sum(costs[0]), sum(costs[1]), sum(costs[2]), sum(costs[3]));
     let known = select(vec4f(costOf(NO_OPTION)), totals, numbers < vec4i(options));
-    workQuads[select(first, firstBelief + place, option > 0)] = known;
+    setTreeQuad(select(first, firstBelief + place, option > 0), known);
     let keys = keysOf(known, numbers);
     second = min(second, max(best, keys));
     best = min(best, keys);
@@ -179,10 +180,10 @@ fn scoreFlips(place: u32) {
   var best = vec4i(NO_OPTION);
   var second = best;
   for (var i = 0u; 4 * i < leaf.size; i++) {
-    let beliefs = workQuads[first + i];
+    let beliefs = treeQuad(first + i);
     let llrs = toLlr(beliefs);
     let keys = keysOf(llrs, numbers);
-    workQuads[first + i] = llrs;
+    setTreeQuad(first + i, llrs);
     agreeing += costOfAgreeing(beliefs);
     word += weight * hardBits(beliefs);
     second = min(second, max(best, keys));
@@ -216,6 +217,6 @@ fn takeOffer(source: u32, place: u32) {
   }
   setPath(place, offerAt(source), child);
   if (IS_PRECODED) { setHistory(place, historyAt(source)); }
-  workWords[stateOf(source) + KEY] = bitcast<u32>(next);
+  setPathWord(source, KEY, bitcast<u32>(next));
   setOffer(source, offerFor(metricAt(source), next, path.pivot));
 }

@@ -1,18 +1,22 @@
-// Keeps the best paths at a leaf, where the lanes of a workgroup share a frame. In each round every path counts the offers
-// that are better than its own and the paths that are worse, and the nth best offer replaces the nth worst path.
-// That gives each path the place that the tournaments of assembly/rules/list-select.ts give it.
+// The list where the lanes of a workgroup share a frame. The first NEAR_QUADS of a frame's beliefs, which are the tree's
+// small levels, and the first NEAR_WORDS of each path lie in workgroup memory.
+//
+// At a leaf, in each round every path counts the offers that are better than its own and the paths that are worse, and the
+// nth best offer replaces the nth worst path. That gives each path the place that assembly/rules/list-select.ts gives it.
 // import rules/list
 
-const PLACES = WORKGROUP_SIZE / FRAME_LANES * LIST_SIZE;
+const FRAMES = WORKGROUP_SIZE / FRAME_LANES;
+const PLACES = FRAMES * LIST_SIZE;
 const PLACES_A_LANE = (LIST_SIZE + FRAME_LANES - 1) / FRAME_LANES;
 const REFUSED = 0xffffffffu;
 
 // The invocation's number among its frame's lanes, and where that frame's part of the workgroup's arrays starts.
 var<private> lane: u32;
 var<private> firstPlace: u32;
+var<private> firstNearQuad: u32;
 
-var<workgroup> metrics: array<f32, PLACES>;
-var<workgroup> offers: array<f32, PLACES>;
+var<workgroup> nearQuads: array<vec4f, max(1, FRAMES * NEAR_QUADS)>;
+var<workgroup> nearWords: array<u32, PLACES * NEAR_WORDS>;
 // The places, from the worst.
 var<workgroup> ranking: array<u32, PLACES>;
 // Counts the offers that a round takes, for all of the workgroup's frames.
@@ -24,10 +28,61 @@ fn syncLanes() {
   workgroupBarrier();
 }
 
-fn metricAt(place: u32) -> f32 { return metrics[firstPlace + place]; }
-fn setMetric(place: u32, metric: f32) { metrics[firstPlace + place] = metric; }
-fn offerAt(place: u32) -> f32 { return offers[firstPlace + place]; }
-fn setOffer(place: u32, offer: f32) { offers[firstPlace + place] = offer; }
+fn treeQuad(at: u32) -> vec4f {
+  if (at - firstBelief < NEAR_QUADS) { return nearQuads[firstNearQuad + at - firstBelief]; }
+  return workQuads[at];
+}
+
+fn setTreeQuad(at: u32, beliefs: vec4f) {
+  if (at - firstBelief < NEAR_QUADS) { nearQuads[firstNearQuad + at - firstBelief] = beliefs; } else { workQuads[at] = beliefs; }
+}
+
+fn pathWord(place: u32, index: u32) -> u32 {
+  if (index < NEAR_WORDS) { return nearWords[index * PLACES + firstPlace + place]; }
+  return workWords[wordAddress(place, index)];
+}
+
+fn setPathWord(place: u32, index: u32, word: u32) {
+  if (index < NEAR_WORDS) { nearWords[index * PLACES + firstPlace + place] = word; } else { workWords[wordAddress(place, index)] = word; }
+}
+
+// Goes down to the node of size `half` and on to its left child, which so need not load the node again. The node's parent
+// lies in the buffer.
+fn goDownTwice(half: u32, count: u32) {
+  let quads = half >> 3;
+  let record = recordOf(half);
+  let isRight = (leaf.position & half) != 0;
+  for (var place = lane / PATH_LANES; place < count; place += PATHS_AT_ONCE) {
+    var origin = place;
+    if (isRight) { origin = pathWord(place, record); }
+    for (var i = lane % PATH_LANES; i < quads; i += PATH_LANES) {
+      let at = beliefsOf(2 * half, origin) + i;
+      let parent = array(workQuads[at], workQuads[at + quads], workQuads[at + 2 * quads], workQuads[at + 3 * quads]);
+      var node: array<vec4f, 2>;
+      if (isRight) {
+        let bits = vec2u(leftBits(place, record, i), leftBits(place, record, quads + i));
+        node = array(variableNode(flipped(parent[0], bits.x), parent[2]), variableNode(flipped(parent[1], bits.y), parent[3]));
+      } else {
+        node = array(checkNode(parent[0], parent[2]), checkNode(parent[1], parent[3]));
+      }
+      setTreeQuad(beliefsOf(half, place) + i, node[0]);
+      setTreeQuad(beliefsOf(half, place) + quads + i, node[1]);
+      setTreeQuad(beliefsOf(half >> 1, place) + i, checkNode(node[0], node[1]));
+    }
+  }
+}
+
+fn descend(top: u32, next: Leaf, count: u32) {
+  for (var half = top; half >= next.size; half >>= 1) {
+    syncLanes();
+    if (half > next.size && (next.position & (half >> 1)) == 0 && (half >> 1) * LIST_SIZE >= NEAR_QUADS) {
+      goDownTwice(half, count);
+      half >>= 1;
+    } else {
+      goDown(next, half, count);
+    }
+  }
+}
 
 // Enters the path in the ranking, and returns its offer's rank if that is taken.
 fn rank(place: u32, kept: u32) -> u32 {
@@ -70,5 +125,6 @@ fn keepBest(count: u32, kept: u32) {
 fn listWorkgroup(@builtin(global_invocation_id) id: vec3u, @builtin(local_invocation_index) local: u32) {
   lane = select(IDLE, local % FRAME_LANES, findFrame(id.x / FRAME_LANES));
   firstPlace = local / FRAME_LANES * LIST_SIZE;
+  firstNearQuad = local / FRAME_LANES * NEAR_QUADS;
   decodeList();
 }

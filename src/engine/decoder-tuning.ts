@@ -12,6 +12,8 @@ import {
   type ValueType,
 } from '../values.js';
 
+export const MAX_LIST = 1024;
+
 /** How a receiver comes by the channel's gain: its channel state information. */
 export const CSI_KINDS = ['known', 'linear', 'smoothed', 'tracked'] as const;
 export type Csi = (typeof CSI_KINDS)[number];
@@ -50,12 +52,12 @@ export interface TuningSetting extends Setting {
 /** The decoders' settings. Each reaches its stages as a field of `setup.decoder`. */
 export const TUNING_SETTINGS = {
   list: {
-    type: wholeNumber(1, 1024),
+    type: wholeNumber(1, MAX_LIST),
     default: 8,
     owners: ['list'],
     value: 'size',
     label: 'List size',
-    help: 'Paths that a list decoder keeps. More lose fewer frames, and cost more; 1024 is the most.',
+    help: `Paths that a list decoder keeps. More lose fewer frames, and cost more; ${MAX_LIST} is the most.`,
   },
   rule: {
     type: oneOf(RULES),

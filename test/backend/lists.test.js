@@ -29,6 +29,7 @@ onBackends((backend) => {
     [3, 'exact', { n: 128, k: 110, crc: '0xb', systematic: true }],
     [8, 'min-sum', { n: 256, k: 20, crc: '0x13' }],
     [8, 'min-sum', { n: 64, k: 60, crc: '0x13' }],
+    [5, 'min-sum', { n: 512, k: 300, crc: '0x13' }],
     [40, 'exact', { n: 32, k: 14, crc: 'crc6' }],
   ])(
     "a list of %i keeps the model's paths and takes the best that passes, %s rule, %j",
@@ -137,6 +138,7 @@ describe.each(['software', 'hardware'])('the %s layout', (layout) => {
   test.each([
     [2, 37, { n: 256, k: 150 }],
     [11, 7, { n: 256, k: 100, crc: '0x13' }],
+    [7, 3, { n: 1024, k: 700, crc: 'crc11', precoder: 'random' }],
     [300, 2, { n: 64, k: 36, crc: 'crc6', construction: randomSet(64, 42, 3) }],
   ])('breaks ties as the CPU does in a list of %i', async (list, frames, options) => {
     const code = await plainCode(options);
