@@ -171,8 +171,8 @@ export function goUp(leaf: Leaf, top: usize, count: usize): void {
   const stride = rowBytes;
   for (let at: usize = 0; at < 4 * count; at += LANES) {
     let word = v128.load(at, WORD);
-    // Lanes beyond the list hold anything, and must not lead outside it.
-    let origin = i32x4.min_u(v128.load(at, PARENT), i32x4.splat(4 * (<i32>count - 1)));
+    // Lanes beyond the list follow the first path. Their own records hold anything, and could lead out of memory.
+    let origin = v128.and(v128.load(at, PARENT), i32x4.gt_s(i32x4.splat(<i32>(4 * count - at)), i32x4(0, 4, 8, 12)));
     let half = leaf.size;
     for (; half < min<usize>(top, 32); half *= 2) {
       const left = recordOf(half);

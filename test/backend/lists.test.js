@@ -86,6 +86,14 @@ onBackends((backend) => {
     expect(passedOver).toBeGreaterThan(0);
   });
 
+  test('a list pays no heed to what a shorter one left in its memory', async () => {
+    const code = await plainCode({ n: 1024, k: 501, crc: 'crc11' });
+    const llrs = await llrsOf(code, 4, 1.1);
+    const grown = await decodeLlrs(backend(), code, { list: 12 }, llrs);
+    expect([...grown.iterations]).toEqual([3, 3, 3, 3]);
+    expect(grown.messages).toEqual((await decodeLlrs(backend(), code, { list: 12, earlyStop: false }, llrs)).messages);
+  });
+
   test('a list of 1024 is maximum likelihood for 10 bits', async () => {
     const code = await plainCode({ n: 64, k: 10, construction: randomSet(64, 10, 5) });
     const llrs = await llrsOf(code, 12, 6);
