@@ -64,15 +64,14 @@ fn goDown(next: Leaf, half: u32, count: u32) {
   if ((next.position & half) != 0) { goRight(half, count); } else { goLeft(half, count); }
 }
 
+// A software adapter runs both sides of a branch, so the branch stands outside the loops.
 fn scoreLeaf(count: u32, kept: u32) {
-  for (var place = lane; place < count; place += FRAME_LANES) {
-    if (leaf.informationBits == 0) {
-      scoreRateZero(place);
-    } else if (leaf.kind == LEAF_LOW_RATE) {
-      scoreLowRate(place);
-    } else {
-      scoreFlips(place);
-    }
+  if (leaf.informationBits == 0) {
+    for (var place = lane; place < count; place += FRAME_LANES) { scoreRateZero(place); }
+  } else if (leaf.kind == LEAF_LOW_RATE) {
+    for (var place = lane; place < count; place += FRAME_LANES) { scoreLowRate(place); }
+  } else {
+    for (var place = lane; place < count; place += FRAME_LANES) { scoreFlips(place); }
   }
   for (var place = count + lane; place < kept; place += FRAME_LANES) { setPath(place, NO_PATH, Path(NO_OPTION, 0, 0, 0)); }
 }
