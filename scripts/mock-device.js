@@ -29,7 +29,7 @@ export function mockDevice(playing, spent = { mock: 0, down: 0, up: 0 }) {
   function readRecords({ records, fixedQuads }, target) {
     const floats = new Float32Array(target.buffer, target.byteOffset, target.length);
     for (let run = 0; run < RECORD_RUNS; run++)
-      target[4 * run] = RECORD_RUNS + RECORD_QUADS * Math.floor((records * (run + 1)) / RECORD_RUNS);
+      target[4 * run] = RECORD_QUADS * Math.floor((records * (run + 1)) / RECORD_RUNS);
     for (let i = 0; i < records; i++) floats[4 * (RECORD_RUNS + RECORD_QUADS * i)] = RECORD_QUADS - fixedQuads;
   }
 

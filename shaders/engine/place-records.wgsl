@@ -16,10 +16,10 @@ fn placeRecords(@builtin(global_invocation_id) id: vec3u) {
   for (var i = 0u; i < run && findFrame(id.x * run + i); i++) { quads += ownQuads(); }
   runQuads[id.x] = quads;
   workgroupBarrier();
-  var at = RECORD_RUNS;
+  var at = 0u;
   for (var other = 0u; other < id.x; other++) { at += runQuads[other]; }
   for (var i = 0u; i < run && findFrame(id.x * run + i); i++) {
-    words[wordsAt(params.notes) + NOTE_RECORD] = at;
+    words[wordsAt(params.notes) + NOTE_RECORD] = RECORD_RUNS + at;
     at += ownQuads();
   }
   exchange[id.x] = vec4u(at);

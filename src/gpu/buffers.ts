@@ -63,7 +63,7 @@ export function readReport(headers: Uint32Array): Report {
   };
 }
 
-/** Records for a host stage lie in this many runs of frames. Before them, a quad for each run says at which quad it ends. */
+/** Records for a host stage lie in this many runs of frames. Before them, a quad for each run says how many they take up to its end. */
 export const RECORD_RUNS = 128;
 
 /** Where, in bytes, the workgroup counts for all frames of a queue lie. */

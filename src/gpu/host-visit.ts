@@ -34,7 +34,7 @@ export async function visitHost(
     const fetch = async (wanted: number): Promise<HostResults[] | number> =>
       commands.read('exchange', HEADER_WORDS + wanted, (words, { lengths }) => {
         settle(frames, lengths);
-        const ends = Array.from({ length: RECORD_RUNS }, (_, run) => 4 * words[4 * run] - HEADER_WORDS);
+        const ends = Array.from({ length: RECORD_RUNS }, (_, run) => 4 * words[4 * run]);
         const total = ends[RECORD_RUNS - 1];
         if (total > wanted) return total;
         if (job.sizedPart) forecast.learnRecords(total, count() * job.inputSize);

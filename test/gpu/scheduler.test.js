@@ -4,7 +4,7 @@ import { withBackend } from '../../src/api/open-backend.ts';
 import { watchingHost } from '../../src/backend/host-notice.ts';
 import { simulateTask } from '../../src/backend/tasks/simulate.ts';
 import { stationaryChannel } from '../../src/channel/channel.ts';
-import { jobsOf, longestSubmission, waitsAllow } from '../../src/cli/bench/card-model.ts';
+import { jobsOf, longestSubmission, modelCard, waitsAllow } from '../../src/cli/bench/card-model.ts';
 import { CountingCommands } from '../../src/gpu/counting-commands.ts';
 import { defaultMemory } from '../../src/gpu/memory.ts';
 import { Scheduler } from '../../src/gpu/scheduler.ts';
@@ -127,6 +127,14 @@ test.each([
 ])('the modelled waits of %j allow tens of millions of frames a second', async (options, shares, least) => {
   const [[, job]] = await jobsOf(null, options);
   expect(await waitsAllow({}, job, (round) => shares[round])).toBeGreaterThan(least);
+});
+
+test("bench's model follows the rounds that the CPU's frames need", async () => {
+  const { readBacks, waitsAllow } = await withBackend({ backend: 'cpu' }, (cpu) => modelCard(cpu, 1024));
+  // The host's QP takes a read-back in each of the ten later rounds.
+  expect([readBacks.gpu <= 3, readBacks.host > 10, readBacks.host < 20]).toEqual([true, true, true]);
+  expect(waitsAllow.sc).toBeGreaterThan(waitsAllow.scan);
+  expect(waitsAllow.scan).toBeGreaterThan(waitsAllow.w2scan);
 });
 
 test.each([0, 0.1, 1.2])('jobs that each wait %f s grow until the waits are hidden', async (wait) => {
