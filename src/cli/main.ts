@@ -17,7 +17,7 @@ import { addPaperCommand } from './paper.js';
 import { addPipeCommand } from './pipe.js';
 import { addPlotCommand } from './plot.js';
 import { addSimulateCommand } from './simulate.js';
-import { Interrupted, listenForSignals, note } from './terminal.js';
+import { Interrupted, interruption, listenForSignals, note } from './terminal.js';
 import { addWeightsCommand } from './weights.js';
 
 const { version, description } = JSON.parse(readFileSync(packagePath('package.json'), 'utf8'));
@@ -52,3 +52,5 @@ function report(error: unknown): number {
 
 listenForSignals();
 process.exitCode = await program.parseAsync().then(() => process.exitCode, report);
+// Work that an interrupted run left on the device would keep the process alive.
+if (interruption.aborted) process.exit();

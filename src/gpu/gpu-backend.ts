@@ -116,7 +116,9 @@ export class GpuBackend implements Backend {
   async close(): Promise<void> {
     this.closed = true;
     for (const workspace of this.workspaces) workspace.destroy();
-    if (this.ownsDevice) this.device.destroy();
+    // Dawn's `destroy` blocks this thread until the queue is empty, and no signal would be heard meanwhile.
+    const destroy = (): void => this.device.destroy();
+    if (this.ownsDevice) void this.device.queue.onSubmittedWorkDone().then(destroy, destroy);
     await this.pool.close();
   }
 

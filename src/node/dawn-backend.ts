@@ -11,6 +11,7 @@ import type { ProbeReply } from './dawn-probe.js';
 import { loadDawn, type Borrowed } from './dawn.js';
 import { findBrowser } from './find-browser.js';
 import { driverAdvice } from './find-gpu.js';
+import { firstLine } from './launch-browser.js';
 import { packagePath } from './static-server.js';
 import { spawnThread } from './threads.js';
 
@@ -34,7 +35,13 @@ async function probe(borrowed: Borrowed, signal: AbortSignal): Promise<BackendIn
     child.unref();
   });
   if ('info' in reply) return reply.info;
-  if (reply.isMissing) throw new NoGpuError('Dawn is not installed', 'install it with npm install webgpu');
+  if (reply.code === 'ERR_MODULE_NOT_FOUND')
+    throw new NoGpuError('Dawn is not installed', 'install it with npm install webgpu');
+  if (reply.code === 'ERR_DLOPEN_FAILED' || reply.code === 'MODULE_NOT_FOUND')
+    throw new NoGpuError(
+      `Dawn does not load on this system (${firstLine(reply.error)})`,
+      'use Chrome; on Linux, Dawn needs glibc 2.34',
+    );
   throw new Error(reply.error);
 }
 

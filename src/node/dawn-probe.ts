@@ -5,7 +5,7 @@ import { messageOf } from '../errors.js';
 import { describeAdapter, requestDevice } from '../gpu/adapter.js';
 import { loadDawn } from './dawn.js';
 
-export type ProbeReply = { info: BackendInfo | null } | { error: string; isMissing: boolean };
+export type ProbeReply = { info: BackendInfo | null } | { error: string; code?: string };
 
 const [parent, borrowed] = process.argv.slice(2);
 
@@ -17,7 +17,7 @@ async function probe(): Promise<ProbeReply> {
     const device = await requestDevice(await loadDawn(JSON.parse(borrowed)));
     return { info: device && describeAdapter(device.adapterInfo) };
   } catch (error) {
-    return { error: messageOf(error), isMissing: (error as NodeJS.ErrnoException).code === 'ERR_MODULE_NOT_FOUND' };
+    return { error: messageOf(error), code: (error as NodeJS.ErrnoException).code };
   }
 }
 

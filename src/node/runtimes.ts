@@ -5,6 +5,7 @@ import type { Backend, Runtime } from '../backend/backend.js';
 import { InputError } from '../errors.js';
 import { openChrome } from './browser-backend.js';
 import { openDawn } from './dawn-backend.js';
+import { findBrowser } from './find-browser.js';
 import { driverAdvice, mayHaveHardwareGpu } from './find-gpu.js';
 import { firstLine } from './launch-browser.js';
 
@@ -52,7 +53,10 @@ async function openFirst(
 export async function openRuntime(request: GpuRequest, { signal, onNotice }: OpenHooks): Promise<Backend> {
   const runtimes = request.runtime === 'auto' ? RUNTIMES : [request.runtime];
   const mayHaveCard = mayHaveHardwareGpu();
-  const card = mayHaveCard ? await openFirst(runtimes, { ...request, needsCard: true }, signal) : noCard();
+  // With no browser Chrome fails at once. Asking it first then leaves Dawn all of the time.
+  const lacksBrowser = mayHaveCard && runtimes.length > 1 && !(await findBrowser(request.browser).catch(() => true));
+  const inOrder = lacksBrowser ? runtimes.toReversed() : runtimes;
+  const card = mayHaveCard ? await openFirst(inOrder, { ...request, needsCard: true }, signal) : noCard();
   if (!(card instanceof NoGpuError)) return card;
   // Only on Linux is the GPU known to be there.
   if (mayHaveCard && process.platform === 'linux') onNotice?.(`a GPU is present, but ${card.message}`);

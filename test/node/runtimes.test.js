@@ -1,4 +1,5 @@
 import { chmodSync, existsSync } from 'node:fs';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { describe, expect, test } from 'vitest';
 import { replacingBackend } from '../../src/backend/replacing-backend.ts';
 import { checkGpu, DeviceLostError, InputError, openBackend, simulate } from '../../src/index.ts';
@@ -69,6 +70,19 @@ describe('on a machine with a GPU', () => {
     await refuses(`${SMALL} --backend card --runtime dawn`, /Dawn is not installed: .*webgpu/, 1, withDawn('missing'));
   });
 
+  test('a Dawn that does not load names its cause, and no driver', () =>
+    workspace().refuses(
+      `${SMALL} --backend card --runtime dawn`,
+      /GLIBC_2.34 not found.*use Chrome/,
+      1,
+      withDawn('unloadable'),
+    ));
+
+  test('with no browser, a slow driver has all of the time', async () => {
+    const env = { ...(await dawnEnvironment()), PATH: '', CHROME_PATH: '', PLAYWRIGHT_BROWSERS_PATH: 'nowhere' };
+    expect((await workspace().run(SMALL, withDawn('slow', env))).stderr).toMatch(/^GPU: slow card, through Dawn\n/);
+  });
+
   test('a driver that crashes takes only the probe with it', async () => {
     const { stderr } = await workspace().run(`${SMALL} --runtime dawn`, withDawn('crashes'));
     expect(stderr).toMatch(/^CPU: .*\(Dawn crashed \(SIGSEGV\)\)$/m);
@@ -108,6 +122,20 @@ describe('on a machine with a GPU', () => {
     expect(performance.now() - sent).toBeLessThan(8000);
     await until(() => areGone(seen));
   });
+});
+
+test('SIGTERM saves and ends a run while Dawn has minutes of work queued', async () => {
+  const { launch, json, path } = workspace();
+  const work = '--n 256 --variance 0.5 --decoder scan --no-early-stop --iterations 100 --batch 100000 --frames 1e7';
+  const child = launch(`simulate --backend gpu --runtime dawn ${work} --out run.json`);
+  // The file comes with the first report, before the shaders are compiled and the work is queued.
+  await until(() => existsSync(path('run.json')));
+  await sleep(8000);
+  const sent = performance.now();
+  child.kill('SIGTERM');
+  expect((await child.done).code).toBe(143);
+  expect(performance.now() - sent).toBeLessThan(8000);
+  expect(json('run.json').config.frames).toBe(1e7);
 });
 
 test('the CPU back end loads neither runtime', async () => {

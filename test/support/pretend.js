@@ -1,5 +1,6 @@
 // Preloaded into the command and its probe, this makes a machine with a GPU's device file. PRETEND_DAWN says what the
-// `webgpu` package does there: it is `missing`, `blocks`, `crashes`, `errs`, or shows a `card` or a `software` adapter.
+// `webgpu` package does there: it is `missing`, `blocks`, `crashes`, `errs`, is `unloadable`, or shows a
+// `card`, a `slow` card or a `software` adapter.
 import fs from 'node:fs';
 import { register, syncBuiltinESMExports } from 'node:module';
 
@@ -20,6 +21,8 @@ const request = {
   crashes: "process.kill(process.pid, 'SIGSEGV');",
   errs: withDevice('setImmediate(() => device.createBuffer({ size: 4, usage: 0 }))'),
   card: showing({ vendor: 'pretend', architecture: 'card' }),
+  slow: `await new Promise((resolve) => setTimeout(resolve, process.send ? 6000 : 0)); ${showing({ vendor: 'slow', architecture: 'card' })}`,
+  unloadable: "throw Object.assign(new Error('GLIBC_2.34 not found'), { code: 'ERR_DLOPEN_FAILED' });",
   software: showing({ vendor: 'mesa', device: 'llvmpipe' }),
 }[process.env.PRETEND_DAWN];
 const pretended = `

@@ -6,11 +6,11 @@ import { blockTraffic, payloadMask } from './encoder.js';
 import { readingMasks } from './precoder.js';
 
 /**
- * Whether a belief of 0 can be an erasure: on the BEC, and in beliefs that a user's own values or channel gave. In fixed point
- * those also round to 0, and are decided as any tie is.
+ * Whether a belief of 0 can be an erasure: on the BEC, on a user's channel, and among a user's values. In fixed point those
+ * values also round to 0, and are decided as any tie is. `decoderRevision` follows this.
  */
 function mayErase({ channel, decoder }: DecoderSetup, knowsSent: boolean): boolean {
-  return channel.channel === 'bec' || ((!knowsSent || Boolean(channel.ownChannel)) && !decoder.quantize);
+  return channel.channel === 'bec' || Boolean(channel.ownChannel) || (!knowsSent && !decoder.quantize);
 }
 
 /** Ends a round: reads off the message, checks it, and if the sent one is known counts its errors. */
