@@ -44,6 +44,16 @@ test('every layout gives the same counts, with pools and without, frame by frame
   for (const layout of ['hardware', 'teams']) expect(await run(small(layout), {}), layout).toEqual([summed(all)]);
 });
 
+test("the device's sums carry past 32 bits", async () => {
+  const { decoder, ...rest } = await scanJob(32768, 30000);
+  const job = { ...rest, decoder: { ...decoder, name: 'sc' }, first: 0, frames: 40 };
+  const [summed, listed] = await withBackend({ backend: 'gpu', layout: 'software' }, (gpu) =>
+    Promise.all([gpu.simulate(job), gpu.simulate({ ...job, listFailures: true })]),
+  );
+  expect(summed.squaredBitErrors).toBeGreaterThan(2 ** 32);
+  expect(summed).toEqual({ ...listed, failures: undefined });
+});
+
 /** The scheduler for a card, on commands that are only counted. It notes each dispatch. */
 async function countedScheduler(playing, options, job) {
   const allowance = { bytes: 2 ** 31, bindingBytes: 2 ** 31 };
