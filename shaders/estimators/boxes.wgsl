@@ -1,5 +1,5 @@
 // Box windows on running sums. src/estimate/box-statistics.ts gives the formulas and their names.
-// The stage needs the regions `prefix` and `correlation`, and `alpha`.
+// The stage needs the regions `prefix` and `correlation`.
 
 // z[0] + … + z[i] of the mean-free ẑ², for −1 ≤ i < n.
 fn prefix(i: i32) -> f32 { return select(0.0, value(params.prefix + u32(max(i, 0))), i >= 0); }
@@ -28,7 +28,7 @@ fn agreement(ends: Ends, m: u32, once: f32, edges: vec2f) -> f32 {
 }
 
 // W²SCAN-α's half window. The margin keeps a whole α·ṁ whole when α is rounded to f32.
-fn widestBox(halfWindow: u32) -> u32 { return min(u32(params.alpha * f32(halfWindow) * 1.0000002), params.symbols - 1); }
+fn widestBox(halfWindow: u32, alpha: f32) -> u32 { return min(u32(alpha * f32(halfWindow) * 1.0000002), params.symbols - 1); }
 
 const NO_BOX = 3e38;
 

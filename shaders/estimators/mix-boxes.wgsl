@@ -182,7 +182,7 @@ fn sumCorrelations(last: u32) {
 fn mixBoxes(@builtin(global_invocation_id) id: vec3u) {
   if (!claimFrame(id.x)) { return; }
   let start = agreed(words[wordsAt(params.halfWindow)]);
-  let widest = widestBox(start);
+  let widest = widestBox(start, params.alpha);
   sumCorrelations(2 * widest + 1);
   ends = readEnds();
   count = 1;

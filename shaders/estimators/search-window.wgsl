@@ -31,7 +31,7 @@ fn widened(sums: vec3f, r: vec4f) -> vec3f {
 
 // What a host needs for the QP: `Problem` of src/estimate/box-statistics.ts.
 fn stateProblem(ends: Ends, halfWindow: u32) {
-  let widest = widestBox(halfWindow);
+  let widest = widestBox(halfWindow, params.alpha);
   if (member == 0) {
     setFour(params.problem, 0, vec4f(f32(PROBLEM_BOXES / 4 + widest), f32(halfWindow), 0, 0));
     setFour(params.problem, PROBLEM_ENDS, vec4f(ends.energy, ends.first, ends.last, 0));

@@ -8,7 +8,7 @@ import { Dispatcher, firstSlots, type Frames } from './dispatcher.js';
 import type { Forecast } from './forecast.js';
 import { visitHost, type RunOnHost } from './host-visit.js';
 import { Kernel, type Params } from './kernel.js';
-import { freshSlots, queueSlots, slotsOf, type Room } from './memory.js';
+import { freshSlots, queueSlots, totalSlots, type Room } from './memory.js';
 import type { Action, Program } from './program.js';
 
 export interface BatchContext {
@@ -112,7 +112,7 @@ export class Batch {
       if (frames.most === 0) return;
       const pool = next?.round === round + 1 && {
         ...{ poolQueue: poolQueue(tier + 1), poolSlots: next.slots },
-        poolAt: slotsOf(room.tiers.slice(0, tier + 1)),
+        poolAt: totalSlots(room.tiers.slice(0, tier + 1)),
       };
       frames = await this.playRound(round, frames, pool || {});
     }

@@ -4,8 +4,8 @@ export class BusyClock {
   private since = 0;
   private earlier = 0;
 
-  get milliseconds(): number {
-    return this.earlier + (this.running > 0 ? performance.now() - this.since : 0);
+  get seconds(): number {
+    return (this.earlier + (this.running > 0 ? performance.now() - this.since : 0)) / 1000;
   }
 
   async during<Result>(work: () => Promise<Result>): Promise<Result> {

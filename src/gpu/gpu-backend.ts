@@ -91,13 +91,11 @@ export class GpuBackend implements Backend {
 
   async simulate(job: SimulateJob): Promise<Tally> {
     const task = simulateTask(job);
-    const [started, hostBefore] = [performance.now(), this.hostClock.milliseconds];
+    const [started, hostBefore] = [performance.now(), this.hostClock.seconds];
     const pace = { delayedSeconds: 0 };
     const tally = await this.run(task, pace);
-    const [seconds, hostSeconds] = [
-      (performance.now() - started) / 1000,
-      (this.hostClock.milliseconds - hostBefore) / 1000,
-    ];
+    const seconds = (performance.now() - started) / 1000;
+    const hostSeconds = this.hostClock.seconds - hostBefore;
     return job.measurePace ? { ...tally, pace: { ...pace, seconds, hostSeconds } } : tally;
   }
 

@@ -91,12 +91,12 @@ function workBytes({ working, tuning }: Program, tiers: Tier[], { bytes, binding
 /** The slots that see only a first round, and have only its values. */
 export const freshSlots = (tiers: Tier[]): number => (tiers.length > 1 ? tiers[0].slots : 0);
 export const queueSlots = (tiers: Tier[]): number => Math.max(...tiers.map(({ slots }) => slots));
-export const slotsOf = (tiers: Tier[]): number => tiers.reduce((sum, { slots }) => sum + slots, 0);
+export const totalSlots = (tiers: Tier[]): number => tiers.reduce((sum, { slots }) => sum + slots, 0);
 
 export function roomFor(program: Program, tiers: Tier[], frames: number, allowance: Allowance): Room {
   const { plan, tuning, tables, inputs, outputs, hostExchanges, summedFrames = 1 } = program;
   const { values, words } = frameSize(plan);
-  const [slots, fresh] = [slotsOf(tiers), freshSlots(tiers)];
+  const [slots, fresh] = [totalSlots(tiers), freshSlots(tiers)];
   const recordWords = Math.max(0, ...hostExchanges.map(({ size }) => size));
   const visitors = queueSlots(tiers.slice(fresh > 0 ? 1 : 0));
   const hostFrames = Math.min(visitors, Math.ceil((VISIT_SHARE * allowance.bytes) / 4 / recordWords));

@@ -1,5 +1,5 @@
 import { stepsOf, type Plan, type Step } from '../engine/plan.js';
-import type { LayoutName } from '../engine/stage.js';
+import type { LayoutName, Stage } from '../engine/stage.js';
 import { Tables } from '../engine/tables.js';
 import { Kernel } from './kernel.js';
 import {
@@ -23,6 +23,11 @@ export type Action = Kernel | HostAction;
 
 /** The latest round, from 0, that a pool may start with. */
 const LAST_POOLED_ROUND = 5;
+
+function usesTeams({ team }: Stage, round: number, { teamsFrom }: Tuning): boolean {
+  if (team === 'early') return teamsFrom < Infinity;
+  return team === 'always' || (team === true && round >= teamsFrom);
+}
 
 /** A plan as the GPU's kernels. */
 export class Program {
@@ -74,8 +79,7 @@ export class Program {
 
     const made = [new Map<Step, Kernel>(), new Map<Step, Kernel>()];
     const kernelOf = (step: Step, round: number): Kernel => {
-      const { team } = step.stage;
-      const isTeam = team === 'always' || (team === 'early' ? Number.MAX_VALUE : team ? round : -1) >= tuning.teamsFrom;
+      const isTeam = usesTeams(step.stage, round, tuning);
       const known = made[Number(isTeam)];
       if (!known.has(step)) {
         const kernel = new Kernel(step, plan, tables, tuning, isTeam);

@@ -9,7 +9,7 @@ import { Batch, evenPart } from './batch.js';
 import { OutOfMemoryError, type Commands } from './commands.js';
 import { Forecast } from './forecast.js';
 import type { RunOnHost } from './host-visit.js';
-import { slotsOf, type Allowance, type Room } from './memory.js';
+import { totalSlots, type Allowance, type Room } from './memory.js';
 import { Program } from './program.js';
 import { chooseRoom, MOST_BATCH_FRAMES } from './tiers.js';
 
@@ -122,7 +122,7 @@ export class Scheduler {
       await commands.prepare(program, room.sizes, task.costs);
       return room;
     } catch (error) {
-      const slots = slotsOf(room.tiers);
+      const slots = totalSlots(room.tiers);
       if (!(error instanceof OutOfMemoryError) || slots === 1) throw error;
       prepared.mostSlots = Math.min(prepared.mostSlots, Math.floor(slots / 2));
       return undefined;

@@ -7,7 +7,7 @@ import { roundUp } from '../engine/layout.js';
 import { InputError } from '../errors.js';
 import type { Forecast } from './forecast.js';
 import { frameSize } from './kernel.js';
-import { fits, roomFor, slotsOf, totalBytes, type Allowance, type Room, type Tier } from './memory.js';
+import { fits, roomFor, totalSlots, totalBytes, type Allowance, type Room, type Tier } from './memory.js';
 import type { Program } from './program.js';
 
 /** The device keeps each frame's outcome until its batch ends. This many take 40 MiB. */
@@ -64,7 +64,7 @@ function widest(
   let width = 0;
   for (let step = MOST_BATCH_FRAMES; step >= 1; step /= 2) {
     const room = roomAt(width + step);
-    if (fits(room, limits) && slotsOf(room.tiers) <= limits.slots) width += step;
+    if (fits(room, limits) && totalSlots(room.tiers) <= limits.slots) width += step;
   }
   if (width === 0) return undefined;
   const room = roomAt(width);
@@ -74,7 +74,7 @@ function widest(
 /** The best of no pool, one for all later rounds, and a second for the latest. A program with no room for a frame is refused. */
 export function chooseRoom(program: Program, forecast: Forecast, limits: Limits): Room {
   const pooled = forecast.mostShare(1) < MOST_POOLED_SHARE ? [...program.packs.keys()] : [];
-  const [best] = [[0], ...pooled.map((round) => [...new Set([0, 1, round])])]
+  const [best] = [[0], ...pooled.map((round) => (round === 1 ? [0, 1] : [0, 1, round]))]
     .flatMap((rounds) => widest(program, forecast, rounds, limits) ?? [])
     .sort((a, b) => a.waits - b.waits);
   if (best) return best.room;

@@ -42,13 +42,8 @@ export interface ModelReport {
   longestSubmission: { decoder: string; seconds: number };
 }
 
-function countingBackend(
-  cpu: Backend,
-  commands: CountingCommands,
-  estimateOn: EstimateOn,
-  memory = MODEL_MEMORY,
-): Backend {
-  const allowance = { bytes: memory / batchesFor('hardware'), bindingBytes: BINDING_BYTES };
+function countingBackend(cpu: Backend, commands: CountingCommands, estimateOn: EstimateOn): Backend {
+  const allowance = { bytes: MODEL_MEMORY / batchesFor('hardware'), bindingBytes: BINDING_BYTES };
   const scheduler = new Scheduler({ estimateOn, layout: 'hardware', allowance, runOnHost: async () => [] });
   return {
     ...cpu,
@@ -81,9 +76,11 @@ export async function playingShares(cpu: Backend, job: SimulateJob): Promise<(ro
   return (round) => shares[round] ?? 0;
 }
 
-async function countReadBacks(cpu: Backend, n: number): Promise<ModelReport['readBacks']> {
-  const [[, job]] = await jobsOf(cpu, { n });
-  const playing = await playingShares(cpu, job);
+async function countReadBacks(
+  cpu: Backend,
+  job: SimulateJob,
+  playing: (round: number) => number,
+): Promise<ModelReport['readBacks']> {
   const readBacks = { gpu: 0, host: 0 };
   for (const estimateOn of ['host', 'gpu'] as const) {
     const commands = new CountingCommands(playing);
@@ -96,14 +93,9 @@ async function countReadBacks(cpu: Backend, n: number): Promise<ModelReport['rea
 }
 
 /** The frames a second that the waits alone allow, once the scheduler has seen a job's frames. */
-export async function waitsAllow(
-  cpu: Backend,
-  job: SimulateJob,
-  playing: (round: number) => number,
-  memory?: number,
-): Promise<number> {
+export async function waitsAllow(cpu: Backend, job: SimulateJob, playing: (round: number) => number): Promise<number> {
   const commands = new CountingCommands(playing);
-  const backend = countingBackend(cpu, commands, 'gpu', memory);
+  const backend = countingBackend(cpu, commands, 'gpu');
   const long = { ...job, decoder: { ...job.decoder, precision: 16 as const }, frames: LONG_JOB_VALUES / job.code.n };
   await backend.simulate(long);
   commands.waited = 0;
@@ -130,14 +122,12 @@ export async function longestSubmission(cpu: Backend, n: number): Promise<ModelR
 
 export async function modelCard(cpu: Backend, n: number): Promise<ModelReport> {
   const speeds: ModelReport['waitsAllow'] = {};
+  let readBacks!: ModelReport['readBacks'];
   for (const [name, options] of Object.entries(WAITING_DECODERS)) {
     const [[, job]] = await jobsOf(cpu, { n, ...options });
-    speeds[name] = await waitsAllow(cpu, job, await playingShares(cpu, job));
+    const playing = await playingShares(cpu, job);
+    speeds[name] = await waitsAllow(cpu, job, playing);
+    if (name === 'w2scan') readBacks = await countReadBacks(cpu, job, playing);
   }
-  return {
-    n,
-    readBacks: await countReadBacks(cpu, n),
-    waitsAllow: speeds,
-    longestSubmission: await longestSubmission(cpu, n),
-  };
+  return { n, readBacks, waitsAllow: speeds, longestSubmission: await longestSubmission(cpu, n) };
 }

@@ -129,14 +129,13 @@ function mixOnHost(setup: DecoderSetup): Stage {
   };
 }
 
-function applyWindow({ shape: { timeLength }, decoder: { alpha } }: DecoderSetup, isWeighted: boolean): Stage {
+function applyWindow({ shape: { timeLength } }: DecoderSetup, isWeighted: boolean): Stage {
   const singles = 2 * timeLength * (isWeighted ? TYPICAL.boxes : 1);
   return {
     kernel: 'estimators/apply-window',
     costs: 'window',
     reads: { zSquared, correlation, mean, prefix, mix },
     writes: { noise },
-    floats: { alpha },
     traffic: { values: 2 * timeLength + singles, chain: timeLength / 4 + singles / 4 },
     team: true,
   };

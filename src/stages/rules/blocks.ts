@@ -13,6 +13,8 @@ const NODE_FIELDS = 2;
 export interface Blocks {
   /** The leaves of a block. */
   size: number;
+  /** The GPU decodes the whole code as one block, so no node lies in memory. */
+  isOneBlock: boolean;
   /** The words that a SCAN iteration keeps within all blocks. */
   keptWords: number;
   nodes: Int32Array;
@@ -62,6 +64,7 @@ export function blocksOf(setup: DecoderSetup, tree: Tree, everyLeaf: boolean, is
   visit(1, length);
   return {
     size,
+    isOneBlock: setup.target === 'gpu' && size === length,
     keptWords,
     nodes,
     constants: { BLOCK_LEAVES: size, VECTOR_LEAVES: vectorLeaves, LEAST_NODE: leastNode, EVERY_LEAF: everyLeaf },

@@ -25,7 +25,7 @@ export function successiveCancellation(setup: DecoderSetup): Stage {
     costs: 'sc',
     reads: { intrinsic },
     writes: { decided },
-    scratch: setup.target === 'gpu' && blocks.size === setup.shape.length ? {} : { levels },
+    scratch: blocks.isOneBlock ? {} : { levels },
     tables: {
       steps: (places) => buildSchedule(tree, options, places).steps,
       nodes: blocks.nodes,

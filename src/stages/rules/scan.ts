@@ -16,7 +16,6 @@ function iteration(setup: DecoderSetup, firstIteration: boolean): Stage {
   const everyLeaf = Boolean(decoder.quantize);
   const isShort = decoder.precision === 16;
   const blocks = blocksOf(setup, code, everyLeaf, isShort);
-  const isOneBlock = target === 'gpu' && blocks.size === setup.shape.length;
   const options = { blockSize: target === 'gpu' ? blocks.size : 0, firstIteration, everyLeaf, fuses: target === 'gpu' };
   const schedule = buildSchedule(code, options);
   // The R of right children, which must last from one iteration to the next: above the blocks, and within them.
@@ -41,10 +40,10 @@ function iteration(setup: DecoderSetup, firstIteration: boolean): Stage {
     reads: { intrinsic, ...(!firstIteration && kept) },
     writes: { ...kept, decided },
     offers: { extrinsic, signs },
-    scratch: isOneBlock ? { levels: undefined } : { levels, leftMessages },
+    scratch: blocks.isOneBlock ? { levels: undefined } : { levels, leftMessages },
     tables: { steps, nodes: blocks.nodes, informationMask: maskOf(code.n, unfrozenSet(code)) },
     integers: { keptValues: schedule.keptValues },
-    constants: { ...blocks.constants, IS_FIRST: firstIteration, IS_SHORT: isShort, IS_ONE_BLOCK: isOneBlock },
+    constants: { ...blocks.constants, IS_FIRST: firstIteration, IS_SHORT: isShort, IS_ONE_BLOCK: blocks.isOneBlock },
     traffic: blocks.traffic(schedule.steps, firstIteration ? 'first iteration' : 'later iteration'),
     team: blocks.team,
   };
