@@ -7,38 +7,38 @@ import typescript from 'typescript-eslint';
 
 const SOURCE = fileURLToPath(new URL('src', import.meta.url));
 
-/** The folders of src/. Each may import only from earlier rows, as docs/architecture.md lists them. */
+/** The parts of src/. Each may import from its own row and from earlier ones, as docs/architecture.md lists them. */
 const LAYERS = [
-  ['nr', 'channel'],
+  ['options'],
+  ['nr', 'link'],
   ['code'],
-  ['estimate', 'engine'],
-  ['stages'],
-  ['backend'],
-  ['workers'],
-  ['cpu', 'gpu', 'design'],
-  ['settings'],
-  ['results'],
-  ['simulate', 'io'],
-  ['plot', 'receive', 'cells'],
-  ['api'],
-  ['runner', 'app'],
-  ['node'],
+  ['engine/plan', 'decoders/tuning'],
+  ['link/stages', 'code/stages', 'decoders', 'estimators'],
+  ['engine'],
+  ['design'],
+  ['simulate/config', 'simulate/results'],
+  ['formats'],
+  ['plot'],
+  ['simulate', 'decode'],
+  ['engine/check'],
+  ['index'],
+  ['node', 'app'],
   ['cli'],
 ];
-const MAY_USE_NODE = ['node', 'cli'];
 
-/** A subfolder may have a layer's name, so the rule looks at where an import leads. */
+/** The row of the innermost part that holds a file. */
+function layerOf(path) {
+  const names = relative(SOURCE, path).replace(/\.\w+$/, '').split(sep);
+  const rows = [2, 1].map((depth) => LAYERS.findIndex((row) => row.includes(names.slice(0, depth).join('/'))));
+  return rows.find((row) => row >= 0);
+}
+
 const importDirection = {
-  meta: { schema: [{ type: 'array' }] },
   create(context) {
     const check = ({ source }) => {
       if (!source?.value?.startsWith('.')) return;
-      const [folder, ...rest] = relative(SOURCE, resolve(dirname(context.filename), source.value)).split(sep);
-      const isAllowed =
-        rest.length === 0
-          ? folder !== 'index.js' || context.options[0].includes('api')
-          : context.options[0].includes(folder);
-      if (!isAllowed) context.report({ node: source, message: `This folder may not import from src/${folder}.` });
+      if (layerOf(resolve(dirname(context.filename), source.value)) > layerOf(context.filename))
+        context.report({ node: source, message: 'This part of src/ may not import from a later layer.' });
     };
     return {
       ImportDeclaration: check,
@@ -48,19 +48,8 @@ const importDirection = {
     };
   },
 };
-const layers = { rules: { direction: importDirection } };
 
-function importRules(folder, below) {
-  const node = { group: ['node:*', 'playwright-core', 'webgpu'], message: 'Only cli/ and node/ may depend on Node.' };
-  return {
-    files: [folder ? `src/${folder}/**/*.{ts,tsx}` : 'src/*.ts'],
-    plugins: { layers },
-    rules: {
-      'layers/direction': ['error', [folder, ...below]],
-      'no-restricted-imports': ['error', { patterns: MAY_USE_NODE.includes(folder) ? [] : [node] }],
-    },
-  };
-}
+const FLAG = '/(^|[^-\\w])--[a-z]/';
 
 export default defineConfig(
   { ignores: ['dist', 'build'] },
@@ -70,12 +59,37 @@ export default defineConfig(
   {
     files: ['src/**/*.{ts,tsx}'],
     languageOptions: { parserOptions: { projectService: true } },
+    plugins: { layers: { rules: { direction: importDirection } } },
     rules: {
+      'layers/direction': 'error',
       '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }],
       '@typescript-eslint/no-floating-promises': 'error',
+      // A note that is put into a plain string would lose its words.
+      '@typescript-eslint/no-base-to-string': ['error', { checkUnknown: false }],
     },
   },
-  LAYERS.flatMap((layer, level) => layer.map((folder) => importRules(folder, LAYERS.slice(0, level).flat()))),
-  // The files at the top of src/ are for every layer, but for the index.
-  { ...importRules('', []), ignores: ['src/index.ts'] },
+  {
+    files: ['src/**/*.{ts,tsx}'],
+    ignores: ['src/node/**', 'src/cli/**'],
+    rules: {
+      'no-restricted-imports': [
+        'error',
+        { patterns: [{ group: ['node:*', 'playwright-core', 'webgpu'], message: 'Only cli/ and node/ may use Node.' }] },
+      ],
+    },
+  },
+  {
+    files: ['src/**/*.ts'],
+    // The two files of node/ hold Chrome's flags.
+    ignores: ['src/cli/**', 'src/app/**', 'src/node/{browser-flags,launch-browser}.ts'],
+    rules: {
+      'no-restricted-syntax': [
+        'error',
+        {
+          selector: `Literal[value=${FLAG}], TemplateElement[value.raw=${FLAG}]`,
+          message: 'Only a front end spells a flag: name the setting with say`{setting}`.',
+        },
+      ],
+    },
+  },
 );

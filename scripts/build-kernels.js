@@ -19,7 +19,7 @@ const filesIn = (folder) =>
 async function importFromSource() {
   const homes = filesIn('src').filter((file) => read(`src/${file}.ts`).includes('export const KERNEL_CONSTANTS'));
   const lines = homes.map((file, i) => `export { KERNEL_CONSTANTS as home${i} } from '../src/${file}.ts';\n`);
-  writeFileSync('build/homes.js', `${lines.join('')}export * from '../src/engine/kernel-name.ts';\n`);
+  writeFileSync('build/homes.js', `${lines.join('')}export * from '../src/engine/plan/kernel-name.ts';\n`);
   const { module } = await runnerImport(resolve('build/homes.js'), { configFile: false, logLevel: 'error' });
   const constants = homes.flatMap((_, i) =>
     Object.entries(module[`home${i}`]).flatMap(([type, values]) =>

@@ -19,7 +19,10 @@ const bundle = (options, rest) =>
 const licenses = { license: { fileName: 'third-party-licenses.md' } };
 
 for (const [name, value] of Object.entries(await buildKernels())) embed(name, value);
-const [worker] = await bundle({ write: false, lib: { entry: 'src/cpu/worker.ts', formats: ['iife'], name: 'worker' } });
+const [worker] = await bundle({
+  write: false,
+  lib: { entry: 'src/engine/cpu/worker.ts', formats: ['iife'], name: 'worker' },
+});
 embed('worker', worker.output[0].code);
 
 if (!process.argv.includes('--embedded')) {
@@ -45,7 +48,7 @@ if (!process.argv.includes('--embedded')) {
     { ssr: { noExternal: true, external: ['playwright-core', 'webgpu'] } },
   );
   chmodSync('dist/node/cli.js', 0o755);
-  await bundle({ outDir: '../../dist/runner', emptyOutDir: true }, { root: 'src/runner', base: './' });
+  await bundle({ outDir: '../../../dist/runner', emptyOutDir: true }, { root: 'src/node/page', base: './' });
   if (!process.argv.includes('--quick')) {
     await build({ configFile: 'vite.config.ts', logLevel: 'warn' });
     const tsc = createRequire(import.meta.url).resolve('typescript/bin/tsc');

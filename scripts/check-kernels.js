@@ -4,8 +4,8 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { importSource } from './import-source.js';
 
 const MODULES =
-  `api/check-gpu backend/frames backend/tally backend/tasks/decode backend/tasks/send backend/tasks/simulate
-  backend/tasks/task backend/tasks/trials engine/kernel-name engine/plan engine/stage gpu/program`.split(/\s+/);
+  `check/check-gpu frames tally tasks/decode tasks/send tasks/simulate tasks/task tasks/trials plan/kernel-name plan/plan
+  plan/stage gpu/program`.split(/\s+/);
 /** What the CPU back end gives any kernel that asks. */
 const CPU_ARGUMENTS = ['group', 'lanes', 'workValues', 'workWords'];
 
@@ -41,7 +41,7 @@ const kernelsIn = (folder, pattern) =>
 
 /** Returns a line for each fault, and the kernels that no case reaches. `readKernel` gives the text of a kernel's file in AssemblyScript. */
 export async function findKernelFaults(readKernel = (path) => readFileSync(path, 'utf8')) {
-  const source = await importSource(MODULES.map((name) => `${name}.ts`));
+  const source = await importSource(MODULES.map((name) => `engine/${name}.ts`));
   const { functionName, LAYOUTS, makePlan, NO_NUMBERS, Program, stepsOf } = source;
   const faults = new Set();
   const reached = new Set();

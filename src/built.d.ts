@@ -17,7 +17,7 @@ declare module '#built/constants' {
 }
 
 declare module '#built/worker' {
-  /** The bundled source of src/cpu/worker.ts. */
+  /** The bundled source of src/engine/cpu/worker.ts. */
   const source: string;
   export default source;
 }

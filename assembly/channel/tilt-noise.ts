@@ -1,4 +1,4 @@
-// Noise for importance sampling, as src/channel/noise-tilts.ts tilts it: a standard normal z has its density multiplied by
+// Noise for importance sampling, as src/link/noise-tilts.ts tilts it: a standard normal z has its density multiplied by
 // exp(−pull·z + bend·(z² − 1) / 2), and a flip or an erasure its odds by exp(pull). Each table has a row of classes for each tilt.
 import {
   CLASS_COUNT,

@@ -4,7 +4,7 @@ import { LN_2, MAX_SAMPLE, NOISE_FLOOR } from 'constants';
 import { isBsc, slotLength, slots } from './shape';
 import { atLeast, clamp, div, get, log2, mul, one, set, splat, sub } from './simd';
 
-/** Where time slot t lies in the regions of src/stages/code/slots.ts. */
+/** Where time slot t lies in the regions of src/code/stages/slots.ts. */
 export function slotBit(bitOfSlot: usize, t: usize): usize {
   return load<u32>(bitOfSlot + t * 4);
 }

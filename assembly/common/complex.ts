@@ -1,4 +1,4 @@
-// Complex numbers on four frames, as separate real and imaginary vectors, and the tables of src/stages/channel/frame.ts.
+// Complex numbers on four frames, as separate real and imaginary vectors, and the tables of src/link/stages/frame.ts.
 import { LN_2 } from 'constants';
 import { draw, drawn, turns, uniform } from './random';
 import { add, atLeast, cosineOfTurns, div, get, log2, mul, one, pick, set, sineOfTurns, splat, sub } from './simd';

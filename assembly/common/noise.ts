@@ -1,4 +1,4 @@
-// A stream's noise samples on four frames, from either generator of src/channel/random.ts. Normal samples come by Box and
+// A stream's noise samples on four frames, from either generator of src/link/random.ts. Normal samples come by Box and
 // Muller's method: with u and v uniform, √(−2·ln u)·(cos 2πv, sin 2πv) are two of them.
 //
 // The work goes in short loops, which lets the processor overlap their long chains of dependent instructions.

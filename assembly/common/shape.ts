@@ -1,4 +1,4 @@
-// The fields of src/engine/shape.ts. The host sets each by its name.
+// The fields of src/engine/plan/shape.ts. The host sets each by its name.
 /* eslint-disable prefer-const */
 export let n: usize = 0;
 export let length: usize = 0;

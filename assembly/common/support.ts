@@ -1,4 +1,4 @@
-// What src/cpu/kernels.ts needs of an instance beside its kernels.
+// What src/engine/cpu/kernels.ts needs of an instance beside its kernels.
 import { LANES } from './simd';
 
 export { draw, drawn, frameIndices, setKey } from './random';

@@ -1,5 +1,5 @@
 // The squared noise ẑ², the paper's (10), and r(d), the circular autocorrelation of the mirrored ẑ². The paper's sums Φ, H
-// and f all follow from r. src/estimate/fft-tables.ts gives the equation, and explains the fast Fourier transform.
+// and f all follow from r. src/estimators/windows/fft-tables.ts gives the equation, and explains the fast Fourier transform.
 import { variableNode, toRatio } from 'arithmetic';
 import { UNUSED } from 'constants';
 import { clampedSample, slotBit } from '../common/beliefs';

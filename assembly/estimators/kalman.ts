@@ -1,4 +1,4 @@
-// A Kalman filter (Kalman, 1960) on four frames, for the processes of src/estimate/gain-models.ts.
+// A Kalman filter (Kalman, 1960) on four frames, for the processes of src/estimators/gains/models.ts.
 import { GAIN_MODELS, LOG2_E, TRANSITION_FIELDS } from 'constants';
 import { power } from '../common/complex';
 import { add, div, get, log2, mul, one, set, splat, sub } from '../common/simd';

@@ -14,7 +14,9 @@ const FIRST_FER = 0.3;
 const WORK = 2e8;
 
 const { parseTrace } = (
-  await runnerImport(fileURLToPath(new URL('../../src/io/aff3ct-trace.ts', import.meta.url)), { configFile: false })
+  await runnerImport(fileURLToPath(new URL('../../src/formats/documents/aff3ct-trace.ts', import.meta.url)), {
+    configFile: false,
+  })
 ).module;
 
 const ferOf = ({ frameErrors, frames }) => frameErrors / frames;

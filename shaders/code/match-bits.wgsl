@@ -1,5 +1,5 @@
 // Rate matching, as in 3GPP TS 38.212, 5.4.1: copies the code bits to the bits sent, and scrambles them. A turn is one
-// pass over the codeword; see src/stages/code/rate-matching.ts. Spare slots carry 0.
+// pass over the codeword; see src/code/stages/rate-matching.ts. Spare slots carry 0.
 
 @compute @workgroup_size(WORKGROUP_SIZE)
 fn matchBits(@builtin(global_invocation_id) id: vec3u) {

@@ -1,4 +1,4 @@
-// The turns of src/stages/code/rate-matching.ts. The stage needs the region `beliefs`, and the tables `present` and `flips`.
+// The turns of src/code/stages/rate-matching.ts. The stage needs the region `beliefs`, and the tables `present` and `flips`.
 // import common/bits
 
 // A mask's bits from position `at` on.

@@ -1,4 +1,4 @@
-// What every kernel sees. src/gpu/shader-source.ts puts the stage's `Params` and its constants in front, and adds the
+// What every kernel sees. src/engine/gpu/shader-source.ts puts the stage's `Params` and its constants in front, and adds the
 // arithmetic, alone.wgsl or team.wgsl, and each file that a comment of the form "import folder/file" names.
 
 // Lists of slots. Each has a header of QUEUE_HEADER words, which starts with its length.

@@ -1,4 +1,4 @@
-// The random words behind a stream's noise samples, from either generator of src/channel/random.ts. A kernel takes its
+// The random words behind a stream's noise samples, from either generator of src/link/random.ts. A kernel takes its
 // symbols in runs: it calls startWords() at a multiple of RUN, and then nextWords() for each four symbols in turn.
 // import common/random
 

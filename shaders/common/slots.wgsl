@@ -1,4 +1,4 @@
-// From the time axis to the regions of src/stages/code/slots.ts. The stage needs the table `bitOfSlot`.
+// From the time axis to the regions of src/code/stages/slots.ts. The stage needs the table `bitOfSlot`.
 
 // Where time slots t…t+3 lie.
 fn bitsOfSlots(t: u32) -> vec4u {

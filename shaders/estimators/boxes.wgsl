@@ -1,4 +1,4 @@
-// Box windows on running sums. src/estimate/box-statistics.ts gives the formulas and their names.
+// Box windows on running sums. src/estimators/windows/box-statistics.ts gives the formulas and their names.
 // The stage needs the regions `prefix` and `correlation`.
 
 // z[0] + … + z[i] of the mean-free ẑ², for −1 ≤ i < n.

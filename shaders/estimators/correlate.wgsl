@@ -1,5 +1,5 @@
 // The squared noise ẑ², the paper's (10), and r(d), the circular autocorrelation of the mirrored ẑ². The paper's sums Φ, H
-// and f all follow from r. src/estimate/fft-tables.ts gives the equation, and explains the fast Fourier transform.
+// and f all follow from r. src/estimators/windows/fft-tables.ts gives the equation, and explains the fast Fourier transform.
 //
 // Memory is the cost, so each pass over it does several levels in registers. The first does FIRST_LEVELS of them, and
 // later ones three. One pass then does the last four, the product, and four levels back. The rest mirror the way in.

@@ -1,4 +1,4 @@
-// A Kalman filter (Kalman, 1960) for the processes of src/estimate/gain-models.ts. The components of a vector are four
+// A Kalman filter (Kalman, 1960) for the processes of src/estimators/gains/models.ts. The components of a vector are four
 // filters, each with a process of its own. The stage needs the table `transitions` and the regions `seenRe`, `seenIm` and `doubt`.
 // import common/complex
 

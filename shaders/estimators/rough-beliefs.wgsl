@@ -2,7 +2,7 @@
 //
 // A block's e is the weighted mean of (|y| − 1)² over its samples. An exponential smoother runs over e forwards and then
 // backwards, giving s. A block's level is σ² = mean(e) + k·(s − mean(e)), where k is the Wiener gain for the drift that
-// the covariance of neighbouring e shows. src/estimate/rough-model.ts has the numbers.
+// the covariance of neighbouring e shows. src/estimators/hmm/rough-model.ts has the numbers.
 //
 // A team's members each take a block, and all run the smoother.
 // import common/beliefs

@@ -1,5 +1,5 @@
 // The search for ṁ, the paper's (15): the m up to n/2 with the least squared error A(m, m) − 2·b(m), in the terms of
-// src/estimate/box-statistics.ts. Leaves the prefix sums, and box ṁ as the frame's mix.
+// src/estimators/windows/box-statistics.ts. Leaves the prefix sums, and box ṁ as the frame's mix.
 // import estimators/boxes
 
 fn sumPrefixes() {
@@ -29,7 +29,7 @@ fn widened(sums: vec3f, r: vec4f) -> vec3f {
   return vec3f(sums.x + r.x, atDouble, (sums.z + halfway) + atDouble);
 }
 
-// What a host needs for the QP: `Problem` of src/estimate/box-statistics.ts.
+// What a host needs for the QP: `Problem` of src/estimators/windows/box-statistics.ts.
 fn stateProblem(ends: Ends, halfWindow: u32) {
   let widest = widestBox(halfWindow, params.alpha);
   if (member == 0) {

@@ -1,4 +1,4 @@
-import { InputError } from '../errors.js';
+import { InputError } from '../options/errors.js';
 import { applying, type Field, type Settings } from './fields/field.js';
 import { fieldOfSetting, inPageWords } from './page-words.js';
 

@@ -1,7 +1,7 @@
-import { DECODE_SETTINGS } from '../api/decode-request.js';
-import { NOISE_AXES } from '../channel/noise-points.js';
-import { dashed } from '../setting.js';
-import { EXPERIMENT_SETTINGS } from '../settings/experiment.js';
+import { DECODE_SETTINGS } from '../decode/request.js';
+import { NOISE_AXES } from '../link/noise-points.js';
+import { dashed } from '../options/setting.js';
+import { EXPERIMENT_SETTINGS } from '../simulate/config/experiment.js';
 import type { Field } from './fields/field.js';
 
 /** Flags whose place on the page is not a field of that name. */

@@ -1,8 +1,8 @@
 import { once } from 'node:events';
 import type { Command } from 'commander';
-import { InputError } from '../errors.js';
 import { packagePath, serveFolder } from '../node/static-server.js';
-import { wholeNumber } from '../values.js';
+import { InputError } from '../options/errors.js';
+import { wholeNumber } from '../options/values.js';
 import { addCommand, number } from './flags.js';
 import { interruption, note, print } from './terminal.js';
 

@@ -1,8 +1,8 @@
 import type { Command } from 'commander';
-import { blockTable, cellLines, NO_BLOCK } from '../api/cell-report.js';
-import { CAPTURE_SETTINGS, CELL_SEARCH_SETTINGS, findCells } from '../api/cells.js';
-import type { ByteSource } from '../io/byte-source.js';
-import { formatJson } from '../io/documents.js';
+import { blockTable, cellLines, NO_BLOCK } from '../decode/cell-report.js';
+import { CAPTURE_SETTINGS, CELL_SEARCH_SETTINGS, findCells } from '../decode/cells.js';
+import type { ByteSource } from '../formats/byte-source.js';
+import { formatJson } from '../formats/documents/results.js';
 import { addCommand, engineFlags, engineOptions, flags, given, jsonFlag, rare } from './flags.js';
 import { withInput } from './input-files.js';
 import { clearProgress, interruption, note, print, showProgress, table } from './terminal.js';

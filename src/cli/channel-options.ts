@@ -1,11 +1,11 @@
 import type { Command } from 'commander';
-import { TABLE_SETTINGS } from '../api/file-settings.js';
-import { readPilots } from '../api/sample-files.js';
-import { CHANNEL_SETTINGS, type ChannelOptions } from '../channel/channel.js';
-import { packTrace } from '../channel/trace.js';
-import { InputError } from '../errors.js';
-import { readTrace } from '../io/noise-trace.js';
-import type { OptionsOf, SettingTable } from '../setting.js';
+import { readPilots } from '../decode/sample-files.js';
+import { readTrace } from '../formats/noise-trace.js';
+import { TABLE_SETTINGS } from '../formats/settings.js';
+import { CHANNEL_SETTINGS, type ChannelOptions } from '../link/channel.js';
+import { packTrace } from '../link/trace.js';
+import { InputError } from '../options/errors.js';
+import type { OptionsOf, SettingTable } from '../options/setting.js';
 import { given } from './flags.js';
 import { withInput } from './input-files.js';
 import { note } from './terminal.js';

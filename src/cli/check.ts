@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
-import { CHECK_SETTINGS, checkGpu, formatCheckReport } from '../api/check-gpu.js';
-import { formatJson } from '../io/documents.js';
+import { CHECK_SETTINGS, checkGpu, formatCheckReport } from '../engine/check/check-gpu.js';
+import { formatJson } from '../formats/documents/results.js';
 import { addCommand, flags, given, jsonFlag, number } from './flags.js';
 import { interruption, note, print, showProgress } from './terminal.js';
 

@@ -1,16 +1,16 @@
 import type { Command } from 'commander';
-import { TABLE_SETTINGS } from '../api/file-settings.js';
-import { describeBackend, withBackend } from '../api/open-backend.js';
-import { PLUGIN_SETTINGS } from '../api/own-parts.js';
-import { compare, simulationEngine } from '../api/simulate.js';
-import { decoderTitle } from '../backend/decoders.js';
-import { CHANNEL_SETTINGS } from '../channel/channel.js';
-import { NOISE_LISTS } from '../channel/noise-points.js';
-import { formatJson, parseResults } from '../io/documents.js';
-import { someOf } from '../setting.js';
-import { DECODERS_SETTINGS } from '../settings/decoder.js';
-import { optionsOfConfig, resolveConfig, RUN_SETTINGS } from '../settings/experiment.js';
+import { decoderTitle } from '../decoders/decoders.js';
+import { DECODERS_SETTINGS } from '../decoders/settings.js';
+import { describeBackend, withBackend } from '../engine/open-backend.js';
+import { PLUGIN_SETTINGS } from '../engine/plugins.js';
+import { formatJson, parseResults } from '../formats/documents/results.js';
+import { TABLE_SETTINGS } from '../formats/settings.js';
+import { CHANNEL_SETTINGS } from '../link/channel.js';
+import { NOISE_LISTS } from '../link/noise-points.js';
+import { someOf } from '../options/setting.js';
 import type { Comparison, PairedCounts } from '../simulate/compare.js';
+import { optionsOfConfig, resolveConfig, RUN_SETTINGS } from '../simulate/config/experiment.js';
+import { compare, simulationEngine } from '../simulate/simulate.js';
 import {
   addCommand,
   choice,

@@ -3,9 +3,9 @@ import { mkdtemp, open, rm, type FileHandle } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { dirname, join, resolve } from 'node:path';
 import { addAbortSignal, type Readable } from 'node:stream';
-import { InputError, messageOf } from '../errors.js';
-import { fileError, type ByteSource } from '../io/byte-source.js';
-import { readDocument } from '../io/lines.js';
+import { fileError, type ByteSource } from '../formats/byte-source.js';
+import { readDocument } from '../formats/lines.js';
+import { InputError, messageOf } from '../options/errors.js';
 import { interruption } from './terminal.js';
 
 /** Every file that this command has read, so that none of them is written over. */

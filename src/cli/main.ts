@@ -1,8 +1,8 @@
 #!/usr/bin/env node
 import { readFileSync } from 'node:fs';
 import { Command, CommanderError } from 'commander';
-import { InputError, messageOf } from '../errors.js';
 import { packagePath } from '../node/static-server.js';
+import { InputError, messageOf } from '../options/errors.js';
 import { addAppCommand } from './app.js';
 import { addBenchCommand } from './bench/command.js';
 import { addCellsCommand } from './cells.js';

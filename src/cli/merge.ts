@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
-import { formatJson, parseResults } from '../io/documents.js';
-import { mergeResults, type NamedResults } from '../results/combine.js';
-import { samplingNotes } from '../results/importance.js';
+import { formatJson, parseResults } from '../formats/documents/results.js';
+import { mergeResults, type NamedResults } from '../simulate/results/combine.js';
+import { samplingNotes } from '../simulate/results/importance.js';
 import { addCommand, forceFlag, jsonFlag, word } from './flags.js';
 import { checkOutputs, readText } from './input-files.js';
 import { refuseExisting, saveFile } from './output-files.js';

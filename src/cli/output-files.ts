@@ -2,8 +2,8 @@ import { existsSync, readdirSync, realpathSync, rmSync, statSync } from 'node:fs
 import { open, rename } from 'node:fs/promises';
 import { basename, dirname, join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { InputError, messageOf } from '../errors.js';
-import { textEncoding } from '../io/lines.js';
+import { textEncoding } from '../formats/lines.js';
+import { InputError, messageOf } from '../options/errors.js';
 import { print } from './terminal.js';
 
 export type Write = (data: string | Uint8Array) => Promise<void>;

@@ -1,13 +1,13 @@
 import { mkdir } from 'node:fs/promises';
 import { join } from 'node:path';
 import type { Command } from 'commander';
-import { InputError } from '../errors.js';
-import { formatResultsCsv } from '../io/results-csv.js';
+import { formatResultsCsv } from '../formats/documents/results-csv.js';
+import { InputError } from '../options/errors.js';
+import { someOf } from '../options/setting.js';
 import { curvesOfResults, type Metric } from '../plot/curves.js';
 import { plotRates } from '../plot/rate-plot.js';
-import { someOf } from '../setting.js';
-import { resolveConfig, RUN_SETTINGS } from '../settings/experiment.js';
-import { PAPER_EXPERIMENT } from '../settings/paper.js';
+import { resolveConfig, RUN_SETTINGS } from '../simulate/config/experiment.js';
+import { PAPER_EXPERIMENT } from '../simulate/config/paper.js';
 import { addCommand, engineFlags, flags, given, jsonFlag, savingFlags, word } from './flags.js';
 import { saveFile } from './output-files.js';
 import { runSimulation } from './simulate.js';

@@ -1,11 +1,11 @@
 import { parse } from 'node:path';
 import type { Command } from 'commander';
-import { InputError } from '../errors.js';
-import { formatTrace } from '../io/aff3ct-trace.js';
-import { fileError } from '../io/byte-source.js';
-import { extensionOf } from '../io/open-matrix.js';
-import { formatResultsCsv, formatThresholdsCsv } from '../io/results-csv.js';
-import { parseRun } from '../io/threshold-file.js';
+import { fileError } from '../formats/byte-source.js';
+import { formatTrace } from '../formats/documents/aff3ct-trace.js';
+import { formatResultsCsv, formatThresholdsCsv } from '../formats/documents/results-csv.js';
+import { parseRun } from '../formats/documents/threshold-file.js';
+import { extensionOf } from '../formats/open-matrix.js';
+import { InputError } from '../options/errors.js';
 import {
   AXES,
   curvesOfResults,
@@ -19,12 +19,12 @@ import {
 } from '../plot/curves.js';
 import { plotRates, plottedSeries } from '../plot/rate-plot.js';
 import { plotThresholds } from '../plot/threshold-plot.js';
-import type { NamedResults } from '../results/combine.js';
-import { samplingNotes } from '../results/importance.js';
-import { curveVariants } from '../results/points.js';
-import type { Results } from '../results/results.js';
-import { isCurrent, pointTitle } from '../results/revisions.js';
-import { isThresholds, type ThresholdResults } from '../results/thresholds.js';
+import type { NamedResults } from '../simulate/results/combine.js';
+import { samplingNotes } from '../simulate/results/importance.js';
+import { curveVariants } from '../simulate/results/points.js';
+import type { Results } from '../simulate/results/results.js';
+import { isCurrent, pointTitle } from '../simulate/results/revisions.js';
+import { isThresholds, type ThresholdResults } from '../simulate/results/thresholds.js';
 import { addCommand, choice, word } from './flags.js';
 import { checkOutputs, readText } from './input-files.js';
 import { withOutputs } from './output-files.js';

@@ -1,10 +1,16 @@
-import { earlyStopNotes } from '../results/advice.js';
-import { DECODER_COLUMN, formatDuration, measuredColumns, noiseColumns, type Column } from '../results/columns.js';
-import { samplingNotes } from '../results/importance.js';
-import type { ResultPoint, Results } from '../results/results.js';
-import { pointTitle, revisionNote } from '../results/revisions.js';
-import type { SimulationConfig } from '../settings/experiment.js';
+import type { SimulationConfig } from '../simulate/config/experiment.js';
 import type { Progress } from '../simulate/progress.js';
+import { earlyStopNotes } from '../simulate/results/advice.js';
+import {
+  DECODER_COLUMN,
+  formatDuration,
+  measuredColumns,
+  noiseColumns,
+  type Column,
+} from '../simulate/results/columns.js';
+import { samplingNotes } from '../simulate/results/importance.js';
+import type { ResultPoint, Results } from '../simulate/results/results.js';
+import { pointTitle, revisionNote } from '../simulate/results/revisions.js';
 import { note, showProgress, tableRow } from './terminal.js';
 
 interface Layout {

@@ -3,7 +3,7 @@ import { readFileSync, realpathSync, rmSync, statSync, utimesSync, writeFileSync
 import { hostname } from 'node:os';
 import { basename, dirname, join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { InputError } from '../errors.js';
+import { InputError } from '../options/errors.js';
 
 // One run at a time may write a results file. The lock is a file beside it that names its owner, who keeps touching it.
 // An owner on this machine is asked whether it lives; one on another node of a cluster shows it by those touches.

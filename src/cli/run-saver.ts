@@ -1,8 +1,8 @@
 import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { basename, join } from 'node:path';
-import { messageOf } from '../errors.js';
-import { formatJson } from '../io/documents.js';
+import { formatJson } from '../formats/documents/results.js';
+import { messageOf } from '../options/errors.js';
 import { saveFile } from './output-files.js';
 import type { RunLock } from './run-lock.js';
 import { Interrupted, note } from './terminal.js';

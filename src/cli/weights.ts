@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
-import { makeCode } from '../api/make-code.js';
 import { countWeights, WEIGHT_SETTINGS } from '../code/weights.js';
-import { formatJson } from '../io/documents.js';
+import { makeCode } from '../design/make-code.js';
+import { formatJson } from '../formats/documents/results.js';
 import { codeOptions, describeCode } from './code-options.js';
 import { addCommand, codeFlags, engineFlags, engineOptions, flags, given, jsonFlag } from './flags.js';
 import { clearProgress, interruption, note, print, showProgress, table } from './terminal.js';

@@ -1,5 +1,5 @@
-import { InputError } from '../errors.js';
 import { RNTI_BITS } from '../nr/sizes.js';
+import { InputError } from '../options/errors.js';
 import { defineCode } from './define-code.js';
 import { blockCrc } from './message-layout.js';
 import { ownPayloadBits, type PolarCode } from './polar-code.js';

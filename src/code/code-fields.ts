@@ -1,6 +1,15 @@
 import { NR_CHAINS } from '../nr/sizes.js';
-import type { OtherSettings, SettingTable } from '../setting.js';
-import { anyNumber, anyText, isNumbers, onOrOff, oneOf, parseWord, valueType, type ValueType } from '../values.js';
+import type { OtherSettings, SettingTable } from '../options/setting.js';
+import {
+  anyNumber,
+  anyText,
+  isNumbers,
+  oneOf,
+  onOrOff,
+  parseWord,
+  valueType,
+  type ValueType,
+} from '../options/values.js';
 import { RATE_MATCHINGS } from './pattern.js';
 
 /** `defineCode` checks their ranges, which may depend on the code. */

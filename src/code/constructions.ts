@@ -1,5 +1,5 @@
-import { InputError } from '../errors.js';
 import { SEQUENCE_5G } from '../nr/sequence.js';
+import { InputError } from '../options/errors.js';
 import type { Pattern } from './pattern.js';
 import { looksAtBits, orderByMerit, polarize, rowWeight } from './polarize.js';
 

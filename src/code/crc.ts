@@ -1,4 +1,4 @@
-import { InputError } from '../errors.js';
+import { InputError } from '../options/errors.js';
 
 /** Generator polynomials with their leading term. All but CRC-32 are from 3GPP TS 38.212, section 5.1. */
 const NAMED_POLYNOMIALS = new Map([

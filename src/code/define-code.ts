@@ -1,6 +1,6 @@
-import { InputError } from '../errors.js';
 import { MAX_GOLD_SEED } from '../nr/gold.js';
 import { NR_CHAINS, RNTI_BITS } from '../nr/sizes.js';
+import { InputError } from '../options/errors.js';
 import { CODE_FIELDS } from './code-fields.js';
 import { parseCrc } from './crc.js';
 import { checkIndices, countBitChannels, MAX_LENGTH } from './lengths.js';

@@ -1,4 +1,4 @@
-import { InputError } from '../errors.js';
+import { InputError } from '../options/errors.js';
 import { checkIsCode } from './define-code.js';
 import { parityRules, payloadPositions } from './message-layout.js';
 import { bitsSent, blockCount, type PolarCode } from './polar-code.js';

@@ -1,4 +1,4 @@
-import { InputError } from '../errors.js';
+import { InputError } from '../options/errors.js';
 import { parseCrc } from './crc.js';
 
 /** The most bits that a code may have, and the most that it may send. */

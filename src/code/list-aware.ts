@@ -1,5 +1,5 @@
 import erfc from '@stdlib/math-base-special-erfc';
-import { InputError } from '../errors.js';
+import { InputError } from '../options/errors.js';
 import { meanLlrs } from './constructions.js';
 import { unusableBitChannels, type Pattern } from './pattern.js';
 import { orderByMerit, rowWeight } from './polarize.js';

@@ -1,7 +1,7 @@
-import { InputError } from '../errors.js';
 import { inputInterleaver, MAX_INTERLEAVED_BITS } from '../nr/interleavers.js';
 import { SEQUENCE_5G } from '../nr/sequence.js';
 import { nrSizes, type NrChain } from '../nr/sizes.js';
+import { InputError } from '../options/errors.js';
 import { parseCrc } from './crc.js';
 import { unusableBitChannels, usualRateMatching } from './pattern.js';
 import type { PolarCode } from './polar-code.js';

@@ -1,5 +1,5 @@
-import { InputError } from '../errors.js';
 import { SUB_BLOCKS, subBlockInterleaver } from '../nr/interleavers.js';
+import { InputError } from '../options/errors.js';
 import { checkIndices, MAX_LENGTH } from './lengths.js';
 
 // Which of a block's N bits are left out or repeated to make E, and what that does to its bit channels.

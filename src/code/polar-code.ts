@@ -1,5 +1,5 @@
 import { nrBlockCount, RNTI_BITS } from '../nr/sizes.js';
-import type { CheckedOf } from '../setting.js';
+import type { CheckedOf } from '../options/setting.js';
 import { CODE_FIELDS } from './code-fields.js';
 import type { Pattern } from './pattern.js';
 

@@ -3,7 +3,7 @@
 //   u[i] = v[i] ⊕ the parity of a fixed subset of the last 64 information bits of v before i,    x = u·F^⊗n.
 //
 // That one form holds 5G's parity-check bits, random dynamic frozen bits and PAC codes.
-import { InputError } from '../errors.js';
+import { InputError } from '../options/errors.js';
 
 /** How many of the latest information bits a bit of u can depend on. */
 export const HISTORY_BITS = 64;

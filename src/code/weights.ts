@@ -1,6 +1,6 @@
-import { InputError } from '../errors.js';
-import { checkOptions, type OptionsOf, type SettingTable } from '../setting.js';
-import { wholeNumber } from '../values.js';
+import { InputError } from '../options/errors.js';
+import { checkOptions, type OptionsOf, type SettingTable } from '../options/setting.js';
+import { wholeNumber } from '../options/values.js';
 import { defineCode } from './define-code.js';
 import { bitsSent, blockCount, type PolarCode } from './polar-code.js';
 import { WeightSearch, type Found } from './weight-search.js';

@@ -1,21 +1,21 @@
-import { MAX_VARIANCE } from '../channel/channel.js';
 import { CODE_FIELDS, isOwnCode } from '../code/code-fields.js';
 import { CRC_NAMES } from '../code/crc.js';
 import { RATE_MATCHINGS } from '../code/pattern.js';
 import { bitsSent } from '../code/polar-code.js';
-import type { CheckedOf, OptionsOf, OtherSettings, SettingTable } from '../setting.js';
+import { MAX_VARIANCE } from '../link/channel.js';
+import type { CheckedOf, OptionsOf, OtherSettings, SettingTable } from '../options/setting.js';
 import {
   anyNumber,
   anyText,
   isNumbers,
   isWhole,
   numberIn,
-  onOrOff,
   oneOf,
+  onOrOff,
   orNull,
   valueType,
   wholeNumber,
-} from '../values.js';
+} from '../options/values.js';
 import { CONSTRUCTION_NAMES, isDesigned, type Construction } from './constructions.js';
 
 export const DEFAULT_LENGTH = 1024;

@@ -1,5 +1,3 @@
-import { NOISE_FLOOR, type ChannelKind } from '../channel/channel.js';
-import { crossoverFromVariance } from '../channel/snr.js';
 import {
   bhattacharyyaOrder,
   gaussianOrder,
@@ -10,7 +8,9 @@ import {
 import { listAwareOrder, type ListDesign } from '../code/list-aware.js';
 import type { Pattern } from '../code/pattern.js';
 import { binarySymmetricChannel, gaussianChannel, talVardyOrder } from '../code/tal-vardy.js';
-import { InputError } from '../errors.js';
+import { NOISE_FLOOR, type ChannelKind } from '../link/channel.js';
+import { crossoverFromVariance } from '../link/snr.js';
+import { InputError } from '../options/errors.js';
 import { monteCarloOrder, type DesignHooks } from './monte-carlo.js';
 
 /** What a code is designed for. */

@@ -1,10 +1,10 @@
-import { designVarianceAt, varianceOfCapacity } from '../channel/capacity.js';
-import { NOISE_FLOOR, type ChannelKind } from '../channel/channel.js';
-import type { NoisePoint } from '../channel/noise-points.js';
 import { nrCode } from '../code/nr-code.js';
 import { unusableBitChannels, type Pattern } from '../code/pattern.js';
 import { countBitChannels, type PolarCode } from '../code/polar-code.js';
-import { InputError } from '../errors.js';
+import { designVarianceAt, varianceOfCapacity } from '../link/capacity.js';
+import { NOISE_FLOOR, type ChannelKind } from '../link/channel.js';
+import type { NoisePoint } from '../link/noise-points.js';
+import { InputError } from '../options/errors.js';
 import { DEFAULT_DESIGN_LIST, payloadRate, type CodeSettings } from './code-settings.js';
 import { CONSTRUCTIONS, isDesigned, type Construction, type Design } from './constructions.js';
 import type { DesignHooks } from './monte-carlo.js';

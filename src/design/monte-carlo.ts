@@ -1,9 +1,9 @@
-import type { Backend } from '../backend/backend.js';
-import { inOrder } from '../backend/in-order.js';
-import { trialsPerSum } from '../backend/tasks/trials.js';
-import { stationaryChannel, type ChannelKind } from '../channel/channel.js';
 import { measuredOrder } from '../code/constructions.js';
 import type { Pattern } from '../code/pattern.js';
+import type { Backend } from '../engine/backend.js';
+import { inOrder } from '../engine/in-order.js';
+import { trialsPerSum } from '../engine/tasks/trials.js';
+import { stationaryChannel, type ChannelKind } from '../link/channel.js';
 
 /** The paper's number of genie-aided SC trials. */
 export const MONTE_CARLO_TRIALS = 100_000;

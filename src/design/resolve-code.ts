@@ -1,5 +1,3 @@
-import { seededPermutation } from '../channel/random.js';
-import { varianceFromEbn0 } from '../channel/snr.js';
 import { CODE_FIELDS } from '../code/code-fields.js';
 import { checkLength5g } from '../code/constructions.js';
 import { parseCrc } from '../code/crc.js';
@@ -15,11 +13,13 @@ import {
 } from '../code/pattern.js';
 import { bitsSent, countBitChannels, type PolarCode } from '../code/polar-code.js';
 import { parsePrecoder } from '../code/precoder.js';
-import { InputError } from '../errors.js';
+import { seededPermutation } from '../link/random.js';
+import { varianceFromEbn0 } from '../link/snr.js';
 import { SUB_BLOCKS } from '../nr/interleavers.js';
 import { SEQUENCE_5G } from '../nr/sequence.js';
 import { checkNrPayload, lengthAround, nrLengthRange, PBCH_SIZE } from '../nr/sizes.js';
-import { flagOf, pickSettings, type CheckedOf } from '../setting.js';
+import { InputError } from '../options/errors.js';
+import { flagOf, pickSettings, type CheckedOf } from '../options/setting.js';
 import {
   CODE_SETTINGS,
   DEFAULT_DESIGN_LIST,

@@ -1,19 +1,19 @@
 import type { Browser, Page } from 'playwright-core';
-import { NoGpuError } from '../api/opening.js';
-import type { GpuRequest } from '../api/platform.js';
-import { openPool } from '../api/worker-pools.js';
-import type { Backend, Tally } from '../backend/backend.js';
-import { unlessAborted } from '../backend/in-order.js';
-import { DeviceLostError } from '../errors.js';
-import { withoutLevels } from '../runner/held-trace.js';
-import { codec, replyOf, resultOf, type NodeBindings, type RunnerCall, type RunnerWindow } from '../runner/protocol.js';
-import type { WorkerPool } from '../workers/worker-pool.js';
+import type { Backend, Tally } from '../engine/backend.js';
+import { unlessAborted } from '../engine/in-order.js';
+import { NoGpuError } from '../engine/opening.js';
+import type { GpuRequest } from '../engine/platform.js';
+import type { WorkerPool } from '../engine/threads/worker-pool.js';
+import { openPool } from '../engine/worker-pools.js';
+import { DeviceLostError } from '../options/errors.js';
 import { browserFlags } from './browser-flags.js';
 import { BROWSER_ADVICE, findBrowser } from './find-browser.js';
 import { firstLine, launchBrowser, type LaunchedBrowser } from './launch-browser.js';
-import { Transfers } from './transfers.js';
+import { withoutLevels } from './page/held-trace.js';
+import { codec, replyOf, resultOf, type NodeBindings, type RunnerCall, type RunnerWindow } from './page/protocol.js';
 import { packagePath, serveFolder } from './static-server.js';
 import { spawnThread } from './threads.js';
+import { Transfers } from './transfers.js';
 
 type Opened = Pick<Backend, 'info' | 'concurrency'> | null;
 

@@ -1,12 +1,12 @@
 import { fork } from 'node:child_process';
 import { existsSync, realpathSync } from 'node:fs';
 import { basename, delimiter, dirname, join } from 'node:path';
-import { NoGpuError } from '../api/opening.js';
-import type { GpuRequest } from '../api/platform.js';
-import { openPool } from '../api/worker-pools.js';
-import type { Backend, BackendInfo } from '../backend/backend.js';
-import { requestDevice } from '../gpu/adapter.js';
-import { GpuBackend } from '../gpu/gpu-backend.js';
+import type { Backend, BackendInfo } from '../engine/backend.js';
+import { requestDevice } from '../engine/gpu/adapter.js';
+import { GpuBackend } from '../engine/gpu/gpu-backend.js';
+import { NoGpuError } from '../engine/opening.js';
+import type { GpuRequest } from '../engine/platform.js';
+import { openPool } from '../engine/worker-pools.js';
 import type { ProbeReply } from './dawn-probe.js';
 import { loadDawn, type Borrowed } from './dawn.js';
 import { findBrowser } from './find-browser.js';

@@ -1,8 +1,8 @@
 // A process that opens a device through Dawn, says what it got, and is killed. A driver that blocks or crashes does so here.
 import { Worker } from 'node:worker_threads';
-import type { BackendInfo } from '../backend/backend.js';
-import { messageOf } from '../errors.js';
-import { describeAdapter, requestDevice } from '../gpu/adapter.js';
+import type { BackendInfo } from '../engine/backend.js';
+import { describeAdapter, requestDevice } from '../engine/gpu/adapter.js';
+import { messageOf } from '../options/errors.js';
 import { loadDawn } from './dawn.js';
 
 export type ProbeReply = { info: BackendInfo | null } | { error: string; code?: string };

@@ -1,6 +1,6 @@
 import { accessSync, constants, statSync } from 'node:fs';
 import { delimiter, join } from 'node:path';
-import { InputError } from '../errors.js';
+import { InputError } from '../options/errors.js';
 
 export { browserFlags } from './browser-flags.js';
 

@@ -3,8 +3,8 @@ import { randomUUID } from 'node:crypto';
 import { subscribe, unsubscribe } from 'node:diagnostics_channel';
 import type { Socket } from 'node:net';
 import type { Browser } from 'playwright-core';
-import { NoGpuError } from '../api/opening.js';
-import { messageOf } from '../errors.js';
+import { NoGpuError } from '../engine/opening.js';
+import { messageOf } from '../options/errors.js';
 
 /** A browser that closes by itself removes its temporary files. One that is stuck on its GPU never does. */
 const CLOSING_MS = 1500;

@@ -1,7 +1,7 @@
 import { availableParallelism, cpus } from 'node:os';
 import { pathToFileURL } from 'node:url';
 
-import type { Platform } from '../api/platform.js';
+import type { Platform } from '../engine/platform.js';
 import { spawnThread } from './threads.js';
 
 export const platform: Platform = {

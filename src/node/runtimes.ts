@@ -1,8 +1,8 @@
-import { RUNTIME_TITLES } from '../api/engine-settings.js';
-import { noCard, NoGpuError, openInTime } from '../api/opening.js';
-import type { GpuRequest, OpenHooks } from '../api/platform.js';
-import type { Backend, Runtime } from '../backend/backend.js';
-import { InputError } from '../errors.js';
+import type { Backend, Runtime } from '../engine/backend.js';
+import { noCard, NoGpuError, openInTime } from '../engine/opening.js';
+import type { GpuRequest, OpenHooks } from '../engine/platform.js';
+import { RUNTIME_TITLES } from '../engine/settings.js';
+import { InputError } from '../options/errors.js';
 import { openChrome } from './browser-backend.js';
 import { openDawn } from './dawn-backend.js';
 import { findBrowser } from './find-browser.js';

@@ -1,6 +1,6 @@
 import { Worker } from 'node:worker_threads';
 import workerSource from '#built/worker';
-import type { SpawnThread } from '../workers/worker-pool.js';
+import type { SpawnThread } from '../engine/threads/worker-pool.js';
 
 const PRELUDE = "globalThis.self = require('node:worker_threads').parentPort;\n";
 

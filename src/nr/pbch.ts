@@ -1,4 +1,4 @@
-import { InputError } from '../errors.js';
+import { InputError } from '../options/errors.js';
 import { goldSequence } from './gold.js';
 import { PBCH_PAYLOAD_PATTERN } from './interleavers.js';
 import { PBCH_SIZE } from './sizes.js';

@@ -1,4 +1,4 @@
-import { InputError } from '../errors.js';
+import { InputError } from '../options/errors.js';
 import { MAX_INTERLEAVED_BITS } from './interleavers.js';
 
 // What TS 38.212 derives from a chain's payload A and output length E. Section numbers are the standard's.

@@ -1,15 +1,15 @@
-import { CHANNEL_SETTINGS } from '../channel/channel.js';
-import { varianceFromEsn0 } from '../channel/snr.js';
 import { payloadRate } from '../design/code-settings.js';
-import { parseTrace, type Trace } from '../io/aff3ct-trace.js';
-import { parseResults } from '../io/documents.js';
-import { shownRate } from '../results/importance.js';
-import { curveVariants, isSameCurve } from '../results/points.js';
-import type { ResultPoint, Results } from '../results/results.js';
-import { isCurrent, pointTitle } from '../results/revisions.js';
-import { exactInterval } from '../results/statistics.js';
-import { pickSettings } from '../setting.js';
-import { describeExperiment } from '../settings/describe.js';
+import { parseTrace, type Trace } from '../formats/documents/aff3ct-trace.js';
+import { parseResults } from '../formats/documents/results.js';
+import { CHANNEL_SETTINGS } from '../link/channel.js';
+import { varianceFromEsn0 } from '../link/snr.js';
+import { pickSettings } from '../options/setting.js';
+import { describeExperiment } from '../simulate/config/describe.js';
+import { shownRate } from '../simulate/results/importance.js';
+import { curveVariants, isSameCurve } from '../simulate/results/points.js';
+import type { ResultPoint, Results } from '../simulate/results/results.js';
+import { isCurrent, pointTitle } from '../simulate/results/revisions.js';
+import { exactInterval } from '../simulate/results/statistics.js';
 
 export const METRICS = {
   fer: 'Frame error rate',

@@ -1,6 +1,6 @@
 import { scaleLinear, scaleLog } from 'd3-scale';
-import { DECODER_NAMES } from '../backend/decoders.js';
-import { distinct, oneOf } from '../values.js';
+import { DECODER_NAMES } from '../decoders/decoders.js';
+import { distinct, oneOf } from '../options/values.js';
 import { AXES, METRICS, type Axis, type Curve, type Metric, type Rate } from './curves.js';
 import {
   axes,

@@ -1,5 +1,5 @@
-import type { Results } from '../results/results.js';
-import { isThresholds, type ThresholdResults } from '../results/thresholds.js';
+import type { Results } from '../simulate/results/results.js';
+import { isThresholds, type ThresholdResults } from '../simulate/results/thresholds.js';
 import { curvesOfResults, limitCurves, naturalAxis } from './curves.js';
 import { plotRates, type PlotOptions } from './rate-plot.js';
 import { plotThresholds } from './threshold-plot.js';

@@ -1,8 +1,8 @@
 import { scaleLinear, scaleLog } from 'd3-scale';
-import { isSameVariant } from '../results/points.js';
-import { describeSearch, type ThresholdResults } from '../results/thresholds.js';
-import { decoderTitle } from '../backend/decoders.js';
-import { InputError } from '../errors.js';
+import { decoderTitle } from '../decoders/decoders.js';
+import { InputError } from '../options/errors.js';
+import { isSameVariant } from '../simulate/results/points.js';
+import { describeSearch, type ThresholdResults } from '../simulate/results/thresholds.js';
 import { AXES } from './curves.js';
 import { drawFigure, frameOf, stylesOf, type PlotOptions, type Series } from './rate-plot.js';
 import { linearAxis, type AxisSpec } from './svg.js';

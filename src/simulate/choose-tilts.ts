@@ -1,9 +1,9 @@
-import type { Backend, SimulateJob } from '../backend/backend.js';
-import { tracksNoise } from '../backend/decoders.js';
-import { emptyTally } from '../backend/tally.js';
-import { TILT_COUNT, type Tilt, type Tilts } from '../channel/channel.js';
-import { impulseLevel, stateLosses, tiltPath, type TiltPath } from '../channel/tilts.js';
 import { bitsSent } from '../code/polar-code.js';
+import { tracksNoise } from '../decoders/decoders.js';
+import type { Backend, SimulateJob } from '../engine/backend.js';
+import { emptyTally } from '../engine/tally.js';
+import { TILT_COUNT, type Tilt, type Tilts } from '../link/channel.js';
+import { impulseLevel, stateLosses, tiltPath, type TiltPath } from '../link/tilts.js';
 import { countFrames } from './count-frames.js';
 
 // Frames are drawn from a ladder of tilts, from none up to one at which the decoder fails often. A stronger tilt would

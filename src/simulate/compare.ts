@@ -1,13 +1,13 @@
-import type { Backend, Failure } from '../backend/backend.js';
-import { decoderKind, hasCheck, type DecoderVariant } from '../backend/decoders.js';
-import { emptyTally } from '../backend/tally.js';
-import { InputError } from '../errors.js';
-import { isSameVariance, isSameVariant } from '../results/points.js';
-import type { Results } from '../results/results.js';
-import { meanDifferencePValue, pairedPValue } from '../results/statistics.js';
-import { decoderVariants } from '../settings/decoder.js';
-import { noisePoints } from '../settings/experiment.js';
+import { decoderKind, hasCheck, type DecoderVariant } from '../decoders/decoders.js';
+import { decoderVariants } from '../decoders/settings.js';
+import type { Backend, Failure } from '../engine/backend.js';
+import { emptyTally } from '../engine/tally.js';
+import { InputError } from '../options/errors.js';
+import { noisePoints } from './config/experiment.js';
 import { countFrames } from './count-frames.js';
+import { isSameVariance, isSameVariant } from './results/points.js';
+import type { Results } from './results/results.js';
+import { meanDifferencePValue, pairedPValue } from './results/statistics.js';
 import { pointCode, pointJob, type RunHooks } from './run.js';
 
 /** The frames on which something befell both decoders, or only one. */

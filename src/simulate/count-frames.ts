@@ -1,6 +1,6 @@
-import type { Backend, SimulateJob, Tally } from '../backend/backend.js';
-import { inOrder, unlessAborted } from '../backend/in-order.js';
-import { addTally } from '../backend/tally.js';
+import type { Backend, SimulateJob, Tally } from '../engine/backend.js';
+import { inOrder, unlessAborted } from '../engine/in-order.js';
+import { addTally } from '../engine/tally.js';
 import { JobSizes } from './job-sizes.js';
 
 export interface Counting {

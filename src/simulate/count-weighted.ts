@@ -1,9 +1,9 @@
-import type { Tally } from '../backend/backend.js';
-import { unlessAborted } from '../backend/in-order.js';
-import { addTally } from '../backend/tally.js';
-import { addEvents, addWeights, emptyWeights, eventsOf } from '../backend/weights.js';
-import { effectiveCount } from '../results/importance.js';
+import type { Tally } from '../engine/backend.js';
+import { unlessAborted } from '../engine/in-order.js';
+import { addTally } from '../engine/tally.js';
+import { addEvents, addWeights, emptyWeights, eventsOf } from '../engine/weights.js';
 import { countFrames, type Counting } from './count-frames.js';
+import { effectiveCount } from './results/importance.js';
 
 /** The failure of `part` that brings the effective errors to `limit`, if one does. */
 function lastFrame(before: Tally, part: Tally, limit: number): number | undefined {

@@ -1,6 +1,6 @@
-import type { Backend, SimulateJob } from '../backend/backend.js';
-import { needsEachFrame } from '../backend/tally.js';
 import { bitsSent } from '../code/polar-code.js';
+import type { Backend, SimulateJob } from '../engine/backend.js';
+import { needsEachFrame } from '../engine/tally.js';
 
 export const MAX_BATCH = 2 ** 20;
 /** A GPU that adds up its frames' outcomes holds nothing for each on the host, so its jobs may be larger. */

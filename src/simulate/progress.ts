@@ -1,5 +1,5 @@
-import { stopLimits } from '../results/points.js';
-import type { ResultPoint, Results } from '../results/results.js';
+import { stopLimits } from './results/points.js';
+import type { ResultPoint, Results } from './results/results.js';
 
 /** What `simulate` reports to `onProgress` after each batch of frames. */
 export interface Progress {

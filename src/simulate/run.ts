@@ -1,21 +1,21 @@
-import type { Backend, SimulateJob } from '../backend/backend.js';
-import type { DecoderVariant } from '../backend/decoders.js';
-import { addTally, emptyTally } from '../backend/tally.js';
-import type { Channel } from '../channel/channel.js';
-import type { NoisePoint } from '../channel/noise-points.js';
 import type { PolarCode } from '../code/polar-code.js';
+import type { DecoderVariant } from '../decoders/decoders.js';
+import { decoderSettings } from '../decoders/settings.js';
+import type { Precision } from '../decoders/tuning.js';
 import { designPointCode, informationMask, informationSetOfMask } from '../design/design-code.js';
 import type { DesignHooks } from '../design/monte-carlo.js';
 import { codeWith } from '../design/resolve-code.js';
-import type { Precision } from '../engine/decoder-tuning.js';
-import { isSameVariance, ownRange, stopLimits, withCounts } from '../results/points.js';
-import type { Results } from '../results/results.js';
-import { decoderSettings } from '../settings/decoder.js';
-import { noisePoints, type SimulationConfig } from '../settings/experiment.js';
+import type { Backend, SimulateJob } from '../engine/backend.js';
+import { addTally, emptyTally } from '../engine/tally.js';
+import type { Channel } from '../link/channel.js';
+import type { NoisePoint } from '../link/noise-points.js';
 import { weightedJob } from './choose-tilts.js';
+import { noisePoints, type SimulationConfig } from './config/experiment.js';
 import { countFrames, warmUp } from './count-frames.js';
 import { countWeighted } from './count-weighted.js';
 import { estimateProgress, type Progress } from './progress.js';
+import { isSameVariance, ownRange, stopLimits, withCounts } from './results/points.js';
+import type { Results } from './results/results.js';
 
 export interface RunHooks {
   /** Frames in one job. By default it follows the measured speed. No count depends on it. */

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
-import { DECODER_NAMES, hasSoftOutputs, takesLlrs } from '../../src/backend/decoders.ts';
-import { drawFrames, encode, formatJson, makeCode, mergeResults, parseResults, simulate } from '../../src/index.ts';
+import { DECODER_NAMES, hasSoftOutputs, takesLlrs } from '../../src/decoders/decoders.js';
+import { drawFrames, encode, formatJson, makeCode, mergeResults, parseResults, simulate } from '../../src/index.js';
 import { sc } from '../model/bitwise.js';
 import { Scan } from '../model/scan.js';
 import { decodeOn, onBackends } from '../support/backends.js';

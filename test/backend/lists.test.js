@@ -1,6 +1,6 @@
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
-import { drawFrames, encode, makeCode, openBackend, simulate } from '../../src/index.ts';
-import { listSteps } from '../../src/stages/rules/list.ts';
+import { listSteps } from '../../src/decoders/list/list.js';
+import { drawFrames, encode, makeCode, openBackend, simulate } from '../../src/index.js';
 import { listByLeaves, precodedSc } from '../model/list.js';
 import { transform } from '../model/scan.js';
 import { decodeOn, onBackends } from '../support/backends.js';

@@ -1,5 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
+import { parseOrderFile } from '../../src/formats/index-files.js';
 import {
   DECODER_NAMES,
   drawFrames,
@@ -7,8 +8,7 @@ import {
   makeCode,
   simulate,
   tracksNoise,
-} from '../../src/index.ts';
-import { parseOrderFile } from '../../src/io/index-files.ts';
+} from '../../src/index.js';
 import { CPU, decodeOn, GPU, GPU_ONLY, GPU_SOFTWARE, onBackends } from '../support/backends.js';
 import { fixture } from '../support/cli.js';
 import { countsOf, frameOf, range, sum } from '../support/numbers.js';

@@ -1,14 +1,14 @@
 import { expect, test } from 'vitest';
-import { capacities } from '../../src/channel/capacity.ts';
-import { DEFAULT_SHAPE, stationaryChannel } from '../../src/channel/channel.ts';
-import { threefry } from '../../src/channel/random.ts';
+import { drawFrames, encode, encodeOn, estimateVariance, makeCode, transmit } from '../../src/index.js';
+import { capacities } from '../../src/link/capacity.js';
+import { DEFAULT_SHAPE, stationaryChannel } from '../../src/link/channel.js';
+import { threefry } from '../../src/link/random.js';
 import {
   crossoverFromVariance,
   varianceFromCrossover,
   varianceFromEbn0,
   varianceFromEsn0,
-} from '../../src/channel/snr.ts';
-import { drawFrames, encode, encodeOn, estimateVariance, makeCode, transmit } from '../../src/index.ts';
+} from '../../src/link/snr.js';
 import { onBackends } from '../support/backends.js';
 import { expectNear, frameOf, randomBits, randomSet, range, sum } from '../support/numbers.js';
 

@@ -1,7 +1,7 @@
 // Both back ends are held to one literal model of each generator, so they draw the same frames.
 import { expect, test } from 'vitest';
-import { threefry } from '../../src/channel/random.ts';
-import { drawFrames, makeCode, mergeResults, parseResults, formatJson, simulate } from '../../src/index.ts';
+import { drawFrames, formatJson, makeCode, mergeResults, parseResults, simulate } from '../../src/index.js';
+import { threefry } from '../../src/link/random.js';
 import { onBackends } from '../support/backends.js';
 import { countsOf, expectNear, frameOf, range } from '../support/numbers.js';
 

@@ -1,11 +1,11 @@
 import erfc from '@stdlib/math-base-special-erfc';
 import { expect, test } from 'vitest';
-import { capacities, designVarianceAt } from '../../src/channel/capacity.ts';
-import { DEFAULT_SHAPE } from '../../src/channel/channel.ts';
-import { informationDensity } from '../../src/channel/information.ts';
-import { limitFer } from '../../src/channel/limit.ts';
-import { varianceFromEbn0, varianceFromEsn0 } from '../../src/channel/snr.ts';
-import { noiseTrace, packTrace } from '../../src/channel/trace.ts';
+import { capacities, designVarianceAt } from '../../src/link/capacity.js';
+import { DEFAULT_SHAPE } from '../../src/link/channel.js';
+import { informationDensity } from '../../src/link/information.js';
+import { limitFer } from '../../src/link/limit.js';
+import { varianceFromEbn0, varianceFromEsn0 } from '../../src/link/snr.js';
+import { noiseTrace, packTrace } from '../../src/link/trace.js';
 import { expectNear, range, sum, uniforms } from '../support/numbers.js';
 
 const channel = (noise, shape) => ({ ...DEFAULT_SHAPE, noise, ...shape });

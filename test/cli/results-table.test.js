@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
-import { simulate } from '../../src/api/simulate.js';
 import { ResultsTable } from '../../src/cli/results-table.js';
+import { simulate } from '../../src/simulate/simulate.js';
 
 test.each([80, 120])('the table fits a terminal of %i columns, with the noise above its rows', async (width) => {
   const results = await simulate({ backend: 'cpu', n: 64, variance: [0.5, 1], decoder: ['sc', 'w2scan'], frames: 100 });

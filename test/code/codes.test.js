@@ -1,8 +1,8 @@
 import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
-import { bhattacharyyaOrder, gaussianOrder, order5g } from '../../src/code/constructions.ts';
-import { encode, informationSetFromOrder, makeCode } from '../../src/index.ts';
-import { parseOrderFile } from '../../src/io/index-files.ts';
+import { bhattacharyyaOrder, gaussianOrder, order5g } from '../../src/code/constructions.js';
+import { parseOrderFile } from '../../src/formats/index-files.js';
+import { encode, informationSetFromOrder, makeCode } from '../../src/index.js';
 import { transform } from '../model/scan.js';
 import { fixture } from '../support/cli.js';
 import { randomBits, randomSet, range } from '../support/numbers.js';

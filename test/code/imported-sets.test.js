@@ -1,8 +1,8 @@
 import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
-import { reverseBits } from '../../src/code/polar-code.ts';
-import { encode, makeCode, sourceOfBytes } from '../../src/index.ts';
-import { readInformationSet, readPermutation } from '../../src/io/index-files.ts';
+import { reverseBits } from '../../src/code/polar-code.js';
+import { readInformationSet, readPermutation } from '../../src/formats/index-files.js';
+import { encode, makeCode, sourceOfBytes } from '../../src/index.js';
 import { fixture, workspace } from '../support/cli.js';
 
 async function read(content, options, name = 'set.csv') {

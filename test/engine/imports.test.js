@@ -8,18 +8,18 @@ const eslint = new ESLint({
   cwd: ROOT,
   overrideConfig: {
     languageOptions: { parserOptions: { projectService: false } },
-    rules: { '@typescript-eslint/no-floating-promises': 'off' },
+    rules: { '@typescript-eslint/no-floating-promises': 'off', '@typescript-eslint/no-base-to-string': 'off' },
   },
 });
 
 test.each([
-  ['gpu/a.ts', '../cpu/machine.js', ['layers/direction']],
-  ['engine/a.ts', '../stages/descriptors.js', ['layers/direction']],
-  ['stages/rules/a.ts', '../../backend/decoders.js', ['layers/direction']],
+  ['engine/plan/a.ts', '../../decoders/scan.js', ['layers/direction']],
+  ['decoders/a.ts', '../engine/backend.js', ['layers/direction']],
   ['code/a.ts', '../index.js', ['layers/direction']],
-  ['api/a.ts', 'node:fs', ['no-restricted-imports']],
-  ['stages/rules/a.ts', '../code/slots.js', []],
-  ['gpu/a.ts', '../workers/worker-pool.js', []],
+  ['decode/a.ts', 'node:fs', ['no-restricted-imports']],
+  ['decode/a.ts', './no --column.js', ['no-restricted-syntax']],
+  ['decoders/a.ts', '../code/stages/slots.js', []],
+  ['engine/gpu/a.ts', '../plan/stage.js', []],
 ])('ESLint on src/%s importing %s reports %j', async (file, imported, rules) => {
   const [{ messages }] = await eslint.lintText(`export * from '${imported}';\n`, { filePath: `${ROOT}src/${file}` });
   expect(messages.map(({ ruleId }) => ruleId)).toEqual(rules);

@@ -1,8 +1,8 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { makePlan } from '../../src/engine/plan.ts';
-import { outcome, valueRegion } from '../../src/engine/regions.ts';
-import { UNUSED } from '../../src/engine/stage.ts';
+import { makePlan } from '../../src/engine/plan/plan.js';
+import { outcome, valueRegion } from '../../src/engine/plan/regions.js';
+import { UNUSED } from '../../src/engine/plan/stage.js';
 
 const region = (name, size = 8) => valueRegion(name, () => size);
 const [a, b, c] = ['a', 'b', 'c'].map((name) => region(name));

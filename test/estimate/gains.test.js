@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
-import { createDecoder, drawFrames, makeCode, parseResults, simulate } from '../../src/index.ts';
-import { constellation } from '../../src/stages/estimators/gains.ts';
+import { constellation } from '../../src/estimators/gains/gains.js';
+import { createDecoder, drawFrames, makeCode, parseResults, simulate } from '../../src/index.js';
 import { GainTracker } from '../model/gains.js';
 import { decodeOn, onBackends } from '../support/backends.js';
 import { workspace } from '../support/cli.js';

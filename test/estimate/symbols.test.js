@@ -1,7 +1,7 @@
 // The estimators on complex symbols, and on codes that leave bits out or repeat them.
 import { expect, test } from 'vitest';
-import { drawFrames, makeCode, simulate } from '../../src/index.ts';
-import { LEARNING_PASSES } from '../../src/stages/estimators/hmm.ts';
+import { LEARNING_PASSES } from '../../src/estimators/hmm/hmm.js';
+import { drawFrames, makeCode, simulate } from '../../src/index.js';
 import { Tracker } from '../model/hmm.js';
 import { frameOfSymbols, symbolSquares } from '../model/symbols.js';
 import { applyTaps, bestHalfWindow, bestTaps, boxTaps } from '../model/windows.js';

@@ -1,6 +1,6 @@
-import { encode } from '../../src/index.ts';
-import { LEARNING_PASSES } from '../../src/stages/estimators/hmm.ts';
-import { LEAST_PRIOR } from '../../src/stages/estimators/symbols.ts';
+import { LEARNING_PASSES } from '../../src/estimators/hmm/hmm.js';
+import { LEAST_PRIOR } from '../../src/estimators/symbols.js';
+import { encode } from '../../src/index.js';
 import { cut, randomBits, uniforms } from '../support/numbers.js';
 
 export function gaussians(seed) {

@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
-import { drawFrames, encode, makeCode, openBackend } from '../../src/index.ts';
-import { LEARNING_PASSES, RETRIES } from '../../src/stages/estimators/hmm.ts';
-import { DECISION_LLR } from '../../src/stages/estimators/symbols.ts';
+import { LEARNING_PASSES, RETRIES } from '../../src/estimators/hmm/hmm.js';
+import { DECISION_LLR } from '../../src/estimators/symbols.js';
+import { drawFrames, encode, makeCode, openBackend } from '../../src/index.js';
 import { Tracker } from '../model/hmm.js';
 import { fitMargins, roughLlrs } from '../model/rough.js';
 import { listPaths, Scan, transform } from '../model/scan.js';

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
-import { WindowEstimator, windowErrors } from '../../src/estimate/window-estimator.ts';
-import { drawFrames, makeCode, openBackend } from '../../src/index.ts';
+import { windowErrors, WindowEstimator } from '../../src/estimators/windows/window-estimator.js';
+import { drawFrames, makeCode, openBackend } from '../../src/index.js';
 import {
   applyTaps,
   bestHalfWindow,

@@ -1,9 +1,9 @@
 import { expect, test } from 'vitest';
-import { stationaryChannel } from '../../src/channel/channel.ts';
-import { listLeaves } from '../../src/code/list-schedule.ts';
-import { MAX_LIST } from '../../src/engine/decoder-tuning.ts';
-import { makeCode, openBackend } from '../../src/index.ts';
-import { listLayout, listTraffic } from '../../src/stages/rules/list-layout.ts';
+import { listLeaves } from '../../src/code/list-schedule.js';
+import { listLayout, listTraffic } from '../../src/decoders/list/layout.js';
+import { MAX_LIST } from '../../src/decoders/tuning.js';
+import { makeCode, openBackend } from '../../src/index.js';
+import { stationaryChannel } from '../../src/link/channel.js';
 import { range } from '../support/numbers.js';
 
 const layoutOf = (length, size) => listLayout({ shape: { length }, layout: 'hardware', target: 'gpu' }, size);

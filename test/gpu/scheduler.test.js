@@ -1,16 +1,16 @@
 import { expect, test } from 'vitest';
 import { mockDevice } from '../../scripts/mock-device.js';
-import { withBackend } from '../../src/api/open-backend.ts';
-import { watchingHost } from '../../src/backend/host-notice.ts';
-import { simulateTask } from '../../src/backend/tasks/simulate.ts';
-import { stationaryChannel } from '../../src/channel/channel.ts';
-import { jobsOf, longestSubmission, modelCard, waitsAllow } from '../../src/cli/bench/card-model.ts';
-import { CountingCommands } from '../../src/gpu/counting-commands.ts';
-import { defaultMemory } from '../../src/gpu/memory.ts';
-import { Scheduler } from '../../src/gpu/scheduler.ts';
-import { StageTimer } from '../../src/gpu/stage-timer.ts';
-import { makeCode, openBackend, simulate } from '../../src/index.ts';
-import { JobSizes } from '../../src/simulate/job-sizes.ts';
+import { jobsOf, longestSubmission, modelCard, waitsAllow } from '../../src/cli/bench/card-model.js';
+import { CountingCommands } from '../../src/engine/gpu/counting-commands.js';
+import { defaultMemory } from '../../src/engine/gpu/memory.js';
+import { Scheduler } from '../../src/engine/gpu/scheduler.js';
+import { StageTimer } from '../../src/engine/gpu/stage-timer.js';
+import { watchingHost } from '../../src/engine/host-notice.js';
+import { withBackend } from '../../src/engine/open-backend.js';
+import { simulateTask } from '../../src/engine/tasks/simulate.js';
+import { makeCode, openBackend, simulate } from '../../src/index.js';
+import { stationaryChannel } from '../../src/link/channel.js';
+import { JobSizes } from '../../src/simulate/job-sizes.js';
 
 const scanJob = async (n, k) => ({
   ...{ code: await makeCode({ n, k }), channel: stationaryChannel('awgn', 0.5), assumedNoise: 0.5, seed: 1, stride: 1 },

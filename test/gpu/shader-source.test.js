@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { expanded, withLoopsConfirmed } from '../../src/gpu/shader-source.ts';
+import { expanded, withLoopsConfirmed } from '../../src/engine/gpu/shader-source.js';
 
 test.each([
   '@compute @workgroup_size(4)\nfn work(@builtin(global_invocation_id) id: vec3u) {}',

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
-import { openChannelGains, openSamples, sourceOfBytes } from '../../src/index.ts';
-import { readTrace } from '../../src/io/noise-trace.ts';
+import { readTrace } from '../../src/formats/noise-trace.js';
+import { openChannelGains, openSamples, sourceOfBytes } from '../../src/index.js';
 import { range, uniforms } from '../support/numbers.js';
 
 // What test benches, radios and debuggers write.

@@ -1,9 +1,9 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { InputError, openSamples, parseCodeFile, parseCurves, sourceOfBytes } from '../../src/index.ts';
-import { formatFrames, framesHeader } from '../../src/io/frame-writer.ts';
-import { readInformationSet, readPermutation } from '../../src/io/index-files.ts';
+import { formatFrames, framesHeader } from '../../src/formats/frame-writer.js';
+import { readInformationSet, readPermutation } from '../../src/formats/index-files.js';
+import { InputError, openSamples, parseCodeFile, parseCurves, sourceOfBytes } from '../../src/index.js';
 import { asCsv, fixture } from '../support/cli.js';
 import { range } from '../support/numbers.js';
 

@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
-import { sourceOfBytes } from '../../src/index.ts';
-import { readInformationSet, readPermutation } from '../../src/io/index-files.ts';
+import { readInformationSet, readPermutation } from '../../src/formats/index-files.js';
+import { sourceOfBytes } from '../../src/index.js';
 import { fixture } from '../support/cli.js';
 
 const source = (text, name) => sourceOfBytes(Buffer.from(text), name);

@@ -1,10 +1,10 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { openChannelGains, openNoiseLevels, openSamples } from '../../src/api/sample-files.ts';
-import { sourceOfBytes } from '../../src/io/byte-source.ts';
-import { formatFrames, framesHeader } from '../../src/io/frame-writer.ts';
-import { matBody } from '../../src/io/mat-writer.ts';
-import { readTrace } from '../../src/io/noise-trace.ts';
+import { openChannelGains, openNoiseLevels, openSamples } from '../../src/decode/sample-files.js';
+import { sourceOfBytes } from '../../src/formats/byte-source.js';
+import { formatFrames, framesHeader } from '../../src/formats/frame-writer.js';
+import { matBody } from '../../src/formats/mat-writer.js';
+import { readTrace } from '../../src/formats/noise-trace.js';
 import { range, uniforms } from '../support/numbers.js';
 
 // Whatever the data looks like, all of it is read back, and nothing else.

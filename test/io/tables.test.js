@@ -1,9 +1,9 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { InputError, openChannelGains, openSamples, sourceOfBytes } from '../../src/index.ts';
-import { formatFrames, framesHeader } from '../../src/io/frame-writer.ts';
-import { matBody } from '../../src/io/mat-writer.ts';
+import { formatFrames, framesHeader } from '../../src/formats/frame-writer.js';
+import { matBody } from '../../src/formats/mat-writer.js';
+import { InputError, openChannelGains, openSamples, sourceOfBytes } from '../../src/index.js';
 import { asCsv, fixture } from '../support/cli.js';
 import { randomBits, range, uniforms } from '../support/numbers.js';
 

@@ -1,5 +1,5 @@
 // The tracker of docs/tracking.md in f64: a full transition matrix, the whole constellation, and no floors or caps.
-import { HMM, HMM_STATES, hmmPrior, MAX_STRIDE } from '../../src/estimate/hmm-model.ts';
+import { HMM, HMM_STATES, hmmPrior, MAX_STRIDE } from '../../src/estimators/hmm/model.js';
 import { range, sum } from '../support/numbers.js';
 import { likelihood, nearestNoise, priorOf } from './symbols.js';
 

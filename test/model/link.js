@@ -1,5 +1,5 @@
 // The link in f64, as literally as possible: whole complex constellations, and no use of their two axes.
-import { threefry } from '../../src/channel/random.ts';
+import { threefry } from '../../src/link/random.js';
 import { range, sum } from '../support/numbers.js';
 
 const s = (bit) => 1 - 2 * bit;

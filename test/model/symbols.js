@@ -1,5 +1,5 @@
 // A frame's symbols for the models of the estimators: every point of the constellation, through y = h·s + n.
-import { axisCount, axisLevels, bitsPerSymbol, isComplex } from '../../src/channel/modulation.ts';
+import { axisCount, axisLevels, bitsPerSymbol, isComplex } from '../../src/link/modulation.js';
 import { range, sum } from '../support/numbers.js';
 
 /** `samples` and `gains` are interleaved if they are complex. A point's `noise` is for each real dimension. */

@@ -1,6 +1,6 @@
 // Importance sampling in f64, with plain probabilities and no logarithms.
-import { classOfLevel, noiseTiltsOf } from '../../src/channel/noise-tilts.ts';
-import { threefry } from '../../src/channel/random.ts';
+import { classOfLevel, noiseTiltsOf } from '../../src/link/noise-tilts.js';
+import { threefry } from '../../src/link/random.js';
 import { sum } from '../support/numbers.js';
 
 const NOISE_STREAMS = [1, 4];

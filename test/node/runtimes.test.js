@@ -1,8 +1,8 @@
 import { chmodSync, existsSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { describe, expect, test } from 'vitest';
-import { replacingBackend } from '../../src/backend/replacing-backend.ts';
-import { checkGpu, DeviceLostError, InputError, openBackend, simulate } from '../../src/index.ts';
+import { replacingBackend } from '../../src/engine/replacing-backend.js';
+import { checkGpu, DeviceLostError, InputError, openBackend, simulate } from '../../src/index.js';
 import { outputOf, workspace } from '../support/cli.js';
 import { dawnEnvironment } from '../support/dawn.js';
 import { countsOf } from '../support/numbers.js';

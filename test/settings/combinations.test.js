@@ -1,9 +1,9 @@
 import fc from 'fast-check';
 import { afterAll, expect, test } from 'vitest';
-import { DECODERS } from '../../src/backend/decoders.ts';
-import { TUNING_SETTINGS } from '../../src/engine/decoder-tuning.ts';
-import { DECODER_NAMES, formatJson, InputError, openBackend, parseResults, simulate } from '../../src/index.ts';
-import { EXPERIMENT_SETTINGS, optionsOfConfig } from '../../src/settings/experiment.ts';
+import { DECODERS } from '../../src/decoders/decoders.js';
+import { TUNING_SETTINGS } from '../../src/decoders/tuning.js';
+import { DECODER_NAMES, formatJson, InputError, openBackend, parseResults, simulate } from '../../src/index.js';
+import { EXPERIMENT_SETTINGS, optionsOfConfig } from '../../src/simulate/config/experiment.js';
 import { gaussian, plainSc, steady, window } from '../fixtures/own-parts.mjs';
 import { workspace } from '../support/cli.js';
 

@@ -1,5 +1,5 @@
 import { afterAll, beforeAll, expect, test } from 'vitest';
-import { addEvents, eventsOf } from '../../src/backend/weights.ts';
+import { addEvents, eventsOf } from '../../src/engine/weights.js';
 import {
   compare,
   curvesOfResults,
@@ -11,9 +11,9 @@ import {
   parseResults,
   samplingNotes,
   simulate,
-} from '../../src/index.ts';
-import { effectiveCount, weightedInterval } from '../../src/results/importance.ts';
-import { exactInterval } from '../../src/results/statistics.ts';
+} from '../../src/index.js';
+import { effectiveCount, weightedInterval } from '../../src/simulate/results/importance.js';
+import { exactInterval } from '../../src/simulate/results/statistics.js';
 import { workspace } from '../support/cli.js';
 import { expectNear, range, uniforms } from '../support/numbers.js';
 

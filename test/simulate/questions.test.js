@@ -1,6 +1,4 @@
 import { expect, test } from 'vitest';
-import { nextEsn0, thresholdOf } from '../../src/results/thresholds.ts';
-import { exactInterval } from '../../src/results/statistics.ts';
 import {
   countWeights,
   curvesOfResults,
@@ -13,7 +11,9 @@ import {
   parseRun,
   resolveConfig,
   simulate,
-} from '../../src/index.ts';
+} from '../../src/index.js';
+import { exactInterval } from '../../src/simulate/results/statistics.js';
+import { nextEsn0, thresholdOf } from '../../src/simulate/results/thresholds.js';
 import { decodeOn, onBackends } from '../support/backends.js';
 import { workspace } from '../support/cli.js';
 import { frameOf, range, sum } from '../support/numbers.js';

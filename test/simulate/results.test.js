@@ -11,9 +11,9 @@ import {
   parseResults,
   resolveConfig,
   simulate,
-} from '../../src/index.ts';
-import { exactInterval, meanDifferencePValue, pairedPValue } from '../../src/results/statistics.ts';
-import { parseNumberList } from '../../src/values.ts';
+} from '../../src/index.js';
+import { parseNumberList } from '../../src/options/values.js';
+import { exactInterval, meanDifferencePValue, pairedPValue } from '../../src/simulate/results/statistics.js';
 import { fixture } from '../support/cli.js';
 import { countsOf, expectNear, range } from '../support/numbers.js';
 

@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
-import { DEFAULT_SHAPE } from '../../src/channel/channel.ts';
-import { classOfLevel, noiseTiltsOf } from '../../src/channel/noise-tilts.ts';
-import { makeCode } from '../../src/index.ts';
+import { makeCode } from '../../src/index.js';
+import { DEFAULT_SHAPE } from '../../src/link/channel.js';
+import { classOfLevel, noiseTiltsOf } from '../../src/link/noise-tilts.js';
 import { modulate, times } from '../model/link.js';
 import { poissonLength, tiltedFrame } from '../model/tilts.js';
 import { onBackends } from '../support/backends.js';

@@ -1,5 +1,5 @@
 import { expect } from 'vitest';
-import { seededPermutation, threefry } from '../../src/channel/random.ts';
+import { seededPermutation, threefry } from '../../src/link/random.js';
 
 export const range = (length, first = 0) => Array.from({ length }, (_, i) => first + i);
 export const sum = (values) => values.reduce((total, value) => total + value, 0);

@@ -1,5 +1,5 @@
 import type { JSX } from 'preact';
-import { axisCount, axisLevels, type Modulation } from '../../channel/modulation.js';
+import { axisCount, axisLevels, type Modulation } from '../../link/modulation.js';
 
 const REACH = 2.2;
 const TICKS = [-2, -1, 0, 1, 2];

@@ -1,8 +1,8 @@
 import type { ComponentChildren, JSX } from 'preact';
 import { useId, useState } from 'preact/hooks';
-import { CHANNEL_KINDS } from '../../channel/channels.js';
 import { CONSTRUCTIONS } from '../../design/constructions.js';
-import { distinct } from '../../values.js';
+import { CHANNEL_KINDS } from '../../link/channels.js';
+import { distinct } from '../../options/values.js';
 import { applying, type Field, type Settings } from '../fields/field.js';
 import { isChanged, type FieldError } from '../form-values.js';
 

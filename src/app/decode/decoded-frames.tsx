@@ -1,7 +1,7 @@
 import type { JSX } from 'preact';
 import { useEffect, useState } from 'preact/hooks';
-import { reportHeader, reportRows } from '../../api/decode-report.js';
-import { frameOf } from '../../backend/frames.js';
+import { reportHeader, reportRows } from '../../decode/report.js';
+import { frameOf } from '../../engine/frames.js';
 import { describePbch, formatFrames } from '../../index.js';
 import { indexed, plotFrame } from '../../plot/frame-plot.js';
 import { polyline } from '../../plot/svg.js';

@@ -1,5 +1,5 @@
 import type { JSX } from 'preact';
-import { blockTable, cellLines, NO_BLOCK } from '../../api/cell-report.js';
+import { blockTable, cellLines, NO_BLOCK } from '../../decode/cell-report.js';
 import { formatJson } from '../../index.js';
 import { download, TableHead } from '../components/widgets.js';
 import type { SearchedFile } from '../engine/search-file.js';

@@ -1,9 +1,9 @@
 // The state of the Decode view. The form, the request and so the result all follow from it.
-import { takesLlrs, type DecoderName } from '../../backend/decoders.js';
+import { takesLlrs, type DecoderName } from '../../decoders/decoders.js';
+import { defaultDecoder } from '../../decoders/settings.js';
 import { optionsOfCode } from '../../design/resolve-code.js';
 import { bitsSent, parseCodeFile, readDocument, sourceOfBlob, type PolarCode } from '../../index.js';
 import { isJson } from '../../plot/curves.js';
-import { defaultDecoder } from '../../settings/decoder.js';
 import type { FileRequest } from '../engine/decode-file.js';
 import type { SearchRequest } from '../engine/search-file.js';
 import {

@@ -1,6 +1,6 @@
-import type { BackendName } from '../../api/engine-settings.js';
-import { messageOf } from '../../errors.js';
+import type { BackendName } from '../../engine/settings.js';
 import { openBackend, type Backend, type BackendInfo } from '../../index.js';
+import { messageOf } from '../../options/errors.js';
 
 export interface EngineChoice {
   backend: BackendName;

@@ -1,10 +1,11 @@
-import { receivingChannel } from '../../api/decode-request.js';
-import { DecodeSummary, refuseMisread } from '../../api/decode-summary.js';
-import { RECORDING_SETTINGS, SET_SETTINGS, setReading } from '../../api/file-settings.js';
-import { adviseIfRaw, looksRaw } from '../../api/looks-raw.js';
-import type { DecoderName } from '../../backend/decoders.js';
-import { CHANNELS } from '../../channel/channels.js';
+import { adviseIfRaw, looksRaw } from '../../decode/looks-raw.js';
+import { receivingChannel } from '../../decode/request.js';
+import { DecodeSummary, refuseMisread } from '../../decode/summary.js';
+import type { DecoderName } from '../../decoders/decoders.js';
+import { defaultDecoder } from '../../decoders/settings.js';
 import { resolveSizes } from '../../design/resolve-code.js';
+import { readInformationSet } from '../../formats/index-files.js';
+import { RECORDING_SETTINGS, SET_SETTINGS, setReading } from '../../formats/settings.js';
 import {
   bitsSent,
   createDecoder,
@@ -28,11 +29,10 @@ import {
   type PolarCode,
   type SampleFileOptions,
 } from '../../index.js';
-import { readInformationSet } from '../../io/index-files.js';
+import { CHANNELS } from '../../link/channels.js';
+import type { OptionsOf } from '../../options/setting.js';
 import { isJson } from '../../plot/curves.js';
-import type { OptionsOf } from '../../setting.js';
-import { defaultDecoder } from '../../settings/decoder.js';
-import { describeExperiment } from '../../settings/describe.js';
+import { describeExperiment } from '../../simulate/config/describe.js';
 import { equalised } from './equalise.js';
 
 /** The page holds a whole file in memory. The command line streams, and has no such limit. */

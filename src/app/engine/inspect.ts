@@ -1,11 +1,9 @@
-import { decodeAtAnyScale } from '../../backend/any-scale.js';
-import type { DecodedFrames, DecodeJob } from '../../backend/backend.js';
-import { hasCheck, hasSoftOutputs, isToldNoise } from '../../backend/decoders.js';
-import { frameOf } from '../../backend/frames.js';
-import { CHANNELS } from '../../channel/channels.js';
-import { hasFrame, isComplex } from '../../channel/modulation.js';
-import { pilotLayout, withoutPilots, type PilotLayout } from '../../channel/pilots.js';
+import { decodeAtAnyScale } from '../../decode/any-scale.js';
+import { hasCheck, hasSoftOutputs, isToldNoise } from '../../decoders/decoders.js';
 import { designPointCode } from '../../design/design-code.js';
+import type { DecodedFrames, DecodeJob } from '../../engine/backend.js';
+import { frameOf } from '../../engine/frames.js';
+import { findsGains } from '../../estimators/gains/gains.js';
 import {
   bitsSent,
   encode,
@@ -18,9 +16,11 @@ import {
   type SentFrames,
   type SimulationConfig,
 } from '../../index.js';
-import { noisePoints } from '../../settings/experiment.js';
+import { CHANNELS } from '../../link/channels.js';
+import { hasFrame, isComplex } from '../../link/modulation.js';
+import { pilotLayout, withoutPilots, type PilotLayout } from '../../link/pilots.js';
+import { noisePoints } from '../../simulate/config/experiment.js';
 import { pointJob } from '../../simulate/run.js';
-import { findsGains } from '../../stages/estimators/gains.js';
 import { equalised } from './equalise.js';
 
 /** Each step of the slider decodes the frame from the start, so past this many only the last is shown. */

@@ -1,8 +1,8 @@
 // All of the page's work runs here, so that the page itself stays responsive.
 import { expose } from 'comlink';
+import { noCard } from '../../engine/opening.js';
 import { checkGpu, simulate, type Backend, type CheckItem, type Progress, type SimulateOptions } from '../../index.js';
-import { noCard } from '../../api/opening.js';
-import { messageOf, type InputError } from '../../errors.js';
+import { messageOf, type InputError } from '../../options/errors.js';
 import { chooseBackend, type EngineChoice } from './backends.js';
 import { decodeFile, frameDetails, type FileRequest } from './decode-file.js';
 import { EXAMPLES } from './examples.js';

@@ -1,13 +1,13 @@
-import { CAPTURE_SETTINGS, CELL_SEARCH_SETTINGS } from '../../api/cells.js';
-import { SIGNAL_SETTINGS } from '../../api/decode-request.js';
-import { READING_SETTINGS, RECORDING_SETTINGS, SAMPLE_SETTINGS, SET_SETTINGS } from '../../api/file-settings.js';
-import { CELL_SETTINGS } from '../../api/nr-frames.js';
-import { isToldNoise } from '../../backend/decoders.js';
-import { NOISE_SETTINGS } from '../../channel/noise-points.js';
+import { CAPTURE_SETTINGS, CELL_SEARCH_SETTINGS } from '../../decode/cells.js';
+import { CELL_SETTINGS } from '../../decode/nr-frames.js';
+import { SIGNAL_SETTINGS } from '../../decode/request.js';
+import { isToldNoise } from '../../decoders/decoders.js';
+import { DECODER_SETTINGS } from '../../decoders/settings.js';
 import { CODE_SETTINGS } from '../../design/code-settings.js';
+import { READING_SETTINGS, RECORDING_SETTINGS, SAMPLE_SETTINGS, SET_SETTINGS } from '../../formats/settings.js';
 import { DECODER_NAMES } from '../../index.js';
-import { DECODER_SETTINGS } from '../../settings/decoder.js';
-import { oneOf, onOrOff } from '../../values.js';
+import { NOISE_SETTINGS } from '../../link/noise-points.js';
+import { oneOf, onOrOff } from '../../options/values.js';
 import { fieldsOf } from './field.js';
 
 const { fill, ...codeSettings } = CODE_SETTINGS;

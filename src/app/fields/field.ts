@@ -1,5 +1,5 @@
-import { dashed, type Setting, type SettingTable } from '../../setting.js';
-import { distinct } from '../../values.js';
+import { dashed, type Setting, type SettingTable } from '../../options/setting.js';
+import { distinct } from '../../options/values.js';
 
 /** A form's values as typed. The keys are the command line's flags; a ticked box is `1`. */
 export type Settings = Record<string, string>;

@@ -1,9 +1,9 @@
 // The state of the Simulate view. The form, the experiment, the address and the command all follow from it.
-import { channelOfLevel } from '../../channel/channels.js';
-import { NOISE_AXES, noiseAxis } from '../../channel/noise-points.js';
 import { InputError, resolveConfig, type ExperimentOptions, type Results, type SimulationConfig } from '../../index.js';
-import { dashed } from '../../setting.js';
-import { optionsOfConfig } from '../../settings/experiment.js';
+import { channelOfLevel } from '../../link/channels.js';
+import { NOISE_AXES, noiseAxis } from '../../link/noise-points.js';
+import { dashed } from '../../options/setting.js';
+import { optionsOfConfig } from '../../simulate/config/experiment.js';
 import { ENGINE_FIELDS, EXPERIMENT_FIELDS, PRESETS } from '../fields/experiment.js';
 import { applying, camelCase, type Settings } from '../fields/field.js';
 import {

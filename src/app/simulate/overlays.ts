@@ -1,6 +1,6 @@
 import { useMemo, useState } from 'preact/hooks';
-import { messageOf } from '../../errors.js';
 import { parseCurves, type Curve } from '../../index.js';
+import { messageOf } from '../../options/errors.js';
 import { isJson } from '../../plot/curves.js';
 import { stored } from '../storage.js';
 

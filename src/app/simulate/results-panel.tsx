@@ -1,5 +1,6 @@
 import type { JSX } from 'preact';
 import { useState } from 'preact/hooks';
+import { parseResults } from '../../formats/documents/results.js';
 import {
   curvesOfResults,
   formatJson,
@@ -12,7 +13,6 @@ import {
   type Metric,
   type Results,
 } from '../../index.js';
-import { parseResults } from '../../io/documents.js';
 import { AXES, isJson, METRICS, naturalAxis } from '../../plot/curves.js';
 import { plottedSeries } from '../../plot/rate-plot.js';
 import { Chart, Chip, download, FileDrop, Problem } from '../components/widgets.js';

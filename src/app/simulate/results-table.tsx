@@ -1,9 +1,9 @@
 import type { ComponentChildren, JSX } from 'preact';
 import type { ResultPoint, Results } from '../../index.js';
-import { DECODER_COLUMN, measuredColumns, noiseColumns } from '../../results/columns.js';
-import { samplingNotes } from '../../results/importance.js';
-import { revisionNote } from '../../results/revisions.js';
-import { describeExperiment } from '../../settings/describe.js';
+import { describeExperiment } from '../../simulate/config/describe.js';
+import { DECODER_COLUMN, measuredColumns, noiseColumns } from '../../simulate/results/columns.js';
+import { samplingNotes } from '../../simulate/results/importance.js';
+import { revisionNote } from '../../simulate/results/revisions.js';
 
 /** By a column's short title: the words that the page uses in its place, if any, and what it means. */
 // prettier-ignore

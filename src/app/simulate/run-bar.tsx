@@ -1,7 +1,7 @@
 import type { JSX } from 'preact';
 import { decoderTitle } from '../../index.js';
-import { formatDuration } from '../../results/columns.js';
 import { estimateProgress } from '../../simulate/progress.js';
+import { formatDuration } from '../../simulate/results/columns.js';
 import { Problem } from '../components/widgets.js';
 import type { Experiment } from './draft.js';
 import type { Standing } from './standing.js';

@@ -1,8 +1,8 @@
 import type { JSX } from 'preact';
 import { useState } from 'preact/hooks';
-import { messageOf } from '../../errors.js';
+import { decoderVariants } from '../../decoders/settings.js';
 import { decoderTitle, describeExperiment, parseResults, readDocument, sourceOfBlob } from '../../index.js';
-import { decoderVariants } from '../../settings/decoder.js';
+import { messageOf } from '../../options/errors.js';
 import { FileDrop, Problem, Question } from '../components/widgets.js';
 import { downloadResults } from './results-panel.js';
 import { framesOf, newRun, type SavedRun } from './saved-runs.js';

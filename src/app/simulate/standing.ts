@@ -1,7 +1,7 @@
-import { noiseAxis } from '../../channel/noise-points.js';
 import type { Results, SimulationConfig } from '../../index.js';
-import { extendConfig, startingResults } from '../../results/combine.js';
-import { stopLimits } from '../../results/points.js';
+import { noiseAxis } from '../../link/noise-points.js';
+import { extendConfig, startingResults } from '../../simulate/results/combine.js';
+import { stopLimits } from '../../simulate/results/points.js';
 
 export type Standing = 'none' | 'other' | 'open' | 'finished';
 

@@ -1,8 +1,8 @@
 import type { JSX } from 'preact';
 import { useState } from 'preact/hooks';
-import { packTrace, type TraceUnit } from '../../channel/trace.js';
+import { readTrace } from '../../formats/noise-trace.js';
 import { sourceOfBlob } from '../../index.js';
-import { readTrace } from '../../io/noise-trace.js';
+import { packTrace, type TraceUnit } from '../../link/trace.js';
 import { FileSlot, Problem } from '../components/widgets.js';
 import type { DraftState } from './use-draft.js';
 

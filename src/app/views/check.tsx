@@ -2,7 +2,7 @@ import { proxy } from 'comlink';
 import type { JSX } from 'preact';
 import { useRef, useState } from 'preact/hooks';
 import { formatCheckReport, type CheckItem, type CheckReport } from '../../index.js';
-import { formatDuration } from '../../results/columns.js';
+import { formatDuration } from '../../simulate/results/columns.js';
 import { CopyButton, Problem } from '../components/widgets.js';
 import { engine, engineChoice } from '../engine/client.js';
 import type { ViewProps } from './view.js';

@@ -1,6 +1,6 @@
 import type { JSX } from 'preact';
 import { useState } from 'preact/hooks';
-import { messageOf } from '../../errors.js';
+import { messageOf } from '../../options/errors.js';
 import { FieldGroup } from '../components/form.js';
 import { FileDrop, FileSlot, Problem } from '../components/widgets.js';
 import { DecodedFrames } from '../decode/decoded-frames.js';

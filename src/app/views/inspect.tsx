@@ -1,12 +1,12 @@
 import type { JSX } from 'preact';
 import { useEffect, useState } from 'preact/hooks';
-import { hasSoftOutputs } from '../../backend/decoders.js';
-import { noiseAxis } from '../../channel/noise-points.js';
+import { hasSoftOutputs } from '../../decoders/decoders.js';
+import { DECODER_SETTINGS } from '../../decoders/settings.js';
 import { DECODER_NAMES, type DecoderName } from '../../index.js';
-import { dashed } from '../../setting.js';
-import { DECODER_SETTINGS } from '../../settings/decoder.js';
-import { describeExperiment } from '../../settings/describe.js';
-import { oneOf, wholeNumber } from '../../values.js';
+import { noiseAxis } from '../../link/noise-points.js';
+import { dashed } from '../../options/setting.js';
+import { oneOf, wholeNumber } from '../../options/values.js';
+import { describeExperiment } from '../../simulate/config/describe.js';
 import { FieldRow, titleOf } from '../components/form.js';
 import { Problem } from '../components/widgets.js';
 import { engineChoice } from '../engine/client.js';

@@ -1,7 +1,7 @@
 import type { JSX } from 'preact';
 import { useMemo, useRef } from 'preact/hooks';
-import { revisionNote } from '../../results/revisions.js';
-import { dashed } from '../../setting.js';
+import { dashed } from '../../options/setting.js';
+import { revisionNote } from '../../simulate/results/revisions.js';
 import { FieldGroup } from '../components/form.js';
 import { Chip, Problem } from '../components/widgets.js';
 import { engineChoice } from '../engine/client.js';

@@ -1,18 +1,18 @@
 // The real scheduler in the layout for hardware, on commands that are only counted. Nothing here is measured.
-import { drawFrames } from '../../api/transmit.js';
-import type { Backend, EstimateOn, SimulateJob } from '../../backend/backend.js';
-import { DECODER_NAMES, decoderTitle, MAX_BITWISE_LIST } from '../../backend/decoders.js';
-import { emptyTally } from '../../backend/tally.js';
-import { simulateTask } from '../../backend/tasks/simulate.js';
+import { DECODER_NAMES, decoderTitle, MAX_BITWISE_LIST } from '../../decoders/decoders.js';
+import { decoderVariants } from '../../decoders/settings.js';
+import { TUNING_SETTINGS } from '../../decoders/tuning.js';
 import { designCode } from '../../design/design-code.js';
-import { TUNING_SETTINGS } from '../../engine/decoder-tuning.js';
-import { CountingCommands } from '../../gpu/counting-commands.js';
-import { Scheduler } from '../../gpu/scheduler.js';
-import { batchesFor } from '../../gpu/tuning.js';
-import { decoderVariants } from '../../settings/decoder.js';
-import { noisePoints, resolveConfig, type ExperimentOptions } from '../../settings/experiment.js';
+import type { Backend, EstimateOn, SimulateJob } from '../../engine/backend.js';
+import { CountingCommands } from '../../engine/gpu/counting-commands.js';
+import { Scheduler } from '../../engine/gpu/scheduler.js';
+import { batchesFor } from '../../engine/gpu/tuning.js';
+import { emptyTally } from '../../engine/tally.js';
+import { simulateTask } from '../../engine/tasks/simulate.js';
+import { noisePoints, resolveConfig, type ExperimentOptions } from '../../simulate/config/experiment.js';
 import { countFrames, warmUp } from '../../simulate/count-frames.js';
 import { pointJob } from '../../simulate/run.js';
+import { drawFrames } from '../../simulate/transmit.js';
 
 const VARIANCE = 0.5;
 /** The values of the frames that are decoded to see how many rounds frames need. */

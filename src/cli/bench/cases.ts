@@ -1,4 +1,4 @@
-import type { ExperimentOptions } from '../../settings/experiment.js';
+import type { ExperimentOptions } from '../../simulate/config/experiment.js';
 
 const PEER_LINK = { profile: 'stationary', construction: '5g', generator: 'fast' } as const;
 const PEER_WORK = { ...PEER_LINK, ebn0: 3, decoder: 'scan', earlyStop: false } as const;

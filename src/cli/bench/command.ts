@@ -1,20 +1,20 @@
 import { platform } from '#platform';
 import type { Command } from 'commander';
-import type { EngineOptions } from '../../api/engine-settings.js';
-import { openBackend, withBackend } from '../../api/open-backend.js';
-import type { Backend } from '../../backend/backend.js';
-import { decoderTitle } from '../../backend/decoders.js';
-import { CHANNEL_SETTINGS } from '../../channel/channel.js';
-import { builtInKind } from '../../channel/channels.js';
-import { findNoiseAxis, NOISE_LISTS } from '../../channel/noise-points.js';
+import { decoderTitle } from '../../decoders/decoders.js';
+import { DECODERS_SETTINGS, decoderVariants } from '../../decoders/settings.js';
 import { designCode } from '../../design/design-code.js';
-import { InputError } from '../../errors.js';
-import { formatJson } from '../../io/documents.js';
-import { DECODERS_SETTINGS, decoderVariants } from '../../settings/decoder.js';
-import { noisePoints, resolveConfig, type SimulationConfig } from '../../settings/experiment.js';
-import { chosenPrecision } from '../../results/precision.js';
+import type { Backend } from '../../engine/backend.js';
+import { openBackend, withBackend } from '../../engine/open-backend.js';
+import type { EngineOptions } from '../../engine/settings.js';
+import { formatJson } from '../../formats/documents/results.js';
+import { CHANNEL_SETTINGS } from '../../link/channel.js';
+import { builtInKind } from '../../link/channels.js';
+import { findNoiseAxis, NOISE_LISTS } from '../../link/noise-points.js';
+import { InputError } from '../../options/errors.js';
+import { numberIn, wholeNumber } from '../../options/values.js';
+import { noisePoints, resolveConfig, type SimulationConfig } from '../../simulate/config/experiment.js';
+import { chosenPrecision } from '../../simulate/results/precision.js';
 import { pointJob } from '../../simulate/run.js';
-import { numberIn, wholeNumber } from '../../values.js';
 import {
   addCommand,
   codeFlags,

@@ -1,6 +1,6 @@
-import type { Backend, SimulateJob } from '../../backend/backend.js';
-import { addCosts, emptyCosts, emptyTally } from '../../backend/tally.js';
-import type { Precision } from '../../engine/decoder-tuning.js';
+import type { Precision } from '../../decoders/tuning.js';
+import type { Backend, SimulateJob } from '../../engine/backend.js';
+import { addCosts, emptyCosts, emptyTally } from '../../engine/tally.js';
 import { countFrames, warmUp } from '../../simulate/count-frames.js';
 import { interruption } from '../terminal.js';
 

@@ -1,8 +1,8 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { existsSync, readdirSync, readFileSync } from 'node:fs';
-import { InputError } from '../../errors.js';
 import { packagePath } from '../../node/static-server.js';
+import { InputError } from '../../options/errors.js';
 import { interruption } from '../terminal.js';
 
 /** 10⁵ frames can take a second on the CPU, and a slower poll would miss their peak. */

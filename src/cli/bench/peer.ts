@@ -1,8 +1,8 @@
 // AFF3CT at its best: it sends the all-zero word, which spares it its encoder, and runs in its fastest precision.
 import { execFile } from 'node:child_process';
 import { promisify } from 'node:util';
-import { InputError } from '../../errors.js';
-import { parseTrace } from '../../io/aff3ct-trace.js';
+import { parseTrace } from '../../formats/documents/aff3ct-trace.js';
+import { InputError } from '../../options/errors.js';
 import { interruption } from '../terminal.js';
 import { PEER_CASES } from './cases.js';
 

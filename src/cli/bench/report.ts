@@ -1,6 +1,6 @@
-import { describeBackend } from '../../api/open-backend.js';
-import type { BackendInfo } from '../../backend/backend.js';
-import { CARD } from '../../gpu/card.js';
+import type { BackendInfo } from '../../engine/backend.js';
+import { CARD } from '../../engine/gpu/card.js';
+import { describeBackend } from '../../engine/open-backend.js';
 import { table } from '../terminal.js';
 import { MODEL_MEMORY, READ_BACK_FRAMES, WAITING_DECODERS, type ModelReport } from './card-model.js';
 import type { CaseReport, Spread } from './measure.js';

@@ -1,6 +1,6 @@
-import type { EngineOptions } from '../../api/engine-settings.js';
-import { simulate } from '../../api/simulate.js';
-import type { DecoderName } from '../../backend/decoders.js';
+import type { DecoderName } from '../../decoders/decoders.js';
+import type { EngineOptions } from '../../engine/settings.js';
+import { simulate } from '../../simulate/simulate.js';
 import { interruption, showProgress } from '../terminal.js';
 import { spreadOf } from './measure.js';
 import type { BenchReport } from './report.js';

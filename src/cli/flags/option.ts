@@ -1,6 +1,6 @@
 import { Option, type Command } from 'commander';
-import { dashed, type OptionsOf, type Setting, type SettingTable } from '../../setting.js';
-import { parseNumber } from '../../values.js';
+import { dashed, type OptionsOf, type Setting, type SettingTable } from '../../options/setting.js';
+import { parseNumber } from '../../options/values.js';
 import { note } from '../terminal.js';
 import { addHelp, withBrief } from './help.js';
 

@@ -1,0 +1,216 @@
+/// <reference lib="esnext.disposable" preserve="true" />
+import { defineCode } from '../code/define-code.js';
+import { bitsSent, type PolarCode } from '../code/polar-code.js';
+import { hasCheck, type DecoderSettings } from '../decoders/decoders.js';
+import { DECODER_SETTINGS, resolveDecoder } from '../decoders/settings.js';
+import type { Backend, BackendInfo, DecodedFrames, DecodeJob } from '../engine/backend.js';
+import { chunkFrames, fillInChunks } from '../engine/chunks.js';
+import { emptyDecodedFrames, frameOf } from '../engine/frames.js';
+import { openBackend, splitEngineOptions } from '../engine/open-backend.js';
+import { loadParts, type PluginOptions } from '../engine/plugins.js';
+import type { OpenOptions } from '../engine/settings.js';
+import { pilotLayout, turnPi2, withoutPilots, type PilotLayout } from '../link/pilots.js';
+import { readPbch, type Pbch } from '../nr/pbch.js';
+import { checkIsOptions } from '../options/arguments.js';
+import { checkWithParts } from '../options/parts.js';
+import type { OptionsOf } from '../options/setting.js';
+import { workingLength } from '../simulate/transmit.js';
+import {
+  candidateCodes,
+  CELL_SETTINGS,
+  decodeWithAny,
+  readDci,
+  resolveCell,
+  SEARCH_SETTINGS,
+  widest,
+  type CellOptions,
+  type SearchOptions,
+} from './nr-frames.js';
+import { checkedValues, csiOf, parseRequest, type DecodeOptions, type DecodeRequest } from './request.js';
+import { FrontEnd, type Doubt } from './scale/front-end.js';
+import { byAmplitude, byPower } from './scale/scaling.js';
+import { NO_SIGNAL_CAUSES } from './scale/signal.js';
+
+export type { DecodeOptions };
+
+/** Which decoder to create. docs/reference.md lists the options. */
+export interface DecoderOptions
+  extends OptionsOf<typeof DECODER_SETTINGS>, CellOptions, SearchOptions, PluginOptions, OpenOptions {}
+
+/** What a PBCH frame that passed its CRC says. */
+export interface DecodedPbch extends Pbch {
+  /** The low bits of the block's index, which its scrambling shows. Absent if the frame came descrambled. */
+  ssbIndex?: number;
+}
+
+/** What one call of `decode` returns. Its arrays hold one frame after another. */
+export interface Decoded extends DecodedFrames {
+  frames: number;
+  /** False for SC and list decoders without a CRC: they always end on a codeword, so `passed` says only that there is a signal. */
+  checked: boolean;
+  /** The noise level that decoding started from, given or estimated. Null for LLRs, for the genies and where pilots show it. */
+  startingNoise: number | null;
+  /** The signal's amplitude, given or found; exactly 1 for samples that fit ±1. Null for LLRs, for hard decisions and where pilots show it. */
+  gain: number | null;
+  /** What each frame was divided by: `gain`, unless the frame has its own. */
+  frameGains?: Float32Array;
+  /** 0 for a frame that holds a signal. Otherwise 1 + the index of the cause in `NO_SIGNAL_CAUSES`, and it has not passed. */
+  noSignal: Uint8Array;
+  /** For DCI with no `rnti`: the one that each frame implies. Only 8 of the CRC's 24 bits were checked. With `rntis` or `sizes`: the one that passed. */
+  rnti?: Uint16Array;
+  /** With several `sizes`: the one that passed. Each row of `messages` has the greatest size, and is filled up with zeros. */
+  payloadBits?: Uint16Array;
+  /** For PBCH with a cell ID: what each frame says, or null where it failed. */
+  pbch?: (DecodedPbch | null)[];
+}
+
+/** A decoder for one code, from `createDecoder`. `await using` closes it. */
+export interface Decoder extends AsyncDisposable {
+  readonly backend: BackendInfo;
+  /** Decodes any number of frames, in time order. Calls may overlap, and `values` is not changed. */
+  decode(values: Float32Array | Uint8Array, options?: DecodeOptions): Promise<Decoded>;
+  /** For one recording in several pieces: each call of its `decode` starts from the gain and noise found before. */
+  stream(): Pick<Decoder, 'decode'>;
+  /** Frees the workers and the GPU's buffers. Calls under way reject. */
+  close(): Promise<void>;
+}
+
+interface Setup {
+  backend: Backend;
+  code: PolarCode;
+  /** What the back end is asked to decode: `code`, or its variants for what the receiver does not know. */
+  candidates: PolarCode[];
+  cell?: Required<CellOptions>;
+  decoder: DecoderSettings;
+  batch: number;
+}
+
+/** Fails the frames that hold no signal, and returns their causes. */
+function failNoSignal({ messages, passed }: DecodedFrames, k: number, doubts: Map<number, Doubt>): Uint8Array {
+  const noSignal = new Uint8Array(passed.length);
+  for (const [frame, { cause, isSure }] of doubts) {
+    // The word of all ones differs from that of all zeros in its message's last bit, or in every bit.
+    const isFlat = frameOf(messages, frame, k).every((bit, i, bits) => i === k - 1 || bit === bits[0]);
+    if (!isSure && !isFlat) continue;
+    noSignal[frame] = 1 + NO_SIGNAL_CAUSES.indexOf(cause);
+    passed[frame] = 0;
+  }
+  return noSignal;
+}
+
+function readCell(
+  { code, candidates, cell }: Setup,
+  { messages, passed }: DecodedFrames,
+  candidate: Uint8Array,
+): Decoded['pbch'] {
+  return Array.from(passed, (hasPassed, frame) => {
+    if (!hasPassed) return null;
+    const { scramble, scrambleOffset = 0 } = candidates[candidate[frame]];
+    const pbch = readPbch(frameOf(messages, frame, code.k), cell!.cellId, cell!.lMax);
+    return scramble === undefined ? pbch : { ...pbch, ssbIndex: Math.floor(scrambleOffset / bitsSent(code)) };
+  });
+}
+
+/** A receiver that knows the gains has no use for the pilots. Without any given, the gains are 1. */
+function dataAlone(values: Float32Array, request: DecodeRequest, layout: PilotLayout): [Float32Array, DecodeRequest] {
+  const gains = request.channelGains ?? (request.modulation ? undefined : values.map((_, i) => 1 - (i % 2)));
+  const channelGains = gains && withoutPilots(gains, layout);
+  return [withoutPilots(values, layout), { ...request, pilots: undefined, width: 2 * request.symbols, channelGains }];
+}
+
+async function decode(
+  setup: Setup,
+  state: { frontEnd?: FrontEnd; frames: number },
+  given: Float32Array | Uint8Array,
+  options: DecodeOptions,
+): Promise<Decoded> {
+  const { backend, code, candidates } = setup;
+  const { signal, onProgress, ...rest } = options;
+  const asked = parseRequest(code, setup.decoder.name, rest);
+  const decoder = { ...setup.decoder, csi: csiOf(setup.decoder.csi, asked) };
+  const received = checkedValues(given, code, asked);
+  const { channel, modulation, soft, track } = asked;
+  const layout = pilotLayout({ modulation, ...asked.pilots }, bitsSent(code));
+  const turned = modulation === 'pi2bpsk' ? turnPi2(received, layout, -1) : received;
+  const frames = turned.length / asked.width;
+  const [values, request] =
+    asked.pilots && decoder.csi === 'known' ? dataAlone(turned, asked, layout) : [turned, asked];
+  const { pilots, channelGains: gains, trueNoise } = request;
+  const before = (state.frames += frames) - frames;
+  const scaling = pilots
+    ? byPower(values, request)
+    : byAmplitude((state.frontEnd ??= new FrontEnd(request)), values, request);
+  const input = request.input === 'llr' ? 'llr' : 'samples';
+  const job: DecodeJob = {
+    ...{ code: widest(candidates), decoder, channel, input, values, trueNoise, soft, track },
+    ...{ modulation, gains, pilots, assumedNoise: scaling.assumedNoise },
+  };
+  const whole = { ...emptyDecodedFrames(job), candidate: new Uint8Array(frames) };
+  const { candidate, ...decoded } = await fillInChunks(
+    backend,
+    whole,
+    frames,
+    setup.batch,
+    { signal, onProgress },
+    (first, end) => {
+      const part = {
+        frameNumbers: decoder.part && Array.from({ length: end - first }, (_, i) => before + first + i + 1),
+        ...scaling.scaled(first, end),
+      };
+      return decodeWithAny(backend, { ...job, ...part }, candidates, end - first);
+    },
+  );
+  scaling.restore(decoded);
+  const isSearch = code.nr === 'dci' && (candidates.length > 1 || candidates[0].blind);
+  const dci = isSearch ? readDci(candidates, { ...decoded, candidate }) : undefined;
+  const noSignal = failNoSignal({ ...decoded, ...dci }, (dci ?? decoded).messages.length / frames, scaling.doubts);
+  return {
+    frames,
+    checked: hasCheck(decoder.name, code.crc),
+    ...scaling.found,
+    noSignal,
+    ...decoded,
+    ...dci,
+    ...(setup.cell && { pbch: readCell(setup, decoded, candidate) }),
+  };
+}
+
+/** Opens a back end, and returns a decoder for frames of this code. Close it when you are done. */
+export async function createDecoder(code: PolarCode, options: DecoderOptions = {}): Promise<Decoder> {
+  const checked = defineCode(code);
+  const [engine, { signal, ...rest }] = splitEngineOptions(options);
+  const parts = await loadParts(rest);
+  const { cellId, lMax, sizes, rntis, ...given } = checkWithParts(
+    { ...DECODER_SETTINGS, ...CELL_SETTINGS, ...SEARCH_SETTINGS },
+    parts.options,
+  );
+  const decoder = resolveDecoder(given, checked);
+  const cell = resolveCell(checked, { cellId, lMax });
+  const candidates = candidateCodes(checked, cell, { sizes, rntis });
+  const backend = parts.attach(await openBackend({ ...engine, signal }));
+  const batch = engine.batch ?? chunkFrames(backend, workingLength(checked));
+  const setup: Setup = { backend, code: checked, candidates, cell, decoder, batch };
+  const closing = new AbortController();
+  const stream = (): Pick<Decoder, 'decode'> => {
+    const state = { frames: 0 };
+    return {
+      async decode(values, decodeOptions = {}) {
+        closing.signal.throwIfAborted();
+        checkIsOptions(decodeOptions);
+        const signal = decodeOptions.signal ? AbortSignal.any([decodeOptions.signal, closing.signal]) : closing.signal;
+        return decode(setup, state, values, { ...decodeOptions, signal });
+      },
+    };
+  };
+  const close = (): Promise<void> => {
+    closing.abort(new Error('the decoder is closed: create a new one'));
+    return backend.close();
+  };
+  return {
+    backend: backend.info,
+    decode: (values, decodeOptions) => stream().decode(values, decodeOptions),
+    stream,
+    close,
+    [Symbol.asyncDispose]: close,
+  };
+}

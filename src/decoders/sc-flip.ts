@@ -1,0 +1,40 @@
+import { codewordChecks } from '../code/codeword-checks.js';
+import { dynamicMasks } from '../code/stages/precoder.js';
+import type { DecodingRule } from '../engine/plan/descriptors.js';
+import { codeValues, decided, wordRegion } from '../engine/plan/regions.js';
+import type { DecoderSetup, Stage } from '../engine/plan/stage.js';
+import { bitwiseSc, plainSc } from './bitwise.js';
+
+/** The size of the LLR on which SC decided each information bit. */
+const margins = codeValues('margins');
+/** The bit channel whose decision is inverted. */
+const flip = { ...wordRegion('flip', () => 1), perBlock: true };
+
+function chooseFlip(setup: DecoderSetup): Stage {
+  const { code } = setup;
+  const checks = codewordChecks(code, dynamicMasks(setup));
+  const accesses = code.informationSet.length + checks.length;
+  return {
+    kernel: 'rules/choose-flip',
+    costs: 'sc',
+    reads: { decided, margins, flip },
+    writes: { margins, flip },
+    tables: { informationSet: Uint32Array.from(code.informationSet), checks },
+    traffic: { values: accesses, chain: accesses },
+  };
+}
+
+/** Most frames pass at once, so only those that fail are decoded again to find their margins. */
+export const scFlip: DecodingRule = {
+  name: 'sc-flip',
+  feedback: 'decided',
+  needsCrc: true,
+  attempts(setup) {
+    const retry = [chooseFlip(setup), bitwiseSc(setup, { reads: { flip } })];
+    const first = [bitwiseSc(setup, { writes: { margins, flip } }), ...retry];
+    const length = Math.min(setup.decoder.flips, setup.code.informationSet.length);
+    return [[plainSc(setup)], ...Array.from({ length }, (_, i) => (i === 0 ? first : retry))];
+  },
+};
+
+export const KERNEL_CONSTANTS = { f32: { TRIED_MARGIN: 1e38 } };

@@ -1,0 +1,63 @@
+import { maskOf } from '../code/packed-bits.js';
+import { unfrozenSet } from '../code/polar-code.js';
+import { buildSchedule, Step, STEP_FIELDS, StepField } from '../code/schedule.js';
+import type { DecodingRule } from '../engine/plan/descriptors.js';
+import { codeValues, decided, extrinsic, intrinsic, signs, valueRegion, wordRegion } from '../engine/plan/regions.js';
+import { UNUSED, type DecoderSetup, type Places, type Stage } from '../engine/plan/stage.js';
+import { blocksOf } from './blocks.js';
+
+/** One L node and one left child's R for each level of the tree. */
+export const levels = valueRegion('levels', ({ length }) => length);
+const leftMessages = valueRegion('leftMessages', ({ length }) => length);
+
+function iteration(setup: DecoderSetup, firstIteration: boolean): Stage {
+  const { code, target, decoder } = setup;
+  // A free subtree's signs break ties otherwise than its leaves do, and in fixed point ties are common.
+  const everyLeaf = Boolean(decoder.quantize);
+  const isShort = decoder.precision === 16;
+  const blocks = blocksOf(setup, code, everyLeaf, isShort);
+  const options = { blockSize: target === 'gpu' ? blocks.size : 0, firstIteration, everyLeaf, fuses: target === 'gpu' };
+  const schedule = buildSchedule(code, options);
+  // The R of right children, which must last from one iteration to the next: above the blocks, and within them.
+  const kept = {
+    kept: { ...codeValues('kept'), size: () => 4 * Math.ceil(schedule.keptValues / 4) },
+    ...(target === 'gpu' && { blockKept: { ...wordRegion('blockKept', () => blocks.keptWords), perBlock: true } }),
+  };
+
+  /** The root's `up` computes only R₀ and the decisions. The GPU's kernel does it last, and the CPU's only if they are read. */
+  function steps(places: Places): Int32Array {
+    const isRead = places.extrinsic !== UNUSED;
+    const all = buildSchedule(code, options, isRead ? places : { ...places, extrinsic: places.leftMessages }).steps;
+    const last = all.length - STEP_FIELDS + StepField.kind;
+    if (all[last] !== Step.up) return all;
+    if (target === 'gpu') return all.with(last, Step.end);
+    return isRead ? all : all.slice(0, -STEP_FIELDS);
+  }
+
+  return {
+    kernel: 'rules/scan',
+    costs: 'scan',
+    reads: { intrinsic, ...(!firstIteration && kept) },
+    writes: { ...kept, decided },
+    offers: { extrinsic, signs },
+    scratch: blocks.isOneBlock ? { levels: undefined } : { levels, leftMessages },
+    tables: { steps, nodes: blocks.nodes, informationMask: maskOf(code.n, unfrozenSet(code)) },
+    integers: { keptValues: schedule.keptValues },
+    constants: { ...blocks.constants, IS_FIRST: firstIteration, IS_SHORT: isShort, IS_ONE_BLOCK: blocks.isOneBlock },
+    traffic: blocks.traffic(schedule.steps, firstIteration ? 'first iteration' : 'later iteration'),
+    team: blocks.team,
+  };
+}
+
+export const scan: DecodingRule = {
+  name: 'scan',
+  feedback: 'extrinsic',
+  offersSigns: true,
+  attempts: (setup) => [
+    [iteration(setup, true)],
+    ...Array<Stage[]>(setup.decoder.iterations - 1).fill([iteration(setup, false)]),
+  ],
+};
+
+// A belief in 16 bits lacks this many low bits of its f32. A ratio has no sign and a narrow range, which leaves it two more.
+export const KERNEL_CONSTANTS = { u32: { RATIO_DROPPED_BITS: 14, LLR_DROPPED_BITS: 16 } };

@@ -1,0 +1,208 @@
+import type { PolarCode } from '../code/polar-code.js';
+import { refusePrecoder } from '../code/precoder.js';
+import type { OwnEstimator } from '../estimators/own.js';
+import type { ChannelShape } from '../link/channel.js';
+import type { Link } from '../link/modulation.js';
+import { hasPilots } from '../link/pilots.js';
+import { InputError } from '../options/errors.js';
+import { nameOrPart, PART_SETTINGS, type OwnName } from '../options/parts.js';
+import { defaultsOf, pickSettings, type CheckedOf, type OtherSettings, type SettingTable } from '../options/setting.js';
+import { distinct, listOf, onOrOff, type ValueType } from '../options/values.js';
+import {
+  DECODER_NAMES,
+  decoderKind,
+  DECODERS,
+  hasSoftOutputs,
+  MAX_BITWISE_LIST,
+  takesLlrs,
+  takesSetting,
+  type DecoderName,
+  type DecoderSettings,
+  type DecoderVariant,
+} from './decoders.js';
+import type { OwnDecoder } from './own.js';
+import { TUNING_SETTINGS, type Csi, type Rule, type TuningName } from './tuning.js';
+
+const MAX_VARIANTS = 32;
+const BP_ITERATIONS = 50;
+const TUNING_NAMES = Object.keys(TUNING_SETTINGS) as TuningName[];
+
+/** 5G's codes are made for a list, which uses the CRC while it decodes. A simulation's default is always `w2scan`. */
+export const defaultDecoder = ({ nr }: { nr?: unknown }): DecoderName => (nr ? 'scl' : 'w2scan');
+
+/** The app shows a decoder's setting while that decoder is chosen. */
+function shownWithOwners(name: TuningName): SettingTable[string] {
+  const setting: SettingTable[string] = TUNING_SETTINGS[name];
+  const applies = (others: OtherSettings): boolean =>
+    DECODER_NAMES.some(
+      (decoder) => [others.decoder ?? defaultDecoder(others)].flat().includes(decoder) && takesSetting(decoder, name),
+    ) &&
+    (setting.applies?.(others) ?? true);
+  return 'owners' in setting ? { ...setting, applies } : setting;
+}
+
+/** One decoder, as for a file. */
+export const DECODER_SETTINGS = {
+  decoder: {
+    type: nameOrPart<DecoderName, OwnEstimator | OwnDecoder>(DECODER_NAMES, 'estimator', 'decoder'),
+    whenAbsent: 'w2scan, or scl for 5G',
+    value: 'name',
+    label: 'Decoder',
+    help:
+      'Which decoder runs. sc is the plain one; scl keeps a list of paths and sc-flip retries, both with a CRC; scan and bp iterate on soft values. ' +
+      'swscan and w2scan track the noise with windows, those named hmm with a Markov model, and the genies are told it. hmm-scl loses the fewest frames.',
+  },
+  ...(Object.fromEntries(
+    TUNING_NAMES.map((name) => [name, shownWithOwners(name)]),
+  ) as unknown as typeof TUNING_SETTINGS),
+  ...PART_SETTINGS,
+} satisfies SettingTable;
+
+const { decoder, alpha, list, csi, wide } = DECODER_SETTINGS;
+const decoderList = listOf(decoder.type, MAX_VARIANTS);
+
+/** A saved run lists its wide decoders if only some are. */
+const wideOrNames: ValueType<boolean | readonly string[], boolean | string[]> = {
+  ...onOrOff,
+  check: (given, name, options) => (Array.isArray(given) ? decoderList : onOrOff).check(given, name, options),
+};
+
+/** A simulation's decoders. It draws a curve for each, and for each α or list size that it takes. */
+export const DECODERS_SETTINGS = {
+  ...DECODER_SETTINGS,
+  decoder: {
+    ...decoder,
+    type: decoderList,
+    default: ['w2scan' as DecoderName],
+    whenAbsent: undefined,
+    value: 'list',
+    label: 'Decoders to run',
+  },
+  alpha: { ...alpha, type: listOf(alpha.type, MAX_VARIANTS), default: [alpha.default] },
+  list: { ...list, type: listOf(list.type, MAX_VARIANTS), default: [list.default] },
+  csi: { ...csi, type: listOf(csi.type, MAX_VARIANTS) },
+  wide: { ...wide, type: wideOrNames },
+} satisfies SettingTable;
+
+/** The decoders' part of a simulation's config. Each decoder reads from it only the settings that are its own. */
+export interface DecodersSettings extends CheckedOf<typeof DECODERS_SETTINGS> {
+  decoder: (DecoderName | OwnName)[];
+  alpha: number[];
+  list: number[];
+  iterations: number;
+  earlyStop: boolean;
+  rule: Rule;
+}
+
+type DecodedCode = Pick<PolarCode, 'n' | 'crc' | 'precoder'>;
+
+function checkDecoder({ name, list, rule, quantize, wide, precision }: DecoderSettings, code: DecodedCode): void {
+  if (quantize && rule !== 'min-sum')
+    throw new InputError(`a quantised decoder follows the min-sum rule, not the ${rule} one: drop the rule`, 'rule');
+  if (wide && rule !== 'exact')
+    throw new InputError(`${rule} needs no wide arithmetic, since it is the same at any scale: drop it`, 'wide');
+  if (quantize && precision === 16)
+    throw new InputError('a quantised decoder already says how many bits it keeps: drop the precision', 'precision');
+  if (quantize && list > MAX_BITWISE_LIST)
+    throw new InputError(`a quantised list holds at most ${MAX_BITWISE_LIST} paths: use a shorter one`, 'list');
+  if (DECODERS[name].rule.needsCrc && code.crc === 'none')
+    throw new InputError(`${name} needs a CRC to know when to stop: give one, such as crc11`, 'crc');
+  if (hasSoftOutputs(name)) refusePrecoder({ ...code, informationSet: [] });
+}
+
+/**
+ * Whether the level that a simulation tells its decoders gives LLRs that suit ratios. Measured: outside these bounds
+ * ratios lose frames that the wide arithmetic decodes. A trace's mean is that of its peaks, far above most frames' noise.
+ */
+export function isToldWell({ channel, profile }: Pick<ChannelShape, 'channel' | 'profile'>, mismatch: number): boolean {
+  return channel === 'bec' || (profile !== 'trace' && mismatch <= 4 && (channel === 'bsc' || mismatch >= 0.3));
+}
+
+/** The decoders of a run that keep LLRs, not ratios. */
+export const wideDecoders = ({ decoder, wide }: Pick<DecodersSettings, 'decoder' | 'wide'>): string[] =>
+  decoder.filter((name) => (Array.isArray(wide) ? wide.includes(name) : wide));
+
+export function resolveDecodersSettings(
+  options: CheckedOf<typeof DECODERS_SETTINGS>,
+  code: DecodedCode,
+  toldWell = true,
+): DecodersSettings {
+  const { wide, ...given } = pickSettings(options, DECODERS_SETTINGS);
+  const { decoder, alpha, list, earlyStop, rule } = { ...defaultsOf(DECODERS_SETTINGS), ...given };
+  const settings: DecodersSettings = {
+    // The paper's limit.
+    ...{ iterations: Math.log2(code.n) + 1, earlyStop, rule: given.quantize ? 'min-sum' : rule },
+    ...(!given.iterations &&
+      decoder.some((name) => takesSetting(decoderKind(given, name), 'bpIterations')) && {
+        bpIterations: BP_ITERATIONS,
+      }),
+    ...given,
+    ...{ decoder: distinct(decoder), alpha: distinct(alpha), list: distinct(list) },
+  };
+  if (settings.precision === 'auto') delete settings.precision;
+  // A decoder that finds or is told the noise mends a badly told level by itself.
+  const needy =
+    !toldWell && settings.rule === 'exact'
+      ? settings.decoder.filter((name) => takesLlrs(decoderKind(given, name)))
+      : [];
+  const chosen = wideDecoders({ ...settings, wide: wide ?? needy });
+  if (chosen.length > 0 || needy.length > 0)
+    settings.wide = chosen.length > 0 && (chosen.length === settings.decoder.length || chosen);
+  for (const variant of decoderVariants(settings)) checkDecoder(decoderSettings(settings, variant), code);
+  return settings;
+}
+
+/** The curves of a run: each decoder, once for each α or list size that it takes, and for each way to get the gains. */
+export function decoderVariants({ decoder: names, alpha, list, csi, parts }: DecodersSettings): DecoderVariant[] {
+  const variants = names.flatMap((decoder): DecoderVariant[] => {
+    const kind = decoderKind({ parts }, decoder);
+    if (takesSetting(kind, 'alpha')) return alpha.map((value) => ({ decoder, alpha: value }));
+    return takesSetting(kind, 'list') ? list.map((size) => ({ decoder, list: size })) : [{ decoder }];
+  });
+  return csi ? variants.flatMap((variant) => distinct(csi).map((kind) => ({ ...variant, csi: kind }))) : variants;
+}
+
+/** Pilots are there to be used, and without them the gains must be known. */
+export function resolveCsi(given: readonly Csi[] | undefined, link: Link): Csi[] | undefined {
+  if (hasPilots(link)) return given ? [...given] : ['tracked'];
+  const needy = given?.find((kind) => kind !== 'known');
+  if (needy) throw new InputError(`csi ${needy} starts from pilots: give pilots, such as 16, or use csi known`, 'csi');
+  return undefined;
+}
+
+/** All that one decoder of a run depends on. Settings of other decoders stand at their defaults, whatever the run has. */
+export function decoderSettings(
+  config: DecodersSettings,
+  { decoder, alpha = 1, list = 1, csi }: DecoderVariant,
+): DecoderSettings {
+  const name = decoderKind(config, decoder);
+  const all = Object.entries(pickSettings(config, TUNING_SETTINGS));
+  const { bpIterations, ...own }: CheckedOf<typeof TUNING_SETTINGS> = Object.fromEntries(
+    all.filter(([setting]) => takesSetting(name, setting as TuningName)),
+  );
+  return {
+    ...{ name, ...defaultsOf(TUNING_SETTINGS), ...own, alpha, list, csi },
+    iterations: bpIterations ?? own.iterations ?? 1,
+    // A user's decoder is handed LLRs.
+    wide: name === 'own decoder' ? config.rule === 'exact' : wideDecoders({ ...config, decoder: [decoder] }).length > 0,
+    ...(name !== decoder && { part: { name: decoder } }),
+  };
+}
+
+/** One decoder's settings, checked against its code and with every default. Without `wide`, each frame's scale decides. */
+export function resolveDecoder(
+  given: CheckedOf<typeof DECODER_SETTINGS>,
+  code: DecodedCode & Pick<PolarCode, 'nr'>,
+): DecoderSettings {
+  const {
+    decoder = defaultDecoder(code),
+    alpha = TUNING_SETTINGS.alpha.default,
+    list = TUNING_SETTINGS.list.default,
+  } = given;
+  const settings = resolveDecodersSettings(
+    { ...given, decoder: [decoder], alpha: [alpha], list: [list], csi: given.csi && [given.csi] },
+    code,
+  );
+  const resolved = decoderSettings(settings, decoderVariants(settings)[0]);
+  return { ...resolved, wide: resolved.wide || given.wide };
+}

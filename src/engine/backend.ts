@@ -1,0 +1,188 @@
+import type { PolarCode } from '../code/polar-code.js';
+import type { DecoderSettings } from '../decoders/decoders.js';
+import type { Channel, ChannelKind } from '../link/channel.js';
+import type { Link, Modulation } from '../link/modulation.js';
+import type { Weights } from './weights.js';
+
+/** How Node reaches a GPU: with Dawn in its own process, or in a headless Chrome. */
+export type Runtime = 'dawn' | 'chrome';
+
+/** Which device a back end runs on. */
+export interface BackendInfo {
+  kind: 'gpu' | 'cpu';
+  /** The adapter's or processor's name. */
+  adapter: string;
+  /** True for a WebGPU adapter that runs on the CPU, such as SwiftShader. */
+  software: boolean;
+  /** Why `auto` took the CPU. */
+  chosenBecause?: string;
+  /** How Node reached the GPU. Saved results do not hold it. */
+  runtime?: 'dawn' | 'chrome';
+}
+
+/** Where the GPU back end solves W²SCAN's QP. */
+export type EstimateOn = 'host' | 'gpu';
+
+/** Frames `first`, `first + stride`, … of the endless sequence that `seed` defines. */
+export interface FrameSelection {
+  seed: number;
+  first: number;
+  stride: number;
+  frames: number;
+}
+
+/** Draw, encode, transmit, decode and count. */
+export interface SimulateJob extends FrameSelection {
+  code: PolarCode;
+  channel: Channel;
+  decoder: DecoderSettings;
+  /** The noise level that the decoder is told. */
+  assumedNoise: number;
+  /** Count no frame after the one that brings the frame errors to this number. */
+  errorLimit?: number;
+  listFailures?: boolean;
+  /** Also sum the frames' weights, which are 1 unless the channel has tilts. */
+  weigh?: boolean;
+  listWeights?: boolean;
+  mlErrors?: boolean;
+  measureCosts?: boolean;
+  measurePace?: boolean;
+}
+
+/** Where a job's time and traffic went. */
+export interface Costs {
+  /** Seconds by stage. Empty on a GPU without timestamp queries. */
+  stages: Record<string, number>;
+  /** Noise estimates made in TypeScript, and the seconds that they took. */
+  hostEstimates: number;
+  hostSeconds: number;
+  busBytes: number;
+  /** What shaders loaded and stored, on a back end that counts it. */
+  storageBytes: number;
+}
+
+export interface Failure {
+  frame: number;
+  bitErrors: number;
+  passed: boolean;
+  /** If the job weighs its frames. */
+  weight?: number;
+}
+
+export interface Tally {
+  frames: number;
+  frameErrors: number;
+  bitErrors: number;
+  /** The sum over frames of the square of their bit errors, which gives the BER's variance. */
+  squaredBitErrors: number;
+  /** Frames with a wrong message that passed the check. */
+  falsePositives: number;
+  iterations: number;
+  qpFailures: number;
+  /** If asked for: the errors in which the decoded word is likelier than the one sent. */
+  mlErrors?: number;
+  weights?: Weights;
+  /** Each frame's weight, if asked for. */
+  frameWeights?: number[];
+  /** The frames in error, if asked for. */
+  failures?: Failure[];
+  costs?: Costs;
+  /** From a GPU, if asked for. */
+  pace?: {
+    /** The fixed delays of its read-backs, which a larger job would not lengthen. */
+    delayedSeconds: number;
+    /** How long it took, and for how much of that any job had frames with a host stage. */
+    seconds: number;
+    hostSeconds: number;
+  };
+}
+
+/** The sending half of the chain. It starts from random messages unless `messages` or `codewords` is given. */
+export interface SendJob extends FrameSelection {
+  code: PolarCode;
+  channel: Channel;
+  messages?: Uint8Array;
+  codewords?: Uint8Array;
+}
+
+/** One frame after another. `codewords` has the E bits sent, and it and the rest are in time order. */
+export interface SentFrames {
+  messages: Uint8Array;
+  codewords: Uint8Array;
+  /** One a symbol, or where they are complex two: re, im. */
+  samples: Float32Array;
+  /** With fading or a moving phase: each symbol's gain, as re, im. Like the samples, they include the pilots. */
+  gains?: Float32Array;
+  /** Each data symbol's true σ², or its crossover probability on the BSC. */
+  variance: Float32Array;
+}
+
+export interface DecodeJob {
+  code: PolarCode;
+  decoder: DecoderSettings;
+  channel: ChannelKind;
+  input: 'samples' | 'llr';
+  /** Finite values in time order: an LLR a bit, or samples as in {@link SentFrames}. */
+  values: Float32Array;
+  /** For samples. Default BPSK. */
+  modulation?: Modulation;
+  /** Each symbol's gain, as re, im. With gains, BPSK's samples are complex too. */
+  gains?: Float32Array;
+  /** Where the values have pilots, for a decoder that finds the gains. */
+  pilots?: Pick<Link, 'pilots' | 'pilotFile'>;
+  assumedNoise: number;
+  /** Each symbol's noise level, for the genie. */
+  trueNoise?: Float32Array;
+  /** What to call each frame if a user's part fails on it. */
+  frameNumbers?: number[];
+  soft: boolean;
+  track: boolean;
+}
+
+/** One frame after another. Soft outputs have a value a bit sent, and tracks one a symbol, in time order. */
+export interface DecodedFrames {
+  /** K bits a frame, each 0 or 1. */
+  messages: Uint8Array;
+  /** 1 where the frame passed its check. */
+  passed: Uint8Array;
+  /** SCAN iterations used. SC counts 1, and each list pass 1 more. */
+  iterations: Uint16Array;
+  /** QP solves that fell back to the box window. */
+  qpFailures: Uint16Array;
+  /** Where the decoder found the gains from pilots: its last estimate of each symbol's, as re, im, pilots included. */
+  channelGains?: Float32Array;
+  /** With `soft`: ln R₀, what the rest of the frame says of each code bit. */
+  extrinsicLlr?: Float32Array;
+  /** With `soft`: ln(L₀·R₀). */
+  posteriorLlr?: Float32Array;
+  /** With `track`: σ² (on the BSC, the crossover probability), estimated once more after the last iteration. */
+  variance?: Float32Array;
+  /** With `track`, for the window estimators: the ẑ² that the estimate rests on. */
+  zSquared?: Float32Array;
+  /** With `track`, for the window estimators: ṁ, one a frame. */
+  halfWindow?: Uint16Array;
+  /** With `track`, for the window estimators: w₁…w_m, one array a frame. */
+  taps?: Float32Array[];
+}
+
+/** Genie-aided SC trials on the all-zero codeword, for the Monte Carlo construction. */
+export interface TrialJob extends FrameSelection {
+  n: number;
+  pattern?: Pick<PolarCode, 'e' | 'rateMatching' | 'subBlocks' | 'unsent'>;
+  channel: Channel;
+}
+
+/** What the GPU and the CPU both do. Calls may overlap, and no call changes its job. */
+export interface Backend {
+  readonly info: BackendInfo;
+  /** How many calls must be under way to keep it busy. */
+  readonly concurrency: number;
+  simulate(job: SimulateJob): Promise<Tally>;
+  send(job: SendJob): Promise<SentFrames>;
+  decode(job: DecodeJob): Promise<DecodedFrames>;
+  /** For each bit channel, its error probability summed over the trials. */
+  sumBitErrors(job: TrialJob): Promise<Float64Array>;
+  close(): Promise<void>;
+}
+
+export type BackendMethod = 'simulate' | 'send' | 'decode' | 'sumBitErrors';

@@ -1,0 +1,120 @@
+import { HOST_KERNELS } from '../../decoders/decoders.js';
+import { highWord, lowWord } from '../../link/random.js';
+import { InputError } from '../../options/errors.js';
+import type { FrameSelection } from '../backend.js';
+import { FrameView } from '../plan/frame-view.js';
+import { functionName } from '../plan/kernel-name.js';
+import { roundUp, type Span } from '../plan/layout.js';
+import { numbersOf, stepsOf, type Plan, type Spans, type Step } from '../plan/plan.js';
+import { Tables } from '../plan/tables.js';
+import { frameIndex, NO_NUMBERS, type JobNumbers } from '../tasks/task.js';
+import { argumentNames, instantiateKernels, type Kernels } from './kernels.js';
+
+/** Frames in a group: one for each lane of a SIMD vector. */
+export const LANES = 4;
+const VECTOR_BYTES = 4 * LANES;
+const CACHE_LINE = 64;
+const PAGE_BYTES = 65536;
+const MAX_BYTES = 2 ** 31;
+
+/** A step, ready to run on one group. `lanes` has a bit for each lane that holds a frame. */
+export type Call = (lanes: number) => void;
+
+/** A WebAssembly instance with a plan's tables, and memory for some groups of four frames. */
+export class Machine {
+  readonly words: Uint32Array;
+  /** Each group's address. A frame's words follow its values. */
+  readonly groups: number[];
+  numbers: JobNumbers = NO_NUMBERS;
+  private readonly kernels: Kernels;
+  private readonly tables: Tables;
+  private readonly tablesAt: number;
+  private readonly work: { workValues: number; workWords: number };
+
+  constructor(
+    private readonly plan: Plan,
+    groupCount: number,
+  ) {
+    const kernels = (this.kernels = instantiateKernels(plan.arithmetic));
+    const steps = stepsOf(plan);
+    this.tables = new Tables(steps);
+    let end = roundUp(kernels.heapStart.value, CACHE_LINE);
+    const reserve = (words: number): number => (end += roundUp(4 * words, CACHE_LINE)) - roundUp(4 * words, CACHE_LINE);
+    const reserveWork = (kind: Span['kind']): number =>
+      reserve(Math.max(0, ...steps.map(({ stage }) => stage.work?.[kind] ?? 0)));
+    this.tablesAt = reserve(this.tables.words.length);
+    this.groups = Array.from({ length: groupCount }, () => reserve(LANES * (plan.layout.values + plan.layout.words)));
+    this.work = { workValues: reserveWork('values'), workWords: reserveWork('words') };
+    if (end > MAX_BYTES) throw new InputError('this decoder needs over 2 GiB a thread: use a shorter code or list');
+    kernels.memory.grow(Math.ceil(end / PAGE_BYTES));
+    this.words = new Uint32Array(kernels.memory.buffer);
+    this.words.set(this.tables.words, this.tablesAt / 4);
+    for (const [name, value] of Object.entries(plan.shape)) {
+      if (!(name in kernels)) throw new Error(`assembly/common/shape.ts lacks ${name}`);
+      (kernels[name] as WebAssembly.Global).value = Number(value);
+    }
+  }
+
+  /** The address of a span's first vector. */
+  address(group: number, span: Pick<Span, 'kind' | 'place'>): number {
+    return group + VECTOR_BYTES * this.position(span);
+  }
+
+  /** A view of the frame in a group's first lane. The next lane's is one further. */
+  view(group: number, spans: Spans): FrameView {
+    const places = Object.entries(spans).map(([name, span]) => [name, this.position(span)]);
+    return Object.assign(new FrameView(this.words, LANES, Object.fromEntries(places)), { first: group / 4 });
+  }
+
+  copyFrame(spans: Span[], from: number, fromLane: number, to: number, toLane: number): void {
+    for (const span of spans)
+      this.kernels.copyLane(this.address(from, span) + 4 * fromLane, this.address(to, span) + 4 * toLane, span.size);
+  }
+
+  /** Points the generator at four frames of a selection, from its `index`th on. */
+  selectFrames(selection: FrameSelection, index: number): void {
+    this.kernels.setKey(lowWord(selection.seed), highWord(selection.seed), 0, 0);
+    const at = this.kernels.frameIndices.value / 4;
+    for (let lane = 0; lane < LANES; lane++)
+      [this.words[at + lane], this.words[at + LANES + lane]] = frameIndex(selection, index + lane);
+  }
+
+  /** Finds each argument of a step's kernel by its name. */
+  bind(step: Step, group: number): Call {
+    const { stage } = step;
+    if (stage.onHost) return this.bindOnHost(step, group);
+    const values: Record<string, number> = { group, ...this.work, ...numbersOf(stage), ...step.places };
+    for (const [name, span] of Object.entries(step.spans)) values[name] = this.address(group, span);
+    for (const [name, word] of Object.entries(this.tables.bounds(step))) values[name] = this.tablesAt + 4 * word;
+    const names = argumentNames(stage.kernel);
+    const missing = names.find((name) => !(name in values || name in NO_NUMBERS || name === 'lanes'));
+    if (missing) throw new Error(`the ${stage.kernel} kernel takes ${missing}, which its stage does not declare`);
+    const kernel = this.kernels[functionName(stage.kernel)] as (...values: number[]) => void;
+    const list = names.map((name) => values[name] ?? 0);
+    const lanesAt = names.indexOf('lanes');
+    let numbers: JobNumbers | undefined;
+    return (lanes) => {
+      if (numbers !== this.numbers) {
+        numbers = this.numbers;
+        for (const [name, value] of Object.entries(numbers))
+          if (names.includes(name)) list[names.indexOf(name)] = value;
+      }
+      if (lanesAt >= 0) list[lanesAt] = lanes;
+      kernel(...list);
+    };
+  }
+
+  private bindOnHost({ stage, spans }: Step, group: number): Call {
+    const [kernel, numbers, view] = [HOST_KERNELS[stage.kernel], numbersOf(stage), this.view(group, spans)];
+    return (lanes) => {
+      for (let lane = 0; lane < LANES; lane++) {
+        view.first = group / 4 + lane;
+        if ((lanes >> lane) & 1) kernel(view, numbers, stage.data);
+      }
+    };
+  }
+
+  private position({ kind, place }: Pick<Span, 'kind' | 'place'>): number {
+    return kind === 'words' ? this.plan.layout.values + place : place;
+  }
+}

@@ -1,0 +1,65 @@
+import { bitsSent } from '../code/polar-code.js';
+import { DECODERS } from '../decoders/decoders.js';
+import { isFading, isTurning, symbolsPerFrame, type Link } from '../link/modulation.js';
+import { valuesPerFrame } from '../link/pilots.js';
+import type { DecodedFrames, DecodeJob, SendJob, SentFrames } from './backend.js';
+
+export function emptySentFrames({ code, channel, frames }: SendJob): SentFrames {
+  const bits = bitsSent(code);
+  const values = frames * valuesPerFrame(bits, channel);
+  return {
+    messages: new Uint8Array(frames * code.k),
+    codewords: new Uint8Array(frames * bits),
+    samples: new Float32Array(values),
+    ...((isFading(channel) || isTurning(channel)) && { gains: new Float32Array(values) }),
+    variance: new Float32Array(frames * symbolsPerFrame(bits, channel.modulation)),
+  };
+}
+
+/** How a job's values stand for bits. LLRs are one a bit, whatever was sent. */
+export function linkOf({ input, modulation, gains, pilots }: DecodeJob): Link {
+  return input === 'llr' ? {} : { modulation, ...pilots, ...((gains ?? pilots) && { fading: 'rayleigh' }) };
+}
+
+/** Room for everything that a job asks for. */
+export function emptyDecodedFrames(job: DecodeJob): DecodedFrames {
+  const { code, decoder, values, soft, track } = job;
+  const [k, bits, link] = [code.k, bitsSent(code), linkOf(job)];
+  const frames = values.length / valuesPerFrame(bits, link);
+  const perBit = (): Float32Array => new Float32Array(frames * bits);
+  const perSymbol = (): Float32Array => new Float32Array(frames * symbolsPerFrame(bits, link.modulation));
+  const hasWindow = track && DECODERS[decoder.name].estimator.window;
+  return {
+    messages: new Uint8Array(frames * k),
+    passed: new Uint8Array(frames),
+    iterations: new Uint16Array(frames),
+    qpFailures: new Uint16Array(frames),
+    ...(soft && { extrinsicLlr: perBit(), posteriorLlr: perBit() }),
+    ...(job.pilots && { channelGains: new Float32Array(values.length) }),
+    ...(track && { variance: perSymbol() }),
+    ...(hasWindow && { zSquared: perSymbol(), halfWindow: new Uint16Array(frames), taps: new Array(frames) }),
+  };
+}
+
+/** Copies the frames of `part` into `whole`, from frame `first` of its `frames` on. */
+export function placeFrames<Frames extends SentFrames | DecodedFrames>(
+  whole: Frames,
+  part: Frames,
+  first: number,
+  frames: number,
+): void {
+  for (const [key, target] of Object.entries(whole)) {
+    const source = part[key as keyof Frames];
+    if (Array.isArray(source)) source.forEach((item, i) => (target[first + i] = item));
+    else target.set(source, (first * target.length) / frames);
+  }
+}
+
+/** A view of one frame of `width` values. */
+export function frameOf<Values extends Uint8Array | Float32Array>(
+  values: Values,
+  frame: number,
+  width: number,
+): Values {
+  return values.subarray(frame * width, (frame + 1) * width) as Values;
+}

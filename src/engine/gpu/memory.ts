@@ -1,0 +1,121 @@
+import { roundUp } from '../plan/layout.js';
+import { OUTCOME_WORDS } from '../plan/regions.js';
+import { describeAdapter } from './adapter.js';
+import { HEADERS_BYTES, QUEUES, RECORD_RUNS, type BufferSizes } from './buffers.js';
+import { frameSize, type Kernel } from './kernel.js';
+import type { Program } from './program.js';
+
+const GIB = 2 ** 30;
+/** For uniforms, timestamps and the queues' headers. */
+const SMALL_BUFFERS_BYTES = 2 ** 18;
+const LEAST_BUFFER_BYTES = 16;
+/** A visit to the host needs room for records of their largest size. Past this share of the memory it goes in parts. */
+const VISIT_SHARE = 1 / 16;
+/** WebGPU's flag for a heap on the card itself. */
+const DEVICE_LOCAL = 0x1;
+
+type WithHeaps = { memoryHeaps?: { size: number; properties: number }[] };
+
+/**
+ * The bytes that a back end may hold on a device, unless it is told: half of the card's memory, where the adapter says how
+ * much that is. Elsewhere its largest buffer is the only hint. Past 8 GiB, the limit of one buffer comes first.
+ */
+export function defaultMemory({ adapterInfo, limits }: Pick<GPUDevice, 'adapterInfo' | 'limits'>): number {
+  if (describeAdapter(adapterInfo).software) return 2 * GIB;
+  const heaps = (adapterInfo as WithHeaps | undefined)?.memoryHeaps?.filter((heap) => heap.properties & DEVICE_LOCAL);
+  if (heaps?.length) return Math.min(8 * GIB, Math.max(...heaps.map(({ size }) => size)) / 2);
+  return Math.max(2 * GIB, Math.min(4 * GIB, limits.maxBufferSize));
+}
+
+/** What one batch may take: in all, and in one buffer. */
+export interface Allowance {
+  bytes: number;
+  bindingBytes: number;
+}
+
+/**
+ * Slots in which frames play the rounds from `round` up to the next tier's. The first tier takes new frames. The others are
+ * pools: the few frames that are left of many fillings of the tier before gather there, so that their rounds are wide too.
+ */
+export interface Tier {
+  round: number;
+  slots: number;
+  /** The frames of the task that one filling serves. */
+  frames: number;
+}
+
+/** How a batch uses its memory. */
+export interface Room {
+  /** The most frames of the batch. */
+  frames: number;
+  /** Their slots follow each other. */
+  tiers: Tier[];
+  /** Frames in one visit to a host stage. */
+  hostFrames: number;
+  sizes: BufferSizes;
+}
+
+/** The read-back buffer mirrors the larger of the two that the host reads. */
+export const readBackBytes = ({ exchange, outcomes }: BufferSizes): number =>
+  HEADERS_BYTES + Math.max(exchange, outcomes);
+
+export function totalBytes(sizes: BufferSizes): number {
+  return Object.values(sizes).reduce((sum, bytes) => sum + bytes, SMALL_BUFFERS_BYTES + readBackBytes(sizes));
+}
+
+export function fits({ sizes }: Room, { bytes, bindingBytes }: Allowance): boolean {
+  return Math.max(readBackBytes(sizes), ...Object.values(sizes)) <= bindingBytes && totalBytes(sizes) <= bytes;
+}
+
+/** The frames of a kernel that the work buffers hold at once. */
+export function workFrames({ stage: { work } }: Kernel, { workValues, workWords }: BufferSizes): number {
+  return Math.floor(Math.min(workValues / 4 / (work?.values ?? 0), workWords / 4 / (work?.words ?? 0)));
+}
+
+/** The slots of the tier that plays a round. */
+const slotsAt = (tiers: Tier[], round: number): number => tiers.findLast((tier) => tier.round <= round)!.slots;
+
+function workBytes({ working, tuning }: Program, tiers: Tier[], { bytes, bindingBytes }: Allowance): number[] {
+  const needs = working.map(({ kernel: { stage, workgroup }, round }) => {
+    const perFrame = [4 * (stage.work!.values ?? 0), 4 * (stage.work!.words ?? 0)];
+    const most = Math.min(tuning.workBytes, bytes / 2, bindingBytes) / (perFrame[0] + perFrame[1]);
+    const frames = Math.min(
+      roundUp(slotsAt(tiers, round), workgroup.frames),
+      workgroup.frames * Math.max(1, Math.floor(most / workgroup.frames)),
+    );
+    return perFrame.map((size) => size * frames);
+  });
+  return [0, 1].map((kind) => Math.max(LEAST_BUFFER_BYTES, ...needs.map((need) => need[kind])));
+}
+
+/** The slots that see only a first round, and have only its values. */
+export const freshSlots = (tiers: Tier[]): number => (tiers.length > 1 ? tiers[0].slots : 0);
+export const queueSlots = (tiers: Tier[]): number => Math.max(...tiers.map(({ slots }) => slots));
+export const totalSlots = (tiers: Tier[]): number => tiers.reduce((sum, { slots }) => sum + slots, 0);
+
+export function roomFor(program: Program, tiers: Tier[], frames: number, allowance: Allowance): Room {
+  const { plan, tuning, tables, inputs, outputs, hostExchanges, summedFrames = 1 } = program;
+  const { values, words } = frameSize(plan);
+  const [slots, fresh] = [totalSlots(tiers), freshSlots(tiers)];
+  const recordWords = Math.max(0, ...hostExchanges.map(({ size }) => size));
+  const visitors = queueSlots(tiers.slice(fresh > 0 ? 1 : 0));
+  const hostFrames = Math.min(visitors, Math.ceil((VISIT_SHARE * allowance.bytes) / 4 / recordWords));
+  const exchangeWords = Math.max(
+    slots * inputs.size,
+    Math.ceil(slots / summedFrames) * outputs.size,
+    4 * RECORD_RUNS + hostFrames * recordWords,
+  );
+  const [workValues, workWords] = workBytes(program, tiers, allowance);
+  const stateValues = fresh * plan.layout.freshValues + roundUp(slots - fresh, tuning.tile) * values;
+  const sizes = {
+    tables: tables.words.byteLength,
+    state: Math.max(LEAST_BUFFER_BYTES, 4 * stateValues),
+    words: 4 * words * slots,
+    queues: HEADERS_BYTES + 4 * QUEUES * queueSlots(tiers),
+    outcomes: 4 * OUTCOME_WORDS * frames,
+    exchange: 4 * exchangeWords,
+    workValues,
+    workWords,
+  };
+  return { frames, tiers, hostFrames, sizes };
+}

@@ -1,0 +1,55 @@
+import { packBits, unpackBits } from '../../code/packed-bits.js';
+import { UNUSED, type Places } from './stage.js';
+
+/** TypeScript's way into some regions of one frame: a lane of the CPU's vectors, or a record to or from the GPU. */
+export class FrameView {
+  /** The index of the frame's first value. Moving it shows another frame. */
+  first = 0;
+  readonly floats: Float32Array;
+
+  /** @param stride How far apart a frame's values lie. */
+  constructor(
+    readonly words: Uint32Array,
+    readonly stride: number,
+    private readonly places: Places,
+  ) {
+    this.floats = new Float32Array(words.buffer, words.byteOffset, words.length);
+  }
+
+  has(region: string): boolean {
+    return (this.places[region] ?? UNUSED) !== UNUSED;
+  }
+
+  /** The index in {@link floats} or {@link words} of a position in a region. */
+  at(region: string, position = 0): number {
+    if (!this.has(region)) throw new Error(`the ${region} region was not declared`);
+    return this.first + (this.places[region] + position) * this.stride;
+  }
+
+  /** Fills `target` from the start of a region. */
+  read(region: string, target: Float32Array): void {
+    const { floats, stride } = this;
+    const from = this.at(region);
+    if (stride === 1) return target.set(floats.subarray(from, from + target.length));
+    for (let i = 0; i < target.length; i++) target[i] = floats[from + i * stride];
+  }
+
+  write(region: string, source: Float32Array): void {
+    const { floats, stride } = this;
+    const to = this.at(region);
+    if (stride === 1) return floats.set(source, to);
+    for (let i = 0; i < source.length; i++) floats[to + i * stride] = source[i];
+  }
+
+  readBits(region: string, positions: ArrayLike<number>, bits: Uint8Array): void {
+    unpackBits(bits, positions, this.words, this.at(region), this.stride);
+  }
+
+  /** For a row's inputs, whose words start at zero. */
+  writeBits(region: string, positions: ArrayLike<number>, bits: Uint8Array): void {
+    packBits(bits, positions, this.words, this.at(region), this.stride);
+  }
+}
+
+/** The kernel of a stage that runs `onHost`. It gets one frame, and its stage's numbers and data. */
+export type HostKernel = (frame: FrameView, numbers: Record<string, number>, data?: object) => void;

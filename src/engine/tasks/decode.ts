@@ -1,0 +1,89 @@
+import { payloadPositions } from '../../code/message-layout.js';
+import { slotsOf } from '../../code/stages/slots.js';
+import { softOutputs, softRegions } from '../../code/stages/soft-outputs.js';
+import { DECODERS } from '../../decoders/decoders.js';
+import { arithmeticOf, fixedPointShape } from '../../decoders/tuning.js';
+import { gainOutputs, readGains } from '../../estimators/gains/gains.js';
+import { llrScale, stationaryChannel } from '../../link/channel.js';
+import { axisCount } from '../../link/modulation.js';
+import { valuesPerFrame } from '../../link/pilots.js';
+import { believe, demap } from '../../link/stages/demap.js';
+import { frameOn, writePairs } from '../../link/stages/frame.js';
+import { isRealValued, receivedRegions, writeReceived } from '../../link/stages/received.js';
+import { InputError } from '../../options/errors.js';
+import type { DecodedFrames, DecodeJob } from '../backend.js';
+import { emptyDecodedFrames, frameOf, linkOf } from '../frames.js';
+import { identity, writeIdentity } from '../plan/frame-identity.js';
+import { message, noise, outcome, Outcome, samples, trueNoise } from '../plan/regions.js';
+import { shapeOf } from '../plan/shape.js';
+import { decoderRounds } from './rounds.js';
+import { decoderOn } from './seen-erasures.js';
+import { setupOf, type Task } from './task.js';
+
+export function decodeTask(job: DecodeJob): Task<DecodedFrames> {
+  const { code, decoder, input, soft, track, assumedNoise } = job;
+  if (track && job.channel === 'bec')
+    throw new InputError('erasures are seen, so there is no noise to track: drop the track', 'track');
+  const name = decoderOn(job.channel, decoder.name);
+  const { rule, estimator } = DECODERS[name];
+  const lacksQuadrature = axisCount(job.modulation) === 1 && job.gains && [job.values, job.gains].every(isRealValued);
+  const channel = { ...stationaryChannel(job.channel, 0), ...linkOf(job), lacksQuadrature };
+  const { slots, symbols } = shapeOf(code, channel);
+  const width = valuesPerFrame(slots, channel);
+  const payload = payloadPositions(code);
+  const decoded = emptyDecodedFrames(job);
+  return {
+    settings: ['decode', code, channel, decoder, input, soft, track],
+    row(engine) {
+      const setup = { ...setupOf(engine, code, channel), decoder };
+      return {
+        shape: { ...setup.shape, ...fixedPointShape(decoder) },
+        arithmetic: arithmeticOf(decoder),
+        inputs: {
+          ...(job.pilots ? frameOn(setup).samples : receivedRegions(setup)),
+          ...(estimator.isToldNoise && { trueNoise }),
+          ...(decoder.part && { identity }),
+        },
+        source: job.pilots ? [] : [input === 'llr' ? believe(setup, samples) : demap(setup)],
+        rounds: decoderRounds(setup, name, false),
+        finish: [
+          ...slotsOf(setup).spread[rule.feedback],
+          ...(soft ? [softOutputs(setup)] : []),
+          ...(track ? estimator.track!(setup, rule.feedback) : []),
+        ],
+        outputs: {
+          message,
+          outcome,
+          ...(job.pilots && gainOutputs(setup)),
+          ...(soft && softRegions),
+          ...(track && { noise, ...estimator.window?.regions }),
+        },
+      };
+    },
+    selection: { seed: 0, first: 0, stride: 1, frames: decoded.passed.length },
+    numbers: { assumedNoise, llrScale: llrScale(job.channel, assumedNoise) },
+    fill(view, frame) {
+      if (job.pilots) writePairs(view, ['frameRe', 'frameIm'], frameOf(job.values, frame, width));
+      else writeReceived(view, frameOf(job.values, frame, width), job.gains && frameOf(job.gains, frame, width));
+      if (decoder.part) writeIdentity(view, 0, job.frameNumbers?.[frame] ?? frame + 1);
+      if (estimator.isToldNoise) view.write('trueNoise', frameOf(job.trueNoise!, frame, symbols));
+    },
+    collect(view, frame) {
+      view.readBits('message', payload, frameOf(decoded.messages, frame, code.k));
+      for (const field of ['passed', 'iterations', 'qpFailures'] as const)
+        decoded[field][frame] = view.words[view.at('outcome', Outcome[field])];
+      if (job.pilots) readGains(view, frameOf(decoded.channelGains!, frame, width));
+      if (soft) {
+        view.read('extrinsicLlr', frameOf(decoded.extrinsicLlr!, frame, slots));
+        view.read('posteriorLlr', frameOf(decoded.posteriorLlr!, frame, slots));
+      }
+      if (track) view.read('noise', frameOf(decoded.variance!, frame, symbols));
+      if (!track || !estimator.window) return;
+      view.read('zSquared', frameOf(decoded.zSquared!, frame, symbols));
+      const { halfWindow, taps } = estimator.window.report(view, symbols, decoder.alpha);
+      decoded.halfWindow![frame] = halfWindow;
+      decoded.taps![frame] = taps;
+    },
+    result: () => decoded,
+  };
+}

@@ -1,0 +1,45 @@
+import { check } from '../../code/stages/check.js';
+import { slotsOf } from '../../code/stages/slots.js';
+import { DECODERS, type DecoderKind } from '../../decoders/decoders.js';
+import { callOwnDecoder } from '../../decoders/own.js';
+import { findsGains, withGains } from '../../estimators/gains/gains.js';
+import type { Attempt } from '../plan/descriptors.js';
+import type { Row } from '../plan/plan.js';
+import type { DecoderSetup, Stage } from '../plan/stage.js';
+
+/** A decoder as rounds, from the beliefs at its assumed noise level on. Without early stopping all is one round. */
+export function decoderRounds(setup: DecoderSetup, name: DecoderKind, knowsSent: boolean): Row['rounds'] {
+  const { rule, estimator } = DECODERS[name];
+  const { recover, spread } = slotsOf(setup);
+  const withFound = (own: Attempt[]): Attempt[] =>
+    findsGains(setup.decoder) ? withGains(setup, own, estimator, rule.feedback) : own;
+  if (name === 'own decoder') {
+    const [{ estimate }] = withFound([{ estimate: [], decode: [] }]);
+    return [{ stages: [...estimate, ...recover, callOwnDecoder(setup, knowsSent)], attempts: 1 }];
+  }
+  const forBlocks = new Map<Stage[], Stage[]>();
+  const planned = withFound(estimator.attempts(setup, rule.attempts(setup), rule.feedback));
+  const attempts = planned.map(({ estimate, decode }, i) => {
+    if (!forBlocks.has(decode)) {
+      const blocks = Array.from({ length: setup.shape.blocks }, (_, block) => block);
+      forBlocks.set(
+        decode,
+        blocks.flatMap((block) => decode.map((stage) => ({ ...stage, block }))),
+      );
+    }
+    const last = planned[i - 1];
+    const before = [...(last?.decode.length ? spread[last.leaves ?? rule.feedback] : []), ...estimate, ...recover];
+    return [...(i === 0 || estimate.length > 0 ? before : []), ...forBlocks.get(decode)!];
+  });
+  const ending = check(setup, rule, knowsSent);
+  const ends = planned.flatMap(({ isUnchecked }, i) => (isUnchecked ? [] : i));
+  if (!setup.decoder.earlyStop) return [{ stages: [...attempts.flat(), ...ending], attempts: ends.length }];
+  return ends.map((end, round) => ({
+    stages: [
+      ...attempts.slice((ends[round - 1] ?? -1) + 1, end + 1).flat(),
+      ...ending,
+      ...(planned[end].confirm ?? []),
+    ],
+    attempts: round + 1,
+  }));
+}

@@ -1,0 +1,193 @@
+// The receivers of docs/gains.md, which find the channel's complex gain: which of their stages come before which attempt.
+import { isPrecoded } from '../../code/precoder.js';
+import { scan } from '../../decoders/scan.js';
+import type { Attempt, Estimator, Feedback } from '../../engine/plan/descriptors.js';
+import type { FrameView } from '../../engine/plan/frame-view.js';
+import { noise, trueNoise, valueRegion } from '../../engine/plan/regions.js';
+import type { DecoderSetup, Region, Regions, Stage } from '../../engine/plan/stage.js';
+import { axisCount, axisLevels, bitsPerSymbol, type Modulation } from '../../link/modulation.js';
+import { demap } from '../../link/stages/demap.js';
+import { frameOn, readPairs } from '../../link/stages/frame.js';
+import { receivedRegions } from '../../link/stages/received.js';
+import { distinct } from '../../options/values.js';
+import { bitPriorsOf, gatherBitPriors, prefixed } from '../symbols.js';
+import { GAIN_MODELS, GAIN_TRACKER, NOISE_SHARES, TRANSITION_FIELDS, transitionTable, TURN_STEPS } from './models.js';
+
+/**
+ * What is known of a frame's channel. The samples are divided by SCALE, which gives them power 1, and lose a TURN of so many
+ * cycles a symbol. In those units the gain has POWER and the complex noise has the variance NOISE. MODEL is the process.
+ */
+const Field = { SCALE: 0, TURN: 1, POWER: 2, NOISE: 3, MODEL: 4 };
+const fit = valueRegion('gainFit', () => Object.keys(Field).length);
+/** The Kalman filter's state: two complex means and three covariances. */
+const FILTER_VALUES = 7;
+/** SCAN's iterations before each estimate, for a decoder that has no soft outputs of its own. */
+const SCAN_ITERATIONS = 4;
+/** Without a check to end them, every frame gets all its rounds, so it gets fewer. */
+const UNCHECKED_ROUNDS = 3;
+
+export const findsGains = ({ csi = 'known' }: DecoderSetup['decoder']): boolean => csi !== 'known';
+
+/** To the other stages, gains that were found are like those of a fading that they are told. */
+export const receiverOf = (setup: DecoderSetup): DecoderSetup =>
+  findsGains(setup.decoder) ? { ...setup, channel: { ...setup.channel, fading: 'rayleigh' } } : setup;
+
+/** Each point as re, im. Bit j of its index is the symbol's bit j. */
+export function constellation(modulation?: Modulation): Float32Array {
+  const [levels, axes, bits] = [axisLevels(modulation), axisCount(modulation), bitsPerSymbol(modulation)];
+  return new Float32Array(2 * 2 ** bits).map((_, i) => {
+    const [point, axis] = [i >> 1, i & 1];
+    let label = 0;
+    for (let bit = axis; bit < bits; bit += axes) label |= ((point >> bit) & 1) << Math.floor(bit / axes);
+    return axis < axes ? levels[label] : 0;
+  });
+}
+
+/** Each symbol's gain as all the other symbols show it, and the variance of that estimate. */
+function estimateOf(setup: DecoderSetup): Regions {
+  const { region } = frameOn(setup);
+  return { meanRe: region('meanRe'), meanIm: region('meanIm'), spread: region('spread') };
+}
+
+interface GainStages {
+  /** From the pilots alone. */
+  first: Stage[];
+  /** From every symbol, with the decoder's R₀ as priors or without. */
+  again(hasPriors: boolean): Stage[];
+}
+
+/** `levels` is where an estimator or a genie has each symbol's noise level. Without it, the noise is taken for steady. */
+function gainStages(setup: DecoderSetup, levels?: Region): GainStages {
+  const { channel, decoder, shape } = setup;
+  const { length, tables, region, samples: frame } = frameOn(setup);
+  const { pilotPlaces } = tables;
+  const gaps = Array.from(pilotPlaces, (place, i) => (i === 0 ? 1 : place - pilotPlaces[i - 1]));
+  const knownGaps = distinct([1, ...gaps]);
+  const timesSeen = (gap: number): number => gaps.slice(1).filter((other) => other === gap).length;
+  const [usualGap] = knownGaps.toSorted((a, b) => timesSeen(b) - timesSeen(a));
+  const transitions = transitionTable(knownGaps);
+  // What each symbol says of its own gain: a value, and the variance of its error.
+  const seen = { seenRe: region('seenRe'), seenIm: region('seenIm'), doubt: region('doubt') };
+  const estimate = estimateOf(setup);
+  const common = { costs: 'gains', integers: { frameLength: length } };
+  const points = constellation(channel.modulation);
+  const kurtosis =
+    points.reduce((sum, re, i) => (i % 2 ? sum : sum + (re ** 2 + points[i + 1] ** 2) ** 2), 0) / (points.length / 2);
+  const tries = (pilotPlaces.length * NOISE_SHARES.length * GAIN_MODELS) / 4;
+
+  const fitPilots: Stage = {
+    ...common,
+    kernel: 'estimators/fit-pilots',
+    reads: frame,
+    writes: { ...frame, ...seen, fit },
+    tables: {
+      ...{ ...tables, transitions, noiseShares: Float32Array.from(NOISE_SHARES) },
+      gapRows: Uint32Array.from(gaps, (gap) => knownGaps.indexOf(gap)),
+    },
+    floats: { kurtosis },
+    integers: { frameLength: length, usualGap: decoder.csi === 'linear' ? 0 : usualGap },
+    traffic: { values: 9 * length + 3 * tries, chain: 2 * length + tries },
+  };
+  const smooth: Stage = {
+    ...common,
+    kernel: 'estimators/smooth-gains',
+    reads: { ...seen, fit },
+    writes: estimate,
+    scratch: { forward: valueRegion('forward', () => (FILTER_VALUES + 1) * length) },
+    tables: { transitions },
+    traffic: { values: 25 * length, chain: 2 * length },
+  };
+  const join: Stage = { ...common, kernel: 'estimators/join-pilots', reads: seen, writes: estimate, tables };
+  const equalise = (setsNoise: boolean): Stage => ({
+    costs: 'gains',
+    kernel: 'estimators/equalise',
+    reads: { ...frame, ...estimate, fit },
+    writes: { ...receivedRegions(setup), noise: setsNoise ? noise : undefined },
+    tables,
+    traffic: { values: 9 * length, chain: length },
+    team: true,
+  });
+  const softSymbols = (hasPriors: boolean): Stage => ({
+    costs: 'gains',
+    kernel: 'estimators/soft-symbols',
+    reads: { ...frame, ...estimate, ...seen, fit, levels, bitPriors: hasPriors ? bitPriorsOf(setup) : undefined },
+    writes: { ...seen, fit },
+    tables: { ...tables, points },
+    integers: { symbolBits: bitsPerSymbol(channel.modulation) },
+    traffic: { values: 9 * length + shape.slots, chain: length * (1 + points.length / 8) },
+  });
+  const chooseModel: Stage = {
+    ...common,
+    kernel: 'estimators/choose-gain-model',
+    reads: { ...seen, fit },
+    writes: { fit },
+    tables: { transitions },
+    traffic: { values: (3 * length * GAIN_MODELS) / 4, chain: (length * GAIN_MODELS) / 4 },
+  };
+  const believe = demap(setup, levels ?? noise);
+  return {
+    first: [fitPilots, decoder.csi === 'linear' ? join : smooth, equalise(true), believe],
+    again: (hasPriors) => [
+      ...(hasPriors ? [gatherBitPriors(setup, 'extrinsic')] : []),
+      ...[softSymbols(hasPriors), chooseModel, smooth, equalise(!levels), believe],
+    ],
+  };
+}
+
+/** Puts the stages that find the gains among a decoder's attempts. */
+export function withGains(setup: DecoderSetup, own: Attempt[], estimator: Estimator, feedback: Feedback): Attempt[] {
+  const { code, decoder } = setup;
+  const { first, again } = gainStages(setup, estimator.isToldNoise ? trueNoise : estimator.track && noise);
+  // The pilots have shown the noise, so the level that the decoder was told is not needed.
+  const attempts = own.map((attempt, i) => ({
+    ...attempt,
+    estimate: [
+      ...(i === 0 ? first : []),
+      ...attempt.estimate.filter(({ kernel }) => kernel !== 'estimators/assume-noise'),
+    ],
+  }));
+  if (decoder.csi !== 'tracked' || decoder.gainRounds === 0) return attempts;
+  if (feedback === 'extrinsic') {
+    const refine = again(true);
+    return attempts.map((attempt, i) =>
+      i === 0 || i > decoder.gainRounds ? attempt : { ...attempt, estimate: [...refine, ...attempt.estimate] },
+    );
+  }
+
+  // SCAN cannot follow a precoder. The constellation alone then shows the gains.
+  const hasPriors = !isPrecoded(code);
+  const iterations = hasPriors ? scan.attempts({ ...setup, decoder: { ...decoder, iterations: SCAN_ITERATIONS } }) : [];
+  const soft: Attempt = { estimate: [], decode: iterations.flat(), leaves: 'extrinsic', isUnchecked: true };
+  const estimate = [...again(hasPriors), ...(estimator.track?.(setup, hasPriors ? 'extrinsic' : undefined) ?? [])];
+  const { decode } = attempts.at(-1)!;
+  const hasCheck = code.crc !== 'none' && decoder.earlyStop;
+  const rounds = hasCheck ? decoder.gainRounds : Math.min(decoder.gainRounds, UNCHECKED_ROUNDS);
+  const round = (isLast: boolean): Attempt[] => [
+    ...(hasPriors ? [soft] : []),
+    hasCheck || isLast ? { estimate, decode } : { estimate, decode: [], isUnchecked: true },
+  ];
+  // Each list is another chance for the CRC to pass a wrong word, so the pilots' estimate gets only the cheapest attempt.
+  const opening = hasCheck ? attempts[0] : { estimate: attempts[0].estimate, decode: [], isUnchecked: true };
+  return [opening, ...Array.from({ length: rounds }, (_, i) => round(i === rounds - 1)).flat()];
+}
+
+/** The regions that {@link readGains} needs. */
+export function gainOutputs(setup: DecoderSetup): Regions {
+  const { meanRe, meanIm } = estimateOf(setup);
+  return { meanRe, meanIm, fit };
+}
+
+/** Fills `gains` with the last estimate of each symbol's gain, as re, im, in the units of the samples. */
+export function readGains(view: FrameView, gains: Float32Array): void {
+  readPairs(view, ['meanRe', 'meanIm'], gains);
+  const [scale, turn] = [Field.SCALE, Field.TURN].map((field) => view.floats[view.at('fit', field)]);
+  for (let i = 0; i < gains.length; i += 2) {
+    const [cosine, sine] = [scale * Math.cos(Math.PI * turn * i), scale * Math.sin(Math.PI * turn * i)];
+    [gains[i], gains[i + 1]] = [gains[i] * cosine - gains[i + 1] * sine, gains[i + 1] * cosine + gains[i] * sine];
+  }
+}
+
+export const KERNEL_CONSTANTS = {
+  u32: { ...prefixed('FOUND', Field), GAIN_MODELS, TRANSITION_FIELDS, TURN_STEPS },
+  f32: prefixed('GAIN', GAIN_TRACKER),
+};

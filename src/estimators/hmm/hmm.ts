@@ -1,0 +1,171 @@
+import { checkedBits } from '../../code/codeword-checks.js';
+import type { Attempt, Estimator, Feedback } from '../../engine/plan/descriptors.js';
+import { noise, valueRegion } from '../../engine/plan/regions.js';
+import type { DecoderSetup, Setup, Stage } from '../../engine/plan/stage.js';
+import { axisCount, bitsPerAxis } from '../../link/modulation.js';
+import { believe } from '../../link/stages/demap.js';
+import { bitPriorsOf, gatherBitPriors, isPlain, prefixed, symbolBitValues, symbolsOf } from '../symbols.js';
+import { HMM, HMM_STATES as STATES, hmmPrior, MAX_STRIDE, type HmmPrior } from './model.js';
+import { roughBeliefs, testFit } from './rough.js';
+
+// The tracker of docs/tracking.md: which of its passes come before which attempt.
+
+/** The places in a frame's model. The first four have a value for each state. */
+const Field = {
+  LEVELS: 0,
+  SHARES: STATES,
+  REDRAWS: 2 * STATES,
+  IMPULSES: 3 * STATES,
+  STEADY: 4 * STATES,
+  PENALTY: 4 * STATES + 1,
+  STRIDE: 4 * STATES + 2,
+  /** The mean of |h|². */
+  GAIN: 4 * STATES + 3,
+};
+const model = valueRegion('model', () => Field.GAIN + 1);
+/** Vectors that the CPU keeps for each symbol, between the two directions of a pass. */
+const RECORD = 3 * STATES + 10;
+/**
+ * An invocation stores the forward belief at every so many symbols. A wider spacing would take more registers than leave a
+ * card half full, and on a software adapter arithmetic costs more than memory.
+ */
+const checkpointSpacing = ({ layout }: Setup): number => (layout === 'software' ? 1 : 2);
+/** The lags that the GPU's search for a period takes in one sweep. */
+const LAGS_TOGETHER = 16;
+/** A team cannot share out a step of the recursion, which takes about this share of a wait for memory. */
+const STEP_IN_WAITS = 0.25;
+
+/** Passes that only learn, before the one whose LLRs are used. Without a check every frame pays for them. */
+export const LEARNING_PASSES = { list: 3, unchecked: 2, softFirst: 1, soft: 1, track: 2 };
+/** The times that a list runs again, after an estimate from its best path. */
+export const RETRIES = 2;
+/** A shorter CRC passes too many wrong answers to be shown one from a model that has learned nothing. */
+const TRUSTED_CRC_BITS = 8;
+const isTrusted = ({ code }: Setup): boolean => checkedBits(code) >= TRUSTED_CRC_BITS;
+
+interface Passes {
+  start: Stage;
+  /** Learns `passes` times, then gives LLRs. */
+  quick(passes: number): Stage[];
+  /** Looks for a period, learns `passes` times, then gives LLRs and learns once more. */
+  thorough(passes: number): Stage[];
+  /** Gives LLRs, and learns. */
+  again: Stage[];
+}
+
+function priorOf({ code, channel, shape: { blocks, symbols } }: Setup): HmmPrior {
+  const axes = axisCount(channel.modulation);
+  return hmmPrior(channel.channel, (blocks * code.informationSet.length) / (symbols * axes), axes);
+}
+
+/** With `feedback` the passes use the decoder's priors, which they gather first. */
+function passesOf(setup: Setup, feedback?: Feedback): Passes {
+  const { channel, shape, target } = setup;
+  const { symbols } = shape;
+  const prior = priorOf(setup);
+  const received = symbolsOf(setup);
+  const tables = {
+    ...received.tables,
+    prior: Float32Array.from([...prior.levels, ...prior.shares, ...prior.redraws, ...prior.impulses]),
+  };
+  const reads = { ...received.reads, bitPriors: feedback && bitPriorsOf(setup), model };
+  const spacing = checkpointSpacing(setup);
+  const checkpoints = valueRegion('checkpoints', () => STATES * Math.ceil(symbols / spacing));
+  const constants = { ...received.constants, CHECKPOINT_SPACING: spacing };
+  const common = { ...received, constants, costs: 'hmm', tables, team: true };
+  const llrs = symbolBitValues('llrs', setup);
+  // A symbol is read three times, and the exponentials of a large constellation take as long as further waits.
+  const chain = symbols * (3 + axisCount(channel.modulation) * 2 ** bitsPerAxis(channel.modulation));
+  const valuesRead = Object.values(received.reads).filter(Boolean).length * symbols + (feedback ? shape.slots : 0);
+
+  const pass = (learns: boolean): Stage => ({
+    ...common,
+    kernel: 'estimators/hmm-pass',
+    reads,
+    writes: learns ? { model } : {},
+    offers: { llrs, noise: learns ? noise : undefined },
+    floats: { levelWeight: prior.levelWeight },
+    constants: { ...constants, LEARNS: learns },
+    ...(target === 'gpu' ? { scratch: { checkpoints } } : { work: { values: 4 * RECORD * (symbols + 1) } }),
+    traffic: {
+      values: 3 * valuesRead + 2 * checkpoints.size(shape) + shape.slots,
+      chain,
+      serial: (learns ? 4 : 3) * STEP_IN_WAITS * symbols,
+    },
+  });
+  const longest = Math.min(MAX_STRIDE, Math.floor(symbols / 4));
+  const findStride: Stage = {
+    ...common,
+    kernel: 'estimators/hmm-stride',
+    reads,
+    writes: { model },
+    integers: { longest },
+    floats: { middle: 2 * prior.limit },
+    ...(target === 'gpu'
+      ? { scratch: { loudness: valueRegion('loudness', ({ timeLength }) => timeLength + LAGS_TOGETHER) } }
+      : { work: { values: 4 * (symbols + RECORD) } }),
+    traffic: {
+      values: valuesRead + (5 + (2 * longest) / LAGS_TOGETHER) * symbols,
+      chain: chain + (symbols * longest) / (4 * LAGS_TOGETHER),
+      serial: (0.25 + 2 * STEP_IN_WAITS) * symbols,
+    },
+  };
+  const [learn, use] = [pass(true), believe(setup, llrs)];
+  const bitPriors = feedback ? [gatherBitPriors(setup, feedback)] : [];
+  return {
+    start: { ...common, kernel: 'estimators/hmm-start', writes: { model } },
+    quick: (passes) => [...bitPriors, ...Array<Stage>(passes).fill(learn), pass(false), use],
+    thorough: (passes) => [...bitPriors, findStride, ...Array<Stage>(passes + 1).fill(learn), use],
+    again: [...bitPriors, learn, use],
+  };
+}
+
+/** Each iteration's R₀ teaches the model more. The BSC's samples say nothing without it. */
+function withSoftRule(setup: DecoderSetup, attempts: Stage[][]): Attempt[] {
+  const [blind, informed] = [passesOf(setup), passesOf(setup, 'extrinsic')];
+  const first = setup.shape.isBsc
+    ? [[], [informed.start, ...informed.thorough(0)]]
+    : [
+        [blind.start, ...blind.quick(isTrusted(setup) ? 0 : LEARNING_PASSES.softFirst)],
+        informed.thorough(LEARNING_PASSES.soft),
+      ];
+  return attempts.map((decode, i) => ({ estimate: first[i] ?? informed.again, decode }));
+}
+
+/**
+ * The rule's own attempts see the samples' estimate, and its first may get a rough one beforehand. Its last then runs
+ * again, on estimates from its best path.
+ */
+function withHardRule(setup: DecoderSetup, attempts: Stage[][]): Attempt[] {
+  const [blind, informed] = [passesOf(setup), passesOf(setup, 'decided')];
+  const hasCheck = setup.code.crc !== 'none' && setup.decoder.earlyStop;
+  const isQuickFirst = attempts.length > 1 && isTrusted(setup);
+  const learned = blind.thorough(LEARNING_PASSES[hasCheck ? 'list' : 'unchecked']);
+  const { isBsc } = setup.shape;
+  const own = isBsc ? [] : isQuickFirst ? [[blind.start, ...blind.quick(0)], learned] : [[blind.start, ...learned]];
+  const retries = Array.from({ length: hasCheck ? RETRIES : 0 }, (_, i) =>
+    isBsc && i === 0 ? [informed.start, ...informed.thorough(0)] : informed.again,
+  );
+  // Each try gives the CRC another chance to pass a wrong word. So the rough one and the next must also fit their beliefs.
+  const confirm = isQuickFirst && !isBsc && isPlain(setup) ? [testFit(setup)] : undefined;
+  return [
+    ...(confirm ? [{ estimate: [roughBeliefs(setup, priorOf(setup).limit)], decode: attempts[0], confirm }] : []),
+    ...attempts.map((decode, i) => ({ estimate: own[i] ?? [], decode, confirm: i === 0 ? confirm : undefined })),
+    ...retries.map((estimate) => ({ estimate, decode: attempts.at(-1)! })),
+  ];
+}
+
+export const hmm: Estimator = {
+  name: 'hmm',
+  attempts: (setup, attempts, feedback) => (feedback === 'extrinsic' ? withSoftRule : withHardRule)(setup, attempts),
+  track(setup, feedback) {
+    const { start, thorough } = passesOf(setup, feedback);
+    return [start, ...thorough(LEARNING_PASSES.track)];
+  },
+};
+
+export const KERNEL_CONSTANTS = {
+  u32: prefixed('HMM', { ...Field, STATES, RECORD, LAGS_TOGETHER }),
+  // The odds between the two models, and a level's weight in an LLR, are held within the range of f32.
+  f32: prefixed('HMM', { ...HMM, MAX_ODDS_BITS: 30, LEAST_WEIGHT: 2 ** -70 }),
+};

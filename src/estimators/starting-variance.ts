@@ -1,0 +1,55 @@
+import { MAX_VARIANCE, NOISE_FLOOR } from '../link/channel.js';
+import { axisCount, axisLevels, type Modulation } from '../link/modulation.js';
+
+/** More samples than this add nothing to a starting value. */
+export const STARTING_SAMPLES = 2 ** 18;
+
+/**
+ * The mean σ² of samples of ±1 plus noise. E[y²] − 1 has no bias, however the noise moves, but at a high SNR it
+ * scatters widely. There the distance to the nearer of ±1, which is never too large, is nearly exact and bounds it.
+ */
+export function estimateVariance(samples: Float32Array): number {
+  const count = Math.min(samples.length, STARTING_SAMPLES);
+  let [excess, distance] = [0, 0];
+  for (let i = 0; i < count; i++) {
+    excess += (samples[i] ** 2 - 1) / count;
+    distance += (Math.abs(samples[i]) - 1) ** 2 / count;
+  }
+  const variance = Math.min(Math.max(excess, distance), distance * (1 + Math.min(1, 4 * distance)));
+  return Math.min(MAX_VARIANCE, Math.max(NOISE_FLOOR, variance));
+}
+
+const STARTING_SYMBOLS = 2 ** 12;
+const EM_STEPS = 25;
+
+/** The most likely σ², in each real dimension, of y = h·s + n, by EM from the distance to the nearest symbols. */
+export function estimateComplexVariance(samples: Float32Array, gains?: Float32Array, modulation?: Modulation): number {
+  const levels = axisLevels(modulation);
+  const count = Math.min(samples.length / 2, STARTING_SYMBOLS);
+  // Turned by the gain's phase, each axis is |h| times a level, plus noise. BPSK uses only the first.
+  const axes = Array.from({ length: count }, (_, i) => {
+    const at = 2 * Math.floor((i * samples.length) / (2 * count));
+    const [re, im] = gains ? [gains[at], gains[at + 1]] : [1, 0];
+    const size = Math.hypot(re, im);
+    const [cos, sin] = size > 0 ? [re / size, im / size] : [1, 0];
+    const inPhase = { value: samples[at] * cos + samples[at + 1] * sin, size };
+    const quadrature = { value: samples[at + 1] * cos - samples[at] * sin, size };
+    return axisCount(modulation) === 2 ? [inPhase, quadrature] : [inPhase];
+  }).flat();
+  const distances = axes.map(({ value, size }) => levels.map((level) => (value - size * level) ** 2));
+  const nearest = distances.map((squares) => Math.min(...squares));
+  let variance = nearest.reduce((sum, square) => sum + square, 0) / axes.length;
+  for (let step = 0; step < EM_STEPS && variance > NOISE_FLOOR; step++) {
+    const expected = distances.map((squares, i) => {
+      let [weights, sum] = [0, 0];
+      for (const square of squares) {
+        const weight = Math.exp((nearest[i] - square) / (2 * variance));
+        weights += weight;
+        sum += weight * square;
+      }
+      return sum / weights;
+    });
+    variance = expected.reduce((sum, square) => sum + square, 0) / axes.length;
+  }
+  return Math.min(MAX_VARIANCE, Math.max(NOISE_FLOOR, variance));
+}

@@ -1,0 +1,71 @@
+import { slotsOf } from '../code/stages/slots.js';
+import type { Feedback } from '../engine/plan/descriptors.js';
+import { roundUp } from '../engine/plan/layout.js';
+import { valueRegion } from '../engine/plan/regions.js';
+import type { Region, Setup, Stage } from '../engine/plan/stage.js';
+import { axisLevels, bitsPerSymbol } from '../link/modulation.js';
+import { receivedOf } from '../link/stages/received.js';
+
+// What the estimators know of a symbol: its sample, its constellation, and the decoder's priors about its bits.
+
+/** A list's best path has failed its check, so each of its bits counts only as this LLR. */
+export const DECISION_LLR = 4;
+/** No bit is taken for less likely than this. */
+export const LEAST_PRIOR = 1e-5;
+
+/** What a stage declares for the functions of estimators/symbols. */
+export function symbolsOf(setup: Setup): Required<Pick<Stage, 'reads' | 'tables' | 'constants'>> {
+  const { modulation } = setup.channel;
+  const { samples, quadrature, amplitude } = receivedOf(setup);
+  return {
+    reads: { samples, quadrature, amplitude },
+    tables: { points: Float32Array.from(axisLevels(modulation)) },
+    constants: {
+      SYMBOL_BITS: bitsPerSymbol(modulation),
+      HAS_QUADRATURE: quadrature !== undefined,
+      HAS_AMPLITUDE: amplitude !== undefined,
+    },
+  };
+}
+
+/** Samples of ±1 and nothing else: BPSK without fading. */
+export function isPlain(setup: Setup): boolean {
+  const { quadrature, amplitude } = receivedOf(setup);
+  return !quadrature && !amplitude;
+}
+
+/** A value for each bit of each symbol, in time order. */
+export function symbolBitValues(name: string, { channel }: Setup): Region {
+  return valueRegion(name, ({ symbols, slotLength }) =>
+    Math.max(slotLength, roundUp(symbols * bitsPerSymbol(channel.modulation), 4)),
+  );
+}
+
+export const bitPriorsOf = (setup: Setup): Region => symbolBitValues('bitPriors', setup);
+
+export function gatherBitPriors(setup: Setup, feedback: Feedback): Stage {
+  const { bitOfSlot, extrinsic, decided } = slotsOf(setup);
+  const bitPriors = bitPriorsOf(setup);
+  const size = bitPriors.size(setup.shape);
+  return {
+    kernel: 'estimators/bit-priors',
+    costs: 'priors',
+    reads: {
+      extrinsic: feedback === 'extrinsic' ? extrinsic : undefined,
+      decided: feedback === 'decided' ? decided : undefined,
+    },
+    writes: { bitPriors },
+    tables: { bitOfSlot },
+    integers: { sent: setup.shape.slots, size },
+    team: true,
+  };
+}
+
+/** A model's numbers under the names that kernels know them by. */
+export const prefixed = (prefix: string, numbers: Record<string, number>): Record<string, number> =>
+  Object.fromEntries(Object.entries(numbers).map(([name, value]) => [`${prefix}_${name}`, value]));
+
+export const KERNEL_CONSTANTS = {
+  // LEAST_BITS is log₂ of the least likelihood.
+  f32: { DECISION_PRIOR: 1 / (1 + Math.exp(-DECISION_LLR)), LEAST_PRIOR, LEAST_BITS: -50 },
+};

@@ -1,0 +1,83 @@
+// The host stages that call a user's noise profile or channel.
+import { slotsOf } from '../../code/stages/slots.js';
+import { fillRegion, identity, readIdentity } from '../../engine/plan/frame-identity.js';
+import type { HostKernel } from '../../engine/plan/frame-view.js';
+import { samples, trueNoise } from '../../engine/plan/regions.js';
+import type { Setup, Stage } from '../../engine/plan/stage.js';
+import { callPart, type Expected, type PartReference } from '../../options/parts.js';
+import { axisCount, axisLevels, bitsPerSymbol, symbolsPerFrame, type Modulation } from '../modulation.js';
+import { frameRandom } from '../own-parts.js';
+import { believe } from './demap.js';
+
+/** Larger variances and LLRs say no more. */
+export const MOST_OWN_VALUE = 1e20;
+
+export const variancesOf = (length: number): Expected => ({
+  length,
+  what: 'finite variances from 0',
+  accepts: (level) => level >= 0 && level < Infinity,
+});
+
+export function drawOwnProfile({ channel: { part, noise }, shape: { symbols, timeLength } }: Setup): Stage {
+  return {
+    ...{ kernel: 'ownProfile', onHost: true, costs: 'draw' },
+    reads: { identity },
+    writes: { trueNoise },
+    integers: { symbols, timeLength },
+    floats: { meanVariance: noise },
+    data: { part },
+  };
+}
+
+const ownProfile: HostKernel = (view, { symbols, timeLength, meanVariance }, data) => {
+  const { words, frame } = readIdentity(view);
+  const input = { length: symbols, meanVariance, ...frameRandom(words) };
+  const levels = callPart((data as { part: PartReference }).part, frame, input, variancesOf(symbols));
+  fillRegion(view, 'trueNoise', timeLength, levels, MOST_OWN_VALUE);
+};
+
+interface ChannelData {
+  part: PartReference;
+  modulation?: Modulation;
+  bitOfSlot: Uint32Array;
+}
+
+/** From the bits sent to beliefs. To all other stages the frame is BPSK, whose samples are the LLRs. */
+export function transmitOnOwnChannel(setup: Setup): Stage[] {
+  const { part, ownChannel, noise } = setup.channel;
+  const { slots, timeLength } = setup.shape;
+  const { bitOfSlot, sent } = slotsOf(setup);
+  const call: Stage = {
+    ...{ kernel: 'ownChannel', onHost: true, costs: 'draw' },
+    reads: { identity, sent },
+    writes: { samples, trueNoise },
+    integers: { slots, timeLength },
+    floats: { variance: noise },
+    data: { part: part!, ...ownChannel, bitOfSlot } satisfies ChannelData,
+  };
+  return [call, believe(setup, samples)];
+}
+
+/** The last symbol is filled with 0 bits. */
+function modulate(bits: Uint8Array, modulation?: Modulation): Float32Array {
+  const [levels, axes, perSymbol] = [axisLevels(modulation), axisCount(modulation), bitsPerSymbol(modulation)];
+  return new Float32Array(axes * symbolsPerFrame(bits.length, modulation)).map((_, i) => {
+    const first = Math.floor(i / axes) * perSymbol + (i % axes);
+    let label = 0;
+    for (let j = 0; j < perSymbol / axes; j++) label |= (bits[first + axes * j] ?? 0) << j;
+    return levels[label];
+  });
+}
+
+const ownChannel: HostKernel = (view, { slots, timeLength, variance }, data) => {
+  const { part, modulation, bitOfSlot } = data as ChannelData;
+  const { words, frame } = readIdentity(view);
+  const bits = new Uint8Array(slots);
+  view.readBits('sent', bitOfSlot, bits);
+  const input = { symbols: modulate(bits, modulation), variance, ...frameRandom(words) };
+  const llrs = callPart(part, frame, input, { length: slots, what: 'LLRs', accepts: (llr) => !Number.isNaN(llr) });
+  fillRegion(view, 'samples', timeLength, llrs, MOST_OWN_VALUE);
+  view.write('trueNoise', new Float32Array(timeLength).fill(variance));
+};
+
+export const OWN_CHANNEL_KERNELS = { ownProfile, ownChannel };

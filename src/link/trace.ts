@@ -1,0 +1,96 @@
+import { InputError } from '../options/errors.js';
+
+export const TRACE_UNITS = ['linear', 'db'] as const;
+export type TraceUnit = (typeof TRACE_UNITS)[number];
+
+export const MAX_TRACE_LENGTH = 2 ** 22;
+const MAX_DECIBELS = 300;
+const PACKED_MARK = 'float32:';
+const BYTES_PER_PIECE = 3 * 2 ** 12;
+
+/** Measured noise powers as jobs carry them. */
+export interface NoiseTrace {
+  /** Stands for the levels in the keys of caches. */
+  id: string;
+  /** The powers over their mean. */
+  levels: Float32Array;
+  /** That mean, as a linear power. */
+  meanPower: number;
+}
+
+export const linearPower = (value: number, unit?: TraceUnit): number => (unit === 'db' ? 10 ** (value / 10) : value);
+
+export function checkTraceLength(length: number): void {
+  if (length >= 1 && length <= MAX_TRACE_LENGTH) return;
+  throw new InputError(`the trace has ${length} readings: use from 1 to ${MAX_TRACE_LENGTH}`, 'trace');
+}
+
+/** Why a reading is no noise power, or undefined if it is one. */
+export function readingProblem(value: number, unit?: TraceUnit): string | undefined {
+  if (unit === 'db' && (Math.abs(value) <= MAX_DECIBELS || value === -Infinity)) return undefined;
+  if (unit === 'db') return `${value} is no power from −${MAX_DECIBELS} to ${MAX_DECIBELS} dB: correct or remove it`;
+  if (value < 0) return `${value} is no linear power: if the trace is in dB or dBm, add --trace-unit db`;
+  return Number.isFinite(Math.fround(value)) ? undefined : `${value} is no noise power: correct or remove it`;
+}
+
+/** Base64 of little-endian float32. A config is compared, copied and saved often, and one string makes all three quick. */
+export function packTrace(readings: ArrayLike<number>): string {
+  checkTraceLength(readings.length);
+  const bytes = new Uint8Array(Float32Array.from(readings).buffer);
+  const pieces = [PACKED_MARK];
+  for (let at = 0; at < bytes.length; at += BYTES_PER_PIECE) {
+    pieces.push(btoa(String.fromCharCode(...bytes.subarray(at, at + BYTES_PER_PIECE))));
+  }
+  return pieces.join('');
+}
+
+function unpackTrace(packed: string): Float32Array {
+  let text = '';
+  try {
+    if (packed.startsWith(PACKED_MARK)) text = atob(packed.slice(PACKED_MARK.length));
+  } catch {
+    // Refused below, with all else that is not a packed trace.
+  }
+  if (text.length === 0 || text.length % 4 !== 0) {
+    throw new InputError('the trace is text, and not as a run saves it: give the readings as an array', 'trace');
+  }
+  const bytes = new Uint8Array(text.length);
+  for (let i = 0; i < text.length; i++) bytes[i] = text.charCodeAt(i);
+  return new Float32Array(bytes.buffer);
+}
+
+/** Two 32-bit multiplicative hashes. */
+function fingerprint({ buffer }: Float32Array): string {
+  let [a, b] = [1, 2];
+  for (const word of new Uint32Array(buffer)) {
+    a = Math.imul(a ^ (a >>> 15) ^ word, 0x9e3779b1);
+    b = Math.imul(b ^ (b >>> 13) ^ word, 0x85ebca6b);
+  }
+  return `${buffer.byteLength / 4}-${(a >>> 0).toString(36)}-${(b >>> 0).toString(36)}`;
+}
+
+function traceOfReadings(readings: Float32Array, unit?: TraceUnit): NoiseTrace {
+  checkTraceLength(readings.length);
+  let total = 0;
+  for (let i = 0; i < readings.length; i++) {
+    const problem = readingProblem(readings[i], unit);
+    if (problem) throw new InputError(`the trace's reading ${i + 1}: ${problem}`, 'trace');
+    total += linearPower(readings[i], unit);
+  }
+  if (total === 0) throw new InputError('the trace holds no noise: give at least one power above 0', 'trace');
+  const meanPower = total / readings.length;
+  // Every job carries the levels, and shared memory reaches a worker without a copy.
+  const levels = new Float32Array(new (globalThis.SharedArrayBuffer ?? ArrayBuffer)(readings.byteLength));
+  for (let i = 0; i < levels.length; i++) levels[i] = linearPower(readings[i], unit) / meanPower;
+  return { id: fingerprint(levels), levels, meanPower };
+}
+
+let latest: { packed: string; unit?: TraceUnit; trace: NoiseTrace } | undefined;
+
+/** Checks a packed trace and scales it. Every point of a run asks for the same one. */
+export function noiseTrace(packed: string, unit?: TraceUnit): NoiseTrace {
+  if (latest?.packed !== packed || latest.unit !== unit) {
+    latest = { packed, unit, trace: traceOfReadings(unpackTrace(packed), unit) };
+  }
+  return latest.trace;
+}

@@ -1,0 +1,230 @@
+import { bitsSent, type PolarCode } from '../../code/polar-code.js';
+import { DECODER_NAMES, decoderKind, takesLlrs } from '../../decoders/decoders.js';
+import {
+  DECODERS_SETTINGS,
+  isToldWell,
+  resolveCsi,
+  resolveDecodersSettings,
+  type DecodersSettings,
+} from '../../decoders/settings.js';
+import { CODE_SETTINGS, payloadRate, type CodeSettings } from '../../design/code-settings.js';
+import { optionsOfCode, resolveCode } from '../../design/resolve-code.js';
+import { CHANNEL_SETTINGS, type Channel } from '../../link/channel.js';
+import { hasFrame } from '../../link/modulation.js';
+import { NOISE_LISTS, noiseAxis, noisePoint, type NoisePoint } from '../../link/noise-points.js';
+import { dataShare } from '../../link/pilots.js';
+import { resolveChannelSettings, type ChannelSettings } from '../../link/resolve.js';
+import { InputError } from '../../options/errors.js';
+import { checkWithParts } from '../../options/parts.js';
+import {
+  changedSettings,
+  defaultsOf,
+  pickSettings,
+  type CheckedOf,
+  type OptionsOf,
+  type SettingTable,
+} from '../../options/setting.js';
+import {
+  isWhole,
+  numberIn,
+  oneOf,
+  onOrOff,
+  orNull,
+  refuseValue,
+  valueType,
+  wholeNumber,
+} from '../../options/values.js';
+
+export const MAX_SHARDS = 10_000;
+export const DEFAULT_STOP = { frames: 1_000_000, errors: 100 };
+
+/** A point stops at the first of these that is set. */
+export const STOP_SETTINGS = {
+  errors: {
+    type: orNull(wholeNumber(1)),
+    whenAbsent: '100, with no other limit',
+    value: 'count',
+    label: 'Frame errors',
+    help: 'Stop a point at this many frame errors. A rate from 100 errors is good to about 20%. A point stops at the first limit that it meets.',
+  },
+  frames: {
+    type: orNull(wholeNumber(1)),
+    whenAbsent: '10^6, with no other limit',
+    value: 'count',
+    label: 'Frames',
+    help: 'Stop a point at this many frames.',
+  },
+  time: {
+    type: orNull(numberIn(0.001, 1e9)),
+    whenAbsent: 'no limit',
+    value: 'seconds',
+    label: 'Seconds',
+    isRare: true,
+    help: 'Stop each point after this many seconds.',
+  },
+} satisfies SettingTable;
+
+type Shard = { index: number; count: number };
+
+function readShard(text: string, name: string): Shard {
+  const [, index, count] = /^(\d+)\/(\d+)$/.exec(text) ?? refuseValue(name, text, 'I/COUNT with I from 0, such as 0/4');
+  return { index: Number(index), count: Number(count) };
+}
+
+const isShard = (given: Partial<Shard>): boolean =>
+  isWhole(given.index, 0, MAX_SHARDS - 1) && isWhole(given.count, 1, MAX_SHARDS);
+
+export const RUN_SETTINGS = {
+  ...STOP_SETTINGS,
+  sampling: {
+    type: oneOf(['plain', 'importance']),
+    default: 'plain',
+    label: 'Sampling',
+    isRare: true,
+    help: 'Importance sampling reaches rare errors: it draws bad frames more often, and weighs them. The limit on errors then counts effective errors.',
+  },
+  mlErrors: {
+    type: onOrOff,
+    default: false,
+    label: 'Count ML errors',
+    isRare: true,
+    help: 'Also count the errors in which the decoded word is likelier than the one sent. A maximum-likelihood decoder makes at least those.',
+  },
+  seed: {
+    type: wholeNumber(0),
+    default: 1,
+    label: 'Seed',
+    isRare: true,
+    help: 'Picks the messages and the noise. One seed gives the same frames on any machine.',
+  },
+  mismatch: {
+    type: numberIn(0.001, 1000),
+    default: 1,
+    value: 'factor',
+    label: 'Noise mismatch',
+    isRare: true,
+    help: 'Tells the decoders this multiple of the true mean noise.',
+  },
+  shard: {
+    type: orNull(
+      valueType<Shard>(`an index and a count, of at most ${MAX_SHARDS}`, (given) => isShard(given as Shard), readShard),
+    ),
+    value: 'I/COUNT',
+    isRare: true,
+    help: 'Takes only every COUNTth frame, from frame I. In the library it is { index, count }.',
+  },
+} satisfies SettingTable;
+
+export const EXPERIMENT_SETTINGS = {
+  ...CODE_SETTINGS,
+  ...NOISE_LISTS,
+  ...CHANNEL_SETTINGS,
+  ...DECODERS_SETTINGS,
+  ...RUN_SETTINGS,
+};
+
+/** What describes a simulation. docs/reference.md lists the options. */
+export interface ExperimentOptions extends OptionsOf<typeof EXPERIMENT_SETTINGS> {
+  /** A finished code, in place of the code options. */
+  code?: PolarCode;
+}
+
+/** Everything needed to run a simulation again. The names are those of the options. */
+export interface SimulationConfig
+  extends CodeSettings, ChannelSettings, DecodersSettings, CheckedOf<typeof RUN_SETTINGS> {
+  mismatch: number;
+  seed: number;
+  frames: number | null;
+  errors: number | null;
+  time: number | null;
+  shard: Shard | null;
+}
+
+/** What a user's profile or channel rules out. */
+function checkOwnNoise(config: SimulationConfig, { part, ownChannel }: Channel): void {
+  if (part && config.sampling)
+    throw new InputError(
+      `importance sampling cannot make the noise of ${part.name} worse: use plain sampling`,
+      'sampling',
+    );
+  if (!ownChannel) return;
+  const gives = `the channel ${config.channel} gives LLRs`;
+  if (config.mismatch !== 1)
+    throw new InputError(`${gives}, which no told noise level changes: drop mismatch`, 'mismatch');
+  const tracker = config.decoder.find((name) => !takesLlrs(decoderKind(config, name)));
+  if (tracker)
+    throw new InputError(
+      `${gives}, and ${tracker} needs samples: use ${DECODER_NAMES.filter(takesLlrs).join(', ')}, or write a profile instead`,
+      'decoder',
+    );
+}
+
+function checkMlErrors({ mlErrors, channel, sampling, csi }: SimulationConfig, ownChannel: boolean): void {
+  if (!mlErrors) return;
+  if (csi?.some((kind) => kind !== 'known'))
+    throw new InputError('mlErrors ranks two words by the true gains: use csi known, or drop it', 'mlErrors');
+  if (sampling) throw new InputError('mlErrors is a plain count: drop it, or use plain sampling', 'mlErrors');
+  if (ownChannel || channel === 'bec')
+    throw new InputError(`the channel ${channel} gives no likelihoods that rank two words: drop mlErrors`, 'mlErrors');
+}
+
+/** Checks an experiment's options and fills in every default. It throws an `InputError` that names the setting. */
+export function resolveConfig({ code, ...options }: ExperimentOptions): SimulationConfig {
+  const [clash] = code ? Object.keys(pickSettings(options, CODE_SETTINGS)) : [];
+  if (clash) throw new InputError(`the code already settles ${clash}: give one or the other`, clash);
+  const given = checkWithParts(EXPERIMENT_SETTINGS, { ...options, ...(code && optionsOfCode(code)) });
+  const {
+    mismatch,
+    seed,
+    frames = null,
+    errors = null,
+    time = null,
+    shard = null,
+  } = { ...defaultsOf(RUN_SETTINGS), ...given };
+  const codeSettings = resolveCode(given, seed);
+  const channelSettings = resolveChannelSettings(given);
+  const ownChannel = given.parts?.[channelSettings.channel] === 'channel';
+  if (shard && shard.index >= shard.count) {
+    throw new InputError(
+      `there is no shard ${shard.index} of ${shard.count}: they run from 0 to ${shard.count - 1}`,
+      'shard',
+    );
+  }
+  const config: SimulationConfig = {
+    ...codeSettings,
+    ...channelSettings,
+    ...resolveDecodersSettings(
+      { ...(ownChannel && { decoder: ['scan'] }), ...given, csi: resolveCsi(given.csi, channelSettings) },
+      codeSettings,
+      isToldWell(channelSettings, mismatch),
+    ),
+    ...changedSettings(given, RUN_SETTINGS),
+    ...{ mismatch, seed, frames, errors, time, ...(!frames && !errors && !time && DEFAULT_STOP) },
+    shard: shard && { index: shard.index, count: shard.count },
+  };
+  checkOwnNoise(config, noisePoints(config)[0].channel);
+  checkMlErrors(config, ownChannel);
+  if (config.sampling && hasFrame(config))
+    throw new InputError('importance sampling knows no pilots and no moving gain: use plain sampling', 'sampling');
+  return config;
+}
+
+/** The options that give this config, without the decoders' worked-out defaults: those would bind a decoder that is added. */
+export function optionsOfConfig(config: SimulationConfig): ExperimentOptions {
+  const options: ExperimentOptions = { ...config };
+  for (const name of ['bpIterations', 'iterations', 'wide'] as const) {
+    const without = resolveConfig({ ...options, [name]: undefined });
+    if (String(without[name]) === String(config[name]) && without.bpIterations === config.bpIterations)
+      delete options[name];
+  }
+  return options;
+}
+
+/** The rate by which Eb/N0 is reckoned: payload bits over bits sent, less the share of the energy that goes to pilots. */
+export const energyRate = (config: SimulationConfig): number =>
+  payloadRate(config) * dataShare(config, bitsSent(config));
+
+export function noisePoints(config: SimulationConfig): NoisePoint[] {
+  const axis = noiseAxis(config);
+  return config[axis]!.map((value) => noisePoint(config, axis, value, energyRate(config)));
+}

@@ -1,0 +1,112 @@
+import type { DecoderName } from '../../decoders/decoders.js';
+import type { Csi, Precision } from '../../decoders/tuning.js';
+import type { BackendInfo } from '../../engine/backend.js';
+import type { Weights } from '../../engine/weights.js';
+import type { OwnName } from '../../options/parts.js';
+import type { SimulationConfig } from '../config/experiment.js';
+
+/** The newest format. A document takes the oldest that holds it. */
+export const RESULTS_FORMAT = 3;
+
+/** The frames `first`, `first + stride`, …, `frames` of them. */
+export interface FrameRange {
+  first: number;
+  stride: number;
+  frames: number;
+}
+
+/** One decoder at one noise level. */
+export interface ResultPoint {
+  /** A built-in name, or that of a user's part. */
+  decoder: DecoderName | OwnName;
+  /** The window factor, for `w2scan`. */
+  alpha?: number;
+  /** The list size, for `scl` and `hmm-scl`. */
+  list?: number;
+  /** How the receiver got the gains, on a link with pilots. */
+  csi?: Csi;
+  /** The revision of the decoder that made the counts. Absent for revision 1. */
+  revision?: number;
+  /** The bits of each belief that the decoder stored. */
+  precision: Precision;
+  /** σ̄². On the BSC, that of the AWGN channel whose hard decisions have this crossover probability. */
+  variance: number;
+  /** The mean crossover probability, on the BSC. */
+  crossover?: number;
+  /** The mean erasure probability, on the BEC. `variance` then has the same Bhattacharyya parameter. */
+  erasure?: number;
+  /** The signal's power in the trace's unit, if the noise was given that way. */
+  signalPower?: number;
+  /** Null without noise, where the ratios are infinite, and on the BEC. */
+  ebn0Db: number | null;
+  esn0Db: number | null;
+  /** Ĉ, in bits a symbol: the capacity when the receiver knows each state. Null for a user's profile or channel. */
+  capacityKnownState: number | null;
+  /** C̄: the capacity of the stationary channel with the same mean noise. Null for a user's channel. */
+  capacityMeanState: number | null;
+  /** The normal approximation to the least FER of any code, with each state known. Null where it is not defined. */
+  limitFer: number | null;
+  frames: number;
+  frameErrors: number;
+  bitErrors: number;
+  /** The sum over frames of the square of their bit errors. */
+  squaredBitErrors: number;
+  /** Frames that passed the check with a wrong message. */
+  falsePositives: number;
+  /** With `mlErrors`: the errors in which the decoded word is likelier than the one sent. */
+  mlErrors?: number;
+  /** Iterations summed over all frames. */
+  iterations: number;
+  /** QP solves that failed and fell back to the box window. */
+  qpFailures: number;
+  /** Null until an error is seen: then only the upper end of `ferInterval` is known. */
+  fer: number | null;
+  /** The exact (Clopper–Pearson) 95% interval. */
+  ferInterval: [number, number];
+  /** Null until an error is seen. */
+  ber: number | null;
+  /** An approximate 95% interval that allows for errors coming in bursts. */
+  berInterval: [number, number];
+  /** False positives per frame sent. Null until one is seen, and for a decoder with no check. */
+  fpr: number | null;
+  /** Null for a decoder with no check: `sc`, `scl` and `hmm-scl` without a CRC. */
+  fprInterval: [number, number] | null;
+  meanIterations: number;
+  /**
+   * With importance sampling, the counts above are of the frames as drawn, and all rates follow from these weights.
+   * The three fields below come with them.
+   */
+  weights?: Weights;
+  /** The plain errors that would give the same relative error. */
+  effectiveErrors?: number;
+  /** The plain frames that one frame is worth. Null while the estimate is not trusted. */
+  gain?: number | null;
+  /** If false, `fer` may be far too low, and `ferInterval` is wide enough to allow for that. */
+  trusted?: boolean;
+  /** Wall time of the whole chain, after shaders are compiled. Merged shards add theirs up. */
+  seconds: number;
+  /** Whether the stop rule has been met, or another revision of the decoder has taken over. */
+  done: boolean;
+  /** The frames behind the counts. */
+  coverage: FrameRange[];
+}
+
+/** The information set used at one noise level, so that resuming and merging never mix two codes. */
+export interface PointCode {
+  variance: number;
+  /** Hexadecimal; the highest bit of the first digit is bit channel 0, and 1 marks an information bit. */
+  informationMask: string;
+}
+
+/** What `--json` prints and `--out` saves. `docs/formats.md` is its specification. */
+export interface Results {
+  format: 1 | 2 | typeof RESULTS_FORMAT;
+  config: SimulationConfig;
+  /** What captions and exports call the config's trace, such as its file's name. */
+  traceName?: string;
+  backend: BackendInfo;
+  /** Other back ends that counted some of the frames, after a resume or a merge. */
+  otherBackends?: BackendInfo[];
+  codes: PointCode[];
+  points: ResultPoint[];
+}

@@ -1,0 +1,109 @@
+import { defineCode } from '../code/define-code.js';
+import { countBitFrames } from '../code/encoder.js';
+import { bitsSent, type PolarCode } from '../code/polar-code.js';
+import type { SendJob, SentFrames } from '../engine/backend.js';
+import { chunkFrames, fillInChunks, type CallOptions } from '../engine/chunks.js';
+import { emptySentFrames } from '../engine/frames.js';
+import { splitEngineOptions, withBackend } from '../engine/open-backend.js';
+import { loadParts, type PluginOptions } from '../engine/plugins.js';
+import type { EngineOptions } from '../engine/settings.js';
+import { CHANNEL_SETTINGS, type ChannelOptions } from '../link/channel.js';
+import { NOISE_SETTINGS, type NoiseOptions } from '../link/noise-points.js';
+import { dataShare, pilotLayout, turnPi2 } from '../link/pilots.js';
+import { resolveChannel } from '../link/resolve.js';
+import { checkWithParts, PART_SETTINGS } from '../options/parts.js';
+import { defaultsOf, type OptionsOf, type SettingTable } from '../options/setting.js';
+import { wholeNumber } from '../options/values.js';
+import { RUN_SETTINGS } from './config/experiment.js';
+
+/** The most symbols that one call returns: 1 GiB of samples. */
+const MAX_SYMBOLS = 2 ** 28;
+
+export const SENDING_SETTINGS = {
+  seed: RUN_SETTINGS.seed,
+  firstFrame: {
+    type: wholeNumber(0),
+    default: 0,
+    help: "The index of the first frame. A frame's noise depends only on the seed and its index.",
+  },
+} satisfies SettingTable;
+
+/** The options of `transmit` and `drawFrames`: the channel's, one noise level, the seed, and the back end's. */
+export interface TransmitOptions
+  extends ChannelOptions, NoiseOptions, OptionsOf<typeof SENDING_SETTINGS>, PluginOptions, EngineOptions, CallOptions {}
+
+/** A power of two that stands for what a frame costs. */
+export const workingLength = (code: PolarCode): number => Math.max(code.n, 2 ** Math.ceil(Math.log2(bitsSent(code))));
+
+async function send(
+  code: PolarCode,
+  frames: number,
+  bits: Pick<SendJob, 'messages' | 'codewords'>,
+  options: TransmitOptions,
+): Promise<SentFrames> {
+  const [engine, { signal, onProgress, ...rest }] = splitEngineOptions(options);
+  const parts = await loadParts(rest);
+  const checked = checkWithParts(
+    { ...CHANNEL_SETTINGS, ...NOISE_SETTINGS, ...SENDING_SETTINGS, ...PART_SETTINGS },
+    parts.options,
+  );
+  const given = { ...defaultsOf(SENDING_SETTINGS), ...checked };
+  wholeNumber(0, Math.floor(MAX_SYMBOLS / bitsSent(code))).check(frames, 'frames');
+  const { channel } = resolveChannel(given, (code.k / bitsSent(code)) * dataShare(given, bitsSent(code)));
+  const job: SendJob = { code, channel, seed: given.seed, first: given.firstFrame, stride: 1, frames };
+  const sent = await withBackend({ ...engine, signal }, (backend) =>
+    fillInChunks(
+      backend,
+      emptySentFrames(job),
+      frames,
+      engine.batch ?? chunkFrames(backend, workingLength(code)),
+      { signal, onProgress },
+      (first, end) =>
+        parts.attach(backend).send({
+          ...job,
+          first: job.first + first,
+          frames: end - first,
+          messages: bits.messages?.slice(first * code.k, end * code.k),
+          codewords: bits.codewords?.slice(first * bitsSent(code), end * bitsSent(code)),
+        }),
+    ),
+  );
+  return channel.modulation === 'pi2bpsk'
+    ? { ...sent, samples: turnPi2(sent.samples, pilotLayout(channel, bitsSent(code)), 1) }
+    : sent;
+}
+
+/** Sends codewords through a channel. Returns the samples, each symbol's true noise level and, with fading, its gain. */
+export async function transmit(
+  code: PolarCode,
+  codewords: ArrayLike<number>,
+  options: TransmitOptions,
+): Promise<Pick<SentFrames, 'samples' | 'variance' | 'gains'>> {
+  const checked = defineCode(code);
+  const frames = countBitFrames(codewords, bitsSent(checked), 'codewords');
+  const { samples, variance, gains } = await send(checked, frames, { codewords: Uint8Array.from(codewords) }, options);
+  return { samples, variance, ...(gains && { gains }) };
+}
+
+/** Draws frames exactly as `simulate` does with the same seed: their messages, codewords, samples and noise levels. */
+export async function drawFrames(code: PolarCode, frames: number, options: TransmitOptions): Promise<SentFrames> {
+  return send(defineCode(code), frames, {}, options);
+}
+
+/** Encodes on a back end what `encode` does on the calling thread: K bits a frame into the E that are sent. */
+export async function encodeOn(
+  code: PolarCode,
+  messages: ArrayLike<number>,
+  options: EngineOptions & CallOptions = {},
+): Promise<Uint8Array> {
+  const checked = defineCode(code);
+  const frames = countBitFrames(messages, code.k, 'messages');
+  return (
+    await send(
+      checked,
+      frames,
+      { messages: Uint8Array.from(messages) },
+      { ...options, profile: 'stationary', variance: 0 },
+    )
+  ).codewords;
+}
