@@ -41,7 +41,7 @@ export { encode } from './code/encoder.js';
 export { bitsSent, type PolarCode } from './code/polar-code.js';
 export type { CodeOptions } from './design/code-settings.js';
 export { informationSetFromOrder } from './design/design-code.js';
-export { DeviceLostError, InputError } from './options/errors.js';
+export { DeviceLostError, InputError, wordNote, type Mention, type Naming, type Note } from './options/errors.js';
 export { estimateVariance } from './estimators/starting-variance.js';
 export { windowErrors } from './estimators/windows/window-estimator.js';
 export { formatTrace } from './formats/documents/aff3ct-trace.js';

@@ -1,4 +1,4 @@
-import { InputError } from '../options/errors.js';
+import { InputError, noteOf } from '../options/errors.js';
 import { applying, type Field, type Settings } from './fields/field.js';
 import { fieldOfSetting, inPageWords } from './page-words.js';
 
@@ -47,9 +47,9 @@ export function settingsOf(fields: Field[], options: object): Settings {
 
 /** An error in the page's words, with the field that it belongs to if that is on the page. */
 export function fieldError(error: unknown, fields: Field[], settings: Settings): FieldError {
-  const { message, setting } = error as InputError;
+  const { setting } = error as InputError;
   return {
     key: fieldOfSetting(applying(fields, settings), setting)?.key,
-    message: inPageWords(message, fields, setting),
+    message: inPageWords(noteOf(error), fields),
   };
 }

@@ -3,20 +3,20 @@ import { blockTable, cellLines, NO_BLOCK } from '../decode/cell-report.js';
 import { CAPTURE_SETTINGS, CELL_SEARCH_SETTINGS, findCells } from '../decode/cells.js';
 import type { ByteSource } from '../formats/byte-source.js';
 import { formatJson } from '../formats/documents/results.js';
+import { say } from '../options/errors.js';
 import { addCommand, engineFlags, engineOptions, flags, given, jsonFlag, rare } from './flags.js';
 import { withInput } from './input-files.js';
-import { clearProgress, interruption, note, print, showProgress, table } from './terminal.js';
+import { clearProgress, note, print, showProgress, table } from './terminal.js';
 
 async function showCells(source: ByteSource, { json }: { json?: boolean }, command: Command): Promise<void> {
   let found = 0;
-  const { blocks, notes } = await findCells(source, {
+  const { blocks } = await findCells(source, {
     ...given(command, { ...CELL_SEARCH_SETTINGS, ...CAPTURE_SETTINGS }),
     ...engineOptions(command),
-    signal: interruption,
+    onNote: (line) => note(say`${source.name}: ${line}`),
     onBlock: () => found++,
     onProgress: (done, total) => showProgress(done / total, `${done} of ${total} samples, ${found} blocks`),
   }).finally(clearProgress);
-  for (const line of notes) note(`${source.name}: ${line}`);
   if (blocks.length === 0) note(NO_BLOCK);
   if (json) await print(formatJson({ blocks }));
   else if (blocks.length > 0) await print(`${table(blockTable(blocks))}${cellLines(blocks).join('\n')}\n`);

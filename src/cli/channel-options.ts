@@ -4,7 +4,7 @@ import { readTrace } from '../formats/noise-trace.js';
 import { TABLE_SETTINGS } from '../formats/settings.js';
 import { CHANNEL_SETTINGS, type ChannelOptions } from '../link/channel.js';
 import { packTrace } from '../link/trace.js';
-import { InputError } from '../options/errors.js';
+import { InputError, say } from '../options/errors.js';
 import type { OptionsOf, SettingTable } from '../options/setting.js';
 import { given } from './flags.js';
 import { withInput } from './input-files.js';
@@ -17,7 +17,7 @@ export async function withPilotFile<Options extends Pick<ChannelOptions, 'pilotF
   const path: unknown = options.pilotFile;
   if (typeof path !== 'string') return options;
   const { symbols, notes } = await withInput(path, readPilots);
-  for (const text of notes) note(`${path}: ${text}`);
+  for (const text of notes) note(say`${path}: ${text}`);
   return { ...options, pilotFile: symbols };
 }
 
@@ -34,12 +34,12 @@ export async function channelOptions<Noise extends SettingTable>(
   const reading = hasFrames ? {} : given(command, TABLE_SETTINGS);
   const { readings, notes } = await withInput(path, (source) => readTrace(source, options.traceUnit, reading)).catch(
     (error) => {
-      if (!(hasFrames && error instanceof InputError && /--(?!trace)\w/.test(error.message))) throw error;
+      if (!(hasFrames && error instanceof InputError && error.setting && error.setting in TABLE_SETTINGS)) throw error;
       throw new InputError(
-        `${error.message} (transmit applies that flag to its frames, so save the trace alone, as text or .npy)`,
+        say`${error.note} (transmit applies that flag to its frames, so save the trace alone, as text or .npy)`,
       );
     },
   );
-  for (const text of notes) note(`${path}: ${text}`);
+  for (const text of notes) note(say`${path}: ${text}`);
   return { ...options, trace: packTrace(readings) };
 }

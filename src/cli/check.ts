@@ -13,7 +13,7 @@ export function addCheckCommand(program: Command): void {
       ...given(command, CHECK_SETTINGS),
       seconds,
       signal: interruption,
-      onNotice: note,
+      onNote: note,
       onItem: (item, done, total) => showProgress(done / total, item.name),
     });
     await print(json ? formatJson(report) : formatCheckReport(report));

@@ -13,11 +13,11 @@ import { checkBit, openFrames } from '../formats/frame-reader.js';
 import { readInformationSet, readPermutation, readUnsent } from '../formats/index-files.js';
 import { SET_SETTINGS, setReading } from '../formats/settings.js';
 import type { ChannelKind } from '../link/channel.js';
-import { InputError } from '../options/errors.js';
-import { checkOptions, flagOf, type OptionsOf } from '../options/setting.js';
+import { InputError, say } from '../options/errors.js';
+import { checkOptions, type OptionsOf } from '../options/setting.js';
 import { given } from './flags.js';
 import { readText, withInput } from './input-files.js';
-import { interruption, note } from './terminal.js';
+import { flagOf, interruption, note } from './terminal.js';
 
 /** These change from one frame of a link to the next, so a saved code may leave them open. */
 const ADDED_TO_SAVED = ['rnti', 'scramble', 'scrambleOffset', 'frozenValues'];
@@ -31,7 +31,7 @@ async function savedCodeOptions(path: string, flags: object): Promise<CodeOption
     ([name]) => name in saved || !ADDED_TO_SAVED.includes(name) || (options.nr && name === 'frozenValues'),
   );
   if (!clash) return { ...options, ...Object.fromEntries(added) };
-  throw new InputError(`${path} already settles ${flagOf(clash[0])}: drop that flag, or construct another code`);
+  throw new InputError(`${path} already settles --${flagOf(clash[0])}: drop that flag, or construct another code`);
 }
 
 /** The information set in a file, and the N that it was read for. */
@@ -54,7 +54,7 @@ async function constructionFile(
       bitChannels: options.k === undefined ? undefined : bitChannels,
       defaultBitChannels: k + parseCrc(options.crc ?? 'none').width,
       ...setReading(reading),
-      onNote: (text) => note(`${source.name}: ${text}`),
+      onNote: (text) => note(say`${source.name}: ${text}`),
     }),
   );
   return { n: pattern.n, construction };
@@ -89,7 +89,7 @@ export async function codeOptions(command: Command, chosen: CodeOptions = {}): P
   const remark = options.crc && remarkOnCrc(options.crc);
   if (remark) note(remark);
   const settled = Object.entries({ unsent, frozenValues }).find(([, path]) => options.nr && path)?.[0];
-  if (settled) throw new InputError(`--nr ${options.nr} already settles ${flagOf(settled)}: drop it, or drop --nr`);
+  if (settled) throw new InputError(`--nr ${options.nr} already settles --${flagOf(settled)}: drop it, or drop --nr`);
   if (unsent) {
     const n = (options.n ??= options.e ? 2 ** Math.ceil(Math.log2(options.e)) : DEFAULT_LENGTH);
     options.unsent = await withInput(String(unsent), (source) =>
@@ -115,7 +115,7 @@ export async function codeOptions(command: Command, chosen: CodeOptions = {}): P
   if (options.nr) throw new InputError(`--nr ${options.nr} already settles --permutation: drop it, or drop --nr`);
   const slots = bitsSent(resolveSizes(options));
   options.permutation = await withInput(permutation, (source) =>
-    readPermutation(source, slots, (text) => note(`${source.name}: ${text}`)),
+    readPermutation(source, slots, (text) => note(say`${source.name}: ${text}`)),
   );
   return options;
 }

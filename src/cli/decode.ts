@@ -17,7 +17,7 @@ import { PLUGIN_SETTINGS } from '../engine/plugins.js';
 import { withNotes, type ByteSource } from '../formats/byte-source.js';
 import { READING_SETTINGS, RECORDING_SETTINGS, SAMPLE_SETTINGS } from '../formats/settings.js';
 import { channelKind, findNoiseAxis, NOISE_SETTINGS } from '../link/noise-points.js';
-import { InputError } from '../options/errors.js';
+import { InputError, wordNote, type Note } from '../options/errors.js';
 import { checkWithParts } from '../options/parts.js';
 import { checkOptions, pickSettings, type OptionsOf } from '../options/setting.js';
 import { withPilotFile } from './channel-options.js';
@@ -139,7 +139,7 @@ async function decodeFile(
   const summary = new DecodeSummary(code, request, chosen);
   const size = framesPerBatch(backend, width);
   const [gains, levels] = [gainFile, levelFile].map((other) => other?.batches(size));
-  let said: string[] = [];
+  let said: Note[] = [];
   await withOutputs(async (create) => {
     let write;
     for await (const values of file.batches(size)) {
@@ -163,7 +163,7 @@ async function decodeFile(
       showProgress(summary.frames / frames, `${summary.frames} of ${frames} frames`);
     }
   });
-  const news = summary.findings().filter((line) => !said.includes(line));
+  const news = summary.findings().filter((line) => !said.some((other) => wordNote(other) === wordNote(line)));
   for (const line of [...news, summary.outcome(), ...summary.warnings()]) note(line);
   if (!summary.isBorneOut && (await looksRaw(source, reading))) note(RAW_ADVICE);
 }

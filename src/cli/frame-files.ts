@@ -7,6 +7,7 @@ import type { FrameFile } from '../formats/frame-reader.js';
 import { formatFrames, formatOfName, framesHeader, type OutputFormat } from '../formats/frame-writer.js';
 import { matBody } from '../formats/mat-writer.js';
 import { formatSigmfMetadata } from '../formats/sigmf.js';
+import { say } from '../options/errors.js';
 import { checkOutputs } from './input-files.js';
 import type { Write } from './output-files.js';
 import { note } from './terminal.js';
@@ -27,7 +28,7 @@ export function framesPerBatch(backend: Backend, width: number): number {
 }
 
 export function showNotes(source: ByteSource, { notes }: FrameFile): void {
-  for (const text of notes) note(`${source.name}: ${text}`);
+  for (const text of notes) note(say`${source.name}: ${text}`);
 }
 
 /** Starts a file of `frames` frames, and returns the function that appends some. `width` counts a complex value once. */

@@ -2,7 +2,7 @@
 import { readFileSync } from 'node:fs';
 import { Command, CommanderError } from 'commander';
 import { packagePath } from '../node/static-server.js';
-import { InputError, messageOf } from '../options/errors.js';
+import { InputError, noteOf, wordNote } from '../options/errors.js';
 import { addAppCommand } from './app.js';
 import { addBenchCommand } from './bench/command.js';
 import { addCellsCommand } from './cells.js';
@@ -17,7 +17,7 @@ import { addPaperCommand } from './paper.js';
 import { addPipeCommand } from './pipe.js';
 import { addPlotCommand } from './plot.js';
 import { addSimulateCommand } from './simulate.js';
-import { Interrupted, interruption, listenForSignals, note } from './terminal.js';
+import { asFlag, Interrupted, interruption, listenForSignals, note } from './terminal.js';
 import { addWeightsCommand } from './weights.js';
 
 const { version, description } = JSON.parse(readFileSync(packagePath('package.json'), 'utf8'));
@@ -42,7 +42,7 @@ for (const command of program.commands) {
 /** Prints one line, and returns the exit code: 2 for bad input, 1 for any other failure. */
 function report(error: unknown): number {
   if (error instanceof CommanderError && /^commander\.(help|version)/.test(error.code)) return error.exitCode && 2;
-  const line = messageOf(error)
+  const line = wordNote(noteOf(error), asFlag)
     .replace(/^error: /, '')
     .replace(/\s*\n\s*/g, ' ');
   note(`w2scan: ${line}${error instanceof CommanderError ? '; --help lists the commands and flags' : ''}`);

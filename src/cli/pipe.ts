@@ -9,7 +9,7 @@ import { openBackend, splitEngineOptions } from '../engine/open-backend.js';
 import type { EngineOptions } from '../engine/settings.js';
 import { formatCodeFile, parseCodeFile } from '../formats/documents/results.js';
 import { parseRun } from '../formats/documents/threshold-file.js';
-import { InputError, messageOf } from '../options/errors.js';
+import { InputError, messageOf, wordNote, type Note } from '../options/errors.js';
 import type { PlotOptions } from '../plot/rate-plot.js';
 import { plotRun } from '../plot/run-plot.js';
 import { decoderNotes, earlyStopNotes } from '../simulate/results/advice.js';
@@ -44,12 +44,12 @@ interface Session {
 function openSession(signal: AbortSignal): Session {
   const backends = new Map<string, Backend>();
   const decoders = new Map<string, Decoder>();
-  const onNotice = (notice: string): void => writeMessage({ notice });
+  const onNote = (note: Note): void => writeMessage({ notice: wordNote(note) });
 
   async function onKeptBackend<Options extends EngineOptions>(options: Options): Promise<Options> {
     const [{ batch, ...engine }, rest] = splitEngineOptions(options);
     const key = JSON.stringify(engine);
-    if (!backends.has(key)) backends.set(key, await openBackend({ ...engine, onNotice, signal }));
+    if (!backends.has(key)) backends.set(key, await openBackend({ ...engine, onNote, signal }));
     return { ...rest, batch, backend: backends.get(key) } as Options;
   }
 
@@ -97,7 +97,7 @@ function openSession(signal: AbortSignal): Session {
       };
       const results = await simulate({ ...(await onKeptBackend(options)), signal, onProgress });
       const notes = 'points' in results ? [...samplingNotes(results), ...earlyStopNotes(results)] : [];
-      [...decoderNotes(options), ...notes].forEach(onNotice);
+      [...decoderNotes(options), ...notes].forEach(onNote);
       return results;
     },
   };

@@ -1,5 +1,7 @@
 import { constants } from 'node:os';
 import { createLogUpdate } from 'log-update';
+import { wordNote, type Naming, type Note } from '../options/errors.js';
+import { dashed } from '../options/setting.js';
 
 const LOGGED_EVERY_MS = 15_000;
 const DRAWN_EVERY_MS = 100;
@@ -42,10 +44,17 @@ export function listenForSignals(): void {
 const live = process.stderr.isTTY ? createLogUpdate(process.stderr, { showCursor: true }) : undefined;
 let lastShown = performance.now();
 
+/** The flags that are not their setting's name with dashes. */
+const FLAGS: Partial<Record<string, string>> = { format: 'input-format', sizes: 'k', rntis: 'rnti' };
+export const flagOf = (setting: string): string => FLAGS[setting] ?? dashed(setting);
+
+export const asFlag: Naming = ({ setting, value }) =>
+  value === 'false' ? `--no-${flagOf(setting)}` : `--${flagOf(setting)}${value === undefined ? '' : ` ${value}`}`;
+
 /** A line on stderr. */
-export function note(line: string): void {
+export function note(line: Note): void {
   live?.clear();
-  process.stderr.write(`${line}\n`);
+  process.stderr.write(`${wordNote(line, asFlag)}\n`);
 }
 
 /** Data, on stdout. Resolves once it is written. */

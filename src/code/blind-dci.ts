@@ -1,5 +1,5 @@
 import { RNTI_BITS } from '../nr/sizes.js';
-import { InputError } from '../options/errors.js';
+import { InputError, say } from '../options/errors.js';
 import { defineCode } from './define-code.js';
 import { blockCrc } from './message-layout.js';
 import { ownPayloadBits, type PolarCode } from './polar-code.js';
@@ -11,7 +11,7 @@ import { ownPayloadBits, type PolarCode } from './polar-code.js';
  * 16 masked CRC bits.
  */
 export function blindDci(code: PolarCode): PolarCode {
-  if (code.nr !== 'dci') throw new InputError('only DCI frames imply an RNTI: use --nr dci', 'nr');
+  if (code.nr !== 'dci') throw new InputError(say`only DCI frames imply an RNTI: use {nr dci}`);
   return defineCode({ ...code, k: ownPayloadBits(code) + RNTI_BITS, rnti: undefined, blind: true });
 }
 

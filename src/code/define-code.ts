@@ -1,6 +1,6 @@
 import { MAX_GOLD_SEED } from '../nr/gold.js';
 import { NR_CHAINS, RNTI_BITS } from '../nr/sizes.js';
-import { InputError } from '../options/errors.js';
+import { InputError, say } from '../options/errors.js';
 import { CODE_FIELDS } from './code-fields.js';
 import { parseCrc } from './crc.js';
 import { checkIndices, countBitChannels, MAX_LENGTH } from './lengths.js';
@@ -41,30 +41,27 @@ function checkUpTo(code: PolarCode, name: NumberField, most: number): void {
 function checkCrcSettings(code: PolarCode): void {
   const { width, init } = parseCrc(code.crc);
   if (init !== undefined && code.crcInit)
-    throw new InputError(
-      `${code.crc} has a first value of its own: give its polynomial, or drop --crc-init`,
-      'crcInit',
-    );
+    throw new InputError(say`${code.crc} has a first value of its own: give its polynomial, or drop {crcInit}`);
   const idle = (['crcInit', 'crcOnes', 'crcMask'] as const).find((name) => width === 0 && code[name]);
-  if (idle) throw new InputError(`${idle} changes a CRC, and the code has none: name one with --crc`, idle);
+  if (idle) throw new InputError(say`{${idle}} changes a CRC, and the code has none: name one with {crc}`);
   checkUpTo(code, 'crcInit', 2 ** width - 1);
   checkUpTo(code, 'crcMask', 2 ** width - 1);
   checkUpTo(code, 'crcOnes', MAX_LENGTH);
   checkUpTo(code, 'rnti', 2 ** RNTI_BITS - 1);
   if (code.rnti === undefined) return;
   if (code.nr && code.nr !== 'dci')
-    throw new InputError(`${code.nr} has no RNTI in its CRC: drop it, or give --scramble its c_init`, 'rnti');
+    throw new InputError(say`${code.nr} has no RNTI in its CRC: drop it, or give {scramble} its c_init`, 'rnti');
   if (width < RNTI_BITS)
-    throw new InputError(`an RNTI masks ${RNTI_BITS} CRC bits, and the code has ${width}: use --nr dci`, 'rnti');
+    throw new InputError(say`an RNTI masks ${RNTI_BITS} CRC bits, and the code has ${width}: use {nr dci}`, 'rnti');
 }
 
 function checkScrambling(code: PolarCode): void {
   checkUpTo(code, 'scramble', MAX_GOLD_SEED);
   checkUpTo(code, 'scrambleOffset', MAX_SCRAMBLE_OFFSET);
   if (code.rateRecovered && code.scramble !== undefined)
-    throw new InputError('scrambling is undone before rate recovery: drop --scramble, or --rate-recovered', 'scramble');
+    throw new InputError(say`scrambling is undone before rate recovery: drop {scramble}, or {rateRecovered}`);
   if (code.scrambleOffset && code.scramble === undefined)
-    throw new InputError('scrambleOffset has no sequence to move: give --scramble its c_init', 'scrambleOffset');
+    throw new InputError(say`{scrambleOffset} has no sequence to move: give {scramble} its c_init`);
 }
 
 const sorted = (bits: readonly number[]): number[] => [...bits].sort((a, b) => a - b);
@@ -102,8 +99,7 @@ function checkInformationSet(code: PolarCode): void {
   const lost = informationSet.find((bit) => unusable.has(bit));
   if (lost !== undefined) {
     throw new InputError(
-      `the information set holds ${lost}, which must be frozen to ${rateMatching} N = ${n} to E = ${e}: ` +
-        'use an order or a construction, another --rate-matching, or name the bits left out with --unsent',
+      say`the information set holds ${lost}, which must be frozen to ${rateMatching} N = ${n} to E = ${e}: use an order or a construction, another {rateMatching}, or name the bits left out with {unsent}`,
       'construction',
     );
   }

@@ -1,4 +1,4 @@
-import { InputError } from '../options/errors.js';
+import { InputError, say } from '../options/errors.js';
 import { parseCrc } from './crc.js';
 
 /** The most bits that a code may have, and the most that it may send. */
@@ -7,8 +7,8 @@ export const MAX_LENGTH = 32768;
 export function checkLength(n: number): void {
   if (Number.isInteger(n) && n >= 2 && n <= MAX_LENGTH && (n & (n - 1)) === 0) return;
   const nearest = Math.min(MAX_LENGTH, Math.max(2, 2 ** Math.round(Math.log2(n)) || 2));
-  const other = Number.isInteger(n) && n > 2 && n < MAX_LENGTH ? `, or --e ${n} to send that many bits` : '';
-  throw new InputError(`N = ${n} is not a power of two from 2 to ${MAX_LENGTH}: try ${nearest}${other}`, 'n');
+  const other = Number.isInteger(n) && n > 2 && n < MAX_LENGTH ? say`, or {e ${n}} to send that many bits` : '';
+  throw new InputError(say`N = ${n} is not a power of two from 2 to ${MAX_LENGTH}: try ${nearest}${other}`, 'n');
 }
 
 /** Checks N, K and the CRC together, and returns the number of bit channels that they use. */

@@ -1,3 +1,4 @@
+import { say, type Note } from '../options/errors.js';
 import { logBhattacharyya } from './constructions.js';
 import { reverseBits } from './polar-code.js';
 
@@ -17,23 +18,23 @@ export function complement(indices: readonly number[], n: number): number[] {
 }
 
 /** A warning, if another reading of an information set gives a far better code. */
-export function suspectMisreading(set: readonly number[], n: number, wasBitReversed: boolean): string | undefined {
-  const backwards = 'it seems to hold the worst bit channels, not the best: check --construction-is';
-  const readings: [string, number[]][] = [
+export function suspectMisreading(set: readonly number[], n: number, wasBitReversed: boolean): Note | undefined {
+  const backwards = say`it seems to hold the worst bit channels, not the best: check {constructionIs}`;
+  const readings: [Note, number[]][] = [
     [
       wasBitReversed
-        ? 'its indices look as if they were in natural order already: try without --index-order'
-        : 'its indices look bit-reversed, and make a poor code as they stand: try --index-order bit-reversed',
+        ? say`its indices look as if they were in natural order already: try without {indexOrder}`
+        : say`its indices look bit-reversed, and make a poor code as they stand: try {indexOrder bit-reversed}`,
       set.map((bit) => reverseBits(bit, n)),
     ],
     [backwards, set.map((bit) => n - 1 - bit)],
   ];
   if (!set.includes(n - 1)) {
-    readings.push(['its indices look one too low: check --index-base', set.map((bit) => bit + 1)]);
+    readings.push([say`its indices look one too low: check {indexBase}`, set.map((bit) => bit + 1)]);
   }
   if (!set.includes(0)) {
     readings.push([
-      'its indices look one too high: check --index-base, and whether a first 0 is a header',
+      say`its indices look one too high: check {indexBase}, and whether a first 0 is a header`,
       set.map((bit) => bit - 1),
     ]);
   }

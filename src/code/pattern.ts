@@ -1,5 +1,5 @@
 import { SUB_BLOCKS, subBlockInterleaver } from '../nr/interleavers.js';
-import { InputError } from '../options/errors.js';
+import { InputError, say } from '../options/errors.js';
 import { checkIndices, MAX_LENGTH } from './lengths.js';
 
 // Which of a block's N bits are left out or repeated to make E, and what that does to its bit channels.
@@ -92,26 +92,26 @@ export function checkPattern(pattern: Pattern, messageBits: number): void {
     checkIndices(unsent, n, 'list of unsent bits', 'unsent');
     if (e !== n - unsent.length)
       throw new InputError(
-        `${unsent.length} unsent bits of N = ${n} leave ${n - unsent.length}, and E is ${e}: drop --e`,
+        say`${unsent.length} unsent bits of N = ${n} leave ${n - unsent.length}, and E is ${e}: drop {e}`,
         'unsent',
       );
     const room = n - unusableBitChannels(pattern).size;
     if (messageBits > room && room < e)
       throw new InputError(
-        `shortening these bits leaves ${room} bit channels, and ${messageBits} are needed: give --rate-matching puncture`,
+        say`shortening these bits leaves ${room} bit channels, and ${messageBits} are needed: give {rateMatching puncture}`,
         'unsent',
       );
   }
   const fitting: (RateMatching | undefined)[] = e === n ? [undefined] : e > n ? ['repeat'] : ['shorten', 'puncture'];
   if (!fitting.includes(rateMatching)) {
-    const remedy = e === n ? 'give another E with --e' : `use ${fitting.join(' or ')}, or another N`;
+    const remedy = e === n ? say`give another E with {e}` : `use ${fitting.join(' or ')}, or another N`;
     throw new InputError(
-      `rate matching "${rateMatching ?? 'none'}" cannot make E = ${e} bits of N = ${n}: ${remedy}`,
+      say`rate matching "${rateMatching ?? 'none'}" cannot make E = ${e} bits of N = ${n}: ${remedy}`,
       'rateMatching',
     );
   }
   if (messageBits > e)
     throw new InputError(`K and the CRC are ${messageBits} bits, and only E = ${e} are sent: lower K or raise E`, 'k');
   if (subBlocks && n < SUB_BLOCKS)
-    throw new InputError(`N = ${n} has no ${SUB_BLOCKS} sub-blocks: raise N, or drop --sub-blocks`, 'subBlocks');
+    throw new InputError(say`N = ${n} has no ${SUB_BLOCKS} sub-blocks: raise N, or drop {subBlocks}`);
 }

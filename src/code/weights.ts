@@ -1,4 +1,4 @@
-import { InputError } from '../options/errors.js';
+import { InputError, say } from '../options/errors.js';
 import { checkOptions, type OptionsOf, type SettingTable } from '../options/setting.js';
 import { wholeNumber } from '../options/values.js';
 import { defineCode } from './define-code.js';
@@ -69,8 +69,7 @@ function tooLong(work: number, most: number, leastPossible: number): InputError 
   const time = hours > 1e4 ? 'years' : hours > 1.5 ? `about ${Number(hours.toPrecision(1))} hours` : 'over 20 minutes';
   const known = leastPossible > 1 ? `no word is lighter than ${leastPossible}, and ` : '';
   return new InputError(
-    `${known}counting the words up to weight ${most} would take ${time}: give a lower --up-to, or a shorter code`,
-    'upTo',
+    say`${known}counting the words up to weight ${most} would take ${time}: give a lower {upTo}, or a shorter code`,
   );
 }
 

@@ -1,4 +1,5 @@
 import { describePbch } from '../nr/pbch.js';
+import { say } from '../options/errors.js';
 import { distinct } from '../options/values.js';
 import type { CellBlock } from './cells.js';
 
@@ -25,5 +26,4 @@ export function cellLines(blocks: CellBlock[]): string[] {
   });
 }
 
-export const NO_BLOCK =
-  'found no SS/PBCH block: check the sample rate, the frequency, the sample type and that I and Q are not swapped, record 20 ms or more, or raise --max-cfo';
+export const NO_BLOCK = say`found no SS/PBCH block: check the sample rate, the frequency, the sample type and that I and Q are not swapped, record 20 ms or more, or raise {maxCfo}`;

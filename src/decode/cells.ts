@@ -2,7 +2,7 @@ import { encode } from '../code/encoder.js';
 import { makeCode } from '../design/make-code.js';
 import type { CallOptions } from '../engine/chunks.js';
 import { splitEngineOptions } from '../engine/open-backend.js';
-import type { EngineOptions } from '../engine/settings.js';
+import { listenerOf, type EngineOptions } from '../engine/settings.js';
 import type { ByteSource } from '../formats/byte-source.js';
 import { framesOf, openFrameMatrix, type FrameOptions } from '../formats/frame-reader.js';
 import type { Radio } from '../formats/matrix.js';
@@ -12,7 +12,7 @@ import { searchRecording, type FoundBlock, type SearchPlan, type Target } from '
 import type { Pbch } from '../nr/pbch.js';
 import { SUBCARRIERS, SYMBOLS, syncRaster } from '../nr/ss-block.js';
 import { checkIsOptions } from '../options/arguments.js';
-import { InputError } from '../options/errors.js';
+import { InputError, say, wordNote, type Note } from '../options/errors.js';
 import {
   checkOptions,
   parseSettings,
@@ -117,7 +117,7 @@ const YIELD_EVERY_MS = 50;
 
 interface Recording extends Radio {
   samples: number;
-  notes: string[];
+  notes: Note[];
   chunks: AsyncIterable<Float32Array> | Iterable<Float32Array>;
 }
 
@@ -146,7 +146,7 @@ async function openRecording(
   };
   const matrix = await openFrameMatrix(file, reading);
   const { frames, notes, batches } = await framesOf(matrix, file.name, reading);
-  const assumed = matrix.isTypeAssumed ? ['read it as cf32; --sample-type names another type'] : [];
+  const assumed = matrix.isTypeAssumed ? [say`read it as cf32; {sampleType} names another type`] : [];
   return { ...matrix.radio, samples: frames, notes: [...notes, ...assumed], chunks: batches(CHUNK) };
 }
 
@@ -158,8 +158,7 @@ function targetsOf(
 ): Target[] {
   if (centreFrequency === undefined && ssbOffset === undefined)
     throw new InputError(
-      "the blocks' frequency is open: give --centre-frequency, or --ssb-offset, which is 0 if the radio was tuned to them",
-      'centreFrequency',
+      say`the blocks' frequency is open: give {centreFrequency}, or {ssbOffset}, which is 0 if the radio was tuned to them`,
     );
   const raster = (
     centreFrequency ? syncRaster(centreFrequency - sampleRate / 2, centreFrequency + sampleRate / 2) : []
@@ -177,7 +176,7 @@ function targetsOf(
   if (targets.length > 0) return targets;
   const block = `a block is ${megahertz(SUBCARRIERS * spacings[0])} wide, so at an offset of ${megahertz(ssbOffset ?? 0)}`;
   throw new InputError(
-    `${block} it does not fit into ±${megahertz(sampleRate / 2)}: check --sample-rate, --ssb-offset and --scs`,
+    say`${block} it does not fit into ±${megahertz(sampleRate / 2)}: check {sampleRate}, {ssbOffset} and {scs}`,
     ssbOffset ? 'ssbOffset' : 'sampleRate',
   );
 }
@@ -198,7 +197,7 @@ function planOf(recording: Recording, options: OptionsOf<typeof CELL_SEARCH_SETT
     centreFrequency: options.centreFrequency ?? (recording.centreFrequency || undefined),
   };
   const { sampleRate, maxCfo, ...where } = parseSettings(CELL_SEARCH_SETTINGS, { ...options, ...stated });
-  if (!sampleRate) throw new InputError('the sample rate is not known: give --sample-rate, in Hz', 'sampleRate');
+  if (!sampleRate) throw new InputError(say`the sample rate is not known: give {sampleRate}, in Hz`);
   if (recording.sampleRate && recording.sampleRate !== sampleRate)
     notes.push(`its metadata states ${recording.sampleRate} samples a second, and ${sampleRate} were taken`);
   const targets = targetsOf(sampleRate, where);
@@ -262,5 +261,7 @@ export async function findCells(
   } finally {
     await decoder.close();
   }
-  return { blocks: blocks.sort((a, b) => a.sample - b.sample), notes: [...recording.notes, describePlan(plan)] };
+  const notes = [...recording.notes, describePlan(plan)];
+  notes.forEach(listenerOf(engine));
+  return { blocks: blocks.sort((a, b) => a.sample - b.sample), notes: notes.map((note) => wordNote(note)) };
 }

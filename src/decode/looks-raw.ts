@@ -1,7 +1,7 @@
 import type { ByteSource } from '../formats/byte-source.js';
 import { framesOf, openFrameMatrix, type FrameOptions } from '../formats/frame-reader.js';
 import type { ReadingOptions } from '../formats/settings.js';
-import { InputError } from '../options/errors.js';
+import { InputError, say, type Note } from '../options/errors.js';
 
 /** The shortest recording that holds an SS/PBCH block. */
 const LEAST_SAMPLES = 1024;
@@ -43,7 +43,7 @@ export async function adviseIfRaw(
   error: unknown,
   source: ByteSource,
   options: ReadingOptions,
-  advice: string,
+  advice: Note,
 ): Promise<never> {
   if (!(
     error instanceof InputError &&
@@ -51,5 +51,5 @@ export async function adviseIfRaw(
     (await looksRaw(source, options))
   ))
     throw error;
-  throw new InputError(`${error.message}; ${advice}`, error.setting);
+  throw new InputError(say`${error.note}; ${advice}`, error.setting);
 }

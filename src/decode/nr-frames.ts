@@ -5,7 +5,7 @@ import { bitsSent, ownPayloadBits, type PolarCode } from '../code/polar-code.js'
 import type { Backend, DecodedFrames, DecodeJob } from '../engine/backend.js';
 import { frameOf } from '../engine/frames.js';
 import { checkCell, L_MAX_VALUES, MAX_CELL_ID } from '../nr/pbch.js';
-import { InputError } from '../options/errors.js';
+import { InputError, say } from '../options/errors.js';
 import type { CheckedOf, OptionsOf, OtherSettings, SettingTable } from '../options/setting.js';
 import { distinct, listOf, wholeNumber } from '../options/values.js';
 import { decodeAtAnyScale } from './any-scale.js';
@@ -36,7 +36,6 @@ export const CELL_SETTINGS = {
 
 export type CellOptions = OptionsOf<typeof CELL_SETTINGS>;
 
-/** The command takes these as lists in --k and --rnti. */
 export const SEARCH_SETTINGS = {
   sizes: {
     type: listOf(wholeNumber(1, 140), 8),
@@ -51,19 +50,19 @@ export function resolveCell(code: PolarCode, { cellId, lMax }: CellOptions): Req
   const setting = cellId === undefined ? 'lMax' : 'cellId';
   const isGiven = (cellId ?? lMax) !== undefined;
   if (code.nr !== 'pbch') {
-    if (isGiven) throw new InputError(`${setting} is for PBCH frames: give --nr pbch, or drop it`, setting);
+    if (isGiven) throw new InputError(say`{${setting}} is for PBCH frames: give {nr pbch}, or drop it`);
     return undefined;
   }
   const scramblingCell = code.scramble !== undefined && code.scramble <= MAX_CELL_ID ? code.scramble : undefined;
   const cell = { cellId: cellId ?? scramblingCell!, lMax: lMax ?? 8 };
   if (cell.cellId === undefined) {
-    if (isGiven) throw new InputError('lMax describes a cell: give its --cell-id too', 'cellId');
+    if (isGiven) throw new InputError(say`{lMax} describes a cell: give its {cellId} too`, 'cellId');
     return undefined;
   }
   checkCell(cell.cellId, cell.lMax);
   if (code.scramble !== undefined && code.scramble !== cell.cellId)
     throw new InputError(
-      `PBCH is scrambled by its cell ID, ${cellId}, not by ${code.scramble}: drop --scramble`,
+      say`PBCH is scrambled by its cell ID, ${cell.cellId}, not by ${code.scramble}: drop {scramble}`,
       'cellId',
     );
   return cell;
@@ -85,7 +84,7 @@ export function candidateCodes(
   }
   if (search.sizes ?? search.rntis)
     throw new InputError(
-      'only DCI is tried with several sizes or RNTIs: give --nr dci, or one value',
+      say`only DCI is tried with several sizes or RNTIs: give {nr dci}, or one value`,
       search.sizes ? 'sizes' : 'rntis',
     );
   if (nr === 'dci') return [blindDci(code)];

@@ -15,7 +15,7 @@ import { CHANNEL_KINDS } from '../link/channels.js';
 import { hasComplexSymbols, LINK_SETTINGS, symbolsPerFrame, type Link } from '../link/modulation.js';
 import { channelKind, findNoiseAxis, NOISE_SETTINGS, noisePoint, type NoiseOptions } from '../link/noise-points.js';
 import { dataShare, frameSymbols, hasPilots } from '../link/pilots.js';
-import { InputError } from '../options/errors.js';
+import { InputError, say, type Note } from '../options/errors.js';
 import { checkOptions, defaultsOf, pickSettings, type OptionsOf, type SettingTable } from '../options/setting.js';
 import { oneOf, onOrOff, parseNumber, valueType } from '../options/values.js';
 import type { Input, Reception } from './scale/front-end.js';
@@ -107,19 +107,19 @@ export function receivingChannel(options: Pick<DecodeOptions, 'input' | 'channel
 }
 
 /** Why a value cannot be decoded, or undefined if it can. */
-export function valueProblem(value: number, input: Input, channel: ChannelKind): string | undefined {
+export function valueProblem(value: number, input: Input, channel: ChannelKind): Note | undefined {
   if (Number.isNaN(value)) {
-    const remedy = input === 'bits' ? 'for erased bits, give --channel bec' : 'use 0 for a missing value';
-    return channel === 'bec' ? undefined : `NaN cannot be decoded: ${remedy}`;
+    const remedy = input === 'bits' ? say`for erased bits, give {channel bec}` : 'use 0 for a missing value';
+    return channel === 'bec' ? undefined : say`NaN cannot be decoded: ${remedy}`;
   }
   if (input === 'llr') return undefined;
   if (input === 'bits')
-    return value === 0 || value === 1 ? undefined : `${value} is not a bit: use 0 and 1, or --input samples`;
+    return value === 0 || value === 1 ? undefined : say`${value} is not a bit: use 0 and 1, or {input samples}`;
   if (!Number.isFinite(value)) return 'a sample cannot be infinite or beyond float32: only LLRs can';
   if (channel === 'awgn' || Math.abs(value) === 1) return undefined;
   if (channel === 'bec')
     return value === 0 ? undefined : `a BEC sample is +1 (for 0), −1 (for 1), or 0 if erased, not ${value}`;
-  return `a BSC sample is +1 (for 0) or −1 (for 1), not ${value}${value === 0 ? ': for 0s and 1s, give --input bits' : ''}`;
+  return say`a BSC sample is +1 (for 0) or −1 (for 1), not ${value}${value === 0 ? say`: for 0s and 1s, give {input bits}` : ''}`;
 }
 
 function meanOf(levels?: Float32Array): number | undefined {
@@ -171,14 +171,14 @@ export function parseRequest(
   if (gain !== undefined && gain !== 1 && !hasSymbols && input !== 'llr')
     throw new InputError(`${hard} have no gain: drop it`, 'gain');
   if (input === 'samples' && !hasSymbols && hasComplexSymbols(given.modulation))
-    throw new InputError(`${hard} have no modulation: drop it, or use channel awgn`, 'modulation');
+    throw new InputError(say`${hard} have no modulation: drop it, or use {channel awgn}`, 'modulation');
   // LLRs and bits have been demapped, so one set of options can serve a whole chain.
   const modulation = hasSymbols && given.modulation !== 'bpsk' ? given.modulation : undefined;
   const pilots = hasPilots(given) ? pickSettings(given, { pilots: true, pilotFile: true }) : undefined;
   if (pilots && !hasSymbols)
     throw new InputError(`${hard} hold no pilots: drop them, or give samples of awgn`, 'pilots');
   if (given.pilots && given.pilotFile)
-    throw new InputError('pilots and pilotFile both place the pilots: give one or the other', 'pilotFile');
+    throw new InputError(say`{pilots} and {pilotFile} both place the pilots: give one or the other`, 'pilotFile');
   const link = { modulation, ...pilots };
   const complex = Boolean(modulation ?? channelGains ?? pilots);
   const symbols = symbolsPerFrame(bitsSent(code), modulation);
@@ -204,9 +204,9 @@ export function csiOf(asked: Csi | undefined, { pilots, channelGains, gain }: De
   const csi = asked ?? (pilots && !channelGains ? 'tracked' : 'known');
   if (csi === 'known') return csi;
   if (!pilots)
-    throw new InputError(`csi ${csi} starts from pilots: say where they are with pilots, or use csi known`, 'csi');
+    throw new InputError(say`{csi ${csi}} starts from pilots: say where they are with {pilots}, or use {csi known}`);
   const told = channelGains ? 'channelGains' : gain !== undefined && 'gain';
-  if (told) throw new InputError(`csi ${csi} finds the gains by itself: drop ${told}, or use csi known`, told);
+  if (told) throw new InputError(say`{csi ${csi}} finds the gains by itself: drop {${told}}, or use {csi known}`, told);
   return csi;
 }
 
@@ -229,15 +229,15 @@ export function checkedValues(
     throw new InputError(`${values.length} values are no multiple of ${length}: pass whole frames`);
   }
   if (trueNoise && trueNoise.length !== frames * symbols)
-    throw new InputError('trueVariance needs one level for each sample', 'trueVariance');
+    throw new InputError(say`{trueVariance} needs one level for each sample`);
   if (channelGains && channelGains.length !== values.length)
-    throw new InputError('channelGains needs a real and an imaginary part for each symbol', 'channelGains');
+    throw new InputError(say`{channelGains} needs a real and an imaginary part for each symbol`);
   if (typeof gain === 'object' && gain.length !== frames)
     throw new InputError(`there are ${gain.length} gains for ${frames} frames: give one, or one a frame`, 'gain');
   const place = (i: number, per: number): string => `frame ${Math.floor(i / per) + 1}, value ${(i % per) + 1}`;
   for (let i = 0; i < values.length; i++) {
     const problem = valueProblem(values[i], input, channel);
-    if (problem) throw new InputError(`${place(i, width)}: ${problem}`);
+    if (problem) throw new InputError(say`${place(i, width)}: ${problem}`);
   }
   const badLevel = trueNoise?.findIndex((level) => !(level >= 0 && level < Infinity)) ?? -1;
   if (badLevel >= 0)

@@ -7,7 +7,7 @@ import { READING_SETTINGS, SAMPLE_SETTINGS, type ReadingOptions } from '../forma
 import { zeroOf } from '../formats/words.js';
 import { hasComplexSymbols } from '../link/modulation.js';
 import { frameSymbols, hasPilots } from '../link/pilots.js';
-import { InputError } from '../options/errors.js';
+import { InputError, say, type Note } from '../options/errors.js';
 import { checkOptions, pickSettings, type OptionsOf } from '../options/setting.js';
 import { receivingChannel, valueProblem, type DecodeOptions } from './request.js';
 
@@ -66,7 +66,10 @@ function oddOverEven(values: Float64Array): number {
 function checkIsBpsk(matrix: OpenedMatrix, values: Float64Array, name: string): void {
   const isStated = matrix.format === 'raw' || matrix.format === 'sigmf';
   if (isStated && !(oddOverEven(values) > 0.85)) return;
-  throw fileError(name, 'it holds complex samples: give their --modulation, such as qpsk, or bpsk for the real part');
+  throw fileError(
+    name,
+    say`it holds complex samples: give their {modulation}, such as qpsk, or bpsk for the real part`,
+  );
 }
 
 /** Checks a file of frames in any format, and offers them in batches. `bits` is the number sent a frame: N, or E. */
@@ -109,7 +112,7 @@ export async function openSamples(
   if (matrix.isTypeAssumed && hasSymbols && !matrix.complex) {
     const imbalance = Math.abs(Math.log(oddOverEven(first)));
     if (first.length >= 64 && imbalance > 0.1 + 8 / Math.sqrt(first.length))
-      throw fileError(name, 'its values look like I and Q in turn: give --sample-type cf32, or f32 if they are real');
+      throw fileError(name, say`its values look like I and Q in turn: give {sampleType cf32}, or f32 if they are real`);
   }
 
   let file = await framesOf(matrix, name, reading);
@@ -152,7 +155,7 @@ export async function openChannelGains(
   // One flag names an array, or in a table its columns.
   const isTable = ['text', 'npy'].includes(await detectFormat(source, options.format));
   const reading: FrameOptions = {
-    ...{ ...options, variableFlag: '--gains-variable', columnFlag: '--gains-variable' },
+    ...{ ...options, variableSetting: 'gainsVariable', columnSetting: 'gainsVariable' },
     ...(isTable && options.column === undefined && { column: options.variable }),
     ...{ content: 'reals', complex: 'expected' },
     ...{ width: symbols, widthName: 'the symbols in a frame', check },
@@ -171,7 +174,7 @@ export async function openChannelGains(
 }
 
 /** One frame of complex symbols, with 0 where data goes, as re, im. A file of real numbers holds real pilots. */
-export async function readPilots(source: ByteSource): Promise<{ symbols: number[]; notes: string[] }> {
+export async function readPilots(source: ByteSource): Promise<{ symbols: number[]; notes: Note[] }> {
   const reading: FrameOptions = {
     content: 'reals',
     complex: 'allowed',

@@ -3,7 +3,7 @@ import type { PolarCode } from '../code/polar-code.js';
 import { takesSetting } from '../decoders/decoders.js';
 import { DECODER_SETTINGS, resolveDecoder } from '../decoders/settings.js';
 import { findNoiseAxis } from '../link/noise-points.js';
-import { InputError } from '../options/errors.js';
+import { InputError, say, type Note } from '../options/errors.js';
 import { checkWithParts } from '../options/parts.js';
 import { pickSettings } from '../options/setting.js';
 import type { Decoded, DecoderOptions } from './decoder.js';
@@ -15,7 +15,7 @@ import { NO_SIGNAL_CAUSES, type NoSignalCause } from './scale/signal.js';
 // What the command and the app say of a decoded file.
 
 const NEARLY_ALL = 0.9;
-const MISSING_CRC = 'a CRC that the sender added, and that was not given: --crc';
+const MISSING_CRC = say`a CRC that the sender added, and that was not given: {crc}`;
 const CAUSE_WORDS: Record<NoSignalCause, string> = {
   silence: 'silence',
   constant: "a constant that is not the signal's amplitude",
@@ -43,17 +43,18 @@ export function refuseMisread(
   const what = input === 'llr' ? 'LLRs' : 'samples';
   const mean = short(Math.abs(values.reduce((sum, value) => sum + value, 0) / values.length));
   let problem;
-  if (has('bits') && isBinary) problem = `it holds only 0s and 1s, which are bits and not ${what}: give --input bits`;
+  if (has('bits') && isBinary)
+    problem = say`it holds only 0s and 1s, which are bits and not ${what}: give {input bits}`;
   else if (has('axis'))
-    problem = `it holds times or indices, not ${what}: pick the ${what} with --column or --variable`;
+    problem = say`it holds times or indices, not ${what}: pick the ${what} with {column} or {variable}`;
   else if (has('offset') || (has('bits') && values.every((value) => value >= 0))) {
     const gain = input === 'llr' ? 1 : mean;
     const bits = Math.ceil(Math.log2(1 + values.reduce((most, value) => Math.max(most, value))));
     const areWhole = bits > 1 && bits <= 32 && values.every((value) => Number.isInteger(value) && value >= 0);
-    const words = areWhole ? `, if they are two's complement words their size, as in --sample-type i${bits}` : '';
-    problem = `its values keep to one side of 0: if they are unsigned counts, give their zero with --offset (their mean is ${mean} from 0)${words}, and for all-zero codewords --gain ${gain}`;
+    const words = areWhole ? say`, if they are two's complement words their size, as in {sampleType i${bits}}` : '';
+    problem = say`its values keep to one side of 0: if they are unsigned counts, give their zero with {offset} (their mean is ${mean} from 0)${words}, and for all-zero codewords {gain ${gain}}`;
   }
-  if (problem) throw new InputError(`${name}: ${problem}`);
+  if (problem) throw new InputError(say`${name}: ${problem}`);
 }
 
 export class DecodeSummary {
@@ -101,7 +102,7 @@ export class DecodeSummary {
   }
 
   /** The gain and the noise that decoding worked with. */
-  findings(): string[] {
+  findings(): Note[] {
     const { gain, options, startingNoise, otherGains } = this;
     const lines = [];
     const isStated = findNoiseAxis(options) !== undefined;
@@ -122,7 +123,7 @@ export class DecodeSummary {
     if (!isStated && startingNoise !== null && gain !== null)
       lines.push(`starting from variance ${startingNoise.toPrecision(4)}, estimated from the samples`);
     if (!isStated && options.input === 'bits' && options.channel !== 'bec' && startingNoise !== null)
-      lines.push(`starting from a crossover of ${startingNoise}; --crossover sets it`);
+      lines.push(say`starting from a crossover of ${startingNoise}; {crossover} sets it`);
     return lines;
   }
 
@@ -144,10 +145,10 @@ export class DecodeSummary {
   }
 
   /** Frames with no signal, how weak a check was, and what to suspect if nearly all failed. */
-  warnings(): string[] {
-    const lines = [...this.withoutSignal].map(([cause, { frames, first }]) => {
-      const remedy = cause === 'constant' ? '; for all-zero codewords, give their --gain' : '';
-      return `not passed: no signal in ${counted(frames, 'frame')} (${CAUSE_WORDS[cause]}; the first is frame ${first})${remedy}`;
+  warnings(): Note[] {
+    const lines: Note[] = [...this.withoutSignal].map(([cause, { frames, first }]) => {
+      const remedy = cause === 'constant' ? say`; for all-zero codewords, give their {gain}` : '';
+      return say`not passed: no signal in ${counted(frames, 'frame')} (${CAUSE_WORDS[cause]}; the first is frame ${first})${remedy}`;
     });
     const live = [...this.withoutSignal.values()].reduce((left, { frames }) => left - frames, this.frames);
     const { crc, nr, rnti } = this.code;
@@ -156,7 +157,7 @@ export class DecodeSummary {
     const odds = Math.round(1 / chanceOfPass(bits, this.tries()));
     if (isBlind)
       lines.push(
-        `with no --rnti only 8 of the CRC's 24 bits are checked, which is 65536 times weaker: about 1 wrong frame in ${odds} passes, with a random RNTI`,
+        say`with no {rnti} only 8 of the CRC's 24 bits are checked, which is 65536 times weaker: about 1 wrong frame in ${odds} passes, with a random RNTI`,
       );
     // The shorter lists before the last have their chances too.
     const isChance = crc !== 'none' && mayBeChance(this.passed, live, chanceOfPass(bits, 1.5 * this.tries()));
@@ -168,9 +169,9 @@ export class DecodeSummary {
     if (failed > 0 && (failed >= NEARLY_ALL * live || (isChance && failed >= 3)))
       lines.push(
         `${this.passed === 0 ? 'every frame' : failed >= NEARLY_ALL * live ? 'nearly every frame' : 'many frames'} failed; likely causes:`,
-        ...this.causes().map((cause) => `  - ${cause}`),
+        ...this.causes().map((cause) => say`  - ${cause}`),
       );
-    else if (crc === 'none' && failed > live / 10) lines.push(`besides noise, frames fail from ${MISSING_CRC}`);
+    else if (crc === 'none' && failed > live / 10) lines.push(say`besides noise, frames fail from ${MISSING_CRC}`);
     return [...lines, ...this.evidence.warnings()];
   }
 
@@ -189,7 +190,7 @@ export class DecodeSummary {
     return rounds * words * [sizes].flat().length * [rntis].flat().length;
   }
 
-  private causes(): string[] {
+  private causes(): Note[] {
     const { code, options } = this;
     const isComplex = options.channelGains !== undefined || (options.modulation ?? 'bpsk') !== 'bpsk';
     const isPbch = code.nr === 'pbch';
@@ -197,26 +198,26 @@ export class DecodeSummary {
     return [
       isPbch &&
         (this.settings.cellId === undefined
-          ? "scrambling by the cell's identity, which was not given: --cell-id"
-          : 'another cell than this one: --cell-id'),
+          ? say`scrambling by the cell's identity, which was not given: {cellId}`
+          : say`another cell than this one: {cellId}`),
       code.nr
         ? !isPbch &&
-          `another payload size or length than the sender's: --k, --e${code.nr === 'dci' ? ', or another --rnti' : ''}`
-        : "another code than the sender's: --k, --construction, --design-variance, --systematic, --bit-reversed, --permutation",
+          say`another payload size or length than the sender's: {k}, {e}${code.nr === 'dci' ? say`, or another {rnti}` : ''}`
+        : say`another code than the sender's: {k}, {construction}, {designVariance}, {systematic}, {bitReversed}, {permutation}`,
       code.nr &&
-        'steps that the sender left out, as MATLAB can: --crc-ones 0, --no-input-interleaver, --no-channel-interleaver, --rate-recovered',
+        say`steps that the sender left out, as MATLAB can: {crcOnes 0}, {inputInterleaver false}, {channelInterleaver false}, {rateRecovered}`,
       code.crc === 'none' && MISSING_CRC,
-      code.nr && !isPbch && 'scrambling that is not undone, or undone twice: --scramble',
+      code.nr && !isPbch && say`scrambling that is not undone, or undone twice: {scramble}`,
       !code.nr &&
         code.crc !== 'none' &&
-        'another CRC, or one that starts from ones, is masked or is reflected: --crc, --crc-ones, --crc-init, --crc-mask',
-      code.crc !== 'none' && 'the opposite sign, with positive values for 1 as in Sionna: --invert',
-      isComplex && 'another --modulation, or a phase that is not corrected: --channel-gains, --pilots',
-      'frames that do not start at the first value, or lie the other way in the file: --frames-in',
-      isSampled && 'a wrong gain, offset or type of sample: --gain, --offset, --sample-type',
+        say`another CRC, or one that starts from ones, is masked or is reflected: {crc}, {crcOnes}, {crcInit}, {crcMask}`,
+      code.crc !== 'none' && say`the opposite sign, with positive values for 1 as in Sionna: {invert}`,
+      isComplex && say`another {modulation}, or a phase that is not corrected: {channelGains}, {pilots}`,
+      say`frames that do not start at the first value, or lie the other way in the file: {framesIn}`,
+      isSampled && say`a wrong gain, offset or type of sample: {gain}, {offset}, {sampleType}`,
       isSampled
-        ? 'noise that is too strong for the code, or comes in bursts: --decoder hmm-scl, with a CRC, does best'
+        ? say`noise that is too strong for the code, or comes in bursts: {decoder hmm-scl}, with a CRC, does best`
         : 'noise that is too strong for the code',
-    ].filter((cause) => typeof cause === 'string');
+    ].filter((cause) => cause !== false && cause !== undefined);
   }
 }

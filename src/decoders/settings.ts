@@ -4,7 +4,7 @@ import type { OwnEstimator } from '../estimators/own.js';
 import type { ChannelShape } from '../link/channel.js';
 import type { Link } from '../link/modulation.js';
 import { hasPilots } from '../link/pilots.js';
-import { InputError } from '../options/errors.js';
+import { InputError, say } from '../options/errors.js';
 import { nameOrPart, PART_SETTINGS, type OwnName } from '../options/parts.js';
 import { defaultsOf, pickSettings, type CheckedOf, type OtherSettings, type SettingTable } from '../options/setting.js';
 import { distinct, listOf, onOrOff, type ValueType } from '../options/values.js';
@@ -166,7 +166,7 @@ export function decoderVariants({ decoder: names, alpha, list, csi, parts }: Dec
 export function resolveCsi(given: readonly Csi[] | undefined, link: Link): Csi[] | undefined {
   if (hasPilots(link)) return given ? [...given] : ['tracked'];
   const needy = given?.find((kind) => kind !== 'known');
-  if (needy) throw new InputError(`csi ${needy} starts from pilots: give pilots, such as 16, or use csi known`, 'csi');
+  if (needy) throw new InputError(say`{csi ${needy}} starts from pilots: give pilots, such as 16, or use {csi known}`);
   return undefined;
 }
 

@@ -18,8 +18,8 @@ import { varianceFromEbn0 } from '../link/snr.js';
 import { SUB_BLOCKS } from '../nr/interleavers.js';
 import { SEQUENCE_5G } from '../nr/sequence.js';
 import { checkNrPayload, lengthAround, nrLengthRange, PBCH_SIZE } from '../nr/sizes.js';
-import { InputError } from '../options/errors.js';
-import { flagOf, pickSettings, type CheckedOf } from '../options/setting.js';
+import { InputError, say } from '../options/errors.js';
+import { pickSettings, type CheckedOf } from '../options/setting.js';
 import {
   CODE_SETTINGS,
   DEFAULT_DESIGN_LIST,
@@ -64,11 +64,11 @@ export function resolveSizes(options: CodeOptions): Pattern & { k: number; bitCh
 function standardSettings(options: CodeOptions): CodeSettings {
   const nr = options.nr!;
   const { k, e } = { ...(nr === 'pbch' && PBCH_SIZE), ...options };
-  if (k === undefined) throw new InputError(`--nr ${nr} has no default size: give its payload bits with --k`, 'k');
+  if (k === undefined) throw new InputError(say`{nr ${nr}} has no default size: give its payload bits with {k}`, 'k');
   checkNrPayload(nr, k);
   if (e === undefined) {
     const range = nrLengthRange(nr, k).join(' to ');
-    throw new InputError(`--nr ${nr} needs the number of bits sent: give --e, from ${range}`, 'e');
+    throw new InputError(say`{nr ${nr}} needs the number of bits sent: give {e}, from ${range}`, 'e');
   }
   const { rnti, scramble, scrambleOffset } = options;
   const code = defineCode({ ...nrCode(nr, k, e, options), rnti, scramble, scrambleOffset });
@@ -88,8 +88,8 @@ function standardSettings(options: CodeOptions): CodeSettings {
     const settled = settings[name as keyof CodeSettings];
     if (value === undefined || value === (settled ?? 0)) continue;
     const here = settled ? ` (here ${settled})` : '';
-    const remedy = name === 'n' ? 'give the bits sent with --e instead' : 'drop it, or drop --nr';
-    throw new InputError(`--nr ${nr} already settles ${flagOf(name)}${here}: ${remedy}`, name);
+    const remedy = name === 'n' ? say`give the bits sent with {e} instead` : say`drop it, or drop {nr}`;
+    throw new InputError(say`{nr ${nr}} already settles {${name}}${here}: ${remedy}`, name);
   }
   return settings;
 }
@@ -101,14 +101,13 @@ function designSettings(
 ): Pick<CodeSettings, 'designVariance' | 'designList' | 'precoder'> {
   const { construction, designEbn0, designList, precoder } = options;
   if (designEbn0 !== undefined && typeof options.designVariance === 'number')
-    throw new InputError('designEbn0 and designVariance both set the design point: give one', 'designEbn0');
+    throw new InputError(say`{designEbn0} and {designVariance} both set the design point: give one`);
   const designVariance =
     designEbn0 === undefined
       ? (options.designVariance ?? null)
       : Number(varianceFromEbn0(designEbn0, rate).toPrecision(12));
   if (construction !== 'list-aware') {
-    if (designList)
-      throw new InputError('designList is for --construction list-aware: give that, or drop it', 'designList');
+    if (designList) throw new InputError(say`{designList} is for {construction list-aware}: give that, or drop it`);
     return { designVariance, precoder };
   }
   if (precoder === 'none')
@@ -137,8 +136,7 @@ export function resolveCode(
   const isList = typeof construction === 'object';
   if (fill !== 'ascending' && !isList) {
     throw new InputError(
-      `--fill ${fill} needs a list, and ${construction} is none: save it with construct --out order.pc, and give that file`,
-      'fill',
+      say`{fill ${fill}} needs a list, and ${construction} is none: save its order as a .pc file with construct, and give that`,
     );
   }
   const settings: CodeSettings = {

@@ -1,4 +1,5 @@
 import { takesSetting } from '../decoders/decoders.js';
+import { say, type Note } from '../options/errors.js';
 import type { Backend } from './backend.js';
 
 /**
@@ -7,11 +8,10 @@ import type { Backend } from './backend.js';
  */
 const BUSY = { share: 0.5, seconds: 2 };
 
-const NOTICE =
-  "the GPU is waiting for the host, whose threads solve W²SCAN's quadratic programs: --estimate-on gpu solves them on the GPU";
+const NOTICE = say`the GPU is waiting for the host, whose threads solve W²SCAN's quadratic programs: {estimateOn gpu} solves them on the GPU`;
 
 /** Makes a GPU back end say once that the host's QP is what limits it. */
-export function watchingHost(backend: Backend, onNotice?: (notice: string) => void): Backend {
+export function watchingHost(backend: Backend, onNote?: (note: Note) => void): Backend {
   const simulate = backend.simulate.bind(backend);
   let [busySeconds, hasSpoken] = [0, false];
   backend.simulate = async (job) => {
@@ -22,7 +22,7 @@ export function watchingHost(backend: Backend, onNotice?: (notice: string) => vo
     busySeconds = hostSeconds > BUSY.share * seconds ? busySeconds + seconds : 0;
     if (busySeconds >= BUSY.seconds && !hasSpoken) {
       hasSpoken = true;
-      onNotice?.(NOTICE);
+      onNote?.(NOTICE);
     }
     return tally;
   };

@@ -10,7 +10,14 @@ import { watchingHost } from './host-notice.js';
 import { noCard, NoGpuError, openInTime } from './opening.js';
 import type { GpuRequest, OpenHooks } from './platform.js';
 import { replacingBackend } from './replacing-backend.js';
-import { ENGINE_SETTINGS, MAX_WORKERS, RUNTIME_TITLES, type EngineOptions, type OpenOptions } from './settings.js';
+import {
+  ENGINE_SETTINGS,
+  listenerOf,
+  MAX_WORKERS,
+  RUNTIME_TITLES,
+  type EngineOptions,
+  type OpenOptions,
+} from './settings.js';
 import type { RunElsewhere, WorkerPool } from './threads/worker-pool.js';
 import { openPool } from './worker-pools.js';
 
@@ -62,7 +69,10 @@ export async function openBackend(options: OpenOptions = {}): Promise<Backend & 
 }
 
 async function chooseBackend({ signal, ...options }: OpenOptions): Promise<Backend> {
-  const { backend, device, gpu, onNotice, ...given } = parseSettings(ENGINE_SETTINGS, options);
+  const { backend, device, gpu, ...given } = parseSettings(ENGINE_SETTINGS, options);
+  const onNote = listenerOf(given);
+  delete given.onNote;
+  delete given.onNotice;
   const workers = given.workers ?? Math.min(platform.cores(), MAX_WORKERS);
   const request: GpuRequest = { ...given, workers, needsCard: backend !== 'gpu', seconds: PATIENCE.otherwise };
   const pool = (): WorkerPool => openPool(workers, platform.spawnThread);
@@ -76,16 +86,16 @@ async function chooseBackend({ signal, ...options }: OpenOptions): Promise<Backe
     if (gpu) keepSource(device, gpu);
     if (backend === 'card' && describeAdapter(device.adapterInfo).software)
       throw new InputError("this device is a software adapter's, and no card: use the back end gpu", 'device');
-    return watchingHost(new GpuBackend(device, pool(), request, false), onNotice);
+    return watchingHost(new GpuBackend(device, pool(), request, false), onNote);
   }
   try {
     const seconds = backend === 'auto' ? PATIENCE.auto : PATIENCE.otherwise;
     // For a card, the error says all that a notice would.
-    const first = await openGpu(gpu, { ...request, seconds }, { signal, ...(backend !== 'card' && { onNotice }) });
+    const first = await openGpu(gpu, { ...request, seconds }, { signal, ...(backend !== 'card' && { onNote }) });
     const again = { ...request, runtime: first.info.runtime ?? request.runtime };
     const reopen = (losses: number, signal: AbortSignal): Promise<Backend> =>
       openGpu(gpu, { ...again, losses }, { signal });
-    return watchingHost(replacingBackend(first, reopen, onNotice), onNotice);
+    return watchingHost(replacingBackend(first, reopen, onNote), onNote);
   } catch (error) {
     if (backend !== 'auto' || signal?.aborted || error instanceof InputError) throw error;
     return cpuBackend(pool(), platform.processor(), error instanceof NoGpuError ? error.why : messageOf(error));

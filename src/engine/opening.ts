@@ -1,3 +1,4 @@
+import { say, wordNote, type Note } from '../options/errors.js';
 import type { Backend } from './backend.js';
 import { unlessAborted } from './in-order.js';
 
@@ -5,9 +6,10 @@ import { unlessAborted } from './in-order.js';
 export class NoGpuError extends Error {
   constructor(
     readonly why: string,
-    readonly remedy: string,
+    readonly remedy: Note,
+    readonly note = say`${why}: ${remedy}`,
   ) {
-    super(`${why}: ${remedy}`);
+    super(wordNote(note));
   }
 }
 
@@ -17,7 +19,7 @@ export const noCard = (): NoGpuError =>
 interface Deadline {
   /** What is being opened, and what to do if it is late. */
   what: string;
-  remedy: string;
+  remedy: Note;
   seconds: number;
   signal?: AbortSignal;
 }

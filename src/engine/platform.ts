@@ -1,3 +1,4 @@
+import type { Note } from '../options/errors.js';
 import type { Backend, Runtime } from './backend.js';
 import type { GpuSettings } from './gpu/gpu-backend.js';
 import type { SpawnThread } from './threads/worker-pool.js';
@@ -16,7 +17,7 @@ export interface GpuRequest extends GpuSettings {
 
 export interface OpenHooks {
   signal?: AbortSignal;
-  onNotice?(notice: string): void;
+  onNote?(note: Note): void;
 }
 
 /** What differs between a browser and Node. The import `#platform` picks the one that applies. */

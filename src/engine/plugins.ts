@@ -1,5 +1,5 @@
 import { platform } from '#platform';
-import { InputError, messageOf } from '../options/errors.js';
+import { InputError, messageOf, say } from '../options/errors.js';
 import {
   chosenIn,
   importParts,
@@ -77,7 +77,7 @@ export async function loadParts<Options extends PluginOptions>({
   const [name, role] = Object.entries(options.parts ?? {}).find(([name]) => chosenIn(options).includes(name)) ?? [];
   if (name) {
     throw new InputError(
-      `${name} is a user's own ${role}, which a saved file only names: load its module with --plugin, or pass the part itself`,
+      say`${name} is a user's own ${role!}, which a saved file only names: load its module with {plugin}, or pass the part itself`,
       'plugin',
     );
   }

@@ -1,4 +1,4 @@
-import { DeviceLostError, messageOf } from '../options/errors.js';
+import { DeviceLostError, messageOf, type Note } from '../options/errors.js';
 import type { Backend } from './backend.js';
 
 /** A job that takes this many devices down with it is the cause, not a victim. */
@@ -11,7 +11,7 @@ export const MAX_REPLACEMENTS = 3;
 export function replacingBackend(
   first: Backend,
   reopen: (losses: number, closed: AbortSignal) => Promise<Backend>,
-  onNotice?: (notice: string) => void,
+  onNote?: (note: Note) => void,
 ): Backend {
   let current = Promise.resolve(first);
   const closing = new AbortController();
@@ -20,7 +20,7 @@ export function replacingBackend(
 
   async function replace(lost: Promise<Backend>, loss: string): Promise<Backend> {
     lastLoss = loss;
-    onNotice?.(`${loss}; repeating its frames on a new one`);
+    onNote?.(`${loss}; repeating its frames on a new one`);
     // `lost` has rejected if the last try found no device, and then no further one was lost.
     await lost.then((backend) => (losses++, backend.close())).catch(() => undefined);
     const next = await reopen(losses, closing.signal).catch((cause: Error) =>

@@ -1,8 +1,9 @@
+import { wordNote, type Note } from '../options/errors.js';
 import type { OptionsOf, SettingTable } from '../options/setting.js';
 import { anyText, numberIn, objectWith, oneOf, onOrOff, valueType, wholeNumber } from '../options/values.js';
-import { MAX_BATCH } from '../simulate/job-sizes.js';
 import type { Backend, Runtime } from './backend.js';
 import { SLOPPINESS } from './gpu/sloppy.js';
+import { MAX_BATCH } from './job-sizes.js';
 import { LAYOUTS } from './plan/stage.js';
 
 export const MAX_WORKERS = 256;
@@ -63,7 +64,7 @@ export const DEVICE_SETTINGS = {
     value: 'flags',
     isRepeatable: true,
     isRare: true,
-    help: 'Further flags for that browser, as in --browser-flags="--use-angle=gl --no-sandbox". Lists of features are joined with ours.',
+    help: 'Further flags for that browser, each with its two dashes. Lists of features are joined with ours.',
   },
   device: {
     type: objectWith<GPUDevice>('createBuffer', 'a GPUDevice'),
@@ -76,7 +77,11 @@ export const DEVICE_SETTINGS = {
   },
   onNotice: {
     type: objectWith<(notice: string) => void>('call', 'a function'),
-    help: 'Hears of every device that is replaced, of a GPU that cannot be used, and of one that waits for the host.',
+    help: 'Hears each line that the command would print beside its results, such as a warning, or that a device was replaced.',
+  },
+  onNote: {
+    type: objectWith<(note: Note) => void>('call', 'a function'),
+    help: 'The same as data, for wordNote.',
   },
 } satisfies SettingTable;
 
@@ -127,6 +132,14 @@ export const ENGINE_SETTINGS = {
 
 /** Where and how the work runs. docs/reference.md lists the options. */
 export type EngineOptions = OptionsOf<typeof ENGINE_SETTINGS>;
+
+/** Tells a note to those of the caller's listeners that it gave. */
+export const listenerOf =
+  ({ onNote, onNotice }: EngineOptions) =>
+  (note: Note): void => {
+    onNote?.(note);
+    onNotice?.(wordNote(note));
+  };
 
 /** The options of `openBackend`. */
 export interface OpenOptions extends EngineOptions {

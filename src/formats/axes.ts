@@ -1,3 +1,4 @@
+import { say, type Note } from '../options/errors.js';
 import { fileError, quoted } from './byte-source.js';
 import { keepLines, type Matrix, type Shape, type Way } from './matrix.js';
 
@@ -11,7 +12,7 @@ export interface Expectation {
   /** Whether the data may itself rise slowly, as gains and noise levels do and samples do not. */
   isSmooth?: boolean;
   /** The flag that picks columns, for messages. */
-  columnFlag?: string;
+  columnSetting?: string;
 }
 
 /** A row or column at the edge of a table. */
@@ -154,8 +155,8 @@ export async function unnamedAxes(
   fitsWithout: (count: number) => Promise<boolean> | boolean,
   file: string,
   expectation: Expectation,
-): Promise<{ axes: Line[]; notes: string[] }> {
-  const flag = expectation.columnFlag ?? '--column';
+): Promise<{ axes: Line[]; notes: Note[] }> {
+  const setting = expectation.columnSetting ?? 'column';
   const word = way.slice(0, -1);
   const othersOf = (line: Line): Line[] => lines.filter((other) => other !== line);
   const suspects = lines
@@ -187,11 +188,11 @@ export async function unnamedAxes(
   const isOpen = (look !== LOOKS.data || isInDoubt) && line.values.length >= ENOUGH_VALUES;
   if (!isOpen || !(await fitsWithout(spare + 1))) return { axes, notes };
   if (look === LOOKS.clock)
-    return { axes: [...axes, line], notes: [...notes, `${skipped(line)}; ${flag} all keeps it`] };
+    return { axes: [...axes, line], notes: [...notes, say`${skipped(line)}; {${setting} all} keeps it`] };
   if (isInDoubt && (await fitsWithout(0)))
     throw fileError(
       file,
-      `its column ${titleOf(line)} goes one way, and may be times or data: give ${flag} ${othersOf(line)[0].index + 1} to leave it out, or ${flag} all`,
+      say`its column ${titleOf(line)} goes one way, and may be times or data: give {${setting} ${othersOf(line)[0].index + 1}} to leave it out, or {${setting} all}`,
     );
   if (look === LOOKS.even) notes.push(`read ${word} ${titleOf(line)} as data, although it steps evenly`);
   return { axes, notes };

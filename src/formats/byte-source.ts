@@ -1,4 +1,4 @@
-import { InputError } from '../options/errors.js';
+import { InputError, joinNotes, noteOf, say, wordNote, type Note } from '../options/errors.js';
 
 /** A file to read. Readers go through it more than once, and never hold all of it. */
 export interface ByteSource {
@@ -44,8 +44,8 @@ export function extensionOf(name: string): string {
   return /\.([^./\\]+)$/.exec(name)?.[1].toLowerCase() ?? '';
 }
 
-export function fileError(name: string, problem: string): InputError {
-  return new InputError(`${name}: ${problem}`);
+export function fileError(name: string, problem: Note): InputError {
+  return new InputError(say`${name}: ${problem}`);
 }
 
 /** Text from a file, made safe and short for a one-line message. */
@@ -58,17 +58,17 @@ export function blaming<Result>(name: string, check: () => Result): Result {
   try {
     return check();
   } catch (error) {
-    throw error instanceof InputError ? fileError(name, error.message) : error;
+    throw error instanceof InputError ? fileError(name, error.note) : error;
   }
 }
 
 /** Adds to a refusal the notes that led to it. */
-export async function withNotes<Result>(notes: string[], read: () => Result | Promise<Result>): Promise<Result> {
+export async function withNotes<Result>(notes: Note[], read: () => Result | Promise<Result>): Promise<Result> {
   try {
     return await read();
   } catch (error) {
-    const unsaid = error instanceof InputError ? notes.filter((note) => !error.message.includes(note)) : [];
-    throw unsaid.length > 0 ? new InputError(`${(error as Error).message} (so far: ${unsaid.join('; ')})`) : error;
+    const unsaid = error instanceof InputError ? notes.filter((note) => !error.message.includes(wordNote(note))) : [];
+    throw unsaid.length > 0 ? new InputError(say`${noteOf(error)} (so far: ${joinNotes(unsaid, '; ')})`) : error;
   }
 }
 

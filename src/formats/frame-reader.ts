@@ -1,3 +1,4 @@
+import { say, type Note } from '../options/errors.js';
 import { fileError, withNotes, type ByteSource } from './byte-source.js';
 import type { Matrix, Shape, ValueCheck, Values } from './matrix.js';
 import { openMatrix, type MatrixOptions, type OpenedMatrix } from './open-matrix.js';
@@ -18,7 +19,7 @@ export interface FrameFile {
   frames: number;
   /** Whether each entry is two values: its real part, then its imaginary one. */
   complex?: boolean;
-  notes: string[];
+  notes: Note[];
   /** The frames in order, `size` at a time. */
   batches: (size: number) => AsyncGenerator<Float32Array>;
 }
@@ -57,7 +58,7 @@ function areFramesContiguous(
     const last = `frame ${Math.ceil(count / width)} has only ${count % width}`;
     throw fileError(
       name,
-      `its ${count} values are no multiple of ${length} (${last}): check ${setting}, complete the frame, or read a part with --skip and --count`,
+      say`its ${count} values are no multiple of ${length} (${last}): check ${setting}, complete the frame, or read a part with {skip} and {count}`,
     );
   }
   const inRows = columns === width && framesIn !== 'columns';
@@ -66,16 +67,16 @@ function areFramesContiguous(
     const ways = framesIn ? `its ${framesIn} are not frames` : 'neither its rows nor its columns are frames';
     throw fileError(
       name,
-      `it has ${rows} rows of ${columns} values, so ${ways} of ${length}: check ${setting}, reshape it, or pick columns with --column`,
+      say`it has ${rows} rows of ${columns} values, so ${ways} of ${length}: check ${setting}, reshape it, or pick columns with {column}`,
     );
   }
   if (inRows && inColumns) {
     if (matrix.format === 'mat')
       throw fileError(
         name,
-        'its array is square: say where the frames are with --frames-in rows or --frames-in columns',
+        say`its array is square: say where the frames are with {framesIn rows} or {framesIn columns}`,
       );
-    notes.push('it is square, and was read as one frame a row; --frames-in columns reads it the other way');
+    notes.push(say`it is square, and was read as one frame a row; {framesIn columns} reads it the other way`);
   } else if (inColumns) notes.push('its frames are in columns');
   return inRows !== columnMajor;
 }
@@ -177,11 +178,9 @@ async function checkedFrames(opened: OpenedMatrix, name: string, options: FrameO
         ? [Math.floor(index / width), index % width]
         : [index % frames, Math.floor(index / frames)];
       const packed =
-        options.content === 'bits' && matrix.unsignedBits === 8
-          ? '; for 8 bits a byte, give --input-format packed'
-          : '';
-      const hint = matrix.isTypeAssumed ? '; if the file is not float32, give its --sample-type' : packed;
-      throw fileError(name, `frame ${frame + 1}, value ${position + 1}: ${problem}${hint}`);
+        options.content === 'bits' && matrix.unsignedBits === 8 ? say`; for 8 bits a byte, give {format packed}` : '';
+      const hint = matrix.isTypeAssumed ? say`; if the file is not float32, give its {sampleType}` : packed;
+      throw fileError(name, say`frame ${frame + 1}, value ${position + 1}: ${problem}${hint}`);
     }
     before += values.length;
   }

@@ -3,7 +3,7 @@ import { complement, suspectMisreading } from '../code/misreadings.js';
 import type { Pattern } from '../code/pattern.js';
 import { checkLength, reverseBits } from '../code/polar-code.js';
 import { usableOrder } from '../design/design-code.js';
-import { InputError } from '../options/errors.js';
+import { InputError, say } from '../options/errors.js';
 import { blaming, fileError, quoted, type ByteSource } from './byte-source.js';
 import { parseCodeFile } from './documents/code-file.js';
 import { hasRepeats, readList, type List, type ListOptions } from './index-tables.js';
@@ -65,7 +65,7 @@ function fromZero(list: number[], n: number, given?: 0 | 1): number[] {
   });
   if (base === undefined)
     throw new InputError(
-      `it holds neither 0 nor ${n}, so it may count from either: say which with --index-base 0, or 1 for MATLAB`,
+      say`it holds neither 0 nor ${n}, so it may count from either: say which with {indexBase 0}, or 1 for MATLAB`,
     );
   return list.map((index) => index - base);
 }
@@ -107,7 +107,7 @@ function asInformationSet(marked: number[], what: string, { n, bitChannels, mean
   if (fitting.length === 1) return fitting[0] === 'frozen' ? complement(marked, n) : marked;
   if (fitting.length === 2) {
     throw new InputError(
-      `its ${marked.length} ${what} may be the information bits or the frozen ones: say which with --construction-is information or --construction-is frozen`,
+      say`its ${marked.length} ${what} may be the information bits or the frozen ones: say which with {constructionIs information} or {constructionIs frozen}`,
     );
   }
   const wanted =
@@ -115,7 +115,7 @@ function asInformationSet(marked: number[], what: string, { n, bitChannels, mean
       ? `an order of all ${n} bit channels`
       : `${bitChannels} information bits or ${n - bitChannels} frozen ones`;
   throw new InputError(
-    `it has ${marked.length} ${what}, and the code needs ${wanted}: check N, K, the CRC and --construction-is`,
+    say`it has ${marked.length} ${what}, and the code needs ${wanted}: check N, K, the CRC and {constructionIs}`,
   );
 }
 
@@ -134,7 +134,7 @@ function bestOf(order: number[], options: SetOptions): number[] {
 
 function interpretScores(scores: number[], options: SetOptions): number[] {
   const { n, meaning, onNote } = options;
-  if (scores.length !== n) throw new InputError(`it scores ${scores.length} bit channels, and N is ${n}: check --n`);
+  if (scores.length !== n) throw new InputError(say`it scores ${scores.length} bit channels, and N is ${n}: check {n}`);
   const sign = meaning === 'lower-better' ? 1 : -1;
   const bits = natural([...scores.keys()], n, options);
   const order = [...scores.keys()].sort(
@@ -177,7 +177,8 @@ function interpretList(list: number[], options: SetOptions): number[] {
   const { n, meaning, base, bitChannels = options.defaultBitChannels } = options;
   if (isScores(meaning)) return interpretScores(list, options);
   if (isMask(list, options)) {
-    if (list.length !== n) throw new InputError(`its mask has ${list.length} entries, and N is ${n}: set N with --n`);
+    if (list.length !== n)
+      throw new InputError(say`its mask has ${list.length} entries, and N is ${n}: set N with {n}`);
     const ones = list.flatMap((value, bit) => (value ? [bit] : []));
     return natural(asInformationSet(ones, 'ones', options), n, options);
   }
@@ -186,7 +187,7 @@ function interpretList(list: number[], options: SetOptions): number[] {
   const order = fromZero(list, Math.max(n, list.length), base);
   if (!isOrder(meaning))
     throw new InputError(
-      'it ranks every bit channel: say which way with --construction-is best-first or --construction-is worst-first',
+      say`it ranks every bit channel: say which way with {constructionIs best-first} or {constructionIs worst-first}`,
     );
   return meaning === 'best-first' ? bestOf(order, options) : bestOf(order.reverse(), options).reverse();
 }
@@ -209,7 +210,7 @@ function setInWords(text: string, options: SetOptions): number[] | undefined {
   const [best, other] = readings;
   if (String(best.set) !== String(other.set) && 4 * best.faults >= other.faults)
     throw new InputError(
-      'its words make no clear polar code from either end: check --construction-is, or give a list of indices',
+      say`its words make no clear polar code from either end: check {constructionIs}, or give a list of indices`,
     );
   onNote?.(`read its words as a mask, ${best.order} bit first`);
   return best.set;
@@ -217,7 +218,7 @@ function setInWords(text: string, options: SetOptions): number[] | undefined {
 
 async function readListedSet(source: ByteSource, options: SetOptions): Promise<number[]> {
   const { n, meaning, onNote } = options;
-  const remedy = 'choose one with --construction-row, which counts from 1';
+  const remedy = say`choose one with {constructionRow}, which counts from 1`;
   const listOptions = { ...options, isScores: isScores(meaning), remedy };
   const list = await readList(source, listOptions, checkScore);
   const hasHeader = startsWithHeader(list, options);
@@ -225,8 +226,7 @@ async function readListedSet(source: ByteSource, options: SetOptions): Promise<n
   if (!isScores(meaning) && looksLikeScores(values, options)) {
     throw fileError(
       source.name,
-      'it seems to hold a score for each bit channel, not indices: use --construction-is lower-better ' +
-        '(errors, Bhattacharyya parameters) or --construction-is higher-better (capacities, mean LLRs)',
+      say`it seems to hold a score for each bit channel, not indices: use {constructionIs lower-better} (errors, Bhattacharyya parameters) or {constructionIs higher-better} (capacities, mean LLRs)`,
     );
   }
   // Read again, since only the reader knows the line of a value.
@@ -250,7 +250,7 @@ export async function readInformationSet(source: ByteSource, options: SetOptions
   const text = (await detectFormat(source)) === 'text' ? await readDocument(source) : '';
   if (/^\s*\{(?!\s*\d)/.test(text)) {
     const code = parseCodeFile(text, name);
-    if (code.n !== n) throw fileError(name, `its N is ${code.n}, not ${n}: use --code to take all of its settings`);
+    if (code.n !== n) throw fileError(name, say`its N is ${code.n}, not ${n}: use {code} to take all of its settings`);
     return natural([...(code.messageOrder ?? code.informationSet)], n, options);
   }
   const isOrderFile = extensionOf(name) === 'pc' || /^\s*(\d+\s+)?(awgn|bec|bsc)\s/i.test(text.slice(0, 200));
@@ -259,7 +259,7 @@ export async function readInformationSet(source: ByteSource, options: SetOptions
     : (blaming(name, () => setInWords(text, options)) ?? (await readListedSet(source, options)));
   // Leaving bits out changes which sets are good.
   const suspicion = onNote && e >= n && suspectMisreading(set, n, indexOrder === 'bit-reversed');
-  if (suspicion) onNote(`warning: ${suspicion}`);
+  if (suspicion) onNote(say`warning: ${suspicion}`);
   return set;
 }
 
@@ -274,7 +274,9 @@ export async function readUnsent(
     const marked = [0, 1].map((mark) => [...values.keys()].filter((bit) => values[bit] === mark));
     const fitting = marked.filter((bits) => bits.length === n - e!);
     if (fitting.length === 1) return fitting[0];
-    throw new InputError('its mask may mark the bits sent or the others: give --e, or a list of the indices not sent');
+    throw new InputError(
+      say`its mask may mark the bits sent or the others: give {e}, or a list of the indices not sent`,
+    );
   });
 }
 
@@ -290,7 +292,7 @@ export async function readPermutation(
   if (hasHeader) onNote?.(HEADER_NOTE);
   return blaming(source.name, () => {
     if (values.length !== slots)
-      throw new InputError(`it has ${values.length} entries, and a frame sends ${slots} bits: check --n and --e`);
+      throw new InputError(say`it has ${values.length} entries, and a frame sends ${slots} bits: check {n} and {e}`);
     return fromZero(values, slots);
   });
 }

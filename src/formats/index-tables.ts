@@ -1,5 +1,5 @@
 import { MAX_LENGTH } from '../code/polar-code.js';
-import { InputError } from '../options/errors.js';
+import { InputError, say, type Note } from '../options/errors.js';
 import { fileError, sourceOfBytes, type ByteSource } from './byte-source.js';
 import { readDocument } from './lines.js';
 import type { ValueCheck } from './matrix.js';
@@ -20,8 +20,8 @@ export interface ListOptions {
   /** Whether the numbers are figures of merit, not indices. */
   isScores?: boolean;
   /** What to say to a file of several lists. */
-  remedy: string;
-  onNote?(note: string): void;
+  remedy: Note;
+  onNote?(note: Note): void;
 }
 
 export interface List {
@@ -67,11 +67,7 @@ async function readTable(file: ByteSource, options: ListOptions, check: ValueChe
   const source = isText ? sourceOfBytes(new TextEncoder().encode(plainText(text, n)), file.name) : file;
   // Only scores have decimals, so only in them may a comma be a decimal mark.
   const content = isScores && /^[^,\r\n]*\d,\d[^,\r\n]*$/m.test(text) && !text.includes('.') ? 'reals' : 'indices';
-  const matrix = await openMatrix(source, { content, variable }, check).catch((error: unknown) => {
-    if (error instanceof InputError)
-      throw new InputError(error.message.replace('--variable', '--construction-variable'));
-    throw error;
-  });
+  const matrix = await openMatrix(source, { content, variable, variableSetting: 'constructionVariable' }, check);
   const { rows, columns, columnMajor } = matrix;
   if (rows * columns > MAX_TABLE_VALUES || Math.min(rows, columns) > MAX_LENGTH) throw tooLong();
   if (rows * columns === 0) throw fileError(file.name, 'its array is empty: give one with a list in it');
@@ -82,7 +78,7 @@ async function readTable(file: ByteSource, options: ListOptions, check: ValueChe
     filled += part.length;
   }
   const bad = values.findIndex((value) => check(value) !== undefined);
-  if (bad >= 0) throw fileError(file.name, `entry ${bad + 1}: ${check(values[bad])}`);
+  if (bad >= 0) throw fileError(file.name, say`entry ${bad + 1}: ${check(values[bad])!}`);
   const row = (r: number): number[] =>
     Array.from({ length: columns }, (_, c) => values[columnMajor ? c * rows + r : r * columns + c]);
   return { rows: Array.from({ length: rows }, (_, r) => row(r)), isText, hasPandasLabels: PANDAS_HEADER.test(text) };
@@ -116,7 +112,7 @@ function chooseList(table: Table, options: ListOptions): number[] {
   const line = isByColumn ? 'column' : 'row';
   if (row !== undefined) {
     if (Number.isInteger(row) && row >= 1 && row <= lists.length) return lists[row - 1];
-    throw new InputError(`it has no ${line} ${row}: use a --construction-row from 1 to ${lists.length}`);
+    throw new InputError(say`it has no ${line} ${row}: use a {constructionRow} from 1 to ${lists.length}`);
   }
   if (lists.length === 1) return lists[0];
   if (lists.length === 2 && countsUp(lists[0])) {
@@ -125,7 +121,7 @@ function chooseList(table: Table, options: ListOptions): number[] {
   }
   const scores = isScores && lists.length === 2 && byIndex(lists);
   if (scores) return scores;
-  throw new InputError(`it holds ${lists.length} ${line}s of ${lists[0].length} values: ${remedy}`);
+  throw new InputError(say`it holds ${lists.length} ${line}s of ${lists[0].length} values: ${remedy}`);
 }
 
 export async function readList(source: ByteSource, options: ListOptions, check: ValueCheck): Promise<List> {
@@ -139,6 +135,6 @@ export async function readList(source: ByteSource, options: ListOptions, check: 
     const isNumberedFromZero = table.hasPandasLabels || (hadCounter && table.rows[0][0] === 0);
     return { values, mayStartWithHeader: isColumn && values[0] === 0, isNumberedFromZero };
   } catch (error) {
-    throw error instanceof InputError ? fileError(source.name, error.message) : error;
+    throw error instanceof InputError ? fileError(source.name, error.note) : error;
   }
 }

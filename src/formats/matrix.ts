@@ -1,3 +1,4 @@
+import { say, type Note } from '../options/errors.js';
 import { fileError, quoted, type ByteReader } from './byte-source.js';
 
 export type Values = Float32Array | Float64Array;
@@ -34,7 +35,7 @@ export interface Matrix extends Shape {
   /** Some of its rows, where the others need not be read to find them. */
   slice?(first: number, count: number): Matrix;
   /** What was skipped or assumed, for the user to see. */
-  notes: string[];
+  notes: Note[];
 }
 
 /** Keeps `count` of the rows, or of the columns. */
@@ -66,7 +67,7 @@ export function mapValues(matrix: Matrix, change: (value: number) => number): Ma
 }
 
 /** Why a value is not acceptable, or undefined if it is. */
-export type ValueCheck = (value: number) => string | undefined;
+export type ValueCheck = (value: number) => Note | undefined;
 
 /** Number types by NumPy's names: a kind and a size in bytes. */
 const GETTERS = {
@@ -138,14 +139,14 @@ export interface NamedArray {
 export function pickArray<Found extends NamedArray>(
   all: Found[],
   name: string,
-  { variable: wanted, variableFlag = '--variable' }: ArrayChoice,
-): { array: Found; notes: string[] } {
+  { variable: wanted, variableSetting = 'variable' }: ArrayChoice,
+): { array: Found; notes: Note[] } {
   const arrays = all.filter(({ shape }) => shape.some((length) => length > 1));
   const candidates = wanted ? all.filter((array) => array.name === wanted) : arrays.length > 0 ? arrays : all;
   if (candidates.length !== 1) {
     const listed = all.slice(0, 12).map((array) => `${quoted(array.name)} (${array.shape.join('×') || 1})`);
     const problem = wanted ? `it has no array ${quoted(wanted)}` : 'it holds several arrays';
-    throw fileError(name, `${problem}: pick one of ${listed.join(', ')} with ${variableFlag}`);
+    throw fileError(name, say`${problem}: pick one of ${listed.join(', ')} with {${variableSetting}}`);
   }
   const [array] = candidates;
   return { array, notes: all.length > 1 && !wanted ? [`read its only array, ${quoted(array.name)}`] : [] };
@@ -155,5 +156,5 @@ export interface ArrayChoice {
   /** Which array of a file that holds several. */
   variable?: string;
   /** The flag that sets `variable`, for messages. */
-  variableFlag?: string;
+  variableSetting?: string;
 }

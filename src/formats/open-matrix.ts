@@ -1,3 +1,4 @@
+import { say } from '../options/errors.js';
 import { withoutAxes } from './axes.js';
 import { extensionOf, fileError, sliceOf, withNotes, type ByteSource } from './byte-source.js';
 import { textEncoding } from './lines.js';
@@ -8,12 +9,12 @@ import { openNpz, ZIP_MAGIC } from './npz.js';
 import { bytesIn, openHex, openPacked, type PackingOptions } from './packed.js';
 import { isPart, partOf, pickColumns } from './parts.js';
 import {
-  openCountedRaw,
-  typeOfBits,
   checkLooksLikeFloat32,
+  openCountedRaw,
   openRaw,
   rawTypeOf,
   sampleTypeOfName,
+  typeOfBits,
   UNTYPED_EXTENSIONS,
   type SampleType,
 } from './raw.js';
@@ -97,7 +98,7 @@ export async function detectFormat(
   if (isUntyped) return 'raw';
   throw fileError(
     name,
-    'it is binary, and not .npy, .npz or .mat: give its --sample-type, for little-endian float32 --input-format raw, or for bits --input-format bytes or packed',
+    say`it is binary, and not .npy, .npz or .mat: give its {sampleType}, for little-endian float32 {format raw}, or for bits {format bytes} or packed`,
   );
 }
 
@@ -124,7 +125,7 @@ async function openBits(source: ByteSource, options: MatrixOptions): Promise<Mat
   if (content !== 'bits')
     throw fileError(
       source.name,
-      `the format ${format} holds bits: give --input bits, or for samples their --sample-type`,
+      say`the format ${format} holds bits: give {input bits}, or for samples their {sampleType}`,
     );
   if (format === 'hex') return openHex(source, options);
   // The bytes may stand in an array or a table, as after numpy.packbits.
@@ -152,12 +153,12 @@ async function openContainer(
   check: ValueCheck,
 ): Promise<Matrix> {
   const { name } = source;
-  const { sampleType, column, columnFlag } = options;
+  const { sampleType, column, columnSetting } = options;
   const words = wordTypeOf(sampleType);
   if (sampleType && format !== 'raw' && (!words || format === 'sigmf'))
     throw fileError(
       name,
-      `--sample-type ${sampleType} is for raw files, and this is ${format === 'text' ? 'text' : `.${format}`}: drop that flag`,
+      say`{sampleType ${sampleType}} is for raw files, and this is ${format === 'text' ? 'text' : `.${format}`}: drop it`,
     );
   const open = {
     ...{ raw: openRawFile, sigmf: openSigmf, npy: openNpy, npz: openNpz, mat: openMat },
@@ -165,7 +166,7 @@ async function openContainer(
   }[format];
   const stored = await open(source, options);
   const isPicked = format === 'text' || column === undefined || column === 'all';
-  const matrix = isPicked ? stored : pickColumns(stored, name, column, columnFlag);
+  const matrix = isPicked ? stored : pickColumns(stored, name, column, columnSetting);
   // The columns of text have been chosen already, where their names and cells were known.
   const ways = format !== 'text' ? (['columns', 'rows'] as const) : matrix.names ? [] : (['rows'] as const);
   const mayHaveAxes = options.content !== 'indices' && column === undefined;
@@ -179,7 +180,7 @@ export async function openMatrix(file: ByteSource, options: MatrixOptions, check
   const { name } = file;
   const { skipBytes = 0, width = 1 } = options;
   if (skipBytes > 0 && skipBytes >= file.size)
-    throw fileError(name, `it has only ${file.size} bytes: lower --skip-bytes`);
+    throw fileError(name, say`it has only ${file.size} bytes: lower {skipBytes}`);
   const source = skipBytes > 0 ? { ...file, ...sliceOf(file, skipBytes, file.size - skipBytes) } : file;
   const bits = await openBits(source, options);
   const format = bits ? 'raw' : await detectFormat(source, options.format, options.sampleType);

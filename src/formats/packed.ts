@@ -1,8 +1,10 @@
+import { joinNotes, say } from '../options/errors.js';
+import { distinct } from '../options/values.js';
 import { chunksOf, fileError, quoted, sourceOfBytes, type ByteSource } from './byte-source.js';
 import { MAX_DOCUMENT_BYTES, readDocument, splitLines } from './lines.js';
 import type { ArrayChoice, Matrix } from './matrix.js';
-import { printedTable } from './printed-arrays.js';
 import { isPart, type PartOptions } from './parts.js';
+import { printedTable } from './printed-arrays.js';
 
 // Bits packed in bytes, or in hexadecimal digits.
 
@@ -81,15 +83,15 @@ async function unpack(packing: Packing, strides: number[], options: PackingOptio
   if (fitting.length === 0)
     throw fileError(
       name,
-      `its ${total} bits are no whole frames of ${width}, filled up with zeros: check the code and --input-format, or give --padding`,
+      say`its ${total} bits are no whole frames of ${width}, filled up with zeros: check the code and {format}, or give {padding}`,
     );
   const proved = fitting.filter(({ frames, padding }) => padding !== 'none' && total - frames * width >= PROVING_ZEROS);
   const left = proved.length > 0 ? proved : fitting;
   if (left.length > 1) {
-    const flags = [...new Set(left.map((framing) => `--padding ${framing.padding}`))].join(' or ');
+    const ways = distinct(left.map(({ padding }) => padding)).map((padding) => say`{padding ${padding}}`);
     throw fileError(
       name,
-      `its bits make frames of ${width} in more than one way: say where zeros fill a frame, with ${flags}`,
+      say`its bits make frames of ${width} in more than one way: say where zeros fill a frame, with ${joinNotes(ways, ' or ')}`,
     );
   }
   return matrixOf(left[0].frames * width, left[0].isData);
@@ -106,7 +108,7 @@ export async function bytesIn(matrix: Matrix, name: string): Promise<ByteSource>
   let filled = 0;
   for await (const values of matrix.values()) {
     const bad = values.find((value: number) => value !== (value & 255));
-    if (bad !== undefined) throw fileError(name, `${bad} is no byte: use 0 to 255, or drop --input-format`);
+    if (bad !== undefined) throw fileError(name, say`${bad} is no byte: use 0 to 255, or drop {format}`);
     bytes.set(values, filled);
     filled += values.length;
   }

@@ -1,3 +1,4 @@
+import { say } from '../options/errors.js';
 import { fileError, quoted } from './byte-source.js';
 import { keepLines, type Matrix } from './matrix.js';
 
@@ -13,11 +14,11 @@ export interface PartOptions {
 export const isPart = ({ skip, count }: PartOptions): boolean => Boolean(skip) || count !== undefined;
 
 /** Columns of an array with no names, by their numbers from 1. */
-export function pickColumns(matrix: Matrix, name: string, column: string, flag = '--column'): Matrix {
+export function pickColumns(matrix: Matrix, name: string, column: string, setting = 'column'): Matrix {
   const wanted = column.split(',').map((text) => (/^\s*\d+\s*$/.test(text) ? Number(text) - 1 : -1));
   if (wanted.some((index, i) => index >= matrix.columns || index <= (wanted[i - 1] ?? -1))) {
-    const remedy = `give ${flag} numbers from 1 to ${matrix.columns} in ascending order, or pick an array with --variable`;
-    throw fileError(name, `it has no column ${quoted(column)}: ${remedy}`);
+    const remedy = say`give {${setting}} numbers from 1 to ${matrix.columns} in ascending order, or pick an array with {variable}`;
+    throw fileError(name, say`it has no column ${quoted(column)}: ${remedy}`);
   }
   return keepLines(matrix, 'columns', (line) => wanted.includes(line), wanted.length);
 }
@@ -38,7 +39,7 @@ export function partOf(
   const perLine = (way === 'rows' ? columns : rows) / parts;
   const first = skip / perLine;
   if (!Number.isInteger(first))
-    throw fileError(name, `its ${way} hold ${perLine} values each: give --skip a multiple of that`);
+    throw fileError(name, say`its ${way} hold ${perLine} values each: give {skip} a multiple of that`);
   const length = count === undefined ? matrix[way] - first : (count * width) / perLine;
   if (!Number.isInteger(length))
     throw fileError(name, `it has ${rows} rows of ${columns} values, which are no frames of ${width}: check the code`);
@@ -46,7 +47,7 @@ export function partOf(
     const wanted = skip + (count ?? 1) * width;
     throw fileError(
       name,
-      `it has ${matrix[way] * perLine} values, and ${wanted} are asked for: lower --skip or --count`,
+      say`it has ${matrix[way] * perLine} values, and ${wanted} are asked for: lower {skip} or {count}`,
     );
   }
   return (

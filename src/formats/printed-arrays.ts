@@ -1,3 +1,4 @@
+import type { Note } from '../options/errors.js';
 import { fileError, sourceOfBytes, type ByteSource } from './byte-source.js';
 import { MAX_DOCUMENT_BYTES, readDocument, splitLines, textEncoding } from './lines.js';
 import { pickArray, type ArrayChoice } from './matrix.js';
@@ -101,7 +102,7 @@ function displayed(text: string): Printed[] | undefined {
 export async function printedTable(
   source: ByteSource,
   choice: ArrayChoice,
-): Promise<{ table: ByteSource; scale?: number; notes: string[] } | undefined> {
+): Promise<{ table: ByteSource; scale?: number; notes: Note[] } | undefined> {
   const bytes = await source.read(0, PEEKED_BYTES);
   const start = new TextDecoder(textEncoding(bytes)).decode(bytes).replace(COMMENTS, '');
   const isPrinted = [OPENING, DISPLAY, BLOCK_TITLE].some((mark) => start.search(mark) >= 0);

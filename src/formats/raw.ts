@@ -1,3 +1,4 @@
+import { say, type Note } from '../options/errors.js';
 import { ByteReader, chunksOf, extensionOf, fileError, sliceOf, type ByteSource } from './byte-source.js';
 import { bytesOfType, decodeNumbers, readNumbers, type Matrix, type NumberType, type Values } from './matrix.js';
 import { wordTypeOf } from './words.js';
@@ -77,10 +78,10 @@ function areLikelyFloats(values: Values): boolean {
 const isOrdinary = (value: number): boolean => value === 0 || Math.abs(Math.log10(Math.abs(value))) < 12;
 
 /** Bytes show the size of their numbers. They cannot show whether those are signed. */
-function adviceOnType(view: DataView, complex: boolean): string {
+function adviceOnType(view: DataView, complex: boolean): Note {
   const c = complex ? 'c' : '';
   const doubles = decodeNumbers(view, 'f8', true);
-  if (doubles.length > 0 && doubles.every(isOrdinary)) return `float64: give --sample-type ${c}f64`;
+  if (doubles.length > 0 && doubles.every(isOrdinary)) return say`float64: give {sampleType ${c}f64}`;
   // The low bytes of 16-bit samples are spread evenly. High bytes and 8-bit samples gather about their middle.
   const bytes = new Uint8Array(view.buffer);
   const spread = (parity: number, middle: number): number =>
@@ -89,7 +90,7 @@ function adviceOnType(view: DataView, complex: boolean): string {
   const ratio = (spread(0, middle) + 1) / (spread(1, middle) + 1);
   const bits = ratio > 1.3 || ratio < 1 / 1.3 ? 16 : 8;
   const unsigned = complex && bits === 16 ? 'u16' : `${c}u${bits}`;
-  return `${bits}-bit integers: give --sample-type ${c}i${bits}, if they are signed, or --sample-type ${unsigned}, if mid-scale stands for 0`;
+  return say`${bits}-bit integers: give {sampleType ${c}i${bits}}, if they are signed, or {sampleType ${unsigned}}, if mid-scale stands for 0`;
 }
 
 /** Bits of no stated type: float32, or one a byte. */
@@ -107,7 +108,7 @@ export async function typeOfBits(source: ByteSource): Promise<SampleType> {
     if (chunk.every((byte) => byte <= 1) && !areWider) return 'u8';
     throw fileError(
       source.name,
-      'its bytes are neither float32 bits nor a bit each: for 8 bits a byte give --input-format packed (the highest first) or packed-lsb, and for other numbers their --sample-type',
+      say`its bytes are neither float32 bits nor a bit each: for 8 bits a byte give {format packed} (the highest first) or packed-lsb, and for other numbers their {sampleType}`,
     );
   }
   return 'f32';
@@ -159,7 +160,7 @@ export function openRaw(source: ByteSource, type: RawType, mayBeCut = false): Ma
     const kind = `${complex ? 'complex ' : ''}${{ f: 'float', i: 'int', u: 'uint' }[part[0]]}${8 * bytesOfType(part)}`;
     throw fileError(
       source.name,
-      `its ${source.size} bytes are not whole ${kind} values: it is cut off, or needs another --sample-type`,
+      say`its ${source.size} bytes are not whole ${kind} values: it is cut off, or needs another {sampleType}`,
     );
   }
   const rows = Math.floor(source.size / bytes);

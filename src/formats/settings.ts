@@ -12,7 +12,6 @@ import { RADIXES } from './words.js';
 export const TABLE_SETTINGS = {
   format: {
     type: oneOf(INPUT_FORMATS),
-    flag: 'input-format',
     value: 'format',
     whenAbsent: 'detect',
     label: 'Format',

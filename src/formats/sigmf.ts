@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { say, type Note } from '../options/errors.js';
 import { baseName, extensionOf, fileError, quoted, sliceOf, type ByteSource } from './byte-source.js';
 import { readDocument } from './lines.js';
 import { isNumberType, type Matrix } from './matrix.js';
@@ -77,9 +78,9 @@ async function metadataInArchive(source: ByteSource): Promise<ByteSource> {
   return { ...found[0], sibling: async (name) => entries.find((entry) => baseName(entry.name) === name) };
 }
 
-async function siblingOf(source: ByteSource, name: string, remedy: string): Promise<ByteSource> {
+async function siblingOf(source: ByteSource, name: string, remedy: Note): Promise<ByteSource> {
   const found = await source.sibling?.(name);
-  if (!found) throw fileError(source.name, `the recording's other file, ${quoted(name)}, is not with it: ${remedy}`);
+  if (!found) throw fileError(source.name, say`the recording's other file, ${quoted(name)}, is not with it: ${remedy}`);
   return found;
 }
 
@@ -90,7 +91,7 @@ export async function openSigmf(source: ByteSource): Promise<Matrix> {
   let meta = source;
   if (extension === 'sigmf') meta = await metadataInArchive(source);
   if (extension === 'sigmf-data')
-    meta = await siblingOf(source, renamed(source, 'sigmf-meta'), 'keep the two together, or give --sample-type');
+    meta = await siblingOf(source, renamed(source, 'sigmf-meta'), say`keep the two together, or give {sampleType}`);
   const { global, captures } = await readMetadata(meta);
   const type = parseDatatype(global['core:datatype'], meta.name);
   if (global['core:num_channels'] !== 1)

@@ -1,3 +1,4 @@
+import { say, type Note } from '../options/errors.js';
 import { namedAxes, stepsEvenly, titleOf, unnamedAxes, type Line } from './axes.js';
 import { fileError, quoted } from './byte-source.js';
 import { parseCell, parseComplexCell, unitOf, withoutUnit } from './text-cells.js';
@@ -11,7 +12,7 @@ export interface Columns {
   skipped: Set<number>;
   /** Whether the columns are a real and an imaginary part. */
   arePair: boolean;
-  notes: string[];
+  notes: Note[];
 }
 
 const IN_PHASE = /^(.*[_ .]|y|h|rx)?(i|re|real)( ?[([].*)?$|^(re|real)[_ .]/i;
@@ -20,7 +21,7 @@ const PHASE = /^(.*[_ .])?(phase|angle|arg)(?![a-z])/i;
 /** Labels stand at the edges of a wide table. */
 const EDGE_COLUMNS = 32;
 
-function chooseColumns({ names, firstRows }: Dialect, name: string, column: string, flag: string): number[] {
+function chooseColumns({ names, firstRows }: Dialect, name: string, column: string, setting: string): number[] {
   const count = Math.max(names?.length ?? 0, firstRows[0].length);
   const find = (wanted: string): number => {
     const exact = names?.indexOf(wanted) ?? -1;
@@ -30,7 +31,7 @@ function chooseColumns({ names, firstRows }: Dialect, name: string, column: stri
     if (index < 0 && /^\d+$/.test(wanted) && Number(wanted) >= 1 && Number(wanted) <= count) return Number(wanted) - 1;
     const named = names ? `one of ${names.filter(Boolean).slice(0, 12).map(quoted).join(', ')}, or ` : '';
     const problem = `it has ${index < 0 ? 'no' : 'more than one'} column ${quoted(wanted)}`;
-    throw fileError(name, `${problem}: give ${flag} ${named}a number from 1 to ${count}`);
+    throw fileError(name, say`${problem}: give {${setting}} ${named}a number from 1 to ${count}`);
   };
   return names?.includes(column) ? [find(column)] : column.split(',').map((wanted) => find(wanted.trim()));
 }
@@ -63,12 +64,12 @@ export async function findColumns(
   options: TextOptions,
   countRows: () => Promise<number>,
 ): Promise<Columns> {
-  const { content, column, width, fits = () => true, columnFlag = '--column' } = options;
+  const { content, column, width, fits = () => true, columnSetting = 'column' } = options;
   const { names, firstRows, radix, complex } = dialect;
   const skipped = new Set<number>();
-  const notes: string[] = [];
+  const notes: Note[] = [];
   if (column !== undefined && column !== 'all') {
-    const given = chooseColumns(dialect, name, column, columnFlag);
+    const given = chooseColumns(dialect, name, column, columnSetting);
     const pair = pairAmong(given, dialect, options);
     const arePair = given.length === 2 && isOnePair(pair);
     return { chosen: arePair ? pair.flat() : given, skipped, arePair, notes };
@@ -134,7 +135,7 @@ export async function findColumns(
     const all = listed([...Array(Math.min(count, 12)).keys()]);
     throw fileError(
       name,
-      `of its columns (${all}), only times or indices are numbers: correct the data's, or pick one with ${columnFlag}`,
+      say`of its columns (${all}), only times or indices are numbers: correct the data's, or pick one with {${columnSetting}}`,
     );
   }
 
@@ -162,12 +163,12 @@ export async function findColumns(
   const rest = kept();
   const isNarrow = rest.length > 1 && rest.length <= 8 && rest.length !== width;
   if (isNarrow && pair.every((indices) => indices.length > 1) && rest.length !== 2 * (width ?? 0))
-    throw fileError(name, `it has several pairs of I and Q: pick two of ${listed(rest)} with ${columnFlag}`);
+    throw fileError(name, say`it has several pairs of I and Q: pick two of ${listed(rest)} with {${columnSetting}}`);
   if (isNarrow && rest.some((index) => PHASE.test(names?.[index] ?? '')))
     throw fileError(
       name,
-      `its columns ${listed(rest)} hold a phase, not I and Q: save real and imaginary parts, or pick one with ${columnFlag}`,
+      say`its columns ${listed(rest)} hold a phase, not I and Q: save real and imaginary parts, or pick one with {${columnSetting}}`,
     );
-  if (names && isNarrow) notes.push(`read the columns ${listed(rest)}; ${columnFlag} picks among them`);
+  if (names && isNarrow) notes.push(say`read the columns ${listed(rest)}; {${columnSetting}} picks among them`);
   return { skipped, arePair: false, notes };
 }

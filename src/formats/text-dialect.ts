@@ -1,3 +1,4 @@
+import { say } from '../options/errors.js';
 import { haveSameSizes, isKnownName, type Expectation } from './axes.js';
 import { fileError, type ByteSource } from './byte-source.js';
 import { linesOf } from './lines.js';
@@ -71,7 +72,7 @@ function isDecimalColumn(lines: string[], name: string, { content, decimal }: Te
   if (lines.some((line) => /,0\d|e|^[-−]0,/i.test(line) || !line.includes(','))) return true;
   throw fileError(
     name,
-    `"${lines[0].slice(0, 30)}" may be one number or two: say which with --decimal comma or --decimal point`,
+    say`"${lines[0].slice(0, 30)}" may be one number or two: say which with {decimal comma} or {decimal point}`,
   );
 }
 
@@ -179,13 +180,17 @@ function wordDialect(
         (cells) =>
           cells.some((cell) => /^0\d/.test(cell)) && cells.every((cell) => cell.length === Math.ceil(words.bits / 4)),
       );
-    if (mayBeHex) throw fileError(name, 'its words may be decimal or hexadecimal: give --radix 10 or --radix 16');
+    if (mayBeHex) throw fileError(name, say`its words may be decimal or hexadecimal: give {radix 10} or {radix 16}`);
     return undefined;
   }
   if (!words) {
     if (column !== undefined && !radix) return undefined;
     const what = `it holds ${used === 2 ? 'binary' : 'hexadecimal'} words`;
-    throw askForWordType(name, used === 2 ? `${what} (bits need --input bits)` : what, Math.min(32, shown?.bits ?? 16));
+    throw askForWordType(
+      name,
+      used === 2 ? say`${what} (bits need {input bits})` : what,
+      Math.min(32, shown?.bits ?? 16),
+    );
   }
   // A word of letters alone could be a column's name, unless it is as long as the others.
   const at = Math.max(0, found.findLastIndex(Boolean));
@@ -226,9 +231,9 @@ export function sniffDialect(source: ByteSource, lines: TextLine[], options: Tex
   const mixed = findMixedTable(lines);
   const first = mixed?.first ?? startOfNumbers(lines, options);
   if (first < 0) {
-    const remedy = 'give a table of them, with one frame a row, or name the type of raw samples with --sample-type';
-    const hex = options.content === 'bits' ? '; for hexadecimal, give --input-format hex' : '';
-    throw fileError(source.name, `it holds no numbers: ${remedy}${hex}`);
+    const remedy = say`give a table of them, with one frame a row, or name the type of raw samples with {sampleType}`;
+    const hex = options.content === 'bits' ? say`; for hexadecimal, give {format hex}` : '';
+    throw fileError(source.name, say`it holds no numbers: ${remedy}${hex}`);
   }
   const data = lines.slice(first).map(({ content }) => content);
   const delimiter = mixed?.delimiter ?? (isDecimalColumn(data, source.name, options) ? ';' : delimiterOf(data[0]));

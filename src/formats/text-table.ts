@@ -1,3 +1,4 @@
+import { say, type Note } from '../options/errors.js';
 import { rises } from './axes.js';
 import { fileError, quoted, withNotes, type ByteSource } from './byte-source.js';
 import { linesOf } from './lines.js';
@@ -19,7 +20,7 @@ import { parseWord } from './words.js';
 
 const BIT_RUN = /^[01]{2,}$/;
 const RUN_WITH_ERASURES = /^[01?]+$/;
-const HEX_HINT = 'for hexadecimal, give --input-format hex';
+const HEX_HINT = say`for hexadecimal, give {format hex}`;
 
 interface Layout extends Omit<Dialect, 'firstRows'>, Columns, Pick<TextOptions, 'content' | 'erasures'> {
   /** The unit that follows the first value, and so may follow any. */
@@ -41,7 +42,7 @@ class CellReader {
     private readonly check?: ValueCheck,
   ) {}
 
-  read(cell: string): string | undefined {
+  read(cell: string): Note | undefined {
     const { values, check } = this;
     const { content, complex, erasures, radix, unit } = this.layout;
     if (cell === '')
@@ -53,7 +54,7 @@ class CellReader {
     const parts = complex ? parseComplexCell(cell) : undefined;
     const plain = unit && unitOf(cell) === unit ? withoutUnit(cell) : cell;
     const value = parts ? parts[0] : radix ? parseWord(cell, radix) : parseCell(plain);
-    if (value === undefined) return `${quoted(cell)} ${this.fault(cell)}`;
+    if (value === undefined) return say`${quoted(cell)} ${this.fault(cell)}`;
     this.hasPoints ||= cell.includes('.');
     this.hasCommas ||= cell.includes(',');
     if (this.hasPoints && this.hasCommas)
@@ -61,16 +62,16 @@ class CellReader {
     values.push(value);
     if (complex) values.push(parts?.[1] ?? 0);
     const problem = check?.(value) ?? (parts && check?.(parts[1]));
-    return problem && content === 'bits' && /^[2-9]|^\d\d/.test(cell) ? `${problem}; ${HEX_HINT}` : problem;
+    return problem && content === 'bits' && /^[2-9]|^\d\d/.test(cell) ? say`${problem}; ${HEX_HINT}` : problem;
   }
 
-  private fault(cell: string): string {
+  private fault(cell: string): Note {
     const { content, complex, radix, unit } = this.layout;
-    if (radix) return `is no ${radix === 2 ? 'binary' : 'hexadecimal'} word: correct it, or give --radix`;
+    if (radix) return say`is no ${radix === 2 ? 'binary' : 'hexadecimal'} word: correct it, or give {radix}`;
     if (unitOf(cell))
       return `has another unit than the first value (${unit ?? 'none'}): convert the values to one, or pick a column`;
-    const hint = content === 'bits' && parseWord(cell, 16) !== undefined ? `; ${HEX_HINT}` : '';
-    return `is not a ${!complex && parseComplexCell(cell) ? 'real ' : ''}number: correct it${hint}`;
+    const hint = content === 'bits' && parseWord(cell, 16) !== undefined ? say`; ${HEX_HINT}` : '';
+    return say`is not a ${!complex && parseComplexCell(cell) ? 'real ' : ''}number: correct it${hint}`;
   }
 }
 
@@ -87,7 +88,7 @@ async function* readRows(
   let [line, cellsBefore, rowValues, inComment] = [1, 0, 0, false];
   const read = (cell: string, column: number): void => {
     const problem = reader.read(cell);
-    if (problem) throw fileError(source.name, `${layout.lineName} ${line}, column ${column + 1}: ${problem}`);
+    if (problem) throw fileError(source.name, say`${layout.lineName} ${line}, column ${column + 1}: ${problem}`);
   };
   const cutAt = (text: string): number =>
     lastBreak(text, delimiter) || (layout.content === 'bits' || line <= firstLine || inComment ? text.length - 2 : 0);
@@ -98,7 +99,7 @@ async function* readRows(
       const cells = content ? splitCells(content, delimiter) : [];
       const before = reader.values.length;
       if (chosen && content && !(isEnd && cellsBefore === 0))
-        throw fileError(source.name, `line ${line} is too long to pick columns from: drop --column`);
+        throw fileError(source.name, say`line ${line} is too long to pick columns from: drop {column}`);
       if (chosen && content) for (const column of chosen) read(cells[column] ?? '', column);
       else for (let i = 0; i < cells.length; i++) if (!skipped.has(cellsBefore + i)) read(cells[i], cellsBefore + i);
       cellsBefore += cells.length;

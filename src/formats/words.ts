@@ -1,3 +1,4 @@
+import { say, type Note } from '../options/errors.js';
 import { fileError, quoted } from './byte-source.js';
 import { mapValues, type Matrix } from './matrix.js';
 
@@ -45,16 +46,16 @@ export function wordsIn(cells: string[], type?: WordType): { radix: 2 | 16; bits
   return undefined;
 }
 
-export function askForWordType(name: string, what: string, bits: number): Error {
+export function askForWordType(name: string, what: Note, bits: number): Error {
   return fileError(
     name,
-    `${what}: give --sample-type i${bits} if they are two's complement words of ${bits} bits, or --sample-type u${bits} if they are counts with ${2 ** (bits - 1)} for 0`,
+    say`${what}: give {sampleType i${bits}} if they are two's complement words of ${bits} bits, or {sampleType u${bits}} if they are counts with ${2 ** (bits - 1)} for 0`,
   );
 }
 
-export function wordProblem(value: number, { bits, isSigned }: WordType): string | undefined {
+export function wordProblem(value: number, { bits, isSigned }: WordType): Note | undefined {
   const isWord = Number.isInteger(value) && value < 2 ** bits && value >= (isSigned ? -(2 ** (bits - 1)) : 0);
-  return isWord ? undefined : `${quoted(String(value))} is no word of ${bits} bits: check --sample-type and --radix`;
+  return isWord ? undefined : say`${quoted(String(value))} is no word of ${bits} bits: check {sampleType} and {radix}`;
 }
 
 /** The values of words. Signed ones may have been written with a sign, or without. */

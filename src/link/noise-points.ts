@@ -1,4 +1,4 @@
-import { InputError } from '../options/errors.js';
+import { InputError, say } from '../options/errors.js';
 import { pickSettings, type Setting, type SettingTable } from '../options/setting.js';
 import { listOf, MAX_POINTS, numberIn, type OneOrMore } from '../options/values.js';
 import {
@@ -98,10 +98,10 @@ export interface NoisePoint {
 /** Es/N0 is the signal's power over the trace's mean. */
 function varianceFromSignal({ trace, traceUnit }: ChannelShape, signal: number): number {
   if (trace === undefined)
-    throw new InputError('signalPower is measured against a trace: give one, or use esn0', 'signalPower');
+    throw new InputError(say`{signalPower} is measured against a trace: give one, or use {esn0}`);
   const power = linearPower(signal, traceUnit);
   if (power > 0) return noiseTrace(trace, traceUnit).meanPower / (2 * power);
-  throw new InputError(`signalPower cannot be ${signal}: use a power above 0, in the trace's unit`, 'signalPower');
+  throw new InputError(say`{signalPower} cannot be ${signal}: use a power above 0, in the trace's unit`);
 }
 
 /** Only a channel's own fields: a whole config may be passed for its shape. */
@@ -136,8 +136,7 @@ export function noisePoint(shape: ChannelShape, axis: NoiseAxis, value: number, 
     const complex = ['fading', 'phaseNoise', 'carrierOffset', 'pilots', 'pilotFile'] as const;
     const setting = hasComplexSymbols(shape.modulation) ? 'modulation' : complex.find((name) => shape[name]);
     throw new InputError(
-      `the ${shape.channel.toUpperCase()} carries bits, and has no ${setting}: drop it, or use channel awgn`,
-      setting,
+      say`the ${shape.channel.toUpperCase()} carries bits, and has no {${setting!}}: drop it, or use {channel awgn}`,
     );
   }
 

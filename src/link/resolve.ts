@@ -1,4 +1,4 @@
-import { InputError } from '../options/errors.js';
+import { InputError, say } from '../options/errors.js';
 import { PART_SETTINGS } from '../options/parts.js';
 import { changedSettings, pickSettings, type CheckedOf } from '../options/setting.js';
 import { distinct } from '../options/values.js';
@@ -26,13 +26,12 @@ function resolveProfile(given: Given): ChannelShape['profile'] {
     const [setting] = Object.keys(pickSettings(given, NOISE_PROFILES[owner].settings));
     if (setting && (profile ??= owner) !== owner) {
       throw new InputError(
-        `${setting} belongs to profile ${owner}, not ${profile}: change the profile, or drop it`,
-        setting,
+        say`{${setting}} belongs to {profile ${owner}}, not ${profile}: change the profile, or drop it`,
       );
     }
   }
   if (profile === 'trace' && given.trace === undefined) {
-    throw new InputError('profile trace needs the measured noise powers: give them with --trace', 'trace');
+    throw new InputError(say`{profile trace} needs the measured noise powers: give them with {trace}`, 'trace');
   }
   return profile ?? CHANNEL_SETTINGS.profile.default;
 }
@@ -41,27 +40,30 @@ function resolveProfile(given: Given): ChannelShape['profile'] {
 function checkOwnParts(given: Given, channel: string): Profile | undefined {
   const { parts, profile = 'stationary', fading = 'none' } = given;
   if (parts?.[profile] === 'profile' && channel !== 'awgn')
-    throw new InputError(`the profile ${profile} gives variances, which only AWGN takes: use channel awgn`, 'profile');
+    throw new InputError(
+      say`the profile ${profile} gives variances, which only AWGN takes: use {channel awgn}`,
+      'profile',
+    );
   if (parts?.[channel] !== 'channel') return undefined;
   const moving = (['phaseNoise', 'carrierOffset', 'pilots', 'pilotFile'] as const).find((name) => given[name]);
   const idle = profile !== 'stationary' ? 'profile' : fading !== 'none' ? 'fading' : moving;
-  if (idle) throw new InputError(`the channel ${channel} makes its own noise, and takes no ${idle}: drop it`, idle);
+  if (idle) throw new InputError(say`the channel ${channel} makes its own noise, and takes no {${idle}}: drop it`);
   return resolveProfile({ ...given, profile: 'stationary' }) as Profile;
 }
 
 function resolveShape(given: Given, axis: NoiseAxis): ChannelShape {
   const link = changedSettings(given, LINK_SETTINGS);
   if (link.coherence && link.fading !== 'rayleigh') {
-    throw new InputError('coherence says how long a fading gain holds: use fading rayleigh, or drop it', 'coherence');
+    throw new InputError(say`{coherence} says how long a fading gain holds: use {fading rayleigh}, or drop it`);
   }
   if (link.fading === 'rayleigh') link.coherence ??= LINK_SETTINGS.coherence.default;
   if ((link.fading === 'clarke') !== (link.doppler !== undefined))
     throw new InputError(
-      'fading clarke, and no other, takes a doppler, such as 0.005: give both or neither',
+      say`{fading clarke}, and no other, takes a {doppler}, such as 0.005: give both or neither`,
       'doppler',
     );
   if (link.pilots && link.pilotFile)
-    throw new InputError('pilots and pilotFile both place the pilots: give one or the other', 'pilotFile');
+    throw new InputError(say`{pilots} and {pilotFile} both place the pilots: give one or the other`, 'pilotFile');
   const channel = channelKind(given.channel, axis);
   const profile = checkOwnParts(given, channel) ?? resolveProfile(given);
   const own = { ...profileDefaults(profile), ...pickSettings(given, PROFILE_SETTINGS) };

@@ -1,4 +1,4 @@
-import { InputError } from '../options/errors.js';
+import { InputError, say, type Note } from '../options/errors.js';
 
 export const TRACE_UNITS = ['linear', 'db'] as const;
 export type TraceUnit = (typeof TRACE_UNITS)[number];
@@ -26,10 +26,10 @@ export function checkTraceLength(length: number): void {
 }
 
 /** Why a reading is no noise power, or undefined if it is one. */
-export function readingProblem(value: number, unit?: TraceUnit): string | undefined {
+export function readingProblem(value: number, unit?: TraceUnit): Note | undefined {
   if (unit === 'db' && (Math.abs(value) <= MAX_DECIBELS || value === -Infinity)) return undefined;
   if (unit === 'db') return `${value} is no power from −${MAX_DECIBELS} to ${MAX_DECIBELS} dB: correct or remove it`;
-  if (value < 0) return `${value} is no linear power: if the trace is in dB or dBm, add --trace-unit db`;
+  if (value < 0) return say`${value} is no linear power: if the trace is in dB or dBm, add {traceUnit db}`;
   return Number.isFinite(Math.fround(value)) ? undefined : `${value} is no noise power: correct or remove it`;
 }
 
@@ -74,7 +74,7 @@ function traceOfReadings(readings: Float32Array, unit?: TraceUnit): NoiseTrace {
   let total = 0;
   for (let i = 0; i < readings.length; i++) {
     const problem = readingProblem(readings[i], unit);
-    if (problem) throw new InputError(`the trace's reading ${i + 1}: ${problem}`, 'trace');
+    if (problem) throw new InputError(say`the trace's reading ${i + 1}: ${problem}`, 'trace');
     total += linearPower(readings[i], unit);
   }
   if (total === 0) throw new InputError('the trace holds no noise: give at least one power above 0', 'trace');

@@ -1,11 +1,10 @@
 import { accessSync, constants, statSync } from 'node:fs';
 import { delimiter, join } from 'node:path';
-import { InputError } from '../options/errors.js';
+import { InputError, say } from '../options/errors.js';
 
 export { browserFlags } from './browser-flags.js';
 
-export const BROWSER_ADVICE =
-  'install Chrome or Chromium, name one with --browser or CHROME_PATH, or use --backend cpu';
+export const BROWSER_ADVICE = say`install Chrome or Chromium, name one with {browser} or CHROME_PATH, or use {backend cpu}`;
 
 const COMMANDS = ['google-chrome', 'google-chrome-stable', 'chromium', 'chromium-browser', 'chrome', 'microsoft-edge'];
 const MAC_APPS = ['Google Chrome', 'Chromium', 'Microsoft Edge'];
@@ -39,8 +38,7 @@ export async function findBrowser(named = process.env.CHROME_PATH): Promise<stri
   if (named) {
     if (isProgram(named)) return named;
     throw new InputError(
-      `there is no browser at ${named}: point --browser or CHROME_PATH at Chrome or Chromium, or use --backend cpu`,
-      'browser',
+      say`there is no browser at ${named}: point {browser} or CHROME_PATH at Chrome or Chromium, or use {backend cpu}`,
     );
   }
   return usualPlaces().find(isProgram) ?? [(await import('playwright-core')).chromium.executablePath()].find(isProgram);

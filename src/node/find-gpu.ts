@@ -1,5 +1,6 @@
 import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
+import type { Note } from '../options/errors.js';
 import { BROWSER_ADVICE } from './find-browser.js';
 
 const MESA = 'mesa-vulkan-drivers on Debian and Ubuntu';
@@ -25,7 +26,7 @@ export function mayHaveHardwareGpu(root = '/'): boolean {
 }
 
 /** What to do when a runtime finds no adapter. */
-export function driverAdvice(root = '/'): string {
+export function driverAdvice(root = '/'): Note {
   if (process.platform !== 'linux') return 'update the graphics driver';
   // Without a GPU, the adapter is the browser's SwiftShader.
   if (!mayHaveHardwareGpu(root)) return BROWSER_ADVICE;

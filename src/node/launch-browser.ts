@@ -4,7 +4,7 @@ import { subscribe, unsubscribe } from 'node:diagnostics_channel';
 import type { Socket } from 'node:net';
 import type { Browser } from 'playwright-core';
 import { NoGpuError } from '../engine/opening.js';
-import { messageOf } from '../options/errors.js';
+import { messageOf, say } from '../options/errors.js';
 
 /** A browser that closes by itself removes its temporary files. One that is stuck on its GPU never does. */
 const CLOSING_MS = 1500;
@@ -57,7 +57,7 @@ export async function launchBrowser(
     .launch({ executablePath, args: [...flags, mark], ...signals })
     .catch((error) => {
       const why = `${executablePath} did not start (${firstLine(error)})`;
-      throw new NoGpuError(why, 'name a working Chrome with --browser, or use --backend cpu');
+      throw new NoGpuError(why, say`name a working Chrome with {browser}, or use {backend cpu}`);
     })
     .finally(() => {
       unsubscribe('child_process', onChild);

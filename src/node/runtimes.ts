@@ -2,7 +2,7 @@ import type { Backend, Runtime } from '../engine/backend.js';
 import { noCard, NoGpuError, openInTime } from '../engine/opening.js';
 import type { GpuRequest, OpenHooks } from '../engine/platform.js';
 import { RUNTIME_TITLES } from '../engine/settings.js';
-import { InputError } from '../options/errors.js';
+import { InputError, joinNotes, say, wordNote } from '../options/errors.js';
 import { openChrome } from './browser-backend.js';
 import { openDawn } from './dawn-backend.js';
 import { findBrowser } from './find-browser.js';
@@ -45,12 +45,12 @@ async function openFirst(
     }
   }
   const failures = RUNTIMES.flatMap((runtime) => errors.get(runtime) ?? []);
-  const remedies = new Set(failures.map(({ remedy }) => remedy));
-  return new NoGpuError(failures.map(({ why }) => why).join(', and '), [...remedies].join('; or '));
+  const remedies = new Map(failures.map(({ remedy }) => [wordNote(remedy), remedy]));
+  return new NoGpuError(failures.map(({ why }) => why).join(', and '), joinNotes([...remedies.values()], '; or '));
 }
 
 /** The GPU back end from Node: on a card if any runtime reaches one, and only then on a software adapter. */
-export async function openRuntime(request: GpuRequest, { signal, onNotice }: OpenHooks): Promise<Backend> {
+export async function openRuntime(request: GpuRequest, { signal, onNote }: OpenHooks): Promise<Backend> {
   const runtimes = request.runtime === 'auto' ? RUNTIMES : [request.runtime];
   const mayHaveCard = mayHaveHardwareGpu();
   // With no browser Chrome fails at once. Asking it first then leaves Dawn all of the time.
@@ -59,7 +59,7 @@ export async function openRuntime(request: GpuRequest, { signal, onNotice }: Ope
   const card = mayHaveCard ? await openFirst(inOrder, { ...request, needsCard: true }, signal) : noCard();
   if (!(card instanceof NoGpuError)) return card;
   // Only on Linux is the GPU known to be there.
-  if (mayHaveCard && process.platform === 'linux') onNotice?.(`a GPU is present, but ${card.message}`);
+  if (mayHaveCard && process.platform === 'linux') onNote?.(say`a GPU is present, but ${card.note}`);
   if (request.needsCard) throw card;
   // Dawn keeps a core busy while it waits, and a software adapter needs them all. So Chrome comes first here.
   const software = await openFirst(runtimes.toReversed(), request, signal);

@@ -1,4 +1,4 @@
-import { InputError } from '../options/errors.js';
+import { InputError, say } from '../options/errors.js';
 import { goldSequence } from './gold.js';
 import { PBCH_PAYLOAD_PATTERN } from './interleavers.js';
 import { PBCH_SIZE } from './sizes.js';
@@ -93,7 +93,7 @@ function checkWhole(name: string, value: number, most: number): void {
 export function checkCell(cellId: number, lMax: number): void {
   checkWhole('cellId', cellId, MAX_CELL_ID);
   if (!L_MAX_VALUES.some((value) => value === lMax))
-    throw new InputError(`lMax cannot be ${lMax}: use one of ${L_MAX_VALUES.join(', ')}`, 'lMax');
+    throw new InputError(say`{lMax} cannot be ${lMax}: use one of ${L_MAX_VALUES.join(', ')}`);
 }
 
 function checkedBits(bits: ArrayLike<number>, length: number, what: string): Uint8Array {

@@ -74,4 +74,4 @@ export class DeviceLostError extends Error {
 
 export const messageOf = (error: unknown): string => (error instanceof Error ? error.message : String(error));
 
-export const noteOf = (error: unknown): Note => (error instanceof InputError ? error.note : messageOf(error));
+export const noteOf = (error: unknown): Note => (error as Partial<InputError> | null)?.note ?? messageOf(error);

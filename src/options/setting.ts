@@ -13,20 +13,18 @@ export interface Setting<Given = unknown, Value = Given> {
   default?: Value;
   /** In words, a default that is worked out from other settings. */
   whenAbsent?: string;
-  /** What it means, in whole sentences. The short `--help` shows only the first. */
+  /** What it means, in whole sentences. The short help shows only the first. */
   help: string;
-  /** What `--help` calls its value. */
+  /** What the command's help calls its value. */
   value?: string;
   /** Its field's name in the app. Without one it has no field. */
   label?: string;
-  /** It is left to `--help-all`, and folded away in the app. */
+  /** It is left to the command's full help, and folded away in the app. */
   isRare?: boolean;
   /** Where this is false, the app hides the field. */
   applies?(others: OtherSettings): boolean;
   /** Its flag may be given several times, and the values add up. */
   isRepeatable?: boolean;
-  /** Its flag, where that is not its name with dashes. */
-  flag?: string;
 }
 
 export type SettingTable = Record<string, Setting>;
@@ -46,7 +44,6 @@ export type ValuesOf<Table> = CheckedOf<Table> & DefaultsOf<Table>;
 
 /** `scrambleOffset` is `scramble-offset` in a flag and in a link. */
 export const dashed = (name: string): string => name.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`);
-export const flagOf = (name: string): string => `--${dashed(name)}`;
 
 /** Checks the options that are given. A misspelt one is an error, not a silent default. */
 export function checkOptions<Table extends SettingTable>(table: Table, options: object): CheckedOf<Table> {

@@ -1,11 +1,11 @@
-import { InputError } from './errors.js';
+import { InputError, say, type Note } from './errors.js';
 
 // The types of settings: how a value is checked, and how it is read from the text of a flag, a field or a link.
 
 /** The most values in a list or range, and so the most noise levels in a run. */
 export const MAX_POINTS = 1000;
 
-type Notify = (line: string) => void;
+type Notify = (note: Note) => void;
 export type OneOrMore<Value> = Value | readonly Value[];
 
 /** `Given` is what a user may pass, and `Value` what the code gets. */
@@ -15,7 +15,7 @@ export interface ValueType<Given = unknown, Value = Given> {
   /** Throws an `InputError` that names the setting. `options` are all that were given with it, unchecked. */
   check(given: unknown, name: string, options?: Record<string, unknown>): Value;
   /** A type that cannot be typed as text is for the library alone. */
-  read?(text: string, name: string, onNotice?: Notify): Given;
+  read?(text: string, name: string, onNote?: Notify): Given;
   /** The values that a form offers. */
   choices?: readonly string[];
   /** A `switch` is a flag without a value, and a `list` has commas between its values. */
@@ -35,7 +35,7 @@ function shown(value: unknown): string {
 }
 
 export function refuseValue(name: string, given: unknown, wanted: string): never {
-  throw new InputError(`${name} cannot be ${shown(given)}: use ${wanted}`, name);
+  throw new InputError(say`{${name}} cannot be ${shown(given)}: use ${wanted}`);
 }
 
 /** The values that pass a test. */
@@ -106,9 +106,9 @@ export function listOf<Given, Value>(
         ? values
         : refuseValue(name, list, `a list of 1 to ${most} values`);
     },
-    read: (text, name, onNotice) =>
+    read: (text, name, onNote) =>
       item.read === parseNumber
-        ? (parseNumberList(text, name, onNotice) as Given[])
+        ? (parseNumberList(text, name, onNote) as Given[])
         : text.split(',').map((part) => item.read!(part.trim(), name)),
   };
 }
@@ -129,10 +129,10 @@ export function parseWord(text: string, setting: string): number {
 export function parseNumber(text: string, setting: string): number {
   const plain = text.trim().replaceAll('−', '-');
   if (/^[-+]?(\d+(\.\d*)?|\.\d+)(e[-+]?\d+)?$/i.test(plain)) return Number(plain);
-  throw new InputError(`${setting} cannot be ${JSON.stringify(text)}: use a number`, setting);
+  throw new InputError(say`{${setting}} cannot be ${JSON.stringify(text)}: use a number`);
 }
 
-function parseRange(text: string, setting: string, onNotice?: Notify): number[] {
+function parseRange(text: string, setting: string, onNote?: Notify): number[] {
   const parts = text.split(':').map((part) => parseNumber(part, setting));
   if (parts.length === 1) return parts;
   const [start, stop, step] = parts;
@@ -140,27 +140,25 @@ function parseRange(text: string, setting: string, onNotice?: Notify): number[] 
   const count = Math.floor((stop - start) / step + 1e-9) + 1;
   if (parts.length !== 3 || !(count >= 1) || step === 0) {
     throw new InputError(
-      `${setting} cannot be "${text}": use start:stop:step, with a step that leads to the stop`,
-      setting,
+      say`{${setting}} cannot be "${text}": use start:stop:step, with a step that leads to the stop`,
     );
   }
   if (count > MAX_POINTS)
-    throw new InputError(`${setting} "${text}" has ${count} values: use at most ${MAX_POINTS}`, setting);
+    throw new InputError(say`{${setting}} "${text}" has ${count} values: use at most ${MAX_POINTS}`);
   const tidy = (value: number): number => (Math.abs(value) < 1e-9 * Math.abs(step) ? 0 : Number(value.toPrecision(12)));
   const values = Array.from({ length: count }, (_, i) => tidy(start + i * step));
   if (count === 1 && start !== stop) {
     throw new InputError(
-      `${setting} "${text}" has one value, because the order is start:stop:step, not MATLAB's: put the step last`,
-      setting,
+      say`{${setting}} "${text}" has one value, because the order is start:stop:step, not MATLAB's: put the step last`,
     );
   }
   // 1:1:4 is a sound range of one value, and most likely meant as four.
   if (count === 1)
-    onNotice?.(`${setting} "${text}" is the one value ${start}: a range is start:stop:step, with the step last`);
+    onNote?.(say`{${setting}} "${text}" is the one value ${start}: a range is start:stop:step, with the step last`);
   return values;
 }
 
 /** `a,b,c` or `start:stop:step`, with the stop included. The two can be mixed. */
-export function parseNumberList(text: string, setting: string, onNotice?: Notify): number[] {
-  return text.split(',').flatMap((part) => parseRange(part, setting, onNotice));
+export function parseNumberList(text: string, setting: string, onNote?: Notify): number[] {
+  return text.split(',').flatMap((part) => parseRange(part, setting, onNote));
 }

@@ -1,6 +1,6 @@
 import { scaleLinear, scaleLog } from 'd3-scale';
 import { decoderTitle } from '../decoders/decoders.js';
-import { InputError } from '../options/errors.js';
+import { InputError, say } from '../options/errors.js';
 import { isSameVariant } from '../simulate/results/points.js';
 import { describeSearch, type ThresholdResults } from '../simulate/results/thresholds.js';
 import { AXES } from './curves.js';
@@ -29,7 +29,7 @@ export function plotThresholds(
   const { axis = 'esn0', metric = 'fer' } = options;
   if ((axis !== 'esn0' && axis !== 'ebn0') || metric !== 'fer')
     throw new InputError(
-      'thresholds are drawn as esn0 or ebn0 against K: drop --metric, or choose one of those',
+      say`thresholds are drawn as esn0 or ebn0 against K: drop {metric}, or choose one of those`,
       'axis',
     );
   const curves = files.flatMap(({ results, prefix }) => {

@@ -2,7 +2,7 @@ import { decoderKind, hasCheck, type DecoderVariant } from '../decoders/decoders
 import { decoderVariants } from '../decoders/settings.js';
 import type { Backend, Failure } from '../engine/backend.js';
 import { emptyTally } from '../engine/tally.js';
-import { InputError } from '../options/errors.js';
+import { InputError, say } from '../options/errors.js';
 import { noisePoints } from './config/experiment.js';
 import { countFrames } from './count-frames.js';
 import { isSameVariance, isSameVariant } from './results/points.js';
@@ -65,8 +65,7 @@ export async function compareDecoders(
   }
   if (config.sampling) {
     throw new InputError(
-      'a paired comparison counts plain frames: give the flags of the run, without sampling importance',
-      'sampling',
+      say`a paired comparison counts plain frames: give the settings of the run, without {sampling importance}`,
     );
   }
   const comparisons: Comparison[] = [];

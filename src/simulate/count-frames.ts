@@ -1,7 +1,7 @@
 import type { Backend, SimulateJob, Tally } from '../engine/backend.js';
 import { inOrder, unlessAborted } from '../engine/in-order.js';
+import { JobSizes } from '../engine/job-sizes.js';
 import { addTally } from '../engine/tally.js';
-import { JobSizes } from './job-sizes.js';
 
 export interface Counting {
   backend: Backend;

@@ -3,7 +3,7 @@ import { splitEngineOptions, withBackend } from '../engine/open-backend.js';
 import { loadParts } from '../engine/plugins.js';
 import type { OpenOptions } from '../engine/settings.js';
 import { checkIsOptions } from '../options/arguments.js';
-import { InputError } from '../options/errors.js';
+import { InputError, say } from '../options/errors.js';
 import { compareDecoders, type Comparison } from './compare.js';
 import { resolveConfig } from './config/experiment.js';
 import { extendConfig, startingResults } from './results/combine.js';
@@ -46,7 +46,7 @@ export async function simulate(options: SimulateOptions | ThresholdOptions): Pro
   const { targetFer, ...plain } = options as ThresholdOptions;
   if (targetFer !== undefined) return findThresholds({ ...plain, targetFer }, simulate);
   if (plain.resume && isThresholds(plain.resume))
-    throw new InputError('the saved run is a search for a target FER: give its targetFer to resume it', 'resume');
+    throw new InputError(say`the saved run is a search for a target FER: give its {targetFer} to resume it`, 'resume');
   return run(plain as SimulateOptions, runExperiment);
 }
 

@@ -6,7 +6,7 @@ import { loadParts } from '../engine/plugins.js';
 import { axisCount, bitsPerSymbol } from '../link/modulation.js';
 import { findNoiseAxis, NOISE_AXES } from '../link/noise-points.js';
 import { esn0FromVariance } from '../link/snr.js';
-import { InputError } from '../options/errors.js';
+import { InputError, say } from '../options/errors.js';
 import { checkOptions, type OptionsOf, type SettingTable } from '../options/setting.js';
 import { distinct, listOf, numberIn } from '../options/values.js';
 import { noisePoints, resolveConfig, type ExperimentOptions, type SimulationConfig } from './config/experiment.js';
@@ -62,8 +62,7 @@ function leastEsn0(config: SimulationConfig): number {
 function checkSearchable({ channel, shard, frames, sampling }: SimulationConfig, targetFer: number): void {
   if (channel === 'bec' || channel === 'bsc')
     throw new InputError(
-      `targetFer finds an Es/N0, and the ${channel.toUpperCase()} has none: use channel awgn`,
-      'targetFer',
+      say`{targetFer} finds an Es/N0, and the ${channel.toUpperCase()} has none: use {channel awgn}`,
     );
   if (shard)
     throw new InputError(

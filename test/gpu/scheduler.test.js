@@ -6,11 +6,11 @@ import { defaultMemory } from '../../src/engine/gpu/memory.js';
 import { Scheduler } from '../../src/engine/gpu/scheduler.js';
 import { StageTimer } from '../../src/engine/gpu/stage-timer.js';
 import { watchingHost } from '../../src/engine/host-notice.js';
+import { JobSizes } from '../../src/engine/job-sizes.js';
 import { withBackend } from '../../src/engine/open-backend.js';
 import { simulateTask } from '../../src/engine/tasks/simulate.js';
 import { makeCode, openBackend, simulate } from '../../src/index.js';
 import { stationaryChannel } from '../../src/link/channel.js';
-import { JobSizes } from '../../src/simulate/job-sizes.js';
 
 const scanJob = async (n, k) => ({
   ...{ code: await makeCode({ n, k }), channel: stationaryChannel('awgn', 0.5), assumedNoise: 0.5, seed: 1, stride: 1 },

@@ -3,6 +3,7 @@ import { useEffect, useState } from 'preact/hooks';
 import { reportHeader, reportRows } from '../../decode/report.js';
 import { frameOf } from '../../engine/frames.js';
 import { describePbch, formatFrames } from '../../index.js';
+import type { Note } from '../../options/errors.js';
 import { indexed, plotFrame } from '../../plot/frame-plot.js';
 import { polyline } from '../../plot/svg.js';
 import { Constellation } from '../components/constellation.js';
@@ -17,7 +18,7 @@ const SPARK = { width: 256, height: 24 };
 
 const PREVIEWED_BITS = 24;
 
-export const sentences = (lines: string[]): string[] =>
+export const sentences = (lines: Note[]): string[] =>
   lines.map((line) => inPageWords(line, DECODING_FIELDS).replace(/^[a-z]/, (letter) => letter.toUpperCase()));
 
 function Sparkline({ track, top }: { track: Float32Array; top: number }): JSX.Element {

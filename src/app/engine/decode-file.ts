@@ -30,6 +30,7 @@ import {
   type SampleFileOptions,
 } from '../../index.js';
 import { CHANNELS } from '../../link/channels.js';
+import type { Note } from '../../options/errors.js';
 import type { OptionsOf } from '../../options/setting.js';
 import { isJson } from '../../plot/curves.js';
 import { describeExperiment } from '../../simulate/config/describe.js';
@@ -61,8 +62,8 @@ export interface DecodedFile extends Decoded {
   modulation?: Modulation;
   hasTracks: boolean;
   hasCrc: boolean;
-  notes: string[];
-  warnings: string[];
+  notes: Note[];
+  warnings: Note[];
 }
 
 let last:
@@ -81,7 +82,7 @@ async function codeOf(
   { codeFile, code, set, reading }: FileRequest,
   backend: Backend,
   signal: AbortSignal,
-  onNote: (note: string) => void,
+  onNote: (note: Note) => void,
 ): Promise<PolarCode> {
   // As in the command, the channel does not choose the construction: both ends must get the same code.
   const construction = code.construction ?? (code.nr ? '5g' : 'ga');
@@ -131,7 +132,7 @@ export async function decodeFile(
     `${source.name} is too large for the page, which takes 64 Mi values: use w2scan decode, which streams`,
   );
   if (files.some(({ size }) => size > MAX_FILE_BYTES)) throw tooLarge;
-  const notes: string[] = [];
+  const notes: Note[] = [];
   const code = await codeOf(request, backend, signal, (note) => notes.push(note));
   const file = await openSamples(source, bitsSent(code), { ...reading, hasChannelGains: Boolean(gainsFile) }).catch(
     (error) => adviseIfRaw(error, source, reading, RAW_ADVICE),

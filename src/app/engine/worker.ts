@@ -2,7 +2,7 @@
 import { expose } from 'comlink';
 import { noCard } from '../../engine/opening.js';
 import { checkGpu, simulate, type Backend, type CheckItem, type Progress, type SimulateOptions } from '../../index.js';
-import { messageOf, type InputError } from '../../options/errors.js';
+import { noteOf, type InputError } from '../../options/errors.js';
 import { chooseBackend, type EngineChoice } from './backends.js';
 import { decodeFile, frameDetails, type FileRequest } from './decode-file.js';
 import { EXAMPLES } from './examples.js';
@@ -12,7 +12,7 @@ import { searchFile, type SearchRequest } from './search-file.js';
 /** Each view has one task at a time. A new one stops the last. */
 export type View = 'simulate' | 'inspect' | 'decode' | 'example' | 'check';
 /** Errors travel as data, because a thrown one would lose the name of its setting. */
-export type Outcome<Value> = { value: Value } | { error: Pick<InputError, 'message' | 'setting'> } | { stopped: true };
+export type Outcome<Value> = { value: Value } | { error: Pick<InputError, 'note' | 'setting'> } | { stopped: true };
 
 const REPORT_EVERY_MS = 150;
 const tasks = new Map<View, AbortController>();
@@ -32,7 +32,7 @@ async function run<Value>(
   } catch (error) {
     return signal.aborted
       ? { stopped: true }
-      : { error: { message: messageOf(error), setting: (error as InputError).setting } };
+      : { error: { note: noteOf(error), setting: (error as InputError).setting } };
   }
 }
 

@@ -33,7 +33,7 @@ function fieldOf(name: string, setting: Setting, label: string): Field {
     ...shared,
     key,
     placeholder: setting.whenAbsent ?? usual,
-    read: (text: string) => type.read!(text, key),
+    read: (text: string) => type.read!(text, name),
   };
   if (!type.choices) return { ...typed, kind: 'text' };
   if (type.form === 'list') return { ...typed, kind: 'many', choices: type.choices };

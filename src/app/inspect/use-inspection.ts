@@ -1,5 +1,6 @@
 import { proxy } from 'comlink';
 import { useEffect, useRef, useState } from 'preact/hooks';
+import type { Note } from '../../options/errors.js';
 import type { EngineChoice } from '../engine/backends.js';
 import { engine } from '../engine/client.js';
 import type { FrameRequest, Inspection } from '../engine/inspect.js';
@@ -8,14 +9,14 @@ interface Answer {
   /** The request that it answers. */
   key: string;
   inspection?: Inspection;
-  error?: string;
+  error?: Note;
 }
 
 export interface InspectionWork {
   inspection?: Inspection;
   /** The inspection is that of an earlier request, while the new one is worked on. */
   isStale: boolean;
-  error?: string;
+  error?: Note;
   isBusy: boolean;
   /** The frames searched so far, while a search goes on. */
   searched?: number;
@@ -46,7 +47,7 @@ export function useInspection(request: FrameRequest | undefined, choice: EngineC
     const own = endWork();
     void engine.inspect(choice, request).then((outcome) => {
       if (own !== latest.current || 'stopped' in outcome) return;
-      setAnswer('value' in outcome ? { key, inspection: outcome.value } : { key, error: outcome.error.message });
+      setAnswer('value' in outcome ? { key, inspection: outcome.value } : { key, error: outcome.error.note });
     });
   }, [key]);
 
@@ -60,7 +61,7 @@ export function useInspection(request: FrameRequest | undefined, choice: EngineC
     );
     if (own !== latest.current) return undefined;
     endWork();
-    if ('error' in outcome) setAnswer({ key, error: outcome.error.message });
+    if ('error' in outcome) setAnswer({ key, error: outcome.error.note });
     return 'value' in outcome ? outcome.value : undefined;
   }
 

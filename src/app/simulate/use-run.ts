@@ -108,7 +108,7 @@ export function useRuns(choice: EngineChoice): Runs {
     if (own !== latest.current) return;
     if ('value' in outcome) update(outcome.value);
     setRunning(false);
-    if ('error' in outcome) setError(inPageWords(outcome.error.message, EXPERIMENT_FIELDS, outcome.error.setting));
+    if ('error' in outcome) setError(inPageWords(outcome.error.note, EXPERIMENT_FIELDS));
   }
 
   function pause(): void {

@@ -2,6 +2,7 @@ import { proxy } from 'comlink';
 import type { JSX } from 'preact';
 import { useRef, useState } from 'preact/hooks';
 import { formatCheckReport, type CheckItem, type CheckReport } from '../../index.js';
+import { wordNote } from '../../options/errors.js';
 import { formatDuration } from '../../simulate/results/columns.js';
 import { CopyButton, Problem } from '../components/widgets.js';
 import { engine, engineChoice } from '../engine/client.js';
@@ -46,7 +47,7 @@ export function CheckView({ draft, status }: ViewProps): JSX.Element {
     if (own !== latest.current) return;
     stop();
     if ('value' in outcome) setReport(outcome.value);
-    if ('error' in outcome) setError(outcome.error.message);
+    if ('error' in outcome) setError(wordNote(outcome.error.note));
   }
 
   const isStopped = fraction === undefined && !report && !error && items.length > 0;

@@ -1,6 +1,6 @@
 import type { JSX } from 'preact';
 import { useState } from 'preact/hooks';
-import { messageOf } from '../../options/errors.js';
+import { messageOf, wordNote } from '../../options/errors.js';
 import { FieldGroup } from '../components/form.js';
 import { FileDrop, FileSlot, Problem } from '../components/widgets.js';
 import { DecodedFrames } from '../decode/decoded-frames.js';
@@ -78,7 +78,7 @@ export function DecodeView({ draft }: ViewProps): JSX.Element {
 
   async function tryExample(name: keyof typeof EXAMPLES): Promise<void> {
     const outcome = await engine.example(choice, name);
-    setNotice('error' in outcome ? outcome.error.message : undefined);
+    setNotice('error' in outcome ? wordNote(outcome.error.note) : undefined);
     if (!('value' in outcome)) return;
     const { settings, samples, gains } = outcome.value;
     setExample({ ...emptyRecording(settings), files: [samples], gains });

@@ -43,7 +43,7 @@ const SIMULATING = ['simulate', 'compare', 'paper', 'bench'];
 
 export function engineOptions(command: Command): OpenOptions {
   const boundsChecks = !SIMULATING.includes(command.name()) || command.getOptionValue('trace') !== undefined;
-  return { ...given(command, ENGINE_SETTINGS), boundsChecks, onNotice: note, signal: interruption };
+  return { ...given(command, ENGINE_SETTINGS), boundsChecks, onNote: note, signal: interruption };
 }
 
 export const fileFlags = (): Option[] => [

@@ -1,7 +1,7 @@
 import { Option, type Command } from 'commander';
-import { dashed, type OptionsOf, type Setting, type SettingTable } from '../../options/setting.js';
+import type { OptionsOf, Setting, SettingTable } from '../../options/setting.js';
 import { parseNumber } from '../../options/values.js';
-import { note } from '../terminal.js';
+import { flagOf, note } from '../terminal.js';
 import { addHelp, withBrief } from './help.js';
 
 // Flags have no defaults here: the library has them, and checks every value.
@@ -16,18 +16,19 @@ export const choice = (flags: string, description: string, choices: readonly str
   word(flags, description).choices(choices);
 
 function flagsOfSetting(name: string, setting: Setting): Option[] {
-  const { type, help, value = type.choices?.join('|') ?? 'value', flag = dashed(name) } = setting;
+  const { type, help, value = type.choices?.join('|') ?? 'value' } = setting;
+  const flag = flagOf(name);
   if (!type.read) return [];
   const usual = setting.whenAbsent ?? (type.form === 'switch' ? undefined : setting.default);
   const choices = type.choices && setting.value ? ` Names: ${type.choices.join(', ')}.` : '';
-  const description = `${help}${choices}${usual === undefined ? '' : ` Default: ${usual}.`}`;
+  const description = `${help}${choices}${usual === undefined ? '' : ` Default: ${String(usual as string)}.`}`;
   if (type.form === 'switch') {
     const off = word(`--no-${flag}`, setting.default ? description : `The opposite of --${flag}.`);
     return setting.default ? [off] : [word(`--${flag}`, description), ...(setting.default === false ? [] : [off])];
   }
   return [
     word(`--${flag} <${value}>`, description).argParser((text, earlier: unknown) => {
-      const read = type.read!(text, flag, note);
+      const read = type.read!(text, name, note);
       return setting.isRepeatable ? [earlier ?? [], read].flat() : read;
     }),
   ];
@@ -38,9 +39,9 @@ function briefOf(setting: Setting): string | null {
   const { type, help, isRare, applies, default: usual = setting.whenAbsent } = setting;
   if (isRare || (applies && !applies({ decoder: 'scl', input: 'samples' }))) return null;
   const [first] = help.split(/\.(?: |$)/);
-  const names = type.choices?.map((name) => (name === String(usual) ? `${name} (default)` : name));
+  const names = type.choices?.map((name) => (name === String(usual as string) ? `${name} (default)` : name));
   if (names) return `${first}: ${names.join(', ')}`;
-  return usual === undefined || type.form === 'switch' ? first : `${first} (${String(usual).split(',')[0]})`;
+  return usual === undefined || type.form === 'switch' ? first : `${first} (${String(usual as string).split(',')[0]})`;
 }
 
 /** The flags of tables of settings. */

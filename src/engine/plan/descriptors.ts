@@ -11,7 +11,7 @@ export interface DecodingRule {
   feedback: Feedback;
   /** On the GPU it offers the signs of L₀·R₀, so that the check need not load both again. */
   offersSigns?: boolean;
-  /** It runs once for each size in `--list`. */
+  /** It runs once for each size in `list`. */
   takesList?: boolean;
   /** It is steered by a CRC, so it refuses a code without one. */
   needsCrc?: boolean;

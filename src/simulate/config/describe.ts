@@ -4,6 +4,7 @@ import { decoderVariants } from '../../decoders/settings.js';
 import { CONSTRUCTIONS } from '../../design/constructions.js';
 import { builtInKind, CHANNELS } from '../../link/channels.js';
 import { profileOf } from '../../link/profiles.js';
+import { say, type Note } from '../../options/errors.js';
 import type { SimulationConfig } from './experiment.js';
 
 const listed = (traits: (string | false | undefined)[]): string => traits.filter(Boolean).join(', ');
@@ -55,14 +56,14 @@ export function describeExperiment(config: SimulationConfig, traceName?: string)
 }
 
 /** What a run is about to do, a line for each part. */
-export function announceExperiment(config: SimulationConfig, traceName?: string): string[] {
+export function announceExperiment(config: SimulationConfig, traceName?: string): Note[] {
   const { errors, frames, time, seed, shard, mismatch, sampling, permutation } = config;
   const limits = [errors && `${errors} errors`, frames && `${frames} frames`, time && `${time} s`].filter(Boolean);
   const drifts = config.profile === 'piecewise' && new Set(config.states).size > 1;
   return [
     `Code:     ${listed([describeCode(config), permutation !== 'none' && 'permuted'])}`,
     `Channel:  ${describeChannel(config, traceName)}`,
-    ...(drifts ? ['          The noise drifts within each frame. For steady noise: --profile stationary'] : []),
+    ...(drifts ? [say`          The noise drifts within each frame. For steady noise: {profile stationary}`] : []),
     `Decoders: ${decoderVariants(config).map(decoderTitle).join(', ')}${describeArithmetic(config)}${mismatch === 1 ? '' : `; told ${mismatch} times the noise`}`,
     `Points:   ${listed([`each until ${limits.join(' or ')}`, sampling && 'importance sampling', `seed ${seed}`, shard !== null && `shard ${shard.index}/${shard.count}`])}`,
   ];

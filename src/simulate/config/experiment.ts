@@ -14,7 +14,7 @@ import { hasFrame } from '../../link/modulation.js';
 import { NOISE_LISTS, noiseAxis, noisePoint, type NoisePoint } from '../../link/noise-points.js';
 import { dataShare } from '../../link/pilots.js';
 import { resolveChannelSettings, type ChannelSettings } from '../../link/resolve.js';
-import { InputError } from '../../options/errors.js';
+import { InputError, say } from '../../options/errors.js';
 import { checkWithParts } from '../../options/parts.js';
 import {
   changedSettings,
@@ -162,10 +162,10 @@ function checkOwnNoise(config: SimulationConfig, { part, ownChannel }: Channel):
 function checkMlErrors({ mlErrors, channel, sampling, csi }: SimulationConfig, ownChannel: boolean): void {
   if (!mlErrors) return;
   if (csi?.some((kind) => kind !== 'known'))
-    throw new InputError('mlErrors ranks two words by the true gains: use csi known, or drop it', 'mlErrors');
-  if (sampling) throw new InputError('mlErrors is a plain count: drop it, or use plain sampling', 'mlErrors');
+    throw new InputError(say`{mlErrors} ranks two words by the true gains: use {csi known}, or drop it`);
+  if (sampling) throw new InputError(say`{mlErrors} is a plain count: drop it, or use plain sampling`);
   if (ownChannel || channel === 'bec')
-    throw new InputError(`the channel ${channel} gives no likelihoods that rank two words: drop mlErrors`, 'mlErrors');
+    throw new InputError(say`the channel ${channel} gives no likelihoods that rank two words: drop {mlErrors}`);
 }
 
 /** Checks an experiment's options and fills in every default. It throws an `InputError` that names the setting. */

@@ -1,6 +1,7 @@
 import { checkedBits } from '../../code/codeword-checks.js';
 import { informationSetOfMask } from '../../design/design-code.js';
 import { codeWith } from '../../design/resolve-code.js';
+import { say, type Note } from '../../options/errors.js';
 import type { ExperimentOptions } from '../config/experiment.js';
 import type { Results } from './results.js';
 import { pointTitle } from './revisions.js';
@@ -9,15 +10,15 @@ import { pointTitle } from './revisions.js';
 
 const NOTICEABLE_SHARE = 0.15;
 
-export function decoderNotes({ nr, code, decoder }: Omit<ExperimentOptions, 'k'>): string[] {
+export function decoderNotes({ nr, code, decoder }: Omit<ExperimentOptions, 'k'>): Note[] {
   if (!(nr ?? code?.nr) || decoder !== undefined) return [];
   return [
-    "5G's codes are made for a list, and this is the default decoder, w2scan: --decoder scl loses far fewer frames",
+    say`5G's codes are made for a list, and this is the default decoder, w2scan: {decoder scl} loses far fewer frames`,
   ];
 }
 
 /** A list stops at the first of its shorter lists that passes the CRC. Each of those may pass with a wrong word. */
-export function earlyStopNotes({ config, codes, points }: Results): string[] {
+export function earlyStopNotes({ config, codes, points }: Results): Note[] {
   if (!config.earlyStop || config.crc === 'none' || codes.length === 0) return [];
   const bits = checkedBits(codeWith(config, informationSetOfMask(codes[0].informationMask)));
   const point = points.find(({ list = 1, frames, iterations, frameErrors, falsePositives }) => {
@@ -27,6 +28,6 @@ export function earlyStopNotes({ config, codes, points }: Results): string[] {
   });
   if (!point) return [];
   return [
-    `warning: ${pointTitle(point)} stops as soon as a shorter list passes the CRC, and ${bits} bits let enough wrong words pass to raise its error rate: --no-early-stop runs the whole list on every frame`,
+    say`warning: ${pointTitle(point)} stops as soon as a shorter list passes the CRC, and ${bits} bits let enough wrong words pass to raise its error rate: {earlyStop false} runs the whole list on every frame`,
   ];
 }

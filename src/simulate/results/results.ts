@@ -98,7 +98,7 @@ export interface PointCode {
   informationMask: string;
 }
 
-/** What `--json` prints and `--out` saves. `docs/formats.md` is its specification. */
+/** What a simulation gives and saves. `docs/formats.md` is its specification. */
 export interface Results {
   format: 1 | 2 | typeof RESULTS_FORMAT;
   config: SimulationConfig;

@@ -137,7 +137,7 @@ export function describeSearch({ config, runs }: ThresholdResults): string {
     .replace(/(\(\d+, )\d+\)/, '$1K)')
     .replace(/, from N = \d+/, '')
     .replace(/σ² = [\d.e-]+/, (design) =>
-      config.designEbn0 === undefined ? design : `Eb/N0 = ${config.designEbn0} dB`,
+      config.designEbn0 === undefined ? design : `Eb/N0 = ${config.designEbn0 as number} dB`,
     );
   return `FER ${config.targetFer}; ${[config.k].flat().length > 1 || runs.some((run) => run.config.k !== runs[0].config.k) ? ofAnyK : words}`;
 }
