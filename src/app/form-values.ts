@@ -40,7 +40,9 @@ export function settingsOf(fields: Field[], options: object): Settings {
     const value = (options as Record<string, unknown>)[name];
     if (value === undefined || value === null) return [];
     if (kind === 'box') return [[key, value === read('1') ? '1' : '']];
-    return Array.isArray(value) && (name === 'construction' || name === 'permutation') ? [] : [[key, String(value)]];
+    return Array.isArray(value) && (name === 'construction' || name === 'permutation')
+      ? []
+      : [[key, String(value as string)]];
   });
   return Object.fromEntries(entries);
 }

@@ -147,7 +147,7 @@ export async function checkLooksLikeFloat32(source: ByteSource, complex: boolean
       );
     throw fileError(
       source.name,
-      `its bytes are not float32, and look like ${adviceOnType(view, complex)}, or another of ${SAMPLE_TYPES.join(', ')}`,
+      say`its bytes are not float32, and look like ${adviceOnType(view, complex)}, or another of ${SAMPLE_TYPES.join(', ')}`,
     );
   }
 }

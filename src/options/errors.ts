@@ -44,7 +44,11 @@ export function joinNotes(notes: readonly Note[], separator: string): Note {
   return { parts: notes.flatMap((note, i) => [...(i > 0 ? [separator] : []), ...partsOf(note)]) };
 }
 
-const asOption: Naming = ({ setting, value }) => (value === undefined ? setting : `${setting} ${value}`);
+/** Whether a mention's value is a number or a truth value, which a program writes without quotes. */
+export const isLiteral = (value: string): boolean => /^(true|false|[-\d.e+]+)$/.test(value);
+
+const asOption: Naming = ({ setting, value }) =>
+  value === undefined ? `\`${setting}\`` : `\`${setting}: ${isLiteral(value) ? value : `'${value}'`}\``;
 
 /** A note as text. Its settings have the library's names, unless `naming` spells them otherwise. */
 export function wordNote(note: Note, naming = asOption): string {

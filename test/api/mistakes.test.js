@@ -17,7 +17,7 @@ test.each([
   [() => simulate(), /options cannot be undefined/],
   [() => createDecoder(code, 'scl'), /options cannot be "scl"/],
   [() => decoder.decode(new Float32Array(8), 0.5), /options cannot be 0.5/],
-  [() => simulate({ backend: Promise.resolve(), variance: 1 }), /backend cannot be a promise/],
+  [() => simulate({ backend: Promise.resolve(), variance: 1 }), /`backend` cannot be a promise/],
   [() => createDecoder(makeCode()), /promise: await/],
   [() => encode(makeCode(), [1]), /promise: await/],
   [() => encode(code, '1011'), /a string/],
@@ -25,10 +25,10 @@ test.each([
   [() => encode(code, [[1, 0, 1, 1]]), /flat array/],
   [() => transmit(code, '10100101', { variance: 1 }), /a string/],
   [() => decoder.decode('10100101', { input: 'bits' }), /a string/],
-  [() => plotRates([], { metric: 'bler' }), /metric cannot be "bler": use one of fer, ber/],
-  [() => plotRates([], { axis: 'snr' }), /axis cannot be "snr"/],
+  [() => plotRates([], { metric: 'bler' }), /`metric` cannot be "bler": use one of fer, ber/],
+  [() => plotRates([], { axis: 'snr' }), /`axis` cannot be "snr"/],
   [() => parseResults(saved.replace(/"n": \d+/, `"n": ${nested}`)), /nested more than/],
-  [() => makeCode({ n: JSON.parse(nested) }), /n cannot be \[\[…\]\]/],
+  [() => makeCode({ n: JSON.parse(nested) }), /`n` cannot be \[\[…\]\]/],
 ])('mistake %# is an input error that names it: %s', async (mistake, pattern) => {
   const error = await (async () => mistake())().catch((thrown) => thrown);
   expect([error instanceof InputError, error.message]).toEqual([true, expect.stringMatching(pattern)]);

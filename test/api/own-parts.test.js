@@ -107,11 +107,11 @@ test.each([
   [{ decoder: { ...window, base: 'bp' } }, /base: 'scan'/],
   [{ decoder: [window, { ...window }] }, /two of your own parts are named window/],
   [{ channel: gaussian, decoder: 'swscan' }, /gives LLRs, and swscan needs samples/],
-  [{ channel: gaussian, profile: 'impulsive' }, /takes no profile/],
-  [{ channel: gaussian, burst: 3 }, /burst belongs to profile impulsive/],
+  [{ channel: gaussian, profile: 'impulsive' }, /takes no `profile`/],
+  [{ channel: gaussian, burst: 3 }, /`burst` belongs to `profile: 'impulsive'`/],
   [{ profile: steady, sampling: 'importance' }, /use plain sampling/],
   [{ plugin: 'no-such-file.mjs' }, /cannot be loaded/],
-  [{ plugin, decoder: 'widow' }, /decoder cannot be "widow"/],
+  [{ plugin, decoder: 'widow' }, /`decoder` cannot be "widow"/],
 ])('a part that cannot run is refused: %#', async (options, message) => {
   await expect(simulate({ ...SMALL, backend: 'cpu', ...options })).rejects.toMatchObject({
     name: 'InputError',

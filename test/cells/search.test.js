@@ -106,9 +106,9 @@ test('a search reports its progress and its blocks, and can be stopped', async (
 });
 
 test.each([
-  [{ ssbOffset: 0 }, /give --sample-rate/],
-  [{ sampleRate: 23.04, ssbOffset: 0 }, /sampleRate cannot be 23.04/],
-  [{ sampleRate: 3.84e6 }, /give --centre-frequency, or --ssb-offset/],
+  [{ ssbOffset: 0 }, /give `sampleRate`/],
+  [{ sampleRate: 23.04, ssbOffset: 0 }, /`sampleRate` cannot be 23.04/],
+  [{ sampleRate: 3.84e6 }, /give `centreFrequency`, or `ssbOffset`/],
   [{ sampleRate: 3.84e6, ssbOffset: 0, scs: 30 }, /7.2 MHz wide.*does not fit/],
   [{ sampleRate: 3.84e6, ssbOffset: 1e6 }, /offset of 1 MHz it does not fit/],
   [{ sampleRate: 61.44e6, ssbOffset: 0 }, /2000 samples are shorter than a block/],

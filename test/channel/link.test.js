@@ -11,9 +11,9 @@ const STEADY = { profile: 'stationary' };
 test('settings that do not go together are refused by name', () => {
   const refusals = [
     [{ profile: 'trace' }, /needs the measured noise powers/],
-    [{ profile: 'stationary', trace: [1] }, /trace belongs to profile trace, not stationary/],
-    [{ trace: [1], burst: 2 }, /burst belongs to profile impulsive/],
-    [{ trace: [-98, -90] }, /reading 1: -98 .* --trace-unit db/],
+    [{ profile: 'stationary', trace: [1] }, /`trace` belongs to `profile: 'trace'`, not stationary/],
+    [{ trace: [1], burst: 2 }, /`burst` belongs to `profile: 'impulsive'`/],
+    [{ trace: [-98, -90] }, /reading 1: -98 .* `traceUnit: 'db'`/],
     [{ trace: [1, NaN] }, /reading 2: NaN/],
     [{ trace: [0, 0] }, /holds no noise/],
     [{ trace: [] }, /0 readings/],

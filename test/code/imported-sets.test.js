@@ -1,3 +1,4 @@
+import { wordNote } from '../../src/options/errors.js';
 import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { reverseBits } from '../../src/code/polar-code.js';
@@ -8,7 +9,7 @@ import { fixture, workspace } from '../support/cli.js';
 async function read(content, options, name = 'set.csv') {
   const notes = [];
   const source = sourceOfBytes(Buffer.from(content), name);
-  const onNote = (note) => notes.push(note);
+  const onNote = (note) => notes.push(wordNote(note));
   const set = await readInformationSet(source, { n: 8, defaultBitChannels: 4, onNote, ...options });
   return { set, sorted: set.toSorted((a, b) => a - b), notes: notes.join('\n') };
 }
@@ -51,14 +52,14 @@ test('a first 0 that makes sense stays', async () => {
 
 test.each([undefined, 'best-first', 'frozen'])('scores are named when they are called %s', async (meaning) => {
   for (const scores of [ERRORS, ERRORS.map((count) => count / 1000)]) {
-    await expect(read(scores.join('\n'), { meaning })).rejects.toThrow(/--construction-is lower-better/);
+    await expect(read(scores.join('\n'), { meaning })).rejects.toThrow(/`constructionIs: 'lower-better'`/);
   }
 });
 
 test('one of many masks is taken by its number', async () => {
   const masks = readFileSync(fixture('codes/many-masks.mat'));
   const options = { n: 2048, meaning: 'information' };
-  await expect(read(masks, options, 'm.mat')).rejects.toThrow(/17 rows of 2048 values: .*--construction-row/);
+  await expect(read(masks, options, 'm.mat')).rejects.toThrow(/17 rows of 2048 values: .*`constructionRow`/);
   await expect(read(masks, { ...options, row: 18 }, 'm.mat')).rejects.toThrow(/from 1 to 17/);
   const rows = '0,0,0,0,0,0,1,1\n0,0,0,1,0,1,1,1\n0,1,1,1,1,1,1,1\n';
   const columns = column('0,0,0 0,0,1 0,0,1 0,1,1 0,0,1 0,1,1 1,1,1 1,1,1');
@@ -77,10 +78,10 @@ test.each([
   const given = (map, options) =>
     read(informationSet.map(map).join(','), { n, meaning: 'information', base: 0, ...options });
   const reversed = (bit) => reverseBits(bit, n);
-  expect((await given(reversed)).notes).toMatch(/look bit-reversed.*--index-order bit-reversed/);
+  expect((await given(reversed)).notes).toMatch(/look bit-reversed.*`indexOrder: 'bit-reversed'`/);
   expect(await given(reversed, { indexOrder: 'bit-reversed' })).toMatchObject({ sorted: informationSet, notes: '' });
   expect((await given((bit) => n - 1 - bit)).notes).toMatch(/worst bit channels/);
-  expect((await given((bit) => bit, { base: 1 })).notes).toMatch(/--index-base/);
+  expect((await given((bit) => bit, { base: 1 })).notes).toMatch(/`indexBase`/);
   for (const construction of ['5g', 'rm', 'bhattacharyya']) {
     const sound = (await makeCode({ n, k, construction })).informationSet;
     expect((await read(sound.join(','), { n, meaning: 'information', base: 0 })).notes).toBe('');

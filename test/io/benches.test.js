@@ -28,7 +28,7 @@ test.each([
   ['hexadecimal', words(16, 2), 'i8'],
   ['hexadecimal with 0x', words(16, 1, '0x'), 'i8'],
 ])("two's complement words in %s are read once their type is said", async (_, content, advised) => {
-  await expect(read(content)).rejects.toThrow(new RegExp(`--sample-type ${advised} .* --sample-type u`));
+  await expect(read(content)).rejects.toThrow(new RegExp(`\`sampleType: '${advised}'\` .* \`sampleType: 'u`));
   expect(await read(content, { ...LLR, sampleType: 'i6' })).toEqual(X);
 });
 
@@ -48,7 +48,7 @@ test('decimal words are not taken for counts, nor counts for words', async () =>
     range(512).map(() => Math.round(Math.max(-most, Math.min(most, gain * (next() < 0.5 ? -1 : 1) * (0.5 + next())))));
   for (const values of [signal(20, 127), signal(140, 120)]) {
     const text = values.map((x) => x & 255).join('\n');
-    await expect(read(text)).rejects.toThrow(/--sample-type i8 .* --sample-type u8/);
+    await expect(read(text)).rejects.toThrow(/`sampleType: 'i8'` .* `sampleType: 'u8'`/);
     expect(await read(text, { ...LLR, sampleType: 'i8' })).toEqual(values);
   }
   const counts = signal(30, 127);
@@ -80,7 +80,7 @@ test('an array that is cut short, or one of several, is not guessed at', async (
   await expect(read(`[${A.slice(0, 4).join(' ')} ... ${B.slice(4).join(' ')}]`)).rejects.toThrow('not printed');
   await expect(read(`y = [${X}`)).rejects.toThrow('never closed');
   await expect(read(`3\n8\n${A.join(' ')}\n${B.join(' ')}`)).rejects.toThrow('3 frames of 8, and 16 values follow');
-  await expect(read(`a = [${A}];\nb = [${B}];`)).rejects.toThrow('"a" (1×8), "b" (1×8) with --variable');
+  await expect(read(`a = [${A}];\nb = [${B}];`)).rejects.toThrow('"a" (1×8), "b" (1×8) with `variable`');
   expect(await read(`a = [${A}];\nb = [${B}];`, { ...LLR, variable: 'b' })).toEqual(B);
 });
 
@@ -108,7 +108,7 @@ test("AFF3CT's binary files lose their counts, and a part is read by its place",
   expect(await read(`t,y\n0,nan\n${X.map((x, i) => `${i + 1},${x}`).join('\n')}`, part)).toEqual(X.slice(2, 10));
   expect(await read(`${A}\n${B}`, { ...LLR, skip: 8 })).toEqual(B);
   expect(await read(X.join(), { modulation: 'qpsk', skip: 2, count: 1 })).toEqual(X.slice(4, 12));
-  await expect(read(`${A}\n${B}`, part)).rejects.toThrow('--skip a multiple');
+  await expect(read(`${A}\n${B}`, part)).rejects.toThrow('`skip` a multiple');
   await expect(read(floats, { ...part, count: 2 }, 'y.f32')).rejects.toThrow('16 values, and 19 are asked for');
   const gains = await openChannelGains(source(X.map((x) => `${x} 1`).join('\n')), 4, 1, part);
   expect(await valuesOf(gains)).toEqual(X.slice(3, 7).flatMap((x) => [x, 1]));
@@ -126,8 +126,8 @@ test('packed bits are one stream, or a frame in whole bytes or digits', async ()
   for (const text of ['b39\n0f5', 'B3 90\n0F 50', '0b39\n00f5'])
     expect(await read12(text, { format: 'hex' })).toEqual(frames);
   expect(await read12('0xb39\n0x0f5')).toEqual(frames);
-  await expect(read12('0b30\n00f0', { format: 'hex' })).rejects.toThrow('--padding end or --padding start');
-  await expect(read12('b39\n0f5')).rejects.toThrow('--input-format hex');
+  await expect(read12('0b30\n00f0', { format: 'hex' })).rejects.toThrow("`padding: 'end'` or `padding: 'start'`");
+  await expect(read12('b39\n0f5')).rejects.toThrow("`format: 'hex'`");
 });
 
 test('a trace keeps its unit and its column', async () => {
@@ -137,7 +137,7 @@ test('a trace keeps its unit and its column', async () => {
   expect(await trace('0\n0.25\n0.5\n0.75')).toEqual([0, 0.25, 0.5, 0.75]);
   await expect(trace('0,1.5 mW\n1,900 uW\n2,0.5 mW')).rejects.toThrow('line 2, column 2: "900 uW" has another unit');
   await expect(trace('0 1.5 mW\n1 900 uW\n2 0.5 mW')).rejects.toThrow('several units');
-  await expect(trace('time,power\n0,low\n1,high\n2,low')).rejects.toThrow(/"time", "power".*--column/);
+  await expect(trace('time,power\n0,low\n1,high\n2,low')).rejects.toThrow(/"time", "power".*`column`/);
   await expect(trace('time,power\n0,\n1,\n2,')).rejects.toThrow('only times or indices');
   const [ramp, other] = [range(20).map((i) => 1 + i / 8), range(20).map((i) => 20 + (i % 3))];
   for (const text of [
@@ -147,7 +147,7 @@ test('a trace keeps its unit and its column', async () => {
     await expect(trace(text)).rejects.toThrow('one series');
   await expect(trace('t,p,temp\n0,<1.5,20\n1,<2.5,21\n2,<1,20')).rejects.toThrow('"<1.5" is not a number');
   for (const text of ['3 dB\n5 dB\n4 dB', 'power (dB)\n3\n5\n4']) {
-    await expect(trace(text)).rejects.toThrow('--trace-unit db');
+    await expect(trace(text)).rejects.toThrow("`traceUnit: 'db'`");
     expect(await trace(text, 'db')).toEqual([3, 5, 4]);
   }
 });
@@ -168,7 +168,7 @@ test('an unnamed column beside noise is times if it steps evenly, and is asked a
     expect(await read(table(time), LLR, 'y.csv', 16)).toEqual(X);
   expect(await read(`Var1,Var2\n${table((i) => i)}`)).toEqual(X);
   const uneven = table((i) => 1 + i * i);
-  await expect(read(uneven, LLR, 'y.csv', 16)).rejects.toThrow('--column 2 to leave it out, or --column all');
+  await expect(read(uneven, LLR, 'y.csv', 16)).rejects.toThrow("`column: 2` to leave it out, or `column: 'all'`");
   expect(await read(uneven, { ...LLR, column: 'all' }, 'y.csv', 16)).toHaveLength(32);
 });
 

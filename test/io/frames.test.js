@@ -95,7 +95,7 @@ test.each([
   ['y.csv', `${COLUMN}1\n`, /25 values are no multiple of N = 8 \(frame 4/],
   ['y.csv', asCsv(VALUES, 6), /4 rows of 6 values/],
   ['y.tsv', '1.5\t1,234\t0\t0\t0\t0\t0\t0', /line 1, column 2: .*decimal mark/],
-  ['y.csv', '1,5\n2,5\n', /--decimal/],
+  ['y.csv', '1,5\n2,5\n', /`decimal: 'comma'`/],
   ['y.csv', '', /empty/],
   [
     'y.f32',
@@ -103,7 +103,7 @@ test.each([
     /frame 2, value 2: NaN/,
   ],
   ['y.f32', Buffer.alloc(33), /not whole float32/],
-  ['y', Buffer.alloc(32), /--input-format raw/],
+  ['y', Buffer.alloc(32), /`format: 'raw'`/],
   ['y.npy', array('f4.npy').subarray(0, -5), /cut off: its header claims 96 bytes/],
   ['y.npy', array('f4.npy').subarray(0, 40), /cut off/],
   [
@@ -113,7 +113,7 @@ test.each([
   ],
   ['y.npy', array('complex.npy'), /complex/],
   ['y.mat', array('complex.mat'), /complex/],
-  ['y.mat', array('two-arrays.mat'), /"y" \(3×8\), "x" \(3×8\) with --variable/],
+  ['y.mat', array('two-arrays.mat'), /"y" \(3×8\), "x" \(3×8\) with `variable`/],
   ['y.mat', array('rows.mat').subarray(0, -8), /cut off/],
   ['y.mat', flipped(array('columns-compressed.mat'), 250), /damaged/],
   ['y.mat', version73, /version 7.3.*-v7/],

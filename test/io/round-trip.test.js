@@ -164,9 +164,9 @@ test('bits survive every format, whatever the length of a frame', async () => {
         padding,
         format: format.startsWith('packed') ? format : undefined,
       }).then(valuesOf);
-    expect(await read().catch((error) => (/with --padding end or/.test(error.message) ? read('end') : error))).toEqual([
-      ...bits,
-    ]);
+    expect(
+      await read().catch((error) => (/with `padding: 'end'` or/.test(error.message) ? read('end') : error)),
+    ).toEqual([...bits]);
   });
   await fc.assert(property, { seed: 1, numRuns: 250 });
 });

@@ -58,7 +58,7 @@ test('a column is picked by name or number', async () => {
   for (const column of ['y', 'Y', '2']) expect(await read(table, 'y.csv', { column })).toEqual(X);
   expect(await read(array('timed.npy'), 'y.npy', { column: '2' })).toEqual(X);
   await expect(read(table, 'y.csv', { column: 'x' })).rejects.toThrow(
-    'no column "x": give --column one of "rssi", "y"',
+    'no column "x": give `column` one of "rssi", "y"',
   );
 });
 
@@ -160,7 +160,7 @@ test('a raw file of no stated type is refused if it is not float32, with the typ
       'cf32',
     ],
   ])
-    await expect(read(bytes, 'y.bin')).rejects.toThrow(`--sample-type ${type},`);
+    await expect(read(bytes, 'y.bin')).rejects.toThrow(`\`sampleType: '${type}'\`,`);
   await expect(read(bytesOf(Float32Array, y).swap32(), 'y.bin')).rejects.toThrow('big-endian');
   for (const gain of [1e-20, 1, 1e20])
     expect(
@@ -206,7 +206,7 @@ test('channel gains are complex or real, one a symbol or one a frame', async () 
     ].flatMap((h) => range(8).flatMap(() => h)),
   );
   const both = sourceOfBytes(Buffer.from(lines('yRe,yIm,hRe,hIm', (x, i) => `${-x},1,${x},${X[23 - i]}`)), 'both.csv');
-  await expect(openChannelGains(both, 8, 3)).rejects.toThrow(/several pairs.*--gains-variable/);
+  await expect(openChannelGains(both, 8, 3)).rejects.toThrow(/several pairs.*`gainsVariable`/);
   expect(await openChannelGains(both, 8, 3, { variable: 'hRe,hIm' }).then(valuesOf)).toEqual(Z);
   await expect(gains('1+2i\n3-4i', 'h.csv')).rejects.toThrow('2 gains, and the samples are 3 frames of 8');
 });
@@ -223,7 +223,7 @@ test('bits may be runs of digits, and erased on the BEC', async () => {
   const erased = [1, NaN, 0, 0, NaN, NaN, 1, 0];
   for (const text of ['1?00??10', '1,?,0,0,NaN,?,1,0', '1 nan 0 0 ? ? 1 0'])
     expect(await read(text, 'x.txt', { input: 'bits', channel: 'bec' })).toEqual(erased);
-  await expect(read('1,nan,0,0,1,1,1,0', 'x.txt', { input: 'bits' })).rejects.toThrow('--channel bec');
+  await expect(read('1,nan,0,0,1,1,1,0', 'x.txt', { input: 'bits' })).rejects.toThrow("`channel: 'bec'`");
 });
 
 test('one long line is read in pieces, and keeps its values and its column numbers', async () => {
@@ -250,7 +250,7 @@ test('damaged archives and tables give input errors, and a changed .npz value is
       'y.npz',
     ),
   ).rejects.toThrow('damaged');
-  await expect(read(array('two.npz'), 'y.npz')).rejects.toThrow('"y" (3×8), "z" (3×8) with --variable');
+  await expect(read(array('two.npz'), 'y.npz')).rejects.toThrow('"y" (3×8), "z" (3×8) with `variable`');
   const originals = [
     ...readdirSync(fixture('more-arrays')).map((name) => [name, array(name)]),
     ['y.csv', Buffer.from(lines('time,I,Q,note', (x, i) => `${i},${x},${x},ok`))],

@@ -28,7 +28,7 @@ function fieldOf(name: string, setting: Setting, label: string): Field {
   const key = dashed(name);
   if (type.form === 'switch')
     return { ...shared, key: setting.default ? `no-${key}` : key, kind: 'box', read: () => !setting.default };
-  const usual = String(setting.default ?? '');
+  const usual = String((setting.default as string | undefined) ?? '');
   const typed = {
     ...shared,
     key,
