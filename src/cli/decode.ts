@@ -150,7 +150,7 @@ async function decodeFile(
       summary.add(decoded, values);
       // The first batch shows whether the file is what it seems, so nothing is written or said until then.
       if (!write) {
-        await withNotes(file.notes, () => refuseMisread(source.name, decoded, values, request));
+        await withNotes(file.noted, () => refuseMisread(source.name, decoded, values, request));
         write = await openOutputs(create, flags, { frames, k: code.k, bits, symbols, width }, code.rnti === undefined);
         showNotes(source, file);
         if (gainFile) showNotes(gainSource, gainFile);

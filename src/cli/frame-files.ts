@@ -27,8 +27,8 @@ export function framesPerBatch(backend: Backend, width: number): number {
   return block * Math.max(1, Math.floor(busy / block));
 }
 
-export function showNotes(source: ByteSource, { notes }: FrameFile): void {
-  for (const text of notes) note(say`${source.name}: ${text}`);
+export function showNotes(source: ByteSource, { noted }: FrameFile): void {
+  for (const text of noted) note(say`${source.name}: ${text}`);
 }
 
 /** Starts a file of `frames` frames, and returns the function that appends some. `width` counts a complex value once. */

@@ -99,7 +99,7 @@ function checkInformationSet(code: PolarCode): void {
   const lost = informationSet.find((bit) => unusable.has(bit));
   if (lost !== undefined) {
     throw new InputError(
-      say`the information set holds ${lost}, which must be frozen to ${rateMatching!} N = ${n} to E = ${e}: use an order or a construction, another {rateMatching}, or name the bits left out with {unsent}`,
+      say`the information set holds ${lost}, which must be frozen to ${rateMatching!} N = ${n} to E = ${e!}: use an order or a construction, another {rateMatching}, or name the bits left out with {unsent}`,
       'construction',
     );
   }

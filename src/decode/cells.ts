@@ -145,9 +145,9 @@ async function openRecording(
     ...{ content: 'reals', complex: 'expected', width: 1, widthName: 'one series of samples', check: sampleProblem },
   };
   const matrix = await openFrameMatrix(file, reading);
-  const { frames, notes, batches } = await framesOf(matrix, file.name, reading);
+  const { frames, noted, batches } = await framesOf(matrix, file.name, reading);
   const assumed = matrix.isTypeAssumed ? [say`read it as cf32; {sampleType} names another type`] : [];
-  return { ...matrix.radio, samples: frames, notes: [...notes, ...assumed], chunks: batches(CHUNK) };
+  return { ...matrix.radio, samples: frames, notes: [...noted, ...assumed], chunks: batches(CHUNK) };
 }
 
 const megahertz = (hertz: number): string => `${Number((hertz / 1e6).toFixed(4))} MHz`;

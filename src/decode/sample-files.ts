@@ -1,5 +1,12 @@
 import { fileError, withNotes, type ByteSource } from '../formats/byte-source.js';
-import { countFrames, framesOf, openFrameMatrix, type FrameFile, type FrameOptions } from '../formats/frame-reader.js';
+import {
+  bothNotes,
+  countFrames,
+  framesOf,
+  openFrameMatrix,
+  type FrameFile,
+  type FrameOptions,
+} from '../formats/frame-reader.js';
 import type { Shape } from '../formats/matrix.js';
 import { detectFormat, type OpenedMatrix } from '../formats/open-matrix.js';
 import { isPart } from '../formats/parts.js';
@@ -118,14 +125,14 @@ export async function openSamples(
   let file = await framesOf(matrix, name, reading);
   if (offset !== 0) {
     const notes =
-      options.offset === undefined ? [...file.notes, `its counts are unsigned: took ${offset} for 0`] : file.notes;
-    file = mapped(file, (values) => values.map((value) => value - offset), { notes });
+      options.offset === undefined ? [...file.noted, `its counts are unsigned: took ${offset} for 0`] : file.noted;
+    file = mapped(file, (values) => values.map((value) => value - offset), bothNotes(notes));
   }
   if (!takesRealPart) return hasSymbols && hasChannelGains ? widened(file) : file;
-  const notes = [...file.notes, 'took the real part, which carries BPSK'];
+  const notes = [...file.noted, 'took the real part, which carries BPSK'];
   return mapped(file, (values) => new Float32Array(values.length / 2).map((_, i) => values[2 * i]), {
     complex: false,
-    notes,
+    ...bothNotes(notes),
   });
 }
 
@@ -186,7 +193,7 @@ export async function readPilots(source: ByteSource): Promise<{ symbols: number[
   const matrix = await openFrameMatrix(source, reading);
   const arePairs = matrix.complex || matrix.columns === 2;
   const file = widened(await framesOf(matrix, source.name, { ...reading, complex: arePairs ? 'expected' : 'allowed' }));
-  return { symbols: Array.from((await file.batches(file.frames).next()).value), notes: file.notes };
+  return { symbols: Array.from((await file.batches(file.frames).next()).value), notes: file.noted };
 }
 
 /** Opens a file of true noise levels, for the genies: `frames` frames with a σ² for each of `symbols` symbols. */
@@ -209,5 +216,5 @@ export async function openNoiseLevels(
   const file = await framesOf(matrix, source.name, reading);
   if (file.frames === frames) return file;
   const problem = `it has ${file.frames} frames, and the samples have ${frames}: give one level for each sample`;
-  return withNotes(file.notes, () => Promise.reject(fileError(source.name, problem)));
+  return withNotes(file.noted, () => Promise.reject(fileError(source.name, problem)));
 }

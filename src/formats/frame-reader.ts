@@ -1,4 +1,4 @@
-import { say, type Note } from '../options/errors.js';
+import { say, wordNote, type Note } from '../options/errors.js';
 import { fileError, withNotes, type ByteSource } from './byte-source.js';
 import type { Matrix, Shape, ValueCheck, Values } from './matrix.js';
 import { openMatrix, type MatrixOptions, type OpenedMatrix } from './open-matrix.js';
@@ -19,9 +19,16 @@ export interface FrameFile {
   frames: number;
   /** Whether each entry is two values: its real part, then its imaginary one. */
   complex?: boolean;
-  notes: Note[];
+  /** What was skipped or assumed. */
+  notes: string[];
+  /** The same notes as data, for `wordNote`. */
+  noted: Note[];
   /** The frames in order, `size` at a time. */
   batches: (size: number) => AsyncGenerator<Float32Array>;
+}
+
+export function bothNotes(noted: Note[]): Pick<FrameFile, 'notes' | 'noted'> {
+  return { notes: noted.map((note) => wordNote(note)), noted };
 }
 
 /** Frames that are interleaved in the file are gathered this many values to a pass through it. */
@@ -188,7 +195,7 @@ async function checkedFrames(opened: OpenedMatrix, name: string, options: FrameO
   return {
     frames,
     complex: Boolean(matrix.complex),
-    notes: matrix.notes,
+    ...bothNotes(matrix.notes),
     batches: (size) =>
       isContiguous
         ? contiguousBatches(matrix, frames * frameValues, size * frameValues)

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { readTrace } from '../../src/formats/noise-trace.js';
-import { openChannelGains, openSamples, sourceOfBytes } from '../../src/index.js';
+import { openChannelGains, openNoiseLevels, openSamples, sourceOfBytes, wordNote } from '../../src/index.js';
 import { range, uniforms } from '../support/numbers.js';
 
 // What test benches, radios and debuggers write.
@@ -170,6 +170,20 @@ test('an unnamed column beside noise is times if it steps evenly, and is asked a
   const uneven = table((i) => 1 + i * i);
   await expect(read(uneven, LLR, 'y.csv', 16)).rejects.toThrow("`column: 2` to leave it out, or `column: 'all'`");
   expect(await read(uneven, { ...LLR, column: 'all' }, 'y.csv', 16)).toHaveLength(32);
+});
+
+test("a file's notes come in the library's words, and as data", async () => {
+  const square = source('1.5,0.5\n0.25,2.5');
+  for (const file of [
+    await openSamples(square, 2),
+    await openChannelGains(square, 2, 2),
+    await openNoiseLevels(square, 2, 2),
+  ]) {
+    expect(file.notes).toEqual([expect.stringContaining("`framesIn: 'columns'` reads it")]);
+    expect(wordNote(file.noted[0], ({ setting }) => `<${setting}>`)).toContain('<framesIn> reads it');
+  }
+  const counts = await openSamples(source(X.map((x) => x + 2048).join()), 8);
+  expect([counts.notes, counts.noted]).toEqual(Array(2).fill(['its counts are unsigned: took 2048 for 0']));
 });
 
 test('a refusal shows the notes that led to it', async () => {

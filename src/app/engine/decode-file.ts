@@ -184,7 +184,7 @@ export async function decodeFile(
     modulation,
     hasTracks,
     hasCrc: code.crc !== 'none',
-    notes: [...notes, ...file.notes, ...summary.findings()],
+    notes: [...notes, ...file.noted, ...summary.findings()],
     warnings: [
       ...summary.warnings(),
       ...(!summary.isBorneOut && (await looksRaw(source, reading)) ? [RAW_ADVICE] : []),
