@@ -4,21 +4,16 @@ import { appendFileSync, chmodSync, readdirSync, readFileSync, rmSync, writeFile
 import { createRequire } from 'node:module';
 import { fileURLToPath } from 'node:url';
 import { build } from 'vite';
-import { buildKernels } from './build-kernels.js';
+import { buildKernels, embed } from './build-kernels.js';
 import { buildReference } from './build-reference.js';
-import { findKernelFaults } from './check-kernels.js';
 
 process.chdir(fileURLToPath(new URL('..', import.meta.url)));
-
-function embed(name, value) {
-  writeFileSync(`build/${name}.js`, `export default ${JSON.stringify(value)};\n`);
-}
 
 const bundle = (options, rest) =>
   build({ configFile: false, logLevel: 'warn', build: { target: 'es2023', ...options }, ...rest });
 const licenses = { license: { fileName: 'third-party-licenses.md' } };
 
-for (const [name, value] of Object.entries(await buildKernels())) embed(name, value);
+await buildKernels();
 const [worker] = await bundle({
   write: false,
   lib: { entry: 'src/engine/cpu/worker.ts', formats: ['iife'], name: 'worker' },
@@ -26,8 +21,6 @@ const [worker] = await bundle({
 embed('worker', worker.output[0].code);
 
 if (!process.argv.includes('--embedded')) {
-  const { faults } = await findKernelFaults();
-  if (faults.length > 0) throw new Error(`kernels differ from their stages:\n  ${faults.join('\n  ')}`);
   rmSync('dist', { recursive: true, force: true });
   await bundle({
     ...licenses,

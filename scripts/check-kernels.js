@@ -1,11 +1,12 @@
-// Compares each kernel's arguments, in both languages, with what its stage declares. The stages are those that the
-// cases of `w2scan check` reach, and a test holds those to reach every kernel. Nothing is run on a device.
+// Compares what each kernel takes as `params`, in both languages, with what its stage declares. The stages are those that
+// the cases of `w2scan check` reach, and a test holds those to reach every kernel. Nothing is run on a device.
 import { readdirSync, readFileSync } from 'node:fs';
+import { dirname } from 'node:path';
 import { importSource } from './import-source.js';
 
 const MODULES =
-  `check/check-gpu frames tally tasks/decode tasks/send tasks/simulate tasks/task tasks/trials plan/kernel-name plan/plan
-  plan/stage gpu/program`.split(/\s+/);
+  `check/check-gpu frames tally tasks/decode tasks/send tasks/simulate tasks/task tasks/trials plan/plan plan/stage
+  gpu/program gpu/shader-source`.split(/\s+/);
 /** What the CPU back end gives any kernel that asks. */
 const CPU_ARGUMENTS = ['group', 'lanes', 'workValues', 'workWords'];
 
@@ -32,68 +33,109 @@ async function tasksOfChecks(source) {
   return [...tasks.values()];
 }
 
-const kernelsIn = (folder, pattern) =>
-  readdirSync(folder, { recursive: true })
-    .map((name) => name.replaceAll('\\', '/'))
-    .flatMap((name) =>
-      /\.\w+$/.test(name) && pattern(name).test(readFileSync(`${folder}/${name}`, 'utf8')) ? `${folder}/${name}` : [],
-    );
+/** AssemblyScript's type for each name. */
+const typed = (numbers, type = 'usize') =>
+  Object.entries(numbers ?? {}).map(([name, value]) => [name, typeof value === 'boolean' ? 'bool' : type]);
 
-/** Returns a line for each fault, and the kernels that no case reaches. `readKernel` gives the text of a kernel's file in AssemblyScript. */
-export async function findKernelFaults(readKernel = (path) => readFileSync(path, 'utf8')) {
+const paramsIn = (text) => [...new Set(text.match(/(?<=\bparams\.)\w+/g))];
+
+/**
+ * The files of assembly/, each with its declarations. A file sees its own names, and the exports of its folder, of those
+ * above it, of common/, and of one arithmetic. `homeOf` finds which file a name comes from.
+ */
+function readAssembly(read, declarationsOf) {
+  const files = readdirSync('assembly', { recursive: true })
+    .filter((name) => name.endsWith('.ts'))
+    .map((name) => `assembly/${name.replaceAll('\\', '/')}`)
+    .sort()
+    .map((path) => {
+      const code = read(path).replace(/\/\/.*|\/\*[^]*?\*\//g, (comment) => comment.replace(/./g, ''));
+      return { path, code, declarations: declarationsOf(code) };
+    });
+  const isSeen = (path, from) =>
+    path.startsWith('assembly/common/') ||
+    (!from.startsWith('assembly/arithmetic/') &&
+      (from.startsWith(`${dirname(path)}/`) || path === 'assembly/arithmetic/exact.ts'));
+  for (const file of files) {
+    const seen = files.filter(({ path }) => isSeen(path, file.path));
+    file.homeOf = (name) => {
+      if (file.declarations.has(name)) return file;
+      const homes = seen.filter(({ declarations }) => declarations.get(name)?.text.startsWith('export'));
+      if (homes.length > 1) throw new Error(`${homes.map(({ path }) => path).join(' and ')} both export ${name}`);
+      return homes[0];
+    };
+  }
+  return files;
+}
+
+/** Each use of `params` that a kernel reaches: its name, its place, and whether it is in the kernel's own function. */
+function usesOfParams(file, kernel) {
+  const reached = new Map([[file.declarations.get(kernel), file]]);
+  for (const [{ uses }, { homeOf }] of reached)
+    for (const name of uses) if (homeOf(name)) reached.set(homeOf(name).declarations.get(name), homeOf(name));
+  return [...reached].flatMap(([{ text }, { path, code }], i) =>
+    paramsIn(text).map((name) => {
+      const before = code.slice(0, code.indexOf(text) + text.search(`params\\.${name}\\b`));
+      return { name, place: `${path}:${before.split('\n').length}`, isOwn: i === 0 };
+    }),
+  );
+}
+
+/**
+ * Returns a line for each fault, and the kernels that no case reaches. For the build, it also returns the files of assembly/,
+ * each of their kernels with the types that its stage gives, and the types of the shape's fields.
+ */
+export async function surveyKernels(read = (path) => readFileSync(path, 'utf8')) {
   const source = await importSource(MODULES.map((name) => `engine/${name}.ts`));
-  const { functionName, LAYOUTS, makePlan, NO_NUMBERS, Program, stepsOf } = source;
+  const { declarationsOf, ENTRY_POINTS, LAYOUTS, makePlan, NO_NUMBERS, Program, stepsOf } = source;
+  const files = readAssembly(read, declarationsOf);
   const faults = new Set();
-  const reached = new Set();
+  const [kernels, shaders, shape] = [new Map(), new Set(), new Map()];
   /** By kernel: the names that its stages declare, and those that either twin takes. */
   const names = new Map();
 
-  function compare(file, { stage, places, tables }, taken, gets) {
-    reached.add(file);
+  function compare({ stage, tables }, uses, gets) {
     if (!names.has(stage.kernel)) names.set(stage.kernel, { declared: new Set(), taken: new Set() });
     const known = names.get(stage.kernel);
     // A region may be declared only so that the planner keeps it, and a table may hold its place.
     for (const name of Object.keys({ ...tables, ...stage.integers, ...stage.floats })) known.declared.add(name);
-    for (const name of taken) {
-      known.taken.add(name);
-      if (!gets(name) && !(name in places)) faults.add(`${file} takes ${name}, which its stage does not declare`);
+    for (const { name, place } of uses) {
+      known.taken.add(name.replace(/End$/, ''));
+      if (!gets(name)) faults.add(`${place} takes ${name}, which the ${stage.kernel} stage does not declare`);
     }
   }
 
   function compareOnCpu(step) {
     const { kernel, integers, floats, constants } = step.stage;
-    const file = `assembly/${kernel}.ts`;
-    const [, list] = new RegExp(`export function ${functionName(kernel)}\\(([^)]*)\\)`).exec(readKernel(file)) ?? [];
-    if (list === undefined) return faults.add(`${file} exports no function ${functionName(kernel)}`);
-    const types = Object.fromEntries([...list.matchAll(/(\w+): (\w+)/g)].map(([, name, type]) => [name, type]));
-    const [reals, whole] = [
-      { ...NO_NUMBERS, ...floats },
-      { ...integers, ...constants, ...step.tables },
-    ];
-    const gets = (name) =>
-      name in reals || name in whole || name.replace(/End$/, '') in step.tables || CPU_ARGUMENTS.includes(name);
-    compare(file, step, Object.keys(types), gets);
-    for (const [name, type] of Object.entries(types)) {
-      if ((type === 'f32') !== name in reals && (gets(name) || name in step.places))
-        faults.add(
-          `${file} takes ${name} as ${type}, and its stage declares ${name in reals ? 'a float' : 'no float'}`,
-        );
-    }
+    const file = files.find(({ declarations }) => declarations.get(kernel)?.text.includes(`function ${kernel}()`));
+    if (!file) return faults.add(`no file of assembly/ has the kernel ${kernel}`);
+    const bounds = Object.keys(step.tables).flatMap((name) => [name, `${name}End`]);
+    const types = new Map([
+      ...[...CPU_ARGUMENTS, ...Object.keys(step.places), ...bounds].map((name) => [name, 'usize']),
+      ...typed({ ...integers, ...constants }),
+      ...typed({ ...NO_NUMBERS, ...floats }, 'f32'),
+    ]);
+    if (!kernels.has(kernel)) kernels.set(kernel, { file, uses: usesOfParams(file, kernel), types });
+    const { uses, types: known } = kernels.get(kernel);
+    compare(step, uses, (name) => types.has(name));
+    for (const { name } of uses.filter(({ name }) => types.get(name) !== known.get(name)))
+      faults.add(`the stages of ${kernel} do not agree on the type of ${name}`);
   }
 
   function compareOnGpu(plan, layout, summedFrames) {
     const steps = new Map(stepsOf(plan).map((step) => [step.stage, step]));
     for (const { stage, source: text } of new Program(plan, layout, summedFrames).kernels) {
       const [, fields] = /struct Params \{([^}]*)\}/.exec(text);
-      const taken = [...text.replace(/\/\/.*/g, '').matchAll(/\bparams\.(\w+)/g)].map(([, name]) => name);
-      const step = steps.get(stage) ?? { stage, places: {} };
-      compare(`shaders/${stage.kernel}.wgsl`, step, taken, (name) => fields.includes(` ${name}:`));
+      const uses = paramsIn(text).map((name) => ({ name, place: ENTRY_POINTS.get(stage.kernel).path }));
+      shaders.add(stage.kernel);
+      compare(steps.get(stage) ?? { stage }, uses, (name) => fields.includes(` ${name}:`));
     }
   }
 
   for (const task of await tasksOfChecks(source)) {
-    for (const step of stepsOf(makePlan(task.row({ target: 'cpu', estimateOn: 'host' }))))
-      if (!step.stage.onHost) compareOnCpu(step);
+    const plan = makePlan(task.row({ target: 'cpu', estimateOn: 'host' }));
+    for (const [name, type] of typed(plan.shape)) shape.set(name, type);
+    for (const step of stepsOf(plan)) if (!step.stage.onHost) compareOnCpu(step);
     for (const layout of LAYOUTS) {
       const estimateOn = layout === 'hardware' ? 'host' : 'gpu';
       compareOnGpu(makePlan(task.row({ target: 'gpu', estimateOn, layout })), layout, task.summedFrames);
@@ -101,19 +143,21 @@ export async function findKernelFaults(readKernel = (path) => readFileSync(path,
   }
   // Stages of one family share declarations, so a name is idle only if none of those that declare it takes it.
   for (const [kernel, { declared }] of names) {
-    const isTaken = (name) =>
-      [...names.values()].some(
-        (other) => other.declared.has(name) && (other.taken.has(name) || other.taken.has(`${name}End`)),
-      );
-    for (const name of declared)
-      if (!isTaken(name)) faults.add(`the ${kernel} stage declares ${name}, which no kernel takes`);
+    for (const name of declared) {
+      if (![...names.values()].some((other) => other.declared.has(name) && other.taken.has(name)))
+        faults.add(`the ${kernel} stage declares ${name}, which no kernel takes`);
+    }
   }
-  const named = (name) => functionName(name.replace(/\.\w+$/, ''));
-  const kernels = [
-    ...kernelsIn('shaders', () => /^@compute/m),
-    ...kernelsIn('assembly', (name) => new RegExp(`export function ${named(name)}\\(`)).filter(
-      (file) => !/^assembly\/(common|arithmetic)\//.test(file),
+  // An export that no other file uses can only be a kernel.
+  const isUsed = (name, home) =>
+    files.some((file) => file !== home && [...file.declarations.values()].some(({ uses }) => uses.includes(name)));
+  const unreached = [
+    ...[...ENTRY_POINTS.keys()].filter((name) => !shaders.has(name)),
+    ...files.flatMap((file) =>
+      [...file.code.matchAll(/^export function (\w+)\(\): void/gm)]
+        .map(([, name]) => name)
+        .filter((name) => !kernels.has(name) && !isUsed(name, file)),
     ),
   ];
-  return { faults: [...faults], unreached: kernels.filter((file) => !reached.has(file)) };
+  return { faults: [...faults], unreached, files, kernels, shape };
 }

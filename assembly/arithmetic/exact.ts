@@ -1,7 +1,5 @@
 // The exact rule, on likelihood ratios. Every file of this folder offers the same functions, and the build makes a
 // module of each: kernels import them from 'arithmetic'.
-import { LN_2, MAX_RATIO, RATIO_DROPPED_BITS } from 'constants';
-import { add, constant, div, log2, mul, one, pick, ratioOfLlr, splat } from '../common/simd';
 
 const RATIOS = memory.data<f32>([1 / MAX_RATIO, MAX_RATIO]);
 

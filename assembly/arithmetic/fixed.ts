@@ -1,8 +1,5 @@
 // Min-sum in fixed point. A belief is a whole number of steps, which f32 holds exactly, or it is certain.
 // exact.ts says what each function is for.
-import { MAX_LLR } from 'constants';
-import { channelLimit, innerLimit, stepsPerLlr } from '../common/shape';
-import { add, atMost, clamp, div, mul, one, pick, ratioOfLlr, splat, sub } from '../common/simd';
 import { weightOfZero as cost } from './min-sum';
 
 export { certain, flipped, isOne, neutral, checkNode, SHORT_DROPPED, WEIGHTS_NEED_LOGS } from './min-sum';

@@ -1,6 +1,4 @@
 // The min-sum rule, on LLRs. exact.ts says what each function is for.
-import { CERTAIN_LLR, LLR_DROPPED_BITS, MAX_LLR } from 'constants';
-import { add, atLeast, atMost, ratioOfLlr, splat, within } from '../common/simd';
 
 const LLRS = memory.data<f32>([-MAX_LLR, MAX_LLR]);
 

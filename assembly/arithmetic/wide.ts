@@ -1,8 +1,6 @@
 // The exact rule at any scale. A belief is an LLR, but a size below 2^−SQUEEZE_BITS is squeezed: 2^−(SQUEEZE_BITS + d)
 // is kept as 2^−SQUEEZE_BITS / (1 + d). So order and signs hold, and no product of small beliefs underflows.
 // exact.ts says what each function is for.
-import { LARGE_LLR, SMALL_LLR, SQUEEZE_BITS, SQUEEZED_LLR } from 'constants';
-import { add, atLeast, atMost, div, exp2, expm1, log1p, log2, mul, one, pick, splat, sub } from '../common/simd';
 import { fromLlr as clamped, toRatio as ratioOf } from './min-sum';
 
 export { certain, flipped, isOne, neutral, SHORT_DROPPED, WEIGHTS_NEED_LOGS } from './min-sum';

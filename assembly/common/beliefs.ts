@@ -1,8 +1,4 @@
 // From samples and noise levels to beliefs.
-import { certain, fromLlr } from 'arithmetic';
-import { LN_2, MAX_SAMPLE, NOISE_FLOOR } from 'constants';
-import { isBsc, slotLength, slots } from './shape';
-import { atLeast, clamp, div, get, log2, mul, one, set, splat, sub } from './simd';
 
 /** Where time slot t lies in the regions of src/code/stages/slots.ts. */
 export function slotBit(bitOfSlot: usize, t: usize): usize {

@@ -1,6 +1,4 @@
 // Packed bits, and the polar transform.
-import { wordCount } from './shape';
-import { get, set } from './simd';
 
 export function maskWord(mask: usize, word: usize): v128 {
   return v128.load32_splat(mask + word * 4);
@@ -38,4 +36,46 @@ export function countOnes(word: v128): v128 {
 
 export function clearBits(words: usize): void {
   for (let w: usize = 0; w < wordCount; w++) set(words, w, i32x4.splat(0));
+}
+
+// Dynamic frozen bits on four frames; see src/code/precoder.ts.
+
+/** The last 64 information bits of each lane: the latest 32, then the others. */
+const history = memory.data(32, 16);
+
+export function clearHistory(): void {
+  set(history, 0, i32x4.splat(0));
+  set(history, 1, i32x4.splat(0));
+}
+
+/** What the precoder adds to the bit whose masks stand at `masks`: 0 or 1 in each lane. */
+export function addedBit(masks: usize): v128 {
+  if (load<u64>(masks) == 0) return i32x4.splat(0);
+  const low = v128.and(get(history, 0), v128.load32_splat(masks));
+  const covered = v128.xor(low, v128.and(get(history, 1), v128.load32_splat(masks, 4)));
+  return i32x4.shr_u(i32x4.shl(countOnes(covered), 31), 31);
+}
+
+export function remember(bit: v128): void {
+  const low = get(history, 0);
+  set(history, 0, v128.or(i32x4.shl(low, 1), bit));
+  set(history, 1, v128.or(i32x4.shl(get(history, 1), 1), i32x4.shr_u(low, 31)));
+}
+
+/** Turns packed v into u in place, or with `inverse` u into v, for as many words as there are masks. */
+export function precode(words: usize, masks: usize, masksEnd: usize, informationMask: usize, inverse: bool): void {
+  clearHistory();
+  for (let w: usize = 0; masks < masksEnd; w++) {
+    const word = get(words, w);
+    const information = load<i32>(informationMask + 4 * w);
+    let changes = i32x4.splat(0);
+    for (let bit = 0; bit < 32; bit++, masks += 8) {
+      const added = inline.always(addedBit(masks));
+      changes = v128.or(changes, i32x4.shl(added, bit));
+      if (!((information >> bit) & 1)) continue;
+      const own = i32x4.shr_u(i32x4.shl(word, 31 - bit), 31);
+      inline.always(remember(inverse ? v128.xor(own, added) : own));
+    }
+    set(words, w, v128.xor(word, changes));
+  }
 }

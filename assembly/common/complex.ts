@@ -1,7 +1,4 @@
 // Complex numbers on four frames, as separate real and imaginary vectors, and the tables of src/link/stages/frame.ts.
-import { LN_2 } from 'constants';
-import { draw, drawn, turns, uniform } from './random';
-import { add, atLeast, cosineOfTurns, div, get, log2, mul, one, pick, set, sineOfTurns, splat, sub } from './simd';
 
 export function power(re: v128, im: v128): v128 {
   return add(mul(re, re), mul(im, im));

@@ -1,24 +1,4 @@
 // Threefry-4x32-20 on four frames at once. The key is the seed; the counter is (index, stream, frame).
-import {
-  KEY_PARITY,
-  ROTATION_0,
-  ROTATION_1,
-  ROTATION_2,
-  ROTATION_3,
-  ROTATION_4,
-  ROTATION_5,
-  ROTATION_6,
-  ROTATION_7,
-  ROTATION_8,
-  ROTATION_9,
-  ROTATION_10,
-  ROTATION_11,
-  ROTATION_12,
-  ROTATION_13,
-  ROTATION_14,
-  ROTATION_15,
-} from 'constants';
-import { add, constant, get, LANES, mul, set } from './simd';
 
 /** The four words of the last draw. */
 export const drawn = memory.data(64, 16);

@@ -1,5 +1,4 @@
 // Short names for f32x4 arithmetic, and the functions that WebAssembly SIMD lacks. A lane is a frame.
-import { LN_2, LOG2_E, RATIO_BITS, SINE_SERIES, TWO_PI } from 'constants';
 
 /** Bytes from one position of a group of four frames to the next. */
 export const LANES: usize = 16;
@@ -45,6 +44,15 @@ export function set(base: usize, position: usize, value: v128): void {
  */
 export function constant(table: usize, index: usize): v128 {
   return v128.load32_splat(table + 4 * index);
+}
+
+export function lookUp(table: usize, indices: v128): v128 {
+  return f32x4(
+    load<f32>(table + 4 * i32x4.extract_lane(indices, 0)),
+    load<f32>(table + 4 * i32x4.extract_lane(indices, 1)),
+    load<f32>(table + 4 * i32x4.extract_lane(indices, 2)),
+    load<f32>(table + 4 * i32x4.extract_lane(indices, 3)),
+  );
 }
 
 const ONE = memory.data<f32>([1]);

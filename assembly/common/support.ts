@@ -1,8 +1,6 @@
-// What src/engine/cpu/kernels.ts needs of an instance beside its kernels.
-import { LANES } from './simd';
+// What src/engine/cpu/machine.ts needs of an instance beside its kernels.
 
-export { draw, drawn, frameIndices, setKey } from './random';
-export * from './shape';
+export { frameIndices, setKey } from './random';
 
 /** The first byte that the kernels do not use themselves. */
 export const heapStart = __heap_base;

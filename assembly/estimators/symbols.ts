@@ -1,23 +1,5 @@
 // A frame's symbols as the estimators see them: one or two real axes, each with amplitude shift keying on it.
 // Lanes may be at different symbols, so a place on the time axis is a vector.
-import { LEAST_BITS, LOG2_E, MAX_SAMPLE, UNUSED } from 'constants';
-import { llrScaleAt } from '../common/beliefs';
-import {
-  add,
-  atLeast,
-  atMost,
-  clamp,
-  constant,
-  div,
-  exp2,
-  get,
-  LANES,
-  mul,
-  one,
-  set,
-  splat,
-  sub,
-} from '../common/simd';
 
 const MAX_POINTS: usize = 16;
 
@@ -194,4 +176,39 @@ export function gatheredRatio(bit: usize): v128 {
     else zero = add(zero, get(gathered, label));
   }
   return div(zero, other);
+}
+
+// The decoder's probability that each time slot carried a 0: R₀ / (1 + R₀) from its extrinsic ratio, or a fixed confidence in
+// its decision. It knows nothing of the slots that fill the last symbol.
+export function bitPriors(): void {
+  for (let slot: usize = 0; slot < params.sent; slot++) {
+    const bit = slotBit(params.bitOfSlot, slot);
+    if (params.extrinsic == UNUSED) {
+      set(params.bitPriors, slot, pick(bitMask(params.decided, bit), splat(1 - DECISION_PRIOR), splat(DECISION_PRIOR)));
+    } else {
+      const ratio = toRatio(get(params.extrinsic, bit));
+      set(params.bitPriors, slot, clamp(div(ratio, add(ratio, one())), splat(LEAST_PRIOR), splat(1 - LEAST_PRIOR)));
+    }
+  }
+  for (let slot = params.sent; slot < params.size; slot++) set(params.bitPriors, slot, splat(0.5));
+}
+
+// The level that the first attempt takes for every symbol: σ²(t) = σ̄².
+export function assumeNoise(): void {
+  for (let t: usize = 0; t < symbols; t++) set(params.noise, t, splat(params.assumedNoise));
+}
+
+// The paper's (10) over a whole constellation, at the levels of the last estimate: ẑ² = Σ P(s | y)·|y − h·s|² over the points s,
+// for each real dimension.
+export function symbolNoise(): void {
+  useSymbols(params.samples, params.quadrature, params.amplitude, params.points, params.SYMBOL_BITS);
+  for (let t: usize = 0; t < symbols; t++) {
+    let square = readSymbol(i32x4.splat(<i32>t), params.bitPriors, splat(MAX_SAMPLE));
+    const slope = slopeAt(get(params.noise, t));
+    for (let axis: usize = 0; axis < dimensions; axis++) {
+      weighAxis(axis, slope);
+      square = add(square, meanExcess);
+    }
+    set(params.zSquared, t, div(square, splat(<f32>dimensions)));
+  }
 }

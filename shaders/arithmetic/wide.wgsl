@@ -1,7 +1,6 @@
 // The exact rule at any scale. A belief is an LLR, but a size below 2^−SQUEEZE_BITS is squeezed: 2^−(SQUEEZE_BITS + d)
 // is kept as 2^−SQUEEZE_BITS / (1 + d). So order and signs hold, and no product of small beliefs underflows.
 // exact.wgsl says what each function is for.
-// import common/near-one
 
 const NEUTRAL = vec4f(0);
 const CERTAIN = vec4f(CERTAIN_LLR);

@@ -1,5 +1,5 @@
-// What every kernel sees. src/engine/gpu/shader-source.ts puts the stage's `Params` and its constants in front, and adds the
-// arithmetic, alone.wgsl or team.wgsl, and each file that a comment of the form "import folder/file" names.
+// What every kernel sees. src/engine/gpu/shader-source.ts adds the stage's `Params` and its constants, and says where
+// else a name is sought. An entry point `@compute fn name()` runs once its frame is claimed.
 
 // Lists of slots. Each has a header of QUEUE_HEADER words, which starts with its length.
 struct Queues {
@@ -73,3 +73,13 @@ fn wordsAt(region: u32) -> u32 { return firstWord + region; }
 fn tableFloat(index: u32) -> f32 { return bitcast<f32>(tables[index]); }
 
 fn sum(x: vec4f) -> f32 { return (x.x + x.y) + (x.z + x.w); }
+
+// Sums that round alike whether one invocation has the frame or a team.
+
+// Adds each member's term to a total, in the members' order. Every member gets the result.
+fn addInOrder(total: vec4f, term: vec4f) -> vec4f {
+  offer(term);
+  var sums = total + offerOf(0);
+  if (TEAM > 1) { for (var other = 1u; other < TEAM; other++) { sums += offerOf(other); } }
+  return sums;
+}

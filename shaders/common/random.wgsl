@@ -55,3 +55,46 @@ fn gaussians(x: vec4u) -> vec4f {
   let radii = sqrt(max(log2(uniforms(x).xz) * (-2 * LN_2), vec2f(0)));
   return radii.xxyy * cosineOfTurns(turns(x).yyww - vec4f(0, 0.25, 0, 0.25));
 }
+
+// Random words that hold for a block of symbols.
+
+// Block b has word b mod 4 of draw `first + b / 4`. Four neighbouring symbols meet at most two draws.
+fn wordsOfBlocks(blocks: vec4u, first: u32, stream: u32) -> vec4u {
+  let draws = first + (blocks >> vec4u(2));
+  let low = draw(draws.x, stream);
+  var high = low;
+  if (draws.w != draws.x) { high = draw(draws.w, stream); }
+  let at = blocks & vec4u(3);
+  let fromLow = vec4u(low[at.x], low[at.y], low[at.z], low[at.w]);
+  return select(vec4u(high[at.x], high[at.y], high[at.z], high[at.w]), fromLow, draws == draws.xxxx);
+}
+
+// The random words behind a stream's noise samples, from either generator of src/link/random.ts. A kernel takes its
+// symbols in runs: it calls startWords() at a multiple of RUN, and then nextWords() for each four symbols in turn.
+
+// Threefry can start anywhere, so a team's members take neighbouring quads.
+const RUN = select(FAST_RUN, 4, TEAM > 1 && !DRAWS_FAST);
+
+// xoshiro128++'s state, or Threefry's next index and its stream.
+alias WordSource = vec4u;
+
+fn startWords(t: u32, stream: u32) -> WordSource {
+  if (DRAWS_FAST) { return draw(FIRST_SEED_DRAW + t / FAST_RUN, stream); }
+  return vec4u(t >> 2, stream, 0, 0);
+}
+
+// xoshiro128++ of Blackman and Vigna (ACM Trans. Math. Softw., 2021).
+fn xoshiro(source: ptr<function, WordSource>) -> u32 {
+  let s = *source;
+  let mixed = s.zw ^ s.xy;
+  let turned = rotated(vec2u(s.x + s.w, mixed.y), vec2u(7, 11));
+  *source = vec4u(s.x ^ mixed.y, s.y ^ mixed.x, mixed.x ^ (s.y * 0x200), turned.y);
+  return turned.x + s.x;
+}
+
+fn nextWords(source: ptr<function, WordSource>) -> vec4u {
+  if (DRAWS_FAST) { return vec4u(xoshiro(source), xoshiro(source), xoshiro(source), xoshiro(source)); }
+  let words = draw((*source).x, (*source).y);
+  (*source).x++;
+  return words;
+}

@@ -1,3 +1,9 @@
+// Readies a slot for a new frame. Of all its memory, only the outcome must start at zero.
+@compute fn admit() {
+  for (var i = 0u; i < OUTCOME_WORDS; i++) { words[wordsAt(params.outcome) + i] = 0; }
+  words[wordsAt(params.notes) + NOTE_ORIGIN] = params.firstOrigin + slot;
+}
+
 // Ends a round: counts and records each finished frame's outcome, and queues the others for the next.
 
 @group(0) @binding(OUTCOMES_BINDING) var<storage, read_write> outcomes: array<u32>;
@@ -30,9 +36,7 @@ fn countFinished(outcome: u32) {
   addToTotal(TOTAL_FALSE_POSITIVES, words[outcome + OUTCOME_PASSED]);
 }
 
-@compute @workgroup_size(WORKGROUP_SIZE)
-fn route(@builtin(global_invocation_id) id: vec3u) {
-  if (!claimFrame(id.x)) { return; }
+@compute fn route() {
   let outcome = wordsAt(params.outcome);
   let notes = wordsAt(params.notes);
   if (words[outcome + OUTCOME_PASSED] != 0 || params.nextQueue == UNUSED) {

@@ -1,5 +1,4 @@
 // A frame's symbols as the estimators see them: one or two real axes, each with amplitude shift keying on it.
-// import common/samples
 
 const AXES = min(SYMBOL_BITS, 2u);
 const AXIS_BITS = SYMBOL_BITS / AXES;
@@ -89,3 +88,33 @@ fn weighSymbol(symbol: Symbol, pZero: mat2x4f, slope: f32) -> vec2f {
 
 // With ±1 at a squared distance of 4, this also gives the BSC its likelihoods.
 fn slopesAt(levels: vec4f) -> vec4f { return llrScaleAt(levels) * (LOG2_E / 4); }
+
+// The decoder's probability that each time slot carried a 0: R₀ / (1 + R₀) from its extrinsic ratio, or a fixed confidence in
+// its decision. It knows nothing of the slots that fill the last symbol.
+@compute @team fn bitPriors() {
+  for (var first = 4 * member; first < params.size; first += 4 * TEAM) {
+    var pZero = vec4f(0.5);
+    if (first < params.sent && params.extrinsic == UNUSED) {
+      pZero = select(vec4f(DECISION_PRIOR), vec4f(1 - DECISION_PRIOR), areSet(params.decided, bitsOfSlots(first)));
+    } else if (first < params.sent) {
+      let ratios = toRatio(gather(params.extrinsic, bitsOfSlots(first)));
+      pZero = clamp(ratios / (ratios + 1), vec4f(LEAST_PRIOR), vec4f(1 - LEAST_PRIOR));
+    }
+    setFour(params.bitPriors, first, select(vec4f(0.5), pZero, first + vec4u(0, 1, 2, 3) < vec4u(params.sent)));
+  }
+}
+
+// The level that the first attempt takes for every symbol: σ²(t) = σ̄².
+@compute @team fn assumeNoise() {
+  for (var t = 4 * member; t < params.symbols; t += 4 * TEAM) { setFour(params.noise, t, vec4f(params.assumedNoise)); }
+}
+
+// The paper's (10) over a whole constellation, at the levels of the last estimate: ẑ² = Σ P(s | y)·|y − h·s|² over the points s,
+// for each real dimension.
+@compute @team fn symbolNoise() {
+  for (var t = member; t < params.symbols; t += TEAM) {
+    let slope = slopesAt(vec4f(value(params.noise + t))).x;
+    let square = weighSymbol(readSymbol(t, MAX_SAMPLE), bitPriorsOf(params.bitPriors, t), slope).y;
+    setValue(params.zSquared + t, square / DIMENSIONS);
+  }
+}

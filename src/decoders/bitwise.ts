@@ -23,7 +23,7 @@ export function bitwiseSc(setup: DecoderSetup, { reads, writes }: { reads?: Regi
   );
   const [values, words] = [3 * shape.length * (Math.log2(shape.length) - 2), 12 * leaves.length];
   return {
-    kernel: 'rules/bitwise-sc',
+    kernel: 'bitwiseSc',
     costs: 'sc',
     reads: { intrinsic, margins: undefined, flip: undefined, ...reads },
     writes: { decided, ...writes },
@@ -47,7 +47,7 @@ function bitwiseList(setup: DecoderSetup): Stage {
   // A leaf waits once a level, a few times for its bits, and for its ranking in workgroup memory.
   const chain = shape.length * (depth + 4 + size / 16);
   return {
-    kernel: 'rules/bitwise-list',
+    kernel: 'bitwiseList',
     costs: 'list',
     reads: { intrinsic },
     writes: { decided },

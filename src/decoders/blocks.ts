@@ -1,5 +1,5 @@
 // SC and SCAN decode blocks of leaves in registers, and keep only the nodes above those in memory. This file says how
-// large a block is on each engine, and describes the nodes within blocks to shaders/common/steps.wgsl.
+// large a block is on each engine, and describes the nodes within blocks to shaders/decoders/blocks.wgsl.
 import { constantOperands, Step, STEP_FIELDS, StepField, WORD_BITS, type Tree } from '../code/schedule.js';
 import { TEAM, type DecoderSetup, type Stage, type Traffic } from '../engine/plan/stage.js';
 
@@ -19,7 +19,7 @@ export interface Blocks {
   keptWords: number;
   nodes: Int32Array;
   constants: Stage['constants'];
-  team?: 'always';
+  team: Stage['team'];
   /** What one pass costs, with its steps above the blocks. */
   traffic(steps: Int32Array, pass: 'sc' | 'first iteration' | 'later iteration'): Traffic;
 }
@@ -68,7 +68,7 @@ export function blocksOf(setup: DecoderSetup, tree: Tree, everyLeaf: boolean, is
     keptWords,
     nodes,
     constants: { BLOCK_LEAVES: size, VECTOR_LEAVES: vectorLeaves, LEAST_NODE: leastNode, EVERY_LEAF: everyLeaf },
-    team: isTeam ? 'always' : undefined,
+    team: isTeam && 'always',
     traffic(steps, pass) {
       let values = { sc: 0, 'first iteration': 1, 'later iteration': 2 }[pass] * keptWords + wordCount;
       // Within a block a node costs about two waits: for its kept messages, and for the swaps among a team's lanes.

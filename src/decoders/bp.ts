@@ -10,14 +10,13 @@ const messages = { ...valueRegion('messages', ({ length }) => length * (Math.log
 function iteration({ code, shape: { length, wordCount } }: DecoderSetup, isFirst: boolean): Stage {
   const values = 6 * length * (Math.log2(length) - 1);
   return {
-    kernel: 'rules/bp',
+    kernel: 'bp',
     costs: 'bp',
     reads: { intrinsic, ...(!isFirst && { messages }) },
     writes: { messages, extrinsic, decided },
     tables: { informationMask: maskOf(code.n, unfrozenSet(code)) },
     integers: { isFirst },
     traffic: { values, chain: values / 24, serial: wordCount * (2 + 1.5 * Math.log2(wordCount)) },
-    team: true,
   };
 }
 

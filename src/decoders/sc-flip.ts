@@ -15,7 +15,7 @@ function chooseFlip(setup: DecoderSetup): Stage {
   const checks = codewordChecks(code, dynamicMasks(setup));
   const accesses = code.informationSet.length + checks.length;
   return {
-    kernel: 'rules/choose-flip',
+    kernel: 'chooseFlip',
     costs: 'sc',
     reads: { decided, margins, flip },
     writes: { margins, flip },

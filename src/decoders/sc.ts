@@ -21,7 +21,7 @@ export function successiveCancellation(setup: DecoderSetup): Stage {
   const blocks = blocksOf(setup, tree, everyLeaf);
   const options = { blockSize: blocks.size, everyLeaf };
   return {
-    kernel: 'rules/sc',
+    kernel: 'sc',
     costs: 'sc',
     reads: { intrinsic },
     writes: { decided },

@@ -35,7 +35,7 @@ function iteration(setup: DecoderSetup, firstIteration: boolean): Stage {
   }
 
   return {
-    kernel: 'rules/scan',
+    kernel: 'scan',
     costs: 'scan',
     reads: { intrinsic, ...(!firstIteration && kept) },
     writes: { ...kept, decided },

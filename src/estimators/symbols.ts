@@ -48,7 +48,7 @@ export function gatherBitPriors(setup: Setup, feedback: Feedback): Stage {
   const bitPriors = bitPriorsOf(setup);
   const size = bitPriors.size(setup.shape);
   return {
-    kernel: 'estimators/bit-priors',
+    kernel: 'bitPriors',
     costs: 'priors',
     reads: {
       extrinsic: feedback === 'extrinsic' ? extrinsic : undefined,
@@ -57,7 +57,6 @@ export function gatherBitPriors(setup: Setup, feedback: Feedback): Stage {
     writes: { bitPriors },
     tables: { bitOfSlot },
     integers: { sent: setup.shape.slots, size },
-    team: true,
   };
 }
 

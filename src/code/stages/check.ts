@@ -30,7 +30,7 @@ export function check(setup: DecoderSetup, rule: DecodingRule, knowsSent: boolea
   const { blocks } = shape;
   return [
     {
-      kernel: 'code/check',
+      kernel: 'check',
       costs: 'check',
       reads: {
         decided,

@@ -26,11 +26,10 @@ export function blockTraffic(
 
 export function drawMessage({ code }: Setup): Stage {
   return {
-    kernel: 'code/draw-message',
+    kernel: 'drawMessage',
     costs: 'draw',
     writes: { sentMessage },
     tables: { payloadMask: payloadMask(code) },
-    team: true,
   };
 }
 
@@ -43,7 +42,7 @@ export function encode(setup: Setup): Stage[] {
     precoderMasks: encodingMasks(setup),
   };
   return Array.from({ length: shape.blocks }, (_, block) => ({
-    kernel: 'code/encode',
+    kernel: 'encode',
     costs: 'draw',
     block,
     reads: { sentMessage },
@@ -56,4 +55,4 @@ export function encode(setup: Setup): Stage[] {
   }));
 }
 
-export const zeroCodeword: Stage = { kernel: 'code/zero-codeword', costs: 'construct', writes: { codeword } };
+export const zeroCodeword: Stage = { kernel: 'zeroCodeword', costs: 'construct', writes: { codeword } };

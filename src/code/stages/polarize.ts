@@ -5,11 +5,10 @@ import type { Setup, Stage } from '../../engine/plan/stage.js';
 export function polarize({ shape: { length } }: Setup): Stage {
   const values = 2 * length * (Math.log2(length) - 1);
   return {
-    kernel: 'code/polarize',
+    kernel: 'polarize',
     costs: 'construct',
     reads: { intrinsic },
     writes: { intrinsic },
     traffic: { values, chain: values / 4 },
-    team: true,
   };
 }

@@ -79,32 +79,29 @@ export function matchedSlots(setup: Setup): Slots {
   const span = setup.shape.blocks * setup.shape.length;
 
   const matchBits = (from: Region, to: Region, costs: string): Stage => ({
-    kernel: 'code/match-bits',
+    kernel: 'matchBits',
     costs,
     reads: { codeBits: from },
     writes: { slotBits: to },
     tables: { flips },
     integers: { turns },
-    team: true,
   });
   const recover: Stage = {
-    kernel: 'code/recover-rate',
+    kernel: 'recoverRate',
     costs: 'demap',
     reads: { beliefs },
     writes: { intrinsic },
     tables: { present, flips, known },
     integers: { turns },
-    team: true,
   };
   const spreadExtrinsic: Stage = {
-    kernel: 'code/spread-extrinsic',
+    kernel: 'spreadExtrinsic',
     costs: 'demap',
     reads: { extrinsic, beliefs: turns > 1 ? beliefs : undefined },
     writes: { extrinsicSlots },
     tables: { present, flips },
     integers: { turns },
     traffic: { values: span + 5 * size, chain: (span + 5 * size) / 4 },
-    team: true,
   };
   return {
     ...{ bitOfSlot, sent, beliefs, extrinsic: extrinsicSlots, decided: decidedSlots },

@@ -11,11 +11,10 @@ export const softRegions = {
 export function softOutputs(setup: Setup): Stage {
   const { bitOfSlot, beliefs, extrinsic } = slotsOf(setup);
   return {
-    kernel: 'code/soft-outputs',
+    kernel: 'softOutputs',
     costs: 'exchange',
     reads: { beliefs, extrinsic },
     writes: softRegions,
     tables: { bitOfSlot },
-    team: true,
   };
 }

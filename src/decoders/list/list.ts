@@ -47,7 +47,7 @@ function listPass(setup: DecoderSetup, { size, tries }: ListStep, tables: Stage[
     target === 'cpu' ? roundUp(size, 4) * pathWords : size * (pathWords + (frameLanes === 1 ? TOURNAMENT_WORDS : 0));
   const work = { values: (size + 1) * length, words };
   return {
-    kernel: target === 'cpu' ? 'rules/list' : frameLanes === 1 ? 'rules/list-alone' : 'rules/list-workgroup',
+    kernel: target === 'cpu' ? 'list' : frameLanes === 1 ? 'listAlone' : 'listWorkgroup',
     costs: 'list',
     reads: { intrinsic },
     writes: { decided },

@@ -1,14 +1,13 @@
+import built from '#built/kernels';
 import { HOST_KERNELS } from '../../decoders/decoders.js';
 import { highWord, lowWord } from '../../link/random.js';
 import { InputError } from '../../options/errors.js';
 import type { FrameSelection } from '../backend.js';
 import { FrameView } from '../plan/frame-view.js';
-import { functionName } from '../plan/kernel-name.js';
 import { roundUp, type Span } from '../plan/layout.js';
 import { numbersOf, stepsOf, type Plan, type Spans, type Step } from '../plan/plan.js';
 import { Tables } from '../plan/tables.js';
 import { frameIndex, NO_NUMBERS, type JobNumbers } from '../tasks/task.js';
-import { argumentNames, instantiateKernels, type Kernels } from './kernels.js';
 
 /** Frames in a group: one for each lane of a SIMD vector. */
 export const LANES = 4;
@@ -19,6 +18,27 @@ const MAX_BYTES = 2 ** 31;
 
 /** A step, ready to run on one group. `lanes` has a bit for each lane that holds a frame. */
 export type Call = (lanes: number) => void;
+
+/** What a WebAssembly instance exports beside its kernels and the shape's globals. Addresses are in bytes. */
+type Kernels = WebAssembly.Exports & {
+  memory: WebAssembly.Memory;
+  heapStart: WebAssembly.Global;
+  frameIndices: WebAssembly.Global;
+  setKey(k0: number, k1: number, k2: number, k3: number): void;
+  copyLane(from: number, to: number, count: number): void;
+};
+
+const compiled = new Map<string, WebAssembly.Module>();
+
+/** A fresh instance, with memory of its own. */
+function instantiateKernels(arithmetic: string): Kernels {
+  let module = compiled.get(arithmetic);
+  if (!module) {
+    const bytes = Uint8Array.from(atob(built.modules[arithmetic]), (character) => character.charCodeAt(0));
+    compiled.set(arithmetic, (module = new WebAssembly.Module(bytes)));
+  }
+  return new WebAssembly.Instance(module).exports as Kernels;
+}
 
 /** A WebAssembly instance with a plan's tables, and memory for some groups of four frames. */
 export class Machine {
@@ -49,10 +69,7 @@ export class Machine {
     kernels.memory.grow(Math.ceil(end / PAGE_BYTES));
     this.words = new Uint32Array(kernels.memory.buffer);
     this.words.set(this.tables.words, this.tablesAt / 4);
-    for (const [name, value] of Object.entries(plan.shape)) {
-      if (!(name in kernels)) throw new Error(`assembly/common/shape.ts lacks ${name}`);
-      (kernels[name] as WebAssembly.Global).value = Number(value);
-    }
+    for (const [name, value] of Object.entries(plan.shape)) (kernels[name] as WebAssembly.Global).value = Number(value);
   }
 
   /** The address of a span's first vector. */
@@ -86,10 +103,11 @@ export class Machine {
     const values: Record<string, number> = { group, ...this.work, ...numbersOf(stage), ...step.places };
     for (const [name, span] of Object.entries(step.spans)) values[name] = this.address(group, span);
     for (const [name, word] of Object.entries(this.tables.bounds(step))) values[name] = this.tablesAt + 4 * word;
-    const names = argumentNames(stage.kernel);
+    const names = built.signatures[stage.kernel];
+    if (!names) throw new Error(`no case of the self-check reaches the ${stage.kernel} kernel, so it was not built`);
     const missing = names.find((name) => !(name in values || name in NO_NUMBERS || name === 'lanes'));
     if (missing) throw new Error(`the ${stage.kernel} kernel takes ${missing}, which its stage does not declare`);
-    const kernel = this.kernels[functionName(stage.kernel)] as (...values: number[]) => void;
+    const kernel = this.kernels[stage.kernel] as (...values: number[]) => void;
     const list = names.map((name) => values[name] ?? 0);
     const lanesAt = names.indexOf('lanes');
     let numbers: JobNumbers | undefined;

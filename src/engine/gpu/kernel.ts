@@ -1,4 +1,3 @@
-import { functionName } from '../plan/kernel-name.js';
 import type { Plan, Step } from '../plan/plan.js';
 import { TEAM, type Stage, type Traffic } from '../plan/stage.js';
 import type { Tables } from '../plan/tables.js';
@@ -55,7 +54,7 @@ export class Kernel {
 
   constructor(step: Step, plan: Plan, tables: Tables, { tile, workgroupSize }: Tuning, isTeam: boolean) {
     const stage = (this.stage = step.stage);
-    this.entryPoint = functionName(stage.kernel);
+    this.entryPoint = stage.kernel;
     const byDefault = isTeam ? { size: TEAM, frames: 1 } : { size: workgroupSize, frames: workgroupSize };
     this.workgroup = stage.workgroup ?? byDefault;
     const { values, chain, serial = 0 } = stage.traffic ?? trafficOf(step);
@@ -79,16 +78,14 @@ export class Kernel {
     this.set({ ...integers, ...floats }, new DataView(this.fixed.buffer));
 
     const flags = shape.flatMap(([name, value]) => (typeof value === 'boolean' ? [[constantName(name), value]] : []));
-    const form = isTeam ? 'team' : 'alone';
-    this.source = shaderSource(
-      ['common/frame', `common/${form}`, `arithmetic/${plan.arithmetic}`, stage.kernel],
-      names.map((name) => [name, name in floats ? 'f32' : 'u32']),
-      {
-        ...{ TILE: tile, TEAM: isTeam ? TEAM : 1, FORM: form, WORKGROUP_SIZE: this.workgroup.size },
-        ...Object.fromEntries(flags),
-        ...stage.constants,
-      },
-    );
+    const fields = names.map((name) => `${name}: ${name in floats ? 'f32' : 'u32'}`);
+    this.source = shaderSource(stage.kernel, plan.arithmetic, fields, {
+      TILE: tile,
+      TEAM: isTeam ? TEAM : 1,
+      WORKGROUP_SIZE: this.workgroup.size,
+      ...Object.fromEntries(flags),
+      ...stage.constants,
+    });
   }
 
   /** Writes the uniform for one dispatch. */

@@ -35,24 +35,24 @@ function copyStep(kernel: string, costs: string, spans: Span[], integers: Stage[
 }
 
 export const exportStep = ({ spans, size }: FrameRecord, placed = { notes: UNUSED, sized: UNUSED }): Step =>
-  copyStep('engine/export-regions', 'exchange', spans, { recordQuads: size / 4, ...placed });
+  copyStep('exportRegions', 'exchange', spans, { recordQuads: size / 4, ...placed });
 
 export const importStep = ({ spans, size }: FrameRecord): Step =>
-  copyStep('engine/import-regions', 'exchange', spans, { recordQuads: size / 4 });
+  copyStep('importRegions', 'exchange', spans, { recordQuads: size / 4 });
 
 /** Moves frames to the pool in which they play this round. */
 export const packStep = ({ rounds, layout }: Plan, round: number): Step =>
-  copyStep('engine/pack', 'pack', rounds[round].carried, { notes: layout.words });
+  copyStep('pack', 'pack', rounds[round].carried, { notes: layout.words });
 
 export function admitStep({ outcome, layout }: Plan): Step {
   const integers = { outcome, notes: layout.words, firstOrigin: 0 };
-  return ownStep({ kernel: 'engine/admit', costs: 'check', integers, traffic: { values: OUTCOME_WORDS, chain: 1 } });
+  return ownStep({ kernel: 'admit', costs: 'check', integers, traffic: { values: OUTCOME_WORDS, chain: 1 } });
 }
 
 export function routeStep({ outcome, layout, rounds }: Plan): Step {
   const accesses = 2 * OUTCOME_WORDS + 8;
   return ownStep({
-    kernel: 'engine/route',
+    kernel: 'route',
     costs: 'check',
     integers: {
       ...{ outcome, notes: layout.words, firstAttempts: rounds[0].attempts },
@@ -64,7 +64,7 @@ export function routeStep({ outcome, layout, rounds }: Plan): Step {
 
 export function sumStep({ spans: [{ place, size }] }: FrameRecord, runFrames: number): Step {
   return ownStep({
-    kernel: 'engine/sum-frames',
+    kernel: 'sumFrames',
     costs: 'construct',
     integers: { summed: place, recordQuads: size / 4, runFrames },
     traffic: { values: size, chain: runFrames },
@@ -87,7 +87,7 @@ export function hostExchange({ stage, spans, results }: Step, { layout }: Plan):
   const sized = Object.values(stage.reads ?? {})[0]?.isSized ? sent.spans[0] : { place: UNUSED, size: 0 };
   const placed = { notes: layout.words, sized: sized.place };
   const placer = ownStep({
-    kernel: 'engine/place-records',
+    kernel: 'placeRecords',
     costs: 'exchange',
     integers: { ...placed, recordQuads: (sent.size - sized.size) / 4 },
     workgroup: { size: RECORD_RUNS, frames: RECORD_RUNS },

@@ -14,6 +14,7 @@ import {
   type FrameRecord,
   type HostExchange,
 } from './own-steps.js';
+import { ENTRY_POINTS } from './shader-source.js';
 import { tuningFor, type Tuning } from './tuning.js';
 
 /** A host stage, and the kernels that carry its frames there and back. */
@@ -24,7 +25,8 @@ export type Action = Kernel | HostAction;
 /** The latest round, from 0, that a pool may start with. */
 const LAST_POOLED_ROUND = 5;
 
-function usesTeams({ team }: Stage, round: number, { teamsFrom }: Tuning): boolean {
+function usesTeams(stage: Stage, round: number, { teamsFrom }: Tuning): boolean {
+  const { team = ENTRY_POINTS.get(stage.kernel)?.hasTeam } = stage;
   if (team === 'early') return teamsFrom < Infinity;
   return team === 'always' || (team === true && round >= teamsFrom);
 }

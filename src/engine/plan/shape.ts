@@ -7,7 +7,7 @@ import { symbolsPerFrame } from '../../link/modulation.js';
 
 /**
  * What every kernel knows of a frame. In WGSL a number is a field of `params`, and a boolean is a constant such as
- * `IS_BSC`. In AssemblyScript each is a global of assembly/common/shape.ts.
+ * `IS_BSC`. In AssemblyScript each is a global of its own name.
  */
 export interface Shape extends Partial<FixedPointShape> {
   /** The code axis, where rules work: N bits a block, padded to `length`, which is `wordCount` words. */

@@ -61,11 +61,11 @@ export interface Traffic {
 }
 
 /**
- * One step of a frame's way. Its kernel gets every region, table and number below by its key: in WGSL as a field of
- * `params`, in AssemblyScript as an argument. A table `x` comes with `xEnd`.
+ * One step of a frame's way. Its kernel gets every region, table and number below by its key, as a field of
+ * `params` in both languages. A table `x` comes with `xEnd`.
  */
 export interface Stage {
-  /** Such as `rules/scan`: the function `scan` of shaders/rules/scan.wgsl and assembly/rules/scan.ts. */
+  /** Such as `scan`: a function of shaders/, and its twin in assembly/. Their folders mirror those of src/. */
   kernel: string;
   /** The column of `bench` that its time counts towards. */
   costs: string;
@@ -88,9 +88,9 @@ export interface Stage {
    */
   work?: { values?: number; words?: number };
   /**
-   * Its WGSL can share a frame among a team of invocations, with the same results; see shaders/common/team.wgsl. The
-   * layout picks the rounds that use teams. With `early` all rounds do, if any does: a frame's words lie together, so only
-   * a team reads them in whole lines. With `always` the kernel has no other form.
+   * A kernel marked `@team` can share a frame among a team of invocations, with the same results; see
+   * shaders/common/team.wgsl. By default the layout picks the rounds that do. With `early` all rounds do, if any does: a
+   * frame's words lie together, so only a team reads them in whole lines. With `always` all do, and with false none.
    */
   team?: boolean | 'early' | 'always';
   /** Its WGSL has a workgroup of its own shape, for a power of two of frames. */

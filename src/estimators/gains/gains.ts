@@ -77,7 +77,7 @@ function gainStages(setup: DecoderSetup, levels?: Region): GainStages {
 
   const fitPilots: Stage = {
     ...common,
-    kernel: 'estimators/fit-pilots',
+    kernel: 'fitPilots',
     reads: frame,
     writes: { ...frame, ...seen, fit },
     tables: {
@@ -90,26 +90,25 @@ function gainStages(setup: DecoderSetup, levels?: Region): GainStages {
   };
   const smooth: Stage = {
     ...common,
-    kernel: 'estimators/smooth-gains',
+    kernel: 'smoothGains',
     reads: { ...seen, fit },
     writes: estimate,
     scratch: { forward: valueRegion('forward', () => (FILTER_VALUES + 1) * length) },
     tables: { transitions },
     traffic: { values: 25 * length, chain: 2 * length },
   };
-  const join: Stage = { ...common, kernel: 'estimators/join-pilots', reads: seen, writes: estimate, tables };
+  const join: Stage = { ...common, kernel: 'joinPilots', reads: seen, writes: estimate, tables };
   const equalise = (setsNoise: boolean): Stage => ({
     costs: 'gains',
-    kernel: 'estimators/equalise',
+    kernel: 'equalise',
     reads: { ...frame, ...estimate, fit },
     writes: { ...receivedRegions(setup), noise: setsNoise ? noise : undefined },
     tables,
     traffic: { values: 9 * length, chain: length },
-    team: true,
   });
   const softSymbols = (hasPriors: boolean): Stage => ({
     costs: 'gains',
-    kernel: 'estimators/soft-symbols',
+    kernel: 'softSymbols',
     reads: { ...frame, ...estimate, ...seen, fit, levels, bitPriors: hasPriors ? bitPriorsOf(setup) : undefined },
     writes: { ...seen, fit },
     tables: { ...tables, points },
@@ -118,7 +117,7 @@ function gainStages(setup: DecoderSetup, levels?: Region): GainStages {
   });
   const chooseModel: Stage = {
     ...common,
-    kernel: 'estimators/choose-gain-model',
+    kernel: 'chooseGainModel',
     reads: { ...seen, fit },
     writes: { fit },
     tables: { transitions },
@@ -141,10 +140,7 @@ export function withGains(setup: DecoderSetup, own: Attempt[], estimator: Estima
   // The pilots have shown the noise, so the level that the decoder was told is not needed.
   const attempts = own.map((attempt, i) => ({
     ...attempt,
-    estimate: [
-      ...(i === 0 ? first : []),
-      ...attempt.estimate.filter(({ kernel }) => kernel !== 'estimators/assume-noise'),
-    ],
+    estimate: [...(i === 0 ? first : []), ...attempt.estimate.filter(({ kernel }) => kernel !== 'assumeNoise')],
   }));
   if (decoder.csi !== 'tracked' || decoder.gainRounds === 0) return attempts;
   if (feedback === 'extrinsic') {

@@ -72,7 +72,7 @@ function passesOf(setup: Setup, feedback?: Feedback): Passes {
   const spacing = checkpointSpacing(setup);
   const checkpoints = valueRegion('checkpoints', () => STATES * Math.ceil(symbols / spacing));
   const constants = { ...received.constants, CHECKPOINT_SPACING: spacing };
-  const common = { ...received, constants, costs: 'hmm', tables, team: true };
+  const common = { ...received, constants, costs: 'hmm', tables };
   const llrs = symbolBitValues('llrs', setup);
   // A symbol is read three times, and the exponentials of a large constellation take as long as further waits.
   const chain = symbols * (3 + axisCount(channel.modulation) * 2 ** bitsPerAxis(channel.modulation));
@@ -80,7 +80,7 @@ function passesOf(setup: Setup, feedback?: Feedback): Passes {
 
   const pass = (learns: boolean): Stage => ({
     ...common,
-    kernel: 'estimators/hmm-pass',
+    kernel: 'hmmPass',
     reads,
     writes: learns ? { model } : {},
     offers: { llrs, noise: learns ? noise : undefined },
@@ -96,7 +96,7 @@ function passesOf(setup: Setup, feedback?: Feedback): Passes {
   const longest = Math.min(MAX_STRIDE, Math.floor(symbols / 4));
   const findStride: Stage = {
     ...common,
-    kernel: 'estimators/hmm-stride',
+    kernel: 'hmmStride',
     reads,
     writes: { model },
     integers: { longest },
@@ -113,7 +113,7 @@ function passesOf(setup: Setup, feedback?: Feedback): Passes {
   const [learn, use] = [pass(true), believe(setup, llrs)];
   const bitPriors = feedback ? [gatherBitPriors(setup, feedback)] : [];
   return {
-    start: { ...common, kernel: 'estimators/hmm-start', writes: { model } },
+    start: { ...common, kernel: 'hmmStart', writes: { model } },
     quick: (passes) => [...bitPriors, ...Array<Stage>(passes).fill(learn), pass(false), use],
     thorough: (passes) => [...bitPriors, findStride, ...Array<Stage>(passes + 1).fill(learn), use],
     again: [...bitPriors, learn, use],

@@ -13,7 +13,7 @@ export function roughBeliefs(setup: Setup, limit: number): Stage {
   const { symbols } = setup.shape;
   const blocks = smoothed.size(setup.shape);
   return {
-    kernel: 'estimators/rough-beliefs',
+    kernel: 'roughBeliefs',
     costs: 'hmm',
     reads: { samples },
     writes: { beliefs },
@@ -21,7 +21,6 @@ export function roughBeliefs(setup: Setup, limit: number): Stage {
     tables: { bitOfSlot },
     floats: { limit },
     traffic: { values: 3 * symbols + 2 * blocks, chain: 3 * blocks, serial: blocks / 8 },
-    team: true,
   };
 }
 
@@ -30,13 +29,12 @@ export function testFit({ code, shape: { blocks, length, wordCount } }: Setup): 
   // A shortened bit is certain, so it costs nothing and checks nothing. A punctured one costs a bit.
   const uncertain = code.rateMatching === 'shorten' ? Math.min(code.n, blockPattern(code).e!) : code.n;
   return {
-    kernel: 'estimators/test-fit',
+    kernel: 'testFit',
     costs: 'check',
     reads: { intrinsic, decided, outcome },
     writes: { outcome },
     floats: { redundancy: blocks * (uncertain - code.informationSet.length) },
     traffic: { values: blocks * (length + wordCount), chain: (blocks * length) / 4 },
-    team: true,
   };
 }
 

@@ -34,10 +34,9 @@ const MOST_WORKGROUP_SPECTRUM = 1024;
 const TYPICAL = { boxes: 3, rounds: 4, widest: 32 };
 
 export const assumeNoise: Stage = {
-  kernel: 'estimators/assume-noise',
+  kernel: 'assumeNoise',
   costs: 'statistics',
   writes: { noise },
-  team: true,
 };
 
 export function symbolNoise(setup: DecoderSetup): Stage {
@@ -46,12 +45,11 @@ export function symbolNoise(setup: DecoderSetup): Stage {
   const values = 5 * symbols + slots;
   return {
     ...received,
-    kernel: 'estimators/symbol-noise',
+    kernel: 'symbolNoise',
     costs: 'statistics',
     reads: { ...received.reads, bitPriors: bitPriorsOf(setup), noise },
     writes: { zSquared },
     traffic: { values, chain: values + 2 * received.tables.points.length * symbols },
-    team: true,
   };
 }
 
@@ -66,7 +64,7 @@ function correlate(setup: DecoderSetup): Stage {
   const middlePasses = Math.floor((earlierLevels - 1) / 3);
   const spectrumValues = isTeam && fits ? 0 : 8 * (middlePasses + 1) * timeLength;
   return {
-    kernel: 'estimators/correlate',
+    kernel: 'correlate',
     costs: 'statistics',
     reads: isPlain(setup)
       ? { samples, beliefs, extrinsic }
@@ -90,14 +88,13 @@ const problemOf = ({ decoder: { alpha } }: DecoderSetup): Region => ({
 function searchWindow(setup: DecoderSetup): Stage {
   const { timeLength } = setup.shape;
   return {
-    kernel: 'estimators/search-window',
+    kernel: 'searchWindow',
     costs: 'window',
     reads: { zSquared, correlation, mean },
     writes: { prefix, halfWindow, mix },
     offers: { problem: problemOf(setup) },
     floats: { alpha: setup.decoder.alpha },
     traffic: { values: 4.5 * timeLength, chain: 1.25 * timeLength, serial: timeLength / 32 },
-    team: true,
   };
 }
 
@@ -106,14 +103,13 @@ function mixBoxes({ decoder: { alpha } }: DecoderSetup): Stage {
   const serial = rounds * 4 * boxes ** 2;
   const chain = serial + widest * (2 + rounds * (1 + 2 * boxes));
   return {
-    kernel: 'estimators/mix-boxes',
+    kernel: 'mixBoxes',
     costs: 'qp',
     reads: { correlation, prefix, halfWindow, mix, outcome },
     writes: { mix, outcome },
     scratch: { sums: valueRegion('sums', ({ symbols }) => 4 * (widestBox(symbols / 2, alpha, symbols) + 1)), solver },
     floats: { alpha },
     traffic: { values: 3 * chain, chain, serial },
-    team: true,
   };
 }
 
@@ -132,12 +128,11 @@ function mixOnHost(setup: DecoderSetup): Stage {
 function applyWindow({ shape: { timeLength } }: DecoderSetup, isWeighted: boolean): Stage {
   const singles = 2 * timeLength * (isWeighted ? TYPICAL.boxes : 1);
   return {
-    kernel: 'estimators/apply-window',
+    kernel: 'applyWindow',
     costs: 'window',
     reads: { zSquared, correlation, mean, prefix, mix },
     writes: { noise },
     traffic: { values: 2 * timeLength + singles, chain: timeLength / 4 + singles / 4 },
-    team: true,
   };
 }
 

@@ -13,7 +13,6 @@ export interface ProfileKernel {
   integers?: Record<string, number>;
   floats?: Record<string, number>;
   traffic?: { values: number; chain: number; serial?: number };
-  team?: boolean;
 }
 
 /** All that w2scan knows of one way for the noise to move. `Channel` is what its functions need: its settings and the mean. */

@@ -42,11 +42,10 @@ export const impulsive: NoiseProfile<typeof settings> = {
   describe: ({ impulseRate, impulsePower, burst }) =>
     `impulsive (rate ${impulseRate}, power ${impulsePower}${burst > 1 ? `, bursts of ${burst}` : ''})`,
   draw: (channel) => ({
-    kernel: 'channel/draw-impulses',
+    kernel: 'drawImpulses',
     // Comparing integers gives every back end the same impulses.
     integers: { threshold: Math.round(channel.impulseRate * 2 ** 32), burst: channel.burst },
     floats: impulseLevels(channel),
-    team: true,
   }),
   levels(channel) {
     const { quiet, loud } = impulseLevels(channel);

@@ -79,14 +79,13 @@ export const piecewise: NoiseProfile<typeof settings> = {
   isAlwaysSaved: true,
   describe: ({ lambda, states }) => `piecewise (λ = ${lambda}, states ${states.join(':')})`,
   draw: (channel, drawnLength) => ({
-    kernel: 'channel/draw-pieces',
+    kernel: 'drawPieces',
     tables: {
       // The kernels search it by halves.
       thresholds: pieceLengthThresholds(channel.lambda, 2 ** Math.ceil(Math.log2(drawnLength))),
       levels: Float32Array.from(stateLevels(channel)),
     },
     traffic: { values: drawnLength, chain: drawnLength / 4, serial: drawnLength / channel.lambda },
-    team: true,
   }),
   levels: (channel) => stateLevels(channel).map((level) => [level, 1]),
   partitions: ({ lambda }, symbols) => piecePartitions(lambda, symbols),

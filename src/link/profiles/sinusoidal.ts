@@ -30,9 +30,8 @@ export const sinusoidal: NoiseProfile<typeof settings> = {
   isAlwaysSaved: true,
   describe: ({ period, depth }) => `sinusoidal (period ${period}, depth ${depth})`,
   draw: ({ noise, depth, period }) => ({
-    kernel: 'channel/draw-sinusoid',
+    kernel: 'drawSinusoid',
     floats: { mean: noise, depth, period },
-    team: true,
   }),
   levels: ({ noise, depth }) =>
     PHASES.map((i) => [noise * (1 + depth * Math.sin((2 * Math.PI * i) / PHASES.length)), 1]),

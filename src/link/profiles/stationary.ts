@@ -3,7 +3,7 @@ import type { NoiseProfile } from './descriptor.js';
 export const stationary: NoiseProfile<object> = {
   settings: {},
   describe: () => 'stationary',
-  draw: ({ noise }) => ({ kernel: 'channel/fill-noise', floats: { level: noise }, team: true }),
+  draw: ({ noise }) => ({ kernel: 'fillNoise', floats: { level: noise } }),
   levels: ({ noise }) => [[noise, 1]],
   frameSums: (_, symbols, [value]) => [symbols * value],
 };

@@ -74,12 +74,11 @@ export const trace: NoiseProfile<typeof settings, { trace: NoiseTrace; hold: num
   describe: ({ hold }, traceName) =>
     `measured trace${traceName ? ` ${traceName}` : ''}${hold > 1 ? ` held for ${hold}` : ''}`,
   draw: ({ trace: { levels }, hold, noise }, drawnLength) => ({
-    kernel: 'channel/draw-trace',
+    kernel: 'drawTrace',
     tables: { levels },
     integers: { hold },
     floats: { mean: noise },
     traffic: { values: 2 * drawnLength, chain: drawnLength },
-    team: true,
   }),
   levels: (channel) => binnedTrace(channel.trace).bins.map(([level, count]) => [level * channel.noise, count]),
   frameSums(channel, symbols, values) {

@@ -16,14 +16,13 @@ function toBeliefs(setup: Setup, reads: Regions, fixedScale: number): Stage {
   const { slotLength } = setup.shape;
   const lengthsRead = reads.levels ? 2 : 1;
   return {
-    kernel: 'channel/demap',
+    kernel: 'demap',
     costs: 'demap',
     reads,
     writes: { beliefs },
     tables: { bitOfSlot },
     floats: { fixedScale },
     traffic: { values: (lengthsRead + 1) * slotLength, chain: (lengthsRead / 4 + 1) * slotLength },
-    team: true,
   };
 }
 
@@ -37,7 +36,7 @@ function demapSymbols(setup: Setup | DecoderSetup, levels?: Region): Stage {
   // Weighing a level costs about as much as an access.
   const accesses = slotLength + (4 + 2 ** (axisBits + 1)) * drawnLength;
   return {
-    kernel: 'channel/demap-symbols',
+    kernel: 'demapSymbols',
     costs: 'demap',
     reads: { ...regions, levels },
     writes: { beliefs },
@@ -46,7 +45,6 @@ function demapSymbols(setup: Setup | DecoderSetup, levels?: Region): Stage {
     integers: { axes, axisBits, isMaxLog },
     constants: { AXES: axes, AXIS_BITS: axisBits, IS_MAX_LOG: isMaxLog },
     traffic: { values: slotLength + 4 * drawnLength, chain: accesses / 2 },
-    team: true,
   };
 }
 

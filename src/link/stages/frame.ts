@@ -46,7 +46,7 @@ export function moveGains(setup: Setup): Stage {
   const sinusoids = isClarke ? Math.max(SINUSOIDS.least, Math.min(SINUSOIDS.most, wanted)) : 0;
   const hasBlocks = channel.fading === 'rayleigh';
   return {
-    kernel: 'channel/move-gains',
+    kernel: 'moveGains',
     costs: 'draw',
     reads: { blockAmplitude: hasBlocks ? amplitude : undefined, blockPhase: hasBlocks ? gainPhase : undefined },
     writes: { ...gains, amplitude: isClarke ? amplitude : undefined },
@@ -62,14 +62,13 @@ export function sendFrame(setup: Setup): Stage {
   const { length, tables, gains, samples: frame } = frameOn(setup);
   const { samples, quadrature } = receivedOf(setup);
   return {
-    kernel: 'channel/send-frame',
+    kernel: 'sendFrame',
     costs: 'draw',
     reads: { samples, quadrature, ...gains, trueNoise: setup.channel.profile === 'stationary' ? undefined : trueNoise },
     writes: frame,
     tables,
     floats: { steadyLevel: setup.channel.noise },
     traffic: { values: 6 * length, chain: 2 * length },
-    team: true,
   };
 }
 

@@ -34,7 +34,7 @@ export function drawTilted({ channel, shape }: Setup, { mixture }: Tilts, losses
   const pieces = 1 + shape.symbols / (later.findIndex((threshold) => threshold >= 2 ** 31) + 1 || shape.symbols);
   const accesses = shape.drawnLength / 4 + pieces * (Math.log2(shape.timeLength) + 4 * states.length);
   return {
-    kernel: 'channel/draw-tilted',
+    kernel: 'drawTilted',
     costs: 'draw',
     writes: { trueNoise, logRatios },
     tables: {
@@ -64,7 +64,7 @@ export function tiltNoise(setup: Setup, { mixture, losses }: Tilts): Stage[] {
   const { amplitude } = receivedOf(setup);
   const erases = channel.channel === 'bec';
   const ofAxis = (outwardNoise: Region, axis: number): Stage => ({
-    kernel: 'channel/tilt-noise',
+    kernel: 'tiltNoise',
     costs: 'draw',
     reads: { trueNoise, amplitude, earlierRatios: losses || axis > 0 ? logRatios : undefined },
     writes: { outwardNoise, logRatios },
@@ -75,6 +75,6 @@ export function tiltNoise(setup: Setup, { mixture, losses }: Tilts): Stage[] {
   });
   return [
     ...OUTWARD_NOISE.slice(0, axisCount(channel.modulation)).map(ofAxis),
-    { kernel: 'channel/weigh-frame', costs: 'draw', reads: { logRatios, outcome }, writes: { outcome } },
+    { kernel: 'weighFrame', costs: 'draw', reads: { logRatios, outcome }, writes: { outcome } },
   ];
 }

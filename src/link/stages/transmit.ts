@@ -36,12 +36,11 @@ function transmitSymbols(setup: Setup): Stage[] {
   const { bitOfSlot, sent } = slotsOf(setup);
   const { quadrature, amplitude, axisBits, unit } = receivedOf(setup);
   const drawGains: Stage = {
-    kernel: 'channel/draw-gains',
+    kernel: 'drawGains',
     costs: 'draw',
     writes: { amplitude },
     offers: { gainPhase },
     integers: { coherence: channel.coherence ?? 1 },
-    team: true,
   };
   const axes = axisCount(channel.modulation);
   const [outwardNoise, outwardQuadrature] = [outwardNoiseOf(setup, 0), outwardNoiseOf(setup, 1)];
@@ -52,7 +51,7 @@ function transmitSymbols(setup: Setup): Stage[] {
     ...(hasFrame(channel) ? [moveGains(setup)] : []),
     ...(channel.tilts ? tiltNoise(setup, channel.tilts) : []),
     {
-      kernel: 'channel/modulate',
+      kernel: 'modulate',
       costs: 'draw',
       reads: {
         ...{ sent, amplitude, outwardNoise, outwardQuadrature },
@@ -64,7 +63,6 @@ function transmitSymbols(setup: Setup): Stage[] {
       integers: { axes, axisBits },
       constants: { AXES: axes, AXIS_BITS: axisBits, IS_TILTED: Boolean(channel.tilts) },
       traffic: { values: accesses, chain: (shape.slotLength + shape.drawnLength) / 2 },
-      team: true,
     },
     ...(hasFrame(channel) ? [sendFrame(setup)] : []),
     demap(setup),
@@ -87,7 +85,7 @@ export function transmit(setup: Setup): Stage[] {
     readsPieces ? { ...drawn, traffic: { values: count, chain: 2 * count, serial: 2 * count } } : drawn,
     ...(channel.tilts ? tiltNoise(setup, channel.tilts) : []),
     {
-      kernel: 'channel/transmit',
+      kernel: 'transmit',
       costs: 'draw',
       reads: {
         ...{ sent, outwardNoise: outwardNoiseOf(setup, 0) },
@@ -111,7 +109,6 @@ export function transmit(setup: Setup): Stage[] {
         chain: shape.drawnLength / 2,
         serial: readsPieces ? count : 0,
       },
-      team: true,
     },
   ];
 }
