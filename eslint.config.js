@@ -12,7 +12,7 @@ const LAYERS = [
   ['options'],
   ['nr', 'link'],
   ['code'],
-  ['engine/plan', 'decoders/tuning'],
+  ['engine/plan'],
   ['link/stages', 'code/stages', 'decoders', 'estimators'],
   ['engine'],
   ['design'],
@@ -28,7 +28,9 @@ const LAYERS = [
 
 /** The row of the innermost part that holds a file. */
 function layerOf(path) {
-  const names = relative(SOURCE, path).replace(/\.\w+$/, '').split(sep);
+  const names = relative(SOURCE, path)
+    .replace(/\.\w+$/, '')
+    .split(sep);
   const rows = [2, 1].map((depth) => LAYERS.findIndex((row) => row.includes(names.slice(0, depth).join('/'))));
   return rows.find((row) => row >= 0);
 }
@@ -74,7 +76,9 @@ export default defineConfig(
     rules: {
       'no-restricted-imports': [
         'error',
-        { patterns: [{ group: ['node:*', 'playwright-core', 'webgpu'], message: 'Only cli/ and node/ may use Node.' }] },
+        {
+          patterns: [{ group: ['node:*', 'playwright-core', 'webgpu'], message: 'Only cli/ and node/ may use Node.' }],
+        },
       ],
     },
   },

@@ -29,9 +29,9 @@ export {
   tracksNoise,
   type DecoderName,
   type DecoderVariant,
-  type Rule,
 } from './decoders/decoders.js';
-export { decoderRevision } from './decoders/revisions.js';
+export { type Rule } from './decoders/tuning.js';
+export { decoderRevision } from './decoders/decoders.js';
 export type { ChannelOptions } from './link/channel.js';
 export { MODULATIONS, type Modulation } from './link/modulation.js';
 export type { NoiseOptions } from './link/noise-points.js';
@@ -43,7 +43,7 @@ export type { CodeOptions } from './design/code-settings.js';
 export { informationSetFromOrder } from './design/design-code.js';
 export { DeviceLostError, InputError, wordNote, type Mention, type Naming, type Note } from './options/errors.js';
 export { estimateVariance } from './estimators/starting-variance.js';
-export { windowErrors } from './estimators/windows/window-estimator.js';
+export { windowErrors } from './estimators/windows/solve-window.js';
 export { formatTrace } from './formats/documents/aff3ct-trace.js';
 export { sourceOfBlob, sourceOfBytes, type ByteSource } from './formats/byte-source.js';
 export { formatCodeFile, formatJson, parseCodeFile, parseResults } from './formats/documents/results.js';

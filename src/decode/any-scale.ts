@@ -2,7 +2,7 @@
 // of the tree squares a small LLR. This file finds the frames that need the wide arithmetic instead. It looks at one
 // frame at a time, so no result depends on a frame's neighbours.
 import { bitsSent, unfrozenSet, type PolarCode } from '../code/polar-code.js';
-import { hasSoftOutputs, takesLlrs } from '../decoders/decoders.js';
+import { iterates, takesLlrs } from '../decoders/decoders.js';
 import { arithmeticOf, RATIO_BITS } from '../decoders/tuning.js';
 import type { Backend, DecodedFrames, DecodeJob } from '../engine/backend.js';
 import { emptyDecodedFrames, frameOf } from '../engine/frames.js';
@@ -103,7 +103,7 @@ function scaleTest(
     const leastSureness = distance * Math.log(LEAST_DECISION);
     const suitsSc = totalSureness >= count * logSureness(leastSize) && outlierSureness >= leastSureness;
     // SCAN and BP lack the help of hard decisions, so they need LLRs that promise enough.
-    const suitsRule = !hasSoftOutputs(decoder.name) || (areTrue && totalBits >= code.k);
+    const suitsRule = !iterates(decoder.name) || (areTrue && totalBits >= code.k);
     return {
       isSmall: totalSureness < leastSureness && !(suitsSc && suitsRule),
       isLarge: (saturates || total > count * LARGE_MEAN) && !areTrue,
@@ -127,8 +127,7 @@ function wideTest(job: DecodeJob, frames: number): (frame: number) => boolean {
   return (frame) => {
     const told = trueNoise ? mean(part(trueNoise, frame), (level) => level) : assumedNoise;
     const size = llrScale(channel, told) * axisUnit(modulation) ** 2;
-    const isWeak =
-      size < leastSize || (hasSoftOutputs(job.decoder.name) && information(size) * bitsSent(code) < code.k);
+    const isWeak = size < leastSize || (iterates(job.decoder.name) && information(size) * bitsSent(code) < code.k);
     if (channel !== 'awgn' || modulation || gains) return isWeak;
     // Where the noise is what the decoder was told, a small LLR is a guess and a large one is right, so ratios lose nothing.
     const samples = part(values, frame);

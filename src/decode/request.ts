@@ -8,8 +8,8 @@ import {
   type DecoderKind,
   type DecoderName,
 } from '../decoders/decoders.js';
-import type { Csi } from '../decoders/tuning.js';
 import type { CallOptions } from '../engine/chunks.js';
+import type { Csi } from '../estimators/gains/gains.js';
 import { CHANNEL_SETTINGS, stationaryChannel, type ChannelKind } from '../link/channel.js';
 import { CHANNEL_KINDS } from '../link/channels.js';
 import { hasComplexSymbols, LINK_SETTINGS, symbolsPerFrame, type Link } from '../link/modulation.js';

@@ -1,7 +1,12 @@
 // SC and SCAN decode blocks of leaves in registers, and keep only the nodes above those in memory. This file says how
 // large a block is on each engine, and describes the nodes within blocks to shaders/decoders/blocks.wgsl.
 import { constantOperands, Step, STEP_FIELDS, StepField, WORD_BITS, type Tree } from '../code/schedule.js';
-import { TEAM, type DecoderSetup, type Stage, type Traffic } from '../engine/plan/stage.js';
+import { valueRegion } from '../engine/plan/regions.js';
+import { TEAM, type Stage, type Traffic } from '../engine/plan/stage.js';
+import type { DecoderSetup } from './descriptors.js';
+
+/** One L node for each level of the tree. */
+export const levels = valueRegion('levels', ({ length }) => length);
 
 /** A team holds 32 beliefs a lane. */
 const TEAM_BLOCK = 32 * TEAM;
@@ -10,7 +15,7 @@ const TEAM_BLOCK = 32 * TEAM;
 const NodeField = { operand: 0, inner: 1 };
 const NODE_FIELDS = 2;
 
-export interface Blocks {
+interface Blocks {
   /** The leaves of a block. */
   size: number;
   /** The GPU decodes the whole code as one block, so no node lies in memory. */

@@ -1,8 +1,20 @@
 import { maskOf } from '../code/packed-bits.js';
 import { unfrozenSet } from '../code/polar-code.js';
-import type { DecodingRule } from '../engine/plan/descriptors.js';
 import { decided, extrinsic, intrinsic, valueRegion } from '../engine/plan/regions.js';
-import type { DecoderSetup, Stage } from '../engine/plan/stage.js';
+import type { Stage } from '../engine/plan/stage.js';
+import type { SettingTable } from '../options/setting.js';
+import type { DecoderSetup, DecodingRule } from './descriptors.js';
+import { iterations, SCAN_SETTINGS } from './scan.js';
+
+export const BP_SETTINGS = {
+  iterations: SCAN_SETTINGS.iterations,
+  bpIterations: {
+    ...SCAN_SETTINGS.iterations,
+    whenAbsent: 'the most iterations',
+    label: 'BP iterations',
+    help: "BP's most iterations, where they are to differ from SCAN's.",
+  },
+} satisfies SettingTable;
 
 /** A row for each level between x and u. From one iteration to the next it holds R. */
 const messages = { ...valueRegion('messages', ({ length }) => length * (Math.log2(length) - 1)), perBlock: true };
@@ -21,10 +33,9 @@ function iteration({ code, shape: { length, wordCount } }: DecoderSetup, isFirst
 }
 
 export const bp: DecodingRule = {
-  name: 'bp',
+  settings: BP_SETTINGS,
   feedback: 'extrinsic',
-  attempts: (setup) => [
-    [iteration(setup, true)],
-    ...Array<Stage[]>(setup.decoder.iterations - 1).fill([iteration(setup, false)]),
-  ],
+  hasSoftOutputs: true,
+  hasOwnCheck: true,
+  attempts: (setup) => iterations(setup, iteration),
 };

@@ -1,34 +1,34 @@
-import type { DecodingRule, Estimator } from '../engine/plan/descriptors.js';
 import type { HostKernel } from '../engine/plan/frame-view.js';
+import { GAIN_SETTINGS, type Csi } from '../estimators/gains/gains.js';
 import { genie, none } from '../estimators/given.js';
 import { hmm } from '../estimators/hmm/hmm.js';
-import { calledEstimator } from '../estimators/own.js';
-import { sliding, weighted } from '../estimators/windows/windows.js';
-import { OWN_CHANNEL_KERNELS } from '../link/stages/own.js';
-import type { OwnName, PartRoles } from '../options/parts.js';
-import { quantizable } from './bitwise.js';
-import { bp } from './bp.js';
-import { list } from './list/list.js';
-import { calledRule, OWN_DECODER_KERNELS } from './own.js';
-import { scFlip } from './sc-flip.js';
+import { calledEstimator, ownEstimator } from '../estimators/own.js';
+import { solveMix, solveWindow } from '../estimators/windows/solve-window.js';
+import { sliding, weighted, WINDOW_SETTINGS } from '../estimators/windows/windows.js';
+import { mayErase } from '../link/channels.js';
+import { ownChannel, ownProfile } from '../link/stages/own.js';
+import type { OwnName, PartReference, PartRoles } from '../options/parts.js';
+import type { ValuesOf } from '../options/setting.js';
+import { bp, BP_SETTINGS } from './bp.js';
+import type { DecodingRule, Estimator } from './descriptors.js';
+import { list, LIST_SETTINGS } from './list/list.js';
+import { calledRule, ownDecoder } from './own.js';
+import { FLIP_SETTINGS, scFlip } from './sc-flip.js';
 import { sc } from './sc.js';
-import { scan } from './scan.js';
-import { TUNING_SETTINGS, type Csi, type DecoderTuning, type TuningName, type TuningSetting } from './tuning.js';
-
-export { RULES, type Quantization, type Rule } from './tuning.js';
-export { MAX_BITWISE_LIST } from './bitwise.js';
+import { scan, SCAN_SETTINGS } from './scan.js';
+import { SHARED_SETTINGS } from './tuning.js';
 
 /** A decoder is a decoding rule paired with an estimator. */
 const BUILT_IN = {
-  sc: { rule: quantizable(sc), estimator: none, title: 'SC' },
+  sc: { rule: sc, estimator: none, title: 'SC' },
   scan: { rule: scan, estimator: none, title: 'SCAN' },
   swscan: { rule: scan, estimator: sliding, title: 'SWSCAN' },
   w2scan: { rule: scan, estimator: weighted, title: 'W²SCAN' },
   'genie-scan': { rule: scan, estimator: genie, title: 'Genie SCAN' },
   'hmm-scan': { rule: scan, estimator: hmm, title: 'HMM-SCAN' },
-  scl: { rule: quantizable(list), estimator: none, title: 'SCL' },
-  'hmm-scl': { rule: quantizable(list), estimator: hmm, title: 'HMM-SCL' },
-  'genie-scl': { rule: quantizable(list), estimator: genie, title: 'Genie SCL' },
+  scl: { rule: list, estimator: none, title: 'SCL' },
+  'hmm-scl': { rule: list, estimator: hmm, title: 'HMM-SCL' },
+  'genie-scl': { rule: list, estimator: genie, title: 'Genie SCL' },
   bp: { rule: bp, estimator: none, title: 'BP' },
   'hmm-bp': { rule: bp, estimator: hmm, title: 'HMM-BP' },
   'sc-flip': { rule: scFlip, estimator: none, title: 'SC-flip' },
@@ -53,6 +53,25 @@ export function decoderKind({ parts }: { parts?: PartRoles }, name: string): Dec
   return role === 'estimator' || role === 'decoder' ? `own ${role}` : (name as DecoderName);
 }
 
+/** The decoders' settings. Each reaches its stages as a field of `setup.decoder`. */
+export const TUNING_SETTINGS = {
+  ...LIST_SETTINGS,
+  ...SHARED_SETTINGS,
+  ...SCAN_SETTINGS,
+  ...BP_SETTINGS,
+  ...WINDOW_SETTINGS,
+  ...FLIP_SETTINGS,
+  ...GAIN_SETTINGS,
+};
+export type TuningName = keyof typeof TUNING_SETTINGS;
+
+/** A decoder's settings, as its stages see them. */
+export type DecoderTuning = ValuesOf<Omit<typeof TUNING_SETTINGS, 'bpIterations'>> & {
+  iterations: number;
+  /** A user's own estimator or decoder. */
+  part?: PartReference;
+};
+
 /** A decoder with every setting filled in. */
 export interface DecoderSettings extends DecoderTuning {
   name: DecoderKind;
@@ -74,14 +93,17 @@ export function decoderTitle({ decoder, alpha, list, csi }: DecoderVariant): str
   return name + (suffix === undefined ? '' : `-${suffix}`) + (csi ? ` ${csi}` : '');
 }
 
-export const hasSoftOutputs = (name: DecoderKind): boolean => DECODERS[name].rule.feedback === 'extrinsic';
+/** Whether every decoder reads a setting, whatever its rule and its estimator. */
+export const isForAll = (setting: TuningName): boolean => setting in SHARED_SETTINGS || setting in GAIN_SETTINGS;
 
-/** Whether a setting belongs to the decoder's rule or estimator. */
 export function takesSetting(name: DecoderKind, setting: TuningName): boolean {
-  const { owners }: TuningSetting = TUNING_SETTINGS[setting];
-  return owners?.some((owner) => owner === DECODERS[name].rule.name || owner === DECODERS[name].estimator.name) ?? true;
+  const { rule, estimator } = DECODERS[name];
+  return isForAll(setting) || setting in { ...rule.settings, ...estimator.settings };
 }
 
+export const hasSoftOutputs = (name: DecoderKind): boolean => Boolean(DECODERS[name].rule.hasSoftOutputs);
+/** Whether its attempts are iterations that pass beliefs on, and make no hard decision on the way. */
+export const iterates = (name: DecoderKind): boolean => takesSetting(name, 'iterations');
 /** Whether the decoder is given each symbol's true noise level. */
 export const isToldNoise = (name: DecoderKind): boolean => Boolean(DECODERS[name].estimator.isToldNoise);
 /** LLRs hide the noise, so they suit only a decoder that has no use for it. */
@@ -89,7 +111,7 @@ export const takesLlrs = (name: DecoderKind): boolean => DECODERS[name].estimato
 
 /** SC and list decoders always end on a codeword, so without a CRC they have nothing to check. A user's decoder reports no check. */
 export function hasCheck(name: DecoderKind, crc: string): boolean {
-  return hasSoftOutputs(name) || (crc !== 'none' && name !== 'own decoder');
+  return DECODERS[name].rule.hasOwnCheck || (crc !== 'none' && name !== 'own decoder');
 }
 
 /** Whether the decoder estimates the noise from the samples. */
@@ -97,8 +119,43 @@ export function tracksNoise(name: DecoderKind): boolean {
   return Boolean(DECODERS[name].estimator.track);
 }
 
-/** @internal */
-export const HOST_KERNELS: Record<string, HostKernel> = Object.assign(
-  { ...OWN_CHANNEL_KERNELS, ...OWN_DECODER_KERNELS },
-  ...Object.values(DECODERS).map(({ estimator }) => estimator.hostKernels),
-);
+/** @internal The kernels of the stages that run `onHost`. */
+export const HOST_KERNELS: Record<string, HostKernel> = {
+  ownProfile,
+  ownChannel,
+  ownEstimator,
+  ownDecoder,
+  solveWindow,
+  solveMix,
+};
+
+/**
+ * Raise a decoder's revision when its results change on purpose. Saved counts of any other revision are then kept
+ * apart from new ones, and labelled. A decoder that is not listed has revision 1.
+ */
+const REVISIONS: Partial<Record<DecoderName, number>> = {
+  scl: 2,
+  'hmm-scan': 2,
+  'hmm-scl': 3,
+};
+
+/** What a point of some results says of its channel and its decoder's check. */
+export interface RevisionContext {
+  erasure?: number;
+  capacityMeanState?: number | null;
+  fprInterval?: unknown;
+}
+
+/**
+ * This version's revision of a decoder, from 1. Saved counts of another revision are never added to new ones. SCAN and BP are
+ * one revision further at a `point` whose channel can erase bits, the BEC or a user's own: there their check refuses guesses.
+ */
+export function decoderRevision(name: DecoderName | OwnName, point: RevisionContext = {}): number {
+  const isOwnChannel = point.capacityMeanState === null;
+  // Of a user's parts, an estimator runs with SCAN, and a decoder has no check.
+  const hasOwnCheck = Object.hasOwn(BUILT_IN, name)
+    ? BUILT_IN[name as DecoderName].rule.hasOwnCheck
+    : point.fprInterval !== null;
+  const refusesGuesses = hasOwnCheck && mayErase(point.erasure === undefined ? 'awgn' : 'bec', isOwnChannel);
+  return (REVISIONS[name as DecoderName] ?? 1) + (refusesGuesses ? 1 : 0);
+}

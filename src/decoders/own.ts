@@ -1,12 +1,11 @@
 // The host stage that calls a user's decoder, and counts its errors. It stands in for a rule and its check.
 import { payloadPositions } from '../code/message-layout.js';
 import type { PolarCode } from '../code/polar-code.js';
-import type { DecodingRule } from '../engine/plan/descriptors.js';
-import { identity, readIdentity } from '../engine/plan/frame-identity.js';
-import type { HostKernel } from '../engine/plan/frame-view.js';
+import { identity, readIdentity, type HostKernel } from '../engine/plan/frame-view.js';
 import { decided, intrinsic, message, outcome, Outcome, sentMessage } from '../engine/plan/regions.js';
-import type { DecoderSetup, Stage } from '../engine/plan/stage.js';
+import type { Stage } from '../engine/plan/stage.js';
 import { callPart, type Part, type PartReference } from '../options/parts.js';
+import type { DecoderSetup, DecodingRule } from './descriptors.js';
 import { fixedPointShape } from './tuning.js';
 
 /** A user's own decoder, for the option `decoder`. */
@@ -39,7 +38,7 @@ export function callOwnDecoder({ code, decoder, shape }: DecoderSetup, knowsSent
   };
 }
 
-const ownDecoder: HostKernel = (view, { length, blocks, wordCount, stepsPerLlr }, data) => {
+export const ownDecoder: HostKernel = (view, { length, blocks, wordCount, stepsPerLlr }, data) => {
   const { part, code, payload } = data as DecoderData;
   const { n, k } = code;
   const { floats, words, stride } = view;
@@ -58,5 +57,4 @@ const ownDecoder: HostKernel = (view, { length, blocks, wordCount, stepsPerLlr }
   words[view.at('outcome', Outcome.bitErrors)] = sent.reduce((errors, bit, i) => errors + (bit ^ bits[i]), 0);
 };
 
-export const calledRule: DecodingRule = { name: 'own', feedback: 'decided', attempts: () => [] };
-export const OWN_DECODER_KERNELS = { ownDecoder };
+export const calledRule: DecodingRule = { feedback: 'decided', takesDynamicFrozen: true, attempts: () => [] };

@@ -1,9 +1,22 @@
 import { codewordChecks } from '../code/codeword-checks.js';
-import { dynamicMasks } from '../code/stages/precoder.js';
-import type { DecodingRule } from '../engine/plan/descriptors.js';
+import { dynamicMasks } from '../code/stages/codeword.js';
 import { codeValues, decided, wordRegion } from '../engine/plan/regions.js';
-import type { DecoderSetup, Stage } from '../engine/plan/stage.js';
-import { bitwiseSc, plainSc } from './bitwise.js';
+import type { Stage } from '../engine/plan/stage.js';
+import type { SettingTable } from '../options/setting.js';
+import { wholeNumber } from '../options/values.js';
+import type { DecoderSetup, DecodingRule } from './descriptors.js';
+import { bitwiseSc, scPass } from './sc.js';
+
+export const FLIP_SETTINGS = {
+  flips: {
+    type: wholeNumber(0, 1000),
+    default: 16,
+    value: 'count',
+    label: 'Flips',
+    isRare: true,
+    help: 'How many doubtful decisions sc-flip inverts, one at a time.',
+  },
+} satisfies SettingTable;
 
 /** The size of the LLR on which SC decided each information bit. */
 const margins = codeValues('margins');
@@ -26,14 +39,15 @@ function chooseFlip(setup: DecoderSetup): Stage {
 
 /** Most frames pass at once, so only those that fail are decoded again to find their margins. */
 export const scFlip: DecodingRule = {
-  name: 'sc-flip',
+  settings: FLIP_SETTINGS,
   feedback: 'decided',
+  takesDynamicFrozen: true,
   needsCrc: true,
   attempts(setup) {
     const retry = [chooseFlip(setup), bitwiseSc(setup, { reads: { flip } })];
     const first = [bitwiseSc(setup, { writes: { margins, flip } }), ...retry];
     const length = Math.min(setup.decoder.flips, setup.code.informationSet.length);
-    return [[plainSc(setup)], ...Array.from({ length }, (_, i) => (i === 0 ? first : retry))];
+    return [[scPass(setup)], ...Array.from({ length }, (_, i) => (i === 0 ? first : retry))];
   },
 };
 

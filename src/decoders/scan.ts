@@ -1,13 +1,37 @@
 import { maskOf } from '../code/packed-bits.js';
 import { unfrozenSet } from '../code/polar-code.js';
 import { buildSchedule, Step, STEP_FIELDS, StepField } from '../code/schedule.js';
-import type { DecodingRule } from '../engine/plan/descriptors.js';
 import { codeValues, decided, extrinsic, intrinsic, signs, valueRegion, wordRegion } from '../engine/plan/regions.js';
-import { UNUSED, type DecoderSetup, type Places, type Stage } from '../engine/plan/stage.js';
-import { blocksOf } from './blocks.js';
+import { UNUSED, type Places, type Stage } from '../engine/plan/stage.js';
+import type { SettingTable } from '../options/setting.js';
+import { oneOf, wholeNumber } from '../options/values.js';
+import { blocksOf, levels } from './blocks.js';
+import type { DecoderSetup, DecodingRule } from './descriptors.js';
 
-/** One L node and one left child's R for each level of the tree. */
-export const levels = valueRegion('levels', ({ length }) => length);
+/** The bits of each message that SCAN stores from one iteration to the next. */
+export type Precision = 16 | 32;
+
+export const SCAN_SETTINGS = {
+  iterations: {
+    type: wholeNumber(1, 1000),
+    whenAbsent: 'log₂N + 1; 50 for BP',
+    value: 'count',
+    label: 'Most iterations',
+    isRare: true,
+    help: 'The most iterations that SCAN or BP gives a frame.',
+  },
+  precision: {
+    type: oneOf(['auto', 32, 16]),
+    default: 'auto',
+    value: 'bits',
+    label: 'Stored bits',
+    isRare: true,
+    applies: ({ quantize }) => !quantize,
+    help: 'The bits of each belief that SCAN stores from one iteration to the next. Auto takes 16 in simulations on a hardware GPU, where they save memory traffic and lose no frames.',
+  },
+} satisfies SettingTable;
+
+/** One left child's R for each level of the tree. */
 const leftMessages = valueRegion('leftMessages', ({ length }) => length);
 
 function iteration(setup: DecoderSetup, firstIteration: boolean): Stage {
@@ -49,14 +73,21 @@ function iteration(setup: DecoderSetup, firstIteration: boolean): Stage {
   };
 }
 
+/** For a rule that iterates, and whose first iteration has no messages to start from. */
+export function iterations(
+  setup: DecoderSetup,
+  iteration: (setup: DecoderSetup, isFirst: boolean) => Stage,
+): Stage[][] {
+  return [[iteration(setup, true)], ...Array<Stage[]>(setup.decoder.iterations - 1).fill([iteration(setup, false)])];
+}
+
 export const scan: DecodingRule = {
-  name: 'scan',
+  settings: SCAN_SETTINGS,
   feedback: 'extrinsic',
+  hasSoftOutputs: true,
+  hasOwnCheck: true,
   offersSigns: true,
-  attempts: (setup) => [
-    [iteration(setup, true)],
-    ...Array<Stage[]>(setup.decoder.iterations - 1).fill([iteration(setup, false)]),
-  ],
+  attempts: (setup) => iterations(setup, iteration),
 };
 
 // A belief in 16 bits lacks this many low bits of its f32. A ratio has no sign and a narrow range, which leaves it two more.

@@ -1,5 +1,6 @@
 import type { PolarCode } from '../code/polar-code.js';
 import { refusePrecoder } from '../code/precoder.js';
+import type { Csi } from '../estimators/gains/gains.js';
 import type { OwnEstimator } from '../estimators/own.js';
 import type { ChannelShape } from '../link/channel.js';
 import type { Link } from '../link/modulation.js';
@@ -12,16 +13,18 @@ import {
   DECODER_NAMES,
   decoderKind,
   DECODERS,
-  hasSoftOutputs,
-  MAX_BITWISE_LIST,
+  isForAll,
   takesLlrs,
   takesSetting,
+  TUNING_SETTINGS,
   type DecoderName,
   type DecoderSettings,
   type DecoderVariant,
+  type TuningName,
 } from './decoders.js';
+import { MAX_BITWISE_LIST } from './list/list.js';
 import type { OwnDecoder } from './own.js';
-import { TUNING_SETTINGS, type Csi, type Rule, type TuningName } from './tuning.js';
+import type { Rule } from './tuning.js';
 
 const MAX_VARIANTS = 32;
 const BP_ITERATIONS = 50;
@@ -38,7 +41,7 @@ function shownWithOwners(name: TuningName): SettingTable[string] {
       (decoder) => [others.decoder ?? defaultDecoder(others)].flat().includes(decoder) && takesSetting(decoder, name),
     ) &&
     (setting.applies?.(others) ?? true);
-  return 'owners' in setting ? { ...setting, applies } : setting;
+  return isForAll(name) ? setting : { ...setting, applies };
 }
 
 /** One decoder, as for a file. */
@@ -107,7 +110,7 @@ function checkDecoder({ name, list, rule, quantize, wide, precision }: DecoderSe
     throw new InputError(`a quantised list holds at most ${MAX_BITWISE_LIST} paths: use a shorter one`, 'list');
   if (DECODERS[name].rule.needsCrc && code.crc === 'none')
     throw new InputError(`${name} needs a CRC to know when to stop: give one, such as crc11`, 'crc');
-  if (hasSoftOutputs(name)) refusePrecoder({ ...code, informationSet: [] });
+  if (!DECODERS[name].rule.takesDynamicFrozen) refusePrecoder({ ...code, informationSet: [] });
 }
 
 /**

@@ -1,16 +1,14 @@
 // The host stage that calls a user's estimator between SCAN's iterations. SCAN keeps its messages meanwhile.
-import { softOutputs, softRegions } from '../code/stages/soft-outputs.js';
-import type { Estimator } from '../engine/plan/descriptors.js';
-import { countCall, fillRegion, identity, readIdentity, valuesOf } from '../engine/plan/frame-identity.js';
-import type { FrameView, HostKernel } from '../engine/plan/frame-view.js';
+import { softOutputs, softRegions } from '../code/stages/slots.js';
+import type { DecoderSetup, Estimator } from '../decoders/descriptors.js';
+import { countCall, identity, type FrameView, type HostKernel } from '../engine/plan/frame-view.js';
 import { noise } from '../engine/plan/regions.js';
-import type { DecoderSetup, Stage } from '../engine/plan/stage.js';
+import type { Stage } from '../engine/plan/stage.js';
 import { demap } from '../link/stages/demap.js';
-import { MOST_OWN_VALUE, variancesOf } from '../link/stages/own.js';
+import { setLevels } from '../link/stages/own.js';
 import { receivedRegions } from '../link/stages/received.js';
-import { callPart, type Part, type PartReference } from '../options/parts.js';
-import { gatherBitPriors, isPlain } from './symbols.js';
-import { assumeNoise, symbolNoise, zSquared } from './windows/windows.js';
+import type { Part } from '../options/parts.js';
+import { betweenIterations, isPlain, squaredNoise, zSquared } from './symbols.js';
 
 /** What an estimator is told of a frame. All arrays are in time order. */
 export interface EstimatorInput {
@@ -41,12 +39,12 @@ function estimate(setup: DecoderSetup): Stage[] {
     integers: { symbols, slots, timeLength, isBsc },
     data: { part: setup.decoder.part },
   };
-  const ofSymbols = isPlain(setup) ? [] : [gatherBitPriors(setup, 'extrinsic'), symbolNoise(setup)];
+  const ofSymbols = isPlain(setup) ? [] : squaredNoise(setup);
   return [softOutputs(setup), ...ofSymbols, call, demap(setup, noise)];
 }
 
 /** The paper's equation (10), for samples of ±1. */
-function squaredNoise(samples: Float32Array, posteriorLlr: Float32Array, isBsc: number): Float32Array {
+function plainSquares(samples: Float32Array, posteriorLlr: Float32Array, isBsc: number): Float32Array {
   return samples.map((y, t) => {
     const pOne = 1 / (1 + Math.exp(posteriorLlr[t]));
     if (isBsc) return y < 0 ? 1 - pOne : pOne;
@@ -55,37 +53,26 @@ function squaredNoise(samples: Float32Array, posteriorLlr: Float32Array, isBsc: 
 }
 
 function samplesOf(view: FrameView, symbols: number): Float32Array {
-  const real = valuesOf(view, 'samples', symbols);
+  const real = view.copy('samples', symbols);
   if (!view.has('quadrature')) return real;
-  const imaginary = valuesOf(view, 'quadrature', symbols);
+  const imaginary = view.copy('quadrature', symbols);
   return new Float32Array(2 * symbols).map((_, i) => (i % 2 ? imaginary : real)[i >> 1]);
 }
 
-const ownEstimator: HostKernel = (view, { symbols, slots, timeLength, isBsc }, data) => {
+export const ownEstimator: HostKernel = (view, { symbols, slots, timeLength, isBsc }, data) => {
   const samples = samplesOf(view, symbols);
   const input: EstimatorInput = {
     samples,
     zSquared: view.has('zSquared')
-      ? valuesOf(view, 'zSquared', symbols)
-      : squaredNoise(samples, valuesOf(view, 'posteriorLlr', slots), isBsc),
-    extrinsicLlr: valuesOf(view, 'extrinsicLlr', slots),
+      ? view.copy('zSquared', symbols)
+      : plainSquares(samples, view.copy('posteriorLlr', slots), isBsc),
+    extrinsicLlr: view.copy('extrinsicLlr', slots),
     iteration: countCall(view),
   };
-  const levels = callPart(
-    (data as { part: PartReference }).part,
-    readIdentity(view).frame,
-    input,
-    variancesOf(symbols),
-  );
-  fillRegion(view, 'noise', timeLength, levels, MOST_OWN_VALUE);
+  setLevels(view, 'noise', data, input, { symbols, timeLength });
 };
 
 export const calledEstimator: Estimator = {
-  name: 'own',
-  attempts(setup, attempts) {
-    const stages = estimate(setup);
-    return attempts.map((decode, i) => ({ estimate: i ? stages : isPlain(setup) ? [] : [assumeNoise], decode }));
-  },
+  attempts: (setup, attempts) => betweenIterations(setup, attempts, estimate(setup)),
   track: estimate,
-  hostKernels: { ownEstimator },
 };

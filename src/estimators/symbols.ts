@@ -1,7 +1,6 @@
 import { slotsOf } from '../code/stages/slots.js';
-import type { Feedback } from '../engine/plan/descriptors.js';
-import { roundUp } from '../engine/plan/layout.js';
-import { valueRegion } from '../engine/plan/regions.js';
+import type { Attempt, Feedback } from '../decoders/descriptors.js';
+import { noise, roundUp, timeValues, valueRegion } from '../engine/plan/regions.js';
 import type { Region, Setup, Stage } from '../engine/plan/stage.js';
 import { axisLevels, bitsPerSymbol } from '../link/modulation.js';
 import { receivedOf } from '../link/stages/received.js';
@@ -58,6 +57,33 @@ export function gatherBitPriors(setup: Setup, feedback: Feedback): Stage {
     tables: { bitOfSlot },
     integers: { sent: setup.shape.slots, size },
   };
+}
+
+/** Each symbol's expected squared noise, ẑ². */
+export const zSquared = timeValues('zSquared');
+
+export const assumeNoise: Stage = { kernel: 'assumeNoise', costs: 'statistics', writes: { noise } };
+
+/** From SCAN's R₀ to ẑ², for any constellation. */
+export function squaredNoise(setup: Setup): Stage[] {
+  const received = symbolsOf(setup);
+  const { symbols, slots } = setup.shape;
+  const values = 5 * symbols + slots;
+  const symbolNoise: Stage = {
+    ...received,
+    kernel: 'symbolNoise',
+    costs: 'statistics',
+    reads: { ...received.reads, bitPriors: bitPriorsOf(setup), noise },
+    writes: { zSquared },
+    traffic: { values, chain: values + 2 * received.tables.points.length * symbols },
+  };
+  return [gatherBitPriors(setup, 'extrinsic'), symbolNoise];
+}
+
+/** An estimate before each iteration but the first. With a constellation it starts from the levels before it. */
+export function betweenIterations(setup: Setup, attempts: Stage[][], estimate: Stage[]): Attempt[] {
+  const first = isPlain(setup) ? [] : [assumeNoise];
+  return attempts.map((decode, i) => ({ estimate: i === 0 ? first : estimate, decode }));
 }
 
 /** A model's numbers under the names that kernels know them by. */

@@ -73,5 +73,8 @@ export const CHANNEL_KINDS = Object.keys(ROWS) as ChannelKind[];
 export const channelOfLevel = (level?: string): ChannelKind | undefined =>
   CHANNEL_KINDS.find((kind) => CHANNELS[kind].binary && CHANNELS[kind].level === level);
 
+/** Whether a channel can say nothing at all of a bit. A user's own may. */
+export const mayErase = (channel: ChannelKind, isOwn: boolean): boolean => channel === 'bec' || isOwn;
+
 /** A user's own channel is told a σ², so its points and its code are those of AWGN. */
 export const builtInKind = (channel: string): ChannelKind => CHANNEL_KINDS.find((kind) => kind === channel) ?? 'awgn';

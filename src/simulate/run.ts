@@ -1,7 +1,7 @@
 import type { PolarCode } from '../code/polar-code.js';
 import type { DecoderVariant } from '../decoders/decoders.js';
+import type { Precision } from '../decoders/scan.js';
 import { decoderSettings } from '../decoders/settings.js';
-import type { Precision } from '../decoders/tuning.js';
 import { designPointCode, informationMask, informationSetOfMask } from '../design/design-code.js';
 import type { DesignHooks } from '../design/monte-carlo.js';
 import { codeWith } from '../design/resolve-code.js';

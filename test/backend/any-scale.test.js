@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { DECODER_NAMES, hasSoftOutputs, takesLlrs } from '../../src/decoders/decoders.js';
+import { DECODER_NAMES, hasCheck, takesLlrs } from '../../src/decoders/decoders.js';
 import { drawFrames, encode, formatJson, makeCode, mergeResults, parseResults, simulate } from '../../src/index.js';
 import { sc } from '../model/bitwise.js';
 import { Scan } from '../model/scan.js';
@@ -46,7 +46,7 @@ onBackends((backend) => {
         const isWrong = (frame) =>
           frameOf(ours.messages, frame, code.k).join() !== frameOf(messages, frame, code.k).join();
         const failed = range(SIZES.length).filter(
-          (frame) => isWrong(frame) || (hasSoftOutputs(decoder) && !ours.passed[frame]),
+          (frame) => isWrong(frame) || (hasCheck(decoder, 'none') && !ours.passed[frame]),
         );
         expect(failed, `N = ${code.n}, ${rule}`).toEqual([]);
       }

@@ -1,5 +1,7 @@
 import { expect, test } from 'vitest';
-import { windowErrors, WindowEstimator } from '../../src/estimators/windows/window-estimator.js';
+import { FrameView } from '../../src/engine/plan/frame-view.js';
+import { Outcome } from '../../src/engine/plan/regions.js';
+import { Mix, readWindow, solveWindow, windowErrors } from '../../src/estimators/windows/solve-window.js';
 import { drawFrames, makeCode, openBackend } from '../../src/index.js';
 import {
   applyTaps,
@@ -18,10 +20,14 @@ function noisySquares(n, seed, level) {
 }
 
 function estimate(z, alpha, correlation = circularAutocorrelation(z)) {
-  const values = Float32Array.from([...z, ...correlation]);
-  const estimator = new WindowEstimator(z.length, alpha);
-  const solved = estimator.estimate(values, 0, z.length, 1);
-  return { solved, halfWindow: estimator.halfWindow, taps: [...estimator.taps()], noise: values.slice(0, z.length) };
+  const n = z.length;
+  const places = { zSquared: 0, correlation: n, noise: 2 * n, outcome: 3 * n, halfWindow: 3 * n + 8, mix: 3 * n + 9 };
+  const frame = new FrameView(new Uint32Array(places.mix + Mix.WORDS), 1, places);
+  frame.floats.set([...z, ...correlation.slice(0, n)]);
+  solveWindow(frame, { symbols: n, isWeighted: 1, alpha });
+  const { halfWindow, taps } = readWindow(frame, n, alpha);
+  const solved = frame.words[frame.at('outcome', Outcome.qpFailures)] === 0;
+  return { solved, halfWindow, taps: [...taps], noise: frame.copy('noise', n) };
 }
 
 const PROFILES = {

@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
 import { listLeaves } from '../../src/code/list-schedule.js';
 import { listLayout, listTraffic } from '../../src/decoders/list/layout.js';
-import { MAX_LIST } from '../../src/decoders/tuning.js';
+import { MAX_LIST } from '../../src/decoders/list/list.js';
 import { makeCode, openBackend } from '../../src/index.js';
 import { stationaryChannel } from '../../src/link/channel.js';
 import { range } from '../support/numbers.js';

@@ -1,7 +1,6 @@
 import fc from 'fast-check';
 import { afterAll, expect, test } from 'vitest';
-import { DECODERS } from '../../src/decoders/decoders.js';
-import { TUNING_SETTINGS } from '../../src/decoders/tuning.js';
+import { DECODERS, takesSetting, TUNING_SETTINGS } from '../../src/decoders/decoders.js';
 import { DECODER_NAMES, formatJson, InputError, openBackend, parseResults, simulate } from '../../src/index.js';
 import { EXPERIMENT_SETTINGS, optionsOfConfig } from '../../src/simulate/config/experiment.js';
 import { gaussian, plainSc, steady, window } from '../fixtures/own-parts.mjs';
@@ -80,9 +79,17 @@ test('any combination of settings either runs and opens again, or is refused in 
   expect(ran).toBeGreaterThan(numRuns / 5);
 });
 
-test("each decoder's setting names owners that exist", () => {
-  const names = Object.values(DECODERS).flatMap(({ rule, estimator }) => [rule.name, estimator.name]);
-  expect(names).toEqual(expect.arrayContaining(Object.values(TUNING_SETTINGS).flatMap(({ owners = [] }) => owners)));
+test("a decoder's setting is read by the rules and estimators that declare it, or else by all", () => {
+  const takers = (setting) => DECODER_NAMES.filter((name) => takesSetting(name, setting));
+  for (const setting of Object.keys(TUNING_SETTINGS)) expect(takers(setting), setting).not.toEqual([]);
+  expect(['alpha', 'bpIterations', 'flips', 'csi'].map(takers)).toEqual([
+    ['w2scan'],
+    ['bp', 'hmm-bp'],
+    ['sc-flip'],
+    DECODER_NAMES,
+  ]);
+  for (const { rule, estimator } of Object.values(DECODERS))
+    expect(TUNING_SETTINGS).toMatchObject({ ...rule.settings, ...estimator.settings });
 });
 
 test.each([

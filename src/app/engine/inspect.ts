@@ -1,5 +1,5 @@
 import { decodeAtAnyScale } from '../../decode/any-scale.js';
-import { hasCheck, hasSoftOutputs, isToldNoise } from '../../decoders/decoders.js';
+import { hasCheck, hasSoftOutputs, isToldNoise, iterates } from '../../decoders/decoders.js';
 import { designPointCode } from '../../design/design-code.js';
 import type { DecodedFrames, DecodeJob } from '../../engine/backend.js';
 import { frameOf } from '../../engine/frames.js';
@@ -88,7 +88,7 @@ async function pointTools(backend: Backend, request: FrameRequest, signal: Abort
   const { decoder, assumedNoise, seed } = pointJob(config, code, channel, variant);
   const layout = pilotLayout(channel, bitsSent(code));
   const pilots = findsGains(decoder) ? { pilots: config.pilots, pilotFile: config.pilotFile } : undefined;
-  const stepsAreRounds = decoder.csi === 'tracked' && !hasSoftOutputs(name);
+  const stepsAreRounds = decoder.csi === 'tracked' && !iterates(name);
   const dataOf = (values: Float32Array): Float32Array =>
     hasFrame(channel) && !pilots ? withoutPilots(values, layout) : values;
   return {
@@ -131,7 +131,7 @@ export async function inspectFrame(backend: Backend, request: FrameRequest, sign
   const sent = await draw(request.frame, 1);
   const steps: Step[] = [];
   for (let isOver = false; !isOver;) {
-    const isLast = !(hasSoftOutputs(decoder) || stepsAreRounds) || steps.length + 1 >= Math.min(mostSteps, MAX_STEPS);
+    const isLast = !(iterates(decoder) || stepsAreRounds) || steps.length + 1 >= Math.min(mostSteps, MAX_STEPS);
     const decoded = await decode(sent, isLast ? mostSteps : steps.length + 1);
     const { messages, passed, posteriorLlr, variance, zSquared, taps, halfWindow, iterations, channelGains } = decoded;
     const decided = posteriorLlr ? Uint8Array.from(posteriorLlr, (llr) => Number(llr < 0)) : encode(code, messages);

@@ -1,6 +1,6 @@
 import type { JSX } from 'preact';
 import { useEffect, useState } from 'preact/hooks';
-import { hasSoftOutputs } from '../../decoders/decoders.js';
+import { iterates } from '../../decoders/decoders.js';
 import { DECODER_SETTINGS } from '../../decoders/settings.js';
 import { DECODER_NAMES, type DecoderName } from '../../index.js';
 import { noiseAxis } from '../../link/noise-points.js';
@@ -120,7 +120,7 @@ export function InspectView({ draft, experiment: { config }, isShown }: ViewProp
         />
         {inspection && step && !isStale && (
           <div class="toolbar">
-            {(hasSoftOutputs(inspection.request.decoder) || inspection.stepsAreRounds) && (
+            {(iterates(inspection.request.decoder) || inspection.stepsAreRounds) && (
               <label class="slider">
                 <span>
                   {inspection.stepsAreRounds ? 'Round' : 'Iteration'} {step.iteration} of{' '}

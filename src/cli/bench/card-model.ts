@@ -1,7 +1,7 @@
 // The real scheduler in the layout for hardware, on commands that are only counted. Nothing here is measured.
-import { DECODER_NAMES, decoderTitle, MAX_BITWISE_LIST } from '../../decoders/decoders.js';
+import { DECODER_NAMES, decoderTitle, TUNING_SETTINGS } from '../../decoders/decoders.js';
+import { MAX_BITWISE_LIST } from '../../decoders/list/list.js';
 import { decoderVariants } from '../../decoders/settings.js';
-import { TUNING_SETTINGS } from '../../decoders/tuning.js';
 import { designCode } from '../../design/design-code.js';
 import type { Backend, EstimateOn, SimulateJob } from '../../engine/backend.js';
 import { CountingCommands } from '../../engine/gpu/counting-commands.js';

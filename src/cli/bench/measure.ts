@@ -1,4 +1,4 @@
-import type { Precision } from '../../decoders/tuning.js';
+import type { Precision } from '../../decoders/scan.js';
 import type { Backend, SimulateJob } from '../../engine/backend.js';
 import { addCosts, emptyCosts, emptyTally } from '../../engine/tally.js';
 import { countFrames, warmUp } from '../../simulate/count-frames.js';

@@ -1,10 +1,106 @@
-import { codeword, decided, extrinsic, intrinsic } from '../../engine/plan/regions.js';
-import type { Setup } from '../../engine/plan/stage.js';
+import type { Feedback } from '../../decoders/descriptors.js';
+import {
+  codeword,
+  decided,
+  extrinsic,
+  intrinsic,
+  roundUp,
+  valueRegion,
+  wordRegion,
+} from '../../engine/plan/regions.js';
+import type { Region, Setup, Stage } from '../../engine/plan/stage.js';
+import { maskOf } from '../packed-bits.js';
 import { isFullLength } from '../polar-code.js';
-import { slotMap } from '../rate-matching.js';
-import { matchedSlots, type Slots } from './rate-matching.js';
+import { NO_BIT, slotMap } from '../rate-matching.js';
+import { WORD_BITS } from '../schedule.js';
 
-const known = new WeakMap<Setup, Slots>();
+/**
+ * Where the time axis meets the code axis. A stage on the time axis finds slot t at position `bitOfSlot[t]` of these
+ * regions, and needs to know nothing else about the code.
+ */
+export interface Slots {
+  bitOfSlot: Uint32Array;
+  /** The bits that are sent. */
+  sent: Region;
+  /** What the channel says of them. */
+  beliefs: Region;
+  /** What the decoder says of them. */
+  extrinsic: Region;
+  decided: Region;
+  /** Stages from the codeword to `sent`, from `beliefs` to L₀, and from the decoder's feedback to its region here. */
+  match: Stage[];
+  recover: Stage[];
+  spread: Record<Feedback, Stage[]>;
+}
+
+// The bits sent are kept in code order, in turns: turn r holds the (r + 1)th copy of each code bit that has one, at that
+// bit's own place. So the demapper's scatter does all the interleaving, and these stages work on whole words and quads.
+// Slots that carry no code bit lie in spare words after the last turn.
+
+/** For a code that leaves bits out, repeats or scrambles them. */
+function matchedSlots({ code, shape: { n, length, blocks, slotLength } }: Setup): Slots {
+  const map = slotMap(code);
+  const span = blocks * length;
+  const copies = new Uint16Array(span);
+  // Only long codes have two blocks, so a block's N is its padded length.
+  const places = Array.from(map.bitOfSlot, (bit) => (bit === NO_BIT ? undefined : bit + span * copies[bit]++));
+  const turns = copies.reduce((most, count) => Math.max(most, count));
+  let spare = turns * span;
+  const bitOfSlot = Uint32Array.from({ length: slotLength }, (_, slot) => places[slot] ?? spare++);
+  const size = roundUp(spare, WORD_BITS);
+  // A bit for each position: whether a slot lies there, and whether scrambling inverts it.
+  const taken = places.filter((place) => place !== undefined);
+  const inverted = [...bitOfSlot].filter((_, slot) => map.flips[slot]);
+  const [present, flips] = [maskOf(size, taken), maskOf(size, inverted)];
+  // A bit for each position of one turn: shortened, or the padding of a short code.
+  const zeros = [...map.shortened, ...Array.from({ length: length - n }, (_, i) => n + i)];
+  const known = maskOf(
+    span,
+    Array.from({ length: blocks }, (_, block) => zeros.map((bit) => block * length + bit)).flat(),
+  );
+  const bits = (name: string): Region => wordRegion(name, () => size / WORD_BITS);
+  const values = (name: string): Region => valueRegion(name, () => size);
+  const [sent, decidedSlots] = [bits('sentSlots'), bits('decidedSlots')];
+  const [beliefs, extrinsicSlots] = [values('slotBeliefs'), values('extrinsicSlots')];
+
+  const matchBits = (from: Region, to: Region, costs: string): Stage => ({
+    kernel: 'matchBits',
+    costs,
+    reads: { codeBits: from },
+    writes: { slotBits: to },
+    tables: { flips },
+    integers: { turns },
+  });
+  const recover: Stage = {
+    kernel: 'recoverRate',
+    costs: 'demap',
+    reads: { beliefs },
+    writes: { intrinsic },
+    tables: { present, flips, known },
+    integers: { turns },
+  };
+  const spreadExtrinsic: Stage = {
+    kernel: 'spreadExtrinsic',
+    costs: 'demap',
+    reads: { extrinsic, beliefs: turns > 1 ? beliefs : undefined },
+    writes: { extrinsicSlots },
+    tables: { present, flips },
+    integers: { turns },
+    traffic: { values: span + 5 * size, chain: (span + 5 * size) / 4 },
+  };
+  return {
+    bitOfSlot,
+    sent,
+    beliefs,
+    extrinsic: extrinsicSlots,
+    decided: decidedSlots,
+    match: [matchBits(codeword, sent, 'draw')],
+    recover: [recover],
+    spread: { extrinsic: [spreadExtrinsic], decided: [matchBits(decided, decidedSlots, 'demap')] },
+  };
+}
+
+const ofSetup = new WeakMap<Setup, Slots>();
 
 /** Each slot carries one code bit, so the regions are those of the code axis. Padding maps to padding. */
 function directSlots({ code, shape }: Setup): Slots {
@@ -15,6 +111,23 @@ function directSlots({ code, shape }: Setup): Slots {
 }
 
 export function slotsOf(setup: Setup): Slots {
-  if (!known.has(setup)) known.set(setup, (isFullLength(setup.code) ? directSlots : matchedSlots)(setup));
-  return known.get(setup)!;
+  if (!ofSetup.has(setup)) ofSetup.set(setup, (isFullLength(setup.code) ? directSlots : matchedSlots)(setup));
+  return ofSetup.get(setup)!;
+}
+
+/** ln R₀ and ln(L₀·R₀), in time order. */
+export const softRegions = {
+  extrinsicLlr: valueRegion('extrinsicLlr', ({ slotLength }) => slotLength),
+  posteriorLlr: valueRegion('posteriorLlr', ({ slotLength }) => slotLength),
+};
+
+export function softOutputs(setup: Setup): Stage {
+  const { bitOfSlot, beliefs, extrinsic } = slotsOf(setup);
+  return {
+    kernel: 'softOutputs',
+    costs: 'exchange',
+    reads: { beliefs, extrinsic },
+    writes: softRegions,
+    tables: { bitOfSlot },
+  };
 }

@@ -1,7 +1,8 @@
 // How a list's frames, paths and memory are shared out on the GPU, and what a frame then costs.
 import { SMALLEST_LEAF, type Leaf } from '../../code/list-schedule.js';
 import { wordCount } from '../../code/packed-bits.js';
-import { SOFTWARE_WORKGROUP, type DecoderSetup, type Traffic } from '../../engine/plan/stage.js';
+import { SOFTWARE_WORKGROUP, type Traffic } from '../../engine/plan/stage.js';
+import type { DecoderSetup } from '../descriptors.js';
 
 /** A path's state at a leaf. */
 const PATH_WORDS = 8;
@@ -19,7 +20,7 @@ const NEAR_WORDS_A_LANE = 40;
 /** About how many accesses to workgroup memory take as long as one to a buffer. */
 const WORKGROUP_MEMORY_SPEED = 16;
 
-export interface ListLayout {
+interface ListLayout {
   /** The frames of a workgroup, the lanes that share a frame, and those of them that share one path's beliefs. */
   frames: number;
   frameLanes: number;
@@ -68,7 +69,7 @@ export function listTraffic(leaves: Leaf[], length: number, size: number, checks
     // Going right, each of a path's lanes loads its record.
     count(isRecordNear(top), pathLanes + top / 4, 1);
     for (let half = top; half >= leafSize; half /= 2) {
-      // As `descend` of list-workgroup.wgsl has it.
+      // As `descend` of shaders/decoders/list/workgroup.wgsl has it.
       const isTwice = frameLanes > 1 && half > leafSize && !(position & (half / 2)) && 2 * half > nearSize;
       count(2 * half <= nearSize, 2 * half, half / (isTwice ? 8 : 4), pathLanes);
       count(half <= nearSize, half, 0);

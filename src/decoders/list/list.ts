@@ -1,14 +1,29 @@
 import { checkedBits, codewordChecks } from '../../code/codeword-checks.js';
 import { buildListSchedule, listLeaves } from '../../code/list-schedule.js';
+import { maskOf } from '../../code/packed-bits.js';
 import { isPrecoded } from '../../code/precoder.js';
-import { dynamicMasks } from '../../code/stages/precoder.js';
-import type { DecodingRule } from '../../engine/plan/descriptors.js';
-import { roundUp } from '../../engine/plan/layout.js';
-import { decided, intrinsic } from '../../engine/plan/regions.js';
-import type { DecoderSetup, Stage } from '../../engine/plan/stage.js';
-import { successiveCancellation } from '../sc.js';
-import { MAX_LIST } from '../tuning.js';
+import { dynamicMasks } from '../../code/stages/codeword.js';
+import { decided, intrinsic, roundUp } from '../../engine/plan/regions.js';
+import type { Stage } from '../../engine/plan/stage.js';
+import type { SettingTable } from '../../options/setting.js';
+import { wholeNumber } from '../../options/values.js';
+import type { DecoderSetup, DecodingRule } from '../descriptors.js';
+import { scPass } from '../sc.js';
 import { listLayout, listTraffic, wordsUpTo } from './layout.js';
+
+export const MAX_LIST = 1024;
+/** In fixed point a path is an invocation, and WebGPU allows a workgroup this many. */
+export const MAX_BITWISE_LIST = 256;
+
+export const LIST_SETTINGS = {
+  list: {
+    type: wholeNumber(1, MAX_LIST),
+    default: 8,
+    value: 'size',
+    label: 'List size',
+    help: `Paths that a list decoder keeps. More lose fewer frames, and cost more; ${MAX_LIST} is the most.`,
+  },
+} satisfies SettingTable;
 
 /** The sizes that a list grows through, before the one that was asked for. */
 const STEPS = [4, 32, 128];
@@ -20,11 +35,11 @@ const LEAST_CRC_FOR_STEPS = 6;
  */
 const SAFE_CRC_BITS = 10;
 
-/** A path's share of the two tournaments of list-alone.wgsl. */
+/** A path's share of the two tournaments of shaders/decoders/list/one-lane.wgsl. */
 const TOURNAMENT_WORDS = 12;
 
 /** One attempt: a list's size, and how many of its best paths may pass the CRC. */
-export interface ListStep {
+interface ListStep {
   size: number;
   tries: number;
 }
@@ -54,8 +69,12 @@ function listPass(setup: DecoderSetup, { size, tries }: ListStep, tables: Stage[
     tables,
     integers: { tries, pathWords, workQuads: work.values / 4, workWordCount: work.words },
     constants: {
-      ...{ LIST_SIZE: size, FRAME_LANES: frameLanes, PATH_LANES: pathLanes, IS_PRECODED: isPrecoded(code) },
-      ...{ NEAR_QUADS: (2 * nearSize * size) / 4, NEAR_WORDS: nearWords },
+      LIST_SIZE: size,
+      FRAME_LANES: frameLanes,
+      PATH_LANES: pathLanes,
+      IS_PRECODED: isPrecoded(code),
+      NEAR_QUADS: (2 * nearSize * size) / 4,
+      NEAR_WORDS: nearWords,
     },
     work,
     workgroup: { size: frames * frameLanes, frames },
@@ -63,31 +82,58 @@ function listPass(setup: DecoderSetup, { size, tries }: ListStep, tables: Stage[
   };
 }
 
+/** A list in fixed point, which like SC's goes one bit at a time. */
+function bitwiseList(setup: DecoderSetup, tables: Stage['tables']): Stage {
+  const { code, shape, decoder, target } = setup;
+  const size = decoder.list;
+  const wordsPerPath = 4 * shape.wordCount + 32;
+  const depth = Math.log2(shape.length);
+  // A leaf waits once a level, a few times for its bits, and for its ranking in workgroup memory.
+  const chain = shape.length * (depth + 4 + size / 16);
+  return {
+    kernel: 'bitwiseList',
+    costs: 'list',
+    reads: { intrinsic },
+    writes: { decided },
+    tables: { ...tables, informationMask: maskOf(code.n, code.informationSet) },
+    integers: { wordsPerPath },
+    constants: { LIST_SIZE: size, IS_PRECODED: isPrecoded(code) },
+    work:
+      target === 'gpu'
+        ? { values: 2 * shape.length * size, words: wordsPerPath * size }
+        : { values: 5 * shape.length * 4 * Math.ceil(size / 4) },
+    workgroup: { size, frames: 1 },
+    traffic: { values: 4 * depth * shape.length * size, chain },
+  };
+}
+
 export const list: DecodingRule = {
-  name: 'list',
+  settings: LIST_SETTINGS,
   feedback: 'decided',
-  takesList: true,
+  takesDynamicFrozen: true,
   attempts(setup) {
     const { code, shape, decoder } = setup;
     const crcBits = checkedBits(code);
-    const grows = decoder.earlyStop && crcBits > (code.nr ? SAFE_CRC_BITS : 0);
-    const sc = [successiveCancellation(setup)];
-    // A list of 1 is SC. It still has two attempts where a longer list would grow, because the tracker gives the first a
-    // quick estimate and the second a thorough one.
-    if (decoder.list === 1) return grows ? [sc, sc] : [sc];
-    const masks = dynamicMasks(setup);
-    const tables = {
-      leaves: buildListSchedule(shape.length, code.informationSet, masks),
-      checks: codewordChecks(code, masks),
-    };
-    const lists = listSteps(decoder.list, grows ? crcBits : 0).map((step) => [listPass(setup, step, tables)]);
-    return grows ? [sc, ...lists] : lists;
+    const trustsCrc = decoder.quantize ? code.crc !== 'none' : crcBits > (code.nr ? SAFE_CRC_BITS : 0);
+    const canStopEarly = decoder.earlyStop && trustsCrc;
+    const sc = [scPass(setup)];
+    // Most frames pass the CRC after SC alone. The tracker also gives this attempt a quicker estimate than the next.
+    const opening = canStopEarly ? [sc] : [];
+    const precoderMasks = dynamicMasks(setup);
+    const checks = codewordChecks(code, precoderMasks);
+    if (decoder.quantize) return [...opening, [bitwiseList(setup, { precoderMasks, checks })]];
+    // A list of 1 is SC.
+    if (decoder.list === 1) return [...opening, sc];
+    const tables = { leaves: buildListSchedule(shape.length, code.informationSet, precoderMasks), checks };
+    const steps = listSteps(decoder.list, canStopEarly ? crcBits : 0);
+    return [...opening, ...steps.map((step) => [listPass(setup, step, tables)])];
   },
 };
 
 export const KERNEL_CONSTANTS = {
-  u32: { MAX_LIST, TOURNAMENT_WORDS },
+  u32: { MAX_LIST, MAX_BITWISE_LIST, TOURNAMENT_WORDS },
   // The metric of an empty place in the list, and the key of an option that costs more than that.
   f32: { NO_PATH: 1e38 },
-  i32: { NO_OPTION: 0x7f000000 },
+  // In fixed point that metric is VACANT_METRIC. No path costs as much: 2¹⁵ bits, each below 2¹⁵.
+  i32: { NO_OPTION: 0x7f000000, VACANT_METRIC: 2 ** 30 },
 };

@@ -1,6 +1,7 @@
 import { createDecoder, type Decoded, type DecoderOptions } from '../../decode/decoder.js';
 import { DECODE_SETTINGS } from '../../decode/request.js';
-import { hasSoftOutputs, isToldNoise, tracksNoise, type DecoderName, type Rule } from '../../decoders/decoders.js';
+import { hasSoftOutputs, isToldNoise, tracksNoise, type DecoderName } from '../../decoders/decoders.js';
+import type { Rule } from '../../decoders/tuning.js';
 import type { CodeOptions } from '../../design/code-settings.js';
 import { makeCode } from '../../design/make-code.js';
 import type { ChannelOptions } from '../../link/channel.js';

@@ -1,6 +1,6 @@
 import { DECODER_NAMES, takesLlrs, type DecoderName } from '../../decoders/decoders.js';
-import { CSI_KINDS } from '../../decoders/tuning.js';
 import type { CodeOptions } from '../../design/code-settings.js';
+import { CSI_KINDS } from '../../estimators/gains/gains.js';
 import { BSC, checkDecoder, checkDrawing, CODE, decoderCheck, type Check, type Noise } from './agreement.js';
 
 const PERIODIC: Noise = { variance: 1, profile: 'sinusoidal', period: 6, depth: 1 };

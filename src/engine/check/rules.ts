@@ -1,5 +1,6 @@
 import { createDecoder, type DecoderOptions } from '../../decode/decoder.js';
-import { DECODER_NAMES, hasSoftOutputs, RULES, takesLlrs, type DecoderName } from '../../decoders/decoders.js';
+import { DECODER_NAMES, hasSoftOutputs, takesLlrs, type DecoderName } from '../../decoders/decoders.js';
+import { RULES } from '../../decoders/tuning.js';
 import { makeCode } from '../../design/make-code.js';
 import { drawFrames } from '../../simulate/transmit.js';
 import { frameOf } from '../frames.js';

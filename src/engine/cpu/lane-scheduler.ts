@@ -1,6 +1,5 @@
 import type { FrameView } from '../plan/frame-view.js';
-import type { Span } from '../plan/layout.js';
-import type { Leg, Plan, Step } from '../plan/plan.js';
+import type { Leg, Plan, Span, Step } from '../plan/plan.js';
 import { Outcome, OUTCOME_WORDS } from '../plan/regions.js';
 import { addStageTime } from '../tally.js';
 import type { Task } from '../tasks/task.js';

@@ -4,9 +4,8 @@ import { highWord, lowWord } from '../../link/random.js';
 import { InputError } from '../../options/errors.js';
 import type { FrameSelection } from '../backend.js';
 import { FrameView } from '../plan/frame-view.js';
-import { roundUp, type Span } from '../plan/layout.js';
-import { numbersOf, stepsOf, type Plan, type Spans, type Step } from '../plan/plan.js';
-import { Tables } from '../plan/tables.js';
+import { numbersOf, stepsOf, Tables, type Plan, type Span, type Spans, type Step } from '../plan/plan.js';
+import { roundUp } from '../plan/regions.js';
 import { frameIndex, NO_NUMBERS, type JobNumbers } from '../tasks/task.js';
 
 /** Frames in a group: one for each lane of a SIMD vector. */

@@ -1,6 +1,5 @@
-import type { Plan, Step } from '../plan/plan.js';
+import type { Plan, Step, Tables } from '../plan/plan.js';
 import { TEAM, type Stage, type Traffic } from '../plan/stage.js';
-import type { Tables } from '../plan/tables.js';
 import { NO_NUMBERS } from '../tasks/task.js';
 import { constantName, NOTE_WORDS, PARAMS_BYTES } from './buffers.js';
 import { shaderSource } from './shader-source.js';

@@ -1,5 +1,4 @@
-import { roundUp } from '../plan/layout.js';
-import { OUTCOME_WORDS } from '../plan/regions.js';
+import { OUTCOME_WORDS, roundUp } from '../plan/regions.js';
 import { describeAdapter } from './adapter.js';
 import { HEADERS_BYTES, QUEUES, RECORD_RUNS, type BufferSizes } from './buffers.js';
 import { frameSize, type Kernel } from './kernel.js';

@@ -1,5 +1,4 @@
-import type { Span } from '../plan/layout.js';
-import { numbersOf, type Plan, type Spans, type Step } from '../plan/plan.js';
+import { numbersOf, type Plan, type Span, type Spans, type Step } from '../plan/plan.js';
 import { OUTCOME_WORDS } from '../plan/regions.js';
 import { UNUSED, type Places, type Stage } from '../plan/stage.js';
 import type { HostJob } from '../threads/host-job.js';

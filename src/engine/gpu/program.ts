@@ -1,6 +1,5 @@
-import { stepsOf, type Plan, type Step } from '../plan/plan.js';
+import { stepsOf, Tables, type Plan, type Step } from '../plan/plan.js';
 import type { LayoutName, Stage } from '../plan/stage.js';
-import { Tables } from '../plan/tables.js';
 import { Kernel } from './kernel.js';
 import {
   admitStep,

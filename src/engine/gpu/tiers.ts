@@ -4,7 +4,7 @@
 // sᵢ takes bᵢ bytes each there. In a given memory Σ Fᵢ·sᵢ·bᵢ, the wait for each frame, Σ wᵢ/Fᵢ, is least where
 // Fᵢ ∝ √(wᵢ / (sᵢ·bᵢ)).
 import { InputError } from '../../options/errors.js';
-import { roundUp } from '../plan/layout.js';
+import { roundUp } from '../plan/regions.js';
 import type { Forecast } from './forecast.js';
 import { frameSize } from './kernel.js';
 import { fits, roomFor, totalBytes, totalSlots, type Allowance, type Room, type Tier } from './memory.js';

@@ -1,4 +1,6 @@
 import { packBits, unpackBits } from '../../code/packed-bits.js';
+import { highWord, lowWord } from '../../link/random.js';
+import { wordRegion } from './regions.js';
 import { UNUSED, type Places } from './stage.js';
 
 /** TypeScript's way into some regions of one frame: a lane of the CPU's vectors, or a record to or from the GPU. */
@@ -41,6 +43,13 @@ export class FrameView {
     for (let i = 0; i < source.length; i++) floats[to + i * stride] = source[i];
   }
 
+  /** A copy of the first values of a region. */
+  copy(region: string, length: number): Float32Array {
+    const values = new Float32Array(length);
+    this.read(region, values);
+    return values;
+  }
+
   readBits(region: string, positions: ArrayLike<number>, bits: Uint8Array): void {
     unpackBits(bits, positions, this.words, this.at(region), this.stride);
   }
@@ -53,3 +62,23 @@ export class FrameView {
 
 /** The kernel of a stage that runs `onHost`. It gets one frame, and its stage's numbers and data. */
 export type HostKernel = (frame: FrameView, numbers: Record<string, number>, data?: object) => void;
+
+/**
+ * Which frame this is, for a user's part: the halves of the seed, those of the frame's index, and how often the part
+ * has been called for it. The host fills it in.
+ */
+export const identity = wordRegion('identity', () => 5);
+
+/** Counts this call, and returns its number, from 1. */
+export const countCall = (view: FrameView): number => ++view.words[view.at('identity', 4)];
+
+export function writeIdentity(view: FrameView, seed: number, frame: number): void {
+  [lowWord(seed), highWord(seed), lowWord(frame), highWord(frame)].forEach(
+    (word, i) => (view.words[view.at('identity', i)] = word),
+  );
+}
+
+export function readIdentity(view: FrameView): { words: number[]; frame: number } {
+  const words = [0, 1, 2, 3].map((i) => view.words[view.at('identity', i)]);
+  return { words, frame: words[2] + words[3] * 2 ** 32 };
+}

@@ -1,5 +1,4 @@
-import { layOut, type Layout, type Span } from './layout.js';
-import { outcome } from './regions.js';
+import { outcome, roundUp } from './regions.js';
 import type { Shape } from './shape.js';
 import { UNUSED, type Places, type Region, type Regions, type Stage, type Table } from './stage.js';
 
@@ -16,6 +15,22 @@ export interface Row {
   finish: Stage[];
   /** Regions that the host reads last. */
   outputs: Regions;
+}
+
+/** Where a region lies among a frame's values, or among its words. Both numbers are multiples of 4. */
+export interface Span {
+  kind: Region['kind'];
+  place: number;
+  size: number;
+}
+
+interface Layout {
+  spans: Map<string, Span>;
+  /** The size of a frame. */
+  values: number;
+  words: number;
+  /** The values that a frame needs until its first round ends. They come first. */
+  freshValues: number;
 }
 
 export type Spans = Record<string, Span>;
@@ -114,6 +129,37 @@ class Lifetimes {
   }
 }
 
+/**
+ * Each region takes the lowest place that is free of all those which are ever in use together with it. The `fresh` ones
+ * choose first, and among equals the largest.
+ */
+function layOut(inUseTogether: Region[][], fresh: Set<string>, shape: Shape): Layout {
+  const spans = new Map<string, Span>();
+  const neighbours = new Map<string, Set<string>>();
+  for (const group of inUseTogether) {
+    for (const { name, kind, size, perBlock } of group) {
+      const known = spans.get(name);
+      if (known && known.kind !== kind) throw new Error(`two regions are named ${name}`);
+      const needed = roundUp(size(shape) * (perBlock ? shape.blocks : 1), 4);
+      spans.set(name, { kind, place: 0, size: Math.max(needed, known?.size ?? 0) });
+      if (!known) neighbours.set(name, new Set());
+      for (const other of group) if (other.kind === kind) neighbours.get(name)!.add(other.name);
+    }
+  }
+  const layout = { spans: new Map<string, Span>(), values: 0, words: 0, freshValues: 0 };
+  const inOrder = [...spans].sort(([x, a], [y, b]) => Number(fresh.has(y)) - Number(fresh.has(x)) || b.size - a.size);
+  for (const [name, span] of inOrder) {
+    const taken = [...neighbours.get(name)!].flatMap((other) => layout.spans.get(other) ?? []);
+    for (const { place, size } of taken.sort((a, b) => a.place - b.place)) {
+      if (span.place + span.size > place) span.place = Math.max(span.place, place + size);
+    }
+    layout.spans.set(name, span);
+    layout[span.kind] = Math.max(layout[span.kind], span.place + span.size);
+    if (fresh.has(name)) layout.freshValues = layout.values;
+  }
+  return layout;
+}
+
 function spansOf(regions: Regions, layout: Layout, shape: Shape, block = 0): Spans {
   const entries = Object.entries(regions).flatMap(([key, region]): [string, Span][] => {
     if (!region) return [];
@@ -177,4 +223,33 @@ export function stepsOf({ source, rounds, finish }: Plan): Step[] {
 export function numbersOf({ integers, floats, constants }: Stage): Record<string, number> {
   const entries = Object.entries({ ...integers, ...floats, ...constants });
   return Object.fromEntries(entries.map(([name, value]) => [name, Number(value)]));
+}
+
+/** A kernel may read a record ahead of the one that it needs. */
+const SPARE_WORDS = 16;
+
+/** The tables of some steps as one array. Each starts at a multiple of 4 words. */
+export class Tables {
+  readonly words: Uint32Array<ArrayBuffer>;
+  private readonly starts = new Map<Table, number>();
+
+  constructor(steps: Step[]) {
+    let size = 0;
+    for (const table of new Set(steps.flatMap(({ tables }) => Object.values(tables)))) {
+      this.starts.set(table, size);
+      size += roundUp(table.length, 4);
+    }
+    this.words = new Uint32Array(size + SPARE_WORDS);
+    for (const [table, start] of this.starts)
+      this.words.set(new Uint32Array(table.buffer, table.byteOffset, table.length), start);
+  }
+
+  /** Where a step's tables start and end, in words. */
+  bounds({ tables }: Step): Record<string, number> {
+    const entries = Object.entries(tables).flatMap(([name, table]) => [
+      [name, this.starts.get(table)!],
+      [`${name}End`, this.starts.get(table)! + table.length],
+    ]);
+    return Object.fromEntries(entries);
+  }
 }

@@ -1,5 +1,7 @@
 import type { Region } from './stage.js';
 
+export const roundUp = (count: number, unit: number): number => unit * Math.ceil(count / unit);
+
 // The regions that several stages share. A stage's own are defined beside it.
 
 export const valueRegion = (name: string, size: Region['size']): Region => ({ name, kind: 'values', size });

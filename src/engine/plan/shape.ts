@@ -1,7 +1,6 @@
 import { wordCount } from '../../code/packed-bits.js';
 import { bitsSent, blockCount, type PolarCode } from '../../code/polar-code.js';
 import { paddedLength } from '../../code/schedule.js';
-import type { FixedPointShape } from '../../decoders/tuning.js';
 import { NOISE_FLOOR, type Channel } from '../../link/channel.js';
 import { symbolsPerFrame } from '../../link/modulation.js';
 
@@ -9,7 +8,7 @@ import { symbolsPerFrame } from '../../link/modulation.js';
  * What every kernel knows of a frame. In WGSL a number is a field of `params`, and a boolean is a constant such as
  * `IS_BSC`. In AssemblyScript each is a global of its own name.
  */
-export interface Shape extends Partial<FixedPointShape> {
+export interface Shape {
   /** The code axis, where rules work: N bits a block, padded to `length`, which is `wordCount` words. */
   n: number;
   length: number;
@@ -26,6 +25,10 @@ export interface Shape extends Partial<FixedPointShape> {
   isBsc: boolean;
   /** Whether the noise comes from the `fast` generator. */
   drawsFast: boolean;
+  /** In fixed point an LLR of 1 is `stepsPerLlr` steps, and the limits are in steps. */
+  stepsPerLlr?: number;
+  channelLimit?: number;
+  innerLimit?: number;
 }
 
 /** Whole words, like a code block, but not always a power of two. */

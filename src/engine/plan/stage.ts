@@ -1,5 +1,4 @@
 import type { PolarCode } from '../../code/polar-code.js';
-import type { DecoderTuning } from '../../decoders/tuning.js';
 import type { Channel } from '../../link/channel.js';
 import type { Shape } from './shape.js';
 
@@ -24,10 +23,6 @@ export interface Setup extends Engine {
   code: PolarCode;
   channel: Channel;
   shape: Shape;
-}
-
-export interface DecoderSetup extends Setup {
-  decoder: DecoderTuning;
 }
 
 /** A named part of a frame's memory. The planner gives it a place, which it shares with regions of other lifetimes. */
@@ -97,7 +92,7 @@ export interface Stage {
   workgroup?: { size: number; frames: number };
   /** Default: one loop over its regions, and scratch twice. */
   traffic?: Traffic;
-  /** It runs in TypeScript on both back ends. Its kernel is in an estimator's `hostKernels`. */
+  /** It runs in TypeScript on both back ends. Its kernel is in `HOST_KERNELS`. */
   onHost?: boolean;
   /** Plain data for such a kernel, beside its numbers. */
   data?: object;

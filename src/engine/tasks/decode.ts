@@ -1,6 +1,5 @@
 import { payloadPositions } from '../../code/message-layout.js';
-import { slotsOf } from '../../code/stages/slots.js';
-import { softOutputs, softRegions } from '../../code/stages/soft-outputs.js';
+import { slotsOf, softOutputs, softRegions } from '../../code/stages/slots.js';
 import { DECODERS } from '../../decoders/decoders.js';
 import { arithmeticOf, fixedPointShape } from '../../decoders/tuning.js';
 import { gainOutputs, readGains } from '../../estimators/gains/gains.js';
@@ -13,7 +12,7 @@ import { isRealValued, receivedRegions, writeReceived } from '../../link/stages/
 import { InputError } from '../../options/errors.js';
 import type { DecodedFrames, DecodeJob } from '../backend.js';
 import { emptyDecodedFrames, frameOf, linkOf } from '../frames.js';
-import { identity, writeIdentity } from '../plan/frame-identity.js';
+import { identity, writeIdentity } from '../plan/frame-view.js';
 import { message, noise, outcome, Outcome, samples, trueNoise } from '../plan/regions.js';
 import { shapeOf } from '../plan/shape.js';
 import { decoderRounds } from './rounds.js';

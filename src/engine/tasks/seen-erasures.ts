@@ -6,6 +6,6 @@ import type { ChannelKind } from '../../link/channel.js';
 export function decoderOn(channel: ChannelKind, name: DecoderKind): DecoderKind {
   if (channel !== 'bec' || takesLlrs(name)) return name;
   return DECODER_NAMES.find(
-    (other) => DECODERS[other].rule.name === DECODERS[name].rule.name && DECODERS[other].estimator === none,
+    (other) => DECODERS[other].rule === DECODERS[name].rule && DECODERS[other].estimator === none,
   )!;
 }

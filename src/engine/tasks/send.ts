@@ -1,5 +1,5 @@
 import { payloadPositions } from '../../code/message-layout.js';
-import { drawMessage, encode } from '../../code/stages/encoder.js';
+import { drawMessage, encode } from '../../code/stages/codeword.js';
 import { slotsOf } from '../../code/stages/slots.js';
 import { channelKey } from '../../link/channel.js';
 import { hasFrame } from '../../link/modulation.js';
@@ -9,7 +9,7 @@ import { gainPhase, readReceived, receivedRegions } from '../../link/stages/rece
 import { transmit } from '../../link/stages/transmit.js';
 import type { SendJob, SentFrames } from '../backend.js';
 import { emptySentFrames, frameOf } from '../frames.js';
-import { identity, writeIdentity } from '../plan/frame-identity.js';
+import { identity, writeIdentity } from '../plan/frame-view.js';
 import { sentMessage, trueNoise } from '../plan/regions.js';
 import { NO_NUMBERS, setupOf, type Task } from './task.js';
 

@@ -1,4 +1,4 @@
-import { drawMessage, encode } from '../../code/stages/encoder.js';
+import { drawMessage, encode } from '../../code/stages/codeword.js';
 import { slotsOf } from '../../code/stages/slots.js';
 import { arithmeticOf, fixedPointShape } from '../../decoders/tuning.js';
 import { receiverOf } from '../../estimators/gains/gains.js';
@@ -6,7 +6,7 @@ import { channelKey, llrScale } from '../../link/channel.js';
 import { transmit } from '../../link/stages/transmit.js';
 import { partsOfJob } from '../../options/parts.js';
 import type { SimulateJob, Tally } from '../backend.js';
-import { identity, writeIdentity } from '../plan/frame-identity.js';
+import { identity, writeIdentity } from '../plan/frame-view.js';
 import { emptyCosts, needsEachFrame, tallyOutcomes } from '../tally.js';
 import { MlErrors } from './ml-errors.js';
 import { decoderRounds } from './rounds.js';

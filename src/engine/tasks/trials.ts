@@ -1,6 +1,5 @@
 import type { PolarCode } from '../../code/polar-code.js';
-import { zeroCodeword } from '../../code/stages/encoder.js';
-import { polarize } from '../../code/stages/polarize.js';
+import { polarize, zeroCodeword } from '../../code/stages/codeword.js';
 import { slotsOf } from '../../code/stages/slots.js';
 import { channelKey } from '../../link/channel.js';
 import { demap } from '../../link/stages/demap.js';

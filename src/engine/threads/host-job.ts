@@ -1,6 +1,6 @@
 import { HOST_KERNELS } from '../../decoders/decoders.js';
 import { FrameView } from '../plan/frame-view.js';
-import type { Span } from '../plan/layout.js';
+import type { Span } from '../plan/plan.js';
 import type { Places } from '../plan/stage.js';
 
 /** A host stage for some of the GPU's frames. */

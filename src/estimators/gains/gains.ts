@@ -1,17 +1,44 @@
 // The receivers of docs/gains.md, which find the channel's complex gain: which of their stages come before which attempt.
 import { isPrecoded } from '../../code/precoder.js';
+import type { Attempt, DecoderSetup, Estimator, Feedback } from '../../decoders/descriptors.js';
 import { scan } from '../../decoders/scan.js';
-import type { Attempt, Estimator, Feedback } from '../../engine/plan/descriptors.js';
 import type { FrameView } from '../../engine/plan/frame-view.js';
 import { noise, trueNoise, valueRegion } from '../../engine/plan/regions.js';
-import type { DecoderSetup, Region, Regions, Stage } from '../../engine/plan/stage.js';
+import type { Region, Regions, Stage } from '../../engine/plan/stage.js';
 import { axisCount, axisLevels, bitsPerSymbol, type Modulation } from '../../link/modulation.js';
 import { demap } from '../../link/stages/demap.js';
 import { frameOn, readPairs } from '../../link/stages/frame.js';
 import { receivedRegions } from '../../link/stages/received.js';
-import { distinct } from '../../options/values.js';
-import { bitPriorsOf, gatherBitPriors, prefixed } from '../symbols.js';
+import type { SettingTable } from '../../options/setting.js';
+import { distinct, oneOf, wholeNumber } from '../../options/values.js';
+import { assumeNoise, bitPriorsOf, gatherBitPriors, prefixed } from '../symbols.js';
 import { GAIN_MODELS, GAIN_TRACKER, NOISE_SHARES, TRANSITION_FIELDS, transitionTable, TURN_STEPS } from './models.js';
+
+/** How a receiver comes by the channel's gain: its channel state information. */
+export const CSI_KINDS = ['known', 'linear', 'smoothed', 'tracked'] as const;
+export type Csi = (typeof CSI_KINDS)[number];
+
+/** Every decoder reads them: any can be given a receiver. */
+export const GAIN_SETTINGS = {
+  csi: {
+    type: oneOf(CSI_KINDS),
+    whenAbsent: 'tracked with pilots, else known',
+    value: 'name',
+    label: 'Channel gains',
+    isRare: true,
+    applies: ({ pilots }) => Boolean(pilots),
+    help: "How the receiver gets the channel's gain and phase. Known is told them. Linear joins the pilots with lines, and smoothed with a Kalman filter. Tracked goes on from there with the decoder's own beliefs.",
+  },
+  gainRounds: {
+    type: wholeNumber(0, 64),
+    default: 12,
+    value: 'count',
+    label: 'Gain rounds',
+    isRare: true,
+    applies: ({ pilots }) => Boolean(pilots),
+    help: 'The most times that csi tracked estimates the gains again.',
+  },
+} satisfies SettingTable;
 
 /**
  * What is known of a frame's channel. The samples are divided by SCALE, which gives them power 1, and lose a TURN of so many
@@ -140,7 +167,7 @@ export function withGains(setup: DecoderSetup, own: Attempt[], estimator: Estima
   // The pilots have shown the noise, so the level that the decoder was told is not needed.
   const attempts = own.map((attempt, i) => ({
     ...attempt,
-    estimate: [...(i === 0 ? first : []), ...attempt.estimate.filter(({ kernel }) => kernel !== 'assumeNoise')],
+    estimate: [...(i === 0 ? first : []), ...attempt.estimate.filter((stage) => stage !== assumeNoise)],
   }));
   if (decoder.csi !== 'tracked' || decoder.gainRounds === 0) return attempts;
   if (feedback === 'extrinsic') {

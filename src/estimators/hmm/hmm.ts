@@ -1,7 +1,7 @@
 import { checkedBits } from '../../code/codeword-checks.js';
-import type { Attempt, Estimator, Feedback } from '../../engine/plan/descriptors.js';
+import type { Attempt, DecoderSetup, Estimator, Feedback } from '../../decoders/descriptors.js';
 import { noise, valueRegion } from '../../engine/plan/regions.js';
-import type { DecoderSetup, Setup, Stage } from '../../engine/plan/stage.js';
+import type { Setup, Stage } from '../../engine/plan/stage.js';
 import { axisCount, bitsPerAxis } from '../../link/modulation.js';
 import { believe } from '../../link/stages/demap.js';
 import { bitPriorsOf, gatherBitPriors, isPlain, prefixed, symbolBitValues, symbolsOf } from '../symbols.js';
@@ -142,7 +142,10 @@ function withHardRule(setup: DecoderSetup, attempts: Stage[][]): Attempt[] {
   const isQuickFirst = attempts.length > 1 && isTrusted(setup);
   const learned = blind.thorough(LEARNING_PASSES[hasCheck ? 'list' : 'unchecked']);
   const { isBsc } = setup.shape;
-  const own = isBsc ? [] : isQuickFirst ? [[blind.start, ...blind.quick(0)], learned] : [[blind.start, ...learned]];
+  // Where a later attempt can mend it, the first does with the starting model.
+  const ofSamples = isQuickFirst ? [[blind.start, ...blind.quick(0)], learned] : [[blind.start, ...learned]];
+  // The BSC's samples show no noise, so there the tracker starts with the first retry.
+  const estimates = isBsc ? [] : ofSamples;
   const retries = Array.from({ length: hasCheck ? RETRIES : 0 }, (_, i) =>
     isBsc && i === 0 ? [informed.start, ...informed.thorough(0)] : informed.again,
   );
@@ -150,13 +153,12 @@ function withHardRule(setup: DecoderSetup, attempts: Stage[][]): Attempt[] {
   const confirm = isQuickFirst && !isBsc && isPlain(setup) ? [testFit(setup)] : undefined;
   return [
     ...(confirm ? [{ estimate: [roughBeliefs(setup, priorOf(setup).limit)], decode: attempts[0], confirm }] : []),
-    ...attempts.map((decode, i) => ({ estimate: own[i] ?? [], decode, confirm: i === 0 ? confirm : undefined })),
+    ...attempts.map((decode, i) => ({ estimate: estimates[i] ?? [], decode, confirm: i === 0 ? confirm : undefined })),
     ...retries.map((estimate) => ({ estimate, decode: attempts.at(-1)! })),
   ];
 }
 
 export const hmm: Estimator = {
-  name: 'hmm',
   attempts: (setup, attempts, feedback) => (feedback === 'extrinsic' ? withSoftRule : withHardRule)(setup, attempts),
   track(setup, feedback) {
     const { start, thorough } = passesOf(setup, feedback);

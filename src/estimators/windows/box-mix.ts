@@ -1,7 +1,7 @@
 // The solver behind quadprog's solveQP, which takes its work arrays from the caller instead of allocating them. It is
 // a private file, so package.json pins quadprog's version.
 import qpgen2 from 'quadprog/lib/qpgen2.js';
-import type { Boxes, BoxStatistics } from './box-statistics.js';
+import { boxStatistics, type Boxes } from './box-statistics.js';
 
 /** Far above need: the optimum mixes 3 boxes on average. The GPU's solver has the same cap. */
 export const MAX_BOXES = 32;
@@ -45,16 +45,16 @@ export class BoxMix implements Boxes {
   }
 
   /** Finds the best mix of boxes 1…`widest`. On failure it returns false and holds box `start` alone. */
-  solve(statistics: BoxStatistics, start: number, widest: number): boolean {
+  solve(start: number, widest: number): boolean {
     this.setSingle(start);
-    if (statistics.energy() === 0) return true;
-    const scale = Math.max(statistics.product(start, start), statistics.energy() / (4 * start));
+    if (boxStatistics.energy() === 0) return true;
+    const scale = Math.max(boxStatistics.product(start, start), boxStatistics.energy() / (4 * start));
     for (let round = 0; round < MAX_ROUNDS && Number.isFinite(scale) && scale > 0; round++) {
-      const entering = statistics.steepestBox(this, widest, GRADIENT_TOLERANCE * scale);
+      const entering = boxStatistics.steepestBox(this, widest, GRADIENT_TOLERANCE * scale);
       if (entering === 0) return true;
       if (this.count === MAX_BOXES) break;
       this.boxes[this.count++] = entering;
-      if (!this.reweigh(statistics, scale)) break;
+      if (!this.reweigh(scale)) break;
       if (this.boxes[this.count - 1] !== entering) return true;
     }
     this.setSingle(start);
@@ -65,18 +65,18 @@ export class BoxMix implements Boxes {
    * Solves the QP on the chosen boxes, and drops those that get no weight. Its variables are the weights of all but the
    * first, which takes the rest. With no equality to enforce, quadprog is usually done after one factorisation.
    */
-  private reweigh(statistics: BoxStatistics, scale: number): boolean {
+  private reweigh(scale: number): boolean {
     const { boxes, weights, hessian, linear, withFirst, constraints, bounds, solution, status } = this;
     const others = this.count - 1;
-    const corner = statistics.product(boxes[0], boxes[0]);
-    const firstSlope = statistics.agreement(boxes[0]) - corner;
+    const corner = boxStatistics.product(boxes[0], boxes[0]);
+    const firstSlope = boxStatistics.agreement(boxes[0]) - corner;
     for (let i = 1; i <= others; i++) {
-      withFirst[i] = statistics.product(boxes[i], boxes[0]);
+      withFirst[i] = boxStatistics.product(boxes[i], boxes[0]);
       for (let j = 1; j <= i; j++) {
-        const product = statistics.product(boxes[i], boxes[j]) - withFirst[i] - withFirst[j] + corner;
+        const product = boxStatistics.product(boxes[i], boxes[j]) - withFirst[i] - withFirst[j] + corner;
         hessian[i][j] = hessian[j][i] = product / scale;
       }
-      linear[i] = (statistics.agreement(boxes[i]) - withFirst[i] - firstSlope) / scale;
+      linear[i] = (boxStatistics.agreement(boxes[i]) - withFirst[i] - firstSlope) / scale;
     }
     status[1] = 0;
     // prettier-ignore
@@ -93,18 +93,4 @@ export class BoxMix implements Boxes {
     }
     return status[1] === 0 && Math.abs(total - 1) < 1e-6;
   }
-}
-
-/** The taps w₁…w_m of a mix of boxes. */
-export function tapsOfMix(
-  boxes: ArrayLike<number>,
-  weights: ArrayLike<number>,
-  count: number,
-  m: number,
-): Float32Array {
-  const taps = new Float32Array(m);
-  for (let i = 0; i < count; i++) {
-    for (let tap = 0; tap < boxes[i]; tap++) taps[tap] += weights[i] / (2 * boxes[i]);
-  }
-  return taps;
 }

@@ -24,34 +24,15 @@ export interface Boxes {
  * All that the QP needs of a frame, in quads. The first has their number, and ṁ. The second has r(0), z[0] and z[n − 1].
  * Then each box m, from 1, has one: r(2m − 1), r(2m), head(m) and tail(m).
  */
-export const Problem = { halfWindow: 1, ends: 4, boxes: 8 } as const;
-
-/** Positions in `values` lie `stride` apart. Each function works on the frame that was last searched. */
-export interface BoxStatistics {
-  /** Reads ẑ² and r(0…n−1). Returns the ṁ of (15), up to n/2; the narrowest wins a tie. */
-  search(values: Float32Array, zSquaredAt: number, correlationAt: number, stride: number, n: number): number;
-  /** Prepares the next three functions for boxes 1…`widest`. */
-  tabulate(values: Float32Array, correlationAt: number, stride: number, widest: number): void;
-  /** In place of `search` and `tabulate`, from a {@link Problem} that starts at `at`. It cannot `apply` a mix. */
-  load(values: Float32Array, at: number, n: number, widest: number): void;
-  /** A(a, b). */
-  product(a: number, b: number): number;
-  /** b(m). */
-  agreement(m: number): number;
-  /** The box with the least Aλ − b, half the error's gradient; or 0 unless it is `tolerance` below all of the mix's own. */
-  steepestBox(mix: Boxes, widest: number, tolerance: number): number;
-  /** Stores the estimate that a mix gives: the paper's (14) and (17). */
-  apply(mix: Boxes, values: Float32Array, first: number, stride: number): void;
-  /** r(0). */
-  energy(): number;
-}
+export const Problem = { HALF_WINDOW: 1, ENDS: 4, BOXES: 8 };
 
 /** Where position 0 lies in the tables that also have negative ones. */
 const ORIGIN = MAX_LENGTH;
 
+// A thread has one, which works on the frame that it last searched. Positions in `values` lie `stride` apart.
 // The tables are constants of one closure, so the compiler builds their addresses into the loops, which saves a third of
 // the time. Likewise `| 0` spares it a test for overflow, and `t + ~a` is t − a − 1.
-function createBoxStatistics(): BoxStatistics {
+export const boxStatistics = (() => {
   const table = (lengths: number): Float64Array => new Float64Array(lengths * MAX_LENGTH);
   /** The sum of the mirrored ẑ² up to each position from −n to 2n − 2. */
   const prefix = table(3);
@@ -96,6 +77,7 @@ function createBoxStatistics(): BoxStatistics {
     frame.n = n;
   }
 
+  /** Reads ẑ² and r(0…n−1). Returns the ṁ of (15), up to n/2; the narrowest wins a tie. */
   function search(values: Float32Array, zSquaredAt: number, correlationAt: number, stride: number, n: number): number {
     setLength(n);
     sumPrefixes(values, zSquaredAt, stride, n);
@@ -130,6 +112,7 @@ function createBoxStatistics(): BoxStatistics {
     return best;
   }
 
+  /** Prepares `product`, `agreement` and `steepestBox` for boxes 1…`widest`. */
   function tabulate(values: Float32Array, correlationAt: number, stride: number, widest: number): void {
     for (let m = 1; m <= widest; m++) {
       heads[m] = head(m);
@@ -138,12 +121,13 @@ function createBoxStatistics(): BoxStatistics {
     sumCorrelations(values, correlationAt, stride, widest);
   }
 
+  /** In place of `search` and `tabulate`, from a {@link Problem} that starts at `at`. It cannot `apply` a mix. */
   function load(values: Float32Array, at: number, n: number, widest: number): void {
     setLength(n);
-    frame.energy = values[at + Problem.ends];
-    frame.first = values[at + Problem.ends + 1];
-    frame.last = values[at + Problem.ends + 2];
-    for (let m = 1, from = at + Problem.boxes; m <= widest; m++) {
+    frame.energy = values[at + Problem.ENDS];
+    frame.first = values[at + Problem.ENDS + 1];
+    frame.last = values[at + Problem.ENDS + 2];
+    for (let m = 1, from = at + Problem.BOXES; m <= widest; m++) {
       loaded[2 * m - 1] = values[from++];
       loaded[2 * m] = values[from++];
       heads[m] = values[from++];
@@ -165,10 +149,15 @@ function createBoxStatistics(): BoxStatistics {
     for (let m = 1; m <= widest; m++) agreements[m] = (once[m] + first * heads[m] + last * tails[m]) * perTap[m];
   }
 
+  /** A(a, b). */
   function product(a: number, b: number): number {
     const edges = 2 * (heads[a] * heads[b] + tails[a] * tails[b]);
     return (bySum[a + b] - byGap[ORIGIN + a - b] - once[a] - once[b] + edges) * perTap[a] * perTap[b];
   }
+
+  /** b(m), and r(0). */
+  const agreement = (m: number): number => agreements[m];
+  const energy = (): number => frame.energy;
 
   /** What each of a box's taps weighs. A box past the mix's end has no weight. */
   const tapOf = ({ count, boxes, weights }: Boxes, i: number): number =>
@@ -177,6 +166,7 @@ function createBoxStatistics(): BoxStatistics {
 
   const slope = (m: number): number => gradient[m] * perTap[m] - agreements[m];
 
+  /** The box with the least Aλ − b, half the error's gradient; or 0 unless it is `tolerance` below all of the mix's own. */
   function steepestBox(mix: Boxes, widest: number, tolerance: number): number {
     // The terms of A that depend on one box at a time are summed over the mix once.
     let taps = 0;
@@ -237,11 +227,8 @@ function createBoxStatistics(): BoxStatistics {
     const b = boxOf(mix, 1);
     const tapA = tapOf(mix, 0);
     const tapB = tapOf(mix, 1);
-    for (
-      let t = ORIGIN, end = t + frame.n, at = first | 0, before = 0;
-      t < end;
-      t = (t + 1) | 0, at = (at + stride) | 0
-    )
+    let before = 0;
+    for (let t = ORIGIN, end = t + frame.n, at = first | 0; t < end; t = (t + 1) | 0, at = (at + stride) | 0)
       values[at] = centre * (before - (before = prefix[t])) + tapA * around(t, a) + tapB * around(t, b);
   }
 
@@ -252,11 +239,8 @@ function createBoxStatistics(): BoxStatistics {
     const tapA = tapOf(mix, 0);
     const tapB = tapOf(mix, 1);
     const tapC = tapOf(mix, 2);
-    for (
-      let t = ORIGIN, end = t + frame.n, at = first | 0, before = 0;
-      t < end;
-      t = (t + 1) | 0, at = (at + stride) | 0
-    ) {
+    let before = 0;
+    for (let t = ORIGIN, end = t + frame.n, at = first | 0; t < end; t = (t + 1) | 0, at = (at + stride) | 0) {
       const sums = tapA * around(t, a) + tapB * around(t, b) + tapC * around(t, c);
       values[at] = centre * (before - (before = prefix[t])) + sums;
     }
@@ -271,16 +255,14 @@ function createBoxStatistics(): BoxStatistics {
     const tapB = tapOf(mix, 1);
     const tapC = tapOf(mix, 2);
     const tapD = tapOf(mix, 3);
-    for (
-      let t = ORIGIN, end = t + frame.n, at = first | 0, before = 0;
-      t < end;
-      t = (t + 1) | 0, at = (at + stride) | 0
-    ) {
+    let before = 0;
+    for (let t = ORIGIN, end = t + frame.n, at = first | 0; t < end; t = (t + 1) | 0, at = (at + stride) | 0) {
       const sums = tapA * around(t, a) + tapB * around(t, b) + (tapC * around(t, c) + tapD * around(t, d));
       values[at] = centre * (before - (before = prefix[t])) + sums;
     }
   }
 
+  /** Stores the estimate that a mix gives: the paper's (14) and (17). */
   function apply(mix: Boxes, values: Float32Array, first: number, stride: number): void {
     (mix.count <= 2 ? applyTwo : mix.count === 3 ? applyThree : applyFour)(mix, mirror(mix), values, first, stride);
     for (let i = 4; i < mix.count; i += 2) addBoxes(mix, i, values, first, stride);
@@ -295,17 +277,5 @@ function createBoxStatistics(): BoxStatistics {
       values[at] += tapA * around(t, a) + tapB * around(t, b);
   }
 
-  return {
-    search,
-    tabulate,
-    load,
-    product,
-    steepestBox,
-    apply,
-    agreement: (m) => agreements[m],
-    energy: () => frame.energy,
-  };
-}
-
-/** A thread has one, and works on one frame at a time. */
-export const boxStatistics = createBoxStatistics();
+  return { search, tabulate, load, product, agreement, steepestBox, apply, energy };
+})();

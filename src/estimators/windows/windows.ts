@@ -1,20 +1,30 @@
 import { slotsOf } from '../../code/stages/slots.js';
-import type { Estimator } from '../../engine/plan/descriptors.js';
+import type { DecoderSetup, Estimator } from '../../decoders/descriptors.js';
 import { noise, outcome, samples, timeValues, valueRegion, wordRegion } from '../../engine/plan/regions.js';
-import { TEAM, type DecoderSetup, type Region, type Stage } from '../../engine/plan/stage.js';
+import { TEAM, type Region, type Stage } from '../../engine/plan/stage.js';
 import { demap } from '../../link/stages/demap.js';
-import { InputError } from '../../options/errors.js';
-import { bitPriorsOf, gatherBitPriors, isPlain, symbolsOf } from '../symbols.js';
-import { MAX_BOXES, MAX_ROUNDS, tapsOfMix } from './box-mix.js';
+import { InputError, say } from '../../options/errors.js';
+import type { SettingTable } from '../../options/setting.js';
+import { numberIn } from '../../options/values.js';
+import { betweenIterations, isPlain, prefixed, squaredNoise, zSquared } from '../symbols.js';
+import { MAX_BOXES, MAX_ROUNDS } from './box-mix.js';
 import { Problem } from './box-statistics.js';
-import { fftTables } from './fft-tables.js';
-import { Mix, solveMix, solveWindow } from './solve-window.js';
-import { widestBox } from './window-estimator.js';
+import { Mix, readWindow, widestBox } from './solve-window.js';
 
 // SWSCAN's and W²SCAN's estimators. The CPU finds and applies the window in TypeScript. The GPU has kernels for all of
 // that, but leaves the QP between them to the host unless it is told otherwise.
 
-export const zSquared = timeValues('zSquared');
+export const WINDOW_SETTINGS = {
+  alpha: {
+    type: numberIn(1, 32768),
+    default: 1,
+    value: 'α',
+    label: 'Window factor α',
+    isRare: true,
+    help: "W²SCAN's window is this many times as wide as the best window of equal weights.",
+  },
+} satisfies SettingTable;
+
 /** r(d), of ẑ² less its `mean`. */
 const correlation = timeValues('correlation');
 const mean = wordRegion('mean', () => 1);
@@ -22,7 +32,7 @@ const mean = wordRegion('mean', () => 1);
 const prefix = timeValues('prefix');
 /** ṁ. */
 const halfWindow = wordRegion('halfWindow', () => 1);
-const mix = wordRegion('mix', () => Mix.words);
+const mix = wordRegion('mix', () => Mix.WORDS);
 
 /** The GPU's QP: boxes, weights, proposed weights, and a triangular matrix. */
 const solver = valueRegion('solver', () => (MAX_BOXES * (MAX_BOXES + 7)) / 2);
@@ -33,23 +43,34 @@ const MOST_WORKGROUP_SPECTRUM = 1024;
 /** A mix holds about three boxes, found in about four rounds, among the paper's channel's half windows of about 32. */
 const TYPICAL = { boxes: 3, rounds: 4, widest: 32 };
 
-export const assumeNoise: Stage = {
-  kernel: 'assumeNoise',
-  costs: 'statistics',
-  writes: { noise },
-};
-
-export function symbolNoise(setup: DecoderSetup): Stage {
-  const received = symbolsOf(setup);
-  const { symbols, slots } = setup.shape;
-  const values = 5 * symbols + slots;
+/**
+ * Constants for the kernels that compute r(d), the circular autocorrelation of the mirrored ẑ².
+ *
+ * r is twice an autocorrelation plus both ends of a self-convolution, less two end terms. With z(x) = Σ z[j]·xʲ and its
+ * reverse w(x) = x^(N−1)·z(1/x), it is the low half of
+ *
+ *     2·z(x)·z(1/x) + z(x)·(z(x) − 2·z[0]) + w(x)·(w(x) − 2·z[N−1])
+ *
+ * On the unit circle |w| = |z|, so at each root that is z·(2·Re z − 2·z[0]) + w·(2·Re w − 2·z[N−1]).
+ *
+ * A real polynomial modulo x^2M + 1 is a complex one modulo x^M − i, so one complex transform of a `length` M, a power
+ * of two from N up, does the work of a real one of 2M. It splits x^2s − c into x^s ∓ √c down to the roots, and so needs
+ * one twiddle a block and no reordering. Block 2b + 1 has i times the twiddle of block 2b.
+ *
+ * `twiddles` holds √c for blocks 1…M−1 of that tree and `shifts` holds x^(N−1) at each root, as (re, im) pairs.
+ */
+function fftTables(n: number, length: number): { twiddles: Float32Array; shifts: Float32Array } {
+  const angles = new Float64Array(2 * length);
+  angles[1] = Math.PI / 2;
+  for (let block = 1; block < length; block++) {
+    angles[2 * block] = angles[block] / 2;
+    angles[2 * block + 1] = angles[block] / 2 + Math.PI;
+  }
+  const unitPairs = (angleOf: (index: number) => number): Float32Array =>
+    Float32Array.from({ length: 2 * length }, (_, i) => (i % 2 ? Math.sin : Math.cos)(angleOf(i >> 1)));
   return {
-    ...received,
-    kernel: 'symbolNoise',
-    costs: 'statistics',
-    reads: { ...received.reads, bitPriors: bitPriorsOf(setup), noise },
-    writes: { zSquared },
-    traffic: { values, chain: values + 2 * received.tables.points.length * symbols },
+    twiddles: unitPairs((block) => angles[block] / 2),
+    shifts: unitPairs((root) => angles[length + root] * (n - 1)),
   };
 }
 
@@ -81,7 +102,7 @@ function correlate(setup: DecoderSetup): Stage {
 
 /** The QP, for the host. In f32, α·ṁ may come out one box wider. */
 const problemOf = ({ decoder: { alpha } }: DecoderSetup): Region => ({
-  ...valueRegion('problem', ({ symbols }) => Problem.boxes + 4 * (widestBox(symbols / 2, alpha, symbols) + 1)),
+  ...valueRegion('problem', ({ symbols }) => Problem.BOXES + 4 * (widestBox(symbols / 2, alpha, symbols) + 1)),
   isSized: true,
 });
 
@@ -151,54 +172,29 @@ function windowOnCpu({ shape, decoder }: DecoderSetup, isWeighted: boolean): Sta
 
 function estimate(setup: DecoderSetup, isWeighted: boolean): Stage[] {
   if (setup.shape.symbols < 2)
-    throw new InputError('a window needs a neighbour, and this frame is one symbol: use the scan decoder', 'decoder');
-  const statistics = [
-    ...(isPlain(setup) ? [] : [gatherBitPriors(setup, 'extrinsic'), symbolNoise(setup)]),
-    correlate(setup),
-  ];
+    throw new InputError(say`a window needs a neighbour, and this frame is one symbol: use {decoder scan}`);
   const qp = isWeighted ? [(setup.estimateOn === 'host' ? mixOnHost : mixBoxes)(setup)] : [];
   const window =
     setup.target === 'cpu'
       ? [windowOnCpu(setup, isWeighted)]
       : [searchWindow(setup), ...qp, applyWindow(setup, isWeighted)];
-  return [...statistics, ...window, demap(setup, noise)];
+  return [...(isPlain(setup) ? [] : squaredNoise(setup)), correlate(setup), ...window, demap(setup, noise)];
 }
 
-function windowEstimator(name: string, isWeighted: boolean): Estimator {
+function windowEstimator(isWeighted: boolean): Estimator {
   return {
-    name,
-    attempts(setup, attempts) {
-      const stages = estimate(setup, isWeighted);
-      return attempts.map((decode, i) => ({ estimate: i ? stages : isPlain(setup) ? [] : [assumeNoise], decode }));
-    },
+    attempts: (setup, attempts) => betweenIterations(setup, attempts, estimate(setup, isWeighted)),
     track: (setup) => estimate(setup, isWeighted),
     window: {
       regions: { zSquared, halfWindow, mix },
-      report(frame, symbols, alpha) {
-        const count = frame.words[frame.at('mix', Mix.count)];
-        const boxes = Array.from({ length: count }, (_, i) => frame.words[frame.at('mix', Mix.boxes + i)]);
-        const weights = boxes.map((_, i) => frame.floats[frame.at('mix', Mix.weights + i)]);
-        const best = frame.words[frame.at('halfWindow')];
-        const widest = widestBox(best, isWeighted ? alpha : 1, symbols);
-        return { halfWindow: best, taps: tapsOfMix(boxes, weights, count, widest) };
-      },
+      report: (frame, symbols, alpha) => readWindow(frame, symbols, isWeighted ? alpha : 1),
     },
-    hostKernels: { solveWindow, solveMix },
   };
 }
 
-export const sliding = windowEstimator('sliding', false);
-export const weighted = windowEstimator('weighted', true);
+export const sliding = windowEstimator(false);
+export const weighted = { ...windowEstimator(true), settings: WINDOW_SETTINGS };
 
 export const KERNEL_CONSTANTS = {
-  u32: {
-    MOST_WORKGROUP_SPECTRUM,
-    MAX_BOXES,
-    MAX_ROUNDS,
-    PROBLEM_ENDS: Problem.ends,
-    PROBLEM_BOXES: Problem.boxes,
-    MIX_COUNT: Mix.count,
-    MIX_BOXES: Mix.boxes,
-    MIX_WEIGHTS: Mix.weights,
-  },
+  u32: { MOST_WORKGROUP_SPECTRUM, MAX_BOXES, MAX_ROUNDS, ...prefixed('PROBLEM', Problem), ...prefixed('MIX', Mix) },
 };

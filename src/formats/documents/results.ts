@@ -1,6 +1,6 @@
-import { CSI_KINDS } from '../../decoders/tuning.js';
 import { informationSetOfMask } from '../../design/design-code.js';
 import { codeWith } from '../../design/resolve-code.js';
+import { CSI_KINDS } from '../../estimators/gains/gains.js';
 import { InputError } from '../../options/errors.js';
 import { MAX_SHARDS, resolveConfig } from '../../simulate/config/experiment.js';
 import { closeSuperseded, emptyPoints, findPoint, revisionsAt, withCounts } from '../../simulate/results/points.js';

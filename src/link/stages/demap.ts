@@ -1,6 +1,7 @@
 import { slotsOf } from '../../code/stages/slots.js';
+import type { DecoderSetup } from '../../decoders/descriptors.js';
 import { samples } from '../../engine/plan/regions.js';
-import type { DecoderSetup, Region, Regions, Setup, Stage } from '../../engine/plan/stage.js';
+import type { Region, Regions, Setup, Stage } from '../../engine/plan/stage.js';
 import { UNERASED_LLR } from '../channel.js';
 import { axisCount, isComplex } from '../modulation.js';
 import { receivedOf } from './received.js';

@@ -1,22 +1,39 @@
 // The host stages that call a user's noise profile or channel.
 import { slotsOf } from '../../code/stages/slots.js';
-import { fillRegion, identity, readIdentity } from '../../engine/plan/frame-identity.js';
-import type { HostKernel } from '../../engine/plan/frame-view.js';
+import { FrameView, identity, readIdentity, type HostKernel } from '../../engine/plan/frame-view.js';
 import { samples, trueNoise } from '../../engine/plan/regions.js';
 import type { Setup, Stage } from '../../engine/plan/stage.js';
-import { callPart, type Expected, type PartReference } from '../../options/parts.js';
+import { callPart, type PartReference } from '../../options/parts.js';
 import { axisCount, axisLevels, bitsPerSymbol, symbolsPerFrame, type Modulation } from '../modulation.js';
 import { frameRandom } from '../own-parts.js';
 import { believe } from './demap.js';
 
 /** Larger variances and LLRs say no more. */
-export const MOST_OWN_VALUE = 1e20;
+const MOST_OWN_VALUE = 1e20;
 
-export const variancesOf = (length: number): Expected => ({
-  length,
-  what: 'finite variances from 0',
-  accepts: (level) => level >= 0 && level < Infinity,
-});
+/** Fills a region of `size` values, with zeros after the given ones. */
+function fillRegion(view: FrameView, region: string, size: number, values: ArrayLike<number>): void {
+  const { floats, stride } = view;
+  for (let i = 0, at = view.at(region); i < size; i++, at += stride)
+    floats[at] = i < values.length ? Math.max(-MOST_OWN_VALUE, Math.min(MOST_OWN_VALUE, values[i])) : 0;
+}
+
+/** Fills a region with the variances that a host stage's part returns. */
+export function setLevels(
+  view: FrameView,
+  region: string,
+  data: unknown,
+  input: object,
+  { symbols, timeLength }: Record<string, number>,
+): void {
+  const expected = {
+    length: symbols,
+    what: 'finite variances from 0',
+    accepts: (level: number) => level >= 0 && level < Infinity,
+  };
+  const levels = callPart((data as { part: PartReference }).part, readIdentity(view).frame, input, expected);
+  fillRegion(view, region, timeLength, levels);
+}
 
 export function drawOwnProfile({ channel: { part, noise }, shape: { symbols, timeLength } }: Setup): Stage {
   return {
@@ -29,11 +46,9 @@ export function drawOwnProfile({ channel: { part, noise }, shape: { symbols, tim
   };
 }
 
-const ownProfile: HostKernel = (view, { symbols, timeLength, meanVariance }, data) => {
-  const { words, frame } = readIdentity(view);
-  const input = { length: symbols, meanVariance, ...frameRandom(words) };
-  const levels = callPart((data as { part: PartReference }).part, frame, input, variancesOf(symbols));
-  fillRegion(view, 'trueNoise', timeLength, levels, MOST_OWN_VALUE);
+export const ownProfile: HostKernel = (view, { symbols, timeLength, meanVariance }, data) => {
+  const input = { length: symbols, meanVariance, ...frameRandom(readIdentity(view).words) };
+  setLevels(view, 'trueNoise', data, input, { symbols, timeLength });
 };
 
 interface ChannelData {
@@ -69,15 +84,13 @@ function modulate(bits: Uint8Array, modulation?: Modulation): Float32Array {
   });
 }
 
-const ownChannel: HostKernel = (view, { slots, timeLength, variance }, data) => {
+export const ownChannel: HostKernel = (view, { slots, timeLength, variance }, data) => {
   const { part, modulation, bitOfSlot } = data as ChannelData;
   const { words, frame } = readIdentity(view);
   const bits = new Uint8Array(slots);
   view.readBits('sent', bitOfSlot, bits);
   const input = { symbols: modulate(bits, modulation), variance, ...frameRandom(words) };
   const llrs = callPart(part, frame, input, { length: slots, what: 'LLRs', accepts: (llr) => !Number.isNaN(llr) });
-  fillRegion(view, 'samples', timeLength, llrs, MOST_OWN_VALUE);
+  fillRegion(view, 'samples', timeLength, llrs);
   view.write('trueNoise', new Float32Array(timeLength).fill(variance));
 };
-
-export const OWN_CHANNEL_KERNELS = { ownProfile, ownChannel };

@@ -1,7 +1,8 @@
 // A point's counts belong to the precision that they were made with, and those of two precisions are never added.
 import { takesSetting, type DecoderVariant } from '../../decoders/decoders.js';
+import type { Precision } from '../../decoders/scan.js';
 import { decoderSettings } from '../../decoders/settings.js';
-import { arithmeticOf, type Precision } from '../../decoders/tuning.js';
+import { arithmeticOf } from '../../decoders/tuning.js';
 import type { BackendInfo } from '../../engine/backend.js';
 import type { SimulationConfig } from '../config/experiment.js';
 

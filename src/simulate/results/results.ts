@@ -1,7 +1,8 @@
 import type { DecoderName } from '../../decoders/decoders.js';
-import type { Csi, Precision } from '../../decoders/tuning.js';
+import type { Precision } from '../../decoders/scan.js';
 import type { BackendInfo } from '../../engine/backend.js';
 import type { Weights } from '../../engine/weights.js';
+import type { Csi } from '../../estimators/gains/gains.js';
 import type { OwnName } from '../../options/parts.js';
 import type { SimulationConfig } from '../config/experiment.js';
 

@@ -1,5 +1,4 @@
-import { decoderTitle, type DecoderVariant } from '../../decoders/decoders.js';
-import { decoderRevision, type RevisionContext } from '../../decoders/revisions.js';
+import { decoderRevision, decoderTitle, type DecoderVariant, type RevisionContext } from '../../decoders/decoders.js';
 import { distinct } from '../../options/values.js';
 import type { Results } from './results.js';
 

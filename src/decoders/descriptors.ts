@@ -1,18 +1,29 @@
-import type { FrameView, HostKernel } from './frame-view.js';
-import type { DecoderSetup, Regions, Stage } from './stage.js';
+import { FrameView } from '../engine/plan/frame-view.js';
+import type { Regions, Setup, Stage } from '../engine/plan/stage.js';
+import type { SettingTable } from '../options/setting.js';
+import type { DecoderTuning } from './decoders.js';
+
+/** A stage's setup, with the decoder's settings. */
+export interface DecoderSetup extends Setup {
+  decoder: DecoderTuning;
+}
 
 /** What an attempt leaves for the next estimate of the noise: R₀, or only its decision. */
 export type Feedback = 'extrinsic' | 'decided';
 
-/** A way to walk the code's tree. */
+/** A way to walk the code's tree, and what it can do. */
 export interface DecodingRule {
-  name: string;
-  /** With `extrinsic` it also has soft outputs, and a check that needs no CRC. */
+  /** The settings that it reads, beside those of every decoder. */
+  settings?: SettingTable;
   feedback: Feedback;
-  /** On the GPU it offers the signs of L₀·R₀, so that the check need not load both again. */
+  /** It can give each bit's extrinsic and posterior LLR. */
+  hasSoftOutputs?: boolean;
+  /** It has a check that needs no CRC: its codeword must equal the signs of L₀·R₀. */
+  hasOwnCheck?: boolean;
+  /** On the GPU it offers those signs, so that the check need not load L₀ and R₀ again. */
   offersSigns?: boolean;
-  /** It runs once for each size in `list`. */
-  takesList?: boolean;
+  /** It follows frozen bits that depend on earlier bits, as a precoder makes them. */
+  takesDynamicFrozen?: boolean;
   /** It is steered by a CRC, so it refuses a code without one. */
   needsCrc?: boolean;
   /** Its tries at one code block, from L₀. A try that repeats is the same array each time. */
@@ -31,15 +42,9 @@ export interface Attempt {
   isUnchecked?: boolean;
 }
 
-/** What a frame's track holds beside its noise levels. */
-export interface WindowReport {
-  halfWindow: number;
-  taps: Float32Array;
-}
-
 /** A source of the symbols' noise levels. The first attempt starts from the level that the decoder was told. */
 export interface Estimator {
-  name: string;
+  settings?: SettingTable;
   /** It is given each symbol's true level. */
   isToldNoise?: boolean;
   /** Puts its stages among the rule's attempts. It may repeat or add attempts. */
@@ -47,7 +52,8 @@ export interface Estimator {
   /** Stages that estimate the `noise` region once more, from a finished frame. Only for those that use the samples. */
   track?(setup: DecoderSetup, feedback?: Feedback): Stage[];
   /** For windows: further regions that the track's stages leave, with ẑ² as `zSquared`, and how to read them. */
-  window?: { regions: Regions; report(frame: FrameView, symbols: number, alpha: number): WindowReport };
-  /** The kernels of its stages that run `onHost`. */
-  hostKernels?: Record<string, HostKernel>;
+  window?: {
+    regions: Regions;
+    report(frame: FrameView, symbols: number, alpha: number): { halfWindow: number; taps: Float32Array };
+  };
 }
