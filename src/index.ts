@@ -6,21 +6,16 @@ export {
   type CheckOptions,
   type CheckReport,
 } from './engine/check/check-gpu.js';
-export {
-  createDecoder,
-  type Decoded,
-  type DecodedPbch,
-  type DecodeOptions,
-  type Decoder,
-  type DecoderOptions,
-} from './decode/decoder.js';
+export { createDecoder, type Decoded, type DecodedPbch, type Decoder, type DecoderOptions } from './decode/decoder.js';
+export { type DecodeOptions } from './decode/request.js';
 export type { EngineOptions, OpenOptions } from './engine/settings.js';
 export type { ReadingOptions } from './formats/settings.js';
 export { makeCode, type MakeCodeOptions } from './design/make-code.js';
 export { describeBackend, openBackend } from './engine/open-backend.js';
 export { openChannelGains, openNoiseLevels, openSamples, type SampleFileOptions } from './decode/sample-files.js';
-export { compare, simulate } from './simulate/simulate.js';
-export type { SimulateOptions } from './simulate/simulate-options.js';
+export { decodeFile, type DecodedBatch, type DecodedFile, type DecodeFileOptions } from './decode/decode-file.js';
+export { compare, saveResults, simulate } from './simulate/simulate.js';
+export type { SimulateOptions } from './simulate/simulate.js';
 export { drawFrames, encodeOn, transmit, type TransmitOptions } from './simulate/transmit.js';
 export type { Backend, BackendInfo, SentFrames } from './engine/backend.js';
 export {
@@ -46,7 +41,7 @@ export { estimateVariance } from './estimators/starting-variance.js';
 export { windowErrors } from './estimators/windows/solve-window.js';
 export { formatTrace } from './formats/documents/aff3ct-trace.js';
 export { sourceOfBlob, sourceOfBytes, type ByteSource } from './formats/byte-source.js';
-export { formatCodeFile, formatJson, parseCodeFile, parseResults } from './formats/documents/results.js';
+export { formatCodeFile, formatJson, parseCodeFile, parseResults } from './formats/documents/saved.js';
 export type { FrameFile } from './formats/frame-reader.js';
 export { formatFrames } from './formats/frame-writer.js';
 export { readDocument } from './formats/lines.js';
@@ -60,17 +55,18 @@ export { NO_SIGNAL_CAUSES, type NoSignalCause } from './decode/scale/signal.js';
 export { mergeResults, type Merged, type NamedResults } from './simulate/results/combine.js';
 export { samplingNotes } from './simulate/results/importance.js';
 export type { ResultPoint, Results } from './simulate/results/results.js';
-export { pointTitle, revisionNote } from './simulate/results/revisions.js';
+export { pointTitle, revisionNote } from './simulate/results/results.js';
 export { describeExperiment } from './simulate/config/describe.js';
 export { resolveConfig, type ExperimentOptions, type SimulationConfig } from './simulate/config/experiment.js';
-export { PAPER_EXPERIMENT } from './simulate/config/paper.js';
+export { PAPER_EXPERIMENT } from './simulate/config/experiment.js';
 export type { Comparison, PairedCounts } from './simulate/compare.js';
-export type { Progress } from './simulate/progress.js';
+export type { Progress } from './simulate/run.js';
 export type { FrameRandom, OwnChannel, OwnProfile } from './link/own-parts.js';
 export type { OwnDecoder } from './decoders/own.js';
 export type { EstimatorInput, OwnEstimator } from './estimators/own.js';
-export type { ThresholdOptions, ThresholdProgress } from './simulate/thresholds.js';
+export type { ThresholdOptions } from './simulate/simulate.js';
+export type { ThresholdProgress } from './simulate/thresholds.js';
 export { countWeights, type CodeWeights, type WeightOptions } from './code/weights.js';
-export { parseRun } from './formats/documents/threshold-file.js';
+export { parseRun } from './formats/documents/saved.js';
 export { plotThresholds } from './plot/threshold-plot.js';
 export type { Threshold, ThresholdResults } from './simulate/results/thresholds.js';

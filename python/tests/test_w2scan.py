@@ -150,3 +150,29 @@ def test_a_new_environment_runs_the_example_of_the_docs(tmp_path):
     environment = {name: value for name, value in os.environ.items() if name != "PYTHONPATH"}
     printed = subprocess.run([python, "-c", example], cwd=tmp_path, env=environment, check=True, stdout=subprocess.PIPE)
     assert printed.stdout.decode() == output
+
+
+def test_a_file_decodes_as_in_the_command_and_its_notes_are_warnings(tmp_path, monkeypatch):
+    code = w2scan.make_code(n=64, crc="crc11")
+    sent = messages(20, code.k)
+    monkeypatch.chdir(tmp_path)
+    np.save("y.npy", -30 * w2scan.transmit(code, w2scan.encode(code, sent), variance=0.1, **STEADY).samples)
+    with pytest.warns(w2scan.Note, match="found in the samples"):
+        assert (w2scan.decode_file("y.npy", code, decoder="sc", invert=True, **CPU).messages == sent).all()
+    with pytest.warns(w2scan.Note) as notes:
+        assert not w2scan.decode_file("y.npy", code, decoder="sc", **CPU).passed.any()
+    assert any("`crc_ones`" in str(note.message) for note in notes)
+
+
+def test_a_run_is_saved_and_resumed_and_errors_have_python_names(tmp_path):
+    out = tmp_path / "run.json"
+    options = {"n": 64, "decoder": "sc", "variance": 0.8, **CPU}
+    w2scan.simulate(frames=100, out=out, on_progress=lambda now: now.results.save(tmp_path / "copy.json"), **options)
+    assert w2scan.Results.load(tmp_path / "copy.json").config["n"] == 64
+    with pytest.raises(w2scan.InputError, match="add `resume` to carry it on"):
+        w2scan.simulate(frames=100, out=out, **options)
+    w2scan.simulate(frames=300, out=out, resume=True, **CPU)
+    [saved], [unbroken] = w2scan.Results.load(out).points, w2scan.simulate(frames=300, **options).points
+    assert (saved["frames"], saved["bit_errors"]) == (300, unbroken["bit_errors"])
+    with pytest.raises(w2scan.InputError, match='`design_list` is for `construction="list-aware"`'):
+        w2scan.make_code(design_list=8)

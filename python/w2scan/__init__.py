@@ -17,7 +17,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ._node import Error, Floats, InputError, Node
+from ._node import Error, Floats, InputError, Node, Note
 
 __all__ = [
     "Code",
@@ -26,10 +26,12 @@ __all__ = [
     "Error",
     "Figure",
     "InputError",
+    "Note",
     "Progress",
     "Results",
     "Transmitted",
     "close",
+    "decode_file",
     "encode",
     "make_code",
     "simulate",
@@ -38,7 +40,14 @@ __all__ = [
 ]
 
 _node = Node()
-close = _node.close
+# It starts only to save results while the first is at work, as from `on_progress`.
+_saver = Node()
+
+
+def close() -> None:
+    """Ends the Node process, and frees its workers and the GPU. The next call starts another."""
+    _node.close()
+    _saver.close()
 
 
 def _snake(fields: Mapping[str, Any]) -> dict[str, Any]:
@@ -47,10 +56,17 @@ def _snake(fields: Mapping[str, Any]) -> dict[str, Any]:
 
 def _camel(options: Mapping[str, Any]) -> dict[str, Any]:
     return {
-        re.sub("_(.?)", lambda letter: letter[1].upper(), name): value.fields if isinstance(value, _Saved) else value
+        re.sub("_(.?)", lambda letter: letter[1].upper(), name): _plain(name, value)
         for name, value in options.items()
         if value is not None
     }
+
+
+def _plain(name: str, value: Any) -> Any:
+    # Node keeps the working folder that it started in.
+    if name in ("out", "channel_gains", "true_variance") and isinstance(value, str | os.PathLike):
+        return os.path.abspath(value)
+    return value.fields if isinstance(value, _Saved) else value
 
 
 def _frames(values: ArrayLike) -> tuple[Floats, int]:
@@ -147,11 +163,20 @@ class Decoder:
             options["true_variance"] = _like(np.asarray(values), np.asarray(options["true_variance"]))
         given = {name: Floats(np.asarray(value)) if np.ndim(value) else value for name, value in options.items()}
         samples, frames = _frames(values)
-        decoded = _snake(_node.call("decode", self._key, samples, frames, _camel(given)))
-        for name, field in decoded.items():
-            if isinstance(field, np.ndarray) and (field.size > frames or name == "messages"):
-                decoded[name] = field.reshape(frames, -1)
-        return Decoded(**{**decoded, "passed": decoded["passed"].astype(bool)})
+        return _decoded(_node.call("decode", self._key, samples, frames, _camel(given)))
+
+
+def decode_file(path: str | os.PathLike[str], code: Code, **options: Any) -> Decoded:
+    """Decodes a file of any format, as the command does. `channel_gains` and `true_variance` name files too."""
+    return _decoded(_node.call("decodeFile", os.path.abspath(path), code.fields, _camel(options)))
+
+
+def _decoded(fields: dict[str, Any]) -> Decoded:
+    decoded, frames = _snake(fields), fields["frames"]
+    for name, field in decoded.items():
+        if isinstance(field, np.ndarray) and (field.size > frames or name == "messages"):
+            decoded[name] = field.reshape(frames, -1)
+    return Decoded(**{**decoded, "passed": decoded["passed"].astype(bool)})
 
 
 def _like(samples: NDArray[Any], values: NDArray[Any]) -> NDArray[Any]:
@@ -200,7 +225,8 @@ class Results(_Saved):
         return self.plot().svg
 
     def save(self, path: str | os.PathLike[str]) -> None:
-        Path(path).write_text(json.dumps(self.fields, indent=2), "utf-8")
+        """Replaces the file in one step, unless a run is writing it."""
+        (_saver if _node.is_busy else _node).call("saveResults", os.path.abspath(path), self.fields, {"force": True})
 
     @staticmethod
     def load(path: str | os.PathLike[str]) -> "Results":
@@ -223,7 +249,8 @@ def _show(progress: Progress) -> None:
 def simulate(*, on_progress: Callable[[Progress], None] | None = None, **options: Any) -> Results:
     """Measures error rates, as in `simulate(n=256, crc="crc11", decoder="scl", ebn0=[1, 2, 3])`.
 
-    A terminal or a notebook shows its progress, unless `on_progress` takes it. Ctrl-C stops it.
+    A terminal or a notebook shows its progress, unless `on_progress` takes it. Ctrl-C stops it. `out` names a file that
+    is saved as the run goes, and `resume=True` carries that on.
     """
     shows = on_progress is None and (sys.stderr.isatty() or "ipykernel" in sys.modules)
     listener = _show if shows else on_progress

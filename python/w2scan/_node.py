@@ -6,8 +6,8 @@ import json
 import os
 import shutil
 import subprocess
-import sys
 import threading
+import warnings
 from collections.abc import Callable
 from importlib import metadata
 from pathlib import Path
@@ -30,6 +30,10 @@ class Error(RuntimeError):
 
 class InputError(Error, ValueError):
     """An option or an array was refused. The message names the cause and the remedy."""
+
+
+class Note(UserWarning):
+    """What the command would print beside its results: a warning, or what was assumed about a file."""
 
 
 def _checkouts() -> list[Path]:
@@ -107,27 +111,32 @@ class Node:
     def _forget(self) -> None:
         self._process: subprocess.Popen[bytes] | None = None
         self._lock = threading.RLock()
-        self._is_busy = False
+        self.is_busy = False
 
     def call(self, method: str, *arguments: Any, on_progress: Callable[[Any], None] | None = None) -> Any:
         parts = _message(method, list(arguments))
+        notes: list[str] = []
         with self._lock:
-            if self._is_busy:
+            if self.is_busy:
                 raise Error("w2scan cannot be called from its own on_progress: keep the results, and use them later")
-            self._is_busy = True
+            self.is_busy = True
             try:
-                reply = self._exchange(parts, on_progress)
+                reply = self._exchange(parts, notes, on_progress)
             except BaseException:
                 # The pipes may be in the middle of a message, and the run must stop.
                 self.close()
                 raise
             finally:
-                self._is_busy = False
+                self.is_busy = False
+        for note in notes:
+            warnings.warn(note, Note, stacklevel=3)
         if "error" in reply:
             raise (InputError if reply["isInput"] else Error)(reply["error"])
-        return reply["result"]
+        return reply.get("result")
 
-    def _exchange(self, parts: list[bytes | memoryview], on_progress: Callable[[Any], None] | None) -> Any:
+    def _exchange(
+        self, parts: list[bytes | memoryview], notes: list[str], on_progress: Callable[[Any], None] | None
+    ) -> Any:
         if self._process is None or self._process.poll() is not None:
             # In a session of its own, so that Ctrl-C at a prompt does not end it.
             pipe = subprocess.PIPE
@@ -138,8 +147,8 @@ class Node:
             self._process.stdin.flush()
         while True:
             reply = self._receive()
-            if "notice" in reply:
-                print(reply["notice"], file=sys.stderr)
+            if "note" in reply:
+                notes.append(reply["note"])
             elif "progress" not in reply:
                 return reply
             elif on_progress:

@@ -9,6 +9,7 @@ const OTHER_PLACES: Partial<Record<string, string>> = {
   channelGains: 'a file of channel gains',
   trace: 'a file dropped under “Channel”',
   code: 'a saved code',
+  findCells: 'ticking “A raw 5G recording”',
 };
 
 /** The one field of noise stands for all of the library's ways to give it. */

@@ -1,212 +1,214 @@
-import type { Command } from 'commander';
-import { bitsSent } from '../code/polar-code.js';
+// A code, and the sending side step by step: construct, weights, encode and transmit.
+import { bitsSent, type PolarCode } from '../code/polar-code.js';
+import { countWeights, WEIGHT_SETTINGS } from '../code/weights.js';
+import { framesPerBatch } from '../decode/decode-file.js';
+import { readChannelFiles, readCodeFiles } from '../decode/option-files.js';
 import { payloadRate, type CodeOptions } from '../design/code-settings.js';
 import { isDesigned } from '../design/constructions.js';
 import { reliabilityOrder } from '../design/design-code.js';
-import { DEFAULT_DESIGN_VARIANCE, DESIGN_SETTINGS, makeCode } from '../design/make-code.js';
+import {
+  DEFAULT_DESIGN_VARIANCE,
+  describeCode,
+  DESIGN_SETTINGS,
+  designedConstruction,
+  fileCode,
+  makeCode,
+} from '../design/make-code.js';
 import { resolveCode } from '../design/resolve-code.js';
 import { describeBackend, withBackend } from '../engine/open-backend.js';
-import { loadParts, PLUGIN_SETTINGS } from '../engine/plugins.js';
-import { formatCodeFile } from '../formats/documents/results.js';
-import { checkBit, openFrames } from '../formats/frame-reader.js';
+import { ENGINE_SETTINGS, type EngineOptions } from '../engine/settings.js';
+import { extensionOf, type ByteSource } from '../formats/byte-source.js';
+import { formatCodeFile, formatJson } from '../formats/documents/saved.js';
+import { checkBit, openFrames, type FrameFile } from '../formats/frame-reader.js';
 import { formatOrderFile } from '../formats/index-files.js';
-import { extensionOf } from '../formats/open-matrix.js';
-import { READING_SETTINGS } from '../formats/settings.js';
+import { READING_SETTINGS, type ReadingOptions } from '../formats/settings.js';
 import { CHANNEL_SETTINGS } from '../link/channel.js';
-import { isComplex, isFading, isTurning, symbolsPerFrame, type Link } from '../link/modulation.js';
+import { isFading, isTurning, type Link } from '../link/modulation.js';
 import { channelKind, findNoiseAxis, NOISE_SETTINGS } from '../link/noise-points.js';
-import { frameSymbols, hasPilots } from '../link/pilots.js';
+import { hasPilots } from '../link/pilots.js';
 import { resolveChannel } from '../link/resolve.js';
-import { InputError } from '../options/errors.js';
-import { checkOptions, someOf } from '../options/setting.js';
-import { noisePoints, resolveConfig } from '../simulate/config/experiment.js';
+import { InputError, say } from '../options/errors.js';
+import { PLUGIN_SETTINGS } from '../options/resolve.js';
+import { checkOptions, pickSettings, someOf, type OptionsOf } from '../options/setting.js';
+import { RUN_SETTINGS } from '../simulate/config/experiment.js';
 import { encodeOn, transmit } from '../simulate/transmit.js';
-import { channelOptions } from './channel-options.js';
-import { codeOptions, describeCode, designedConstruction, fileCode } from './code-options.js';
-import { addCommand, codeFlags, engineFlags, engineOptions, fileFlags, flags, given, SEED, word } from './flags.js';
-import { frameOutput, framesPerBatch, showNotes, type FileFlags } from './frame-files.js';
-import { checkOutputs, withInput } from './input-files.js';
-import { saveFile, withOutputs } from './output-files.js';
-import { interruption, note } from './terminal.js';
+import { CODE_FLAGS, command, engineOf, force, json, openerOf, pathFlag, rare } from './command.js';
+import { FRAME_FILE_FLAGS, FrameOutputs } from './frame-output.js';
+import { interruption, note, print, showProgress, table } from './terminal.js';
 
-// The sending side, step by step: construct, encode and transmit.
+const DESIGN_NOISE = { ...someOf(DESIGN_SETTINGS, 'channel'), ...NOISE_SETTINGS };
 
-const NOISE = { ...someOf(DESIGN_SETTINGS, 'channel'), ...NOISE_SETTINGS };
-
-async function construct({ out = '-' }: { out?: string }, command: Command): Promise<void> {
-  const noise = given(command, NOISE);
-  const asked = await codeOptions(command);
-  const config = resolveCode({ ...asked, ...noise });
-  const level = { ...checkOptions(NOISE, noise), ...(!findNoiseAxis(noise) && { variance: DEFAULT_DESIGN_VARIANCE }) };
-  const point = resolveChannel({ ...level, profile: 'stationary' }, payloadRate(config));
-  const designVariance = asked.designVariance ?? point.variance;
-  const options: CodeOptions = { ...asked, designVariance };
-  const [{ n, construction }, { channel }] = [config, point.channel];
-  checkOutputs(out);
-  await withBackend(engineOptions(command), async (backend) => {
-    if (construction === 'mc') note(describeBackend(backend.info));
-    if (extensionOf(out) !== 'pc') {
-      const code = await makeCode({ ...options, channel, backend, signal: interruption });
-      note(describeCode(code, { ...options, construction }));
-      return saveFile(out, formatCodeFile(code));
-    }
-    if (typeof construction !== 'string')
-      throw new InputError(
-        'a .pc file ranks every bit channel, which a set does not: name a construction, or save a .json code',
-      );
-    const order = await reliabilityOrder(construction, {
-      pattern: config.nr ? { n } : config,
-      kind: channel,
-      variance: designVariance,
-      hooks: { backend: async () => backend, signal: interruption },
-    });
-    return saveFile(
-      out,
-      formatOrderFile(order, channel, isDesigned(construction) ? Math.sqrt(designVariance).toPrecision(6) : '*'),
-    );
+/** The code of a file command, and its line for stderr. */
+export async function codeOfFile(
+  options: CodeOptions,
+  flags: OptionsOf<typeof DESIGN_NOISE> & EngineOptions,
+): Promise<[PolarCode, string]> {
+  if (options.construction === 'mc') note('constructing the code by Monte Carlo; construct saves it for --code');
+  const code = await fileCode({
+    ...options,
+    ...engineOf(flags),
+    channel: channelKind(flags.channel, findNoiseAxis(flags)),
   });
+  return [code, describeCode(code, options)];
 }
 
-async function encodeFile(path: string, { out = '-', outputFormat }: FileFlags, command: Command): Promise<void> {
-  const options = await codeOptions(command);
-  const { channel, ...noise } = given(command, NOISE);
-  const config = resolveCode(options);
-  const [k, bits] = [config.k, bitsSent(config)];
-  const engine = engineOptions(command);
-  await withInput(path, async (source) => {
-    checkOutputs(out);
-    const file = await openFrames(source, {
-      ...given(command, READING_SETTINGS),
-      content: 'bits',
-      width: k,
-      widthName: 'K',
-      check: checkBit,
+async function openBits(
+  source: ByteSource,
+  flags: ReadingOptions,
+  width: number,
+  widthName: string,
+): Promise<FrameFile> {
+  const reading = pickSettings(flags, READING_SETTINGS);
+  const file = await openFrames(source, { ...reading, content: 'bits', width, widthName, check: checkBit });
+  for (const line of file.noted) note(say`${source.name}: ${line}`);
+  return file;
+}
+
+const construct = command({
+  usage: 'construct',
+  description: 'design a code, and save it for --code',
+  groups: {
+    Code: CODE_FLAGS,
+    'Noise to design for': DESIGN_NOISE,
+    Engine: ENGINE_SETTINGS,
+    Files: {
+      out: pathFlag("A code file, or with .pc the whole order in AFF3CT's format (the code file on stdout)."),
+      force,
+    },
+  },
+  examples: ['--n 512 --k 256 --crc crc11 --out code.json', '--n 128 --k 64 --construction rm --precoder 0o133'],
+  async run({ out = '-', ...flags }, files) {
+    const noise = checkOptions(DESIGN_NOISE, pickSettings(flags, DESIGN_NOISE));
+    const asked = await readCodeFiles(flags, openerOf(files));
+    const config = resolveCode({ ...asked, ...noise });
+    const level = findNoiseAxis(noise) ? noise : { ...noise, variance: DEFAULT_DESIGN_VARIANCE };
+    const point = resolveChannel({ ...level, profile: 'stationary' }, payloadRate(config));
+    const variance = config.designVariance ?? point.variance;
+    const [{ n, construction }, { channel }] = [config, point.channel];
+    files.checkOutputs(out);
+    await withBackend(engineOf(flags), async (backend) => {
+      if (construction === 'mc') note(describeBackend(backend.info));
+      if (extensionOf(out) !== 'pc') {
+        const options = { ...asked, designEbn0: undefined, designVariance: variance };
+        const code = await makeCode({ ...options, channel, backend, signal: interruption });
+        note(describeCode(code, { ...options, construction }));
+        return files.publish([out, formatCodeFile(code)]);
+      }
+      if (typeof construction !== 'string')
+        throw new InputError(
+          'a .pc file ranks every bit channel, which a set does not: name a construction, or save a .json code',
+        );
+      const hooks = { backend: async () => backend, signal: interruption };
+      const order = await reliabilityOrder(construction, {
+        pattern: config.nr ? { n } : config,
+        kind: channel,
+        variance,
+        hooks,
+      });
+      const sigma = isDesigned(construction) ? Math.sqrt(variance).toPrecision(6) : '*';
+      return files.publish([out, formatOrderFile(order, channel, sigma)]);
     });
-    showNotes(source, file);
-    if (findNoiseAxis(noise) && designedConstruction(options))
+  },
+});
+
+const weights = command({
+  usage: 'weights',
+  description: "find a code's minimum distance, and count its words of low weight",
+  groups: { Code: CODE_FLAGS, Count: { ...WEIGHT_SETTINGS, json }, Engine: ENGINE_SETTINGS },
+  examples: ['--n 128 --k 64 --construction rm --precoder 0o133 --up-to 18'],
+  async run({ json, upTo, ...flags }, files) {
+    const options = await readCodeFiles(flags, openerOf(files));
+    const code = await makeCode({ ...options, ...engineOf(flags) });
+    const onProgress = (share: number, weight: number): void => showProgress(share, `words of weight up to ${weight}`);
+    const counted = await countWeights(code, { upTo, signal: interruption, onProgress });
+    note(describeCode(code, options));
+    if (json) return print(formatJson(counted));
+    const rows = Object.entries(counted.counts).map((cells) => cells.map(String));
+    await print(
+      `minimum distance ${counted.minimumDistance ?? `above ${upTo}`}\n${table([['weight', 'words'], ...rows])}`,
+    );
+  },
+});
+
+const encodeCommand = command({
+  usage: 'encode <file>',
+  description: 'turn K bits a frame into the N bits, or E, that are sent; - is stdin',
+  // It takes the channel's flags so that one set of flags can serve a whole chain.
+  groups: { Code: CODE_FLAGS, Engine: ENGINE_SETTINGS, Files: FRAME_FILE_FLAGS, Channel: rare(DESIGN_NOISE) },
+  examples: ['messages.csv --code code.json --out bits.csv', 'payload.csv --nr dci --k 41 --e 108 --rnti 0x4601'],
+  async run({ out = '-', outputFormat: format, ...flags }, files, path) {
+    const options = await readCodeFiles(flags, openerOf(files));
+    const source = await files.open(path);
+    files.checkOutputs(out);
+    const file = await openBits(source, flags, resolveCode(options).k, 'K');
+    if (findNoiseAxis(flags) && designedConstruction(options))
       note('the noise does not change the code here: --design-variance does');
-    await withBackend(engine, async (backend) => {
-      const code = await fileCode(options, backend, channelKind(channel, findNoiseAxis(noise)));
-      await withOutputs(async (create) => {
-        const write = await frameOutput(create, out, 'bits', file.frames, bits, outputFormat);
-        for await (const messages of file.batches(framesPerBatch(backend, bits)))
-          await write(await encodeOn(code, messages, { backend, batch: engine.batch, signal: interruption }));
-      });
-      note(`encoded ${file.frames} frames on ${describeBackend(backend.info)}; ${describeCode(code, options)}`);
+    await withBackend(engineOf(flags), async (backend) => {
+      const [code, codeLine] = await codeOfFile(options, { ...flags, backend });
+      const outputs = new FrameOutputs(files, file.frames);
+      for await (const messages of file.batches(framesPerBatch(backend, bitsSent(code)))) {
+        const values = await encodeOn(code, messages, { backend, batch: flags.batch, signal: interruption });
+        await outputs.append(messages.length / code.k, { path: out, format, content: 'bits', values });
+      }
+      await files.publish();
+      note(`encoded ${file.frames} frames on ${describeBackend(backend.info)}; ${codeLine}`);
     });
-  });
-}
+  },
+});
 
-async function transmitFile(
-  path: string,
-  { out = '-', outputFormat, track, channelGains }: FileFlags & { track?: string; channelGains?: string },
-  command: Command,
-): Promise<void> {
-  const channel = {
-    ...(await channelOptions(command, NOISE_SETTINGS)),
-    ...given(command, { ...SEED, ...PLUGIN_SETTINGS }),
-  };
-  // The bits arrive in the order in which they are sent, so only their number and, for Eb/N0, K matter.
-  const config = resolveConfig({
-    ...(await codeOptions(command)),
-    ...(await loadParts(channel)).options,
-    decoder: 'sc',
-  });
-  // A user's channel gives an LLR for each bit, whatever the modulation.
-  const link: Link = noisePoints(config)[0].channel;
-  const [bits, symbols] = [bitsSent(config), symbolsPerFrame(bitsSent(config), link.modulation)];
-  const sent = frameSymbols(link, bits);
-  const hasGains = isFading(link) || isTurning(link);
-  const code = await makeCode({ e: bits, k: config.k });
-  if (channelGains && !hasGains)
-    throw new InputError(
-      'without fading or a moving phase there are no gains to write: add --fading rayleigh, or drop --channel-gains',
-    );
-  const engine = engineOptions(command);
-  await withInput(path, async (source) => {
-    const file = await openFrames(source, {
-      ...given(command, READING_SETTINGS),
-      content: 'bits',
-      width: bits,
-      widthName: config.e ? 'E' : 'N',
-      check: checkBit,
-    });
-    const { frames } = file;
-    checkOutputs(out, track, channelGains);
-    showNotes(source, file);
-    await withBackend(engine, async (backend) => {
-      await withOutputs(async (create) => {
-        const writeTrack = track && (await frameOutput(create, track, 'reals', frames, symbols));
-        const writeGains = channelGains && (await frameOutput(create, channelGains, 'complex', frames, sent));
-        const content = isComplex(link) ? 'complex' : 'reals';
-        const write = await frameOutput(create, out, content, frames, sent, outputFormat);
-        let firstFrame = 0;
-        for await (const codewords of file.batches(framesPerBatch(backend, bits))) {
-          const { samples, variance, gains } = await transmit(code, codewords, {
-            ...channel,
-            firstFrame,
-            backend,
-            batch: engine.batch,
-            signal: interruption,
-          });
-          await write(samples);
-          if (writeTrack) await writeTrack(variance);
-          if (writeGains) await writeGains(gains!);
-          firstFrame += codewords.length / bits;
-        }
-      });
-      note(`transmitted ${frames} frames on ${describeBackend(backend.info)}`);
-      if (hasGains && !hasPilots(link) && !channelGains)
-        note('decode needs the gains of the fading or the phase: --channel-gains FILE writes them');
-    });
-  });
-}
+const SENDING_FLAGS = { ...NOISE_SETTINGS, ...CHANNEL_SETTINGS, seed: RUN_SETTINGS.seed, ...PLUGIN_SETTINGS };
 
-export function addChainCommands(program: Command): void {
-  addCommand(
-    program,
-    'construct',
-    'design a code, and save it for --code',
-    {
-      Code: codeFlags(),
-      'Noise to design for': flags(NOISE),
-      Engine: engineFlags(),
-      Files: [
-        word(
-          '--out <file>',
-          "a code file, or with .pc the whole order in AFF3CT's format (default: the code file on stdout)",
-        ),
-      ],
+const transmitCommand = command({
+  usage: 'transmit <file>',
+  description: 'turn N bits a frame, or E, into noisy samples; - is stdin',
+  groups: {
+    Code: CODE_FLAGS,
+    Channel: SENDING_FLAGS,
+    Engine: ENGINE_SETTINGS,
+    Files: {
+      ...FRAME_FILE_FLAGS,
+      track: pathFlag("Also write each symbol's true noise level."),
+      channelGains: pathFlag("Also write each symbol's channel gain."),
     },
-    ['--n 512 --k 256 --crc crc11 --out code.json', '--n 128 --k 64 --construction rm --precoder 0o133'],
-  ).action(construct);
-  addCommand(
-    program,
-    'encode <file>',
-    'turn K bits a frame into the N bits, or E, that are sent; - is stdin',
-    {
-      Code: codeFlags(),
-      Engine: engineFlags(),
-      Files: fileFlags(),
-      // So that one set of flags can serve a whole chain.
-      Channel: flags(NOISE).map((option) => option.hideHelp(option.name() !== 'channel')),
-    },
-    ['messages.csv --code code.json --out bits.csv', 'payload.csv --nr dci --k 41 --e 108 --rnti 0x4601'],
-  ).action(encodeFile);
-  addCommand(
-    program,
-    'transmit <file>',
-    'turn N bits a frame, or E, into noisy samples; - is stdin',
-    {
-      Code: codeFlags(),
-      Channel: flags(NOISE_SETTINGS, CHANNEL_SETTINGS, SEED, PLUGIN_SETTINGS),
-      Engine: engineFlags(),
-      Files: [
-        ...fileFlags(),
-        word('--track <file>', "also write each symbol's true noise level"),
-        word('--channel-gains <file>', "also write each symbol's channel gain"),
-      ],
-    },
-    ['bits.csv --code code.json --variance 0.5 --out samples.npy', 'bits.csv --n 512 --profile stationary --esn0 1'],
-  ).action(transmitFile);
-}
+  },
+  examples: [
+    'bits.csv --code code.json --variance 0.5 --out samples.npy',
+    'bits.csv --n 512 --profile stationary --esn0 1',
+  ],
+  async run({ out = '-', outputFormat: format, track, channelGains, ...flags }, files, path) {
+    const channel = { ...pickSettings(flags, SENDING_FLAGS), ...(await readChannelFiles(flags, openerOf(files))) };
+    // The bits arrive in the order in which they are sent, so only their number and, for Eb/N0, K matter.
+    const config = resolveCode(await readCodeFiles(flags, openerOf(files)));
+    const bits = bitsSent(config);
+    const code = await makeCode({ e: bits, k: config.k });
+    const hasGains = isFading(channel as Link) || isTurning(channel as Link);
+    if (channelGains && !hasGains)
+      throw new InputError(
+        'without fading or a moving phase there are no gains to write: add --fading rayleigh, or drop --channel-gains',
+      );
+    const source = await files.open(path);
+    files.checkOutputs(out, track, channelGains);
+    const file = await openBits(source, flags, bits, config.e ? 'E' : 'N');
+    await withBackend(engineOf(flags), async (backend) => {
+      const outputs = new FrameOutputs(files, file.frames);
+      let firstFrame = 0;
+      for await (const codewords of file.batches(framesPerBatch(backend, bits))) {
+        const options = { ...channel, firstFrame, backend, batch: flags.batch, signal: interruption };
+        const { samples, variance, gains } = await transmit(code, codewords, options);
+        await outputs.append(
+          codewords.length / bits,
+          { path: track, content: 'reals', values: variance },
+          { path: channelGains, content: 'complex', values: gains },
+          { path: out, format, content: samples.length > variance.length ? 'complex' : 'reals', values: samples },
+        );
+        firstFrame += codewords.length / bits;
+      }
+      await files.publish();
+      note(`transmitted ${file.frames} frames on ${describeBackend(backend.info)}`);
+    });
+    if (hasGains && !hasPilots(channel as Link) && !channelGains)
+      note('decode needs the gains of the fading or the phase: --channel-gains FILE writes them');
+  },
+});
+
+export const CHAIN_COMMANDS = [construct, weights, encodeCommand, transmitCommand];

@@ -3,22 +3,15 @@ import { readFileSync } from 'node:fs';
 import { Command, CommanderError } from 'commander';
 import { packagePath } from '../node/static-server.js';
 import { InputError, noteOf, wordNote } from '../options/errors.js';
-import { addAppCommand } from './app.js';
-import { addBenchCommand } from './bench/command.js';
-import { addCellsCommand } from './cells.js';
-import { addChainCommands } from './chain.js';
-import { addCheckCommand } from './check.js';
-import { addCompareCommand } from './compare.js';
-import { addDecodeCommand } from './decode.js';
-import { forceFlag } from './flags.js';
-import { addMergeCommand } from './merge.js';
-import { allowReplacingResults } from './output-files.js';
-import { addPaperCommand } from './paper.js';
-import { addPipeCommand } from './pipe.js';
-import { addPlotCommand } from './plot.js';
-import { addSimulateCommand } from './simulate.js';
+import { benchCommand } from './bench/command.js';
+import { CHAIN_COMMANDS } from './chain.js';
+import { addCommand } from './command.js';
+import { DECODING_COMMANDS } from './decode.js';
+import { MACHINE_COMMANDS } from './machine.js';
+import { servePython } from './pipe.js';
+import { RESULTS_COMMANDS } from './results.js';
+import { SIMULATING_COMMANDS } from './simulate.js';
 import { asFlag, Interrupted, interruption, listenForSignals, note } from './terminal.js';
-import { addWeightsCommand } from './weights.js';
 
 const { version, description } = JSON.parse(readFileSync(packagePath('package.json'), 'utf8'));
 
@@ -28,16 +21,16 @@ const program = new Command('w2scan')
   .exitOverride()
   .configureOutput({ outputError: () => undefined });
 
-// prettier-ignore
-for (const add of [addSimulateCommand, addPaperCommand, addCompareCommand, addChainCommands, addDecodeCommand, addCellsCommand,
-  addWeightsCommand, addBenchCommand, addMergeCommand, addPlotCommand, addCheckCommand, addAppCommand, addPipeCommand]) add(program);
-
-// No command that writes files replaces results unasked, so each has the flag that asks.
-for (const command of program.commands) {
-  const has = (flag: string): boolean => command.options.some(({ long }) => long === flag);
-  if (has('--out') && !has('--force')) command.addOption(forceFlag().helpGroup('Files:'));
-  command.hook('preAction', () => command.opts().force && allowReplacingResults());
-}
+const COMMANDS = [
+  ...SIMULATING_COMMANDS,
+  ...CHAIN_COMMANDS,
+  ...DECODING_COMMANDS,
+  ...RESULTS_COMMANDS,
+  benchCommand,
+  ...MACHINE_COMMANDS,
+];
+for (const spec of COMMANDS) addCommand(program, spec);
+program.command('pipe', { hidden: true }).action(servePython);
 
 /** Prints one line, and returns the exit code: 2 for bad input, 1 for any other failure. */
 function report(error: unknown): number {

@@ -1,31 +1,90 @@
+import type { Readable } from 'node:stream';
 import type { Command } from 'commander';
 import { encode } from '../code/encoder.js';
 import { bitsSent, type PolarCode } from '../code/polar-code.js';
 import { countWeights, type WeightOptions } from '../code/weights.js';
-import { createDecoder, type DecodeOptions, type Decoder, type DecoderOptions } from '../decode/decoder.js';
+import { decodeFile, type DecodeFileOptions } from '../decode/decode-file.js';
+import { createDecoder, type Decoder, type DecoderOptions } from '../decode/decoder.js';
+import type { DecodeOptions } from '../decode/request.js';
 import { makeCode } from '../design/make-code.js';
 import type { Backend } from '../engine/backend.js';
 import { openBackend, splitEngineOptions } from '../engine/open-backend.js';
 import type { EngineOptions } from '../engine/settings.js';
-import { formatCodeFile, parseCodeFile } from '../formats/documents/results.js';
-import { parseRun } from '../formats/documents/threshold-file.js';
-import { InputError, messageOf, wordNote, type Note } from '../options/errors.js';
+import type { ByteSource } from '../formats/byte-source.js';
+import { formatCodeFile, parseCodeFile, parseRun } from '../formats/documents/saved.js';
+import { Files } from '../node/files.js';
+import { InputError, isLiteral, noteOf, wordNote, type Naming, type Note } from '../options/errors.js';
+import { dashed } from '../options/setting.js';
 import type { PlotOptions } from '../plot/rate-plot.js';
 import { plotRun } from '../plot/run-plot.js';
-import { decoderNotes, earlyStopNotes } from '../simulate/results/advice.js';
-import { samplingNotes } from '../simulate/results/importance.js';
-import type { SimulateOptions } from '../simulate/simulate-options.js';
-import { simulate } from '../simulate/simulate.js';
-import type { ThresholdOptions } from '../simulate/thresholds.js';
+import { saveResults, simulate, type SimulateOptions, type ThresholdOptions } from '../simulate/simulate.js';
 import { transmit, type TransmitOptions } from '../simulate/transmit.js';
-import { readMessages, writeMessage } from './pipe-messages.js';
 import { interruption } from './terminal.js';
 
 // The library behind stdin and stdout, for the Python package. A call is { method, arguments }. It is answered by any
-// number of { progress } and { notice }, and then by { result } or { error, isInput }.
+// number of { progress } and { note }, and then by { result } or { error, isInput }.
+
+// A message is two 32-bit sizes, a header of JSON, and the bytes of its arrays. Each array stands in the header as
+// { $array: its NumPy type, bytes }. All numbers are little-endian.
+
+const SIZES_BYTES = 8;
+
+function writeMessage(message: object): void {
+  const arrays: Uint8Array[] = [];
+  const header = Buffer.from(
+    JSON.stringify(message, (_, value: unknown) => {
+      if (!ArrayBuffer.isView(value)) return value;
+      arrays.push(new Uint8Array(value.buffer, value.byteOffset, value.byteLength));
+      return { $array: value.constructor.name.replace('Array', '').toLowerCase(), bytes: value.byteLength };
+    }),
+  );
+  const sizes = Uint32Array.of(
+    header.length,
+    arrays.reduce((sum, { length }) => sum + length, 0),
+  );
+  process.stdout.write(Buffer.concat([new Uint8Array(sizes.buffer), header, ...arrays]));
+}
+
+/** Arrays that come in are all float32. */
+function parseMessage(bytes: Buffer): unknown {
+  let at = SIZES_BYTES + bytes.readUInt32LE(0);
+  return JSON.parse(bytes.toString('utf8', SIZES_BYTES, at), (_, value) => {
+    if (!value?.$array) return value;
+    const start = bytes.byteOffset + at;
+    at += value.bytes;
+    return new Float32Array(bytes.buffer.slice(start, start + value.bytes));
+  });
+}
+
+/** Resolves when the input ends. */
+function readMessages(input: Readable, onMessage: (message: unknown) => void): Promise<void> {
+  let chunks: Buffer[] = [];
+  let [held, needed] = [0, SIZES_BYTES];
+  input.on('data', (chunk: Buffer) => {
+    chunks.push(chunk);
+    for (held += chunk.length; held >= needed;) {
+      const bytes = Buffer.concat(chunks);
+      needed = SIZES_BYTES + bytes.readUInt32LE(0) + bytes.readUInt32LE(4);
+      if (held < needed) return;
+      onMessage(parseMessage(bytes));
+      [chunks, held, needed] = [[bytes.subarray(needed)], held - needed, SIZES_BYTES];
+    }
+  });
+  return new Promise((resolve) => input.once('end', resolve).once('close', resolve));
+}
 
 const PROGRESS_EVERY_MS = 200;
 const KEPT_DECODERS = 64;
+
+/** A setting as Python's keyword. */
+const asKeyword: Naming = ({ setting, value }) => {
+  if (setting === 'findCells') return 'the command w2scan cells';
+  const keyword = dashed(setting)
+    .replaceAll('-', '_')
+    .replace(/^lambda$/, 'lambda_');
+  if (value === undefined) return `\`${keyword}\``;
+  return `\`${keyword}=${isLiteral(value) ? value.replace(/^[tf]/, (letter) => letter.toUpperCase()) : `"${value}"`}\``;
+};
 
 /** A frame of another length than the rows could still divide their total. */
 function checkRows(values: number, rows: number, width: number, remedy = ''): void {
@@ -44,13 +103,13 @@ interface Session {
 function openSession(signal: AbortSignal): Session {
   const backends = new Map<string, Backend>();
   const decoders = new Map<string, Decoder>();
-  const onNote = (note: Note): void => writeMessage({ notice: wordNote(note) });
+  const onNote = (note: Note): void => writeMessage({ note: wordNote(note, asKeyword) });
 
   async function onKeptBackend<Options extends EngineOptions>(options: Options): Promise<Options> {
     const [{ batch, ...engine }, rest] = splitEngineOptions(options);
     const key = JSON.stringify(engine);
     if (!backends.has(key)) backends.set(key, await openBackend({ ...engine, onNote, signal }));
-    return { ...rest, batch, backend: backends.get(key) } as Options;
+    return { ...rest, batch, backend: backends.get(key), onNote, signal } as unknown as Options;
   }
 
   /** The key says all about a decoder, so that a new process can make it again. */
@@ -68,6 +127,7 @@ function openSession(signal: AbortSignal): Session {
     formatCode: formatCodeFile,
     parseCode: parseCodeFile,
     parseResults: parseRun,
+    saveResults,
     plot: (text: string, options: PlotOptions) => plotRun(parseRun(text), options),
     weights: (code: PolarCode, options: WeightOptions) => countWeights(code, { ...options, signal }),
     encode(code: PolarCode, messages: Float32Array, rows: number) {
@@ -76,7 +136,7 @@ function openSession(signal: AbortSignal): Session {
     },
     async transmit(code: PolarCode, codewords: Float32Array, rows: number, options: TransmitOptions) {
       checkRows(codewords.length, rows, bitsSent(code));
-      return transmit(code, codewords, { ...(await onKeptBackend(options)), signal });
+      return transmit(code, codewords, await onKeptBackend(options));
     },
     async createDecoder(code: PolarCode, options: DecoderOptions) {
       const key = JSON.stringify([code, options]);
@@ -88,6 +148,26 @@ function openSession(signal: AbortSignal): Session {
       checkRows(values.length, rows, values.length / decoded.frames, ', and with complex samples their modulation');
       return decoded;
     },
+    async decodeFile(
+      path: string,
+      code: PolarCode,
+      { channelGains, trueVariance, ...options }: Record<string, string>,
+    ) {
+      const files = new Files({ signal });
+      const open = async (other?: string): Promise<ByteSource | undefined> => (other ? files.open(other) : undefined);
+      try {
+        const beside = { channelGains: await open(channelGains), trueVariance: await open(trueVariance) };
+        const { whole, warnings } = await decodeFile(
+          await files.open(path),
+          code,
+          await onKeptBackend({ ...options, ...beside } as DecodeFileOptions),
+        );
+        warnings.forEach(onNote);
+        return whole!.decoded;
+      } finally {
+        await files.close();
+      }
+    },
     async simulate(options: SimulateOptions & ThresholdOptions) {
       let due = 0;
       const onProgress = (progress: object): void => {
@@ -95,16 +175,13 @@ function openSession(signal: AbortSignal): Session {
         writeMessage({ progress });
         due = performance.now() + PROGRESS_EVERY_MS;
       };
-      const results = await simulate({ ...(await onKeptBackend(options)), signal, onProgress });
-      const notes = 'points' in results ? [...samplingNotes(results), ...earlyStopNotes(results)] : [];
-      [...decoderNotes(options), ...notes].forEach(onNote);
-      return results;
+      return simulate({ ...(await onKeptBackend(options)), onProgress });
     },
   };
   return { methods, close: () => Promise.all([...backends.values()].map((backend) => backend.close())) };
 }
 
-async function serve(): Promise<void> {
+export async function servePython(): Promise<void> {
   const ended = new AbortController();
   const { methods, close } = openSession(AbortSignal.any([ended.signal, interruption]));
   interruption.addEventListener('abort', () => process.stdin.destroy());
@@ -116,14 +193,10 @@ async function serve(): Promise<void> {
       .then(() => methods[method](...given))
       .then(
         (result) => writeMessage({ result }),
-        (error) => writeMessage({ error: messageOf(error), isInput: error instanceof InputError }),
+        (error) => writeMessage({ error: wordNote(noteOf(error), asKeyword), isInput: error instanceof InputError }),
       );
   });
   ended.abort();
   await last;
   await close();
-}
-
-export function addPipeCommand(program: Command): void {
-  program.command('pipe', { hidden: true }).description('serve the Python package on stdin and stdout').action(serve);
 }

@@ -1,194 +1,181 @@
-import { statSync } from 'node:fs';
-import { basename } from 'node:path';
-import type { Command } from 'commander';
+// The commands that count errors: simulate, paper and compare.
+import { mkdir } from 'node:fs/promises';
+import { basename, join } from 'node:path';
+import { readChannelFiles, readCodeFiles } from '../decode/option-files.js';
 import { DECODERS_SETTINGS } from '../decoders/settings.js';
-import type { CodeOptions } from '../design/code-settings.js';
-import { describeBackend, withBackend } from '../engine/open-backend.js';
-import { PLUGIN_SETTINGS } from '../engine/plugins.js';
-import { formatJson } from '../formats/documents/results.js';
-import { parseRun } from '../formats/documents/threshold-file.js';
+import type { BackendInfo } from '../engine/backend.js';
+import { describeBackend } from '../engine/open-backend.js';
+import { ENGINE_SETTINGS } from '../engine/settings.js';
+import { formatResultsCsv } from '../formats/documents/results-csv.js';
+import { formatJson, parseResults } from '../formats/documents/saved.js';
 import { TABLE_SETTINGS } from '../formats/settings.js';
 import { CHANNEL_SETTINGS } from '../link/channel.js';
-import { findNoiseAxis, NOISE_LISTS } from '../link/noise-points.js';
+import { NOISE_LISTS } from '../link/noise-points.js';
+import { Files } from '../node/files.js';
 import { InputError } from '../options/errors.js';
-import { checkOptions } from '../options/setting.js';
+import { PLUGIN_SETTINGS } from '../options/resolve.js';
+import { checkOptions, pickSettings, someOf } from '../options/setting.js';
+import { oneOf } from '../options/values.js';
+import { curvesOfResults, type Metric } from '../plot/curves.js';
+import { plotRates } from '../plot/rate-plot.js';
 import { announceExperiment } from '../simulate/config/describe.js';
-import { optionsOfConfig, resolveConfig, RUN_SETTINGS, type ExperimentOptions } from '../simulate/config/experiment.js';
-import type { Progress } from '../simulate/progress.js';
-import { decoderNotes } from '../simulate/results/advice.js';
-import { extendConfig } from '../simulate/results/combine.js';
-import type { Results } from '../simulate/results/results.js';
-import { isThresholds, type ThresholdResults } from '../simulate/results/thresholds.js';
-import { simulate, simulationEngine } from '../simulate/simulate.js';
-import { THRESHOLD_SETTINGS, type ThresholdOptions } from '../simulate/thresholds.js';
-import { channelOptions } from './channel-options.js';
-import { codeOptions } from './code-options.js';
+import { PAPER_EXPERIMENT, RUN_SETTINGS } from '../simulate/config/experiment.js';
+import { pointTitle, revisionNote, type Results } from '../simulate/results/results.js';
+import { describeSearch, isThresholds, type ThresholdResults } from '../simulate/results/thresholds.js';
+import type { Progress } from '../simulate/run.js';
 import {
-  addCommand,
-  codeFlags,
-  engineFlags,
-  engineOptions,
-  flags,
-  given,
-  jsonFlag,
-  savingFlags,
-  withPlugins,
-  word,
-} from './flags.js';
-import { checkOutputs, readText } from './input-files.js';
-import { refuseExisting } from './output-files.js';
-import { noteRevisions, ResultsTable } from './results-table.js';
-import { withRunLock, type RunLock } from './run-lock.js';
-import { RunSaver } from './run-saver.js';
-import { clearProgress, interruption, note, print } from './terminal.js';
-import { runThresholds } from './thresholds.js';
+  compare,
+  SAVING_SETTINGS,
+  simulate,
+  type SimulateOptions,
+  type ThresholdOptions,
+} from '../simulate/simulate.js';
+import { THRESHOLD_SETTINGS, type ThresholdProgress } from '../simulate/thresholds.js';
+import { CODE_FLAGS, command, json, openerOf, pathFlag, type FlagsOf } from './command.js';
+import { comparisonTable, ResultsTable, thresholdTable } from './tables.js';
+import { HOOKS, note, print, showProgress } from './terminal.js';
 
-export interface RunFlags {
-  resume?: boolean;
-  force?: boolean;
-  json?: boolean;
-  trace?: string;
-}
+export const EXPERIMENT_GROUPS = {
+  Code: CODE_FLAGS,
+  Channel: { ...NOISE_LISTS, ...CHANNEL_SETTINGS },
+  'Reading a trace': TABLE_SETTINGS,
+  Decoder: { ...DECODERS_SETTINGS, ...PLUGIN_SETTINGS },
+  Engine: ENGINE_SETTINGS,
+};
 
-/** Every flag that describes an experiment, as the library's options. */
-export async function experimentOptions(command: Command, chosen?: CodeOptions): Promise<ExperimentOptions> {
+/** The flags of an experiment as the library's options: the files that they name are read, and the others pass. */
+export async function experimentOf(
+  flags: FlagsOf<typeof EXPERIMENT_GROUPS>,
+  files: Files,
+): Promise<Omit<SimulateOptions, 'resume'>> {
+  const others = Object.entries(flags).filter(([name]) => !(name in CODE_FLAGS || name in TABLE_SETTINGS));
+  const { trace } = flags;
   return {
-    ...(await codeOptions(command, chosen)),
-    ...(await channelOptions(command, NOISE_LISTS)),
-    ...given(command, { ...DECODERS_SETTINGS, ...RUN_SETTINGS }),
+    ...Object.fromEntries(others),
+    ...(await readCodeFiles(flags, openerOf(files))),
+    ...(await readChannelFiles(flags, openerOf(files), pickSettings(flags, TABLE_SETTINGS))),
+    ...(typeof trace === 'string' && trace !== '-' && { traceName: basename(trace) }),
   };
 }
 
-async function savedRun(
-  out: string | undefined,
-  { resume, force }: RunFlags,
-): Promise<Results | ThresholdResults | undefined> {
-  if (resume && force) throw new InputError('--resume keeps the saved results and --force drops them: give one');
-  if (out === undefined && resume) throw new InputError('--resume needs the file to resume: name it with --out');
-  if (out === undefined) return undefined;
-  checkOutputs(out);
-  if (!resume && !force) refuseExisting(out, 'add --resume to carry it on, or --force to replace it');
-  // A job that is queued again can then use the same command as its first start.
-  return resume && statSync(out, { throwIfNoEntry: false })?.size ? parseRun(await readText(out), out) : undefined;
+function showSearch({ results, run, fraction }: ThresholdProgress): void {
+  const { config, points } = results.runs[run];
+  const point = points.at(-1)!;
+  const place = `${pointTitle(point)}, K = ${config.k}, at ${point.esn0Db!.toFixed(2)} dB`;
+  showProgress(fraction, `${place}: ${point.frameErrors} errors`);
 }
 
-/** Without a noise flag, a resumed run takes its settings from the file, and only the flags given change them. */
-function completeOptions(options: ExperimentOptions, saved?: Results): ExperimentOptions {
-  if (!saved || findNoiseAxis(options)) return options;
-  const hasStopRule = options.frames ?? options.errors ?? options.time;
-  return {
-    ...optionsOfConfig(saved.config),
-    ...(hasStopRule !== undefined && { frames: null, errors: null, time: null }),
-    ...options,
-  };
-}
-
-async function runLocked(
-  command: Command,
-  options: ExperimentOptions,
-  lock: RunLock,
-  out?: string,
-  saved?: Results | ThresholdResults,
-): Promise<Results> {
-  const flags = command.opts<RunFlags>();
-  if (saved && isThresholds(saved))
-    throw new InputError(`${out} is a search for a target FER: resume it with simulate`);
-  const asked = resolveConfig(await withPlugins(command, completeOptions(options, saved)));
-  const config = saved ? extendConfig(saved, asked, out) : asked;
-  const engine = simulationEngine(config, engineOptions(command));
-  if (saved) noteRevisions(saved, out);
-  else decoderNotes(options).forEach((line) => note(line));
-  const table = flags.json
-    ? new ResultsTable(config, async (text) => note(text.trimEnd()), process.stderr.columns)
-    : new ResultsTable(config, print, process.stdout.columns);
-  const traceName = flags.trace && flags.trace !== '-' ? basename(flags.trace) : saved?.traceName;
-  let latest: Results | undefined;
-  const saver = new RunSaver(out, lock);
-
-  async function onProgress(progress: Progress): Promise<void> {
+/** Runs an experiment or a search, with a live table. With `json` the table goes to stderr. */
+async function run(options: SimulateOptions | ThresholdOptions, json?: boolean): Promise<Results> {
+  const write = json ? async (text: string): Promise<void> => note(text.trimEnd()) : print;
+  let live: ResultsTable | undefined;
+  let latest: Results | ThresholdResults | undefined;
+  function onStart(backend: BackendInfo, start?: Results): void {
+    note(describeBackend(backend));
+    if (!start) return;
+    announceExperiment(start.config, start.traceName).forEach(note);
+    live = new ResultsTable(start, write, (json ? process.stderr : process.stdout).columns);
+  }
+  async function onProgress(progress: Progress | ThresholdProgress): Promise<void> {
+    if (!latest && 'run' in progress) note(`searching for ${describeSearch(progress.results)}`);
     latest = progress.results;
-    await saver.saveIfDue(latest);
-    await table.update(progress);
+    await ('run' in progress ? showSearch(progress) : live!.update(progress));
   }
-
-  try {
-    const results = await withBackend(engine, (backend) => {
-      for (const line of [describeBackend(backend.info), ...announceExperiment(config, traceName)]) note(line);
-      return simulate({
-        ...config,
-        ...given(command, PLUGIN_SETTINGS),
-        backend,
-        batch: engine.batch,
-        resume: saved,
-        traceName,
-        signal: interruption,
-        onProgress,
-      });
-    });
-    await saver.save((latest = results));
-    await table.finish(results);
-    if (flags.json) await print(formatJson(results));
-    return results;
-  } catch (error) {
-    if (!latest) throw error;
-    await table.finish(latest).catch(() => undefined);
-    throw await saver.saveAfter(error, latest);
-  } finally {
-    clearProgress();
-  }
-}
-
-/** Runs an experiment with a live table, and keeps `out` up to date. */
-export function runSimulation(command: Command, options: ExperimentOptions, out?: string): Promise<Results> {
-  return withRunLock(out, async (lock) => runLocked(command, options, lock, out, await savedRun(out, command.opts())));
-}
-
-async function simulateOrSearch(command: Command, lock: RunLock, out?: string): Promise<unknown> {
-  const { k: sizes, targetFer } = checkOptions(THRESHOLD_SETTINGS, given(command, THRESHOLD_SETTINGS));
-  const options = await experimentOptions(command, { k: sizes?.[0] });
-  const saved = await savedRun(out, command.opts());
-  const resume = saved && isThresholds(saved) ? saved : undefined;
-  const isList = sizes && sizes.length > 1;
-  if (targetFer === undefined && !resume) {
-    if (isList) throw new InputError('a list of K needs --target-fer: give that, or run each K on its own');
-    return runLocked(command, options, lock, out, saved);
-  }
-  // These were worked out for the first K. A design point in dB is a variance that depends on the rate.
-  if (isList && typeof options.construction === 'object')
-    throw new InputError('a file settles the information set of one K: give one K, or name a construction');
-  const { designEbn0 } = command.opts<CodeOptions>();
-  const asked = {
-    ...options,
-    ...(designEbn0 !== undefined && { designEbn0, designVariance: undefined }),
-    ...(sizes && { k: sizes }),
-  };
-  // Without a target, a resumed search takes its settings from the file, and only the flags given change them.
-  const search = targetFer === undefined ? { ...resume!.config, ...asked } : { ...asked, targetFer };
-  return runThresholds(command, { ...search, resume: saved } as ThresholdOptions, new RunSaver(out, lock));
-}
-
-export function addSimulateCommand(program: Command): void {
-  addCommand(
-    program,
-    'simulate',
-    'measure frame and bit error rates over a list of noise levels',
-    {
-      Code: codeFlags({ k: THRESHOLD_SETTINGS.k }),
-      Channel: flags(NOISE_LISTS, CHANNEL_SETTINGS),
-      'Reading a trace': flags(TABLE_SETTINGS),
-      Decoder: flags(DECODERS_SETTINGS, PLUGIN_SETTINGS),
-      Engine: engineFlags(),
-      Run: [
-        ...flags(RUN_SETTINGS, { targetFer: THRESHOLD_SETTINGS.targetFer }),
-        jsonFlag(),
-        word('--out <file>', 'Save the results as the run goes.'),
-        ...savingFlags(),
-      ],
+  const results = await simulate({ ...(options as SimulateOptions), ...HOOKS, onStart, onProgress }).catch(
+    async (error) => {
+      if (latest) await live?.finish(latest as Results).catch(() => undefined);
+      throw error;
     },
-    ['--variance 0.5,0.6 --decoder scan,w2scan', '--profile stationary --crc crc11 --decoder scl --ebn0 1:2:0.5'],
-  ).action(async ({ out }: { out?: string }, command: Command) => {
-    if (out === '-')
-      throw new InputError('--out needs a file, because it is saved again and again: use --json for stdout');
-    await withRunLock(out, (lock) => simulateOrSearch(command, lock, out));
-  });
+  );
+  await (isThresholds(results) ? write(thresholdTable(results)) : live!.finish(results));
+  if (json) await print(formatJson(results));
+  return results;
 }
+
+const simulateCommand = command({
+  usage: 'simulate',
+  description: 'measure frame and bit error rates over a list of noise levels',
+  groups: {
+    ...EXPERIMENT_GROUPS,
+    Code: { ...CODE_FLAGS, k: THRESHOLD_SETTINGS.k },
+    Run: { ...RUN_SETTINGS, targetFer: THRESHOLD_SETTINGS.targetFer, json, ...SAVING_SETTINGS },
+  },
+  examples: [
+    '--variance 0.5,0.6 --decoder scan,w2scan',
+    '--profile stationary --crc crc11 --decoder scl --ebn0 1:2:0.5',
+  ],
+  async run({ json, k, ...flags }, files) {
+    const sizes = [k ?? []].flat();
+    const options = await experimentOf({ ...flags, k: sizes[0] }, files);
+    files.checkOutputs(flags.out);
+    await run({ ...options, ...(sizes.length > 1 && { k: sizes }) } as SimulateOptions, json);
+  },
+});
+
+const PAPER_FIGURES: Record<string, Metric> = {
+  'ber.svg': 'ber',
+  'fer.svg': 'fer',
+  'fpr.svg': 'fpr',
+  'fpr-per-fer.svg': 'fpr/fer',
+};
+
+const paper = command({
+  usage: 'paper',
+  description: "run the paper's whole experiment, and draw its four figures",
+  groups: {
+    Engine: ENGINE_SETTINGS,
+    Run: {
+      ...someOf(RUN_SETTINGS, 'seed', 'shard'),
+      frames: { ...RUN_SETTINGS.frames, whenAbsent: String(PAPER_EXPERIMENT.frames) },
+      json,
+      ...SAVING_SETTINGS,
+      out: {
+        ...pathFlag('Where the results and figures go; a .json name puts the figures beside it.'),
+        value: 'folder',
+        default: 'paper-results',
+      },
+    },
+  },
+  async run({ out = 'paper-results', json, ...flags }, files) {
+    checkOptions(RUN_SETTINGS, pickSettings(flags, RUN_SETTINGS));
+    const stem = /^(.*)\.json$/i.exec(out)?.[1];
+    const pathOf = (name: string): string => (stem ? `${stem}-${name}` : join(out, name));
+    if (!stem)
+      await mkdir(out, { recursive: true }).catch(({ code }) =>
+        Promise.reject(new InputError(`cannot make the folder ${out} (${code}): name another with --out`)),
+      );
+    const resultsPath = stem ? out : pathOf('results.json');
+    const results = await run({ ...PAPER_EXPERIMENT, ...flags, out: resultsPath } as SimulateOptions, json);
+    // What the paper's figures call Eb/N0 is Es/N0.
+    const figures = Object.entries(PAPER_FIGURES).map(([name, metric]): [string, string] => [
+      pathOf(name),
+      plotRates(curvesOfResults(results), { metric, axis: 'esn0' }),
+    ]);
+    await files.publish([pathOf('results.csv'), formatResultsCsv([{ name: 'paper', results }])], ...figures);
+    note(`wrote ${[resultsPath, pathOf('results.csv'), ...figures.map(([path]) => path)].join(', ')}`);
+  },
+});
+
+const compareCommand = command({
+  usage: 'compare [results]',
+  description: 'test each decoder against the next on the same frames, of a saved run or of the flags',
+  groups: {
+    ...EXPERIMENT_GROUPS,
+    Run: {
+      frames: { ...RUN_SETTINGS.frames, whenAbsent: "the run's or 10^5" },
+      ...someOf(RUN_SETTINGS, 'seed', 'mismatch'),
+      metric: { type: oneOf(['fer', 'ber', 'fpr']), default: 'fer', help: 'What the table compares.' },
+      json,
+    },
+  },
+  examples: ['run.json', '--variance 0.6 --decoder swscan,w2scan --frames 20000'],
+  async run({ json, metric, ...flags }, files, path?: string) {
+    const resume = path === undefined ? undefined : parseResults(await files.readText(path), path);
+    const onStart = (backend: BackendInfo): void =>
+      [resume && revisionNote(resume), describeBackend(backend)].forEach((line) => line && note(line));
+    const comparisons = await compare({ ...(await experimentOf(flags, files)), ...HOOKS, resume, onStart });
+    await print(json ? formatJson(comparisons) : comparisonTable(comparisons, metric));
+  },
+});
+
+export const SIMULATING_COMMANDS = [simulateCommand, paper, compareCommand];

@@ -45,17 +45,22 @@ const live = process.stderr.isTTY ? createLogUpdate(process.stderr, { showCursor
 let lastShown = performance.now();
 
 /** The flags that are not their setting's name with dashes. */
-const FLAGS: Partial<Record<string, string>> = { format: 'input-format', sizes: 'k', rntis: 'rnti' };
+const FLAGS: Partial<Record<string, string>> = { format: 'input-format', exportFormat: 'format', sizes: 'k', rntis: 'rnti' };
 export const flagOf = (setting: string): string => FLAGS[setting] ?? dashed(setting);
 
-export const asFlag: Naming = ({ setting, value }) =>
-  value === 'false' ? `--no-${flagOf(setting)}` : `--${flagOf(setting)}${value === undefined ? '' : ` ${value}`}`;
+export const asFlag: Naming = ({ setting, value }) => {
+  if (setting === 'findCells') return 'w2scan cells';
+  return value === 'false' ? `--no-${flagOf(setting)}` : `--${flagOf(setting)}${value === undefined ? '' : ` ${value}`}`;
+};
 
 /** A line on stderr. */
 export function note(line: Note): void {
   live?.clear();
   process.stderr.write(`${wordNote(line, asFlag)}\n`);
 }
+
+/** What every call of the library gets. */
+export const HOOKS = { signal: interruption, onNote: note };
 
 /** Data, on stdout. Resolves once it is written. */
 export function print(data: string | Uint8Array): Promise<void> {

@@ -9,9 +9,8 @@ import type { Radio } from '../formats/matrix.js';
 import { TABLE_SETTINGS } from '../formats/settings.js';
 import type { PbchDecoder } from '../nr/cells/read-block.js';
 import { searchRecording, type FoundBlock, type SearchPlan, type Target } from '../nr/cells/search.js';
-import type { Pbch } from '../nr/pbch.js';
+import { describePbch, type Pbch } from '../nr/pbch.js';
 import { SUBCARRIERS, SYMBOLS, syncRaster } from '../nr/ss-block.js';
-import { checkIsOptions } from '../options/arguments.js';
 import { InputError, say, wordNote, type Note } from '../options/errors.js';
 import {
   checkOptions,
@@ -21,7 +20,7 @@ import {
   type OptionsOf,
   type SettingTable,
 } from '../options/setting.js';
-import { numberIn, oneOf } from '../options/values.js';
+import { distinct, numberIn, oneOf } from '../options/values.js';
 import { createDecoder } from './decoder.js';
 
 export const CELL_SEARCH_SETTINGS = {
@@ -229,7 +228,6 @@ export async function findCells(
   source: ByteSource | Float32Array,
   options: CellSearchOptions = {},
 ): Promise<CellSearch> {
-  checkIsOptions(options);
   const [engine, { signal, onProgress, onBlock, ...rest }] = splitEngineOptions(options);
   const given = checkOptions({ ...CELL_SEARCH_SETTINGS, ...CAPTURE_SETTINGS }, rest);
   const recording = await openRecording(source, pickSettings(given, CAPTURE_SETTINGS));
@@ -265,3 +263,28 @@ export async function findCells(
   notes.forEach(listenerOf(engine));
   return { blocks: blocks.sort((a, b) => a.sample - b.sample), notes: notes.map((note) => wordNote(note)) };
 }
+
+// What the command and the app say of a search.
+
+/** Titles, and a row for each block. */
+export function blockTable(blocks: CellBlock[]): string[][] {
+  return [
+    ['sample', 'cell', 'block', 'SFN', 'half', 'MIB', 'GSCN', 'offset/kHz', 'SCS/kHz', 'CFO/Hz', 'SNR/dB'],
+    ...blocks.map(({ sample, cellId, ssbIndex, sfn, halfFrame, mib, gscn, ssbOffsetHz, scs, cfoHz, snrDb }) =>
+      [sample, cellId, ssbIndex, sfn, halfFrame, mib, gscn ?? '–', ssbOffsetHz / 1e3, scs, cfoHz, snrDb.toFixed(1)].map(
+        String,
+      ),
+    ),
+  ];
+}
+
+/** For each cell, the fields of its first MIB. */
+export function cellLines(blocks: CellBlock[]): string[] {
+  const nameOf = ({ cellId, ssbOffsetHz }: CellBlock): string => `${cellId} ${ssbOffsetHz}`;
+  return distinct(blocks.map(nameOf)).map((name) => {
+    const first = blocks.find((block) => nameOf(block) === name)!;
+    return `cell ${first.cellId}: ${describePbch({ ...first, isMib: true, mib: Uint8Array.from(first.mib, Number) })}`;
+  });
+}
+
+export const NO_BLOCK = say`found no SS/PBCH block: check the sample rate, the frequency, the sample type and that I and Q are not swapped, record 20 ms or more, or raise {maxCfo}`;

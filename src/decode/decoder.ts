@@ -4,16 +4,14 @@ import { bitsSent, type PolarCode } from '../code/polar-code.js';
 import { hasCheck, type DecoderSettings } from '../decoders/decoders.js';
 import { DECODER_SETTINGS, resolveDecoder } from '../decoders/settings.js';
 import type { Backend, BackendInfo, DecodedFrames, DecodeJob } from '../engine/backend.js';
-import { chunkFrames, fillInChunks } from '../engine/chunks.js';
+import { chunkFrames, fillInChunks, type CallOptions } from '../engine/chunks.js';
 import { emptyDecodedFrames, frameOf } from '../engine/frames.js';
 import { openBackend, splitEngineOptions } from '../engine/open-backend.js';
-import { loadParts, type PluginOptions } from '../engine/plugins.js';
 import type { OpenOptions } from '../engine/settings.js';
 import { pilotLayout, turnPi2, withoutPilots, type PilotLayout } from '../link/pilots.js';
 import { readPbch, type Pbch } from '../nr/pbch.js';
-import { checkIsOptions } from '../options/arguments.js';
-import { checkWithParts } from '../options/parts.js';
-import type { OptionsOf } from '../options/setting.js';
+import { resolve, type PluginOptions, type Resolved } from '../options/resolve.js';
+import { checkIsOptions, checkOptions, type OptionsOf } from '../options/setting.js';
 import { workingLength } from '../simulate/transmit.js';
 import {
   candidateCodes,
@@ -26,12 +24,17 @@ import {
   type CellOptions,
   type SearchOptions,
 } from './nr-frames.js';
-import { checkedValues, csiOf, parseRequest, type DecodeOptions, type DecodeRequest } from './request.js';
+import {
+  checkedValues,
+  csiOf,
+  DECODE_SETTINGS,
+  parseRequest,
+  type DecodeOptions,
+  type DecodeRequest,
+} from './request.js';
 import { FrontEnd, type Doubt } from './scale/front-end.js';
 import { byAmplitude, byPower } from './scale/scaling.js';
 import { NO_SIGNAL_CAUSES } from './scale/signal.js';
-
-export type { DecodeOptions };
 
 /** Which decoder to create. docs/reference.md lists the options. */
 export interface DecoderOptions
@@ -75,14 +78,31 @@ export interface Decoder extends AsyncDisposable {
   close(): Promise<void>;
 }
 
-interface Setup {
-  backend: Backend;
+export const RECEIVER_SETTINGS = { ...DECODER_SETTINGS, ...CELL_SETTINGS, ...SEARCH_SETTINGS };
+
+/** A code, and all that is settled about decoding it. */
+export interface Receiver extends Pick<Resolved<unknown>, 'tie'> {
   code: PolarCode;
   /** What the back end is asked to decode: `code`, or its variants for what the receiver does not know. */
   candidates: PolarCode[];
   cell?: Required<CellOptions>;
   decoder: DecoderSettings;
-  batch: number;
+}
+
+export function receiverOf(saved: PolarCode, { given, tie }: Resolved<typeof RECEIVER_SETTINGS>): Receiver {
+  const code = defineCode(saved);
+  const decoder = resolveDecoder(given, code);
+  const cell = resolveCell(code, given);
+  return { code, candidates: candidateCodes(code, cell, given), cell, decoder, tie };
+}
+
+/** A recording that is decoded piece by piece. */
+export interface Stream extends Receiver {
+  backend: Backend;
+  batch?: number;
+  frontEnd?: FrontEnd;
+  /** The frames decoded so far. */
+  frames: number;
 }
 
 /** Fails the frames that hold no signal, and returns their causes. */
@@ -99,7 +119,7 @@ function failNoSignal({ messages, passed }: DecodedFrames, k: number, doubts: Ma
 }
 
 function readCell(
-  { code, candidates, cell }: Setup,
+  { code, candidates, cell }: Receiver,
   { messages, passed }: DecodedFrames,
   candidate: Uint8Array,
 ): Decoded['pbch'] {
@@ -118,16 +138,15 @@ function dataAlone(values: Float32Array, request: DecodeRequest, layout: PilotLa
   return [withoutPilots(values, layout), { ...request, pilots: undefined, width: 2 * request.symbols, channelGains }];
 }
 
-async function decode(
-  setup: Setup,
-  state: { frontEnd?: FrontEnd; frames: number },
+/** Decodes the next frames of a stream. */
+export async function decodeFrames(
+  stream: Stream,
   given: Float32Array | Uint8Array,
-  options: DecodeOptions,
+  asked: DecodeRequest,
+  hooks: CallOptions,
 ): Promise<Decoded> {
-  const { backend, code, candidates } = setup;
-  const { signal, onProgress, ...rest } = options;
-  const asked = parseRequest(code, setup.decoder.name, rest);
-  const decoder = { ...setup.decoder, csi: csiOf(setup.decoder.csi, asked) };
+  const { backend, code, candidates } = stream;
+  const decoder = { ...stream.decoder, csi: csiOf(stream.decoder.csi, asked) };
   const received = checkedValues(given, code, asked);
   const { channel, modulation, soft, track } = asked;
   const layout = pilotLayout({ modulation, ...asked.pilots }, bitsSent(code));
@@ -136,10 +155,10 @@ async function decode(
   const [values, request] =
     asked.pilots && decoder.csi === 'known' ? dataAlone(turned, asked, layout) : [turned, asked];
   const { pilots, channelGains: gains, trueNoise } = request;
-  const before = (state.frames += frames) - frames;
+  const before = (stream.frames += frames) - frames;
   const scaling = pilots
     ? byPower(values, request)
-    : byAmplitude((state.frontEnd ??= new FrontEnd(request)), values, request);
+    : byAmplitude((stream.frontEnd ??= new FrontEnd(request)), values, request);
   const input = request.input === 'llr' ? 'llr' : 'samples';
   const job: DecodeJob = {
     ...{ code: widest(candidates), decoder, channel, input, values, trueNoise, soft, track },
@@ -150,14 +169,14 @@ async function decode(
     backend,
     whole,
     frames,
-    setup.batch,
-    { signal, onProgress },
+    stream.batch ?? chunkFrames(backend, workingLength(code)),
+    hooks,
     (first, end) => {
       const part = {
         frameNumbers: decoder.part && Array.from({ length: end - first }, (_, i) => before + first + i + 1),
         ...scaling.scaled(first, end),
       };
-      return decodeWithAny(backend, { ...job, ...part }, candidates, end - first);
+      return decodeWithAny(backend, stream.tie({ ...job, ...part }), candidates, end - first);
     },
   );
   scaling.restore(decoded);
@@ -171,34 +190,26 @@ async function decode(
     noSignal,
     ...decoded,
     ...dci,
-    ...(setup.cell && { pbch: readCell(setup, decoded, candidate) }),
+    ...(stream.cell && { pbch: readCell(stream, decoded, candidate) }),
   };
 }
 
 /** Opens a back end, and returns a decoder for frames of this code. Close it when you are done. */
 export async function createDecoder(code: PolarCode, options: DecoderOptions = {}): Promise<Decoder> {
-  const checked = defineCode(code);
   const [engine, { signal, ...rest }] = splitEngineOptions(options);
-  const parts = await loadParts(rest);
-  const { cellId, lMax, sizes, rntis, ...given } = checkWithParts(
-    { ...DECODER_SETTINGS, ...CELL_SETTINGS, ...SEARCH_SETTINGS },
-    parts.options,
-  );
-  const decoder = resolveDecoder(given, checked);
-  const cell = resolveCell(checked, { cellId, lMax });
-  const candidates = candidateCodes(checked, cell, { sizes, rntis });
-  const backend = parts.attach(await openBackend({ ...engine, signal }));
-  const batch = engine.batch ?? chunkFrames(backend, workingLength(checked));
-  const setup: Setup = { backend, code: checked, candidates, cell, decoder, batch };
+  const receiver = receiverOf(code, await resolve(RECEIVER_SETTINGS, rest));
+  const backend = await openBackend({ ...engine, signal });
   const closing = new AbortController();
   const stream = (): Pick<Decoder, 'decode'> => {
-    const state = { frames: 0 };
+    const state: Stream = { ...receiver, backend, batch: engine.batch, frames: 0 };
     return {
       async decode(values, decodeOptions = {}) {
         closing.signal.throwIfAborted();
         checkIsOptions(decodeOptions);
-        const signal = decodeOptions.signal ? AbortSignal.any([decodeOptions.signal, closing.signal]) : closing.signal;
-        return decode(setup, state, values, { ...decodeOptions, signal });
+        const { signal, onProgress, ...asked } = decodeOptions;
+        const request = parseRequest(receiver.code, receiver.decoder.name, checkOptions(DECODE_SETTINGS, asked));
+        const hooks = { onProgress, signal: signal ? AbortSignal.any([signal, closing.signal]) : closing.signal };
+        return decodeFrames(state, values, request, hooks);
       },
     };
   };

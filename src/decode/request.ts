@@ -16,7 +16,7 @@ import { hasComplexSymbols, LINK_SETTINGS, symbolsPerFrame, type Link } from '..
 import { channelKind, findNoiseAxis, NOISE_SETTINGS, noisePoint, type NoiseOptions } from '../link/noise-points.js';
 import { dataShare, frameSymbols, hasPilots } from '../link/pilots.js';
 import { InputError, say, type Note } from '../options/errors.js';
-import { checkOptions, defaultsOf, pickSettings, type OptionsOf, type SettingTable } from '../options/setting.js';
+import { defaultsOf, pickSettings, type CheckedOf, type OptionsOf, type SettingTable } from '../options/setting.js';
 import { oneOf, onOrOff, parseNumber, valueType } from '../options/values.js';
 import type { Input, Reception } from './scale/front-end.js';
 
@@ -141,8 +141,7 @@ function checkDecoder(name: DecoderKind, { input, trueNoise, soft, track }: Deco
   }
   if (isToldNoise(name) !== Boolean(trueNoise)) {
     throw new InputError(
-      "the genies, and no other decoder, take each symbol's true variance: give both or neither",
-      'trueVariance',
+      say`the genies, and no other decoder, take each symbol's true variance: give one of them with {trueVariance}, or neither`,
     );
   }
   if (soft && !hasSoftOutputs(name))
@@ -157,9 +156,8 @@ function checkDecoder(name: DecoderKind, { input, trueNoise, soft, track }: Deco
 export function parseRequest(
   code: Pick<PolarCode, 'n' | 'k' | 'e'>,
   name: DecoderKind,
-  options: object,
+  given: CheckedOf<typeof DECODE_SETTINGS>,
 ): DecodeRequest {
-  const given = checkOptions(DECODE_SETTINGS, options);
   const { input, channelGains, trueVariance: trueNoise, soft, track } = { ...defaultsOf(DECODE_SETTINGS), ...given };
   const axis = findNoiseAxis(given);
   const channel = receivingChannel(given);
@@ -195,7 +193,7 @@ export function parseRequest(
   };
   checkDecoder(name, request);
   if (input === 'samples' && channel === 'bsc' && !axis && !trueNoise)
-    throw new InputError('hard samples do not show their crossover: give a rough one', 'crossover');
+    throw new InputError(say`hard samples do not show their {crossover}: give a rough one`);
   return request;
 }
 

@@ -1,18 +1,14 @@
 import { checkedBits } from '../code/codeword-checks.js';
-import type { PolarCode } from '../code/polar-code.js';
 import { takesSetting } from '../decoders/decoders.js';
-import { DECODER_SETTINGS, resolveDecoder } from '../decoders/settings.js';
 import { findNoiseAxis } from '../link/noise-points.js';
 import { InputError, say, type Note } from '../options/errors.js';
-import { checkWithParts } from '../options/parts.js';
-import { pickSettings } from '../options/setting.js';
-import type { Decoded, DecoderOptions } from './decoder.js';
+import type { Decoded, Receiver } from './decoder.js';
 import { chanceOfPass, mayBeChance, PassEvidence } from './pass-evidence.js';
 import type { DecodeOptions } from './request.js';
 import { framesPerBlock } from './scale/front-end.js';
 import { NO_SIGNAL_CAUSES, type NoSignalCause } from './scale/signal.js';
 
-// What the command and the app say of a decoded file.
+// What is said of a decoded file.
 
 const NEARLY_ALL = 0.9;
 const MISSING_CRC = say`a CRC that the sender added, and that was not given: {crc}`;
@@ -67,16 +63,15 @@ export class DecodeSummary {
   private readonly evidence = new PassEvidence();
   private startingNoise: number | null = null;
   private gain: number | null = null;
-  private readonly otherGains = { frames: 0, least: Infinity, most: 0 };
+  private otherGains = { frames: 0, least: Infinity, most: 0 };
 
   constructor(
-    private readonly code: PolarCode,
+    private readonly receiver: Receiver,
     private readonly options: DecodeOptions,
-    private readonly settings: DecoderOptions,
   ) {}
 
   add(decoded: Decoded, values: Float32Array): void {
-    if (this.code.crc === 'none') this.evidence.add(decoded, values, this.options.input === 'bits');
+    if (this.receiver.code.crc === 'none') this.evidence.add(decoded, values, this.options.input === 'bits');
     this.first ??= decoded;
     if (this.gain === null && decoded.noSignal.includes(0)) this.gain = decoded.gain;
     this.startingNoise = decoded.startingNoise;
@@ -87,12 +82,8 @@ export class DecodeSummary {
         const { frames = 0, first = this.frames + frame + 1 } = this.withoutSignal.get(cause) ?? {};
         this.withoutSignal.set(cause, { frames: frames + 1, first });
       } else if (gain !== undefined && gain !== Math.fround(this.gain!)) {
-        const others = this.otherGains;
-        [others.frames, others.least, others.most] = [
-          others.frames + 1,
-          Math.min(others.least, gain),
-          Math.max(others.most, gain),
-        ];
+        const { frames, least, most } = this.otherGains;
+        this.otherGains = { frames: frames + 1, least: Math.min(least, gain), most: Math.max(most, gain) };
       }
     });
     this.frames += decoded.frames;
@@ -135,7 +126,7 @@ export class DecodeSummary {
   outcome(): string {
     const [passed, failed] = [this.passed, this.frames - this.passed];
     const check =
-      this.code.crc !== 'none'
+      this.receiver.code.crc !== 'none'
         ? `${passed} passed the check, ${failed} failed`
         : this.first?.checked
           ? `no CRC, so none is verified; ${passed} settled on a codeword, which a wrong code or message can too, and ${failed} did not`
@@ -151,9 +142,9 @@ export class DecodeSummary {
       return say`not passed: no signal in ${counted(frames, 'frame')} (${CAUSE_WORDS[cause]}; the first is frame ${first})${remedy}`;
     });
     const live = [...this.withoutSignal.values()].reduce((left, { frames }) => left - frames, this.frames);
-    const { crc, nr, rnti } = this.code;
-    const isBlind = nr === 'dci' && rnti === undefined && this.settings.rntis === undefined;
-    const bits = isBlind ? 8 : checkedBits(this.code);
+    const { crc } = this.receiver.code;
+    const isBlind = this.receiver.candidates[0].blind;
+    const bits = isBlind ? 8 : checkedBits(this.receiver.code);
     const odds = Math.round(1 / chanceOfPass(bits, this.tries()));
     if (isBlind)
       lines.push(
@@ -177,27 +168,21 @@ export class DecodeSummary {
 
   /** How many words a frame offers to the CRC. */
   private tries(): number {
-    const { sizes, rntis } = this.settings;
-    const {
-      name,
-      list,
-      flips,
-      csi = 'tracked',
-      gainRounds,
-    } = resolveDecoder(checkWithParts(DECODER_SETTINGS, pickSettings(this.settings, DECODER_SETTINGS)), this.code);
+    const { name, list, flips, csi = 'tracked', gainRounds } = this.receiver.decoder;
     const words = takesSetting(name, 'flips') ? 1 + flips : list;
     const rounds = this.first?.channelGains && csi === 'tracked' ? Math.max(1, gainRounds) : 1;
-    return rounds * words * [sizes].flat().length * [rntis].flat().length;
+    return rounds * words * this.receiver.candidates.length;
   }
 
   private causes(): Note[] {
-    const { code, options } = this;
+    const { options } = this;
+    const { code, cell } = this.receiver;
     const isComplex = options.channelGains !== undefined || (options.modulation ?? 'bpsk') !== 'bpsk';
     const isPbch = code.nr === 'pbch';
     const isSampled = this.gain !== null;
     return [
       isPbch &&
-        (this.settings.cellId === undefined
+        (!cell
           ? say`scrambling by the cell's identity, which was not given: {cellId}`
           : say`another cell than this one: {cellId}`),
       code.nr

@@ -125,6 +125,12 @@ export function isToldWell({ channel, profile }: Pick<ChannelShape, 'channel' | 
 export const wideDecoders = ({ decoder, wide }: Pick<DecodersSettings, 'decoder' | 'wide'>): string[] =>
   decoder.filter((name) => (Array.isArray(wide) ? wide.includes(name) : wide));
 
+/** The reverse: the setting that makes just the `chosen` of a run's decoders wide. */
+export function wideSetting(decoders: string[], chosen: string[]): boolean | string[] {
+  const wide = decoders.filter((name) => chosen.includes(name));
+  return wide.length > 0 && (wide.length === decoders.length || wide);
+}
+
 export function resolveDecodersSettings(
   options: CheckedOf<typeof DECODERS_SETTINGS>,
   code: DecodedCode,
@@ -149,8 +155,7 @@ export function resolveDecodersSettings(
       ? settings.decoder.filter((name) => takesLlrs(decoderKind(given, name)))
       : [];
   const chosen = wideDecoders({ ...settings, wide: wide ?? needy });
-  if (chosen.length > 0 || needy.length > 0)
-    settings.wide = chosen.length > 0 && (chosen.length === settings.decoder.length || chosen);
+  if (chosen.length > 0 || needy.length > 0) settings.wide = wideSetting(settings.decoder, chosen);
   for (const variant of decoderVariants(settings)) checkDecoder(decoderSettings(settings, variant), code);
   return settings;
 }
@@ -169,7 +174,7 @@ export function decoderVariants({ decoder: names, alpha, list, csi, parts }: Dec
 export function resolveCsi(given: readonly Csi[] | undefined, link: Link): Csi[] | undefined {
   if (hasPilots(link)) return given ? [...given] : ['tracked'];
   const needy = given?.find((kind) => kind !== 'known');
-  if (needy) throw new InputError(say`{csi ${needy}} starts from pilots: give pilots, such as 16, or use {csi known}`);
+  if (needy) throw new InputError(say`{csi ${needy}} starts from pilots: give {pilots}, such as 16, or use {csi known}`);
   return undefined;
 }
 

@@ -1,4 +1,5 @@
-import type { PolarCode } from '../code/polar-code.js';
+import { parseCrc } from '../code/crc.js';
+import { bitsSent, blockCount, type PolarCode } from '../code/polar-code.js';
 import type { Backend } from '../engine/backend.js';
 import { openBackend, splitEngineOptions } from '../engine/open-backend.js';
 import type { EngineOptions } from '../engine/settings.js';
@@ -7,6 +8,7 @@ import { CHANNEL_KINDS } from '../link/channels.js';
 import { checkOptions, type OptionsOf, type SettingTable } from '../options/setting.js';
 import { oneOf, wholeNumber } from '../options/values.js';
 import { CODE_SETTINGS, type CodeOptions } from './code-settings.js';
+import { isDesigned, type Construction } from './constructions.js';
 import { designCode } from './design-code.js';
 import { MONTE_CARLO_TRIALS } from './monte-carlo.js';
 import { resolveCode } from './resolve-code.js';
@@ -46,4 +48,55 @@ export async function makeCode(options: MakeCodeOptions = {}): Promise<PolarCode
   } finally {
     await opened?.close();
   }
+}
+
+/**
+ * The code of a file of frames. The noise never designs it, nor does the channel choose its construction: both ends of
+ * a chain must get the same code.
+ */
+export function fileCode(options: MakeCodeOptions): Promise<PolarCode> {
+  return makeCode({ ...options, construction: options.construction ?? (options.nr ? '5g' : 'ga') });
+}
+
+/** The construction's name, if it depends on a design variance. */
+export function designedConstruction({ nr, construction = 'ga' }: CodeOptions): Construction | undefined {
+  return !nr && typeof construction === 'string' && isDesigned(construction) ? construction : undefined;
+}
+
+const RATE_MATCHED = { shorten: 'shortened', puncture: 'punctured', repeat: 'repeated' } as const;
+
+function describeConstruction({ nr, parityChecks }: PolarCode, options: CodeOptions): string {
+  if (nr) return `5G ${nr.toUpperCase()}${parityChecks ? ` with ${parityChecks.length} parity-check bits` : ''}`;
+  const designed = designedConstruction(options);
+  const variance = Number((options.designVariance ?? DEFAULT_DESIGN_VARIANCE).toPrecision(6));
+  const point = options.designEbn0 === undefined ? `σ² = ${variance}` : `Eb/N0 = ${options.designEbn0} dB`;
+  if (designed) return `${designed} for ${point}`;
+  return typeof options.construction === 'string' ? options.construction : 'from a file';
+}
+
+/** A code in one line, with the options that it was made from. */
+export function describeCode(code: PolarCode, options: CodeOptions): string {
+  const { n, k, nr, crc, rateMatching, crcOnes, crcInit, crcMask, rnti, scramble, scrambleOffset, precoder } = code;
+  const hex = (value: number): string => `0x${value.toString(16)}`;
+  const traits = [
+    describeConstruction(code, options),
+    blockCount(code) > 1 && `${blockCount(code)} blocks`,
+    code.rateRecovered && `without its rate matching to E = ${code.e}`,
+    !code.rateRecovered && rateMatching && `${RATE_MATCHED[rateMatching]} from N = ${n}`,
+    crc !== 'none' && (crc.startsWith('0x') ? `a ${parseCrc(crc).width}-bit CRC ${crc}` : crc),
+    (crcOnes ?? 0) !== (nr === 'dci' ? 24 : 0) && `${crcOnes} leading ones`,
+    code.inputInterleaver !== undefined && `input interleaver ${code.inputInterleaver ? 'on' : 'off'}`,
+    code.channelInterleaver !== undefined && `channel interleaver ${code.channelInterleaver ? 'on' : 'off'}`,
+    code.frozenValues && 'given frozen values',
+    crcInit && `CRC from ${hex(crcInit)}`,
+    crcMask && `CRC mask ${hex(crcMask)}`,
+    rnti !== undefined && `RNTI ${rnti}`,
+    precoder && `precoder ${precoder}`,
+    !nr && code.messageOrder && 'filled in a given order',
+    code.systematic && 'systematic',
+    code.bitReversed && 'bit-reversed',
+    !nr && (code.permutation ? 'permuted' : 'not permuted'),
+    scramble !== undefined && `scrambled with c_init ${scramble}${scrambleOffset ? ` from bit ${scrambleOffset}` : ''}`,
+  ];
+  return `(${bitsSent(code)}, ${k}) code: ${traits.filter(Boolean).join(', ')}`;
 }

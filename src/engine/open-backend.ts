@@ -1,7 +1,6 @@
 import { platform } from '#platform';
-import { checkIsOptions } from '../options/arguments.js';
 import { InputError, messageOf } from '../options/errors.js';
-import { parseSettings } from '../options/setting.js';
+import { checkIsOptions, parseSettings } from '../options/setting.js';
 import type { Backend, BackendInfo } from './backend.js';
 import { cpuBackend } from './cpu/cpu-backend.js';
 import { describeAdapter, keepSource, requestDevice } from './gpu/adapter.js';

@@ -20,6 +20,23 @@ export interface OpenHooks {
   onNote?(note: Note): void;
 }
 
+export interface RunFileOptions {
+  /** What the file holds is to be carried on. */
+  resume?: boolean;
+  force?: boolean;
+  onNote?(note: Note): void;
+}
+
+/** A results file, held against other runs until it is closed. */
+export interface RunFile {
+  /** With `resume`: what it held, unless it is new. */
+  text?: string;
+  save(results: object): Promise<void>;
+  saveIfDue(results: object): Promise<void>;
+  saveAfterFailure(results: object): Promise<void>;
+  close(): void;
+}
+
 /** What differs between a browser and Node. The import `#platform` picks the one that applies. */
 export interface Platform {
   spawnThread: SpawnThread;
@@ -27,6 +44,7 @@ export interface Platform {
   processor(): string;
   /** The absolute URL of a user's module. */
   moduleUrl(path: string | URL): string;
+  openRunFile?(path: string, options: RunFileOptions): Promise<RunFile>;
   /** Reaches a GPU from outside a browser. */
   openRuntime?(request: GpuRequest, hooks: OpenHooks): Promise<Backend>;
 }

@@ -9,7 +9,7 @@ export interface FrameOptions extends MatrixOptions {
   width: number;
   widthName: string;
   check: ValueCheck;
-  otherWidth?: { width: number; advice: string };
+  otherWidth?: { width: number; advice: Note };
   /** Which way a square matrix holds its frames. */
   framesIn?: 'rows' | 'columns';
 }
@@ -59,7 +59,7 @@ function areFramesContiguous(
     : [`${width}, ${widthName}`, 'the code and the modulation'];
   if (!(count > 0)) throw fileError(name, 'it holds no values: give at least one frame');
   if (otherWidth && !countFrames(matrix, width) && countFrames(matrix, otherWidth.width))
-    throw fileError(name, `its values are no frames of ${length}, but of ${otherWidth.width}: ${otherWidth.advice}`);
+    throw fileError(name, say`its values are no frames of ${length}, but of ${otherWidth.width}: ${otherWidth.advice}`);
   if (rows === 1 || columns === 1) {
     if (count % width === 0) return true;
     const last = `frame ${Math.ceil(count / width)} has only ${count % width}`;

@@ -5,7 +5,7 @@ import { checkLength, reverseBits } from '../code/polar-code.js';
 import { usableOrder } from '../design/design-code.js';
 import { InputError, say } from '../options/errors.js';
 import { blaming, fileError, quoted, type ByteSource } from './byte-source.js';
-import { parseCodeFile } from './documents/code-file.js';
+import { parseCodeFile } from './documents/saved.js';
 import { hasRepeats, readList, type List, type ListOptions } from './index-tables.js';
 import { readDocument, splitLines } from './lines.js';
 import { masksInWords } from './mask-words.js';

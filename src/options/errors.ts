@@ -55,6 +55,13 @@ export function wordNote(note: Note, naming = asOption): string {
   return partsOf(note).reduce<string>((text, part) => text + (typeof part === 'string' ? part : naming(part)), '');
 }
 
+/** A note's cause alone: all that stands before the colon that leads to its first setting. */
+export function causeOf(note: Note): string {
+  const parts = partsOf(note);
+  const first = parts.findIndex((part) => typeof part === 'object');
+  return wordNote({ parts: first < 0 ? parts : parts.slice(0, first) }).replace(/: [^:]*$/, '');
+}
+
 /** Bad input: a setting, an argument or a file. The message is one line, with the cause and the remedy. */
 export class InputError extends Error {
   override readonly name = 'InputError';

@@ -1,6 +1,6 @@
 // A user's own parts: a noise profile, a channel, an estimator or a decoder. Settings and saved files know a part only
 // by its name and role. Jobs carry a reference to it, and the thread that runs a job looks the part up here.
-import { InputError, messageOf } from './errors.js';
+import { InputError, messageOf, say } from './errors.js';
 import { checkOptions, type CheckedOf, type SettingTable } from './setting.js';
 import { oneOf, valueType, type ValueType } from './values.js';
 
@@ -37,6 +37,8 @@ export function roleOf(value: unknown): PartRole | undefined {
   return PART_ROLES.find((role) => typeof (value as Record<string, unknown>)[FUNCTIONS[role]] === 'function');
 }
 
+export const isPart = (value: unknown): value is Part => roleOf(value) !== undefined;
+
 /** The type of a setting that takes a built-in name, a part in one of these roles, or the name of such a part. */
 export function nameOrPart<Name extends string, Own extends Part>(
   names: readonly Name[],
@@ -51,7 +53,7 @@ export function nameOrPart<Name extends string, Own extends Part>(
       if (!isObject && !known.includes(given as string)) return oneOf([...names, ...known]).check(given, setting);
       const { name, base } = (isObject ? given : { name: given }) as { name?: unknown; base?: unknown };
       const refuse = (problem: string): never => {
-        throw new InputError(`your own ${setting} ${problem}`, setting);
+        throw new InputError(say`your own {${setting}} ${problem}`);
       };
       if (isObject && !roles.includes(roleOf(given)!))
         refuse(`needs a function named ${roles.map((role) => FUNCTIONS[role]).join(' or ')}: see docs/own-parts.md`);
@@ -88,7 +90,7 @@ export function checkWithParts<Table extends SettingTable>(
 ): CheckedOf<Table> {
   const checked: { parts?: PartRoles } = checkOptions(table, options);
   const chosen = chosenIn(options);
-  const own = chosen.filter((part): part is Part => roleOf(part) !== undefined);
+  const own = chosen.filter(isPart);
   const twice = own.find((part) => own.some((other) => other !== part && other.name === part.name));
   if (twice) throw new InputError(`two of your own parts are named ${twice.name}: give each its own name`);
   const named = Object.entries(options.parts ?? {}).filter(([name]) => chosen.includes(name));
@@ -113,7 +115,7 @@ export function referTo(part: Part, module?: string): PartReference {
 /** Imports a module, and returns the parts that it exports, alone or in arrays. */
 export async function importParts(module: string): Promise<Part[]> {
   const exported = Object.values(await import(/* @vite-ignore */ module)).flat();
-  const parts = [...new Set(exported)].filter((part): part is Part => roleOf(part) !== undefined);
+  const parts = [...new Set(exported)].filter(isPart);
   for (const part of parts) referTo(part, module);
   return parts;
 }

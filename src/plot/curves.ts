@@ -1,14 +1,13 @@
 import { payloadRate } from '../design/code-settings.js';
 import { parseTrace, type Trace } from '../formats/documents/aff3ct-trace.js';
-import { parseResults } from '../formats/documents/results.js';
+import { parseResults } from '../formats/documents/saved.js';
 import { CHANNEL_SETTINGS } from '../link/channel.js';
 import { varianceFromEsn0 } from '../link/snr.js';
 import { pickSettings } from '../options/setting.js';
 import { describeExperiment } from '../simulate/config/describe.js';
 import { shownRate } from '../simulate/results/importance.js';
 import { curveVariants, isSameCurve } from '../simulate/results/points.js';
-import type { ResultPoint, Results } from '../simulate/results/results.js';
-import { isCurrent, pointTitle } from '../simulate/results/revisions.js';
+import { isCurrent, pointTitle, type ResultPoint, type Results } from '../simulate/results/results.js';
 import { exactInterval } from '../simulate/results/statistics.js';
 
 export const METRICS = {

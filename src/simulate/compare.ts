@@ -55,7 +55,7 @@ const unnoticed = (failures: Failure[]): Failure[] => failures.filter(({ passed 
 export async function compareDecoders(
   backend: Backend,
   results: Results,
-  { batch, signal }: RunHooks,
+  { batch, signal, tie }: RunHooks,
 ): Promise<Comparison[]> {
   const { config } = results;
   const variants = decoderVariants(config);
@@ -77,7 +77,7 @@ export async function compareDecoders(
       const point = results.points.findLast(
         (one) => isSameVariant(one, variant) && isSameVariance(one.variance, variance),
       )!;
-      const job = { ...pointJob(config, code, channel, point), listFailures: true };
+      const job = { ...tie(pointJob(config, code, channel, point)), listFailures: true };
       await countFrames({
         backend,
         job,

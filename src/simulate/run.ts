@@ -9,20 +9,54 @@ import type { Backend, SimulateJob } from '../engine/backend.js';
 import { addTally, emptyTally } from '../engine/tally.js';
 import type { Channel } from '../link/channel.js';
 import type { NoisePoint } from '../link/noise-points.js';
+import type { Resolved } from '../options/resolve.js';
 import { weightedJob } from './choose-tilts.js';
 import { noisePoints, type SimulationConfig } from './config/experiment.js';
 import { countFrames, warmUp } from './count-frames.js';
 import { countWeighted } from './count-weighted.js';
-import { estimateProgress, type Progress } from './progress.js';
 import { isSameVariance, ownRange, stopLimits, withCounts } from './results/points.js';
-import type { Results } from './results/results.js';
+import type { ResultPoint, Results } from './results/results.js';
 
-export interface RunHooks {
-  /** Frames in one job. By default it follows the measured speed. No count depends on it. */
+/** What a run needs beside its results. */
+export interface RunHooks extends Pick<Resolved<unknown>, 'tie'> {
   batch?: number;
   signal?: AbortSignal;
-  /** Called after every batch. The run waits for a promise that it returns, and stops if that rejects. */
   onProgress?(progress: Progress): void | Promise<void>;
+}
+
+/** What `simulate` reports to `onProgress` after each batch of frames. */
+export interface Progress {
+  /** The results so far. They can be saved, and resumed from. */
+  results: Results;
+  /** The index of the point under way. */
+  point: number;
+  /** The finished share of a Monte Carlo construction, while one runs. */
+  constructing?: number;
+  /** The finished share of the run. Every point counts alike. */
+  fraction: number;
+  /** A guess from the speed and error rate so far; null until there is one. */
+  secondsLeft: number | null;
+}
+
+/** The share of a point that is done, by whichever limit it is closest to. */
+function pointFraction(results: Results, point: ResultPoint): number {
+  const limits = stopLimits(results.config);
+  return point.done
+    ? 1
+    : Math.max(
+        point.frames / limits.frames,
+        (point.effectiveErrors ?? point.frameErrors) / limits.errors,
+        point.seconds / limits.time,
+      );
+}
+
+/** Points that have not started are assumed to take as long as the one under way. */
+export function estimateProgress(results: Results, current: number): Pick<Progress, 'fraction' | 'secondsLeft'> {
+  const fractions = results.points.map((point) => pointFraction(results, point));
+  const left = fractions.reduce((sum, fraction) => sum + 1 - fraction, 0);
+  const measured = fractions.findLastIndex((fraction, index) => index <= current && fraction > 0);
+  const secondsLeft = measured < 0 ? null : (left * results.points[measured].seconds) / fractions[measured];
+  return { fraction: 1 - left / fractions.length, secondsLeft };
 }
 
 /** One point's frames as a single job. */
@@ -58,7 +92,7 @@ export async function pointCode({ config, codes }: Results, point: NoisePoint, h
 export async function runExperiment(
   backend: Backend,
   start: Results,
-  { batch, signal, onProgress }: RunHooks,
+  { batch, signal, onProgress, tie }: RunHooks,
 ): Promise<Results> {
   const { config } = start;
   const limits = stopLimits(config);
@@ -79,7 +113,7 @@ export async function runExperiment(
     }
     for (const index of open) {
       const point = start.points[index];
-      const plain = pointJob(config, code, channel, point);
+      const plain = tie(pointJob(config, code, channel, point));
       const job = config.sampling ? await weightedJob(backend, plain, signal) : plain;
       const tally = emptyTally();
       addTally(tally, point);

@@ -1,56 +1,207 @@
-import type { Backend } from '../engine/backend.js';
+import { platform } from '#platform';
+import type { BackendInfo } from '../engine/backend.js';
 import { splitEngineOptions, withBackend } from '../engine/open-backend.js';
-import { loadParts } from '../engine/plugins.js';
-import type { OpenOptions } from '../engine/settings.js';
-import { checkIsOptions } from '../options/arguments.js';
+import type { RunFile, RunFileOptions } from '../engine/platform.js';
+import { listenerOf, type EngineOptions, type OpenOptions } from '../engine/settings.js';
+import { parseRun } from '../formats/documents/saved.js';
+import { findNoiseAxis } from '../link/noise-points.js';
 import { InputError, say } from '../options/errors.js';
+import { resolve, type PluginOptions } from '../options/resolve.js';
+import { checkOptions, pickSettings, type OptionsOf, type SettingTable } from '../options/setting.js';
+import { anyText, onOrOff, valueType } from '../options/values.js';
 import { compareDecoders, type Comparison } from './compare.js';
-import { resolveConfig } from './config/experiment.js';
-import { extendConfig, startingResults } from './results/combine.js';
+import {
+  configOf,
+  EXPERIMENT_SETTINGS,
+  STOP_SETTINGS,
+  withCodeOptions,
+  type ExperimentOptions,
+} from './config/experiment.js';
+import { decoderNotes, runNotes } from './results/advice.js';
+import { extendConfig, optionsOfRun, startingResults, type Experiment } from './results/combine.js';
 import type { Results } from './results/results.js';
 import { isThresholds, type ThresholdResults } from './results/thresholds.js';
-import { runExperiment, type RunHooks } from './run.js';
-import type { SimulateOptions } from './simulate-options.js';
-import { findThresholds, type ThresholdOptions } from './thresholds.js';
+import { runExperiment, type Progress, type RunHooks } from './run.js';
+import { findThresholds, planSearch, THRESHOLD_SETTINGS, type ThresholdProgress } from './thresholds.js';
+
+const COMPARED_FRAMES = 100_000;
+
+type Run = Results | ThresholdResults;
+
+export const SAVING_SETTINGS = {
+  out: {
+    type: anyText('a path'),
+    value: 'file',
+    help: 'Save the results as the run goes. Each save is whole or not at all, and a second run on the file is refused. It needs Node.',
+  },
+  resume: {
+    type: {
+      ...valueType<boolean | Run>('true, or saved results', (given) => ['boolean', 'object'].includes(typeof given)),
+      read: Boolean,
+      form: 'switch',
+    },
+    default: false,
+    help: 'Carry on from the saved results, or extend them. Without a noise level, the other settings come from them too. The library also takes the results themselves.',
+  },
+  force: { type: onOrOff, default: false, isRare: true, help: 'Replace existing results.' },
+} satisfies SettingTable;
+
+/** The options of `simulate`: the experiment's, the back end's, and these. */
+export interface SimulateOptions
+  extends ExperimentOptions, PluginOptions, EngineOptions, Omit<OptionsOf<typeof SAVING_SETTINGS>, 'resume'> {
+  /** Results to carry on from, or true for those in `out`. The options may add points or decoders and move the stop rule. */
+  resume?: Results | boolean;
+  /** What captions and exports call the `trace`. */
+  traceName?: string;
+  signal?: AbortSignal;
+  /** Called once the options are accepted and the back end is open. A search has no results to start from. */
+  onStart?(backend: BackendInfo, start?: Results): void;
+  /** Called after every batch. The run waits for a promise that it returns, and stops if that rejects. */
+  onProgress?(progress: Progress): void | Promise<void>;
+}
+
+/** The options of `simulate` when it searches for a target FER. */
+export interface ThresholdOptions
+  extends Omit<SimulateOptions, 'k' | 'resume' | 'onProgress'>, OptionsOf<typeof THRESHOLD_SETTINGS> {
+  targetFer: number;
+  /** The same as for an ordinary run. The options may add sizes and decoders, and move the target and the stop rule. */
+  resume?: ThresholdResults | boolean;
+  onProgress?(progress: ThresholdProgress): void | Promise<void>;
+}
+
+function openRunFile(path: string, options: RunFileOptions): Promise<RunFile> {
+  if (platform.openRunFile) return platform.openRunFile(path, options);
+  throw new InputError(say`a browser has no files for {out}: keep the results that you are given`);
+}
+
+/** Saves results whole or not at all. It replaces a file only with `force`, and never one that a run is writing. It needs Node. */
+export async function saveResults(path: string, results: Run, { force = false } = {}): Promise<void> {
+  const file = await openRunFile(path, { force });
+  await file.save(results).finally(() => file.close());
+}
+
+/** Results that a program has read with `JSON.parse` may be of an earlier release. */
+const upToDate = (saved: Run): Run => ('given' in saved ? saved : parseRun(JSON.stringify(saved)));
+
+const isSet = ([, value]: [string, unknown]): boolean => value !== undefined;
+
+/** The experiment that these options ask for, on top of `base` if they take their other settings from a saved run. */
+async function experimentOf(
+  options: ExperimentOptions & Pick<SimulateOptions, 'traceName'>,
+  saved?: Results,
+  base?: ExperimentOptions,
+  savedName?: string,
+): Promise<Experiment & Pick<RunHooks, 'tie'>> {
+  const { traceName = saved?.traceName, ...rest } = options;
+  if (Array.isArray(rest.k) && rest.k.length > 1)
+    throw new InputError(say`a list of K needs {targetFer}: give that, or run each K on its own`, 'k');
+  const own = Object.fromEntries(Object.entries(withCodeOptions(rest)).filter(isSet));
+  const { given, tie } = await resolve(EXPERIMENT_SETTINGS, { ...base, ...own });
+  const asked = configOf(given);
+  const config = saved ? extendConfig(saved, asked, savedName) : asked;
+  // A design point in dB is kept as a variance, and parts are found from their names.
+  const names = [
+    ...Object.keys(own),
+    ...(base ? saved!.given : []),
+    'parts',
+    ...(own.designEbn0 === undefined ? [] : ['designVariance']),
+  ];
+  return { config, given: Object.keys(config).filter((name) => names.includes(name)), traceName, tie };
+}
+
+/** Without a noise level, a resumed run takes its settings from the saved one. A new stop rule replaces the old as a whole. */
+function resumedOptions(options: ExperimentOptions, saved?: Results): ExperimentOptions | undefined {
+  if (!saved || findNoiseAxis(options)) return undefined;
+  const hasStopRule = Object.keys(pickSettings(options, STOP_SETTINGS)).length > 0;
+  return { ...optionsOfRun(saved), ...(hasStopRule && { frames: null, errors: null, time: null }) };
+}
 
 /** Only a trace comes from outside, so without one a software adapter may skip its checks of bounds. */
-export function simulationEngine({ trace }: Results['config'], engine: OpenOptions): OpenOptions {
-  return { ...engine, boundsChecks: engine.boundsChecks ?? trace !== undefined };
-}
+const engineFor = ({ trace }: { trace?: unknown }, engine: OpenOptions): OpenOptions => ({
+  ...engine,
+  boundsChecks: engine.boundsChecks ?? trace !== undefined,
+});
 
-/** Checks the options, opens the back end, and hands over the results to start from. */
-async function run<Result>(
-  options: SimulateOptions,
-  use: (backend: Backend, start: Results, hooks: RunHooks) => Promise<Result>,
-): Promise<Result> {
-  const [engine, { signal, onProgress, resume, traceName, ...rest }] = splitEngineOptions(options);
-  const parts = await loadParts(rest);
-  const asked = resolveConfig(parts.options);
-  const config = resume ? extendConfig(resume, asked) : asked;
-  signal?.throwIfAborted();
-  return withBackend({ ...simulationEngine(config, engine), signal }, (backend) =>
-    use(parts.attach(backend), startingResults(config, backend.info, resume, traceName), {
-      batch: engine.batch,
-      signal,
-      onProgress,
-    }),
-  );
-}
-
-/** Measures error rates. An aborted run rejects; its last `onProgress` report holds what it had counted. */
+/** Measures error rates. An aborted run rejects; `out`, and its last `onProgress` report, hold what it had counted. */
 export function simulate(options: SimulateOptions): Promise<Results>;
 /** With `targetFer`, finds the SNR that this error rate needs, for each decoder and each K. */
 export function simulate(options: ThresholdOptions): Promise<ThresholdResults>;
-export async function simulate(options: SimulateOptions | ThresholdOptions): Promise<Results | ThresholdResults> {
-  checkIsOptions(options);
-  const { targetFer, ...plain } = options as ThresholdOptions;
-  if (targetFer !== undefined) return findThresholds({ ...plain, targetFer }, simulate);
-  if (plain.resume && isThresholds(plain.resume))
-    throw new InputError(say`the saved run is a search for a target FER: give its {targetFer} to resume it`, 'resume');
-  return run(plain as SimulateOptions, runExperiment);
+export async function simulate(options: SimulateOptions | ThresholdOptions): Promise<Run> {
+  const [engine, { signal, onStart, onProgress, out, resume, force, ...asked }] = splitEngineOptions(options);
+  checkOptions(SAVING_SETTINGS, { out, resume, force });
+  if (resume === true && out === undefined)
+    throw new InputError(say`{resume} needs the file to resume: name it with {out}`);
+  const onNote = listenerOf(engine);
+  const file = out === undefined ? undefined : await openRunFile(out, { resume: resume === true, force, onNote });
+  let latest: Run | undefined;
+  const hooks = {
+    batch: engine.batch,
+    signal,
+    async onProgress(progress: Progress | ThresholdProgress): Promise<void> {
+      latest = progress.results;
+      await file?.saveIfDue(latest);
+      await onProgress?.(progress as Progress & ThresholdProgress);
+    },
+  };
+
+  async function measure(saved?: Results): Promise<Results> {
+    const plain = asked as ExperimentOptions;
+    const { tie, ...experiment } = await experimentOf(plain, saved, resumedOptions(plain, saved), out);
+    if (!saved) decoderNotes({ nr: experiment.config.nr, decoder: plain.decoder }).forEach(onNote);
+    return withBackend(engineFor(experiment.config, { ...engine, signal }), (backend) => {
+      const start = startingResults(experiment, backend.info, saved);
+      onStart?.(backend.info, start);
+      return runExperiment(backend, start, { ...hooks, tie });
+    });
+  }
+
+  async function search(saved?: ThresholdResults): Promise<ThresholdResults> {
+    const planned = await planSearch(asked, saved);
+    decoderNotes(planned.given).forEach(onNote);
+    return withBackend(engineFor(planned.given, { ...engine, signal }), (backend) => {
+      onStart?.(backend.info);
+      return findThresholds(backend, planned, hooks);
+    });
+  }
+
+  try {
+    const saved = file?.text ? parseRun(file.text, out) : resume && resume !== true ? upToDate(resume) : undefined;
+    signal?.throwIfAborted();
+    if (saved && isThresholds(saved)) latest = await search(saved);
+    else if ((asked as ThresholdOptions).targetFer === undefined) latest = await measure(saved);
+    else if (!saved) latest = await search();
+    else
+      throw new InputError(
+        say`the saved run has no {targetFer}: resume it without one, or write to another file`,
+        'resume',
+      );
+    await file?.save(latest);
+    runNotes(latest).forEach(onNote);
+    return latest;
+  } catch (error) {
+    if (latest) await file?.saveAfterFailure(latest);
+    if (latest && !isThresholds(latest)) runNotes(latest).forEach(onNote);
+    throw error;
+  } finally {
+    file?.close();
+  }
 }
 
-/** Tests each decoder against the next on the same frames. With `resume`, it uses the codes of that run. */
-export async function compare(options: Omit<SimulateOptions, 'onProgress'>): Promise<Comparison[]> {
-  return run(options, compareDecoders);
+/** Tests each decoder against the next on the same frames. With `resume`, it uses the settings and the codes of that run. */
+export async function compare(
+  options: Omit<SimulateOptions, 'onProgress' | 'out' | 'force' | 'resume'> & { resume?: Results },
+): Promise<Comparison[]> {
+  const [engine, { signal, onStart, resume, ...asked }] = splitEngineOptions(options);
+  const saved = resume && (upToDate(resume) as Results);
+  const frames = asked.frames ?? saved?.config.frames ?? COMPARED_FRAMES;
+  const base = resumedOptions({ ...asked, frames }, saved);
+  const { tie, ...experiment } = await experimentOf({ ...asked, frames }, saved, base);
+  return withBackend(engineFor(experiment.config, { ...engine, signal }), (backend) => {
+    onStart?.(backend.info);
+    return compareDecoders(backend, startingResults(experiment, backend.info, saved), {
+      batch: engine.batch,
+      signal,
+      tie,
+    });
+  });
 }

@@ -1,20 +1,29 @@
+import type { PolarCode } from '../code/polar-code.js';
 import type { DecoderVariant } from '../decoders/decoders.js';
 import { decoderVariants } from '../decoders/settings.js';
 import { CODE_SETTINGS, payloadRate } from '../design/code-settings.js';
-import { splitEngineOptions, withBackend } from '../engine/open-backend.js';
-import { loadParts } from '../engine/plugins.js';
+import type { Backend } from '../engine/backend.js';
 import { axisCount, bitsPerSymbol } from '../link/modulation.js';
-import { findNoiseAxis, NOISE_AXES } from '../link/noise-points.js';
+import { findNoiseAxis } from '../link/noise-points.js';
 import { esn0FromVariance } from '../link/snr.js';
 import { InputError, say } from '../options/errors.js';
-import { checkOptions, type OptionsOf, type SettingTable } from '../options/setting.js';
+import { resolve, type Resolved } from '../options/resolve.js';
+import type { SettingTable } from '../options/setting.js';
 import { distinct, listOf, numberIn } from '../options/values.js';
-import { noisePoints, resolveConfig, type ExperimentOptions, type SimulationConfig } from './config/experiment.js';
-import { extendConfig } from './results/combine.js';
+import {
+  configOf,
+  EXPERIMENT_SETTINGS,
+  noisePoints,
+  resolveConfig,
+  withCodeOptions,
+  type ExperimentOptions,
+  type SimulationConfig,
+} from './config/experiment.js';
+import { extendConfig, startingResults, type Experiment } from './results/combine.js';
 import { isSameVariant } from './results/points.js';
 import type { Results } from './results/results.js';
-import { isThresholds, nextEsn0, onGrid, thresholdResults, type ThresholdResults } from './results/thresholds.js';
-import type { SimulateOptions } from './simulate-options.js';
+import { nextEsn0, onGrid, thresholdResults, type ThresholdResults } from './results/thresholds.js';
+import { runExperiment, type Progress, type RunHooks } from './run.js';
 
 const DEFAULT_ERRORS = 200;
 /** A point that falls below the target stops at this many times the frames that one on it would take. */
@@ -43,15 +52,6 @@ export interface ThresholdProgress {
   secondsLeft: null;
 }
 
-/** The options of `simulate` when it searches for a target FER. */
-export interface ThresholdOptions
-  extends Omit<SimulateOptions, 'k' | 'resume' | 'onProgress'>, OptionsOf<typeof THRESHOLD_SETTINGS> {
-  targetFer: number;
-  /** Results to carry on from. The options may add sizes and decoders, and move the target and the stop rule. */
-  resume?: ThresholdResults;
-  onProgress?(progress: ThresholdProgress): void | Promise<void>;
-}
-
 /** Shannon's limit on a steady channel: no code does better, so the search goes up from there, through cheap points. */
 function leastEsn0(config: SimulationConfig): number {
   const axes = axisCount(config.modulation);
@@ -70,93 +70,92 @@ function checkSearchable({ channel, shard, frames, sampling }: SimulationConfig,
       'shard',
     );
   if (!sampling && frames! * targetFer < 5)
-    throw new InputError(
-      `${frames} frames a point cannot show a FER of ${targetFer}: raise frames, or drop it`,
-      'frames',
-    );
+    throw new InputError(say`${frames!} frames a point cannot show a FER of ${targetFer}: raise {frames}, or drop it`);
 }
 
+const SEARCH_SETTINGS = { ...EXPERIMENT_SETTINGS, ...THRESHOLD_SETTINGS };
+
+/** The search for one K and one decoder. Each of its steps carries an ordinary run on, with one more point. */
 interface Search {
   k: number;
   variant: DecoderVariant;
   saved?: Results;
 }
 
-/** One search for each K and decoder. Each step of it resumes an ordinary run with one more point. */
-export async function findThresholds(
-  options: ThresholdOptions,
-  simulate: (options: SimulateOptions) => Promise<Results>,
-): Promise<ThresholdResults> {
-  const [engine, { signal, onProgress, resume, traceName, k, targetFer, ...given }] = splitEngineOptions(options);
-  const { k: sizes = [undefined] } = checkOptions(THRESHOLD_SETTINGS, { k, targetFer });
-  if (resume && !isThresholds(resume))
-    throw new InputError('the saved run has no target FER: resume it without one, or write to another file', 'resume');
-  const experiment: ExperimentOptions = (await loadParts(given)).options;
+interface Plan extends Resolved<typeof SEARCH_SETTINGS> {
+  targetFer: number;
+  searches: Search[];
+  /** The Es/N0 from which to search at a K. */
+  startAt(k: number): number;
+  /** A search's run, with a point at this Es/N0. */
+  stepOf(search: Search, esn0: number): Experiment;
+}
+
+/** Checks a search's options. Without a target, a resumed search takes its other settings from the saved one. */
+export async function planSearch(
+  { traceName, ...options }: { traceName?: string; targetFer?: number; code?: PolarCode },
+  resumed?: ThresholdResults,
+): Promise<Plan> {
+  const own = Object.entries(withCodeOptions(options)).filter(([, value]) => value !== undefined);
+  const base = options.targetFer === undefined && withCodeOptions(resumed!.config as ExperimentOptions);
+  const { given, tie } = await resolve(SEARCH_SETTINGS, { ...base, ...Object.fromEntries(own) });
+  const { k: sizes = [undefined], targetFer = NaN, ...experiment } = given;
+  if (sizes.length > 1 && typeof experiment.construction === 'object')
+    throw new InputError(say`an information set is for one K: give one {k}, or name a {construction}`);
   const errors = experiment.errors ?? DEFAULT_ERRORS;
   const stop = { errors, frames: experiment.frames ?? Math.ceil((MOST_FRAMES * errors) / targetFer) };
-  const noNoise = Object.fromEntries(NOISE_AXES.map((axis) => [axis, undefined]));
-  const configOf = (size?: number): SimulationConfig =>
-    resolveConfig({ ...experiment, ...stop, k: size, ...(!findNoiseAxis(experiment) && { esn0: 0 }) });
-  /** The options of one search, with a user's decoder as it was given. */
-  const optionsOf = ({ k, variant }: Search, esn0: number[]): SimulateOptions => {
-    const decoder = [given.decoder].flat().find((one) => typeof one === 'object' && one.name === variant.decoder);
-    return {
-      ...given,
-      ...stop,
-      ...noNoise,
-      ...(!given.code && { k }),
-      ...variant,
-      ...(decoder && { decoder }),
-      esn0,
-      traceName,
-    };
-  };
+  const axis = findNoiseAxis(experiment);
+  const configAt = (k?: number): SimulationConfig =>
+    configOf({ ...experiment, ...stop, k, ...(!axis && { esn0: [0] }) });
 
-  const searches: Search[] = (resume?.runs ?? []).map((saved) => ({
-    k: saved.config.k,
-    variant: decoderVariants(saved.config)[0],
-    saved,
-  }));
-  for (const config of distinct<number | undefined>(sizes).map(configOf)) {
+  function stepOf({ k, variant, saved }: Search, esn0: number): Experiment {
+    const step = { ...experiment, ...stop, ...(axis && { [axis]: undefined }), k, ...variant, esn0 };
+    const asked = resolveConfig(step);
+    const config = saved ? extendConfig(saved, asked) : asked;
+    return {
+      config,
+      given: Object.keys(config).filter((name) => name in step),
+      traceName: traceName ?? saved?.traceName,
+    };
+  }
+
+  const searches = (resumed?.runs ?? []).map((saved): Search => {
+    const search = { k: saved.config.k, variant: decoderVariants(saved.config)[0], saved };
+    // Another experiment is refused before any work, and before anything is saved over it.
+    stepOf(search, 0);
+    return search;
+  });
+  for (const config of distinct<number | undefined>(sizes).map(configAt)) {
     checkSearchable(config, targetFer);
     for (const variant of decoderVariants(config))
       if (!searches.some((other) => other.k === config.k && isSameVariant(other.variant, variant)))
         searches.push({ k: config.k, variant });
   }
-  // Before any work, and before anything is saved over them.
-  for (const search of searches)
-    if (search.saved)
-      extendConfig(
-        search.saved,
-        resolveConfig((await loadParts({ ...optionsOf(search, [0]), traceName: undefined })).options),
-      );
+  const startAt = (k: number): number =>
+    axis ? esn0FromVariance(noisePoints(configAt(k))[0].variance) : leastEsn0(configAt(k));
+  return { given, tie, targetFer, searches, startAt, stepOf };
+}
 
-  const config = { ...JSON.parse(JSON.stringify({ ...given, plugin: undefined })), k, targetFer };
+export async function findThresholds(
+  backend: Backend,
+  { given, tie, targetFer, searches, startAt, stepOf }: Plan,
+  hooks: Pick<RunHooks, 'batch' | 'signal'> & { onProgress(progress: ThresholdProgress): Promise<void> },
+): Promise<ThresholdResults> {
   const document = (): ThresholdResults =>
     thresholdResults(
-      config,
+      { ...given, targetFer },
       searches.flatMap(({ saved }) => saved ?? []),
     );
-  const boundsChecks = engine.boundsChecks ?? given.trace !== undefined;
-  return withBackend({ ...engine, boundsChecks, signal }, async (backend) => {
-    for (const [run, search] of searches.entries()) {
-      const own = configOf(given.code ? undefined : search.k);
-      const start = findNoiseAxis(experiment) ? esn0FromVariance(noisePoints(own)[0].variance) : leastEsn0(own);
-      const report = ({ results }: { results: Results }): void | Promise<void> => {
-        search.saved = results;
-        return onProgress?.({ results: document(), run, fraction: run / searches.length, secondsLeft: null });
-      };
-      let esn0: number | undefined = search.saved?.config.esn0![0] ?? onGrid(start);
-      for (; esn0 !== undefined; esn0 = nextEsn0(search.saved, targetFer))
-        search.saved = await simulate({
-          ...optionsOf(search, [esn0]),
-          backend,
-          batch: engine.batch,
-          signal,
-          resume: search.saved,
-          onProgress: report,
-        });
+  for (const [run, search] of searches.entries()) {
+    const onProgress = ({ results }: Progress): Promise<void> => {
+      search.saved = results;
+      return hooks.onProgress({ results: document(), run, fraction: run / searches.length, secondsLeft: null });
+    };
+    let esn0: number | undefined = search.saved?.config.esn0![0] ?? onGrid(startAt(search.k));
+    for (; esn0 !== undefined; esn0 = nextEsn0(search.saved, targetFer)) {
+      const start = startingResults(stepOf(search, esn0), backend.info, search.saved);
+      search.saved = await runExperiment(backend, start, { ...hooks, tie, onProgress });
     }
-    return document();
-  });
+  }
+  return document();
 }

@@ -5,13 +5,13 @@ import type { SendJob, SentFrames } from '../engine/backend.js';
 import { chunkFrames, fillInChunks, type CallOptions } from '../engine/chunks.js';
 import { emptySentFrames } from '../engine/frames.js';
 import { splitEngineOptions, withBackend } from '../engine/open-backend.js';
-import { loadParts, type PluginOptions } from '../engine/plugins.js';
 import type { EngineOptions } from '../engine/settings.js';
 import { CHANNEL_SETTINGS, type ChannelOptions } from '../link/channel.js';
 import { NOISE_SETTINGS, type NoiseOptions } from '../link/noise-points.js';
 import { dataShare, pilotLayout, turnPi2 } from '../link/pilots.js';
 import { resolveChannel } from '../link/resolve.js';
-import { checkWithParts, PART_SETTINGS } from '../options/parts.js';
+import { PART_SETTINGS } from '../options/parts.js';
+import { resolve, type PluginOptions } from '../options/resolve.js';
 import { defaultsOf, type OptionsOf, type SettingTable } from '../options/setting.js';
 import { wholeNumber } from '../options/values.js';
 import { RUN_SETTINGS } from './config/experiment.js';
@@ -28,6 +28,8 @@ export const SENDING_SETTINGS = {
   },
 } satisfies SettingTable;
 
+const TRANSMIT_SETTINGS = { ...CHANNEL_SETTINGS, ...NOISE_SETTINGS, ...SENDING_SETTINGS, ...PART_SETTINGS };
+
 /** The options of `transmit` and `drawFrames`: the channel's, one noise level, the seed, and the back end's. */
 export interface TransmitOptions
   extends ChannelOptions, NoiseOptions, OptionsOf<typeof SENDING_SETTINGS>, PluginOptions, EngineOptions, CallOptions {}
@@ -42,15 +44,11 @@ async function send(
   options: TransmitOptions,
 ): Promise<SentFrames> {
   const [engine, { signal, onProgress, ...rest }] = splitEngineOptions(options);
-  const parts = await loadParts(rest);
-  const checked = checkWithParts(
-    { ...CHANNEL_SETTINGS, ...NOISE_SETTINGS, ...SENDING_SETTINGS, ...PART_SETTINGS },
-    parts.options,
-  );
+  const { given: checked, tie } = await resolve(TRANSMIT_SETTINGS, rest);
   const given = { ...defaultsOf(SENDING_SETTINGS), ...checked };
   wholeNumber(0, Math.floor(MAX_SYMBOLS / bitsSent(code))).check(frames, 'frames');
   const { channel } = resolveChannel(given, (code.k / bitsSent(code)) * dataShare(given, bitsSent(code)));
-  const job: SendJob = { code, channel, seed: given.seed, first: given.firstFrame, stride: 1, frames };
+  const job: SendJob = tie({ code, channel, seed: given.seed, first: given.firstFrame, stride: 1, frames });
   const sent = await withBackend({ ...engine, signal }, (backend) =>
     fillInChunks(
       backend,
@@ -59,7 +57,7 @@ async function send(
       engine.batch ?? chunkFrames(backend, workingLength(code)),
       { signal, onProgress },
       (first, end) =>
-        parts.attach(backend).send({
+        backend.send({
           ...job,
           first: job.first + first,
           frames: end - first,
@@ -98,12 +96,6 @@ export async function encodeOn(
 ): Promise<Uint8Array> {
   const checked = defineCode(code);
   const frames = countBitFrames(messages, code.k, 'messages');
-  return (
-    await send(
-      checked,
-      frames,
-      { messages: Uint8Array.from(messages) },
-      { ...options, profile: 'stationary', variance: 0 },
-    )
-  ).codewords;
+  const noiseless = { ...options, profile: 'stationary', variance: 0 } as const;
+  return (await send(checked, frames, { messages: Uint8Array.from(messages) }, noiseless)).codewords;
 }

@@ -15,7 +15,7 @@ test('simulate prints a table under the name of the back end, or the results doc
     /Eb\/N0 +Es\/N0 .* FER +95% interval +BER +FPR +iter. +frames\/s\nSCAN +0.5 +3.01 +0.00 +0.7358 +0.7215 +1.1e-1 +100 .*\nSCAN +0 +∞ .* <3.62e-2 /,
   );
   const results = JSON.parse((await run(`${RUN} --json`)).stdout);
-  expect(results).toMatchObject({ format: 1, backend: { kind: 'cpu', software: false }, config: { ebn0: [-1, 1] } });
+  expect(results).toMatchObject({ format: 3, backend: { kind: 'cpu', software: false }, config: { ebn0: [-1, 1] } });
   expect(results.points.map(({ decoder, frames }) => [decoder, frames])).toEqual([
     ['sc', 1001],
     ['w2scan', 1001],
@@ -56,7 +56,7 @@ test('four shards merge into one run, which exports as a figure, a table and tra
   expect(countsOf(json('all.json'))).toEqual(countsOf(JSON.parse((await run(`${RUN} --json`)).stdout)));
   expect((await run('merge s0.json s2.json')).stderr).toMatch('missing shards: 1/4, 3/4');
   await refuses('merge s0.json s1.json s0.json', /s0.json and s0.json would count frame 0/);
-  await refuses('merge s0.json other.json', /other.json is from another experiment: seed/);
+  await refuses('merge s0.json other.json', /other.json is from another experiment: --seed/);
   await refuses('merge s0.json s1.json --out s1.json --force', /also an input/);
   await refuses('merge s0.json s1.json --out all.json', /all.json exists/);
 

@@ -67,7 +67,7 @@ test("another experiment's file is never written over, and a write that finds no
   await run(command);
   const before = read('run.json');
   await refuses(command, /run.json exists: add --resume/);
-  await refuses(`${command} --resume --k 20`, /run.json is from another experiment: k is 32 there and 20 here/);
+  await refuses(`${command} --resume --k 20`, /run.json is from another experiment: --k is 32 there and 20 here/);
   write('notes.json', 'not results');
   await refuses(`${command} --resume --out notes.json`, /notes.json: it is no results file/);
 

@@ -19,11 +19,11 @@ test('a run on a trace resumes without its file, and refuses other readings', as
   write('noise.csv', `${DBM.toReversed().join('\n')}\n`);
   await refuses(
     `${command} --trace-unit db --out run.json --resume`,
-    /another experiment: trace is not the same readings/,
+    /another experiment: --trace is not the same readings/,
   );
   await run('simulate --backend cpu --workers 1 --out run.json --resume --frames 300');
   const expected = await simulate({ ...RUN, frames: 300 });
-  expect([json('run.json').format, countsOf(json('run.json'))]).toEqual([2, countsOf(expected)]);
+  expect([json('run.json').format, countsOf(json('run.json'))]).toEqual([3, countsOf(expected)]);
   expect(expected.points[0].frameErrors).toBeGreaterThan(0);
   await run('plot run.json --out run.csv');
   expect(read('run.csv')).toMatch(/measured trace noise.csv.*,-80,\n/);

@@ -104,6 +104,6 @@ test('construct says what it assumed', async () => {
   write('set.csv', column('0 3 5 6 7'));
   const flags = '--n 8 --construction set.csv --construction-is information --crc 0x7 --backend cpu';
   const { stdout, stderr } = await run(`construct ${flags}`);
-  expect(JSON.parse(stdout)).toMatchObject({ format: 1, k: 2, informationSet: [3, 5, 6, 7] });
+  expect(JSON.parse(stdout)).toMatchObject({ format: 3, k: 2, informationSet: [3, 5, 6, 7] });
   expect(stderr).toMatch(/2 CRC bits.*CRC-8 is 0x107[^]*set.csv: skipped the 0/);
 });

@@ -59,7 +59,7 @@ test('a 5G code survives its file and its config, and a changed file is refused'
     expect(resolveConfig({ code, variance: 1 })).toEqual(config);
   }
   const file = formatCodeFile(await makeCode({ nr: 'dci', k: 39, e: 432 }));
-  expect(JSON.parse(file).format).toBe(2);
+  expect(JSON.parse(file).format).toBe(3);
   expect(() => parseCodeFile(file.replace('"e": 432', '"e": 216'))).toThrow(/not what TS 38.212 gives/);
 });
 

@@ -2,7 +2,7 @@ import fc from 'fast-check';
 import { afterAll, expect, test } from 'vitest';
 import { DECODERS, takesSetting, TUNING_SETTINGS } from '../../src/decoders/decoders.js';
 import { DECODER_NAMES, formatJson, InputError, openBackend, parseResults, simulate } from '../../src/index.js';
-import { EXPERIMENT_SETTINGS, optionsOfConfig } from '../../src/simulate/config/experiment.js';
+import { EXPERIMENT_SETTINGS } from '../../src/simulate/config/experiment.js';
 import { gaussian, plainSc, steady, window } from '../fixtures/own-parts.mjs';
 import { workspace } from '../support/cli.js';
 
@@ -103,7 +103,7 @@ test.each([
   const alone = [];
   for (const name of decoder) alone.push(countsOf((await simulate({ ...options, decoder: name })).points[0]));
   // With the options given again, and with those that the file has.
-  for (const given of [options, { ...optionsOfConfig(resume.config), backend }]) {
+  for (const given of [options, { backend }]) {
     const results = await simulate({ ...given, decoder, resume });
     expect(results.points.map(countsOf)).toEqual(alone);
     expect(parseResults(formatJson(results)).config).toEqual(results.config);
@@ -116,9 +116,9 @@ test("an added decoder brings its own settings, and may not change another's", a
   const added = await simulate({ ...options, decoder: ['sc', 'scan', 'scl'], iterations: 2, list: 4, resume });
   expect(added.points[0]).toEqual(resume.points[0]);
   await expect(simulate({ ...added.config, iterations: 3, backend, resume: added })).rejects.toThrow(
-    /iterations is 2 there/,
+    /`iterations` is 2 there/,
   );
-  await expect(simulate({ ...added.config, list: 2, backend, resume: added })).rejects.toThrow(/list is \[4\] there/);
+  await expect(simulate({ ...added.config, list: 2, backend, resume: added })).rejects.toThrow(/`list` is \[4\] there/);
 });
 
 test('in a saved run where one decoder made all wide, they stay so', async () => {

@@ -45,7 +45,10 @@ test('auto takes 16 bits only for ratios on a hardware GPU, and a resumed point 
   const card = { ...cpu, info: { kind: 'gpu', adapter: 'pretend', software: false } };
   try {
     const [onCard, onCpu] = [await simulate({ ...RUN, backend: card }), await simulate(RUN)];
-    expect([precisions(onCard), onCard.format, precisions(onCpu), onCpu.format]).toEqual([[16, 32], 3, [32, 32], 1]);
+    expect([precisions(onCard), precisions(onCpu)]).toEqual([
+      [16, 32],
+      [32, 32],
+    ]);
     expect(counts(onCard)).toEqual(counts(await simulate({ ...RUN, precision: 16 })));
     expect(counts(onCard)).not.toEqual(counts(onCpu));
     for (const other of [{ rule: 'min-sum' }, { shard: { index: 0, count: 2 } }, { precision: 32 }])

@@ -12,6 +12,7 @@ import {
   resolveConfig,
   simulate,
 } from '../../src/index.js';
+import { wordNote } from '../../src/options/errors.js';
 import { parseNumberList } from '../../src/options/values.js';
 import { exactInterval, meanDifferencePValue, pairedPValue } from '../../src/simulate/results/statistics.js';
 import { fixture } from '../support/cli.js';
@@ -36,7 +37,7 @@ test('lists include their stop, and run either way', () => {
   expect(parseNumberList('0.45:0.7:0.05', 'variance')).toEqual([0.45, 0.5, 0.55, 0.6, 0.65, 0.7]);
   expect(parseNumberList('-1,0.3:-0.1:-0.1', 'ebn0')).toEqual([-1, 0.3, 0.2, 0.1, 0, -0.1]);
   for (const bad of ['1:2', '1:2:0', '2:1:1', '0:0.5:3', '0:1e9:1', '1,,2', '0x10'])
-    expect(() => parseNumberList(bad, 'ebn0')).toThrow(/^ebn0/);
+    expect(() => parseNumberList(bad, 'ebn0')).toThrow(/^`ebn0`/);
 });
 
 test('no error gives an upper bound and no rate', async () => {
@@ -79,7 +80,7 @@ test('a finished run is extended by frames, errors, points and decoders', async 
     { variance: undefined, ebn0: 1 },
   ]) {
     await expect(simulate({ ...RUN, ...change, resume: short })).rejects.toThrow(
-      `another experiment: ${Object.keys(change)[0]} is`,
+      `another experiment: \`${Object.keys(change)[0]}\` is`,
     );
   }
 });
@@ -102,7 +103,7 @@ test('shards merge into exactly one run, in any grouping, and no frame counts tw
     expect(() => mergeResults(named(twice))).toThrow(/part 1 and part 0 would count frame \d+ .* twice/);
   }
   const stranger = await shard(1, 4, { seed: 2 });
-  expect(() => mergeResults(named([shards[0], stranger]))).toThrow('part 1 is from another experiment: seed is 2');
+  expect(() => mergeResults(named([shards[0], stranger]))).toThrow('part 1 is from another experiment: `seed` is 2');
   await expect(simulate({ ...RUN, resume: partial.results })).rejects.toThrow('gaps');
 });
 
@@ -140,7 +141,7 @@ test('a config runs again as it is, and a misspelt option is refused', () => {
 
 test('format 1 results open whole, merge, and name the same frames as ever', async () => {
   const shards = [0, 1].map((index) => parseResults(saved(`shard-${index}`)));
-  expect(JSON.parse(formatJson(shards[0]))).toMatchObject(JSON.parse(saved('shard-0')));
+  expect(JSON.parse(formatJson(shards[0]))).toMatchObject({ ...JSON.parse(saved('shard-0')), format: 3 });
   const { results } = mergeResults(named(shards));
   const unrevised = ({ points }) =>
     countsOf({ points: points.filter(({ decoder }) => decoderRevision(decoder) === 1) });
@@ -149,12 +150,12 @@ test('format 1 results open whole, merge, and name the same frames as ever', asy
 
 test('a format 1 code opens whole, and encodes as ever', () => {
   const code = parseCodeFile(saved('code'));
-  expect(JSON.parse(formatCodeFile(code))).toMatchObject(JSON.parse(saved('code')));
+  expect(JSON.parse(formatCodeFile(code))).toMatchObject({ ...JSON.parse(saved('code')), format: 3 });
   expect(encode(code, [1, 0, 1, 1, 0, 0, 1, 0, 1, 1, 1, 0]).join('')).toBe('10101011111100010010001001010110');
 });
 
 test("a range of one value that looks like MATLAB's order gets a note", () => {
   const notes = [];
-  expect(parseNumberList('1:1:4,2,3:4:1', 'ebn0', (line) => notes.push(line))).toEqual([1, 2, 3, 4]);
+  expect(parseNumberList('1:1:4,2,3:4:1', 'ebn0', (line) => notes.push(wordNote(line)))).toEqual([1, 2, 3, 4]);
   expect(notes).toEqual([expect.stringMatching(/"1:1:4" .* start:stop:step/)]);
 });

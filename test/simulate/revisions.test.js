@@ -23,10 +23,10 @@ const isOld = ({ decoder, revision = 1 }) => revision !== decoderRevision(decode
 const oldCounts = ({ points }) => countsOf({ points: points.filter(isOld) });
 const newCounts = ({ points }) => countsOf({ points: points.filter((point) => !isOld(point)) });
 
-test('a run of earlier decoders opens whole, and merges into format 1', () => {
-  expect(JSON.parse(formatJson(old(0)))).toMatchObject(JSON.parse(text(0)));
+test('a run of earlier decoders opens whole, and merges', () => {
+  expect(JSON.parse(formatJson(old(0)))).toMatchObject({ ...JSON.parse(text(0)), format: 3 });
   const { results, missingShards, unfinished } = merged(old(0), old(1));
-  expect([results.format, missingShards, unfinished, oldCounts(results).length]).toEqual([1, [], [], 4]);
+  expect([results.format, missingShards, unfinished, oldCounts(results).length]).toEqual([3, [], [], 4]);
   expect(results.points.map(({ frameErrors }) => frameErrors)).toEqual(
     old(0).points.map(({ frameErrors }, i) => frameErrors + old(1).points[i].frameErrors),
   );
@@ -39,7 +39,7 @@ test.each([
   const resumed = await run(resume.config, { frames: 600, resume });
   expect(oldCounts(resumed)).toEqual(oldCounts(old(0)));
   expect(newCounts(resumed)).toEqual(countsOf(await run(resume.config, { frames: 600 })));
-  expect([resumed.format, resumed.points.every(({ done }) => done)]).toEqual([2, true]);
+  expect([resumed.format, resumed.points.every(({ done }) => done)]).toEqual([3, true]);
   const reopened = parseResults(formatJson(resumed));
   expect(reopened).toEqual(resumed);
   const further = await run(resume.config, { frames: 700, variance: [0.7], resume: reopened });
@@ -96,13 +96,6 @@ test('curves, CSV and traces name the revision', async () => {
   expect(formatTrace(results, { decoder: 'hmm-scan' })).toMatch(/HMM-SCAN\n[^]* 250 /);
   expect(formatTrace(results, { decoder: 'hmm-scan', revision: 1 })).toMatch(/HMM-SCAN \(rev. 1\)\n[^]* 200 /);
   expect(formatTrace(old(0), { decoder: 'hmm-scan' })).toContain('(rev. 1)');
-});
-
-test('only what format 1 can say is saved as format 1', async () => {
-  const formatOf = async (options) =>
-    (await run({ n: 16, variance: 0.5, frames: 1, decoder: 'w2scan' }, options)).format;
-  expect(await formatOf({ modulation: 'bpsk', fading: 'none' })).toBe(1);
-  expect(await formatOf({ decoder: 'hmm-scan' })).toBe(2);
 });
 
 test('the commands say which counts are of an earlier decoder', async () => {

@@ -9,7 +9,7 @@ import { polyline } from '../../plot/svg.js';
 import { Constellation } from '../components/constellation.js';
 import { Chart, download, TableHead } from '../components/widgets.js';
 import { engine } from '../engine/client.js';
-import type { DecodedFile, FrameDetails } from '../engine/decode-file.js';
+import type { FrameDetails, ShownFile } from '../engine/dropped-file.js';
 import { DECODING_FIELDS } from '../fields/decoding.js';
 import { inPageWords } from '../page-words.js';
 
@@ -34,7 +34,7 @@ function Sparkline({ track, top }: { track: Float32Array; top: number }): JSX.El
 }
 
 /** A decoded file, ten frames at a time. */
-export function DecodedFrames({ decoded }: { decoded: DecodedFile }): JSX.Element {
+export function DecodedFrames({ decoded }: { decoded: ShownFile }): JSX.Element {
   const { name, frames, checked, passed, iterations, messages, k, hasTracks, notes, warnings, noSignal } = decoded;
   const [selected, setSelected] = useState(0);
   const [page, setPage] = useState<FrameDetails & { first: number }>();

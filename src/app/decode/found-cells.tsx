@@ -1,8 +1,8 @@
 import type { JSX } from 'preact';
-import { blockTable, cellLines, NO_BLOCK } from '../../decode/cell-report.js';
+import { blockTable, cellLines, NO_BLOCK } from '../../decode/cells.js';
 import { formatJson } from '../../index.js';
 import { download, TableHead } from '../components/widgets.js';
-import type { SearchedFile } from '../engine/search-file.js';
+import type { SearchedFile } from '../engine/dropped-file.js';
 import { sentences } from './decoded-frames.js';
 
 const SHOWN_BLOCKS = 100;

@@ -4,8 +4,7 @@ import { defaultDecoder } from '../../decoders/settings.js';
 import { optionsOfCode } from '../../design/resolve-code.js';
 import { bitsSent, parseCodeFile, readDocument, sourceOfBlob, type PolarCode } from '../../index.js';
 import { isJson } from '../../plot/curves.js';
-import type { FileRequest } from '../engine/decode-file.js';
-import type { SearchRequest } from '../engine/search-file.js';
+import type { FileRequest, SearchRequest } from '../engine/dropped-file.js';
 import {
   CAPTURE_FIELDS,
   CODE_FIELDS,
@@ -85,7 +84,14 @@ export function requestOf(recording: Recording): FileRequest | undefined {
     decoder: optionsOf<FileRequest['decoder']>(DECODER_FIELDS, form),
     reading: optionsOf<FileRequest['reading']>(READING_FIELDS, form),
   };
-  return files && { files, gainsFile: gains, codeFile: code?.file, ...options };
+  return (
+    files && {
+      files,
+      gainsFile: gains,
+      codeFile: code && { file: code.file, isSaved: Boolean(code.saved) },
+      ...options,
+    }
+  );
 }
 
 export const isRaw = ({ form }: Recording): boolean => form.raw === '1';

@@ -2,8 +2,7 @@ import { proxy } from 'comlink';
 import { useEffect, useState } from 'preact/hooks';
 import type { EngineChoice } from '../engine/backends.js';
 import { engine } from '../engine/client.js';
-import type { DecodedFile } from '../engine/decode-file.js';
-import type { SearchedFile } from '../engine/search-file.js';
+import type { SearchedFile, ShownFile } from '../engine/dropped-file.js';
 import { DECODING_FIELDS } from '../fields/decoding.js';
 import { fieldError, type FieldError } from '../form-values.js';
 import { isRaw, requestOf, searchOf, shownForm, type Recording } from './recording.js';
@@ -11,7 +10,7 @@ import { isRaw, requestOf, searchOf, shownForm, type Recording } from './recordi
 const TYPING_PAUSE_MS = 300;
 
 export interface Decoding {
-  result?: DecodedFile | SearchedFile;
+  result?: ShownFile | SearchedFile;
   /** Present while the work goes on. */
   fraction?: number;
   error?: FieldError;

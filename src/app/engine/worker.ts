@@ -4,10 +4,9 @@ import { noCard } from '../../engine/opening.js';
 import { checkGpu, simulate, type Backend, type CheckItem, type Progress, type SimulateOptions } from '../../index.js';
 import { noteOf, type InputError } from '../../options/errors.js';
 import { chooseBackend, type EngineChoice } from './backends.js';
-import { decodeFile, frameDetails, type FileRequest } from './decode-file.js';
+import { decodeDropped, frameDetails, searchDropped, type FileRequest, type SearchRequest } from './dropped-file.js';
 import { EXAMPLES } from './examples.js';
 import { inspectFrame, nextFailedFrame, type FrameRequest } from './inspect.js';
-import { searchFile, type SearchRequest } from './search-file.js';
 
 /** Each view has one task at a time. A new one stops the last. */
 export type View = 'simulate' | 'inspect' | 'decode' | 'example' | 'check';
@@ -58,9 +57,9 @@ const engine = {
   nextFailed: (choice: EngineChoice, request: FrameRequest, onSearched: (frames: number) => void) =>
     run('inspect', choice, (backend, signal) => nextFailedFrame(backend, request, signal, onSearched)),
   decodeFile: (choice: EngineChoice, request: FileRequest, onProgress: (fraction: number) => void) =>
-    run('decode', choice, (backend, signal) => decodeFile(backend, request, signal, onProgress)),
+    run('decode', choice, (backend, signal) => decodeDropped(backend, request, signal, onProgress)),
   searchFile: (choice: EngineChoice, request: SearchRequest, onProgress: (fraction: number) => void) =>
-    run('decode', choice, (_, signal) => searchFile(request, signal, onProgress)),
+    run('decode', choice, (_, signal) => searchDropped(request, signal, onProgress)),
   frameDetails,
   example: (choice: EngineChoice, name: keyof typeof EXAMPLES) => run('example', choice, EXAMPLES[name]),
   check: (choice: EngineChoice, onItem: (item: CheckItem, done: number, total: number) => void) =>

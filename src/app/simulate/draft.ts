@@ -3,7 +3,6 @@ import { InputError, resolveConfig, type ExperimentOptions, type Results, type S
 import { channelOfLevel } from '../../link/channels.js';
 import { NOISE_AXES, noiseAxis } from '../../link/noise-points.js';
 import { dashed } from '../../options/setting.js';
-import { optionsOfConfig } from '../../simulate/config/experiment.js';
 import { ENGINE_FIELDS, EXPERIMENT_FIELDS, PRESETS } from '../fields/experiment.js';
 import { applying, camelCase, type Settings } from '../fields/field.js';
 import {
@@ -31,9 +30,14 @@ export interface Draft {
   extras?: ExperimentOptions;
 }
 
-export type Experiment = { config: SimulationConfig; error?: undefined } | { config?: undefined; error: FieldError };
+/** A draft's options and the config that they give, or else what is wrong with it. */
+export interface FormExperiment {
+  options?: ExperimentOptions;
+  config?: SimulationConfig;
+  error?: FieldError;
+}
 
-export function experimentOf({ settings, trace, extras }: Draft): Experiment {
+export function experimentOf({ settings, trace, extras }: Draft): FormExperiment {
   try {
     const {
       axis = 'variance',
@@ -48,36 +52,22 @@ export function experimentOf({ settings, trace, extras }: Draft): Experiment {
     if (!decoder) throw new InputError('no decoder is ticked: tick at least one', 'decoder');
     if (!noise) throw new InputError('there is no noise level: give a list, such as 0.5,0.6', 'noise');
     const readings = settings.profile === 'trace' ? trace?.packed : undefined;
-    return { config: resolveConfig({ ...extras, ...options, decoder, [camelCase(axis)]: noise, trace: readings }) };
+    const given = { ...extras, ...options, decoder, [camelCase(axis)]: noise, trace: readings };
+    return { options: given, config: resolveConfig(given) };
   } catch (error) {
     if (!(error instanceof InputError)) throw error;
     return { error: fieldError(error, EXPERIMENT_FIELDS, settings) };
   }
 }
 
-/** The options without those that the config would have anyway. */
-function neededOptions(config: SimulationConfig): Record<string, unknown> {
-  const options: Record<string, unknown> = { ...optionsOfConfig(config) };
-  for (const name of Object.keys(options).filter((name) => name !== 'decoder')) {
-    try {
-      const without: Record<string, unknown> = { ...resolveConfig({ ...options, [name]: undefined }) };
-      const isSame = Object.entries(config).every(
-        ([key, value]) => without[key] === value || JSON.stringify(without[key]) === JSON.stringify(value),
-      );
-      if (isSame) delete options[name];
-    } catch {
-      // The experiment needs it.
-    }
-  }
-  return options;
-}
-
 /** The settings that give a run that was not made on this page. */
-export function draftOfResults({ config, traceName = 'the results file' }: Results): Draft {
+export function draftOfResults({ config, given, traceName = 'the results file' }: Results): Draft {
   const axis = noiseAxis(config);
-  const { [axis]: noise, trace, ...options } = neededOptions(config);
+  const asked = Object.entries(config).filter(([name, value]) => given.includes(name) && value !== null);
+  const { [axis]: noise, trace, ...options }: Record<string, unknown> = Object.fromEntries(asked);
   const shown = settingsOf(EXPERIMENT_FIELDS, {
     ...options,
+    decoder: config.decoder,
     channel: config.channel,
     profile: config.profile,
     axis: dashed(axis),

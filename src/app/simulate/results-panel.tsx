@@ -1,6 +1,6 @@
 import type { JSX } from 'preact';
 import { useState } from 'preact/hooks';
-import { parseResults } from '../../formats/documents/results.js';
+import { parseResults } from '../../formats/documents/saved.js';
 import {
   curvesOfResults,
   formatJson,

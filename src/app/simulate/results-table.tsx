@@ -3,7 +3,7 @@ import type { ResultPoint, Results } from '../../index.js';
 import { describeExperiment } from '../../simulate/config/describe.js';
 import { DECODER_COLUMN, measuredColumns, noiseColumns } from '../../simulate/results/columns.js';
 import { samplingNotes } from '../../simulate/results/importance.js';
-import { revisionNote } from '../../simulate/results/revisions.js';
+import { revisionNote } from '../../simulate/results/results.js';
 
 /** By a column's short title: the words that the page uses in its place, if any, and what it means. */
 // prettier-ignore

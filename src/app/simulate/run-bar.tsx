@@ -1,9 +1,9 @@
 import type { JSX } from 'preact';
 import { decoderTitle } from '../../index.js';
-import { estimateProgress } from '../../simulate/progress.js';
 import { formatDuration } from '../../simulate/results/columns.js';
+import { estimateProgress } from '../../simulate/run.js';
 import { Problem } from '../components/widgets.js';
-import type { Experiment } from './draft.js';
+import type { FormExperiment } from './draft.js';
 import type { Standing } from './standing.js';
 import type { Runs } from './use-run.js';
 
@@ -25,7 +25,7 @@ function progressLine({ shown, progress }: Runs): string {
 
 interface RunBarProps {
   runs: Runs;
-  experiment: Experiment;
+  experiment: FormExperiment;
   state: Standing;
   onStart(resumes: boolean): void;
   onRestore(): void;

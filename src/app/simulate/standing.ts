@@ -25,7 +25,7 @@ export function standing(results?: Results, config?: SimulationConfig): Standing
     const extended = extendConfig(results, config);
     const axis = noiseAxis(config);
     if (extended[axis]!.length > config[axis]!.length || overshoots(results, config)) return 'other';
-    return startingResults(extended, results.backend, results).points.every(({ done }) => done) ? 'finished' : 'open';
+    return startingResults({ ...results, config: extended }, results.backend, results).points.every(({ done }) => done) ? 'finished' : 'open';
   } catch {
     return 'other';
   }

@@ -1,16 +1,20 @@
 import type { JSX } from 'preact';
 import { useState } from 'preact/hooks';
-import { readTrace } from '../../formats/noise-trace.js';
+import { readChannelFiles } from '../../decode/option-files.js';
 import { sourceOfBlob } from '../../index.js';
-import { packTrace, type TraceUnit } from '../../link/trace.js';
+import type { TraceUnit } from '../../link/trace.js';
+import { messageOf } from '../../options/errors.js';
 import { FileSlot, Problem } from '../components/widgets.js';
 import type { DraftState } from './use-draft.js';
 
 /** A trace is linear unless it cannot be: a reading is negative, or the file says dB. */
-async function readInItsUnit(file: File): Promise<{ readings: Float32Array; unit: TraceUnit }> {
-  const source = sourceOfBlob(file, file.name);
-  const linear = await readTrace(source).catch(() => undefined);
-  return linear ? { ...linear, unit: 'linear' } : { ...(await readTrace(source, 'db')), unit: 'db' };
+async function readInItsUnit(file: File): Promise<{ packed: string; unit: TraceUnit }> {
+  const opener = { open: async () => sourceOfBlob(file, file.name), onNote: () => undefined };
+  const readIn = async (unit: TraceUnit): Promise<{ packed: string; unit: TraceUnit }> => {
+    const { trace } = await readChannelFiles({ trace: file.name, traceUnit: unit === 'db' ? unit : undefined }, opener);
+    return { packed: trace as string, unit };
+  };
+  return readIn('linear').catch(() => readIn('db'));
 }
 
 export function TraceSlot({ draft, change }: Pick<DraftState, 'draft' | 'change'>): JSX.Element {
@@ -18,23 +22,16 @@ export function TraceSlot({ draft, change }: Pick<DraftState, 'draft' | 'change'
   async function take(file?: File): Promise<void> {
     setError(undefined);
     if (!file) return change({ trace: undefined });
-    const { readings, unit } = await readInItsUnit(file);
-    change({ trace: { name: file.name, packed: packTrace(readings) }, settings: { 'trace-unit': unit } });
+    const { packed, unit } = await readInItsUnit(file);
+    change({ trace: { name: file.name, packed }, settings: { 'trace-unit': unit } });
   }
-  // The page has no fields for how to read a trace.
-  const explain = ({ message }: Error): void =>
-    setError(
-      message.includes('--')
-        ? `${message.replace(/: [^:]*--.*/, '')}: save one column of readings as text or .npy`
-        : message,
-    );
   return (
     <>
       <FileSlot
         label="Drop a trace of noise powers"
         held="Trace from"
         name={draft.trace?.name}
-        onFile={(file) => take(file).catch(explain)}
+        onFile={(file) => take(file).catch((problem) => setError(messageOf(problem)))}
       />
       <Problem message={error} />
     </>

@@ -1,6 +1,6 @@
 import { useEffect, useMemo, useState } from 'preact/hooks';
 import { stored } from '../storage.js';
-import { experimentOf, queryOf, readQuery, type Draft, type Experiment } from './draft.js';
+import { experimentOf, queryOf, readQuery, type Draft, type FormExperiment } from './draft.js';
 
 function storedDraft(): Draft {
   const query = location.search || (stored.read('settings') ?? '');
@@ -16,7 +16,7 @@ function storedDraft(): Draft {
 
 export interface DraftState {
   draft: Draft;
-  experiment: Experiment;
+  experiment: FormExperiment;
   /** The parameters of the address that the page was opened with, and that it could not use. */
   unused: string[];
   /** Settings that the change leaves out keep their values. */

@@ -1,6 +1,7 @@
 import { proxy } from 'comlink';
 import { useEffect, useRef, useState } from 'preact/hooks';
-import type { Progress, Results, SimulationConfig } from '../../index.js';
+import type { Progress, Results } from '../../index.js';
+import type { ExperimentOptions } from '../../simulate/config/experiment.js';
 import type { EngineChoice } from '../engine/backends.js';
 import { engine } from '../engine/client.js';
 import { EXPERIMENT_FIELDS } from '../fields/experiment.js';
@@ -28,7 +29,7 @@ export interface Runs {
   progress?: Omit<Progress, 'results'>;
   error?: string;
   /** Starts a new run, or carries on `resume`. */
-  start(draft: Draft, config: SimulationConfig, resume?: SavedRun): Promise<void>;
+  start(draft: Draft, options: ExperimentOptions, resume?: SavedRun): Promise<void>;
   pause(): void;
   /** Shows a run of the list, or adds one to it. With none, it clears the page. */
   open(run?: SavedRun): void;
@@ -74,7 +75,7 @@ export function useRuns(choice: EngineChoice): Runs {
     return ++latest.current;
   }
 
-  async function start(given: Draft, config: SimulationConfig, resume?: SavedRun): Promise<void> {
+  async function start(given: Draft, options: ExperimentOptions, resume?: SavedRun): Promise<void> {
     const own = setRunning(true);
     setError(undefined);
     // The back end is the page's choice, and no part of a run's settings.
@@ -102,7 +103,7 @@ export function useRuns(choice: EngineChoice): Runs {
     };
     const outcome = await engine.simulate(
       choice,
-      { ...config, resume: resume?.results, traceName: draft.trace?.name },
+      { ...options, resume: resume?.results, traceName: draft.trace?.name },
       proxy(onProgress),
     );
     if (own !== latest.current) return;
@@ -132,7 +133,7 @@ export function useRuns(choice: EngineChoice): Runs {
 
   useEffect(() => {
     if (shown) show(shown);
-    if (shown && stored.read('running', 'sessionStorage')) void start(shown.draft, shown.results.config, shown);
+    if (shown && stored.read('running', 'sessionStorage')) void start(shown.draft, {}, shown);
     // Another tab may have added or deleted runs meanwhile.
     addEventListener('focus', () => setListed(storedRuns()));
   }, []);

@@ -1,7 +1,7 @@
 import type { JSX } from 'preact';
 import { useMemo, useRef } from 'preact/hooks';
 import { dashed } from '../../options/setting.js';
-import { revisionNote } from '../../simulate/results/revisions.js';
+import { revisionNote } from '../../simulate/results/results.js';
 import { FieldGroup } from '../components/form.js';
 import { Chip, Problem } from '../components/widgets.js';
 import { engineChoice } from '../engine/client.js';
@@ -103,7 +103,7 @@ export function SimulateView(view: ViewProps): JSX.Element {
     experiment.config && !draft.extras && (!shownDraft || commandLine(shownDraft) !== commandLine(draft));
 
   function start(resumes: boolean): void {
-    void runs.start(draft, experiment.config!, resumes ? shown : undefined);
+    void runs.start(draft, experiment.options!, resumes ? shown : undefined);
     // On a phone the plot lies below the form.
     if (output.current!.getBoundingClientRect().top > innerHeight / 2) output.current!.scrollIntoView();
   }

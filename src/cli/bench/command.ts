@@ -1,33 +1,23 @@
 import { platform } from '#platform';
-import type { Command } from 'commander';
 import { decoderTitle } from '../../decoders/decoders.js';
 import { DECODERS_SETTINGS, decoderVariants } from '../../decoders/settings.js';
 import { designCode } from '../../design/design-code.js';
 import type { Backend } from '../../engine/backend.js';
 import { openBackend, withBackend } from '../../engine/open-backend.js';
-import type { EngineOptions } from '../../engine/settings.js';
-import { formatJson } from '../../formats/documents/results.js';
+import { ENGINE_SETTINGS, type EngineOptions } from '../../engine/settings.js';
+import { formatJson } from '../../formats/documents/saved.js';
 import { CHANNEL_SETTINGS } from '../../link/channel.js';
 import { builtInKind } from '../../link/channels.js';
 import { findNoiseAxis, NOISE_LISTS } from '../../link/noise-points.js';
+import { Files } from '../../node/files.js';
 import { InputError } from '../../options/errors.js';
-import { numberIn, wholeNumber } from '../../options/values.js';
-import { noisePoints, resolveConfig, type SimulationConfig } from '../../simulate/config/experiment.js';
-import { chosenPrecision } from '../../simulate/results/precision.js';
+import { pickSettings } from '../../options/setting.js';
+import { anyText, numberIn, wholeNumber } from '../../options/values.js';
+import { noisePoints, resolveConfig, RUN_SETTINGS, type SimulationConfig } from '../../simulate/config/experiment.js';
+import { chosenPrecision } from '../../simulate/results/combine.js';
 import { pointJob } from '../../simulate/run.js';
-import {
-  addCommand,
-  codeFlags,
-  engineFlags,
-  engineOptions,
-  flags,
-  jsonFlag,
-  number,
-  rare,
-  SEED,
-  word,
-} from '../flags.js';
-import { experimentOptions } from '../simulate.js';
+import { CODE_FLAGS, command, engineOf, json, pathFlag, rare, switchFlag, type FlagsOf } from '../command.js';
+import { experimentOf } from '../simulate.js';
 import { interruption, print, showProgress } from '../terminal.js';
 import { modelCard } from './card-model.js';
 import { CASES, MODEL_LENGTHS, PEER_CASES, RATIOS } from './cases.js';
@@ -37,16 +27,29 @@ import { fastestPrecision, findPeer, measurePeer } from './peer.js';
 import { formatBenchReport, type BenchReport } from './report.js';
 import { WHOLE_RUNS } from './whole-runs.js';
 
-interface BenchFlags {
-  cases?: string;
-  rounds?: number;
-  seconds?: number;
-  peer?: string;
-  memory?: boolean;
-  json?: boolean;
-}
-
+const CUSTOM_FLAGS = {
+  ...CODE_FLAGS,
+  ...NOISE_LISTS,
+  ...CHANNEL_SETTINGS,
+  ...DECODERS_SETTINGS,
+  seed: RUN_SETTINGS.seed,
+};
 const CASE_NAMES = [...Object.keys(CASES), ...Object.keys(WHOLE_RUNS), 'model'];
+
+const GROUPS = {
+  Benchmark: {
+    cases: { type: anyText('names'), value: 'list', help: `Which to run, of ${CASE_NAMES.join(', ')}.` },
+    rounds: { type: wholeNumber(1), default: 5, value: 'count', help: 'Measurements of each case.' },
+    seconds: { type: numberIn(0, 3600), default: 2, value: 'seconds', help: 'The length of a measurement.' },
+    peer: pathFlag('Run this AFF3CT binary in turn with ours, and print the ratios.'),
+    memory: switchFlag('Also compare the peak memory of 10^5 and 10^6 frames (Linux; minutes on a software adapter).'),
+    json,
+  },
+  Engine: ENGINE_SETTINGS,
+  'A case of your own, in place of the standard ones': rare(CUSTOM_FLAGS),
+};
+
+type BenchFlags = FlagsOf<typeof GROUPS>;
 
 /** For the further GPU back ends that a benchmark opens. If it asked for a card, none of them may be a software adapter. */
 const onGpu = (engine: EngineOptions): EngineOptions => ({
@@ -56,10 +59,11 @@ const onGpu = (engine: EngineOptions): EngineOptions => ({
 
 /** The standard cases, or one made of the experiment flags. A nameless case is named by its decoders. */
 async function chooseCases(
-  { cases, peer }: BenchFlags,
-  command: Command,
+  { cases, peer, ...flags }: BenchFlags,
+  files: Files,
 ): Promise<{ names: string[]; timed: [string, SimulationConfig][] }> {
-  const { seed, ...custom } = await experimentOptions(command);
+  const { seed, ...custom } = await experimentOf(pickSettings(flags, CUSTOM_FLAGS), files);
+  delete custom.traceName;
   const isCustom = Object.keys(custom).length > 0;
   const names = cases?.split(',') ?? (!isCustom ? CASE_NAMES : peer ? Object.keys(PEER_CASES) : []);
   const unknown = names.find((name) => !CASE_NAMES.includes(name));
@@ -197,10 +201,10 @@ async function measureMemory(
   return { backend, bytesAt1e5Frames, bytesAt1e6Frames, ratio: bytesAt1e6Frames / bytesAt1e5Frames };
 }
 
-async function bench(flags: BenchFlags, command: Command): Promise<void> {
-  const { names, timed } = await chooseCases(flags, command);
+async function bench(flags: BenchFlags, files: Files): Promise<void> {
+  const { names, timed } = await chooseCases(flags, files);
   if (flags.memory) checkMemoryCanBeSeen();
-  const engine = engineOptions(command);
+  const engine = { ...engineOf(flags), boundsChecks: flags.trace !== undefined };
   const backends: Backend[] = [];
   let report: BenchReport;
   try {
@@ -219,20 +223,9 @@ async function bench(flags: BenchFlags, command: Command): Promise<void> {
   await print(flags.json ? formatJson(report) : formatBenchReport(report));
 }
 
-export function addBenchCommand(program: Command): void {
-  addCommand(program, 'bench', 'measure throughput by stage, on both back ends unless --backend names one', {
-    Benchmark: [
-      word('--cases <list>', `default: all of ${CASE_NAMES.join(', ')}`),
-      number('--rounds <count>', 'measurements of each case (default 5)'),
-      number('--seconds <seconds>', 'the length of a measurement (default 2)'),
-      word('--peer <path>', 'run this AFF3CT binary in turn with ours, and print the ratios'),
-      word('--memory', 'also compare the peak memory of 10^5 and 10^6 frames (Linux; minutes on a software adapter)'),
-      jsonFlag(),
-    ],
-    Engine: engineFlags(),
-    'A case of your own, in place of the standard ones': [
-      ...codeFlags(),
-      ...flags(NOISE_LISTS, CHANNEL_SETTINGS, DECODERS_SETTINGS, SEED),
-    ].map(rare),
-  }).action(bench);
-}
+export const benchCommand = command({
+  usage: 'bench',
+  description: 'measure throughput by stage, on both back ends unless --backend names one',
+  groups: GROUPS,
+  run: bench,
+});

@@ -1,14 +1,15 @@
 import { bitsSent } from '../../code/polar-code.js';
 import { describeExperiment } from '../../simulate/config/describe.js';
 import { curveVariants, isSameCurve, isSameVariant } from '../../simulate/results/points.js';
-import type { ResultPoint, Results } from '../../simulate/results/results.js';
 import {
   currentRevision,
   isCurrent,
   pointTitle,
   revisionOf,
+  type ResultPoint,
+  type Results,
   type RevisedVariant,
-} from '../../simulate/results/revisions.js';
+} from '../../simulate/results/results.js';
 import { fileError, quoted } from '../byte-source.js';
 import { splitLines } from '../lines.js';
 

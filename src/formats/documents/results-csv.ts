@@ -3,7 +3,7 @@ import { bitsSent } from '../../code/polar-code.js';
 import { distinct } from '../../options/values.js';
 import { describeExperiment } from '../../simulate/config/describe.js';
 import type { NamedResults } from '../../simulate/results/combine.js';
-import { revisionOf } from '../../simulate/results/revisions.js';
+import { revisionOf } from '../../simulate/results/results.js';
 import type { ThresholdResults } from '../../simulate/results/thresholds.js';
 
 /** A label that a spreadsheet would take for a formula gets an apostrophe in front. */

@@ -150,7 +150,7 @@ function checkOwnNoise(config: SimulationConfig, { part, ownChannel }: Channel):
   if (!ownChannel) return;
   const gives = `the channel ${config.channel} gives LLRs`;
   if (config.mismatch !== 1)
-    throw new InputError(`${gives}, which no told noise level changes: drop mismatch`, 'mismatch');
+    throw new InputError(say`${gives}, which no told noise level changes: drop {mismatch}`);
   const tracker = config.decoder.find((name) => !takesLlrs(decoderKind(config, name)));
   if (tracker)
     throw new InputError(
@@ -168,19 +168,22 @@ function checkMlErrors({ mlErrors, channel, sampling, csi }: SimulationConfig, o
     throw new InputError(say`the channel ${channel} gives no likelihoods that rank two words: drop {mlErrors}`);
 }
 
-/** Checks an experiment's options and fills in every default. It throws an `InputError` that names the setting. */
-export function resolveConfig({ code, ...options }: ExperimentOptions): SimulationConfig {
+/** The options, with those of a finished `code` in its place. */
+export function withCodeOptions<Options extends { code?: PolarCode }>({ code, ...options }: Options): object {
   const [clash] = code ? Object.keys(pickSettings(options, CODE_SETTINGS)) : [];
-  if (clash) throw new InputError(`the code already settles ${clash}: give one or the other`, clash);
-  const given = checkWithParts(EXPERIMENT_SETTINGS, { ...options, ...(code && optionsOfCode(code)) });
-  const {
-    mismatch,
-    seed,
-    frames = null,
-    errors = null,
-    time = null,
-    shard = null,
-  } = { ...defaultsOf(RUN_SETTINGS), ...given };
+  if (clash) throw new InputError(say`the code already settles {${clash}}: give one or the other`);
+  return { ...options, ...(code && optionsOfCode(code)) };
+}
+
+/** Checks an experiment's options and fills in every default. It throws an `InputError` that names the setting. */
+export function resolveConfig(options: ExperimentOptions): SimulationConfig {
+  return configOf(checkWithParts(EXPERIMENT_SETTINGS, withCodeOptions(options)));
+}
+
+/** The experiment that these checked options describe. */
+export function configOf(given: CheckedOf<typeof EXPERIMENT_SETTINGS>): SimulationConfig {
+  const { mismatch, seed } = { ...defaultsOf(RUN_SETTINGS), ...given };
+  const { frames = null, errors = null, time = null, shard = null } = given;
   const codeSettings = resolveCode(given, seed);
   const channelSettings = resolveChannelSettings(given);
   const ownChannel = given.parts?.[channelSettings.channel] === 'channel';
@@ -209,17 +212,6 @@ export function resolveConfig({ code, ...options }: ExperimentOptions): Simulati
   return config;
 }
 
-/** The options that give this config, without the decoders' worked-out defaults: those would bind a decoder that is added. */
-export function optionsOfConfig(config: SimulationConfig): ExperimentOptions {
-  const options: ExperimentOptions = { ...config };
-  for (const name of ['bpIterations', 'iterations', 'wide'] as const) {
-    const without = resolveConfig({ ...options, [name]: undefined });
-    if (String(without[name]) === String(config[name]) && without.bpIterations === config.bpIterations)
-      delete options[name];
-  }
-  return options;
-}
-
 /** The rate by which Eb/N0 is reckoned: payload bits over bits sent, less the share of the energy that goes to pilots. */
 export const energyRate = (config: SimulationConfig): number =>
   payloadRate(config) * dataShare(config, bitsSent(config));
@@ -228,3 +220,17 @@ export function noisePoints(config: SimulationConfig): NoisePoint[] {
   const axis = noiseAxis(config);
   return config[axis]!.map((value) => noisePoint(config, axis, value, energyRate(config)));
 }
+
+/** The experiment of arXiv:1911.08763, section V. */
+export const PAPER_EXPERIMENT = {
+  n: 1024,
+  k: 512,
+  construction: 'mc',
+  profile: 'piecewise',
+  lambda: 64,
+  states: [0, 1, 2],
+  variance: [0.45, 0.5, 0.55, 0.6, 0.65, 0.7],
+  decoder: ['sc', 'scan', 'swscan', 'w2scan'],
+  alpha: [1, 2],
+  frames: 100_000,
+} as const satisfies ExperimentOptions;

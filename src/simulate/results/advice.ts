@@ -3,22 +3,23 @@ import { informationSetOfMask } from '../../design/design-code.js';
 import { codeWith } from '../../design/resolve-code.js';
 import { say, type Note } from '../../options/errors.js';
 import type { ExperimentOptions } from '../config/experiment.js';
-import type { Results } from './results.js';
-import { pointTitle } from './revisions.js';
+import { samplingNotes } from './importance.js';
+import { pointTitle, revisionNote, type Results } from './results.js';
+import { isThresholds, type ThresholdResults } from './thresholds.js';
 
 // Where a run measures something else than its user most likely wants.
 
 const NOTICEABLE_SHARE = 0.15;
 
-export function decoderNotes({ nr, code, decoder }: Omit<ExperimentOptions, 'k'>): Note[] {
-  if (!(nr ?? code?.nr) || decoder !== undefined) return [];
+export function decoderNotes({ nr, decoder }: Pick<ExperimentOptions, 'nr' | 'decoder'>): Note[] {
+  if (!nr || decoder !== undefined) return [];
   return [
     say`5G's codes are made for a list, and this is the default decoder, w2scan: {decoder scl} loses far fewer frames`,
   ];
 }
 
 /** A list stops at the first of its shorter lists that passes the CRC. Each of those may pass with a wrong word. */
-export function earlyStopNotes({ config, codes, points }: Results): Note[] {
+function earlyStopNotes({ config, codes, points }: Results): Note[] {
   if (!config.earlyStop || config.crc === 'none' || codes.length === 0) return [];
   const bits = checkedBits(codeWith(config, informationSetOfMask(codes[0].informationMask)));
   const point = points.find(({ list = 1, frames, iterations, frameErrors, falsePositives }) => {
@@ -30,4 +31,21 @@ export function earlyStopNotes({ config, codes, points }: Results): Note[] {
   return [
     say`warning: ${pointTitle(point)} stops as soon as a shorter list passes the CRC, and ${bits} bits let enough wrong words pass to raise its error rate: {earlyStop false} runs the whole list on every frame`,
   ];
+}
+
+/** What to know before using a run's counts. */
+export function runNotes(results: Results | ThresholdResults): Note[] {
+  if (isThresholds(results)) {
+    const uncrossed = results.thresholds.some(({ esn0 }) => esn0 === null)
+      ? 'where there is no Es/N0, the error rate did not cross the target: it has a floor, or a limit stopped the points too soon'
+      : [];
+    return [uncrossed, results.runs.flatMap(earlyStopNotes).slice(0, 1)].flat();
+  }
+  const failures = results.points.reduce((sum, point) => sum + point.qpFailures, 0);
+  return [
+    revisionNote(results) ?? [],
+    failures > 0 ? `${failures} QP solves failed and used the box window instead` : [],
+    samplingNotes(results),
+    earlyStopNotes(results),
+  ].flat();
 }

@@ -1,8 +1,7 @@
 import { builtInKind, CHANNELS } from '../../link/channels.js';
 import type { SimulationConfig } from '../config/experiment.js';
 import { shownRate } from './importance.js';
-import type { ResultPoint } from './results.js';
-import { pointTitle } from './revisions.js';
+import { pointTitle, type ResultPoint } from './results.js';
 
 // How the command line and the app show a point.
 

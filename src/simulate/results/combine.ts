@@ -1,10 +1,19 @@
-import { DECODERS_SETTINGS, decoderSettings, decoderVariants, wideDecoders } from '../../decoders/settings.js';
+import { takesSetting, type DecoderVariant } from '../../decoders/decoders.js';
+import type { Precision } from '../../decoders/scan.js';
+import {
+  DECODERS_SETTINGS,
+  decoderSettings,
+  decoderVariants,
+  wideDecoders,
+  wideSetting,
+} from '../../decoders/settings.js';
+import { arithmeticOf } from '../../decoders/tuning.js';
 import type { BackendInfo } from '../../engine/backend.js';
 import { addTally, emptyTally } from '../../engine/tally.js';
-import { NOISE_AXES, noiseAxis } from '../../link/noise-points.js';
-import { InputError } from '../../options/errors.js';
+import { NOISE_AXES, NOISE_LISTS, noiseAxis } from '../../link/noise-points.js';
+import { InputError, say } from '../../options/errors.js';
 import { distinct } from '../../options/values.js';
-import { resolveConfig, STOP_SETTINGS, type SimulationConfig } from '../config/experiment.js';
+import { STOP_SETTINGS, type ExperimentOptions, type SimulationConfig } from '../config/experiment.js';
 import {
   closeSuperseded,
   emptyPoints,
@@ -16,10 +25,16 @@ import {
   shareOf,
   withCounts,
 } from './points.js';
-import { chosenPrecision, demandedPrecision, precisionOf } from './precision.js';
-import { leastFormat } from './results-format.js';
-import type { FrameRange, PointCode, ResultPoint, Results } from './results.js';
-import { currentRevision, isCurrent, pointTitle } from './revisions.js';
+import {
+  currentRevision,
+  FORMAT,
+  isCurrent,
+  pointTitle,
+  type FrameRange,
+  type PointCode,
+  type ResultPoint,
+  type Results,
+} from './results.js';
 
 // Resuming and merging: both join counts that must belong to one experiment.
 
@@ -36,7 +51,7 @@ function refuse(setting: Name, there: SimulationConfig, here: SimulationConfig, 
   const values = isOtherTrace
     ? 'not the same readings'
     : `${shown(there[setting])} there and ${shown(here[setting])} here`;
-  throw new InputError(`${what} is from another experiment: ${setting} is ${values}; ${remedy}`, setting);
+  throw new InputError(say`${what} is from another experiment: {${setting}} is ${values}; ${remedy}`);
 }
 
 const differs = (a: unknown, b: unknown): boolean => a !== b && JSON.stringify(a) !== JSON.stringify(b);
@@ -67,7 +82,7 @@ function firstDifference(a: SimulationConfig, b: SimulationConfig, ignored: read
 function refusePrecision(point: ResultPoint, what: string, other: string, remedy: string): never {
   const place = `${pointTitle(point)} at variance ${point.variance}`;
   throw new InputError(
-    `${what} counted ${place} with a precision of ${precisionOf(point)}, ${other}: ${remedy}`,
+    `${what} counted ${place} with a precision of ${point.precision}, ${other}: ${remedy}`,
     'precision',
   );
 }
@@ -85,15 +100,14 @@ function withBackends(running: BackendInfo, earlier: Results[]): Pick<Results, '
 /** The experiment that carries `saved` on. It may add points and decoders and move the stop rule, and drops nothing. */
 export function extendConfig(saved: Results, asked: SimulationConfig, what = 'the saved run'): SimulationConfig {
   // In format 2, one decoder that needed the wide arithmetic gave it to all. Those keep it.
-  const config = Array.isArray(asked.wide)
-    ? { ...asked, wide: distinct([...asked.wide, ...wideDecoders(saved.config)]) }
-    : asked;
+  const wide = Array.isArray(asked.wide) && wideSetting(asked.decoder, [...asked.wide, ...wideDecoders(saved.config)]);
+  const config = wide ? { ...asked, wide } : asked;
   const axis = noiseAxis(saved.config);
   const differing =
     firstDifference(saved.config, config, [...STOP_RULE, ...NOISE_AXES]) ?? (config[axis] ? undefined : axis);
   if (differing) refuse(differing, saved.config, config, what, 'repeat its settings, or write to another file');
   const clash = saved.points.find(
-    (point) => point.frames > 0 && (demandedPrecision(config, point) ?? precisionOf(point)) !== precisionOf(point),
+    (point) => point.frames > 0 && (demandedPrecision(config, point) ?? point.precision) !== point.precision,
   );
   if (clash) refusePrecision(clash, what, `not ${config.precision}`, 'drop the precision, or write to another file');
   const { first, stride } = ownRange(config, 0);
@@ -107,21 +121,32 @@ export function extendConfig(saved: Results, asked: SimulationConfig, what = 'th
       'resume',
     );
   }
-  return resolveConfig({
+  return {
     ...config,
-    [axis]: [...saved.config[axis]!, ...config[axis]!.filter((value) => !saved.config[axis]!.includes(value))],
-  });
+    [axis]: NOISE_LISTS[axis].type.check(distinct([...saved.config[axis]!, ...config[axis]!]), axis),
+  };
 }
+
+/** What the decoders' settings come to depends on which decoders run. */
+const WORKED_OUT = ['iterations', 'bpIterations', 'wide'];
+
+/** A run's config as options. What was only worked out for its decoders is left open, so that it binds none that is added. */
+export function optionsOfRun({ config, given }: Experiment): ExperimentOptions {
+  const settled = Object.entries(config).filter(([name]) => given.includes(name) || !WORKED_OUT.includes(name));
+  return Object.fromEntries(settled);
+}
+
+/** What results say before any frame is counted. */
+export type Experiment = Pick<Results, 'config' | 'given' | 'traceName'>;
 
 /**
  * The document that a run starts from: empty, or with the counts of a saved run that `config` extends. What another
  * revision of a decoder counted stays as it is, and this version's starts from the first frame beside it.
  */
 export function startingResults(
-  config: SimulationConfig,
+  { config, given, traceName }: Experiment,
   backend: BackendInfo,
   saved?: Results,
-  traceName = saved?.traceName,
 ): Results {
   const counted = saved?.points.filter(({ frames }) => frames > 0) ?? [];
   const revisionsOf = (point: ResultPoint): number[] => {
@@ -132,20 +157,15 @@ export function startingResults(
     emptyPoints(config, revisionsOf).map((point) => {
       const earlier = findPoint(counted, point);
       if (!earlier) return { ...point, precision: chosenPrecision(config, point, backend) };
-      return withCounts(
-        { ...point, precision: precisionOf(earlier) },
-        config,
-        earlier,
-        earlier.seconds,
-        earlier.coverage,
-      );
+      return withCounts({ ...point, precision: earlier.precision }, config, earlier, earlier.seconds, earlier.coverage);
     }),
   );
   const isIdle = saved && points.every(({ done }) => done);
   const backends = withBackends(isIdle ? saved.backend : backend, saved ? [saved] : []);
   return {
-    format: leastFormat({ config, points }),
+    format: FORMAT,
     config,
+    given,
     ...(config.trace && traceName && { traceName }),
     ...backends,
     codes: saved?.codes ?? [],
@@ -242,9 +262,9 @@ export function mergeResults(parts: readonly NamedResults[]): Merged {
         }
         covered.push({ name, range });
       }
-      if (part.frames > 0 && tally.frames > 0 && precisionOf(part) !== precision)
+      if (part.frames > 0 && tally.frames > 0 && part.precision !== precision)
         refusePrecision(part, name, `and the others with ${precision}`, 'give all shards the same precision');
-      if (tally.frames === 0) precision = precisionOf(part);
+      if (tally.frames === 0) precision = part.precision;
       addTally(tally, part);
       seconds += part.seconds;
     }
@@ -260,8 +280,9 @@ export function mergeResults(parts: readonly NamedResults[]): Merged {
   const documents = parts.map(({ results }) => results);
   return {
     results: {
-      format: leastFormat({ config, points }),
+      format: FORMAT,
       config,
+      given: distinct(documents.flatMap(({ given }) => given)).filter((name) => name !== 'shard'),
       ...(first.traceName && { traceName: first.traceName }),
       ...withBackends(first.backend, documents),
       codes: mergeCodes(parts),
@@ -272,4 +293,23 @@ export function mergeResults(parts: readonly NamedResults[]): Merged {
     ),
     unfinished: parts.filter(({ results }) => results.points.some(({ done }) => !done)).map(({ name }) => name),
   };
+}
+
+// A point's counts belong to the precision that they were made with, and those of two precisions are never added.
+
+/** The precision that a config demands of a decoder. Undefined leaves it to {@link chosenPrecision}. */
+function demandedPrecision(config: SimulationConfig, variant: DecoderVariant): Precision | undefined {
+  const { precision } = decoderSettings(config, variant);
+  return precision === 'auto' ? undefined : precision;
+}
+
+/**
+ * The precision of a new point. Only a hardware GPU gains by 16 bits, and only likelihood ratios were shown to lose nothing.
+ * Shards may run on unlike machines, and must still merge.
+ */
+export function chosenPrecision(config: SimulationConfig, variant: DecoderVariant, backend: BackendInfo): Precision {
+  const decoder = decoderSettings(config, variant);
+  const isFree = takesSetting(decoder.name, 'precision') && arithmeticOf(decoder) === 'exact';
+  const gains = backend.kind === 'gpu' && !backend.software && !config.shard;
+  return demandedPrecision(config, variant) ?? (isFree && gains ? 16 : 32);
 }

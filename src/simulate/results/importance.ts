@@ -1,8 +1,7 @@
 import betaQuantile from '@stdlib/stats-base-dists-beta-quantile';
 import { momentsOf, type WeightedEvents, type Weights } from '../../engine/weights.js';
 import { distinct } from '../../options/values.js';
-import type { ResultPoint, Results } from './results.js';
-import { pointTitle } from './revisions.js';
+import { pointTitle, type ResultPoint, type Results } from './results.js';
 
 // What weighted counts say, and how far to believe them.
 

@@ -11,8 +11,16 @@ import { bitsPerSymbol } from '../../link/modulation.js';
 import { ebn0FromVariance, esn0FromVariance } from '../../link/snr.js';
 import { energyRate, noisePoints, type SimulationConfig } from '../config/experiment.js';
 import { weightedRates } from './importance.js';
-import type { FrameRange, ResultPoint, Results } from './results.js';
-import { currentRevision, isCurrent, revisionOf, withRevision, type RevisedVariant } from './revisions.js';
+import {
+  currentRevision,
+  isCurrent,
+  revisionOf,
+  withRevision,
+  type FrameRange,
+  type ResultPoint,
+  type Results,
+  type RevisedVariant,
+} from './results.js';
 import { bitErrorInterval, exactInterval } from './statistics.js';
 
 /** What this run must reach at each point. A shard takes its share of the frames and of the errors. */

@@ -1,13 +1,20 @@
-import type { DecoderName } from '../../decoders/decoders.js';
+import {
+  decoderRevision,
+  decoderTitle,
+  type DecoderName,
+  type DecoderVariant,
+  type RevisionContext,
+} from '../../decoders/decoders.js';
 import type { Precision } from '../../decoders/scan.js';
 import type { BackendInfo } from '../../engine/backend.js';
 import type { Weights } from '../../engine/weights.js';
 import type { Csi } from '../../estimators/gains/gains.js';
 import type { OwnName } from '../../options/parts.js';
+import { distinct } from '../../options/values.js';
 import type { SimulationConfig } from '../config/experiment.js';
 
-/** The newest format. A document takes the oldest that holds it. */
-export const RESULTS_FORMAT = 3;
+/** The format of the files that this version saves. */
+export const FORMAT = 3;
 
 /** The frames `first`, `first + stride`, …, `frames` of them. */
 export interface FrameRange {
@@ -101,8 +108,10 @@ export interface PointCode {
 
 /** What a simulation gives and saves. `docs/formats.md` is its specification. */
 export interface Results {
-  format: 1 | 2 | typeof RESULTS_FORMAT;
+  format: typeof FORMAT;
   config: SimulationConfig;
+  /** The settings of `config` that the user gave. The others are defaults, or follow from these. */
+  given: string[];
   /** What captions and exports call the config's trace, such as its file's name. */
   traceName?: string;
   backend: BackendInfo;
@@ -110,4 +119,36 @@ export interface Results {
   otherBackends?: BackendInfo[];
   codes: PointCode[];
   points: ResultPoint[];
+}
+
+// Counts belong to the revision of the decoder that made them. Two revisions stand side by side, and are never added.
+
+export interface RevisedVariant extends DecoderVariant, RevisionContext {
+  /** Absent for revision 1. */
+  revision?: number;
+}
+
+export const revisionOf = ({ revision = 1 }: RevisedVariant): number => revision;
+
+/** This version's revision of the point's decoder. */
+export const currentRevision = (point: RevisedVariant): number => decoderRevision(point.decoder, point);
+
+/** Whether this version of w2scan has the decoder that made the point. */
+export const isCurrent = (point: RevisedVariant): boolean => revisionOf(point) === currentRevision(point);
+
+export const withRevision = <Point extends DecoderVariant>(point: Point, revision: number): Point & RevisedVariant =>
+  revision > 1 ? { ...point, revision } : point;
+
+/** A name for tables and legends. Only the decoder of this version has the plain one. */
+export function pointTitle(point: RevisedVariant): string {
+  return decoderTitle(point) + (isCurrent(point) ? '' : ` (rev. ${revisionOf(point)})`);
+}
+
+/** A line that names the counts of other revisions, if there are any. */
+export function revisionNote({ points }: Pick<Results, 'points'>): string | undefined {
+  const others = points.filter((point) => !isCurrent(point) && point.frames > 0);
+  if (others.length === 0) return undefined;
+  const age = others.every((point) => revisionOf(point) < currentRevision(point)) ? 'an earlier' : 'another';
+  const names = distinct(others.map(pointTitle)).join(', ');
+  return `${names}: counted by ${age} revision of the decoder, which this version does not run; those points are kept apart, and new frames are never added to them`;
 }

@@ -3,8 +3,7 @@ import type { DecoderVariant } from '../../decoders/decoders.js';
 import { decoderVariants } from '../../decoders/settings.js';
 import type { BackendInfo } from '../../engine/backend.js';
 import { describeExperiment } from '../config/describe.js';
-import type { ResultPoint, Results } from './results.js';
-import { isCurrent } from './revisions.js';
+import { FORMAT, isCurrent, type ResultPoint, type Results } from './results.js';
 
 // The SNR at which an error rate is reached. Against Es/N0 in dB, the normal quantile of a FER is nearly a straight
 // line, so both the search and the estimate work on that scale.
@@ -22,7 +21,7 @@ export interface Threshold extends DecoderVariant {
 
 /** What a run with `targetFer` gives and saves. `docs/formats.md` is its specification. */
 export interface ThresholdResults {
-  format: 3;
+  format: typeof FORMAT;
   kind: typeof THRESHOLDS_KIND;
   /** The options as they were given, since their defaults may differ from one K to the next. */
   config: Record<string, unknown> & { targetFer: number };
@@ -126,7 +125,7 @@ export function thresholdOf(run: Results, target: number): Threshold {
 
 export function thresholdResults(config: ThresholdResults['config'], runs: Results[]): ThresholdResults {
   const thresholds = runs.map((run) => thresholdOf(run, config.targetFer));
-  return { format: 3, kind: THRESHOLDS_KIND, config, backend: runs.at(-1)!.backend, thresholds, runs };
+  return { format: FORMAT, kind: THRESHOLDS_KIND, config, backend: runs.at(-1)!.backend, thresholds, runs };
 }
 
 /** The target, the code and the channel in one line. */

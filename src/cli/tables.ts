@@ -1,6 +1,6 @@
+import { decoderTitle } from '../decoders/decoders.js';
+import type { Comparison, PairedCounts } from '../simulate/compare.js';
 import type { SimulationConfig } from '../simulate/config/experiment.js';
-import type { Progress } from '../simulate/progress.js';
-import { earlyStopNotes } from '../simulate/results/advice.js';
 import {
   DECODER_COLUMN,
   formatDuration,
@@ -8,10 +8,10 @@ import {
   noiseColumns,
   type Column,
 } from '../simulate/results/columns.js';
-import { samplingNotes } from '../simulate/results/importance.js';
-import type { ResultPoint, Results } from '../simulate/results/results.js';
-import { pointTitle, revisionNote } from '../simulate/results/revisions.js';
-import { note, showProgress, tableRow } from './terminal.js';
+import { pointTitle, type ResultPoint, type Results } from '../simulate/results/results.js';
+import type { ThresholdResults } from '../simulate/results/thresholds.js';
+import type { Progress } from '../simulate/run.js';
+import { showProgress, table, tableRow } from './terminal.js';
 
 interface Layout {
   columns: Column[];
@@ -43,15 +43,18 @@ function chooseLayout(config: SimulationConfig, points: ResultPoint[], terminalW
 
 /** Writes each row once its point is finished, and shows the row under way above the progress bar. */
 export class ResultsTable {
-  private layout!: Layout;
-  private written = -1;
+  private readonly layout: Layout;
+  private written = 0;
+  private hasTitles = false;
   private lastHeading = '';
 
   constructor(
-    private readonly config: SimulationConfig,
+    { config, points }: Results,
     private readonly write: (text: string) => Promise<void>,
-    private readonly terminalWidth?: number,
-  ) {}
+    terminalWidth?: number,
+  ) {
+    this.layout = chooseLayout(config, points, terminalWidth || Infinity);
+  }
 
   async update({ results: { points }, point, constructing, fraction, secondsLeft }: Progress): Promise<void> {
     await this.writeRows(points, (next) => next.done);
@@ -62,12 +65,8 @@ export class ResultsTable {
     else showProgress(fraction, left, this.newHeading(points[point]) + this.row(points[point]));
   }
 
-  async finish(results: Results): Promise<void> {
-    const { points } = results;
-    await this.writeRows(points, (next) => next.done || next.frames > 0);
-    const failures = points.reduce((sum, point) => sum + point.qpFailures, 0);
-    if (failures > 0) note(`${failures} QP solves failed and used the box window instead`);
-    [...samplingNotes(results), ...earlyStopNotes(results)].forEach((line) => note(line));
+  finish({ points }: Results): Promise<void> {
+    return this.writeRows(points, (next) => next.done || next.frames > 0);
   }
 
   private line(cellOf: (column: Column) => string): string {
@@ -90,15 +89,9 @@ export class ResultsTable {
   }
 
   private async writeRows(points: ResultPoint[], isReady: (point: ResultPoint) => boolean): Promise<void> {
-    if (this.written < 0) {
-      this.layout = chooseLayout(this.config, points, this.terminalWidth || Infinity);
-      await this.write(`${this.line(({ title }) => title)}\n`);
-    }
-    for (
-      this.written = Math.max(0, this.written);
-      this.written < points.length && isReady(points[this.written]);
-      this.written++
-    ) {
+    if (!this.hasTitles) await this.write(`${this.line(({ title }) => title)}\n`);
+    this.hasTitles = true;
+    for (; this.written < points.length && isReady(points[this.written]); this.written++) {
       const heading = this.newHeading(points[this.written]);
       if (heading) this.lastHeading = heading;
       await this.write(`${heading}${this.row(points[this.written])}\n`);
@@ -106,8 +99,47 @@ export class ResultsTable {
   }
 }
 
-/** Says which counts another revision of a decoder made. */
-export function noteRevisions(results: Results, name?: string): void {
-  const line = revisionNote(results);
-  if (line) note(name ? `${name}: ${line}` : line);
+export function thresholdTable({ thresholds, runs }: ThresholdResults): string {
+  const decibels = (value: number | null): string => value?.toFixed(2) ?? '–';
+  const rows = thresholds.map(({ k, esn0, ebn0, esn0Interval }, i) => [
+    pointTitle(runs[i].points.at(-1)!),
+    String(k),
+    decibels(esn0),
+    esn0Interval?.map(decibels).join(' to ') ?? '–',
+    decibels(ebn0),
+    String(runs[i].points.reduce((sum, { frames }) => sum + frames, 0)),
+  ]);
+  return table([['decoder', 'K', 'Es/N0', '95% interval', 'Eb/N0', 'frames'], ...rows]);
+}
+
+type ComparedMetric = 'fer' | 'ber' | 'fpr';
+
+const pCell = (pValue: number): string => (pValue < 1e-300 ? '<1e-300' : pValue.toPrecision(2));
+const pairedCells = ({ both, onlyFirst, onlySecond, pValue }: PairedCounts): string[] => [
+  ...[both, onlyFirst, onlySecond].map(String),
+  pCell(pValue),
+];
+
+const COLUMNS: Record<ComparedMetric, { titles: string[]; cells: (comparison: Comparison) => string[] }> = {
+  fer: { titles: ['both lost', 'only A lost', 'only B lost', 'p (McNemar)'], cells: pairedCells },
+  ber: {
+    titles: ["A's bit errors", "B's bit errors", 'p (paired z)'],
+    cells: ({ bitErrors }) => [String(bitErrors.first), String(bitErrors.second), pCell(bitErrors.pValue)],
+  },
+  fpr: {
+    titles: ['both fooled', 'only A fooled', 'only B fooled', 'p (McNemar)'],
+    cells: ({ falsePositives }) => (falsePositives ? pairedCells(falsePositives) : ['–', '–', '–', '–']),
+  },
+};
+
+export function comparisonTable(comparisons: Comparison[], metric: ComparedMetric = 'fer'): string {
+  const { titles, cells } = COLUMNS[metric];
+  const rows = comparisons.map((comparison) => [
+    String(Number(comparison.variance.toPrecision(4))),
+    decoderTitle(comparison.first),
+    decoderTitle(comparison.second),
+    String(comparison.frames),
+    ...cells(comparison),
+  ]);
+  return table([['variance', 'A', 'B', 'frames', ...titles], ...rows]);
 }

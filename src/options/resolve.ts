@@ -1,18 +1,17 @@
 import { platform } from '#platform';
-import { InputError, messageOf, say } from '../options/errors.js';
+import { InputError, messageOf, say } from './errors.js';
 import {
+  checkWithParts,
   chosenIn,
   importParts,
+  isPart,
   PART_OPTIONS,
   referTo,
-  roleOf,
   type Part,
-  type PartReference,
   type PartRoles,
-} from '../options/parts.js';
-import { checkOptions, type OptionsOf, type SettingTable } from '../options/setting.js';
-import { listOf, valueType } from '../options/values.js';
-import type { Backend } from './backend.js';
+} from './parts.js';
+import { checkOptions, type CheckedOf, type OptionsOf, type SettingTable } from './setting.js';
+import { listOf, valueType } from './values.js';
 
 const pathOrUrl = valueType<string | URL>(
   'the path or URL of an ES module',
@@ -31,11 +30,12 @@ export const PLUGIN_SETTINGS = {
 
 export type PluginOptions = OptionsOf<typeof PLUGIN_SETTINGS>;
 
-export interface LoadedParts<Options> {
-  /** The options without `plugin`, and with the modules' parts in place of their names. */
-  options: Omit<Options, 'plugin'> & { parts?: PartRoles };
-  /** The back end, with each job's parts tied to those that were given.  */
-  attach(backend: Backend): Backend;
+/** A call's options, checked. */
+export interface Resolved<Table> {
+  /** Just those that the user gave. A part stands as its name, and `parts` has its role. */
+  given: CheckedOf<Table>;
+  /** The job, with its channel and its decoder tied to the parts that were given. */
+  tie<Job extends object>(job: Job): Job;
 }
 
 async function importPlugin(path: string | URL): Promise<[Part, string][]> {
@@ -53,11 +53,14 @@ async function importPlugin(path: string | URL): Promise<[Part, string][]> {
   );
 }
 
-/** Loads the modules that `plugin` names, and finds the parts that other options hold. A saved file never loads one. */
-export async function loadParts<Options extends PluginOptions>({
-  plugin,
-  ...rest
-}: Options): Promise<LoadedParts<Options>> {
+/**
+ * The door of every call that may take a user's parts: loads the modules that `plugin` names, and checks the options.
+ * A saved file never loads a module.
+ */
+export async function resolve<Table extends SettingTable>(
+  table: Table,
+  { plugin, ...rest }: PluginOptions & { parts?: PartRoles },
+): Promise<Resolved<Table>> {
   const paths = checkOptions(PLUGIN_SETTINGS, { plugin }).plugin ?? [];
   const exported = new Map((await Promise.all(paths.map(importPlugin))).flat());
   const all = [...exported.keys()];
@@ -67,33 +70,22 @@ export async function loadParts<Options extends PluginOptions>({
   // A name stands for the part that a module exports under it, which is then checked as if it had been given.
   const partNamed = (name: unknown): unknown =>
     Array.isArray(name) ? name.map(partNamed) : (all.find((part) => part.name === name) ?? name);
-  const chosen = Object.entries(rest).map(([name, value]) => [
-    name,
-    PART_OPTIONS.includes(name) ? partNamed(value) : value,
-  ]);
-  const options = Object.fromEntries(chosen) as LoadedParts<Options>['options'];
-  const given = chosenIn(options).filter((part): part is Part => roleOf(part) !== undefined);
-
-  const [name, role] = Object.entries(options.parts ?? {}).find(([name]) => chosenIn(options).includes(name)) ?? [];
-  if (name) {
+  const options = Object.fromEntries(
+    Object.entries(rest).map(([name, value]) => [name, PART_OPTIONS.includes(name) ? partNamed(value) : value]),
+  );
+  const chosen = chosenIn(options);
+  const [name, role] = Object.entries(rest.parts ?? {}).find(([name]) => chosen.includes(name)) ?? [];
+  if (name)
     throw new InputError(
       say`${name} is a user's own ${role!}, which a saved file only names: load its module with {plugin}, or pass the part itself`,
-      'plugin',
     );
-  }
 
-  function attach(backend: Backend): Backend {
-    const tie = <Holder extends { part?: PartReference }>(holder: Holder): Holder => {
-      const part = given.find(({ name }) => name === holder.part?.name);
-      return part ? { ...holder, part: referTo(part, exported.get(part)) } : holder;
-    };
-    return {
-      ...{ info: backend.info, concurrency: backend.concurrency, close: () => backend.close() },
-      simulate: (job) => backend.simulate({ ...job, channel: tie(job.channel), decoder: tie(job.decoder) }),
-      send: (job) => backend.send({ ...job, channel: tie(job.channel) }),
-      decode: (job) => backend.decode({ ...job, decoder: tie(job.decoder) }),
-      sumBitErrors: (job) => backend.sumBitErrors(job),
-    };
+  function tie<Job extends object>(job: Job): Job {
+    const tied = Object.entries(job).map(([key, holder]) => {
+      const part = chosen.filter(isPart).find(({ name }) => name === holder?.part?.name);
+      return [key, part ? { ...holder, part: referTo(part, exported.get(part)) } : holder];
+    });
+    return Object.fromEntries(tied);
   }
-  return { options, attach };
+  return { given: checkWithParts(table, options), tie };
 }

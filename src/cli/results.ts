@@ -1,11 +1,12 @@
+// The commands that work on saved results: merge and plot.
 import { parse } from 'node:path';
-import type { Command } from 'commander';
-import { fileError } from '../formats/byte-source.js';
+import { extensionOf, fileError } from '../formats/byte-source.js';
 import { formatTrace } from '../formats/documents/aff3ct-trace.js';
 import { formatResultsCsv, formatThresholdsCsv } from '../formats/documents/results-csv.js';
-import { parseRun } from '../formats/documents/threshold-file.js';
-import { extensionOf } from '../formats/open-matrix.js';
+import { formatJson, parseResults, parseRun } from '../formats/documents/saved.js';
 import { InputError } from '../options/errors.js';
+import type { OptionsOf, SettingTable } from '../options/setting.js';
+import { anyText, oneOf, onOrOff } from '../options/values.js';
 import {
   AXES,
   curvesOfResults,
@@ -19,30 +20,63 @@ import {
 } from '../plot/curves.js';
 import { plotRates, plottedSeries } from '../plot/rate-plot.js';
 import { plotThresholds } from '../plot/threshold-plot.js';
-import type { NamedResults } from '../simulate/results/combine.js';
+import { runNotes } from '../simulate/results/advice.js';
+import { mergeResults, type NamedResults } from '../simulate/results/combine.js';
 import { samplingNotes } from '../simulate/results/importance.js';
 import { curveVariants } from '../simulate/results/points.js';
-import type { Results } from '../simulate/results/results.js';
-import { isCurrent, pointTitle } from '../simulate/results/revisions.js';
+import { isCurrent, pointTitle, revisionNote, type Results } from '../simulate/results/results.js';
 import { isThresholds, type ThresholdResults } from '../simulate/results/thresholds.js';
-import { addCommand, choice, word } from './flags.js';
-import { checkOutputs, readText } from './input-files.js';
-import { withOutputs } from './output-files.js';
-import { noteRevisions } from './results-table.js';
-import { note } from './terminal.js';
+import { saveResults } from '../simulate/simulate.js';
+import { command, force, json, pathFlag } from './command.js';
+import { ResultsTable } from './tables.js';
+import { note, print } from './terminal.js';
 
-type Format = 'svg' | 'csv' | 'aff3ct';
+const MOST_NAMED = 20;
+
+const listed = (names: string[]): string =>
+  names.slice(0, MOST_NAMED).join(', ') + (names.length > MOST_NAMED ? ` and ${names.length - MOST_NAMED} more` : '');
+
+const merge = command({
+  usage: 'merge <files...>',
+  description: 'add up the shards of one experiment',
+  groups: {
+    Files: { out: pathFlag('Save the merged results and print their table (the results on stdout).'), json, force },
+  },
+  async run({ out = '-', json, force }, files, ...paths) {
+    const parts: NamedResults[] = [];
+    for (const name of paths) parts.push({ name, results: parseResults(await files.readText(name), name) });
+    const { results, missingShards, unfinished } = mergeResults(parts);
+    files.checkOutputs(out);
+    if (out !== '-') await saveResults(out, results, { force });
+    await (out === '-' || json ? print(formatJson(results)) : new ResultsTable(results, print).finish(results));
+    runNotes(results).forEach(note);
+    if (missingShards.length > 0) note(`missing shards: ${listed(missingShards)}; the counts cover the others`);
+    if (unfinished.length > 0) note(`unfinished: ${listed(unfinished)}; their counts so far are included`);
+  },
+});
+
+const FORMATS = ['svg', 'csv', 'aff3ct'] as const;
+type Format = (typeof FORMATS)[number];
 const FORMAT_OF_EXTENSION: Partial<Record<string, Format>> = { svg: 'svg', csv: 'csv', txt: 'aff3ct' };
 
-interface PlotFlags {
-  out?: string;
-  format?: Format;
-  metric?: Metric;
-  axis?: Axis;
-  title?: string;
-  label?: string[];
-  limit?: boolean;
-}
+const FIGURE_FLAGS = {
+  metric: { type: oneOf(Object.keys(METRICS) as Metric[]), default: 'fer', help: 'The rate to draw.' },
+  axis: {
+    type: oneOf(Object.keys(AXES) as Axis[]),
+    whenAbsent: "ebn0, or the channel's own",
+    help: 'The noise to draw it against.',
+  },
+  title: { type: anyText('a title'), value: 'text', help: "The figure's title." },
+  limit: { type: onOrOff, default: true, help: 'Leave out the normal approximation to the best FER of any code.' },
+  label: {
+    type: anyText('a name'),
+    value: 'text',
+    isRepeatable: true,
+    help: 'A name for each file, in order; repeat the flag.',
+  },
+} satisfies SettingTable;
+
+type PlotFlags = OptionsOf<typeof FIGURE_FLAGS>;
 
 interface Input {
   path: string;
@@ -53,7 +87,7 @@ interface Input {
   label?: string;
 }
 
-function drawFigure(inputs: Input[], { metric = 'fer', axis: givenAxis, title, limit }: PlotFlags): string {
+function drawFigure(inputs: Input[], { metric = 'fer', axis: givenAxis, title, limit = true }: PlotFlags): string {
   const prefixOf = ({ path, text, label }: Input): string | undefined =>
     label ?? (inputs.length > 1 && isJson(text) ? parse(path).name : undefined);
   const curves = inputs.flatMap((input) =>
@@ -113,52 +147,43 @@ function traceFiles(inputs: Input[], out: string, title?: string): [string, stri
   });
 }
 
-export function addPlotCommand(program: Command): void {
-  addCommand(
-    program,
-    'plot <files...>',
-    'draw results and AFF3CT traces as SVG, or export results as CSV or as traces',
-    {
-      Figure: [
-        choice('--metric <rate>', 'default fer', Object.keys(METRICS)),
-        choice('--axis <noise>', "default ebn0, or the BSC's crossover or the BEC's erasure", Object.keys(AXES)),
-        word('--title <text>', "the figure's title"),
-        word('--no-limit', 'leave out the normal approximation to the best FER of any code'),
-        word('--label <text>', 'a name for each file, in order; repeat the flag').argParser(
-          (label, earlier: string[] = []) => [...earlier, label],
-        ),
-      ],
-      Files: [
-        word('--out <file>', '.svg, .csv, or .txt for traces (default: stdout)'),
-        choice('--format <format>', "instead of the one that --out's name implies", ['svg', 'csv', 'aff3ct']),
-      ],
+const plot = command({
+  usage: 'plot <files...>',
+  description: 'draw results and AFF3CT traces as SVG, or export results as CSV or as traces',
+  groups: {
+    Figure: FIGURE_FLAGS,
+    Files: {
+      out: pathFlag('.svg, .csv, or .txt for traces (SVG on stdout).'),
+      exportFormat: { type: oneOf(FORMATS), help: "In place of the one that --out's name implies." },
+      force,
     },
-  ).action(async (paths: string[], flags: PlotFlags) => {
-    const { out = '-', label = [] } = flags;
-    if (label.length > paths.length)
-      throw new InputError(`there are ${label.length} labels for ${paths.length} files: give at most one for each`);
+  },
+  async run({ out = '-', exportFormat, ...flags }, files, ...paths) {
+    const labels = [flags.label ?? []].flat();
+    if (labels.length > paths.length)
+      throw new InputError(`there are ${labels.length} labels for ${paths.length} files: give at most one for each`);
     const inputs: Input[] = [];
     for (const [i, path] of paths.entries()) {
-      const text = await readText(path);
+      const text = await files.readText(path);
       const run = isJson(text) ? parseRun(text, path) : undefined;
-      inputs.push({ path, text, label: label[i], ...(run && isThresholds(run) ? { search: run } : { results: run }) });
+      inputs.push({ path, text, label: labels[i], ...(run && isThresholds(run) ? { search: run } : { results: run }) });
     }
-    checkOutputs(out);
-    const format = flags.format ?? (out === '-' ? 'svg' : FORMAT_OF_EXTENSION[extensionOf(out)]);
+    files.checkOutputs(out);
+    const format = exportFormat ?? (out === '-' ? 'svg' : FORMAT_OF_EXTENSION[extensionOf(out)]);
     if (!format) throw new InputError(`${out} names no format: end it in .svg, .csv or .txt, or give --format`);
-    const files = inputs.some(({ search }) => search)
+    const written: [string, string][] = inputs.some(({ search }) => search)
       ? [[out, thresholdFile(inputs, format, flags)]]
       : format === 'aff3ct'
         ? traceFiles(inputs, out, flags.title)
         : [[out, format === 'svg' ? drawFigure(inputs, flags) : formatResultsCsv(inputs.map(resultsOf))]];
-    checkOutputs(...files.map(([path]) => path));
-    await withOutputs(async (create) => {
-      for (const [path, text] of files) await (await create(path))(text);
-    });
+    await files.publish(...written);
     for (const { path, results } of inputs) {
-      if (results) noteRevisions(results, path);
-      if (results?.points.some(({ trusted }) => trusted === false)) note(`${path}: ${samplingNotes(results)[0]}`);
+      const isDoubtful = results?.points.some(({ trusted }) => trusted === false);
+      for (const line of results ? [revisionNote(results), isDoubtful && samplingNotes(results)[0]] : [])
+        if (line) note(`${path}: ${line}`);
     }
-    if (files.length > 1) note(`wrote ${files.map(([path]) => path).join(', ')}`);
-  });
-}
+    if (written.length > 1) note(`wrote ${written.map(([path]) => path).join(', ')}`);
+  },
+});
+
+export const RESULTS_COMMANDS = [merge, plot];

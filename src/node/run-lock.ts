@@ -3,7 +3,7 @@ import { readFileSync, realpathSync, rmSync, statSync, utimesSync, writeFileSync
 import { hostname } from 'node:os';
 import { basename, dirname, join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { InputError } from '../options/errors.js';
+import { InputError, say } from '../options/errors.js';
 
 // One run at a time may write a results file. The lock is a file beside it that names its owner, who keeps touching it.
 // An owner on this machine is asked whether it lives; one on another node of a cluster shows it by those touches.
@@ -21,6 +21,7 @@ interface Owner {
 export interface RunLock {
   /** Throws if another run took the file while this one was stopped. */
   check(): void;
+  release(): void;
 }
 
 function attempt<Value>(action: () => Value): Value | undefined {
@@ -31,12 +32,15 @@ function attempt<Value>(action: () => Value): Value | undefined {
   }
 }
 
+/** The locks of this process, as one program may start several runs. Any other lock with its number is a dead one's. */
+const held = new Set<string | undefined>();
+
 const readLock = (lock: string): string | undefined => attempt(() => readFileSync(lock, 'utf8'));
 
 /** Opening a file makes NFS ask for its time again. */
 const touchedAt = (lock: string): number | undefined => (readLock(lock), attempt(() => statSync(lock).mtimeMs));
 
-function isAlive(pid: number): boolean {
+export function isAlive(pid: number): boolean {
   const isZombie = /\) Z /.test(attempt(() => readFileSync(`/proc/${pid}/stat`, 'utf8')) ?? '');
   try {
     return pid !== process.pid && !isZombie && process.kill(pid, 0);
@@ -49,7 +53,7 @@ async function liveOwner(lock: string): Promise<Owner | undefined> {
   const touched = touchedAt(lock);
   if (touched === undefined || Date.now() - touched > DEAD_AFTER_MS) return undefined;
   const owner: Owner = attempt(() => JSON.parse(readLock(lock)!)) ?? {};
-  if (owner.host === hostname() && owner.pid) return isAlive(owner.pid) ? owner : undefined;
+  if (owner.host === hostname() && owner.pid) return held.has(readLock(lock)) || isAlive(owner.pid) ? owner : undefined;
   for (let waited = 0; waited < WATCH_MS; waited += TOUCH_EVERY_MS / 5) {
     await sleep(TOUCH_EVERY_MS / 5);
     const latest = touchedAt(lock);
@@ -63,6 +67,7 @@ async function takeLock(path: string, lock: string, mine: string): Promise<boole
   for (;;) {
     try {
       writeFileSync(lock, mine, { flag: 'wx' });
+      held.add(mine);
       return true;
     } catch (error) {
       if ((error as NodeJS.ErrnoException).code !== 'EEXIST') return false;
@@ -72,38 +77,31 @@ async function takeLock(path: string, lock: string, mine: string): Promise<boole
     if (owner) {
       const who = owner.pid ? ` (process ${owner.pid} on ${owner.host})` : '';
       throw new InputError(
-        `${path} is being written by another run${who}: wait for it, or give this one its own --out`,
+        say`${path} is being written by another run${who}: wait for it, or give this one its own {out}`,
       );
     }
     if (readLock(lock) === seen && !attempt(() => (rmSync(lock, { force: true }), true))) return false;
   }
 }
 
-/** Holds a results file against other runs for as long as `use` lasts. */
-export async function withRunLock<Result>(
-  path: string | undefined,
-  use: (lock: RunLock) => Promise<Result>,
-): Promise<Result> {
-  const unlocked = { check: () => undefined };
-  if (path === undefined || path === '-' || attempt(() => statSync(path).isFile()) === false) return use(unlocked);
+/** Holds a results file against other runs. */
+export async function lockRun(path: string): Promise<RunLock | undefined> {
+  if (attempt(() => statSync(path).isFile()) === false) return undefined;
   const target = attempt(() => realpathSync(path)) ?? path;
   const lock = join(dirname(target), `.${basename(target)}.w2scan-lock`);
   const mine = JSON.stringify({ host: hostname(), pid: process.pid, run: randomUUID() });
-  if (!(await takeLock(path, lock, mine))) return use(unlocked);
-
-  const release = (): void => attempt(() => (readLock(lock) === mine ? rmSync(lock) : undefined));
+  if (!(await takeLock(path, lock, mine))) return undefined;
   const touching = setInterval(() => attempt(() => utimesSync(lock, new Date(), new Date())), TOUCH_EVERY_MS).unref();
-  process.once('exit', release);
-  try {
-    return await use({
-      check() {
-        if ((readLock(lock) ?? mine) === mine) return;
-        throw new InputError(`another run has taken ${path} over: let that one finish, or use another --out`);
-      },
-    });
-  } finally {
+  function release(): void {
     clearInterval(touching);
     process.off('exit', release);
-    release();
+    held.delete(mine);
+    if (readLock(lock) === mine) attempt(() => rmSync(lock));
   }
+  function check(): void {
+    if ((readLock(lock) ?? mine) === mine) return;
+    throw new InputError(say`another run has taken ${path} over: let that one finish, or use another {out}`);
+  }
+  process.once('exit', release);
+  return { check, release };
 }

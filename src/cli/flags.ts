@@ -1,3 +1,0 @@
-export * from './flags/groups.js';
-export * from './flags/option.js';
-export * from './flags/help.js';

@@ -1,0 +1,191 @@
+import { bitsSent, type PolarCode } from '../code/polar-code.js';
+import { tracksNoise } from '../decoders/decoders.js';
+import type { Backend, BackendInfo } from '../engine/backend.js';
+import { chunkFrames, type CallOptions } from '../engine/chunks.js';
+import { splitEngineOptions, withBackend } from '../engine/open-backend.js';
+import { listenerOf, type EngineOptions } from '../engine/settings.js';
+import { withNotes, type ByteSource } from '../formats/byte-source.js';
+import type { FrameFile } from '../formats/frame-reader.js';
+import { READING_SETTINGS, RECORDING_SETTINGS, SAMPLE_SETTINGS } from '../formats/settings.js';
+import { InputError, say, wordNote, type Note } from '../options/errors.js';
+import { resolve, type PluginOptions } from '../options/resolve.js';
+import { pickSettings, type CheckedOf, type OptionsOf, type SettingTable } from '../options/setting.js';
+import { objectWith, valueType } from '../options/values.js';
+import { decodeFrames, RECEIVER_SETTINGS, receiverOf, type Decoded, type Stream } from './decoder.js';
+import { adviseIfRaw, looksRaw } from './looks-raw.js';
+import {
+  csiOf,
+  DECODE_SETTINGS,
+  parseRequest,
+  SIGNAL_SETTINGS,
+  type DecodeOptions,
+  type DecodeRequest,
+} from './request.js';
+import { openChannelGains, openNoiseLevels, openSamples } from './sample-files.js';
+import { framesPerBlock } from './scale/front-end.js';
+import { DecodeSummary, refuseMisread } from './summary.js';
+
+/** The most values of a file that is decoded whole. */
+const MAX_VALUES = 2 ** 26;
+const RAW_ADVICE = say`if this is a raw 5G recording, {findCells} finds its blocks and reads their MIBs`;
+
+const besideFile = objectWith<ByteSource>('read', 'a file from sourceOfBlob or sourceOfBytes');
+
+export const FILE_DECODING_SETTINGS = {
+  channelGains: { type: besideFile, help: "A file of each symbol's h in y = h·s + n, or of each frame's." },
+  trueVariance: { type: besideFile, help: "A file of each symbol's noise level, for the genies." },
+  track: {
+    type: valueType<boolean | 'auto'>('true, false or auto', (given) => given === 'auto' || typeof given === 'boolean'),
+    help: 'As for a call of decode. Auto tracks the noise if the decoder can.',
+  },
+} satisfies SettingTable;
+
+const FILE_SETTINGS = {
+  ...RECEIVER_SETTINGS,
+  ...DECODE_SETTINGS,
+  ...READING_SETTINGS,
+  ...SAMPLE_SETTINGS,
+  ...RECORDING_SETTINGS,
+  ...FILE_DECODING_SETTINGS,
+};
+
+/** Some frames of a file, and what they decode to. */
+export interface DecodedBatch {
+  decoded: Decoded;
+  /** The index of its first frame in the file, and the file's number of frames. */
+  first: number;
+  total: number;
+  /** What was decoded, as `decode` takes it. */
+  values: Float32Array;
+  options: DecodeOptions;
+}
+
+/** The options of `decodeFile`: those of `createDecoder`, of `decode` and of `openSamples`, and these. */
+export interface DecodeFileOptions extends OptionsOf<typeof FILE_SETTINGS>, PluginOptions, EngineOptions, CallOptions {
+  /** Called once the first frames have shown that the file is what it seems. */
+  onStart?(backend: BackendInfo, decoder: string): void;
+  /** Takes the frames a batch at a time, so that a file of any size needs little memory. */
+  onBatch?(batch: DecodedBatch): void | Promise<void>;
+}
+
+/** What `decodeFile` returns. What it found in the file has gone to `onNote` and `onNotice`. */
+export interface DecodedFile {
+  /** Every frame, unless `onBatch` took them. It holds at most 2²⁶ values. */
+  whole?: DecodedBatch;
+  /** How many frames passed, in one line. */
+  outcome: string;
+  /** Frames with no signal, how weak a check was, and what to suspect if nearly all failed. */
+  warnings: Note[];
+}
+
+/** Frames that are read, worked on and written at a time: whole blocks, and enough of them to keep the back end busy. */
+export function framesPerBatch(backend: Backend, width: number): number {
+  const block = framesPerBlock(width);
+  const busy = backend.info.kind === 'gpu' ? chunkFrames(backend, width) * backend.concurrency : 0;
+  return block * Math.max(1, Math.floor(busy / block));
+}
+
+const negated = (values: Float32Array): Float32Array => values.map((value) => -value);
+
+/** Opens the samples, and the files that go with them. */
+async function openFiles(
+  source: ByteSource,
+  code: PolarCode,
+  given: CheckedOf<typeof FILE_SETTINGS>,
+  { channel, symbols, width }: DecodeRequest,
+): Promise<{ samples: FrameFile; gains?: FrameFile; levels?: FrameFile; notes: Note[] }> {
+  const { channelGains, trueVariance, framesIn, decimal, skip, count, gainsVariable: variable } = given;
+  const samples = await openSamples(source, bitsSent(code), {
+    ...pickSettings(given, { ...READING_SETTINGS, ...SAMPLE_SETTINGS, ...SIGNAL_SETTINGS }),
+    channel,
+    hasChannelGains: Boolean(channelGains),
+    otherWidth: code.nr && {
+      width: bitsSent({ ...code, rateRecovered: true }),
+      advice: say`if they are those after rate recovery, give {rateRecovered}`,
+    },
+  });
+  const beside = { framesIn, decimal, skip, count };
+  const gains =
+    channelGains && (await openChannelGains(channelGains, width / 2, samples.frames, { ...beside, variable }));
+  const levels = trueVariance && (await openNoiseLevels(trueVariance, symbols, samples.frames, beside));
+  const named = (from?: ByteSource, file?: FrameFile): Note[] =>
+    file?.noted.map((note) => say`${from!.name}: ${note}`) ?? [];
+  const notes = [...named(source, samples), ...named(channelGains, gains), ...named(trueVariance, levels)];
+  return { samples, gains, levels, notes };
+}
+
+/** Decodes a file of samples, LLRs or bits, in any format. The command, the app and Python all do it with this. */
+export async function decodeFile(
+  source: ByteSource,
+  code: PolarCode,
+  options: DecodeFileOptions = {},
+): Promise<DecodedFile> {
+  const [engine, { signal, onStart, onProgress, onBatch, ...rest }] = splitEngineOptions(options);
+  besideFile.check(source, 'source');
+  const resolved = await resolve(FILE_SETTINGS, rest);
+  const { given } = resolved;
+  const receiver = receiverOf(code, resolved);
+  const { name, part, csi } = receiver.decoder;
+  // The arrays come with each batch. Empty ones stand for them until then.
+  const asked: DecodeOptions = {
+    ...pickSettings(given, DECODE_SETTINGS),
+    track: given.track === 'auto' ? tracksNoise(name) : given.track,
+    channelGains: given.channelGains && new Float32Array(),
+    trueVariance: given.trueVariance && new Float32Array(),
+  };
+  const request = parseRequest(receiver.code, name, asked);
+  csiOf(csi, request);
+  const reading = pickSettings(given, READING_SETTINGS);
+  const summary = new DecodeSummary(receiver, asked);
+  const said = new Set<string>();
+  function tell(notes: Note[]): void {
+    notes.filter((note) => !said.has(wordNote(note))).forEach(listenerOf(engine));
+    for (const note of notes) said.add(wordNote(note));
+  }
+
+  async function decodeAll(): Promise<DecodedBatch> {
+    const { samples, gains, levels, notes } = await openFiles(source, receiver.code, given, request);
+    const total = samples.frames;
+    if (!onBatch && total * request.width > MAX_VALUES)
+      throw new InputError(
+        say`${source.name} is too large to hold, past 64 Mi values: read a part with {skip} and {count}, or use w2scan decode, which streams`,
+      );
+    return withBackend({ ...engine, signal }, async (backend) => {
+      const stream: Stream = { ...receiver, backend, batch: engine.batch, frames: 0 };
+      const size = onBatch ? framesPerBatch(backend, request.width) : total;
+      const [gainBatches, levelBatches] = [gains, levels].map((file) => file?.batches(size));
+      let batch: DecodedBatch | undefined;
+      for await (const read of samples.batches(size)) {
+        const first = stream.frames;
+        const values = !given.invert ? read : given.input === 'bits' ? read.map((bit) => 1 - bit) : negated(read);
+        const [channelGains, trueVariance] = [(await gainBatches?.next())?.value, (await levelBatches?.next())?.value];
+        const options = { ...asked, channelGains, trueVariance };
+        const decoded = await decodeFrames(stream, values, parseRequest(receiver.code, name, options), {
+          signal,
+          onProgress: (done) => onProgress?.(first + done, total),
+        });
+        summary.add(decoded, read);
+        // The first batch shows whether the file is what it seems, so nothing is handed over or said until then.
+        if (first === 0) await withNotes(samples.noted, () => refuseMisread(source.name, decoded, read, asked));
+        for (const key of given.invert ? (['posteriorLlr', 'extrinsicLlr'] as const) : [])
+          decoded[key] &&= negated(decoded[key]);
+        batch = { decoded, first, total, values, options };
+        await onBatch?.(batch);
+        if (first > 0) continue;
+        tell(notes);
+        onStart?.(backend.info, part?.name ?? name);
+        tell(summary.findings());
+      }
+      return batch!;
+    });
+  }
+
+  const last = await decodeAll().catch((error) => adviseIfRaw(error, source, reading, RAW_ADVICE));
+  tell(summary.findings());
+  const isRaw = !summary.isBorneOut && (await looksRaw(source, reading));
+  return {
+    ...(!onBatch && { whole: last }),
+    outcome: summary.outcome(),
+    warnings: [...summary.warnings(), ...(isRaw ? [RAW_ADVICE] : [])],
+  };
+}

@@ -1,0 +1,146 @@
+// Some options may name a file in place of their value. These functions read such files.
+import { parseCrc, remarkOnCrc } from '../code/crc.js';
+import { bitsSent } from '../code/polar-code.js';
+import { CODE_SETTINGS, DEFAULT_LENGTH, type CodeOptions } from '../design/code-settings.js';
+import { CONSTRUCTION_NAMES } from '../design/constructions.js';
+import { optionsOfCode, resolveSizes } from '../design/resolve-code.js';
+import { fileError, type ByteSource } from '../formats/byte-source.js';
+import { parseCodeFile } from '../formats/documents/saved.js';
+import { checkBit, openFrames } from '../formats/frame-reader.js';
+import { readInformationSet, readPermutation, readUnsent } from '../formats/index-files.js';
+import { readDocument } from '../formats/lines.js';
+import { readTrace } from '../formats/noise-trace.js';
+import { SET_SETTINGS, setReading, TABLE_SETTINGS } from '../formats/settings.js';
+import type { ChannelOptions } from '../link/channel.js';
+import { packTrace } from '../link/trace.js';
+import { causeOf, InputError, noteOf, say, type Note } from '../options/errors.js';
+import { checkOptions, pickSettings, type OptionsOf } from '../options/setting.js';
+import { readPilots } from './sample-files.js';
+
+export interface FileOpener {
+  open(name: string): Promise<ByteSource>;
+  onNote(note: Note): void;
+}
+
+/** The code's options, where `code` and any text in place of a list name a file. */
+export type CodeFileOptions = CodeOptions & OptionsOf<typeof SET_SETTINGS> & { code?: string };
+
+/** These change from one frame of a link to the next, so a saved code may leave them open. */
+const ADDED_TO_SAVED = ['rnti', 'scramble', 'scrambleOffset', 'frozenValues'];
+
+/** A saved code settles everything. An option beside it may repeat it, and must not contradict it. */
+async function savedCodeOptions(source: ByteSource, beside: object): Promise<CodeOptions> {
+  const options = optionsOfCode(parseCodeFile(await readDocument(source), source.name));
+  const saved: Record<string, unknown> = { e: options.n, ...options };
+  const added = Object.entries(beside).filter(([name, value]) => saved[name] !== value);
+  const clash = added.find(
+    ([name]) => name in saved || !ADDED_TO_SAVED.includes(name) || (options.nr && name === 'frozenValues'),
+  );
+  if (!clash) return { ...options, ...Object.fromEntries(added) };
+  throw new InputError(say`${source.name} already settles {${clash[0]}}: drop it, or construct another code`);
+}
+
+/** The information set in a file, and the N that it was read for. */
+async function readConstruction(path: string, given: CodeFileOptions, files: FileOpener): Promise<CodeOptions> {
+  const source = await files.open(path).catch((error) => {
+    const names = CONSTRUCTION_NAMES.join(', ');
+    throw new InputError(say`{construction} "${path}" is neither a name nor a file: use ${names} (${noteOf(error)})`);
+  });
+  // Without K a set shows its own size, so the default K need not leave room for the CRC.
+  const sized = given.k === undefined ? { k: resolveSizes({ ...given, crc: 'none' }).k, crc: 'none' } : {};
+  const { k, bitChannels, ...pattern } = resolveSizes({ ...given, ...sized, construction: [] });
+  const construction = await readInformationSet(source, {
+    ...pattern,
+    bitChannels: given.k === undefined ? undefined : bitChannels,
+    defaultBitChannels: k + parseCrc(given.crc ?? 'none').width,
+    ...setReading(given),
+    onNote: (note) => files.onNote(say`${source.name}: ${note}`),
+  });
+  return { n: pattern.n, construction };
+}
+
+async function readFrozenValues(source: ByteSource, options: CodeOptions): Promise<number[]> {
+  const { n, bitChannels } = resolveSizes(options);
+  const width = n - bitChannels;
+  const file = await openFrames(source, { content: 'bits', width, widthName: 'the frozen bits', check: checkBit });
+  if (file.frames === 1) return [...(await file.batches(1).next()).value];
+  throw fileError(source.name, `it has ${file.frames * width} bits: give one for each of the ${width} frozen bits`);
+}
+
+async function readOwnCode(given: CodeFileOptions, files: FileOpener): Promise<CodeOptions> {
+  const isName = CONSTRUCTION_NAMES.some((name) => name === given.construction);
+  const { construction, permutation, unsent, frozenValues, ...rest } = pickSettings(given, CODE_SETTINGS);
+  const paths = {
+    construction: isName ? undefined : construction,
+    permutation: typeof permutation === 'string' && permutation !== 'none' ? permutation : undefined,
+    unsent,
+    frozenValues,
+  } as Record<string, string | undefined>;
+  const settled = given.nr && Object.keys(paths).find((name) => paths[name] !== undefined);
+  if (settled)
+    throw new InputError(say`{nr ${given.nr!}} already settles {${settled}}: drop it, or drop {nr}`, settled);
+  const options: CodeOptions = checkOptions(CODE_SETTINGS, {
+    ...rest,
+    construction: isName ? construction : undefined,
+    permutation: paths.permutation ? undefined : permutation,
+  });
+  const remark = options.crc && remarkOnCrc(options.crc);
+  if (remark) files.onNote(remark);
+  if (paths.unsent) {
+    const n = (options.n ??= options.e ? 2 ** Math.ceil(Math.log2(options.e)) : DEFAULT_LENGTH);
+    options.unsent = await readUnsent(await files.open(paths.unsent), { n, e: options.e, base: given.indexBase });
+  }
+  if (paths.construction !== undefined)
+    Object.assign(
+      options,
+      await readConstruction(paths.construction, { ...pickSettings(given, SET_SETTINGS), ...options }, files),
+    );
+  else if (given.indexOrder === 'bit-reversed')
+    throw new InputError(say`{indexOrder} describes a {construction} file: to send bits reversed, use {bitReversed}`);
+  if (paths.permutation) {
+    const source = await files.open(paths.permutation);
+    const onNote = (note: Note): void => files.onNote(say`${source.name}: ${note}`);
+    options.permutation = await readPermutation(source, bitsSent(resolveSizes(options)), onNote);
+  }
+  return options;
+}
+
+/** The code's options alone, with every file that they name read. */
+export async function readCodeFiles(given: CodeFileOptions, files: FileOpener): Promise<CodeOptions> {
+  const options =
+    given.code === undefined
+      ? await readOwnCode(given, files)
+      : await savedCodeOptions(
+          await files.open(given.code),
+          pickSettings(given, { ...CODE_SETTINGS, ...SET_SETTINGS }),
+        );
+  if (given.frozenValues)
+    options.frozenValues = await readFrozenValues(await files.open(String(given.frozenValues)), options);
+  return options;
+}
+
+/**
+ * The trace and the pilots that these options name, as options.
+ * @param reading How to read the trace. Without it, the user has no way to say.
+ */
+export async function readChannelFiles(
+  { trace, traceUnit, pilotFile }: Pick<ChannelOptions, 'trace' | 'traceUnit' | 'pilotFile'>,
+  { open, onNote }: FileOpener,
+  reading?: OptionsOf<typeof TABLE_SETTINGS>,
+): Promise<Pick<ChannelOptions, 'trace' | 'pilotFile'>> {
+  const read: Pick<ChannelOptions, 'trace' | 'pilotFile'> = {};
+  if (typeof pilotFile === 'string') {
+    const { symbols, notes } = await readPilots(await open(pilotFile));
+    for (const note of notes) onNote(say`${pilotFile}: ${note}`);
+    read.pilotFile = symbols;
+  }
+  if (typeof trace === 'string') {
+    const { readings, notes } = await readTrace(await open(trace), traceUnit, reading).catch((error) => {
+      if (reading || !(error instanceof InputError && error.setting! in TABLE_SETTINGS)) throw error;
+      throw new InputError(`${causeOf(error.note)}: save one column of readings alone, as text or .npy`, 'trace');
+    });
+    for (const note of notes) onNote(say`${trace}: ${note}`);
+    read.trace = packTrace(readings);
+  }
+  return read;
+}
