@@ -84,8 +84,8 @@ export default defineConfig(
   },
   {
     files: ['src/**/*.ts'],
-    // The two files of node/ hold Chrome's flags.
-    ignores: ['src/cli/**', 'src/app/**', 'src/node/{browser-flags,launch-browser}.ts'],
+    // That file of node/ holds Chrome's flags.
+    ignores: ['src/cli/**', 'src/app/**', 'src/node/browser.ts'],
     rules: {
       'no-restricted-syntax': [
         'error',

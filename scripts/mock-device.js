@@ -1,6 +1,6 @@
 // A GPUDevice that runs no shader and takes no time. It keeps the queues' lengths and the totals, so that the host does all of its work.
+import { QueueModel } from '../src/cli/bench/counting-commands.js';
 import { COUNTED_ROUNDS, HEADERS_BYTES, QUEUE_HEADER, QUEUES, RECORD_RUNS, TOTALS } from '../src/engine/gpu/buffers.js';
-import { QueueModel } from '../src/engine/gpu/counting-commands.js';
 
 /** The mean size of a QP's record on the paper's channel, where ṁ is about 25. */
 const RECORD_QUADS = 29;

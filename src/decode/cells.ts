@@ -1,6 +1,6 @@
 import { encode } from '../code/encoder.js';
 import { makeCode } from '../design/make-code.js';
-import type { CallOptions } from '../engine/chunks.js';
+import type { CallOptions } from '../engine/frames.js';
 import { splitEngineOptions } from '../engine/open-backend.js';
 import { listenerOf, type EngineOptions } from '../engine/settings.js';
 import type { ByteSource } from '../formats/byte-source.js';

@@ -1,25 +1,26 @@
 import { bitsSent, type PolarCode } from '../code/polar-code.js';
 import { tracksNoise } from '../decoders/decoders.js';
 import type { Backend, BackendInfo } from '../engine/backend.js';
-import { chunkFrames, type CallOptions } from '../engine/chunks.js';
+import type { CallOptions } from '../engine/frames.js';
+import { chunkFrames } from '../engine/job-sizes.js';
 import { splitEngineOptions, withBackend } from '../engine/open-backend.js';
-import { listenerOf, type EngineOptions } from '../engine/settings.js';
-import { withNotes, type ByteSource } from '../formats/byte-source.js';
+import { type EngineOptions, listenerOf } from '../engine/settings.js';
+import { type ByteSource, withNotes } from '../formats/byte-source.js';
 import type { FrameFile } from '../formats/frame-reader.js';
 import { READING_SETTINGS, RECORDING_SETTINGS, SAMPLE_SETTINGS } from '../formats/settings.js';
-import { InputError, say, wordNote, type Note } from '../options/errors.js';
-import { resolve, type PluginOptions } from '../options/resolve.js';
-import { pickSettings, type CheckedOf, type OptionsOf, type SettingTable } from '../options/setting.js';
+import { InputError, type Note, say, wordNote } from '../options/errors.js';
+import { type PluginOptions, resolve } from '../options/resolve.js';
+import { type CheckedOf, type OptionsOf, pickSettings, type SettingTable } from '../options/setting.js';
 import { objectWith, valueType } from '../options/values.js';
-import { decodeFrames, RECEIVER_SETTINGS, receiverOf, type Decoded, type Stream } from './decoder.js';
+import { type Decoded, decodeFrames, RECEIVER_SETTINGS, receiverOf, type Stream } from './decoder.js';
 import { adviseIfRaw, looksRaw } from './looks-raw.js';
 import {
   csiOf,
   DECODE_SETTINGS,
-  parseRequest,
-  SIGNAL_SETTINGS,
   type DecodeOptions,
   type DecodeRequest,
+  parseRequest,
+  SIGNAL_SETTINGS,
 } from './request.js';
 import { openChannelGains, openNoiseLevels, openSamples } from './sample-files.js';
 import { framesPerBlock } from './scale/front-end.js';

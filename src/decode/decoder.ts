@@ -1,38 +1,38 @@
 /// <reference lib="esnext.disposable" preserve="true" />
 import { defineCode } from '../code/define-code.js';
 import { bitsSent, type PolarCode } from '../code/polar-code.js';
-import { hasCheck, type DecoderSettings } from '../decoders/decoders.js';
+import { type DecoderSettings, hasCheck } from '../decoders/decoders.js';
 import { DECODER_SETTINGS, resolveDecoder } from '../decoders/settings.js';
 import type { Backend, BackendInfo, DecodedFrames, DecodeJob } from '../engine/backend.js';
-import { chunkFrames, fillInChunks, type CallOptions } from '../engine/chunks.js';
-import { emptyDecodedFrames, frameOf } from '../engine/frames.js';
+import { type CallOptions, emptyDecodedFrames, fillInChunks, frameOf } from '../engine/frames.js';
+import { chunkFrames } from '../engine/job-sizes.js';
 import { openBackend, splitEngineOptions } from '../engine/open-backend.js';
 import type { OpenOptions } from '../engine/settings.js';
-import { pilotLayout, turnPi2, withoutPilots, type PilotLayout } from '../link/pilots.js';
-import { readPbch, type Pbch } from '../nr/pbch.js';
-import { resolve, type PluginOptions, type Resolved } from '../options/resolve.js';
+import { pilotLayout, type PilotLayout, turnPi2, withoutPilots } from '../link/pilots.js';
+import { type Pbch, readPbch } from '../nr/pbch.js';
+import { type PluginOptions, resolve, type Resolved } from '../options/resolve.js';
 import { checkIsOptions, checkOptions, type OptionsOf } from '../options/setting.js';
 import { workingLength } from '../simulate/transmit.js';
 import {
   candidateCodes,
   CELL_SETTINGS,
+  type CellOptions,
   decodeWithAny,
   readDci,
   resolveCell,
   SEARCH_SETTINGS,
-  widest,
-  type CellOptions,
   type SearchOptions,
+  widest,
 } from './nr-frames.js';
 import {
   checkedValues,
   csiOf,
   DECODE_SETTINGS,
-  parseRequest,
   type DecodeOptions,
   type DecodeRequest,
+  parseRequest,
 } from './request.js';
-import { FrontEnd, type Doubt } from './scale/front-end.js';
+import { type Doubt, FrontEnd } from './scale/front-end.js';
 import { byAmplitude, byPower } from './scale/scaling.js';
 import { NO_SIGNAL_CAUSES } from './scale/signal.js';
 

@@ -1,22 +1,22 @@
 import { bitsSent, type PolarCode } from '../code/polar-code.js';
 import {
   DECODER_NAMES,
+  type DecoderKind,
+  type DecoderName,
   hasSoftOutputs,
   isToldNoise,
   takesLlrs,
   tracksNoise,
-  type DecoderKind,
-  type DecoderName,
 } from '../decoders/decoders.js';
-import type { CallOptions } from '../engine/chunks.js';
+import type { CallOptions } from '../engine/frames.js';
 import type { Csi } from '../estimators/gains/gains.js';
-import { CHANNEL_SETTINGS, stationaryChannel, type ChannelKind } from '../link/channel.js';
+import { CHANNEL_SETTINGS, type ChannelKind, stationaryChannel } from '../link/channel.js';
 import { CHANNEL_KINDS } from '../link/channels.js';
-import { hasComplexSymbols, LINK_SETTINGS, symbolsPerFrame, type Link } from '../link/modulation.js';
-import { channelKind, findNoiseAxis, NOISE_SETTINGS, noisePoint, type NoiseOptions } from '../link/noise-points.js';
+import { hasComplexSymbols, type Link, LINK_SETTINGS, symbolsPerFrame } from '../link/modulation.js';
+import { channelKind, findNoiseAxis, NOISE_SETTINGS, type NoiseOptions, noisePoint } from '../link/noise-points.js';
 import { dataShare, frameSymbols, hasPilots } from '../link/pilots.js';
-import { InputError, say, type Note } from '../options/errors.js';
-import { defaultsOf, pickSettings, type CheckedOf, type OptionsOf, type SettingTable } from '../options/setting.js';
+import { InputError, type Note, say } from '../options/errors.js';
+import { type CheckedOf, defaultsOf, type OptionsOf, pickSettings, type SettingTable } from '../options/setting.js';
 import { oneOf, onOrOff, parseNumber, valueType } from '../options/values.js';
 import type { Input, Reception } from './scale/front-end.js';
 

@@ -1,15 +1,14 @@
 import { measuredOrder } from '../code/constructions.js';
 import type { Pattern } from '../code/pattern.js';
 import type { Backend } from '../engine/backend.js';
-import { inOrder } from '../engine/in-order.js';
-import { trialsPerSum } from '../engine/tasks/trials.js';
+import { chunks, inOrder } from '../engine/in-order.js';
+import { trialsPerJob } from '../engine/job-sizes.js';
 import { stationaryChannel, type ChannelKind } from '../link/channel.js';
 
 /** The paper's number of genie-aided SC trials. */
 export const MONTE_CARLO_TRIALS = 100_000;
 /** Fixed, so that `mc` names the same code in every command, and far from the seeds that people simulate with. */
 const MONTE_CARLO_SEED = Number.MAX_SAFE_INTEGER;
-const VALUES_PER_HARDWARE_JOB = 2 ** 25;
 
 export interface DesignHooks {
   /** Only the Monte Carlo construction needs a back end. */
@@ -30,26 +29,14 @@ export async function monteCarloOrder(
   const backend = await hooks.backend();
   const trials = hooks.trials ?? MONTE_CARLO_TRIALS;
   const channel = stationaryChannel(kind, noise);
-  const { kind: target, software } = backend.info;
-  const sumsPerJob =
-    target === 'gpu' && !software ? VALUES_PER_HARDWARE_JOB / (trialsPerSum(n) * Math.max(n, e, 256)) : 1;
-  const perJob = trialsPerSum(n) * Math.ceil(sumsPerJob);
+  const pattern = rateMatching && { e, rateMatching, subBlocks, unsent };
+  const perJob = trialsPerJob(backend, n, e);
   const sums = new Float64Array(n);
-  function* jobs(): Generator<Promise<Float64Array>> {
-    for (let first = 0; first < trials; first += perJob) {
-      yield backend.sumBitErrors({
-        n,
-        ...(rateMatching && { pattern: { e, rateMatching, subBlocks, unsent } }),
-        channel,
-        seed: MONTE_CARLO_SEED,
-        first,
-        stride: 1,
-        frames: Math.min(perJob, trials - first),
-      });
-    }
-  }
+  const jobs = chunks(trials, perJob, (first, end) =>
+    backend.sumBitErrors({ n, pattern, channel, seed: MONTE_CARLO_SEED, first, stride: 1, frames: end - first }),
+  );
   let done = 0;
-  for await (const part of inOrder(jobs(), backend.concurrency, hooks.signal)) {
+  for await (const part of inOrder(jobs, backend.concurrency, hooks.signal)) {
     part.forEach((sum, bit) => (sums[bit] += sum));
     await hooks.onTrials?.(Math.min(trials, (done += perJob)), trials);
   }

@@ -20,9 +20,6 @@ export interface BackendInfo {
   runtime?: 'dawn' | 'chrome';
 }
 
-/** Where the GPU back end solves W²SCAN's QP. */
-export type EstimateOn = 'host' | 'gpu';
-
 /** Frames `first`, `first + stride`, … of the endless sequence that `seed` defines. */
 export interface FrameSelection {
   seed: number;
@@ -87,14 +84,8 @@ export interface Tally {
   /** The frames in error, if asked for. */
   failures?: Failure[];
   costs?: Costs;
-  /** From a GPU, if asked for. */
-  pace?: {
-    /** The fixed delays of its read-backs, which a larger job would not lengthen. */
-    delayedSeconds: number;
-    /** How long it took, and for how much of that any job had frames with a host stage. */
-    seconds: number;
-    hostSeconds: number;
-  };
+  /** From a GPU, with `measurePace`: the fixed delays of its read-backs, which a larger job would not lengthen. */
+  delayedSeconds?: number;
 }
 
 /** The sending half of the chain. It starts from random messages unless `messages` or `codewords` is given. */
@@ -184,5 +175,3 @@ export interface Backend {
   sumBitErrors(job: TrialJob): Promise<Float64Array>;
   close(): Promise<void>;
 }
-
-export type BackendMethod = 'simulate' | 'send' | 'decode' | 'sumBitErrors';

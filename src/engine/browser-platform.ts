@@ -4,17 +4,13 @@ import type { Platform } from './platform.js';
 let workerUrl: string | undefined;
 
 export const platform: Platform = {
-  spawnThread(onReply, onCrash) {
+  spawnThread(onMessage, onCrash) {
     workerUrl ??= URL.createObjectURL(new Blob([workerSource], { type: 'text/javascript' }));
     const worker = new Worker(workerUrl);
-    worker.onmessage = ({ data }) => onReply(data);
+    worker.onmessage = ({ data }) => onMessage(data);
     worker.onerror = ({ message }) =>
       onCrash(new Error(`a worker failed: ${message ?? 'the page may forbid blob: workers'}`));
-    return {
-      post: (request, transfer) => worker.postMessage(request, transfer),
-      setBusy: () => undefined,
-      terminate: async () => worker.terminate(),
-    };
+    return { post: worker.postMessage.bind(worker), close: async () => worker.terminate() };
   },
   moduleUrl: (path) => new URL(path, location.href).href,
   cores: () => navigator.hardwareConcurrency || 1,

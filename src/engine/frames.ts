@@ -2,7 +2,8 @@ import { bitsSent } from '../code/polar-code.js';
 import { DECODERS } from '../decoders/decoders.js';
 import { isFading, isTurning, symbolsPerFrame, type Link } from '../link/modulation.js';
 import { valuesPerFrame } from '../link/pilots.js';
-import type { DecodedFrames, DecodeJob, SendJob, SentFrames } from './backend.js';
+import type { Backend, DecodedFrames, DecodeJob, SendJob, SentFrames } from './backend.js';
+import { chunks, inOrder } from './in-order.js';
 
 export function emptySentFrames({ code, channel, frames }: SendJob): SentFrames {
   const bits = bitsSent(code);
@@ -41,18 +42,32 @@ export function emptyDecodedFrames(job: DecodeJob): DecodedFrames {
   };
 }
 
-/** Copies the frames of `part` into `whole`, from frame `first` of its `frames` on. */
-export function placeFrames<Frames extends SentFrames | DecodedFrames>(
+export interface CallOptions {
+  signal?: AbortSignal;
+  /** Called as frames finish. */
+  onProgress?: (done: number, total: number) => void;
+}
+
+/** Fills `whole`, which holds `frames` frames, from jobs of `size` frames that run side by side. */
+export async function fillInChunks<Frames extends SentFrames | DecodedFrames>(
+  backend: Backend,
   whole: Frames,
-  part: Frames,
-  first: number,
   frames: number,
-): void {
-  for (const [key, target] of Object.entries(whole)) {
-    const source = part[key as keyof Frames];
-    if (Array.isArray(source)) source.forEach((item, i) => (target[first + i] = item));
-    else target.set(source, (first * target.length) / frames);
+  size: number,
+  { signal, onProgress }: CallOptions,
+  job: (first: number, end: number) => Promise<Frames>,
+): Promise<Frames> {
+  let done = 0;
+  for await (const part of inOrder(chunks(frames, size, job), backend.concurrency, signal)) {
+    for (const [key, target] of Object.entries(whole)) {
+      const source = part[key as keyof Frames];
+      if (Array.isArray(source)) source.forEach((item, i) => (target[done + i] = item));
+      else target.set(source, (done * target.length) / frames);
+    }
+    done = Math.min(frames, done + size);
+    onProgress?.(done, frames);
   }
+  return whole;
 }
 
 /** A view of one frame of `width` values. */

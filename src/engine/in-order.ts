@@ -34,3 +34,8 @@ export async function* inOrder<Result>(
     await unlessAborted(Promise.allSettled(running), signal).catch(() => undefined);
   }
 }
+
+/** Starts a job for each run of `size` frames, as it is drawn. */
+export function* chunks<Job>(frames: number, size: number, start: (first: number, end: number) => Job): Generator<Job> {
+  for (let first = 0; first < frames; first += size) yield start(first, Math.min(frames, first + size));
+}

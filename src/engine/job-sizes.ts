@@ -1,20 +1,50 @@
+// How many frames go into a job, and into a GPU's batch. No result depends on that.
 import { bitsSent } from '../code/polar-code.js';
-import type { Backend, SimulateJob } from '../engine/backend.js';
-import { needsEachFrame } from '../engine/tally.js';
+import type { Backend, SimulateJob } from './backend.js';
+import { needsEachFrame } from './tally.js';
 
 export const MAX_BATCH = 2 ** 20;
 /** A GPU that adds up its frames' outcomes holds nothing for each on the host, so its jobs may be larger. */
 const MAX_SUMMED_BATCH = 2 ** 26;
 
 /**
- * The values of a first job, which is quick on any device of the kind and yet fills it; and how long the jobs under way
- * should last together, which is short enough for a live table.
+ * The values of a simulation's first job, which is quick on any device of the kind and yet fills it; of a job of users'
+ * frames, few enough to stop soon after an abort; and of a job of trials. Then how long a simulation's jobs under way should
+ * last together, which is short enough for a live table.
  */
-const PACE = {
-  cpu: { values: 2 ** 16, seconds: 0.4 },
-  software: { values: 2 ** 18, seconds: 1.2 },
-  hardware: { values: 2 ** 24, seconds: 1.2 },
+const SIZES = {
+  cpu: { first: 2 ** 16, chunk: 2 ** 18, trials: 1, seconds: 0.4 },
+  software: { first: 2 ** 18, chunk: 2 ** 19, trials: 1, seconds: 1.2 },
+  hardware: { first: 2 ** 24, chunk: 2 ** 24, trials: 2 ** 25, seconds: 1.2 },
 };
+const sizesFor = ({ info }: Backend): typeof SIZES.cpu =>
+  SIZES[info.kind === 'cpu' ? 'cpu' : info.software ? 'software' : 'hardware'];
+
+/** The frames in a job that sends or decodes them. */
+export const chunkFrames = (backend: Backend, width: number): number =>
+  Math.ceil(sizesFor(backend).chunk / Math.max(width, 32));
+
+/** The GPU adds up runs of this many trials in f32. Jobs and batches are whole runs, so they round alike whatever their size. */
+export const trialsPerSum = (n: number): number => Math.min(4096, 2 ** 20 / n);
+
+export const trialsPerJob = (backend: Backend, n: number, e: number): number =>
+  trialsPerSum(n) * Math.ceil(sizesFor(backend).trials / (trialsPerSum(n) * Math.max(n, e, 256)));
+
+/** The device keeps each frame's outcome until its batch ends. This many take 40 MiB. */
+export const MOST_BATCH_FRAMES = 2 ** 21;
+/** Each sum takes a record's worth of invocations, and a dispatch has only so many. */
+const MOST_BATCH_SUMS = 16;
+
+/** The size of the fewest equal parts of `count` that are no larger than `most`. */
+export const evenPart = (count: number, most: number): number => Math.ceil(count / Math.ceil(count / most));
+
+/** The next batch of a job, if the GPU's memory holds `most` frames. Parts are equal, since a small last one waits as long. */
+export function batchFrames(remaining: number, most: number, summedFrames?: number): number {
+  if (!summedFrames) return evenPart(remaining, most);
+  const runs = Math.min(Math.floor(most / summedFrames), MOST_BATCH_SUMS);
+  return Math.min(remaining, runs * summedFrames || most);
+}
+
 /** Where read-backs are slow, the jobs under way last this many times the delays of one, up to a limit. */
 const DELAYS = { usual: 8, mostSeconds: 8 };
 /** At least this share of a job counts as work. */
@@ -26,7 +56,6 @@ const LEAST_WORK = 0.05;
  */
 export class JobSizes {
   private readonly unit: number;
-  private readonly seconds: number;
   private readonly most: number;
   private framesPerSecond = 0;
   private delay = 0;
@@ -36,13 +65,10 @@ export class JobSizes {
     job: SimulateJob,
   ) {
     const { code, decoder } = job;
-    const { kind, software } = backend.info;
-    const { values, seconds } = PACE[kind === 'cpu' ? kind : software ? 'software' : 'hardware'];
     const passes = decoder.list * (decoder.earlyStop ? 1 : Math.ceil(decoder.iterations / 16));
-    const least = Math.ceil(values / Math.max(code.n, bitsSent(code), 32) / passes);
-    this.unit = kind === 'cpu' ? 4 * Math.ceil(least / 4) : least;
-    this.seconds = seconds;
-    this.most = kind === 'gpu' && !needsEachFrame(job) ? MAX_SUMMED_BATCH : MAX_BATCH;
+    const least = Math.ceil(sizesFor(backend).first / Math.max(code.n, bitsSent(code), 32) / passes);
+    this.unit = backend.info.kind === 'cpu' ? 4 * Math.ceil(least / 4) : least;
+    this.most = backend.info.kind === 'gpu' && !needsEachFrame(job) ? MAX_SUMMED_BATCH : MAX_BATCH;
   }
 
   /** A job took `seconds`, in which `frames` were counted, its own among them. Its read-backs cost it `delay` seconds. */
@@ -53,7 +79,7 @@ export class JobSizes {
 
   next(secondsLeft: number, framesLeft: number): number {
     const { unit, backend, delay } = this;
-    const usual = Math.max(this.seconds, Math.min(DELAYS.usual * delay, DELAYS.mostSeconds));
+    const usual = Math.max(sizesFor(backend).seconds, Math.min(DELAYS.usual * delay, DELAYS.mostSeconds));
     // The last job works to the limit and has its delays after it, so that no small job must follow.
     const seconds = secondsLeft < usual + 2 * delay ? secondsLeft + delay : usual;
     const frames = Math.min(this.framesPerSecond * this.workIn(seconds), framesLeft) / backend.concurrency;

@@ -1,24 +1,7 @@
 import type { Note } from '../options/errors.js';
-import type { Backend, Runtime } from './backend.js';
-import type { GpuSettings } from './gpu/gpu-backend.js';
-import type { SpawnThread } from './threads/worker-pool.js';
-
-export interface GpuRequest extends GpuSettings {
-  runtime: Runtime | 'auto';
-  browser?: string;
-  browserFlags?: readonly string[];
-  boundsChecks?: boolean;
-  workers: number;
-  /** A software adapter will not do. */
-  needsCard: boolean;
-  /** The longest that the search for a card may take, and then that for a software adapter. */
-  seconds: number;
-}
-
-export interface OpenHooks {
-  signal?: AbortSignal;
-  onNote?(note: Note): void;
-}
+import type { GpuRequest, OpenHooks } from './gpu/gpu-runner.js';
+import type { Runner } from './runner.js';
+import type { OpenLine } from './threads/connection.js';
 
 export interface RunFileOptions {
   /** What the file holds is to be carried on. */
@@ -39,12 +22,12 @@ export interface RunFile {
 
 /** What differs between a browser and Node. The import `#platform` picks the one that applies. */
 export interface Platform {
-  spawnThread: SpawnThread;
+  spawnThread: OpenLine;
   cores(): number;
   processor(): string;
   /** The absolute URL of a user's module. */
   moduleUrl(path: string | URL): string;
   openRunFile?(path: string, options: RunFileOptions): Promise<RunFile>;
   /** Reaches a GPU from outside a browser. */
-  openRuntime?(request: GpuRequest, hooks: OpenHooks): Promise<Backend>;
+  openRuntime?(request: GpuRequest, hooks: OpenHooks): Promise<Runner>;
 }

@@ -2,7 +2,6 @@ import { wordNote, type Note } from '../options/errors.js';
 import type { OptionsOf, SettingTable } from '../options/setting.js';
 import { anyText, numberIn, objectWith, oneOf, onOrOff, valueType, wholeNumber } from '../options/values.js';
 import type { Backend, Runtime } from './backend.js';
-import { SLOPPINESS } from './gpu/sloppy.js';
 import { MAX_BATCH } from './job-sizes.js';
 import { LAYOUTS } from './plan/stage.js';
 
@@ -36,7 +35,7 @@ export const DEVICE_SETTINGS = {
     help: "How frames lie in the GPU's memory and share its lanes. No count depends on it.",
   },
   sloppy: {
-    type: oneOf(SLOPPINESS),
+    type: oneOf(['high', 'low']),
     whenAbsent: 'no',
     value: 'direction',
     isRare: true,

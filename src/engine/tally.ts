@@ -3,26 +3,20 @@ import type { Costs, SimulateJob, Tally } from './backend.js';
 import { Outcome, OUTCOME_WORDS } from './plan/regions.js';
 import { addWeights, coarseWeight, emptyWeights, eventsOf } from './weights.js';
 
-export function emptyTally(): Tally {
-  return {
-    frames: 0,
-    frameErrors: 0,
-    bitErrors: 0,
-    squaredBitErrors: 0,
-    falsePositives: 0,
-    iterations: 0,
-    qpFailures: 0,
-  };
-}
+const NO_COUNTS = {
+  frames: 0,
+  frameErrors: 0,
+  bitErrors: 0,
+  squaredBitErrors: 0,
+  falsePositives: 0,
+  iterations: 0,
+  qpFailures: 0,
+};
+
+export const emptyTally = (): Tally => ({ ...NO_COUNTS });
 
 export function addTally(total: Tally, part: Tally): void {
-  total.frames += part.frames;
-  total.frameErrors += part.frameErrors;
-  total.bitErrors += part.bitErrors;
-  total.squaredBitErrors += part.squaredBitErrors;
-  total.falsePositives += part.falsePositives;
-  total.iterations += part.iterations;
-  total.qpFailures += part.qpFailures;
+  for (const count of Object.keys(NO_COUNTS) as (keyof typeof NO_COUNTS)[]) total[count] += part[count];
   if (part.mlErrors !== undefined) total.mlErrors = (total.mlErrors ?? 0) + part.mlErrors;
   if (part.weights) total.weights = addWeights(total.weights ?? emptyWeights(), part.weights);
 }

@@ -1,19 +1,16 @@
 import { fork } from 'node:child_process';
 import { existsSync, realpathSync } from 'node:fs';
 import { basename, delimiter, dirname, join } from 'node:path';
-import type { Backend, BackendInfo } from '../engine/backend.js';
-import { requestDevice } from '../engine/gpu/adapter.js';
-import { GpuBackend } from '../engine/gpu/gpu-backend.js';
-import { NoGpuError } from '../engine/opening.js';
-import type { GpuRequest } from '../engine/platform.js';
-import { openPool } from '../engine/worker-pools.js';
+import type { BackendInfo } from '../engine/backend.js';
+import { NoGpuError, requestDevice } from '../engine/gpu/device.js';
+import { gpuRunner, type GpuRequest, type OpenHooks } from '../engine/gpu/gpu-runner.js';
+import type { Runner } from '../engine/runner.js';
+import { say } from '../options/errors.js';
+import { findBrowser, firstLine } from './browser.js';
 import type { ProbeReply } from './dawn-probe.js';
 import { loadDawn, type Borrowed } from './dawn.js';
-import { findBrowser } from './find-browser.js';
 import { driverAdvice } from './find-gpu.js';
-import { firstLine } from './launch-browser.js';
 import { packagePath } from './static-server.js';
-import { spawnThread } from './threads.js';
 
 const LOADER = 'libvulkan.so.1';
 const SWIFTSHADER = 'vk_swiftshader_icd.json';
@@ -21,10 +18,8 @@ const SWIFTSHADER = 'vk_swiftshader_icd.json';
 /** The adapter that Dawn gives to another process, or null if it has none. */
 async function probe(borrowed: Borrowed, signal: AbortSignal): Promise<BackendInfo | null> {
   signal.throwIfAborted();
-  const child = fork(packagePath('dist', 'node', 'dawn-probe.js'), [`${process.pid}`, JSON.stringify(borrowed)], {
-    ...{ execArgv: [], stdio: 'ignore' },
-    ...{ signal, killSignal: 'SIGKILL' },
-  });
+  const [program, given] = [packagePath('dist', 'node', 'dawn-probe.js'), [`${process.pid}`, JSON.stringify(borrowed)]];
+  const child = fork(program, given, { execArgv: [], stdio: 'ignore', signal, killSignal: 'SIGKILL' });
   const reply = await new Promise<ProbeReply>((resolve, reject) => {
     child.once('message', resolve).on('error', reject);
     child.once('exit', (code, ending) => reject(new NoGpuError(`Dawn crashed (${ending ?? code})`, driverAdvice())));
@@ -40,7 +35,7 @@ async function probe(borrowed: Borrowed, signal: AbortSignal): Promise<BackendIn
   if (reply.code === 'ERR_DLOPEN_FAILED' || reply.code === 'MODULE_NOT_FOUND')
     throw new NoGpuError(
       `Dawn does not load on this system (${firstLine(reply.error)})`,
-      'use Chrome; on Linux, Dawn needs glibc 2.34',
+      say`use {runtime chrome}; on Linux, Dawn needs glibc 2.34`,
     );
   throw new Error(reply.error);
 }
@@ -63,7 +58,7 @@ async function findBorrowed({ browser, needsCard }: GpuRequest): Promise<Borrowe
 }
 
 /** The GPU back end on Dawn, in this process. Dawn is loaded here only once a probe has come back from the driver. */
-export async function openDawn(request: GpuRequest, signal: AbortSignal): Promise<Backend | null> {
+export async function openDawn(request: GpuRequest, hooks: OpenHooks, signal: AbortSignal): Promise<Runner | null> {
   let borrowed: Borrowed | undefined = {};
   let info = await probe(borrowed, signal);
   if (!info && (borrowed = await findBorrowed(request))) info = await probe(borrowed, signal);
@@ -74,5 +69,5 @@ export async function openDawn(request: GpuRequest, signal: AbortSignal): Promis
     event.preventDefault();
     console.error(event.error.message);
   });
-  return device && new GpuBackend(device, openPool(request.workers, spawnThread), request, true);
+  return device && gpuRunner(device, request, hooks);
 }

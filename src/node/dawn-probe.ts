@@ -1,7 +1,7 @@
 // A process that opens a device through Dawn, says what it got, and is killed. A driver that blocks or crashes does so here.
 import { Worker } from 'node:worker_threads';
 import type { BackendInfo } from '../engine/backend.js';
-import { describeAdapter, requestDevice } from '../engine/gpu/adapter.js';
+import { describeAdapter, requestDevice } from '../engine/gpu/device.js';
 import { messageOf } from '../options/errors.js';
 import { loadDawn } from './dawn.js';
 

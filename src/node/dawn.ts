@@ -1,5 +1,5 @@
 import { constants } from 'node:os';
-import type { AdapterSource } from '../engine/gpu/adapter.js';
+import type { AdapterSource } from '../engine/gpu/device.js';
 
 /** What Dawn borrows from a browser's folder, where Linux has no Vulkan of its own. */
 export interface Borrowed {

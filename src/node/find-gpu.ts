@@ -1,7 +1,7 @@
 import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import type { Note } from '../options/errors.js';
-import { BROWSER_ADVICE } from './find-browser.js';
+import { BROWSER_ADVICE } from './browser.js';
 
 const MESA = 'mesa-vulkan-drivers on Debian and Ubuntu';
 /** By PCI vendor. Mesa's package is named only for its own cards: for any other it brings just lavapipe, on which Chrome hangs. */

@@ -1,12 +1,26 @@
 import { availableParallelism, cpus } from 'node:os';
 import { pathToFileURL } from 'node:url';
-
+import { Worker, type TransferListItem } from 'node:worker_threads';
+import workerSource from '#built/worker';
 import type { Platform } from '../engine/platform.js';
 import { openRunFile } from './run-file.js';
-import { spawnThread } from './threads.js';
+
+const PRELUDE = "globalThis.self = require('node:worker_threads').parentPort;\n";
 
 export const platform: Platform = {
-  spawnThread,
+  spawnThread(onMessage, onCrash) {
+    // A small young generation keeps a worker's memory the same in short runs and long ones.
+    const resourceLimits = { maxYoungGenerationSizeMb: 4 };
+    const worker = new Worker(PRELUDE + workerSource, { eval: true, execArgv: [], resourceLimits })
+      .on('message', onMessage)
+      .on('error', (error) => onCrash(new Error(`a worker failed: ${error.message}`)))
+      .on('exit', (code) => onCrash(new Error(`a worker failed: it exited with ${code}`)));
+    return {
+      post: (message, transfer) => worker.postMessage(message, transfer as TransferListItem[]),
+      hold: (isBusy) => (isBusy ? worker.ref() : worker.unref()),
+      close: () => worker.terminate(),
+    };
+  },
   moduleUrl: (path) => (/^(file|data):/.test(String(path)) ? String(path) : pathToFileURL(String(path)).href),
   cores: availableParallelism,
   processor: () => cpus()[0]?.model.trim() || 'WebAssembly SIMD',

@@ -1,47 +1,33 @@
-import type { Backend, Runtime } from '../engine/backend.js';
-import { noCard, NoGpuError, openInTime } from '../engine/opening.js';
-import type { GpuRequest, OpenHooks } from '../engine/platform.js';
+import type { Runtime } from '../engine/backend.js';
+import { noCard, NoGpuError, openInTime } from '../engine/gpu/device.js';
+import type { GpuRequest, OpenHooks } from '../engine/gpu/gpu-runner.js';
+import type { Runner } from '../engine/runner.js';
 import { RUNTIME_TITLES } from '../engine/settings.js';
 import { InputError, joinNotes, say, wordNote } from '../options/errors.js';
-import { openChrome } from './browser-backend.js';
+import { findBrowser, firstLine } from './browser.js';
+import { openChrome } from './chrome.js';
 import { openDawn } from './dawn-backend.js';
-import { findBrowser } from './find-browser.js';
 import { driverAdvice, mayHaveHardwareGpu } from './find-gpu.js';
-import { firstLine } from './launch-browser.js';
 
 const RUNTIMES: Runtime[] = ['dawn', 'chrome'];
 const OPENERS = { dawn: openDawn, chrome: openChrome };
 
-async function openOne(runtime: Runtime, request: GpuRequest, signal: AbortSignal): Promise<Backend> {
-  const backend = await OPENERS[runtime](request, signal).catch((error) => {
-    if (error instanceof NoGpuError || error instanceof InputError) throw error;
-    throw new NoGpuError(`${RUNTIME_TITLES[runtime]} failed (${firstLine(error)})`, driverAdvice());
-  });
-  if (backend && !(request.needsCard && backend.info.software)) {
-    backend.info.runtime = runtime;
-    return backend;
-  }
-  await backend?.close();
-  const wanted = request.needsCard ? 'hardware adapter' : 'adapter';
-  throw new NoGpuError(`${RUNTIME_TITLES[runtime]} has no ${wanted}`, driverAdvice());
-}
-
 /** The first of these runtimes that opens, or why none did. Each has an equal share of the time that is left. */
-async function openFirst(
-  runtimes: Runtime[],
-  request: GpuRequest,
-  signal?: AbortSignal,
-): Promise<Backend | NoGpuError> {
+async function openFirst(runtimes: Runtime[], request: GpuRequest, hooks: OpenHooks): Promise<Runner | NoGpuError> {
   const end = performance.now() / 1000 + request.seconds;
   const errors = new Map<Runtime, NoGpuError>();
   for (const runtime of runtimes) {
+    const [title, remedy] = [RUNTIME_TITLES[runtime], driverAdvice()];
     const seconds = (end - performance.now() / 1000) / (runtimes.length - errors.size);
-    const deadline = { what: RUNTIME_TITLES[runtime], remedy: driverAdvice(), seconds, signal };
+    const open = (givenUp: AbortSignal): Promise<Runner | null> => OPENERS[runtime](request, hooks, givenUp);
     try {
-      return await openInTime(deadline, (givenUp) => openOne(runtime, request, givenUp));
+      const runner = await openInTime({ title, remedy, open }, { ...request, seconds }, hooks.signal);
+      if (runner) return { ...runner, info: { ...runner.info, runtime } };
+      throw new NoGpuError(`${title} has no ${request.needsCard ? 'hardware adapter' : 'adapter'}`, remedy);
     } catch (error) {
-      if (!(error instanceof NoGpuError)) throw error;
-      errors.set(runtime, error);
+      if (error instanceof InputError || hooks.signal?.aborted) throw error;
+      const why = `${title} failed (${firstLine(error)})`;
+      errors.set(runtime, error instanceof NoGpuError ? error : new NoGpuError(why, remedy));
     }
   }
   const failures = RUNTIMES.flatMap((runtime) => errors.get(runtime) ?? []);
@@ -50,19 +36,20 @@ async function openFirst(
 }
 
 /** The GPU back end from Node: on a card if any runtime reaches one, and only then on a software adapter. */
-export async function openRuntime(request: GpuRequest, { signal, onNote }: OpenHooks): Promise<Backend> {
+export async function openRuntime(request: GpuRequest, hooks: OpenHooks): Promise<Runner> {
   const runtimes = request.runtime === 'auto' ? RUNTIMES : [request.runtime];
   const mayHaveCard = mayHaveHardwareGpu();
   // With no browser Chrome fails at once. Asking it first then leaves Dawn all of the time.
   const lacksBrowser = mayHaveCard && runtimes.length > 1 && !(await findBrowser(request.browser).catch(() => true));
-  const inOrder = lacksBrowser ? runtimes.toReversed() : runtimes;
-  const card = mayHaveCard ? await openFirst(inOrder, { ...request, needsCard: true }, signal) : noCard();
+  const tried = lacksBrowser ? runtimes.toReversed() : runtimes;
+  const card = mayHaveCard ? await openFirst(tried, { ...request, needsCard: true }, hooks) : noCard();
   if (!(card instanceof NoGpuError)) return card;
-  // Only on Linux is the GPU known to be there.
-  if (mayHaveCard && process.platform === 'linux') onNote?.(say`a GPU is present, but ${card.note}`);
+  // Only on Linux is the GPU known to be there. If a card was asked for, the error says as much.
+  if (mayHaveCard && process.platform === 'linux' && request.backend !== 'card' && !request.losses)
+    hooks.onNote(say`a GPU is present, but ${card.note}`);
   if (request.needsCard) throw card;
   // Dawn keeps a core busy while it waits, and a software adapter needs them all. So Chrome comes first here.
-  const software = await openFirst(runtimes.toReversed(), request, signal);
+  const software = await openFirst(runtimes.toReversed(), request, hooks);
   if (software instanceof NoGpuError) throw software;
   return software;
 }

@@ -1,9 +1,9 @@
+import { randomUUID } from 'node:crypto';
 import { existsSync, readdirSync, readFileSync } from 'node:fs';
-import { createServer } from 'node:http';
+import { createServer, type RequestListener } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import { dirname, extname, join, relative, sep } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import type { Transfers } from './transfers.js';
 
 const LOOPBACK = '127.0.0.1';
 const TYPES: Record<string, string> = {
@@ -22,6 +22,8 @@ export function packagePath(...parts: string[]): string {
 
 export interface StaticServer {
   url: string;
+  /** A new random path, whose first request goes to `answer`. */
+  answerOnce(answer: RequestListener): string;
   close(): Promise<void>;
 }
 
@@ -34,17 +36,20 @@ function readSite(folder: string): Map<string, Buffer> {
 
 /**
  * Serves one built folder on loopback. The files are read once, up front, so no request reaches the file system.
- * It takes no input, except the replies that `transfers` is waiting for.
+ * It takes no input, except at the paths of `answerOnce`.
  */
-export async function serveFolder(folder: string, port = 0, transfers?: Transfers): Promise<StaticServer> {
+export async function serveFolder(folder: string, port = 0, holdsProcess = true): Promise<StaticServer> {
   const files = readSite(folder);
+  const waiting = new Map<string, RequestListener>();
   const server = createServer((request, response) => {
     const { method, url = '', headers } = request;
     const path = url.split('?')[0].replace(/\/$/, '/index.html');
     const body = files.get(path);
     // Another name for this address is a web page that has rebound its own domain.
     const isLocal = /^(127\.0\.0\.1|localhost)(:\d+)?$/.test(headers.host ?? '');
-    if (isLocal && transfers?.answer(request, response)) return;
+    const answer = waiting.get(url);
+    if (isLocal && answer && waiting.delete(url))
+      return answer(request, response.setHeader('Cache-Control', 'no-store'));
     const status = !isLocal ? 403 : method !== 'GET' && method !== 'HEAD' ? 405 : body ? 200 : 404;
     const type = (status === 200 && TYPES[extname(path)]) || 'text/plain; charset=utf-8';
     response.writeHead(status, {
@@ -55,10 +60,14 @@ export async function serveFolder(folder: string, port = 0, transfers?: Transfer
     response.end(status === 200 ? body : undefined);
   });
   await new Promise<void>((resolve, reject) => server.once('error', reject).listen(port, LOOPBACK, resolve));
-  // A server for transfers serves a browser, which keeps Node alive for as long as it has work.
-  if (transfers) server.unref().on('connection', (socket) => socket.unref());
+  if (!holdsProcess) server.unref().on('connection', (socket) => socket.unref());
   return {
     url: `http://${LOOPBACK}:${(server.address() as AddressInfo).port}/`,
+    answerOnce(answer) {
+      const path = `/${randomUUID()}`;
+      waiting.set(path, answer);
+      return path;
+    },
     close: () => new Promise((resolve) => server.close(() => resolve()).closeAllConnections()),
   };
 }

@@ -13,7 +13,6 @@ import type { Resolved } from '../options/resolve.js';
 import { weightedJob } from './choose-tilts.js';
 import { noisePoints, type SimulationConfig } from './config/experiment.js';
 import { countFrames, warmUp } from './count-frames.js';
-import { countWeighted } from './count-weighted.js';
 import { isSameVariance, ownRange, stopLimits, withCounts } from './results/points.js';
 import type { ResultPoint, Results } from './results/results.js';
 
@@ -126,7 +125,7 @@ export async function runExperiment(
       while (!results.points[index].done) {
         const spent = results.points[index].seconds - point.seconds;
         const seconds = limits.time - results.points[index].seconds;
-        await (job.weigh ? countWeighted : countFrames)({
+        await countFrames({
           backend,
           job,
           tally,

@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { expect, onTestFinished, test } from 'vitest';
-import { browserFlags } from '../../src/node/browser-flags.ts';
-import { serveFolder } from '../../src/node/static-server.ts';
+import { browserFlags } from '../../src/node/browser.js';
+import { serveFolder } from '../../src/node/static-server.js';
 import { asCsv, fixture, ROOT, workspace } from '../support/cli.js';
 import { countsOf, expectNear, randomBits, range } from '../support/numbers.js';
 import { countsOfShownCommand, fileNamed, launch, open, serveApp } from './support.js';

@@ -2,7 +2,7 @@ import { once } from 'node:events';
 import { readFileSync } from 'node:fs';
 import { chromium } from 'playwright-core';
 import { afterAll, beforeAll, expect, onTestFinished } from 'vitest';
-import { browserFlags, findBrowser } from '../../src/node/find-browser.ts';
+import { browserFlags, findBrowser } from '../../src/node/browser.js';
 import { CLI, start, workspace } from '../support/cli.js';
 import { countsOf } from '../support/numbers.js';
 

@@ -1,11 +1,11 @@
-import { expect, test } from 'vitest';
+import { expect, onTestFinished, test, vi } from 'vitest';
 import { mockDevice } from '../../scripts/mock-device.js';
 import { jobsOf, longestSubmission, modelCard, waitsAllow } from '../../src/cli/bench/card-model.js';
-import { CountingCommands } from '../../src/engine/gpu/counting-commands.js';
+import { CountingCommands } from '../../src/cli/bench/counting-commands.js';
+import { Host } from '../../src/engine/gpu/host.js';
+import { Meter } from '../../src/engine/gpu/instruments.js';
 import { defaultMemory } from '../../src/engine/gpu/memory.js';
 import { Scheduler } from '../../src/engine/gpu/scheduler.js';
-import { StageTimer } from '../../src/engine/gpu/stage-timer.js';
-import { watchingHost } from '../../src/engine/host-notice.js';
 import { JobSizes } from '../../src/engine/job-sizes.js';
 import { withBackend } from '../../src/engine/open-backend.js';
 import { simulateTask } from '../../src/engine/tasks/simulate.js';
@@ -55,9 +55,10 @@ test("the device's sums carry past 32 bits", async () => {
 });
 
 /** The scheduler for a card, on commands that are only counted. It notes each dispatch. */
-async function countedScheduler(playing, options, job) {
+async function countedScheduler(playing, { losses, ...options } = {}, job) {
   const allowance = { bytes: 2 ** 31, bindingBytes: 2 ** 31 };
-  const scheduler = new Scheduler({ estimateOn: 'gpu', layout: 'hardware', allowance, ...options });
+  const scheduler = new Scheduler(undefined, losses);
+  const schedule = { estimateOn: 'gpu', layout: 'hardware', allowance, ...options };
   const commands = new CountingCommands(playing);
   const seen = { dispatches: [] };
   const dispatch = commands.dispatch.bind(commands);
@@ -69,7 +70,7 @@ async function countedScheduler(playing, options, job) {
   return async (frames, more) => {
     seen.dispatches = [];
     commands.readBacks = 0;
-    const tally = await scheduler.run(simulateTask({ ...job, first: 0, frames, ...more }), commands);
+    const tally = await scheduler.run(simulateTask({ ...job, first: 0, frames, ...more }), commands, schedule);
     return { ...seen, tally, readBacks: commands.readBacks, longest: commands.longestSubmission };
   };
 }
@@ -171,12 +172,18 @@ test('a time limit comes before a batch size', async () => {
   expect(points[0].frames).toBeLessThan(1e5);
 });
 
-test('a pair of timestamps that runs backwards adds nothing', () => {
-  const timer = new StageTimer({ createQuerySet: () => ({}) });
-  const costs = { stages: {} };
-  for (const stage of ['scan', 'scan']) timer.next(stage);
-  timer.addTo(costs, BigUint64Array.of(9_000_000_000n, 5n, 10n, 1_000_000_010n));
-  expect(costs.stages).toEqual({ scan: 1 });
+test('a pair of timestamps that runs backwards adds nothing', async () => {
+  const times = BigUint64Array.of(9_000_000_000n, 5n, 10n, 1_000_000_010n);
+  const nothing = () => undefined;
+  const made = () => ({ destroy: nothing, mapAsync: nothing, getMappedRange: () => times.buffer });
+  const device = {
+    ...{ features: new Set(['timestamp-query']), createQuerySet: made, createBuffer: made, queue: { submit: nothing } },
+    createCommandEncoder: () => ({ resolveQuerySet: nothing, copyBufferToBuffer: nothing, finish: nothing }),
+  };
+  const meter = new Meter(device, { stages: {} });
+  for (const stage of ['scan', 'scan']) meter.timePass(stage);
+  await meter.finish();
+  expect(meter.costs.stages).toEqual({ scan: 1 });
 });
 
 test('no submission of any decoder is modelled at over a second, at the longest code', async () => {
@@ -185,28 +192,32 @@ test('no submission of any decoder is modelled at over a second, at the longest 
   expect(seconds).toBeLessThanOrEqual(1);
 });
 
-test('a busy host is named once, and only for a decoder whose work can move', async () => {
-  const notices = [];
-  const simulate = async ({ hostShare }) => ({ pace: { seconds: 0.7, hostSeconds: 0.7 * hostShare } });
-  const backend = watchingHost({ simulate }, (line) => notices.push(line));
-  const run = async (name, ...shares) => {
-    for (const hostShare of shares) await backend.simulate({ decoder: { name }, hostShare });
-    return notices.length;
+test('a host is named once, when it has been busy for most of several jobs in a row', async () => {
+  vi.useFakeTimers({ toFake: ['performance'] });
+  onTestFinished(() => vi.useRealTimers());
+  const notes = [];
+  const host = new Host({ size: 1, run: async ({ ms }) => vi.advanceTimersByTime(ms) }, (note) => notes.push(note));
+  const job = async (share) => {
+    await null;
+    await host.run({ ms: 700 * share }, new Uint32Array(1), [1]);
+    vi.advanceTimersByTime(700 * (1 - share));
   };
-  expect(await run('own estimator', 0.9, 0.9, 0.9, 0.9)).toBe(0);
-  expect(await run('w2scan', 0.9, 0.9, 0.1, 0.9, 0.9)).toBe(0);
-  expect(await run('w2scan', 0.9, 0.9, 0.1, 0.9, 0.9, 0.9)).toBe(1);
-  expect(notices[0]).toContain('--estimate-on gpu');
+  const run = async (...shares) => {
+    for (const share of shares) await host.watch(job(share));
+    return notes.length;
+  };
+  expect(await run(0.9, 0.9, 0.1, 0.9, 0.9)).toBe(0);
+  expect(await run(0.9, 0.9, 0.1, 0.9, 0.9, 0.9)).toBe(1);
 });
 
 test('a device that takes no time waits for the host, which says so unless the QP is on the GPU', async () => {
-  for (const [estimateOn, expected] of [
-    ['host', [expect.stringContaining('--estimate-on gpu')]],
-    ['gpu', []],
+  for (const [options, expected] of [
+    [{ estimateOn: 'host' }, [expect.stringMatching(/waiting for the host.*estimateOn/)]],
+    [{ estimateOn: 'gpu' }, []],
   ]) {
     const notices = [];
     const device = mockDevice((round) => 0.3 ** round);
-    await simulate({ device, estimateOn, workers: 1, variance: 0.5, time: 3, onNotice: (line) => notices.push(line) });
+    await simulate({ device, ...options, workers: 1, variance: 0.5, time: 3, onNotice: (line) => notices.push(line) });
     expect(notices).toEqual(expected);
   }
 });

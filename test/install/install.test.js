@@ -3,7 +3,7 @@ import { readdirSync, rmSync } from 'node:fs';
 import { pathToFileURL } from 'node:url';
 import { chromium } from 'playwright-core';
 import { expect, onTestFinished, test } from 'vitest';
-import { browserFlags, findBrowser } from '../../src/node/find-browser.ts';
+import { browserFlags, findBrowser } from '../../src/node/browser.js';
 import { ROOT, start, succeed, workspace } from '../support/cli.js';
 
 const PROGRAM = `

@@ -1,8 +1,7 @@
 import { chmodSync, mkdirSync } from 'node:fs';
 import { expect, test } from 'vitest';
-import { browserFlags } from '../../src/node/browser-flags.ts';
-import { findBrowser } from '../../src/node/find-browser.ts';
-import { driverAdvice, mayHaveHardwareGpu } from '../../src/node/find-gpu.ts';
+import { browserFlags, findBrowser } from '../../src/node/browser.js';
+import { driverAdvice, mayHaveHardwareGpu } from '../../src/node/find-gpu.js';
 import { workspace } from '../support/cli.js';
 
 test("the browser gets the user's flags and Playwright's features, and bounds checks for a user's file", async () => {

@@ -1,7 +1,7 @@
 import { chmodSync, existsSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { describe, expect, test } from 'vitest';
-import { replacingBackend } from '../../src/engine/replacing-backend.js';
+import { replacingLost } from '../../src/engine/runner.js';
 import { checkGpu, DeviceLostError, InputError, openBackend, simulate } from '../../src/index.js';
 import { outputOf, workspace } from '../support/cli.js';
 import { dawnEnvironment } from '../support/dawn.js';
@@ -176,13 +176,14 @@ test("a user's software device is refused as a card", () => {
 });
 
 test('each new device is told how many were lost, and closing gives up the wait for one', async () => {
-  const doomed = { info: {}, close: async () => undefined, send: () => Promise.reject(new DeviceLostError('lost')) };
+  const doomed = { info: {}, close: async () => undefined, run: () => Promise.reject(new DeviceLostError('lost')) };
   const told = [];
-  const backend = replacingBackend(doomed, async (losses, closed) => {
+  const reopen = async (losses, closed) => {
     if (told.push(losses) < 3) return doomed;
     return new Promise((_, reject) => closed.addEventListener('abort', () => reject(closed.reason)));
-  });
-  const jobs = Promise.allSettled([backend.send({}), backend.send({})]);
+  };
+  const backend = replacingLost(doomed, reopen, () => undefined);
+  const jobs = Promise.allSettled([backend.run({}), backend.run({})]);
   await until(() => told.length === 3);
   await backend.close();
   expect(told).toEqual([1, 2, 3]);

@@ -1,6 +1,6 @@
 import { existsSync, realpathSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import { findBrowser } from '../../src/node/find-browser.ts';
+import { findBrowser } from '../../src/node/browser.js';
 
 /** For a program that calls Dawn itself. On Linux it borrows the browser's Vulkan loader and SwiftShader. */
 export async function dawnEnvironment() {

@@ -1,6 +1,6 @@
 // All of the page's work runs here, so that the page itself stays responsive.
 import { expose } from 'comlink';
-import { noCard } from '../../engine/opening.js';
+import { noCard } from '../../engine/gpu/device.js';
 import { checkGpu, simulate, type Backend, type CheckItem, type Progress, type SimulateOptions } from '../../index.js';
 import { noteOf, type InputError } from '../../options/errors.js';
 import { chooseBackend, type EngineChoice } from './backends.js';

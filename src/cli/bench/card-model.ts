@@ -3,16 +3,17 @@ import { DECODER_NAMES, decoderTitle, TUNING_SETTINGS } from '../../decoders/dec
 import { MAX_BITWISE_LIST } from '../../decoders/list/list.js';
 import { decoderVariants } from '../../decoders/settings.js';
 import { designCode } from '../../design/design-code.js';
-import type { Backend, EstimateOn, SimulateJob } from '../../engine/backend.js';
-import { CountingCommands } from '../../engine/gpu/counting-commands.js';
+import type { Backend, SimulateJob } from '../../engine/backend.js';
 import { Scheduler } from '../../engine/gpu/scheduler.js';
-import { batchesFor } from '../../engine/gpu/tuning.js';
+import { BATCHES } from '../../engine/gpu/tuning.js';
+import type { Engine } from '../../engine/plan/stage.js';
 import { emptyTally } from '../../engine/tally.js';
 import { simulateTask } from '../../engine/tasks/simulate.js';
 import { noisePoints, resolveConfig, type ExperimentOptions } from '../../simulate/config/experiment.js';
 import { countFrames, warmUp } from '../../simulate/count-frames.js';
 import { pointJob } from '../../simulate/run.js';
 import { drawFrames } from '../../simulate/transmit.js';
+import { CountingCommands } from './counting-commands.js';
 
 const VARIANCE = 0.5;
 /** The values of the frames that are decoded to see how many rounds frames need. */
@@ -35,21 +36,21 @@ export const WAITING_DECODERS: Record<string, ExperimentOptions> = {
 export interface ModelReport {
   n: number;
   /** For `w2scan`, in a run of {@link READ_BACK_FRAMES}, with the QP on the GPU and on the host. */
-  readBacks: Record<EstimateOn, number>;
+  readBacks: Record<Engine['estimateOn'], number>;
   /** Frames a second for each of {@link WAITING_DECODERS}, with the QP on the GPU, if waits were the only limit. */
   waitsAllow: Record<string, number>;
   /** Over every decoder, on frames that never pass. */
   longestSubmission: { decoder: string; seconds: number };
 }
 
-function countingBackend(cpu: Backend, commands: CountingCommands, estimateOn: EstimateOn): Backend {
-  const allowance = { bytes: MODEL_MEMORY / batchesFor('hardware'), bindingBytes: BINDING_BYTES };
-  const scheduler = new Scheduler({ estimateOn, layout: 'hardware', allowance, runOnHost: async () => [] });
+function countingBackend(cpu: Backend, commands: CountingCommands, estimateOn: Engine['estimateOn']): Backend {
+  const allowance = { bytes: MODEL_MEMORY / BATCHES, bindingBytes: BINDING_BYTES };
+  const scheduler = new Scheduler({ run: async () => [], wake: () => undefined });
   return {
     ...cpu,
     info: { kind: 'gpu', adapter: 'model', software: false },
     concurrency: 1,
-    simulate: (job) => scheduler.run(simulateTask(job), commands),
+    simulate: (job) => scheduler.run(simulateTask(job), commands, { estimateOn, layout: 'hardware', allowance }),
   };
 }
 

@@ -1,24 +1,18 @@
-// The entry of a pool worker. In Node, src/node/platform.ts makes `self` the port to the parent.
-import { InputError, messageOf } from '../../options/errors.js';
+// The entry of a pool's thread. In Node, src/node/platform.ts makes `self` the port to the parent.
+import { expose, transfer } from 'comlink';
+// It makes errors cross as data.
+import '../threads/connection.js';
 import { importParts, partsOfJob } from '../../options/parts.js';
-import { buffersOf, type TaskReply, type TaskRequest } from '../threads/messages.js';
-import { runTask } from './tasks.js';
+import type { Job } from '../runner.js';
+import type { HostJob } from '../threads/host-job.js';
+import { runJob } from './run-job.js';
 
-const port = self as unknown as MessagePort;
-
-async function answer(request: TaskRequest): Promise<void> {
-  try {
-    for (const { module } of partsOfJob(request.job)) await importParts(module!);
-    const result = runTask(request);
-    port.postMessage({ result } satisfies TaskReply, buffersOf(result));
-  } catch (error) {
-    port.postMessage({ error: messageOf(error), isInputError: error instanceof InputError } satisfies TaskReply);
-  }
+async function run(job: Job | HostJob): Promise<object> {
+  for (const { module } of partsOfJob(job)) await importParts(module!);
+  const result = runJob(job);
+  const arrays = ArrayBuffer.isView(result) ? [result] : Object.values(result).filter(ArrayBuffer.isView);
+  const buffers = arrays.map(({ buffer }) => buffer);
+  return transfer(result, buffers);
 }
 
-// The pool counts on answers in the order of its requests.
-let answered = Promise.resolve();
-port.addEventListener(
-  'message',
-  ({ data }: MessageEvent<TaskRequest>) => (answered = answered.then(() => answer(data))),
-);
+expose({ run }, self as unknown as MessagePort);

@@ -14,6 +14,19 @@ export type Binding = (typeof BINDINGS)[number];
 /** In bytes. */
 export type BufferSizes = Record<Exclude<Binding, 'params'>, number>;
 
+// WebGPU's flags, spelled out because a caller's own device may come without the globals that name them.
+export const Usage = {
+  mapRead: 1,
+  copySource: 4,
+  copyTarget: 8,
+  uniform: 64,
+  storage: 128,
+  indirect: 256,
+  queryResolve: 512,
+};
+export const MAP_READ = 1;
+export const COMPUTE_STAGE = 4;
+
 /** A multiple of 256, the widest alignment that a device may ask of a uniform's offset. */
 export const PARAMS_BYTES = 256;
 export const MAX_WORKGROUPS = 65535;

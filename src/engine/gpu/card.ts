@@ -13,7 +13,3 @@ export const framesAtOnce = ({ workgroup }: Kernel): number =>
 /** How long a dispatch waits for memory, however little it moves: each wave of frames has the kernel's chain of waits. */
 export const waitingSeconds = (kernel: Kernel, frames: number): number =>
   Math.ceil(frames / framesAtOnce(kernel)) * kernel.chain * CARD.waitSeconds;
-
-/** A dispatch takes the longer of its waits and its bytes' transfer. */
-export const modelledSeconds = (kernel: Kernel, frames: number): number =>
-  Math.max(waitingSeconds(kernel, frames), (frames * kernel.bytes) / CARD.bytesPerSecond);

@@ -1,6 +1,6 @@
 import { OUTCOME_WORDS, roundUp } from '../plan/regions.js';
-import { describeAdapter } from './adapter.js';
-import { HEADERS_BYTES, QUEUES, RECORD_RUNS, type BufferSizes } from './buffers.js';
+import { type BufferSizes, HEADERS_BYTES, QUEUES, RECORD_RUNS } from './buffers.js';
+import { describeAdapter } from './device.js';
 import { frameSize, type Kernel } from './kernel.js';
 import type { Program } from './program.js';
 

@@ -3,15 +3,14 @@
 // Each filling of tier i waits wᵢ for memory, however many frames it has. It serves Fᵢ frames of the task, of which a share
 // sᵢ takes bᵢ bytes each there. In a given memory Σ Fᵢ·sᵢ·bᵢ, the wait for each frame, Σ wᵢ/Fᵢ, is least where
 // Fᵢ ∝ √(wᵢ / (sᵢ·bᵢ)).
-import { InputError } from '../../options/errors.js';
+import { InputError, say } from '../../options/errors.js';
+import { MOST_BATCH_FRAMES } from '../job-sizes.js';
 import { roundUp } from '../plan/regions.js';
 import type { Forecast } from './forecast.js';
 import { frameSize } from './kernel.js';
-import { fits, roomFor, totalBytes, totalSlots, type Allowance, type Room, type Tier } from './memory.js';
+import { type Allowance, fits, type Room, roomFor, type Tier, totalBytes, totalSlots } from './memory.js';
 import type { Program } from './program.js';
 
-/** The device keeps each frame's outcome until its batch ends. This many take 40 MiB. */
-export const MOST_BATCH_FRAMES = 2 ** 21;
 /** A batch passes at most this many frames through each slot for new ones, so that it ends in good time. */
 const FRAMES_PER_SLOT = 64;
 /** A pool has this many standard deviations of room to spare. */
@@ -19,7 +18,7 @@ const POOL_SIGMAS = 4;
 /** Where more frames than this fail their first round, moving them costs more than it saves. */
 const MOST_POOLED_SHARE = 0.5;
 
-export interface Limits extends Allowance {
+interface Limits extends Allowance {
   /** The most frames that the batch could have, and the most of them at once. */
   frames: number;
   freshFrames: number;
@@ -81,8 +80,6 @@ export function chooseRoom(program: Program, forecast: Forecast, limits: Limits)
   const mebibytes = (bytes: number): number => Math.ceil(bytes / 2 ** 20);
   const needed = mebibytes(totalBytes(roomFor(program, [{ round: 0, slots: 1, frames: 1 }], 1, limits).sizes));
   throw new InputError(
-    `one frame needs ${needed} MiB of GPU memory, and a batch may have ${mebibytes(limits.bytes)} MiB, ` +
-      `${mebibytes(limits.bindingBytes)} MiB in one buffer: use a shorter code or list, more GPU memory, or the CPU`,
-    'gpuMemory',
+    say`one frame needs ${needed} MiB of GPU memory, and a batch may have ${mebibytes(limits.bytes)} MiB, ${mebibytes(limits.bindingBytes)} MiB in one buffer: use a shorter code or list, more {gpuMemory}, or {backend cpu}`,
   );
 }

@@ -8,8 +8,6 @@ export interface Tuning {
   workgroupSize: number;
   /** The first round, from 0, in which a team shares each frame. */
   teamsFrom: number;
-  /** Batches under way at once. While the host works on one or waits for it, the GPU has the others. */
-  batches: number;
   /** The most memory that is of use to one batch: for its new frames, and for its stages' work. */
   frameBytes: number;
   workBytes: number;
@@ -23,20 +21,21 @@ export interface Tuning {
 const TEAM_LENGTH = 4096;
 const MIB = 2 ** 20;
 
+/** Batches under way at once. While the host works on one or waits for it, the GPU has the other. */
+export const BATCHES = 2;
+
 // A software adapter runs four or eight invocations together and lives on its caches.
 const SOFTWARE: Tuning = {
-  ...{ tile: 4, workgroupSize: SOFTWARE_WORKGROUP, teamsFrom: Infinity, batches: 2 },
+  ...{ tile: 4, workgroupSize: SOFTWARE_WORKGROUP, teamsFrom: Infinity },
   ...{ frameBytes: 64 * MIB, workBytes: 32 * MIB, submissionBytes: 4e9, submissionSeconds: 4 },
 };
 // Hardware wants whole warps, and many. The second round has a pool of frames; later ones have few. Windows resets a GPU
 // after about 2 s in one submission.
 const HARDWARE: Tuning = {
-  ...{ tile: 32, workgroupSize: 64, teamsFrom: 2, batches: 2 },
+  ...{ tile: 32, workgroupSize: 64, teamsFrom: 2 },
   ...{ frameBytes: Infinity, workBytes: Infinity, submissionBytes: 8e9, submissionSeconds: 0.5 },
 };
 const TEAMS: Tuning = { ...HARDWARE, tile: 1, teamsFrom: 0 };
-
-export const batchesFor = (layout: LayoutName): number => (layout === 'software' ? SOFTWARE : HARDWARE).batches;
 
 /** It follows from the frame's shape alone, never from a stopwatch, so that a device runs each frame the same way. */
 export function tuningFor(layout: LayoutName, { length, timeLength }: Shape): Tuning {

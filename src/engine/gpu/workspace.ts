@@ -1,60 +1,94 @@
-import { InputError } from '../../options/errors.js';
-import type { Costs } from '../backend.js';
+import { InputError, say } from '../../options/errors.js';
+import { closedError } from '../runner.js';
+import type { EngineOptions } from '../settings.js';
 import {
   BINDINGS,
+  COMPUTE_STAGE,
   HEADERS_BYTES,
   indirectOffset,
+  MAP_READ,
   PARAMS_BYTES,
   QUEUE_HEADER,
   readReport,
   TOTALS_BYTES,
+  Usage,
   type Binding,
   type BufferSizes,
   type Report,
 } from './buffers.js';
-import { OutOfMemoryError, type Commands } from './commands.js';
-import type { Kernel, Params } from './kernel.js';
+import { describeAdapter } from './device.js';
+import type { Meter } from './instruments.js';
+import { Kernel, type Params } from './kernel.js';
 import { readBackBytes, totalBytes } from './memory.js';
-import type { Pipelines } from './pipelines.js';
-import type { Program } from './program.js';
-import { StageTimer, TIMESTAMPS_BYTES } from './stage-timer.js';
+import { Program } from './program.js';
 
-// WebGPU's flags, spelled out because a caller's own device may come without the globals that name them.
-const Usage = {
-  mapRead: 0x1,
-  copySource: 0x4,
-  copyTarget: 0x8,
-  uniform: 0x40,
-  storage: 0x80,
-  indirect: 0x100,
-  queryResolve: 0x200,
-};
-const MAP_READ = 0x1;
+export class OutOfMemoryError extends Error {}
+
 /** Dispatches in one submission, each with its own parameters. */
 const PARAMS_SLOTS = 128;
 
-const LOOPS_CUT =
-  "this GPU's driver ends long loops early, as Mesa's llvmpipe does, so it cannot run a code or list this large: use the CPU back end, or another adapter";
+const LOOPS_CUT = say`this GPU's driver ends long loops early, as Mesa's llvmpipe does, so it cannot run a code or list this large: use {backend cpu}, or another adapter`;
 
-type BufferName = Binding | 'indirect' | 'readback' | 'timestamps';
+type BufferName = Binding | 'indirect' | 'readback';
 
 const USAGES: Partial<Record<BufferName, number>> = {
   params: Usage.uniform | Usage.copyTarget,
   // A dispatch may not take its size from a buffer that it can write, so this is a copy of the queues' headers.
   indirect: Usage.indirect | Usage.copyTarget,
   readback: Usage.mapRead | Usage.copyTarget,
-  timestamps: Usage.queryResolve | Usage.copySource,
 };
 
-/** The buffers of one batch on a device. They grow and are reused. Commands are held back, and submitted together. */
-export class Workspace implements Commands {
+/** Compiles each kernel once. All share one bind group layout. */
+export class Pipelines {
+  readonly bindGroupLayout: GPUBindGroupLayout;
+  private readonly layout: GPUPipelineLayout;
+  private readonly compiled = new Map<string, Promise<GPUComputePipeline>>();
+
+  constructor(
+    private readonly device: GPUDevice,
+    private readonly changes: Pick<EngineOptions, 'sloppy' | 'countBytes'>,
+  ) {
+    const entries = BINDINGS.map((name, binding): GPUBindGroupLayoutEntry => {
+      const type = name === 'params' ? 'uniform' : name === 'tables' ? 'read-only-storage' : 'storage';
+      return { binding, visibility: COMPUTE_STAGE, buffer: { type, hasDynamicOffset: name === 'params' } };
+    });
+    this.bindGroupLayout = device.createBindGroupLayout({ entries });
+    this.layout = device.createPipelineLayout({ bindGroupLayouts: [this.bindGroupLayout] });
+  }
+
+  get(kernel: Kernel): Promise<GPUComputePipeline> {
+    if (!this.compiled.has(kernel.source)) this.compiled.set(kernel.source, this.compile(kernel));
+    return this.compiled.get(kernel.source)!;
+  }
+
+  private async compile({ entryPoint, source }: Kernel): Promise<GPUComputePipeline> {
+    const { device, layout, changes } = this;
+    let code = `const DIVIDES_EXACTLY = ${describeAdapter(device.adapterInfo).software && !changes.sloppy};\n${source}`;
+    if (changes.sloppy || changes.countBytes)
+      code = await (await import('./instruments.js')).changedShader(device, code, changes);
+    const module = device.createShaderModule({ label: entryPoint, code });
+    const error = (await module.getCompilationInfo()).messages.find(({ type }) => type === 'error');
+    if (!error)
+      return device.createComputePipelineAsync({ label: entryPoint, layout, compute: { module, entryPoint } });
+    const line = code.split('\n')[error.lineNum - 1]?.trim();
+    throw new Error(`the ${entryPoint} kernel does not compile: ${error.message}, in "${line}"`);
+  }
+}
+
+/** What the scheduler asks of a workspace. `bench` gives it one that only counts. */
+export type Commands = Omit<Workspace, 'meter' | 'destroy'>;
+
+/**
+ * The buffers of one batch on a device. They grow and are reused. Commands are held back and submitted together. They run
+ * in order, and only reading waits.
+ */
+export class Workspace {
+  meter?: Meter;
   private readonly buffers = new Map<BufferName, GPUBuffer>();
   private sizes?: BufferSizes;
   private compiled = new Map<Kernel, GPUComputePipeline>();
   private bindGroup!: GPUBindGroup;
   private program?: Program;
-  private costs?: Costs;
-  private timer?: StageTimer;
   private errors: Promise<GPUError | null>[] = [];
   private commands: ((encoder: GPUCommandEncoder) => void)[] = [];
   private readonly params = new ArrayBuffer(PARAMS_SLOTS * PARAMS_BYTES);
@@ -62,44 +96,40 @@ export class Workspace implements Commands {
   private started = 0;
   private pausedAt = -Infinity;
   private reads = 0;
-  private bytesMoved = 0;
   private shortestWait = Infinity;
 
-  /** @param mostBytes Buffers that earlier programs left are dropped sooner than pass this. */
   constructor(
     private readonly device: GPUDevice,
     private readonly pipelines: Pipelines,
-    private readonly mostBytes: number,
-    private readonly readBackDelay: number,
+    private readonly readBackDelay?: number,
   ) {}
 
-  async prepare(program: Program, sizes: BufferSizes, costs?: Costs): Promise<void> {
+  /**
+   * Compiles, allocates and zeroes the totals. It throws an {@link OutOfMemoryError} if the device refuses.
+   * @param mostBytes Buffers that earlier programs left are dropped sooner than pass this.
+   */
+  async prepare(program: Program, sizes: BufferSizes, mostBytes: number): Promise<void> {
     // A batch that failed may have left commands.
-    [this.commands, this.paramsUsed, this.costs] = [[], 0, costs];
-    this.timer?.reset();
+    [this.commands, this.paramsUsed] = [[], 0];
     const isNew = program !== this.program;
     this.program = undefined;
     if (isNew) {
       const compiling = program.kernels.map(async (kernel) => [kernel, await this.pipelines.get(kernel)] as const);
       this.compiled = new Map(await Promise.all(compiling));
     }
-    if ((await this.allocate(sizes)) || isNew) this.upload('tables', 0, program.tables.words);
-    this.commands.push((encoder) =>
-      encoder.clearBuffer(this.buffer('queues'), HEADERS_BYTES - TOTALS_BYTES, TOTALS_BYTES),
-    );
-    this.program = program;
-    if (costs && this.device.features.has('timestamp-query')) this.timer ??= new StageTimer(this.device);
-    [this.started, this.reads, this.bytesMoved] = [performance.now(), 0, 0];
+    if ((await this.allocate(sizes, mostBytes)) || isNew) this.upload('tables', 0, program.tables.words);
+    this.clear(HEADERS_BYTES - TOTALS_BYTES, TOTALS_BYTES);
+    [this.program, this.started, this.reads] = [program, performance.now(), 0];
   }
 
-  dispatch(kernel: Kernel, params: Params, workgroups?: number): Promise<void> | void {
+  /** Without `workgroups`, the device takes their number from the length of `params.queue`. */
+  dispatch(kernel: Kernel, params: Params, workgroups?: number): void {
     if (this.paramsUsed === this.params.byteLength) this.submit();
     const paramsAt = this.paramsUsed;
     kernel.packParams(params, this.params, paramsAt);
     this.paramsUsed += PARAMS_BYTES;
-    const timestampWrites = this.costs && this.timer?.next(kernel.stage.costs);
     this.commands.push((encoder) => {
-      const pass = encoder.beginComputePass({ timestampWrites });
+      const pass = encoder.beginComputePass({ timestampWrites: this.meter?.timePass(kernel.stage.costs) });
       pass.setPipeline(this.compiled.get(kernel)!);
       pass.setBindGroup(0, this.bindGroup, [paramsAt]);
       if (workgroups !== undefined) pass.dispatchWorkgroups(workgroups);
@@ -107,9 +137,9 @@ export class Workspace implements Commands {
         pass.dispatchWorkgroupsIndirect(this.buffer('indirect'), indirectOffset(params.queue, kernel.workgroup.frames));
       pass.end();
     });
-    if (this.timer?.isFull) return this.collectTimes();
   }
 
+  /** Ends a submission. */
   submit(): void {
     if (this.commands.length === 0) return;
     if (this.paramsUsed > 0) this.upload('params', 0, new Uint32Array(this.params, 0, this.paramsUsed / 4));
@@ -125,22 +155,21 @@ export class Workspace implements Commands {
     }
   }
 
+  /** Ends a submission, and waits until all before it are done. Returns the seconds since the last pause ended. */
   async pause(): Promise<number> {
     const earlier = this.device.queue.onSubmittedWorkDone();
     this.submit();
-    await earlier;
-    await this.addDelay();
+    await this.waitFor(earlier);
     const last = this.pausedAt;
     this.pausedAt = performance.now();
     return (this.pausedAt - last) / 1000;
   }
 
   clearQueue(queue: number): void {
-    this.commands.push((encoder) =>
-      encoder.clearBuffer(this.buffer('queues'), 4 * queue * QUEUE_HEADER, 4 * QUEUE_HEADER),
-    );
+    this.clear(4 * queue * QUEUE_HEADER, 4 * QUEUE_HEADER);
   }
 
+  /** Lets later dispatches take their size from the queues as they are now. */
   publishQueues(): void {
     this.copy('queues', 'indirect', 0, HEADERS_BYTES);
   }
@@ -150,76 +179,71 @@ export class Workspace implements Commands {
     this.upload('exchange', 4 * firstWord, records);
   }
 
+  /** Passes the first words of a buffer and the batch's report to `use`, which must not keep the words. */
   async read<Result>(
     buffer: 'exchange' | 'outcomes',
     count: number,
     use: (words: Uint32Array, report: Report) => Result,
   ): Promise<Result> {
-    await this.collectTimes();
+    const [readback, bytes, asked] = [this.buffer('readback'), HEADERS_BYTES + 4 * count, performance.now()];
     this.copy('queues', 'readback', 0, HEADERS_BYTES);
     if (count > 0) this.copy(buffer, 'readback', HEADERS_BYTES, 4 * count);
-    if (this.costs) this.costs.busBytes += HEADERS_BYTES + 4 * count;
-    return this.download(HEADERS_BYTES + 4 * count, (bytes) => {
-      const words = new Uint32Array(bytes);
+    this.submit();
+    const errors = await this.waitFor(Promise.all([...this.errors.splice(0), readback.mapAsync(MAP_READ, 0, bytes)]));
+    this.reads++;
+    this.shortestWait = Math.min(this.shortestWait, performance.now() - asked);
+    if (this.meter) this.meter.costs.busBytes += bytes;
+    try {
+      const error = errors.find(Boolean);
+      if (error) throw new Error(`WebGPU refused a command: ${error.message.split('\n')[0]}`);
+      const words = new Uint32Array(readback.getMappedRange(0, bytes));
       const report = readReport(words);
-      const { loopsCut, bytesMoved } = report.totals;
-      if (loopsCut) throw new InputError(LOOPS_CUT);
-      if (this.costs) this.costs.storageBytes += bytesMoved - this.bytesMoved;
-      this.bytesMoved = bytesMoved;
+      if (report.totals.loopsCut) throw new InputError(LOOPS_CUT);
       return use(words.subarray(HEADERS_BYTES / 4), report);
-    });
+    } finally {
+      readback.unmap();
+    }
   }
 
+  /** Seconds since {@link prepare}: all of them, and the shortest delay that a read-back has had, for each one. */
   times(): { elapsed: number; delayed: number } {
     return { elapsed: (performance.now() - this.started) / 1000, delayed: (this.reads * this.shortestWait) / 1000 };
   }
 
   destroy(): void {
-    this.dropBuffers();
-    this.timer?.destroy();
-    this.timer = undefined;
-  }
-
-  private dropBuffers(): void {
     for (const buffer of this.buffers.values()) buffer.destroy();
     this.buffers.clear();
     this.sizes = undefined;
   }
 
   private buffer(name: BufferName): GPUBuffer {
-    const buffer = this.buffers.get(name);
-    if (!buffer) throw new Error('the back end is closed');
-    return buffer;
+    if (!this.buffers.has(name)) throw closedError();
+    return this.buffers.get(name)!;
   }
 
   /** True if any buffer is new. */
-  private async allocate(needed: BufferSizes): Promise<boolean> {
-    const larger = Object.entries(needed).map(([name, size]) => [
-      name,
-      Math.max(size, this.sizes?.[name as keyof BufferSizes] ?? 0),
-    ]);
-    let sizes: BufferSizes = Object.fromEntries(larger);
-    if (totalBytes(sizes) > this.mostBytes) {
-      this.dropBuffers();
+  private async allocate(needed: BufferSizes, mostBytes: number): Promise<boolean> {
+    let sizes = { ...needed };
+    for (const name of Object.keys(sizes) as (keyof BufferSizes)[])
+      sizes[name] = Math.max(needed[name], this.sizes?.[name] ?? 0);
+    if (totalBytes(sizes) > mostBytes) {
+      this.destroy();
       sizes = needed;
     }
-    const small = { params: this.params.byteLength, indirect: HEADERS_BYTES, timestamps: TIMESTAMPS_BYTES };
-    const wanted = Object.entries({
-      ...sizes,
-      ...small,
-      readback: Math.max(readBackBytes(sizes), TIMESTAMPS_BYTES),
-    }) as [BufferName, number][];
-    const tooSmall = wanted.filter(([name, size]) => (this.buffers.get(name)?.size ?? 0) < size);
+    const all = { ...sizes, params: this.params.byteLength, indirect: HEADERS_BYTES, readback: readBackBytes(sizes) };
+    const tooSmall = (Object.keys(all) as BufferName[]).filter(
+      (name) => (this.buffers.get(name)?.size ?? 0) < all[name],
+    );
     if (tooSmall.length === 0) return false;
-    for (const [name] of tooSmall) this.buffers.get(name)?.destroy();
+    for (const name of tooSmall) this.buffers.get(name)?.destroy();
     this.device.pushErrorScope('out-of-memory');
-    for (const [name, size] of tooSmall) {
+    for (const name of tooSmall) {
       const usage = USAGES[name] ?? Usage.storage | Usage.copySource | Usage.copyTarget;
-      this.buffers.set(name, this.device.createBuffer({ label: name, size, usage }));
+      this.buffers.set(name, this.device.createBuffer({ label: name, size: all[name], usage }));
     }
     const error = await this.device.popErrorScope();
     if (error) {
-      this.dropBuffers();
+      this.destroy();
       throw new OutOfMemoryError(`the GPU is out of memory: ${error.message}`);
     }
     this.sizes = sizes;
@@ -231,41 +255,22 @@ export class Workspace implements Commands {
     return true;
   }
 
+  private clear(at: number, bytes: number): void {
+    this.commands.push((encoder) => encoder.clearBuffer(this.buffer('queues'), at, bytes));
+  }
+
   private copy(from: BufferName, to: BufferName, at: number, bytes: number): void {
     this.commands.push((encoder) => encoder.copyBufferToBuffer(this.buffer(from), 0, this.buffer(to), at, bytes));
   }
 
   private upload(name: BufferName, at: number, { buffer, byteOffset, byteLength }: Uint32Array<ArrayBuffer>): void {
     this.device.queue.writeBuffer(this.buffer(name), at, buffer, byteOffset, byteLength);
-    if (this.costs && name !== 'tables') this.costs.busBytes += byteLength;
+    if (this.meter && name !== 'tables') this.meter.costs.busBytes += byteLength;
   }
 
-  private async addDelay(): Promise<void> {
-    if (this.readBackDelay > 0) await new Promise((resolve) => setTimeout(resolve, this.readBackDelay));
-  }
-
-  private async download<Result>(bytes: number, use: (bytes: ArrayBuffer) => Result): Promise<Result> {
-    const readback = this.buffer('readback');
-    const asked = performance.now();
-    this.submit();
-    const [errors] = await Promise.all([Promise.all(this.errors.splice(0)), readback.mapAsync(MAP_READ, 0, bytes)]);
-    await this.addDelay();
-    this.reads++;
-    this.shortestWait = Math.min(this.shortestWait, performance.now() - asked);
-    try {
-      const error = errors.find(Boolean);
-      if (error) throw new Error(`WebGPU refused a command: ${error.message.split('\n')[0]}`);
-      return use(readback.getMappedRange(0, bytes));
-    } finally {
-      readback.unmap();
-    }
-  }
-
-  private async collectTimes(): Promise<void> {
-    const { timer, costs } = this;
-    if (!timer?.passes || !costs) return;
-    this.commands.push((encoder) => timer.resolve(encoder, this.buffer('timestamps')));
-    this.copy('timestamps', 'readback', 0, 16 * timer.passes);
-    await this.download(16 * timer.passes, (bytes) => timer.addTo(costs, new BigUint64Array(bytes)));
+  private async waitFor<Result>(device: Promise<Result>): Promise<Result> {
+    const result = await device;
+    if (this.readBackDelay) await new Promise((resolve) => setTimeout(resolve, this.readBackDelay));
+    return result;
   }
 }

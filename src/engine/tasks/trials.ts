@@ -5,11 +5,9 @@ import { channelKey } from '../../link/channel.js';
 import { demap } from '../../link/stages/demap.js';
 import { transmit } from '../../link/stages/transmit.js';
 import type { TrialJob } from '../backend.js';
+import { trialsPerSum } from '../job-sizes.js';
 import { intrinsic, trueNoise } from '../plan/regions.js';
 import { NO_NUMBERS, setupOf, type Task } from './task.js';
-
-/** The GPU adds up runs of this many trials in f32. Jobs that are whole runs round alike, whatever their size. */
-export const trialsPerSum = (n: number): number => Math.min(4096, 2 ** 20 / n);
 
 /** A code with nothing frozen: trials need only a length and a pattern. */
 function uncoded({ n, pattern }: TrialJob): PolarCode {

@@ -1,36 +1,46 @@
+// What Node and the page that holds the GPU ask of each other. Their messages are CBOR, which keeps typed arrays.
 import { Encoder } from 'cbor-x/index-no-eval';
-import type { BackendMethod } from '../../engine/backend.js';
-import { DeviceLostError, InputError, messageOf } from '../../options/errors.js';
-
-// Calls from Node to the page that holds the GPU. They travel as CBOR, which keeps typed arrays.
-
-export type RunnerCall = { method: BackendMethod | 'open'; job: unknown };
-export type RunnerReply = { result: unknown } | { error: string; name: string };
-
-export interface RunnerWindow {
-  /** Answers a call given in base64, in base64. */
-  w2scanCall(request: string): Promise<string>;
-  /** Fetches a call from this path, and posts the answer to it. */
-  w2scanCollect(path: string): Promise<void>;
-}
-
-/** What Node offers the page: it runs a host stage that calls a user's part. Both ways it is base64. */
-export interface NodeBindings {
-  w2scanRunOnHost(job: string): Promise<string>;
-}
-
-export function replyOf(work: Promise<unknown>): Promise<RunnerReply> {
-  return work.then(
-    (result) => ({ result }),
-    (error) => ({ error: messageOf(error), name: (error as Error).name }),
-  );
-}
-
-const ERRORS: Record<string, new (message: string) => Error> = { DeviceLostError, InputError };
-
-export function resultOf<Result>(reply: RunnerReply): Result {
-  if ('result' in reply) return reply.result as Result;
-  throw new (ERRORS[reply.name] ?? Error)(reply.error);
-}
+import type { GpuRequest, OpenHooks } from '../../engine/gpu/gpu-runner.js';
+import type { Job, Runner } from '../../engine/runner.js';
+import type { Pool } from '../../engine/threads/pool.js';
+import type { NoiseTrace } from '../../link/trace.js';
 
 export const codec = new Encoder({ useRecords: false, mapsAsObjects: true, tagUint8Array: true, copyBuffers: true });
+
+/**
+ * A longer message goes over loopback, which is several times faster than Playwright's pipe. It has a random address that
+ * answers once, and only the page is told that, over the pipe.
+ */
+export const PIPE_BYTES = 2 ** 18;
+
+export interface PageApi extends Pick<Runner, 'run'> {
+  open(request: GpuRequest): Promise<Pick<Runner, 'info' | 'concurrency'> | null>;
+}
+
+/** A user's parts live in Node, so it runs the host stages that call them. */
+export type NodeApi = Pick<Pool, 'run'> & Pick<OpenHooks, 'onNote'>;
+
+export interface NodeBindings {
+  w2scanToNode(message: Uint8Array): void;
+  /** Where to post a long message. */
+  w2scanAddress(): string;
+}
+
+/** `w2scanToPage` takes a message, or the address of a long one. */
+export type PageWindow = Window &
+  typeof globalThis &
+  NodeBindings & { w2scanToPage(parcel: Uint8Array | string): Promise<void> };
+
+/**
+ * A trace can be many megabytes, and every job of a run has the same one. So both ends remember the last: Node takes the
+ * levels out of a repeat, and the page puts them back.
+ */
+export function onRepeatedTrace(replacement: (first: NoiseTrace) => NoiseTrace): (job: Job) => Job {
+  let last: NoiseTrace | undefined;
+  return (job) => {
+    if (job.kind !== 'simulate' || !job.channel.trace) return job;
+    if (job.channel.trace.id === last?.id) return { ...job, channel: { ...job.channel, trace: replacement(last) } };
+    last = job.channel.trace;
+    return job;
+  };
+}

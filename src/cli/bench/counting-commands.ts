@@ -1,8 +1,8 @@
-import { UNUSED } from '../plan/stage.js';
-import { HEADERS_BYTES, readReport, type Report } from './buffers.js';
-import { CARD, modelledSeconds } from './card.js';
-import type { Commands } from './commands.js';
-import type { Kernel, Params } from './kernel.js';
+import { HEADERS_BYTES, readReport, type Report } from '../../engine/gpu/buffers.js';
+import { CARD, waitingSeconds } from '../../engine/gpu/card.js';
+import { Kernel, type Params } from '../../engine/gpu/kernel.js';
+import type { Commands } from '../../engine/gpu/workspace.js';
+import { UNUSED } from '../../engine/plan/stage.js';
 
 /** Follows a batch's queues and totals as the route kernel would, for frames that fail each round in given shares. */
 export class QueueModel {
@@ -50,7 +50,9 @@ export class CountingCommands implements Commands {
   }
 
   dispatch(kernel: Kernel, params: Params): void {
-    this.openSubmission += modelledSeconds(kernel, this.queues.dispatch(params));
+    const frames = this.queues.dispatch(params);
+    // A dispatch takes the longer of its waits and its bytes' transfer.
+    this.openSubmission += Math.max(waitingSeconds(kernel, frames), (frames * kernel.bytes) / CARD.bytesPerSecond);
     this.longestSubmission = Math.max(this.longestSubmission, this.openSubmission);
     this.waited += kernel.chain * CARD.waitSeconds;
   }
