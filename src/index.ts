@@ -28,7 +28,7 @@ export {
 export { type Rule } from './decoders/tuning.js';
 export { decoderRevision } from './decoders/decoders.js';
 export type { ChannelOptions } from './link/channel.js';
-export { MODULATIONS, type Modulation } from './link/modulation.js';
+export { MODULATIONS, type Modulation } from './link/constellations.js';
 export type { NoiseOptions } from './link/noise-points.js';
 export { blindDci, splitBlindDci } from './code/blind-dci.js';
 export { CRC_NAMES } from './code/crc.js';

@@ -1,5 +1,5 @@
 // The exact rule, on likelihood ratios. Every file of this folder offers the same functions, and the build makes a
-// module of each: kernels import them from 'arithmetic'.
+// module of each: kernels see the one that they are built with.
 
 const RATIOS = memory.data<f32>([1 / MAX_RATIO, MAX_RATIO]);
 

@@ -1,9 +1,9 @@
 // The exact rule at any scale. A belief is an LLR, but a size below 2^−SQUEEZE_BITS is squeezed: 2^−(SQUEEZE_BITS + d)
 // is kept as 2^−SQUEEZE_BITS / (1 + d). So order and signs hold, and no product of small beliefs underflows.
 // exact.ts says what each function is for.
-import { fromLlr as clamped, toRatio as ratioOf } from './min-sum';
+import { fromLlr as clamped } from './min-sum';
 
-export { certain, flipped, isOne, neutral, SHORT_DROPPED, WEIGHTS_NEED_LOGS } from './min-sum';
+export { certain, flipped, isOne, neutral, SHORT_DROPPED, toRatio, WEIGHTS_NEED_LOGS } from './min-sum';
 
 const LEAST_EXPONENT: f32 = -125;
 
@@ -69,10 +69,6 @@ export function toLlr(a: v128): v128 {
   const size = f32x4.abs(a);
   const isSqueezed = isSmall(size, size, SQUEEZED_LLR);
   return v128.any_true(isSqueezed) ? pick(isSqueezed, withSignOf(powerOfTwo(exponentOf(size)), a), a) : a;
-}
-
-export function toRatio(a: v128): v128 {
-  return ratioOf(a);
 }
 
 export { toLlr as weightOf };

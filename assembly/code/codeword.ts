@@ -1,29 +1,10 @@
-// The CRC as parity checks. src/code/packed-bits.ts describes the rows of its table.
-
-function rowBytes(): usize {
-  return 4 * (wordCount + 1);
-}
-
-function rowParity(row: usize, words: usize): v128 {
-  let sum = i32x4.splat(load<u32>(row) & ROW_CONSTANT);
-  for (let w: usize = 0; w < wordCount; w++) sum = v128.xor(sum, v128.and(get(words, w), maskWord(row, w + 1)));
-  return v128.and(countOnes(sum), i32x4.splat(1));
-}
-
-/** Not zero in the lanes whose CRC fails. */
-function crcFailures(words: usize, crcRows: usize, crcRowsEnd: usize): v128 {
-  let failures = i32x4.splat(0);
-  for (let row = crcRows; row < crcRowsEnd; row += rowBytes()) failures = v128.or(failures, rowParity(row, words));
-  return failures;
-}
-
 // A random payload: the words of Threefry's message stream, masked to the payload's positions.
 export function drawMessage(): void {
   const count = blocks * wordCount;
   // A region is a whole number of draws long.
   drawMany(params.sentMessage, 0, (count + 3) / 4, MESSAGE_STREAM);
   for (let w: usize = 0; w < count; w++)
-    set(params.sentMessage, w, v128.and(get(params.sentMessage, w), maskWord(params.payloadMask, w)));
+    set(params.sentMessage, w, v128.and(get(params.sentMessage, w), constant(params.payloadMask, w)));
 }
 
 // The all-zero codeword, which the Monte Carlo construction sends.
@@ -34,22 +15,17 @@ export function zeroCodeword(): void {
 // Appends the CRC to the sent message, applies any precoder, and encodes: x = u·F^⊗n (Arıkan, 2009). A systematic code
 // corrects u until x holds the message; src/code/encoder.ts explains that loop.
 export function encode(): void {
-  for (let row = params.crcRows; row < params.crcRowsEnd; row += rowBytes()) {
-    const position = <i32>(load<u32>(row) & ~ROW_CONSTANT);
-    const bit = i32x4.shl(rowParity(row, params.sentMessage), position);
-    set(params.sentMessage, position >> 5, v128.or(get(params.sentMessage, position >> 5), bit));
-  }
-  memory.copy(params.u, params.sentMessage, wordCount * LANES);
-  precode(params.u, params.precoderMasks, params.precoderMasksEnd, params.informationMask, false);
+  const message = params.sentMessage;
+  for (let row = params.crcRows; row < params.crcRowsEnd; row += 4 * (wordCount + 1))
+    putBits(message, load<u32>(row) & ~ROW_CONSTANT, rowParity(row, message, ROW_CONSTANT));
+  memory.copy(params.u, message, wordCount * LANES);
+  precode(params.u, false);
   let anyWrong: v128;
   do {
     transform(params.u, params.codeword);
     anyWrong = i32x4.splat(0);
     for (let w: usize = 0; params.systematic && w < wordCount; w++) {
-      const wrong = v128.and(
-        v128.xor(get(params.codeword, w), get(params.sentMessage, w)),
-        maskWord(params.informationMask, w),
-      );
+      const wrong = v128.and(v128.xor(get(params.codeword, w), get(message, w)), constant(params.informationMask, w));
       set(params.u, w, v128.xor(get(params.u, w), wrong));
       anyWrong = v128.or(anyWrong, wrong);
     }
@@ -66,31 +42,26 @@ export function check(): void {
     if (params.extrinsic != UNUSED) {
       let hard = i32x4.splat(0);
       for (let i = 32 * w + 32; i-- > 32 * w;)
-        hard = i32x4.sub(i32x4.shl(hard, 1), isOne(variableNode(get(params.intrinsic, i), get(params.extrinsic, i))));
+        hard = withBit(hard, isOne(variableNode(get(params.intrinsic, i), get(params.extrinsic, i))));
       failures = v128.or(failures, v128.xor(hard, word));
       word = hard;
     }
     set(params.message, w, word);
   }
   for (let i: usize = 0; params.refusesGuesses && params.extrinsic != UNUSED && i < 32 * blocks * wordCount; i++) {
-    const isGuess = v128.and(
-      f32x4.eq(get(params.intrinsic, i), neutral()),
-      f32x4.eq(get(params.extrinsic, i), neutral()),
-    );
-    failures = v128.or(failures, isGuess);
+    const isErased = f32x4.eq(get(params.intrinsic, i), neutral());
+    failures = v128.or(failures, v128.and(isErased, f32x4.eq(get(params.extrinsic, i), neutral())));
   }
   for (let at: usize = 0; at < blocks * wordCount * LANES; at += wordCount * LANES) {
     if (!params.systematic) transform(params.decided + at, params.message + at);
-    precode(params.message + at, params.precoderMasks, params.precoderMasksEnd, params.informationMask, true);
-    failures = v128.or(failures, crcFailures(params.message + at, params.crcRows, params.crcRowsEnd));
+    precode(params.message + at, true);
+    const passes = passesRows(params.message + at, params.crcRows, params.crcRowsEnd, ROW_CONSTANT);
+    failures = v128.or(failures, v128.not(passes));
   }
   let errors = i32x4.splat(0);
   for (let w: usize = 0; params.sentMessage != UNUSED && w < blocks * wordCount; w++) {
-    const wrong = v128.and(
-      v128.xor(get(params.message, w), get(params.sentMessage, w)),
-      maskWord(params.payloadMask, w),
-    );
-    errors = i32x4.add(errors, countOnes(wrong));
+    const wrong = v128.xor(get(params.message, w), get(params.sentMessage, w));
+    errors = i32x4.add(errors, countOnes(v128.and(wrong, constant(params.payloadMask, w))));
   }
   set(params.outcome, OUTCOME_BIT_ERRORS, errors);
   set(params.outcome, OUTCOME_PASSED, i32x4.neg(i32x4.eq(failures, i32x4.splat(0))));

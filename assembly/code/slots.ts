@@ -1,10 +1,10 @@
 // Rate matching, as in 3GPP TS 38.212, 5.4.1: copies the code bits to the bits sent, and scrambles them. A turn is one
-// pass over the codeword; see src/code/stages/rate-matching.ts. Spare slots carry 0.
+// pass over the codeword; see src/code/stages/slots.ts. Spare slots carry 0.
 export function matchBits(): void {
   const turnWords = blocks * wordCount;
   for (let w: usize = 0; w < (params.flipsEnd - params.flips) / 4; w++) {
     const bits = w < params.turns * turnWords ? get(params.codeBits, w & (turnWords - 1)) : i32x4.splat(0);
-    set(params.slotBits, w, v128.xor(bits, maskWord(params.flips, w)));
+    set(params.slotBits, w, v128.xor(bits, constant(params.flips, w)));
   }
 }
 
@@ -25,9 +25,8 @@ export function recoverRate(): void {
   for (let first: usize = 0; first < span; first += 32) {
     const target = params.intrinsic + first * LANES;
     const zeros = load<u32>(params.known + first / 8);
-    for (let rest = ~load<u32>(params.present + first / 8); rest != 0; rest &= rest - 1) {
+    for (let rest = ~load<u32>(params.present + first / 8); rest != 0; rest &= rest - 1)
       set(target, ctz(rest), (zeros >> ctz(rest)) & 1 ? certain() : neutral());
-    }
     for (let at = first; at < params.turns * span; at += span) {
       const copies = load<u32>(params.present + at / 8);
       const inverted = load<u32>(params.flips + at / 8);
@@ -40,18 +39,14 @@ export function recoverRate(): void {
 // Takes the decoder's beliefs back through rate matching. What the rest of the frame says of a bit sent is its code
 // bit's R₀, joined with that bit's other copies.
 
-function hasBit(mask: usize, at: usize): bool {
-  return ((load<u32>(mask + 4 * (at >> 5)) >> (<u32>at)) & 1) != 0;
-}
-
 /** From a belief about a code bit to one about its copy at `at`, or back. */
-function scrambled(belief: v128, flips: usize, at: usize): v128 {
-  return flipped(belief, i32x4.splat(-(<i32>hasBit(flips, at))));
+function scrambled(belief: v128, at: usize): v128 {
+  return flipped(belief, i32x4.splat(-(<i32>isSet(params.flips, at))));
 }
 
 /** What the copy at `at` says of its code bit: nothing, where there is no copy. */
-function heard(beliefs: usize, present: usize, flips: usize, at: usize): v128 {
-  return hasBit(present, at) ? scrambled(get(beliefs, at), flips, at) : neutral();
+function heard(at: usize): v128 {
+  return isSet(params.present, at) ? scrambled(get(params.beliefs, at), at) : neutral();
 }
 
 export function spreadExtrinsic(): void {
@@ -62,24 +57,24 @@ export function spreadExtrinsic(): void {
     let at = i;
     for (; at + span < params.turns * span; at += span) {
       set(params.extrinsicSlots, at, earlier);
-      earlier = variableNode(earlier, heard(params.beliefs, params.present, params.flips, at));
+      earlier = variableNode(earlier, heard(at));
     }
-    set(params.extrinsicSlots, at, scrambled(earlier, params.flips, at));
+    set(params.extrinsicSlots, at, scrambled(earlier, at));
     for (let later = neutral(); at > i;) {
-      later = variableNode(later, heard(params.beliefs, params.present, params.flips, at));
+      later = variableNode(later, heard(at));
       at -= span;
-      set(params.extrinsicSlots, at, scrambled(variableNode(get(params.extrinsicSlots, at), later), params.flips, at));
+      set(params.extrinsicSlots, at, scrambled(variableNode(get(params.extrinsicSlots, at), later), at));
     }
   }
   for (let at = params.turns * span; at < 8 * (params.flipsEnd - params.flips); at++)
-    set(params.extrinsicSlots, at, scrambled(certain(), params.flips, at));
+    set(params.extrinsicSlots, at, scrambled(certain(), at));
 }
 
 // The soft outputs of SCAN and belief propagation, in the order of the bits sent: the extrinsic LLR ln R₀, and the
 // posterior LLR ln(L₀·R₀).
 export function softOutputs(): void {
   for (let t: usize = 0; t < slots; t++) {
-    const bit = slotBit(params.bitOfSlot, t);
+    const bit = entry(params.bitOfSlot, t);
     set(params.extrinsicLlr, t, toLlr(get(params.extrinsic, bit)));
     set(params.posteriorLlr, t, toLlr(variableNode(get(params.extrinsic, bit), get(params.beliefs, bit))));
   }

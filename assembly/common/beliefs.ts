@@ -1,9 +1,4 @@
-// From samples and noise levels to beliefs.
-
-/** Where time slot t lies in the regions of src/code/stages/slots.ts. */
-export function slotBit(bitOfSlot: usize, t: usize): usize {
-  return load<u32>(bitOfSlot + t * 4);
-}
+// From samples and noise levels to beliefs. The table `bitOfSlot` says where each time slot lies among those.
 
 /**
  * Stores the beliefs of time slots t…t+3, given their LLRs. With no store between them, the four conversions share the
@@ -32,8 +27,8 @@ export function llrScaleAt(level: v128): v128 {
 }
 
 /** The padding of a short code is known to be 0. */
-export function believePadding(beliefs: usize, bitOfSlot: usize): void {
-  for (let t = slots; t < slotLength; t++) set(beliefs, slotBit(bitOfSlot, t), certain());
+export function believePadding(): void {
+  for (let t = slots; t < slotLength; t++) set(params.beliefs, entry(params.bitOfSlot, t), certain());
 }
 
 export function clampedSample(samples: usize, t: usize): v128 {

@@ -1,12 +1,23 @@
-// Packed bits, and the polar transform.
+// Packed bits, the polar transform, and parity checks.
 
-export function maskWord(mask: usize, word: usize): v128 {
-  return v128.load32_splat(mask + word * 4);
+/** A mask of the lanes that have this bit. */
+export function hasBit(words: v128, bit: i32): v128 {
+  return i32x4.shr_s(i32x4.shl(words, 31 - bit), 31);
 }
 
-/** A mask of the lanes in which a packed bit is set. */
+/** The same for a position among packed bits. */
 export function bitMask(words: usize, position: usize): v128 {
-  return i32x4.shr_s(i32x4.shl(get(words, position >> 5), <i32>(31 - (position & 31))), 31);
+  return hasBit(get(words, position >> 5), <i32>position);
+}
+
+/** A table's packed bit. */
+export function isSet(mask: usize, position: usize): bool {
+  return (((<u32>entry(mask, position >> 5)) >> (<u32>position)) & 1) != 0;
+}
+
+/** Adds each lane's bits to packed ones, from a position on. */
+export function putBits(words: usize, position: usize, bits: v128): void {
+  set(words, position >> 5, v128.or(get(words, position >> 5), i32x4.shl(bits, <i32>position)));
 }
 
 /** Shifts in a 1 in the lanes of `mask`, and a 0 in the others. */
@@ -38,6 +49,21 @@ export function clearBits(words: usize): void {
   for (let w: usize = 0; w < wordCount; w++) set(words, w, i32x4.splat(0));
 }
 
+/** A row of checks is a word, whose bit `inverts` adds 1, and then a mask of the words. */
+export function rowParity(row: usize, words: usize, inverts: u32): v128 {
+  let sum = i32x4.splat(load<u32>(row) & inverts);
+  for (let w: usize = 0; w < wordCount; w++) sum = v128.xor(sum, v128.and(get(words, w), constant(row, w + 1)));
+  return v128.and(countOnes(sum), i32x4.splat(1));
+}
+
+/** A mask of the lanes that pass all rows: those of src/code/packed-bits.ts, or of src/code/codeword-checks.ts. */
+export function passesRows(words: usize, rows: usize, rowsEnd: usize, inverts: u32): v128 {
+  let failures = i32x4.splat(0);
+  for (let row = rows; row < rowsEnd; row += 4 * (wordCount + 1))
+    failures = v128.or(failures, rowParity(row, words, inverts));
+  return i32x4.eq(failures, i32x4.splat(0));
+}
+
 // Dynamic frozen bits on four frames; see src/code/precoder.ts.
 
 /** The last 64 information bits of each lane: the latest 32, then the others. */
@@ -63,11 +89,11 @@ export function remember(bit: v128): void {
 }
 
 /** Turns packed v into u in place, or with `inverse` u into v, for as many words as there are masks. */
-export function precode(words: usize, masks: usize, masksEnd: usize, informationMask: usize, inverse: bool): void {
+export function precode(words: usize, inverse: bool): void {
   clearHistory();
-  for (let w: usize = 0; masks < masksEnd; w++) {
+  for (let w: usize = 0, masks = params.precoderMasks; masks < params.precoderMasksEnd; w++) {
     const word = get(words, w);
-    const information = load<i32>(informationMask + 4 * w);
+    const information = load<i32>(params.informationMask + 4 * w);
     let changes = i32x4.splat(0);
     for (let bit = 0; bit < 32; bit++, masks += 8) {
       const added = inline.always(addedBit(masks));

@@ -46,13 +46,25 @@ export function constant(table: usize, index: usize): v128 {
   return v128.load32_splat(table + 4 * index);
 }
 
+export function entry(table: usize, index: usize): usize {
+  return load<u32>(table + 4 * index);
+}
+
+/** The words at four addresses. */
+export function gather(a: usize, b: usize, c: usize, d: usize): v128 {
+  return v128.load32_lane(d, v128.load32_lane(c, v128.load32_lane(b, v128.load32_zero(a), 1), 2), 3);
+}
+
+/** The same, each so many bytes after `base`. */
+export function gatherAt(base: usize, offsets: v128): v128 {
+  let words = v128.load32_zero(base + i32x4.extract_lane(offsets, 0));
+  words = v128.load32_lane(base + i32x4.extract_lane(offsets, 1), words, 1);
+  words = v128.load32_lane(base + i32x4.extract_lane(offsets, 2), words, 2);
+  return v128.load32_lane(base + i32x4.extract_lane(offsets, 3), words, 3);
+}
+
 export function lookUp(table: usize, indices: v128): v128 {
-  return f32x4(
-    load<f32>(table + 4 * i32x4.extract_lane(indices, 0)),
-    load<f32>(table + 4 * i32x4.extract_lane(indices, 1)),
-    load<f32>(table + 4 * i32x4.extract_lane(indices, 2)),
-    load<f32>(table + 4 * i32x4.extract_lane(indices, 3)),
-  );
+  return inline.always(gatherAt(table, i32x4.shl(indices, 2)));
 }
 
 const ONE = memory.data<f32>([1]);
@@ -159,10 +171,10 @@ export function takeLogs(values: usize, end: usize): void {
 /** ln(1 + x) for x ≥ 0, with the relative precision of a small x. */
 export function log1p(x: v128): v128 {
   const sum = add(x, one());
-  const exponent = i32x4.shr_s(i32x4.sub(sum, constant(LOG2, 4)), 23);
+  const exponent = exponentOf(sum);
   const excess = pick(i32x4.eq(exponent, i32x4.splat(0)), x, sub(i32x4.sub(sum, i32x4.shl(exponent, 23)), one()));
   const s = div(excess, add(excess, splat(2)));
-  return mul(add(f32x4.convert_i32x4_s(exponent), mul(s, horner(mul(s, s), constant(LOG2, 0), LOG2, 1))), splat(LN_2));
+  return mul(add(f32x4.convert_i32x4_s(exponent), logSeries(s)), splat(LN_2));
 }
 
 const TURNS = memory.data<f32>([0.25, TWO_PI]);

@@ -38,8 +38,8 @@ function turnAtLeaves(pairs: usize, u: usize, informationMask: usize): void {
       const b = get(pairs, i + 1);
       const isFirstFree = (free >> bit) & 1;
       const isSecondFree = (free >> bit) & 2;
-      bits = i32x4.sub(i32x4.shl(bits, 1), isOne(isFirstFree ? b : variableNode(a, b)));
-      bits = i32x4.sub(i32x4.shl(bits, 1), isOne(isSecondFree ? checkNode(a, b) : a));
+      bits = withBit(bits, isOne(isFirstFree ? b : variableNode(a, b)));
+      bits = withBit(bits, isOne(isSecondFree ? checkNode(a, b) : a));
       set(pairs, i, isFirstFree ? neutral() : isSecondFree ? b : certain());
       set(pairs, i + 1, !isSecondFree ? certain() : isFirstFree ? neutral() : a);
     }

@@ -7,10 +7,6 @@
 /** The beliefs of the nodes within a block. Those of each size start at that position. */
 const blockBeliefs = memory.data(32 * 16, 16);
 
-function maskOfBit(bits: v128, index: i32): v128 {
-  return i32x4.shr_s(i32x4.shl(bits, 31 - index), 31);
-}
-
 function joinBits(left: v128, right: v128, half: i32): v128 {
   return v128.or(v128.xor(left, right), i32x4.shl(right, half));
 }
@@ -36,7 +32,7 @@ function goRight(a: usize, b: usize, target: usize, count: usize, bits: v128): v
     at -= 2 * LANES;
     const upper = flipped(v128.load(a + at, LANES), i32x4.shr_s(bits, 31));
     v128.store(target + at, variableNode(upper, v128.load(b + at, LANES)), LANES);
-    v128.store(target + at, variableNode(flipped(v128.load(a + at), maskOfBit(bits, 30)), v128.load(b + at)));
+    v128.store(target + at, variableNode(flipped(v128.load(a + at), hasBit(bits, 30)), v128.load(b + at)));
   }
 }
 
@@ -57,8 +53,8 @@ function sc4(a: v128, b: v128, c: v128, d: v128, free: i32): v128 {
   if ((free & 3) == 0)
     return joinBits(i32x4.splat(0), inline.always(sc2(variableNode(a, c), variableNode(b, d), free >> 2)), 2);
   const left = inline.always(sc2(checkNode(a, c), checkNode(b, d), free & 3));
-  const first = variableNode(flipped(a, maskOfBit(left, 0)), c);
-  const second = variableNode(flipped(b, maskOfBit(left, 1)), d);
+  const first = variableNode(flipped(a, hasBit(left, 0)), c);
+  const second = variableNode(flipped(b, hasBit(left, 1)), d);
   return joinBits(left, inline.always(sc2(first, second, free >> 2)), 2);
 }
 
@@ -71,10 +67,10 @@ function sc8(beliefs: usize, free: i32): v128 {
     const d = checkNode(get(beliefs, 3), get(beliefs, 7));
     left = inline.always(sc4(a, b, c, d, free & 15));
   }
-  const a = variableNode(flipped(get(beliefs, 0), maskOfBit(left, 0)), get(beliefs, 4));
-  const b = variableNode(flipped(get(beliefs, 1), maskOfBit(left, 1)), get(beliefs, 5));
-  const c = variableNode(flipped(get(beliefs, 2), maskOfBit(left, 2)), get(beliefs, 6));
-  const d = variableNode(flipped(get(beliefs, 3), maskOfBit(left, 3)), get(beliefs, 7));
+  const a = variableNode(flipped(get(beliefs, 0), hasBit(left, 0)), get(beliefs, 4));
+  const b = variableNode(flipped(get(beliefs, 1), hasBit(left, 1)), get(beliefs, 5));
+  const c = variableNode(flipped(get(beliefs, 2), hasBit(left, 2)), get(beliefs, 6));
+  const d = variableNode(flipped(get(beliefs, 3), hasBit(left, 3)), get(beliefs, 7));
   return joinBits(left, inline.always(sc4(a, b, c, d, free >> 4)), 4);
 }
 
@@ -124,17 +120,18 @@ function precodedNode(beliefs: usize, size: i32, free: u32, masks: usize): v128 
 export function sc(): void {
   clearBits(params.decided);
   clearHistory();
-  for (let step = params.steps; step < params.stepsEnd; step += STEP_BYTES) {
-    const kind = stepKind(step);
-    const size = stepSize(step);
-    const position = stepPosition(step);
+  for (let entry = params.steps; entry < params.stepsEnd; entry += STEP_BYTES) {
+    const step = changetype<Step>(entry);
+    const kind = step.kind;
+    const size = step.size;
+    const position = step.position;
     const words = params.decided + (position >> 5) * LANES;
-    const source = params.group + stepSource(step) * LANES;
+    const source = params.group + step.source * LANES;
     const upper = source + size * LANES;
-    const target = params.group + stepTarget(step) * LANES;
+    const target = params.group + step.target * LANES;
     if (kind == STEP_LEFT) {
       goLeft(source, upper, target, size);
-    } else if (kind == STEP_RIGHT && stepLeft(step) == CERTAIN_OPERAND) {
+    } else if (kind == STEP_RIGHT && step.left == CERTAIN_OPERAND) {
       passFrozen(source, upper, target, size);
     } else if (kind == STEP_RIGHT) {
       for (let w: usize = 0, at: usize = 0; w < size >> 5; w++, at += 32 * LANES)
@@ -145,13 +142,8 @@ export function sc(): void {
       for (let w: usize = 0; w < size >> 5; w++) set(words, w, signsOf(source + 32 * w * LANES, 32));
     } else {
       const free = load<u32>(params.informationMask + 4 * (position >> 5));
-      set(
-        words,
-        0,
-        params.EVERY_LEAF
-          ? precodedNode(source, 32, free, params.precoderMasks + 8 * position)
-          : scNode(source, 32, free),
-      );
+      const masks = params.precoderMasks + 8 * position;
+      set(words, 0, params.EVERY_LEAF ? precodedNode(source, 32, free, masks) : scNode(source, 32, free));
     }
   }
 }
@@ -159,7 +151,9 @@ export function sc(): void {
 // Successive cancellation on four frames, one bit at a time. It can record how sure each decision is, or invert one.
 
 /** Goes to the child of `half` leaves that holds `leaf`. */
-function descend(source: usize, target: usize, half: usize, leaf: usize, decided: usize): void {
+function descend(intrinsic: usize, levels: usize, half: usize, leaf: usize, decided: usize): void {
+  const source = 2 * half == length ? intrinsic : levels + 2 * half * LANES;
+  const target = levels + half * LANES;
   if (leaf & half) {
     const first = leaf & ~(2 * half - 1);
     for (let i: usize = 0; i < half; i++)
@@ -184,23 +178,16 @@ export function bitwiseSc(): void {
     const leaf = <usize>load<u32>(at);
     const top = at == params.leaves ? length / 2 : (<usize>1) << (31 - clz(leaf ^ last));
     ascend(last, top, params.decided);
-    for (let half = top; half > 0; half /= 2)
-      descend(
-        2 * half == length ? params.intrinsic : params.levels + 2 * half * LANES,
-        params.levels + half * LANES,
-        half,
-        leaf,
-        params.decided,
-      );
+    for (let half = top; half > 0; half /= 2) descend(params.intrinsic, params.levels, half, leaf, params.decided);
     let bit = params.IS_PRECODED ? addedBit(params.precoderMasks + 8 * leaf) : i32x4.splat(0);
-    if ((load<u32>(params.informationMask + 4 * (leaf >> 5)) >> (<u32>leaf)) & 1) {
+    if (isSet(params.informationMask, leaf)) {
       const belief = get(params.levels, 1);
       const own = i32x4.shr_u(v128.xor(isOne(belief), i32x4.eq(inverted, i32x4.splat(<i32>leaf))), 31);
       if (params.margins != UNUSED) set(params.margins, leaf, f32x4.abs(toLlr(belief)));
       if (params.IS_PRECODED) remember(v128.xor(own, bit));
       bit = own;
     }
-    set(params.decided, leaf >> 5, v128.or(get(params.decided, leaf >> 5), i32x4.shl(bit, <i32>leaf)));
+    inline.always(putBits(params.decided, leaf, bit));
     last = leaf;
   }
   ascend(last, length, params.decided);

@@ -111,6 +111,15 @@ function singleParityCheck(l: usize, r: usize): v128 {
   return v128.or(v128.xor(i32x4.shr_u(isOne(variableNode(even, odd)), 30), right), i32x4.shl(right, 2));
 }
 
+function decideRateOne(beliefs: usize, size: usize, position: usize, words: usize): void {
+  const chunk = min<usize>(size, 32);
+  for (let start: usize = 0; start < size; start += chunk) {
+    let bits = i32x4.splat(0);
+    for (let i = start + chunk; i-- > start;) bits = withBit(bits, isOne(get(beliefs, i)));
+    inline.always(putBits(words, position + start, bits));
+  }
+}
+
 /** Rounds the kept messages to 16 bits, as the GPU stores them. That gains a CPU nothing but the GPU's results. */
 function shorten(kept: usize, count: usize): void {
   const half = i32x4.splat(1 << (SHORT_DROPPED - 1));
@@ -121,24 +130,25 @@ function shorten(kept: usize, count: usize): void {
 export function scan(): void {
   if (params.IS_SHORT && !params.IS_FIRST) shorten(params.kept, params.keptValues);
   clearBits(params.decided);
-  for (let step = params.steps; step < params.stepsEnd; step += STEP_BYTES) {
-    const kind = stepKind(step);
-    const span = stepSize(step) * LANES;
-    const source = params.group + stepSource(step) * LANES;
-    const target = params.group + stepTarget(step) * LANES;
-    const position = stepPosition(step);
+  for (let entry = params.steps; entry < params.stepsEnd; entry += STEP_BYTES) {
+    const step = changetype<Step>(entry);
+    const kind = step.kind;
+    const span = step.size * LANES;
+    const source = params.group + step.source * LANES;
+    const target = params.group + step.target * LANES;
+    const position = step.position;
     if (kind == STEP_LEFT) {
-      goLeft(params.group, source, span, target, stepRight(step));
+      goLeft(params.group, source, span, target, step.right);
     } else if (kind == STEP_RIGHT) {
-      goRight(params.group, source, span, target, stepLeft(step), params.group + stepRight(step) * LANES);
+      goRight(params.group, source, span, target, step.left, params.group + step.right * LANES);
     } else if (kind == STEP_UP) {
-      goUp(params.group, source, span, target, stepLeft(step), stepRight(step));
-      combineBits(stepSize(step), position, params.decided);
+      goUp(params.group, source, span, target, step.left, step.right);
+      combineBits(step.size, position, params.decided);
     } else if (kind == STEP_RATE_ONE) {
-      decideRateOne(source, stepSize(step), position, params.decided);
+      decideRateOne(source, step.size, position, params.decided);
     } else {
       const bits = kind == STEP_REPETITION ? repetition(source, target) : singleParityCheck(source, target);
-      set(params.decided, position >> 5, v128.or(get(params.decided, position >> 5), i32x4.shl(bits, <i32>position)));
+      inline.always(putBits(params.decided, position, bits));
     }
   }
 }

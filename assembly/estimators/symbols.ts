@@ -1,50 +1,25 @@
 // A frame's symbols as the estimators see them: one or two real axes, each with amplitude shift keying on it.
 // Lanes may be at different symbols, so a place on the time axis is a vector.
 
-const MAX_POINTS: usize = 16;
-
-let inPhaseAt: usize = 0;
-let quadratureAt: usize = 0;
-let amplitudeAt: usize = 0;
-let amplitudeTable: usize = 0;
-let symbolBits: usize = 0;
-/** The real numbers in a sample, and how many of them carry bits. */
-export let dimensions: usize = 0;
-export let axes: usize = 0;
-export let axisBits: usize = 0;
+const MAX_LEVELS: usize = 16;
 
 /** For each point of each axis: how much farther from the sample it is than the nearest, squared, and its probability. */
-const excesses = memory.data(2 * MAX_POINTS * LANES, 16);
-const priors = memory.data(2 * MAX_POINTS * LANES, 16);
+const excesses = memory.data(2 * MAX_LEVELS * LANES, 16);
+const priors = memory.data(2 * MAX_LEVELS * LANES, 16);
 /** The likelihoods that {@link addLikelihoods} has gathered for an axis. */
-const gathered = memory.data(MAX_POINTS * LANES, 16);
+const gathered = memory.data(MAX_LEVELS * LANES, 16);
 const FLOOR = memory.data<f32>([LEAST_BITS]);
 const LANE_BYTES = memory.data<i32>([0, 4, 8, 12], 16);
 
 /** The mean excess on the axis that was last weighed. */
 export let meanExcess: v128 = i32x4(0, 0, 0, 0);
 
-export function useSymbols(samples: usize, quadrature: usize, amplitude: usize, points: usize, bits: usize): void {
-  inPhaseAt = samples;
-  quadratureAt = quadrature;
-  amplitudeAt = amplitude;
-  amplitudeTable = points;
-  symbolBits = bits;
-  dimensions = quadrature == UNUSED ? 1 : 2;
-  axes = min<usize>(bits, 2);
-  axisBits = bits / axes;
-}
-
 function offsets(places: v128): v128 {
   return i32x4.add(i32x4.shl(places, 4), v128.load(LANE_BYTES));
 }
 
 export function getAt(region: usize, places: v128): v128 {
-  const at = offsets(places);
-  let values = v128.load32_zero(region + i32x4.extract_lane(at, 0));
-  values = v128.load32_lane(region + i32x4.extract_lane(at, 1), values, 1);
-  values = v128.load32_lane(region + i32x4.extract_lane(at, 2), values, 2);
-  return v128.load32_lane(region + i32x4.extract_lane(at, 3), values, 3);
+  return inline.always(gatherAt(region, offsets(places)));
 }
 
 export function setAt(region: usize, places: v128, values: v128): void {
@@ -56,46 +31,47 @@ export function setAt(region: usize, places: v128, values: v128): void {
 }
 
 export function slotOf(times: v128, axis: usize, bit: usize): v128 {
-  return i32x4.add(i32x4.mul(times, i32x4.splat(<i32>symbolBits)), i32x4.splat(<i32>(axis + axes * bit)));
+  const first = i32x4.mul(times, i32x4.splat(<i32>(params.AXES * params.AXIS_BITS)));
+  return i32x4.add(first, i32x4.splat(<i32>(axis + params.AXES * bit)));
 }
 
 export function gainOf(t: usize): v128 {
-  return amplitudeAt == UNUSED ? one() : atMost(get(amplitudeAt, t), splat(MAX_SAMPLE));
+  return params.amplitude == UNUSED ? one() : atMost(get(params.amplitude, t), splat(MAX_SAMPLE));
 }
 
 export function gainAt(times: v128): v128 {
-  return amplitudeAt == UNUSED ? one() : atMost(getAt(amplitudeAt, times), splat(MAX_SAMPLE));
+  return params.amplitude == UNUSED ? one() : atMost(getAt(params.amplitude, times), splat(MAX_SAMPLE));
 }
 
 export function axisValue(axis: usize, t: usize): v128 {
-  return atMost(f32x4.abs(get(axis == 0 ? inPhaseAt : quadratureAt, t)), splat(MAX_SAMPLE));
+  return atMost(f32x4.abs(get(axis == 0 ? params.samples : params.quadrature, t)), splat(MAX_SAMPLE));
 }
 
 /** The squared distance from sample t to the nearest point, for each real dimension. */
 export function nearestNoise(t: usize): v128 {
   const gain = gainOf(t);
   let total = splat(0);
-  for (let axis: usize = 0; axis < dimensions; axis++) {
+  for (let axis: usize = 0; axis < params.dimensions; axis++) {
     const size = axisValue(axis, t);
-    let distance = axis < axes ? splat(f32.MAX_VALUE) : size;
+    let distance = axis < params.AXES ? splat(f32.MAX_VALUE) : size;
     // The points with an even label are the positive ones.
-    for (let label: usize = 0; label < pointCount(axis) && axis < axes; label += 2)
-      distance = atMost(distance, f32x4.abs(sub(size, mul(gain, constant(amplitudeTable, label)))));
+    for (let label: usize = 0; label < pointCount(axis) && axis < params.AXES; label += 2)
+      distance = atMost(distance, f32x4.abs(sub(size, mul(gain, constant(params.points, label)))));
     total = add(total, mul(distance, distance));
   }
-  return dimensions == 1 ? total : mul(total, splat(0.5));
+  return params.dimensions == 1 ? total : mul(total, splat(0.5));
 }
 
 /** BPSK's second axis has one point, at 0. */
 function pointCount(axis: usize): usize {
-  return axis < axes ? (<usize>1) << axisBits : 1;
+  return axis < params.AXES ? (<usize>1) << params.AXIS_BITS : 1;
 }
 
-function readPriors(times: v128, bitPriors: usize, axis: usize): void {
-  const target = priors + axis * MAX_POINTS * LANES;
+function readPriors(times: v128, axis: usize): void {
+  const target = priors + axis * MAX_LEVELS * LANES;
   set(target, 0, one());
   for (let bit: usize = 0, known: usize = 1; known < pointCount(axis); bit++, known *= 2) {
-    const pZero = bitPriors == UNUSED ? splat(0.5) : getAt(bitPriors, slotOf(times, axis, bit));
+    const pZero = params.bitPriors == UNUSED ? splat(0.5) : getAt(params.bitPriors, slotOf(times, axis, bit));
     for (let label: usize = 0; label < known; label++) {
       set(target, known + label, mul(get(target, label), sub(one(), pZero)));
       set(target, label, mul(get(target, label), pZero));
@@ -107,25 +83,25 @@ function readPriors(times: v128, bitPriors: usize, axis: usize): void {
  * Takes up a symbol, whose values count as far as `reach` beyond the constellation. Returns the squared distance
  * to its nearest point.
  */
-export function readSymbol(times: v128, bitPriors: usize, reach: v128): v128 {
+export function readSymbol(times: v128, reach: v128): v128 {
   const gain = gainAt(times);
   const most = atMost(add(add(gain, gain), reach), splat(MAX_SAMPLE));
   let total = splat(0);
-  for (let axis: usize = 0; axis < dimensions; axis++) {
-    const value = clamp(getAt(axis == 0 ? inPhaseAt : quadratureAt, times), f32x4.neg(most), most);
-    const target = excesses + axis * MAX_POINTS * LANES;
+  for (let axis: usize = 0; axis < params.dimensions; axis++) {
+    const value = clamp(getAt(axis == 0 ? params.samples : params.quadrature, times), f32x4.neg(most), most);
+    const target = excesses + axis * MAX_LEVELS * LANES;
     // Less the value's own square, which would swamp the differences of an outlier's distances.
     let least = splat(f32.MAX_VALUE);
     let nearest = least;
     for (let label: usize = 0; label < pointCount(axis); label++) {
-      const point = axis < axes ? mul(gain, constant(amplitudeTable, label)) : splat(0);
+      const point = axis < params.AXES ? mul(gain, constant(params.points, label)) : splat(0);
       const part = mul(point, sub(point, add(value, value)));
       set(target, label, part);
       least = atMost(least, part);
       nearest = atMost(nearest, f32x4.abs(sub(value, point)));
     }
     for (let label: usize = 0; label < pointCount(axis); label++) set(target, label, sub(get(target, label), least));
-    readPriors(times, bitPriors, axis);
+    readPriors(times, axis);
     total = add(total, mul(nearest, nearest));
   }
   return total;
@@ -146,7 +122,7 @@ export function weighAxis(axis: usize, slope: v128): v128 {
   const falling = f32x4.neg(slope);
   let total = splat(0);
   let excess = splat(0);
-  for (let at = axis * MAX_POINTS; at < axis * MAX_POINTS + pointCount(axis); at++) {
+  for (let at = axis * MAX_LEVELS; at < axis * MAX_LEVELS + pointCount(axis); at++) {
     const joint = mul(get(priors, at), flooredExp2(mul(get(excesses, at), falling)));
     total = add(total, joint);
     excess = add(excess, mul(joint, get(excesses, at)));
@@ -156,13 +132,13 @@ export function weighAxis(axis: usize, slope: v128): v128 {
 }
 
 export function clearLikelihoods(): void {
-  for (let label: usize = 0; label < (<usize>1) << axisBits; label++) set(gathered, label, splat(0));
+  for (let label: usize = 0; label < (<usize>1) << params.AXIS_BITS; label++) set(gathered, label, splat(0));
 }
 
 export function addLikelihoods(axis: usize, slope: v128, weight: v128): void {
   const falling = f32x4.neg(slope);
   for (let label: usize = 0; label < pointCount(axis); label++) {
-    const likelihood = flooredExp2(mul(get(excesses, axis * MAX_POINTS + label), falling));
+    const likelihood = flooredExp2(mul(get(excesses, axis * MAX_LEVELS + label), falling));
     set(gathered, label, add(get(gathered, label), mul(weight, likelihood)));
   }
 }
@@ -171,7 +147,7 @@ export function addLikelihoods(axis: usize, slope: v128, weight: v128): void {
 export function gatheredRatio(bit: usize): v128 {
   let zero = splat(0);
   let other = splat(0);
-  for (let label: usize = 0; label < (<usize>1) << axisBits; label++) {
+  for (let label: usize = 0; label < (<usize>1) << params.AXIS_BITS; label++) {
     if ((label >> bit) & 1) other = add(other, get(gathered, label));
     else zero = add(zero, get(gathered, label));
   }
@@ -182,7 +158,7 @@ export function gatheredRatio(bit: usize): v128 {
 // its decision. It knows nothing of the slots that fill the last symbol.
 export function bitPriors(): void {
   for (let slot: usize = 0; slot < params.sent; slot++) {
-    const bit = slotBit(params.bitOfSlot, slot);
+    const bit = entry(params.bitOfSlot, slot);
     if (params.extrinsic == UNUSED) {
       set(params.bitPriors, slot, pick(bitMask(params.decided, bit), splat(1 - DECISION_PRIOR), splat(DECISION_PRIOR)));
     } else {
@@ -201,14 +177,13 @@ export function assumeNoise(): void {
 // The paper's (10) over a whole constellation, at the levels of the last estimate: ẑ² = Σ P(s | y)·|y − h·s|² over the points s,
 // for each real dimension.
 export function symbolNoise(): void {
-  useSymbols(params.samples, params.quadrature, params.amplitude, params.points, params.SYMBOL_BITS);
   for (let t: usize = 0; t < symbols; t++) {
-    let square = readSymbol(i32x4.splat(<i32>t), params.bitPriors, splat(MAX_SAMPLE));
+    let square = readSymbol(i32x4.splat(<i32>t), splat(MAX_SAMPLE));
     const slope = slopeAt(get(params.noise, t));
-    for (let axis: usize = 0; axis < dimensions; axis++) {
+    for (let axis: usize = 0; axis < params.dimensions; axis++) {
       weighAxis(axis, slope);
       square = add(square, meanExcess);
     }
-    set(params.zSquared, t, div(square, splat(<f32>dimensions)));
+    set(params.zSquared, t, div(square, splat(<f32>params.dimensions)));
   }
 }

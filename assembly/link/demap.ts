@@ -8,7 +8,7 @@ export function demapReal(samples: usize, levels: usize, beliefs: usize, bitOfSl
     const d = mul(get(samples, t + 3), isSteady ? scale : inline.always(llrScaleAt(get(levels, t + 3))));
     inline.always(believeFour(beliefs, bitOfSlot, t, a, b, c, d));
   }
-  believePadding(beliefs, bitOfSlot);
+  believePadding();
 }
 
 export function demap(): void {
@@ -16,31 +16,27 @@ export function demap(): void {
   demapReal(params.samples, params.levels, params.beliefs, params.bitOfSlot, scale);
 }
 
-// The LLRs of complex symbols' bits, axis by axis. A level x has the log-likelihood (a·x·y − a²·x²/2)/σ² and a constant.
+// The LLRs of complex symbols' bits, part by part; see `symbolParts` in src/link/stages/demap.ts. On each of a part's axes,
+// the value x has the log-likelihood (a·x·y − a²·x²/2)/σ² and a constant.
 
-// For the 16 levels of 256-QAM.
-const axisLevels = memory.data(256, 16);
-const weights = memory.data(256, 16);
-
-function setLevels(axisBits: usize, unit: f32): void {
-  const count: usize = 1 << axisBits;
-  for (let label: usize = 0; label < count; label++) {
-    let level: f32 = 0;
-    for (let j = axisBits; j > 0; j--) level = (<f32>(count >> j) - level) * ((label >> (j - 1)) & 1 ? -1 : 1);
-    set(axisLevels, label, splat(level * unit));
-  }
-}
+const weights = memory.data(<i32>(MAX_POINTS * LANES), 16);
 
 /** `slope` is a·y/σ², and `curve` is a²/(2σ²). */
-function weighLevels(count: usize, slope: v128, curve: v128, isMaxLog: bool): void {
+function weightOnAxis(x: v128, slope: v128, curve: v128): v128 {
+  return mul(x, sub(slope, mul(x, curve)));
+}
+
+/** A part that spans both axes also has the second's slope. */
+function weighPoints(points: usize, count: usize, slope: v128, secondSlope: v128, curve: v128): void {
+  const isJoint = params.PARTS < params.AXES;
   let top = splat(-Infinity);
   for (let label: usize = 0; label < count; label++) {
-    const level = get(axisLevels, label);
-    const weight = mul(level, sub(slope, mul(level, curve)));
+    let weight = weightOnAxis(constant(points, 2 * label), slope, curve);
+    if (isJoint) weight = add(weight, weightOnAxis(constant(points, 2 * label + 1), secondSlope, curve));
     set(weights, label, weight);
     top = atLeast(top, weight);
   }
-  for (let label: usize = 0; !isMaxLog && label < count; label++)
+  for (let label: usize = 0, end: usize = params.IS_MAX_LOG ? 0 : count; label < end; label++)
     set(weights, label, exp2(atLeast(mul(sub(get(weights, label), top), splat(LOG2_E)), splat(LEAST_POINT_EXPONENT))));
 }
 
@@ -55,28 +51,24 @@ function llrOfBit(count: usize, bit: usize, isMaxLog: bool): v128 {
 }
 
 export function demapSymbols(): void {
-  const count: usize = 1 << params.axisBits;
+  const parts = params.PARTS;
+  const bits = params.PART_BITS;
+  // The two levels of an axis are opposite, and then their LLR is linear in the sample.
+  const isLinear = bits == 1 && parts == params.AXES;
+  const distance = mul(splat(2), constant(params.points, 0));
   const half = splat(0.5);
-  const sentSlots = slots;
-  setLevels(params.axisBits, params.unit);
   for (let t: usize = 0; t < symbols; t++) {
-    const size = params.amplitude == UNUSED ? one() : get(params.amplitude, t);
-    const weight = mul(
-      mul(size, half),
-      params.levels == UNUSED ? splat(params.llrScale) : llrScaleAt(get(params.levels, t)),
-    );
-    for (let axis: usize = 0; axis < params.axes; axis++) {
-      const slope = mul(weight, get(axis ? params.quadrature : params.samples, t));
-      if (params.axisBits > 1) weighLevels(count, slope, mul(mul(size, half), weight), params.isMaxLog);
-      for (
-        let j: usize = 0, slot = t * params.axisBits * params.axes + axis;
-        j < params.axisBits && slot < sentSlots;
-        j++, slot += params.axes
-      ) {
-        const llr = params.axisBits > 1 ? llrOfBit(count, 1 << j, params.isMaxLog) : mul(slope, splat(2 * params.unit));
-        set(params.beliefs, slotBit(params.bitOfSlot, slot), fromLlr(llr));
+    const halfSize = params.amplitude == UNUSED ? half : mul(get(params.amplitude, t), half);
+    const weight = mul(halfSize, params.levels == UNUSED ? splat(params.llrScale) : llrScaleAt(get(params.levels, t)));
+    const secondSlope = params.AXES > 1 ? mul(weight, get(params.quadrature, t)) : weight;
+    for (let part: usize = 0; part < parts; part++) {
+      const slope = part ? secondSlope : mul(weight, get(params.samples, t));
+      if (!isLinear) weighPoints(params.points, 1 << bits, slope, secondSlope, mul(halfSize, weight));
+      for (let j: usize = 0, slot = t * bits * parts + part; j < bits && slot < slots; j++, slot += parts) {
+        const llr = isLinear ? mul(slope, distance) : llrOfBit(1 << bits, 1 << j, params.IS_MAX_LOG);
+        set(params.beliefs, entry(params.bitOfSlot, slot), fromLlr(llr));
       }
     }
   }
-  believePadding(params.beliefs, params.bitOfSlot);
+  believePadding();
 }

@@ -5,7 +5,7 @@
 // adds the frame's carrier offset and a Gaussian step.
 
 /** Two sinusoids at a time, since each step of one must wait for the last. */
-function addSinusoids(gainRe: usize, gainIm: usize, length: usize, size: v128, first: v128, second: v128): void {
+function addSinusoids(gains: usize, length: usize, size: v128, first: v128, second: v128): void {
   const firstCosine = cosineOf(first);
   const firstSine = sineOfTurns(first);
   const secondCosine = cosineOf(second);
@@ -15,8 +15,7 @@ function addSinusoids(gainRe: usize, gainIm: usize, length: usize, size: v128, f
   let c = mul(get(drawn, 2), size);
   let d = mul(get(drawn, 3), size);
   for (let t: usize = 0; t < length; t++) {
-    set(gainRe, t, add(get(gainRe, t), add(a, c)));
-    set(gainIm, t, add(get(gainIm, t), add(b, d)));
+    setPair(gains, t, add(realAt(gains, t), add(a, c)), add(imaginaryAt(gains, t), add(b, d)));
     const nextA = realOf(a, b, firstCosine, firstSine);
     const nextC = realOf(c, d, secondCosine, secondSine);
     b = imaginaryOf(a, b, firstCosine, firstSine);
@@ -26,47 +25,31 @@ function addSinusoids(gainRe: usize, gainIm: usize, length: usize, size: v128, f
   }
 }
 
-function turn(gainRe: usize, gainIm: usize, length: usize, phaseStep: f32, carrierOffset: f32): void {
+function turn(): void {
   draw(0, TURNING_STREAM);
   let phase = turns(get(drawn, 0));
-  const offset = mul(turns(get(drawn, 1)), splat(2 * carrierOffset));
-  for (let t: usize = 0; t < length; t++) {
+  const offset = mul(turns(get(drawn, 1)), splat(2 * params.carrierOffset));
+  for (let t: usize = 0; t < params.frameLength; t++) {
     if ((t & 3) == 0) drawNormals(1 + (t >> 2), TURNING_STREAM);
-    setProduct(gainRe, gainIm, t, get(gainRe, t), get(gainIm, t), cosineOf(phase), sineOfTurns(phase));
-    phase = add(phase, add(offset, mul(splat(phaseStep), get(drawn, t & 3))));
+    setProduct(params.gains, params.gains, t, cosineOf(phase), sineOfTurns(phase));
+    phase = add(phase, add(offset, mul(splat(params.phaseStep), get(drawn, t & 3))));
     phase = sub(phase, f32x4.nearest(phase));
   }
 }
 
-function setPolar(re: usize, im: usize, place: usize, size: v128, cycles: v128): void {
-  set(re, place, mul(size, cosineOf(cycles)));
-  set(im, place, mul(size, sineOfTurns(cycles)));
+function setBlockGain(place: usize, symbol: usize): void {
+  const size = get(params.blockAmplitude, symbol);
+  const cycles = get(params.blockPhase, symbol);
+  setPair(params.gains, place, mul(size, cosineOf(cycles)), mul(size, sineOfTurns(cycles)));
 }
 
 export function moveGains(): void {
-  for (let t: usize = 0; t < params.frameLength; t++) {
-    set(params.gainRe, t, splat(params.sinusoids ? 0 : 1));
-    set(params.gainIm, t, splat(0));
-  }
+  for (let t: usize = 0; t < params.frameLength; t++)
+    setPair(params.gains, t, splat(params.sinusoids ? 0 : 1), splat(0));
   if (params.blockAmplitude != UNUSED) {
-    for (let i: usize = 0; i < symbols; i++)
-      setPolar(
-        params.gainRe,
-        params.gainIm,
-        entry(params.dataPlaces, i),
-        get(params.blockAmplitude, i),
-        get(params.blockPhase, i),
-      );
-    for (let i: usize = 0; params.pilotPlaces + 4 * i < params.pilotPlacesEnd; i++) {
-      const symbol = entry(params.pilotNeighbours, i);
-      setPolar(
-        params.gainRe,
-        params.gainIm,
-        entry(params.pilotPlaces, i),
-        get(params.blockAmplitude, symbol),
-        get(params.blockPhase, symbol),
-      );
-    }
+    for (let i: usize = 0; i < symbols; i++) setBlockGain(entry(params.dataPlaces, i), i);
+    for (let i: usize = 0; i < pilotCount(); i++)
+      setBlockGain(entry(params.pilotPlaces, i), entry(params.pilotNeighbours, i));
   }
   draw(0, CLARKE_STREAM);
   const start = uniform(get(drawn, 0));
@@ -75,44 +58,30 @@ export function moveGains(): void {
     const first = mul(splat(params.doppler), cosineOf(mul(add(splat(<f32>k), start), spacing)));
     const second = mul(splat(params.doppler), cosineOf(mul(add(splat(<f32>(k + 1)), start), spacing)));
     drawNormals(1 + (k >> 1), CLARKE_STREAM);
-    addSinusoids(params.gainRe, params.gainIm, params.frameLength, f32x4.sqrt(spacing), first, second);
+    addSinusoids(params.gains, params.frameLength, f32x4.sqrt(spacing), first, second);
   }
   for (let i: usize = 0; params.amplitude != UNUSED && i < drawnLength; i++) {
     const place = entry(params.dataPlaces, min(i, symbols - 1));
-    set(params.amplitude, i, f32x4.sqrt(power(get(params.gainRe, place), get(params.gainIm, place))));
+    set(params.amplitude, i, f32x4.sqrt(power(realAt(params.gains, place), imaginaryAt(params.gains, place))));
   }
-  if (params.isTurning) turn(params.gainRe, params.gainIm, params.frameLength, params.phaseStep, params.carrierOffset);
+  if (params.isTurning) turn();
 }
 
 // A frame's samples y = h·s + n, pilots included. A data symbol's sample has been drawn without the phase of its gain h, and
 // is turned by that. A pilot gets noise of its own, at the level of its neighbour.
 export function sendFrame(): void {
+  const gains = params.gains;
   for (let i: usize = 0; i < symbols; i++) {
     const place = entry(params.dataPlaces, i);
-    setTurned(
-      params.frameRe,
-      params.frameIm,
-      place,
-      get(params.samples, i),
-      get(params.quadrature, i),
-      get(params.gainRe, place),
-      get(params.gainIm, place),
-    );
+    turnBy(get(params.samples, i), get(params.quadrature, i), realAt(gains, place), imaginaryAt(gains, place));
+    setPair(params.frame, place, get(turned, 0), get(turned, 1));
   }
-  for (let i: usize = 0; params.pilotPlaces + 4 * i < params.pilotPlacesEnd; i++) {
+  for (let i: usize = 0; i < pilotCount(); i++) {
     const place = entry(params.pilotPlaces, i);
     const deviation = f32x4.sqrt(levelAt(params.trueNoise, params.steadyLevel, entry(params.pilotNeighbours, i)));
     drawNormals(i, PILOT_STREAM);
-    setProduct(
-      params.frameRe,
-      params.frameIm,
-      place,
-      tablePart(params.pilotValues, i, 0),
-      tablePart(params.pilotValues, i, 1),
-      get(params.gainRe, place),
-      get(params.gainIm, place),
-    );
-    set(params.frameRe, place, add(get(params.frameRe, place), mul(deviation, get(drawn, 0))));
-    set(params.frameIm, place, add(get(params.frameIm, place), mul(deviation, get(drawn, 1))));
+    setProduct(params.frame, gains, place, tablePart(params.pilotValues, i, 0), tablePart(params.pilotValues, i, 1));
+    for (let part: usize = 0, at = 2 * place; part < 2; part++, at++)
+      set(params.frame, at, add(get(params.frame, at), mul(deviation, get(drawn, part))));
   }
 }

@@ -168,7 +168,13 @@ export function drawGaussians(target: usize, stream: u32, trueNoise: usize, stea
   else toGaussians(target, trueNoise, steadyLevel);
 }
 
-/** The sign bit, in the lanes that send a 1 at this position. */
-export function signOfBit(sent: usize, bit: usize): v128 {
-  return i32x4.shl(i32x4.shr_u(get(sent, bit >> 5), <i32>bit), 31);
+/** Leaves four normal samples in `drawn`, by Box and Muller's method. */
+export function drawNormals(index: usize, stream: u32): void {
+  draw(index, stream);
+  for (let i: usize = 0; i < 4; i += 2) {
+    const radius = f32x4.sqrt(inline.always(squaredRadius(get(drawn, i))));
+    const angle = turns(get(drawn, i + 1));
+    set(drawn, i, mul(radius, cosineOfTurns(angle)));
+    set(drawn, i + 1, mul(radius, sineOfTurns(angle)));
+  }
 }

@@ -98,16 +98,10 @@ export function drawTrace(): void {
 export function drawImpulses(): void {
   const count = (drawnLength + params.burst - 2) / params.burst + 1;
   drawMany(params.trueNoise, 1, (count + 3) / 4, PROFILE_STREAM);
-  for (let i: usize = 0; i < count; i++)
-    set(
-      params.trueNoise,
-      i,
-      pick(
-        i32x4.lt_u(get(params.trueNoise, i), i32x4.splat(params.threshold)),
-        splat(params.loud),
-        splat(params.quiet),
-      ),
-    );
+  for (let i: usize = 0; i < count; i++) {
+    const isLoud = i32x4.lt_u(get(params.trueNoise, i), i32x4.splat(params.threshold));
+    set(params.trueNoise, i, pick(isLoud, splat(params.loud), splat(params.quiet)));
+  }
   if (params.burst == 1) return;
   // From a level a block to a level a symbol. Going backwards, it overwrites none that it still needs.
   draw(0, PROFILE_STREAM);

@@ -24,33 +24,33 @@ const ownTotals = memory.data(16, 16);
 const firstOdds = memory.data(16, 16);
 
 /** `pull` is a tilt's strength times the piece's length. */
-function oddsOf(shares: usize, losses: usize, state: usize, pull: v128): v128 {
-  return mul(constant(shares, state), heldExp2(mul(pull, constant(losses, state))));
+function oddsOf(state: usize, pull: v128): v128 {
+  return mul(constant(params.shares, state), heldExp2(mul(pull, constant(params.losses, state))));
 }
 
-function totalOdds(shares: usize, losses: usize, states: usize, pull: v128): v128 {
+function totalOdds(states: usize, pull: v128): v128 {
   let total = splat(0);
-  for (let state: usize = 0; state < states; state++) total = add(total, oddsOf(shares, losses, state, pull));
+  for (let state: usize = 0; state < states; state++) total = add(total, oddsOf(state, pull));
   return total;
 }
 
-function useSpan(lane: usize, span: usize, shares: usize, losses: usize, states: usize, strengths: usize): void {
+function useSpan(lane: usize, span: usize, states: usize): void {
   const ownPull = splat(load<f32>(ownStrengths + lane) * <f32>span);
   store<u32>(lastSpans + lane, span);
-  v128.store32_lane(ownTotals + lane, totalOdds(shares, losses, states, ownPull), 0);
-  v128.store32_lane(firstOdds + lane, oddsOf(shares, losses, 0, ownPull), 0);
+  v128.store32_lane(ownTotals + lane, totalOdds(states, ownPull), 0);
+  v128.store32_lane(firstOdds + lane, oddsOf(0, ownPull), 0);
   for (let half: usize = 0; half < 2; half++) {
-    const pull = mul(get(strengths, half), splat(<f32>span));
-    set(logTotals, lane / 2 + half, log2(totalOdds(shares, losses, states, pull)));
+    const pull = mul(get(params.strengths, half), splat(<f32>span));
+    set(logTotals, lane / 2 + half, log2(totalOdds(states, pull)));
   }
 }
 
-function pickState(lane: usize, span: usize, shares: usize, losses: usize, states: usize): usize {
+function pickState(lane: usize, span: usize, states: usize): usize {
   const chance = f32x4.extract_lane(uniform(v128.load32_splat(drawn + LANES + lane)), 0);
   const pull = splat(load<f32>(ownStrengths + lane) * <f32>span);
   let left = chance * load<f32>(ownTotals + lane) - load<f32>(firstOdds + lane);
   let state: usize = 0;
-  while (left > 0 && state + 1 < states) left -= f32x4.extract_lane(oddsOf(shares, losses, ++state, pull), 0);
+  while (left > 0 && state + 1 < states) left -= f32x4.extract_lane(oddsOf(++state, pull), 0);
   return state;
 }
 
@@ -67,13 +67,10 @@ export function drawTilted(): void {
       if (start == symbols) continue;
       // The greatest word would pass even a threshold that stands for certainty.
       const word = min<u32>(load<u32>(drawn + lane), 0xfffffffe);
-      const span = min(
-        pieceLength(piece ? params.thresholds : params.firstThresholds, timeLength, word),
-        symbols - start,
-      );
-      if (span != <usize>load<u32>(lastSpans + lane))
-        useSpan(lane, span, params.shares, params.losses, states, params.strengths);
-      const state = inline.always(pickState(lane, span, params.shares, params.losses, states));
+      const thresholds = piece ? params.thresholds : params.firstThresholds;
+      const span = min(pieceLength(thresholds, timeLength, word), symbols - start);
+      if (span != <usize>load<u32>(lastSpans + lane)) useSpan(lane, span, states);
+      const state = inline.always(pickState(lane, span, states));
       for (let half: usize = 0; half < 2; half++) {
         const pull = mul(get(params.strengths, half), splat(<f32>span));
         const ratio = sub(mul(pull, constant(params.losses, state)), get(logTotals, lane / 2 + half));
@@ -91,7 +88,7 @@ export function drawTilted(): void {
   }
 }
 
-// Noise for importance sampling, as src/link/noise-tilts.ts tilts it: a standard normal z has its density multiplied by
+// Noise for importance sampling, as src/link/tilts.ts tilts it: a standard normal z has its density multiplied by
 // exp(−pull·z + bend·(z² − 1) / 2), and a flip or an erasure its odds by exp(pull). Each table has a row of classes for each tilt.
 
 let isGaussian = false;
@@ -111,11 +108,11 @@ function classesOf(levels: v128): v128 {
   return i32x4.min_s(i32x4.max_s(index, i32x4.splat(0)), i32x4.splat(CLASS_COUNT - 1));
 }
 
-function keysAt(t: usize, trueNoise: usize, amplitude: usize): v128 {
-  const levels = get(trueNoise, t);
+function keysAt(t: usize): v128 {
+  const levels = get(params.trueNoise, t);
   if (!isGaussian) return levels;
-  if (amplitude == UNUSED) return classesOf(levels);
-  return classesOf(div(levels, atLeast(mul(get(amplitude, t), get(amplitude, t)), splat(NOISE_FLOOR))));
+  if (params.amplitude == UNUSED) return classesOf(levels);
+  return classesOf(div(levels, atLeast(mul(get(params.amplitude, t), get(params.amplitude, t)), splat(NOISE_FLOOR))));
 }
 
 function placesOf(tilts: v128): v128 {
@@ -123,27 +120,27 @@ function placesOf(tilts: v128): v128 {
 }
 
 /** A frame whose run goes on adds 0 here, so its sums do not depend on its neighbours. */
-function endRuns(ends: v128, logRatios: usize, pulls: usize, bends: usize, logMeans: usize): void {
+function endRuns(ends: v128): void {
   for (let tilt = 0; tilt < <i32>TILT_COUNT; tilt++) {
     const places = placesOf(i32x4.splat(tilt));
-    const pull = lookUp(pulls, places);
-    const logMean = isGaussian ? lookUp(logMeans, places) : log1p(mul(keys, expm1(pull)));
+    const pull = lookUp(params.pulls, places);
+    const logMean = isGaussian ? lookUp(params.logMeans, places) : log1p(mul(keys, expm1(pull)));
     const nats = sub(
-      add(mul(pull, pulled), mul(lookUp(bends, places), mul(bent, splat(0.5)))),
+      add(mul(pull, pulled), mul(lookUp(params.bends, places), mul(bent, splat(0.5)))),
       mul(runLength, logMean),
     );
-    set(logRatios, tilt, add(get(logRatios, tilt), v128.and(mul(nats, splat(LOG2_E)), ends)));
+    set(params.logRatios, tilt, add(get(params.logRatios, tilt), v128.and(mul(nats, splat(LOG2_E)), ends)));
   }
   runLength = v128.andnot(runLength, ends);
   pulled = v128.andnot(pulled, ends);
   bent = v128.andnot(bent, ends);
 }
 
-function startRuns(next: v128, own: v128, pulls: usize, bends: usize): void {
+function startRuns(next: v128, own: v128): void {
   keys = next;
-  const pull = lookUp(pulls, placesOf(own));
+  const pull = lookUp(params.pulls, placesOf(own));
   if (isGaussian) {
-    const variance = div(one(), sub(one(), lookUp(bends, placesOf(own))));
+    const variance = div(one(), sub(one(), lookUp(params.bends, placesOf(own))));
     deviation = f32x4.sqrt(variance);
     shift = mul(pull, variance);
   } else {
@@ -153,20 +150,20 @@ function startRuns(next: v128, own: v128, pulls: usize, bends: usize): void {
 }
 
 export function tiltNoise(): void {
-  isGaussian = !isBsc && !params.erases;
+  isGaussian = !isBsc && !params.ERASES;
   const own = ownTilts();
   for (let tilt: usize = 0; params.earlierRatios == UNUSED && tilt < TILT_COUNT; tilt++)
     set(params.logRatios, tilt, splat(0));
   if (isGaussian) drawGaussians(params.outwardNoise, params.axis ? QUADRATURE_STREAM : NOISE_STREAM, UNUSED, 1);
   else drawWords(params.outwardNoise, NOISE_STREAM);
 
-  startRuns(keysAt(0, params.trueNoise, params.amplitude), own, params.pulls, params.bends);
+  startRuns(keysAt(0), own);
   for (let t: usize = 0; t < symbols; t++) {
-    const next = inline.always(keysAt(t, params.trueNoise, params.amplitude));
+    const next = inline.always(keysAt(t));
     const ends = i32x4.ne(next, keys);
     if (v128.any_true(ends)) {
-      endRuns(ends, params.logRatios, params.pulls, params.bends, params.logMeans);
-      startRuns(next, own, params.pulls, params.bends);
+      endRuns(ends);
+      startRuns(next, own);
     }
     runLength = add(runLength, one());
     if (isGaussian) {
@@ -177,10 +174,10 @@ export function tiltNoise(): void {
     } else {
       const isHit = f32x4.le(uniform(get(params.outwardNoise, t)), hitChance);
       pulled = add(pulled, v128.and(one(), isHit));
-      set(params.outwardNoise, t, v128.and(splat(params.erases ? -1 : -2), isHit));
+      set(params.outwardNoise, t, v128.and(splat(params.ERASES ? -1 : -2), isHit));
     }
   }
-  endRuns(i32x4.splat(-1), params.logRatios, params.pulls, params.bends, params.logMeans);
+  endRuns(i32x4.splat(-1));
   for (let t = symbols; t < drawnLength; t++) set(params.outwardNoise, t, splat(0));
 }
 

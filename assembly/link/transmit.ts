@@ -1,14 +1,19 @@
 // Sends BPSK: slot t carries code bit x[π(t)] as s = 1 − 2x, and y = s + σ(t)·z with z standard normal. The BSC flips s
 // instead, and the BEC erases it. The belief about the bit is that of the LLR 2y / σ̄², or the BSC's equivalent.
 
-function symbol(sent: usize, bitOfSlot: usize, t: usize): v128 {
-  return v128.or(one(), signOfBit(sent, slotBit(bitOfSlot, t)));
+/** The sign bit, in the lanes that send a 1 at this position. */
+function signOfBit(sent: usize, bit: usize): v128 {
+  return i32x4.shl(i32x4.shr_u(get(sent, bit >> 5), <i32>bit), 31);
+}
+
+function symbol(t: usize): v128 {
+  return v128.or(one(), signOfBit(params.sent, entry(params.bitOfSlot, t)));
 }
 
 /** The usual case, in one loop: adds the symbols to the noise in `samples`, and stores their beliefs. */
-function addAndBelieve(sent: usize, samples: usize, beliefs: usize, bitOfSlot: usize, llrScale: f32): void {
+function addAndBelieve(sent: usize, samples: usize, beliefs: usize, bitOfSlot: usize): void {
   const unit = one();
-  const scale = splat(llrScale);
+  const scale = splat(params.llrScale);
   for (let t: usize = 0, count = drawnLength; t < count; t += 4) {
     const at = samples + t * LANES;
     const bits = bitOfSlot + 4 * t;
@@ -22,33 +27,28 @@ function addAndBelieve(sent: usize, samples: usize, beliefs: usize, bitOfSlot: u
     v128.store(at, d, 3 * LANES);
     inline.always(believeFour(beliefs, bitOfSlot, t, mul(a, scale), mul(b, scale), mul(c, scale), mul(d, scale)));
   }
-  believePadding(beliefs, bitOfSlot);
+  believePadding();
 }
 
 export function transmit(): void {
   const count = drawnLength;
   if (params.outwardNoise != UNUSED) {
     for (let t: usize = 0; t < count; t++)
-      set(
-        params.samples,
-        t,
-        mul(inline.always(symbol(params.sent, params.bitOfSlot, t)), add(one(), get(params.outwardNoise, t))),
-      );
-  } else if (isBsc || params.erases) {
+      set(params.samples, t, mul(inline.always(symbol(t)), add(one(), get(params.outwardNoise, t))));
+  } else if (isBsc || params.ERASES) {
     drawWords(params.samples, NOISE_STREAM);
     for (let t: usize = 0; t < count; t++) {
-      const clean = inline.always(symbol(params.sent, params.bitOfSlot, t));
+      const clean = inline.always(symbol(t));
       const chance = uniform(get(params.samples, t));
       const level = inline.always(levelAt(params.trueNoise, params.steadyLevel, t));
-      if (params.erases) set(params.samples, t, v128.andnot(clean, f32x4.le(chance, level)));
+      if (params.ERASES) set(params.samples, t, v128.andnot(clean, f32x4.le(chance, level)));
       else set(params.samples, t, v128.xor(clean, v128.and(f32x4.lt(chance, level), splat(-0.0))));
     }
   } else {
     drawGaussians(params.samples, NOISE_STREAM, params.trueNoise, params.steadyLevel);
-    if (params.beliefs != UNUSED)
-      return addAndBelieve(params.sent, params.samples, params.beliefs, params.bitOfSlot, params.llrScale);
+    if (params.beliefs != UNUSED) return addAndBelieve(params.sent, params.samples, params.beliefs, params.bitOfSlot);
     for (let t: usize = 0; t < count; t++)
-      set(params.samples, t, add(inline.always(symbol(params.sent, params.bitOfSlot, t)), get(params.samples, t)));
+      set(params.samples, t, add(inline.always(symbol(t)), get(params.samples, t)));
   }
   if (params.beliefs != UNUSED)
     demapReal(params.samples, UNUSED, params.beliefs, params.bitOfSlot, splat(params.llrScale));
@@ -74,7 +74,7 @@ export function drawGains(): void {
   spreadBlocks(params.gainPhase, params.coherence);
 }
 
-// Maps bits to symbols as 3GPP TS 38.211, section 5.1 does, scales them by their channel gains' sizes and adds noise:
+// Maps bits to the points of a constellation, scales them by their channel gains' sizes and adds noise:
 // y = |h|·s + σ·z on each axis, with z standard normal.
 export function modulate(): void {
   const isTilted = params.outwardNoise != UNUSED;
@@ -82,19 +82,16 @@ export function modulate(): void {
   else drawGaussians(params.samples, NOISE_STREAM, params.trueNoise, params.steadyLevel);
   if (params.outwardQuadrature != UNUSED) memory.copy(params.quadrature, params.outwardQuadrature, drawnLength * LANES);
   else drawGaussians(params.quadrature, QUADRATURE_STREAM, params.trueNoise, params.steadyLevel);
-  const count = symbols;
-  const sentSlots = slots;
-  for (let axis: usize = 0; axis < params.axes; axis++) {
+  const parts = params.PARTS;
+  for (let axis: usize = 0; axis < params.AXES; axis++) {
     const target = axis ? params.quadrature : params.samples;
-    for (let t: usize = 0; t < count; t++) {
-      let level = splat(0);
-      let step = splat(params.unit);
-      for (let j = params.axisBits; j > 0; j--) {
-        const slot = (t * params.axisBits + j - 1) * params.axes + axis;
-        level = sub(step, level);
-        if (slot < sentSlots) level = v128.xor(level, signOfBit(params.sent, slotBit(params.bitOfSlot, slot)));
-        step = add(step, step);
+    for (let t: usize = 0, first = min(axis, parts - 1); t < symbols; t++, first += parts * params.PART_BITS) {
+      let label = i32x4.splat(0);
+      for (let slot = first + parts * params.PART_BITS; slot > first;) {
+        slot -= parts;
+        label = withBit(label, slot < slots ? bitMask(params.sent, entry(params.bitOfSlot, slot)) : splat(0));
       }
+      const level = inline.always(gatherAt(params.points + 4 * axis, i32x4.shl(label, 3)));
       const noise = isTilted ? v128.xor(get(target, t), v128.and(level, splat(-0.0))) : get(target, t);
       set(target, t, add(noise, params.amplitude == UNUSED ? level : mul(level, get(params.amplitude, t))));
     }

@@ -1,4 +1,4 @@
-// The turns of src/code/stages/rate-matching.ts. The stage needs the region `beliefs`, and the tables `present` and `flips`.
+// The turns of src/code/stages/slots.ts. The stage needs the region `beliefs`, and the tables `present` and `flips`.
 
 // A mask's bits from position `at` on.
 fn maskBits(mask: u32, at: u32) -> u32 { return tables[mask + (at >> 5)] >> (at & 31); }
@@ -12,7 +12,7 @@ fn heard(at: u32) -> vec4f {
 }
 
 // Rate matching, as in 3GPP TS 38.212, 5.4.1: copies the code bits to the bits sent, and scrambles them. A turn is one
-// pass over the codeword; see src/code/stages/rate-matching.ts. Spare slots carry 0.
+// pass over the codeword; see src/code/stages/slots.ts. Spare slots carry 0.
 @compute @team fn matchBits() {
   let turnWords = params.blocks * params.wordCount;
   for (var w = member; w < params.flipsEnd - params.flips; w += TEAM) {

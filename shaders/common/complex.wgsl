@@ -13,11 +13,12 @@ fn direction(a: vec2f) -> vec2f {
   return select(vec2f(1, 0), a / sqrt(max(power, 1e-36)), power > 1e-36);
 }
 
-fn pairAt(re: u32, im: u32, place: u32) -> vec2f { return vec2f(value(re + place), value(im + place)); }
+// In a region the two parts lie side by side.
+fn pairAt(region: u32, place: u32) -> vec2f { return vec2f(value(region + 2 * place), value(region + 2 * place + 1)); }
 
-fn setPair(re: u32, im: u32, place: u32, a: vec2f) {
-  setValue(re + place, a.x);
-  setValue(im + place, a.y);
+fn setPair(region: u32, place: u32, a: vec2f) {
+  setValue(region + 2 * place, a.x);
+  setValue(region + 2 * place + 1, a.y);
 }
 
 fn tablePair(table: u32, index: u32) -> vec2f { return vec2f(tableFloat(table + 2 * index), tableFloat(table + 2 * index + 1)); }

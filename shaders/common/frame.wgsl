@@ -71,6 +71,8 @@ fn setFour(region: u32, t: u32, values: vec4f) { setQuad((region + t) >> 2, valu
 fn wordsAt(region: u32) -> u32 { return firstWord + region; }
 
 fn tableFloat(index: u32) -> f32 { return bitcast<f32>(tables[index]); }
+fn tableWords(at: vec4u) -> vec4u { return vec4u(tables[at.x], tables[at.y], tables[at.z], tables[at.w]); }
+fn tableFloats(at: vec4u) -> vec4f { return bitcast<vec4f>(tableWords(at)); }
 
 fn sum(x: vec4f) -> f32 { return (x.x + x.y) + (x.z + x.w); }
 

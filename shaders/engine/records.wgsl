@@ -45,7 +45,7 @@ fn evenRecord() -> u32 { return (params.offset + ordinal - params.firstRecord) *
   }
 }
 
-// Copies some regions of each frame to its record for the host. With `notes`, place-records.wgsl has said where that lies.
+// Copies some regions of each frame to its record for the host. With `notes`, placeRecords has said where that lies.
 @compute @team fn exportRegions() {
   var record = evenRecord();
   if (params.notes != UNUSED) { record = words[wordsAt(params.notes) + NOTE_RECORD]; }

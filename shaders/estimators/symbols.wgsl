@@ -1,7 +1,5 @@
 // A frame's symbols as the estimators see them: one or two real axes, each with amplitude shift keying on it.
 
-const AXES = min(SYMBOL_BITS, 2u);
-const AXIS_BITS = SYMBOL_BITS / AXES;
 const AXIS_POINTS = 1u << AXIS_BITS;
 // The real numbers in a sample.
 const DIMENSIONS = select(1.0, 2.0, HAS_QUADRATURE);
@@ -50,7 +48,7 @@ fn nearestNoise(t: u32) -> f32 {
   return distance * distance;
 }
 
-fn slotOf(t: u32, axis: u32, bit: u32) -> u32 { return t * SYMBOL_BITS + axis + AXES * bit; }
+fn slotOf(t: u32, axis: u32, bit: u32) -> u32 { return t * (AXES * AXIS_BITS) + axis + AXES * bit; }
 
 // Each axis's column holds the probabilities that its bits are 0.
 fn bitPriorsOf(bitPriors: u32, t: u32) -> mat2x4f {

@@ -7,52 +7,47 @@
   }
 }
 
-// The LLRs of complex symbols' bits, axis by axis. A level x has the log-likelihood (a·x·y − a²·x²/2)/σ² and a constant.
+// The LLRs of complex symbols' bits, part by part; see `symbolParts` in src/link/stages/demap.ts. On each of a part's axes,
+// the value x has the log-likelihood (a·x·y − a²·x²/2)/σ² and a constant.
 
-const LEVEL_COUNT = 1u << AXIS_BITS;
+const PART_POINTS = 1u << PART_BITS;
 
-fn levelOf(label: u32) -> f32 {
-  var level = 0.0;
-  for (var j = u32(AXIS_BITS); j > 0; j--) {
-    level = (f32(LEVEL_COUNT >> j) - level) * select(1.0, -1.0, ((label >> (j - 1)) & 1) != 0);
-  }
-  return level * params.unit;
-}
-
-// Bit j on one axis of symbols t…t+3.
-fn setBit(t: u32, axis: u32, j: u32, llrs: vec4f) {
-  let places = ((t + vec4u(0, 1, 2, 3)) * AXIS_BITS + j) * AXES + axis;
+// Bit j of one part of symbols t…t+3.
+fn setBit(t: u32, part: u32, j: u32, llrs: vec4f) {
+  let places = ((t + vec4u(0, 1, 2, 3)) * PART_BITS + j) * PARTS + part;
   let beliefs = fromLlr(llrs);
   for (var i = 0u; i < 4; i++) {
     if (places[i] < params.slots) { setValue(params.beliefs + tables[params.bitOfSlot + places[i]], beliefs[i]); }
   }
 }
 
-// `slope` is a·y/σ², and `curve` is a²/(2σ²).
-fn demapAxis(t: u32, axis: u32, slope: vec4f, curve: vec4f) {
-  if (AXIS_BITS == 1) {
-    setBit(t, axis, 0, 2 * params.unit * slope);
+// `slope` is a·y/σ², and `curve` is a²/(2σ²). A part that spans both axes also has the second's slope.
+fn demapPart(t: u32, part: u32, slope: vec4f, secondSlope: vec4f, curve: vec4f) {
+  // The two levels of an axis are opposite, and then their LLR is linear in the sample.
+  if (PART_BITS == 1 && PARTS == AXES) {
+    setBit(t, part, 0, 2 * tableFloat(params.points) * slope);
     return;
   }
-  var weights: array<vec4f, LEVEL_COUNT>;
+  var weights: array<vec4f, PART_POINTS>;
   var top = vec4f(0);
-  for (var label = 0u; label < LEVEL_COUNT; label++) {
-    let level = levelOf(label);
-    weights[label] = level * (slope - level * curve);
+  for (var label = 0u; label < PART_POINTS; label++) {
+    let x = tablePair(params.points, label);
+    weights[label] = x.x * (slope - x.x * curve);
+    if (PARTS < AXES) { weights[label] += x.y * (secondSlope - x.y * curve); }
     top = select(max(top, weights[label]), weights[label], label == 0);
   }
-  for (var label = 0u; !IS_MAX_LOG && label < LEVEL_COUNT; label++) {
+  for (var label = 0u; !IS_MAX_LOG && label < PART_POINTS; label++) {
     weights[label] = exp2(max((weights[label] - top) * LOG2_E, vec4f(LEAST_POINT_EXPONENT)));
   }
-  for (var j = 0u; j < AXIS_BITS; j++) {
+  for (var j = 0u; j < PART_BITS; j++) {
     let bit = 1u << j;
     var zero = weights[0];
     var one = weights[bit];
-    for (var label = (bit + 1) & ~bit; label < LEVEL_COUNT; label = ((label | bit) + 1) & ~bit) {
+    for (var label = (bit + 1) & ~bit; label < PART_POINTS; label = ((label | bit) + 1) & ~bit) {
       zero = select(zero + weights[label], max(zero, weights[label]), IS_MAX_LOG);
       one = select(one + weights[label | bit], max(one, weights[label | bit]), IS_MAX_LOG);
     }
-    if (IS_MAX_LOG) { setBit(t, axis, j, zero - one); } else { setBit(t, axis, j, select(log2(zero / one) * LN_2, vec4f(0), zero == one)); }
+    if (IS_MAX_LOG) { setBit(t, part, j, zero - one); } else { setBit(t, part, j, select(log2(zero / one) * LN_2, vec4f(0), zero == one)); }
   }
 }
 
@@ -62,9 +57,11 @@ fn demapAxis(t: u32, axis: u32, slope: vec4f, curve: vec4f) {
     if (params.levels != UNUSED) { weight = 0.5 * llrScaleAt(four(params.levels, t)); }
     var size = vec4f(1);
     if (params.amplitude != UNUSED) { size = four(params.amplitude, t); }
-    for (var axis = 0u; axis < AXES; axis++) {
-      let y = four(select(params.samples, params.quadrature, axis == 1), t);
-      demapAxis(t, axis, size * weight * y, 0.5 * size * size * weight);
+    var secondSlope = vec4f(0);
+    if (AXES > 1) { secondSlope = size * weight * four(params.quadrature, t); }
+    for (var part = 0u; part < PARTS; part++) {
+      let slope = select(size * weight * four(params.samples, t), secondSlope, part == 1);
+      demapPart(t, part, slope, secondSlope, 0.5 * size * size * weight);
     }
   }
   for (var place = params.slots + member; place < params.slotLength; place += TEAM) {

@@ -4,8 +4,8 @@
 // with u uniform, so the gain is Rayleigh with the autocorrelation J₀(2π·f_d·τ). The phase φ starts anywhere, and each symbol
 // adds the frame's carrier offset and a Gaussian step.
 
-fn gainAt(place: u32) -> vec2f { return pairAt(params.gainRe, params.gainIm, place); }
-fn setGain(place: u32, gain: vec2f) { setPair(params.gainRe, params.gainIm, place, gain); }
+fn gainAt(place: u32) -> vec2f { return pairAt(params.gains, place); }
+fn setGain(place: u32, gain: vec2f) { setPair(params.gains, place, gain); }
 
 fn blockGain(symbol: u32) -> vec2f { return value(params.blockAmplitude + symbol) * phasor(value(params.blockPhase + symbol)); }
 
@@ -60,14 +60,14 @@ fn turn() {
 @compute @team fn sendFrame() {
   for (var i = member; i < params.symbols; i += TEAM) {
     let place = tables[params.dataPlaces + i];
-    let sample = times(pairAt(params.samples, params.quadrature, i), direction(pairAt(params.gainRe, params.gainIm, place)));
-    setPair(params.frameRe, params.frameIm, place, sample);
+    let sample = times(vec2f(value(params.samples + i), value(params.quadrature + i)), direction(gainAt(place)));
+    setPair(params.frame, place, sample);
   }
   for (var i = member; params.pilotPlaces + i < params.pilotPlacesEnd; i += TEAM) {
     let place = tables[params.pilotPlaces + i];
     var level = params.steadyLevel;
     if (params.trueNoise != UNUSED) { level = value(params.trueNoise + tables[params.pilotNeighbours + i]); }
-    let signal = times(tablePair(params.pilotValues, i), pairAt(params.gainRe, params.gainIm, place));
-    setPair(params.frameRe, params.frameIm, place, signal + sqrt(level) * gaussians(draw(i, PILOT_STREAM)).xy);
+    let signal = times(tablePair(params.pilotValues, i), gainAt(place));
+    setPair(params.frame, place, signal + sqrt(level) * gaussians(draw(i, PILOT_STREAM)).xy);
   }
 }

@@ -49,7 +49,7 @@ fn pieceLength(thresholds: u32, size: u32, word: u32) -> u32 {
   let start = draw(0, PROFILE_STREAM).xy % vec2u(count, params.hold);
   for (var t = 4 * member; t < params.drawnLength; t += 4 * TEAM) {
     let at = params.levels + (start.x + (start.y + t + vec4u(0, 1, 2, 3)) / params.hold) % count;
-    setFour(params.trueNoise, t, params.mean * vec4f(tableFloat(at.x), tableFloat(at.y), tableFloat(at.z), tableFloat(at.w)));
+    setFour(params.trueNoise, t, params.mean * tableFloats(at));
   }
 }
 

@@ -4,9 +4,7 @@
 fn ownTilt() -> u32 { return draw(0, TILT_STREAM).x % TILT_COUNT; }
 
 // From a table that has `stride` numbers for each tilt.
-fn ofFourTilts(at: u32, stride: u32) -> vec4f {
-  return vec4f(tableFloat(at), tableFloat(at + stride), tableFloat(at + 2 * stride), tableFloat(at + 3 * stride));
-}
+fn ofFourTilts(at: u32, stride: u32) -> vec4f { return tableFloats(at + stride * vec4u(0, 1, 2, 3)); }
 
 fn power(exponents: vec4f) -> vec4f { return exp2(clamp(exponents, vec4f(-MOST_TILT_EXPONENT), vec4f(MOST_TILT_EXPONENT))); }
 
@@ -64,7 +62,7 @@ fn logRatios(picked: u32, pull: vec4f) -> vec4f { return pull * tableFloat(param
   setFour(params.logRatios, 4, strong);
 }
 
-// Noise for importance sampling, as src/link/noise-tilts.ts tilts it: a standard normal z has its density multiplied by
+// Noise for importance sampling, as src/link/tilts.ts tilts it: a standard normal z has its density multiplied by
 // exp(−pull·z + bend·(z² − 1) / 2), and a flip or an erasure its odds by exp(pull). Each table has a row of classes for each tilt.
 
 const IS_GAUSSIAN = !IS_BSC && !ERASES;

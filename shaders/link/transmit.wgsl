@@ -56,21 +56,18 @@ fn transmitFour(t: u32, random: vec4u) {
   }
 }
 
-// Maps bits to symbols as 3GPP TS 38.211, section 5.1 does, scales them by their channel gains' sizes and adds noise:
+// Maps bits to the points of a constellation, scales them by their channel gains' sizes and adds noise:
 // y = |h|·s + σ·z on each axis, with z standard normal.
 
 // One axis of symbols t…t+3. Zeros fill the last symbol.
 fn axisLevels(t: u32, axis: u32) -> vec4f {
-  var level = vec4f(0);
-  var step = params.unit;
-  for (var j = u32(AXIS_BITS); j > 0; j--) {
-    let places = ((t + vec4u(0, 1, 2, 3)) * AXIS_BITS + j - 1) * AXES + axis;
-    let at = params.bitOfSlot + min(places, vec4u(params.slots - 1));
-    let bits = vec4u(tables[at.x], tables[at.y], tables[at.z], tables[at.w]);
-    level = select(step - level, level - step, areSet(params.sent, bits) & (places < vec4u(params.slots)));
-    step *= 2;
+  var labels = vec4u(0);
+  for (var j = 0u; j < PART_BITS; j++) {
+    let places = ((t + vec4u(0, 1, 2, 3)) * PART_BITS + j) * PARTS + axis % PARTS;
+    let bits = tableWords(params.bitOfSlot + min(places, vec4u(params.slots - 1)));
+    labels += select(vec4u(0), vec4u(1u << j), areSet(params.sent, bits) & (places < vec4u(params.slots)));
   }
-  return level;
+  return tableFloats(params.points + 2 * labels + axis);
 }
 
 fn received(t: u32, axis: u32, size: vec4f, deviation: vec4f, random: vec4u) -> vec4f {

@@ -7,7 +7,7 @@ import { arithmeticOf, RATIO_BITS } from '../decoders/tuning.js';
 import type { Backend, DecodedFrames, DecodeJob } from '../engine/backend.js';
 import { emptyDecodedFrames, frameOf } from '../engine/frames.js';
 import { llrScale } from '../link/channel.js';
-import { axisUnit } from '../link/modulation.js';
+import { halfDistance } from '../link/constellations.js';
 import { copyFrame, withFrames } from './some-frames.js';
 
 /** Ratios are trusted with decisions down to this LLR, which leaves room for the spread of a frame's sizes. */
@@ -123,10 +123,11 @@ function wideTest(job: DecodeJob, frames: number): (frame: number) => boolean {
     return (frame) => Object.values(test(part(values, frame))).includes(true);
   }
   const { leastSize } = demandsOf(code);
+  const nearness = halfDistance(modulation) ** 2;
   const test = scaleTest(job, llrScale(channel, assumedNoise));
   return (frame) => {
     const told = trueNoise ? mean(part(trueNoise, frame), (level) => level) : assumedNoise;
-    const size = llrScale(channel, told) * axisUnit(modulation) ** 2;
+    const size = llrScale(channel, told) * nearness;
     const isWeak = size < leastSize || (iterates(job.decoder.name) && information(size) * bitsSent(code) < code.k);
     if (channel !== 'awgn' || modulation || gains) return isWeak;
     // Where the noise is what the decoder was told, a small LLR is a guess and a large one is right, so ratios lose nothing.

@@ -10,9 +10,9 @@ import {
 } from '../decoders/decoders.js';
 import type { CallOptions } from '../engine/frames.js';
 import type { Csi } from '../estimators/gains/gains.js';
-import { CHANNEL_SETTINGS, type ChannelKind, stationaryChannel } from '../link/channel.js';
-import { CHANNEL_KINDS } from '../link/channels.js';
-import { hasComplexSymbols, type Link, LINK_SETTINGS, symbolsPerFrame } from '../link/modulation.js';
+import { CHANNEL_KINDS, CHANNEL_SETTINGS, type ChannelKind, stationaryChannel } from '../link/channel.js';
+import { symbolsPerFrame } from '../link/constellations.js';
+import { hasComplexSymbols, type Link, LINK_SETTINGS } from '../link/modulation.js';
 import { channelKind, findNoiseAxis, NOISE_SETTINGS, type NoiseOptions, noisePoint } from '../link/noise-points.js';
 import { dataShare, frameSymbols, hasPilots } from '../link/pilots.js';
 import { InputError, type Note, say } from '../options/errors.js';

@@ -37,5 +37,5 @@ export const bp: DecodingRule = {
   feedback: 'extrinsic',
   hasSoftOutputs: true,
   hasOwnCheck: true,
-  attempts: (setup) => iterations(setup, iteration),
+  attempts: (setup) => iterations(setup, (isFirst) => iteration(setup, isFirst)),
 };

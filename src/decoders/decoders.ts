@@ -5,9 +5,9 @@ import { hmm } from '../estimators/hmm/hmm.js';
 import { calledEstimator, ownEstimator } from '../estimators/own.js';
 import { solveMix, solveWindow } from '../estimators/windows/solve-window.js';
 import { sliding, weighted, WINDOW_SETTINGS } from '../estimators/windows/windows.js';
-import { mayErase } from '../link/channels.js';
+import { mayErase } from '../link/channel.js';
 import { ownChannel, ownProfile } from '../link/stages/own.js';
-import type { OwnName, PartReference, PartRoles } from '../options/parts.js';
+import type { OwnName, PartRoles } from '../options/parts.js';
 import type { ValuesOf } from '../options/setting.js';
 import { bp, BP_SETTINGS } from './bp.js';
 import type { DecodingRule, Estimator } from './descriptors.js';
@@ -16,7 +16,7 @@ import { calledRule, ownDecoder } from './own.js';
 import { FLIP_SETTINGS, scFlip } from './sc-flip.js';
 import { sc } from './sc.js';
 import { scan, SCAN_SETTINGS } from './scan.js';
-import { SHARED_SETTINGS } from './tuning.js';
+import { SHARED_SETTINGS, type SharedTuning } from './tuning.js';
 
 /** A decoder is a decoding rule paired with an estimator. */
 const BUILT_IN = {
@@ -65,15 +65,9 @@ export const TUNING_SETTINGS = {
 };
 export type TuningName = keyof typeof TUNING_SETTINGS;
 
-/** A decoder's settings, as its stages see them. */
-export type DecoderTuning = ValuesOf<Omit<typeof TUNING_SETTINGS, 'bpIterations'>> & {
-  iterations: number;
-  /** A user's own estimator or decoder. */
-  part?: PartReference;
-};
-
 /** A decoder with every setting filled in. */
-export interface DecoderSettings extends DecoderTuning {
+export interface DecoderSettings
+  extends SharedTuning, ValuesOf<Omit<typeof TUNING_SETTINGS, 'iterations' | 'bpIterations'>> {
   name: DecoderKind;
 }
 

@@ -1,11 +1,11 @@
 import { FrameView } from '../engine/plan/frame-view.js';
 import type { Regions, Setup, Stage } from '../engine/plan/stage.js';
-import type { SettingTable } from '../options/setting.js';
-import type { DecoderTuning } from './decoders.js';
+import type { SettingTable, ValuesOf } from '../options/setting.js';
+import type { SharedTuning } from './tuning.js';
 
-/** A stage's setup, with the decoder's settings. */
-export interface DecoderSetup extends Setup {
-  decoder: DecoderTuning;
+/** A stage's setup, with the settings of every decoder and those of one table. */
+export interface DecoderSetup<Own = object> extends Setup {
+  decoder: SharedTuning & ValuesOf<Own>;
 }
 
 /** What an attempt leaves for the next estimate of the noise: R₀, or only its decision. */

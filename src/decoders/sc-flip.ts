@@ -43,7 +43,7 @@ export const scFlip: DecodingRule = {
   feedback: 'decided',
   takesDynamicFrozen: true,
   needsCrc: true,
-  attempts(setup) {
+  attempts(setup: DecoderSetup<typeof FLIP_SETTINGS>) {
     const retry = [chooseFlip(setup), bitwiseSc(setup, { reads: { flip } })];
     const first = [bitwiseSc(setup, { writes: { margins, flip } }), ...retry];
     const length = Math.min(setup.decoder.flips, setup.code.informationSet.length);

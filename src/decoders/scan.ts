@@ -34,7 +34,7 @@ export const SCAN_SETTINGS = {
 /** One left child's R for each level of the tree. */
 const leftMessages = valueRegion('leftMessages', ({ length }) => length);
 
-function iteration(setup: DecoderSetup, firstIteration: boolean): Stage {
+function iteration(setup: DecoderSetup<typeof SCAN_SETTINGS>, firstIteration: boolean): Stage {
   const { code, target, decoder } = setup;
   // A free subtree's signs break ties otherwise than its leaves do, and in fixed point ties are common.
   const everyLeaf = Boolean(decoder.quantize);
@@ -74,11 +74,8 @@ function iteration(setup: DecoderSetup, firstIteration: boolean): Stage {
 }
 
 /** For a rule that iterates, and whose first iteration has no messages to start from. */
-export function iterations(
-  setup: DecoderSetup,
-  iteration: (setup: DecoderSetup, isFirst: boolean) => Stage,
-): Stage[][] {
-  return [[iteration(setup, true)], ...Array<Stage[]>(setup.decoder.iterations - 1).fill([iteration(setup, false)])];
+export function iterations({ decoder }: DecoderSetup, iteration: (isFirst: boolean) => Stage): Stage[][] {
+  return [[iteration(true)], ...Array<Stage[]>(decoder.iterations - 1).fill([iteration(false)])];
 }
 
 export const scan: DecodingRule = {
@@ -87,7 +84,7 @@ export const scan: DecodingRule = {
   hasSoftOutputs: true,
   hasOwnCheck: true,
   offersSigns: true,
-  attempts: (setup) => iterations(setup, iteration),
+  attempts: (setup: DecoderSetup<typeof SCAN_SETTINGS>) => iterations(setup, (isFirst) => iteration(setup, isFirst)),
 };
 
 // A belief in 16 bits lacks this many low bits of its f32. A ratio has no sign and a narrow range, which leaves it two more.

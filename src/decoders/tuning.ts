@@ -1,4 +1,5 @@
 import type { Shape } from '../engine/plan/shape.js';
+import type { PartReference } from '../options/parts.js';
 import type { SettingTable, ValuesOf } from '../options/setting.js';
 import { isNumbers, isWhole, oneOf, onOrOff, parseNumberList, refuseValue, type ValueType } from '../options/values.js';
 
@@ -57,16 +58,20 @@ export const SHARED_SETTINGS = {
   },
 } satisfies SettingTable;
 
-type Shared = ValuesOf<typeof SHARED_SETTINGS>;
+export type SharedTuning = ValuesOf<typeof SHARED_SETTINGS> & {
+  iterations: number;
+  /** A user's own estimator or decoder. */
+  part?: PartReference;
+};
 
-export function fixedPointShape({ quantize }: Shared): Partial<Shape> | undefined {
+export function fixedPointShape({ quantize }: SharedTuning): Partial<Shape> | undefined {
   if (!quantize) return undefined;
   const [bits, fraction, innerBits] = quantize;
   return { stepsPerLlr: 2 ** fraction, channelLimit: 2 ** (bits - 1) - 1, innerLimit: 2 ** (innerBits - 1) - 1 };
 }
 
 /** The file of shaders/arithmetic/ and assembly/arithmetic/ that a decoder's beliefs are kept in. */
-export function arithmeticOf({ rule, quantize, wide }: Shared): string {
+export function arithmeticOf({ rule, quantize, wide }: SharedTuning): string {
   if (quantize) return 'fixed';
   return rule === 'exact' && wide ? 'wide' : rule;
 }

@@ -1,7 +1,8 @@
 import type { PolarCode } from '../code/polar-code.js';
 import type { DecoderSettings } from '../decoders/decoders.js';
 import type { Channel, ChannelKind } from '../link/channel.js';
-import type { Link, Modulation } from '../link/modulation.js';
+import type { Modulation } from '../link/constellations.js';
+import type { Link } from '../link/modulation.js';
 import type { Weights } from './weights.js';
 
 /** How Node reaches a GPU: with Dawn in its own process, or in a headless Chrome. */

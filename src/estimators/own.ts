@@ -4,9 +4,8 @@ import type { DecoderSetup, Estimator } from '../decoders/descriptors.js';
 import { countCall, identity, type FrameView, type HostKernel } from '../engine/plan/frame-view.js';
 import { noise } from '../engine/plan/regions.js';
 import type { Stage } from '../engine/plan/stage.js';
-import { demap } from '../link/stages/demap.js';
+import { demap, receivedRegions } from '../link/stages/demap.js';
 import { setLevels } from '../link/stages/own.js';
-import { receivedRegions } from '../link/stages/received.js';
 import type { Part } from '../options/parts.js';
 import { betweenIterations, isPlain, squaredNoise, zSquared } from './symbols.js';
 

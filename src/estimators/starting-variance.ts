@@ -1,5 +1,5 @@
 import { MAX_VARIANCE, NOISE_FLOOR } from '../link/channel.js';
-import { axisCount, axisLevels, type Modulation } from '../link/modulation.js';
+import { constellationOf, type Modulation } from '../link/constellations.js';
 
 /** More samples than this add nothing to a starting value. */
 export const STARTING_SAMPLES = 2 ** 18;
@@ -24,21 +24,20 @@ const EM_STEPS = 25;
 
 /** The most likely σ², in each real dimension, of y = h·s + n, by EM from the distance to the nearest symbols. */
 export function estimateComplexVariance(samples: Float32Array, gains?: Float32Array, modulation?: Modulation): number {
-  const levels = axisLevels(modulation);
+  const { points, axes, levels } = constellationOf(modulation);
   const count = Math.min(samples.length / 2, STARTING_SYMBOLS);
-  // Turned by the gain's phase, each axis is |h| times a level, plus noise. BPSK uses only the first.
-  const axes = Array.from({ length: count }, (_, i) => {
+  // Turned by the gain's phase, a sample is |h| times a point, plus noise. Axes that carry their own bits are weighed apart.
+  const distances = Array.from({ length: count }, (_, i) => {
     const at = 2 * Math.floor((i * samples.length) / (2 * count));
     const [re, im] = gains ? [gains[at], gains[at + 1]] : [1, 0];
     const size = Math.hypot(re, im);
     const [cos, sin] = size > 0 ? [re / size, im / size] : [1, 0];
-    const inPhase = { value: samples[at] * cos + samples[at + 1] * sin, size };
-    const quadrature = { value: samples[at + 1] * cos - samples[at] * sin, size };
-    return axisCount(modulation) === 2 ? [inPhase, quadrature] : [inPhase];
+    const y = [samples[at] * cos + samples[at + 1] * sin, samples[at + 1] * cos - samples[at] * sin];
+    if (!levels) return [points.map((point) => (y[0] - size * point[0]) ** 2 + (y[1] - size * point[1]) ** 2)];
+    return y.slice(0, axes).map((value) => levels.map((level) => (value - size * level) ** 2));
   }).flat();
-  const distances = axes.map(({ value, size }) => levels.map((level) => (value - size * level) ** 2));
   const nearest = distances.map((squares) => Math.min(...squares));
-  let variance = nearest.reduce((sum, square) => sum + square, 0) / axes.length;
+  let variance = nearest.reduce((sum, square) => sum + square, 0) / (count * axes);
   for (let step = 0; step < EM_STEPS && variance > NOISE_FLOOR; step++) {
     const expected = distances.map((squares, i) => {
       let [weights, sum] = [0, 0];
@@ -49,7 +48,7 @@ export function estimateComplexVariance(samples: Float32Array, gains?: Float32Ar
       }
       return sum / weights;
     });
-    variance = expected.reduce((sum, square) => sum + square, 0) / axes.length;
+    variance = expected.reduce((sum, square) => sum + square, 0) / (count * axes);
   }
   return Math.min(MAX_VARIANCE, Math.max(NOISE_FLOOR, variance));
 }

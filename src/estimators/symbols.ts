@@ -2,8 +2,9 @@ import { slotsOf } from '../code/stages/slots.js';
 import type { Attempt, Feedback } from '../decoders/descriptors.js';
 import { noise, roundUp, timeValues, valueRegion } from '../engine/plan/regions.js';
 import type { Region, Setup, Stage } from '../engine/plan/stage.js';
-import { axisLevels, bitsPerSymbol } from '../link/modulation.js';
-import { receivedOf } from '../link/stages/received.js';
+import { bitsPerSymbol, constellationOf } from '../link/constellations.js';
+import { receivedOf } from '../link/stages/demap.js';
+import { InputError, say } from '../options/errors.js';
 
 // What the estimators know of a symbol: its sample, its constellation, and the decoder's priors about its bits.
 
@@ -13,14 +14,21 @@ export const DECISION_LLR = 4;
 export const LEAST_PRIOR = 1e-5;
 
 /** What a stage declares for the functions of estimators/symbols. */
-export function symbolsOf(setup: Setup): Required<Pick<Stage, 'reads' | 'tables' | 'constants'>> {
+export function symbolsOf(setup: Setup): Required<Pick<Stage, 'reads' | 'tables' | 'integers' | 'constants'>> {
   const { modulation } = setup.channel;
+  const { axes, levels } = constellationOf(modulation);
+  if (!levels)
+    throw new InputError(
+      say`the noise is tracked axis by axis, and {modulation ${modulation!}} mixes the axes: use a decoder that tracks none, such as {decoder scl}`,
+    );
   const { samples, quadrature, amplitude } = receivedOf(setup);
   return {
     reads: { samples, quadrature, amplitude },
-    tables: { points: Float32Array.from(axisLevels(modulation)) },
+    tables: { points: Float32Array.from(levels) },
+    integers: { dimensions: quadrature ? 2 : 1 },
     constants: {
-      SYMBOL_BITS: bitsPerSymbol(modulation),
+      AXES: axes,
+      AXIS_BITS: Math.log2(levels.length),
       HAS_QUADRATURE: quadrature !== undefined,
       HAS_AMPLITUDE: amplitude !== undefined,
     },

@@ -1,4 +1,4 @@
-import type { Density } from './channels.js';
+import type { Density } from './channel.js';
 import type { Partition } from './profiles/descriptor.js';
 
 // The distribution of a frame's information, where the frame is cut into blocks, each block draws a state, and the sum is

@@ -1,10 +1,11 @@
 import erfc from '@stdlib/math-base-special-erfc';
 import { blockSumBelow, type State } from './block-sum.js';
-import { channelKey, type Channel } from './channel.js';
-import { gainPowers, informationDensity } from './information.js';
-import { axisCount, isFading, symbolsPerFrame } from './modulation.js';
+import { gainPowers, informationDensity } from './capacity.js';
+import { channelKey, type Channel, type Density } from './channel.js';
+import { axisCount, symbolsPerFrame } from './constellations.js';
+import { isFading } from './modulation.js';
 import { profileOf } from './profiles.js';
-import { partitionOf } from './profiles/descriptor.js';
+import { partitionOf, totalWeight } from './profiles/descriptor.js';
 import { Recent } from './recent.js';
 
 // The normal approximation (Polyanskiy, Poor and Verdú, 2010) for a receiver that knows each state: the mean over frames
@@ -31,20 +32,20 @@ function approximate(channel: Channel, k: number, bits: number): number | null {
   }
   const profile = profileOf(channel);
   const levels = profile.levels(channel);
-  const total = levels.reduce((sum, [, weight]) => sum + weight, 0);
+  const total = totalWeight(levels);
   const states = levels.map(([level, weight]): State => ({
     share: weight / total,
     ...informationDensity(channel, level),
   }));
   if (profile.partitions) return blockSumBelow(needed, states, profile.partitions(channel, symbols));
   if (!profile.frameSums) return null;
-  const [means, variances] = (['mean', 'variance'] as const).map((field) =>
+  const sumsOf = (field: keyof Density): number[] =>
     profile.frameSums!(
       channel,
       symbols,
       states.map((state) => state[field]),
-    ),
-  );
+    );
+  const [means, variances] = [sumsOf('mean'), sumsOf('variance')];
   return means.reduce((sum, mean, i) => sum + normalBelow(needed, mean, variances[i]), 0) / means.length;
 }
 

@@ -1,13 +1,9 @@
 import type { CheckedOf, OtherSettings, SettingTable } from '../options/setting.js';
 import { numberIn, oneOf, refuseValue, wholeNumber, type ValueType } from '../options/values.js';
+import { MODULATIONS, type Modulation } from './constellations.js';
 import { GENERATORS } from './random.js';
 
-/** The names of the modulations. Their constellations are those of 3GPP TS 38.211, with mean energy 1. */
-export const MODULATIONS = ['bpsk', 'qpsk', 'qam16', 'qam64', 'qam256', 'pi2bpsk'] as const;
-export const FADINGS = ['none', 'rayleigh', 'clarke'] as const;
-/** The name of a modulation, such as `bpsk` or `qam16`. */
-export type Modulation = (typeof MODULATIONS)[number];
-export type Fading = (typeof FADINGS)[number];
+const FADINGS = ['none', 'rayleigh', 'clarke'] as const;
 
 /** The longest stretch, in symbols, that a setting may give. */
 export const MAX_STRETCH = 1e6;
@@ -112,20 +108,7 @@ export const LINK_SETTINGS = {
  */
 export type Link = CheckedOf<typeof LINK_SETTINGS>;
 
-const BITS: Record<Modulation, number> = { bpsk: 1, qpsk: 2, qam16: 4, qam64: 6, qam256: 8, pi2bpsk: 1 };
-
-export const bitsPerSymbol = (modulation: Modulation = 'bpsk'): number => BITS[modulation];
-
-/** How many of a symbol's two dimensions carry bits. */
-export const axisCount = (modulation: Modulation = 'bpsk'): number => Math.min(2, BITS[modulation]);
-
 export const hasComplexSymbols = (modulation: Modulation = 'bpsk'): boolean => modulation !== 'bpsk';
-
-export const bitsPerAxis = (modulation?: Modulation): number => bitsPerSymbol(modulation) / axisCount(modulation);
-
-/** The last symbol is filled with 0 bits. */
-export const symbolsPerFrame = (bits: number, modulation?: Modulation): number =>
-  Math.ceil(bits / bitsPerSymbol(modulation));
 
 export const isFading = ({ fading }: Link): boolean => fading === 'rayleigh' || fading === 'clarke';
 
@@ -138,21 +121,3 @@ export const hasFrame = (link: Link): boolean =>
 /** Complex samples are interleaved: re, im, re, im. */
 export const isComplex = (link: Link): boolean =>
   hasComplexSymbols(link.modulation) || isFading(link) || hasFrame(link);
-
-/** The amplitude nearest to 0. The others are its odd multiples. */
-export function axisUnit(modulation?: Modulation): number {
-  return Math.sqrt(3 / (axisCount(modulation) * (4 ** bitsPerAxis(modulation) - 1)));
-}
-
-/**
- * The amplitudes on one axis (3GPP TS 38.211, section 5.1). Bit j of the index is the symbol's bit 2j on the real
- * axis, and its bit 2j + 1 on the imaginary one.
- */
-export function axisLevels(modulation?: Modulation): number[] {
-  const bits = bitsPerAxis(modulation);
-  return Array.from({ length: 2 ** bits }, (_, label) => {
-    let amplitude = 0;
-    for (let j = bits - 1; j >= 0; j--) amplitude = (1 - 2 * ((label >> j) & 1)) * (2 ** (bits - 1 - j) - amplitude);
-    return amplitude * axisUnit(modulation);
-  });
-}

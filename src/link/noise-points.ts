@@ -2,7 +2,10 @@ import { InputError, say } from '../options/errors.js';
 import { pickSettings, type Setting, type SettingTable } from '../options/setting.js';
 import { listOf, MAX_POINTS, numberIn, type OneOrMore } from '../options/values.js';
 import {
+  builtInKind,
   CHANNEL_SETTINGS,
+  channelOfLevel,
+  CHANNELS,
   MAX_VARIANCE,
   peakNoise,
   stationaryChannel,
@@ -10,8 +13,8 @@ import {
   type ChannelKind,
   type ChannelShape,
 } from './channel.js';
-import { builtInKind, channelOfLevel, CHANNELS } from './channels.js';
-import { bitsPerSymbol, hasComplexSymbols, isComplex } from './modulation.js';
+import { bitsPerSymbol } from './constellations.js';
+import { hasComplexSymbols, isComplex } from './modulation.js';
 import { varianceFromCrossover, varianceFromEbn0, varianceFromErasure, varianceFromEsn0 } from './snr.js';
 import { linearPower, noiseTrace } from './trace.js';
 
@@ -62,7 +65,8 @@ export const NOISE_LISTS = Object.fromEntries(
 /** Which of the ways states the noise, if any. */
 export function findNoiseAxis(options: NoiseOptions<unknown>): NoiseAxis | undefined {
   const given = NOISE_AXES.filter((axis) => options[axis] !== undefined);
-  if (given.length > 1) throw new InputError(`${given.join(' and ')} both set the noise: give only one`, given[1]);
+  if (given.length > 1)
+    throw new InputError(say`{${given[0]}} and {${given[1]}} both set the noise: give only one`, given[1]);
   return given[0];
 }
 
@@ -70,8 +74,7 @@ export function noiseAxis(options: NoiseOptions<unknown>): NoiseAxis {
   const axis = findNoiseAxis(options);
   if (axis) return axis;
   throw new InputError(
-    'the noise is not set: give variance, ebn0, esn0, crossover or erasure, such as variance 0.5',
-    'variance',
+    say`the noise is not set: give {variance}, {ebn0}, {esn0}, {crossover} or {erasure}, such as {variance 0.5}`,
   );
 }
 
@@ -83,9 +86,11 @@ export function channelKind<Name extends string>(
   if (given === undefined) return implied ?? 'awgn';
   const { level, showsNoise } = CHANNELS[builtInKind(given)];
   if (showsNoise && axis && axis !== level && axis !== 'variance')
-    throw new InputError(`the ${level} channel has no ${axis}: give its noise as ${level}, such as ${level} 0.4`, axis);
+    throw new InputError(
+      say`the ${level} channel has no {${axis}}: give its noise as {${level}}, such as {${level} 0.4}`,
+    );
   if (implied && given !== implied)
-    throw new InputError(`${given.toUpperCase()} has no ${axis}: use channel ${implied}, or give a ${level}`, axis);
+    throw new InputError(say`${given.toUpperCase()} has no {${axis!}}: use {channel ${implied}}, or give a {${level}}`);
   return given;
 }
 
@@ -129,7 +134,7 @@ export function noisePoint(shape: ChannelShape, axis: NoiseAxis, value: number, 
     signalPower: () => varianceFromSignal(shape, value),
   };
   const variance = toVariance[axis]();
-  if (variance > MAX_VARIANCE) throw new InputError(`${axis} ${value} is a variance above 10^6: use less noise`, axis);
+  if (variance > MAX_VARIANCE) throw new InputError(say`{${axis} ${value}} is a variance above 10^6: use less noise`);
   const { binary, level, levelAt } = CHANNELS[builtInKind(shape.channel)];
   if (!binary) return { variance, channel: channelOf(shape, variance) };
   if (isComplex(shape)) {
@@ -144,8 +149,7 @@ export function noisePoint(shape: ChannelShape, axis: NoiseAxis, value: number, 
   if (peakNoise(channel) > binary.most) {
     const peak = Number(peakNoise(channel).toPrecision(3));
     throw new InputError(
-      `at ${axis} ${value} the ${level} peaks at ${peak}, above ${binary.most}: use less noise or a flatter profile`,
-      axis,
+      say`at {${axis} ${value}} the ${level} peaks at ${peak}, above ${binary.most}: use less noise or a flatter {profile}`,
     );
   }
   return { variance, channel };

@@ -1,6 +1,7 @@
 // Pilots: known symbols among a frame's data symbols, from which a receiver can find the channel's gain.
 import { InputError } from '../options/errors.js';
-import { isComplex, symbolsPerFrame, type Link } from './modulation.js';
+import { symbolsPerFrame } from './constellations.js';
+import { isComplex, type Link } from './modulation.js';
 
 /** A frame's symbols in the order in which they are sent. */
 export interface PilotLayout {

@@ -3,8 +3,15 @@ import type { NoiseProfile } from './profiles/descriptor.js';
 import { impulsive } from './profiles/impulsive.js';
 import { piecewise, type PiecewiseSettings } from './profiles/piecewise.js';
 import { sinusoidal, type SinusoidSettings } from './profiles/sinusoidal.js';
-import { stationary } from './profiles/stationary.js';
 import { trace } from './profiles/trace.js';
+
+const stationary: NoiseProfile<object> = {
+  settings: {},
+  describe: () => 'stationary',
+  draw: ({ noise }) => ({ kernel: 'fillNoise', floats: { level: noise } }),
+  levels: ({ noise }) => [[noise, 1]],
+  frameSums: (_, symbols, [value]) => [symbols * value],
+};
 
 /** Options, flags, saved settings, capacities and stages all follow from this list. */
 export const NOISE_PROFILES = { piecewise, stationary, sinusoidal, trace, impulsive };
@@ -12,7 +19,11 @@ export const NOISE_PROFILES = { piecewise, stationary, sinusoidal, trace, impuls
 export type Profile = keyof typeof NOISE_PROFILES;
 export const PROFILES = Object.keys(NOISE_PROFILES) as Profile[];
 
-type Takers = { [Name in Profile]: (table: (typeof NOISE_PROFILES)[Name]['settings']) => void }[Profile];
+type TableOf<Name extends Profile> = (typeof NOISE_PROFILES)[Name]['settings'];
+/** Every profile's table in one. To infer one argument for several functions, TypeScript intersects theirs. */
+type AllTables = { [Name in Profile]: (table: TableOf<Name>) => void }[Profile] extends (table: infer All) => void
+  ? All
+  : never;
 
 /** Of a user's profile, only its mean is known without running it. */
 const ownProfile = {
@@ -33,7 +44,7 @@ export const PROFILE_SETTINGS = Object.fromEntries(
       { ...setting, applies: (others: OtherSettings) => others.profile === profile },
     ]),
   ),
-) as unknown as Takers extends (table: infer All) => void ? All : never;
+) as unknown as AllTables;
 
 /** Format 1 holds the settings of two profiles in every config. */
 export type ProfileSettings = CheckedOf<typeof PROFILE_SETTINGS> & PiecewiseSettings & SinusoidSettings;

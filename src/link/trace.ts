@@ -1,3 +1,4 @@
+import { fromBase64, toBase64 } from '@exodus/bytes/base64.js';
 import { InputError, say, type Note } from '../options/errors.js';
 
 export const TRACE_UNITS = ['linear', 'db'] as const;
@@ -6,7 +7,6 @@ export type TraceUnit = (typeof TRACE_UNITS)[number];
 export const MAX_TRACE_LENGTH = 2 ** 22;
 const MAX_DECIBELS = 300;
 const PACKED_MARK = 'float32:';
-const BYTES_PER_PIECE = 3 * 2 ** 12;
 
 /** Measured noise powers as jobs carry them. */
 export interface NoiseTrace {
@@ -36,27 +36,17 @@ export function readingProblem(value: number, unit?: TraceUnit): Note | undefine
 /** Base64 of little-endian float32. A config is compared, copied and saved often, and one string makes all three quick. */
 export function packTrace(readings: ArrayLike<number>): string {
   checkTraceLength(readings.length);
-  const bytes = new Uint8Array(Float32Array.from(readings).buffer);
-  const pieces = [PACKED_MARK];
-  for (let at = 0; at < bytes.length; at += BYTES_PER_PIECE) {
-    pieces.push(btoa(String.fromCharCode(...bytes.subarray(at, at + BYTES_PER_PIECE))));
-  }
-  return pieces.join('');
+  return PACKED_MARK + toBase64(new Uint8Array(Float32Array.from(readings).buffer));
 }
 
 function unpackTrace(packed: string): Float32Array {
-  let text = '';
   try {
-    if (packed.startsWith(PACKED_MARK)) text = atob(packed.slice(PACKED_MARK.length));
+    if (packed.startsWith(PACKED_MARK))
+      return new Float32Array(fromBase64(packed.slice(PACKED_MARK.length)).slice().buffer);
   } catch {
     // Refused below, with all else that is not a packed trace.
   }
-  if (text.length === 0 || text.length % 4 !== 0) {
-    throw new InputError('the trace is text, and not as a run saves it: give the readings as an array', 'trace');
-  }
-  const bytes = new Uint8Array(text.length);
-  for (let i = 0; i < text.length; i++) bytes[i] = text.charCodeAt(i);
-  return new Float32Array(bytes.buffer);
+  throw new InputError(say`{trace} is text, and not as a run saves it: give the readings as an array`);
 }
 
 /** Two 32-bit multiplicative hashes. */

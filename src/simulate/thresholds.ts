@@ -3,7 +3,7 @@ import type { DecoderVariant } from '../decoders/decoders.js';
 import { decoderVariants } from '../decoders/settings.js';
 import { CODE_SETTINGS, payloadRate } from '../design/code-settings.js';
 import type { Backend } from '../engine/backend.js';
-import { axisCount, bitsPerSymbol } from '../link/modulation.js';
+import { axisCount, bitsPerSymbol } from '../link/constellations.js';
 import { findNoiseAxis } from '../link/noise-points.js';
 import { esn0FromVariance } from '../link/snr.js';
 import { InputError, say } from '../options/errors.js';

@@ -18,11 +18,11 @@ test('settings that do not go together are refused by name', () => {
     [{ trace: [0, 0] }, /holds no noise/],
     [{ trace: [] }, /0 readings/],
     [{ trace: 'noise.txt' }, /give the readings as an array/],
-    [{ coherence: 8 }, /use fading rayleigh/],
-    [{ channel: 'bsc', modulation: 'qpsk' }, /has no modulation/],
-    [{ variance: undefined, erasure: 0.1, fading: 'rayleigh' }, /has no fading/],
+    [{ coherence: 8 }, /use `fading: 'rayleigh'`/],
+    [{ channel: 'bsc', modulation: 'qpsk' }, /has no `modulation`/],
+    [{ variance: undefined, erasure: 0.1, fading: 'rayleigh' }, /has no `fading`/],
     [{ variance: undefined, erasure: 0.6 }, /erasure peaks at 1.2/],
-    [{ variance: undefined, ebn0: 1, channel: 'bec' }, /has no ebn0/],
+    [{ variance: undefined, ebn0: 1, channel: 'bec' }, /has no `ebn0`/],
     [{ variance: undefined, signalPower: -80 }, /against a trace/],
   ];
   for (const [options, message] of refusals)

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { constellation } from '../../src/estimators/gains/gains.js';
+import { constellationOf } from '../../src/link/constellations.js';
 import { createDecoder, drawFrames, makeCode, parseResults, simulate } from '../../src/index.js';
 import { GainTracker } from '../model/gains.js';
 import { decodeOn, onBackends } from '../support/backends.js';
@@ -33,7 +33,7 @@ onBackends((backend) => {
       const model = new GainTracker(
         pairs(frameOf(samples, frame, 82)),
         pattern,
-        pairs(constellation(modulation)),
+        constellationOf(modulation).points,
         pilots,
       );
       expectNear(gainsOf(first, frame), model.gains, 2e-3, 'smoothed');
@@ -132,15 +132,15 @@ test.each([
 });
 
 test.each([
-  [{ csi: 'tracked' }, /csi tracked starts from pilots/],
-  [{ fading: 'clarke' }, /takes a doppler/],
-  [{ doppler: 0.01 }, /takes a doppler/],
+  [{ csi: 'tracked' }, /`csi: 'tracked'` starts from pilots/],
+  [{ fading: 'clarke' }, /takes a `doppler`/],
+  [{ doppler: 0.01 }, /takes a `doppler`/],
   [{ pilots: 4, pilotFile: [1, 0] }, /both place the pilots/],
   [{ pilotFile: [1, 0, 0, 0] }, /leave 1 places for data, and a frame has 32/],
   [{ pilotFile: [0, 0] }, /at least one pilot/],
   [{ pilots: 4, sampling: 'importance' }, /plain sampling/],
-  [{ pilots: 4, mlErrors: true }, /use csi known/],
-  [{ pilots: 4, channel: 'bsc' }, /has no pilots/],
+  [{ pilots: 4, mlErrors: true }, /use `csi: 'known'`/],
+  [{ pilots: 4, channel: 'bsc' }, /has no `pilots`/],
 ])('%j is refused', async (options, message) => {
   await expect(simulate({ n: 32, variance: 0.5, frames: 1, backend: 'cpu', ...options })).rejects.toThrow(message);
 });

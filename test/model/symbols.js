@@ -1,15 +1,17 @@
 // A frame's symbols for the models of the estimators: every point of the constellation, through y = h·s + n.
-import { axisCount, axisLevels, bitsPerSymbol, isComplex } from '../../src/link/modulation.js';
+import { isComplex } from '../../src/link/modulation.js';
 import { range, sum } from '../support/numbers.js';
+import { BITS, MAPPERS } from './link.js';
 
 /** `samples` and `gains` are interleaved if they are complex. A point's `noise` is for each real dimension. */
 export function frameOfSymbols(samples, { channel = 'awgn', modulation, gains, isReal } = {}) {
   const dimensions = isComplex({ modulation, fading: gains && 'rayleigh' }) && !isReal ? 2 : 1;
-  const [axes, width, levels] = [axisCount(modulation), bitsPerSymbol(modulation), axisLevels(modulation)];
+  const width = BITS[modulation ?? 'bpsk'];
+  const axes = Math.min(2, width);
   const constellation = range(2 ** width).map((label) => {
     const bits = range(width).map((bit) => (label >> bit) & 1);
-    const onAxis = (axis) => levels[sum(bits.filter((_, at) => at % axes === axis).map((bit, j) => bit << j))];
-    return { bits, re: onAxis(0), im: axes === 2 ? onAxis(1) : 0 };
+    const [re, im] = MAPPERS[modulation ?? 'bpsk'](bits);
+    return { bits, re, im };
   });
   const symbols = range(samples.length / dimensions).map((t) => {
     const [yRe, yIm] = dimensions === 2 ? [samples[2 * t], samples[2 * t + 1]] : [samples[t], 0];

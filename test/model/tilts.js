@@ -1,6 +1,6 @@
 // Importance sampling in f64, with plain probabilities and no logarithms.
-import { classOfLevel, noiseTiltsOf } from '../../src/link/noise-tilts.js';
 import { threefry } from '../../src/link/random.js';
+import { classOfLevel, noiseTiltsOf } from '../../src/link/tilts.js';
 import { sum } from '../support/numbers.js';
 
 const NOISE_STREAMS = [1, 4];

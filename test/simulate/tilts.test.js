@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
 import { makeCode } from '../../src/index.js';
 import { DEFAULT_SHAPE } from '../../src/link/channel.js';
-import { classOfLevel, noiseTiltsOf } from '../../src/link/noise-tilts.js';
+import { classOfLevel, noiseTiltsOf } from '../../src/link/tilts.js';
 import { modulate, times } from '../model/link.js';
 import { poissonLength, tiltedFrame } from '../model/tilts.js';
 import { onBackends } from '../support/backends.js';

@@ -16,11 +16,10 @@ const candidates = memory.data(8 * MAX_BITWISE_LIST, 16);
 
 let count: usize = 0;
 let rowBytes: usize = 0;
-let beliefRows: usize = 0;
 let bitRows: usize = 0;
 
 function beliefsOf(size: usize): usize {
-  return beliefRows + (size - 1) * rowBytes;
+  return params.workValues + (size - 1) * rowBytes;
 }
 
 /** The bits of the node at `position`, as masks. Left and right children have rows of their own. */
@@ -30,11 +29,6 @@ function bitsOf(size: usize, position: usize): usize {
 
 function column(path: usize, size: usize): usize {
   return 4 * <usize>load<u8>(paths + PATH_BYTES * path + ctz(size));
-}
-
-function gather(row: usize, c0: usize, c1: usize, c2: usize, c3: usize): v128 {
-  const low = v128.load32_lane(row + c1, v128.load32_zero(row + c0), 1);
-  return v128.load32_lane(row + c3, v128.load32_lane(row + c2, low, 2), 3);
 }
 
 function goLeft(half: usize): void {
@@ -58,13 +52,14 @@ function goThroughAncestors(half: usize, position: usize, up: bool): void {
     const c3 = column(path + 3, level);
     for (let row: usize = 0; row < span; row += rowBytes) {
       const at = row + 4 * path;
-      const a = gather(source + row, c0, c1, c2, c3);
+      const from = source + row;
+      const a = gather(from + c0, from + c1, from + c2, from + c3);
       if (up) {
         const rightBits = v128.load(leftBits + span + at);
         v128.store(target + at, v128.xor(a, rightBits));
         v128.store(target + span + at, rightBits);
       } else {
-        const b = gather(source + span + row, c0, c1, c2, c3);
+        const b = gather(from + span + c0, from + span + c1, from + span + c2, from + span + c3);
         v128.store(target + at, variableNode(flipped(a, v128.load(leftBits + at)), b));
       }
     }
@@ -132,19 +127,18 @@ function passFrozen(bits: usize, mask: u64): void {
 }
 
 /** Stores the codeword of the best path that passes the CRC, or else of the best path. */
-function choosePath(target: usize, checks: usize, checksEnd: usize): void {
-  const codewords = beliefRows;
+function choosePath(target: usize): void {
+  const codewords = params.workValues;
   const bits = bitsOf(length, 0);
   let best = VACANT_METRIC;
   let bestPasses = false;
   for (let first: usize = 0; first < count; first += 4) {
     for (let w: usize = 0; w < wordCount; w++) {
       let word = i32x4.splat(0);
-      for (let i = 32 * w + 32; i-- > 32 * w;)
-        word = i32x4.sub(i32x4.shl(word, 1), v128.load(bits + i * rowBytes + 4 * first));
+      for (let i = 32 * w + 32; i-- > 32 * w;) word = withBit(word, v128.load(bits + i * rowBytes + 4 * first));
       set(codewords, w, word);
     }
-    const passing = i32x4.bitmask(passesChecks(codewords, checks, checksEnd));
+    const passing = i32x4.bitmask(passesRows(codewords, params.checks, params.checksEnd, 1));
     for (let lane: usize = 0; lane < min<usize>(4, count - first); lane++) {
       const metric = load<i32>(paths + PATH_BYTES * (first + lane), METRIC);
       const passes = ((passing >> (<i32>lane)) & 1) != 0;
@@ -168,15 +162,15 @@ function start(intrinsic: usize): void {
   for (let at = 8 * count; at < 2 * rowBytes; at += 4) store<i32>(candidates + at, i32.MAX_VALUE);
 }
 
-function followPaths(informationMask: usize, precoderMasks: usize, isPrecoded: bool): void {
+function followPaths(): void {
   for (let leaf: usize = 0; leaf < length; leaf++) {
     for (let half = leaf == 0 ? length / 2 : leaf & -leaf; half > 0; half /= 2) {
       if (leaf & half) goThroughAncestors(half, leaf, false);
       else goLeft(half);
       for (let path: usize = 0; path < count; path++) store<u8>(paths + PATH_BYTES * path + ctz(half), <u8>path);
     }
-    const mask: u64 = isPrecoded ? load<u64>(precoderMasks + 8 * leaf) : 0;
-    if ((load<u32>(informationMask + 4 * (leaf >> 5)) >> (<u32>leaf)) & 1) fork(bitsOf(1, leaf), mask);
+    const mask: u64 = params.IS_PRECODED ? load<u64>(params.precoderMasks + 8 * leaf) : 0;
+    if (isSet(params.informationMask, leaf)) fork(bitsOf(1, leaf), mask);
     else passFrozen(bitsOf(1, leaf), mask);
     for (let half: usize = 1; leaf & half; half *= 2) goThroughAncestors(half, leaf, true);
   }
@@ -186,12 +180,11 @@ function followPaths(informationMask: usize, precoderMasks: usize, isPrecoded: b
 export function bitwiseList(): void {
   count = params.LIST_SIZE;
   rowBytes = ((count + 3) / 4) * LANES;
-  beliefRows = params.workValues;
   bitRows = params.workValues + 2 * length * rowBytes;
   for (let lane = 0; lane < 4; lane++) {
     if (!((params.lanes >> lane) & 1)) continue;
     start(params.intrinsic + 4 * lane);
-    followPaths(params.informationMask, params.precoderMasks, params.IS_PRECODED);
-    choosePath(params.decided + 4 * lane, params.checks, params.checksEnd);
+    followPaths();
+    choosePath(params.decided + 4 * lane);
   }
 }

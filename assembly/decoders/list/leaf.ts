@@ -104,7 +104,7 @@ function scoreLowRate(leaf: Leaf, at: usize, agreeing: v128): void {
   let position = size * LANES;
   do {
     const llr = v128.load((position -= LANES), LLRS);
-    signs = shiftedIn(signs, f32x4.lt(llr, splat(0)));
+    signs = withBit(signs, f32x4.lt(llr, splat(0)));
     v128.store(position, v128.and(llr, i32x4.splat(~SIGN)), LLRS);
   } while (position > 0);
   const offset = v128.load(at, WORD);
@@ -133,7 +133,7 @@ function scoreFlips(leaf: Leaf, at: usize, agreeing: v128): void {
   let position = leaf.size * LANES;
   do {
     const llr = v128.load((position -= LANES), LLRS);
-    word = shiftedIn(word, f32x4.lt(llr, splat(0)));
+    word = withBit(word, f32x4.lt(llr, splat(0)));
     number = i32x4.add(number, i32x4.splat(-1));
     const key = v128.or(v128.and(llr, i32x4.splat(~(SIGN | OPTION_NUMBER))), number);
     v128.store(keys + position, key);

@@ -3,18 +3,18 @@
 // rate-1 nodes, which are the leaves here. It takes one frame at a time.
 
 /** Leaves each path's codeword in its record of the root, and returns the number of paths. */
-function followPaths(leaves: usize, listSize: usize): usize {
+function followPaths(): usize {
   store<f32>(METRIC, 0);
   store<u32>(HISTORY_LOW, 0);
   store<u32>(HISTORY_HIGH, 0);
   let count: usize = 1;
   let top = length / 2;
-  for (let entry = leaves, end: usize = 0; end < length; entry += 4 * changetype<Leaf>(entry).next) {
+  for (let entry = params.leaves, end: usize = 0; end < length; entry += 4 * changetype<Leaf>(entry).next) {
     const leaf = changetype<Leaf>(entry);
     goDown(leaf, top, count);
     scoreLeaf(leaf, count);
     if (leaf.informationBits > 0) {
-      const kept = min(listSize, count << min(leaf.informationBits, 16));
+      const kept = min(params.LIST_SIZE, count << min(leaf.informationBits, 16));
       keepBest(leaf, count, kept);
       count = kept;
     }
@@ -27,8 +27,8 @@ function followPaths(leaves: usize, listSize: usize): usize {
 }
 
 /** The rows are those of src/code/codeword-checks.ts. */
-function passes(codeword: usize, checks: usize, checksEnd: usize): bool {
-  for (let row = checks; row < checksEnd; row += 4 + 4 * wordCount) {
+function passes(codeword: usize): bool {
+  for (let row = params.checks; row < params.checksEnd; row += 4 + 4 * wordCount) {
     let covered = load<u32>(row);
     for (let w: usize = 0; w < wordCount; w++)
       covered ^= load<u32>(codeword + w * rowBytes) & load<u32>(row + 4 * w, 4);
@@ -38,13 +38,13 @@ function passes(codeword: usize, checks: usize, checksEnd: usize): bool {
 }
 
 /** The codeword of the best path that passes the CRC, among the best `tries`; or else of the best path. */
-function choosePath(count: usize, tries: usize, checks: usize, checksEnd: usize): usize {
+function choosePath(count: usize): usize {
   rankPaths(count);
   const best = codewordOf(nextBest(count));
-  if (passes(best, checks, checksEnd)) return best;
-  for (let tried: usize = 1; tried < min(count, tries); tried++) {
+  if (passes(best)) return best;
+  for (let tried: usize = 1; tried < min(count, params.tries); tried++) {
     const codeword = codewordOf(nextBest(count));
-    if (passes(codeword, checks, checksEnd)) return codeword;
+    if (passes(codeword)) return codeword;
   }
   return best;
 }
@@ -52,13 +52,8 @@ function choosePath(count: usize, tries: usize, checks: usize, checksEnd: usize)
 export function list(): void {
   for (let lane = 0; lane < 4; lane++) {
     if (!((params.lanes >> lane) & 1)) continue;
-    plantTree(params.intrinsic + 4 * lane, params.LIST_SIZE, params.workValues, params.workWords);
-    const chosen = choosePath(
-      followPaths(params.leaves, params.LIST_SIZE),
-      params.tries,
-      params.checks,
-      params.checksEnd,
-    );
+    plantTree(params.intrinsic + 4 * lane);
+    const chosen = choosePath(followPaths());
     for (let w: usize = 0; w < wordCount; w++)
       store<u32>(params.decided + w * LANES + 4 * lane, load<u32>(chosen + w * rowBytes));
   }
@@ -115,7 +110,7 @@ function enter(place: usize, worst: i32, count: usize): usize {
 }
 
 /** The first `count` paths have scored the leaf. Fills the first `kept` places. */
-export function keepBest(leaf: Leaf, count: usize, kept: usize): void {
+function keepBest(leaf: Leaf, count: usize, kept: usize): void {
   for (let place = count; place < kept; place++) store<f32>(4 * place, NO_PATH, METRIC);
   for (let place: usize = 0; place < kept; place++)
     store<i64>(PATH_TREE + 8 * (kept + place), entrant(ordered(load<i32>(4 * place, METRIC)), place));
@@ -140,13 +135,13 @@ export function keepBest(leaf: Leaf, count: usize, kept: usize): void {
 }
 
 /** Starts to rank the first `count` paths, which {@link nextBest} then gives one by one, by their `at`. */
-export function rankPaths(count: usize): void {
+function rankPaths(count: usize): void {
   for (let place: usize = 0; place < count; place++)
     store<i64>(PATH_TREE + 8 * (count + place), entrant(~ordered(load<i32>(4 * place, METRIC)), place));
   playAll(PATH_TREE, count);
 }
 
-export function nextBest(count: usize): usize {
+function nextBest(count: usize): usize {
   const place = placeOf(load<i64>(PATH_TREE, 8));
   store<i64>(PATH_TREE, replay(PATH_TREE, count + place, i64.MIN_VALUE), 8);
   return 4 * place;

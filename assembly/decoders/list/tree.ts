@@ -1,30 +1,16 @@
 // A list's paths at a leaf. Each field is an array, which a path's `at`, four times its place, indexes. So a vector holds
 // one field of four paths.
 
-/** A leaf of src/code/list-schedule.ts. */
+/** A leaf of src/code/list-schedule.ts. The fields are those of `LeafField`, in its order. */
 @unmanaged
 export class Leaf {
-  get kind(): u32 {
-    return load<u32>(changetype<usize>(this), 4 * LEAF_FIELD_KIND);
-  }
-  get size(): usize {
-    return load<u32>(changetype<usize>(this), 4 * LEAF_FIELD_SIZE);
-  }
-  get position(): usize {
-    return load<u32>(changetype<usize>(this), 4 * LEAF_FIELD_POSITION);
-  }
-  get informationBits(): i32 {
-    return load<u32>(changetype<usize>(this), 4 * LEAF_FIELD_INFORMATION_BITS);
-  }
-  get offsetRows(): usize {
-    return load<u32>(changetype<usize>(this), 4 * LEAF_FIELD_OFFSET_ROWS);
-  }
-  get historyRows(): usize {
-    return load<u32>(changetype<usize>(this), 4 * LEAF_FIELD_HISTORY_ROWS);
-  }
-  get next(): usize {
-    return load<u32>(changetype<usize>(this), 4 * LEAF_FIELD_NEXT);
-  }
+  kind: u32;
+  size: usize;
+  position: usize;
+  informationBits: i32;
+  offsetRows: usize;
+  historyRows: usize;
+  next: usize;
 }
 
 /** With a cache line more, so that one path's fields do not compete for one set of the cache. */
@@ -43,11 +29,6 @@ export const WORD = memory.data(FIELD_BYTES, 16);
 export const HISTORY_LOW = memory.data(FIELD_BYTES, 16);
 export const HISTORY_HIGH = memory.data(FIELD_BYTES, 16);
 
-/** A mask of the lanes that have this bit. */
-export function hasBit(words: v128, bit: i32): v128 {
-  return i32x4.shr_s(i32x4.shl(words, 31 - bit), 31);
-}
-
 /** A mask of the lanes with an odd number of ones. */
 export function isOdd(words: v128): v128 {
   words = v128.xor(words, i32x4.shl(words, 16));
@@ -55,11 +36,6 @@ export function isOdd(words: v128): v128 {
   words = v128.xor(words, i32x4.shl(words, 4));
   words = v128.xor(words, i32x4.shl(words, 2));
   return i32x4.shr_s(v128.xor(words, i32x4.add(words, words)), 31);
-}
-
-/** Shifts in a 1 in the lanes of `mask`, and a 0 in the others. */
-export function shiftedIn(words: v128, mask: v128): v128 {
-  return i32x4.sub(i32x4.add(words, words), mask);
 }
 
 /** What one of a leaf's rows makes of four paths' words and histories, as a mask. */
@@ -74,7 +50,7 @@ function applyRow(leaf: Leaf, row: usize, words: v128, at: usize): v128 {
 export function offsetsOf(leaf: Leaf, at: usize): v128 {
   let offsets = splat(0);
   for (let row = leaf.offsetRows; row < leaf.historyRows; row += LEAF_ROW_WORDS)
-    offsets = shiftedIn(offsets, applyRow(leaf, row, splat(0), at));
+    offsets = withBit(offsets, applyRow(leaf, row, splat(0), at));
   return offsets;
 }
 
@@ -83,8 +59,8 @@ export function extendHistories(leaf: Leaf, at: usize): void {
   let low = v128.load(at, HISTORY_LOW);
   let high = v128.load(at, HISTORY_HIGH);
   for (let row = leaf.historyRows; row < leaf.next; row += LEAF_ROW_WORDS) {
-    high = shiftedIn(high, hasBit(low, 31));
-    low = shiftedIn(low, applyRow(leaf, row, v128.load(at, WORD), at));
+    high = withBit(high, hasBit(low, 31));
+    low = withBit(low, applyRow(leaf, row, v128.load(at, WORD), at));
   }
   v128.store(at, low, HISTORY_LOW);
   v128.store(at, high, HISTORY_HIGH);
@@ -105,9 +81,6 @@ const LANE_MASKS = memory.data<i32>([
   0, 0, 0, -1,  -1, 0, 0, -1,  0, -1, 0, -1,  -1, -1, 0, -1,  0, 0, -1, -1,  -1, 0, -1, -1,  0, -1, -1, -1,  -1, -1, -1, -1,
 ], 16);
 
-let listSize: usize = 0;
-let beliefsAt: usize = 0;
-let recordsAt: usize = 0;
 /** A row holds one word of every path's records. */
 export let rowBytes: usize = 0;
 
@@ -118,12 +91,12 @@ export function lanesOf(bits: u32): v128 {
 
 /** The first path's beliefs at the node of this size. The others' follow. */
 export function beliefsOf(size: usize): usize {
-  return beliefsAt + 4 * size * listSize;
+  return params.workValues + 4 * size * params.LIST_SIZE;
 }
 
 /** The rows that record the left child of this size: the `at` that each path came from, then its bits. */
 function recordOf(size: usize): usize {
-  return recordsAt + rowBytes * (2 * ctz(size) + (size >> 5) - 4);
+  return params.workWords + rowBytes * (2 * ctz(size) + (size >> 5) - 4);
 }
 
 /** A path's codeword. Its words lie a row apart. */
@@ -131,20 +104,12 @@ export function codewordOf(at: usize): usize {
   return recordOf(length) + rowBytes + at;
 }
 
-/** The words at four addresses. */
-function gather(a: usize, b: usize, c: usize, d: usize): v128 {
-  return v128.load32_lane(d, v128.load32_lane(c, v128.load32_lane(b, v128.load32_zero(a), 1), 2), 3);
-}
-
 /** Starts one path on a frame's beliefs. All that lies before the first leaf is frozen. */
-export function plantTree(intrinsic: usize, size: usize, values: usize, words: usize): void {
-  listSize = size;
-  beliefsAt = values;
-  recordsAt = words;
-  rowBytes = 4 * ((size + 3) & ~3);
+export function plantTree(intrinsic: usize): void {
+  rowBytes = 4 * ((params.LIST_SIZE + 3) & ~3);
   for (let to = beliefsOf(length), end: usize = to + 4 * length; to < end; to += LANES, intrinsic += 4 * LANES)
     v128.store(to, gather(intrinsic, intrinsic + LANES, intrinsic + 2 * LANES, intrinsic + 3 * LANES));
-  for (let row = recordsAt, end = recordOf(length); row < end; row += rowBytes) store<u32>(row, 0);
+  for (let row = params.workWords, end = recordOf(length); row < end; row += rowBytes) store<u32>(row, 0);
 }
 
 function goLeft(half: usize, count: usize): void {
@@ -201,7 +166,7 @@ function goRightAndLeft(half: usize, count: usize): void {
   const stride = rowBytes;
   let target = beliefsOf(half);
   let left = beliefsOf(half / 2);
-  memory.fill(IS_SPLIT, 0, listSize);
+  memory.fill(IS_SPLIT, 0, params.LIST_SIZE);
   for (let record = recordOf(half), end = record + 4 * count; record < end; record += 4, target += span / 2) {
     const origin = load<usize>(record);
     let a = beliefsOf(2 * half) + 2 * half * origin;
@@ -242,17 +207,6 @@ export function goDown(leaf: Leaf, top: usize, count: usize): void {
   }
 }
 
-/** A row's words for four paths. */
-function wordsAt(row: usize, ats: v128): v128 {
-  const at = i32x4.add(i32x4.splat(<i32>row), ats);
-  return gather(
-    i32x4.extract_lane(at, 0),
-    i32x4.extract_lane(at, 1),
-    i32x4.extract_lane(at, 2),
-    i32x4.extract_lane(at, 3),
-  );
-}
-
 /** Takes each path's word up through the nodes that the leaf ends, to the left child or root of size `top`. */
 export function goUp(leaf: Leaf, top: usize, count: usize): void {
   const stride = rowBytes;
@@ -263,8 +217,8 @@ export function goUp(leaf: Leaf, top: usize, count: usize): void {
     let half = leaf.size;
     for (; half < min<usize>(top, 32); half *= 2) {
       const left = recordOf(half);
-      word = v128.or(v128.xor(wordsAt(left + stride, origin), word), i32x4.shl(word, <i32>half));
-      origin = wordsAt(left, origin);
+      word = v128.or(v128.xor(inline.always(gatherAt(left + stride, origin)), word), i32x4.shl(word, <i32>half));
+      origin = inline.always(gatherAt(left, origin));
     }
     const record = recordOf(top) + at;
     const last = record + stride * max<usize>(1, top >> 5);
@@ -272,9 +226,9 @@ export function goUp(leaf: Leaf, top: usize, count: usize): void {
     for (; half < top; half *= 2) {
       const left = recordOf(half);
       const span = stride * (half >> 5);
-      for (let row = stride; row <= span; row += stride)
-        v128.store(last - 2 * span + row, v128.xor(wordsAt(left + row, origin), v128.load(last - span + row)));
-      origin = wordsAt(left, origin);
+      for (let row = stride, right = last - span; row <= span; row += stride)
+        v128.store(right - span + row, v128.xor(inline.always(gatherAt(left + row, origin)), v128.load(right + row)));
+      origin = inline.always(gatherAt(left, origin));
     }
     v128.store(record, origin);
   }

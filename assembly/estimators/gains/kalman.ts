@@ -13,7 +13,7 @@ export class Filter {
   /** −log₂ of the density of what it has observed, less a constant. */
   cost: v128;
 }
-export const FILTER_BYTES: usize = 128;
+const FILTER_BYTES: usize = 128;
 
 /** A filter for each process. Each step of one waits for its last, so they take turns. */
 const filters = memory.data(<i32>(FILTER_BYTES * GAIN_MODELS), 16);
@@ -24,33 +24,28 @@ export function filterOf(model: usize): Filter {
   return changetype<Filter>(filters + FILTER_BYTES * model);
 }
 
-export function stepOf(model: usize): usize {
+function stepOf(model: usize): usize {
   return steps + FILTER_BYTES * model;
 }
 
-export function forget(f: Filter, gainPower: v128): void {
+function forget(f: Filter, gainPower: v128): void {
   memory.fill(changetype<usize>(f), 0, FILTER_BYTES);
   f.own = gainPower;
   f.slope = gainPower;
 }
 
 /** Fills `step` from a row of the table, with the process that each lane of `models` names. Row 0 is for one symbol. */
-export function loadStep(step: usize, transitions: usize, row: usize, models: v128, gainPower: v128): void {
+function loadStep(step: usize, row: usize, models: v128, gainPower: v128): void {
   for (let field: usize = 0; field < TRANSITION_FIELDS; field++) {
-    const at = transitions + 4 * GAIN_MODELS * (row * TRANSITION_FIELDS + field);
-    const entries = f32x4(
-      load<f32>(at + 4 * i32x4.extract_lane(models, 0)),
-      load<f32>(at + 4 * i32x4.extract_lane(models, 1)),
-      load<f32>(at + 4 * i32x4.extract_lane(models, 2)),
-      load<f32>(at + 4 * i32x4.extract_lane(models, 3)),
-    );
+    const at = params.transitions + 4 * GAIN_MODELS * (row * TRANSITION_FIELDS + field);
+    const entries = inline.always(lookUp(at, models));
     set(step, field, field < 4 ? entries : mul(entries, gainPower));
   }
 }
 
-export function loadSteps(transitions: usize, row: usize, gainPower: v128): void {
+export function loadSteps(row: usize, gainPower: v128): void {
   for (let model: usize = 0; model < GAIN_MODELS; model++)
-    loadStep(stepOf(model), transitions, row, i32x4.splat(<i32>model), gainPower);
+    loadStep(stepOf(model), row, i32x4.splat(<i32>model), gainPower);
 }
 
 function dot(a: v128, x: v128, b: v128, y: v128): v128 {
@@ -58,7 +53,7 @@ function dot(a: v128, x: v128, b: v128, y: v128): v128 {
 }
 
 /** Takes in an observation of the gain whose error has the variance `doubt`, and then predicts the gain one step on. */
-export function advance(f: Filter, seenRe: v128, seenIm: v128, doubt: v128, step: usize, isScored: bool): void {
+function advance(f: Filter, seenRe: v128, seenIm: v128, doubt: v128, step: usize, isScored: bool): void {
   const variance = add(f.own, doubt);
   const weight = div(one(), variance);
   const errorRe = sub(seenRe, f.re);
@@ -104,9 +99,9 @@ export function forgetAll(gainPower: v128): void {
 // as the product of each observation's density given those before it.
 export function chooseGainModel(): void {
   forgetAll(get(params.fit, FOUND_POWER));
-  loadSteps(params.transitions, 0, get(params.fit, FOUND_POWER));
+  loadSteps(0, get(params.fit, FOUND_POWER));
   for (let t: usize = 0; t < params.frameLength; t++)
-    advanceAll(get(params.seenRe, t), get(params.seenIm, t), get(params.doubt, t));
+    advanceAll(realAt(params.seen, t), imaginaryAt(params.seen, t), get(params.doubt, t));
   let best = splat(3e38);
   let choice = splat(0);
   for (let model: usize = 0; model < GAIN_MODELS; model++) {
@@ -128,10 +123,10 @@ function invert(f: Filter, target: Filter): void {
   const own = mul(f.slope, weight);
   const joint = f32x4.neg(mul(f.joint, weight));
   const slope = mul(f.own, weight);
-  target.re = add(mul(own, f.re), mul(joint, f.slopeRe));
-  target.im = add(mul(own, f.im), mul(joint, f.slopeIm));
-  target.slopeRe = add(mul(joint, f.re), mul(slope, f.slopeRe));
-  target.slopeIm = add(mul(joint, f.im), mul(slope, f.slopeIm));
+  target.re = dot(own, f.re, joint, f.slopeRe);
+  target.im = dot(own, f.im, joint, f.slopeIm);
+  target.slopeRe = dot(joint, f.re, slope, f.slopeRe);
+  target.slopeIm = dot(joint, f.im, slope, f.slopeIm);
   target.own = own;
   target.joint = joint;
   target.slope = slope;
@@ -142,11 +137,11 @@ export function smoothGains(): void {
   const prior = div(one(), gainPower);
   const tracker = filterOf(0);
   const later = filterOf(1);
-  loadStep(stepOf(0), params.transitions, 0, i32x4.trunc_sat_f32x4_s(get(params.fit, FOUND_MODEL)), gainPower);
+  loadStep(stepOf(0), 0, i32x4.trunc_sat_f32x4_s(get(params.fit, FOUND_MODEL)), gainPower);
   forget(tracker, gainPower);
   for (let t: usize = 0; t < params.frameLength; t++) {
     invert(tracker, changetype<Filter>(params.forward + FILTER_BYTES * t));
-    advance(tracker, get(params.seenRe, t), get(params.seenIm, t), get(params.doubt, t), stepOf(0), false);
+    advance(tracker, realAt(params.seen, t), imaginaryAt(params.seen, t), get(params.doubt, t), stepOf(0), false);
   }
   forget(tracker, gainPower);
   for (let t = params.frameLength; t-- > 0;) {
@@ -155,17 +150,10 @@ export function smoothGains(): void {
     const joint = sub(earlier.joint, later.joint);
     const share = div(joint, sub(add(earlier.slope, later.slope), prior));
     const variance = div(one(), atLeast(sub(sub(add(earlier.own, later.own), prior), mul(share, joint)), prior));
-    set(
-      params.meanRe,
-      t,
-      mul(variance, sub(add(earlier.re, later.re), mul(share, sub(earlier.slopeRe, later.slopeRe)))),
-    );
-    set(
-      params.meanIm,
-      t,
-      mul(variance, sub(add(earlier.im, later.im), mul(share, sub(earlier.slopeIm, later.slopeIm)))),
-    );
+    const re = sub(add(earlier.re, later.re), mul(share, sub(earlier.slopeRe, later.slopeRe)));
+    const im = sub(add(earlier.im, later.im), mul(share, sub(earlier.slopeIm, later.slopeIm)));
+    setPair(params.found, t, mul(variance, re), mul(variance, im));
     set(params.spread, t, variance);
-    advance(tracker, get(params.seenRe, t), get(params.seenIm, t), get(params.doubt, t), stepOf(0), false);
+    advance(tracker, realAt(params.seen, t), imaginaryAt(params.seen, t), get(params.doubt, t), stepOf(0), false);
   }
 }

@@ -7,36 +7,27 @@
 // (E[(p − p′)²]/2 − (κ − 1)·E[p·p′]) / (2 − κ), whatever the gain does slowly.
 
 /** Leaves each pilot's y/s, and in `doubt` 1/|s|², by which the noise in that is multiplied. */
-function seePilots(
-  frameRe: usize,
-  frameIm: usize,
-  seenRe: usize,
-  seenIm: usize,
-  doubt: usize,
-  places: usize,
-  values: usize,
-  count: usize,
-): void {
-  for (let i: usize = 0; i < count; i++) {
-    const place = entry(places, i);
-    const weight = div(one(), power(tablePart(values, i, 0), tablePart(values, i, 1)));
-    const re = mul(tablePart(values, i, 0), weight);
-    const im = f32x4.neg(mul(tablePart(values, i, 1), weight));
-    setProduct(seenRe, seenIm, place, get(frameRe, place), get(frameIm, place), re, im);
-    set(doubt, place, weight);
+function seePilots(): void {
+  for (let i: usize = 0; i < pilotCount(); i++) {
+    const place = entry(params.pilotPlaces, i);
+    const re = tablePart(params.pilotValues, i, 0);
+    const im = tablePart(params.pilotValues, i, 1);
+    const weight = div(one(), power(re, im));
+    setProduct(params.seen, params.frame, place, mul(re, weight), f32x4.neg(mul(im, weight)));
+    set(params.doubt, place, weight);
   }
 }
 
-function findTurn(seenRe: usize, seenIm: usize, places: usize, count: usize, usualGap: usize): v128 {
+function findTurn(seen: usize, places: usize, count: usize, usualGap: usize): v128 {
   let changeRe = splat(0);
   let changeIm = splat(0);
   for (let i: usize = 1; i < count; i++) {
     const place = entry(places, i);
     if (place - entry(places, i - 1) != usualGap) continue;
-    const a = get(seenRe, place);
-    const b = get(seenIm, place);
-    const c = get(seenRe, place - usualGap);
-    const d = f32x4.neg(get(seenIm, place - usualGap));
+    const a = realAt(seen, place);
+    const b = imaginaryAt(seen, place);
+    const c = realAt(seen, place - usualGap);
+    const d = f32x4.neg(imaginaryAt(seen, place - usualGap));
     changeRe = add(changeRe, realOf(a, b, c, d));
     changeIm = add(changeIm, imaginaryOf(a, b, c, d));
   }
@@ -54,23 +45,21 @@ function findTurn(seenRe: usize, seenIm: usize, places: usize, count: usize, usu
 /** X by the data symbols' powers, and its standard deviation. */
 const moments = memory.data(32, 16);
 
-function measureMoments(frameRe: usize, frameIm: usize, dataPlaces: usize, kurtosis: f32, scale: v128): void {
+function measureMoments(frame: usize, kurtosis: f32, scale: v128): void {
   let jumps = splat(0);
   let products = splat(0);
   let last = splat(0);
   for (let i: usize = 0; i < symbols; i++) {
-    const own = power(div(get(frameRe, entry(dataPlaces, i)), scale), div(get(frameIm, entry(dataPlaces, i)), scale));
+    const place = entry(params.dataPlaces, i);
+    const own = power(div(realAt(frame, place), scale), div(imaginaryAt(frame, place), scale));
     if (i > 0) jumps = add(jumps, mul(sub(own, last), sub(own, last)));
     products = add(products, mul(own, last));
     last = own;
   }
   const weight: f32 = 1 / ((2 - kurtosis) * <f32>max<usize>(symbols - 1, 1));
   set(moments, 0, mul(sub(mul(jumps, splat(0.5)), mul(products, splat(kurtosis - 1))), splat(weight)));
-  set(
-    moments,
-    1,
-    atLeast(mul(jumps, splat((0.5 * weight * GAIN_MOMENT_DEVIATION) / sqrt(<f32>symbols))), splat(GAIN_LEAST_NOISE)),
-  );
+  const deviation = mul(jumps, splat((0.5 * weight * GAIN_MOMENT_DEVIATION) / sqrt(<f32>symbols)));
+  set(moments, 1, atLeast(deviation, splat(GAIN_LEAST_NOISE)));
 }
 
 /** What the powers hold against a share of noise, in bits. */
@@ -80,23 +69,14 @@ function momentCost(share: v128): v128 {
 }
 
 export function fitPilots(): void {
-  const count = (params.pilotPlacesEnd - params.pilotPlaces) / 4;
+  const count = pilotCount();
   let energy = splat(0);
   for (let t: usize = 0; t < params.frameLength; t++)
-    energy = add(energy, power(get(params.frameRe, t), get(params.frameIm, t)));
+    energy = add(energy, power(realAt(params.frame, t), imaginaryAt(params.frame, t)));
   const scale = f32x4.sqrt(atLeast(div(energy, splat(<f32>params.frameLength)), splat(1e-30)));
-  measureMoments(params.frameRe, params.frameIm, params.dataPlaces, params.kurtosis, scale);
-  seePilots(
-    params.frameRe,
-    params.frameIm,
-    params.seenRe,
-    params.seenIm,
-    params.doubt,
-    params.pilotPlaces,
-    params.pilotValues,
-    count,
-  );
-  const found = findTurn(params.seenRe, params.seenIm, params.pilotPlaces, count, params.usualGap);
+  measureMoments(params.frame, params.kurtosis, scale);
+  seePilots();
+  const found = findTurn(params.seen, params.pilotPlaces, count, params.usualGap);
 
   const left = f32x4.sqrt(atLeast(sub(one(), get(moments, 0)), splat(0)));
   const byMoments = clamp(sub(one(), left), splat(GAIN_LEAST_NOISE), splat(1 - GAIN_LEAST_POWER));
@@ -114,15 +94,13 @@ export function fitPilots(): void {
       for (let i: usize = 0, loaded = usize.MAX_VALUE; i < count; i++) {
         const place = entry(params.pilotPlaces, i);
         const row = entry(params.gapRows, min(i + 1, count - 1));
-        if (row != loaded) loadSteps(params.transitions, (loaded = row), sub(one(), share));
+        if (row != loaded) loadSteps((loaded = row), sub(one(), share));
         const cosine = div(cosineOf(mul(turn, splat(-(<f32>place)))), scale);
         const sine = div(sineOfTurns(mul(turn, splat(-(<f32>place)))), scale);
-        const re = realOf(get(params.seenRe, place), get(params.seenIm, place), cosine, sine);
-        advanceAll(
-          re,
-          imaginaryOf(get(params.seenRe, place), get(params.seenIm, place), cosine, sine),
-          mul(share, get(params.doubt, place)),
-        );
+        const re = realAt(params.seen, place);
+        const im = imaginaryAt(params.seen, place);
+        const doubt = mul(share, get(params.doubt, place));
+        advanceAll(realOf(re, im, cosine, sine), imaginaryOf(re, im, cosine, sine), doubt);
       }
       for (let model: usize = 0; model < GAIN_MODELS; model++) {
         const cost = add(filterOf(model).cost, add(against, splat(turns ? GAIN_TURN_BITS : 0)));
@@ -139,29 +117,11 @@ export function fitPilots(): void {
   set(params.fit, FOUND_POWER, sub(one(), noise));
   for (let t: usize = 0; t < params.frameLength; t++) {
     const cycles = mul(get(params.fit, FOUND_TURN), splat(-(<f32>t)));
-    setProduct(
-      params.frameRe,
-      params.frameIm,
-      t,
-      get(params.frameRe, t),
-      get(params.frameIm, t),
-      div(cosineOf(cycles), scale),
-      div(sineOfTurns(cycles), scale),
-    );
-    set(params.seenRe, t, splat(0));
-    set(params.seenIm, t, splat(0));
+    setProduct(params.frame, params.frame, t, div(cosineOf(cycles), scale), div(sineOfTurns(cycles), scale));
+    setPair(params.seen, t, splat(0), splat(0));
     set(params.doubt, t, splat(GAIN_NO_OBSERVATION));
   }
-  seePilots(
-    params.frameRe,
-    params.frameIm,
-    params.seenRe,
-    params.seenIm,
-    params.doubt,
-    params.pilotPlaces,
-    params.pilotValues,
-    count,
-  );
+  seePilots();
   for (let i: usize = 0; i < count; i++)
     set(params.doubt, entry(params.pilotPlaces, i), mul(noise, get(params.doubt, entry(params.pilotPlaces, i))));
 }
@@ -179,8 +139,8 @@ export function joinPilots(): void {
     const before = load<usize>(at);
     const after = load<usize>(min(at + 4, params.pilotPlacesEnd - 4));
     const share: f32 = t > before && after > before ? <f32>(t - before) / <f32>(after - before) : 0;
-    set(params.meanRe, t, mixed(params.seenRe, before, after, 1 - share, share));
-    set(params.meanIm, t, mixed(params.seenIm, before, after, 1 - share, share));
+    for (let part: usize = 0; part < 2; part++)
+      set(params.found, 2 * t + part, mixed(params.seen, 2 * before + part, 2 * after + part, 1 - share, share));
     set(params.spread, t, mixed(params.doubt, before, after, (1 - share) * (1 - share), share * share));
   }
 }

@@ -37,9 +37,9 @@ export let reach: v128 = i32x4(0, 0, 0, 0);
 /** The chance that a symbol is no impulse. */
 export let calm: v128 = i32x4(0, 0, 0, 0);
 // The steady level's likelihood of the symbol last read is 2^steadyBits·steadyRest, so that no floor flatters it.
-export let steadyBits: v128 = i32x4(0, 0, 0, 0);
-export let steadyRest: v128 = i32x4(0, 0, 0, 0);
-export let steadySquare: v128 = i32x4(0, 0, 0, 0);
+let steadyBits: v128 = i32x4(0, 0, 0, 0);
+let steadyRest: v128 = i32x4(0, 0, 0, 0);
+let steadySquare: v128 = i32x4(0, 0, 0, 0);
 
 /** A cubic within 10⁻⁴ of 2ˣ for |x| ≤ ½; the number whose addition rounds to an integer; and the floor. */
 const EXP2 = memory.data<f32>([0.05517167, 0.24261112, 0.69326099, 0.99992807, 12582912, LEAST_BITS]);
@@ -68,7 +68,11 @@ export function useModel(model: usize): void {
   for (let s: usize = 0; s <= ROW; s += LANES) {
     const level = v128.load(s, levels);
     v128.store(s, slopeAt(level), slopes);
-    v128.store(s, isBsc ? log2(sub(one(), level)) : mul(log2(div(widest, level)), splat(<f32>dimensions / 2)), heights);
+    v128.store(
+      s,
+      isBsc ? log2(sub(one(), level)) : mul(log2(div(widest, level)), splat(<f32>params.dimensions / 2)),
+      heights,
+    );
   }
 }
 
@@ -135,8 +139,8 @@ function sumImpulses(record: usize): void {
   v128.store(record, second, IMPULSE_SECOND);
 }
 
-export function readReal(record: usize, times: v128, samples: usize, bitPriors: usize): void {
-  const y = inline.always(getAt(samples, times));
+function readReal(record: usize, times: v128): void {
+  const y = inline.always(getAt(params.samples, times));
   const sign = v128.and(y, constant(CONSTANTS, Constant.sign));
   const gain = inline.always(gainAt(times));
   const size = isBsc ? one() : atMost(v128.xor(y, sign), add(reach, add(gain, gain)));
@@ -145,8 +149,8 @@ export function readReal(record: usize, times: v128, samples: usize, bitPriors: 
   const steadyFar = isBsc ? weighFlip(record) : weighDistances(record, near, gap);
   inline.always(sumImpulses(record));
   let pNear = constant(CONSTANTS, Constant.half);
-  if (bitPriors != UNUSED) {
-    const pZero = getAt(bitPriors, times);
+  if (params.bitPriors != UNUSED) {
+    const pZero = getAt(params.bitPriors, times);
     pNear = pick(i32x4.shr_s(sign, 31), sub(one(), pZero), pZero);
   }
   const pFar = sub(one(), pNear);
@@ -161,8 +165,8 @@ export function readReal(record: usize, times: v128, samples: usize, bitPriors: 
   steadySquare = add(near, div(mul(gap, flipped), steadyRest));
 }
 
-export function readComplex(record: usize, times: v128, bitPriors: usize): void {
-  const nearest = readSymbol(times, bitPriors, reach);
+function readComplex(record: usize, times: v128): void {
+  const nearest = readSymbol(times, reach);
   // The steady level comes last, and its values stay.
   for (let s: usize = 0; s <= ROW; s += LANES) {
     steadyBits = levelBits(s, nearest);
@@ -232,7 +236,7 @@ function advance(record: usize, next: usize): void {
  * Visits every `stride`-th symbol from the first, then from the second, and so on, and starts a record every
  * `recordBytes`, with one more at the end. Returns log₂ of the steady model's evidence over the chain's.
  */
-export function forward(samples: usize, bitPriors: usize, stride: v128, records: usize, recordBytes: usize): v128 {
+export function forward(stride: v128, recordBytes: usize): v128 {
   const step = i32x4.trunc_sat_f32x4_s(stride);
   const last = i32x4.splat(<i32>symbols - 1);
   let times = i32x4.splat(0);
@@ -241,12 +245,12 @@ export function forward(samples: usize, bitPriors: usize, stride: v128, records:
   // The part of the ratio that is not in `bits`, from 1 to 2: moving an exponent is cheaper than a logarithm.
   let rest = one();
   steadySquares = splat(0);
-  memory.copy(records + BEFORE, shares, ROW);
+  memory.copy(params.workValues + BEFORE, shares, ROW);
   for (let visit: usize = 0; visit < symbols; visit++) {
-    const record = records + visit * recordBytes;
+    const record = params.workValues + visit * recordBytes;
     v128.store(record, times, TIMES);
-    if (dimensions == 1) inline.always(readReal(record, times, samples, bitPriors));
-    else readComplex(record, times, bitPriors);
+    if (params.dimensions == 1) inline.always(readReal(record, times));
+    else readComplex(record, times);
     inline.always(advance(record, record + recordBytes));
     steadySquares = add(steadySquares, steadySquare);
     rest = mul(rest, mul(steadyRest, v128.load(record, SCALE)));

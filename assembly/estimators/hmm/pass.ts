@@ -11,17 +11,13 @@ const STAYS = counts + 3 * ROW;
 const LEAVES = counts + 4 * ROW;
 const ARRIVALS = counts + 5 * ROW;
 
-export function clearCounts(): void {
-  memory.fill(counts, 0, 6 * ROW);
-}
-
 /** The level that a sum of squared distances stands for. A flip on the BSC is one of 4. */
-export function levelOfSquares(squares: v128): v128 {
-  return mul(squares, splat(isBsc ? 0.25 : 1 / <f32>dimensions));
+function levelOfSquares(squares: v128): v128 {
+  return mul(squares, splat(isBsc ? 0.25 : 1 / <f32>params.dimensions));
 }
 
 /** `onward` is the likelihood of the later symbols by the next state. */
-export function countArrivals(record: usize, onward: usize): void {
+function countArrivals(record: usize, onward: usize): void {
   const redrawn = v128.load(record, REDRAWN);
   for (let s: usize = 0; s < ROW; s += LANES)
     v128.store(s, add(v128.load(s, ARRIVALS), mul(redrawn, v128.load(onward + s))), ARRIVALS);
@@ -31,7 +27,7 @@ export function countArrivals(record: usize, onward: usize): void {
  * `chances` are those of the states by all other symbols, and `total` is their sum. `ifRedrawn` is the likelihood of the
  * later symbols after a redraw.
  */
-export function countVisit(record: usize, chances: usize, total: v128, ifRedrawn: v128): void {
+function countVisit(record: usize, chances: usize, total: v128, ifRedrawn: v128): void {
   const scale = v128.load(record, SCALE);
   const ofOwn = mul(calm, scale);
   const ofImpulse = mul(total, scale);
@@ -58,7 +54,7 @@ function blended(counted: v128, total: v128, prior: v128, weight: f32): v128 {
 }
 
 /** `onward` is the whole frame's likelihood by its first state, which was drawn from the shares too. */
-export function learn(model: usize, onward: usize, prior: usize, levelWeight: f32): void {
+function learn(model: usize, onward: usize, prior: usize, levelWeight: f32): void {
   const length = splat(<f32>symbols);
   let leaves = splat(0);
   let arrivals = splat(0);
@@ -84,7 +80,7 @@ export function learn(model: usize, onward: usize, prior: usize, levelWeight: f3
 }
 
 // One forward-backward pass of the tracker: LLRs if they are wanted, and with LEARNS a noise track and a step of
-// expectation-maximisation. The backward recursion, with the names of hmm-forward.ts, is
+// expectation-maximisation. The backward recursion, with the names of forward.ts, is
 //
 //   β(t) = A·(β(t + 1) ∘ b(t + 1) / c(t + 1))
 //
@@ -127,21 +123,21 @@ function levelWeightOf(record: usize, s: usize): v128 {
 }
 
 /** The other axis helps to tell the level, with the decoder's priors. Those about a bit's own axis are left out. */
-function demapComplex(record: usize, bitPriors: usize, llrs: usize): void {
+function demapComplex(record: usize): void {
   const times = v128.load(record, TIMES);
-  const nearest = readSymbol(times, bitPriors, reach);
-  for (let axis: usize = 0; axis < axes; axis++) {
+  const nearest = readSymbol(times, reach);
+  for (let axis: usize = 0; axis < params.AXES; axis++) {
     clearLikelihoods();
     addLikelihoods(axis, steadySlope, one());
-    for (let bit: usize = 0; bit < axisBits; bit++) set(steadyLlrs, bit, log2(gatheredRatio(bit)));
+    for (let bit: usize = 0; bit < params.AXIS_BITS; bit++) set(steadyLlrs, bit, log2(gatheredRatio(bit)));
     clearLikelihoods();
     for (let s: usize = 0; s < ROW; s += LANES) {
       const slope = v128.load(s, slopes);
       const weight = mul(mul(levelWeightOf(record, s), flooredExp2(levelBits(s, nearest))), weighAxis(1 - axis, slope));
       addLikelihoods(axis, slope, atLeast(weight, splat(HMM_LEAST_WEIGHT)));
     }
-    for (let bit: usize = 0; bit < axisBits; bit++)
-      setAt(llrs, slotOf(times, axis, bit), mixedLlr(log2(gatheredRatio(bit)), get(steadyLlrs, bit)));
+    for (let bit: usize = 0; bit < params.AXIS_BITS; bit++)
+      setAt(params.llrs, slotOf(times, axis, bit), mixedLlr(log2(gatheredRatio(bit)), get(steadyLlrs, bit)));
   }
 }
 
@@ -190,15 +186,8 @@ function stepBack(record: usize, ifRedrawn: v128): v128 {
 }
 
 export function hmmPass(): void {
-  useSymbols(params.samples, params.quadrature, params.amplitude, params.points, params.SYMBOL_BITS);
   useModel(params.model);
-  const bits = forward(
-    params.samples,
-    params.bitPriors,
-    get(params.model, HMM_STRIDE),
-    params.workValues,
-    HMM_RECORD * LANES,
-  );
+  const bits = forward(get(params.model, HMM_STRIDE), HMM_RECORD * LANES);
   const odds = exp2(
     clamp(add(bits, get(params.model, HMM_PENALTY)), splat(-HMM_MAX_ODDS_BITS), splat(HMM_MAX_ODDS_BITS)),
   );
@@ -208,7 +197,7 @@ export function hmmPass(): void {
   ofSteady = mul(odds, ofDrifting);
   steadySlope = slopeAt(steady);
 
-  clearCounts();
+  memory.fill(counts, 0, 6 * ROW);
   for (let s: usize = 0; s < ROW; s += LANES) v128.store(s, one(), onward);
   let ifRedrawn = one();
   for (let visit = symbols; visit-- > 0;) {
@@ -217,8 +206,8 @@ export function hmmPass(): void {
     const ifRedrawnBefore = inline.always(stepBack(record, ifRedrawn));
     if (params.LEARNS) countVisit(record, chances, total, ifRedrawn);
     ifRedrawn = ifRedrawnBefore;
-    if (params.llrs != UNUSED && dimensions == 1) inline.always(demapReal(record, params.llrs));
-    else if (params.llrs != UNUSED) demapComplex(record, params.bitPriors, params.llrs);
+    if (params.llrs != UNUSED && params.dimensions == 1) inline.always(demapReal(record, params.llrs));
+    else if (params.llrs != UNUSED) demapComplex(record);
     if (params.noise != UNUSED)
       setAt(params.noise, v128.load(record, TIMES), mul(pDrifting, add(mul(odds, steady), meanLevel(record))));
   }

@@ -2,7 +2,7 @@
 //
 // A block's e is the weighted mean of (|y| − 1)² over its samples. An exponential smoother runs over e forwards and then
 // backwards, giving s. A block's level is σ² = mean(e) + k·(s − mean(e)), where k is the Wiener gain for the drift that
-// the covariance of neighbouring e shows. src/estimators/hmm/rough-model.ts has the numbers.
+// the covariance of neighbouring e shows. src/estimators/hmm/rough.ts has the numbers.
 
 const SAMPLES = memory.data<f32>([-MAX_SAMPLE, MAX_SAMPLE]);
 
@@ -45,7 +45,7 @@ export function roughBeliefs(): void {
   const covariance = sub(div(products, mul(splat(<f32>max(blocks - 1, 1)), mul(mean, mean))), one());
   const drift = atLeast(sub(covariance, splat(ROUGH_CHANCE_COVARIANCE / sqrt(<f32>blocks))), splat(0));
   const following = div(drift, add(drift, splat(ROUGH_SMOOTHED_VARIANCE)));
-  // A frame with a loud block gets no beliefs at all, which test-fit.ts then refuses.
+  // A frame with a loud block gets no beliefs at all, which testFit then refuses.
   const trust = v128.andnot(splat(2), f32x4.gt(loudest, splat(ROUGH_LOUDEST_BLOCK * params.limit)));
   for (let block = blocks; block-- > 0;) {
     level = mix(level, get(params.smoothed, block), splat(ROUGH_SMOOTHING));
@@ -59,7 +59,7 @@ export function roughBeliefs(): void {
     const d = mul(within(get(params.samples, t + 3), SAMPLES), scale);
     inline.always(believeFour(params.beliefs, params.bitOfSlot, t, a, b, c, d));
   }
-  believePadding(params.beliefs, params.bitOfSlot);
+  believePadding();
 }
 
 // Withdraws a pass of the CRC unless the word also fits the beliefs that it was decoded from.

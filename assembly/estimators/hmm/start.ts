@@ -5,18 +5,17 @@
 function steadyLevel(nearest: v128, excess: v128, given: v128): v128 {
   if (isBsc) return given;
   // QAM's own power varies too much to show the noise's.
-  if (axisBits > 1) return atLeast(given, nearest);
+  if (params.AXIS_BITS > 1) return atLeast(given, nearest);
   const mean = clamp(excess, nearest, add(nearest, nearest));
   const prior = atMost(given, mul(mean, splat(4)));
   return add(mean, mul(sub(prior, mean), splat(HMM_GIVEN_WEIGHT / (<f32>symbols + HMM_GIVEN_WEIGHT))));
 }
 
 export function hmmStart(): void {
-  useSymbols(params.samples, params.quadrature, params.amplitude, params.points, params.SYMBOL_BITS);
   let gains = splat(0);
   let nearest = splat(0);
   let excess = splat(0);
-  if (dimensions == 1 && params.amplitude == UNUSED) {
+  if (params.dimensions == 1 && params.amplitude == UNUSED) {
     gains = splat(<f32>symbols);
     for (let t: usize = 0; t < symbols; t++) {
       const size = atMost(f32x4.abs(get(params.samples, t)), splat(MAX_SAMPLE));
@@ -27,7 +26,7 @@ export function hmmStart(): void {
     for (let t: usize = 0; t < symbols; t++) {
       const gain = mul(gainOf(t), gainOf(t));
       let power = splat(0);
-      for (let axis: usize = 0; axis < dimensions; axis++)
+      for (let axis: usize = 0; axis < params.dimensions; axis++)
         power = add(power, mul(axisValue(axis, t), axisValue(axis, t)));
       gains = add(gains, gain);
       excess = add(excess, sub(power, gain));
@@ -39,7 +38,7 @@ export function hmmStart(): void {
   for (let i: usize = 0; i < HMM_STEADY; i++) set(params.model, i, constant(params.prior, i));
   for (let i: usize = HMM_LEVELS; i < HMM_LEVELS + HMM_STATES; i++)
     set(params.model, i, usableNoise(mul(gain, constant(params.prior, i))));
-  const meanExcess = div(excess, splat(<f32>(symbols * dimensions)));
+  const meanExcess = div(excess, splat(<f32>(symbols * params.dimensions)));
   set(params.model, HMM_STEADY, usableNoise(steadyLevel(div(nearest, count), meanExcess, splat(params.assumedNoise))));
   set(params.model, HMM_GAIN, gain);
   set(params.model, HMM_PENALTY, splat(0));
@@ -50,8 +49,13 @@ export function hmmStart(): void {
 // autocorrelation Σ l(t)·l(t + d) of the symbols' loudness l peaks, provided that the chain fits better along it.
 
 /** From 0 to 1, so that no outlier outweighs the rest. `middle` is the noise that counts a half. */
-function loudnessOf(t: usize, samples: usize, bitPriors: usize, middle: v128): v128 {
-  if (isBsc) return pick(f32x4.lt(get(samples, t), splat(0)), get(bitPriors, t), sub(one(), get(bitPriors, t)));
+function loudnessOf(t: usize, middle: v128): v128 {
+  if (isBsc)
+    return pick(
+      f32x4.lt(get(params.samples, t), splat(0)),
+      get(params.bitPriors, t),
+      sub(one(), get(params.bitPriors, t)),
+    );
   const noise = nearestNoise(t);
   return div(noise, add(noise, middle));
 }
@@ -103,11 +107,10 @@ function bestLag(values: usize, longest: usize): v128 {
 }
 
 export function hmmStride(): void {
-  useSymbols(params.samples, params.quadrature, params.amplitude, params.points, params.SYMBOL_BITS);
   const half = mul(splat(params.middle), get(params.model, HMM_GAIN));
   let total = splat(0);
   for (let t: usize = 0; t < symbols; t++) {
-    set(params.workValues, t, loudnessOf(t, params.samples, params.bitPriors, half));
+    set(params.workValues, t, loudnessOf(t, half));
     total = add(total, get(params.workValues, t));
   }
   const mean = div(total, splat(<f32>symbols));
@@ -118,9 +121,6 @@ export function hmmStride(): void {
   if (!v128.any_true(f32x4.gt(stride, one()))) return;
 
   useModel(params.model);
-  const gain = sub(
-    forward(params.samples, params.bitPriors, one(), params.workValues, 0),
-    forward(params.samples, params.bitPriors, stride, params.workValues, 0),
-  );
+  const gain = sub(forward(one(), 0), forward(stride, 0));
   set(params.model, HMM_STRIDE, pick(f32x4.gt(gain, splat(HMM_STRIDE_BITS)), stride, one()));
 }

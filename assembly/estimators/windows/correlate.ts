@@ -1,10 +1,10 @@
 // The squared noise ẑ², the paper's (10), and r(d), the circular autocorrelation of the mirrored ẑ². The paper's sums Φ, H
-// and f all follow from r. src/estimators/windows/fft-tables.ts gives the equation, and explains the fast Fourier transform.
+// and f all follow from r. src/estimators/windows/windows.ts gives the equation, and explains the fast Fourier transform.
 
 /** ẑ², the paper's (10); on the BSC, the probability that the bit was flipped. */
 function squaredNoise(samples: usize, beliefs: usize, extrinsic: usize, z: usize, bitOfSlot: usize): void {
   for (let t: usize = 0; t < symbols; t++) {
-    const bit = slotBit(bitOfSlot, t);
+    const bit = entry(bitOfSlot, t);
     const ratio = toRatio(variableNode(get(beliefs, bit), get(extrinsic, bit)));
     const pOne = div(one(), add(one(), ratio));
     const pZero = mul(ratio, pOne);
@@ -47,13 +47,7 @@ function loadSpectrum(z: usize, mean: v128, re: usize, im: usize, twiddles: usiz
   }
 }
 
-// The parts of a·w, and of a times w's conjugate.
-function timesRe(aRe: v128, aIm: v128, wRe: v128, wIm: v128): v128 {
-  return sub(mul(aRe, wRe), mul(aIm, wIm));
-}
-function timesIm(aRe: v128, aIm: v128, wRe: v128, wIm: v128): v128 {
-  return add(mul(aRe, wIm), mul(aIm, wRe));
-}
+// The parts of a times w's conjugate.
 function overRe(aRe: v128, aIm: v128, wRe: v128, wIm: v128): v128 {
   return add(mul(aRe, wRe), mul(aIm, wIm));
 }
@@ -70,18 +64,18 @@ function forwardBlock(re: usize, im: usize, span: usize, twiddles: usize, block:
   for (const end = re + span; re < end; re += LANES, im += LANES) {
     const dRe = v128.load(re + 3 * span);
     const dIm = v128.load(im + 3 * span);
-    const turnedDRe = inline.always(timesRe(dRe, dIm, outerRe, outerIm));
-    const turnedDIm = inline.always(timesIm(dRe, dIm, outerRe, outerIm));
+    const turnedDRe = inline.always(realOf(dRe, dIm, outerRe, outerIm));
+    const turnedDIm = inline.always(imaginaryOf(dRe, dIm, outerRe, outerIm));
     const bRe = v128.load(re + span);
     const bIm = v128.load(im + span);
-    const lowRe = inline.always(timesRe(add(bRe, turnedDRe), add(bIm, turnedDIm), innerRe, innerIm));
-    const lowIm = inline.always(timesIm(add(bRe, turnedDRe), add(bIm, turnedDIm), innerRe, innerIm));
-    const highRe = inline.always(timesRe(sub(bRe, turnedDRe), sub(bIm, turnedDIm), innerRe, innerIm));
-    const highIm = inline.always(timesIm(sub(bRe, turnedDRe), sub(bIm, turnedDIm), innerRe, innerIm));
+    const lowRe = inline.always(realOf(add(bRe, turnedDRe), add(bIm, turnedDIm), innerRe, innerIm));
+    const lowIm = inline.always(imaginaryOf(add(bRe, turnedDRe), add(bIm, turnedDIm), innerRe, innerIm));
+    const highRe = inline.always(realOf(sub(bRe, turnedDRe), sub(bIm, turnedDIm), innerRe, innerIm));
+    const highIm = inline.always(imaginaryOf(sub(bRe, turnedDRe), sub(bIm, turnedDIm), innerRe, innerIm));
     const cRe = v128.load(re + 2 * span);
     const cIm = v128.load(im + 2 * span);
-    const turnedCRe = inline.always(timesRe(cRe, cIm, outerRe, outerIm));
-    const turnedCIm = inline.always(timesIm(cRe, cIm, outerRe, outerIm));
+    const turnedCRe = inline.always(realOf(cRe, cIm, outerRe, outerIm));
+    const turnedCIm = inline.always(imaginaryOf(cRe, cIm, outerRe, outerIm));
     const aRe = v128.load(re);
     v128.store(re, add(add(aRe, turnedCRe), lowRe));
     v128.store(re + span, sub(add(aRe, turnedCRe), lowRe));
@@ -148,12 +142,9 @@ function inverse(re: usize, im: usize, twiddles: usize): void {
   }
   for (let t: usize = 0, half = hasLoneLevel() ? timeLength / 2 : 0; t < half; t++) {
     const differenceRe = sub(get(re, t), get(re, t + half));
+    const differenceIm = sub(get(im, t), get(im, t + half));
     set(re, t, add(get(re, t), get(re, t + half)));
-    set(
-      re,
-      t + half,
-      overRe(differenceRe, sub(get(im, t), get(im, t + half)), constant(twiddles, 2), constant(twiddles, 3)),
-    );
+    set(re, t + half, overRe(differenceRe, differenceIm, constant(twiddles, 2), constant(twiddles, 3)));
   }
 }
 

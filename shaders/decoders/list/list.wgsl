@@ -5,7 +5,7 @@
 //
 // No beliefs are ever copied. A node's beliefs stay in the places that the paths had on entering it, and each finished
 // left child records, beside every path's bits, which of those places the path came from.
-// list-alone.wgsl and list-workgroup.wgsl each add an entry point, `syncLanes`, the homes of `treeQuad` and `pathWord`,
+// one-lane.wgsl and workgroup.wgsl each add an entry point, `syncLanes`, the homes of `treeQuad` and `pathWord`,
 // `descend` and `keepBest`.
 
 @group(0) @binding(WORK_VALUES_BINDING) var<storage, read_write> workQuads: array<vec4f>;
@@ -115,8 +115,6 @@ fn passes(place: u32) -> bool {
   }
   return true;
 }
-
-fn tableWords(at: vec4u) -> vec4u { return vec4u(tables[at.x], tables[at.y], tables[at.z], tables[at.w]); }
 
 // Stores the codeword of the best path that passes the CRC, among the best `tries`; or else of the best path.
 fn choosePath(count: u32, tries: u32) {

@@ -1,5 +1,5 @@
 // Keeps the best paths at a leaf, where one invocation has a frame to itself: that is fastest on a software adapter.
-// These are the two tournaments of assembly/rules/list-select.ts.
+// These are the two tournaments of assembly/decoders/list/list.ts.
 
 // In a tournament the highest score wins, and among equals the earliest place.
 struct Entrant { score: f32, place: u32 }

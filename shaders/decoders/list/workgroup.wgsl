@@ -2,7 +2,7 @@
 // small levels, and the first NEAR_WORDS of each path lie in workgroup memory.
 //
 // At a leaf, in each round every path counts the offers that are better than its own and the paths that are worse, and the
-// nth best offer replaces the nth worst path. That gives each path the place that assembly/rules/list-select.ts gives it.
+// nth best offer replaces the nth worst path. That gives each path the place that assembly/decoders/list/list.ts gives it.
 
 const FRAMES = WORKGROUP_SIZE / FRAME_LANES;
 const PLACES = FRAMES * LIST_SIZE;

@@ -24,8 +24,8 @@ fn priorOf(symbol: u32, point: u32) -> f32 {
 // Returns the symbol's E|y − h·s|².
 fn observeSymbol(symbol: u32) -> f32 {
   let place = tables[params.dataPlaces + symbol];
-  let sample = pairAt(params.frameRe, params.frameIm, place);
-  let mean = pairAt(params.meanRe, params.meanIm, place);
+  let sample = pairAt(params.frame, place);
+  let mean = pairAt(params.found, place);
   let spread = value(params.spread + place);
   let noise = noiseAt(symbol, spread);
   var least = 3e38;
@@ -54,7 +54,7 @@ fn observeSymbol(symbol: u32) -> f32 {
   pull *= share;
   sums *= share;
   let c = max(max(sums.x - sums.y + dot(pull, pull), GAIN_LEAST_WEIGHT * sums.x), 1 / GAIN_NO_OBSERVATION);
-  setPair(params.seenRe, params.seenIm, place, mean + pull / c);
+  setPair(params.seen, place, mean + pull / c);
   setValue(params.doubt + place, max(1 / c - spread, 0.25 * noise));
   return sums.z;
 }
@@ -79,8 +79,10 @@ fn observeSymbol(symbol: u32) -> f32 {
   let noise = value(params.fit + FOUND_NOISE);
   for (var i = member; i < params.drawnLength; i += TEAM) {
     let place = tables[params.dataPlaces + min(i, params.symbols - 1)];
-    let gain = pairAt(params.meanRe, params.meanIm, place);
-    setPair(params.samples, params.quadrature, i, scale * against(pairAt(params.frameRe, params.frameIm, place), direction(gain)));
+    let gain = pairAt(params.found, place);
+    let sample = scale * against(pairAt(params.frame, place), direction(gain));
+    setValue(params.samples + i, sample.x);
+    setValue(params.quadrature + i, sample.y);
     setValue(params.amplitude + i, scale * length(gain));
     if (params.noise != UNUSED) { setValue(params.noise + i, 0.5 * scale * scale * (noise + value(params.spread + place))); }
   }

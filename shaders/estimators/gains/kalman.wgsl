@@ -1,5 +1,5 @@
 // A Kalman filter (Kalman, 1960) for the processes of src/estimators/gains/models.ts. The components of a vector are four
-// filters, each with a process of its own. The stage needs the table `transitions` and the regions `seenRe`, `seenIm` and `doubt`.
+// filters, each with a process of its own. The stage needs the table `transitions` and the regions `seen` and `doubt`.
 
 // The means of the gain and of its slope, and their covariances.
 struct Filter { re: vec4f, im: vec4f, slopeRe: vec4f, slopeIm: vec4f, own: vec4f, joint: vec4f, slope: vec4f }
@@ -10,8 +10,7 @@ struct Transition { a: mat4x4f, q: mat3x4f }
 fn ignorant(power: f32) -> Filter { return Filter(vec4f(), vec4f(), vec4f(), vec4f(), vec4f(power), vec4f(), vec4f(power)); }
 
 fn fieldOf(row: u32, field: u32, models: vec4u) -> vec4f {
-  let at = params.transitions + (row * TRANSITION_FIELDS + field) * GAIN_MODELS + models;
-  return vec4f(tableFloat(at.x), tableFloat(at.y), tableFloat(at.z), tableFloat(at.w));
+  return tableFloats(params.transitions + (row * TRANSITION_FIELDS + field) * GAIN_MODELS + models);
 }
 
 // Row 0 of the table is for one symbol.
@@ -42,7 +41,7 @@ fn predicted(f: Filter, step: Transition) -> Filter {
 }
 
 // An observation of the gain, and the variance of its error.
-fn seenAt(place: u32) -> vec3f { return vec3f(pairAt(params.seenRe, params.seenIm, place), value(params.doubt + place)); }
+fn seenAt(place: u32) -> vec3f { return vec3f(pairAt(params.seen, place), value(params.doubt + place)); }
 
 fn observed(f: Filter, seen: vec3f) -> Filter {
   let weight = 1 / (f.own + seen.z);
@@ -118,7 +117,7 @@ fn covariancesOf(f: Filter) -> vec3f { return vec3f(f.own.x, f.joint.x, f.slope.
     let p = earlier.precisions + later.precisions * vec3f(1, -1, 1) - vec3f(1, 0, 1) / power;
     let share = p.y / p.z;
     let spread = 1 / max(p.x - share * p.y, 1 / power);
-    setPair(params.meanRe, params.meanIm, t, spread * (earlier.gain + later.gain - share * (earlier.slope - later.slope)));
+    setPair(params.found, t, spread * (earlier.gain + later.gain - share * (earlier.slope - later.slope)));
     setValue(params.spread + t, spread);
     tracker = predicted(observed(tracker, seenAt(t)), step);
   }

@@ -7,7 +7,7 @@
 // (E[(p − p′)²]/2 − (κ − 1)·E[p·p′]) / (2 − κ), whatever the gain does slowly.
 
 fn pilotCount() -> u32 { return params.pilotPlacesEnd - params.pilotPlaces; }
-fn sampleAt(place: u32) -> vec2f { return pairAt(params.frameRe, params.frameIm, place); }
+fn sampleAt(place: u32) -> vec2f { return pairAt(params.frame, place); }
 
 // y/s, and 1/|s|², by which the noise in that is multiplied.
 fn pilotAt(i: u32) -> vec3f {
@@ -95,14 +95,14 @@ fn likeliest(scale: f32) -> vec3f {
   let choice = likeliest(scale);
   let turn = choice.z;
   for (var t = 0u; t < params.frameLength; t++) {
-    setPair(params.frameRe, params.frameIm, t, against(sampleAt(t), phasor(turn * f32(t))) / scale);
-    setPair(params.seenRe, params.seenIm, t, vec2f());
+    setPair(params.frame, t, against(sampleAt(t), phasor(turn * f32(t))) / scale);
+    setPair(params.seen, t, vec2f());
     setValue(params.doubt + t, GAIN_NO_OBSERVATION);
   }
   for (var i = 0u; i < pilotCount(); i++) {
     let place = tables[params.pilotPlaces + i];
     let pilot = pilotAt(i);
-    setPair(params.seenRe, params.seenIm, place, pilot.xy);
+    setPair(params.seen, place, pilot.xy);
     setValue(params.doubt + place, choice.x * pilot.z);
   }
   setValue(params.fit + FOUND_SCALE, scale);
@@ -121,8 +121,8 @@ fn likeliest(scale: f32) -> vec3f {
     let before = tables[at];
     let after = tables[min(at + 1, params.pilotPlacesEnd - 1)];
     let share = clamp((f32(t) - f32(before)) / f32(max(after - before, 1)), 0, f32(after > before));
-    let mean = (1 - share) * pairAt(params.seenRe, params.seenIm, before) + share * pairAt(params.seenRe, params.seenIm, after);
-    setPair(params.meanRe, params.meanIm, t, mean);
+    let mean = (1 - share) * pairAt(params.seen, before) + share * pairAt(params.seen, after);
+    setPair(params.found, t, mean);
     setValue(params.spread + t, (1 - share) * (1 - share) * value(params.doubt + before) + share * share * value(params.doubt + after));
   }
 }

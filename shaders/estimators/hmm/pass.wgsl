@@ -46,7 +46,7 @@ fn learn(onward: States) {
 }
 
 // One forward-backward pass of the tracker: LLRs if they are wanted, and with LEARNS a noise track and a step of
-// expectation-maximisation. The backward recursion, with the names of hmm-forward.wgsl, is
+// expectation-maximisation. The backward recursion, with the names of forward.wgsl, is
 //
 //   β(t) = A·(β(t + 1) ∘ b(t + 1) / c(t + 1))
 //

@@ -2,7 +2,7 @@
 //
 // A block's e is the weighted mean of (|y| − 1)² over its samples. An exponential smoother runs over e forwards and then
 // backwards, giving s. A block's level is σ² = mean(e) + k·(s − mean(e)), where k is the Wiener gain for the drift that
-// the covariance of neighbouring e shows. src/estimators/hmm/rough-model.ts has the numbers.
+// the covariance of neighbouring e shows. src/estimators/hmm/rough.ts has the numbers.
 //
 // A team's members each take a block, and all run the smoother.
 
@@ -52,7 +52,7 @@ fn believeFour(t: u32, scale: f32) { setBeliefs(t, bitsOfSlots(t), clampedSample
   let covariance = summary.products / (f32(max(blocks - 1, 1)) * mean * mean) - 1;
   let drift = max(covariance - ROUGH_CHANCE_COVARIANCE / sqrt(f32(blocks)), 0);
   let following = drift / (drift + ROUGH_SMOOTHED_VARIANCE);
-  // A frame with a loud block gets no beliefs at all, which test-fit.wgsl then refuses.
+  // A frame with a loud block gets no beliefs at all, which testFit then refuses.
   let trust = select(2.0, 0, summary.loudest > ROUGH_LOUDEST_BLOCK * params.limit);
 
   var smoothed = summary.smoothed;

@@ -1,5 +1,5 @@
 // The squared noise ẑ², the paper's (10), and r(d), the circular autocorrelation of the mirrored ẑ². The paper's sums Φ, H
-// and f all follow from r. src/estimators/windows/fft-tables.ts gives the equation, and explains the fast Fourier transform.
+// and f all follow from r. src/estimators/windows/windows.ts gives the equation, and explains the fast Fourier transform.
 //
 // Memory is the cost, so each pass over it does several levels in registers. The first does FIRST_LEVELS of them, and
 // later ones three. One pass then does the last four, the product, and four levels back. The rest mirror the way in.
@@ -153,7 +153,7 @@ fn productPass(ends: vec2f) {
   lastPass();
 }
 
-// The butterflies of correlate.wgsl's fast Fourier transform, and the memory that they work in. A block of a level splits
+// The butterflies of the fast Fourier transform, and the memory that they work in. A block of a level splits
 // its halves a and b into a ± w·b, where w is its twiddle. Joining them undoes that, but for a factor of 2.
 
 // Four neighbouring positions.

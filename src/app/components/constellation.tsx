@@ -1,5 +1,5 @@
 import type { JSX } from 'preact';
-import { axisCount, axisLevels, type Modulation } from '../../link/modulation.js';
+import { constellationOf, type Modulation } from '../../link/constellations.js';
 
 const REACH = 2.2;
 const TICKS = [-2, -1, 0, 1, 2];
@@ -24,15 +24,14 @@ export function Constellation({
   const place = (re: number, im: number): string =>
     `M${[re, -im].map((part) => Math.max(-REACH, Math.min(REACH, part / step)).toFixed(3)).join(' ')}`;
   const at = (symbol: number): string => place(points[2 * symbol], points[2 * symbol + 1]);
-  const levels = axisLevels(modulation);
-  const ideal = levels.flatMap((re) => (axisCount(modulation) === 2 ? levels : [0]).map((im) => place(re, im)));
+  const ideal = constellationOf(modulation).points.map(([re, im]) => place(re, im));
   return (
     <svg class="constellation" viewBox="-2.75 -2.3 5.05 5.05" role="img" aria-label="Constellation">
       <path class="grid" d={TICKS.map((tick) => `M${tick} ${-REACH}V${REACH}M${-REACH} ${tick}H${REACH}`).join('')} />
       <rect class="edge" x={-REACH} y={-REACH} width={2 * REACH} height={2 * REACH} />
       <path class="samples" d={Array.from({ length: points.length / 2 }, (_, symbol) => `${at(symbol)}h0`).join('')} />
       <path class="wrong" d={wrong.map((symbol) => `${at(symbol)}m-.05-.05l.1.1m0-.1l-.1.1`).join('')} />
-      <path class="ideal" d={ideal.map((move) => `${move}h0`).join('')} stroke-width={levels.length > 4 ? 4 : 8} />
+      <path class="ideal" d={ideal.map((move) => `${move}h0`).join('')} stroke-width={ideal.length > 16 ? 4 : 8} />
       <g transform="scale(0.01)">
         {TICKS.flatMap((tick) => [
           <text key={`I${tick}`} x={100 * tick} y={240}>

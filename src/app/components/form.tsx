@@ -1,7 +1,8 @@
 import type { ComponentChildren, JSX } from 'preact';
 import { useId, useState } from 'preact/hooks';
 import { CONSTRUCTIONS } from '../../design/constructions.js';
-import { CHANNEL_KINDS } from '../../link/channels.js';
+import { CHANNEL_KINDS } from '../../link/channel.js';
+import { CONSTELLATIONS } from '../../link/constellations.js';
 import { distinct } from '../../options/values.js';
 import { applying, type Field, type Settings } from '../fields/field.js';
 import { isChanged, type FieldError } from '../form-values.js';
@@ -19,11 +20,10 @@ interface FormProps {
 
 // prettier-ignore
 const CHOICE_TITLES: Record<string, string> = {
-  ...Object.fromEntries(Object.entries(CONSTRUCTIONS).map(([name, { title }]) => [name, title])),
-  ebn0: 'Eb/N0 (dB)', esn0: 'Es/N0 (dB)', 'signal-power': 'signal power', db: 'dB', llr: 'LLRs', pi2bpsk: 'π/2-BPSK', rayleigh: 'Rayleigh',
-  qam16: '16-QAM', qam64: '64-QAM', qam256: '256-QAM',
+  ...Object.fromEntries(Object.entries({ ...CONSTRUCTIONS, ...CONSTELLATIONS }).map(([name, { title }]) => [name, title])),
+  ebn0: 'Eb/N0 (dB)', esn0: 'Es/N0 (dB)', 'signal-power': 'signal power', db: 'dB', llr: 'LLRs', rayleigh: 'Rayleigh',
 };
-const ACRONYMS = ['5g', ...CHANNEL_KINDS, 'gpu', 'cpu', 'uci', 'dci', 'pbch', 'bpsk', 'qpsk'];
+const ACRONYMS = ['5g', ...CHANNEL_KINDS, 'gpu', 'cpu', 'uci', 'dci', 'pbch'];
 export const titleOf = (choice: string): string =>
   CHOICE_TITLES[choice] ?? (ACRONYMS.includes(choice) ? choice.toUpperCase() : choice);
 

@@ -19,7 +19,7 @@ import {
   type DecoderOptions,
   type Modulation,
 } from '../../index.js';
-import { CHANNELS } from '../../link/channels.js';
+import { CHANNELS } from '../../link/channel.js';
 import type { Note } from '../../options/errors.js';
 import type { OptionsOf } from '../../options/setting.js';
 import { equalised } from './equalise.js';

@@ -16,7 +16,7 @@ import {
   type SentFrames,
   type SimulationConfig,
 } from '../../index.js';
-import { CHANNELS } from '../../link/channels.js';
+import { CHANNELS } from '../../link/channel.js';
 import { hasFrame, isComplex } from '../../link/modulation.js';
 import { pilotLayout, withoutPilots, type PilotLayout } from '../../link/pilots.js';
 import { noisePoints } from '../../simulate/config/experiment.js';

@@ -1,7 +1,7 @@
 import type { JSX } from 'preact';
 import { isToldNoise } from '../../decoders/decoders.js';
-import { builtInKind, CHANNELS } from '../../link/channels.js';
-import { bitsPerSymbol } from '../../link/modulation.js';
+import { builtInKind, CHANNELS } from '../../link/channel.js';
+import { bitsPerSymbol } from '../../link/constellations.js';
 import { indexed, plotFrame, type FramePlot, type Layer } from '../../plot/frame-plot.js';
 import { Constellation } from '../components/constellation.js';
 import { Chart } from '../components/widgets.js';

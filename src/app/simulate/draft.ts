@@ -1,6 +1,6 @@
 // The state of the Simulate view. The form, the experiment, the address and the command all follow from it.
 import { InputError, resolveConfig, type ExperimentOptions, type Results, type SimulationConfig } from '../../index.js';
-import { channelOfLevel } from '../../link/channels.js';
+import { channelOfLevel } from '../../link/channel.js';
 import { NOISE_AXES, noiseAxis } from '../../link/noise-points.js';
 import { dashed } from '../../options/setting.js';
 import { ENGINE_FIELDS, EXPERIMENT_FIELDS, PRESETS } from '../fields/experiment.js';

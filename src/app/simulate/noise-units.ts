@@ -1,9 +1,8 @@
 import { bitsSent } from '../../code/polar-code.js';
 import { DEFAULT_LENGTH, payloadRate } from '../../design/code-settings.js';
 import { resolveCode } from '../../design/resolve-code.js';
-import { stationaryChannel } from '../../link/channel.js';
-import { builtInKind, channelOfLevel, CHANNELS } from '../../link/channels.js';
-import { bitsPerSymbol, type Modulation } from '../../link/modulation.js';
+import { builtInKind, channelOfLevel, CHANNELS, stationaryChannel } from '../../link/channel.js';
+import { bitsPerSymbol, type Modulation } from '../../link/constellations.js';
 import { noisePoint, type NoiseAxis } from '../../link/noise-points.js';
 import { dataShare } from '../../link/pilots.js';
 import { ebn0FromVariance, esn0FromVariance } from '../../link/snr.js';

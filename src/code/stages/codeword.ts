@@ -13,7 +13,7 @@ import {
 } from '../../engine/plan/regions.js';
 import type { Shape } from '../../engine/plan/shape.js';
 import type { Setup, Stage, Table, Traffic } from '../../engine/plan/stage.js';
-import { mayErase } from '../../link/channels.js';
+import { mayErase } from '../../link/channel.js';
 import { payloadPositions } from '../message-layout.js';
 import { crcParityRows, maskOf } from '../packed-bits.js';
 import { blockCount, type PolarCode } from '../polar-code.js';

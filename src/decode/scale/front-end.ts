@@ -2,7 +2,7 @@ import { frameOf } from '../../engine/frames.js';
 import { estimateComplexVariance, estimateVariance, STARTING_SAMPLES } from '../../estimators/starting-variance.js';
 import { haveSameSizes } from '../../formats/axes.js';
 import type { ChannelKind } from '../../link/channel.js';
-import { axisCount, axisLevels, bitsPerAxis, type Modulation } from '../../link/modulation.js';
+import { axisCount, bitsPerSymbol, constellationOf, type Modulation } from '../../link/constellations.js';
 import { pickFrames } from '../some-frames.js';
 import { findGains } from './find-gains.js';
 import { sortedMagnitudes } from './histogram.js';
@@ -79,7 +79,11 @@ export class FrontEnd {
     const onAxes = this.reception.complex ? this.equalise(values, channelGains) : values;
     const axisWidth = onAxes.length / frames;
     const frame = (index: number): Float32Array => frameOf(onAxes, index, axisWidth);
-    const layout = { axes: this.axes, leastValues: k / bitsPerAxis(modulation), isLlr: input === 'llr' };
+    const layout = {
+      axes: this.axes,
+      leastValues: (k * axisCount(modulation)) / bitsPerSymbol(modulation),
+      isLlr: input === 'llr',
+    };
     const looks = Array.from({ length: frames }, (_, index) => lookOf(frame(index), layout));
     const looking = (...wanted: Look[]): number[] =>
       looks.flatMap((look, index) => (wanted.includes(look) ? index : []));
@@ -113,7 +117,9 @@ export class FrontEnd {
       range = this.findGains(onAxes, poolsAll ? looking('signal', 'constant', 'offset') : signals, frameGains);
     }
     // The amplitudes of the words of all zeros and all ones.
-    const amplitudes = [0, -1].map((label) => Math.abs(axisLevels(modulation).at(label)!) * Math.sqrt(this.axes));
+    const amplitudes = [0, -1].map(
+      (label) => Math.abs(constellationOf(modulation).points.at(label)![0]) * Math.sqrt(this.axes),
+    );
     const unlike = new Set(doubts.keys());
     for (const index of oneSided) {
       const level = levelOf(frame(index), this.axes);
@@ -164,7 +170,7 @@ export class FrontEnd {
     if (frames.length === 0) return undefined;
     const { common, own } = findGains({
       ...{ values, width, frames, rate: k / width, expected: this.gain, isLoose: this.reception.complex },
-      levelCount: 2 ** (bitsPerAxis(modulation) - 1),
+      levelCount: constellationOf(modulation).levels!.length / 2,
       // Dividing by the channel's gains changes the noise.
       variance: variance === undefined || this.channelScale ? undefined : variance * this.axes,
     });

@@ -4,7 +4,7 @@ import { maskOf } from '../../code/packed-bits.js';
 import { isPrecoded } from '../../code/precoder.js';
 import { dynamicMasks } from '../../code/stages/codeword.js';
 import { decided, intrinsic, roundUp } from '../../engine/plan/regions.js';
-import type { Stage } from '../../engine/plan/stage.js';
+import type { Setup, Stage } from '../../engine/plan/stage.js';
 import type { SettingTable } from '../../options/setting.js';
 import { wholeNumber } from '../../options/values.js';
 import type { DecoderSetup, DecodingRule } from '../descriptors.js';
@@ -83,9 +83,8 @@ function listPass(setup: DecoderSetup, { size, tries }: ListStep, tables: Stage[
 }
 
 /** A list in fixed point, which like SC's goes one bit at a time. */
-function bitwiseList(setup: DecoderSetup, tables: Stage['tables']): Stage {
-  const { code, shape, decoder, target } = setup;
-  const size = decoder.list;
+function bitwiseList(setup: Setup, size: number, tables: Stage['tables']): Stage {
+  const { code, shape, target } = setup;
   const wordsPerPath = 4 * shape.wordCount + 32;
   const depth = Math.log2(shape.length);
   // A leaf waits once a level, a few times for its bits, and for its ranking in workgroup memory.
@@ -111,7 +110,7 @@ export const list: DecodingRule = {
   settings: LIST_SETTINGS,
   feedback: 'decided',
   takesDynamicFrozen: true,
-  attempts(setup) {
+  attempts(setup: DecoderSetup<typeof LIST_SETTINGS>) {
     const { code, shape, decoder } = setup;
     const crcBits = checkedBits(code);
     const trustsCrc = decoder.quantize ? code.crc !== 'none' : crcBits > (code.nr ? SAFE_CRC_BITS : 0);
@@ -121,7 +120,7 @@ export const list: DecodingRule = {
     const opening = canStopEarly ? [sc] : [];
     const precoderMasks = dynamicMasks(setup);
     const checks = codewordChecks(code, precoderMasks);
-    if (decoder.quantize) return [...opening, [bitwiseList(setup, { precoderMasks, checks })]];
+    if (decoder.quantize) return [...opening, [bitwiseList(setup, decoder.list, { precoderMasks, checks })]];
     // A list of 1 is SC.
     if (decoder.list === 1) return [...opening, sc];
     const tables = { leaves: buildListSchedule(shape.length, code.informationSet, precoderMasks), checks };

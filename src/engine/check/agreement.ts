@@ -4,8 +4,7 @@ import { hasSoftOutputs, isToldNoise, tracksNoise, type DecoderName } from '../.
 import type { Rule } from '../../decoders/tuning.js';
 import type { CodeOptions } from '../../design/code-settings.js';
 import { makeCode } from '../../design/make-code.js';
-import type { ChannelOptions } from '../../link/channel.js';
-import type { ChannelKind } from '../../link/channels.js';
+import type { ChannelKind, ChannelOptions } from '../../link/channel.js';
 import type { NoiseOptions } from '../../link/noise-points.js';
 import { pickSettings } from '../../options/setting.js';
 import { drawFrames } from '../../simulate/transmit.js';

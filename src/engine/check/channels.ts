@@ -1,7 +1,6 @@
 import { decoderSettings } from '../../decoders/settings.js';
 import { makeCode } from '../../design/make-code.js';
-import { DEFAULT_SHAPE, type Channel, type Tilts } from '../../link/channel.js';
-import { CHANNEL_KINDS, CHANNELS } from '../../link/channels.js';
+import { CHANNEL_KINDS, CHANNELS, DEFAULT_SHAPE, type Channel, type Tilts } from '../../link/channel.js';
 import { NOISE_PROFILES, PROFILES } from '../../link/profiles.js';
 import { pickSettings } from '../../options/setting.js';
 import { resolveConfig } from '../../simulate/config/experiment.js';

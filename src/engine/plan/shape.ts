@@ -2,7 +2,7 @@ import { wordCount } from '../../code/packed-bits.js';
 import { bitsSent, blockCount, type PolarCode } from '../../code/polar-code.js';
 import { paddedLength } from '../../code/schedule.js';
 import { NOISE_FLOOR, type Channel } from '../../link/channel.js';
-import { symbolsPerFrame } from '../../link/modulation.js';
+import { symbolsPerFrame } from '../../link/constellations.js';
 
 /**
  * What every kernel knows of a frame. In WGSL a number is a field of `params`, and a boolean is a constant such as

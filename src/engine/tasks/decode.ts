@@ -4,11 +4,10 @@ import { DECODERS } from '../../decoders/decoders.js';
 import { arithmeticOf, fixedPointShape } from '../../decoders/tuning.js';
 import { gainOutputs, readGains } from '../../estimators/gains/gains.js';
 import { llrScale, stationaryChannel } from '../../link/channel.js';
-import { axisCount } from '../../link/modulation.js';
+import { axisCount } from '../../link/constellations.js';
 import { valuesPerFrame } from '../../link/pilots.js';
-import { believe, demap } from '../../link/stages/demap.js';
-import { frameOn, writePairs } from '../../link/stages/frame.js';
-import { isRealValued, receivedRegions, writeReceived } from '../../link/stages/received.js';
+import { believe, demap, isRealValued, receivedRegions, writeReceived } from '../../link/stages/demap.js';
+import { frameOn } from '../../link/stages/frame.js';
 import { InputError } from '../../options/errors.js';
 import type { DecodedFrames, DecodeJob } from '../backend.js';
 import { emptyDecodedFrames, frameOf, linkOf } from '../frames.js';
@@ -39,7 +38,7 @@ export function decodeTask(job: DecodeJob): Task<DecodedFrames> {
         shape: { ...setup.shape, ...fixedPointShape(decoder) },
         arithmetic: arithmeticOf(decoder),
         inputs: {
-          ...(job.pilots ? frameOn(setup).samples : receivedRegions(setup)),
+          ...(job.pilots ? { frame: frameOn(setup).frame } : receivedRegions(setup)),
           ...(estimator.isToldNoise && { trueNoise }),
           ...(decoder.part && { identity }),
         },
@@ -62,7 +61,7 @@ export function decodeTask(job: DecodeJob): Task<DecodedFrames> {
     selection: { seed: 0, first: 0, stride: 1, frames: decoded.passed.length },
     numbers: { assumedNoise, llrScale: llrScale(job.channel, assumedNoise) },
     fill(view, frame) {
-      if (job.pilots) writePairs(view, ['frameRe', 'frameIm'], frameOf(job.values, frame, width));
+      if (job.pilots) view.write('frame', frameOf(job.values, frame, width));
       else writeReceived(view, frameOf(job.values, frame, width), job.gains && frameOf(job.gains, frame, width));
       if (decoder.part) writeIdentity(view, 0, job.frameNumbers?.[frame] ?? frame + 1);
       if (estimator.isToldNoise) view.write('trueNoise', frameOf(job.trueNoise!, frame, symbols));

@@ -2,8 +2,8 @@ import { encode } from '../../code/encoder.js';
 import { payloadPositions } from '../../code/message-layout.js';
 import { bitsSent } from '../../code/polar-code.js';
 import { NOISE_FLOOR } from '../../link/channel.js';
-import { axisCount, axisLevels, bitsPerAxis } from '../../link/modulation.js';
-import { receivedRegions } from '../../link/stages/received.js';
+import { axisCount, modulate } from '../../link/constellations.js';
+import { receivedRegions } from '../../link/stages/demap.js';
 import type { SimulateJob, Tally } from '../backend.js';
 import { frameOf } from '../frames.js';
 import type { FrameView } from '../plan/frame-view.js';
@@ -84,14 +84,12 @@ export class MlErrors {
   /** −ln P(samples | word), but for a term that all words share. */
   private distance({ axes, levels, amplitudes }: Lost, word: Uint8Array): number {
     const { channel, modulation } = this.job.channel;
-    const [points, bits] = [axisLevels(modulation), bitsPerAxis(modulation)];
+    const sent = modulate(word, modulation);
     let sum = 0;
     axes.forEach((samples, axis) => {
       for (let t = 0; t < samples.length; t++) {
-        let label = 0;
-        for (let j = 0; j < bits; j++) label |= (word[(t * bits + j) * axes.length + axis] ?? 0) << j;
         const level = Math.max(levels[t], NOISE_FLOOR);
-        const squared = (samples[t] - (amplitudes?.[t] ?? 1) * points[label]) ** 2;
+        const squared = (samples[t] - (amplitudes?.[t] ?? 1) * sent[t * axes.length + axis]) ** 2;
         sum += channel === 'bsc' ? (squared / 4) * Math.log((1 - level) / level) : squared / (2 * level);
       }
     });

@@ -1,14 +1,14 @@
 import { check } from '../../code/stages/codeword.js';
 import { slotsOf } from '../../code/stages/slots.js';
 import { DECODERS, type DecoderKind } from '../../decoders/decoders.js';
-import type { Attempt, DecoderSetup } from '../../decoders/descriptors.js';
+import type { Attempt } from '../../decoders/descriptors.js';
 import { callOwnDecoder } from '../../decoders/own.js';
-import { findsGains, withGains } from '../../estimators/gains/gains.js';
+import { findsGains, withGains, type GainSetup } from '../../estimators/gains/gains.js';
 import type { Row } from '../plan/plan.js';
 import type { Stage } from '../plan/stage.js';
 
 /** A decoder as rounds, from the beliefs at its assumed noise level on. Without early stopping all is one round. */
-export function decoderRounds(setup: DecoderSetup, name: DecoderKind, knowsSent: boolean): Row['rounds'] {
+export function decoderRounds(setup: GainSetup, name: DecoderKind, knowsSent: boolean): Row['rounds'] {
   const { rule, estimator } = DECODERS[name];
   const { recover, spread } = slotsOf(setup);
   const withFound = (own: Attempt[]): Attempt[] =>

@@ -4,8 +4,8 @@ import { slotsOf } from '../../code/stages/slots.js';
 import { channelKey } from '../../link/channel.js';
 import { hasFrame } from '../../link/modulation.js';
 import { valuesPerFrame } from '../../link/pilots.js';
-import { frameOn, readPairs } from '../../link/stages/frame.js';
-import { gainPhase, readReceived, receivedRegions } from '../../link/stages/received.js';
+import { gainPhase, readReceived, receivedRegions } from '../../link/stages/demap.js';
+import { frameOn } from '../../link/stages/frame.js';
 import { transmit } from '../../link/stages/transmit.js';
 import type { SendJob, SentFrames } from '../backend.js';
 import { emptySentFrames, frameOf } from '../frames.js';
@@ -44,8 +44,8 @@ export function sendTask(job: SendJob): Task<SentFrames> {
       outputs: {
         sent,
         trueNoise,
-        ...(whole ? whole.samples : receivedRegions(setup)),
-        ...(frames.gains && (whole?.gains ?? { gainPhase })),
+        ...(whole ? { frame: whole.frame } : receivedRegions(setup)),
+        ...(frames.gains && (whole ? { gains: whole.gains } : { gainPhase })),
         ...(!codewords && { sentMessage }),
       },
     }),
@@ -63,9 +63,9 @@ export function sendTask(job: SendJob): Task<SentFrames> {
         frameOf(frames.samples, frame, width),
         frames.gains && frameOf(frames.gains, frame, width),
       ];
-      if (whole) readPairs(view, Object.keys(whole.samples), samples);
+      if (whole) view.read('frame', samples);
       else readReceived(view, samples, gains);
-      if (whole && gains) readPairs(view, Object.keys(whole.gains), gains);
+      if (whole && gains) view.read('gains', gains);
       view.read('trueNoise', frameOf(frames.variance, frame, symbols));
     },
     result: () => frames,

@@ -4,11 +4,10 @@ import type { Attempt, DecoderSetup, Estimator, Feedback } from '../../decoders/
 import { scan } from '../../decoders/scan.js';
 import type { FrameView } from '../../engine/plan/frame-view.js';
 import { noise, trueNoise, valueRegion } from '../../engine/plan/regions.js';
-import type { Region, Regions, Stage } from '../../engine/plan/stage.js';
-import { axisCount, axisLevels, bitsPerSymbol, type Modulation } from '../../link/modulation.js';
-import { demap } from '../../link/stages/demap.js';
-import { frameOn, readPairs } from '../../link/stages/frame.js';
-import { receivedRegions } from '../../link/stages/received.js';
+import type { Region, Regions, Setup, Stage } from '../../engine/plan/stage.js';
+import { bitsPerSymbol, constellationOf } from '../../link/constellations.js';
+import { demap, receivedRegions } from '../../link/stages/demap.js';
+import { frameOn, pairsOf } from '../../link/stages/frame.js';
 import type { SettingTable } from '../../options/setting.js';
 import { distinct, oneOf, wholeNumber } from '../../options/values.js';
 import { assumeNoise, bitPriorsOf, gatherBitPriors, prefixed } from '../symbols.js';
@@ -40,6 +39,8 @@ export const GAIN_SETTINGS = {
   },
 } satisfies SettingTable;
 
+export type GainSetup = DecoderSetup<typeof GAIN_SETTINGS>;
+
 /**
  * What is known of a frame's channel. The samples are divided by SCALE, which gives them power 1, and lose a TURN of so many
  * cycles a symbol. In those units the gain has POWER and the complex noise has the variance NOISE. MODEL is the process.
@@ -53,28 +54,11 @@ const SCAN_ITERATIONS = 4;
 /** Without a check to end them, every frame gets all its rounds, so it gets fewer. */
 const UNCHECKED_ROUNDS = 3;
 
-export const findsGains = ({ csi = 'known' }: DecoderSetup['decoder']): boolean => csi !== 'known';
+export const findsGains = ({ csi = 'known' }: GainSetup['decoder']): boolean => csi !== 'known';
 
 /** To the other stages, gains that were found are like those of a fading that they are told. */
-export const receiverOf = (setup: DecoderSetup): DecoderSetup =>
+export const receiverOf = (setup: GainSetup): GainSetup =>
   findsGains(setup.decoder) ? { ...setup, channel: { ...setup.channel, fading: 'rayleigh' } } : setup;
-
-/** Each point as re, im. Bit j of its index is the symbol's bit j. */
-export function constellation(modulation?: Modulation): Float32Array {
-  const [levels, axes, bits] = [axisLevels(modulation), axisCount(modulation), bitsPerSymbol(modulation)];
-  return new Float32Array(2 * 2 ** bits).map((_, i) => {
-    const [point, axis] = [i >> 1, i & 1];
-    let label = 0;
-    for (let bit = axis; bit < bits; bit += axes) label |= ((point >> bit) & 1) << Math.floor(bit / axes);
-    return axis < axes ? levels[label] : 0;
-  });
-}
-
-/** Each symbol's gain as all the other symbols show it, and the variance of that estimate. */
-function estimateOf(setup: DecoderSetup): Regions {
-  const { region } = frameOn(setup);
-  return { meanRe: region('meanRe'), meanIm: region('meanIm'), spread: region('spread') };
-}
 
 interface GainStages {
   /** From the pilots alone. */
@@ -84,33 +68,33 @@ interface GainStages {
 }
 
 /** `levels` is where an estimator or a genie has each symbol's noise level. Without it, the noise is taken for steady. */
-function gainStages(setup: DecoderSetup, levels?: Region): GainStages {
+function gainStages(setup: GainSetup, levels?: Region): GainStages {
   const { channel, decoder, shape } = setup;
-  const { length, tables, region, samples: frame } = frameOn(setup);
+  const { length, tables, frame } = frameOn(setup);
   const { pilotPlaces } = tables;
   const gaps = Array.from(pilotPlaces, (place, i) => (i === 0 ? 1 : place - pilotPlaces[i - 1]));
   const knownGaps = distinct([1, ...gaps]);
   const timesSeen = (gap: number): number => gaps.slice(1).filter((other) => other === gap).length;
   const [usualGap] = knownGaps.toSorted((a, b) => timesSeen(b) - timesSeen(a));
   const transitions = transitionTable(knownGaps);
+  const gapRows = Uint32Array.from(gaps, (gap) => knownGaps.indexOf(gap));
   // What each symbol says of its own gain: a value, and the variance of its error.
-  const seen = { seenRe: region('seenRe'), seenIm: region('seenIm'), doubt: region('doubt') };
-  const estimate = estimateOf(setup);
+  const seen = { seen: pairsOf('seen', length), doubt: valueRegion('doubt', () => length) };
+  // Each symbol's gain as all the other symbols show it, and the variance of that estimate.
+  const estimate = { found: pairsOf('found', length), spread: valueRegion('spread', () => length) };
   const common = { costs: 'gains', integers: { frameLength: length } };
-  const points = constellation(channel.modulation);
+  const { points } = constellationOf(channel.modulation);
+  const [pairs, bits] = [Float32Array.from(points.flat()), bitsPerSymbol(channel.modulation)];
   const kurtosis =
-    points.reduce((sum, re, i) => (i % 2 ? sum : sum + (re ** 2 + points[i + 1] ** 2) ** 2), 0) / (points.length / 2);
+    points.reduce((sum, _, i) => sum + (pairs[2 * i] ** 2 + pairs[2 * i + 1] ** 2) ** 2, 0) / points.length;
   const tries = (pilotPlaces.length * NOISE_SHARES.length * GAIN_MODELS) / 4;
 
   const fitPilots: Stage = {
     ...common,
     kernel: 'fitPilots',
-    reads: frame,
-    writes: { ...frame, ...seen, fit },
-    tables: {
-      ...{ ...tables, transitions, noiseShares: Float32Array.from(NOISE_SHARES) },
-      gapRows: Uint32Array.from(gaps, (gap) => knownGaps.indexOf(gap)),
-    },
+    reads: { frame },
+    writes: { frame, ...seen, fit },
+    tables: { ...tables, transitions, gapRows, noiseShares: Float32Array.from(NOISE_SHARES) },
     floats: { kurtosis },
     integers: { frameLength: length, usualGap: decoder.csi === 'linear' ? 0 : usualGap },
     traffic: { values: 9 * length + 3 * tries, chain: 2 * length + tries },
@@ -128,7 +112,7 @@ function gainStages(setup: DecoderSetup, levels?: Region): GainStages {
   const equalise = (setsNoise: boolean): Stage => ({
     costs: 'gains',
     kernel: 'equalise',
-    reads: { ...frame, ...estimate, fit },
+    reads: { frame, ...estimate, fit },
     writes: { ...receivedRegions(setup), noise: setsNoise ? noise : undefined },
     tables,
     traffic: { values: 9 * length, chain: length },
@@ -136,11 +120,11 @@ function gainStages(setup: DecoderSetup, levels?: Region): GainStages {
   const softSymbols = (hasPriors: boolean): Stage => ({
     costs: 'gains',
     kernel: 'softSymbols',
-    reads: { ...frame, ...estimate, ...seen, fit, levels, bitPriors: hasPriors ? bitPriorsOf(setup) : undefined },
+    reads: { frame, ...estimate, ...seen, fit, levels, bitPriors: hasPriors ? bitPriorsOf(setup) : undefined },
     writes: { ...seen, fit },
-    tables: { ...tables, points },
-    integers: { symbolBits: bitsPerSymbol(channel.modulation) },
-    traffic: { values: 9 * length + shape.slots, chain: length * (1 + points.length / 8) },
+    tables: { ...tables, points: pairs },
+    integers: { symbolBits: bits },
+    traffic: { values: 9 * length + shape.slots, chain: length * (1 + points.length / 4) },
   });
   const chooseModel: Stage = {
     ...common,
@@ -161,7 +145,7 @@ function gainStages(setup: DecoderSetup, levels?: Region): GainStages {
 }
 
 /** Puts the stages that find the gains among a decoder's attempts. */
-export function withGains(setup: DecoderSetup, own: Attempt[], estimator: Estimator, feedback: Feedback): Attempt[] {
+export function withGains(setup: GainSetup, own: Attempt[], estimator: Estimator, feedback: Feedback): Attempt[] {
   const { code, decoder } = setup;
   const { first, again } = gainStages(setup, estimator.isToldNoise ? trueNoise : estimator.track && noise);
   // The pilots have shown the noise, so the level that the decoder was told is not needed.
@@ -195,14 +179,11 @@ export function withGains(setup: DecoderSetup, own: Attempt[], estimator: Estima
 }
 
 /** The regions that {@link readGains} needs. */
-export function gainOutputs(setup: DecoderSetup): Regions {
-  const { meanRe, meanIm } = estimateOf(setup);
-  return { meanRe, meanIm, fit };
-}
+export const gainOutputs = (setup: Setup): Regions => ({ found: pairsOf('found', frameOn(setup).length), fit });
 
 /** Fills `gains` with the last estimate of each symbol's gain, as re, im, in the units of the samples. */
 export function readGains(view: FrameView, gains: Float32Array): void {
-  readPairs(view, ['meanRe', 'meanIm'], gains);
+  view.read('found', gains);
   const [scale, turn] = [Field.SCALE, Field.TURN].map((field) => view.floats[view.at('fit', field)]);
   for (let i = 0; i < gains.length; i += 2) {
     const [cosine, sine] = [scale * Math.cos(Math.PI * turn * i), scale * Math.sin(Math.PI * turn * i)];

@@ -2,7 +2,7 @@ import { checkedBits } from '../../code/codeword-checks.js';
 import type { Attempt, DecoderSetup, Estimator, Feedback } from '../../decoders/descriptors.js';
 import { noise, valueRegion } from '../../engine/plan/regions.js';
 import type { Setup, Stage } from '../../engine/plan/stage.js';
-import { axisCount, bitsPerAxis } from '../../link/modulation.js';
+import { axisCount } from '../../link/constellations.js';
 import { believe } from '../../link/stages/demap.js';
 import { bitPriorsOf, gatherBitPriors, isPlain, prefixed, symbolBitValues, symbolsOf } from '../symbols.js';
 import { HMM, HMM_STATES as STATES, hmmPrior, MAX_STRIDE, type HmmPrior } from './model.js';
@@ -75,7 +75,7 @@ function passesOf(setup: Setup, feedback?: Feedback): Passes {
   const common = { ...received, constants, costs: 'hmm', tables };
   const llrs = symbolBitValues('llrs', setup);
   // A symbol is read three times, and the exponentials of a large constellation take as long as further waits.
-  const chain = symbols * (3 + axisCount(channel.modulation) * 2 ** bitsPerAxis(channel.modulation));
+  const chain = symbols * (3 + axisCount(channel.modulation) * received.tables.points.length);
   const valuesRead = Object.values(received.reads).filter(Boolean).length * symbols + (feedback ? shape.slots : 0);
 
   const pass = (learns: boolean): Stage => ({
@@ -99,7 +99,7 @@ function passesOf(setup: Setup, feedback?: Feedback): Passes {
     kernel: 'hmmStride',
     reads,
     writes: { model },
-    integers: { longest },
+    integers: { ...received.integers, longest },
     floats: { middle: 2 * prior.limit },
     ...(target === 'gpu'
       ? { scratch: { loudness: valueRegion('loudness', ({ timeLength }) => timeLength + LAGS_TOGETHER) } }

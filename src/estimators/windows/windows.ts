@@ -25,6 +25,8 @@ export const WINDOW_SETTINGS = {
   },
 } satisfies SettingTable;
 
+type WindowSetup = DecoderSetup<typeof WINDOW_SETTINGS>;
+
 /** r(d), of ẑ² less its `mean`. */
 const correlation = timeValues('correlation');
 const mean = wordRegion('mean', () => 1);
@@ -74,7 +76,7 @@ function fftTables(n: number, length: number): { twiddles: Float32Array; shifts:
   };
 }
 
-function correlate(setup: DecoderSetup): Stage {
+function correlate(setup: WindowSetup): Stage {
   const { bitOfSlot, beliefs, extrinsic } = slotsOf(setup);
   const { symbols, timeLength } = setup.shape;
   // A team has a quad for each member.
@@ -101,12 +103,12 @@ function correlate(setup: DecoderSetup): Stage {
 }
 
 /** The QP, for the host. In f32, α·ṁ may come out one box wider. */
-const problemOf = ({ decoder: { alpha } }: DecoderSetup): Region => ({
+const problemOf = ({ decoder: { alpha } }: WindowSetup): Region => ({
   ...valueRegion('problem', ({ symbols }) => Problem.BOXES + 4 * (widestBox(symbols / 2, alpha, symbols) + 1)),
   isSized: true,
 });
 
-function searchWindow(setup: DecoderSetup): Stage {
+function searchWindow(setup: WindowSetup): Stage {
   const { timeLength } = setup.shape;
   return {
     kernel: 'searchWindow',
@@ -119,7 +121,7 @@ function searchWindow(setup: DecoderSetup): Stage {
   };
 }
 
-function mixBoxes({ decoder: { alpha } }: DecoderSetup): Stage {
+function mixBoxes({ decoder: { alpha } }: WindowSetup): Stage {
   const { boxes, rounds, widest } = TYPICAL;
   const serial = rounds * 4 * boxes ** 2;
   const chain = serial + widest * (2 + rounds * (1 + 2 * boxes));
@@ -134,7 +136,7 @@ function mixBoxes({ decoder: { alpha } }: DecoderSetup): Stage {
   };
 }
 
-function mixOnHost(setup: DecoderSetup): Stage {
+function mixOnHost(setup: WindowSetup): Stage {
   return {
     kernel: 'solveMix',
     onHost: true,
@@ -146,7 +148,7 @@ function mixOnHost(setup: DecoderSetup): Stage {
   };
 }
 
-function applyWindow({ shape: { timeLength } }: DecoderSetup, isWeighted: boolean): Stage {
+function applyWindow({ shape: { timeLength } }: WindowSetup, isWeighted: boolean): Stage {
   const singles = 2 * timeLength * (isWeighted ? TYPICAL.boxes : 1);
   return {
     kernel: 'applyWindow',
@@ -157,7 +159,7 @@ function applyWindow({ shape: { timeLength } }: DecoderSetup, isWeighted: boolea
   };
 }
 
-function windowOnCpu({ shape, decoder }: DecoderSetup, isWeighted: boolean): Stage {
+function windowOnCpu({ shape, decoder }: WindowSetup, isWeighted: boolean): Stage {
   return {
     kernel: 'solveWindow',
     onHost: true,
@@ -170,7 +172,7 @@ function windowOnCpu({ shape, decoder }: DecoderSetup, isWeighted: boolean): Sta
   };
 }
 
-function estimate(setup: DecoderSetup, isWeighted: boolean): Stage[] {
+function estimate(setup: WindowSetup, isWeighted: boolean): Stage[] {
   if (setup.shape.symbols < 2)
     throw new InputError(say`a window needs a neighbour, and this frame is one symbol: use {decoder scan}`);
   const qp = isWeighted ? [(setup.estimateOn === 'host' ? mixOnHost : mixBoxes)(setup)] : [];
@@ -183,8 +185,8 @@ function estimate(setup: DecoderSetup, isWeighted: boolean): Stage[] {
 
 function windowEstimator(isWeighted: boolean): Estimator {
   return {
-    attempts: (setup, attempts) => betweenIterations(setup, attempts, estimate(setup, isWeighted)),
-    track: (setup) => estimate(setup, isWeighted),
+    attempts: (setup: WindowSetup, attempts) => betweenIterations(setup, attempts, estimate(setup, isWeighted)),
+    track: (setup: WindowSetup) => estimate(setup, isWeighted),
     window: {
       regions: { zSquared, halfWindow, mix },
       report: (frame, symbols, alpha) => readWindow(frame, symbols, isWeighted ? alpha : 1),

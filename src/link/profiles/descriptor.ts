@@ -3,11 +3,13 @@ import type { ValuesOf } from '../../options/setting.js';
 /** A noise level, and a weight in proportion to how often it is met. */
 export type LevelShare = [level: number, weight: number];
 
+export const totalWeight = (shares: LevelShare[]): number => shares.reduce((sum, [, weight]) => sum + weight, 0);
+
 /** How many blocks of each length one frame has. */
 export type Partition = [length: number, count: number][];
 
 /** The part of a stage that draws a frame's levels into the region `trueNoise`. */
-export interface ProfileKernel {
+interface ProfileKernel {
   kernel: string;
   tables?: Record<string, Uint32Array | Float32Array>;
   integers?: Record<string, number>;

@@ -1,12 +1,88 @@
+// Kernels see a complex symbol with its gain's phase taken out, which leaves the noise as it was:
+// amplitude · point + noise.
 import { slotsOf } from '../../code/stages/slots.js';
 import type { DecoderSetup } from '../../decoders/descriptors.js';
-import { samples } from '../../engine/plan/regions.js';
+import { FrameView } from '../../engine/plan/frame-view.js';
+import { samples, timeValues } from '../../engine/plan/regions.js';
 import type { Region, Regions, Setup, Stage } from '../../engine/plan/stage.js';
 import { UNERASED_LLR } from '../channel.js';
-import { axisCount, isComplex } from '../modulation.js';
-import { receivedOf } from './received.js';
+import { constellationOf, CONSTELLATIONS } from '../constellations.js';
+import { isComplex, isFading } from '../modulation.js';
+
+/** Far above any signal, and low enough that a sample times a gain over the least noise level fits f32. */
+const MAX_SIZE = 1e12;
+
+const quadrature = timeValues('quadrature');
+const amplitude = timeValues('amplitude');
+/** The gain's angle, in turns. Only samples that leave the back end need it. */
+export const gainPhase = timeValues('gainPhase');
+
+export interface Received {
+  /** The real axis. */
+  samples: Region;
+  /** The imaginary axis. With BPSK it is noise alone, and without fading it is absent. */
+  quadrature?: Region;
+  /** |h|, under fading. */
+  amplitude?: Region;
+}
+
+export function receivedOf({ channel }: Pick<Setup, 'channel'>): Received {
+  return {
+    samples,
+    quadrature: isComplex(channel) && !channel.lacksQuadrature ? quadrature : undefined,
+    amplitude: isFading(channel) ? amplitude : undefined,
+  };
+}
+
+/** The regions of {@link Received} that this channel has, for a row's inputs or outputs. */
+export function receivedRegions(setup: Pick<Setup, 'channel'>): Record<string, Region> {
+  const received = receivedOf(setup);
+  return { samples, ...(received.quadrature && { quadrature }), ...(received.amplitude && { amplitude }) };
+}
+
+const held = (value: number): number => Math.max(-MAX_SIZE, Math.min(MAX_SIZE, value));
+
+export function isRealValued(pairs: Float32Array): boolean {
+  for (let i = 1; i < pairs.length; i += 2) if (pairs[i] !== 0) return false;
+  return true;
+}
+
+/** Puts one frame's samples into its regions. A gain of 0 turns nothing: its symbol shows the noise alone. */
+export function writeReceived(view: FrameView, values: Float32Array, gains?: Float32Array): void {
+  if (!gains && !view.has('quadrature')) return view.write('samples', values);
+  const { floats, stride } = view;
+  const [re, im, sizes] = [
+    view.at('samples'),
+    view.has('quadrature') ? view.at('quadrature') : undefined,
+    gains && view.at('amplitude'),
+  ];
+  for (let i = 0, at = 0; i < values.length; i += 2, at += stride) {
+    const size = gains ? Math.sqrt(gains[i] ** 2 + gains[i + 1] ** 2) : 0;
+    const cosine = size > 0 ? gains![i] / size : 1;
+    const sine = size > 0 ? gains![i + 1] / size : 0;
+    floats[re + at] = held(values[i] * cosine + values[i + 1] * sine);
+    if (im !== undefined) floats[im + at] = held(values[i + 1] * cosine - values[i] * sine);
+    if (gains) floats[sizes! + at] = held(size);
+  }
+}
+
+/** Takes one frame's samples out of its regions, with the gains' phases put in. */
+export function readReceived(view: FrameView, values: Float32Array, gains?: Float32Array): void {
+  if (!view.has('quadrature')) return view.read('samples', values);
+  const { floats, stride } = view;
+  const [re, im] = [view.at('samples'), view.at('quadrature')];
+  const [sizes, phases] = gains ? [view.at('amplitude'), view.at('gainPhase')] : [];
+  for (let i = 0, at = 0; i < values.length; i += 2, at += stride) {
+    const angle = gains ? 2 * Math.PI * floats[phases! + at] : 0;
+    const [cosine, sine] = [Math.cos(angle), Math.sin(angle)];
+    values[i] = floats[re + at] * cosine - floats[im + at] * sine;
+    values[i + 1] = floats[im + at] * cosine + floats[re + at] * sine;
+    if (gains) [gains[i], gains[i + 1]] = [floats[sizes! + at] * cosine, floats[sizes! + at] * sine];
+  }
+}
 
 export const KERNEL_CONSTANTS = {
+  u32: { MAX_POINTS: Math.max(...Object.values(CONSTELLATIONS).map(({ points }) => points.length)) },
   // The exact demapper takes no point for less likely than this power of 2 times the likeliest.
   f32: { LEAST_POINT_EXPONENT: -100 },
 };
@@ -27,24 +103,34 @@ function toBeliefs(setup: Setup, reads: Regions, fixedScale: number): Stage {
   };
 }
 
+/**
+ * A constellation for the kernels that send and demap it. A symbol has PARTS, which take its bits in turn: its axes where
+ * those carry their own bits, or else one for both. The table has a value on either axis for each of a part's labels.
+ */
+export function symbolParts(
+  { channel }: Setup,
+  use: 'sent' | 'heard',
+): { points: Float32Array; constants: Stage['constants'] } {
+  const { points, axes, levels, rounded } = constellationOf(channel.modulation);
+  const pairs = (rounded?.[use] ?? levels)?.map((level) => [level, level]) ?? points;
+  const constants = { AXES: axes, PARTS: levels ? axes : 1, PART_BITS: Math.log2(pairs.length) };
+  return { points: Float32Array.from(pairs.flat()), constants };
+}
+
 /** The exact LLRs of a complex symbol's bits, or under min-sum the max-log ones. */
 function demapSymbols(setup: Setup | DecoderSetup, levels?: Region): Stage {
   const { bitOfSlot, beliefs } = slotsOf(setup);
-  const { axisBits, unit, ...regions } = receivedOf(setup);
+  const { points, constants } = symbolParts(setup, 'heard');
   const { drawnLength, slotLength } = setup.shape;
-  const axes = axisCount(setup.channel.modulation);
-  const isMaxLog = 'decoder' in setup && setup.decoder.rule === 'min-sum';
-  // Weighing a level costs about as much as an access.
-  const accesses = slotLength + (4 + 2 ** (axisBits + 1)) * drawnLength;
+  // Weighing a point costs about as much as an access.
+  const accesses = slotLength + (4 + points.length) * drawnLength;
   return {
     kernel: 'demapSymbols',
     costs: 'demap',
-    reads: { ...regions, levels },
+    reads: { ...receivedOf(setup), levels },
     writes: { beliefs },
-    tables: { bitOfSlot },
-    floats: { unit },
-    integers: { axes, axisBits, isMaxLog },
-    constants: { AXES: axes, AXIS_BITS: axisBits, IS_MAX_LOG: isMaxLog },
+    tables: { bitOfSlot, points },
+    constants: { ...constants, IS_MAX_LOG: 'decoder' in setup && setup.decoder.rule === 'min-sum' },
     traffic: { values: slotLength + 4 * drawnLength, chain: accesses / 2 },
   };
 }

@@ -4,7 +4,7 @@ import { FrameView, identity, readIdentity, type HostKernel } from '../../engine
 import { samples, trueNoise } from '../../engine/plan/regions.js';
 import type { Setup, Stage } from '../../engine/plan/stage.js';
 import { callPart, type PartReference } from '../../options/parts.js';
-import { axisCount, axisLevels, bitsPerSymbol, symbolsPerFrame, type Modulation } from '../modulation.js';
+import { modulate, type Modulation } from '../constellations.js';
 import { frameRandom } from '../own-parts.js';
 import { believe } from './demap.js';
 
@@ -73,23 +73,12 @@ export function transmitOnOwnChannel(setup: Setup): Stage[] {
   return [call, believe(setup, samples)];
 }
 
-/** The last symbol is filled with 0 bits. */
-function modulate(bits: Uint8Array, modulation?: Modulation): Float32Array {
-  const [levels, axes, perSymbol] = [axisLevels(modulation), axisCount(modulation), bitsPerSymbol(modulation)];
-  return new Float32Array(axes * symbolsPerFrame(bits.length, modulation)).map((_, i) => {
-    const first = Math.floor(i / axes) * perSymbol + (i % axes);
-    let label = 0;
-    for (let j = 0; j < perSymbol / axes; j++) label |= (bits[first + axes * j] ?? 0) << j;
-    return levels[label];
-  });
-}
-
 export const ownChannel: HostKernel = (view, { slots, timeLength, variance }, data) => {
   const { part, modulation, bitOfSlot } = data as ChannelData;
   const { words, frame } = readIdentity(view);
   const bits = new Uint8Array(slots);
   view.readBits('sent', bitOfSlot, bits);
-  const input = { symbols: modulate(bits, modulation), variance, ...frameRandom(words) };
+  const input = { symbols: new Float32Array(modulate(bits, modulation)), variance, ...frameRandom(words) };
   const llrs = callPart(part, frame, input, { length: slots, what: 'LLRs', accepts: (llr) => !Number.isNaN(llr) });
   fillRegion(view, 'samples', timeLength, llrs);
   view.write('trueNoise', new Float32Array(timeLength).fill(variance));

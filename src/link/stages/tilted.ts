@@ -1,10 +1,11 @@
 import { outcome, timeValues, trueNoise, valueRegion } from '../../engine/plan/regions.js';
 import type { Region, Setup, Stage } from '../../engine/plan/stage.js';
 import { TILT_COUNT, type Tilts } from '../channel.js';
-import { axisCount } from '../modulation.js';
-import { CLASS_COUNT, CLASS_SHIFT, FIRST_CLASS, logMeanFactor, noiseTiltsOf } from '../noise-tilts.js';
+import { axisCount } from '../constellations.js';
 import { profileOf } from '../profiles.js';
-import { receivedOf } from './received.js';
+import { totalWeight } from '../profiles/descriptor.js';
+import { CLASS_COUNT, CLASS_SHIFT, FIRST_CLASS, logMeanFactor, noiseTiltsOf } from '../tilts.js';
+import { receivedOf } from './demap.js';
 
 // Importance sampling's stages. Each draws its part of a frame under the frame's own tilt, and finds its chance under all.
 
@@ -29,7 +30,7 @@ export function outwardNoiseOf({ channel }: Setup, axis: number): Region | undef
 export function drawTilted({ channel, shape }: Setup, { mixture }: Tilts, losses: number[]): Stage {
   const profile = profileOf(channel);
   const states = profile.levels(channel);
-  const total = states.reduce((sum, [, weight]) => sum + weight, 0);
+  const total = totalWeight(states);
   const { first, later } = profile.lengthThresholds!(channel, shape.timeLength);
   const pieces = 1 + shape.symbols / (later.findIndex((threshold) => threshold >= 2 ** 31) + 1 || shape.symbols);
   const accesses = shape.drawnLength / 4 + pieces * (Math.log2(shape.timeLength) + 4 * states.length);
@@ -62,15 +63,14 @@ export function tiltNoise(setup: Setup, { mixture, losses }: Tilts): Stage[] {
     logMeans: Float32Array.from(tilts, logMeanFactor),
   };
   const { amplitude } = receivedOf(setup);
-  const erases = channel.channel === 'bec';
   const ofAxis = (outwardNoise: Region, axis: number): Stage => ({
     kernel: 'tiltNoise',
     costs: 'draw',
     reads: { trueNoise, amplitude, earlierRatios: losses || axis > 0 ? logRatios : undefined },
     writes: { outwardNoise, logRatios },
     tables,
-    integers: { axis, erases },
-    constants: { ERASES: erases },
+    integers: { axis },
+    constants: { ERASES: channel.channel === 'bec' },
     traffic: { values: 3 * shape.drawnLength, chain: shape.drawnLength },
   });
   return [

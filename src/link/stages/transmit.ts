@@ -1,12 +1,11 @@
 import { slotsOf } from '../../code/stages/slots.js';
 import { samples, trueNoise, wordRegion } from '../../engine/plan/regions.js';
 import { TEAM, type Setup, type Stage } from '../../engine/plan/stage.js';
-import { axisCount, hasFrame, isComplex } from '../modulation.js';
+import { hasFrame, isComplex } from '../modulation.js';
 import { profileOf } from '../profiles.js';
-import { demap } from './demap.js';
-import { moveGains, sendFrame } from './frame.js';
+import { demap, gainPhase, receivedOf, symbolParts } from './demap.js';
+import { moveGains, movingNoise, sendFrame } from './frame.js';
 import { drawOwnProfile, transmitOnOwnChannel } from './own.js';
-import { gainPhase, receivedOf } from './received.js';
 import { drawTilted, outwardNoiseOf, tiltNoise } from './tilted.js';
 
 /** The paper's channel as a word for each piece: where it ends, and below that which of at most 256 states it has. */
@@ -34,7 +33,7 @@ function hasLongPieces({ channel: { profile, part, tilts, lambda }, target }: Se
 function transmitSymbols(setup: Setup): Stage[] {
   const { channel, shape } = setup;
   const { bitOfSlot, sent } = slotsOf(setup);
-  const { quadrature, amplitude, axisBits, unit } = receivedOf(setup);
+  const { quadrature, amplitude } = receivedOf(setup);
   const drawGains: Stage = {
     kernel: 'drawGains',
     costs: 'draw',
@@ -42,7 +41,7 @@ function transmitSymbols(setup: Setup): Stage[] {
     offers: { gainPhase },
     integers: { coherence: channel.coherence ?? 1 },
   };
-  const axes = axisCount(channel.modulation);
+  const { points, constants } = symbolParts(setup, 'sent');
   const [outwardNoise, outwardQuadrature] = [outwardNoiseOf(setup, 0), outwardNoiseOf(setup, 1)];
   const accesses = shape.slotLength + 4 * shape.drawnLength;
   return [
@@ -53,15 +52,11 @@ function transmitSymbols(setup: Setup): Stage[] {
     {
       kernel: 'modulate',
       costs: 'draw',
-      reads: {
-        ...{ sent, amplitude, outwardNoise, outwardQuadrature },
-        trueNoise: channel.profile === 'stationary' ? undefined : trueNoise,
-      },
+      reads: { sent, amplitude, outwardNoise, outwardQuadrature, trueNoise: movingNoise(setup) },
       writes: { samples, quadrature },
-      tables: { bitOfSlot },
-      floats: { steadyLevel: channel.noise, unit },
-      integers: { axes, axisBits },
-      constants: { AXES: axes, AXIS_BITS: axisBits, IS_TILTED: Boolean(channel.tilts) },
+      tables: { bitOfSlot, points },
+      floats: { steadyLevel: channel.noise },
+      constants: { ...constants, IS_TILTED: Boolean(channel.tilts) },
       traffic: { values: accesses, chain: (shape.slotLength + shape.drawnLength) / 2 },
     },
     ...(hasFrame(channel) ? [sendFrame(setup)] : []),
@@ -75,7 +70,6 @@ export function transmit(setup: Setup): Stage[] {
   if (isComplex(setup.channel)) return transmitSymbols(setup);
   const { channel, shape } = setup;
   const { bitOfSlot, sent, beliefs } = slotsOf(setup);
-  const erases = channel.channel === 'bec';
   const isSteady = channel.profile === 'stationary';
   const readsPieces = hasLongPieces(setup);
   const readsLevels = !isSteady && !readsPieces;
@@ -88,7 +82,8 @@ export function transmit(setup: Setup): Stage[] {
       kernel: 'transmit',
       costs: 'draw',
       reads: {
-        ...{ sent, outwardNoise: outwardNoiseOf(setup, 0) },
+        sent,
+        outwardNoise: outwardNoiseOf(setup, 0),
         trueNoise: readsLevels ? trueNoise : undefined,
         pieces: readsPieces ? pieces : undefined,
       },
@@ -97,9 +92,8 @@ export function transmit(setup: Setup): Stage[] {
       offers: { samples, beliefs },
       tables: { bitOfSlot, levels: readsPieces ? drawn.tables!.levels : new Float32Array() },
       floats: { steadyLevel: channel.noise },
-      integers: { erases },
       constants: {
-        ERASES: erases,
+        ERASES: channel.channel === 'bec',
         READS_LEVELS: readsLevels,
         READS_PIECES: readsPieces,
         IS_TILTED: Boolean(channel.tilts),

@@ -2,7 +2,7 @@ import { bitsSent } from '../../code/polar-code.js';
 import { decoderTitle } from '../../decoders/decoders.js';
 import { decoderVariants } from '../../decoders/settings.js';
 import { CONSTRUCTIONS } from '../../design/constructions.js';
-import { builtInKind, CHANNELS } from '../../link/channels.js';
+import { builtInKind, CHANNELS } from '../../link/channel.js';
 import { profileOf } from '../../link/profiles.js';
 import { say, type Note } from '../../options/errors.js';
 import type { SimulationConfig } from './experiment.js';

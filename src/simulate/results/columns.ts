@@ -1,4 +1,4 @@
-import { builtInKind, CHANNELS } from '../../link/channels.js';
+import { builtInKind, CHANNELS } from '../../link/channel.js';
 import type { SimulationConfig } from '../config/experiment.js';
 import { shownRate } from './importance.js';
 import { pointTitle, type ResultPoint } from './results.js';
