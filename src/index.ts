@@ -40,11 +40,10 @@ export { DeviceLostError, InputError, wordNote, type Mention, type Naming, type 
 export { estimateVariance } from './estimators/starting-variance.js';
 export { windowErrors } from './estimators/windows/solve-window.js';
 export { formatTrace } from './formats/documents/aff3ct-trace.js';
-export { sourceOfBlob, sourceOfBytes, type ByteSource } from './formats/byte-source.js';
+export { readDocument, sourceOfBlob, sourceOfBytes, type ByteSource } from './formats/byte-source.js';
 export { formatCodeFile, formatJson, parseCodeFile, parseResults } from './formats/documents/saved.js';
 export type { FrameFile } from './formats/frame-reader.js';
 export { formatFrames } from './formats/frame-writer.js';
-export { readDocument } from './formats/lines.js';
 export { formatResultsCsv } from './formats/documents/results-csv.js';
 export { goldSequence } from './nr/gold.js';
 export { describePbch, pbchPayload, readPbch, type Pbch, type PbchContent } from './nr/pbch.js';

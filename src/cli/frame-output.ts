@@ -1,13 +1,13 @@
 import { extensionOf } from '../formats/byte-source.js';
-import type { Content } from '../formats/content.js';
 import {
+  type Content,
   formatFrames,
   formatOfName,
   framesHeader,
   OUTPUT_FORMATS,
   type OutputFormat,
 } from '../formats/frame-writer.js';
-import { matBody } from '../formats/mat-writer.js';
+import { matBody } from '../formats/mat.js';
 import { READING_SETTINGS } from '../formats/settings.js';
 import { formatSigmfMetadata } from '../formats/sigmf.js';
 import { Files } from '../node/files.js';

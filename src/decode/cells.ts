@@ -2,26 +2,25 @@ import { encode } from '../code/encoder.js';
 import { makeCode } from '../design/make-code.js';
 import type { CallOptions } from '../engine/frames.js';
 import { splitEngineOptions } from '../engine/open-backend.js';
-import { listenerOf, type EngineOptions } from '../engine/settings.js';
+import { type EngineOptions, listenerOf } from '../engine/settings.js';
 import type { ByteSource } from '../formats/byte-source.js';
-import { framesOf, openFrameMatrix, type FrameOptions } from '../formats/frame-reader.js';
-import type { Radio } from '../formats/matrix.js';
 import { TABLE_SETTINGS } from '../formats/settings.js';
 import type { PbchDecoder } from '../nr/cells/read-block.js';
-import { searchRecording, type FoundBlock, type SearchPlan, type Target } from '../nr/cells/search.js';
+import { type FoundBlock, type SearchPlan, searchRecording, type Target } from '../nr/cells/search.js';
 import { describePbch, type Pbch } from '../nr/pbch.js';
 import { SUBCARRIERS, SYMBOLS, syncRaster } from '../nr/ss-block.js';
-import { InputError, say, wordNote, type Note } from '../options/errors.js';
+import { InputError, say, wordNote } from '../options/errors.js';
 import {
   checkOptions,
+  type OptionsOf,
   parseSettings,
   pickSettings,
-  someOf,
-  type OptionsOf,
   type SettingTable,
+  someOf,
 } from '../options/setting.js';
 import { distinct, numberIn, oneOf } from '../options/values.js';
 import { createDecoder } from './decoder.js';
+import { openRecording, type Recording } from './recording.js';
 
 export const CELL_SEARCH_SETTINGS = {
   sampleRate: {
@@ -111,43 +110,7 @@ export interface CellSearch {
 const LIST = 128;
 /** So many of a block's outer subcarriers may lie beyond the recording's band. */
 const LOST_SUBCARRIERS = 10;
-const CHUNK = 2 ** 16;
 const YIELD_EVERY_MS = 50;
-
-interface Recording extends Radio {
-  samples: number;
-  notes: Note[];
-  chunks: AsyncIterable<Float32Array> | Iterable<Float32Array>;
-}
-
-const sampleProblem = (value: number): string | undefined =>
-  Number.isFinite(Math.fround(value)) ? undefined : `${value} is no sample: use 0 for a missing one`;
-
-async function openRecording(
-  source: ByteSource | Float32Array,
-  options: OptionsOf<typeof CAPTURE_SETTINGS>,
-): Promise<Recording> {
-  if (Object.prototype.toString.call(source) === '[object Float32Array]') {
-    const values = source as Float32Array;
-    const [forFiles] = Object.keys(options);
-    if (forFiles) throw new InputError(`${forFiles} is for files: drop it, or pass a ByteSource`, forFiles);
-    if (values.length % 2) throw new InputError(`${values.length} values are no complex samples: pass I, Q, I, Q`);
-    const bad = values.findIndex((value) => !Number.isFinite(value));
-    if (bad >= 0) throw new InputError(`sample ${bad >> 1}: ${sampleProblem(values[bad])}`);
-    return { samples: values.length / 2, notes: [], chunks: [values] };
-  }
-  const file = source as ByteSource;
-  if (typeof file?.read !== 'function')
-    throw new InputError('this is no recording: pass a Float32Array of I, Q, I, Q, or a file from sourceOfBlob');
-  const reading: FrameOptions = {
-    ...options,
-    ...{ content: 'reals', complex: 'expected', width: 1, widthName: 'one series of samples', check: sampleProblem },
-  };
-  const matrix = await openFrameMatrix(file, reading);
-  const { frames, noted, batches } = await framesOf(matrix, file.name, reading);
-  const assumed = matrix.isTypeAssumed ? [say`read it as cf32; {sampleType} names another type`] : [];
-  return { ...matrix.radio, samples: frames, notes: [...noted, ...assumed], chunks: batches(CHUNK) };
-}
 
 const megahertz = (hertz: number): string => `${Number((hertz / 1e6).toFixed(4))} MHz`;
 

@@ -5,7 +5,7 @@ import type { CallOptions } from '../engine/frames.js';
 import { chunkFrames } from '../engine/job-sizes.js';
 import { splitEngineOptions, withBackend } from '../engine/open-backend.js';
 import { type EngineOptions, listenerOf } from '../engine/settings.js';
-import { type ByteSource, withNotes } from '../formats/byte-source.js';
+import { type ByteSource, inFile } from '../formats/byte-source.js';
 import type { FrameFile } from '../formats/frame-reader.js';
 import { READING_SETTINGS, RECORDING_SETTINGS, SAMPLE_SETTINGS } from '../formats/settings.js';
 import { InputError, type Note, say, wordNote } from '../options/errors.js';
@@ -13,7 +13,7 @@ import { type PluginOptions, resolve } from '../options/resolve.js';
 import { type CheckedOf, type OptionsOf, pickSettings, type SettingTable } from '../options/setting.js';
 import { objectWith, valueType } from '../options/values.js';
 import { type Decoded, decodeFrames, RECEIVER_SETTINGS, receiverOf, type Stream } from './decoder.js';
-import { adviseIfRaw, looksRaw } from './looks-raw.js';
+import { looksRaw } from './recording.js';
 import {
   csiOf,
   DECODE_SETTINGS,
@@ -167,7 +167,8 @@ export async function decodeFile(
         });
         summary.add(decoded, read);
         // The first batch shows whether the file is what it seems, so nothing is handed over or said until then.
-        if (first === 0) await withNotes(samples.noted, () => refuseMisread(source.name, decoded, read, asked));
+        if (first === 0)
+          await inFile(source, async (sofar) => (sofar.push(...samples.noted), refuseMisread(decoded, read, asked)));
         for (const key of given.invert ? (['posteriorLlr', 'extrinsicLlr'] as const) : [])
           decoded[key] &&= negated(decoded[key]);
         batch = { decoded, first, total, values, options };
@@ -181,7 +182,11 @@ export async function decodeFile(
     });
   }
 
-  const last = await decodeAll().catch((error) => adviseIfRaw(error, source, reading, RAW_ADVICE));
+  const last = await decodeAll().catch(async (error) => {
+    const isOfFile = error instanceof InputError && error.message.startsWith(`${source.name}: `);
+    if (!isOfFile || !(await looksRaw(source, reading))) throw error;
+    throw new InputError(say`${error.note}; ${RAW_ADVICE}`, error.setting);
+  });
   tell(summary.findings());
   const isRaw = !summary.isBorneOut && (await looksRaw(source, reading));
   return {

@@ -1,20 +1,20 @@
 // Some options may name a file in place of their value. These functions read such files.
 import { parseCrc, remarkOnCrc } from '../code/crc.js';
 import { bitsSent } from '../code/polar-code.js';
-import { CODE_SETTINGS, DEFAULT_LENGTH, type CodeOptions } from '../design/code-settings.js';
+import { CODE_SETTINGS, type CodeOptions, DEFAULT_LENGTH } from '../design/code-settings.js';
 import { CONSTRUCTION_NAMES } from '../design/constructions.js';
 import { optionsOfCode, resolveSizes } from '../design/resolve-code.js';
-import { fileError, type ByteSource } from '../formats/byte-source.js';
+import { type ByteSource, fileError, readDocument } from '../formats/byte-source.js';
 import { parseCodeFile } from '../formats/documents/saved.js';
 import { checkBit, openFrames } from '../formats/frame-reader.js';
-import { readInformationSet, readPermutation, readUnsent } from '../formats/index-files.js';
-import { readDocument } from '../formats/lines.js';
+import { readInformationSet } from '../formats/index-files.js';
+import { readPermutation, readUnsent } from '../formats/index-lists.js';
 import { readTrace } from '../formats/noise-trace.js';
-import { SET_SETTINGS, setReading, TABLE_SETTINGS } from '../formats/settings.js';
+import { SET_SETTINGS, TABLE_SETTINGS } from '../formats/settings.js';
 import type { ChannelOptions } from '../link/channel.js';
 import { packTrace } from '../link/trace.js';
-import { causeOf, InputError, noteOf, say, type Note } from '../options/errors.js';
-import { checkOptions, pickSettings, type OptionsOf } from '../options/setting.js';
+import { causeOf, InputError, type Note, noteOf, say } from '../options/errors.js';
+import { checkOptions, type OptionsOf, pickSettings } from '../options/setting.js';
 import { readPilots } from './sample-files.js';
 
 export interface FileOpener {
@@ -24,6 +24,9 @@ export interface FileOpener {
 
 /** The code's options, where `code` and any text in place of a list name a file. */
 export type CodeFileOptions = CodeOptions & OptionsOf<typeof SET_SETTINGS> & { code?: string };
+
+/** Hands on the notes on a file, under its name. */
+const notesOn = (source: ByteSource, files: FileOpener) => (note: Note) => files.onNote(say`${source.name}: ${note}`);
 
 /** These change from one frame of a link to the next, so a saved code may leave them open. */
 const ADDED_TO_SAVED = ['rnti', 'scramble', 'scrambleOffset', 'frozenValues'];
@@ -53,8 +56,8 @@ async function readConstruction(path: string, given: CodeFileOptions, files: Fil
     ...pattern,
     bitChannels: given.k === undefined ? undefined : bitChannels,
     defaultBitChannels: k + parseCrc(given.crc ?? 'none').width,
-    ...setReading(given),
-    onNote: (note) => files.onNote(say`${source.name}: ${note}`),
+    ...{ meaning: given.constructionIs, row: given.constructionRow, variable: given.constructionVariable },
+    ...{ base: given.indexBase, indexOrder: given.indexOrder, onNote: notesOn(source, files) },
   });
   return { n: pattern.n, construction };
 }
@@ -88,7 +91,7 @@ async function readOwnCode(given: CodeFileOptions, files: FileOpener): Promise<C
   if (remark) files.onNote(remark);
   if (paths.unsent) {
     const n = (options.n ??= options.e ? 2 ** Math.ceil(Math.log2(options.e)) : DEFAULT_LENGTH);
-    options.unsent = await readUnsent(await files.open(paths.unsent), { n, e: options.e, base: given.indexBase });
+    options.unsent = await readUnsent(await files.open(paths.unsent), n, options.e, given.indexBase);
   }
   if (paths.construction !== undefined)
     Object.assign(
@@ -99,8 +102,7 @@ async function readOwnCode(given: CodeFileOptions, files: FileOpener): Promise<C
     throw new InputError(say`{indexOrder} describes a {construction} file: to send bits reversed, use {bitReversed}`);
   if (paths.permutation) {
     const source = await files.open(paths.permutation);
-    const onNote = (note: Note): void => files.onNote(say`${source.name}: ${note}`);
-    options.permutation = await readPermutation(source, bitsSent(resolveSizes(options)), onNote);
+    options.permutation = await readPermutation(source, bitsSent(resolveSizes(options)), notesOn(source, files));
   }
   return options;
 }
@@ -125,21 +127,20 @@ export async function readCodeFiles(given: CodeFileOptions, files: FileOpener): 
  */
 export async function readChannelFiles(
   { trace, traceUnit, pilotFile }: Pick<ChannelOptions, 'trace' | 'traceUnit' | 'pilotFile'>,
-  { open, onNote }: FileOpener,
+  files: FileOpener,
   reading?: OptionsOf<typeof TABLE_SETTINGS>,
 ): Promise<Pick<ChannelOptions, 'trace' | 'pilotFile'>> {
   const read: Pick<ChannelOptions, 'trace' | 'pilotFile'> = {};
   if (typeof pilotFile === 'string') {
-    const { symbols, notes } = await readPilots(await open(pilotFile));
-    for (const note of notes) onNote(say`${pilotFile}: ${note}`);
-    read.pilotFile = symbols;
+    const source = await files.open(pilotFile);
+    read.pilotFile = await readPilots(source, notesOn(source, files));
   }
   if (typeof trace === 'string') {
-    const { readings, notes } = await readTrace(await open(trace), traceUnit, reading).catch((error) => {
+    const { readings, notes } = await readTrace(await files.open(trace), traceUnit, reading).catch((error) => {
       if (reading || !(error instanceof InputError && error.setting! in TABLE_SETTINGS)) throw error;
       throw new InputError(`${causeOf(error.note)}: save one column of readings alone, as text or .npy`, 'trace');
     });
-    for (const note of notes) onNote(say`${trace}: ${note}`);
+    for (const note of notes) files.onNote(say`${trace}: ${note}`);
     read.trace = packTrace(readings);
   }
   return read;

@@ -47,7 +47,7 @@ export interface DecodeRequest extends Reception {
 
 const isOfType = (value: unknown, type: string): boolean =>
   Object.prototype.toString.call(value) === `[object ${type}]`;
-const isFloat32Array = (value: unknown): value is Float32Array => isOfType(value, 'Float32Array');
+export const isFloat32Array = (value: unknown): value is Float32Array => isOfType(value, 'Float32Array');
 const isGain = (value: unknown): boolean => typeof value === 'number' && value >= 1e-44 && value <= 3.4e38;
 const floats = valueType<Float32Array>('a Float32Array', isFloat32Array);
 

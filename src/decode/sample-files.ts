@@ -1,22 +1,15 @@
-import { fileError, withNotes, type ByteSource } from '../formats/byte-source.js';
-import {
-  bothNotes,
-  countFrames,
-  framesOf,
-  openFrameMatrix,
-  type FrameFile,
-  type FrameOptions,
-} from '../formats/frame-reader.js';
-import type { Shape } from '../formats/matrix.js';
+import { type ByteSource, inFile } from '../formats/byte-source.js';
+import { countFrames, type FrameFile, type FrameReading, framesOf, openFrameMatrix } from '../formats/frame-reader.js';
+import { isPart, mapChunks, type Shape, type ValueCheck } from '../formats/matrix.js';
 import { detectFormat, type OpenedMatrix } from '../formats/open-matrix.js';
-import { isPart } from '../formats/parts.js';
-import { READING_SETTINGS, SAMPLE_SETTINGS, type ReadingOptions } from '../formats/settings.js';
+import { READING_SETTINGS, type ReadingOptions, SAMPLE_SETTINGS } from '../formats/settings.js';
 import { zeroOf } from '../formats/words.js';
 import { hasComplexSymbols } from '../link/modulation.js';
 import { frameSymbols, hasPilots } from '../link/pilots.js';
-import { InputError, say, type Note } from '../options/errors.js';
-import { checkOptions, pickSettings, type OptionsOf } from '../options/setting.js';
-import { receivingChannel, valueProblem, type DecodeOptions } from './request.js';
+import { InputError, type Note, say } from '../options/errors.js';
+import { checkOptions, type OptionsOf, pickSettings } from '../options/setting.js';
+import { refuseValue } from '../options/values.js';
+import { type DecodeOptions, receivingChannel, valueProblem } from './request.js';
 
 /** The options of `openSamples`: how to read the file, and what its values are. */
 export interface SampleFileOptions
@@ -27,16 +20,13 @@ export interface SampleFileOptions
   /** Whether channel gains come with the samples, so that BPSK's are complex too. */
   hasChannelGains?: boolean;
   /** What to add to a refusal if the file is whole frames of another length. */
-  otherWidth?: FrameOptions['otherWidth'];
+  otherWidth?: FrameReading['otherWidth'];
 }
 
 const PEEKED_VALUES = 2 ** 16;
 
-function mapped(file: FrameFile, change: (values: Float32Array) => Float32Array, rest: Partial<FrameFile>): FrameFile {
-  async function* batches(size: number): AsyncGenerator<Float32Array> {
-    for await (const values of file.batches(size)) yield change(values);
-  }
-  return { ...file, ...rest, batches };
+function mapped(file: FrameFile, complex: boolean, change: (values: Float32Array) => Float32Array): FrameFile {
+  return { ...file, complex, batches: (size) => mapChunks(file.batches(size), change) };
 }
 
 /** Each real value as `times` complex ones, or each complex one as so many. */
@@ -46,7 +36,7 @@ function widened(file: FrameFile, times = 1): FrameFile {
     new Float32Array((2 * times * values.length) / parts).map((_, i) =>
       i % 2 < parts ? values[Math.floor(i / (2 * times)) * parts + (i % 2)] : 0,
     );
-  return file.complex && times === 1 ? file : mapped(file, change, { complex: true });
+  return file.complex && times === 1 ? file : mapped(file, true, change);
 }
 
 /** The first values of a file that are not all 0. */
@@ -69,85 +59,85 @@ function oddOverEven(values: Float64Array): number {
   return sums[1] / sums[0];
 }
 
-/** BPSK is on the real axis. A file is not taken for that unless something says so. */
-function checkIsBpsk(matrix: OpenedMatrix, values: Float64Array, name: string): void {
-  const isStated = matrix.format === 'raw' || matrix.format === 'sigmf';
-  if (isStated && !(oddOverEven(values) > 0.85)) return;
-  throw fileError(
-    name,
-    say`it holds complex samples: give their {modulation}, such as qpsk, or bpsk for the real part`,
-  );
-}
-
 /** Checks a file of frames in any format, and offers them in batches. `bits` is the number sent a frame: N, or E. */
 export async function openSamples(
   source: ByteSource,
   bits: number,
   options: SampleFileOptions = {},
 ): Promise<FrameFile> {
-  const { name } = source;
   const { input = 'samples', modulation, hasChannelGains } = options;
   checkOptions(READING_SETTINGS, pickSettings(options, READING_SETTINGS));
   const channel = receivingChannel({ input, channel: options.channel });
   const isSoft = input === 'llr' || channel === 'awgn';
   if (options.offset !== undefined && !(isSoft && Number.isFinite(options.offset)))
-    throw new InputError(
-      `offset cannot be ${options.offset} here: use a number, with samples of awgn or LLRs`,
-      'offset',
-    );
+    refuseValue('offset', options.offset, 'a number, with samples of awgn or LLRs');
   const hasSymbols = input === 'samples' && channel === 'awgn';
   const hasPairs = hasSymbols && (hasComplexSymbols(modulation) || hasPilots(options));
-  const reading: FrameOptions = {
-    ...options,
-    content: input === 'bits' ? 'bits' : 'reals',
-    erasures: channel === 'bec',
-    complex: hasPairs ? 'expected' : hasSymbols ? 'allowed' : undefined,
-    width: hasPairs ? frameSymbols(options, bits) : bits,
-    widthName: hasPairs
-      ? `the ${modulation ?? 'bpsk'} symbols in ${bits} bits${hasPilots(options) ? ', with their pilots' : ''}`
-      : Number.isInteger(Math.log2(bits))
-        ? 'N'
-        : 'E',
-    check: (value) => valueProblem(Math.fround(value), input, channel),
-  };
-  const matrix = await openFrameMatrix(source, reading);
-  const first = await peek(matrix);
-  const offset = options.offset ?? (isSoft ? await withNotes(matrix.notes, () => zeroOf(matrix, first, name)) : 0);
-  const centred = first.map((value) => value - offset);
-  const takesRealPart = matrix.complex && !hasPairs && !hasChannelGains;
-  if (takesRealPart && !modulation) checkIsBpsk(matrix, centred, name);
-  if (matrix.isTypeAssumed && hasSymbols && !matrix.complex) {
-    const imbalance = Math.abs(Math.log(oddOverEven(first)));
-    if (first.length >= 64 && imbalance > 0.1 + 8 / Math.sqrt(first.length))
-      throw fileError(name, say`its values look like I and Q in turn: give {sampleType cf32}, or f32 if they are real`);
-  }
+  const symbolsName = `the ${modulation ?? 'bpsk'} symbols in ${bits} bits${hasPilots(options) ? ', with their pilots' : ''}`;
+  return inFile(source, async (notes) => {
+    const reading: FrameReading = {
+      ...{ ...options, notes, content: input === 'bits' ? 'bits' : 'reals', erasures: channel === 'bec' },
+      complex: hasPairs ? 'expected' : hasSymbols ? 'allowed' : undefined,
+      width: hasPairs ? frameSymbols(options, bits) : bits,
+      widthName: hasPairs ? symbolsName : Number.isInteger(Math.log2(bits)) ? 'N' : 'E',
+      check: (value) => valueProblem(Math.fround(value), input, channel),
+    };
+    const matrix = await openFrameMatrix(source, reading);
+    const first = await peek(matrix);
+    const offset = options.offset ?? (isSoft ? zeroOf(matrix, first) : 0);
+    if (offset !== 0 && options.offset === undefined) notes.push(`its counts are unsigned: took ${offset} for 0`);
+    const imbalance = (): number => oddOverEven(first.map((value) => value - offset));
+    const takesRealPart = matrix.complex && !hasPairs && !hasChannelGains;
+    // BPSK is on the real axis. Only a radio's file, which has no other way to hold it, is taken for that untold.
+    if (takesRealPart && !modulation && (!['raw', 'sigmf'].includes(matrix.format) || imbalance() > 0.85))
+      throw new InputError(
+        say`it holds complex samples: give their {modulation}, such as qpsk, or bpsk for the real part`,
+      );
+    if (takesRealPart) notes.push('took the real part, which carries BPSK');
+    const mayBePairs = matrix.isTypeAssumed && hasSymbols && !matrix.complex && first.length >= 64;
+    if (mayBePairs && Math.abs(Math.log(imbalance())) > 0.1 + 8 / Math.sqrt(first.length))
+      throw new InputError(say`its values look like I and Q in turn: give {sampleType cf32}, or f32 if they are real`);
 
-  let file = await framesOf(matrix, name, reading);
-  if (offset !== 0) {
-    const notes =
-      options.offset === undefined ? [...file.noted, `its counts are unsigned: took ${offset} for 0`] : file.noted;
-    file = mapped(file, (values) => values.map((value) => value - offset), bothNotes(notes));
-  }
-  if (!takesRealPart) return hasSymbols && hasChannelGains ? widened(file) : file;
-  const notes = [...file.noted, 'took the real part, which carries BPSK'];
-  return mapped(file, (values) => new Float32Array(values.length / 2).map((_, i) => values[2 * i]), {
-    complex: false,
-    ...bothNotes(notes),
+    const stored = await framesOf(matrix, reading);
+    const file = offset === 0 ? stored : mapped(stored, stored.complex!, (values) => values.map((x) => x - offset));
+    if (!takesRealPart) return hasSymbols && hasChannelGains ? widened(file) : file;
+    return mapped(file, false, (values) => new Float32Array(values.length / 2).map((_, i) => values[2 * i]));
   });
 }
 
 /**
- * Opens a file that goes with the samples. It may be for just the part of them that is read, or for all.
- * @param fits Whether a table of this shape is for the frames that are read.
+ * Opens a file of a value for each symbol of the samples. It may be for just the part of them that is read, or for all.
+ * @param forms How else it may hold them, the likeliest first.
  */
-async function openBeside(
+function openBeside(
   source: ByteSource,
-  reading: FrameOptions,
-  fits: (shape: Shape) => boolean,
-): Promise<OpenedMatrix> {
-  const smooth = { ...reading, isSmooth: true };
-  const matrix = await openFrameMatrix(source, { ...smooth, fits, skip: undefined, count: undefined });
-  return fits(matrix) || !isPart(reading) ? matrix : openFrameMatrix(source, smooth);
+  frames: number,
+  options: ReadingOptions & Pick<FrameReading, 'width' | 'check' | 'complex' | 'picker'>,
+  what: string,
+  forms: Pick<FrameReading, 'width' | 'complex'>[] = [{ width: options.width }],
+): Promise<FrameFile> {
+  const formOf = (shape: Shape): (typeof forms)[0] | undefined =>
+    forms.find(({ width, complex }) => countFrames(shape, width, complex === 'expected') === frames);
+  return inFile(source, async (notes) => {
+    const reading: FrameReading = {
+      ...options,
+      content: 'reals',
+      widthName: "a frame's symbols",
+      isSmooth: true,
+      notes,
+    };
+    const whole = { ...reading, skip: undefined, count: undefined, fits: (shape: Shape) => Boolean(formOf(shape)) };
+    let matrix = await openFrameMatrix(source, whole);
+    if (!formOf(matrix) && isPart(options)) {
+      notes.length = 0;
+      matrix = await openFrameMatrix(source, reading);
+    }
+    const form = formOf(matrix);
+    const cause = `it has ${matrix.rows * matrix.columns} ${what}, and the samples are ${frames} frames of ${options.width} symbols`;
+    if (!form) throw new InputError(`${cause}: give one a symbol${forms.length > 1 ? ', or one a frame' : ''}`);
+    const file = await framesOf(matrix, { ...reading, ...form });
+    return options.complex ? widened(file, options.width / form.width) : file;
+  });
 }
 
 /** A file of channel gains, complex or real, one a symbol or one a frame. Its batches hold re and im for each symbol. */
@@ -157,64 +147,41 @@ export async function openChannelGains(
   frames: number,
   options: ReadingOptions = {},
 ): Promise<FrameFile> {
-  const check = (part: number): string | undefined =>
+  const check: ValueCheck = (part) =>
     Number.isFinite(Math.fround(part)) ? undefined : `${part} is no channel gain: use 0 for a lost symbol`;
   // One flag names an array, or in a table its columns.
-  const isTable = ['text', 'npy'].includes(await detectFormat(source, options.format));
-  const reading: FrameOptions = {
-    ...{ ...options, variableSetting: 'gainsVariable', columnSetting: 'gainsVariable' },
-    ...(isTable && options.column === undefined && { column: options.variable }),
-    ...{ content: 'reals', complex: 'expected' },
-    ...{ width: symbols, widthName: 'the symbols in a frame', check },
-  };
-  const readings = (shape: Shape): Pick<FrameOptions, 'width' | 'complex'>[] =>
-    [symbols, 1]
-      .flatMap((width) => (['allowed', 'expected'] as const).map((complex) => ({ width, complex })))
-      .filter(({ width, complex }) => countFrames(shape, width, complex === 'expected') === frames);
-  const matrix = await openBeside(source, reading, (shape) => readings(shape).length > 0);
-  const [found] = readings(matrix);
-  if (found) return widened(await framesOf(matrix, source.name, { ...reading, ...found }), symbols / found.width);
-  const problem = `it has ${matrix.rows * matrix.columns} gains, and the samples are ${frames} frames of ${symbols} symbols`;
-  return withNotes(matrix.notes, () =>
-    Promise.reject(fileError(source.name, `${problem}: give one a symbol, or one a frame`)),
+  const isTable = ['text', 'npy'].includes(await inFile(source, () => detectFormat(source, options)));
+  const column = options.column ?? (isTable ? options.variable : undefined);
+  const reading = { ...options, column, check, width: symbols, complex: 'expected', picker: 'gainsVariable' } as const;
+  const forms = [symbols, 1].flatMap((width) =>
+    (['allowed', 'expected'] as const).map((complex) => ({ width, complex })),
   );
-}
-
-/** One frame of complex symbols, with 0 where data goes, as re, im. A file of real numbers holds real pilots. */
-export async function readPilots(source: ByteSource): Promise<{ symbols: number[]; notes: Note[] }> {
-  const reading: FrameOptions = {
-    content: 'reals',
-    complex: 'allowed',
-    width: 1,
-    widthName: 'one symbol',
-    isSmooth: true,
-    check: (part) => (Number.isFinite(part) ? undefined : `${part} is no pilot: use 0 where data goes`),
-  };
-  const matrix = await openFrameMatrix(source, reading);
-  const arePairs = matrix.complex || matrix.columns === 2;
-  const file = widened(await framesOf(matrix, source.name, { ...reading, complex: arePairs ? 'expected' : 'allowed' }));
-  return { symbols: Array.from((await file.batches(file.frames).next()).value), notes: file.noted };
+  return openBeside(source, frames, reading, 'gains', forms);
 }
 
 /** Opens a file of true noise levels, for the genies: `frames` frames with a σ² for each of `symbols` symbols. */
-export async function openNoiseLevels(
+export function openNoiseLevels(
   source: ByteSource,
   symbols: number,
   frames: number,
   options: ReadingOptions = {},
 ): Promise<FrameFile> {
-  const check = (level: number): string | undefined =>
+  const check: ValueCheck = (level) =>
     level >= 0 && level < Infinity ? undefined : `${level} is no noise level: use numbers from 0`;
-  const reading: FrameOptions = {
-    ...options,
-    content: 'reals',
-    width: symbols,
-    widthName: 'the symbols in a frame',
-    check,
-  };
-  const matrix = await openBeside(source, reading, (shape) => countFrames(shape, symbols) === frames);
-  const file = await framesOf(matrix, source.name, reading);
-  if (file.frames === frames) return file;
-  const problem = `it has ${file.frames} frames, and the samples have ${frames}: give one level for each sample`;
-  return withNotes(file.noted, () => Promise.reject(fileError(source.name, problem)));
+  return openBeside(source, frames, { ...options, width: symbols, check }, 'noise levels');
+}
+
+/** One frame of complex symbols, with 0 where data goes, as re, im. A file of real numbers holds real pilots. */
+export function readPilots(source: ByteSource, onNote: (note: Note) => void): Promise<number[]> {
+  const check: ValueCheck = (part) =>
+    Number.isFinite(part) ? undefined : `${part} is no pilot: use 0 where data goes`;
+  async function read(notes: Note[]): Promise<number[]> {
+    const reading = { content: 'reals', width: 1, widthName: 'one symbol', isSmooth: true, check, notes } as const;
+    const matrix = await openFrameMatrix(source, { ...reading, complex: 'allowed' });
+    const file = widened(
+      await framesOf(matrix, { ...reading, complex: matrix.columns === 2 ? 'expected' : 'allowed' }),
+    );
+    return Array.from((await file.batches(file.frames).next()).value);
+  }
+  return inFile(source, read, onNote);
 }

@@ -26,12 +26,7 @@ const total = (counts: Uint8Array | Uint16Array): number =>
   (counts as Uint8Array).reduce((sum, count) => sum + count, 0);
 
 /** Refuses a file whose first frames are all plainly something else than samples. Silence is only not passed. */
-export function refuseMisread(
-  name: string,
-  { noSignal }: Decoded,
-  values: Float32Array,
-  { input }: DecodeOptions,
-): void {
+export function refuseMisread({ noSignal }: Decoded, values: Float32Array, { input }: DecodeOptions): void {
   const has = (cause: NoSignalCause): boolean => noSignal.includes(1 + NO_SIGNAL_CAUSES.indexOf(cause));
   // Only the first block counts, so that the size of a batch does not.
   if (noSignal.subarray(0, framesPerBlock(values.length / noSignal.length)).includes(0)) return;
@@ -50,7 +45,7 @@ export function refuseMisread(
     const words = areWhole ? say`, if they are two's complement words their size, as in {sampleType i${bits}}` : '';
     problem = say`its values keep to one side of 0: if they are unsigned counts, give their zero with {offset} (their mean is ${mean} from 0)${words}, and for all-zero codewords {gain ${gain}}`;
   }
-  if (problem) throw new InputError(say`${name}: ${problem}`);
+  if (problem) throw new InputError(problem);
 }
 
 export class DecodeSummary {

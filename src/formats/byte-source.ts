@@ -1,4 +1,5 @@
-import { InputError, joinNotes, noteOf, say, wordNote, type Note } from '../options/errors.js';
+import { getBOMEncoding } from '@exodus/bytes/encoding-lite.js';
+import { InputError, joinNotes, type Note, say } from '../options/errors.js';
 
 /** A file to read. Readers go through it more than once, and never hold all of it. */
 export interface ByteSource {
@@ -12,14 +13,14 @@ export interface ByteSource {
 }
 
 const CHUNK_BYTES = 2 ** 20;
+/** For files that are read whole: results, codes, orders and printed arrays. */
+export const MAX_DOCUMENT_BYTES = 2 ** 26;
 
 /** A Blob or File as the source that the file readers take. The extension of `name` helps them tell its format. */
 export function sourceOfBlob(blob: Blob, name: string): ByteSource {
-  return {
-    name,
-    size: blob.size,
-    read: async (offset, length) => new Uint8Array(await blob.slice(offset, offset + length).arrayBuffer()),
-  };
+  const read: ByteSource['read'] = async (at, length) =>
+    new Uint8Array(await blob.slice(at, at + length).arrayBuffer());
+  return { name, size: blob.size, read };
 }
 
 /** Bytes in memory as the source that the file readers take. The extension of `name` helps them tell its format. */
@@ -28,30 +29,17 @@ export function sourceOfBytes(bytes: Uint8Array, name: string): ByteSource {
 }
 
 /** Some bytes of a file, as a file of their own. */
-export function sliceOf(source: ByteSource, start: number, size: number, name = source.name): ByteSource {
-  return {
-    name,
-    size,
-    read: (offset, length) => source.read(start + offset, Math.max(0, Math.min(length, size - offset))),
-  };
+export function sliceOf(source: ByteSource, start: number, size = source.size - start): ByteSource {
+  const read: ByteSource['read'] = (at, length) => source.read(start + at, Math.max(0, Math.min(length, size - at)));
+  return { name: source.name, sibling: source.sibling?.bind(source), size, read };
 }
 
-export function baseName(name: string): string {
-  return name.replace(/^.*[/\\]/, '');
-}
+export const extensionOf = (name: string): string => /\.([^./\\]+)$/.exec(name)?.[1].toLowerCase() ?? '';
 
-export function extensionOf(name: string): string {
-  return /\.([^./\\]+)$/.exec(name)?.[1].toLowerCase() ?? '';
-}
-
-export function fileError(name: string, problem: Note): InputError {
-  return new InputError(say`${name}: ${problem}`);
-}
+export const fileError = (name: string, problem: Note): InputError => new InputError(say`${name}: ${problem}`);
 
 /** Text from a file, made safe and short for a one-line message. */
-export function quoted(text: string): string {
-  return JSON.stringify(text.length > 30 ? `${text.slice(0, 30)}…` : text);
-}
+export const quoted = (text: string): string => JSON.stringify(text.length > 30 ? `${text.slice(0, 30)}…` : text);
 
 /** Puts a file's name in front of the input errors of a check. */
 export function blaming<Result>(name: string, check: () => Result): Result {
@@ -62,77 +50,89 @@ export function blaming<Result>(name: string, check: () => Result): Result {
   }
 }
 
-/** Adds to a refusal the notes that led to it. */
-export async function withNotes<Result>(notes: Note[], read: () => Result | Promise<Result>): Promise<Result> {
+/**
+ * Runs a reader, which notes what it skips or assumes. A refusal gets the file's name and the notes that led to it, so
+ * no reader needs to know either.
+ */
+export async function inFile<Result>(
+  { name }: ByteSource,
+  read: (notes: Note[]) => Promise<Result>,
+  onNote?: (note: Note) => void,
+): Promise<Result> {
+  const notes: Note[] = [];
+  const result = await read(notes).catch((error) => {
+    if (!(error instanceof InputError) || error.message.startsWith(`${name}: `)) throw error;
+    throw fileError(name, notes.length > 0 ? say`${error.note} (so far: ${joinNotes(notes, '; ')})` : error.note);
+  });
+  for (const note of notes) onNote?.(note);
+  return result;
+}
+
+/** Text is UTF-8, unless it starts with a byte-order mark. */
+export const decoderFor = (start: Uint8Array): TextDecoder => new TextDecoder(getBOMEncoding(start) ?? 'utf-8');
+
+export const textOf = (bytes: Uint8Array): string => decoderFor(bytes).decode(bytes);
+
+/** A whole source as text, for the functions that parse codes, results and curves. It refuses more than 64 MiB. */
+export async function readDocument(source: ByteSource): Promise<string> {
+  const { name, size } = source;
+  if (size <= MAX_DOCUMENT_BYTES) return textOf(await source.read(0, size));
+  throw fileError(name, `its ${size} bytes are past the limit of 64 MiB for this kind of file: check the path`);
+}
+
+export const splitLines = (text: string): string[] => text.split(/\r*\n|\r/);
+
+export async function* chunksOf(source: ByteSource, size = CHUNK_BYTES): AsyncGenerator<Uint8Array> {
+  for (let at = 0; at < source.size; at += size) yield source.read(at, Math.min(size, source.size - at));
+}
+
+/** What comes out of a decompressor while `feed` writes into it. */
+export async function* outputOf(
+  { readable, writable }: ReadableWritablePair<Uint8Array, Uint8Array<ArrayBuffer>>,
+  feed: (writable: WritableStream<Uint8Array<ArrayBuffer>>) => Promise<unknown>,
+): AsyncGenerator<Uint8Array> {
+  const reader = readable.getReader();
+  // A failure on either side ends both.
+  const stop = (): Promise<void> => reader.cancel().catch(() => undefined);
+  const fed = feed(writable).then(() => true, stop);
+  const next = async (): Promise<Uint8Array | undefined> =>
+    (await reader.read().catch(() => Promise.reject(damaged()))).value;
   try {
-    return await read();
-  } catch (error) {
-    const unsaid = error instanceof InputError ? notes.filter((note) => !error.message.includes(wordNote(note))) : [];
-    throw unsaid.length > 0 ? new InputError(say`${noteOf(error)} (so far: ${joinNotes(unsaid, '; ')})`) : error;
+    for (let chunk; (chunk = await next());) yield chunk;
+    if (!(await fed)) throw damaged();
+  } finally {
+    await stop();
   }
 }
 
-export async function* chunksOf(
-  source: ByteSource,
-  start = 0,
-  end = source.size,
-  size = CHUNK_BYTES,
-): AsyncGenerator<Uint8Array> {
-  for (let offset = start; offset < end; offset += size) yield source.read(offset, Math.min(size, end - offset));
-}
-
-/** Deflate can expand a thousandfold, so compressed bytes are fed in small pieces. */
-const COMPRESSED_CHUNK_BYTES = 2 ** 14;
-
-export async function* inflated(
-  source: ByteSource,
-  format: 'deflate' | 'deflate-raw',
-  damaged: () => Error,
-): AsyncGenerator<Uint8Array> {
-  const { readable, writable } = new DecompressionStream(format);
-  const [reader, writer] = [readable.getReader(), writable.getWriter()];
-  const feed = async (): Promise<void> => {
-    for await (const chunk of chunksOf(source, 0, source.size, COMPRESSED_CHUNK_BYTES))
-      await writer.write(new Uint8Array(chunk));
-    await writer.close();
-  };
-  // A failure on the writing side reaches the reading side too.
-  feed().catch((error) => writer.abort(error).catch(() => undefined));
-  for (;;) {
-    const { done, value } = await reader.read().catch(() => Promise.reject(damaged()));
-    if (done) return;
-    yield value;
-  }
-}
+export const damaged = (): InputError => new InputError('it is damaged or cut off: save or copy it again');
 
 /** Takes exact numbers of bytes from a stream of chunks. */
 export class ByteReader {
   private rest: Uint8Array = new Uint8Array();
 
-  constructor(
-    private readonly chunks: AsyncIterator<Uint8Array>,
-    private readonly name: string,
-  ) {}
+  constructor(private readonly chunks: AsyncIterator<Uint8Array>) {}
 
-  async take(length: number): Promise<DataView> {
+  /** The bytes have a buffer of their own, so any typed array can view them. */
+  async take(length: number): Promise<Uint8Array<ArrayBuffer>> {
     const bytes = new Uint8Array(length);
     for (let filled = 0; filled < length;) {
-      if (this.rest.length === 0) {
-        const next = await this.chunks.next();
-        if (next.done)
-          throw fileError(this.name, 'it is cut off: its header claims more data than it has; save or copy it again');
-        this.rest = next.value;
-      }
+      if (this.rest.length === 0) this.rest = (await this.chunks.next()).value;
+      if (!this.rest) throw damaged();
       const part = this.rest.subarray(0, length - filled);
       bytes.set(part, filled);
       filled += part.length;
       this.rest = this.rest.subarray(part.length);
     }
-    return new DataView(bytes.buffer);
+    return bytes;
   }
 
   async skip(length: number): Promise<void> {
     for (let left = length; left > 0; left -= CHUNK_BYTES) await this.take(Math.min(left, CHUNK_BYTES));
+  }
+
+  async close(): Promise<void> {
+    await this.chunks.return?.();
   }
 
   /** Reads to the end, which is where a compressed stream checks its checksum. */

@@ -1,17 +1,25 @@
-import { say, wordNote, type Note } from '../options/errors.js';
-import { fileError, withNotes, type ByteSource } from './byte-source.js';
-import type { Matrix, Shape, ValueCheck, Values } from './matrix.js';
-import { openMatrix, type MatrixOptions, type OpenedMatrix } from './open-matrix.js';
-import { isPart } from './parts.js';
+import { InputError, type Note, say, wordNote } from '../options/errors.js';
+import { type ByteSource, inFile } from './byte-source.js';
+import {
+  batchesOf,
+  isPart,
+  isSeries,
+  partsOfEntry,
+  type Reading,
+  type Shape,
+  type ValueCheck,
+  type Values,
+  type Way,
+  waysOf,
+} from './matrix.js';
+import { type OpenedMatrix, openMatrix } from './open-matrix.js';
 
-export interface FrameOptions extends MatrixOptions {
+export interface FrameReading extends Reading {
   /** Entries in a frame, and what messages call that number. */
   width: number;
   widthName: string;
-  check: ValueCheck;
+  /** What to add to a refusal if the file is whole frames of another length. */
   otherWidth?: { width: number; advice: Note };
-  /** Which way a square matrix holds its frames. */
-  framesIn?: 'rows' | 'columns';
 }
 
 /** A file of frames that has been checked from end to end. */
@@ -27,13 +35,6 @@ export interface FrameFile {
   batches: (size: number) => AsyncGenerator<Float32Array>;
 }
 
-export function bothNotes(noted: Note[]): Pick<FrameFile, 'notes' | 'noted'> {
-  return { notes: noted.map((note) => wordNote(note)), noted };
-}
-
-/** Frames that are interleaved in the file are gathered this many values to a pass through it. */
-const GATHERED_VALUES = 2 ** 24;
-
 export const checkBit: ValueCheck = (value) =>
   value === 0 || value === 1 ? undefined : `${value} is not a bit: use 0 and 1`;
 
@@ -45,173 +46,89 @@ export function countFrames({ rows, columns, complex }: Shape, width: number, ex
   return isWhole && Number.isInteger(frames) ? frames : 0;
 }
 
-/** Whether each frame's values lie next to each other in the file. */
-function areFramesContiguous(
-  matrix: OpenedMatrix,
-  name: string,
-  { width, widthName, framesIn, otherWidth }: FrameOptions,
-): boolean {
-  const { rows, columns, columnMajor, notes } = matrix;
+/** Whether its rows or its columns are frames. */
+function wayOfFrames(matrix: OpenedMatrix, { width, widthName, framesIn, otherWidth, notes }: FrameReading): Way {
+  const { rows, columns } = matrix;
   const count = rows * columns;
-  const isLetter = widthName.length === 1;
-  const [length, setting] = isLetter
-    ? [`${widthName} = ${width}`, widthName]
-    : [`${width}, ${widthName}`, 'the code and the modulation'];
-  if (!(count > 0)) throw fileError(name, 'it holds no values: give at least one frame');
+  const [length, setting] =
+    widthName.length === 1
+      ? [`${widthName} = ${width}`, widthName]
+      : [`${width}, ${widthName}`, 'the code and modulation'];
+  if (!(count > 0)) throw new InputError('it holds no values: give at least one frame');
   if (otherWidth && !countFrames(matrix, width) && countFrames(matrix, otherWidth.width))
-    throw fileError(name, say`its values are no frames of ${length}, but of ${otherWidth.width}: ${otherWidth.advice}`);
-  if (rows === 1 || columns === 1) {
-    if (count % width === 0) return true;
-    const last = `frame ${Math.ceil(count / width)} has only ${count % width}`;
-    throw fileError(
-      name,
-      say`its ${count} values are no multiple of ${length} (${last}): check ${setting}, complete the frame, or read a part with {skip} and {count}`,
-    );
+    throw new InputError(say`its values are no frames of ${length}, but of ${otherWidth.width}: ${otherWidth.advice}`);
+  if (isSeries(matrix)) {
+    if (count % width === 0) return waysOf(matrix)[0];
+    const cause = `its ${count} values are no multiple of ${length} (frame ${Math.ceil(count / width)} has only ${count % width})`;
+    throw new InputError(say`${cause}: check ${setting}, complete the frame, or read a part with {skip} and {count}`);
   }
-  const inRows = columns === width && framesIn !== 'columns';
-  const inColumns = rows === width && framesIn !== 'rows';
+  const [inRows, inColumns] = [columns === width && framesIn !== 'columns', rows === width && framesIn !== 'rows'];
   if (!inRows && !inColumns) {
-    const ways = framesIn ? `its ${framesIn} are not frames` : 'neither its rows nor its columns are frames';
-    throw fileError(
-      name,
-      say`it has ${rows} rows of ${columns} values, so ${ways} of ${length}: check ${setting}, reshape it, or pick columns with {column}`,
-    );
+    const ways = framesIn ? `its ${framesIn} are not` : 'neither its rows nor its columns are';
+    const cause = `it has ${rows} rows of ${columns} values, so ${ways} frames of ${length}`;
+    throw new InputError(say`${cause}: check ${setting}, reshape it, or pick columns with {column}`);
   }
-  if (inRows && inColumns) {
-    if (matrix.format === 'mat')
-      throw fileError(
-        name,
-        say`its array is square: say where the frames are with {framesIn rows} or {framesIn columns}`,
-      );
+  if (inRows && inColumns && matrix.format === 'mat')
+    throw new InputError(say`its array is square: say where the frames are with {framesIn rows} or {framesIn columns}`);
+  if (inColumns && !inRows) notes.push('its frames are in columns');
+  if (inColumns && inRows)
     notes.push(say`it is square, and was read as one frame a row; {framesIn columns} reads it the other way`);
-  } else if (inColumns) notes.push('its frames are in columns');
-  return inRows !== columnMajor;
+  return inRows ? 'rows' : 'columns';
 }
 
-async function* contiguousBatches(matrix: Matrix, total: number, size: number): AsyncGenerator<Float32Array> {
-  let batch = new Float32Array(Math.min(size, total));
-  let filled = 0;
-  for await (const values of matrix.values()) {
-    for (let at = 0; at < values.length && batch.length > 0;) {
-      const part = values.subarray(at, at + batch.length - filled);
-      batch.set(part, filled);
-      at += part.length;
-      filled += part.length;
-      if (filled < batch.length) continue;
-      total -= filled;
-      yield batch;
-      [batch, filled] = [new Float32Array(Math.min(size, total)), 0];
-    }
+/** Real numbers where complex ones are expected: two columns are I and Q, and along a frame the two alternate. */
+function asPairs(matrix: OpenedMatrix, { width, notes }: FrameReading): OpenedMatrix {
+  const { rows, columns } = matrix;
+  const [outer, inner] = waysOf(matrix);
+  const across = [inner, outer].find((way) => [2, 2 * width].includes(matrix[way]));
+  if (isSeries(matrix) ? (rows * columns) % 2 : !across) {
+    const cause = `it has ${rows} rows of ${columns} real values, and a frame is ${width} complex symbols`;
+    throw new InputError(`${cause}: save complex numbers, or I and Q in two columns`);
   }
-}
-
-async function* gatheredBatches(
-  matrix: Matrix,
-  frames: number,
-  width: number,
-  size: number,
-): AsyncGenerator<Float32Array> {
-  const parts = matrix.complex ? 2 : 1;
-  const perPass = size * Math.ceil(GATHERED_VALUES / (size * width));
-  for (let first = 0; first < frames; first += perPass) {
-    const count = Math.min(perPass, frames - first);
-    const gathered = new Float32Array(count * width);
-    let [frame, position] = [0, 0];
-    for await (const values of matrix.values()) {
-      for (let i = 0; i < values.length; i += parts) {
-        if (frame >= first && frame < first + count)
-          for (let part = 0; part < parts; part++)
-            gathered[(frame - first) * width + position + part] = values[i + part];
-        if (++frame === frames) [frame, position] = [0, position + parts];
-      }
-    }
-    for (let at = 0; at < count; at += size) yield gathered.slice(at * width, (at + size) * width);
-  }
-}
-
-/** Real numbers where complex ones are expected: two columns are I and Q, and in rows the two alternate. */
-function asPairs(matrix: OpenedMatrix, name: string, { width }: FrameOptions): OpenedMatrix {
-  const { rows, columns, columnMajor, notes } = matrix;
-  const paired = (shape: Partial<Matrix>, note: string): OpenedMatrix => ({
-    ...matrix,
-    ...shape,
-    complex: true,
-    notes: [...notes, note],
-  });
-  const alternating = 'read its real numbers as I and Q in turn';
-  const [inner, outer] = columnMajor ? [rows, columns] : [columns, rows];
-  const isVector = rows === 1 || columns === 1;
-  if (isVector && (rows * columns) % 2 === 0)
-    return paired({ rows: (rows * columns) / 2, columns: 1, values: () => wholePairs(matrix) }, alternating);
-  if (inner === 2 * width)
-    return paired({ rows: outer, columns: width, columnMajor: false, values: () => wholePairs(matrix) }, alternating);
-  const side = `read its two ${columns === 2 ? 'columns' : 'rows'} as I and Q`;
-  if (inner === 2) return paired({ rows: outer, columns: 1, values: () => wholePairs(matrix) }, side);
-  const transposed = async function* (): AsyncGenerator<Values> {
-    yield* gatheredBatches(matrix, inner, outer, Math.ceil(2 ** 18 / outer));
-  };
-  if (outer === 2) return paired({ rows: inner, columns: 1, values: transposed }, side);
-  if (outer === 2 * width)
-    return paired({ rows: inner, columns: width, columnMajor: false, values: transposed }, alternating);
-  throw fileError(
-    name,
-    `it has ${rows} rows of ${columns} real values, and a frame is ${width} complex symbols: save complex numbers, or I and Q in two columns`,
-  );
-}
-
-/** A line of text may be cut between I and Q. */
-function wholePairs(matrix: Matrix): AsyncIterable<Values> {
-  return contiguousBatches(matrix, matrix.rows * matrix.columns, 2 ** 18);
+  const isSideBySide = !isSeries(matrix) && matrix[across!] === 2;
+  notes.push(isSideBySide ? `read its two ${across} as I and Q` : 'read its real numbers as I and Q in turn');
+  const values = (): AsyncIterable<Values> => batchesOf(matrix, across === inner ? outer : inner, 2 ** 18);
+  return { ...matrix, rows: (rows * columns) / 2, columns: 1, complex: true, values };
 }
 
 /** Checks every value, so that a bad one stops work before it starts. */
-export function framesOf(opened: OpenedMatrix, name: string, options: FrameOptions): Promise<FrameFile> {
-  return withNotes(opened.notes, () => checkedFrames(opened, name, options));
-}
-
-async function checkedFrames(opened: OpenedMatrix, name: string, options: FrameOptions): Promise<FrameFile> {
-  const { width, check } = options;
-  const matrix = options.complex === 'expected' && !opened.complex ? asPairs(opened, name, options) : opened;
-  const isContiguous = areFramesContiguous(matrix, name, options);
-  const frames = (matrix.rows * matrix.columns) / width;
-  const parts = matrix.complex ? 2 : 1;
+export async function framesOf(opened: OpenedMatrix, reading: FrameReading): Promise<FrameFile> {
+  const { width, check, notes } = reading;
+  const matrix = reading.complex === 'expected' && !opened.complex ? asPairs(opened, reading) : opened;
+  const way = wayOfFrames(matrix, reading);
+  const [frames, parts] = [(matrix.rows * matrix.columns) / width, partsOfEntry(matrix)];
+  const packed =
+    reading.content === 'bits' && matrix.unsignedBits === 8 ? say`; for 8 bits a byte, give {format packed}` : '';
+  const hint = matrix.isTypeAssumed ? say`; if the file is not float32, give its {sampleType}` : packed;
   let before = 0;
   for await (const values of matrix.isChecked ? [] : matrix.values()) {
     for (let i = 0; i < values.length; i++) {
       const problem = check(values[i]);
       if (!problem) continue;
-      const index = Math.floor((before + i) / parts);
-      const [frame, position] = isContiguous
-        ? [Math.floor(index / width), index % width]
-        : [index % frames, Math.floor(index / frames)];
-      const packed =
-        options.content === 'bits' && matrix.unsignedBits === 8 ? say`; for 8 bits a byte, give {format packed}` : '';
-      const hint = matrix.isTypeAssumed ? say`; if the file is not float32, give its {sampleType}` : packed;
-      throw fileError(name, say`frame ${frame + 1}, value ${position + 1}: ${problem}${hint}`);
+      const at = Math.floor((before + i) / parts);
+      const [frame, position] =
+        way === waysOf(matrix)[0] ? [Math.floor(at / width), at % width] : [at % frames, Math.floor(at / frames)];
+      throw new InputError(say`frame ${frame + 1}, value ${position + 1}: ${problem}${hint}`);
     }
     before += values.length;
   }
-  const frameValues = parts * width;
   return {
-    frames,
-    complex: Boolean(matrix.complex),
-    ...bothNotes(matrix.notes),
-    batches: (size) =>
-      isContiguous
-        ? contiguousBatches(matrix, frames * frameValues, size * frameValues)
-        : gatheredBatches(matrix, frames, frameValues, size),
+    ...{ frames, complex: Boolean(matrix.complex), notes: notes.map((note) => wordNote(note)), noted: notes },
+    batches: (size) => batchesOf(matrix, way, size * parts * width),
   };
 }
 
 /** Opens a file that should hold whole frames. A series may end anywhere if only a part of it is read. */
-export function openFrameMatrix(source: ByteSource, options: FrameOptions): Promise<OpenedMatrix> {
-  const expectsPairs = options.complex === 'expected';
+export function openFrameMatrix(source: ByteSource, reading: FrameReading): Promise<OpenedMatrix> {
+  const widths = isPart(reading) ? [reading.width, 1] : [reading.width];
   const fits = (shape: Shape): boolean =>
-    countFrames(shape, options.width, expectsPairs) > 0 || (isPart(options) && countFrames(shape, 1, expectsPairs) > 0);
-  return openMatrix(source, { fits, ...options }, options.check);
+    widths.some((width) => countFrames(shape, width, reading.complex === 'expected'));
+  return openMatrix(source, { fits, ...reading });
 }
 
 /** Opens a file of frames in any format. */
-export async function openFrames(source: ByteSource, options: FrameOptions): Promise<FrameFile> {
-  return framesOf(await openFrameMatrix(source, options), source.name, options);
+export function openFrames(source: ByteSource, options: Omit<FrameReading, 'notes'>): Promise<FrameFile> {
+  return inFile(source, async (notes) =>
+    framesOf(await openFrameMatrix(source, { ...options, notes }), { ...options, notes }),
+  );
 }

@@ -1,14 +1,16 @@
 import { InputError } from '../options/errors.js';
-import { extensionOf } from './byte-source.js';
-import type { Content } from './content.js';
-import { matHeader } from './mat-writer.js';
-import { npyHeader } from './npy.js';
+import { extensionOf, fileError } from './byte-source.js';
+import { bytesOf, matHeader } from './mat.js';
+import { npyHeader } from './numpy.js';
 import { BIT_FORMATS } from './open-matrix.js';
 import { packFrames } from './packed.js';
-import { rawTypeOf, sampleTypeOfName, UNTYPED_EXTENSIONS } from './raw.js';
+import { sampleTypeOfName, UNTYPED_EXTENSIONS } from './raw.js';
 
 export const OUTPUT_FORMATS = ['csv', 'tsv', 'text', 'npy', 'raw', 'mat', 'aff3ct', ...BIT_FORMATS] as const;
 export type OutputFormat = (typeof OUTPUT_FORMATS)[number];
+
+/** What a written file holds. Complex values come in pairs: the real part, then the imaginary one. */
+export type Content = 'bits' | 'reals' | 'complex';
 
 const DELIMITERS = { csv: ',', tsv: '\t', text: ' ', aff3ct: ' ' };
 
@@ -19,20 +21,14 @@ export function formatOfName(name: string, content: Content = 'reals'): OutputFo
   if (extension === 'src') return 'aff3ct';
   if (content === 'bits' && (type === 'u8' || extension === 'hex')) return type ? 'bytes' : 'hex';
   const raw = content === 'complex' ? 'cf32' : 'f32';
-  const isOtherType =
-    type && (rawTypeOf(type).part !== 'f4' || Boolean(rawTypeOf(type).complex) !== (content === 'complex'));
-  if (isOtherType || ['npz', 'xlsx', 'sigmf', 'sigmf-meta'].includes(extension)) {
-    const values = { bits: 'bits', reals: 'real values', complex: 'complex values' }[content];
-    throw new InputError(
-      `${name}: ${values} cannot be written as .${extension}: use .csv, .tsv, .txt, .npy, .mat, .${raw} or .sigmf-data`,
-    );
+  if ((type ?? raw) !== raw || ['npz', 'xlsx', 'sigmf', 'sigmf-meta'].includes(extension)) {
+    const cause = `${{ bits: 'bits', reals: 'real values', complex: 'complex values' }[content]} cannot be written as .${extension}`;
+    throw fileError(name, `${cause}: use .csv, .tsv, .txt, .npy, .mat, .${raw} or .sigmf-data`);
   }
   if (type || [...UNTYPED_EXTENSIONS, 'sigmf-data'].includes(extension)) return 'raw';
   return extension === 'txt'
     ? 'text'
-    : extension === 'tsv' || extension === 'npy' || extension === 'mat'
-      ? extension
-      : 'csv';
+    : ((['tsv', 'npy', 'mat'] as const).find((format) => format === extension) ?? 'csv');
 }
 
 /** A short decimal that reads back as the same float32. */
@@ -61,10 +57,8 @@ export function formatFrames(
   width: number,
   complex = false,
 ): Uint8Array {
-  if (format === 'npy' || format === 'raw' || format === 'mat') {
-    const stored = format === 'raw' ? new Float32Array(values) : values;
-    return new Uint8Array(stored.buffer, stored.byteOffset, stored.byteLength);
-  }
+  if (format === 'npy' || format === 'mat') return bytesOf(values);
+  if (format === 'raw') return bytesOf(new Float32Array(values));
   if (format === 'bytes') return Uint8Array.from(values);
   if (format === 'packed' || format === 'packed-lsb')
     return packFrames(Uint8Array.from(values), width, format === 'packed-lsb');

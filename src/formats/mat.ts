@@ -1,181 +1,151 @@
-import { ByteReader, chunksOf, fileError, inflated, sliceOf, type ByteSource } from './byte-source.js';
-import {
-  bytesOfType,
-  decodeNumbers,
-  matrixShape,
-  pickArray,
-  readNumbers,
-  type ArrayChoice,
-  type Matrix,
-  type NumberType,
-  type Values,
-} from './matrix.js';
-
 // MATLAB's level 5 files, which `save -v6` and `save -v7` write, after MathWorks' "MAT-File Format".
 
+import { InputError } from '../options/errors.js';
+import { bytesOfType, decodeNumbers, isNumberType, matrixShape, pickArray, readNumbers } from './arrays.js';
+import { ByteReader, type ByteSource, chunksOf, damaged, outputOf, sliceOf, textOf } from './byte-source.js';
+import type { Content } from './frame-writer.js';
+import type { Matrix, Reading, Values } from './matrix.js';
+
 const HEADER_BYTES = 128;
-const MATRIX = 14;
-const COMPRESSED = 15;
-const NUMBER_TYPES: Partial<Record<number, NumberType>> = {
-  1: 'i1',
-  2: 'u1',
-  3: 'i2',
-  4: 'u2',
-  5: 'i4',
-  6: 'u4',
-  7: 'f4',
-  9: 'f8',
-  12: 'i8',
-  13: 'u8',
-};
-const FIRST_NUMERIC_CLASS = 6;
-const LAST_NUMERIC_CLASS = 15;
-const COMPLEX_FLAG = 0x800;
-const MAX_FIELD_BYTES = 4096;
-const MAX_VARIABLES = 1000;
+/** The types of elements, and the number type of each from 0 up. */
+const [INT8, UINT8, INT32, UINT32, SINGLE, MATRIX, COMPRESSED] = [1, 2, 5, 6, 7, 14, 15];
+const NUMBER_TYPES = ['', 'i1', 'u1', 'i2', 'u2', 'i4', 'u4', 'f4', '', 'f8', '', '', 'i8', 'u8'];
+/** The classes of arrays. The numeric ones run from double to uint64. */
+const [DOUBLE_CLASS, SINGLE_CLASS, UINT64_CLASS, COMPLEX_FLAG] = [6, 7, 15, 0x800];
+const [MAX_FIELD_BYTES, MAX_VARIABLES, MAX_ARRAY_BYTES] = [4096, 1000, 2 ** 31 - 1];
+/** Deflate can expand a thousandfold, so compressed bytes are fed in small pieces. */
+const COMPRESSED_CHUNK_BYTES = 2 ** 14;
 
-interface Element {
-  start: number;
-  end: number;
-  compressed: boolean;
-}
+const padded = (bytes: number): number => 8 * Math.ceil(bytes / 8);
 
-interface Variable {
-  element: Element;
-  name: string;
-  shape: number[];
-  isComplex: boolean;
-}
+const inflated = (source: ByteSource): AsyncIterator<Uint8Array> =>
+  outputOf(new DecompressionStream('deflate'), async (writable) => {
+    const writer = writable.getWriter();
+    for await (const chunk of chunksOf(source, COMPRESSED_CHUNK_BYTES)) await writer.write(new Uint8Array(chunk));
+    await writer.close();
+  });
 
-class MatFile {
+/** Reads one variable from its start: a matrix element, which holds its flags, its shape, its name and its parts. */
+class ElementReader extends ByteReader {
   constructor(
-    private readonly source: ByteSource,
-    private readonly littleEndian: boolean,
-  ) {}
-
-  /** The numeric arrays. Cells, structs, text, objects and sparse arrays are passed over. */
-  async variables(): Promise<Variable[]> {
-    const { source } = this;
-    const variables: Variable[] = [];
-    for (let start = HEADER_BYTES, seen = 0; start < source.size; seen++) {
-      if (seen === MAX_VARIABLES)
-        throw fileError(source.name, `it has more than ${MAX_VARIABLES} variables: save only the one to decode`);
-      const tag = await new ByteReader(chunksOf(source, start, start + 8), source.name).take(8);
-      const [type, bytes] = [tag.getUint32(0, this.littleEndian), tag.getUint32(4, this.littleEndian)];
-      if (type !== MATRIX && type !== COMPRESSED) throw this.damaged();
-      const element = { start, end: start + 8 + bytes, compressed: type === COMPRESSED };
-      if (element.end > source.size) {
-        throw fileError(
-          source.name,
-          `it is cut off: a header claims ${bytes} bytes, and ${source.size - start - 8} follow; save or copy it again`,
-        );
-      }
-      const variable = bytes > 0 && (await this.readHead(element, this.reader(element)));
-      if (variable && variable.name) variables.push(variable);
-      start = element.compressed ? element.end : start + 8 + 8 * Math.ceil(bytes / 8);
-    }
-    return variables;
+    chunks: AsyncIterator<Uint8Array>,
+    private readonly bigEndian: boolean,
+  ) {
+    super(chunks);
   }
 
-  /** A complex array stores all real parts first, so two readers go through it side by side. */
-  async *values(variable: Variable, count: number): AsyncGenerator<Values> {
-    if (!variable.isComplex) return yield* this.part(variable, count, 'real');
-    const imaginary = this.part(variable, count, 'imaginary');
-    for await (const real of this.part(variable, count, 'real')) {
-      const other: Values = (await imaginary.next()).value;
-      const pairs = new Float64Array(2 * real.length);
-      for (let i = 0; i < real.length; i++) {
-        pairs[2 * i] = real[i];
-        pairs[2 * i + 1] = other[i];
-      }
-      yield pairs;
-    }
-    await imaginary.next();
+  /** Up to four bytes of data share a tag's eight. `size` is what follows the tag. */
+  async tag(): Promise<{ type: number; bytes: number; size: number; inline?: Uint8Array<ArrayBuffer> }> {
+    const tag = await this.take(8);
+    const [first, bytes] = this.words(tag);
+    if (first >>> 16 === 0) return { type: first, bytes, size: padded(bytes) };
+    return { type: first & 0xffff, bytes: first >>> 16, size: 0, inline: tag.slice(4, 4 + (first >>> 16)) };
   }
 
-  private async *part(
-    { element, isComplex }: Variable,
-    count: number,
-    part: 'real' | 'imaginary',
-  ): AsyncGenerator<Values> {
-    const reader = this.reader(element);
-    await this.readHead(element, reader);
-    if (part === 'imaginary') {
-      const real = await this.readTag(reader);
-      if (!real.inline) await reader.skip(8 * Math.ceil(real.bytes / 8));
-    }
-    // MATLAB stores whole doubles in the smallest type that holds them.
-    const { type, bytes, inline } = await this.readTag(reader);
-    const numberType = NUMBER_TYPES[type];
-    if (!numberType) throw this.damaged();
-    if (bytes !== count * bytesOfType(numberType)) {
-      throw fileError(
-        this.source.name,
-        `its header claims ${count} values, and it has ${bytes / bytesOfType(numberType)}: save it again`,
-      );
-    }
-    if (inline) yield decodeNumbers(inline, numberType, this.littleEndian);
-    else yield* readNumbers(reader, numberType, this.littleEndian, count);
-    if (!isComplex || part === 'imaginary') await reader.finish();
+  /** Undefined for cells, structs, text, objects and sparse arrays. */
+  async head(): Promise<{ name: string; shape: number[]; complex: boolean } | undefined> {
+    if ((await this.tag()).type !== MATRIX) throw damaged();
+    const [flags = 0] = this.words(await this.field());
+    if ((flags & 0xff) < DOUBLE_CLASS || (flags & 0xff) > UINT64_CLASS) return undefined;
+    const shape = [...this.words(await this.field())];
+    return { shape, name: textOf(await this.field()), complex: (flags & COMPLEX_FLAG) !== 0 };
   }
 
-  private damaged(): Error {
-    return fileError(this.source.name, 'this .mat file is damaged: save it again');
+  /** MATLAB stores whole doubles in the smallest type that holds them. */
+  async *part(count: number, isImaginary = false): AsyncGenerator<Values> {
+    await this.head();
+    if (isImaginary) await this.skip((await this.tag()).size);
+    const { type, bytes, inline } = await this.tag();
+    const part = NUMBER_TYPES[type];
+    if (!isNumberType(part) || bytes !== count * bytesOfType(part) || (inline && bytes > 4)) throw damaged();
+    const encoding = { part, bigEndian: this.bigEndian };
+    yield* inline ? [decodeNumbers(inline, encoding)] : readNumbers(this, encoding, count);
   }
 
-  private reader({ start, end, compressed }: Element): ByteReader {
-    return new ByteReader(
-      compressed
-        ? inflated(sliceOf(this.source, start + 8, end - start - 8), 'deflate', () => this.damaged())
-        : chunksOf(this.source, start, end),
-      this.source.name,
-    );
+  private words(bytes: Uint8Array<ArrayBuffer>): Values {
+    return decodeNumbers(bytes, { part: 'u4', bigEndian: this.bigEndian });
   }
 
-  /** Up to four bytes of data share a tag's eight. */
-  private async readTag(reader: ByteReader): Promise<{ type: number; bytes: number; inline?: DataView }> {
-    const tag = await reader.take(8);
-    const first = tag.getUint32(0, this.littleEndian);
-    const bytes = first >>> 16;
-    if (bytes > 4) throw this.damaged();
-    if (bytes > 0) return { type: first & 0xffff, bytes, inline: new DataView(tag.buffer, 4, bytes) };
-    return { type: first, bytes: tag.getUint32(4, this.littleEndian) };
-  }
-
-  private async readField(reader: ByteReader): Promise<DataView> {
-    const { bytes, inline } = await this.readTag(reader);
-    if (bytes > MAX_FIELD_BYTES) throw this.damaged();
-    return inline ?? new DataView((await reader.take(8 * Math.ceil(bytes / 8))).buffer, 0, bytes);
-  }
-
-  private async readHead(element: Element, reader: ByteReader): Promise<Variable | undefined> {
-    if ((await this.readTag(reader)).type !== MATRIX) throw this.damaged();
-    const [flags = 0] = decodeNumbers(await this.readField(reader), 'u4', this.littleEndian);
-    if ((flags & 0xff) < FIRST_NUMERIC_CLASS || (flags & 0xff) > LAST_NUMERIC_CLASS) return undefined;
-    const shape = [...decodeNumbers(await this.readField(reader), 'u4', this.littleEndian)];
-    const name = new TextDecoder().decode(await this.readField(reader));
-    return { element, name, shape, isComplex: (flags & COMPLEX_FLAG) !== 0 };
+  private async field(): Promise<Uint8Array<ArrayBuffer>> {
+    const { bytes, size, inline } = await this.tag();
+    if (bytes > MAX_FIELD_BYTES) throw damaged();
+    return inline ?? (await this.take(size)).subarray(0, bytes);
   }
 }
 
-export async function openMat(source: ByteSource, choice: ArrayChoice): Promise<Matrix> {
-  const { name } = source;
-  const header = await new ByteReader(chunksOf(source, 0, HEADER_BYTES), name).take(HEADER_BYTES);
-  const littleEndian = header.getUint8(126) === 'I'.charCodeAt(0);
-  const version = header.getUint16(124, littleEndian);
-  if (version === 0x200 || new TextDecoder().decode(header).startsWith('MATLAB 7.3')) {
-    throw fileError(
-      name,
-      "it is a version 7.3 (HDF5) .mat file: save it again in MATLAB with save('file.mat', 'y', '-v7')",
-    );
+/** A complex array stores all real parts first, so two readers go through it side by side. */
+async function* valuesOf(open: () => ElementReader, count: number, complex: boolean): AsyncGenerator<Values> {
+  const last = open();
+  const imaginary = complex ? last.part(count, true) : undefined;
+  for await (const real of (complex ? open() : last).part(count)) {
+    const other: Values | undefined = (await imaginary?.next())?.value;
+    yield other ? new Float64Array(2 * real.length).map((_, i) => (i & 1 ? other : real)[i >> 1]) : real;
   }
-  if (version !== 0x100)
-    throw fileError(name, "it is no level 5 .mat file: save it again with save('file.mat', 'y', '-v7')");
-  const file = new MatFile(source, littleEndian);
-  const variables = await file.variables();
-  if (variables.length === 0) throw fileError(name, 'it holds no numeric array: save one outside any struct or cell');
-  const { array, notes } = pickArray(variables, name, choice);
-  const { rows, columns } = matrixShape(array.shape, name);
-  const values = (): AsyncIterable<Values> => file.values(array, rows * columns);
-  return { rows, columns, columnMajor: true, complex: array.isComplex, values, notes };
+  await last.finish();
+}
+
+export async function openMat(source: ByteSource, reading: Reading): Promise<Matrix> {
+  const header = await new ByteReader(chunksOf(source, HEADER_BYTES)).take(HEADER_BYTES);
+  const bigEndian = header[126] !== 'I'.charCodeAt(0);
+  const version = new DataView(header.buffer).getUint16(124, !bigEndian);
+  if (version !== 0x100) {
+    const what = version === 0x200 ? 'a version 7.3 (HDF5)' : 'no level 5';
+    throw new InputError(`it is ${what} .mat file: save it again in MATLAB with save('file.mat', 'y', '-v7')`);
+  }
+  const variables = [];
+  for (let start = HEADER_BYTES, seen = 0; start < source.size; seen++) {
+    if (seen === MAX_VARIABLES) throw new InputError(`it has over ${seen} variables: save only the one to read`);
+    const { type, bytes, size } = await new ElementReader(chunksOf(sliceOf(source, start), 8), bigEndian).tag();
+    if ((type !== MATRIX && type !== COMPRESSED) || start + 8 + bytes > source.size) throw damaged();
+    const element = sliceOf(source, start, 8 + bytes);
+    const open = (): ElementReader =>
+      new ElementReader(type === MATRIX ? chunksOf(element) : inflated(sliceOf(element, 8)), bigEndian);
+    const head = bytes > 0 ? await open().head() : undefined;
+    if (head?.name) variables.push({ ...head, open });
+    start += 8 + (type === MATRIX ? size : bytes);
+  }
+  if (variables.length === 0) throw new InputError('it holds no numeric array: save one outside any struct or cell');
+  const { shape, complex, open } = pickArray(variables, reading);
+  const { rows, columns } = matrixShape(shape);
+  return { rows, columns, columnMajor: true, complex, values: () => valuesOf(open, rows * columns, complex) };
+}
+
+// We write one array, `frames`. MATLAB stores by columns, so with a frame a column it can be streamed.
+
+const words = (...values: number[]): Uint8Array => bytesOf(Uint32Array.from(values));
+const text = (characters: string): Uint8Array => new TextEncoder().encode(characters);
+
+export const bytesOf = (values: ArrayBufferView): Uint8Array =>
+  new Uint8Array(values.buffer, values.byteOffset, values.byteLength);
+
+/** All up to the first value. Bits are doubles to MATLAB, stored as bytes. */
+export function matHeader(content: Content, frames: number, width: number): Uint8Array {
+  const partBytes = frames * width * (content === 'bits' ? 1 : 4);
+  const flags = content === 'bits' ? DOUBLE_CLASS : SINGLE_CLASS | (content === 'complex' ? COMPLEX_FLAG : 0);
+  const head = [...words(UINT32, 8, flags, 0, INT32, 8, width, frames, INT8, 'frames'.length), ...text('frames\0\0')];
+  const bytes = head.length + (content === 'complex' ? 2 : 1) * (8 + padded(partBytes));
+  if (bytes > MAX_ARRAY_BYTES)
+    throw new InputError(`a .mat array holds at most 2 GiB, and these frames take ${bytes} bytes: write .npy`);
+  const title = text(`${'MATLAB 5.0 MAT-file, written by w2scan'.padEnd(116).padEnd(124, '\0')}\0\x01IM`);
+  return Uint8Array.of(
+    ...title,
+    ...words(MATRIX, bytes),
+    ...head,
+    ...words(content === 'bits' ? UINT8 : SINGLE, partBytes),
+  );
+}
+
+/** Turns batches of `count` entries in all into the rest of the file. Imaginary parts wait in memory for the end. */
+export function matBody(content: Content, count: number): (values: Uint8Array | Float32Array) => Uint8Array[] {
+  const partBytes = count * (content === 'bits' ? 1 : 4);
+  const padding = new Uint8Array(padded(partBytes) - partBytes);
+  const imaginary = [words(SINGLE, partBytes)];
+  let written = 0;
+  return (values) => {
+    const part = (parity: number): Uint8Array => bytesOf(values.filter((_, i) => i % 2 === parity));
+    const real = content === 'complex' ? part(0) : bytesOf(values);
+    if (content === 'complex') imaginary.push(part(1));
+    if ((written += real.length) < partBytes) return [real];
+    return [real, padding, ...(content === 'complex' ? [...imaginary, padding] : [])];
+  };
 }

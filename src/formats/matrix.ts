@@ -1,9 +1,13 @@
-import { say, type Note } from '../options/errors.js';
-import { fileError, quoted, type ByteReader } from './byte-source.js';
+// Every format is read as a matrix of numbers, which is streamed.
+
+import { InputError, type Note, say } from '../options/errors.js';
+import type { ReadingOptions } from './settings.js';
 
 export type Values = Float32Array | Float64Array;
-
 export type Way = 'rows' | 'columns';
+
+/** Why a value is not acceptable, or undefined if it is. */
+export type ValueCheck = (value: number) => Note | undefined;
 
 /** A vector has one row or one column. */
 export interface Shape {
@@ -13,148 +17,142 @@ export interface Shape {
   complex?: boolean;
 }
 
-/** What a recording says of its radio, in Hz. */
-export interface Radio {
-  sampleRate?: number;
-  centreFrequency?: number;
-}
-
-/** The numbers in a file, whatever its format. */
 export interface Matrix extends Shape {
   /** Whether values come column by column. */
-  columnMajor: boolean;
+  columnMajor?: boolean;
   /** The names of its columns and first rows, and the unit of its values, where a table gives them. */
   names?: string[];
   rowNames?: string[];
   unit?: string;
-  radio?: Radio;
+  /** What a recording says of its radio, in Hz. */
+  radio?: { sampleRate?: number; centreFrequency?: number };
   /** The size of unsigned samples of a stated type, whose zero is at mid-scale. */
   unsignedBits?: number;
+  /** Whether nothing said that this raw file is float32. */
+  isTypeAssumed?: boolean;
   /** All values in the order in which they are stored, with no entry split between chunks. It can be called again. */
   values(): AsyncIterable<Values>;
   /** Some of its rows, where the others need not be read to find them. */
   slice?(first: number, count: number): Matrix;
-  /** What was skipped or assumed, for the user to see. */
+}
+
+/** What the user said of a file, and what its reader expects of it. */
+export interface Reading extends ReadingOptions {
+  /** What the numbers are. Bits have no decimals, and a row of indices is never a header. */
+  content: 'reals' | 'bits' | 'indices';
+  check: ValueCheck;
+  /** The entries in a frame, if the file holds frames. */
+  width?: number;
+  /** Complex numbers are refused by default. Where they are `expected`, real ones are I and Q. */
+  complex?: 'allowed' | 'expected';
+  /** Whether `?` marks an erased value. It is read as NaN. */
+  erasures?: boolean;
+  /** Whether a table of this shape is a whole input. */
+  fits?(shape: Shape): boolean;
+  /** Whether the data may itself rise slowly, as gains and noise levels do and samples do not. */
+  isSmooth?: boolean;
+  /** The setting that stands for `variable` and `column` in messages. */
+  picker?: string;
+  /** Takes what is skipped or assumed, for the user to see. */
   notes: Note[];
+}
+
+/** Lines that are interleaved in the file are gathered this many values to a pass through it. */
+const GATHERED_VALUES = 2 ** 24;
+
+export const isSeries = ({ rows, columns }: Shape): boolean => rows === 1 || columns === 1;
+export const isPart = ({ skip, count }: ReadingOptions): boolean => Boolean(skip) || count !== undefined;
+export const partsOfEntry = ({ complex }: Shape): number => (complex ? 2 : 1);
+
+/** The lines that the file stores one after another, and then the others. */
+export const waysOf = ({ columnMajor }: Matrix): [Way, Way] =>
+  columnMajor ? ['columns', 'rows'] : ['rows', 'columns'];
+
+export async function* mapChunks<From, To>(
+  chunks: AsyncIterable<From>,
+  change: (chunk: From) => To,
+): AsyncGenerator<To> {
+  for await (const chunk of chunks) yield change(chunk);
+}
+
+export function mapValues(matrix: Matrix, change: (value: number) => number): Matrix {
+  const { slice, values } = matrix;
+  return {
+    ...matrix,
+    values: () => mapChunks(values(), (chunk) => chunk.map(change)),
+    slice: slice && ((first, count) => mapValues(slice(first, count), change)),
+  };
+}
+
+/** Returns the row, or the column, of the value that is stored at some index. */
+export function lineAt(matrix: Matrix, way: Way): (index: number) => number {
+  const [outer, inner] = waysOf(matrix);
+  const [parts, length] = [partsOfEntry(matrix), matrix[inner]];
+  return way === outer
+    ? (index) => Math.floor(index / (parts * length))
+    : (index) => Math.floor(index / parts) % length;
 }
 
 /** Keeps `count` of the rows, or of the columns. */
 export function keepLines(matrix: Matrix, way: Way, keeps: (line: number) => boolean, count: number): Matrix {
-  const parts = matrix.complex ? 2 : 1;
-  const inner = matrix.columnMajor ? matrix.rows : matrix.columns;
-  const isInner = (way === 'rows') === matrix.columnMajor;
+  const lineOf = lineAt(matrix, way);
   async function* values(): AsyncGenerator<Values> {
-    let entry = 0;
+    let index = 0;
     for await (const chunk of matrix.values()) {
       const kept = new Float64Array(chunk.length);
       let length = 0;
-      for (let at = 0; at < chunk.length; at += parts, entry++) {
-        if (!keeps(isInner ? entry % inner : Math.floor(entry / inner))) continue;
-        for (let part = 0; part < parts; part++) kept[length++] = chunk[at + part];
-      }
+      for (let i = 0; i < chunk.length; i++) if (keeps(lineOf(index++))) kept[length++] = chunk[i];
       yield kept.subarray(0, length);
     }
   }
-  return { ...matrix, [way]: count, values, slice: undefined };
+  return count === matrix[way] ? matrix : { ...matrix, [way]: count, values, slice: undefined };
 }
 
-export function mapValues(matrix: Matrix, change: (value: number) => number): Matrix {
-  async function* values(): AsyncGenerator<Values> {
-    for await (const chunk of matrix.values()) yield chunk.map(change);
-  }
-  const { slice } = matrix;
-  return { ...matrix, values, slice: slice && ((first, count) => mapValues(slice(first, count), change)) };
-}
-
-/** Why a value is not acceptable, or undefined if it is. */
-export type ValueCheck = (value: number) => Note | undefined;
-
-/** Number types by NumPy's names: a kind and a size in bytes. */
-const GETTERS = {
-  f2: 'getUint16',
-  f4: 'getFloat32',
-  f8: 'getFloat64',
-  i1: 'getInt8',
-  i2: 'getInt16',
-  i4: 'getInt32',
-  i8: 'getBigInt64',
-  u1: 'getUint8',
-  u2: 'getUint16',
-  u4: 'getUint32',
-  u8: 'getBigUint64',
-  b1: 'getUint8',
-} as const;
-export type NumberType = keyof typeof GETTERS;
-
-export const isNumberType = (name: string): name is NumberType => Object.hasOwn(GETTERS, name);
-export const bytesOfType = (type: NumberType): number => Number(type[1]);
-
-const VALUES_PER_CHUNK = 2 ** 18;
-
-function halfFloat(bits: number): number {
-  const [exponent, fraction] = [(bits >> 10) & 31, (bits & 1023) / 1024];
-  const finite = exponent === 0 ? fraction * 2 ** -14 : (1 + fraction) * 2 ** (exponent - 15);
-  return (bits >> 15 ? -1 : 1) * (exponent < 31 ? finite : fraction ? NaN : Infinity);
-}
-
-export function decodeNumbers(view: DataView, type: NumberType, littleEndian: boolean): Values {
-  const size = bytesOfType(type);
-  const count = Math.floor(view.byteLength / size);
-  if (type === 'f4' && littleEndian && view.byteOffset === 0) return new Float32Array(view.buffer, 0, count);
-  const get = view[GETTERS[type]].bind(view);
-  const values = new Float64Array(count);
-  for (let i = 0; i < count; i++) values[i] = Number(get(i * size, littleEndian));
-  return type === 'f2' ? values.map(halfFloat) : values;
-}
-
-export async function* readNumbers(
-  reader: ByteReader,
-  type: NumberType,
-  littleEndian: boolean,
-  count: number,
-): AsyncGenerator<Values> {
-  for (let done = 0; done < count; done += VALUES_PER_CHUNK) {
-    yield decodeNumbers(
-      await reader.take(Math.min(VALUES_PER_CHUNK, count - done) * bytesOfType(type)),
-      type,
-      littleEndian,
-    );
+/** The values row by row, or column by column. */
+async function* valuesBy(matrix: Matrix, way: Way): AsyncGenerator<Values> {
+  const [outer] = waysOf(matrix);
+  if (way === outer || isSeries(matrix)) return yield* matrix.values();
+  const [parts, lines] = [partsOfEntry(matrix), matrix[way]];
+  const length = parts * matrix[outer];
+  const perPass = Math.ceil(GATHERED_VALUES / length);
+  for (let first = 0; first < lines; first += perPass) {
+    const count = Math.min(perPass, lines - first);
+    const gathered = new Float32Array(count * length);
+    let [line, position] = [0, 0];
+    for await (const values of matrix.values()) {
+      for (let i = 0; i < values.length; i += parts) {
+        if (line >= first && line < first + count)
+          for (let part = 0; part < parts; part++)
+            gathered[(line - first) * length + position + part] = values[i + part];
+        if (++line === lines) [line, position] = [0, position + parts];
+      }
+    }
+    yield gathered;
   }
 }
 
-/** Rows and columns of an array's shape. Axes of length 1 do not count. */
-export function matrixShape(shape: number[], name: string): { rows: number; columns: number } {
-  const axes = shape.length > 2 ? shape.filter((length) => length !== 1) : shape;
-  if (axes.length > 2)
-    throw fileError(name, `its array has ${axes.length} dimensions (${axes.join('×')}): reshape it to one frame a row`);
-  return { rows: axes[0] ?? 1, columns: axes[1] ?? 1 };
-}
-
-export interface NamedArray {
-  name: string;
-  shape: number[];
-}
-
-/** The named array of a file that holds several, or else the only one. Scalars, such as N or an SNR, are no rivals. */
-export function pickArray<Found extends NamedArray>(
-  all: Found[],
-  name: string,
-  { variable: wanted, variableSetting = 'variable' }: ArrayChoice,
-): { array: Found; notes: Note[] } {
-  const arrays = all.filter(({ shape }) => shape.some((length) => length > 1));
-  const candidates = wanted ? all.filter((array) => array.name === wanted) : arrays.length > 0 ? arrays : all;
-  if (candidates.length !== 1) {
-    const listed = all.slice(0, 12).map((array) => `${quoted(array.name)} (${array.shape.join('×') || 1})`);
-    const problem = wanted ? `it has no array ${quoted(wanted)}` : 'it holds several arrays';
-    throw fileError(name, say`${problem}: pick one of ${listed.join(', ')} with {${variableSetting}}`);
+/** The same, `size` at a time. */
+export async function* batchesOf(matrix: Matrix, way: Way, size: number): AsyncGenerator<Float32Array> {
+  let left = matrix.rows * matrix.columns * partsOfEntry(matrix);
+  let [batch, filled] = [new Float32Array(Math.min(size, left)), 0];
+  for await (const values of valuesBy(matrix, way)) {
+    for (let at = 0; at < values.length && left > 0;) {
+      const part = values.subarray(at, at + batch.length - filled);
+      batch.set(part, filled);
+      [at, filled, left] = [at + part.length, filled + part.length, left - part.length];
+      if (filled < batch.length) continue;
+      yield batch;
+      [batch, filled] = [new Float32Array(Math.min(size, left)), 0];
+    }
   }
-  const [array] = candidates;
-  return { array, notes: all.length > 1 && !wanted ? [`read its only array, ${quoted(array.name)}`] : [] };
 }
 
-export interface ArrayChoice {
-  /** Which array of a file that holds several. */
-  variable?: string;
-  /** The flag that sets `variable`, for messages. */
-  variableSetting?: string;
+/** All values of a real matrix that is small enough to hold, as they are stored. */
+export async function allValues(matrix: Matrix, check: ValueCheck, entryName = 'entry'): Promise<Float64Array> {
+  const all = new Float64Array(matrix.rows * matrix.columns);
+  let filled = 0;
+  for await (const values of matrix.values()) all.set(values, (filled += values.length) - values.length);
+  const bad = all.findIndex((value) => check(value) !== undefined);
+  if (bad >= 0) throw new InputError(say`${entryName} ${bad + 1}: ${check(all[bad])!}`);
+  return all;
 }

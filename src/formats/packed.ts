@@ -1,148 +1,102 @@
-import { joinNotes, say } from '../options/errors.js';
-import { distinct } from '../options/values.js';
-import { chunksOf, fileError, quoted, sourceOfBytes, type ByteSource } from './byte-source.js';
-import { MAX_DOCUMENT_BYTES, readDocument, splitLines } from './lines.js';
-import type { ArrayChoice, Matrix } from './matrix.js';
-import { isPart, type PartOptions } from './parts.js';
-import { printedTable } from './printed-arrays.js';
+import { InputError, joinNotes, say } from '../options/errors.js';
+import { type ByteSource, chunksOf, quoted, readDocument, sourceOfBytes, splitLines } from './byte-source.js';
+import { isPart, type Matrix, type Reading } from './matrix.js';
+import { printedTable } from './text/printed.js';
 
 // Bits packed in bytes, or in hexadecimal digits.
 
 export const PADDINGS = ['end', 'start', 'none'] as const;
-export type Padding = (typeof PADDINGS)[number];
-
-export interface PackingOptions extends PartOptions {
-  /** The bits in a frame. */
-  width?: number;
-  /** Where zeros fill each frame up to whole bytes or digits. With `none`, only the last frame is followed by any. */
-  padding?: Padding;
-}
 
 /** So many zeros in the places of padding are no accident. */
 const PROVING_ZEROS = 16;
 
-/** Packed units, and the bits of each in the order of time. */
-interface Packing {
-  source: ByteSource;
-  shifts: number[];
-}
-
-async function* bitsOf(
-  { source, shifts }: Packing,
-  isWanted: (position: number) => boolean,
-): AsyncGenerator<Float32Array> {
-  let position = 0;
-  for await (const units of chunksOf(source, 0, source.size, 2 ** 15)) {
-    const bits = new Float32Array(units.length * shifts.length);
-    let length = 0;
-    for (const unit of units)
-      for (const shift of shifts) if (isWanted(position++)) bits[length++] = (unit >> shift) & 1;
-    yield bits.subarray(0, length);
-  }
-}
-
+/** One way in which a file's bits could be whole frames. */
 interface Framing {
-  padding: Padding;
+  /** Where zeros fill each frame up to whole bytes or digits. With `none`, only the last frame is followed by any. */
+  padding: (typeof PADDINGS)[number];
   frames: number;
   /** Whether the bit at this position belongs to a frame. */
   isData(position: number): boolean;
 }
 
-/** The ways in which so many bits could be whole frames. `strides` are the lengths that a padded frame may have. */
-function framings(total: number, width: number, strides: number[]): Framing[] {
-  const padded = strides
-    .filter((stride) => stride > width && total % stride === 0)
-    .flatMap((stride): Framing[] => [
-      { padding: 'end', frames: total / stride, isData: (at) => at % stride < width },
-      { padding: 'start', frames: total / stride, isData: (at) => at % stride >= stride - width },
-    ]);
+/** @param stride The length of a padded frame. */
+function framings(total: number, width: number, stride: number): Framing[] {
   const frames = Math.floor(total / width);
-  const isNew = frames > 1 || padded.length === 0;
   const stream: Framing = { padding: 'none', frames, isData: (at) => at < frames * width };
-  return frames > 0 && total % width < 8 && isNew ? [...padded, stream] : padded;
+  const streams = frames > 0 && total % width < 8 ? [stream] : [];
+  if (stride === width || total % stride !== 0) return streams;
+  const end: Framing = { padding: 'end', frames: total / stride, isData: (at) => at % stride < width };
+  // One frame with zeros at its end is a stream too.
+  return [
+    end,
+    { ...end, padding: 'start', isData: (at) => at % stride >= stride - width },
+    ...(frames > 1 ? streams : []),
+  ];
 }
 
-async function unpack(packing: Packing, strides: number[], options: PackingOptions, mayLead: boolean): Promise<Matrix> {
-  const { name, size } = packing.source;
-  const { width = 1, padding } = options;
-  const total = size * packing.shifts.length;
-  const matrixOf = (rows: number, isData: Framing['isData']): Matrix => ({
-    ...{ rows, columns: 1, columnMajor: false, notes: [] },
-    values: () => bitsOf(packing, isData),
-  });
-  if (isPart(options) && (padding ?? 'none') === 'none' && (padding || strides.includes(width)))
-    return matrixOf(total, () => true);
-  const fitting: Framing[] = [];
-  for (const framing of framings(total, width, strides)) {
-    const isSingle = framing.frames === 1 && framing.padding === 'end' && padding === 'none';
-    if (padding ? framing.padding !== padding && !isSingle : framing.padding === 'start' && !mayLead) continue;
-    let isBlank = true;
-    for await (const bits of bitsOf(packing, (at) => !framing.isData(at))) isBlank &&= !bits.includes(1);
-    if (isBlank || padding) fitting.push(framing);
+/** @param shifts The bits of each byte of the source, in the order of time: 8, or the 4 of a hexadecimal digit. */
+async function unpack(source: ByteSource, shifts: number[], stride: number, reading: Reading): Promise<Matrix> {
+  const { width = 1, padding } = reading;
+  const total = source.size * shifts.length;
+  async function* bitsAt(isWanted: Framing['isData']): AsyncGenerator<Float32Array> {
+    let position = 0;
+    for await (const units of chunksOf(source, 2 ** 15)) {
+      const bits = new Float32Array(units.length * shifts.length);
+      let length = 0;
+      for (const unit of units)
+        for (const shift of shifts) if (isWanted(position++)) bits[length++] = (unit >> shift) & 1;
+      yield bits.subarray(0, length);
+    }
   }
-  if (fitting.length === 0)
-    throw fileError(
-      name,
-      say`its ${total} bits are no whole frames of ${width}, filled up with zeros: check the code and {format}, or give {padding}`,
-    );
+  if (isPart(reading) && (padding ? padding === 'none' : stride === width))
+    return { rows: total, columns: 1, values: () => bitsAt(() => true) };
+  const fitting: Framing[] = [];
+  for (const framing of framings(total, width, stride)) {
+    const isSaid =
+      framing.padding === padding || (framing.frames === 1 && framing.padding === 'end' && padding === 'none');
+    // Zeros lead only where frames are written as numbers.
+    let isBlank = !padding && (framing.padding !== 'start' || shifts.length === 4);
+    if (isBlank) for await (const bits of bitsAt((at) => !framing.isData(at))) isBlank &&= !bits.includes(1);
+    if (isBlank || isSaid) fitting.push(framing);
+  }
   const proved = fitting.filter(({ frames, padding }) => padding !== 'none' && total - frames * width >= PROVING_ZEROS);
   const left = proved.length > 0 ? proved : fitting;
-  if (left.length > 1) {
-    const ways = distinct(left.map(({ padding }) => padding)).map((padding) => say`{padding ${padding}}`);
-    throw fileError(
-      name,
-      say`its bits make frames of ${width} in more than one way: say where zeros fill a frame, with ${joinNotes(ways, ' or ')}`,
-    );
-  }
-  return matrixOf(left[0].frames * width, left[0].isData);
+  if (left.length === 1) return { rows: left[0].frames * width, columns: 1, values: () => bitsAt(left[0].isData) };
+  const ways = joinNotes(
+    left.map(({ padding }) => say`{padding ${padding}}`),
+    ' or ',
+  );
+  throw new InputError(
+    left.length > 1
+      ? say`its bits make frames of ${width} in more than one way: say where zeros fill a frame, with ${ways}`
+      : say`its ${total} bits are no whole frames of ${width}, filled up with zeros: check the code and {format}, or give {padding}`,
+  );
 }
 
-const roundedUp = (bits: number, unit: number): number => unit * Math.ceil(bits / unit);
+const roundedUp = ({ width = 1 }: Reading, unit: number): number => unit * Math.ceil(width / unit);
 
-/** The bytes in an array or a table, in the order in which they are stored. */
-export async function bytesIn(matrix: Matrix, name: string): Promise<ByteSource> {
-  const { rows, columns } = matrix;
-  if (rows * columns > MAX_DOCUMENT_BYTES)
-    throw fileError(name, 'it holds over 64 Mi packed bytes: save them as a raw file');
-  const bytes = new Uint8Array(rows * columns);
-  let filled = 0;
-  for await (const values of matrix.values()) {
-    const bad = values.find((value: number) => value !== (value & 255));
-    if (bad !== undefined) throw fileError(name, say`${bad} is no byte: use 0 to 255, or drop {format}`);
-    bytes.set(values, filled);
-    filled += values.length;
-  }
-  return sourceOfBytes(bytes, name);
-}
-
-export function openPacked(source: ByteSource, isLowestFirst: boolean, options: PackingOptions): Promise<Matrix> {
-  const shifts = Array.from({ length: 8 }, (_, i) => (isLowestFirst ? i : 7 - i));
-  return unpack({ source, shifts }, [roundedUp(options.width ?? 1, 8)], options, false);
+export function openPacked(source: ByteSource, reading: Reading): Promise<Matrix> {
+  const shifts = Array.from({ length: 8 }, (_, i) => (reading.format === 'packed-lsb' ? i : 7 - i));
+  return unpack(source, shifts, roundedUp(reading, 8), reading);
 }
 
 /** Hexadecimal digits, the highest bit first. Spaces, commas and `0x` mean nothing. */
-export async function openHex(source: ByteSource, options: PackingOptions & ArrayChoice): Promise<Matrix> {
-  const printed = await printedTable(source, options);
-  const lines = splitLines(await readDocument(printed?.table ?? source)).flatMap((line, i) => {
+export async function openHex(source: ByteSource, reading: Reading): Promise<Matrix> {
+  const lines = splitLines(await readDocument((await printedTable(source, reading)) ?? source)).flatMap((line, i) => {
     const words = line.replace(/(#|%|\/\/).*/, '').match(/[^\s,;:"]+/g) ?? [];
     const bad = words.find((word) => !/^(0x)?[\da-f_]+$/i.test(word));
-    if (bad) throw fileError(source.name, `line ${i + 1}: ${quoted(bad)} is not hexadecimal: correct it`);
+    if (bad) throw new InputError(`line ${i + 1}: ${quoted(bad)} is not hexadecimal: correct it`);
     const digits = words.map((word) => word.replace(/^0x|_/gi, ''));
-    const isShort = (word: string, at: number): boolean =>
-      word.length < digits[0].length && (at < digits.length - 1 || word.length % 2 === 1);
-    if (digits.some((word, at) => word.length > digits[0].length || isShort(word, at)))
-      throw fileError(source.name, `line ${i + 1}: its words differ in length: write their leading zeros too`);
-    return digits.join('') || [];
+    // The last word may have fewer bytes.
+    const isWhole = ({ length }: string, at: number): boolean =>
+      length === digits[0].length || (length < digits[0].length && at === digits.length - 1 && length % 2 === 0);
+    if (digits.every(isWhole)) return digits.join('') || [];
+    throw new InputError(`line ${i + 1}: its words differ in length: write their leading zeros too`);
   });
-  const { width = 1 } = options;
-  const units = [roundedUp(width, 4), roundedUp(width, 8), roundedUp(width, 32)];
-  const ofLines = units.find((stride) => lines.every((line) => 4 * line.length === stride));
-  const digits = sourceOfBytes(
-    Uint8Array.from(lines.join(''), (digit) => parseInt(digit, 16)),
-    source.name,
-  );
-  const strides = ofLines ? [ofLines] : [units[1]];
-  return unpack({ source: digits, shifts: [3, 2, 1, 0] }, strides, options, true);
+  const strides = [4, 8, 32].map((unit) => roundedUp(reading, unit));
+  const stride = strides.find((bits) => lines.every((line) => 4 * line.length === bits)) ?? strides[1];
+  const digits = Uint8Array.from(lines.join(''), (digit) => parseInt(digit, 16));
+  return unpack(sourceOfBytes(digits, source.name), [3, 2, 1, 0], stride, reading);
 }
 
 /** Each frame in whole bytes, with zeros at its end. */

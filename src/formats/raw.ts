@@ -1,39 +1,14 @@
-import { say, type Note } from '../options/errors.js';
-import { ByteReader, chunksOf, extensionOf, fileError, sliceOf, type ByteSource } from './byte-source.js';
-import { bytesOfType, decodeNumbers, readNumbers, type Matrix, type NumberType, type Values } from './matrix.js';
-import { wordTypeOf } from './words.js';
-
 // Samples with no header, as radios and GNU Radio's file sink write them.
 
-export interface RawType {
-  part: NumberType;
-  complex?: boolean;
-  bigEndian?: boolean;
-}
+import { InputError, type Note, say } from '../options/errors.js';
+import { bytesOfType, decodeNumbers, type NumberType, readNumbers, type Encoding } from './arrays.js';
+import { ByteReader, type ByteSource, chunksOf, extensionOf, sliceOf } from './byte-source.js';
+import type { Matrix, Reading, Values } from './matrix.js';
 
-const RAW_TYPES = {
-  f32: { part: 'f4' },
-  f64: { part: 'f8' },
-  f16: { part: 'f2' },
-  i8: { part: 'i1' },
-  u8: { part: 'u1' },
-  i16: { part: 'i2' },
-  u16: { part: 'u2' },
-  i32: { part: 'i4' },
-  cf32: { part: 'f4', complex: true },
-  cf64: { part: 'f8', complex: true },
-  ci8: { part: 'i1', complex: true },
-  cu8: { part: 'u1', complex: true },
-  ci16: { part: 'i2', complex: true },
-} as const satisfies Record<string, RawType>;
-
-type NamedType = keyof typeof RAW_TYPES;
+// prettier-ignore
+export const SAMPLE_TYPES = ['f32', 'f64', 'f16', 'i8', 'u8', 'i16', 'u16', 'i32', 'cf32', 'cf64', 'ci8', 'cu8', 'ci16'] as const;
 /** Besides the named types, whole numbers of 2 to 32 bits: `i6` in two's complement, `u12` about mid-scale. */
-export type SampleType = NamedType | `${'i' | 'u'}${number}`;
-export const SAMPLE_TYPES = Object.keys(RAW_TYPES) as NamedType[];
-
-export const isSampleType = (name: unknown): name is SampleType =>
-  typeof name === 'string' && (Object.hasOwn(RAW_TYPES, name) || wordTypeOf(name) !== undefined);
+export type SampleType = (typeof SAMPLE_TYPES)[number] | `${'i' | 'u'}${number}`;
 
 /** Other tools' names for the same types. */
 // prettier-ignore
@@ -44,30 +19,43 @@ const ALIASES: Partial<Record<string, SampleType>> = {
 
 /** Names that say raw, and not of which type. */
 export const UNTYPED_EXTENSIONS = ['raw', 'iq', 'bin', 'dat'];
+const [SNIFFED_BYTES, SEARCHED_BYTES] = [2 ** 16, 2 ** 26];
+/** Fewer floats than this, which were declared raw, are too few to doubt. */
+const LEAST_DOUBTED_BYTES = 256;
 
-export function sampleTypeOfName(name: string): SampleType | undefined {
-  const extension = extensionOf(name);
-  return SAMPLE_TYPES.find((type) => type === extension || type === ALIASES[extension]);
+export const sampleTypeOfName = (name: string): SampleType | undefined =>
+  SAMPLE_TYPES.find((type) => [extensionOf(name), ALIASES[extensionOf(name)]].includes(type));
+
+/** A word of an odd size is stored in the next that is whole. */
+export function encodingOf(type: string): Encoding {
+  const [, complex, kind, bits] = /^(c?)(.)(\d+)/.exec(type)!;
+  return {
+    part: `${kind}${[1, 2, 4, 8].find((bytes) => 8 * bytes >= Number(bits))}` as NumberType,
+    complex: !!complex,
+  };
 }
 
-/** A word of another size is stored in the next that is whole. */
-export function rawTypeOf(type: SampleType): RawType {
-  const bits = wordTypeOf(type)?.bits;
-  if (!bits) return RAW_TYPES[type as NamedType];
-  return { part: `${type[0] as 'i' | 'u'}${bits <= 8 ? 1 : bits <= 16 ? 2 : 4}` };
+export function openRaw(source: ByteSource, encoding: Encoding, mayBeCut = false): Matrix {
+  const { part, complex } = encoding;
+  const [parts, bits] = [complex ? 2 : 1, 8 * bytesOfType(part)];
+  const bytes = (parts * bits) / 8;
+  if (source.size % bytes !== 0 && !mayBeCut) {
+    const kind = `${complex ? 'complex ' : ''}${{ f: 'float', i: 'int', u: 'uint' }[part[0]]}${bits}`;
+    throw new InputError(say`its ${source.size} bytes are not whole ${kind}s: it is cut off, or needs a {sampleType}`);
+  }
+  const rows = Math.floor(source.size / bytes);
+  return {
+    ...{ rows, columns: 1, complex, unsignedBits: part[0] === 'u' ? bits : undefined },
+    values: () => readNumbers(new ByteReader(chunksOf(source)), encoding, rows * parts),
+    slice: (first, count) => openRaw(sliceOf(source, first * bytes, count * bytes), encoding),
+  };
 }
-
-const SNIFFED_BYTES = 2 ** 16;
-const SEARCHED_BYTES = 2 ** 26;
 
 /** Whether floats could be one signal's. Bytes of another type give NaNs, denormals, or exponents all over the range. */
 function areLikelyFloats(values: Values): boolean {
   const nans = values.filter(Number.isNaN).length;
-  const sizes = values
-    .filter((value) => value !== 0 && Number.isFinite(value))
-    .map(Math.abs)
-    .sort();
-  if (sizes.length === 0) return true;
+  const sizes = values.map(Math.abs).filter((size) => size > 0 && size < Infinity);
+  if (sizes.sort().length === 0) return true;
   const [low, high] = [0.05, 0.95].map((share) => sizes[Math.floor(share * sizes.length)]);
   const hasStrayNans = nans > 1 && nans < sizes.length && high > 1e12;
   // Shortened bits get one huge LLR beside ordinary ones.
@@ -75,105 +63,62 @@ function areLikelyFloats(values: Values): boolean {
   return high > 1e-35 && !hasStrayNans && (high / low < 1e12 || isOneHugeValue);
 }
 
-const isOrdinary = (value: number): boolean => value === 0 || Math.abs(Math.log10(Math.abs(value))) < 12;
-
-/** Bytes show the size of their numbers. They cannot show whether those are signed. */
-function adviceOnType(view: DataView, complex: boolean): Note {
-  const c = complex ? 'c' : '';
-  const doubles = decodeNumbers(view, 'f8', true);
-  if (doubles.length > 0 && doubles.every(isOrdinary)) return say`float64: give {sampleType ${c}f64}`;
+/** What bytes that are not float32 look like. They show the size of their numbers, but not whether those are signed. */
+function adviceOnType(bytes: Uint8Array<ArrayBuffer>, c: '' | 'c'): Note {
+  const areOrdinary = (encoding: Encoding, least: number): boolean =>
+    bytes.length >= least &&
+    decodeNumbers(bytes, encoding).every((x) => x === 0 || Math.abs(Math.log10(Math.abs(x))) < 12);
+  if (areOrdinary({ part: 'f8' }, 8)) return say`float64: give {sampleType ${c}f64}`;
+  if (areOrdinary({ part: 'f4', bigEndian: true }, 32))
+    return 'big-endian float32: swap them, or give them SigMF metadata';
   // The low bytes of 16-bit samples are spread evenly. High bytes and 8-bit samples gather about their middle.
-  const bytes = new Uint8Array(view.buffer);
   const spread = (parity: number, middle: number): number =>
-    bytes.reduce((sum, byte, i) => sum + (i % 2 === parity ? Math.abs(((byte - middle) << 24) >> 24) : 0), 0);
+    bytes.reduce((sum, byte, i) => sum + (i % 2 === parity ? Math.abs(((byte - middle) << 24) >> 24) : 0), 1);
   const middle = spread(1, 128) < spread(1, 0) ? 128 : 0;
-  const ratio = (spread(0, middle) + 1) / (spread(1, middle) + 1);
-  const bits = ratio > 1.3 || ratio < 1 / 1.3 ? 16 : 8;
-  const unsigned = complex && bits === 16 ? 'u16' : `${c}u${bits}`;
+  const bits = Math.abs(Math.log(spread(0, middle) / spread(1, middle))) > Math.log(1.3) ? 16 : 8;
+  const unsigned = bits === 16 ? 'u16' : `${c}u8`;
   return say`${bits}-bit integers: give {sampleType ${c}i${bits}}, if they are signed, or {sampleType ${unsigned}}, if mid-scale stands for 0`;
 }
 
-/** Bits of no stated type: float32, or one a byte. */
-export async function typeOfBits(source: ByteSource): Promise<SampleType> {
-  for await (const chunk of chunksOf(source, 0, Math.min(source.size, SEARCHED_BYTES), SNIFFED_BYTES)) {
-    if (!chunk.some(Boolean)) continue;
-    const floats = decodeNumbers(new DataView(Uint8Array.from(chunk).buffer), 'f4', true);
-    if (
-      floats.length > 0 &&
-      floats.every((value) => value === 0 || Math.abs(value) === 1 || Object.is(value, NaN)) &&
-      floats.includes(1)
-    )
-      return 'f32';
-    const areWider = chunk.length >= 16 && chunk.every((byte, i) => i % 2 === 0 || byte === 0);
-    if (chunk.every((byte) => byte <= 1) && !areWider) return 'u8';
-    throw fileError(
-      source.name,
-      say`its bytes are neither float32 bits nor a bit each: for 8 bits a byte give {format packed} (the highest first) or packed-lsb, and for other numbers their {sampleType}`,
-    );
-  }
-  return 'f32';
+/** Zeros are the same in every type, so this is the first chunk that has anything else. */
+async function tellingBytes(source: ByteSource): Promise<Uint8Array<ArrayBuffer>> {
+  for await (const chunk of chunksOf(sliceOf(source, 0, Math.min(source.size, SEARCHED_BYTES)), SNIFFED_BYTES))
+    if (chunk.some(Boolean)) return new Uint8Array(chunk);
+  return new Uint8Array();
 }
 
 /** AFF3CT's binary files start with two 32-bit counts, of their frames and of the floats in each. */
-export async function openCountedRaw(source: ByteSource): Promise<Matrix | undefined> {
-  if (source.size <= 8) return undefined;
-  const [frames, length] = new Uint32Array(Uint8Array.from(await source.read(0, 8)).buffer);
-  const part = (['f4', 'f8'] as const).find((type) => source.size === 8 + frames * length * bytesOfType(type));
-  if (!part) return undefined;
-  const notes = [`its first numbers count ${frames} frames of ${length}, as AFF3CT's do`];
-  return {
-    ...openRaw(sliceOf(source, 8, source.size - 8), { part }),
-    rows: frames,
-    columns: length,
-    slice: undefined,
-    notes,
-  };
+async function openCounted(source: ByteSource, { notes }: Reading): Promise<Matrix | undefined> {
+  const [rows, columns] = decodeNumbers(new Uint8Array(await source.read(0, 8)), { part: 'u4' });
+  const part = (['f4', 'f8'] as const).find((type) => source.size === 8 + rows * columns * bytesOfType(type));
+  if (!part || source.size === 8) return undefined;
+  notes.push(`its first numbers count ${rows} frames of ${columns}, as AFF3CT's do`);
+  return { rows, columns, values: openRaw(sliceOf(source, 8), { part }).values };
 }
 
-/** Refuses a file that would be read as float32 only for want of a type, and is plainly not. */
-export async function checkLooksLikeFloat32(source: ByteSource, complex: boolean): Promise<void> {
-  for await (const chunk of chunksOf(source, 0, Math.min(source.size, SEARCHED_BYTES), SNIFFED_BYTES)) {
-    if (!chunk.some(Boolean)) continue;
-    const view = new DataView(Uint8Array.from(chunk).buffer);
-    const floats = decodeNumbers(view, 'f4', true);
-    // Doubles with few digits, such as ±1, have an empty low half.
-    const hasEmptyHalves = !complex && floats.length >= 8 && floats.every((value, i) => i % 2 === 1 || value === 0);
-    if (areLikelyFloats(floats) && !hasEmptyHalves) return;
-    const swapped = decodeNumbers(view, 'f4', false);
-    if (swapped.length >= 8 && swapped.every(isOrdinary))
-      throw fileError(
-        source.name,
-        'its bytes look like big-endian float32: swap them, or describe them in a SigMF file',
-      );
-    throw fileError(
-      source.name,
-      say`its bytes are not float32, and look like ${adviceOnType(view, complex)}, or another of ${SAMPLE_TYPES.join(', ')}`,
+/** With no stated type, it is float32 unless it is plainly not. Bits may also be one a byte. */
+export async function openRawFile(source: ByteSource, reading: Reading): Promise<Matrix> {
+  const open = (type: SampleType): Matrix => openRaw(source, encodingOf(type), reading.count !== undefined);
+  const stated = reading.sampleType ?? sampleTypeOfName(source.name);
+  if (stated) return open(stated);
+  const bytes = await tellingBytes(source);
+  const floats = decodeNumbers(bytes, { part: 'f4' });
+  const areHalvesEmpty = (values: Values | Uint8Array, parity: number): boolean =>
+    values.length >= 8 && values.every((value, i) => i % 2 !== parity || value === 0);
+  if (reading.content === 'bits') {
+    const areFloats = floats.includes(1) && floats.every((value) => [0, 1, -1, NaN].includes(value));
+    if (areFloats || bytes.length === 0) return open('f32');
+    if (bytes.every((byte) => byte <= 1) && !(bytes.length >= 16 && areHalvesEmpty(bytes, 1))) return open('u8');
+    throw new InputError(
+      say`its bytes are neither float32 bits nor a bit each: for 8 bits a byte give {format packed} (the highest first) or packed-lsb, and for other numbers their {sampleType}`,
     );
   }
-}
-
-export function openRaw(source: ByteSource, type: RawType, mayBeCut = false): Matrix {
-  const { part, complex, bigEndian } = type;
-  const parts = complex ? 2 : 1;
-  const bytes = parts * bytesOfType(part);
-  if (source.size % bytes !== 0 && !mayBeCut) {
-    const kind = `${complex ? 'complex ' : ''}${{ f: 'float', i: 'int', u: 'uint' }[part[0]]}${8 * bytesOfType(part)}`;
-    throw fileError(
-      source.name,
-      say`its ${source.size} bytes are not whole ${kind} values: it is cut off, or needs another {sampleType}`,
-    );
-  }
-  const rows = Math.floor(source.size / bytes);
-  const values = (): AsyncIterable<Values> =>
-    readNumbers(new ByteReader(chunksOf(source), source.name), part, !bigEndian, rows * parts);
-  return {
-    rows,
-    columns: 1,
-    columnMajor: false,
-    complex,
-    unsignedBits: part[0] === 'u' ? 8 * bytesOfType(part) : undefined,
-    values,
-    slice: (first, count) => openRaw(sliceOf(source, first * bytes, count * bytes), type),
-    notes: [],
-  };
+  const counted = await openCounted(source, reading);
+  if (counted) return counted;
+  const c = reading.complex === 'expected' ? 'c' : '';
+  // Doubles with few digits, such as ±1, have an empty low half.
+  const isFloat32 = areLikelyFloats(floats) && (c || !areHalvesEmpty(floats, 0));
+  const isTrusted = reading.format === 'raw' && source.size < LEAST_DOUBTED_BYTES;
+  if (isFloat32 || isTrusted) return { ...open(`${c}f32`), isTypeAssumed: true };
+  throw new InputError(say`its bytes are not float32, and look like ${adviceOnType(bytes, c)}, or name another type`);
 }

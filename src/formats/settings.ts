@@ -1,43 +1,47 @@
-import type { OptionsOf, SettingTable } from '../options/setting.js';
+import type { OptionsOf, Setting, SettingTable } from '../options/setting.js';
 import { anyNumber, anyText, oneOf, onOrOff, valueType, wholeNumber } from '../options/values.js';
-import { INDEX_ORDERS, SET_MEANINGS, type SetOptions } from './index-files.js';
+import { INDEX_ORDERS, SET_MEANINGS } from './index-files.js';
 import { INPUT_FORMATS } from './open-matrix.js';
 import { PADDINGS } from './packed.js';
-import { isSampleType, SAMPLE_TYPES, type SampleType } from './raw.js';
-import { RADIXES } from './words.js';
+import { SAMPLE_TYPES, type SampleType } from './raw.js';
+import { RADIXES, wordTypeOf } from './words.js';
 
 // What a user's file may leave open.
 
+/** Few files need any of these, and what has no other default is detected. */
+function rare<Table extends SettingTable>(table: Table): Table {
+  const filled = (one: Setting): Setting => ({
+    ...(!('default' in one) && { whenAbsent: 'detect' }),
+    ...one,
+    isRare: true,
+  });
+  return Object.fromEntries(Object.entries(table).map(([name, one]) => [name, filled(one)])) as Table;
+}
+
 /** For any file of numbers, such as a trace. */
-export const TABLE_SETTINGS = {
+export const TABLE_SETTINGS = rare({
   format: {
     type: oneOf(INPUT_FORMATS),
     value: 'format',
-    whenAbsent: 'detect',
     label: 'Format',
-    isRare: true,
     help: "The file's format. It is needed for packed bits, and for raw float32 from stdin or under a name that does not say so.",
   },
   sampleType: {
     type: {
       ...valueType<SampleType>(
         `one of ${SAMPLE_TYPES.join(', ')}, or a word's size, such as i6`,
-        isSampleType,
+        (name) => SAMPLE_TYPES.includes(name as never) || wordTypeOf(String(name)) !== undefined,
         (text) => text as SampleType,
       ),
       choices: SAMPLE_TYPES,
     },
-    whenAbsent: 'detect',
     value: 'type',
     label: 'Sample type',
-    isRare: true,
     help: "A raw file's numbers, little-endian: float, signed or unsigned, and their bits. Those with c are I and Q in turn. In any file, i2 to i32 are two's complement words, and u2 to u32 counts about mid-scale.",
   },
   radix: {
     type: oneOf(RADIXES),
-    whenAbsent: 'detect',
     label: 'Radix',
-    isRare: true,
     help: 'How the words of a text file are written, where they do not show it.',
   },
   skip: {
@@ -45,7 +49,6 @@ export const TABLE_SETTINGS = {
     whenAbsent: '0',
     value: 'values',
     label: 'Values to skip',
-    isRare: true,
     help: 'Values to pass over at the start of the file. A complex one counts once.',
   },
   count: {
@@ -53,7 +56,6 @@ export const TABLE_SETTINGS = {
     whenAbsent: 'all',
     value: 'frames',
     label: 'Frames to read',
-    isRare: true,
     help: 'How many frames to read, or readings of a trace.',
   },
   skipBytes: {
@@ -61,7 +63,6 @@ export const TABLE_SETTINGS = {
     whenAbsent: '0',
     value: 'bytes',
     label: 'Header bytes',
-    isRare: true,
     help: "The bytes of a raw file's header, which are passed over.",
   },
   column: {
@@ -69,7 +70,6 @@ export const TABLE_SETTINGS = {
     whenAbsent: 'all of samples',
     value: 'name',
     label: 'Column',
-    isRare: true,
     help: 'Which column of a table, by name or by number from 1. I,Q takes two, and all keeps every row and column of numbers.',
   },
   variable: {
@@ -77,58 +77,49 @@ export const TABLE_SETTINGS = {
     whenAbsent: 'the only array',
     value: 'name',
     label: 'Variable',
-    isRare: true,
     help: 'Which array of a file that holds several.',
   },
   decimal: {
     type: oneOf(['point', 'comma']),
-    whenAbsent: 'detect',
     label: 'Decimal mark',
-    isRare: true,
     help: 'Whether 1,5 is two numbers or one, where the file does not show it.',
   },
-} satisfies SettingTable;
+});
 
 /** For a file of frames. */
-export const READING_SETTINGS = {
+export const READING_SETTINGS = rare({
   ...TABLE_SETTINGS,
   framesIn: {
     type: oneOf(['rows', 'columns']),
-    whenAbsent: 'detect',
     label: 'Frames in',
-    isRare: true,
     help: 'Which way a square matrix holds its frames.',
   },
   padding: {
     type: oneOf(PADDINGS),
-    whenAbsent: 'detect',
     label: 'Padding',
-    isRare: true,
     help: 'Where zeros fill each frame of packed or hexadecimal bits, where the file does not show it.',
   },
-} satisfies SettingTable;
+});
 
 /** How to read a file of frames. docs/reference.md lists the options. */
 export type ReadingOptions = OptionsOf<typeof READING_SETTINGS>;
 
 /** For a file of samples or LLRs. */
-export const SAMPLE_SETTINGS = {
+export const SAMPLE_SETTINGS = rare({
   offset: {
     type: anyNumber('a number'),
     whenAbsent: '0, or mid-scale',
     label: 'Offset',
-    isRare: true,
     help: 'The value that stands for 0, as in unsigned counts.',
   },
-} satisfies SettingTable;
+});
 
 /** What the command and the app do to a file beside `openSamples`. */
-export const RECORDING_SETTINGS = {
+export const RECORDING_SETTINGS = rare({
   invert: {
     type: onOrOff,
     default: false,
     label: 'Invert signs',
-    isRare: true,
     help: 'Positive values mean 1, as in Sionna.',
   },
   gainsVariable: {
@@ -136,26 +127,21 @@ export const RECORDING_SETTINGS = {
     whenAbsent: 'the only array',
     value: 'name',
     label: 'Gains variable',
-    isRare: true,
     help: 'Which array, or which columns, of the file of channel gains.',
   },
-} satisfies SettingTable;
+});
 
 /** For a file that holds an information set. */
-export const SET_SETTINGS = {
+export const SET_SETTINGS = rare({
   constructionIs: {
     type: oneOf(SET_MEANINGS),
-    whenAbsent: 'detect',
     value: 'meaning',
     label: 'The list holds',
-    isRare: true,
     help: "What the numbers in a construction's list or mask are, where it does not show.",
   },
   indexBase: {
     type: oneOf([0, 1]),
-    whenAbsent: 'detect',
     label: 'Indices from',
-    isRare: true,
     help: "Where a list's indices start, where it does not show. MATLAB counts from 1.",
   },
   indexOrder: {
@@ -163,7 +149,6 @@ export const SET_SETTINGS = {
     default: 'natural',
     value: 'order',
     label: 'Index order',
-    isRare: true,
     help: 'How the file numbers the bit channels.',
   },
   constructionRow: {
@@ -171,7 +156,6 @@ export const SET_SETTINGS = {
     whenAbsent: 'the only one',
     value: 'number',
     label: 'List row',
-    isRare: true,
     help: 'Which list of a file that holds several, from 1.',
   },
   constructionVariable: {
@@ -179,21 +163,6 @@ export const SET_SETTINGS = {
     whenAbsent: 'the only one',
     value: 'name',
     label: 'List variable',
-    isRare: true,
     help: 'Which array of a file that holds several.',
   },
-} satisfies SettingTable;
-
-/** Those settings in the reader's terms. */
-export function setReading(
-  given: OptionsOf<typeof SET_SETTINGS>,
-): Pick<SetOptions, 'meaning' | 'row' | 'variable' | 'base' | 'indexOrder'> {
-  const {
-    constructionIs: meaning,
-    constructionRow: row,
-    constructionVariable: variable,
-    indexBase: base,
-    indexOrder,
-  } = given;
-  return { meaning, row, variable, base, indexOrder };
-}
+});

@@ -1,14 +1,13 @@
-import { say, type Note } from '../options/errors.js';
-import { fileError, quoted } from './byte-source.js';
+import { InputError, type Note, say } from '../options/errors.js';
+import { quoted } from './byte-source.js';
 import { mapValues, type Matrix } from './matrix.js';
 
 // Whole numbers as converters and HDL test benches write them: two's complement words, and counts about mid-scale.
 // Reading one as the other flips every sign, and a negated codeword passes every check but a CRC.
 
 export const RADIXES = [2, 10, 16] as const;
-export type Radix = (typeof RADIXES)[number];
 
-export interface WordType {
+interface WordType {
   bits: number;
   isSigned: boolean;
 }
@@ -46,9 +45,8 @@ export function wordsIn(cells: string[], type?: WordType): { radix: 2 | 16; bits
   return undefined;
 }
 
-export function askForWordType(name: string, what: Note, bits: number): Error {
-  return fileError(
-    name,
+export function askForWordType(what: Note, bits: number): Error {
+  return new InputError(
     say`${what}: give {sampleType i${bits}} if they are two's complement words of ${bits} bits, or {sampleType u${bits}} if they are counts with ${2 ** (bits - 1)} for 0`,
   );
 }
@@ -59,11 +57,11 @@ export function wordProblem(value: number, { bits, isSigned }: WordType): Note |
 }
 
 /** The values of words. Signed ones may have been written with a sign, or without. */
-export function asWords(matrix: Matrix, name: string, type: WordType): Matrix {
+export function asWords(matrix: Matrix, type: WordType): Matrix {
   const { bits, isSigned } = type;
   const valueOf = (word: number): number => {
     const problem = wordProblem(word, type);
-    if (problem) throw fileError(name, problem);
+    if (problem) throw new InputError(problem);
     return isSigned && word >= 2 ** (bits - 1) ? word - 2 ** bits : word;
   };
   return { ...mapValues(matrix, valueOf), unsignedBits: isSigned ? undefined : bits };
@@ -77,7 +75,7 @@ function arePiled(values: Float64Array, edges: number[], reach: number): boolean
 }
 
 /** The value that stands for 0: mid-scale for a converter's unsigned counts, and otherwise 0. */
-export function zeroOf({ unsignedBits, complex }: Matrix, values: Float64Array, name: string): number {
+export function zeroOf({ unsignedBits, complex }: Matrix, values: Float64Array): number {
   if (values.every((value) => value === 0 || value === 1)) return 0;
   // 8-bit radios, such as the RTL-SDR, have their zero between two counts.
   if (unsignedBits) return 2 ** (unsignedBits - 1) - (complex && unsignedBits === 8 ? 0.5 : 0);
@@ -98,5 +96,5 @@ export function zeroOf({ unsignedBits, complex }: Matrix, values: Float64Array, 
     (distance < 0.8 * middle && arePiled(values, [0, 2 * middle - 1], reach))
   )
     return middle;
-  throw askForWordType(name, `its values are whole numbers from 0 to ${sorted.at(-1)}`, Math.log2(middle) + 1);
+  throw askForWordType(`its values are whole numbers from 0 to ${sorted.at(-1)}`, Math.log2(middle) + 1);
 }

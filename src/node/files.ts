@@ -4,10 +4,9 @@ import { tmpdir } from 'node:os';
 import { dirname, join, resolve } from 'node:path';
 import { addAbortSignal, type Readable } from 'node:stream';
 import { buffer } from 'node:stream/consumers';
-import { fileError, sourceOfBytes, type ByteSource } from '../formats/byte-source.js';
-import { readDocument } from '../formats/lines.js';
+import { type ByteSource, fileError, readDocument, sourceOfBytes } from '../formats/byte-source.js';
 import { InputError, messageOf, say } from '../options/errors.js';
-import { openOutput, streamOutput, type Output, type Write } from './output.js';
+import { openOutput, type Output, streamOutput, type Write } from './output.js';
 
 const RESULTS_START = /^\s*\{\s*"format"\s*:\s*\d+\s*,[^]*?"config"\s*:/;
 

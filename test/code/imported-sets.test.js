@@ -1,9 +1,10 @@
+import { reverseBits } from '../../src/code/polar-code.js';
+import { readInformationSet } from '../../src/formats/index-files.js';
+import { readPermutation } from '../../src/formats/index-lists.js';
+import { encode, makeCode, sourceOfBytes } from '../../src/index.js';
 import { wordNote } from '../../src/options/errors.js';
 import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
-import { reverseBits } from '../../src/code/polar-code.js';
-import { readInformationSet, readPermutation } from '../../src/formats/index-files.js';
-import { encode, makeCode, sourceOfBytes } from '../../src/index.js';
 import { fixture, workspace } from '../support/cli.js';
 
 async function read(content, options, name = 'set.csv') {

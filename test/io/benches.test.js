@@ -136,7 +136,7 @@ test('a trace keeps its unit and its column', async () => {
     expect(await trace(text)).toEqual([1.5, 2.5, 0.5]);
   expect(await trace('0\n0.25\n0.5\n0.75')).toEqual([0, 0.25, 0.5, 0.75]);
   await expect(trace('0,1.5 mW\n1,900 uW\n2,0.5 mW')).rejects.toThrow('line 2, column 2: "900 uW" has another unit');
-  await expect(trace('0 1.5 mW\n1 900 uW\n2 0.5 mW')).rejects.toThrow('several units');
+  await expect(trace('0 1.5 mW\n1 900 uW\n2 0.5 mW')).rejects.toThrow('line 2, column 2: "900" has another unit');
   await expect(trace('time,power\n0,low\n1,high\n2,low')).rejects.toThrow(/"time", "power".*`column`/);
   await expect(trace('time,power\n0,\n1,\n2,')).rejects.toThrow('only times or indices');
   const [ramp, other] = [range(20).map((i) => 1 + i / 8), range(20).map((i) => 20 + (i % 3))];

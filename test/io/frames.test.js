@@ -2,7 +2,8 @@ import { readdirSync, readFileSync } from 'node:fs';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { formatFrames, framesHeader } from '../../src/formats/frame-writer.js';
-import { readInformationSet, readPermutation } from '../../src/formats/index-files.js';
+import { readInformationSet } from '../../src/formats/index-files.js';
+import { readPermutation } from '../../src/formats/index-lists.js';
 import { InputError, openSamples, parseCodeFile, parseCurves, sourceOfBytes } from '../../src/index.js';
 import { asCsv, fixture } from '../support/cli.js';
 import { range } from '../support/numbers.js';
@@ -24,7 +25,7 @@ test.each(
   Object.entries({
     'a byte-order mark': `\ufeff${CSV}`,
     'UTF-16': Buffer.from(`\ufeff${CSV}`, 'utf16le'),
-    'UTF-16, big-endian, unmarked': Buffer.from(CSV, 'utf16le').swap16(),
+    'UTF-16, big-endian': Buffer.from(`\ufeff${CSV}`, 'utf16le').swap16(),
     CRLF: CSV.replaceAll('\n', '\r\n'),
     'CR, and no last line end': CSV.trim().replaceAll('\n', '\r'),
     tabs: CSV.replaceAll(',', '\t'),
@@ -97,6 +98,7 @@ test.each([
   ['y.tsv', '1.5\t1,234\t0\t0\t0\t0\t0\t0', /line 1, column 2: .*decimal mark/],
   ['y.csv', '1,5\n2,5\n', /`decimal: 'comma'`/],
   ['y.csv', '', /empty/],
+  ['y.csv', Buffer.from(CSV, 'utf16le'), /save text as UTF-8, or with a byte-order mark/],
   [
     'y.f32',
     Buffer.from(Float32Array.from(VALUES, (value, i) => (i === 9 ? NaN : value)).buffer),

@@ -1,6 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
-import { readInformationSet, readPermutation } from '../../src/formats/index-files.js';
+import { readInformationSet } from '../../src/formats/index-files.js';
+import { readPermutation } from '../../src/formats/index-lists.js';
 import { sourceOfBytes } from '../../src/index.js';
 import { fixture } from '../support/cli.js';
 

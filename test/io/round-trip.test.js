@@ -3,7 +3,7 @@ import { expect, test } from 'vitest';
 import { openChannelGains, openNoiseLevels, openSamples } from '../../src/decode/sample-files.js';
 import { sourceOfBytes } from '../../src/formats/byte-source.js';
 import { formatFrames, framesHeader } from '../../src/formats/frame-writer.js';
-import { matBody } from '../../src/formats/mat-writer.js';
+import { matBody } from '../../src/formats/mat.js';
 import { readTrace } from '../../src/formats/noise-trace.js';
 import { range, uniforms } from '../support/numbers.js';
 

@@ -2,7 +2,7 @@ import { readdirSync, readFileSync } from 'node:fs';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { formatFrames, framesHeader } from '../../src/formats/frame-writer.js';
-import { matBody } from '../../src/formats/mat-writer.js';
+import { matBody } from '../../src/formats/mat.js';
 import { InputError, openChannelGains, openSamples, sourceOfBytes } from '../../src/index.js';
 import { asCsv, fixture } from '../support/cli.js';
 import { randomBits, range, uniforms } from '../support/numbers.js';

@@ -5,13 +5,12 @@ import {
   currentRevision,
   isCurrent,
   pointTitle,
-  revisionOf,
   type ResultPoint,
   type Results,
   type RevisedVariant,
+  revisionOf,
 } from '../../simulate/results/results.js';
-import { fileError, quoted } from '../byte-source.js';
-import { splitLines } from '../lines.js';
+import { fileError, quoted, splitLines } from '../byte-source.js';
 
 // The table that AFF3CT prints, and that its viewer PyBER reads.
 

@@ -1,8 +1,15 @@
-import type { Note } from '../options/errors.js';
-import { fileError, sourceOfBytes, type ByteSource } from './byte-source.js';
-import { MAX_DOCUMENT_BYTES, readDocument, splitLines, textEncoding } from './lines.js';
-import { pickArray, type ArrayChoice } from './matrix.js';
-import { joinComplexParts } from './text-cells.js';
+import { InputError } from '../../options/errors.js';
+import { pickArray } from '../arrays.js';
+import {
+  type ByteSource,
+  MAX_DOCUMENT_BYTES,
+  readDocument,
+  sourceOfBytes,
+  splitLines,
+  textOf,
+} from '../byte-source.js';
+import type { Reading } from '../matrix.js';
+import { joinComplexParts } from './cells.js';
 
 // Arrays as C, MATLAB and NumPy print them. They are rewritten as plain tables, one row a line, for the table reader.
 
@@ -48,7 +55,7 @@ function rowsOf(body: string, isMatlab: boolean): string[][] {
 }
 
 /** Undefined if numbers stand outside the brackets too: then those are a table's cells. */
-function bracketed(text: string, file: string): Printed[] | undefined {
+function bracketed(text: string): Printed[] | undefined {
   const found: Printed[] = [];
   const opening = new RegExp(OPENING);
   let [outside, end] = ['', 0];
@@ -59,7 +66,7 @@ function bracketed(text: string, file: string): Printed[] | undefined {
     let [depth, from] = [1, opening.lastIndex];
     for (brackets.lastIndex = from; depth > 0;) {
       const bracket = brackets.exec(text);
-      if (!bracket) throw fileError(file, `a "${start[2]}" is never closed: the file is cut off`);
+      if (!bracket) throw new InputError(`a "${start[2]}" is never closed: the file is cut off`);
       const opens = '[{'.includes(bracket[0]);
       const between = text.slice(from, bracket.index);
       if (/[^\s,;]/.test(between))
@@ -101,21 +108,24 @@ function displayed(text: string): Printed[] | undefined {
 /** The table of a file that holds printed arrays; undefined for any other text. */
 export async function printedTable(
   source: ByteSource,
-  choice: ArrayChoice,
-): Promise<{ table: ByteSource; scale?: number; notes: Note[] } | undefined> {
-  const bytes = await source.read(0, PEEKED_BYTES);
-  const start = new TextDecoder(textEncoding(bytes)).decode(bytes).replace(COMMENTS, '');
-  const isPrinted = [OPENING, DISPLAY, BLOCK_TITLE].some((mark) => start.search(mark) >= 0);
-  if (!isPrinted || source.size > MAX_DOCUMENT_BYTES) return undefined;
+  reading: Reading,
+): Promise<(ByteSource & { scale?: number }) | undefined> {
+  const start = textOf(await source.read(0, PEEKED_BYTES)).replace(COMMENTS, '');
+  if ([OPENING, DISPLAY, BLOCK_TITLE].every((mark) => start.search(mark) < 0) || source.size > MAX_DOCUMENT_BYTES)
+    return;
   const text = (await readDocument(source)).replace(COMMENTS, '');
   if (/[\s,]\.\.\.(,|[ \t]+\S)|^\s*\.\.\.\s*$/m.test(text)) {
     const remedy = 'save it with numpy.save, or print it under numpy.set_printoptions(threshold=sys.maxsize)';
-    throw fileError(source.name, `"..." stands for values that were not printed: ${remedy}`);
+    throw new InputError(`"..." stands for values that were not printed: ${remedy}`);
   }
-  const all = bracketed(text, source.name) ?? displayed(text);
-  if (!all) return undefined;
-  const shaped = all.map((array) => ({ ...array, shape: [array.rows.length, array.rows[0]?.length ?? 0] }));
-  const { array, notes } = pickArray(shaped, source.name, choice);
-  const table = new TextEncoder().encode(array.rows.map((row) => row.join(';')).join('\n'));
-  return { table: sourceOfBytes(table, source.name), scale: array.scale, notes };
+  const all = (bracketed(text) ?? displayed(text))?.map((one) => ({
+    ...one,
+    shape: [one.rows.length, one.rows[0]?.length ?? 0],
+  }));
+  if (!all) return;
+  const { rows, scale } = pickArray(all, reading);
+  return {
+    ...sourceOfBytes(new TextEncoder().encode(rows.map((row) => row.join(';')).join('\n')), source.name),
+    scale,
+  };
 }

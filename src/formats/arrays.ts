@@ -1,0 +1,67 @@
+// What binary arrays have in common: their number types, their shapes, and the choice among several.
+
+import { InputError, say } from '../options/errors.js';
+import { ByteReader, quoted } from './byte-source.js';
+import type { Reading, Shape, Values } from './matrix.js';
+
+/** Number types by NumPy's names: a kind and a size in bytes. */
+const ARRAYS = {
+  ...{ f2: Uint16Array, f4: Float32Array, f8: Float64Array },
+  ...{ i1: Int8Array, i2: Int16Array, i4: Int32Array, i8: BigInt64Array },
+  ...{ u1: Uint8Array, u2: Uint16Array, u4: Uint32Array, u8: BigUint64Array, b1: Uint8Array },
+};
+export type NumberType = keyof typeof ARRAYS;
+
+/** How a file stores its numbers. */
+export interface Encoding {
+  part: NumberType;
+  complex?: boolean;
+  bigEndian?: boolean;
+}
+
+const VALUES_PER_CHUNK = 2 ** 18;
+
+export const isNumberType = (name: string): name is NumberType => Object.hasOwn(ARRAYS, name);
+export const bytesOfType = (type: NumberType): number => Number(type[1]);
+
+function halfFloat(bits: number): number {
+  const [exponent, fraction] = [(bits >> 10) & 31, (bits & 1023) / 1024];
+  const finite = exponent === 0 ? fraction * 2 ** -14 : (1 + fraction) * 2 ** (exponent - 15);
+  return (bits >> 15 ? -1 : 1) * (exponent < 31 ? finite : fraction ? NaN : Infinity);
+}
+
+/** The bytes must start their buffer. */
+export function decodeNumbers(bytes: Uint8Array<ArrayBuffer>, { part, bigEndian }: Encoding): Values {
+  const size = bytesOfType(part);
+  const { buffer } = bigEndian ? bytes.map((_, i) => bytes[i ^ (size - 1)]) : bytes;
+  const stored = new ARRAYS[part](buffer, 0, Math.floor(bytes.length / size));
+  if (stored instanceof Float32Array || stored instanceof Float64Array) return stored;
+  if (stored instanceof BigInt64Array || stored instanceof BigUint64Array) return Float64Array.from(stored, Number);
+  return part === 'f2' ? new Float64Array(stored).map(halfFloat) : new Float64Array(stored);
+}
+
+export async function* readNumbers(reader: ByteReader, encoding: Encoding, count: number): AsyncGenerator<Values> {
+  for (let left = count; left > 0; left -= VALUES_PER_CHUNK)
+    yield decodeNumbers(await reader.take(Math.min(VALUES_PER_CHUNK, left) * bytesOfType(encoding.part)), encoding);
+}
+
+/** Rows and columns of an array's shape. Axes of length 1 do not count. */
+export function matrixShape(shape: number[]): Shape {
+  const axes = shape.length > 2 ? shape.filter((length) => length !== 1) : shape;
+  if (axes.length <= 2) return { rows: axes[0] ?? 1, columns: axes[1] ?? 1 };
+  throw new InputError(`its array has ${axes.length} dimensions (${axes.join('×')}): reshape it to one frame a row`);
+}
+
+/** The named array of a file that holds several, or else the only one. Scalars, such as N or an SNR, are no rivals. */
+export function pickArray<Found extends { name: string; shape: number[] }>(all: Found[], reading: Reading): Found {
+  const { variable, picker = 'variable', notes } = reading;
+  const arrays = all.filter(({ shape }) => shape.some((length) => length > 1));
+  const candidates = variable ? all.filter(({ name }) => name === variable) : arrays.length > 0 ? arrays : all;
+  if (candidates.length !== 1) {
+    const listed = all.slice(0, 12).map(({ name, shape }) => `${quoted(name)} (${shape.join('×') || 1})`);
+    const problem = variable ? `it has no array ${quoted(variable)}` : 'it holds several arrays';
+    throw new InputError(say`${problem}: pick one of ${listed.join(', ')} with {${picker}}`);
+  }
+  if (all.length > 1 && !variable) notes.push(`read its only array, ${quoted(candidates[0].name)}`);
+  return candidates[0];
+}

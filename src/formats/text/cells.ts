@@ -1,0 +1,153 @@
+import Papa from 'papaparse';
+import { InputError } from '../../options/errors.js';
+import { type ByteSource, chunksOf, decoderFor, splitLines } from '../byte-source.js';
+import { parseWord } from '../words.js';
+
+// The grammar of text tables: what a cell says, and how a line is cut into cells.
+
+const NUMBER = /^[-+]?(\d+(\.\d*)?|\.\d+)(e[-+]?\d+)?$/i;
+
+/** A cell's number, with a decimal point or comma; undefined if it is none. */
+export function parseCell(cell: string): number | undefined {
+  if (NUMBER.test(cell)) return Number(cell);
+  const plain = cell.replace(',', '.').replaceAll('−', '-');
+  if (NUMBER.test(plain)) return Number(plain);
+  if (/^[-+]?(inf|infinity|∞)$/i.test(plain)) return plain.startsWith('-') ? -Infinity : Infinity;
+  return /^[-+]?nan$/i.test(plain) ? NaN : undefined;
+}
+
+const UNSIGNED = String.raw`(?:\d+(?:[.,]\d*)?|\.\d+)(?:e[-+]?\d+)?|inf|nan`;
+const COMPLEX = new RegExp(String.raw`^\(?(?:([-+]?(?:${UNSIGNED}))(?=[-+]))?\+?([-+]?(?:${UNSIGNED}))[ij]\)?$`, 'i');
+
+/** The parts of `1+2i`, `(1+2j)`, `-2j` or `1+-2j`; undefined for any other cell, a real number too. */
+export function parseComplexCell(cell: string): [number, number] | undefined {
+  const parts = COMPLEX.exec(cell.replaceAll('−', '-'));
+  return parts ? [parseCell(parts[1] ?? '0')!, parseCell(parts[2])!] : undefined;
+}
+
+const SIZE = String.raw`(?:\d{1,40}(?:\.\d{0,40})?|\.\d{1,40})(?:e[-+]?\d+)?`;
+const AFTER_REAL_PART = String.raw`(?<=[\d.]) {0,20}([-+]) {0,20}`;
+/** `+ j*(2)`, `+ 1i*2` or `+ j2`; and `+ 2*i`, `+ (2)*1j`, `+ 2 i` or Julia's `+ 2im`. */
+const IMAGINARY_PARTS = [
+  String.raw`(?:1?[ij] ?\* ?|[ij] ?)(?:\( *([-+]?)(${SIZE}) *\)|([-+]?)(${SIZE}))`,
+  String.raw`(?:\( *([-+]?)(${SIZE}) *\)|([-+]?)(${SIZE}))(?: ?\* ?1?[ij]| [ij]|im)\b`,
+].map((part) => new RegExp(AFTER_REAL_PART + part, 'gi'));
+
+/** Rewrites `1 + 2i`, `1 + j*(2)`, Octave's `(1,2)` and their like, so that each is one cell. */
+export function joinComplexParts(content: string): string {
+  if (!/[ij(]/i.test(content)) return content;
+  const closeUp = (_: string, ...[sign, ...groups]: string[]): string =>
+    `${(sign === '-') === ((groups[0] ?? groups[2]) === '-') ? '+' : '-'}${groups[1] ?? groups[3]}i`;
+  return IMAGINARY_PARTS.reduce((text, part) => text.replace(part, closeUp), content)
+    .replace(/(?:complex)?\( *([-+.\de]{1,40}), *([-+.\de]{1,40})\)/gi, '$1+$2i')
+    .replace(/(?<=[\d.]) {0,20}([-+]) {0,20}(?=-?[\d.][\d.,]{0,40}(?:e[-+]?\d+)?[ij]\b)/gi, '$1');
+}
+
+const UNIT = /(?<=[\d.])\s?(dB[a-zµ]{0,2}|[pnuµμmk]?[WVAs]|[kMG]?Hz|°[CF]?|%)$/;
+
+export const withoutUnit = (cell: string): string => cell.replace(UNIT, '');
+
+/** The unit of a row's value. It follows the number, as in `1.5 mW`, in the same cell or in the next. */
+export function unitAt(cells: string[], at: number): string | undefined {
+  const [cell = '', next = ''] = [cells[at], cells[at + 1]];
+  const unit = UNIT.exec(cell)?.[1] ?? (UNIT.exec(`1${next}`)?.[1] === next ? next : undefined);
+  return parseCell(withoutUnit(cell)) === undefined ? undefined : unit;
+}
+
+export const isNumber = (cell = ''): boolean => (parseCell(withoutUnit(cell)) ?? parseComplexCell(cell)) !== undefined;
+
+/** The delimiter of a single column. It cuts neither a decimal comma nor a header's words. */
+export const NO_DELIMITER = ';';
+
+/** A space as the delimiter stands for any run of white space. */
+export function splitCells(content: string, delimiter: string): string[] {
+  if (!/["\s]/.test(content)) return content.split(delimiter);
+  const text = delimiter === ' ' ? content.trim().replace(/\s{2,}|[^\S ]/g, ' ') : content;
+  if (!text.includes('"')) return text.split(delimiter).map((cell) => cell.trim());
+  const cells = (Papa.parse<string[]>(text, { delimiter }).data[0] ?? []).map((cell) =>
+    cell.trim().replace(/^"(.*)"$/, '$1'),
+  );
+  return cells.slice(0, cells.findLastIndex(Boolean) + 1);
+}
+
+/**
+ * The delimiter that parts most of these lines well: into cells of which one is a number or a word, and none is several
+ * numbers. Spaces come last and commas before them, because dates, notes and decimals hold those too.
+ */
+export function delimiterOf(lines: string[]): string {
+  const isValue = (cell: string): boolean =>
+    isNumber(cell) || parseWord(cell, 16) !== undefined || /^[01?]+$/.test(cell);
+  const isSeveral = (cell: string): boolean => /\s/.test(cell) && cell.split(/\s+/).every((part) => isNumber(part));
+  const partsWell = (cells: string[]): boolean => cells.length > 1 && cells.some(isValue) && !cells.some(isSeveral);
+  const delimiters = [NO_DELIMITER, '|', '\t', ',', ' '];
+  const scores = delimiters.map(
+    (delimiter) => lines.filter((line) => partsWell(splitCells(line.slice(0, 4096), delimiter))).length,
+  );
+  return delimiters[scores.indexOf(Math.max(...scores))];
+}
+
+/** A line that holds anything, or a piece of a long one. */
+export interface TextLine {
+  /** From 1. The pieces of a line have the same. */
+  number: number;
+  /** Without comments, brackets and trailing separators. A leading tab stays: it marks an empty cell. */
+  content: string;
+  /** The comment just above it. NumPy writes a header as one. */
+  comment?: string;
+}
+
+/** A longer line is read in pieces. A frame of the greatest length fits, with all the digits that NumPy writes. */
+const PIECE_CHARACTERS = 2 ** 20;
+const CHUNK_BYTES = 2 ** 17;
+/** A spreadsheet's error marks start as a comment does. */
+const COMMENT = /^\s*"?(#(?!N\/A|DIV\/0!|VALUE!|NUM!|REF!|NAME\?|NULL!)|%|\/\/)|\s[#%]\s/;
+// Ctrl-Z ends files on DOS.
+const TRAILING = ',;|] \t\u00a0\x1a';
+
+function contentOf(line: string): string {
+  if (NUMBER.test(line)) return line;
+  let end = (/[#%/]/.test(line) ? COMMENT.exec(line)?.index : undefined) ?? line.length;
+  while (end > 0 && TRAILING.includes(line[end - 1])) end--;
+  const content = line.slice(0, end).replace(/^[ [\ufeff]+/, '');
+  return /[^\s,;"]/.test(content) ? joinComplexParts(content).replace(/^\(([^()]*)\)$/, '$1') : '';
+}
+
+/** Where a piece can end: after a delimiter that is outside quotes and complex numbers, or within a run of bits. */
+function lastBreak(text: string): number {
+  const [tail, delimiter] = [text.slice(-4096), delimiterOf([contentOf(text.slice(0, 4096))])];
+  const cellEnd = /[\d.][ij]\b|\d\)/.test(tail) ? '[ij)"]' : String.raw`[^\s,;|]`;
+  const breaks = [
+    ...tail.matchAll(new RegExp(`${cellEnd} {0,40}${delimiter === ' ' ? '\\s' : `[${delimiter}]`}`, 'g')),
+  ];
+  const ends = breaks.slice(-3).map((found) => text.length - tail.length + found.index + found[0].length);
+  const end = ends.findLast((at) => text.slice(0, at).split('"').length % 2 === 1);
+  if (end || /^[01?]+$/.test(tail)) return end ?? text.length - 2;
+  throw new InputError('a line has a million characters with no separator: give a table of numbers');
+}
+
+/** The lines of a text file, some at a time. */
+export async function* linesOf(source: ByteSource): AsyncGenerator<TextLine[]> {
+  const decoder = decoderFor(await source.read(0, 4));
+  let [number, pending, above, afterReturn] = [1, '', '', false];
+  function lineOf(text: string, isWhole = true): TextLine {
+    const line = { number, content: contentOf(text), comment: /^\s*[#%]+(.{1,1000})$/.exec(above)?.[1] };
+    if (isWhole) [number, above] = [number + 1, line.content ? '' : text];
+    return line;
+  }
+  for await (const chunk of chunksOf(source, CHUNK_BYTES)) {
+    const text = decoder.decode(chunk, { stream: true });
+    const texts = splitLines(afterReturn ? text.replace(/^\n/, '') : text);
+    afterReturn = text.endsWith('\r');
+    texts[0] = pending + texts[0];
+    pending = texts.pop()!;
+    const lines = texts.map((whole) => lineOf(whole));
+    if (pending.length > PIECE_CHARACTERS) {
+      const end = COMMENT.test(pending) ? undefined : lastBreak(pending);
+      lines.push(lineOf(pending.slice(0, end), false));
+      // A comment goes on to the end of its line.
+      pending = end ? pending.slice(end) : '# ';
+    }
+    yield lines.filter(({ content }) => content);
+  }
+  yield [lineOf(pending + decoder.decode())].filter(({ content }) => content);
+}

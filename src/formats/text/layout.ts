@@ -1,0 +1,139 @@
+// How a text file writes its table. The later of its first lines are surely data, so they show the delimiter and which
+// columns hold values. Whatever stands above the first row like them is a title or a header.
+
+import { InputError, say } from '../../options/errors.js';
+import { countsUp, haveSameSizes, isKnownName, rises } from '../axes.js';
+import { quoted } from '../byte-source.js';
+import type { Reading } from '../matrix.js';
+import { askForWordType, parseWord, wordsIn, wordTypeOf } from '../words.js';
+import { delimiterOf, isNumber, NO_DELIMITER, parseCell, splitCells, type TextLine } from './cells.js';
+import { HEX_HINT } from './table.js';
+
+export interface Layout {
+  delimiter: string;
+  /** How many of the lines are titles and headers. */
+  first: number;
+  /** The columns' names, if a header gives them. */
+  names?: string[];
+  /** The cells of the first rows of data. */
+  rows: string[][];
+  /** Absent for decimal numbers. */
+  radix?: 2 | 16;
+}
+
+const MISSING = /^(#.+|n\/?a|null|none)$/i;
+
+/** Tells one column with decimal commas from two columns of integers. */
+function isDecimalColumn(all: string[], { content, decimal }: Reading): boolean {
+  const lines = all.filter((line) => /^[-+−]?[\d.]/.test(line));
+  const fits = content !== 'bits' && lines.every((line) => /^[-+−]?\d+(,\d+)?(e[-+]?\d+)?$/i.test(line));
+  if (!fits || !lines.some((line) => line.includes(','))) return false;
+  if (decimal) return decimal === 'comma';
+  // An integer has no leading zero, no exponent and no −0, and a row of two has its comma.
+  const isProved = lines.some((line) => /,0\d|e|^[-−]0,/i.test(line) || !line.includes(','));
+  if (isProved || content === 'indices') return isProved;
+  throw new InputError(say`${quoted(lines[0])} may be one number or two: give {decimal comma} or {decimal point}`);
+}
+
+/** The radix of a table of binary or hexadecimal words. Undefined for decimal numbers. */
+function radixOf(rows: string[][], { content, sampleType, radix, column }: Reading): 2 | 16 | undefined {
+  if (content !== 'reals' || radix === 10) return undefined;
+  const type = wordTypeOf(sampleType);
+  // A narrow table may have times or notes beside its words. Beside decimal fractions, words are labels.
+  const columns =
+    rows[0].length > 3
+      ? [rows.flatMap((row) => row.slice(0, 64))]
+      : rows[0].map((_, i) => rows.map((row) => row[i] ?? ''));
+  const hasFractions = columns.slice(1).some((cells) => cells.some((cell) => isNumber(cell) && cell.includes('.')));
+  const suspects = type ? columns : columns.filter((cells) => cells.some((cell) => /^\d/.test(cell))).slice(-1);
+  const shown = hasFractions ? undefined : suspects.map((cells) => wordsIn(cells, type)).findLast(Boolean);
+  const used = radix ?? shown?.radix;
+  if (type) {
+    const mayBeHex = (cells: string[]): boolean =>
+      cells.some((cell) => /^0\d/.test(cell)) && cells.every(({ length }) => length === Math.ceil(type.bits / 4));
+    if (used || !columns.some(mayBeHex)) return used;
+    throw new InputError(say`its words may be decimal or hexadecimal: give {radix 10} or {radix 16}`);
+  }
+  if (!used || (column !== undefined && !radix)) return undefined;
+  const what = used === 2 ? say`it holds binary words (bits need {input bits})` : 'it holds hexadecimal words';
+  throw askForWordType(what, Math.min(32, shown?.bits ?? 16));
+}
+
+/** Whether a row holds the numbers that pandas gives to columns for want of names, perhaps after its index's name. */
+function numbersColumns(
+  [start, ...rest]: string[],
+  below: string[][],
+  rowsBelow: number,
+  { content, width }: Reading,
+): boolean {
+  const hasIndex = rest.length > 0 && !isNumber(start);
+  const numbers = (hasIndex ? rest : [start, ...rest]).map((cell) => (/^\d+$/.test(cell) ? Number(cell) : NaN));
+  if (below.length === 0 || !countsUp(numbers)) return false;
+  if (start === '' || content === 'indices') return start === '';
+  if (numbers.length >= 4) return hasIndex || !haveSameSizes(numbers, below[0].map(Number));
+  if (numbers[0] !== 0) return false;
+  // `a,0,1` could also be a label and two bits. Then the next row starts with a word too.
+  if (hasIndex) return /^[-+.\d]/.test(below[0][0]);
+  // So few could be data, and only the count of rows shows that they are not.
+  if (width) return numbers.length !== width && rowsBelow % width === 0;
+  // Among numbers that all have decimals, a bare 0 was not written as they were, unless they rise from it.
+  const firsts = below.map(([cell]) => cell);
+  return (
+    !firsts.some((cell) => /^[-+]?\d+$/.test(cell)) &&
+    !rises([0, ...firsts.slice(0, 8).map((cell) => parseCell(cell)!)])
+  );
+}
+
+/** A header's names, if it has enough. Spaces cut `power (dBm)` in two, and one column of data shows no delimiter. */
+function namesIn(header: string, delimiter: string, columns: number): string[] | undefined {
+  const cells = columns === 1 ? header.split(/[;\t]|,(?! )/) : splitCells(header, delimiter);
+  const names = cells.length > columns ? cells.join('\n').split(/\n(?![([])/) : cells;
+  return names.length < columns
+    ? undefined
+    : names.map((name) => name.replaceAll('\n', ' ').replaceAll('"', '').trim());
+}
+
+/** @param total The file's lines, of which these are the first. */
+export function layoutOf(lines: TextLine[], total: number, reading: Reading): Layout {
+  // Marks of erasures and truth values stand for numbers.
+  const texts = lines.map(({ content }) =>
+    reading.content === 'reals' && !reading.erasures ? content : content.replace(/\?|true|false/gi, '0'),
+  );
+  const middle = lines.length >> 1;
+  const delimiter = isDecimalColumn(texts, reading)
+    ? NO_DELIMITER
+    : delimiterOf(texts.slice(middle - Number(lines.length === 2)));
+  const rows = texts.map((text) => splitCells(text, delimiter));
+  const later = rows.slice(middle);
+  const radix = later.length > 0 ? radixOf(later, reading) : undefined;
+  // A word of letters alone could be a column's name, unless it is as long as the others.
+  const isValue = (cell = '', at: number): boolean =>
+    isNumber(cell) ||
+    (!!radix && parseWord(cell, radix) !== undefined && (/\d/.test(cell) || cell.length === later[0][at]?.length));
+  const isValueColumn = (at: number): boolean => later.some((row) => isValue(row[at], at));
+  const isHeader = (i: number): boolean => numbersColumns(rows[i], rows.slice(i + 1), total - i - 1, reading);
+  /** Whether a row has more values than words, in the columns of values. */
+  function isData(row: string[], i: number): boolean {
+    const votes = row.slice(0, 256).map((cell, at) => (isValue(cell, at) ? 1 : cell && isValueColumn(at) ? -1 : 0));
+    return votes.reduce((sum: number, vote) => sum + vote, 0) > 0 && !isHeader(i);
+  }
+  let first = rows.findIndex(isData);
+  if (first < 0) {
+    const remedy = say`give a table of them, with one frame a row, or name the type of raw samples with {sampleType}`;
+    throw new InputError(say`it holds no numbers: ${remedy}${reading.content === 'bits' ? HEX_HINT : ''}`);
+  }
+
+  // A damaged first row must not pass for a header, or its frame would be lost in silence. It is as wide as the table,
+  // and holds a value or a mark for a missing one; or, below another such line, an empty cell or a number among words.
+  const columns = rows[first].length;
+  const [aboveThat, above] = [first - 2, first - 1].map((i) => (rows[i]?.length === columns ? rows[i] : undefined));
+  const spoilt = above?.[rows[first].findIndex(isValue)] ?? '';
+  const isSpoilt = MISSING.test(spoilt) || (aboveThat && /^$|\p{Nd}[.,．]\p{Nd}/u.test(spoilt));
+  if (above && (above.some(isValue) || isSpoilt) && !isHeader(first - 1)) first--;
+
+  const comment = lines[first].comment?.trim() ?? '';
+  const inComment = columns > 1 ? namesIn(comment, comment.includes(delimiter) ? delimiter : ',', columns) : undefined;
+  const isNaming = inComment?.length === columns && inComment.some(isKnownName) && !inComment.some(isNumber);
+  const names = first > 0 ? namesIn(lines[first - 1].content, delimiter, columns) : undefined;
+  return { delimiter, first, radix, rows: rows.slice(first), names: names ?? (isNaming ? inComment : undefined) };
+}

@@ -1,0 +1,233 @@
+// Reads a text table: once to count its lines, once to check it and learn its shape, and then for its values.
+
+import { InputError, type Note, say } from '../../options/errors.js';
+import type { Line } from '../axes.js';
+import { type ByteSource, quoted } from '../byte-source.js';
+import { chooseColumns, type Columns, QUADRATURE } from '../columns.js';
+import { mapValues, type Matrix, type Reading, type Shape, type ValueCheck, type Values } from '../matrix.js';
+import { parseWord } from '../words.js';
+import {
+  isNumber,
+  linesOf,
+  parseCell,
+  parseComplexCell,
+  splitCells,
+  type TextLine,
+  unitAt,
+  withoutUnit,
+} from './cells.js';
+import { type Layout, layoutOf } from './layout.js';
+import { printedTable } from './printed.js';
+
+const [HEAD_LINES, HEAD_CHARACTERS] = [400, 2 ** 20];
+export const HEX_HINT = say`; for hexadecimal, give {format hex}`;
+
+/** All that is settled about reading a table's cells. */
+interface Plan extends Layout, Columns {
+  source: ByteSource;
+  reading: Reading;
+  /** The number of the first line of data. */
+  firstLine: number;
+  /** What messages call a line. Those of a printed array are not the file's. */
+  lineName: 'line' | 'row';
+  complex: boolean;
+  /** The unit of the first value, and so of all. */
+  unit?: string;
+}
+
+/** Whether a cell is several bits, as in 1011. Among indices, only a whole mask is. */
+const isRun = (cell: string, { content, width, erasures }: Reading): boolean =>
+  (content === 'bits' || (content === 'indices' && cell.length === width && width > 3)) &&
+  (erasures ? /^[01?]+$/ : /^[01]+$/).test(cell);
+
+/** Why a cell gives no value. */
+function faultOf(cell: string, { radix, reading: { content, erasures } }: Plan): Note {
+  if (cell === '')
+    return `the cell is empty: fill it in, with ${erasures ? '? for an erased value' : '0 for a missing sample'}`;
+  if (radix)
+    return say`${quoted(cell)} is no ${radix === 2 ? 'binary' : 'hexadecimal'} word: correct it, or give {radix}`;
+  const erased = /^[01?]+$/.test(cell) ? say`, or for erasures give {channel bec}` : '';
+  const hex = content === 'bits' && parseWord(cell, 16) !== undefined ? HEX_HINT : '';
+  return say`${quoted(cell)} is not a ${parseComplexCell(cell) ? 'real ' : ''}number: correct it${erased}${hex}`;
+}
+
+/** Returns a function that adds a cell's values to a list, or says why it cannot. */
+function cellReader(
+  plan: Plan,
+  check?: ValueCheck,
+): (cells: string[], at: number, values: number[]) => Note | undefined {
+  const { reading, complex, radix, unit } = plan;
+  let [hasPoints, hasCommas] = [false, false];
+  function spelt(cell: string): number | undefined {
+    if (cell === '?' && reading.erasures) return NaN;
+    if (reading.content !== 'reals' && /^(true|false)$/i.test(cell)) return Number(cell.length === 4);
+    return parseCell(withoutUnit(cell));
+  }
+  return (cells, at, values) => {
+    const cell = cells[at] ?? '';
+    if (isRun(cell, reading)) {
+      for (const bit of cell) values.push(Number(bit));
+      return undefined;
+    }
+    const plain = radix ? parseWord(cell, radix) : parseCell(cell);
+    const parts = complex && plain === undefined ? parseComplexCell(cell) : undefined;
+    const value = plain ?? parts?.[0] ?? (radix ? undefined : spelt(cell));
+    if (value === undefined) return faultOf(cell, plan);
+    values.push(value);
+    if (complex) values.push(parts?.[1] ?? 0);
+    if (!check) return undefined;
+    if ((unit || plain === undefined) && (unitAt(cells, at) ?? unit) !== unit)
+      return `${quoted(cell)} has another unit than the first value (${unit ?? 'none'}): convert the values to one`;
+    hasPoints ||= cell.includes('.');
+    hasCommas ||= cell.includes(',');
+    if (hasPoints && hasCommas)
+      return `${quoted(cell)} has another decimal mark than others: use one, and no thousands marks`;
+    const problem = check(value) ?? (parts && check(parts[1]));
+    return problem && reading.content === 'bits' && /^[2-9]|^\d\d/.test(cell) ? say`${problem}${HEX_HINT}` : problem;
+  };
+}
+
+/** Yields the values of some lines at a time, and tells `onRow` each row's line and how many values it has. */
+async function* readRows(
+  plan: Plan,
+  check?: ValueCheck,
+  onRow?: (line: number, values: number) => void,
+): AsyncGenerator<Values> {
+  const { source, delimiter, firstLine, chosen, skipped, lineName } = plan;
+  const readCell = cellReader(plan, check);
+  // The line being read, which may come in pieces, and its cells and values so far.
+  let [line, cellsBefore, rowValues] = [0, 0, 0];
+  for await (const lines of linesOf(source)) {
+    const values: number[] = [];
+    for (const { number, content } of lines) {
+      if (number < firstLine) continue;
+      if (number !== line && line > 0) onRow?.(line, rowValues);
+      if (number !== line) [line, cellsBefore, rowValues] = [number, 0, 0];
+      else if (chosen) continue;
+      const [cells, before] = [splitCells(content, delimiter), values.length];
+      for (let i = 0; i < (chosen ?? cells).length; i++) {
+        const at = chosen?.[i] ?? i;
+        const problem = skipped.includes(cellsBefore + at) ? undefined : readCell(cells, at, values);
+        if (problem) throw new InputError(say`${lineName} ${line}, column ${cellsBefore + at + 1}: ${problem}`);
+      }
+      cellsBefore += cells.length;
+      rowValues += values.length - before;
+    }
+    yield new Float64Array(values);
+  }
+  onRow?.(line, rowValues);
+}
+
+/** @param mayWrap Whether the values are one list, whose lines may be of any length. */
+async function measure(plan: Plan, mayWrap: boolean): Promise<Shape> {
+  const { lineName, firstLine, reading } = plan;
+  const parts = plan.complex || plan.arePair ? 2 : 1;
+  let [rows, columns, count, isUneven] = [0, 0, 0, false];
+  function onRow(line: number, values: number): void {
+    if (rows++ === 0) columns = values / parts;
+    isUneven ||= values !== parts * columns;
+    if (!isUneven || mayWrap) return;
+    const cause = `${lineName} ${line} has ${values / parts} values, and ${lineName} ${firstLine} has ${columns}`;
+    throw new InputError(`${cause}: a cell is empty or extra, or the row is cut off`);
+  }
+  for await (const values of readRows(plan, reading.check, onRow)) count += values.length / parts;
+  return { ...(isUneven ? { rows: count, columns: 1 } : { rows, columns }), complex: parts === 2 };
+}
+
+/** A number in a form that is not read, an operator between two, or an error mark. Dates and times of day are labels. */
+const isMangled = (cell: string): boolean =>
+  /^(#|NA$|[-+*]$|[-+−(<>~≈]*([ij][*(]+)?[-+]?\.?\d)/.test(cell) &&
+  !/^\d+[-:/]\w|^\d+\.\d+\.\d|^\d+ \p{L}{3,}|[\]:]$/u.test(cell);
+
+/** What the first rows show of each column. */
+function columnsOf({ names, rows, radix }: Layout, { width }: Reading): Line[] {
+  const longest = Math.max(...rows.map(({ length }) => length));
+  // A last column of notes may be empty in all the first rows.
+  const length = names?.length === longest + 1 && !isNumber(names[longest]) ? longest + 1 : longest;
+  return Array.from({ length }, (_, index): Line => {
+    const [name, cells] = [names?.[index], rows.map((row) => row[index] ?? '')];
+    const values = cells.map(
+      (cell) => parseCell(withoutUnit(cell)) ?? (parseComplexCell(cell)?.[1] === 0 ? parseComplexCell(cell)![0] : NaN),
+    );
+    const words = cells.filter(
+      (cell) => cell && !isNumber(cell) && !isMangled(cell) && !(radix && parseWord(cell, radix)),
+    );
+    // In one row with no header, only the frame's length tells a label from a mistake.
+    const isExpected = Boolean(name) || (length - 1 === width && (index === 0 || index === width));
+    const isText = cells.some(Boolean)
+      ? 2 * words.length > cells.filter(Boolean).length && (isExpected || rows.length > 1)
+      : isExpected;
+    const isInSeconds = /^.?s$/.test(unitAt(rows[0], index) ?? '');
+    return {
+      index,
+      name,
+      values,
+      holds: isText && !QUADRATURE.test(name ?? '') ? 'text' : isInSeconds ? 'times' : undefined,
+    };
+  });
+}
+
+/** A file, its first lines, and how many it has. */
+type Head = Pick<Plan, 'source' | 'lineName'> & { lines: TextLine[]; total: number };
+
+async function openTable({ lines, total, ...file }: Head, reading: Reading, mayWrap: boolean): Promise<Matrix> {
+  const layout = layoutOf(lines, total, reading);
+  const { first, rows, names } = layout;
+  if (first > 0) reading.notes.push(`skipped ${first} title or header line${first > 1 ? 's' : ''}`);
+  const complex = rows.some((cells) => cells.some((cell) => /[ij]\)?$/i.test(cell) && parseComplexCell(cell)));
+  const all = columnsOf(layout, reading);
+  const inRuns = rows[0].reduce((sum, cell) => sum + (isRun(cell, reading) ? cell.length - 1 : 0), 0);
+  const columns = chooseColumns(all, { rows: total - first, columns: all.length + inRuns, complex }, reading);
+  const kept = columns.chosen ?? [...all.keys()].filter((index) => !columns.skipped.includes(index));
+  const unit = unitAt(rows[0], kept[0]);
+  const plan: Plan = { ...file, ...layout, ...columns, reading, complex, unit, firstLine: lines[first].number };
+  return {
+    ...{ ...(await measure(plan, mayWrap)), unit, values: () => readRows(plan) },
+    names: names && kept.map((index) => names[index]),
+    rowNames: all[0].holds === 'text' ? rows.map(([label]) => label) : undefined,
+  };
+}
+
+/** AFF3CT's files start with the number of frames and their length, and those of codewords with K as well. */
+async function openCounted(head: Head, reading: Reading): Promise<Matrix | undefined> {
+  const { width, content, notes } = reading;
+  const leading = head.lines.slice(0, 4).map((line) => line.content.slice(0, 256).split(/\s+/));
+  for (let used = 1; used < leading.length; used++) {
+    const counts = leading.slice(0, used).flat();
+    const isMore = content === 'bits' && counts.length === 2 && Number(leading[used].join()) > 1;
+    if (!/^\d+( \d+){1,2}$/.test(counts.join(' ')) || isMore) continue;
+    const [rows, columns] = counts.map(Number);
+    // Lines of other lengths below them show that the counts are no values.
+    const isSure = leading[used].length > 3 && columns > 1;
+    if (!width || content === 'indices' || rows === 0 || !(isSure || columns === width || columns === 2 * width))
+      return;
+    const rest = { ...head, lines: head.lines.slice(used), total: head.total - used };
+    const table = await openTable(rest, { ...reading, column: 'all', notes: [] }, true);
+    const [count, said] = [table.rows * table.columns, `its first numbers count ${rows} frames of ${columns}`];
+    if (count === rows * columns) {
+      notes.push(`${said}, as AFF3CT's do`);
+      return { ...table, rows, columns };
+    }
+    if (isSure) throw new InputError(`${said}, and ${count} values follow: the file is cut off or damaged`);
+  }
+}
+
+export async function openText(file: ByteSource, reading: Reading): Promise<Matrix> {
+  const printed = await printedTable(file, reading);
+  const head: Head = { source: printed ?? file, lineName: printed ? 'row' : 'line', lines: [], total: 0 };
+  let [last, characters] = [0, 0];
+  for await (const lines of linesOf(head.source)) {
+    for (const line of lines) {
+      if (line.number === last) continue;
+      last = line.number;
+      if (head.total++ < 3 || (head.total <= HEAD_LINES && (characters += line.content.length) < HEAD_CHARACTERS))
+        head.lines.push(line);
+    }
+  }
+  const mayWrap = reading.content === 'indices';
+  if (!printed) return (await openCounted(head, reading)) ?? openTable(head, reading, mayWrap);
+  // One flag may name a printed array or a table's column.
+  const column = reading.column === reading.variable ? undefined : reading.column;
+  const table = await openTable(head, { ...reading, column }, mayWrap);
+  return printed.scale ? mapValues(table, (value) => value * printed.scale!) : table;
+}
