@@ -17,6 +17,13 @@ const filesIn = (folder) =>
     .map((name) => name.replaceAll('\\', '/').slice(0, -'.ts'.length))
     .sort();
 
+/** A group's numbers take its name before their own: `STEP: { rateOne }` gives STEP_RATE_ONE. */
+const named = (numbers, prefix = '') =>
+  Object.entries(numbers).flatMap(([key, value]) => {
+    const name = prefix + key.replace(/(?<=[a-z])[A-Z]/g, '_$&').toUpperCase();
+    return value.constructor === Object ? named(value, `${name}_`) : [[name, value]];
+  });
+
 /** Every source file's `KERNEL_CONSTANTS`, as [name, type, value]. */
 async function sharedNumbers() {
   const homes = filesIn('src').filter((file) => read(`src/${file}.ts`).includes('export const KERNEL_CONSTANTS'));
@@ -25,7 +32,7 @@ async function sharedNumbers() {
   const { module } = await runnerImport(resolve('build/homes.js'), { configFile: false, logLevel: 'error' });
   const constants = homes.flatMap((_, i) =>
     Object.entries(module[`home${i}`]).flatMap(([type, values]) =>
-      Object.entries(values).map(([name, value]) => [name, type, value]),
+      named(values).map(([name, value]) => [name, type, value]),
     ),
   );
   const twice = constants.find(([name], i) => constants.findIndex(([other]) => other === name) < i);

@@ -118,7 +118,7 @@ export async function buildReference() {
   const homes = readdirSync('src', { recursive: true }).filter(
     (file) => file.endsWith('.ts') && !/^(app|cli)\b/.test(file) && declares(file),
   );
-  const source = await importSource([...homes, 'code/code-fields.ts']);
+  const source = await importSource([...homes, 'code/polar-code.ts']);
   annotateTypes(source);
   const exports = describeExports();
   const parts = [

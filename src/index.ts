@@ -25,12 +25,12 @@ export {
   type DecoderName,
   type DecoderVariant,
 } from './decoders/decoders.js';
-export { type Rule } from './decoders/tuning.js';
+export { type Rule } from './decoders/descriptors.js';
 export { decoderRevision } from './decoders/decoders.js';
 export type { ChannelOptions } from './link/channel.js';
 export { MODULATIONS, type Modulation } from './link/constellations.js';
-export type { NoiseOptions } from './link/noise-points.js';
-export { blindDci, splitBlindDci } from './code/blind-dci.js';
+export type { NoiseOptions } from './link/noise.js';
+export { blindDci, splitBlindDci } from './code/define-code.js';
 export { CRC_NAMES } from './code/crc.js';
 export { encode } from './code/encoder.js';
 export { bitsSent, type PolarCode } from './code/polar-code.js';
@@ -45,7 +45,7 @@ export { formatCodeFile, formatJson, parseCodeFile, parseResults } from './forma
 export type { FrameFile } from './formats/frame-reader.js';
 export { formatFrames } from './formats/frame-writer.js';
 export { formatResultsCsv } from './formats/documents/results-csv.js';
-export { goldSequence } from './nr/gold.js';
+export { goldSequence } from './nr/sequences.js';
 export { describePbch, pbchPayload, readPbch, type Pbch, type PbchContent } from './nr/pbch.js';
 export { curvesOfResults, limitCurves, parseCurves, type Axis, type Curve, type Metric } from './plot/curves.js';
 export { plotRates, type PlotOptions } from './plot/rate-plot.js';
@@ -60,9 +60,10 @@ export { resolveConfig, type ExperimentOptions, type SimulationConfig } from './
 export { PAPER_EXPERIMENT } from './simulate/config/experiment.js';
 export type { Comparison, PairedCounts } from './simulate/compare.js';
 export type { Progress } from './simulate/run.js';
-export type { FrameRandom, OwnChannel, OwnProfile } from './link/own-parts.js';
-export type { OwnDecoder } from './decoders/own.js';
-export type { EstimatorInput, OwnEstimator } from './estimators/own.js';
+export type { FrameRandom } from './link/random.js';
+export type { OwnChannel, OwnProfile } from './link/channel.js';
+export type { OwnDecoder } from './decoders/own-parts.js';
+export type { EstimatorInput, OwnEstimator } from './decoders/own-parts.js';
 export type { ThresholdOptions } from './simulate/simulate.js';
 export type { ThresholdProgress } from './simulate/thresholds.js';
 export { countWeights, type CodeWeights, type WeightOptions } from './code/weights.js';

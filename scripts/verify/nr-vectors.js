@@ -36,7 +36,7 @@ async function stepChecks() {
   const source = async (name) =>
     (await runnerImport(fileURLToPath(new URL(`../../src/code/${name}.ts`, import.meta.url)))).module;
   const [{ polarTransform }, { blockCrc, parityRules, payloadPositions }, { slotMap }] = await Promise.all(
-    ['encoder', 'message-layout', 'rate-matching'].map(source),
+    ['bits', 'message-layout', 'encoder'].map(source),
   );
   // The chain whose blocks have K bits.
   const codeOf = (isUplink, K, e) =>

@@ -1,5 +1,5 @@
-import { NOISE_AXES } from '../link/noise-points.js';
-import { wordNote, type Note } from '../options/errors.js';
+import { NOISE_AXES } from '../link/noise.js';
+import { type Note, wordNote } from '../options/errors.js';
 import { dashed } from '../options/setting.js';
 import type { Field } from './fields/field.js';
 

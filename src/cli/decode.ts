@@ -1,6 +1,6 @@
 // The receiving side: decode and cells.
 import { blockTable, CAPTURE_SETTINGS, CELL_SEARCH_SETTINGS, cellLines, findCells, NO_BLOCK } from '../decode/cells.js';
-import { decodeFile, type DecodedBatch } from '../decode/decode-file.js';
+import { type DecodedBatch, decodeFile } from '../decode/decode-file.js';
 import { CELL_SETTINGS } from '../decode/nr-frames.js';
 import { readChannelFiles, readCodeFiles } from '../decode/option-files.js';
 import { contentLines, reportHeader, reportRows } from '../decode/report.js';
@@ -12,7 +12,7 @@ import { ENGINE_SETTINGS } from '../engine/settings.js';
 import type { ByteSource } from '../formats/byte-source.js';
 import { formatJson } from '../formats/documents/saved.js';
 import { READING_SETTINGS, RECORDING_SETTINGS, SAMPLE_SETTINGS } from '../formats/settings.js';
-import { NOISE_SETTINGS } from '../link/noise-points.js';
+import { NOISE_SETTINGS } from '../link/noise.js';
 import type { Write } from '../node/output.js';
 import { InputError, say } from '../options/errors.js';
 import { PLUGIN_SETTINGS } from '../options/resolve.js';

@@ -10,7 +10,7 @@ import { formatResultsCsv } from '../formats/documents/results-csv.js';
 import { formatJson, parseResults } from '../formats/documents/saved.js';
 import { TABLE_SETTINGS } from '../formats/settings.js';
 import { CHANNEL_SETTINGS } from '../link/channel.js';
-import { NOISE_LISTS } from '../link/noise-points.js';
+import { NOISE_LISTS } from '../link/noise.js';
 import { Files } from '../node/files.js';
 import { InputError } from '../options/errors.js';
 import { PLUGIN_SETTINGS } from '../options/resolve.js';
@@ -20,7 +20,7 @@ import { curvesOfResults, type Metric } from '../plot/curves.js';
 import { plotRates } from '../plot/rate-plot.js';
 import { announceExperiment } from '../simulate/config/describe.js';
 import { PAPER_EXPERIMENT, RUN_SETTINGS } from '../simulate/config/experiment.js';
-import { pointTitle, revisionNote, type Results } from '../simulate/results/results.js';
+import { pointTitle, type Results, revisionNote } from '../simulate/results/results.js';
 import { describeSearch, isThresholds, type ThresholdResults } from '../simulate/results/thresholds.js';
 import type { Progress } from '../simulate/run.js';
 import {
@@ -31,7 +31,7 @@ import {
   type ThresholdOptions,
 } from '../simulate/simulate.js';
 import { THRESHOLD_SETTINGS, type ThresholdProgress } from '../simulate/thresholds.js';
-import { CODE_FLAGS, command, json, openerOf, pathFlag, type FlagsOf } from './command.js';
+import { CODE_FLAGS, command, type FlagsOf, json, openerOf, pathFlag } from './command.js';
 import { comparisonTable, ResultsTable, thresholdTable } from './tables.js';
 import { HOOKS, note, print, showProgress } from './terminal.js';
 

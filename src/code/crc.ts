@@ -1,15 +1,10 @@
 import { InputError } from '../options/errors.js';
 
 /** Generator polynomials with their leading term. All but CRC-32 are from 3GPP TS 38.212, section 5.1. */
-const NAMED_POLYNOMIALS = new Map([
-  ['crc6', 0x61],
-  ['crc11', 0xe21],
-  ['crc16', 0x11021],
-  ['crc24a', 0x1864cfb],
-  ['crc24b', 0x1800063],
-  ['crc24c', 0x1b2b117],
-  ['crc32', 0x104c11db7],
-]);
+const NAMED_POLYNOMIALS: Record<string, number> = {
+  ...{ crc6: 0x61, crc11: 0xe21, crc16: 0x11021, crc24a: 0x1864cfb, crc24b: 0x1800063, crc24c: 0x1b2b117 },
+  crc32: 0x104c11db7,
+};
 
 /** Other names of plain polynomials, by width and use, as AFF3CT and the standards have them. */
 // prettier-ignore
@@ -39,7 +34,7 @@ const CHECKSUMS = new Map<string, [number, number, number, boolean]>([
 ]);
 
 /** The short names that the option `crc` takes. It takes a polynomial too. */
-export const CRC_NAMES: readonly string[] = [...NAMED_POLYNOMIALS.keys()];
+export const CRC_NAMES: readonly string[] = Object.keys(NAMED_POLYNOMIALS);
 
 /** By default as 5G uses it: first bit highest, register starting at zero, nothing reflected or inverted. */
 export interface Crc {
@@ -59,7 +54,7 @@ export interface Crc {
 
 function ofPolynomial(polynomial: number): Crc {
   const width = polynomial.toString(2).length - 1;
-  const name = CRC_NAMES.find((known) => NAMED_POLYNOMIALS.get(known) === polynomial);
+  const name = CRC_NAMES.find((known) => NAMED_POLYNOMIALS[known] === polynomial);
   return { name: name ?? `0x${polynomial.toString(16)}`, width, taps: polynomial - 2 ** width };
 }
 
@@ -73,18 +68,11 @@ export function parseCrc(text: string): Crc {
   const key = lower.replace(/^crc[-_ ]?/, '').replace(/[/_ ]/g, '-');
   const checksum = CHECKSUMS.get(key);
   if (checksum && !reflection) {
-    const [polynomial, init, mask, reflects] = checksum;
-    return {
-      ...ofPolynomial(polynomial),
-      name: `crc${key}`,
-      init,
-      mask,
-      reflectsInput: reflects,
-      reflectsOutput: reflects,
-    };
+    const [polynomial, init, mask, reflectsInput] = checksum;
+    return { ...ofPolynomial(polynomial), name: `crc${key}`, init, mask, reflectsInput, reflectsOutput: reflectsInput };
   }
   // A bare number may be meant as a polynomial in decimal.
-  const named = /^\d+$/.test(lower) ? undefined : (NAMED_POLYNOMIALS.get(`crc${key}`) ?? POLYNOMIALS.get(key));
+  const named = /^\d+$/.test(lower) ? undefined : (NAMED_POLYNOMIALS[`crc${key}`] ?? POLYNOMIALS.get(key));
   const polynomial = named ?? (/^0x[0-9a-f]+$/.test(lower) ? Number(lower) : NaN);
   if (!(polynomial >= 3 && polynomial < 2 ** 33 && polynomial % 2 === 1)) {
     const width = /^\d+/.exec(key)?.[0];

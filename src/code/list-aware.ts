@@ -1,8 +1,9 @@
 import erfc from '@stdlib/math-base-special-erfc';
+import { clamp, range } from '../link/tools.js';
 import { InputError } from '../options/errors.js';
-import { meanLlrs } from './constructions.js';
-import { unusableBitChannels, type Pattern } from './pattern.js';
-import { orderByMerit, rowWeight } from './polarize.js';
+import { rowWeight } from './bits.js';
+import { meanLlrs, orderByMerit } from './constructions.js';
+import { type Pattern, unusableBitChannels } from './pattern.js';
 
 // An information set for a list decoder and the random precoder. A list loses a frame in two ways: another word is
 // likelier than the one sent, or the one sent drops out of the list. Heavy rows help with the first, and reliable rows
@@ -69,56 +70,42 @@ export interface ListDesign {
   list: number;
 }
 
-/** What each row adds to the two ways of losing a frame. */
-class Risks {
-  private readonly unions: Float64Array;
-  private readonly entropies: Float64Array;
-  private readonly rises: Float64Array;
-  private readonly falls: Float64Array;
-  /** What a frozen row leaves of the words that start before it. Shortened rows are not precoded. */
-  private readonly thinning: Float64Array;
+/** The two ways of losing a frame, for a set with a 1 at each row that is used. */
+type Risks = Record<'union' | 'entropy', (isUsed: Uint8Array) => number>;
 
-  constructor(pattern: Pattern, start: number[], { crcBits, variance }: ListDesign) {
-    const { n, e = n, rateMatching } = pattern;
-    const { least, perRowWeight, most } = COUNTED_WEIGHTS;
-    const weights = start.map(rowWeight).sort((a, b) => a - b);
-    const counted = Math.min(n, most, Math.max(least, Math.ceil(perRowWeight * weights[0])));
-    const copies = rateMatching === 'shorten' ? 1 : e / n;
-    const logTails = Array.from({ length: counted + 1 }, (_, weight) =>
-      Math.log(erfc(Math.sqrt((copies * weight) / (2 * variance))) / 2),
-    );
-    const shortened = rateMatching === 'shorten' ? unusableBitChannels(pattern) : new Set();
-    const open = Array.from({ length: n }, (_, bit) => (shortened.has(bit) ? 0 : 1));
-    this.unions = Float64Array.from(cosetWeights(open.join(''), counted), (counts) =>
-      Math.exp(
-        Math.min(
-          700,
-          counts.reduce((sum, count, weight) => logSum(sum, count + logTails[weight]), -Infinity) - crcBits * Math.LN2,
-        ),
-      ),
-    );
-    this.entropies = Float64Array.from(meanLlrs(pattern, BAD_FRAME * variance), entropyOf);
-    this.rises = this.entropies.map((entropy) => Math.exp(2 * entropy));
-    this.falls = this.entropies.map((entropy) => Math.exp(2 * (entropy - 1)));
-    this.thinning = Float64Array.from(open, (isOpen) => (isOpen ? 1 / 2 : 1));
-  }
-
-  /** The union bound on a maximum-likelihood decoder, as a mean over random precoders. */
-  union(isUsed: Uint8Array): number {
-    let sum = 0;
-    for (let row = 0; row < isUsed.length; row++) sum = isUsed[row] ? sum + this.unions[row] : sum * this.thinning[row];
-    return sum;
-  }
-
-  /** A soft maximum of Coşkun and Pfister's running entropy (2022), which is about log₂ of the list that is needed. */
-  entropy(isUsed: Uint8Array): number {
-    let [sum, running] = [Number.MIN_VALUE, 1];
-    for (let row = 0; row < isUsed.length; row++) {
-      if (isUsed[row]) sum += this.entropies[row] * (running *= this.rises[row]);
-      else running = Math.max(1, running * this.falls[row]);
-    }
-    return Math.log(sum) / 2;
-  }
+function risksOf(pattern: Pattern, start: number[], { crcBits, variance }: ListDesign): Risks {
+  const { n, e = n, rateMatching } = pattern;
+  const { least, perRowWeight, most } = COUNTED_WEIGHTS;
+  const counted = clamp(Math.ceil(perRowWeight * Math.min(...start.map(rowWeight))), least, most);
+  const copies = rateMatching === 'shorten' ? 1 : e / n;
+  const logTails = range(counted + 1).map((ones) => Math.log(erfc(Math.sqrt((copies * ones) / (2 * variance))) / 2));
+  const shortened = rateMatching === 'shorten' ? unusableBitChannels(pattern) : new Set();
+  const open = range(n).map((bit) => (shortened.has(bit) ? 0 : 1));
+  const unions = Float64Array.from(cosetWeights(open.join(''), Math.min(n, counted)), (counts) => {
+    const logUnion = counts.reduce((sum, count, weight) => logSum(sum, count + logTails[weight]), -Infinity);
+    return Math.exp(Math.min(700, logUnion - crcBits * Math.LN2));
+  });
+  // What a frozen row leaves of the words that start before it. Shortened rows are not precoded.
+  const thinning = Float64Array.from(open, (isOpen) => (isOpen ? 1 / 2 : 1));
+  const entropies = Float64Array.from(meanLlrs(pattern, BAD_FRAME * variance), entropyOf);
+  const [rises, falls] = [0, 1].map((less) => entropies.map((entropy) => Math.exp(2 * (entropy - less))));
+  return {
+    /** The union bound on a maximum-likelihood decoder, as a mean over random precoders. */
+    union(isUsed) {
+      let sum = 0;
+      for (let row = 0; row < n; row++) sum = isUsed[row] ? sum + unions[row] : sum * thinning[row];
+      return sum;
+    },
+    /** A soft maximum of Coşkun and Pfister's running entropy (2022), which is about log₂ of the list that is needed. */
+    entropy(isUsed) {
+      let [sum, running] = [Number.MIN_VALUE, 1];
+      for (let row = 0; row < n; row++) {
+        if (isUsed[row]) sum += entropies[row] * (running *= rises[row]);
+        else running = Math.max(1, running * falls[row]);
+      }
+      return Math.log(sum) / 2;
+    },
+  };
 }
 
 /** Swaps the best pair of rows until no pair lowers the cost. */
@@ -154,17 +141,15 @@ export function listAwareOrder(pattern: Pattern, design: ListDesign): number[] {
   const lost = unusableBitChannels(pattern);
   const usable = orderByMerit(meanLlrs(pattern, design.variance)).filter((row) => !lost.has(row));
   const start = usable.slice(0, design.count);
-  const risks = new Risks(pattern, start, design);
+  const risks = risksOf(pattern, start, design);
   const reliable = new Uint8Array(n);
   for (const row of start) reliable[row] = 1;
   const mostEntropy = risks.entropy(reliable) + ENTROPY_ALLOWED * (Math.log2(design.list) / 5) ** 2;
-  let isUsed: Uint8Array;
   // Near capacity the union bound is loose, and would buy weight at any cost in reliability.
   for (let price = unionPrice(n, design.list); ; price /= 2) {
-    const set = (isUsed = reliable.slice());
-    descend(set, usable, () => price * risks.union(set) + risks.entropy(set));
-    if (risks.entropy(set) <= mostEntropy) break;
+    const isUsed = reliable.slice();
+    descend(isUsed, usable, () => price * risks.union(isUsed) + risks.entropy(isUsed));
+    if (risks.entropy(isUsed) <= mostEntropy) return usable.toSorted((a, b) => isUsed[b] - isUsed[a]);
     if (price < 1e-3) return usable;
   }
-  return usable.toSorted((a, b) => isUsed[b] - isUsed[a]);
 }

@@ -1,14 +1,13 @@
-import { nrPadding, RNTI_BITS } from '../nr/sizes.js';
-import { crcRemainder, crcStep, parseCrc, type Crc } from './crc.js';
-import { blockCount, ownPayloadBits, reverseBits, type PolarCode } from './polar-code.js';
-
 // Where the payload stands among a block's bit channels, and how the other message bits follow from it.
-
-/** The length of the cyclic register of TS 38.212, section 5.3.1.2. */
-const PARITY_CHECK_PERIOD = 5;
+import { range } from '../link/tools.js';
+import { nrPadding, RNTI_BITS } from '../nr/sizes.js';
+import { maskOf, reverseBits, transposeSum } from './bits.js';
+import { type Crc, crcRemainder, crcStep, parseCrc } from './crc.js';
+import { blockCount, ownPayloadBits, type PolarCode } from './polar-code.js';
+import { HISTORY_BITS, isDynamic, PARITY_CHECK_PERIOD, takesIn } from './precoder.js';
 
 /** The bit at `position` is `constant` plus the bits at `covered`, modulo 2. */
-export interface ParityRule {
+interface ParityRule {
   position: number;
   covered: number[];
   constant: number;
@@ -25,10 +24,13 @@ function messageChannels(code: PolarCode): { payload: number[]; crc: number[] } 
 export function payloadPositions(code: PolarCode): number[] {
   const { payload, crc } = messageChannels(code);
   if (code.blind) return [...payload, ...crc.slice(-RNTI_BITS)];
-  const blocks = Array.from({ length: blockCount(code) }, (_, block) => payload.map((bit) => block * code.n + bit));
+  const blocks = range(blockCount(code)).map((block) => payload.map((bit) => block * code.n + bit));
   // An odd payload in two blocks starts with a filler 0.
   return blocks.flat().slice(-code.k);
 }
+
+/** How many CRC bits a decoder can check. */
+export const checkedBits = ({ crc, blind }: PolarCode): number => parseCrc(crc).width - (blind ? RNTI_BITS : 0);
 
 const paddingOf = (code: PolarCode): number => (code.nr ? nrPadding(code.nr, ownPayloadBits(code)) : 0);
 
@@ -49,7 +51,7 @@ export function blockCrc(code: PolarCode, payload: Iterable<number>): number {
   return (asSent(crc, register) ^ (crc.mask ?? 0) ^ crcMask ^ rnti) >>> 0;
 }
 
-function crcRules(code: PolarCode): ParityRule[] {
+export function crcRules(code: PolarCode): ParityRule[] {
   const crc = parseCrc(code.crc);
   const channels = messageChannels(code);
   const payload = asFed(crc, channels.payload);
@@ -59,7 +61,7 @@ function crcRules(code: PolarCode): ParityRule[] {
   let register = crcRemainder(crc, new Uint8Array(paddingOf(code)), crc.taps);
   for (let i = payload.length - 1; i >= 0; i--, register = crcStep(crc, register, 0))
     remainders[i] = asSent(crc, register);
-  return channels.crc.slice(0, crc.width - (code.blind ? RNTI_BITS : 0)).map((position, j) => {
+  return channels.crc.slice(0, checkedBits(code)).map((position, j) => {
     const shift = crc.width - 1 - j;
     const covered = payload.filter((_, i) => (remainders[i] >>> shift) & 1);
     return { position, covered, constant: (constants >>> shift) & 1 };
@@ -82,3 +84,41 @@ export function parityRules(code: PolarCode): ParityRule[] {
   const crc = crcRules(code);
   return [...crc, ...(code.parityChecks ?? []).map((position) => parityCheckRule(position, code, crc))];
 }
+
+/** The highest bit of a row's first word. Positions are far below it. */
+const ROW_CONSTANT = 2 ** 31;
+
+/**
+ * The CRC and 5G's parity-check bits as checks on packed words. Each row is the position of one check bit, plus
+ * {@link ROW_CONSTANT} if it is inverted, then a mask of that bit and the bits that it depends on.
+ */
+export function crcParityRows(code: PolarCode): Uint32Array {
+  const rows = parityRules(code).flatMap(({ position, covered, constant }) => [
+    position + constant * ROW_CONSTANT,
+    ...maskOf(code.n, [...covered, position]),
+  ]);
+  return Uint32Array.from(rows);
+}
+
+/**
+ * The CRC as parity checks on a block's codeword, so that a list can test a path without reading off its message.
+ * Each row is the parity, then a mask. `masks` are the precoder's.
+ */
+export function codewordChecks(code: PolarCode, masks: Uint32Array): Uint32Array {
+  const { n, informationSet, systematic } = code;
+  const rows = crcRules(code).flatMap(({ position, covered: others, constant }) => {
+    const covered = new Uint8Array(n);
+    for (const bit of [position, ...others]) covered[bit] = 1;
+    // A sum of bits of v becomes one of bits of u, by putting in each one's definition, the latest first.
+    for (const [i, bit] of [...informationSet.entries()].reverse()) {
+      for (let age = 0; covered[bit] && isDynamic(masks, bit) && age < Math.min(i, HISTORY_BITS); age++)
+        covered[informationSet[i - 1 - age]] ^= takesIn(masks, bit, age);
+    }
+    if (!systematic) transposeSum(covered);
+    const bits = range(n).filter((bit) => covered[bit]);
+    return [constant, ...maskOf(n, bits)];
+  });
+  return Uint32Array.from(rows);
+}
+
+export const KERNEL_CONSTANTS = { u32: { ROW_CONSTANT } };

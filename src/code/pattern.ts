@@ -1,11 +1,47 @@
-import { SUB_BLOCKS, subBlockInterleaver } from '../nr/interleavers.js';
+// A code's sizes: which of a block's N bits are left out or repeated to make E, and what that does to its bit channels.
+import { clamp, range } from '../link/tools.js';
+import { SUB_BLOCKS, subBlockInterleaver } from '../nr/sequences.js';
 import { InputError, say } from '../options/errors.js';
-import { checkIndices, MAX_LENGTH } from './lengths.js';
+import { isWhole } from '../options/values.js';
+import { polarize } from './bits.js';
+import { parseCrc } from './crc.js';
 
-// Which of a block's N bits are left out or repeated to make E, and what that does to its bit channels.
+/** The most bits that a code may have, and the most that it may send. */
+export const MAX_LENGTH = 32768;
+
+export function checkLength(n: number): void {
+  if (isWhole(n, 2, MAX_LENGTH) && (n & (n - 1)) === 0) return;
+  const nearest = clamp(2 ** Math.round(Math.log2(n)) || 2, 2, MAX_LENGTH);
+  const other = isWhole(n, 3, MAX_LENGTH - 1) ? say`, or {e ${n}} to send that many bits` : '';
+  throw new InputError(say`N = ${n} is not a power of two from 2 to ${MAX_LENGTH}: try ${nearest}${other}`, 'n');
+}
+
+/** Checks N, K and the CRC together, and returns the number of bit channels that they use. */
+export function countBitChannels(n: number, k: number, crc: string): number {
+  checkLength(n);
+  const { width, reflectsInput } = parseCrc(crc);
+  if (width >= n) throw new InputError(`${width} CRC bits leave no payload at N = ${n}: use a shorter CRC`, 'crc');
+  if (!isWhole(k, 1, n - width)) {
+    const withCrc = width > 0 ? ` with ${width} CRC bits` : '';
+    throw new InputError(`K = ${k}${withCrc} does not fit N = ${n}: use a whole K from 1 to ${n - width}`, 'k');
+  }
+  if (reflectsInput && k % 8 !== 0)
+    throw new InputError(`${crc} reflects each byte of the payload, and K = ${k} is not whole bytes: change K`, 'k');
+  return k + width;
+}
+
+/** Checks that `indices` are distinct whole numbers below `n`. */
+export function checkIndices(indices: readonly number[], n: number, what: string, setting: string): void {
+  const seen = new Uint8Array(n);
+  for (const index of indices) {
+    if (!isWhole(index, 0, n - 1))
+      throw new InputError(`the ${what} holds ${index}: indices run from 0 to ${n - 1}`, setting);
+    if (seen[index]++) throw new InputError(`the ${what} holds ${index} twice: list each index once`, setting);
+  }
+}
 
 export const RATE_MATCHINGS = ['shorten', 'puncture', 'repeat'] as const;
-export type RateMatching = (typeof RATE_MATCHINGS)[number];
+type RateMatching = (typeof RATE_MATCHINGS)[number];
 
 /**
  * The bits stand in a buffer, in natural order or interleaved by sub-blocks. Shortening drops its end, puncturing its
@@ -22,11 +58,11 @@ export interface Pattern {
 }
 
 export function bufferOrder({ n, subBlocks }: Pattern): number[] {
-  return subBlocks ? subBlockInterleaver(n) : Array.from({ length: n }, (_, bit) => bit);
+  return subBlocks ? subBlockInterleaver(n) : range(n);
 }
 
 /** The code bits that are not sent. */
-export function droppedBits(pattern: Pattern): number[] {
+function droppedBits(pattern: Pattern): number[] {
   const { n, e = n, rateMatching, unsent } = pattern;
   if (unsent) return [...unsent];
   if (e >= n) return [];
@@ -47,15 +83,11 @@ export function copiesOfBits(pattern: Pattern): Uint16Array {
  * its own, so those must all be 0. Punctured bits are erasures, and erase as many bit channels.
  */
 export function costOfUnsent(n: number, unsent: readonly number[], shortens: boolean): number[] {
-  const isLost = new Uint8Array(n);
-  for (const bit of unsent) isLost[bit] = 1;
-  for (let half = n / 2; half >= 1; half /= 2) {
-    for (let i = 0; i < n; i = (i + half + 1) & ~half) {
-      const [a, b] = [isLost[i], isLost[i + half]];
-      [isLost[i], isLost[i + half]] = shortens ? [a, a | b] : [a | b, a & b];
-    }
-  }
-  return [...isLost.keys()].filter((bit) => isLost[bit]);
+  const isUnsent = Array<number>(n).fill(0);
+  for (const bit of unsent) isUnsent[bit] = 1;
+  const either = (a: number, b: number): number => a | b;
+  const isLost = shortens ? polarize(isUnsent, (a) => a, either) : polarize(isUnsent, either, (a, b) => a & b);
+  return range(n).filter((bit) => isLost[bit]);
 }
 
 /**
@@ -81,7 +113,7 @@ export function usualRateMatching(n: number, e: number, messageBits: number): Ra
 }
 
 export function checkBitsSent(e: number): void {
-  if (Number.isInteger(e) && e >= 2 && e <= MAX_LENGTH) return;
+  if (isWhole(e, 2, MAX_LENGTH)) return;
   throw new InputError(`E = ${e} cannot be sent: use a whole E from 2 to ${MAX_LENGTH}`, 'e');
 }
 

@@ -1,6 +1,7 @@
-import { logEither } from './constructions.js';
+import { sumOf } from '../link/tools.js';
+import { polarize } from './bits.js';
+import { logEither, looksAtBits, orderByMerit } from './constructions.js';
 import type { Pattern } from './pattern.js';
-import { looksAtBits, orderByMerit, polarize } from './polarize.js';
 
 // Tal and Vardy, "How to construct polar codes" (2013). After each step of polarization, outputs of like LLR are merged
 // so that their number stays small. Merging only degrades, so each error probability is an upper bound. Outputs are
@@ -30,7 +31,7 @@ const PERFECT: Symmetric = { logZ: -Infinity };
 const USELESS: Symmetric = { logZ: 0 };
 
 function channelOf(outputs: Output[]): Symmetric {
-  const logZ = Math.log(outputs.reduce((sum, { right, wrong }) => sum + 2 * Math.sqrt(right * wrong), 0));
+  const logZ = Math.log(sumOf(outputs, ({ right, wrong }) => 2 * Math.sqrt(right * wrong)));
   return logZ > BEST_LOG_Z && logZ < WORST_LOG_Z ? { logZ, outputs } : { logZ: Math.min(logZ, 0) };
 }
 
@@ -119,7 +120,7 @@ export function binarySymmetricChannel(crossover: number): Symmetric {
 }
 
 function logErrorProbability({ logZ, outputs }: Symmetric): number {
-  if (outputs) return Math.log(outputs.reduce((sum, { wrong }) => sum + wrong, 0));
+  if (outputs) return Math.log(sumOf(outputs, ({ wrong }) => wrong));
   // As for a Gaussian LLR with this Z.
   if (logZ <= BEST_LOG_Z) return logZ - Math.log(-4 * Math.PI * logZ) / 2;
   return Math.log(0.5) - Math.sqrt((-4 * logZ) / Math.PI);

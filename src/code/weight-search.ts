@@ -1,9 +1,9 @@
-import { parityRules, payloadPositions } from './message-layout.js';
+import { paddedLength, parityOf, polarTransform, transposeSum } from './bits.js';
+import { slotMap } from './encoder.js';
+import { crcRules, payloadPositions } from './message-layout.js';
 import { copiesOfBits } from './pattern.js';
 import { blockCount, blockPattern, type PolarCode } from './polar-code.js';
-import { parityOf, precoderMasks } from './precoder.js';
-import { slotMap } from './rate-matching.js';
-import { polarTransform } from './transform.js';
+import { precoderMasks } from './precoder.js';
 
 // A depth-first search of the decoding tree for a block's words of low weight. It runs min-sum SC on the noiseless word
 // of all zeros, where the metric of a prefix of u is the least weight of any word that starts with it. So a branch ends
@@ -25,15 +25,14 @@ interface Constraints {
 }
 
 function constraintsOf(code: PolarCode, block: number): Constraints {
-  const { n, informationSet, parityChecks = [] } = code;
+  const { n, informationSet } = code;
   const roles = new Int8Array(n).fill(FROZEN);
   for (const bit of informationSet) roles[bit] = FREE;
-  const rules = parityRules(code).filter(({ position }) => !parityChecks.includes(position));
+  const rules = crcRules(code);
   const checks = new Int32Array(n);
   rules.forEach(({ position, covered }, check) => [position, ...covered].forEach((bit) => (checks[bit] |= 1 << check)));
-  // A systematic code's checks are on x. The transposed transform makes them checks on u.
-  for (let half = 1; code.systematic && half < n; half *= 2)
-    for (let i = 0; i < n; i++) if (i & half) checks[i] ^= checks[i - half];
+  // A systematic code's checks are on x, and the search needs them on u.
+  if (code.systematic) transposeSum(checks);
   // Gaussian elimination from the last bit, so that each check ends at a bit of its own, which it then decides.
   let open = rules.length === 32 ? -1 : 2 ** rules.length - 1;
   for (const bit of informationSet.toReversed()) {
@@ -84,7 +83,8 @@ export class WeightSearch {
     this.llrs.set(copiesOfBits(blockPattern(code)), this.levels * n);
     for (const bit of shortened) this.llrs[this.levels * n + bit] = FORBIDDEN;
     this.constraints = constraintsOf(code, block);
-    this.masks = new Int32Array(precoderMasks(code, shortened).buffer);
+    this.masks = new Int32Array(2 * paddedLength(n));
+    this.masks.set(precoderMasks(code, shortened));
     this.isPlain = !this.masks.some(Boolean) && !this.constraints.checks.some(Boolean);
     this.liveBefore = new Int32Array(n + 1);
     this.constraints.roles.forEach((role, bit) => {

@@ -1,9 +1,9 @@
 // The exact rule is fastest on likelihood ratios, but f32 ratios hold only LLRs from about 10⁻⁷ to 41.6, and each level
 // of the tree squares a small LLR. This file finds the frames that need the wide arithmetic instead. It looks at one
 // frame at a time, so no result depends on a frame's neighbours.
-import { bitsSent, unfrozenSet, type PolarCode } from '../code/polar-code.js';
+import { bitsSent, type PolarCode, unfrozenSet } from '../code/polar-code.js';
 import { iterates, takesLlrs } from '../decoders/decoders.js';
-import { arithmeticOf, RATIO_BITS } from '../decoders/tuning.js';
+import { arithmeticOf, RATIO_BITS } from '../decoders/descriptors.js';
 import type { Backend, DecodedFrames, DecodeJob } from '../engine/backend.js';
 import { emptyDecodedFrames, frameOf } from '../engine/frames.js';
 import { llrScale } from '../link/channel.js';

@@ -8,7 +8,7 @@ import { type CallOptions, emptyDecodedFrames, fillInChunks, frameOf } from '../
 import { chunkFrames } from '../engine/job-sizes.js';
 import { openBackend, splitEngineOptions } from '../engine/open-backend.js';
 import type { OpenOptions } from '../engine/settings.js';
-import { pilotLayout, type PilotLayout, turnPi2, withoutPilots } from '../link/pilots.js';
+import { pilotLayout, type PilotLayout, turnPi2, withoutPilots } from '../link/modulation.js';
 import { type Pbch, readPbch } from '../nr/pbch.js';
 import { type PluginOptions, resolve, type Resolved } from '../options/resolve.js';
 import { checkIsOptions, checkOptions, type OptionsOf } from '../options/setting.js';

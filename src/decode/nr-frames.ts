@@ -1,6 +1,4 @@
-import { blindDci, splitBlindDci } from '../code/blind-dci.js';
-import { defineCode } from '../code/define-code.js';
-import { nrCode } from '../code/nr-code.js';
+import { blindDci, defineCode, nrCode, splitBlindDci } from '../code/define-code.js';
 import { bitsSent, ownPayloadBits, type PolarCode } from '../code/polar-code.js';
 import type { Backend, DecodedFrames, DecodeJob } from '../engine/backend.js';
 import { frameOf } from '../engine/frames.js';

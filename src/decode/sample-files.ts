@@ -4,8 +4,7 @@ import { isPart, mapChunks, type Shape, type ValueCheck } from '../formats/matri
 import { detectFormat, type OpenedMatrix } from '../formats/open-matrix.js';
 import { READING_SETTINGS, type ReadingOptions, SAMPLE_SETTINGS } from '../formats/settings.js';
 import { zeroOf } from '../formats/words.js';
-import { hasComplexSymbols } from '../link/modulation.js';
-import { frameSymbols, hasPilots } from '../link/pilots.js';
+import { frameSymbols, hasComplexSymbols, hasPilots } from '../link/modulation.js';
 import { InputError, type Note, say } from '../options/errors.js';
 import { checkOptions, type OptionsOf, pickSettings } from '../options/setting.js';
 import { refuseValue } from '../options/values.js';

@@ -1,7 +1,7 @@
-import { checkedBits } from '../code/codeword-checks.js';
+import { checkedBits } from '../code/message-layout.js';
 import { takesSetting } from '../decoders/decoders.js';
-import { findNoiseAxis } from '../link/noise-points.js';
-import { InputError, say, type Note } from '../options/errors.js';
+import { findNoiseAxis } from '../link/noise.js';
+import { InputError, type Note, say } from '../options/errors.js';
 import type { Decoded, Receiver } from './decoder.js';
 import { chanceOfPass, mayBeChance, PassEvidence } from './pass-evidence.js';
 import type { DecodeOptions } from './request.js';

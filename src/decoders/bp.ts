@@ -1,4 +1,4 @@
-import { maskOf } from '../code/packed-bits.js';
+import { maskOf } from '../code/bits.js';
 import { unfrozenSet } from '../code/polar-code.js';
 import { decided, extrinsic, intrinsic, valueRegion } from '../engine/plan/regions.js';
 import type { Stage } from '../engine/plan/stage.js';
@@ -35,6 +35,7 @@ function iteration({ code, shape: { length, wordCount } }: DecoderSetup, isFirst
 export const bp: DecodingRule = {
   settings: BP_SETTINGS,
   feedback: 'extrinsic',
+  isCumulative: true,
   hasSoftOutputs: true,
   hasOwnCheck: true,
   attempts: (setup) => iterations(setup, (isFirst) => iteration(setup, isFirst)),

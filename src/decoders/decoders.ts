@@ -1,22 +1,29 @@
 import type { HostKernel } from '../engine/plan/frame-view.js';
-import { GAIN_SETTINGS, type Csi } from '../estimators/gains/gains.js';
-import { genie, none } from '../estimators/given.js';
+import { trueNoise } from '../engine/plan/regions.js';
+import { type Csi, GAIN_SETTINGS } from '../estimators/gains/gains.js';
 import { hmm } from '../estimators/hmm/hmm.js';
-import { calledEstimator, ownEstimator } from '../estimators/own.js';
 import { solveMix, solveWindow } from '../estimators/windows/solve-window.js';
 import { sliding, weighted, WINDOW_SETTINGS } from '../estimators/windows/windows.js';
-import { mayErase } from '../link/channel.js';
-import { ownChannel, ownProfile } from '../link/stages/own.js';
+import { type ChannelKind, CHANNELS, mayErase } from '../link/channel.js';
+import { demap } from '../link/stages/demap.js';
 import type { OwnName, PartRoles } from '../options/parts.js';
 import type { ValuesOf } from '../options/setting.js';
 import { bp, BP_SETTINGS } from './bp.js';
-import type { DecodingRule, Estimator } from './descriptors.js';
+import { type DecodingRule, type Estimator, SHARED_SETTINGS, type SharedTuning } from './descriptors.js';
 import { list, LIST_SETTINGS } from './list/list.js';
-import { calledRule, ownDecoder } from './own.js';
+import { calledEstimator, calledRule, PART_KERNELS } from './own-parts.js';
 import { FLIP_SETTINGS, scFlip } from './sc-flip.js';
 import { sc } from './sc.js';
 import { scan, SCAN_SETTINGS } from './scan.js';
-import { SHARED_SETTINGS, type SharedTuning } from './tuning.js';
+
+/** The assumed level throughout. */
+const none: Estimator = { attempts: (_, attempts) => attempts.map((decode) => ({ estimate: [], decode })) };
+
+const genie: Estimator = {
+  isToldNoise: true,
+  attempts: (setup, attempts) =>
+    attempts.map((decode, i) => ({ estimate: i ? [] : [demap(setup, trueNoise)], decode })),
+};
 
 /** A decoder is a decoding rule paired with an estimator. */
 const BUILT_IN = {
@@ -109,29 +116,22 @@ export function hasCheck(name: DecoderKind, crc: string): boolean {
 }
 
 /** Whether the decoder estimates the noise from the samples. */
-export function tracksNoise(name: DecoderKind): boolean {
-  return Boolean(DECODERS[name].estimator.track);
+export const tracksNoise = (name: DecoderKind): boolean => Boolean(DECODERS[name].estimator.track);
+
+/** Where the receiver sees the noise, no level can change a belief, so each rule runs without its estimator. */
+export function decoderOn(channel: ChannelKind, name: DecoderKind): DecoderKind {
+  if (!CHANNELS[channel].showsNoise || takesLlrs(name)) return name;
+  return DECODER_NAMES.find((other) => takesLlrs(other) && DECODERS[other].rule === DECODERS[name].rule)!;
 }
 
 /** @internal The kernels of the stages that run `onHost`. */
-export const HOST_KERNELS: Record<string, HostKernel> = {
-  ownProfile,
-  ownChannel,
-  ownEstimator,
-  ownDecoder,
-  solveWindow,
-  solveMix,
-};
+export const HOST_KERNELS: Record<string, HostKernel> = { ...PART_KERNELS, solveWindow, solveMix };
 
 /**
  * Raise a decoder's revision when its results change on purpose. Saved counts of any other revision are then kept
  * apart from new ones, and labelled. A decoder that is not listed has revision 1.
  */
-const REVISIONS: Partial<Record<DecoderName, number>> = {
-  scl: 2,
-  'hmm-scan': 2,
-  'hmm-scl': 3,
-};
+const REVISIONS: Partial<Record<DecoderName, number>> = { scl: 2, 'hmm-scan': 2, 'hmm-scl': 3 };
 
 /** What a point of some results says of its channel and its decoder's check. */
 export interface RevisionContext {

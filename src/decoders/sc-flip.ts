@@ -1,7 +1,8 @@
-import { codewordChecks } from '../code/codeword-checks.js';
+import { codewordChecks } from '../code/message-layout.js';
 import { dynamicMasks } from '../code/stages/codeword.js';
 import { codeValues, decided, wordRegion } from '../engine/plan/regions.js';
 import type { Stage } from '../engine/plan/stage.js';
+import { range } from '../link/tools.js';
 import type { SettingTable } from '../options/setting.js';
 import { wholeNumber } from '../options/values.js';
 import type { DecoderSetup, DecodingRule } from './descriptors.js';
@@ -43,11 +44,12 @@ export const scFlip: DecodingRule = {
   feedback: 'decided',
   takesDynamicFrozen: true,
   needsCrc: true,
+  isCumulative: true,
   attempts(setup: DecoderSetup<typeof FLIP_SETTINGS>) {
     const retry = [chooseFlip(setup), bitwiseSc(setup, { reads: { flip } })];
     const first = [bitwiseSc(setup, { writes: { margins, flip } }), ...retry];
     const length = Math.min(setup.decoder.flips, setup.code.informationSet.length);
-    return [[scPass(setup)], ...Array.from({ length }, (_, i) => (i === 0 ? first : retry))];
+    return [[scPass(setup)], ...range(length).map((i) => (i === 0 ? first : retry))];
   },
 };
 

@@ -1,39 +1,24 @@
-import { maskOf } from '../code/packed-bits.js';
-import type { PolarCode } from '../code/polar-code.js';
-import { isPrecoded } from '../code/precoder.js';
-import { buildSchedule, type Tree } from '../code/schedule.js';
+import { maskOf } from '../code/bits.js';
+import { isDynamic, isPrecoded } from '../code/precoder.js';
 import { dynamicMasks } from '../code/stages/codeword.js';
 import { decided, intrinsic } from '../engine/plan/regions.js';
 import type { Regions, Stage } from '../engine/plan/stage.js';
+import { range } from '../link/tools.js';
 import { blocksOf, levels } from './blocks.js';
 import type { DecoderSetup, DecodingRule } from './descriptors.js';
 
-/** Under a precoder any bit after the first information bit may be 1, so SC must visit them all. */
-function fromFirstInformationBit({ n, informationSet: [first] }: PolarCode): Tree {
-  return { n, informationSet: Array.from({ length: n - first }, (_, i) => first + i) };
-}
-
 function fastSc(setup: DecoderSetup): Stage {
-  const { code } = setup;
-  const everyLeaf = isPrecoded(code);
-  const tree = everyLeaf ? fromFirstInformationBit(code) : code;
-  const blocks = blocksOf(setup, tree, everyLeaf);
-  const options = { blockSize: blocks.size, everyLeaf };
+  const { n, informationSet } = setup.code;
+  const everyLeaf = isPrecoded(setup.code);
+  // Under a precoder any bit after the first information bit may be 1, so SC must visit them all.
+  const free = everyLeaf ? range(n).slice(informationSet[0]) : informationSet;
+  const { isOneBlock, tables, constants, traffic, team } = blocksOf(setup, { kind: 'sc', free, everyLeaf });
   return {
-    kernel: 'sc',
-    costs: 'sc',
+    ...{ kernel: 'sc', costs: 'sc', constants, traffic, team },
     reads: { intrinsic },
     writes: { decided },
-    scratch: blocks.isOneBlock ? {} : { levels },
-    tables: {
-      steps: (places) => buildSchedule(tree, options, places).steps,
-      nodes: blocks.nodes,
-      informationMask: maskOf(code.n, code.informationSet),
-      precoderMasks: dynamicMasks(setup),
-    },
-    constants: blocks.constants,
-    traffic: blocks.traffic(buildSchedule(tree, options).steps, 'sc'),
-    team: blocks.team,
+    scratch: isOneBlock ? {} : { levels },
+    tables: { ...tables, informationMask: maskOf(n, informationSet), precoderMasks: dynamicMasks(setup) },
   };
 }
 
@@ -42,9 +27,7 @@ export function bitwiseSc(setup: DecoderSetup, { reads, writes }: { reads?: Regi
   const { code, shape } = setup;
   const precoderMasks = dynamicMasks(setup);
   const information = new Set(code.informationSet);
-  const leaves = Uint32Array.from({ length: code.n }, (_, bit) => bit).filter(
-    (bit) => information.has(bit) || precoderMasks[2 * bit] || precoderMasks[2 * bit + 1],
-  );
+  const leaves = Uint32Array.from(range(code.n).filter((bit) => information.has(bit) || isDynamic(precoderMasks, bit)));
   const [values, words] = [3 * shape.length * (Math.log2(shape.length) - 2), 12 * leaves.length];
   return {
     kernel: 'bitwiseSc',

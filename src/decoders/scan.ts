@@ -1,11 +1,19 @@
-import { maskOf } from '../code/packed-bits.js';
+import { maskOf } from '../code/bits.js';
 import { unfrozenSet } from '../code/polar-code.js';
-import { buildSchedule, Step, STEP_FIELDS, StepField } from '../code/schedule.js';
-import { codeValues, decided, extrinsic, intrinsic, signs, valueRegion, wordRegion } from '../engine/plan/regions.js';
-import { UNUSED, type Places, type Stage } from '../engine/plan/stage.js';
+import {
+  codeValues,
+  decided,
+  extrinsic,
+  intrinsic,
+  roundUp,
+  signs,
+  valueRegion,
+  wordRegion,
+} from '../engine/plan/regions.js';
+import { type Places, type Stage, UNUSED } from '../engine/plan/stage.js';
 import type { SettingTable } from '../options/setting.js';
 import { oneOf, wholeNumber } from '../options/values.js';
-import { blocksOf, levels } from './blocks.js';
+import { blocksOf, levels, Step, STEP_FIELDS, StepField } from './blocks.js';
 import type { DecoderSetup, DecodingRule } from './descriptors.js';
 
 /** The bits of each message that SCAN stores from one iteration to the next. */
@@ -39,19 +47,18 @@ function iteration(setup: DecoderSetup<typeof SCAN_SETTINGS>, firstIteration: bo
   // A free subtree's signs break ties otherwise than its leaves do, and in fixed point ties are common.
   const everyLeaf = Boolean(decoder.quantize);
   const isShort = decoder.precision === 16;
-  const blocks = blocksOf(setup, code, everyLeaf, isShort);
-  const options = { blockSize: target === 'gpu' ? blocks.size : 0, firstIteration, everyLeaf, fuses: target === 'gpu' };
-  const schedule = buildSchedule(code, options);
+  const [kind, free] = [firstIteration ? 'first iteration' : 'later iteration', unfrozenSet(code)] as const;
+  const blocks = blocksOf(setup, { kind, free, everyLeaf, isShort });
   // The R of right children, which must last from one iteration to the next: above the blocks, and within them.
   const kept = {
-    kept: { ...codeValues('kept'), size: () => 4 * Math.ceil(schedule.keptValues / 4) },
+    kept: { ...codeValues('kept'), size: () => roundUp(blocks.keptValues, 4) },
     ...(target === 'gpu' && { blockKept: { ...wordRegion('blockKept', () => blocks.keptWords), perBlock: true } }),
   };
 
   /** The root's `up` computes only R₀ and the decisions. The GPU's kernel does it last, and the CPU's only if they are read. */
   function steps(places: Places): Int32Array {
     const isRead = places.extrinsic !== UNUSED;
-    const all = buildSchedule(code, options, isRead ? places : { ...places, extrinsic: places.leftMessages }).steps;
+    const all = blocks.tables.steps(isRead ? places : { ...places, extrinsic: places.leftMessages });
     const last = all.length - STEP_FIELDS + StepField.kind;
     if (all[last] !== Step.up) return all;
     if (target === 'gpu') return all.with(last, Step.end);
@@ -65,10 +72,10 @@ function iteration(setup: DecoderSetup<typeof SCAN_SETTINGS>, firstIteration: bo
     writes: { ...kept, decided },
     offers: { extrinsic, signs },
     scratch: blocks.isOneBlock ? { levels: undefined } : { levels, leftMessages },
-    tables: { steps, nodes: blocks.nodes, informationMask: maskOf(code.n, unfrozenSet(code)) },
-    integers: { keptValues: schedule.keptValues },
+    tables: { ...blocks.tables, steps, informationMask: maskOf(code.n, free) },
+    integers: { keptValues: blocks.keptValues },
     constants: { ...blocks.constants, IS_FIRST: firstIteration, IS_SHORT: isShort, IS_ONE_BLOCK: blocks.isOneBlock },
-    traffic: blocks.traffic(schedule.steps, firstIteration ? 'first iteration' : 'later iteration'),
+    traffic: blocks.traffic,
     team: blocks.team,
   };
 }
@@ -81,6 +88,7 @@ export function iterations({ decoder }: DecoderSetup, iteration: (isFirst: boole
 export const scan: DecodingRule = {
   settings: SCAN_SETTINGS,
   feedback: 'extrinsic',
+  isCumulative: true,
   hasSoftOutputs: true,
   hasOwnCheck: true,
   offersSigns: true,

@@ -1,30 +1,35 @@
 import type { PolarCode } from '../code/polar-code.js';
-import { refusePrecoder } from '../code/precoder.js';
 import type { Csi } from '../estimators/gains/gains.js';
-import type { OwnEstimator } from '../estimators/own.js';
-import type { ChannelShape } from '../link/channel.js';
-import type { Link } from '../link/modulation.js';
-import { hasPilots } from '../link/pilots.js';
+import { builtInKind, CHANNELS, type ChannelShape } from '../link/channel.js';
+import { hasPilots, type Link } from '../link/modulation.js';
 import { InputError, say } from '../options/errors.js';
-import { nameOrPart, PART_SETTINGS, type OwnName } from '../options/parts.js';
-import { defaultsOf, pickSettings, type CheckedOf, type OtherSettings, type SettingTable } from '../options/setting.js';
+import { nameOrPart, type OwnName, PART_SETTINGS } from '../options/parts.js';
+import {
+  type CheckedOf,
+  defaultsOf,
+  type OtherSettings,
+  pickSettings,
+  type Setting,
+  type SettingTable,
+} from '../options/setting.js';
 import { distinct, listOf, onOrOff, type ValueType } from '../options/values.js';
 import {
   DECODER_NAMES,
   decoderKind,
+  type DecoderKind,
+  type DecoderName,
   DECODERS,
+  type DecoderSettings,
+  type DecoderVariant,
   isForAll,
   takesLlrs,
   takesSetting,
   TUNING_SETTINGS,
-  type DecoderName,
-  type DecoderSettings,
-  type DecoderVariant,
   type TuningName,
 } from './decoders.js';
+import type { Rule } from './descriptors.js';
 import { MAX_BITWISE_LIST } from './list/list.js';
-import type { OwnDecoder } from './own.js';
-import type { Rule } from './tuning.js';
+import type { OwnDecoder, OwnEstimator } from './own-parts.js';
 
 const MAX_VARIANTS = 32;
 const BP_ITERATIONS = 50;
@@ -33,15 +38,14 @@ const TUNING_NAMES = Object.keys(TUNING_SETTINGS) as TuningName[];
 /** 5G's codes are made for a list, which uses the CRC while it decodes. A simulation's default is always `w2scan`. */
 export const defaultDecoder = ({ nr }: { nr?: unknown }): DecoderName => (nr ? 'scl' : 'w2scan');
 
-/** The app shows a decoder's setting while that decoder is chosen. */
-function shownWithOwners(name: TuningName): SettingTable[string] {
-  const setting: SettingTable[string] = TUNING_SETTINGS[name];
-  const applies = (others: OtherSettings): boolean =>
-    DECODER_NAMES.some(
-      (decoder) => [others.decoder ?? defaultDecoder(others)].flat().includes(decoder) && takesSetting(decoder, name),
-    ) &&
-    (setting.applies?.(others) ?? true);
-  return isForAll(name) ? setting : { ...setting, applies };
+/** The app shows a decoder's own setting while that decoder is chosen. */
+function shownWithOwners(name: TuningName): [TuningName, Setting] {
+  const setting: Setting = TUNING_SETTINGS[name];
+  const applies = (others: OtherSettings): boolean => {
+    const chosen = DECODER_NAMES.filter((kind) => [others.decoder ?? defaultDecoder(others)].flat().includes(kind));
+    return chosen.some((kind) => takesSetting(kind, name)) && (setting.applies?.(others) ?? true);
+  };
+  return [name, isForAll(name) ? setting : { ...setting, applies }];
 }
 
 /** One decoder, as for a file. */
@@ -55,9 +59,7 @@ export const DECODER_SETTINGS = {
       'Which decoder runs. sc is the plain one; scl keeps a list of paths and sc-flip retries, both with a CRC; scan and bp iterate on soft values. ' +
       'swscan and w2scan track the noise with windows, those named hmm with a Markov model, and the genies are told it. hmm-scl loses the fewest frames.',
   },
-  ...(Object.fromEntries(
-    TUNING_NAMES.map((name) => [name, shownWithOwners(name)]),
-  ) as unknown as typeof TUNING_SETTINGS),
+  ...(Object.fromEntries(TUNING_NAMES.map(shownWithOwners)) as unknown as typeof TUNING_SETTINGS),
   ...PART_SETTINGS,
 } satisfies SettingTable;
 
@@ -110,7 +112,11 @@ function checkDecoder({ name, list, rule, quantize, wide, precision }: DecoderSe
     throw new InputError(`a quantised list holds at most ${MAX_BITWISE_LIST} paths: use a shorter one`, 'list');
   if (DECODERS[name].rule.needsCrc && code.crc === 'none')
     throw new InputError(`${name} needs a CRC to know when to stop: give one, such as crc11`, 'crc');
-  if (!DECODERS[name].rule.takesDynamicFrozen) refusePrecoder({ ...code, informationSet: [] });
+  // A rule that passes messages about frozen bits would have to take nearly all for unknown, which leaves it no code.
+  if (code.precoder && !DECODERS[name].rule.takesDynamicFrozen)
+    throw new InputError(
+      say`only SC and the list decoders follow the precoder ${code.precoder}: use the {decoder} sc, scl, hmm-scl or genie-scl`,
+    );
 }
 
 /**
@@ -118,7 +124,8 @@ function checkDecoder({ name, list, rule, quantize, wide, precision }: DecoderSe
  * ratios lose frames that the wide arithmetic decodes. A trace's mean is that of its peaks, far above most frames' noise.
  */
 export function isToldWell({ channel, profile }: Pick<ChannelShape, 'channel' | 'profile'>, mismatch: number): boolean {
-  return channel === 'bec' || (profile !== 'trace' && mismatch <= 4 && (channel === 'bsc' || mismatch >= 0.3));
+  if (CHANNELS[builtInKind(channel)].showsNoise) return true;
+  return profile !== 'trace' && mismatch <= 4 && (channel === 'bsc' || mismatch >= 0.3);
 }
 
 /** The decoders of a run that keep LLRs, not ratios. */
@@ -138,22 +145,17 @@ export function resolveDecodersSettings(
 ): DecodersSettings {
   const { wide, ...given } = pickSettings(options, DECODERS_SETTINGS);
   const { decoder, alpha, list, earlyStop, rule } = { ...defaultsOf(DECODERS_SETTINGS), ...given };
+  const kindOf = (name: string): DecoderKind => decoderKind(given, name);
+  const needsBpLimit = !given.iterations && decoder.some((name) => takesSetting(kindOf(name), 'bpIterations'));
   const settings: DecodersSettings = {
     // The paper's limit.
     ...{ iterations: Math.log2(code.n) + 1, earlyStop, rule: given.quantize ? 'min-sum' : rule },
-    ...(!given.iterations &&
-      decoder.some((name) => takesSetting(decoderKind(given, name), 'bpIterations')) && {
-        bpIterations: BP_ITERATIONS,
-      }),
-    ...given,
-    ...{ decoder: distinct(decoder), alpha: distinct(alpha), list: distinct(list) },
+    ...(needsBpLimit && { bpIterations: BP_ITERATIONS }),
+    ...{ ...given, decoder: distinct(decoder), alpha: distinct(alpha), list: distinct(list) },
   };
   if (settings.precision === 'auto') delete settings.precision;
   // A decoder that finds or is told the noise mends a badly told level by itself.
-  const needy =
-    !toldWell && settings.rule === 'exact'
-      ? settings.decoder.filter((name) => takesLlrs(decoderKind(given, name)))
-      : [];
+  const needy = settings.decoder.filter((name) => !toldWell && settings.rule === 'exact' && takesLlrs(kindOf(name)));
   const chosen = wideDecoders({ ...settings, wide: wide ?? needy });
   if (chosen.length > 0 || needy.length > 0) settings.wide = wideSetting(settings.decoder, chosen);
   for (const variant of decoderVariants(settings)) checkDecoder(decoderSettings(settings, variant), code);
@@ -174,7 +176,8 @@ export function decoderVariants({ decoder: names, alpha, list, csi, parts }: Dec
 export function resolveCsi(given: readonly Csi[] | undefined, link: Link): Csi[] | undefined {
   if (hasPilots(link)) return given ? [...given] : ['tracked'];
   const needy = given?.find((kind) => kind !== 'known');
-  if (needy) throw new InputError(say`{csi ${needy}} starts from pilots: give {pilots}, such as 16, or use {csi known}`);
+  if (needy)
+    throw new InputError(say`{csi ${needy}} starts from pilots: give {pilots}, such as 16, or use {csi known}`);
   return undefined;
 }
 
@@ -202,15 +205,9 @@ export function resolveDecoder(
   given: CheckedOf<typeof DECODER_SETTINGS>,
   code: DecodedCode & Pick<PolarCode, 'nr'>,
 ): DecoderSettings {
-  const {
-    decoder = defaultDecoder(code),
-    alpha = TUNING_SETTINGS.alpha.default,
-    list = TUNING_SETTINGS.list.default,
-  } = given;
-  const settings = resolveDecodersSettings(
-    { ...given, decoder: [decoder], alpha: [alpha], list: [list], csi: given.csi && [given.csi] },
-    code,
-  );
+  const { alpha, list, csi } = { ...defaultsOf(TUNING_SETTINGS), ...pickSettings(given, TUNING_SETTINGS) };
+  const lists = { decoder: [given.decoder ?? defaultDecoder(code)], alpha: [alpha], list: [list], csi: csi && [csi] };
+  const settings = resolveDecodersSettings({ ...given, ...lists }, code);
   const resolved = decoderSettings(settings, decoderVariants(settings)[0]);
   return { ...resolved, wide: resolved.wide || given.wide };
 }

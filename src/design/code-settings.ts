@@ -1,7 +1,6 @@
-import { CODE_FIELDS, isOwnCode } from '../code/code-fields.js';
 import { CRC_NAMES } from '../code/crc.js';
 import { RATE_MATCHINGS } from '../code/pattern.js';
-import { bitsSent } from '../code/polar-code.js';
+import { bitsSent, CODE_FIELDS, isOwnCode } from '../code/polar-code.js';
 import { MAX_VARIANCE } from '../link/channel.js';
 import type { CheckedOf, OptionsOf, OtherSettings, SettingTable } from '../options/setting.js';
 import {
@@ -16,7 +15,7 @@ import {
   valueType,
   wholeNumber,
 } from '../options/values.js';
-import { CONSTRUCTION_NAMES, isDesigned, type Construction } from './constructions.js';
+import { type Construction, CONSTRUCTION_NAMES, isDesigned } from './constructions.js';
 
 export const DEFAULT_LENGTH = 1024;
 export const DEFAULT_DESIGN_LIST = 32;

@@ -8,10 +8,9 @@ import {
 import { listAwareOrder, type ListDesign } from '../code/list-aware.js';
 import type { Pattern } from '../code/pattern.js';
 import { binarySymmetricChannel, gaussianChannel, talVardyOrder } from '../code/tal-vardy.js';
-import { NOISE_FLOOR, type ChannelKind } from '../link/channel.js';
-import { crossoverFromVariance } from '../link/snr.js';
+import { type ChannelKind, crossoverFromVariance, NOISE_FLOOR } from '../link/channel.js';
 import { InputError } from '../options/errors.js';
-import { monteCarloOrder, type DesignHooks } from './monte-carlo.js';
+import { type DesignHooks, monteCarloOrder } from './monte-carlo.js';
 
 /** What a code is designed for. */
 export interface Design {

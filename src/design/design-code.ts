@@ -1,12 +1,12 @@
-import { nrCode } from '../code/nr-code.js';
-import { unusableBitChannels, type Pattern } from '../code/pattern.js';
-import { countBitChannels, type PolarCode } from '../code/polar-code.js';
+import { nrCode } from '../code/define-code.js';
+import { countBitChannels, type Pattern, unusableBitChannels } from '../code/pattern.js';
+import type { PolarCode } from '../code/polar-code.js';
 import { designVarianceAt, varianceOfCapacity } from '../link/capacity.js';
-import { NOISE_FLOOR, type ChannelKind } from '../link/channel.js';
-import type { NoisePoint } from '../link/noise-points.js';
+import { type ChannelKind, NOISE_FLOOR } from '../link/channel.js';
+import type { NoisePoint } from '../link/noise.js';
 import { InputError } from '../options/errors.js';
-import { DEFAULT_DESIGN_LIST, payloadRate, type CodeSettings } from './code-settings.js';
-import { CONSTRUCTIONS, isDesigned, type Construction, type Design } from './constructions.js';
+import { type CodeSettings, DEFAULT_DESIGN_LIST, payloadRate } from './code-settings.js';
+import { type Construction, CONSTRUCTIONS, type Design, isDesigned } from './constructions.js';
 import type { DesignHooks } from './monte-carlo.js';
 import { codeWith } from './resolve-code.js';
 

@@ -1,31 +1,29 @@
-import { CODE_FIELDS } from '../code/code-fields.js';
 import { checkLength5g } from '../code/constructions.js';
 import { parseCrc } from '../code/crc.js';
-import { defineCode } from '../code/define-code.js';
-import { NR_SWITCHES, nrCode } from '../code/nr-code.js';
+import { defineCode, NR_SWITCHES, nrCode } from '../code/define-code.js';
 import {
   checkBitsSent,
   checkPattern,
   costOfUnsent,
+  countBitChannels,
+  type Pattern,
   unusableBitChannels,
   usualRateMatching,
-  type Pattern,
 } from '../code/pattern.js';
-import { bitsSent, countBitChannels, type PolarCode } from '../code/polar-code.js';
+import { bitsSent, CODE_FIELDS, type PolarCode } from '../code/polar-code.js';
 import { parsePrecoder } from '../code/precoder.js';
+import { varianceFromEbn0 } from '../link/channel.js';
 import { seededPermutation } from '../link/random.js';
-import { varianceFromEbn0 } from '../link/snr.js';
-import { SUB_BLOCKS } from '../nr/interleavers.js';
-import { SEQUENCE_5G } from '../nr/sequence.js';
+import { SEQUENCE_5G, SUB_BLOCKS } from '../nr/sequences.js';
 import { checkNrPayload, lengthAround, nrLengthRange, PBCH_SIZE } from '../nr/sizes.js';
 import { InputError, say } from '../options/errors.js';
-import { pickSettings, type CheckedOf } from '../options/setting.js';
+import { type CheckedOf, pickSettings } from '../options/setting.js';
 import {
   CODE_SETTINGS,
-  DEFAULT_DESIGN_LIST,
-  DEFAULT_LENGTH,
   type CodeOptions,
   type CodeSettings,
+  DEFAULT_DESIGN_LIST,
+  DEFAULT_LENGTH,
 } from './code-settings.js';
 
 // Between a code's options, its settings and the code itself.

@@ -1,8 +1,7 @@
 import { bitsSent } from '../code/polar-code.js';
 import { DECODERS } from '../decoders/decoders.js';
 import { symbolsPerFrame } from '../link/constellations.js';
-import { isFading, isTurning, type Link } from '../link/modulation.js';
-import { valuesPerFrame } from '../link/pilots.js';
+import { isFading, isTurning, type Link, valuesPerFrame } from '../link/modulation.js';
 import type { Backend, DecodedFrames, DecodeJob, SendJob, SentFrames } from './backend.js';
 import { chunks, inOrder } from './in-order.js';
 

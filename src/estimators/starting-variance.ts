@@ -1,5 +1,6 @@
 import { MAX_VARIANCE, NOISE_FLOOR } from '../link/channel.js';
 import { constellationOf, type Modulation } from '../link/constellations.js';
+import { clamp, sumOf } from '../link/tools.js';
 
 /** More samples than this add nothing to a starting value. */
 export const STARTING_SAMPLES = 2 ** 18;
@@ -16,7 +17,7 @@ export function estimateVariance(samples: Float32Array): number {
     distance += (Math.abs(samples[i]) - 1) ** 2 / count;
   }
   const variance = Math.min(Math.max(excess, distance), distance * (1 + Math.min(1, 4 * distance)));
-  return Math.min(MAX_VARIANCE, Math.max(NOISE_FLOOR, variance));
+  return clamp(variance, NOISE_FLOOR, MAX_VARIANCE);
 }
 
 const STARTING_SYMBOLS = 2 ** 12;
@@ -37,18 +38,13 @@ export function estimateComplexVariance(samples: Float32Array, gains?: Float32Ar
     return y.slice(0, axes).map((value) => levels.map((level) => (value - size * level) ** 2));
   }).flat();
   const nearest = distances.map((squares) => Math.min(...squares));
-  let variance = nearest.reduce((sum, square) => sum + square, 0) / (count * axes);
+  let variance = sumOf(nearest) / (count * axes);
   for (let step = 0; step < EM_STEPS && variance > NOISE_FLOOR; step++) {
-    const expected = distances.map((squares, i) => {
-      let [weights, sum] = [0, 0];
-      for (const square of squares) {
-        const weight = Math.exp((nearest[i] - square) / (2 * variance));
-        weights += weight;
-        sum += weight * square;
-      }
-      return sum / weights;
+    const expected = sumOf(distances, (squares, i) => {
+      const weights = squares.map((square) => Math.exp((nearest[i] - square) / (2 * variance)));
+      return sumOf(weights, (weight, point) => weight * squares[point]) / sumOf(weights);
     });
-    variance = expected.reduce((sum, square) => sum + square, 0) / (count * axes);
+    variance = expected / (count * axes);
   }
-  return Math.min(MAX_VARIANCE, Math.max(NOISE_FLOOR, variance));
+  return clamp(variance, NOISE_FLOOR, MAX_VARIANCE);
 }

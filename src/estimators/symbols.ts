@@ -1,12 +1,12 @@
+// What the estimators know of a symbol: its sample, its constellation, and the decoder's priors about its bits.
 import { slotsOf } from '../code/stages/slots.js';
 import type { Attempt, Feedback } from '../decoders/descriptors.js';
 import { noise, roundUp, timeValues, valueRegion } from '../engine/plan/regions.js';
 import type { Region, Setup, Stage } from '../engine/plan/stage.js';
 import { bitsPerSymbol, constellationOf } from '../link/constellations.js';
-import { receivedOf } from '../link/stages/demap.js';
+import { isFading } from '../link/modulation.js';
+import { receivedRegions } from '../link/stages/demap.js';
 import { InputError, say } from '../options/errors.js';
-
-// What the estimators know of a symbol: its sample, its constellation, and the decoder's priors about its bits.
 
 /** A list's best path has failed its check, so each of its bits counts only as this LLR. */
 export const DECISION_LLR = 4;
@@ -21,25 +21,15 @@ export function symbolsOf(setup: Setup): Required<Pick<Stage, 'reads' | 'tables'
     throw new InputError(
       say`the noise is tracked axis by axis, and {modulation ${modulation!}} mixes the axes: use a decoder that tracks none, such as {decoder scl}`,
     );
-  const { samples, quadrature, amplitude } = receivedOf(setup);
-  return {
-    reads: { samples, quadrature, amplitude },
-    tables: { points: Float32Array.from(levels) },
-    integers: { dimensions: quadrature ? 2 : 1 },
-    constants: {
-      AXES: axes,
-      AXIS_BITS: Math.log2(levels.length),
-      HAS_QUADRATURE: quadrature !== undefined,
-      HAS_AMPLITUDE: amplitude !== undefined,
-    },
-  };
+  const reads = receivedRegions(setup);
+  const has = { HAS_QUADRATURE: Boolean(reads.quadrature), HAS_AMPLITUDE: Boolean(reads.amplitude) };
+  const constants = { AXES: axes, AXIS_BITS: Math.log2(levels.length), ...has };
+  const integers = { dimensions: reads.quadrature ? 2 : 1 };
+  return { reads, tables: { points: Float32Array.from(levels) }, integers, constants };
 }
 
 /** Samples of ±1 and nothing else: BPSK without fading. */
-export function isPlain(setup: Setup): boolean {
-  const { quadrature, amplitude } = receivedOf(setup);
-  return !quadrature && !amplitude;
-}
+export const isPlain = (setup: Setup): boolean => !receivedRegions(setup).quadrature && !isFading(setup.channel);
 
 /** A value for each bit of each symbol, in time order. */
 export function symbolBitValues(name: string, { channel }: Setup): Region {
@@ -51,19 +41,14 @@ export function symbolBitValues(name: string, { channel }: Setup): Region {
 export const bitPriorsOf = (setup: Setup): Region => symbolBitValues('bitPriors', setup);
 
 export function gatherBitPriors(setup: Setup, feedback: Feedback): Stage {
-  const { bitOfSlot, extrinsic, decided } = slotsOf(setup);
-  const bitPriors = bitPriorsOf(setup);
-  const size = bitPriors.size(setup.shape);
+  const [slots, bitPriors] = [slotsOf(setup), bitPriorsOf(setup)];
   return {
     kernel: 'bitPriors',
     costs: 'priors',
-    reads: {
-      extrinsic: feedback === 'extrinsic' ? extrinsic : undefined,
-      decided: feedback === 'decided' ? decided : undefined,
-    },
+    reads: { extrinsic: undefined, decided: undefined, [feedback]: slots[feedback] },
     writes: { bitPriors },
-    tables: { bitOfSlot },
-    integers: { sent: setup.shape.slots, size },
+    tables: { bitOfSlot: slots.bitOfSlot },
+    integers: { sent: setup.shape.slots, size: bitPriors.size(setup.shape) },
   };
 }
 
@@ -72,8 +57,9 @@ export const zSquared = timeValues('zSquared');
 
 export const assumeNoise: Stage = { kernel: 'assumeNoise', costs: 'statistics', writes: { noise } };
 
-/** From SCAN's R₀ to ẑ², for any constellation. */
+/** From SCAN's R₀ to ẑ², for a constellation. Of plain samples, the stage that needs ẑ² finds it. */
 export function squaredNoise(setup: Setup): Stage[] {
+  if (isPlain(setup)) return [];
   const received = symbolsOf(setup);
   const { symbols, slots } = setup.shape;
   const values = 5 * symbols + slots;
@@ -93,10 +79,6 @@ export function betweenIterations(setup: Setup, attempts: Stage[][], estimate: S
   const first = isPlain(setup) ? [] : [assumeNoise];
   return attempts.map((decode, i) => ({ estimate: i === 0 ? first : estimate, decode }));
 }
-
-/** A model's numbers under the names that kernels know them by. */
-export const prefixed = (prefix: string, numbers: Record<string, number>): Record<string, number> =>
-  Object.fromEntries(Object.entries(numbers).map(([name, value]) => [`${prefix}_${name}`, value]));
 
 export const KERNEL_CONSTANTS = {
   // LEAST_BITS is log₂ of the least likelihood.

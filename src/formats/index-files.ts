@@ -1,7 +1,6 @@
-import { polarizationWeight } from '../code/constructions.js';
-import { complement, suspectMisreading } from '../code/misreadings.js';
-import type { Pattern } from '../code/pattern.js';
-import { checkLength, reverseBits } from '../code/polar-code.js';
+import { complement, reverseBits } from '../code/bits.js';
+import { polarizationWeight, suspectMisreading } from '../code/constructions.js';
+import { checkLength, type Pattern } from '../code/pattern.js';
 import { usableOrder } from '../design/design-code.js';
 import { InputError, type Note, say } from '../options/errors.js';
 import { type ByteSource, extensionOf, inFile, quoted, readDocument, splitLines } from './byte-source.js';

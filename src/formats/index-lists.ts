@@ -1,6 +1,6 @@
 // Lists of indices: finds the one in a file that may also hold row numbers, a header or other lists.
 
-import { MAX_LENGTH } from '../code/lengths.js';
+import { MAX_LENGTH } from '../code/pattern.js';
 import { InputError, type Note, say } from '../options/errors.js';
 import { isWhole } from '../options/values.js';
 import { countsUp } from './axes.js';

@@ -1,104 +1,78 @@
-import { CHANNELS, MAX_VARIANCE, NOISE_FLOOR, stationaryChannel, type Channel, type Density } from './channel.js';
+import { type Channel, CHANNELS, type Density, MAX_VARIANCE, NOISE_FLOOR, stationaryChannel } from './channel.js';
 import { bitsPerSymbol, constellationOf, type Modulation } from './constellations.js';
 import { isComplex, isFading } from './modulation.js';
 import { profileOf } from './profiles.js';
-import { totalWeight } from './profiles/descriptor.js';
+import { clamp, range, sumOf } from './tools.js';
 
 /** Densities are worked out once for each node of a grid in ln σ², which ends where they stop changing. */
 const NODES_PER_UNIT = 16;
 const [LEAST_NODE, MOST_NODE] = [-40 * NODES_PER_UNIT, 20 * NODES_PER_UNIT];
 const NOISELESS_NODE = -10 * NODES_PER_UNIT;
-const QUADRATURE_STEP = 0.1;
-const QUADRATURE_POINTS = 80;
-const JOINT_STEP = 0.4;
-const JOINT_POINTS = 15;
 
-/**
- * Visits the bits that one axis loses to a standard Gaussian z, which points away from 0, each with its probability.
- * The trapezoid rule converges very fast under a Gaussian weight.
- */
-export function forEachLoss(
-  axis: number[],
-  noise: number,
-  visit: (loss: number, z: number, weight: number) => void,
-): void {
+/** Points of a standard Gaussian with their weights. The trapezoid rule converges very fast under such a weight. */
+const gaussianGrid = (step: number, reach: number): [z: number, weight: number][] =>
+  range(2 * reach + 1)
+    .map((i) => (i - reach) * step)
+    .map((z) => [z, (Math.exp((-z * z) / 2) * step) / Math.sqrt(2 * Math.PI)]);
+
+const AXIS_GRID = gaussianGrid(0.1, 80);
+/** For both axes at once. It leaves an error of about 10⁻⁵ bits. */
+const PLANE_GRID = gaussianGrid(0.4, 15);
+
+/** The bits that are lost to a value z of the noise, and the chance of that. */
+type Loss = { bits: number; z: number; weight: number };
+
+/** Those of one axis. Here z points away from 0. */
+export function axisLosses(axis: number[], noise: number): Loss[] {
   const levels = axis.map((level) => level / Math.sqrt(noise));
   const senders = levels.filter((level) => level > 0);
-  for (let i = -QUADRATURE_POINTS; i <= QUADRATURE_POINTS; i++) {
-    const z = i * QUADRATURE_STEP;
-    const weight = (Math.exp((-z * z) / 2) * QUADRATURE_STEP) / Math.sqrt(2 * Math.PI) / senders.length;
-    for (const sent of senders) {
-      let odds = 0;
-      for (const other of levels) odds += Math.exp((z * z - (z + sent - other) ** 2) / 2);
-      visit(Math.log2(odds), z, weight);
-    }
-  }
+  return AXIS_GRID.flatMap(([z, weight]) =>
+    senders.map((sent) => {
+      const odds = sumOf(levels, (other) => Math.exp((z * z - (z + sent - other) ** 2) / 2));
+      return { bits: Math.log2(odds), z, weight: weight / senders.length };
+    }),
+  );
 }
 
-/** The same for both axes at once. Its grid is coarser, which leaves an error of about 10⁻⁵ bits. */
-function forEachJointLoss(
-  points: number[][],
-  noise: number,
-  visit: (loss: number, z: number, weight: number) => void,
-): void {
-  const grid = Array.from({ length: 2 * JOINT_POINTS + 1 }, (_, i) => (i - JOINT_POINTS) * JOINT_STEP);
-  for (const [re, im] of points) {
+function planeLosses(points: number[][], noise: number): Loss[] {
+  return points.flatMap(([re, im]) => {
     const gaps = points.map((other) => [(re - other[0]) / Math.sqrt(noise), (im - other[1]) / Math.sqrt(noise)]);
-    for (const x of grid) {
-      for (const y of grid) {
-        const odds = gaps.reduce((sum, [a, b]) => sum + Math.exp(-a * (x + a / 2) - b * (y + b / 2)), 0);
-        visit(Math.log2(odds), x, (Math.exp(-(x * x + y * y) / 2) * JOINT_STEP ** 2) / (2 * Math.PI * points.length));
-      }
-    }
-  }
+    return PLANE_GRID.flatMap(([z, ofZ]) =>
+      PLANE_GRID.map(([y, ofY]) => {
+        const odds = sumOf(gaps, ([a, b]) => Math.exp(-a * (z + a / 2) - b * (y + b / 2)));
+        return { bits: Math.log2(odds), z, weight: (ofZ * ofY) / points.length };
+      }),
+    );
+  });
 }
 
 function gaussianDensity(modulation: Modulation | undefined, noise: number): Density {
   const { points, axes, levels } = constellationOf(modulation);
-  let [loss, squaredLoss] = [0, 0];
-  const add = (bits: number, _: number, weight: number): void => {
-    loss += weight * bits;
-    squaredLoss += weight * bits ** 2;
-  };
-  if (levels) forEachLoss(levels, noise, add);
-  else forEachJointLoss(points, noise, add);
-  const parts = levels ? axes : 1;
+  const [losses, parts] = levels ? [axisLosses(levels, noise), axes] : [planeLosses(points, noise), 1];
+  const [loss, squaredLoss] = [1, 2].map((power) => sumOf(losses, ({ bits, weight }) => weight * bits ** power));
   return { mean: bitsPerSymbol(modulation) - parts * loss, variance: parts * (squaredLoss - loss ** 2) };
 }
 
-/** Rayleigh fading's ln|h|² in steps of `stride` nodes, each with its probability. */
-function gainNodes(stride: number): [node: number, share: number][] {
-  const step = stride / NODES_PER_UNIT;
-  return Array.from({ length: 34 / step }, (_, i) => {
-    const logPower = i * step - 30;
-    return [logPower * NODES_PER_UNIT, step * Math.exp(logPower - Math.exp(logPower))];
-  });
+/** Rayleigh fading's ln|h|² on an even grid, each with its probability. */
+export const logGains = (step: number): [logPower: number, share: number][] =>
+  range(34 / step)
+    .map((i) => i * step - 30)
+    .map((logPower) => [logPower, step * Math.exp(logPower - Math.exp(logPower))]);
+
+function fadedDensity(modulation: Modulation | undefined, node: number): Density {
+  const gains = logGains(1 / 4);
+  const parts = gains.map(([logPower]) => nodeDensity(modulation, false, node - logPower * NODES_PER_UNIT));
+  const mean = sumOf(parts, (part, i) => gains[i][1] * part.mean);
+  return { mean, variance: sumOf(parts, (part, i) => gains[i][1] * (part.variance + (part.mean - mean) ** 2)) };
 }
 
-/** Rayleigh fading's |h|² on a fine grid, each with its probability. */
-export function gainPowers(): [power: number, share: number][] {
-  return gainNodes(1).map(([node, share]) => [Math.exp(node / NODES_PER_UNIT), share]);
-}
-
-/** The density of a symbol whose state is drawn from these. */
-function mixed(parts: [Density, share: number][]): Density {
-  const mean = parts.reduce((sum, [part, share]) => sum + share * part.mean, 0);
-  const variance = parts.reduce((sum, [part, share]) => sum + share * (part.variance + (part.mean - mean) ** 2), 0);
-  return { mean, variance };
-}
-
-const nodes = new Map<string, Density>();
+const nodes: Record<string, Density> = {};
 
 function nodeDensity(modulation: Modulation | undefined, fades: boolean, wanted: number): Density {
-  const node = Math.max(fades ? LEAST_NODE : NOISELESS_NODE, Math.min(MOST_NODE, wanted));
-  const key = `${modulation} ${fades} ${node}`;
-  if (!nodes.has(key)) {
-    const density = fades
-      ? mixed(gainNodes(4).map(([gain, share]) => [nodeDensity(modulation, false, node - gain), share]))
-      : gaussianDensity(modulation, Math.exp(node / NODES_PER_UNIT));
-    nodes.set(key, density);
-  }
-  return nodes.get(key)!;
+  const node = clamp(wanted, fades ? LEAST_NODE : NOISELESS_NODE, MOST_NODE);
+  return (nodes[`${modulation} ${fades} ${node}`] ??= fades
+    ? fadedDensity(modulation, node)
+    : gaussianDensity(modulation, Math.exp(node / NODES_PER_UNIT)));
 }
 
 /** The cubic through the four nearest nodes. */
@@ -107,12 +81,8 @@ function interpolated(channel: Channel, noise: number): Density {
   const [node, x] = [Math.floor(place), place - Math.floor(place)];
   const weights = [-x * (x - 1) * (x - 2), 3 * (x * x - 1) * (x - 2), -3 * x * (x + 1) * (x - 2), x * (x * x - 1)];
   const near = weights.map((_, i) => nodeDensity(channel.modulation, isFading(channel), node - 1 + i));
-  const blend = (field: keyof Density): number =>
-    Math.max(
-      0,
-      near.reduce((sum, density, i) => sum + (weights[i] / 6) * density[field], 0),
-    );
-  return { mean: blend('mean'), variance: blend('variance') };
+  const blend = (field: keyof Density): number => sumOf(near, (density, i) => (weights[i] / 6) * density[field]);
+  return { mean: Math.max(0, blend('mean')), variance: Math.max(0, blend('variance')) };
 }
 
 /** At one noise level, whatever the channel's own. Under fading it is taken over the gains too. */
@@ -126,9 +96,12 @@ export function capacities(channel: Channel): { capacityKnownState: number; capa
   // BPSK's few levels can each be worked out in full.
   const capacityAt = (level: number): number =>
     isPlain ? (level === 0 ? 1 : gaussianDensity('bpsk', level).mean) : informationDensity(channel, level).mean;
-  const shares = profileOf(channel).levels(channel);
-  const total = shares.reduce((sum, [level, weight]) => sum + weight * capacityAt(level), 0);
-  return { capacityKnownState: total / totalWeight(shares), capacityMeanState: capacityAt(channel.noise) };
+  const levels = profileOf(channel).levels(channel);
+  const total = sumOf(levels, ([level, weight]) => weight * capacityAt(level));
+  return {
+    capacityKnownState: total / sumOf(levels, ([, weight]) => weight),
+    capacityMeanState: capacityAt(channel.noise),
+  };
 }
 
 /** The σ² at which stationary BPSK has this capacity. Four digits, so that every JavaScript engine finds the same. */

@@ -1,23 +1,23 @@
-import { nameOrPart, type OwnName, type PartReference, type PartRoles } from '../options/parts.js';
-import type { OptionsOf, SettingTable } from '../options/setting.js';
-import { LINK_SETTINGS, type Link } from './modulation.js';
-import type { OwnChannel, OwnProfile } from './own-parts.js';
-import {
-  PROFILE_SETTINGS,
-  profileDefaults,
-  profileOf,
-  PROFILES,
-  type Profile,
-  type ProfileSettings,
-} from './profiles.js';
-import { crossoverFromVariance, erasureFromVariance } from './snr.js';
+import erfc from '@stdlib/math-base-special-erfc';
+import { nameOrPart, type OwnName, type Part, type PartReference, type PartRoles } from '../options/parts.js';
+import { defaultsOf, type OptionsOf, type SettingTable } from '../options/setting.js';
+import { type Link, LINK_SETTINGS } from './modulation.js';
+import { COMMON_PROFILE_SETTINGS, type Profile, PROFILE_SETTINGS, PROFILES, type ProfileSettings } from './profiles.js';
+import type { FrameRandom } from './random.js';
 import type { NoiseTrace } from './trace.js';
 
 /** No likelihood ratio uses a smaller variance or crossover probability: σ² = 0 is a real state. */
 export const NOISE_FLOOR = 1e-6;
 export const MAX_VARIANCE = 1e6;
-/** What the erasure channel lets through is as sure as a noiseless sample. */
-export const UNERASED_LLR = 2 / NOISE_FLOOR;
+
+/** Es/N0 = 1/(2σ²), and Eb/N0 = Es/N0 / R, both in dB. R is payload bits a symbol. */
+export const esn0FromVariance = (variance: number): number => 10 * Math.log10(1 / (2 * variance));
+export const ebn0FromVariance = (variance: number, rate: number): number => esn0FromVariance(variance * rate);
+export const varianceFromEsn0 = (esn0: number): number => 0.5 * 10 ** (-esn0 / 10);
+export const varianceFromEbn0 = (ebn0: number, rate: number): number => varianceFromEsn0(ebn0) / rate;
+
+/** The BSC that hard decisions make of an AWGN channel: Q(1/σ). */
+export const crossoverFromVariance = (variance: number): number => erfc(1 / Math.sqrt(2 * variance)) / 2;
 
 /** The mean and variance of a symbol's information density, in bits, for equally likely symbols and a known state. */
 export interface Density {
@@ -69,8 +69,9 @@ const ROWS = {
   bec: {
     level: 'erasure',
     levelTitle: 'Erasure chance',
-    levelAt: erasureFromVariance,
-    llrScale: () => UNERASED_LLR,
+    // It has the Bhattacharyya parameter of that AWGN channel, and what it lets through is as sure as a noiseless sample.
+    levelAt: (variance) => Math.exp(-1 / (2 * variance)),
+    llrScale: () => 2 / NOISE_FLOOR,
     binary: { most: 1, density: erasureDensity },
     showsNoise: true,
   },
@@ -87,10 +88,25 @@ export const channelOfLevel = (level?: string): ChannelKind | undefined =>
   CHANNEL_KINDS.find((kind) => CHANNELS[kind].binary && CHANNELS[kind].level === level);
 
 /** Whether a channel can say nothing at all of a bit. A user's own may. */
-export const mayErase = (channel: ChannelKind, isOwn: boolean): boolean => channel === 'bec' || isOwn;
+export const mayErase = (kind: ChannelKind, isOwn: boolean): boolean => CHANNELS[kind].showsNoise ?? isOwn;
 
 /** A user's own channel is told a σ², so its points and its code are those of AWGN. */
 export const builtInKind = (channel: string): ChannelKind => CHANNEL_KINDS.find((kind) => kind === channel) ?? 'awgn';
+
+/** A user's own noise profile, for the option `profile`. */
+export interface OwnProfile extends Part {
+  /** Returns the noise variance σ² of each of a frame's `length` symbols. Over many frames, their mean should be `meanVariance`. */
+  variances(frame: { length: number; meanVariance: number } & FrameRandom): ArrayLike<number>;
+}
+
+/** A user's own channel, for the option `channel`. */
+export interface OwnChannel extends Part {
+  /**
+   * Returns ln(P(0)/P(1)) for each bit sent, in time order. `symbols` has +1 for a 0 and −1 for a 1, or from QPSK up
+   * each symbol's real and imaginary part. `variance` is the point's σ².
+   */
+  llrs(frame: { symbols: Float32Array; variance: number } & FrameRandom): ArrayLike<number>;
+}
 
 /** All that describes a channel beside its mean noise. */
 export const CHANNEL_SETTINGS = {
@@ -160,7 +176,7 @@ export interface Channel extends Omit<ChannelShape, 'trace' | 'traceUnit' | 'par
 export const DEFAULT_SHAPE: Omit<Channel, 'trace' | 'noise'> = {
   channel: 'awgn',
   profile: 'piecewise',
-  ...profileDefaults('piecewise'),
+  ...defaultsOf(COMMON_PROFILE_SETTINGS),
 };
 
 export function stationaryChannel(channel: ChannelKind, noise: number): Omit<Channel, 'trace'> {
@@ -169,12 +185,6 @@ export function stationaryChannel(channel: ChannelKind, noise: number): Omit<Cha
 
 /** Stands for a channel in the key of a cache, where a trace's readings would be slow. */
 export const channelKey = (channel: Channel): object => ({ ...channel, trace: channel.trace?.id });
-
-export function peakNoise(channel: Channel): number {
-  return profileOf(channel)
-    .levels(channel)
-    .reduce((most, [level]) => Math.max(most, level), 0);
-}
 
 /** The LLR of a sample of +1 at a noise level. */
 export const llrScale = (channel: ChannelKind, noise: number): number => CHANNELS[channel].llrScale(noise);

@@ -1,7 +1,9 @@
+import { InputError } from '../options/errors.js';
 import type { CheckedOf, OtherSettings, SettingTable } from '../options/setting.js';
-import { numberIn, oneOf, refuseValue, wholeNumber, type ValueType } from '../options/values.js';
-import { MODULATIONS, type Modulation } from './constellations.js';
+import { numberIn, oneOf, refuseValue, type ValueType, wholeNumber } from '../options/values.js';
+import { type Modulation, MODULATIONS, symbolsPerFrame } from './constellations.js';
 import { GENERATORS } from './random.js';
+import { range } from './tools.js';
 
 const FADINGS = ['none', 'rayleigh', 'clarke'] as const;
 
@@ -114,10 +116,85 @@ export const isFading = ({ fading }: Link): boolean => fading === 'rayleigh' || 
 
 export const isTurning = ({ phaseNoise, carrierOffset }: Link): boolean => Boolean(phaseNoise || carrierOffset);
 
-/** Whether a frame has pilots, or a gain that moves. src/link/stages/frame.ts sends such frames. */
-export const hasFrame = (link: Link): boolean =>
-  Boolean(link.pilots ?? link.pilotFile) || link.fading === 'clarke' || isTurning(link);
+/** Pilots are known symbols among a frame's data symbols, from which a receiver can find the channel's gain. */
+export const hasPilots = ({ pilots, pilotFile }: Link): boolean => Boolean(pilots ?? pilotFile);
+
+/** Whether a frame has pilots, or a gain that moves. */
+export const hasFrame = (link: Link): boolean => hasPilots(link) || link.fading === 'clarke' || isTurning(link);
 
 /** Complex samples are interleaved: re, im, re, im. */
 export const isComplex = (link: Link): boolean =>
   hasComplexSymbols(link.modulation) || isFading(link) || hasFrame(link);
+
+/** A frame's symbols in the order in which they are sent. */
+export interface PilotLayout {
+  /** Pilots and data symbols. */
+  length: number;
+  /** The place of each data symbol. */
+  data: number[];
+  /** The place of each pilot, its value as re, im, and the data symbol whose noise level it shares: the next, or else the last. */
+  pilots: number[];
+  values: number[];
+  neighbours: number[];
+}
+
+/** For a frame of `bits` bits sent. */
+export function pilotLayout({ modulation, pilots: spacing, pilotFile }: Link, bits: number): PilotLayout {
+  const symbols = symbolsPerFrame(bits, modulation);
+  const pilotAfter = (sent: number): number[] => (spacing && sent % spacing === 0 ? [Math.SQRT1_2, Math.SQRT1_2] : []);
+  const pattern = pilotFile ?? [...pilotAfter(0), ...range(symbols).flatMap((i) => [0, 0, ...pilotAfter(i + 1)])];
+  const length = pattern.length / 2;
+  const isData = (place: number): boolean => pattern[2 * place] === 0 && pattern[2 * place + 1] === 0;
+  const [data, pilots] = [range(length).filter(isData), range(length).filter((place) => !isData(place))];
+  if (data.length !== symbols) {
+    throw new InputError(
+      `the pilots leave ${data.length} places for data, and a frame has ${symbols} data symbols: put a 0 at the place of each`,
+      'pilotFile',
+    );
+  }
+  const values = pilots.flatMap((place) => [pattern[2 * place], pattern[2 * place + 1]]).map(Math.fround);
+  return { length, data, pilots, values, neighbours: pilots.map((place, i) => Math.min(place - i, symbols - 1)) };
+}
+
+/** The symbols of a frame, pilots included. */
+export const frameSymbols = (link: Link, bits: number): number =>
+  hasPilots(link) ? pilotLayout(link, bits).length : symbolsPerFrame(bits, link.modulation);
+
+export const valuesPerFrame = (bits: number, link: Link): number =>
+  frameSymbols(link, bits) * (isComplex(link) ? 2 : 1);
+
+/** The share of a frame's energy that its data symbols carry. Eb/N0 counts the rest too. */
+export function dataShare(link: Link, bits: number): number {
+  if (!hasPilots(link)) return 1;
+  const { data, values } = pilotLayout(link, bits);
+  return data.length / values.reduce((energy, part) => energy + part * part, data.length);
+}
+
+/** The data symbols of whole frames, as re, im. */
+export function withoutPilots(frames: Float32Array, { length, data }: PilotLayout): Float32Array {
+  const kept = new Float32Array((frames.length / length) * data.length);
+  for (let first = 0, to = 0; first < frames.length; first += 2 * length) {
+    for (const place of data) {
+      kept[to++] = frames[first + 2 * place];
+      kept[to++] = frames[first + 2 * place + 1];
+    }
+  }
+  return kept;
+}
+
+/**
+ * π/2-BPSK is BPSK turned by 45° in a frame's even data symbols, and by 135° in its odd ones. The back ends never see that
+ * turn, which changes no noise: it is made here for samples that leave the library, and undone for those that enter.
+ */
+export function turnPi2(samples: Float32Array, { length, data }: PilotLayout, direction: 1 | -1): Float32Array {
+  const turned = samples.slice();
+  const sine = direction * Math.SQRT1_2;
+  for (let first = 0; first < samples.length; first += 2 * length) {
+    data.forEach((place, symbol) => {
+      const [i, cosine] = [first + 2 * place, symbol % 2 ? -Math.SQRT1_2 : Math.SQRT1_2];
+      turned[i] = samples[i] * cosine - samples[i + 1] * sine;
+      turned[i + 1] = samples[i + 1] * cosine + samples[i] * sine;
+    });
+  }
+  return turned;
+}

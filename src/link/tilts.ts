@@ -1,19 +1,18 @@
 // How a tilt changes one noise sample. Its density is multiplied by e^(strength · harm), where the harm stands for the
 // nats of information that it destroys.
 import { InputError, say } from '../options/errors.js';
-import { forEachLoss, informationDensity } from './capacity.js';
+import { axisLosses, informationDensity } from './capacity.js';
 import type { Channel, Tilt, Tilts } from './channel.js';
 import { axisCount, constellationOf, symbolsPerFrame } from './constellations.js';
 import { isFading } from './modulation.js';
-import { profileOf } from './profiles.js';
-import type { Partition } from './profiles/descriptor.js';
-import { Recent } from './recent.js';
+import { type Partition, profileOf, statesOf } from './profiles.js';
+import { clamp, range, Recent, sumOf } from './tools.js';
 
 /**
  * The factor on the density is e^pull for a flip or an erasure. For a standard Gaussian z that points away from 0 it is
  * e^(bend·(z² − 1)/2 − pull·z), which leaves it Gaussian.
  */
-export interface NoiseTilt {
+interface NoiseTilt {
   pull: number;
   bend: number;
 }
@@ -41,7 +40,7 @@ const asFloat = new Float32Array(asBits.buffer);
 
 export function classOfLevel(level: number): number {
   asFloat[0] = level;
-  return Math.max(0, Math.min(CLASS_COUNT - 1, (asBits[0] >>> CLASS_SHIFT) - FIRST_CLASS));
+  return clamp((asBits[0] >>> CLASS_SHIFT) - FIRST_CLASS, 0, CLASS_COUNT - 1);
 }
 
 function middleOfClass(index: number): number {
@@ -56,12 +55,10 @@ function gaussianHarm({ modulation }: Channel, level: number): Harm {
     throw new InputError(
       say`{sampling importance} tilts each axis alone, and {modulation ${modulation!}} mixes the axes: use {sampling plain}`,
     );
-  let [pull, bend] = [0, 0];
-  forEachLoss(levels, level, (bits, z, weight) => {
-    pull -= weight * bits * Math.LN2 * z;
-    bend += weight * bits * Math.LN2 * (z * z - 1);
-  });
-  [pull, bend] = [Math.max(0, pull), Math.max(0, bend)];
+  const losses = axisLosses(levels, level);
+  const harmBy = (factor: (z: number) => number): number =>
+    sumOf(losses, ({ bits, z, weight }) => weight * bits * Math.LN2 * factor(z));
+  const [pull, bend] = [harmBy((z) => -z), harmBy((z) => z * z - 1)].map((harm) => Math.max(0, harm));
   // A shift by more than the signal's size would bring the information back, inverted.
   return { pull, bend, mostStrength: Math.min(MOST_STRENGTH, MOST_BEND / bend, 1 / (pull * Math.sqrt(level))) };
 }
@@ -75,11 +72,10 @@ function harmOfLevel(channel: Channel, level: number): Harm {
 
 const recentHarms = new Recent<Harm[]>();
 
-function harmsOf(channel: Channel): Harm[] {
-  return recentHarms.get([channel.channel, channel.modulation], () =>
-    Array.from({ length: CLASS_COUNT }, (_, index) => harmOfLevel(channel, middleOfClass(index))),
+const harmsOf = (channel: Channel): Harm[] =>
+  recentHarms.get([channel.channel, channel.modulation], () =>
+    range(CLASS_COUNT).map((i) => harmOfLevel(channel, middleOfClass(i))),
   );
-}
 
 function disguised(level: number): NoiseTilt {
   const narrowing = Math.max(1, level / DISGUISE.mostVariance);
@@ -96,9 +92,8 @@ export function noiseTiltsOf(channel: Channel, { noise, disguiseAbove = Infinity
 }
 
 /** ln of the mean of a Gaussian's factor. */
-export function logMeanFactor({ pull, bend }: NoiseTilt): number {
-  return (pull ** 2 / (1 - bend) - Math.log1p(-bend) - bend) / 2;
-}
+export const logMeanFactor = ({ pull, bend }: NoiseTilt): number =>
+  (pull ** 2 / (1 - bend) - Math.log1p(-bend) - bend) / 2;
 
 /** For a noise level, the variance of a sample's harm at this strength: how fast a stronger tilt moves it. */
 function harmVariances(channel: Channel, strength: number): (level: number) => number {
@@ -127,7 +122,7 @@ const LEAST_SPREAD = 0.3;
 const LONGEST_IMPULSE = 4;
 const SAMPLED_PARTITIONS = 32;
 /** Equally likely values of Rayleigh fading's |h|². */
-const GAIN_POWERS = Array.from({ length: 8 }, (_, i) => -Math.log((i + 0.5) / 8));
+const GAIN_POWERS = range(8).map((i) => -Math.log((i + 0.5) / 8));
 
 export interface TiltPath {
   /** In standard deviations. */
@@ -136,9 +131,8 @@ export interface TiltPath {
 }
 
 export function stateLosses(channel: Channel): Tilts['losses'] {
-  const profile = profileOf(channel);
-  if (!profile.lengthThresholds) return undefined;
-  const capacities = profile.levels(channel).map(([level]) => informationDensity(channel, level).mean);
+  if (!profileOf(channel).lengthThresholds) return undefined;
+  const capacities = statesOf(channel).map(({ level }) => informationDensity(channel, level).mean);
   return capacities.map((capacity) => Number((Math.min(...capacities) - capacity).toFixed(4)));
 }
 
@@ -154,11 +148,9 @@ function meanPartition(channel: Channel, symbols: number): Partition {
 /** On AWGN, the level above which a profile's pieces are impulses: far louder than the rest, and too short to measure. */
 export function impulseLevel(channel: Channel, bits: number): number | undefined {
   const symbols = symbolsPerFrame(bits, channel.modulation);
-  const pieces = meanPartition(channel, symbols).reduce((sum, [, count]) => sum + count, 0);
+  const pieces = sumOf(meanPartition(channel, symbols), ([, count]) => count);
   if (channel.channel !== 'awgn' || symbols > LONGEST_IMPULSE * pieces) return undefined;
-  const levels = profileOf(channel)
-    .levels(channel)
-    .map(([level]) => level);
+  const levels = statesOf(channel).map(({ level }) => level);
   const level = Math.max(...levels) / 2;
   return level > 2 * Math.min(...levels) ? level : undefined;
 }
@@ -173,14 +165,13 @@ function variancesUnder(channel: Channel, bits: number): (tilt: Tilt) => { state
   return (tilt) => {
     const ofSample = harmVariances(channel, tilt.noise);
     const ofSymbols = levels.map(([level]) =>
-      powers.reduce((sum, power) => sum + (axes * ofSample(level / power)) / powers.length, 0),
+      sumOf(powers, (power) => (axes * ofSample(level / power)) / powers.length),
     );
     const variances = { states: 0, noise: 0 };
     for (const [length, count] of pieces) {
       const odds = levels.map(([, share], i) => share * 2 ** (tilt.states * length * losses[i]));
-      const total = odds.reduce((sum, part) => sum + part, 0);
-      const meanOf = (value: (i: number) => number): number =>
-        odds.reduce((sum, part, i) => sum + part * value(i), 0) / total;
+      const total = sumOf(odds);
+      const meanOf = (value: (i: number) => number): number => sumOf(odds, (part, i) => part * value(i)) / total;
       const loss = meanOf((i) => losses[i]);
       variances.states += count * (length * Math.LN2) ** 2 * meanOf((i) => (losses[i] - loss) ** 2);
       variances.noise += count * length * meanOf((i) => ofSymbols[i]);
@@ -192,11 +183,7 @@ function variancesUnder(channel: Channel, bits: number): (tilt: Tilt) => { state
 /** The tilts in proportion to `direction`, for frames of this many bits. Equal distances move the frames equally far. */
 export function tiltPath(channel: Channel, bits: number, direction: Tilt): TiltPath {
   const variancesOf = variancesUnder(channel, bits);
-  const scaled = (size: number): Tilt => ({
-    ...direction,
-    states: size * direction.states,
-    noise: size * direction.noise,
-  });
+  const scaled = (by: number): Tilt => ({ ...direction, states: by * direction.states, noise: by * direction.noise });
   const walked = [0];
   for (let widest = [0, 0]; walked.length <= MOST_STEPS && walked.at(-1)! < MOST_STRENGTH;) {
     const { states, noise } = variancesOf(scaled(walked.at(-1)!));

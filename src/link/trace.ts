@@ -1,10 +1,12 @@
 import { fromBase64, toBase64 } from '@exodus/bytes/base64.js';
-import { InputError, say, type Note } from '../options/errors.js';
+import { InputError, type Note, say } from '../options/errors.js';
+import { refuseValue, type ValueType } from '../options/values.js';
+import { range, Recent } from './tools.js';
 
 export const TRACE_UNITS = ['linear', 'db'] as const;
 export type TraceUnit = (typeof TRACE_UNITS)[number];
 
-export const MAX_TRACE_LENGTH = 2 ** 22;
+const MAX_TRACE_LENGTH = 2 ** 22;
 const MAX_DECIBELS = 300;
 const PACKED_MARK = 'float32:';
 
@@ -38,6 +40,19 @@ export function packTrace(readings: ArrayLike<number>): string {
   checkTraceLength(readings.length);
   return PACKED_MARK + toBase64(new Uint8Array(Float32Array.from(readings).buffer));
 }
+
+/** A config holds the readings as the text that `packTrace` makes. A flag's text names a file, which the command reads. */
+export const traceReadings: ValueType<ArrayLike<number> | string, string> = {
+  wanted: 'an array of noise powers',
+  read: String,
+  check(given, name) {
+    if (typeof given === 'string') return given;
+    const isList = Array.isArray(given)
+      ? given.every((reading) => typeof reading === 'number')
+      : ArrayBuffer.isView(given) && typeof (given as Float32Array)[0] === 'number';
+    return isList ? packTrace(given as ArrayLike<number>) : refuseValue(name, given, traceReadings.wanted);
+  },
+};
 
 function unpackTrace(packed: string): Float32Array {
   try {
@@ -79,8 +94,47 @@ let latest: { packed: string; unit?: TraceUnit; trace: NoiseTrace } | undefined;
 
 /** Checks a packed trace and scales it. Every point of a run asks for the same one. */
 export function noiseTrace(packed: string, unit?: TraceUnit): NoiseTrace {
-  if (latest?.packed !== packed || latest.unit !== unit) {
+  if (latest?.packed !== packed || latest.unit !== unit)
     latest = { packed, unit, trace: traceOfReadings(unpackTrace(packed), unit) };
-  }
   return latest.trace;
+}
+
+/** A trace's readings are put in bins of 0.07 dB, from 260 dB below its mean. */
+const BINS_PER_UNIT = 64;
+const LEAST_LOG_LEVEL = -60;
+
+const recentBins = new Recent<{ bins: [meanLevel: number, readings: number][]; binOfReading: Uint16Array }>();
+
+export const binned = ({ id, levels }: NoiseTrace): ReturnType<typeof recentBins.get> =>
+  recentBins.get(id, () => {
+    const [bins, binOfPlace]: [[number, number][], number[]] = [[], []];
+    const binOfReading = new Uint16Array(levels.length).map((_, i) => {
+      const place = Math.max(0, Math.round((Math.log(levels[i]) - LEAST_LOG_LEVEL) * BINS_PER_UNIT));
+      const bin = bins[(binOfPlace[place] ??= bins.push([0, 0]) - 1)];
+      bin[0] += (levels[i] - bin[0]) / ++bin[1];
+      return binOfPlace[place];
+    });
+    return { bins, binOfReading };
+  });
+
+/** The frames that stand for all of a trace's start at least at so many places, and at so many within a frame's length. */
+const STARTS = { least: 2 ** 15, perFrame: 16 };
+
+/** Given a value for each bin, its sums over frames that start at evenly spaced places. The trace goes round. */
+export function sumsAlong(trace: NoiseTrace, hold: number, symbols: number, values: number[]): number[] {
+  const { binOfReading } = binned(trace);
+  const { length } = binOfReading;
+  const sums = new Float64Array(length + 1);
+  for (let i = 0; i < length; i++) sums[i + 1] = sums[i] + hold * values[binOfReading[i]];
+  const sumBefore = (symbol: number): number => {
+    const reading = Math.floor(symbol / hold);
+    const rest = (symbol % hold) * values[binOfReading[reading % length]];
+    return Math.floor(reading / length) * sums[length] + sums[reading % length] + rest;
+  };
+  const places = length * hold;
+  const wanted = Math.min(length, Math.ceil((STARTS.perFrame * places) / symbols));
+  const starts = Math.min(places, Math.max(STARTS.least, wanted));
+  return range(starts)
+    .map((i) => Math.floor(((i + 0.5) * places) / starts))
+    .map((start) => sumBefore(start + symbols) - sumBefore(start));
 }

@@ -1,6 +1,7 @@
-import { InputError, say } from '../options/errors.js';
-import { goldSequence } from './gold.js';
-import { PBCH_PAYLOAD_PATTERN } from './interleavers.js';
+import { range } from '../link/tools.js';
+import { InputError } from '../options/errors.js';
+import { oneOf, wholeNumber } from '../options/values.js';
+import { goldSequence, PBCH_PAYLOAD_PATTERN } from './sequences.js';
 import { PBCH_SIZE } from './sizes.js';
 
 // Between the MIB and the 32 bits that enter PBCH's CRC: TS 38.212 sections 7.1.1 and 7.1.2. The fields are TS 38.331's.
@@ -60,15 +61,12 @@ function write(bits: Uint8Array, [start, width]: Field, value: number): void {
   for (let i = 0; i < width; i++) bits[start + i] = (value >> (width - 1 - i)) & 1;
 }
 
-/** Where each bit goes. The pattern lists the frame number's bits, then the other timing bits, then the rest. */
-function interleavedPlaces(): number[] {
-  const bits = Array.from({ length: PBCH_SIZE.k }, (_, bit) => bit);
-  const group = (bit: number): number => (covers(SFN_HIGH, bit) || covers(SFN_LOW, bit) ? 0 : bit >= MIB_BITS ? 1 : 2);
-  const listed = bits.toSorted((a, b) => group(a) - group(b));
-  return bits.map((bit) => PBCH_PAYLOAD_PATTERN[listed.indexOf(bit)]);
-}
+// Where each bit goes. The pattern lists the frame number's bits, then the other timing bits, then the rest.
+const groupOf = (bit: number): number => (covers(SFN_HIGH, bit) || covers(SFN_LOW, bit) ? 0 : bit >= MIB_BITS ? 1 : 2);
+const LISTED = range(PBCH_SIZE.k).sort((a, b) => groupOf(a) - groupOf(b));
+const PLACES = range(PBCH_SIZE.k).map((bit) => PBCH_PAYLOAD_PATTERN[LISTED.indexOf(bit)]);
 
-const PLACES = interleavedPlaces();
+const deinterleave = (payload: Uint8Array): Uint8Array => Uint8Array.from(PLACES, (place) => payload[place]);
 
 /** Scrambles or descrambles interleaved bits in place. The bits that a receiver needs first are left alone. */
 function scramble(payload: Uint8Array, cellId: number, lMax: number): Uint8Array {
@@ -81,19 +79,9 @@ function scramble(payload: Uint8Array, cellId: number, lMax: number): Uint8Array
   return payload;
 }
 
-function deinterleave(payload: Uint8Array): Uint8Array {
-  return Uint8Array.from(PLACES, (place) => payload[place]);
-}
-
-function checkWhole(name: string, value: number, most: number): void {
-  if (Number.isInteger(value) && value >= 0 && value <= most) return;
-  throw new InputError(`${name} cannot be ${value}: use a whole number from 0 to ${most}`, name);
-}
-
 export function checkCell(cellId: number, lMax: number): void {
-  checkWhole('cellId', cellId, MAX_CELL_ID);
-  if (!L_MAX_VALUES.some((value) => value === lMax))
-    throw new InputError(say`{lMax} cannot be ${lMax}: use one of ${L_MAX_VALUES.join(', ')}`);
+  wholeNumber(0, MAX_CELL_ID).check(cellId, 'cellId');
+  oneOf(L_MAX_VALUES).check(lMax, 'lMax');
 }
 
 function checkedBits(bits: ArrayLike<number>, length: number, what: string): Uint8Array {
@@ -105,10 +93,9 @@ function checkedBits(bits: ArrayLike<number>, length: number, what: string): Uin
 export function pbchPayload(content: PbchContent, cellId: number, lMax = 8): Uint8Array {
   const { sfn, halfFrame, kSsbMsb = 0, ssbIndexHigh = 0 } = content;
   checkCell(cellId, lMax);
-  checkWhole('sfn', sfn, 1023);
-  checkWhole('halfFrame', halfFrame, 1);
-  checkWhole('kSsbMsb', kSsbMsb, lMax === 64 ? 0 : 1);
-  checkWhole('ssbIndexHigh', ssbIndexHigh, lMax === 64 ? 7 : 0);
+  const limits = { sfn: 1023, halfFrame: 1, kSsbMsb: lMax === 64 ? 0 : 1, ssbIndexHigh: lMax === 64 ? 7 : 0 };
+  for (const [name, value] of Object.entries({ sfn, halfFrame, kSsbMsb, ssbIndexHigh }))
+    wholeNumber(0, limits[name as keyof typeof limits]).check(value, name);
   const bits = new Uint8Array(PBCH_SIZE.k);
   bits.set(checkedBits(content.mib, MIB_BITS, 'MIB'));
   const first = 16 * read(bits, SFN_HIGH);

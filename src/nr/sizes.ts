@@ -1,5 +1,7 @@
+import { clamp } from '../link/tools.js';
 import { InputError } from '../options/errors.js';
-import { MAX_INTERLEAVED_BITS } from './interleavers.js';
+import { isWhole } from '../options/values.js';
+import { MAX_INTERLEAVED_BITS } from './sequences.js';
 
 // What TS 38.212 derives from a chain's payload A and output length E. Section numbers are the standard's.
 
@@ -17,9 +19,9 @@ const PAYLOADS = {
   pbch: [PBCH_SIZE.k, PBCH_SIZE.k],
 };
 
-export interface NrSizes {
+interface NrSizes {
   blocks: 1 | 2;
-  crc: 'crc6' | 'crc11' | 'crc24c';
+  crc: string;
   /** The zeros that follow a short DCI payload. */
   padding: number;
   /** The standard's K: one block's payload, padding and CRC. */
@@ -48,19 +50,15 @@ export function lengthAround(messageBits: number, e: number): number {
 
 function messageSizes(chain: NrChain, payload: number, e: number): Omit<NrSizes, 'n' | 'blockBits'> {
   const blocks = nrBlockCount(chain, payload, e);
-  const [crc, width] =
-    chain !== 'uci'
-      ? (['crc24c', DOWNLINK_CRC_BITS] as const)
-      : payload < 20
-        ? (['crc6', 6] as const)
-        : (['crc11', 11] as const);
+  const width = chain !== 'uci' ? DOWNLINK_CRC_BITS : payload < 20 ? 6 : 11;
+  const crc = chain === 'uci' ? `crc${width}` : 'crc24c';
   const padding = nrPadding(chain, payload);
   const messageBits = Math.ceil(payload / blocks) + padding + width;
   return { blocks, crc, padding, messageBits, parityBits: crc === 'crc6' ? 3 : 0 };
 }
 
 function checkRange(chain: NrChain, setting: 'k' | 'e', value: number, [least, most]: number[], given = ''): void {
-  if (Number.isInteger(value) && value >= least && value <= most) return;
+  if (isWhole(value, least, most)) return;
   const name = setting.toUpperCase();
   const allowed = least === most ? `${name} = ${least}` : `a whole ${name} from ${least} to ${most}`;
   const shortUci = chain === 'uci' && setting === 'k' && value < least ? ' (shorter UCI is not polar coded)' : '';
@@ -90,6 +88,6 @@ export function nrSizes(chain: NrChain, payload: number, e: number): NrSizes {
   const blockBits = Math.floor(e / sizes.blocks);
   const atLowestRate = 2 ** Math.ceil(Math.log2(8 * sizes.messageBits));
   const longest = chain === 'uci' ? 1024 : 512;
-  const n = Math.max(32, Math.min(lengthAround(sizes.messageBits, blockBits), atLowestRate, longest));
+  const n = clamp(Math.min(lengthAround(sizes.messageBits, blockBits), atLowestRate), 32, longest);
   return { ...sizes, blockBits, n };
 }

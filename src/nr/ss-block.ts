@@ -1,4 +1,4 @@
-import { goldSequence } from './gold.js';
+import { goldSequence } from './sequences.js';
 
 // The SS/PBCH block: TS 38.211 sections 7.3.3, 7.4.1.4, 7.4.2 and 7.4.3, and its frequencies, TS 38.104 section 5.4.3.
 

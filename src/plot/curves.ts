@@ -1,8 +1,7 @@
 import { payloadRate } from '../design/code-settings.js';
 import { parseTrace, type Trace } from '../formats/documents/aff3ct-trace.js';
 import { parseResults } from '../formats/documents/saved.js';
-import { CHANNEL_SETTINGS } from '../link/channel.js';
-import { varianceFromEsn0 } from '../link/snr.js';
+import { CHANNEL_SETTINGS, varianceFromEsn0 } from '../link/channel.js';
 import { pickSettings } from '../options/setting.js';
 import { describeExperiment } from '../simulate/config/describe.js';
 import { shownRate } from '../simulate/results/importance.js';

@@ -8,7 +8,7 @@ import { codeWith } from '../design/resolve-code.js';
 import type { Backend, SimulateJob } from '../engine/backend.js';
 import { addTally, emptyTally } from '../engine/tally.js';
 import type { Channel } from '../link/channel.js';
-import type { NoisePoint } from '../link/noise-points.js';
+import type { NoisePoint } from '../link/noise.js';
 import type { Resolved } from '../options/resolve.js';
 import { weightedJob } from './choose-tilts.js';
 import { noisePoints, type SimulationConfig } from './config/experiment.js';

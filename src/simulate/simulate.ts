@@ -2,26 +2,26 @@ import { platform } from '#platform';
 import type { BackendInfo } from '../engine/backend.js';
 import { splitEngineOptions, withBackend } from '../engine/open-backend.js';
 import type { RunFile, RunFileOptions } from '../engine/platform.js';
-import { listenerOf, type EngineOptions, type OpenOptions } from '../engine/settings.js';
+import { type EngineOptions, listenerOf, type OpenOptions } from '../engine/settings.js';
 import { parseRun } from '../formats/documents/saved.js';
-import { findNoiseAxis } from '../link/noise-points.js';
+import { findNoiseAxis } from '../link/noise.js';
 import { InputError, say } from '../options/errors.js';
-import { resolve, type PluginOptions } from '../options/resolve.js';
-import { checkOptions, pickSettings, type OptionsOf, type SettingTable } from '../options/setting.js';
+import { type PluginOptions, resolve } from '../options/resolve.js';
+import { checkOptions, type OptionsOf, pickSettings, type SettingTable } from '../options/setting.js';
 import { anyText, onOrOff, valueType } from '../options/values.js';
 import { compareDecoders, type Comparison } from './compare.js';
 import {
   configOf,
   EXPERIMENT_SETTINGS,
+  type ExperimentOptions,
   STOP_SETTINGS,
   withCodeOptions,
-  type ExperimentOptions,
 } from './config/experiment.js';
 import { decoderNotes, runNotes } from './results/advice.js';
-import { extendConfig, optionsOfRun, startingResults, type Experiment } from './results/combine.js';
+import { type Experiment, extendConfig, optionsOfRun, startingResults } from './results/combine.js';
 import type { Results } from './results/results.js';
 import { isThresholds, type ThresholdResults } from './results/thresholds.js';
-import { runExperiment, type Progress, type RunHooks } from './run.js';
+import { type Progress, runExperiment, type RunHooks } from './run.js';
 import { findThresholds, planSearch, THRESHOLD_SETTINGS, type ThresholdProgress } from './thresholds.js';
 
 const COMPARED_FRAMES = 100_000;

@@ -3,9 +3,9 @@ import type { DecoderVariant } from '../decoders/decoders.js';
 import { decoderVariants } from '../decoders/settings.js';
 import { CODE_SETTINGS, payloadRate } from '../design/code-settings.js';
 import type { Backend } from '../engine/backend.js';
+import { esn0FromVariance } from '../link/channel.js';
 import { axisCount, bitsPerSymbol } from '../link/constellations.js';
-import { findNoiseAxis } from '../link/noise-points.js';
-import { esn0FromVariance } from '../link/snr.js';
+import { findNoiseAxis } from '../link/noise.js';
 import { InputError, say } from '../options/errors.js';
 import { resolve, type Resolved } from '../options/resolve.js';
 import type { SettingTable } from '../options/setting.js';
@@ -13,17 +13,17 @@ import { distinct, listOf, numberIn } from '../options/values.js';
 import {
   configOf,
   EXPERIMENT_SETTINGS,
+  type ExperimentOptions,
   noisePoints,
   resolveConfig,
-  withCodeOptions,
-  type ExperimentOptions,
   type SimulationConfig,
+  withCodeOptions,
 } from './config/experiment.js';
-import { extendConfig, startingResults, type Experiment } from './results/combine.js';
+import { type Experiment, extendConfig, startingResults } from './results/combine.js';
 import { isSameVariant } from './results/points.js';
 import type { Results } from './results/results.js';
 import { nextEsn0, onGrid, thresholdResults, type ThresholdResults } from './results/thresholds.js';
-import { runExperiment, type Progress, type RunHooks } from './run.js';
+import { type Progress, runExperiment, type RunHooks } from './run.js';
 
 const DEFAULT_ERRORS = 200;
 /** A point that falls below the target stops at this many times the frames that one on it would take. */

@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
-import { precoderOf } from '../../src/code/precoder.ts';
-import { slotMap } from '../../src/code/rate-matching.ts';
-import { drawFrames, encode, makeCode, simulate } from '../../src/index.ts';
+import { slotMap } from '../../src/code/encoder.js';
+import { precode, precoderMasks } from '../../src/code/precoder.js';
+import { drawFrames, encode, makeCode, simulate } from '../../src/index.js';
 import { listByLeaves, precodedSc } from '../model/list.js';
 import { convolve, parityCheckBitsOf } from '../model/precoder.js';
 import { transform } from '../model/scan.js';
@@ -16,8 +16,9 @@ const LONG = `0o${BigInt(`0b${LONG_TAPS.join('')}`).toString(8)}`;
 
 const convolution = (taps) => () => (v) => convolve(v, taps);
 function randomPrecoder(code) {
-  const precode = precoderOf(code);
-  return (v) => [...precode(Uint8Array.from(v))];
+  const masks = precoderMasks(code);
+  const precoded = (v) => precode(v, code.informationSet, masks);
+  return (v) => [...precoded(Uint8Array.from(v))];
 }
 const register = (code) => (v) => parityCheckBitsOf(v, code.informationSet, code.parityChecks);
 
@@ -39,7 +40,7 @@ onBackends((backend) => {
     const precode = modelOf(code);
     const payloadOf = (v) => code.informationSet.slice(0, code.k).map((bit) => v[bit]);
     const isValid = (v) => {
-      const x = transform(precode(v));
+      const x = transform(precoded(v));
       return encode(code, payloadOf(v)).every((bit, t) => bit === x[bitOfSlot[t]]);
     };
     const sent = await drawFrames(code, FRAMES, { variance, profile: 'stationary', backend: backend() });

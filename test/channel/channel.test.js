@@ -1,14 +1,15 @@
 import { expect, test } from 'vitest';
 import { drawFrames, encode, encodeOn, estimateVariance, makeCode, transmit } from '../../src/index.js';
 import { capacities } from '../../src/link/capacity.js';
-import { DEFAULT_SHAPE, stationaryChannel } from '../../src/link/channel.js';
-import { threefry } from '../../src/link/random.js';
 import {
   crossoverFromVariance,
-  varianceFromCrossover,
+  DEFAULT_SHAPE,
+  stationaryChannel,
   varianceFromEbn0,
   varianceFromEsn0,
-} from '../../src/link/snr.js';
+} from '../../src/link/channel.js';
+import { threefry } from '../../src/link/random.js';
+import { noisePoint } from '../../src/link/noise.js';
 import { onBackends } from '../support/backends.js';
 import { expectNear, frameOf, randomBits, randomSet, range, sum } from '../support/numbers.js';
 
@@ -29,7 +30,7 @@ test('the generator matches the published vectors', () => {
 test('at rate ½, Eb/N0 = 0 dB is σ² = 1', () => {
   expect([varianceFromEbn0(0, 0.5), varianceFromEsn0(0)]).toEqual([1, 0.5]);
   expect(crossoverFromVariance(1)).toBeCloseTo(0.158655, 6);
-  expect(varianceFromCrossover(0.158655254)).toBeCloseTo(1, 6);
+  expect(noisePoint({ channel: 'bsc', profile: 'stationary' }, 'crossover', 0.158655254).variance).toBeCloseTo(1, 6);
 });
 
 test('capacities match independent figures', () => {

@@ -1,9 +1,8 @@
 import erfc from '@stdlib/math-base-special-erfc';
 import { expect, test } from 'vitest';
 import { capacities, designVarianceAt, informationDensity } from '../../src/link/capacity.js';
-import { DEFAULT_SHAPE } from '../../src/link/channel.js';
+import { DEFAULT_SHAPE, varianceFromEbn0, varianceFromEsn0 } from '../../src/link/channel.js';
 import { limitFer } from '../../src/link/limit.js';
-import { varianceFromEbn0, varianceFromEsn0 } from '../../src/link/snr.js';
 import { noiseTrace, packTrace } from '../../src/link/trace.js';
 import { expectNear, range, sum, uniforms } from '../support/numbers.js';
 

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
-import { polarTransform } from '../../src/code/encoder.ts';
-import { drawFrames, encode, encodeOn, formatCodeFile, makeCode, parseCodeFile, simulate } from '../../src/index.ts';
+import { polarTransform } from '../../src/code/bits.js';
+import { drawFrames, encode, encodeOn, formatCodeFile, makeCode, parseCodeFile, simulate } from '../../src/index.js';
 import { decodeOn, onBackends } from '../support/backends.js';
 import { randomBits, range } from '../support/numbers.js';
 

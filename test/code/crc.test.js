@@ -1,7 +1,8 @@
 import { expect, test } from 'vitest';
-import { CRC_NAMES, crcRemainder, parseCrc } from '../../src/code/crc.ts';
-import { defineCode } from '../../src/code/define-code.ts';
-import { encode, polarTransform } from '../../src/code/encoder.ts';
+import { polarTransform } from '../../src/code/bits.js';
+import { CRC_NAMES, crcRemainder, parseCrc } from '../../src/code/crc.js';
+import { defineCode } from '../../src/code/define-code.js';
+import { encode } from '../../src/code/encoder.js';
 import { randomBits, range } from '../support/numbers.js';
 
 const bitsOf = (value, width) => range(width).map((i) => (value >>> (width - 1 - i)) & 1);

@@ -1,4 +1,4 @@
-import { reverseBits } from '../../src/code/polar-code.js';
+import { reverseBits } from '../../src/code/bits.js';
 import { readInformationSet } from '../../src/formats/index-files.js';
 import { readPermutation } from '../../src/formats/index-lists.js';
 import { encode, makeCode, sourceOfBytes } from '../../src/index.js';

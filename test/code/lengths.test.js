@@ -1,10 +1,10 @@
 import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
-import { logBhattacharyya } from '../../src/code/constructions.ts';
-import { crcRemainder, parseCrc, remarkOnCrc } from '../../src/code/crc.ts';
-import { polarTransform } from '../../src/code/encoder.ts';
-import { binarySymmetricChannel, gaussianChannel, talVardyErrors } from '../../src/code/tal-vardy.ts';
-import { encode, formatCodeFile, makeCode, parseCodeFile, resolveConfig } from '../../src/index.ts';
+import { polarTransform } from '../../src/code/bits.js';
+import { logBhattacharyya } from '../../src/code/constructions.js';
+import { crcRemainder, parseCrc, remarkOnCrc } from '../../src/code/crc.js';
+import { binarySymmetricChannel, gaussianChannel, talVardyErrors } from '../../src/code/tal-vardy.js';
+import { encode, formatCodeFile, makeCode, parseCodeFile, resolveConfig } from '../../src/index.js';
 import { fixture } from '../support/cli.js';
 import { expectNear, randomBits, range, sum } from '../support/numbers.js';
 

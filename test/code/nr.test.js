@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
-import { blindDci, splitBlindDci } from '../../src/code/blind-dci.ts';
-import { encode, formatCodeFile, makeCode, parseCodeFile, resolveConfig } from '../../src/index.ts';
-import { describePbch, pbchPayload, readPbch } from '../../src/nr/pbch.ts';
+import { blindDci, splitBlindDci } from '../../src/code/define-code.js';
+import { encode, formatCodeFile, makeCode, parseCodeFile, resolveConfig } from '../../src/index.js';
+import { describePbch, pbchPayload, readPbch } from '../../src/nr/pbch.js';
 import { encodeNr, gold } from '../model/nr.js';
 import { randomBits } from '../support/numbers.js';
 import { drawNrSizes, EDGE_SIZES } from './nr-sizes.js';

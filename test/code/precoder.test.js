@@ -1,11 +1,13 @@
 import { expect, test } from 'vitest';
-import { parsePrecoder, precoderOf } from '../../src/code/precoder.ts';
+import { parsePrecoder, precode, precoderMasks } from '../../src/code/precoder.ts';
 import { convolve, parityCheckBitsOf } from '../model/precoder.js';
 import { randomSet, range, sum } from '../support/numbers.js';
 
 const ascending = (set) => [...set].sort((a, b) => a - b);
 const placed = (n, ones) => range(n).map((bit) => Number(ones.includes(bit)));
-const precoded = (code, v, shortened) => [...precoderOf(code, shortened)(Uint8Array.from(v))];
+const precoded = (code, v, shortened) => [
+  ...precode(Uint8Array.from(v), code.informationSet, precoderMasks(code, shortened)),
+];
 const someOf = (set, seed) => randomSet(set.length, set.length >> 1, seed).map((i) => set[i]);
 
 test("parity-check bits follow the standard's register", () => {

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
-import { listLeaves } from '../../src/code/list-schedule.js';
 import { listLayout, listTraffic } from '../../src/decoders/list/layout.js';
+import { listLeaves } from '../../src/decoders/list/leaves.js';
 import { MAX_LIST } from '../../src/decoders/list/list.js';
 import { makeCode, openBackend } from '../../src/index.js';
 import { stationaryChannel } from '../../src/link/channel.js';

@@ -1,6 +1,5 @@
 // TS 38.212's polar chains, one step after another as the standard lists them. Only the tables come from src/.
-import { inputInterleaver, subBlockInterleaver } from '../../src/nr/interleavers.ts';
-import { SEQUENCE_5G } from '../../src/nr/sequence.ts';
+import { inputInterleaver, SEQUENCE_5G, subBlockInterleaver } from '../../src/nr/sequences.js';
 
 const GENERATORS = { 6: [6, 5, 0], 11: [11, 10, 9, 5, 0], 24: [24, 23, 21, 20, 17, 15, 13, 12, 8, 4, 2, 1, 0] };
 const zeros = (count) => Array(Math.max(count, 0)).fill(0);

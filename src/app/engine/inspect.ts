@@ -5,20 +5,19 @@ import type { DecodedFrames, DecodeJob } from '../../engine/backend.js';
 import { frameOf } from '../../engine/frames.js';
 import { findsGains } from '../../estimators/gains/gains.js';
 import {
-  bitsSent,
-  encode,
-  resolveConfig,
-  tracksNoise,
-  windowErrors,
   type Backend,
+  bitsSent,
   type DecoderName,
+  encode,
   type PolarCode,
+  resolveConfig,
   type SentFrames,
   type SimulationConfig,
+  tracksNoise,
+  windowErrors,
 } from '../../index.js';
 import { CHANNELS } from '../../link/channel.js';
-import { hasFrame, isComplex } from '../../link/modulation.js';
-import { pilotLayout, withoutPilots, type PilotLayout } from '../../link/pilots.js';
+import { hasFrame, isComplex, pilotLayout, type PilotLayout, withoutPilots } from '../../link/modulation.js';
 import { noisePoints } from '../../simulate/config/experiment.js';
 import { pointJob } from '../../simulate/run.js';
 import { equalised } from './equalise.js';

@@ -6,7 +6,7 @@ import { DECODER_SETTINGS } from '../../decoders/settings.js';
 import { CODE_SETTINGS } from '../../design/code-settings.js';
 import { READING_SETTINGS, RECORDING_SETTINGS, SAMPLE_SETTINGS, SET_SETTINGS } from '../../formats/settings.js';
 import { DECODER_NAMES } from '../../index.js';
-import { NOISE_SETTINGS } from '../../link/noise-points.js';
+import { NOISE_SETTINGS } from '../../link/noise.js';
 import { oneOf, onOrOff } from '../../options/values.js';
 import { fieldsOf } from './field.js';
 

@@ -2,11 +2,11 @@ import { DECODERS_SETTINGS } from '../../decoders/settings.js';
 import { CODE_SETTINGS } from '../../design/code-settings.js';
 import { ENGINE_SETTINGS } from '../../engine/settings.js';
 import { CHANNEL_SETTINGS } from '../../link/channel.js';
-import { NOISE_AXES, NOISE_LISTS } from '../../link/noise-points.js';
+import { NOISE_AXES, NOISE_LISTS } from '../../link/noise.js';
 import { dashed, type SettingTable } from '../../options/setting.js';
 import { oneOf } from '../../options/values.js';
 import { DEFAULT_STOP, RUN_SETTINGS, STOP_SETTINGS } from '../../simulate/config/experiment.js';
-import { fieldsOf, type Field, type Settings } from './field.js';
+import { type Field, fieldsOf, type Settings } from './field.js';
 
 const { channel, profile, ...otherChannelSettings } = CHANNEL_SETTINGS;
 

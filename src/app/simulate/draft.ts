@@ -1,7 +1,7 @@
 // The state of the Simulate view. The form, the experiment, the address and the command all follow from it.
-import { InputError, resolveConfig, type ExperimentOptions, type Results, type SimulationConfig } from '../../index.js';
+import { type ExperimentOptions, InputError, resolveConfig, type Results, type SimulationConfig } from '../../index.js';
 import { channelOfLevel } from '../../link/channel.js';
-import { NOISE_AXES, noiseAxis } from '../../link/noise-points.js';
+import { NOISE_AXES, noiseAxis } from '../../link/noise.js';
 import { dashed } from '../../options/setting.js';
 import { ENGINE_FIELDS, EXPERIMENT_FIELDS, PRESETS } from '../fields/experiment.js';
 import { applying, camelCase, type Settings } from '../fields/field.js';
@@ -10,9 +10,9 @@ import {
   completed,
   emptyValue,
   fieldError,
+  type FieldError,
   optionsOf,
   settingsOf,
-  type FieldError,
 } from '../form-values.js';
 
 const ALL_FIELDS = [...EXPERIMENT_FIELDS, ...ENGINE_FIELDS];

@@ -1,11 +1,17 @@
 import { bitsSent } from '../../code/polar-code.js';
 import { DEFAULT_LENGTH, payloadRate } from '../../design/code-settings.js';
 import { resolveCode } from '../../design/resolve-code.js';
-import { builtInKind, channelOfLevel, CHANNELS, stationaryChannel } from '../../link/channel.js';
+import {
+  builtInKind,
+  channelOfLevel,
+  CHANNELS,
+  ebn0FromVariance,
+  esn0FromVariance,
+  stationaryChannel,
+} from '../../link/channel.js';
 import { bitsPerSymbol, type Modulation } from '../../link/constellations.js';
-import { noisePoint, type NoiseAxis } from '../../link/noise-points.js';
-import { dataShare } from '../../link/pilots.js';
-import { ebn0FromVariance, esn0FromVariance } from '../../link/snr.js';
+import { dataShare } from '../../link/modulation.js';
+import { type NoiseAxis, noisePoint } from '../../link/noise.js';
 import { noiseTrace, type TraceUnit } from '../../link/trace.js';
 import { parseNumberList } from '../../options/values.js';
 import { EXPERIMENT_GROUPS } from '../fields/experiment.js';

@@ -1,5 +1,5 @@
 import type { Results, SimulationConfig } from '../../index.js';
-import { noiseAxis } from '../../link/noise-points.js';
+import { noiseAxis } from '../../link/noise.js';
 import { extendConfig, startingResults } from '../../simulate/results/combine.js';
 import { stopLimits } from '../../simulate/results/points.js';
 
@@ -25,7 +25,9 @@ export function standing(results?: Results, config?: SimulationConfig): Standing
     const extended = extendConfig(results, config);
     const axis = noiseAxis(config);
     if (extended[axis]!.length > config[axis]!.length || overshoots(results, config)) return 'other';
-    return startingResults({ ...results, config: extended }, results.backend, results).points.every(({ done }) => done) ? 'finished' : 'open';
+    return startingResults({ ...results, config: extended }, results.backend, results).points.every(({ done }) => done)
+      ? 'finished'
+      : 'open';
   } catch {
     return 'other';
   }

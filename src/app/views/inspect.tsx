@@ -3,7 +3,7 @@ import { useEffect, useState } from 'preact/hooks';
 import { iterates } from '../../decoders/decoders.js';
 import { DECODER_SETTINGS } from '../../decoders/settings.js';
 import { DECODER_NAMES, type DecoderName } from '../../index.js';
-import { noiseAxis } from '../../link/noise-points.js';
+import { noiseAxis } from '../../link/noise.js';
 import { dashed } from '../../options/setting.js';
 import { oneOf, wholeNumber } from '../../options/values.js';
 import { describeExperiment } from '../../simulate/config/describe.js';

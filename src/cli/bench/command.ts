@@ -7,7 +7,7 @@ import { openBackend, withBackend } from '../../engine/open-backend.js';
 import { ENGINE_SETTINGS, type EngineOptions } from '../../engine/settings.js';
 import { formatJson } from '../../formats/documents/saved.js';
 import { builtInKind, CHANNEL_SETTINGS } from '../../link/channel.js';
-import { findNoiseAxis, NOISE_LISTS } from '../../link/noise-points.js';
+import { findNoiseAxis, NOISE_LISTS } from '../../link/noise.js';
 import { Files } from '../../node/files.js';
 import { InputError } from '../../options/errors.js';
 import { pickSettings } from '../../options/setting.js';
@@ -15,15 +15,15 @@ import { anyText, numberIn, wholeNumber } from '../../options/values.js';
 import { noisePoints, resolveConfig, RUN_SETTINGS, type SimulationConfig } from '../../simulate/config/experiment.js';
 import { chosenPrecision } from '../../simulate/results/combine.js';
 import { pointJob } from '../../simulate/run.js';
-import { CODE_FLAGS, command, engineOf, json, pathFlag, rare, switchFlag, type FlagsOf } from '../command.js';
+import { CODE_FLAGS, command, engineOf, type FlagsOf, json, pathFlag, rare, switchFlag } from '../command.js';
 import { experimentOf } from '../simulate.js';
 import { interruption, print, showProgress } from '../terminal.js';
 import { modelCard } from './card-model.js';
 import { CASES, MODEL_LENGTHS, PEER_CASES, RATIOS } from './cases.js';
-import { Measurement, spreadOf, type CaseReport } from './measure.js';
+import { type CaseReport, Measurement, spreadOf } from './measure.js';
 import { checkMemoryCanBeSeen, currentBytes, peakOfSimulation, SEES_BROWSER_MEMORY } from './memory.js';
 import { fastestPrecision, findPeer, measurePeer } from './peer.js';
-import { formatBenchReport, type BenchReport } from './report.js';
+import { type BenchReport, formatBenchReport } from './report.js';
 import { WHOLE_RUNS } from './whole-runs.js';
 
 const CUSTOM_FLAGS = {

@@ -9,16 +9,15 @@ import {
   wordRegion,
 } from '../../engine/plan/regions.js';
 import type { Region, Setup, Stage } from '../../engine/plan/stage.js';
-import { maskOf } from '../packed-bits.js';
-import { isFullLength } from '../polar-code.js';
-import { NO_BIT, slotMap } from '../rate-matching.js';
-import { WORD_BITS } from '../schedule.js';
+import { range } from '../../link/tools.js';
+import { maskOf, WORD_BITS } from '../bits.js';
+import { NO_BIT, slotMap } from '../encoder.js';
 
 /**
  * Where the time axis meets the code axis. A stage on the time axis finds slot t at position `bitOfSlot[t]` of these
  * regions, and needs to know nothing else about the code.
  */
-export interface Slots {
+interface Slots {
   bitOfSlot: Uint32Array;
   /** The bits that are sent. */
   sent: Region;
@@ -53,11 +52,8 @@ function matchedSlots({ code, shape: { n, length, blocks, slotLength } }: Setup)
   const inverted = [...bitOfSlot].filter((_, slot) => map.flips[slot]);
   const [present, flips] = [maskOf(size, taken), maskOf(size, inverted)];
   // A bit for each position of one turn: shortened, or the padding of a short code.
-  const zeros = [...map.shortened, ...Array.from({ length: length - n }, (_, i) => n + i)];
-  const known = maskOf(
-    span,
-    Array.from({ length: blocks }, (_, block) => zeros.map((bit) => block * length + bit)).flat(),
-  );
+  const zeros = [...map.shortened, ...range(length).slice(n)];
+  const allZeros = range(blocks).flatMap((block) => zeros.map((bit) => block * length + bit));
   const bits = (name: string): Region => wordRegion(name, () => size / WORD_BITS);
   const values = (name: string): Region => valueRegion(name, () => size);
   const [sent, decidedSlots] = [bits('sentSlots'), bits('decidedSlots')];
@@ -76,7 +72,7 @@ function matchedSlots({ code, shape: { n, length, blocks, slotLength } }: Setup)
     costs: 'demap',
     reads: { beliefs },
     writes: { intrinsic },
-    tables: { present, flips, known },
+    tables: { present, flips, known: maskOf(span, allZeros) },
     integers: { turns },
   };
   const spreadExtrinsic: Stage = {
@@ -89,18 +85,12 @@ function matchedSlots({ code, shape: { n, length, blocks, slotLength } }: Setup)
     traffic: { values: span + 5 * size, chain: (span + 5 * size) / 4 },
   };
   return {
-    bitOfSlot,
-    sent,
-    beliefs,
-    extrinsic: extrinsicSlots,
-    decided: decidedSlots,
+    ...{ bitOfSlot, sent, beliefs, extrinsic: extrinsicSlots, decided: decidedSlots },
     match: [matchBits(codeword, sent, 'draw')],
     recover: [recover],
     spread: { extrinsic: [spreadExtrinsic], decided: [matchBits(decided, decidedSlots, 'demap')] },
   };
 }
-
-const ofSetup = new WeakMap<Setup, Slots>();
 
 /** Each slot carries one code bit, so the regions are those of the code axis. Padding maps to padding. */
 function directSlots({ code, shape }: Setup): Slots {
@@ -110,8 +100,12 @@ function directSlots({ code, shape }: Setup): Slots {
   return { bitOfSlot: table, sent: codeword, beliefs: intrinsic, extrinsic, decided, ...noStages };
 }
 
+const ofSetup = new WeakMap<Setup, Slots>();
+
 export function slotsOf(setup: Setup): Slots {
-  if (!ofSetup.has(setup)) ofSetup.set(setup, (isFullLength(setup.code) ? directSlots : matchedSlots)(setup));
+  const { code, shape } = setup;
+  const isDirect = shape.slots === code.n && shape.blocks === 1 && code.scramble === undefined && !code.frozenValues;
+  if (!ofSetup.has(setup)) ofSetup.set(setup, (isDirect ? directSlots : matchedSlots)(setup));
   return ofSetup.get(setup)!;
 }
 
@@ -123,11 +117,6 @@ export const softRegions = {
 
 export function softOutputs(setup: Setup): Stage {
   const { bitOfSlot, beliefs, extrinsic } = slotsOf(setup);
-  return {
-    kernel: 'softOutputs',
-    costs: 'exchange',
-    reads: { beliefs, extrinsic },
-    writes: softRegions,
-    tables: { bitOfSlot },
-  };
+  const reads = { beliefs, extrinsic };
+  return { kernel: 'softOutputs', costs: 'exchange', reads, writes: softRegions, tables: { bitOfSlot } };
 }

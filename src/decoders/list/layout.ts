@@ -1,8 +1,8 @@
 // How a list's frames, paths and memory are shared out on the GPU, and what a frame then costs.
-import { SMALLEST_LEAF, type Leaf } from '../../code/list-schedule.js';
-import { wordCount } from '../../code/packed-bits.js';
+import { wordCount } from '../../code/bits.js';
 import { SOFTWARE_WORKGROUP, type Traffic } from '../../engine/plan/stage.js';
 import type { DecoderSetup } from '../descriptors.js';
+import { type Leaf, SMALLEST_LEAF } from './leaves.js';
 
 /** A path's state at a leaf. */
 const PATH_WORDS = 8;

@@ -1,6 +1,5 @@
-import { checkedBits, codewordChecks } from '../../code/codeword-checks.js';
-import { buildListSchedule, listLeaves } from '../../code/list-schedule.js';
-import { maskOf } from '../../code/packed-bits.js';
+import { maskOf } from '../../code/bits.js';
+import { checkedBits, codewordChecks } from '../../code/message-layout.js';
 import { isPrecoded } from '../../code/precoder.js';
 import { dynamicMasks } from '../../code/stages/codeword.js';
 import { decided, intrinsic, roundUp } from '../../engine/plan/regions.js';
@@ -10,6 +9,7 @@ import { wholeNumber } from '../../options/values.js';
 import type { DecoderSetup, DecodingRule } from '../descriptors.js';
 import { scPass } from '../sc.js';
 import { listLayout, listTraffic, wordsUpTo } from './layout.js';
+import { buildListSchedule, listLeaves } from './leaves.js';
 
 export const MAX_LIST = 1024;
 /** In fixed point a path is an invocation, and WebGPU allows a workgroup this many. */
@@ -113,6 +113,7 @@ export const list: DecodingRule = {
   attempts(setup: DecoderSetup<typeof LIST_SETTINGS>) {
     const { code, shape, decoder } = setup;
     const crcBits = checkedBits(code);
+    // A 5G code with a shorter check gets no early try. In fixed point SC is the only one, and any CRC may end it.
     const trustsCrc = decoder.quantize ? code.crc !== 'none' : crcBits > (code.nr ? SAFE_CRC_BITS : 0);
     const canStopEarly = decoder.earlyStop && trustsCrc;
     const sc = [scPass(setup)];

@@ -1,11 +1,11 @@
 import { createDecoder, type Decoded, type DecoderOptions } from '../../decode/decoder.js';
 import { DECODE_SETTINGS } from '../../decode/request.js';
-import { hasSoftOutputs, isToldNoise, tracksNoise, type DecoderName } from '../../decoders/decoders.js';
-import type { Rule } from '../../decoders/tuning.js';
+import { type DecoderName, hasSoftOutputs, isToldNoise, tracksNoise } from '../../decoders/decoders.js';
+import type { Rule } from '../../decoders/descriptors.js';
 import type { CodeOptions } from '../../design/code-settings.js';
 import { makeCode } from '../../design/make-code.js';
 import type { ChannelKind, ChannelOptions } from '../../link/channel.js';
-import type { NoiseOptions } from '../../link/noise-points.js';
+import type { NoiseOptions } from '../../link/noise.js';
 import { pickSettings } from '../../options/setting.js';
 import { drawFrames } from '../../simulate/transmit.js';
 import type { Backend } from '../backend.js';

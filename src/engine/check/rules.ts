@@ -1,20 +1,20 @@
 import { createDecoder, type DecoderOptions } from '../../decode/decoder.js';
-import { DECODER_NAMES, hasSoftOutputs, takesLlrs, type DecoderName } from '../../decoders/decoders.js';
-import { RULES } from '../../decoders/tuning.js';
+import { DECODER_NAMES, type DecoderName, hasSoftOutputs, takesLlrs } from '../../decoders/decoders.js';
+import { RULES } from '../../decoders/descriptors.js';
 import { makeCode } from '../../design/make-code.js';
 import { drawFrames } from '../../simulate/transmit.js';
 import { frameOf } from '../frames.js';
 import {
   agreement,
   AWGN,
+  type Check,
   checkDecoder,
   CODE,
   decoderCheck,
   FRAMES,
   LEAST_AGREEMENT,
-  verdict,
-  type Check,
   type Pair,
+  verdict,
   type Verdict,
 } from './agreement.js';
 

@@ -1,8 +1,8 @@
-import { Recent } from '../../link/recent.js';
+import { Recent } from '../../link/tools.js';
 import { makePlan } from '../plan/plan.js';
 import type { Job } from '../runner.js';
 import { taskOf } from '../tasks/task-of.js';
-import { runOnHost, type HostJob } from '../threads/host-job.js';
+import { type HostJob, runOnHost } from '../threads/host-job.js';
 import { LaneScheduler } from './lane-scheduler.js';
 
 const schedulers = new Recent<LaneScheduler>(6);

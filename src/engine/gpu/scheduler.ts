@@ -1,5 +1,5 @@
 import pLimit from 'p-limit';
-import { Recent } from '../../link/recent.js';
+import { Recent } from '../../link/tools.js';
 import type { Tally } from '../backend.js';
 import { batchFrames, MOST_BATCH_FRAMES } from '../job-sizes.js';
 import { makePlan } from '../plan/plan.js';
@@ -10,10 +10,10 @@ import type { Task } from '../tasks/task.js';
 import { runBatch } from './batch.js';
 import { Forecast } from './forecast.js';
 import { Host } from './host.js';
-import { totalSlots, type Allowance, type Room } from './memory.js';
+import { type Allowance, type Room, totalSlots } from './memory.js';
 import { Program } from './program.js';
 import { chooseRoom } from './tiers.js';
-import { OutOfMemoryError, type Commands } from './workspace.js';
+import { type Commands, OutOfMemoryError } from './workspace.js';
 
 /**
  * A program that is dropped must learn its forecast again. `bench` takes its cases in turn, so with fewer than those

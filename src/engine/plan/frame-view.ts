@@ -1,7 +1,6 @@
-import { packBits, unpackBits } from '../../code/packed-bits.js';
 import { highWord, lowWord } from '../../link/random.js';
 import { wordRegion } from './regions.js';
-import { UNUSED, type Places } from './stage.js';
+import { type Places, UNUSED } from './stage.js';
 
 /** TypeScript's way into some regions of one frame: a lane of the CPU's vectors, or a record to or from the GPU. */
 export class FrameView {
@@ -51,12 +50,14 @@ export class FrameView {
   }
 
   readBits(region: string, positions: ArrayLike<number>, bits: Uint8Array): void {
-    unpackBits(bits, positions, this.words, this.at(region), this.stride);
+    const [{ words, stride }, first] = [this, this.at(region)];
+    for (let i = 0; i < bits.length; i++) bits[i] = (words[first + (positions[i] >>> 5) * stride] >>> positions[i]) & 1;
   }
 
   /** For a row's inputs, whose words start at zero. */
   writeBits(region: string, positions: ArrayLike<number>, bits: Uint8Array): void {
-    packBits(bits, positions, this.words, this.at(region), this.stride);
+    const [{ words, stride }, first] = [this, this.at(region)];
+    for (let i = 0; i < bits.length; i++) words[first + (positions[i] >>> 5) * stride] |= bits[i] << positions[i];
   }
 }
 

@@ -1,7 +1,6 @@
-import { wordCount } from '../../code/packed-bits.js';
+import { paddedLength, wordCount } from '../../code/bits.js';
 import { bitsSent, blockCount, type PolarCode } from '../../code/polar-code.js';
-import { paddedLength } from '../../code/schedule.js';
-import { NOISE_FLOOR, type Channel } from '../../link/channel.js';
+import { type Channel, NOISE_FLOOR } from '../../link/channel.js';
 import { symbolsPerFrame } from '../../link/constellations.js';
 
 /**

@@ -1,13 +1,12 @@
 import { payloadPositions } from '../../code/message-layout.js';
 import { slotsOf, softOutputs, softRegions } from '../../code/stages/slots.js';
-import { DECODERS } from '../../decoders/decoders.js';
-import { arithmeticOf, fixedPointShape } from '../../decoders/tuning.js';
+import { decoderOn, DECODERS } from '../../decoders/decoders.js';
+import { arithmeticOf, fixedPointShape } from '../../decoders/descriptors.js';
 import { gainOutputs, readGains } from '../../estimators/gains/gains.js';
-import { llrScale, stationaryChannel } from '../../link/channel.js';
+import { CHANNELS, llrScale, stationaryChannel } from '../../link/channel.js';
 import { axisCount } from '../../link/constellations.js';
-import { valuesPerFrame } from '../../link/pilots.js';
-import { believe, demap, isRealValued, receivedRegions, writeReceived } from '../../link/stages/demap.js';
-import { frameOn } from '../../link/stages/frame.js';
+import { valuesPerFrame } from '../../link/modulation.js';
+import { believe, demap, frameOn, isRealValued, receivedRegions, writeReceived } from '../../link/stages/demap.js';
 import { InputError } from '../../options/errors.js';
 import type { DecodedFrames, DecodeJob } from '../backend.js';
 import { emptyDecodedFrames, frameOf, linkOf } from '../frames.js';
@@ -15,12 +14,11 @@ import { identity, writeIdentity } from '../plan/frame-view.js';
 import { message, noise, outcome, Outcome, samples, trueNoise } from '../plan/regions.js';
 import { shapeOf } from '../plan/shape.js';
 import { decoderRounds } from './rounds.js';
-import { decoderOn } from './seen-erasures.js';
 import { setupOf, type Task } from './task.js';
 
 export function decodeTask(job: DecodeJob): Task<DecodedFrames> {
   const { code, decoder, input, soft, track, assumedNoise } = job;
-  if (track && job.channel === 'bec')
+  if (track && CHANNELS[job.channel].showsNoise)
     throw new InputError('erasures are seen, so there is no noise to track: drop the track', 'track');
   const name = decoderOn(job.channel, decoder.name);
   const { rule, estimator } = DECODERS[name];

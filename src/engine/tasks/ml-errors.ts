@@ -9,7 +9,7 @@ import { frameOf } from '../frames.js';
 import type { FrameView } from '../plan/frame-view.js';
 import { message, outcome, Outcome, OUTCOME_WORDS, sentMessage, trueNoise } from '../plan/regions.js';
 import { shapeOf } from '../plan/shape.js';
-import type { Region, Setup } from '../plan/stage.js';
+import type { Regions, Setup } from '../plan/stage.js';
 import { tallyOutcomes } from '../tally.js';
 
 // An error in which the decoded word is likelier than the one sent is an error of a maximum-likelihood decoder too.
@@ -40,7 +40,7 @@ export class MlErrors {
     this.outcomes = new Uint32Array(job.frames * OUTCOME_WORDS);
   }
 
-  static outputs(setup: Setup): Record<string, Region> {
+  static outputs(setup: Setup): Regions {
     return { outcome, message, sentMessage, trueNoise, ...receivedRegions(setup) };
   }
 

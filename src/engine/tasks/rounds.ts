@@ -1,9 +1,9 @@
 import { check } from '../../code/stages/codeword.js';
 import { slotsOf } from '../../code/stages/slots.js';
-import { DECODERS, type DecoderKind } from '../../decoders/decoders.js';
+import { type DecoderKind, DECODERS } from '../../decoders/decoders.js';
 import type { Attempt } from '../../decoders/descriptors.js';
-import { callOwnDecoder } from '../../decoders/own.js';
-import { findsGains, withGains, type GainSetup } from '../../estimators/gains/gains.js';
+import { callOwnDecoder } from '../../decoders/own-parts.js';
+import { findsGains, type GainSetup, withGains } from '../../estimators/gains/gains.js';
 import type { Row } from '../plan/plan.js';
 import type { Stage } from '../plan/stage.js';
 
@@ -12,7 +12,7 @@ export function decoderRounds(setup: GainSetup, name: DecoderKind, knowsSent: bo
   const { rule, estimator } = DECODERS[name];
   const { recover, spread } = slotsOf(setup);
   const withFound = (own: Attempt[]): Attempt[] =>
-    findsGains(setup.decoder) ? withGains(setup, own, estimator, rule.feedback) : own;
+    findsGains(setup.decoder) ? withGains(setup, own, estimator, rule) : own;
   if (name === 'own decoder') {
     const [{ estimate }] = withFound([{ estimate: [], decode: [] }]);
     return [{ stages: [...estimate, ...recover, callOwnDecoder(setup, knowsSent)], attempts: 1 }];
@@ -33,13 +33,9 @@ export function decoderRounds(setup: GainSetup, name: DecoderKind, knowsSent: bo
   });
   const ending = check(setup, rule, knowsSent);
   const ends = planned.flatMap(({ isUnchecked }, i) => (isUnchecked ? [] : i));
-  if (!setup.decoder.earlyStop) return [{ stages: [...attempts.flat(), ...ending], attempts: ends.length }];
+  if (!setup.decoder.earlyStop) return [{ stages: [...attempts.flat(), ending], attempts: ends.length }];
   return ends.map((end, round) => ({
-    stages: [
-      ...attempts.slice((ends[round - 1] ?? -1) + 1, end + 1).flat(),
-      ...ending,
-      ...(planned[end].confirm ?? []),
-    ],
+    stages: [...attempts.slice((ends[round - 1] ?? -1) + 1, end + 1).flat(), ending, ...(planned[end].confirm ?? [])],
     attempts: round + 1,
   }));
 }

@@ -1,6 +1,7 @@
 import { drawMessage, encode } from '../../code/stages/codeword.js';
 import { slotsOf } from '../../code/stages/slots.js';
-import { arithmeticOf, fixedPointShape } from '../../decoders/tuning.js';
+import { decoderOn } from '../../decoders/decoders.js';
+import { arithmeticOf, fixedPointShape } from '../../decoders/descriptors.js';
 import { receiverOf } from '../../estimators/gains/gains.js';
 import { channelKey, llrScale } from '../../link/channel.js';
 import { transmit } from '../../link/stages/transmit.js';
@@ -10,7 +11,6 @@ import { identity, writeIdentity } from '../plan/frame-view.js';
 import { emptyCosts, needsEachFrame, tallyOutcomes } from '../tally.js';
 import { MlErrors } from './ml-errors.js';
 import { decoderRounds } from './rounds.js';
-import { decoderOn } from './seen-erasures.js';
 import { setupOf, type Task } from './task.js';
 
 export function simulateTask(job: SimulateJob): Task<Tally> {

@@ -1,16 +1,16 @@
 // The receivers of docs/gains.md, which find the channel's complex gain: which of their stages come before which attempt.
 import { isPrecoded } from '../../code/precoder.js';
-import type { Attempt, DecoderSetup, Estimator, Feedback } from '../../decoders/descriptors.js';
+import type { Attempt, DecoderSetup, DecodingRule, Estimator } from '../../decoders/descriptors.js';
 import { scan } from '../../decoders/scan.js';
 import type { FrameView } from '../../engine/plan/frame-view.js';
 import { noise, trueNoise, valueRegion } from '../../engine/plan/regions.js';
 import type { Region, Regions, Setup, Stage } from '../../engine/plan/stage.js';
 import { bitsPerSymbol, constellationOf } from '../../link/constellations.js';
-import { demap, receivedRegions } from '../../link/stages/demap.js';
-import { frameOn, pairsOf } from '../../link/stages/frame.js';
+import { demap, frameOn, pairsOf, receivedRegions } from '../../link/stages/demap.js';
+import { range, sumOf } from '../../link/tools.js';
 import type { SettingTable } from '../../options/setting.js';
 import { distinct, oneOf, wholeNumber } from '../../options/values.js';
-import { assumeNoise, bitPriorsOf, gatherBitPriors, prefixed } from '../symbols.js';
+import { assumeNoise, bitPriorsOf, gatherBitPriors } from '../symbols.js';
 import { GAIN_MODELS, GAIN_TRACKER, NOISE_SHARES, TRANSITION_FIELDS, transitionTable, TURN_STEPS } from './models.js';
 
 /** How a receiver comes by the channel's gain: its channel state information. */
@@ -85,8 +85,7 @@ function gainStages(setup: GainSetup, levels?: Region): GainStages {
   const common = { costs: 'gains', integers: { frameLength: length } };
   const { points } = constellationOf(channel.modulation);
   const [pairs, bits] = [Float32Array.from(points.flat()), bitsPerSymbol(channel.modulation)];
-  const kurtosis =
-    points.reduce((sum, _, i) => sum + (pairs[2 * i] ** 2 + pairs[2 * i + 1] ** 2) ** 2, 0) / points.length;
+  const kurtosis = sumOf(points, (_, i) => (pairs[2 * i] ** 2 + pairs[2 * i + 1] ** 2) ** 2) / points.length;
   const tries = (pilotPlaces.length * NOISE_SHARES.length * GAIN_MODELS) / 4;
 
   const fitPilots: Stage = {
@@ -145,7 +144,7 @@ function gainStages(setup: GainSetup, levels?: Region): GainStages {
 }
 
 /** Puts the stages that find the gains among a decoder's attempts. */
-export function withGains(setup: GainSetup, own: Attempt[], estimator: Estimator, feedback: Feedback): Attempt[] {
+export function withGains(setup: GainSetup, own: Attempt[], estimator: Estimator, rule: DecodingRule): Attempt[] {
   const { code, decoder } = setup;
   const { first, again } = gainStages(setup, estimator.isToldNoise ? trueNoise : estimator.track && noise);
   // The pilots have shown the noise, so the level that the decoder was told is not needed.
@@ -154,7 +153,7 @@ export function withGains(setup: GainSetup, own: Attempt[], estimator: Estimator
     estimate: [...(i === 0 ? first : []), ...attempt.estimate.filter((stage) => stage !== assumeNoise)],
   }));
   if (decoder.csi !== 'tracked' || decoder.gainRounds === 0) return attempts;
-  if (feedback === 'extrinsic') {
+  if (rule.feedback === 'extrinsic') {
     const refine = again(true);
     return attempts.map((attempt, i) =>
       i === 0 || i > decoder.gainRounds ? attempt : { ...attempt, estimate: [...refine, ...attempt.estimate] },
@@ -166,7 +165,8 @@ export function withGains(setup: GainSetup, own: Attempt[], estimator: Estimator
   const iterations = hasPriors ? scan.attempts({ ...setup, decoder: { ...decoder, iterations: SCAN_ITERATIONS } }) : [];
   const soft: Attempt = { estimate: [], decode: iterations.flat(), leaves: 'extrinsic', isUnchecked: true };
   const estimate = [...again(hasPriors), ...(estimator.track?.(setup, hasPriors ? 'extrinsic' : undefined) ?? [])];
-  const { decode } = attempts.at(-1)!;
+  // Where attempts build on each other, each estimate gets the first, and only the last estimate gets the rest.
+  const [{ decode }, ...rest] = rule.isCumulative ? attempts : attempts.slice(-1);
   const hasCheck = code.crc !== 'none' && decoder.earlyStop;
   const rounds = hasCheck ? decoder.gainRounds : Math.min(decoder.gainRounds, UNCHECKED_ROUNDS);
   const round = (isLast: boolean): Attempt[] => [
@@ -175,7 +175,7 @@ export function withGains(setup: GainSetup, own: Attempt[], estimator: Estimator
   ];
   // Each list is another chance for the CRC to pass a wrong word, so the pilots' estimate gets only the cheapest attempt.
   const opening = hasCheck ? attempts[0] : { estimate: attempts[0].estimate, decode: [], isUnchecked: true };
-  return [opening, ...Array.from({ length: rounds }, (_, i) => round(i === rounds - 1)).flat()];
+  return [opening, ...range(rounds).flatMap((i) => round(i === rounds - 1)), ...rest];
 }
 
 /** The regions that {@link readGains} needs. */
@@ -192,6 +192,6 @@ export function readGains(view: FrameView, gains: Float32Array): void {
 }
 
 export const KERNEL_CONSTANTS = {
-  u32: { ...prefixed('FOUND', Field), GAIN_MODELS, TRANSITION_FIELDS, TURN_STEPS },
-  f32: prefixed('GAIN', GAIN_TRACKER),
+  u32: { FOUND: Field, GAIN_MODELS, TRANSITION_FIELDS, TURN_STEPS },
+  f32: { GAIN: GAIN_TRACKER },
 };

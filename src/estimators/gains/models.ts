@@ -1,6 +1,8 @@
 // The random processes that the gain tracker takes a channel's complex gain h for. Each has mean power 1 and a state of two
 // complex numbers, h and its slope, which from one symbol to a later one becomes A·state plus noise of covariance Q.
 
+import { range } from '../../link/tools.js';
+
 /** A's rows, then Q's three different entries. */
 export const TRANSITION_FIELDS = 7;
 /** The bandwidths of each kind of process. */
@@ -37,7 +39,7 @@ export const GAIN_TRACKER = {
 export const TURN_STEPS = 64;
 
 /** A and Q of one process, over `gap` symbols. */
-export function transition(model: number, gap: number): number[] {
+function transition(model: number, gap: number): number[] {
   let a = [Math.exp(-gap * FORGETTING.least * FORGETTING.factor ** model), 0, 0, 0];
   if (model >= BANDWIDTHS) {
     const { least, factor, damping } = OSCILLATOR;
@@ -53,12 +55,6 @@ export function transition(model: number, gap: number): number[] {
 
 /** For each gap, for each field, for each process. */
 export function transitionTable(gaps: number[]): Float32Array {
-  const table = new Float32Array(gaps.length * TRANSITION_FIELDS * GAIN_MODELS);
-  gaps.forEach((gap, row) => {
-    for (let model = 0; model < GAIN_MODELS; model++)
-      transition(model, gap).forEach(
-        (x, field) => (table[(row * TRANSITION_FIELDS + field) * GAIN_MODELS + model] = x),
-      );
-  });
-  return table;
+  const rows = gaps.map((gap) => range(GAIN_MODELS).map((model) => transition(model, gap)));
+  return Float32Array.from(rows.flatMap((row) => range(TRANSITION_FIELDS).flatMap((i) => row.map((of) => of[i]))));
 }

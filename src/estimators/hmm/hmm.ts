@@ -1,11 +1,12 @@
-import { checkedBits } from '../../code/codeword-checks.js';
+import { checkedBits } from '../../code/message-layout.js';
 import type { Attempt, DecoderSetup, Estimator, Feedback } from '../../decoders/descriptors.js';
 import { noise, valueRegion } from '../../engine/plan/regions.js';
 import type { Setup, Stage } from '../../engine/plan/stage.js';
 import { axisCount } from '../../link/constellations.js';
 import { believe } from '../../link/stages/demap.js';
-import { bitPriorsOf, gatherBitPriors, isPlain, prefixed, symbolBitValues, symbolsOf } from '../symbols.js';
-import { HMM, HMM_STATES as STATES, hmmPrior, MAX_STRIDE, type HmmPrior } from './model.js';
+import { range } from '../../link/tools.js';
+import { bitPriorsOf, gatherBitPriors, isPlain, symbolBitValues, symbolsOf } from '../symbols.js';
+import { HMM, HMM_STATES as STATES, hmmPrior, type HmmPrior, MAX_STRIDE } from './model.js';
 import { roughBeliefs, testFit } from './rough.js';
 
 // The tracker of docs/tracking.md: which of its passes come before which attempt.
@@ -146,7 +147,7 @@ function withHardRule(setup: DecoderSetup, attempts: Stage[][]): Attempt[] {
   const ofSamples = isQuickFirst ? [[blind.start, ...blind.quick(0)], learned] : [[blind.start, ...learned]];
   // The BSC's samples show no noise, so there the tracker starts with the first retry.
   const estimates = isBsc ? [] : ofSamples;
-  const retries = Array.from({ length: hasCheck ? RETRIES : 0 }, (_, i) =>
+  const retries = range(hasCheck ? RETRIES : 0).map((i) =>
     isBsc && i === 0 ? [informed.start, ...informed.thorough(0)] : informed.again,
   );
   // Each try gives the CRC another chance to pass a wrong word. So the rough one and the next must also fit their beliefs.
@@ -167,7 +168,7 @@ export const hmm: Estimator = {
 };
 
 export const KERNEL_CONSTANTS = {
-  u32: prefixed('HMM', { ...Field, STATES, RECORD, LAGS_TOGETHER }),
+  u32: { HMM: { ...Field, STATES, RECORD, LAGS_TOGETHER } },
   // The odds between the two models, and a level's weight in an LLR, are held within the range of f32.
-  f32: prefixed('HMM', { ...HMM, MAX_ODDS_BITS: 30, LEAST_WEIGHT: 2 ** -70 }),
+  f32: { HMM: { ...HMM, MAX_ODDS_BITS: 30, LEAST_WEIGHT: 2 ** -70 } },
 };

@@ -1,6 +1,7 @@
 // The hidden Markov model behind the `hmm-` decoders, as it stands before it has seen a frame. docs/tracking.md
 // explains it. Both back ends' kernels take their numbers from here.
-import type { ChannelKind } from '../../link/channel.js';
+import { type ChannelKind, CHANNELS } from '../../link/channel.js';
+import { sumOf } from '../../link/tools.js';
 
 export const HMM_STATES = 8;
 /** Periodic interference is sought up to this period, and up to a quarter of the frame. */
@@ -54,16 +55,13 @@ const SHARE_ODDS = { awgn: [2, 2, 2, 2, 2, 1, 1, 1], bsc: [2, 2, 2, 2, 2, 2, 0.7
 const FIRST_LOUD_STATE = 5;
 const REDRAWS = { awgn: { quiet: 0.012, loud: 0.15 }, bsc: { quiet: 0.018, loud: 0.025 } };
 
-function sharesOf(whole: number, odds: number[]): number[] {
-  const total = odds.reduce((sum, part) => sum + part);
-  return odds.map((part) => (whole * part) / total);
-}
+const sharesOf = (whole: number, odds: number[]): number[] => odds.map((part) => (whole * part) / sumOf(odds));
 
 function bscLimit(rate: number): number {
   let [low, high] = [0, 0.5];
   for (let step = 0; step < 40; step++) {
     const p = (low + high) / 2;
-    if (1 + p * Math.log2(p) + (1 - p) * Math.log2(1 - p) > rate) low = p;
+    if (CHANNELS.bsc.binary!.density(p).mean > rate) low = p;
     else high = p;
   }
   // A code without redundancy has no limit to speak of.

@@ -4,7 +4,6 @@ import { blockPattern } from '../../code/polar-code.js';
 import { slotsOf } from '../../code/stages/slots.js';
 import { decided, intrinsic, outcome, samples, valueRegion } from '../../engine/plan/regions.js';
 import type { Setup, Stage } from '../../engine/plan/stage.js';
-import { prefixed } from '../symbols.js';
 
 /** Symbols that share one level. */
 export const ROUGH_BLOCK = 8;
@@ -70,4 +69,4 @@ export function testFit({ code, shape: { blocks, length, wordCount } }: Setup): 
   };
 }
 
-export const KERNEL_CONSTANTS = { u32: { ROUGH_BLOCK }, f32: { ...prefixed('ROUGH', ROUGH), ...prefixed('FIT', FIT) } };
+export const KERNEL_CONSTANTS = { u32: { ROUGH_BLOCK }, f32: { ROUGH, FIT } };

@@ -11,7 +11,7 @@
 //
 //     4ab·A(a, b) = min(a, b)·r(0) + s(a + b + 1) − s(|a − b|) − c(a) − c(b) + 2·head(a)·head(b) + 2·tail(a)·tail(b)
 //     2m·b(m)     = c(m) + z[0]·head(m) + z[n − 1]·tail(m)
-import { MAX_LENGTH } from '../../code/lengths.js';
+import { MAX_LENGTH } from '../../code/pattern.js';
 
 /** Box windows with their weights. */
 export interface Boxes {

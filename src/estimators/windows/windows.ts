@@ -1,15 +1,14 @@
 import { slotsOf } from '../../code/stages/slots.js';
 import type { DecoderSetup, Estimator } from '../../decoders/descriptors.js';
 import { noise, outcome, samples, timeValues, valueRegion, wordRegion } from '../../engine/plan/regions.js';
-import { TEAM, type Region, type Stage } from '../../engine/plan/stage.js';
+import { type Region, type Stage, TEAM } from '../../engine/plan/stage.js';
 import { demap } from '../../link/stages/demap.js';
 import { InputError, say } from '../../options/errors.js';
 import type { SettingTable } from '../../options/setting.js';
 import { numberIn } from '../../options/values.js';
-import { betweenIterations, isPlain, prefixed, squaredNoise, zSquared } from '../symbols.js';
-import { MAX_BOXES, MAX_ROUNDS } from './box-mix.js';
+import { betweenIterations, isPlain, squaredNoise, zSquared } from '../symbols.js';
 import { Problem } from './box-statistics.js';
-import { Mix, readWindow, widestBox } from './solve-window.js';
+import { MAX_BOXES, MAX_ROUNDS, Mix, readWindow, widestBox } from './solve-window.js';
 
 // SWSCAN's and W²SCAN's estimators. The CPU finds and applies the window in TypeScript. The GPU has kernels for all of
 // that, but leaves the QP between them to the host unless it is told otherwise.
@@ -180,7 +179,7 @@ function estimate(setup: WindowSetup, isWeighted: boolean): Stage[] {
     setup.target === 'cpu'
       ? [windowOnCpu(setup, isWeighted)]
       : [searchWindow(setup), ...qp, applyWindow(setup, isWeighted)];
-  return [...(isPlain(setup) ? [] : squaredNoise(setup)), correlate(setup), ...window, demap(setup, noise)];
+  return [...squaredNoise(setup), correlate(setup), ...window, demap(setup, noise)];
 }
 
 function windowEstimator(isWeighted: boolean): Estimator {
@@ -198,5 +197,5 @@ export const sliding = windowEstimator(false);
 export const weighted = { ...windowEstimator(true), settings: WINDOW_SETTINGS };
 
 export const KERNEL_CONSTANTS = {
-  u32: { MOST_WORKGROUP_SPECTRUM, MAX_BOXES, MAX_ROUNDS, ...prefixed('PROBLEM', Problem), ...prefixed('MIX', Mix) },
+  u32: { MOST_WORKGROUP_SPECTRUM, MAX_BOXES, MAX_ROUNDS, PROBLEM: Problem, MIX: Mix },
 };

@@ -1,6 +1,5 @@
-import { CODE_FIELDS } from '../../code/code-fields.js';
 import { defineCode } from '../../code/define-code.js';
-import type { PolarCode } from '../../code/polar-code.js';
+import { CODE_FIELDS, type PolarCode } from '../../code/polar-code.js';
 import { decoderVariants } from '../../decoders/settings.js';
 import { informationSetOfMask } from '../../design/design-code.js';
 import { codeWith } from '../../design/resolve-code.js';
@@ -11,7 +10,7 @@ import { MAX_SHARDS, resolveConfig, type SimulationConfig } from '../../simulate
 import type { Experiment } from '../../simulate/results/combine.js';
 import { closeSuperseded, emptyPoints, findPoint, revisionsAt, withCounts } from '../../simulate/results/points.js';
 import { FORMAT, type ResultPoint, type Results } from '../../simulate/results/results.js';
-import { thresholdResults, THRESHOLDS_KIND, type ThresholdResults } from '../../simulate/results/thresholds.js';
+import { thresholdResults, type ThresholdResults, THRESHOLDS_KIND } from '../../simulate/results/thresholds.js';
 import { blaming } from '../byte-source.js';
 import { z } from 'zod';
 

@@ -1,46 +1,30 @@
-// Kernels see a complex symbol with its gain's phase taken out, which leaves the noise as it was:
-// amplitude · point + noise.
 import { slotsOf } from '../../code/stages/slots.js';
 import type { DecoderSetup } from '../../decoders/descriptors.js';
 import { FrameView } from '../../engine/plan/frame-view.js';
-import { samples, timeValues } from '../../engine/plan/regions.js';
-import type { Region, Regions, Setup, Stage } from '../../engine/plan/stage.js';
-import { UNERASED_LLR } from '../channel.js';
+import { samples, timeValues, valueRegion } from '../../engine/plan/regions.js';
+import type { Region, Regions, Setup, Stage, Table } from '../../engine/plan/stage.js';
+import { CHANNELS } from '../channel.js';
 import { constellationOf, CONSTELLATIONS } from '../constellations.js';
-import { isComplex, isFading } from '../modulation.js';
+import { isComplex, isFading, pilotLayout } from '../modulation.js';
+import { clamp } from '../tools.js';
+
+// Kernels see a complex symbol with its gain's phase taken out, which leaves the noise as it was:
+// amplitude · point + noise.
 
 /** Far above any signal, and low enough that a sample times a gain over the least noise level fits f32. */
 const MAX_SIZE = 1e12;
 
-const quadrature = timeValues('quadrature');
-const amplitude = timeValues('amplitude');
 /** The gain's angle, in turns. Only samples that leave the back end need it. */
 export const gainPhase = timeValues('gainPhase');
 
-export interface Received {
-  /** The real axis. */
-  samples: Region;
-  /** The imaginary axis. With BPSK it is noise alone, and without fading it is absent. */
-  quadrature?: Region;
-  /** |h|, under fading. */
-  amplitude?: Region;
-}
+/** The real axis; the imaginary one, which with BPSK is noise alone; and under fading |h|. */
+export const receivedRegions = ({ channel }: Setup): { samples: Region; quadrature?: Region; amplitude?: Region } => ({
+  samples,
+  quadrature: isComplex(channel) && !channel.lacksQuadrature ? timeValues('quadrature') : undefined,
+  amplitude: isFading(channel) ? timeValues('amplitude') : undefined,
+});
 
-export function receivedOf({ channel }: Pick<Setup, 'channel'>): Received {
-  return {
-    samples,
-    quadrature: isComplex(channel) && !channel.lacksQuadrature ? quadrature : undefined,
-    amplitude: isFading(channel) ? amplitude : undefined,
-  };
-}
-
-/** The regions of {@link Received} that this channel has, for a row's inputs or outputs. */
-export function receivedRegions(setup: Pick<Setup, 'channel'>): Record<string, Region> {
-  const received = receivedOf(setup);
-  return { samples, ...(received.quadrature && { quadrature }), ...(received.amplitude && { amplitude }) };
-}
-
-const held = (value: number): number => Math.max(-MAX_SIZE, Math.min(MAX_SIZE, value));
+const held = (value: number): number => clamp(value, -MAX_SIZE, MAX_SIZE);
 
 export function isRealValued(pairs: Float32Array): boolean {
   for (let i = 1; i < pairs.length; i += 2) if (pairs[i] !== 0) return false;
@@ -51,18 +35,14 @@ export function isRealValued(pairs: Float32Array): boolean {
 export function writeReceived(view: FrameView, values: Float32Array, gains?: Float32Array): void {
   if (!gains && !view.has('quadrature')) return view.write('samples', values);
   const { floats, stride } = view;
-  const [re, im, sizes] = [
-    view.at('samples'),
-    view.has('quadrature') ? view.at('quadrature') : undefined,
-    gains && view.at('amplitude'),
-  ];
+  const [re, im, sizes] = ['samples', 'quadrature', 'amplitude'].map((name) => (view.has(name) ? view.at(name) : -1));
   for (let i = 0, at = 0; i < values.length; i += 2, at += stride) {
     const size = gains ? Math.sqrt(gains[i] ** 2 + gains[i + 1] ** 2) : 0;
     const cosine = size > 0 ? gains![i] / size : 1;
     const sine = size > 0 ? gains![i + 1] / size : 0;
     floats[re + at] = held(values[i] * cosine + values[i + 1] * sine);
-    if (im !== undefined) floats[im + at] = held(values[i + 1] * cosine - values[i] * sine);
-    if (gains) floats[sizes! + at] = held(size);
+    if (im >= 0) floats[im + at] = held(values[i + 1] * cosine - values[i] * sine);
+    if (gains) floats[sizes + at] = held(size);
   }
 }
 
@@ -79,6 +59,26 @@ export function readReceived(view: FrameView, values: Float32Array, gains?: Floa
     values[i + 1] = floats[im + at] * cosine + floats[re + at] * sine;
     if (gains) [gains[i], gains[i + 1]] = [floats[sizes! + at] * cosine, floats[sizes! + at] * sine];
   }
+}
+
+/** A region of complex numbers: re, im, re, im. */
+export const pairsOf = (name: string, length: number): Region => valueRegion(name, () => 2 * length);
+
+/** A frame as a front end gets it: data symbols and pilots, each turned and scaled by a gain that it is not told. */
+interface Frame {
+  /** In symbols, pilots included. */
+  length: number;
+  tables: Record<'dataPlaces' | 'pilotPlaces' | 'pilotNeighbours' | 'pilotValues', Table>;
+  /** The samples, and the true gains. */
+  frame: Region;
+  gains: Region;
+}
+
+export function frameOn({ channel, shape }: Setup): Frame {
+  const { length, data, pilots, values, neighbours } = pilotLayout(channel, shape.slots);
+  const [dataPlaces, pilotPlaces, pilotNeighbours] = [data, pilots, neighbours].map((list) => Uint32Array.from(list));
+  const tables = { dataPlaces, pilotPlaces, pilotValues: Float32Array.from(values), pilotNeighbours };
+  return { length, tables, frame: pairsOf('frame', length), gains: pairsOf('gains', length) };
 }
 
 export const KERNEL_CONSTANTS = {
@@ -127,7 +127,7 @@ function demapSymbols(setup: Setup | DecoderSetup, levels?: Region): Stage {
   return {
     kernel: 'demapSymbols',
     costs: 'demap',
-    reads: { ...receivedOf(setup), levels },
+    reads: { ...receivedRegions(setup), levels },
     writes: { beliefs },
     tables: { bitOfSlot, points },
     constants: { ...constants, IS_MAX_LOG: 'decoder' in setup && setup.decoder.rule === 'min-sum' },
@@ -138,11 +138,10 @@ function demapSymbols(setup: Setup | DecoderSetup, levels?: Region): Stage {
 /** Beliefs from the samples, at each symbol's level in `levels`, or else at the decoder's assumed one. */
 export function demap(setup: Setup, levels?: Region): Stage {
   if (isComplex(setup.channel)) return demapSymbols(setup, levels);
-  if (setup.channel.channel === 'bec') return toBeliefs(setup, { samples, levels: undefined }, UNERASED_LLR);
-  return toBeliefs(setup, { samples, levels }, 0);
+  const { showsNoise, llrScale } = CHANNELS[setup.channel.channel];
+  return showsNoise ? believe(setup, samples, llrScale(0)) : toBeliefs(setup, { samples, levels }, 0);
 }
 
 /** Beliefs from an LLR for each bit sent, in their order, whatever the modulation. The region has `slotLength` values. */
-export function believe(setup: Setup, llrs: Region): Stage {
-  return toBeliefs(setup, { samples: llrs, levels: undefined }, 1);
-}
+export const believe = (setup: Setup, llrs: Region, scale = 1): Stage =>
+  toBeliefs(setup, { samples: llrs, levels: undefined }, scale);

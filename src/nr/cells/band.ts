@@ -5,7 +5,7 @@ import { copyBins, energy, fft, inverseFft, powerAt, powerOfTwoFrom, resample, s
 
 export const USEFUL = 256;
 /** No symbol of a block has the longer prefix that starts each half millisecond. */
-export const PREFIX = 18;
+const PREFIX = 18;
 export const SYMBOL = USEFUL + PREFIX;
 /** The FFT's window starts this far inside the prefix, to allow for paths that come before the strongest. */
 const EARLY = 6;
@@ -21,7 +21,7 @@ export interface Position {
 }
 
 /** A block's 4 × 240 received values. Each symbol has been divided by its level, so that its mean power is 1. */
-export interface Grid {
+interface Grid {
   values: Float64Array;
   levels: number[];
 }

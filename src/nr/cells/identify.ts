@@ -1,3 +1,4 @@
+import { range } from '../../link/tools.js';
 import {
   blockSymbols,
   GROUPS,
@@ -40,8 +41,8 @@ const MOST_CELLS = 3;
 /** In ticks. The pilots span twice the primary signal's band, so they need the time more exactly. */
 const DELAYS = [-0.5, 0, 0.5];
 const RESPONSES = DELAYS.map(delayResponse);
-/** The known places in each symbol. */
-const KNOWN = [127, 60, 151, 60];
+/** The known places in the primary signal's symbol, and in the other three. */
+const KNOWN = { pss: 127, others: 60 + 151 + 60 };
 /** A strong primary signal proves no cell ID. The best of all wrong ones scores about 11 without it. */
 const LEAST_WITHOUT_PSS = 14;
 
@@ -81,15 +82,11 @@ export function likelyCells(band: Band, peak: Peak, least: number): number[] {
 }
 
 /** Under 3 MB for all cells. */
-const pilotsOf = new Map<number, Uint8Array[]>();
+const pilotsOf: Uint8Array[][] = [];
 
 /** The pilots and the time that fit a cell best, if they show a block of it at all. */
 export function identify(values: Float64Array, { time, shift }: Position, cellId: number): Identity | undefined {
-  if (!pilotsOf.has(cellId))
-    pilotsOf.set(
-      cellId,
-      Array.from({ length: PILOT_SEQUENCES }, (_, sequence) => pilotBits(cellId, sequence)),
-    );
+  pilotsOf[cellId] ??= range(PILOT_SEQUENCES).map((sequence) => pilotBits(cellId, sequence));
   const places = pilotPlaces(cellId);
   const syncSignals = blockSymbols(cellId, 0);
   for (const place of places) syncSignals.fill(0, 2 * place, 2 * place + 2);
@@ -97,7 +94,7 @@ export function identify(values: Float64Array, { time, shift }: Position, cellId
   RESPONSES.forEach((response, delay) => {
     const moved = product(values, response, -1);
     const syncSums = symbolSums(product(moved, syncSignals, -1));
-    pilotsOf.get(cellId)!.forEach((bits, sequence) => {
+    pilotsOf[cellId].forEach((bits, sequence) => {
       const all = syncSums.slice();
       for (let i = 0; i < places.length; i++) {
         const at = 2 * places[i];
@@ -107,9 +104,9 @@ export function identify(values: Float64Array, { time, shift }: Position, cellId
         all[symbol] += moved[at] * re + moved[at + 1] * im;
         all[symbol + 1] += moved[at + 1] * re - moved[at] * im;
       }
-      const withoutPss = alignSymbols(all.with(0, 0).with(1, 0), KNOWN[1] + KNOWN[2] + KNOWN[3]).score;
+      const withoutPss = alignSymbols(all.with(0, 0).with(1, 0), KNOWN.others).score;
       if (withoutPss < LEAST_WITHOUT_PSS) return;
-      const score = Math.max(withoutPss, alignSymbols(all, KNOWN[0] + KNOWN[1] + KNOWN[2] + KNOWN[3]).score);
+      const score = Math.max(withoutPss, alignSymbols(all, KNOWN.pss + KNOWN.others).score);
       if (score > (best?.score ?? 0)) best = { time: time + DELAYS[delay], shift, cellId, sequence, score };
     });
   });

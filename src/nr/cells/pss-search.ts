@@ -1,5 +1,6 @@
+import { range } from '../../link/tools.js';
 import { CENTRE, pss, SECTORS, SYNC_LENGTH, SYNC_START } from '../ss-block.js';
-import { USEFUL, type Band, type Position } from './band.js';
+import { type Band, type Position, USEFUL } from './band.js';
 import { copyBins, energy, fft, inverseFft, powerAt, powerOfTwoFrom, resample, vertex } from './signals.js';
 
 /** A place where the primary synchronisation signal may be. */
@@ -56,7 +57,7 @@ export class PssSearch {
 
   /** @param mostShift The greatest carrier offset, in subcarriers. */
   constructor(
-    private readonly band: Band,
+    readonly band: Band,
     mostShift: number,
     grid: keyof typeof GRIDS,
   ) {
@@ -65,10 +66,8 @@ export class PssSearch {
     this.reach = Math.min(this.size / 2, Math.ceil((CENTRE - SYNC_START + 0.5) * band.binsPerSubcarrier)) | 0;
     this.templates = SECTORS.map((sector) => this.template(sector));
     const count = Math.ceil((2 * mostShift) / step) | 1;
-    this.shifts = Array.from(
-      { length: count },
-      (_, i) => Math.round(((2 * i + 1 - count) / count) * mostShift * band.binsPerSubcarrier) | 0,
-    );
+    const offsets = range(count).map((i) => ((2 * i + 1 - count) / count) * mostShift);
+    this.shifts = offsets.map((offset) => Math.round(offset * band.binsPerSubcarrier) | 0);
     [this.bins, this.wave] = [0, 1].map(() => new Float64Array(2 * this.size));
     this.floor = new Float64Array(this.size);
   }

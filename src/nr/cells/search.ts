@@ -1,8 +1,10 @@
+import { clamp } from '../../link/tools.js';
+import { distinct } from '../../options/values.js';
 import { SYMBOLS } from '../ss-block.js';
 import { Band, SYMBOL, USEFUL } from './band.js';
 import { identify, likelyCells } from './identify.js';
-import { PssSearch, type Peak } from './pss-search.js';
-import { readBlock, type PbchDecoder, type ReadBlock } from './read-block.js';
+import { type Peak, PssSearch } from './pss-search.js';
+import { type PbchDecoder, readBlock, type ReadBlock } from './read-block.js';
 import { fft, powerOfTwoFrom, sum } from './signals.js';
 
 /** A frequency and a subcarrier spacing at which to look, in Hz. The offset is from the recording's centre. */
@@ -43,61 +45,40 @@ const COARSE_FROM = 7;
  * time on noise in any search, until the peaks cost less than finding them.
  */
 function leastScore({ samples, sampleRate, targets }: SearchPlan): number {
-  return Math.max(5, Math.min(9.5, 8 + Math.log((targets.length * samples) / sampleRate)));
-}
-
-async function readPeak(
-  band: Band,
-  peak: Peak,
-  least: number,
-  found: ReadBlock[],
-  decode: PbchDecoder,
-): Promise<ReadBlock | undefined> {
-  // What is left of a block, and its echoes, are no further blocks.
-  const cells = likelyCells(band, peak, Math.max(SSS_GAIN / 2, least + SSS_GAIN - peak.score)).filter(
-    (cellId) => !found.some((block) => block.cellId === cellId && Math.abs(block.time - peak.time) < BLOCK / 2),
-  );
-  if (cells.length === 0) return undefined;
-  const { values } = band.demodulate(peak);
-  for (const cellId of cells) {
-    const identity = identify(values, peak, cellId);
-    const block = identity && identity.score > least + BLOCK_GAIN && (await readBlock(band, identity, decode));
-    if (block) return block;
-  }
-  return undefined;
+  return clamp(8 + Math.log((targets.length * samples) / sampleRate), 5, 9.5);
 }
 
 /** The blocks that start before tick `end`, from the strongest down. */
-async function searchBand(
-  { band, search }: Receiver,
-  end: number,
-  least: number,
-  decode: PbchDecoder,
-): Promise<ReadBlock[]> {
+async function searchBand(search: PssSearch, end: number, least: number, decode: PbchDecoder): Promise<ReadBlock[]> {
+  const { band } = search;
   const found: ReadBlock[] = [];
+
+  async function readPeak(peak: Peak): Promise<unknown> {
+    // What is left of a block, and its echoes, are no further blocks.
+    const cells = likelyCells(band, peak, Math.max(SSS_GAIN / 2, least + SSS_GAIN - peak.score)).filter(
+      (cellId) => !found.some((block) => block.cellId === cellId && Math.abs(block.time - peak.time) < BLOCK / 2),
+    );
+    if (cells.length === 0) return;
+    const { values } = band.demodulate(peak);
+    for (const cellId of cells) {
+      const identity = identify(values, peak, cellId);
+      const block = identity && identity.score > least + BLOCK_GAIN && (await readBlock(band, identity, decode));
+      if (block) return found.push(block);
+    }
+  }
+
   let peaks = search.peaks(MARGIN, end, least);
   for (let pass = 1; ; pass++) {
-    const fresh: ReadBlock[] = [];
-    for (const peak of peaks) {
-      const block = await readPeak(band, peak, least, [...found, ...fresh], decode);
-      if (block) fresh.push(block);
-    }
-    found.push(...fresh);
+    const known = found.length;
+    for (const peak of peaks) await readPeak(peak);
+    const fresh = found.slice(known);
     if (fresh.length === 0 || pass === MOST_PASSES) return found;
     band.refresh();
-    peaks = [
-      // A cell with the same primary signal at the same time has lost it along with the block.
-      ...fresh.map(({ time, shift, cellId }) => ({ time, shift, sector: cellId % 3, score: least })),
-      ...search
-        .peaks(MARGIN, end, least)
-        .filter((peak) => fresh.some(({ time }) => Math.abs(time - peak.time) < BLOCK)),
-    ];
+    const isNear = (peak: Peak): boolean => fresh.some(({ time }) => Math.abs(time - peak.time) < BLOCK);
+    // A cell with the same primary signal at the same time has lost it along with the block.
+    const hidden = fresh.map(({ time, shift, cellId }) => ({ time, shift, sector: cellId % 3, score: least }));
+    peaks = [...hidden, ...search.peaks(MARGIN, end, least).filter(isNear)];
   }
-}
-
-interface Receiver {
-  band: Band;
-  search: PssSearch;
 }
 
 function removeMean(signal: Float64Array, out: Float64Array): void {
@@ -146,15 +127,10 @@ export async function* searchRecording(
   const size = powerOfTwoFrom(STRETCH * sampleRate);
   const binWidth = sampleRate / size;
   const least = leastScore(plan);
-  const receivers = new Map<number, Receiver>();
-  for (const spacing of new Set(targets.map((target) => target.spacing))) {
-    const band = new Band(spacing / binWidth);
-    receivers.set(spacing, {
-      band,
-      search: new PssSearch(band, maxCfo / spacing, least < COARSE_FROM ? 'fine' : 'coarse'),
-    });
-  }
-  const longestTick = sampleRate / (USEFUL * Math.min(...receivers.keys()));
+  const spacings = distinct(targets.map(({ spacing }) => spacing));
+  const grid = least < COARSE_FROM ? 'fine' : 'coarse';
+  const searches = spacings.map((spacing) => new PssSearch(new Band(spacing / binWidth), maxCfo / spacing, grid));
+  const longestTick = sampleRate / (USEFUL * Math.min(...spacings));
   const [lead, overlap] = [2 * MARGIN, BLOCK + 3 * MARGIN].map((ticks) => Math.ceil(ticks * longestTick));
   const spectrum = new Float64Array(2 * size);
   const count = 1 + Math.max(0, Math.floor((samples + lead - overlap) / (size - overlap)));
@@ -164,26 +140,22 @@ export async function* searchRecording(
     recent = recent.filter(({ sample }) => sample > start - overlap);
     for (const target of targets) {
       const { offset, spacing } = target;
-      const receiver = receivers.get(spacing)!;
+      const search = searches[spacings.indexOf(spacing)];
       const [centre, tick] = [Math.round(offset / binWidth), sampleRate / (USEFUL * spacing)];
-      receiver.band.tune(spectrum, centre);
+      search.band.tune(spectrum, centre);
       const end = Math.min(size / tick - MARGIN, length / tick + MARGIN) - BLOCK;
       const frequencyOf = (block: FoundBlock): number => block.target.offset + block.cfo;
-      const blocks = (await searchBand(receiver, end, least, decode))
+      // Stretches overlap, and so may the carrier offsets of two targets.
+      const isSame = (a: FoundBlock, b: FoundBlock): boolean =>
+        a.cellId === b.cellId &&
+        Math.abs(a.sample - b.sample) <= (BLOCK / 2) * tick &&
+        Math.abs(frequencyOf(a) - frequencyOf(b)) <= spacing;
+      const blocks = (await searchBand(search, end, least, decode))
         .map(({ time, shift, ...block }) => ({
-          ...{ ...block, target },
-          sample: Math.round(start + time * tick),
+          ...{ ...block, target, sample: Math.round(start + time * tick) },
           cfo: shift * spacing + centre * binWidth - offset,
         }))
-        // Stretches overlap, and so may the carrier offsets of two targets.
-        .filter((block) =>
-          recent.every(
-            (other) =>
-              other.cellId !== block.cellId ||
-              Math.abs(other.sample - block.sample) > (BLOCK / 2) * tick ||
-              Math.abs(frequencyOf(other) - frequencyOf(block)) > spacing,
-          ),
-        );
+        .filter((block) => !recent.some((other) => isSame(other, block)));
       recent.push(...blocks);
       yield { blocks, share: ++done / (count * targets.length) };
     }

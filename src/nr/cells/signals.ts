@@ -1,24 +1,18 @@
 import FFT from 'fft.js';
+import { clamp } from '../../link/tools.js';
 
 // Complex signals, as arrays of re, im, re, im.
 
-const plans = new Map<number, FFT>();
+const plans: Record<number, FFT> = {};
+const planFor = ({ length }: Float64Array): FFT => (plans[length] ??= new FFT(length / 2));
 
-function planFor({ length }: Float64Array): FFT {
-  if (!plans.has(length)) plans.set(length, new FFT(length / 2));
-  return plans.get(length)!;
-}
-
-export function fft(signal: Float64Array, out: Float64Array = new Float64Array(signal.length)): Float64Array {
+export function fft(signal: Float64Array, out: Float64Array = signal.slice()): Float64Array {
   planFor(signal).transform(out, signal);
   return out;
 }
 
 /** Divides by the length, so that it undoes `fft`. */
-export function inverseFft(
-  spectrum: Float64Array,
-  out: Float64Array = new Float64Array(spectrum.length),
-): Float64Array {
+export function inverseFft(spectrum: Float64Array, out: Float64Array = spectrum.slice()): Float64Array {
   planFor(spectrum).inverseTransform(out, spectrum);
   return out;
 }
@@ -43,7 +37,7 @@ export function copyBins(from: Float64Array, centre: number, reach: number, to: 
 /** Where the parabola through three values, at −1, 0 and 1, is highest in that range. */
 export function vertex(before: number, at: number, after: number): number {
   const bend = 2 * at - before - after;
-  return bend > 0 ? Math.max(-1, Math.min(1, (after - before) / (2 * bend))) : Math.sign(after - before);
+  return bend > 0 ? clamp((after - before) / (2 * bend), -1, 1) : Math.sign(after - before);
 }
 
 const TAPS = 12;
@@ -93,9 +87,9 @@ export function resample(
   return out;
 }
 
-/** Multiplies entries `first` to `end` by a complex number, in place. */
-export function scale(signal: Float64Array, re: number, im: number, first = 0, end = signal.length / 2): void {
-  for (let i = 2 * first; i < 2 * end; i += 2) {
+/** Multiplies by a complex number, in place. */
+export function scale(signal: Float64Array, re: number, im: number): void {
+  for (let i = 0; i < signal.length; i += 2) {
     const real = signal[i];
     signal[i] = real * re - signal[i + 1] * im;
     signal[i + 1] = real * im + signal[i + 1] * re;
@@ -112,12 +106,10 @@ export function product(a: Float64Array, b: Float64Array, sign: 1 | -1 = 1): Flo
   return out;
 }
 
-export type Complex = [re: number, im: number];
-
-export function sum(signal: Float64Array, first = 0, end = signal.length / 2): Complex {
+export function sum(signal: Float64Array): [re: number, im: number] {
   let re = 0;
   let im = 0;
-  for (let i = first; i < end; i++) {
+  for (let i = 0; 2 * i < signal.length; i++) {
     re += signal[2 * i];
     im += signal[2 * i + 1];
   }

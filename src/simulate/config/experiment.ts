@@ -2,26 +2,31 @@ import { bitsSent, type PolarCode } from '../../code/polar-code.js';
 import { DECODER_NAMES, decoderKind, takesLlrs } from '../../decoders/decoders.js';
 import {
   DECODERS_SETTINGS,
+  type DecodersSettings,
   isToldWell,
   resolveCsi,
   resolveDecodersSettings,
-  type DecodersSettings,
 } from '../../decoders/settings.js';
-import { CODE_SETTINGS, payloadRate, type CodeSettings } from '../../design/code-settings.js';
+import { CODE_SETTINGS, type CodeSettings, payloadRate } from '../../design/code-settings.js';
 import { optionsOfCode, resolveCode } from '../../design/resolve-code.js';
-import { CHANNEL_SETTINGS, type Channel } from '../../link/channel.js';
-import { hasFrame } from '../../link/modulation.js';
-import { NOISE_LISTS, noiseAxis, noisePoint, type NoisePoint } from '../../link/noise-points.js';
-import { dataShare } from '../../link/pilots.js';
-import { resolveChannelSettings, type ChannelSettings } from '../../link/resolve.js';
+import { type Channel, CHANNEL_SETTINGS } from '../../link/channel.js';
+import { dataShare, hasFrame } from '../../link/modulation.js';
+import {
+  type ChannelSettings,
+  NOISE_LISTS,
+  noiseAxis,
+  noisePoint,
+  type NoisePoint,
+  resolveChannelSettings,
+} from '../../link/noise.js';
 import { InputError, say } from '../../options/errors.js';
 import { checkWithParts } from '../../options/parts.js';
 import {
   changedSettings,
-  defaultsOf,
-  pickSettings,
   type CheckedOf,
+  defaultsOf,
   type OptionsOf,
+  pickSettings,
   type SettingTable,
 } from '../../options/setting.js';
 import {
@@ -149,8 +154,7 @@ function checkOwnNoise(config: SimulationConfig, { part, ownChannel }: Channel):
     );
   if (!ownChannel) return;
   const gives = `the channel ${config.channel} gives LLRs`;
-  if (config.mismatch !== 1)
-    throw new InputError(say`${gives}, which no told noise level changes: drop {mismatch}`);
+  if (config.mismatch !== 1) throw new InputError(say`${gives}, which no told noise level changes: drop {mismatch}`);
   const tracker = config.decoder.find((name) => !takesLlrs(decoderKind(config, name)));
   if (tracker)
     throw new InputError(

@@ -1,10 +1,10 @@
-import { checkedBits } from '../../code/codeword-checks.js';
+import { checkedBits } from '../../code/message-layout.js';
 import { informationSetOfMask } from '../../design/design-code.js';
 import { codeWith } from '../../design/resolve-code.js';
-import { say, type Note } from '../../options/errors.js';
+import { type Note, say } from '../../options/errors.js';
 import type { ExperimentOptions } from '../config/experiment.js';
 import { samplingNotes } from './importance.js';
-import { pointTitle, revisionNote, type Results } from './results.js';
+import { pointTitle, type Results, revisionNote } from './results.js';
 import { isThresholds, type ThresholdResults } from './thresholds.js';
 
 // Where a run measures something else than its user most likely wants.

@@ -1,4 +1,5 @@
-import { takesSetting, type DecoderVariant } from '../../decoders/decoders.js';
+import { type DecoderVariant, takesSetting } from '../../decoders/decoders.js';
+import { arithmeticOf } from '../../decoders/descriptors.js';
 import type { Precision } from '../../decoders/scan.js';
 import {
   DECODERS_SETTINGS,
@@ -7,13 +8,12 @@ import {
   wideDecoders,
   wideSetting,
 } from '../../decoders/settings.js';
-import { arithmeticOf } from '../../decoders/tuning.js';
 import type { BackendInfo } from '../../engine/backend.js';
 import { addTally, emptyTally } from '../../engine/tally.js';
-import { NOISE_AXES, NOISE_LISTS, noiseAxis } from '../../link/noise-points.js';
+import { NOISE_AXES, NOISE_LISTS, noiseAxis } from '../../link/noise.js';
 import { InputError, say } from '../../options/errors.js';
 import { distinct } from '../../options/values.js';
-import { STOP_SETTINGS, type ExperimentOptions, type SimulationConfig } from '../config/experiment.js';
+import { type ExperimentOptions, type SimulationConfig, STOP_SETTINGS } from '../config/experiment.js';
 import {
   closeSuperseded,
   emptyPoints,
@@ -28,10 +28,10 @@ import {
 import {
   currentRevision,
   FORMAT,
-  isCurrent,
-  pointTitle,
   type FrameRange,
+  isCurrent,
   type PointCode,
+  pointTitle,
   type ResultPoint,
   type Results,
 } from './results.js';

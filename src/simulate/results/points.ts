@@ -1,25 +1,24 @@
 import { bitsSent } from '../../code/polar-code.js';
-import { decoderKind, hasCheck, type DecoderVariant } from '../../decoders/decoders.js';
+import { decoderKind, type DecoderVariant, hasCheck } from '../../decoders/decoders.js';
 import { decoderVariants } from '../../decoders/settings.js';
 import type { Tally } from '../../engine/backend.js';
 import { emptyTally } from '../../engine/tally.js';
 import { emptyWeights } from '../../engine/weights.js';
 import { capacities } from '../../link/capacity.js';
-import { builtInKind, CHANNELS } from '../../link/channel.js';
+import { builtInKind, CHANNELS, ebn0FromVariance, esn0FromVariance } from '../../link/channel.js';
 import { bitsPerSymbol } from '../../link/constellations.js';
 import { limitFer } from '../../link/limit.js';
-import { ebn0FromVariance, esn0FromVariance } from '../../link/snr.js';
 import { energyRate, noisePoints, type SimulationConfig } from '../config/experiment.js';
 import { weightedRates } from './importance.js';
 import {
   currentRevision,
-  isCurrent,
-  revisionOf,
-  withRevision,
   type FrameRange,
+  isCurrent,
   type ResultPoint,
   type Results,
   type RevisedVariant,
+  revisionOf,
+  withRevision,
 } from './results.js';
 import { bitErrorInterval, exactInterval } from './statistics.js';
 

@@ -1,21 +1,39 @@
+// From the options that state the noise and the channel to the channel at each point.
+import erfcinv from '@stdlib/math-base-special-erfcinv';
 import { InputError, say } from '../options/errors.js';
-import { pickSettings, type Setting, type SettingTable } from '../options/setting.js';
-import { listOf, MAX_POINTS, numberIn, type OneOrMore } from '../options/values.js';
+import { PART_SETTINGS } from '../options/parts.js';
+import {
+  changedSettings,
+  type CheckedOf,
+  defaultsOf,
+  pickSettings,
+  type Setting,
+  type SettingTable,
+} from '../options/setting.js';
+import { distinct, listOf, MAX_POINTS, numberIn, type OneOrMore } from '../options/values.js';
 import {
   builtInKind,
+  type Channel,
   CHANNEL_SETTINGS,
+  type ChannelKind,
   channelOfLevel,
   CHANNELS,
-  MAX_VARIANCE,
-  peakNoise,
-  stationaryChannel,
-  type Channel,
-  type ChannelKind,
   type ChannelShape,
+  MAX_VARIANCE,
+  stationaryChannel,
+  varianceFromEbn0,
+  varianceFromEsn0,
 } from './channel.js';
 import { bitsPerSymbol } from './constellations.js';
-import { hasComplexSymbols, isComplex } from './modulation.js';
-import { varianceFromCrossover, varianceFromEbn0, varianceFromErasure, varianceFromEsn0 } from './snr.js';
+import { hasComplexSymbols, type Link, LINK_SETTINGS } from './modulation.js';
+import {
+  COMMON_PROFILE_SETTINGS,
+  NOISE_PROFILES,
+  PROFILE_SETTINGS,
+  profileOf,
+  PROFILES,
+  statesOf,
+} from './profiles.js';
 import { linearPower, noiseTrace } from './trace.js';
 
 /** The ways to state the mean noise. */
@@ -47,7 +65,7 @@ export type NoiseAxis = keyof typeof NOISE_SETTINGS;
 export const NOISE_AXES = Object.keys(NOISE_SETTINGS) as NoiseAxis[];
 
 /** The mean noise: give one of `variance`, `ebn0`, `esn0`, `crossover`, `erasure` and `signalPower`. */
-export type NoiseOptions<Value = number> = { [Axis in keyof typeof NOISE_SETTINGS]?: Value };
+export type NoiseOptions<Value = number> = { [Axis in NoiseAxis]?: Value };
 
 /** A simulation takes a list of levels. */
 export const NOISE_LISTS = Object.fromEntries(
@@ -60,7 +78,7 @@ export const NOISE_LISTS = Object.fromEntries(
       help: `${setting.help} A list is a,b,c or start:stop:step.`,
     },
   ]),
-) as { [Axis in keyof typeof NOISE_SETTINGS]: Setting<OneOrMore<number>, number[]> };
+) as { [Axis in NoiseAxis]: Setting<OneOrMore<number>, number[]> };
 
 /** Which of the ways states the noise, if any. */
 export function findNoiseAxis(options: NoiseOptions<unknown>): NoiseAxis | undefined {
@@ -113,7 +131,6 @@ function varianceFromSignal({ trace, traceUnit }: ChannelShape, signal: number):
 function channelOf(shape: ChannelShape, noise: number): Channel {
   const { trace, traceUnit, channel, ...plain } = pickSettings(shape, CHANNEL_SETTINGS);
   const { modulation, profile, parts } = shape;
-
   if (parts?.[channel] === 'channel')
     return { ...stationaryChannel('awgn', noise), part: { name: channel }, ownChannel: { modulation } };
   return {
@@ -123,34 +140,88 @@ function channelOf(shape: ChannelShape, noise: number): Channel {
   };
 }
 
+/** The first setting that gives a link a gain or pilots. */
+const gainSetting = (link: Link): string | undefined =>
+  (['fading', 'phaseNoise', 'carrierOffset', 'pilots', 'pilotFile'] as const).find((name) => link[name]);
+
 /** The channel at one value of an axis. `rate` is payload bits over bits sent. */
 export function noisePoint(shape: ChannelShape, axis: NoiseAxis, value: number, rate: number): NoisePoint {
   const toVariance = {
     variance: () => value,
     ebn0: () => varianceFromEbn0(value, rate * bitsPerSymbol(shape.modulation)),
     esn0: () => varianceFromEsn0(value),
-    crossover: () => varianceFromCrossover(value),
-    erasure: () => varianceFromErasure(value),
+    crossover: () => 1 / (2 * erfcinv(2 * value) ** 2),
+    erasure: () => -1 / (2 * Math.log(value)),
     signalPower: () => varianceFromSignal(shape, value),
   };
   const variance = toVariance[axis]();
   if (variance > MAX_VARIANCE) throw new InputError(say`{${axis} ${value}} is a variance above 10^6: use less noise`);
   const { binary, level, levelAt } = CHANNELS[builtInKind(shape.channel)];
   if (!binary) return { variance, channel: channelOf(shape, variance) };
-  if (isComplex(shape)) {
-    const complex = ['fading', 'phaseNoise', 'carrierOffset', 'pilots', 'pilotFile'] as const;
-    const setting = hasComplexSymbols(shape.modulation) ? 'modulation' : complex.find((name) => shape[name]);
+  const complex = hasComplexSymbols(shape.modulation) ? 'modulation' : gainSetting(shape);
+  if (complex)
     throw new InputError(
-      say`the ${shape.channel.toUpperCase()} carries bits, and has no {${setting!}}: drop it, or use {channel awgn}`,
+      say`the ${shape.channel.toUpperCase()} carries bits, and has no {${complex}}: drop it, or use {channel awgn}`,
     );
-  }
-
   const channel = channelOf(shape, axis === level ? value : levelAt(variance));
-  if (peakNoise(channel) > binary.most) {
-    const peak = Number(peakNoise(channel).toPrecision(3));
-    throw new InputError(
-      say`at {${axis} ${value}} the ${level} peaks at ${peak}, above ${binary.most}: use less noise or a flatter {profile}`,
-    );
+  const peak = statesOf(channel).reduce((most, state) => Math.max(most, state.level), 0);
+  if (peak <= binary.most) return { variance, channel };
+  throw new InputError(
+    say`at {${axis} ${value}} the ${level} peaks at ${Number(peak.toPrecision(3))}, above ${binary.most}: use less noise or a flatter {profile}`,
+  );
+}
+
+/** The channel's part of a simulation's config. Exactly one of the lists of noise is present. */
+export type ChannelSettings = ChannelShape & NoiseOptions<number[]>;
+
+type Given = CheckedOf<typeof CHANNEL_SETTINGS & typeof PART_SETTINGS>;
+
+/** A setting that only one profile has chooses that profile. */
+function resolveProfile(given: Given, profile = given.profile): ChannelShape['profile'] {
+  for (const owner of PROFILES) {
+    const [setting] = Object.keys(pickSettings(given, NOISE_PROFILES[owner].settings));
+    if (setting && !(setting in COMMON_PROFILE_SETTINGS) && (profile ??= owner) !== owner)
+      throw new InputError(
+        say`{${setting}} belongs to {profile ${owner}}, not ${profile}: change the profile, or drop it`,
+      );
   }
-  return { variance, channel };
+  if (profile === 'trace' && given.trace === undefined)
+    throw new InputError(say`{profile trace} needs the measured noise powers: give them with {trace}`, 'trace');
+  return profile ?? CHANNEL_SETTINGS.profile.default;
+}
+
+function resolveLink(given: Given): Link {
+  const link = changedSettings(given, LINK_SETTINGS);
+  if (link.coherence && link.fading !== 'rayleigh')
+    throw new InputError(say`{coherence} says how long a fading gain holds: use {fading rayleigh}, or drop it`);
+  if (link.fading === 'rayleigh') link.coherence ??= LINK_SETTINGS.coherence.default;
+  if ((link.fading === 'clarke') !== (link.doppler !== undefined))
+    throw new InputError(say`a {doppler}, such as 0.005, goes with {fading clarke} and no other: give both or neither`);
+  if (link.pilots && link.pilotFile)
+    throw new InputError(say`{pilotFile} and {pilots} both place the pilots: give one or the other`);
+  return link;
+}
+
+function resolveShape(given: Given, axis: NoiseAxis): ChannelShape {
+  const { parts, profile: named = 'stationary' } = given;
+  const [link, channel] = [resolveLink(given), channelKind(given.channel, axis)];
+  if (parts?.[named] === 'profile' && channel !== 'awgn')
+    throw new InputError(say`the {profile} ${named} gives variances, which only AWGN takes: use {channel awgn}`);
+  const isOwn = parts?.[channel] === 'channel';
+  const idle = isOwn && (named === 'stationary' ? gainSetting(link) : 'profile');
+  if (idle) throw new InputError(say`the channel ${channel} makes its own noise, and takes no {${idle}}: drop it`);
+  const profile = resolveProfile(given, isOwn ? named : undefined);
+  const defaults = defaultsOf({ ...COMMON_PROFILE_SETTINGS, ...profileOf({ profile }).settings });
+  return { channel, profile, ...defaults, ...pickSettings(given, PROFILE_SETTINGS), ...link, ...(parts && { parts }) };
+}
+
+export function resolveChannelSettings(given: Given & NoiseOptions<number[]>): ChannelSettings {
+  const axis = noiseAxis(given);
+  return { ...resolveShape(given, axis), [axis]: distinct(given[axis]!) };
+}
+
+/** The channel of a single noise level. `rate` is payload bits over bits sent. */
+export function resolveChannel(given: Given & NoiseOptions, rate: number): NoisePoint {
+  const axis = noiseAxis(given);
+  return noisePoint(resolveShape(given, axis), axis, given[axis]!, rate);
 }

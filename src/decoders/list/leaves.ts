@@ -1,7 +1,8 @@
 // The leaves at which a list decoder stops its descent. Each extends every path by a whole word of its own short code.
-import { HISTORY_BITS } from './precoder.js';
+import { HISTORY_BITS, takesIn } from '../../code/precoder.js';
+import { range } from '../../link/tools.js';
 
-export const LeafKind = {
+const LeafKind = {
   /** So few words that each is scored: a rate-0 node, a repetition code, and the like. */
   lowRate: 0,
   /** Only the first bit is frozen: a single parity check. */
@@ -14,7 +15,7 @@ export const LeafKind = {
  * The fields of a leaf. The last three count words from the leaf itself. A low-rate leaf's words follow the fields, as they
  * are while the history is 0; word a ⊕ word b is word a ⊕ b.
  */
-export const LeafField = {
+const LeafField = {
   kind: 0,
   size: 1,
   position: 2,
@@ -25,14 +26,14 @@ export const LeafField = {
   historyRows: 5,
   next: 6,
 } as const;
-export const LEAF_FIELDS = Object.keys(LeafField).length;
+const LEAF_FIELDS = Object.keys(LeafField).length;
 
 /** A row makes one bit: the parity of the leaf's word and of the history's two words, each under its mask. */
-export const ROW_WORDS = 3;
+const ROW_WORDS = 3;
 
 /** A leaf holds at least a vector of beliefs, and at most a word of bits. */
 export const SMALLEST_LEAF = 4;
-export const LARGEST_LEAF = 32;
+const LARGEST_LEAF = 32;
 /** Past this, scoring each word costs more than one more level of descent. */
 const LOW_RATE_INFORMATION_BITS = 2;
 
@@ -81,12 +82,10 @@ function followPrecoder(
   masks: Uint32Array,
   informationBit: (bit: number, added: Sum) => Sum,
 ): { added: Sum[]; own: Sum[] } {
-  const latest = Array.from({ length: HISTORY_BITS }, (_, age) => unknown(LARGEST_LEAF + age));
-  const added = Array.from({ length: size }, (_, bit) => {
+  const latest = range(HISTORY_BITS).map((age) => unknown(LARGEST_LEAF + age));
+  const added = range(size).map((bit) => {
     let sum = 0n;
-    for (let age = 0; age < HISTORY_BITS; age++) {
-      if ((masks[2 * (position + bit) + (age >> 5)] >>> age) & 1) sum ^= latest[age];
-    }
+    for (let age = 0; age < HISTORY_BITS; age++) if (takesIn(masks, position + bit, age)) sum ^= latest[age];
     if (information.includes(bit)) latest.unshift(informationBit(bit, sum));
     return sum;
   });
@@ -113,7 +112,7 @@ function wordTables(leaf: Leaf, masks: Uint32Array): [number[], number[]] {
 
 /** A leaf's `historyRows`. The unknowns are the bits of its word. */
 function historyRows(leaf: Leaf, masks: Uint32Array): number[] {
-  const u = transformed(Array.from({ length: leaf.size }, (_, bit) => unknown(bit)));
+  const u = transformed(range(leaf.size).map(unknown));
   return followPrecoder(leaf, masks, (bit, added) => u[bit] ^ added).own.flatMap(rowOf);
 }
 
@@ -124,32 +123,15 @@ export function buildListSchedule(length: number, informationSet: readonly numbe
     const { kind, size, position, information } = leaf;
     const [words, offsetRows] = wordTables(leaf, masks);
     const rows = position + size <= lastDynamicBit ? historyRows(leaf, masks) : [];
-    const fields = new Array<number>(LEAF_FIELDS);
-    fields[LeafField.kind] = kind;
-    fields[LeafField.size] = size;
-    fields[LeafField.position] = position;
-    fields[LeafField.informationBits] = information.length;
-    fields[LeafField.offsetRows] = LEAF_FIELDS + words.length;
-    fields[LeafField.historyRows] = fields[LeafField.offsetRows] + offsetRows.length;
-    fields[LeafField.next] = fields[LeafField.historyRows] + rows.length;
+    const offsetsAt = LEAF_FIELDS + words.length;
+    const historyAt = offsetsAt + offsetRows.length;
+    // In the order of LeafField.
+    const fields = [kind, size, position, information.length, offsetsAt, historyAt, historyAt + rows.length];
     return [...fields, ...words, ...offsetRows, ...rows];
   });
   return Uint32Array.from(table);
 }
 
 export const KERNEL_CONSTANTS = {
-  u32: {
-    LEAF_LOW_RATE: LeafKind.lowRate,
-    LEAF_SINGLE_PARITY: LeafKind.singleParity,
-    LEAF_FIELD_KIND: LeafField.kind,
-    LEAF_FIELD_SIZE: LeafField.size,
-    LEAF_FIELD_POSITION: LeafField.position,
-    LEAF_FIELD_INFORMATION_BITS: LeafField.informationBits,
-    LEAF_FIELD_OFFSET_ROWS: LeafField.offsetRows,
-    LEAF_FIELD_HISTORY_ROWS: LeafField.historyRows,
-    LEAF_FIELD_NEXT: LeafField.next,
-    LEAF_FIELDS,
-    LEAF_ROW_WORDS: ROW_WORDS,
-    LARGEST_LEAF,
-  },
+  u32: { LEAF: { ...LeafKind, FIELD: LeafField, FIELDS: LEAF_FIELDS, ROW_WORDS }, LARGEST_LEAF },
 };

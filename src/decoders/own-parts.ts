@@ -1,0 +1,181 @@
+// The host stages that call a user's noise profile, channel, estimator or decoder.
+import { payloadPositions } from '../code/message-layout.js';
+import type { PolarCode } from '../code/polar-code.js';
+import { slotsOf, softOutputs, softRegions } from '../code/stages/slots.js';
+import { countCall, FrameView, type HostKernel, identity, readIdentity } from '../engine/plan/frame-view.js';
+import {
+  decided,
+  intrinsic,
+  message,
+  noise,
+  outcome,
+  Outcome,
+  samples,
+  sentMessage,
+  trueNoise,
+} from '../engine/plan/regions.js';
+import type { Shape } from '../engine/plan/shape.js';
+import type { Setup, Stage, Table } from '../engine/plan/stage.js';
+import { betweenIterations, isPlain, squaredNoise, zSquared } from '../estimators/symbols.js';
+import { modulate } from '../link/constellations.js';
+import type { Link } from '../link/modulation.js';
+import { frameRandom } from '../link/random.js';
+import { believe, demap, receivedRegions } from '../link/stages/demap.js';
+import { clamp } from '../link/tools.js';
+import { callPart, type Part, type PartReference } from '../options/parts.js';
+import { type DecoderSetup, type DecodingRule, type Estimator, fixedPointShape } from './descriptors.js';
+
+/** What an estimator is told of a frame. All arrays are in time order. */
+export interface EstimatorInput {
+  /** One a symbol. Complex ones are re, im, re, im, with the phase of the channel gain taken out. */
+  samples: Float32Array;
+  /** Each symbol's expected squared noise, given the decoder's beliefs. On the BSC, the probability that it was flipped. */
+  zSquared: Float32Array;
+  /** What the rest of the frame says of each bit sent. */
+  extrinsicLlr: Float32Array;
+  /** The iterations that the frame has had, from 1. */
+  iteration: number;
+}
+
+/** A user's own estimator of the noise, for the option `decoder`. */
+export interface OwnEstimator extends Part {
+  base: 'scan';
+  /** Called after each failed iteration. Returns each symbol's σ² for the next, or on the BSC its crossover probability. */
+  estimate(frame: EstimatorInput): ArrayLike<number>;
+}
+
+/** A user's own decoder, for the option `decoder`. */
+export interface OwnDecoder extends Part {
+  /**
+   * Returns the K message bits, each 0 or 1. `llr` has ln(P(0)/P(1)) for each of the N bits of x = u·F^⊗n, with the
+   * permutation, rate matching and scrambling undone. A 5G frame of two blocks has N for each.
+   */
+  decode(frame: { llr: Float32Array; code: PolarCode }): ArrayLike<number>;
+}
+
+/** What a host stage hands its kernel: the part, the frame's shape, and what else that kernel needs. */
+type Data<More = object> = { part: PartReference; shape: Shape } & More;
+
+const calling = <More>(kernel: string, costs: string, data: Data<More>, regions: Partial<Stage>): Stage => ({
+  ...{ kernel, costs, onHost: true, data, ...regions },
+  reads: { identity, ...regions.reads },
+});
+
+/** Larger variances and LLRs say no more. */
+const MOST_OWN_VALUE = 1e20;
+
+/** Fills a region of the time axis, with zeros after the given values. */
+function fill(view: FrameView, region: string, { timeLength }: Shape, values: ArrayLike<number>): void {
+  const held = (_: number, i: number): number => clamp(values[i] ?? 0, -MOST_OWN_VALUE, MOST_OWN_VALUE);
+  view.write(region, new Float32Array(timeLength).map(held));
+}
+
+/** Fills a region with the variances that a part returns. */
+function setLevels(view: FrameView, region: string, { part, shape }: Data, input: object): void {
+  const accepts = (level: number): boolean => level >= 0 && level < Infinity;
+  const expected = { length: shape.symbols, what: 'finite variances from 0', accepts };
+  fill(view, region, shape, callPart(part, readIdentity(view).frame, input, expected));
+}
+
+export const drawOwnProfile = ({ channel: { part, noise }, shape }: Setup): Stage =>
+  calling('ownProfile', 'draw', { part: part!, shape, noise }, { writes: { trueNoise } });
+
+const ownProfile: HostKernel = (view, _, given) => {
+  const data = given as Data<{ noise: number }>;
+  const input = { length: data.shape.symbols, meanVariance: data.noise, ...frameRandom(readIdentity(view).words) };
+  setLevels(view, 'trueNoise', data, input);
+};
+
+/** From the bits sent to beliefs. To all other stages the frame is BPSK, whose samples are the LLRs. */
+export function transmitOnOwnChannel(setup: Setup): Stage[] {
+  const { part, ownChannel, noise: variance } = setup.channel;
+  const { bitOfSlot, sent } = slotsOf(setup);
+  const data = { part: part!, shape: setup.shape, ...ownChannel, variance, bitOfSlot };
+  return [
+    calling('ownChannel', 'draw', data, { reads: { sent }, writes: { samples, trueNoise } }),
+    believe(setup, samples),
+  ];
+}
+
+const ownChannel: HostKernel = (view, _, data) => {
+  const { part, shape, modulation, variance, bitOfSlot } = data as Data<Link & { variance: number; bitOfSlot: Table }>;
+  const { words, frame } = readIdentity(view);
+  const bits = new Uint8Array(shape.slots);
+  view.readBits('sent', bitOfSlot, bits);
+  const input = { symbols: new Float32Array(modulate(bits, modulation)), variance, ...frameRandom(words) };
+  const expected = { length: shape.slots, what: 'LLRs', accepts: (llr: number) => !Number.isNaN(llr) };
+  fill(view, 'samples', shape, callPart(part, frame, input, expected));
+  view.write('trueNoise', new Float32Array(shape.timeLength).fill(variance));
+};
+
+/** It comes between SCAN's iterations, and SCAN keeps its messages meanwhile. */
+function estimate(setup: DecoderSetup): Stage[] {
+  const { extrinsicLlr, posteriorLlr } = softRegions;
+  const reads = { ...receivedRegions(setup), extrinsicLlr, ...(isPlain(setup) ? { posteriorLlr } : { zSquared }) };
+  const data = { part: setup.decoder.part!, shape: setup.shape };
+  const call = calling('ownEstimator', 'window', data, { reads, writes: { noise, identity } });
+  return [softOutputs(setup), ...squaredNoise(setup), call, demap(setup, noise)];
+}
+
+export const calledEstimator: Estimator = {
+  attempts: (setup, attempts) => betweenIterations(setup, attempts, estimate(setup)),
+  track: estimate,
+};
+
+/** The paper's equation (10), for samples of ±1. */
+function plainSquares(samples: Float32Array, posteriorLlr: Float32Array, isBsc: boolean): Float32Array {
+  return samples.map((y, t) => {
+    const pOne = 1 / (1 + Math.exp(posteriorLlr[t]));
+    if (isBsc) return y < 0 ? 1 - pOne : pOne;
+    return pOne * (y + 1) ** 2 + (1 - pOne) * (y - 1) ** 2;
+  });
+}
+
+const ownEstimator: HostKernel = (view, _, data) => {
+  const { symbols, slots, isBsc } = (data as Data).shape;
+  const axes = ['samples', 'quadrature'].filter((axis) => view.has(axis)).map((axis) => view.copy(axis, symbols));
+  const samples = new Float32Array(axes.length * symbols).map(
+    (_, i) => axes[i % axes.length][Math.floor(i / axes.length)],
+  );
+  const zSquared = view.has('zSquared')
+    ? view.copy('zSquared', symbols)
+    : plainSquares(samples, view.copy('posteriorLlr', slots), isBsc);
+  const input = { samples, zSquared, extrinsicLlr: view.copy('extrinsicLlr', slots), iteration: countCall(view) };
+  setLevels(view, 'noise', data as Data, input satisfies EstimatorInput);
+};
+
+export const calledRule: DecodingRule = { feedback: 'decided', takesDynamicFrozen: true, attempts: () => [] };
+
+/** It stands in for a rule and its check, and counts its errors. It needs an arithmetic whose beliefs are LLRs. */
+export function callOwnDecoder({ code, decoder, shape }: DecoderSetup, knowsSent: boolean): Stage {
+  const data = {
+    part: decoder.part!,
+    shape: { ...shape, ...fixedPointShape(decoder) },
+    code,
+    payload: payloadPositions(code),
+  };
+  return calling('ownDecoder', 'sc', data, {
+    reads: { intrinsic, outcome, ...(knowsSent && { sentMessage }) },
+    writes: { message, outcome },
+    // Rate matching would spread a decision for the next estimate. There is none, so nothing asks for it.
+    offers: { decided },
+  });
+}
+
+const ownDecoder: HostKernel = (view, _, data) => {
+  const { part, shape, code, payload } = data as Data<{ code: PolarCode; payload: number[] }>;
+  const { n, length, blocks, wordCount, stepsPerLlr = 1 } = shape;
+  const beliefs = view.copy('intrinsic', blocks * length);
+  const llr = new Float32Array(blocks * n).map((_, i) => beliefs[Math.floor(i / n) * length + (i % n)] / stepsPerLlr);
+  const expected = { length: code.k, what: 'bits, 0 or 1', accepts: (bit: number) => bit === 0 || bit === 1 };
+  const bits = Uint8Array.from(callPart(part, readIdentity(view).frame, { llr, code }, expected));
+  for (let word = 0; word < blocks * wordCount; word++) view.words[view.at('message', word)] = 0;
+  view.writeBits('message', payload, bits);
+  view.words[view.at('outcome', Outcome.passed)] = 1;
+  if (!view.has('sentMessage')) return;
+  const sent = new Uint8Array(code.k);
+  view.readBits('sentMessage', payload, sent);
+  view.words[view.at('outcome', Outcome.bitErrors)] = sent.reduce((errors, bit, i) => errors + (bit ^ bits[i]), 0);
+};
+
+export const PART_KERNELS = { ownProfile, ownChannel, ownEstimator, ownDecoder };
