@@ -4,8 +4,7 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { importSource } from './import-source.js';
 
-const MODULES =
-  `check/check-gpu frames tally tasks/decode tasks/send tasks/simulate tasks/task tasks/trials plan/plan plan/stage
+const MODULES = `check/cases frames runner tally tasks/task tasks/task-of plan/plan plan/stage
   gpu/program gpu/shader-source`.split(/\s+/);
 /** What the CPU back end gives any kernel that asks. */
 const CPU_ARGUMENTS = ['group', 'lanes', 'workValues', 'workWords'];
@@ -13,23 +12,22 @@ const CPU_ARGUMENTS = ['group', 'lanes', 'workValues', 'workWords'];
 /** Runs the checks on a back end that only notes its jobs. */
 async function tasksOfChecks(source) {
   const tasks = new Map();
-  const noting = (toTask, answer) => async (job) => {
-    const task = toTask(job);
-    tasks.set(JSON.stringify(task.settings), task);
-    return answer(job);
-  };
-  const backend = {
-    ...{ info: { kind: 'cpu', adapter: 'none', software: false }, concurrency: 1 },
-    simulate: noting(source.simulateTask, ({ frames }) => ({ ...source.emptyTally(), frames, failures: [] })),
-    send: noting(source.sendTask, (job) => {
+  const answers = {
+    simulate: ({ frames }) => ({ ...source.emptyTally(), frames, failures: [] }),
+    send(job) {
       const sent = source.emptySentFrames(job);
       return { ...sent, samples: sent.samples.map((_, i) => (i % 3 ? 1 : -1)) };
-    }),
-    decode: noting(source.decodeTask, source.emptyDecodedFrames),
-    sumBitErrors: noting(source.trialsTask, ({ n }) => new Float64Array(n)),
+    },
+    decode: source.emptyDecodedFrames,
+    sumBitErrors: ({ n }) => new Float64Array(n),
   };
-  const pair = { gpu: backend, cpu: backend };
-  for (const [, check] of source.ALL_CHECKS) await check(pair, pair);
+  async function run(job) {
+    const task = source.taskOf(job);
+    tasks.set(JSON.stringify(task.settings), task);
+    return answers[job.kind](job);
+  }
+  const backend = source.backendOf({ info: { kind: 'cpu', adapter: 'none', software: false }, concurrency: 1, run });
+  for (const [, { observe }] of [...source.CASES, ...source.LAYOUT_CASES]) await observe(backend, backend);
   return [...tasks.values()];
 }
 

@@ -13,9 +13,7 @@ const vite = await createServer({
   server: { middlewareMode: true, ws: false, watch: null },
   optimizeDeps: { noDiscovery: true },
 });
-const { findBrowser } = await vite.ssrLoadModule(
-  fileURLToPath(new URL('../src/node/find-browser.ts', import.meta.url)),
-);
+const { findBrowser } = await vite.ssrLoadModule(fileURLToPath(new URL('../src/node/browser.ts', import.meta.url)));
 
 function run(command, args, options) {
   console.error(`> ${command} ${args.join(' ')}`);

@@ -4,7 +4,7 @@ import { checkIsOptions, parseSettings, pickSettings } from '../options/setting.
 import type { Backend, BackendInfo } from './backend.js';
 import { describeAdapter, deviceSources, noCard, NoGpuError, openInTime, requestDevice } from './gpu/device.js';
 import { type GpuRequest, gpuRunner, type OpenHooks } from './gpu/gpu-runner.js';
-import { backendOf, replacingLost, type Runner, runnerOf } from './runner.js';
+import { backendOf, replacingLost, type Runner } from './runner.js';
 import {
   ENGINE_SETTINGS,
   type EngineOptions,
@@ -51,7 +51,8 @@ function cpuRunner(pool: Pool, chosenBecause?: string): Runner {
 
 async function openRunner({ signal, ...options }: OpenOptions): Promise<Runner> {
   const { backend, device, gpu, onNote, onNotice, ...settings } = parseSettings(ENGINE_SETTINGS, options);
-  if (typeof backend === 'object') return { ...runnerOf(backend), close: async () => undefined };
+  if (typeof backend === 'object')
+    return { ...backend, run: (job) => backend[job.kind](job as never), close: async () => undefined };
   const workers = settings.workers ?? Math.min(platform.cores(), MAX_WORKERS);
   const newPool = (): Pool => openPool(workers, platform.spawnThread);
   if (device && backend === 'cpu')

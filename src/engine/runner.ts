@@ -27,17 +27,13 @@ export function backendOf({ info, concurrency, run, close }: Runner): Backend & 
   };
 }
 
-/** Passes each job on to a back end, with these changes. */
-export const runnerOf = (backend: Backend, changes?: (job: Job) => object): Runner => ({
-  info: backend.info,
-  concurrency: backend.concurrency,
-  run: (job) => backend[job.kind]({ ...job, ...changes?.(job) } as never),
-  close: () => backend.close(),
-});
-
 /** The same device and compiled shaders, with other settings. */
-export const withSettings = (backend: Backend, gpu: JobSettings): Backend =>
-  backendOf(runnerOf(backend, () => ({ gpu })));
+export function withSettings(backend: Backend, settings?: JobSettings): Backend {
+  return backendOf({
+    ...backend,
+    run: (job) => backend[job.kind]({ ...job, gpu: { ...settings, ...job.gpu } } as never),
+  });
+}
 
 export const closedError = (): Error => new Error('the back end is closed');
 

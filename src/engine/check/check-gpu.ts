@@ -1,19 +1,13 @@
-import type { DecoderName } from '../../decoders/decoders.js';
 import { messageOf } from '../../options/errors.js';
-import { parseSettings, pickSettings, type OptionsOf, type SettingTable } from '../../options/setting.js';
+import { type OptionsOf, parseSettings, pickSettings, type SettingTable } from '../../options/setting.js';
 import { oneOf } from '../../options/values.js';
-import { simulate } from '../../simulate/simulate.js';
+import { simulate, type SimulateOptions } from '../../simulate/simulate.js';
 import type { Backend, BackendInfo } from '../backend.js';
 import { describeBackend, withBackend } from '../open-backend.js';
-import { LAYOUTS, type LayoutName } from '../plan/stage.js';
+import { type LayoutName, LAYOUTS } from '../plan/stage.js';
+import { withSettings } from '../runner.js';
 import { DEVICE_SETTINGS } from '../settings.js';
-import type { Check, Pair } from './agreement.js';
-import { CHANNEL_CHECKS } from './channels.js';
-import { CODE_CHECKS } from './codes.js';
-import { ESTIMATOR_CHECKS } from './estimators.js';
-import { LAYOUT_CHECKS, SMALL_MEMORY_GIB } from './layouts.js';
-import { LIST_CHECKS } from './lists.js';
-import { RULE_CHECKS } from './rules.js';
+import { type Case, CASES, LAYOUT_CASES } from './cases.js';
 
 /** One comparison of the GPU with the CPU. `detail` says in words how far they agree. */
 export interface CheckItem {
@@ -47,72 +41,58 @@ export interface CheckOptions extends OptionsOf<typeof CHECK_SETTINGS> {
   onItem?(item: CheckItem, done: number, total: number): void;
 }
 
-const CHECKS = [...CHANNEL_CHECKS, ...RULE_CHECKS, ...LIST_CHECKS, ...ESTIMATOR_CHECKS, ...CODE_CHECKS];
+const TIMED = [
+  ['scan', 'scan', 'host'],
+  ['w2scan, QP on the host', 'w2scan', 'host'],
+  ['w2scan, QP on the GPU', 'w2scan', 'gpu'],
+] as const;
 
-/** @internal The build compares the kernels that these reach with their stages. */
-export const ALL_CHECKS = [...CHECKS, ...LAYOUT_CHECKS];
-
-async function measureSpeeds(
-  onHost: Pair,
-  onGpu: Pair,
-  { seconds = 1.5, signal }: CheckOptions,
-): Promise<CheckReport['speeds']> {
-  const speedOf = async (backend: Backend, decoder: DecoderName): Promise<number> => {
-    const [point] = (await simulate({ backend, decoder, variance: 0.5, time: seconds, signal })).points;
-    return point.frames / point.seconds;
-  };
-  const speeds: CheckReport['speeds'] = [];
-  const timed = [
-    ['scan', 'scan', onHost],
-    ['w2scan, QP on the host', 'w2scan', onHost],
-    ['w2scan, QP on the GPU', 'w2scan', onGpu],
-  ] as const;
-  for (const [name, decoder, { gpu, cpu }] of seconds > 0 ? timed : []) {
-    speeds.push({ name, gpu: await speedOf(gpu, decoder), cpu: await speedOf(cpu, decoder) });
-  }
-  return speeds;
+/** The frames a second of a simulation on the paper's channel. */
+export async function speedOfRun(options: SimulateOptions): Promise<number> {
+  const [{ frames, seconds }] = (await simulate({ variance: 0.5, ...options })).points;
+  return frames / seconds;
 }
+
+const inLayout = (layout: LayoutName, cases: Case[]): Case[] =>
+  cases.map(([name, comparison, own]) => [
+    `${layout} layout, ${name}`,
+    comparison,
+    { estimateOn: 'gpu', ...own, layout },
+  ]);
 
 /**
  * Runs every kernel on the GPU and on the CPU with the same frames, compares them, and measures both briefly. Without a
  * `layout` it then simulates in every layout. Hardware is given teams for long codes, so it has all kernels checked in those too.
  */
 export async function checkGpu(options: CheckOptions = {}): Promise<CheckReport> {
-  const { workers, gpuMemory, layout, signal, onItem } = options;
-  const engine = { ...parseSettings(CHECK_SETTINGS, pickSettings(options, CHECK_SETTINGS)), signal };
-  const layouts = layout ? [layout] : LAYOUTS;
-  const items: CheckItem[] = [];
+  const { workers, layout, signal, onItem, seconds = 1.5 } = options;
 
-  async function runAll(onHost: Pair, onGpu: Pair): Promise<CheckReport> {
-    const {
-      cpu,
-      gpu: { info },
-    } = onHost;
-    const inTeamsToo = !layout && !info.software;
-    const total = CHECKS.length * (inTeamsToo ? 2 : 1) + layouts.length * LAYOUT_CHECKS.length;
-    const run = async (checks: Check[], prefix: string, ...pairs: [Pair, Pair]): Promise<void> => {
-      for (const [name, check] of checks) {
-        signal?.throwIfAborted();
-        const verdict = await check(...pairs).catch((error) => ({ passed: false, detail: messageOf(error) }));
-        items.push({ name: prefix + name, ...verdict });
-        onItem?.(items.at(-1)!, items.length, total);
-      }
-    };
-    await run(CHECKS, '', onHost, onGpu);
-    const runIn = (name: LayoutName, checks: Check[], memory: number | undefined): Promise<void> =>
-      withBackend({ ...engine, layout: name, estimateOn: 'gpu', gpuMemory: memory }, (other) =>
-        run(checks, `${name} layout, `, { gpu: other, cpu }, { gpu: other, cpu }),
-      );
-    for (const name of layouts) await runIn(name, LAYOUT_CHECKS, SMALL_MEMORY_GIB);
-    if (inTeamsToo) await runIn('teams', CHECKS, gpuMemory);
-    const passed = items.every((item) => item.passed);
-    return { backend: info, passed, items, speeds: passed ? await measureSpeeds(onHost, onGpu, options) : [] };
+  async function compare(gpu: Backend, cpu: Backend): Promise<CheckReport> {
+    const cases = [
+      ...CASES,
+      ...(layout ? [layout] : LAYOUTS).flatMap((one) => inLayout(one, LAYOUT_CASES)),
+      ...(layout || gpu.info.software ? [] : inLayout('teams', CASES)),
+    ];
+    const report: CheckReport = { backend: gpu.info, passed: true, items: [], speeds: [] };
+    for (const [name, { observe, judge }, settings] of cases) {
+      signal?.throwIfAborted();
+      const verdict = await Promise.all([observe(withSettings(gpu, settings), cpu), observe(cpu, cpu)])
+        .then((seen) => judge(...seen))
+        .catch((error) => ({ passed: false, detail: messageOf(error) }));
+      report.passed &&= verdict.passed;
+      report.items.push({ name, ...verdict });
+      onItem?.({ name, ...verdict }, report.items.length, cases.length);
+    }
+    for (const [name, decoder, estimateOn] of report.passed && seconds > 0 ? TIMED : []) {
+      const speedOf = (backend: Backend): Promise<number> => speedOfRun({ backend, decoder, time: seconds, signal });
+      report.speeds.push({ name, gpu: await speedOf(withSettings(gpu, { estimateOn })), cpu: await speedOf(cpu) });
+    }
+    return report;
   }
 
-  return withBackend(engine, (onHost) =>
-    withBackend({ ...engine, estimateOn: 'gpu' }, (onGpu) =>
-      withBackend({ backend: 'cpu', workers }, (cpu) => runAll({ gpu: onHost, cpu }, { gpu: onGpu, cpu })),
-    ),
+  const engine = parseSettings(CHECK_SETTINGS, pickSettings(options, CHECK_SETTINGS));
+  return withBackend({ ...engine, signal }, (gpu) =>
+    withBackend({ backend: 'cpu', workers }, (cpu) => compare(gpu, cpu)),
   );
 }
 
