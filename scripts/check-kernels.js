@@ -122,7 +122,7 @@ export async function surveyKernels(read = (path) => readFileSync(path, 'utf8'))
 
   function compareOnGpu(plan, layout, summedFrames) {
     const steps = new Map(stepsOf(plan).map((step) => [step.stage, step]));
-    for (const { stage, source: text } of new Program(plan, layout, summedFrames).kernels) {
+    for (const { stage, source: text } of new Program(plan, layout, summedFrames).kernels.keys()) {
       const [, fields] = /struct Params \{([^}]*)\}/.exec(text);
       const uses = paramsIn(text).map((name) => ({ name, place: ENTRY_POINTS.get(stage.kernel).path }));
       shaders.add(stage.kernel);

@@ -3,17 +3,22 @@
 import { openBackend, simulate } from '../dist/node/index.js';
 import { importSource } from './import-source.js';
 
-const source = await importSource(['cli/bench/card-model.ts', '../scripts/mock-device.js']);
+const source = await importSource([
+  'cli/bench/card-model.ts',
+  'cli/bench/cases.ts',
+  'cli/bench/measure.ts',
+  '../scripts/mock-device.js',
+]);
 
 const FRAMES = 2 ** 25;
 const ROUNDS = 3;
 
 const cpu = await openBackend({ backend: 'cpu' });
-const names = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(source.WAITING_DECODERS);
+const names = process.argv.length > 2 ? process.argv.slice(2) : source.MODEL_CASES;
 console.log('case      main thread, ms a million frames (least–most)   bytes a frame: down, up');
 for (const name of names) {
-  const options = source.WAITING_DECODERS[name];
-  const [[, job]] = await source.jobsOf(cpu, options);
+  const options = source.CASES[name];
+  const [[, job]] = await source.jobsOf(source.configOf(options), cpu);
   const spent = {};
   const backend = await openBackend({
     device: source.mockDevice(await source.playingShares(cpu, job), spent),

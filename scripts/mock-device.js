@@ -1,5 +1,5 @@
 // A GPUDevice that runs no shader and takes no time. It keeps the queues' lengths and the totals, so that the host does all of its work.
-import { QueueModel } from '../src/cli/bench/counting-commands.js';
+import { CountingCommands } from '../src/cli/bench/card-model.js';
 import { COUNTED_ROUNDS, HEADERS_BYTES, QUEUE_HEADER, QUEUES, RECORD_RUNS, TOTALS } from '../src/engine/gpu/buffers.js';
 
 /** The mean size of a QP's record on the paper's channel, where ṁ is about 25. */
@@ -38,7 +38,7 @@ export function mockDevice(playing, spent = { mock: 0, down: 0, up: 0 }) {
     const dispatch = timed(() => {
       const words = new Uint32Array(buffers.params.bytes, at);
       const params = Object.fromEntries(pipeline.fields.map(([name, index]) => [name, words[index]]));
-      const frames = buffers.queues.model.dispatch(params);
+      const frames = buffers.queues.model.follow(params);
       if (pipeline.label === 'placeRecords')
         Object.assign(buffers.exchange, { records: Math.round(frames), fixedQuads: params.recordQuads });
     });
@@ -54,8 +54,8 @@ export function mockDevice(playing, spent = { mock: 0, down: 0, up: 0 }) {
     beginComputePass: computePass,
     clearBuffer: timed(({ model }, at) => {
       const queue = at / 4 / QUEUE_HEADER;
-      if (queue < QUEUES) model.report.lengths[queue] = 0;
-      else model.clearTotals();
+      if (queue < QUEUES) model.clearQueue(queue);
+      else void model.prepare();
     }),
     copyBufferToBuffer: timed((from, _, { label, bytes }, at, size) => {
       if (label !== 'readback') return;
@@ -82,7 +82,7 @@ export function mockDevice(playing, spent = { mock: 0, down: 0, up: 0 }) {
     createBuffer({ label, size }) {
       const bytes = /params|readback/.test(label) ? new ArrayBuffer(size) : undefined;
       return {
-        ...{ label, size, bytes, model: new QueueModel(playing), destroy() {}, unmap() {} },
+        ...{ label, size, bytes, model: new CountingCommands(playing), destroy() {}, unmap() {} },
         mapAsync: () => new Promise((resolve) => setImmediate(resolve)),
         getMappedRange: () => bytes,
       };

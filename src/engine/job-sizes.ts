@@ -1,4 +1,4 @@
-// How many frames go into a job, and into a GPU's batch. No result depends on that.
+// How many frames go into a job. No result depends on that.
 import { bitsSent } from '../code/polar-code.js';
 import type { Backend, SimulateJob } from './backend.js';
 import { needsEachFrame } from './tally.js';
@@ -29,21 +29,6 @@ export const trialsPerSum = (n: number): number => Math.min(4096, 2 ** 20 / n);
 
 export const trialsPerJob = (backend: Backend, n: number, e: number): number =>
   trialsPerSum(n) * Math.ceil(sizesFor(backend).trials / (trialsPerSum(n) * Math.max(n, e, 256)));
-
-/** The device keeps each frame's outcome until its batch ends. This many take 40 MiB. */
-export const MOST_BATCH_FRAMES = 2 ** 21;
-/** Each sum takes a record's worth of invocations, and a dispatch has only so many. */
-const MOST_BATCH_SUMS = 16;
-
-/** The size of the fewest equal parts of `count` that are no larger than `most`. */
-export const evenPart = (count: number, most: number): number => Math.ceil(count / Math.ceil(count / most));
-
-/** The next batch of a job, if the GPU's memory holds `most` frames. Parts are equal, since a small last one waits as long. */
-export function batchFrames(remaining: number, most: number, summedFrames?: number): number {
-  if (!summedFrames) return evenPart(remaining, most);
-  const runs = Math.min(Math.floor(most / summedFrames), MOST_BATCH_SUMS);
-  return Math.min(remaining, runs * summedFrames || most);
-}
 
 /** Where read-backs are slow, the jobs under way last this many times the delays of one, up to a limit. */
 const DELAYS = { usual: 8, mostSeconds: 8 };

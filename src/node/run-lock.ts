@@ -24,7 +24,7 @@ export interface RunLock {
   release(): void;
 }
 
-function attempt<Value>(action: () => Value): Value | undefined {
+export function attempt<Value>(action: () => Value): Value | undefined {
   try {
     return action();
   } catch {

@@ -1,9 +1,9 @@
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { listSteps } from '../../src/decoders/list/list.js';
-import { drawFrames, encode, makeCode, openBackend, simulate } from '../../src/index.js';
+import { drawFrames, encode, makeCode, simulate } from '../../src/index.js';
 import { listByLeaves, precodedSc } from '../model/list.js';
 import { transform } from '../model/scan.js';
-import { decodeOn, onBackends } from '../support/backends.js';
+import { decodeOn, onBackends, sharedGpu } from '../support/backends.js';
 import { frameOf, randomSet, range, sum, uniforms } from '../support/numbers.js';
 
 const llrsOf = async (code, frames, variance) =>
@@ -138,7 +138,7 @@ test('growing costs few frames against the whole list at once', async () => {
 describe.each(['software', 'hardware'])('the %s layout', (layout) => {
   let gpu;
   beforeAll(async () => {
-    gpu = await openBackend({ backend: 'gpu', layout });
+    gpu = await sharedGpu({ layout });
   });
   afterAll(() => gpu?.close());
 

@@ -3,7 +3,7 @@ import { createDecoder, drawFrames, encode, makeCode, openBackend, resolveConfig
 import { fixedRule, list, sc, scFlip } from '../model/bitwise.js';
 import { convolve } from '../model/precoder.js';
 import { Bp, Scan, transform } from '../model/scan.js';
-import { decodeOn, onBackends } from '../support/backends.js';
+import { decodeOn, onBackends, sharedGpu } from '../support/backends.js';
 import { countsOf, cut, expectNear, frameOf, randomSet, range } from '../support/numbers.js';
 
 const LLR = { input: 'llr' };
@@ -195,7 +195,7 @@ test('the new rules count alike in every layout of the GPU', async () => {
     frames: 12,
   };
   const count = async (layout) =>
-    countsOf(await simulate({ ...options, iterations: 3, flips: 2, backend: 'gpu', layout }));
+    countsOf(await simulate({ ...options, iterations: 3, flips: 2, backend: await sharedGpu({ layout }) }));
   expect(await count('teams')).toEqual(await count('software'));
 });
 

@@ -1,9 +1,9 @@
 import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
-import { drawFrames, makeCode, openBackend } from '../../src/index.ts';
+import { drawFrames, makeCode } from '../../src/index.js';
 import { Scan } from '../model/scan.js';
 import { applyTaps, bestHalfWindow, bestTaps, boxTaps, squaredError, zSquared } from '../model/windows.js';
-import { CPU, decodeOn, GPU, GPU_ONLY, onBackends } from '../support/backends.js';
+import { CPU, decodeOn, GPU, GPU_ONLY, onBackends, sharedGpu } from '../support/backends.js';
 import { fixture } from '../support/cli.js';
 import { cut, expectNear, frameOf, randomSet, range } from '../support/numbers.js';
 
@@ -168,7 +168,7 @@ onBackends((backend) => {
 });
 
 test("a team's SCAN and SC give a single invocation's results bit for bit, within a block and above it", async () => {
-  const backends = await Promise.all(['software', 'hardware'].map((layout) => openBackend({ backend: 'gpu', layout })));
+  const backends = await Promise.all(['software', 'hardware'].map((layout) => sharedGpu({ layout })));
   const scan = { decoder: 'scan', iterations: 3, earlyStop: false };
   try {
     for (const [options, settings] of [

@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import { expect, onTestFinished, test } from 'vitest';
 import { drawFrames, encode, encodeOn, goldSequence, makeCode, openBackend, simulate } from '../../src/index.ts';
 import { encodeNr } from '../model/nr.js';
-import { decodeOn, onBackends } from '../support/backends.js';
+import { decodeOn, onBackends, sharedGpu } from '../support/backends.js';
 import { fixture } from '../support/cli.js';
 import { countsOf, cut, expectNear, frameOf, randomBits, range, sum, uniforms } from '../support/numbers.js';
 import { drawNrSizes, EDGE_SIZES } from './nr-sizes.js';
@@ -155,7 +155,7 @@ onBackends((backend) => {
 });
 
 test('a team of invocations encodes and checks as the CPU does', async () => {
-  const engines = [await openBackend({ backend: 'cpu' }), await openBackend({ backend: 'gpu', layout: 'teams' })];
+  const engines = [await openBackend({ backend: 'cpu' }), await sharedGpu({ layout: 'teams' })];
   onTestFinished(() => Promise.all(engines.map((engine) => engine.close())));
   for (const [options, variance] of [
     [{ n: 4096, crc: 'crc32', crcInit: 0xffffffff, systematic: true }, 0.7],

@@ -1,12 +1,12 @@
 import { expect, test } from 'vitest';
 import { LEARNING_PASSES, RETRIES } from '../../src/estimators/hmm/hmm.js';
 import { DECISION_LLR } from '../../src/estimators/symbols.js';
-import { drawFrames, encode, makeCode, openBackend } from '../../src/index.js';
+import { drawFrames, encode, makeCode } from '../../src/index.js';
 import { Tracker } from '../model/hmm.js';
 import { fitMargins, roughLlrs } from '../model/rough.js';
 import { listPaths, Scan, transform } from '../model/scan.js';
 import { frameOfSymbols } from '../model/symbols.js';
-import { decodeOn, GPU_SOFTWARE, onBackends } from '../support/backends.js';
+import { decodeOn, GPU_SOFTWARE, onBackends, sharedGpu } from '../support/backends.js';
 import { cut, expectNear, frameOf, range, sum, uniforms } from '../support/numbers.js';
 import { asPriors, framesUnder, lostFrames, softEstimate, thorough } from './tracker-support.js';
 
@@ -181,7 +181,7 @@ onBackends(
       const { samples } = framesUnder(code, 7, levelAt);
       const run = (on) =>
         decodeOn(on, code, { decoder: 'hmm-scl', list: 1 }, samples, { ...givenNoise('awgn', 1), track: true });
-      const teams = await openBackend({ backend: 'gpu', layout: 'teams' });
+      const teams = await sharedGpu({ layout: 'teams' });
       const [alone, together] = [await run(backend()), await run(teams).finally(() => teams.close())];
       expect(together).toEqual(alone);
       expect(new Set(alone.iterations).size).toBeGreaterThan(1);

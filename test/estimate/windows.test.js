@@ -2,7 +2,7 @@ import { expect, test } from 'vitest';
 import { FrameView } from '../../src/engine/plan/frame-view.js';
 import { Outcome } from '../../src/engine/plan/regions.js';
 import { Mix, readWindow, solveWindow, windowErrors } from '../../src/estimators/windows/solve-window.js';
-import { drawFrames, makeCode, openBackend } from '../../src/index.js';
+import { drawFrames, makeCode } from '../../src/index.js';
 import {
   applyTaps,
   bestHalfWindow,
@@ -11,7 +11,7 @@ import {
   circularAutocorrelation,
   squaredError,
 } from '../model/windows.js';
-import { CPU, decodeOn, GPU_ONLY, GPU_SOFTWARE, onBackends } from '../support/backends.js';
+import { CPU, decodeOn, GPU_ONLY, GPU_SOFTWARE, onBackends, sharedGpu } from '../support/backends.js';
 import { expectNear, frameOf, range, sum, uniforms } from '../support/numbers.js';
 
 function noisySquares(n, seed, level) {
@@ -111,7 +111,7 @@ onBackends(
 onBackends(
   (backend) => {
     test('teams estimate as lone invocations do, in workgroup memory and past it', async () => {
-      const teams = await openBackend({ backend: 'gpu', estimateOn: 'gpu', layout: 'teams' });
+      const teams = await sharedGpu({ estimateOn: 'gpu', layout: 'teams' });
       try {
         for (const e of [254, 2047]) expect(await trackOf(teams, e)).toEqual(await trackOf(backend(), e));
       } finally {

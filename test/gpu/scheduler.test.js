@@ -1,7 +1,8 @@
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { mockDevice } from '../../scripts/mock-device.js';
-import { jobsOf, longestSubmission, modelCard, waitsAllow } from '../../src/cli/bench/card-model.js';
-import { CountingCommands } from '../../src/cli/bench/counting-commands.js';
+import { CountingCommands, everyDecoder, modelCard, waitsAllow } from '../../src/cli/bench/card-model.js';
+import { jobsOf } from '../../src/cli/bench/measure.js';
+import { configOf } from '../../src/cli/bench/cases.js';
 import { Host } from '../../src/engine/gpu/host.js';
 import { Meter } from '../../src/engine/gpu/instruments.js';
 import { defaultMemory } from '../../src/engine/gpu/memory.js';
@@ -9,8 +10,10 @@ import { Scheduler } from '../../src/engine/gpu/scheduler.js';
 import { JobSizes } from '../../src/engine/job-sizes.js';
 import { withBackend } from '../../src/engine/open-backend.js';
 import { simulateTask } from '../../src/engine/tasks/simulate.js';
-import { makeCode, openBackend, simulate } from '../../src/index.js';
+import { makeCode, simulate } from '../../src/index.js';
 import { stationaryChannel } from '../../src/link/channel.js';
+import { countingGpu, sharedGpu } from '../support/backends.js';
+import { sum } from '../support/numbers.js';
 
 const scanJob = async (n, k) => ({
   ...{ code: await makeCode({ n, k }), channel: stationaryChannel('awgn', 0.5), assumedNoise: 0.5, seed: 1, stride: 1 },
@@ -22,13 +25,12 @@ test('every layout gives the same counts, with pools and without, frame by frame
   const channel = { ...job.channel, profile: 'piecewise', lambda: 24 };
   const whole = { ...job, channel, decoder: { ...job.decoder, name: 'w2scan' }, first: 0, frames: 1500 };
   const run = async (engine, ...asked) => {
-    const backend = await openBackend({ backend: 'gpu', estimateOn: 'gpu', boundsChecks: false, ...engine });
+    const backend = await sharedGpu({ estimateOn: 'gpu', ...engine });
     const results = [];
     for (const more of asked) {
       const { costs, ...tally } = await backend.simulate({ ...whole, ...more, measureCosts: true });
       results.push({ tally, hasPooled: 'pack' in costs.stages });
     }
-    await backend.close();
     return results;
   };
   const listed = { listFailures: true };
@@ -47,9 +49,8 @@ test('every layout gives the same counts, with pools and without, frame by frame
 test("the device's sums carry past 32 bits", async () => {
   const { decoder, ...rest } = await scanJob(32768, 30000);
   const job = { ...rest, decoder: { ...decoder, name: 'sc' }, first: 0, frames: 40 };
-  const [summed, listed] = await withBackend({ backend: 'gpu', layout: 'software' }, (gpu) =>
-    Promise.all([gpu.simulate(job), gpu.simulate({ ...job, listFailures: true })]),
-  );
+  const gpu = await sharedGpu({ layout: 'software' });
+  const [summed, listed] = await Promise.all([gpu.simulate(job), gpu.simulate({ ...job, listFailures: true })]);
   expect(summed.squaredBitErrors).toBeGreaterThan(2 ** 32);
   expect(summed).toEqual({ ...listed, failures: undefined });
 });
@@ -63,7 +64,7 @@ async function countedScheduler(playing, { losses, ...options } = {}, job) {
   const seen = { dispatches: [] };
   const dispatch = commands.dispatch.bind(commands);
   commands.dispatch = (kernel, params, workgroups) => {
-    seen.dispatches.push({ name: kernel.entryPoint, workgroups, ...params });
+    seen.dispatches.push({ name: kernel.stage.kernel, workgroups, ...params });
     dispatch(kernel, params);
   };
   job ??= await scanJob(128);
@@ -89,7 +90,7 @@ test('few failures share a pool, and frames that overflow it are drawn again', a
 });
 
 test('the few frames of a slow last round gather from many fillings of the first pool', async () => {
-  const [[, job]] = await jobsOf(null, { n: 256, decoder: 'scl', crc: 'crc16', list: 1024 });
+  const [[, job]] = await jobsOf(configOf({ n: 256, decoder: 'scl', crc: 'crc16', list: 1024 }));
   const shares = [1, 0.2, 0.01, 0.001, 0.0001];
   const allowance = { bytes: 2 ** 26, bindingBytes: 2 ** 26 };
   const run = await countedScheduler((round) => shares[round] ?? 0, { allowance }, job);
@@ -136,8 +137,8 @@ test.each([
   [{ decoder: 'w2scan' }, [1, 0.12, 0.036, 0.015, ...Array(7).fill(0.009)], 25e6],
   [{ decoder: 'hmm-scl', crc: 'crc11' }, [1, 0.05, 0.02, 0.005, 0.002, 0.002], 15e6],
 ])('the modelled waits of %j allow tens of millions of frames a second', async (options, shares, least) => {
-  const [[, job]] = await jobsOf(null, options);
-  expect(await waitsAllow({}, job, (round) => shares[round])).toBeGreaterThan(least);
+  const [[, job]] = await jobsOf(configOf(options));
+  expect(await waitsAllow(job, (round) => shares[round])).toBeGreaterThan(least);
 });
 
 test("bench's model follows the rounds that the CPU's frames need", async () => {
@@ -186,11 +187,44 @@ test('a pair of timestamps that runs backwards adds nothing', async () => {
   expect(meter.costs.stages).toEqual({ scan: 1 });
 });
 
-test('no submission of any decoder is modelled at over a second, at the longest code', async () => {
-  const { seconds } = await withBackend({ backend: 'cpu', workers: 1 }, (cpu) => longestSubmission(cpu, 32768));
-  expect(seconds).toBeGreaterThan(0.2);
-  expect(seconds).toBeLessThanOrEqual(1);
+/** Notes the dispatches of each submission of a job whose frames never pass, as [kernel, frames]. */
+async function submissionsOf(job, ...sizes) {
+  const commands = new CountingCommands(() => 1);
+  const submissions = [[]];
+  commands.dispatch = (kernel, params) => submissions.at(-1).push([kernel, commands.follow(params)]);
+  commands.submit = () => submissions.push([]);
+  const backend = commands.asBackend();
+  for (const frames of sizes) await backend.simulate({ ...job, frames });
+  return submissions;
+}
+
+// The card is written out here, so that the scheduler's own picture of it cannot excuse a submission. What the stages
+// declare of their traffic is held to what their shaders count, below.
+test('no submission of any decoder takes a mid-range card over a second, at the longest code', async () => {
+  const secondsOf = ([{ workgroup, chain, bytes }, frames]) => {
+    const waves = Math.ceil((Math.ceil(frames / workgroup.frames) * workgroup.size) / 16_384);
+    return Math.max(waves * chain * 0.4e-6, (frames * bytes) / 280e9);
+  };
+  let longest = 0;
+  for (const [, job] of await everyDecoder(null, 32768))
+    for (const dispatches of await submissionsOf(job, 1, 2000))
+      longest = Math.max(longest, sum(dispatches.map(secondsOf)));
+  expect(longest).toBeGreaterThan(0.2);
+  expect(longest).toBeLessThanOrEqual(1);
 });
+
+test.each(['sc', 'scan', 'w2scan', 'hmm-scl', 'bp'])(
+  'the traffic that sizes the submissions of %s is what its shaders count',
+  async (decoder) => {
+    const [[, job]] = await jobsOf(configOf({ decoder, iterations: 2, earlyStop: false }));
+    const declared = sum((await submissionsOf(job, 4)).flat().map(([{ bytes }, frames]) => bytes * frames));
+    const counter = await countingGpu({ estimateOn: 'gpu' });
+    const { costs } = await counter.simulate({ ...job, frames: 4, measureCosts: true });
+    console.log(decoder, costs.storageBytes / declared);
+    expect(costs.storageBytes / declared).toBeGreaterThan(0.5);
+    expect(costs.storageBytes / declared).toBeLessThan(1.25);
+  },
+);
 
 test('a host is named once, when it has been busy for most of several jobs in a row', async () => {
   vi.useFakeTimers({ toFake: ['performance'] });
@@ -223,10 +257,10 @@ test('a device that takes no time waits for the host, which says so unless the Q
 });
 
 test('the layout for hardware moves few bytes, in memory and on the bus', async () => {
-  const backend = await openBackend({ backend: 'gpu', layout: 'hardware', countBytes: true });
+  const backend = await countingGpu();
   const costsOf = async (options, frames, changes) => {
-    const [[, job]] = await jobsOf(null, options);
-    const decoder = { ...job.decoder, ...changes };
+    const [[, job]] = await jobsOf(configOf(options));
+    const decoder = { ...job.decoder, precision: 32, ...changes };
     const { costs } = await backend.simulate({ ...job, decoder, frames, measureCosts: true });
     return { ...costs, bytes: costs.storageBytes / frames };
   };
@@ -238,7 +272,6 @@ test('the layout for hardware moves few bytes, in memory and on the bus', async 
   // The first job teaches the scheduler how much to read back.
   const host = () => costsOf({ decoder: 'w2scan', variance: 0.8, iterations: 2 }, 100);
   const hosted = await host().then(host);
-  await backend.close();
   // The least is to store each belief and load it again.
   expect([sc.bytes > 8192, sc.bytes < 17_000, full.bytes < 42_000]).toEqual([true, true, true]);
   expect([short.bytes < full.bytes - 4000, long.bytes < 115_000]).toEqual([true, true]);

@@ -1,4 +1,5 @@
 import { beforeAll, describe } from 'vitest';
+import { withSettings } from '../../src/engine/runner.js';
 import { createDecoder, openBackend } from '../../src/index.ts';
 
 export const CPU = { name: 'CPU', backend: 'cpu' };
@@ -13,15 +14,24 @@ const opened = new Map();
 // Vitest ends a process by this signal. Only an orderly exit removes the browsers' temporary folders.
 process.once('SIGTERM', () => process.exit());
 
+async function shared(options, settings) {
+  const key = JSON.stringify(options);
+  if (!opened.has(key)) opened.set(key, openBackend(options));
+  const backend = await opened.get(key);
+  if (backend.info.kind !== options.backend) throw new Error(`asked for the ${options.backend}, and got the other`);
+  return { ...withSettings(backend, settings), close: async () => undefined };
+}
+
+/** The process's one device, with a `layout`, an `estimateOn` and a `gpuMemory` of the caller's. */
+export const sharedGpu = (settings) => shared({ backend: 'gpu' }, settings);
+/** Another, whose shaders count their bytes. */
+export const countingGpu = (settings) => shared({ backend: 'gpu', layout: 'hardware', countBytes: true }, settings);
+
 /** Runs one suite on each engine. `suite` gets a function that returns the open back end. No adapter is a failure. */
 export function onBackends(suite, engines = [CPU, GPU]) {
-  describe.each(engines)('$name', ({ name, backend: kind, ...engine }) => {
+  describe.each(engines)('$name', ({ backend: kind, layout, estimateOn }) => {
     let backend;
-    beforeAll(async () => {
-      if (!opened.has(name)) opened.set(name, openBackend({ backend: kind, ...engine }));
-      backend = await opened.get(name);
-      if (backend.info.kind !== kind) throw new Error(`asked for the ${kind}, and got the ${backend.info.kind}`);
-    });
+    beforeAll(async () => void (backend = await shared({ backend: kind }, { layout, estimateOn })));
     suite(() => backend);
   });
 }

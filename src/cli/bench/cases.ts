@@ -1,4 +1,6 @@
-import type { ExperimentOptions } from '../../simulate/config/experiment.js';
+import { findNoiseAxis } from '../../link/noise-points.js';
+import { type ExperimentOptions, resolveConfig, type SimulationConfig } from '../../simulate/config/experiment.js';
+import type { SimulateOptions } from '../../simulate/simulate.js';
 
 const PEER_LINK = { profile: 'stationary', construction: '5g', generator: 'fast' } as const;
 const PEER_WORK = { ...PEER_LINK, ebn0: 3, decoder: 'scan', earlyStop: false } as const;
@@ -6,7 +8,10 @@ const TUNED_WORK = { ...PEER_LINK, systematic: true } as const;
 const LIST_WORK = { ...TUNED_WORK, ebn0: 2, decoder: 'scl', crc: 'crc11' } as const;
 const STATIONARY = { profile: 'stationary', variance: 0.6 } as const;
 
-/** The standard cases. All are (1024, 512) on the paper's channel at σ̄² = 0.5 unless they say otherwise. */
+/** A case is (1024, 512) on the paper's channel at σ̄² = 0.5, unless it says otherwise. */
+export const configOf = (options: ExperimentOptions): SimulationConfig =>
+  resolveConfig({ ...options, ...(!findNoiseAxis(options) && { variance: 0.5 }) });
+
 export const CASES: Record<string, ExperimentOptions> = {
   'peer-4': { ...PEER_WORK, iterations: 4 },
   'peer-1': { ...PEER_WORK, iterations: 1 },
@@ -15,18 +20,18 @@ export const CASES: Record<string, ExperimentOptions> = {
   'peer-ascl': { ...LIST_WORK, list: 32 },
   'peer-scf': { ...TUNED_WORK, ebn0: 2.5, decoder: 'sc-flip', crc: 'crc11', flips: 16, rule: 'min-sum' },
   pbch: { nr: 'pbch', modulation: 'qpsk', profile: 'stationary', esn0: -7.2, decoder: 'scl', list: 8 },
-  sc: { variance: 0.5, decoder: 'sc' },
-  'scan-once': { variance: 0.5, decoder: 'scan', iterations: 1 },
-  scan: { variance: 0.5, decoder: 'scan' },
-  w2scan: { variance: 0.5, decoder: 'w2scan' },
-  'hmm-scl': { variance: 0.5, decoder: 'hmm-scl', list: 8, crc: 'crc11' },
-  'w2scan-fast': { variance: 0.5, decoder: 'w2scan', generator: 'fast' },
-  'hmm-scl-fast': { variance: 0.5, decoder: 'hmm-scl', list: 8, crc: 'crc11', generator: 'fast' },
+  sc: { decoder: 'sc' },
+  'scan-once': { decoder: 'scan', iterations: 1 },
+  scan: { decoder: 'scan' },
+  w2scan: { decoder: 'w2scan' },
+  'hmm-scl': { decoder: 'hmm-scl', list: 8, crc: 'crc11' },
+  'w2scan-fast': { decoder: 'w2scan', generator: 'fast' },
+  'hmm-scl-fast': { decoder: 'hmm-scl', list: 8, crc: 'crc11', generator: 'fast' },
   'scan-stationary': { ...STATIONARY, decoder: 'scan' },
   'w2scan-stationary': { ...STATIONARY, decoder: 'w2scan' },
   // Four iterations each, so that both lengths make the same number of estimates.
-  'w2scan-1024': { variance: 0.5, decoder: 'w2scan', iterations: 4, earlyStop: false },
-  'w2scan-16384': { n: 16384, variance: 0.5, decoder: 'w2scan', iterations: 4, earlyStop: false },
+  'w2scan-1024': { decoder: 'w2scan', iterations: 4, earlyStop: false },
+  'w2scan-16384': { n: 16384, decoder: 'w2scan', iterations: 4, earlyStop: false },
 };
 
 const PEER_SCAN = '-K 512 -m 3 -M 3 --enc-no-sys --dec-type SCAN --dec-implem NAIVE';
@@ -35,25 +40,19 @@ const PEER_TUNED = '--dec-implem FAST';
 const PEER_CRC = '-K 523 --crc-poly 0x621 --crc-size 11 --crc-implem FAST';
 const PEER_LIST = `${PEER_TUNED} ${PEER_CRC} -m 2 -M 2 --dec-simd INTRA`;
 
-/** The cases that AFF3CT also runs, with its flags for them. With `acrossFrames` each lane of its vectors has a frame. */
-export const PEER_CASES: Record<string, { title: string; flags: string; acrossFrames?: boolean }> = {
+/** The cases that AFF3CT also runs, with its flags for them. */
+export const PEER_CASES: Record<string, { title: string; flags: string }> = {
   'peer-4': { title: '4-iteration SCAN', flags: `${PEER_SCAN} -i 4` },
   'peer-1': { title: '1-iteration SCAN', flags: `${PEER_SCAN} -i 1` },
-  'peer-sc': {
-    title: 'SC',
-    flags: `${PEER_TUNED} -K 512 -m 2.5 -M 2.5 --dec-type SC --dec-simd INTER`,
-    acrossFrames: true,
-  },
+  'peer-sc': { title: 'SC', flags: `${PEER_TUNED} -K 512 -m 2.5 -M 2.5 --dec-type SC --dec-simd INTER` },
   'peer-scl': { title: 'list 8', flags: `${PEER_LIST} --dec-type SCL -L 8` },
   'peer-ascl': { title: 'adaptive list 32', flags: `${PEER_LIST} --dec-type ASCL -L 32` },
   // NAIVE is its only SC-flip.
-  'peer-scf': {
-    title: 'SC-flip',
-    flags: `${PEER_CRC} -m 2.5 -M 2.5 --dec-type SCF --dec-implem NAIVE --dec-flips 16`,
-  },
+  'peer-scf': { title: 'SC-flip', flags: `${PEER_CRC} -m 2.5 -M 2.5 --dec-type SCF --dec-implem NAIVE --dec-flips 16` },
 };
 
-/** The lengths at which the case `model` counts the work of a hardware GPU. */
+/** Those whose work on a hardware GPU the case `model` counts, and at which lengths. */
+export const MODEL_CASES = ['sc', 'scan', 'w2scan', 'hmm-scl'];
 export const MODEL_LENGTHS = [1024, 32768];
 
 /** Ratios of frames/s between two cases on one back end. */
@@ -65,3 +64,20 @@ export const RATIOS: [name: string, over: string, under: string][] = [
   ['PBCH with list 8 ÷ sc', 'pbch', 'sc'],
   ['time per frame-iteration, N = 16384 ÷ 1024', 'w2scan-1024', 'w2scan-16384'],
 ];
+
+/** Ratios of whole runs, each on a GPU back end of its own: they show how soon the scheduler finds its pace. */
+export const WHOLE_RUNS: { name: string; title: string; sides: SimulateOptions[]; pairs?: number }[] = [
+  {
+    name: 'fresh',
+    title: 'w2scan ÷ scan, each in a fresh run of 4 s',
+    sides: (['w2scan', 'scan'] as const).map((decoder) => ({ decoder, time: 4 })),
+  },
+  ...(['swscan', 'w2scan'] as const).map((decoder) => ({
+    name: 'slow-read-back',
+    title: `${decoder} with 100 ms added to each read-back ÷ without, 12 s`,
+    sides: [100, 0].map((readBackDelay) => ({ decoder, time: 12, readBackDelay })),
+    pairs: 1,
+  })),
+];
+
+export const CASE_NAMES = [...Object.keys(CASES), ...new Set(WHOLE_RUNS.map(({ name }) => name)), 'model'];

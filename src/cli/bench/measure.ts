@@ -1,15 +1,17 @@
-import type { Precision } from '../../decoders/scan.js';
-import type { Backend, SimulateJob } from '../../engine/backend.js';
+import { decoderTitle } from '../../decoders/decoders.js';
+import { decoderVariants } from '../../decoders/settings.js';
+import { designCode } from '../../design/design-code.js';
+import type { Backend, BackendInfo, Costs, SimulateJob, Tally } from '../../engine/backend.js';
 import { addCosts, emptyCosts, emptyTally } from '../../engine/tally.js';
+import { builtInKind } from '../../link/channel.js';
+import { noisePoints, type SimulationConfig } from '../../simulate/config/experiment.js';
 import { countFrames, warmUp } from '../../simulate/count-frames.js';
+import { chosenPrecision } from '../../simulate/results/combine.js';
+import { pointJob } from '../../simulate/run.js';
 import { interruption } from '../terminal.js';
 
 /** The median of repeated measurements, and their spread. */
-export interface Spread {
-  median: number;
-  min: number;
-  max: number;
-}
+export type Spread = Record<'median' | 'min' | 'max', number>;
 
 export function spreadOf(values: number[]): Spread {
   const sorted = values.toSorted((a, b) => a - b);
@@ -17,10 +19,7 @@ export function spreadOf(values: number[]): Spread {
   return { median, min: sorted[0], max: sorted.at(-1)! };
 }
 
-export interface Speed {
-  framesPerSecond: Spread;
-  payloadMbps: Spread;
-}
+type Speed = Record<'framesPerSecond' | 'payloadMbps', Spread>;
 
 export interface CaseReport {
   case: string;
@@ -38,93 +37,90 @@ export interface CaseReport {
   busBytesPerFrame: number | null;
 }
 
+/** One case on one back end, or on the peer. Each call of `measure` gives the frames a second of new frames. */
+export interface Entrant {
+  name: string;
+  on: string;
+  speeds: number[];
+  measure(): Promise<number>;
+  /** Stages are timed in a run of their own, because timing them slows it. So are bytes, on the `counter`. */
+  report?(counter?: Backend): Promise<CaseReport>;
+}
+
+export const HARDWARE: BackendInfo = { kind: 'gpu', adapter: 'model', software: false };
+
+/** An endless job for each point and decoder, with the precision that it would have on `info`'s device. */
+export async function jobsOf(
+  config: SimulationConfig,
+  backend: Backend,
+  info = HARDWARE,
+): Promise<[string, SimulateJob][]> {
+  const jobs: [string, SimulateJob][] = [];
+  for (const { variance, channel } of noisePoints(config)) {
+    const hooks = { backend: async () => backend, signal: interruption };
+    const code = await designCode(config, builtInKind(config.channel), variance, hooks);
+    for (const variant of decoderVariants(config)) {
+      const job = pointJob(config, code, channel, { ...variant, precision: chosenPrecision(config, variant, info) });
+      const title = `${decoderTitle(variant)}${config.quantize ? ' in fixed point' : ''} at ${Number(variance.toPrecision(3))}`;
+      jobs.push([title, { ...job, frames: Infinity, errorLimit: Infinity }]);
+    }
+  }
+  return jobs;
+}
+
+/** Counts a job's frames, or as many as take `seconds`. */
+export async function countTimed(
+  backend: Backend,
+  job: SimulateJob,
+  batch?: number,
+  seconds?: number,
+): Promise<Tally & Costs & { speed: number }> {
+  if (job.frames === Infinity) await warmUp(backend, job, interruption);
+  const [tally, costs, started] = [emptyTally(), emptyCosts(), performance.now()];
+  const onCounted = (part: Tally): void => part.costs && addCosts(costs, part.costs);
+  await countFrames({ backend, job, tally, seconds, batch, signal: interruption, onCounted });
+  return { ...tally, ...costs, speed: (1000 * tally.frames) / (performance.now() - started) };
+}
+
 /** Frames in a job while bytes are counted: few, since a software adapter is slow in the layouts for hardware. */
 const COUNTED_VALUES = 2 ** 17;
 
-/** One case on one back end, measured round after round on new frames. */
-export class Measurement {
-  readonly speeds: number[] = [];
-  private frames = 0;
-  private first = 0;
+/** Compiles, lets the back end find its pace, and learns how many frames last `seconds`. `onCard` is the job as a card has it. */
+export async function warmedUp(
+  name: string,
+  backend: Backend,
+  [job, onCard]: SimulateJob[],
+  seconds: number,
+  batch?: number,
+): Promise<Entrant> {
+  const { kind } = backend.info;
+  const frames = Math.ceil(seconds * (await countTimed(backend, job, batch, seconds)).speed);
+  batch ??= Math.ceil(frames / backend.concurrency / (kind === 'cpu' ? 4 : 1));
+  const speeds: number[] = [];
+  const nextJob = (): SimulateJob => ({ ...job, first: frames * (speeds.length + 1), frames });
+  const speedOf = (factor: number): Speed => ({
+    framesPerSecond: spreadOf(speeds.map((speed) => speed * factor)),
+    payloadMbps: spreadOf(speeds.map((speed) => (speed * factor * job.code.k) / 1e6)),
+  });
 
-  constructor(
-    readonly name: string,
-    readonly backend: Backend,
-    private readonly job: SimulateJob,
-    private readonly precisionOnHardware: Precision,
-    private readonly batch?: number,
-  ) {}
-
-  /** Compiles, lets the back end find its pace, and learns how many frames last `seconds`. */
-  async warmUp(seconds: number): Promise<void> {
-    const { backend, job, batch } = this;
-    await warmUp(backend, job, interruption);
-    const tally = emptyTally();
-    const started = performance.now();
-    await countFrames({ backend, job, tally, seconds, batch, signal: interruption });
-    this.frames = Math.ceil((tally.frames * seconds * 1000) / (performance.now() - started));
-  }
-
-  async measure(): Promise<void> {
-    const started = performance.now();
-    const { frames } = await this.run(false);
-    this.speeds.push((frames * 1000) / (performance.now() - started));
-  }
-
-  /** Stages are timed in a run of their own, because timing them slows it. So are bytes, on the `counter`. */
-  async report(counter: Backend | undefined, seconds: number): Promise<CaseReport> {
-    const { frames, iterations, costs } = await this.run(true);
-    const isGpu = this.backend.info.kind === 'gpu';
-    const busy = Object.values(costs.stages).reduce((sum, seconds) => sum + seconds, 0);
-    const speedOf = (factor: number): Speed => ({
-      framesPerSecond: spreadOf(this.speeds.map((speed) => speed * factor)),
-      payloadMbps: spreadOf(this.speeds.map((speed) => (speed * factor * this.job.code.k) / 1e6)),
-    });
+  async function report(counter?: Backend): Promise<CaseReport> {
+    const { iterations, stages, ...costs } = await countTimed(backend, { ...nextJob(), measureCosts: true }, batch);
+    const busy = Object.values(stages).reduce((sum, time) => sum + time, 0);
+    const few = Math.ceil(COUNTED_VALUES / job.code.n);
+    const counted = kind === 'gpu' && (await countTimed(counter!, { ...onCard, measureCosts: true }, few, seconds));
     return {
-      case: this.name,
-      backend: this.backend.info.kind,
+      case: name,
+      backend: kind,
       wholeChain: speedOf(1),
-      decoderAlone: busy > 0 ? speedOf(busy / (busy - costs.stages.draw)) : null,
+      decoderAlone: busy > 0 ? speedOf(busy / (busy - stages.draw)) : null,
       meanIterations: iterations / frames,
       stageMicroseconds: Object.fromEntries(
-        Object.entries(costs.stages).map(([stage, seconds]) => [stage, (1e6 * seconds) / frames]),
+        Object.entries(stages).map(([stage, time]) => [stage, (1e6 * time) / frames]),
       ),
       hostMicrosecondsPerEstimate: costs.hostEstimates > 0 ? (1e6 * costs.hostSeconds) / costs.hostEstimates : null,
-      gpuMemoryBytesPerFrame: isGpu && counter ? await this.countBytes(counter, seconds) : null,
-      busBytesPerFrame: isGpu ? costs.busBytes / frames : null,
+      gpuMemoryBytesPerFrame: counted ? counted.storageBytes / counted.frames : null,
+      busBytesPerFrame: counted ? costs.busBytes / frames : null,
     };
   }
-
-  private async countBytes(backend: Backend, seconds: number): Promise<number> {
-    const job = {
-      ...this.job,
-      decoder: { ...this.job.decoder, precision: this.precisionOnHardware },
-      measureCosts: true,
-    };
-    const [tally, costs] = [emptyTally(), emptyCosts()];
-    await warmUp(backend, job, interruption);
-    await countFrames({
-      ...{ backend, job, tally, seconds, batch: Math.ceil(COUNTED_VALUES / job.code.n), signal: interruption },
-      onCounted: (part) => addCosts(costs, part.costs!),
-    });
-    return costs.storageBytes / tally.frames;
-  }
-
-  private async run(
-    measureCosts: boolean,
-  ): Promise<{ frames: number; iterations: number; costs: ReturnType<typeof emptyCosts> }> {
-    const { backend, frames } = this;
-    const [tally, costs] = [emptyTally(), emptyCosts()];
-    const job = { ...this.job, first: (this.first += frames), frames, measureCosts };
-    const batch = this.batch ?? Math.ceil(frames / backend.concurrency / (backend.info.kind === 'cpu' ? 4 : 1));
-    await countFrames({
-      backend,
-      job,
-      tally,
-      batch,
-      signal: interruption,
-      onCounted: (part) => part.costs && addCosts(costs, part.costs),
-    });
-    return { ...tally, costs };
-  }
+  return { name, on: kind, speeds, measure: async () => (await countTimed(backend, nextJob(), batch)).speed, report };
 }

@@ -6,8 +6,14 @@ import { type DecoderName, hasSoftOutputs, isToldNoise, tracksNoise } from '../.
 import { decoderSettings } from '../../decoders/settings.js';
 import type { CodeOptions } from '../../design/code-settings.js';
 import { makeCode } from '../../design/make-code.js';
-import { type Channel, type ChannelOptions, DEFAULT_SHAPE, stationaryChannel, type Tilts } from '../../link/channel.js';
-import type { ChannelKind } from '../../link/channels.js';
+import {
+  type Channel,
+  type ChannelKind,
+  type ChannelOptions,
+  DEFAULT_SHAPE,
+  stationaryChannel,
+  type Tilts,
+} from '../../link/channel.js';
 import type { NoiseOptions } from '../../link/noise-points.js';
 import { dashed, pickSettings } from '../../options/setting.js';
 import { resolveConfig } from '../../simulate/config/experiment.js';

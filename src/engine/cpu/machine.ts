@@ -46,7 +46,7 @@ export class Machine {
   readonly groups: number[];
   numbers: JobNumbers = NO_NUMBERS;
   private readonly kernels: Kernels;
-  private readonly tables: Tables;
+  private readonly tables = new Tables();
   private readonly tablesAt: number;
   private readonly work: { workValues: number; workWords: number };
 
@@ -56,18 +56,18 @@ export class Machine {
   ) {
     const kernels = (this.kernels = instantiateKernels(plan.arithmetic));
     const steps = stepsOf(plan);
-    this.tables = new Tables(steps);
+    for (const step of steps) this.tables.add(step);
     let end = roundUp(kernels.heapStart.value, CACHE_LINE);
     const reserve = (words: number): number => (end += roundUp(4 * words, CACHE_LINE)) - roundUp(4 * words, CACHE_LINE);
     const reserveWork = (kind: Span['kind']): number =>
       reserve(Math.max(0, ...steps.map(({ stage }) => stage.work?.[kind] ?? 0)));
-    this.tablesAt = reserve(this.tables.words.length);
+    this.tablesAt = reserve(this.tables.size);
     this.groups = Array.from({ length: groupCount }, () => reserve(LANES * (plan.layout.values + plan.layout.words)));
     this.work = { workValues: reserveWork('values'), workWords: reserveWork('words') };
     if (end > MAX_BYTES) throw new InputError('this decoder needs over 2 GiB a thread: use a shorter code or list');
     kernels.memory.grow(Math.ceil(end / PAGE_BYTES));
     this.words = new Uint32Array(kernels.memory.buffer);
-    this.words.set(this.tables.words, this.tablesAt / 4);
+    this.words.set(this.tables.words(), this.tablesAt / 4);
     for (const [name, value] of Object.entries(plan.shape)) (kernels[name] as WebAssembly.Global).value = Number(value);
   }
 
@@ -101,7 +101,7 @@ export class Machine {
     if (stage.onHost) return this.bindOnHost(step, group);
     const values: Record<string, number> = { group, ...this.work, ...numbersOf(stage), ...step.places };
     for (const [name, span] of Object.entries(step.spans)) values[name] = this.address(group, span);
-    for (const [name, word] of Object.entries(this.tables.bounds(step))) values[name] = this.tablesAt + 4 * word;
+    for (const [name, word] of Object.entries(this.tables.add(step))) values[name] = this.tablesAt + 4 * word;
     const names = built.signatures[stage.kernel];
     if (!names) throw new Error(`no case of the self-check reaches the ${stage.kernel} kernel, so it was not built`);
     const missing = names.find((name) => !(name in values || name in NO_NUMBERS || name === 'lanes'));

@@ -60,13 +60,13 @@ export const TOTALS_BYTES = 8 * (TOTALS.length + COUNTED_ROUNDS);
 export const HEADERS_BYTES = 4 * QUEUES * QUEUE_HEADER + TOTALS_BYTES;
 
 /** What every read-back brings along. */
-export interface Report {
+export interface BatchReport {
   lengths: number[];
   totals: Totals;
   failedByRound: number[];
 }
 
-export function readReport(headers: Uint32Array): Report {
+export function readReport(headers: Uint32Array): BatchReport {
   const total = (index: number, at = QUEUES * QUEUE_HEADER + 2 * index): number =>
     headers[at] + 2 ** 32 * headers[at + 1];
   return {

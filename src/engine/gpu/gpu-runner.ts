@@ -10,7 +10,7 @@ import type { Pool } from '../threads/pool.js';
 import { describeAdapter } from './device.js';
 import { Host } from './host.js';
 import { defaultMemory } from './memory.js';
-import { type Pace, Scheduler } from './scheduler.js';
+import { Scheduler } from './scheduler.js';
 import { BATCHES } from './tuning.js';
 import { Pipelines, Workspace } from './workspace.js';
 
@@ -50,7 +50,7 @@ export function gpuRunner(device: GPUDevice, request: GpuRequest, { newPool, onN
   );
   let isClosed = false;
 
-  async function runTask(task: Task<object>, settings: JobSettings, pace: Pace): Promise<object> {
+  async function runTask(task: Task<object>, settings: JobSettings): Promise<object> {
     const { estimateOn = request.estimateOn, layout = info.software ? 'software' : 'hardware', gpuMemory } = settings;
     const allowance = {
       bytes: (gpuMemory ? gpuMemory * 2 ** 30 : defaultMemory(device)) / BATCHES,
@@ -60,7 +60,7 @@ export function gpuRunner(device: GPUDevice, request: GpuRequest, { newPool, onN
     try {
       if (isClosed) throw closedError();
       workspace.meter = task.costs && new (await import('./instruments.js')).Meter(device, task.costs);
-      const result = await scheduler.run(task, workspace, { estimateOn, layout, allowance }, pace);
+      const result = await scheduler.run(task, workspace, { estimateOn, layout, allowance });
       await workspace.meter?.finish();
       return result;
     } catch (error) {
@@ -74,11 +74,10 @@ export function gpuRunner(device: GPUDevice, request: GpuRequest, { newPool, onN
   }
 
   async function run(job: Job): Promise<object> {
-    const pace = { delayedSeconds: 0 };
-    const running = whenOneIsIdle(runTask, taskOf(job), { ...request, ...job.gpu }, pace);
-    if (job.kind !== 'simulate' || !job.measurePace) return running;
+    const running = whenOneIsIdle(runTask, taskOf(job), { ...request, ...job.gpu });
     // A user's own estimator runs on the host too, but has nowhere else to go.
-    return { ...(await (takesSetting(job.decoder.name, 'alpha') ? host.watch(running) : running)), ...pace };
+    const solvesQps = job.kind === 'simulate' && job.measurePace && takesSetting(job.decoder.name, 'alpha');
+    return solvesQps ? host.watch(running) : running;
   }
 
   async function close(): Promise<void> {

@@ -1,33 +1,21 @@
 import type { Plan, Step, Tables } from '../plan/plan.js';
-import { TEAM, type Stage, type Traffic } from '../plan/stage.js';
+import { type Stage, TEAM, type Traffic } from '../plan/stage.js';
 import { NO_NUMBERS } from '../tasks/task.js';
 import { constantName, NOTE_WORDS, PARAMS_BYTES } from './buffers.js';
 import { shaderSource } from './shader-source.js';
-import type { Tuning } from './tuning.js';
+import { CARD, type Tuning } from './tuning.js';
 
 /** Values for fields of a kernel's `Params`. */
 export type Params = Record<string, number>;
 
 /** What the scheduler gives every dispatch: which frames it has, where they lie, and which of the seed's sequence is first. */
-const DISPATCH_FIELDS = [
-  'count',
-  'offset',
-  'queue',
-  'queueSlots',
-  'freshSlots',
-  'firstRecord',
-  'seedLow',
-  'seedHigh',
-  'firstLow',
-  'firstHigh',
-  'stride',
-];
+const DISPATCH_FIELDS = {
+  ...{ count: 0, offset: 0, queue: 0, queueSlots: 0, freshSlots: 0, firstRecord: 0 },
+  ...{ seedLow: 0, seedHigh: 0, firstLow: 0, firstHigh: 0, stride: 0 },
+};
 
-/** The values of a frame, and its words with the scheduler's notes. */
-export const frameSize = ({ layout }: Plan): { values: number; words: number } => ({
-  values: layout.values,
-  words: layout.words + NOTE_WORDS,
-});
+/** A frame's words, with the scheduler's notes. */
+export const frameWords = ({ layout }: Plan): number => layout.words + NOTE_WORDS;
 
 function trafficOf({ stage, spans }: Step): Traffic {
   const { reads, writes, offers, scratch } = stage;
@@ -42,9 +30,10 @@ function trafficOf({ stage, spans }: Step): Traffic {
 /** A step as a shader, for one invocation a frame or for a team. */
 export class Kernel {
   readonly stage: Stage;
-  readonly entryPoint: string;
   readonly source: string;
   readonly workgroup: { size: number; frames: number };
+  /** The frames that a card works on at once. */
+  readonly framesAtOnce: number;
   /** For each frame. */
   readonly bytes: number;
   readonly chain: number;
@@ -53,21 +42,20 @@ export class Kernel {
 
   constructor(step: Step, plan: Plan, tables: Tables, { tile, workgroupSize }: Tuning, isTeam: boolean) {
     const stage = (this.stage = step.stage);
-    this.entryPoint = stage.kernel;
     const byDefault = isTeam ? { size: TEAM, frames: 1 } : { size: workgroupSize, frames: workgroupSize };
     this.workgroup = stage.workgroup ?? byDefault;
+    this.framesAtOnce = this.workgroup.frames * Math.floor(CARD.invocationsAtOnce / this.workgroup.size);
     const { values, chain, serial = 0 } = stage.traffic ?? trafficOf(step);
     this.bytes = 4 * values;
     this.chain = isTeam ? serial + Math.ceil(chain / TEAM) : chain;
 
     const shape = Object.entries(plan.shape);
-    const size = frameSize(plan);
     const integers = {
-      ...Object.fromEntries(DISPATCH_FIELDS.map((name) => [name, 0])),
+      ...DISPATCH_FIELDS,
       ...Object.fromEntries(shape.filter(([, value]) => typeof value === 'number')),
-      ...{ frameQuads: size.values / 4, freshQuads: plan.layout.freshValues / 4, frameWords: size.words },
+      ...{ frameQuads: plan.layout.values / 4, freshQuads: plan.layout.freshValues / 4, frameWords: frameWords(plan) },
       ...step.places,
-      ...tables.bounds(step),
+      ...tables.add(step),
       ...stage.integers,
     };
     const floats = { ...NO_NUMBERS, ...stage.floats };
@@ -85,6 +73,11 @@ export class Kernel {
       ...Object.fromEntries(flags),
       ...stage.constants,
     });
+  }
+
+  /** How long a dispatch waits for memory, however little it moves: each wave of frames has the chain of waits. */
+  waitingSeconds(frames: number): number {
+    return Math.ceil(frames / this.framesAtOnce) * this.chain * CARD.waitSeconds;
   }
 
   /** Writes the uniform for one dispatch. */

@@ -1,7 +1,8 @@
 import { OUTCOME_WORDS, roundUp } from '../plan/regions.js';
+import type { Region } from '../plan/stage.js';
 import { type BufferSizes, HEADERS_BYTES, QUEUES, RECORD_RUNS } from './buffers.js';
 import { describeAdapter } from './device.js';
-import { frameSize, type Kernel } from './kernel.js';
+import { frameWords } from './kernel.js';
 import type { Program } from './program.js';
 
 const GIB = 2 ** 30;
@@ -62,29 +63,21 @@ export function totalBytes(sizes: BufferSizes): number {
   return Object.values(sizes).reduce((sum, bytes) => sum + bytes, SMALL_BUFFERS_BYTES + readBackBytes(sizes));
 }
 
-export function fits({ sizes }: Room, { bytes, bindingBytes }: Allowance): boolean {
+export function fits(sizes: BufferSizes, { bytes, bindingBytes }: Allowance): boolean {
   return Math.max(readBackBytes(sizes), ...Object.values(sizes)) <= bindingBytes && totalBytes(sizes) <= bytes;
 }
 
-/** The frames of a kernel that the work buffers hold at once. */
-export function workFrames({ stage: { work } }: Kernel, { workValues, workWords }: BufferSizes): number {
-  return Math.floor(Math.min(workValues / 4 / (work?.values ?? 0), workWords / 4 / (work?.words ?? 0)));
-}
-
-/** The slots of the tier that plays a round. */
-const slotsAt = (tiers: Tier[], round: number): number => tiers.findLast((tier) => tier.round <= round)!.slots;
-
-function workBytes({ working, tuning }: Program, tiers: Tier[], { bytes, bindingBytes }: Allowance): number[] {
-  const needs = working.map(({ kernel: { stage, workgroup }, round }) => {
-    const perFrame = [4 * (stage.work!.values ?? 0), 4 * (stage.work!.words ?? 0)];
-    const most = Math.min(tuning.workBytes, bytes / 2, bindingBytes) / (perFrame[0] + perFrame[1]);
-    const frames = Math.min(
-      roundUp(slotsAt(tiers, round), workgroup.frames),
-      workgroup.frames * Math.max(1, Math.floor(most / workgroup.frames)),
-    );
-    return perFrame.map((size) => size * frames);
-  });
-  return [0, 1].map((kind) => Math.max(LEAST_BUFFER_BYTES, ...needs.map((need) => need[kind])));
+/** Room for the hungriest kernel's values or words, in whole workgroups: for all of its tier's slots, if memory allows. */
+function workBytes(kind: Region['kind'], { kernels, tuning }: Program, tiers: Tier[], allowance: Allowance): number {
+  const most = Math.min(tuning.workBytes, allowance.bytes / 2, allowance.bindingBytes);
+  let bytes = LEAST_BUFFER_BYTES;
+  for (const [{ stage, workgroup }, round] of kernels) {
+    if (!stage.work?.[kind]) continue;
+    const fitting = Math.floor(most / 4 / ((stage.work.values ?? 0) + (stage.work.words ?? 0)) / workgroup.frames);
+    const wanted = Math.ceil(tiers.findLast((tier) => tier.round <= round)!.slots / workgroup.frames);
+    bytes = Math.max(bytes, 4 * stage.work[kind] * workgroup.frames * Math.min(wanted, Math.max(1, fitting)));
+  }
+  return bytes;
 }
 
 /** The slots that see only a first round, and have only its values. */
@@ -93,28 +86,21 @@ export const queueSlots = (tiers: Tier[]): number => Math.max(...tiers.map(({ sl
 export const totalSlots = (tiers: Tier[]): number => tiers.reduce((sum, { slots }) => sum + slots, 0);
 
 export function roomFor(program: Program, tiers: Tier[], frames: number, allowance: Allowance): Room {
-  const { plan, tuning, tables, inputs, outputs, hostExchanges, summedFrames = 1 } = program;
-  const { values, words } = frameSize(plan);
+  const { plan, tuning, tables, inputs, outputs, hostWords, summedFrames = 1 } = program;
   const [slots, fresh] = [totalSlots(tiers), freshSlots(tiers)];
-  const recordWords = Math.max(0, ...hostExchanges.map(({ size }) => size));
   const visitors = queueSlots(tiers.slice(fresh > 0 ? 1 : 0));
-  const hostFrames = Math.min(visitors, Math.ceil((VISIT_SHARE * allowance.bytes) / 4 / recordWords));
-  const exchangeWords = Math.max(
-    slots * inputs.size,
-    Math.ceil(slots / summedFrames) * outputs.size,
-    4 * RECORD_RUNS + hostFrames * recordWords,
-  );
-  const [workValues, workWords] = workBytes(program, tiers, allowance);
-  const stateValues = fresh * plan.layout.freshValues + roundUp(slots - fresh, tuning.tile) * values;
+  const hostFrames = Math.min(visitors, Math.ceil((VISIT_SHARE * allowance.bytes) / 4 / hostWords));
+  const outputWords = Math.ceil(slots / summedFrames) * outputs.size;
+  const stateValues = fresh * plan.layout.freshValues + roundUp(slots - fresh, tuning.tile) * plan.layout.values;
   const sizes = {
-    tables: tables.words.byteLength,
+    tables: 4 * tables.size,
     state: Math.max(LEAST_BUFFER_BYTES, 4 * stateValues),
-    words: 4 * words * slots,
+    words: 4 * frameWords(plan) * slots,
     queues: HEADERS_BYTES + 4 * QUEUES * queueSlots(tiers),
     outcomes: 4 * OUTCOME_WORDS * frames,
-    exchange: 4 * exchangeWords,
-    workValues,
-    workWords,
+    exchange: 4 * Math.max(slots * inputs.size, outputWords, 4 * RECORD_RUNS + hostFrames * hostWords),
+    workValues: workBytes('values', program, tiers, allowance),
+    workWords: workBytes('words', program, tiers, allowance),
   };
   return { frames, tiers, hostFrames, sizes };
 }

@@ -1,41 +1,45 @@
-import { stepsOf, Tables, type Plan, type Step } from '../plan/plan.js';
-import type { LayoutName, Stage } from '../plan/stage.js';
-import { Kernel } from './kernel.js';
-import {
-  admitStep,
-  exportStep,
-  hostExchange,
-  importStep,
-  packStep,
-  recordOf,
-  routeStep,
-  sumStep,
-  type FrameRecord,
-  type HostExchange,
-} from './own-steps.js';
+// A plan as the GPU's kernels, with those of shaders/engine/ that move frames about.
+
+import { numbersOf, type Plan, type Span, type Spans, type Step, Tables } from '../plan/plan.js';
+import { OUTCOME_WORDS } from '../plan/regions.js';
+import { type LayoutName, type Places, type Stage, type Traffic, UNUSED } from '../plan/stage.js';
+import type { HostJob } from '../threads/host-job.js';
+import { RECORD_RUNS, SPAN_FIELDS } from './buffers.js';
+import { Kernel, type Params } from './kernel.js';
 import { ENTRY_POINTS } from './shader-source.js';
-import { tuningFor, type Tuning } from './tuning.js';
+import { CARD, type Tuning, tuningFor } from './tuning.js';
 
-/** A host stage, and the kernels that carry its frames there and back. */
-export type HostAction = HostExchange & Record<keyof HostExchange['steps'], Kernel>;
+/** Some regions of a frame, one after another. */
+interface FrameRecord {
+  places: Places;
+  size: number;
+  spans: Span[];
+}
 
-export type Action = Kernel | HostAction;
+function recordOf(spans: Spans): FrameRecord {
+  let size = 0;
+  const places = Object.entries(spans).map(([name, span]) => [name, (size += span.size) - span.size]);
+  return { places: Object.fromEntries(places), size, spans: Object.values(spans) };
+}
+
+/** A host stage as the GPU sees it: a record is placed and goes out, and another comes back. */
+export interface HostVisit {
+  job: Omit<HostJob, 'records'>;
+  carriers: [placer: Kernel, exporter: Kernel, importer: Kernel];
+}
+
+export type Action = Kernel | HostVisit;
 
 /** The latest round, from 0, that a pool may start with. */
 const LAST_POOLED_ROUND = 5;
 
-function usesTeams(stage: Stage, round: number, { teamsFrom }: Tuning): boolean {
-  const { team = ENTRY_POINTS.get(stage.kernel)?.hasTeam } = stage;
-  if (team === 'early') return teamsFrom < Infinity;
-  return team === 'always' || (team === true && round >= teamsFrom);
-}
-
-/** A plan as the GPU's kernels. */
 export class Program {
   readonly tuning: Tuning;
-  readonly tables: Tables;
+  readonly tables = new Tables();
   readonly inputs: FrameRecord;
   readonly outputs: FrameRecord;
+  /** Whether every frame comes from the host or goes to it. */
+  readonly hasTransfers: boolean;
   readonly source: Action[];
   readonly rounds: Action[][];
   readonly finish: Action[];
@@ -46,76 +50,116 @@ export class Program {
   readonly importer?: Kernel;
   /** It exports the outputs, or with `summedFrames` their sums. */
   readonly exporter?: Kernel;
-  readonly kernels: Kernel[] = [];
-  /** The kernels that need work memory, each with its first round. */
-  readonly working: { kernel: Kernel; round: number }[] = [];
-  readonly hostExchanges: HostExchange[];
+  /** Each with the first round that has it. */
+  readonly kernels = new Map<Kernel, number>();
+  /** The most words of a host stage's record, in either direction. 0 without such a stage. */
+  hostWords = 0;
 
   constructor(
     readonly plan: Plan,
     layout: LayoutName,
     readonly summedFrames?: number,
   ) {
-    const tuning = (this.tuning = tuningFor(layout, plan.shape));
-    const inputs = (this.inputs = recordOf(plan.inputs));
-    const outputs = (this.outputs = recordOf(plan.outputs));
-    const hosted = new Map(
-      stepsOf(plan).flatMap((step) => (step.stage.onHost ? [[step, hostExchange(step, plan)]] : [])),
-    );
-    this.hostExchanges = [...hosted.values()];
-    const own = {
-      admit: plan.rounds.length > 0 && admitStep(plan),
-      route: plan.rounds.length > 0 && routeStep(plan),
-      importer: inputs.size > 0 && importStep(inputs),
-      exporter: outputs.size > 0 && (summedFrames ? sumStep(outputs, summedFrames) : exportStep(outputs)),
-    };
-    const pooledRounds = this.hasTransfers ? [] : [...plan.rounds.keys()].slice(1, LAST_POOLED_ROUND + 1);
-    const packs = new Map(pooledRounds.map((round) => [round, packStep(plan, round)]));
-    const tables = (this.tables = new Tables([
-      ...stepsOf(plan),
-      ...this.hostExchanges.flatMap(({ steps }) => Object.values(steps)),
-      ...Object.values(own).filter((step) => step !== false),
-      ...packs.values(),
-    ]));
+    this.tuning = tuningFor(layout, plan.shape);
+    const [inputs, outputs] = [(this.inputs = recordOf(plan.inputs)), (this.outputs = recordOf(plan.outputs))];
+    this.hasTransfers = inputs.size + outputs.size > 0;
 
-    const made = [new Map<Step, Kernel>(), new Map<Step, Kernel>()];
-    const kernelOf = (step: Step, round: number): Kernel => {
-      const isTeam = usesTeams(step.stage, round, tuning);
-      const known = made[Number(isTeam)];
-      if (!known.has(step)) {
-        const kernel = new Kernel(step, plan, tables, tuning, isTeam);
-        known.set(step, kernel);
-        this.kernels.push(kernel);
-        if (step.stage.work) this.working.push({ kernel, round });
-      }
-      return known.get(step)!;
-    };
-    const actionsOf = (steps: Step[], round: number): Action[] =>
+    const made = [new Map<Step, Action>(), new Map<Step, Action>()];
+    const actionsOf = (steps: Step[], round = 0): Action[] =>
       steps.map((step) => {
-        const host = hosted.get(step);
-        if (!host) return kernelOf(step, round);
-        const carriers = Object.entries(host.steps).map(([name, carrier]) => [name, kernelOf(carrier, round)]);
-        return { ...host, ...Object.fromEntries(carriers) };
+        const known = made[Number(this.usesTeams(step.stage, round))];
+        if (!known.has(step)) known.set(step, step.stage.onHost ? this.visit(step, round) : this.kernel(step, round));
+        return known.get(step)!;
       });
-    this.source = actionsOf(plan.source, 0);
+    this.source = actionsOf(plan.source);
     this.rounds = plan.rounds.map(({ steps }, round) => actionsOf(steps, round));
-    this.finish = actionsOf(plan.finish.steps, 0);
-    // Packing has only the few frames that a round left, as late rounds do.
-    for (const [round, step] of packs) this.packs.set(round, kernelOf(step, Number.MAX_VALUE));
-    for (const name of ['admit', 'route', 'importer', 'exporter'] as const)
-      if (own[name]) this[name] = kernelOf(own[name], 0);
-  }
+    this.finish = actionsOf(plan.finish.steps);
 
-  /** Whether every frame comes from the host or goes to it. */
-  get hasTransfers(): boolean {
-    return this.inputs.size + this.outputs.size > 0;
+    const placed = { outcome: plan.outcome, notes: plan.layout.words };
+    if (plan.rounds.length > 0) {
+      const accesses = 2 * OUTCOME_WORDS + 8;
+      const routing = { round: 0, attempts: 0, nextQueue: 0, poolQueue: 0, poolAt: 0, poolSlots: 0 };
+      const integers = { ...placed, ...routing, firstAttempts: plan.rounds[0].attempts };
+      this.admit = this.own('admit', 'check', { ...placed, firstOrigin: 0 }, { values: OUTCOME_WORDS, chain: 1 });
+      this.route = this.own('route', 'check', integers, { values: accesses, chain: accesses });
+    }
+    // Packing has only the few frames that a round left, as late rounds do.
+    for (const round of this.hasTransfers ? [] : [...plan.rounds.keys()].slice(1, LAST_POOLED_ROUND + 1))
+      this.packs.set(round, this.copier('pack', plan.rounds[round].carried, Number.MAX_VALUE, { notes: placed.notes }));
+    if (inputs.size > 0) this.importer = this.copier('importRegions', inputs.spans, 0);
+    if (summedFrames) {
+      const integers = { summed: outputs.spans[0].place, recordQuads: outputs.size / 4, runFrames: summedFrames };
+      this.exporter = this.own('sumFrames', 'construct', integers, { values: outputs.size, chain: summedFrames });
+    } else if (outputs.size > 0)
+      this.exporter = this.copier('exportRegions', outputs.spans, 0, { notes: UNUSED, sized: UNUSED });
   }
 
   /** The kernels of the rounds from `first` up to `end`, in order. The source's count as the first round's. */
   kernelsOf(first: number, end = Infinity): Kernel[] {
     const actions = [...(first === 0 ? this.source : []), ...this.rounds.slice(first, end).flat()];
-    return actions.flatMap((action) =>
-      action instanceof Kernel ? action : [action.placer, action.exporter, action.importer],
+    return actions.flatMap((action) => (action instanceof Kernel ? action : action.carriers));
+  }
+
+  /** For a host stage, whether its carriers do. */
+  private usesTeams(
+    { kernel, onHost, team = onHost || ENTRY_POINTS.get(kernel)?.hasTeam }: Stage,
+    round: number,
+  ): boolean {
+    const { teamsFrom } = this.tuning;
+    return team === 'early' ? teamsFrom < Infinity : team === 'always' || (team === true && round >= teamsFrom);
+  }
+
+  private kernel(step: Pick<Step, 'stage'> & Partial<Step>, round = 0): Kernel {
+    const whole = { spans: {}, places: {}, results: [], tables: {}, ...step };
+    const kernel = new Kernel(whole, this.plan, this.tables, this.tuning, this.usesTeams(step.stage, round));
+    this.kernels.set(kernel, round);
+    return kernel;
+  }
+
+  private own(
+    kernel: string,
+    costs: string,
+    integers: Params,
+    traffic: Traffic,
+    workgroup?: Kernel['workgroup'],
+  ): Kernel {
+    return this.kernel({ stage: { kernel, costs, integers, traffic, workgroup } });
+  }
+
+  /** A kernel that copies some regions of each frame, to a pool or to or from a record. */
+  private copier(kernel: string, spans: Span[], round: number, more?: Params): Kernel {
+    const fields = spans.flatMap(({ kind, place, size }) =>
+      SPAN_FIELDS.map((field) => ({ isWords: Number(kind === 'words'), place, size })[field]),
     );
+    const size = spans.reduce((sum, span) => sum + span.size, 0);
+    const [costs, integers] = kernel === 'pack' ? ['pack', more] : ['exchange', { recordQuads: size / 4, ...more }];
+    const traffic = { values: 2 * size, chain: size / 2, serial: 2 * spans.length };
+    const stage = { kernel, costs, integers, traffic, team: true };
+    return this.kernel({ stage, tables: { spans: Uint32Array.from(fields) } }, round);
+  }
+
+  private visit({ stage, spans, results }: Step, round: number): HostVisit {
+    const only = (names: string[]): Spans =>
+      Object.fromEntries(names.flatMap((name) => (spans[name] ? [[name, spans[name]]] : [])));
+    const read = only(Object.keys(stage.reads ?? {}));
+    const [sent, returned, { places, size }] = [read, only(results), { ...read, ...spans }].map(recordOf);
+    const sized = Object.values(stage.reads ?? {})[0]?.isSized ? sent.spans[0] : { place: UNUSED, size: 0 };
+    const placed = { notes: this.plan.layout.words, sized: sized.place };
+    const placing = { ...placed, recordQuads: (sent.size - sized.size) / 4 };
+    // Each invocation of the placer waits four times for each frame of its run.
+    const traffic = { values: 5, chain: (4 * CARD.invocationsAtOnce) / RECORD_RUNS };
+    this.hostWords = Math.max(this.hostWords, sent.size, returned.size);
+    return {
+      job: {
+        ...{ kernel: stage.kernel, numbers: numbersOf(stage), data: stage.data, places, size },
+        ...{ inputSize: sent.size, sizedPart: sized.size },
+        results: results.map((name) => ({ place: places[name], size: spans[name].size })),
+      },
+      carriers: [
+        this.own('placeRecords', 'exchange', placing, traffic, { size: RECORD_RUNS, frames: RECORD_RUNS }),
+        this.copier('exportRegions', sent.spans, round, placed),
+        this.copier('importRegions', returned.spans, round),
+      ],
+    };
   }
 }

@@ -1,6 +1,9 @@
 import type { Shape } from '../plan/shape.js';
 import { SOFTWARE_WORKGROUP, TEAM, type LayoutName } from '../plan/stage.js';
 
+/** A mid-range card, as far as memory limits it. It sizes submissions, and gives `bench` its bounds. */
+export const CARD = { waitSeconds: 0.4e-6, bytesPerSecond: 280e9, invocationsAtOnce: 16_384 };
+
 /** How to shape work for an adapter. No result depends on it. */
 export interface Tuning {
   /** Frames whose values are interleaved, and invocations in a workgroup that gives each a frame. */
@@ -11,10 +14,8 @@ export interface Tuning {
   /** The most memory that is of use to one batch: for its new frames, and for its stages' work. */
   frameBytes: number;
   workBytes: number;
-  /** The memory traffic of one submission until its speed is known, and the time that it should take after that. By the model
-   * of card.ts, its waits take no longer either. */
-  submissionBytes: number;
-  submissionSeconds: number;
+  /** Its memory traffic until its speed is known, and the time that it should take after that, its waits included. */
+  submission: { bytes: number; seconds: number };
 }
 
 /** From this length on, too few frames fit in memory to give every lane its own. */
@@ -27,13 +28,13 @@ export const BATCHES = 2;
 // A software adapter runs four or eight invocations together and lives on its caches.
 const SOFTWARE: Tuning = {
   ...{ tile: 4, workgroupSize: SOFTWARE_WORKGROUP, teamsFrom: Infinity },
-  ...{ frameBytes: 64 * MIB, workBytes: 32 * MIB, submissionBytes: 4e9, submissionSeconds: 4 },
+  ...{ frameBytes: 64 * MIB, workBytes: 32 * MIB, submission: { bytes: 4e9, seconds: 4 } },
 };
 // Hardware wants whole warps, and many. The second round has a pool of frames; later ones have few. Windows resets a GPU
 // after about 2 s in one submission.
 const HARDWARE: Tuning = {
   ...{ tile: 32, workgroupSize: 64, teamsFrom: 2 },
-  ...{ frameBytes: Infinity, workBytes: Infinity, submissionBytes: 8e9, submissionSeconds: 0.5 },
+  ...{ frameBytes: Infinity, workBytes: Infinity, submission: { bytes: 8e9, seconds: 0.5 } },
 };
 const TEAMS: Tuning = { ...HARDWARE, tile: 1, teamsFrom: 0 };
 

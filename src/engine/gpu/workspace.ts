@@ -14,15 +14,13 @@ import {
   Usage,
   type Binding,
   type BufferSizes,
-  type Report,
+  type BatchReport,
 } from './buffers.js';
 import { describeAdapter } from './device.js';
 import type { Meter } from './instruments.js';
 import { Kernel, type Params } from './kernel.js';
 import { readBackBytes, totalBytes } from './memory.js';
 import { Program } from './program.js';
-
-export class OutOfMemoryError extends Error {}
 
 /** Dispatches in one submission, each with its own parameters. */
 const PARAMS_SLOTS = 128;
@@ -31,7 +29,8 @@ const LOOPS_CUT = say`this GPU's driver ends long loops early, as Mesa's llvmpip
 
 type BufferName = Binding | 'indirect' | 'readback';
 
-const USAGES: Partial<Record<BufferName, number>> = {
+const STORAGE = Usage.storage | Usage.copySource | Usage.copyTarget;
+const USAGES: Record<string, number> = {
   params: Usage.uniform | Usage.copyTarget,
   // A dispatch may not take its size from a buffer that it can write, so this is a copy of the queues' headers.
   indirect: Usage.indirect | Usage.copyTarget,
@@ -56,12 +55,12 @@ export class Pipelines {
     this.layout = device.createPipelineLayout({ bindGroupLayouts: [this.bindGroupLayout] });
   }
 
-  get(kernel: Kernel): Promise<GPUComputePipeline> {
-    if (!this.compiled.has(kernel.source)) this.compiled.set(kernel.source, this.compile(kernel));
-    return this.compiled.get(kernel.source)!;
+  get({ stage, source }: Kernel): Promise<GPUComputePipeline> {
+    if (!this.compiled.has(source)) this.compiled.set(source, this.compile(stage.kernel, source));
+    return this.compiled.get(source)!;
   }
 
-  private async compile({ entryPoint, source }: Kernel): Promise<GPUComputePipeline> {
+  private async compile(entryPoint: string, source: string): Promise<GPUComputePipeline> {
     const { device, layout, changes } = this;
     let code = `const DIVIDES_EXACTLY = ${describeAdapter(device.adapterInfo).software && !changes.sloppy};\n${source}`;
     if (changes.sloppy || changes.countBytes)
@@ -84,8 +83,7 @@ export type Commands = Omit<Workspace, 'meter' | 'destroy'>;
  */
 export class Workspace {
   meter?: Meter;
-  private readonly buffers = new Map<BufferName, GPUBuffer>();
-  private sizes?: BufferSizes;
+  private readonly buffers = new Map<string, GPUBuffer>();
   private compiled = new Map<Kernel, GPUComputePipeline>();
   private bindGroup!: GPUBindGroup;
   private program?: Program;
@@ -105,19 +103,40 @@ export class Workspace {
   ) {}
 
   /**
-   * Compiles, allocates and zeroes the totals. It throws an {@link OutOfMemoryError} if the device refuses.
+   * Compiles, allocates and zeroes the totals. Returns the device's refusal, if it lacks the memory.
    * @param mostBytes Buffers that earlier programs left are dropped sooner than pass this.
    */
-  async prepare(program: Program, sizes: BufferSizes, mostBytes: number): Promise<void> {
+  async prepare(program: Program, needed: BufferSizes, mostBytes: number): Promise<GPUError | void> {
+    const { device, buffers, pipelines } = this;
     // A batch that failed may have left commands.
     [this.commands, this.paramsUsed] = [[], 0];
     const isNew = program !== this.program;
     this.program = undefined;
     if (isNew) {
-      const compiling = program.kernels.map(async (kernel) => [kernel, await this.pipelines.get(kernel)] as const);
+      const compiling = [...program.kernels.keys()].map(
+        async (kernel) => [kernel, await pipelines.get(kernel)] as const,
+      );
       this.compiled = new Map(await Promise.all(compiling));
     }
-    if ((await this.allocate(sizes, mostBytes)) || isNew) this.upload('tables', 0, program.tables.words);
+    const sizeOf = (name: string): number => buffers.get(name)?.size ?? 0;
+    const grown = Object.entries(needed).map(([name, size]) => [name, Math.max(size, sizeOf(name))]);
+    if (totalBytes(Object.fromEntries(grown)) > mostBytes) this.destroy();
+    const all = { ...needed, params: this.params.byteLength, indirect: HEADERS_BYTES, readback: readBackBytes(needed) };
+    const tooSmall = Object.entries(all).filter(([name, size]) => sizeOf(name) < size);
+    if (tooSmall.length > 0) {
+      for (const [name] of tooSmall) buffers.get(name)?.destroy();
+      device.pushErrorScope('out-of-memory');
+      for (const [label, size] of tooSmall)
+        buffers.set(label, device.createBuffer({ label, size, usage: USAGES[label] ?? STORAGE }));
+      const lack = await device.popErrorScope();
+      if (lack) return (this.destroy(), lack);
+      const entries = BINDINGS.map((name, binding) => ({
+        binding,
+        resource: { buffer: this.buffer(name), ...(name === 'params' && { size: PARAMS_BYTES }) },
+      }));
+      this.bindGroup = device.createBindGroup({ layout: pipelines.bindGroupLayout, entries });
+    }
+    if (isNew || tooSmall.length > 0) this.upload('tables', 0, program.tables.words());
     this.clear(HEADERS_BYTES - TOTALS_BYTES, TOTALS_BYTES);
     [this.program, this.started, this.reads] = [program, performance.now(), 0];
   }
@@ -174,7 +193,7 @@ export class Workspace {
     this.copy('queues', 'indirect', 0, HEADERS_BYTES);
   }
 
-  writeExchange(records: Uint32Array<ArrayBuffer>, firstWord: number): void {
+  writeExchange(records: Uint32Array, firstWord: number): void {
     this.submit();
     this.upload('exchange', 4 * firstWord, records);
   }
@@ -183,7 +202,7 @@ export class Workspace {
   async read<Result>(
     buffer: 'exchange' | 'outcomes',
     count: number,
-    use: (words: Uint32Array, report: Report) => Result,
+    use: (words: Uint32Array, report: BatchReport) => Result,
   ): Promise<Result> {
     const [readback, bytes, asked] = [this.buffer('readback'), HEADERS_BYTES + 4 * count, performance.now()];
     this.copy('queues', 'readback', 0, HEADERS_BYTES);
@@ -213,46 +232,11 @@ export class Workspace {
   destroy(): void {
     for (const buffer of this.buffers.values()) buffer.destroy();
     this.buffers.clear();
-    this.sizes = undefined;
   }
 
   private buffer(name: BufferName): GPUBuffer {
     if (!this.buffers.has(name)) throw closedError();
     return this.buffers.get(name)!;
-  }
-
-  /** True if any buffer is new. */
-  private async allocate(needed: BufferSizes, mostBytes: number): Promise<boolean> {
-    let sizes = { ...needed };
-    for (const name of Object.keys(sizes) as (keyof BufferSizes)[])
-      sizes[name] = Math.max(needed[name], this.sizes?.[name] ?? 0);
-    if (totalBytes(sizes) > mostBytes) {
-      this.destroy();
-      sizes = needed;
-    }
-    const all = { ...sizes, params: this.params.byteLength, indirect: HEADERS_BYTES, readback: readBackBytes(sizes) };
-    const tooSmall = (Object.keys(all) as BufferName[]).filter(
-      (name) => (this.buffers.get(name)?.size ?? 0) < all[name],
-    );
-    if (tooSmall.length === 0) return false;
-    for (const name of tooSmall) this.buffers.get(name)?.destroy();
-    this.device.pushErrorScope('out-of-memory');
-    for (const name of tooSmall) {
-      const usage = USAGES[name] ?? Usage.storage | Usage.copySource | Usage.copyTarget;
-      this.buffers.set(name, this.device.createBuffer({ label: name, size: all[name], usage }));
-    }
-    const error = await this.device.popErrorScope();
-    if (error) {
-      this.destroy();
-      throw new OutOfMemoryError(`the GPU is out of memory: ${error.message}`);
-    }
-    this.sizes = sizes;
-    const entries = BINDINGS.map((name, binding) => ({
-      binding,
-      resource: { buffer: this.buffer(name), ...(name === 'params' && { size: PARAMS_BYTES }) },
-    }));
-    this.bindGroup = this.device.createBindGroup({ layout: this.pipelines.bindGroupLayout, entries });
-    return true;
   }
 
   private clear(at: number, bytes: number): void {
@@ -263,7 +247,7 @@ export class Workspace {
     this.commands.push((encoder) => encoder.copyBufferToBuffer(this.buffer(from), 0, this.buffer(to), at, bytes));
   }
 
-  private upload(name: BufferName, at: number, { buffer, byteOffset, byteLength }: Uint32Array<ArrayBuffer>): void {
+  private upload(name: BufferName, at: number, { buffer, byteOffset, byteLength }: Uint32Array): void {
     this.device.queue.writeBuffer(this.buffer(name), at, buffer, byteOffset, byteLength);
     if (this.meter && name !== 'tables') this.meter.costs.busBytes += byteLength;
   }

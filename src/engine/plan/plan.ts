@@ -228,28 +228,29 @@ export function numbersOf({ integers, floats, constants }: Stage): Record<string
 /** A kernel may read a record ahead of the one that it needs. */
 const SPARE_WORDS = 16;
 
-/** The tables of some steps as one array. Each starts at a multiple of 4 words. */
+/** The tables of some steps, to lie in one array. Each starts at a multiple of 4 words. */
 export class Tables {
-  readonly words: Uint32Array<ArrayBuffer>;
+  size = SPARE_WORDS;
   private readonly starts = new Map<Table, number>();
 
-  constructor(steps: Step[]) {
-    let size = 0;
-    for (const table of new Set(steps.flatMap(({ tables }) => Object.values(tables)))) {
-      this.starts.set(table, size);
-      size += roundUp(table.length, 4);
+  /** Takes in a step's tables, and says where they start and end, in words. */
+  add({ tables }: Step): Record<string, number> {
+    const bounds: Record<string, number> = {};
+    for (const [name, table] of Object.entries(tables)) {
+      if (!this.starts.has(table)) {
+        this.starts.set(table, this.size - SPARE_WORDS);
+        this.size += roundUp(table.length, 4);
+      }
+      bounds[name] = this.starts.get(table)!;
+      bounds[`${name}End`] = bounds[name] + table.length;
     }
-    this.words = new Uint32Array(size + SPARE_WORDS);
-    for (const [table, start] of this.starts)
-      this.words.set(new Uint32Array(table.buffer, table.byteOffset, table.length), start);
+    return bounds;
   }
 
-  /** Where a step's tables start and end, in words. */
-  bounds({ tables }: Step): Record<string, number> {
-    const entries = Object.entries(tables).flatMap(([name, table]) => [
-      [name, this.starts.get(table)!],
-      [`${name}End`, this.starts.get(table)! + table.length],
-    ]);
-    return Object.fromEntries(entries);
+  words(): Uint32Array {
+    const words = new Uint32Array(this.size);
+    for (const [table, start] of this.starts)
+      words.set(new Uint32Array(table.buffer, table.byteOffset, table.length), start);
+    return words;
   }
 }

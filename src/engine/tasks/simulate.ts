@@ -41,6 +41,7 @@ export function simulateTask(job: SimulateJob): Task<Tally> {
     result: (outcomes, summed) => ({
       ...(ml ? ml.tally() : tallyOutcomes(outcomes, job, summed)),
       ...(costs && { costs }),
+      ...(!job.measurePace && { delayedSeconds: undefined }),
     }),
   };
 }
