@@ -220,9 +220,8 @@ test.each(['sc', 'scan', 'w2scan', 'hmm-scl', 'bp'])(
     const declared = sum((await submissionsOf(job, 4)).flat().map(([{ bytes }, frames]) => bytes * frames));
     const counter = await countingGpu({ estimateOn: 'gpu' });
     const { costs } = await counter.simulate({ ...job, frames: 4, measureCosts: true });
-    console.log(decoder, costs.storageBytes / declared);
-    expect(costs.storageBytes / declared).toBeGreaterThan(0.5);
-    expect(costs.storageBytes / declared).toBeLessThan(1.25);
+    expect(costs.storageBytes / declared).toBeGreaterThan(0.85);
+    expect(costs.storageBytes / declared).toBeLessThan(1.15);
   },
 );
 

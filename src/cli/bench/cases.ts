@@ -1,4 +1,4 @@
-import { findNoiseAxis } from '../../link/noise-points.js';
+import { findNoiseAxis } from '../../link/noise.js';
 import { type ExperimentOptions, resolveConfig, type SimulationConfig } from '../../simulate/config/experiment.js';
 import type { SimulateOptions } from '../../simulate/simulate.js';
 

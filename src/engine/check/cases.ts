@@ -1,7 +1,7 @@
 // What `w2scan check` compares. Between them the cases reach every kernel, and the build learns the stages from them.
 
 import { DECODER_NAMES, takesLlrs } from '../../decoders/decoders.js';
-import { RULES } from '../../decoders/tuning.js';
+import { RULES } from '../../decoders/descriptors.js';
 import type { CodeOptions } from '../../design/code-settings.js';
 import { CSI_KINDS } from '../../estimators/gains/gains.js';
 import { CHANNEL_KINDS, CHANNELS, DEFAULT_SHAPE } from '../../link/channel.js';

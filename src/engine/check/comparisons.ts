@@ -14,7 +14,7 @@ import {
   stationaryChannel,
   type Tilts,
 } from '../../link/channel.js';
-import type { NoiseOptions } from '../../link/noise-points.js';
+import type { NoiseOptions } from '../../link/noise.js';
 import { dashed, pickSettings } from '../../options/setting.js';
 import { resolveConfig } from '../../simulate/config/experiment.js';
 import type { ResultPoint } from '../../simulate/results/results.js';

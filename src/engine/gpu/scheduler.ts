@@ -1,5 +1,5 @@
 import pLimit from 'p-limit';
-import { Recent } from '../../link/recent.js';
+import { Recent } from '../../link/tools.js';
 import { makePlan } from '../plan/plan.js';
 import { OUTCOME_WORDS } from '../plan/regions.js';
 import type { Engine } from '../plan/stage.js';

@@ -1,7 +1,7 @@
 // The one place that sizes a job's work on a GPU: its batches, their pools, and each dispatch and submission. It learns from
 // earlier batches, and steers sizes and waits, never a result.
 
-import { Recent } from '../../link/recent.js';
+import { Recent } from '../../link/tools.js';
 import { InputError, say } from '../../options/errors.js';
 import { roundUp } from '../plan/regions.js';
 import { type BufferSizes, COUNTED_ROUNDS, MAX_WORKGROUPS } from './buffers.js';
