@@ -8,7 +8,7 @@ import type { Backend, DecodedFrames, DecodeJob } from '../engine/backend.js';
 import { emptyDecodedFrames, frameOf } from '../engine/frames.js';
 import { llrScale } from '../link/channel.js';
 import { halfDistance } from '../link/constellations.js';
-import { copyFrame, withFrames } from './some-frames.js';
+import { meanOf } from './request.js';
 
 /** Ratios are trusted with decisions down to this LLR, which leaves room for the spread of a frame's sizes. */
 const LEAST_DECISION = 1e-4;
@@ -40,26 +40,21 @@ function weakestDecision({ n }: PolarCode, unfrozen: readonly number[], size: nu
   return unfrozen.reduce((least, bit) => Math.min(least, excess[bit]), Infinity);
 }
 
-/** What a code asks of a frame's LLRs. */
-interface Demands {
-  /** LLRs that all have one size need this one. */
-  leastSize: number;
-  /** The code's minimum distance. Each bit has this many separate checks, and only one need be sure. */
-  distance: number;
-}
+/** What a code asks of a frame's LLRs, by its information set. */
+const demands = new WeakMap<object, ReturnType<typeof demandsOf>>();
 
-const demands = new WeakMap<object, Demands>();
-
-function demandsOf(code: PolarCode): Demands {
-  if (!demands.has(code.informationSet)) {
-    const unfrozen = unfrozenSet(code);
-    let leastSize = SATURATED;
-    for (let factor = 2 ** -16; factor < 0.99; factor = Math.sqrt(factor))
-      if (weakestDecision(code, unfrozen, leastSize * factor) >= LEAST_DECISION) leastSize *= factor;
-    const ones = unfrozen.reduce((least, bit) => Math.min(least, bit.toString(2).replaceAll('0', '').length), Infinity);
-    demands.set(code.informationSet, { leastSize, distance: 2 ** ones });
-  }
-  return demands.get(code.informationSet)!;
+/**
+ * LLRs that all have one size need `leastSize`. `distance` is the code's minimum distance: each bit has this many
+ * separate checks, and only one need be sure.
+ */
+function demandsOf(code: PolarCode): { leastSize: number; distance: number } {
+  if (demands.has(code.informationSet)) return demands.get(code.informationSet)!;
+  const unfrozen = unfrozenSet(code);
+  let leastSize = SATURATED;
+  for (let factor = 2 ** -16; factor < 0.99; factor = Math.sqrt(factor))
+    if (weakestDecision(code, unfrozen, leastSize * factor) >= LEAST_DECISION) leastSize *= factor;
+  const ones = unfrozen.reduce((least, bit) => Math.min(least, bit.toString(2).replaceAll('0', '').length), Infinity);
+  return demands.set(code.informationSet, { leastSize, distance: 2 ** ones }).get(code.informationSet)!;
 }
 
 /** Sizes are counted in bins of a quarter octave, by the highest bits of an f32. */
@@ -69,11 +64,10 @@ const BIN_SIZES = new Float32Array(
   Uint32Array.from({ length: BINS }, (_, bin) => (2 * bin + 1) << (BIN_SHIFT - 1)).buffer,
 );
 
+type Misfit = { isSmall: boolean; isLarge: boolean };
+
 /** Returns a test of whether a frame's values, times `scale`, are too small for ratios, or too large. */
-function scaleTest(
-  { code, decoder }: DecodeJob,
-  scale: number,
-): (frame: Float32Array) => { isSmall: boolean; isLarge: boolean } {
+function scaleTest({ code, decoder }: DecodeJob, scale: number): (frame: Float32Array) => Misfit {
   const { leastSize, distance } = demandsOf(code);
   // Noise leaves so few LLRs below this that the bit's checks can share them.
   const outlier = Math.min(leastSize / 8, (8 * distance) / code.n);
@@ -111,22 +105,16 @@ function scaleTest(
   };
 }
 
-const mean = (values: Float32Array, of: (value: number) => number): number =>
-  values.reduce((sum, value) => sum + of(value), 0) / values.length;
-
 /** Returns a test of whether a job's frame needs the wide arithmetic. */
 function wideTest(job: DecodeJob, frames: number): (frame: number) => boolean {
   const { code, channel, input, values, trueNoise, assumedNoise, modulation, gains } = job;
   const part = (all: Float32Array, frame: number): Float32Array => frameOf(all, frame, all.length / frames);
-  if (input === 'llr') {
-    const test = scaleTest(job, 1);
-    return (frame) => Object.values(test(part(values, frame))).includes(true);
-  }
+  const test = scaleTest(job, input === 'llr' ? 1 : llrScale(channel, assumedNoise));
+  if (input === 'llr') return (frame) => Object.values(test(part(values, frame))).includes(true);
   const { leastSize } = demandsOf(code);
   const nearness = halfDistance(modulation) ** 2;
-  const test = scaleTest(job, llrScale(channel, assumedNoise));
   return (frame) => {
-    const told = trueNoise ? mean(part(trueNoise, frame), (level) => level) : assumedNoise;
+    const told = trueNoise ? meanOf(part(trueNoise, frame)) : assumedNoise;
     const size = llrScale(channel, told) * nearness;
     const isWeak = size < leastSize || (iterates(job.decoder.name) && information(size) * bitsSent(code) < code.k);
     if (channel !== 'awgn' || modulation || gains) return isWeak;
@@ -141,6 +129,28 @@ function wideTest(job: DecodeJob, frames: number): (frame: number) => boolean {
     const isOverSure = takesLlrs(job.decoder.name) && distance / samples.length > FAR_OFF * told;
     return isOverSure && test(samples).isLarge;
   };
+}
+
+export function pickFrames(values: Float32Array, frames: number[], width: number): Float32Array {
+  const picked = new Float32Array(frames.length * width);
+  frames.forEach((frame, i) => picked.set(frameOf(values, frame, width), i * width));
+  return picked;
+}
+
+/** The job with only the `chosen` of its `frames`. */
+export function withFrames(job: DecodeJob, chosen: number[], frames: number): DecodeJob {
+  const pick = (all?: Float32Array): Float32Array | undefined => all && pickFrames(all, chosen, all.length / frames);
+  const frameNumbers = job.frameNumbers && chosen.map((frame) => job.frameNumbers![frame]);
+  return { ...job, values: pick(job.values)!, gains: pick(job.gains), trueNoise: pick(job.trueNoise), frameNumbers };
+}
+
+/** A shorter message is filled up with zeros. */
+export function copyFrame(from: DecodedFrames, fromFrame: number, to: DecodedFrames, toFrame: number): void {
+  for (const [key, target] of Object.entries(to)) {
+    const source = from[key as keyof DecodedFrames]!;
+    const [length, width] = [source.length / from.passed.length, target.length / to.passed.length];
+    for (let at = 0; at < width; at++) target[toFrame * width + at] = at < length ? source[fromFrame * length + at] : 0;
+  }
 }
 
 /** Decodes each of a job's frames in the arithmetic that its LLRs need. */

@@ -23,7 +23,7 @@ import {
   SIGNAL_SETTINGS,
 } from './request.js';
 import { openChannelGains, openNoiseLevels, openSamples } from './sample-files.js';
-import { framesPerBlock } from './scale/front-end.js';
+import { framesPerBlock } from './scale/scale.js';
 import { DecodeSummary, refuseMisread } from './summary.js';
 
 /** The most values of a file that is decoded whole. */
@@ -165,7 +165,7 @@ export async function decodeFile(
           signal,
           onProgress: (done) => onProgress?.(first + done, total),
         });
-        summary.add(decoded, read);
+        summary.add(decoded);
         // The first batch shows whether the file is what it seems, so nothing is handed over or said until then.
         if (first === 0)
           await inFile(source, async (sofar) => (sofar.push(...samples.noted), refuseMisread(decoded, read, asked)));

@@ -4,12 +4,12 @@ import { bitsSent, type PolarCode } from '../code/polar-code.js';
 import { type DecoderSettings, hasCheck } from '../decoders/decoders.js';
 import { DECODER_SETTINGS, resolveDecoder } from '../decoders/settings.js';
 import type { Backend, BackendInfo, DecodedFrames, DecodeJob } from '../engine/backend.js';
-import { type CallOptions, emptyDecodedFrames, fillInChunks, frameOf } from '../engine/frames.js';
+import { type CallOptions, fillInChunks } from '../engine/frames.js';
 import { chunkFrames } from '../engine/job-sizes.js';
 import { openBackend, splitEngineOptions } from '../engine/open-backend.js';
 import type { OpenOptions } from '../engine/settings.js';
 import { pilotLayout, type PilotLayout, turnPi2, withoutPilots } from '../link/modulation.js';
-import { type Pbch, readPbch } from '../nr/pbch.js';
+import type { Pbch } from '../nr/pbch.js';
 import { type PluginOptions, resolve, type Resolved } from '../options/resolve.js';
 import { checkIsOptions, checkOptions, type OptionsOf } from '../options/setting.js';
 import { workingLength } from '../simulate/transmit.js';
@@ -18,11 +18,11 @@ import {
   CELL_SETTINGS,
   type CellOptions,
   decodeWithAny,
+  emptySearched,
+  readCell,
   readDci,
   resolveCell,
   SEARCH_SETTINGS,
-  type SearchOptions,
-  widest,
 } from './nr-frames.js';
 import {
   checkedValues,
@@ -32,13 +32,11 @@ import {
   type DecodeRequest,
   parseRequest,
 } from './request.js';
-import { type Doubt, FrontEnd } from './scale/front-end.js';
-import { byAmplitude, byPower } from './scale/scaling.js';
-import { NO_SIGNAL_CAUSES } from './scale/signal.js';
+import { type Found, restoreScale, scaledJob, scaleOf } from './scale/scale.js';
+import { failNoSignal } from './scale/signal.js';
 
 /** Which decoder to create. docs/reference.md lists the options. */
-export interface DecoderOptions
-  extends OptionsOf<typeof DECODER_SETTINGS>, CellOptions, SearchOptions, PluginOptions, OpenOptions {}
+export interface DecoderOptions extends OptionsOf<typeof RECEIVER_SETTINGS>, PluginOptions, OpenOptions {}
 
 /** What a PBCH frame that passed its CRC says. */
 export interface DecodedPbch extends Pbch {
@@ -100,35 +98,9 @@ export function receiverOf(saved: PolarCode, { given, tie }: Resolved<typeof REC
 export interface Stream extends Receiver {
   backend: Backend;
   batch?: number;
-  frontEnd?: FrontEnd;
+  found?: Found;
   /** The frames decoded so far. */
   frames: number;
-}
-
-/** Fails the frames that hold no signal, and returns their causes. */
-function failNoSignal({ messages, passed }: DecodedFrames, k: number, doubts: Map<number, Doubt>): Uint8Array {
-  const noSignal = new Uint8Array(passed.length);
-  for (const [frame, { cause, isSure }] of doubts) {
-    // The word of all ones differs from that of all zeros in its message's last bit, or in every bit.
-    const isFlat = frameOf(messages, frame, k).every((bit, i, bits) => i === k - 1 || bit === bits[0]);
-    if (!isSure && !isFlat) continue;
-    noSignal[frame] = 1 + NO_SIGNAL_CAUSES.indexOf(cause);
-    passed[frame] = 0;
-  }
-  return noSignal;
-}
-
-function readCell(
-  { code, candidates, cell }: Receiver,
-  { messages, passed }: DecodedFrames,
-  candidate: Uint8Array,
-): Decoded['pbch'] {
-  return Array.from(passed, (hasPassed, frame) => {
-    if (!hasPassed) return null;
-    const { scramble, scrambleOffset = 0 } = candidates[candidate[frame]];
-    const pbch = readPbch(frameOf(messages, frame, code.k), cell!.cellId, cell!.lMax);
-    return scramble === undefined ? pbch : { ...pbch, ssbIndex: Math.floor(scrambleOffset / bitsSent(code)) };
-  });
 }
 
 /** A receiver that knows the gains has no use for the pilots. Without any given, the gains are 1. */
@@ -156,42 +128,47 @@ export async function decodeFrames(
     asked.pilots && decoder.csi === 'known' ? dataAlone(turned, asked, layout) : [turned, asked];
   const { pilots, channelGains: gains, trueNoise } = request;
   const before = (stream.frames += frames) - frames;
-  const scaling = pilots
-    ? byPower(values, request)
-    : byAmplitude((stream.frontEnd ??= new FrontEnd(request)), values, request);
+  const scale = scaleOf(values, request, (stream.found ??= { gain: 1 }));
+  const { assumedNoise, startingNoise, gain, frameGains } = scale;
   const input = request.input === 'llr' ? 'llr' : 'samples';
   const job: DecodeJob = {
-    ...{ code: widest(candidates), decoder, channel, input, values, trueNoise, soft, track },
-    ...{ modulation, gains, pilots, assumedNoise: scaling.assumedNoise },
+    code,
+    decoder,
+    channel,
+    input,
+    values,
+    trueNoise,
+    soft,
+    track,
+    modulation,
+    gains,
+    pilots,
+    assumedNoise,
   };
-  const whole = { ...emptyDecodedFrames(job), candidate: new Uint8Array(frames) };
-  const { candidate, ...decoded } = await fillInChunks(
+  const size = stream.batch ?? chunkFrames(backend, workingLength(code));
+  const whole = await fillInChunks(
     backend,
-    whole,
+    emptySearched(job, candidates, frames),
     frames,
-    stream.batch ?? chunkFrames(backend, workingLength(code)),
+    size,
     hooks,
     (first, end) => {
-      const part = {
-        frameNumbers: decoder.part && Array.from({ length: end - first }, (_, i) => before + first + i + 1),
-        ...scaling.scaled(first, end),
-      };
-      return decodeWithAny(backend, stream.tie({ ...job, ...part }), candidates, end - first);
+      const frameNumbers = decoder.part && Array.from({ length: end - first }, (_, i) => before + first + i + 1);
+      return decodeWithAny(
+        backend,
+        stream.tie({ ...scaledJob(job, scale, first, end), frameNumbers }),
+        candidates,
+        end - first,
+      );
     },
   );
-  scaling.restore(decoded);
-  const isSearch = code.nr === 'dci' && (candidates.length > 1 || candidates[0].blind);
-  const dci = isSearch ? readDci(candidates, { ...decoded, candidate }) : undefined;
-  const noSignal = failNoSignal({ ...decoded, ...dci }, (dci ?? decoded).messages.length / frames, scaling.doubts);
-  return {
-    frames,
-    checked: hasCheck(decoder.name, code.crc),
-    ...scaling.found,
-    noSignal,
-    ...decoded,
-    ...dci,
-    ...(stream.cell && { pbch: readCell(stream, decoded, candidate) }),
-  };
+  const { candidate, ...decoded } = whole;
+  restoreScale(decoded, scale);
+  const dci = readDci(candidates, decoded, candidate);
+  const noSignal = failNoSignal({ ...decoded, ...dci }, scale.doubts);
+  const pbch = stream.cell && readCell(stream, decoded, candidate);
+  const found = { startingNoise, gain, ...(frameGains && { frameGains }), noSignal };
+  return { frames, checked: hasCheck(decoder.name, code.crc), ...found, ...decoded, ...dci, ...(pbch && { pbch }) };
 }
 
 /** Opens a back end, and returns a decoder for frames of this code. Close it when you are done. */

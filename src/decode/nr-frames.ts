@@ -1,13 +1,19 @@
 import { blindDci, defineCode, nrCode, splitBlindDci } from '../code/define-code.js';
 import { bitsSent, ownPayloadBits, type PolarCode } from '../code/polar-code.js';
 import type { Backend, DecodedFrames, DecodeJob } from '../engine/backend.js';
-import { frameOf } from '../engine/frames.js';
-import { checkCell, L_MAX_VALUES, MAX_CELL_ID } from '../nr/pbch.js';
+import { emptyDecodedFrames, frameOf } from '../engine/frames.js';
+import { checkCell, L_MAX_VALUES, MAX_CELL_ID, readPbch } from '../nr/pbch.js';
 import { InputError, say } from '../options/errors.js';
-import type { CheckedOf, OptionsOf, OtherSettings, SettingTable } from '../options/setting.js';
+import {
+  type CheckedOf,
+  type OptionsOf,
+  type OtherSettings,
+  pickSettings,
+  type SettingTable,
+} from '../options/setting.js';
 import { distinct, listOf, wholeNumber } from '../options/values.js';
-import { decodeAtAnyScale } from './any-scale.js';
-import { copyFrame, withFrames } from './some-frames.js';
+import { copyFrame, decodeAtAnyScale, withFrames } from './any-scale.js';
+import type { Decoded, Receiver } from './decoder.js';
 
 // What a 5G receiver does not know beforehand: a DCI frame's size and RNTI, and which SS/PBCH block it has caught.
 
@@ -42,28 +48,17 @@ export const SEARCH_SETTINGS = {
   rntis: { type: listOf(wholeNumber(0, 0xffff), 30), help: "RNTIs to try on each DCI frame, in place of the code's." },
 } satisfies SettingTable;
 
-export type SearchOptions = OptionsOf<typeof SEARCH_SETTINGS>;
-
-export function resolveCell(code: PolarCode, { cellId, lMax }: CellOptions): Required<CellOptions> | undefined {
-  const setting = cellId === undefined ? 'lMax' : 'cellId';
-  const isGiven = (cellId ?? lMax) !== undefined;
-  if (code.nr !== 'pbch') {
-    if (isGiven) throw new InputError(say`{${setting}} is for PBCH frames: give {nr pbch}, or drop it`);
-    return undefined;
-  }
-  const scramblingCell = code.scramble !== undefined && code.scramble <= MAX_CELL_ID ? code.scramble : undefined;
-  const cell = { cellId: cellId ?? scramblingCell!, lMax: lMax ?? 8 };
-  if (cell.cellId === undefined) {
-    if (isGiven) throw new InputError(say`{lMax} describes a cell: give its {cellId} too`, 'cellId');
-    return undefined;
-  }
-  checkCell(cell.cellId, cell.lMax);
-  if (code.scramble !== undefined && code.scramble !== cell.cellId)
-    throw new InputError(
-      say`PBCH is scrambled by its cell ID, ${cell.cellId}, not by ${code.scramble}: drop {scramble}`,
-      'cellId',
-    );
-  return cell;
+export function resolveCell(code: PolarCode, given: CellOptions): Required<CellOptions> | undefined {
+  const { nr, scramble } = code;
+  const [setting] = Object.keys(pickSettings(given, CELL_SETTINGS));
+  if (nr !== 'pbch' && setting) throw new InputError(say`{${setting}} is for PBCH frames: give {nr pbch}, or drop it`);
+  const { cellId = scramble! <= MAX_CELL_ID ? scramble : undefined, lMax = 8 } = given;
+  if (cellId === undefined && setting)
+    throw new InputError(say`{lMax} describes a cell: give its {cellId} too`, 'cellId');
+  if (cellId === undefined || nr !== 'pbch') return undefined;
+  checkCell(cellId, lMax);
+  if ((scramble ?? cellId) === cellId) return { cellId, lMax };
+  throw new InputError(say`PBCH is scrambled by its cell ID, ${cellId}, not ${scramble!}: drop {scramble}`, 'cellId');
 }
 
 /** The codes that a frame may be of, the likeliest first. A cell's blocks each have their own stretch of scrambling. */
@@ -80,11 +75,8 @@ export function candidateCodes(
       return distinct(rntis).map((rnti) => (rnti === undefined ? blindDci(sized) : defineCode({ ...sized, rnti })));
     });
   }
-  if (search.sizes ?? search.rntis)
-    throw new InputError(
-      say`only DCI is tried with several sizes or RNTIs: give {nr dci}, or one value`,
-      search.sizes ? 'sizes' : 'rntis',
-    );
+  const [setting] = Object.keys(pickSettings(search, SEARCH_SETTINGS));
+  if (setting) throw new InputError(say`only DCI is tried with several sizes or RNTIs: give {nr dci}, or one`, setting);
   if (nr === 'dci') return [blindDci(code)];
   if (!cell || scrambleOffset !== undefined || code.rateRecovered) return [code];
   const blocks = Array.from({ length: Math.min(8, cell.lMax) }, (_, block) =>
@@ -94,61 +86,64 @@ export function candidateCodes(
   return code.scramble === undefined ? [code, ...blocks] : blocks;
 }
 
-export interface Searched extends DecodedFrames {
-  /** For each frame, the index of the code under which it passed, or 0. */
-  candidate: Uint8Array;
-}
+const widest = (codes: PolarCode[]): PolarCode => codes.reduce((most, code) => (code.k > most.k ? code : most));
 
-export const widest = (codes: PolarCode[]): PolarCode => codes.reduce((most, code) => (code.k > most.k ? code : most));
+/** `candidate` has for each frame the index of the code under which it passed, or 0. */
+type Searched = DecodedFrames & { candidate: Uint8Array };
 
-/** Rows of `from` bits as rows of `to`, cut or filled up with zeros. */
-function resized(messages: Uint8Array, from: number, to: number): Uint8Array {
-  return from === to
-    ? messages
-    : new Uint8Array((messages.length / from) * to).map((_, i) =>
-        i % to < from ? messages[Math.floor(i / to) * from + (i % to)] : 0,
-      );
-}
+/** Room for a job's frames under any of the codes. */
+export const emptySearched = (job: DecodeJob, codes: PolarCode[], frames: number): Searched => ({
+  ...emptyDecodedFrames({ ...job, code: widest(codes) }),
+  candidate: new Uint8Array(frames),
+});
 
-/** Each DCI frame's payload, and the size and RNTI that it was decoded with or implies. */
-export function readDci(
-  codes: PolarCode[],
-  { messages, candidate }: Pick<Searched, 'messages' | 'candidate'>,
-): { messages: Uint8Array; rnti: Uint16Array; payloadBits?: Uint16Array } {
-  const [stored, width] = [widest(codes).k, ownPayloadBits(widest(codes))];
-  const payloads = new Uint8Array(candidate.length * width);
-  const rnti = Uint16Array.from(candidate, (index, frame) => {
-    const code = codes[index];
-    const bits = frameOf(messages, frame, stored).subarray(0, code.k);
-    payloads.set(bits.subarray(0, ownPayloadBits(code)), frame * width);
-    return code.rnti ?? splitBlindDci(code, bits).rnti[0];
-  });
-  const payloadBits = Uint16Array.from(candidate, (index) => ownPayloadBits(codes[index]));
-  return { messages: payloads, rnti, ...(codes.some(({ k }) => k !== stored) && { payloadBits }) };
-}
-
-/** Decodes with the first code, and then the frames that still fail with each of the others. Messages have the widest code's K. */
+/** Decodes with the first code, and then the frames that still fail with each of the others. */
 export async function decodeWithAny(
   backend: Backend,
   job: DecodeJob,
   codes: PolarCode[],
   frames: number,
 ): Promise<Searched> {
-  const decodeAs = async (code: PolarCode, some: DecodeJob, count: number): Promise<DecodedFrames> => {
-    const decoded = await decodeAtAnyScale(backend, { ...some, code }, count);
-    return { ...decoded, messages: resized(decoded.messages, code.k, widest(codes).k) };
-  };
-  const whole = await decodeAs(codes[0], job, frames);
-  const candidate = new Uint8Array(frames);
-  for (let index = 1; index < codes.length; index++) {
-    const failed = Array.from(whole.passed).flatMap((passed, frame) => (passed ? [] : frame));
+  if (codes.length === 1)
+    return {
+      ...(await decodeAtAnyScale(backend, { ...job, code: codes[0] }, frames)),
+      candidate: new Uint8Array(frames),
+    };
+  const whole = emptySearched(job, codes, frames);
+  for (const [index, code] of codes.entries()) {
+    const failed = [...whole.passed.keys()].filter((frame) => !whole.passed[frame]);
     if (failed.length === 0) break;
-    const part = await decodeAs(codes[index], withFrames(job, failed, frames), failed.length);
-    failed.forEach((frame, i) => {
-      if (!part.passed[i]) return;
-      candidate[frame] = index;
-      copyFrame(part, i, whole, frame);
-    });
+    const part = await decodeAtAnyScale(backend, withFrames({ ...job, code }, failed, frames), failed.length);
+    const found = { ...part, candidate: new Uint8Array(failed.length).fill(index) };
+    failed.forEach((frame, i) => (index === 0 || part.passed[i]) && copyFrame(found, i, whole, frame));
   }
-  return { ...whole, candidate };
+  return whole;
+}
+
+/** What each PBCH frame says. Its scrambling shows its block. */
+export function readCell(
+  { code, candidates, cell }: Receiver,
+  decoded: DecodedFrames,
+  candidate: Uint8Array,
+): Decoded['pbch'] {
+  return Array.from(candidate, (index, frame) => {
+    if (!decoded.passed[frame]) return null;
+    const { scramble, scrambleOffset = 0 } = candidates[index];
+    const pbch = readPbch(frameOf(decoded.messages, frame, code.k), cell!.cellId, cell!.lMax);
+    return scramble === undefined ? pbch : { ...pbch, ssbIndex: Math.floor(scrambleOffset / bitsSent(code)) };
+  });
+}
+
+/** In a search of DCI: each frame's payload, and the size and RNTI that it was decoded with or implies. */
+export function readDci(codes: PolarCode[], { messages }: DecodedFrames, candidate: Uint8Array): Partial<Decoded> {
+  const stored = widest(codes);
+  if (stored.nr !== 'dci' || (codes.length === 1 && !stored.blind)) return {};
+  const payloadBits = Uint16Array.from(candidate, (index) => ownPayloadBits(codes[index]));
+  const payloads = new Uint8Array(candidate.length * ownPayloadBits(stored));
+  const rnti = Uint16Array.from(candidate, (index, frame) => {
+    const bits = frameOf(messages, frame, stored.k).subarray(0, codes[index].k);
+    payloads.set(bits.subarray(0, payloadBits[frame]), frame * ownPayloadBits(stored));
+    return codes[index].rnti ?? splitBlindDci(codes[index], bits).rnti[0];
+  });
+  return { messages: payloads, rnti, ...(codes.some(({ k }) => k !== stored.k) && { payloadBits }) };
 }

@@ -2,22 +2,22 @@ import { bitsSent, type PolarCode } from '../code/polar-code.js';
 import {
   DECODER_NAMES,
   type DecoderKind,
-  type DecoderName,
   hasSoftOutputs,
   isToldNoise,
   takesLlrs,
   tracksNoise,
 } from '../decoders/decoders.js';
+import type { DecodeJob } from '../engine/backend.js';
 import type { CallOptions } from '../engine/frames.js';
 import type { Csi } from '../estimators/gains/gains.js';
+import type { ValueCheck } from '../formats/matrix.js';
 import { CHANNEL_KINDS, CHANNEL_SETTINGS, type ChannelKind, stationaryChannel } from '../link/channel.js';
-import { symbolsPerFrame } from '../link/constellations.js';
+import { type Modulation, symbolsPerFrame } from '../link/constellations.js';
 import { dataShare, frameSymbols, hasComplexSymbols, hasPilots, type Link, LINK_SETTINGS } from '../link/modulation.js';
 import { channelKind, findNoiseAxis, NOISE_SETTINGS, type NoiseOptions, noisePoint } from '../link/noise.js';
 import { InputError, type Note, say } from '../options/errors.js';
-import { type CheckedOf, defaultsOf, type OptionsOf, pickSettings, type SettingTable } from '../options/setting.js';
+import { type OptionsOf, pickSettings, type SettingTable } from '../options/setting.js';
 import { oneOf, onOrOff, parseNumber, valueType } from '../options/values.js';
-import type { Input, Reception } from './scale/front-end.js';
 
 export const INPUTS = ['samples', 'llr', 'bits'] as const;
 /** Where bits come with no crossover or erasure probability, decoding starts from this one. */
@@ -29,19 +29,29 @@ const ROUGH_PROBABILITY = 0.05;
  */
 export interface DecodeOptions extends OptionsOf<typeof DECODE_SETTINGS>, CallOptions {}
 
-/** A call's options, checked. */
-export interface DecodeRequest extends Reception {
-  /** A frame's data symbols. */
-  symbols: number;
-  /** Where the samples hold pilots. `width` counts those too. */
+/** What a frame's values are. */
+interface Signal {
+  input: (typeof INPUTS)[number];
+  channel: ChannelKind;
+  /** Whether they are symbols in Gaussian noise, which alone have a gain, a modulation and pilots. */
+  hasSymbols: boolean;
+  modulation?: Modulation;
   pilots?: Pick<Link, 'pilots' | 'pilotFile'>;
-  /** The noise level to start from, unless it is to be estimated. */
+}
+
+/** A call's options, checked. */
+export interface DecodeRequest extends Signal, Pick<DecodeJob, 'trueNoise' | 'soft' | 'track'> {
+  /** Whether values come in pairs, re and im. */
+  complex: boolean;
+  /** A frame's values with its pilots, its data symbols, and its payload bits. */
+  width: number;
+  symbols: number;
+  k: number;
+  /** The noise level to start from, unless it is to be estimated; and σ², if the user stated it in any way. */
   noise?: number;
+  variance?: number;
   gain?: number | Float32Array;
   channelGains?: Float32Array;
-  trueNoise?: Float32Array;
-  soft: boolean;
-  track: boolean;
 }
 
 const isOfType = (value: unknown, type: string): boolean =>
@@ -99,14 +109,25 @@ export const DECODE_SETTINGS = {
   },
 } satisfies SettingTable;
 
-/** Hard decisions come from the BSC, unless some are erased. */
-export function receivingChannel(options: Pick<DecodeOptions, 'input' | 'channel'> & NoiseOptions): ChannelKind {
-  const channel = channelKind(options.channel, findNoiseAxis(options));
-  return options.input === 'bits' && channel === 'awgn' ? 'bsc' : channel;
+/** Hard decisions come from the BSC, unless some are erased. LLRs and bits have been demapped. */
+export function signalOf(options: OptionsOf<typeof SIGNAL_SETTINGS> & NoiseOptions): Signal {
+  const { input = 'samples', modulation } = options;
+  const named = channelKind(options.channel, findNoiseAxis(options));
+  const channel = input === 'bits' && named === 'awgn' ? 'bsc' : named;
+  const hasSymbols = input === 'samples' && channel === 'awgn';
+  const pilots =
+    hasSymbols && hasPilots(options) ? pickSettings(options, { pilots: true, pilotFile: true }) : undefined;
+  return {
+    input,
+    channel,
+    hasSymbols,
+    pilots,
+    modulation: hasSymbols && modulation !== 'bpsk' ? modulation : undefined,
+  };
 }
 
 /** Why a value cannot be decoded, or undefined if it can. */
-export function valueProblem(value: number, input: Input, channel: ChannelKind): Note | undefined {
+export function valueProblem(value: number, { input, channel }: Signal): Note | undefined {
   if (Number.isNaN(value)) {
     const remedy = input === 'bits' ? say`for erased bits, give {channel bec}` : 'use 0 for a missing value';
     return channel === 'bec' ? undefined : say`NaN cannot be decoded: ${remedy}`;
@@ -115,85 +136,65 @@ export function valueProblem(value: number, input: Input, channel: ChannelKind):
   if (input === 'bits')
     return value === 0 || value === 1 ? undefined : say`${value} is not a bit: use 0 and 1, or {input samples}`;
   if (!Number.isFinite(value)) return 'a sample cannot be infinite or beyond float32: only LLRs can';
-  if (channel === 'awgn' || Math.abs(value) === 1) return undefined;
-  if (channel === 'bec')
-    return value === 0 ? undefined : `a BEC sample is +1 (for 0), −1 (for 1), or 0 if erased, not ${value}`;
+  if (channel === 'awgn' || Math.abs(value) === 1 || (channel === 'bec' && value === 0)) return undefined;
+  if (channel === 'bec') return `a BEC sample is +1 (for 0), −1 (for 1), or 0 if erased, not ${value}`;
   return say`a BSC sample is +1 (for 0) or −1 (for 1), not ${value}${value === 0 ? say`: for 0s and 1s, give {input bits}` : ''}`;
 }
 
-function meanOf(levels?: Float32Array): number | undefined {
-  return levels?.length ? levels.reduce((sum, level) => sum + level, 0) / levels.length : undefined;
-}
+export const checkChannelGain: ValueCheck = (part) =>
+  Number.isFinite(Math.fround(part)) ? undefined : `${part} is no channel gain: use 0 for a lost symbol`;
 
-function namesThat(can: (name: DecoderName) => boolean): string {
-  return DECODER_NAMES.filter(can)
-    .join(', ')
-    .replace(/, (?!.*,)/, ' or ');
-}
+export const checkNoiseLevel: ValueCheck = (level) =>
+  level >= 0 && level < Infinity ? undefined : `${level} is no noise level: use numbers from 0`;
 
-function checkDecoder(name: DecoderKind, { input, trueNoise, soft, track }: DecodeRequest): void {
-  if (input === 'llr' && !takesLlrs(name)) {
-    throw new InputError(
-      `${name} needs samples, because LLRs hide the noise: give samples, or use ${namesThat(takesLlrs)}`,
-      'input',
+export const meanOf = (values: Float32Array): number => values.reduce((sum, value) => sum + value, 0) / values.length;
+
+function checkDecoder(name: DecoderKind, { input, trueVariance, soft, track }: DecodeOptions): void {
+  function need(setting: string, lack: string, can: (name: DecoderKind) => boolean): void {
+    const others = DECODER_NAMES.filter((other) => can(other) && (setting !== 'soft' || !isToldNoise(other))).join(
+      ', ',
     );
+    if (!can(name)) throw new InputError(`${name} ${lack} use ${others.replace(/, (?!.*,)/, ' or ')}`, setting);
   }
-  if (isToldNoise(name) !== Boolean(trueNoise)) {
+  if (input === 'llr') need('input', 'needs samples, because LLRs hide the noise: give samples, or', takesLlrs);
+  if (isToldNoise(name) !== Boolean(trueVariance))
     throw new InputError(
-      say`the genies, and no other decoder, take each symbol's true variance: give one of them with {trueVariance}, or neither`,
+      say`only the genies take each symbol's true variance: give one with {trueVariance}, or neither`,
     );
-  }
-  if (soft && !hasSoftOutputs(name))
-    throw new InputError(
-      `${name} has no soft outputs: use ${namesThat((other) => hasSoftOutputs(other) && !isToldNoise(other))}`,
-      'soft',
-    );
-  if (track && !tracksNoise(name))
-    throw new InputError(`${name} tracks no noise: use ${namesThat(tracksNoise)}`, 'track');
+  if (soft) need('soft', 'has no soft outputs:', hasSoftOutputs);
+  if (track) need('track', 'tracks no noise:', tracksNoise);
 }
 
-export function parseRequest(
-  code: Pick<PolarCode, 'n' | 'k' | 'e'>,
-  name: DecoderKind,
-  given: CheckedOf<typeof DECODE_SETTINGS>,
-): DecodeRequest {
-  const { input, channelGains, trueVariance: trueNoise, soft, track } = { ...defaultsOf(DECODE_SETTINGS), ...given };
-  const axis = findNoiseAxis(given);
-  const channel = receivingChannel(given);
+export function parseRequest(code: PolarCode, name: DecoderKind, given: DecodeOptions): DecodeRequest {
+  const { channelGains, trueVariance: trueNoise, soft = false, track = false } = given;
+  const signal = signalOf(given);
+  const { input, channel, hasSymbols, modulation, pilots } = signal;
   const gain = given.gain === 'auto' ? undefined : given.gain;
-  const hasSymbols = input === 'samples' && channel === 'awgn';
-  const hard = input === 'samples' ? `the ${channel.toUpperCase()}'s samples` : input === 'llr' ? 'LLRs' : 'bits';
-  if (channelGains && !hasSymbols)
-    throw new InputError(`${hard} take no channel gains: drop them, or give samples of awgn`, 'channelGains');
-  if (gain !== undefined && gain !== 1 && !hasSymbols && input !== 'llr')
-    throw new InputError(`${hard} have no gain: drop it`, 'gain');
-  if (input === 'samples' && !hasSymbols && hasComplexSymbols(given.modulation))
-    throw new InputError(say`${hard} have no modulation: drop it, or use {channel awgn}`, 'modulation');
-  // LLRs and bits have been demapped, so one set of options can serve a whole chain.
-  const modulation = hasSymbols && given.modulation !== 'bpsk' ? given.modulation : undefined;
-  const pilots = hasPilots(given) ? pickSettings(given, { pilots: true, pilotFile: true }) : undefined;
-  if (pilots && !hasSymbols)
-    throw new InputError(`${hard} hold no pilots: drop them, or give samples of awgn`, 'pilots');
+  // LLRs and bits pass over a modulation, so that one set of options can serve a whole chain.
+  const [misplaced] = [
+    channelGains && 'channelGains',
+    input !== 'llr' && (gain ?? 1) !== 1 && 'gain',
+    input === 'samples' && hasComplexSymbols(given.modulation) && 'modulation',
+    hasPilots(given) && 'pilots',
+  ].filter(Boolean);
+  const what = { samples: `the ${channel.toUpperCase()}'s samples`, llr: 'LLRs', bits: 'bits' }[input];
+  if (misplaced && !hasSymbols)
+    throw new InputError(say`${what} have no {${misplaced}}: drop it, or give samples of awgn`);
   if (given.pilots && given.pilotFile)
     throw new InputError(say`{pilots} and {pilotFile} both place the pilots: give one or the other`, 'pilotFile');
-  const link = { modulation, ...pilots };
-  const complex = Boolean(modulation ?? channelGains ?? pilots);
-  const symbols = symbolsPerFrame(bitsSent(code), modulation);
+  const [link, bits, axis] = [{ modulation, ...pilots }, bitsSent(code), findNoiseAxis(given)];
   const shape = { ...stationaryChannel(channel, 0), trace: undefined, modulation };
-  const stated =
-    axis &&
-    noisePoint(shape, axis, given[axis]!, (code.k / bitsSent(code)) * dataShare(link, bitsSent(code))).channel.noise;
-  const request: DecodeRequest = {
-    ...{ input, channel, modulation, complex, symbols, pilots, gain, channelGains, trueNoise, soft, track },
-    width: (complex ? 2 : 1) * frameSymbols(link, bitsSent(code)),
-    k: code.k,
-    variance: hasSymbols ? (stated ?? meanOf(trueNoise)) : undefined,
-    noise: stated ?? (input === 'bits' || channel === 'bec' ? ROUGH_PROBABILITY : undefined),
-  };
-  checkDecoder(name, request);
+  const stated = axis && noisePoint(shape, axis, given[axis]!, (code.k / bits) * dataShare(link, bits)).channel.noise;
+  checkDecoder(name, given);
   if (input === 'samples' && channel === 'bsc' && !axis && !trueNoise)
     throw new InputError(say`hard samples do not show their {crossover}: give a rough one`);
-  return request;
+  const complex = Boolean(modulation ?? channelGains ?? pilots);
+  return {
+    ...{ ...signal, complex, gain, channelGains, trueNoise, soft, track, k: code.k },
+    ...{ symbols: symbolsPerFrame(bits, modulation), width: (complex ? 2 : 1) * frameSymbols(link, bits) },
+    variance: hasSymbols ? (stated ?? (trueNoise?.length ? meanOf(trueNoise) : undefined)) : undefined,
+    noise: stated ?? (input === 'bits' || channel === 'bec' ? ROUGH_PROBABILITY : undefined),
+  };
 }
 
 /** How a call gets its channel gains. */
@@ -213,35 +214,29 @@ export function checkedValues(
   code: PolarCode,
   request: DecodeRequest,
 ): Float32Array {
-  const { input, channel, width, symbols, complex, trueNoise, channelGains, gain } = request;
+  const { input, channel, width, symbols, complex, pilots, gain } = request;
   if (typeof values === 'string')
     throw new InputError('the values are a string: pass numbers, such as Float32Array.from(text, Number)');
   if (!isFloat32Array(values) && !(input === 'bits' && isOfType(values, 'Uint8Array')))
     throw new InputError('the values must be a Float32Array: convert them with Float32Array.from()');
   const frames = values.length / width;
-  if (!Number.isInteger(frames)) {
-    const length = complex
-      ? `${width}, the parts of ${width / 2} complex symbols${request.pilots ? ' with their pilots' : ''}`
-      : `${code.e ? 'E' : 'N'} = ${width}`;
-    throw new InputError(`${values.length} values are no multiple of ${length}: pass whole frames`);
-  }
-  if (trueNoise && trueNoise.length !== frames * symbols)
-    throw new InputError(say`{trueVariance} needs one level for each sample`);
-  if (channelGains && channelGains.length !== values.length)
-    throw new InputError(say`{channelGains} needs a real and an imaginary part for each symbol`);
+  const parts = `${width}, the parts of ${width / 2} complex symbols${pilots ? ' with their pilots' : ''}`;
+  const length = complex ? parts : `${code.e ? 'E' : 'N'} = ${width}`;
+  if (frames % 1 !== 0) throw new InputError(`${values.length} values are no multiple of ${length}: pass whole frames`);
   if (typeof gain === 'object' && gain.length !== frames)
     throw new InputError(`there are ${gain.length} gains for ${frames} frames: give one, or one a frame`, 'gain');
-  const place = (i: number, per: number): string => `frame ${Math.floor(i / per) + 1}, value ${(i % per) + 1}`;
-  for (let i = 0; i < values.length; i++) {
-    const problem = valueProblem(values[i], input, channel);
-    if (problem) throw new InputError(say`${place(i, width)}: ${problem}`);
+  function checkAll(all: typeof values | undefined, each: number, check: ValueCheck, setting?: string): void {
+    if (all && all.length !== frames * each)
+      throw new InputError(say`{${setting!}} has ${all.length} values: give ${each} for each of the ${frames} frames`);
+    for (let i = 0; all && i < all.length; i++) {
+      const problem = check(all[i]);
+      if (problem)
+        throw new InputError(say`frame ${Math.floor(i / each) + 1}, value ${(i % each) + 1}: ${problem}`, setting);
+    }
   }
-  const badLevel = trueNoise?.findIndex((level) => !(level >= 0 && level < Infinity)) ?? -1;
-  if (badLevel >= 0)
-    throw new InputError(`${place(badLevel, symbols)}: ${trueNoise![badLevel]} is no noise level`, 'trueVariance');
-  const badGain = channelGains?.findIndex((part) => !Number.isFinite(part)) ?? -1;
-  if (badGain >= 0)
-    throw new InputError(`${place(badGain, width)}: ${channelGains![badGain]} is no channel gain`, 'channelGains');
+  checkAll(values, width, (value) => valueProblem(value, request));
+  checkAll(request.trueNoise, symbols, checkNoiseLevel, 'trueVariance');
+  checkAll(request.channelGains, width, checkChannelGain, 'channelGains');
   if (input === 'bits') return Float32Array.from(values, (bit) => 1 - 2 * bit || 0);
   return channel === 'bec' ? (values as Float32Array).map((value) => value || 0) : (values as Float32Array);
 }

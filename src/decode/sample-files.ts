@@ -4,11 +4,11 @@ import { isPart, mapChunks, type Shape, type ValueCheck } from '../formats/matri
 import { detectFormat, type OpenedMatrix } from '../formats/open-matrix.js';
 import { READING_SETTINGS, type ReadingOptions, SAMPLE_SETTINGS } from '../formats/settings.js';
 import { zeroOf } from '../formats/words.js';
-import { frameSymbols, hasComplexSymbols, hasPilots } from '../link/modulation.js';
+import { frameSymbols } from '../link/modulation.js';
 import { InputError, type Note, say } from '../options/errors.js';
 import { checkOptions, type OptionsOf, pickSettings } from '../options/setting.js';
 import { refuseValue } from '../options/values.js';
-import { type DecodeOptions, receivingChannel, valueProblem } from './request.js';
+import { checkChannelGain, checkNoiseLevel, type DecodeOptions, signalOf, valueProblem } from './request.js';
 
 /** The options of `openSamples`: how to read the file, and what its values are. */
 export interface SampleFileOptions
@@ -64,22 +64,22 @@ export async function openSamples(
   bits: number,
   options: SampleFileOptions = {},
 ): Promise<FrameFile> {
-  const { input = 'samples', modulation, hasChannelGains } = options;
+  const { modulation, hasChannelGains } = options;
   checkOptions(READING_SETTINGS, pickSettings(options, READING_SETTINGS));
-  const channel = receivingChannel({ input, channel: options.channel });
+  const signal = signalOf(options);
+  const { input, channel, hasSymbols, pilots } = signal;
   const isSoft = input === 'llr' || channel === 'awgn';
   if (options.offset !== undefined && !(isSoft && Number.isFinite(options.offset)))
     refuseValue('offset', options.offset, 'a number, with samples of awgn or LLRs');
-  const hasSymbols = input === 'samples' && channel === 'awgn';
-  const hasPairs = hasSymbols && (hasComplexSymbols(modulation) || hasPilots(options));
-  const symbolsName = `the ${modulation ?? 'bpsk'} symbols in ${bits} bits${hasPilots(options) ? ', with their pilots' : ''}`;
+  const hasPairs = Boolean(signal.modulation ?? pilots);
+  const symbolsName = `the ${modulation ?? 'bpsk'} symbols in ${bits} bits${pilots ? ', with their pilots' : ''}`;
   return inFile(source, async (notes) => {
     const reading: FrameReading = {
       ...{ ...options, notes, content: input === 'bits' ? 'bits' : 'reals', erasures: channel === 'bec' },
       complex: hasPairs ? 'expected' : hasSymbols ? 'allowed' : undefined,
       width: hasPairs ? frameSymbols(options, bits) : bits,
       widthName: hasPairs ? symbolsName : Number.isInteger(Math.log2(bits)) ? 'N' : 'E',
-      check: (value) => valueProblem(Math.fround(value), input, channel),
+      check: (value) => valueProblem(Math.fround(value), signal),
     };
     const matrix = await openFrameMatrix(source, reading);
     const first = await peek(matrix);
@@ -146,16 +146,14 @@ export async function openChannelGains(
   frames: number,
   options: ReadingOptions = {},
 ): Promise<FrameFile> {
-  const check: ValueCheck = (part) =>
-    Number.isFinite(Math.fround(part)) ? undefined : `${part} is no channel gain: use 0 for a lost symbol`;
   // One flag names an array, or in a table its columns.
   const isTable = ['text', 'npy'].includes(await inFile(source, () => detectFormat(source, options)));
   const column = options.column ?? (isTable ? options.variable : undefined);
-  const reading = { ...options, column, check, width: symbols, complex: 'expected', picker: 'gainsVariable' } as const;
+  const reading = { ...options, column, width: symbols, check: checkChannelGain, picker: 'gainsVariable' };
   const forms = [symbols, 1].flatMap((width) =>
     (['allowed', 'expected'] as const).map((complex) => ({ width, complex })),
   );
-  return openBeside(source, frames, reading, 'gains', forms);
+  return openBeside(source, frames, { ...reading, complex: 'expected' }, 'gains', forms);
 }
 
 /** Opens a file of true noise levels, for the genies: `frames` frames with a σ² for each of `symbols` symbols. */
@@ -165,9 +163,7 @@ export function openNoiseLevels(
   frames: number,
   options: ReadingOptions = {},
 ): Promise<FrameFile> {
-  const check: ValueCheck = (level) =>
-    level >= 0 && level < Infinity ? undefined : `${level} is no noise level: use numbers from 0`;
-  return openBeside(source, frames, { ...options, width: symbols, check }, 'noise levels');
+  return openBeside(source, frames, { ...options, width: symbols, check: checkNoiseLevel }, 'noise levels');
 }
 
 /** One frame of complex symbols, with 0 where data goes, as re, im. A file of real numbers holds real pilots. */

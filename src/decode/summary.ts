@@ -1,11 +1,11 @@
+import betainc from '@stdlib/math-base-special-betainc';
 import { checkedBits } from '../code/message-layout.js';
 import { takesSetting } from '../decoders/decoders.js';
 import { findNoiseAxis } from '../link/noise.js';
 import { InputError, type Note, say } from '../options/errors.js';
 import type { Decoded, Receiver } from './decoder.js';
-import { chanceOfPass, mayBeChance, PassEvidence } from './pass-evidence.js';
 import type { DecodeOptions } from './request.js';
-import { framesPerBlock } from './scale/front-end.js';
+import { framesPerBlock } from './scale/scale.js';
 import { NO_SIGNAL_CAUSES, type NoSignalCause } from './scale/signal.js';
 
 // What is said of a decoded file.
@@ -55,7 +55,6 @@ export class DecodeSummary {
   private qpFailures = 0;
   private readonly withoutSignal = new Map<NoSignalCause, { frames: number; first: number }>();
   private first?: Decoded;
-  private readonly evidence = new PassEvidence();
   private startingNoise: number | null = null;
   private gain: number | null = null;
   private otherGains = { frames: 0, least: Infinity, most: 0 };
@@ -65,8 +64,7 @@ export class DecodeSummary {
     private readonly options: DecodeOptions,
   ) {}
 
-  add(decoded: Decoded, values: Float32Array): void {
-    if (this.receiver.code.crc === 'none') this.evidence.add(decoded, values, this.options.input === 'bits');
+  add(decoded: Decoded): void {
     this.first ??= decoded;
     if (this.gain === null && decoded.noSignal.includes(0)) this.gain = decoded.gain;
     this.startingNoise = decoded.startingNoise;
@@ -140,13 +138,18 @@ export class DecodeSummary {
     const { crc } = this.receiver.code;
     const isBlind = this.receiver.candidates[0].blind;
     const bits = isBlind ? 8 : checkedBits(this.receiver.code);
-    const odds = Math.round(1 / chanceOfPass(bits, this.tries()));
+    // The chance that at least one of so many wrong words passes the CRC.
+    const chanceIn = (tries: number): number => 1 - (1 - 2 ** -bits) ** tries;
+    const odds = Math.round(1 / chanceIn(this.tries()));
     if (isBlind)
       lines.push(
         say`with no {rnti} only 8 of the CRC's 24 bits are checked, which is 65536 times weaker: about 1 wrong frame in ${odds} passes, with a random RNTI`,
       );
-    // The shorter lists before the last have their chances too.
-    const isChance = crc !== 'none' && mayBeChance(this.passed, live, chanceOfPass(bits, 1.5 * this.tries()));
+    // Frames of another code would pass this often one time in a hundred. The shorter lists before the last try too.
+    const isChance =
+      crc !== 'none' &&
+      this.passed > 0 &&
+      betainc(chanceIn(1.5 * this.tries()), this.passed, live - this.passed + 1) > 0.01;
     if (isChance && !isBlind)
       lines.push(
         `warning: about 1 wrong frame in ${odds} passes ${bits} CRC bits here, so ${this.passed} of ${live} may be chance, and do not show that the code is right`,
@@ -158,7 +161,7 @@ export class DecodeSummary {
         ...this.causes().map((cause) => say`  - ${cause}`),
       );
     else if (crc === 'none' && failed > live / 10) lines.push(say`besides noise, frames fail from ${MISSING_CRC}`);
-    return [...lines, ...this.evidence.warnings()];
+    return lines;
   }
 
   /** How many words a frame offers to the CRC. */

@@ -1,23 +1,23 @@
-import { findCells, type CellBlock, type CellSearchOptions } from '../../decode/cells.js';
-import { decodeFile, type DecodedBatch, type DecodeFileOptions } from '../../decode/decode-file.js';
+import { type CellBlock, type CellSearchOptions, findCells } from '../../decode/cells.js';
+import { type DecodedBatch, decodeFile, type DecodeFileOptions } from '../../decode/decode-file.js';
 import { readCodeFiles } from '../../decode/option-files.js';
-import { parseRequest, receivingChannel } from '../../decode/request.js';
+import { parseRequest, signalOf } from '../../decode/request.js';
 import type { DecoderName } from '../../decoders/decoders.js';
 import { defaultDecoder } from '../../decoders/settings.js';
 import { describeCode, fileCode } from '../../design/make-code.js';
 import { SET_SETTINGS } from '../../formats/settings.js';
 import {
-  createDecoder,
-  InputError,
-  sourceOfBlob,
-  tracksNoise,
   type Backend,
   type ByteSource,
   type CodeOptions,
+  createDecoder,
   type Decoded,
   type Decoder,
   type DecoderOptions,
+  InputError,
   type Modulation,
+  sourceOfBlob,
+  tracksNoise,
 } from '../../index.js';
 import { CHANNELS } from '../../link/channel.js';
 import type { Note } from '../../options/errors.js';
@@ -94,7 +94,7 @@ export async function decodeDropped(
   const asked = { ...fields, ...set, ...named };
   const codeOptions = codeFile ? await readCodeFiles(asked, { ...hooks, open }) : fields;
   const code = await fileCode({ ...codeOptions, ...hooks, channel: reading.channel });
-  const { level, showsNoise } = CHANNELS[receivingChannel(reading)];
+  const { level, showsNoise } = CHANNELS[signalOf(reading).channel];
   const { whole, warnings } = await decodeFile(source, code, {
     ...settings,
     ...reading,

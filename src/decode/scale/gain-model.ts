@@ -1,5 +1,5 @@
 import erfc from '@stdlib/math-base-special-erfc';
-import { Binner, type Histogram } from './histogram.js';
+import { binner, type Histogram } from './histogram.js';
 
 // The likelihood of a gain g. A value is g·(a + noise), where a is one of the modulation's levels, and the noise is
 // Gaussian: either of one variance, or of a mixture of variances whose shares are fitted to the same values by EM.
@@ -76,56 +76,56 @@ function addRows(table: Float64Array, rows: Int32Array, weights: Float64Array, s
   }
 }
 
-export class GainModel {
-  readonly binner: Binner;
+export interface GainModel {
   /** The magnitudes of the signal, scaled to power 1. */
-  readonly levels: number[];
-  private readonly variances: number[];
-  /** For each bin of value ÷ gain, the density under each of `variances`, and its logarithm under each single one. */
-  private readonly densities: Float64Array;
-  private readonly singleLogDensities: Float64Array;
-  private readonly rows: number;
-
-  /** @param levelCount How many magnitudes the signal takes on one axis: 1, 3, 5… times the least. */
-  constructor(levelCount: number) {
-    const odd = Array.from({ length: levelCount }, (_, i) => 2 * i + 1);
-    this.levels = odd.map((level) => level / Math.sqrt((4 * levelCount ** 2 - 1) / 3));
-    this.binner = new Binner(levelCount === 1 ? 16 : 32);
-    this.rows = (OCTAVES_BELOW + OCTAVES_ABOVE) * this.binner.binsPerOctave;
-    this.variances = mixedVariances(levelCount === 1);
-    this.densities = this.tabulate(this.variances);
-    this.singleLogDensities = this.tabulate(SINGLE_VARIANCES).map(Math.log);
-  }
-
-  private tabulate(variances: number[]): Float64Array {
-    const { rows, levels, binner } = this;
-    const table = new Float64Array(rows * variances.length);
-    const edge = (row: number): number => 2 ** ((row - 0.5) / binner.binsPerOctave - OCTAVES_BELOW);
-    variances.forEach((variance, column) => {
-      const scale = 1 / Math.sqrt(2 * variance);
-      const beyond = (size: number): number =>
-        levels.reduce((sum, level) => sum + erfc((size - level) * scale) + erfc((size + level) * scale), 0) /
-        (2 * levels.length);
-      let above = beyond(edge(0));
-      for (let row = 0; row < rows; row++) {
-        const next = above > 0 ? beyond(edge(row + 1)) : 0;
-        table[row * variances.length + column] = Math.max(LEAST_DENSITY, (above - next) / (edge(row + 1) - edge(row)));
-        above = next;
-      }
-    });
-    return table;
-  }
-
+  levels: number[];
+  binsPerOctave: number;
+  histogramOf: ReturnType<typeof binner>;
   /** The best noise for the gain at the centre of a bin. */
-  fit({ bins, counts, total }: Histogram, gainBin: number, iterations: number): Fit {
-    const { densities, singleLogDensities, variances, rows, binner } = this;
-    const natsPerBin = Math.LN2 / binner.binsPerOctave;
+  fit(histogram: Histogram, gainBin: number, iterations: number): Fit;
+}
+
+/** A function of one number that works each result out once. */
+export function remembered<Result>(of: (key: number) => Result): (key: number) => Result {
+  const known = new Map<number, Result>();
+  return (key) => known.get(key) ?? known.set(key, of(key)).get(key)!;
+}
+
+/** For each bin of value ÷ gain, a row of the density under each variance. */
+function tabulate(levels: number[], binsPerOctave: number, variances: number[]): Float64Array {
+  const rows = (OCTAVES_BELOW + OCTAVES_ABOVE) * binsPerOctave;
+  const table = new Float64Array(rows * variances.length);
+  const edge = (row: number): number => 2 ** ((row - 0.5) / binsPerOctave - OCTAVES_BELOW);
+  variances.forEach((variance, column) => {
+    const scale = 1 / Math.sqrt(2 * variance);
+    const beyond = (size: number): number =>
+      levels.reduce((sum, level) => sum + erfc((size - level) * scale) + erfc((size + level) * scale), 0) /
+      (2 * levels.length);
+    let above = beyond(edge(0));
+    for (let row = 0; row < rows; row++) {
+      const next = above > 0 ? beyond(edge(row + 1)) : 0;
+      table[row * variances.length + column] = Math.max(LEAST_DENSITY, (above - next) / (edge(row + 1) - edge(row)));
+      above = next;
+    }
+  });
+  return table;
+}
+
+/** The model of a signal that takes so many magnitudes on one axis: 1, 3, 5… times the least. */
+export const gainModel = remembered((levelCount): GainModel => {
+  const levels = Array.from({ length: levelCount }, (_, i) => (2 * i + 1) / Math.sqrt((4 * levelCount ** 2 - 1) / 3));
+  const [binsPerOctave, variances] = [levelCount === 1 ? 16 : 32, mixedVariances(levelCount === 1)];
+  const densities = tabulate(levels, binsPerOctave, variances);
+  const singleLogDensities = tabulate(levels, binsPerOctave, SINGLE_VARIANCES).map(Math.log);
+  const [rows, natsPerBin] = [densities.length / variances.length, Math.LN2 / binsPerOctave];
+
+  function fit({ bins, counts, total }: Histogram, gainBin: number, iterations: number): Fit {
     let constant = -total * gainBin * natsPerBin;
     // The loops below take four bins at a time, so empty ones follow the last.
     const rowOf = new Int32Array(4 * Math.ceil(bins.length / 4));
     const weights = new Float64Array(rowOf.length);
     for (let i = 0; i < bins.length; i++) {
-      const row = bins[i] - gainBin + OCTAVES_BELOW * binner.binsPerOctave;
+      const row = bins[i] - gainBin + OCTAVES_BELOW * binsPerOctave;
       // Past the table, the density falls with the size of the outlier.
       if (row >= rows) constant -= counts[i] * (row - rows + 1) * natsPerBin;
       rowOf[i] = Math.max(0, Math.min(rows - 1, row));
@@ -153,40 +153,39 @@ export class GainModel {
       ? { logLikelihood: constant + single, variances: [SINGLE_VARIANCES[singles.indexOf(single)]], shares: [1] }
       : { logLikelihood: constant + mixed, variances, shares };
   }
+  return { levels, binsPerOctave, histogramOf: binner(binsPerOctave), fit };
+});
 
-  /** Moves a gain off the grid of bins, by EM under a fit's noise. */
-  refine({ counts, means }: Histogram, gain: number, { variances, shares }: Fit, iterations: number): number {
-    const used = variances.flatMap((variance, l) =>
-      shares[l] > 1e-3 ? [{ variance, height: shares[l] / Math.sqrt(variance) }] : [],
-    );
-    const signed = this.levels.flatMap((level) => [level, -level]);
-    for (let iteration = 0; iteration < iterations; iteration++) {
-      let [matched, energy] = [0, 0];
-      means.forEach((mean, i) => {
-        const value = mean / gain;
-        let [density, match, power] = [LEAST_DENSITY, 0, 0];
-        for (const { variance, height } of used) {
-          for (const level of signed) {
-            const exponent = (value - level) ** 2 / (2 * variance);
-            if (exponent > 40) continue;
-            const term = height * Math.exp(-exponent);
-            density += term;
-            match += (term * level * value) / variance;
-            power += (term * level * level) / variance;
-          }
+/** Moves a gain off the grid of bins, by EM under a fit's noise. */
+export function refineGain(
+  levels: number[],
+  { counts, means }: Histogram,
+  gain: number,
+  fit: Fit,
+  iterations: number,
+): number {
+  const all = fit.variances.map((variance, l) => ({ variance, height: fit.shares[l] / Math.sqrt(variance) }));
+  const used = all.filter((_, l) => fit.shares[l] > 1e-3);
+  const signed = levels.flatMap((level) => [level, -level]);
+  for (let iteration = 0; iteration < iterations; iteration++) {
+    let [matched, energy] = [0, 0];
+    means.forEach((mean, i) => {
+      const value = mean / gain;
+      let [density, match, power] = [LEAST_DENSITY, 0, 0];
+      for (const { variance, height } of used) {
+        for (const level of signed) {
+          const exponent = (value - level) ** 2 / (2 * variance);
+          if (exponent > 40) continue;
+          const term = height * Math.exp(-exponent);
+          density += term;
+          match += (term * level * value) / variance;
+          power += (term * level * level) / variance;
         }
-        matched += (counts[i] * match) / density;
-        energy += (counts[i] * power) / density;
-      });
-      if (energy > 0 && matched > 0) gain *= matched / energy;
-    }
-    return gain;
+      }
+      matched += (counts[i] * match) / density;
+      energy += (counts[i] * power) / density;
+    });
+    if (energy > 0 && matched > 0) gain *= matched / energy;
   }
-}
-
-const models = new Map<number, GainModel>();
-
-export function gainModel(levelCount: number): GainModel {
-  if (!models.has(levelCount)) models.set(levelCount, new GainModel(levelCount));
-  return models.get(levelCount)!;
+  return gain;
 }

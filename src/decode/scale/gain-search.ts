@@ -1,5 +1,5 @@
-import type { Fit, GainModel } from './gain-model.js';
-import { quantileBin, sortedMagnitudes, type Histogram } from './histogram.js';
+import { type Fit, type GainModel, refineGain, remembered } from './gain-model.js';
+import { type Histogram, sortedMagnitudes } from './histogram.js';
 
 /** Gains that are less likely than the best by this many nats add nothing to the mean. */
 const NEGLIGIBLE_NATS = 3;
@@ -10,12 +10,13 @@ const [TELLING_VALUES, ABSURD_SHORTFALL] = [256, 20];
 /** Too large a gain only makes a decoder like min-sum, and too small a one does more harm. This leans toward the first. */
 const UPWARD_NATS = 1.5;
 
+const indexOfMost = (values: number[]): number => values.indexOf(Math.max(...values));
+
 /** The gain of values that have no noise at all, if they have none. */
 export function exactGain({ levels }: GainModel, values: Float32Array): number | undefined {
   const first = Math.abs(values.find((value) => value !== 0) ?? 0);
   const fits = (gain: number): boolean =>
     values.every((value) => value === 0 || levels.some((level) => Math.abs(Math.abs(value) / gain - level) < 1e-5));
-  if (levels.length === 1) return fits(first) ? first : undefined;
   // A short frame of QAM may lack levels, and so fit several gains. Its power is nearest to the right one.
   const candidates = levels.map((level) => first / level).filter(fits);
   if (candidates.length < 2) return candidates[0];
@@ -24,86 +25,71 @@ export function exactGain({ levels }: GainModel, values: Float32Array): number |
   return candidates.sort((a, b) => Math.abs(Math.log(a / rms)) - Math.abs(Math.log(b / rms)))[0];
 }
 
-interface Scored extends Fit {
-  score: number;
+/** By how many nats the best gain beats another: in all, and by the likelihood alone. */
+export type Evidence = { total: number; likelihood: number };
+
+/** Any samples are explained nearly as well by a tiny gain and much noise. But then nobody would have used this code. */
+function hopelessness({ variances, shares }: Fit, bits: number, rate: number, count: number): number {
+  const capacity = variances.reduce((sum, v, l) => sum + shares[l] * Math.min(bits, Math.log2(1 + 1 / v) / 2), 0);
+  const shortfall = (0.9 * Math.min(rate, bits - 0.4)) / capacity;
+  const weight = Math.min(1, count / TELLING_VALUES);
+  const [mild, absurd] = [shortfall, shortfall / ABSURD_SHORTFALL].map((ratio) => Math.max(0, Math.log(ratio)));
+  return HOPELESS_NATS * (weight * mild + (1 - weight) * absurd);
 }
 
-/** The most likely gain of some values, and how much less likely any other is. */
-export class GainSearch {
-  readonly gain: number;
-  private readonly best: Scored;
-  private readonly scored = new Map<number, Scored>();
-  private readonly iterations: number;
+/** The bins at which a search may start. */
+function candidateBins({ bins, counts, total }: Histogram, { levels, binsPerOctave }: GainModel): number[] {
+  const isBinary = levels.length === 1;
+  const quantile = (share: number, left = share * total): number =>
+    bins[counts.findIndex((count) => (left -= count) <= 0)];
+  const [last, candidates] = [quantile(0.95), [] as number[]];
+  const first = Math.max(quantile(isBinary ? 0.05 : 0.1), last - 20 * binsPerOctave);
+  for (let bin = first; bin <= last + 2; bin += isBinary ? 4 : 2) candidates.push(bin);
+  // Samples with next to no noise make a peak that is narrower than those steps.
+  const excess = counts.map(
+    (count, i) => (2 * count - (counts[i - 2] ?? 0) - (counts[i + 2] ?? 0)) / Math.sqrt(count + 4),
+  );
+  return isBinary ? [...candidates, bins[indexOfMost(excess)]] : candidates;
+}
 
-  /** @param rate Payload bits a value. */
-  constructor(
-    private readonly model: GainModel,
-    private readonly histogram: Histogram,
-    private readonly rate: number,
-  ) {
-    // More values resolve smaller differences, so EM must get nearer to its end.
-    this.iterations = Math.ceil(10 + Math.sqrt(histogram.total) / 3);
-    let peak = this.roughPeak();
-    for (const way of [1, -1]) while (this.at(peak + way).score > this.at(peak).score + 0.01) peak += way;
-    this.best = this.at(peak);
+/**
+ * The most likely gain of some values, and how much less likely any other is.
+ * @param rate Payload bits a value.
+ */
+export function searchGain(
+  model: GainModel,
+  histogram: Histogram,
+  rate: number,
+): { gain: number; evidenceAgainst(gain: number): Evidence } {
+  const { binsPerOctave, levels } = model;
+  // More values resolve smaller differences, so EM must get nearer to its end.
+  const iterations = Math.ceil(10 + Math.sqrt(histogram.total) / 3);
+  const fewIterations = Math.ceil(iterations / 4);
+  function scored(bin: number, steps = iterations): Fit & { score: number } {
+    const fit = model.fit(histogram, bin, steps);
+    const cost = hopelessness(fit, Math.log2(2 * levels.length), rate, histogram.total);
+    return { ...fit, score: fit.logLikelihood - cost + (UPWARD_NATS * bin * Math.LN2) / binsPerOctave };
+  }
+  const [at, candidates] = [remembered(scored), candidateBins(histogram, model)];
+  let peak = candidates[indexOfMost(candidates.map((bin) => scored(bin, fewIterations).score))];
+  for (const way of [1, -1]) while (at(peak + way).score > at(peak).score + 0.01) peak += way;
+  const best = at(peak);
 
-    // Where noise nearly hides the signal the peak is a plateau, and its middle is the safer choice.
-    let [weights, moment] = [1, 0];
-    for (const way of [1, -1]) {
-      for (let offset = way; Math.abs(offset) <= model.binner.binsPerOctave; offset += way) {
-        const loss = this.best.score - this.at(peak + offset).score;
-        if (loss > NEGLIGIBLE_NATS) break;
-        weights += Math.exp(-loss);
-        moment += Math.exp(-loss) * offset;
-      }
+  // Where noise nearly hides the signal the peak is a plateau, and its middle is the safer choice.
+  let [weights, moment] = [1, 0];
+  for (const way of [1, -1]) {
+    for (let offset = way; Math.abs(offset) <= binsPerOctave; offset += way) {
+      const loss = best.score - at(peak + offset).score;
+      if (loss > NEGLIGIBLE_NATS) break;
+      weights += Math.exp(-loss);
+      moment += Math.exp(-loss) * offset;
     }
-    const mean = 2 ** ((peak + moment / weights) / model.binner.binsPerOctave);
-    this.gain = weights > 2 ? mean : model.refine(histogram, mean, this.best, Math.ceil(this.iterations / 4));
   }
-
-  /** By how many nats the best gain beats this one: in all, and by the likelihood alone. */
-  evidenceAgainst(gain: number): { total: number; likelihood: number } {
-    const bin = Math.log2(gain) * this.model.binner.binsPerOctave;
-    const [below, above] = [Math.floor(bin), Math.ceil(bin)].map((near) => this.at(near));
+  const mean = 2 ** ((peak + moment / weights) / binsPerOctave);
+  function evidenceAgainst(gain: number): Evidence {
+    const [below, above] = [Math.floor, Math.ceil].map((round) => at(round(Math.log2(gain) * binsPerOctave)));
     const { score, logLikelihood } = below.score > above.score ? below : above;
-    return { total: this.best.score - score, likelihood: this.best.logLikelihood - logLikelihood };
+    return { total: best.score - score, likelihood: best.logLikelihood - logLikelihood };
   }
-
-  private roughPeak(): number {
-    const { histogram, model } = this;
-    const { bins, counts } = histogram;
-    const isBinary = model.levels.length === 1;
-    const candidates = [];
-    const last = quantileBin(histogram, 0.95);
-    const first = Math.max(quantileBin(histogram, isBinary ? 0.05 : 0.1), last - 20 * model.binner.binsPerOctave);
-    for (let bin = first; bin <= last + 2; bin += isBinary ? 4 : 2) candidates.push(bin);
-    // Samples with next to no noise make a peak that is narrower than those steps.
-    const excess = counts.map(
-      (count, i) => (2 * count - (counts[i - 2] ?? 0) - (counts[i + 2] ?? 0)) / Math.sqrt(count + 4),
-    );
-    if (isBinary) candidates.push(bins[excess.indexOf(Math.max(...excess))]);
-    const scores = candidates.map((bin) => this.score(bin, Math.ceil(this.iterations / 4)).score);
-    return candidates[scores.indexOf(Math.max(...scores))];
-  }
-
-  private at(bin: number): Scored {
-    if (!this.scored.has(bin)) this.scored.set(bin, this.score(bin, this.iterations));
-    return this.scored.get(bin)!;
-  }
-
-  /** Any samples are explained nearly as well by a tiny gain and much noise. But then nobody would have used this code. */
-  private score(bin: number, iterations: number): Scored {
-    const fit = this.model.fit(this.histogram, bin, iterations);
-    const bits = Math.log2(2 * this.model.levels.length);
-    const capacity = fit.variances.reduce(
-      (sum, variance, l) => sum + fit.shares[l] * Math.min(bits, Math.log2(1 + 1 / variance) / 2),
-      0,
-    );
-    const shortfall = (0.9 * Math.min(this.rate, bits - 0.4)) / capacity;
-    const weight = Math.min(1, this.histogram.total / TELLING_VALUES);
-    const [mild, absurd] = [shortfall, shortfall / ABSURD_SHORTFALL].map((ratio) => Math.max(0, Math.log(ratio)));
-    const cost = HOPELESS_NATS * (weight * mild + (1 - weight) * absurd);
-    const lean = (UPWARD_NATS * bin * Math.LN2) / this.model.binner.binsPerOctave;
-    return { ...fit, score: fit.logLikelihood - cost + lean };
-  }
+  return { gain: weights > 2 ? mean : refineGain(levels, histogram, mean, best, fewIterations), evidenceAgainst };
 }

@@ -57,24 +57,15 @@ export function findConverter(values: Float32Array): Converter {
   };
 }
 
-export class Binner {
-  private readonly binOfMantissa: Uint8Array;
-  private readonly counts: Uint32Array;
-  private readonly sums: Float64Array;
-  private readonly float = new Float32Array(1);
-  private readonly bits = new Uint32Array(this.float.buffer);
-
-  constructor(readonly binsPerOctave: number) {
-    this.binOfMantissa = Uint8Array.from({ length: 2 ** MANTISSA_BITS }, (_, i) =>
-      Math.round(binsPerOctave * Math.log2(1 + (i + 0.5) / 2 ** MANTISSA_BITS)),
-    );
-    this.counts = new Uint32Array(257 * binsPerOctave);
-    this.sums = new Float64Array(this.counts.length);
-  }
-
-  /** Spreads each value evenly over all that the converter would have turned into it. */
-  count(values: Float32Array, { step, countsZeros, limit, overshoot }: Converter): Histogram {
-    const { binsPerOctave, binOfMantissa, counts, sums, float, bits } = this;
+/** Returns a function that counts values. It spreads each evenly over all that the converter would have turned into it. */
+export function binner(binsPerOctave: number): (values: Float32Array, converter: Converter) => Histogram {
+  const binOfMantissa = Uint8Array.from({ length: 2 ** MANTISSA_BITS }, (_, i) =>
+    Math.round(binsPerOctave * Math.log2(1 + (i + 0.5) / 2 ** MANTISSA_BITS)),
+  );
+  const [counts, sums] = [new Uint32Array(257 * binsPerOctave), new Float64Array(257 * binsPerOctave)];
+  const float = new Float32Array(1);
+  const bits = new Uint32Array(float.buffer);
+  return (values, { step, countsZeros, limit, overshoot }) => {
     let [low, high, dither] = [counts.length, -1, 0];
     for (let i = 0; i < values.length; i++) {
       let size = Math.abs(values[i]);
@@ -101,10 +92,5 @@ export class Binner {
       counts[bin] = sums[bin] = 0;
     }
     return histogram;
-  }
-}
-
-export function quantileBin({ bins, counts, total }: Histogram, share: number): number {
-  let left = share * total;
-  return bins[counts.findIndex((count) => (left -= count) <= 0)];
+  };
 }
