@@ -13,7 +13,7 @@ export function zeroCodeword(): void {
 }
 
 // Appends the CRC to the sent message, applies any precoder, and encodes: x = u·F^⊗n (Arıkan, 2009). A systematic code
-// corrects u until x holds the message; src/code/encoder.ts explains that loop.
+// corrects u until x holds the message; src/code/bits.ts explains that loop.
 export function encode(): void {
   const message = params.sentMessage;
   for (let row = params.crcRows; row < params.crcRowsEnd; row += 4 * (wordCount + 1))

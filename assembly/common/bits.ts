@@ -56,7 +56,7 @@ export function rowParity(row: usize, words: usize, inverts: u32): v128 {
   return v128.and(countOnes(sum), i32x4.splat(1));
 }
 
-/** A mask of the lanes that pass all rows: those of src/code/packed-bits.ts, or of src/code/codeword-checks.ts. */
+/** A mask of the lanes that pass all rows: either kind of src/code/message-layout.ts. */
 export function passesRows(words: usize, rows: usize, rowsEnd: usize, inverts: u32): v128 {
   let failures = i32x4.splat(0);
   for (let row = rows; row < rowsEnd; row += 4 * (wordCount + 1))

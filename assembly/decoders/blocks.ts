@@ -1,4 +1,4 @@
-// Reads the schedule of src/code/schedule.ts, and does the steps that SC and SCAN share.
+// Reads the schedule of src/decoders/blocks.ts, and does the steps that SC and SCAN share.
 
 /** The fields are those of `StepField`, in its order. */
 @unmanaged

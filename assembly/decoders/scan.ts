@@ -4,7 +4,7 @@
 //     left:  f(a, g(b, R right))          right:  g(t, b),  where t = f(a, R left)
 //
 // and answers R = (f(R left, g(b, R right)), g(t, R right)); f is the check node and g the variable node. It follows the
-// schedule of src/code/schedule.ts. Division sets the pace, so t waits in the place of the R that it becomes.
+// schedule of src/decoders/blocks.ts. Division sets the pace, so t waits in the place of the R that it becomes.
 
 function operand(group: usize, address: i32, at: usize): v128 {
   if (address >= 0) return v128.load(group + <usize>address * LANES + at);

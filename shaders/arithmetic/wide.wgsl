@@ -1,11 +1,7 @@
 // The exact rule at any scale. A belief is an LLR, but a size below 2^−SQUEEZE_BITS is squeezed: 2^−(SQUEEZE_BITS + d)
 // is kept as 2^−SQUEEZE_BITS / (1 + d). So order and signs hold, and no product of small beliefs underflows.
-// exact.wgsl says what each function is for.
+// exact.wgsl says what each function is for. What is missing here is as in min-sum.wgsl.
 
-const NEUTRAL = vec4f(0);
-const CERTAIN = vec4f(CERTAIN_LLR);
-const SHORT_OFFSET = 0u;
-const SHORT_DROPPED = LLR_DROPPED_BITS;
 const LEAST_EXPONENT = vec4f(-125);
 
 fn negatedIf(size: vec4f, isNegative: vec4<bool>) -> vec4f { return select(size, -size, isNegative); }
@@ -49,8 +45,6 @@ fn checkNode(a: vec4f, b: vec4f) -> vec4f {
   let squeezed = sizeOfExponent(exponentOfSize(smaller) + exponentOfSize(factor) - 1);
   return negatedIf(select(size, squeezed, isSmallSize(smaller, size, SQUEEZED_LLR)), signsDiffer(a, b));
 }
-
-fn opposite(a: vec4f) -> vec4f { return -a; }
 
 fn fromLlr(llr: vec4f) -> vec4f {
   let squeezed = negatedIf(sizeOfExponent(log2(max(abs(llr), exp2(LEAST_EXPONENT)))), llr < NEUTRAL);

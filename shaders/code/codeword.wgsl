@@ -21,7 +21,7 @@ fn teamTotal(count: u32) -> u32 {
   return total;
 }
 
-// Bit r says whether row r of src/code/packed-bits.ts fails. There are at most 32.
+// Bit r says whether row r of `crcParityRows` fails. There are at most 32.
 fn syndromeOf(message: u32) -> u32 {
   var own = 0u;
   var bit = 1u;
@@ -62,7 +62,7 @@ fn precodeTogether(first: u32, inverse: bool) {
 }
 
 // Appends the CRC to the sent message, applies any precoder, and encodes: x = u·F^⊗n (Arıkan, 2009). A systematic code
-// corrects u until x holds the message; src/code/encoder.ts explains that loop.
+// corrects u until x holds the message; src/code/bits.ts explains that loop.
 @compute @team fn encode() {
   let message = wordsAt(params.sentMessage);
   let codeword = wordsAt(params.codeword);

@@ -28,10 +28,14 @@ fn hardBits(beliefs: vec4f) -> u32 {
 // The decision on the first component alone.
 fn hardBit(beliefs: vec4f) -> u32 { return u32(beliefs.x < NEUTRAL.x); }
 
+// A table's packed bits, from position `at` on.
+fn maskBits(mask: u32, at: u32) -> u32 { return tables[mask + (at >> 5)] >> (at & 31); }
+
+// Which of the low four bits are set.
+fn lowFour(bits: u32) -> vec4<bool> { return (vec4u(bits) & vec4u(1, 2, 4, 8)) != vec4u(0); }
+
 // The beliefs about the opposite bits, where the low four of `bits` are set.
-fn flipped(beliefs: vec4f, bits: u32) -> vec4f {
-  return select(beliefs, opposite(beliefs), (vec4u(bits) & vec4u(1, 2, 4, 8)) != vec4u(0));
-}
+fn flipped(beliefs: vec4f, bits: u32) -> vec4f { return select(beliefs, opposite(beliefs), lowFour(bits)); }
 
 // Dynamic frozen bits; see src/code/precoder.ts. The stage needs the tables `precoderMasks` and `informationMask`.
 

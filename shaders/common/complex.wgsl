@@ -1,4 +1,4 @@
-// Complex numbers as (re, im), and the tables of src/link/stages/frame.ts.
+// Complex numbers as (re, im), and the tables of src/link/stages/demap.ts.
 
 fn times(a: vec2f, b: vec2f) -> vec2f { return vec2f(a.x * b.x - a.y * b.y, a.x * b.y + a.y * b.x); }
 

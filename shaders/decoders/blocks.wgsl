@@ -1,4 +1,4 @@
-// Reads the schedule of src/code/schedule.ts, and does the steps that SC and SCAN share. Steps work on nodes in memory,
+// Reads the schedule of src/decoders/blocks.ts, and does the steps that SC and SCAN share. Steps work on nodes in memory,
 // down to blocks of BLOCK_LEAVES, which are decoded in registers. Within those, nodes are numbered as in a heap: the
 // root is 1, and the children of i are 2i and 2i + 1.
 // The stage needs the tables `steps`, `nodes` and `informationMask`, and the region `decided`.
@@ -38,10 +38,7 @@ fn blockNode(step: Step) -> u32 { return (params.length + step.position) / BLOCK
 fn nodeOperand(node: u32) -> i32 { return bitcast<i32>(tables[params.nodes + NODE_FIELDS * node + NODE_OPERAND]); }
 
 // A bit for each frozen leaf of a node of `size`, at most 32. Higher bits mean nothing.
-fn frozenLeaves(node: u32, size: u32) -> u32 {
-  let position = node * size - params.length;
-  return ~tables[params.informationMask + (position >> 5)] >> (position & 31);
-}
+fn frozenLeaves(node: u32, size: u32) -> u32 { return ~maskBits(params.informationMask, node * size - params.length); }
 
 fn decidedAt(step: Step) -> u32 { return wordsAt(params.decided) + (step.position >> 5); }
 

@@ -32,7 +32,7 @@ fn fromLeaves(x: Halves) -> vec4f { return fromPairs(x).xzyw; }
 fn turnAtLeaves(node: u32, pairs: u32, free: u32) -> u32 {
   let l = asPairs(quad(node));
   let pairL = asLeaves(fromPairs(towardU(l, asPairs(lastR(pairs)))));
-  let leafR = asLeaves(select(CERTAIN, NEUTRAL, (vec4u(free) & vec4u(1, 2, 4, 8)) != vec4u(0)));
+  let leafR = asLeaves(select(CERTAIN, NEUTRAL, lowFour(free)));
   let pairR = fromLeaves(towardX(pairL, leafR));
   setQuad(pairs, pairR);
   setQuad(node, fromPairs(towardX(l, asPairs(pairR))));

@@ -1,7 +1,7 @@
 // The choice of SC-flip decoding (Afisiadis et al., 2014): the decision with the smallest |LLR| that has not been inverted
 // yet. A block that passes its CRC keeps its last choice.
 
-// src/code/codeword-checks.ts describes the rows.
+// src/code/message-layout.ts describes the rows.
 fn passesChecks(codeword: u32) -> bool {
   var failures = 0u;
   for (var row = params.checks; row < params.checksEnd; row += params.wordCount + 1) {

@@ -60,13 +60,11 @@ fn bitPriorsOf(bitPriors: u32, t: u32) -> mat2x4f {
   return pZero;
 }
 
-fn bitsOf(label: u32) -> vec4<bool> { return ((vec4u(label) >> vec4u(0, 1, 2, 3)) & vec4u(1)) != vec4u(0); }
-
 // The probability of the point with this label, on each axis.
 fn priorAt(pZero: mat2x4f, label: u32) -> vec2f {
   let isUsed = vec4u(0, 1, 2, 3) < vec4u(AXIS_BITS);
-  let first = select(vec4f(1), select(pZero[0], 1 - pZero[0], bitsOf(label)), isUsed);
-  let second = select(vec4f(1), select(pZero[1], 1 - pZero[1], bitsOf(label)), isUsed);
+  let first = select(vec4f(1), select(pZero[0], 1 - pZero[0], lowFour(label)), isUsed);
+  let second = select(vec4f(1), select(pZero[1], 1 - pZero[1], lowFour(label)), isUsed);
   return vec2f(first.x * first.y * first.z * first.w, second.x * second.y * second.z * second.w);
 }
 

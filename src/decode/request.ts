@@ -9,7 +9,7 @@ import {
 } from '../decoders/decoders.js';
 import type { DecodeJob } from '../engine/backend.js';
 import type { CallOptions } from '../engine/frames.js';
-import type { Csi } from '../estimators/gains/gains.js';
+import type { Csi } from '../estimators/gains.js';
 import type { ValueCheck } from '../formats/matrix.js';
 import { CHANNEL_KINDS, CHANNEL_SETTINGS, type ChannelKind, stationaryChannel } from '../link/channel.js';
 import { type Modulation, symbolsPerFrame } from '../link/constellations.js';

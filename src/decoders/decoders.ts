@@ -1,6 +1,6 @@
 import type { HostKernel } from '../engine/plan/frame-view.js';
 import { trueNoise } from '../engine/plan/regions.js';
-import { type Csi, GAIN_SETTINGS } from '../estimators/gains/gains.js';
+import { type Csi, GAIN_SETTINGS } from '../estimators/gains.js';
 import { hmm } from '../estimators/hmm/hmm.js';
 import { solveMix, solveWindow } from '../estimators/windows/solve-window.js';
 import { sliding, weighted, WINDOW_SETTINGS } from '../estimators/windows/windows.js';

@@ -130,11 +130,10 @@ export interface Estimator {
   /** Stages that estimate the `noise` region once more, from a finished frame. Only for those that use the samples. */
   track?(setup: DecoderSetup, feedback?: Feedback): Stage[];
   /** For windows: further regions that the track's stages leave, with ẑ² as `zSquared`, and how to read them. */
-  window?: {
-    regions: Regions;
-    report(frame: FrameView, symbols: number, alpha: number): { halfWindow: number; taps: Float32Array };
-  };
+  window?: { regions: Regions; report(frame: FrameView, symbols: number, alpha: number): WindowReport };
 }
+
+export type WindowReport = { halfWindow: number; taps: Float32Array };
 
 /** WGSL promises nothing about infinities, so every product of ratios is held within 2^±60. */
 export const RATIO_BITS = 60;

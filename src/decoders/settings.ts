@@ -1,5 +1,5 @@
 import type { PolarCode } from '../code/polar-code.js';
-import type { Csi } from '../estimators/gains/gains.js';
+import type { Csi } from '../estimators/gains.js';
 import { builtInKind, CHANNELS, type ChannelShape } from '../link/channel.js';
 import { hasPilots, type Link } from '../link/modulation.js';
 import { InputError, say } from '../options/errors.js';

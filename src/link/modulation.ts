@@ -3,7 +3,6 @@ import type { CheckedOf, OtherSettings, SettingTable } from '../options/setting.
 import { numberIn, oneOf, refuseValue, type ValueType, wholeNumber } from '../options/values.js';
 import { type Modulation, MODULATIONS, symbolsPerFrame } from './constellations.js';
 import { GENERATORS } from './random.js';
-import { range } from './tools.js';
 
 const FADINGS = ['none', 'rayleigh', 'clarke'] as const;
 
@@ -141,19 +140,26 @@ export interface PilotLayout {
 /** For a frame of `bits` bits sent. */
 export function pilotLayout({ modulation, pilots: spacing, pilotFile }: Link, bits: number): PilotLayout {
   const symbols = symbolsPerFrame(bits, modulation);
-  const pilotAfter = (sent: number): number[] => (spacing && sent % spacing === 0 ? [Math.SQRT1_2, Math.SQRT1_2] : []);
-  const pattern = pilotFile ?? [...pilotAfter(0), ...range(symbols).flatMap((i) => [0, 0, ...pilotAfter(i + 1)])];
-  const length = pattern.length / 2;
-  const isData = (place: number): boolean => pattern[2 * place] === 0 && pattern[2 * place + 1] === 0;
-  const [data, pilots] = [range(length).filter(isData), range(length).filter((place) => !isData(place))];
+  const even = spacing ? [Math.SQRT1_2, Math.SQRT1_2] : [];
+  for (let sent = 1; sent <= symbols; sent++) {
+    even.push(0, 0);
+    if (spacing && sent % spacing === 0) even.push(Math.SQRT1_2, Math.SQRT1_2);
+  }
+  const pattern = pilotFile ?? even;
+  const [data, pilots, values]: number[][] = [[], [], []];
+  for (let place = 0; 2 * place < pattern.length; place++) {
+    const [re, im] = [Math.fround(pattern[2 * place]), Math.fround(pattern[2 * place + 1])];
+    (re || im ? pilots : data).push(place);
+    if (re || im) values.push(re, im);
+  }
   if (data.length !== symbols) {
     throw new InputError(
       `the pilots leave ${data.length} places for data, and a frame has ${symbols} data symbols: put a 0 at the place of each`,
       'pilotFile',
     );
   }
-  const values = pilots.flatMap((place) => [pattern[2 * place], pattern[2 * place + 1]]).map(Math.fround);
-  return { length, data, pilots, values, neighbours: pilots.map((place, i) => Math.min(place - i, symbols - 1)) };
+  const neighbours = pilots.map((place, i) => Math.min(place - i, symbols - 1));
+  return { length: pattern.length / 2, data, pilots, values, neighbours };
 }
 
 /** The symbols of a frame, pilots included. */

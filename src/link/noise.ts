@@ -25,7 +25,7 @@ import {
   varianceFromEsn0,
 } from './channel.js';
 import { bitsPerSymbol } from './constellations.js';
-import { hasComplexSymbols, type Link, LINK_SETTINGS } from './modulation.js';
+import { hasComplexSymbols, isFading, type Link, LINK_SETTINGS } from './modulation.js';
 import {
   COMMON_PROFILE_SETTINGS,
   NOISE_PROFILES,
@@ -96,10 +96,7 @@ export function noiseAxis(options: NoiseOptions<unknown>): NoiseAxis {
   );
 }
 
-export function channelKind<Name extends string>(
-  given: Name | undefined,
-  axis: NoiseAxis | undefined,
-): Name | ChannelKind {
+export function channelKind<Name extends string = never>(given?: Name, axis?: NoiseAxis): Name | ChannelKind {
   const implied = channelOfLevel(axis);
   if (given === undefined) return implied ?? 'awgn';
   const { level, showsNoise } = CHANNELS[builtInKind(given)];
@@ -142,7 +139,9 @@ function channelOf(shape: ChannelShape, noise: number): Channel {
 
 /** The first setting that gives a link a gain or pilots. */
 const gainSetting = (link: Link): string | undefined =>
-  (['fading', 'phaseNoise', 'carrierOffset', 'pilots', 'pilotFile'] as const).find((name) => link[name]);
+  isFading(link)
+    ? 'fading'
+    : (['phaseNoise', 'carrierOffset', 'pilots', 'pilotFile'] as const).find((name) => link[name]);
 
 /** The channel at one value of an axis. `rate` is payload bits over bits sent. */
 export function noisePoint(shape: ChannelShape, axis: NoiseAxis, value: number, rate: number): NoisePoint {

@@ -109,6 +109,7 @@ test.each([
   { modulation: 'pi2bpsk', decoder: 'hmm-scl', profile: 'impulsive', impulsePower: 10 },
   { modulation: 'qam64', decoder: 'genie-scl', variance: 0.002, precoder: 'random' },
   { modulation: 'qpsk', decoder: 'sc', crc: 'none', e: 200 },
+  { modulation: 'qpsk', decoder: 'sc-flip' },
   { modulation: 'qam256', decoder: 'bp', variance: 0 },
 ])('tracking decodes a clear link with %j', async ({ decoder: name, precoder, e, crc = 'crc11', ...given }) => {
   const code = await makeCode({ n: 256, k: 100, e, crc, precoder, permutation: 1 });
@@ -133,8 +134,8 @@ test.each([
 
 test.each([
   [{ csi: 'tracked' }, /`csi: 'tracked'` starts from pilots/],
-  [{ fading: 'clarke' }, /takes a `doppler`/],
-  [{ doppler: 0.01 }, /takes a `doppler`/],
+  [{ fading: 'clarke' }, /`doppler`.* both or neither/],
+  [{ doppler: 0.01 }, /`doppler`.* both or neither/],
   [{ pilots: 4, pilotFile: [1, 0] }, /both place the pilots/],
   [{ pilotFile: [1, 0, 0, 0] }, /leave 1 places for data, and a frame has 32/],
   [{ pilotFile: [0, 0] }, /at least one pilot/],

@@ -1,7 +1,6 @@
 import { expect, test } from 'vitest';
-import { listLayout, listTraffic } from '../../src/decoders/list/layout.js';
 import { listLeaves } from '../../src/decoders/list/leaves.js';
-import { MAX_LIST } from '../../src/decoders/list/list.js';
+import { listLayout, listTraffic, MAX_LIST } from '../../src/decoders/list/list.js';
 import { makeCode } from '../../src/index.js';
 import { stationaryChannel } from '../../src/link/channel.js';
 import { countingGpu } from '../support/backends.js';

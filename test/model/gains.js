@@ -1,6 +1,6 @@
 // The gain tracker, literally and in f64: dense Gaussian conditioning in place of Kalman filters, and moments in place of
 // the closed forms of expectation propagation. A complex number is [re, im].
-import { GAIN_TRACKER, NOISE_SHARES } from '../../src/estimators/gains/models.js';
+import { GAIN_TRACKER, NOISE_SHARES } from '../../src/estimators/gains.js';
 import { range, sum } from '../support/numbers.js';
 
 const times = ([a, b], [c, d]) => [a * c - b * d, a * d + b * c];

@@ -1,5 +1,5 @@
 // The rough estimate and the test of fit of docs/tracking.md, in f64.
-import { FIT, ROUGH, ROUGH_BLOCK } from '../../src/estimators/hmm/rough.js';
+import { FIT, ROUGH, ROUGH_BLOCK } from '../../src/estimators/hmm/hmm.js';
 import { range, sum } from '../support/numbers.js';
 
 const mean = (values) => sum(values) / values.length;

@@ -26,7 +26,7 @@ function followPaths(): usize {
   return count;
 }
 
-/** The rows are those of src/code/codeword-checks.ts. */
+/** The rows are those of src/code/message-layout.ts. */
 function passes(codeword: usize): bool {
   for (let row = params.checks; row < params.checksEnd; row += 4 + 4 * wordCount) {
     let covered = load<u32>(row);

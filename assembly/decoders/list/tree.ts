@@ -1,7 +1,7 @@
 // A list's paths at a leaf. Each field is an array, which a path's `at`, four times its place, indexes. So a vector holds
 // one field of four paths.
 
-/** A leaf of src/code/list-schedule.ts. The fields are those of `LeafField`, in its order. */
+/** A leaf of src/decoders/list/leaves.ts. The fields are those of `LeafField`, in its order. */
 @unmanaged
 export class Leaf {
   kind: u32;

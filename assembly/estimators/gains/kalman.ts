@@ -1,4 +1,4 @@
-// A Kalman filter (Kalman, 1960) on four frames, for the processes of src/estimators/gains/models.ts.
+// A Kalman filter (Kalman, 1960) on four frames, for the processes of src/estimators/gains.ts.
 
 /** The means of the gain and of its slope, and their covariances. */
 @unmanaged

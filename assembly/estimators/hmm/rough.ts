@@ -2,7 +2,7 @@
 //
 // A block's e is the weighted mean of (|y| − 1)² over its samples. An exponential smoother runs over e forwards and then
 // backwards, giving s. A block's level is σ² = mean(e) + k·(s − mean(e)), where k is the Wiener gain for the drift that
-// the covariance of neighbouring e shows. src/estimators/hmm/rough.ts has the numbers.
+// the covariance of neighbouring e shows. src/estimators/hmm/hmm.ts has the numbers.
 
 const SAMPLES = memory.data<f32>([-MAX_SAMPLE, MAX_SAMPLE]);
 

@@ -84,7 +84,7 @@ fn listLeaf(leaf: u32) {
   var added = 0u;
   history = path.history;
   if (IS_PRECODED) { added = addedBit(leaf); }
-  if (((tables[params.informationMask + (leaf >> 5)] >> (leaf & 31)) & 1) != 0) {
+  if ((maskBits(params.informationMask, leaf) & 1) != 0) {
     fork(metrics, added);
   } else {
     path.metric = metrics[added];
@@ -93,7 +93,7 @@ fn listLeaf(leaf: u32) {
   workWords[bitsAt(1, leaf, own)] = path.bit;
 }
 
-// src/code/codeword-checks.ts describes the rows.
+// src/code/message-layout.ts describes the rows.
 fn pathFailsChecks(codeword: u32) -> bool {
   var failures = 0u;
   for (var row = params.checks; row < params.checksEnd; row += params.wordCount + 1) {

@@ -7,7 +7,7 @@ const OPTION_NUMBER = i32(LARGEST_LEAF - 1);
 const SIGN = i32(-0x80000000);
 const QUAD_BITS = vec4u(1, 2, 4, 8);
 
-// A leaf of src/code/list-schedule.ts, and where it stands in the tables.
+// A leaf of src/decoders/list/leaves.ts, and where it stands in the tables.
 struct Leaf { at: u32, kind: u32, size: u32, position: u32, informationBits: u32 }
 
 // Besides its metric and its offer: the metric of the path that it would add to the list, by taking option `key`.

@@ -104,7 +104,7 @@ fn goUp(top: u32, count: u32) {
 
 fn codewordAt(place: u32, w: u32) -> u32 { return pathWord(place, recordOf(params.length) + 1 + w); }
 
-// The rows are those of src/code/codeword-checks.ts. Four of them share each load of the codeword.
+// The rows are those of src/code/message-layout.ts. Four of them share each load of the codeword.
 fn passes(place: u32) -> bool {
   let rowWords = params.wordCount + 1;
   for (var row = params.checks; row < params.checksEnd; row += 4 * rowWords) {

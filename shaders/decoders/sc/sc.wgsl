@@ -135,7 +135,7 @@ fn ascend(leaf: u32, top: u32) {
     let belief = childBeliefs(pair, pair.yyyy, 1, leaf, 0);
     var bit = 0u;
     if (IS_PRECODED) { bit = addedBit(leaf); }
-    if (((tables[params.informationMask + (leaf >> 5)] >> (leaf & 31)) & 1) != 0) {
+    if ((maskBits(params.informationMask, leaf) & 1) != 0) {
       let own = (hardBits(belief) & 1) ^ u32(leaf == inverted);
       if (params.margins != UNUSED) { setValue(params.margins + leaf, abs(toLlr(belief).x)); }
       if (IS_PRECODED) { remember(own ^ bit); }

@@ -1,4 +1,4 @@
-// A Kalman filter (Kalman, 1960) for the processes of src/estimators/gains/models.ts. The components of a vector are four
+// A Kalman filter (Kalman, 1960) for the processes of src/estimators/gains.ts. The components of a vector are four
 // filters, each with a process of its own. The stage needs the table `transitions` and the regions `seen` and `doubt`.
 
 // The means of the gain and of its slope, and their covariances.

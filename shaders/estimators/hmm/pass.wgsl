@@ -86,7 +86,7 @@ fn demapComplex(t: u32, reading: Reading, weights: States) {
       let excess = excessAt(reading.symbol, label)[axis];
       let drifting = total(each(ofLevels, flooredExp2(model.slopes * -excess)));
       let steady = exp2(max(-steadySlope * excess, LEAST_BITS));
-      let isOne = vec4f(bitsOf(label));
+      let isOne = vec4f(lowFour(label));
       zeros += mat2x4f(drifting * (1 - isOne), steady * (1 - isOne));
       ones += mat2x4f(drifting * isOne, steady * isOne);
     }

@@ -2,7 +2,7 @@
 //
 // A block's e is the weighted mean of (|y| − 1)² over its samples. An exponential smoother runs over e forwards and then
 // backwards, giving s. A block's level is σ² = mean(e) + k·(s − mean(e)), where k is the Wiener gain for the drift that
-// the covariance of neighbouring e shows. src/estimators/hmm/rough.ts has the numbers.
+// the covariance of neighbouring e shows. src/estimators/hmm/hmm.ts has the numbers.
 //
 // A team's members each take a block, and all run the smoother.
 
@@ -90,7 +90,7 @@ fn fitOf(beliefs: vec4f, bits: u32) -> vec4f {
   // A float's bits, read as an integer, are its log₂ to within 0.09.
   let sizes = abs(vec4f(bitcast<vec4i>(ratios) - bitcast<i32>(1f))) * 0x1p-23f;
   let p = min(ratios, vec4f(1)) / (1 + ratios);
-  let isContradicted = (ratios < vec4f(1)) != ((vec4u(bits) & vec4u(1, 2, 4, 8)) != vec4u(0));
+  let isContradicted = (ratios < vec4f(1)) != lowFour(bits);
   let means = sizes * p;
   return vec4f(sum(select(vec4f(0), sizes, isContradicted)), sum(means), dot(means, sizes - means), dot(p, FIT_LINEAR_COST + FIT_SQUARE_COST * p));
 }

@@ -1,5 +1,5 @@
 // W²SCAN's quadratic program (QP), the paper's (21): the weights λ ≥ 0 that sum to 1 and minimise λᵀAλ − 2bᵀλ.
-// It chooses boxes as src/estimators/windows/box-mix.ts does, and weighs them by Wolfe's method:
+// It chooses boxes as src/estimators/windows/solve-window.ts does, and weighs them by Wolfe's method:
 // solve without the bounds, and if a weight turns negative, stop where it reaches 0 and drop that box.
 // A team shares the search for the next box, and its first member does the small solve.
 

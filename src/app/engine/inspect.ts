@@ -3,7 +3,7 @@ import { hasCheck, hasSoftOutputs, isToldNoise, iterates } from '../../decoders/
 import { designPointCode } from '../../design/design-code.js';
 import type { DecodedFrames, DecodeJob } from '../../engine/backend.js';
 import { frameOf } from '../../engine/frames.js';
-import { findsGains } from '../../estimators/gains/gains.js';
+import { findsGains } from '../../estimators/gains.js';
 import {
   type Backend,
   bitsSent,

@@ -3,7 +3,7 @@
 import { DECODER_NAMES, takesLlrs } from '../../decoders/decoders.js';
 import { RULES } from '../../decoders/descriptors.js';
 import type { CodeOptions } from '../../design/code-settings.js';
-import { CSI_KINDS } from '../../estimators/gains/gains.js';
+import { CSI_KINDS } from '../../estimators/gains.js';
 import { CHANNEL_KINDS, CHANNELS, DEFAULT_SHAPE } from '../../link/channel.js';
 import { NOISE_PROFILES, PROFILES } from '../../link/profiles.js';
 import { pickSettings } from '../../options/setting.js';

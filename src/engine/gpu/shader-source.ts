@@ -70,6 +70,9 @@ export function completed(entryPoint: string): string {
 fn ${name}Body(${plain}) {${given ? '' : '\n  if (!claimFrame(id.x)) { return; }'}${entryPoint.slice(head.length)}`;
 }
 
+/** What an arithmetic does not declare, it takes from this one. */
+const MIN_SUM = declarationsOf(FILES.find(({ path }) => path.endsWith('/min-sum.wgsl'))!.text);
+
 /** A file named `alone` or `team` is only for that form. */
 function isSeen(path: string, home: string, arithmetic: string, isTeam: boolean): boolean {
   if (path.endsWith(isTeam ? '/alone.wgsl' : '/team.wgsl')) return false;
@@ -90,7 +93,9 @@ export function shaderSource(kernel: string, arithmetic: string, fields: string[
   const names = new Set([kernel, 'addToTotal']);
   for (const name of names) {
     const nearest = entryPoint.get(name) ?? own.get(name);
-    const [declaration, rival] = nearest ? [nearest] : scopes.flatMap((scope) => scope.get(name) ?? []);
+    const [declaration = MIN_SUM.get(name), rival] = nearest
+      ? [nearest]
+      : scopes.flatMap((scope) => scope.get(name) ?? []);
     if (rival) throw new Error(`${home} sees two declarations of ${name}`);
     const value = constants[name];
     if (value !== undefined) parts.push(`const ${name} = ${value}${typeof value === 'number' ? 'u' : ''};\n`);

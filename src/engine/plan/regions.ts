@@ -43,13 +43,4 @@ export const OUTCOME_WORDS = Object.keys(Outcome).length;
 /** What has become of the frame. It starts at zero, and the back end counts its iterations. */
 export const outcome = wordRegion('outcome', () => OUTCOME_WORDS);
 
-export const KERNEL_CONSTANTS = {
-  u32: {
-    OUTCOME_BIT_ERRORS: Outcome.bitErrors,
-    OUTCOME_PASSED: Outcome.passed,
-    OUTCOME_ITERATIONS: Outcome.iterations,
-    OUTCOME_QP_FAILURES: Outcome.qpFailures,
-    OUTCOME_WEIGHT: Outcome.weight,
-    OUTCOME_WORDS,
-  },
-};
+export const KERNEL_CONSTANTS = { u32: { OUTCOME: Outcome, OUTCOME_WORDS } };

@@ -2,7 +2,7 @@ import { payloadPositions } from '../../code/message-layout.js';
 import { slotsOf, softOutputs, softRegions } from '../../code/stages/slots.js';
 import { decoderOn, DECODERS } from '../../decoders/decoders.js';
 import { arithmeticOf, fixedPointShape } from '../../decoders/descriptors.js';
-import { gainOutputs, readGains } from '../../estimators/gains/gains.js';
+import { gainOutputs, readGains } from '../../estimators/gains.js';
 import { CHANNELS, llrScale, stationaryChannel } from '../../link/channel.js';
 import { axisCount } from '../../link/constellations.js';
 import { valuesPerFrame } from '../../link/modulation.js';

@@ -3,7 +3,7 @@ import { slotsOf } from '../../code/stages/slots.js';
 import { type DecoderKind, DECODERS } from '../../decoders/decoders.js';
 import type { Attempt } from '../../decoders/descriptors.js';
 import { callOwnDecoder } from '../../decoders/own-parts.js';
-import { findsGains, type GainSetup, withGains } from '../../estimators/gains/gains.js';
+import { findsGains, type GainSetup, withGains } from '../../estimators/gains.js';
 import type { Row } from '../plan/plan.js';
 import type { Stage } from '../plan/stage.js';
 

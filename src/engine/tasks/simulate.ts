@@ -2,7 +2,7 @@ import { drawMessage, encode } from '../../code/stages/codeword.js';
 import { slotsOf } from '../../code/stages/slots.js';
 import { decoderOn } from '../../decoders/decoders.js';
 import { arithmeticOf, fixedPointShape } from '../../decoders/descriptors.js';
-import { receiverOf } from '../../estimators/gains/gains.js';
+import { receiverOf } from '../../estimators/gains.js';
 import { channelKey, llrScale } from '../../link/channel.js';
 import { transmit } from '../../link/stages/transmit.js';
 import { partsOfJob } from '../../options/parts.js';

@@ -1,6 +1,7 @@
 // The host's part of the window estimators. It serves frame after frame without allocating, so it calls the solver behind
 // quadprog's solveQP, which takes its work arrays from the caller. That is a private file, so package.json pins the version.
 import qpgen2 from 'quadprog/lib/qpgen2.js';
+import type { WindowReport } from '../../decoders/descriptors.js';
 import type { FrameView } from '../../engine/plan/frame-view.js';
 import { Outcome } from '../../engine/plan/regions.js';
 import { type Boxes, boxStatistics, Problem } from './box-statistics.js';
@@ -147,11 +148,7 @@ export function solveMix(frame: FrameView, { symbols, alpha }: Record<string, nu
 }
 
 /** A finished frame's ṁ, and the taps w₁…w_m of its mix. */
-export function readWindow(
-  frame: FrameView,
-  symbols: number,
-  alpha: number,
-): { halfWindow: number; taps: Float32Array } {
+export function readWindow(frame: FrameView, symbols: number, alpha: number): WindowReport {
   const halfWindow = frame.words[frame.at('halfWindow')];
   const taps = new Float32Array(widestBox(halfWindow, alpha, symbols));
   for (let i = 0; i < frame.words[frame.at('mix', Mix.COUNT)]; i++) {

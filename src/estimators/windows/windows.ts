@@ -1,7 +1,7 @@
 import { slotsOf } from '../../code/stages/slots.js';
 import type { DecoderSetup, Estimator } from '../../decoders/descriptors.js';
 import { noise, outcome, samples, timeValues, valueRegion, wordRegion } from '../../engine/plan/regions.js';
-import { type Region, type Stage, TEAM } from '../../engine/plan/stage.js';
+import { type Stage, TEAM } from '../../engine/plan/stage.js';
 import { demap } from '../../link/stages/demap.js';
 import { InputError, say } from '../../options/errors.js';
 import type { SettingTable } from '../../options/setting.js';
@@ -101,85 +101,51 @@ function correlate(setup: WindowSetup): Stage {
   };
 }
 
-/** The QP, for the host. In f32, α·ṁ may come out one box wider. */
-const problemOf = ({ decoder: { alpha } }: WindowSetup): Region => ({
-  ...valueRegion('problem', ({ symbols }) => Problem.BOXES + 4 * (widestBox(symbols / 2, alpha, symbols) + 1)),
-  isSized: true,
-});
-
-function searchWindow(setup: WindowSetup): Stage {
-  const { timeLength } = setup.shape;
-  return {
-    kernel: 'searchWindow',
-    costs: 'window',
-    reads: { zSquared, correlation, mean },
-    writes: { prefix, halfWindow, mix },
-    offers: { problem: problemOf(setup) },
-    floats: { alpha: setup.decoder.alpha },
-    traffic: { values: 4.5 * timeLength, chain: 1.25 * timeLength, serial: timeLength / 32 },
-  };
-}
-
-function mixBoxes({ decoder: { alpha } }: WindowSetup): Stage {
-  const { boxes, rounds, widest } = TYPICAL;
-  const serial = rounds * 4 * boxes ** 2;
-  const chain = serial + widest * (2 + rounds * (1 + 2 * boxes));
-  return {
-    kernel: 'mixBoxes',
-    costs: 'qp',
-    reads: { correlation, prefix, halfWindow, mix, outcome },
-    writes: { mix, outcome },
-    scratch: { sums: valueRegion('sums', ({ symbols }) => 4 * (widestBox(symbols / 2, alpha, symbols) + 1)), solver },
-    floats: { alpha },
-    traffic: { values: 3 * chain, chain, serial },
-  };
-}
-
-function mixOnHost(setup: WindowSetup): Stage {
-  return {
-    kernel: 'solveMix',
-    onHost: true,
-    costs: 'qp',
-    reads: { problem: problemOf(setup), outcome },
-    writes: { mix, outcome },
-    integers: { symbols: setup.shape.symbols },
-    floats: { alpha: setup.decoder.alpha },
-  };
-}
-
-function applyWindow({ shape: { timeLength } }: WindowSetup, isWeighted: boolean): Stage {
-  const singles = 2 * timeLength * (isWeighted ? TYPICAL.boxes : 1);
-  return {
-    kernel: 'applyWindow',
-    costs: 'window',
-    reads: { zSquared, correlation, mean, prefix, mix },
-    writes: { noise },
-    traffic: { values: 2 * timeLength + singles, chain: timeLength / 4 + singles / 4 },
-  };
-}
-
-function windowOnCpu({ shape, decoder }: WindowSetup, isWeighted: boolean): Stage {
-  return {
-    kernel: 'solveWindow',
-    onHost: true,
-    costs: 'window',
+/** From r(d) to the noise levels. */
+function windowStages({ shape, decoder, target, estimateOn }: WindowSetup, isWeighted: boolean): Stage[] {
+  const { symbols, timeLength } = shape;
+  const floats = { alpha: decoder.alpha };
+  const solveWindow: Stage = {
+    ...{ kernel: 'solveWindow', onHost: true, costs: 'window', floats, integers: { symbols, isWeighted } },
     reads: { zSquared, correlation, outcome },
     writes: { noise, outcome, halfWindow },
     offers: { mix },
-    integers: { symbols: shape.symbols, isWeighted },
-    floats: { alpha: decoder.alpha },
   };
+  if (target === 'cpu') return [solveWindow];
+
+  // A quad for each box. In f32, α·ṁ may come out one box wider.
+  const perBox = 4 * (widestBox(symbols / 2, decoder.alpha, symbols) + 1);
+  const problem = { ...valueRegion('problem', () => Problem.BOXES + perBox), isSized: true };
+  const search: Stage = {
+    ...{ kernel: 'searchWindow', costs: 'window', floats },
+    reads: { zSquared, correlation, mean },
+    writes: { prefix, halfWindow, mix },
+    offers: { problem },
+    traffic: { values: 4.5 * timeLength, chain: 1.25 * timeLength, serial: timeLength / 32 },
+  };
+  const qp = { costs: 'qp', floats, writes: { mix, outcome } };
+  const onHost: Stage = { ...qp, kernel: 'solveMix', onHost: true, reads: { problem, outcome }, integers: { symbols } };
+  const { boxes, rounds, widest } = TYPICAL;
+  const serial = rounds * 4 * boxes ** 2;
+  const chain = serial + widest * (2 + rounds * (1 + 2 * boxes));
+  const onGpu: Stage = {
+    ...{ ...qp, kernel: 'mixBoxes', traffic: { values: 3 * chain, chain, serial } },
+    reads: { correlation, prefix, halfWindow, mix, outcome },
+    scratch: { sums: valueRegion('sums', () => perBox), solver },
+  };
+  const singles = 2 * timeLength * (isWeighted ? boxes : 1);
+  const apply: Stage = {
+    ...{ kernel: 'applyWindow', costs: 'window', writes: { noise } },
+    reads: { zSquared, correlation, mean, prefix, mix },
+    traffic: { values: 2 * timeLength + singles, chain: timeLength / 4 + singles / 4 },
+  };
+  return isWeighted ? [search, estimateOn === 'host' ? onHost : onGpu, apply] : [search, apply];
 }
 
 function estimate(setup: WindowSetup, isWeighted: boolean): Stage[] {
   if (setup.shape.symbols < 2)
     throw new InputError(say`a window needs a neighbour, and this frame is one symbol: use {decoder scan}`);
-  const qp = isWeighted ? [(setup.estimateOn === 'host' ? mixOnHost : mixBoxes)(setup)] : [];
-  const window =
-    setup.target === 'cpu'
-      ? [windowOnCpu(setup, isWeighted)]
-      : [searchWindow(setup), ...qp, applyWindow(setup, isWeighted)];
-  return [...squaredNoise(setup), correlate(setup), ...window, demap(setup, noise)];
+  return [...squaredNoise(setup), correlate(setup), ...windowStages(setup, isWeighted), demap(setup, noise)];
 }
 
 function windowEstimator(isWeighted: boolean): Estimator {

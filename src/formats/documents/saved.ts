@@ -3,7 +3,7 @@ import { CODE_FIELDS, type PolarCode } from '../../code/polar-code.js';
 import { decoderVariants } from '../../decoders/settings.js';
 import { informationSetOfMask } from '../../design/design-code.js';
 import { codeWith } from '../../design/resolve-code.js';
-import { CSI_KINDS } from '../../estimators/gains/gains.js';
+import { CSI_KINDS } from '../../estimators/gains.js';
 import { InputError, messageOf } from '../../options/errors.js';
 import { checkOptions, pickSettings } from '../../options/setting.js';
 import { MAX_SHARDS, resolveConfig, type SimulationConfig } from '../../simulate/config/experiment.js';

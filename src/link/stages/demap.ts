@@ -107,10 +107,7 @@ function toBeliefs(setup: Setup, reads: Regions, fixedScale: number): Stage {
  * A constellation for the kernels that send and demap it. A symbol has PARTS, which take its bits in turn: its axes where
  * those carry their own bits, or else one for both. The table has a value on either axis for each of a part's labels.
  */
-export function symbolParts(
-  { channel }: Setup,
-  use: 'sent' | 'heard',
-): { points: Float32Array; constants: Stage['constants'] } {
+export function symbolParts({ channel }: Setup, use: 'sent' | 'heard'): { points: Table } & Pick<Stage, 'constants'> {
   const { points, axes, levels, rounded } = constellationOf(channel.modulation);
   const pairs = (rounded?.[use] ?? levels)?.map((level) => [level, level]) ?? points;
   const constants = { AXES: axes, PARTS: levels ? axes : 1, PART_BITS: Math.log2(pairs.length) };

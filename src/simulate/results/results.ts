@@ -1,14 +1,14 @@
 import {
+  type DecoderName,
   decoderRevision,
   decoderTitle,
-  type DecoderName,
   type DecoderVariant,
   type RevisionContext,
 } from '../../decoders/decoders.js';
 import type { Precision } from '../../decoders/scan.js';
 import type { BackendInfo } from '../../engine/backend.js';
 import type { Weights } from '../../engine/weights.js';
-import type { Csi } from '../../estimators/gains/gains.js';
+import type { Csi } from '../../estimators/gains.js';
 import type { OwnName } from '../../options/parts.js';
 import { distinct } from '../../options/values.js';
 import type { SimulationConfig } from '../config/experiment.js';

@@ -1,17 +1,75 @@
 // The receivers of docs/gains.md, which find the channel's complex gain: which of their stages come before which attempt.
-import { isPrecoded } from '../../code/precoder.js';
-import type { Attempt, DecoderSetup, DecodingRule, Estimator } from '../../decoders/descriptors.js';
-import { scan } from '../../decoders/scan.js';
-import type { FrameView } from '../../engine/plan/frame-view.js';
-import { noise, trueNoise, valueRegion } from '../../engine/plan/regions.js';
-import type { Region, Regions, Setup, Stage } from '../../engine/plan/stage.js';
-import { bitsPerSymbol, constellationOf } from '../../link/constellations.js';
-import { demap, frameOn, pairsOf, receivedRegions } from '../../link/stages/demap.js';
-import { range, sumOf } from '../../link/tools.js';
-import type { SettingTable } from '../../options/setting.js';
-import { distinct, oneOf, wholeNumber } from '../../options/values.js';
-import { assumeNoise, bitPriorsOf, gatherBitPriors } from '../symbols.js';
-import { GAIN_MODELS, GAIN_TRACKER, NOISE_SHARES, TRANSITION_FIELDS, transitionTable, TURN_STEPS } from './models.js';
+import { isPrecoded } from '../code/precoder.js';
+import type { Attempt, DecoderSetup, DecodingRule, Estimator } from '../decoders/descriptors.js';
+import { scan } from '../decoders/scan.js';
+import type { FrameView } from '../engine/plan/frame-view.js';
+import { noise, trueNoise, valueRegion } from '../engine/plan/regions.js';
+import type { Region, Regions, Setup, Stage } from '../engine/plan/stage.js';
+import { bitsPerSymbol, constellationOf } from '../link/constellations.js';
+import { demap, frameOn, pairsOf, receivedRegions } from '../link/stages/demap.js';
+import { range, sumOf } from '../link/tools.js';
+import type { SettingTable } from '../options/setting.js';
+import { distinct, oneOf, wholeNumber } from '../options/values.js';
+import { assumeNoise, bitPriorsOf, gatherBitPriors } from './symbols.js';
+
+// The random processes that the gain tracker takes a channel's complex gain h for. Each has mean power 1 and a state of two
+// complex numbers, h and its slope, which from one symbol to a later one becomes A·state plus noise of covariance Q.
+
+/** A's rows, then Q's three different entries. */
+const TRANSITION_FIELDS = 7;
+/** The bandwidths of each kind of process. */
+const BANDWIDTHS = 12;
+const GAIN_MODELS = 2 * BANDWIDTHS;
+
+/** A first-order process forgets this share of itself a symbol. It suits phase noise. */
+const FORGETTING = { least: 1e-5, factor: 2.3 };
+/** A damped oscillator has this frequency, in cycles a symbol. It suits fading. */
+const OSCILLATOR = { least: 4e-4, factor: 1.55, damping: 0.2 };
+
+/** The shares of the received power that the first estimate tries as noise. */
+export const NOISE_SHARES = [0.8, 0.6, 0.42, 0.27, 0.15, 0.07, 0.025, 0.007, 0.0015, 0.0002];
+
+export const GAIN_TRACKER = {
+  /** No noise is taken for less than this share of the received power. */
+  LEAST_NOISE: 2e-5,
+  /** Nor the gain for less than this share. */
+  LEAST_POWER: 0.02,
+  /** The variance of an observation that says nothing. */
+  NO_OBSERVATION: 1e12,
+  /** A doubtful symbol keeps this share of the weight of a certain one. Without it, its observation could lie anywhere. */
+  LEAST_WEIGHT: 0.2,
+  /** A turn is taken out only if it makes the pilots likelier by this many bits. A fade's passing drift is no offset. */
+  TURN_BITS: 8,
+  /** The data symbols' measure of the noise has a relative error of about this over the root of their number. */
+  MOMENT_DEVIATION: 3,
+  /** A share of noise is not tried if that measure holds this many bits against it. */
+  MOST_MOMENT_BITS: 6,
+  /** log₂ of the least weight of a constellation point. */
+  LEAST_BITS: -60,
+};
+/** The turns that are tried on either side of 0, up to half a cycle from one pilot to the next. */
+const TURN_STEPS = 64;
+
+/** A and Q of one process, over `gap` symbols. */
+function transition(model: number, gap: number): number[] {
+  let a = [Math.exp(-gap * FORGETTING.least * FORGETTING.factor ** model), 0, 0, 0];
+  if (model >= BANDWIDTHS) {
+    const { least, factor, damping } = OSCILLATOR;
+    const angle = 2 * Math.PI * least * factor ** (model - BANDWIDTHS) * gap;
+    const slowing = Math.sqrt(1 - damping ** 2);
+    const decay = Math.exp(-damping * angle);
+    const [cosine, sine] = [decay * Math.cos(slowing * angle), (decay * Math.sin(slowing * angle)) / slowing];
+    a = [cosine + damping * sine, sine, -sine, cosine - damping * sine];
+  }
+  // The process is stationary with covariance I, so Q = I − A·Aᵀ.
+  return [...a, 1 - a[0] ** 2 - a[1] ** 2, -(a[0] * a[2] + a[1] * a[3]), 1 - a[2] ** 2 - a[3] ** 2];
+}
+
+/** For each gap, for each field, for each process. */
+function transitionTable(gaps: number[]): Float32Array {
+  const rows = gaps.map((gap) => range(GAIN_MODELS).map((model) => transition(model, gap)));
+  return Float32Array.from(rows.flatMap((row) => range(TRANSITION_FIELDS).flatMap((i) => row.map((of) => of[i]))));
+}
 
 /** How a receiver comes by the channel's gain: its channel state information. */
 export const CSI_KINDS = ['known', 'linear', 'smoothed', 'tracked'] as const;
@@ -60,15 +118,11 @@ export const findsGains = ({ csi = 'known' }: GainSetup['decoder']): boolean => 
 export const receiverOf = (setup: GainSetup): GainSetup =>
   findsGains(setup.decoder) ? { ...setup, channel: { ...setup.channel, fading: 'rayleigh' } } : setup;
 
-interface GainStages {
-  /** From the pilots alone. */
-  first: Stage[];
-  /** From every symbol, with the decoder's R₀ as priors or without. */
-  again(hasPriors: boolean): Stage[];
-}
-
-/** `levels` is where an estimator or a genie has each symbol's noise level. Without it, the noise is taken for steady. */
-function gainStages(setup: GainSetup, levels?: Region): GainStages {
+/**
+ * The `first` estimate is from the pilots alone. `again` is from every symbol, with the decoder's R₀ as priors or without.
+ * `levels` is where an estimator or a genie has each symbol's noise level. Without it, the noise is taken for steady.
+ */
+function gainStages(setup: GainSetup, levels?: Region): { first: Stage[]; again(hasPriors: boolean): Stage[] } {
   const { channel, decoder, shape } = setup;
   const { length, tables, frame } = frameOn(setup);
   const { pilotPlaces } = tables;
