@@ -15,6 +15,7 @@ const SECTIONS = [
   ['Decoder', '`createDecoder` and `simulate`, where `decoder`, `alpha` and `list` are lists', 'DECODER_SETTINGS'],
   ['Your own parts', '`simulate`, `transmit` and `createDecoder`', 'PLUGIN_SETTINGS'],
   ['Run', '`simulate`', 'RUN_SETTINGS'],
+  ['Saving', '`simulate`', 'SAVING_SETTINGS'],
   ['A target error rate', '`simulate`', 'THRESHOLD_SETTINGS'],
   ['Low-weight words', '`countWeights`', 'WEIGHT_SETTINGS'],
   ['Sending', '`transmit` and `drawFrames`', 'SENDING_SETTINGS'],

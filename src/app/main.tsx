@@ -1,10 +1,10 @@
 import { render, type JSX } from 'preact';
 import { useEffect, useState } from 'preact/hooks';
 import { FieldRow } from './components/form.js';
-import type { EngineStatus } from './engine/backends.js';
 import { engine, engineChoice } from './engine/client.js';
+import type { EngineStatus } from './engine/worker.js';
 import { ENGINE_FIELDS } from './fields/experiment.js';
-import { useDraft } from './simulate/use-draft.js';
+import { useDraft } from './simulate/draft.js';
 import { CheckView } from './views/check.js';
 import { DecodeView } from './views/decode.js';
 import { InspectView } from './views/inspect.js';

@@ -132,18 +132,10 @@ function traceFiles(inputs: Input[], out: string, title?: string): [string, stri
       `${variants.length} decoders make as many traces: give --out NAME.txt, which each one's name is added to`,
     );
   return variants.map((variant) => {
-    const suffix = [
-      variant.decoder,
-      variant.alpha ?? variant.list,
-      variant.csi,
-      !isCurrent(variant) && `rev${variant.revision}`,
-    ]
-      .filter(Boolean)
-      .join('-');
-    return [
-      out.replace(/(\.[^./\\]+)?$/, `-${suffix}$1`),
-      formatTrace(results, variant, title && `${title} ${pointTitle(variant)}`),
-    ];
+    const { decoder, alpha, list, csi, revision } = variant;
+    const suffix = [decoder, alpha ?? list, csi, !isCurrent(variant) && `rev${revision}`].filter(Boolean).join('-');
+    const trace = formatTrace(results, variant, title && `${title} ${pointTitle(variant)}`);
+    return [out.replace(/(\.[^./\\]+)?$/, `-${suffix}$1`), trace];
   });
 }
 

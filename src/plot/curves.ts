@@ -108,20 +108,14 @@ const LIMIT_LABEL = 'Limit (normal approximation, states known)';
 /** `limitFer` against the noise. Runs that share a code's size and a channel share one curve. */
 export function limitCurves(runs: readonly { results: Results; prefix?: string }[]): Curve[] {
   const curves = new Map<string, { prefix?: string; points: Map<number, CurvePoint> }>();
-  for (const {
-    results: { config, points },
-    prefix,
-  } of runs) {
-    const key = JSON.stringify([
-      config.k,
-      payloadRate(config),
-      { ...pickSettings(config, CHANNEL_SETTINGS), generator: null },
-    ]);
+  for (const { results, prefix } of runs) {
+    const { config, points } = results;
+    const channel = { ...pickSettings(config, CHANNEL_SETTINGS), generator: null };
+    const key = JSON.stringify([config.k, payloadRate(config), channel]);
     for (const point of points.filter(({ limitFer }) => limitFer)) {
       if (!curves.has(key)) curves.set(key, { prefix, points: new Map() });
-      curves
-        .get(key)!
-        .points.set(point.variance, { at: curvePoint(point).at, rates: { fer: { value: point.limitFer } } });
+      const rates = { fer: { value: point.limitFer } };
+      curves.get(key)!.points.set(point.variance, { at: curvePoint(point).at, rates });
     }
   }
   return [...curves.values()].map(({ prefix, points }) => ({

@@ -1,13 +1,22 @@
 import { scaleLinear } from 'd3-scale';
-import { axes, CHARACTER_WIDTH, element, linearAxis, polyline, svgDocument, text } from './svg.js';
-import type { Theme } from './theme.js';
+import {
+  axes,
+  CHARACTER_WIDTH,
+  element,
+  linearAxis,
+  type Point,
+  polyline,
+  svgDocument,
+  text,
+  type Theme,
+} from './svg.js';
 
 /** One set of values in a chart of a frame. Each style looks different without colour. */
 export interface Layer {
   label: string;
   style: 'dots' | 'line' | 'dashed' | 'stems' | 'crosses';
   colour: number;
-  points: [x: number, y: number][];
+  points: Point[];
 }
 
 export interface FramePlot {
@@ -17,11 +26,11 @@ export interface FramePlot {
   fromZero?: boolean;
 }
 
-export function indexed(values: ArrayLike<number>, first = 0): [number, number][] {
+export function indexed(values: ArrayLike<number>, first = 0): Point[] {
   return Array.from(values, (value, i) => [first + i, value]);
 }
 
-function drawLayer({ style, colour }: Layer, points: [number, number][], baseline: number, theme: Theme): string {
+function drawLayer({ style, colour }: Layer, points: Point[], baseline: number, theme: Theme): string {
   const each = (shape: (y: number) => string): string =>
     points.map(([x, y]) => `M${x.toFixed(1)} ${y.toFixed(1)}${shape(y)}`).join('');
   const looks = {
@@ -46,45 +55,21 @@ function extent(values: number[], fromZero = false): [number, number] {
 /** Values along a frame, or along a window, on linear axes. */
 export function plotFrame({ xTitle, yTitle, layers, fromZero }: FramePlot, width: number, theme: Theme): string {
   const [left, top, bottom] = [62, 30, 200];
-  const all = layers.flatMap(({ points }) => points);
-  const [, last] = extent(
-    all.map(([at]) => at),
-    true,
-  );
-  const x = scaleLinear([0, last + 1], [left, width - 20]);
-  const y = scaleLinear(
-    extent(
-      all.map(([, value]) => value),
-      fromZero,
-    ),
-    [bottom, top],
-  ).nice(4);
+  const [xs, ys] = [0, 1].map((axis) => layers.flatMap(({ points }) => points.map((point) => point[axis])));
+  const x = scaleLinear([0, extent(xs, true)[1] + 1], [left, width - 20]);
+  const y = scaleLinear(extent(ys, fromZero), [bottom, top]).nice(4);
   let keyAt = width < 480 ? 8 : left;
   const legend = layers.map((layer) => {
     const isLine = layer.style === 'line' || layer.style === 'dashed';
-    const key: [number, number][] = isLine
-      ? [
-          [keyAt, 12],
-          [keyAt + 18, 12],
-        ]
-      : [[keyAt + 12, layer.style === 'stems' ? 6 : 12]];
+    const key = (isLine ? [0, 18] : [12]).map((at): Point => [keyAt + at, layer.style === 'stems' ? 6 : 12]);
     const entry = drawLayer(layer, key, 18, theme) + text(keyAt + 23, 16, layer.label);
     keyAt += 32 + layer.label.length * CHARACTER_WIDTH * 0.85;
     return entry;
   });
   const xAxis = linearAxis(x, xTitle, Math.round(width / 110));
-  const marks = layers.map((layer) =>
-    drawLayer(
-      layer,
-      layer.points.map(([at, value]) => [x(at), y(value)]),
-      y(0),
-      theme,
-    ),
-  );
-  const frame = axes(
-    { ...xAxis, ticks: xAxis.ticks.filter(Number.isInteger), format: String },
-    linearAxis(y, yTitle, 4),
-    theme,
-  );
+  const placed = ([at, value]: Point): Point => [x(at), y(value)];
+  const marks = layers.map((layer) => drawLayer(layer, layer.points.map(placed), y(0), theme));
+  const wholeTicks = { ...xAxis, ticks: xAxis.ticks.filter(Number.isInteger), format: String };
+  const frame = axes(wholeTicks, linearAxis(y, yTitle, 4), theme);
   return svgDocument(width, bottom + 46, `${yTitle} by ${xTitle.toLowerCase()}`, theme, [frame, ...marks, ...legend]);
 }

@@ -1,22 +1,24 @@
 import { scaleLinear, scaleLog } from 'd3-scale';
 import { DECODER_NAMES } from '../decoders/decoders.js';
 import { distinct, oneOf } from '../options/values.js';
-import { AXES, METRICS, type Axis, type Curve, type Metric, type Rate } from './curves.js';
+import { AXES, type Axis, type Curve, type Metric, METRICS, type Rate } from './curves.js';
 import {
   axes,
+  type AxisSpec,
   CHARACTER_WIDTH,
   element,
   FONT_SIZE,
   linearAxis,
+  type Point,
   polyline,
+  PRINT_THEME,
+  type Scale,
   shortened,
   svgDocument,
   text,
+  type Theme,
   wrapped,
-  type AxisSpec,
-  type Scale,
 } from './svg.js';
-import { PRINT_THEME, type Theme } from './theme.js';
 
 /** The options of `plotRates`. */
 export interface PlotOptions {
@@ -174,12 +176,12 @@ function limitLine(style: number, theme: Theme, line: string): string {
 }
 
 /** The part of a line that is above the plot's lower edge. A lone point becomes a short dash. */
-function cutLine(points: [number, number][], bottom: number): string {
+function cutLine(points: Point[], bottom: number): string {
   if (points.length === 1) return points[0][1] <= bottom ? `${polyline([[points[0][0] - 9, points[0][1]]])}h18` : '';
   return polyline(
-    points.flatMap(([x, y], i): [number, number][] => {
+    points.flatMap(([x, y], i): Point[] => {
       const [lastX, lastY] = points[Math.max(0, i - 1)];
-      const crossing: [number, number] = [lastX + ((x - lastX) * (bottom - lastY)) / (y - lastY), bottom];
+      const crossing: Point = [lastX + ((x - lastX) * (bottom - lastY)) / (y - lastY), bottom];
       return [...(lastY > bottom !== y > bottom ? [crossing] : []), ...(y > bottom ? [] : [points[i]])];
     }),
   );
@@ -189,24 +191,15 @@ const isBelow = ({ isLimit, points }: Series, y: Scale): boolean =>
   Boolean(isLimit) && points.every(({ value }) => !value || y(value) > y.range()[0]);
 
 function drawSeries({ style, points, isLimit }: Series, x: Scale, y: Scale, theme: Theme): string {
-  const measured = points.flatMap((point): [number, number][] =>
-    point.value === null ? [] : [[x(point.x), y(point.value)]],
-  );
+  const measured = points.flatMap((point): Point[] => (point.value === null ? [] : [[x(point.x), y(point.value)]]));
   if (isLimit) return limitLine(style, theme, cutLine(measured, y.range()[0]));
+  const shape = MARKERS[style % MARKERS.length];
   const marks = points.map(({ x: at, value, interval }) => {
-    if (value === null)
-      return interval
-        ? marker(UPPER_BOUND, x(at), y(interval[1]), 'none') +
-            marker(MARKERS[style % MARKERS.length], x(at), y(interval[1]), 'none')
-        : '';
-    const [low, high] = (interval ?? [value, value]).map((rate) => y(rate).toFixed(1));
-    const centre = x(at).toFixed(1);
-    const bar = element('path', {
-      d: `M${centre} ${low}V${high}m-3 0h6M${centre} ${low}m-3 0h6`,
-      'stroke-width': 1,
-      fill: 'none',
-    });
-    return (interval ? bar : '') + marker(MARKERS[style % MARKERS.length], x(at), y(value), theme.paper);
+    if (!interval) return value === null ? '' : marker(shape, x(at), y(value), theme.paper);
+    if (value === null) return [UPPER_BOUND, shape].map((one) => marker(one, x(at), y(interval[1]), 'none')).join('');
+    const [centre, low, high] = [x(at), ...interval.map(y)].map((place) => place.toFixed(1));
+    const bar = `M${centre} ${low}V${high}m-3 0h6M${centre} ${low}m-3 0h6`;
+    return element('path', { d: bar, 'stroke-width': 1, fill: 'none' }) + marker(shape, x(at), y(value), theme.paper);
   });
   return styled(style, theme, polyline(measured), marks);
 }
@@ -260,15 +253,8 @@ export function drawFigure(series: Series[], x: AxisSpec, y: AxisSpec, options: 
   const [bottom] = y.scale.range();
   const named = series.map((one) => (isBelow(one, y.scale) ? { ...one, label: `${one.label}: below this plot` } : one));
   const [legend, height] = drawLegend(named, bottom + 64, width, theme);
-  const heading = title
-    ? [
-        text(width / 2, 22, shortened(title, width - 40), {
-          'text-anchor': 'middle',
-          'font-weight': 'bold',
-          'font-size': 14,
-        }),
-      ]
-    : [];
+  const look = { 'text-anchor': 'middle', 'font-weight': 'bold', 'font-size': 14 };
+  const heading = title ? [text(width / 2, 22, shortened(title, width - 40), look)] : [];
   const description = title ?? `${y.title} against ${x.title}`;
   return svgDocument(width, height, description, theme, [
     ...heading,

@@ -1,5 +1,3 @@
-import type { Theme } from './theme.js';
-
 // The pieces that every chart is made of. All text goes through `escapeText`.
 
 /** What is used of a scale of d3. The published types must not need d3's own. */
@@ -10,6 +8,7 @@ export interface Scale {
   ticks(count: number): number[];
   tickFormat(count: number, specifier?: string): (tick: number) => string;
 }
+export type Point = [x: number, y: number];
 type Attributes = Record<string, string | number | undefined>;
 
 export const FONT_SIZE = 13;
@@ -46,7 +45,7 @@ export function wrapped(words: string, width: number): string[] {
   return (words.match(new RegExp(`.{1,${most}}(?: |$)|.{${most}}`, 'gu')) ?? []).map((line) => line.trim());
 }
 
-export function polyline(points: [number, number][]): string {
+export function polyline(points: Point[]): string {
   return points.map(([x, y], i) => `${i ? 'L' : 'M'}${x.toFixed(1)} ${y.toFixed(1)}`).join('');
 }
 
@@ -77,11 +76,8 @@ export function axes(x: AxisSpec, y: AxisSpec, theme: Theme): string {
   return [
     element('path', { d: across(y.minorTicks ?? []), stroke: theme.grid, 'stroke-width': 0.5, fill: 'none' }),
     element('path', { d: across(y.ticks) + upright, stroke: theme.grid, fill: 'none' }),
-    element('rect', {
-      x: left,
-      y: top,
-      width: right - left,
-      height: bottom - top,
+    element('path', {
+      d: `M${left} ${top}H${right}V${bottom}H${left}z`,
       stroke: theme.ink,
       'stroke-width': 0.8,
       fill: 'none',
@@ -110,3 +106,19 @@ export function svgDocument(
   const attributes = { xmlns: 'http://www.w3.org/2000/svg', ...size, ...font, role: 'img', 'aria-label': description };
   return `${element('svg', attributes, `\n${[paper, ...content].join('\n')}\n`)}\n`;
 }
+
+/** A plot's colours, in CSS's notation: of its text, its grid, its background and its curves. */
+export interface Theme {
+  ink: string;
+  grid: string;
+  paper: string;
+  colours: readonly string[];
+}
+
+/** Okabe and Ito's colours, which most colour-blind readers can tell apart. */
+export const PRINT_THEME: Theme = {
+  ink: '#1a1a1a',
+  grid: '#e2e2e2',
+  paper: '#ffffff',
+  colours: ['#0072b2', '#d55e00', '#009e73', '#cc79a7', '#1a1a1a', '#e69f00', '#56b4e9'],
+};

@@ -1,6 +1,6 @@
-import { decoderKind, hasCheck, type DecoderVariant } from '../decoders/decoders.js';
+import { decoderKind, type DecoderVariant, hasCheck } from '../decoders/decoders.js';
 import { decoderVariants } from '../decoders/settings.js';
-import type { Backend, Failure } from '../engine/backend.js';
+import type { Backend, Failure, Tally } from '../engine/backend.js';
 import { emptyTally } from '../engine/tally.js';
 import { InputError, say } from '../options/errors.js';
 import { noisePoints } from './config/experiment.js';
@@ -42,11 +42,8 @@ function pairBitErrors(first: Failure[], second: Failure[], frames: number): Com
   const differences = new Map(first.map(({ frame, bitErrors }) => [frame, bitErrors]));
   for (const { frame, bitErrors } of second) differences.set(frame, (differences.get(frame) ?? 0) - bitErrors);
   const total = (failures: Failure[]): number => failures.reduce((sum, { bitErrors }) => sum + bitErrors, 0);
-  return {
-    first: total(first),
-    second: total(second),
-    pValue: meanDifferencePValue([...differences.values()], frames),
-  };
+  const pValue = meanDifferencePValue([...differences.values()], frames);
+  return { first: total(first), second: total(second), pValue };
 }
 
 const unnoticed = (failures: Failure[]): Failure[] => failures.filter(({ passed }) => passed);
@@ -78,14 +75,8 @@ export async function compareDecoders(
         (one) => isSameVariant(one, variant) && isSameVariance(one.variance, variance),
       )!;
       const job = { ...tie(pointJob(config, code, channel, point)), listFailures: true };
-      await countFrames({
-        backend,
-        job,
-        tally: emptyTally(),
-        batch,
-        signal,
-        onCounted: (part) => part.failures!.forEach((failure) => failures.push(failure)),
-      });
+      const onCounted = (part: Tally): void => part.failures!.forEach((failure) => failures.push(failure));
+      await countFrames({ backend, job, tally: emptyTally(), batch, signal, onCounted });
       if (index > 0) {
         const [first, second] = [variants[index - 1], variant];
         const bothCheck = [first, second].every(({ decoder }) => hasCheck(decoderKind(config, decoder), code.crc));

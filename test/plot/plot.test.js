@@ -2,18 +2,18 @@ import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import {
   curvesOfResults,
+  describeExperiment,
   formatResultsCsv,
   formatTrace,
   limitCurves,
   parseCurves,
   parseResults,
   plotRates,
-  describeExperiment,
-} from '../../src/index.ts';
-import { naturalAxis } from '../../src/plot/curves.ts';
-import { indexed, plotFrame } from '../../src/plot/frame-plot.ts';
-import { plottedSeries } from '../../src/plot/rate-plot.ts';
-import { PRINT_THEME } from '../../src/plot/theme.ts';
+} from '../../src/index.js';
+import { naturalAxis } from '../../src/plot/curves.js';
+import { indexed, plotFrame } from '../../src/plot/frame-plot.js';
+import { plottedSeries } from '../../src/plot/rate-plot.js';
+import { PRINT_THEME } from '../../src/plot/svg.js';
 import { fixture } from '../support/cli.js';
 
 const results = parseResults(readFileSync(fixture('format-1/shard-0.json'), 'utf8'));

@@ -4,8 +4,7 @@ import { CONSTRUCTIONS } from '../../design/constructions.js';
 import { CHANNEL_KINDS } from '../../link/channel.js';
 import { CONSTELLATIONS } from '../../link/constellations.js';
 import { distinct } from '../../options/values.js';
-import { applying, type Field, type Settings } from '../fields/field.js';
-import { isChanged, type FieldError } from '../form-values.js';
+import { applying, isChanged, type Field, type FieldError, type Settings } from '../fields/field.js';
 
 interface FormProps {
   settings: Settings;
@@ -138,7 +137,6 @@ function useExplaining(subject: string): [isExplained: boolean, button: JSX.Elem
   const [isExplained, setExplained] = useState(false);
   const button = (
     <button
-      type="button"
       class="explain"
       aria-label={`Explain: ${subject}`}
       aria-pressed={isExplained}

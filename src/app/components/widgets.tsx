@@ -1,5 +1,6 @@
-import type { ComponentChildren, JSX } from 'preact';
+import type { ComponentChildren, JSX, RenderableProps } from 'preact';
 import { useLayoutEffect, useRef, useState } from 'preact/hooks';
+import { readDocument, sourceOfBlob } from '../../formats/byte-source.js';
 import type { Theme } from '../../index.js';
 
 /** Charts on the page take their colours from the style sheet, and so follow light and dark. */
@@ -27,25 +28,19 @@ export function Chart({ draw }: { draw(width: number, theme: Theme): string }): 
   );
 }
 
-/** A real file input that covers its label, so that dropping, clicking and the keyboard all work. */
-export function FileDrop({
-  label,
-  onFiles,
-  multiple,
-}: {
+interface FileDropProps {
   label: string;
-  onFiles(files: File[]): void;
   multiple?: boolean;
-}): JSX.Element {
+  onFiles(files: File[]): void;
+}
+
+/** A real file input that covers its label, so that dropping, clicking and the keyboard all work. */
+export function FileDrop({ label, onFiles, multiple }: FileDropProps): JSX.Element {
   const [isOver, setOver] = useState(false);
-  const onDrop = (event: DragEvent): void => {
-    event.preventDefault();
+  // The page as a whole keeps the browser from opening what is dropped.
+  const onDrop = ({ dataTransfer }: DragEvent): void => {
     setOver(false);
-    if (event.dataTransfer?.files.length) onFiles([...event.dataTransfer.files]);
-  };
-  const onDragOver = (event: DragEvent): void => {
-    event.preventDefault();
-    setOver(true);
+    if (dataTransfer?.files.length) onFiles([...dataTransfer.files]);
   };
   const onChange = ({ currentTarget: input }: { currentTarget: HTMLInputElement }): void => {
     if (input.files?.length) onFiles([...input.files]);
@@ -54,9 +49,9 @@ export function FileDrop({
   return (
     <label
       class={isOver ? 'drop over' : 'drop'}
-      onDrop={onDrop}
-      onDragOver={onDragOver}
+      onDragOver={() => setOver(true)}
       onDragLeave={() => setOver(false)}
+      onDrop={onDrop}
     >
       {label}
       <input type="file" multiple={multiple} onChange={onChange} />
@@ -64,40 +59,34 @@ export function FileDrop({
   );
 }
 
-export function Chip({
-  name,
-  text = name,
-  onRemove,
-  children,
-}: {
+interface ChipProps {
   name: string;
   text?: string;
   onRemove(): void;
   children?: ComponentChildren;
-}): JSX.Element {
+}
+
+export function Chip({ name, text = name, onRemove, children }: ChipProps): JSX.Element {
   return (
     <li>
       <span>{text}</span>
       {children}
-      <button type="button" aria-label={`Remove ${name}`} onClick={onRemove}>
+      <button aria-label={`Remove ${name}`} onClick={onRemove}>
         ×
       </button>
     </li>
   );
 }
 
-/** A place for one file, which then shows its name. */
-export function FileSlot({
-  label,
-  held,
-  name,
-  onFile,
-}: {
+interface FileSlotProps {
   label: string;
   held: string;
   name?: string;
   onFile(file?: File): void;
-}): JSX.Element {
+}
+
+/** A place for one file, which then shows its name. */
+export function FileSlot({ label, held, name, onFile }: FileSlotProps): JSX.Element {
   if (name === undefined) return <FileDrop label={label} onFiles={([first]) => onFile(first)} />;
   return (
     <ul class="chips">
@@ -118,7 +107,7 @@ export function CopyButton({ label, text }: { label: string; text: string }): JS
     setTimeout(setOutcome, 2500, '');
   };
   return (
-    <button type="button" aria-live="polite" onClick={copy}>
+    <button aria-live="polite" onClick={copy}>
       {outcome || label}
     </button>
   );
@@ -155,7 +144,7 @@ export function Question({ text, refusal, onRefuse, children }: QuestionProps): 
   return (
     <div class="toolbar banner question" role="alertdialog" aria-label={text}>
       <p class="grow">{text}</p>
-      <button type="button" ref={refuse} onClick={onRefuse}>
+      <button ref={refuse} onClick={onRefuse}>
         {refusal}
       </button>
       {children}
@@ -163,22 +152,48 @@ export function Question({ text, refusal, onRefuse, children }: QuestionProps): 
   );
 }
 
+export const textOf = (file: File): Promise<string> => readDocument(sourceOfBlob(file, file.name));
+
 export function download(name: string, content: string | Uint8Array, type: string): void {
   const href = URL.createObjectURL(new Blob([content as BlobPart], { type }));
   Object.assign(document.createElement('a'), { href, download: name }).click();
   setTimeout(() => URL.revokeObjectURL(href), 60_000);
 }
 
-export function TableHead({ titles }: { titles: readonly string[] }): JSX.Element {
+export function Table({
+  titles,
+  children,
+  ...rest
+}: JSX.IntrinsicElements['table'] & { titles: string[] }): JSX.Element {
+  const head = titles.map((title) => (
+    <th key={title} scope="col">
+      {title}
+    </th>
+  ));
   return (
-    <thead>
-      <tr>
-        {titles.map((title) => (
-          <th key={title} scope="col">
-            {title}
-          </th>
-        ))}
-      </tr>
-    </thead>
+    <table {...rest}>
+      <thead>
+        <tr>{head}</tr>
+      </thead>
+      <tbody>{children}</tbody>
+    </table>
   );
 }
+
+export function Card({ title, hint, children }: RenderableProps<{ title: string; hint?: string }>): JSX.Element {
+  return (
+    <section class="card">
+      <h2>{title}</h2>
+      {hint && <p class="hint">{hint}</p>}
+      {children}
+    </section>
+  );
+}
+
+/** A line for each note. */
+export const Hints = ({ lines }: { lines: string[] }): JSX.Element[] =>
+  lines.map((line) => (
+    <p key={line} class="hint" role="status">
+      {line}
+    </p>
+  ));

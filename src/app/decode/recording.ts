@@ -1,21 +1,78 @@
-// The state of the Decode view. The form, the request and so the result all follow from it.
-import { takesLlrs, type DecoderName } from '../../decoders/decoders.js';
-import { defaultDecoder } from '../../decoders/settings.js';
+import { CAPTURE_SETTINGS, CELL_SEARCH_SETTINGS } from '../../decode/cells.js';
+import { CELL_SETTINGS } from '../../decode/nr-frames.js';
+import { SIGNAL_SETTINGS } from '../../decode/request.js';
+import { type DecoderName, isToldNoise, takesLlrs } from '../../decoders/decoders.js';
+import { DECODER_SETTINGS, defaultDecoder } from '../../decoders/settings.js';
+import { CODE_SETTINGS } from '../../design/code-settings.js';
 import { optionsOfCode } from '../../design/resolve-code.js';
-import { bitsSent, parseCodeFile, readDocument, sourceOfBlob, type PolarCode } from '../../index.js';
+import { READING_SETTINGS, RECORDING_SETTINGS, SAMPLE_SETTINGS, SET_SETTINGS } from '../../formats/settings.js';
+import { bitsSent, DECODER_NAMES, parseCodeFile, type PolarCode } from '../../index.js';
+import { NOISE_SETTINGS } from '../../link/noise.js';
+import { oneOf, onOrOff } from '../../options/values.js';
 import { isJson } from '../../plot/curves.js';
+import { textOf } from '../components/widgets.js';
 import type { FileRequest, SearchRequest } from '../engine/dropped-file.js';
-import {
-  CAPTURE_FIELDS,
-  CODE_FIELDS,
-  DECODER_FIELDS,
-  DECODING_FIELDS,
-  READING_FIELDS,
-  SEARCH_FIELDS,
-  SET_FIELDS,
-} from '../fields/decoding.js';
-import type { Settings } from '../fields/field.js';
-import { completed, optionsOf, settingsOf } from '../form-values.js';
+import { completed, fieldsOf, optionsOf, type Settings, settingsOf } from '../fields/field.js';
+
+const { fill, ...codeSettings } = CODE_SETTINGS;
+
+export const CODE_FIELDS = fieldsOf(codeSettings, {
+  designVariance: '0.5',
+  permutation: 'none',
+  construction: 'default',
+});
+
+/** For a dropped list of bit channels. */
+export const SET_FIELDS = fieldsOf({ ...SET_SETTINGS, fill: { ...fill, applies: undefined } }).map((field) => ({
+  ...field,
+  isRare: field.kind === 'text',
+}));
+
+const { decoder, ...tuning } = DECODER_SETTINGS;
+
+export const DECODER_FIELDS = fieldsOf({
+  // The page takes no file of true noise levels.
+  decoder: { ...decoder, type: oneOf(DECODER_NAMES.filter((name) => !isToldNoise(name))), whenAbsent: 'default' },
+  ...CELL_SETTINGS,
+  ...tuning,
+});
+
+export const READING_FIELDS = fieldsOf({
+  ...SIGNAL_SETTINGS,
+  noise: {
+    type: NOISE_SETTINGS.variance.type,
+    whenAbsent: 'estimate it',
+    label: 'Starting noise',
+    isRare: true,
+    help: 'The variance at amplitude 1, or for bits the crossover probability.',
+  },
+  ...SAMPLE_SETTINGS,
+  ...READING_SETTINGS,
+  ...RECORDING_SETTINGS,
+});
+
+export const RAW_FIELDS = fieldsOf({
+  raw: {
+    type: onOrOff,
+    default: false,
+    label: 'A raw 5G recording',
+    help: 'The file is I/Q from a radio. It is searched for cells, and their MIBs are read.',
+  },
+});
+export const SEARCH_FIELDS = fieldsOf(CELL_SEARCH_SETTINGS);
+/** Each is one of `READING_FIELDS`, under the name that suits a recording. */
+export const CAPTURE_FIELDS = fieldsOf(CAPTURE_SETTINGS);
+
+export const DECODING_FIELDS = [
+  ...RAW_FIELDS,
+  ...SEARCH_FIELDS,
+  ...CODE_FIELDS,
+  ...SET_FIELDS,
+  ...DECODER_FIELDS,
+  ...READING_FIELDS,
+];
+
+// The state of the Decode view. The form, the request and so the result all follow from it.
 
 /** A saved code, which is the whole code, or an order or a list of bit channels, which is only its construction. */
 export interface HeldCode {
@@ -34,7 +91,7 @@ export interface Recording {
 export const emptyRecording = (form: Settings = {}): Recording => ({ form: completed(DECODING_FIELDS, form) });
 
 export async function holdCode(file: File): Promise<HeldCode> {
-  const text = await readDocument(sourceOfBlob(file, file.name));
+  const text = await textOf(file);
   return { file, saved: isJson(text) ? parseCodeFile(text, file.name) : undefined };
 }
 

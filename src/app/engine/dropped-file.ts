@@ -7,7 +7,6 @@ import { defaultDecoder } from '../../decoders/settings.js';
 import { describeCode, fileCode } from '../../design/make-code.js';
 import { SET_SETTINGS } from '../../formats/settings.js';
 import {
-  type Backend,
   type ByteSource,
   type CodeOptions,
   createDecoder,
@@ -22,7 +21,7 @@ import {
 import { CHANNELS } from '../../link/channel.js';
 import type { Note } from '../../options/errors.js';
 import type { OptionsOf } from '../../options/setting.js';
-import { equalised } from './equalise.js';
+import { equalised, type TaskHooks } from './inspect.js';
 
 /** The page holds a whole file in memory. The command streams, and has no such limit. */
 const MAX_FILE_BYTES = 2 ** 30;
@@ -77,10 +76,8 @@ function sourceOfFiles(files: File[]): ByteSource {
 }
 
 export async function decodeDropped(
-  backend: Backend,
   { files, gainsFile, codeFile, code: fields, set, decoder: settings, reading: { noise, ...reading } }: FileRequest,
-  signal: AbortSignal,
-  onProgress: (fraction: number) => void,
+  { backend, signal, onProgress }: TaskHooks<number>,
 ): Promise<ShownFile> {
   const source = sourceOfFiles(files);
   if (files.some(({ size }) => size > MAX_FILE_BYTES))
@@ -127,8 +124,7 @@ export async function decodeDropped(
 /** Searches a raw recording for cells. */
 export async function searchDropped(
   { files, options }: SearchRequest,
-  signal: AbortSignal,
-  onProgress: (fraction: number) => void,
+  { signal, onProgress }: TaskHooks<number>,
 ): Promise<SearchedFile> {
   const source = sourceOfFiles(files);
   const notes: Note[] = [];

@@ -20,11 +20,17 @@ import { CHANNELS } from '../../link/channel.js';
 import { hasFrame, isComplex, pilotLayout, type PilotLayout, withoutPilots } from '../../link/modulation.js';
 import { noisePoints } from '../../simulate/config/experiment.js';
 import { pointJob } from '../../simulate/run.js';
-import { equalised } from './equalise.js';
 
 /** Each step of the slider decodes the frame from the start, so past this many only the last is shown. */
 const MAX_STEPS = 50;
 const SEARCHED_VALUES = 2 ** 18;
+
+/** What the worker gives each of its tasks. */
+export interface TaskHooks<Report> {
+  backend: Backend;
+  signal: AbortSignal;
+  onProgress(report: Report): void;
+}
 
 export interface FrameRequest {
   config: SimulationConfig;
@@ -75,13 +81,8 @@ async function pointTools(backend: Backend, request: FrameRequest, signal: Abort
   const config = resolveConfig({ ...request.config, decoder: name });
   const { variance, channel } = noisePoints(config)[point];
   const key = JSON.stringify([{ ...request.config, trace: channel.trace?.id }, variance, backend.info]);
-  if (lastCode?.key !== key) {
-    const hooks = { backend: async () => backend, signal };
-    lastCode = {
-      key,
-      code: await designPointCode(config, { variance, channel }, hooks),
-    };
-  }
+  const hooks = { backend: async () => backend, signal };
+  if (lastCode?.key !== key) lastCode = { key, code: await designPointCode(config, { variance, channel }, hooks) };
   const { code } = lastCode;
   const variant = { decoder: name, alpha: config.alpha[0], list: config.list[0], csi: config.csi?.at(-1) };
   const { decoder, assumedNoise, seed } = pointJob(config, code, channel, variant);
@@ -100,14 +101,12 @@ async function pointTools(backend: Backend, request: FrameRequest, signal: Abort
       const told = pilots ? undefined : (drawn ?? (hasFrame(channel) ? samples.map((_, i) => 1 - (i % 2)) : undefined));
       const limit = steps && (stepsAreRounds ? { gainRounds: steps - 1 } : { iterations: steps });
       const job: DecodeJob = {
-        ...{
-          code,
-          assumedNoise,
-          gains: told && dataOf(told),
-          pilots,
-          channel: channel.channel,
-          modulation: config.modulation,
-        },
+        code,
+        assumedNoise,
+        gains: told && dataOf(told),
+        pilots,
+        channel: channel.channel,
+        modulation: config.modulation,
         decoder: { ...decoder, ...(limit || {}), wide: decoder.wide ?? false },
         input: 'samples',
         values: dataOf(samples),
@@ -124,7 +123,7 @@ function differing(length: number, differs: (index: number) => boolean): number[
   return Array.from({ length }, (_, index) => index).filter(differs);
 }
 
-export async function inspectFrame(backend: Backend, request: FrameRequest, signal: AbortSignal): Promise<Inspection> {
+export async function inspectFrame(request: FrameRequest, { backend, signal }: TaskHooks<never>): Promise<Inspection> {
   const { code, layout, stepsAreRounds, mostSteps, draw, decode } = await pointTools(backend, request, signal);
   const { config, decoder } = request;
   const sent = await draw(request.frame, 1);
@@ -135,14 +134,12 @@ export async function inspectFrame(backend: Backend, request: FrameRequest, sign
     const { messages, passed, posteriorLlr, variance, zSquared, taps, halfWindow, iterations, channelGains } = decoded;
     const decided = posteriorLlr ? Uint8Array.from(posteriorLlr, (llr) => Number(llr < 0)) : encode(code, messages);
     steps.push({
-      ...{
-        variance,
-        taps,
-        halfWindow,
-        channelGains,
-        iteration: stepsAreRounds ? steps.length : iterations[0],
-        windowErrors: zSquared && windowErrors(zSquared),
-      },
+      variance,
+      taps,
+      halfWindow,
+      channelGains,
+      iteration: stepsAreRounds ? steps.length : iterations[0],
+      windowErrors: zSquared && windowErrors(zSquared),
       passed: hasCheck(decoder, code.crc) ? passed[0] === 1 : undefined,
       wrongSlots: differing(bitsSent(code), (slot) => decided[slot] !== sent.codewords[slot]),
       wrongBits: differing(code.k, (bit) => messages[bit] !== sent.messages[bit]),
@@ -155,10 +152,8 @@ export async function inspectFrame(backend: Backend, request: FrameRequest, sign
 
 /** The first frame after the requested one that is decoded wrongly. It searches until it finds one or is aborted. */
 export async function nextFailedFrame(
-  backend: Backend,
   request: FrameRequest,
-  signal: AbortSignal,
-  onSearched: (frames: number) => void,
+  { backend, signal, onProgress }: TaskHooks<number>,
 ): Promise<number> {
   const { code, draw, decode } = await pointTools(backend, request, signal);
   const { n, k } = code;
@@ -170,6 +165,16 @@ export async function nextFailedFrame(
       frameOf(messages, frame, k).some((bit, i) => bit !== sent.messages[frame * k + i]),
     );
     if (failed !== undefined) return first + failed;
-    onSearched(first + frames - request.frame - 1);
+    onProgress(first + frames - request.frame - 1);
   }
+}
+
+/** y ÷ (gain · h), as re, im. A symbol with no gain at all is put at 0. */
+export function equalised(samples: Float32Array, gains?: Float32Array, gain = 1): Float32Array {
+  return samples.map((_, i) => {
+    const at = i & ~1;
+    const [re, im] = gains ? [gains[at], gains[at + 1]] : [1, 0];
+    const part = i === at ? samples[at] * re + samples[at + 1] * im : samples[at + 1] * re - samples[at] * im;
+    return part / (gain * (re * re + im * im) || Infinity);
+  });
 }

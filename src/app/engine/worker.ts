@@ -1,69 +1,92 @@
 // All of the page's work runs here, so that the page itself stays responsive.
 import { expose } from 'comlink';
+import '../../engine/threads/connection.js';
+import { checkGpu, type CheckItem } from '../../engine/check/check-gpu.js';
 import { noCard } from '../../engine/gpu/device.js';
-import { checkGpu, simulate, type Backend, type CheckItem, type Progress, type SimulateOptions } from '../../index.js';
-import { noteOf, type InputError } from '../../options/errors.js';
-import { chooseBackend, type EngineChoice } from './backends.js';
-import { decodeDropped, frameDetails, searchDropped, type FileRequest, type SearchRequest } from './dropped-file.js';
+import type { BackendName } from '../../engine/settings.js';
+import { type Backend, type BackendInfo, openBackend } from '../../index.js';
+import { messageOf } from '../../options/errors.js';
+import type { Results } from '../../simulate/results/results.js';
+import type { Progress } from '../../simulate/run.js';
+import { simulate, type SimulateOptions } from '../../simulate/simulate.js';
+import { decodeDropped, frameDetails, searchDropped } from './dropped-file.js';
 import { EXAMPLES } from './examples.js';
-import { inspectFrame, nextFailedFrame, type FrameRequest } from './inspect.js';
+import { inspectFrame, nextFailedFrame, type TaskHooks } from './inspect.js';
 
-/** Each view has one task at a time. A new one stops the last. */
-export type View = 'simulate' | 'inspect' | 'decode' | 'example' | 'check';
-/** Errors travel as data, because a thrown one would lose the name of its setting. */
-export type Outcome<Value> = { value: Value } | { error: Pick<InputError, 'note' | 'setting'> } | { stopped: true };
-
-const REPORT_EVERY_MS = 150;
-const tasks = new Map<View, AbortController>();
-
-async function run<Value>(
-  view: View,
-  choice: EngineChoice,
-  task: (backend: Backend, signal: AbortSignal) => Promise<Value>,
-): Promise<Outcome<Value>> {
-  tasks.get(view)?.abort();
-  const { signal } = tasks.set(view, new AbortController()).get(view)!;
-  try {
-    const [backend] = await chooseBackend(choice);
-    if (!backend) throw noCard();
-    const value = await task(backend, signal);
-    return signal.aborted ? { stopped: true } : { value };
-  } catch (error) {
-    return signal.aborted
-      ? { stopped: true }
-      : { error: { note: noteOf(error), setting: (error as InputError).setting } };
-  }
+export interface EngineChoice {
+  backend: BackendName;
+  estimateOn: 'host' | 'gpu';
 }
 
+export interface EngineStatus {
+  /** Absent if a card is asked for, and there is none. */
+  running?: BackendInfo;
+  /** The WebGPU adapter, in use or not. */
+  adapter?: BackendInfo;
+  /** Why there is none. */
+  noAdapter?: string;
+}
+
+const opened = new Map<string, Promise<Backend>>();
+
+/** Back ends stay open, so that their kernels are compiled once. */
+function open(backend: 'gpu' | 'cpu', estimateOn: 'host' | 'gpu' = 'host'): Promise<Backend> {
+  const key = `${backend} ${estimateOn}`;
+  if (!opened.has(key)) opened.set(key, openBackend({ backend, estimateOn }));
+  return opened.get(key)!;
+}
+
+async function chooseBackend(choice: EngineChoice): Promise<[Backend | undefined, EngineStatus]> {
+  let gpu: Backend | undefined;
+  let noAdapter: string | undefined;
+  try {
+    gpu = await open('gpu', choice.estimateOn);
+  } catch (error) {
+    noAdapter = messageOf(error).split(':')[0];
+  }
+  const usesGpu = choice.backend === 'gpu' || (choice.backend !== 'cpu' && !gpu?.info.software);
+  const backend = gpu && usesGpu ? gpu : choice.backend === 'card' ? undefined : await open('cpu');
+  return [backend, { running: backend?.info, adapter: gpu?.info, noAdapter }];
+}
+
+const REPORT_EVERY_MS = 150;
+
 /** Passes reports on as fast as the page can use them, and never makes the run wait for the page. */
-function paced(onProgress: (progress: Progress) => void): (progress: Progress) => void {
+function simulatePaced(options: SimulateOptions, { onProgress, ...hooks }: TaskHooks<Progress>): Promise<Results> {
   let next = 0;
-  return (progress) => {
+  function report(progress: Progress): void {
     if (performance.now() < next && !progress.results.points[progress.point].done) return;
     next = performance.now() + REPORT_EVERY_MS;
     onProgress(progress);
-  };
+  }
+  return simulate({ ...options, ...hooks, onProgress: report });
 }
+
+const TASKS = {
+  simulate: simulatePaced,
+  inspectFrame,
+  nextFailedFrame,
+  decodeDropped,
+  searchDropped,
+  example: (name: keyof typeof EXAMPLES, { backend }: TaskHooks<never>) => EXAMPLES[name](backend),
+  check: (_: null, { signal, onProgress }: TaskHooks<[item: CheckItem, done: number, total: number]>) =>
+    checkGpu({ signal, onItem: (...report) => onProgress(report) }),
+};
+export type Tasks = typeof TASKS;
+
+/** The task under way for each view. */
+const running = new Map<number, AbortController>();
 
 const engine = {
   status: async (choice: EngineChoice) => (await chooseBackend(choice))[1],
-  stop: (view: View) => tasks.get(view)?.abort(),
-  simulate: (choice: EngineChoice, options: SimulateOptions, onProgress: (progress: Progress) => void) =>
-    run('simulate', choice, (backend, signal) =>
-      simulate({ ...options, backend, signal, onProgress: paced(onProgress) }),
-    ),
-  inspect: (choice: EngineChoice, request: FrameRequest) =>
-    run('inspect', choice, (backend, signal) => inspectFrame(backend, request, signal)),
-  nextFailed: (choice: EngineChoice, request: FrameRequest, onSearched: (frames: number) => void) =>
-    run('inspect', choice, (backend, signal) => nextFailedFrame(backend, request, signal, onSearched)),
-  decodeFile: (choice: EngineChoice, request: FileRequest, onProgress: (fraction: number) => void) =>
-    run('decode', choice, (backend, signal) => decodeDropped(backend, request, signal, onProgress)),
-  searchFile: (choice: EngineChoice, request: SearchRequest, onProgress: (fraction: number) => void) =>
-    run('decode', choice, (_, signal) => searchDropped(request, signal, onProgress)),
+  stop: (view: number) => running.get(view)?.abort(),
+  async run(view: number, choice: EngineChoice, name: keyof Tasks, request: unknown, onProgress: () => void) {
+    const { signal } = running.set(view, new AbortController()).get(view)!;
+    const [backend] = await chooseBackend(choice);
+    if (!backend) throw noCard();
+    return TASKS[name](request as never, { backend, signal, onProgress });
+  },
   frameDetails,
-  example: (choice: EngineChoice, name: keyof typeof EXAMPLES) => run('example', choice, EXAMPLES[name]),
-  check: (choice: EngineChoice, onItem: (item: CheckItem, done: number, total: number) => void) =>
-    run('check', choice, (_, signal) => checkGpu({ signal, onItem })),
 };
 
 export type Engine = typeof engine;

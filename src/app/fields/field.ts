@@ -1,3 +1,5 @@
+import { NOISE_AXES } from '../../link/noise.js';
+import { InputError, type Note, noteOf, wordNote } from '../../options/errors.js';
 import { dashed, type Setting, type SettingTable } from '../../options/setting.js';
 import { distinct } from '../../options/values.js';
 
@@ -64,3 +66,81 @@ export function applying(fields: Field[], settings: Settings): Field[] {
 }
 
 export const camelCase = (key: string): string => key.replace(/-(.)/g, (_, letter: string) => letter.toUpperCase());
+
+/** Settings whose place on the page is not a field of that name. */
+const OTHER_PLACES: Partial<Record<string, string>> = {
+  crossover: '“Starting noise”',
+  channelGains: 'a file of channel gains',
+  trace: 'a file dropped under “Channel”',
+  code: 'a saved code',
+  findCells: 'ticking “A raw 5G recording”',
+};
+
+/** The one field of noise stands for all of the library's ways to give it. */
+function fieldOfSetting(fields: Field[], setting = ''): Field | undefined {
+  const wanted = NOISE_AXES.some((axis) => axis === setting) ? 'noise' : dashed(setting);
+  return fields.find(({ name }) => dashed(name) === wanted);
+}
+
+/** A note with the labels of the page's fields for its settings. */
+export function inPageWords(note: Note, fields: Field[] = []): string {
+  return wordNote(note, ({ setting, value }) => {
+    const field = fieldOfSetting(fields, setting);
+    const name = OTHER_PLACES[setting] ?? (field ? `“${field.label}”` : dashed(setting).replaceAll('-', ' '));
+    return value === undefined || value === 'false' ? name : `${name} ${value}`;
+  });
+}
+
+// A form's text, and the library's options that it stands for.
+
+export interface FieldError {
+  key?: string;
+  message: string;
+}
+
+export const emptyValue = ({ kind, choices }: Field): string => (kind === 'choice' ? choices![0] : '');
+
+/** Every field's value. One that the field does not offer is kept, so that it is either used or refused by name. */
+export function completed(fields: Field[], given: Partial<Settings>): Settings {
+  const valueOf = (field: Field): string => {
+    const value = given[field.key] ?? '';
+    const isDefault = value === '' || (field.kind === 'choice' && value === field.placeholder);
+    return isDefault ? emptyValue(field) : value;
+  };
+  return Object.fromEntries(fields.map((field) => [field.key, valueOf(field)]));
+}
+
+export const isChanged = (field: Field, settings: Settings): boolean =>
+  settings[field.key].trim() !== emptyValue(field);
+
+export const changedFields = (fields: Field[], settings: Settings): Field[] =>
+  applying(fields, settings).filter((field) => isChanged(field, settings));
+
+/** The fields that are filled in, under the library's names. Whether the values make sense is the library's to say. */
+export function optionsOf<Options>(fields: Field[], settings: Settings): Options {
+  return Object.fromEntries(
+    changedFields(fields, settings).map(({ key, name, read }) => [name, read(settings[key].trim())]),
+  ) as Options;
+}
+
+/** The reverse: the text of each option that a field can hold. A set or a permutation is too long for one. */
+export function settingsOf(fields: Field[], options: object): Settings {
+  const entries = fields.flatMap(({ key, name, kind, read }) => {
+    const value = (options as Record<string, unknown>)[name];
+    if (value === undefined || value === null) return [];
+    if (kind === 'box') return [[key, value === read('1') ? '1' : '']];
+    return Array.isArray(value) && (name === 'construction' || name === 'permutation')
+      ? []
+      : [[key, String(value as string)]];
+  });
+  return Object.fromEntries(entries);
+}
+
+/** An error in the page's words, with the field that it belongs to if that is on the page. */
+export function fieldError(error: unknown, fields: Field[], settings: Settings): FieldError {
+  const { setting } = error as InputError;
+  return {
+    key: fieldOfSetting(applying(fields, settings), setting)?.key,
+    message: inPageWords(noteOf(error), fields),
+  };
+}

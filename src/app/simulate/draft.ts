@@ -1,19 +1,24 @@
 // The state of the Simulate view. The form, the experiment, the address and the command all follow from it.
+import { useEffect, useMemo, useState } from 'preact/hooks';
 import { type ExperimentOptions, InputError, resolveConfig, type Results, type SimulationConfig } from '../../index.js';
 import { channelOfLevel } from '../../link/channel.js';
 import { NOISE_AXES, noiseAxis } from '../../link/noise.js';
 import { dashed } from '../../options/setting.js';
+import type { EngineStatus } from '../engine/worker.js';
 import { ENGINE_FIELDS, EXPERIMENT_FIELDS, PRESETS } from '../fields/experiment.js';
-import { applying, camelCase, type Settings } from '../fields/field.js';
 import {
+  applying,
+  camelCase,
   changedFields,
   completed,
   emptyValue,
   fieldError,
   type FieldError,
   optionsOf,
+  type Settings,
   settingsOf,
-} from '../form-values.js';
+} from '../fields/field.js';
+import { stored } from '../storage.js';
 
 const ALL_FIELDS = [...EXPERIMENT_FIELDS, ...ENGINE_FIELDS];
 
@@ -37,7 +42,7 @@ export interface FormExperiment {
   error?: FieldError;
 }
 
-export function experimentOf({ settings, trace, extras }: Draft): FormExperiment {
+function experimentOf({ settings, trace, extras }: Draft): FormExperiment {
   try {
     const {
       axis = 'variance',
@@ -104,7 +109,7 @@ export function queryOf(settings: Settings): string {
 export const presetSettings = (name = Object.keys(PRESETS)[0]): Settings => completed(EXPERIMENT_FIELDS, PRESETS[name]);
 
 /** An address's settings, and its parameters that could not be used. One that names no experiment starts from the first preset. */
-export function readQuery(query: string): { settings: Settings; unused: string[] } {
+function readQuery(query: string): { settings: Settings; unused: string[] } {
   const given: Settings = {};
   const unused: string[] = [];
   for (const [key, value] of new URLSearchParams(query)) {
@@ -125,4 +130,58 @@ export function readQuery(query: string): { settings: Settings; unused: string[]
   const shown = applying(ALL_FIELDS, settings);
   const hidden = ALL_FIELDS.filter((field) => !shown.includes(field) && settings[field.key] !== emptyValue(field));
   return { settings, unused: [...unused, ...hidden.map(({ key }) => `${key}=${settings[key]}`)] };
+}
+
+function storedDraft(): Draft {
+  const query = location.search || (stored.read('settings') ?? '');
+  const [name, packed] = ['trace-name', 'trace'].map((key) => stored.read(key));
+  // The address cannot hold the extras, so they come back only with the settings that they were stored with.
+  const extras = query === stored.read('settings', 'sessionStorage') && stored.read('extras', 'sessionStorage');
+  return {
+    settings: readQuery(query).settings,
+    trace: name && packed ? { name, packed } : undefined,
+    extras: extras ? JSON.parse(extras) : undefined,
+  };
+}
+
+export interface DraftState {
+  draft: Draft;
+  experiment: FormExperiment;
+  /** The parameters of the address that the page was opened with, and that it could not use. */
+  unused: string[];
+  /** Settings that the change leaves out keep their values. */
+  change(change: Partial<Draft>): void;
+}
+
+/** The experiment in the form. The address and the browser's storage follow it. */
+export function useDraft(hash: string): DraftState {
+  const [draft, setDraft] = useState(storedDraft);
+  const isOwnAddress = (): boolean => location.search === stored.read('settings', 'sessionStorage');
+  const [unused, setUnused] = useState(() => (isOwnAddress() ? [] : readQuery(location.search).unused));
+  const { settings, trace, extras } = draft;
+  const query = queryOf(settings);
+  useEffect(() => history.replaceState(null, '', query + location.hash), [query, hash]);
+
+  function change(changed: Partial<Draft>): void {
+    setUnused([]);
+    setDraft((before) => {
+      const next = { ...before, ...changed, settings: { ...before.settings, ...changed.settings } };
+      // At once, so that a reload right after a change keeps it.
+      history.replaceState(null, '', queryOf(next.settings) + location.hash);
+      for (const where of ['localStorage', 'sessionStorage'] as const)
+        stored.write('settings', queryOf(next.settings), where);
+      stored.write('extras', JSON.stringify(next.extras) ?? '', 'sessionStorage');
+      if (next.trace !== before.trace)
+        stored.write('trace-name', stored.write('trace', next.trace?.packed ?? '') ? (next.trace?.name ?? '') : '');
+      return next;
+    });
+  }
+
+  return { draft, experiment: useMemo(() => experimentOf(draft), [settings, trace, extras]), unused, change };
+}
+
+export interface ViewProps extends DraftState {
+  status?: EngineStatus;
+  /** Views stay mounted while hidden, so that their work and state last. */
+  isShown: boolean;
 }

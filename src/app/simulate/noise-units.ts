@@ -15,8 +15,7 @@ import { type NoiseAxis, noisePoint } from '../../link/noise.js';
 import { noiseTrace, type TraceUnit } from '../../link/trace.js';
 import { parseNumberList } from '../../options/values.js';
 import { EXPERIMENT_GROUPS } from '../fields/experiment.js';
-import { camelCase, type Settings } from '../fields/field.js';
-import { optionsOf } from '../form-values.js';
+import { camelCase, optionsOf, type Settings } from '../fields/field.js';
 import type { Draft } from './draft.js';
 
 /** Stands for no noise at all. */

@@ -1,9 +1,12 @@
 import type { ComponentChildren, JSX } from 'preact';
 import type { ResultPoint, Results } from '../../index.js';
 import { describeExperiment } from '../../simulate/config/describe.js';
+import { runNotes } from '../../simulate/results/advice.js';
 import { DECODER_COLUMN, measuredColumns, noiseColumns } from '../../simulate/results/columns.js';
-import { samplingNotes } from '../../simulate/results/importance.js';
 import { revisionNote } from '../../simulate/results/results.js';
+import { Card, Hints } from '../components/widgets.js';
+import { EXPERIMENT_FIELDS } from '../fields/experiment.js';
+import { inPageWords } from '../fields/field.js';
 
 /** By a column's short title: the words that the page uses in its place, if any, and what it means. */
 // prettier-ignore
@@ -34,26 +37,24 @@ const WIDE_ONLY = ['95% interval', 'gain', 'FPR', 'iter.', 'frames/s'];
 const wordsOf = (title: string): string => MEANINGS[title]?.[0] ?? title;
 const classOf = (title: string): string | undefined => (WIDE_ONLY.includes(title) ? 'roomy' : undefined);
 
-/** The points, grouped by noise level. */
-export function ResultsTable({
-  results,
-  current,
-  children,
-}: {
+interface TableProps {
   results: Results;
+  /** The index of the point under way. */
   current?: number;
   children: ComponentChildren;
-}): JSX.Element {
+}
+
+/** The points, grouped by noise level. */
+export function ResultsTable({ results, current, children }: TableProps): JSX.Element {
   const { config, points, traceName } = results;
   const shared = noiseColumns(config);
   const columns = [DECODER_COLUMN, ...measuredColumns(Boolean(config.sampling), config.mlErrors)];
-  const failures = points.reduce((sum, point) => sum + point.qpFailures, 0);
   const groups = new Map<number, ResultPoint[]>();
   for (const point of points) groups.set(point.variance, [...(groups.get(point.variance) ?? []), point]);
-  const revisions = revisionNote(results);
+  // A point under way has too few errors to be judged.
+  const notes = current === undefined ? runNotes(results) : [revisionNote(results) ?? []].flat();
   return (
-    <section class="card">
-      <h2>{describeExperiment(config, traceName)}</h2>
+    <Card title={describeExperiment(config, traceName)}>
       <details>
         <summary>What the columns mean</summary>
         <dl>
@@ -102,15 +103,8 @@ export function ResultsTable({
           ))}
         </table>
       </div>
-      {current === undefined &&
-        samplingNotes(results).map((note) => (
-          <p key={note} class="hint">
-            {note}.
-          </p>
-        ))}
-      {revisions && <p class="hint">{revisions}.</p>}
-      {failures > 0 && <p class="hint">{failures} QP solves failed and used the box window instead.</p>}
+      <Hints lines={notes.map((note) => `${inPageWords(note, EXPERIMENT_FIELDS)}.`)} />
       {children}
-    </section>
+    </Card>
   );
 }

@@ -1,11 +1,44 @@
 import type { JSX } from 'preact';
-import { decoderTitle } from '../../index.js';
+import { decoderTitle } from '../../decoders/decoders.js';
+import type { Results, SimulationConfig } from '../../index.js';
+import { noiseAxis } from '../../link/noise.js';
 import { formatDuration } from '../../simulate/results/columns.js';
+import { extendConfig, startingResults } from '../../simulate/results/combine.js';
+import { stopLimits } from '../../simulate/results/points.js';
 import { estimateProgress } from '../../simulate/run.js';
 import { Problem } from '../components/widgets.js';
 import type { FormExperiment } from './draft.js';
-import type { Standing } from './standing.js';
-import type { Runs } from './use-run.js';
+import type { Runs } from './runs.js';
+
+export type Standing = 'none' | 'other' | 'open' | 'finished';
+
+/** Whether a point has gone past where this stop rule would have ended it. */
+function overshoots({ config: saved, points }: Results, config: SimulationConfig): boolean {
+  const { frames, errors } = stopLimits(config);
+  const hasOtherErrors = config.errors !== saved.errors;
+  return points.some(
+    (point) => point.frames > frames || (hasOtherErrors && (point.effectiveErrors ?? point.frameErrors) >= errors),
+  );
+}
+
+/**
+ * How results stand to the settings in the form. They are `open` or `finished` only if carrying them on gives what a
+ * fresh run of those settings would: the form may add levels and decoders and raise the limits, and take nothing away.
+ */
+export function standing(results?: Results, config?: SimulationConfig): Standing {
+  if (!results) return 'none';
+  if (!config) return 'other';
+  try {
+    const extended = extendConfig(results, config);
+    const axis = noiseAxis(config);
+    if (extended[axis]!.length > config[axis]!.length || overshoots(results, config)) return 'other';
+    return startingResults({ ...results, config: extended }, results.backend, results).points.every(({ done }) => done)
+      ? 'finished'
+      : 'open';
+  } catch {
+    return 'other';
+  }
+}
 
 const AT_REST: Record<Standing, string> = {
   none: 'Ready.',
@@ -40,7 +73,6 @@ export function RunBar({ runs, experiment: { config, error }, state, onStart, on
     <div class="controls run-bar card">
       <div class="toolbar">
         <button
-          type="button"
           class={isResumable ? undefined : 'primary'}
           disabled={!config}
           aria-disabled={Boolean(progress)}
@@ -49,7 +81,6 @@ export function RunBar({ runs, experiment: { config, error }, state, onStart, on
           Start
         </button>
         <button
-          type="button"
           class={isResumable ? 'primary' : undefined}
           disabled={!progress && !isResumable}
           onClick={() => (progress ? runs.pause() : onStart(true))}
@@ -62,11 +93,7 @@ export function RunBar({ runs, experiment: { config, error }, state, onStart, on
             {progress ? progressLine(runs) : error ? 'A setting needs correcting: see the form.' : AT_REST[state]}
           </span>
         </div>
-        {state === 'other' && (
-          <button type="button" onClick={onRestore}>
-            Restore the run's settings
-          </button>
-        )}
+        {state === 'other' && <button onClick={onRestore}>Restore the run's settings</button>}
       </div>
       <Problem message={runs.error ?? (error?.key ? undefined : error?.message)} />
     </div>

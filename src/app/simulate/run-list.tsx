@@ -1,12 +1,13 @@
 import type { JSX } from 'preact';
 import { useState } from 'preact/hooks';
 import { decoderVariants } from '../../decoders/settings.js';
-import { decoderTitle, describeExperiment, parseResults, readDocument, sourceOfBlob } from '../../index.js';
-import { messageOf } from '../../options/errors.js';
-import { FileDrop, Problem, Question } from '../components/widgets.js';
-import { downloadResults } from './results-panel.js';
-import { framesOf, newRun, type SavedRun } from './saved-runs.js';
-import type { Runs } from './use-run.js';
+import { decoderTitle, describeExperiment, parseResults } from '../../index.js';
+import { noteOf } from '../../options/errors.js';
+import { FileDrop, Problem, Question, textOf } from '../components/widgets.js';
+import { EXPERIMENT_FIELDS } from '../fields/experiment.js';
+import { inPageWords } from '../fields/field.js';
+import { downloadResults } from './curves.js';
+import { framesOf, newRun, type Runs, type SavedRun } from './runs.js';
 
 function summaryOf({ results, time }: SavedRun): string {
   const { config, points } = results;
@@ -27,10 +28,10 @@ export function RunList({ runs, onOpen, onOverlay }: RunListProps): JSX.Element 
   const [error, setError] = useState<string>();
   async function openFile([file]: File[]): Promise<void> {
     try {
-      onOpen(newRun(parseResults(await readDocument(sourceOfBlob(file, file.name)), file.name), file.name));
+      onOpen(newRun(parseResults(await textOf(file), file.name), file.name));
       setError(undefined);
     } catch (problem) {
-      setError(messageOf(problem));
+      setError(inPageWords(noteOf(problem), EXPERIMENT_FIELDS));
     }
   }
   return (
@@ -40,7 +41,7 @@ export function RunList({ runs, onOpen, onOverlay }: RunListProps): JSX.Element 
         {runs.all.map((run) => {
           const isShown = run.id === runs.shown?.id;
           const action = (verb: string, onClick: () => void, disabled = false): JSX.Element => (
-            <button type="button" aria-label={`${verb} ${run.name}`} disabled={disabled} onClick={onClick}>
+            <button aria-label={`${verb} ${run.name}`} disabled={disabled} onClick={onClick}>
               {verb}
             </button>
           );
@@ -59,12 +60,8 @@ export function RunList({ runs, onOpen, onOverlay }: RunListProps): JSX.Element 
                   refusal="Keep it"
                   onRefuse={() => setDoomed(undefined)}
                 >
-                  <button type="button" onClick={() => downloadResults(run.results)}>
-                    Save it as JSON
-                  </button>
-                  <button type="button" onClick={() => runs.remove(run)}>
-                    Delete it
-                  </button>
+                  <button onClick={() => downloadResults(run.results)}>Save it as JSON</button>
+                  <button onClick={() => runs.remove(run)}>Delete it</button>
                 </Question>
               )}
             </li>

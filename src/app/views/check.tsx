@@ -2,52 +2,46 @@ import { proxy } from 'comlink';
 import type { JSX } from 'preact';
 import { useRef, useState } from 'preact/hooks';
 import { formatCheckReport, type CheckItem, type CheckReport } from '../../index.js';
-import { wordNote } from '../../options/errors.js';
+import { noteOf } from '../../options/errors.js';
 import { formatDuration } from '../../simulate/results/columns.js';
 import { CopyButton, Problem } from '../components/widgets.js';
-import { engine, engineChoice } from '../engine/client.js';
-import type { ViewProps } from './view.js';
+import { engineChoice, useWork } from '../engine/client.js';
+import { inPageWords } from '../fields/field.js';
+import type { ViewProps } from '../simulate/draft.js';
+
+interface Checking {
+  items: CheckItem[];
+  /** Present while the check goes on. */
+  fraction?: number;
+  secondsLeft?: number;
+  report?: CheckReport;
+  error?: string;
+}
 
 export function CheckView({ draft, status }: ViewProps): JSX.Element {
-  const [items, setItems] = useState<CheckItem[]>([]);
-  const [fraction, setFraction] = useState<number>();
-  const [report, setReport] = useState<CheckReport>();
-  const [error, setError] = useState<string>();
+  const [{ items, fraction, secondsLeft, report, error }, setChecking] = useState<Checking>({ items: [] });
+  const work = useWork();
 
-  const [secondsLeft, setSecondsLeft] = useState<number>();
-  const latest = useRef(0);
-
-  /** Whatever the check under way still reports is ignored. */
-  function stop(): void {
-    latest.current++;
-    setFraction(undefined);
-    void engine.stop('check');
-  }
-
-  function reset(): void {
-    stop();
-    setItems([]);
-    setReport(undefined);
-    setError(undefined);
-    setSecondsLeft(undefined);
+  function stop(shown: CheckItem[]): void {
+    work.stop();
+    setChecking({ items: shown });
   }
 
   async function check(): Promise<void> {
     if (fraction !== undefined) return;
-    reset();
-    setFraction(0);
-    const [own, started] = [latest.current, performance.now()];
-    const onItem = (item: CheckItem, done: number, total: number): void => {
-      if (own !== latest.current) return;
-      setItems((earlier) => [...earlier, item]);
-      setFraction(done / total);
-      setSecondsLeft(((performance.now() - started) / 1000 / done) * (total - done));
-    };
-    const outcome = await engine.check(engineChoice(draft.settings), proxy(onItem));
-    if (own !== latest.current) return;
-    stop();
-    if ('value' in outcome) setReport(outcome.value);
-    if ('error' in outcome) setError(wordNote(outcome.error.note));
+    const [found, started]: [CheckItem[], number] = [[], performance.now()];
+    setChecking({ items: found, fraction: 0 });
+    const outcome = await work
+      .run(engineChoice(draft.settings), 'check', null, ([item, done, total]) => {
+        found.push(item);
+        const secondsEach = (performance.now() - started) / 1000 / done;
+        setChecking({ items: found, fraction: done / total, secondsLeft: secondsEach * (total - done) });
+      })
+      .then(
+        (report) => ({ report }),
+        (problem) => ({ error: inPageWords(noteOf(problem)) }),
+      );
+    setChecking({ items: found, ...outcome });
   }
 
   const isStopped = fraction === undefined && !report && !error && items.length > 0;
@@ -63,16 +57,10 @@ export function CheckView({ draft, status }: ViewProps): JSX.Element {
           minutes. Pause a running simulation first, or it will slow the measurement.
         </p>
         <div class="toolbar">
-          <button
-            type="button"
-            class="primary"
-            disabled={!status?.adapter}
-            aria-disabled={fraction !== undefined}
-            onClick={check}
-          >
+          <button class="primary" disabled={!status?.adapter} aria-disabled={fraction !== undefined} onClick={check}>
             Run the check
           </button>
-          <button type="button" disabled={fraction === undefined} onClick={stop}>
+          <button disabled={fraction === undefined} onClick={() => stop(items)}>
             Stop
           </button>
           {isStopped && <span role="status">Stopped before the end, so there is no verdict.</span>}
@@ -89,10 +77,10 @@ export function CheckView({ draft, status }: ViewProps): JSX.Element {
                 : '✗ This GPU disagrees with the CPU. Use the CPU back end.'}
             </strong>
           )}
-          <button type="button" class="link end" onClick={reset}>
+          <button class="link end" onClick={() => stop([])}>
             Reset
           </button>
-        </div>{' '}
+        </div>
         <Problem message={error ?? (status?.noAdapter && `There is no GPU to check: ${status.noAdapter}.`)} />
         {!report && items.length > 0 && (
           <ul class="checks">

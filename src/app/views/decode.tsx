@@ -1,36 +1,68 @@
 import type { JSX } from 'preact';
-import { useState } from 'preact/hooks';
-import { messageOf, wordNote } from '../../options/errors.js';
+import { useEffect, useState } from 'preact/hooks';
+import { noteOf } from '../../options/errors.js';
 import { FieldGroup } from '../components/form.js';
 import { FileDrop, FileSlot, Problem } from '../components/widgets.js';
-import { DecodedFrames } from '../decode/decoded-frames.js';
-import { FoundCells } from '../decode/found-cells.js';
+import { DecodedFrames, FoundCells } from '../decode/outcomes.js';
 import {
+  CAPTURE_FIELDS,
+  CODE_FIELDS,
+  DECODER_FIELDS,
+  DECODING_FIELDS,
   emptyRecording,
   hasSet,
   holdCode,
   isRaw,
   lockedFields,
+  RAW_FIELDS,
+  READING_FIELDS,
+  type Recording,
+  requestOf,
+  SEARCH_FIELDS,
+  searchOf,
+  SET_FIELDS,
   shownForm,
   sortFiles,
   withImplied,
-  type Recording,
 } from '../decode/recording.js';
-import { useDecoding } from '../decode/use-decoding.js';
-import { engine, engineChoice } from '../engine/client.js';
+import { engineChoice, useWork } from '../engine/client.js';
+import type { SearchedFile, ShownFile } from '../engine/dropped-file.js';
 import type { EXAMPLES } from '../engine/examples.js';
-import {
-  CAPTURE_FIELDS,
-  CODE_FIELDS,
-  DECODER_FIELDS,
-  RAW_FIELDS,
-  READING_FIELDS,
-  SEARCH_FIELDS,
-  SET_FIELDS,
-} from '../fields/decoding.js';
-import type { Settings } from '../fields/field.js';
+import type { EngineChoice } from '../engine/worker.js';
+import { fieldError, type FieldError, inPageWords, type Settings } from '../fields/field.js';
+import type { ViewProps } from '../simulate/draft.js';
 import { stored } from '../storage.js';
-import type { ViewProps } from './view.js';
+
+const TYPING_PAUSE_MS = 300;
+
+interface Decoding {
+  result?: ShownFile | SearchedFile;
+  /** Present while the work goes on. */
+  fraction?: number;
+  error?: FieldError;
+}
+
+/** What decoding this recording gives. A change ends the work for the one before, whose outcome is never shown. */
+function useDecoding(recording: Recording, choice: EngineChoice): Decoding {
+  const [state, setState] = useState<Decoding & { recording?: Recording }>({});
+  const work = useWork();
+  useEffect(() => {
+    const report = (decoding: Decoding): void => setState({ ...decoding, recording });
+    const fail = (error: unknown): void => report({ error: fieldError(error, DECODING_FIELDS, shownForm(recording)) });
+    async function decode(): Promise<void> {
+      const request = isRaw(recording) ? searchOf(recording) : requestOf(recording);
+      const task = isRaw(recording) ? 'searchDropped' : 'decodeDropped';
+      report({ result: request && (await work.run(choice, task, request, (fraction) => report({ fraction }))) });
+    }
+    const timer = setTimeout(() => decode().catch(fail), TYPING_PAUSE_MS);
+    report({ fraction: recording.files && 0 });
+    return () => {
+      clearTimeout(timer);
+      work.stop();
+    };
+  }, [recording, JSON.stringify(choice)]);
+  return state.recording === recording ? state : { fraction: recording.files && 0 };
+}
 
 export function DecodeView({ draft }: ViewProps): JSX.Element {
   const [own, setOwn] = useState(() =>
@@ -39,6 +71,7 @@ export function DecodeView({ draft }: ViewProps): JSX.Element {
   // An example lies over the user's own recording, and takes its settings and gains along when it goes.
   const [example, setExample] = useState<Recording>();
   const [notice, setNotice] = useState<string>();
+  const work = useWork();
   const recording = example ?? own;
   const choice = engineChoice(draft.settings);
   const { result, fraction, error } = useDecoding(recording, choice);
@@ -77,10 +110,8 @@ export function DecodeView({ draft }: ViewProps): JSX.Element {
   }
 
   async function tryExample(name: keyof typeof EXAMPLES): Promise<void> {
-    const outcome = await engine.example(choice, name);
-    setNotice('error' in outcome ? wordNote(outcome.error.note) : undefined);
-    if (!('value' in outcome)) return;
-    const { settings, samples, gains } = outcome.value;
+    const { settings, samples, gains } = await work.run(choice, 'example', name);
+    setNotice(undefined);
     setExample({ ...emptyRecording(settings), files: [samples], gains });
   }
 
@@ -90,7 +121,7 @@ export function DecodeView({ draft }: ViewProps): JSX.Element {
     setNotice(undefined);
   }
 
-  const refuse = (problem: unknown): void => setNotice(messageOf(problem));
+  const refuse = (problem: unknown): void => setNotice(inPageWords(noteOf(problem), DECODING_FIELDS));
   const shared = { settings: shownForm(recording), locked: lockedFields(recording), error, onChange: type };
   return (
     <div class="columns">
@@ -106,13 +137,9 @@ export function DecodeView({ draft }: ViewProps): JSX.Element {
               ? 'The settings are those of the example. They go when you drop a file of your own.'
               : 'A frame a row, one long series, or a raw 5G recording, at any scale. The file is decoded on this computer, and goes nowhere else.'}
           </p>
-          <button type="button" onClick={() => tryExample('driftingNoise')}>
-            Try an example
-          </button>
-          <button type="button" onClick={() => tryExample('broadcast')}>
-            Try 5G PBCH
-          </button>
-          <button type="button" class="link" onClick={reset}>
+          <button onClick={() => tryExample('driftingNoise').catch(refuse)}>Try an example</button>
+          <button onClick={() => tryExample('broadcast').catch(refuse)}>Try 5G PBCH</button>
+          <button class="link" onClick={reset}>
             Reset
           </button>
         </div>
@@ -123,7 +150,7 @@ export function DecodeView({ draft }: ViewProps): JSX.Element {
       <div class="output">
         {result && ('blocks' in result ? <FoundCells searched={result} /> : <DecodedFrames decoded={result} />)}
       </div>
-      <form class="side card" aria-label="Decoding" onSubmit={(event) => event.preventDefault()}>
+      <div role="form" class="side card" aria-label="Decoding">
         <FieldGroup
           title="Cell search"
           fields={[...RAW_FIELDS, ...(isRaw(recording) ? [...SEARCH_FIELDS, ...CAPTURE_FIELDS] : [])]}
@@ -150,7 +177,7 @@ export function DecodeView({ draft }: ViewProps): JSX.Element {
             </FieldGroup>
           </>
         )}
-      </form>
+      </div>
     </div>
   );
 }

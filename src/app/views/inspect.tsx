@@ -4,25 +4,34 @@ import { iterates } from '../../decoders/decoders.js';
 import { DECODER_SETTINGS } from '../../decoders/settings.js';
 import { DECODER_NAMES, type DecoderName } from '../../index.js';
 import { noiseAxis } from '../../link/noise.js';
+import { type Note, noteOf } from '../../options/errors.js';
 import { dashed } from '../../options/setting.js';
 import { oneOf, wholeNumber } from '../../options/values.js';
 import { describeExperiment } from '../../simulate/config/describe.js';
 import { FieldRow, titleOf } from '../components/form.js';
+import { FrameFigures, verdict } from '../components/frame-figures.js';
 import { Problem } from '../components/widgets.js';
-import { engineChoice } from '../engine/client.js';
-import type { FrameRequest } from '../engine/inspect.js';
+import { engineChoice, useWork } from '../engine/client.js';
+import type { Inspection } from '../engine/inspect.js';
 import { EXPERIMENT_FIELDS } from '../fields/experiment.js';
-import { fieldsOf, type Settings } from '../fields/field.js';
-import { completed } from '../form-values.js';
-import { FrameFigures, verdict } from '../inspect/frame-figures.js';
-import { useInspection } from '../inspect/use-inspection.js';
-import { inPageWords } from '../page-words.js';
-import type { ViewProps } from './view.js';
+import { completed, fieldsOf, inPageWords, type Settings } from '../fields/field.js';
+import type { ViewProps } from '../simulate/draft.js';
+
+/** The answer to the request that `key` stands for. A stopped one has neither an inspection nor an error. */
+interface Answer {
+  key: string;
+  inspection?: Inspection;
+  error?: Note;
+}
 
 export function InspectView({ draft, experiment: { config }, isShown }: ViewProps): JSX.Element {
   const [typed, setTyped] = useState<Settings>({ frame: '1' });
-
   const [iteration, setIteration] = useState(Infinity);
+  const [answer, setAnswer] = useState<Answer>();
+  // The frames searched so far, while a search goes on.
+  const [searched, setSearched] = useState<number>();
+  const [tries, setTries] = useState(0);
+  const work = useWork();
 
   const axis = config && noiseAxis(config);
   const levels = config?.[axis!]!.map(String) ?? [''];
@@ -44,23 +53,34 @@ export function InspectView({ draft, experiment: { config }, isShown }: ViewProp
   });
   const isIndex = /^[1-9]\d{0,14}$/.test(form.frame.trim());
   const choice = engineChoice(draft.settings);
-  const request: FrameRequest | undefined =
-    config && isIndex
-      ? {
-          config,
-          point: levels.indexOf(form.level),
-          decoder: form.decoder as DecoderName,
-          frame: Number(form.frame) - 1,
-        }
-      : undefined;
+  const [point, decoder, frame] = [levels.indexOf(form.level), form.decoder as DecoderName, Number(form.frame) - 1];
+  const request = isShown && config && isIndex ? { config, point, decoder, frame } : undefined;
+  const key = JSON.stringify([request, choice, tries]);
+  // While a new request is worked on, the last inspection stays on the page.
+  const isStale = request !== undefined && answer?.key !== key;
+  const isBusy = isStale || searched !== undefined;
+  const [inspection, error] = [request && answer?.inspection, isStale ? undefined : answer?.error];
+  const fail = (problem: unknown): void => setAnswer({ key, error: noteOf(problem) });
 
-  const work = useInspection(isShown ? request : undefined, choice);
-  const { inspection, searched, error, isStale } = work;
+  useEffect(() => {
+    if (!request) return;
+    setSearched(undefined);
+    work.run(choice, 'inspectFrame', request).then((inspection) => setAnswer({ key, inspection }), fail);
+  }, [key]);
   useEffect(() => setIteration(Infinity), [inspection]);
-  const findNext = async (): Promise<void> => {
-    const frame = await work.search();
-    if (frame !== undefined) setTyped((now) => ({ ...now, frame: String(frame + 1) }));
-  };
+
+  async function findNext(): Promise<void> {
+    setSearched(0);
+    const show = (failed: number): void => setTyped((now) => ({ ...now, frame: String(failed + 1) }));
+    await work.run(choice, 'nextFailedFrame', request!, setSearched).then(show, fail);
+    setSearched(undefined);
+  }
+
+  function stop(): void {
+    work.stop();
+    setSearched(undefined);
+    if (isStale) setAnswer({ key });
+  }
 
   const position = Math.min(iteration, inspection?.steps.length ?? 1);
   const step = inspection?.steps[position - 1];
@@ -81,7 +101,6 @@ export function InspectView({ draft, experiment: { config }, isShown }: ViewProp
             error={isIndex ? undefined : { key: 'frame', message: 'use a whole number from 1' }}
           />
           <button
-            type="button"
             class="primary"
             disabled={!request}
             aria-disabled={searched !== undefined}
@@ -89,35 +108,30 @@ export function InspectView({ draft, experiment: { config }, isShown }: ViewProp
           >
             Next failed frame
           </button>
-          <button type="button" disabled={!work.isBusy} onClick={work.stop}>
+          <button disabled={!isBusy} onClick={stop}>
             Stop
           </button>
-          <button type="button" class="link end" onClick={() => (work.retry(), setTyped({ frame: '1' }))}>
+          <button class="link end" onClick={() => (setTries(tries + 1), setTyped({ frame: '1' }))}>
             Reset
           </button>
         </div>
-        {work.isBusy && (
+        {isBusy && (
           <div class="status" data-testid="working">
             <progress aria-label="Working" />
             {searched === undefined ? 'Decoding the frame…' : `Searching: ${searched} frames so far`}
           </div>
         )}
-        {!work.isBusy && request && !inspection && !error && (
+        {!isBusy && request && !inspection && !error && (
           <p class="hint">
             Stopped.{' '}
-            <button type="button" class="link" onClick={work.retry}>
+            <button class="link" onClick={() => setTries(tries + 1)}>
               Decode the frame
             </button>
           </p>
         )}
 
-        <Problem
-          message={
-            config
-              ? error && inPageWords(error, EXPERIMENT_FIELDS)
-              : 'A setting in the Simulate view needs correcting first.'
-          }
-        />
+        <Problem message={error && inPageWords(error, EXPERIMENT_FIELDS)} />
+        {!config && <Problem message="A setting in the Simulate view needs correcting first." />}
         {inspection && step && !isStale && (
           <div class="toolbar">
             {(iterates(inspection.request.decoder) || inspection.stepsAreRounds) && (

@@ -1,25 +1,17 @@
 import type { JSX } from 'preact';
 import { useMemo, useRef } from 'preact/hooks';
-import { dashed } from '../../options/setting.js';
 import { revisionNote } from '../../simulate/results/results.js';
-import { FieldGroup } from '../components/form.js';
-import { Chip, Problem } from '../components/widgets.js';
+import { Problem } from '../components/widgets.js';
 import { engineChoice } from '../engine/client.js';
-import { EXPERIMENT_FIELDS, EXPERIMENT_GROUPS, PRESETS } from '../fields/experiment.js';
-import type { Settings } from '../fields/field.js';
-import { CommandBox } from '../simulate/command-box.js';
-import { commandLine, presetSettings } from '../simulate/draft.js';
-import { withSameNoise } from '../simulate/noise-units.js';
-import { useOverlays } from '../simulate/overlays.js';
-import { CurvesPanel } from '../simulate/results-panel.js';
+import { CurvesPanel, useOverlays } from '../simulate/curves.js';
+import { commandLine, presetSettings, type ViewProps } from '../simulate/draft.js';
+import { CommandBox, ExperimentForm, Presets } from '../simulate/experiment-form.js';
 import { ResultsTable } from '../simulate/results-table.js';
-import { RunBar } from '../simulate/run-bar.js';
+import { RunBar, standing } from '../simulate/run-bar.js';
 import { RunList } from '../simulate/run-list.js';
-import { newRun, type SavedRun } from '../simulate/saved-runs.js';
-import { standing } from '../simulate/standing.js';
-import { TraceSlot } from '../simulate/trace-slot.js';
-import { useRuns } from '../simulate/use-run.js';
-import type { ViewProps } from './view.js';
+import { newRun, useRuns, type SavedRun } from '../simulate/runs.js';
+
+const UNUSED = 'The link has settings that are unknown, or do not apply here. They are not used';
 
 /** Why a run's command may not give its counts, if there is a reason. */
 function caveatOf({ results }: SavedRun): string | undefined {
@@ -27,65 +19,6 @@ function caveatOf({ results }: SavedRun): string | undefined {
   if (results.otherBackends)
     return 'Several back ends counted these frames. They round differently, so one alone gives slightly other counts.';
   return revisionNote(results) && 'Points of an earlier revision of a decoder cannot be counted again.';
-}
-
-function Presets({ draft, change, onReset }: Pick<ViewProps, 'draft' | 'change'> & { onReset(): void }): JSX.Element {
-  const isChosen = (preset: Settings): boolean =>
-    !draft.extras && Object.entries(preset).every(([key, value]) => draft.settings[key] === value);
-  return (
-    <div class="toolbar" role="group" aria-label="Presets">
-      {Object.keys(PRESETS).map((name) => (
-        <button
-          type="button"
-          class="pill"
-          key={name}
-          aria-pressed={isChosen(presetSettings(name))}
-          onClick={() => change({ settings: presetSettings(name), extras: undefined })}
-        >
-          {name}
-        </button>
-      ))}
-      <button
-        type="button"
-        class="link end"
-        title="Clears the form, the plot and the overlays. The runs stay in their list."
-        onClick={onReset}
-      >
-        Reset
-      </button>
-    </div>
-  );
-}
-
-function ExperimentForm({ draft, change, experiment }: ViewProps): JSX.Element {
-  const { settings, extras = {} } = draft;
-  const names = Object.keys(extras);
-  const locked = Object.fromEntries(
-    EXPERIMENT_FIELDS.flatMap(({ key, name }) => (name in extras ? [[key, 'from the file']] : [])),
-  );
-  return (
-    <>
-      {names.length > 0 && (
-        <ul class="chips">
-          <Chip
-            name="the file's other settings"
-            text={`Also from the file: ${names.map((name) => dashed(name).replaceAll('-', ' ')).join(', ')}`}
-            onRemove={() => change({ extras: undefined })}
-          />
-        </ul>
-      )}
-      {Object.entries(EXPERIMENT_GROUPS).map(([title, fields]) => (
-        <FieldGroup
-          key={title}
-          {...{ title, fields, settings, locked }}
-          error={experiment.error}
-          onChange={(typed) => change({ settings: withSameNoise(draft, typed) })}
-        >
-          {title === 'Channel' && settings.profile === 'trace' && <TraceSlot draft={draft} change={change} />}
-        </FieldGroup>
-      ))}
-    </>
-  );
 }
 
 export function SimulateView(view: ViewProps): JSX.Element {
@@ -123,13 +56,7 @@ export function SimulateView(view: ViewProps): JSX.Element {
     <div class="columns simulate">
       <div class="presets card">
         <Presets draft={draft} change={change} onReset={reset} />
-        <Problem
-          message={
-            unused.length > 0
-              ? `The link has settings that are unknown, or do not apply here. They are not used: ${unused.join(', ')}`
-              : undefined
-          }
-        />
+        <Problem message={unused.length > 0 ? `${UNUSED}: ${unused.join(', ')}` : undefined} />
       </div>
       <RunBar {...{ runs, experiment, state }} onStart={start} onRestore={() => restore(shown!)} />
       <div class="output" ref={output}>
@@ -155,7 +82,7 @@ export function SimulateView(view: ViewProps): JSX.Element {
           onOverlay={({ name, results }) => overlays.add([{ name, text: JSON.stringify(results) }])}
         />
       </div>
-      <form class="side card" aria-label="Experiment" onSubmit={(event) => event.preventDefault()}>
+      <div role="form" class="side card" aria-label="Experiment">
         <ExperimentForm {...view} />
         {isFormAhead && (
           <CommandBox
@@ -165,7 +92,7 @@ export function SimulateView(view: ViewProps): JSX.Element {
             backend={status?.running?.kind}
           />
         )}
-      </form>
+      </div>
     </div>
   );
 }

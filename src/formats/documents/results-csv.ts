@@ -27,35 +27,26 @@ export function formatThresholdsCsv(parts: readonly { name: string; results: Thr
   );
 }
 
+/** Scripts read these by position, so a new one goes last. */
+const COLUMNS =
+  `label n k decoder alpha list variance crossover ebn0Db esn0Db capacityKnownState capacityMeanState frames
+  frameErrors bitErrors falsePositives fer ferLow ferHigh ber berLow berHigh fpr fprLow fprHigh meanIterations qpFailures
+  seconds revision erasure limitFer e sampling effectiveErrors gain trusted mlErrors experiment signalPower csi`.split(
+    /\s+/,
+  );
+
 /** One row a point. */
 export function formatResultsCsv(parts: readonly NamedResults[]): string {
-  const rows = parts.flatMap(({ name, results: { config, points, traceName } }) =>
-    points.map((point) => ({
-      ...{ label: name, n: config.n, k: config.k, decoder: point.decoder, alpha: point.alpha, list: point.list },
-      ...{ variance: point.variance, crossover: point.crossover, ebn0Db: point.ebn0Db, esn0Db: point.esn0Db },
-      ...{ capacityKnownState: point.capacityKnownState, capacityMeanState: point.capacityMeanState },
-      ...{
-        frames: point.frames,
-        frameErrors: point.frameErrors,
-        bitErrors: point.bitErrors,
-        falsePositives: point.falsePositives,
-      },
-      ...{ fer: point.fer, ferLow: point.ferInterval[0], ferHigh: point.ferInterval[1] },
-      ...{ ber: point.ber, berLow: point.berInterval[0], berHigh: point.berInterval[1] },
-      ...{ fpr: point.fpr, fprLow: point.fprInterval?.[0], fprHigh: point.fprInterval?.[1] },
-      ...{ meanIterations: point.meanIterations, qpFailures: point.qpFailures, seconds: point.seconds },
-      ...{ revision: revisionOf(point), erasure: point.erasure, limitFer: point.limitFer, e: bitsSent(config) },
-      ...{
-        sampling: config.sampling ?? 'plain',
-        effectiveErrors: point.effectiveErrors,
-        gain: point.gain,
-        trusted: point.trusted,
-      },
-      ...(config.mlErrors && { mlErrors: point.mlErrors }),
-      experiment: describeExperiment(config, traceName),
-      signalPower: point.signalPower,
-      csi: point.csi,
-    })),
-  );
+  const rows = parts.flatMap(({ name: label, results: { config, points, traceName } }) => {
+    const { n, k, sampling = 'plain' } = config;
+    const shared = { label, n, k, sampling, e: bitsSent(config), experiment: describeExperiment(config, traceName) };
+    const columns = COLUMNS.filter((column) => column !== 'mlErrors' || config.mlErrors);
+    return points.map((point) => {
+      const cells: Record<string, unknown> = { ...shared, ...point, revision: revisionOf(point) };
+      for (const rate of ['fer', 'ber', 'fpr'] as const)
+        [cells[`${rate}Low`], cells[`${rate}High`]] = point[`${rate}Interval`] ?? [];
+      return Object.fromEntries(columns.map((column) => [column, cells[column]]));
+    });
+  });
   return asCsv(rows);
 }

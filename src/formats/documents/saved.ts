@@ -6,6 +6,7 @@ import { codeWith } from '../../design/resolve-code.js';
 import { CSI_KINDS } from '../../estimators/gains.js';
 import { InputError, messageOf } from '../../options/errors.js';
 import { checkOptions, pickSettings } from '../../options/setting.js';
+import { isWhole } from '../../options/values.js';
 import { MAX_SHARDS, resolveConfig, type SimulationConfig } from '../../simulate/config/experiment.js';
 import type { Experiment } from '../../simulate/results/combine.js';
 import { closeSuperseded, emptyPoints, findPoint, revisionsAt, withCounts } from '../../simulate/results/points.js';
@@ -24,31 +25,27 @@ function isTooDeep(value: unknown, depth = 0): boolean {
   return depth === MAX_DEPTH || Object.values(value).some((inner) => isTooDeep(inner, depth + 1));
 }
 
+const foreign = (fault: string): InputError => new InputError(`${fault}: give a file that w2scan saved`);
+
 /** Reads a document of any format so far. */
 function parseDocument<Parsed>(text: string, what: string, schema: z.ZodType<Parsed>): Parsed {
   let json: { format?: unknown } | null;
   try {
     json = JSON.parse(text.replace(/^\ufeff/, ''));
   } catch (error) {
-    throw new InputError(
-      `it is no ${what} file, or is cut off (${messageOf(error).replace(/\s+/g, ' ')}): give one that w2scan saved`,
-    );
+    throw foreign(`it is no ${what} file, or is cut off (${messageOf(error).replace(/\s+/g, ' ')})`);
   }
-  if (isTooDeep(json))
+  if (isTooDeep(json)) throw foreign(`it is nested more than ${MAX_DEPTH} deep, which no ${what} file is`);
+  const format = json?.format;
+  if (typeof format === 'number' && format > FORMAT)
     throw new InputError(
-      `it is nested more than ${MAX_DEPTH} deep, which no ${what} file is: give one that w2scan saved`,
+      `it has format ${format}, from a newer version of w2scan, and this one reads up to ${FORMAT}: upgrade w2scan`,
     );
-  if (typeof json?.format === 'number' && json.format > FORMAT) {
-    throw new InputError(
-      `it has format ${json.format}, from a newer version of w2scan, and this one reads up to ${FORMAT}: upgrade w2scan`,
-    );
-  }
-  if (typeof json?.format !== 'number' || !Number.isInteger(json.format) || json.format < 1)
-    throw new InputError(`it is no ${what} file, for it has no format version: give one that w2scan saved`);
+  if (!isWhole(format, 1, FORMAT)) throw foreign(`it is no ${what} file, for it has no format version`);
   const parsed = schema.safeParse(json);
   if (parsed.success) return parsed.data;
   const [{ path, message }] = parsed.error.issues;
-  throw new InputError(`it is no valid ${what} file (${path.join('.')}: ${message}): give one that w2scan saved`);
+  throw foreign(`it is no valid ${what} file (${path.join('.')}: ${message})`);
 }
 
 /** A value as the JSON that w2scan saves: indented, with each list of numbers on one line. */
@@ -148,25 +145,21 @@ export function parseResults(text: string, name = 'the results'): Results {
     if (text.includes(`"${THRESHOLDS_KIND}"`))
       throw new InputError('it is a search for a target FER, which only simulate and plot take: give an ordinary run');
     const saved = parseDocument(text, 'results', resultsSchema);
-    if ('code' in saved.config)
-      throw new InputError('its config has no place for "code": give a file that w2scan saved');
+    if ('code' in saved.config) throw foreign('its config has no place for "code"');
     const { config, given } = migrated(saved);
     if (saved.points.some(({ weights }) => Boolean(weights) !== Boolean(config.sampling)))
-      throw new InputError('it mixes weighted and plain counts: give a file that w2scan saved');
+      throw foreign('it mixes weighted and plain counts');
     for (const { informationMask } of saved.codes) codeWith(config, informationSetOfMask(informationMask));
     const revisionsOf = (point: ResultPoint): number[] => {
       const revisions = revisionsAt(saved.points, point);
       if (revisions.length > 0) return revisions;
-      throw new InputError(
-        `it lacks the point of ${point.decoder} at variance ${point.variance}: give a file that w2scan saved`,
-      );
+      throw foreign(`it lacks the point of ${point.decoder} at variance ${point.variance}`);
     };
     const points = emptyPoints(config, revisionsOf).map((point) => {
       const counts = findPoint(saved.points, point)!;
       return withCounts({ ...point, precision: counts.precision }, config, counts, counts.seconds, counts.coverage);
     });
-    if (points.length !== saved.points.length)
-      throw new InputError('it has points that its config does not list: give a file that w2scan saved');
+    if (points.length !== saved.points.length) throw foreign('it has points that its config does not list');
     return { format: FORMAT, ...saved, config, given, points: closeSuperseded(points) };
   });
 }
@@ -183,7 +176,7 @@ export function parseRun(text: string, name = 'the results'): Results | Threshol
     const { config, runs } = parseDocument(text, 'results', searchSchema);
     const parsed = runs.map((run, i) => parseResults(JSON.stringify(run), `run ${i + 1}`));
     if (parsed.some((run) => !run.config.esn0 || decoderVariants(run.config).length > 1))
-      throw new InputError('a run in it is not of one decoder against Es/N0: give a file that w2scan saved');
+      throw foreign('a run in it is not of one decoder against Es/N0');
     return thresholdResults(config, parsed);
   });
 }

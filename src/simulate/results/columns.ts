@@ -30,68 +30,43 @@ export interface Column {
   cell(point: ResultPoint): string;
 }
 
-export const DECODER_COLUMN: Column = { title: 'decoder', width: 10, cell: pointTitle };
+const column = (title: string, width: number, cell: Column['cell']): Column => ({ title, width, cell });
+
+export const DECODER_COLUMN = column('decoder', 10, pointTitle);
 
 /** What all decoders at a point share. */
 export function noiseColumns({ channel, signalPower }: SimulationConfig): Column[] {
   const { binary, showsNoise } = CHANNELS[builtInKind(channel)];
-  const ratios: Column[] = [
-    { title: 'Eb/N0', width: 6, cell: (point) => decibels(point.ebn0Db) },
-    { title: 'Es/N0', width: 6, cell: (point) => decibels(point.esn0Db) },
-  ];
-  const signal: Column = { title: 'signal', width: 7, cell: (point) => String(point.signalPower) };
   return [
-    ...(signalPower ? [signal] : []),
-    {
-      title: binary ? 'ε̄' : 'σ̄²',
-      width: 7,
-      cell: (point) => level(point.crossover ?? point.erasure ?? point.variance),
-    },
-    ...(showsNoise ? [] : ratios),
-    { title: 'Ĉ', width: 6, cell: (point) => point.capacityKnownState?.toFixed(4) ?? '–' },
-    { title: 'C̄', width: 6, cell: (point) => point.capacityMeanState?.toFixed(4) ?? '–' },
-    { title: 'limit', width: 7, cell: ({ limitFer }) => limit(limitFer) },
-  ];
+    signalPower && column('signal', 7, (point) => String(point.signalPower)),
+    column(binary ? 'ε̄' : 'σ̄²', 7, (point) => level(point.crossover ?? point.erasure ?? point.variance)),
+    !showsNoise && column('Eb/N0', 6, (point) => decibels(point.ebn0Db)),
+    !showsNoise && column('Es/N0', 6, (point) => decibels(point.esn0Db)),
+    column('Ĉ', 6, (point) => point.capacityKnownState?.toFixed(4) ?? '–'),
+    column('C̄', 6, (point) => point.capacityMeanState?.toFixed(4) ?? '–'),
+    column('limit', 7, ({ limitFer }) => limit(limitFer)),
+  ].flatMap((shown) => shown || []);
 }
 
+const errors = ({ frameErrors, effectiveErrors }: ResultPoint): string =>
+  effectiveErrors === undefined ? String(frameErrors) : `≈${Math.floor(effectiveErrors)}`;
+
+const gain = ({ gain }: ResultPoint): string =>
+  gain ? (gain < 1e5 ? String(Number(gain.toPrecision(2))) : gain.toExponential(1)) : '–';
+
 export function measuredColumns(isWeighted = false, hasMlErrors = false): Column[] {
-  const gain: Column = {
-    title: 'gain',
-    width: 6,
-    cell: ({ gain }) => (gain ? (gain < 1e5 ? String(Number(gain.toPrecision(2))) : gain.toExponential(1)) : '–'),
-  };
-  const mlErrors: Column = { title: 'ML errors', width: 9, cell: (point) => String(point.mlErrors) };
-  const measured: Column[] = [
-    { title: 'frames', width: 9, cell: (point) => String(point.frames) },
-    {
-      title: 'errors',
-      width: 6,
-      cell: ({ frameErrors, effectiveErrors }) =>
-        effectiveErrors === undefined ? String(frameErrors) : `≈${Math.floor(effectiveErrors)}`,
-    },
-    {
-      title: 'FER',
-      width: 8,
-      cell: (point) =>
-        point.trusted === false ? doubted(point.fer, point.ferInterval) : rate(point.fer, point.ferInterval),
-    },
-    {
-      title: '95% interval',
-      width: 15,
-      cell: (point) => point.ferInterval.map((end) => (end ? scientific(end) : '0')).join('–'),
-    },
-    ...(isWeighted ? [gain] : []),
-    ...(hasMlErrors ? [mlErrors] : []),
-    { title: 'BER', width: 8, cell: (point) => rate(shownRate(point, 'ber'), point.berInterval) },
-    { title: 'FPR', width: 8, cell: (point) => rate(shownRate(point, 'fpr'), point.fprInterval) },
-    { title: 'iter.', width: 5, cell: (point) => point.meanIterations.toFixed(2) },
-    {
-      title: 'frames/s',
-      width: 8,
-      cell: (point) => (point.seconds > 0 ? String(Math.round(point.frames / point.seconds)) : '–'),
-    },
-  ];
-  return measured.map((column) => ({ ...column, cell: (point) => (point.frames > 0 ? column.cell(point) : '–') }));
+  return [
+    column('frames', 9, (point) => String(point.frames)),
+    column('errors', 6, errors),
+    column('FER', 8, (point) => (point.trusted === false ? doubted : rate)(point.fer, point.ferInterval)),
+    column('95% interval', 15, (point) => point.ferInterval.map((end) => (end ? scientific(end) : '0')).join('–')),
+    isWeighted && column('gain', 6, gain),
+    hasMlErrors && column('ML errors', 9, (point) => String(point.mlErrors)),
+    column('BER', 8, (point) => rate(shownRate(point, 'ber'), point.berInterval)),
+    column('FPR', 8, (point) => rate(shownRate(point, 'fpr'), point.fprInterval)),
+    column('iter.', 5, (point) => point.meanIterations.toFixed(2)),
+    column('frames/s', 8, (point) => (point.seconds > 0 ? String(Math.round(point.frames / point.seconds)) : '–')),
+  ].flatMap((shown) => (shown ? { ...shown, cell: (point) => (point.frames > 0 ? shown.cell(point) : '–') } : []));
 }
 
 export function formatDuration(seconds: number): string {

@@ -20,6 +20,7 @@ import {
   findPoint,
   isSameVariance,
   isSameVariant,
+  type Limit,
   ownRange,
   revisionsAt,
   shareOf,
@@ -39,7 +40,7 @@ import {
 // Resuming and merging: both join counts that must belong to one experiment.
 
 type Name = keyof SimulationConfig;
-const STOP_RULE = Object.keys(STOP_SETTINGS);
+const STOP_RULE = Object.keys(STOP_SETTINGS) as Limit[];
 
 function shown(value: unknown): string {
   const text = JSON.stringify(value) ?? 'not set';
@@ -111,16 +112,13 @@ export function extendConfig(saved: Results, asked: SimulationConfig, what = 'th
   );
   if (clash) refusePrecision(clash, what, `not ${config.precision}`, 'drop the precision, or write to another file');
   const { first, stride } = ownRange(config, 0);
-  if (
-    saved.points
-      .filter(isCurrent)
-      .some(({ coverage }) => coverage.length !== 1 || coverage[0].first !== first || coverage[0].stride !== stride)
-  ) {
+  const hasGaps = ({ coverage: [range, more] }: ResultPoint): boolean =>
+    more !== undefined || range.first !== first || range.stride !== stride;
+  if (saved.points.filter(isCurrent).some(hasGaps))
     throw new InputError(
       `${what} is a merge with gaps between its frames: resume its shards instead, and merge them again`,
       'resume',
     );
-  }
   return {
     ...config,
     [axis]: NOISE_LISTS[axis].type.check(distinct([...saved.config[axis]!, ...config[axis]!]), axis),
@@ -235,15 +233,9 @@ export function mergeResults(parts: readonly NamedResults[]): Merged {
     if (differing)
       refuse(differing, results.config, first.config, name, `merge only shards of the run in ${firstName}`);
   }
-  const furthest = (limit: 'frames' | 'errors' | 'time'): number | null =>
-    Math.max(...parts.map(({ results }) => results.config[limit] ?? 0)) || null;
-  const config = {
-    ...first.config,
-    frames: furthest('frames'),
-    errors: furthest('errors'),
-    time: furthest('time'),
-    shard: null,
-  };
+  const config = { ...first.config, shard: null };
+  for (const limit of STOP_RULE)
+    config[limit] = Math.max(...parts.map(({ results }) => results.config[limit] ?? 0)) || null;
   const allPoints = parts.flatMap(({ results }) => results.points);
   const sums = emptyPoints(config, (point) => revisionsAt(allPoints, point)).map((point) => {
     const tally = emptyTally();

@@ -131,13 +131,8 @@ export function samplingNotes({ points }: Pick<Results, 'points'>): string[] {
     const named = points.filter((point) => point.weights && point.frames > 0 && applies(point));
     const levelOf = (point: ResultPoint): number =>
       Number((point.crossover ?? point.erasure ?? point.variance).toPrecision(4));
-    const places = distinct(named.map(pointTitle)).map(
-      (title) =>
-        `${title} at ${named
-          .filter((point) => pointTitle(point) === title)
-          .map(levelOf)
-          .join(', ')}`,
-    );
+    const levelsOf = (title: string): number[] => named.filter((point) => pointTitle(point) === title).map(levelOf);
+    const places = distinct(named.map(pointTitle)).map((title) => `${title} at ${levelsOf(title).join(', ')}`);
     return places.length > 0 ? `${places.join('; ')}: ${text}` : [];
   });
 }

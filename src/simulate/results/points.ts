@@ -8,7 +8,7 @@ import { capacities } from '../../link/capacity.js';
 import { builtInKind, CHANNELS, ebn0FromVariance, esn0FromVariance } from '../../link/channel.js';
 import { bitsPerSymbol } from '../../link/constellations.js';
 import { limitFer } from '../../link/limit.js';
-import { energyRate, noisePoints, type SimulationConfig } from '../config/experiment.js';
+import { energyRate, noisePoints, type SimulationConfig, STOP_SETTINGS } from '../config/experiment.js';
 import { weightedRates } from './importance.js';
 import {
   currentRevision,
@@ -22,12 +22,10 @@ import {
 } from './results.js';
 import { bitErrorInterval, exactInterval } from './statistics.js';
 
+export type Limit = keyof typeof STOP_SETTINGS;
+
 /** What this run must reach at each point. A shard takes its share of the frames and of the errors. */
-export function stopLimits({ frames, errors, time, shard }: SimulationConfig): {
-  frames: number;
-  errors: number;
-  time: number;
-} {
+export function stopLimits({ frames, errors, time, shard }: SimulationConfig): Record<Limit, number> {
   const share = (total: number | null): number =>
     total === null ? Infinity : shard ? shareOf(total, shard.index, shard.count) : total;
   return { frames: share(frames), errors: Math.max(1, share(errors)), time: time ?? Infinity };

@@ -1,24 +1,24 @@
 import type { JSX } from 'preact';
 import { useEffect, useState } from 'preact/hooks';
+import { blockTable, cellLines, NO_BLOCK } from '../../decode/cells.js';
 import { reportHeader, reportRows } from '../../decode/report.js';
 import { frameOf } from '../../engine/frames.js';
+import { formatJson } from '../../formats/documents/saved.js';
 import { describePbch, formatFrames } from '../../index.js';
 import type { Note } from '../../options/errors.js';
-import { indexed, plotFrame } from '../../plot/frame-plot.js';
 import { polyline } from '../../plot/svg.js';
-import { Constellation } from '../components/constellation.js';
-import { Chart, download, TableHead } from '../components/widgets.js';
+import { Constellation, NoiseFigure } from '../components/frame-figures.js';
+import { Card, download, Table } from '../components/widgets.js';
 import { engine } from '../engine/client.js';
-import type { FrameDetails, ShownFile } from '../engine/dropped-file.js';
-import { DECODING_FIELDS } from '../fields/decoding.js';
-import { inPageWords } from '../page-words.js';
+import type { FrameDetails, SearchedFile, ShownFile } from '../engine/dropped-file.js';
+import { inPageWords } from '../fields/field.js';
+import { DECODING_FIELDS } from './recording.js';
 
 const PAGE_FRAMES = 10;
 const SPARK = { width: 256, height: 24 };
-
 const PREVIEWED_BITS = 24;
 
-export const sentences = (lines: Note[]): string[] =>
+const sentences = (lines: Note[]): string[] =>
   lines.map((line) => inPageWords(line, DECODING_FIELDS).replace(/^[a-z]/, (letter) => letter.toUpperCase()));
 
 function Sparkline({ track, top }: { track: Float32Array; top: number }): JSX.Element {
@@ -57,6 +57,9 @@ export function DecodedFrames({ decoded }: { decoded: ShownFile }): JSX.Element 
       .join('')
       .replace(/.{8}(?=.)/g, '$& ');
   const [pbch, rnti] = [decoded.pbch?.[selected], passed[selected] ? decoded.rnti?.[selected] : undefined];
+  const content = pbch
+    ? `${pbch.ssbIndex === undefined ? '' : `Block ${pbch.ssbIndex}, `}${describePbch(pbch)}`
+    : rnti !== undefined && `It implies RNTI ${rnti} (0x${rnti.toString(16)}).`;
   // Without a CRC nothing is verified, so there is no tick.
   const verdicts = decoded.hasCrc ? ['✗ failed', '✓ passed'] : ['✗ did not settle', 'settled, unverified'];
   const failed = passed.reduce((count, one) => count + 1 - one, 0);
@@ -74,17 +77,15 @@ export function DecodedFrames({ decoded }: { decoded: ShownFile }): JSX.Element 
           </h2>
           <span class="toolbar end">
             <button
-              type="button"
               class="primary"
               onClick={() => download(`${stem}-bits.csv`, formatFrames('csv', messages, k), 'text/csv')}
             >
-              Download the bits{' '}
+              Download the bits
             </button>
             <button
-              type="button"
               onClick={() => download(`${stem}-report.csv`, reportHeader(decoded) + reportRows(decoded, 0), 'text/csv')}
             >
-              Download the report{' '}
+              Download the report
             </button>
           </span>
         </div>
@@ -100,50 +101,37 @@ export function DecodedFrames({ decoded }: { decoded: ShownFile }): JSX.Element 
             {sentences(warnings).join('\n')}
           </p>
         )}
-        <table class="frames">
-          <TableHead titles={['frame', 'check', 'iterations', hasTracks ? 'noise over time' : 'first bits']} />
-          <tbody>
-            {shown.map((frame) => (
-              <tr key={frame} class={frame === selected ? 'current' : undefined}>
-                <td>
-                  <button
-                    type="button"
-                    class="link"
-                    aria-label={`Show frame ${frame + 1}`}
-                    onClick={() => setSelected(frame)}
-                  >
-                    {frame + 1}
-                  </button>
+        <Table class="frames" titles={['frame', 'check', 'iterations', hasTracks ? 'noise over time' : 'first bits']}>
+          {shown.map((frame) => (
+            <tr key={frame} class={frame === selected ? 'current' : undefined}>
+              <td>
+                <button class="link" aria-label={`Show frame ${frame + 1}`} onClick={() => setSelected(frame)}>
+                  {frame + 1}
+                </button>
+              </td>
+              <td class={!passed[frame] ? 'bad' : undefined}>
+                {noSignal[frame] ? '✗ no signal' : !checked ? '–' : verdicts[passed[frame]]}
+              </td>
+              <td>{iterations[frame]}</td>
+              {!hasTracks ? (
+                <td class="track bits">
+                  {bitsOf(frame, PREVIEWED_BITS)}
+                  {k > PREVIEWED_BITS && '…'}
                 </td>
-                <td class={!passed[frame] ? 'bad' : undefined}>
-                  {noSignal[frame] ? '✗ no signal' : !checked ? '–' : verdicts[passed[frame]]}
-                </td>
-                <td>{iterations[frame]}</td>
-                {!hasTracks ? (
-                  <td class="track bits">
-                    {bitsOf(frame, PREVIEWED_BITS)}
-                    {k > PREVIEWED_BITS && '…'}
-                  </td>
-                ) : (
-                  <td class="track">{trackOf(frame) && <Sparkline track={trackOf(frame)!} top={top} />}</td>
-                )}
-              </tr>
-            ))}
-          </tbody>
-        </table>
+              ) : (
+                <td class="track">{trackOf(frame) && <Sparkline track={trackOf(frame)!} top={top} />}</td>
+              )}
+            </tr>
+          ))}
+        </Table>
         <div class="toolbar">
-          <button type="button" disabled={first === 0} onClick={() => setSelected(first - PAGE_FRAMES)}>
+          <button disabled={first === 0} onClick={() => setSelected(first - PAGE_FRAMES)}>
             Previous
           </button>
-          <button
-            type="button"
-            disabled={first + PAGE_FRAMES >= frames}
-            onClick={() => setSelected(first + PAGE_FRAMES)}
-          >
+          <button disabled={first + PAGE_FRAMES >= frames} onClick={() => setSelected(first + PAGE_FRAMES)}>
             Next
           </button>
           <button
-            type="button"
             disabled={!passed.includes(0, selected + 1)}
             onClick={() => setSelected(passed.indexOf(0, selected + 1))}
           >
@@ -151,56 +139,68 @@ export function DecodedFrames({ decoded }: { decoded: ShownFile }): JSX.Element 
           </button>
         </div>
       </section>
-      <section class="card">
-        <h2>Bits of frame {selected + 1}</h2>
+      <Card title={`Bits of frame ${selected + 1}`}>
         <code class="message" data-testid="bits" tabIndex={0}>
           {bitsOf(selected)}
         </code>
-        {pbch && (
-          <p data-testid="content">
-            {pbch.ssbIndex !== undefined && `Block ${pbch.ssbIndex}, `}
-            {describePbch(pbch)}
-          </p>
-        )}
-        {rnti !== undefined && (
-          <p data-testid="content">
-            It implies RNTI {rnti} (0x{rnti.toString(16)}).
-          </p>
-        )}
-      </section>
+        {content && <p data-testid="content">{content}</p>}
+      </Card>
       {points && (
-        <section class="card">
-          <h2>Symbols of frame {selected + 1}</h2>
-          <p class="hint">Divided by the gains. The large dots are the symbols that could have been sent.</p>
+        <Card
+          title={`Symbols of frame ${selected + 1}`}
+          hint="Divided by the gains. The large dots are the symbols that could have been sent."
+        >
           <Constellation points={points} modulation={decoded.modulation} />
-        </section>
+        </Card>
       )}
-      {track && (
-        <section class="card">
-          <h2>Noise in frame {selected + 1}</h2>
-          <Chart
-            draw={(width, theme) =>
-              plotFrame(
-                {
-                  xTitle: 'Time slot',
-                  yTitle: 'Noise level',
-                  fromZero: true,
-                  layers: [
-                    {
-                      label: 'estimated',
-                      style: 'line',
-                      colour: 2,
-                      points: indexed(track.map((level) => Math.max(level, 0))),
-                    },
-                  ],
-                },
-                width,
-                theme,
-              )
-            }
-          />
-        </section>
-      )}
+      {track && <NoiseFigure title={`Noise in frame ${selected + 1}`} yTitle="Noise level" estimate={track} />}
     </>
+  );
+}
+
+const SHOWN_BLOCKS = 100;
+
+/** The SS/PBCH blocks of a raw recording. */
+export function FoundCells({ searched: { name, blocks, notes } }: { searched: SearchedFile }): JSX.Element {
+  const [titles, ...rows] = blockTable(blocks.slice(0, SHOWN_BLOCKS));
+  const cells = cellLines(blocks);
+  const counted = (count: number, noun: string): string => `${count} ${noun}${count === 1 ? '' : 's'}`;
+  const save = (): void =>
+    download(`${name.replace(/\.[^.]*$/, '')}-cells.json`, formatJson({ blocks }), 'application/json');
+  return (
+    <section class="card" aria-label="Cells">
+      <div class="toolbar">
+        <h2 aria-live="polite" data-testid="summary">
+          {name}: {counted(blocks.length, 'block')} of {counted(cells.length, 'cell')}
+        </h2>
+        <span class="toolbar end">
+          <button class="primary" disabled={blocks.length === 0} onClick={save}>
+            Download the blocks
+          </button>
+        </span>
+      </div>
+      <p class="hint">{sentences(notes).join('. ')}.</p>
+      {blocks.length === 0 ? (
+        <p class="problem banner" role="status">
+          {sentences([NO_BLOCK])}.
+        </p>
+      ) : (
+        <div class="scroll" tabIndex={0}>
+          <Table titles={titles}>
+            {rows.map((row) => (
+              <tr key={String(row)}>
+                {row.map((cell, i) => (
+                  <td key={i}>{cell}</td>
+                ))}
+              </tr>
+            ))}
+          </Table>
+        </div>
+      )}
+      {blocks.length > SHOWN_BLOCKS && <p class="hint">These are the first {SHOWN_BLOCKS}. The download has all.</p>}
+      {cells.map((line) => (
+        <p key={line}>{line.replace(/^c/, 'C')}</p>
+      ))}
+    </section>
   );
 }

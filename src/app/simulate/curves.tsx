@@ -1,22 +1,81 @@
 import type { JSX } from 'preact';
-import { useState } from 'preact/hooks';
-import { parseResults } from '../../formats/documents/saved.js';
+import { useMemo, useState } from 'preact/hooks';
+import { formatResultsCsv } from '../../formats/documents/results-csv.js';
+import { formatJson, parseResults } from '../../formats/documents/saved.js';
+import { type Curve, parseCurves } from '../../index.js';
+import { noteOf } from '../../options/errors.js';
 import {
-  curvesOfResults,
-  formatJson,
-  formatResultsCsv,
-  limitCurves,
-  plotRates,
-  readDocument,
-  sourceOfBlob,
+  AXES,
   type Axis,
+  curvesOfResults,
+  isJson,
+  limitCurves,
   type Metric,
-  type Results,
-} from '../../index.js';
-import { AXES, isJson, METRICS, naturalAxis } from '../../plot/curves.js';
-import { plottedSeries } from '../../plot/rate-plot.js';
-import { Chart, Chip, download, FileDrop, Problem } from '../components/widgets.js';
-import type { Overlays } from './overlays.js';
+  METRICS,
+  naturalAxis,
+} from '../../plot/curves.js';
+import { plotRates, plottedSeries } from '../../plot/rate-plot.js';
+import type { Results } from '../../simulate/results/results.js';
+import { Chart, Chip, download, FileDrop, Hints, Problem, textOf } from '../components/widgets.js';
+import { EXPERIMENT_FIELDS } from '../fields/experiment.js';
+import { inPageWords } from '../fields/field.js';
+import { stored } from '../storage.js';
+
+/** A results file or an AFF3CT trace. */
+interface Overlay {
+  name: string;
+  text: string;
+}
+
+const curvesOf = ({ name, text }: Overlay): Curve[] =>
+  parseCurves(text, name, isJson(text) ? name.replace(/\.json$/i, '') : undefined);
+
+function storedOverlays(): Overlay[] {
+  try {
+    const overlays: Overlay[] = JSON.parse(stored.read('overlays') ?? '[]');
+    overlays.forEach(curvesOf);
+    return overlays;
+  } catch {
+    return [];
+  }
+}
+
+export interface Overlays {
+  all: (Overlay & { curves: Curve[] })[];
+  error?: string;
+  add(overlays: Overlay[] | Promise<Overlay[]>): Promise<void>;
+  remove(name: string): void;
+  clear(): void;
+}
+
+/** The curves that are drawn beside the run's. */
+export function useOverlays(): Overlays {
+  const [overlays, setOverlays] = useState(storedOverlays);
+  const [error, setError] = useState<string>();
+  function keep(next: Overlay[]): void {
+    setOverlays(next);
+    setError(
+      stored.write('overlays', JSON.stringify(next))
+        ? undefined
+        : 'This browser will not store the overlays: a reload drops them.',
+    );
+  }
+  return {
+    all: useMemo(() => overlays.map((overlay) => ({ ...overlay, curves: curvesOf(overlay) })), [overlays]),
+    error,
+    async add(given) {
+      try {
+        const added = await given;
+        added.forEach(curvesOf);
+        keep([...overlays.filter(({ name }) => !added.some((other) => other.name === name)), ...added]);
+      } catch (problem) {
+        setError(inPageWords(noteOf(problem), EXPERIMENT_FIELDS));
+      }
+    },
+    remove: (name) => keep(overlays.filter((other) => other.name !== name)),
+    clear: () => keep([]),
+  };
+}
 
 function Choice<Key extends string>(props: {
   label: string;
@@ -72,10 +131,12 @@ export function CurvesPanel({ results, overlays, onOpen }: CurvesProps): JSX.Ele
     const lacking = points.some(({ at }) => typeof at[axis] === 'number') ? METRICS[metric] : AXES[axis];
     return `${name} is not drawn, because it has no “${lacking}”.`;
   });
-  const read = async (file: File): Promise<{ name: string; text: string }> => ({
-    name: file.name,
-    text: await readDocument(sourceOfBlob(file, file.name)),
-  });
+  const exports = {
+    JSON: results && (() => downloadResults(results)),
+    CSV: results && (() => download('w2scan-results.csv', formatResultsCsv([{ name: 'w2scan', results }]), 'text/csv')),
+    SVG: curves[0] && (() => download('w2scan-plot.svg', plotRates(curves, { metric, axis }), 'image/svg+xml')),
+  };
+  const read = async (file: File): Promise<Overlay> => ({ name: file.name, text: await textOf(file) });
 
   return (
     <section class="card" aria-label="Curves">
@@ -89,25 +150,11 @@ export function CurvesPanel({ results, overlays, onOpen }: CurvesProps): JSX.Ele
           </label>
         )}
         <span class="toolbar end" role="group" aria-label="Export">
-          <button type="button" disabled={!results} onClick={() => downloadResults(results!)}>
-            JSON
-          </button>
-          <button
-            type="button"
-            disabled={!results}
-            onClick={() =>
-              download('w2scan-results.csv', formatResultsCsv([{ name: 'w2scan', results: results! }]), 'text/csv')
-            }
-          >
-            CSV
-          </button>
-          <button
-            type="button"
-            disabled={curves.length === 0}
-            onClick={() => download('w2scan-plot.svg', plotRates(curves, { metric, axis }), 'image/svg+xml')}
-          >
-            SVG
-          </button>
+          {Object.entries(exports).map(([format, save]) => (
+            <button key={format} disabled={!save} onClick={save}>
+              {format}
+            </button>
+          ))}
         </span>
       </div>
       <div class="plot">
@@ -126,7 +173,6 @@ export function CurvesPanel({ results, overlays, onOpen }: CurvesProps): JSX.Ele
             <Chip key={name} name={name} onRemove={() => overlays.remove(name)}>
               {isJson(text) && /\.json$/i.test(name) && (
                 <button
-                  type="button"
                   class="link"
                   aria-label={`Open the overlay ${name}`}
                   onClick={() => (overlays.remove(name), onOpen(parseResults(text, name), name))}
@@ -138,11 +184,7 @@ export function CurvesPanel({ results, overlays, onOpen }: CurvesProps): JSX.Ele
           ))}
         </ul>
       )}
-      {hidden.map((line) => (
-        <p key={line} class="hint" role="status">
-          {line}
-        </p>
-      ))}
+      <Hints lines={hidden} />
     </section>
   );
 }

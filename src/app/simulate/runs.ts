@@ -1,24 +1,95 @@
-import { proxy } from 'comlink';
-import { useEffect, useRef, useState } from 'preact/hooks';
-import type { Progress, Results } from '../../index.js';
+// The runs that the browser keeps. Each has its own key, so that tabs do not write over each other's.
+import { useEffect, useState } from 'preact/hooks';
+import { parseResults, type Results } from '../../index.js';
+import { noteOf } from '../../options/errors.js';
 import type { ExperimentOptions } from '../../simulate/config/experiment.js';
-import type { EngineChoice } from '../engine/backends.js';
-import { engine } from '../engine/client.js';
+import type { Progress } from '../../simulate/run.js';
+import { useWork } from '../engine/client.js';
+import type { EngineChoice } from '../engine/worker.js';
 import { EXPERIMENT_FIELDS } from '../fields/experiment.js';
-import { completed } from '../form-values.js';
-import { inPageWords } from '../page-words.js';
+import { completed, inPageWords } from '../fields/field.js';
 import { stored } from '../storage.js';
-import type { Draft } from './draft.js';
-import {
-  adoptSingleRuns,
-  deleteRun,
-  framesOf,
-  newRun,
-  nextRunName,
-  saveRun,
-  storedRuns,
-  type SavedRun,
-} from './saved-runs.js';
+import { draftOfResults, type Draft } from './draft.js';
+
+export interface SavedRun {
+  id: string;
+  name: string;
+  /** When it was started or opened, in milliseconds since 1970. */
+  time: number;
+  /** The settings that give its counts. */
+  draft: Draft;
+  results: Results;
+}
+
+const keyOf = (id: string): string => `run.${id}`;
+
+export const framesOf = ({ points }: Results): number => points.reduce((sum, point) => sum + point.frames, 0);
+
+export function newRun(results: Results, name: string, draft = draftOfResults(results)): SavedRun {
+  return { id: `${Date.now()}-${Math.random().toString(36).slice(2)}`, name, time: Date.now(), draft, results };
+}
+
+function nextRunName(runs: SavedRun[]): string {
+  return `Run ${1 + Math.max(0, ...runs.map(({ name }) => Number(/^Run (\d+)$/.exec(name)?.[1] ?? 0)))}`;
+}
+
+/** The results hold the trace, which is too large to store twice. */
+const saveRun = (run: SavedRun): boolean =>
+  stored.write(keyOf(run.id), JSON.stringify({ ...run, draft: { ...run.draft, trace: undefined } }));
+
+const deleteRun = (id: string): void => stored.remove(keyOf(id));
+
+/** Working out a run's rates takes a while, so each is read again only when its text has changed. */
+const known = new Map<string, { text: string; run?: SavedRun }>();
+
+function parseRun(text: string): SavedRun | undefined {
+  try {
+    const saved: SavedRun = JSON.parse(text);
+    const results = parseResults(JSON.stringify(saved.results));
+    const { config, traceName = 'the results file' } = results;
+    const trace = config.trace ? { name: traceName, packed: config.trace } : undefined;
+    return {
+      ...saved,
+      results,
+      draft: { ...saved.draft, trace, settings: completed(EXPERIMENT_FIELDS, saved.draft.settings) },
+    };
+  } catch {
+    return undefined;
+  }
+}
+
+/** The newest first. One that this version cannot read stays in storage, unlisted. */
+function storedRuns(): SavedRun[] {
+  const runs = stored.keys().flatMap((key) => {
+    const text = key.startsWith(keyOf('')) && stored.read(key);
+    if (!text) return [];
+    if (known.get(key)?.text !== text) known.set(key, { text, run: parseRun(text) });
+    return known.get(key)!.run ?? [];
+  });
+  return runs.sort((a, b) => b.time - a.time);
+}
+
+/**
+ * Version 0.1 kept one run for all tabs, and each tab's own. Moves them into the list, and returns them, this tab's first.
+ * One that cannot be stored there stays where it was.
+ */
+function adoptSingleRuns(): SavedRun[] {
+  const texts = (['sessionStorage', 'localStorage'] as const).map(
+    (where) => [where, stored.read('results', where)] as const,
+  );
+  const adopted = new Map<string, SavedRun>();
+  for (const [where, text] of texts) {
+    if (!text) continue;
+    try {
+      if (!adopted.has(text)) adopted.set(text, newRun(parseResults(text), nextRunName(storedRuns())));
+      stored.remove('results', where);
+      if (!saveRun(adopted.get(text)!)) stored.write('results', text, where);
+    } catch {
+      // It is no run of ours.
+    }
+  }
+  return [...adopted.values()];
+}
 
 export interface Runs {
   /** The newest first. */
@@ -51,7 +122,7 @@ export function useRuns(choice: EngineChoice): Runs {
   const [unstored, setUnstored] = useState<SavedRun[]>([]);
   const [progress, setProgress] = useState<Runs['progress']>();
   const [error, setError] = useState<string>();
-  const latest = useRef(0);
+  const work = useWork();
   const all = [...new Map([...listed, ...unstored, ...(shown ? [shown] : [])].map((run) => [run.id, run])).values()];
 
   function show(run?: SavedRun): void {
@@ -68,15 +139,14 @@ export function useRuns(choice: EngineChoice): Runs {
     );
   }
 
-  function setRunning(isRunning: boolean): number {
+  function setRunning(isRunning: boolean): void {
     stored.write('running', isRunning ? '1' : '', 'sessionStorage');
     setProgress(isRunning ? { point: 0, fraction: 0, secondsLeft: null } : undefined);
     setListed(storedRuns());
-    return ++latest.current;
   }
 
   async function start(given: Draft, options: ExperimentOptions, resume?: SavedRun): Promise<void> {
-    const own = setRunning(true);
+    setRunning(true);
     setError(undefined);
     // The back end is the page's choice, and no part of a run's settings.
     const draft = { ...given, settings: completed(EXPERIMENT_FIELDS, given.settings) };
@@ -97,24 +167,18 @@ export function useRuns(choice: EngineChoice): Runs {
       lastText = stored.read(`run.${run.id}`);
     }
     const onProgress = ({ results, ...rest }: Progress): void => {
-      if (own !== latest.current) return;
       update(results);
       setProgress(rest);
     };
-    const outcome = await engine.simulate(
-      choice,
-      { ...options, resume: resume?.results, traceName: draft.trace?.name },
-      proxy(onProgress),
-    );
-    if (own !== latest.current) return;
-    if ('value' in outcome) update(outcome.value);
+    await work
+      .run(choice, 'simulate', { ...options, resume: resume?.results, traceName: draft.trace?.name }, onProgress)
+      .then(update, (problem) => setError(inPageWords(noteOf(problem), EXPERIMENT_FIELDS)));
     setRunning(false);
-    if ('error' in outcome) setError(inPageWords(outcome.error.note, EXPERIMENT_FIELDS));
   }
 
   function pause(): void {
     setRunning(false);
-    void engine.stop('simulate');
+    work.stop();
   }
 
   function open(run?: SavedRun): void {
