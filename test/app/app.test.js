@@ -199,7 +199,7 @@ test('the examples decode, with their code, gain, bits and MIB on the page, and 
   await page.getByText(/example.csv: 20 frames, (1[5-9]|20) passed/).waitFor();
   await page.getByText(/Gain 2(49|50)\d, found/).waitFor();
   expect(await page.getByTestId('setup').textContent()).toMatch(
-    /\(512, 256\) code.*CRC11, permuted; decoded by hmm-scl/,
+    /\(512, 256\) code.*crc11, permuted; decoded by hmm-scl/,
   );
   const [firstRow] = (await page.downloaded('Download the bits')).split('\n');
   expect((await page.getByTestId('bits').textContent()).replaceAll(' ', '')).toBe(firstRow.replaceAll(',', ''));

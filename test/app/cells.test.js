@@ -8,7 +8,7 @@ test('Decode tells a raw recording from symbols, and finds its cells', async () 
   const { samples, sent } = record(3.84e6, 1e-3, [{ sample: 500 }, { sample: 2000, cellId: 8 }]);
   const page = await open('?backend=cpu#decode');
   await page.getByLabel('Drop your samples').setInputFiles(fileNamed('air.cf32', new Uint8Array(samples.buffer)));
-  await page.getByText('tick “A raw 5G recording”').waitFor();
+  await page.getByText('ticking “A raw 5G recording”').waitFor();
   await page.getByRole('checkbox', { name: 'A raw 5G recording' }).check();
   await page.getByText('the sample rate is not known').waitFor();
   await page.field('Sample rate, Hz').fill('3.84e6');
