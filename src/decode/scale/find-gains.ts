@@ -1,5 +1,6 @@
 // One gain serves all frames, and it is the expected one, until the samples prove otherwise. Evidence is in nats.
 
+import type { Modulation } from '../../link/constellations.js';
 import { type GainModel, gainModel, remembered } from './gain-model.js';
 import { type Evidence, exactGain, searchGain } from './gain-search.js';
 import { findConverter, type Histogram } from './histogram.js';
@@ -83,15 +84,14 @@ function shiftTest(pool: Histogram): (frame: Histogram) => number {
 
 /**
  * The gain that the frames share, and the `own` of those that do not fit it.
- * @param frames Real values: ±1, or one axis of QAM scaled to power 1, times the gain, plus noise.
- * @param levelCount How many magnitudes the signal takes: 1 for ±1.
+ * @param frames Real values: ±1, or one axis of the modulation scaled to power 1, times the gain, plus noise.
  */
 export function findGains(
   frames: Float32Array[],
-  levelCount: number,
+  modulation: Modulation | undefined,
   hints: Hints,
 ): { common: number; own: Map<number, number> } {
-  const [model, pooled, all] = [gainModel(levelCount), poolOf(frames), [...frames.keys()]];
+  const [model, pooled, all] = [gainModel(modulation), poolOf(frames), [...frames.keys()]];
   const converter = findConverter(pooled);
   const count = (values: Float32Array): Histogram => model.histogramOf(values, converter);
   const histogram = count(pooled);

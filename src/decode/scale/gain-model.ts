@@ -1,4 +1,5 @@
 import erfc from '@stdlib/math-base-special-erfc';
+import { constellationOf, type Modulation } from '../../link/constellations.js';
 import { binner, type Histogram } from './histogram.js';
 
 // The likelihood of a gain g. A value is g·(a + noise), where a is one of the modulation's levels, and the noise is
@@ -85,9 +86,9 @@ export interface GainModel {
   fit(histogram: Histogram, gainBin: number, iterations: number): Fit;
 }
 
-/** A function of one number that works each result out once. */
-export function remembered<Result>(of: (key: number) => Result): (key: number) => Result {
-  const known = new Map<number, Result>();
+/** A function of one value that works each result out once. */
+export function remembered<Key, Result>(of: (key: Key) => Result): (key: Key) => Result {
+  const known = new Map<Key, Result>();
   return (key) => known.get(key) ?? known.set(key, of(key)).get(key)!;
 }
 
@@ -111,10 +112,12 @@ function tabulate(levels: number[], binsPerOctave: number, variances: number[]):
   return table;
 }
 
-/** The model of a signal that takes so many magnitudes on one axis: 1, 3, 5… times the least. */
-export const gainModel = remembered((levelCount): GainModel => {
-  const levels = Array.from({ length: levelCount }, (_, i) => (2 * i + 1) / Math.sqrt((4 * levelCount ** 2 - 1) / 3));
-  const [binsPerOctave, variances] = [levelCount === 1 ? 16 : 32, mixedVariances(levelCount === 1)];
+/** The model of one axis of a modulation, scaled to power 1. */
+export const gainModel = remembered((modulation: Modulation | undefined): GainModel => {
+  const { points, axes } = constellationOf(modulation);
+  const sizes = points.map(([re]) => Math.abs(re) * Math.sqrt(axes)).sort((a, b) => a - b);
+  const levels = sizes.filter((size, i) => i === 0 || size - sizes[i - 1] > 1e-9);
+  const [binsPerOctave, variances] = [levels.length === 1 ? 16 : 32, mixedVariances(levels.length === 1)];
   const densities = tabulate(levels, binsPerOctave, variances);
   const singleLogDensities = tabulate(levels, binsPerOctave, SINGLE_VARIANCES).map(Math.log);
   const [rows, natsPerBin] = [densities.length / variances.length, Math.LN2 / binsPerOctave];

@@ -4,7 +4,7 @@
 import type { DecodedFrames, DecodeJob } from '../../engine/backend.js';
 import { frameOf } from '../../engine/frames.js';
 import { estimateComplexVariance, estimateVariance, STARTING_SAMPLES } from '../../estimators/starting-variance.js';
-import { axisCount, constellationOf } from '../../link/constellations.js';
+import { constellationOf } from '../../link/constellations.js';
 import { pickFrames } from '../any-scale.js';
 import type { Decoded } from '../decoder.js';
 import type { DecodeRequest } from '../request.js';
@@ -77,7 +77,7 @@ function survey(
 ): Map<number, Doubt> {
   const { k, modulation, complex, width, channelGains, variance } = request;
   if (channelGains) found.channelScale ??= rootMeanPower(channelGains);
-  const [axes, { points, levels }] = [axisCount(modulation), constellationOf(modulation)];
+  const { axes, points, levels } = constellationOf(modulation);
   const onAxes = complex ? equalised(values, axes, channelGains) : values;
   const frames = Array.from(frameGains, (_, index) => frameOf(onAxes, index, onAxes.length / frameGains.length));
   const { looks, doubts } = screen(frames, request);
@@ -95,7 +95,7 @@ function survey(
     const hints = { expected: found.gain, rate: k / frames[0].length, variance: noise, isLoose: complex };
     const gains = findGains(
       pool.map((index) => frames[index]),
-      levels!.length / 2,
+      modulation,
       hints,
     );
     frameGains.fill((found.gain = Math.fround(gains.common)));
@@ -107,8 +107,10 @@ function survey(
   const amplitudes = [0, -1].map((label) => Math.abs(points.at(label)![0]) * Math.sqrt(axes));
   const unlike = new Set(doubts.keys());
   for (const index of oneSided) {
-    const { hasOthers, standsAt } = levelOf(frames[index], axes);
-    const size = medianSize(frames[index]) / amplitudes[0];
+    // Only where the axes carry their own bits do those words have one amplitude on both.
+    const frame = levels ? frames[index] : frames[index].filter((_, i) => i % 2 === 0);
+    const { hasOthers, standsAt } = levelOf(frame, levels ? axes : 1);
+    const size = medianSize(frame) / amplitudes[0];
     const expected = isGiven ? frameGains[index] : Math.max(range[0], Math.min(range.at(-1)!, size));
     const fits = amplitudes.some((amplitude) => standsAt(amplitude * expected));
     const isFar = !fits && Math.abs(Math.log(size / expected)) > 1.2;
