@@ -1,5 +1,7 @@
 // How bits become symbols. A modulation is one row of this table: options, kernels, capacities and figures follow from it.
 
+import { range, sumOf } from './tools.js';
+
 type Point = [re: number, im: number];
 
 export interface Constellation {
@@ -29,17 +31,28 @@ const bpsk = (title: string): Constellation => ({
 
 /** 3GPP TS 38.211, section 5.1. */
 function squareQam(title: string, axisBits: number): Constellation {
-  const places = Array.from({ length: axisBits }, (_, j) => j);
+  const places = range(axisBits);
   const levelsOf = (unit: number, round = (level: number) => level): number[] =>
-    Array.from({ length: 2 ** axisBits }, (_, label) =>
+    range(2 ** axisBits).map((label) =>
       places.reduceRight((inner, j) => ((label >> j) & 1 ? -1 : 1) * round(2 ** (axisBits - 1 - j) * unit - inner), 0),
     );
   const unit = Math.sqrt(3 / (2 * (4 ** axisBits - 1)));
   const levels = levelsOf(1).map((odd) => odd * unit);
   const levelAt = (bits: number): number => levels[places.reduce((label, j) => label | ((bits >> j) & (1 << j)), 0)];
-  const points = Array.from({ length: 4 ** axisBits }, (_, bits): Point => [levelAt(bits), levelAt(bits >> 1)]);
+  const points = range(4 ** axisBits).map((bits): Point => [levelAt(bits), levelAt(bits >> 1)]);
   const rounded = { sent: levelsOf(Math.fround(unit), Math.fround), heard: levelsOf(Math.fround(unit)) };
   return { title, points, axes: 2, levels, rounded };
+}
+
+/** Point i lies at (i + ½)/2^bits of a turn, and carries the Gray code of i, highest bit first. */
+function grayPsk(title: string, bits: number): Constellation {
+  const points: Point[] = [];
+  for (let i = 0; i < 2 ** bits; i++) {
+    const label = sumOf(range(bits), (j) => (((i ^ (i >> 1)) >> (bits - 1 - j)) & 1) << j);
+    const angle = (2 * Math.PI * (i + 0.5)) / 2 ** bits;
+    points[label] = [Math.cos(angle), Math.sin(angle)];
+  }
+  return { title, points, axes: 2 };
 }
 
 export const CONSTELLATIONS = {
@@ -50,6 +63,7 @@ export const CONSTELLATIONS = {
   qam256: squareQam('256-QAM', 4),
   // Its turn changes no noise, so only samples that leave the library get it: see `turnPi2`.
   pi2bpsk: bpsk('π/2-BPSK'),
+  psk8: grayPsk('8-PSK', 3),
 } satisfies Record<string, Constellation>;
 
 /** The name of a modulation, such as `bpsk` or `qam16`. */

@@ -34,7 +34,7 @@ export const LINK_SETTINGS = {
     value: 'name',
     label: 'Modulation',
     applies: hasSymbols,
-    help: 'How bits become symbols. QPSK, QAM and π/2-BPSK are those of 3GPP TS 38.211, and have complex samples.',
+    help: 'How bits become symbols. QPSK, QAM and π/2-BPSK are those of 3GPP TS 38.211, and 8-PSK has a Gray code. All but BPSK have complex samples.',
   },
   fading: {
     type: oneOf(FADINGS),

@@ -39,6 +39,7 @@ onBackends(
     test.each([
       ['bpsk', 4],
       ['qpsk', 7],
+      ['psk8', 11],
       ['qam16', 13],
       ['qam64', 18],
       ['qam256', 23],
@@ -65,7 +66,7 @@ onBackends(
 
     test('complex silence and constants do not pass, and the all-zero codeword does', async () => {
       const code = await makeCode({ n: 128, k: 40, crc: 'crc11' });
-      for (const modulation of ['qpsk', 'qam64']) {
+      for (const modulation of ['qpsk', 'psk8', 'qam64']) {
         const { samples: zeros } = await transmit(code, new Uint8Array(128), {
           modulation,
           variance: 0,

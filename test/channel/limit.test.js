@@ -104,6 +104,7 @@ test('capacities follow the modulation, the fading and the erasures', () => {
   );
   // Far below its size, any constellation has Shannon's capacity.
   expectRatio(capacity(varianceFromEsn0(-10), { modulation: 'qam256' }), Math.log2(1.1), 1e-3);
+  expect(capacity(varianceFromEsn0(8), { modulation: 'psk8' })).toBeCloseTo(2.385, 2);
   expect(capacity(varianceFromEsn0(10), { modulation: 'qam16' })).toBeCloseTo(3.164, 2);
   const faded = sum(range(2000).map((i) => capacity(0.5 / -Math.log((i + 0.5) / 2000)))) / 2000;
   expect(capacity(0.5, { fading: 'rayleigh', coherence: 1 })).toBeCloseTo(faded, 4);

@@ -129,9 +129,16 @@ onBackends((backend) => {
     const ratios = [
       (await ber({ modulation: 'qpsk', ebn0: 0 })) / 0.07865,
       (await ber({ modulation: 'qam16', ebn0: 4 })) / 0.05862,
+      (await ber({ modulation: 'psk8', ebn0: 4 })) / 0.04589,
       (await ber({ fading: 'rayleigh', ebn0: 0 })) / faded,
     ];
-    expectNear(ratios, [1, 1, 1], 0.04);
+    expectNear(ratios, [1, 1, 1, 1], 0.04);
+  });
+
+  test('what works axis by axis refuses 8-PSK', async () => {
+    const link = { n: 64, modulation: 'psk8', variance: 0.1, frames: 8 };
+    for (const more of [{ decoder: 'w2scan' }, { decoder: 'hmm-scl' }, { decoder: 'sc', sampling: 'importance' }])
+      await expect(run({ ...link, ...more })).rejects.toThrow(/`modulation: 'psk8'` mixes the axes/);
   });
 
   test('real samples with real gains are tracked in their one dimension', async () => {

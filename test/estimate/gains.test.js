@@ -110,6 +110,7 @@ test.each([
   { modulation: 'qam64', decoder: 'genie-scl', variance: 0.002, precoder: 'random' },
   { modulation: 'qpsk', decoder: 'sc', crc: 'none', e: 200 },
   { modulation: 'qpsk', decoder: 'sc-flip' },
+  { modulation: 'psk8', decoder: 'scl' },
   { modulation: 'qam256', decoder: 'bp', variance: 0 },
 ])('tracking decodes a clear link with %j', async ({ decoder: name, precoder, e, crc = 'crc11', ...given }) => {
   const code = await makeCode({ n: 256, k: 100, e, crc, precoder, permutation: 1 });

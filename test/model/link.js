@@ -4,7 +4,7 @@ import { range, sum } from '../support/numbers.js';
 
 const s = (bit) => 1 - 2 * bit;
 
-/** 3GPP TS 38.211, sections 5.1.3 to 5.1.6, and BPSK on the real axis. */
+/** 3GPP TS 38.211, sections 5.1.3 to 5.1.6, BPSK on the real axis, and 8-PSK with a Gray code. */
 export const MAPPERS = {
   bpsk: (b) => [s(b[0]), 0],
   qpsk: (b) => [s(b[0]) / Math.SQRT2, s(b[1]) / Math.SQRT2],
@@ -16,8 +16,12 @@ export const MAPPERS = {
       s(b[0]) * (8 - s(b[2]) * (4 - s(b[4]) * (2 - s(b[6])))),
       s(b[1]) * (8 - s(b[3]) * (4 - s(b[5]) * (2 - s(b[7])))),
     ].map((x) => x / Math.sqrt(170)),
+  psk8: (b) => {
+    const degrees = 22.5 + 45 * ['000', '001', '011', '010', '110', '111', '101', '100'].indexOf(b.join(''));
+    return [Math.cos((degrees * Math.PI) / 180), Math.sin((degrees * Math.PI) / 180)];
+  },
 };
-export const BITS = { bpsk: 1, qpsk: 2, qam16: 4, qam64: 6, qam256: 8 };
+export const BITS = { bpsk: 1, qpsk: 2, qam16: 4, qam64: 6, qam256: 8, psk8: 3 };
 
 export const times = ([a, b], [c, d]) => [a * c - b * d, a * d + b * c];
 

@@ -63,6 +63,8 @@ export const CASES: Case[] = [
   ['the fast generator', drawing({ ...AWGN, generator: 'fast' })],
   ['the fast generator, QPSK', drawing({ ...AWGN, generator: 'fast', modulation: 'qpsk' })],
   ['64-QAM and Rayleigh fading', drawing({ ...FADING, modulation: 'qam64', coherence: 3 })],
+  ['8-PSK', drawing({ ...FADING, modulation: 'psk8' })],
+  ['8-PSK demapper', decoding({ decoder: 'genie-scan' }, { ...FADING, modulation: 'psk8' })],
   ['QPSK demapper', decoding({ decoder: 'scan' }, { modulation: 'qpsk', variance: 0.3 })],
   ['exact 16-QAM demapper', decoding({ decoder: 'genie-scan' }, { ...FADING, modulation: 'qam16' })],
   [
