@@ -142,7 +142,8 @@ export function axesAmong(all: Line[], way: Way, shape: Shape, reading: Reading)
   const spare = suspects.slice(0, needed ?? clocks.filter(isLong).length);
 
   const next = suspects.at(spare.length) ?? (spare.length === 0 ? looking('unclear').at(0) : undefined);
-  const fitsEitherWay = next && needed !== undefined && isLong(next) && fitsWithout(needed + 1);
+  const isTelling = next && next.values.length >= (way === 'columns' && clocks.includes(next) ? 4 : ENOUGH_VALUES);
+  const fitsEitherWay = isTelling && needed !== undefined && fitsWithout(needed + 1);
   const skipped = (line: Line): string => `skipped ${way.slice(0, -1)} ${titleOf(line)}, which holds times or indices`;
   axes.push(...spare);
   notes.push(...axes.map(skipped));

@@ -71,19 +71,20 @@ export function splitCells(content: string, delimiter: string): string[] {
 }
 
 /**
- * The delimiter that parts most of these lines well: into cells of which one is a number or a word, and none is several
- * numbers. Spaces come last and commas before them, because dates, notes and decimals hold those too.
+ * The first delimiter that parts many of these lines well: into cells of which one is a number or a word, and none is two
+ * numbers, or a time and a number. Commas and spaces come last, because dates, notes and decimals hold those too.
  */
 export function delimiterOf(lines: string[]): string {
   const isValue = (cell: string): boolean =>
     isNumber(cell) || parseWord(cell, 16) !== undefined || /^[01?]+$/.test(cell);
-  const isSeveral = (cell: string): boolean => /\s/.test(cell) && cell.split(/\s+/).every((part) => isNumber(part));
+  const isSeveral = (cell: string): boolean =>
+    /\s/.test(cell) && (cell.split(/\s+/, 2).every(isNumber) || /:\S+\s+[-+]?\d{1,3}$/.test(cell));
   const partsWell = (cells: string[]): boolean => cells.length > 1 && cells.some(isValue) && !cells.some(isSeveral);
   const delimiters = [NO_DELIMITER, '|', '\t', ',', ' '];
   const scores = delimiters.map(
     (delimiter) => lines.filter((line) => partsWell(splitCells(line.slice(0, 4096), delimiter))).length,
   );
-  return delimiters[scores.indexOf(Math.max(...scores))];
+  return delimiters.find((_, i) => 4 * scores[i] >= Math.max(...scores))!;
 }
 
 /** A line that holds anything, or a piece of a long one. */

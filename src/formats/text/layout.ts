@@ -60,14 +60,12 @@ function radixOf(rows: string[][], { content, sampleType, radix, column }: Readi
 }
 
 /** Whether a row holds the numbers that pandas gives to columns for want of names, perhaps after its index's name. */
-function numbersColumns(
-  [start, ...rest]: string[],
-  below: string[][],
-  rowsBelow: number,
-  { content, width }: Reading,
-): boolean {
-  const hasIndex = rest.length > 0 && !isNumber(start);
-  const numbers = (hasIndex ? rest : [start, ...rest]).map((cell) => (/^\d+$/.test(cell) ? Number(cell) : NaN));
+function numbersColumns(row: string[], below: string[][], rowsBelow: number, { content, width }: Reading): boolean {
+  const [start] = row;
+  const hasIndex = /^([a-z].*)?$/i.test(start) && !isNumber(start);
+  // Columns that were added later have names.
+  const cells = row.slice(Number(hasIndex), row.findLastIndex(isNumber) + 1);
+  const numbers = cells.map((cell) => (/^\d+$/.test(cell) ? Number(cell) : NaN));
   if (below.length === 0 || !countsUp(numbers)) return false;
   if (start === '' || content === 'indices') return start === '';
   if (numbers.length >= 4) return hasIndex || !haveSameSizes(numbers, below[0].map(Number));
@@ -102,7 +100,7 @@ export function layoutOf(lines: TextLine[], total: number, reading: Reading): La
   const middle = lines.length >> 1;
   const delimiter = isDecimalColumn(texts, reading)
     ? NO_DELIMITER
-    : delimiterOf(texts.slice(middle - Number(lines.length === 2)));
+    : delimiterOf(texts.filter((text, i) => i >= middle || /^"?[-+.\d]/.test(text)));
   const rows = texts.map((text) => splitCells(text, delimiter));
   const later = rows.slice(middle);
   const radix = later.length > 0 ? radixOf(later, reading) : undefined;
@@ -114,6 +112,8 @@ export function layoutOf(lines: TextLine[], total: number, reading: Reading): La
   const isHeader = (i: number): boolean => numbersColumns(rows[i], rows.slice(i + 1), total - i - 1, reading);
   /** Whether a row has more values than words, in the columns of values. */
   function isData(row: string[], i: number): boolean {
+    // A short line that starts with a word is a title, even if it gives a figure.
+    if (!isValue(row[0], 0) && isValueColumn(row.length + 1)) return false;
     const votes = row.slice(0, 256).map((cell, at) => (isValue(cell, at) ? 1 : cell && isValueColumn(at) ? -1 : 0));
     return votes.reduce((sum: number, vote) => sum + vote, 0) > 0 && !isHeader(i);
   }
