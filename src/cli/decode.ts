@@ -1,8 +1,8 @@
 // The receiving side: decode and cells.
 import { blockTable, CAPTURE_SETTINGS, CELL_SEARCH_SETTINGS, cellLines, findCells, NO_BLOCK } from '../decode/cells.js';
 import { type DecodedBatch, decodeFile } from '../decode/decode-file.js';
-import { CELL_SETTINGS } from '../decode/nr-frames.js';
 import { readChannelFiles, readCodeFiles } from '../decode/option-files.js';
+import { CELL_SETTINGS } from '../decode/receiver.js';
 import { contentLines, reportHeader, reportRows } from '../decode/report.js';
 import { SIGNAL_SETTINGS } from '../decode/request.js';
 import { DECODER_SETTINGS } from '../decoders/settings.js';

@@ -5,26 +5,20 @@ import type { CallOptions } from '../engine/frames.js';
 import { chunkFrames } from '../engine/job-sizes.js';
 import { splitEngineOptions, withBackend } from '../engine/open-backend.js';
 import { type EngineOptions, listenerOf } from '../engine/settings.js';
-import { type ByteSource, inFile } from '../formats/byte-source.js';
+import { type ByteSource, fileError } from '../formats/byte-source.js';
 import type { FrameFile } from '../formats/frame-reader.js';
 import { READING_SETTINGS, RECORDING_SETTINGS, SAMPLE_SETTINGS } from '../formats/settings.js';
-import { InputError, type Note, say, wordNote } from '../options/errors.js';
+import { InputError, type Note, say } from '../options/errors.js';
 import { type PluginOptions, resolve } from '../options/resolve.js';
 import { type CheckedOf, type OptionsOf, pickSettings, type SettingTable } from '../options/setting.js';
 import { objectWith, valueType } from '../options/values.js';
-import { type Decoded, decodeFrames, RECEIVER_SETTINGS, receiverOf, type Stream } from './decoder.js';
+import { type Decoded, openStream } from './decoder.js';
+import { RECEIVER_SETTINGS, receiverOf } from './receiver.js';
 import { looksRaw } from './recording.js';
-import {
-  csiOf,
-  DECODE_SETTINGS,
-  type DecodeOptions,
-  type DecodeRequest,
-  parseRequest,
-  SIGNAL_SETTINGS,
-} from './request.js';
+import { DECODE_SETTINGS, type DecodeOptions, type DecodeRequest, parseRequest, SIGNAL_SETTINGS } from './request.js';
 import { openChannelGains, openNoiseLevels, openSamples } from './sample-files.js';
 import { framesPerBlock } from './scale/scale.js';
-import { DecodeSummary, refuseMisread } from './summary.js';
+import { DecodeSummary, misreadingOf } from './summary.js';
 
 /** The most values of a file that is decoded whole. */
 const MAX_VALUES = 2 ** 26;
@@ -88,31 +82,28 @@ export function framesPerBatch(backend: Backend, width: number): number {
 
 const negated = (values: Float32Array): Float32Array => values.map((value) => -value);
 
-/** Opens the samples, and the files that go with them. */
+/** Opens the samples and the files that go with them, whose notes come under their names. */
 async function openFiles(
   source: ByteSource,
   code: PolarCode,
   given: CheckedOf<typeof FILE_SETTINGS>,
-  { channel, symbols, width }: DecodeRequest,
-): Promise<{ samples: FrameFile; gains?: FrameFile; levels?: FrameFile; notes: Note[] }> {
+  request: DecodeRequest,
+): Promise<{ samples: FrameFile; beside: (FrameFile | undefined)[]; notes: Note[] }> {
   const { channelGains, trueVariance, framesIn, decimal, skip, count, gainsVariable: variable } = given;
-  const samples = await openSamples(source, bitsSent(code), {
-    ...pickSettings(given, { ...READING_SETTINGS, ...SAMPLE_SETTINGS, ...SIGNAL_SETTINGS }),
-    channel,
-    hasChannelGains: Boolean(channelGains),
-    otherWidth: code.nr && {
-      width: bitsSent({ ...code, rateRecovered: true }),
-      advice: say`if they are those after rate recovery, give {rateRecovered}`,
-    },
-  });
-  const beside = { framesIn, decimal, skip, count };
+  const advice = say`if they are those after rate recovery, give {rateRecovered}`;
+  const otherWidth = code.nr && { width: bitsSent({ ...code, rateRecovered: true }), advice };
+  const options = pickSettings(given, { ...READING_SETTINGS, ...SAMPLE_SETTINGS, ...SIGNAL_SETTINGS });
+  const link = { channel: request.channel, hasChannelGains: Boolean(channelGains), otherWidth };
+  const samples = await openSamples(source, bitsSent(code), { ...options, ...link });
+  const [{ frames }, part] = [samples, { framesIn, decimal, skip, count }];
   const gains =
-    channelGains && (await openChannelGains(channelGains, width / 2, samples.frames, { ...beside, variable }));
-  const levels = trueVariance && (await openNoiseLevels(trueVariance, symbols, samples.frames, beside));
-  const named = (from?: ByteSource, file?: FrameFile): Note[] =>
-    file?.noted.map((note) => say`${from!.name}: ${note}`) ?? [];
-  const notes = [...named(source, samples), ...named(channelGains, gains), ...named(trueVariance, levels)];
-  return { samples, gains, levels, notes };
+    channelGains && (await openChannelGains(channelGains, request.width / 2, frames, { ...part, variable }));
+  const levels = trueVariance && (await openNoiseLevels(trueVariance, request.symbols, frames, part));
+  const names = [source, channelGains, trueVariance].map((from) => from?.name);
+  const notes = [samples, gains, levels].flatMap(
+    (file, i) => file?.noted.map((note) => say`${names[i]!}: ${note}`) ?? [],
+  );
+  return { samples, beside: [gains, levels], notes };
 }
 
 /** Decodes a file of samples, LLRs or bits, in any format. The command, the app and Python all do it with this. */
@@ -126,7 +117,7 @@ export async function decodeFile(
   const resolved = await resolve(FILE_SETTINGS, rest);
   const { given } = resolved;
   const receiver = receiverOf(code, resolved);
-  const { name, part, csi } = receiver.decoder;
+  const { name, part } = receiver.decoder;
   // The arrays come with each batch. Empty ones stand for them until then.
   const asked: DecodeOptions = {
     ...pickSettings(given, DECODE_SETTINGS),
@@ -134,64 +125,50 @@ export async function decodeFile(
     channelGains: given.channelGains && new Float32Array(),
     trueVariance: given.trueVariance && new Float32Array(),
   };
-  const request = parseRequest(receiver.code, name, asked);
-  csiOf(csi, request);
-  const reading = pickSettings(given, READING_SETTINGS);
-  const summary = new DecodeSummary(receiver, asked);
-  const said = new Set<string>();
-  function tell(notes: Note[]): void {
-    notes.filter((note) => !said.has(wordNote(note))).forEach(listenerOf(engine));
-    for (const note of notes) said.add(wordNote(note));
-  }
-
-  async function decodeAll(): Promise<DecodedBatch> {
-    const { samples, gains, levels, notes } = await openFiles(source, receiver.code, given, request);
-    const total = samples.frames;
-    if (!onBatch && total * request.width > MAX_VALUES)
-      throw new InputError(
-        say`${source.name} is too large to hold, past 64 Mi values: read a part with {skip} and {count}, or use w2scan decode, which streams`,
-      );
-    return withBackend({ ...engine, signal }, async (backend) => {
-      const stream: Stream = { ...receiver, backend, batch: engine.batch, frames: 0 };
-      const size = onBatch ? framesPerBatch(backend, request.width) : total;
-      const [gainBatches, levelBatches] = [gains, levels].map((file) => file?.batches(size));
-      let batch: DecodedBatch | undefined;
-      for await (const read of samples.batches(size)) {
-        const first = stream.frames;
-        const values = !given.invert ? read : given.input === 'bits' ? read.map((bit) => 1 - bit) : negated(read);
-        const [channelGains, trueVariance] = [(await gainBatches?.next())?.value, (await levelBatches?.next())?.value];
-        const options = { ...asked, channelGains, trueVariance };
-        const decoded = await decodeFrames(stream, values, parseRequest(receiver.code, name, options), {
-          signal,
-          onProgress: (done) => onProgress?.(first + done, total),
-        });
-        summary.add(decoded);
-        // The first batch shows whether the file is what it seems, so nothing is handed over or said until then.
-        if (first === 0)
-          await inFile(source, async (sofar) => (sofar.push(...samples.noted), refuseMisread(decoded, read, asked)));
-        for (const key of given.invert ? (['posteriorLlr', 'extrinsicLlr'] as const) : [])
-          decoded[key] &&= negated(decoded[key]);
-        batch = { decoded, first, total, values, options };
-        await onBatch?.(batch);
-        if (first > 0) continue;
-        tell(notes);
-        onStart?.(backend.info, part?.name ?? name);
-        tell(summary.findings());
-      }
-      return batch!;
-    });
-  }
-
-  const last = await decodeAll().catch(async (error) => {
-    const isOfFile = error instanceof InputError && error.message.startsWith(`${source.name}: `);
-    if (!isOfFile || !(await looksRaw(source, reading))) throw error;
+  const request = parseRequest(receiver.code, receiver.decoder, asked);
+  const [summary, tell] = [new DecodeSummary(receiver, asked), listenerOf(engine)];
+  const isRaw = (): Promise<boolean> => looksRaw(source, pickSettings(given, READING_SETTINGS)).catch(() => false);
+  async function adviseIfRaw(error: unknown): Promise<never> {
+    if (!(error instanceof InputError && error.message.startsWith(`${source.name}: `) && (await isRaw()))) throw error;
     throw new InputError(say`${error.note}; ${RAW_ADVICE}`, error.setting);
+  }
+
+  const { samples, beside, notes } = await openFiles(source, receiver.code, given, request).catch(adviseIfRaw);
+  const total = samples.frames;
+  if (!onBatch && total * request.width > MAX_VALUES)
+    throw new InputError(
+      say`${source.name} is too large to hold, past 64 Mi values: read a part with {skip} and {count}, or use w2scan decode, which streams`,
+    );
+  let batch: DecodedBatch | undefined;
+  await withBackend({ ...engine, signal }, async (backend) => {
+    const decode = openStream(receiver, backend, engine.batch);
+    const size = onBatch ? framesPerBatch(backend, request.width) : total;
+    const others = beside.map((file) => file?.batches(size));
+    for await (const read of samples.batches(size)) {
+      const first = summary.frames;
+      const values = !given.invert ? read : given.input === 'bits' ? read.map((bit) => 1 - bit) : negated(read);
+      const [gains, levels] = await Promise.all(others.map((batches) => batches?.next()));
+      const options = { ...asked, channelGains: gains?.value, trueVariance: levels?.value };
+      const decoded = await decode(values, {
+        ...options,
+        signal,
+        onProgress: (done) => onProgress?.(first + done, total),
+      });
+      summary.add(decoded);
+      // The first batch shows whether the file is what it seems, so nothing is handed over or said until then.
+      const misreading = first === 0 && misreadingOf(decoded, read, asked);
+      if (misreading) await adviseIfRaw(fileError(source.name, misreading, samples.noted));
+      for (const key of given.invert ? (['posteriorLlr', 'extrinsicLlr'] as const) : [])
+        decoded[key] &&= negated(decoded[key]);
+      batch = { decoded, first, total, values, options };
+      await onBatch?.(batch);
+      if (first > 0) continue;
+      notes.forEach(tell);
+      onStart?.(backend.info, part?.name ?? name);
+      summary.news().forEach(tell);
+    }
   });
-  tell(summary.findings());
-  const isRaw = !summary.isBorneOut && (await looksRaw(source, reading));
-  return {
-    ...(!onBatch && { whole: last }),
-    outcome: summary.outcome(),
-    warnings: [...summary.warnings(), ...(isRaw ? [RAW_ADVICE] : [])],
-  };
+  summary.news().forEach(tell);
+  const warnings = [...summary.warnings(), ...(!summary.isBorneOut && (await isRaw()) ? [RAW_ADVICE] : [])];
+  return { ...(!onBatch && { whole: batch }), outcome: summary.outcome(), warnings };
 }

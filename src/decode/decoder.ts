@@ -1,38 +1,19 @@
 /// <reference lib="esnext.disposable" preserve="true" />
-import { defineCode } from '../code/define-code.js';
 import { bitsSent, type PolarCode } from '../code/polar-code.js';
-import { type DecoderSettings, hasCheck } from '../decoders/decoders.js';
-import { DECODER_SETTINGS, resolveDecoder } from '../decoders/settings.js';
+import { hasCheck } from '../decoders/decoders.js';
 import type { Backend, BackendInfo, DecodedFrames, DecodeJob } from '../engine/backend.js';
-import { type CallOptions, fillInChunks } from '../engine/frames.js';
+import { emptyDecodedFrames, fillInChunks } from '../engine/frames.js';
 import { chunkFrames } from '../engine/job-sizes.js';
 import { openBackend, splitEngineOptions } from '../engine/open-backend.js';
 import type { OpenOptions } from '../engine/settings.js';
-import { pilotLayout, type PilotLayout, turnPi2, withoutPilots } from '../link/modulation.js';
+import { pilotLayout, turnPi2, withoutPilots } from '../link/modulation.js';
 import type { Pbch } from '../nr/pbch.js';
-import { type PluginOptions, resolve, type Resolved } from '../options/resolve.js';
-import { checkIsOptions, checkOptions, type OptionsOf } from '../options/setting.js';
+import { type PluginOptions, resolve } from '../options/resolve.js';
+import { checkIsOptions, checkOptions, type OptionsOf, pickSettings } from '../options/setting.js';
 import { workingLength } from '../simulate/transmit.js';
-import {
-  candidateCodes,
-  CELL_SETTINGS,
-  type CellOptions,
-  decodeWithAny,
-  emptySearched,
-  readCell,
-  readDci,
-  resolveCell,
-  SEARCH_SETTINGS,
-} from './nr-frames.js';
-import {
-  checkedValues,
-  csiOf,
-  DECODE_SETTINGS,
-  type DecodeOptions,
-  type DecodeRequest,
-  parseRequest,
-} from './request.js';
-import { type Found, restoreScale, scaledJob, scaleOf } from './scale/scale.js';
+import { contentsOf, decodeWithAny, type Receiver, RECEIVER_SETTINGS, receiverOf, widest } from './receiver.js';
+import { checkedValues, DECODE_SETTINGS, type DecodeOptions, type DecodeRequest, parseRequest } from './request.js';
+import { restoreScale, scaledJob, scaleOf } from './scale/scale.js';
 import { failNoSignal } from './scale/signal.js';
 
 /** Which decoder to create. docs/reference.md lists the options. */
@@ -76,129 +57,76 @@ export interface Decoder extends AsyncDisposable {
   close(): Promise<void>;
 }
 
-export const RECEIVER_SETTINGS = { ...DECODER_SETTINGS, ...CELL_SETTINGS, ...SEARCH_SETTINGS };
-
-/** A code, and all that is settled about decoding it. */
-export interface Receiver extends Pick<Resolved<unknown>, 'tie'> {
-  code: PolarCode;
-  /** What the back end is asked to decode: `code`, or its variants for what the receiver does not know. */
-  candidates: PolarCode[];
-  cell?: Required<CellOptions>;
-  decoder: DecoderSettings;
-}
-
-export function receiverOf(saved: PolarCode, { given, tie }: Resolved<typeof RECEIVER_SETTINGS>): Receiver {
-  const code = defineCode(saved);
-  const decoder = resolveDecoder(given, code);
-  const cell = resolveCell(code, given);
-  return { code, candidates: candidateCodes(code, cell, given), cell, decoder, tie };
-}
-
-/** A recording that is decoded piece by piece. */
-export interface Stream extends Receiver {
-  backend: Backend;
-  batch?: number;
-  found?: Found;
-  /** The frames decoded so far. */
-  frames: number;
-}
-
-/** A receiver that knows the gains has no use for the pilots. Without any given, the gains are 1. */
-function dataAlone(values: Float32Array, request: DecodeRequest, layout: PilotLayout): [Float32Array, DecodeRequest] {
-  const gains = request.channelGains ?? (request.modulation ? undefined : values.map((_, i) => 1 - (i % 2)));
-  const channelGains = gains && withoutPilots(gains, layout);
-  return [withoutPilots(values, layout), { ...request, pilots: undefined, width: 2 * request.symbols, channelGains }];
-}
-
-/** Decodes the next frames of a stream. */
-export async function decodeFrames(
-  stream: Stream,
+/** Checks a call, and brings its values to the form that decoders take. */
+function prepare(
+  { code, decoder }: Receiver,
   given: Float32Array | Uint8Array,
-  asked: DecodeRequest,
-  hooks: CallOptions,
-): Promise<Decoded> {
-  const { backend, code, candidates } = stream;
-  const decoder = { ...stream.decoder, csi: csiOf(stream.decoder.csi, asked) };
-  const received = checkedValues(given, code, asked);
-  const { channel, modulation, soft, track } = asked;
-  const layout = pilotLayout({ modulation, ...asked.pilots }, bitsSent(code));
-  const turned = modulation === 'pi2bpsk' ? turnPi2(received, layout, -1) : received;
-  const frames = turned.length / asked.width;
-  const [values, request] =
-    asked.pilots && decoder.csi === 'known' ? dataAlone(turned, asked, layout) : [turned, asked];
-  const { pilots, channelGains: gains, trueNoise } = request;
-  const before = (stream.frames += frames) - frames;
-  const scale = scaleOf(values, request, (stream.found ??= { gain: 1 }));
-  const { assumedNoise, startingNoise, gain, frameGains } = scale;
-  const input = request.input === 'llr' ? 'llr' : 'samples';
-  const job: DecodeJob = {
-    code,
-    decoder,
-    channel,
-    input,
-    values,
-    trueNoise,
-    soft,
-    track,
-    modulation,
-    gains,
-    pilots,
-    assumedNoise,
-  };
-  const size = stream.batch ?? chunkFrames(backend, workingLength(code));
-  const whole = await fillInChunks(
-    backend,
-    emptySearched(job, candidates, frames),
-    frames,
-    size,
-    hooks,
-    (first, end) => {
+  options: DecodeOptions,
+): [Float32Array, DecodeRequest] {
+  const request = parseRequest(code, decoder, options);
+  const { modulation, pilots, csi, symbols } = request;
+  const layout = pilotLayout({ modulation, ...pilots }, bitsSent(code));
+  const received = checkedValues(given, code, request);
+  const values = modulation === 'pi2bpsk' ? turnPi2(received, layout, -1) : received;
+  if (!pilots || csi !== 'known') return [values, request];
+  // A receiver that knows the gains has no use for the pilots. Without any given, the gains are 1.
+  const gains = request.channelGains ?? (modulation ? undefined : values.map((_, i) => 1 - (i % 2)));
+  const channelGains = gains && withoutPilots(gains, layout);
+  return [withoutPilots(values, layout), { ...request, pilots: undefined, width: 2 * symbols, channelGains }];
+}
+
+/** Returns the function that decodes the next frames of one recording. */
+export function openStream(receiver: Receiver, backend: Backend, batch?: number): Decoder['decode'] {
+  const { candidates, tie } = receiver;
+  const [code, found] = [widest(candidates), { gain: 1 }];
+  let framesSoFar = 0;
+  return async (given, { signal, onProgress, ...options } = {}) => {
+    const [values, request] = prepare(receiver, given, checkOptions(DECODE_SETTINGS, options));
+    const frames = values.length / request.width;
+    const before = (framesSoFar += frames) - frames;
+    const [decoder, scale] = [{ ...receiver.decoder, csi: request.csi }, scaleOf(values, request, found)];
+    const job: DecodeJob = {
+      ...pickSettings(request, { channel: 1, modulation: 1, pilots: 1, trueNoise: 1, soft: 1, track: 1 }),
+      ...{ code, decoder, values, gains: request.channelGains, assumedNoise: scale.assumedNoise },
+      input: request.input === 'llr' ? 'llr' : 'samples',
+    };
+    const chosen = new Uint8Array(frames);
+    function decodePart(first: number, end: number): Promise<DecodedFrames> {
       const frameNumbers = decoder.part && Array.from({ length: end - first }, (_, i) => before + first + i + 1);
-      return decodeWithAny(
-        backend,
-        stream.tie({ ...scaledJob(job, scale, first, end), frameNumbers }),
-        candidates,
-        end - first,
-      );
-    },
-  );
-  const { candidate, ...decoded } = whole;
-  restoreScale(decoded, scale);
-  const dci = readDci(candidates, decoded, candidate);
-  const noSignal = failNoSignal({ ...decoded, ...dci }, scale.doubts);
-  const pbch = stream.cell && readCell(stream, decoded, candidate);
-  const found = { startingNoise, gain, ...(frameGains && { frameGains }), noSignal };
-  return { frames, checked: hasCheck(decoder.name, code.crc), ...found, ...decoded, ...dci, ...(pbch && { pbch }) };
+      const part = tie({ ...scaledJob(job, scale, first, end), frameNumbers });
+      return decodeWithAny(backend, part, candidates, chosen.subarray(first, end));
+    }
+    const [size, hooks] = [batch ?? chunkFrames(backend, workingLength(receiver.code)), { signal, onProgress }];
+    const stored = await fillInChunks(backend, emptyDecodedFrames(job), frames, size, hooks, decodePart);
+    restoreScale(stored, scale);
+    const codes = Array.from(chosen, (index) => candidates[index]);
+    const decoded = { ...stored, ...contentsOf(stored, codes, receiver) };
+    const noSignal = failNoSignal(decoded, scale.doubts);
+    return { frames, checked: hasCheck(decoder.name, receiver.code.crc), ...scale.reported, noSignal, ...decoded };
+  };
 }
 
 /** Opens a back end, and returns a decoder for frames of this code. Close it when you are done. */
 export async function createDecoder(code: PolarCode, options: DecoderOptions = {}): Promise<Decoder> {
   const [engine, { signal, ...rest }] = splitEngineOptions(options);
   const receiver = receiverOf(code, await resolve(RECEIVER_SETTINGS, rest));
-  const backend = await openBackend({ ...engine, signal });
-  const closing = new AbortController();
-  const stream = (): Pick<Decoder, 'decode'> => {
-    const state: Stream = { ...receiver, backend, batch: engine.batch, frames: 0 };
-    return {
-      async decode(values, decodeOptions = {}) {
-        closing.signal.throwIfAborted();
-        checkIsOptions(decodeOptions);
-        const { signal, onProgress, ...asked } = decodeOptions;
-        const request = parseRequest(receiver.code, receiver.decoder.name, checkOptions(DECODE_SETTINGS, asked));
-        const hooks = { onProgress, signal: signal ? AbortSignal.any([signal, closing.signal]) : closing.signal };
-        return decodeFrames(state, values, request, hooks);
-      },
+  const [backend, closing] = [await openBackend({ ...engine, signal }), new AbortController()];
+  function stream(): Pick<Decoder, 'decode'> {
+    const next = openStream(receiver, backend, engine.batch);
+    const decode: Decoder['decode'] = async (values, asked = {}) => {
+      closing.signal.throwIfAborted();
+      checkIsOptions(asked);
+      return next(values, {
+        ...asked,
+        signal: asked.signal ? AbortSignal.any([asked.signal, closing.signal]) : closing.signal,
+      });
     };
-  };
+    return { decode };
+  }
   const close = (): Promise<void> => {
     closing.abort(new Error('the decoder is closed: create a new one'));
     return backend.close();
   };
-  return {
-    backend: backend.info,
-    decode: (values, decodeOptions) => stream().decode(values, decodeOptions),
-    stream,
-    close,
-    [Symbol.asyncDispose]: close,
-  };
+  const decode: Decoder['decode'] = (values, asked) => stream().decode(values, asked);
+  return { backend: backend.info, decode, stream, close, [Symbol.asyncDispose]: close };
 }

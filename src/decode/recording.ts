@@ -45,11 +45,11 @@ export async function openRecording(source: ByteSource | Float32Array, options: 
   });
 }
 
-/** Whether a file that could not be decoded is a recording, and not symbols. */
+/** Whether a file that could not be decoded is a recording, and not symbols. It rejects if the file is neither. */
 export async function looksRaw(source: ByteSource, options: ReadingOptions): Promise<boolean> {
   const reading = { ...options, ...SERIES, skip: undefined, count: undefined, notes: [] };
-  const matrix = await openFrameMatrix(source, reading).catch(() => undefined);
-  if (!matrix || !(matrix.complex ? isSeries(matrix) : matrix.columns === 2)) return false;
+  const matrix = await openFrameMatrix(source, reading);
+  if (!(matrix.complex ? isSeries(matrix) : matrix.columns === 2)) return false;
   if (matrix.rows * matrix.columns * partsOfEntry(matrix) < 2 * LEAST_SAMPLES) return false;
   const values: Float32Array = (await batchesOf(matrix, 'rows', 2 * CHUNK_SAMPLES).next()).value;
   const mean = (of: (at: number) => number): number =>

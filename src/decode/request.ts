@@ -19,7 +19,6 @@ import { InputError, type Note, say } from '../options/errors.js';
 import { type OptionsOf, pickSettings, type SettingTable } from '../options/setting.js';
 import { oneOf, onOrOff, parseNumber, valueType } from '../options/values.js';
 
-export const INPUTS = ['samples', 'llr', 'bits'] as const;
 /** Where bits come with no crossover or erasure probability, decoding starts from this one. */
 const ROUGH_PROBABILITY = 0.05;
 
@@ -31,7 +30,7 @@ export interface DecodeOptions extends OptionsOf<typeof DECODE_SETTINGS>, CallOp
 
 /** What a frame's values are. */
 interface Signal {
-  input: (typeof INPUTS)[number];
+  input: 'samples' | 'llr' | 'bits';
   channel: ChannelKind;
   /** Whether they are symbols in Gaussian noise, which alone have a gain, a modulation and pilots. */
   hasSymbols: boolean;
@@ -52,6 +51,7 @@ export interface DecodeRequest extends Signal, Pick<DecodeJob, 'trueNoise' | 'so
   variance?: number;
   gain?: number | Float32Array;
   channelGains?: Float32Array;
+  csi: Csi;
 }
 
 const isOfType = (value: unknown, type: string): boolean =>
@@ -63,7 +63,7 @@ const floats = valueType<Float32Array>('a Float32Array', isFloat32Array);
 /** What the values are. */
 export const SIGNAL_SETTINGS = {
   input: {
-    type: oneOf(INPUTS),
+    type: oneOf(['samples', 'llr', 'bits']),
     default: 'samples',
     label: 'The file holds',
     help: 'What the values are. Samples are the signal plus noise, with 0 sent as positive. LLRs are ln(P(0)/P(1)). Bits are hard decisions, 0 or 1.',
@@ -114,16 +114,9 @@ export function signalOf(options: OptionsOf<typeof SIGNAL_SETTINGS> & NoiseOptio
   const { input = 'samples', modulation } = options;
   const named = channelKind(options.channel, findNoiseAxis(options));
   const channel = input === 'bits' && named === 'awgn' ? 'bsc' : named;
-  const hasSymbols = input === 'samples' && channel === 'awgn';
-  const pilots =
-    hasSymbols && hasPilots(options) ? pickSettings(options, { pilots: true, pilotFile: true }) : undefined;
-  return {
-    input,
-    channel,
-    hasSymbols,
-    pilots,
-    modulation: hasSymbols && modulation !== 'bpsk' ? modulation : undefined,
-  };
+  if (input !== 'samples' || channel !== 'awgn') return { input, channel, hasSymbols: false };
+  const pilots = hasPilots(options) ? pickSettings(options, { pilots: true, pilotFile: true }) : undefined;
+  return { input, channel, hasSymbols: true, pilots, modulation: modulation === 'bpsk' ? undefined : modulation };
 }
 
 /** Why a value cannot be decoded, or undefined if it can. */
@@ -151,21 +144,22 @@ export const meanOf = (values: Float32Array): number => values.reduce((sum, valu
 
 function checkDecoder(name: DecoderKind, { input, trueVariance, soft, track }: DecodeOptions): void {
   function need(setting: string, lack: string, can: (name: DecoderKind) => boolean): void {
-    const others = DECODER_NAMES.filter((other) => can(other) && (setting !== 'soft' || !isToldNoise(other))).join(
-      ', ',
-    );
-    if (!can(name)) throw new InputError(`${name} ${lack} use ${others.replace(/, (?!.*,)/, ' or ')}`, setting);
+    const others = DECODER_NAMES.filter((other) => can(other) && (setting !== 'soft' || !isToldNoise(other)));
+    if (!can(name))
+      throw new InputError(`${name} ${lack} use ${others.join(', ').replace(/, (?!.*,)/, ' or ')}`, setting);
   }
   if (input === 'llr') need('input', 'needs samples, because LLRs hide the noise: give samples, or', takesLlrs);
   if (isToldNoise(name) !== Boolean(trueVariance))
-    throw new InputError(
-      say`only the genies take each symbol's true variance: give one with {trueVariance}, or neither`,
-    );
+    throw new InputError(say`only the genies take the true variance: give one with {trueVariance}, or neither`);
   if (soft) need('soft', 'has no soft outputs:', hasSoftOutputs);
   if (track) need('track', 'tracks no noise:', tracksNoise);
 }
 
-export function parseRequest(code: PolarCode, name: DecoderKind, given: DecodeOptions): DecodeRequest {
+export function parseRequest(
+  code: PolarCode,
+  decoder: { name: DecoderKind; csi?: Csi },
+  given: DecodeOptions,
+): DecodeRequest {
   const { channelGains, trueVariance: trueNoise, soft = false, track = false } = given;
   const signal = signalOf(given);
   const { input, channel, hasSymbols, modulation, pilots } = signal;
@@ -185,27 +179,21 @@ export function parseRequest(code: PolarCode, name: DecoderKind, given: DecodeOp
   const [link, bits, axis] = [{ modulation, ...pilots }, bitsSent(code), findNoiseAxis(given)];
   const shape = { ...stationaryChannel(channel, 0), trace: undefined, modulation };
   const stated = axis && noisePoint(shape, axis, given[axis]!, (code.k / bits) * dataShare(link, bits)).channel.noise;
-  checkDecoder(name, given);
+  checkDecoder(decoder.name, given);
   if (input === 'samples' && channel === 'bsc' && !axis && !trueNoise)
     throw new InputError(say`hard samples do not show their {crossover}: give a rough one`);
+  const { csi = pilots && !channelGains ? 'tracked' : 'known' } = decoder;
+  if (csi !== 'known' && !pilots)
+    throw new InputError(say`{csi ${csi}} starts from pilots: say where they are with {pilots}, or use {csi known}`);
+  const told = csi !== 'known' && (channelGains ? 'channelGains' : gain !== undefined && 'gain');
+  if (told) throw new InputError(say`{csi ${csi}} finds the gains by itself: drop {${told}}, or use {csi known}`, told);
   const complex = Boolean(modulation ?? channelGains ?? pilots);
   return {
-    ...{ ...signal, complex, gain, channelGains, trueNoise, soft, track, k: code.k },
+    ...{ ...signal, complex, gain, channelGains, trueNoise, soft, track, csi, k: code.k },
     ...{ symbols: symbolsPerFrame(bits, modulation), width: (complex ? 2 : 1) * frameSymbols(link, bits) },
     variance: hasSymbols ? (stated ?? (trueNoise?.length ? meanOf(trueNoise) : undefined)) : undefined,
     noise: stated ?? (input === 'bits' || channel === 'bec' ? ROUGH_PROBABILITY : undefined),
   };
-}
-
-/** How a call gets its channel gains. */
-export function csiOf(asked: Csi | undefined, { pilots, channelGains, gain }: DecodeRequest): Csi {
-  const csi = asked ?? (pilots && !channelGains ? 'tracked' : 'known');
-  if (csi === 'known') return csi;
-  if (!pilots)
-    throw new InputError(say`{csi ${csi}} starts from pilots: say where they are with {pilots}, or use {csi known}`);
-  const told = channelGains ? 'channelGains' : gain !== undefined && 'gain';
-  if (told) throw new InputError(say`{csi ${csi}} finds the gains by itself: drop {${told}}, or use {csi known}`, told);
-  return csi;
 }
 
 /** Checks a call's arrays, and returns the values with bits as ±1 and erasures as 0. */

@@ -36,7 +36,9 @@ export function sliceOf(source: ByteSource, start: number, size = source.size - 
 
 export const extensionOf = (name: string): string => /\.([^./\\]+)$/.exec(name)?.[1].toLowerCase() ?? '';
 
-export const fileError = (name: string, problem: Note): InputError => new InputError(say`${name}: ${problem}`);
+/** A refusal of a file, with the notes that led to it. */
+export const fileError = (name: string, problem: Note, notes: Note[] = []): InputError =>
+  new InputError(say`${name}: ${problem}${notes.length > 0 ? say` (so far: ${joinNotes(notes, '; ')})` : ''}`);
 
 /** Text from a file, made safe and short for a one-line message. */
 export const quoted = (text: string): string => JSON.stringify(text.length > 30 ? `${text.slice(0, 30)}…` : text);
@@ -61,8 +63,9 @@ export async function inFile<Result>(
 ): Promise<Result> {
   const notes: Note[] = [];
   const result = await read(notes).catch((error) => {
-    if (!(error instanceof InputError) || error.message.startsWith(`${name}: `)) throw error;
-    throw fileError(name, notes.length > 0 ? say`${error.note} (so far: ${joinNotes(notes, '; ')})` : error.note);
+    throw error instanceof InputError && !error.message.startsWith(`${name}: `)
+      ? fileError(name, error.note, notes)
+      : error;
   });
   for (const note of notes) onNote?.(note);
   return result;

@@ -88,11 +88,12 @@ export async function readList(source: ByteSource, options: ListReading): Promis
     if (isWhole(row, 1, count)) return { values: list(row - 1), isNumberedFromZero: hasPandasLabels };
     throw new InputError(say`it has no ${name} ${row}: use a {constructionRow} from 1 to ${count}`);
   }
-  // The first of two may number the entries, and beside scores it may do so in any order.
-  const [keys, entries] = [list(0), list(1)];
+  // One of two may number the entries. Beside scores, the first may do so in any order.
+  const isSecond = !isScores && !countsUp(list(0));
+  const [keys, entries] = isSecond ? [list(1), list(0)] : [list(0), list(1)];
   if (count !== 2 || !countsUp(isScores ? keys.toSorted((a, b) => a - b) : keys))
     throw new InputError(say`it holds ${count} ${way} of ${keys.length} values: ${remedy}`);
-  notes.push(`took the first ${name} for the numbers of the entries`);
+  notes.push(`took the ${isSecond ? 'second' : 'first'} ${name} for the numbers of the entries`);
   const order = [...keys.keys()].sort((a, b) => keys[a] - keys[b]);
   return { values: order.map((i) => entries[i]), isNumberedFromZero: keys.includes(0) };
 }

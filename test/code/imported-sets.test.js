@@ -30,6 +30,7 @@ test.each([
   ['a row under column numbers', '0,1,2,3\n3,5,6,7\n', 'information'],
   ['numbered rows', column('0;0 1;1 2;2 3;4 4;3 5;5 6;6 7;7'), 'worst-first'],
   ['rows numbered from 1', `rank,bit\n${column('1,7 2,6 3,5 4,3 5,4 6,2 7,1 8,0')}`, 'best-first'],
+  ['rows numbered last', `bit,rank\n${column('7,1 6,2 5,3 3,4 4,5 2,6 1,7 0,8')}`, 'best-first'],
   ['error counts', ERRORS.join(' '), 'lower-better'],
   ['logarithms', ERRORS.map((count) => -Math.log(count)).join(','), 'higher-better'],
   ['decimal commas', column(ERRORS.map((count) => `0,${String(count).padStart(3, '0')}`).join(' ')), 'lower-better'],

@@ -40,6 +40,11 @@ test.each(
     'a frame counter': rows('', (frame, i) => `${i + 1},${frame}`),
     'named frames': rows('', (frame, i) => `capture${i},${frame}`),
     'a time for each frame': rows(`time,${range(8).map((i) => `y${i}`)}`, (frame, i) => `${5.5 + i * i},${frame}`),
+    'numbered columns and a named one': rows(`,${range(8)},note`, (frame, i) => `${i},${frame},ok`),
+    'a time of day before a decimal comma': lines('', (x, i) => `12:00:${10 + i} ${x.toFixed(2).replace('.', ',')}`),
+    'a title with a figure': rows('Rate,1000', String),
+    'a note in the first row alone': lines('y,note', (x, i) => `${x},${i ? '' : 'start'}`),
+    'a fence': `\`\`\`csv\n${lines('y', String)}\n\`\`\``,
     'a row of times': `${range(24).map((i) => i / 100)}\n${X}`,
   }),
 )('a table with %s gives its samples', async (_, content) => {
@@ -52,6 +57,15 @@ test.each(['n/a', '#DIV/0!', 'about 0.5', ''])(
     await expect(read(`y,note\n${cell},start\n${lines('', (x) => `${x},ok`)}`)).rejects.toThrow('line 2, column 1');
   },
 );
+
+test.each([
+  [lines('y', (x) => (1000 * x).toLocaleString('de')), /"-2.750" may have a thousands mark.*`decimal: 'point'`/],
+  [`${rows('', (frame, i) => `rx${i},${frame}`)}\nTotal,${X.slice(0, 8)}`, /line 5 sums up/],
+  [lines('y,note', (x, i) => `${x},${i === 3 ? '"two\nlines"' : 'ok'}`), /line 5 ends within quotes/],
+  [lines('time,y', (x, i) => `${i},${i ? x : ''}`), /line 2, column 2: the cell is empty/],
+])("a spreadsheet's habit %# is named", async (content, pattern) => {
+  await expect(read(content)).rejects.toThrow(pattern);
+});
 
 test('a column is picked by name or number', async () => {
   const table = lines('rssi,y', (x, i) => `${-80 - ((i * 5) % 7)},${x}`);
@@ -86,6 +100,7 @@ test.each(
     "Octave's pairs": `# name: y\n# type: complex matrix\n${complexText((re, im) => ` (${re},${im})`, '')}`,
     'columns of I and Q': lines('time,I,Q', (x, i) => `${i},${x},${X[23 - i]}`),
     'Q before I, and a third column': lines('rssi,Q,I', (x, i) => `${-80 - ((5 * i) % 7)},${X[23 - i]},${x}`),
+    'Q before I, above a line of units': lines('index,Q,I\n,V,V', (x, i) => `${i},${X[23 - i]},${x}`),
     'two unnamed columns': lines('', (x, i) => `${x.toFixed(2)} ${X[23 - i].toFixed(2)}`),
     'I and Q in turn': asCsv(Z, 16),
   }),

@@ -1,5 +1,5 @@
 import { CAPTURE_SETTINGS, CELL_SEARCH_SETTINGS } from '../../decode/cells.js';
-import { CELL_SETTINGS } from '../../decode/nr-frames.js';
+import { CELL_SETTINGS } from '../../decode/receiver.js';
 import { SIGNAL_SETTINGS } from '../../decode/request.js';
 import { type DecoderName, isToldNoise, takesLlrs } from '../../decoders/decoders.js';
 import { DECODER_SETTINGS, defaultDecoder } from '../../decoders/settings.js';

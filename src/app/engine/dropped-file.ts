@@ -106,7 +106,7 @@ export async function decodeDropped(
   const decoder = await createDecoder(code, { ...settings, backend });
   signal.throwIfAborted();
   const found = { gain: decoded.frameGains, [level]: decoded.startingNoise ?? undefined };
-  const { complex } = parseRequest(code, name, options);
+  const { complex } = parseRequest(code, { name }, options);
   last = { decoder, decoded, values, hasTracks, isComplex: complex, options: { ...options, ...found } };
   return {
     ...decoded,

@@ -91,6 +91,7 @@ export function findGains(
   modulation: Modulation | undefined,
   hints: Hints,
 ): { common: number; own: Map<number, number> } {
+  if (frames.length === 0) return { common: hints.expected, own: new Map() };
   const [model, pooled, all] = [gainModel(modulation), poolOf(frames), [...frames.keys()]];
   const converter = findConverter(pooled);
   const count = (values: Float32Array): Histogram => model.histogramOf(values, converter);

@@ -19,7 +19,7 @@ const BLOCK_VALUES = 2 ** 21;
 const FEW_BITS = 6;
 
 /** What a recording has shown so far. It carries over from block to block, and from call to call. */
-export interface Found {
+interface Found {
   /** The gain of most frames in the last block. */
   gain: number;
   /** The root of the channel gains' mean power. Decoders get gains of power 1, and samples to match. */
@@ -28,7 +28,8 @@ export interface Found {
   variance?: number;
 }
 
-export interface Scale extends Pick<Decoded, 'startingNoise' | 'gain' | 'frameGains'> {
+interface Scale {
+  reported: Pick<Decoded, 'startingNoise' | 'gain' | 'frameGains'>;
   /** The noise level to start from, at the decoder's scale. */
   assumedNoise: number;
   /** For each frame, what its values and its noise levels are divided by. */
@@ -69,12 +70,7 @@ function equalised(values: Float32Array, axes: number, gains?: Float32Array): Fl
 }
 
 /** Looks at one block of frames, and fills in their `frameGains` unless those were given. */
-function survey(
-  values: Float32Array,
-  frameGains: Float32Array,
-  request: DecodeRequest,
-  found: Found,
-): Map<number, Doubt> {
+function survey(values: Float32Array, frameGains: Float32Array, request: DecodeRequest, found: Found): Scale['doubts'] {
   const { k, modulation, complex, width, channelGains, variance } = request;
   if (channelGains) found.channelScale ??= rootMeanPower(channelGains);
   const { axes, points, levels } = constellationOf(modulation);
@@ -88,22 +84,16 @@ function survey(
   const poolsAll = k <= FEW_BITS && (signals.length > 0 || hasBothSigns);
   const pool = poolsAll ? framesThatLook(looks, 'signal', 'constant', 'offset') : signals;
   const isGiven = request.gain !== undefined;
-  let own: number[] = [];
-  if (!isGiven && pool.length > 0) {
-    // Dividing by the channel's gains changes the noise.
-    const noise = variance === undefined || found.channelScale ? undefined : variance * axes;
-    const hints = { expected: found.gain, rate: k / frames[0].length, variance: noise, isLoose: complex };
-    const gains = findGains(
-      pool.map((index) => frames[index]),
-      modulation,
-      hints,
-    );
-    frameGains.fill((found.gain = Math.fround(gains.common)));
-    own = [...gains.own].map(([i, gain]) => Math.fround((frameGains[pool[i]] = gain)));
-  } else if (!isGiven) frameGains.fill(found.gain);
+  // Dividing by the channel's gains changes the noise.
+  const noise = variance === undefined || found.channelScale ? undefined : variance * axes;
+  const hints = { expected: found.gain, rate: k / frames[0].length, variance: noise, isLoose: complex };
+  const pooled = isGiven ? [] : pool.map((index) => frames[index]);
+  const { common, own } = findGains(pooled, modulation, hints);
+  if (!isGiven) frameGains.fill((found.gain = Math.fround(common)));
+  for (const [i, gain] of own) frameGains[pool[i]] = gain;
 
   // A frame of one sign is the word of all zeros or all ones only if it stands at their amplitude.
-  const range = Float32Array.from(own.length > pool.length / 2 ? own : [found.gain]).sort();
+  const range = Float32Array.from(own.size > pool.length / 2 ? own.values() : [found.gain]).sort();
   const amplitudes = [0, -1].map((label) => Math.abs(points.at(label)![0]) * Math.sqrt(axes));
   const unlike = new Set(doubts.keys());
   for (const index of oneSided) {
@@ -123,10 +113,8 @@ function survey(
   const live = [...frames.keys()].filter((index) => !unlike.has(index)).slice(0, Math.ceil(STARTING_SAMPLES / width));
   if (found.variance !== undefined || live.length === 0) return doubts;
   const { channelScale = 1 } = found;
-  const samples = divided(
-    pickFrames(values, live, width),
-    live.map((index) => frameGains[index] * channelScale),
-  );
+  const divisors = live.map((index) => frameGains[index] * channelScale);
+  const samples = divided(pickFrames(values, live, width), divisors);
   const gains = channelGains && divided(pickFrames(channelGains, live, width), [channelScale]);
   found.variance = complex ? estimateComplexVariance(samples, gains, modulation) : estimateVariance(samples);
   return doubts;
@@ -140,11 +128,9 @@ function byAmplitude(values: Float32Array, request: DecodeRequest, found: Found)
   const doubts = new Map<number, Doubt>();
   let common = typeof gain === 'object' ? gain.toSorted()[frames >> 1] : gain;
   for (let first = 0; first < frames && channel !== 'bsc'; first += size) {
-    const [block, channelGains] = [values, request.channelGains].map((all) =>
-      all?.subarray(first * width, (first + size) * width),
-    );
-    const own = frameGains.subarray(first, first + size);
-    const doubted = survey(block!, own, { ...request, channelGains }, found);
+    const [start, end, own] = [first * width, (first + size) * width, frameGains.subarray(first, first + size)];
+    const channelGains = request.channelGains?.subarray(start, end);
+    const doubted = survey(values.subarray(start, end), own, { ...request, channelGains }, found);
     for (const [frame, doubt] of doubted) doubts.set(first + frame, doubt);
     if (doubted.size < own.length) common ??= found.gain;
   }
@@ -152,13 +138,11 @@ function byAmplitude(values: Float32Array, request: DecodeRequest, found: Found)
   const { channelScale = 1, variance = 1 } = found;
   const unit = channelScale > 0.1 && channelScale < 4 ? channelScale ** 2 : 1;
   const needsNoise = input !== 'llr' && !trueNoise;
-  return {
-    ...{ doubts, channelScale, gain: hasSymbols ? (common ?? found.gain) : null, ...(hasSymbols && { frameGains }) },
-    assumedNoise: !needsNoise ? 1 : noise === undefined ? variance : noise / unit,
-    startingNoise: needsNoise ? (noise ?? variance * unit) : null,
-    divisors: new Float64Array(frameGains).map((own) => own * channelScale),
-    noiseUnits: new Float64Array(frames).fill(unit),
-  };
+  const assumedNoise = !needsNoise ? 1 : noise === undefined ? variance : noise / unit;
+  const startingNoise = needsNoise ? (noise ?? variance * unit) : null;
+  const reported = { startingNoise, ...(hasSymbols ? { gain: common ?? found.gain, frameGains } : { gain: null }) };
+  const divisors = new Float64Array(frameGains).map((own) => own * channelScale);
+  return { reported, assumedNoise, doubts, channelScale, divisors, noiseUnits: new Float64Array(frames).fill(unit) };
 }
 
 /** Where there are pilots, each frame goes by its rms: the decoder finds the amplitude and the noise with the gains. */
@@ -172,42 +156,23 @@ export function scaleOf(values: Float32Array, request: DecodeRequest, found: Fou
       doubts.set(frame, { cause: own[0] || own[1] ? 'constant' : 'silence', isSure: true });
     return rootMeanPower(own) ?? 1;
   });
-  return {
-    assumedNoise: 1,
-    startingNoise: null,
-    gain: null,
-    doubts,
-    divisors,
-    noiseUnits: divisors.map((rms) => rms * rms),
-  };
+  const noiseUnits = divisors.map((rms) => rms * rms);
+  return { reported: { startingNoise: null, gain: null }, assumedNoise: 1, doubts, divisors, noiseUnits };
 }
 
 /** Some of a job's frames, at the decoder's scale. */
-export function scaledJob(
-  job: DecodeJob,
-  { divisors, noiseUnits, channelScale = 1 }: Scale,
-  first: number,
-  end: number,
-): DecodeJob {
+export function scaledJob(job: DecodeJob, scale: Scale, first: number, end: number): DecodeJob {
+  const { divisors, noiseUnits, channelScale = 1 } = scale;
   const part = (all: Float32Array | undefined, by: ArrayLike<number>): Float32Array | undefined =>
     all && divided(all.subarray((first * all.length) / divisors.length, (end * all.length) / divisors.length), by);
-  const [values, trueNoise] = [
-    part(job.values, divisors.subarray(first, end))!,
-    part(job.trueNoise, noiseUnits.subarray(first, end)),
-  ];
+  const values = part(job.values, divisors.subarray(first, end))!;
+  const trueNoise = part(job.trueNoise, noiseUnits.subarray(first, end));
   return { ...job, values, trueNoise, gains: part(job.gains, [channelScale]) };
 }
 
 /** Brings what the decoder found back to the user's scale. */
 export function restoreScale(decoded: DecodedFrames, { divisors, noiseUnits }: Scale): void {
-  for (const [key, by] of [
-    ['channelGains', divisors],
-    ['variance', noiseUnits],
-    ['zSquared', noiseUnits],
-  ] as const)
-    decoded[key] &&= divided(
-      decoded[key],
-      by.map((divisor) => 1 / divisor),
-      Infinity,
-    );
+  const [ofValues, ofNoise] = [divisors, noiseUnits].map((all) => all.map((divisor) => 1 / divisor));
+  for (const key of ['channelGains', 'variance', 'zSquared'] as const)
+    decoded[key] &&= divided(decoded[key], key === 'channelGains' ? ofValues : ofNoise, Infinity);
 }

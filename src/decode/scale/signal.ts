@@ -2,6 +2,7 @@ import type { DecodedFrames } from '../../engine/backend.js';
 import { frameOf } from '../../engine/frames.js';
 import { haveSameSizes, rises, stepsEvenly } from '../../formats/axes.js';
 import { axisCount, bitsPerSymbol } from '../../link/constellations.js';
+import type { Decoded } from '../decoder.js';
 import { type DecodeRequest, meanOf } from '../request.js';
 import { sortedMagnitudes } from './histogram.js';
 
@@ -131,12 +132,16 @@ export function levelOf(
 }
 
 /** Fails the frames that hold no signal, and returns `Decoded.noSignal`. */
-export function failNoSignal({ messages, passed }: DecodedFrames, doubts: Map<number, Doubt>): Uint8Array {
+export function failNoSignal(
+  { messages, passed, pbch }: DecodedFrames & Pick<Decoded, 'pbch'>,
+  doubts: Map<number, Doubt>,
+): Uint8Array {
   const [noSignal, k] = [new Uint8Array(passed.length), messages.length / passed.length];
   for (const [frame, { cause, isSure }] of doubts) {
     // The word of all ones differs from that of all zeros in its message's last bit, or in every bit.
     const isFlat = frameOf(messages, frame, k).every((bit, i, bits) => i === k - 1 || bit === bits[0]);
     if (isSure || isFlat) [noSignal[frame], passed[frame]] = [1 + NO_SIGNAL_CAUSES.indexOf(cause), 0];
+    if (pbch && !passed[frame]) pbch[frame] = null;
   }
   return noSignal;
 }

@@ -101,13 +101,13 @@ export interface TextLine {
 const PIECE_CHARACTERS = 2 ** 20;
 const CHUNK_BYTES = 2 ** 17;
 /** A spreadsheet's error marks start as a comment does. */
-const COMMENT = /^\s*"?(#(?!N\/A|DIV\/0!|VALUE!|NUM!|REF!|NAME\?|NULL!)|%|\/\/)|\s[#%]\s/;
+const COMMENT = /^\s*"?(#(?!N\/A|DIV\/0!|VALUE!|NUM!|REF!|NAME\?|NULL!)|%|\/\/|```)|\s[#%]\s/;
 // Ctrl-Z ends files on DOS.
 const TRAILING = ',;|] \t\u00a0\x1a';
 
 function contentOf(line: string): string {
   if (NUMBER.test(line)) return line;
-  let end = (/[#%/]/.test(line) ? COMMENT.exec(line)?.index : undefined) ?? line.length;
+  let end = (/[#%/`]/.test(line) ? COMMENT.exec(line)?.index : undefined) ?? line.length;
   while (end > 0 && TRAILING.includes(line[end - 1])) end--;
   const content = line.slice(0, end).replace(/^[ [\ufeff]+/, '');
   return /[^\s,;"]/.test(content) ? joinComplexParts(content).replace(/^\(([^()]*)\)$/, '$1') : '';

@@ -21,7 +21,7 @@ export interface Layout {
   radix?: 2 | 16;
 }
 
-const MISSING = /^(#.+|n\/?a|null|none)$/i;
+const MISSING = /^(#N\/A|#.+[!?]|n\/?a|null|none)$/i;
 
 /** Tells one column with decimal commas from two columns of integers. */
 function isDecimalColumn(all: string[], { content, decimal }: Reading): boolean {
@@ -124,16 +124,24 @@ export function layoutOf(lines: TextLine[], total: number, reading: Reading): La
   }
 
   // A damaged first row must not pass for a header, or its frame would be lost in silence. It is as wide as the table,
-  // and holds a value or a mark for a missing one; or, below another such line, an empty cell or a number among words.
+  // and holds a value or a mark for a missing one; or, below another such line, no cell or a number among words.
   const columns = rows[first].length;
   const [aboveThat, above] = [first - 2, first - 1].map((i) => (rows[i]?.length === columns ? rows[i] : undefined));
-  const spoilt = above?.[rows[first].findIndex(isValue)] ?? '';
-  const isSpoilt = MISSING.test(spoilt) || (aboveThat && /^$|\p{Nd}[.,．]\p{Nd}/u.test(spoilt));
+  const cells = above?.filter((_, at) => isValue(rows[first][at], at)) ?? [];
+  const isMixed = cells.every((cell) => cell === '') || cells.some((cell) => /\p{Nd}[.,．]\p{Nd}/u.test(cell));
+  const isSpoilt = cells.some((cell) => MISSING.test(cell)) || (aboveThat && isMixed);
   if (above && (above.some(isValue) || isSpoilt) && !isHeader(first - 1)) first--;
 
+  // Below the names there may be a line of units, and NumPy writes them as a comment.
   const comment = lines[first].comment?.trim() ?? '';
-  const inComment = columns > 1 ? namesIn(comment, comment.includes(delimiter) ? delimiter : ',', columns) : undefined;
-  const isNaming = inComment?.length === columns && inComment.some(isKnownName) && !inComment.some(isNumber);
-  const names = first > 0 ? namesIn(lines[first - 1].content, delimiter, columns) : undefined;
-  return { delimiter, first, radix, rows: rows.slice(first), names: names ?? (isNaming ? inComment : undefined) };
+  const headers = [
+    lines[first - 1]?.content,
+    lines[first - 2]?.content,
+    columns > 1 && comment.replaceAll(',', delimiter),
+  ];
+  const [nearest, ...others] = headers.map((header) => (header ? namesIn(header, delimiter, columns) : undefined));
+  const isTelling = (some?: string[]): boolean =>
+    some?.length === columns && some.some(isKnownName) && !some.some(isNumber);
+  const names = (columns > 1 || !nearest ? [nearest, ...others].find(isTelling) : undefined) ?? nearest;
+  return { delimiter, first, radix, rows: rows.slice(first), names };
 }

@@ -51,6 +51,22 @@ function faultOf(cell: string, { radix, reading: { content, erasures } }: Plan):
   return say`${quoted(cell)} is not a ${parseComplexCell(cell) ? 'real ' : ''}number: correct it${erased}${hex}`;
 }
 
+/** Why a line is no row of data, whatever its cells are. */
+function flawOf(content: string): string | undefined {
+  if (/^"?(totals?|sum|mean|average)\b/i.test(content)) return 'sums up the others: delete it';
+  const isOpen = content.includes('"') && content.split('"').length % 2 === 0 && /(^|[,;\t])"[^"]*$/.test(content);
+  return isOpen ? 'ends within quotes: take the line breaks out of its cells' : undefined;
+}
+
+/** Beside 790, 1.669 is a count with a thousands mark as likely as not, unless another number shows that it is none. */
+function checkMarks(cells: string[], { decimal }: Reading): void {
+  const marked = cells.filter((cell) => /[.,]/.test(cell));
+  const areGrouped = marked.length > 0 && marked.every((cell) => /^[-+−]?[1-9]\d{0,2}[.,]\d{3}$/.test(cell));
+  if (decimal || !areGrouped || !cells.some((cell) => /^[-+−]?\d{3}$/.test(cell))) return;
+  const mark = say`{decimal ${marked[0].includes('.') ? 'point' : 'comma'}}`;
+  throw new InputError(say`${quoted(marked[0])} may have a thousands mark: save it without those, or give ${mark}`);
+}
+
 /** Returns a function that adds a cell's values to a list, or says why it cannot. */
 function cellReader(
   plan: Plan,
@@ -104,8 +120,11 @@ async function* readRows(
       if (number !== line && line > 0) onRow?.(line, rowValues);
       if (number !== line) [line, cellsBefore, rowValues] = [number, 0, 0];
       else if (chosen) continue;
+      const flaw = check && flawOf(content);
+      if (flaw) throw new InputError(`${lineName} ${line} ${flaw}`);
       const [cells, before] = [splitCells(content, delimiter), values.length];
-      for (let i = 0; i < (chosen ?? cells).length; i++) {
+      // Empty cells at a line's end are gone, but its first value must be there.
+      for (let i = 0; i < (chosen ?? cells).length || values.length === before; i++) {
         const at = chosen?.[i] ?? i;
         const problem = skipped.includes(cellsBefore + at) ? undefined : readCell(cells, at, values);
         if (problem) throw new InputError(say`${lineName} ${line}, column ${cellsBefore + at + 1}: ${problem}`);
@@ -179,6 +198,8 @@ async function openTable({ lines, total, ...file }: Head, reading: Reading, mayW
   const inRuns = rows[0].reduce((sum, cell) => sum + (isRun(cell, reading) ? cell.length - 1 : 0), 0);
   const columns = chooseColumns(all, { rows: total - first, columns: all.length + inRuns, complex }, reading);
   const kept = columns.chosen ?? [...all.keys()].filter((index) => !columns.skipped.includes(index));
+  const cells = rows.flatMap((row) => kept.map((index) => row[index] ?? ''));
+  checkMarks(cells, reading);
   const unit = unitAt(rows[0], kept[0]);
   const plan: Plan = { ...file, ...layout, ...columns, reading, complex, unit, firstLine: lines[first].number };
   return {

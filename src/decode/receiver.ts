@@ -1,9 +1,12 @@
 import { blindDci, defineCode, nrCode, splitBlindDci } from '../code/define-code.js';
 import { bitsSent, ownPayloadBits, type PolarCode } from '../code/polar-code.js';
+import type { DecoderSettings } from '../decoders/decoders.js';
+import { DECODER_SETTINGS, resolveDecoder } from '../decoders/settings.js';
 import type { Backend, DecodedFrames, DecodeJob } from '../engine/backend.js';
 import { emptyDecodedFrames, frameOf } from '../engine/frames.js';
 import { checkCell, L_MAX_VALUES, MAX_CELL_ID, readPbch } from '../nr/pbch.js';
 import { InputError, say } from '../options/errors.js';
+import type { Resolved } from '../options/resolve.js';
 import {
   type CheckedOf,
   type OptionsOf,
@@ -13,9 +16,10 @@ import {
 } from '../options/setting.js';
 import { distinct, listOf, wholeNumber } from '../options/values.js';
 import { copyFrame, decodeAtAnyScale, withFrames } from './any-scale.js';
-import type { Decoded, Receiver } from './decoder.js';
+import type { Decoded } from './decoder.js';
 
-// What a 5G receiver does not know beforehand: a DCI frame's size and RNTI, and which SS/PBCH block it has caught.
+// What a receiver knows beforehand, and what in 5G it must search for: a DCI frame's size and RNTI, and which SS/PBCH
+// block it has caught.
 
 const isPbch = ({ nr }: OtherSettings): boolean => nr === 'pbch';
 
@@ -38,8 +42,6 @@ export const CELL_SETTINGS = {
   },
 } satisfies SettingTable;
 
-export type CellOptions = OptionsOf<typeof CELL_SETTINGS>;
-
 export const SEARCH_SETTINGS = {
   sizes: {
     type: listOf(wholeNumber(1, 140), 8),
@@ -48,7 +50,24 @@ export const SEARCH_SETTINGS = {
   rntis: { type: listOf(wholeNumber(0, 0xffff), 30), help: "RNTIs to try on each DCI frame, in place of the code's." },
 } satisfies SettingTable;
 
-export function resolveCell(code: PolarCode, given: CellOptions): Required<CellOptions> | undefined {
+export const RECEIVER_SETTINGS = { ...DECODER_SETTINGS, ...CELL_SETTINGS, ...SEARCH_SETTINGS };
+
+/** A code, and all that is settled about decoding it. */
+export interface Receiver extends Pick<Resolved<unknown>, 'tie'> {
+  code: PolarCode;
+  /** What the back end is asked to decode: `code`, or its variants for what the receiver does not know. */
+  candidates: PolarCode[];
+  cell?: { cellId: number; lMax: number };
+  decoder: DecoderSettings;
+}
+
+export function receiverOf(saved: PolarCode, { given, tie }: Resolved<typeof RECEIVER_SETTINGS>): Receiver {
+  const code = defineCode(saved);
+  const [decoder, cell] = [resolveDecoder(given, code), resolveCell(code, given)];
+  return { code, candidates: candidateCodes(code, cell, given), cell, decoder, tie };
+}
+
+function resolveCell(code: PolarCode, given: OptionsOf<typeof CELL_SETTINGS>): Receiver['cell'] {
   const { nr, scramble } = code;
   const [setting] = Object.keys(pickSettings(given, CELL_SETTINGS));
   if (nr !== 'pbch' && setting) throw new InputError(say`{${setting}} is for PBCH frames: give {nr pbch}, or drop it`);
@@ -62,10 +81,10 @@ export function resolveCell(code: PolarCode, given: CellOptions): Required<CellO
 }
 
 /** The codes that a frame may be of, the likeliest first. A cell's blocks each have their own stretch of scrambling. */
-export function candidateCodes(
+function candidateCodes(
   code: PolarCode,
-  cell?: Required<CellOptions>,
-  search: CheckedOf<typeof SEARCH_SETTINGS> = {},
+  cell: Receiver['cell'],
+  search: CheckedOf<typeof SEARCH_SETTINGS>,
 ): PolarCode[] {
   const { nr, e, scramble, scrambleOffset } = code;
   if (nr === 'dci' && !code.blind) {
@@ -86,64 +105,52 @@ export function candidateCodes(
   return code.scramble === undefined ? [code, ...blocks] : blocks;
 }
 
-const widest = (codes: PolarCode[]): PolarCode => codes.reduce((most, code) => (code.k > most.k ? code : most));
+/** The code with the longest messages, which has room for those of the others. */
+export const widest = (codes: PolarCode[]): PolarCode => codes.reduce((most, code) => (code.k > most.k ? code : most));
 
-/** `candidate` has for each frame the index of the code under which it passed, or 0. */
-type Searched = DecodedFrames & { candidate: Uint8Array };
-
-/** Room for a job's frames under any of the codes. */
-export const emptySearched = (job: DecodeJob, codes: PolarCode[], frames: number): Searched => ({
-  ...emptyDecodedFrames({ ...job, code: widest(codes) }),
-  candidate: new Uint8Array(frames),
-});
-
-/** Decodes with the first code, and then the frames that still fail with each of the others. */
+/**
+ * Decodes a job of the widest code with the first, and then the frames that still fail with each of the others.
+ * @param found Takes for each frame the code under which it passed, or the first.
+ */
 export async function decodeWithAny(
   backend: Backend,
   job: DecodeJob,
   codes: PolarCode[],
-  frames: number,
-): Promise<Searched> {
-  if (codes.length === 1)
-    return {
-      ...(await decodeAtAnyScale(backend, { ...job, code: codes[0] }, frames)),
-      candidate: new Uint8Array(frames),
-    };
-  const whole = emptySearched(job, codes, frames);
+  found: Uint8Array,
+): Promise<DecodedFrames> {
+  if (codes.length === 1) return decodeAtAnyScale(backend, job, found.length);
+  const whole = emptyDecodedFrames(job);
   for (const [index, code] of codes.entries()) {
-    const failed = [...whole.passed.keys()].filter((frame) => !whole.passed[frame]);
+    const failed = [...found.keys()].filter((frame) => !whole.passed[frame]);
     if (failed.length === 0) break;
-    const part = await decodeAtAnyScale(backend, withFrames({ ...job, code }, failed, frames), failed.length);
-    const found = { ...part, candidate: new Uint8Array(failed.length).fill(index) };
-    failed.forEach((frame, i) => (index === 0 || part.passed[i]) && copyFrame(found, i, whole, frame));
+    const part = await decodeAtAnyScale(backend, withFrames({ ...job, code }, failed, found.length), failed.length);
+    for (const [i, frame] of failed.entries()) {
+      if (part.passed[i]) found[frame] = index;
+      if (part.passed[i] || index === 0) copyFrame(part, i, whole, frame);
+    }
   }
   return whole;
 }
 
-/** What each PBCH frame says. Its scrambling shows its block. */
-export function readCell(
-  { code, candidates, cell }: Receiver,
+/** What each PBCH frame says, or in a search of DCI its payload, size and RNTI. `codes` has each frame's own. */
+export function contentsOf(
   decoded: DecodedFrames,
-  candidate: Uint8Array,
-): Decoded['pbch'] {
-  return Array.from(candidate, (index, frame) => {
-    if (!decoded.passed[frame]) return null;
-    const { scramble, scrambleOffset = 0 } = candidates[index];
-    const pbch = readPbch(frameOf(decoded.messages, frame, code.k), cell!.cellId, cell!.lMax);
-    return scramble === undefined ? pbch : { ...pbch, ssbIndex: Math.floor(scrambleOffset / bitsSent(code)) };
-  });
-}
-
-/** In a search of DCI: each frame's payload, and the size and RNTI that it was decoded with or implies. */
-export function readDci(codes: PolarCode[], { messages }: DecodedFrames, candidate: Uint8Array): Partial<Decoded> {
-  const stored = widest(codes);
-  if (stored.nr !== 'dci' || (codes.length === 1 && !stored.blind)) return {};
-  const payloadBits = Uint16Array.from(candidate, (index) => ownPayloadBits(codes[index]));
-  const payloads = new Uint8Array(candidate.length * ownPayloadBits(stored));
-  const rnti = Uint16Array.from(candidate, (index, frame) => {
-    const bits = frameOf(messages, frame, stored.k).subarray(0, codes[index].k);
-    payloads.set(bits.subarray(0, payloadBits[frame]), frame * ownPayloadBits(stored));
-    return codes[index].rnti ?? splitBlindDci(codes[index], bits).rnti[0];
-  });
-  return { messages: payloads, rnti, ...(codes.some(({ k }) => k !== stored.k) && { payloadBits }) };
+  codes: PolarCode[],
+  { candidates, cell }: Receiver,
+): Partial<Decoded> {
+  const stored = widest(candidates);
+  const bitsOf = (frame: number): Uint8Array => frameOf(decoded.messages, frame, stored.k).subarray(0, codes[frame].k);
+  if (cell) {
+    const pbch = codes.map(({ scramble, scrambleOffset = 0 }, frame) => {
+      const block = scramble !== undefined && { ssbIndex: Math.floor(scrambleOffset / bitsSent(stored)) };
+      return decoded.passed[frame] ? { ...readPbch(bitsOf(frame), cell.cellId, cell.lMax), ...block } : null;
+    });
+    return { pbch };
+  }
+  if (stored.nr !== 'dci' || (candidates.length === 1 && !stored.blind)) return {};
+  const [payloadBits, width] = [Uint16Array.from(codes, ownPayloadBits), ownPayloadBits(stored)];
+  const messages = new Uint8Array(codes.length * width);
+  payloadBits.forEach((k, frame) => messages.set(bitsOf(frame).subarray(0, k), frame * width));
+  const rnti = Uint16Array.from(codes, (code, frame) => code.rnti ?? splitBlindDci(code, bitsOf(frame)).rnti[0]);
+  return { messages, rnti, ...(candidates.some(({ k }) => k !== stored.k) && { payloadBits }) };
 }
