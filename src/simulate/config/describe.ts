@@ -3,8 +3,9 @@ import { decoderTitle } from '../../decoders/decoders.js';
 import { decoderVariants } from '../../decoders/settings.js';
 import { CONSTRUCTIONS } from '../../design/constructions.js';
 import { builtInKind, CHANNELS } from '../../link/channel.js';
+import { constellationOf } from '../../link/constellations.js';
 import { profileOf } from '../../link/profiles.js';
-import { say, type Note } from '../../options/errors.js';
+import { type Note, say } from '../../options/errors.js';
 import type { SimulationConfig } from './experiment.js';
 
 const listed = (traits: (string | false | undefined)[]): string => traits.filter(Boolean).join(', ');
@@ -26,13 +27,9 @@ function describeCode(config: SimulationConfig): string {
 }
 
 function describeChannel(config: SimulationConfig, traceName?: string): string {
-  const { channel, modulation = 'bpsk', fading, coherence = 1, doppler, phaseNoise, carrierOffset, pilots } = config;
+  const { channel, modulation, fading, coherence = 1, doppler, phaseNoise, carrierOffset, pilots } = config;
   return listed([
-    !CHANNELS[builtInKind(channel)].binary &&
-      modulation
-        .replace(/qam(\d+)/, '$1-qam')
-        .toUpperCase()
-        .replace('PI2', 'π/2-'),
+    !CHANNELS[builtInKind(channel)].binary && constellationOf(modulation).title,
     fading === 'clarke' && `Clarke fading of ${doppler} cycles a symbol`,
     Boolean(phaseNoise) && `phase noise of ${phaseNoise}°`,
     Boolean(carrierOffset) && `offsets within ±${carrierOffset}`,
