@@ -4,7 +4,7 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { importSource } from './import-source.js';
 
-const MODULES = `check/cases frames runner tally tasks/task tasks/task-of plan/plan plan/stage
+const MODULES = `check/cases frames runner tally tasks/task tasks/tasks plan/plan plan/stage
   gpu/program gpu/shader-source`.split(/\s+/);
 /** What the CPU back end gives any kernel that asks. */
 const CPU_ARGUMENTS = ['group', 'lanes', 'workValues', 'workWords'];

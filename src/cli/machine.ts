@@ -2,7 +2,8 @@
 import { once } from 'node:events';
 import { CHECK_SETTINGS, checkGpu, formatCheckReport } from '../engine/check/check-gpu.js';
 import { formatJson } from '../formats/documents/saved.js';
-import { packagePath, serveFolder } from '../node/static-server.js';
+import { serveFolder } from '../node/static-server.js';
+import { packagePath } from '../node/system.js';
 import { InputError } from '../options/errors.js';
 import { checkOptions } from '../options/setting.js';
 import { numberIn, wholeNumber } from '../options/values.js';

@@ -1,7 +1,7 @@
 #!/usr/bin/env node
 import { readFileSync } from 'node:fs';
 import { Command, CommanderError } from 'commander';
-import { packagePath } from '../node/static-server.js';
+import { packagePath } from '../node/system.js';
 import { InputError, noteOf, wordNote } from '../options/errors.js';
 import { benchCommand } from './bench/command.js';
 import { CHAIN_COMMANDS } from './chain.js';

@@ -1,4 +1,5 @@
 import { TILT_COUNT } from '../link/channel.js';
+import { range } from '../link/tools.js';
 import type { Costs, SimulateJob, Tally } from './backend.js';
 import { Outcome, OUTCOME_WORDS } from './plan/regions.js';
 import { addWeights, coarseWeight, emptyWeights, eventsOf } from './weights.js';
@@ -22,29 +23,22 @@ export function addTally(total: Tally, part: Tally): void {
 }
 
 /** Adds the weights to a tally that lists its failures. */
-function weigh(
-  tally: Tally,
-  outcomes: Uint32Array,
-  { channel: { tilts }, first, stride, listWeights }: SimulateJob,
-): void {
+function weigh(tally: Tally, outcomes: Uint32Array, job: SimulateJob): void {
+  const [{ tilts }, failures] = [job.channel, tally.failures!];
   const floats = new Float32Array(outcomes.buffer, outcomes.byteOffset, outcomes.length);
   const weightOf = (index: number): number => (tilts ? floats[index * OUTCOME_WORDS + Outcome.weight] : 1);
-  const failures = tally.failures!.map((failure) => ({
-    ...failure,
-    weight: weightOf((failure.frame - first) / stride),
-  }));
-  const weights = {
+  for (const failure of failures) failure.weight = weightOf((failure.frame - job.first) / job.stride);
+  tally.weights = {
     ...{ frames: 0, iterations: 0, bound: tilts ? TILT_COUNT : 1, gaps: tilts?.gaps ?? [] },
-    frameErrors: eventsOf(failures.map(({ weight }) => weight)),
-    bitErrors: eventsOf(failures.map(({ weight, bitErrors }) => weight * bitErrors)),
-    falsePositives: eventsOf(failures.flatMap(({ weight, passed }) => (passed ? weight : []))),
+    frameErrors: eventsOf(failures.map(({ weight }) => weight!)),
+    bitErrors: eventsOf(failures.map(({ weight, bitErrors }) => weight! * bitErrors)),
+    falsePositives: eventsOf(failures.flatMap(({ weight, passed }) => (passed ? weight! : []))),
   };
   for (let index = 0; index < tally.frames; index++) {
-    weights.frames += coarseWeight(weightOf(index));
-    weights.iterations += coarseWeight(weightOf(index)) * outcomes[index * OUTCOME_WORDS + Outcome.iterations];
+    tally.weights.frames += coarseWeight(weightOf(index));
+    tally.weights.iterations += coarseWeight(weightOf(index)) * outcomes[index * OUTCOME_WORDS + Outcome.iterations];
   }
-  Object.assign(tally, { weights, failures });
-  if (listWeights) tally.frameWeights = Array.from({ length: tally.frames }, (_, index) => weightOf(index));
+  if (job.listWeights) tally.frameWeights = range(tally.frames).map(weightOf);
 }
 
 /** Whether a job asks for more than the sums of its frames' outcomes. */
@@ -61,33 +55,21 @@ export function tallyOutcomes(outcomes: Uint32Array, job: SimulateJob, tally = e
   for (let at = 0; at < outcomes.length && tally.frameErrors < errorLimit; at += OUTCOME_WORDS, tally.frames++) {
     tally.iterations += outcomes[at + Outcome.iterations];
     tally.qpFailures += outcomes[at + Outcome.qpFailures];
-    if (outcomes[at + Outcome.bitErrors] === 0) continue;
+    const bitErrors = outcomes[at + Outcome.bitErrors];
+    if (bitErrors === 0) continue;
+    const passed = outcomes[at + Outcome.passed];
     tally.frameErrors++;
-    tally.bitErrors += outcomes[at + Outcome.bitErrors];
-    tally.squaredBitErrors += outcomes[at + Outcome.bitErrors] ** 2;
-    tally.falsePositives += outcomes[at + Outcome.passed];
-    tally.failures?.push({
-      frame: job.first + tally.frames * job.stride,
-      bitErrors: outcomes[at + Outcome.bitErrors],
-      passed: outcomes[at + Outcome.passed] === 1,
-    });
+    tally.bitErrors += bitErrors;
+    tally.squaredBitErrors += bitErrors ** 2;
+    tally.falsePositives += passed;
+    tally.failures?.push({ frame: job.first + tally.frames * job.stride, bitErrors, passed: passed === 1 });
   }
   if (job.weigh) weigh(tally, outcomes, job);
   return tally;
 }
 
-export function emptyCosts(): Costs {
-  return { stages: {}, hostEstimates: 0, hostSeconds: 0, busBytes: 0, storageBytes: 0 };
-}
+export const emptyCosts = (): Costs => ({ stages: {}, hostEstimates: 0, hostSeconds: 0, busBytes: 0, storageBytes: 0 });
 
 export function addStageTime(costs: Costs, stage: string, seconds: number): void {
   costs.stages[stage] = (costs.stages[stage] ?? 0) + seconds;
-}
-
-export function addCosts(total: Costs, part: Costs): void {
-  for (const [stage, seconds] of Object.entries(part.stages)) addStageTime(total, stage, seconds);
-  total.hostEstimates += part.hostEstimates;
-  total.hostSeconds += part.hostSeconds;
-  total.busBytes += part.busBytes;
-  total.storageBytes += part.storageBytes;
 }

@@ -8,6 +8,7 @@ import { delimiter, join } from 'node:path';
 import type { Browser } from 'playwright-core';
 import { NoGpuError } from '../engine/gpu/device.js';
 import { InputError, messageOf, say } from '../options/errors.js';
+import { attempt } from './system.js';
 
 export const BROWSER_ADVICE = say`install Chrome or Chromium, name one with {browser} or CHROME_PATH, or use {backend cpu}`;
 
@@ -15,14 +16,8 @@ const COMMANDS = ['google-chrome', 'google-chrome-stable', 'chromium', 'chromium
 const MAC_APPS = ['Google Chrome', 'Chromium', 'Microsoft Edge'];
 const WINDOWS_APPS = ['Google\\Chrome\\Application\\chrome.exe', 'Microsoft\\Edge\\Application\\msedge.exe'];
 
-function isProgram(path: string): boolean {
-  try {
-    accessSync(path, constants.X_OK);
-    return statSync(path).isFile();
-  } catch {
-    return false;
-  }
-}
+const isProgram = (path: string): boolean =>
+  Boolean(attempt(() => (accessSync(path, constants.X_OK), statSync(path).isFile())));
 
 function usualPlaces(): string[] {
   const { PATH = '', PROGRAMFILES, 'PROGRAMFILES(X86)': programs32, LOCALAPPDATA } = process.env;
@@ -46,12 +41,7 @@ export async function findBrowser(named = process.env.CHROME_PATH): Promise<stri
   return usualPlaces().find(isProgram) ?? [(await import('playwright-core')).chromium.executablePath()].find(isProgram);
 }
 
-const QUIET_FLAGS = [
-  '--disable-quic',
-  '--disable-background-networking',
-  '--disable-component-update',
-  '--disable-sync',
-];
+const UNWANTED = ['quic', 'background-networking', 'component-update', 'sync'];
 /** Playwright passes this before our flags, and has no way to ask for it. A test compares the two. */
 const PLAYWRIGHT_FEATURES = '--enable-features=CDPScreenshotNewSurface,SkipListAccountsWithoutGaiaCookies';
 const LIST_SWITCH = /^(--(?:en|dis)able-(?:dawn-|blink-)?features)=(.*)$/;
@@ -77,7 +67,7 @@ export function browserFlags(hardware: boolean, boundsChecks = true, usersFlags:
   // The developer features give exact timestamps and the adapter's full name.
   return mergeLists([
     PLAYWRIGHT_FEATURES,
-    ...QUIET_FLAGS,
+    ...UNWANTED.map((name) => `--disable-${name}`),
     '--enable-unsafe-webgpu',
     '--enable-webgpu-developer-features',
     ...(hardware ? forHardware : forSoftware),
@@ -100,15 +90,6 @@ export interface LaunchedBrowser {
   close(): Promise<void>;
 }
 
-/** Outside Windows, Playwright gives the browser a process group, which its helpers share. */
-function killGroup(child?: ChildProcess): void {
-  try {
-    if (child?.pid) process.kill(process.platform === 'win32' ? child.pid : -child.pid, 'SIGKILL');
-  } catch {
-    // All have ended.
-  }
-}
-
 /** If `signal` aborts before the browser has answered, it is killed. */
 export async function launchBrowser(
   executablePath: string,
@@ -120,7 +101,9 @@ export async function launchBrowser(
   // Playwright does not hand out the browser's process, so it is picked from all that start meanwhile, by a mark.
   const mark = `--w2scan-browser=${randomUUID()}`;
   let child: ChildProcess | undefined;
-  const kill = (): void => killGroup(child);
+  // Outside Windows, Playwright gives the browser a process group, which its helpers share.
+  const sign = process.platform === 'win32' ? 1 : -1;
+  const kill = (): unknown => attempt(() => child?.pid && process.kill(sign * child.pid, 'SIGKILL'));
   const onChild = (message: unknown): void => {
     const started = (message as { process: ChildProcess }).process;
     started.once('spawn', () => {

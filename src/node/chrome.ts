@@ -1,3 +1,4 @@
+import type { RequestListener } from 'node:http';
 import { buffer } from 'node:stream/consumers';
 import type { Page } from 'playwright-core';
 import { NoGpuError } from '../engine/gpu/device.js';
@@ -16,14 +17,15 @@ import {
 } from './browser.js';
 import {
   codec,
-  onRepeatedTrace,
-  PIPE_BYTES,
   type NodeApi,
   type NodeBindings,
+  onRepeatedTrace,
   type PageApi,
   type PageWindow,
+  PIPE_BYTES,
 } from './page/protocol.js';
-import { packagePath, serveFolder, type StaticServer } from './static-server.js';
+import { serveFolder, type StaticServer } from './static-server.js';
+import { packagePath } from './system.js';
 
 function lineTo(page: Page, server: StaticServer, { hold, close }: LaunchedBrowser): OpenLine {
   return (onMessage, onCrash) => {
@@ -32,14 +34,9 @@ function lineTo(page: Page, server: StaticServer, { hold, close }: LaunchedBrows
     page.on('crash', () => lose('its page has crashed'));
     page.on('pageerror', lose);
     const receive = (message: Uint8Array): void => onMessage(codec.decode(message));
-    const addressForPage = (): string =>
-      server.answerOnce(
-        (request, response) =>
-          void buffer(request)
-            .then(receive)
-            .catch(lose)
-            .finally(() => response.end()),
-      );
+    const take: RequestListener = (request, response) =>
+      void buffer(request).then(receive).catch(lose).finally(response.end.bind(response));
+    const addressForPage = (): string => server.answerOnce(take);
     const bindings = Object.entries({ w2scanToNode: receive, w2scanAddress: addressForPage } satisfies NodeBindings);
     let sent: Promise<unknown> = Promise.all(bindings.map(([name, bound]) => page.exposeFunction(name, bound)));
     sent = sent.then(() => page.goto(server.url));

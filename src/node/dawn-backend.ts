@@ -3,14 +3,14 @@ import { existsSync, realpathSync } from 'node:fs';
 import { basename, delimiter, dirname, join } from 'node:path';
 import type { BackendInfo } from '../engine/backend.js';
 import { NoGpuError, requestDevice } from '../engine/gpu/device.js';
-import { gpuRunner, type GpuRequest, type OpenHooks } from '../engine/gpu/gpu-runner.js';
+import { type GpuRequest, gpuRunner, type OpenHooks } from '../engine/gpu/gpu-runner.js';
 import type { Runner } from '../engine/runner.js';
 import { say } from '../options/errors.js';
 import { findBrowser, firstLine } from './browser.js';
 import type { ProbeReply } from './dawn-probe.js';
-import { loadDawn, type Borrowed } from './dawn.js';
+import { type Borrowed, loadDawn } from './dawn.js';
 import { driverAdvice } from './find-gpu.js';
-import { packagePath } from './static-server.js';
+import { packagePath } from './system.js';
 
 const LOADER = 'libvulkan.so.1';
 const SWIFTSHADER = 'vk_swiftshader_icd.json';
@@ -51,10 +51,7 @@ async function findBorrowed({ browser, needsCard }: GpuRequest): Promise<Borrowe
   if (program) folders.push(dirname(program), join(program, '../../lib', basename(program)));
   const folder = folders.find((folder) => existsSync(join(folder, LOADER)));
   if (!folder) return undefined;
-  return {
-    loader: join(folder, LOADER),
-    ...(!needsCard && named.length === 0 && { driver: join(folder, SWIFTSHADER) }),
-  };
+  return { loader: join(folder, LOADER), ...(!needsCard && !named.length && { driver: join(folder, SWIFTSHADER) }) };
 }
 
 /** The GPU back end on Dawn, in this process. Dawn is loaded here only once a probe has come back from the driver. */

@@ -4,6 +4,7 @@ import type { BackendInfo } from '../engine/backend.js';
 import { describeAdapter, requestDevice } from '../engine/gpu/device.js';
 import { messageOf } from '../options/errors.js';
 import { loadDawn } from './dawn.js';
+import { codeOf } from './system.js';
 
 export type ProbeReply = { info: BackendInfo | null } | { error: string; code?: string };
 
@@ -12,14 +13,9 @@ const [parent, borrowed] = process.argv.slice(2);
 // If the parent is killed while the driver blocks this thread, only another thread can end the process.
 const WATCHDOG = `setInterval(() => process.ppid === ${parent} || process.kill(process.pid, 'SIGKILL'), 200);`;
 
-async function probe(): Promise<ProbeReply> {
-  try {
-    const device = await requestDevice(await loadDawn(JSON.parse(borrowed)));
-    return { info: device && describeAdapter(device.adapterInfo) };
-  } catch (error) {
-    return { error: messageOf(error), code: (error as NodeJS.ErrnoException).code };
-  }
-}
-
 new Worker(WATCHDOG, { eval: true });
-process.send!(await probe());
+const reply: ProbeReply = await loadDawn(JSON.parse(borrowed))
+  .then(requestDevice)
+  .then((device) => ({ info: device && describeAdapter(device.adapterInfo) }))
+  .catch((error) => ({ error: messageOf(error), code: codeOf(error) }));
+process.send!(reply);

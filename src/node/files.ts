@@ -6,7 +6,8 @@ import { addAbortSignal, type Readable } from 'node:stream';
 import { buffer } from 'node:stream/consumers';
 import { type ByteSource, fileError, readDocument, sourceOfBytes } from '../formats/byte-source.js';
 import { InputError, messageOf, say } from '../options/errors.js';
-import { openOutput, type Output, streamOutput, type Write } from './output.js';
+import { openOutput, type Output, type Write } from './output.js';
+import { codeOf } from './system.js';
 
 const RESULTS_START = /^\s*\{\s*"format"\s*:\s*\d+\s*,[^]*?"config"\s*:/;
 
@@ -14,7 +15,7 @@ function statOf(path: string): Stats {
   try {
     return statSync(path);
   } catch (error) {
-    const isMissing = (error as NodeJS.ErrnoException).code === 'ENOENT';
+    const isMissing = codeOf(error) === 'ENOENT';
     const problem = isMissing ? 'there is no such file' : `it cannot be read (${messageOf(error)})`;
     throw fileError(path, `${problem}: check the path`);
   }
@@ -80,17 +81,17 @@ export class Files {
     this.checkOutputs(path);
     if (!this.options.force && (await holdsResults(path)))
       throw new InputError(say`${path} holds a run's results: write to another file, or replace it with {force}`);
-    const output = path === '-' ? streamOutput(this.options.print!) : await openOutput(path);
+    const output: Output = path === '-' ? { write: this.options.print! } : await openOutput(path);
     this.outputs.push(output);
-    this.cleanUps.push(output.discard);
+    this.cleanUps.push(async () => output.discard?.());
     return output.write;
   }
 
   /** Puts the outputs in place, together with these whole files. */
   async publish(...files: [path: string, text: string][]): Promise<void> {
     for (const [path, text] of files) await this.create(path).then((write) => write(text));
-    for (const output of this.outputs) await output.flush();
-    for (const output of this.outputs.splice(0)) await output.publish();
+    for (const output of this.outputs) await output.flush?.();
+    for (const output of this.outputs.splice(0)) await output.publish?.();
   }
 
   /** Closes the inputs, and drops the outputs that were not published. */

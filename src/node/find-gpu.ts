@@ -1,7 +1,8 @@
-import { existsSync, readdirSync, readFileSync } from 'node:fs';
+import { existsSync, readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import type { Note } from '../options/errors.js';
 import { BROWSER_ADVICE } from './browser.js';
+import { textOf } from './system.js';
 
 const MESA = 'mesa-vulkan-drivers on Debian and Ubuntu';
 /** By PCI vendor. Mesa's package is named only for its own cards: for any other it brings just lavapipe, on which Chrome hangs. */
@@ -31,9 +32,7 @@ export function driverAdvice(root = '/'): Note {
   // Without a GPU, the adapter is the browser's SwiftShader.
   if (!mayHaveHardwareGpu(root)) return BROWSER_ADVICE;
   const cards = join(root, 'sys/class/drm');
-  const vendors = namesIn(cards)
-    .map((card) => join(cards, card, 'device/vendor'))
-    .flatMap((path) => (existsSync(path) ? readFileSync(path, 'utf8').trim() : []));
+  const vendors = namesIn(cards).flatMap((card) => textOf(join(cards, card, 'device/vendor'))?.trim() ?? []);
   if (namesIn(join(root, 'dev')).some((name) => name.startsWith('nvidia'))) vendors.unshift('0x10de');
   const drivers = [...new Set(vendors)].flatMap((vendor) => VULKAN_DRIVERS[vendor] ?? []);
   const driver = drivers.join(' or ') || "the one from the GPU's maker";

@@ -1,9 +1,10 @@
 import { randomUUID } from 'node:crypto';
-import { readFileSync, realpathSync, rmSync, statSync, utimesSync, writeFileSync } from 'node:fs';
+import { realpathSync, rmSync, statSync, utimesSync, writeFileSync } from 'node:fs';
 import { hostname } from 'node:os';
 import { basename, dirname, join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { InputError, say } from '../options/errors.js';
+import { attempt, codeOf, isAlive, textOf } from './system.js';
 
 // One run at a time may write a results file. The lock is a file beside it that names its owner, who keeps touching it.
 // An owner on this machine is asked whether it lives; one on another node of a cluster shows it by those touches.
@@ -13,47 +14,23 @@ const WATCH_MS = 5000;
 /** A process number can be used again, so a lock this old is dead whatever has that number. */
 const DEAD_AFTER_MS = 300_000;
 
-interface Owner {
-  host?: string;
-  pid?: number;
-}
-
 export interface RunLock {
   /** Throws if another run took the file while this one was stopped. */
   check(): void;
   release(): void;
 }
 
-export function attempt<Value>(action: () => Value): Value | undefined {
-  try {
-    return action();
-  } catch {
-    return undefined;
-  }
-}
-
 /** The locks of this process, as one program may start several runs. Any other lock with its number is a dead one's. */
 const held = new Set<string | undefined>();
 
-const readLock = (lock: string): string | undefined => attempt(() => readFileSync(lock, 'utf8'));
-
 /** Opening a file makes NFS ask for its time again. */
-const touchedAt = (lock: string): number | undefined => (readLock(lock), attempt(() => statSync(lock).mtimeMs));
+const touchedAt = (lock: string): number | undefined => (textOf(lock), attempt(() => statSync(lock).mtimeMs));
 
-export function isAlive(pid: number): boolean {
-  const isZombie = /\) Z /.test(attempt(() => readFileSync(`/proc/${pid}/stat`, 'utf8')) ?? '');
-  try {
-    return pid !== process.pid && !isZombie && process.kill(pid, 0);
-  } catch (error) {
-    return (error as NodeJS.ErrnoException).code === 'EPERM';
-  }
-}
-
-async function liveOwner(lock: string): Promise<Owner | undefined> {
+async function liveOwner(lock: string): Promise<{ host?: string; pid?: number } | undefined> {
   const touched = touchedAt(lock);
   if (touched === undefined || Date.now() - touched > DEAD_AFTER_MS) return undefined;
-  const owner: Owner = attempt(() => JSON.parse(readLock(lock)!)) ?? {};
-  if (owner.host === hostname() && owner.pid) return held.has(readLock(lock)) || isAlive(owner.pid) ? owner : undefined;
+  const owner = attempt(() => JSON.parse(textOf(lock)!)) ?? {};
+  if (owner.host === hostname() && owner.pid) return held.has(textOf(lock)) || isAlive(owner.pid) ? owner : undefined;
   for (let waited = 0; waited < WATCH_MS; waited += TOUCH_EVERY_MS / 5) {
     await sleep(TOUCH_EVERY_MS / 5);
     const latest = touchedAt(lock);
@@ -62,44 +39,37 @@ async function liveOwner(lock: string): Promise<Owner | undefined> {
   return undefined;
 }
 
-/** False where no lock can be made. Saving the results then fails too, and says why. */
-async function takeLock(path: string, lock: string, mine: string): Promise<boolean> {
-  for (;;) {
-    try {
-      writeFileSync(lock, mine, { flag: 'wx' });
-      held.add(mine);
-      return true;
-    } catch (error) {
-      if ((error as NodeJS.ErrnoException).code !== 'EEXIST') return false;
-    }
-    const seen = readLock(lock);
-    const owner = await liveOwner(lock);
-    if (owner) {
-      const who = owner.pid ? ` (process ${owner.pid} on ${owner.host})` : '';
-      throw new InputError(
-        say`${path} is being written by another run${who}: wait for it, or give this one its own {out}`,
-      );
-    }
-    if (readLock(lock) === seen && !attempt(() => (rmSync(lock, { force: true }), true))) return false;
-  }
-}
-
-/** Holds a results file against other runs. */
+/** Holds a results file against other runs. Undefined where no lock can be made: saving then fails too, and says why. */
 export async function lockRun(path: string): Promise<RunLock | undefined> {
   if (attempt(() => statSync(path).isFile()) === false) return undefined;
   const target = attempt(() => realpathSync(path)) ?? path;
   const lock = join(dirname(target), `.${basename(target)}.w2scan-lock`);
   const mine = JSON.stringify({ host: hostname(), pid: process.pid, run: randomUUID() });
-  if (!(await takeLock(path, lock, mine))) return undefined;
+  for (;;) {
+    try {
+      writeFileSync(lock, mine, { flag: 'wx' });
+      break;
+    } catch (error) {
+      if (codeOf(error) !== 'EEXIST') return undefined;
+    }
+    const [seen, owner] = [textOf(lock), await liveOwner(lock)];
+    const who = owner?.pid ? ` (process ${owner.pid} on ${owner.host})` : '';
+    if (owner)
+      throw new InputError(
+        say`${path} is being written by another run${who}: wait for it, or give this one its own {out}`,
+      );
+    if (textOf(lock) === seen && !attempt(() => (rmSync(lock, { force: true }), true))) return undefined;
+  }
+  held.add(mine);
   const touching = setInterval(() => attempt(() => utimesSync(lock, new Date(), new Date())), TOUCH_EVERY_MS).unref();
   function release(): void {
     clearInterval(touching);
     process.off('exit', release);
     held.delete(mine);
-    if (readLock(lock) === mine) attempt(() => rmSync(lock));
+    if (textOf(lock) === mine) attempt(() => rmSync(lock));
   }
   function check(): void {
-    if ((readLock(lock) ?? mine) === mine) return;
+    if ((textOf(lock) ?? mine) === mine) return;
     throw new InputError(say`another run has taken ${path} over: let that one finish, or use another {out}`);
   }
   process.once('exit', release);

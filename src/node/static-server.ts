@@ -2,8 +2,7 @@ import { randomUUID } from 'node:crypto';
 import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { createServer, type RequestListener } from 'node:http';
 import type { AddressInfo } from 'node:net';
-import { dirname, extname, join, relative, sep } from 'node:path';
-import { fileURLToPath } from 'node:url';
+import { extname, join, relative, sep } from 'node:path';
 
 const LOOPBACK = '127.0.0.1';
 const TYPES: Record<string, string> = {
@@ -12,13 +11,6 @@ const TYPES: Record<string, string> = {
   '.css': 'text/css; charset=utf-8',
   '.svg': 'image/svg+xml',
 };
-
-/** A path within the package, whether this runs from the source or from the build. */
-export function packagePath(...parts: string[]): string {
-  let folder = dirname(fileURLToPath(import.meta.url));
-  while (!existsSync(join(folder, 'package.json')) && folder !== dirname(folder)) folder = dirname(folder);
-  return join(folder, ...parts);
-}
 
 export interface StaticServer {
   url: string;
@@ -51,12 +43,8 @@ export async function serveFolder(folder: string, port = 0, holdsProcess = true)
     if (isLocal && answer && waiting.delete(url))
       return answer(request, response.setHeader('Cache-Control', 'no-store'));
     const status = !isLocal ? 403 : method !== 'GET' && method !== 'HEAD' ? 405 : body ? 200 : 404;
-    const type = (status === 200 && TYPES[extname(path)]) || 'text/plain; charset=utf-8';
-    response.writeHead(status, {
-      'Content-Type': type,
-      'X-Content-Type-Options': 'nosniff',
-      'Cache-Control': 'no-cache',
-    });
+    response.setHeader('Content-Type', (status === 200 && TYPES[extname(path)]) || 'text/plain; charset=utf-8');
+    response.writeHead(status, { 'X-Content-Type-Options': 'nosniff', 'Cache-Control': 'no-cache' });
     response.end(status === 200 ? body : undefined);
   });
   await new Promise<void>((resolve, reject) => server.once('error', reject).listen(port, LOOPBACK, resolve));

@@ -3,6 +3,9 @@ import assert from 'node:assert/strict';
 import { create } from 'webgpu';
 import { checkGpu, createDecoder, drawFrames, makeCode, openBackend, simulate } from '../../dist/node/index.js';
 
+// Dawn waits for its device by calling this again and again, which would take a core from SwiftShader.
+globalThis.setImmediate = (poll) => setTimeout(poll, 1);
+
 const gpu = create([]);
 const newDevice = async () => (await gpu.requestAdapter()).requestDevice();
 const RUN = { n: 64, variance: 0.8, decoder: 'w2scan', iterations: 3, frames: 400, batch: 50 };

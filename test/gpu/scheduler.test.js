@@ -9,7 +9,7 @@ import { defaultMemory } from '../../src/engine/gpu/memory.js';
 import { Scheduler } from '../../src/engine/gpu/scheduler.js';
 import { JobSizes } from '../../src/engine/job-sizes.js';
 import { withBackend } from '../../src/engine/open-backend.js';
-import { simulateTask } from '../../src/engine/tasks/simulate.js';
+import { taskOf } from '../../src/engine/tasks/tasks.js';
 import { makeCode, simulate } from '../../src/index.js';
 import { stationaryChannel } from '../../src/link/channel.js';
 import { countingGpu, sharedGpu } from '../support/backends.js';
@@ -71,7 +71,11 @@ async function countedScheduler(playing, { losses, ...options } = {}, job) {
   return async (frames, more) => {
     seen.dispatches = [];
     commands.readBacks = 0;
-    const tally = await scheduler.run(simulateTask({ ...job, first: 0, frames, ...more }), commands, schedule);
+    const tally = await scheduler.run(
+      taskOf({ ...job, kind: 'simulate', first: 0, frames, ...more }),
+      commands,
+      schedule,
+    );
     return { ...seen, tally, readBacks: commands.readBacks, longest: commands.longestSubmission };
   };
 }

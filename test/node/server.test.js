@@ -1,5 +1,6 @@
 import { expect, onTestFinished, test } from 'vitest';
-import { packagePath, serveFolder } from '../../src/node/static-server.js';
+import { serveFolder } from '../../src/node/static-server.js';
+import { packagePath } from '../../src/node/system.js';
 
 test('the server takes input only at an address that it has announced, and only once', async () => {
   const server = await serveFolder(packagePath('dist', 'runner'));

@@ -10,7 +10,7 @@ import { CARD } from '../../engine/gpu/tuning.js';
 import type { Commands } from '../../engine/gpu/workspace.js';
 import { type Engine, UNUSED } from '../../engine/plan/stage.js';
 import { backendOf, type Runner } from '../../engine/runner.js';
-import { taskOf } from '../../engine/tasks/task-of.js';
+import { taskOf } from '../../engine/tasks/tasks.js';
 import { warmUp } from '../../simulate/count-frames.js';
 import { CASES, configOf, MODEL_CASES } from './cases.js';
 import { countTimed, HARDWARE, jobsOf } from './measure.js';

@@ -2,7 +2,7 @@ import { decoderTitle } from '../../decoders/decoders.js';
 import { decoderVariants } from '../../decoders/settings.js';
 import { designCode } from '../../design/design-code.js';
 import type { Backend, BackendInfo, Costs, SimulateJob, Tally } from '../../engine/backend.js';
-import { addCosts, emptyCosts, emptyTally } from '../../engine/tally.js';
+import { addStageTime, emptyCosts, emptyTally } from '../../engine/tally.js';
 import { builtInKind } from '../../link/channel.js';
 import { noisePoints, type SimulationConfig } from '../../simulate/config/experiment.js';
 import { countFrames, warmUp } from '../../simulate/count-frames.js';
@@ -77,7 +77,10 @@ export async function countTimed(
 ): Promise<Tally & Costs & { speed: number }> {
   if (job.frames === Infinity) await warmUp(backend, job, interruption);
   const [tally, costs, started] = [emptyTally(), emptyCosts(), performance.now()];
-  const onCounted = (part: Tally): void => part.costs && addCosts(costs, part.costs);
+  function onCounted({ costs: { stages, ...counts } = emptyCosts() }: Tally): void {
+    for (const [stage, time] of Object.entries(stages)) addStageTime(costs, stage, time);
+    for (const name of Object.keys(counts) as (keyof typeof counts)[]) costs[name] += counts[name];
+  }
   await countFrames({ backend, job, tally, seconds, batch, signal: interruption, onCounted });
   return { ...tally, ...costs, speed: (1000 * tally.frames) / (performance.now() - started) };
 }

@@ -1,8 +1,7 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { existsSync, readdirSync, readFileSync } from 'node:fs';
-import { attempt } from '../../node/run-lock.js';
-import { packagePath } from '../../node/static-server.js';
+import { existsSync, readdirSync } from 'node:fs';
+import { packagePath, textOf } from '../../node/system.js';
 import { dashed } from '../../options/setting.js';
 import { interruption, showProgress } from '../terminal.js';
 
@@ -14,7 +13,7 @@ export const SEES_BROWSER_MEMORY = existsSync('/proc/self/smaps_rollup');
 
 /** A number from a process's file. The process may have ended. */
 const numberOf = (pid: number, file: string, field: RegExp): number =>
-  Number(attempt(() => field.exec(readFileSync(`/proc/${pid}/${file}`, 'utf8'))?.[1]) ?? 0);
+  Number(field.exec(textOf(`/proc/${pid}/${file}`) ?? '')?.[1] ?? 0);
 
 /** The proportional set size of a process and all below it: shared pages count once. */
 export function treeBytes(root: number): number {

@@ -1,9 +1,13 @@
+import { Recent } from '../../link/tools.js';
 import type { FrameView } from '../plan/frame-view.js';
-import type { Leg, Plan, Span, Step } from '../plan/plan.js';
+import { type Leg, makePlan, type Plan, type Span, type Step } from '../plan/plan.js';
 import { Outcome, OUTCOME_WORDS } from '../plan/regions.js';
+import type { Job } from '../runner.js';
 import { addStageTime } from '../tally.js';
 import type { Task } from '../tasks/task.js';
-import { LANES, Machine, type Call } from './machine.js';
+import { taskOf } from '../tasks/tasks.js';
+import { type HostJob, runOnHost } from '../threads/host-job.js';
+import { type Call, LANES, Machine } from './machine.js';
 
 const ALL_LANES = 2 ** LANES - 1;
 
@@ -26,7 +30,7 @@ const areSame = (a: Step[], b: Step[]): boolean => a.length === b.length && a.ev
  * Runs a plan on groups of four frames. Each kind of round has a group, which plays when it is full. A frame that fails
  * moves on to its next round's group, so no lane works on a finished frame.
  */
-export class LaneScheduler {
+class LaneScheduler {
   private readonly machine: Machine;
   /** The first takes new frames. The last takes finished ones, if the plan has stages for them. */
   private readonly groups: Group[];
@@ -151,4 +155,14 @@ export class LaneScheduler {
     for (let lanes = hostLanes; lanes; lanes &= lanes - 1) costs.hostEstimates++;
     this.lapStart = now;
   }
+}
+
+const schedulers = new Recent<LaneScheduler>(6);
+
+/** Runs a job on this thread. */
+export function runJob(job: Job | HostJob): object {
+  if ('records' in job) return runOnHost(job);
+  const task = taskOf(job);
+  const make = (): LaneScheduler => new LaneScheduler(makePlan(task.row({ target: 'cpu', estimateOn: 'host' })));
+  return task.result(schedulers.get(task.settings, make).run(task));
 }

@@ -5,7 +5,7 @@ import '../threads/connection.js';
 import { importParts, partsOfJob } from '../../options/parts.js';
 import type { Job } from '../runner.js';
 import type { HostJob } from '../threads/host-job.js';
-import { runJob } from './run-job.js';
+import { runJob } from './lane-scheduler.js';
 
 async function run(job: Job | HostJob): Promise<object> {
   for (const { module } of partsOfJob(job)) await importParts(module!);

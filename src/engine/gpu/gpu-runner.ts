@@ -4,8 +4,8 @@ import { DeviceLostError, InputError, type Note } from '../../options/errors.js'
 import type { ValuesOf } from '../../options/setting.js';
 import { closedError, type Job, type JobSettings, type Runner } from '../runner.js';
 import { ENGINE_SETTINGS } from '../settings.js';
-import { taskOf } from '../tasks/task-of.js';
 import type { Task } from '../tasks/task.js';
+import { taskOf } from '../tasks/tasks.js';
 import type { Pool } from '../threads/pool.js';
 import { describeAdapter } from './device.js';
 import { Host } from './host.js';

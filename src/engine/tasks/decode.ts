@@ -1,7 +1,6 @@
 import { payloadPositions } from '../../code/message-layout.js';
 import { slotsOf, softOutputs, softRegions } from '../../code/stages/slots.js';
 import { decoderOn, DECODERS } from '../../decoders/decoders.js';
-import { arithmeticOf, fixedPointShape } from '../../decoders/descriptors.js';
 import { gainOutputs, readGains } from '../../estimators/gains.js';
 import { CHANNELS, llrScale, stationaryChannel } from '../../link/channel.js';
 import { axisCount } from '../../link/constellations.js';
@@ -14,7 +13,7 @@ import { identity, writeIdentity } from '../plan/frame-view.js';
 import { message, noise, outcome, Outcome, samples, trueNoise } from '../plan/regions.js';
 import { shapeOf } from '../plan/shape.js';
 import { decoderRounds } from './rounds.js';
-import { setupOf, type Task } from './task.js';
+import { rowOf, type Task } from './task.js';
 
 export function decodeTask(job: DecodeJob): Task<DecodedFrames> {
   const { code, decoder, input, soft, track, assumedNoise } = job;
@@ -30,32 +29,27 @@ export function decodeTask(job: DecodeJob): Task<DecodedFrames> {
   const decoded = emptyDecodedFrames(job);
   return {
     settings: ['decode', code, channel, decoder, input, soft, track],
-    row(engine) {
-      const setup = { ...setupOf(engine, code, channel), decoder };
-      return {
-        shape: { ...setup.shape, ...fixedPointShape(decoder) },
-        arithmetic: arithmeticOf(decoder),
-        inputs: {
-          ...(job.pilots ? { frame: frameOn(setup).frame } : receivedRegions(setup)),
-          ...(estimator.isToldNoise && { trueNoise }),
-          ...(decoder.part && { identity }),
-        },
-        source: job.pilots ? [] : [input === 'llr' ? believe(setup, samples) : demap(setup)],
-        rounds: decoderRounds(setup, name, false),
-        finish: [
-          ...slotsOf(setup).spread[rule.feedback],
-          ...(soft ? [softOutputs(setup)] : []),
-          ...(track ? estimator.track!(setup, rule.feedback) : []),
-        ],
-        outputs: {
-          message,
-          outcome,
-          ...(job.pilots && gainOutputs(setup)),
-          ...(soft && softRegions),
-          ...(track && { noise, ...estimator.window?.regions }),
-        },
-      };
-    },
+    row: rowOf({ code, channel, decoder }, (setup) => ({
+      inputs: {
+        ...(job.pilots ? { frame: frameOn(setup).frame } : receivedRegions(setup)),
+        ...(estimator.isToldNoise && { trueNoise }),
+        ...(decoder.part && { identity }),
+      },
+      source: job.pilots ? [] : [input === 'llr' ? believe(setup, samples) : demap(setup)],
+      rounds: decoderRounds(setup, name, false),
+      finish: [
+        ...slotsOf(setup).spread[rule.feedback],
+        ...(soft ? [softOutputs(setup)] : []),
+        ...(track ? estimator.track!(setup, rule.feedback) : []),
+      ],
+      outputs: {
+        message,
+        outcome,
+        ...(job.pilots && gainOutputs(setup)),
+        ...(soft && softRegions),
+        ...(track && { noise, ...estimator.window?.regions }),
+      },
+    })),
     selection: { seed: 0, first: 0, stride: 1, frames: decoded.passed.length },
     numbers: { assumedNoise, llrScale: llrScale(job.channel, assumedNoise) },
     fill(view, frame) {

@@ -4,6 +4,7 @@ import { type DecoderKind, DECODERS } from '../../decoders/decoders.js';
 import type { Attempt } from '../../decoders/descriptors.js';
 import { callOwnDecoder } from '../../decoders/own-parts.js';
 import { findsGains, type GainSetup, withGains } from '../../estimators/gains.js';
+import { range } from '../../link/tools.js';
 import type { Row } from '../plan/plan.js';
 import type { Stage } from '../plan/stage.js';
 
@@ -20,13 +21,8 @@ export function decoderRounds(setup: GainSetup, name: DecoderKind, knowsSent: bo
   const forBlocks = new Map<Stage[], Stage[]>();
   const planned = withFound(estimator.attempts(setup, rule.attempts(setup), rule.feedback));
   const attempts = planned.map(({ estimate, decode }, i) => {
-    if (!forBlocks.has(decode)) {
-      const blocks = Array.from({ length: setup.shape.blocks }, (_, block) => block);
-      forBlocks.set(
-        decode,
-        blocks.flatMap((block) => decode.map((stage) => ({ ...stage, block }))),
-      );
-    }
+    const inBlock = (block: number): Stage[] => decode.map((stage) => ({ ...stage, block }));
+    if (!forBlocks.has(decode)) forBlocks.set(decode, range(setup.shape.blocks).flatMap(inBlock));
     const last = planned[i - 1];
     const before = [...(last?.decode.length ? spread[last.leaves ?? rule.feedback] : []), ...estimate, ...recover];
     return [...(i === 0 || estimate.length > 0 ? before : []), ...forBlocks.get(decode)!];

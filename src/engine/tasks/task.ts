@@ -1,5 +1,5 @@
-import type { PolarCode } from '../../code/polar-code.js';
-import type { Channel } from '../../link/channel.js';
+import type { DecoderSettings } from '../../decoders/decoders.js';
+import { arithmeticOf, fixedPointShape } from '../../decoders/descriptors.js';
 import { highWord, lowWord } from '../../link/random.js';
 import type { Costs, FrameSelection, Tally } from '../backend.js';
 import type { FrameView } from '../plan/frame-view.js';
@@ -7,15 +7,12 @@ import type { Row } from '../plan/plan.js';
 import { shapeOf } from '../plan/shape.js';
 import type { Engine, Setup } from '../plan/stage.js';
 
-/** What kernels may ask for that changes from job to job without a new plan. */
-export interface JobNumbers {
-  /** The noise level that the decoder is told. */
-  assumedNoise: number;
-  /** What the samples are multiplied by to give LLRs at that level. */
-  llrScale: number;
-}
-
-export const NO_NUMBERS: JobNumbers = { assumedNoise: 1, llrScale: 1 };
+/**
+ * What kernels may ask for that changes from job to job without a new plan: the noise level that the decoder is told, and
+ * what the samples are multiplied by to give LLRs at that level.
+ */
+export const NO_NUMBERS = { assumedNoise: 1, llrScale: 1 };
+export type JobNumbers = typeof NO_NUMBERS;
 
 /** A job in the terms that both back ends run: a row, and what goes in and out of it. */
 export interface Task<Result = unknown> {
@@ -40,8 +37,17 @@ export interface Task<Result = unknown> {
   result(outcomes: Uint32Array, summed?: Tally): Result;
 }
 
-export function setupOf(engine: Engine, code: PolarCode, channel: Channel): Setup {
-  return { ...engine, code, channel, shape: shapeOf(code, channel) };
+/** A row of just the parts that are given. A decoder brings its arithmetic. */
+export function rowOf<Given extends Pick<Setup, 'code' | 'channel'> & { decoder?: DecoderSettings }>(
+  given: Given,
+  parts: (setup: Setup & Given) => Partial<Row>,
+): Task['row'] {
+  const [shape, { decoder }] = [shapeOf(given.code, given.channel), given];
+  return (engine) => ({
+    ...{ shape, arithmetic: 'exact', inputs: {}, source: [], rounds: [], finish: [], outputs: {} },
+    ...(decoder && { shape: { ...shape, ...fixedPointShape(decoder) }, arithmetic: arithmeticOf(decoder) }),
+    ...parts({ ...engine, ...given, shape }),
+  });
 }
 
 /** The halves of the index of a selection's `index`th frame. */

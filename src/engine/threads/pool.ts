@@ -16,7 +16,7 @@ export interface Pool {
 async function runHere(job: Job | HostJob): Promise<object> {
   // The pause lets timers and signals through between jobs.
   await new Promise((resolve) => setTimeout(resolve));
-  return (await import('../cpu/run-job.js')).runJob(job);
+  return (await import('../cpu/lane-scheduler.js')).runJob(job);
 }
 
 /** Starts up to `size` threads as work arrives, and gives each job to the least busy. */

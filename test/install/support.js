@@ -1,13 +1,12 @@
-// Uses the package as another project would. It needs the npm registry, and the git URL gives the last commit.
-import { readdirSync, rmSync } from 'node:fs';
-import { pathToFileURL } from 'node:url';
+// Uses the package as another project would. It needs the npm registry.
+import { rmSync } from 'node:fs';
 import { chromium } from 'playwright-core';
-import { expect, onTestFinished, test } from 'vitest';
+import { expect, onTestFinished } from 'vitest';
 import { browserFlags, findBrowser } from '../../src/node/browser.js';
-import { ROOT, start, succeed, workspace } from '../support/cli.js';
+import { start, succeed } from '../support/cli.js';
 
 const PROGRAM = `
-import { createDecoder, encode, makeCode, transmit, type Decoded, type PolarCode } from 'w2scan';
+import { createDecoder, encode, makeCode, simulate, transmit, type Decoded, type PolarCode } from 'w2scan';
 
 const code: PolarCode = await makeCode({ n: 64, k: 8 });
 const { samples } = await transmit(code, encode(code, [1, 0, 1, 1, 0, 0, 1, 0]), { variance: 0.3, backend: 'cpu' });
@@ -16,19 +15,18 @@ const decoded: Decoded = await decoder.decode(samples, { track: true });
 await decoder.close();
 // @ts-expect-error: the types must know the rules' names
 export const wrong = () => createDecoder(code, { rule: 'viterbi' });
+// @ts-expect-error: and the decoders'
+export const misspelt = () => createDecoder(code, { decoder: 'w2scna' });
+// @ts-expect-error: in a list too
+export const listed = () => simulate({ variance: 1, decoder: ['sc', 'w2scna'] });
 console.log(decoder.backend.kind, decoded.messages.join(''));
 `;
 const STRICT = '--strict --target es2022 --lib es2023,dom';
 
 // npm hands its own settings down to scripts, and they name this checkout.
-const env = Object.fromEntries(
+export const env = Object.fromEntries(
   Object.entries(process.env).filter(([name]) => !/^npm_(config_local_prefix|package_|lifecycle_)/.test(name)),
 );
-
-async function tarball({ folder, path }) {
-  await succeed(start('npm', ['pack', '--pack-destination', folder], { cwd: ROOT, env }));
-  return path(readdirSync(folder).find((name) => name.endsWith('.tgz')));
-}
 
 /** What the page logs first, when Vite serves it in this mode. */
 async function loggedByPage(folder, mode) {
@@ -50,22 +48,31 @@ async function loggedByPage(folder, mode) {
   return logged;
 }
 
-test.each([
-  ['a tarball', tarball],
-  ['a git URL', () => `git+${pathToFileURL(ROOT)}`],
-])('installed from %s, the command, the types and a Vite app work', { timeout: 600_000 }, async (_, locate) => {
-  const project = workspace();
-  const { folder, path, write } = project;
+/** Installs the package from `source` in an empty workspace, and tries the command, the types and a Vite app. */
+export async function installAndUse(source, { folder, path, write }) {
   const run = async (line, input) => {
     const [command, ...args] = line.split(' ');
     return (await succeed(start(command, args, { cwd: folder, env, input }))).stdout;
   };
   write('package.json', '{ "type": "module", "private": true }');
   await succeed(
-    start('npm', ['install', await locate(project), 'typescript', 'old-typescript@npm:typescript@5.4', 'vite'], {
-      cwd: folder,
-      env,
-    }),
+    start(
+      'npm',
+      [
+        'install',
+        '--no-audit',
+        '--no-fund',
+        '--prefer-offline',
+        source,
+        'typescript',
+        'old-typescript@npm:typescript@5.4',
+        'vite',
+      ],
+      {
+        cwd: folder,
+        env,
+      },
+    ),
   );
 
   for (const backend of ['cpu', 'gpu']) {
@@ -94,4 +101,4 @@ test.each([
   expect(await loggedByPage(folder, 'dev')).toBe('gpu 10110010');
   await run('npx vite build');
   expect(await loggedByPage(folder, 'preview')).toBe('gpu 10110010');
-});
+}
