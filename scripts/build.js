@@ -7,6 +7,9 @@ import { build } from 'vite';
 import { buildKernels, embed } from './build-kernels.js';
 import { buildReference } from './build-reference.js';
 
+// Before version 11, `npm pack --ignore-scripts` runs `prepare` all the same.
+if (process.env.npm_lifecycle_event === 'prepare' && process.env.npm_config_ignore_scripts === 'true') process.exit();
+
 process.chdir(fileURLToPath(new URL('..', import.meta.url)));
 
 const bundle = (options, rest) =>
@@ -41,15 +44,16 @@ if (!process.argv.includes('--embedded')) {
     { ssr: { noExternal: true, external: ['playwright-core', 'webgpu'] } },
   );
   chmodSync('dist/node/cli.js', 0o755);
-  await bundle({ outDir: '../../../dist/runner', emptyOutDir: true }, { root: 'src/node/page', base: './' });
+  const runner = { outDir: '../../../dist/runner', emptyOutDir: true, chunkSizeWarningLimit: 2000 };
+  await bundle(runner, { root: 'src/node/page', base: './' });
   if (!process.argv.includes('--quick')) {
     await build({ configFile: 'vite.config.ts', logLevel: 'warn' });
     const tsc = createRequire(import.meta.url).resolve('typescript/bin/tsc');
     execFileSync(process.execPath, [tsc, '-p', 'tsconfig.types.json'], { stdio: 'inherit' });
-    // TypeScript before 5.7 refuses this argument of a typed array, which is the default anyway.
+    // TypeScript before 5.7 refuses a typed array's argument, which only says what kind of buffer it has.
     for (const name of readdirSync('dist/types', { recursive: true }).filter((name) => name.endsWith('.d.ts'))) {
       const path = `dist/types/${name}`;
-      writeFileSync(path, readFileSync(path, 'utf8').replaceAll('Array<ArrayBufferLike>', 'Array'));
+      writeFileSync(path, readFileSync(path, 'utf8').replace(/Array<ArrayBuffer(Like)?>/g, 'Array'));
     }
     // Newer TypeScript has WebGPU's types built in, and they clash with @webgpu/types. These merge with either, or stand in.
     appendFileSync('dist/types/index.d.ts', 'declare global {\n  interface GPU {}\n  interface GPUDevice {}\n}\n');
