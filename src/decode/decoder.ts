@@ -1,6 +1,7 @@
 /// <reference lib="esnext.disposable" preserve="true" />
 import { bitsSent, type PolarCode } from '../code/polar-code.js';
 import { hasCheck } from '../decoders/decoders.js';
+import type { WellSpelt } from '../decoders/settings.js';
 import type { Backend, BackendInfo, DecodedFrames, DecodeJob } from '../engine/backend.js';
 import { emptyDecodedFrames, fillInChunks } from '../engine/frames.js';
 import { chunkFrames } from '../engine/job-sizes.js';
@@ -107,8 +108,11 @@ export function openStream(receiver: Receiver, backend: Backend, batch?: number)
 }
 
 /** Opens a back end, and returns a decoder for frames of this code. Close it when you are done. */
-export async function createDecoder(code: PolarCode, options: DecoderOptions = {}): Promise<Decoder> {
-  const [engine, { signal, ...rest }] = splitEngineOptions(options);
+export async function createDecoder<Name extends string>(
+  code: PolarCode,
+  options?: DecoderOptions & WellSpelt<Name>,
+): Promise<Decoder> {
+  const [engine, { signal, ...rest }] = splitEngineOptions<DecoderOptions>(options === undefined ? {} : options);
   const receiver = receiverOf(code, await resolve(RECEIVER_SETTINGS, rest));
   const [backend, closing] = [await openBackend({ ...engine, signal }), new AbortController()];
   function stream(): Pick<Decoder, 'decode'> {

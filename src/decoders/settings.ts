@@ -3,7 +3,7 @@ import type { Csi } from '../estimators/gains.js';
 import { builtInKind, CHANNELS, type ChannelShape } from '../link/channel.js';
 import { hasPilots, type Link } from '../link/modulation.js';
 import { InputError, say } from '../options/errors.js';
-import { nameOrPart, type OwnName, PART_SETTINGS } from '../options/parts.js';
+import { nameOrPart, type OwnName, type Part, PART_SETTINGS } from '../options/parts.js';
 import {
   type CheckedOf,
   defaultsOf,
@@ -12,7 +12,7 @@ import {
   type Setting,
   type SettingTable,
 } from '../options/setting.js';
-import { distinct, listOf, onOrOff, type ValueType } from '../options/values.js';
+import { distinct, listOf, type OneOrMore, onOrOff, type ValueType } from '../options/values.js';
 import {
   DECODER_NAMES,
   decoderKind,
@@ -71,6 +71,13 @@ const wideOrNames: ValueType<boolean | readonly string[], boolean | string[]> = 
   ...onOrOff,
   check: (given, name, options) => (Array.isArray(given) ? decoderList : onOrOff).check(given, name, options),
 };
+
+/** Only a plug-in can bring a decoder of another name, so without one a misspelt name does not compile. */
+export type WellSpelt<Name> = { decoder?: OneOrMore<Name | Part> } & (string extends Name
+  ? unknown
+  : [Name] extends [DecoderName]
+    ? unknown
+    : { plugin: unknown });
 
 /** A simulation's decoders. It draws a curve for each, and for each α or list size that it takes. */
 export const DECODERS_SETTINGS = {

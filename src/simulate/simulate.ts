@@ -1,4 +1,5 @@
 import { platform } from '#platform';
+import type { WellSpelt } from '../decoders/settings.js';
 import type { BackendInfo } from '../engine/backend.js';
 import { splitEngineOptions, withBackend } from '../engine/open-backend.js';
 import type { RunFile, RunFileOptions } from '../engine/platform.js';
@@ -123,9 +124,9 @@ const engineFor = ({ trace }: { trace?: unknown }, engine: OpenOptions): OpenOpt
 });
 
 /** Measures error rates. An aborted run rejects; `out`, and its last `onProgress` report, hold what it had counted. */
-export function simulate(options: SimulateOptions): Promise<Results>;
+export function simulate<Name extends string>(options: SimulateOptions & WellSpelt<Name>): Promise<Results>;
 /** With `targetFer`, finds the SNR that this error rate needs, for each decoder and each K. */
-export function simulate(options: ThresholdOptions): Promise<ThresholdResults>;
+export function simulate<Name extends string>(options: ThresholdOptions & WellSpelt<Name>): Promise<ThresholdResults>;
 export async function simulate(options: SimulateOptions | ThresholdOptions): Promise<Run> {
   const [engine, { signal, onStart, onProgress, out, resume, force, ...asked }] = splitEngineOptions(options);
   checkOptions(SAVING_SETTINGS, { out, resume, force });

@@ -20,6 +20,6 @@ test('every export has a doc comment, and an editor shows the help of an option'
   const exports = describeExports();
   expect(exports.length).toBeGreaterThan(100);
   expect(exports.filter(({ doc }) => !doc).map(({ name }) => name)).toEqual([]);
-  const declared = readFileSync(join(ROOT, 'dist/types/settings/experiment.d.ts'), 'utf8');
+  const declared = readFileSync(join(ROOT, 'dist/types/simulate/config/experiment.d.ts'), 'utf8');
   expect(declared).toMatch(/Picks the messages and the noise.*Default: 1. \*\/\s+seed:/);
 });

@@ -19,6 +19,7 @@ export const wrong = () => createDecoder(code, { rule: 'viterbi' });
 export const misspelt = () => createDecoder(code, { decoder: 'w2scna' });
 // @ts-expect-error: in a list too
 export const listed = () => simulate({ variance: 1, decoder: ['sc', 'w2scna'] });
+export const own = () => simulate({ variance: 1, decoder: ['sc', 'mine'], plugin: ['./parts.mjs'] });
 console.log(decoder.backend.kind, decoded.messages.join(''));
 `;
 const STRICT = '--strict --target es2022 --lib es2023,dom';
