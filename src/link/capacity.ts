@@ -90,12 +90,20 @@ export function informationDensity(channel: Channel, noise: number): Density {
   return CHANNELS[channel.channel].binary?.density(noise) ?? interpolated(channel, noise);
 }
 
+/** Bits a symbol through stationary AWGN with BPSK input, to full precision: 1 − E[log₂(1 + e^−LLR)]. */
+function bpskCapacity(noise: number): number {
+  const [step, reach] = [0.02, 500];
+  const loss = sumOf(gaussianGrid(step, reach), ([z]) => {
+    const llr = (2 * (1 + z * Math.sqrt(noise))) / noise;
+    return Math.exp((-z * z) / 2) * (Math.max(-llr, 0) + Math.log1p(Math.exp(-Math.abs(llr))));
+  });
+  return noise === 0 ? 1 : 1 - (loss * step) / (Math.sqrt(2 * Math.PI) * Math.LN2);
+}
+
 /** The paper's Ĉ (the receiver knows each state) and C̄ (a stationary channel with the mean noise), in bits a symbol. */
 export function capacities(channel: Channel): { capacityKnownState: number; capacityMeanState: number } {
   const isPlain = channel.channel === 'awgn' && !isComplex(channel) && !channel.trace;
-  // BPSK's few levels can each be worked out in full.
-  const capacityAt = (level: number): number =>
-    isPlain ? (level === 0 ? 1 : gaussianDensity('bpsk', level).mean) : informationDensity(channel, level).mean;
+  const capacityAt = isPlain ? bpskCapacity : (level: number): number => informationDensity(channel, level).mean;
   const levels = profileOf(channel).levels(channel);
   const total = sumOf(levels, ([level, weight]) => weight * capacityAt(level));
   return {

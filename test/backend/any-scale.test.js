@@ -114,6 +114,6 @@ test('a simulation told a far wrong level goes wide, and is never added to one t
   const narrow = await simulate({ ...options, mismatch: 20, wide: false });
   expect(narrow.points[0].frameErrors).toBe(200);
   const earlier = parseResults(formatJson({ ...narrow, format: 1, config: { ...narrow.config, wide: undefined } }));
-  await expect(simulate({ ...options, mismatch: 20, resume: earlier })).rejects.toThrow(/wide is false there/);
+  await expect(simulate({ ...options, mismatch: 20, resume: earlier })).rejects.toThrow(/`wide` is false there/);
   expect(() => mergeResults([earlier, small].map((results) => ({ name: 'run', results })))).toThrow(/wide/);
 });

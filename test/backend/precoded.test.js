@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { slotMap } from '../../src/code/encoder.js';
-import { precode, precoderMasks } from '../../src/code/precoder.js';
+import { precode as precodeByMasks, precoderMasks } from '../../src/code/precoder.js';
 import { drawFrames, encode, makeCode, simulate } from '../../src/index.js';
 import { listByLeaves, precodedSc } from '../model/list.js';
 import { convolve, parityCheckBitsOf } from '../model/precoder.js';
@@ -17,8 +17,7 @@ const LONG = `0o${BigInt(`0b${LONG_TAPS.join('')}`).toString(8)}`;
 const convolution = (taps) => () => (v) => convolve(v, taps);
 function randomPrecoder(code) {
   const masks = precoderMasks(code);
-  const precoded = (v) => precode(v, code.informationSet, masks);
-  return (v) => [...precoded(Uint8Array.from(v))];
+  return (v) => [...precodeByMasks(Uint8Array.from(v), code.informationSet, masks)];
 }
 const register = (code) => (v) => parityCheckBitsOf(v, code.informationSet, code.parityChecks);
 
@@ -40,7 +39,7 @@ onBackends((backend) => {
     const precode = modelOf(code);
     const payloadOf = (v) => code.informationSet.slice(0, code.k).map((bit) => v[bit]);
     const isValid = (v) => {
-      const x = transform(precoded(v));
+      const x = transform(precode(v));
       return encode(code, payloadOf(v)).every((bit, t) => bit === x[bitOfSlot[t]]);
     };
     const sent = await drawFrames(code, FRAMES, { variance, profile: 'stationary', backend: backend() });
