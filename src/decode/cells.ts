@@ -59,6 +59,8 @@ export const CELL_SEARCH_SETTINGS = {
   },
 } satisfies SettingTable;
 
+type SearchOptions = OptionsOf<typeof CELL_SEARCH_SETTINGS>;
+
 /** How to read a recording. It is one series, so what is skipped and counted is samples. */
 export const CAPTURE_SETTINGS = {
   ...someOf(TABLE_SETTINGS, 'format', 'sampleType', 'radix', 'skipBytes', 'column', 'variable', 'decimal'),
@@ -114,10 +116,7 @@ const YIELD_EVERY_MS = 50;
 
 const megahertz = (hertz: number): string => `${Number((hertz / 1e6).toFixed(4))} MHz`;
 
-function targetsOf(
-  sampleRate: number,
-  { centreFrequency, ssbOffset, scs }: OptionsOf<typeof CELL_SEARCH_SETTINGS>,
-): Target[] {
+function targetsOf(sampleRate: number, { centreFrequency, ssbOffset, scs }: SearchOptions): Target[] {
   if (centreFrequency === undefined && ssbOffset === undefined)
     throw new InputError(
       say`the blocks' frequency is open: give {centreFrequency}, or {ssbOffset}, which is 0 if the radio was tuned to them`,
@@ -151,7 +150,7 @@ function describePlan({ samples, sampleRate, targets, maxCfo }: SearchPlan): str
   return `searched ${milliseconds} ms at ${where} ± ${maxCfo / 1e3} kHz, for a spacing of ${spacings} kHz`;
 }
 
-function planOf(recording: Recording, options: OptionsOf<typeof CELL_SEARCH_SETTINGS>): SearchPlan {
+function planOf(recording: Recording, options: SearchOptions): SearchPlan {
   const { samples, notes } = recording;
   const stated = {
     sampleRate: options.sampleRate ?? recording.sampleRate,

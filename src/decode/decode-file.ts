@@ -26,7 +26,8 @@ const RAW_ADVICE = say`if this is a raw 5G recording, {findCells} finds its bloc
 
 const besideFile = objectWith<ByteSource>('read', 'a file from sourceOfBlob or sourceOfBytes');
 
-export const FILE_DECODING_SETTINGS = {
+const FILE_SETTINGS = {
+  ...{ ...RECEIVER_SETTINGS, ...DECODE_SETTINGS, ...READING_SETTINGS, ...SAMPLE_SETTINGS, ...RECORDING_SETTINGS },
   channelGains: { type: besideFile, help: "A file of each symbol's h in y = h·s + n, or of each frame's." },
   trueVariance: { type: besideFile, help: "A file of each symbol's noise level, for the genies." },
   track: {
@@ -34,15 +35,6 @@ export const FILE_DECODING_SETTINGS = {
     help: 'As for a call of decode. Auto tracks the noise if the decoder can.',
   },
 } satisfies SettingTable;
-
-const FILE_SETTINGS = {
-  ...RECEIVER_SETTINGS,
-  ...DECODE_SETTINGS,
-  ...READING_SETTINGS,
-  ...SAMPLE_SETTINGS,
-  ...RECORDING_SETTINGS,
-  ...FILE_DECODING_SETTINGS,
-};
 
 /** Some frames of a file, and what they decode to. */
 export interface DecodedBatch {

@@ -23,16 +23,25 @@ export interface FileOpener {
 }
 
 /** The code's options, where `code` and any text in place of a list name a file. */
-export type CodeFileOptions = CodeOptions & OptionsOf<typeof SET_SETTINGS> & { code?: string };
+type CodeFileOptions = CodeOptions & OptionsOf<typeof SET_SETTINGS> & { code?: string };
 
 /** Hands on the notes on a file, under its name. */
 const notesOn = (source: ByteSource, files: FileOpener) => (note: Note) => files.onNote(say`${source.name}: ${note}`);
+
+/** The options that may name a file, and the words that they take beside. */
+const NAMES_BESIDE_FILES: Partial<Record<string, readonly string[]>> = {
+  construction: CONSTRUCTION_NAMES,
+  permutation: ['none'],
+  unsent: [],
+  frozenValues: [],
+};
 
 /** These change from one frame of a link to the next, so a saved code may leave them open. */
 const ADDED_TO_SAVED = ['rnti', 'scramble', 'scrambleOffset', 'frozenValues'];
 
 /** A saved code settles everything. An option beside it may repeat it, and must not contradict it. */
-async function savedCodeOptions(source: ByteSource, beside: object): Promise<CodeOptions> {
+async function savedCodeOptions(source: ByteSource, given: CodeFileOptions): Promise<CodeOptions> {
+  const beside = pickSettings(given, { ...CODE_SETTINGS, ...SET_SETTINGS });
   const options = optionsOfCode(parseCodeFile(await readDocument(source), source.name));
   const saved: Record<string, unknown> = { e: options.n, ...options };
   const added = Object.entries(beside).filter(([name, value]) => saved[name] !== value);
@@ -71,33 +80,22 @@ async function readFrozenValues(source: ByteSource, options: CodeOptions): Promi
 }
 
 async function readOwnCode(given: CodeFileOptions, files: FileOpener): Promise<CodeOptions> {
-  const isName = CONSTRUCTION_NAMES.some((name) => name === given.construction);
-  const { construction, permutation, unsent, frozenValues, ...rest } = pickSettings(given, CODE_SETTINGS);
-  const paths = {
-    construction: isName ? undefined : construction,
-    permutation: typeof permutation === 'string' && permutation !== 'none' ? permutation : undefined,
-    unsent,
-    frozenValues,
-  } as Record<string, string | undefined>;
-  const settled = given.nr && Object.keys(paths).find((name) => paths[name] !== undefined);
-  if (settled)
-    throw new InputError(say`{nr ${given.nr!}} already settles {${settled}}: drop it, or drop {nr}`, settled);
-  const options: CodeOptions = checkOptions(CODE_SETTINGS, {
-    ...rest,
-    construction: isName ? construction : undefined,
-    permutation: paths.permutation ? undefined : permutation,
-  });
+  const isPath = ([name, value]: [string, unknown]): boolean =>
+    typeof value === 'string' && NAMES_BESIDE_FILES[name]?.includes(value) === false;
+  const entries = Object.entries(pickSettings(given, CODE_SETTINGS));
+  const paths = Object.fromEntries(entries.filter(isPath)) as Record<string, string | undefined>;
+  const [settled] = Object.keys(paths);
+  if (given.nr && settled) throw new InputError(say`{nr ${given.nr}} already settles {${settled}}: drop one`, settled);
+  const options: CodeOptions = checkOptions(CODE_SETTINGS, Object.fromEntries(entries.filter((one) => !isPath(one))));
   const remark = options.crc && remarkOnCrc(options.crc);
   if (remark) files.onNote(remark);
   if (paths.unsent) {
     const n = (options.n ??= options.e ? 2 ** Math.ceil(Math.log2(options.e)) : DEFAULT_LENGTH);
     options.unsent = await readUnsent(await files.open(paths.unsent), n, options.e, given.indexBase);
   }
+  const ofSet = { ...pickSettings(given, SET_SETTINGS), ...options };
   if (paths.construction !== undefined)
-    Object.assign(
-      options,
-      await readConstruction(paths.construction, { ...pickSettings(given, SET_SETTINGS), ...options }, files),
-    );
+    Object.assign(options, await readConstruction(paths.construction, ofSet, files));
   else if (given.indexOrder === 'bit-reversed')
     throw new InputError(say`{indexOrder} describes a {construction} file: to send bits reversed, use {bitReversed}`);
   if (paths.permutation) {
@@ -109,13 +107,8 @@ async function readOwnCode(given: CodeFileOptions, files: FileOpener): Promise<C
 
 /** The code's options alone, with every file that they name read. */
 export async function readCodeFiles(given: CodeFileOptions, files: FileOpener): Promise<CodeOptions> {
-  const options =
-    given.code === undefined
-      ? await readOwnCode(given, files)
-      : await savedCodeOptions(
-          await files.open(given.code),
-          pickSettings(given, { ...CODE_SETTINGS, ...SET_SETTINGS }),
-        );
+  const saved = given.code === undefined ? undefined : await files.open(given.code);
+  const options = saved ? await savedCodeOptions(saved, given) : await readOwnCode(given, files);
   if (given.frozenValues)
     options.frozenValues = await readFrozenValues(await files.open(String(given.frozenValues)), options);
   return options;

@@ -10,7 +10,7 @@ import {
 import type { DecodeJob } from '../engine/backend.js';
 import type { CallOptions } from '../engine/frames.js';
 import type { Csi } from '../estimators/gains.js';
-import type { ValueCheck } from '../formats/matrix.js';
+import { firstFailure, type ValueCheck } from '../formats/matrix.js';
 import { CHANNEL_KINDS, CHANNEL_SETTINGS, type ChannelKind, stationaryChannel } from '../link/channel.js';
 import { type Modulation, symbolsPerFrame } from '../link/constellations.js';
 import { dataShare, frameSymbols, hasComplexSymbols, hasPilots, type Link, LINK_SETTINGS } from '../link/modulation.js';
@@ -120,7 +120,7 @@ export function signalOf(options: OptionsOf<typeof SIGNAL_SETTINGS> & NoiseOptio
 }
 
 /** Why a value cannot be decoded, or undefined if it can. */
-export function valueProblem(value: number, { input, channel }: Signal): Note | undefined {
+function valueProblem(value: number, { input, channel }: Signal): Note | undefined {
   if (Number.isNaN(value)) {
     const remedy = input === 'bits' ? say`for erased bits, give {channel bec}` : 'use 0 for a missing value';
     return channel === 'bec' ? undefined : say`NaN cannot be decoded: ${remedy}`;
@@ -132,6 +132,12 @@ export function valueProblem(value: number, { input, channel }: Signal): Note | 
   if (channel === 'awgn' || Math.abs(value) === 1 || (channel === 'bec' && value === 0)) return undefined;
   if (channel === 'bec') return `a BEC sample is +1 (for 0), −1 (for 1), or 0 if erased, not ${value}`;
   return say`a BSC sample is +1 (for 0) or −1 (for 1), not ${value}${value === 0 ? say`: for 0s and 1s, give {input bits}` : ''}`;
+}
+
+/** Nearly all samples and LLRs pass at the first test. */
+export function checkOfValues(signal: Signal): ValueCheck {
+  const limit = signal.hasSymbols || signal.input === 'llr' ? 1e38 : 0;
+  return (value) => (Math.abs(value) < limit ? undefined : valueProblem(Math.fround(value), signal));
 }
 
 export const checkChannelGain: ValueCheck = (part) =>
@@ -216,13 +222,11 @@ export function checkedValues(
   function checkAll(all: typeof values | undefined, each: number, check: ValueCheck, setting?: string): void {
     if (all && all.length !== frames * each)
       throw new InputError(say`{${setting!}} has ${all.length} values: give ${each} for each of the ${frames} frames`);
-    for (let i = 0; all && i < all.length; i++) {
-      const problem = check(all[i]);
-      if (problem)
-        throw new InputError(say`frame ${Math.floor(i / each) + 1}, value ${(i % each) + 1}: ${problem}`, setting);
-    }
+    const bad = firstFailure(all ?? [], check);
+    const place = `frame ${Math.floor(bad / each) + 1}, value ${(bad % each) + 1}`;
+    if (bad >= 0) throw new InputError(say`${place}: ${check(all![bad])!}`, setting);
   }
-  checkAll(values, width, (value) => valueProblem(value, request));
+  checkAll(values, width, checkOfValues(request));
   checkAll(request.trueNoise, symbols, checkNoiseLevel, 'trueVariance');
   checkAll(request.channelGains, width, checkChannelGain, 'channelGains');
   if (input === 'bits') return Float32Array.from(values, (bit) => 1 - 2 * bit || 0);

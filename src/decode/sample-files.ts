@@ -8,7 +8,7 @@ import { frameSymbols } from '../link/modulation.js';
 import { InputError, type Note, say } from '../options/errors.js';
 import { checkOptions, type OptionsOf, pickSettings } from '../options/setting.js';
 import { refuseValue } from '../options/values.js';
-import { checkChannelGain, checkNoiseLevel, type DecodeOptions, signalOf, valueProblem } from './request.js';
+import { checkChannelGain, checkNoiseLevel, checkOfValues, type DecodeOptions, signalOf } from './request.js';
 
 /** The options of `openSamples`: how to read the file, and what its values are. */
 export interface SampleFileOptions
@@ -79,7 +79,7 @@ export async function openSamples(
       complex: hasPairs ? 'expected' : hasSymbols ? 'allowed' : undefined,
       width: hasPairs ? frameSymbols(options, bits) : bits,
       widthName: hasPairs ? symbolsName : Number.isInteger(Math.log2(bits)) ? 'N' : 'E',
-      check: (value) => valueProblem(Math.fround(value), signal),
+      check: checkOfValues(signal),
     };
     const matrix = await openFrameMatrix(source, reading);
     const first = await peek(matrix);

@@ -2,6 +2,7 @@ import { InputError, type Note, say, wordNote } from '../options/errors.js';
 import { type ByteSource, inFile } from './byte-source.js';
 import {
   batchesOf,
+  firstFailure,
   isPart,
   isSeries,
   partsOfEntry,
@@ -102,15 +103,13 @@ export async function framesOf(opened: OpenedMatrix, reading: FrameReading): Pro
   const hint = matrix.isTypeAssumed ? say`; if the file is not float32, give its {sampleType}` : packed;
   let before = 0;
   for await (const values of matrix.isChecked ? [] : matrix.values()) {
-    for (let i = 0; i < values.length; i++) {
-      const problem = check(values[i]);
-      if (!problem) continue;
-      const at = Math.floor((before + i) / parts);
-      const [frame, position] =
-        way === waysOf(matrix)[0] ? [Math.floor(at / width), at % width] : [at % frames, Math.floor(at / frames)];
-      throw new InputError(say`frame ${frame + 1}, value ${position + 1}: ${problem}${hint}`);
-    }
+    const bad = firstFailure(values, check);
+    const at = Math.floor((before + bad) / parts);
     before += values.length;
+    if (bad < 0) continue;
+    const [frame, position] =
+      way === waysOf(matrix)[0] ? [Math.floor(at / width), at % width] : [at % frames, Math.floor(at / frames)];
+    throw new InputError(say`frame ${frame + 1}, value ${position + 1}: ${check(values[bad])!}${hint}`);
   }
   return {
     ...{ frames, complex: Boolean(matrix.complex), notes: notes.map((note) => wordNote(note)), noted: notes },

@@ -19,10 +19,10 @@ export const SET_MEANINGS = [
   'lower-better',
   'higher-better',
 ] as const;
-export type SetMeaning = (typeof SET_MEANINGS)[number];
+type SetMeaning = (typeof SET_MEANINGS)[number];
 export const INDEX_ORDERS = ['natural', 'bit-reversed'] as const;
 
-export interface SetOptions extends Pattern, Pick<ListReading, 'row' | 'variable'> {
+interface SetOptions extends Pattern, Pick<ListReading, 'row' | 'variable'> {
   onNote?(note: Note): void;
   /** K plus the CRC's bits, if K was given. */
   bitChannels?: number;

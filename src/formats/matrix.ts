@@ -147,12 +147,18 @@ export async function* batchesOf(matrix: Matrix, way: Way, size: number): AsyncG
   }
 }
 
+/** The index of the first value that fails a check, or −1. A loop is several times faster than `findIndex`. */
+export function firstFailure(values: ArrayLike<number>, check: ValueCheck): number {
+  for (let i = 0; i < values.length; i++) if (check(values[i]) !== undefined) return i;
+  return -1;
+}
+
 /** All values of a real matrix that is small enough to hold, as they are stored. */
 export async function allValues(matrix: Matrix, check: ValueCheck, entryName = 'entry'): Promise<Float64Array> {
   const all = new Float64Array(matrix.rows * matrix.columns);
   let filled = 0;
   for await (const values of matrix.values()) all.set(values, (filled += values.length) - values.length);
-  const bad = all.findIndex((value) => check(value) !== undefined);
+  const bad = firstFailure(all, check);
   if (bad >= 0) throw new InputError(say`${entryName} ${bad + 1}: ${check(all[bad])!}`);
   return all;
 }

@@ -93,6 +93,7 @@ test.each([
   ['y.csv', CSV.replace(',3\n', ',\n'), /line 3 has 7 values.*empty/],
   ['y.csv', CSV.replace('-2.75', 'oops'), /line 1, column 1: "oops" is not a number/],
   ['y.csv', COLUMN.replace('\n0\n', '\n#N/A\n'), /line 12, column 1: "#N\/A"/],
+  ['y.csv', COLUMN.replace('-2.25', '(2.25)'), /line 3, column 1: "\(2.25\)" is not a number/],
   ['y.csv', `${COLUMN}1\n`, /25 values are no multiple of N = 8 \(frame 4/],
   ['y.csv', asCsv(VALUES, 6), /4 rows of 6 values/],
   ['y.tsv', '1.5\t1,234\t0\t0\t0\t0\t0\t0', /line 1, column 2: .*decimal mark/],

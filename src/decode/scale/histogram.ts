@@ -10,7 +10,7 @@ export interface Histogram {
 }
 
 /** What a converter did to the samples. Its steps and its limit pile values up, as a quiet signal would. */
-export interface Converter {
+interface Converter {
   /** The distance between neighbouring values, or 0 if there is none to speak of. */
   step: number;
   /** Whether 0 is a value like any other, and not a missing sample. */

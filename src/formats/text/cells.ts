@@ -110,7 +110,7 @@ function contentOf(line: string): string {
   let end = (/[#%/`]/.test(line) ? COMMENT.exec(line)?.index : undefined) ?? line.length;
   while (end > 0 && TRAILING.includes(line[end - 1])) end--;
   const content = line.slice(0, end).replace(/^[ [\ufeff]+/, '');
-  return /[^\s,;"]/.test(content) ? joinComplexParts(content).replace(/^\(([^()]*)\)$/, '$1') : '';
+  return /[^\s,;"]/.test(content) ? joinComplexParts(content).replace(/^\(([^(),]*,[^()]*)\)$/, '$1') : '';
 }
 
 /** Where a piece can end: after a delimiter that is outside quotes and complex numbers, or within a run of bits. */

@@ -22,12 +22,9 @@ const OPENING =
 const DISPLAY = /^[ \t]*([a-z]\w*) =[ \t]*\r?$(?!\s*[[{])/gim;
 const BLOCK_TITLE = /^\s*Columns? \d+.*$/m;
 
-interface Printed {
-  name: string;
-  rows: string[][];
-  /** The common factor that MATLAB prints above an array. */
-  scale?: number;
-}
+/** `scale` is the common factor that MATLAB prints above an array. */
+type Scaled = { scale?: number };
+type Printed = Scaled & { name: string; rows: string[][] };
 
 function cellsOf(text: string): string[] {
   const plain = text
@@ -89,10 +86,10 @@ function bracketed(text: string): Printed[] | undefined {
 }
 
 /** A wide array is shown in blocks of columns, under titles such as "Columns 1 through 8". */
-function displayed(text: string): Printed[] | undefined {
+function displayed(text: string): Printed[] {
   const [before, ...pieces] = text.split(DISPLAY);
   const named = pieces.length > 0 ? pieces : BLOCK_TITLE.test(before) ? ['', before] : [];
-  const found = Array.from({ length: named.length / 2 }, (_, i): Printed => {
+  return Array.from({ length: named.length / 2 }, (_, i): Printed => {
     const factor = /^\s*(\d\.\d+e[-+]\d+) \*\s*$/m.exec(named[2 * i + 1]);
     const body = named[2 * i + 1].replace(factor?.[0] ?? '', '').replace(/^\s*(>>.*|\d+[×x]\d+ [a-z].*)$/gm, '');
     const rows: string[][] = [];
@@ -102,14 +99,10 @@ function displayed(text: string): Printed[] | undefined {
     }
     return { name: named[2 * i], rows, scale: factor ? Number(factor[1]) : undefined };
   });
-  return found.length > 0 ? found : undefined;
 }
 
 /** The table of a file that holds printed arrays; undefined for any other text. */
-export async function printedTable(
-  source: ByteSource,
-  reading: Reading,
-): Promise<(ByteSource & { scale?: number }) | undefined> {
+export async function printedTable(source: ByteSource, reading: Reading): Promise<(ByteSource & Scaled) | undefined> {
   const start = textOf(await source.read(0, PEEKED_BYTES)).replace(COMMENTS, '');
   if ([OPENING, DISPLAY, BLOCK_TITLE].every((mark) => start.search(mark) < 0) || source.size > MAX_DOCUMENT_BYTES)
     return;
@@ -118,14 +111,10 @@ export async function printedTable(
     const remedy = 'save it with numpy.save, or print it under numpy.set_printoptions(threshold=sys.maxsize)';
     throw new InputError(`"..." stands for values that were not printed: ${remedy}`);
   }
-  const all = (bracketed(text) ?? displayed(text))?.map((one) => ({
-    ...one,
-    shape: [one.rows.length, one.rows[0]?.length ?? 0],
-  }));
-  if (!all) return;
-  const { rows, scale } = pickArray(all, reading);
-  return {
-    ...sourceOfBytes(new TextEncoder().encode(rows.map((row) => row.join(';')).join('\n')), source.name),
-    scale,
-  };
+  const all = bracketed(text) ?? displayed(text);
+  if (all.length === 0) return;
+  const shaped = all.map((array) => ({ ...array, shape: [array.rows.length, array.rows[0]?.length ?? 0] }));
+  const { rows, scale } = pickArray(shaped, reading);
+  const table = rows.map((row) => row.join(';')).join('\n');
+  return { ...sourceOfBytes(new TextEncoder().encode(table), source.name), scale };
 }
