@@ -14,7 +14,7 @@ import {
 /** One set of values in a chart of a frame. Each style looks different without colour. */
 export interface Layer {
   label: string;
-  style: 'dots' | 'line' | 'dashed' | 'stems' | 'crosses';
+  style: 'dots' | 'rings' | 'line' | 'dashed' | 'stems' | 'crosses';
   colour: number;
   points: Point[];
 }
@@ -24,6 +24,8 @@ export interface FramePlot {
   yTitle: string;
   layers: Layer[];
   fromZero?: boolean;
+  /** For the complex plane: both axes run this far to either side of 0, in a square. */
+  reach?: number;
 }
 
 export function indexed(values: ArrayLike<number>, first = 0): Point[] {
@@ -35,6 +37,7 @@ function drawLayer({ style, colour }: Layer, points: Point[], baseline: number, 
     points.map(([x, y]) => `M${x.toFixed(1)} ${y.toFixed(1)}${shape(y)}`).join('');
   const looks = {
     dots: { d: each(() => 'h0'), 'stroke-width': 2.6, 'stroke-linecap': 'round', opacity: 0.7 },
+    rings: { d: each(() => 'm-3 0a3 3 0 1 0 6 0a3 3 0 1 0-6 0'), 'stroke-width': 1.8 },
     line: { d: polyline(points), 'stroke-width': 1.8 },
     dashed: { d: polyline(points), 'stroke-width': 1.4, 'stroke-dasharray': '4 3' },
     stems: { d: each(() => `V${baseline}`), 'stroke-width': points.length > 60 ? 1 : 4 },
@@ -52,12 +55,14 @@ function extent(values: number[], fromZero = false): [number, number] {
   return least < most ? [least, most] : [fromZero ? 0 : least - 1, most + 1];
 }
 
-/** Values along a frame, or along a window, on linear axes. */
-export function plotFrame({ xTitle, yTitle, layers, fromZero }: FramePlot, width: number, theme: Theme): string {
-  const [left, top, bottom] = [62, 30, 200];
+/** Values along a frame or a window, or a frame's symbols, on linear axes. */
+export function plotFrame({ xTitle, yTitle, layers, fromZero, reach }: FramePlot, width: number, theme: Theme): string {
+  const [left, top] = [62, 30];
+  const right = Math.min(width - 20, reach ? 420 : Infinity);
+  const bottom = reach ? top + right - left : 200;
   const [xs, ys] = [0, 1].map((axis) => layers.flatMap(({ points }) => points.map((point) => point[axis])));
-  const x = scaleLinear([0, extent(xs, true)[1] + 1], [left, width - 20]);
-  const y = scaleLinear(extent(ys, fromZero), [bottom, top]).nice(4);
+  const x = scaleLinear(reach ? [-reach, reach] : [0, extent(xs, true)[1] + 1], [left, right]).clamp(true);
+  const y = reach ? x.copy().range([bottom, top]) : scaleLinear(extent(ys, fromZero), [bottom, top]).nice(4);
   let keyAt = width < 480 ? 8 : left;
   const legend = layers.map((layer) => {
     const isLine = layer.style === 'line' || layer.style === 'dashed';
@@ -66,10 +71,11 @@ export function plotFrame({ xTitle, yTitle, layers, fromZero }: FramePlot, width
     keyAt += 32 + layer.label.length * CHARACTER_WIDTH * 0.85;
     return entry;
   });
-  const xAxis = linearAxis(x, xTitle, Math.round(width / 110));
+  const xAxis = linearAxis(x, xTitle, reach ? 4 : Math.round(width / 110));
   const placed = ([at, value]: Point): Point => [x(at), y(value)];
   const marks = layers.map((layer) => drawLayer(layer, layer.points.map(placed), y(0), theme));
   const wholeTicks = { ...xAxis, ticks: xAxis.ticks.filter(Number.isInteger), format: String };
-  const frame = axes(wholeTicks, linearAxis(y, yTitle, 4), theme);
-  return svgDocument(width, bottom + 46, `${yTitle} by ${xTitle.toLowerCase()}`, theme, [frame, ...marks, ...legend]);
+  const frame = axes(reach ? xAxis : wholeTicks, linearAxis(y, yTitle, 4), theme);
+  const description = reach ? 'Constellation' : `${yTitle} by ${xTitle.toLowerCase()}`;
+  return svgDocument(width, bottom + 46, description, theme, [frame, ...marks, ...legend]);
 }

@@ -2,6 +2,7 @@ import type { ComponentChildren, JSX, RenderableProps } from 'preact';
 import { useLayoutEffect, useRef, useState } from 'preact/hooks';
 import { readDocument, sourceOfBlob } from '../../formats/byte-source.js';
 import type { Theme } from '../../index.js';
+import { problemOf } from '../fields/experiment.js';
 
 /** Charts on the page take their colours from the style sheet, and so follow light and dark. */
 const PAGE_THEME: Theme = {
@@ -31,31 +32,38 @@ export function Chart({ draw }: { draw(width: number, theme: Theme): string }): 
 interface FileDropProps {
   label: string;
   multiple?: boolean;
-  onFiles(files: File[]): void;
+  /** If it rejects, the problem is shown under the drop. */
+  onFiles(files: File[]): unknown;
 }
 
 /** A real file input that covers its label, so that dropping, clicking and the keyboard all work. */
 export function FileDrop({ label, onFiles, multiple }: FileDropProps): JSX.Element {
   const [isOver, setOver] = useState(false);
-  // The page as a whole keeps the browser from opening what is dropped.
-  const onDrop = ({ dataTransfer }: DragEvent): void => {
+  const [error, setError] = useState<string>();
+  async function take(files: Iterable<File> | null = null): Promise<void> {
+    const given = [...(files ?? [])];
     setOver(false);
-    if (dataTransfer?.files.length) onFiles([...dataTransfer.files]);
-  };
-  const onChange = ({ currentTarget: input }: { currentTarget: HTMLInputElement }): void => {
-    if (input.files?.length) onFiles([...input.files]);
-    input.value = '';
-  };
+    setError(undefined);
+    if (given.length > 0) await (async () => onFiles(given))().catch((problem) => setError(problemOf(problem)));
+  }
   return (
-    <label
-      class={isOver ? 'drop over' : 'drop'}
-      onDragOver={() => setOver(true)}
-      onDragLeave={() => setOver(false)}
-      onDrop={onDrop}
-    >
-      {label}
-      <input type="file" multiple={multiple} onChange={onChange} />
-    </label>
+    <>
+      <label
+        class={isOver ? 'drop over' : 'drop'}
+        onDragOver={() => setOver(true)}
+        onDragLeave={() => setOver(false)}
+        // The page as a whole keeps the browser from opening what is dropped.
+        onDrop={({ dataTransfer }) => take(dataTransfer?.files)}
+      >
+        {label}
+        <input
+          type="file"
+          multiple={multiple}
+          onChange={({ currentTarget: input }) => (take(input.files), (input.value = ''))}
+        />
+      </label>
+      <Problem message={error} />
+    </>
   );
 }
 
@@ -82,7 +90,7 @@ interface FileSlotProps {
   label: string;
   held: string;
   name?: string;
-  onFile(file?: File): void;
+  onFile(file?: File): unknown;
 }
 
 /** A place for one file, which then shows its name. */

@@ -1,4 +1,4 @@
-import type { JSX } from 'preact';
+import type { JSX, RenderableProps } from 'preact';
 import { useEffect, useState } from 'preact/hooks';
 import { blockTable, cellLines, NO_BLOCK } from '../../decode/cells.js';
 import { reportHeader, reportRows } from '../../decode/report.js';
@@ -21,6 +21,28 @@ const PREVIEWED_BITS = 24;
 const sentences = (lines: Note[]): string[] =>
   lines.map((line) => inPageWords(line, DECODING_FIELDS).replace(/^[a-z]/, (letter) => letter.toUpperCase()));
 
+const stemOf = (name: string): string => name.replace(/\.[^.]*$/, '');
+
+type OutcomeProps = RenderableProps<{ label: string; summary: string; downloads: Record<string, () => void> }>;
+
+function Outcome({ label, summary, downloads, children }: OutcomeProps): JSX.Element {
+  return (
+    <section class="card" aria-label={label}>
+      <div class="toolbar">
+        <h2 class="grow" aria-live="polite" data-testid="summary">
+          {summary}
+        </h2>
+        {Object.entries(downloads).map(([what, save], i) => (
+          <button key={what} class={i === 0 ? 'primary' : undefined} onClick={save}>
+            Download the {what}
+          </button>
+        ))}
+      </div>
+      {children}
+    </section>
+  );
+}
+
 function Sparkline({ track, top }: { track: Float32Array; top: number }): JSX.Element {
   const points = Array.from({ length: SPARK.width }, (_, x): [number, number] => {
     const level = track[Math.floor((x * track.length) / SPARK.width)];
@@ -36,6 +58,7 @@ function Sparkline({ track, top }: { track: Float32Array; top: number }): JSX.El
 /** A decoded file, ten frames at a time. */
 export function DecodedFrames({ decoded }: { decoded: ShownFile }): JSX.Element {
   const { name, frames, checked, passed, iterations, messages, k, hasTracks, notes, warnings, noSignal } = decoded;
+  const { modulation } = decoded;
   const [selected, setSelected] = useState(0);
   const [page, setPage] = useState<FrameDetails & { first: number }>();
   const first = selected - (selected % PAGE_FRAMES);
@@ -63,32 +86,17 @@ export function DecodedFrames({ decoded }: { decoded: ShownFile }): JSX.Element 
   // Without a CRC nothing is verified, so there is no tick.
   const verdicts = decoded.hasCrc ? ['✗ failed', '✓ passed'] : ['✗ did not settle', 'settled, unverified'];
   const failed = passed.reduce((count, one) => count + 1 - one, 0);
-  const stem = name.replace(/\.[^.]*$/, '');
+  const downloads = {
+    bits: () => download(`${stemOf(name)}-bits.csv`, formatFrames('csv', messages, k), 'text/csv'),
+    report: () => download(`${stemOf(name)}-report.csv`, reportHeader(decoded) + reportRows(decoded, 0), 'text/csv'),
+  };
   const check = checked
     ? `${passed.reduce((sum, one) => sum + one, 0)} ${decoded.hasCrc ? 'passed the check' : 'settled on a codeword (no CRC, so none is verified)'}`
     : 'no check without a CRC';
 
   return (
     <>
-      <section class="card" aria-label="Frames">
-        <div class="toolbar">
-          <h2 aria-live="polite" data-testid="summary">
-            {name}: {frames} frames, {check}
-          </h2>
-          <span class="toolbar end">
-            <button
-              class="primary"
-              onClick={() => download(`${stem}-bits.csv`, formatFrames('csv', messages, k), 'text/csv')}
-            >
-              Download the bits
-            </button>
-            <button
-              onClick={() => download(`${stem}-report.csv`, reportHeader(decoded) + reportRows(decoded, 0), 'text/csv')}
-            >
-              Download the report
-            </button>
-          </span>
-        </div>
+      <Outcome label="Frames" summary={`${name}: ${frames} frames, ${check}`} downloads={downloads}>
         <p data-testid="setup">{decoded.setup}.</p>
         {failed > 0 && (
           <p class="hint">
@@ -138,7 +146,7 @@ export function DecodedFrames({ decoded }: { decoded: ShownFile }): JSX.Element 
             Next that failed
           </button>
         </div>
-      </section>
+      </Outcome>
       <Card title={`Bits of frame ${selected + 1}`}>
         <code class="message" data-testid="bits" tabIndex={0}>
           {bitsOf(selected)}
@@ -146,12 +154,11 @@ export function DecodedFrames({ decoded }: { decoded: ShownFile }): JSX.Element 
         {content && <p data-testid="content">{content}</p>}
       </Card>
       {points && (
-        <Card
+        <Constellation
           title={`Symbols of frame ${selected + 1}`}
-          hint="Divided by the gains. The large dots are the symbols that could have been sent."
-        >
-          <Constellation points={points} modulation={decoded.modulation} />
-        </Card>
+          caption="Divided by the gains."
+          {...{ points, modulation }}
+        />
       )}
       {track && <NoiseFigure title={`Noise in frame ${selected + 1}`} yTitle="Noise level" estimate={track} />}
     </>
@@ -165,20 +172,10 @@ export function FoundCells({ searched: { name, blocks, notes } }: { searched: Se
   const [titles, ...rows] = blockTable(blocks.slice(0, SHOWN_BLOCKS));
   const cells = cellLines(blocks);
   const counted = (count: number, noun: string): string => `${count} ${noun}${count === 1 ? '' : 's'}`;
-  const save = (): void =>
-    download(`${name.replace(/\.[^.]*$/, '')}-cells.json`, formatJson({ blocks }), 'application/json');
+  const save = (): void => download(`${stemOf(name)}-cells.json`, formatJson({ blocks }), 'application/json');
+  const summary = `${name}: ${counted(blocks.length, 'block')} of ${counted(cells.length, 'cell')}`;
   return (
-    <section class="card" aria-label="Cells">
-      <div class="toolbar">
-        <h2 aria-live="polite" data-testid="summary">
-          {name}: {counted(blocks.length, 'block')} of {counted(cells.length, 'cell')}
-        </h2>
-        <span class="toolbar end">
-          <button class="primary" disabled={blocks.length === 0} onClick={save}>
-            Download the blocks
-          </button>
-        </span>
-      </div>
+    <Outcome label="Cells" summary={summary} downloads={blocks.length > 0 ? { blocks: save } : {}}>
       <p class="hint">{sentences(notes).join('. ')}.</p>
       {blocks.length === 0 ? (
         <p class="problem banner" role="status">
@@ -201,6 +198,6 @@ export function FoundCells({ searched: { name, blocks, notes } }: { searched: Se
       {cells.map((line) => (
         <p key={line}>{line.replace(/^c/, 'C')}</p>
       ))}
-    </section>
+    </Outcome>
   );
 }

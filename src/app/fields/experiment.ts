@@ -3,10 +3,11 @@ import { CODE_SETTINGS } from '../../design/code-settings.js';
 import { ENGINE_SETTINGS } from '../../engine/settings.js';
 import { CHANNEL_SETTINGS } from '../../link/channel.js';
 import { NOISE_AXES, NOISE_LISTS } from '../../link/noise.js';
+import { noteOf } from '../../options/errors.js';
 import { dashed, type SettingTable } from '../../options/setting.js';
 import { oneOf } from '../../options/values.js';
 import { DEFAULT_STOP, RUN_SETTINGS, STOP_SETTINGS } from '../../simulate/config/experiment.js';
-import { type Field, fieldsOf, type Settings } from './field.js';
+import { type Field, fieldsOf, inPageWords, type Settings } from './field.js';
 
 const { channel, profile, ...otherChannelSettings } = CHANNEL_SETTINGS;
 
@@ -43,6 +44,8 @@ export const EXPERIMENT_GROUPS: Record<string, Field[]> = {
 export const ENGINE_FIELDS = fieldsOf(ENGINE_SETTINGS);
 
 export const EXPERIMENT_FIELDS = Object.values(EXPERIMENT_GROUPS).flat();
+
+export const problemOf = (error: unknown): string => inPageWords(noteOf(error), EXPERIMENT_FIELDS);
 
 const STOP = { errors: '100', frames: '300000' };
 

@@ -3,7 +3,6 @@ import { useMemo, useState } from 'preact/hooks';
 import { formatResultsCsv } from '../../formats/documents/results-csv.js';
 import { formatJson, parseResults } from '../../formats/documents/saved.js';
 import { type Curve, parseCurves } from '../../index.js';
-import { noteOf } from '../../options/errors.js';
 import {
   AXES,
   type Axis,
@@ -17,8 +16,6 @@ import {
 import { plotRates, plottedSeries } from '../../plot/rate-plot.js';
 import type { Results } from '../../simulate/results/results.js';
 import { Chart, Chip, download, FileDrop, Hints, Problem, textOf } from '../components/widgets.js';
-import { EXPERIMENT_FIELDS } from '../fields/experiment.js';
-import { inPageWords } from '../fields/field.js';
 import { stored } from '../storage.js';
 
 /** A results file or an AFF3CT trace. */
@@ -43,7 +40,7 @@ function storedOverlays(): Overlay[] {
 export interface Overlays {
   all: (Overlay & { curves: Curve[] })[];
   error?: string;
-  add(overlays: Overlay[] | Promise<Overlay[]>): Promise<void>;
+  add(overlays: Overlay[]): void;
   remove(name: string): void;
   clear(): void;
 }
@@ -54,23 +51,15 @@ export function useOverlays(): Overlays {
   const [error, setError] = useState<string>();
   function keep(next: Overlay[]): void {
     setOverlays(next);
-    setError(
-      stored.write('overlays', JSON.stringify(next))
-        ? undefined
-        : 'This browser will not store the overlays: a reload drops them.',
-    );
+    const isStored = stored.write('overlays', JSON.stringify(next));
+    setError(isStored ? undefined : 'This browser will not store the overlays: a reload drops them.');
   }
   return {
     all: useMemo(() => overlays.map((overlay) => ({ ...overlay, curves: curvesOf(overlay) })), [overlays]),
     error,
-    async add(given) {
-      try {
-        const added = await given;
-        added.forEach(curvesOf);
-        keep([...overlays.filter(({ name }) => !added.some((other) => other.name === name)), ...added]);
-      } catch (problem) {
-        setError(inPageWords(noteOf(problem), EXPERIMENT_FIELDS));
-      }
+    add(added) {
+      added.forEach(curvesOf);
+      keep([...overlays.filter(({ name }) => !added.some((other) => other.name === name)), ...added]);
     },
     remove: (name) => keep(overlays.filter((other) => other.name !== name)),
     clear: () => keep([]),
@@ -164,7 +153,7 @@ export function CurvesPanel({ results, overlays, onOpen }: CurvesProps): JSX.Ele
       <FileDrop
         label="Drop a results file or an AFF3CT trace here to overlay it"
         multiple
-        onFiles={(files) => overlays.add(Promise.all(files.map(read)))}
+        onFiles={(files) => Promise.all(files.map(read)).then(overlays.add)}
       />
       <Problem message={overlays.error} />
       {overlays.all.length > 0 && (

@@ -3,13 +3,12 @@ import { useState } from 'preact/hooks';
 import { readChannelFiles } from '../../decode/option-files.js';
 import { sourceOfBlob } from '../../index.js';
 import type { TraceUnit } from '../../link/trace.js';
-import { noteOf } from '../../options/errors.js';
 import { dashed } from '../../options/setting.js';
 import { FieldGroup } from '../components/form.js';
-import { Chip, CopyButton, FileSlot, Problem } from '../components/widgets.js';
+import { Chip, CopyButton, FileSlot } from '../components/widgets.js';
 import { EXPERIMENT_FIELDS, EXPERIMENT_GROUPS, PRESETS } from '../fields/experiment.js';
-import { inPageWords, type Settings } from '../fields/field.js';
-import { commandLine, presetSettings, queryOf, type Draft, type DraftState, type ViewProps } from './draft.js';
+import type { Settings } from '../fields/field.js';
+import { commandLine, type Draft, presetSettings, queryOf, type ViewProps } from './draft.js';
 import { withSameNoise } from './noise-units.js';
 
 /** A trace is linear unless it cannot be: a reading is negative, or the file says dB. */
@@ -20,27 +19,6 @@ async function readInItsUnit(file: File): Promise<{ packed: string; unit: TraceU
     return { packed: trace as string, unit };
   };
   return readIn('linear').catch(() => readIn('db'));
-}
-
-function TraceSlot({ draft, change }: Pick<DraftState, 'draft' | 'change'>): JSX.Element {
-  const [error, setError] = useState<string>();
-  async function take(file?: File): Promise<void> {
-    setError(undefined);
-    if (!file) return change({ trace: undefined });
-    const { packed, unit } = await readInItsUnit(file);
-    change({ trace: { name: file.name, packed }, settings: { 'trace-unit': unit } });
-  }
-  return (
-    <>
-      <FileSlot
-        label="Drop a trace of noise powers"
-        held="Trace from"
-        name={draft.trace?.name}
-        onFile={(file) => take(file).catch((problem) => setError(inPageWords(noteOf(problem), EXPERIMENT_FIELDS)))}
-      />
-      <Problem message={error} />
-    </>
-  );
 }
 
 interface CommandProps {
@@ -79,11 +57,7 @@ export function CommandBox({ title, testId, draft, backend, caveat }: CommandPro
   );
 }
 
-export function Presets({
-  draft,
-  change,
-  onReset,
-}: Pick<ViewProps, 'draft' | 'change'> & { onReset(): void }): JSX.Element {
+export function Presets({ draft, change, onReset }: ViewProps & { onReset(): void }): JSX.Element {
   const isChosen = (preset: Settings): boolean =>
     !draft.extras && Object.entries(preset).every(([key, value]) => draft.settings[key] === value);
   return (
@@ -112,6 +86,11 @@ export function Presets({
 export function ExperimentForm({ draft, change, experiment }: ViewProps): JSX.Element {
   const { settings, extras = {} } = draft;
   const names = Object.keys(extras);
+  async function takeTrace(file?: File): Promise<void> {
+    if (!file) return change({ trace: undefined });
+    const { packed, unit } = await readInItsUnit(file);
+    change({ trace: { name: file.name, packed }, settings: { 'trace-unit': unit } });
+  }
   const locked = Object.fromEntries(
     EXPERIMENT_FIELDS.flatMap(({ key, name }) => (name in extras ? [[key, 'from the file']] : [])),
   );
@@ -133,7 +112,14 @@ export function ExperimentForm({ draft, change, experiment }: ViewProps): JSX.El
           error={experiment.error}
           onChange={(typed) => change({ settings: withSameNoise(draft, typed) })}
         >
-          {title === 'Channel' && settings.profile === 'trace' && <TraceSlot draft={draft} change={change} />}
+          {title === 'Channel' && settings.profile === 'trace' && (
+            <FileSlot
+              label="Drop a trace of noise powers"
+              held="Trace from"
+              name={draft.trace?.name}
+              onFile={takeTrace}
+            />
+          )}
         </FieldGroup>
       ))}
     </>

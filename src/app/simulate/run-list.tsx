@@ -2,10 +2,7 @@ import type { JSX } from 'preact';
 import { useState } from 'preact/hooks';
 import { decoderVariants } from '../../decoders/settings.js';
 import { decoderTitle, describeExperiment, parseResults } from '../../index.js';
-import { noteOf } from '../../options/errors.js';
-import { FileDrop, Problem, Question, textOf } from '../components/widgets.js';
-import { EXPERIMENT_FIELDS } from '../fields/experiment.js';
-import { inPageWords } from '../fields/field.js';
+import { FileDrop, Question, textOf } from '../components/widgets.js';
 import { downloadResults } from './curves.js';
 import { framesOf, newRun, type Runs, type SavedRun } from './runs.js';
 
@@ -25,15 +22,8 @@ interface RunListProps {
 /** The runs that the browser keeps, and the place to drop one from a file. */
 export function RunList({ runs, onOpen, onOverlay }: RunListProps): JSX.Element {
   const [doomed, setDoomed] = useState<string>();
-  const [error, setError] = useState<string>();
-  async function openFile([file]: File[]): Promise<void> {
-    try {
-      onOpen(newRun(parseResults(await textOf(file), file.name), file.name));
-      setError(undefined);
-    } catch (problem) {
-      setError(inPageWords(noteOf(problem), EXPERIMENT_FIELDS));
-    }
-  }
+  const openFile = async ([file]: File[]): Promise<void> =>
+    onOpen(newRun(parseResults(await textOf(file), file.name), file.name));
   return (
     <section class="card" aria-label="Runs">
       <h2>Runs kept in this browser</h2>
@@ -69,7 +59,6 @@ export function RunList({ runs, onOpen, onOverlay }: RunListProps): JSX.Element 
         })}
       </ul>
       <FileDrop label="Open a results file, to see it or carry it on" onFiles={openFile} />
-      <Problem message={error} />
     </section>
   );
 }

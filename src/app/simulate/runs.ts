@@ -1,15 +1,14 @@
 // The runs that the browser keeps. Each has its own key, so that tabs do not write over each other's.
 import { useEffect, useState } from 'preact/hooks';
 import { parseResults, type Results } from '../../index.js';
-import { noteOf } from '../../options/errors.js';
 import type { ExperimentOptions } from '../../simulate/config/experiment.js';
 import type { Progress } from '../../simulate/run.js';
 import { useWork } from '../engine/client.js';
 import type { EngineChoice } from '../engine/worker.js';
-import { EXPERIMENT_FIELDS } from '../fields/experiment.js';
-import { completed, inPageWords } from '../fields/field.js';
+import { EXPERIMENT_FIELDS, problemOf } from '../fields/experiment.js';
+import { completed } from '../fields/field.js';
 import { stored } from '../storage.js';
-import { draftOfResults, type Draft } from './draft.js';
+import { type Draft, draftOfResults } from './draft.js';
 
 export interface SavedRun {
   id: string;
@@ -172,7 +171,7 @@ export function useRuns(choice: EngineChoice): Runs {
     };
     await work
       .run(choice, 'simulate', { ...options, resume: resume?.results, traceName: draft.trace?.name }, onProgress)
-      .then(update, (problem) => setError(inPageWords(noteOf(problem), EXPERIMENT_FIELDS)));
+      .then(update, (problem) => setError(problemOf(problem)));
     setRunning(false);
   }
 

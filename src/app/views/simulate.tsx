@@ -55,7 +55,7 @@ export function SimulateView(view: ViewProps): JSX.Element {
   return (
     <div class="columns simulate">
       <div class="presets card">
-        <Presets draft={draft} change={change} onReset={reset} />
+        <Presets {...view} onReset={reset} />
         <Problem message={unused.length > 0 ? `${UNUSED}: ${unused.join(', ')}` : undefined} />
       </div>
       <RunBar {...{ runs, experiment, state }} onStart={start} onRestore={() => restore(shown!)} />
