@@ -16,7 +16,8 @@ process.once('SIGTERM', () => process.exit());
 
 async function shared(options, settings) {
   const key = JSON.stringify(options);
-  if (!opened.has(key)) opened.set(key, openBackend(options));
+  // Bounds checks take a third of SwiftShader's time. own-device.test.js runs every kernel with them.
+  if (!opened.has(key)) opened.set(key, openBackend({ ...options, boundsChecks: false }));
   const backend = await opened.get(key);
   if (backend.info.kind !== options.backend) throw new Error(`asked for the ${options.backend}, and got the other`);
   return { ...withSettings(backend, settings), close: async () => undefined };
