@@ -14,7 +14,7 @@ const WATCH_MS = 5000;
 /** A process number can be used again, so a lock this old is dead whatever has that number. */
 const DEAD_AFTER_MS = 300_000;
 
-export interface RunLock {
+interface RunLock {
   /** Throws if another run took the file while this one was stopped. */
   check(): void;
   release(): void;

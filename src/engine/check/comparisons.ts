@@ -23,18 +23,13 @@ import { drawFrames } from '../../simulate/transmit.js';
 import type { Backend, SimulateJob, Tally } from '../backend.js';
 import { frameOf } from '../frames.js';
 
-export interface Verdict {
-  passed: boolean;
-  detail: string;
-}
-
 /** What a back end gave, by the name that a verdict uses for it. */
 type Seen = Record<string, ArrayLike<number> | undefined>;
 
 export interface Comparison {
   /** Runs once on each back end. Frames to decode are drawn on `cpu`, so that both get the same. */
   observe(backend: Backend, cpu: Backend): Promise<Seen>;
-  judge(ours: Seen, theirs: Seen): Verdict;
+  judge(ours: Seen, theirs: Seen): { passed: boolean; detail: string };
 }
 
 export type Noise = ChannelOptions & NoiseOptions & { channel?: ChannelKind };

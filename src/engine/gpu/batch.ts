@@ -192,8 +192,10 @@ export async function runBatch({ task, origin, size, sizing, room, commands, hos
           const ends = Array.from({ length: RECORD_RUNS }, (_, run) => 4 * words[4 * run]);
           const total = ends[RECORD_RUNS - 1];
           if (total > wanted) return total;
-          if (job.sizedPart) records.words += total;
-          if (job.sizedPart) records.mostWords += count() * job.inputSize;
+          if (job.sizedPart) {
+            records.words += total;
+            records.mostWords += count() * job.inputSize;
+          }
           return host.run(job, words.subarray(HEADER_WORDS), ends);
         });
       const likely = frames.isExact ? count() : frames.likely + 3 * Math.sqrt(frames.likely);

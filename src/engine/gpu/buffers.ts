@@ -53,7 +53,7 @@ export const TOTALS = [
   'loopsCut',
   'bytesMoved',
 ] as const;
-export type Totals = Record<(typeof TOTALS)[number], number>;
+type Totals = Record<(typeof TOTALS)[number], number>;
 /** After those, a total for each of this many rounds: the frames that failed it. */
 export const COUNTED_ROUNDS = 32;
 export const TOTALS_BYTES = 8 * (TOTALS.length + COUNTED_ROUNDS);
