@@ -76,6 +76,8 @@ export function chooseColumns(lines: Line[], shape: Shape, reading: Reading): Co
     notes.push(`read the columns ${listed(parts.flat())} as I and Q`);
     return only(parts.flat(), true);
   }
+  if (rest.length === 1 && parts.flat().length === 1 && reading.complex === 'expected' && !reading.isSmooth)
+    throw new InputError(`its column ${listed(rest)} is only one of I and Q: save both`);
   if (rest.length > 1 && rest.length <= 8 && rest.length !== width && rest[0].name !== undefined) {
     const pick = say`pick among ${listed(rest)} with {${picker}}`;
     if (parts.every(({ length }) => length > 1) && rest.length !== 2 * width)
@@ -102,9 +104,11 @@ async function edgesOf(matrix: Matrix, way: Way): Promise<Line[]> {
   for await (const chunk of matrix.values()) {
     for (let i = 0; i < chunk.length; i += parts, at += parts) {
       if (at === tested * length * parts) return lines;
-      const values = lines[indices.indexOf(lineOf(at))]?.values;
+      const line = lineOf(at);
+      if (line > 1 && line < length - 1) continue;
+      const { values } = lines[Math.min(line, lines.length - 1)];
       // An axis is real.
-      if (values?.length < TESTED_VALUES) values.push(parts === 2 && chunk[i + 1] !== 0 ? NaN : chunk[i]);
+      if (values.length < TESTED_VALUES) values.push(parts === 2 && chunk[i + 1] !== 0 ? NaN : chunk[i]);
     }
   }
   return lines;

@@ -62,9 +62,14 @@ test.each([
   [lines('y', (x) => (1000 * x).toLocaleString('de')), /"-2.750" may have a thousands mark.*`decimal: 'point'`/],
   [`${rows('', (frame, i) => `rx${i},${frame}`)}\nTotal,${X.slice(0, 8)}`, /line 5 sums up/],
   [lines('y,note', (x, i) => `${x},${i === 3 ? '"two\nlines"' : 'ok'}`), /line 5 ends within quotes/],
+  [lines('n;y', (x, i) => `${i};${(1000 * x).toLocaleString('fr')}`), /column 2: "-\d\s\d{3}" is not a number/],
   [lines('time,y', (x, i) => `${i},${i ? x : ''}`), /line 2, column 2: the cell is empty/],
 ])("a spreadsheet's habit %# is named", async (content, pattern) => {
   await expect(read(content)).rejects.toThrow(pattern);
+});
+
+test('a column of I alone is not taken for I and Q in turn', async () => {
+  await expect(read(lines('I', String), 'y.csv', QPSK, 8)).rejects.toThrow('only one of I and Q');
 });
 
 test('a column is picked by name or number', async () => {

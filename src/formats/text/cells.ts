@@ -79,11 +79,12 @@ export function delimiterOf(lines: string[]): string {
     isNumber(cell) || parseWord(cell, 16) !== undefined || /^[01?]+$/.test(cell);
   const isSeveral = (cell: string): boolean =>
     /\s/.test(cell) && (cell.split(/\s+/, 2).every(isNumber) || /:\S+\s+[-+]?\d{1,3}$/.test(cell));
-  const partsWell = (cells: string[]): boolean => cells.length > 1 && cells.some(isValue) && !cells.some(isSeveral);
+  function partsWell(line: string, delimiter: string): boolean {
+    const cells = splitCells(line.slice(0, 4096), delimiter);
+    return cells.length > 1 && cells.some(isValue) && (';|'.includes(delimiter) || !cells.some(isSeveral));
+  }
   const delimiters = [NO_DELIMITER, '|', '\t', ',', ' '];
-  const scores = delimiters.map(
-    (delimiter) => lines.filter((line) => partsWell(splitCells(line.slice(0, 4096), delimiter))).length,
-  );
+  const scores = delimiters.map((delimiter) => lines.filter((line) => partsWell(line, delimiter)).length);
   return delimiters.find((_, i) => 4 * scores[i] >= Math.max(...scores))!;
 }
 
