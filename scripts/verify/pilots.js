@@ -1,4 +1,4 @@
-// The receivers that find the gain and phase, against a model of the method in NumPy: see docs/gains.md.
+// The receivers that find the gain and phase, against a model of the method in NumPy: see docs/tracking.md.
 import { simulate } from '../../dist/node/index.js';
 import { report } from '../verify-support.js';
 

@@ -146,7 +146,7 @@ export async function decodeFile(
         signal,
         onProgress: (done) => onProgress?.(first + done, total),
       });
-      summary.add(decoded);
+      summary.add(decoded, values);
       // The first batch shows whether the file is what it seems, so nothing is handed over or said until then.
       const misreading = first === 0 && misreadingOf(decoded, read, asked);
       if (misreading) await adviseIfRaw(fileError(source.name, misreading, samples.noted));

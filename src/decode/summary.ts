@@ -5,6 +5,7 @@ import { hasComplexSymbols } from '../link/modulation.js';
 import { findNoiseAxis } from '../link/noise.js';
 import { type Note, say, wordNote } from '../options/errors.js';
 import type { Decoded } from './decoder.js';
+import { PassEvidence } from './pass-evidence.js';
 import type { Receiver } from './receiver.js';
 import { type DecodeOptions, meanOf } from './request.js';
 import { framesPerBlock } from './scale/scale.js';
@@ -74,6 +75,7 @@ export class DecodeSummary {
   private last!: Decoded;
   private gain: number | null = null;
   private others = { frames: 0, least: Infinity, most: 0 };
+  private readonly evidence = new PassEvidence();
   private readonly said = new Set<string>();
 
   constructor(
@@ -81,7 +83,8 @@ export class DecodeSummary {
     private readonly options: DecodeOptions,
   ) {}
 
-  add(decoded: Decoded): void {
+  add(decoded: Decoded, values: Float32Array): void {
+    if (this.receiver.code.crc === 'none') this.evidence.add(decoded, values, this.options.input === 'bits');
     if (decoded.noSignal.includes(0)) this.gain ??= decoded.gain;
     decoded.noSignal.forEach((index, frame) => {
       const [cause, gain] = [NO_SIGNAL_CAUSES[index - 1], decoded.frameGains?.[frame]];
@@ -162,6 +165,6 @@ export class DecodeSummary {
     if (failed > 0 && (failed >= NEARLY_ALL * live || (isChance && failed >= 3)))
       lines.push(`${share} failed; likely causes:`, ...likelyCauses(this.receiver, this.options, this.gain !== null));
     else if (code.crc === 'none' && failed > live / 10) lines.push(say`besides noise, frames fail from ${MISSING_CRC}`);
-    return lines;
+    return [...lines, ...this.evidence.warnings()];
   }
 }

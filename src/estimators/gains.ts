@@ -1,4 +1,4 @@
-// The receivers of docs/gains.md, which find the channel's complex gain: which of their stages come before which attempt.
+// The receivers of docs/tracking.md, which find the channel's complex gain: which of their stages come before which attempt.
 import { isPrecoded } from '../code/precoder.js';
 import type { Attempt, DecoderSetup, DecodingRule, Estimator } from '../decoders/descriptors.js';
 import { scan } from '../decoders/scan.js';

@@ -13,7 +13,7 @@ export type Note = string | { parts: (string | Mention)[] };
 /** How a front end spells a setting. */
 export type Naming = (mention: Mention) => string;
 
-export const partsOf = (note: Note): (string | Mention)[] => (typeof note === 'string' ? [note] : note.parts);
+const partsOf = (note: Note): (string | Mention)[] => (typeof note === 'string' ? [note] : note.parts);
 
 /**
  * A note that names settings, as in say`{fading clarke} needs a {doppler}`. Only the template's own braces count, so

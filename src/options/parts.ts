@@ -8,7 +8,7 @@ import { oneOf, valueType, type ValueType } from './values.js';
 const FUNCTIONS = { profile: 'variances', channel: 'llrs', estimator: 'estimate', decoder: 'decode' } as const;
 
 export type PartRole = keyof typeof FUNCTIONS;
-export const PART_ROLES = Object.keys(FUNCTIONS) as PartRole[];
+const PART_ROLES = Object.keys(FUNCTIONS) as PartRole[];
 /** The role of each part that a run uses, by its name. */
 export type PartRoles = Record<string, PartRole>;
 /** The name of a user's part. The empty intersection keeps the built-in names in an editor's suggestions. */
@@ -28,11 +28,11 @@ export interface PartReference extends Part {
 /** It must survive a flag's list, a file name and a CSV cell. */
 const NAME = /^[\p{L}\d][\p{L}\d_.+-]{0,39}$/u;
 
-export const isPartName = (name: unknown): name is string =>
+const isPartName = (name: unknown): name is string =>
   typeof name === 'string' && NAME.test(name) && !(name in Object.prototype);
 
 /** Undefined for anything that is not a part. */
-export function roleOf(value: unknown): PartRole | undefined {
+function roleOf(value: unknown): PartRole | undefined {
   if (typeof value !== 'object' || value === null) return undefined;
   return PART_ROLES.find((role) => typeof (value as Record<string, unknown>)[FUNCTIONS[role]] === 'function');
 }
@@ -56,7 +56,7 @@ export function nameOrPart<Name extends string, Own extends Part>(
         throw new InputError(say`your own {${setting}} ${problem}`);
       };
       if (isObject && !roles.includes(roleOf(given)!))
-        refuse(`needs a function named ${roles.map((role) => FUNCTIONS[role]).join(' or ')}: see docs/own-parts.md`);
+        refuse(`needs a function named ${roles.map((role) => FUNCTIONS[role]).join(' or ')}: see docs/library.md`);
       if (!isPartName(name)) refuse('needs a name: give it up to 40 letters, digits, dashes and dots');
       if (names.includes(name as Name)) refuse(`has the built-in name ${name}: give it another`);
       if (roleOf(given) === 'estimator' && base !== 'scan') refuse(`${name} estimates for SCAN: give it base: 'scan'`);

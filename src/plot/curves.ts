@@ -34,7 +34,7 @@ export interface Rate {
   interval?: [number, number];
 }
 
-export interface CurvePoint {
+interface CurvePoint {
   at: Partial<Record<Axis, number | null>>;
   rates: Partial<Record<Metric, Rate>>;
 }
@@ -132,7 +132,7 @@ export function naturalAxis(curves: readonly Curve[]): Axis {
   return (['crossover', 'erasure', 'signalPower'] as const).find(isEverywhere) ?? 'ebn0';
 }
 
-export function curveOfTrace(trace: Trace, label: string): Curve {
+function curveOfTrace(trace: Trace, label: string): Curve {
   const points = trace.points.map(
     ({ ebn0Db: ebn0, esn0Db: esn0, crossover, erasure, frames, frameErrors, ber }): CurvePoint => {
       const fer = share(frameErrors, frames);

@@ -15,7 +15,7 @@ export const FONT_SIZE = 13;
 /** A generous mean, for laying out text without measuring it. */
 export const CHARACTER_WIDTH = 7.6;
 
-export function escapeText(text: string): string {
+function escapeText(text: string): string {
   // XML has no way to write control characters or lone surrogates.
   const legal = text.replace(/[\p{Cc}\p{Cs}\ufffe\uffff]/gu, ' ');
   return legal.replace(/[&<>"']/g, (character) => `&#${character.charCodeAt(0)};`);

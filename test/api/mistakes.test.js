@@ -46,11 +46,10 @@ test("the docs' examples, and `await using`, pass strict tsc", async () => {
   symlinkSync(ROOT, path('node_modules/w2scan'));
   const pages = ['README.md', ...readdirSync(join(ROOT, 'docs')).map((name) => `docs/${name}`)];
   const examples = pages
+    .filter((page) => page.endsWith('.md'))
     // A user's own functions would need their types written out.
-    .filter((page) => page.endsWith('.md') && page !== 'docs/own-parts.md')
-    .flatMap((page) =>
-      [...readFileSync(join(ROOT, page), 'utf8').matchAll(/^```js\n([^]*?)^```/gm)].map(([, text]) => text),
-    );
+    .map((page) => readFileSync(join(ROOT, page), 'utf8').split('## Your own parts')[0])
+    .flatMap((page) => [...page.matchAll(/^```js\n([^]*?)^```/gm)].map(([, text]) => text));
   examples.push(
     "import { createDecoder, makeCode } from 'w2scan';\nawait using decoder = await createDecoder(await makeCode());",
   );

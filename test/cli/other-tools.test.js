@@ -85,12 +85,17 @@ test('smooth gains, frames, variances and traces are read whole', async () => {
   });
 });
 
-test('a pass without a CRC is not called one, nor one of a short CRC proof', async () => {
-  const { run } = cases();
+test('a pass without a CRC is not called one, and what can be seen is said', async () => {
+  const { run, write } = cases();
   const right = await run('decode good.npy --n 256');
   expect(right.stderr).toMatch(/no CRC, so none is verified/);
   expect(right.stderr).not.toMatch(/passed|warning/);
+  expect((await run('decode good.npy --n 256 --k 170')).stderr).toMatch(
+    /warning: 4\d of the 170 message bits never change/,
+  );
   expect((await run('decode good.npy --n 256 --k 117')).stderr).toContain('a CRC that the sender added');
+  write('tone.csv', Array.from({ length: 4096 }, (_, i) => Math.sin((Math.PI * (i + 0.5)) / 8)).join('\n'));
+  expect((await run('decode tone.csv')).stderr).toContain('the signal repeats');
   const chance = await run('decode good.npy --n 256 --k 60 --crc crc6 --decoder scl --list 32');
   expect(chance.stderr).toMatch(/may be chance, and do not show that the code is right[^]*likely causes/);
 });

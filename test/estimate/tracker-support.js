@@ -3,7 +3,7 @@ import { LEAST_PRIOR } from '../../src/estimators/symbols.js';
 import { encode } from '../../src/index.js';
 import { cut, randomBits, uniforms } from '../support/numbers.js';
 
-export function gaussians(seed) {
+function gaussians(seed) {
   const next = uniforms(seed);
   return () => Math.sqrt(-2 * Math.log(1 - next())) * Math.cos(2 * Math.PI * next());
 }

@@ -1,4 +1,4 @@
-// SC, SC-flip and lists bit by bit, and the integers of fixed point, as docs/fixed-point.md defines them.
+// SC, SC-flip and lists bit by bit, and the integers of fixed point, as docs/decoders.md defines them.
 import { bitLlr } from './scan.js';
 
 export function fixedRule([bits, fraction, innerBits = bits + 2]) {

@@ -9,7 +9,7 @@ const normalised = (values) => values.map((value) => value / sum(values));
 const log2Sum = (values) => sum(values.map(Math.log2));
 
 /** Every `stride`-th symbol from the first, then from the second, and so on. */
-export const visitingOrder = (length, stride) => range(length).sort((a, b) => (a % stride) - (b % stride) || a - b);
+const visitingOrder = (length, stride) => range(length).sort((a, b) => (a % stride) - (b % stride) || a - b);
 
 export class Tracker {
   /** `frame` is from symbols.js. `bits` are the information bits that it carries, and `given` the user's noise level. */

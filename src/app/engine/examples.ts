@@ -2,7 +2,7 @@ import { drawFrames, encode, formatFrames, makeCode, pbchPayload, transmit, type
 import type { Settings } from '../fields/field.js';
 
 /** Files that our own encoder and channel make, with the settings that decode them. */
-export interface Example {
+interface Example {
   settings: Settings;
   samples: File;
   gains?: File;

@@ -23,7 +23,7 @@ import { stored } from '../storage.js';
 const ALL_FIELDS = [...EXPERIMENT_FIELDS, ...ENGINE_FIELDS];
 
 /** A dropped file of noise powers, packed as a config holds them. It is too long for the address. */
-export interface Trace {
+interface Trace {
   name: string;
   packed: string;
 }

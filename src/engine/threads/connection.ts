@@ -4,7 +4,7 @@ import { DeviceLostError, InputError, noteOf, wordNote, type Note } from '../../
 import { closedError } from '../runner.js';
 
 /** Takes the place of comlink's own handler for what is thrown, which would lose an error's class, note and setting. */
-export const ERROR_HANDLER: TransferHandler<{ value: unknown }, { name?: string; note: Note; setting?: string }> = {
+const ERROR_HANDLER: TransferHandler<{ value: unknown }, { name?: string; note: Note; setting?: string }> = {
   canHandle: transferHandlers.get('throw')!.canHandle as (value: unknown) => value is { value: unknown },
   serialize({ value }) {
     const { name, setting } = Object(value);

@@ -6,7 +6,7 @@ import { pointTitle, type ResultPoint, type Results } from './results.js';
 // What weighted counts say, and how far to believe them.
 
 /** Below this many effective errors, the frames that matter most may not have failed yet. */
-export const TRUSTED_ERRORS = 30;
+const TRUSTED_ERRORS = 30;
 /** The effective errors are at most this many times those of the next weight that would make up the whole sum. */
 const NEXT_EVENTS = 6;
 /** A gap that starts within this factor of the heaviest event hides what lies beyond it. */
