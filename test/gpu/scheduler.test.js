@@ -247,10 +247,16 @@ test('a host is named once, when it has been busy for most of several jobs in a 
   expect(await run(0.9, 0.9, 0.1, 0.9, 0.9, 0.9)).toBe(1);
 });
 
-test('a device that takes no time waits for the host, which says so unless the QP is on the GPU', async () => {
+test('a device that takes no time waits for the host, which says so only if its work can move to the GPU', async () => {
+  const own = {
+    name: 'slow',
+    base: 'scan',
+    estimate: () => new Float32Array(1024).map((_, i) => 1 + Math.sin(i) ** 2),
+  };
   for (const [options, expected] of [
     [{ estimateOn: 'host' }, [expect.stringMatching(/waiting for the host.*estimateOn/)]],
     [{ estimateOn: 'gpu' }, []],
+    [{ decoder: own }, []],
   ]) {
     const notices = [];
     const device = mockDevice((round) => 0.3 ** round);

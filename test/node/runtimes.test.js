@@ -73,7 +73,7 @@ describe('on a machine with a GPU', () => {
   test('a Dawn that does not load names its cause, and no driver', () =>
     workspace().refuses(
       `${SMALL} --backend card --runtime dawn`,
-      /GLIBC_2.34 not found.*use Chrome/,
+      /GLIBC_2.34 not found.*use --runtime chrome/,
       1,
       withDawn('unloadable'),
     ));

@@ -54,7 +54,12 @@ export async function bench(
   const report: BenchReport = {
     machine: { processor: platform.processor(), threads, node: process.versions.node },
     ...{ backends: [], rounds, secondsPerMeasurement: seconds, cases: [], peer: [], peerBuild: peer?.build ?? null },
-    ...{ ratios: [], peakMemory: { bytes: 0, includesBrowser: SEES_BROWSER_MEMORY }, memoryGrowth: [], model: [] },
+    ...{
+      ratios: [],
+      peakMemory: { bytes: treeBytes(process.pid), includesBrowser: SEES_BROWSER_MEMORY },
+      memoryGrowth: [],
+      model: [],
+    },
   };
   const entrants: (Entrant & { precision?: number })[] = [];
   const hasGpu = (): boolean => report.backends.some(({ kind }) => kind === 'gpu');
