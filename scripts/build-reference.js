@@ -22,9 +22,9 @@ const SECTIONS = [
   ['5G receivers', '`createDecoder`', 'CELL_SETTINGS', 'SEARCH_SETTINGS'],
   ['Cell search', '`findCells`', 'CELL_SEARCH_SETTINGS'],
   ['Decoding', "a decoder's `decode`", 'DECODE_SETTINGS'],
-  ['Decoding a file', '`decodeFile`, with those of the decoder, of decoding and of reading', 'FILE_DECODING_SETTINGS'],
   ['Reading files', '`openSamples` and the commands', 'READING_SETTINGS', 'SAMPLE_SETTINGS'],
   ['Files in the command', 'the command and the app', 'RECORDING_SETTINGS', 'SET_SETTINGS'],
+  ['Decoding a file', '`decodeFile`, with those of the decoder, of decoding and of reading', 'FILE_DECODING_SETTINGS'],
   ['Back end', 'every function that computes', 'ENGINE_SETTINGS'],
 ];
 

@@ -6,8 +6,8 @@ export {
   type CheckOptions,
   type CheckReport,
 } from './engine/check/check-gpu.js';
-export { createDecoder, type Decoded, type DecodedPbch, type Decoder, type DecoderOptions } from './decode/decoder.js';
-export { type DecodeOptions } from './decode/request.js';
+export { createDecoder, type Decoder, type DecoderOptions } from './decode/decoder.js';
+export type { Decoded, DecodedPbch, DecodeOptions } from './decode/request.js';
 export type { EngineOptions, OpenOptions } from './engine/settings.js';
 export type { ReadingOptions } from './formats/settings.js';
 export { makeCode, type MakeCodeOptions } from './design/make-code.js';

@@ -1,6 +1,6 @@
+import type { Content } from '../formats/arrays.js';
 import { extensionOf } from '../formats/byte-source.js';
 import {
-  type Content,
   formatFrames,
   formatOfName,
   framesHeader,

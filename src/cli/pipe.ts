@@ -15,6 +15,7 @@ import { formatCodeFile, parseCodeFile, parseRun } from '../formats/documents/sa
 import { Files } from '../node/files.js';
 import { InputError, isLiteral, type Naming, type Note, noteOf, wordNote } from '../options/errors.js';
 import { dashed } from '../options/setting.js';
+import { anyText } from '../options/values.js';
 import type { PlotOptions } from '../plot/rate-plot.js';
 import { plotRun } from '../plot/threshold-plot.js';
 import { saveResults, simulate, type SimulateOptions, type ThresholdOptions } from '../simulate/simulate.js';
@@ -154,9 +155,15 @@ function openSession(signal: AbortSignal): Session {
       { channelGains, trueVariance, ...options }: Record<string, string>,
     ) {
       const files = new Files({ signal });
-      const open = async (other?: string): Promise<ByteSource | undefined> => (other ? files.open(other) : undefined);
+      const open = async (other: unknown, name: string): Promise<ByteSource | undefined> =>
+        other === undefined || other === null
+          ? undefined
+          : files.open(anyText('the path of a file').check(other, name));
       try {
-        const beside = { channelGains: await open(channelGains), trueVariance: await open(trueVariance) };
+        const beside = {
+          channelGains: await open(channelGains, 'channelGains'),
+          trueVariance: await open(trueVariance, 'trueVariance'),
+        };
         const { whole, warnings } = await decodeFile(
           await files.open(path),
           code,

@@ -12,10 +12,17 @@ import { InputError, type Note, say } from '../options/errors.js';
 import { type PluginOptions, resolve } from '../options/resolve.js';
 import { type CheckedOf, type OptionsOf, pickSettings, type SettingTable } from '../options/setting.js';
 import { objectWith, valueType } from '../options/values.js';
-import { type Decoded, openStream } from './decoder.js';
+import { openStream } from './decoder.js';
 import { RECEIVER_SETTINGS, receiverOf } from './receiver.js';
 import { looksRaw } from './recording.js';
-import { DECODE_SETTINGS, type DecodeOptions, type DecodeRequest, parseRequest, SIGNAL_SETTINGS } from './request.js';
+import {
+  DECODE_SETTINGS,
+  type Decoded,
+  type DecodeOptions,
+  type DecodeRequest,
+  parseRequest,
+  SIGNAL_SETTINGS,
+} from './request.js';
 import { openChannelGains, openNoiseLevels, openSamples } from './sample-files.js';
 import { framesPerBlock } from './scale/scale.js';
 import { DecodeSummary, misreadingOf } from './summary.js';
@@ -26,7 +33,7 @@ const RAW_ADVICE = say`if this is a raw 5G recording, {findCells} finds its bloc
 
 const besideFile = objectWith<ByteSource>('read', 'a file from sourceOfBlob or sourceOfBytes');
 
-const FILE_SETTINGS = {
+export const FILE_DECODING_SETTINGS = {
   ...{ ...RECEIVER_SETTINGS, ...DECODE_SETTINGS, ...READING_SETTINGS, ...SAMPLE_SETTINGS, ...RECORDING_SETTINGS },
   channelGains: { type: besideFile, help: "A file of each symbol's h in y = h·s + n, or of each frame's." },
   trueVariance: { type: besideFile, help: "A file of each symbol's noise level, for the genies." },
@@ -48,7 +55,8 @@ export interface DecodedBatch {
 }
 
 /** The options of `decodeFile`: those of `createDecoder`, of `decode` and of `openSamples`, and these. */
-export interface DecodeFileOptions extends OptionsOf<typeof FILE_SETTINGS>, PluginOptions, EngineOptions, CallOptions {
+export interface DecodeFileOptions
+  extends OptionsOf<typeof FILE_DECODING_SETTINGS>, PluginOptions, EngineOptions, CallOptions {
   /** Called once the first frames have shown that the file is what it seems. */
   onStart?(backend: BackendInfo, decoder: string): void;
   /** Takes the frames a batch at a time, so that a file of any size needs little memory. */
@@ -78,7 +86,7 @@ const negated = (values: Float32Array): Float32Array => values.map((value) => -v
 async function openFiles(
   source: ByteSource,
   code: PolarCode,
-  given: CheckedOf<typeof FILE_SETTINGS>,
+  given: CheckedOf<typeof FILE_DECODING_SETTINGS>,
   request: DecodeRequest,
 ): Promise<{ samples: FrameFile; beside: (FrameFile | undefined)[]; notes: Note[] }> {
   const { channelGains, trueVariance, framesIn, decimal, skip, count, gainsVariable: variable } = given;
@@ -106,7 +114,7 @@ export async function decodeFile(
 ): Promise<DecodedFile> {
   const [engine, { signal, onStart, onProgress, onBatch, ...rest }] = splitEngineOptions(options);
   besideFile.check(source, 'source');
-  const resolved = await resolve(FILE_SETTINGS, rest);
+  const resolved = await resolve(FILE_DECODING_SETTINGS, rest);
   const { given } = resolved;
   const receiver = receiverOf(code, resolved);
   const { name, part } = receiver.decoder;

@@ -8,44 +8,23 @@ import { chunkFrames } from '../engine/job-sizes.js';
 import { openBackend, splitEngineOptions } from '../engine/open-backend.js';
 import type { OpenOptions } from '../engine/settings.js';
 import { pilotLayout, turnPi2, withoutPilots } from '../link/modulation.js';
-import type { Pbch } from '../nr/pbch.js';
 import { type PluginOptions, resolve } from '../options/resolve.js';
 import { checkIsOptions, checkOptions, type OptionsOf, pickSettings } from '../options/setting.js';
 import { workingLength } from '../simulate/transmit.js';
 import { contentsOf, decodeWithAny, type Receiver, RECEIVER_SETTINGS, receiverOf, widest } from './receiver.js';
-import { checkedValues, DECODE_SETTINGS, type DecodeOptions, type DecodeRequest, parseRequest } from './request.js';
+import {
+  checkedValues,
+  DECODE_SETTINGS,
+  type Decoded,
+  type DecodeOptions,
+  type DecodeRequest,
+  parseRequest,
+} from './request.js';
 import { restoreScale, scaledJob, scaleOf } from './scale/scale.js';
 import { failNoSignal } from './scale/signal.js';
 
 /** Which decoder to create. docs/reference.md lists the options. */
 export interface DecoderOptions extends OptionsOf<typeof RECEIVER_SETTINGS>, PluginOptions, OpenOptions {}
-
-/** What a PBCH frame that passed its CRC says. */
-export interface DecodedPbch extends Pbch {
-  /** The low bits of the block's index, which its scrambling shows. Absent if the frame came descrambled. */
-  ssbIndex?: number;
-}
-
-/** What one call of `decode` returns. Its arrays hold one frame after another. */
-export interface Decoded extends DecodedFrames {
-  frames: number;
-  /** False for SC and list decoders without a CRC: they always end on a codeword, so `passed` says only that there is a signal. */
-  checked: boolean;
-  /** The noise level that decoding started from, given or estimated. Null for LLRs, for the genies and where pilots show it. */
-  startingNoise: number | null;
-  /** The signal's amplitude, given or found; exactly 1 for samples that fit ±1. Null for LLRs, for hard decisions and where pilots show it. */
-  gain: number | null;
-  /** What each frame was divided by: `gain`, unless the frame has its own. */
-  frameGains?: Float32Array;
-  /** 0 for a frame that holds a signal. Otherwise 1 + the index of the cause in `NO_SIGNAL_CAUSES`, and it has not passed. */
-  noSignal: Uint8Array;
-  /** For DCI with no `rnti`: the one that each frame implies. Only 8 of the CRC's 24 bits were checked. With `rntis` or `sizes`: the one that passed. */
-  rnti?: Uint16Array;
-  /** With several `sizes`: the one that passed. Each row of `messages` has the greatest size, and is filled up with zeros. */
-  payloadBits?: Uint16Array;
-  /** For PBCH with a cell ID: what each frame says, or null where it failed. */
-  pbch?: (DecodedPbch | null)[];
-}
 
 /** A decoder for one code, from `createDecoder`. `await using` closes it. */
 export interface Decoder extends AsyncDisposable {

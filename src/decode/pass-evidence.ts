@@ -1,6 +1,6 @@
 import betainc from '@stdlib/math-base-special-betainc';
 import { frameOf } from '../engine/frames.js';
-import type { Decoded } from './decoder.js';
+import type { Decoded } from './request.js';
 
 // What the passes of a file are worth. A decoder ends on a codeword for many inputs that are not of its code.
 

@@ -16,7 +16,7 @@ import {
 } from '../options/setting.js';
 import { distinct, listOf, wholeNumber } from '../options/values.js';
 import { copyFrame, decodeAtAnyScale, withFrames } from './any-scale.js';
-import type { Decoded } from './decoder.js';
+import type { Decoded } from './request.js';
 
 // What a receiver knows beforehand, and what in 5G it must search for: a DCI frame's size and RNTI, and which SS/PBCH
 // block it has caught.

@@ -1,6 +1,6 @@
 import { formatFloat } from '../formats/frame-writer.js';
 import { describePbch } from '../nr/pbch.js';
-import type { Decoded } from './decoder.js';
+import type { Decoded } from './request.js';
 
 // What `decode` says of each frame. Frames count from 1.
 

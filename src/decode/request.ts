@@ -7,7 +7,7 @@ import {
   takesLlrs,
   tracksNoise,
 } from '../decoders/decoders.js';
-import type { DecodeJob } from '../engine/backend.js';
+import type { DecodedFrames, DecodeJob } from '../engine/backend.js';
 import type { CallOptions } from '../engine/frames.js';
 import type { Csi } from '../estimators/gains.js';
 import { firstFailure, type ValueCheck } from '../formats/matrix.js';
@@ -15,6 +15,7 @@ import { CHANNEL_KINDS, CHANNEL_SETTINGS, type ChannelKind, stationaryChannel } 
 import { type Modulation, symbolsPerFrame } from '../link/constellations.js';
 import { dataShare, frameSymbols, hasComplexSymbols, hasPilots, type Link, LINK_SETTINGS } from '../link/modulation.js';
 import { channelKind, findNoiseAxis, NOISE_SETTINGS, type NoiseOptions, noisePoint } from '../link/noise.js';
+import type { Pbch } from '../nr/pbch.js';
 import { InputError, type Note, say } from '../options/errors.js';
 import { type OptionsOf, pickSettings, type SettingTable } from '../options/setting.js';
 import { oneOf, onOrOff, parseNumber, valueType } from '../options/values.js';
@@ -148,6 +149,33 @@ export const checkNoiseLevel: ValueCheck = (level) =>
 
 export const meanOf = (values: Float32Array): number => values.reduce((sum, value) => sum + value, 0) / values.length;
 
+/** What a PBCH frame that passed its CRC says. */
+export interface DecodedPbch extends Pbch {
+  /** The low bits of the block's index, which its scrambling shows. Absent if the frame came descrambled. */
+  ssbIndex?: number;
+}
+
+/** What one call of `decode` returns. Its arrays hold one frame after another. */
+export interface Decoded extends DecodedFrames {
+  frames: number;
+  /** False for SC and list decoders without a CRC: they always end on a codeword, so `passed` says only that there is a signal. */
+  checked: boolean;
+  /** The noise level that decoding started from, given or estimated. Null for LLRs, for the genies and where pilots show it. */
+  startingNoise: number | null;
+  /** The signal's amplitude, given or found; exactly 1 for samples that fit ±1. Null for LLRs, for hard decisions and where pilots show it. */
+  gain: number | null;
+  /** What each frame was divided by: `gain`, unless the frame has its own. */
+  frameGains?: Float32Array;
+  /** 0 for a frame that holds a signal. Otherwise 1 + the index of the cause in `NO_SIGNAL_CAUSES`, and it has not passed. */
+  noSignal: Uint8Array;
+  /** For DCI with no `rnti`: the one that each frame implies. Only 8 of the CRC's 24 bits were checked. With `rntis` or `sizes`: the one that passed. */
+  rnti?: Uint16Array;
+  /** With several `sizes`: the one that passed. Each row of `messages` has the greatest size, and is filled up with zeros. */
+  payloadBits?: Uint16Array;
+  /** For PBCH with a cell ID: what each frame says, or null where it failed. */
+  pbch?: (DecodedPbch | null)[];
+}
+
 function checkDecoder(name: DecoderKind, { input, trueVariance, soft, track }: DecodeOptions): void {
   function need(setting: string, lack: string, can: (name: DecoderKind) => boolean): void {
     const others = DECODER_NAMES.filter((other) => can(other) && (setting !== 'soft' || !isToldNoise(other)));
@@ -155,8 +183,10 @@ function checkDecoder(name: DecoderKind, { input, trueVariance, soft, track }: D
       throw new InputError(`${name} ${lack} use ${others.join(', ').replace(/, (?!.*,)/, ' or ')}`, setting);
   }
   if (input === 'llr') need('input', 'needs samples, because LLRs hide the noise: give samples, or', takesLlrs);
-  if (isToldNoise(name) !== Boolean(trueVariance))
-    throw new InputError(say`only the genies take the true variance: give one with {trueVariance}, or neither`);
+  if (isToldNoise(name) && !trueVariance)
+    throw new InputError(say`${name} needs each symbol's true variance: give {trueVariance}, or another decoder`);
+  if (trueVariance && !isToldNoise(name))
+    throw new InputError(say`only the genies take {trueVariance}: drop it, or use {decoder genie-scl}`);
   if (soft) need('soft', 'has no soft outputs:', hasSoftOutputs);
   if (track) need('track', 'tracks no noise:', tracksNoise);
 }

@@ -4,10 +4,9 @@ import { takesSetting } from '../decoders/decoders.js';
 import { hasComplexSymbols } from '../link/modulation.js';
 import { findNoiseAxis } from '../link/noise.js';
 import { type Note, say, wordNote } from '../options/errors.js';
-import type { Decoded } from './decoder.js';
 import { PassEvidence } from './pass-evidence.js';
 import type { Receiver } from './receiver.js';
-import { type DecodeOptions, meanOf } from './request.js';
+import { type Decoded, type DecodeOptions, meanOf } from './request.js';
 import { framesPerBlock } from './scale/scale.js';
 import { NO_SIGNAL_CAUSES, type NoSignalCause } from './scale/signal.js';
 

@@ -3,10 +3,9 @@ import { slotsOf } from '../code/stages/slots.js';
 import type { Attempt, Feedback } from '../decoders/descriptors.js';
 import { noise, roundUp, timeValues, valueRegion } from '../engine/plan/regions.js';
 import type { Region, Setup, Stage } from '../engine/plan/stage.js';
-import { bitsPerSymbol, constellationOf } from '../link/constellations.js';
+import { bitsPerSymbol, constellationOf, trackedLevels } from '../link/constellations.js';
 import { isFading } from '../link/modulation.js';
 import { receivedRegions } from '../link/stages/demap.js';
-import { InputError, say } from '../options/errors.js';
 
 /** A list's best path has failed its check, so each of its bits counts only as this LLR. */
 export const DECISION_LLR = 4;
@@ -15,12 +14,7 @@ export const LEAST_PRIOR = 1e-5;
 
 /** What a stage declares for the functions of estimators/symbols. */
 export function symbolsOf(setup: Setup): Required<Pick<Stage, 'reads' | 'tables' | 'integers' | 'constants'>> {
-  const { modulation } = setup.channel;
-  const { axes, levels } = constellationOf(modulation);
-  if (!levels)
-    throw new InputError(
-      say`the noise is tracked axis by axis, and {modulation ${modulation!}} mixes the axes: use a decoder that tracks none, such as {decoder scl}`,
-    );
+  const [{ axes }, levels] = [constellationOf(setup.channel.modulation), trackedLevels(setup.channel)];
   const reads = receivedRegions(setup);
   const has = { HAS_QUADRATURE: Boolean(reads.quadrature), HAS_AMPLITUDE: Boolean(reads.amplitude) };
   const constants = { AXES: axes, AXIS_BITS: Math.log2(levels.length), ...has };

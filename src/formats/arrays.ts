@@ -4,6 +4,9 @@ import { InputError, say } from '../options/errors.js';
 import { ByteReader, quoted } from './byte-source.js';
 import type { Reading, Shape, Values } from './matrix.js';
 
+/** What a written file holds. Complex values come in pairs: the real part, then the imaginary one. */
+export type Content = 'bits' | 'reals' | 'complex';
+
 /** Number types by NumPy's names: a kind and a size in bytes. */
 const ARRAYS = {
   ...{ f2: Uint16Array, f4: Float32Array, f8: Float64Array },

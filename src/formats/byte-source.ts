@@ -143,3 +143,9 @@ export class ByteReader {
     while (!(await this.chunks.next()).done);
   }
 }
+
+/** A file that can only be read from its start, since it may be compressed. */
+export interface ByteStream {
+  size: number;
+  chunks(): AsyncGenerator<Uint8Array>;
+}

@@ -1,16 +1,14 @@
 import { InputError } from '../options/errors.js';
+import type { Content } from './arrays.js';
 import { extensionOf, fileError } from './byte-source.js';
 import { bytesOf, matHeader } from './mat.js';
 import { npyHeader } from './numpy.js';
-import { BIT_FORMATS } from './open-matrix.js';
 import { packFrames } from './packed.js';
 import { sampleTypeOfName, UNTYPED_EXTENSIONS } from './raw.js';
+import { BIT_FORMATS } from './settings.js';
 
 export const OUTPUT_FORMATS = ['csv', 'tsv', 'text', 'npy', 'raw', 'mat', 'aff3ct', ...BIT_FORMATS] as const;
 export type OutputFormat = (typeof OUTPUT_FORMATS)[number];
-
-/** What a written file holds. Complex values come in pairs: the real part, then the imaginary one. */
-export type Content = 'bits' | 'reals' | 'complex';
 
 const DELIMITERS = { csv: ',', tsv: '\t', text: ' ', aff3ct: ' ' };
 

@@ -8,19 +8,11 @@ import { parseCodeFile } from './documents/saved.js';
 import { checkIndex, fromZero, hasRepeats, HEADER_NOTE, type List, type ListReading, readList } from './index-lists.js';
 import type { ValueCheck } from './matrix.js';
 import { detectFormat } from './open-matrix.js';
+import { INDEX_ORDERS, SET_MEANINGS } from './settings.js';
 
 // Information sets, in the forms of other tools. What a file means is either proved by its content or asked for.
 
-export const SET_MEANINGS = [
-  'information',
-  'frozen',
-  'best-first',
-  'worst-first',
-  'lower-better',
-  'higher-better',
-] as const;
 type SetMeaning = (typeof SET_MEANINGS)[number];
-export const INDEX_ORDERS = ['natural', 'bit-reversed'] as const;
 
 interface SetOptions extends Pattern, Pick<ListReading, 'row' | 'variable'> {
   onNote?(note: Note): void;

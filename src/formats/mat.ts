@@ -1,9 +1,16 @@
 // MATLAB's level 5 files, which `save -v6` and `save -v7` write, after MathWorks' "MAT-File Format".
 
 import { InputError } from '../options/errors.js';
-import { bytesOfType, decodeNumbers, isNumberType, matrixShape, pickArray, readNumbers } from './arrays.js';
+import {
+  bytesOfType,
+  type Content,
+  decodeNumbers,
+  isNumberType,
+  matrixShape,
+  pickArray,
+  readNumbers,
+} from './arrays.js';
 import { ByteReader, type ByteSource, chunksOf, damaged, outputOf, sliceOf, textOf } from './byte-source.js';
-import type { Content } from './frame-writer.js';
 import type { Matrix, Reading, Values } from './matrix.js';
 
 const HEADER_BYTES = 128;

@@ -2,19 +2,13 @@
 
 import { InputError } from '../options/errors.js';
 import { bytesOfType, isNumberType, matrixShape, type NumberType, pickArray, readNumbers } from './arrays.js';
-import { ByteReader, type ByteSource, chunksOf, quoted, textOf } from './byte-source.js';
+import { ByteReader, type ByteSource, type ByteStream, chunksOf, quoted, textOf } from './byte-source.js';
 import type { Matrix, Reading, Values } from './matrix.js';
 
 export const NPY_MAGIC = '\x93NUMPY';
 const MAX_HEADER_BYTES = 65535;
 const MAX_ARRAYS = 1000;
 const ALIGNMENT = 64;
-
-/** A file that can only be read from its start, since it may be compressed. */
-export interface ByteStream {
-  size: number;
-  chunks(): AsyncGenerator<Uint8Array>;
-}
 
 /** `start` is where its values do. The `type` of a structured array is empty. */
 type NpyFile = ByteStream & { type: string; shape: number[]; columnMajor: boolean; start: number };

@@ -8,14 +8,10 @@ import { allValues, isPart, keepLines, type Matrix, type Reading, type ValueChec
 import { NPY_MAGIC, openNpy, openNpz } from './numpy.js';
 import { openHex, openPacked } from './packed.js';
 import { openRaw, openRawFile, sampleTypeOfName, UNTYPED_EXTENSIONS } from './raw.js';
-import type { ReadingOptions } from './settings.js';
+import { BIT_FORMATS, type ReadingOptions, wordTypeOf } from './settings.js';
 import { openSigmf } from './sigmf.js';
 import { openText } from './text/table.js';
-import { asWords, wordProblem, wordTypeOf } from './words.js';
-
-/** The formats that hold only bits: one a byte, eight a byte from the highest or from the lowest, and hexadecimal. */
-export const BIT_FORMATS = ['bytes', 'packed', 'packed-lsb', 'hex'] as const;
-export const INPUT_FORMATS = ['csv', 'tsv', 'text', 'npy', 'npz', 'raw', 'mat', ...BIT_FORMATS] as const;
+import { asWords, wordProblem } from './words.js';
 
 const OPENERS = { text: openText, npy: openNpy, npz: openNpz, raw: openRawFile, mat: openMat, sigmf: openSigmf };
 const TEXT_NAMES = ['csv', 'tsv', 'txt', 'text'];

@@ -1,11 +1,10 @@
 import { InputError, joinNotes, say } from '../options/errors.js';
 import { type ByteSource, chunksOf, quoted, readDocument, sourceOfBytes, splitLines } from './byte-source.js';
 import { isPart, type Matrix, type Reading } from './matrix.js';
+import { PADDINGS } from './settings.js';
 import { printedTable } from './text/printed.js';
 
 // Bits packed in bytes, or in hexadecimal digits.
-
-export const PADDINGS = ['end', 'start', 'none'] as const;
 
 /** So many zeros in the places of padding are no accident. */
 const PROVING_ZEROS = 16;

@@ -1,14 +1,10 @@
 // Samples with no header, as radios and GNU Radio's file sink write them.
 
 import { InputError, type Note, say } from '../options/errors.js';
-import { bytesOfType, decodeNumbers, type NumberType, readNumbers, type Encoding } from './arrays.js';
+import { bytesOfType, decodeNumbers, type Encoding, type NumberType, readNumbers } from './arrays.js';
 import { ByteReader, type ByteSource, chunksOf, extensionOf, sliceOf } from './byte-source.js';
 import type { Matrix, Reading, Values } from './matrix.js';
-
-// prettier-ignore
-export const SAMPLE_TYPES = ['f32', 'f64', 'f16', 'i8', 'u8', 'i16', 'u16', 'i32', 'cf32', 'cf64', 'ci8', 'cu8', 'ci16'] as const;
-/** Besides the named types, whole numbers of 2 to 32 bits: `i6` in two's complement, `u12` about mid-scale. */
-export type SampleType = (typeof SAMPLE_TYPES)[number] | `${'i' | 'u'}${number}`;
+import { SAMPLE_TYPES, type SampleType } from './settings.js';
 
 /** Other tools' names for the same types. */
 // prettier-ignore

@@ -1,12 +1,37 @@
 import type { OptionsOf, Setting, SettingTable } from '../options/setting.js';
 import { anyNumber, anyText, oneOf, onOrOff, valueType, wholeNumber } from '../options/values.js';
-import { INDEX_ORDERS, SET_MEANINGS } from './index-files.js';
-import { INPUT_FORMATS } from './open-matrix.js';
-import { PADDINGS } from './packed.js';
-import { SAMPLE_TYPES, type SampleType } from './raw.js';
-import { RADIXES, wordTypeOf } from './words.js';
 
 // What a user's file may leave open.
+
+/** The formats that hold only bits: one a byte, eight a byte from the highest or from the lowest, and hexadecimal. */
+export const BIT_FORMATS = ['bytes', 'packed', 'packed-lsb', 'hex'] as const;
+const INPUT_FORMATS = ['csv', 'tsv', 'text', 'npy', 'npz', 'raw', 'mat', ...BIT_FORMATS] as const;
+export const PADDINGS = ['end', 'start', 'none'] as const;
+const RADIXES = [2, 10, 16] as const;
+// prettier-ignore
+export const SAMPLE_TYPES = ['f32', 'f64', 'f16', 'i8', 'u8', 'i16', 'u16', 'i32', 'cf32', 'cf64', 'ci8', 'cu8', 'ci16'] as const;
+/** Besides the named types, whole numbers of 2 to 32 bits: `i6` in two's complement, `u12` about mid-scale. */
+export type SampleType = (typeof SAMPLE_TYPES)[number] | `${'i' | 'u'}${number}`;
+export const SET_MEANINGS = [
+  'information',
+  'frozen',
+  'best-first',
+  'worst-first',
+  'lower-better',
+  'higher-better',
+] as const;
+export const INDEX_ORDERS = ['natural', 'bit-reversed'] as const;
+
+export interface WordType {
+  bits: number;
+  isSigned: boolean;
+}
+
+/** `i6` is a two's complement word of 6 bits, and `u12` a count of 12 bits. */
+export function wordTypeOf(sampleType = ''): WordType | undefined {
+  const [, kind, bits] = /^([iu])([2-9]|[12]\d|3[0-2])$/.exec(sampleType) ?? [];
+  return kind ? { bits: Number(bits), isSigned: kind === 'i' } : undefined;
+}
 
 /** Few files need any of these, and what has no other default is detected. */
 function rare<Table extends SettingTable>(table: Table): Table {

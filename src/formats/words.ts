@@ -1,22 +1,10 @@
 import { InputError, type Note, say } from '../options/errors.js';
 import { quoted } from './byte-source.js';
 import { mapValues, type Matrix } from './matrix.js';
+import type { WordType } from './settings.js';
 
 // Whole numbers as converters and HDL test benches write them: two's complement words, and counts about mid-scale.
 // Reading one as the other flips every sign, and a negated codeword passes every check but a CRC.
-
-export const RADIXES = [2, 10, 16] as const;
-
-interface WordType {
-  bits: number;
-  isSigned: boolean;
-}
-
-/** `i6` is a two's complement word of 6 bits, and `u12` a count of 12 bits. */
-export function wordTypeOf(sampleType = ''): WordType | undefined {
-  const [, kind, bits] = /^([iu])([2-9]|[12]\d|3[0-2])$/.exec(sampleType) ?? [];
-  return kind ? { bits: Number(bits), isSigned: kind === 'i' } : undefined;
-}
 
 const PREFIXES = { 2: /^(0b|\d*'s?b)/i, 16: /^(0x|\d*'s?h)/i };
 const DIGITS = { 2: /^[01]+$/, 16: /^[\da-f]+$/i };

@@ -1,7 +1,6 @@
 // Only a file that is a zip archive loads this module, and the library with it.
 import { configure, Reader, ZipReader } from '@zip.js/zip.js/lib/zip-core-custom.js';
-import { type ByteSource, damaged, outputOf } from './byte-source.js';
-import type { ByteStream } from './numpy.js';
+import { type ByteSource, type ByteStream, damaged, outputOf } from './byte-source.js';
 
 // Samples, gains and noise levels are streamed side by side, so no entry may wait for another to end.
 configure({ useWebWorkers: false, maxWorkers: Number.MAX_SAFE_INTEGER });

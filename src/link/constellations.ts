@@ -1,5 +1,6 @@
 // How bits become symbols. A modulation is one row of this table: options, kernels, capacities and figures follow from it.
 
+import { InputError, type Note, say } from '../options/errors.js';
 import { range, sumOf } from './tools.js';
 
 type Point = [re: number, im: number];
@@ -94,3 +95,22 @@ export function modulate(bits: Uint8Array, modulation?: Modulation): Float64Arra
     return points[label][i % axes];
   });
 }
+
+/** The levels of one axis, for work that takes each axis alone. */
+const levelsFor =
+  (work: Note, remedy: Note, setting: string) =>
+  ({ modulation }: { modulation?: Modulation }): number[] => {
+    const { levels } = constellationOf(modulation);
+    if (levels) return levels;
+    throw new InputError(
+      say`${work} axis by axis, and {modulation ${modulation!}} mixes the axes: use ${remedy}`,
+      setting,
+    );
+  };
+
+export const trackedLevels = levelsFor(
+  'the noise is tracked',
+  say`a decoder that tracks none, such as {decoder scl}`,
+  'decoder',
+);
+export const tiltedLevels = levelsFor('importance sampling tilts the noise', say`{sampling plain}`, 'sampling');

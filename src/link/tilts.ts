@@ -1,9 +1,8 @@
 // How a tilt changes one noise sample. Its density is multiplied by e^(strength · harm), where the harm stands for the
 // nats of information that it destroys.
-import { InputError, say } from '../options/errors.js';
 import { axisLosses, informationDensity } from './capacity.js';
 import type { Channel, Tilt, Tilts } from './channel.js';
-import { axisCount, constellationOf, symbolsPerFrame } from './constellations.js';
+import { axisCount, symbolsPerFrame, tiltedLevels } from './constellations.js';
 import { isFading } from './modulation.js';
 import { type Partition, profileOf, statesOf } from './profiles.js';
 import { clamp, range, Recent, sumOf } from './tools.js';
@@ -49,13 +48,8 @@ function middleOfClass(index: number): number {
 }
 
 /** The quadratic in z that lies nearest to the true loss. */
-function gaussianHarm({ modulation }: Channel, level: number): Harm {
-  const { levels } = constellationOf(modulation);
-  if (!levels)
-    throw new InputError(
-      say`{sampling importance} tilts each axis alone, and {modulation ${modulation!}} mixes the axes: use {sampling plain}`,
-    );
-  const losses = axisLosses(levels, level);
+function gaussianHarm(channel: Channel, level: number): Harm {
+  const losses = axisLosses(tiltedLevels(channel), level);
   const harmBy = (factor: (z: number) => number): number =>
     sumOf(losses, ({ bits, z, weight }) => weight * bits * Math.LN2 * factor(z));
   const [pull, bend] = [harmBy((z) => -z), harmBy((z) => z * z - 1)].map((harm) => Math.max(0, harm));

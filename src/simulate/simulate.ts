@@ -20,7 +20,7 @@ import {
 } from './config/experiment.js';
 import { decoderNotes, runNotes } from './results/advice.js';
 import { type Experiment, extendConfig, optionsOfRun, startingResults } from './results/combine.js';
-import type { Results } from './results/results.js';
+import { type Results, revisionNote } from './results/results.js';
 import { isThresholds, type ThresholdResults } from './results/thresholds.js';
 import { type Progress, runExperiment, type RunHooks } from './run.js';
 import { findThresholds, planSearch, THRESHOLD_SETTINGS, type ThresholdProgress } from './thresholds.js';
@@ -97,7 +97,9 @@ async function experimentOf(
   if (Array.isArray(rest.k) && rest.k.length > 1)
     throw new InputError(say`a list of K needs {targetFer}: give that, or run each K on its own`, 'k');
   const own = Object.fromEntries(Object.entries(withCodeOptions(rest)).filter(isSet));
-  const { given, tie } = await resolve(EXPERIMENT_SETTINGS, { ...base, ...own });
+  // A saved design point is a variance, which one in dB replaces.
+  const replaced = own.designEbn0 !== undefined && { designVariance: undefined };
+  const { given, tie } = await resolve(EXPERIMENT_SETTINGS, { ...base, ...replaced, ...own });
   const asked = configOf(given);
   const config = saved ? extendConfig(saved, asked, savedName) : asked;
   // A design point in dB is kept as a variance, and parts are found from their names.
@@ -149,6 +151,8 @@ export async function simulate(options: SimulateOptions | ThresholdOptions): Pro
     const plain = asked as ExperimentOptions;
     const { tie, ...experiment } = await experimentOf(plain, saved, resumedOptions(plain, saved), out);
     if (!saved) decoderNotes({ nr: experiment.config.nr, decoder: plain.decoder }).forEach(onNote);
+    const revised = saved && revisionNote(saved);
+    if (revised) onNote(`${out ?? 'the saved run'}: ${revised}`);
     return withBackend(engineFor(experiment.config, { ...engine, signal }), (backend) => {
       const start = startingResults(experiment, backend.info, saved);
       onStart?.(backend.info, start);
@@ -195,7 +199,7 @@ export async function compare(
   const [engine, { signal, onStart, resume, ...asked }] = splitEngineOptions(options);
   const saved = resume && (upToDate(resume) as Results);
   const frames = asked.frames ?? saved?.config.frames ?? COMPARED_FRAMES;
-  const base = resumedOptions({ ...asked, frames }, saved);
+  const base = resumedOptions({ frames }, saved);
   const { tie, ...experiment } = await experimentOf({ ...asked, frames }, saved, base);
   return withBackend(engineFor(experiment.config, { ...engine, signal }), (backend) => {
     onStart?.(backend.info);

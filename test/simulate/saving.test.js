@@ -1,6 +1,17 @@
 import { copyFileSync, readdirSync, readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
-import { encode, formatJson, parseCodeFile, parseRun, saveResults, simulate, wordNote } from '../../src/index.js';
+import {
+  compare,
+  mergeResults,
+  resolveConfig,
+  encode,
+  formatJson,
+  parseCodeFile,
+  parseRun,
+  saveResults,
+  simulate,
+  wordNote,
+} from '../../src/index.js';
 import { fixture, workspace } from '../support/cli.js';
 import { countsOf } from '../support/numbers.js';
 
@@ -78,4 +89,28 @@ test('the library saves as it goes, holds the file, and resumes after an abort',
   expect(countsOf(resumed)).toEqual(countsOf(await simulate({ ...RUN, frames: 300 })));
   expect([json('run.json'), readdirSync(folder)]).toEqual([JSON.parse(formatJson(resumed)), ['run.json']]);
   await expect(saveResults(out, resumed)).rejects.toThrow('exists: add `force`');
+});
+
+test.each(['format-2/dci.json', 'format-3/pilots.json'])('a merge of %s, read as plain JSON, opens again', (name) => {
+  const results = JSON.parse(text(name));
+  const merged = mergeResults([{ name: 'shard', results }]).results;
+  expect(parseRun(formatJson(merged)).given).toEqual(
+    parseRun(JSON.stringify(results)).given.filter((name) => name !== 'shard'),
+  );
+});
+
+test('a saved run gives its settings to a comparison at another level, and its design point may be repeated in dB', async () => {
+  const backend = 'cpu';
+  const resume = await simulate({ backend, n: 64, variance: 0.7, decoder: ['sc', 'scan'], designEbn0: 2, frames: 10 });
+  const compared = await compare({ backend, resume, variance: 0.8, designEbn0: 2 });
+  expect(compared.map(({ variance, frames }) => [variance, frames])).toEqual([
+    [0.7, 10],
+    [0.8, 10],
+  ]);
+  expect((await simulate({ backend, resume, designEbn0: 2, frames: 20 })).points[0].frames).toBe(20);
+  await expect(simulate({ backend, resume, designEbn0: 3 })).rejects.toThrow('another experiment');
+});
+
+test('a decoder that cannot take the constellation is refused before any other is counted', () => {
+  expect(() => resolveConfig({ modulation: 'psk8', ebn0: 4, decoder: ['sc', 'w2scan'] })).toThrow('mixes the axes');
 });

@@ -1,10 +1,7 @@
 import type { ComponentChildren, JSX } from 'preact';
 import { useId, useState } from 'preact/hooks';
-import { CONSTRUCTIONS } from '../../design/constructions.js';
-import { CHANNEL_KINDS } from '../../link/channel.js';
-import { CONSTELLATIONS } from '../../link/constellations.js';
 import { distinct } from '../../options/values.js';
-import { applying, isChanged, type Field, type FieldError, type Settings } from '../fields/field.js';
+import { applying, type Field, type FieldError, isChanged, type Settings, titleOf } from '../fields/field.js';
 
 interface FormProps {
   settings: Settings;
@@ -16,15 +13,6 @@ interface FormProps {
   /** It gets only the field that changed. */
   onChange(typed: Settings): void;
 }
-
-// prettier-ignore
-const CHOICE_TITLES: Record<string, string> = {
-  ...Object.fromEntries(Object.entries({ ...CONSTRUCTIONS, ...CONSTELLATIONS }).map(([name, { title }]) => [name, title])),
-  ebn0: 'Eb/N0 (dB)', esn0: 'Es/N0 (dB)', 'signal-power': 'signal power', db: 'dB', llr: 'LLRs', rayleigh: 'Rayleigh',
-};
-const ACRONYMS = ['5g', ...CHANNEL_KINDS, 'gpu', 'cpu', 'uci', 'dci', 'pbch'];
-export const titleOf = (choice: string): string =>
-  CHOICE_TITLES[choice] ?? (ACRONYMS.includes(choice) ? choice.toUpperCase() : choice);
 
 function Control({ field, settings, locked, error, isExplained, onChange }: FormProps & { field: Field }): JSX.Element {
   const { key, label, kind, help } = field;

@@ -1,3 +1,6 @@
+import { CONSTRUCTIONS } from '../../design/constructions.js';
+import { CHANNEL_KINDS } from '../../link/channel.js';
+import { CONSTELLATIONS } from '../../link/constellations.js';
 import { NOISE_AXES } from '../../link/noise.js';
 import { InputError, type Note, noteOf, wordNote } from '../../options/errors.js';
 import { dashed, type Setting, type SettingTable } from '../../options/setting.js';
@@ -67,9 +70,17 @@ export function applying(fields: Field[], settings: Settings): Field[] {
 
 export const camelCase = (key: string): string => key.replace(/-(.)/g, (_, letter: string) => letter.toUpperCase());
 
+// prettier-ignore
+const CHOICE_TITLES: Record<string, string> = {
+  ...Object.fromEntries(Object.entries({ ...CONSTRUCTIONS, ...CONSTELLATIONS }).map(([name, { title }]) => [name, title])),
+  ebn0: 'Eb/N0 (dB)', esn0: 'Es/N0 (dB)', 'signal-power': 'signal power', db: 'dB', llr: 'LLRs', rayleigh: 'Rayleigh',
+};
+const ACRONYMS = ['5g', ...CHANNEL_KINDS, 'gpu', 'cpu', 'uci', 'dci', 'pbch'];
+export const titleOf = (choice: string): string =>
+  CHOICE_TITLES[choice] ?? (ACRONYMS.includes(choice) ? choice.toUpperCase() : choice);
+
 /** Settings whose place on the page is not a field of that name. */
 const OTHER_PLACES: Partial<Record<string, string>> = {
-  crossover: '“Starting noise”',
   channelGains: 'a file of channel gains',
   trace: 'a file dropped under “Channel”',
   code: 'a saved code',
@@ -86,7 +97,10 @@ function fieldOfSetting(fields: Field[], setting = ''): Field | undefined {
 export function inPageWords(note: Note, fields: Field[] = []): string {
   return wordNote(note, ({ setting, value }) => {
     const field = fieldOfSetting(fields, setting);
-    const name = OTHER_PLACES[setting] ?? (field ? `“${field.label}”` : dashed(setting).replaceAll('-', ' '));
+    // Where the page offers a choice of units, each has its own name.
+    const isUnit = field?.name === 'noise' && fields.some(({ name }) => name === 'axis');
+    const plain = titleOf(dashed(setting)).replaceAll('-', ' ');
+    const name = OTHER_PLACES[setting] ?? (field && !isUnit ? `“${field.label}”` : plain);
     return value === undefined || value === 'false' ? name : `${name} ${value}`;
   });
 }

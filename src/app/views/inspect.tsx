@@ -8,13 +8,13 @@ import { type Note, noteOf } from '../../options/errors.js';
 import { dashed } from '../../options/setting.js';
 import { oneOf, wholeNumber } from '../../options/values.js';
 import { describeExperiment } from '../../simulate/config/describe.js';
-import { FieldRow, titleOf } from '../components/form.js';
+import { FieldRow } from '../components/form.js';
 import { FrameFigures, verdict } from '../components/frame-figures.js';
 import { Problem } from '../components/widgets.js';
 import { engineChoice, useWork } from '../engine/client.js';
 import type { Inspection } from '../engine/inspect.js';
 import { EXPERIMENT_FIELDS } from '../fields/experiment.js';
-import { completed, fieldsOf, inPageWords, type Settings } from '../fields/field.js';
+import { completed, fieldsOf, inPageWords, type Settings, titleOf } from '../fields/field.js';
 import type { ViewProps } from '../simulate/draft.js';
 
 /** The answer to the request that `key` stands for. A stopped one has neither an inspection nor an error. */

@@ -88,7 +88,7 @@ export class CountingCommands implements Commands {
 }
 
 /** As the CPU back end finds them. */
-export async function playingShares(cpu: Backend, job: SimulateJob): Promise<Playing> {
+async function playingShares(cpu: Backend, job: SimulateJob): Promise<Playing> {
   const { samples: values } = await cpu.send({ ...job, frames: SAMPLE_VALUES / job.code.n });
   const { iterations } = await cpu.decode({
     ...job,

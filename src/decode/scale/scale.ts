@@ -6,8 +6,7 @@ import { frameOf } from '../../engine/frames.js';
 import { estimateComplexVariance, estimateVariance, STARTING_SAMPLES } from '../../estimators/starting-variance.js';
 import { constellationOf } from '../../link/constellations.js';
 import { pickFrames } from '../any-scale.js';
-import type { Decoded } from '../decoder.js';
-import type { DecodeRequest } from '../request.js';
+import type { Decoded, DecodeRequest } from '../request.js';
 import { findGains } from './find-gains.js';
 import { type Doubt, framesThatLook, levelOf, medianSize, type NoSignalCause, screen } from './signal.js';
 

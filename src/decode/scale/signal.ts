@@ -2,8 +2,7 @@ import type { DecodedFrames } from '../../engine/backend.js';
 import { frameOf } from '../../engine/frames.js';
 import { haveSameSizes, rises, stepsEvenly } from '../../formats/axes.js';
 import { axisCount, bitsPerSymbol } from '../../link/constellations.js';
-import type { Decoded } from '../decoder.js';
-import { type DecodeRequest, meanOf } from '../request.js';
+import { type Decoded, type DecodeRequest, meanOf } from '../request.js';
 import { sortedMagnitudes } from './histogram.js';
 
 // A tie decides 0, and the words of all zeros and all ones are codewords. So silence, and anything that keeps one

@@ -7,7 +7,7 @@ import { CSI_KINDS } from '../../estimators/gains.js';
 import { InputError, messageOf } from '../../options/errors.js';
 import { checkOptions, pickSettings } from '../../options/setting.js';
 import { isWhole } from '../../options/values.js';
-import { MAX_SHARDS, resolveConfig, type SimulationConfig } from '../../simulate/config/experiment.js';
+import { MAX_SHARDS, neededSettings, resolveConfig } from '../../simulate/config/experiment.js';
 import type { Experiment } from '../../simulate/results/combine.js';
 import { closeSuperseded, emptyPoints, findPoint, revisionsAt, withCounts } from '../../simulate/results/points.js';
 import { FORMAT, type ResultPoint, type Results } from '../../simulate/results/results.js';
@@ -114,26 +114,11 @@ const resultsSchema = z.object({
   points: z.array(pointSchema),
 });
 
-/** Whether these options give that config. */
-function gives(options: object, config: SimulationConfig): boolean {
-  try {
-    const text = (whole: object): string => JSON.stringify(Object.entries(whole).sort(([a], [b]) => (a < b ? -1 : 1)));
-    return text(resolveConfig(options)) === text(config);
-  } catch {
-    return false;
-  }
-}
-
 /** The one migration: what files of earlier releases leave unsaid. */
 function migrated(saved: z.infer<typeof resultsSchema>): Experiment {
   // A run that does not name the wide arithmetic was counted without it.
   const config = resolveConfig({ wide: false, ...saved.config });
-  if (saved.given) return { config, given: saved.given };
-  // They do not say what the user gave. The settings that the config cannot do without stand in for that.
-  const needed: Record<string, unknown> = { ...config };
-  for (const name of Object.keys(config).reverse())
-    if (name !== 'decoder' && gives({ ...needed, [name]: undefined }, config)) delete needed[name];
-  return { config, given: Object.keys(needed) };
+  return { config, given: saved.given ?? neededSettings(config) };
 }
 
 /**

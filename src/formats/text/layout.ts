@@ -5,9 +5,11 @@ import { InputError, say } from '../../options/errors.js';
 import { countsUp, haveSameSizes, isKnownName, rises } from '../axes.js';
 import { quoted } from '../byte-source.js';
 import type { Reading } from '../matrix.js';
-import { askForWordType, parseWord, wordsIn, wordTypeOf } from '../words.js';
+import { wordTypeOf } from '../settings.js';
+import { askForWordType, parseWord, wordsIn } from '../words.js';
 import { delimiterOf, isNumber, NO_DELIMITER, parseCell, splitCells, type TextLine } from './cells.js';
-import { HEX_HINT } from './table.js';
+
+export const HEX_HINT = say`; for hexadecimal, give {format hex}`;
 
 export interface Layout {
   delimiter: string;

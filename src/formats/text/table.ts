@@ -16,11 +16,10 @@ import {
   unitAt,
   withoutUnit,
 } from './cells.js';
-import { type Layout, layoutOf } from './layout.js';
+import { HEX_HINT, type Layout, layoutOf } from './layout.js';
 import { printedTable } from './printed.js';
 
 const [HEAD_LINES, HEAD_CHARACTERS] = [400, 2 ** 20];
-export const HEX_HINT = say`; for hexadecimal, give {format hex}`;
 
 /** All that is settled about reading a table's cells. */
 interface Plan extends Layout, Columns {

@@ -1,5 +1,5 @@
 import { bitsSent, type PolarCode } from '../../code/polar-code.js';
-import { DECODER_NAMES, decoderKind, takesLlrs } from '../../decoders/decoders.js';
+import { DECODER_NAMES, decoderKind, takesLlrs, tracksNoise } from '../../decoders/decoders.js';
 import {
   DECODERS_SETTINGS,
   type DecodersSettings,
@@ -10,6 +10,7 @@ import {
 import { CODE_SETTINGS, type CodeSettings, payloadRate } from '../../design/code-settings.js';
 import { optionsOfCode, resolveCode } from '../../design/resolve-code.js';
 import { type Channel, CHANNEL_SETTINGS } from '../../link/channel.js';
+import { tiltedLevels, trackedLevels } from '../../link/constellations.js';
 import { dataShare, hasFrame } from '../../link/modulation.js';
 import {
   type ChannelSettings,
@@ -211,9 +212,30 @@ export function configOf(given: CheckedOf<typeof EXPERIMENT_SETTINGS>): Simulati
   };
   checkOwnNoise(config, noisePoints(config)[0].channel);
   checkMlErrors(config, ownChannel);
+  // These refuse a constellation now, and not after other decoders have been counted.
+  if (config.decoder.some((name) => tracksNoise(decoderKind(config, name)))) trackedLevels(config);
+  if (config.sampling) tiltedLevels(config);
   if (config.sampling && hasFrame(config))
     throw new InputError('importance sampling knows no pilots and no moving gain: use plain sampling', 'sampling');
   return config;
+}
+
+/** Whether these options give that config. */
+function gives(options: object, config: SimulationConfig): boolean {
+  try {
+    const text = (whole: object): string => JSON.stringify(Object.entries(whole).sort(([a], [b]) => (a < b ? -1 : 1)));
+    return text(resolveConfig(options)) === text(config);
+  } catch {
+    return false;
+  }
+}
+
+/** The settings that a config cannot do without. They stand in for what the user gave, where results do not say. */
+export function neededSettings(config: SimulationConfig): string[] {
+  const needed: Record<string, unknown> = { ...config };
+  for (const name of Object.keys(config).reverse())
+    if (name !== 'decoder' && gives({ ...needed, [name]: undefined }, config)) delete needed[name];
+  return Object.keys(needed);
 }
 
 /** The rate by which Eb/N0 is reckoned: payload bits over bits sent, less the share of the energy that goes to pilots. */

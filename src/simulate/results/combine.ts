@@ -13,7 +13,7 @@ import { addTally, emptyTally } from '../../engine/tally.js';
 import { NOISE_AXES, NOISE_LISTS, noiseAxis } from '../../link/noise.js';
 import { InputError, say } from '../../options/errors.js';
 import { distinct } from '../../options/values.js';
-import { type ExperimentOptions, type SimulationConfig, STOP_SETTINGS } from '../config/experiment.js';
+import { type ExperimentOptions, neededSettings, type SimulationConfig, STOP_SETTINGS } from '../config/experiment.js';
 import {
   closeSuperseded,
   emptyPoints,
@@ -270,11 +270,12 @@ export function mergeResults(parts: readonly NamedResults[]): Merged {
   const count = Math.max(...coverage.map(({ stride }) => stride));
   const isCovered = (index: number): boolean => coverage.some(({ first, stride }) => index % stride === first);
   const documents = parts.map(({ results }) => results);
+  const given = documents.flatMap(({ given, config }) => given ?? neededSettings(config));
   return {
     results: {
       format: FORMAT,
       config,
-      given: distinct(documents.flatMap(({ given }) => given)).filter((name) => name !== 'shard'),
+      given: distinct(given).filter((name) => name !== 'shard'),
       ...(first.traceName && { traceName: first.traceName }),
       ...withBackends(first.backend, documents),
       codes: mergeCodes(parts),
