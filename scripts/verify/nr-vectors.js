@@ -71,7 +71,7 @@ async function stepChecks() {
   };
   async function shortDownlinkOrder(K, e) {
     const { informationSet } = await makeCode({ k: K, e, construction: '5g' });
-    const { inputInterleaver } = await source('../nr/interleavers');
+    const { inputInterleaver } = await source('../nr/sequences');
     return informationSet.map((_, input) => informationSet[inputInterleaver(K).indexOf(input)]);
   }
 }

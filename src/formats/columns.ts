@@ -76,7 +76,9 @@ export function chooseColumns(lines: Line[], shape: Shape, reading: Reading): Co
     notes.push(`read the columns ${listed(parts.flat())} as I and Q`);
     return only(parts.flat(), true);
   }
-  if (rest.length === 1 && parts.flat().length === 1 && reading.complex === 'expected' && !reading.isSmooth)
+  const isOnePart =
+    rest.length === 1 && parts.flat().length === 1 && !/(\b|_)(i[_ .]q|re(al)?[_ .]im)/i.test(rest[0].name!);
+  if (isOnePart && reading.complex === 'expected' && !reading.isSmooth)
     throw new InputError(`its column ${listed(rest)} is only one of I and Q: save both`);
   if (rest.length > 1 && rest.length <= 8 && rest.length !== width && rest[0].name !== undefined) {
     const pick = say`pick among ${listed(rest)} with {${picker}}`;

@@ -157,7 +157,10 @@ export function firstFailure(values: ArrayLike<number>, check: ValueCheck): numb
 export async function allValues(matrix: Matrix, check: ValueCheck, entryName = 'entry'): Promise<Float64Array> {
   const all = new Float64Array(matrix.rows * matrix.columns);
   let filled = 0;
-  for await (const values of matrix.values()) all.set(values, (filled += values.length) - values.length);
+  for await (const values of matrix.values()) {
+    all.set(values, filled);
+    filled += values.length;
+  }
   const bad = firstFailure(all, check);
   if (bad >= 0) throw new InputError(say`${entryName} ${bad + 1}: ${check(all[bad])!}`);
   return all;

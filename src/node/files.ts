@@ -58,8 +58,10 @@ export class Files {
     return { ...this.sourceOf(handle, path, stats.size), sibling };
   }
 
+  /** It closes the file at once, since a merge may read thousands. */
   async readText(path: string): Promise<string> {
-    return readDocument(await this.open(path));
+    const source = await this.open(path);
+    return readDocument(source).finally(this.cleanUps.pop());
   }
 
   /** Refuses outputs that are, under any name, an input read so far or each other. */

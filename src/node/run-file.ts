@@ -29,7 +29,10 @@ export async function openRunFile(path: string, options: RunFileOptions): Promis
   if (path === '-') throw new InputError(say`{out} needs a file, because it is saved again and again: name one`);
   const lock = await lockRun(path);
   const close = (): void => lock?.release();
-  const text = await savedText(path, options).catch((error) => (close(), Promise.reject(error)));
+  const text = await savedText(path, options).catch((error) => {
+    close();
+    throw error;
+  });
   let state: 'unsaved' | 'saved' | 'failing' = 'unsaved';
   let due = 0;
 

@@ -77,3 +77,11 @@ test("another experiment's file is never written over, and a write that finds no
   expect([code, stderr]).toEqual([1, expect.stringMatching(/cannot write run.json: the disk is full/)]);
   expect([read('run.json'), readdirSync(folder).sort()]).toEqual([before, ['notes.json', 'run.json']]);
 });
+
+test('more files are read than may be open at once', async () => {
+  const { folder, run } = workspace();
+  await run('simulate --backend cpu --n 64 --variance 0.8 --decoder sc --frames 10 --out run.json');
+  const command = `ulimit -n 128; "$0" "$1" plot ${'run.json '.repeat(200)} --format csv`;
+  const { code, stdout } = await start('bash', ['-c', command, process.execPath, CLI], { cwd: folder }).done;
+  expect([code, stdout.trim().split('\n').length]).toEqual([0, 201]);
+});

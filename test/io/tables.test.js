@@ -44,6 +44,14 @@ test.each(
     'a time of day before a decimal comma': lines('', (x, i) => `12:00:${10 + i} ${x.toFixed(2).replace('.', ',')}`),
     'a title with a figure': rows('Rate,1000', String),
     'a note in the first row alone': lines('y,note', (x, i) => `${x},${i ? '' : 'start'}`),
+    'a title that starts with a number': lines('64 samples', String),
+    'a frequency for a title': lines('2400 MHz', String),
+    'a frequency above frames': rows('2.4 GHz', String),
+    'spaces, and then tabs': rows('', (frame, i) => frame.join(i ? '\t' : ' ')),
+    'a column indented by tabs': lines('', (x) => `\t${x}`),
+    'rows indented by tabs': rows('', (frame) => `\t${frame.join(', ')}`),
+    'tabs after commas': rows('', (frame) => `\t${frame.join(',\t')}`),
+    'a row named for a total': `time,${range(24).map((i) => i / 100)}\nTotal power,${X}`,
     'a fence': `\`\`\`csv\n${lines('y', String)}\n\`\`\``,
     'a row of times': `${range(24).map((i) => i / 100)}\n${X}`,
   }),
@@ -63,6 +71,7 @@ test.each([
   [`${rows('', (frame, i) => `rx${i},${frame}`)}\nTotal,${X.slice(0, 8)}`, /line 5 sums up/],
   [lines('y,note', (x, i) => `${x},${i === 3 ? '"two\nlines"' : 'ok'}`), /line 5 ends within quotes/],
   [lines('n;y', (x, i) => `${i};${(1000 * x).toLocaleString('fr')}`), /column 2: "-\d\s\d{3}" is not a number/],
+  [rows('', (frame, i) => frame.join(i ? ';' : ',')), /lines 2 and 3 part their numbers with other delimiters/],
   [lines('time,y', (x, i) => `${i},${i ? x : ''}`), /line 2, column 2: the cell is empty/],
 ])("a spreadsheet's habit %# is named", async (content, pattern) => {
   await expect(read(content)).rejects.toThrow(pattern);
@@ -70,6 +79,7 @@ test.each([
 
 test('a column of I alone is not taken for I and Q in turn', async () => {
   await expect(read(lines('I', String), 'y.csv', QPSK, 8)).rejects.toThrow('only one of I and Q');
+  expect(await read(lines('rx_i_q', String), 'y.csv', QPSK, 8)).toEqual(X);
 });
 
 test('a column is picked by name or number', async () => {

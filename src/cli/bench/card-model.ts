@@ -87,8 +87,8 @@ export class CountingCommands implements Commands {
   writeExchange(): void {}
 }
 
-/** As the CPU back end finds them. */
-async function playingShares(cpu: Backend, job: SimulateJob): Promise<Playing> {
+/** @public For scripts/host-cost.js. The shares are as the CPU back end finds them. */
+export async function playingShares(cpu: Backend, job: SimulateJob): Promise<Playing> {
   const { samples: values } = await cpu.send({ ...job, frames: SAMPLE_VALUES / job.code.n });
   const { iterations } = await cpu.decode({
     ...job,

@@ -45,7 +45,9 @@ export class Host {
       const records = all.slice(start, end);
       parts.push(this.pool.run(transfer({ ...job, records }, [records.buffer])) as Promise<HostResults>);
     }
-    return Promise.all(parts).finally(() => --this.visits === 0 && (this.busy += now()));
+    return Promise.all(parts).finally(() => {
+      if (--this.visits === 0) this.busy += now();
+    });
   }
 
   /** Times a job that is under way, and says once if the host holds such jobs back. */

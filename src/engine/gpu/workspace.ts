@@ -129,7 +129,10 @@ export class Workspace {
       for (const [label, size] of tooSmall)
         buffers.set(label, device.createBuffer({ label, size, usage: USAGES[label] ?? STORAGE }));
       const lack = await device.popErrorScope();
-      if (lack) return (this.destroy(), lack);
+      if (lack) {
+        this.destroy();
+        return lack;
+      }
       const entries = BINDINGS.map((name, binding) => ({
         binding,
         resource: { buffer: this.buffer(name), ...(name === 'params' && { size: PARAMS_BYTES }) },

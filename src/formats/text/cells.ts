@@ -78,9 +78,11 @@ export function delimiterOf(lines: string[]): string {
   const isValue = (cell: string): boolean =>
     isNumber(cell) || parseWord(cell, 16) !== undefined || /^[01?]+$/.test(cell);
   const isSeveral = (cell: string): boolean =>
-    /\s/.test(cell) && (cell.split(/\s+/, 2).every(isNumber) || /:\S+\s+[-+]?\d{1,3}$/.test(cell));
+    /\d,$/.test(cell) ||
+    (/\s/.test(cell) && (cell.split(/\s+/, 2).every(isNumber) || /:\S+\s+[-+]?\d{1,3}$/.test(cell)));
   function partsWell(line: string, delimiter: string): boolean {
-    const cells = splitCells(line.slice(0, 4096), delimiter);
+    // A tab at the start may only indent the line.
+    const cells = splitCells(line.slice(0, 4096).trimStart(), delimiter);
     return cells.length > 1 && cells.some(isValue) && (';|'.includes(delimiter) || !cells.some(isSeveral));
   }
   const delimiters = [NO_DELIMITER, '|', '\t', ',', ' '];

@@ -7,7 +7,7 @@ import { quoted } from '../byte-source.js';
 import type { Reading } from '../matrix.js';
 import { wordTypeOf } from '../settings.js';
 import { askForWordType, parseWord, wordsIn } from '../words.js';
-import { delimiterOf, isNumber, NO_DELIMITER, parseCell, splitCells, type TextLine } from './cells.js';
+import { delimiterOf, isNumber, NO_DELIMITER, parseCell, splitCells, type TextLine, unitAt } from './cells.js';
 
 export const HEX_HINT = say`; for hexadecimal, give {format hex}`;
 
@@ -93,6 +93,22 @@ function namesIn(header: string, delimiter: string, columns: number): string[] |
     : names.map((name) => name.replaceAll('\n', ' ').replaceAll('"', '').trim());
 }
 
+/** How many numbers a line holds, if it holds nothing else. */
+function countNumbers(text: string, delimiter: string): number {
+  const cells = splitCells(text, delimiter);
+  return cells.every(isNumber) ? cells.length : 0;
+}
+
+/** The later lines show it, with any earlier ones that start as numbers do. */
+function tableDelimiter(texts: string[], middle: number): string {
+  const [all, later] = [texts.filter((text, i) => i >= middle || /^\s*"?[-+.\d]/.test(text)), texts.slice(middle)].map(
+    delimiterOf,
+  );
+  const hasSpacedRow = texts.some((text) => !text.includes('\t') && countNumbers(text, ' ') > 1);
+  // White space also parts rows that have tabs. But a title's spaces, as in `64 samples`, part nothing.
+  return all === '\t' && hasSpacedRow ? ' ' : all === ' ' && !hasSpacedRow ? later : all;
+}
+
 /** @param total The file's lines, of which these are the first. */
 export function layoutOf(lines: TextLine[], total: number, reading: Reading): Layout {
   // Marks of erasures and truth values stand for numbers.
@@ -100,9 +116,7 @@ export function layoutOf(lines: TextLine[], total: number, reading: Reading): La
     reading.content === 'reals' && !reading.erasures ? content : content.replace(/\?|true|false/gi, '0'),
   );
   const middle = lines.length >> 1;
-  const delimiter = isDecimalColumn(texts, reading)
-    ? NO_DELIMITER
-    : delimiterOf(texts.filter((text, i) => i >= middle || /^"?[-+.\d]/.test(text)));
+  const delimiter = isDecimalColumn(texts, reading) ? NO_DELIMITER : tableDelimiter(texts, middle);
   const rows = texts.map((text) => splitCells(text, delimiter));
   const later = rows.slice(middle);
   const radix = later.length > 0 ? radixOf(later, reading) : undefined;
@@ -111,7 +125,10 @@ export function layoutOf(lines: TextLine[], total: number, reading: Reading): La
     isNumber(cell) ||
     (!!radix && parseWord(cell, radix) !== undefined && (/\d/.test(cell) || cell.length === later[0][at]?.length));
   const isValueColumn = (at: number): boolean => later.some((row) => isValue(row[at], at));
-  const isHeader = (i: number): boolean => numbersColumns(rows[i], rows.slice(i + 1), total - i - 1, reading);
+  const isTitle = (row: string[]): boolean =>
+    row.length === 1 && !!unitAt(row, 0) && !later.some((other) => unitAt(other, 0));
+  const isHeader = (i: number): boolean =>
+    isTitle(rows[i]) || numbersColumns(rows[i], rows.slice(i + 1), total - i - 1, reading);
   /** Whether a row has more values than words, in the columns of values. */
   function isData(row: string[], i: number): boolean {
     // A short line that starts with a word is a title, even if it gives a figure.
@@ -133,6 +150,15 @@ export function layoutOf(lines: TextLine[], total: number, reading: Reading): La
   const isMixed = cells.every((cell) => cell === '') || cells.some((cell) => /\p{Nd}[.,．]\p{Nd}/u.test(cell));
   const isSpoilt = cells.some((cell) => MISSING.test(cell)) || (aboveThat && isMixed);
   if (above && (above.some(isValue) || isSpoilt) && !isHeader(first - 1)) first--;
+
+  const stray = texts.slice(0, first).findIndex((text) => {
+    const own = delimiterOf([text]);
+    return own !== delimiter && countNumbers(text, own) >= Math.max(2, Math.min(3, columns));
+  });
+  if (stray >= 0)
+    throw new InputError(
+      `lines ${lines[stray].number} and ${lines[first].number} part their numbers with other delimiters: use one`,
+    );
 
   // Below the names there may be a line of units, and NumPy writes them as a comment.
   const comment = lines[first].comment?.trim() ?? '';

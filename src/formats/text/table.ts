@@ -52,16 +52,16 @@ function faultOf(cell: string, { radix, reading: { content, erasures } }: Plan):
 
 /** Why a line is no row of data, whatever its cells are. */
 function flawOf(content: string): string | undefined {
-  if (/^"?(totals?|sum|mean|average)\b/i.test(content)) return 'sums up the others: delete it';
+  if (/^"?(totals?|sum|mean|average)\W+\d/i.test(content)) return 'sums up the others: delete it';
   const isOpen = content.includes('"') && content.split('"').length % 2 === 0 && /(^|[,;\t])"[^"]*$/.test(content);
   return isOpen ? 'ends within quotes: take the line breaks out of its cells' : undefined;
 }
 
 /** Beside 790, 1.669 is a count with a thousands mark as likely as not, unless another number shows that it is none. */
-function checkMarks(cells: string[], { decimal }: Reading): void {
+function checkMarks(cells: string[], { content, decimal }: Reading): void {
   const marked = cells.filter((cell) => /[.,]/.test(cell));
   const areGrouped = marked.length > 0 && marked.every((cell) => /^[-+−]?[1-9]\d{0,2}[.,]\d{3}$/.test(cell));
-  if (decimal || !areGrouped || !cells.some((cell) => /^[-+−]?\d{3}$/.test(cell))) return;
+  if (decimal || content === 'indices' || !areGrouped || !cells.some((cell) => /^[-+−]?\d{3}$/.test(cell))) return;
   const mark = say`{decimal ${marked[0].includes('.') ? 'point' : 'comma'}}`;
   throw new InputError(say`${quoted(marked[0])} may have a thousands mark: save it without those, or give ${mark}`);
 }
