@@ -1,5 +1,4 @@
 import type { Readable } from 'node:stream';
-import type { Command } from 'commander';
 import { encode } from '../code/encoder.js';
 import { bitsSent, type PolarCode } from '../code/polar-code.js';
 import { countWeights, type WeightOptions } from '../code/weights.js';

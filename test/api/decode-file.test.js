@@ -24,11 +24,12 @@ test('a file decodes the same whole and in batches, with its findings as notes',
     ...options,
     onNotice: (line) => notes.push(line),
   });
-  expect(whole.decoded.messages).toEqual(sent.messages);
+  expect(Buffer.compare(whole.decoded.messages, sent.messages)).toBe(0);
   expect([outcome, warnings]).toEqual([expect.stringContaining('40000 passed the check'), []]);
   expect(notes).toContainEqual(expect.stringMatching(/^gain (39|40).*found in the samples/));
   // Soft outputs have the file's signs.
-  expect(Uint8Array.from(whole.decoded.posteriorLlr, (llr) => llr > 0)).toEqual(sent.codewords);
+  expect(whole.decoded.posteriorLlr.findIndex((llr, i) => Number(llr > 0) !== sent.codewords[i])).toBe(-1);
+  expect(whole.decoded.posteriorLlr).toHaveLength(sent.codewords.length);
 
   const streamed = await decodeFile(source, code, { ...options, onBatch: (batch) => void batches.push(batch) });
   expect([streamed.whole, streamed.outcome, batches.length > 1]).toEqual([undefined, outcome, true]);

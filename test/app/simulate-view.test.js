@@ -148,7 +148,7 @@ test("a trace's unit follows its file, and rows and exports have its name and th
   await page.button('Remove office.txt').click();
   expect(await drop('watts.txt', (i) => 1 + ((i * 7) % 13))).toBe('linear');
   expect(await page.getByRole('alert').allTextContents()).toEqual([
-    expect.stringMatching(/^“Noise levels” cannot be -80/),
+    expect.stringMatching(/^signal power cannot be -80/),
   ]);
 });
 

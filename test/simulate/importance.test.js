@@ -54,7 +54,7 @@ test('batches, resumes, files and shards change nothing', async () => {
     true,
   ]);
   const resume = parseResults(formatJson(await run({ errors: 10, batch: 777 })));
-  expect([resume.format, await pointOf({ errors: 40, resume })]).toEqual([2, whole]);
+  expect([resume.format, await pointOf({ errors: 40, resume })]).toEqual([3, whole]);
   const shards = await Promise.all([2, 0, 1].map((index) => run({ frames: whole.frames, shard: { index, count: 3 } })));
   expect({ ...merged(...shards).points[0], seconds: 0 }).toEqual(whole);
 });
@@ -63,8 +63,8 @@ test('weighted and plain counts never mix', async () => {
   const [weighted, plain] = await Promise.all(
     ['importance', 'plain'].map((sampling, index) => run({ sampling, frames: 100, shard: { index, count: 2 } })),
   );
-  expect(() => merged(weighted, plain)).toThrow('another experiment: sampling is');
-  await expect(run({ ...plain.config, sampling: 'importance', resume: plain })).rejects.toThrow('sampling is');
+  expect(() => merged(weighted, plain)).toThrow('another experiment: `sampling` is');
+  await expect(run({ ...plain.config, sampling: 'importance', resume: plain })).rejects.toThrow('`sampling` is');
   expect(() => parseResults(formatJson({ ...weighted, config: plain.config }))).toThrow('mixes weighted and plain');
   await expect(compare({ ...weighted.config, decoder: ['sc', 'scan'], backend: cpu })).rejects.toThrow('plain frames');
 });

@@ -1,5 +1,4 @@
 import type { JSX } from 'preact';
-import { useState } from 'preact/hooks';
 import { readChannelFiles } from '../../decode/option-files.js';
 import { sourceOfBlob } from '../../index.js';
 import type { TraceUnit } from '../../link/trace.js';

@@ -1,6 +1,5 @@
-import { proxy } from 'comlink';
 import type { JSX } from 'preact';
-import { useRef, useState } from 'preact/hooks';
+import { useState } from 'preact/hooks';
 import { formatCheckReport, type CheckItem, type CheckReport } from '../../index.js';
 import { noteOf } from '../../options/errors.js';
 import { formatDuration } from '../../simulate/results/columns.js';
