@@ -74,6 +74,20 @@ export function drawGains(): void {
   spreadBlocks(params.gainPhase, params.coherence);
 }
 
+/** The bit of a slot, as a mask. Zeros fill the last symbol. */
+function sentMask(slot: usize): v128 {
+  return slot < slots ? inline.always(bitMask(params.sent, entry(params.bitOfSlot, slot))) : splat(0);
+}
+
+/** One axis of the point whose label starts at slot `first`. Between two points, a choice is quicker than a gather. */
+function levelOf(axis: usize, first: usize): v128 {
+  if (params.PART_BITS == 1) return pick(inline.always(sentMask(first)), constant(axis, 2), constant(axis, 0));
+  let label = i32x4.splat(0);
+  for (let slot = first + params.PARTS * params.PART_BITS; slot > first;)
+    label = withBit(label, inline.always(sentMask((slot -= params.PARTS))));
+  return inline.always(gatherAt(axis, i32x4.shl(label, 3)));
+}
+
 // Maps bits to the points of a constellation, scales them by their channel gains' sizes and adds noise:
 // y = |h|·s + σ·z on each axis, with z standard normal.
 export function modulate(): void {
@@ -86,12 +100,7 @@ export function modulate(): void {
   for (let axis: usize = 0; axis < params.AXES; axis++) {
     const target = axis ? params.quadrature : params.samples;
     for (let t: usize = 0, first = min(axis, parts - 1); t < symbols; t++, first += parts * params.PART_BITS) {
-      let label = i32x4.splat(0);
-      for (let slot = first + parts * params.PART_BITS; slot > first;) {
-        slot -= parts;
-        label = withBit(label, slot < slots ? bitMask(params.sent, entry(params.bitOfSlot, slot)) : splat(0));
-      }
-      const level = inline.always(gatherAt(params.points + 4 * axis, i32x4.shl(label, 3)));
+      const level = inline.always(levelOf(params.points + 4 * axis, first));
       const noise = isTilted ? v128.xor(get(target, t), v128.and(level, splat(-0.0))) : get(target, t);
       set(target, t, add(noise, params.amplitude == UNUSED ? level : mul(level, get(params.amplitude, t))));
     }
