@@ -45,12 +45,19 @@ const live = process.stderr.isTTY ? createLogUpdate(process.stderr, { showCursor
 let lastShown = performance.now();
 
 /** The flags that are not their setting's name with dashes. */
-const FLAGS: Partial<Record<string, string>> = { format: 'input-format', exportFormat: 'format', sizes: 'k', rntis: 'rnti' };
+const FLAGS: Partial<Record<string, string>> = {
+  format: 'input-format',
+  exportFormat: 'format',
+  sizes: 'k',
+  rntis: 'rnti',
+};
 export const flagOf = (setting: string): string => FLAGS[setting] ?? dashed(setting);
 
 export const asFlag: Naming = ({ setting, value }) => {
   if (setting === 'findCells') return 'w2scan cells';
-  return value === 'false' ? `--no-${flagOf(setting)}` : `--${flagOf(setting)}${value === undefined ? '' : ` ${value}`}`;
+  return value === 'false'
+    ? `--no-${flagOf(setting)}`
+    : `--${flagOf(setting)}${value === undefined ? '' : ` ${value}`}`;
 };
 
 /** A line on stderr. */
