@@ -59,7 +59,7 @@ test.each(
   expect(await read(content)).toEqual(X);
 });
 
-test.each(['n/a', '#DIV/0!', 'about 0.5', ''])(
+test.each(['n/a', '#DIV/0!', 'about 0.5', '', '(0.5)'])(
   'a first sample of "%s" beside a note is refused, and not taken for a header',
   async (cell) => {
     await expect(read(`y,note\n${cell},start\n${lines('', (x) => `${x},ok`)}`)).rejects.toThrow('line 2, column 1');
@@ -72,6 +72,8 @@ test.each([
   [lines('y,note', (x, i) => `${x},${i === 3 ? '"two\nlines"' : 'ok'}`), /line 5 ends within quotes/],
   [lines('n;y', (x, i) => `${i};${(1000 * x).toLocaleString('fr')}`), /column 2: "-\d\s\d{3}" is not a number/],
   [rows('', (frame, i) => frame.join(i ? ';' : ',')), /lines 2 and 3 part their numbers with other delimiters/],
+  [lines('', (x, i) => (i ? x : '(2.75)')), /line 1, column 1: "\(2.75\)" is not a number/],
+  [lines('', (x, i) => (i ? x : '2.75-')), /line 1, column 1/],
   [lines('time,y', (x, i) => `${i},${i ? x : ''}`), /line 2, column 2: the cell is empty/],
 ])("a spreadsheet's habit %# is named", async (content, pattern) => {
   await expect(read(content)).rejects.toThrow(pattern);

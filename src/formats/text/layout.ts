@@ -24,6 +24,8 @@ export interface Layout {
 }
 
 const MISSING = /^(#N\/A|#.+[!?]|n\/?a|null|none)$/i;
+/** A spreadsheet may write −1.5 as `(1.5)` or `1.5-`. */
+const LEDGER_NEGATIVE = /^(\(\d+[.,]\d+\)|\d+[.,]\d+-)$/;
 
 /** Tells one column with decimal commas from two columns of integers. */
 function isDecimalColumn(all: string[], { content, decimal }: Reading): boolean {
@@ -148,7 +150,7 @@ export function layoutOf(lines: TextLine[], total: number, reading: Reading): La
   const [aboveThat, above] = [first - 2, first - 1].map((i) => (rows[i]?.length === columns ? rows[i] : undefined));
   const cells = above?.filter((_, at) => isValue(rows[first][at], at)) ?? [];
   const isMixed = cells.every((cell) => cell === '') || cells.some((cell) => /\p{Nd}[.,．]\p{Nd}/u.test(cell));
-  const isSpoilt = cells.some((cell) => MISSING.test(cell)) || (aboveThat && isMixed);
+  const isSpoilt = cells.some((cell) => MISSING.test(cell) || LEDGER_NEGATIVE.test(cell)) || (aboveThat && isMixed);
   if (above && (above.some(isValue) || isSpoilt) && !isHeader(first - 1)) first--;
 
   const stray = texts.slice(0, first).findIndex((text) => {
