@@ -1,6 +1,7 @@
 // The exact rule is fastest on likelihood ratios, but f32 ratios hold only LLRs from about 10⁻⁷ to 41.6, and each level
 // of the tree squares a small LLR. This file finds the frames that need the wide arithmetic instead. It looks at one
 // frame at a time, so no result depends on a frame's neighbours.
+import { rowWeight } from '../code/bits.js';
 import { bitsSent, type PolarCode, unfrozenSet } from '../code/polar-code.js';
 import { iterates, takesLlrs } from '../decoders/decoders.js';
 import { arithmeticOf, RATIO_BITS } from '../decoders/descriptors.js';
@@ -53,8 +54,8 @@ function demandsOf(code: PolarCode): { leastSize: number; distance: number } {
   let leastSize = SATURATED;
   for (let factor = 2 ** -16; factor < 0.99; factor = Math.sqrt(factor))
     if (weakestDecision(code, unfrozen, leastSize * factor) >= LEAST_DECISION) leastSize *= factor;
-  const ones = unfrozen.reduce((least, bit) => Math.min(least, bit.toString(2).replaceAll('0', '').length), Infinity);
-  return demands.set(code.informationSet, { leastSize, distance: 2 ** ones }).get(code.informationSet)!;
+  const distance = unfrozen.reduce((least, bit) => Math.min(least, rowWeight(bit)), Infinity);
+  return demands.set(code.informationSet, { leastSize, distance }).get(code.informationSet)!;
 }
 
 /** Sizes are counted in bins of a quarter octave, by the highest bits of an f32. */

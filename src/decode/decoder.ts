@@ -7,7 +7,7 @@ import { emptyDecodedFrames, fillInChunks } from '../engine/frames.js';
 import { chunkFrames } from '../engine/job-sizes.js';
 import { openBackend, splitEngineOptions } from '../engine/open-backend.js';
 import type { OpenOptions } from '../engine/settings.js';
-import { pilotLayout, turnPi2, withoutPilots } from '../link/modulation.js';
+import { pilotLayout, turnPi2, unitGains, withoutPilots } from '../link/modulation.js';
 import { type PluginOptions, resolve } from '../options/resolve.js';
 import { checkIsOptions, checkOptions, type OptionsOf, pickSettings } from '../options/setting.js';
 import { workingLength } from '../simulate/transmit.js';
@@ -50,7 +50,7 @@ function prepare(
   const values = modulation === 'pi2bpsk' ? turnPi2(received, layout, -1) : received;
   if (!pilots || csi !== 'known') return [values, request];
   // A receiver that knows the gains has no use for the pilots. Without any given, the gains are 1.
-  const gains = request.channelGains ?? (modulation ? undefined : values.map((_, i) => 1 - (i % 2)));
+  const gains = request.channelGains ?? (modulation ? undefined : unitGains(values));
   const channelGains = gains && withoutPilots(gains, layout);
   return [withoutPilots(values, layout), { ...request, pilots: undefined, width: 2 * symbols, channelGains }];
 }

@@ -1,6 +1,6 @@
 import { formatFloat } from '../formats/frame-writer.js';
 import { describePbch } from '../nr/pbch.js';
-import type { Decoded } from './request.js';
+import { type Decoded, meanOf } from './request.js';
 
 // What `decode` says of each frame. Frames count from 1.
 
@@ -16,7 +16,7 @@ export function reportRows(decoded: Decoded, before: number): string {
   const { frames, checked, passed, iterations, qpFailures, variance, halfWindow, rnti, payloadBits, pbch } = decoded;
   return Array.from({ length: frames }, (_, i) => {
     const levels = variance?.subarray((i * variance.length) / frames, ((i + 1) * variance.length) / frames);
-    const meanNoise = levels && formatFloat(Math.fround(levels.reduce((sum, level) => sum + level, 0) / levels.length));
+    const meanNoise = levels && formatFloat(Math.fround(meanOf(levels)));
     const cells = [
       before + i + 1,
       checked || !passed[i] ? passed[i] : '',

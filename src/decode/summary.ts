@@ -23,7 +23,7 @@ const CAUSE_WORDS: Record<NoSignalCause, string> = {
 };
 
 const short = (value: number): string => String(Number(value.toPrecision(4)));
-const counted = (count: number, thing: string): string => `${count} ${thing}${count === 1 ? '' : 's'}`;
+export const countOf = (count: number, thing: string): string => `${count} ${thing}${count === 1 ? '' : 's'}`;
 const total = (counts: Uint8Array | Uint16Array): number => (counts as Uint8Array).reduce((sum, one) => sum + one, 0);
 
 /** What a file is, if its first frames are all plainly something else than samples. Silence is only not passed. */
@@ -106,7 +106,7 @@ export class DecodeSummary {
     const lines: Note[] = [];
     if (gain !== null) {
       const range = `from ${short(others.least)} to ${short(others.most)}`;
-      const but = others.frames > 0 ? `; another in ${counted(others.frames, 'frame')}, ${range}` : '';
+      const but = others.frames > 0 ? `; another in ${countOf(others.frames, 'frame')}, ${range}` : '';
       if (typeof options.gain === 'number') lines.push(`gain ${short(gain)}, as given`);
       else if (others.frames > this.frames / 2) lines.push(`the gain differs from frame to frame, ${range}`);
       else lines.push(`gain ${short(gain)}${gain === 1 ? ' fits' : ', found in'} the samples${but}`);
@@ -141,7 +141,7 @@ export class DecodeSummary {
   warnings(): Note[] {
     const lines: Note[] = [...this.withoutSignal].map(([cause, { frames, first }]) => {
       const remedy = cause === 'constant' ? say`; for all-zero codewords, give their {gain}` : '';
-      return say`not passed: no signal in ${counted(frames, 'frame')} (${CAUSE_WORDS[cause]}; the first is frame ${first})${remedy}`;
+      return say`not passed: no signal in ${countOf(frames, 'frame')} (${CAUSE_WORDS[cause]}; the first is frame ${first})${remedy}`;
     });
     const live = [...this.withoutSignal.values()].reduce((left, { frames }) => left - frames, this.frames);
     const [{ code, candidates, decoder }, { passed }] = [this.receiver, this.totals];
@@ -149,7 +149,7 @@ export class DecodeSummary {
     const rounds =
       this.last.channelGains && (decoder.csi ?? 'tracked') === 'tracked' ? Math.max(1, decoder.gainRounds) : 1;
     const tries = rounds * candidates.length * (takesSetting(decoder.name, 'flips') ? 1 + decoder.flips : decoder.list);
-    const bits = candidates[0].blind ? 8 : checkedBits(code);
+    const bits = checkedBits(candidates[0]);
     const chanceIn = (words: number): number => 1 - (1 - 2 ** -bits) ** words;
     const odds = `about 1 wrong frame in ${Math.round(1 / chanceIn(tries))} passes`;
     // Frames of another code would pass this often one time in a hundred. The shorter lists before the last try too.

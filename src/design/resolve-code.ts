@@ -1,3 +1,4 @@
+import { complement } from '../code/bits.js';
 import { checkLength5g } from '../code/constructions.js';
 import { parseCrc } from '../code/crc.js';
 import { defineCode, NR_SWITCHES, nrCode } from '../code/define-code.js';
@@ -144,7 +145,7 @@ export function resolveCode(
   };
   if (fill === 'reversed' && isList) settings.construction = construction.toReversed();
   const unusable = unusableBitChannels(pattern);
-  const anySet = Array.from({ length: n }, (_, bit) => bit).filter((bit) => !unusable.has(bit));
+  const anySet = complement(unusable, n);
   const code = codeWith(
     {
       ...settings,

@@ -1,4 +1,5 @@
 import { getBOMEncoding } from '@exodus/bytes/encoding-lite.js';
+import { clamp } from '../link/tools.js';
 import { InputError, joinNotes, type Note, say } from '../options/errors.js';
 
 /** A file to read. Readers go through it more than once, and never hold all of it. */
@@ -30,7 +31,7 @@ export function sourceOfBytes(bytes: Uint8Array, name: string): ByteSource {
 
 /** Some bytes of a file, as a file of their own. */
 export function sliceOf(source: ByteSource, start: number, size = source.size - start): ByteSource {
-  const read: ByteSource['read'] = (at, length) => source.read(start + at, Math.max(0, Math.min(length, size - at)));
+  const read: ByteSource['read'] = (at, length) => source.read(start + at, clamp(size - at, 0, length));
   return { name: source.name, sibling: source.sibling?.bind(source), size, read };
 }
 

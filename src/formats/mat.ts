@@ -1,5 +1,6 @@
 // MATLAB's level 5 files, which `save -v6` and `save -v7` write, after MathWorks' "MAT-File Format".
 
+import { roundUp } from '../engine/plan/regions.js';
 import { InputError } from '../options/errors.js';
 import {
   bytesOfType,
@@ -23,7 +24,7 @@ const [MAX_FIELD_BYTES, MAX_VARIABLES, MAX_ARRAY_BYTES] = [4096, 1000, 2 ** 31 -
 /** Deflate can expand a thousandfold, so compressed bytes are fed in small pieces. */
 const COMPRESSED_CHUNK_BYTES = 2 ** 14;
 
-const padded = (bytes: number): number => 8 * Math.ceil(bytes / 8);
+const padded = (bytes: number): number => roundUp(bytes, 8);
 
 const inflated = (source: ByteSource): AsyncIterator<Uint8Array> =>
   outputOf(new DecompressionStream('deflate'), async (writable) => {

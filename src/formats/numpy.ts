@@ -1,5 +1,6 @@
 // NumPy's .npy, versions 1 to 3, and .npz, which is a zip archive of those.
 
+import { roundUp } from '../engine/plan/regions.js';
 import { InputError } from '../options/errors.js';
 import { bytesOfType, isNumberType, matrixShape, type NumberType, pickArray, readNumbers } from './arrays.js';
 import { ByteReader, type ByteSource, type ByteStream, chunksOf, quoted, textOf } from './byte-source.js';
@@ -76,7 +77,7 @@ export async function openNpz(source: ByteSource, reading: Reading): Promise<Mat
 /** The start of a version 1 file in C order. */
 export function npyHeader(type: '|u1' | '<f4' | '<c8', rows: number, columns: number): Uint8Array {
   const fields = `{'descr': '${type}', 'fortran_order': False, 'shape': (${rows}, ${columns}), }`;
-  const length = ALIGNMENT * Math.ceil((fields.length + 11) / ALIGNMENT) - 10;
+  const length = roundUp(fields.length + 11, ALIGNMENT) - 10;
   const text = `${NPY_MAGIC}\x01\x00${String.fromCharCode(length & 255, length >> 8)}${fields.padEnd(length - 1)}\n`;
   return Uint8Array.from(text, (character) => character.charCodeAt(0));
 }

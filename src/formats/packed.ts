@@ -1,3 +1,4 @@
+import { roundUp } from '../engine/plan/regions.js';
 import { InputError, joinNotes, say } from '../options/errors.js';
 import { type ByteSource, chunksOf, quoted, readDocument, sourceOfBytes, splitLines } from './byte-source.js';
 import { isPart, type Matrix, type Reading } from './matrix.js';
@@ -72,7 +73,7 @@ async function unpack(source: ByteSource, shifts: number[], stride: number, read
   );
 }
 
-const roundedUp = ({ width = 1 }: Reading, unit: number): number => unit * Math.ceil(width / unit);
+const roundedUp = ({ width = 1 }: Reading, unit: number): number => roundUp(width, unit);
 
 export function openPacked(source: ByteSource, reading: Reading): Promise<Matrix> {
   const shifts = Array.from({ length: 8 }, (_, i) => (reading.format === 'packed-lsb' ? i : 7 - i));

@@ -204,3 +204,6 @@ export function turnPi2(samples: Float32Array, { length, data }: PilotLayout, di
   }
   return turned;
 }
+
+/** A gain of 1 + 0j for each of these complex values. */
+export const unitGains = (pairs: Float32Array): Float32Array => pairs.map((_, i) => 1 - (i % 2));

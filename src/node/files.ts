@@ -5,6 +5,7 @@ import { dirname, join, resolve } from 'node:path';
 import { addAbortSignal, type Readable } from 'node:stream';
 import { buffer } from 'node:stream/consumers';
 import { type ByteSource, fileError, readDocument, sourceOfBytes } from '../formats/byte-source.js';
+import { clamp } from '../link/tools.js';
 import { InputError, messageOf, say } from '../options/errors.js';
 import { openOutput, type Output, type Write } from './output.js';
 import { codeOf } from './system.js';
@@ -104,7 +105,7 @@ export class Files {
   private sourceOf(handle: FileHandle, name: string, size: number): ByteSource {
     const read = async (offset: number, length: number): Promise<Uint8Array> => {
       this.options.signal.throwIfAborted();
-      const bytes = new Uint8Array(Math.max(0, Math.min(length, size - offset)));
+      const bytes = new Uint8Array(clamp(size - offset, 0, length));
       for (let filled = 0; filled < bytes.length;) {
         const { bytesRead } = await handle.read(bytes, filled, bytes.length - filled, offset + filled);
         if (bytesRead === 0) throw fileError(name, 'it shrank while it was being read: wait until it is written');

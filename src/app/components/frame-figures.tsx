@@ -2,6 +2,7 @@ import type { JSX } from 'preact';
 import { isToldNoise } from '../../decoders/decoders.js';
 import { builtInKind, CHANNELS } from '../../link/channel.js';
 import { bitsPerSymbol, constellationOf, type Modulation } from '../../link/constellations.js';
+import { unitGains } from '../../link/modulation.js';
 import { range } from '../../link/tools.js';
 import { type FramePlot, indexed, type Layer, plotFrame } from '../../plot/frame-plot.js';
 import type { Point } from '../../plot/svg.js';
@@ -74,7 +75,7 @@ function phasesOf(gains: Float32Array, beside?: Float32Array): Float32Array {
 }
 
 function GainFigures({ drawn, found }: { drawn?: Float32Array; found: Float32Array }): JSX.Element {
-  const truth = drawn ?? found.map((_, i) => 1 - (i % 2));
+  const truth = drawn ?? unitGains(found);
   const phases = phasesOf(truth);
   return (
     <div class="pair">

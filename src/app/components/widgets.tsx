@@ -44,7 +44,11 @@ export function FileDrop({ label, onFiles, multiple }: FileDropProps): JSX.Eleme
     const given = [...(files ?? [])];
     setOver(false);
     setError(undefined);
-    if (given.length > 0) await (async () => onFiles(given))().catch((problem) => setError(problemOf(problem)));
+    try {
+      if (given.length > 0) await onFiles(given);
+    } catch (problem) {
+      setError(problemOf(problem));
+    }
   }
   return (
     <>

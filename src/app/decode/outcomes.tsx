@@ -2,9 +2,11 @@ import type { JSX, RenderableProps } from 'preact';
 import { useEffect, useState } from 'preact/hooks';
 import { blockTable, cellLines, NO_BLOCK } from '../../decode/cells.js';
 import { reportHeader, reportRows } from '../../decode/report.js';
+import { countOf } from '../../decode/summary.js';
 import { frameOf } from '../../engine/frames.js';
 import { formatJson } from '../../formats/documents/saved.js';
 import { describePbch, formatFrames } from '../../index.js';
+import { clamp } from '../../link/tools.js';
 import type { Note } from '../../options/errors.js';
 import { polyline } from '../../plot/svg.js';
 import { Constellation, NoiseFigure } from '../components/frame-figures.js';
@@ -46,7 +48,7 @@ function Outcome({ label, summary, downloads, children }: OutcomeProps): JSX.Ele
 function Sparkline({ track, top }: { track: Float32Array; top: number }): JSX.Element {
   const points = Array.from({ length: SPARK.width }, (_, x): [number, number] => {
     const level = track[Math.floor((x * track.length) / SPARK.width)];
-    return [x, (SPARK.height - 2) * (1 - Math.min(Math.max(level, 0) / top, 1)) + 1];
+    return [x, (SPARK.height - 2) * (1 - clamp(level / top, 0, 1)) + 1];
   });
   return (
     <svg class="spark" viewBox={`0 0 ${SPARK.width} ${SPARK.height}`} preserveAspectRatio="none" aria-hidden="true">
@@ -91,7 +93,7 @@ export function DecodedFrames({ decoded }: { decoded: ShownFile }): JSX.Element 
     report: () => download(`${stemOf(name)}-report.csv`, reportHeader(decoded) + reportRows(decoded, 0), 'text/csv'),
   };
   const check = checked
-    ? `${passed.reduce((sum, one) => sum + one, 0)} ${decoded.hasCrc ? 'passed the check' : 'settled on a codeword (no CRC, so none is verified)'}`
+    ? `${frames - failed} ${decoded.hasCrc ? 'passed the check' : 'settled on a codeword (no CRC, so none is verified)'}`
     : 'no check without a CRC';
 
   return (
@@ -171,9 +173,8 @@ const SHOWN_BLOCKS = 100;
 export function FoundCells({ searched: { name, blocks, notes } }: { searched: SearchedFile }): JSX.Element {
   const [titles, ...rows] = blockTable(blocks.slice(0, SHOWN_BLOCKS));
   const cells = cellLines(blocks);
-  const counted = (count: number, noun: string): string => `${count} ${noun}${count === 1 ? '' : 's'}`;
   const save = (): void => download(`${stemOf(name)}-cells.json`, formatJson({ blocks }), 'application/json');
-  const summary = `${name}: ${counted(blocks.length, 'block')} of ${counted(cells.length, 'cell')}`;
+  const summary = `${name}: ${countOf(blocks.length, 'block')} of ${countOf(cells.length, 'cell')}`;
   return (
     <Outcome label="Cells" summary={summary} downloads={blocks.length > 0 ? { blocks: save } : {}}>
       <p class="hint">{sentences(notes).join('. ')}.</p>

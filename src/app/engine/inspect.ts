@@ -17,7 +17,7 @@ import {
   windowErrors,
 } from '../../index.js';
 import { CHANNELS } from '../../link/channel.js';
-import { hasFrame, isComplex, pilotLayout, type PilotLayout, withoutPilots } from '../../link/modulation.js';
+import { hasFrame, isComplex, pilotLayout, type PilotLayout, unitGains, withoutPilots } from '../../link/modulation.js';
 import { noisePoints } from '../../simulate/config/experiment.js';
 import { pointJob } from '../../simulate/run.js';
 
@@ -98,7 +98,7 @@ async function pointTools(backend: Backend, request: FrameRequest, signal: Abort
     decode({ samples, gains: drawn, variance: levels, messages }, steps) {
       signal.throwIfAborted();
       // BPSK is complex only with gains.
-      const told = pilots ? undefined : (drawn ?? (hasFrame(channel) ? samples.map((_, i) => 1 - (i % 2)) : undefined));
+      const told = pilots ? undefined : (drawn ?? (hasFrame(channel) ? unitGains(samples) : undefined));
       const limit = steps && (stepsAreRounds ? { gainRounds: steps - 1 } : { iterations: steps });
       const job: DecodeJob = {
         code,

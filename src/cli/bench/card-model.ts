@@ -11,6 +11,7 @@ import type { Commands } from '../../engine/gpu/workspace.js';
 import { type Engine, UNUSED } from '../../engine/plan/stage.js';
 import { backendOf, type Runner } from '../../engine/runner.js';
 import { taskOf } from '../../engine/tasks/tasks.js';
+import { clamp } from '../../link/tools.js';
 import { warmUp } from '../../simulate/count-frames.js';
 import { CASES, configOf, MODEL_CASES } from './cases.js';
 import { countTimed, HARDWARE, jobsOf } from './measure.js';
@@ -51,7 +52,7 @@ export class CountingCommands implements Commands {
   /** Keeps the queues and totals as the route kernel would, and returns a dispatch's frames. They are means, and not whole. */
   follow({ queue, offset = 0, count, round, nextQueue, poolQueue, poolSlots }: Params): number {
     const { lengths, totals, failedByRound } = this.report;
-    const frames = queue === UNUSED ? count : Math.max(0, Math.min(count, lengths[queue] - offset));
+    const frames = queue === UNUSED ? count : clamp(lengths[queue] - offset, 0, count);
     if (nextQueue === undefined || nextQueue === UNUSED || frames === 0) return frames;
     const failed = (frames * this.playing(round + 1)) / this.playing(round);
     const queued = poolSlots ? Math.min(failed, Math.max(0, poolSlots - lengths[poolQueue])) : failed;

@@ -4,6 +4,7 @@ import { designCode } from '../../design/design-code.js';
 import type { Backend, BackendInfo, Costs, SimulateJob, Tally } from '../../engine/backend.js';
 import { addStageTime, emptyCosts, emptyTally } from '../../engine/tally.js';
 import { builtInKind } from '../../link/channel.js';
+import { sumOf } from '../../link/tools.js';
 import { noisePoints, type SimulationConfig } from '../../simulate/config/experiment.js';
 import { countFrames, warmUp } from '../../simulate/count-frames.js';
 import { chosenPrecision } from '../../simulate/results/combine.js';
@@ -108,7 +109,7 @@ export async function warmedUp(
 
   async function report(counter?: Backend): Promise<CaseReport> {
     const { iterations, stages, ...costs } = await countTimed(backend, { ...nextJob(), measureCosts: true }, batch);
-    const busy = Object.values(stages).reduce((sum, time) => sum + time, 0);
+    const busy = sumOf(Object.values(stages));
     const few = Math.ceil(COUNTED_VALUES / job.code.n);
     const counted = kind === 'gpu' && (await countTimed(counter!, { ...onCard, measureCosts: true }, few, seconds));
     return {

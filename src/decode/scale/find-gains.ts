@@ -1,6 +1,7 @@
 // One gain serves all frames, and it is the expected one, until the samples prove otherwise. Evidence is in nats.
 
 import type { Modulation } from '../../link/constellations.js';
+import { clamp } from '../../link/tools.js';
 import { type GainModel, gainModel, remembered } from './gain-model.js';
 import { type Evidence, exactGain, searchGain } from './gain-search.js';
 import { findConverter, type Histogram } from './histogram.js';
@@ -123,9 +124,7 @@ export function findGains(
   // Where gains differ widely, the pool is so blurred that no shift stands out. Any two frames then show it.
   if (!hasDoubts && !spreadOver(all, 2).some(isDoubtful)) return { common, own };
   // Each frame's say is capped, so that a few odd ones do not speak for the rest.
-  const says = spreadOver(all, SPREAD_FRAMES).map((frame) =>
-    Math.max(0, Math.min(judge(frame).likelihood, OWN_LIKELIHOOD_NATS)),
-  );
+  const says = spreadOver(all, SPREAD_FRAMES).map((frame) => clamp(judge(frame).likelihood, 0, OWN_LIKELIHOOD_NATS));
   const doMostDiffer = says.reduce((sum, nats) => sum + nats) >= SPREAD_NATS * says.length + OWN_LIKELIHOOD_NATS;
   return { common, own: doMostDiffer ? new Map(all.map((frame) => [frame, judge(frame).gain])) : own };
 }

@@ -5,6 +5,7 @@ import type { DecodedFrames, DecodeJob } from '../../engine/backend.js';
 import { frameOf } from '../../engine/frames.js';
 import { estimateComplexVariance, estimateVariance, STARTING_SAMPLES } from '../../estimators/starting-variance.js';
 import { constellationOf } from '../../link/constellations.js';
+import { clamp } from '../../link/tools.js';
 import { pickFrames } from '../any-scale.js';
 import type { Decoded, DecodeRequest } from '../request.js';
 import { findGains } from './find-gains.js';
@@ -100,7 +101,7 @@ function survey(values: Float32Array, frameGains: Float32Array, request: DecodeR
     const frame = levels ? frames[index] : frames[index].filter((_, i) => i % 2 === 0);
     const { hasOthers, standsAt } = levelOf(frame, levels ? axes : 1);
     const size = medianSize(frame) / amplitudes[0];
-    const expected = isGiven ? frameGains[index] : Math.max(range[0], Math.min(range.at(-1)!, size));
+    const expected = isGiven ? frameGains[index] : clamp(size, range[0], range.at(-1)!);
     const fits = amplitudes.some((amplitude) => standsAt(amplitude * expected));
     const isFar = !fits && Math.abs(Math.log(size / expected)) > 1.2;
     // A codeword may have few ones by chance, so a frame in doubt is decoded like any other, unless it is far off.

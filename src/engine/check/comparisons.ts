@@ -15,6 +15,7 @@ import {
   type Tilts,
 } from '../../link/channel.js';
 import type { NoiseOptions } from '../../link/noise.js';
+import { clamp } from '../../link/tools.js';
 import { dashed, pickSettings } from '../../options/setting.js';
 import { resolveConfig } from '../../simulate/config/experiment.js';
 import type { ResultPoint } from '../../simulate/results/results.js';
@@ -93,7 +94,7 @@ export const decoding = (settings: Decoding, noise = AWGN, codeOptions: CodeOpti
       messages: decoded.messages,
       checks: decoded.passed,
       iterations: decoded.iterations,
-      'extrinsic LLRs': decoded.extrinsicLlr?.map((llr) => Math.max(-LLR_CUT, Math.min(LLR_CUT, llr))),
+      'extrinsic LLRs': decoded.extrinsicLlr?.map((llr) => clamp(llr, -LLR_CUT, LLR_CUT)),
       'found gains': decoded.channelGains,
       'noise tracks': decoded.variance,
     };

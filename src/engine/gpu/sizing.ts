@@ -1,7 +1,7 @@
 // The one place that sizes a job's work on a GPU: its batches, their pools, and each dispatch and submission. It learns from
 // earlier batches, and steers sizes and waits, never a result.
 
-import { Recent } from '../../link/tools.js';
+import { clamp, Recent } from '../../link/tools.js';
 import { InputError, say } from '../../options/errors.js';
 import { roundUp } from '../plan/regions.js';
 import { type BufferSizes, COUNTED_ROUNDS, MAX_WORKGROUPS } from './buffers.js';
@@ -80,7 +80,7 @@ export class Sizing {
       this.submission.bytes / kernel.bytes,
       kernel.framesAtOnce * Math.max(1, Math.floor(this.submission.seconds / kernel.waitingSeconds(1))),
     );
-    return unit * Math.max(1, Math.min(MAX_WORKGROUPS, Math.floor(fitting / unit)));
+    return unit * clamp(Math.floor(fitting / unit), 1, MAX_WORKGROUPS);
   }
 
   /** The likely share of frames that play a round. Without data it is 1. */
@@ -98,7 +98,7 @@ export class Sizing {
     const isTelling = seconds > submission.seconds || allowed > submission.bytes;
     if (!(seconds > 0 && isTelling)) return;
     const most = Math.min(usualBytes * SUBMISSION_RANGE, 2 * submission.bytes);
-    submission.bytes = Math.max(usualBytes / SUBMISSION_RANGE, Math.min(most, allowed));
+    submission.bytes = clamp(allowed, usualBytes / SUBMISSION_RANGE, most);
   }
 
   forget(): void {

@@ -1,6 +1,7 @@
 // How a text file writes its table. The later of its first lines are surely data, so they show the delimiter and which
 // columns hold values. Whatever stands above the first row like them is a title or a header.
 
+import { clamp } from '../../link/tools.js';
 import { InputError, say } from '../../options/errors.js';
 import { countsUp, haveSameSizes, isKnownName, rises } from '../axes.js';
 import { quoted } from '../byte-source.js';
@@ -155,7 +156,7 @@ export function layoutOf(lines: TextLine[], total: number, reading: Reading): La
 
   const stray = texts.slice(0, first).findIndex((text) => {
     const own = delimiterOf([text]);
-    return own !== delimiter && countNumbers(text, own) >= Math.max(2, Math.min(3, columns));
+    return own !== delimiter && countNumbers(text, own) >= clamp(columns, 2, 3);
   });
   if (stray >= 0)
     throw new InputError(
