@@ -61,10 +61,12 @@ export function openStream(receiver: Receiver, backend: Backend, batch?: number)
   const [code, found] = [widest(candidates), { gain: 1 }];
   let framesSoFar = 0;
   return async (given, { signal, onProgress, ...options } = {}) => {
-    const [values, request] = prepare(receiver, given, checkOptions(DECODE_SETTINGS, options));
+    const call = checkOptions(DECODE_SETTINGS, options);
+    const settings = receiver.decoderFor(call);
+    const [values, request] = prepare({ ...receiver, decoder: settings }, given, call);
     const frames = values.length / request.width;
     const before = (framesSoFar += frames) - frames;
-    const [decoder, scale] = [{ ...receiver.decoder, csi: request.csi }, scaleOf(values, request, found)];
+    const [decoder, scale] = [{ ...settings, csi: request.csi }, scaleOf(values, request, found)];
     const job: DecodeJob = {
       ...pickSettings(request, { channel: 1, modulation: 1, pilots: 1, trueNoise: 1, soft: 1, track: 1 }),
       ...{ code, decoder, values, gains: request.channelGains, assumedNoise: scale.assumedNoise },

@@ -16,7 +16,7 @@ import {
 } from '../options/setting.js';
 import { distinct, listOf, wholeNumber } from '../options/values.js';
 import { copyFrame, decodeAtAnyScale, withFrames } from './any-scale.js';
-import type { Decoded } from './request.js';
+import type { Decoded, DecodeOptions } from './request.js';
 
 // What a receiver knows beforehand, and what in 5G it must search for: a DCI frame's size and RNTI, and which SS/PBCH
 // block it has caught.
@@ -59,12 +59,15 @@ export interface Receiver extends Pick<Resolved<unknown>, 'tie'> {
   candidates: PolarCode[];
   cell?: { cellId: number; lMax: number };
   decoder: DecoderSettings;
+  /** The decoder for a call's options. Where none is named, LLRs get one that takes them. */
+  decoderFor(call: DecodeOptions): DecoderSettings;
 }
 
 export function receiverOf(saved: PolarCode, { given, tie }: Resolved<typeof RECEIVER_SETTINGS>): Receiver {
   const code = defineCode(saved);
   const [decoder, cell] = [resolveDecoder(given, code), resolveCell(code, given)];
-  return { code, candidates: candidateCodes(code, cell, given), cell, decoder, tie };
+  const decoderFor = (call: DecodeOptions): DecoderSettings => resolveDecoder(given, code, call);
+  return { code, candidates: candidateCodes(code, cell, given), cell, decoder, decoderFor, tie };
 }
 
 function resolveCell(code: PolarCode, given: OptionsOf<typeof CELL_SETTINGS>): Receiver['cell'] {

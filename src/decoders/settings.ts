@@ -22,6 +22,7 @@ import {
   type DecoderSettings,
   type DecoderVariant,
   isForAll,
+  isToldNoise,
   takesLlrs,
   takesSetting,
   TUNING_SETTINGS,
@@ -35,14 +36,22 @@ const MAX_VARIANTS = 32;
 const BP_ITERATIONS = 50;
 const TUNING_NAMES = Object.keys(TUNING_SETTINGS) as TuningName[];
 
-/** 5G's codes are made for a list, which uses the CRC while it decodes. A simulation's default is always `w2scan`. */
-export const defaultDecoder = ({ nr }: { nr?: unknown }): DecoderName => (nr ? 'scl' : 'w2scan');
+/**
+ * The decoder that runs where none is named. `options` are the code's, the decoder's and the input's together.
+ * A list size, a precoder and 5G's codes all call for a list. LLRs hide the noise, which leaves W²SCAN nothing to track.
+ */
+export function impliedDecoder(options: OtherSettings): DecoderName {
+  const { list, nr, precoder = 'none', construction, crc = 'none', input, soft, iterations, precision } = options;
+  if (list || nr || precoder !== 'none' || construction === 'list-aware') return 'scl';
+  if (input !== 'llr') return 'w2scan';
+  return crc === 'none' || soft || iterations || precision === 16 ? 'scan' : 'scl';
+}
 
 /** The app shows a decoder's own setting while that decoder is chosen. */
 function shownWithOwners(name: TuningName): [TuningName, Setting] {
   const setting: Setting = TUNING_SETTINGS[name];
   const applies = (others: OtherSettings): boolean => {
-    const chosen = DECODER_NAMES.filter((kind) => [others.decoder ?? defaultDecoder(others)].flat().includes(kind));
+    const chosen = DECODER_NAMES.filter((kind) => [others.decoder ?? impliedDecoder(others)].flat().includes(kind));
     return chosen.some((kind) => takesSetting(kind, name)) && (setting.applies?.(others) ?? true);
   };
   return [name, isForAll(name) ? setting : { ...setting, applies }];
@@ -52,7 +61,7 @@ function shownWithOwners(name: TuningName): [TuningName, Setting] {
 export const DECODER_SETTINGS = {
   decoder: {
     type: nameOrPart<DecoderName, OwnEstimator | OwnDecoder>(DECODER_NAMES, 'estimator', 'decoder'),
-    whenAbsent: 'w2scan, or scl for 5G',
+    whenAbsent: 'w2scan; scl with a list, a precoder or 5G; for LLRs scl with a CRC, else scan',
     value: 'name',
     label: 'Decoder',
     help:
@@ -85,8 +94,7 @@ export const DECODERS_SETTINGS = {
   decoder: {
     ...decoder,
     type: decoderList,
-    default: ['w2scan' as DecoderName],
-    whenAbsent: undefined,
+    whenAbsent: 'w2scan; scl with a list, a precoder or 5G',
     value: 'list',
     label: 'Decoders to run',
   },
@@ -106,7 +114,32 @@ export interface DecodersSettings extends CheckedOf<typeof DECODERS_SETTINGS> {
   rule: Rule;
 }
 
-type DecodedCode = Pick<PolarCode, 'n' | 'crc' | 'precoder'>;
+type DecodedCode = Pick<PolarCode, 'n' | 'crc' | 'precoder' | 'nr'>;
+
+/** The paper's limit. */
+const usualIterations = ({ n }: Pick<PolarCode, 'n'>): number => Math.log2(n) + 1;
+
+/** Refuses a changed setting that no decoder of a run reads, for it would be dropped in silence. A `saved` run keeps its own. */
+export function refuseUnread(
+  config: DecodersSettings & Pick<PolarCode, 'n'>,
+  saved: Partial<DecodersSettings> = {},
+): void {
+  const kinds = config.decoder.map((name) => decoderKind(config, name));
+  // A rule that has no choice of precision keeps 32 bits.
+  const workedOut = { iterations: usualIterations(config), bpIterations: BP_ITERATIONS, precision: 32 };
+  const usual: OtherSettings[] = [{ ...defaultsOf(TUNING_SETTINGS), ...workedOut }, { ...saved }];
+  const text = (value: unknown): string => JSON.stringify([value].flat());
+  for (const name of TUNING_NAMES) {
+    if (config[name] === undefined || usual.some((values) => text(values[name]) === text(config[name]))) continue;
+    if (name === 'gainRounds' && !config.csi?.includes('tracked'))
+      throw new InputError(say`only {csi tracked} reads {gainRounds}: use that, with {pilots}, or drop it`, name);
+    if (kinds.some((kind) => takesSetting(kind, name))) continue;
+    const readers = DECODER_NAMES.filter((kind) => takesSetting(kind, name) && !isToldNoise(kind));
+    throw new InputError(
+      say`{${name}} is not read by ${config.decoder.join(' or ')}: drop it, or use the {decoder} ${readers.join(', ')}`,
+    );
+  }
+}
 
 function checkDecoder({ name, list, rule, quantize, wide, precision }: DecoderSettings, code: DecodedCode): void {
   if (quantize && rule !== 'min-sum')
@@ -151,12 +184,12 @@ export function resolveDecodersSettings(
   toldWell = true,
 ): DecodersSettings {
   const { wide, ...given } = pickSettings(options, DECODERS_SETTINGS);
-  const { decoder, alpha, list, earlyStop, rule } = { ...defaultsOf(DECODERS_SETTINGS), ...given };
+  const { alpha, list, earlyStop, rule } = { ...defaultsOf(DECODERS_SETTINGS), ...given };
+  const { decoder = [impliedDecoder({ ...options, ...code })] } = given;
   const kindOf = (name: string): DecoderKind => decoderKind(given, name);
   const needsBpLimit = !given.iterations && decoder.some((name) => takesSetting(kindOf(name), 'bpIterations'));
   const settings: DecodersSettings = {
-    // The paper's limit.
-    ...{ iterations: Math.log2(code.n) + 1, earlyStop, rule: given.quantize ? 'min-sum' : rule },
+    ...{ iterations: usualIterations(code), earlyStop, rule: given.quantize ? 'min-sum' : rule },
     ...(needsBpLimit && { bpIterations: BP_ITERATIONS }),
     ...{ ...given, decoder: distinct(decoder), alpha: distinct(alpha), list: distinct(list) },
   };
@@ -207,14 +240,21 @@ export function decoderSettings(
   };
 }
 
-/** One decoder's settings, checked against its code and with every default. Without `wide`, each frame's scale decides. */
+/**
+ * One decoder's settings, checked against its code and with every default. Without `wide`, each frame's scale decides.
+ * @param call The options of a call of `decode`, once they are known.
+ */
 export function resolveDecoder(
   given: CheckedOf<typeof DECODER_SETTINGS>,
-  code: DecodedCode & Pick<PolarCode, 'nr'>,
+  code: DecodedCode,
+  call?: Link & { input?: string; soft?: boolean; channelGains?: unknown },
 ): DecoderSettings {
   const { alpha, list, csi } = { ...defaultsOf(TUNING_SETTINGS), ...pickSettings(given, TUNING_SETTINGS) };
-  const lists = { decoder: [given.decoder ?? defaultDecoder(code)], alpha: [alpha], list: [list], csi: csi && [csi] };
+  const { decoder = impliedDecoder({ ...given, ...call, ...code }) } = given;
+  const lists = { decoder: [decoder], alpha: [alpha], list: [list], csi: csi && [csi] };
   const settings = resolveDecodersSettings({ ...given, ...lists }, code);
+  const mayTrack = !call || (hasPilots(call) && !call.channelGains);
+  refuseUnread({ ...settings, n: code.n, csi: [csi ?? (mayTrack ? 'tracked' : 'known')] });
   const resolved = decoderSettings(settings, decoderVariants(settings)[0]);
   return { ...resolved, wide: resolved.wide || given.wide };
 }

@@ -78,7 +78,7 @@ test('bad requests are input errors that name the cause', async () => {
   await refused({}, Float32Array.of(1, 1, Infinity, 1), {}, /infinite/);
   await refused({}, ones.subarray(1), {}, /no multiple of N = 4/);
   await refused({}, [1, 1, 1, 1], {}, /Float32Array/);
-  await refused({}, ones, { input: 'llr' }, /w2scan needs samples/);
+  await refused({ decoder: 'w2scan' }, ones, { input: 'llr' }, /w2scan needs samples/);
   await refused({}, ones, { channel: 'bsc' }, /crossover/);
   await refused({ decoder: 'sc' }, ones, { soft: true }, /no soft outputs/);
   await refused({ decoder: 'genie-scan' }, ones, {}, /true variance/);

@@ -2,7 +2,7 @@ import { CAPTURE_SETTINGS, CELL_SEARCH_SETTINGS } from '../../decode/cells.js';
 import { CELL_SETTINGS } from '../../decode/receiver.js';
 import { SIGNAL_SETTINGS } from '../../decode/request.js';
 import { type DecoderName, isToldNoise, takesLlrs } from '../../decoders/decoders.js';
-import { DECODER_SETTINGS, defaultDecoder } from '../../decoders/settings.js';
+import { DECODER_SETTINGS } from '../../decoders/settings.js';
 import { CODE_SETTINGS } from '../../design/code-settings.js';
 import { optionsOfCode } from '../../design/resolve-code.js';
 import { READING_SETTINGS, RECORDING_SETTINGS, SAMPLE_SETTINGS, SET_SETTINGS } from '../../formats/settings.js';
@@ -116,16 +116,10 @@ export const shownForm = (recording: Recording): Settings => ({ ...recording.for
 
 /** Completes a change with what it implies: PBCH is sent as QPSK, and only some decoders take LLRs. */
 export function withImplied(before: Settings, change: Settings): Settings {
-  const { nr, input, modulation, decoder, crc } = { ...before, ...change };
+  const { nr, modulation, decoder } = { ...before, ...change };
   const implied: Settings = {};
   if (nr === 'pbch' && before.nr !== 'pbch' && modulation === '') implied.modulation = 'qpsk';
-  if (
-    input === 'llr' &&
-    !('decoder' in change) &&
-    ('input' in change || 'nr' in change) &&
-    !takesLlrs((decoder as DecoderName) || defaultDecoder({ nr }))
-  )
-    implied.decoder = nr || crc !== 'none' ? 'scl' : 'scan';
+  if (change.input === 'llr' && decoder && !takesLlrs(decoder as DecoderName)) implied.decoder = '';
   return { ...change, ...implied };
 }
 

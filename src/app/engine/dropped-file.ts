@@ -3,7 +3,7 @@ import { type DecodedBatch, decodeFile, type DecodeFileOptions } from '../../dec
 import { readCodeFiles } from '../../decode/option-files.js';
 import { parseRequest, signalOf } from '../../decode/request.js';
 import type { DecoderName } from '../../decoders/decoders.js';
-import { defaultDecoder } from '../../decoders/settings.js';
+import { impliedDecoder } from '../../decoders/settings.js';
 import { describeCode, fileCode } from '../../design/make-code.js';
 import { SET_SETTINGS } from '../../formats/settings.js';
 import {
@@ -101,7 +101,7 @@ export async function decodeDropped(
     onProgress: (done, total) => onProgress(done / total),
   });
   const { decoded, values, options } = whole!;
-  const name = (settings.decoder as DecoderName) ?? defaultDecoder(code);
+  const name = (settings.decoder as DecoderName) ?? impliedDecoder({ ...settings, ...reading, ...code });
   const hasTracks = tracksNoise(name) && !showsNoise;
   const decoder = await createDecoder(code, { ...settings, backend });
   signal.throwIfAborted();

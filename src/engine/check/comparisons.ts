@@ -2,7 +2,14 @@
 
 import { createDecoder, type DecoderOptions } from '../../decode/decoder.js';
 import { DECODE_SETTINGS } from '../../decode/request.js';
-import { type DecoderName, hasSoftOutputs, isToldNoise, tracksNoise } from '../../decoders/decoders.js';
+import {
+  type DecoderName,
+  hasSoftOutputs,
+  isToldNoise,
+  iterates,
+  takesSetting,
+  tracksNoise,
+} from '../../decoders/decoders.js';
 import { decoderSettings } from '../../decoders/settings.js';
 import type { CodeOptions } from '../../design/code-settings.js';
 import { makeCode } from '../../design/make-code.js';
@@ -77,12 +84,14 @@ export const drawing = (noise: Noise, code: CodeOptions = CODE): Comparison => (
   judge: agreeIn(1),
 });
 
+const atMost = (iterations: number, name: DecoderName): DecoderOptions => (iterates(name) ? { iterations } : {});
+
 /** Two iterations show an estimate's effect, and end before a failing frame turns chaotic. */
 export const decoding = (settings: Decoding, noise = AWGN, codeOptions: CodeOptions = CODE): Comparison => ({
   async observe(backend, cpu) {
     const [name, code] = [settings.decoder, await makeCode(codeOptions)];
     const { samples, gains, variance } = await drawFrames(code, FRAMES, { ...noise, backend: cpu });
-    const decoder = await createDecoder(code, { backend, iterations: 2, ...settings });
+    const decoder = await createDecoder(code, { backend, ...atMost(2, name), ...settings });
     const decoded = await decoder.decode(samples, {
       ...pickSettings(noise, DECODE_SETTINGS),
       channelGains: noise.pilots ? undefined : gains,
@@ -108,7 +117,7 @@ export const decodingLlrs = (settings: Decoding, scale: number): Comparison => (
     const code = await makeCode(CODE);
     const llrs = (await drawFrames(code, FRAMES, { ...AWGN, backend: cpu })).samples.map((sample) => sample * scale);
     const soft = hasSoftOutputs(settings.decoder) && Boolean(settings.quantize);
-    const decoder = await createDecoder(code, { backend, iterations: 3, ...settings });
+    const decoder = await createDecoder(code, { backend, ...atMost(3, settings.decoder), ...settings });
     const { messages, iterations, extrinsicLlr } = await decoder.decode(llrs, { input: 'llr', soft });
     return { messages, iterations, 'whole LLRs': extrinsicLlr };
   },
@@ -125,7 +134,8 @@ export const keepingTies = (decoder: DecoderName, othersAreNoisy: boolean): Comp
     const erased = await drawFrames(code, FRAMES, { erasure: 0.38, profile: 'stationary', backend: cpu });
     const noisy = await drawFrames(code, FRAMES, { variance: 0.15, profile: 'stationary', backend: cpu });
     const llrs = erased.samples.map((y, i) => (othersAreNoisy ? (y * y * 2 * noisy.samples[i]) / 0.15 : 40 * y));
-    const made = await createDecoder(code, { backend, decoder, iterations: 3, list: 4, wide: false });
+    const list = takesSetting(decoder, 'list') ? 4 : undefined;
+    const made = await createDecoder(code, { backend, decoder, ...atMost(3, decoder), list, wide: false });
     const { messages, passed, extrinsicLlr } = await made.decode(llrs, { input: 'llr', soft });
     const isRight = (_: number, frame: number): number =>
       Number(frameOf(messages, frame, code.k).every((bit, i) => bit === erased.messages[frame * code.k + i]));
