@@ -1,5 +1,3 @@
-"""Needs a built checkout: `npm run build`."""
-
 import json
 import os
 import re
@@ -7,25 +5,15 @@ import signal
 import subprocess
 import sys
 import time
-from pathlib import Path
+from importlib import metadata
 
 import numpy as np
 import pytest
+from support import CPU, ROOT, command, messages
 
 import w2scan
 
-ROOT = Path(__file__).parents[2]
-CPU = {"backend": "cpu", "workers": 1}
 STEADY = {"profile": "stationary", **CPU}
-
-
-def command(*words, **options):
-    words = ["node", ROOT / "dist/node/cli.js", *words, "--backend", "cpu", "--workers", "1"]
-    return subprocess.run(words, check=True, capture_output=True, **options).stdout
-
-
-def messages(frames, k):
-    return np.random.default_rng(1).integers(0, 2, (frames, k))
 
 
 def test_noisy_frames_give_the_bits_of_the_command(tmp_path):
@@ -142,8 +130,11 @@ def test_a_new_environment_runs_the_example_of_the_docs(tmp_path):
         [sys.executable, "-m", "venv", "--system-site-packages", "--without-pip", tmp_path / "env"], check=True
     )
     python = tmp_path / "env/bin/python"
-    install = [python, "-m", "pip", "install", "--quiet", "--no-build-isolation", "--no-index", ROOT / "python"]
-    subprocess.run(install, check=True)
+    # pip fetches a setuptools of its own, unless the one at hand will do.
+    at_hand = ["--no-build-isolation", "--no-index"] if int(metadata.version("setuptools").split(".")[0]) >= 77 else []
+    subprocess.run([python, "-m", "pip", "install", "--quiet", *at_hand, ROOT / "python"], check=True)
+    [installed] = (tmp_path / "env").glob("lib/*/site-packages/w2scan-*/METADATA")
+    assert "License-Expression: MIT" in installed.read_text()
     example, output = re.findall(r"```(?:python|text)\n(.*?)```", (ROOT / "docs/python-matlab.md").read_text(), re.S)[
         :2
     ]
