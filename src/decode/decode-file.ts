@@ -1,5 +1,6 @@
 import { bitsSent, type PolarCode } from '../code/polar-code.js';
 import { tracksNoise } from '../decoders/decoders.js';
+import type { WellSpelt } from '../decoders/settings.js';
 import type { Backend, BackendInfo } from '../engine/backend.js';
 import type { CallOptions } from '../engine/frames.js';
 import { chunkFrames } from '../engine/job-sizes.js';
@@ -107,12 +108,14 @@ async function openFiles(
 }
 
 /** Decodes a file of samples, LLRs or bits, in any format. The command, the app and Python all do it with this. */
-export async function decodeFile(
+export async function decodeFile<Name extends string>(
   source: ByteSource,
   code: PolarCode,
-  options: DecodeFileOptions = {},
+  options?: DecodeFileOptions & WellSpelt<Name>,
 ): Promise<DecodedFile> {
-  const [engine, { signal, onStart, onProgress, onBatch, ...rest }] = splitEngineOptions(options);
+  const [engine, { signal, onStart, onProgress, onBatch, ...rest }] = splitEngineOptions<DecodeFileOptions>(
+    options === undefined ? {} : options,
+  );
   besideFile.check(source, 'source');
   const resolved = await resolve(FILE_DECODING_SETTINGS, rest);
   const { given } = resolved;

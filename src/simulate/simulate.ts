@@ -70,6 +70,8 @@ export interface ThresholdOptions
   onProgress?(progress: ThresholdProgress): void | Promise<void>;
 }
 
+type CompareOptions = Omit<SimulateOptions, 'onProgress' | 'out' | 'force' | 'resume'> & { resume?: Results };
+
 function openRunFile(path: string, options: RunFileOptions): Promise<RunFile> {
   if (platform.openRunFile) return platform.openRunFile(path, options);
   throw new InputError(say`a browser has no files for {out}: keep the results that you are given`);
@@ -193,10 +195,8 @@ export async function simulate(options: SimulateOptions | ThresholdOptions): Pro
 }
 
 /** Tests each decoder against the next on the same frames. With `resume`, it uses the settings and the codes of that run. */
-export async function compare(
-  options: Omit<SimulateOptions, 'onProgress' | 'out' | 'force' | 'resume'> & { resume?: Results },
-): Promise<Comparison[]> {
-  const [engine, { signal, onStart, resume, ...asked }] = splitEngineOptions(options);
+export async function compare<Name extends string>(options: CompareOptions & WellSpelt<Name>): Promise<Comparison[]> {
+  const [engine, { signal, onStart, resume, ...asked }] = splitEngineOptions<CompareOptions>(options);
   const saved = resume && (upToDate(resume) as Results);
   const frames = asked.frames ?? saved?.config.frames ?? COMPARED_FRAMES;
   const base = resumedOptions({ frames }, saved);

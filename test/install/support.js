@@ -6,7 +6,8 @@ import { browserFlags, findBrowser } from '../../src/node/browser.js';
 import { start, succeed } from '../support/cli.js';
 
 const PROGRAM = `
-import { createDecoder, encode, makeCode, simulate, transmit, type Decoded, type PolarCode } from 'w2scan';
+import { compare, createDecoder, decodeFile, encode, makeCode, simulate, sourceOfBytes, transmit } from 'w2scan';
+import type { Decoded, PolarCode } from 'w2scan';
 
 const code: PolarCode = await makeCode({ n: 64, k: 8 });
 const { samples } = await transmit(code, encode(code, [1, 0, 1, 1, 0, 0, 1, 0]), { variance: 0.3, backend: 'cpu' });
@@ -19,6 +20,12 @@ export const wrong = () => createDecoder(code, { rule: 'viterbi' });
 export const misspelt = () => createDecoder(code, { decoder: 'w2scna' });
 // @ts-expect-error: in a list too
 export const listed = () => simulate({ variance: 1, decoder: ['sc', 'w2scna'] });
+// @ts-expect-error: in a comparison
+export const compared = () => compare({ variance: 1, decoder: ['sc', 'w2scna'] });
+const file = sourceOfBytes(new Uint8Array(), 'y.csv');
+// @ts-expect-error: and for a file
+export const read = () => decodeFile(file, code, { decoder: 'w2scna' });
+export const right = () => [compare({ variance: 1, decoder: ['sc', 'scl'] }), decodeFile(file, code, { decoder: 'sc' })];
 export const own = () => simulate({ variance: 1, decoder: ['sc', 'mine'], plugin: ['./parts.mjs'] });
 console.log(decoder.backend.kind, decoded.messages.join(''));
 `;
