@@ -50,7 +50,7 @@ export { describePbch, pbchPayload, readPbch, type Pbch, type PbchContent } from
 export { curvesOfResults, limitCurves, parseCurves, type Axis, type Curve, type Metric } from './plot/curves.js';
 export { plotRates, type PlotOptions } from './plot/rate-plot.js';
 export type { Theme } from './plot/svg.js';
-export { NO_SIGNAL_CAUSES, type NoSignalCause } from './decode/scale/signal.js';
+export type { FrameStatus } from './decode/status.js';
 export { mergeResults, type Merged, type NamedResults } from './simulate/results/combine.js';
 export { samplingNotes } from './simulate/results/importance.js';
 export type { ResultPoint, Results } from './simulate/results/results.js';

@@ -71,11 +71,15 @@ export function spreadExtrinsic(): void {
 }
 
 // The soft outputs of SCAN and belief propagation, in the order of the bits sent: the extrinsic LLR ln R₀, and the
-// posterior LLR ln(L₀·R₀).
+// posterior LLR, which adds the channel's to it.
 export function softOutputs(): void {
   for (let t: usize = 0; t < slots; t++) {
     const bit = entry(params.bitOfSlot, t);
-    set(params.extrinsicLlr, t, toLlr(get(params.extrinsic, bit)));
-    set(params.posteriorLlr, t, toLlr(variableNode(get(params.extrinsic, bit), get(params.beliefs, bit))));
+    const extrinsic = get(params.extrinsic, bit);
+    const belief = get(params.beliefs, bit);
+    const own = params.channelLlr != UNUSED ? get(params.channelLlr, t) : toLlr(belief);
+    const others = toLlr(extrinsic);
+    set(params.extrinsicLlr, t, others);
+    set(params.posteriorLlr, t, params.isHeld ? toLlr(variableNode(extrinsic, belief)) : add(own, others));
   }
 }

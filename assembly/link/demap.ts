@@ -14,6 +14,10 @@ export function demapReal(samples: usize, levels: usize, beliefs: usize, bitOfSl
 export function demap(): void {
   const scale = splat(params.fixedScale != 0 ? params.fixedScale : params.llrScale);
   demapReal(params.samples, params.levels, params.beliefs, params.bitOfSlot, scale);
+  for (let t: usize = 0; params.channelLlr != UNUSED && t < slots; t++) {
+    const ownScale = params.levels == UNUSED ? scale : llrScaleAt(get(params.levels, t));
+    set(params.channelLlr, t, mul(get(params.samples, t), ownScale));
+  }
 }
 
 // The LLRs of complex symbols' bits, part by part; see `symbolParts` in src/link/stages/demap.ts. On each of a part's axes,
@@ -67,6 +71,7 @@ export function demapSymbols(): void {
       for (let j: usize = 0, slot = t * bits * parts + part; j < bits && slot < slots; j++, slot += parts) {
         const llr = isLinear ? mul(slope, distance) : llrOfBit(1 << bits, 1 << j, params.IS_MAX_LOG);
         set(params.beliefs, entry(params.bitOfSlot, slot), fromLlr(llr));
+        if (params.channelLlr != UNUSED) set(params.channelLlr, slot, llr);
       }
     }
   }

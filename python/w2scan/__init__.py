@@ -142,7 +142,9 @@ class Decoded(SimpleNamespace):
     """Frames × K bits, and all else that the library's `decode` returns, such as `posterior_llr` with `soft=True`."""
 
     messages: NDArray[np.uint8]
-    #: Without a CRC this says only that the decoder settled on a codeword.
+    #: For each frame: "verified", "settled", "unchecked", "constant" or "failed".
+    status: NDArray[np.str_]
+    #: Whether each frame's CRC holds. Without a CRC there is no such attribute.
     passed: NDArray[np.bool_]
     iterations: NDArray[np.uint16]
 
@@ -176,7 +178,9 @@ def _decoded(fields: dict[str, Any]) -> Decoded:
     for name, field in decoded.items():
         if isinstance(field, np.ndarray) and (field.size > frames or name == "messages"):
             decoded[name] = field.reshape(frames, -1)
-    return Decoded(**{**decoded, "passed": decoded["passed"].astype(bool)})
+    if "passed" in decoded:
+        decoded["passed"] = decoded["passed"].astype(bool)
+    return Decoded(**{**decoded, "status": np.array(decoded["status"])})
 
 
 def _like(samples: NDArray[Any], values: NDArray[Any]) -> NDArray[Any]:

@@ -32,8 +32,8 @@ async function blockErrorRate(backend, options, noise, errors) {
   let [frames, lost] = [0, 0];
   for (; lost < errors; frames += batch) {
     const sent = await drawFrames(code, batch, { backend, ...LINK, ...noise, firstFrame: frames });
-    const { messages, passed } = await decoder.decode(sent.samples, { ...noise, modulation: LINK.modulation, gain: 1 });
-    const isWrong = passed.map((pass) => 1 - pass);
+    const { messages, status } = await decoder.decode(sent.samples, { ...noise, modulation: LINK.modulation, gain: 1 });
+    const isWrong = status.map((word) => Number(word === 'failed'));
     messages.forEach((bit, i) => (isWrong[Math.floor(i / code.k)] |= bit ^ sent.messages[i]));
     lost += isWrong.reduce((sum, wrong) => sum + wrong, 0);
   }

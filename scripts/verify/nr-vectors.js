@@ -21,8 +21,13 @@ async function chainHolds(backend, { chain, A, E, N, rnti, input, output }) {
   const sent = [encode(code, bitsOf(input)), await encodeOn(code, bitsOf(input), { backend })];
   const decoder = await createDecoder(code, { backend, decoder: 'scl', earlyStop: false });
   const llrs = Float32Array.from(output, (bit) => (bit === '0' ? 4 : -4));
-  const { messages, passed } = await decoder.decode(llrs, { input: 'llr' });
-  return code.n === N && sent.every((bits) => bits.join('') === output) && messages.join('') === input && passed[0];
+  const { messages, status } = await decoder.decode(llrs, { input: 'llr' });
+  return (
+    code.n === N &&
+    sent.every((bits) => bits.join('') === output) &&
+    messages.join('') === input &&
+    status[0] === (output.includes('1') ? 'verified' : 'constant')
+  );
 }
 
 function mibHolds({ mib, input, cellId, ...content }) {

@@ -53,12 +53,15 @@ fn heard(at: u32) -> vec4f {
 }
 
 // The soft outputs of SCAN and belief propagation, in the order of the bits sent: the extrinsic LLR ln R₀, and the
-// posterior LLR ln(L₀·R₀).
+// posterior LLR, which adds the channel's to it.
 @compute @team fn softOutputs() {
   for (var t = 4 * member; t < params.slotLength; t += 4 * TEAM) {
     let bits = bitsOfSlots(t);
     let extrinsic = gather(params.extrinsic, bits);
+    let belief = gather(params.beliefs, bits);
+    var own = toLlr(belief);
+    if (params.channelLlr != UNUSED) { own = four(params.channelLlr, t); }
     setFour(params.extrinsicLlr, t, toLlr(extrinsic));
-    setFour(params.posteriorLlr, t, toLlr(variableNode(extrinsic, gather(params.beliefs, bits))));
+    setFour(params.posteriorLlr, t, select(own + toLlr(extrinsic), toLlr(variableNode(extrinsic, belief)), params.isHeld != 0));
   }
 }

@@ -3,7 +3,9 @@
   for (var t = 4 * member; t < params.slotLength; t += 4 * TEAM) {
     var scale = vec4f(select(params.llrScale, params.fixedScale, params.fixedScale != 0));
     if (params.levels != UNUSED) { scale = llrScaleAt(four(params.levels, t)); }
-    setBeliefs(t, bitsOfSlots(t), four(params.samples, t) * scale);
+    let llrs = four(params.samples, t) * scale;
+    setBeliefs(t, bitsOfSlots(t), llrs);
+    if (params.channelLlr != UNUSED) { setFour(params.channelLlr, t, llrs); }
   }
 }
 
@@ -18,6 +20,7 @@ fn setBit(t: u32, part: u32, j: u32, llrs: vec4f) {
   let beliefs = fromLlr(llrs);
   for (var i = 0u; i < 4; i++) {
     if (places[i] < params.slots) { setValue(params.beliefs + tables[params.bitOfSlot + places[i]], beliefs[i]); }
+    if (params.channelLlr != UNUSED && places[i] < params.slots) { setValue(params.channelLlr + places[i], llrs[i]); }
   }
 }
 

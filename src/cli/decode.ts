@@ -26,6 +26,7 @@ import { interruption, note, print, showProgress, table } from './terminal.js';
 const DECODER_FLAGS = { ...DECODER_SETTINGS, ...PLUGIN_SETTINGS };
 const SIGNAL_FLAGS = { ...SIGNAL_SETTINGS, ...SAMPLE_SETTINGS, ...RECORDING_SETTINGS };
 const { k, rnti } = CODE_SETTINGS;
+const NO_FRAME_MET_ITS_CHECK = 3;
 
 const decode = command({
   usage: 'decode <file>',
@@ -44,10 +45,10 @@ const decode = command({
     Files: {
       trueVariance: pathFlag("Each symbol's noise level, for the genies.", true),
       ...FRAME_FILE_FLAGS,
-      report: pathFlag('Also write a CSV row a frame: check, iterations and mean noise.'),
+      report: pathFlag('Also write a CSV row a frame: status, iterations and mean noise.'),
       track: pathFlag('Also write the noise level found for each symbol.', true),
       foundGains: pathFlag("With pilots, also write each symbol's channel gain as it was found.", true),
-      soft: pathFlag('Also write the posterior LLR of each bit sent.', true),
+      soft: pathFlag('Also write the posterior LLR of each bit sent. Every iteration then runs.', true),
     },
   },
   examples: ['samples.npy --code code.json --decoder hmm-scl', 'llrs.csv --input llr --nr dci --k 41 --e 108'],
@@ -61,7 +62,7 @@ const decode = command({
     ];
     const [sizes, rntis] = [flags.k, flags.rnti].map((list) => [list ?? []].flat());
     const tried = { k: sizes.length > 0 ? Math.max(...sizes) : undefined, rnti: rntis[0] };
-    const options = await readCodeFiles({ ...flags, ...tried }, openerOf(files));
+    const options = await readCodeFiles({ ...flags, ...tried }, { ...openerOf(files), isSendersCode: true });
     const pilots = await readChannelFiles(flags, openerOf(files));
     const paths = [out, report, track, soft, foundGains];
     files.checkOutputs(...paths);
@@ -86,7 +87,7 @@ const decode = command({
       if (lines) await (paths.includes('-') ? note(lines) : print(`${lines}\n`));
     }
 
-    const { outcome, warnings } = await decodeFile(source, code, {
+    const { hasFailed, outcome, warnings } = await decodeFile(source, code, {
       ...pickSettings(flags, {
         ...DECODER_FLAGS,
         ...CELL_SETTINGS,
@@ -108,6 +109,7 @@ const decode = command({
     });
     await files.publish();
     [outcome, ...warnings].forEach(note);
+    if (hasFailed) process.exitCode = NO_FRAME_MET_ITS_CHECK;
   },
 });
 

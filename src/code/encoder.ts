@@ -83,20 +83,16 @@ export function countBitFrames(bits: ArrayLike<number>, width: number, what: str
   return bits.length / width;
 }
 
-/** Encodes K bits a frame into E bits a frame (N without rate matching), in the order in which they are sent. */
-export function encode(code: PolarCode, messages: ArrayLike<number>): Uint8Array {
-  checkIsCode(code);
-  const { n, k, informationSet } = code;
-  const frames = countBitFrames(messages, k, 'messages');
-  const e = bitsSent(code);
-  const positions = payloadPositions(code);
-  const rules = parityRules(code);
-  const { bitOfSlot, flips, shortened } = slotMap(code);
-  const masks = precoderMasks(code, shortened);
-  const sent = new Uint8Array(frames * e);
-  for (let frame = 0; frame < frames; frame++) {
+/** Returns a function from one message to its codeword, before rate matching: N bits for each block. */
+export function blockEncoder(
+  code: PolarCode,
+  { shortened } = slotMap(code),
+): (message: ArrayLike<number>) => Uint8Array {
+  const { n, informationSet } = code;
+  const [positions, rules, masks] = [payloadPositions(code), parityRules(code), precoderMasks(code, shortened)];
+  return (message) => {
     const bits = new Uint8Array(blockCount(code) * n);
-    positions.forEach((position, i) => (bits[position] = messages[frame * k + i]));
+    positions.forEach((position, i) => (bits[position] = message[i]));
     for (let start = 0; start < bits.length; start += n) {
       const block = bits.subarray(start, start + n);
       for (const { position, covered, constant } of rules) {
@@ -105,7 +101,20 @@ export function encode(code: PolarCode, messages: ArrayLike<number>): Uint8Array
       if (code.precoder) precode(block, informationSet, masks);
       block.set(code.systematic ? systematicCodeword(block, informationSet) : polarTransform(block));
     }
-    bitOfSlot.forEach((bit, slot) => (sent[frame * e + slot] = (bit === NO_BIT ? 0 : bits[bit]) ^ flips[slot]));
+    return bits;
+  };
+}
+
+/** Encodes K bits a frame into E bits a frame (N without rate matching), in the order in which they are sent. */
+export function encode(code: PolarCode, messages: ArrayLike<number>): Uint8Array {
+  checkIsCode(code);
+  const frames = countBitFrames(messages, code.k, 'messages');
+  const [e, map, all] = [bitsSent(code), slotMap(code), Uint8Array.from(messages)];
+  const codewordOf = blockEncoder(code, map);
+  const sent = new Uint8Array(frames * e);
+  for (let frame = 0; frame < frames; frame++) {
+    const bits = codewordOf(all.subarray(frame * code.k));
+    map.bitOfSlot.forEach((bit, slot) => (sent[frame * e + slot] = (bit === NO_BIT ? 0 : bits[bit]) ^ map.flips[slot]));
   }
   return sent;
 }

@@ -199,8 +199,8 @@ export async function findCells(
   const { backend = engine.device ? undefined : 'cpu', workers = 1 } = engine;
   const decoder = await createDecoder(code, { ...engine, backend, workers, signal, decoder: 'scl', list: LIST });
   const decode: PbchDecoder = async (llrs) => {
-    const { messages, passed } = await decoder.decode(llrs, { input: 'llr', signal });
-    return passed[0] ? { payload: messages, bits: encode(code, messages) } : undefined;
+    const { messages, status } = await decoder.decode(llrs, { input: 'llr', signal });
+    return status[0] === 'verified' ? { payload: messages, bits: encode(code, messages) } : undefined;
   };
   const blocks: CellBlock[] = [];
   let yielded = performance.now();

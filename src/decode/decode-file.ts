@@ -9,6 +9,7 @@ import { type EngineOptions, listenerOf } from '../engine/settings.js';
 import { type ByteSource, fileError } from '../formats/byte-source.js';
 import type { FrameFile } from '../formats/frame-reader.js';
 import { READING_SETTINGS, RECORDING_SETTINGS, SAMPLE_SETTINGS } from '../formats/settings.js';
+import { CHANNELS } from '../link/channel.js';
 import { InputError, type Note, say } from '../options/errors.js';
 import { type PluginOptions, resolve } from '../options/resolve.js';
 import { type CheckedOf, type OptionsOf, pickSettings, type SettingTable } from '../options/setting.js';
@@ -23,10 +24,12 @@ import {
   type DecodeRequest,
   parseRequest,
   SIGNAL_SETTINGS,
+  signalOf,
 } from './request.js';
 import { openChannelGains, openNoiseLevels, openSamples } from './sample-files.js';
 import { framesPerBlock } from './scale/scale.js';
-import { DecodeSummary, misreadingOf } from './summary.js';
+import type { FrameStatus } from './status.js';
+import { adviceOnCounts, DecodeSummary, misreadingOf } from './summary.js';
 
 /** The most values of a file that is decoded whole. */
 const MAX_VALUES = 2 ** 26;
@@ -58,7 +61,7 @@ export interface DecodedBatch {
 /** The options of `decodeFile`: those of `createDecoder`, of `decode` and of `openSamples`, and these. */
 export interface DecodeFileOptions
   extends OptionsOf<typeof FILE_DECODING_SETTINGS>, PluginOptions, EngineOptions, CallOptions {
-  /** Called once the first frames have shown that the file is what it seems. */
+  /** Called once the first frames are decoded. */
   onStart?(backend: BackendInfo, decoder: string): void;
   /** Takes the frames a batch at a time, so that a file of any size needs little memory. */
   onBatch?(batch: DecodedBatch): void | Promise<void>;
@@ -68,9 +71,13 @@ export interface DecodeFileOptions
 export interface DecodedFile {
   /** Every frame, unless `onBatch` took them. It holds at most 2²⁶ values. */
   whole?: DecodedBatch;
-  /** How many frames passed, in one line. */
+  /** How many frames have each status. */
+  counts: Record<FrameStatus, number>;
+  /** Whether a check ran and no frame met it. The command then exits 3. */
+  hasFailed: boolean;
+  /** The counts and the iterations, in one line. */
   outcome: string;
-  /** Frames with no signal, how weak a check was, and what to suspect if nearly all failed. */
+  /** What constant frames are, how weak a check was, and what to suspect if nearly all failed. */
   warnings: Note[];
 }
 
@@ -124,7 +131,7 @@ export async function decodeFile<Name extends string>(
   // The arrays come with each batch. Empty ones stand for them until then.
   const asked: DecodeOptions = {
     ...pickSettings(given, DECODE_SETTINGS),
-    track: given.track === 'auto' ? tracksNoise(name) : given.track,
+    track: given.track === 'auto' ? tracksNoise(name) && !CHANNELS[signalOf(given).channel].showsNoise : given.track,
     channelGains: given.channelGains && new Float32Array(),
     trueVariance: given.trueVariance && new Float32Array(),
   };
@@ -149,6 +156,8 @@ export async function decodeFile<Name extends string>(
     const others = beside.map((file) => file?.batches(size));
     for await (const read of samples.batches(size)) {
       const first = summary.frames;
+      const misreading = first === 0 && misreadingOf(read, request);
+      if (misreading) throw fileError(source.name, misreading, samples.noted);
       const values = !given.invert ? read : given.input === 'bits' ? read.map((bit) => 1 - bit) : negated(read);
       const [gains, levels] = await Promise.all(others.map((batches) => batches?.next()));
       const options = { ...asked, channelGains: gains?.value, trueVariance: levels?.value };
@@ -157,10 +166,7 @@ export async function decodeFile<Name extends string>(
         signal,
         onProgress: (done) => onProgress?.(first + done, total),
       });
-      summary.add(decoded, values);
-      // The first batch shows whether the file is what it seems, so nothing is handed over or said until then.
-      const misreading = first === 0 && misreadingOf(decoded, read, asked);
-      if (misreading) await adviseIfRaw(fileError(source.name, misreading, samples.noted));
+      summary.add(decoded);
       for (const key of given.invert ? (['posteriorLlr', 'extrinsicLlr'] as const) : [])
         decoded[key] &&= negated(decoded[key]);
       batch = { decoded, first, total, values, options };
@@ -172,6 +178,12 @@ export async function decodeFile<Name extends string>(
     }
   });
   summary.news().forEach(tell);
-  const warnings = [...summary.warnings(), ...(!summary.isBorneOut && (await isRaw()) ? [RAW_ADVICE] : [])];
-  return { ...(!onBatch && { whole: batch }), outcome: summary.outcome(), warnings };
+  const ofCounts = summary.counts.constant === total ? adviceOnCounts(batch!.values, request) : [];
+  const warnings = [
+    ...summary.warnings(),
+    ...ofCounts,
+    ...(!summary.isBorneOut && (await isRaw()) ? [RAW_ADVICE] : []),
+  ];
+  const hasFailed = batch!.decoded.checked && summary.shareMet === 0;
+  return { ...(!onBatch && { whole: batch }), counts: summary.counts, hasFailed, outcome: summary.outcome(), warnings };
 }

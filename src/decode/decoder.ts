@@ -1,6 +1,5 @@
 /// <reference lib="esnext.disposable" preserve="true" />
 import { bitsSent, type PolarCode } from '../code/polar-code.js';
-import { hasCheck } from '../decoders/decoders.js';
 import type { WellSpelt } from '../decoders/settings.js';
 import type { Backend, BackendInfo, DecodedFrames, DecodeJob } from '../engine/backend.js';
 import { emptyDecodedFrames, fillInChunks } from '../engine/frames.js';
@@ -21,7 +20,7 @@ import {
   parseRequest,
 } from './request.js';
 import { restoreScale, scaledJob, scaleOf } from './scale/scale.js';
-import { failNoSignal } from './scale/signal.js';
+import { verdictsOf } from './status.js';
 
 /** Which decoder to create. docs/reference.md lists the options. */
 export interface DecoderOptions extends OptionsOf<typeof RECEIVER_SETTINGS>, PluginOptions, OpenOptions {}
@@ -66,7 +65,9 @@ export function openStream(receiver: Receiver, backend: Backend, batch?: number)
     const [values, request] = prepare({ ...receiver, decoder: settings }, given, call);
     const frames = values.length / request.width;
     const before = (framesSoFar += frames) - frames;
-    const [decoder, scale] = [{ ...settings, csi: request.csi }, scaleOf(values, request, found)];
+    // Beliefs go on improving after the decisions have settled, so soft outputs get every iteration.
+    const decoder = { ...settings, csi: request.csi, ...(request.soft && { earlyStop: false }) };
+    const scale = scaleOf(values, request, found);
     const job: DecodeJob = {
       ...pickSettings(request, { channel: 1, modulation: 1, pilots: 1, trueNoise: 1, soft: 1, track: 1 }),
       ...{ code, decoder, values, gains: request.channelGains, assumedNoise: scale.assumedNoise },
@@ -82,9 +83,15 @@ export function openStream(receiver: Receiver, backend: Backend, batch?: number)
     const stored = await fillInChunks(backend, emptyDecodedFrames(job), frames, size, hooks, decodePart);
     restoreScale(stored, scale);
     const codes = Array.from(chosen, (index) => candidates[index]);
-    const decoded = { ...stored, ...contentsOf(stored, codes, receiver) };
-    const noSignal = failNoSignal(decoded, scale.doubts);
-    return { frames, checked: hasCheck(decoder.name, receiver.code.crc), ...scale.reported, noSignal, ...decoded };
+    const verdicts = verdictsOf(stored, codes, values, request, receiver);
+    const { passed: _, constant: __, ...outputs } = stored;
+    return {
+      frames,
+      ...scale.reported,
+      ...outputs,
+      ...verdicts,
+      ...contentsOf(stored.messages, verdicts.status, codes, receiver),
+    };
   };
 }
 

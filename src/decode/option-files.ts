@@ -20,6 +20,8 @@ import { readPilots } from './sample-files.js';
 export interface FileOpener {
   open(name: string): Promise<ByteSource>;
   onNote(note: Note): void;
+  /** The code is that of frames already sent. However poor or odd it looks, no other would decode them. */
+  isSendersCode?: boolean;
 }
 
 /** The code's options, where `code` and any text in place of a list name a file. */
@@ -67,6 +69,8 @@ async function readConstruction(path: string, given: CodeFileOptions, files: Fil
     defaultBitChannels: k + parseCrc(given.crc ?? 'none').width,
     ...{ meaning: given.constructionIs, row: given.constructionRow, variable: given.constructionVariable },
     ...{ base: given.indexBase, indexOrder: given.indexOrder, onNote: notesOn(source, files) },
+    // A precoder is made for sets that are poor without it.
+    isJudged: !files.isSendersCode && (given.precoder ?? 'none') === 'none',
   });
   return { n: pattern.n, construction };
 }
@@ -88,7 +92,7 @@ async function readOwnCode(given: CodeFileOptions, files: FileOpener): Promise<C
   if (given.nr && settled) throw new InputError(say`{nr ${given.nr}} already settles {${settled}}: drop one`, settled);
   const options: CodeOptions = checkOptions(CODE_SETTINGS, Object.fromEntries(entries.filter((one) => !isPath(one))));
   const remark = options.crc && remarkOnCrc(options.crc);
-  if (remark) files.onNote(remark);
+  if (remark && !files.isSendersCode) files.onNote(remark);
   if (paths.unsent) {
     const n = (options.n ??= options.e ? 2 ** Math.ceil(Math.log2(options.e)) : DEFAULT_LENGTH);
     options.unsent = await readUnsent(await files.open(paths.unsent), n, options.e, given.indexBase);

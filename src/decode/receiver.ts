@@ -17,6 +17,7 @@ import {
 import { distinct, listOf, wholeNumber } from '../options/values.js';
 import { copyFrame, decodeAtAnyScale, withFrames } from './any-scale.js';
 import type { Decoded, DecodeOptions } from './request.js';
+import type { FrameStatus } from './status.js';
 
 // What a receiver knows beforehand, and what in 5G it must search for: a DCI frame's size and RNTI, and which SS/PBCH
 // block it has caught.
@@ -112,7 +113,8 @@ function candidateCodes(
 export const widest = (codes: PolarCode[]): PolarCode => codes.reduce((most, code) => (code.k > most.k ? code : most));
 
 /**
- * Decodes a job of the widest code with the first, and then the frames that still fail with each of the others.
+ * Decodes a job of the widest code with the first, and then the frames that still fail with each of the others. A
+ * constant word is one under any of them.
  * @param found Takes for each frame the code under which it passed, or the first.
  */
 export async function decodeWithAny(
@@ -124,7 +126,7 @@ export async function decodeWithAny(
   if (codes.length === 1) return decodeAtAnyScale(backend, job, found.length);
   const whole = emptyDecodedFrames(job);
   for (const [index, code] of codes.entries()) {
-    const failed = [...found.keys()].filter((frame) => !whole.passed[frame]);
+    const failed = [...found.keys()].filter((frame) => !whole.passed[frame] && !whole.constant[frame]);
     if (failed.length === 0) break;
     const part = await decodeAtAnyScale(backend, withFrames({ ...job, code }, failed, found.length), failed.length);
     for (const [i, frame] of failed.entries()) {
@@ -137,16 +139,17 @@ export async function decodeWithAny(
 
 /** What each PBCH frame says, or in a search of DCI its payload, size and RNTI. `codes` has each frame's own. */
 export function contentsOf(
-  decoded: DecodedFrames,
+  words: Uint8Array,
+  status: FrameStatus[],
   codes: PolarCode[],
   { candidates, cell }: Receiver,
 ): Partial<Decoded> {
   const stored = widest(candidates);
-  const bitsOf = (frame: number): Uint8Array => frameOf(decoded.messages, frame, stored.k).subarray(0, codes[frame].k);
+  const bitsOf = (frame: number): Uint8Array => frameOf(words, frame, stored.k).subarray(0, codes[frame].k);
   if (cell) {
     const pbch = codes.map(({ scramble, scrambleOffset = 0 }, frame) => {
       const block = scramble !== undefined && { ssbIndex: Math.floor(scrambleOffset / bitsSent(stored)) };
-      return decoded.passed[frame] ? { ...readPbch(bitsOf(frame), cell.cellId, cell.lMax), ...block } : null;
+      return status[frame] === 'verified' ? { ...readPbch(bitsOf(frame), cell.cellId, cell.lMax), ...block } : null;
     });
     return { pbch };
   }

@@ -11,7 +11,7 @@ import type { DecodedFrames, DecodeJob } from '../engine/backend.js';
 import type { CallOptions } from '../engine/frames.js';
 import type { Csi } from '../estimators/gains.js';
 import { firstFailure, type ValueCheck } from '../formats/matrix.js';
-import { CHANNEL_KINDS, CHANNEL_SETTINGS, type ChannelKind, stationaryChannel } from '../link/channel.js';
+import { CHANNEL_KINDS, CHANNEL_SETTINGS, CHANNELS, type ChannelKind, stationaryChannel } from '../link/channel.js';
 import { type Modulation, symbolsPerFrame } from '../link/constellations.js';
 import { dataShare, frameSymbols, hasComplexSymbols, hasPilots, type Link, LINK_SETTINGS } from '../link/modulation.js';
 import { channelKind, findNoiseAxis, NOISE_SETTINGS, type NoiseOptions, noisePoint } from '../link/noise.js';
@@ -19,6 +19,7 @@ import type { Pbch } from '../nr/pbch.js';
 import { InputError, type Note, say } from '../options/errors.js';
 import { type OptionsOf, pickSettings, type SettingTable } from '../options/setting.js';
 import { oneOf, onOrOff, parseNumber, valueType } from '../options/values.js';
+import type { FrameStatus } from './status.js';
 
 /** Where bits come with no crossover or erasure probability, decoding starts from this one. */
 const ROUGH_PROBABILITY = 0.05;
@@ -102,7 +103,11 @@ export const DECODE_SETTINGS = {
   ...NOISE_SETTINGS,
   channelGains: { type: floats, help: "Each symbol's h in y = h·s + n, in the form of the samples." },
   trueVariance: { type: floats, help: "Each symbol's noise level, for the genies." },
-  soft: { type: onOrOff, default: false, help: 'Also return soft outputs. For SCAN and BP.' },
+  soft: {
+    type: onOrOff,
+    default: false,
+    help: 'Also return soft outputs, after every iteration has run. For SCAN and BP.',
+  },
   track: {
     type: onOrOff,
     default: false,
@@ -156,9 +161,13 @@ export interface DecodedPbch extends Pbch {
 }
 
 /** What one call of `decode` returns. Its arrays hold one frame after another. */
-export interface Decoded extends DecodedFrames {
+export interface Decoded extends Omit<DecodedFrames, 'passed' | 'constant'> {
   frames: number;
-  /** False for SC and list decoders without a CRC: they always end on a codeword, so `passed` says only that there is a signal. */
+  /** What each frame's bits are worth. */
+  status: FrameStatus[];
+  /** 1 where the status is `verified`. Absent without a CRC, and for your own decoder. */
+  passed?: Uint8Array;
+  /** Whether a check ran: a CRC, or the own check of SCAN or BP. */
   checked: boolean;
   /** The noise level that decoding started from, given or estimated. Null for LLRs, for the genies and where pilots show it. */
   startingNoise: number | null;
@@ -166,13 +175,11 @@ export interface Decoded extends DecodedFrames {
   gain: number | null;
   /** What each frame was divided by: `gain`, unless the frame has its own. */
   frameGains?: Float32Array;
-  /** 0 for a frame that holds a signal. Otherwise 1 + the index of the cause in `NO_SIGNAL_CAUSES`, and it has not passed. */
-  noSignal: Uint8Array;
   /** For DCI with no `rnti`: the one that each frame implies. Only 8 of the CRC's 24 bits were checked. With `rntis` or `sizes`: the one that passed. */
   rnti?: Uint16Array;
   /** With several `sizes`: the one that passed. Each row of `messages` has the greatest size, and is filled up with zeros. */
   payloadBits?: Uint16Array;
-  /** For PBCH with a cell ID: what each frame says, or null where it failed. */
+  /** For PBCH with a cell ID: what each frame says, or null where it is not verified. */
   pbch?: (DecodedPbch | null)[];
 }
 
@@ -216,6 +223,8 @@ export function parseRequest(
   const shape = { ...stationaryChannel(channel, 0), trace: undefined, modulation };
   const stated = axis && noisePoint(shape, axis, given[axis]!, (code.k / bits) * dataShare(link, bits)).channel.noise;
   checkDecoder(decoder.name, given);
+  if (track && CHANNELS[channel].showsNoise)
+    throw new InputError(say`erasures are seen, so there is no noise to track: drop {track}`);
   if (input === 'samples' && channel === 'bsc' && !axis && !trueNoise)
     throw new InputError(say`hard samples do not show their {crossover}: give a rough one`);
   const { csi = pilots && !channelGains ? 'tracked' : 'known' } = decoder;

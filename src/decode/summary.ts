@@ -4,43 +4,43 @@ import { takesSetting } from '../decoders/decoders.js';
 import { hasComplexSymbols } from '../link/modulation.js';
 import { findNoiseAxis } from '../link/noise.js';
 import { type Note, say, wordNote } from '../options/errors.js';
-import { PassEvidence } from './pass-evidence.js';
 import type { Receiver } from './receiver.js';
-import { type Decoded, type DecodeOptions, meanOf } from './request.js';
-import { framesPerBlock } from './scale/scale.js';
-import { NO_SIGNAL_CAUSES, type NoSignalCause } from './scale/signal.js';
+import { type Decoded, type DecodeOptions, type DecodeRequest } from './request.js';
+import { FRAME_STATUSES, type FrameStatus } from './status.js';
 
 // What is said of a decoded file.
 
 const NEARLY_ALL = 0.9;
-const MISSING_CRC = say`a CRC that the sender added, and that was not given: {crc}`;
-const CAUSE_WORDS: Record<NoSignalCause, string> = {
-  silence: 'silence',
-  constant: "a constant that is not the signal's amplitude",
-  bits: '0s and one other value, as of bits',
-  offset: 'an offset, or unsigned counts',
-  axis: 'times or indices',
-};
+/** So many of a file's first values show whether it holds bits. */
+const PEEKED_VALUES = 2 ** 16;
+const CONSTANT_FRAMES =
+  'a constant frame is the word of all zeros or all ones: silence, an idle carrier and values that keep one sign decode to it too';
 
 const short = (value: number): string => String(Number(value.toPrecision(4)));
 export const countOf = (count: number, thing: string): string => `${count} ${thing}${count === 1 ? '' : 's'}`;
-const total = (counts: Uint8Array | Uint16Array): number => (counts as Uint8Array).reduce((sum, one) => sum + one, 0);
+const total = (counts: Uint16Array): number => counts.reduce((sum, one) => sum + one, 0);
 
-/** What a file is, if its first frames are all plainly something else than samples. Silence is only not passed. */
-export function misreadingOf({ noSignal }: Decoded, values: Float32Array, { input }: DecodeOptions): Note | undefined {
-  const has = (cause: NoSignalCause): boolean => noSignal.includes(1 + NO_SIGNAL_CAUSES.indexOf(cause));
-  // Only the first block counts, so that the size of a batch does not.
-  if (noSignal.subarray(0, framesPerBlock(values.length / noSignal.length)).includes(0)) return undefined;
-  const what = input === 'llr' ? 'LLRs' : 'samples';
-  const areCounts = values.every((value) => Number.isInteger(value) && value >= 0);
-  const bits = areCounts ? Math.ceil(Math.log2(1 + values.reduce((most, value) => Math.max(most, value)))) : NaN;
-  if (has('bits') && bits === 1) return say`it holds only 0s and 1s, which are bits and not ${what}: give {input bits}`;
-  if (has('axis')) return say`it holds times or indices, not ${what}: pick the ${what} with {column} or {variable}`;
-  if (!has('offset') && !(has('bits') && values.every((value) => value >= 0))) return undefined;
-  const mean = short(Math.abs(meanOf(values)));
-  const words =
-    bits > 1 && bits <= 32 ? say`, if they are two's complement words their size, as in {sampleType i${bits}}` : '';
-  return say`its values keep to one side of 0: if they are unsigned counts, give their zero with {offset} (their mean is ${mean} from 0)${words}, and for all-zero codewords {gain ${input === 'llr' ? 1 : mean}}`;
+/** Refuses a file of 0s and 1s that was not said to hold bits. On the BEC, 0 is an erased sample unless others mark those. */
+export function misreadingOf(values: Float32Array, { input, channel, complex }: DecodeRequest): Note | undefined {
+  const first = values.subarray(0, PEEKED_VALUES);
+  const needed = channel === 'bec' ? [0, 1, NaN] : [0, 1];
+  const areBits = first.every((value) => needed.includes(value)) && needed.every((value) => first.includes(value));
+  if (input === 'bits' || complex || !areBits) return undefined;
+  return say`it holds only 0s and 1s, which are bits and not ${input === 'llr' ? 'LLRs' : 'samples'}: give {input bits}`;
+}
+
+/** What to suspect of a file whose frames are all constant. Words and counts without a sign decode so. */
+export function adviceOnCounts(values: Float32Array, { input }: DecodeRequest): Note[] {
+  const first = values.subarray(0, PEEKED_VALUES);
+  const areCounts = first.every((value) => Number.isInteger(value) && value >= 0) && new Set(first).size > 2;
+  if (input === 'bits' || !areCounts) return [];
+  return [say`if its whole numbers are two's complement words, give their {sampleType}; if counts, their {offset}`];
+}
+
+/** How many frames have each status that occurs, in words. */
+export function describeCounts(counts: Record<FrameStatus, number>): string {
+  const parts = FRAME_STATUSES.filter((status) => counts[status] > 0).map((status) => `${counts[status]} ${status}`);
+  return `${parts.join(', ')}${counts.settled > 0 ? ' (no CRC, so none is verified)' : ''}`;
 }
 
 /** What to suspect when nearly every frame fails. */
@@ -56,7 +56,7 @@ function likelyCauses({ code, cell }: Receiver, options: DecodeOptions, isSample
     nr
       ? say`steps that the sender left out, as MATLAB can: {crcOnes 0}, {inputInterleaver false}, {channelInterleaver false}, {rateRecovered}`
       : say`another code than the sender's: {k}, {construction}, {designVariance}, {systematic}, {bitReversed}, {permutation}`,
-    !hasCrc && MISSING_CRC,
+    !hasCrc && say`a CRC that the sender added, and that was not given: {crc}`,
     nr && nr !== 'pbch' && say`scrambling that is not undone, or undone twice: {scramble}`,
     !nr && hasCrc && say`another CRC, start, mask or reflection: {crc}, {crcOnes}, {crcInit}, {crcMask}`,
     hasCrc && say`the opposite sign, with positive values for 1 as in Sionna: {invert}`,
@@ -69,12 +69,11 @@ function likelyCauses({ code, cell }: Receiver, options: DecodeOptions, isSample
 
 export class DecodeSummary {
   frames = 0;
-  private readonly totals = { passed: 0, iterations: 0, qpFailures: 0 };
-  private readonly withoutSignal = new Map<NoSignalCause, { frames: number; first: number }>();
+  readonly counts = Object.fromEntries(FRAME_STATUSES.map((status) => [status, 0])) as Record<FrameStatus, number>;
+  private readonly totals = { iterations: 0, qpFailures: 0 };
   private last!: Decoded;
   private gain: number | null = null;
   private others = { frames: 0, least: Infinity, most: 0 };
-  private readonly evidence = new PassEvidence();
   private readonly said = new Set<string>();
 
   constructor(
@@ -82,21 +81,18 @@ export class DecodeSummary {
     private readonly options: DecodeOptions,
   ) {}
 
-  add(decoded: Decoded, values: Float32Array): void {
-    if (this.receiver.code.crc === 'none') this.evidence.add(decoded, values, this.options.input === 'bits');
-    if (decoded.noSignal.includes(0)) this.gain ??= decoded.gain;
-    decoded.noSignal.forEach((index, frame) => {
-      const [cause, gain] = [NO_SIGNAL_CAUSES[index - 1], decoded.frameGains?.[frame]];
-      if (cause) {
-        const { frames = 0, first = this.frames + frame + 1 } = this.withoutSignal.get(cause) ?? {};
-        this.withoutSignal.set(cause, { frames: frames + 1, first });
-      } else if (gain !== undefined && gain !== Math.fround(this.gain!)) {
-        const { frames, least, most } = this.others;
-        this.others = { frames: frames + 1, least: Math.min(least, gain), most: Math.max(most, gain) };
-      }
+  add(decoded: Decoded): void {
+    decoded.status.forEach((status, frame) => {
+      this.counts[status]++;
+      if (status === 'constant') return;
+      this.gain ??= decoded.gain;
+      const gain = decoded.frameGains?.[frame];
+      if (gain === undefined || gain === Math.fround(this.gain!)) return;
+      const { frames, least, most } = this.others;
+      this.others = { frames: frames + 1, least: Math.min(least, gain), most: Math.max(most, gain) };
     });
     [this.last, this.frames] = [decoded, this.frames + decoded.frames];
-    for (const key of ['passed', 'iterations', 'qpFailures'] as const) this.totals[key] += total(decoded[key]);
+    for (const key of ['iterations', 'qpFailures'] as const) this.totals[key] += total(decoded[key]);
   }
 
   /** The gain and the noise that decoding works with, as far as they have not been said. */
@@ -121,30 +117,27 @@ export class DecodeSummary {
     return lines.filter((line) => !said.has(wordNote(line)) && said.add(wordNote(line)));
   }
 
-  /** Whether enough frames passed a check to show that the file is what it was taken for. */
+  /** The share of the frames that met a check. */
+  get shareMet(): number {
+    return (this.counts.verified + this.counts.settled) / this.frames;
+  }
+
+  /** Whether enough frames met a check to show that the file is what it was taken for. */
   get isBorneOut(): boolean {
-    return this.last.checked && this.totals.passed > (1 - NEARLY_ALL) * this.frames;
+    return this.shareMet > 1 - NEARLY_ALL;
   }
 
   outcome(): string {
-    const [{ frames }, { passed, iterations, qpFailures }] = [this, this.totals];
-    const withoutCrc = this.last.checked
-      ? `no CRC, so none is verified; ${passed} settled on a codeword, which a wrong code or message can too, and ${frames - passed} did not`
-      : 'no check without a CRC';
-    const check =
-      this.receiver.code.crc === 'none' ? withoutCrc : `${passed} passed the check, ${frames - passed} failed`;
+    const [{ frames, counts }, { iterations, qpFailures }] = [this, this.totals];
     const failures = qpFailures > 0 ? `; ${qpFailures} QP solves fell back to the box window` : '';
-    return `decoded ${frames} frames: ${check}; ${(iterations / frames).toFixed(2)} iterations a frame${failures}`;
+    const cost = `${(iterations / frames).toFixed(2)} iterations a frame${failures}`;
+    return `decoded ${countOf(frames, 'frame')}: ${describeCounts(counts)}; ${cost}`;
   }
 
-  /** Frames with no signal, how weak a check was, and what to suspect if nearly all failed. */
+  /** What constant frames are, how weak a check was, and what to suspect if nearly all failed. */
   warnings(): Note[] {
-    const lines: Note[] = [...this.withoutSignal].map(([cause, { frames, first }]) => {
-      const remedy = cause === 'constant' ? say`; for all-zero codewords, give their {gain}` : '';
-      return say`not passed: no signal in ${countOf(frames, 'frame')} (${CAUSE_WORDS[cause]}; the first is frame ${first})${remedy}`;
-    });
-    const live = [...this.withoutSignal.values()].reduce((left, { frames }) => left - frames, this.frames);
-    const [{ code, candidates, decoder }, { passed }] = [this.receiver, this.totals];
+    const [{ candidates, decoder }, { verified, constant, failed }] = [this.receiver, this.counts];
+    const [lines, live]: [Note[], number] = [constant > 0 ? [CONSTANT_FRAMES] : [], this.frames - constant];
     // How many words a frame offers to the CRC, and the chance that one of so many wrong ones passes it.
     const rounds =
       this.last.channelGains && (decoder.csi ?? 'tracked') === 'tracked' ? Math.max(1, decoder.gainRounds) : 1;
@@ -153,17 +146,19 @@ export class DecodeSummary {
     const chanceIn = (words: number): number => 1 - (1 - 2 ** -bits) ** words;
     const odds = `about 1 wrong frame in ${Math.round(1 / chanceIn(tries))} passes`;
     // Frames of another code would pass this often one time in a hundred. The shorter lists before the last try too.
-    const isChance =
-      code.crc !== 'none' && passed > 0 && betainc(chanceIn(1.5 * tries), passed, live - passed + 1) > 0.01;
+    const isChance = verified > 0 && betainc(chanceIn(1.5 * tries), verified, failed + 1) > 0.01;
     const weak = say`with no {rnti} only 8 of the CRC's 24 bits are checked, which is 65536 times weaker`;
-    const doubt = `${passed} of ${live} may be chance, and do not show that the code is right`;
+    const doubt = `${verified} of ${live} may be chance, and do not show that the code is right`;
     if (candidates[0].blind) lines.push(say`${weak}: ${odds}, with a random RNTI`);
     else if (isChance) lines.push(`warning: ${odds} ${bits} CRC bits here, so ${doubt}`);
-    const failed = this.last.checked ? live - passed : 0;
-    const share = passed === 0 ? 'every frame' : failed >= NEARLY_ALL * live ? 'nearly every frame' : 'many frames';
-    if (failed > 0 && (failed >= NEARLY_ALL * live || (isChance && failed >= 3)))
+    const share =
+      failed === this.frames
+        ? 'every frame'
+        : failed >= NEARLY_ALL * this.frames
+          ? 'nearly every frame'
+          : 'many frames';
+    if (failed > 0 && (failed >= NEARLY_ALL * this.frames || (isChance && failed >= 3)))
       lines.push(`${share} failed; likely causes:`, ...likelyCauses(this.receiver, this.options, this.gain !== null));
-    else if (code.crc === 'none' && failed > live / 10) lines.push(say`besides noise, frames fail from ${MISSING_CRC}`);
-    return [...lines, ...this.evidence.warnings()];
+    return lines;
   }
 }

@@ -1,4 +1,5 @@
 // The host stages that call a user's noise profile, channel, estimator or decoder.
+import { blockEncoder } from '../code/encoder.js';
 import { payloadPositions } from '../code/message-layout.js';
 import type { PolarCode } from '../code/polar-code.js';
 import { slotsOf, softOutputs, softRegions } from '../code/stages/slots.js';
@@ -21,7 +22,7 @@ import { modulate } from '../link/constellations.js';
 import type { Link } from '../link/modulation.js';
 import { frameRandom } from '../link/random.js';
 import { believe, demap, receivedRegions } from '../link/stages/demap.js';
-import { clamp } from '../link/tools.js';
+import { clamp, range } from '../link/tools.js';
 import { callPart, type Part, type PartReference } from '../options/parts.js';
 import { type DecoderSetup, type DecodingRule, type Estimator, fixedPointShape } from './descriptors.js';
 
@@ -114,7 +115,7 @@ function estimate(setup: DecoderSetup): Stage[] {
   const reads = { ...receivedRegions(setup), extrinsicLlr, ...(isPlain(setup) ? { posteriorLlr } : { zSquared }) };
   const data = { part: setup.decoder.part!, shape: setup.shape };
   const call = calling('ownEstimator', 'window', data, { reads, writes: { noise, identity } });
-  return [softOutputs(setup), ...squaredNoise(setup), call, demap(setup, noise)];
+  return [softOutputs(setup, 'held'), ...squaredNoise(setup), call, demap(setup, noise)];
 }
 
 export const calledEstimator: Estimator = {
@@ -157,7 +158,6 @@ export function callOwnDecoder({ code, decoder, shape }: DecoderSetup, knowsSent
   return calling('ownDecoder', 'sc', data, {
     reads: { intrinsic, outcome, ...(knowsSent && { sentMessage }) },
     writes: { message, outcome },
-    // Rate matching would spread a decision for the next estimate. There is none, so nothing asks for it.
     offers: { decided },
   });
 }
@@ -169,8 +169,12 @@ const ownDecoder: HostKernel = (view, _, data) => {
   const llr = new Float32Array(blocks * n).map((_, i) => beliefs[Math.floor(i / n) * length + (i % n)] / stepsPerLlr);
   const expected = { length: code.k, what: 'bits, 0 or 1', accepts: (bit: number) => bit === 0 || bit === 1 };
   const bits = Uint8Array.from(callPart(part, readIdentity(view).frame, { llr, code }, expected));
-  for (let word = 0; word < blocks * wordCount; word++) view.words[view.at('message', word)] = 0;
-  view.writeBits('message', payload, bits);
+  function store(region: string, positions: number[], values: Uint8Array): void {
+    for (let word = 0; word < blocks * wordCount; word++) view.words[view.at(region, word)] = 0;
+    view.writeBits(region, positions, values);
+  }
+  store('message', payload, bits);
+  if (view.has('decided')) store('decided', range(blocks * n), blockEncoder(code)(bits));
   view.words[view.at('outcome', Outcome.passed)] = 1;
   if (!view.has('sentMessage')) return;
   const sent = new Uint8Array(code.k);

@@ -135,8 +135,10 @@ export interface DecodeJob {
 export interface DecodedFrames {
   /** K bits a frame, each 0 or 1. */
   messages: Uint8Array;
-  /** 1 where the frame passed its check. */
+  /** 1 where the frame met its check, or has none. */
   passed: Uint8Array;
+  /** 1 where a codeword's bits that are sent are all 0 or all 1, before any scrambling. */
+  constant: Uint8Array;
   /** SCAN iterations used. SC counts 1, and each list pass 1 more. */
   iterations: Uint16Array;
   /** QP solves that fell back to the box window. */
@@ -145,7 +147,7 @@ export interface DecodedFrames {
   channelGains?: Float32Array;
   /** With `soft`: ln R₀, what the rest of the frame says of each code bit. */
   extrinsicLlr?: Float32Array;
-  /** With `soft`: ln(L₀·R₀). */
+  /** With `soft`: the channel's LLR of each code bit, plus the extrinsic one. */
   posteriorLlr?: Float32Array;
   /** With `track`: σ² (on the BSC, the crossover probability), estimated once more after the last iteration. */
   variance?: Float32Array;

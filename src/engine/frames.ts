@@ -33,6 +33,7 @@ export function emptyDecodedFrames(job: DecodeJob): DecodedFrames {
   return {
     messages: new Uint8Array(frames * k),
     passed: new Uint8Array(frames),
+    constant: new Uint8Array(frames),
     iterations: new Uint16Array(frames),
     qpFailures: new Uint16Array(frames),
     ...(soft && { extrinsicLlr: perBit(), posteriorLlr: perBit() }),

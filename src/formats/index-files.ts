@@ -16,6 +16,8 @@ type SetMeaning = (typeof SET_MEANINGS)[number];
 
 interface SetOptions extends Pattern, Pick<ListReading, 'row' | 'variable'> {
   onNote?(note: Note): void;
+  /** Whether to warn if another reading makes a far better code. Default true. */
+  isJudged?: boolean;
   /** K plus the CRC's bits, if K was given. */
   bitChannels?: number;
   /** The same for the default K, which only an order needs. */
@@ -183,7 +185,7 @@ async function readListedSet(source: ByteSource, options: SetOptions, notes: Not
  * of the file's indices; from scores, the best first.
  */
 export async function readInformationSet(source: ByteSource, given: SetOptions): Promise<number[]> {
-  const { n, e = n, indexOrder, onNote } = given;
+  const { n, e = n, indexOrder, onNote, isJudged = true } = given;
   checkLength(n);
   async function read(notes: Note[]): Promise<number[]> {
     const options = { ...given, onNote: (note: Note) => notes.push(note) };
@@ -198,7 +200,7 @@ export async function readInformationSet(source: ByteSource, given: SetOptions):
       ? bestOf(parseOrderFile(text), options)
       : (setInWords(text, options) ?? (await readListedSet(source, options, notes)));
     // Leaving bits out changes which sets are good.
-    const suspicion = onNote && e >= n && suspectMisreading(set, n, indexOrder === 'bit-reversed');
+    const suspicion = onNote && isJudged && e >= n && suspectMisreading(set, n, indexOrder === 'bit-reversed');
     if (suspicion) notes.push(say`warning: ${suspicion}`);
     return set;
   }

@@ -25,7 +25,7 @@ test('a file decodes the same whole and in batches, with its findings as notes',
     onNotice: (line) => notes.push(line),
   });
   expect(Buffer.compare(whole.decoded.messages, sent.messages)).toBe(0);
-  expect([outcome, warnings]).toEqual([expect.stringContaining('40000 passed the check'), []]);
+  expect([outcome, warnings]).toEqual([expect.stringContaining('40000 verified'), []]);
   expect(notes).toContainEqual(expect.stringMatching(/^gain (39|40).*found in the samples/));
   // Soft outputs have the file's signs.
   expect(whole.decoded.posteriorLlr.findIndex((llr, i) => Number(llr > 0) !== sent.codewords[i])).toBe(-1);
@@ -40,9 +40,9 @@ test('the library and the command word the same warning with their own names', a
   const values = sent.samples.subarray(0, 6400).map((sample) => -sample);
   const { warnings } = await decodeFile(fileOf(values), code, { ...CPU, decoder: 'sc' });
   expect(warnings.map((note) => wordNote(note)).join('\n')).toMatch(/every frame failed[^]*`crcOnes`[^]*`invert`/);
-  const { write, run } = workspace();
+  const { write, launch } = workspace();
   write('y.f32', formatFrames('raw', values, 64));
-  const { stderr } = await run('decode y.f32 --n 64 --crc crc11 --decoder sc --backend cpu');
+  const { stderr } = await launch('decode y.f32 --n 64 --crc crc11 --decoder sc --backend cpu').done;
   expect(stderr).toMatch(/every frame failed[^]*--crc-ones[^]*--invert/);
 });
 

@@ -38,15 +38,15 @@ onBackends((backend) => {
     }
   });
 
-  test('a negated frame passes the check, with its last message bit wrong', async () => {
+  test('a negated frame settles, with its last message bit wrong', async () => {
     const decoded = await decodeOn(
       backend(),
       code,
       {},
       sent.samples.subarray(0, 128).map((y) => -y),
     );
-    expect([decoded.passed[0], decoded.messages]).toEqual([
-      1,
+    expect([decoded.status[0], decoded.messages]).toEqual([
+      'settled',
       sent.messages.slice(0, 40).map((bit, i) => bit ^ (i === 39)),
     ]);
   });

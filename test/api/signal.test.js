@@ -1,17 +1,9 @@
 import { afterAll, beforeAll, expect, test } from 'vitest';
-import {
-  createDecoder,
-  drawFrames,
-  encode,
-  estimateVariance,
-  makeCode,
-  NO_SIGNAL_CAUSES,
-  openBackend,
-} from '../../src/index.ts';
+import { createDecoder, drawFrames, encode, estimateVariance, makeCode, openBackend } from '../../src/index.ts';
 import { decodeOn } from '../support/backends.js';
 import { frameOf, randomBits, range, sum, uniforms } from '../support/numbers.js';
 
-// The gain and the test for a signal are worked out on the host, so one back end shows them.
+// The gain is worked out on the host, so one back end shows it.
 
 const [N, K, FRAMES] = [256, 128, 60];
 let backend, code, sent;
@@ -27,7 +19,6 @@ const wrongFrames = ({ messages }, truth = sent.messages) =>
   range(messages.length / K).filter(
     (frame) => String(frameOf(messages, frame, K)) !== String(frameOf(truth, frame, K)),
   );
-const causes = ({ noSignal }) => Array.from(noSignal, (index) => NO_SIGNAL_CAUSES[index - 1]);
 
 function gaussians(seed) {
   const next = uniforms(seed);
@@ -91,71 +82,46 @@ test('frames whose gains differ each get their own, whatever the batch', async (
 test('a stream keeps its gain for a piece that is too short to show it', async () => {
   const stream = (await createDecoder(code, { backend })).stream();
   const { gain } = await stream.decode(sent.samples.map((y) => 40 * y));
-  expect(await stream.decode(new Float32Array(N).fill(40))).toMatchObject({ gain, passed: Uint8Array.of(1) });
+  expect(await stream.decode(new Float32Array(N).fill(40))).toMatchObject({ gain, status: ['constant'] });
 });
 
 const noise = gaussians(5);
-const NO_SIGNALS = [
-  ['silence', () => 0],
-  ['silence', (i) => (i % 40 ? 0 : 1.5 - (i % 80) / 20)],
-  ['constant', () => 0.5],
-  ['constant', () => -128],
-  ['bits', (i) => sent.codewords[i]],
-  ['bits', (i) => 255 * sent.codewords[i]],
-  ['offset', (i) => Math.round(128 + 30 * sent.samples[i])],
-  ['offset', (i) => sent.codewords[i] + 0.05 * noise()],
-  ['offset', () => 3 + noise()],
-  ['axis', (i) => i],
-  ['axis', (i) => i / 128],
-  ['axis', (i) => (i - 127.5) / 64],
+const ONE_SIGNED = [
+  () => 0,
+  () => 0.5,
+  () => -128,
+  (i) => sent.codewords[i],
+  (i) => 255 * sent.codewords[i],
+  (i) => Math.round(128 + 30 * sent.samples[i]),
+  (i) => i / 128,
 ];
 
 test.each(['w2scan', 'scan', 'hmm-scan', 'sc', 'scl'])(
-  'nothing without a signal passes %s, alone or among good frames',
+  'a frame of one sign is constant to %s, alone or among good frames, whose gain and noise it leaves alone',
   async (decoder) => {
     const good = sent.samples.subarray(0, 6 * N);
     const clean = await decode(good, {}, { decoder });
-    for (const [cause, valueAt] of NO_SIGNALS) {
+    for (const valueAt of ONE_SIGNED) {
       const frame = range(N).map(valueAt);
-      const alone = await decode(frame, {}, { decoder });
-      expect([alone.passed[0], causes(alone)]).toEqual([0, [cause]]);
-      const mixed = await decode([...frame, ...good], {}, { decoder });
-      expect([[...mixed.passed], causes(mixed)[0], mixed.startingNoise]).toEqual([
-        [0, ...clean.passed],
-        cause,
-        clean.startingNoise,
-      ]);
+      expect((await decode(frame, {}, { decoder })).status).toEqual(['constant']);
+      const { status, gain, startingNoise } = await decode([...frame, ...good], {}, { decoder });
+      expect([status, gain, startingNoise]).toEqual([['constant', ...clean.status], 1, clean.startingNoise]);
     }
   },
 );
 
-test('nor does it pass as LLRs', async () => {
-  for (const [cause, valueAt] of NO_SIGNALS.filter((_, i) => [0, 1, 4, 5, 6, 9, 10, 11].includes(i))) {
-    const decoded = await decode(range(N).map(valueAt), { input: 'llr' }, { decoder: 'scan' });
-    expect([decoded.passed[0], causes(decoded)]).toEqual([0, [cause]]);
-  }
+test('nor does a stream learn from an idle carrier', async () => {
+  const stream = (await createDecoder(code, { backend })).stream();
+  await stream.decode(new Float32Array(N).fill(40));
+  expect(await stream.decode(sent.samples)).toEqual(await decode(sent.samples));
 });
 
-test('real frames of one sign pass: the words of all zeros and all ones, and those with few ones', async () => {
-  const zeros = new Float32Array(N).fill(1);
-  const passes = async (values, options, settings) =>
-    sum([...(await decode(values, options, settings)).passed]) / (values.length / N);
-  expect(await passes(zeros)).toBe(1);
-  expect(await passes(zeros.map((y) => -y))).toBe(1);
-  expect(
-    await passes(
-      zeros.map((y) => 7 * y),
-      { gain: 7 },
-    ),
-  ).toBe(1);
-  expect(await passes([...zeros, ...frameOf(sent.samples, 0, N)].map((y) => 7 * y))).toBe(1);
-  for (const deviation of [0.01, 0.3, 0.6])
-    expect(await passes(range(20 * N).map(() => 1 + deviation * noise()))).toBe(1);
-  for (const llr of [() => 0.5, () => 1e30, () => 30 + 7 * noise(), () => 4 + 2.8 * noise()])
-    expect(await passes(range(N).map(llr), { input: 'llr' }, { decoder: 'scan' })).toBe(1);
+test('the word of all zeros shows its gain and its noise, and one with few ones settles', async () => {
+  const zeros = await decode(range(8 * N).map(() => 7 * (1 + 0.1 * noise())));
+  expect([zeros.gain, zeros.startingNoise]).toEqual([expect.closeTo(7, 1), expect.closeTo(0.01, 2)]);
   const sparse = Uint8Array.from(range(K), (i) => i === 0);
   const decoded = await decode(Array.from(encode(code, sparse), (bit) => 500 * (1 - 2 * bit + 0.5 * noise())));
-  expect([decoded.passed[0], decoded.messages]).toEqual([1, sparse]);
+  expect([decoded.status, decoded.messages]).toEqual([['settled'], sparse]);
 });
 
 test.each([
@@ -164,7 +130,7 @@ test.each([
   [8, 4],
   [64, 1],
   [32, 16],
-])('every frame of a (%d, %d) code counts as a signal, at any gain', async (n, k) => {
+])('every frame of a (%d, %d) code gets its gain', async (n, k) => {
   const short = await makeCode({ n, k });
   for (const variance of [0, 0.1, 0.6]) {
     const { samples } = await drawFrames(short, 300, { variance, backend });
@@ -175,7 +141,6 @@ test.each([
         { decoder: 'scan' },
         samples.map((y) => gain * y),
       );
-      expect(causes(decoded).filter(Boolean), `σ² ${variance}, gain ${gain}`).toEqual([]);
       expect(decoded.frameGains.filter((found) => Math.abs(found / gain - 1) > 0.05)).toHaveLength(0);
     }
   }
@@ -187,7 +152,7 @@ test('a codeword that happens to have few ones keeps the gain of the rest', asyn
   const [found, told] = await Promise.all(
     [{}, { gain: 1 }].map((options) => decodeOn(backend, short, { decoder: 'sc' }, samples, options)),
   );
-  expect([new Set(found.frameGains), new Set(found.noSignal)]).toEqual([new Set([1]), new Set([0])]);
+  expect(new Set(found.frameGains)).toEqual(new Set([1]));
   expect(found.startingNoise).toBe(estimateVariance(samples));
   expect(Buffer.from(found.messages).equals(told.messages)).toBe(true);
 });

@@ -64,7 +64,7 @@ onBackends(
       }
     });
 
-    test('complex silence and constants do not pass, and the all-zero codeword does', async () => {
+    test('complex silence, constants and the all-zero codeword do not pass', async () => {
       const code = await makeCode({ n: 128, k: 40, crc: 'crc11' });
       for (const modulation of ['qpsk', 'psk8', 'qam64']) {
         const { samples: zeros } = await transmit(code, new Uint8Array(128), {
@@ -81,7 +81,7 @@ onBackends(
         const passed = async (values) => [
           ...(await decodeOn(backend(), code, { decoder: 'scl' }, values, { modulation })).passed,
         ];
-        expect([await passed(zeros), await passed(constants)]).toEqual([[1], [0, 0, 0, 0]]);
+        expect([await passed(zeros), await passed(constants)]).toEqual([[0], [0, 0, 0, 0]]);
       }
     });
   },

@@ -196,7 +196,7 @@ test('a list decoder is inspected on 5G frames of QAM', async () => {
 test('the examples decode, with their code, gain, bits and MIB on the page, and no message names a flag', async () => {
   const page = await open('?backend=cpu#decode');
   await page.button('Try an example').click();
-  await page.getByText(/example.csv: 20 frames, (1[5-9]|20) passed/).waitFor();
+  await page.getByText(/example.csv: 20 frames, (1[5-9]|20) verified/).waitFor();
   await page.getByText(/Gain 2(49|50)\d, found/).waitFor();
   expect(await page.getByTestId('setup').textContent()).toMatch(
     /\(512, 256\) code.*crc11, permuted; decoded by hmm-scl/,
@@ -213,10 +213,10 @@ test('the examples decode, with their code, gain, bits and MIB on the page, and 
     .filter({ hasText: /only 0s and 1s.*“The file holds”/ })
     .waitFor();
   await page.getByLabel('Drop your samples').setInputFiles(fileNamed('silence.csv', '0\n'.repeat(1024)));
-  await page.getByRole('cell', { name: '✗ no signal' }).waitFor();
+  await page.getByRole('cell', { name: '✗ constant' }).waitFor();
 
   await page.button('Try 5G PBCH').click();
-  await page.getByText('pbch-symbols.csv: 4 frames, 4 passed').waitFor();
+  await page.getByText('pbch-symbols.csv: 4 frames, 4 verified').waitFor();
   expect(await page.getByTestId('content').textContent()).toMatch(/^Block 2, SFN 340,/);
   await page.getByRole('img', { name: 'Constellation' }).waitFor();
 });

@@ -17,7 +17,7 @@ test("an example's settings and gains go with it, and Reset clears the rest", as
   const page = await openDecode();
   await page.field('Length N').fill('64');
   await page.button('Try 5G PBCH').click();
-  await page.getByText('pbch-symbols.csv: 4 frames, 4 passed').waitFor();
+  await page.getByText('pbch-symbols.csv: 4 frames, 4 verified').waitFor();
   await drop(page, csv('mine.csv', samples, 64));
   await page.getByText('mine.csv: 3 frames').waitFor();
   expect(await page.downloaded('Download the bits')).toBe(asCsv(messages, 32));
@@ -26,16 +26,16 @@ test("an example's settings and gains go with it, and Reset clears the rest", as
   expect(await page.field('Length N').inputValue()).toBe('');
 });
 
-test("frames of a smaller K, and a tone, get the command's warnings and no tick", async () => {
+test('frames of a smaller K, and a tone, get no tick', async () => {
   const { samples } = await drawFrames(await makeCode({ k: 256 }), 4, { variance: 0.1, ...CPU });
   const tone = Float32Array.from(range(4096), (t) => Math.sin((t * Math.PI) / 8 + 0.2));
   const page = await openDecode();
-  for (const [name, values, warning] of [
-    ['small.csv', samples, /sender's K is smaller/],
-    ['tone.csv', tone, /as a tone does/],
+  for (const [name, values] of [
+    ['small.csv', samples],
+    ['tone.csv', tone],
   ]) {
     await drop(page, csv(name, values, 1024));
-    await page.getByText(warning).waitFor();
+    await page.getByText(`${name}: 4 frames, 4 settled (no CRC, so none is verified)`).waitFor();
     expect(await page.getByRole('region', { name: 'Frames' }).textContent()).not.toMatch(/✓|passed/);
   }
 });
@@ -51,7 +51,7 @@ test('files that are dropped together are each used or named, and the form shows
     fileNamed('code.json', formatCodeFile(code)),
     fileNamed('notes.txt', '1'),
   );
-  await page.getByText('rx.csv: 3 frames, 3 passed the check').waitFor();
+  await page.getByText('rx.csv: 3 frames, 3 verified').waitFor();
   await page.getByText('Not used: notes.txt.').waitFor();
   const shown = async (name) => [await page.field(name).inputValue(), await page.field(name).isDisabled()];
   expect([await shown('Length N'), await shown('Payload K'), await shown('CRC')]).toEqual([
@@ -90,8 +90,10 @@ test('PBCH chooses QPSK and blames the cell ID first, LLRs choose their decoder,
   await page.field('Cell ID').fill('2000');
   await page.getByText(/^“Cell ID” cannot be 2000/).waitFor();
   await page.field('Cell ID').fill('17');
-  await page.getByText('also for the 1 that failed').waitFor();
-  expect(await page.downloaded('Download the report')).toMatch(/,mib\n1,1,.*,(01){12}\n2,0,/);
+  await page.getByText('2 frames, 1 verified, 1 failed').waitFor();
+  expect(await page.downloaded('Download the report')).toMatch(
+    /,mib,status\n1,1,.*,(01){12},verified\n2,0,.*,failed\n/,
+  );
   await page.field('5G chain').selectOption('');
   await page.field('The file holds').selectOption('llr');
   expect(await page.field('Decoder').inputValue()).toBe('scan');

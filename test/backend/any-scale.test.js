@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { DECODER_NAMES, hasCheck, takesLlrs } from '../../src/decoders/decoders.js';
+import { DECODER_NAMES, takesLlrs } from '../../src/decoders/decoders.js';
 import { drawFrames, encode, formatJson, makeCode, mergeResults, parseResults, simulate } from '../../src/index.js';
 import { sc } from '../model/bitwise.js';
 import { Scan } from '../model/scan.js';
@@ -45,9 +45,7 @@ onBackends((backend) => {
         const ours = await decodeOn(backend(), code, { decoder, rule }, llrs, LLR);
         const isWrong = (frame) =>
           frameOf(ours.messages, frame, code.k).join() !== frameOf(messages, frame, code.k).join();
-        const failed = range(SIZES.length).filter(
-          (frame) => isWrong(frame) || (hasCheck(decoder, 'none') && !ours.passed[frame]),
-        );
+        const failed = range(SIZES.length).filter((frame) => isWrong(frame) || ours.status[frame] === 'failed');
         expect(failed, `N = ${code.n}, ${rule}`).toEqual([]);
       }
     }

@@ -29,7 +29,7 @@ onBackends((backend) => {
       return { passed, isGuess: posterior.includes(0) };
     });
     expect(model.filter(({ passed, isGuess }) => passed && isGuess).length).toBeGreaterThan(2);
-    const { passed } = await decodeOn(backend(), code, { decoder: 'scan', iterations: 1 }, llrs, { input: 'llr' });
-    expect([...passed]).toEqual(model.map((one) => Number(one.passed && !one.isGuess)));
+    const { status } = await decodeOn(backend(), code, { decoder: 'scan', iterations: 1 }, llrs, { input: 'llr' });
+    expect(status.map((word) => word === 'settled')).toEqual(model.map((one) => one.passed && !one.isGuess));
   });
 });

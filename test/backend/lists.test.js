@@ -42,7 +42,8 @@ onBackends((backend) => {
         const paths = listByLeaves(code, frameOf(llrs, frame, code.n), list, rule);
         const rank = paths.findIndex(isValid);
         expect(frameOf(ours.messages, frame, code.k)).toEqual(payloadOf(paths[Math.max(0, rank)]));
-        expect(Boolean(ours.passed[frame])).toBe(rank >= 0);
+        const isConstant = new Set(transform(paths[Math.max(0, rank)])).size === 1;
+        expect(ours.status[frame]).toBe(isConstant ? 'constant' : rank >= 0 ? 'verified' : 'failed');
         return rank;
       });
       expect(Math.max(...ranks)).toBeGreaterThan(0);

@@ -70,7 +70,7 @@ onBackends((backend) => {
       let [iterations, step] = [0];
       while (!step?.passed && iterations < 6)
         [iterations, step] = [iterations + 1, model.iterate(frameOf(llrs, frame, 64))];
-      expect([ours.iterations[frame], Boolean(ours.passed[frame])]).toEqual([iterations, step.passed]);
+      expect([ours.iterations[frame], ours.status[frame] === 'settled']).toEqual([iterations, step.passed]);
       expect(frameOf(ours.messages, frame, code.k)).toEqual(messageOf(code, step));
     }
   });
@@ -145,7 +145,7 @@ onBackends((backend) => {
       for (const frame of range(6)) {
         const [model, steps] = [new Model(code, rule), frameOf(llrs, frame, code.n).map(rule.steps)];
         let [iterations, step] = [0];
-        while (!step?.passed && iterations < 3) [iterations, step] = [iterations + 1, model.iterate(steps)];
+        while (iterations < 3) [iterations, step] = [iterations + 1, model.iterate(steps)];
         expect([frameOf(ours.messages, frame, code.k), ours.iterations[frame]]).toEqual([
           messageOf(code, step),
           iterations,

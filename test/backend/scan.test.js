@@ -31,7 +31,7 @@ function windowSuite(backend) {
       for (const [index, step] of frame.iterations.entries()) {
         const ours = await decode('w2scan', index + 1);
         expectNear(cut(inCodeOrder(code, ours.extrinsicLlr)), step.extrinsicLlr, 2e-3, `extrinsic ${index}`);
-        expect([[...ours.messages], Boolean(ours.passed[0]), ours.qpFailures[0]]).toEqual([
+        expect([[...ours.messages], ours.status[0] === 'settled', ours.qpFailures[0]]).toEqual([
           step.message,
           step.checkPassed,
           0,
@@ -43,7 +43,9 @@ function windowSuite(backend) {
         expectNear(ours.variance, step.weightedVariance, 1e-3, `variance ${index}`);
       }
       expectNear((await decode('swscan', 1)).variance, frame.iterations[0].slidingVariance, 1e-4, 'sliding variance');
-      expect((await decode('w2scan')).iterations[0]).toBe(frame.iterations.length);
+      expect((await decodeOn(backend(), code, { decoder: 'w2scan' }, received, { variance })).iterations[0]).toBe(
+        frame.iterations.length,
+      );
     },
   );
 
@@ -159,7 +161,7 @@ onBackends((backend) => {
       );
       let [iterations, step] = [1, model.iterate(llrs)];
       for (; !step.passed && iterations < 3; iterations++) step = model.iterate(llrs);
-      expect([ours.iterations[frame], Boolean(ours.passed[frame])]).toEqual([iterations, step.passed]);
+      expect([ours.iterations[frame], ours.status[frame] === 'settled']).toEqual([iterations, step.passed]);
       expect(frameOf(ours.messages, frame, 64)).toEqual(
         code.informationSet.map((bit) => (systematic ? step.x : step.u)[bit]),
       );

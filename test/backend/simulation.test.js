@@ -146,7 +146,7 @@ onBackends((backend) => {
       frameErrors: wrong.filter(Boolean).length,
       bitErrors: sum(wrong),
       squaredBitErrors: sum(wrong.map((count) => count ** 2)),
-      falsePositives: wrong.filter((count, frame) => count && decoded.passed[frame]).length,
+      falsePositives: wrong.filter((count, frame) => count && decoded.status[frame] !== 'failed').length,
       iterations: sum([...decoded.iterations]),
     });
   });

@@ -36,12 +36,12 @@ test('cells prints a table, and says so when it finds nothing', async () => {
 });
 
 test('decode names cells for a raw recording, and not for symbols', async () => {
-  const { run, write, refuses } = workspace();
+  const { launch, write, refuses } = workspace();
   write('a.cf32', samples);
   write('whole.cf32', samples.subarray(0, 8 * 864));
   write('qpsk.cf32', samples.map(Math.sign));
   const pbch = '--nr pbch --modulation qpsk --backend cpu --workers 1';
   await refuses(`decode a.cf32 ${pbch}`, /no multiple of.*w2scan cells/);
   await refuses(`decode qpsk.cf32 ${pbch}`, /no multiple of(?!.*cells)/);
-  expect((await run(`decode whole.cf32 ${pbch}`)).stderr).toMatch(/every frame failed[^]*w2scan cells/);
+  expect((await launch(`decode whole.cf32 ${pbch}`).done).stderr).toMatch(/every frame failed[^]*w2scan cells/);
 });

@@ -10,17 +10,19 @@ function cases() {
 }
 
 test('bits, silence and notes are not taken for samples', async () => {
-  const { run, refuses, read } = cases();
+  const { run, launch, refuses, read } = cases();
+  const failing = (flags) => launch(`decode ${flags} --backend cpu --workers 1`).done;
   await refuses('decode bits.csv --n 8 --k 4 --backend cpu', /only 0s and 1s.*--input bits/);
   expect((await run('decode bits.csv --n 8 --k 4 --input bits')).stdout).toBe('1,0,1,1\n');
-  const silence = await run('decode silence.csv --n 64 --k 16 --crc crc24c --decoder scl --report report.csv');
-  expect(silence.stderr).toMatch(/0 passed the check[^]*no signal in 1 frame \(silence/);
+  const silence = await failing('silence.csv --n 64 --k 16 --crc crc24c --decoder scl --report report.csv');
+  expect(silence.stderr).toMatch(/1 frame: 1 constant;[^]*silence/);
   expect(read('report.csv')).toMatch(/\n1,0,/);
   expect(await run('decode notes-column.csv --n 8 --k 4')).toMatchObject({
     stdout: '1,0,1,1\n',
     stderr: expect.stringContaining('skipped column "note", which holds text'),
   });
-  await refuses('decode time.csv --n 256 --column time --backend cpu', /times or indices.*--column/);
+  expect(await failing('time.csv --n 256 --column time')).toMatchObject({ code: 3 });
+  expect((await failing('uint8.npy --n 256 --offset 0')).stderr).toMatch(/8 constant[^]*if counts, their --offset/);
   expect((await run('encode bitstring.txt --n 8 --k 4')).stdout).toBe('1,0,1,0,0,1,0,1\n0,1,1,0,0,1,1,0\n');
 });
 
@@ -61,7 +63,8 @@ test.each([
 });
 
 test('when every frame fails, the likely causes are listed', async () => {
-  const { stderr } = await cases().run('decode good.npy --n 256 --k 100 --crc crc24c --decoder scl');
+  const { stderr } = await cases().launch('decode good.npy --n 256 --k 100 --crc crc24c --decoder scl --backend cpu')
+    .done;
   expect(stderr).toMatch(/every frame failed; likely causes:\n( {2}- .*\n){4,}$/);
   expect(stderr).toMatch(/--construction[^]*--invert[^]*--gain/);
 });

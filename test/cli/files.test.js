@@ -39,9 +39,9 @@ test('the chain runs on the GPU with a saved code, and reports each frame', asyn
     'decode y.npy --code code.json --backend gpu --layout hardware --report report.csv --track track.csv --soft soft.csv',
   );
   expect(stdout).toBe(MESSAGES);
-  expect(stderr).toMatch(/on GPU: [^]*estimated from the samples[^]*decoded 5 frames: 5 passed/);
+  expect(stderr).toMatch(/on GPU: [^]*estimated from the samples[^]*decoded 5 frames: 5 verified/);
   expect(read('report.csv')).toMatch(
-    /^frame,passed,iterations,qpFailures,meanNoise,halfWindow\n(\d,1,1,0,[\d.e-]+,\d+\n){5}$/,
+    /^frame,passed,iterations,qpFailures,meanNoise,halfWindow,status\n(\d,1,7,0,[\d.e-]+,\d+,verified\n){5}$/,
   );
   expect(read('track.csv').split(/[,\n]/)).toHaveLength(5 * 64 + 1);
   expect(read('soft.csv').replace(/[^,\n]+/g, (llr) => Number(llr < 0))).toBe(
@@ -82,7 +82,7 @@ test('bad files exit 2 with one line, and leave the output as it was', async () 
 });
 
 test('a 400 MB file decodes in under 500 MB, and an interrupted decode leaves the output as it was', async () => {
-  const { launch, run, write, read, path, folder } = workspace();
+  const { launch, write, read, path, folder } = workspace();
   const frames = 100_000;
   write('y.f32', '');
   truncateSync(path('y.f32'), frames * 4096);
@@ -100,7 +100,9 @@ test('a 400 MB file decodes in under 500 MB, and an interrupted decode leaves th
   ]);
 
   write('peak.cjs', "process.on('exit', () => console.log(process.resourceUsage().maxRSS));");
-  const { stdout } = await run(command, { env: { ...process.env, NODE_OPTIONS: '--require ./peak.cjs' } });
-  expect(statSync(path('bits.npy')).size).toBe(128 + frames * 512);
+  const { code, stdout } = await launch(command, { env: { ...process.env, NODE_OPTIONS: '--require ./peak.cjs' } })
+    .done;
+  // The file is silence, so no frame meets its check.
+  expect([code, statSync(path('bits.npy')).size]).toEqual([3, 128 + frames * 512]);
   expect(1024 * parseInt(stdout)).toBeLessThan(500e6);
 });

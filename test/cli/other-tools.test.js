@@ -44,19 +44,19 @@ test.each([
 });
 
 test("MATLAB's plain CRC is named as a cause, and then passes", async () => {
-  const { run } = cases();
+  const { run, launch } = cases();
   const command = 'decode downlink-plain-crc.csv --nr dci --k 30 --e 124 --rnti 0 --input llr';
-  expect((await run(command)).stderr).toMatch(/every frame failed[^]*--crc-ones 0/);
+  expect((await launch(command)).stderr).toMatch(/every frame failed[^]*--crc-ones 0/);
   const { stdout, stderr } = await run(`${command} --crc-ones 0`);
-  expect([rowsOf(stdout), stderr]).toEqual([ROWS['downlink-plain-crc.csv'], expect.stringContaining('1 passed')]);
+  expect([rowsOf(stdout), stderr]).toEqual([ROWS['downlink-plain-crc.csv'], expect.stringContaining('1 verified')]);
 });
 
 test('a search of DCI says which size and RNTI passed, and an unused candidate does not pass', async () => {
-  const { run } = cases();
+  const { run, launch } = cases();
   expect((await run(`${DCI} --k 39,41 --rnti 0xffff,0x4601`)).stderr).toContain('frame 1: K = 41, RNTI 17921 (0x4601)');
-  expect((await run(`${DCI} --k 41 --rnti 0xffff,0x46`)).stderr).toContain('0 passed');
-  const { stderr } = await run('decode empty-candidate.csv --nr dci --k 41 --e 108 --rnti 0x4601 --input llr');
-  expect(stderr).toMatch(/0 passed[^]*no signal in 1 frame/);
+  expect((await launch(`${DCI} --k 41 --rnti 0xffff,0x46`)).stderr).toContain('1 frame: 1 failed');
+  const { stderr } = await launch('decode empty-candidate.csv --nr dci --k 41 --e 108 --rnti 0x4601 --input llr');
+  expect(stderr).toMatch(/1 frame: 1 constant/);
 });
 
 test('smooth gains, frames, variances and traces are read whole', async () => {
@@ -66,7 +66,7 @@ test('smooth gains, frames, variances and traces are read whole', async () => {
   );
   expect(faded.stdout).toBe(read('faded-messages.csv'));
   const ramp = await run('decode llr-ramp.npy --n 64 --crc crc6 --input llr --decoder scl');
-  expect([rowsOf(ramp.stdout).length, ramp.stderr]).toEqual([10, expect.stringContaining('10 passed')]);
+  expect([rowsOf(ramp.stdout).length, ramp.stderr]).toEqual([10, expect.stringContaining('8 verified, 2 constant;')]);
 
   write('messages.csv', ramp.stdout);
   await run('encode messages.csv --n 64 --crc crc6 --out x.npy');
@@ -85,17 +85,11 @@ test('smooth gains, frames, variances and traces are read whole', async () => {
   });
 });
 
-test('a pass without a CRC is not called one, and what can be seen is said', async () => {
-  const { run, write } = cases();
+test('a pass without a CRC is not called one, nor is chance taken for proof', async () => {
+  const { run } = cases();
   const right = await run('decode good.npy --n 256');
   expect(right.stderr).toMatch(/no CRC, so none is verified/);
   expect(right.stderr).not.toMatch(/passed|warning/);
-  expect((await run('decode good.npy --n 256 --k 170')).stderr).toMatch(
-    /warning: 4\d of the 170 message bits never change/,
-  );
-  expect((await run('decode good.npy --n 256 --k 117')).stderr).toContain('a CRC that the sender added');
-  write('tone.csv', Array.from({ length: 4096 }, (_, i) => Math.sin((Math.PI * (i + 0.5)) / 8)).join('\n'));
-  expect((await run('decode tone.csv')).stderr).toContain('the signal repeats');
   const chance = await run('decode good.npy --n 256 --k 60 --crc crc6 --decoder scl --list 32');
   expect(chance.stderr).toMatch(/may be chance, and do not show that the code is right[^]*likely causes/);
 });

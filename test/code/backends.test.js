@@ -80,7 +80,10 @@ onBackends((backend) => {
     const sent = await encodeOn(code, messages, { backend: backend() });
     expect(sent).toEqual(encode(code, messages));
     const decoded = await decodeOn(backend(), code, { decoder: 'scl' }, llrsOf(sent), LLR);
-    expect([decoded.messages, decoded.passed]).toEqual([messages, Uint8Array.of(1, 1, 1)]);
+    expect([decoded.messages, decoded.status]).toEqual([
+      messages,
+      Array(3).fill(code.crc === 'none' ? 'unchecked' : 'verified'),
+    ]);
   });
 
   test('a tracker sees through scrambling', async () => {

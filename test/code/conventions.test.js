@@ -71,7 +71,10 @@ onBackends((backend) => {
       const sent = await encodeOn(code, messages, { backend: backend() });
       expect(sent).toEqual(encode(code, messages));
       const decoded = await decodeOn(backend(), code, { decoder: 'scl' }, llrsOf(sent), { input: 'llr' });
-      expect([decoded.messages, [...decoded.passed]], JSON.stringify(options)).toEqual([messages, [1, 1, 1]]);
+      expect([decoded.messages, decoded.status], JSON.stringify(options)).toEqual([
+        messages,
+        Array(3).fill(code.crc === 'none' ? 'unchecked' : 'verified'),
+      ]);
     }
   });
 

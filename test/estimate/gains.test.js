@@ -130,7 +130,7 @@ test.each([
   );
   // A Rayleigh frame may be lost in a fade.
   expect(right.length).toBeGreaterThanOrEqual(given.fading ? 18 : 20);
-  expect(sum([...silent.passed])).toBe(0);
+  expect(new Set(silent.status)).toEqual(new Set(['constant']));
 });
 
 test.each([

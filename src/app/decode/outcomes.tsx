@@ -2,6 +2,7 @@ import type { JSX, RenderableProps } from 'preact';
 import { useEffect, useState } from 'preact/hooks';
 import { blockTable, cellLines, NO_BLOCK } from '../../decode/cells.js';
 import { reportHeader, reportRows } from '../../decode/report.js';
+import type { FrameStatus } from '../../decode/status.js';
 import { countOf } from '../../decode/summary.js';
 import { frameOf } from '../../engine/frames.js';
 import { formatJson } from '../../formats/documents/saved.js';
@@ -22,6 +23,8 @@ const PREVIEWED_BITS = 24;
 
 const sentences = (lines: Note[]): string[] =>
   lines.map((line) => inPageWords(line, DECODING_FIELDS).replace(/^[a-z]/, (letter) => letter.toUpperCase()));
+
+const isBad = (status: FrameStatus): boolean => status === 'constant' || status === 'failed';
 
 const stemOf = (name: string): string => name.replace(/\.[^.]*$/, '');
 
@@ -59,8 +62,7 @@ function Sparkline({ track, top }: { track: Float32Array; top: number }): JSX.El
 
 /** A decoded file, ten frames at a time. */
 export function DecodedFrames({ decoded }: { decoded: ShownFile }): JSX.Element {
-  const { name, frames, checked, passed, iterations, messages, k, hasTracks, notes, warnings, noSignal } = decoded;
-  const { modulation } = decoded;
+  const { name, frames, status, tally, iterations, messages, k, hasTracks, notes, warnings, modulation } = decoded;
   const [selected, setSelected] = useState(0);
   const [page, setPage] = useState<FrameDetails & { first: number }>();
   const first = selected - (selected % PAGE_FRAMES);
@@ -81,28 +83,23 @@ export function DecodedFrames({ decoded }: { decoded: ShownFile }): JSX.Element 
       .subarray(0, most)
       .join('')
       .replace(/.{8}(?=.)/g, '$& ');
-  const [pbch, rnti] = [decoded.pbch?.[selected], passed[selected] ? decoded.rnti?.[selected] : undefined];
+  const [pbch, rnti] = [decoded.pbch?.[selected], decoded.passed?.[selected] ? decoded.rnti?.[selected] : undefined];
   const content = pbch
     ? `${pbch.ssbIndex === undefined ? '' : `Block ${pbch.ssbIndex}, `}${describePbch(pbch)}`
     : rnti !== undefined && `It implies RNTI ${rnti} (0x${rnti.toString(16)}).`;
-  // Without a CRC nothing is verified, so there is no tick.
-  const verdicts = decoded.hasCrc ? ['✗ failed', '✓ passed'] : ['✗ did not settle', 'settled, unverified'];
-  const failed = passed.reduce((count, one) => count + 1 - one, 0);
+  const nextBad = status.findIndex((word, frame) => frame > selected && isBad(word));
   const downloads = {
     bits: () => download(`${stemOf(name)}-bits.csv`, formatFrames('csv', messages, k), 'text/csv'),
     report: () => download(`${stemOf(name)}-report.csv`, reportHeader(decoded) + reportRows(decoded, 0), 'text/csv'),
   };
-  const check = checked
-    ? `${frames - failed} ${decoded.hasCrc ? 'passed the check' : 'settled on a codeword (no CRC, so none is verified)'}`
-    : 'no check without a CRC';
 
   return (
     <>
-      <Outcome label="Frames" summary={`${name}: ${frames} frames, ${check}`} downloads={downloads}>
+      <Outcome label="Frames" summary={`${name}: ${countOf(frames, 'frame')}, ${tally}`} downloads={downloads}>
         <p data-testid="setup">{decoded.setup}.</p>
-        {failed > 0 && (
+        {status.some(isBad) && (
           <p class="hint">
-            The bits have a row for every frame, also for the {failed} that failed. The report says which those are.
+            The bits have a row for every frame, whatever its status. The report has each one's status.
           </p>
         )}
         {notes.length > 0 && <p class="hint">{sentences(notes).join('. ')}.</p>}
@@ -111,7 +108,7 @@ export function DecodedFrames({ decoded }: { decoded: ShownFile }): JSX.Element 
             {sentences(warnings).join('\n')}
           </p>
         )}
-        <Table class="frames" titles={['frame', 'check', 'iterations', hasTracks ? 'noise over time' : 'first bits']}>
+        <Table class="frames" titles={['frame', 'status', 'iterations', hasTracks ? 'noise over time' : 'first bits']}>
           {shown.map((frame) => (
             <tr key={frame} class={frame === selected ? 'current' : undefined}>
               <td>
@@ -119,8 +116,9 @@ export function DecodedFrames({ decoded }: { decoded: ShownFile }): JSX.Element 
                   {frame + 1}
                 </button>
               </td>
-              <td class={!passed[frame] ? 'bad' : undefined}>
-                {noSignal[frame] ? '✗ no signal' : !checked ? '–' : verdicts[passed[frame]]}
+              <td class={isBad(status[frame]) ? 'bad' : undefined}>
+                {isBad(status[frame]) ? '✗ ' : status[frame] === 'verified' && '✓ '}
+                {status[frame]}
               </td>
               <td>{iterations[frame]}</td>
               {!hasTracks ? (
@@ -141,10 +139,7 @@ export function DecodedFrames({ decoded }: { decoded: ShownFile }): JSX.Element 
           <button disabled={first + PAGE_FRAMES >= frames} onClick={() => setSelected(first + PAGE_FRAMES)}>
             Next
           </button>
-          <button
-            disabled={!passed.includes(0, selected + 1)}
-            onClick={() => setSelected(passed.indexOf(0, selected + 1))}
-          >
+          <button disabled={nextBad < 0} onClick={() => setSelected(nextBad)}>
             Next that failed
           </button>
         </div>

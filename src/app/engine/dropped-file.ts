@@ -2,6 +2,7 @@ import { type CellBlock, type CellSearchOptions, findCells } from '../../decode/
 import { type DecodedBatch, decodeFile, type DecodeFileOptions } from '../../decode/decode-file.js';
 import { readCodeFiles } from '../../decode/option-files.js';
 import { parseRequest, signalOf } from '../../decode/request.js';
+import { describeCounts } from '../../decode/summary.js';
 import type { DecoderName } from '../../decoders/decoders.js';
 import { impliedDecoder } from '../../decoders/settings.js';
 import { describeCode, fileCode } from '../../design/make-code.js';
@@ -46,7 +47,8 @@ export interface ShownFile extends Decoded {
   setup: string;
   modulation?: Modulation;
   hasTracks: boolean;
-  hasCrc: boolean;
+  /** How many frames have each status, in words. */
+  tally: string;
   notes: Note[];
   warnings: Note[];
 }
@@ -89,10 +91,10 @@ export async function decodeDropped(
   const named = codeFile && { [codeFile.isSaved ? 'code' : 'construction']: codeFile.file.name };
   const open = async (): Promise<ByteSource> => sourceOfFiles([codeFile!.file]);
   const asked = { ...fields, ...set, ...named };
-  const codeOptions = codeFile ? await readCodeFiles(asked, { ...hooks, open }) : fields;
+  const codeOptions = codeFile ? await readCodeFiles(asked, { ...hooks, open, isSendersCode: true }) : fields;
   const code = await fileCode({ ...codeOptions, ...hooks, channel: reading.channel });
   const { level, showsNoise } = CHANNELS[signalOf(reading).channel];
-  const { whole, warnings } = await decodeFile(source, code, {
+  const { whole, counts, warnings } = await decodeFile(source, code, {
     ...settings,
     ...reading,
     ...hooks,
@@ -115,7 +117,7 @@ export async function decodeDropped(
     setup: `${describeCode(code, codeOptions)}; decoded by ${name}`,
     modulation: reading.modulation,
     hasTracks,
-    hasCrc: code.crc !== 'none',
+    tally: describeCounts(counts),
     notes,
     warnings,
   };

@@ -109,14 +109,21 @@ export function slotsOf(setup: Setup): Slots {
   return ofSetup.get(setup)!;
 }
 
-/** ln R₀ and ln(L₀·R₀), in time order. */
-export const softRegions = {
-  extrinsicLlr: valueRegion('extrinsicLlr', ({ slotLength }) => slotLength),
-  posteriorLlr: valueRegion('posteriorLlr', ({ slotLength }) => slotLength),
-};
+const bitValues = (name: string): Region => valueRegion(name, ({ slotLength }) => slotLength);
 
-export function softOutputs(setup: Setup): Stage {
+/** In time order: the demapper's LLRs, before a belief's range cuts them; ln R₀; and the sum of the two. */
+export const channelLlr = bitValues('channelLlr');
+export const softRegions = { extrinsicLlr: bitValues('extrinsicLlr'), posteriorLlr: bitValues('posteriorLlr') };
+
+/**
+ * @param posterior `sum` adds the channel's LLR to ln R₀, and `rounded` adds L₀, which in fixed point is the input.
+ * `held` is L₀·R₀ as the decoder holds it.
+ */
+export function softOutputs(setup: Setup, posterior: 'sum' | 'rounded' | 'held'): Stage {
   const { bitOfSlot, beliefs, extrinsic } = slotsOf(setup);
-  const reads = { beliefs, extrinsic };
-  return { kernel: 'softOutputs', costs: 'exchange', reads, writes: softRegions, tables: { bitOfSlot } };
+  return {
+    ...{ kernel: 'softOutputs', costs: 'exchange', writes: softRegions, tables: { bitOfSlot } },
+    reads: { beliefs, extrinsic, channelLlr: posterior === 'sum' ? channelLlr : undefined },
+    integers: { isHeld: posterior === 'held' },
+  };
 }

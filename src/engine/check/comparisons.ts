@@ -140,7 +140,7 @@ export const keepingTies = (decoder: DecoderName, othersAreNoisy: boolean): Comp
     const isRight = (_: number, frame: number): number =>
       Number(frameOf(messages, frame, code.k).every((bit, i) => bit === erased.messages[frame * code.k + i]));
     const ties = othersAreNoisy ? undefined : extrinsicLlr?.map((llr) => Number(llr === 0));
-    return { 'right messages': passed.map(isRight), checks: passed, ties };
+    return { 'right messages': passed!.map(isRight), checks: passed, ties };
   },
   judge: agreeIn(hasSoftOutputs(decoder) ? 1 : MOST_FRAMES),
 });

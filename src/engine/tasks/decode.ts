@@ -1,31 +1,45 @@
+import { maskOf } from '../../code/bits.js';
+import { slotMap } from '../../code/encoder.js';
 import { payloadPositions } from '../../code/message-layout.js';
 import { slotsOf, softOutputs, softRegions } from '../../code/stages/slots.js';
 import { decoderOn, DECODERS } from '../../decoders/decoders.js';
 import { gainOutputs, readGains } from '../../estimators/gains.js';
-import { CHANNELS, llrScale, stationaryChannel } from '../../link/channel.js';
+import { llrScale, stationaryChannel } from '../../link/channel.js';
 import { axisCount } from '../../link/constellations.js';
 import { valuesPerFrame } from '../../link/modulation.js';
 import { believe, demap, frameOn, isRealValued, receivedRegions, writeReceived } from '../../link/stages/demap.js';
-import { InputError } from '../../options/errors.js';
 import type { DecodedFrames, DecodeJob } from '../backend.js';
 import { emptyDecodedFrames, frameOf, linkOf } from '../frames.js';
-import { identity, writeIdentity } from '../plan/frame-view.js';
-import { message, noise, outcome, Outcome, samples, trueNoise } from '../plan/regions.js';
+import { type FrameView, identity, writeIdentity } from '../plan/frame-view.js';
+import { decided, message, noise, outcome, Outcome, samples, trueNoise } from '../plan/regions.js';
 import { shapeOf } from '../plan/shape.js';
 import { decoderRounds } from './rounds.js';
 import { rowOf, type Task } from './task.js';
 
+/** Whether a block's decided codeword has one value at all the bits that `sent` marks. */
+function isConstant(view: FrameView, firstWord: number, sent: Uint32Array): boolean {
+  let [ones, zeros] = [0, 0];
+  for (let i = 0; i < sent.length && !(ones && zeros); i++) {
+    const word = view.words[view.at('decided', firstWord + i)];
+    ones |= word & sent[i];
+    zeros |= ~word & sent[i];
+  }
+  return !(ones && zeros);
+}
+
 export function decodeTask(job: DecodeJob): Task<DecodedFrames> {
   const { code, decoder, input, soft, track, assumedNoise } = job;
-  if (track && CHANNELS[job.channel].showsNoise)
-    throw new InputError('erasures are seen, so there is no noise to track: drop the track', 'track');
   const name = decoderOn(job.channel, decoder.name);
   const { rule, estimator } = DECODERS[name];
   const lacksQuadrature = axisCount(job.modulation) === 1 && job.gains && [job.values, job.gains].every(isRealValued);
   const channel = { ...stationaryChannel(job.channel, 0), ...linkOf(job), lacksQuadrature };
-  const { slots, symbols } = shapeOf(code, channel);
+  const { slots, symbols, blocks, wordCount } = shapeOf(code, channel);
   const width = valuesPerFrame(slots, channel);
   const payload = payloadPositions(code);
+  const sent = maskOf(
+    code.n,
+    slotMap(code).bitOfSlot.filter((bit) => bit < code.n),
+  );
   const decoded = emptyDecodedFrames(job);
   return {
     settings: ['decode', code, channel, decoder, input, soft, track],
@@ -39,11 +53,12 @@ export function decodeTask(job: DecodeJob): Task<DecodedFrames> {
       rounds: decoderRounds(setup, name, false),
       finish: [
         ...slotsOf(setup).spread[rule.feedback],
-        ...(soft ? [softOutputs(setup)] : []),
+        ...(soft ? [softOutputs(setup, decoder.quantize ? 'rounded' : 'sum')] : []),
         ...(track ? estimator.track!(setup, rule.feedback) : []),
       ],
       outputs: {
         message,
+        decided,
         outcome,
         ...(job.pilots && gainOutputs(setup)),
         ...(soft && softRegions),
@@ -62,6 +77,8 @@ export function decodeTask(job: DecodeJob): Task<DecodedFrames> {
       view.readBits('message', payload, frameOf(decoded.messages, frame, code.k));
       for (const field of ['passed', 'iterations', 'qpFailures'] as const)
         decoded[field][frame] = view.words[view.at('outcome', Outcome[field])];
+      for (let block = 0; block < blocks; block++)
+        if (isConstant(view, block * wordCount, sent)) decoded.constant[frame] = 1;
       if (job.pilots) readGains(view, frameOf(decoded.channelGains!, frame, width));
       if (soft) {
         view.read('extrinsicLlr', frameOf(decoded.extrinsicLlr!, frame, slots));

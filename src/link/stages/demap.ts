@@ -1,4 +1,4 @@
-import { slotsOf } from '../../code/stages/slots.js';
+import { channelLlr, slotsOf } from '../../code/stages/slots.js';
 import type { DecoderSetup } from '../../decoders/descriptors.js';
 import { FrameView } from '../../engine/plan/frame-view.js';
 import { samples, timeValues, valueRegion } from '../../engine/plan/regions.js';
@@ -97,6 +97,7 @@ function toBeliefs(setup: Setup, reads: Regions, fixedScale: number): Stage {
     costs: 'demap',
     reads,
     writes: { beliefs },
+    offers: { channelLlr },
     tables: { bitOfSlot },
     floats: { fixedScale },
     traffic: { values: (lengthsRead + 1) * slotLength, chain: (lengthsRead / 4 + 1) * slotLength },
@@ -126,6 +127,7 @@ function demapSymbols(setup: Setup | DecoderSetup, levels?: Region): Stage {
     costs: 'demap',
     reads: { ...receivedRegions(setup), levels },
     writes: { beliefs },
+    offers: { channelLlr },
     tables: { bitOfSlot, points },
     constants: { ...constants, IS_MAX_LOG: 'decoder' in setup && setup.decoder.rule === 'min-sum' },
     traffic: { values: slotLength + 4 * drawnLength, chain: accesses / 2 },

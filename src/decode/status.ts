@@ -1,0 +1,99 @@
+// What a frame's bits are worth. A tie decides 0, and the words of all zeros and all ones are codewords of every polar
+// code. So silence, an idle carrier and anything that keeps one sign would meet a check, and must not count.
+
+import { encode } from '../code/encoder.js';
+import type { PolarCode } from '../code/polar-code.js';
+import { hasCheck } from '../decoders/decoders.js';
+import type { DecodedFrames } from '../engine/backend.js';
+import { frameOf } from '../engine/frames.js';
+import { axisCount, bitsPerSymbol, modulate } from '../link/constellations.js';
+import { pilotLayout, withoutPilots } from '../link/modulation.js';
+import { clamp, sumOf } from '../link/tools.js';
+import type { Receiver } from './receiver.js';
+import type { Decoded, DecodeRequest } from './request.js';
+import { equalised, MAX_VALUE } from './scale/scale.js';
+
+export const FRAME_STATUSES = ['verified', 'settled', 'unchecked', 'constant', 'failed'] as const;
+
+/**
+ * `verified`: its CRC holds. `settled`: there is no CRC, and SCAN's or BP's own check holds, as it does for many wrong
+ * words. `unchecked`: nothing could be checked. `constant`: it is the word of all zeros or all ones, or no better than
+ * one. `failed`: its check does not hold.
+ */
+export type FrameStatus = (typeof FRAME_STATUSES)[number];
+
+/** So many of a frame's first values show whether it leans to one sign. */
+const GLANCED_VALUES = 128;
+/** In fewer values, the signs of a large constellation's symbols are often equal by chance. */
+const TELLING_VALUES = 32;
+
+/** Whether at most a quarter of the signs go against the most common one on their axis. That holds for silence too. */
+function leans(values: Float32Array, first: number, width: number, isComplex: boolean): boolean {
+  let [even, odd, count] = [0, 0, 0];
+  for (let i = 0, end = Math.min(width, GLANCED_VALUES); i < end; i++) {
+    const sign = Number(values[first + i] > 0) - Number(values[first + i] < 0);
+    if (isComplex && i & 1) odd += sign;
+    else even += sign;
+    count += sign & 1;
+  }
+  return 2 * (Math.abs(even) + Math.abs(odd)) >= count;
+}
+
+/** Whether the signs of the symbols `sent` correlate with those received better than one sign on each axis does. */
+function beatsConstant(received: Float32Array, sent: Float64Array, axes: number): boolean {
+  const [agreements, totals] = [
+    [0, 0],
+    [0, 0],
+  ];
+  received.forEach((given, i) => {
+    const value = clamp(given, -MAX_VALUE, MAX_VALUE);
+    agreements[i % axes] += sent[i] < 0 ? -value : value;
+    totals[i % axes] += value;
+  });
+  return sumOf(agreements) > sumOf(totals, Math.abs);
+}
+
+/**
+ * Scrambling or a mask makes the constant words fail a CRC, and a list then offers it their neighbours, of which one
+ * may pass by chance. This returns a test for those. It encodes only the rare frames that lean to one sign.
+ */
+function flatTest(
+  values: Float32Array,
+  request: DecodeRequest,
+  { messages, channelGains = request.channelGains }: DecodedFrames,
+  codes: PolarCode[],
+): (frame: number) => boolean {
+  const { width, complex, modulation, pilots } = request;
+  if (bitsPerSymbol(modulation) > 2 && width < TELLING_VALUES) return () => false;
+  return (frame) => {
+    if (!leans(values, frame * width, width, complex)) return false;
+    const [code, axes] = [codes[frame], axisCount(modulation)];
+    const bits = encode(code, frameOf(messages, frame, messages.length / codes.length).subarray(0, code.k));
+    const dataOf = (all: Float32Array): Float32Array =>
+      pilots
+        ? withoutPilots(frameOf(all, frame, width), pilotLayout({ modulation, ...pilots }, bits.length))
+        : frameOf(all, frame, width);
+    const received = complex ? equalised(dataOf(values), axes, channelGains && dataOf(channelGains)) : dataOf(values);
+    return !beatsConstant(received, modulate(bits, modulation), axes);
+  };
+}
+
+/** @param codes The code that each frame was decoded with. */
+export function verdictsOf(
+  decoded: DecodedFrames,
+  codes: PolarCode[],
+  values: Float32Array,
+  request: DecodeRequest,
+  { code, decoder }: Receiver,
+): Pick<Decoded, 'checked' | 'status' | 'passed'> {
+  const checked = hasCheck(decoder.name, code.crc);
+  const checksCrc = checked && code.crc !== 'none';
+  const isFlat = flatTest(values, request, decoded, codes);
+  const status = codes.map((_, frame): FrameStatus => {
+    if (decoded.constant[frame] || (checksCrc && isFlat(frame))) return 'constant';
+    if (!checked) return 'unchecked';
+    return !decoded.passed[frame] ? 'failed' : checksCrc ? 'verified' : 'settled';
+  });
+  if (!checksCrc) return { checked, status };
+  return { checked, status, passed: decoded.passed.map((_, frame) => Number(status[frame] === 'verified')) };
+}
