@@ -14,8 +14,8 @@ export { makeCode, type MakeCodeOptions } from './design/make-code.js';
 export { describeBackend, openBackend } from './engine/open-backend.js';
 export { openChannelGains, openNoiseLevels, openSamples, type SampleFileOptions } from './decode/sample-files.js';
 export { decodeFile, type DecodedBatch, type DecodedFile, type DecodeFileOptions } from './decode/decode-file.js';
-export { compare, saveResults, simulate } from './simulate/simulate.js';
-export type { SimulateOptions } from './simulate/simulate.js';
+export { compare, saveFile, saveResults, simulate } from './simulate/simulate.js';
+export type { SimulateOptions, StoppedRun } from './simulate/simulate.js';
 export { drawFrames, encodeOn, transmit, type TransmitOptions } from './simulate/transmit.js';
 export type { Backend, BackendInfo, SentFrames } from './engine/backend.js';
 export {

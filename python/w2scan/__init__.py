@@ -40,7 +40,7 @@ __all__ = [
 ]
 
 _node = Node()
-# It starts only to save results while the first is at work, as from `on_progress`.
+# It starts only to save while the first is at work, as from `on_progress`.
 _saver = Node()
 
 
@@ -62,10 +62,21 @@ def _camel(options: Mapping[str, Any]) -> dict[str, Any]:
     }
 
 
+def _absolute(path: str | os.PathLike[str]) -> str:
+    # Not abspath, which takes link/.. for the folder that holds the link.
+    return os.path.join(os.getcwd(), path)
+
+
+def _save(method: str, path: str | os.PathLike[str], content: Any, force: bool) -> None:
+    (_saver if _node.is_busy else _node).call(method, _absolute(path), content, {"force": force})
+
+
 def _plain(name: str, value: Any) -> Any:
     # Node keeps the working folder that it started in.
-    if name in ("out", "channel_gains", "true_variance") and isinstance(value, str | os.PathLike):
-        return os.path.abspath(value)
+    if name == "plugin" and isinstance(value, list | tuple):
+        return [_plain(name, path) for path in value]
+    if name in ("out", "plugin", "channel_gains", "true_variance") and isinstance(value, str | os.PathLike):
+        return value if re.match("(file|data):", os.fspath(value)) else _absolute(value)
     return value.fields if isinstance(value, _Saved) else value
 
 
@@ -95,8 +106,9 @@ class Code(_Saved):
     def __repr__(self) -> str:
         return f"Code(n={self.n}, k={self.k}, crc={self.crc!r})"
 
-    def save(self, path: str | os.PathLike[str]) -> None:
-        Path(path).write_text(_node.call("formatCode", self.fields), "utf-8")
+    def save(self, path: str | os.PathLike[str], *, force: bool = False) -> None:
+        """Saves it whole or not at all. It replaces a saved code or results only with `force`."""
+        _save("saveCode", path, self.fields, force)
 
     @staticmethod
     def load(path: str | os.PathLike[str]) -> "Code":
@@ -170,7 +182,7 @@ class Decoder:
 
 def decode_file(path: str | os.PathLike[str], code: Code, **options: Any) -> Decoded:
     """Decodes a file of any format, as the command does. `channel_gains` and `true_variance` name files too."""
-    return _decoded(_node.call("decodeFile", os.path.abspath(path), code.fields, _camel(options)))
+    return _decoded(_node.call("decodeFile", _absolute(path), code.fields, _camel(options)))
 
 
 def _decoded(fields: dict[str, Any]) -> Decoded:
@@ -200,8 +212,9 @@ class Figure:
     def _repr_svg_(self) -> str:
         return self.svg
 
-    def save(self, path: str | os.PathLike[str]) -> None:
-        Path(path).write_text(self.svg, "utf-8")
+    def save(self, path: str | os.PathLike[str], *, force: bool = False) -> None:
+        """Saves it whole or not at all. It replaces a saved code or results only with `force`."""
+        _save("saveFile", path, self.svg, force)
 
 
 class Results(_Saved):
@@ -228,9 +241,9 @@ class Results(_Saved):
     def _repr_svg_(self) -> str:
         return self.plot().svg
 
-    def save(self, path: str | os.PathLike[str]) -> None:
-        """Replaces the file in one step, unless a run is writing it."""
-        (_saver if _node.is_busy else _node).call("saveResults", os.path.abspath(path), self.fields, {"force": True})
+    def save(self, path: str | os.PathLike[str], *, force: bool = False) -> None:
+        """Saves them whole or not at all. It replaces a file only with `force`, and none that a run is writing."""
+        _save("saveResults", path, self.fields, force)
 
     @staticmethod
     def load(path: str | os.PathLike[str]) -> "Results":
@@ -253,8 +266,9 @@ def _show(progress: Progress) -> None:
 def simulate(*, on_progress: Callable[[Progress], None] | None = None, **options: Any) -> Results:
     """Measures error rates, as in `simulate(n=256, crc="crc11", decoder="scl", ebn0=[1, 2, 3])`.
 
-    A terminal or a notebook shows its progress, unless `on_progress` takes it. Ctrl-C stops it. `out` names a file that
-    is saved as the run goes, and `resume=True` carries that on.
+    A terminal or a notebook shows its progress, unless `on_progress` takes it. `out` names a file that is saved as the
+    run goes, and `resume=True` carries that on. Whatever stops it, such as the `KeyboardInterrupt` of Ctrl-C, has the
+    counts so far as its `results`.
     """
     shows = on_progress is None and (sys.stderr.isatty() or "ipykernel" in sys.modules)
     listener = _show if shows else on_progress
@@ -265,6 +279,12 @@ def simulate(*, on_progress: Callable[[Progress], None] | None = None, **options
 
     try:
         return Results(_node.call("simulate", _camel(options), on_progress=report))
+    except BaseException as stop:
+        if isinstance(counts := getattr(stop, "results", None), dict):
+            vars(stop)["results"] = Results(counts)
+            if isinstance(stop, KeyboardInterrupt):
+                stop.args = ("its `results` are the counts so far; at a prompt, that is sys.last_value.results",)
+        raise
     finally:
         if shows:
             print("\r".ljust(32), end="\r", file=sys.stderr)

@@ -22,10 +22,14 @@ _GET_PACKAGE = (
     "run `npm install` in a checkout of w2scan, then `npm install --global .` there, "
     "or set W2SCAN to its dist/node/cli.js"
 )
+_WINDING_UP_SECONDS = 3
 
 
 class Error(RuntimeError):
     """w2scan failed, or could not be started."""
+
+    #: From `simulate`: the `Results` so far, if it had counted any.
+    results: Any = None
 
 
 class InputError(Error, ValueError):
@@ -34,6 +38,12 @@ class InputError(Error, ValueError):
 
 class Note(UserWarning):
     """What the command would print beside its results: a warning, or what was assumed about a file."""
+
+
+def _warn(notes: list[str]) -> None:
+    while notes:
+        # It points at the line that called the package.
+        warnings.warn(notes.pop(0), Note, stacklevel=4)
 
 
 def _checkouts() -> list[Path]:
@@ -112,47 +122,74 @@ class Node:
         self._process: subprocess.Popen[bytes] | None = None
         self._lock = threading.RLock()
         self.is_busy = False
+        self._is_mid_message = False
 
     def call(self, method: str, *arguments: Any, on_progress: Callable[[Any], None] | None = None) -> Any:
         parts = _message(method, list(arguments))
         notes: list[str] = []
+        counts = None
         with self._lock:
             if self.is_busy:
                 raise Error("w2scan cannot be called from its own on_progress: keep the results, and use them later")
-            self.is_busy = True
             try:
-                reply = self._exchange(parts, notes, on_progress)
-            except BaseException:
-                # The pipes may be in the middle of a message, and the run must stop.
-                self.close()
+                self.is_busy = True
+                self._send(parts)
+                while "progress" in (reply := self._reply(notes)):
+                    counts = reply["progress"]["results"]
+                    _warn(notes)
+                    if on_progress:
+                        on_progress(reply["progress"])
+            except BaseException as stop:
+                try:
+                    if on_progress:
+                        vars(stop)["results"] = self._stop_run(notes) or counts
+                finally:
+                    # The pipes may be in the middle of a message, and the work must stop.
+                    self.close()
+                # A warning that is set to raise must not take the place of what holds the counts.
+                with contextlib.suppress(Note):
+                    _warn(notes)
                 raise
             finally:
                 self.is_busy = False
-        for note in notes:
-            warnings.warn(note, Note, stacklevel=3)
+        _warn(notes)
         if "error" in reply:
-            raise (InputError if reply["isInput"] else Error)(reply["error"])
+            error = (InputError if reply["isInput"] else Error)(reply["error"])
+            error.results = reply.get("results")
+            raise error
         return reply.get("result")
 
-    def _exchange(
-        self, parts: list[bytes | memoryview], notes: list[str], on_progress: Callable[[Any], None] | None
-    ) -> Any:
+    def _send(self, parts: list[bytes | memoryview]) -> None:
         if self._process is None or self._process.poll() is not None:
             # In a session of its own, so that Ctrl-C at a prompt does not end it.
             pipe = subprocess.PIPE
             self._process = subprocess.Popen([*_command(), "pipe"], stdin=pipe, stdout=pipe, start_new_session=True)
+            self._is_mid_message = False
         assert self._process.stdin
         with contextlib.suppress(BrokenPipeError):
             self._process.stdin.writelines(parts)
             self._process.stdin.flush()
-        while True:
-            reply = self._receive()
-            if "note" in reply:
-                notes.append(reply["note"])
-            elif "progress" not in reply:
-                return reply
-            elif on_progress:
-                on_progress(reply["progress"])
+
+    def _reply(self, notes: list[str]) -> Any:
+        while "note" in (reply := self._receive()):
+            notes.append(reply["note"])
+        return reply
+
+    def _stop_run(self, notes: list[str]) -> Any:
+        """The end of its input stops a run, which then answers with all that it has counted."""
+        if not (self._process and self._process.stdin) or self._is_mid_message:
+            return None
+        deadline = threading.Timer(_WINDING_UP_SECONDS, self._process.kill)
+        try:
+            deadline.start()
+            self._process.stdin.close()
+            while "progress" in (reply := self._reply(notes)):
+                pass
+            return reply.get("result") or reply.get("results")
+        except (Error, OSError, KeyboardInterrupt):
+            return None
+        finally:
+            deadline.cancel()
 
     def _read(self, size: int) -> bytearray:
         assert self._process and self._process.stdout
@@ -166,7 +203,13 @@ class Node:
         def array(value: dict[str, Any]) -> Any:
             return np.frombuffer(self._read(value["bytes"]), value["$array"]) if "$array" in value else value
 
-        return json.loads(self._read(int.from_bytes(self._read(8)[:4], "little")), object_hook=array)
+        assert self._process and self._process.stdout
+        # Waiting takes nothing from the pipe, so Ctrl-C nearly always comes between two messages.
+        self._process.stdout.peek(1)  # type: ignore[attr-defined]
+        self._is_mid_message = True
+        message = json.loads(self._read(int.from_bytes(self._read(8)[:4], "little")), object_hook=array)
+        self._is_mid_message = False
+        return message
 
     def close(self) -> None:
         """Ends the Node process, and frees its workers and the GPU. The next call starts another."""
@@ -178,7 +221,7 @@ class Node:
                 assert pipe
                 pipe.close()
         try:
-            process.wait(timeout=3)
+            process.wait(timeout=_WINDING_UP_SECONDS)
         except subprocess.TimeoutExpired:
             process.kill()
             process.wait()

@@ -1,11 +1,13 @@
 // A command is tables of settings under headings. Its flags and its two kinds of help follow from them.
 // Flags have no defaults here: the library has them, and checks every value.
+import { isDeepStrictEqual } from 'node:util';
 import { Option, type Command, type Help } from 'commander';
 import type { FileOpener } from '../decode/option-files.js';
 import { CODE_SETTINGS } from '../design/code-settings.js';
 import { ENGINE_SETTINGS, type EngineOptions, type OpenOptions } from '../engine/settings.js';
 import { SET_SETTINGS } from '../formats/settings.js';
 import { Files } from '../node/files.js';
+import { InputError, say } from '../options/errors.js';
 import { pickSettings, type OptionsOf, type Setting, type SettingTable } from '../options/setting.js';
 import { anyText, onOrOff } from '../options/values.js';
 import { SAVING_SETTINGS } from '../simulate/simulate.js';
@@ -126,14 +128,20 @@ export function addCommand(program: Command, spec: CommandSpec): void {
   });
   const settings = Object.values(spec.groups).flatMap((table) => Object.entries(table));
   const options = settings.flatMap(([name, setting]) =>
-    optionsOfSetting(name, setting).map((option) => ({ name, option })),
+    optionsOfSetting(name, setting).map((option) => ({ name, setting, option })),
   );
-  for (const { option } of options) added.addOption(option);
+  const flags: Record<string, unknown> & { force?: boolean } = {};
+  for (const { name, setting, option } of options) {
+    added.addOption(option).on(`option:${option.name()}`, () => {
+      const value = added.getOptionValue(option.attributeName());
+      if (name in flags && !setting.isRepeatable && !isDeepStrictEqual(flags[name], value)) {
+        const remedy = setting.type.form === 'list' ? 'give it once, with commas between the values' : 'give it once';
+        throw new InputError(say`{${name}} is given twice, and one value would be dropped: ${remedy}`);
+      }
+      flags[name] = value;
+    });
+  }
   added.action(async () => {
-    const typed = options.filter(({ option }) => added.getOptionValueSource(option.attributeName()) === 'cli');
-    const flags = Object.fromEntries(
-      typed.map(({ name, option }) => [name, added.getOptionValue(option.attributeName())]),
-    );
     const files = new Files({ signal: interruption, print, force: flags.force });
     await spec.run(flags, files, ...added.args).finally(() => (clearProgress(), files.close()));
   });

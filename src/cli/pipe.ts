@@ -17,12 +17,12 @@ import { dashed } from '../options/setting.js';
 import { anyText } from '../options/values.js';
 import type { PlotOptions } from '../plot/rate-plot.js';
 import { plotRun } from '../plot/threshold-plot.js';
-import { saveResults, simulate, type SimulateOptions, type ThresholdOptions } from '../simulate/simulate.js';
+import { saveFile, saveResults, simulate, type SimulateOptions, type ThresholdOptions } from '../simulate/simulate.js';
 import { transmit, type TransmitOptions } from '../simulate/transmit.js';
 import { interruption } from './terminal.js';
 
 // The library behind stdin and stdout, for the Python package. A call is { method, arguments }. It is answered by any
-// number of { progress } and { note }, and then by { result } or { error, isInput }.
+// number of { progress } and { note }, and then by { result } or { error, isInput, results }.
 
 // A message is two 32-bit sizes, a header of JSON, and the bytes of its arrays. Each array stands in the header as
 // { $array: its NumPy type, bytes }. All numbers are little-endian.
@@ -123,8 +123,9 @@ function openSession(signal: AbortSignal): Session {
   }
 
   const methods: Session['methods'] = {
-    makeCode: (options: object) => makeCode({ ...options, signal }),
-    formatCode: formatCodeFile,
+    makeCode: (options: object) => makeCode({ ...options, onNote, signal }),
+    saveCode: (path: string, code: PolarCode, options: object) => saveFile(path, formatCodeFile(code), options),
+    saveFile,
     parseCode: parseCodeFile,
     parseResults: parseRun,
     saveResults,
@@ -140,6 +141,8 @@ function openSession(signal: AbortSignal): Session {
     },
     async createDecoder(code: PolarCode, options: DecoderOptions) {
       const key = JSON.stringify([code, options]);
+      // Its plug-in may have been edited since the last one was made.
+      decoders.delete(key);
       await decoderOf(key);
       return key;
     },
@@ -199,7 +202,12 @@ export async function servePython(): Promise<void> {
       .then(() => methods[method](...given))
       .then(
         (result) => writeMessage({ result }),
-        (error) => writeMessage({ error: wordNote(noteOf(error), asKeyword), isInput: error instanceof InputError }),
+        (error) =>
+          writeMessage({
+            error: wordNote(noteOf(error), asKeyword),
+            isInput: error instanceof InputError,
+            results: error?.results,
+          }),
       );
   });
   ended.abort();

@@ -46,8 +46,10 @@ const merge = command({
     const parts: NamedResults[] = [];
     for (const name of paths) parts.push({ name, results: parseResults(await files.readText(name), name) });
     const { results, missingShards, unfinished } = mergeResults(parts);
-    files.checkOutputs(out);
-    if (out !== '-') await saveResults(out, results, { force });
+    if (out !== '-') {
+      files.checkApart('-', out);
+      await saveResults(out, results, { force });
+    }
     await (out === '-' || json ? print(formatJson(results)) : new ResultsTable(results, print).finish(results));
     runNotes(results).forEach(note);
     if (missingShards.length > 0) note(`missing shards: ${listed(missingShards)}; the counts cover the others`);

@@ -20,14 +20,15 @@ import { curvesOfResults, type Metric } from '../plot/curves.js';
 import { plotRates } from '../plot/rate-plot.js';
 import { announceExperiment } from '../simulate/config/describe.js';
 import { PAPER_EXPERIMENT, RUN_SETTINGS } from '../simulate/config/experiment.js';
-import { pointTitle, type Results, revisionNote } from '../simulate/results/results.js';
-import { describeSearch, isThresholds, type ThresholdResults } from '../simulate/results/thresholds.js';
+import { pointTitle, type Results } from '../simulate/results/results.js';
+import { describeSearch, isThresholds } from '../simulate/results/thresholds.js';
 import type { Progress } from '../simulate/run.js';
 import {
   compare,
   SAVING_SETTINGS,
   simulate,
   type SimulateOptions,
+  type StoppedRun,
   type ThresholdOptions,
 } from '../simulate/simulate.js';
 import { THRESHOLD_SETTINGS, type ThresholdProgress } from '../simulate/thresholds.js';
@@ -65,11 +66,24 @@ function showSearch({ results, run, fraction }: ThresholdProgress): void {
   showProgress(fraction, `${place}: ${point.frameErrors} errors`);
 }
 
+/** Shows what a run has counted, whether it ends or is stopped. */
+async function shownEvenIfStopped<Counts>(
+  work: Promise<Counts>,
+  show: (counts: Counts) => Promise<void>,
+): Promise<Counts> {
+  const counts = await work.catch(async (error: StoppedRun<Counts>) => {
+    if (error.results) await show(error.results).catch(() => undefined);
+    throw error;
+  });
+  await show(counts);
+  return counts;
+}
+
 /** Runs an experiment or a search, with a live table. With `json` the table goes to stderr. */
 async function run(options: SimulateOptions | ThresholdOptions, json?: boolean): Promise<Results> {
   const write = json ? async (text: string): Promise<void> => note(text.trimEnd()) : print;
   let live: ResultsTable | undefined;
-  let latest: Results | ThresholdResults | undefined;
+  let isUnderWay = false;
   function onStart(backend: BackendInfo, start?: Results): void {
     note(describeBackend(backend));
     if (!start) return;
@@ -77,19 +91,17 @@ async function run(options: SimulateOptions | ThresholdOptions, json?: boolean):
     live = new ResultsTable(start, write, (json ? process.stderr : process.stdout).columns);
   }
   async function onProgress(progress: Progress | ThresholdProgress): Promise<void> {
-    if (!latest && 'run' in progress) note(`searching for ${describeSearch(progress.results)}`);
-    latest = progress.results;
+    if (!isUnderWay && 'run' in progress) note(`searching for ${describeSearch(progress.results)}`);
+    isUnderWay = true;
     await ('run' in progress ? showSearch(progress) : live!.update(progress));
   }
-  const results = await simulate({ ...(options as SimulateOptions), ...HOOKS, onStart, onProgress }).catch(
-    async (error) => {
-      if (latest) await live?.finish(latest as Results).catch(() => undefined);
-      throw error;
+  return shownEvenIfStopped(
+    simulate({ ...(options as SimulateOptions), ...HOOKS, onStart, onProgress }),
+    async (results) => {
+      await (isThresholds(results) ? write(thresholdTable(results)) : live?.finish(results));
+      if (json) await print(formatJson(results));
     },
   );
-  await (isThresholds(results) ? write(thresholdTable(results)) : live!.finish(results));
-  if (json) await print(formatJson(results));
-  return results;
 }
 
 const simulateCommand = command({
@@ -107,7 +119,7 @@ const simulateCommand = command({
   async run({ json, k, ...flags }, files) {
     const sizes = [k ?? []].flat();
     const options = await experimentOf({ ...flags, k: sizes[0] }, files);
-    files.checkOutputs(flags.out);
+    if (flags.out !== '-') files.checkApart('-', flags.out);
     await run({ ...options, ...(sizes.length > 1 && { k: sizes }) } as SimulateOptions, json);
   },
 });
@@ -145,6 +157,9 @@ const paper = command({
         Promise.reject(new InputError(`cannot make the folder ${out} (${code}): name another with --out`)),
       );
     const resultsPath = stem ? out : pathOf('results.json');
+    const others = ['results.csv', ...Object.keys(PAPER_FIGURES)].map(pathOf);
+    files.checkApart('-', resultsPath, ...others);
+    files.checkOutputs(...others);
     const results = await run({ ...PAPER_EXPERIMENT, ...flags, out: resultsPath } as SimulateOptions, json);
     // What the paper's figures call Eb/N0 is Es/N0.
     const figures = Object.entries(PAPER_FIGURES).map(([name, metric]): [string, string] => [
@@ -152,7 +167,7 @@ const paper = command({
       plotRates(curvesOfResults(results), { metric, axis: 'esn0' }),
     ]);
     await files.publish([pathOf('results.csv'), formatResultsCsv([{ name: 'paper', results }])], ...figures);
-    note(`wrote ${[resultsPath, pathOf('results.csv'), ...figures.map(([path]) => path)].join(', ')}`);
+    note(`wrote ${[resultsPath, ...others].join(', ')}`);
   },
 });
 
@@ -171,10 +186,11 @@ const compareCommand = command({
   examples: ['run.json', '--variance 0.6 --decoder swscan,w2scan --frames 20000'],
   async run({ json, metric, ...flags }, files, path?: string) {
     const resume = path === undefined ? undefined : parseResults(await files.readText(path), path);
-    const onStart = (backend: BackendInfo): void =>
-      [resume && revisionNote(resume), describeBackend(backend)].forEach((line) => line && note(line));
-    const comparisons = await compare({ ...(await experimentOf(flags, files)), ...HOOKS, resume, onStart });
-    await print(json ? formatJson(comparisons) : comparisonTable(comparisons, metric));
+    const onStart = (backend: BackendInfo): void => note(describeBackend(backend));
+    await shownEvenIfStopped(
+      compare({ ...(await experimentOf(flags, files)), ...HOOKS, resume, onStart }),
+      (comparisons) => print(json ? formatJson(comparisons) : comparisonTable(comparisons, metric)),
+    );
   },
 });
 

@@ -27,6 +27,8 @@ export interface Platform {
   processor(): string;
   /** The absolute URL of a user's module. */
   moduleUrl(path: string | URL): string;
+  hashPlugin?(url: string): string;
+  saveFile?(path: string, data: string | Uint8Array, force: boolean): Promise<void>;
   openRunFile?(path: string, options: RunFileOptions): Promise<RunFile>;
   /** Reaches a GPU from outside a browser. */
   openRuntime?(request: GpuRequest, hooks: OpenHooks): Promise<Runner>;

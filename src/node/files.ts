@@ -1,16 +1,22 @@
-import { createReadStream, existsSync, fstatSync, statSync, type Stats } from 'node:fs';
+import { createReadStream, existsSync, fstatSync, readFileSync, statSync, type Stats } from 'node:fs';
 import { mkdtemp, open, rm, writeFile, type FileHandle } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
-import { dirname, join, resolve } from 'node:path';
+import { dirname, join } from 'node:path';
 import { addAbortSignal, type Readable } from 'node:stream';
-import { buffer } from 'node:stream/consumers';
-import { type ByteSource, fileError, readDocument, sourceOfBytes } from '../formats/byte-source.js';
+import {
+  type ByteSource,
+  extensionOf,
+  fileError,
+  MAX_DOCUMENT_BYTES,
+  readDocument,
+  textOf,
+} from '../formats/byte-source.js';
 import { clamp } from '../link/tools.js';
 import { InputError, messageOf, say } from '../options/errors.js';
-import { openOutput, type Output, type Write } from './output.js';
-import { codeOf } from './system.js';
-
-const RESULTS_START = /^\s*\{\s*"format"\s*:\s*\d+\s*,[^]*?"config"\s*:/;
+import { openOutput, type Output, targetOf, type Write } from './output.js';
+import { pluginFiles } from './plugins.js';
+import { lockRun } from './run-lock.js';
+import { attempt, codeOf } from './system.js';
 
 function statOf(path: string): Stats {
   try {
@@ -22,29 +28,40 @@ function statOf(path: string): Stats {
   }
 }
 
-/** Never rejects: a file that cannot be read is for its writer to report. */
-async function holdsResults(path: string): Promise<boolean> {
-  if (!existsSync(path) || !statSync(path).isFile()) return false;
-  const start = await buffer(createReadStream(path, { end: 1023 })).catch(() => new Uint8Array());
-  return RESULTS_START.test(await readDocument(sourceOfBytes(start, path)).catch(() => ''));
+/** The same for all names of one file. */
+const identityOf = (stats: Stats): string => `${stats.dev}:${stats.ino}`;
+
+/** What a file holds, if it is work that w2scan saved. Another program may have rewritten it, or cut it short. */
+export function savedIn(path: string): 'results' | 'a code' | undefined {
+  const stats = attempt(() => statSync(path));
+  if (!stats?.isFile() || stats.size === 0 || stats.size > MAX_DOCUMENT_BYTES) return undefined;
+  if (extensionOf(path) === 'pc') return 'a code';
+  const bytes = attempt(() => readFileSync(path)) ?? new Uint8Array();
+  const text = /^\s*\{/.test(textOf(bytes.subarray(0, 64))) ? textOf(bytes) : '';
+  if (!/"format"\s*:\s*\d/.test(text)) return undefined;
+  return text.includes('"w2scan-code"') ? 'a code' : /"config"\s*:/.test(text) ? 'results' : undefined;
 }
 
-/** The files of one command. No input is written over, and the outputs are put in place together, or not at all. */
+/**
+ * The files of one command or call. No input is written over, and a saved code or results only with `force`. The
+ * outputs are put in place together, or not at all.
+ */
 export class Files {
-  private readonly inputs: Stats[] = [];
-  private readonly outputs: Output[] = [];
+  private readonly inputs = new Set<string>();
+  private readonly outputs = new Map<string, Output>();
   private readonly cleanUps: (() => Promise<void>)[] = [];
   private hasReadStdin = false;
 
-  /** `print` writes to stdout, and `force` lets an output replace a run's results. */
-  constructor(private readonly options: { signal: AbortSignal; print?: Write; force?: boolean }) {}
+  /** `print` writes to stdout. */
+  constructor(private readonly options: { signal?: AbortSignal; print?: Write; force?: boolean } = {}) {}
 
   /** Opens a file, or stdin for `-`, until `close`. */
   async open(path: string): Promise<ByteSource> {
     if (path === '-' && this.hasReadStdin) throw new InputError('stdin is given for two inputs: name a file for one');
     this.hasReadStdin ||= path === '-';
     const stats = path === '-' ? fstatSync(0) : statOf(path);
-    this.inputs.push(stats);
+    if (stats.isFile()) this.inputs.add(identityOf(stats));
+    if (this.options.print) this.checkApart('-');
     if (path === '-') return this.spool(process.stdin, 'stdin');
     if (stats.isDirectory()) throw fileError(path, 'it is a folder: name a file');
     if (!stats.isFile()) return this.spool(createReadStream(path), path);
@@ -65,36 +82,48 @@ export class Files {
     return readDocument(source).finally(this.cleanUps.pop());
   }
 
-  /** Refuses outputs that are, under any name, an input read so far or each other. */
-  checkOutputs(...paths: (string | undefined)[]): void {
+  /** Refuses outputs that are, under any name, each other, a plug-in or an input read so far. */
+  checkApart(...paths: (string | undefined)[]): void {
+    const plugins = [...pluginFiles].map((path) => attempt(() => identityOf(statSync(path))));
     const seen = new Set<string>();
     for (const path of paths.filter((path) => path !== undefined)) {
-      const stats = path === '-' ? fstatSync(1) : statSync(path, { throwIfNoEntry: false });
-      const name = path === '-' ? 'stdout' : path;
-      if (stats?.isFile() && this.inputs.some((input) => input.dev === stats.dev && input.ino === stats.ino))
+      const [name, stats] = path === '-' ? ['stdout', fstatSync(1)] : [path, attempt(() => statSync(path))];
+      const identity = stats?.isFile() ? identityOf(stats) : targetOf(path);
+      if (this.inputs.has(identity) || plugins.includes(identity))
         throw new InputError(`${name} is also an input, and would be overwritten: write to another file`);
-      const identity = stats?.isFile() ? `${stats.dev}:${stats.ino}` : resolve(path);
       if (seen.has(identity)) throw new InputError(`${name} is given for two outputs: write each to its own file`);
       seen.add(identity);
     }
   }
 
+  /** Refuses, before any work, outputs that may not be written. */
+  checkOutputs(...paths: (string | undefined)[]): void {
+    this.checkApart(...paths);
+    for (const path of this.options.force ? [] : paths) {
+      const saved = path && savedIn(path);
+      if (saved) throw new InputError(say`${path} holds ${saved}: write to another file, or replace it with {force}`);
+    }
+  }
+
   /** Starts an output, or stdout for `-`, and returns the function that appends to it. */
   async create(path: string): Promise<Write> {
-    this.checkOutputs(path);
-    if (!this.options.force && (await holdsResults(path)))
-      throw new InputError(say`${path} holds a run's results: write to another file, or replace it with {force}`);
+    this.checkOutputs(...this.outputs.keys(), path);
+    const lock = savedIn(path) === 'results' ? await lockRun(path) : undefined;
+    this.cleanUps.push(async () => lock?.release());
     const output: Output = path === '-' ? { write: this.options.print! } : await openOutput(path);
-    this.outputs.push(output);
+    this.outputs.set(path, output);
     this.cleanUps.push(async () => output.discard?.());
     return output.write;
   }
 
   /** Puts the outputs in place, together with these whole files. */
-  async publish(...files: [path: string, text: string][]): Promise<void> {
-    for (const [path, text] of files) await this.create(path).then((write) => write(text));
-    for (const output of this.outputs) await output.flush?.();
-    for (const output of this.outputs.splice(0)) await output.publish?.();
+  async publish(...files: [path: string, data: string | Uint8Array][]): Promise<void> {
+    for (const [path, data] of files) await this.create(path).then((write) => write(data));
+    // An input may have been opened since an output was started.
+    this.checkApart(...this.outputs.keys());
+    for (const output of this.outputs.values()) await output.flush?.();
+    for (const output of this.outputs.values()) await output.publish?.();
+    this.outputs.clear();
   }
 
   /** Closes the inputs, and drops the outputs that were not published. */
@@ -104,7 +133,7 @@ export class Files {
 
   private sourceOf(handle: FileHandle, name: string, size: number): ByteSource {
     const read = async (offset: number, length: number): Promise<Uint8Array> => {
-      this.options.signal.throwIfAborted();
+      this.options.signal?.throwIfAborted();
       const bytes = new Uint8Array(clamp(size - offset, 0, length));
       for (let filled = 0; filled < bytes.length;) {
         const { bytesRead } = await handle.read(bytes, filled, bytes.length - filled, offset + filled);
@@ -125,10 +154,15 @@ export class Files {
     this.cleanUps.push(() => handle.close().then(remove));
     // Where an open file can be removed, nothing is left behind even after a kill.
     await remove().catch(() => undefined);
-    await writeFile(handle, addAbortSignal(signal, stream)).catch((error) => {
-      signal.throwIfAborted();
+    await writeFile(handle, signal ? addAbortSignal(signal, stream) : stream).catch((error) => {
+      signal?.throwIfAborted();
       throw new Error(`cannot copy ${name} to ${tmpdir()} (${messageOf(error)}): set TMPDIR to a folder with room`);
     });
     return this.sourceOf(handle, name, (await handle.stat()).size);
   }
+}
+
+export async function saveFile(path: string, data: string | Uint8Array, force: boolean): Promise<void> {
+  const files = new Files({ force });
+  await files.publish([path === '-' ? './-' : path, data]).finally(() => files.close());
 }

@@ -1,6 +1,6 @@
-import { readdirSync, realpathSync, rmSync, statSync } from 'node:fs';
-import { open, rename } from 'node:fs/promises';
-import { basename, dirname, join } from 'node:path';
+import { constants, readdirSync, readlinkSync, realpathSync, rmSync, statSync } from 'node:fs';
+import { access, open, rename } from 'node:fs/promises';
+import { basename, dirname, join, resolve } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { InputError, messageOf } from '../options/errors.js';
 import { attempt, codeOf, isAlive } from './system.js';
@@ -19,8 +19,9 @@ export interface Output {
 /** On Windows a virus scanner or an indexer holds a new file open for a moment, and a rename then fails. */
 const RENAME_PAUSES_MS = [10, 30, 100, 200, 400, 600, 800];
 
-/** The temporary files that this process has used. */
-const temporaries = new Set<string>();
+/** The temporary files that this process is writing, and the files that it has written before. */
+const [temporaries, targets] = [new Set<string>(), new Set<string>()];
+let opened = 0;
 process.on('exit', () => temporaries.forEach((path) => attempt(() => rmSync(path))));
 
 function explain(path: string, error: unknown): Error {
@@ -32,7 +33,7 @@ function explain(path: string, error: unknown): Error {
   if (['ENOENT', 'ENOTDIR'].includes(code))
     return new InputError(`${cannot}: its folder does not exist; create it first`);
   if (['EACCES', 'EPERM', 'EROFS', 'EISDIR'].includes(code))
-    return new InputError(`${cannot} (${code}): name a file in a folder that you may write to`);
+    return new InputError(`${cannot} (${code}): name a file that you may write, in a folder that you may write to`);
   return new Error(`${cannot}: ${messageOf(error)}`);
 }
 
@@ -42,6 +43,14 @@ const renameSoon = (from: string, to: string, [pause, ...later] = RENAME_PAUSES_
     return sleep(pause).then(() => renameSoon(from, to, later));
   });
 
+/** The file that a path leads to through any links, whether or not it exists yet. */
+export function targetOf(path: string, linksLeft = 40): string {
+  const folder = attempt(() => realpathSync.native(dirname(path)));
+  const link = attempt(() => readlinkSync(path));
+  if (!folder || /[\\/]$/.test(path)) return path;
+  return link && linksLeft > 0 ? targetOf(resolve(folder, link), linksLeft - 1) : join(folder, basename(path));
+}
+
 /** Writes beside a file, and puts the whole in its place when it is published. */
 export async function openOutput(path: string): Promise<Output> {
   const fail = (error: unknown): Promise<never> => Promise.reject(explain(path, error));
@@ -50,26 +59,33 @@ export async function openOutput(path: string): Promise<Output> {
     const device = await open(path, 'w').catch(fail);
     return { write: (data) => device.writeFile(data).catch(fail), discard: () => device.close() };
   }
-  const target = existing ? realpathSync(path) : path;
+  // A rename would replace a file that its owner has made read-only.
+  if (existing) await access(path, constants.W_OK).catch(fail);
+  const target = targetOf(path);
   const [folder, prefix] = [dirname(target), `.${basename(target)}.w2scan-`];
-  const temporary = join(folder, prefix + process.pid);
+  const temporary = join(folder, `${prefix}${process.pid}-${opened++}`);
   const handle = await open(temporary, 'w', existing?.mode).catch(fail);
   // The first time, it removes what a killed command left beside this file.
-  for (const name of temporaries.has(temporary) ? [] : readdirSync(folder)) {
-    const pid = Number(name.startsWith(prefix) && /^\d+$/.exec(name.slice(prefix.length)));
+  for (const name of targets.has(target) ? [] : readdirSync(folder)) {
+    const pid = name.startsWith(prefix) ? parseInt(name.slice(prefix.length)) : NaN;
     if (pid > 0 && pid !== process.pid && !isAlive(pid)) rmSync(join(folder, name), { force: true });
   }
   temporaries.add(temporary);
+  targets.add(target);
   const close = (): Promise<void> => handle.close();
   return {
     write: (data) => handle.writeFile(data).catch(fail),
     flush: () => handle.sync().then(close).catch(fail),
     publish: () => renameSoon(temporary, target).catch(fail),
-    discard: () => Promise.allSettled([close()]).then(() => rmSync(temporary, { force: true })),
+    async discard() {
+      await Promise.allSettled([close()]);
+      rmSync(temporary, { force: true });
+      temporaries.delete(temporary);
+    },
   };
 }
 
-export async function saveFile(path: string, text: string): Promise<void> {
+export async function writeWhole(path: string, text: string): Promise<void> {
   const { write, flush, publish, discard } = await openOutput(path);
   await write(text).then(flush).then(publish).finally(discard);
 }

@@ -3,6 +3,8 @@ import { pathToFileURL } from 'node:url';
 import { Worker, type TransferListItem } from 'node:worker_threads';
 import workerSource from '#built/worker';
 import type { Platform } from '../engine/platform.js';
+import { saveFile } from './files.js';
+import { hashPlugin } from './plugins.js';
 import { openRunFile } from './run-file.js';
 
 const PRELUDE = "globalThis.self = require('node:worker_threads').parentPort;\n";
@@ -24,6 +26,8 @@ export const platform: Platform = {
   moduleUrl: (path) => (/^(file|data):/.test(String(path)) ? String(path) : pathToFileURL(String(path)).href),
   cores: availableParallelism,
   processor: () => cpus()[0]?.model.trim() || 'WebAssembly SIMD',
+  hashPlugin,
+  saveFile,
   openRunFile,
   // Loaded on demand, so that the CPU back end never loads Dawn or Playwright.
   openRuntime: async (request, hooks) => (await import('./runtimes.js')).openRuntime(request, hooks),

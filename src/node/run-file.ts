@@ -5,7 +5,8 @@ import type { RunFile, RunFileOptions } from '../engine/platform.js';
 import { readDocument, sourceOfBytes } from '../formats/byte-source.js';
 import { formatJson } from '../formats/documents/saved.js';
 import { InputError, messageOf, say } from '../options/errors.js';
-import { saveFile } from './output.js';
+import { Files, savedIn } from './files.js';
+import { writeWhole } from './output.js';
 import { lockRun } from './run-lock.js';
 
 const SAVE_EVERY_MS = 250;
@@ -19,7 +20,7 @@ async function savedText(path: string, { resume, force }: RunFileOptions): Promi
   // A job that is queued again can then use the same command as its first start.
   if (!stats?.isFile() || stats.size === 0 || force) return undefined;
   if (resume) return readDocument(sourceOfBytes(readFileSync(path), path));
-  const carryOn = resume === undefined ? '' : say`{resume} to carry it on, or `;
+  const carryOn = resume === undefined || savedIn(path) !== 'results' ? '' : say`{resume} to carry it on, or `;
   throw new InputError(say`${path} exists: add ${carryOn}{force} to replace it`, 'out');
 }
 
@@ -27,6 +28,7 @@ export async function openRunFile(path: string, options: RunFileOptions): Promis
   const { resume, force, onNote } = options;
   if (resume && force) throw new InputError(say`{resume} keeps the saved results and {force} drops them: give one`);
   if (path === '-') throw new InputError(say`{out} needs a file, because it is saved again and again: name one`);
+  new Files().checkApart(path);
   const lock = await lockRun(path);
   const close = (): void => lock?.release();
   const text = await savedText(path, options).catch((error) => {
@@ -38,7 +40,7 @@ export async function openRunFile(path: string, options: RunFileOptions): Promis
 
   async function save(results: object): Promise<void> {
     lock?.check();
-    await saveFile(path, formatJson(results));
+    await writeWhole(path, formatJson(results));
     if (state === 'failing') onNote?.(`${path} is saved again`);
     state = 'saved';
   }
@@ -63,7 +65,7 @@ export async function openRunFile(path: string, options: RunFileOptions): Promis
     try {
       folder = mkdtempSync(join(tmpdir(), 'w2scan-rescued-'));
       const spare = join(folder, basename(path));
-      await saveFile(spare, formatJson(results));
+      await writeWhole(spare, formatJson(results));
       onNote?.(`the results are in ${spare} instead`);
     } catch {
       if (folder) rmSync(folder, { recursive: true, force: true });

@@ -1,9 +1,10 @@
 import { randomUUID } from 'node:crypto';
-import { realpathSync, rmSync, statSync, utimesSync, writeFileSync } from 'node:fs';
+import { rmSync, statSync, utimesSync, writeFileSync } from 'node:fs';
 import { hostname } from 'node:os';
 import { basename, dirname, join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { InputError, say } from '../options/errors.js';
+import { targetOf } from './output.js';
 import { attempt, codeOf, isAlive, textOf } from './system.js';
 
 // One run at a time may write a results file. The lock is a file beside it that names its owner, who keeps touching it.
@@ -42,7 +43,7 @@ async function liveOwner(lock: string): Promise<{ host?: string; pid?: number } 
 /** Holds a results file against other runs. Undefined where no lock can be made: saving then fails too, and says why. */
 export async function lockRun(path: string): Promise<RunLock | undefined> {
   if (attempt(() => statSync(path).isFile()) === false) return undefined;
-  const target = attempt(() => realpathSync(path)) ?? path;
+  const target = targetOf(path);
   const lock = join(dirname(target), `.${basename(target)}.w2scan-lock`);
   const mine = JSON.stringify({ host: hostname(), pid: process.pid, run: randomUUID() });
   for (;;) {

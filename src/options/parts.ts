@@ -23,6 +23,8 @@ export interface PartReference extends Part {
   key?: string;
   /** The URL of the module that exports it. Without one, only the calling thread has the part. */
   module?: string;
+  /** A hash of that module's files. */
+  files?: string;
 }
 
 /** It must survive a flag's list, a file name and a CSV cell. */
@@ -148,6 +150,14 @@ function faultOf(result: unknown, { length, what, accepts }: Expected): string |
   return undefined;
 }
 
+/** A part that this thread has, with its role and its function. */
+export function heldPart({ name, key }: PartReference): [Part, PartRole, (input: object) => unknown] {
+  const part = held.get(key!)?.deref() as (Part & Record<string, (input: object) => unknown>) | undefined;
+  if (!part) throw new InputError(`${name} is a user's own part, which is not loaded here`);
+  const role = roleOf(part)!;
+  return [part, role, part[FUNCTIONS[role]]];
+}
+
 /** Calls a part for one frame. Whatever goes wrong is reported with its name and the frame. */
 export function callPart(
   reference: PartReference,
@@ -155,12 +165,10 @@ export function callPart(
   input: object,
   expected: Expected,
 ): ArrayLike<number> {
-  const part = held.get(reference.key!)?.deref() as (Part & Record<string, (input: object) => unknown>) | undefined;
-  if (!part) throw new InputError(`${reference.name} is a user's own part, which is not loaded here`);
-  const role = roleOf(part)!;
+  const [part, role, work] = heldPart(reference);
   let result, fault;
   try {
-    result = part[FUNCTIONS[role]](input);
+    result = work.call(part, input);
     fault = faultOf(result, expected);
   } catch (error) {
     fault = `threw: ${messageOf(error)}`;

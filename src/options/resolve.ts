@@ -8,6 +8,7 @@ import {
   PART_OPTIONS,
   referTo,
   type Part,
+  type PartReference,
   type PartRoles,
 } from './parts.js';
 import { checkOptions, type CheckedOf, type OptionsOf, type SettingTable } from './setting.js';
@@ -38,15 +39,21 @@ export interface Resolved<Table> {
   tie<Job extends object>(job: Job): Job;
 }
 
-async function importPlugin(path: string | URL): Promise<[Part, string][]> {
+/** The hash that each plug-in had when this thread first imported it. */
+const firstHashes = new Map<string, string | undefined>();
+
+async function importPlugin(path: string | URL): Promise<[Part, Pick<PartReference, 'module' | 'files'>][]> {
   const module = platform.moduleUrl(path);
-  const parts = await importParts(module).catch((error) => {
+  const files = platform.hashPlugin?.(module);
+  if (!firstHashes.has(module)) firstHashes.set(module, files);
+  // A thread imports a URL only once, so an edited module needs another.
+  const parts = await importParts(firstHashes.get(module) === files ? module : `${module}?${files}`).catch((error) => {
     throw new InputError(
       `the plug-in ${path} cannot be loaded (${messageOf(error).replace(/ imported from .*/, '')}): check the path, and that it is an ES module`,
       'plugin',
     );
   });
-  if (parts.length > 0) return parts.map((part) => [part, module]);
+  if (parts.length > 0) return parts.map((part) => [part, { module, files }]);
   throw new InputError(
     `the plug-in ${path} exports no part: export an object with a name and a function called variances, llrs, estimate or decode`,
     'plugin',
@@ -83,7 +90,8 @@ export async function resolve<Table extends SettingTable>(
   function tie<Job extends object>(job: Job): Job {
     const tied = Object.entries(job).map(([key, holder]) => {
       const part = chosen.filter(isPart).find(({ name }) => name === holder?.part?.name);
-      return [key, part ? { ...holder, part: referTo(part, exported.get(part)) } : holder];
+      const plugin = part && exported.get(part);
+      return [key, part ? { ...holder, part: { ...referTo(part, plugin?.module), ...plugin } } : holder];
     });
     return Object.fromEntries(tied);
   }

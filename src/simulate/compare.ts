@@ -49,11 +49,11 @@ function pairBitErrors(first: Failure[], second: Failure[], frames: number): Com
 const unnoticed = (failures: Failure[]): Failure[] => failures.filter(({ passed }) => passed);
 
 /** Compares each decoder of an experiment with the next, frame by frame. It reuses the codes that `results` records. */
-export async function compareDecoders(
+export async function* compareDecoders(
   backend: Backend,
   results: Results,
   { batch, signal, tie }: RunHooks,
-): Promise<Comparison[]> {
+): AsyncGenerator<Comparison> {
   const { config } = results;
   const variants = decoderVariants(config);
   if (variants.length < 2) throw new InputError('a comparison needs two decoders or more: list them', 'decoder');
@@ -65,7 +65,6 @@ export async function compareDecoders(
       say`a paired comparison counts plain frames: give the settings of the run, without {sampling importance}`,
     );
   }
-  const comparisons: Comparison[] = [];
   for (const { variance, channel } of noisePoints(config)) {
     const code = await pointCode(results, { variance, channel }, { backend: async () => backend, signal });
     let previous: Failure[] = [];
@@ -76,22 +75,25 @@ export async function compareDecoders(
       )!;
       const job = { ...tie(pointJob(config, code, channel, point)), listFailures: true };
       const onCounted = (part: Tally): void => part.failures!.forEach((failure) => failures.push(failure));
-      await countFrames({ backend, job, tally: emptyTally(), batch, signal, onCounted });
-      if (index > 0) {
+      const tally = emptyTally();
+      await countFrames({ backend, job, tally, batch, signal, onCounted }).catch((error) => {
+        if (!signal?.aborted) throw error;
+      });
+      // After an abort, the pair is compared on the frames that both have decoded.
+      const { frames } = tally;
+      if (index > 0 && frames > 0) {
         const [first, second] = [variants[index - 1], variant];
+        const before = previous.filter(({ frame }) => frame < job.first + frames * job.stride);
         const bothCheck = [first, second].every(({ decoder }) => hasCheck(decoderKind(config, decoder), code.crc));
-        comparisons.push({
-          variance,
-          first,
-          second,
-          frames: job.frames,
-          ...pairFrames(previous, failures),
-          falsePositives: bothCheck ? pairFrames(unnoticed(previous), unnoticed(failures)) : null,
-          bitErrors: pairBitErrors(previous, failures, job.frames),
-        });
+        yield {
+          ...{ variance, first, second, frames },
+          ...pairFrames(before, failures),
+          falsePositives: bothCheck ? pairFrames(unnoticed(before), unnoticed(failures)) : null,
+          bitErrors: pairBitErrors(before, failures, frames),
+        };
       }
+      signal?.throwIfAborted();
       previous = failures;
     }
   }
-  return comparisons;
 }

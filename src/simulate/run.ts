@@ -13,6 +13,7 @@ import type { Resolved } from '../options/resolve.js';
 import { weightedJob } from './choose-tilts.js';
 import { noisePoints, type SimulationConfig } from './config/experiment.js';
 import { countFrames, warmUp } from './count-frames.js';
+import { withHashes } from './part-hashes.js';
 import { isSameVariance, ownRange, stopLimits, withCounts } from './results/points.js';
 import type { ResultPoint, Results } from './results/results.js';
 
@@ -110,6 +111,7 @@ export async function runExperiment(
     if (!results.codes.some((recorded) => isSameVariance(recorded.variance, variance))) {
       results = { ...results, codes: [...results.codes, { variance, informationMask: informationMask(code) }] };
     }
+    if (Object.keys(config.parts ?? {}).some((name) => !results.partHashes?.[name])) results = withHashes(results, tie);
     for (const index of open) {
       const point = start.points[index];
       const plain = tie(pointJob(config, code, channel, point));

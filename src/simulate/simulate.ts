@@ -2,13 +2,12 @@ import { platform } from '#platform';
 import type { WellSpelt } from '../decoders/settings.js';
 import type { BackendInfo } from '../engine/backend.js';
 import { splitEngineOptions, withBackend } from '../engine/open-backend.js';
-import type { RunFile, RunFileOptions } from '../engine/platform.js';
 import { type EngineOptions, listenerOf, type OpenOptions } from '../engine/settings.js';
 import { parseRun } from '../formats/documents/saved.js';
 import { findNoiseAxis } from '../link/noise.js';
 import { InputError, say } from '../options/errors.js';
 import { type PluginOptions, resolve } from '../options/resolve.js';
-import { checkOptions, type OptionsOf, pickSettings, type SettingTable } from '../options/setting.js';
+import { checkOptions, type OptionsOf, pickSettings, type SettingTable, someOf } from '../options/setting.js';
 import { anyText, onOrOff, valueType } from '../options/values.js';
 import { compareDecoders, type Comparison } from './compare.js';
 import {
@@ -18,6 +17,7 @@ import {
   STOP_SETTINGS,
   withCodeOptions,
 } from './config/experiment.js';
+import { withHashes } from './part-hashes.js';
 import { decoderNotes, runNotes } from './results/advice.js';
 import { type Experiment, extendConfig, optionsOfRun, startingResults } from './results/combine.js';
 import { type Results, revisionNote } from './results/results.js';
@@ -44,8 +44,10 @@ export const SAVING_SETTINGS = {
     default: false,
     help: 'Carry on from the saved results, or extend them. Without a noise level, the other settings come from them too. The library also takes the results themselves.',
   },
-  force: { type: onOrOff, default: false, isRare: true, help: 'Replace existing results.' },
+  force: { type: onOrOff, default: false, isRare: true, help: 'Replace a saved code or results.' },
 } satisfies SettingTable;
+
+const FORCE = someOf(SAVING_SETTINGS, 'force');
 
 /** The options of `simulate`: the experiment's, the back end's, and these. */
 export interface SimulateOptions
@@ -72,16 +74,42 @@ export interface ThresholdOptions
 
 type CompareOptions = Omit<SimulateOptions, 'onProgress' | 'out' | 'force' | 'resume'> & { resume?: Results };
 
-function openRunFile(path: string, options: RunFileOptions): Promise<RunFile> {
-  if (platform.openRunFile) return platform.openRunFile(path, options);
+function needsNode(): never {
   throw new InputError(say`a browser has no files for {out}: keep the results that you are given`);
 }
 
 /** Saves results whole or not at all. It replaces a file only with `force`, and never one that a run is writing. It needs Node. */
-export async function saveResults(path: string, results: Run, { force = false } = {}): Promise<void> {
-  const file = await openRunFile(path, { force });
+export async function saveResults(path: string, results: Run, options: { force?: boolean } = {}): Promise<void> {
+  const file = await (platform.openRunFile ?? needsNode)(path, checkOptions(FORCE, options));
   await file.save(results).finally(() => file.close());
 }
+
+/** Saves a figure, a code's text or any other data, whole or not at all. It replaces a saved code or results only with `force`. It needs Node. */
+export async function saveFile(
+  path: string,
+  data: string | Uint8Array,
+  options: { force?: boolean } = {},
+): Promise<void> {
+  await (platform.saveFile ?? needsNode)(path, data, checkOptions(FORCE, options).force ?? false);
+}
+
+/** What a run rejects with when it is aborted, or fails after counting some frames. */
+export interface StoppedRun<Counts = Results> extends Error {
+  /** The counts so far. Those of `simulate` can be saved, and resumed from. */
+  results?: Counts;
+}
+
+function withResults(error: unknown, results: unknown): unknown {
+  if (typeof error !== 'object' || !error || !results) return error;
+  // One signal may stop several runs, and each has counts of its own.
+  const { name, message } = error as Error;
+  const isTaken = 'results' in error || !Object.isExtensible(error);
+  const own = isTaken ? Object.assign(new Error(message, { cause: error }), { name }) : error;
+  return Object.defineProperty(own, 'results', { value: results });
+}
+
+const hasCounts = (run: Run): boolean =>
+  isThresholds(run) ? run.runs.some(hasCounts) : run.points.some(({ frames }) => frames > 0);
 
 /** Results that a program has read with `JSON.parse` may be of an earlier release. */
 const upToDate = (saved: Run): Run => ('given' in saved ? saved : parseRun(JSON.stringify(saved)));
@@ -94,7 +122,7 @@ async function experimentOf(
   saved?: Results,
   base?: ExperimentOptions,
   savedName?: string,
-): Promise<Experiment & Pick<RunHooks, 'tie'>> {
+): Promise<Experiment & Pick<RunHooks, 'tie'> & { saved?: Results }> {
   const { traceName = saved?.traceName, ...rest } = options;
   if (Array.isArray(rest.k) && rest.k.length > 1)
     throw new InputError(say`a list of K needs {targetFer}: give that, or run each K on its own`, 'k');
@@ -111,7 +139,8 @@ async function experimentOf(
     'parts',
     ...(own.designEbn0 === undefined ? [] : ['designVariance']),
   ];
-  return { config, given: Object.keys(config).filter((name) => names.includes(name)), traceName, tie };
+  const experiment = { config, given: Object.keys(config).filter((name) => names.includes(name)), traceName };
+  return { ...experiment, tie, saved: saved && withHashes(saved, tie, savedName) };
 }
 
 /** Without a noise level, a resumed run takes its settings from the saved one. A new stop rule replaces the old as a whole. */
@@ -127,7 +156,7 @@ const engineFor = ({ trace }: { trace?: unknown }, engine: OpenOptions): OpenOpt
   boundsChecks: engine.boundsChecks ?? trace !== undefined,
 });
 
-/** Measures error rates. An aborted run rejects; `out`, and its last `onProgress` report, hold what it had counted. */
+/** Measures error rates. An aborted run rejects with the signal's reason, whose `results` are the counts so far. */
 export function simulate<Name extends string>(options: SimulateOptions & WellSpelt<Name>): Promise<Results>;
 /** With `targetFer`, finds the SNR that this error rate needs, for each decoder and each K. */
 export function simulate<Name extends string>(options: ThresholdOptions & WellSpelt<Name>): Promise<ThresholdResults>;
@@ -137,8 +166,11 @@ export async function simulate(options: SimulateOptions | ThresholdOptions): Pro
   if (resume === true && out === undefined)
     throw new InputError(say`{resume} needs the file to resume: name it with {out}`);
   const onNote = listenerOf(engine);
-  const file = out === undefined ? undefined : await openRunFile(out, { resume: resume === true, force, onNote });
-  let latest: Run | undefined;
+  // The plug-ins are loaded first, so that `out` is known to be none of them.
+  await resolve({}, { plugin: asked.plugin });
+  const saving = { resume: resume === true, force, onNote };
+  const file = out === undefined ? undefined : await (platform.openRunFile ?? needsNode)(out, saving);
+  let saved: Run | undefined, latest: Run | undefined;
   const hooks = {
     batch: engine.batch,
     signal,
@@ -156,7 +188,7 @@ export async function simulate(options: SimulateOptions | ThresholdOptions): Pro
     const revised = saved && revisionNote(saved);
     if (revised) onNote(`${out ?? 'the saved run'}: ${revised}`);
     return withBackend(engineFor(experiment.config, { ...engine, signal }), (backend) => {
-      const start = startingResults(experiment, backend.info, saved);
+      const start = startingResults(experiment, backend.info, experiment.saved);
       onStart?.(backend.info, start);
       return runExperiment(backend, start, { ...hooks, tie });
     });
@@ -172,7 +204,7 @@ export async function simulate(options: SimulateOptions | ThresholdOptions): Pro
   }
 
   try {
-    const saved = file?.text ? parseRun(file.text, out) : resume && resume !== true ? upToDate(resume) : undefined;
+    saved = file?.text ? parseRun(file.text, out) : resume && resume !== true ? upToDate(resume) : undefined;
     signal?.throwIfAborted();
     if (saved && isThresholds(saved)) latest = await search(saved);
     else if ((asked as ThresholdOptions).targetFer === undefined) latest = await measure(saved);
@@ -188,25 +220,30 @@ export async function simulate(options: SimulateOptions | ThresholdOptions): Pro
   } catch (error) {
     if (latest) await file?.saveAfterFailure(latest);
     if (latest && !isThresholds(latest)) runNotes(latest).forEach(onNote);
-    throw error;
+    throw withResults(error, signal?.aborted ? (latest ?? saved) : latest && hasCounts(latest) && latest);
   } finally {
     file?.close();
   }
 }
 
-/** Tests each decoder against the next on the same frames. With `resume`, it uses the settings and the codes of that run. */
+/**
+ * Tests each decoder against the next on the same frames. With `resume`, it uses the settings and the codes of that run.
+ * If it is aborted, the reason's `results` are the comparisons so far.
+ */
 export async function compare<Name extends string>(options: CompareOptions & WellSpelt<Name>): Promise<Comparison[]> {
   const [engine, { signal, onStart, resume, ...asked }] = splitEngineOptions<CompareOptions>(options);
   const saved = resume && (upToDate(resume) as Results);
   const frames = asked.frames ?? saved?.config.frames ?? COMPARED_FRAMES;
   const base = resumedOptions({ frames }, saved);
   const { tie, ...experiment } = await experimentOf({ ...asked, frames }, saved, base);
-  return withBackend(engineFor(experiment.config, { ...engine, signal }), (backend) => {
+  const revised = saved && revisionNote(saved);
+  if (revised) listenerOf(engine)(revised);
+  const comparisons: Comparison[] = [];
+  await withBackend(engineFor(experiment.config, { ...engine, signal }), async (backend) => {
     onStart?.(backend.info);
-    return compareDecoders(backend, startingResults(experiment, backend.info, saved), {
-      batch: engine.batch,
-      signal,
-      tie,
-    });
-  });
+    const start = startingResults(experiment, backend.info, experiment.saved);
+    for await (const one of compareDecoders(backend, start, { batch: engine.batch, signal, tie }))
+      comparisons.push(one);
+  }).catch((error) => Promise.reject(withResults(error, (signal?.aborted || comparisons.length > 0) && comparisons)));
+  return comparisons;
 }

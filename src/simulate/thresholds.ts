@@ -19,6 +19,7 @@ import {
   type SimulationConfig,
   withCodeOptions,
 } from './config/experiment.js';
+import { withHashes } from './part-hashes.js';
 import { type Experiment, extendConfig, startingResults } from './results/combine.js';
 import { isSameVariant } from './results/points.js';
 import type { Results } from './results/results.js';
@@ -123,7 +124,7 @@ export async function planSearch(
     const search = { k: saved.config.k, variant: decoderVariants(saved.config)[0], saved };
     // Another experiment is refused before any work, and before anything is saved over it.
     stepOf(search, 0);
-    return search;
+    return { ...search, saved: withHashes(saved, tie) };
   });
   for (const config of distinct<number | undefined>(sizes).map(configAt)) {
     checkSearchable(config, targetFer);

@@ -69,10 +69,10 @@ test("another experiment's file is never written over, and a write that finds no
   await refuses(command, /run.json exists: add --resume/);
   await refuses(`${command} --resume --k 20`, /run.json is from another experiment: --k is 32 there and 20 here/);
   write('notes.json', 'not results');
-  await refuses(`${command} --resume --out notes.json`, /notes.json: it is no results file/);
+  await refuses(`${command.replace('run.json', 'notes.json')} --resume`, /notes.json: it is no results file/);
 
   // A limit on file size fails a write just as a full disk does.
-  const limited = `trap '' XFSZ; ulimit -f 1; exec "$0" "$1" ${command} --resume --frames 200`;
+  const limited = `trap '' XFSZ; ulimit -f 1; exec "$0" "$1" ${command.replace('100', '200')} --resume`;
   const { code, stderr } = await start('sh', ['-c', limited, process.execPath, CLI], { cwd: folder }).done;
   expect([code, stderr]).toEqual([1, expect.stringMatching(/cannot write run.json: the disk is full/)]);
   expect([read('run.json'), readdirSync(folder).sort()]).toEqual([before, ['notes.json', 'run.json']]);

@@ -1,4 +1,4 @@
-import { partsOfJob } from '../../options/parts.js';
+import { type PartReference, partsOfJob } from '../../options/parts.js';
 import { closedError, type Job } from '../runner.js';
 import { Connection, type OpenLine } from './connection.js';
 import type { HostJob } from './host-job.js';
@@ -22,12 +22,25 @@ async function runHere(job: Job | HostJob): Promise<object> {
 /** Starts up to `size` threads as work arrives, and gives each job to the least busy. */
 export function openPool(size: number, spawnThread: OpenLine): Pool {
   let threads: Connection<Pick<Pool, 'run'>>[] = [];
+  let retired: typeof threads = [];
   let isClosed = false;
+  const plugins = new Map<string, string | undefined>();
+
+  /** A thread never forgets a module, so a plug-in that may have been edited since gets new threads. */
+  function renewFor({ module, files }: PartReference): void {
+    if (plugins.size > 0 && plugins.get(module!) !== files) {
+      [retired, threads] = [[...retired, ...threads].filter(({ ended }) => !ended), []];
+      for (const thread of retired) if (thread.waiting.size === 0) void thread.close();
+    }
+    plugins.set(module!, files);
+  }
+
   return {
     size,
     async run(job) {
       if (isClosed) throw closedError();
       if (partsOfJob(job).some(({ module }) => !module)) return runHere(job);
+      partsOfJob(job).forEach(renewFor);
       threads = threads.filter(({ ended }) => !ended);
       if (threads.length < size && threads.every(({ waiting }) => waiting.size > 0))
         threads.push(new Connection(spawnThread));
@@ -39,7 +52,7 @@ export function openPool(size: number, spawnThread: OpenLine): Pool {
     },
     async close() {
       isClosed = true;
-      await Promise.all(threads.map((thread) => thread.close()));
+      await Promise.all([...threads, ...retired].map((thread) => thread.close()));
     },
   };
 }

@@ -108,6 +108,9 @@ const resultsSchema = z.object({
   config: z.record(z.string(), z.unknown()),
   given: z.array(z.string()).optional(),
   traceName: z.string().optional(),
+  partHashes: z
+    .record(z.string(), z.object({ source: z.string(), files: z.string().optional(), outputs: z.string().optional() }))
+    .optional(),
   backend: backendSchema,
   otherBackends: z.array(backendSchema).optional(),
   codes: z.array(z.object({ variance: z.number(), informationMask: z.string().regex(/^[0-9a-f]+$/) })),

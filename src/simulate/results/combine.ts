@@ -31,6 +31,7 @@ import {
   FORMAT,
   type FrameRange,
   isCurrent,
+  type PartHash,
   type PointCode,
   pointTitle,
   type ResultPoint,
@@ -86,6 +87,28 @@ function refusePrecision(point: ResultPoint, what: string, other: string, remedy
     `${what} counted ${place} with a precision of ${point.precision}, ${other}: ${remedy}`,
     'precision',
   );
+}
+
+/** A plug-in's files say all. Between objects, or an object and a plug-in, the other hashes must do. */
+const isEdited = (a: PartHash, b: PartHash): boolean =>
+  a.files && b.files
+    ? a.files !== b.files
+    : a.source !== b.source || (a.outputs ?? b.outputs) !== (b.outputs ?? a.outputs);
+
+/** Adds to `hashes` those of the parts that counted in `results`, which must be the same. Earlier releases saved none. */
+export function joinHashes(
+  { config, points, partHashes = {} }: Results,
+  hashes: Record<string, PartHash>,
+  refusal: (name: string) => string,
+): Record<string, PartHash> {
+  const joined = { ...hashes };
+  for (const [name, hash] of Object.entries(partHashes)) {
+    if (!points.some(({ decoder, frames }) => frames > 0 && [decoder, config.profile, config.channel].includes(name)))
+      continue;
+    if (hashes[name] && isEdited(hash, hashes[name])) throw new InputError(refusal(name));
+    joined[name] = { ...hash, ...hashes[name] };
+  }
+  return joined;
 }
 
 function withBackends(running: BackendInfo, earlier: Results[]): Pick<Results, 'backend' | 'otherBackends'> {
@@ -165,6 +188,7 @@ export function startingResults(
     config,
     given,
     ...(config.trace && traceName && { traceName }),
+    ...(saved?.partHashes && { partHashes: saved.partHashes }),
     ...backends,
     codes: saved?.codes ?? [],
     points,
@@ -226,12 +250,16 @@ function mergeCodes(parts: readonly NamedResults[]): PointCode[] {
 export function mergeResults(parts: readonly NamedResults[]): Merged {
   if (parts.length === 0) throw new InputError('there is nothing to merge: give at least one results document');
   const [{ name: firstName, results: first }] = parts;
+  let partHashes = {};
   for (const { name, results } of parts) {
     const differing =
       firstDifference(results.config, first.config, [...STOP_RULE, 'shard']) ??
       decoderDifference(first.config, results.config);
     if (differing)
       refuse(differing, results.config, first.config, name, `merge only shards of the run in ${firstName}`);
+    const refusal = (part: string): string =>
+      `${name} was counted with another version of your own ${part} than the files before it: merge only shards of one version`;
+    partHashes = joinHashes(results, partHashes, refusal);
   }
   const config = { ...first.config, shard: null };
   for (const limit of STOP_RULE)
@@ -277,6 +305,7 @@ export function mergeResults(parts: readonly NamedResults[]): Merged {
       config,
       given: distinct(given).filter((name) => name !== 'shard'),
       ...(first.traceName && { traceName: first.traceName }),
+      ...(Object.keys(partHashes).length > 0 && { partHashes }),
       ...withBackends(first.backend, documents),
       codes: mergeCodes(parts),
       points,

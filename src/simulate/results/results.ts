@@ -106,6 +106,16 @@ export interface PointCode {
   informationMask: string;
 }
 
+/** Hashes of a user's part. */
+export interface PartHash {
+  /** Of its function's text. */
+  source: string;
+  /** For a plug-in: of its module, and of the files that this imports or reads. */
+  files?: string;
+  /** For an object: of what it returns for some made-up frames. */
+  outputs?: string;
+}
+
 /** What a simulation gives and saves. `docs/formats.md` is its specification. */
 export interface Results {
   format: typeof FORMAT;
@@ -114,6 +124,8 @@ export interface Results {
   given: string[];
   /** What captions and exports call the config's trace, such as its file's name. */
   traceName?: string;
+  /** For each of the config's `parts`, so that an edited one adds nothing to these counts. */
+  partHashes?: Record<string, PartHash>;
   backend: BackendInfo;
   /** Other back ends that counted some of the frames, after a resume or a merge. */
   otherBackends?: BackendInfo[];
