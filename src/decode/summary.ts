@@ -34,7 +34,8 @@ export function adviceOnCounts(values: Float32Array, { input }: DecodeRequest): 
   const first = values.subarray(0, PEEKED_VALUES);
   const areCounts = first.every((value) => Number.isInteger(value) && value >= 0) && new Set(first).size > 2;
   if (input === 'bits' || !areCounts) return [];
-  return [say`if its whole numbers are two's complement words, give their {sampleType}; if counts, their {offset}`];
+  const ofCounts = say`if counts, their {offset}, with {invert} if the high ones stand for 1`;
+  return [say`if its whole numbers are two's complement words, give their {sampleType}; ${ofCounts}`];
 }
 
 /** How many frames have each status that occurs, in words. */
@@ -63,7 +64,7 @@ function likelyCauses({ code, cell }: Receiver, options: DecodeOptions, isSample
     isComplex && say`another {modulation}, or a phase that is not corrected: {channelGains}, {pilots}`,
     say`frames that do not start at the first value, or lie the other way in the file: {framesIn}`,
     isSampled && say`a wrong gain, offset or type of sample: {gain}, {offset}, {sampleType}`,
-    say`noise that is too strong for the code${isSampled ? say`, or comes in bursts: {decoder hmm-scl}, with a CRC, does best` : ''}`,
+    'noise that is too strong for the code',
   ].flatMap((cause) => (cause ? [say`  - ${cause}`] : []));
 }
 

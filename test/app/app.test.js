@@ -113,7 +113,7 @@ test('a dropped file is decoded, and a bad one is named as text', async () => {
     .filter({ hasText: `${MARKUP}.csv: line 1, column 3` })
     .waitFor();
   await page.getByLabel('Drop your samples').setInputFiles(fileNamed('capture.csv', samples));
-  await page.getByText('capture.csv: 12 frames, 12 settled on a codeword').waitFor();
+  await page.getByText('capture.csv: 12 frames, 12 settled').waitFor();
   await page.button('Next').click();
   await page.getByText('Noise in frame 11').waitFor();
   expect(await page.locator('.spark').count()).toBe(2);

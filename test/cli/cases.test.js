@@ -22,7 +22,9 @@ test('bits, silence and notes are not taken for samples', async () => {
     stderr: expect.stringContaining('skipped column "note", which holds text'),
   });
   expect(await failing('time.csv --n 256 --column time')).toMatchObject({ code: 3 });
-  expect((await failing('uint8.npy --n 256 --offset 0')).stderr).toMatch(/8 constant[^]*if counts, their --offset/);
+  expect((await failing('uint8.npy --n 256 --offset 0')).stderr).toMatch(
+    /8 constant[^]*if counts, their --offset, with --invert/,
+  );
   expect((await run('encode bitstring.txt --n 8 --k 4')).stdout).toBe('1,0,1,0,0,1,0,1\n0,1,1,0,0,1,1,0\n');
 });
 
