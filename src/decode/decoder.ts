@@ -20,7 +20,7 @@ import {
   parseRequest,
 } from './request.js';
 import { restoreScale, scaledJob, scaleOf } from './scale/scale.js';
-import { verdictsOf } from './status.js';
+import { withStatus } from './status.js';
 
 /** Which decoder to create. docs/reference.md lists the options. */
 export interface DecoderOptions extends OptionsOf<typeof RECEIVER_SETTINGS>, PluginOptions, OpenOptions {}
@@ -83,15 +83,8 @@ export function openStream(receiver: Receiver, backend: Backend, batch?: number)
     const stored = await fillInChunks(backend, emptyDecodedFrames(job), frames, size, hooks, decodePart);
     restoreScale(stored, scale);
     const codes = Array.from(chosen, (index) => candidates[index]);
-    const verdicts = verdictsOf(stored, codes, values, request, receiver);
-    const { passed: _, constant: __, ...outputs } = stored;
-    return {
-      frames,
-      ...scale.reported,
-      ...outputs,
-      ...verdicts,
-      ...contentsOf(stored.messages, verdicts.status, codes, receiver),
-    };
+    const decoded = withStatus(stored, codes, values, request, { ...receiver, decoder });
+    return { frames, ...scale.reported, ...decoded, ...contentsOf(decoded, codes, receiver) };
   };
 }
 

@@ -17,7 +17,6 @@ import {
 import { distinct, listOf, wholeNumber } from '../options/values.js';
 import { copyFrame, decodeAtAnyScale, withFrames } from './any-scale.js';
 import type { Decoded, DecodeOptions } from './request.js';
-import type { FrameStatus } from './status.js';
 
 // What a receiver knows beforehand, and what in 5G it must search for: a DCI frame's size and RNTI, and which SS/PBCH
 // block it has caught.
@@ -139,17 +138,18 @@ export async function decodeWithAny(
 
 /** What each PBCH frame says, or in a search of DCI its payload, size and RNTI. `codes` has each frame's own. */
 export function contentsOf(
-  words: Uint8Array,
-  status: FrameStatus[],
+  decoded: Pick<Decoded, 'messages' | 'status'>,
   codes: PolarCode[],
   { candidates, cell }: Receiver,
 ): Partial<Decoded> {
   const stored = widest(candidates);
-  const bitsOf = (frame: number): Uint8Array => frameOf(words, frame, stored.k).subarray(0, codes[frame].k);
+  const bitsOf = (frame: number): Uint8Array => frameOf(decoded.messages, frame, stored.k).subarray(0, codes[frame].k);
   if (cell) {
     const pbch = codes.map(({ scramble, scrambleOffset = 0 }, frame) => {
       const block = scramble !== undefined && { ssbIndex: Math.floor(scrambleOffset / bitsSent(stored)) };
-      return status[frame] === 'verified' ? { ...readPbch(bitsOf(frame), cell.cellId, cell.lMax), ...block } : null;
+      return decoded.status[frame] === 'verified'
+        ? { ...readPbch(bitsOf(frame), cell.cellId, cell.lMax), ...block }
+        : null;
     });
     return { pbch };
   }

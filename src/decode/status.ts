@@ -78,22 +78,26 @@ function flatTest(
   };
 }
 
-/** @param codes The code that each frame was decoded with. */
-export function verdictsOf(
+/**
+ * Puts each frame's status in place of the back end's marks.
+ * @param codes The code that each frame was decoded with.
+ */
+export function withStatus(
   decoded: DecodedFrames,
   codes: PolarCode[],
   values: Float32Array,
   request: DecodeRequest,
   { code, decoder }: Receiver,
-): Pick<Decoded, 'checked' | 'status' | 'passed'> {
+): Omit<Decoded, 'frames' | 'startingNoise' | 'gain'> {
+  const { passed, constant, ...outputs } = decoded;
   const checked = hasCheck(decoder.name, code.crc);
   const checksCrc = checked && code.crc !== 'none';
   const isFlat = flatTest(values, request, decoded, codes);
   const status = codes.map((_, frame): FrameStatus => {
-    if (decoded.constant[frame] || (checksCrc && isFlat(frame))) return 'constant';
+    if (constant[frame] || (checksCrc && isFlat(frame))) return 'constant';
     if (!checked) return 'unchecked';
-    return !decoded.passed[frame] ? 'failed' : checksCrc ? 'verified' : 'settled';
+    return !passed[frame] ? 'failed' : checksCrc ? 'verified' : 'settled';
   });
-  if (!checksCrc) return { checked, status };
-  return { checked, status, passed: decoded.passed.map((_, frame) => Number(status[frame] === 'verified')) };
+  const verified = checksCrc && { passed: passed.map((_, frame) => Number(status[frame] === 'verified')) };
+  return { ...outputs, checked, status, ...verified };
 }

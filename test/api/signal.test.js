@@ -1,7 +1,7 @@
 import { afterAll, beforeAll, expect, test } from 'vitest';
 import { createDecoder, drawFrames, encode, estimateVariance, makeCode, openBackend } from '../../src/index.ts';
 import { decodeOn } from '../support/backends.js';
-import { frameOf, randomBits, range, sum, uniforms } from '../support/numbers.js';
+import { frameOf, randomBits, range, uniforms } from '../support/numbers.js';
 
 // The gain is worked out on the host, so one back end shows it.
 
