@@ -235,7 +235,7 @@ class Results(_Saved):
         return f"Results({len(self.points)} points, {sum(point['frames'] for point in self.points)} frames)"
 
     def plot(self, **options: Any) -> Figure:
-        """Takes `metric`, `axis`, `title` and `width`."""
+        """Takes `metric`, `axis`, `title`, `limit` and `width`."""
         return Figure(_node.call("plot", json.dumps(self.fields), _camel(options)))
 
     def _repr_svg_(self) -> str:

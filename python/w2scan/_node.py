@@ -172,7 +172,9 @@ class Node:
 
     def _reply(self, notes: list[str]) -> Any:
         while "note" in (reply := self._receive()):
-            notes.append(reply["note"])
+            # An indented line carries on the note before it.
+            is_more = notes and reply["note"].startswith(" ")
+            notes.append(f"{notes.pop()}\n{reply['note']}" if is_more else reply["note"])
         return reply
 
     def _stop_run(self, notes: list[str]) -> Any:

@@ -88,7 +88,7 @@ const construct = command({
       if (construction === 'mc') note(describeBackend(backend.info));
       if (extensionOf(out) !== 'pc') {
         const options = { ...asked, designEbn0: undefined, designVariance: variance };
-        const code = await makeCode({ ...options, channel, backend, signal: interruption });
+        const code = await makeCode({ ...options, channel, backend, signal: interruption, onNote: note });
         note(describeCode(code, { ...options, construction }));
         return files.publish([out, formatCodeFile(code)]);
       }

@@ -15,8 +15,8 @@ import { Files } from '../node/files.js';
 import { InputError, isLiteral, type Naming, type Note, noteOf, wordNote } from '../options/errors.js';
 import { dashed } from '../options/setting.js';
 import { anyText } from '../options/values.js';
+import { doubtsOn, plotRuns, plottedOf } from '../plot/plot-runs.js';
 import type { PlotOptions } from '../plot/rate-plot.js';
-import { plotRun } from '../plot/threshold-plot.js';
 import { saveFile, saveResults, simulate, type SimulateOptions, type ThresholdOptions } from '../simulate/simulate.js';
 import { transmit, type TransmitOptions } from '../simulate/transmit.js';
 import { interruption } from './terminal.js';
@@ -129,7 +129,11 @@ function openSession(signal: AbortSignal): Session {
     parseCode: parseCodeFile,
     parseResults: parseRun,
     saveResults,
-    plot: (text: string, options: PlotOptions) => plotRun(parseRun(text), options),
+    plot(text: string, options: PlotOptions) {
+      const input = { path: 'the results', ...plottedOf(parseRun(text)) };
+      doubtsOn(input).forEach(onNote);
+      return plotRuns([input], options, onNote);
+    },
     weights: (code: PolarCode, options: WeightOptions) => countWeights(code, { ...options, signal }),
     encode(code: PolarCode, messages: Float32Array, rows: number) {
       checkRows(messages.length, rows, code.k);

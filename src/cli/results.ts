@@ -5,27 +5,14 @@ import { formatTrace } from '../formats/documents/aff3ct-trace.js';
 import { formatResultsCsv, formatThresholdsCsv } from '../formats/documents/results-csv.js';
 import { formatJson, parseResults, parseRun } from '../formats/documents/saved.js';
 import { InputError } from '../options/errors.js';
-import type { OptionsOf, SettingTable } from '../options/setting.js';
+import type { SettingTable } from '../options/setting.js';
 import { anyText, oneOf, onOrOff } from '../options/values.js';
-import {
-  AXES,
-  curvesOfResults,
-  isJson,
-  limitCurves,
-  METRICS,
-  naturalAxis,
-  parseCurves,
-  type Axis,
-  type Metric,
-} from '../plot/curves.js';
-import { plotRates, plottedSeries } from '../plot/rate-plot.js';
-import { plotThresholds } from '../plot/threshold-plot.js';
+import { AXES, type Axis, isJson, type Metric, METRICS } from '../plot/curves.js';
+import { doubtsOn, plotRuns, type Plotted, plottedOf, searchesOf } from '../plot/plot-runs.js';
 import { runNotes } from '../simulate/results/advice.js';
 import { mergeResults, type NamedResults } from '../simulate/results/combine.js';
-import { samplingNotes } from '../simulate/results/importance.js';
 import { curveVariants } from '../simulate/results/points.js';
-import { isCurrent, pointTitle, revisionNote, type Results } from '../simulate/results/results.js';
-import { isThresholds, type ThresholdResults } from '../simulate/results/thresholds.js';
+import { isCurrent, pointTitle } from '../simulate/results/results.js';
 import { saveResults } from '../simulate/simulate.js';
 import { command, force, json, pathFlag } from './command.js';
 import { ResultsTable } from './tables.js';
@@ -78,53 +65,23 @@ const FIGURE_FLAGS = {
   },
 } satisfies SettingTable;
 
-type PlotFlags = OptionsOf<typeof FIGURE_FLAGS>;
+type Input = Plotted & { label?: string };
 
-interface Input {
-  path: string;
-  text: string;
-  /** Unless it is a trace. */
-  results?: Results;
-  search?: ThresholdResults;
-  label?: string;
+const nameOf = ({ path, label }: Input): string => label ?? parse(path).name;
+
+function resultsOf(input: Input): NamedResults {
+  if (!input.results) throw fileError(input.path, 'only results files can be exported: plot a trace as SVG');
+  return { name: nameOf(input), results: input.results };
 }
 
-function drawFigure(inputs: Input[], { metric = 'fer', axis: givenAxis, title, limit = true }: PlotFlags): string {
-  const prefixOf = ({ path, text, label }: Input): string | undefined =>
-    label ?? (inputs.length > 1 && isJson(text) ? parse(path).name : undefined);
-  const curves = inputs.flatMap((input) =>
-    input.results ? curvesOfResults(input.results, prefixOf(input)) : parseCurves(input.text, input.path, input.label),
-  );
-  const axis = givenAxis ?? naturalAxis(curves);
-  const plotted = plottedSeries(curves, metric, axis).map(({ index }) => index);
-  if (plotted.length === 0)
-    throw new InputError(`no point has both ${metric} and ${axis}: choose another --metric or --axis`);
-  const leftOut = curves.filter((_, index) => !plotted.includes(index));
-  if (leftOut.length > 0)
-    note(`left out, for want of ${metric} against ${axis}: ${leftOut.map(({ label }) => label).join(', ')}`);
-  const runs = inputs.flatMap((input) =>
-    limit && input.results ? { results: input.results, prefix: prefixOf(input) } : [],
-  );
-  return plotRates([...curves, ...limitCurves(runs)], { metric, axis, title });
-}
-
-function resultsOf({ path, results, label }: Input): NamedResults {
-  if (!results) throw fileError(path, 'only results files can be exported: plot a trace as SVG');
-  return { name: label ?? parse(path).name, results };
-}
-
-function thresholdFile(inputs: Input[], format: Format, { metric, axis, title }: PlotFlags): string {
-  const other = inputs.find(({ search }) => !search);
-  if (other) throw fileError(other.path, 'it holds error rates, and another file thresholds: plot them apart');
-  if (format === 'aff3ct') throw new InputError('thresholds make no trace: write .svg or .csv');
-  const files = inputs.map(({ path, search, label }) => ({ results: search!, name: label ?? parse(path).name }));
-  if (format === 'csv') return formatThresholdsCsv(files);
-  const prefixed = files.map((file, i) => ({ ...file, prefix: files.length > 1 ? file.name : inputs[i].label }));
-  return plotThresholds(prefixed, { metric, axis, title });
+function formatCsv(inputs: Input[]): string {
+  const searches = searchesOf(inputs).map((results, i) => ({ results, name: nameOf(inputs[i]) }));
+  return searches.length > 0 ? formatThresholdsCsv(searches) : formatResultsCsv(inputs.map(resultsOf));
 }
 
 /** A trace holds one curve, so several decoders make several files. */
 function traceFiles(inputs: Input[], out: string, title?: string): [string, string][] {
+  if (searchesOf(inputs).length > 0) throw new InputError('thresholds make no trace: write .svg or .csv');
   if (inputs.length > 1) throw new InputError('a trace is made from one results file: export them one at a time');
   const { results } = resultsOf(inputs[0]);
   const variants = curveVariants(results);
@@ -152,30 +109,26 @@ const plot = command({
       force,
     },
   },
-  async run({ out = '-', exportFormat, ...flags }, files, ...paths) {
-    const labels = [flags.label ?? []].flat();
+  async run({ out = '-', exportFormat, label, metric, axis, title, limit }, files, ...paths) {
+    const labels = [label ?? []].flat();
     if (labels.length > paths.length)
       throw new InputError(`there are ${labels.length} labels for ${paths.length} files: give at most one for each`);
     const inputs: Input[] = [];
     for (const [i, path] of paths.entries()) {
       const text = await files.readText(path);
       const run = isJson(text) ? parseRun(text, path) : undefined;
-      inputs.push({ path, text, label: labels[i], ...(run && isThresholds(run) ? { search: run } : { results: run }) });
+      const prefix = labels[i] ?? (run && paths.length > 1 ? parse(path).name : undefined);
+      inputs.push({ path, text, label: labels[i], prefix, ...plottedOf(run) });
     }
     files.checkOutputs(out);
     const format = exportFormat ?? (out === '-' ? 'svg' : FORMAT_OF_EXTENSION[extensionOf(out)]);
     if (!format) throw new InputError(`${out} names no format: end it in .svg, .csv or .txt, or give --format`);
-    const written: [string, string][] = inputs.some(({ search }) => search)
-      ? [[out, thresholdFile(inputs, format, flags)]]
-      : format === 'aff3ct'
-        ? traceFiles(inputs, out, flags.title)
-        : [[out, format === 'svg' ? drawFigure(inputs, flags) : formatResultsCsv(inputs.map(resultsOf))]];
+    const written: [string, string][] =
+      format === 'aff3ct'
+        ? traceFiles(inputs, out, title)
+        : [[out, format === 'svg' ? plotRuns(inputs, { metric, axis, title, limit }, note) : formatCsv(inputs)]];
     await files.publish(...written);
-    for (const { path, results } of inputs) {
-      const isDoubtful = results?.points.some(({ trusted }) => trusted === false);
-      for (const line of results ? [revisionNote(results), isDoubtful && samplingNotes(results)[0]] : [])
-        if (line) note(`${path}: ${line}`);
-    }
+    inputs.flatMap(doubtsOn).forEach(note);
     if (written.length > 1) note(`wrote ${written.map(([path]) => path).join(', ')}`);
   },
 });

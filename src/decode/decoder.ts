@@ -5,7 +5,7 @@ import type { Backend, BackendInfo, DecodedFrames, DecodeJob } from '../engine/b
 import { emptyDecodedFrames, fillInChunks } from '../engine/frames.js';
 import { chunkFrames } from '../engine/job-sizes.js';
 import { openBackend, splitEngineOptions } from '../engine/open-backend.js';
-import type { OpenOptions } from '../engine/settings.js';
+import { listenerOf, type OpenOptions } from '../engine/settings.js';
 import { pilotLayout, turnPi2, unitGains, withoutPilots } from '../link/modulation.js';
 import { type PluginOptions, resolve } from '../options/resolve.js';
 import { checkIsOptions, checkOptions, type OptionsOf, pickSettings } from '../options/setting.js';
@@ -21,6 +21,7 @@ import {
 } from './request.js';
 import { restoreScale, scaledJob, scaleOf } from './scale/scale.js';
 import { withStatus } from './status.js';
+import { DecodeSummary } from './summary.js';
 
 /** Which decoder to create. docs/reference.md lists the options. */
 export interface DecoderOptions extends OptionsOf<typeof RECEIVER_SETTINGS>, PluginOptions, OpenOptions {}
@@ -101,10 +102,14 @@ export async function createDecoder<Name extends string>(
     const decode: Decoder['decode'] = async (values, asked = {}) => {
       closing.signal.throwIfAborted();
       checkIsOptions(asked);
-      return next(values, {
-        ...asked,
-        signal: asked.signal ? AbortSignal.any([asked.signal, closing.signal]) : closing.signal,
-      });
+      const signal = asked.signal ? AbortSignal.any([asked.signal, closing.signal]) : closing.signal;
+      const decoded = await next(values, { ...asked, signal });
+      if (engine.onNote ?? engine.onNotice) {
+        const summary = new DecodeSummary(receiver, asked);
+        summary.add(decoded);
+        summary.warnings({ isFile: false }).forEach(listenerOf(engine));
+      }
+      return decoded;
     };
     return { decode };
   }

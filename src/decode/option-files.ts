@@ -1,5 +1,5 @@
 // Some options may name a file in place of their value. These functions read such files.
-import { parseCrc, remarkOnCrc } from '../code/crc.js';
+import { parseCrc } from '../code/crc.js';
 import { bitsSent } from '../code/polar-code.js';
 import { CODE_SETTINGS, type CodeOptions, DEFAULT_LENGTH } from '../design/code-settings.js';
 import { CONSTRUCTION_NAMES } from '../design/constructions.js';
@@ -91,8 +91,6 @@ async function readOwnCode(given: CodeFileOptions, files: FileOpener): Promise<C
   const [settled] = Object.keys(paths);
   if (given.nr && settled) throw new InputError(say`{nr ${given.nr}} already settles {${settled}}: drop one`, settled);
   const options: CodeOptions = checkOptions(CODE_SETTINGS, Object.fromEntries(entries.filter((one) => !isPath(one))));
-  const remark = options.crc && remarkOnCrc(options.crc);
-  if (remark && !files.isSendersCode) files.onNote(remark);
   if (paths.unsent) {
     const n = (options.n ??= options.e ? 2 ** Math.ceil(Math.log2(options.e)) : DEFAULT_LENGTH);
     options.unsent = await readUnsent(await files.open(paths.unsent), n, options.e, given.indexBase);

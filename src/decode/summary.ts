@@ -45,7 +45,7 @@ export function describeCounts(counts: Record<FrameStatus, number>): string {
 }
 
 /** What to suspect when nearly every frame fails. */
-function likelyCauses({ code, cell }: Receiver, options: DecodeOptions, isSampled: boolean): Note[] {
+function likelyCauses({ code, cell }: Receiver, options: DecodeOptions, isSampled: boolean, isFile: boolean): Note[] {
   const { nr } = code;
   const [hasCrc, isComplex] = [code.crc !== 'none', options.channelGains ?? hasComplexSymbols(options.modulation)];
   return [
@@ -60,10 +60,12 @@ function likelyCauses({ code, cell }: Receiver, options: DecodeOptions, isSample
     !hasCrc && say`a CRC that the sender added, and that was not given: {crc}`,
     nr && nr !== 'pbch' && say`scrambling that is not undone, or undone twice: {scramble}`,
     !nr && hasCrc && say`another CRC, start, mask or reflection: {crc}, {crcOnes}, {crcInit}, {crcMask}`,
-    hasCrc && say`the opposite sign, with positive values for 1 as in Sionna: {invert}`,
+    hasCrc &&
+      say`the opposite sign, with positive values for 1 as in Sionna: ${isFile ? say`{invert}` : 'negate them'}`,
     isComplex && say`another {modulation}, or a phase that is not corrected: {channelGains}, {pilots}`,
-    say`frames that do not start at the first value, or lie the other way in the file: {framesIn}`,
-    isSampled && say`a wrong gain, offset or type of sample: {gain}, {offset}, {sampleType}`,
+    say`frames that do not start at the first value${isFile ? say`, or lie the other way in the file: {framesIn}` : ''}`,
+    isSampled &&
+      (isFile ? say`a wrong gain, offset or type of sample: {gain}, {offset}, {sampleType}` : say`a wrong {gain}`),
     'noise that is too strong for the code',
   ].flatMap((cause) => (cause ? [say`  - ${cause}`] : []));
 }
@@ -136,7 +138,7 @@ export class DecodeSummary {
   }
 
   /** What constant frames are, how weak a check was, and what to suspect if nearly all failed. */
-  warnings(): Note[] {
+  warnings({ isFile = true } = {}): Note[] {
     const [{ candidates, decoder }, { verified, constant, failed }] = [this.receiver, this.counts];
     const [lines, live]: [Note[], number] = [constant > 0 ? [CONSTANT_FRAMES] : [], this.frames - constant];
     // How many words a frame offers to the CRC, and the chance that one of so many wrong ones passes it.
@@ -159,7 +161,10 @@ export class DecodeSummary {
           ? 'nearly every frame'
           : 'many frames';
     if (failed > 0 && (failed >= NEARLY_ALL * this.frames || (isChance && failed >= 3)))
-      lines.push(`${share} failed; likely causes:`, ...likelyCauses(this.receiver, this.options, this.gain !== null));
+      lines.push(
+        `${share} failed; likely causes:`,
+        ...likelyCauses(this.receiver, this.options, this.gain !== null, isFile),
+      );
     return lines;
   }
 }

@@ -1,8 +1,8 @@
-import { parseCrc } from '../code/crc.js';
+import { parseCrc, remarkOnCrc } from '../code/crc.js';
 import { bitsSent, blockCount, type PolarCode } from '../code/polar-code.js';
 import type { Backend } from '../engine/backend.js';
 import { openBackend, splitEngineOptions } from '../engine/open-backend.js';
-import type { EngineOptions } from '../engine/settings.js';
+import { type EngineOptions, listenerOf } from '../engine/settings.js';
 import { CHANNEL_KINDS, CHANNEL_SETTINGS } from '../link/channel.js';
 import { checkOptions, type OptionsOf, type SettingTable } from '../options/setting.js';
 import { oneOf, wholeNumber } from '../options/values.js';
@@ -23,6 +23,13 @@ export const DESIGN_SETTINGS = {
   trials: { type: wholeNumber(1, 1e10), default: MONTE_CARLO_TRIALS, help: 'Trials of the Monte Carlo construction.' },
 } satisfies SettingTable;
 
+/** Says how a CRC that was given is read, where that may surprise. */
+export function noteCrc(options: Pick<CodeOptions, 'crc'>, engine: EngineOptions): void {
+  const { crc } = checkOptions(CODE_SETTINGS, { crc: options.crc });
+  const remark = crc && remarkOnCrc(crc);
+  if (remark) listenerOf(engine)(remark);
+}
+
 /** The options of `makeCode`: the code's, those for designing it, and the back end's. */
 export interface MakeCodeOptions extends CodeOptions, OptionsOf<typeof DESIGN_SETTINGS>, EngineOptions {
   signal?: AbortSignal;
@@ -36,6 +43,7 @@ export async function makeCode(options: MakeCodeOptions = {}): Promise<PolarCode
   const [engine, { signal, ...rest }] = splitEngineOptions(options);
   const given = checkOptions({ ...CODE_SETTINGS, ...DESIGN_SETTINGS }, rest);
   const { channel = 'awgn', trials } = given;
+  noteCrc(given, engine);
   let opened: Backend | undefined;
   try {
     const backend = async (): Promise<Backend> => (opened = await openBackend({ ...engine, signal }));

@@ -32,14 +32,14 @@ function statOf(path: string): Stats {
 const identityOf = (stats: Stats): string => `${stats.dev}:${stats.ino}`;
 
 /** What a file holds, if it is work that w2scan saved. Another program may have rewritten it, or cut it short. */
-export function savedIn(path: string): 'results' | 'a code' | undefined {
+export function savedIn(path: string): "a run's results" | 'a code' | undefined {
   const stats = attempt(() => statSync(path));
   if (!stats?.isFile() || stats.size === 0 || stats.size > MAX_DOCUMENT_BYTES) return undefined;
   if (extensionOf(path) === 'pc') return 'a code';
   const bytes = attempt(() => readFileSync(path)) ?? new Uint8Array();
   const text = /^\s*\{/.test(textOf(bytes.subarray(0, 64))) ? textOf(bytes) : '';
   if (!/"format"\s*:\s*\d/.test(text)) return undefined;
-  return text.includes('"w2scan-code"') ? 'a code' : /"config"\s*:/.test(text) ? 'results' : undefined;
+  return text.includes('"w2scan-code"') ? 'a code' : /"config"\s*:/.test(text) ? "a run's results" : undefined;
 }
 
 /**
@@ -108,7 +108,7 @@ export class Files {
   /** Starts an output, or stdout for `-`, and returns the function that appends to it. */
   async create(path: string): Promise<Write> {
     this.checkOutputs(...this.outputs.keys(), path);
-    const lock = savedIn(path) === 'results' ? await lockRun(path) : undefined;
+    const lock = savedIn(path) ? await lockRun(path) : undefined;
     this.cleanUps.push(async () => lock?.release());
     const output: Output = path === '-' ? { write: this.options.print! } : await openOutput(path);
     this.outputs.set(path, output);

@@ -5,7 +5,7 @@ import { fileURLToPath } from 'node:url';
 import { attempt } from './system.js';
 
 /** A file that a module imports, or reads by a name that stands in its text. */
-const NAMED_FILE = /\b(?:(?:from|import|require)[\s(]*|readFile(?:Sync)?\([^'"`;]*)['"`]([^'"`\n]+)/g;
+const NAMED_FILE = /\b(?:(?:from|import|require)[\s(]*(?=.[./])|readFile(?:Sync)?\([^'"`;]*)['"`]([^'"`\n]+)/g;
 
 /** The files of the plug-ins that this process has loaded. No output may replace one. */
 export const pluginFiles = new Set<string>();

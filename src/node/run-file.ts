@@ -20,7 +20,7 @@ async function savedText(path: string, { resume, force }: RunFileOptions): Promi
   // A job that is queued again can then use the same command as its first start.
   if (!stats?.isFile() || stats.size === 0 || force) return undefined;
   if (resume) return readDocument(sourceOfBytes(readFileSync(path), path));
-  const carryOn = resume === undefined || savedIn(path) !== 'results' ? '' : say`{resume} to carry it on, or `;
+  const carryOn = resume === undefined || savedIn(path) !== "a run's results" ? '' : say`{resume} to carry it on, or `;
   throw new InputError(say`${path} exists: add ${carryOn}{force} to replace it`, 'out');
 }
 

@@ -2,10 +2,9 @@ import { scaleLinear, scaleLog } from 'd3-scale';
 import { decoderTitle } from '../decoders/decoders.js';
 import { InputError, say } from '../options/errors.js';
 import { isSameVariant } from '../simulate/results/points.js';
-import type { Results } from '../simulate/results/results.js';
-import { describeSearch, isThresholds, type ThresholdResults } from '../simulate/results/thresholds.js';
-import { AXES, curvesOfResults, limitCurves, naturalAxis } from './curves.js';
-import { drawFigure, frameOf, type PlotOptions, plotRates, type Series, stylesOf } from './rate-plot.js';
+import { describeSearch, type ThresholdResults } from '../simulate/results/thresholds.js';
+import { AXES } from './curves.js';
+import { drawFigure, frameOf, type PlotOptions, type Series, stylesOf } from './rate-plot.js';
 import { type AxisSpec, linearAxis } from './svg.js';
 
 /** Sizes that span a decade get a logarithmic axis, as in 3GPP's papers. */
@@ -66,11 +65,4 @@ export function plotThresholds(
     across,
   );
   return drawFigure(series, x, y, options);
-}
-
-/** The usual figure of one run. */
-export function plotRun(results: Results | ThresholdResults, options: PlotOptions = {}): string {
-  if (isThresholds(results)) return plotThresholds([{ results }], options);
-  const curves = curvesOfResults(results);
-  return plotRates([...curves, ...limitCurves([{ results }])], { axis: naturalAxis(curves), ...options });
 }

@@ -1,5 +1,6 @@
 import { platform } from '#platform';
 import type { WellSpelt } from '../decoders/settings.js';
+import { noteCrc } from '../design/make-code.js';
 import type { BackendInfo } from '../engine/backend.js';
 import { splitEngineOptions, withBackend } from '../engine/open-backend.js';
 import { type EngineOptions, listenerOf, type OpenOptions } from '../engine/settings.js';
@@ -166,6 +167,7 @@ export async function simulate(options: SimulateOptions | ThresholdOptions): Pro
   if (resume === true && out === undefined)
     throw new InputError(say`{resume} needs the file to resume: name it with {out}`);
   const onNote = listenerOf(engine);
+  noteCrc(asked, engine);
   // The plug-ins are loaded first, so that `out` is known to be none of them.
   await resolve({}, { plugin: asked.plugin });
   const saving = { resume: resume === true, force, onNote };
@@ -232,6 +234,7 @@ export async function simulate(options: SimulateOptions | ThresholdOptions): Pro
  */
 export async function compare<Name extends string>(options: CompareOptions & WellSpelt<Name>): Promise<Comparison[]> {
   const [engine, { signal, onStart, resume, ...asked }] = splitEngineOptions<CompareOptions>(options);
+  noteCrc(asked, engine);
   const saved = resume && (upToDate(resume) as Results);
   const frames = asked.frames ?? saved?.config.frames ?? COMPARED_FRAMES;
   const base = resumedOptions({ frames }, saved);

@@ -53,7 +53,7 @@ test('a saved code or results are replaced only by force, whatever is written', 
     refuses('construct --n 8 --out code.json', /code.json holds a code: .*--force/),
     refuses('construct --n 8 --out order.pc', /order.pc holds a code/),
     refuses('plot run.json --format svg --out code.json', /code.json holds a code/),
-    refuses('encode bits.csv --n 8 --k 4 --out sorted.json', /sorted.json holds results/),
+    refuses('encode bits.csv --n 8 --k 4 --out sorted.json', /sorted.json holds a run's results/),
   ]);
   expectUntouched();
   await run('construct --n 8 --out code.json --force');
@@ -65,7 +65,7 @@ test('the library keeps to the same rules', async () => {
   const own = { ...RUN, frames: 1, plugin: path('mine.mjs'), profile: 'mine' };
   await expect(simulate({ ...own, out: path('hard.csv'), force: true })).rejects.toThrow('is also an input');
   await expect(saveResults(path('mine.mjs'), await simulate(own), { force: true })).rejects.toThrow('also an input');
-  await expect(saveFile(path('soft.svg'), '<svg/>')).rejects.toThrow('holds results: write to another file, or');
+  await expect(saveFile(path('soft.svg'), '<svg/>')).rejects.toThrow("holds a run's results");
   await expect(saveFile(path('code.json'), '<svg/>')).rejects.toThrow('holds a code');
   expectUntouched();
   await saveFile(path('soft.svg'), '<svg/>', { force: true });
