@@ -7,6 +7,8 @@ const LOGGED_EVERY_MS = 15_000;
 const DRAWN_EVERY_MS = 100;
 const BAR_WIDTH = 24;
 const WINDING_UP_MS = 10_000;
+/** `npx` and `timeout` pass on a signal that the command has had already, so even a second one leaves this long. */
+const LAST_CHANCE_MS = 1000;
 
 export class Interrupted extends Error {
   constructor(
@@ -21,14 +23,13 @@ const stopping = new AbortController();
 /** Aborts on Ctrl-C, and when the reader of the output goes away. */
 export const interruption = stopping.signal;
 
-/** The first signal lets a command save and close its browser. A second one ends it at once, and so does a long wait. */
+/** The first signal lets a command save and close its browser. A second one ends it, and so does a long wait. */
 export function listenForSignals(): void {
   for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP'] as const) {
     const exitCode = 128 + constants.signals[signal];
     process.on(signal, () => {
-      if (interruption.aborted) process.exit(exitCode);
+      setTimeout(() => process.exit(exitCode), interruption.aborted ? LAST_CHANCE_MS : WINDING_UP_MS).unref();
       stopping.abort(new Interrupted('interrupted', exitCode));
-      setTimeout(() => process.exit(exitCode), WINDING_UP_MS).unref();
     });
   }
   process.stdout.on('error', (error: NodeJS.ErrnoException) => {

@@ -47,7 +47,7 @@ const renameSoon = (from: string, to: string, [pause, ...later] = RENAME_PAUSES_
 export function targetOf(path: string, linksLeft = 40): string {
   const folder = attempt(() => realpathSync.native(dirname(path)));
   const link = attempt(() => readlinkSync(path));
-  if (!folder || /[\\/]$/.test(path)) return path;
+  if (!folder || /(^|[\\/])$/.test(path)) return path;
   return link && linksLeft > 0 ? targetOf(resolve(folder, link), linksLeft - 1) : join(folder, basename(path));
 }
 

@@ -87,9 +87,10 @@ test('Ctrl-C prints the counts so far as JSON, and they resume', async () => {
   const { launch, path, json } = workspace();
   const child = launch(`simulate ${FLAGS} --decoder sc --errors 1e12 --batch 100 --out run.json --json`);
   await until(() => existsSync(path('run.json')) && json('run.json').points[0].frames > 0);
-  child.kill('SIGINT');
+  // Under npx or timeout, one key press comes as two signals.
+  for (const signal of ['SIGINT', 'SIGTERM']) child.kill(signal);
   const { code, stdout } = await child.done;
-  expect([code, JSON.parse(stdout)]).toEqual([130, json('run.json')]);
+  expect([[130, 143].includes(code), JSON.parse(stdout)]).toEqual([true, json('run.json')]);
   const resume = parseRun(stdout);
   const frames = resume.points[0].frames + 100;
   expect(countsOf(await simulate({ ...CPU, resume, frames }))).toEqual(countsOf(await simulate({ ...RUN, frames })));
