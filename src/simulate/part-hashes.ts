@@ -2,11 +2,12 @@
 import { bitsSent, blockCount, type PolarCode } from '../code/polar-code.js';
 import { informationSetOfMask } from '../design/design-code.js';
 import { codeWith } from '../design/resolve-code.js';
+import type { Channel } from '../link/channel.js';
 import { modulate, symbolsPerFrame } from '../link/constellations.js';
 import { frameRandom } from '../link/random.js';
 import { heldPart, type PartReference, type PartRole } from '../options/parts.js';
 import type { Resolved } from '../options/resolve.js';
-import { noisePoints, type SimulationConfig } from './config/experiment.js';
+import { noisePoints } from './config/experiment.js';
 import { joinHashes } from './results/combine.js';
 import type { PartHash, Results } from './results/results.js';
 
@@ -19,15 +20,15 @@ function hashOf(bytes: Uint8Array): string {
 }
 
 /** A made-up frame of the run's sizes. Saved hashes depend on it, so it must never change. */
-function trialInput(role: PartRole, config: SimulationConfig, code: PolarCode, frame: number): object {
+function trialInput(role: PartRole, code: PolarCode, { noise, modulation }: Channel, frame: number): object {
   const random = frameRandom([0, 0, frame, 0]);
-  const [slots, { noise }] = [bitsSent(code), noisePoints(config)[0].channel];
-  const length = symbolsPerFrame(slots, config.modulation);
+  const slots = bitsSent(code);
+  const length = symbolsPerFrame(slots, modulation);
   const drawn = (count: number): Float32Array => new Float32Array(count).map(() => 3 * random.normal());
   if (role === 'profile') return { length, meanVariance: noise, ...random };
   if (role === 'decoder') return { llr: drawn(blockCount(code) * code.n), code };
   const bits = new Uint8Array(slots).map(() => Number(random.uniform() < 0.5));
-  const symbols = new Float32Array(modulate(bits, config.modulation));
+  const symbols = new Float32Array(modulate(bits, modulation));
   if (role === 'channel') return { symbols, variance: noise, ...random };
   const samples = symbols.map((symbol) => symbol + Math.sqrt(noise) * random.normal());
   const zSquared = new Float32Array(length).map(() => 2 * noise * random.uniform());
@@ -40,9 +41,10 @@ function hashPart(reference: PartReference, { config, codes }: Results): PartHas
   if (reference.module) return { source, files: reference.files };
   // An object's text does not show the variables and helpers that it uses, but what it returns does.
   const code = codeWith(config, informationSetOfMask(codes[0].informationMask));
+  const channel = { ...noisePoints(config)[0].channel, modulation: config.modulation };
   function answer(frame: number): number[] {
     try {
-      const result = work.call(part, trialInput(role, config, code, frame));
+      const result = work.call(part, trialInput(role, code, channel, frame));
       if (result instanceof Promise) result.catch(() => undefined);
       return Array.from(result as ArrayLike<number>, Number);
     } catch {
