@@ -98,9 +98,7 @@ export function DecodedFrames({ decoded }: { decoded: ShownFile }): JSX.Element 
       <Outcome label="Frames" summary={`${name}: ${countOf(frames, 'frame')}, ${tally}`} downloads={downloads}>
         <p data-testid="setup">{decoded.setup}.</p>
         {status.some(isBad) && (
-          <p class="hint">
-            The bits have a row for every frame, whatever its status. The report has each one's status.
-          </p>
+          <p class="hint">The bits have a row for every frame. The report says which are constant or failed.</p>
         )}
         {notes.length > 0 && <p class="hint">{sentences(notes).join('. ')}.</p>}
         {warnings.length > 0 && (

@@ -2,6 +2,7 @@ import { type CellBlock, type CellSearchOptions, findCells } from '../../decode/
 import { type DecodedBatch, decodeFile, type DecodeFileOptions } from '../../decode/decode-file.js';
 import { readCodeFiles } from '../../decode/option-files.js';
 import { parseRequest, signalOf } from '../../decode/request.js';
+import { equalised } from '../../decode/scale/scale.js';
 import { describeCounts } from '../../decode/summary.js';
 import type { DecoderName } from '../../decoders/decoders.js';
 import { impliedDecoder } from '../../decoders/settings.js';
@@ -22,7 +23,7 @@ import {
 import { CHANNELS } from '../../link/channel.js';
 import type { Note } from '../../options/errors.js';
 import type { OptionsOf } from '../../options/setting.js';
-import { equalised, type TaskHooks } from './inspect.js';
+import type { TaskHooks } from './inspect.js';
 
 /** The page holds a whole file in memory. The command streams, and has no such limit. */
 const MAX_FILE_BYTES = 2 ** 30;
@@ -160,8 +161,9 @@ export async function frameDetails(first: number, frames: number): Promise<Frame
   const constellation = (_: unknown, i: number): Float32Array =>
     equalised(
       part(values, width, first + i, 1)!,
+      2,
       part(decoded.channelGains ?? options.channelGains, width, first + i, 1),
-      gain?.[i],
+      1 / (gain?.[i] ?? 1),
     );
   return {
     tracks: hasTracks ? (await decoder.decode(part(values, width)!, request)).variance : undefined,

@@ -1,4 +1,5 @@
 import { decodeAtAnyScale } from '../../decode/any-scale.js';
+import { equalised } from '../../decode/scale/scale.js';
 import { hasCheck, hasSoftOutputs, isToldNoise, iterates } from '../../decoders/decoders.js';
 import { designPointCode } from '../../design/design-code.js';
 import type { DecodedFrames, DecodeJob } from '../../engine/backend.js';
@@ -146,7 +147,7 @@ export async function inspectFrame(request: FrameRequest, { backend, signal }: T
     });
     isOver = isLast || (config.earlyStop && passed[0] === 1 && hasCheck(decoder, code.crc));
   }
-  const constellation = isComplex(config) ? withoutPilots(equalised(sent.samples, sent.gains), layout) : undefined;
+  const constellation = isComplex(config) ? withoutPilots(equalised(sent.samples, 2, sent.gains), layout) : undefined;
   return { request, sent, steps, stepsAreRounds, constellation };
 }
 
@@ -167,14 +168,4 @@ export async function nextFailedFrame(
     if (failed !== undefined) return first + failed;
     onProgress(first + frames - request.frame - 1);
   }
-}
-
-/** y ÷ (gain · h), as re, im. A symbol with no gain at all is put at 0. */
-export function equalised(samples: Float32Array, gains?: Float32Array, gain = 1): Float32Array {
-  return samples.map((_, i) => {
-    const at = i & ~1;
-    const [re, im] = gains ? [gains[at], gains[at + 1]] : [1, 0];
-    const part = i === at ? samples[at] * re + samples[at + 1] * im : samples[at + 1] * re - samples[at] * im;
-    return part / (gain * (re * re + im * im) || Infinity);
-  });
 }

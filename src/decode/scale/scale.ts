@@ -54,12 +54,12 @@ function divided(values: Float32Array, divisors: ArrayLike<number>, limit = MAX_
 const rootMeanPower = (pairs: Float32Array): number | undefined =>
   Math.sqrt((2 * pairs.reduce((sum, part) => sum + part * part, 0)) / pairs.length) || undefined;
 
-/** The parts of y/h that carry bits, scaled so that the signal has power 1 on each. */
-export function equalised(values: Float32Array, axes: number, gains?: Float32Array): Float32Array {
+/** The parts of y/h on so many `axes`, times `factor`. A symbol with no gain at all is put at 0. */
+export function equalised(values: Float32Array, axes: number, gains?: Float32Array, factor = 1): Float32Array {
   const parts = new Float32Array((values.length / 2) * axes);
   for (let i = 0; i < values.length; i += 2) {
     const [re, im] = gains ? [gains[i], gains[i + 1]] : [1, 0];
-    const scale = Math.sqrt(axes) / (re * re + im * im || Infinity);
+    const scale = factor / (re * re + im * im || Infinity);
     parts[(i / 2) * axes] = scale * (values[i] * re + values[i + 1] * im);
     if (axes === 2) parts[i + 1] = scale * (values[i + 1] * re - values[i] * im);
   }
@@ -77,7 +77,8 @@ function survey(values: Float32Array, frameGains: Float32Array, request: DecodeR
   const { k, modulation, complex, width, channelGains, variance } = request;
   if (channelGains) found.channelScale ??= rootMeanPower(channelGains);
   const axes = axisCount(modulation);
-  const onAxes = complex ? equalised(values, axes, channelGains) : values;
+  // The signal then has power 1 on each axis.
+  const onAxes = complex ? equalised(values, axes, channelGains, Math.sqrt(axes)) : values;
   const frames = Array.from(frameGains, (_, index) => frameOf(onAxes, index, onAxes.length / frameGains.length));
   // A frame of one sign may be an idle carrier, so it shows the gain and the noise only where no other does.
   const heard = [...frames.keys()].filter((index) => frames[index].some(Boolean));
