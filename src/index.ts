@@ -16,7 +16,7 @@ export { openChannelGains, openNoiseLevels, openSamples, type SampleFileOptions 
 export { decodeFile, type DecodedBatch, type DecodedFile, type DecodeFileOptions } from './decode/decode-file.js';
 export { compare, saveFile, saveResults, simulate } from './simulate/simulate.js';
 export type { SimulateOptions, StoppedRun } from './simulate/simulate.js';
-export { drawFrames, encodeOn, transmit, type TransmitOptions } from './simulate/transmit.js';
+export { drawFrames, encodeOn, transmit, type TransmitOptions, type Transmitted } from './simulate/transmit.js';
 export type { Backend, BackendInfo, SentFrames } from './engine/backend.js';
 export {
   DECODER_NAMES,

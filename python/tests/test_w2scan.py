@@ -19,7 +19,7 @@ STEADY = {"profile": "stationary", **CPU}
 def test_noisy_frames_give_the_bits_of_the_command(tmp_path):
     code = w2scan.make_code(n=128, k=64, crc="crc16", design_ebn0=2)
     sent = messages(50, 64)
-    samples = w2scan.transmit(code, w2scan.encode(code, sent), ebn0=1.5, **STEADY).samples
+    samples = w2scan.transmit(code, w2scan.encode(code, sent), ebn0=1.5, seed=1, **STEADY).samples
     decoded = w2scan.Decoder(code, decoder="scl", list=8, **CPU).decode(samples)
     assert 0 < decoded.passed.sum() < 50
     assert (decoded.messages == sent)[decoded.passed].all()
@@ -34,7 +34,7 @@ def test_complex_samples_gains_and_soft_outputs_have_a_frame_a_row():
     code = w2scan.make_code(n=64, k=20)
     sent = messages(3, 20)
     codewords = w2scan.encode(code, np.asfortranarray(sent.astype(bool)))
-    link = w2scan.transmit(code, codewords, esn0=20, modulation="qpsk", fading="rayleigh", lambda_=8, **CPU)
+    link = w2scan.transmit(code, codewords, esn0=20, modulation="qpsk", fading="rayleigh", lambda_=8, seed=1, **CPU)
     assert (link.samples.dtype, link.samples.shape, link.gains.shape) == (np.complex64, (3, 32), (3, 32))
     decoder = w2scan.Decoder(code, decoder="scan", **CPU)
     decoded = decoder.decode(link.samples, modulation="qpsk", channel_gains=link.gains, soft=True)
@@ -147,7 +147,7 @@ def test_a_file_decodes_as_in_the_command_and_its_notes_are_warnings(tmp_path, m
     code = w2scan.make_code(n=64, crc="crc11")
     sent = messages(20, code.k)
     monkeypatch.chdir(tmp_path)
-    np.save("y.npy", -30 * w2scan.transmit(code, w2scan.encode(code, sent), variance=0.1, **STEADY).samples)
+    np.save("y.npy", -30 * w2scan.transmit(code, w2scan.encode(code, sent), variance=0.1, seed=1, **STEADY).samples)
     with pytest.warns(w2scan.Note, match="found in the samples"):
         assert (w2scan.decode_file("y.npy", code, decoder="sc", invert=True, **CPU).messages == sent).all()
     with pytest.warns(w2scan.Note) as notes:

@@ -139,15 +139,17 @@ class Transmitted(SimpleNamespace):
     samples: NDArray[Any]
     variance: NDArray[np.float32]
     gains: NDArray[np.complex64] | None = None
+    #: The seed that was given or drawn. With it, a call gives the same noise again.
+    seed: int
 
 
 def transmit(code: Code, codewords: ArrayLike, **options: Any) -> Transmitted:
-    """Sends codewords through a channel, as in `transmit(code, x, ebn0=2, profile="stationary", seed=7)`."""
+    """Sends codewords through a channel, as in `transmit(code, x, ebn0=2)`. Without a `seed`, the noise is new."""
     bits, frames = _frames(codewords)
     sent = _node.call("transmit", code.fields, bits, frames, _camel(options))
-    symbols = sent["variance"].size
+    seed, symbols = sent.pop("seed"), sent["variance"].size
     arrays = {name: values.view(np.complex64) if values.size > symbols else values for name, values in sent.items()}
-    return Transmitted(**{name: values.reshape(frames, -1) for name, values in arrays.items()})
+    return Transmitted(**{name: values.reshape(frames, -1) for name, values in arrays.items()}, seed=seed)
 
 
 class Decoded(SimpleNamespace):

@@ -1,7 +1,7 @@
 import { compareCurve } from '../verify-support.js';
 
 // Points of the reference curves that the AFF3CT team publishes, as [Eb/N0, frame errors, frames].
-const AFF3CT = { profile: 'stationary', rule: 'min-sum', systematic: true, earlyStop: false };
+const AFF3CT = { rule: 'min-sum', systematic: true, earlyStop: false };
 const LONG_CODE = { n: 2048, k: 1723 };
 // prettier-ignore
 const AFF3CT_CURVES = [

@@ -3,7 +3,7 @@ import { compareRates, readShared, report, SIGMAS } from '../verify-support.js';
 
 // Shortened codes and Tal and Vardy's construction, against AFF3CT.
 
-const ASCL = { profile: 'stationary', decoder: 'scl', list: 32, rule: 'min-sum', systematic: true, crc: 'crc24a' };
+const ASCL = { decoder: 'scl', list: 32, rule: 'min-sum', systematic: true, crc: 'crc24a' };
 const ALLOWANCE = 0.15;
 /** E, the payload, and points of AFF3CT's published curves as [Eb/N0, frame errors, frames]. */
 // prettier-ignore

@@ -23,7 +23,6 @@ export default async function lists(backend) {
     for (const [ebn0, errors, frames] of published) {
       const { points } = await simulate({
         backend,
-        profile: 'stationary',
         decoder: 'scl',
         ...options,
         ebn0,

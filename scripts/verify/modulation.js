@@ -3,7 +3,7 @@ import { simulate } from '../../dist/node/index.js';
 import { compareRates, readShared, report } from '../verify-support.js';
 
 const MODULATIONS = { 1: 'bpsk', 2: 'qpsk', 4: 'qam16', 6: 'qam64', 8: 'qam256' };
-const PLAIN = { profile: 'stationary', decoder: 'sc', rule: 'min-sum', permutation: 'none' };
+const PLAIN = { decoder: 'sc', rule: 'min-sum', permutation: 'none' };
 /** With nothing frozen, a systematic code's message is the demapper's hard decisions. */
 const UNCODED = { ...PLAIN, n: 1024, k: 1024, systematic: true };
 /** Below this the published points rest on too few bit errors for the tolerance. */

@@ -11,7 +11,7 @@ const THRESHOLDS = {
   PDCCH: [[8, 108], [64, 108], [40, 432], [40, 864]],
   PUCCH: [[12, 54], [18, 216], [64, 432], [384, 1728]],
 };
-const LINK = { modulation: 'qpsk', profile: 'stationary' };
+const LINK = { modulation: 'qpsk' };
 const DECODER = { decoder: 'scl', list: 8, rule: 'min-sum' };
 /** From this many bits on, a failed frame's payload is as good as never right, and `simulate` is far faster. */
 const LONG_PAYLOAD = 40;

@@ -70,7 +70,9 @@ async function stepChecks() {
       return polarTransform(u).join('') === output;
     },
     async rateMatch({ K, E, N, iBIL, input, output }) {
-      const code = await (iBIL ? codeOf(true, K, E) : makeCode({ n: N, k: K, e: E, subBlocks: true }));
+      const code = await (iBIL
+        ? codeOf(true, K, E)
+        : makeCode({ n: N, k: K, e: E, subBlocks: true, designVariance: 0.5 }));
       return Array.from(slotMap(code).bitOfSlot, (bit) => input[bit]).join('') === output;
     },
   };

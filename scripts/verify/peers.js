@@ -60,9 +60,7 @@ async function comparePoint(backend, { options, e, crcBits, design }, point) {
   const theirs = ferOf(point);
   const code = { n, ...(e < n && { e, rateMatching: 'shorten' }), construction };
   const stop = { errors: ERRORS, frames: Math.ceil((3 * ERRORS) / theirs) };
-  const [ours] = (
-    await simulate({ backend, ...options, ...code, ebn0, erasure, crossover, ...stop, generator: 'fast' })
-  ).points;
+  const [ours] = (await simulate({ backend, ...options, ...code, ebn0, erasure, crossover, ...stop })).points;
   const error = Math.hypot(...[ours, point].map((one) => Math.sqrt((ferOf(one) * (1 - ferOf(one))) / one.frames)));
   return {
     holds: Math.abs(ferOf(ours) - theirs) <= SIGMAS * error + ALLOWANCE * theirs,

@@ -2,7 +2,7 @@
 import { simulate } from '../../dist/node/index.js';
 import { report } from '../verify-support.js';
 
-const CODE = { construction: '5g', crc: 'crc11', modulation: 'qpsk', decoder: 'scl', profile: 'stationary' };
+const CODE = { construction: '5g', crc: 'crc11', modulation: 'qpsk', decoder: 'scl' };
 const PHASE = { phaseNoise: 2, carrierOffset: 0.002, ebn0: 2.5 };
 const FADING = { fading: 'clarke', doppler: 0.005, ebn0: 8 };
 const DRIFT = { profile: 'piecewise', lambda: 32, decoder: 'hmm-scl' };

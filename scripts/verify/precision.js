@@ -10,8 +10,8 @@ export function roundingCases(shared) {
   const trace = readShared(shared, 'data/noise/meyer-heavy.txt').trim().split(/\s+/).map(Number);
   return {
     ...Object.fromEntries([0.45, 0.5, 0.55, 0.6, 0.65, 0.7].map((variance) => [`σ̄² = ${variance}`, { variance }])),
-    PBCH: { nr: 'pbch', modulation: 'qpsk', profile: 'stationary', esn0: -8, decoder: 'scan' },
-    '(32768, 1024)': { n: 32768, k: 1024, profile: 'stationary', ebn0: -0.1, decoder: 'scan', iterations: 4 },
+    PBCH: { nr: 'pbch', modulation: 'qpsk', esn0: -8, decoder: 'scan' },
+    '(32768, 1024)': { n: 32768, k: 1024, ebn0: -0.1, decoder: 'scan', iterations: 4 },
     'the measured trace': { trace, traceUnit: 'db', signalPower: -84, crc: 'crc11', decoder: 'hmm-scan' },
   };
 }

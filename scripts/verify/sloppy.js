@@ -9,7 +9,7 @@ export default async function sloppy(backend, { shared, engine }) {
     changes[`too ${sloppy}`] = { backend: await openBackend({ ...engine, backend: 'gpu', sloppy }) };
   try {
     for (const decoder of ['scan', 'bp', 'sc', 'scl']) {
-      const options = { backend, decoder, n: 256, erasure: 0.38, profile: 'stationary' };
+      const options = { backend, decoder, n: 256, erasure: 0.38 };
       await compareErrors(`${decoder} on erasures`, options, changes, ({ falsePositives }) => falsePositives === 0);
     }
     for (const [name, options] of Object.entries(roundingCases(shared)))

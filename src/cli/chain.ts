@@ -7,6 +7,7 @@ import { type CodeOptions, payloadRate } from '../design/code-settings.js';
 import { isDesigned } from '../design/constructions.js';
 import { reliabilityOrder } from '../design/design-code.js';
 import {
+  checkDefaultDesign,
   DEFAULT_DESIGN_VARIANCE,
   describeCode,
   DESIGN_SETTINGS,
@@ -28,8 +29,7 @@ import { channelKind, findNoiseAxis, NOISE_SETTINGS, resolveChannel } from '../l
 import { InputError, say } from '../options/errors.js';
 import { PLUGIN_SETTINGS } from '../options/resolve.js';
 import { checkOptions, type OptionsOf, pickSettings, someOf } from '../options/setting.js';
-import { RUN_SETTINGS } from '../simulate/config/experiment.js';
-import { encodeOn, transmit } from '../simulate/transmit.js';
+import { encodeOn, SENDING_SETTINGS, transmit } from '../simulate/transmit.js';
 import { CODE_FLAGS, command, engineOf, force, json, openerOf, pathFlag, rare } from './command.js';
 import { FRAME_FILE_FLAGS, FrameOutputs } from './frame-output.js';
 import { interruption, note, print, showProgress, table } from './terminal.js';
@@ -83,6 +83,8 @@ const construct = command({
     const point = resolveChannel({ ...level, profile: 'stationary' }, payloadRate(config));
     const variance = config.designVariance ?? point.variance;
     const [{ n, construction }, { channel }] = [config, point.channel];
+    // Without K, an order is to serve every K.
+    if (!findNoiseAxis(noise) && (extensionOf(out) !== 'pc' || flags.k)) checkDefaultDesign(config, channel);
     files.checkOutputs(out);
     await withBackend(engineOf(flags), async (backend) => {
       if (construction === 'mc') note(describeBackend(backend.info));
@@ -136,9 +138,11 @@ const encodeCommand = command({
   examples: ['messages.csv --code code.json --out bits.csv', 'payload.csv --nr dci --k 41 --e 108 --rnti 0x4601'],
   async run({ out = '-', outputFormat: format, ...flags }, files, path) {
     const options = await readCodeFiles(flags, openerOf(files));
+    const config = resolveCode(options);
     const source = await files.open(path);
     files.checkOutputs(out);
-    const file = await openBits(source, flags, resolveCode(options).k, 'K');
+    checkDefaultDesign(config, channelKind(flags.channel, findNoiseAxis(flags)));
+    const file = await openBits(source, flags, config.k, 'K');
     if (findNoiseAxis(flags) && designedConstruction(options))
       note('the noise does not change the code here: --design-variance does');
     await withBackend(engineOf(flags), async (backend) => {
@@ -154,7 +158,7 @@ const encodeCommand = command({
   },
 });
 
-const SENDING_FLAGS = { ...NOISE_SETTINGS, ...CHANNEL_SETTINGS, seed: RUN_SETTINGS.seed, ...PLUGIN_SETTINGS };
+const SENDING_FLAGS = { ...NOISE_SETTINGS, ...CHANNEL_SETTINGS, seed: SENDING_SETTINGS.seed, ...PLUGIN_SETTINGS };
 
 const transmitCommand = command({
   usage: 'transmit <file>',
@@ -169,16 +173,14 @@ const transmitCommand = command({
       channelGains: pathFlag("Also write each symbol's channel gain."),
     },
   },
-  examples: [
-    'bits.csv --code code.json --variance 0.5 --out samples.npy',
-    'bits.csv --n 512 --profile stationary --esn0 1',
-  ],
+  examples: ['bits.csv --code code.json --variance 0.5 --out samples.npy', 'bits.csv --n 512 --esn0 1 --seed 7'],
   async run({ out = '-', outputFormat: format, track, channelGains, ...flags }, files, path) {
     const channel = { ...pickSettings(flags, SENDING_FLAGS), ...(await readChannelFiles(flags, openerOf(files))) };
-    // The bits arrive in the order in which they are sent, so only their number and, for Eb/N0, K matter.
-    const config = resolveCode(await readCodeFiles(flags, openerOf(files)));
+    // The bits arrive in the order in which they are sent, so all that matters is their number, K for Eb/N0, and 5G for the profile.
+    const options = await readCodeFiles(flags, { ...openerOf(files), isSendersCode: true });
+    const config = resolveCode(options);
     const bits = bitsSent(config);
-    const code = await makeCode({ e: bits, k: config.k });
+    const code = await fileCode(config.nr ? options : { e: bits, k: config.k });
     const hasGains = isFading(channel as Link) || isTurning(channel as Link);
     if (channelGains && !hasGains)
       throw new InputError(
@@ -189,20 +191,27 @@ const transmitCommand = command({
     const file = await openBits(source, flags, bits, config.e ? 'E' : 'N');
     await withBackend(engineOf(flags), async (backend) => {
       const outputs = new FrameOutputs(files, file.frames);
-      let firstFrame = 0;
+      let [firstFrame, seed] = [0, flags.seed];
       for await (const codewords of file.batches(framesPerBatch(backend, bits))) {
-        const options = { ...channel, firstFrame, backend, batch: flags.batch, signal: interruption };
-        const { samples, variance, gains } = await transmit(code, codewords, options);
+        const sent = await transmit(code, codewords, {
+          ...channel,
+          seed,
+          firstFrame,
+          backend,
+          batch: flags.batch,
+          signal: interruption,
+        });
+        const { samples, variance, gains } = sent;
         await outputs.append(
           codewords.length / bits,
           { path: track, content: 'reals', values: variance },
           { path: channelGains, content: 'complex', values: gains },
           { path: out, format, content: samples.length > variance.length ? 'complex' : 'reals', values: samples },
         );
-        firstFrame += codewords.length / bits;
+        [firstFrame, seed] = [firstFrame + codewords.length / bits, sent.seed];
       }
       await files.publish();
-      note(`transmitted ${file.frames} frames on ${describeBackend(backend.info)}`);
+      note(`transmitted ${file.frames} frames on ${describeBackend(backend.info)}; seed ${seed}`);
     });
     if (hasGains && !hasPilots(channel as Link) && !channelGains)
       note('decode needs the gains of the fading or the phase: --channel-gains FILE writes them');

@@ -112,10 +112,7 @@ const simulateCommand = command({
     Code: { ...CODE_FLAGS, k: THRESHOLD_SETTINGS.k },
     Run: { ...RUN_SETTINGS, targetFer: THRESHOLD_SETTINGS.targetFer, json, ...SAVING_SETTINGS },
   },
-  examples: [
-    '--variance 0.5,0.6 --decoder scan,w2scan',
-    '--profile stationary --crc crc11 --decoder scl --ebn0 1:2:0.5',
-  ],
+  examples: ['--variance 0.5,0.6 --decoder scan,w2scan', '--crc crc11 --list 8 --ebn0 1:2:0.5'],
   async run({ json, k, ...flags }, files) {
     const sizes = [k ?? []].flat();
     const options = await experimentOf({ ...flags, k: sizes[0] }, files);
@@ -138,6 +135,7 @@ const paper = command({
     Engine: ENGINE_SETTINGS,
     Run: {
       ...someOf(RUN_SETTINGS, 'seed', 'shard'),
+      generator: CHANNEL_SETTINGS.generator,
       frames: { ...RUN_SETTINGS.frames, whenAbsent: String(PAPER_EXPERIMENT.frames) },
       json,
       ...SAVING_SETTINGS,

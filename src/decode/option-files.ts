@@ -69,8 +69,8 @@ async function readConstruction(path: string, given: CodeFileOptions, files: Fil
     defaultBitChannels: k + parseCrc(given.crc ?? 'none').width,
     ...{ meaning: given.constructionIs, row: given.constructionRow, variable: given.constructionVariable },
     ...{ base: given.indexBase, indexOrder: given.indexOrder, onNote: notesOn(source, files) },
-    // A precoder is made for sets that are poor without it.
-    isJudged: !files.isSendersCode && (given.precoder ?? 'none') === 'none',
+    isSendersCode: files.isSendersCode,
+    hasPrecoder: (given.precoder ?? 'none') !== 'none',
   });
   return { n: pattern.n, construction };
 }

@@ -7,6 +7,7 @@ import { nameOrPart, type OwnName, type Part, PART_SETTINGS } from '../options/p
 import {
   type CheckedOf,
   defaultsOf,
+  differingFrom,
   type OtherSettings,
   pickSettings,
   type Setting,
@@ -43,6 +44,8 @@ const TUNING_NAMES = Object.keys(TUNING_SETTINGS) as TuningName[];
 export function impliedDecoder(options: OtherSettings): DecoderName {
   const { list, nr, precoder = 'none', construction, crc = 'none', input, soft, iterations, precision } = options;
   if (list || nr || precoder !== 'none' || construction === 'list-aware') return 'scl';
+  // A user's channel gives LLRs too.
+  if (options.ownChannel) return 'scan';
   if (input !== 'llr') return 'w2scan';
   return crc === 'none' || soft || iterations || precision === 16 ? 'scan' : 'scl';
 }
@@ -120,17 +123,12 @@ type DecodedCode = Pick<PolarCode, 'n' | 'crc' | 'precoder' | 'nr'>;
 const usualIterations = ({ n }: Pick<PolarCode, 'n'>): number => Math.log2(n) + 1;
 
 /** Refuses a changed setting that no decoder of a run reads, for it would be dropped in silence. A `saved` run keeps its own. */
-export function refuseUnread(
-  config: DecodersSettings & Pick<PolarCode, 'n'>,
-  saved: Partial<DecodersSettings> = {},
-): void {
+export function refuseUnread(config: DecodersSettings & Pick<PolarCode, 'n'>, saved: object = {}): void {
   const kinds = config.decoder.map((name) => decoderKind(config, name));
   // A rule that has no choice of precision keeps 32 bits.
   const workedOut = { iterations: usualIterations(config), bpIterations: BP_ITERATIONS, precision: 32 };
-  const usual: OtherSettings[] = [{ ...defaultsOf(TUNING_SETTINGS), ...workedOut }, { ...saved }];
-  const text = (value: unknown): string => JSON.stringify([value].flat());
-  for (const name of TUNING_NAMES) {
-    if (config[name] === undefined || usual.some((values) => text(values[name]) === text(config[name]))) continue;
+  const usual = [{ ...defaultsOf(TUNING_SETTINGS), ...workedOut }, saved];
+  for (const name of Object.keys(differingFrom(usual, pickSettings(config, TUNING_SETTINGS))) as TuningName[]) {
     if (name === 'gainRounds' && !config.csi?.includes('tracked'))
       throw new InputError(say`only {csi tracked} reads {gainRounds}: use that, with {pilots}, or drop it`, name);
     if (kinds.some((kind) => takesSetting(kind, name))) continue;
@@ -179,13 +177,12 @@ export function wideSetting(decoders: string[], chosen: string[]): boolean | str
 }
 
 export function resolveDecodersSettings(
-  options: CheckedOf<typeof DECODERS_SETTINGS>,
+  options: CheckedOf<typeof DECODERS_SETTINGS> & Pick<DecodersSettings, 'decoder'>,
   code: DecodedCode,
   toldWell = true,
 ): DecodersSettings {
   const { wide, ...given } = pickSettings(options, DECODERS_SETTINGS);
-  const { alpha, list, earlyStop, rule } = { ...defaultsOf(DECODERS_SETTINGS), ...given };
-  const { decoder = [impliedDecoder({ ...options, ...code })] } = given;
+  const { decoder, alpha, list, earlyStop, rule } = { ...defaultsOf(DECODERS_SETTINGS), ...given };
   const kindOf = (name: string): DecoderKind => decoderKind(given, name);
   const needsBpLimit = !given.iterations && decoder.some((name) => takesSetting(kindOf(name), 'bpIterations'));
   const settings: DecodersSettings = {

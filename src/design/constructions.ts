@@ -36,11 +36,14 @@ const crossoverOf = (variance: number): number => Math.max(crossoverFromVariance
 
 const gaussian = ({ pattern, variance }: Design): number[] => gaussianOrder(pattern.n, variance, pattern);
 
-function bhattacharyya({ pattern, kind, variance }: Design): number[] {
+/** The logarithm of the channel's Bhattacharyya parameter Z. */
+export function logZOf(kind: ChannelKind, variance: number): number {
   const crossover = crossoverOf(variance);
-  const logZ = kind === 'bsc' ? Math.log(4 * crossover * (1 - crossover)) / 2 : -1 / (2 * variance);
-  return bhattacharyyaOrder(pattern.n, logZ, pattern);
+  return kind === 'bsc' ? Math.log(4 * crossover * (1 - crossover)) / 2 : -1 / (2 * variance);
 }
+
+const bhattacharyya = ({ pattern, kind, variance }: Design): number[] =>
+  bhattacharyyaOrder(pattern.n, logZOf(kind, variance), pattern);
 
 // On the erasure channel Arıkan's bound is exact, so the two constructions below cannot improve on it.
 

@@ -7,6 +7,7 @@ import type { NoisePoint } from '../link/noise.js';
 import { InputError } from '../options/errors.js';
 import { type CodeSettings, DEFAULT_DESIGN_LIST, payloadRate } from './code-settings.js';
 import { type Construction, CONSTRUCTIONS, type Design, isDesigned } from './constructions.js';
+import { refuseUnfitCut } from './fit.js';
 import type { DesignHooks } from './monte-carlo.js';
 import { codeWith } from './resolve-code.js';
 
@@ -24,11 +25,11 @@ export function usableOrder(order: readonly number[], pattern: Pattern): number[
   return [...ranked.filter((bit) => !shunned.has(bit)), ...ranked.filter((bit) => shunned.has(bit) && !lost.has(bit))];
 }
 
-/** The `count` most reliable bit channels below `n`, from an order that lists the most reliable first. */
+/** The `count` most reliable bit channels below `n`, from an order that lists the most reliable first. It refuses a longer order that gives a poor code. */
 export function informationSetFromOrder(order: readonly number[], n: number, count: number): number[] {
-  return usableOrder(order, { n })
-    .slice(0, count)
-    .sort((a, b) => a - b);
+  const set = usableOrder(order, { n }).slice(0, count);
+  refuseUnfitCut(set, { n }, order.length);
+  return set.sort((a, b) => a - b);
 }
 
 /** All N bit channels, the most reliable first. Those that rate matching leaves frozen come last. */

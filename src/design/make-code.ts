@@ -3,12 +3,13 @@ import { bitsSent, blockCount, type PolarCode } from '../code/polar-code.js';
 import type { Backend } from '../engine/backend.js';
 import { openBackend, splitEngineOptions } from '../engine/open-backend.js';
 import { type EngineOptions, listenerOf } from '../engine/settings.js';
-import { CHANNEL_KINDS, CHANNEL_SETTINGS } from '../link/channel.js';
+import { CHANNEL_KINDS, CHANNEL_SETTINGS, type ChannelKind } from '../link/channel.js';
 import { checkOptions, type OptionsOf, type SettingTable } from '../options/setting.js';
 import { oneOf, wholeNumber } from '../options/values.js';
-import { CODE_SETTINGS, type CodeOptions } from './code-settings.js';
+import { CODE_SETTINGS, type CodeOptions, type CodeSettings } from './code-settings.js';
 import { isDesigned, type Construction } from './constructions.js';
 import { designCode } from './design-code.js';
+import { refuseUnfitDesign } from './fit.js';
 import { MONTE_CARLO_TRIALS } from './monte-carlo.js';
 import { resolveCode } from './resolve-code.js';
 
@@ -35,23 +36,28 @@ export interface MakeCodeOptions extends CodeOptions, OptionsOf<typeof DESIGN_SE
   signal?: AbortSignal;
 }
 
+/** Refuses a code whose design point was left to the default, if that suits it badly. */
+export function checkDefaultDesign(config: CodeSettings, channel: ChannelKind): void {
+  const construction = designedConstruction(config);
+  if (construction && config.designVariance === null)
+    refuseUnfitDesign(config, construction, channel, DEFAULT_DESIGN_VARIANCE);
+}
+
 /**
- * Constructs a code: by default (1024, 512), by Gaussian approximation for σ² = 0.5. Only a construction that runs
- * trials opens a back end.
+ * Constructs a code: by default (1024, 512), by Gaussian approximation for σ² = 0.5. A size that this design point suits
+ * badly is refused, until one is given. Only a construction that runs trials opens a back end.
  */
 export async function makeCode(options: MakeCodeOptions = {}): Promise<PolarCode> {
   const [engine, { signal, ...rest }] = splitEngineOptions(options);
   const given = checkOptions({ ...CODE_SETTINGS, ...DESIGN_SETTINGS }, rest);
   const { channel = 'awgn', trials } = given;
   noteCrc(given, engine);
+  const config = resolveCode(given);
+  checkDefaultDesign(config, channel);
   let opened: Backend | undefined;
   try {
     const backend = async (): Promise<Backend> => (opened = await openBackend({ ...engine, signal }));
-    return await designCode(resolveCode(given), channel, DEFAULT_DESIGN_VARIANCE, {
-      backend,
-      trials,
-      signal,
-    });
+    return await designCode(config, channel, DEFAULT_DESIGN_VARIANCE, { backend, trials, signal });
   } finally {
     await opened?.close();
   }
@@ -59,10 +65,12 @@ export async function makeCode(options: MakeCodeOptions = {}): Promise<PolarCode
 
 /**
  * The code of a file of frames. The noise never designs it, nor does the channel choose its construction: both ends of
- * a chain must get the same code.
+ * a chain must get the same code. It is not judged, for the frames may have been sent long ago.
  */
 export function fileCode(options: MakeCodeOptions): Promise<PolarCode> {
-  return makeCode({ ...options, construction: options.construction ?? (options.nr ? '5g' : 'ga') });
+  const { construction = options.nr ? '5g' : 'ga', designEbn0, designVariance } = options;
+  const design = designEbn0 === undefined && { designVariance: designVariance ?? DEFAULT_DESIGN_VARIANCE };
+  return makeCode({ ...options, construction, ...design });
 }
 
 /** The construction's name, if it depends on a design variance. */

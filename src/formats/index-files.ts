@@ -2,6 +2,7 @@ import { complement, reverseBits } from '../code/bits.js';
 import { polarizationWeight, suspectMisreading } from '../code/constructions.js';
 import { checkLength, type Pattern } from '../code/pattern.js';
 import { usableOrder } from '../design/design-code.js';
+import { refuseUnfitCut } from '../design/fit.js';
 import { InputError, type Note, say } from '../options/errors.js';
 import { type ByteSource, extensionOf, inFile, quoted, readDocument, splitLines } from './byte-source.js';
 import { parseCodeFile } from './documents/saved.js';
@@ -16,8 +17,10 @@ type SetMeaning = (typeof SET_MEANINGS)[number];
 
 interface SetOptions extends Pattern, Pick<ListReading, 'row' | 'variable'> {
   onNote?(note: Note): void;
-  /** Whether to warn if another reading makes a far better code. Default true. */
-  isJudged?: boolean;
+  /** The sender's code is what it is: it is neither refused nor warned of. */
+  isSendersCode?: boolean;
+  /** A precoder is made for sets that are poor without it, so they are not taken for misread. */
+  hasPrecoder?: boolean;
   /** K plus the CRC's bits, if K was given. */
   bitChannels?: number;
   /** The same for the default K, which only an order needs. */
@@ -78,7 +81,9 @@ function natural(indices: number[], length: number, { indexOrder }: SetOptions):
 /** The best bit channels of an order, the best first. */
 function bestOf(order: number[], options: SetOptions): number[] {
   const { bitChannels = options.defaultBitChannels } = options;
-  return usableOrder(natural(order, order.length, options), options).slice(0, bitChannels);
+  const best = usableOrder(natural(order, order.length, options), options).slice(0, bitChannels);
+  if (!options.isSendersCode) refuseUnfitCut(best, options, order.length);
+  return best;
 }
 
 function interpretScores(scores: number[], options: SetOptions): number[] {
@@ -185,7 +190,7 @@ async function readListedSet(source: ByteSource, options: SetOptions, notes: Not
  * of the file's indices; from scores, the best first.
  */
 export async function readInformationSet(source: ByteSource, given: SetOptions): Promise<number[]> {
-  const { n, e = n, indexOrder, onNote, isJudged = true } = given;
+  const { n, e = n, indexOrder, onNote, isSendersCode, hasPrecoder } = given;
   checkLength(n);
   async function read(notes: Note[]): Promise<number[]> {
     const options = { ...given, onNote: (note: Note) => notes.push(note) };
@@ -200,7 +205,7 @@ export async function readInformationSet(source: ByteSource, given: SetOptions):
       ? bestOf(parseOrderFile(text), options)
       : (setInWords(text, options) ?? (await readListedSet(source, options, notes)));
     // Leaving bits out changes which sets are good.
-    const suspicion = onNote && isJudged && e >= n && suspectMisreading(set, n, indexOrder === 'bit-reversed');
+    const suspicion = onNote && !isSendersCode && !hasPrecoder && e >= n && suspectMisreading(set, n, indexOrder === 'bit-reversed');
     if (suspicion) notes.push(say`warning: ${suspicion}`);
     return set;
   }

@@ -118,10 +118,10 @@ export const CHANNEL_SETTINGS = {
   },
   profile: {
     type: nameOrPart<Profile, OwnProfile>(PROFILES, 'profile'),
-    default: 'piecewise' as const,
+    whenAbsent: 'stationary; piecewise with a variance, unless the code is 5G',
     value: 'name',
     label: 'Noise profile',
-    help: "How the noise moves within a frame. It does so in pieces as in the paper, not at all, as a wave, as in a measured trace, or in impulses. A trace or an impulse's setting chooses its profile.",
+    help: "How the noise moves within a frame. It does so in pieces as in the paper, not at all, as a wave, as in a measured trace, or in impulses. A profile's own setting chooses it.",
   },
   ...PROFILE_SETTINGS,
   ...LINK_SETTINGS,
@@ -173,14 +173,14 @@ export interface Channel extends Omit<ChannelShape, 'trace' | 'traceUnit' | 'par
   noise: number;
 }
 
-export const DEFAULT_SHAPE: Omit<Channel, 'trace' | 'noise'> = {
+export const PAPER_SHAPE: Omit<Channel, 'trace' | 'noise'> = {
   channel: 'awgn',
   profile: 'piecewise',
   ...defaultsOf(COMMON_PROFILE_SETTINGS),
 };
 
 export function stationaryChannel(channel: ChannelKind, noise: number): Omit<Channel, 'trace'> {
-  return { ...DEFAULT_SHAPE, channel, profile: 'stationary', noise };
+  return { ...PAPER_SHAPE, channel, profile: 'stationary', noise };
 }
 
 /** Stands for a channel in the key of a cache, where a trace's readings would be slow. */

@@ -95,17 +95,18 @@ export const LINK_SETTINGS = {
   },
   generator: {
     type: oneOf(GENERATORS),
-    default: 'threefry',
+    default: 'fast' as const,
     value: 'name',
     label: 'Random generator',
     isRare: true,
-    help: "Where the noise samples come from. The fast generator is xoshiro128++ seeded by Threefry. It is as good and quicker, but a seed's frames differ between the two.",
+    help: 'Where the noise samples come from. The fast generator is xoshiro128++ seeded by Threefry. Threefry alone gives a seed other noise, as an independent cross-check.',
   },
 } satisfies SettingTable;
 
 /**
  * How bits become samples: y = h·s + n. Symbols have mean energy 1, gains mean power 1, and a noise level σ² is the
  * variance in each real dimension. A field that is absent has its default, such as BPSK or no fading.
+ * The generator is always named: a channel without one, such as the Monte Carlo construction's, draws from Threefry.
  */
 export type Link = CheckedOf<typeof LINK_SETTINGS>;
 

@@ -6,6 +6,7 @@ import {
   changedSettings,
   type CheckedOf,
   defaultsOf,
+  differingFrom,
   pickSettings,
   type Setting,
   type SettingTable,
@@ -28,11 +29,11 @@ import { bitsPerSymbol } from './constellations.js';
 import { hasComplexSymbols, isFading, type Link, LINK_SETTINGS } from './modulation.js';
 import {
   COMMON_PROFILE_SETTINGS,
-  NOISE_PROFILES,
   PROFILE_SETTINGS,
   profileOf,
-  PROFILES,
+  profileWith,
   statesOf,
+  usualProfile,
 } from './profiles.js';
 import { linearPower, noiseTrace } from './trace.js';
 
@@ -173,20 +174,21 @@ export function noisePoint(shape: ChannelShape, axis: NoiseAxis, value: number, 
 /** The channel's part of a simulation's config. Exactly one of the lists of noise is present. */
 export type ChannelSettings = ChannelShape & NoiseOptions<number[]>;
 
-type Given = CheckedOf<typeof CHANNEL_SETTINGS & typeof PART_SETTINGS>;
+type Given = CheckedOf<typeof CHANNEL_SETTINGS & typeof PART_SETTINGS> & { nr?: string };
 
-/** A setting that only one profile has chooses that profile. */
-function resolveProfile(given: Given, profile = given.profile): ChannelShape['profile'] {
-  for (const owner of PROFILES) {
-    const [setting] = Object.keys(pickSettings(given, NOISE_PROFILES[owner].settings));
-    if (setting && !(setting in COMMON_PROFILE_SETTINGS) && (profile ??= owner) !== owner)
-      throw new InputError(
-        say`{${setting}} belongs to {profile ${owner}}, not ${profile}: change the profile, or drop it`,
-      );
-  }
+/** A profile's setting chooses that profile, and is refused under another. A `saved` run keeps its own. */
+function resolveProfile(given: Given, axis: NoiseAxis, saved: object): ChannelShape['profile'] {
+  const usual = [defaultsOf(COMMON_PROFILE_SETTINGS), pickSettings(saved, COMMON_PROFILE_SETTINGS)];
+  const changed = differingFrom(usual, pickSettings(given, PROFILE_SETTINGS));
+  const profile = given.profile ?? profileWith(changed) ?? profileWith(given) ?? usualProfile(axis, given.nr);
+  const stray = Object.keys(changed).find((setting) => !(setting in profileOf({ profile }).settings));
+  if (stray)
+    throw new InputError(
+      say`{${stray}} belongs to {profile ${profileWith({ [stray]: true })!}}, not ${profile}: change the profile, or drop it`,
+    );
   if (profile === 'trace' && given.trace === undefined)
     throw new InputError(say`{profile trace} needs the measured noise powers: give them with {trace}`, 'trace');
-  return profile ?? CHANNEL_SETTINGS.profile.default;
+  return profile;
 }
 
 function resolveLink(given: Given): Link {
@@ -198,10 +200,10 @@ function resolveLink(given: Given): Link {
     throw new InputError(say`a {doppler}, such as 0.005, goes with {fading clarke} and no other: give both or neither`);
   if (link.pilots && link.pilotFile)
     throw new InputError(say`{pilotFile} and {pilots} both place the pilots: give one or the other`);
-  return link;
+  return { ...link, generator: given.generator ?? LINK_SETTINGS.generator.default };
 }
 
-function resolveShape(given: Given, axis: NoiseAxis): ChannelShape {
+function resolveShape(given: Given, axis: NoiseAxis, saved: object = {}): ChannelShape {
   const { parts, profile: named = 'stationary' } = given;
   const [link, channel] = [resolveLink(given), channelKind(given.channel, axis)];
   if (parts?.[named] === 'profile' && channel !== 'awgn')
@@ -209,14 +211,14 @@ function resolveShape(given: Given, axis: NoiseAxis): ChannelShape {
   const isOwn = parts?.[channel] === 'channel';
   const idle = isOwn && (named === 'stationary' ? gainSetting(link) : 'profile');
   if (idle) throw new InputError(say`the channel ${channel} makes its own noise, and takes no {${idle}}: drop it`);
-  const profile = resolveProfile(given, isOwn ? named : undefined);
+  const profile = resolveProfile(isOwn ? { ...given, profile: named } : given, axis, saved);
   const defaults = defaultsOf({ ...COMMON_PROFILE_SETTINGS, ...profileOf({ profile }).settings });
   return { channel, profile, ...defaults, ...pickSettings(given, PROFILE_SETTINGS), ...link, ...(parts && { parts }) };
 }
 
-export function resolveChannelSettings(given: Given & NoiseOptions<number[]>): ChannelSettings {
+export function resolveChannelSettings(given: Given & NoiseOptions<number[]>, saved?: object): ChannelSettings {
   const axis = noiseAxis(given);
-  return { ...resolveShape(given, axis), [axis]: distinct(given[axis]!) };
+  return { ...resolveShape(given, axis, saved), [axis]: distinct(given[axis]!) };
 }
 
 /** The channel of a single noise level. `rate` is payload bits over bits sent. */

@@ -1,5 +1,11 @@
 // The ways in which the noise moves within a frame. Options, flags, capacities and stages follow from NOISE_PROFILES.
-import type { CheckedOf, OtherSettings, SettingTable, ValuesOf } from '../options/setting.js';
+import {
+  type CheckedOf,
+  type OtherSettings,
+  pickSettings,
+  type SettingTable,
+  type ValuesOf,
+} from '../options/setting.js';
 import { listOf, numberIn, oneOf, refuseValue, wholeNumber } from '../options/values.js';
 import { MAX_STRETCH } from './modulation.js';
 import { threefry } from './random.js';
@@ -17,7 +23,8 @@ const stateList: typeof levelList = {
 
 /** Settings that apply under one profile alone. */
 function under<Table extends SettingTable>(profile: string, table: Table): Table {
-  const applies = (others: OtherSettings): boolean => others.profile === profile;
+  const applies = (others: OtherSettings): boolean =>
+    (others.profile ?? usualProfile(others.axis, others.nr)) === profile;
   return Object.fromEntries(Object.entries(table).map(([name, setting]) => [name, { ...setting, applies }])) as Table;
 }
 
@@ -107,7 +114,7 @@ const IMPULSES = under('impulsive', {
 
 export const PROFILE_SETTINGS = { ...PIECES, ...WAVE, ...TRACE, ...IMPULSES };
 
-/** These stand in every config, whatever its profile, so giving one chooses none. */
+/** These stand in every config, whatever its profile. */
 export const COMMON_PROFILE_SETTINGS = { ...PIECES, ...WAVE };
 
 export type ProfileSettings = CheckedOf<typeof PROFILE_SETTINGS> & ValuesOf<typeof COMMON_PROFILE_SETTINGS>;
@@ -290,6 +297,14 @@ export const NOISE_PROFILES = { piecewise, stationary, sinusoidal, trace, impuls
 
 export type Profile = keyof typeof NOISE_PROFILES;
 export const PROFILES = Object.keys(NOISE_PROFILES) as Profile[];
+
+/** The profile that one of these settings belongs to. */
+export const profileWith = (given: object): Profile | undefined =>
+  PROFILES.find((profile) => Object.keys(pickSettings(given, NOISE_PROFILES[profile].settings)).length > 0);
+
+/** Noise is steady, as in published curves. A variance is the paper's σ̄², and brings its channel to any code but 5G's. */
+export const usualProfile = (axis: unknown, nr: unknown): Profile =>
+  axis === 'variance' && !nr ? 'piecewise' : 'stationary';
 
 /** A resolved channel has all the settings of its own profile, which its type cannot say. */
 export function profileOf({ profile }: { profile: string }): NoiseProfile<object> {

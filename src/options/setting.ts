@@ -83,6 +83,14 @@ export function changedSettings<Table extends SettingTable>(values: CheckedOf<Ta
   return Object.fromEntries(picked.filter(([name, value]) => value !== table[name].default)) as CheckedOf<Table>;
 }
 
+/** Those values that none of the `usual` sets has too. One value and a list of it are the same. */
+export function differingFrom<Values extends object>(usual: object[], values: Values): Partial<Values> {
+  const text = (value: unknown): string => JSON.stringify([value].flat());
+  const isUsual = ([name, value]: [string, unknown]): boolean =>
+    usual.some((set) => name in set && text((set as OtherSettings)[name]) === text(value));
+  return Object.fromEntries(Object.entries(values).filter((entry) => !isUsual(entry))) as Partial<Values>;
+}
+
 /** Some of a table's settings. */
 export function someOf<Table extends SettingTable, Name extends keyof Table>(
   table: Table,

@@ -15,11 +15,12 @@ import {
   configOf,
   EXPERIMENT_SETTINGS,
   type ExperimentOptions,
+  keptSettings,
   STOP_SETTINGS,
   withCodeOptions,
 } from './config/experiment.js';
 import { withHashes } from './part-hashes.js';
-import { decoderNotes, runNotes } from './results/advice.js';
+import { runNotes } from './results/advice.js';
 import { type Experiment, extendConfig, optionsOfRun, startingResults } from './results/combine.js';
 import { type Results, revisionNote } from './results/results.js';
 import { isThresholds, type ThresholdResults } from './results/thresholds.js';
@@ -113,7 +114,8 @@ const hasCounts = (run: Run): boolean =>
   isThresholds(run) ? run.runs.some(hasCounts) : run.points.some(({ frames }) => frames > 0);
 
 /** Results that a program has read with `JSON.parse` may be of an earlier release. */
-const upToDate = (saved: Run): Run => ('given' in saved ? saved : parseRun(JSON.stringify(saved)));
+const upToDate = (saved: Run): Run =>
+  'given' in saved && saved.config.generator ? saved : parseRun(JSON.stringify(saved));
 
 const isSet = ([, value]: [string, unknown]): boolean => value !== undefined;
 
@@ -130,8 +132,9 @@ async function experimentOf(
   const own = Object.fromEntries(Object.entries(withCodeOptions(rest)).filter(isSet));
   // A saved design point is a variance, which one in dB replaces.
   const replaced = own.designEbn0 !== undefined && { designVariance: undefined };
-  const { given, tie } = await resolve(EXPERIMENT_SETTINGS, { ...base, ...replaced, ...own });
-  const asked = configOf(given);
+  const kept = saved && keptSettings(saved.config);
+  const { given, tie } = await resolve(EXPERIMENT_SETTINGS, { ...kept, ...base, ...replaced, ...own });
+  const asked = configOf(given, saved?.config);
   const config = saved ? extendConfig(saved, asked, savedName) : asked;
   // A design point in dB is kept as a variance, and parts are found from their names.
   const names = [
@@ -186,7 +189,6 @@ export async function simulate(options: SimulateOptions | ThresholdOptions): Pro
   async function measure(saved?: Results): Promise<Results> {
     const plain = asked as ExperimentOptions;
     const { tie, ...experiment } = await experimentOf(plain, saved, resumedOptions(plain, saved), out);
-    if (!saved) decoderNotes({ nr: experiment.config.nr, decoder: plain.decoder }).forEach(onNote);
     const revised = saved && revisionNote(saved);
     if (revised) onNote(`${out ?? 'the saved run'}: ${revised}`);
     return withBackend(engineFor(experiment.config, { ...engine, signal }), (backend) => {
@@ -198,7 +200,6 @@ export async function simulate(options: SimulateOptions | ThresholdOptions): Pro
 
   async function search(saved?: ThresholdResults): Promise<ThresholdResults> {
     const planned = await planSearch(asked, saved);
-    decoderNotes(planned.given).forEach(onNote);
     return withBackend(engineFor(planned.given, { ...engine, signal }), (backend) => {
       onStart?.(backend.info);
       return findThresholds(backend, planned, hooks);

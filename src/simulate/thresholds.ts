@@ -14,8 +14,9 @@ import {
   configOf,
   EXPERIMENT_SETTINGS,
   type ExperimentOptions,
+  keptSettings,
   noisePoints,
-  resolveConfig,
+  restoreConfig,
   type SimulationConfig,
   withCodeOptions,
 } from './config/experiment.js';
@@ -98,7 +99,11 @@ export async function planSearch(
   resumed?: ThresholdResults,
 ): Promise<Plan> {
   const own = Object.entries(withCodeOptions(options)).filter(([, value]) => value !== undefined);
-  const base = options.targetFer === undefined && withCodeOptions(resumed!.config as ExperimentOptions);
+  const first = resumed?.runs[0].config;
+  const base = {
+    ...(first && keptSettings(first)),
+    ...(options.targetFer === undefined && withCodeOptions(resumed!.config as ExperimentOptions)),
+  };
   const { given, tie } = await resolve(SEARCH_SETTINGS, { ...base, ...Object.fromEntries(own) });
   const { k: sizes = [undefined], targetFer = NaN, ...experiment } = given;
   if (sizes.length > 1 && typeof experiment.construction === 'object')
@@ -107,11 +112,13 @@ export async function planSearch(
   const stop = { errors, frames: experiment.frames ?? Math.ceil((MOST_FRAMES * errors) / targetFer) };
   const axis = findNoiseAxis(experiment);
   const configAt = (k?: number): SimulationConfig =>
-    configOf({ ...experiment, ...stop, k, ...(!axis && { esn0: [0] }) });
+    configOf({ ...experiment, ...stop, k, ...(!axis && { esn0: [0] }) }, first);
 
   function stepOf({ k, variant, saved }: Search, esn0: number): Experiment {
-    const step = { ...experiment, ...stop, ...(axis && { [axis]: undefined }), k, ...variant, esn0 };
-    const asked = resolveConfig(step);
+    // The level to start from may have chosen the profile.
+    const level = axis && { [axis]: undefined, profile: configAt(k).profile };
+    const step = { ...experiment, ...stop, ...level, k, ...variant, esn0 };
+    const asked = restoreConfig(step);
     const config = saved ? extendConfig(saved, asked) : asked;
     return {
       config,

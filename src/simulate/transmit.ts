@@ -11,7 +11,7 @@ import { dataShare, pilotLayout, turnPi2 } from '../link/modulation.js';
 import { NOISE_SETTINGS, type NoiseOptions, resolveChannel } from '../link/noise.js';
 import { PART_SETTINGS } from '../options/parts.js';
 import { type PluginOptions, resolve } from '../options/resolve.js';
-import { defaultsOf, type OptionsOf, type SettingTable } from '../options/setting.js';
+import { type OptionsOf, type SettingTable } from '../options/setting.js';
 import { wholeNumber } from '../options/values.js';
 import { RUN_SETTINGS } from './config/experiment.js';
 
@@ -19,7 +19,12 @@ import { RUN_SETTINGS } from './config/experiment.js';
 const MAX_SYMBOLS = 2 ** 28;
 
 export const SENDING_SETTINGS = {
-  seed: RUN_SETTINGS.seed,
+  seed: {
+    ...RUN_SETTINGS.seed,
+    default: undefined,
+    whenAbsent: 'a new one, which is reported; for drawFrames 1',
+    help: 'Picks the noise. One seed gives the same noise on any machine.',
+  },
   firstFrame: {
     type: wholeNumber(0),
     default: 0,
@@ -41,13 +46,17 @@ async function send(
   frames: number,
   bits: Pick<SendJob, 'messages' | 'codewords'>,
   options: TransmitOptions,
+  usualSeed = RUN_SETTINGS.seed.default,
 ): Promise<SentFrames> {
   const [engine, { signal, onProgress, ...rest }] = splitEngineOptions(options);
-  const { given: checked, tie } = await resolve(TRANSMIT_SETTINGS, rest);
-  const given = { ...defaultsOf(SENDING_SETTINGS), ...checked };
+  const { given, tie } = await resolve(TRANSMIT_SETTINGS, rest);
+  const { seed = usualSeed, firstFrame: first = 0 } = given;
   wholeNumber(0, Math.floor(MAX_SYMBOLS / bitsSent(code))).check(frames, 'frames');
-  const { channel } = resolveChannel(given, (code.k / bitsSent(code)) * dataShare(given, bitsSent(code)));
-  const job: SendJob = tie({ code, channel, seed: given.seed, first: given.firstFrame, stride: 1, frames });
+  const { channel } = resolveChannel(
+    { ...given, nr: code.nr },
+    (code.k / bitsSent(code)) * dataShare(given, bitsSent(code)),
+  );
+  const job: SendJob = tie({ code, channel, seed, first, stride: 1, frames });
   const sent = await withBackend({ ...engine, signal }, (backend) =>
     fillInChunks(
       backend,
@@ -70,16 +79,29 @@ async function send(
     : sent;
 }
 
-/** Sends codewords through a channel. Returns the samples, each symbol's true noise level and, with fading, its gain. */
+/** What `transmit` returns: the samples, each symbol's true noise level and, with fading, its gain. */
+export interface Transmitted extends Pick<SentFrames, 'samples' | 'variance' | 'gains'> {
+  /** The seed that was given or drawn. With it, a call gives the same noise again. */
+  seed: number;
+}
+
+/** A seed of 53 bits, so that even a long loop meets none twice. */
+function drawSeed(): number {
+  return Number(crypto.getRandomValues(new BigUint64Array(1))[0] >> 11n);
+}
+
+/** Sends codewords through a channel. Without a `seed`, each call draws new noise. */
 export async function transmit(
   code: PolarCode,
   codewords: ArrayLike<number>,
   options: TransmitOptions,
-): Promise<Pick<SentFrames, 'samples' | 'variance' | 'gains'>> {
+): Promise<Transmitted> {
   const checked = defineCode(code);
   const frames = countBitFrames(codewords, bitsSent(checked), 'codewords');
-  const { samples, variance, gains } = await send(checked, frames, { codewords: Uint8Array.from(codewords) }, options);
-  return { samples, variance, ...(gains && { gains }) };
+  const seed = options?.seed ?? drawSeed();
+  const bits = { codewords: Uint8Array.from(codewords) };
+  const { samples, variance, gains } = await send(checked, frames, bits, options, seed);
+  return { samples, variance, ...(gains && { gains }), seed };
 }
 
 /** Draws frames exactly as `simulate` does with the same seed: their messages, codewords, samples and noise levels. */

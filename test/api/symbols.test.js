@@ -14,7 +14,7 @@ onBackends((backend) => {
         makeCode({ nr: 'pbch', ...(block !== undefined && { scramble: cellId, scrambleOffset: 864 * block }) }),
       ),
     );
-    const link = { modulation: 'qpsk', profile: 'stationary', esn0: -3, backend: backend() };
+    const link = { modulation: 'qpsk', esn0: -3, seed: 1, backend: backend() };
     const { samples } = await transmit(
       codes[1],
       codes.flatMap((code) => [...encode(code, payload)]),
@@ -94,7 +94,7 @@ test('the commands send DCI through SigMF and .mat, and report the RNTI that it 
   write('m.csv', messages);
   await run(`encode m.csv ${code} --rnti 0x1234 --out x.mat`);
   await run(
-    `transmit x.mat ${code} --modulation qam16 --fading rayleigh --esn0 20 --out y.sigmf-data --channel-gains h.mat`,
+    `transmit x.mat ${code} --modulation qam16 --fading rayleigh --esn0 20 --seed 1 --out y.sigmf-data --channel-gains h.mat`,
   );
   const { stdout, stderr } = await run(`decode y.sigmf-meta ${code} --modulation qam16 --channel-gains h.mat`);
   expect(stdout).toBe(messages);

@@ -86,7 +86,7 @@ test('errors stand beside their field, every preset is valid, the address holds 
 });
 
 test('a frame is inspected iteration by iteration, and the next failed one is the one that simulate counts', async () => {
-  const page = await open('?n=256&noise=0.5&decoder=w2scan&errors=1&seed=3#inspect');
+  const page = await open('?n=256&variance=0.5&decoder=w2scan&errors=1&seed=3#inspect');
   await page.getByText('Frame 1.').waitFor();
   const [{ frames }] = JSON.parse(
     (await workspace().run('simulate --n 256 --variance 0.5 --errors 1 --seed 3 --json')).stdout,
@@ -103,7 +103,9 @@ test('a dropped file is decoded, and a bad one is named as text', async () => {
   const { run } = workspace();
   const messages = asCsv(randomBits(12 * 32, 1), 32);
   const samples = (
-    await run('transmit - --n 64 --variance 0.15', { input: (await run('encode - --n 64', { input: messages })).bytes })
+    await run('transmit - --n 64 --variance 0.15 --seed 1', {
+      input: (await run('encode - --n 64', { input: messages })).bytes,
+    })
   ).bytes;
   const page = await open('#decode');
   await page.getByRole('textbox', { name: 'Length N' }).fill('64');
@@ -184,7 +186,7 @@ test('importance sampling gives the rate of the command, and warns of too few er
 
 test('a list decoder is inspected on 5G frames of QAM', async () => {
   const flags = 'nr=dci&k=40&e=216&modulation=qam16&fading=rayleigh&decoder=scl&errors=1';
-  const page = await open(`?${flags}&noise=0.1&backend=cpu#inspect`);
+  const page = await open(`?${flags}&variance=0.1&backend=cpu#inspect`);
   await page.getByText('Frame 1.').waitFor();
   const command = `simulate --${flags.replaceAll('&', ' --').replaceAll('=', ' ')} --variance 0.1 --backend cpu --json`;
   const [{ frames }] = JSON.parse((await workspace().run(command)).stdout).points;

@@ -27,7 +27,7 @@ test("an example's settings and gains go with it, and Reset clears the rest", as
 });
 
 test('frames of a smaller K, and a tone, get no tick', async () => {
-  const { samples } = await drawFrames(await makeCode({ k: 256 }), 4, { variance: 0.1, ...CPU });
+  const { samples } = await drawFrames(await makeCode({ k: 256, designVariance: 0.5 }), 4, { variance: 0.1, ...CPU });
   const tone = Float32Array.from(range(4096), (t) => Math.sin((t * Math.PI) / 8 + 0.2));
   const page = await openDecode();
   for (const [name, values] of [
@@ -68,8 +68,8 @@ test('PBCH chooses QPSK and blames the cell ID first, LLRs choose their decoder,
   const payload = pbchPayload({ mib: range(24).map((i) => i % 2), sfn: 672, halfFrame: 0 }, 17);
   const { samples } = await transmit(code, encode(code, [...payload, ...payload]), {
     modulation: 'qpsk',
-    profile: 'stationary',
     esn0: 8,
+    seed: 1,
     ...CPU,
   });
   const page = await openDecode();
@@ -95,8 +95,9 @@ test('PBCH chooses QPSK and blames the cell ID first, LLRs choose their decoder,
     /,mib,status\n1,1,.*,(01){12},verified\n2,0,.*,failed\n/,
   );
   await page.field('5G chain').selectOption('');
+  await page.field('Decoder').selectOption('w2scan');
   await page.field('The file holds').selectOption('llr');
-  expect(await page.field('Decoder').inputValue()).toBe('scan');
+  expect(await page.field('Decoder').inputValue()).toBe('');
 });
 
 test('an error that is typed during a long decode stays', async () => {

@@ -6,7 +6,7 @@ import { countsOfShownCommand, fileNamed, newProfile, open, serveApp } from './s
 
 serveApp();
 
-const SMALL = '?n=64&noise=0.6,0.9&decoder=sc&frames=200&backend=cpu';
+const SMALL = '?n=64&variance=0.6,0.9&decoder=sc&frames=200&backend=cpu';
 const RUN = { n: 64, variance: [0.6, 0.9], decoder: 'sc', frames: 200, backend: 'cpu', workers: 1 };
 const resultsOn = async (page) => JSON.parse(await page.downloaded('JSON'));
 const statusOf = (page) => page.getByTestId('status').textContent();
@@ -198,4 +198,22 @@ test("on a phone, Start stays in view all along the form, and a trace's drop zon
   }
   expect(await topOf(page.getByLabel('Drop a trace'))).toBeLessThan(await topOf(page.getByLabel('Curves')));
   expect(await page.evaluate(() => document.documentElement.scrollWidth)).toBe(390);
+});
+
+test("a link has the command's defaults, and an earlier release's link its own", async () => {
+  const page = await open('?n=64&variance=0.5&decoder=sc&backend=cpu');
+  const settings = () =>
+    Promise.all(['Noise profile', 'Random generator'].map((name) => page.field(name).inputValue()));
+  const configOf = async (query) => {
+    await page.goto(new URL(`?n=64&decoder=sc&frames=9&backend=cpu&${query}`, page.url()).href);
+    const shown = await settings();
+    await page.reload();
+    expect(await settings()).toEqual(shown);
+    await finish(page);
+    const { profile, generator } = (await resultsOn(page)).config;
+    return [profile, generator];
+  };
+  expect(await configOf('ebn0=3')).toEqual(['stationary', 'fast']);
+  expect(await configOf('ebn0=3&lambda=8')).toEqual(['piecewise', 'fast']);
+  expect(await configOf('axis=ebn0&noise=3')).toEqual(['piecewise', 'threefry']);
 });

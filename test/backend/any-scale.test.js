@@ -39,7 +39,7 @@ onBackends((backend) => {
       ...(backend().info.kind === 'cpu' ? [{ n: 32768, crc }] : []),
     ];
     for (const options of codes) {
-      const code = await makeCode(options);
+      const code = await makeCode({ designVariance: 0.5, ...options });
       const { messages, llrs } = noiselessFrames(code, SIZES);
       for (const rule of ['exact', 'min-sum']) {
         const ours = await decodeOn(backend(), code, { decoder, rule }, llrs, LLR);

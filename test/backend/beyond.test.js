@@ -26,9 +26,9 @@ onBackends((backend) => {
         );
         return code.informationSet.map((bit) => u[bit]);
       });
-      for (const decoder of ['sc', 'scl']) {
+      for (const decoder of [{ decoder: 'sc' }, { decoder: 'scl', list: 1 }]) {
         expect([
-          ...(await decodeOn(backend(), code, { decoder, list: 1, rule }, samples, { variance: 0.7 })).messages,
+          ...(await decodeOn(backend(), code, { ...decoder, rule }, samples, { variance: 0.7 })).messages,
         ]).toEqual(expected);
       }
     }

@@ -23,7 +23,9 @@ onBackends((backend) => {
     const code = await makeCode({ n: 32 });
     const frames = 300;
     const inCodeOrder = (values) => range(32).map((bit) => values[code.permutation?.indexOf(bit) ?? bit]);
-    const llrs = (await drawFrames(code, frames, { ...ERASURES, backend: 'cpu' })).samples.map((y) => 20 * y);
+    const llrs = (await drawFrames(code, frames, { ...ERASURES, generator: 'threefry', backend: 'cpu' })).samples.map(
+      (y) => 20 * y,
+    );
     const model = range(frames).map((frame) => {
       const { passed, posterior } = new Scan(code).iterate(inCodeOrder(frameOf(llrs, frame, 32)));
       return { passed, isGuess: posterior.includes(0) };

@@ -7,9 +7,9 @@ import { decodeOn, onBackends, sharedGpu } from '../support/backends.js';
 import { frameOf, randomSet, range, sum, uniforms } from '../support/numbers.js';
 
 const llrsOf = async (code, frames, variance) =>
-  (await drawFrames(code, frames, { variance, profile: 'stationary', backend: 'cpu' })).samples.map(
-    (y) => (2 * y) / variance,
-  );
+  (
+    await drawFrames(code, frames, { variance, profile: 'stationary', generator: 'threefry', backend: 'cpu' })
+  ).samples.map((y) => (2 * y) / variance);
 
 const decodeLlrs = (backend, code, settings, llrs) =>
   decodeOn(backend, code, { decoder: 'scl', ...settings }, llrs, { input: 'llr' });

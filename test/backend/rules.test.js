@@ -77,7 +77,7 @@ onBackends((backend) => {
 
   test('hmm-bp loses fewer frames than bp under drifting noise', async () => {
     const options = { n: 256, variance: 0.7, lambda: 32, decoder: ['bp', 'hmm-bp'], iterations: 15, frames: 300 };
-    const [plain, tracked] = (await simulate({ ...options, backend: backend() })).points;
+    const [plain, tracked] = (await simulate({ ...options, generator: 'threefry', backend: backend() })).points;
     expect(tracked.frameErrors).toBeLessThan(0.6 * plain.frameErrors);
   });
 

@@ -1,5 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
+import { iterates } from '../../src/decoders/decoders.js';
 import { parseOrderFile } from '../../src/formats/index-files.js';
 import {
   DECODER_NAMES,
@@ -47,11 +48,17 @@ function edgeSuite(backend, decoder) {
       const samples = [0, 1, 1e-30, 30, 3e38].flatMap((size) => range(n).map((t) => (t % 3 ? size : -size)));
       for (const name of decoder.filter(tracksNoise)) {
         for (const variance of [0, 50]) {
-          const decoded = await decodeOn(backend(), code, { decoder: name, iterations: 3, earlyStop: false }, samples, {
-            variance,
-            soft: name !== 'hmm-scl',
-            track: true,
-          });
+          const decoded = await decodeOn(
+            backend(),
+            code,
+            { decoder: name, iterations: iterates(name) ? 3 : undefined, earlyStop: false },
+            samples,
+            {
+              variance,
+              soft: name !== 'hmm-scl',
+              track: true,
+            },
+          );
           expect(
             [...decoded.variance, ...(decoded.posteriorLlr ?? [])].filter((value) => !Number.isFinite(value)),
             `${name}, N = ${n}`,
@@ -69,9 +76,9 @@ function edgeSuite(backend, decoder) {
       variance: 0.5,
       frames: 2,
       iterations: 2,
-      bpIterations: 20,
+      bpIterations: decoder.includes('bp') ? 20 : undefined,
       earlyStop: false,
-      list: 2,
+      list: decoder.includes('scl') ? 2 : undefined,
     };
     const { points } = await simulate({ ...options, decoder });
     expect(points.map((point) => [point.frames, point.frameErrors, point.qpFailures])).toEqual(

@@ -3,7 +3,7 @@ import { drawFrames, encode, encodeOn, estimateVariance, makeCode, transmit } fr
 import { capacities } from '../../src/link/capacity.js';
 import {
   crossoverFromVariance,
-  DEFAULT_SHAPE,
+  PAPER_SHAPE,
   stationaryChannel,
   varianceFromEbn0,
   varianceFromEsn0,
@@ -34,7 +34,7 @@ test('at rate ½, Eb/N0 = 0 dB is σ² = 1', () => {
 });
 
 test('capacities match independent figures', () => {
-  const at = (noise) => Object.values(capacities({ ...DEFAULT_SHAPE, noise }));
+  const at = (noise) => Object.values(capacities({ ...PAPER_SHAPE, noise }));
   expectNear([...at(0.5), ...at(0.7), ...at(0)], [0.7358, 0.7215, 0.6631, 0.6062, 1, 1], 6e-5);
   expect(capacities(stationaryChannel('bsc', 0.11)).capacityMeanState).toBeCloseTo(0.50008, 4);
 });
@@ -130,7 +130,7 @@ onBackends((backend) => {
   });
 
   test('the BSC flips bits at the rate of each state', async () => {
-    const { noise, variance } = await noiseOf({ crossover: 0.125 });
+    const { noise, variance } = await noiseOf({ crossover: 0.125, profile: 'piecewise' });
     const rates = [0, 0.125, 0.25]
       .map((level) => noise.filter((_, i) => variance[i] === level))
       .map((flips) => sum(flips.map(Math.abs)) / 2 / flips.length);

@@ -93,13 +93,15 @@ onBackends((backend) => {
   });
 });
 
-test("results record the fast generator, and are never added to the other's", async () => {
+test("results record their generator, and are never added to the other's", async () => {
   const run = { backend: 'cpu', workers: 1, n: 64, variance: 0.7, decoder: 'sc', frames: 400 };
   const shard = (index, generator) => simulate({ ...run, generator, shard: { index, count: 2 } });
   const [first, second, other] = [await shard(0, 'fast'), await shard(1, 'fast'), await shard(1, 'threefry')];
-  expect([parseResults(formatJson(first)).config.generator, other.config.generator]).toEqual(['fast', undefined]);
+  expect([parseResults(formatJson(first)).config.generator, other.config.generator]).toEqual(['fast', 'threefry']);
   const merge = (...parts) => mergeResults(parts.map((results, i) => ({ name: `part ${i}`, results })));
   expect(countsOf(merge(first, second).results)).toEqual(countsOf(await simulate({ ...run, generator: 'fast' })));
   expect(() => merge(first, other)).toThrow(/generator/);
-  await expect(simulate({ ...run, shard: { index: 0, count: 2 }, resume: first })).rejects.toThrow(/generator/);
+  await expect(
+    simulate({ ...run, generator: 'threefry', shard: { index: 0, count: 2 }, resume: first }),
+  ).rejects.toThrow(/generator/);
 });

@@ -1,12 +1,12 @@
 import erfc from '@stdlib/math-base-special-erfc';
 import { expect, test } from 'vitest';
 import { capacities, designVarianceAt, informationDensity } from '../../src/link/capacity.js';
-import { DEFAULT_SHAPE, varianceFromEbn0, varianceFromEsn0 } from '../../src/link/channel.js';
+import { PAPER_SHAPE, varianceFromEbn0, varianceFromEsn0 } from '../../src/link/channel.js';
 import { limitFer } from '../../src/link/limit.js';
 import { noiseTrace, packTrace } from '../../src/link/trace.js';
 import { expectNear, range, sum, uniforms } from '../support/numbers.js';
 
-const channel = (noise, shape) => ({ ...DEFAULT_SHAPE, noise, ...shape });
+const channel = (noise, shape) => ({ ...PAPER_SHAPE, noise, ...shape });
 const stationary = (noise, shape) => channel(noise, { profile: 'stationary', ...shape });
 const capacity = (...given) => capacities(stationary(...given)).capacityKnownState;
 const expectRatio = (actual, expected, tolerance) =>

@@ -21,7 +21,7 @@ test('settings that do not go together are refused by name', () => {
     [{ coherence: 8 }, /use `fading: 'rayleigh'`/],
     [{ channel: 'bsc', modulation: 'qpsk' }, /has no `modulation`/],
     [{ variance: undefined, erasure: 0.1, fading: 'rayleigh' }, /has no `fading`/],
-    [{ variance: undefined, erasure: 0.6 }, /erasure peaks at 1.2/],
+    [{ variance: undefined, erasure: 0.6, profile: 'piecewise' }, /erasure peaks at 1.2/],
     [{ variance: undefined, ebn0: 1, channel: 'bec' }, /has no `ebn0`/],
     [{ variance: undefined, signalPower: -80 }, /against a trace/],
   ];

@@ -14,7 +14,7 @@ test.each(['csv', 'tsv', 'txt', 'npy', 'f32'])(
     const { run, write } = workspace();
     write('m.csv', MESSAGES);
     await run(`encode m.csv ${CODE} --out x.${type}`);
-    await run(`transmit x.${type} --n 64 --variance 0.2 --out y.${type}`);
+    await run(`transmit x.${type} --n 64 --variance 0.2 --seed 1 --out y.${type}`);
     await run(`decode y.${type} ${CODE} --variance 0.2 --out m2.${type}`);
     const again = await run(`encode m2.${type} ${CODE} --output-format npy`);
     expect(
@@ -34,7 +34,7 @@ test('the chain runs on the GPU with a saved code, and reports each frame', asyn
     `construct ${CODE} --construction bhattacharyya --variance 0.3 --crc crc6 --systematic --bit-reversed --permutation 3 --out code.json`,
   );
   await run('encode m.csv --code code.json --backend gpu --out x.npy');
-  await run('transmit x.npy --code code.json --backend gpu --ebn0 8 --out y.npy --track true.npy');
+  await run('transmit x.npy --code code.json --backend gpu --ebn0 8 --seed 1 --out y.npy --track true.npy');
   const { stdout, stderr } = await run(
     'decode y.npy --code code.json --backend gpu --layout hardware --report report.csv --track track.csv --soft soft.csv',
   );
@@ -68,7 +68,7 @@ test('bad files exit 2 with one line, and leave the output as it was', async () 
   linkSync(path('good.csv'), path('alias.csv'));
   await refuses('decode y.csv --n 4 --out out.csv', /y.csv: line 2, column 2: NaN/);
   await refuses('decode good.csv --n 8 --out out.csv', /good.csv: its 4 values are no multiple of N = 8/);
-  await refuses('decode good.csv --n 4 --input llr --out out.csv', /w2scan needs samples/);
+  await refuses('decode good.csv --n 4 --input llr --decoder w2scan --out out.csv', /w2scan needs samples/);
   await refuses('encode good.csv --n 4 --k 4 --out out.csv', /good.csv: line 1, column 3: -1 is not a bit/);
   await refuses('decode missing.csv', /missing.csv: there is no such file/);
   await refuses(

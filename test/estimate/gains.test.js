@@ -161,7 +161,7 @@ test('the commands send and decode frames with the pilots of a file, and write t
   const link = '--modulation qpsk --pilot-file pilots.csv';
   await run(`encode message.csv ${both} --out words.csv`);
   await run(
-    `transmit words.csv ${both} ${link} --variance 0.005 --profile stationary --phase-noise 1 --out y.npy --channel-gains h.csv`,
+    `transmit words.csv ${both} ${link} --variance 0.005 --profile stationary --phase-noise 1 --seed 1 --out y.npy --channel-gains h.csv`,
   );
   const { stdout } = await run(`decode y.npy ${both} ${link} --decoder scl --found-gains found.csv`);
   expect(stdout.trim()).toBe(String(message));

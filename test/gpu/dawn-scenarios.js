@@ -41,7 +41,7 @@ async function ownDevice() {
     return live.add(buffer) && buffer;
   });
   // With the default limits one binding holds about 80 of these frames.
-  const code = await makeCode({ n: 32768, k: 4096 });
+  const code = await makeCode({ n: 32768, k: 4096, designVariance: 0.5 });
   const { messages, samples } = await drawFrames(code, 180, { variance: 0.5, backend: 'cpu' });
   const decoder = await createDecoder(code, { device, decoder: 'sc', batch: 180 });
   assert.deepEqual((await decoder.decode(samples)).messages, messages);

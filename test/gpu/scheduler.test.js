@@ -3,6 +3,7 @@ import { mockDevice } from '../../scripts/mock-device.js';
 import { CountingCommands, everyDecoder, modelCard, waitsAllow } from '../../src/cli/bench/card-model.js';
 import { jobsOf } from '../../src/cli/bench/measure.js';
 import { configOf } from '../../src/cli/bench/cases.js';
+import { iterates } from '../../src/decoders/decoders.js';
 import { Host } from '../../src/engine/gpu/host.js';
 import { Meter } from '../../src/engine/gpu/instruments.js';
 import { defaultMemory } from '../../src/engine/gpu/memory.js';
@@ -16,7 +17,13 @@ import { countingGpu, sharedGpu } from '../support/backends.js';
 import { sum } from '../support/numbers.js';
 
 const scanJob = async (n, k) => ({
-  ...{ code: await makeCode({ n, k }), channel: stationaryChannel('awgn', 0.5), assumedNoise: 0.5, seed: 1, stride: 1 },
+  ...{
+    code: await makeCode({ n, k, designVariance: 0.5 }),
+    channel: stationaryChannel('awgn', 0.5),
+    assumedNoise: 0.5,
+    seed: 1,
+    stride: 1,
+  },
   decoder: { name: 'scan', rule: 'exact', iterations: 5, earlyStop: true, alpha: 1, list: 1 },
 });
 
@@ -220,7 +227,9 @@ test('no submission of any decoder takes a mid-range card over a second, at the 
 test.each(['sc', 'scan', 'w2scan', 'hmm-scl', 'bp'])(
   'the traffic that sizes the submissions of %s is what its shaders count',
   async (decoder) => {
-    const [[, job]] = await jobsOf(configOf({ decoder, iterations: 2, earlyStop: false }));
+    const [[, job]] = await jobsOf(
+      configOf({ decoder, iterations: iterates(decoder) ? 2 : undefined, earlyStop: false }),
+    );
     const declared = sum((await submissionsOf(job, 4)).flat().map(([{ bytes }, frames]) => bytes * frames));
     const counter = await countingGpu({ estimateOn: 'gpu' });
     const { costs } = await counter.simulate({ ...job, frames: 4, measureCosts: true });

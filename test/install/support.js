@@ -10,7 +10,7 @@ import { compare, createDecoder, decodeFile, encode, makeCode, simulate, sourceO
 import type { Decoded, PolarCode } from 'w2scan';
 
 const code: PolarCode = await makeCode({ n: 64, k: 8 });
-const { samples } = await transmit(code, encode(code, [1, 0, 1, 1, 0, 0, 1, 0]), { variance: 0.3, backend: 'cpu' });
+const { samples } = await transmit(code, encode(code, [1, 0, 1, 1, 0, 0, 1, 0]), { variance: 0.3, seed: 1, backend: 'cpu' });
 const decoder = await createDecoder(code, { backend: 'gpu' });
 const decoded: Decoded = await decoder.decode(samples, { track: true });
 await decoder.close();

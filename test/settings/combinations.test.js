@@ -147,15 +147,13 @@ test('construct, encode and transmit take a precoder', async () => {
   write('message.csv', '1,0,1,1,0,0,1,0\n');
   await Promise.all([run(`construct ${code} --out pac.json`), run(`encode message.csv ${code} --out bits.csv`)]);
   expect(json('pac.json').precoder).toBe('0o133');
-  await run(`transmit bits.csv ${code} --variance 0.01 --out samples.csv`);
+  await run(`transmit bits.csv ${code} --variance 0.01 --seed 1 --out samples.csv`);
   expect((await run('decode samples.csv --code pac.json --decoder sc --gain 1')).stdout).toBe('1,0,1,1,0,0,1,0\n');
 });
 
-test('simulate says first what it simulates, and names the drifting channel', async () => {
-  const { run } = workspace();
-  const said = async (flags) => (await run(`simulate --n 32 --ebn0 3 --decoder sc --frames 4${flags}`)).stderr;
-  expect(await said('')).toMatch(/^Code: +\(32, 16\)[^]*piecewise[^]*drifts.*--profile stationary/m);
-  expect(await said(' --profile stationary')).not.toMatch(/drifts/);
+test('simulate says first what it simulates', async () => {
+  const { stderr } = await workspace().run('simulate --n 32 --variance 0.5 --decoder sc --frames 4');
+  expect(stderr).toMatch(/^Code: +\(32, 16\).*\nChannel: .*piecewise.*\nDecoders: SC\n/m);
 });
 
 test("each command's help fits 50 lines, and --help-all has the rest", async () => {

@@ -30,7 +30,7 @@ test('weighted rates agree with plain ones, from fewer frames', async () => {
   for (const options of [
     { decoder: 'scan', lambda: 32, variance: 0.22 },
     { variance: undefined, erasure: 0.12, lambda: 16 },
-    { profile: 'stationary', variance: 0.3 },
+    { profile: 'stationary', lambda: undefined, variance: 0.3 },
   ]) {
     const [weighted, plain] = [
       await pointOf({ ...options, errors: 400 }),
@@ -147,7 +147,12 @@ test('an estimate from too few errors is doubted, has a wide interval, and is dr
 test('many light errors do not vouch for the heavier frames across a gap', async () => {
   // Frames with one burst fewer weigh hundreds of times more, so one error among them would upset the sum.
   const rare = { k: 24, profile: 'impulsive', burst: 16, impulseRate: 0.0005, impulsePower: 5, variance: 0.2 };
-  const { weights, trusted, ferInterval } = await pointOf({ ...rare, frames: 100_000 });
+  const { weights, trusted, ferInterval } = await pointOf({
+    ...rare,
+    lambda: undefined,
+    generator: 'threefry',
+    frames: 100_000,
+  });
   const { sum, squares } = weights.frameErrors;
   expect([Number(sum) ** 2 / Number(squares) > 30, trusted, ferInterval[1] > 1e-5]).toEqual([true, false, true]);
 });
@@ -156,7 +161,13 @@ test('where errors are common it draws plain frames, and the command says so', a
   const command =
     'simulate --backend cpu --workers 1 --n 64 --profile stationary --variance 0.6 --decoder sc --frames 500 --json';
   const { stdout, stderr } = await workspace().run(`${command} --sampling importance`);
-  const { fer, ferInterval } = await pointOf({ profile: 'stationary', variance: 0.6, frames: 500, sampling: 'plain' });
+  const { fer, ferInterval } = await pointOf({
+    profile: 'stationary',
+    lambda: undefined,
+    variance: 0.6,
+    frames: 500,
+    sampling: 'plain',
+  });
   expect(JSON.parse(stdout).points[0]).toMatchObject({
     fer,
     ferInterval: ferInterval.map((end) => expect.closeTo(end, 9)),

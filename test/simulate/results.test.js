@@ -136,7 +136,7 @@ test('a config runs again as it is, and a misspelt option is refused', () => {
   const config = resolveConfig({ crossover: [0.01], crc: 'CRC11' });
   expect(resolveConfig(JSON.parse(JSON.stringify(config)))).toEqual(config);
   expect(() => resolveConfig({ variance: 1, itterations: 3 })).toThrow('no option "itterations"');
-  expect(() => resolveConfig({ crossover: 0.3 })).toThrow('peaks at 0.6');
+  expect(() => resolveConfig({ crossover: 0.3, profile: 'piecewise' })).toThrow('peaks at 0.6');
 });
 
 test('format 1 results open whole, merge, and name the same frames as ever', async () => {

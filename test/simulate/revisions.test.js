@@ -38,7 +38,7 @@ test.each([
 ])('resuming (%s) keeps the earlier counts, and starts the new decoder from the first frame', async (_, resume) => {
   const resumed = await run(resume.config, { frames: 600, resume });
   expect(oldCounts(resumed)).toEqual(oldCounts(old(0)));
-  expect(newCounts(resumed)).toEqual(countsOf(await run(resume.config, { frames: 600 })));
+  expect(newCounts(resumed)).toEqual(countsOf(await run(old(0).config, { frames: 600 })));
   expect([resumed.format, resumed.points.every(({ done }) => done)]).toEqual([3, true]);
   const reopened = parseResults(formatJson(resumed));
   expect(reopened).toEqual(resumed);
@@ -61,7 +61,7 @@ test('a merge adds each revision to its own kind only', async () => {
 });
 
 test('the counts of a later revision are kept apart too', async () => {
-  const later = await run(old(0).config, { decoder: 'sc' });
+  const later = await run(old(0).config, { decoder: 'sc', list: undefined });
   for (const point of later.points) point.revision = 99;
   const resumed = await run(later.config, { resume: parseResults(formatJson(later)) });
   expect(resumed.points.map(({ revision, frames }) => [revision, frames])).toEqual([

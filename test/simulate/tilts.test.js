@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { makeCode } from '../../src/index.js';
-import { DEFAULT_SHAPE } from '../../src/link/channel.js';
+import { PAPER_SHAPE } from '../../src/link/channel.js';
 import { classOfLevel, noiseTiltsOf } from '../../src/link/tilts.js';
 import { modulate, times } from '../model/link.js';
 import { poissonLength, tiltedFrame } from '../model/tilts.js';
@@ -57,7 +57,7 @@ const logWeight = ({ weight }) => Math.log(Math.max(weight, 1e-25));
 onBackends((backend) => {
   test.each(Object.keys(CHANNELS))("tilted frames of %s have the model's levels, samples and weights", async (name) => {
     const [shape, losses, profile] = CHANNELS[name];
-    const channel = { ...DEFAULT_SHAPE, ...shape, tilts: { mixture: MIXTURE, losses } };
+    const channel = { ...PAPER_SHAPE, ...shape, tilts: { mixture: MIXTURE, losses } };
     const job = { code: await makeCode({ e: BITS, k: 60 }), channel, seed: 3, first: 1, stride: 2, frames: FRAMES };
     const sent = await backend().send(job);
     // Every frame fails, and so shows its weight. SCAN takes it through several rounds.

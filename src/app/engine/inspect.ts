@@ -11,7 +11,6 @@ import {
   type DecoderName,
   encode,
   type PolarCode,
-  resolveConfig,
   type SentFrames,
   type SimulationConfig,
   tracksNoise,
@@ -19,7 +18,7 @@ import {
 } from '../../index.js';
 import { CHANNELS } from '../../link/channel.js';
 import { hasFrame, isComplex, pilotLayout, type PilotLayout, unitGains, withoutPilots } from '../../link/modulation.js';
-import { noisePoints } from '../../simulate/config/experiment.js';
+import { noisePoints, restoreConfig } from '../../simulate/config/experiment.js';
 import { pointJob } from '../../simulate/run.js';
 
 /** Each step of the slider decodes the frame from the start, so past this many only the last is shown. */
@@ -79,7 +78,7 @@ interface PointTools {
 async function pointTools(backend: Backend, request: FrameRequest, signal: AbortSignal): Promise<PointTools> {
   const { point, decoder: name } = request;
   // The decoder may be one that the run does not have, and that its code does not suit.
-  const config = resolveConfig({ ...request.config, decoder: name });
+  const config = restoreConfig({ ...request.config, decoder: name });
   const { variance, channel } = noisePoints(config)[point];
   const key = JSON.stringify([{ ...request.config, trace: channel.trace?.id }, variance, backend.info]);
   const hooks = { backend: async () => backend, signal };

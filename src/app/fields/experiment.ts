@@ -3,6 +3,7 @@ import { CODE_SETTINGS } from '../../design/code-settings.js';
 import { ENGINE_SETTINGS } from '../../engine/settings.js';
 import { CHANNEL_SETTINGS } from '../../link/channel.js';
 import { NOISE_AXES, NOISE_LISTS } from '../../link/noise.js';
+import { usualProfile } from '../../link/profiles.js';
 import { noteOf } from '../../options/errors.js';
 import { dashed, type SettingTable } from '../../options/setting.js';
 import { oneOf } from '../../options/values.js';
@@ -34,9 +35,17 @@ function withRealLimit(field: Field): Field {
   return usual ? { ...field, placeholderIn: (settings) => (hasLimit(settings) ? 'no limit' : String(usual)) } : field;
 }
 
+/** The default profile follows the unit of the noise, so the form names it. */
+function withRealProfile(field: Field): Field {
+  const placeholderIn = ({ axis, nr }: Settings): string => `default: ${usualProfile(axis, nr)}`;
+  return field.name === 'profile' ? { ...field, placeholderIn } : field;
+}
+
 export const EXPERIMENT_GROUPS: Record<string, Field[]> = {
   Code: fieldsOf(CODE_SETTINGS, { designVariance: 'each point', permutation: 'the seed', construction: 'default' }),
-  Channel: fieldsOf({ channel, profile, ...NOISE_FIELDS, ...otherChannelSettings }),
+  Channel: fieldsOf({ channel, profile, ...NOISE_FIELDS, ...otherChannelSettings }, { profile: 'default' }).map(
+    withRealProfile,
+  ),
   Decoders: fieldsOf(DECODERS_SETTINGS),
   'Stop each point at': fieldsOf(RUN_SETTINGS).map(withRealLimit),
 };
@@ -50,17 +59,13 @@ export const problemOf = (error: unknown): string => inPageWords(noteOf(error), 
 const STOP = { errors: '100', frames: '300000' };
 
 // prettier-ignore
-const EXPERIMENTS: Record<string, Settings> = {
+export const PRESETS: Record<string, Settings> = {
   'Quick look': { noise: '0.7:0.45:-0.05', decoder: 'sc,scan,swscan,w2scan', errors: '300', frames: '100000' },
   'The paper': { construction: 'mc', noise: '0.45:0.7:0.05', decoder: 'sc,scan,swscan,w2scan', alpha: '1,2', frames: '100000' },
   'Past the paper': { crc: 'crc11', noise: '0.7:0.45:-0.05', decoder: 'w2scan,hmm-scan,scl,hmm-scl', ...STOP },
   'Gap to the limit': { crc: 'crc16', noise: '0.8:0.6:-0.05', decoder: 'hmm-scl', list: '1,8,128', ...STOP },
   'Impulsive noise': { crc: 'crc11', profile: 'impulsive', noise: '3.6:2.4:-0.3', decoder: 'scl,hmm-scl,genie-scl', errors: '100', frames: '50000' },
-  '5G on AWGN': { construction: '5g', crc: 'crc11', profile: 'stationary', axis: 'ebn0', noise: '1:3:0.5', decoder: 'sc,scan,scl', ...STOP },
-  'Unknown phase': { construction: '5g', crc: 'crc11', profile: 'stationary', modulation: 'qpsk', 'phase-noise': '2', 'carrier-offset': '0.002', pilots: '16', axis: 'ebn0', noise: '1.5:3:0.5', decoder: 'scl', csi: 'known,linear,smoothed,tracked', errors: '100', frames: '30000' },
-  '5G PBCH': { nr: 'pbch', profile: 'stationary', modulation: 'qpsk', axis: 'esn0', noise: '-11:-7:1', decoder: 'sc,scl', ...STOP },
+  '5G on AWGN': { construction: '5g', crc: 'crc11', axis: 'ebn0', noise: '1:3:0.5', decoder: 'sc,scan,scl', ...STOP },
+  'Unknown phase': { construction: '5g', crc: 'crc11', modulation: 'qpsk', 'phase-noise': '2', 'carrier-offset': '0.002', pilots: '16', axis: 'ebn0', noise: '1.5:3:0.5', decoder: 'scl', csi: 'known,linear,smoothed,tracked', errors: '100', frames: '30000' },
+  '5G PBCH': { nr: 'pbch', modulation: 'qpsk', axis: 'esn0', noise: '-11:-7:1', decoder: 'sc,scl', ...STOP },
 };
-
-export const PRESETS: Record<string, Settings> = Object.fromEntries(
-  Object.entries(EXPERIMENTS).map(([name, settings]) => [name, { ...settings, generator: 'fast' }]),
-);

@@ -1,9 +1,11 @@
 // The state of the Simulate view. The form, the experiment, the address and the command all follow from it.
 import { useEffect, useMemo, useState } from 'preact/hooks';
-import { type ExperimentOptions, InputError, resolveConfig, type Results, type SimulationConfig } from '../../index.js';
+import { type ExperimentOptions, InputError, type Results, type SimulationConfig } from '../../index.js';
 import { channelOfLevel } from '../../link/channel.js';
 import { NOISE_AXES, noiseAxis } from '../../link/noise.js';
+import { profileWith } from '../../link/profiles.js';
 import { dashed } from '../../options/setting.js';
+import { keptSettings, restoreConfig } from '../../simulate/config/experiment.js';
 import type { EngineStatus } from '../engine/worker.js';
 import { ENGINE_FIELDS, EXPERIMENT_FIELDS, PRESETS } from '../fields/experiment.js';
 import {
@@ -58,7 +60,7 @@ function experimentOf({ settings, trace, extras }: Draft): FormExperiment {
     if (!noise) throw new InputError('there is no noise level: give a list, such as 0.5,0.6', 'noise');
     const readings = settings.profile === 'trace' ? trace?.packed : undefined;
     const given = { ...extras, ...options, decoder, [camelCase(axis)]: noise, trace: readings };
-    return { options: given, config: resolveConfig(given) };
+    return { options: given, config: restoreConfig(given, { ...extras }) };
   } catch (error) {
     if (!(error instanceof InputError)) throw error;
     return { error: fieldError(error, EXPERIMENT_FIELDS, settings) };
@@ -72,9 +74,8 @@ export function draftOfResults({ config, given, traceName = 'the results file' }
   const { [axis]: noise, trace, ...options }: Record<string, unknown> = Object.fromEntries(asked);
   const shown = settingsOf(EXPERIMENT_FIELDS, {
     ...options,
-    decoder: config.decoder,
+    ...keptSettings(config),
     channel: config.channel,
-    profile: config.profile,
     axis: dashed(axis),
     noise,
   });
@@ -100,13 +101,17 @@ export function commandLine({ settings, trace }: Draft, backend?: string): strin
   return ['w2scan simulate', ...flags].join(' ');
 }
 
-export function queryOf(settings: Settings): string {
+/** A link has the command's flags, and so its defaults. */
+export function queryOf({ axis, noise, ...settings }: Settings): string {
   const changed = ALL_FIELDS.filter((field) => (settings[field.key] ?? emptyValue(field)) !== emptyValue(field));
-  const query = new URLSearchParams(changed.map(({ key }) => [key, settings[key]]));
+  const query = new URLSearchParams([[axis, noise], ...changed.map(({ key }) => [key, settings[key]])]);
   return `?${query}`.replaceAll('%2C', ',').replaceAll('%3A', ':');
 }
 
 export const presetSettings = (name = Object.keys(PRESETS)[0]): Settings => completed(EXPERIMENT_FIELDS, PRESETS[name]);
+
+/** Links of earlier releases give the levels as `noise`, and leave these out. They still run what they were made for. */
+const EARLIER_DEFAULTS = { profile: 'piecewise', generator: 'threefry' };
 
 /** An address's settings, and its parameters that could not be used. One that names no experiment starts from the first preset. */
 function readQuery(query: string): { settings: Settings; unused: string[] } {
@@ -115,7 +120,6 @@ function readQuery(query: string): { settings: Settings; unused: string[] } {
   for (const [key, value] of new URLSearchParams(query)) {
     const field = ALL_FIELDS.find((field) => field.key === key);
     const isBadChoice = field && ENGINE_FIELDS.includes(field) && !field.choices?.includes(value);
-    // A link may name the noise as the command does.
     if (NOISE_AXES.map(dashed).includes(key) && !given.noise) Object.assign(given, { axis: key, noise: value });
     else if (!field || isBadChoice || given[key] || (field.kind === 'box' && !/^(1|true|0|false|)$/.test(value)))
       unused.push(`${key}=${value}`);
@@ -124,6 +128,8 @@ function readQuery(query: string): { settings: Settings; unused: string[] } {
   const hasExperiment = EXPERIMENT_FIELDS.some(({ key }) => key in given);
   const settings = completed(ALL_FIELDS, {
     channel: channelOfLevel(given.axis),
+    profile: profileWith(Object.fromEntries(Object.keys(given).map((key) => [camelCase(key), true]))),
+    ...(new URLSearchParams(query).has('noise') && EARLIER_DEFAULTS),
     ...(!hasExperiment && presetSettings()),
     ...given,
   });

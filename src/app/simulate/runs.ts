@@ -47,11 +47,8 @@ function parseRun(text: string): SavedRun | undefined {
     const results = parseResults(JSON.stringify(saved.results));
     const { config, traceName = 'the results file' } = results;
     const trace = config.trace ? { name: traceName, packed: config.trace } : undefined;
-    return {
-      ...saved,
-      results,
-      draft: { ...saved.draft, trace, settings: completed(EXPERIMENT_FIELDS, saved.draft.settings) },
-    };
+    const settings = completed(EXPERIMENT_FIELDS, { ...saved.draft.settings, generator: config.generator });
+    return { ...saved, results, draft: { ...saved.draft, trace, settings } };
   } catch {
     return undefined;
   }

@@ -2,7 +2,7 @@ import { findNoiseAxis } from '../../link/noise.js';
 import { type ExperimentOptions, resolveConfig, type SimulationConfig } from '../../simulate/config/experiment.js';
 import type { SimulateOptions } from '../../simulate/simulate.js';
 
-const PEER_LINK = { profile: 'stationary', construction: '5g', generator: 'fast' } as const;
+const PEER_LINK = { construction: '5g' } as const;
 const PEER_WORK = { ...PEER_LINK, ebn0: 3, decoder: 'scan', earlyStop: false } as const;
 const TUNED_WORK = { ...PEER_LINK, systematic: true } as const;
 const LIST_WORK = { ...TUNED_WORK, ebn0: 2, decoder: 'scl', crc: 'crc11' } as const;
@@ -19,14 +19,12 @@ export const CASES: Record<string, ExperimentOptions> = {
   'peer-scl': { ...LIST_WORK, list: 8, earlyStop: false },
   'peer-ascl': { ...LIST_WORK, list: 32 },
   'peer-scf': { ...TUNED_WORK, ebn0: 2.5, decoder: 'sc-flip', crc: 'crc11', flips: 16, rule: 'min-sum' },
-  pbch: { nr: 'pbch', modulation: 'qpsk', profile: 'stationary', esn0: -7.2, decoder: 'scl', list: 8 },
+  pbch: { nr: 'pbch', modulation: 'qpsk', esn0: -7.2, decoder: 'scl', list: 8 },
   sc: { decoder: 'sc' },
   'scan-once': { decoder: 'scan', iterations: 1 },
   scan: { decoder: 'scan' },
   w2scan: { decoder: 'w2scan' },
   'hmm-scl': { decoder: 'hmm-scl', list: 8, crc: 'crc11' },
-  'w2scan-fast': { decoder: 'w2scan', generator: 'fast' },
-  'hmm-scl-fast': { decoder: 'hmm-scl', list: 8, crc: 'crc11', generator: 'fast' },
   'scan-stationary': { ...STATIONARY, decoder: 'scan' },
   'w2scan-stationary': { ...STATIONARY, decoder: 'w2scan' },
   // Four iterations each, so that both lengths make the same number of estimates.

@@ -4,7 +4,7 @@ import { DECODER_NAMES, takesLlrs } from '../../decoders/decoders.js';
 import { RULES } from '../../decoders/descriptors.js';
 import type { CodeOptions } from '../../design/code-settings.js';
 import { CSI_KINDS } from '../../estimators/gains.js';
-import { CHANNEL_KINDS, CHANNELS, DEFAULT_SHAPE } from '../../link/channel.js';
+import { CHANNEL_KINDS, CHANNELS, PAPER_SHAPE } from '../../link/channel.js';
 import { NOISE_PROFILES, PROFILES } from '../../link/profiles.js';
 import { pickSettings } from '../../options/setting.js';
 import type { SimulateOptions } from '../../simulate/simulate.js';
@@ -56,12 +56,12 @@ export const CASES: Case[] = [
       [`importance sampling, ${channel}`, weighing({ channel, noise: levelAt(showsNoise ? 1.4 : 2.1) })],
     ];
   }),
-  ...PROFILES.filter((profile) => profile !== DEFAULT_SHAPE.profile).map((profile): Case => {
+  ...PROFILES.filter((profile) => profile !== PAPER_SHAPE.profile).map((profile): Case => {
     const noise = { ...AWGN, profile, ...pickSettings(AWKWARD, NOISE_PROFILES[profile].settings) };
     return [`systematic encoder and ${profile} noise`, drawing(noise, { ...CODE, systematic: true })];
   }),
-  ['the fast generator', drawing({ ...AWGN, generator: 'fast' })],
-  ['the fast generator, QPSK', drawing({ ...AWGN, generator: 'fast', modulation: 'qpsk' })],
+  ['Threefry as the generator', drawing({ ...AWGN, generator: 'threefry' })],
+  ['Threefry as the generator, QPSK', drawing({ ...AWGN, generator: 'threefry', modulation: 'qpsk' })],
   ['64-QAM and Rayleigh fading', drawing({ ...FADING, modulation: 'qam64', coherence: 3 })],
   ['8-PSK', drawing({ ...FADING, modulation: 'psk8' })],
   ['8-PSK demapper', decoding({ decoder: 'genie-scan' }, { ...FADING, modulation: 'psk8' })],
@@ -99,7 +99,7 @@ export const CASES: Case[] = [
   ]),
   ['w2scan with its QP on the GPU', decoding({ decoder: 'w2scan' }), { estimateOn: 'gpu' }],
   ...(['swscan', 'hmm-scan'] as const).flatMap((decoder): Case[] => [
-    [`${decoder}, exact rule, BSC`, decoding({ decoder, rule: 'exact' }, { crossover: 0.07 })],
+    [`${decoder}, exact rule, BSC`, decoding({ decoder, rule: 'exact' }, { crossover: 0.07, profile: 'piecewise' })],
     [`${decoder}, faded 16-QAM, E = 230`, decoding({ decoder }, FADED_QAM, { ...CODE, e: 230 })],
   ]),
   ['hmm-scan, periodic noise', decoding({ decoder: 'hmm-scan' }, PERIODIC)],

@@ -17,7 +17,7 @@ import {
   type Channel,
   type ChannelKind,
   type ChannelOptions,
-  DEFAULT_SHAPE,
+  PAPER_SHAPE,
   stationaryChannel,
   type Tilts,
 } from '../../link/channel.js';
@@ -158,7 +158,7 @@ export const weighing = (shape: Partial<Channel> & { noise: number }): Compariso
   async observe(backend) {
     const job: SimulateJob = {
       ...{ ...SOME_FRAMES, code: await makeCode(CODE), assumedNoise: shape.noise, weigh: true },
-      channel: { ...DEFAULT_SHAPE, lambda: 20, states: [2, 3, 4], tilts: TILTS, ...shape },
+      channel: { ...PAPER_SHAPE, lambda: 20, states: [2, 3, 4], tilts: TILTS, ...shape },
       decoder: decoderSettings(resolveConfig({ variance: 1 }), { decoder: 'sc' }),
     };
     const [{ samples }, { failures }] = [await backend.send(job), await backend.simulate(job)];

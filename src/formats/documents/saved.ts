@@ -7,7 +7,7 @@ import { CSI_KINDS } from '../../estimators/gains.js';
 import { InputError, messageOf } from '../../options/errors.js';
 import { checkOptions, pickSettings } from '../../options/setting.js';
 import { isWhole } from '../../options/values.js';
-import { MAX_SHARDS, neededSettings, resolveConfig } from '../../simulate/config/experiment.js';
+import { MAX_SHARDS, neededSettings, restoreConfig, withGenerator } from '../../simulate/config/experiment.js';
 import type { Experiment } from '../../simulate/results/combine.js';
 import { closeSuperseded, emptyPoints, findPoint, revisionsAt, withCounts } from '../../simulate/results/points.js';
 import { FORMAT, type ResultPoint, type Results } from '../../simulate/results/results.js';
@@ -120,7 +120,7 @@ const resultsSchema = z.object({
 /** The one migration: what files of earlier releases leave unsaid. */
 function migrated(saved: z.infer<typeof resultsSchema>): Experiment {
   // A run that does not name the wide arithmetic was counted without it.
-  const config = resolveConfig({ wide: false, ...saved.config });
+  const config = restoreConfig(withGenerator({ wide: false, ...saved.config }));
   return { config, given: saved.given ?? neededSettings(config) };
 }
 

@@ -5,7 +5,6 @@ import { CONSTRUCTIONS } from '../../design/constructions.js';
 import { builtInKind, CHANNELS } from '../../link/channel.js';
 import { constellationOf } from '../../link/constellations.js';
 import { profileOf } from '../../link/profiles.js';
-import { type Note, say } from '../../options/errors.js';
 import type { SimulationConfig } from './experiment.js';
 
 const listed = (traits: (string | false | undefined)[]): string => traits.filter(Boolean).join(', ');
@@ -53,14 +52,12 @@ export function describeExperiment(config: SimulationConfig, traceName?: string)
 }
 
 /** What a run is about to do, a line for each part. */
-export function announceExperiment(config: SimulationConfig, traceName?: string): Note[] {
+export function announceExperiment(config: SimulationConfig, traceName?: string): string[] {
   const { errors, frames, time, seed, shard, mismatch, sampling, permutation } = config;
   const limits = [errors && `${errors} errors`, frames && `${frames} frames`, time && `${time} s`].filter(Boolean);
-  const drifts = config.profile === 'piecewise' && new Set(config.states).size > 1;
   return [
     `Code:     ${listed([describeCode(config), permutation !== 'none' && 'permuted'])}`,
     `Channel:  ${describeChannel(config, traceName)}`,
-    ...(drifts ? [say`          The noise drifts within each frame. For steady noise: {profile stationary}`] : []),
     `Decoders: ${decoderVariants(config).map(decoderTitle).join(', ')}${describeArithmetic(config)}${mismatch === 1 ? '' : `; told ${mismatch} times the noise`}`,
     `Points:   ${listed([`each until ${limits.join(' or ')}`, sampling && 'importance sampling', `seed ${seed}`, shard !== null && `shard ${shard.index}/${shard.count}`])}`,
   ];

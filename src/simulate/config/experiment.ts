@@ -3,7 +3,9 @@ import { DECODER_NAMES, decoderKind, takesLlrs, tracksNoise } from '../../decode
 import {
   DECODERS_SETTINGS,
   type DecodersSettings,
+  impliedDecoder,
   isToldWell,
+  refuseUnread,
   resolveCsi,
   resolveDecodersSettings,
 } from '../../decoders/settings.js';
@@ -181,16 +183,27 @@ export function withCodeOptions<Options extends { code?: PolarCode }>({ code, ..
 }
 
 /** Checks an experiment's options and fills in every default. It throws an `InputError` that names the setting. */
-export function resolveConfig(options: ExperimentOptions): SimulationConfig {
-  return configOf(checkWithParts(EXPERIMENT_SETTINGS, withCodeOptions(options)));
+export const resolveConfig = (options: ExperimentOptions): SimulationConfig => restoreConfig(options, {});
+
+/** The same for options that come from a run, and so may hold settings that its decoders or its profile do not read. */
+export function restoreConfig(options: ExperimentOptions, saved: object = options): SimulationConfig {
+  return configOf(checkWithParts(EXPERIMENT_SETTINGS, withCodeOptions(options)), saved);
 }
 
-/** The experiment that these checked options describe. */
-export function configOf(given: CheckedOf<typeof EXPERIMENT_SETTINGS>): SimulationConfig {
+/** A saved config that names no generator is an earlier release's, and drew from Threefry. */
+export const withGenerator = <Config extends object>(config: Config): Config =>
+  'generator' in config ? config : { ...config, generator: 'threefry' };
+
+/** The settings whose defaults differ between releases, or follow from other settings. A run that goes on keeps its own. */
+export const keptSettings = (saved: SimulationConfig): ExperimentOptions =>
+  pickSettings(saved, { profile: true, generator: true, decoder: true, parts: true });
+
+/** The experiment that these checked options describe. What they share with a `saved` run is never refused as unread. */
+export function configOf(given: CheckedOf<typeof EXPERIMENT_SETTINGS>, saved?: object): SimulationConfig {
   const { mismatch, seed } = { ...defaultsOf(RUN_SETTINGS), ...given };
   const { frames = null, errors = null, time = null, shard = null } = given;
   const codeSettings = resolveCode(given, seed);
-  const channelSettings = resolveChannelSettings(given);
+  const channelSettings = resolveChannelSettings(given, saved);
   const ownChannel = given.parts?.[channelSettings.channel] === 'channel';
   if (shard && shard.index >= shard.count) {
     throw new InputError(
@@ -202,7 +215,11 @@ export function configOf(given: CheckedOf<typeof EXPERIMENT_SETTINGS>): Simulati
     ...codeSettings,
     ...channelSettings,
     ...resolveDecodersSettings(
-      { ...(ownChannel && { decoder: ['scan'] }), ...given, csi: resolveCsi(given.csi, channelSettings) },
+      {
+        decoder: [impliedDecoder({ ...given, ...codeSettings, ownChannel })],
+        ...given,
+        csi: resolveCsi(given.csi, channelSettings),
+      },
       codeSettings,
       isToldWell(channelSettings, mismatch),
     ),
@@ -210,6 +227,7 @@ export function configOf(given: CheckedOf<typeof EXPERIMENT_SETTINGS>): Simulati
     ...{ mismatch, seed, frames, errors, time, ...(!frames && !errors && !time && DEFAULT_STOP) },
     shard: shard && { index: shard.index, count: shard.count },
   };
+  refuseUnread(config, saved);
   checkOwnNoise(config, noisePoints(config)[0].channel);
   checkMlErrors(config, ownChannel);
   // These refuse a constellation now, and not after other decoders have been counted.
@@ -224,7 +242,7 @@ export function configOf(given: CheckedOf<typeof EXPERIMENT_SETTINGS>): Simulati
 function gives(options: object, config: SimulationConfig): boolean {
   try {
     const text = (whole: object): string => JSON.stringify(Object.entries(whole).sort(([a], [b]) => (a < b ? -1 : 1)));
-    return text(resolveConfig(options)) === text(config);
+    return text(restoreConfig(options)) === text(config);
   } catch {
     return false;
   }

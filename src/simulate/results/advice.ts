@@ -2,7 +2,6 @@ import { checkedBits } from '../../code/message-layout.js';
 import { informationSetOfMask } from '../../design/design-code.js';
 import { codeWith } from '../../design/resolve-code.js';
 import { type Note, say } from '../../options/errors.js';
-import type { ExperimentOptions } from '../config/experiment.js';
 import { samplingNotes } from './importance.js';
 import { pointTitle, type Results, revisionNote } from './results.js';
 import { isThresholds, type ThresholdResults } from './thresholds.js';
@@ -10,13 +9,6 @@ import { isThresholds, type ThresholdResults } from './thresholds.js';
 // Where a run measures something else than its user most likely wants.
 
 const NOTICEABLE_SHARE = 0.15;
-
-export function decoderNotes({ nr, decoder }: Pick<ExperimentOptions, 'nr' | 'decoder'>): Note[] {
-  if (!nr || decoder !== undefined) return [];
-  return [
-    say`5G's codes are made for a list, and this is the default decoder, w2scan: {decoder scl} loses far fewer frames`,
-  ];
-}
 
 /** A list stops at the first of its shorter lists that passes the CRC. Each of those may pass with a wrong word. */
 function earlyStopNotes({ config, codes, points }: Results): Note[] {

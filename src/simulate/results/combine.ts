@@ -13,7 +13,13 @@ import { addTally, emptyTally } from '../../engine/tally.js';
 import { NOISE_AXES, NOISE_LISTS, noiseAxis } from '../../link/noise.js';
 import { InputError, say } from '../../options/errors.js';
 import { distinct } from '../../options/values.js';
-import { type ExperimentOptions, neededSettings, type SimulationConfig, STOP_SETTINGS } from '../config/experiment.js';
+import {
+  type ExperimentOptions,
+  neededSettings,
+  type SimulationConfig,
+  STOP_SETTINGS,
+  withGenerator,
+} from '../config/experiment.js';
 import {
   closeSuperseded,
   emptyPoints,
@@ -247,7 +253,11 @@ function mergeCodes(parts: readonly NamedResults[]): PointCode[] {
 }
 
 /** Adds up shards of one experiment. It refuses to count a frame twice, and keeps a decoder's revisions apart. */
-export function mergeResults(parts: readonly NamedResults[]): Merged {
+export function mergeResults(shards: readonly NamedResults[]): Merged {
+  const parts = shards.map(({ name, results }) => ({
+    name,
+    results: { ...results, config: withGenerator(results.config) },
+  }));
   if (parts.length === 0) throw new InputError('there is nothing to merge: give at least one results document');
   const [{ name: firstName, results: first }] = parts;
   let partHashes = {};
