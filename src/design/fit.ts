@@ -34,7 +34,11 @@ function bestSet(order: number[], pattern: Pattern, count: number): number[] {
 const orderOf = (errors: number[]): number[] => orderByMerit(errors.map((error) => -error));
 
 /** The σ² at which codes of this size work, with the bit channels' errors and the best code's FER there. */
-function workingPoint(pattern: Pattern, count: number, kind: ChannelKind): { variance: number; errors: number[]; fer: number } {
+function workingPoint(
+  pattern: Pattern,
+  count: number,
+  kind: ChannelKind,
+): { variance: number; errors: number[]; fer: number } {
   for (let { low, high, steps } = SEARCH; ; steps--) {
     const esn0 = (low + high) / 2;
     const variance = varianceFromEsn0(esn0);
@@ -50,7 +54,12 @@ const wouldLose = (loss: number): string =>
   `would lose about ${Number(loss.toPrecision(2))} times the frames of a fitting code`;
 
 /** Refuses a `variance` that was only the default, if the same construction does far better for another. */
-export function refuseUnfitDesign(code: CodeSettings, construction: Construction, kind: ChannelKind, variance: number): void {
+export function refuseUnfitDesign(
+  code: CodeSettings,
+  construction: Construction,
+  kind: ChannelKind,
+  variance: number,
+): void {
   const [count, rate] = [countBitChannels(code.n, code.k, code.crc), payloadRate(code)];
   const { variance: working, errors } = workingPoint(code, count, kind);
   // The prediction stands in for the constructions that are slow, and rank much as it does.

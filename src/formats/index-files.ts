@@ -205,7 +205,8 @@ export async function readInformationSet(source: ByteSource, given: SetOptions):
       ? bestOf(parseOrderFile(text), options)
       : (setInWords(text, options) ?? (await readListedSet(source, options, notes)));
     // Leaving bits out changes which sets are good.
-    const suspicion = onNote && !isSendersCode && !hasPrecoder && e >= n && suspectMisreading(set, n, indexOrder === 'bit-reversed');
+    const suspicion =
+      onNote && !isSendersCode && !hasPrecoder && e >= n && suspectMisreading(set, n, indexOrder === 'bit-reversed');
     if (suspicion) notes.push(say`warning: ${suspicion}`);
     return set;
   }

@@ -215,5 +215,8 @@ test("a link has the command's defaults, and an earlier release's link its own",
   };
   expect(await configOf('ebn0=3')).toEqual(['stationary', 'fast']);
   expect(await configOf('ebn0=3&lambda=8')).toEqual(['piecewise', 'fast']);
+  await page.field('Noise profile').selectOption('');
+  await page.reload();
+  expect(await settings()).toEqual(['', 'fast']);
   expect(await configOf('axis=ebn0&noise=3')).toEqual(['piecewise', 'threefry']);
 });

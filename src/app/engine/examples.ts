@@ -28,7 +28,7 @@ async function broadcast(backend: Backend): Promise<Example> {
   const [cellId, mib] = [371, Array.from('001010110110000110000100', Number)];
   const code = await makeCode({ nr: 'pbch', scramble: cellId, scrambleOffset: 2 * 864 });
   const payloads = [340, 342, 344, 346].flatMap((sfn) => [...pbchPayload({ mib, sfn, halfFrame: 0 }, cellId)]);
-  const link = { modulation: 'qpsk', fading: 'rayleigh', coherence: 12, profile: 'stationary', esn0: 14 } as const;
+  const link = { modulation: 'qpsk', fading: 'rayleigh', coherence: 12, esn0: 14, seed: 1 } as const;
   const { samples, gains } = await transmit(code, encode(code, payloads), { ...link, backend });
   return {
     settings: { nr: 'pbch', 'cell-id': String(cellId), modulation: 'qpsk' },

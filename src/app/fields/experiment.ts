@@ -37,7 +37,7 @@ function withRealLimit(field: Field): Field {
 
 /** The default profile follows the unit of the noise, so the form names it. */
 function withRealProfile(field: Field): Field {
-  const placeholderIn = ({ axis, nr }: Settings): string => `default: ${usualProfile(axis, nr)}`;
+  const placeholderIn = ({ axis, nr }: Settings): string => `${usualProfile(axis, nr)} (default)`;
   return field.name === 'profile' ? { ...field, placeholderIn } : field;
 }
 
@@ -61,9 +61,9 @@ const STOP = { errors: '100', frames: '300000' };
 // prettier-ignore
 export const PRESETS: Record<string, Settings> = {
   'Quick look': { noise: '0.7:0.45:-0.05', decoder: 'sc,scan,swscan,w2scan', errors: '300', frames: '100000' },
-  'The paper': { construction: 'mc', noise: '0.45:0.7:0.05', decoder: 'sc,scan,swscan,w2scan', alpha: '1,2', frames: '100000' },
-  'Past the paper': { crc: 'crc11', noise: '0.7:0.45:-0.05', decoder: 'w2scan,hmm-scan,scl,hmm-scl', ...STOP },
-  'Gap to the limit': { crc: 'crc16', noise: '0.8:0.6:-0.05', decoder: 'hmm-scl', list: '1,8,128', ...STOP },
+  'The paper': { construction: 'mc', profile: 'piecewise', noise: '0.45:0.7:0.05', decoder: 'sc,scan,swscan,w2scan', alpha: '1,2', frames: '100000' },
+  'Past the paper': { crc: 'crc11', profile: 'piecewise', noise: '0.7:0.45:-0.05', decoder: 'w2scan,hmm-scan,scl,hmm-scl', ...STOP },
+  'Gap to the limit': { crc: 'crc16', profile: 'piecewise', noise: '0.8:0.6:-0.05', decoder: 'hmm-scl', list: '1,8,128', ...STOP },
   'Impulsive noise': { crc: 'crc11', profile: 'impulsive', noise: '3.6:2.4:-0.3', decoder: 'scl,hmm-scl,genie-scl', errors: '100', frames: '50000' },
   '5G on AWGN': { construction: '5g', crc: 'crc11', axis: 'ebn0', noise: '1:3:0.5', decoder: 'sc,scan,scl', ...STOP },
   'Unknown phase': { construction: '5g', crc: 'crc11', modulation: 'qpsk', 'phase-noise': '2', 'carrier-offset': '0.002', pilots: '16', axis: 'ebn0', noise: '1.5:3:0.5', decoder: 'scl', csi: 'known,linear,smoothed,tracked', errors: '100', frames: '30000' },

@@ -1,5 +1,6 @@
 // The state of the Simulate view. The form, the experiment, the address and the command all follow from it.
 import { useEffect, useMemo, useState } from 'preact/hooks';
+import { impliedDecoder } from '../../decoders/settings.js';
 import { type ExperimentOptions, InputError, type Results, type SimulationConfig } from '../../index.js';
 import { channelOfLevel } from '../../link/channel.js';
 import { NOISE_AXES, noiseAxis } from '../../link/noise.js';
@@ -101,10 +102,14 @@ export function commandLine({ settings, trace }: Draft, backend?: string): strin
   return ['w2scan simulate', ...flags].join(' ');
 }
 
-/** A link has the command's flags, and so its defaults. */
-export function queryOf({ axis, noise, ...settings }: Settings): string {
-  const changed = ALL_FIELDS.filter((field) => (settings[field.key] ?? emptyValue(field)) !== emptyValue(field));
-  const query = new URLSearchParams([[axis, noise], ...changed.map(({ key }) => [key, settings[key]])]);
+/** A link has the command's flags, and so its defaults. A hidden field stays out, for it could choose a profile. */
+export function queryOf(given: Settings): string {
+  const settings = completed(ALL_FIELDS, given);
+  const changed = changedFields(ALL_FIELDS, settings).filter(({ key }) => key !== 'axis' && key !== 'noise');
+  const query = new URLSearchParams([
+    [settings.axis, settings.noise],
+    ...changed.map(({ key }) => [key, settings[key]]),
+  ]);
   return `?${query}`.replaceAll('%2C', ',').replaceAll('%3A', ':');
 }
 
@@ -128,6 +133,7 @@ function readQuery(query: string): { settings: Settings; unused: string[] } {
   const hasExperiment = EXPERIMENT_FIELDS.some(({ key }) => key in given);
   const settings = completed(ALL_FIELDS, {
     channel: channelOfLevel(given.axis),
+    decoder: impliedDecoder(given),
     profile: profileWith(Object.fromEntries(Object.keys(given).map((key) => [camelCase(key), true]))),
     ...(new URLSearchParams(query).has('noise') && EARLIER_DEFAULTS),
     ...(!hasExperiment && presetSettings()),
@@ -162,8 +168,7 @@ export interface DraftState {
 /** The experiment in the form. The address and the browser's storage follow it. */
 export function useDraft(hash: string): DraftState {
   const [draft, setDraft] = useState(storedDraft);
-  const isOwnAddress = (): boolean => location.search === stored.read('settings', 'sessionStorage');
-  const [unused, setUnused] = useState(() => (isOwnAddress() ? [] : readQuery(location.search).unused));
+  const [unused, setUnused] = useState(() => readQuery(location.search).unused);
   const { settings, trace, extras } = draft;
   const query = queryOf(settings);
   useEffect(() => history.replaceState(null, '', query + location.hash), [query, hash]);

@@ -7,8 +7,7 @@ import { CSI_KINDS } from '../../estimators/gains.js';
 import { InputError, messageOf } from '../../options/errors.js';
 import { checkOptions, pickSettings } from '../../options/setting.js';
 import { isWhole } from '../../options/values.js';
-import { MAX_SHARDS, neededSettings, restoreConfig, withGenerator } from '../../simulate/config/experiment.js';
-import type { Experiment } from '../../simulate/results/combine.js';
+import { MAX_SHARDS, migratedConfig, neededSettings } from '../../simulate/config/experiment.js';
 import { closeSuperseded, emptyPoints, findPoint, revisionsAt, withCounts } from '../../simulate/results/points.js';
 import { FORMAT, type ResultPoint, type Results } from '../../simulate/results/results.js';
 import { thresholdResults, type ThresholdResults, THRESHOLDS_KIND } from '../../simulate/results/thresholds.js';
@@ -117,13 +116,6 @@ const resultsSchema = z.object({
   points: z.array(pointSchema),
 });
 
-/** The one migration: what files of earlier releases leave unsaid. */
-function migrated(saved: z.infer<typeof resultsSchema>): Experiment {
-  // A run that does not name the wide arithmetic was counted without it.
-  const config = restoreConfig(withGenerator({ wide: false, ...saved.config }));
-  return { config, given: saved.given ?? neededSettings(config) };
-}
-
 /**
  * Reads and checks the text of a results file, of any format so far. Rates and intervals are worked out again from the
  * counts.
@@ -134,7 +126,8 @@ export function parseResults(text: string, name = 'the results'): Results {
       throw new InputError('it is a search for a target FER, which only simulate and plot take: give an ordinary run');
     const saved = parseDocument(text, 'results', resultsSchema);
     if ('code' in saved.config) throw foreign('its config has no place for "code"');
-    const { config, given } = migrated(saved);
+    const config = migratedConfig(saved.config);
+    const given = saved.given ?? neededSettings(config);
     if (saved.points.some(({ weights }) => Boolean(weights) !== Boolean(config.sampling)))
       throw foreign('it mixes weighted and plain counts');
     for (const { informationMask } of saved.codes) codeWith(config, informationSetOfMask(informationMask));

@@ -190,9 +190,9 @@ export function restoreConfig(options: ExperimentOptions, saved: object = option
   return configOf(checkWithParts(EXPERIMENT_SETTINGS, withCodeOptions(options)), saved);
 }
 
-/** A saved config that names no generator is an earlier release's, and drew from Threefry. */
-export const withGenerator = <Config extends object>(config: Config): Config =>
-  'generator' in config ? config : { ...config, generator: 'threefry' };
+/** A saved config of any release. One that names no wide arithmetic was counted without it, and with no generator by Threefry. */
+export const migratedConfig = (saved: object): SimulationConfig =>
+  restoreConfig({ wide: false, generator: 'threefry', ...saved });
 
 /** The settings whose defaults differ between releases, or follow from other settings. A run that goes on keeps its own. */
 export const keptSettings = (saved: SimulationConfig): ExperimentOptions =>

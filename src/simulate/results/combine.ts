@@ -15,10 +15,10 @@ import { InputError, say } from '../../options/errors.js';
 import { distinct } from '../../options/values.js';
 import {
   type ExperimentOptions,
+  migratedConfig,
   neededSettings,
   type SimulationConfig,
   STOP_SETTINGS,
-  withGenerator,
 } from '../config/experiment.js';
 import {
   closeSuperseded,
@@ -254,9 +254,10 @@ function mergeCodes(parts: readonly NamedResults[]): PointCode[] {
 
 /** Adds up shards of one experiment. It refuses to count a frame twice, and keeps a decoder's revisions apart. */
 export function mergeResults(shards: readonly NamedResults[]): Merged {
+  // Results that a program has read with `JSON.parse` may be of an earlier release.
   const parts = shards.map(({ name, results }) => ({
     name,
-    results: { ...results, config: withGenerator(results.config) },
+    results: results.config.generator ? results : { ...results, config: migratedConfig(results.config) },
   }));
   if (parts.length === 0) throw new InputError('there is nothing to merge: give at least one results document');
   const [{ name: firstName, results: first }] = parts;
