@@ -48,7 +48,7 @@ async function ownDevice() {
   assert.ok(live.size > 0);
   await decoder.close();
   assert.equal(live.size, 0);
-  assert.equal((await simulate({ ...RUN, device, decoder: 'sc' })).points[0].frames, 400);
+  assert.equal((await simulate({ ...RUN, device, decoder: 'sc', iterations: undefined })).points[0].frames, 400);
   device.destroy();
   await assert.rejects(simulate({ ...RUN, device }), { name: 'DeviceLostError' });
 }
@@ -76,7 +76,7 @@ async function lostDevice() {
 
 async function outOfMemory() {
   const device = await newDevice();
-  const run = { ...RUN, device, decoder: 'sc', batch: 400 };
+  const run = { ...RUN, device, decoder: 'sc', iterations: undefined, batch: 400 };
   const expected = counts(await simulate(run));
   let [limit, refusals, isRefused] = [40_000, 0, false];
   patch(
@@ -103,12 +103,12 @@ async function cutLoops() {
   );
   const backend = await openBackend({ device });
   const refusal = { name: 'InputError', message: /driver ends long loops early/ };
-  await assert.rejects(simulate({ ...RUN, backend, decoder: 'scl' }), refusal);
+  await assert.rejects(simulate({ ...RUN, backend, decoder: 'scl', iterations: undefined }), refusal);
   const code = await makeCode({ n: 64 });
   const { samples } = await drawFrames(code, 2, { variance: 1, backend });
   const decoder = await createDecoder(code, { backend, decoder: 'scl' });
   await assert.rejects(decoder.decode(samples, { variance: 1 }), refusal);
-  assert.equal((await simulate({ ...RUN, backend, decoder: 'sc' })).points[0].frames, 400);
+  assert.equal((await simulate({ ...RUN, backend, decoder: 'sc', iterations: undefined })).points[0].frames, 400);
 }
 
 /** Notes the most bytes in all live buffers, and counts read-backs. */
