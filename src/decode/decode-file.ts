@@ -29,7 +29,7 @@ import {
 import { openChannelGains, openNoiseLevels, openSamples } from './sample-files.js';
 import { framesPerBlock } from './scale/scale.js';
 import type { FrameStatus } from './status.js';
-import { adviceOnCounts, DecodeSummary, misreadingOf } from './summary.js';
+import { DecodeSummary, misreadingOf } from './summary.js';
 
 /** The most values of a file that is decoded whole. */
 const MAX_VALUES = 2 ** 26;
@@ -149,15 +149,15 @@ export async function decodeFile<Name extends string>(
     throw new InputError(
       say`${source.name} is too large to hold, past 64 Mi values: read a part with {skip} and {count}, or use w2scan decode, which streams`,
     );
-  let batch: DecodedBatch | undefined;
+  let batch: DecodedBatch | undefined, misreading: ReturnType<typeof misreadingOf>;
   await withBackend({ ...engine, signal }, async (backend) => {
     const decode = openStream(receiver, backend, engine.batch);
     const size = onBatch ? framesPerBatch(backend, request.width) : total;
     const others = beside.map((file) => file?.batches(size));
     for await (const read of samples.batches(size)) {
       const first = summary.frames;
-      const misreading = first === 0 && misreadingOf(read, request);
-      if (misreading) throw fileError(source.name, misreading, samples.noted);
+      if (first === 0) misreading = misreadingOf(read, request);
+      if (misreading?.isSure) throw fileError(source.name, misreading.advice, samples.noted);
       const values = !given.invert ? read : given.input === 'bits' ? read.map((bit) => 1 - bit) : negated(read);
       const [gains, levels] = await Promise.all(others.map((batches) => batches?.next()));
       const options = { ...asked, channelGains: gains?.value, trueVariance: levels?.value };
@@ -178,10 +178,9 @@ export async function decodeFile<Name extends string>(
     }
   });
   summary.news().forEach(tell);
-  const ofCounts = summary.counts.constant === total ? adviceOnCounts(batch!.values, request) : [];
   const warnings = [
     ...summary.warnings(),
-    ...ofCounts,
+    ...(misreading && summary.counts.constant === total ? [misreading.advice] : []),
     ...(!summary.isBorneOut && (await isRaw()) ? [RAW_ADVICE] : []),
   ];
   const hasFailed = batch!.decoded.checked && summary.shareMet === 0;

@@ -105,7 +105,7 @@ export async function createDecoder<Name extends string>(
       const signal = asked.signal ? AbortSignal.any([asked.signal, closing.signal]) : closing.signal;
       const decoded = await next(values, { ...asked, signal });
       if (engine.onNote ?? engine.onNotice) {
-        const summary = new DecodeSummary(receiver, asked);
+        const summary = new DecodeSummary({ ...receiver, decoder: receiver.decoderFor(asked) }, asked);
         summary.add(decoded);
         summary.warnings({ isFile: false }).forEach(listenerOf(engine));
       }

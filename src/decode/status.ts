@@ -8,10 +8,10 @@ import type { DecodedFrames } from '../engine/backend.js';
 import { frameOf } from '../engine/frames.js';
 import { axisCount, bitsPerSymbol, modulate } from '../link/constellations.js';
 import { pilotLayout, withoutPilots } from '../link/modulation.js';
-import { clamp, sumOf } from '../link/tools.js';
+import { clamp } from '../link/tools.js';
 import type { Receiver } from './receiver.js';
 import type { Decoded, DecodeRequest } from './request.js';
-import { equalised, MAX_VALUE } from './scale/scale.js';
+import { equalised, leans, MAX_VALUE } from './scale/scale.js';
 
 export const FRAME_STATUSES = ['verified', 'settled', 'unchecked', 'constant', 'failed'] as const;
 
@@ -22,35 +22,19 @@ export const FRAME_STATUSES = ['verified', 'settled', 'unchecked', 'constant', '
  */
 export type FrameStatus = (typeof FRAME_STATUSES)[number];
 
-/** So many of a frame's first values show whether it leans to one sign. */
-const GLANCED_VALUES = 128;
 /** In fewer values, the signs of a large constellation's symbols are often equal by chance. */
 const TELLING_VALUES = 32;
 
-/** Whether at most a quarter of the signs go against the most common one on their axis. That holds for silence too. */
-function leans(values: Float32Array, first: number, width: number, isComplex: boolean): boolean {
-  let [even, odd, count] = [0, 0, 0];
-  for (let i = 0, end = Math.min(width, GLANCED_VALUES); i < end; i++) {
-    const sign = Number(values[first + i] > 0) - Number(values[first + i] < 0);
-    if (isComplex && i & 1) odd += sign;
-    else even += sign;
-    count += sign & 1;
-  }
-  return 2 * (Math.abs(even) + Math.abs(odd)) >= count;
-}
-
 /** Whether the signs of the symbols `sent` correlate with those received better than one sign on each axis does. */
 function beatsConstant(received: Float32Array, sent: Float64Array, axes: number): boolean {
-  const [agreements, totals] = [
-    [0, 0],
-    [0, 0],
-  ];
+  // Each sign has its own sum, or the huge LLRs of known zeros would drown all else.
+  const agreements = new Float64Array(4);
   received.forEach((given, i) => {
     const value = clamp(given, -MAX_VALUE, MAX_VALUE);
-    agreements[i % axes] += sent[i] < 0 ? -value : value;
-    totals[i % axes] += value;
+    if (sent[i] < 0) agreements[2 + (i % axes)] -= value;
+    else agreements[i % axes] += value;
   });
-  return sumOf(agreements) > sumOf(totals, Math.abs);
+  return Math.min(agreements[0], agreements[2]) + Math.min(agreements[1], agreements[3]) > 0;
 }
 
 /**
@@ -66,7 +50,7 @@ function flatTest(
   const { width, complex, modulation, pilots } = request;
   if (bitsPerSymbol(modulation) > 2 && width < TELLING_VALUES) return () => false;
   return (frame) => {
-    if (!leans(values, frame * width, width, complex)) return false;
+    if (!leans(frameOf(values, frame, width), complex ? 2 : 1)) return false;
     const [code, axes] = [codes[frame], axisCount(modulation)];
     const bits = encode(code, frameOf(messages, frame, messages.length / codes.length).subarray(0, code.k));
     const dataOf = (all: Float32Array): Float32Array =>

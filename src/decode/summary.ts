@@ -11,7 +11,7 @@ import { FRAME_STATUSES, type FrameStatus } from './status.js';
 // What is said of a decoded file.
 
 const NEARLY_ALL = 0.9;
-/** So many of a file's first values show whether it holds bits. */
+/** So many of a file's first values show what it holds. */
 const PEEKED_VALUES = 2 ** 16;
 const CONSTANT_FRAMES =
   'a constant frame is the word of all zeros or all ones: silence, an idle carrier and values that keep one sign decode to it too';
@@ -20,22 +20,26 @@ const short = (value: number): string => String(Number(value.toPrecision(4)));
 export const countOf = (count: number, thing: string): string => `${count} ${thing}${count === 1 ? '' : 's'}`;
 const total = (counts: Uint16Array): number => counts.reduce((sum, one) => sum + one, 0);
 
-/** Refuses a file of 0s and 1s that was not said to hold bits. On the BEC, 0 is an erased sample unless others mark those. */
-export function misreadingOf(values: Float32Array, { input, channel, complex }: DecodeRequest): Note | undefined {
+/**
+ * What a file's first values may be, if not samples or LLRs. Bits, counts and words without a sign all decode to constant
+ * words. It is sure of bits, unless 0 may be an erased sample or one part of a carrier.
+ */
+export function misreadingOf(
+  values: Float32Array,
+  { input, channel, complex }: DecodeRequest,
+): { advice: Note; isSure?: boolean } | undefined {
   const first = values.subarray(0, PEEKED_VALUES);
-  const needed = channel === 'bec' ? [0, 1, NaN] : [0, 1];
-  const areBits = first.every((value) => needed.includes(value)) && needed.every((value) => first.includes(value));
-  if (input === 'bits' || complex || !areBits) return undefined;
-  return say`it holds only 0s and 1s, which are bits and not ${input === 'llr' ? 'LLRs' : 'samples'}: give {input bits}`;
-}
-
-/** What to suspect of a file whose frames are all constant. Words and counts without a sign decode so. */
-export function adviceOnCounts(values: Float32Array, { input }: DecodeRequest): Note[] {
-  const first = values.subarray(0, PEEKED_VALUES);
-  const areCounts = first.every((value) => Number.isInteger(value) && value >= 0) && new Set(first).size > 2;
-  if (input === 'bits' || !areCounts) return [];
+  if (input === 'bits' || first.some((value) => value < 0 || value % 1 > 0)) return undefined;
+  const kinds = new Set(first);
+  const mayBeErased = !kinds.delete(NaN) && channel === 'bec';
+  if (kinds.size === 2 && kinds.has(0) && kinds.has(1))
+    return {
+      advice: say`it holds only 0s and 1s: if they are bits, give {input bits}`,
+      isSure: !complex && !mayBeErased,
+    };
   const ofCounts = say`if counts, their {offset}, with {invert} if the high ones stand for 1`;
-  return [say`if its whole numbers are two's complement words, give their {sampleType}; ${ofCounts}`];
+  const advice = say`if its whole numbers are two's complement words, give their {sampleType}; ${ofCounts}`;
+  return kinds.size > 2 ? { advice } : undefined;
 }
 
 /** How many frames have each status that occurs, in words. */

@@ -125,6 +125,42 @@ test.each([{}, { modulation: 'qam16', fading: 'rayleigh' }, { modulation: 'qpsk'
   },
 );
 
+test('the infinite LLRs of shortened bits make no frame constant', async () => {
+  const code = await makeCode({ nr: 'uci', k: 20, e: 40, rateRecovered: true });
+  const bits = encode(code, randomBits(100 * 20, 1));
+  const isKnown = range(64).map((bit) => range(100).every((frame) => bits[64 * frame + bit] === 0));
+  const llrs = llrsOf(bits).map((llr, i) => (isKnown[i % 64] ? Infinity : llr));
+  expect(kinds(await decodeOn(backend, code, {}, llrs, LLR))).toEqual(['verified']);
+});
+
+test.each([
+  [0, 1, 1],
+  [0, 1, 30],
+  [1, 1, 30],
+  [0, 0.3, 30],
+])('words of all %ds in 16-QAM keep their bits, as a share %f of a file at gain %d', async (bit, share, gain) => {
+  const code = await makeCode({ n: 256, k: 128, systematic: true });
+  const messages = Uint8Array.from(randomBits(20 * 128, 1)).fill(bit, 0, share * 20 * 128);
+  const link = { modulation: 'qam16' };
+  const { samples } = await transmit(code, encode(code, messages), { ...link, ebn0: 8, seed: 1, backend });
+  const decoded = await decodeOn(
+    backend,
+    code,
+    { decoder: 'scl' },
+    samples.map((y) => gain * y),
+    link,
+  );
+  expect(decoded.messages).toEqual(messages);
+  expect(Math.abs(decoded.gain / gain - 1)).toBeLessThan(share < 1 ? 0.02 : 0.15);
+});
+
+test("the odds of a chance pass are those of the list that a call's LLRs imply", async () => {
+  const [code, notes] = [await makeCode({ n: 64, k: 26, crc: 'crc6' }), []];
+  const onNotice = (line) => notes.push(line);
+  await decodeOn(backend, code, { onNotice }, range(200 * 64).map(gaussians(1)), LLR);
+  expect(notes).toContainEqual(expect.stringMatching(/about 1 wrong frame in 8 passes/));
+});
+
 test('a file has failed if a check ran and no frame met it', async () => {
   const [code, noise] = [await makeCode({ n: 256 }), gaussians(3)];
   const [word, noisy] = [llrsOf(encode(code, randomBits(128, 1))), range(256).map(noise)];
@@ -193,6 +229,14 @@ describe('the command', () => {
     const command = `${name}-llr.csv ${SCL} --construction ${name}-set.txt ${flags}`;
     expect((await decode(command)).stderr).not.toMatch(/warning|--/);
     expect((await decode(command + conventions)).stdout).toBe(read(`${name}-messages.csv`));
+  });
+
+  test.each([
+    ['bits.csv --n 8 --k 4 --channel bec', '--input bits'],
+    ['bits.csv --n 8 --k 4 --modulation qpsk', '--input bits'],
+    ['uint8.npy --n 256 --offset 0 --invert', 'their --offset'],
+  ])('%s is constant, and names %s', async (flags, remedy) => {
+    expect(await cases().decode(flags)).toMatchObject({ code: 3, stderr: expect.stringContaining(remedy) });
   });
 
   test('an erased bit and an empty cell are named for what they are', async () => {

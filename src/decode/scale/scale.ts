@@ -4,7 +4,8 @@
 import type { DecodedFrames, DecodeJob } from '../../engine/backend.js';
 import { frameOf } from '../../engine/frames.js';
 import { estimateComplexVariance, estimateVariance, STARTING_SAMPLES } from '../../estimators/starting-variance.js';
-import { axisCount } from '../../link/constellations.js';
+import { axisCount, bitsPerSymbol, constellationOf, type Modulation } from '../../link/constellations.js';
+import { clamp } from '../../link/tools.js';
 import { pickFrames } from '../any-scale.js';
 import type { Decoded, DecodeRequest } from '../request.js';
 import { findGains } from './find-gains.js';
@@ -13,6 +14,8 @@ import { findGains } from './find-gains.js';
 export const MAX_VALUE = 1e20;
 /** Gains are found for this many values at a time, however the frames are then split into jobs. */
 const BLOCK_VALUES = 2 ** 21;
+/** So many of its first values clear nearly every frame of leaning to one sign. */
+const GLANCED_VALUES = 128;
 /** With no more payload bits than this, words of one sign are common, and help to find the gain. */
 const FEW_BITS = 6;
 
@@ -66,10 +69,28 @@ export function equalised(values: Float32Array, axes: number, gains?: Float32Arr
   return divided(parts, [1]);
 }
 
-/** Whether either axis takes both signs. */
-function changesSign(frame: Float32Array, axes: number): boolean {
-  const signs = [0, 0];
-  return frame.some((value, i) => value * (signs[i % axes] ||= Math.sign(value)) < 0);
+/**
+ * Whether three signs in four agree on each axis, and more than chance explains. So they do in silence, in an idle
+ * carrier and in the word of all zeros.
+ */
+export function leans(frame: Float32Array, axes: number): boolean {
+  if (frame.length > GLANCED_VALUES && !leans(frame.subarray(0, GLANCED_VALUES), axes)) return false;
+  let [even, odd, count] = [0, 0, 0];
+  for (let i = 0; i < frame.length; i++) {
+    const sign = Number(frame[i] > 0) - Number(frame[i] < 0);
+    if (i % axes) odd += sign;
+    else even += sign;
+    count += sign & 1;
+  }
+  return Math.abs(even) + Math.abs(odd) >= clamp(4 * Math.sqrt(count), count / 2, count);
+}
+
+/** The gain that puts most symbols on the point of all zeros or all ones, or else the `expected` one if that is near. */
+function gainOfConstant(frame: Float32Array, modulation: Modulation | undefined, expected: number): number {
+  const inPhase = frame.filter((_, i) => i % 2 === 0).sort();
+  const median = inPhase[inPhase.length >> 1] / Math.SQRT2;
+  const gain = Math.abs(median / constellationOf(modulation).points.at(median < 0 ? -1 : 0)![0]) || expected;
+  return Math.abs(gain / expected - 1) < 0.25 ? expected : gain;
 }
 
 /** Looks at one block of frames, fills in their `frameGains` unless those were given, and returns the gain of most. */
@@ -80,15 +101,19 @@ function survey(values: Float32Array, frameGains: Float32Array, request: DecodeR
   // The signal then has power 1 on each axis.
   const onAxes = complex ? equalised(values, axes, channelGains, Math.sqrt(axes)) : values;
   const frames = Array.from(frameGains, (_, index) => frameOf(onAxes, index, onAxes.length / frameGains.length));
-  // A frame of one sign may be an idle carrier, so it shows the gain and the noise only where no other does.
+  // A frame that leans may be an idle carrier, so it shows the gain and the noise only where no other does.
   const heard = [...frames.keys()].filter((index) => frames[index].some(Boolean));
-  const signals = k <= FEW_BITS ? heard : heard.filter((index) => changesSign(frames[index], axes));
+  const signals = k <= FEW_BITS ? heard : heard.filter((index) => !leans(frames[index], axes));
   const pool = signals.length > 0 ? signals : heard;
   const isGiven = request.gain !== undefined;
   // Dividing by the channel's gains changes the noise.
   const noise = variance === undefined || found.channelScale ? undefined : variance * axes;
-  const hints = { expected: found.gain, rate: k / frames[0].length, variance: noise, isLoose: complex };
-  const pooled = isGiven || (found.hasSignal && pool !== signals) ? [] : pool.map((index) => frames[index]);
+  // A search would put the one symbol of a constant word on any point of a large constellation.
+  const isOneSymbol = pool !== signals && pool.length > 0 && !found.hasSignal && bitsPerSymbol(modulation) > 2;
+  const expected = isOneSymbol ? gainOfConstant(frames[pool[0]], modulation, found.gain) : found.gain;
+  const hints = { expected, rate: k / frames[0].length, variance: noise, isLoose: complex };
+  const pooled =
+    isGiven || isOneSymbol || (found.hasSignal && pool !== signals) ? [] : pool.map((index) => frames[index]);
   const { common, own } = findGains(pooled, modulation, hints);
   if (!isGiven) frameGains.fill(common);
   for (const [i, gain] of own) frameGains[pool[i]] = gain;
