@@ -67,10 +67,8 @@ export const CASES: Case[] = [
   ['8-PSK demapper', decoding({ decoder: 'genie-scan' }, { ...FADING, modulation: 'psk8' })],
   ['QPSK demapper', decoding({ decoder: 'scan' }, { modulation: 'qpsk', variance: 0.3 })],
   ['exact 16-QAM demapper', decoding({ decoder: 'genie-scan' }, { ...FADING, modulation: 'qam16' })],
-  [
-    'max-log 256-QAM demapper',
-    decoding({ decoder: 'scan', rule: 'min-sum' }, { modulation: 'qam256', variance: 0.015 }),
-  ],
+  // Under min-sum SCAN's sums cancel, so the last bit of an LLR picks the message of a lost frame. BP's do not.
+  ['max-log 256-QAM demapper', decoding({ decoder: 'bp', rule: 'min-sum' }, { modulation: 'qam256', variance: 0.015 })],
   [
     'importance sampling, faded 16-QAM, fast generator',
     weighing({ ...RAYLEIGH, modulation: 'qam16', noise: 0.5, generator: 'fast' }),
