@@ -1,6 +1,6 @@
 // A GPUDevice that runs no shader and takes no time. It keeps the queues' lengths and the totals, so that the host does all of its work.
 import { CountingCommands } from '../src/cli/bench/card-model.js';
-import { COUNTED_ROUNDS, HEADERS_BYTES, QUEUE_HEADER, QUEUES, RECORD_RUNS, TOTALS } from '../src/engine/gpu/buffers.js';
+import { COUNTED_ROUNDS, HEADERS_BYTES, QUEUES, RECORD_RUNS, TOTALS } from '../src/engine/gpu/buffers.js';
 
 /** The mean size of a QP's record on the paper's channel, where ṁ is about 25. */
 const RECORD_QUADS = 29;
@@ -21,8 +21,8 @@ export function mockDevice(playing, spent = { mock: 0, down: 0, up: 0 }) {
 
   function readQueues({ model: { report } }, target) {
     const totals = [...TOTALS.map((name) => report.totals[name]), ...report.failedByRound];
-    report.lengths.forEach((length, queue) => (target[queue * QUEUE_HEADER] = Math.round(length)));
-    for (let i = 0; i < TOTALS.length + COUNTED_ROUNDS; i++) target[QUEUES * QUEUE_HEADER + 2 * i] = totals[i];
+    report.lengths.forEach((length, queue) => (target[queue] = Math.round(length)));
+    for (let i = 0; i < TOTALS.length + COUNTED_ROUNDS; i++) target[QUEUES + 2 * i] = totals[i];
   }
 
   /** Records of zeros, which the workers solve at once. Each starts with the size of all but its fixed part. */
@@ -45,7 +45,7 @@ export function mockDevice(playing, spent = { mock: 0, down: 0, up: 0 }) {
     return {
       setPipeline: (chosen) => (pipeline = chosen),
       setBindGroup: (_, group, offsets) => ([buffers, at] = [group, offsets[0]]),
-      ...{ dispatchWorkgroups: dispatch, dispatchWorkgroupsIndirect: dispatch, end() {} },
+      ...{ dispatchWorkgroups: dispatch, end() {} },
     };
   }
 
@@ -53,7 +53,7 @@ export function mockDevice(playing, spent = { mock: 0, down: 0, up: 0 }) {
     finish() {},
     beginComputePass: computePass,
     clearBuffer: timed(({ model }, at) => {
-      const queue = at / 4 / QUEUE_HEADER;
+      const queue = at / 4;
       if (queue < QUEUES) model.clearQueue(queue);
       else void model.prepare();
     }),

@@ -4,12 +4,17 @@
 @group(0) @binding(STATE_BINDING) var<storage, read_write> state: array<vec4f>;
 
 const member = 0u;
+const IS_STAGED = false;
 var<private> offered: vec4f;
 var<private> offeredEight: mat2x4f;
 
-fn claimFrame(invocation: u32) -> bool { return findFrame(invocation); }
+fn claimFrame(invocation: u32, group: u32) -> bool { return findFrame(invocation); }
 fn loadQuad(index: u32) -> vec4f { return state[index]; }
 fn storeQuad(index: u32, values: vec4f) { state[index] = values; }
+fn scatter(region: u32, position: u32, x: f32) { setValue(region + position, x); }
+fn stagedFour(at: vec4u) -> vec4f { return vec4f(0); }
+fn syncStaged() {}
+fn endScatter(region: u32) {}
 fn syncTeam() {}
 fn offer(values: vec4f) { offered = values; }
 fn offerOf(other: u32) -> vec4f { return offered; }

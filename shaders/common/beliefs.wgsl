@@ -36,14 +36,16 @@ fn areSet(region: u32, bits: vec4u) -> vec4<bool> {
   return ((holders >> (bits & vec4u(31))) & vec4u(1)) != vec4u(0);
 }
 
-// Stores the channel's beliefs. The stage needs the regions `samples` and `beliefs`.
+// Stores the channel's beliefs. The stage needs the region `beliefs`, and its kernel ends with endScatter.
+
+fn scatterFour(region: u32, at: vec4u, x: vec4f) {
+  scatter(region, at.x, x.x);
+  scatter(region, at.y, x.y);
+  scatter(region, at.z, x.z);
+  scatter(region, at.w, x.w);
+}
 
 // For the time slots t…t+3, which lie at `bits`. The padding of a short code is known to be 0.
 fn setBeliefs(t: u32, bits: vec4u, llrs: vec4f) {
-  let beliefs = select(CERTAIN, fromLlr(llrs), t + vec4u(0, 1, 2, 3) < vec4u(params.slots));
-  let at = params.beliefs + bits;
-  setValue(at.x, beliefs.x);
-  setValue(at.y, beliefs.y);
-  setValue(at.z, beliefs.z);
-  setValue(at.w, beliefs.w);
+  scatterFour(params.beliefs, bits, select(CERTAIN, fromLlr(llrs), t + vec4u(0, 1, 2, 3) < vec4u(params.slots)));
 }

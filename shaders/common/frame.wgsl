@@ -1,14 +1,16 @@
 // What every kernel sees. src/engine/gpu/shader-source.ts adds the stage's `Params` and its constants, and says where
 // else a name is sought. An entry point `@compute fn name()` runs once its frame is claimed.
 
-// Lists of slots. Each has a header of QUEUE_HEADER words, which starts with its length.
+// Lists of slots, and the batch's sums.
 struct Queues {
-  headers: array<atomic<u32>, QUEUES * QUEUE_HEADER>,
+  lengths: array<atomic<u32>, QUEUES>,
   totals: array<atomic<u32>, 2 * (TOTAL_FAILED_BY_ROUND + COUNTED_ROUNDS)>,
   slots: array<u32>,
 }
 
 @group(0) @binding(PARAMS_BINDING) var<uniform> params: Params;
+// The queues' lengths when the last round ended. As a uniform it may steer control flow around barriers.
+@group(0) @binding(LENGTHS_BINDING) var<uniform> queueLengths: vec4u;
 @group(0) @binding(TABLES_BINDING) var<storage, read> tables: array<u32>;
 @group(0) @binding(WORDS_BINDING) var<storage, read_write> words: array<u32>;
 @group(0) @binding(QUEUES_BINDING) var<storage, read_write> queues: Queues;
@@ -28,16 +30,19 @@ fn firstQuadOf(anySlot: u32) -> u32 {
   return fresh * params.freshQuads + (tile - fresh) * params.frameQuads + (anySlot & (TILE - 1));
 }
 
-// A dispatch has up to `count` frames: those from slot `offset` on, or from that place of a queue.
+// A dispatch has up to `count` frames: those from slot `offset` on, or from that place of a queue. Its workgroups are
+// sized for `count`, since an indirect dispatch costs the host far more than idle workgroups cost a card.
+fn frameCount() -> u32 {
+  if (params.queue == UNUSED) { return params.count; }
+  return min(params.count, max(queueLengths[params.queue], params.offset) - params.offset);
+}
+
 // Past the end this returns false and takes slot 0, which may be read but not written.
 fn findFrame(index: u32) -> bool {
+  let exists = index < frameCount();
   ordinal = index;
   slot = params.offset + index;
-  var exists = index < params.count;
-  if (params.queue != UNUSED) {
-    exists &= slot < atomicLoad(&queues.headers[params.queue * QUEUE_HEADER]);
-    slot = queues.slots[select(0, params.queue * params.queueSlots + slot, exists)];
-  }
+  if (params.queue != UNUSED) { slot = queues.slots[select(0, params.queue * params.queueSlots + slot, exists)]; }
   slot = select(0, slot, exists);
   firstQuad = firstQuadOf(slot);
   firstWord = slot * params.frameWords;

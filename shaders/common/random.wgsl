@@ -70,17 +70,23 @@ fn wordsOfBlocks(blocks: vec4u, first: u32, stream: u32) -> vec4u {
 }
 
 // The random words behind a stream's noise samples, from either generator of src/link/random.ts. A kernel takes its
-// symbols in runs: it calls startWords() at a multiple of RUN, and then nextWords() for each four symbols in turn.
+// symbols in runs: it calls startWords() at a multiple of runLength(), and then nextWords() for each four symbols in turn.
 
-// Threefry can start anywhere, so a team's members take neighbouring quads.
-const RUN = select(FAST_RUN, 4, TEAM > 1 && !DRAWS_FAST);
+// Threefry can start anywhere, so a team's members take neighbouring quads. The fast generator must step from the start of
+// its own run, so members share one only where some would otherwise be idle.
+fn runLength() -> u32 {
+  if (TEAM == 1) { return FAST_RUN; }
+  return select(4, min(FAST_RUN, 2u << firstLeadingBit(((params.drawnLength - 1) / TEAM) | 2)), DRAWS_FAST);
+}
 
 // xoshiro128++'s state, or Threefry's next index and its stream.
 alias WordSource = vec4u;
 
 fn startWords(t: u32, stream: u32) -> WordSource {
-  if (DRAWS_FAST) { return draw(FIRST_SEED_DRAW + t / FAST_RUN, stream); }
-  return vec4u(t >> 2, stream, 0, 0);
+  if (!DRAWS_FAST) { return vec4u(t >> 2, stream, 0, 0); }
+  var source = draw(FIRST_SEED_DRAW + t / FAST_RUN, stream);
+  if (TEAM > 1) { for (var skipped = 0u; skipped < t % FAST_RUN; skipped += 4) { _ = nextWords(&source); } }
+  return source;
 }
 
 // xoshiro128++ of Blackman and Vigna (ACM Trans. Math. Softw., 2021).

@@ -9,11 +9,10 @@ var<workgroup> offers: array<vec4f, TEAM>;
 var<workgroup> offersOfEight: array<mat2x4f, TEAM>;
 var<workgroup> agreedNumber: u32;
 
-// Barriers forbid an early return, so a team's dispatch has exactly as many workgroups as frames.
-fn claimFrame(invocation: u32) -> bool {
+// By the workgroup's number, a compiler sees that all members share the frame's addresses, and spares their registers.
+fn claimFrame(invocation: u32, group: u32) -> bool {
   member = invocation & (TEAM - 1);
-  _ = findFrame(invocation / TEAM);
-  return true;
+  return findFrame(group);
 }
 
 fn loadQuad(index: u32) -> vec4f { return vec4f(state[index][0], state[index][1], state[index][2], state[index][3]); }
@@ -23,6 +22,23 @@ fn storeQuad(index: u32, values: vec4f) {
   state[index][1] = values.y;
   state[index][2] = values.z;
   state[index][3] = values.w;
+}
+
+// Single values stored far apart cost a card a read and a write of 32 bytes each. So a region of STAGED_VALUES is filled in
+// workgroup memory, and stored in order when every member calls endScatter. With 0 it is too large for that.
+const IS_STAGED = STAGED_VALUES > 0;
+var<workgroup> staged: array<f32, max(STAGED_VALUES, 1)>;
+
+fn scatter(region: u32, position: u32, x: f32) {
+  if (IS_STAGED) { staged[position] = x; } else { setValue(region + position, x); }
+}
+
+fn stagedFour(at: vec4u) -> vec4f { return vec4f(staged[at.x], staged[at.y], staged[at.z], staged[at.w]); }
+fn syncStaged() { workgroupBarrier(); }
+
+fn endScatter(region: u32) {
+  syncStaged();
+  for (var i = member; i < select(STAGED_VALUES, 0, region == UNUSED); i += TEAM) { setValue(region + i, staged[i]); }
 }
 
 // Makes what members have stored visible to the others.

@@ -76,9 +76,7 @@ fn ownQuads() -> u32 {
 
 @compute fn placeRecords(@builtin(global_invocation_id) id: vec3u) {
   // The host splits the records among its workers by runs, so those go by the frames that there really are.
-  var count = params.count;
-  if (params.queue != UNUSED) { count = min(count, atomicLoad(&queues.headers[params.queue * QUEUE_HEADER]) - params.offset); }
-  let run = (count + RECORD_RUNS - 1) / RECORD_RUNS;
+  let run = (frameCount() + RECORD_RUNS - 1) / RECORD_RUNS;
   var quads = 0u;
   for (var i = 0u; i < run && findFrame(id.x * run + i); i++) { quads += ownQuads(); }
   runQuads[id.x] = quads;

@@ -8,21 +8,7 @@
 
 @group(0) @binding(OUTCOMES_BINDING) var<storage, read_write> outcomes: array<u32>;
 
-// Takes the next place of a queue. After its length, a header has the workgroup counts of an indirect dispatch for each
-// power of two of frames in a workgroup. A place past `capacity` adds only to the length.
-fn takePlace(queue: u32, capacity: u32) -> u32 {
-  let header = queue * QUEUE_HEADER;
-  let place = atomicAdd(&queues.headers[header], 1u);
-  for (var bits = 0u; bits < WORKGROUP_SHAPES && place < capacity && (place & ((1u << bits) - 1)) == 0; bits++) {
-    let counts = header + 1 + 3 * bits;
-    atomicAdd(&queues.headers[counts], 1u);
-    if (place == 0) {
-      atomicStore(&queues.headers[counts + 1], 1u);
-      atomicStore(&queues.headers[counts + 2], 1u);
-    }
-  }
-  return place;
-}
+fn takePlace(queue: u32) -> u32 { return atomicAdd(&queues.lengths[queue], 1u); }
 
 // A frame adds nothing unless it failed a round or is wrong, so the atomics are few.
 fn countFinished(outcome: u32) {
@@ -49,7 +35,7 @@ fn countFinished(outcome: u32) {
 
   if (params.round < COUNTED_ROUNDS) { addToTotal(TOTAL_FAILED_BY_ROUND + params.round, 1); }
   if (params.poolSlots > 0) {
-    let place = takePlace(params.poolQueue, params.poolSlots);
+    let place = takePlace(params.poolQueue);
     if (place >= params.poolSlots) {
       addToTotal(TOTAL_OVERFLOW, 1);
       return;
@@ -57,5 +43,5 @@ fn countFinished(outcome: u32) {
     words[notes + NOTE_POOL_SLOT] = params.poolAt + place;
     queues.slots[params.poolQueue * params.queueSlots + place] = params.poolAt + place;
   }
-  queues.slots[params.nextQueue * params.queueSlots + takePlace(params.nextQueue, params.queueSlots)] = slot;
+  queues.slots[params.nextQueue * params.queueSlots + takePlace(params.nextQueue)] = slot;
 }

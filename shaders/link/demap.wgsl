@@ -7,6 +7,7 @@
     setBeliefs(t, bitsOfSlots(t), llrs);
     if (params.channelLlr != UNUSED) { setFour(params.channelLlr, t, llrs); }
   }
+  endScatter(params.beliefs);
 }
 
 // The LLRs of complex symbols' bits, part by part; see `symbolParts` in src/link/stages/demap.ts. On each of a part's axes,
@@ -19,7 +20,7 @@ fn setBit(t: u32, part: u32, j: u32, llrs: vec4f) {
   let places = ((t + vec4u(0, 1, 2, 3)) * PART_BITS + j) * PARTS + part;
   let beliefs = fromLlr(llrs);
   for (var i = 0u; i < 4; i++) {
-    if (places[i] < params.slots) { setValue(params.beliefs + tables[params.bitOfSlot + places[i]], beliefs[i]); }
+    if (places[i] < params.slots) { scatter(params.beliefs, tables[params.bitOfSlot + places[i]], beliefs[i]); }
     if (params.channelLlr != UNUSED && places[i] < params.slots) { setValue(params.channelLlr + places[i], llrs[i]); }
   }
 }
@@ -68,6 +69,7 @@ fn demapPart(t: u32, part: u32, slope: vec4f, secondSlope: vec4f, curve: vec4f) 
     }
   }
   for (var place = params.slots + member; place < params.slotLength; place += TEAM) {
-    setValue(params.beliefs + tables[params.bitOfSlot + place], CERTAIN.x);
+    scatter(params.beliefs, tables[params.bitOfSlot + place], CERTAIN.x);
   }
+  endScatter(params.beliefs);
 }

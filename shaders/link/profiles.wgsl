@@ -19,18 +19,20 @@ fn pieceLength(thresholds: u32, size: u32, word: u32) -> u32 {
   var t = select(4 * member, params.drawnLength, params.trueNoise == UNUSED);
   var end = 0u;
   var levels = vec4f(0);
-  for (var piece = 0u; end < params.drawnLength; piece++) {
+  var piece = 0u;
+  for (; end < params.drawnLength; piece++) {
     let random = draw(piece, PROFILE_STREAM);
     let chosen = random.y % (params.levelsEnd - params.levels);
     let level = vec4f(tableFloat(params.levels + chosen));
     levels = select(levels, level, t + vec4u(0, 1, 2, 3) >= vec4u(end));
     end = min(end + pieceLength(params.thresholds, params.thresholdsEnd - params.thresholds, random.x), params.drawnLength);
-    if (params.pieces != UNUSED && member == 0) { words[wordsAt(params.pieces) + piece] = (end << PIECE_STATE_BITS) | chosen; }
+    if (params.pieces != UNUSED && member == 0) { words[wordsAt(params.pieces) + 1 + piece] = (end << PIECE_STATE_BITS) | chosen; }
     for (; t + 4 <= end; t += 4 * TEAM) {
       setFour(params.trueNoise, t, levels);
       levels = level;
     }
   }
+  if (params.pieces != UNUSED && member == 0) { words[wordsAt(params.pieces)] = piece; }
 }
 
 // The noise levels σ²(t) = mean·(1 + depth·sin 2π(t / period + φ)), with a random phase φ for each frame.

@@ -129,7 +129,7 @@ fn logRatiosOf(run: Run, firstTilt: u32) -> vec4f {
   var run = startRun(keysAt(0).x, own);
   var source: WordSource;
   for (var t = 0u; t < params.drawnLength; t += 4) {
-    if (t % RUN == 0) { source = startWords(t, select(NOISE_STREAM, QUADRATURE_STREAM, params.axis == 1)); }
+    if (t % runLength() == 0) { source = startWords(t, select(NOISE_STREAM, QUADRATURE_STREAM, params.axis == 1)); }
     let random = nextWords(&source);
     var drawn = uniforms(random);
     if (IS_GAUSSIAN) { drawn = gaussians(random); }

@@ -6,11 +6,20 @@ var<private> piecesRead: u32;
 var<private> pieceEnd: u32;
 var<private> pieceLevel: f32;
 
+fn pieceAt(index: u32) -> u32 { return words[wordsAt(params.pieces) + 1 + index]; }
+
+// Spares a member the pieces of the others' runs. It starts where pieces of equal length would have slot t, and steps back.
+fn skipToPiece(t: u32) {
+  piecesRead = t * words[wordsAt(params.pieces)] / params.drawnLength;
+  while (piecesRead > 0 && (pieceAt(piecesRead - 1) >> PIECE_STATE_BITS) > t) { piecesRead--; }
+  pieceEnd = 0;
+}
+
 // For rising t.
 fn levelsOfPieces(t: u32) -> vec4f {
   var levels = vec4f(pieceLevel);
   while (pieceEnd < t + 4) {
-    let piece = words[wordsAt(params.pieces) + piecesRead];
+    let piece = pieceAt(piecesRead);
     pieceLevel = tableFloat(params.levels + (piece & ((1 << PIECE_STATE_BITS) - 1)));
     levels = select(levels, vec4f(pieceLevel), t + vec4u(0, 1, 2, 3) >= vec4u(pieceEnd));
     pieceEnd = piece >> PIECE_STATE_BITS;
@@ -18,6 +27,14 @@ fn levelsOfPieces(t: u32) -> vec4f {
   }
   return levels;
 }
+
+fn receiveFour(t: u32, bits: vec4u, y: vec4f) {
+  if (params.samples != UNUSED) { setFour(params.samples, t, y); }
+  if (params.beliefs != UNUSED) { setBeliefs(t, bits, y * params.llrScale); }
+}
+
+// The members' runs lie far apart, so their samples wait in the beliefs' places until the team can store them in order.
+fn holdsSamples() -> bool { return IS_STAGED && DRAWS_FAST && params.samples != UNUSED; }
 
 fn transmitFour(t: u32, random: vec4u) {
   var levels = vec4f(params.steadyLevel);
@@ -34,15 +51,24 @@ fn transmitFour(t: u32, random: vec4u) {
   } else {
     y += sqrt(levels) * gaussians(random);
   }
-  if (params.samples != UNUSED) { setFour(params.samples, t, y); }
-  if (params.beliefs != UNUSED) { setBeliefs(t, bits, y * params.llrScale); }
+  if (holdsSamples()) { scatterFour(params.beliefs, bits, y); } else { receiveFour(t, bits, y); }
 }
 
 @compute @team fn transmit() {
-  for (var first = RUN * member; first < params.drawnLength; first += RUN * TEAM) {
+  let run = runLength();
+  for (var first = run * member; first < params.drawnLength; first += run * TEAM) {
     var source = startWords(first, NOISE_STREAM);
-    for (var t = first; t < min(first + RUN, params.drawnLength); t += 4) { transmitFour(t, nextWords(&source)); }
+    if (READS_PIECES && DRAWS_FAST && TEAM > 1) { skipToPiece(first); }
+    for (var t = first; t < min(first + run, params.drawnLength); t += 4) { transmitFour(t, nextWords(&source)); }
   }
+  if (holdsSamples()) {
+    syncStaged();
+    for (var t = 4 * member; t < params.drawnLength; t += 4 * TEAM) {
+      let bits = bitsOfSlots(t);
+      receiveFour(t, bits, stagedFour(bits));
+    }
+  }
+  endScatter(params.beliefs);
 }
 
 // Rayleigh fading: each block of `coherence` symbols has a channel gain h with |h| = √(−ln u) for a uniform u, and a uniform
@@ -81,10 +107,11 @@ fn received(t: u32, axis: u32, size: vec4f, deviation: vec4f, random: vec4u) -> 
 }
 
 @compute @team fn modulate() {
-  for (var first = RUN * member; first < params.drawnLength; first += RUN * TEAM) {
+  let run = runLength();
+  for (var first = run * member; first < params.drawnLength; first += run * TEAM) {
     var inPhase = startWords(first, NOISE_STREAM);
     var quadrature = startWords(first, QUADRATURE_STREAM);
-    for (var t = first; t < min(first + RUN, params.drawnLength); t += 4) {
+    for (var t = first; t < min(first + run, params.drawnLength); t += 4) {
       var deviation = vec4f(sqrt(params.steadyLevel));
       if (params.trueNoise != UNUSED) { deviation = sqrt(four(params.trueNoise, t)); }
       var size = vec4f(1);

@@ -240,15 +240,15 @@ async function wrongKernels() {
     ['scan', 'return max(min(a, b), -max(a, b));', 'return 0.9 * max(min(a, b), -max(a, b));'],
   ];
   patch(device, 'createShaderModule', (original, { label, code }) => {
-    assert.match(code, /TILE = 32u/);
+    assert.match(code, /TILE = (32|1)u/);
     const [, from, to] = faults.find(([kernel]) => kernel === label) ?? ['', '', ''];
     return original({ label, code: code.replace(from, to) });
   });
   const { passed, items } = await checkGpu({ device, layout: 'hardware', seconds: 0 });
   assert.equal(passed, false);
   const mustFail = [/sinusoidal noise/, /^hmm-scan, exact/, /QP on the GPU/, /^scan, min-sum/, /with a pool/];
-  // The demapper's check runs min-sum SCAN, and that of a punctured code the tracker.
-  const mayFail = /sinusoid|hmm-|QP on the GPU|scan.*(min-sum|fixed point)|with a pool|max-log 256|5G, punctured/;
+  // The check of a punctured code runs the tracker.
+  const mayFail = /sinusoid|hmm-|QP on the GPU|scan.*(min-sum|fixed point)|with a pool|5G, punctured/;
   const failed = items.filter((item) => !item.passed);
   for (const pattern of mustFail)
     assert.ok(

@@ -274,6 +274,20 @@ test('a device that takes no time waits for the host, which says so only if its 
   }
 });
 
+test('once a card is full, new decoders and batch sizes allocate no large buffer', async () => {
+  const device = mockDevice((round) => 0.2 ** round);
+  const created = vi.spyOn(device, 'createBuffer');
+  const large = () => created.mock.calls.filter(([{ size }]) => size > 2 ** 28).length;
+  await withBackend({ device, estimateOn: 'gpu', workers: 1 }, async (backend) => {
+    const run = (decoder, batch) => simulate({ backend, decoder, variance: 0.5, frames: 4 * batch, batch });
+    await run('scan', 2 ** 20);
+    const before = large();
+    for (const decoder of ['scan', 'w2scan', 'sc', 'hmm-scan'])
+      for (const batch of [2 ** 18, 2 ** 20, 2 ** 19]) await run(decoder, batch);
+    expect([before, large()]).toEqual([2, 2]);
+  });
+});
+
 test('the layout for hardware moves few bytes, in memory and on the bus', async () => {
   const backend = await countingGpu();
   const costsOf = async (options, frames, changes) => {

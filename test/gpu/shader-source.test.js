@@ -12,7 +12,7 @@ test.each([
 
 test('an entry point without arguments claims its frame', () => {
   expect(squeezed(completed('@compute fn work() {}'))).toContain(
-    'confirmLoops();}fnworkBody(id:vec3u){if(!claimFrame(id.x)){return;}}',
+    'confirmLoops();}fnworkBody(id:vec3ugroup:vec3u){if(!claimFrame(id.xgroup.x)){return;}}',
   );
 });
 

@@ -105,12 +105,12 @@ fn pathFailsChecks(codeword: u32) -> bool {
 }
 
 // The best path that passes the CRC, or else the best path, stores its codeword.
-fn storeBest(exists: bool) {
+fn storeBest() {
   let codeword = bitsAt(params.length, 0, own);
   let mine = vec2i(i32(pathFailsChecks(codeword) | (path.metric >= VACANT_METRIC)), path.metric);
   candidates[own] = mine;
   workgroupBarrier();
-  var isBest = exists;
+  var isBest = true;
   for (var other = 0u; other < LIST_SIZE; other++) {
     let rival = candidates[other];
     isBest &= !select(rival.y < mine.y || (rival.y == mine.y && other < own), rival.x < mine.x, rival.x != mine.x);
@@ -119,7 +119,7 @@ fn storeBest(exists: bool) {
 }
 
 @compute fn bitwiseList(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) index: u32) {
-  let exists = findFrame(group.x);
+  if (!findFrame(group.x)) { return; }
   own = index;
   firstValue = group.x * 2 * params.length * LIST_SIZE;
   firstPathWord = group.x * LIST_SIZE * params.wordsPerPath;
@@ -131,5 +131,5 @@ fn storeBest(exists: bool) {
     listLeaf(leaf);
     for (var half = 1u; (leaf & half) != 0; half *= 2) { listUp(half, leaf); }
   }
-  storeBest(exists);
+  storeBest();
 }

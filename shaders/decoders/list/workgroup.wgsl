@@ -120,8 +120,10 @@ fn keepBest(count: u32, kept: u32) {
   }
 }
 
-@compute fn listWorkgroup(@builtin(global_invocation_id) id: vec3u, @builtin(local_invocation_index) local: u32) {
-  lane = select(IDLE, local % FRAME_LANES, findFrame(id.x / FRAME_LANES));
+@compute fn listWorkgroup(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) local: u32) {
+  let firstFrame = group.x * (WORKGROUP_SIZE / FRAME_LANES);
+  if (firstFrame >= frameCount()) { return; }
+  lane = select(IDLE, local % FRAME_LANES, findFrame(firstFrame + local / FRAME_LANES));
   firstPlace = local / FRAME_LANES * LIST_SIZE;
   firstNearQuad = local / FRAME_LANES * NEAR_QUADS;
   decodeList();

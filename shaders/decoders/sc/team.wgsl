@@ -3,7 +3,14 @@
 
 fn scLanes4(l: vec4f, frozen: u32) -> u32 {
   shareBelief(l);
-  return (scQuad(sharedQuad(), frozen) >> (member & 3)) & 1;
+  let beliefs = sharedQuad();
+  var bits: u32;
+  switch frozen & 15 {
+    case REPETITION { bits = scQuad(beliefs, REPETITION); }
+    case SINGLE_PARITY { bits = scQuad(beliefs, SINGLE_PARITY); }
+    default { bits = scQuad(beliefs, frozen); }
+  }
+  return (bits >> (member & 3)) & 1;
 }
 
 // for n above 4 up to 32

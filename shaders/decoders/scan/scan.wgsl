@@ -177,10 +177,7 @@ fn finishRoot(root: Node) {
 // every branch that it passes, so one loop around a switch would pay for a block at each step. For the same reason hot
 // loops test at the bottom, and hold no branch. Only loops that all invocations leave together may do that: otherwise
 // SwiftShader overwrites the results of those that left first.
-@compute @team fn scan(@builtin(global_invocation_id) id: vec3u, @builtin(workgroup_id) group: vec3u) {
-  if (!claimFrame(id.x)) { return; }
-  // The same frame, found so that a compiler sees that all lanes share its addresses, and spares their registers.
-  if (TEAM > 1) { _ = findFrame(group.x); }
+@compute @team fn scan() {
   if (IS_ONE_BLOCK) {
     scanBlock(readStep(params.steps));
     return;

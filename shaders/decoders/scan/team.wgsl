@@ -15,7 +15,13 @@ fn scanLanes4(l: vec4f, frozen: u32, first: u32) -> LaneResult {
   let at = rightMessageAt(4, first);
   let last = vec2f(rightMessages[at], rightMessages[at + 1]);
   shareBelief(l);
-  let result = scanQuad(sharedQuad(), frozen >> first, last);
+  let beliefs = sharedQuad();
+  var result: QuadResult;
+  switch (frozen >> first) & 15 {
+    case REPETITION { result = scanQuad(beliefs, REPETITION, last); }
+    case SINGLE_PARITY { result = scanQuad(beliefs, SINGLE_PARITY, last); }
+    default { result = scanQuad(beliefs, frozen >> first, last); }
+  }
   if (member < 2) { rightMessages[at + member] = select(result.rightPair.x, result.rightPair.y, member == 1); }
   return LaneResult(ownComponent(result.r), ((result.bits >> (member & 3)) & 1) != 0);
 }
@@ -35,6 +41,8 @@ fn scanLanes{n}(l: vec4f, frozen: u32, first: u32) -> LaneResult {
     let childFirst = first + side * {n/2};
     if (!EVERY_LEAF && isRateOne(frozen >> childFirst, {n/2})) {
       right = LaneResult(NEUTRAL, hardBit(child) != 0);
+    } else if (isRateOne(~frozen >> childFirst, {n/2})) {
+      right = LaneResult(CERTAIN, false);
     } else {
       right = scanLanes{n/2}(child, frozen, childFirst);
     }

@@ -75,6 +75,7 @@ fn believeFour(t: u32, scale: f32) { setBeliefs(t, bitsOfSlots(t), clampedSample
     }
   }
   for (var t = ROUGH_BLOCK * blocks + 4 * member; t < params.slotLength; t += 4 * TEAM) { believeFour(t, 0); }
+  endScatter(params.beliefs);
 }
 
 // Withdraws a pass of the CRC unless the word also fits the beliefs that it was decoded from.

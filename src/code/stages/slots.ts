@@ -109,6 +109,15 @@ export function slotsOf(setup: Setup): Slots {
   return ofSetup.get(setup)!;
 }
 
+/** The 16 KiB of workgroup memory that every adapter has, in values. */
+const WORKGROUP_VALUES = 4096;
+
+/** The constant of a kernel that scatters the beliefs; see shaders/common/team.wgsl. A team may keep `others` there too. */
+export function staging(setup: Setup, others = 0): { STAGED_VALUES: number } {
+  const size = slotsOf(setup).beliefs.size(setup.shape);
+  return { STAGED_VALUES: size + others <= WORKGROUP_VALUES ? size : 0 };
+}
+
 const bitValues = (name: string): Region => valueRegion(name, ({ slotLength }) => slotLength);
 
 /** In time order: the demapper's LLRs, before a belief's range cuts them; ln R₀; and the sum of the two. */

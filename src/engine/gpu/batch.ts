@@ -152,21 +152,19 @@ export async function runBatch({ task, origin, size, sizing, room, commands, hos
   }
 
   /**
-   * One indirect dispatch if all the frames that there may be fit in it. Otherwise it counts them, and goes in parts.
+   * One dispatch if all the frames that there may be fit in it. Otherwise it counts them, and goes in parts.
    * Of frames that have been counted, it can take only those from `first` up to `end`.
    */
   async function dispatch(kernel: Kernel, frames: Frames, params?: Params, first = 0, end = Infinity): Promise<void> {
     const limit = sizing.dispatchFrames(kernel, room.sizes);
     if (frames.most > limit) await countUp(frames);
-    if (!frames.isExact) return issue(kernel, { ...params, queue: frames.queue, count: frames.most });
     for (let offset = first, last = Math.min(end, frames.most); offset < last; offset += limit) {
       const count = Math.min(limit, last - offset);
-      issue(kernel, { ...params, queue: frames.queue, offset, count }, Math.ceil(count / kernel.workgroup.frames));
+      issue(kernel, { ...params, queue: frames.queue, offset, count });
     }
   }
 
-  /** Without `workgroups`, the device takes their number from the queue. */
-  function issue(kernel: Kernel, params: Params, workgroups?: number): void {
+  function issue(kernel: Kernel, params: Params, workgroups = Math.ceil(params.count / kernel.workgroup.frames)): void {
     const own = { bytes: params.count * kernel.bytes, seconds: kernel.waitingSeconds(params.count) };
     held = { bytes: held.bytes + own.bytes, seconds: held.seconds + own.seconds };
     if (held.bytes > submission.bytes || held.seconds > submission.seconds) {

@@ -1,6 +1,7 @@
 /** The buffers that kernels see, in binding order. */
 export const BINDINGS = [
   'params',
+  'lengths',
   'tables',
   'state',
   'words',
@@ -12,7 +13,7 @@ export const BINDINGS = [
 ] as const;
 export type Binding = (typeof BINDINGS)[number];
 /** In bytes. */
-export type BufferSizes = Record<Exclude<Binding, 'params'>, number>;
+export type BufferSizes = Record<Exclude<Binding, 'params' | 'lengths'>, number>;
 
 // WebGPU's flags, spelled out because a caller's own device may come without the globals that name them.
 export const Usage = {
@@ -21,7 +22,6 @@ export const Usage = {
   copyTarget: 8,
   uniform: 64,
   storage: 128,
-  indirect: 256,
   queryResolve: 512,
 };
 export const MAP_READ = 1;
@@ -31,14 +31,12 @@ export const COMPUTE_STAGE = 4;
 export const PARAMS_BYTES = 256;
 export const MAX_WORKGROUPS = 65535;
 
-/** Rounds take turns with the first two queues. The others list the pools. */
+/** Rounds take turns with the first two queues. The others list the pools. Kernels get the lengths as one vector. */
 export const FIRST_POOL_QUEUE = 2;
 export const QUEUES = 4;
-/** A header is the queue's length, then three workgroup counts for each of 1, 2, 4, … frames in a workgroup. */
-const WORKGROUP_SHAPES = 9;
-export const QUEUE_HEADER = 1 + 3 * WORKGROUP_SHAPES;
+export const LENGTHS_BYTES = 4 * QUEUES;
 
-/** What kernels add up over a batch. Each takes two words after the headers, the low one first. */
+/** What kernels add up over a batch. Each takes two words after the lengths, the low one first. */
 export const TOTALS = [
   'frameErrors',
   'bitErrors',
@@ -57,7 +55,7 @@ type Totals = Record<(typeof TOTALS)[number], number>;
 /** After those, a total for each of this many rounds: the frames that failed it. */
 export const COUNTED_ROUNDS = 32;
 export const TOTALS_BYTES = 8 * (TOTALS.length + COUNTED_ROUNDS);
-export const HEADERS_BYTES = 4 * QUEUES * QUEUE_HEADER + TOTALS_BYTES;
+export const HEADERS_BYTES = LENGTHS_BYTES + TOTALS_BYTES;
 
 /** What every read-back brings along. */
 export interface BatchReport {
@@ -67,10 +65,9 @@ export interface BatchReport {
 }
 
 export function readReport(headers: Uint32Array): BatchReport {
-  const total = (index: number, at = QUEUES * QUEUE_HEADER + 2 * index): number =>
-    headers[at] + 2 ** 32 * headers[at + 1];
+  const total = (index: number, at = QUEUES + 2 * index): number => headers[at] + 2 ** 32 * headers[at + 1];
   return {
-    lengths: Array.from({ length: QUEUES }, (_, queue) => headers[queue * QUEUE_HEADER]),
+    lengths: [...headers.subarray(0, QUEUES)],
     totals: Object.fromEntries(TOTALS.map((name, index) => [name, total(index)])) as Totals,
     failedByRound: Array.from({ length: COUNTED_ROUNDS }, (_, round) => total(TOTALS.length + round)),
   };
@@ -78,11 +75,6 @@ export function readReport(headers: Uint32Array): BatchReport {
 
 /** Records for a host stage lie in this many runs of frames. Before them, a quad for each run says how many they take up to its end. */
 export const RECORD_RUNS = 128;
-
-/** Where, in bytes, the workgroup counts for all frames of a queue lie. */
-export function indirectOffset(queue: number, framesPerWorkgroup: number): number {
-  return 4 * (queue * QUEUE_HEADER + 1 + 3 * Math.log2(framesPerWorkgroup));
-}
 
 /** What the scheduler keeps after a frame's own words: its number in the batch, its slot in a pool, and its record's quad. */
 const NOTES = ['origin', 'poolSlot', 'record'];
@@ -101,6 +93,6 @@ export const KERNEL_CONSTANTS = {
     ...numbered(SPAN_FIELDS, 'SPAN_*'),
     ...numbered(NOTES, 'NOTE_*'),
     ...numbered([...TOTALS, 'failedByRound'], 'TOTAL_*'),
-    ...{ SPAN_FIELDS: SPAN_FIELDS.length, QUEUES, QUEUE_HEADER, WORKGROUP_SHAPES, COUNTED_ROUNDS, RECORD_RUNS },
+    ...{ SPAN_FIELDS: SPAN_FIELDS.length, QUEUES, COUNTED_ROUNDS, RECORD_RUNS },
   },
 };

@@ -53,7 +53,8 @@ export function gpuRunner(device: GPUDevice, request: GpuRequest, { newPool, onN
   async function runTask(task: Task<object>, settings: JobSettings): Promise<object> {
     const { estimateOn = request.estimateOn, layout = info.software ? 'software' : 'hardware', gpuMemory } = settings;
     const allowance = {
-      bytes: (gpuMemory ? gpuMemory * 2 ** 30 : defaultMemory(device)) / BATCHES,
+      // Most of a batch lies in one buffer.
+      bytes: Math.min((gpuMemory ? gpuMemory * 2 ** 30 : defaultMemory(device)) / BATCHES, device.limits.maxBufferSize),
       bindingBytes: Math.min(device.limits.maxStorageBufferBindingSize, device.limits.maxBufferSize),
     };
     const workspace = idle.pop()!;

@@ -1,3 +1,4 @@
+import { sumOf } from '../../link/tools.js';
 import { OUTCOME_WORDS, roundUp } from '../plan/regions.js';
 import type { Region } from '../plan/stage.js';
 import { type BufferSizes, HEADERS_BYTES, QUEUES, RECORD_RUNS } from './buffers.js';
@@ -11,6 +12,12 @@ const SMALL_BUFFERS_BYTES = 2 ** 18;
 const LEAST_BUFFER_BYTES = 16;
 /** A visit to the host needs room for records of their largest size. Past this share of the memory it goes in parts. */
 const VISIT_SHARE = 1 / 16;
+/** The buffers beside the arena count as at least this share, so that the arena need not shrink whenever one of them grows. */
+const BESIDE_ARENA_SHARE = 1 / 6;
+/** The arena is made this much larger than it must be. Freeing it stalls a card for a tenth of a second or more. */
+const GROWTH = 1.125;
+/** The widest alignment that a device may ask of a binding's offset. */
+const BINDING_ALIGNMENT = 256;
 /** WebGPU's flag for a heap on the card itself. */
 const DEVICE_LOCAL = 0x1;
 
@@ -27,7 +34,7 @@ export function defaultMemory({ adapterInfo, limits }: Pick<GPUDevice, 'adapterI
   return Math.max(2 * GIB, Math.min(4 * GIB, limits.maxBufferSize));
 }
 
-/** What one batch may take: in all, and in one buffer. */
+/** What one batch may take: in all, and in one binding. */
 export interface Allowance {
   bytes: number;
   bindingBytes: number;
@@ -55,16 +62,43 @@ export interface Room {
   sizes: BufferSizes;
 }
 
-/** The read-back buffer mirrors the larger of the two that the host reads. */
-export const readBackBytes = ({ exchange, outcomes }: BufferSizes): number =>
-  HEADERS_BYTES + Math.max(exchange, outcomes);
+/** The bindings that only kernels touch. They lie in one buffer, so that a new division of the memory allocates nothing. */
+export const ARENA: (keyof BufferSizes)[] = ['state', 'words', 'workValues', 'workWords'];
 
-export function totalBytes(sizes: BufferSizes): number {
-  return Object.values(sizes).reduce((sum, bytes) => sum + bytes, SMALL_BUFFERS_BYTES + readBackBytes(sizes));
+/** Where a binding of the arena starts. Without one, the arena's end. */
+export function arenaOffset(sizes: BufferSizes, binding?: keyof BufferSizes): number {
+  const before = ARENA.slice(0, binding && ARENA.indexOf(binding));
+  return sumOf(before.map((name) => roundUp(sizes[name], BINDING_ALIGNMENT)));
 }
 
-export function fits(sizes: BufferSizes, { bytes, bindingBytes }: Allowance): boolean {
-  return Math.max(readBackBytes(sizes), ...Object.values(sizes)) <= bindingBytes && totalBytes(sizes) <= bytes;
+/** The bytes of each buffer, by its name. */
+type Allocation = Record<string, number>;
+
+/** The read-back buffer mirrors the larger of the two that the host reads. */
+function allocationFor(sizes: BufferSizes): Allocation {
+  const { tables, queues, outcomes, exchange } = sizes;
+  const readback = HEADERS_BYTES + Math.max(exchange, outcomes);
+  return { arena: arenaOffset(sizes), tables, queues, outcomes, exchange, readback };
+}
+
+const totalBytes = (buffers: Allocation): number => SMALL_BUFFERS_BYTES + sumOf(Object.values(buffers));
+
+/** The least allowance that has room for these sizes. */
+export const leastBytes = (sizes: BufferSizes): number =>
+  Math.max(totalBytes(allocationFor(sizes)), arenaOffset(sizes) / (1 - BESIDE_ARENA_SHARE));
+
+export const fits = (sizes: BufferSizes, { bytes, bindingBytes }: Allowance): boolean =>
+  Math.max(allocationFor(sizes).readback, ...Object.values(sizes)) <= bindingBytes && leastBytes(sizes) <= bytes;
+
+/** What to hold in place of `held`: the same buffers where they will do, and within `bytes` whatever earlier batches left. */
+export function nextAllocation(sizes: BufferSizes, held: (name: string) => number, bytes: number): Allocation {
+  const needed = allocationFor(sizes);
+  const grown = Object.fromEntries(Object.entries(needed).map(([name, size]) => [name, Math.max(size, held(name))]));
+  const buffers = totalBytes(grown) <= bytes ? grown : needed;
+  if (buffers.arena === held('arena')) return buffers;
+  const beside = Math.max(BESIDE_ARENA_SHARE * bytes, totalBytes(buffers) - buffers.arena);
+  const spacious = Math.min(GROWTH * needed.arena, bytes - beside);
+  return { ...buffers, arena: Math.max(needed.arena, 4 * Math.floor(spacious / 4)) };
 }
 
 /** Room for the hungriest kernel's values or words, in whole workgroups: for all of its tier's slots, if memory allows. */

@@ -33,6 +33,12 @@ export type Action = Kernel | HostVisit;
 /** The latest round, from 0, that a pool may start with. */
 const LAST_POOLED_ROUND = 5;
 
+const hasTeam = ({ kernel, onHost }: Stage): boolean => Boolean(onHost || ENTRY_POINTS.get(kernel)?.hasTeam);
+
+const needsLanes = ({ stage, spans }: Step): boolean =>
+  stage.team === 'late' ||
+  (!hasTeam(stage) && !stage.workgroup && Object.values(spans).some((span) => span?.kind === 'values'));
+
 export class Program {
   readonly tuning: Tuning;
   readonly tables = new Tables();
@@ -60,7 +66,8 @@ export class Program {
     layout: LayoutName,
     readonly summedFrames?: number,
   ) {
-    this.tuning = tuningFor(layout, plan.shape);
+    const steps = [plan.source, ...plan.rounds.map((round) => round.steps), plan.finish.steps].flat();
+    this.tuning = tuningFor(layout, plan.shape, steps.some(needsLanes));
     const [inputs, outputs] = [(this.inputs = recordOf(plan.inputs)), (this.outputs = recordOf(plan.outputs))];
     this.hasTransfers = inputs.size + outputs.size > 0;
 
@@ -101,12 +108,11 @@ export class Program {
   }
 
   /** For a host stage, whether its carriers do. */
-  private usesTeams(
-    { kernel, onHost, team = onHost || ENTRY_POINTS.get(kernel)?.hasTeam }: Stage,
-    round: number,
-  ): boolean {
-    const { teamsFrom } = this.tuning;
-    return team === 'early' ? teamsFrom < Infinity : team === 'always' || (team === true && round >= teamsFrom);
+  private usesTeams(stage: Stage, round: number): boolean {
+    const [{ team = hasTeam(stage) }, { teamsFrom }] = [stage, this.tuning];
+    if (team === 'early') return teamsFrom < Infinity;
+    if (team === 'late') return teamsFrom === 0 || round > teamsFrom;
+    return team === 'always' || (team && round >= teamsFrom);
   }
 
   private kernel(step: Pick<Step, 'stage'> & Partial<Step>, round = 0): Kernel {

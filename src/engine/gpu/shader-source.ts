@@ -64,10 +64,10 @@ export function declarationsOf(source: string): Declarations {
 export function completed(entryPoint: string): string {
   const [head, name, given] = /^@compute (?:@team )?fn (\w+)\(([^{]*)\) \{/.exec(entryPoint) ?? [];
   if (!head) throw new Error('an entry point would go without its check of loops: start its line with "@compute fn"');
-  const inputs = given || '@builtin(global_invocation_id) id: vec3u';
+  const inputs = given || '@builtin(global_invocation_id) id: vec3u, @builtin(workgroup_id) group: vec3u';
   const plain = inputs.replace(/@builtin\(\w+\)\s*/g, '');
   return `@compute @workgroup_size(WORKGROUP_SIZE) fn ${name}(${inputs}) { ${name}Body(${plain.replace(/: \w+/g, '')}); confirmLoops(); }
-fn ${name}Body(${plain}) {${given ? '' : '\n  if (!claimFrame(id.x)) { return; }'}${entryPoint.slice(head.length)}`;
+fn ${name}Body(${plain}) {${given ? '' : '\n  if (!claimFrame(id.x, group.x)) { return; }'}${entryPoint.slice(head.length)}`;
 }
 
 /** What an arithmetic does not declare, it takes from this one. */

@@ -6,7 +6,7 @@ import { InputError, say } from '../../options/errors.js';
 import { roundUp } from '../plan/regions.js';
 import { type BufferSizes, COUNTED_ROUNDS, MAX_WORKGROUPS } from './buffers.js';
 import { frameWords, Kernel } from './kernel.js';
-import { type Allowance, fits, type Room, roomFor, type Tier, totalBytes, totalSlots } from './memory.js';
+import { type Allowance, fits, leastBytes, type Room, roomFor, type Tier, totalSlots } from './memory.js';
 import { Program } from './program.js';
 import type { Tuning } from './tuning.js';
 
@@ -121,7 +121,7 @@ export class Sizing {
       .flatMap((rounds) => this.widestRoom(rounds, mostFrames, stride) ?? [])
       .sort((a, b) => a.waits - b.waits);
     if (best) return best;
-    const needed = totalBytes(roomFor(program, [{ round: 0, slots: 1, frames: 1 }], 1, allowance).sizes);
+    const needed = leastBytes(roomFor(program, [{ round: 0, slots: 1, frames: 1 }], 1, allowance).sizes);
     const [frame, all, one] = [needed, allowance.bytes, allowance.bindingBytes].map((size) =>
       Math.ceil(size / 2 ** 20),
     );

@@ -18,8 +18,8 @@ export interface Tuning {
   submission: { bytes: number; seconds: number };
 }
 
-/** From this length on, too few frames fit in memory to give every lane its own. */
-const TEAM_LENGTH = 4096;
+/** The bits of a frame from which a team has work for all members, and from which too few frames fit to give each a lane. */
+const TEAM_LENGTH = { possible: 4 * TEAM, better: 512, needed: 4096 };
 const MIB = 2 ** 20;
 
 /** Batches under way at once. While the host works on one or waits for it, the GPU has the other. */
@@ -38,9 +38,13 @@ const HARDWARE: Tuning = {
 };
 const TEAMS: Tuning = { ...HARDWARE, tile: 1, teamsFrom: 0 };
 
-/** It follows from the frame's shape alone, never from a stopwatch, so that a device runs each frame the same way. */
-export function tuningFor(layout: LayoutName, { length, timeLength }: Shape): Tuning {
+/**
+ * It follows from the plan alone, never from a stopwatch, so that a device runs each frame the same way.
+ * @param needsLanes Some kernel gives each frame one invocation, and so wants the frames' values interleaved.
+ */
+export function tuningFor(layout: LayoutName, { length, timeLength }: Shape, needsLanes: boolean): Tuning {
   if (layout === 'software') return SOFTWARE;
-  if (Math.min(length, timeLength) < 4 * TEAM) return { ...HARDWARE, teamsFrom: Infinity };
-  return layout === 'teams' || Math.max(length, timeLength) >= TEAM_LENGTH ? TEAMS : HARDWARE;
+  if (Math.min(length, timeLength) < TEAM_LENGTH.possible) return { ...HARDWARE, teamsFrom: Infinity };
+  const least = TEAM_LENGTH[needsLanes ? 'needed' : 'better'];
+  return layout === 'teams' || Math.max(length, timeLength) >= least ? TEAMS : HARDWARE;
 }

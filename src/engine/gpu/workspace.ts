@@ -2,24 +2,23 @@ import { InputError, say } from '../../options/errors.js';
 import { closedError } from '../runner.js';
 import type { EngineOptions } from '../settings.js';
 import {
+  type BatchReport,
+  type Binding,
   BINDINGS,
+  type BufferSizes,
   COMPUTE_STAGE,
   HEADERS_BYTES,
-  indirectOffset,
+  LENGTHS_BYTES,
   MAP_READ,
   PARAMS_BYTES,
-  QUEUE_HEADER,
   readReport,
   TOTALS_BYTES,
   Usage,
-  type Binding,
-  type BufferSizes,
-  type BatchReport,
 } from './buffers.js';
 import { describeAdapter } from './device.js';
 import type { Meter } from './instruments.js';
 import { Kernel, type Params } from './kernel.js';
-import { readBackBytes, totalBytes } from './memory.js';
+import { ARENA, arenaOffset, nextAllocation } from './memory.js';
 import { Program } from './program.js';
 
 /** Dispatches in one submission, each with its own parameters. */
@@ -27,13 +26,12 @@ const PARAMS_SLOTS = 128;
 
 const LOOPS_CUT = say`this GPU's driver ends long loops early, as Mesa's llvmpipe does, so it cannot run a code or list this large: use {backend cpu}, or another adapter`;
 
-type BufferName = Binding | 'indirect' | 'readback';
+type BufferName = Binding | 'arena' | 'readback';
 
 const STORAGE = Usage.storage | Usage.copySource | Usage.copyTarget;
 const USAGES: Record<string, number> = {
   params: Usage.uniform | Usage.copyTarget,
-  // A dispatch may not take its size from a buffer that it can write, so this is a copy of the queues' headers.
-  indirect: Usage.indirect | Usage.copyTarget,
+  lengths: Usage.uniform | Usage.copyTarget,
   readback: Usage.mapRead | Usage.copyTarget,
 };
 
@@ -48,7 +46,7 @@ export class Pipelines {
     private readonly changes: Pick<EngineOptions, 'sloppy' | 'countBytes'>,
   ) {
     const entries = BINDINGS.map((name, binding): GPUBindGroupLayoutEntry => {
-      const type = name === 'params' ? 'uniform' : name === 'tables' ? 'read-only-storage' : 'storage';
+      const type = name in USAGES ? 'uniform' : name === 'tables' ? 'read-only-storage' : 'storage';
       return { binding, visibility: COMPUTE_STAGE, buffer: { type, hasDynamicOffset: name === 'params' } };
     });
     this.bindGroupLayout = device.createBindGroupLayout({ entries });
@@ -119,33 +117,31 @@ export class Workspace {
       this.compiled = new Map(await Promise.all(compiling));
     }
     const sizeOf = (name: string): number => buffers.get(name)?.size ?? 0;
-    const grown = Object.entries(needed).map(([name, size]) => [name, Math.max(size, sizeOf(name))]);
-    if (totalBytes(Object.fromEntries(grown)) > mostBytes) this.destroy();
-    const all = { ...needed, params: this.params.byteLength, indirect: HEADERS_BYTES, readback: readBackBytes(needed) };
-    const tooSmall = Object.entries(all).filter(([name, size]) => sizeOf(name) < size);
-    if (tooSmall.length > 0) {
-      for (const [name] of tooSmall) buffers.get(name)?.destroy();
+    const all = {
+      ...nextAllocation(needed, sizeOf, mostBytes),
+      params: this.params.byteLength,
+      lengths: LENGTHS_BYTES,
+    };
+    const remade = Object.entries(all).filter(([name, size]) => sizeOf(name) !== size);
+    if (remade.length > 0) {
+      for (const [name] of remade) buffers.get(name)?.destroy();
       device.pushErrorScope('out-of-memory');
-      for (const [label, size] of tooSmall)
+      for (const [label, size] of remade)
         buffers.set(label, device.createBuffer({ label, size, usage: USAGES[label] ?? STORAGE }));
       const lack = await device.popErrorScope();
       if (lack) {
         this.destroy();
         return lack;
       }
-      const entries = BINDINGS.map((name, binding) => ({
-        binding,
-        resource: { buffer: this.buffer(name), ...(name === 'params' && { size: PARAMS_BYTES }) },
-      }));
-      this.bindGroup = device.createBindGroup({ layout: pipelines.bindGroupLayout, entries });
     }
-    if (isNew || tooSmall.length > 0) this.upload('tables', 0, program.tables.words());
-    this.clear(HEADERS_BYTES - TOTALS_BYTES, TOTALS_BYTES);
+    const entries = BINDINGS.map((name, binding) => ({ binding, resource: this.resource(name, needed) }));
+    this.bindGroup = device.createBindGroup({ layout: pipelines.bindGroupLayout, entries });
+    if (isNew || remade.length > 0) this.upload('tables', 0, program.tables.words());
+    this.clear(LENGTHS_BYTES, TOTALS_BYTES);
     [this.program, this.started, this.reads] = [program, performance.now(), 0];
   }
 
-  /** Without `workgroups`, the device takes their number from the length of `params.queue`. */
-  dispatch(kernel: Kernel, params: Params, workgroups?: number): void {
+  dispatch(kernel: Kernel, params: Params, workgroups: number): void {
     if (this.paramsUsed === this.params.byteLength) this.submit();
     const paramsAt = this.paramsUsed;
     kernel.packParams(params, this.params, paramsAt);
@@ -154,9 +150,7 @@ export class Workspace {
       const pass = encoder.beginComputePass({ timestampWrites: this.meter?.timePass(kernel.stage.costs) });
       pass.setPipeline(this.compiled.get(kernel)!);
       pass.setBindGroup(0, this.bindGroup, [paramsAt]);
-      if (workgroups !== undefined) pass.dispatchWorkgroups(workgroups);
-      else
-        pass.dispatchWorkgroupsIndirect(this.buffer('indirect'), indirectOffset(params.queue, kernel.workgroup.frames));
+      pass.dispatchWorkgroups(workgroups);
       pass.end();
     });
   }
@@ -188,12 +182,12 @@ export class Workspace {
   }
 
   clearQueue(queue: number): void {
-    this.clear(4 * queue * QUEUE_HEADER, 4 * QUEUE_HEADER);
+    this.clear(4 * queue, 4);
   }
 
-  /** Lets later dispatches take their size from the queues as they are now. */
+  /** Lets later dispatches see the queues' lengths as they are now. */
   publishQueues(): void {
-    this.copy('queues', 'indirect', 0, HEADERS_BYTES);
+    this.copy('queues', 'lengths', 0, LENGTHS_BYTES);
   }
 
   writeExchange(records: Uint32Array, firstWord: number): void {
@@ -240,6 +234,12 @@ export class Workspace {
   private buffer(name: BufferName): GPUBuffer {
     if (!this.buffers.has(name)) throw closedError();
     return this.buffers.get(name)!;
+  }
+
+  private resource(name: Binding, sizes: BufferSizes): GPUBufferBinding {
+    if (name === 'params') return { buffer: this.buffer(name), size: PARAMS_BYTES };
+    if (name === 'lengths' || !ARENA.includes(name)) return { buffer: this.buffer(name) };
+    return { buffer: this.buffer('arena'), offset: arenaOffset(sizes, name), size: sizes[name] };
   }
 
   private clear(at: number, bytes: number): void {

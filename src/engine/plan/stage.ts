@@ -85,9 +85,10 @@ export interface Stage {
   /**
    * A kernel marked `@team` can share a frame among a team of invocations, with the same results; see
    * shaders/common/team.wgsl. By default the layout picks the rounds that do. With `early` all rounds do, if any does: a
-   * frame's words lie together, so only a team reads them in whole lines. With `always` all do, and with false none.
+   * frame's words lie together, so only a team reads them in whole lines. With `always` all do, and with false none. With
+   * `late` a team repeats most of the work in each member, so it starts a round later, unless the frames are long.
    */
-  team?: boolean | 'early' | 'always';
+  team?: boolean | 'early' | 'late' | 'always';
   /** Its WGSL has a workgroup of its own shape, for a power of two of frames. */
   workgroup?: { size: number; frames: number };
   /** Default: one loop over its regions, and scratch twice. */

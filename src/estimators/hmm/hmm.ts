@@ -1,10 +1,10 @@
 // The tracker of docs/tracking.md: which of its passes come before which attempt.
 import { checkedBits } from '../../code/message-layout.js';
 import { blockPattern } from '../../code/polar-code.js';
-import { slotsOf } from '../../code/stages/slots.js';
+import { slotsOf, staging } from '../../code/stages/slots.js';
 import type { Attempt, DecoderSetup, Estimator, Feedback } from '../../decoders/descriptors.js';
 import { decided, intrinsic, noise, outcome, samples, valueRegion } from '../../engine/plan/regions.js';
-import type { Setup, Stage } from '../../engine/plan/stage.js';
+import { type Setup, type Stage, TEAM } from '../../engine/plan/stage.js';
 import { axisCount } from '../../link/constellations.js';
 import { believe } from '../../link/stages/demap.js';
 import { range } from '../../link/tools.js';
@@ -59,6 +59,7 @@ function roughBeliefs(setup: Setup, limit: number): Stage {
     scratch: { smoothed },
     tables: { bitOfSlot },
     floats: { limit },
+    constants: staging(setup, 4 * TEAM),
     traffic: { values: 3 * symbols + 2 * blocks, chain: 3 * blocks, serial: blocks / 8 },
   };
 }
@@ -150,6 +151,7 @@ function passesOf(setup: Setup, feedback?: Feedback): Passes {
   const pass = (learns: boolean): Stage => ({
     ...common,
     kernel: 'hmmPass',
+    team: 'late',
     reads,
     writes: learns ? { model } : {},
     offers: { llrs, noise: learns ? noise : undefined },

@@ -1,4 +1,4 @@
-import { channelLlr, slotsOf } from '../../code/stages/slots.js';
+import { channelLlr, slotsOf, staging } from '../../code/stages/slots.js';
 import type { DecoderSetup } from '../../decoders/descriptors.js';
 import { FrameView } from '../../engine/plan/frame-view.js';
 import { samples, timeValues, valueRegion } from '../../engine/plan/regions.js';
@@ -100,6 +100,7 @@ function toBeliefs(setup: Setup, reads: Regions, fixedScale: number): Stage {
     offers: { channelLlr },
     tables: { bitOfSlot },
     floats: { fixedScale },
+    constants: staging(setup),
     traffic: { values: (lengthsRead + 1) * slotLength, chain: (lengthsRead / 4 + 1) * slotLength },
   };
 }
@@ -129,7 +130,7 @@ function demapSymbols(setup: Setup | DecoderSetup, levels?: Region): Stage {
     writes: { beliefs },
     offers: { channelLlr },
     tables: { bitOfSlot, points },
-    constants: { ...constants, IS_MAX_LOG: 'decoder' in setup && setup.decoder.rule === 'min-sum' },
+    constants: { ...constants, ...staging(setup), IS_MAX_LOG: 'decoder' in setup && setup.decoder.rule === 'min-sum' },
     traffic: { values: slotLength + 4 * drawnLength, chain: accesses / 2 },
   };
 }

@@ -1,5 +1,5 @@
 // The stages from the bits sent to the samples.
-import { slotsOf } from '../../code/stages/slots.js';
+import { slotsOf, staging } from '../../code/stages/slots.js';
 import { drawOwnProfile, transmitOnOwnChannel } from '../../decoders/own-parts.js';
 import {
   outcome,
@@ -127,8 +127,8 @@ function tiltNoise(setup: Setup): Stage[] {
   ];
 }
 
-/** The paper's channel as a word for each piece: where it ends, and below that which of at most 256 states it has. */
-const pieces = wordRegion('pieces', ({ drawnLength }) => drawnLength);
+/** The paper's channel as a count, and a word for each piece: where it ends, and below that which of at most 256 states it has. */
+const pieces = wordRegion('pieces', ({ drawnLength }) => 1 + drawnLength);
 const PIECE_STATE_BITS = 8;
 
 /** Draws each symbol's true noise level. */
@@ -140,7 +140,7 @@ function drawNoise(setup: Setup): Stage {
   return { costs: 'draw', ...results, ...profileOf(channel).draw(channel, shape.drawnLength) };
 }
 
-/** Whether a list of pieces is less to read than a level for each symbol. Every member of a team reads all of the list. */
+/** Whether a list of pieces is less to read than a level for each symbol. Each member of a team may read all of the list. */
 function hasLongPieces({ channel: { profile, part, tilts, lambda }, target }: Setup): boolean {
   return target === 'gpu' && profile === 'piecewise' && !part && !tilts && lambda >= TEAM;
 }
@@ -191,7 +191,8 @@ export function transmit(setup: Setup): Stage[] {
   const drawn = drawNoise(setup);
   const count = shape.drawnLength / channel.lambda;
   return [
-    readsPieces ? { ...drawn, traffic: { values: count, chain: 2 * count, serial: 2 * count } } : drawn,
+    // Every member of a team would draw every piece.
+    readsPieces ? { ...drawn, team: false, traffic: { values: count, chain: 2 * count } } : drawn,
     ...tiltNoise(setup),
     {
       kernel: 'transmit',
@@ -208,6 +209,7 @@ export function transmit(setup: Setup): Stage[] {
       tables: { bitOfSlot, levels: readsPieces ? drawn.tables!.levels : new Float32Array() },
       floats: { steadyLevel: channel.noise },
       constants: {
+        ...staging(setup),
         ERASES: channel.channel === 'bec',
         READS_LEVELS: readsLevels,
         READS_PIECES: readsPieces,
