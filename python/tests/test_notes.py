@@ -47,3 +47,10 @@ def test_arrays_get_the_warnings_that_files_get():
     assert "negate them" in causes
     assert "constant" in heard(lambda: decoder.decode(np.ones(64)))[0]
     assert heard(lambda: decoder.decode(1.0 - 2.0 * w2scan.encode(code, [0, 1] * 10))) == []
+
+
+def test_a_note_that_is_set_to_raise_loses_no_counts():
+    with warnings.catch_warnings(), pytest.raises(w2scan.Note, match="cannot be trusted") as raised:
+        warnings.simplefilter("error", w2scan.Note)
+        w2scan.simulate(n=64, variance=0.08, decoder="sc", frames=20, sampling="importance", **CPU)
+    assert raised.value.results.points[0]["frames"] == 20

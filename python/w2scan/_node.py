@@ -152,7 +152,12 @@ class Node:
                 raise
             finally:
                 self.is_busy = False
-        _warn(notes)
+        try:
+            _warn(notes)
+        except Note as note:
+            if on_progress:
+                vars(note)["results"] = reply.get("result") or reply.get("results")
+            raise
         if "error" in reply:
             error = (InputError if reply["isInput"] else Error)(reply["error"])
             error.results = reply.get("results")
