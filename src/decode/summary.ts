@@ -14,7 +14,7 @@ const NEARLY_ALL = 0.9;
 /** So many of a file's first values show what it holds. */
 const PEEKED_VALUES = 2 ** 16;
 const CONSTANT_FRAMES =
-  'a constant frame is the word of all zeros or all ones: silence, an idle carrier and values that keep one sign decode to it too';
+  'a constant frame is the word of all zeros or all ones, and meets no check: silence, an idle carrier and values of one sign, such as probabilities, times or samples with an offset, decode to it too';
 
 const short = (value: number): string => String(Number(value.toPrecision(4)));
 export const countOf = (count: number, thing: string): string => `${count} ${thing}${count === 1 ? '' : 's'}`;

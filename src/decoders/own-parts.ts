@@ -162,6 +162,8 @@ export function callOwnDecoder({ code, decoder, shape }: DecoderSetup, knowsSent
   });
 }
 
+const encoders = new WeakMap<PolarCode, ReturnType<typeof blockEncoder>>();
+
 const ownDecoder: HostKernel = (view, _, data) => {
   const { part, shape, code, payload } = data as Data<{ code: PolarCode; payload: number[] }>;
   const { n, length, blocks, wordCount, stepsPerLlr = 1 } = shape;
@@ -174,7 +176,8 @@ const ownDecoder: HostKernel = (view, _, data) => {
     view.writeBits(region, positions, values);
   }
   store('message', payload, bits);
-  if (view.has('decided')) store('decided', range(blocks * n), blockEncoder(code)(bits));
+  if (!encoders.has(code)) encoders.set(code, blockEncoder(code));
+  if (view.has('decided')) store('decided', range(blocks * n), encoders.get(code)!(bits));
   view.words[view.at('outcome', Outcome.passed)] = 1;
   if (!view.has('sentMessage')) return;
   const sent = new Uint8Array(code.k);
