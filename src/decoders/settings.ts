@@ -1,6 +1,7 @@
 import type { PolarCode } from '../code/polar-code.js';
 import type { Csi } from '../estimators/gains.js';
 import { builtInKind, CHANNELS, type ChannelShape } from '../link/channel.js';
+import { constellationOf, type Modulation } from '../link/constellations.js';
 import { hasPilots, type Link } from '../link/modulation.js';
 import { InputError, say } from '../options/errors.js';
 import { nameOrPart, type OwnName, type Part, PART_SETTINGS } from '../options/parts.js';
@@ -37,17 +38,22 @@ const MAX_VARIANTS = 32;
 const BP_ITERATIONS = 50;
 const TUNING_NAMES = Object.keys(TUNING_SETTINGS) as TuningName[];
 
+/** Whether no decoder can track the noise: LLRs hide it, a user's channel gives LLRs, and 8-PSK mixes the axes. */
+function hidesNoise({ input = 'samples', ownChannel, modulation }: OtherSettings): boolean {
+  // A link to the app may name a modulation that there is not.
+  const mixesAxes = !constellationOf(modulation as Modulation)?.levels;
+  return input === 'llr' || Boolean(ownChannel) || (input === 'samples' && mixesAxes);
+}
+
 /**
  * The decoder that runs where none is named. `options` are the code's, the decoder's and the input's together.
- * A list size, a precoder and 5G's codes all call for a list. LLRs hide the noise, which leaves W²SCAN nothing to track.
+ * A list size, a precoder and 5G's codes all call for a list.
  */
 export function impliedDecoder(options: OtherSettings): DecoderName {
-  const { list, nr, precoder = 'none', construction, crc = 'none', input, soft, iterations, precision } = options;
+  const { list, nr, precoder = 'none', construction, crc = 'none', ownChannel, soft, iterations, precision } = options;
   if (list || nr || precoder !== 'none' || construction === 'list-aware') return 'scl';
-  // A user's channel gives LLRs too.
-  if (options.ownChannel) return 'scan';
-  if (input !== 'llr') return 'w2scan';
-  return crc === 'none' || soft || iterations || precision === 16 ? 'scan' : 'scl';
+  if (!hidesNoise(options)) return 'w2scan';
+  return crc === 'none' || ownChannel || soft || iterations || precision === 16 ? 'scan' : 'scl';
 }
 
 /** The app shows a decoder's own setting while that decoder is chosen. */
@@ -64,7 +70,7 @@ function shownWithOwners(name: TuningName): [TuningName, Setting] {
 export const DECODER_SETTINGS = {
   decoder: {
     type: nameOrPart<DecoderName, OwnEstimator | OwnDecoder>(DECODER_NAMES, 'estimator', 'decoder'),
-    whenAbsent: 'w2scan; scl with a list, a precoder or 5G; for LLRs scl with a CRC, else scan',
+    whenAbsent: 'w2scan; scl with a list, a precoder or 5G; for LLRs and 8-PSK scl with a CRC, else scan',
     value: 'name',
     label: 'Decoder',
     help:
@@ -97,7 +103,7 @@ export const DECODERS_SETTINGS = {
   decoder: {
     ...decoder,
     type: decoderList,
-    whenAbsent: 'w2scan; scl with a list, a precoder or 5G',
+    whenAbsent: 'w2scan; scl with a list, a precoder or 5G; for 8-PSK scl with a CRC, else scan',
     value: 'list',
     label: 'Decoders to run',
   },
@@ -123,19 +129,21 @@ type DecodedCode = Pick<PolarCode, 'n' | 'crc' | 'precoder' | 'nr'>;
 const usualIterations = ({ n }: Pick<PolarCode, 'n'>): number => Math.log2(n) + 1;
 
 /** Refuses a changed setting that no decoder of a run reads, for it would be dropped in silence. A `saved` run keeps its own. */
-export function refuseUnread(config: DecodersSettings & Pick<PolarCode, 'n'>, saved: object = {}): void {
+export function refuseUnread(config: DecodersSettings & DecodedCode & OtherSettings, saved: object = {}): void {
   const kinds = config.decoder.map((name) => decoderKind(config, name));
   // A rule that has no choice of precision keeps 32 bits.
   const workedOut = { iterations: usualIterations(config), bpIterations: BP_ITERATIONS, precision: 32 };
   const usual = [{ ...defaultsOf(TUNING_SETTINGS), ...workedOut }, saved];
+  const suits = (kind: DecoderKind): boolean =>
+    (hidesNoise(config) ? takesLlrs(kind) : !isToldNoise(kind)) &&
+    (!config.precoder || Boolean(DECODERS[kind].rule.takesDynamicFrozen));
   for (const name of Object.keys(differingFrom(usual, pickSettings(config, TUNING_SETTINGS))) as TuningName[]) {
     if (name === 'gainRounds' && !config.csi?.includes('tracked'))
       throw new InputError(say`only {csi tracked} reads {gainRounds}: use that, with {pilots}, or drop it`, name);
     if (kinds.some((kind) => takesSetting(kind, name))) continue;
-    const readers = DECODER_NAMES.filter((kind) => takesSetting(kind, name) && !isToldNoise(kind));
-    throw new InputError(
-      say`{${name}} is not read by ${config.decoder.join(' or ')}: drop it, or use the {decoder} ${readers.join(', ')}`,
-    );
+    const readers = DECODER_NAMES.filter((kind) => takesSetting(kind, name) && suits(kind));
+    const other = readers.length > 0 ? say`, or use the {decoder} ${readers.join(', ')}` : '';
+    throw new InputError(say`{${name}} is not read by ${config.decoder.join(' or ')}: drop it${other}`);
   }
 }
 
@@ -247,11 +255,12 @@ export function resolveDecoder(
   call?: Link & { input?: string; soft?: boolean; channelGains?: unknown },
 ): DecoderSettings {
   const { alpha, list, csi } = { ...defaultsOf(TUNING_SETTINGS), ...pickSettings(given, TUNING_SETTINGS) };
-  const { decoder = impliedDecoder({ ...given, ...call, ...code }) } = given;
+  const all = { ...given, ...call, ...code };
+  const { decoder = impliedDecoder(all) } = given;
   const lists = { decoder: [decoder], alpha: [alpha], list: [list], csi: csi && [csi] };
   const settings = resolveDecodersSettings({ ...given, ...lists }, code);
   const mayTrack = !call || (hasPilots(call) && !call.channelGains);
-  refuseUnread({ ...settings, n: code.n, csi: [csi ?? (mayTrack ? 'tracked' : 'known')] });
+  refuseUnread({ ...all, ...settings, csi: [csi ?? (mayTrack ? 'tracked' : 'known')] });
   const resolved = decoderSettings(settings, decoderVariants(settings)[0]);
   return { ...resolved, wide: resolved.wide || given.wide };
 }

@@ -73,6 +73,9 @@ describe('the decoder', () => {
     [{ precoder: '0o133' }, 'scl'],
     [{ construction: 'list-aware' }, 'scl'],
     [UCI, 'scl'],
+    [{ modulation: 'qam16' }, 'w2scan'],
+    [{ modulation: 'psk8' }, 'scan'],
+    [{ modulation: 'psk8', crc: 'crc6' }, 'scl'],
   ])('of %j is %s', (options, decoder) => expect(resolveConfig({ ebn0: 2, ...options }).decoder).toEqual([decoder]));
 
   test.each([
@@ -92,6 +95,19 @@ describe('the decoder', () => {
     await expect(simulate({ ...run, targetFer: 0.1 })).rejects.toMatchObject(refusal);
     await expect(compare({ ...run, ebn0: 2 })).rejects.toMatchObject(refusal);
     await expect(createDecoder(await makeCode({ n: 64 }), { ...options, backend })).rejects.toMatchObject(refusal);
+  });
+
+  test('that a refusal advises suits the code and the signal', async () => {
+    expect(() => resolveConfig({ ebn0: 2, precoder: '0o133', iterations: 3 })).toThrow(/by scl: drop it$/);
+    expect(() => resolveConfig({ ebn0: 2, modulation: 'psk8', bpIterations: 3 })).toThrow(/`decoder` bp$/);
+    const decoder = await createDecoder(await makeCode({ n: 8 }), { alpha: 2, backend });
+    await expect(decoder.decode(new Float32Array(8), { input: 'llr' })).rejects.toThrow(/by scan: drop it$/);
+  });
+
+  test('of 8-PSK symbols takes them', async () => {
+    const [code, modulation] = [await makeCode({ n: 64 }), 'psk8'];
+    const { samples, messages } = await drawFrames(code, 4, { modulation, ebn0: 12, backend });
+    expect(await (await createDecoder(code, { backend })).decode(samples, { modulation })).toMatchObject({ messages });
   });
 
   test('that reads a setting may be any one of a run', () =>

@@ -227,7 +227,7 @@ export function configOf(given: CheckedOf<typeof EXPERIMENT_SETTINGS>, saved?: o
     ...{ mismatch, seed, frames, errors, time, ...(!frames && !errors && !time && DEFAULT_STOP) },
     shard: shard && { index: shard.index, count: shard.count },
   };
-  refuseUnread(config, saved);
+  refuseUnread({ ...config, ownChannel }, saved);
   checkOwnNoise(config, noisePoints(config)[0].channel);
   checkMlErrors(config, ownChannel);
   // These refuse a constellation now, and not after other decoders have been counted.
