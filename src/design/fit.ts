@@ -5,7 +5,7 @@ import { bitsSent } from '../code/polar-code.js';
 import { countBitChannels, type Pattern, unusableBitChannels } from '../code/pattern.js';
 import { type ChannelKind, ebn0FromVariance, varianceFromEbn0, varianceFromEsn0 } from '../link/channel.js';
 import { sumOf } from '../link/tools.js';
-import { InputError, say } from '../options/errors.js';
+import { InputError, type Note, say } from '../options/errors.js';
 import { type CodeSettings, payloadRate } from './code-settings.js';
 import { type Construction, logZOf } from './constructions.js';
 
@@ -77,13 +77,17 @@ export function refuseUnfitDesign(
     );
 }
 
-/** Refuses a set that an order for a longer code gave, if it is poor. A short code gets that order's worst bit channels, which it hardly tells apart. */
-export function refuseUnfitCut(set: readonly number[], pattern: Pattern, orderLength: number): void {
+/**
+ * Refuses a set that an order for a longer code gave, if it is poor. A short code gets that order's worst bit channels,
+ * which it hardly tells apart. If the order is misread, its length is not to blame: `misreading` then has the remedy.
+ */
+export function refuseUnfitCut(set: readonly number[], pattern: Pattern, orderLength: number, misreading?: Note): void {
   if (orderLength <= pattern.n) return;
   const { errors, fer } = workingPoint(pattern, set.length, 'awgn');
   const loss = frameErrors(errors, set) / fer;
+  const remedy = misreading ?? say`use an order for N = ${pattern.n}, or {construction ga}`;
   if (loss > MOST_LOSS)
     throw new InputError(
-      say`the order is for N = ${orderLength}, and cut down to ${pattern.n} it ${wouldLose(loss)}: use an order for N = ${pattern.n}, or {construction ga}`,
+      say`the order is for N = ${orderLength}, and cut down to ${pattern.n} it ${wouldLose(loss)}: ${remedy}`,
     );
 }

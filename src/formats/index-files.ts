@@ -80,9 +80,16 @@ function natural(indices: number[], length: number, { indexOrder }: SetOptions):
 
 /** The best bit channels of an order, the best first. */
 function bestOf(order: number[], options: SetOptions): number[] {
-  const { bitChannels = options.defaultBitChannels } = options;
-  const best = usableOrder(natural(order, order.length, options), options).slice(0, bitChannels);
-  if (!options.isSendersCode) refuseUnfitCut(best, options, order.length);
+  const [{ n, bitChannels = options.defaultBitChannels, indexOrder }, { length }] = [options, order];
+  const ranked = natural(order, length, options);
+  const best = usableOrder(ranked, options).slice(0, bitChannels);
+  if (options.isSendersCode || length <= n) return best;
+  // A misread order is poor at its own length too.
+  const isReversed = indexOrder === 'bit-reversed';
+  const misreading = isPowerOfTwo(length)
+    ? suspectMisreading(ranked.slice(0, length / 2), length, isReversed)
+    : undefined;
+  refuseUnfitCut(best, options, length, misreading);
   return best;
 }
 

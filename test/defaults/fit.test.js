@@ -62,6 +62,15 @@ test('a longer order is refused only where it gives a poor code', () => {
     for (const k of [n / 8, n / 2, (7 * n) / 8]) expect(informationSetFromOrder(order5g(1024), n, k)).toHaveLength(k);
 });
 
+test('a longer order that is misread is refused for that, and not for its length alone', async () => {
+  const { refuses, write } = workspace();
+  write('order.txt', order5g(1024).join(' '));
+  await Promise.all([
+    refuses('construct --n 128 --construction order.txt --construction-is worst-first', /check --construction-is/),
+    refuses(['construct', '--n', '32', '--construction', ORDER_FILE], /use an order for N = 32/),
+  ]);
+});
+
 test('the commands that make a code refuse it, and decode takes its samples', async () => {
   const { run, refuses, write } = workspace();
   const lowRate = '--n 1024 --k 128 --crc crc11 --backend cpu --workers 1'.split(' ');
