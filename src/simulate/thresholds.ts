@@ -101,7 +101,7 @@ export async function planSearch(
   const own = Object.entries(withCodeOptions(options)).filter(([, value]) => value !== undefined);
   const first = resumed?.runs[0].config;
   const base = {
-    ...(first && keptSettings(first)),
+    ...(first && { ...keptSettings(first), decoder: distinct(resumed.runs.flatMap(({ config }) => config.decoder)) }),
     ...(options.targetFer === undefined && withCodeOptions(resumed!.config as ExperimentOptions)),
   };
   const { given, tie } = await resolve(SEARCH_SETTINGS, { ...base, ...Object.fromEntries(own) });

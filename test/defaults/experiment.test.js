@@ -128,6 +128,13 @@ describe('the decoder', () => {
   });
 });
 
+test('a search that is resumed without its decoders keeps them all', async () => {
+  const search = { n: 32, targetFer: 0.2, errors: 20, backend };
+  const resume = await simulate({ ...search, k: 12, decoder: ['sc', 'scl'] });
+  const { runs } = await simulate({ ...search, k: [12, 16], resume });
+  expect(runs.map(({ config }) => `${config.decoder} ${config.k}`)).toEqual(['sc 12', 'scl 12', 'sc 16', 'scl 16']);
+});
+
 test('fast is the generator, and a config always names its own', async () => {
   const run = { n: 64, decoder: 'sc', ebn0: 1, frames: 300, backend };
   const [usual, fast, threefry] = await Promise.all(
