@@ -107,5 +107,5 @@ test('construct says what it assumed', async () => {
   const flags = '--n 8 --construction set.csv --construction-is information --crc 0x7 --backend cpu';
   const { stdout, stderr } = await run(`construct ${flags}`);
   expect(JSON.parse(stdout)).toMatchObject({ format: 3, k: 2, informationSet: [3, 5, 6, 7] });
-  expect(stderr).toMatch(/2 CRC bits.*CRC-8 is 0x107[^]*set.csv: skipped the 0/);
+  expect(stderr).toMatch(/set.csv: skipped the 0[^]*2 CRC bits.*CRC-8 is 0x107/);
 });
