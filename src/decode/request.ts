@@ -1,17 +1,11 @@
 import { bitsSent, type PolarCode } from '../code/polar-code.js';
-import {
-  DECODER_NAMES,
-  type DecoderKind,
-  hasSoftOutputs,
-  isToldNoise,
-  takesLlrs,
-  tracksNoise,
-} from '../decoders/decoders.js';
+import { type DecoderKind, hasSoftOutputs, isToldNoise, takesLlrs, tracksNoise } from '../decoders/decoders.js';
+import { suitedDecoders } from '../decoders/settings.js';
 import type { DecodedFrames, DecodeJob } from '../engine/backend.js';
 import type { CallOptions } from '../engine/frames.js';
 import type { Csi } from '../estimators/gains.js';
 import { firstFailure, type ValueCheck } from '../formats/matrix.js';
-import { CHANNEL_KINDS, CHANNEL_SETTINGS, CHANNELS, type ChannelKind, stationaryChannel } from '../link/channel.js';
+import { CHANNEL_KINDS, CHANNEL_SETTINGS, type ChannelKind, CHANNELS, stationaryChannel } from '../link/channel.js';
 import { type Modulation, symbolsPerFrame } from '../link/constellations.js';
 import { dataShare, frameSymbols, hasComplexSymbols, hasPilots, type Link, LINK_SETTINGS } from '../link/modulation.js';
 import { channelKind, findNoiseAxis, NOISE_SETTINGS, type NoiseOptions, noisePoint } from '../link/noise.js';
@@ -183,11 +177,16 @@ export interface Decoded extends Omit<DecodedFrames, 'passed' | 'constant'> {
   pbch?: (DecodedPbch | null)[];
 }
 
-function checkDecoder(name: DecoderKind, { input, trueVariance, soft, track }: DecodeOptions): void {
+function checkDecoder(name: DecoderKind, code: PolarCode, given: DecodeOptions): void {
+  const { input, trueVariance, soft, track } = given;
   function need(setting: string, lack: string, can: (name: DecoderKind) => boolean): void {
-    const others = DECODER_NAMES.filter((other) => can(other) && (setting !== 'soft' || !isToldNoise(other)));
-    if (!can(name))
-      throw new InputError(`${name} ${lack} use ${others.join(', ').replace(/, (?!.*,)/, ' or ')}`, setting);
+    if (can(name)) return;
+    const others = suitedDecoders({ ...given, ...code })
+      .filter(can)
+      .join(', ')
+      .replace(/, (?!.*,)/, ' or ');
+    const remedy = others ? `use ${others}` : say`drop {${setting}}, which no decoder for this code and input offers`;
+    throw new InputError(say`${name} ${lack} ${remedy}`, setting);
   }
   if (input === 'llr') need('input', 'needs samples, because LLRs hide the noise: give samples, or', takesLlrs);
   if (isToldNoise(name) && !trueVariance)
@@ -222,7 +221,7 @@ export function parseRequest(
   const [link, bits, axis] = [{ modulation, ...pilots }, bitsSent(code), findNoiseAxis(given)];
   const shape = { ...stationaryChannel(channel, 0), trace: undefined, modulation };
   const stated = axis && noisePoint(shape, axis, given[axis]!, (code.k / bits) * dataShare(link, bits)).channel.noise;
-  checkDecoder(decoder.name, given);
+  checkDecoder(decoder.name, code, given);
   if (track && CHANNELS[channel].showsNoise)
     throw new InputError(say`erasures are seen, so there is no noise to track: drop {track}`);
   if (input === 'samples' && channel === 'bsc' && !axis && !trueNoise)

@@ -128,20 +128,23 @@ type DecodedCode = Pick<PolarCode, 'n' | 'crc' | 'precoder' | 'nr'>;
 /** The paper's limit. */
 const usualIterations = ({ n }: Pick<PolarCode, 'n'>): number => Math.log2(n) + 1;
 
+/** The decoders that can run with these options of the code and the input, and need not be told the noise. */
+export const suitedDecoders = (options: OtherSettings): DecoderName[] =>
+  DECODER_NAMES.filter((kind) => (hidesNoise(options) ? takesLlrs(kind) : !isToldNoise(kind))).filter(
+    (kind) => !options.precoder || DECODERS[kind].rule.takesDynamicFrozen,
+  );
+
 /** Refuses a changed setting that no decoder of a run reads, for it would be dropped in silence. A `saved` run keeps its own. */
 export function refuseUnread(config: DecodersSettings & DecodedCode & OtherSettings, saved: object = {}): void {
   const kinds = config.decoder.map((name) => decoderKind(config, name));
   // A rule that has no choice of precision keeps 32 bits.
   const workedOut = { iterations: usualIterations(config), bpIterations: BP_ITERATIONS, precision: 32 };
   const usual = [{ ...defaultsOf(TUNING_SETTINGS), ...workedOut }, saved];
-  const suits = (kind: DecoderKind): boolean =>
-    (hidesNoise(config) ? takesLlrs(kind) : !isToldNoise(kind)) &&
-    (!config.precoder || Boolean(DECODERS[kind].rule.takesDynamicFrozen));
   for (const name of Object.keys(differingFrom(usual, pickSettings(config, TUNING_SETTINGS))) as TuningName[]) {
     if (name === 'gainRounds' && !config.csi?.includes('tracked'))
       throw new InputError(say`only {csi tracked} reads {gainRounds}: use that, with {pilots}, or drop it`, name);
     if (kinds.some((kind) => takesSetting(kind, name))) continue;
-    const readers = DECODER_NAMES.filter((kind) => takesSetting(kind, name) && suits(kind));
+    const readers = suitedDecoders(config).filter((kind) => takesSetting(kind, name));
     const other = readers.length > 0 ? say`, or use the {decoder} ${readers.join(', ')}` : '';
     throw new InputError(say`{${name}} is not read by ${config.decoder.join(' or ')}: drop it${other}`);
   }

@@ -54,3 +54,12 @@ test('the command writes such posteriors', async () => {
       .filter((llr, i) => !(llr / llrs[i] > 1)),
   ).toEqual([]);
 });
+
+test('a refused output names only decoders that can give it for this code and input', async () => {
+  const llrs = new Float32Array(32).fill(2);
+  const refusal = async (code, options) => decodeOn('cpu', await makeCode(code), { decoder: 'scl' }, llrs, options);
+  const plain = { n: 32, construction: 'rm' };
+  await expect(refusal(plain, { input: 'llr', soft: true })).rejects.toThrow(/use scan or bp$/);
+  await expect(refusal(plain, { input: 'llr', track: true })).rejects.toThrow(/drop `track`/);
+  await expect(refusal({ ...plain, precoder: '0o133' }, { soft: true })).rejects.toThrow(/drop `soft`/);
+});
