@@ -7,7 +7,7 @@ export {
   type CheckReport,
 } from './engine/check/check-gpu.js';
 export { createDecoder, type Decoder, type DecoderOptions } from './decode/decoder.js';
-export type { Decoded, DecodedPbch, DecodeOptions } from './decode/request.js';
+export type { Decoded, DecodedPbch, DecodeOptions, FrameStatus } from './decode/request.js';
 export type { EngineOptions, OpenOptions } from './engine/settings.js';
 export type { ReadingOptions } from './formats/settings.js';
 export { makeCode, type MakeCodeOptions } from './design/make-code.js';
@@ -50,7 +50,6 @@ export { describePbch, pbchPayload, readPbch, type Pbch, type PbchContent } from
 export { curvesOfResults, limitCurves, parseCurves, type Axis, type Curve, type Metric } from './plot/curves.js';
 export { plotRates, type PlotOptions } from './plot/rate-plot.js';
 export type { Theme } from './plot/svg.js';
-export type { FrameStatus } from './decode/status.js';
 export { mergeResults, type Merged, type NamedResults } from './simulate/results/combine.js';
 export { samplingNotes } from './simulate/results/importance.js';
 export type { ResultPoint, Results } from './simulate/results/results.js';

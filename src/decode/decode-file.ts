@@ -22,13 +22,13 @@ import {
   type Decoded,
   type DecodeOptions,
   type DecodeRequest,
+  type FrameStatus,
   parseRequest,
   SIGNAL_SETTINGS,
   signalOf,
 } from './request.js';
 import { openChannelGains, openNoiseLevels, openSamples } from './sample-files.js';
 import { framesPerBlock } from './scale/scale.js';
-import type { FrameStatus } from './status.js';
 import { DecodeSummary, misreadingOf } from './summary.js';
 
 /** The most values of a file that is decoded whole. */

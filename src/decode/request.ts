@@ -13,7 +13,6 @@ import type { Pbch } from '../nr/pbch.js';
 import { InputError, type Note, say } from '../options/errors.js';
 import { type OptionsOf, pickSettings, type SettingTable } from '../options/setting.js';
 import { oneOf, onOrOff, parseNumber, valueType } from '../options/values.js';
-import type { FrameStatus } from './status.js';
 
 /** Where bits come with no crossover or erasure probability, decoding starts from this one. */
 const ROUGH_PROBABILITY = 0.05;
@@ -153,6 +152,15 @@ export interface DecodedPbch extends Pbch {
   /** The low bits of the block's index, which its scrambling shows. Absent if the frame came descrambled. */
   ssbIndex?: number;
 }
+
+export const FRAME_STATUSES = ['verified', 'settled', 'unchecked', 'constant', 'failed'] as const;
+
+/**
+ * `verified`: its CRC holds. `settled`: there is no CRC, and SCAN's or BP's own check holds, as it does for many wrong
+ * words. `unchecked`: nothing could be checked. `constant`: it is the word of all zeros or all ones, or no better than
+ * one. `failed`: its check does not hold.
+ */
+export type FrameStatus = (typeof FRAME_STATUSES)[number];
 
 /** What one call of `decode` returns. Its arrays hold one frame after another. */
 export interface Decoded extends Omit<DecodedFrames, 'passed' | 'constant'> {

@@ -10,17 +10,8 @@ import { axisCount, bitsPerSymbol, modulate } from '../link/constellations.js';
 import { pilotLayout, withoutPilots } from '../link/modulation.js';
 import { clamp } from '../link/tools.js';
 import type { Receiver } from './receiver.js';
-import type { Decoded, DecodeRequest } from './request.js';
+import type { Decoded, DecodeRequest, FrameStatus } from './request.js';
 import { equalised, leans, MAX_VALUE } from './scale/scale.js';
-
-export const FRAME_STATUSES = ['verified', 'settled', 'unchecked', 'constant', 'failed'] as const;
-
-/**
- * `verified`: its CRC holds. `settled`: there is no CRC, and SCAN's or BP's own check holds, as it does for many wrong
- * words. `unchecked`: nothing could be checked. `constant`: it is the word of all zeros or all ones, or no better than
- * one. `failed`: its check does not hold.
- */
-export type FrameStatus = (typeof FRAME_STATUSES)[number];
 
 /** In fewer values, the signs of a large constellation's symbols are often equal by chance. */
 const TELLING_VALUES = 32;

@@ -5,8 +5,7 @@ import { hasComplexSymbols } from '../link/modulation.js';
 import { findNoiseAxis } from '../link/noise.js';
 import { type Note, say, wordNote } from '../options/errors.js';
 import type { Receiver } from './receiver.js';
-import { type Decoded, type DecodeOptions, type DecodeRequest } from './request.js';
-import { FRAME_STATUSES, type FrameStatus } from './status.js';
+import { type Decoded, type DecodeOptions, type DecodeRequest, FRAME_STATUSES, type FrameStatus } from './request.js';
 
 // What is said of a decoded file.
 

@@ -60,8 +60,8 @@ onBackends((backend) => {
     ['fast', 'piecewise', { n: 256 }],
     ['fast', 'piecewise', { n: 8 }],
     // A card's teams: four members to a run of the generator; and too many samples to hold in workgroup memory.
-    ['fast', 'piecewise', { n: 512, e: 500, k: 50 }],
-    ['fast', 'piecewise', { n: 8192 }],
+    ['fast', 'piecewise', { n: 512, e: 500, construction: 'pw' }],
+    ['fast', 'piecewise', { n: 8192, construction: 'pw' }],
     ['fast', 'stationary', { n: 64 }],
     ['fast', 'stationary', { n: 256, e: 150, k: 50 }],
   ])("%s's %s noise is its model's, for %j", async (generator, profile, code) => {

@@ -2,7 +2,7 @@ import type { JSX, RenderableProps } from 'preact';
 import { useEffect, useState } from 'preact/hooks';
 import { blockTable, cellLines, NO_BLOCK } from '../../decode/cells.js';
 import { reportHeader, reportRows } from '../../decode/report.js';
-import type { FrameStatus } from '../../decode/status.js';
+import type { FrameStatus } from '../../decode/request.js';
 import { countOf } from '../../decode/summary.js';
 import { frameOf } from '../../engine/frames.js';
 import { formatJson } from '../../formats/documents/saved.js';

@@ -30,6 +30,8 @@ function settle(frames: Frames, { lengths }: BatchReport): void {
 
 /** Rounds that may pass without asking whether any frame is left; fewer when probably none is. */
 const BLIND_ROUNDS = { usual: 16, nearTheEnd: 4 };
+/** Idle workgroups for this many frames cost less than a read-back. */
+const FEW_FRAMES = 512;
 /** The work between two pauses outlasts the slowest read-back, Firefox's of 0.1 s. */
 const PAUSE_SECONDS = 0.12;
 const HEADER_WORDS = 4 * RECORD_RUNS;
@@ -112,7 +114,10 @@ export async function runBatch({ task, origin, size, sizing, room, commands, hos
       poolAt: totalSlots(tiers.slice(0, tier + 1)),
     };
     for (let round = tiers[tier].round, lastCounted = -BLIND_ROUNDS.nearTheEnd; round < end; round++) {
-      if (round > 0 && round - lastCounted >= BLIND_ROUNDS[frames.likely < 0.5 ? 'nearTheEnd' : 'usual']) {
+      // Without a pool or a visit to the host, every later dispatch would be as wide as the first round's.
+      const isWasteful = round === 1 && tier === 0 && program.hostWords === 0 && frames.most > FEW_FRAMES;
+      const blindRounds = BLIND_ROUNDS[frames.likely < 0.5 ? 'nearTheEnd' : 'usual'];
+      if (isWasteful || (round > 0 && round - lastCounted >= blindRounds)) {
         await countUp(frames);
         lastCounted = round;
       }

@@ -17,8 +17,9 @@ const DISPATCH_FIELDS = {
 /** A frame's words, with the scheduler's notes. */
 export const frameWords = ({ layout }: Plan): number => layout.words + NOTE_WORDS;
 
-function trafficOf({ stage, spans }: Step): Traffic {
-  const { reads, writes, offers, scratch } = stage;
+function trafficOf({ stage, spans, places }: Step): Traffic {
+  const { reads, writes, offers, scratch, traffic } = stage;
+  if (traffic) return typeof traffic === 'function' ? traffic(places) : traffic;
   const passes = [reads, writes, offers, scratch, scratch].flatMap((regions) => Object.keys(regions ?? {}));
   const touched = passes.flatMap((name) => spans[name] ?? []);
   return {
@@ -45,7 +46,7 @@ export class Kernel {
     const byDefault = isTeam ? { size: TEAM, frames: 1 } : { size: workgroupSize, frames: workgroupSize };
     this.workgroup = stage.workgroup ?? byDefault;
     this.framesAtOnce = this.workgroup.frames * Math.floor(CARD.invocationsAtOnce / this.workgroup.size);
-    const { values, chain, serial = 0 } = stage.traffic ?? trafficOf(step);
+    const { values, chain, serial = 0 } = trafficOf(step);
     this.bytes = 4 * values;
     this.chain = isTeam ? serial + Math.ceil(chain / TEAM) : chain;
 

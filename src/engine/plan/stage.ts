@@ -91,8 +91,8 @@ export interface Stage {
   team?: boolean | 'early' | 'late' | 'always';
   /** Its WGSL has a workgroup of its own shape, for a power of two of frames. */
   workgroup?: { size: number; frames: number };
-  /** Default: one loop over its regions, and scratch twice. */
-  traffic?: Traffic;
+  /** Default: one loop over its regions, and scratch twice. A function gets their places, to see which offers are taken. */
+  traffic?: Traffic | ((places: Places) => Traffic);
   /** It runs in TypeScript on both back ends. Its kernel is in `HOST_KERNELS`. */
   onHost?: boolean;
   /** Plain data for such a kernel, beside its numbers. */

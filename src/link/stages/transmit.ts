@@ -10,7 +10,7 @@ import {
   valueRegion,
   wordRegion,
 } from '../../engine/plan/regions.js';
-import { type Region, type Setup, type Stage, TEAM } from '../../engine/plan/stage.js';
+import { type Region, type Setup, type Stage, TEAM, UNUSED } from '../../engine/plan/stage.js';
 import { TILT_COUNT, type Tilts } from '../channel.js';
 import { axisCount } from '../constellations.js';
 import { hasFrame, isComplex, isTurning } from '../modulation.js';
@@ -215,11 +215,13 @@ export function transmit(setup: Setup): Stage[] {
         READS_PIECES: readsPieces,
         IS_TILTED: Boolean(channel.tilts),
       },
-      traffic: {
-        values: (readsLevels ? 3 : 2) * shape.drawnLength,
+      traffic: (places) => ({
+        values:
+          (1 + [places.trueNoise, places.samples, places.beliefs].filter((at) => at !== UNUSED).length) *
+          shape.drawnLength,
         chain: shape.drawnLength / 2,
         serial: readsPieces ? count : 0,
-      },
+      }),
     },
   ];
 }
