@@ -24,6 +24,8 @@ export default async function lists(backend) {
       const { points } = await simulate({
         backend,
         decoder: 'scl',
+        // The generator of the table in docs/decoders.md.
+        generator: 'threefry',
         ...options,
         ebn0,
         errors: 100,
