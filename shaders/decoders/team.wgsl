@@ -16,11 +16,8 @@ fn sharedBy(lane: u32) -> u32 { return laneRows[laneRow + lane]; }
 fn shareBelief(belief: vec4f) { share(bitcast<u32>(belief.x)); }
 fn sharedBelief(position: u32) -> vec4f { return vec4f(bitcast<f32>(sharedBy(position))); }
 
-// The frozen leaves of nearly all mixed nodes of four. A team branches on them, since a compiler that knows the leaves
-// drops much of the node's arithmetic.
-const REPETITION = 7u;
-const SINGLE_PARITY = 1u;
-
+// Nearly all mixed nodes of four are repetitions or single parities. A team branches on those, since a compiler that knows
+// the frozen leaves drops much of the node's arithmetic.
 fn sharedQuad() -> vec4f { return bitcast<vec4f>(vec4u(sharedBy(0), sharedBy(1), sharedBy(2), sharedBy(3))); }
 
 fn ownComponent(x: vec4f) -> vec4f {

@@ -3,6 +3,7 @@
 import { WORD_BITS } from '../code/bits.js';
 import { valueRegion } from '../engine/plan/regions.js';
 import { type Places, type Stage, TEAM } from '../engine/plan/stage.js';
+import { sumOf } from '../link/tools.js';
 import type { DecoderSetup } from './descriptors.js';
 
 export const Step = {
@@ -25,8 +26,9 @@ export const Step = {
   singleParity: 8,
 } as const;
 
-/** By their frozen leaves. */
-const FOUR_LEAVES: Record<string, number> = { '1110': Step.repetition, '1000': Step.singleParity };
+/** Their frozen leaves, with the first in the lowest bit. */
+const Frozen = { repetition: 0b0111, singleParity: 0b0001 };
+const FOUR_LEAVES = { [Frozen.repetition]: Step.repetition, [Frozen.singleParity]: Step.singleParity };
 
 /** Stand in for the address of an R that is constant. */
 const NEUTRAL_OPERAND = -1;
@@ -106,7 +108,7 @@ function schedule(setup: DecoderSetup, pass: Pass, size: number, places: Places)
     if (target < 0) return steps.push({ kind: Step.rateOne, size, source, position });
     if (size <= blockSize) return steps.push({ kind: Step.block, size, source, target, position });
     const isFrozen = (leaf: number): number => Number(constantOperand(position + leaf, 1) === CERTAIN_OPERAND);
-    const kind = size === 4 && !pass.everyLeaf && FOUR_LEAVES[[0, 1, 2, 3].map(isFrozen).join('')];
+    const kind = size === 4 && !pass.everyLeaf && FOUR_LEAVES[sumOf([0, 1, 2, 3], (leaf) => isFrozen(leaf) << leaf)];
     if (kind) return steps.push({ kind, size, source, target, position });
     const half = size / 2;
     const left = constantOperand(position, half) ?? leftMessages + length - size;
@@ -203,6 +205,6 @@ export function blocksOf(setup: DecoderSetup, pass: Pass): Blocks {
 }
 
 export const KERNEL_CONSTANTS = {
-  u32: { STEP: Step, FIELD: StepField, STEP_FIELDS, NODE },
+  u32: { STEP: Step, FROZEN: Frozen, FIELD: StepField, STEP_FIELDS, NODE },
   i32: { NEUTRAL_OPERAND, CERTAIN_OPERAND },
 };

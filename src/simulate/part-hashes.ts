@@ -5,6 +5,7 @@ import { codeWith } from '../design/resolve-code.js';
 import type { Channel } from '../link/channel.js';
 import { modulate, symbolsPerFrame } from '../link/constellations.js';
 import { frameRandom } from '../link/random.js';
+import { range } from '../link/tools.js';
 import { heldPart, type PartReference, type PartRole } from '../options/parts.js';
 import type { Resolved } from '../options/resolve.js';
 import { noisePoints } from './config/experiment.js';
@@ -52,8 +53,7 @@ function hashPart(reference: PartReference, { config, codes }: Results): PartHas
       return [];
     }
   }
-  const trial = (): string =>
-    hashOf(new Uint8Array(Float32Array.from([...Array(TRIAL_FRAMES).keys()].flatMap(answer)).buffer));
+  const trial = (): string => hashOf(new Uint8Array(Float32Array.from(range(TRIAL_FRAMES).flatMap(answer)).buffer));
   const outputs = trial();
   // A part that answers differently each time, as with Math.random, is known by its text alone.
   return outputs === trial() ? { source, outputs } : { source };

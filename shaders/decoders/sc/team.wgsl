@@ -6,8 +6,8 @@ fn scLanes4(l: vec4f, frozen: u32) -> u32 {
   let beliefs = sharedQuad();
   var bits: u32;
   switch frozen & 15 {
-    case REPETITION { bits = scQuad(beliefs, REPETITION); }
-    case SINGLE_PARITY { bits = scQuad(beliefs, SINGLE_PARITY); }
+    case FROZEN_REPETITION { bits = scQuad(beliefs, FROZEN_REPETITION); }
+    case FROZEN_SINGLE_PARITY { bits = scQuad(beliefs, FROZEN_SINGLE_PARITY); }
     default { bits = scQuad(beliefs, frozen); }
   }
   return (bits >> (member & 3)) & 1;

@@ -18,8 +18,8 @@ fn scanLanes4(l: vec4f, frozen: u32, first: u32) -> LaneResult {
   let beliefs = sharedQuad();
   var result: QuadResult;
   switch (frozen >> first) & 15 {
-    case REPETITION { result = scanQuad(beliefs, REPETITION, last); }
-    case SINGLE_PARITY { result = scanQuad(beliefs, SINGLE_PARITY, last); }
+    case FROZEN_REPETITION { result = scanQuad(beliefs, FROZEN_REPETITION, last); }
+    case FROZEN_SINGLE_PARITY { result = scanQuad(beliefs, FROZEN_SINGLE_PARITY, last); }
     default { result = scanQuad(beliefs, frozen >> first, last); }
   }
   if (member < 2) { rightMessages[at + member] = select(result.rightPair.x, result.rightPair.y, member == 1); }

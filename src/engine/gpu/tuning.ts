@@ -18,7 +18,7 @@ export interface Tuning {
   submission: { bytes: number; seconds: number };
 }
 
-/** The bits of a frame from which a team has work for all members, and from which too few frames fit to give each a lane. */
+/** The bits of a frame from which a team has work for all members; beats a lane a frame; and too few frames fit to fill the lanes. */
 const TEAM_LENGTH = { possible: 4 * TEAM, better: 512, needed: 4096 };
 const MIB = 2 ** 20;
 
