@@ -2,6 +2,7 @@ import { chmodSync, readdirSync } from 'node:fs';
 import { request } from 'node:http';
 import { once } from 'node:events';
 import { expect, onTestFinished, test } from 'vitest';
+import { checkFrames } from '../../src/cli/bench/ways-in.js';
 import { workspace } from '../support/cli.js';
 import { countsOf } from '../support/numbers.js';
 
@@ -110,6 +111,24 @@ test('bench reports both back ends by stage, and its ratio to a peer', async () 
   expect(report.backends[1].runtime).toBe('chrome');
   expect(gpu.gpuMemoryBytesPerFrame).toBeGreaterThan(gpu.busBytesPerFrame);
   expect(report.ratios[0].ratio.median).toBeCloseTo(report.cases[0].wholeChain.framesPerSecond.median / 10_000);
+});
+
+test("bench times a user's own frames through each way in, and says what it could not run", async () => {
+  const { run, path } = workspace();
+  const words =
+    'bench --backend cpu --workers 1 --rounds 1 --seconds 0.01 --json --cases library,python,files,start-up';
+  const { ratios, notRun } = JSON.parse((await run(words, { env: { PATH: path('.'), TMPDIR: path('.') } })).stdout);
+  expect(notRun).toEqual(['python']);
+  const rowsOf = (start) => ratios.filter(({ name, ratio }) => name.startsWith(start) && ratio.median > 0).length;
+  expect(['library, N = 1024', 'library, N = 128', 'files', 'start-up', 'python'].map(rowsOf)).toEqual([7, 7, 4, 4, 0]);
+  expect(readdirSync(path('.'))).toEqual([]);
+});
+
+test('bench gives no speed for frames that come out wrong', () => {
+  const sent = [0, 1, 1, 0];
+  const got = Array(50).fill(sent).flat();
+  checkFrames(got.with(7, 1), sent, 100, 2);
+  expect(() => checkFrames(got.fill(0, 180), sent, 100, 2)).toThrow('10 of 100 frames');
 });
 
 test("the app's server listens on loopback, serves only the app's own files, and takes no input", async () => {

@@ -9,10 +9,11 @@ import { InputError } from '../../options/errors.js';
 import type { SimulationConfig } from '../../simulate/config/experiment.js';
 import { showProgress, table } from '../terminal.js';
 import { MODEL_MEMORY, modelCard, type ModelReport, READ_BACK_FRAMES } from './card-model.js';
-import { MODEL_LENGTHS, PEER_CASES, RATIOS, WHOLE_RUNS } from './cases.js';
+import { MODEL_LENGTHS, OWN_FRAMES, PEER_CASES, PYTHON_MODULES, RATIOS, WAY_CASES, WHOLE_RUNS } from './cases.js';
 import { type CaseReport, type Entrant, jobsOf, type Spread, spreadOf, warmedUp } from './measure.js';
 import { peakOfSimulation, SEES_BROWSER_MEMORY, treeBytes } from './memory.js';
 import { openPeer, type Peer } from './peer.js';
+import { pythonHas, waysIn } from './ways-in.js';
 
 interface Request {
   names: string[];
@@ -34,6 +35,8 @@ interface BenchReport {
   peerBuild: Peer['build'] | null;
   /** Each is taken within a round, and summarised over the rounds. */
   ratios: { name: string; backend: string; ratio: Spread }[];
+  /** The cases that need a Python which this machine lacks. */
+  notRun: string[];
   peakMemory: { bytes: number; includesBrowser: boolean };
   memoryGrowth: { backend: string; bytesAt1e5Frames: number; bytesAt1e6Frames: number; ratio: number }[];
   /** Counted and modelled for a hardware GPU, not measured. */
@@ -56,16 +59,38 @@ export async function bench(
     ...{ backends: [], rounds, secondsPerMeasurement: seconds, cases: [], peer: [], peerBuild: peer?.build ?? null },
     ...{
       ratios: [],
+      notRun: [],
       peakMemory: { bytes: treeBytes(process.pid), includesBrowser: SEES_BROWSER_MEMORY },
       memoryGrowth: [],
       model: [],
     },
   };
   const entrants: (Entrant & { precision?: number })[] = [];
+  const speedsOf = (name: string, on: string): number[] | undefined =>
+    entrants.find((one) => one.name === name && one.on === on)?.speeds;
   const hasGpu = (): boolean => report.backends.some(({ kind }) => kind === 'gpu');
   function show(pass: number, share: number, status: string): void {
     report.peakMemory.bytes = Math.max(report.peakMemory.bytes, treeBytes(process.pid));
     showProgress((pass + share) / (rounds + 2), status);
+  }
+
+  for (const [name, module] of Object.entries(PYTHON_MODULES))
+    if (names.includes(name) && !(await pythonHas(module))) report.notRun.push(name);
+  const wayRatios: typeof RATIOS = [];
+  /** The library runs on each back end, and the rest on the first. A new code is short. */
+  async function enterWays(base: keyof typeof OWN_FRAMES, backend: Backend, simulated: number): Promise<void> {
+    const [{ n }, on, isFirst] = [OWN_FRAMES[base], backend.info.kind, backend === backends[0]];
+    let ways: Awaited<ReturnType<typeof waysIn>> | undefined;
+    for (const name of names.filter((name) => name in WAY_CASES && !report.notRun.includes(name))) {
+      if ((name !== 'library' && !isFirst) || (name === 'start-up' && n > 128)) continue;
+      ways ??= await waysIn(base, backend, engine, { seconds, simulated });
+      for (const [title, ...sides] of WAY_CASES[name]) {
+        const [over, under = base] = sides.map((way) => `${way}-${n}`);
+        if (isFirst) wayRatios.push([`${name}, N = ${n}: ${title}`, over, under]);
+        for (const way of sides)
+          if (!speedsOf(`${way}-${n}`, on)) entrants.push({ name: `${way}-${n}`, on, speeds: [], measure: ways[way!] });
+      }
+    }
   }
 
   const backends: Backend[] = [];
@@ -76,8 +101,11 @@ export async function bench(
     for (const [at, { name, config }] of timed.entries()) {
       for (const backend of backends) {
         const onCard = await jobsOf(config, backend);
-        for (const [i, [title, job]] of (await jobsOf(config, backend, backend.info)).entries())
-          entrants.push(await warmedUp(name || title, backend, [job, onCard[i][1]], seconds, engine.batch));
+        for (const [i, [title, job]] of (await jobsOf(config, backend, backend.info)).entries()) {
+          const entrant = await warmedUp(name || title, backend, [job, onCard[i][1]], seconds, engine.batch);
+          entrants.push(entrant);
+          if (name in OWN_FRAMES) await enterWays(name as keyof typeof OWN_FRAMES, backend, entrant.frames);
+        }
       }
       if (peer && name in PEER_CASES) entrants.push(await peer.enter(name, seconds));
       show(0, at / timed.length, 'warming up');
@@ -92,22 +120,22 @@ export async function bench(
     if (hasGpu()) backends.push(await openBackend({ layout: 'hardware', ...onGpu, countBytes: true }));
     for (const [i, one] of entrants.entries()) {
       if (one.report) report.cases.push(await one.report(backends.at(-1)));
-      else report.peer.push({ case: one.name, precision: one.precision!, framesPerSecond: spreadOf(one.speeds) });
+      else if (one.precision)
+        report.peer.push({ case: one.name, precision: one.precision, framesPerSecond: spreadOf(one.speeds) });
       show(rounds + 1, i / entrants.length, 'timing the stages');
     }
   } finally {
     await Promise.all(backends.map((backend) => backend.close()));
   }
 
-  const speedsOf = (name: string, on: string): number[] | undefined =>
-    entrants.find((one) => one.name === name && one.on === on)?.speeds;
   function addRatio(name: string, backend: string, over?: number[], under?: number[]): void {
     if (over && under) report.ratios.push({ name, backend, ratio: spreadOf(over.map((speed, i) => speed / under[i])) });
   }
   for (const { kind } of report.backends) {
     for (const [name, { title }] of Object.entries(PEER_CASES))
       addRatio(`ours ÷ AFF3CT, ${title}`, kind, speedsOf(name, kind), speedsOf(name, 'peer'));
-    for (const [title, over, under] of RATIOS) addRatio(title, kind, speedsOf(over, kind), speedsOf(under, kind));
+    for (const [title, over, under] of [...RATIOS, ...wayRatios])
+      addRatio(title, kind, speedsOf(over, kind), speedsOf(under, kind));
   }
   for (const { name, title, sides, pairs = rounds } of WHOLE_RUNS) {
     if (!hasGpu() || !names.includes(name)) continue;
@@ -193,6 +221,9 @@ export function formatReport({ machine, cases, peerBuild, peakMemory, model, ...
       on: (one) => one.backend,
       'median (least–most)': (one) => one.ratio,
     }),
+    ...report.notRun.map(
+      (name) => `The case ${name} was not run: it needs a python3 that imports ${PYTHON_MODULES[name]}.\n`,
+    ),
     section(`The layout for hardware, MODELLED at ${card}`, model, {
       N: ({ n }) => `${n}`,
       [`w2scan's read-backs for ${READ_BACK_FRAMES} frames: QP on GPU`]: (one) => `${one.readBacks.gpu}`,

@@ -12,7 +12,16 @@ const STATIONARY = { profile: 'stationary', variance: 0.6 } as const;
 export const configOf = (options: ExperimentOptions): SimulationConfig =>
   resolveConfig({ ...options, ...(!findNoiseAxis(options) && { variance: 0.5 }) });
 
+const OWN_WORK = { construction: '5g', crc: 'crc11', decoder: 'scl', profile: 'stationary' } as const;
+
+/** The work with which a user's own frames are timed. About one frame in a hundred fails. */
+export const OWN_FRAMES = {
+  'scl-1024': { ...OWN_WORK, n: 1024, k: 512, ebn0: 1.7 },
+  'scl-128': { ...OWN_WORK, n: 128, k: 64, ebn0: 2.9 },
+};
+
 export const CASES: Record<string, ExperimentOptions> = {
+  ...OWN_FRAMES,
   'peer-4': { ...PEER_WORK, iterations: 4 },
   'peer-1': { ...PEER_WORK, iterations: 1 },
   'peer-sc': { ...TUNED_WORK, ebn0: 2.5, decoder: 'sc', rule: 'min-sum' },
@@ -63,6 +72,37 @@ export const RATIOS: [name: string, over: string, under: string][] = [
   ['time per frame-iteration, N = 16384 ÷ 1024', 'w2scan-1024', 'w2scan-16384'],
 ];
 
+/** Ratios of speeds between the ways of `waysIn`, by the case that runs them. With no second way, it is `simulate`. */
+const WAY_RATIOS = {
+  library: [
+    ['LLRs ÷ simulate', 'llrs'],
+    ['samples, told the gain and the noise ÷ simulate', 'told'],
+    ['the same, all-zero words ÷ simulate', 'zeros'],
+    ['samples at any scale, told nothing ÷ simulate', 'untold'],
+    ['encode ÷ simulate', 'encode'],
+    ['transmit ÷ simulate', 'transmit'],
+    ['time of 100 frames, told nothing ÷ told all', 'few-told', 'few-untold'],
+  ],
+  python: [['LLRs ÷ simulate', 'python']],
+  files: [
+    ['raw samples, told nothing ÷ simulate', 'raw'],
+    ['.npy of LLRs ÷ simulate', 'npy'],
+  ],
+  csv: [["decode ÷ NumPy's loadtxt alone", 'csv', 'loadtxt']],
+  'start-up': [
+    ['time of a new code in simulate ÷ 2,000 frames', 'known-code', 'new-code'],
+    ['the same with no openBackend', 'known-code', 'new-code-alone'],
+    ['time of a new code in createDecoder ÷ 2,000 frames', 'known-code', 'new-decoder'],
+    ['that with no openBackend', 'known-code', 'new-decoder-alone'],
+  ],
+} as const;
+
+export type Way = NonNullable<(typeof WAY_RATIOS)[keyof typeof WAY_RATIOS][number][1 | 2]>;
+export const WAY_CASES: Record<string, readonly (readonly [title: string, over: Way, under?: Way])[]> = WAY_RATIOS;
+
+/** The module that a case needs in Python. */
+export const PYTHON_MODULES: Record<string, string> = { python: 'w2scan', csv: 'numpy' };
+
 /** Ratios of whole runs, each on a GPU back end of its own: they show how soon the scheduler finds its pace. */
 export const WHOLE_RUNS: { name: string; title: string; sides: SimulateOptions[]; pairs?: number }[] = [
   {
@@ -78,4 +118,9 @@ export const WHOLE_RUNS: { name: string; title: string; sides: SimulateOptions[]
   })),
 ];
 
-export const CASE_NAMES = [...Object.keys(CASES), ...new Set(WHOLE_RUNS.map(({ name }) => name)), 'model'];
+export const CASE_NAMES = [
+  ...Object.keys(CASES),
+  ...Object.keys(WAY_CASES),
+  ...new Set(WHOLE_RUNS.map(({ name }) => name)),
+  'model',
+];

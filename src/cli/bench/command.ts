@@ -10,7 +10,7 @@ import { RUN_SETTINGS } from '../../simulate/config/experiment.js';
 import { CODE_FLAGS, command, engineOf, json, pathFlag, rare, switchFlag } from '../command.js';
 import { experimentOf } from '../simulate.js';
 import { print } from '../terminal.js';
-import { CASE_NAMES, CASES, configOf, PEER_CASES } from './cases.js';
+import { CASE_NAMES, CASES, configOf, OWN_FRAMES, PEER_CASES, WAY_CASES } from './cases.js';
 
 const BENCH_SETTINGS = {
   cases: { type: anyText('names'), value: 'list', help: `Which to run, of ${CASE_NAMES.join(', ')}.` },
@@ -40,7 +40,10 @@ export const benchCommand = command({
     if (unknown !== undefined) throw new InputError(`there is no case "${unknown}": use ${CASE_NAMES.join(', ')}`);
     if (settings.peer && !names.some((name) => name in PEER_CASES))
       throw new InputError(`--peer runs only the cases ${Object.keys(PEER_CASES).join(', ')}: add one to --cases`);
-    const timed = names.flatMap((name) => (name in CASES ? { name, config: configOf({ ...CASES[name], seed }) } : []));
+    const bases = names.some((name) => name in WAY_CASES) ? Object.keys(OWN_FRAMES) : [];
+    const timed = [...new Set([...names, ...bases])].flatMap((name) =>
+      name in CASES ? { name, config: configOf({ ...CASES[name], seed }) } : [],
+    );
     if (hasOwn) timed.push({ name: '', config: configOf({ ...own, seed }) });
     const { bench, formatReport } = await import('./bench.js');
     const report = await bench({ ...settings, names, timed }, { ...engineOf(flags), boundsChecks: 'trace' in flags });

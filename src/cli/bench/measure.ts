@@ -96,7 +96,7 @@ export async function warmedUp(
   [job, onCard]: SimulateJob[],
   seconds: number,
   batch?: number,
-): Promise<Entrant> {
+): Promise<Entrant & { frames: number }> {
   const { kind } = backend.info;
   const frames = Math.ceil(seconds * (await countTimed(backend, job, batch, seconds)).speed);
   batch ??= Math.ceil(frames / backend.concurrency / (kind === 'cpu' ? 4 : 1));
@@ -126,5 +126,12 @@ export async function warmedUp(
       busBytesPerFrame: counted ? costs.busBytes / frames : null,
     };
   }
-  return { name, on: kind, speeds, measure: async () => (await countTimed(backend, nextJob(), batch)).speed, report };
+  return {
+    name,
+    on: kind,
+    frames,
+    speeds,
+    measure: async () => (await countTimed(backend, nextJob(), batch)).speed,
+    report,
+  };
 }

@@ -25,12 +25,16 @@ export function treeBytes(root: number): number {
   return tree.reduce((sum, pid) => sum + 1024 * numberOf(pid, 'smaps_rollup', /^Pss:\s*(\d+)/m), 0);
 }
 
+export const COMMAND = packagePath('dist', 'node', 'cli.js');
+
+export const flagsOf = (options: object): string[] =>
+  Object.entries(options).flatMap(([name, value]) => (value ? [`--${dashed(name)}`, String(value)] : []));
+
 /** The peak of a fresh `simulate` with these options, its browser included. */
 export async function peakOfSimulation(options: object): Promise<number> {
-  const flags = Object.entries(options).flatMap(([name, value]) => (value ? [`--${dashed(name)}`, String(value)] : []));
+  const flags = flagsOf(options);
   showProgress(0, `peak memory of simulate ${flags.join(' ')}`);
-  const words = [packagePath('dist', 'node', 'cli.js'), 'simulate', ...flags];
-  const child = spawn(process.execPath, words, { stdio: 'ignore', signal: interruption });
+  const child = spawn(process.execPath, [COMMAND, 'simulate', ...flags], { stdio: 'ignore', signal: interruption });
   let peak = 0;
   const timer = setInterval(() => (peak = Math.max(peak, treeBytes(child.pid!))), POLL_MS);
   const [code] = await once(child, 'exit')
