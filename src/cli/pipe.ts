@@ -2,13 +2,11 @@ import type { Readable } from 'node:stream';
 import { encode } from '../code/encoder.js';
 import { bitsSent, type PolarCode } from '../code/polar-code.js';
 import { countWeights, type WeightOptions } from '../code/weights.js';
-import { decodeFile, type DecodeFileOptions } from '../decode/decode-file.js';
+import { decodeFile } from '../decode/decode-file.js';
 import { createDecoder, type Decoder, type DecoderOptions } from '../decode/decoder.js';
 import type { DecodeOptions } from '../decode/request.js';
 import { makeCode } from '../design/make-code.js';
-import type { Backend } from '../engine/backend.js';
-import { openBackend, splitEngineOptions } from '../engine/open-backend.js';
-import type { EngineOptions } from '../engine/settings.js';
+import { IDLE } from '../engine/idle-runners.js';
 import type { ByteSource } from '../formats/byte-source.js';
 import { formatCodeFile, parseCodeFile, parseRun } from '../formats/documents/saved.js';
 import { Files } from '../node/files.js';
@@ -74,7 +72,8 @@ function readMessages(input: Readable, onMessage: (message: unknown) => void): P
 }
 
 const PROGRESS_EVERY_MS = 200;
-const KEPT_DECODERS = 64;
+/** At a prompt or in a notebook, minutes pass between calls. */
+const IDLE_SECONDS = 300;
 
 /** A setting as Python's keyword. */
 const asKeyword: Naming = ({ setting, value }) => {
@@ -94,36 +93,24 @@ function checkRows(values: number, rows: number, width: number, remedy = ''): vo
   );
 }
 
-interface Session {
-  methods: Record<string, (...given: never[]) => unknown>;
-  close(): Promise<unknown>;
-}
-
-/** The methods, and the back ends and decoders that they keep between calls. */
-function openSession(signal: AbortSignal): Session {
-  const backends = new Map<string, Backend>();
-  const decoders = new Map<string, Decoder>();
+/** The methods that Python calls. */
+function methodsOf(signal: AbortSignal): Record<string, (...given: never[]) => unknown> {
   const onNote = (note: Note): void => writeMessage({ note: wordNote(note, asKeyword) });
+  const hooks = { onNote, signal };
 
-  async function onKeptBackend<Options extends EngineOptions>(options: Options): Promise<Options> {
-    const [{ batch, ...engine }, rest] = splitEngineOptions(options);
-    const key = JSON.stringify(engine);
-    if (!backends.has(key)) backends.set(key, await openBackend({ ...engine, onNote, signal }));
-    return { ...rest, batch, backend: backends.get(key), onNote, signal } as unknown as Options;
-  }
-
-  /** The key says all about a decoder, so that a new process can make it again. */
-  async function decoderOf(key: string): Promise<Decoder> {
-    if (!decoders.has(key)) {
-      const [code, options]: [PolarCode, DecoderOptions] = JSON.parse(key);
-      if (decoders.size === KEPT_DECODERS) decoders.clear();
-      decoders.set(key, await createDecoder(code, await onKeptBackend(options)));
+  /** The key says all about a decoder, so nothing is kept of one but the back end that it gives up. */
+  async function withDecoder<Result>(key: string, use: (decoder: Decoder) => Result): Promise<Awaited<Result>> {
+    const [code, options]: [PolarCode, DecoderOptions] = JSON.parse(key);
+    const decoder = await createDecoder(code, { ...options, ...hooks });
+    try {
+      return await use(decoder);
+    } finally {
+      await decoder.close();
     }
-    return decoders.get(key)!;
   }
 
-  const methods: Session['methods'] = {
-    makeCode: (options: object) => makeCode({ ...options, onNote, signal }),
+  return {
+    makeCode: (options: object) => makeCode({ ...options, ...hooks }),
     saveCode: (path: string, code: PolarCode, options: object) => saveFile(path, formatCodeFile(code), options),
     saveFile,
     parseCode: parseCodeFile,
@@ -141,17 +128,14 @@ function openSession(signal: AbortSignal): Session {
     },
     async transmit(code: PolarCode, codewords: Float32Array, rows: number, options: TransmitOptions) {
       checkRows(codewords.length, rows, bitsSent(code));
-      return transmit(code, codewords, await onKeptBackend(options));
+      return transmit(code, codewords, { ...options, ...hooks });
     },
     async createDecoder(code: PolarCode, options: DecoderOptions) {
       const key = JSON.stringify([code, options]);
-      // Its plug-in may have been edited since the last one was made.
-      decoders.delete(key);
-      await decoderOf(key);
-      return key;
+      return withDecoder(key, () => key);
     },
     async decode(key: string, values: Float32Array, rows: number, options: DecodeOptions) {
-      const decoded = await (await decoderOf(key)).decode(values, { ...options, signal });
+      const decoded = await withDecoder(key, (decoder) => decoder.decode(values, { ...options, signal }));
       checkRows(values.length, rows, values.length / decoded.frames, ', and with complex samples their modulation');
       return decoded;
     },
@@ -170,11 +154,7 @@ function openSession(signal: AbortSignal): Session {
           channelGains: await open(channelGains, 'channelGains'),
           trueVariance: await open(trueVariance, 'trueVariance'),
         };
-        const { whole, warnings } = await decodeFile(
-          await files.open(path),
-          code,
-          await onKeptBackend({ ...options, ...beside } as DecodeFileOptions),
-        );
+        const { whole, warnings } = await decodeFile(await files.open(path), code, { ...options, ...beside, ...hooks });
         warnings.forEach(onNote);
         return whole!.decoded;
       } finally {
@@ -188,15 +168,15 @@ function openSession(signal: AbortSignal): Session {
         writeMessage({ progress });
         due = performance.now() + PROGRESS_EVERY_MS;
       };
-      return simulate({ ...(await onKeptBackend(options)), onProgress });
+      return simulate({ ...options, ...hooks, onProgress });
     },
   };
-  return { methods, close: () => Promise.all([...backends.values()].map((backend) => backend.close())) };
 }
 
 export async function servePython(): Promise<void> {
   const ended = new AbortController();
-  const { methods, close } = openSession(AbortSignal.any([ended.signal, interruption]));
+  IDLE.seconds = IDLE_SECONDS;
+  const methods = methodsOf(AbortSignal.any([ended.signal, interruption]));
   interruption.addEventListener('abort', () => process.stdin.destroy());
   let last = Promise.resolve();
   // Reading goes on during a call, so that the end of the input stops it.
@@ -216,5 +196,4 @@ export async function servePython(): Promise<void> {
   });
   ended.abort();
   await last;
-  await close();
 }

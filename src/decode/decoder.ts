@@ -4,7 +4,7 @@ import type { WellSpelt } from '../decoders/settings.js';
 import type { Backend, BackendInfo, DecodedFrames, DecodeJob } from '../engine/backend.js';
 import { emptyDecodedFrames, fillInChunks } from '../engine/frames.js';
 import { chunkFrames } from '../engine/job-sizes.js';
-import { openBackend, splitEngineOptions } from '../engine/open-backend.js';
+import { borrowBackend, splitEngineOptions } from '../engine/open-backend.js';
 import { listenerOf, type OpenOptions } from '../engine/settings.js';
 import { pilotLayout, turnPi2, unitGains, withoutPilots } from '../link/modulation.js';
 import { type PluginOptions, resolve } from '../options/resolve.js';
@@ -33,7 +33,7 @@ export interface Decoder extends AsyncDisposable {
   decode(values: Float32Array | Uint8Array, options?: DecodeOptions): Promise<Decoded>;
   /** For one recording in several pieces: each call of its `decode` starts from the gain and noise found before. */
   stream(): Pick<Decoder, 'decode'>;
-  /** Frees the workers and the GPU's buffers. Calls under way reject. */
+  /** Gives up the workers and the GPU, which are freed unless another call soon takes them. Calls under way reject. */
   close(): Promise<void>;
 }
 
@@ -96,7 +96,7 @@ export async function createDecoder<Name extends string>(
 ): Promise<Decoder> {
   const [engine, { signal, ...rest }] = splitEngineOptions<DecoderOptions>(options === undefined ? {} : options);
   const receiver = receiverOf(code, await resolve(RECEIVER_SETTINGS, rest));
-  const [backend, closing] = [await openBackend({ ...engine, signal }), new AbortController()];
+  const [backend, closing] = [await borrowBackend({ ...engine, signal }), new AbortController()];
   function stream(): Pick<Decoder, 'decode'> {
     const next = openStream(receiver, backend, engine.batch);
     const decode: Decoder['decode'] = async (values, asked = {}) => {

@@ -1,7 +1,7 @@
 import { parseCrc, remarkOnCrc } from '../code/crc.js';
 import { bitsSent, blockCount, type PolarCode } from '../code/polar-code.js';
 import type { Backend } from '../engine/backend.js';
-import { openBackend, splitEngineOptions } from '../engine/open-backend.js';
+import { borrowBackend, splitEngineOptions } from '../engine/open-backend.js';
 import { type EngineOptions, listenerOf } from '../engine/settings.js';
 import { CHANNEL_KINDS, CHANNEL_SETTINGS, type ChannelKind } from '../link/channel.js';
 import { checkOptions, type OptionsOf, type SettingTable } from '../options/setting.js';
@@ -56,7 +56,7 @@ export async function makeCode(options: MakeCodeOptions = {}): Promise<PolarCode
   checkDefaultDesign(config, channel);
   let opened: Backend | undefined;
   try {
-    const backend = async (): Promise<Backend> => (opened = await openBackend({ ...engine, signal }));
+    const backend = async (): Promise<Backend> => (opened = await borrowBackend({ ...engine, signal }));
     return await designCode(config, channel, DEFAULT_DESIGN_VARIANCE, { backend, trials, signal });
   } finally {
     await opened?.close();

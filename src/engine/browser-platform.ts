@@ -12,6 +12,10 @@ export const platform: Platform = {
       onCrash(new Error(`a worker failed: ${message ?? 'the page may forbid blob: workers'}`));
     return { post: worker.postMessage.bind(worker), close: async () => worker.terminate() };
   },
+  afterIdle(seconds, end) {
+    const timer = setTimeout(end, 1000 * seconds);
+    return () => clearTimeout(timer);
+  },
   moduleUrl: (path) => new URL(path, location.href).href,
   cores: () => navigator.hardwareConcurrency || 1,
   processor: () => 'WebAssembly SIMD',

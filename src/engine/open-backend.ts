@@ -1,10 +1,11 @@
 import { platform } from '#platform';
-import { InputError, messageOf, say } from '../options/errors.js';
+import { InputError, messageOf, type Note, say } from '../options/errors.js';
 import { checkIsOptions, parseSettings, pickSettings } from '../options/setting.js';
 import type { Backend, BackendInfo } from './backend.js';
 import { describeAdapter, deviceSources, noCard, NoGpuError, openInTime, requestDevice } from './gpu/device.js';
 import { type GpuRequest, gpuRunner, type OpenHooks } from './gpu/gpu-runner.js';
-import { backendOf, replacingLost, type Runner } from './runner.js';
+import { freeIdleCards, keepIdle, takeIdle } from './idle-runners.js';
+import { closedError, type Job, backendOf, replacingLost, type Runner } from './runner.js';
 import {
   ENGINE_SETTINGS,
   type EngineOptions,
@@ -68,6 +69,7 @@ async function openRunner({ signal, ...options }: OpenOptions): Promise<Runner> 
       throw new InputError(say`this {device} is a software adapter's, and no card: use {backend gpu}`);
     return gpuRunner(device, { ...request, keepsDevice: true }, hooks);
   }
+  await freeIdleCards();
   try {
     const first = await openGpu(gpu, backend === 'auto' ? { ...request, seconds: PATIENCE.auto } : request, hooks);
     const runtime = first.info.runtime ?? request.runtime;
@@ -86,11 +88,47 @@ export async function openBackend(options: OpenOptions = {}): Promise<Backend & 
   return backendOf(await openRunner(options));
 }
 
+/** Jobs are sized above the runner. */
+const RUNNER_SETTINGS = Object.keys(ENGINE_SETTINGS).filter((name) => name !== 'batch');
+/** Who hears the notes of a runner that goes from call to call. */
+const listeners = new WeakMap<Runner, { current?: (note: Note) => void }>();
+
+/**
+ * A back end for one call or one decoder. Closing it leaves it open for the next that has the same settings, unless a job has
+ * failed or is under way: only its real end stops that work.
+ */
+export async function borrowBackend({ signal, ...options }: OpenOptions): Promise<Backend> {
+  const { onNote, onNotice, boundsChecks, ...settings } = parseSettings(ENGINE_SETTINGS, options);
+  if (typeof settings.backend === 'object' || settings.device || settings.gpu)
+    return openBackend({ ...options, signal });
+  const purpose = { settings: JSON.stringify(settings, RUNNER_SETTINGS), boundsChecks: boundsChecks !== false };
+  const kept = takeIdle(purpose);
+  const listener = (kept && listeners.get(kept)) ?? {};
+  listener.current = listenerOf({ onNote, onNotice });
+  const runner =
+    kept ?? (await openRunner({ ...settings, boundsChecks, signal, onNote: (note) => listener.current?.(note) }));
+  listeners.set(runner, listener);
+  let [unfinished, isClosed] = [0, false];
+  async function run(job: Job): Promise<object> {
+    if (isClosed) throw closedError();
+    unfinished++;
+    const result = await runner.run(job);
+    unfinished--;
+    return result;
+  }
+  async function close(): Promise<void> {
+    if (isClosed) return;
+    [isClosed, listener.current] = [true, undefined];
+    return unfinished > 0 ? runner.close() : keepIdle(runner, purpose);
+  }
+  return backendOf({ ...runner, run, close });
+}
+
 export async function withBackend<Result>(
   options: OpenOptions,
   use: (backend: Backend) => Promise<Result>,
 ): Promise<Result> {
-  const backend = await openBackend(options);
+  const backend = await borrowBackend(options);
   try {
     return await use(backend);
   } finally {

@@ -23,6 +23,8 @@ export interface RunFile {
 /** What differs between a browser and Node. The import `#platform` picks the one that applies. */
 export interface Platform {
   spawnThread: OpenLine;
+  /** Calls `end` after this time, or sooner if the program has nothing else left to do. Returns what calls that off. */
+  afterIdle(seconds: number, end: () => void): () => void;
   cores(): number;
   processor(): string;
   /** The absolute URL of a user's module. */

@@ -23,6 +23,12 @@ export const platform: Platform = {
       close: () => worker.terminate(),
     };
   },
+  afterIdle(seconds, end) {
+    const timer = setTimeout(end, 1000 * seconds).unref();
+    // A browser that is still open at the exit is killed, and leaves its temporary files behind.
+    process.once('beforeExit', end);
+    return () => (clearTimeout(timer), process.off('beforeExit', end));
+  },
   moduleUrl: (path) => (/^(file|data):/.test(String(path)) ? String(path) : pathToFileURL(String(path)).href),
   cores: availableParallelism,
   processor: () => cpus()[0]?.model.trim() || 'WebAssembly SIMD',

@@ -1,4 +1,6 @@
-import { expect, test } from 'vitest';
+import { describe, expect, onTestFinished, test, vi } from 'vitest';
+import { createDecoder, makeCode, simulate, transmit } from '../../src/index.js';
+import { platform } from '../../src/node/platform.js';
 import { outputOf } from '../support/cli.js';
 import { dawnEnvironment } from '../support/dawn.js';
 
@@ -52,4 +54,83 @@ test('a program goes on after closing a back end whose answer was on its way', a
     await backend.close();
     console.log((await jobs).map(({ reason }) => reason.message).join());`);
   expect(output).toBe('the back end is closed,the back end is closed\n');
+});
+
+describe('calls without a back end', () => {
+  const RUN = { backend: 'cpu', workers: 1, n: 64, decoder: 'sc', variance: 0.8, frames: 20 };
+  /** The threads that start from now on, and whether each has been ended. */
+  function watchThreads() {
+    const { spawnThread, afterIdle } = platform;
+    const [threads, waits] = [[], new Set()];
+    vi.spyOn(platform, 'spawnThread').mockImplementation((...hooks) => {
+      const [line, i] = [spawnThread(...hooks), threads.push('open') - 1];
+      return { ...line, close: () => ((threads[i] = 'ended'), line.close()) };
+    });
+    vi.spyOn(platform, 'afterIdle').mockImplementation((seconds, end) => {
+      const cancel = afterIdle(seconds, end);
+      waits.add(end);
+      return () => (waits.delete(end), cancel());
+    });
+    const passTime = () => waits.forEach((end) => end());
+    onTestFinished(() => (passTime(), vi.restoreAllMocks()));
+    // A setting of its own keeps this test from what others left.
+    return { threads, passTime, engine: { backend: 'cpu', workers: 1, readBackDelay: ++delay } };
+  }
+  let delay = 0;
+
+  test('take over the threads of the last with the same settings, until those have been idle for a while', async () => {
+    const { threads, passTime, engine } = watchThreads();
+    const code = await makeCode({ n: 64, construction: 'mc', trials: 10, ...engine });
+    await simulate({ ...RUN, ...engine, batch: 7 });
+    const { samples } = await transmit(code, new Uint8Array(64), { variance: 0.1, ...engine });
+    const decoder = await createDecoder(code, engine);
+    await decoder.decode(samples);
+    expect(threads).toEqual(['open']);
+    await simulate({ ...RUN, ...engine });
+    await Promise.all([decoder.close(), decoder.close()]);
+    await simulate({ ...RUN, ...engine, estimateOn: 'gpu' });
+    expect(threads).toEqual(['open', 'open', 'open']);
+    passTime();
+    expect(threads).toEqual(['ended', 'ended', 'ended']);
+  });
+
+  test('keep only the last few', async () => {
+    const { threads, engine } = watchThreads();
+    await Promise.all(Array.from({ length: 5 }, () => simulate({ ...RUN, ...engine })));
+    expect(threads.toSorted()).toEqual(['ended', 'open', 'open', 'open', 'open']);
+  });
+
+  test('end the threads whose work is aborted', async () => {
+    const { threads, engine } = watchThreads();
+    await simulate({ ...RUN, ...engine });
+    const long = { decoder: 'scan', earlyStop: false, iterations: 1000, frames: 1e6, batch: 1e6 };
+    await expect(simulate({ ...RUN, ...engine, ...long, signal: AbortSignal.timeout(100) })).rejects.toThrow(/timeout/);
+    expect(threads).toEqual(['ended']);
+  });
+
+  test('show a plug-in the environment as it now is', async () => {
+    const profile = "{ name: 'mine', variances: ({ length }) => Array(length).fill(Number(process.env.LEVEL)) }";
+    const own = { ...RUN, plugin: `data:text/javascript,export default ${profile}`, profile: 'mine' };
+    const errorsAt = async (level) => (vi.stubEnv('LEVEL', level), (await simulate(own)).points[0].frameErrors);
+    onTestFinished(vi.unstubAllEnvs);
+    expect([await errorsAt('0.01'), await errorsAt('100')]).toEqual([0, 20]);
+  });
+
+  test("share a device, but not a caller's, and let Node end at once with no browser left", async () => {
+    const output = await outputOf(
+      `import { execFileSync } from 'node:child_process';
+      const run = { n: 64, decoder: 'sc', variance: 0.8, frames: 20, backend: 'gpu' };
+      const children = () => String(execFileSync('ps', ['-A', '-o', 'ppid=,pid=,comm='])).match(new RegExp(\`^ *\${process.pid} .*chrom\`, 'gim'));
+      const dawn = (await import('webgpu')).create([]);
+      let requests = 0;
+      const gpu = { requestAdapter: () => (requests++, dawn.requestAdapter()) };
+      for (let i = 0; i < 2; i++) await simulate({ ...run, gpu });
+      const seen = new Set();
+      for (let i = 0; i < 2; i++) seen.add((await simulate({ ...run, runtime: 'chrome' }), children().join()));
+      const last = performance.now();
+      process.on('exit', () => console.log(requests, seen.size, children(), performance.now() - last < 4000));`,
+      { env: { ...(await dawnEnvironment()), NO_COLOR: '1' } },
+    );
+    expect(output).toBe('2 1 null true\n');
+  });
 });

@@ -24,15 +24,16 @@ export function openPool(size: number, spawnThread: OpenLine): Pool {
   let threads: Connection<Pick<Pool, 'run'>>[] = [];
   let retired: typeof threads = [];
   let isClosed = false;
-  const plugins = new Map<string, string | undefined>();
+  const plugins = new Map<string, string>();
 
-  /** A thread never forgets a module, so a plug-in that may have been edited since gets new threads. */
+  /** A thread never forgets a module, nor sees a variable change. So a plug-in gets new threads if either may have. */
   function renewFor({ module, files }: PartReference): void {
-    if (plugins.size > 0 && plugins.get(module!) !== files) {
+    const version = files + JSON.stringify(globalThis.process?.env);
+    if (plugins.size > 0 && plugins.get(module!) !== version) {
       [retired, threads] = [[...retired, ...threads].filter(({ ended }) => !ended), []];
       for (const thread of retired) if (thread.waiting.size === 0) void thread.close();
     }
-    plugins.set(module!, files);
+    plugins.set(module!, version);
   }
 
   return {
