@@ -45,11 +45,18 @@ export function rowWeight(bit: number): number {
 
 /** Multiplies by F^⊗n in place. The transform is its own inverse. */
 export function polarTransform<Bits extends Uint8Array | Int32Array>(bits: Bits): Bits {
-  for (let half = 1; half < bits.length; half *= 2) {
-    for (let start = 0; start < bits.length; start += 2 * half) {
-      for (let i = start; i < start + half; i++) bits[i] ^= bits[i + half];
+  const n = bits.length;
+  let step = 1;
+  // Two levels at a time take half the reads and writes.
+  for (; 4 * step <= n; step *= 4) {
+    for (let i = 0; i < n; i = (i + 3 * step + 1) & ~(3 * step)) {
+      const second = bits[i + step] ^ bits[i + 3 * step];
+      bits[i] ^= second ^ bits[i + 2 * step];
+      bits[i + step] = second;
+      bits[i + 2 * step] ^= bits[i + 3 * step];
     }
   }
+  for (let i = 0; i < n - step; i++) bits[i] ^= bits[i + step];
   return bits;
 }
 
@@ -60,14 +67,22 @@ export const transposeSum = (covered: Uint8Array | Int32Array): unknown => polar
  * The codeword that equals `target` on the information set. Two transforms suffice only for some sets, so this
  * corrects u by what is still wrong until nothing is. The system is triangular: that takes at most log₂N + 1 rounds.
  */
-export function systematicCodeword(target: Uint8Array, informationSet: readonly number[]): Uint8Array {
-  const u = target.slice();
-  for (;;) {
-    const x = polarTransform(u.slice());
-    const wrong = informationSet.filter((bit) => x[bit] !== target[bit]);
-    if (wrong.length === 0) return x;
-    for (const bit of wrong) u[bit] ^= 1;
+export function systematicCodeword<Bits extends Uint8Array | Int32Array>(
+  target: Bits,
+  informationSet: ArrayLike<number>,
+): Bits {
+  const [u, x] = [target.slice(), target.slice() as Bits];
+  for (let wrong = 1; wrong !== 0;) {
+    x.set(u);
+    polarTransform(x);
+    wrong = 0;
+    for (let i = 0; i < informationSet.length; i++) {
+      const bit = informationSet[i];
+      wrong |= x[bit] ^ target[bit];
+      u[bit] ^= x[bit] ^ target[bit];
+    }
   }
+  return x;
 }
 
 /**

@@ -170,8 +170,13 @@ export function checkIsCode(given: PolarCode): void {
     throw new InputError('this is not a code: pass what makeCode() resolves to');
 }
 
+/** The codes that `defineCode` has made. They cannot change, so what holds of one once holds for good. */
+const defined = new WeakSet<PolarCode>();
+export const isDefined = (code: PolarCode): boolean => defined.has(code);
+
 /** Checks a code's description and returns a frozen copy, with the information set sorted and no idle field. */
 export function defineCode(given: PolarCode): PolarCode {
+  if (isDefined(given)) return given;
   checkIsCode(given);
   const code = given.nr === undefined ? ownCode(given) : standardCode(given);
   checkCrcAndScrambling(code);
@@ -185,7 +190,9 @@ export function defineCode(given: PolarCode): PolarCode {
   ];
   const frozen = (value: unknown): unknown =>
     value && typeof value === 'object' ? Object.freeze([...(value as number[])]) : value;
-  return Object.freeze(Object.fromEntries(fields.map(([name, value]) => [name, frozen(value)])));
+  const copy = Object.freeze(Object.fromEntries(fields.map(([name, value]) => [name, frozen(value)])));
+  defined.add(copy);
+  return copy;
 }
 
 /**

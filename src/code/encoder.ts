@@ -1,12 +1,14 @@
 // From a message to the bits sent, on the host. The kernels of src/code/stages/ do the same for a simulation.
+import { range, Recent } from '../link/tools.js';
 import { channelInterleaver, goldSequence } from '../nr/sequences.js';
 import { InputError } from '../options/errors.js';
-import { complement, polarTransform, reverseBits, systematicCodeword } from './bits.js';
-import { checkIsCode } from './define-code.js';
+import { complement, polarTransform, reverseBits, systematicCodeword, WORD_BITS } from './bits.js';
+import { checkIsCode, isDefined } from './define-code.js';
 import { parityRules, payloadPositions } from './message-layout.js';
 import { bufferOrder, copiesOfBits, unusableBitChannels } from './pattern.js';
 import { bitsSent, blockCount, blockPattern, type PolarCode } from './polar-code.js';
 import { precode, precoderMasks } from './precoder.js';
+import { leadingBits, Slices } from './slices.js';
 
 /** The slot that ends an odd E in two blocks carries a 0 that belongs to neither. */
 export const NO_BIT = 0xffffffff;
@@ -75,46 +77,65 @@ export function countBitFrames(bits: ArrayLike<number>, width: number, what: str
   }
   if (bits.length % width !== 0)
     throw new InputError(`the ${what} hold ${bits.length} bits, which is no multiple of ${width}: pass whole frames`);
-  for (let i = 0; i < bits.length; i++) {
-    if (bits[i] === 0 || bits[i] === 1) continue;
+  for (let i = bits instanceof Uint8Array ? leadingBits(bits) : 0; i < bits.length; i++) {
+    if ((bits[i] & 1) === bits[i]) continue;
     const place = `frame ${Math.floor(i / width) + 1}, bit ${(i % width) + 1}`;
     throw new InputError(`${place} of the ${what} is ${bits[i]}: bits must be 0 or 1`);
   }
   return bits.length / width;
 }
 
-/** Returns a function from one message to its codeword, before rate matching: N bits for each block. */
-export function blockEncoder(
-  code: PolarCode,
-  { shortened } = slotMap(code),
-): (message: ArrayLike<number>) => Uint8Array {
-  const { n, informationSet } = code;
-  const [positions, rules, masks] = [payloadPositions(code), parityRules(code), precoderMasks(code, shortened)];
-  return (message) => {
-    const bits = new Uint8Array(blockCount(code) * n);
-    positions.forEach((position, i) => (bits[position] = message[i]));
-    for (let start = 0; start < bits.length; start += n) {
-      const block = bits.subarray(start, start + n);
-      for (const { position, covered, constant } of rules) {
-        block[position] = covered.reduce((sum, bit) => sum ^ block[bit], constant);
+type Encoder = (messages: Uint8Array) => Uint8Array;
+
+/** The encoder is bit-sliced: a word holds one bit of 32 frames, so each XOR serves them all. */
+function encoderOf(code: PolarCode, { bitOfSlot, flips, shortened }: SlotMap): Encoder {
+  const { n, k, precoder, systematic } = code;
+  const [informationSet, masks] = [Int32Array.from(code.informationSet), precoderMasks(code, shortened)];
+  const rules = parityRules(code).map((rule) => ({ ...rule, covered: Int32Array.from(rule.covered) }));
+  // After the blocks come a word of zeros for NO_BIT, and then the inverse of all those for the slots that are flipped.
+  const span = blockCount(code) * n;
+  const words = new Int32Array(2 * (span + 1));
+  const blocks = range(blockCount(code)).map((block) => words.subarray(block * n, (block + 1) * n));
+  const payload = new Slices(payloadPositions(code));
+  const slots = new Slices(bitOfSlot.map((bit, slot) => Math.min(bit, span) + flips[slot] * (span + 1)));
+  return (messages) => {
+    const [frames, e] = [messages.length / k, bitOfSlot.length];
+    const sent = new Uint8Array(frames * e);
+    for (let first = 0; first < frames; first += WORD_BITS) {
+      const end = Math.min(frames, first + WORD_BITS);
+      payload.slice(messages.subarray(first * k, end * k), words.fill(0));
+      for (const block of blocks) {
+        for (const { position, covered, constant } of rules) {
+          let sum = -constant;
+          for (let i = 0; i < covered.length; i++) sum ^= block[covered[i]];
+          block[position] = sum;
+        }
+        if (precoder) precode(block, informationSet, masks);
+        if (systematic) block.set(systematicCodeword(block, informationSet));
+        else polarTransform(block);
       }
-      if (code.precoder) precode(block, informationSet, masks);
-      block.set(code.systematic ? systematicCodeword(block, informationSet) : polarTransform(block));
+      for (let i = 0; i <= span; i++) words[span + 1 + i] = ~words[i];
+      sent.set(slots.unslice(words, end - first), first * e);
     }
-    return bits;
+    return sent;
   };
 }
+
+/** Returns a function from messages to their codewords, before rate matching: N bits for each block. */
+export function blockEncoder(code: PolarCode): Encoder {
+  const bitOfSlot = Uint32Array.from(range(blockCount(code) * code.n));
+  return encoderOf(code, { ...slotMap(code), bitOfSlot, flips: new Uint8Array(bitOfSlot.length) });
+}
+
+/** Known by their codes' contents, since a caller may change a code between calls. */
+const encoders = new Recent<Encoder>();
+let latest: { code: PolarCode; encoder: Encoder } | undefined;
 
 /** Encodes K bits a frame into E bits a frame (N without rate matching), in the order in which they are sent. */
 export function encode(code: PolarCode, messages: ArrayLike<number>): Uint8Array {
   checkIsCode(code);
-  const frames = countBitFrames(messages, code.k, 'messages');
-  const [e, map, all] = [bitsSent(code), slotMap(code), Uint8Array.from(messages)];
-  const codewordOf = blockEncoder(code, map);
-  const sent = new Uint8Array(frames * e);
-  for (let frame = 0; frame < frames; frame++) {
-    const bits = codewordOf(all.subarray(frame * code.k));
-    map.bitOfSlot.forEach((bit, slot) => (sent[frame * e + slot] = (bit === NO_BIT ? 0 : bits[bit]) ^ map.flips[slot]));
-  }
-  return sent;
+  countBitFrames(messages, code.k, 'messages');
+  if (code !== latest?.code || !isDefined(code))
+    latest = { code, encoder: encoders.get(code, () => encoderOf(code, slotMap(code))) };
+  return latest.encoder(messages instanceof Uint8Array ? messages : new Uint8Array(messages));
 }

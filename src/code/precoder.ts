@@ -4,7 +4,7 @@
 //
 // That one form holds 5G's parity-check bits, random dynamic frozen bits and PAC codes.
 import { InputError, say } from '../options/errors.js';
-import { paddedLength, parityOf } from './bits.js';
+import { paddedLength } from './bits.js';
 import type { PolarCode } from './polar-code.js';
 
 /** How many of the latest information bits a bit of u can depend on. */
@@ -73,15 +73,18 @@ export const isDynamic = (masks: Uint32Array, bit: number): boolean => Boolean(m
 export const takesIn = (masks: Uint32Array, bit: number, age: number): number =>
   (masks[2 * bit + (age >> 5)] >>> age) & 1;
 
-/** Turns v into u in place, one bit a byte. */
-export function precode(bits: Uint8Array, informationSet: readonly number[], masks: Uint32Array): Uint8Array {
-  for (let bit = 0, before = 0, low = 0, high = 0; bit < bits.length; bit++) {
-    const own = bits[bit];
-    bits[bit] ^= parityOf((low & masks[2 * bit]) ^ (high & masks[2 * bit + 1]));
-    if (informationSet[before] !== bit) continue;
-    before++;
-    high = (high << 1) | (low >>> 31);
-    low = (low << 1) | own;
+/** Turns v into u in place, from the last bit, so that those before it are still v's. Each may be a word of many frames. */
+export function precode<Bits extends Uint8Array | Int32Array>(
+  bits: Bits,
+  informationSet: ArrayLike<number>,
+  masks: Uint32Array,
+): Bits {
+  for (let bit = bits.length - 1, latest = informationSet.length - 1; bit >= 0; bit--) {
+    if (informationSet[latest] === bit) latest--;
+    for (let word = 0; word < 2; word++) {
+      for (let ages = masks[2 * bit + word] | 0; ages !== 0; ages &= ages - 1)
+        bits[bit] ^= bits[informationSet[latest - 32 * word - (31 - Math.clz32(ages & -ages))]];
+    }
   }
   return bits;
 }
