@@ -21,7 +21,7 @@ const LAYERS = [
   ['plot'],
   ['simulate', 'decode'],
   ['engine/check'],
-  ['index'],
+  ['index', 'worker'],
   ['node', 'app'],
   ['cli'],
 ];

@@ -3,7 +3,7 @@ const readByBuild = (text) => text.replace(/^export const (KERNEL_CONSTANTS|\w+_
 
 export default {
   entry: [
-    'src/{index,cli/main,engine/cpu/worker,node/dawn-probe,node/page/main}.ts',
+    'src/{index,cli/main,worker,node/dawn-probe,node/page/main}.ts',
     'src/app/main.tsx',
     'scripts/verify/*.js',
     'test/{shared-gpu.suite,gpu/dawn-scenarios}.js',

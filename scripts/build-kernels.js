@@ -7,6 +7,7 @@ import { runnerImport } from 'vite';
 import { surveyKernels } from './check-kernels.js';
 
 const GENERATED = 'build/assembly';
+const SCREEN = 'assembly/screen.ts';
 // The two warnings are for vectors as arguments between modules, and casts that only matter to 64-bit WebAssembly.
 const FLAGS = '--enable simd -O3 --runtime stub --disableWarning 112 --disableWarning 201';
 
@@ -88,15 +89,15 @@ export function ${name}(${argumentsOf(uses, types).join(', ')}): void { ${kept.j
 const variable = ([name, type]) => `export let ${name}: ${type} = 0;\n`;
 
 /** Compiling takes seconds, so a module is kept until one of its sources changes. */
-async function compile(arithmetic, sources) {
+async function compile(name, sources, entry = `${GENERATED}/index.ts`) {
   const digest = createHash('sha256')
     .update(FLAGS + read('package-lock.json') + [...sources.values()].join())
     .digest('hex');
-  const [file, stamp] = [`build/${arithmetic}.wasm`, `build/${arithmetic}.sha256`];
+  const [file, stamp] = [`build/${name}.wasm`, `build/${name}.sha256`];
   if (!existsSync(stamp) || read(stamp) !== digest) {
     const { default: asc } = await import('assemblyscript/asc');
     const readFile = (path) => sources.get(path.replaceAll('\\', '/')) ?? null;
-    const { error, stderr } = await asc.main([`${GENERATED}/index.ts`, '-o', file, ...FLAGS.split(' ')], { readFile });
+    const { error, stderr } = await asc.main([entry, '-o', file, ...FLAGS.split(' ')], { readFile });
     process.stderr.write(stderr.toString());
     if (error) throw error;
     writeFileSync(stamp, digest);
@@ -110,6 +111,7 @@ export function embed(name, value) {
 
 export async function buildKernels() {
   mkdirSync(GENERATED, { recursive: true });
+  embed('screen', await compile('screen', new Map([[SCREEN, read(SCREEN)]]), SCREEN));
   const constants = await sharedNumbers();
   embed('constants', Object.fromEntries(constants.map((constant) => [constant[0], inWgsl(constant)])));
   // The source imports these two, and is first read to learn the stages from which they are made.

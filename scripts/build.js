@@ -19,7 +19,7 @@ const licenses = { license: { fileName: 'third-party-licenses.md' } };
 await buildKernels();
 const [worker] = await bundle({
   write: false,
-  lib: { entry: 'src/engine/cpu/worker.ts', formats: ['iife'], name: 'worker' },
+  lib: { entry: 'src/worker.ts', formats: ['iife'], name: 'worker' },
 });
 embed('worker', worker.output[0].code);
 

@@ -16,8 +16,14 @@ declare module '#built/constants' {
   export default declarations;
 }
 
+declare module '#built/screen' {
+  /** The WebAssembly module of assembly/screen.ts, in base64. */
+  const module: string;
+  export default module;
+}
+
 declare module '#built/worker' {
-  /** The bundled source of src/engine/cpu/worker.ts. */
+  /** The bundled source of src/worker.ts. */
   const source: string;
   export default source;
 }

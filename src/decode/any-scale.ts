@@ -3,13 +3,15 @@
 // frame at a time, so no result depends on a frame's neighbours.
 import { rowWeight } from '../code/bits.js';
 import { bitsSent, type PolarCode, unfrozenSet } from '../code/polar-code.js';
-import { iterates, takesLlrs } from '../decoders/decoders.js';
+import { type DecoderKind, iterates, takesLlrs } from '../decoders/decoders.js';
 import { arithmeticOf, RATIO_BITS } from '../decoders/descriptors.js';
 import type { Backend, DecodedFrames, DecodeJob } from '../engine/backend.js';
-import { emptyDecodedFrames, frameOf } from '../engine/frames.js';
+import { emptyDecodedFrames } from '../engine/frames.js';
 import { llrScale } from '../link/channel.js';
 import { halfDistance } from '../link/constellations.js';
+import { Recent } from '../link/tools.js';
 import { meanOf } from './request.js';
+import { BIN_SIZES, Meter, ROW_LENGTH } from './scale/vectors.js';
 
 /** Ratios are trusted with decisions down to this LLR, which leaves room for the spread of a frame's sizes. */
 const LEAST_DECISION = 1e-4;
@@ -41,132 +43,151 @@ function weakestDecision({ n }: PolarCode, unfrozen: readonly number[], size: nu
   return unfrozen.reduce((least, bit) => Math.min(least, excess[bit]), Infinity);
 }
 
-/** What a code asks of a frame's LLRs, by its information set. */
-const demands = new WeakMap<object, ReturnType<typeof demandsOf>>();
-
-/**
- * LLRs that all have one size need `leastSize`. `distance` is the code's minimum distance: each bit has this many
- * separate checks, and only one need be sure.
- */
-function demandsOf(code: PolarCode): { leastSize: number; distance: number } {
-  if (demands.has(code.informationSet)) return demands.get(code.informationSet)!;
-  const unfrozen = unfrozenSet(code);
-  let leastSize = SATURATED;
-  for (let factor = 2 ** -16; factor < 0.99; factor = Math.sqrt(factor))
-    if (weakestDecision(code, unfrozen, leastSize * factor) >= LEAST_DECISION) leastSize *= factor;
-  const distance = unfrozen.reduce((least, bit) => Math.min(least, rowWeight(bit)), Infinity);
-  return demands.set(code.informationSet, { leastSize, distance }).get(code.informationSet)!;
+/** What a job's decoder asks of a frame's LLRs. It is plain data, for the workers. */
+export interface Demands extends Pick<DecodeJob, 'channel' | 'input' | 'modulation' | 'assumedNoise'> {
+  name: DecoderKind;
+  n: number;
+  k: number;
+  bits: number;
+  /** What LLRs that all have one size need. */
+  leastSize: number;
+  /** The code's minimum distance: each bit has this many separate checks, and only one need be sure. */
+  distance: number;
 }
 
-/** Sizes are counted in bins of a quarter octave, by the highest bits of an f32. */
-const BIN_SHIFT = 21;
-const BINS = 2 ** (31 - BIN_SHIFT);
-const BIN_SIZES = new Float32Array(
-  Uint32Array.from({ length: BINS }, (_, bin) => (2 * bin + 1) << (BIN_SHIFT - 1)).buffer,
-);
+const ofSets = new WeakMap<object, Pick<Demands, 'leastSize' | 'distance'>>();
 
-type Misfit = { isSmall: boolean; isLarge: boolean };
+/** Undefined if the decoder has only one arithmetic. */
+export function demandsOf(job: Omit<DecodeJob, 'values'>): Demands | undefined {
+  const { code, decoder, channel, input, modulation, assumedNoise } = job;
+  if (arithmeticOf(decoder) !== 'exact' || decoder.wide === false || job.pilots) return undefined;
+  if (!ofSets.has(code.informationSet)) {
+    const unfrozen = unfrozenSet(code);
+    let leastSize = SATURATED;
+    for (let factor = 2 ** -16; factor < 0.99; factor = Math.sqrt(factor))
+      if (weakestDecision(code, unfrozen, leastSize * factor) >= LEAST_DECISION) leastSize *= factor;
+    const distance = unfrozen.reduce((least, bit) => Math.min(least, rowWeight(bit)), Infinity);
+    ofSets.set(code.informationSet, { leastSize, distance });
+  }
+  const sizes = { n: code.n, k: code.k, bits: bitsSent(code), ...ofSets.get(code.informationSet)! };
+  return { name: decoder.name, channel, input, modulation, assumedNoise, ...sizes };
+}
 
-/** Returns a test of whether a frame's values, times `scale`, are too small for ratios, or too large. */
-function scaleTest({ code, decoder }: DecodeJob, scale: number): (frame: Float32Array) => Misfit {
-  const { leastSize, distance } = demandsOf(code);
+/** What an LLR adds to a frame's sums. Erasures are exact in ratios, and add nothing. */
+function tableOf(scale: number, outlier: number): Float32Array {
+  const table = new Float32Array(ROW_LENGTH * BIN_SIZES.length);
+  for (let bin = 0, size; (size = BIN_SIZES[bin] * scale) < KNOWN; bin++) {
+    const sureness = logSureness(size);
+    const row = [
+      1,
+      size,
+      size ** 2,
+      sureness,
+      size < outlier ? sureness : 0,
+      information(size),
+      Number(size > SATURATED),
+    ];
+    table.set(row, ROW_LENGTH * bin);
+  }
+  return table;
+}
+
+const tables = new Recent<Float32Array>();
+const [TOO_SMALL, TOO_LARGE] = [1, 2];
+
+/** Returns a test of whether a frame's values, times `scale`, are too small for ratios, or too large, as those flags. */
+function scaleTest({ name, n, k, leastSize, distance }: Demands, scale: number): (meter: Meter) => number {
   // Noise leaves so few LLRs below this that the bit's checks can share them.
-  const outlier = Math.min(leastSize / 8, (8 * distance) / code.n);
-  const sizes = Float64Array.from(BIN_SIZES, (size) => size * scale);
-  const [sureness, bits] = [sizes.map(logSureness), sizes.map(information)];
-  const counts = new Uint32Array(BINS);
-  return (frame) => {
-    const words = new Uint32Array(frame.buffer, frame.byteOffset, frame.length);
-    counts.fill(0);
-    // An erasure is exact in ratios.
-    for (let i = 0; i < words.length; i++) if (words[i] << 1) counts[(words[i] << 1) >>> (BIN_SHIFT + 1)]++;
-    let [count, total, squares, totalSureness, outlierSureness, totalBits] = [0, 0, 0, 0, 0, 0];
-    let saturates = false;
-    for (let bin = 0; bin < BINS; bin++) {
-      if (counts[bin] === 0 || sizes[bin] >= KNOWN) continue;
-      totalBits += counts[bin] * bits[bin];
-      saturates ||= sizes[bin] > SATURATED;
-      count += counts[bin];
-      total += counts[bin] * sizes[bin];
-      squares += counts[bin] * sizes[bin] ** 2;
-      totalSureness += counts[bin] * sureness[bin];
-      if (sizes[bin] < outlier) outlierSureness += counts[bin] * sureness[bin];
-    }
+  const outlier = Math.min(leastSize / 8, (8 * distance) / n);
+  const [leastSureness, usualSureness] = [distance * Math.log(LEAST_DECISION), logSureness(leastSize)];
+  const isIterative = iterates(name);
+  let table: Float32Array | undefined;
+  return (meter) => {
+    const sums = meter.sumRows((table ??= tables.get([scale, outlier], () => tableOf(scale, outlier))));
+    const { 0: count, 1: total, 2: squares, 3: sureness, 4: outlierSureness, 5: bits, 6: saturated } = sums;
     // True LLRs of Gaussian noise vary by twice their mean, or by less where both signs overlap.
     const spread = (squares / total - total / count) / 2;
     const areTrue = spread > Math.min(1, total / count / 4) / FAR_OFF && spread < FAR_OFF;
-    const leastSureness = distance * Math.log(LEAST_DECISION);
-    const suitsSc = totalSureness >= count * logSureness(leastSize) && outlierSureness >= leastSureness;
+    const suitsSc = sureness >= count * usualSureness && outlierSureness >= leastSureness;
     // SCAN and BP lack the help of hard decisions, so they need LLRs that promise enough.
-    const suitsRule = !iterates(decoder.name) || (areTrue && totalBits >= code.k);
-    return {
-      isSmall: totalSureness < leastSureness && !(suitsSc && suitsRule),
-      isLarge: (saturates || total > count * LARGE_MEAN) && !areTrue,
-    };
+    const suitsRule = !isIterative || (areTrue && bits >= k);
+    const isSmall = sureness < leastSureness && !(suitsSc && suitsRule);
+    const isLarge = (saturated > 0 || total > count * LARGE_MEAN) && !areTrue;
+    return (isSmall ? TOO_SMALL : 0) | (isLarge ? TOO_LARGE : 0);
   };
 }
 
-/** Returns a test of whether a job's frame needs the wide arithmetic. */
-function wideTest(job: DecodeJob, frames: number): (frame: number) => boolean {
-  const { code, channel, input, values, trueNoise, assumedNoise, modulation, gains } = job;
-  const part = (all: Float32Array, frame: number): Float32Array => frameOf(all, frame, all.length / frames);
-  const test = scaleTest(job, input === 'llr' ? 1 : llrScale(channel, assumedNoise));
-  if (input === 'llr') return (frame) => Object.values(test(part(values, frame))).includes(true);
-  const { leastSize } = demandsOf(code);
+/** Returns a test of whether the frame in a meter needs the wide arithmetic. A genie is told its noise `levels`. */
+export function wideTest(demands: Demands, isComplex: boolean): (meter: Meter, levels?: Float32Array) => boolean {
+  const { name, channel, input, modulation, assumedNoise, leastSize, bits, k } = demands;
+  const test = scaleTest(demands, input === 'llr' ? 1 : llrScale(channel, assumedNoise));
+  if (input === 'llr') return (meter) => test(meter) !== 0;
   const nearness = halfDistance(modulation) ** 2;
-  return (frame) => {
-    const told = trueNoise ? meanOf(part(trueNoise, frame)) : assumedNoise;
-    const size = llrScale(channel, told) * nearness;
-    const isWeak = size < leastSize || (iterates(job.decoder.name) && information(size) * bitsSent(code) < code.k);
-    if (channel !== 'awgn' || modulation || gains) return isWeak;
+  function isWeakAt(level: number): boolean {
+    const size = llrScale(channel, level) * nearness;
+    return size < leastSize || (iterates(name) && information(size) * bits < k);
+  }
+  const [isWeak, trustsLlrs] = [isWeakAt(assumedNoise), takesLlrs(name)];
+  return (meter, levels) => {
+    const told = levels ? meanOf(levels) : assumedNoise;
+    if (channel !== 'awgn' || isComplex) return levels ? isWeakAt(told) : isWeak;
     // Where the noise is what the decoder was told, a small LLR is a guess and a large one is right, so ratios lose nothing.
-    const samples = part(values, frame);
-    let [power, distance] = [0, 0];
-    for (let t = 0; t < samples.length; t++) {
-      power += samples[t] ** 2;
-      distance += (Math.abs(samples[t]) - 1) ** 2;
-    }
-    if (FAR_OFF * (power / samples.length - 1) < told) return trueNoise ? isWeak : test(samples).isSmall;
-    const isOverSure = takesLlrs(job.decoder.name) && distance / samples.length > FAR_OFF * told;
-    return isOverSure && test(samples).isLarge;
+    if (FAR_OFF * (meter.power - 1) < told) return levels ? isWeakAt(told) : (test(meter) & TOO_SMALL) !== 0;
+    return trustsLlrs && meter.distance > FAR_OFF * told && (test(meter) & TOO_LARGE) !== 0;
   };
 }
 
-export function pickFrames(values: Float32Array, frames: number[], width: number): Float32Array {
-  const picked = new Float32Array(frames.length * width);
-  frames.forEach((frame, i) => picked.set(frameOf(values, frame, width), i * width));
-  return picked;
+/** Copies whole frames between two arrays, in runs. A shorter frame is filled up with zeros. */
+function copyRuns(
+  from: Float32Array,
+  length: number,
+  sources: number[],
+  to: Float32Array,
+  width: number,
+  targets: number[],
+): void {
+  for (let i = 0, end = 1; i < sources.length; i = end++) {
+    while (length === width && sources[end] - sources[i] === end - i && targets[end] - targets[i] === end - i) end++;
+    if (length < width) to.fill(0, targets[i] * width, (targets[i] + 1) * width);
+    to.set(from.subarray(sources[i] * length, (sources[i] + end - i) * length), targets[i] * width);
+  }
 }
 
 /** The job with only the `chosen` of its `frames`. */
 export function withFrames(job: DecodeJob, chosen: number[], frames: number): DecodeJob {
-  const pick = (all?: Float32Array): Float32Array | undefined => all && pickFrames(all, chosen, all.length / frames);
+  function pick(all?: Float32Array): Float32Array | undefined {
+    if (!all) return undefined;
+    const width = all.length / frames;
+    const picked = new Float32Array(chosen.length * width);
+    copyRuns(all, width, chosen, picked, width, [...chosen.keys()]);
+    return picked;
+  }
   const frameNumbers = job.frameNumbers && chosen.map((frame) => job.frameNumbers![frame]);
   return { ...job, values: pick(job.values)!, gains: pick(job.gains), trueNoise: pick(job.trueNoise), frameNumbers };
 }
 
-/** A shorter message is filled up with zeros. */
-export function copyFrame(from: DecodedFrames, fromFrame: number, to: DecodedFrames, toFrame: number): void {
+export function copyFrames(from: DecodedFrames, sources: number[], to: DecodedFrames, targets: number[]): void {
   for (const [key, target] of Object.entries(to)) {
-    const source = from[key as keyof DecodedFrames]!;
-    const [length, width] = [source.length / from.passed.length, target.length / to.passed.length];
-    for (let at = 0; at < width; at++) target[toFrame * width + at] = at < length ? source[fromFrame * length + at] : 0;
+    const source = from[key as 'variance']!;
+    if (Array.isArray(target)) sources.forEach((frame, i) => (target[targets[i]] = source[frame]));
+    else
+      copyRuns(source, source.length / from.passed.length, sources, target, target.length / to.passed.length, targets);
   }
 }
 
-/** Decodes each of a job's frames in the arithmetic that its LLRs need. */
-export async function decodeAtAnyScale(backend: Backend, job: DecodeJob, frames: number): Promise<DecodedFrames> {
-  if (arithmeticOf(job.decoder) !== 'exact' || job.decoder.wide === false || job.pilots) return backend.decode(job);
-  const needsWide = wideTest(job, frames);
-  const [plain, wide]: number[][] = [[], []];
-  for (let frame = 0; frame < frames; frame++) (needsWide(frame) ? wide : plain).push(frame);
+/** Decodes each of a job's frames in the arithmetic that its LLRs need. `needsWide` has a 1 for each that needs the wide one. */
+export async function decodeAtAnyScale(
+  backend: Backend,
+  job: DecodeJob,
+  needsWide: Uint8Array,
+): Promise<DecodedFrames> {
   const wideJob = { ...job, decoder: { ...job.decoder, wide: true } };
-  if (wide.length === 0 || plain.length === 0) return backend.decode(wide.length > 0 ? wideJob : job);
+  if (!needsWide.includes(1) || !needsWide.includes(0)) return backend.decode(needsWide[0] ? wideJob : job);
   const whole = emptyDecodedFrames(job);
-  const decodePart = async (part: DecodeJob, chosen: number[]): Promise<void> => {
-    const decoded = await backend.decode(withFrames(part, chosen, frames));
-    chosen.forEach((frame, i) => copyFrame(decoded, i, whole, frame));
+  const decodePart = async (part: DecodeJob, isWide: number): Promise<void> => {
+    const chosen = [...needsWide.keys()].filter((frame) => needsWide[frame] === isWide);
+    copyFrames(await backend.decode(withFrames(part, chosen, needsWide.length)), [...chosen.keys()], whole, chosen);
   };
-  await Promise.all([decodePart(job, plain), decodePart(wideJob, wide)]);
+  await Promise.all([job, wideJob].map(decodePart));
   return whole;
 }

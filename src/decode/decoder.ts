@@ -1,25 +1,19 @@
 /// <reference lib="esnext.disposable" preserve="true" />
-import { bitsSent, type PolarCode } from '../code/polar-code.js';
+import type { PolarCode } from '../code/polar-code.js';
 import type { WellSpelt } from '../decoders/settings.js';
 import type { Backend, BackendInfo, DecodedFrames, DecodeJob } from '../engine/backend.js';
 import { emptyDecodedFrames, fillInChunks } from '../engine/frames.js';
 import { chunkFrames } from '../engine/job-sizes.js';
 import { borrowBackend, splitEngineOptions } from '../engine/open-backend.js';
 import { listenerOf, type OpenOptions } from '../engine/settings.js';
-import { pilotLayout, turnPi2, unitGains, withoutPilots } from '../link/modulation.js';
 import { type PluginOptions, resolve } from '../options/resolve.js';
 import { checkIsOptions, checkOptions, type OptionsOf, pickSettings } from '../options/setting.js';
 import { workingLength } from '../simulate/transmit.js';
+import { demandsOf } from './any-scale.js';
 import { contentsOf, decodeWithAny, type Receiver, RECEIVER_SETTINGS, receiverOf, widest } from './receiver.js';
-import {
-  checkedValues,
-  DECODE_SETTINGS,
-  type Decoded,
-  type DecodeOptions,
-  type DecodeRequest,
-  parseRequest,
-} from './request.js';
-import { restoreScale, scaledJob, scaleOf } from './scale/scale.js';
+import { DECODE_SETTINGS, type Decoded, type DecodeOptions, framesIn, parseRequest } from './request.js';
+import { type Found, type Scale, scaleOf } from './scale/scale.js';
+import { multiply, type Screened, screenOn } from './screen.js';
 import { withStatus } from './status.js';
 import { DecodeSummary } from './summary.js';
 
@@ -37,55 +31,61 @@ export interface Decoder extends AsyncDisposable {
   close(): Promise<void>;
 }
 
-/** Checks a call, and brings its values to the form that decoders take. */
-function prepare(
-  { code, decoder }: Receiver,
-  given: Float32Array | Uint8Array,
-  options: DecodeOptions,
-): [Float32Array, DecodeRequest] {
-  const request = parseRequest(code, decoder, options);
-  const { modulation, pilots, csi, symbols } = request;
-  const layout = pilotLayout({ modulation, ...pilots }, bitsSent(code));
-  const received = checkedValues(given, code, request);
-  const values = modulation === 'pi2bpsk' ? turnPi2(received, layout, -1) : received;
-  if (!pilots || csi !== 'known') return [values, request];
-  // A receiver that knows the gains has no use for the pilots. Without any given, the gains are 1.
-  const gains = request.channelGains ?? (modulation ? undefined : unitGains(values));
-  const channelGains = gains && withoutPilots(gains, layout);
-  return [withoutPilots(values, layout), { ...request, pilots: undefined, width: 2 * symbols, channelGains }];
+/** Brings what the decoder found back to the user's scale. */
+function restoreScale(
+  decoded: DecodedFrames,
+  frameGains: Float32Array,
+  findsGains: boolean,
+  { noiseUnit }: Scale,
+): void {
+  const { channelGains, variance, zSquared } = decoded;
+  if (channelGains) multiply(channelGains, frameGains.length, (frame) => frameGains[frame]);
+  for (const levels of [variance, zSquared])
+    if (levels) multiply(levels, frameGains.length, (frame) => (findsGains ? frameGains[frame] ** 2 : noiseUnit));
 }
 
-/** Returns the function that decodes the next frames of one recording. */
+/** Returns the function that decodes the next frames of one recording. Its calls may overlap. */
 export function openStream(receiver: Receiver, backend: Backend, batch?: number): Decoder['decode'] {
-  const { candidates, tie } = receiver;
-  const [code, found] = [widest(candidates), { gain: 1 }];
+  const { candidates, tie, spare } = receiver;
+  const [code, found] = [widest(candidates), {} as Found];
   let framesSoFar = 0;
   return async (given, { signal, onProgress, ...options } = {}) => {
     const call = checkOptions(DECODE_SETTINGS, options);
     const settings = receiver.decoderFor(call);
-    const [values, request] = prepare({ ...receiver, decoder: settings }, given, call);
-    const frames = values.length / request.width;
+    const request = parseRequest(receiver.code, settings, call);
+    const [frames, { findsGains, hasSymbols }] = [framesIn(given, receiver.code, request), request];
     const before = (framesSoFar += frames) - frames;
     // Beliefs go on improving after the decisions have settled, so soft outputs get every iteration.
     const decoder = { ...settings, csi: request.csi, ...(request.soft && { earlyStop: false }) };
-    const scale = scaleOf(values, request, found);
-    const job: DecodeJob = {
-      ...pickSettings(request, { channel: 1, modulation: 1, pilots: 1, trueNoise: 1, soft: 1, track: 1 }),
-      ...{ code, decoder, values, gains: request.channelGains, assumedNoise: scale.assumedNoise },
+    // Only bits may be bytes, and those have no scale.
+    const scale = scaleOf(given as Float32Array, request, found);
+    const job: Omit<DecodeJob, 'values'> = {
+      ...pickSettings(request, { channel: 1, modulation: 1, soft: 1, track: 1 }),
+      ...{ code, decoder, pilots: findsGains ? request.pilots : undefined, assumedNoise: scale.assumedNoise },
       input: request.input === 'llr' ? 'llr' : 'samples',
     };
-    const chosen = new Uint8Array(frames);
-    function decodePart(first: number, end: number): Promise<DecodedFrames> {
+    const [demands, chosen] = [demandsOf(job), new Uint8Array(frames)];
+    const marks: Pick<Screened, 'frameGains' | 'leaning'> = {
+      frameGains: new Float32Array(frames),
+      leaning: new Uint8Array(frames),
+    };
+
+    async function decodePart(first: number, end: number): Promise<DecodedFrames & typeof marks> {
+      const screened = await screenOn(backend, given, request, { first, end, scale, demands }, spare);
+      const { frameGains, leaning, needsWide, ...arrays } = screened;
       const frameNumbers = decoder.part && Array.from({ length: end - first }, (_, i) => before + first + i + 1);
-      const part = tie({ ...scaledJob(job, scale, first, end), frameNumbers });
-      return decodeWithAny(backend, part, candidates, chosen.subarray(first, end));
+      const part = tie({ ...job, ...arrays, frameNumbers, lends: true });
+      const decoded = await decodeWithAny(backend, part, candidates, needsWide, chosen.subarray(first, end));
+      if (spare.length < backend.concurrency) spare.push((decoded.values ?? arrays.values).buffer);
+      restoreScale(decoded, frameGains, findsGains, scale);
+      return { ...decoded, frameGains, leaning };
     }
     const [size, hooks] = [batch ?? chunkFrames(backend, workingLength(receiver.code)), { signal, onProgress }];
-    const stored = await fillInChunks(backend, emptyDecodedFrames(job), frames, size, hooks, decodePart);
-    restoreScale(stored, scale);
-    const codes = Array.from(chosen, (index) => candidates[index]);
-    const decoded = withStatus(stored, codes, values, request, { ...receiver, decoder });
-    return { frames, ...scale.reported, ...decoded, ...contentsOf(decoded, codes, receiver) };
+    const whole = { ...emptyDecodedFrames(job, frames), ...marks };
+    const { frameGains, ...stored } = await fillInChunks(backend, whole, frames, size, hooks, decodePart);
+    const decoded = withStatus(stored, chosen, given, request, { ...receiver, decoder });
+    const gains = hasSymbols && !findsGains && { frameGains };
+    return { frames, ...scale.reported, ...gains, ...decoded, ...contentsOf(decoded, chosen, receiver) };
   };
 }
 

@@ -15,7 +15,7 @@ import {
   type SettingTable,
 } from '../options/setting.js';
 import { distinct, listOf, wholeNumber } from '../options/values.js';
-import { copyFrame, decodeAtAnyScale, withFrames } from './any-scale.js';
+import { copyFrames, decodeAtAnyScale, withFrames } from './any-scale.js';
 import type { Decoded, DecodeOptions } from './request.js';
 
 // What a receiver knows beforehand, and what in 5G it must search for: a DCI frame's size and RNTI, and which SS/PBCH
@@ -61,13 +61,15 @@ export interface Receiver extends Pick<Resolved<unknown>, 'tie'> {
   decoder: DecoderSettings;
   /** The decoder for a call's options. Where none is named, LLRs get one that takes them. */
   decoderFor(call: DecodeOptions): DecoderSettings;
+  /** Buffers that its calls are done with. */
+  spare: ArrayBufferLike[];
 }
 
 export function receiverOf(saved: PolarCode, { given, tie }: Resolved<typeof RECEIVER_SETTINGS>): Receiver {
   const code = defineCode(saved);
   const [decoder, cell] = [resolveDecoder(given, code), resolveCell(code, given)];
   const decoderFor = (call: DecodeOptions): DecoderSettings => resolveDecoder(given, code, call);
-  return { code, candidates: candidateCodes(code, cell, given), cell, decoder, decoderFor, tie };
+  return { code, candidates: candidateCodes(code, cell, given), cell, decoder, decoderFor, tie, spare: [] };
 }
 
 function resolveCell(code: PolarCode, given: OptionsOf<typeof CELL_SETTINGS>): Receiver['cell'] {
@@ -120,29 +122,33 @@ export async function decodeWithAny(
   backend: Backend,
   job: DecodeJob,
   codes: PolarCode[],
+  needsWide: Uint8Array,
   found: Uint8Array,
 ): Promise<DecodedFrames> {
-  if (codes.length === 1) return decodeAtAnyScale(backend, job, found.length);
+  if (codes.length === 1) return decodeAtAnyScale(backend, job, needsWide);
   const whole = emptyDecodedFrames(job);
   for (const [index, code] of codes.entries()) {
     const failed = [...found.keys()].filter((frame) => !whole.passed[frame] && !whole.constant[frame]);
     if (failed.length === 0) break;
-    const part = await decodeAtAnyScale(backend, withFrames({ ...job, code }, failed, found.length), failed.length);
-    for (const [i, frame] of failed.entries()) {
-      if (part.passed[i]) found[frame] = index;
-      if (part.passed[i] || index === 0) copyFrame(part, i, whole, frame);
-    }
+    const wide = new Uint8Array(failed.map((frame) => needsWide[frame]));
+    const part = await decodeAtAnyScale(backend, withFrames({ ...job, code }, failed, found.length), wide);
+    const kept = [...failed.keys()].filter((i) => part.passed[i] || index === 0);
+    const targets = kept.map((i) => failed[i]);
+    for (const frame of targets) found[frame] = index;
+    copyFrames(part, kept, whole, targets);
   }
   return whole;
 }
 
-/** What each PBCH frame says, or in a search of DCI its payload, size and RNTI. `codes` has each frame's own. */
+/** What each PBCH frame says, or in a search of DCI its payload, size and RNTI. `chosen` has each frame's candidate. */
 export function contentsOf(
   decoded: Pick<Decoded, 'messages' | 'status'>,
-  codes: PolarCode[],
+  chosen: Uint8Array,
   { candidates, cell }: Receiver,
 ): Partial<Decoded> {
   const stored = widest(candidates);
+  if (!cell && (stored.nr !== 'dci' || (candidates.length === 1 && !stored.blind))) return {};
+  const codes = [...chosen].map((index) => candidates[index]);
   const bitsOf = (frame: number): Uint8Array => frameOf(decoded.messages, frame, stored.k).subarray(0, codes[frame].k);
   if (cell) {
     const pbch = codes.map(({ scramble, scrambleOffset = 0 }, frame) => {
@@ -153,7 +159,6 @@ export function contentsOf(
     });
     return { pbch };
   }
-  if (stored.nr !== 'dci' || (candidates.length === 1 && !stored.blind)) return {};
   const [payloadBits, width] = [Uint16Array.from(codes, ownPayloadBits), ownPayloadBits(stored)];
   const messages = new Uint8Array(codes.length * width);
   payloadBits.forEach((k, frame) => messages.set(bitsOf(frame).subarray(0, k), frame * width));

@@ -4,7 +4,8 @@ import { suitedDecoders } from '../decoders/settings.js';
 import type { DecodedFrames, DecodeJob } from '../engine/backend.js';
 import type { CallOptions } from '../engine/frames.js';
 import type { Csi } from '../estimators/gains.js';
-import { firstFailure, type ValueCheck } from '../formats/matrix.js';
+import { STARTING_SAMPLES } from '../estimators/starting-variance.js';
+import type { ValueCheck } from '../formats/matrix.js';
 import { CHANNEL_KINDS, CHANNEL_SETTINGS, type ChannelKind, CHANNELS, stationaryChannel } from '../link/channel.js';
 import { type Modulation, symbolsPerFrame } from '../link/constellations.js';
 import { dataShare, frameSymbols, hasComplexSymbols, hasPilots, type Link, LINK_SETTINGS } from '../link/modulation.js';
@@ -33,14 +34,20 @@ interface Signal {
   pilots?: Pick<Link, 'pilots' | 'pilotFile'>;
 }
 
-/** A call's options, checked. */
-export interface DecodeRequest extends Signal, Pick<DecodeJob, 'trueNoise' | 'soft' | 'track'> {
-  /** Whether values come in pairs, re and im. */
+/** How a call's frames are laid out. */
+export interface FrameForm extends Signal {
+  /** Whether values come in pairs, re and im; and whether the decoder finds the channel's gains from the pilots. */
   complex: boolean;
-  /** A frame's values with its pilots, its data symbols, and its payload bits. */
+  findsGains: boolean;
+  /** A frame's values with its pilots, its data symbols, its bits sent, and its payload bits. */
   width: number;
   symbols: number;
+  bits: number;
   k: number;
+}
+
+/** A call's options, checked. */
+export interface DecodeRequest extends FrameForm, Pick<DecodeJob, 'trueNoise' | 'soft' | 'track'> {
   /** The noise level to start from, unless it is to be estimated; and σ², if the user stated it in any way. */
   noise?: number;
   variance?: number;
@@ -145,7 +152,11 @@ export const checkChannelGain: ValueCheck = (part) =>
 export const checkNoiseLevel: ValueCheck = (level) =>
   level >= 0 && level < Infinity ? undefined : `${level} is no noise level: use numbers from 0`;
 
-export const meanOf = (values: Float32Array): number => values.reduce((sum, value) => sum + value, 0) / values.length;
+export function meanOf(values: Float32Array): number {
+  let sum = 0;
+  for (let i = 0; i < values.length; i++) sum += values[i];
+  return sum / values.length;
+}
 
 /** What a PBCH frame that passed its CRC says. */
 export interface DecodedPbch extends Pbch {
@@ -163,7 +174,7 @@ export const FRAME_STATUSES = ['verified', 'settled', 'unchecked', 'constant', '
 export type FrameStatus = (typeof FRAME_STATUSES)[number];
 
 /** What one call of `decode` returns. Its arrays hold one frame after another. */
-export interface Decoded extends Omit<DecodedFrames, 'passed' | 'constant'> {
+export interface Decoded extends Omit<DecodedFrames, 'passed' | 'constant' | 'values'> {
   frames: number;
   /** What each frame's bits are worth. */
   status: FrameStatus[];
@@ -241,20 +252,30 @@ export function parseRequest(
   if (told) throw new InputError(say`{csi ${csi}} finds the gains by itself: drop {${told}}, or use {csi known}`, told);
   const complex = Boolean(modulation ?? channelGains ?? pilots);
   return {
-    ...{ ...signal, complex, gain, channelGains, trueNoise, soft, track, csi, k: code.k },
+    ...{
+      ...signal,
+      complex,
+      gain,
+      channelGains,
+      trueNoise,
+      soft,
+      track,
+      csi,
+      bits,
+      k: code.k,
+      findsGains: csi !== 'known',
+    },
     ...{ symbols: symbolsPerFrame(bits, modulation), width: (complex ? 2 : 1) * frameSymbols(link, bits) },
-    variance: hasSymbols ? (stated ?? (trueNoise?.length ? meanOf(trueNoise) : undefined)) : undefined,
+    variance: hasSymbols
+      ? (stated ?? (trueNoise?.length ? meanOf(trueNoise.subarray(0, STARTING_SAMPLES)) : undefined))
+      : undefined,
     noise: stated ?? (input === 'bits' || channel === 'bec' ? ROUGH_PROBABILITY : undefined),
   };
 }
 
-/** Checks a call's arrays, and returns the values with bits as ±1 and erasures as 0. */
-export function checkedValues(
-  values: Float32Array | Uint8Array,
-  code: PolarCode,
-  request: DecodeRequest,
-): Float32Array {
-  const { input, channel, width, symbols, complex, pilots, gain } = request;
+/** Checks the types and sizes of a call's arrays. Their values are checked as they are screened. */
+export function framesIn(values: Float32Array | Uint8Array, code: PolarCode, request: DecodeRequest): number {
+  const { input, width, symbols, complex, pilots, gain, trueNoise, channelGains } = request;
   if (typeof values === 'string')
     throw new InputError('the values are a string: pass numbers, such as Float32Array.from(text, Number)');
   if (!isFloat32Array(values) && !(input === 'bits' && isOfType(values, 'Uint8Array')))
@@ -265,16 +286,11 @@ export function checkedValues(
   if (frames % 1 !== 0) throw new InputError(`${values.length} values are no multiple of ${length}: pass whole frames`);
   if (typeof gain === 'object' && gain.length !== frames)
     throw new InputError(`there are ${gain.length} gains for ${frames} frames: give one, or one a frame`, 'gain');
-  function checkAll(all: typeof values | undefined, each: number, check: ValueCheck, setting?: string): void {
+  function checkLength(all: Float32Array | undefined, each: number, setting: string): void {
     if (all && all.length !== frames * each)
-      throw new InputError(say`{${setting!}} has ${all.length} values: give ${each} for each of the ${frames} frames`);
-    const bad = firstFailure(all ?? [], check);
-    const place = `frame ${Math.floor(bad / each) + 1}, value ${(bad % each) + 1}`;
-    if (bad >= 0) throw new InputError(say`${place}: ${check(all![bad])!}`, setting);
+      throw new InputError(say`{${setting}} has ${all.length} values: give ${each} for each of the ${frames} frames`);
   }
-  checkAll(values, width, checkOfValues(request));
-  checkAll(request.trueNoise, symbols, checkNoiseLevel, 'trueVariance');
-  checkAll(request.channelGains, width, checkChannelGain, 'channelGains');
-  if (input === 'bits') return Float32Array.from(values, (bit) => 1 - 2 * bit || 0);
-  return channel === 'bec' ? (values as Float32Array).map((value) => value || 0) : (values as Float32Array);
+  checkLength(trueNoise, symbols, 'trueVariance');
+  checkLength(channelGains, width, 'channelGains');
+  return frames;
 }

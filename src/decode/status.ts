@@ -7,11 +7,11 @@ import { hasCheck } from '../decoders/decoders.js';
 import type { DecodedFrames } from '../engine/backend.js';
 import { frameOf } from '../engine/frames.js';
 import { axisCount, bitsPerSymbol, modulate } from '../link/constellations.js';
-import { pilotLayout, withoutPilots } from '../link/modulation.js';
 import { clamp } from '../link/tools.js';
 import type { Receiver } from './receiver.js';
 import type { Decoded, DecodeRequest, FrameStatus } from './request.js';
-import { equalised, leans, MAX_VALUE } from './scale/scale.js';
+import { MAX_VALUE } from './scale/vectors.js';
+import { equalised, symbolsOf } from './symbols.js';
 
 /** In fewer values, the signs of a large constellation's symbols are often equal by chance. */
 const TELLING_VALUES = 32;
@@ -33,46 +33,49 @@ function beatsConstant(received: Float32Array, sent: Float64Array, axes: number)
  * may pass by chance. This returns a test for those. It encodes only the rare frames that lean to one sign.
  */
 function flatTest(
-  values: Float32Array,
+  given: Float32Array | Uint8Array,
   request: DecodeRequest,
-  { messages, channelGains = request.channelGains }: DecodedFrames,
-  codes: PolarCode[],
-): (frame: number) => boolean {
-  const { width, complex, modulation, pilots } = request;
-  if (bitsPerSymbol(modulation) > 2 && width < TELLING_VALUES) return () => false;
-  return (frame) => {
-    if (!leans(frameOf(values, frame, width), complex ? 2 : 1)) return false;
-    const [code, axes] = [codes[frame], axisCount(modulation)];
-    const bits = encode(code, frameOf(messages, frame, messages.length / codes.length).subarray(0, code.k));
-    const dataOf = (all: Float32Array): Float32Array =>
-      pilots
-        ? withoutPilots(frameOf(all, frame, width), pilotLayout({ modulation, ...pilots }, bits.length))
-        : frameOf(all, frame, width);
-    const received = complex ? equalised(dataOf(values), axes, channelGains && dataOf(channelGains)) : dataOf(values);
-    return !beatsConstant(received, modulate(bits, modulation), axes);
+  { messages, passed, channelGains: found }: DecodedFrames,
+): (frame: number, code: PolarCode) => boolean {
+  const { input, width, complex, modulation, pilots, channelGains = found } = request;
+  // Pilots say nothing of the word.
+  const symbols = symbolsOf({ ...request, findsGains: false });
+  if (bitsPerSymbol(modulation) > 2 && (pilots && !found ? 2 * request.symbols : width) < TELLING_VALUES)
+    return () => false;
+  return (frame, code) => {
+    const bits = encode(code, frameOf(messages, frame, messages.length / passed.length).subarray(0, code.k));
+    const values = new Float32Array(frameOf(given, frame, width));
+    for (let i = 0; i < width; i++) values[i] = (input === 'bits' ? 1 - 2 * values[i] : values[i]) || 0;
+    const data = symbols({ values, gains: channelGains && frameOf(channelGains, frame, width) });
+    const axes = axisCount(modulation);
+    return !beatsConstant(
+      complex ? equalised(data.values, axes, data.gains) : values,
+      modulate(bits, modulation),
+      axes,
+    );
   };
 }
 
 /**
  * Puts each frame's status in place of the back end's marks.
- * @param codes The code that each frame was decoded with.
+ * @param chosen The candidate that each frame was decoded with.
  */
 export function withStatus(
-  decoded: DecodedFrames,
-  codes: PolarCode[],
-  values: Float32Array,
+  { leaning, ...decoded }: DecodedFrames & { leaning: Uint8Array },
+  chosen: Uint8Array,
+  given: Float32Array | Uint8Array,
   request: DecodeRequest,
-  { code, decoder }: Receiver,
+  { code, candidates, decoder }: Receiver,
 ): Omit<Decoded, 'frames' | 'startingNoise' | 'gain'> {
   const { passed, constant, ...outputs } = decoded;
   const checked = hasCheck(decoder.name, code.crc);
   const checksCrc = checked && code.crc !== 'none';
-  const isFlat = flatTest(values, request, decoded, codes);
-  const status = codes.map((_, frame): FrameStatus => {
-    if (constant[frame] || (checksCrc && isFlat(frame))) return 'constant';
-    if (!checked) return 'unchecked';
-    return !passed[frame] ? 'failed' : checksCrc ? 'verified' : 'settled';
-  });
-  const verified = checksCrc && { passed: passed.map((_, frame) => Number(status[frame] === 'verified')) };
-  return { ...outputs, checked, status, ...verified };
+  const [isFlat, status] = [flatTest(given, request, decoded), new Array<FrameStatus>(passed.length)];
+  for (let frame = 0; frame < passed.length; frame++) {
+    const isConstant = constant[frame] || (checksCrc && leaning[frame] && isFlat(frame, candidates[chosen[frame]]));
+    if (isConstant) passed[frame] = 0;
+    const ofCheck = !passed[frame] ? 'failed' : checksCrc ? 'verified' : 'settled';
+    status[frame] = isConstant ? 'constant' : checked ? ofCheck : 'unchecked';
+  }
+  return { ...outputs, checked, status, ...(checksCrc && { passed }) };
 }

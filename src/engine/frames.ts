@@ -2,7 +2,7 @@ import { bitsSent } from '../code/polar-code.js';
 import { DECODERS } from '../decoders/decoders.js';
 import { symbolsPerFrame } from '../link/constellations.js';
 import { isFading, isTurning, type Link, valuesPerFrame } from '../link/modulation.js';
-import type { Backend, DecodedFrames, DecodeJob, SendJob, SentFrames } from './backend.js';
+import type { Backend, DecodedFrames, DecodeJob, Loan, SendJob, SentFrames } from './backend.js';
 import { chunks, inOrder } from './in-order.js';
 
 export function emptySentFrames({ code, channel, frames }: SendJob): SentFrames {
@@ -18,15 +18,18 @@ export function emptySentFrames({ code, channel, frames }: SendJob): SentFrames 
 }
 
 /** How a job's values stand for bits. LLRs are one a bit, whatever was sent. */
-export function linkOf({ input, modulation, gains, pilots }: DecodeJob): Link {
+export function linkOf({ input, modulation, gains, pilots }: Omit<DecodeJob, 'values'>): Link {
   return input === 'llr' ? {} : { modulation, ...pilots, ...((gains ?? pilots) && { fading: 'rayleigh' }) };
 }
 
 /** Room for everything that a job asks for. */
-export function emptyDecodedFrames(job: DecodeJob): DecodedFrames {
-  const { code, decoder, values, soft, track } = job;
+export function emptyDecodedFrames(job: DecodeJob): DecodedFrames;
+export function emptyDecodedFrames(job: Omit<DecodeJob, 'values'>, frames: number): DecodedFrames;
+export function emptyDecodedFrames(job: Omit<DecodeJob, 'values'> & Partial<Loan>, count?: number): DecodedFrames {
+  const { code, decoder, soft, track } = job;
   const [k, bits, link] = [code.k, bitsSent(code), linkOf(job)];
-  const frames = values.length / valuesPerFrame(bits, link);
+  const width = valuesPerFrame(bits, link);
+  const frames = count ?? job.values!.length / width;
   const perBit = (): Float32Array => new Float32Array(frames * bits);
   const perSymbol = (): Float32Array => new Float32Array(frames * symbolsPerFrame(bits, link.modulation));
   const hasWindow = track && DECODERS[decoder.name].estimator.window;
@@ -37,7 +40,7 @@ export function emptyDecodedFrames(job: DecodeJob): DecodedFrames {
     iterations: new Uint16Array(frames),
     qpFailures: new Uint16Array(frames),
     ...(soft && { extrinsicLlr: perBit(), posteriorLlr: perBit() }),
-    ...(job.pilots && { channelGains: new Float32Array(values.length) }),
+    ...(job.pilots && { channelGains: new Float32Array(frames * width) }),
     ...(track && { variance: perSymbol() }),
     ...(hasWindow && { zSquared: perSymbol(), halfWindow: new Uint16Array(frames), taps: new Array(frames) }),
   };

@@ -5,7 +5,7 @@ import type { Backend, BackendInfo } from './backend.js';
 import { describeAdapter, deviceSources, noCard, NoGpuError, openInTime, requestDevice } from './gpu/device.js';
 import { type GpuRequest, gpuRunner, type OpenHooks } from './gpu/gpu-runner.js';
 import { freeIdleCards, keepIdle, takeIdle } from './idle-runners.js';
-import { closedError, type Job, backendOf, replacingLost, type Runner } from './runner.js';
+import { backendOf, closedError, type Job, replacingLost, type Runner, withScreening } from './runner.js';
 import {
   ENGINE_SETTINGS,
   type EngineOptions,
@@ -67,7 +67,7 @@ async function openRunner({ signal, ...options }: OpenOptions): Promise<Runner> 
     if (gpu) deviceSources.set(device, gpu);
     if (backend === 'card' && describeAdapter(device.adapterInfo).software)
       throw new InputError(say`this {device} is a software adapter's, and no card: use {backend gpu}`);
-    return gpuRunner(device, { ...request, keepsDevice: true }, hooks);
+    return withScreening(gpuRunner(device, { ...request, keepsDevice: true }, hooks), newPool());
   }
   await freeIdleCards();
   try {
@@ -75,7 +75,7 @@ async function openRunner({ signal, ...options }: OpenOptions): Promise<Runner> 
     const runtime = first.info.runtime ?? request.runtime;
     const reopen = (losses: number, signal: AbortSignal): Promise<Runner> =>
       openGpu(gpu, { ...request, runtime, losses }, { ...hooks, signal });
-    return replacingLost(first, reopen, hooks.onNote);
+    return withScreening(replacingLost(first, reopen, hooks.onNote), newPool());
   } catch (error) {
     if (backend !== 'auto' || signal?.aborted || error instanceof InputError) throw error;
     return cpuRunner(newPool(), error instanceof NoGpuError ? error.why : messageOf(error));

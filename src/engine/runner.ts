@@ -20,6 +20,7 @@ export function backendOf({ info, concurrency, run, close }: Runner): Backend & 
     concurrency,
     simulate: method('simulate'),
     send: method('send'),
+    screen: method('screen'),
     decode: method('decode'),
     sumBitErrors: method('sumBitErrors'),
     close,
@@ -33,6 +34,12 @@ export function withSettings(backend: Backend, settings?: JobSettings): Backend 
     ...backend,
     run: (job) => backend[job.kind]({ ...job, gpu: { ...settings, ...job.gpu } } as never),
   });
+}
+
+/** A GPU's runner, with threads that screen its frames. They are not the device's own, which are lost with it. */
+export function withScreening(gpu: Runner, threads: Pick<Runner, 'run' | 'close'>): Runner {
+  const close = async (): Promise<void> => void (await Promise.all([gpu.close(), threads.close()]));
+  return { ...gpu, run: (job) => (job.kind === 'screen' ? threads : gpu).run(job), close };
 }
 
 export const closedError = (): Error => new Error('the back end is closed');

@@ -2,8 +2,8 @@ import { type CellBlock, type CellSearchOptions, findCells } from '../../decode/
 import { type DecodedBatch, decodeFile, type DecodeFileOptions } from '../../decode/decode-file.js';
 import { readCodeFiles } from '../../decode/option-files.js';
 import { parseRequest, signalOf } from '../../decode/request.js';
-import { equalised } from '../../decode/scale/scale.js';
 import { describeCounts } from '../../decode/summary.js';
+import { equalised } from '../../decode/symbols.js';
 import type { DecoderName } from '../../decoders/decoders.js';
 import { impliedDecoder } from '../../decoders/settings.js';
 import { describeCode, fileCode } from '../../design/make-code.js';

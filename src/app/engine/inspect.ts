@@ -1,5 +1,4 @@
-import { decodeAtAnyScale } from '../../decode/any-scale.js';
-import { equalised } from '../../decode/scale/scale.js';
+import { equalised } from '../../decode/symbols.js';
 import { hasCheck, hasSoftOutputs, isToldNoise, iterates } from '../../decoders/decoders.js';
 import { designPointCode } from '../../design/design-code.js';
 import type { DecodedFrames, DecodeJob } from '../../engine/backend.js';
@@ -95,7 +94,7 @@ async function pointTools(backend: Backend, request: FrameRequest, signal: Abort
     ...{ code, layout, stepsAreRounds },
     mostSteps: stepsAreRounds ? decoder.gainRounds + 1 : decoder.iterations,
     draw: (first, frames) => backend.send({ code, channel, seed, first, frames, stride: 1 }),
-    decode({ samples, gains: drawn, variance: levels, messages }, steps) {
+    decode({ samples, gains: drawn, variance: levels }, steps) {
       signal.throwIfAborted();
       // BPSK is complex only with gains.
       const told = pilots ? undefined : (drawn ?? (hasFrame(channel) ? unitGains(samples) : undefined));
@@ -114,7 +113,7 @@ async function pointTools(backend: Backend, request: FrameRequest, signal: Abort
         soft: Boolean(steps) && hasSoftOutputs(name),
         track: Boolean(steps) && tracksNoise(name) && !CHANNELS[channel.channel].showsNoise,
       };
-      return decodeAtAnyScale(backend, job, messages.length / code.k);
+      return backend.decode(job);
     },
   };
 }

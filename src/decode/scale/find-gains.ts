@@ -1,12 +1,13 @@
 // One gain serves all frames, and it is the expected one, until the samples prove otherwise. Evidence is in nats.
 
 import type { Modulation } from '../../link/constellations.js';
-import { clamp } from '../../link/tools.js';
+import { clamp, sumOf } from '../../link/tools.js';
 import { type GainModel, gainModel, remembered } from './gain-model.js';
 import { type Evidence, exactGain, searchGain } from './gain-search.js';
-import { findConverter, type Histogram } from './histogram.js';
+import { type Converter, findConverter, type Histogram } from './histogram.js';
+import { meterFor } from './vectors.js';
 
-const [POOLED_VALUES, POOLED_FRAMES] = [2 ** 16, 256];
+const POOLED_VALUES = 2 ** 16;
 /** Evidence against the expected gain. The model is not exact, so the bar rises with the number of values. */
 const [CHANGE_NATS, CHANGE_NATS_PER_VALUE] = [9, 1e-4];
 /** It rises for a handful of values too, which may lie close together by chance. */
@@ -15,8 +16,12 @@ const FEW_VALUES_NATS = 6;
 const [OWN_NATS, OWN_LIKELIHOOD_NATS] = [14, 8];
 /** Frames that are tried, spread over all, to tell whether most differ; and their mean evidence if so. */
 const [SPREAD_FRAMES, SPREAD_NATS] = [16, 2.5];
-/** The search for odd frames ends after so many suspects in a row were not. */
-const MOST_MISSES = 4;
+/** A frame is suspect if its level is this many deviations from the usual one, and a shift gains it this many nats. */
+const [SUSPECT_DEVIATIONS, SUSPECT_NATS] = [3, 3];
+/** A frame's level cuts magnitudes at this many times their median, so that impulses do not rule it. */
+const LEVEL_CAP = 2.5;
+/** Where so many suspects in a row had no gain of their own, the less suspect ones are not tried. */
+const MOST_MISSES = 2;
 
 interface Hints {
   expected: number;
@@ -33,31 +38,37 @@ function spreadOver<Item>(items: Item[], most: number): Item[] {
   return Array.from({ length }, (_, i) => items[Math.floor(((i + 0.5) * items.length) / length)]);
 }
 
-function poolOf(frames: Float32Array[]): Float32Array {
+/** At most so many entries of `parts` values, spread over the frames. Each is divided by its frame's divisor. */
+export function poolOf(frames: Float32Array[], most: number, parts = 1, divisors?: number[]): Float32Array {
   const width = frames[0].length;
-  const chosen = spreadOver(frames, Math.max(POOLED_FRAMES, POOLED_VALUES / width) | 0);
-  const stride = Math.ceil((chosen.length * width) / POOLED_VALUES) | 1;
-  const pooled = new Float32Array(Math.ceil((chosen.length * width) / stride));
-  return pooled.map((_, i) => chosen[Math.floor((i * stride) / width)][(i * stride) % width]);
+  const stride = parts * (Math.ceil((frames.length * width) / parts / most) | 1);
+  const pooled = new Float32Array(parts * Math.ceil((frames.length * width) / stride));
+  for (let f = 0, at = 0, to = 0; f < frames.length; f++, at -= width) {
+    const [frame, factor] = [frames[f], 1 / (divisors?.[f] ?? 1)];
+    for (; at < width; at += stride) for (let part = 0; part < parts; part++) pooled[to++] = frame[at + part] * factor;
+  }
+  return pooled;
 }
 
-/** Gains this near to each other decode alike. */
-const isNear = ({ levels }: GainModel, gain: number, other: number): boolean =>
-  Math.abs(gain / other - 1) <= (levels.length === 1 ? 0.05 : 0.02 / levels.length);
+/** Gains that differ by no more than this share decode alike. */
+const nearness = ({ levels }: GainModel): number => (levels.length === 1 ? 0.05 : 0.02 / levels.length);
+const isNear = (model: GainModel, gain: number, other: number): boolean =>
+  Math.abs(gain / other - 1) <= nearness(model);
 
 function commonGain(model: GainModel, pooled: Float32Array, histogram: Histogram, hints: Hints): number {
   const { expected, variance, rate, isLoose } = hints;
   const exact = exactGain(model, pooled);
   if (exact) return isNear(model, exact, expected) ? expected : exact;
   const { gain, evidenceAgainst } = searchGain(model, histogram, rate);
-  const count = histogram.total;
-  const power = pooled.reduce((sum, value) => sum + value ** 2, 0) / count;
+  if (isNear(model, gain, expected)) return expected;
+  const { total: count, counts, means } = histogram;
+  const power = sumOf(means, (mean, i) => counts[i] * mean ** 2) / count;
   const fromPower = variance === undefined ? undefined : Math.sqrt(power / (1 + variance));
   const { total, likelihood } = evidenceAgainst(expected);
   // A stated noise level that agrees with the power speaks for the expected gain, and outweighs the code's rate.
   const agrees = fromPower && Math.abs(Math.log(fromPower / expected)) < 0.1 + 2 / Math.sqrt(count);
   const bar = (CHANGE_NATS + CHANGE_NATS_PER_VALUE * count + FEW_VALUES_NATS / Math.sqrt(count)) / (isLoose ? 4 : 1);
-  if (isNear(model, gain, expected) || (agrees ? likelihood - CHANGE_NATS : total) < bar) return expected;
+  if ((agrees ? likelihood - CHANGE_NATS : total) < bar) return expected;
   // It also settles a gain that the samples' shape leaves open.
   const isOpen = fromPower && [fromPower, fromPower * 0.9, gain * 0.9].every((near) => evidenceAgainst(near).total < 2);
   return isOpen ? fromPower : gain;
@@ -83,48 +94,117 @@ function shiftTest(pool: Histogram): (frame: Histogram) => number {
   };
 }
 
+/** How to tell the frames that have a gain of their own. It is plain data, for the workers. */
+export interface OddFrames {
+  modulation?: Modulation;
+  rate: number;
+  common: number;
+  pool: Histogram;
+  converter: Converter;
+  /** At the common gain, a frame's level has this cap. It is usual within `reach` of `level`. */
+  cap: number;
+  level: number;
+  reach: number;
+  /** What a shift must gain a frame of unusual level, for its gain to be searched. */
+  leastNats: number;
+  /** Every frame has its own. */
+  doMostDiffer: boolean;
+}
+
+type Verdict = Evidence & { gain: number };
+
+function judge(frame: Float32Array, { modulation, rate, common, converter }: OddFrames): Verdict {
+  const [model, { length }] = [gainModel(modulation), frame];
+  // A few coarse values may be equal by chance.
+  const exact = converter.step === 0 || length >= 32 ? exactGain(model, frame) : undefined;
+  const search = exact ? undefined : searchGain(model, model.histogramOf(frame, converter), rate);
+  const gain = exact ?? search!.gain;
+  if (isNear(model, gain, common)) return { gain, total: 0, likelihood: 0 };
+  return { gain, ...(search?.evidenceAgainst(common) ?? { total: length, likelihood: length }) };
+}
+
+const isProven = ({ total, likelihood }: Evidence): boolean => total > OWN_NATS && likelihood > OWN_LIKELIHOOD_NATS;
+
+/** Returns the nats that a shift gains a frame, or −∞ if its level is usual. */
+function suspicion(odd: OddFrames): (frame: Float32Array, level: number) => number {
+  let test: ReturnType<typeof shiftTest> | undefined;
+  return (frame, level) =>
+    Math.abs(level - odd.level) <= odd.reach
+      ? -Infinity
+      : (test ??= shiftTest(odd.pool))(gainModel(odd.modulation).histogramOf(frame, odd.converter));
+}
+
+/** Returns a function from a frame, and its level, to its gain. No frame's gain depends on which others come with it. */
+export function gainFinder(odd: OddFrames): (frame: Float32Array, level: number) => number {
+  const natsOf = suspicion(odd);
+  return (frame, level) => {
+    if (!odd.doMostDiffer && natsOf(frame, level) <= odd.leastNats) return odd.common;
+    const verdict = judge(frame, odd);
+    return odd.doMostDiffer || isProven(verdict) ? verdict.gain : odd.common;
+  };
+}
+
+export function levelsOf(frames: Float32Array[], { common, cap }: Pick<OddFrames, 'common' | 'cap'>): number[] {
+  const meter = meterFor(frames[0].length);
+  return frames.map((frame) => meter.measure(frame, common, cap).level);
+}
+
+/** Whether more frames are so like those of a full pool that another search would tell nothing new. */
+export function areAlike(frames: Float32Array[], odd: OddFrames): boolean {
+  const model = gainModel(odd.modulation);
+  // The level of QAM scatters too widely to vouch for its gain.
+  if (model.levels.length > 1 || odd.doMostDiffer || odd.pool.total < POOLED_VALUES / 2) return false;
+  return Math.abs(sumOf(levelsOf(frames, odd)) / frames.length / odd.level - 1) < 0.4 * nearness(model);
+}
+
 /**
- * The gain that the frames share, and the `own` of those that do not fit it.
+ * The gain that a sample of frames shares, and how to tell those that do not.
  * @param frames Real values: ±1, or one axis of the modulation scaled to power 1, times the gain, plus noise.
  */
-export function findGains(
-  frames: Float32Array[],
-  modulation: Modulation | undefined,
-  hints: Hints,
-): { common: number; own: Map<number, number> } {
-  if (frames.length === 0) return { common: hints.expected, own: new Map() };
-  const [model, pooled, all] = [gainModel(modulation), poolOf(frames), [...frames.keys()]];
+export function findGains(frames: Float32Array[], modulation: Modulation | undefined, hints: Hints): OddFrames {
+  const [model, pooled] = [gainModel(modulation), poolOf(frames, POOLED_VALUES)];
   const converter = findConverter(pooled);
-  const count = (values: Float32Array): Histogram => model.histogramOf(values, converter);
-  const histogram = count(pooled);
-  const [common, own] = [commonGain(model, pooled, histogram, hints), new Map<number, number>()];
-  if (frames.length === 1) return { common, own };
+  const pool = model.histogramOf(pooled, converter);
+  const common = Math.fround(commonGain(model, pooled, pool, hints));
 
-  const judge = remembered((frame: number): Evidence & { gain: number } => {
-    const { length } = frames[frame];
-    // A few coarse values may be equal by chance.
-    const exact = converter.step === 0 || length >= 32 ? exactGain(model, frames[frame]) : undefined;
-    const search = exact ? undefined : searchGain(model, count(frames[frame]), hints.rate);
-    const gain = exact ?? search!.gain;
-    if (isNear(model, gain, common)) return { gain, total: 0, likelihood: 0 };
-    return { gain, ...(search?.evidenceAgainst(common) ?? { total: length, likelihood: length }) };
-  });
-  const isDoubtful = (frame: number): boolean => judge(frame).total > OWN_NATS / 2;
-  // Among a few frames, each is much of the pool.
-  const [isFew, suspicion] = [frames.length <= 8, shiftTest(histogram)];
-  const nats = frames.map((frame) => suspicion(count(frame)));
-  let [misses, hasDoubts] = [0, false];
-  for (const frame of isFew ? all : all.filter((one) => nats[one] > 3).sort((a, b) => nats[b] - nats[a])) {
-    const { gain, total, likelihood } = judge(frame);
-    if (total > OWN_NATS && likelihood > OWN_LIKELIHOOD_NATS) own.set(frame, gain);
+  const { counts, means, total } = pool;
+  let left = total / 2;
+  const cap = (LEVEL_CAP * means[counts.findIndex((count) => (left -= count) <= 0)]) / common;
+  const [mean, square] = [1, 2].map(
+    (n) => sumOf(means, (size, i) => counts[i] * Math.min(size / common, cap) ** n) / total,
+  );
+  const deviation = Math.sqrt(Math.max(0, square - mean ** 2) / frames[0].length);
+  const levels = levelsOf(frames, { common, cap });
+  const level = Float64Array.from(levels).sort()[levels.length >> 1];
+  const reach = Math.max(SUSPECT_DEVIATIONS * deviation, 0.5 * nearness(model) * level);
+  const odd = { modulation, rate: hints.rate, common, pool, converter, cap, level, reach };
+  return calibrated({ ...odd, leastNats: SUSPECT_NATS, doMostDiffer: false }, frames, levels);
+}
+
+/** Tries the sample's suspects, to learn whether loud noise passes for a gain here, and whether most frames differ. */
+function calibrated(odd: OddFrames, frames: Float32Array[], levels: number[]): OddFrames {
+  const natsOf = suspicion(odd);
+  const suspects = frames
+    .map((frame, i) => ({ frame, nats: natsOf(frame, levels[i]) }))
+    .filter(({ nats }) => nats > -Infinity)
+    .sort((a, b) => b.nats - a.nats);
+  if (suspects.length === 0) return odd;
+  const verdictOn = remembered((frame: Float32Array) => judge(frame, odd));
+  const isDoubtful = (frame: Float32Array): boolean => verdictOn(frame).total > OWN_NATS / 2;
+  // Among a few frames, each is much of the pool, and none can be called usual.
+  const isFew = frames.length <= 8;
+  let [misses, leastNats, hasDoubts] = [0, SUSPECT_NATS, isFew];
+  for (const { frame, nats } of isFew ? [] : suspects.slice(0, SPREAD_FRAMES)) {
+    if (nats <= leastNats) break;
     hasDoubts ||= isDoubtful(frame);
-    misses = own.has(frame) ? 0 : misses + 1;
-    if (misses === MOST_MISSES && !isFew) break;
+    misses = isProven(verdictOn(frame)) ? 0 : misses + 1;
+    if (misses === MOST_MISSES) leastNats = nats;
   }
   // Where gains differ widely, the pool is so blurred that no shift stands out. Any two frames then show it.
-  if (!hasDoubts && !spreadOver(all, 2).some(isDoubtful)) return { common, own };
+  hasDoubts ||= suspects.length > frames.length / 8 && spreadOver(frames, 2).some(isDoubtful);
   // Each frame's say is capped, so that a few odd ones do not speak for the rest.
-  const says = spreadOver(all, SPREAD_FRAMES).map((frame) => clamp(judge(frame).likelihood, 0, OWN_LIKELIHOOD_NATS));
-  const doMostDiffer = says.reduce((sum, nats) => sum + nats) >= SPREAD_NATS * says.length + OWN_LIKELIHOOD_NATS;
-  return { common, own: doMostDiffer ? new Map(all.map((frame) => [frame, judge(frame).gain])) : own };
+  const tried = hasDoubts ? spreadOver(frames, SPREAD_FRAMES) : [];
+  const says = sumOf(tried, (frame) => clamp(verdictOn(frame).likelihood, 0, OWN_LIKELIHOOD_NATS));
+  const doMostDiffer = says >= SPREAD_NATS * tried.length + OWN_LIKELIHOOD_NATS;
+  return { ...odd, leastNats, doMostDiffer, ...(isFew && { reach: -1, leastNats: -Infinity }) };
 }

@@ -1,6 +1,8 @@
 import erfc from '@stdlib/math-base-special-erfc';
 import { constellationOf, type Modulation } from '../../link/constellations.js';
+import { clamp } from '../../link/tools.js';
 import { binner, type Histogram } from './histogram.js';
+import { loopsWith } from './vectors.js';
 
 // The likelihood of a gain g. A value is g·(a + noise), where a is one of the modulation's levels, and the noise is
 // Gaussian: either of one variance, or of a mixture of variances whose shares are fitted to the same values by EM.
@@ -21,6 +23,11 @@ const MIXTURE_COST = 4;
 /** The tables cover magnitudes from 2^−8 to 2^14 times the gain. */
 const [OCTAVES_BELOW, OCTAVES_ABOVE] = [8, 14];
 const LEAST_DENSITY = 1e-30;
+/** In a mixture the widest noise is always far above this, and its products with small numbers stay normal in f32. */
+const LEAST_MIXED_DENSITY = 1e-20;
+
+/** A gain is refined until it moves by less than this share. */
+const SETTLED_STEP = 1e-4;
 
 export interface Fit {
   /** In nats, up to a constant that depends only on the values. */
@@ -29,60 +36,12 @@ export interface Fit {
   shares: ArrayLike<number>;
 }
 
-// Nearly all of a search's time goes into these two products of a vector with some rows of a table. Four rows share each
-// access to the vector, and their sums need not wait for each other. `| 0` spares the compiler a test for overflow.
-
-/** Stores each row's mean under `shares`. */
-function mixRows(table: Float64Array, rows: Int32Array, shares: Float64Array, means: Float64Array): void {
-  const width = shares.length;
-  for (let i = 0; i < rows.length; i += 4) {
-    const a = rows[i] * width;
-    const b = rows[i + 1] * width;
-    const c = rows[i + 2] * width;
-    const d = rows[i + 3] * width;
-    let ofA = 0;
-    let ofB = 0;
-    let ofC = 0;
-    let ofD = 0;
-    for (let l = 0; l < width; l++) {
-      const share = shares[l];
-      ofA += share * table[(a + l) | 0];
-      ofB += share * table[(b + l) | 0];
-      ofC += share * table[(c + l) | 0];
-      ofD += share * table[(d + l) | 0];
-    }
-    means[i] = ofA;
-    means[i + 1] = ofB;
-    means[i + 2] = ofC;
-    means[i + 3] = ofD;
-  }
-}
-
-/** Stores the rows' weighted sum. */
-function addRows(table: Float64Array, rows: Int32Array, weights: Float64Array, sums: Float64Array): void {
-  const width = sums.length;
-  sums.fill(0);
-  for (let i = 0; i < rows.length; i += 4) {
-    const a = rows[i] * width;
-    const b = rows[i + 1] * width;
-    const c = rows[i + 2] * width;
-    const d = rows[i + 3] * width;
-    const ofA = weights[i];
-    const ofB = weights[i + 1];
-    const ofC = weights[i + 2];
-    const ofD = weights[i + 3];
-    for (let l = 0; l < width; l++)
-      sums[l] +=
-        ofA * table[(a + l) | 0] + ofB * table[(b + l) | 0] + (ofC * table[(c + l) | 0] + ofD * table[(d + l) | 0]);
-  }
-}
-
 export interface GainModel {
   /** The magnitudes of the signal, scaled to power 1. */
   levels: number[];
   binsPerOctave: number;
   histogramOf: ReturnType<typeof binner>;
-  /** The best noise for the gain at the centre of a bin. */
+  /** The best noise for the gain at the centre of a bin. With no iterations, that has one variance. */
   fit(histogram: Histogram, gainBin: number, iterations: number): Fit;
 }
 
@@ -92,89 +51,100 @@ export function remembered<Key, Result>(of: (key: Key) => Result): (key: Key) =>
   return (key) => known.get(key) ?? known.set(key, of(key)).get(key)!;
 }
 
-/** For each bin of value ÷ gain, a row of the density under each variance. */
+/** The share of the magnitudes that are above a size, at gain 1. */
+function shareAbove(levels: number[], variance: number, size: number): number {
+  const scale = 1 / Math.sqrt(2 * variance);
+  let sum = 0;
+  for (const level of levels) sum += erfc((size - level) * scale) + erfc((size + level) * scale);
+  return sum / (2 * levels.length);
+}
+
+/** For each variance, a line of the density in each bin of value ÷ gain. */
 function tabulate(levels: number[], binsPerOctave: number, variances: number[]): Float64Array {
-  const rows = (OCTAVES_BELOW + OCTAVES_ABOVE) * binsPerOctave;
-  const table = new Float64Array(rows * variances.length);
-  const edge = (row: number): number => 2 ** ((row - 0.5) / binsPerOctave - OCTAVES_BELOW);
-  variances.forEach((variance, column) => {
-    const scale = 1 / Math.sqrt(2 * variance);
-    const beyond = (size: number): number =>
-      levels.reduce((sum, level) => sum + erfc((size - level) * scale) + erfc((size + level) * scale), 0) /
-      (2 * levels.length);
-    let above = beyond(edge(0));
-    for (let row = 0; row < rows; row++) {
-      const next = above > 0 ? beyond(edge(row + 1)) : 0;
-      table[row * variances.length + column] = Math.max(LEAST_DENSITY, (above - next) / (edge(row + 1) - edge(row)));
+  const length = (OCTAVES_BELOW + OCTAVES_ABOVE) * binsPerOctave;
+  const table = new Float64Array(variances.length * length);
+  const edges = Array.from({ length: length + 1 }, (_, at) => 2 ** ((at - 0.5) / binsPerOctave - OCTAVES_BELOW));
+  variances.forEach((variance, line) => {
+    for (let at = 0, above = shareAbove(levels, variance, edges[0]); at < length && above > 0; at++) {
+      const next = shareAbove(levels, variance, edges[at + 1]);
+      table[line * length + at] = (above - next) / (edges[at + 1] - edges[at]);
       above = next;
     }
   });
   return table;
 }
 
-/** The model of one axis of a modulation, scaled to power 1. */
+function fitter(levels: number[], binsPerOctave: number): GainModel['fit'] {
+  const variances = mixedVariances(levels.length === 1);
+  const [mixed, single] = [variances, SINGLE_VARIANCES].map((all) => tabulate(levels, binsPerOctave, all));
+  const [length, natsPerBin] = [mixed.length / variances.length, Math.LN2 / binsPerOctave];
+  const [loops, densities, logDensities, frequencies, ratios, sums] = loopsWith(
+    ...[mixed.length, single.length, length, length, SINGLE_VARIANCES.length],
+  );
+  densities.set(mixed.map((density) => Math.max(LEAST_MIXED_DENSITY, density)));
+  logDensities.set(single.map((density) => Math.log(Math.max(LEAST_DENSITY, density))));
+
+  return ({ bins, counts, total }, gainBin, iterations) => {
+    const shift = OCTAVES_BELOW * binsPerOctave - gainBin;
+    let constant = -total * gainBin * natsPerBin;
+    frequencies.fill(0);
+    for (let i = 0; i < bins.length; i++) {
+      // Past the table, the density falls with the size of the outlier.
+      if (bins[i] + shift >= length) constant -= counts[i] * (bins[i] + shift - length + 1) * natsPerBin;
+      frequencies[clamp(bins[i] + shift, 0, length - 1)] += counts[i] / total;
+    }
+    // The loops take the bins that hold anything, sixteen at a time.
+    const [first, last] = [
+      clamp(bins[0] + shift, 0, length - 1) & ~15,
+      clamp(bins.at(-1)! + shift, 0, length - 1) | 15,
+    ];
+    const [stride, size, at] = [4 * length, 4 * (last + 1 - first), (all: Float32Array) => all.byteOffset + 4 * first];
+
+    loops.weighLines(at(logDensities), stride, SINGLE_VARIANCES.length, size, at(frequencies), sums.byteOffset);
+    let best = 0;
+    for (let l = 1; l < SINGLE_VARIANCES.length; l++) if (sums[l] > sums[best]) best = l;
+    const steady = { logLikelihood: constant + total * sums[best], variances: [SINGLE_VARIANCES[best]], shares: [1] };
+    if (iterations === 0) return steady;
+
+    const count = variances.length;
+    loops.fitShares(at(densities), stride, count, size, at(frequencies), at(ratios), sums.byteOffset, iterations);
+    let logLikelihood = constant - MIXTURE_COST;
+    for (let i = first; i <= last; i++)
+      if (frequencies[i] > 0) logLikelihood += total * frequencies[i] * Math.log(frequencies[i] / ratios[i]);
+    return steady.logLikelihood >= logLikelihood ? steady : { logLikelihood, variances, shares: sums.slice(0, count) };
+  };
+}
+
+/** The model of one axis of a modulation, scaled to power 1. Its tables are made for the first fit. */
 export const gainModel = remembered((modulation: Modulation | undefined): GainModel => {
   const { points, axes } = constellationOf(modulation);
   const sizes = points.map(([re]) => Math.abs(re) * Math.sqrt(axes)).sort((a, b) => a - b);
   const levels = sizes.filter((size, i) => i === 0 || size - sizes[i - 1] > 1e-9);
-  const [binsPerOctave, variances] = [levels.length === 1 ? 16 : 32, mixedVariances(levels.length === 1)];
-  const densities = tabulate(levels, binsPerOctave, variances);
-  const singleLogDensities = tabulate(levels, binsPerOctave, SINGLE_VARIANCES).map(Math.log);
-  const [rows, natsPerBin] = [densities.length / variances.length, Math.LN2 / binsPerOctave];
-
-  function fit({ bins, counts, total }: Histogram, gainBin: number, iterations: number): Fit {
-    let constant = -total * gainBin * natsPerBin;
-    // The loops below take four bins at a time, so empty ones follow the last.
-    const rowOf = new Int32Array(4 * Math.ceil(bins.length / 4));
-    const weights = new Float64Array(rowOf.length);
-    for (let i = 0; i < bins.length; i++) {
-      const row = bins[i] - gainBin + OCTAVES_BELOW * binsPerOctave;
-      // Past the table, the density falls with the size of the outlier.
-      if (row >= rows) constant -= counts[i] * (row - rows + 1) * natsPerBin;
-      rowOf[i] = Math.max(0, Math.min(rows - 1, row));
-      weights[i] = counts[i];
-    }
-
-    const singles = new Float64Array(SINGLE_VARIANCES.length);
-    addRows(singleLogDensities, rowOf, weights, singles);
-    const single = singles.reduce((most, nats) => Math.max(most, nats));
-
-    const shares = new Float64Array(variances.length).fill(1 / variances.length);
-    const growth = new Float64Array(variances.length);
-    let mixed = -MIXTURE_COST;
-    for (let iteration = 0; iteration <= iterations; iteration++) {
-      mixRows(densities, rowOf, shares, weights);
-      for (let i = 0; iteration === iterations && i < bins.length; i++) mixed += counts[i] * Math.log(weights[i]);
-      for (let i = 0; i < weights.length; i++) weights[i] = i < bins.length ? counts[i] / (total * weights[i]) : 0;
-      addRows(densities, rowOf, weights, growth);
-      // One and a half steps of EM at a time.
-      let sum = 0;
-      for (let l = 0; l < shares.length; l++) sum += shares[l] = 1e-40 + shares[l] * growth[l] * Math.sqrt(growth[l]);
-      for (let l = 0; l < shares.length; l++) shares[l] /= sum;
-    }
-    return single >= mixed
-      ? { logLikelihood: constant + single, variances: [SINGLE_VARIANCES[singles.indexOf(single)]], shares: [1] }
-      : { logLikelihood: constant + mixed, variances, shares };
-  }
+  const binsPerOctave = levels.length === 1 ? 16 : 32;
+  let made: GainModel['fit'] | undefined;
+  const fit: GainModel['fit'] = (histogram, gainBin, iterations) =>
+    (made ??= fitter(levels, binsPerOctave))(histogram, gainBin, iterations);
   return { levels, binsPerOctave, histogramOf: binner(binsPerOctave), fit };
 });
 
-/** Moves a gain off the grid of bins, by EM under a fit's noise. */
+/** Moves a gain off the grid of bins, by EM under a fit's noise. It also gives the variance that the values then show. */
 export function refineGain(
   levels: number[],
-  { counts, means }: Histogram,
+  { counts, means, total }: Histogram,
   gain: number,
   fit: Fit,
   iterations: number,
-): number {
+): { gain: number; variance: number } {
   const all = fit.variances.map((variance, l) => ({ variance, height: fit.shares[l] / Math.sqrt(variance) }));
   const used = all.filter((_, l) => fit.shares[l] > 1e-3);
   const signed = levels.flatMap((level) => [level, -level]);
-  for (let iteration = 0; iteration < iterations; iteration++) {
+  let noise = 0;
+  for (let iteration = 0, step = 2; iteration < iterations && Math.abs(step - 1) > SETTLED_STEP; iteration++) {
     let [matched, energy] = [0, 0];
-    means.forEach((mean, i) => {
-      const value = mean / gain;
-      let [density, match, power] = [LEAST_DENSITY, 0, 0];
+    noise = 0;
+    for (let i = 0; i < means.length; i++) {
+      const value = means[i] / gain;
+      let [density, match, power, miss] = [LEAST_DENSITY, 0, 0, 0];
       for (const { variance, height } of used) {
         for (const level of signed) {
           const exponent = (value - level) ** 2 / (2 * variance);
@@ -183,12 +153,32 @@ export function refineGain(
           density += term;
           match += (term * level * value) / variance;
           power += (term * level * level) / variance;
+          miss += term * (value - level) ** 2;
         }
       }
       matched += (counts[i] * match) / density;
       energy += (counts[i] * power) / density;
-    });
-    if (energy > 0 && matched > 0) gain *= matched / energy;
+      noise += (counts[i] * miss) / density;
+    }
+    gain *= step = energy > 0 && matched > 0 ? matched / energy : 1;
   }
-  return gain;
+  return { gain, variance: noise / total };
+}
+
+/** Whether one gain and one variance explain the counts as well as chance allows, by Pearson's test at five deviations. */
+export function explains(
+  { levels, binsPerOctave }: GainModel,
+  histogram: Histogram,
+  gain: number,
+  variance: number,
+): boolean {
+  const { bins, counts, total } = histogram;
+  const above = (edge: number): number => total * shareAbove(levels, variance, 2 ** (edge / binsPerOctave) / gain);
+  let chiSquared = 0;
+  for (let i = 0, upper = 0; i < bins.length; i++) {
+    const lower = bins[i - 1] === bins[i] - 1 ? upper : above(bins[i] - 0.5);
+    const expected = lower - (upper = above(bins[i] + 0.5));
+    chiSquared += (counts[i] - expected) ** 2 / Math.max(expected, 5);
+  }
+  return chiSquared < bins.length + 5 * Math.sqrt(2 * bins.length);
 }

@@ -1,4 +1,4 @@
-import { type Fit, type GainModel, refineGain, remembered } from './gain-model.js';
+import { explains, type Fit, type GainModel, refineGain, remembered } from './gain-model.js';
 import { type Histogram, sortedMagnitudes } from './histogram.js';
 
 /** Gains that are less likely than the best by this many nats add nothing to the mean. */
@@ -9,6 +9,9 @@ const HOPELESS_NATS = 12;
 const [TELLING_VALUES, ABSURD_SHORTFALL] = [256, 20];
 /** Too large a gain only makes a decoder like min-sum, and too small a one does more harm. This leans toward the first. */
 const UPWARD_NATS = 1.5;
+
+/** So many values show whether their noise is steady; and under steady noise, so many nats rule a gain out in any noise. */
+const [STEADY_VALUES, DECISIVE_NATS] = [2048, 200];
 
 const indexOfMost = (values: number[]): number => values.indexOf(Math.max(...values));
 
@@ -53,13 +56,15 @@ function candidateBins({ bins, counts, total }: Histogram, { levels, binsPerOcta
 }
 
 /**
- * The most likely gain of some values, and how much less likely any other is.
+ * The most likely gain of some values, and how much less likely any other is. Noise of one variance is tried first,
+ * since mixtures take ten times as long.
  * @param rate Payload bits a value.
  */
 export function searchGain(
   model: GainModel,
   histogram: Histogram,
   rate: number,
+  isSteady = histogram.total >= STEADY_VALUES,
 ): { gain: number; evidenceAgainst(gain: number): Evidence } {
   const { binsPerOctave, levels } = model;
   // More values resolve smaller differences, so EM must get nearer to its end.
@@ -70,10 +75,12 @@ export function searchGain(
     const cost = hopelessness(fit, Math.log2(2 * levels.length), rate, histogram.total);
     return { ...fit, score: fit.logLikelihood - cost + (UPWARD_NATS * bin * Math.LN2) / binsPerOctave };
   }
-  const [at, candidates] = [remembered(scored), candidateBins(histogram, model)];
-  let peak = candidates[indexOfMost(candidates.map((bin) => scored(bin, fewIterations).score))];
+  const [mixed, candidates] = [remembered(scored), candidateBins(histogram, model)];
+  const at = isSteady ? remembered((bin: number) => scored(bin, 0)) : mixed;
+  let peak = candidates[indexOfMost(candidates.map((bin) => scored(bin, isSteady ? 0 : fewIterations).score))];
   for (const way of [1, -1]) while (at(peak + way).score > at(peak).score + 0.01) peak += way;
   const best = at(peak);
+  if (isSteady && mixed(peak).variances.length > 1) return searchGain(model, histogram, rate, false);
 
   // Where noise nearly hides the signal the peak is a plateau, and its middle is the safer choice.
   let [weights, moment] = [1, 0];
@@ -86,10 +93,14 @@ export function searchGain(
     }
   }
   const mean = 2 ** ((peak + moment / weights) / binsPerOctave);
-  function evidenceAgainst(gain: number): Evidence {
-    const [below, above] = [Math.floor, Math.ceil].map((round) => at(round(Math.log2(gain) * binsPerOctave)));
+  function evidenceAgainst(gain: number, under = at): Evidence {
+    const [below, above] = [Math.floor, Math.ceil].map((round) => under(round(Math.log2(gain) * binsPerOctave)));
     const { score, logLikelihood } = below.score > above.score ? below : above;
+    if (under !== mixed && best.score - score < DECISIVE_NATS) return evidenceAgainst(gain, mixed);
     return { total: best.score - score, likelihood: best.logLikelihood - logLikelihood };
   }
-  return { gain: weights > 2 ? mean : refineGain(levels, histogram, mean, best, fewIterations), evidenceAgainst };
+  if (weights > 2 && !isSteady) return { gain: mean, evidenceAgainst };
+  const { gain, variance } = refineGain(levels, histogram, mean, best, fewIterations);
+  if (isSteady && !explains(model, histogram, gain, variance)) return searchGain(model, histogram, rate, false);
+  return { gain: weights > 2 ? mean : gain, evidenceAgainst };
 }

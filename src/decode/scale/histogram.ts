@@ -10,7 +10,7 @@ export interface Histogram {
 }
 
 /** What a converter did to the samples. Its steps and its limit pile values up, as a quiet signal would. */
-interface Converter {
+export interface Converter {
   /** The distance between neighbouring values, or 0 if there is none to speak of. */
   step: number;
   /** Whether 0 is a value like any other, and not a missing sample. */
@@ -20,7 +20,7 @@ interface Converter {
   overshoot: number;
 }
 
-const INSPECTED_VALUES = 4096;
+const INSPECTED_VALUES = 1024;
 const MANTISSA_BITS = 10;
 const GOLDEN_RATIO = 0.6180339887498949;
 
@@ -35,15 +35,17 @@ export function sortedMagnitudes(values: Float32Array, most = INSPECTED_VALUES):
 
 export function findConverter(values: Float32Array): Converter {
   const sorted = sortedMagnitudes(values);
+  // Only values that repeat can have come from a converter.
+  if (!sorted.some((size, i) => size === sorted[i + 1])) return { step: 0, countsZeros: false, limit: Infinity, overshoot: 0 };
   const distinct = sorted.filter((size, i) => size !== sorted[i - 1]);
   const gaps = distinct.slice(1).map((size, i) => size - distinct[i]);
   const least = gaps.reduce((smallest, gap) => Math.min(smallest, gap), Infinity);
   const isLattice =
     least <= 2.01 * distinct[0] &&
-    distinct.length < sorted.length &&
     gaps.every((gap) => gap > 20 * least || Math.abs(gap / least - Math.round(gap / least)) < 0.05);
   const step = isLattice ? least : 0;
-  const zeros = values.reduce((count, value) => count + Number(value === 0), 0) / values.length;
+  let zeros = 0;
+  for (let i = 0; i < values.length; i++) if (values[i] === 0) zeros += 1 / values.length;
   const smallest = (sorted.lastIndexOf(sorted[0]) + 1) / sorted.length;
   const top = sorted[sorted.length - 1];
   const clipped = sorted.length - sorted.indexOf(top);

@@ -131,4 +131,4 @@ function trialsTask(job: TrialJob): Task<Float64Array> {
 
 const TASKS = { simulate: simulateTask, send: sendTask, decode: decodeTask, sumBitErrors: trialsTask };
 
-export const taskOf = (job: Job): Task<object> => TASKS[job.kind](job as never);
+export const taskOf = (job: Job): Task<object> => TASKS[job.kind as keyof typeof TASKS](job as never);

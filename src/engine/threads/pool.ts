@@ -1,9 +1,10 @@
+import { transfer } from 'comlink';
 import { type PartReference, partsOfJob } from '../../options/parts.js';
 import { closedError, type Job } from '../runner.js';
 import { Connection, type OpenLine } from './connection.js';
 import type { HostJob } from './host-job.js';
 
-/** Threads that run src/engine/cpu/worker.ts. They take the CPU back end's jobs, and the host's stages for a GPU. */
+/** Threads that run src/worker.ts. They take the CPU back end's jobs, and the host's stages for a GPU. */
 export interface Pool {
   size: number;
   run(job: Job | HostJob): Promise<object>;
@@ -46,7 +47,8 @@ export function openPool(size: number, spawnThread: OpenLine): Pool {
       if (threads.length < size && threads.every(({ waiting }) => waiting.size > 0))
         threads.push(new Connection(spawnThread));
       const leastBusy = threads.reduce((best, thread) => (thread.waiting.size < best.waiting.size ? thread : best));
-      return leastBusy.call((worker) => worker.run(job));
+      const lent = 'lends' in job && job.lends ? [job.values.buffer] : [];
+      return leastBusy.call((worker) => worker.run(transfer(job, lent)));
     },
     startAll() {
       while (!isClosed && threads.length < size) threads.push(new Connection(spawnThread));

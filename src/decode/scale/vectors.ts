@@ -1,0 +1,93 @@
+// The way into assembly/screen.ts, whose loops are several times faster than TypeScript's.
+import { fromBase64 } from '@exodus/bytes/base64.js';
+import built from '#built/screen';
+import { roundUp } from '../../engine/plan/regions.js';
+import { clamp, Recent } from '../../link/tools.js';
+
+/** Larger values and noise levels saturate. This one leaves f32 room for the sums of a whole frame. */
+export const MAX_VALUE = 1e20;
+const [LEAST_FLOAT, MOST_FLOAT] = [1.5e-45, 3.4e38];
+
+type Loops = Record<'measure' | 'sumRows' | 'weighLines' | 'fitShares', (...given: number[]) => void>;
+let compiled: WebAssembly.Module | undefined;
+
+/** The loops, with arrays of these lengths in a memory of their own. An array's address is its `byteOffset`. */
+export function loopsWith(...lengths: number[]): [Loops, ...Float32Array[]] {
+  const { exports } = new WebAssembly.Instance((compiled ??= new WebAssembly.Module(fromBase64(built))));
+  const memory = exports.memory as WebAssembly.Memory;
+  const starts = [0];
+  for (const length of lengths) starts.push(starts.at(-1)! + roundUp(4 * length, 64));
+  memory.grow(Math.ceil(starts.at(-1)! / 2 ** 16));
+  return [exports as Loops, ...lengths.map((length, i) => new Float32Array(memory.buffer, starts[i], length))];
+}
+
+/** Sizes are tabled in bins of a quarter octave, by the highest bits of an f32. */
+const BIN_SHIFT = 21;
+export const BIN_SIZES = new Float32Array(
+  Uint32Array.from({ length: 2 ** (31 - BIN_SHIFT) }, (_, bin) => (2 * bin + 1) << (BIN_SHIFT - 1)).buffer,
+);
+export const ROW_LENGTH = 8;
+
+/** Measures one frame at a time. The fields are those of the last. */
+export class Meter {
+  /** The largest magnitude before dividing, or NaN if any value is. */
+  peak = 0;
+  /** The means of x², and of (|x| − 1)². */
+  power = 0;
+  distance = 0;
+  /** The mean magnitude, with zeros left out and large ones cut at the cap. */
+  level = 0;
+  /** The values that are not 0, and the sums of the signs at the even and at the odd places. */
+  count = 0;
+  private even = 0;
+  private odd = 0;
+  /** The frame, divided. */
+  readonly frame: Float32Array;
+  private readonly loops: Loops;
+  private readonly sums: Float32Array;
+  private readonly rows: Float32Array;
+  /** The frame's bytes, with the zeros that fill up its last vector. */
+  private readonly size: number;
+  private tabled?: Float32Array;
+
+  constructor(private readonly width: number) {
+    [this.loops, this.frame, this.sums, this.rows] = loopsWith(width, ROW_LENGTH, ROW_LENGTH * BIN_SIZES.length);
+    this.size = roundUp(4 * width, 16);
+  }
+
+  measure(frame: Float32Array, divisor = 1, cap = Infinity): this {
+    const { sums, width, size } = this;
+    this.frame.set(frame);
+    this.loops.measure(0, size, clamp(divisor, LEAST_FLOAT, MOST_FLOAT), MAX_VALUE, cap, sums.byteOffset);
+    this.peak = sums[0];
+    this.power = sums[1] / width;
+    this.distance = Math.max(0, sums[2] - (size / 4 - width)) / width;
+    this.level = sums[3] / sums[4];
+    this.count = sums[4];
+    this.even = sums[5];
+    this.odd = sums[6];
+    return this;
+  }
+
+  /**
+   * Whether three signs in four agree on each axis, and more than chance explains. So they do in silence, in an idle
+   * carrier and in the word of all zeros.
+   */
+  leans(axes: number): boolean {
+    const { even, odd, count } = this;
+    const excess = axes === 1 ? Math.abs(even + odd) : Math.abs(even) + Math.abs(odd);
+    return excess >= clamp(4 * Math.sqrt(count), count / 2, count);
+  }
+
+  /** Adds up the rows of a table that has one for each of {@link BIN_SIZES}. Zeros take the last. */
+  sumRows(table: Float32Array): Float32Array {
+    if (table !== this.tabled) this.rows.set((this.tabled = table));
+    this.loops.sumRows(0, this.size, this.rows.byteOffset, BIN_SHIFT, this.sums.byteOffset);
+    return this.sums;
+  }
+}
+
+const meters = new Recent<Meter>(8);
+
+/** All of a thread's callers share it, so its fields are to be read at once. */
+export const meterFor = (width: number): Meter => meters.get(width, () => new Meter(width));
