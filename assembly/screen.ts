@@ -1,18 +1,25 @@
 // The loops that look at users' frames before they are decoded; src/decode/scale/vectors.ts calls them. They run on the
 // host for either back end, so they have no twins. Here a vector holds four values of one frame, and sizes are in bytes.
 
+function swapHalves(x: v128): v128 {
+  return v128.shuffle<f32>(x, x, 2, 3, 0, 1);
+}
+
 function total(x: v128): f32 {
-  const halves = f32x4.add(x, v128.shuffle<f32>(x, x, 2, 3, 0, 1));
+  const halves = f32x4.add(x, swapHalves(x));
   return f32x4.extract_lane(halves, 0) + f32x4.extract_lane(halves, 1);
 }
 
-/** Divides a frame in place and cuts it at ±`limit`. The fields of `Measures` go to `sums`, in their order. */
+function wideTotal(x: v128): f64 {
+  return f64x2.extract_lane(x, 0) + f64x2.extract_lane(x, 1);
+}
+
+/** Divides a frame in place and cuts it at ±`limit`. What `Meter` wants of it goes to `sums`, as f64. */
 export function measure(frame: usize, size: usize, divisor: f32, limit: f32, cap: f32, sums: usize): void {
   const zero = f32x4.splat(0);
-  const one = f32x4.splat(1);
   let peak = zero;
-  let power = zero;
-  let distance = zero;
+  let squares = zero;
+  let magnitudes = zero;
   let level = zero;
   let above = zero;
   let below = zero;
@@ -20,24 +27,28 @@ export function measure(frame: usize, size: usize, divisor: f32, limit: f32, cap
     const given = v128.load(at);
     // As whole numbers, the bits of a NaN are above those of any number.
     peak = i32x4.max_s(peak, f32x4.abs(given));
-    const value = f32x4.pmax(f32x4.pmin(f32x4.div(given, f32x4.splat(divisor)), f32x4.splat(limit)), f32x4.splat(-limit));
+    const value = f32x4.pmax(
+      f32x4.pmin(f32x4.div(given, f32x4.splat(divisor)), f32x4.splat(limit)),
+      f32x4.splat(-limit),
+    );
     v128.store(at, value);
     const magnitude = f32x4.abs(value);
-    const miss = f32x4.sub(magnitude, one);
-    power = f32x4.add(power, f32x4.mul(value, value));
-    distance = f32x4.add(distance, f32x4.mul(miss, miss));
+    const low = f64x2.promote_low_f32x4(magnitude);
+    const high = f64x2.promote_low_f32x4(swapHalves(magnitude));
+    squares = f64x2.add(squares, f64x2.add(f64x2.mul(low, low), f64x2.mul(high, high)));
+    magnitudes = f64x2.add(magnitudes, f64x2.add(low, high));
     level = f32x4.add(level, f32x4.pmin(magnitude, f32x4.splat(cap)));
     above = i32x4.sub(above, f32x4.gt(given, zero));
     below = i32x4.sub(below, f32x4.lt(given, zero));
   }
-  peak = i32x4.max_s(peak, v128.shuffle<f32>(peak, peak, 2, 3, 0, 1));
-  store<i32>(sums, max(i32x4.extract_lane(peak, 0), i32x4.extract_lane(peak, 1)));
-  store<f32>(sums, total(power), 4);
-  store<f32>(sums, total(distance), 8);
-  store<f32>(sums, total(level), 12);
-  store<f32>(sums, total(f32x4.convert_i32x4_s(i32x4.add(above, below))), 16);
-  const signs = f32x4.convert_i32x4_s(i32x4.sub(above, below));
-  v128.store64_lane(sums, f32x4.add(signs, v128.shuffle<f32>(signs, signs, 2, 3, 0, 1)), 0, 20);
+  peak = i32x4.max_s(peak, swapHalves(peak));
+  store<f64>(sums, reinterpret<f32>(max(i32x4.extract_lane(peak, 0), i32x4.extract_lane(peak, 1))));
+  store<f64>(sums, wideTotal(squares), 8);
+  store<f64>(sums, wideTotal(magnitudes), 16);
+  store<f64>(sums, total(level), 24);
+  store<f64>(sums, total(f32x4.convert_i32x4_s(i32x4.add(above, below))), 32);
+  const signs = i32x4.sub(above, below);
+  v128.store(sums, f64x2.convert_low_i32x4_s(i32x4.add(signs, swapHalves(signs))), 40);
 }
 
 function sumOfFour(table: usize, rows: v128): v128 {

@@ -83,3 +83,20 @@ export function polarize(): void {
     set(params.intrinsic, i, div(atMost(ratio, one()), add(ratio, one())));
   }
 }
+
+// Fills each word with `perWord` bits, evenly spaced, from the positions in `sources`.
+export function pickBits(): void {
+  const spacing = <i32>(32 / params.perWord);
+  for (let w: usize = 0, at = params.sources; at < params.sourcesEnd; w++) {
+    let word = i32x4.splat(0);
+    // Each bit comes in at the top, and moves down as the others follow.
+    for (const end = at + 4 * params.perWord; at < end; at += 4) {
+      const position = load<u32>(at);
+      word = v128.or(
+        i32x4.shr_u(word, spacing),
+        i32x4.shl(i32x4.shr_u(get(params.fromBits, position >> 5), position), 31),
+      );
+    }
+    set(params.toBits, w, i32x4.shr_u(word, spacing - 1));
+  }
+}

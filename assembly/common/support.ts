@@ -5,7 +5,7 @@ export { frameIndices, setKey } from './random';
 /** The first byte that the kernels do not use themselves. */
 export const heapStart = __heap_base;
 
-/** Copies `count` positions of one frame into another group. Each address includes its lane. */
-export function copyLane(from: usize, to: usize, count: usize): void {
-  for (let at: usize = 0; at < count * LANES; at += LANES) store<u32>(to + at, load<u32>(from + at));
+/** Copies `count` words that lie so many bytes apart: one lane of a group to another, or to or from a plain array. */
+export function copyWords(from: usize, fromStep: usize, to: usize, toStep: usize, count: usize): void {
+  for (const end = to + count * toStep; to < end; from += fromStep, to += toStep) store<u32>(to, load<u32>(from));
 }

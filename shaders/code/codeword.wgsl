@@ -162,3 +162,15 @@ fn readPosterior(w: u32) -> vec2u {
     setQuad(i, min(ratio, vec4f(1)) / (ratio + 1));
   }
 }
+
+// Fills each word with `perWord` bits, evenly spaced, from the positions in `sources`.
+@compute @team fn pickBits() {
+  for (var w = member; w * params.perWord < params.sourcesEnd - params.sources; w += TEAM) {
+    var word = 0u;
+    for (var i = 0u; i < params.perWord; i++) {
+      let position = tables[params.sources + w * params.perWord + i];
+      word |= ((words[wordsAt(params.fromBits) + (position >> 5)] >> (position & 31)) & 1) << (i * 32 / params.perWord);
+    }
+    words[wordsAt(params.toBits) + w] = word;
+  }
+}

@@ -5,12 +5,13 @@ import { isFading, isTurning, type Link, valuesPerFrame } from '../link/modulati
 import type { Backend, DecodedFrames, DecodeJob, Loan, SendJob, SentFrames } from './backend.js';
 import { chunks, inOrder } from './in-order.js';
 
-export function emptySentFrames({ code, channel, frames }: SendJob): SentFrames {
+/** The bits that a job was given do not come back. */
+export function emptySentFrames({ code, channel, frames, messages, codewords }: SendJob): SentFrames {
   const bits = bitsSent(code);
   const values = frames * valuesPerFrame(bits, channel);
   return {
-    messages: new Uint8Array(frames * code.k),
-    codewords: new Uint8Array(frames * bits),
+    messages: new Uint8Array((messages ?? codewords) ? 0 : frames * code.k),
+    codewords: new Uint8Array(codewords ? 0 : frames * bits),
     samples: new Float32Array(values),
     ...((isFading(channel) || isTurning(channel)) && { gains: new Float32Array(values) }),
     variance: new Float32Array(frames * symbolsPerFrame(bits, channel.modulation)),

@@ -41,6 +41,8 @@ export interface TransmitOptions
 /** A power of two that stands for what a frame costs. */
 export const workingLength = (code: PolarCode): number => Math.max(code.n, 2 ** Math.ceil(Math.log2(bitsSent(code))));
 
+const bytesOf = (bits: ArrayLike<number>): Uint8Array => (bits instanceof Uint8Array ? bits : new Uint8Array(bits));
+
 async function send(
   code: PolarCode,
   frames: number,
@@ -57,10 +59,13 @@ async function send(
     (code.k / bitsSent(code)) * dataShare(given, bitsSent(code)),
   );
   const job: SendJob = tie({ code, channel, seed, first, stride: 1, frames });
+  // A Buffer's `slice` is a view, and a worker would be sent all that lies behind it.
+  const part = (all: Uint8Array | undefined, width: number, first: number, end: number): Uint8Array | undefined =>
+    all && new Uint8Array(all.subarray(first * width, end * width));
   const sent = await withBackend({ ...engine, signal }, (backend) =>
     fillInChunks(
       backend,
-      emptySentFrames(job),
+      emptySentFrames({ ...job, ...bits }),
       frames,
       engine.batch ?? chunkFrames(backend, workingLength(code)),
       { signal, onProgress },
@@ -69,8 +74,8 @@ async function send(
           ...job,
           first: job.first + first,
           frames: end - first,
-          messages: bits.messages?.slice(first * code.k, end * code.k),
-          codewords: bits.codewords?.slice(first * bitsSent(code), end * bitsSent(code)),
+          messages: part(bits.messages, code.k, first, end),
+          codewords: part(bits.codewords, bitsSent(code), first, end),
         }),
     ),
   );
@@ -99,7 +104,7 @@ export async function transmit(
   const checked = defineCode(code);
   const frames = countBitFrames(codewords, bitsSent(checked), 'codewords');
   const seed = options?.seed ?? drawSeed();
-  const bits = { codewords: Uint8Array.from(codewords) };
+  const bits = { codewords: bytesOf(codewords) };
   const { samples, variance, gains } = await send(checked, frames, bits, options, seed);
   return { samples, variance, ...(gains && { gains }), seed };
 }
@@ -118,5 +123,5 @@ export async function encodeOn(
   const checked = defineCode(code);
   const frames = countBitFrames(messages, code.k, 'messages');
   const noiseless = { ...options, profile: 'stationary', variance: 0 } as const;
-  return (await send(checked, frames, { messages: Uint8Array.from(messages) }, noiseless)).codewords;
+  return (await send(checked, frames, { messages: bytesOf(messages) }, noiseless)).codewords;
 }

@@ -45,23 +45,25 @@ export class Meter {
   readonly frame: Float32Array;
   private readonly loops: Loops;
   private readonly sums: Float32Array;
+  private readonly wideSums: Float64Array;
   private readonly rows: Float32Array;
   /** The frame's bytes, with the zeros that fill up its last vector. */
   private readonly size: number;
   private tabled?: Float32Array;
 
   constructor(private readonly width: number) {
-    [this.loops, this.frame, this.sums, this.rows] = loopsWith(width, ROW_LENGTH, ROW_LENGTH * BIN_SIZES.length);
+    [this.loops, this.frame, this.sums, this.rows] = loopsWith(width, 16, ROW_LENGTH * BIN_SIZES.length);
+    this.wideSums = new Float64Array(this.sums.buffer, this.sums.byteOffset, 8);
     this.size = roundUp(4 * width, 16);
   }
 
   measure(frame: Float32Array, divisor = 1, cap = Infinity): this {
-    const { sums, width, size } = this;
+    const { wideSums: sums, width, size } = this;
     this.frame.set(frame);
     this.loops.measure(0, size, clamp(divisor, LEAST_FLOAT, MOST_FLOAT), MAX_VALUE, cap, sums.byteOffset);
     this.peak = sums[0];
     this.power = sums[1] / width;
-    this.distance = Math.max(0, sums[2] - (size / 4 - width)) / width;
+    this.distance = Math.max(0, (sums[1] - 2 * sums[2]) / width + 1);
     this.level = sums[3] / sums[4];
     this.count = sums[4];
     this.even = sums[5];

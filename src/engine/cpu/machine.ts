@@ -3,10 +3,10 @@ import { HOST_KERNELS } from '../../decoders/decoders.js';
 import { highWord, lowWord } from '../../link/random.js';
 import { InputError } from '../../options/errors.js';
 import type { FrameSelection } from '../backend.js';
-import { FrameView } from '../plan/frame-view.js';
-import { numbersOf, stepsOf, Tables, type Plan, type Span, type Spans, type Step } from '../plan/plan.js';
+import { FrameView, type Porter } from '../plan/frame-view.js';
+import { numbersOf, type Plan, type Span, type Spans, type Step, stepsOf, Tables } from '../plan/plan.js';
 import { roundUp } from '../plan/regions.js';
-import { frameIndex, NO_NUMBERS, type JobNumbers } from '../tasks/task.js';
+import { frameIndex, type JobNumbers, NO_NUMBERS } from '../tasks/task.js';
 
 /** Frames in a group: one for each lane of a SIMD vector. */
 export const LANES = 4;
@@ -24,7 +24,7 @@ type Kernels = WebAssembly.Exports & {
   heapStart: WebAssembly.Global;
   frameIndices: WebAssembly.Global;
   setKey(k0: number, k1: number, k2: number, k3: number): void;
-  copyLane(from: number, to: number, count: number): void;
+  copyWords: Porter['copyWords'];
 };
 
 const compiled = new Map<string, WebAssembly.Module>();
@@ -47,6 +47,7 @@ export class Machine {
   numbers: JobNumbers = NO_NUMBERS;
   private readonly kernels: Kernels;
   private readonly tables = new Tables();
+  private readonly porter: Porter;
   private readonly tablesAt: number;
   private readonly work: { workValues: number; workWords: number };
 
@@ -64,6 +65,7 @@ export class Machine {
     this.tablesAt = reserve(this.tables.size);
     this.groups = Array.from({ length: groupCount }, () => reserve(LANES * (plan.layout.values + plan.layout.words)));
     this.work = { workValues: reserveWork('values'), workWords: reserveWork('words') };
+    this.porter = { copyWords: kernels.copyWords, tray: reserve(Math.max(plan.layout.values, plan.layout.words)) };
     if (end > MAX_BYTES) throw new InputError('this decoder needs over 2 GiB a thread: use a shorter code or list');
     kernels.memory.grow(Math.ceil(end / PAGE_BYTES));
     this.words = new Uint32Array(kernels.memory.buffer);
@@ -79,12 +81,20 @@ export class Machine {
   /** A view of the frame in a group's first lane. The next lane's is one further. */
   view(group: number, spans: Spans): FrameView {
     const places = Object.entries(spans).map(([name, span]) => [name, this.position(span)]);
-    return Object.assign(new FrameView(this.words, LANES, Object.fromEntries(places)), { first: group / 4 });
+    return Object.assign(new FrameView(this.words, LANES, Object.fromEntries(places), this.porter), {
+      first: group / 4,
+    });
   }
 
   copyFrame(spans: Span[], from: number, fromLane: number, to: number, toLane: number): void {
     for (const span of spans)
-      this.kernels.copyLane(this.address(from, span) + 4 * fromLane, this.address(to, span) + 4 * toLane, span.size);
+      this.porter.copyWords(
+        this.address(from, span) + 4 * fromLane,
+        VECTOR_BYTES,
+        this.address(to, span) + 4 * toLane,
+        VECTOR_BYTES,
+        span.size,
+      );
   }
 
   /** Points the generator at four frames of a selection, from its `index`th on. */

@@ -2,18 +2,29 @@ import { highWord, lowWord } from '../../link/random.js';
 import { wordRegion } from './regions.js';
 import { type Places, UNUSED } from './stage.js';
 
+/** Moves values between a lane of the CPU's vectors and the plain array at the address `tray`, several times faster than a loop here. */
+export interface Porter {
+  tray: number;
+  copyWords(from: number, fromStep: number, to: number, toStep: number, count: number): void;
+}
+
+type Values = Float32Array | Uint8Array;
+
 /** TypeScript's way into some regions of one frame: a lane of the CPU's vectors, or a record to or from the GPU. */
 export class FrameView {
   /** The index of the frame's first value. Moving it shows another frame. */
   first = 0;
   readonly floats: Float32Array;
+  private readonly bytes: Uint8Array;
 
-  /** @param stride How far apart a frame's values lie. */
+  /** @param stride How far apart a frame's values lie. Above 1 it needs a `porter`. */
   constructor(
     readonly words: Uint32Array,
     readonly stride: number,
     private readonly places: Places,
+    private readonly porter?: Porter,
   ) {
+    this.bytes = new Uint8Array(words.buffer, words.byteOffset, words.byteLength);
     this.floats = new Float32Array(words.buffer, words.byteOffset, words.length);
   }
 
@@ -23,23 +34,28 @@ export class FrameView {
 
   /** The index in {@link floats} or {@link words} of a position in a region. */
   at(region: string, position = 0): number {
-    if (!this.has(region)) throw new Error(`the ${region} region was not declared`);
-    return this.first + (this.places[region] + position) * this.stride;
+    const place = this.places[region] ?? UNUSED;
+    if (place === UNUSED) throw new Error(`the ${region} region was not declared`);
+    return this.first + (place + position) * this.stride;
   }
 
-  /** Fills `target` from the start of a region. */
-  read(region: string, target: Float32Array): void {
-    const { floats, stride } = this;
-    const from = this.at(region);
-    if (stride === 1) return target.set(floats.subarray(from, from + target.length));
-    for (let i = 0; i < target.length; i++) target[i] = floats[from + i * stride];
+  /** Fills `target`, or its `frame`th run of `length` values, from the start of a region. Bytes lie four to a word. */
+  read(region: string, target: Values, frame = 0, length = target.length): void {
+    const [{ porter }, size] = [this, target.BYTES_PER_ELEMENT];
+    const from = 4 * this.at(region);
+    porter?.copyWords(from, 4 * this.stride, porter.tray, 4, Math.ceil((length * size) / 4));
+    const start = (porter?.tray ?? from) / size;
+    target.set((size === 1 ? this.bytes : this.floats).subarray(start, start + length), frame * length);
   }
 
-  write(region: string, source: Float32Array): void {
-    const { floats, stride } = this;
-    const to = this.at(region);
-    if (stride === 1) return floats.set(source, to);
-    for (let i = 0; i < source.length; i++) floats[to + i * stride] = source[i];
+  write(region: string, source: Values, frame = 0, length = source.length): void {
+    const [{ porter }, size] = [this, source.BYTES_PER_ELEMENT];
+    const to = 4 * this.at(region);
+    (size === 1 ? this.bytes : this.floats).set(
+      source.subarray(frame * length, (frame + 1) * length),
+      (porter?.tray ?? to) / size,
+    );
+    porter?.copyWords(porter.tray, 4, to, 4 * this.stride, Math.ceil((length * size) / 4));
   }
 
   /** A copy of the first values of a region. */
@@ -54,7 +70,7 @@ export class FrameView {
     for (let i = 0; i < bits.length; i++) bits[i] = (words[first + (positions[i] >>> 5) * stride] >>> positions[i]) & 1;
   }
 
-  /** For a row's inputs, whose words start at zero. */
+  /** The region's words must start at zero. */
   writeBits(region: string, positions: ArrayLike<number>, bits: Uint8Array): void {
     const [{ words, stride }, first] = [this, this.at(region)];
     for (let i = 0; i < bits.length; i++) words[first + (positions[i] >>> 5) * stride] |= bits[i] << positions[i];

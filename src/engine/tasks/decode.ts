@@ -1,13 +1,15 @@
 import { maskOf } from '../../code/bits.js';
 import { slotMap } from '../../code/encoder.js';
 import { payloadPositions } from '../../code/message-layout.js';
+import { byteRegion, toBytes } from '../../code/stages/bytes.js';
 import { slotsOf, softOutputs, softRegions } from '../../code/stages/slots.js';
 import { decoderOn, DECODERS } from '../../decoders/decoders.js';
 import { gainOutputs, readGains } from '../../estimators/gains.js';
 import { llrScale, stationaryChannel } from '../../link/channel.js';
 import { axisCount } from '../../link/constellations.js';
-import { valuesPerFrame } from '../../link/modulation.js';
+import { isComplex, valuesPerFrame } from '../../link/modulation.js';
 import { believe, demap, frameOn, isRealValued, receivedRegions, writeReceived } from '../../link/stages/demap.js';
+import { Recent } from '../../link/tools.js';
 import type { DecodedFrames, DecodeJob } from '../backend.js';
 import { emptyDecodedFrames, frameOf, linkOf } from '../frames.js';
 import { type FrameView, identity, writeIdentity } from '../plan/frame-view.js';
@@ -16,16 +18,22 @@ import { shapeOf } from '../plan/shape.js';
 import { decoderRounds } from './rounds.js';
 import { rowOf, type Task } from './task.js';
 
-/** Whether a block's decided codeword has one value at all the bits that `sent` marks. */
-function isConstant(view: FrameView, firstWord: number, sent: Uint32Array): boolean {
-  let [ones, zeros] = [0, 0];
-  for (let i = 0; i < sent.length && !(ones && zeros); i++) {
-    const word = view.words[view.at('decided', firstWord + i)];
-    ones |= word & sent[i];
-    zeros |= ~word & sent[i];
+/** Whether any block's decided codeword has one value at all the bits that `sent` marks. */
+function isConstant(view: FrameView, blocks: number, sent: Uint32Array): boolean {
+  const { words, stride } = view;
+  for (let block = 0, at = view.at('decided'); block < blocks; block++, at += sent.length * stride) {
+    let ones = 0;
+    let zeros = 0;
+    for (let i = 0; i < sent.length && !(ones && zeros); i++) {
+      ones |= words[at + i * stride] & sent[i];
+      zeros |= ~words[at + i * stride] & sent[i];
+    }
+    if (!(ones && zeros)) return true;
   }
-  return !(ones && zeros);
+  return false;
 }
+
+const sentMasks = new Recent<Uint32Array>();
 
 export function decodeTask(job: DecodeJob): Task<DecodedFrames> {
   const { code, decoder, input, soft, track, assumedNoise } = job;
@@ -33,12 +41,14 @@ export function decodeTask(job: DecodeJob): Task<DecodedFrames> {
   const { rule, estimator } = DECODERS[name];
   const lacksQuadrature = axisCount(job.modulation) === 1 && job.gains && [job.values, job.gains].every(isRealValued);
   const channel = { ...stationaryChannel(job.channel, 0), ...linkOf(job), lacksQuadrature };
-  const { slots, symbols, blocks, wordCount } = shapeOf(code, channel);
-  const width = valuesPerFrame(slots, channel);
-  const payload = payloadPositions(code);
-  const sent = maskOf(
-    code.n,
-    slotMap(code).bitOfSlot.filter((bit) => bit < code.n),
+  const { slots, symbols, blocks } = shapeOf(code, channel);
+  const [width, isPaired] = [valuesPerFrame(slots, channel), isComplex(channel)];
+  const payload = byteRegion('payload', code.k);
+  const sent = sentMasks.get(code, () =>
+    maskOf(
+      code.n,
+      slotMap(code).bitOfSlot.filter((bit) => bit < code.n),
+    ),
   );
   const decoded = emptyDecodedFrames(job);
   return {
@@ -52,12 +62,13 @@ export function decodeTask(job: DecodeJob): Task<DecodedFrames> {
       source: job.pilots ? [] : [input === 'llr' ? believe(setup, samples) : demap(setup)],
       rounds: decoderRounds(setup, name, false),
       finish: [
+        toBytes(message, payloadPositions(code), payload),
         ...slotsOf(setup).spread[rule.feedback],
         ...(soft ? [softOutputs(setup, decoder.quantize ? 'rounded' : 'sum')] : []),
         ...(track ? estimator.track!(setup, rule.feedback) : []),
       ],
       outputs: {
-        message,
+        payload,
         decided,
         outcome,
         ...(job.pilots && gainOutputs(setup)),
@@ -68,25 +79,28 @@ export function decodeTask(job: DecodeJob): Task<DecodedFrames> {
     selection: { seed: 0, first: 0, stride: 1, frames: decoded.passed.length },
     numbers: { assumedNoise, llrScale: llrScale(job.channel, assumedNoise) },
     fill(view, frame) {
-      if (job.pilots) view.write('frame', frameOf(job.values, frame, width));
+      if (job.pilots) view.write('frame', job.values, frame, width);
+      else if (!isPaired) view.write('samples', job.values, frame, width);
       else writeReceived(view, frameOf(job.values, frame, width), job.gains && frameOf(job.gains, frame, width));
       if (decoder.part) writeIdentity(view, 0, job.frameNumbers?.[frame] ?? frame + 1);
-      if (estimator.isToldNoise) view.write('trueNoise', frameOf(job.trueNoise!, frame, symbols));
+      if (estimator.isToldNoise) view.write('trueNoise', job.trueNoise!, frame, symbols);
     },
     collect(view, frame) {
-      view.readBits('message', payload, frameOf(decoded.messages, frame, code.k));
-      for (const field of ['passed', 'iterations', 'qpFailures'] as const)
-        decoded[field][frame] = view.words[view.at('outcome', Outcome[field])];
-      for (let block = 0; block < blocks; block++)
-        if (isConstant(view, block * wordCount, sent)) decoded.constant[frame] = 1;
+      const { words, stride } = view;
+      const at = view.at('outcome');
+      view.read('payload', decoded.messages, frame, code.k);
+      decoded.passed[frame] = words[at + stride * Outcome.passed];
+      decoded.iterations[frame] = words[at + stride * Outcome.iterations];
+      decoded.qpFailures[frame] = words[at + stride * Outcome.qpFailures];
+      if (isConstant(view, blocks, sent)) decoded.constant[frame] = 1;
       if (job.pilots) readGains(view, frameOf(decoded.channelGains!, frame, width));
       if (soft) {
-        view.read('extrinsicLlr', frameOf(decoded.extrinsicLlr!, frame, slots));
-        view.read('posteriorLlr', frameOf(decoded.posteriorLlr!, frame, slots));
+        view.read('extrinsicLlr', decoded.extrinsicLlr!, frame, slots);
+        view.read('posteriorLlr', decoded.posteriorLlr!, frame, slots);
       }
-      if (track) view.read('noise', frameOf(decoded.variance!, frame, symbols));
+      if (track) view.read('noise', decoded.variance!, frame, symbols);
       if (!track || !estimator.window) return;
-      view.read('zSquared', frameOf(decoded.zSquared!, frame, symbols));
+      view.read('zSquared', decoded.zSquared!, frame, symbols);
       const { halfWindow, taps } = estimator.window.report(view, symbols, decoder.alpha);
       decoded.halfWindow![frame] = halfWindow;
       decoded.taps![frame] = taps;

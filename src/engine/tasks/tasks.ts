@@ -1,12 +1,13 @@
 // Each kind of job as a task. These three draw their own frames, and decode.ts has the one that is given them.
 import { payloadPositions } from '../../code/message-layout.js';
 import type { PolarCode } from '../../code/polar-code.js';
+import { byteRegion, fromBytes, toBytes } from '../../code/stages/bytes.js';
 import { drawMessage, encode, polarize, zeroCodeword } from '../../code/stages/codeword.js';
 import { slotsOf } from '../../code/stages/slots.js';
 import { decoderOn } from '../../decoders/decoders.js';
 import { receiverOf } from '../../estimators/gains.js';
 import { channelKey, llrScale } from '../../link/channel.js';
-import { hasFrame, valuesPerFrame } from '../../link/modulation.js';
+import { hasFrame, isComplex, valuesPerFrame } from '../../link/modulation.js';
 import { demap, frameOn, gainPhase, readReceived, receivedRegions } from '../../link/stages/demap.js';
 import { transmit } from '../../link/stages/transmit.js';
 import { range } from '../../link/tools.js';
@@ -17,7 +18,6 @@ import { trialsPerSum } from '../job-sizes.js';
 import { identity, writeIdentity } from '../plan/frame-view.js';
 import { intrinsic, message, outcome, sentMessage, trueNoise } from '../plan/regions.js';
 import { shapeOf } from '../plan/shape.js';
-import type { Setup } from '../plan/stage.js';
 import type { Job } from '../runner.js';
 import { emptyCosts, needsEachFrame, tallyOutcomes } from '../tally.js';
 import { decodeTask } from './decode.js';
@@ -55,51 +55,58 @@ function simulateTask(job: SimulateJob): Task<Tally> {
 
 function sendTask(job: SendJob): Task<SentFrames> {
   const { code, channel, messages, codewords } = job;
-  // The sending side is the same on every back end.
-  const setup: Setup = { target: 'cpu', estimateOn: 'host', code, channel, shape: shapeOf(code, channel) };
-  const { bitOfSlot, sent, match } = slotsOf(setup);
-  const payload = payloadPositions(code);
-  const { slots, symbols } = setup.shape;
-  const width = valuesPerFrame(slots, channel);
+  const { slots, symbols } = shapeOf(code, channel);
+  const [width, isWhole, isPaired] = [valuesPerFrame(slots, channel), hasFrame(channel), isComplex(channel)];
   const frames = emptySentFrames(job);
-  const whole = hasFrame(channel) ? frameOn(setup) : undefined;
   const start = codewords ? 'codewords' : messages ? 'messages' : 'random';
+  const [payloadBytes, sentBytes] = [byteRegion('payloadBytes', code.k), byteRegion('sentBytes', slots)];
   return {
     settings: ['send', code, channelKey(channel), start],
-    row: rowOf(setup, () => ({
-      inputs: {
-        ...{ codewords: { sent }, messages: { sentMessage }, random: {} }[start],
-        ...(channel.part && { identity }),
-      },
-      source: [
-        ...(start === 'random' ? [drawMessage(setup)] : []),
-        ...(codewords ? [] : [...encode(setup), ...match]),
-        ...transmit(setup),
-      ],
-      outputs: {
-        sent,
-        trueNoise,
-        ...(whole ? { frame: whole.frame } : receivedRegions(setup)),
-        ...(frames.gains && (whole ? { gains: whole.gains } : { gainPhase })),
-        ...(!codewords && { sentMessage }),
-      },
-    })),
+    row: rowOf({ code, channel }, (setup) => {
+      const { bitOfSlot, sent, match } = slotsOf(setup);
+      const [payload, places, whole] = [
+        payloadPositions(code),
+        bitOfSlot.subarray(0, slots),
+        isWhole && frameOn(setup),
+      ];
+      const message = messages ? fromBytes(setup, payloadBytes, payload, sentMessage) : drawMessage(setup);
+      const bits = codewords
+        ? [fromBytes(setup, sentBytes, places, sent)]
+        : [message, ...encode(setup), ...match, toBytes(sent, places, sentBytes)];
+      return {
+        inputs: {
+          ...{ codewords: { sentBytes }, messages: { payloadBytes }, random: {} }[start],
+          ...(channel.part && { identity }),
+        },
+        source: [
+          ...bits,
+          ...(start === 'random' ? [toBytes(sentMessage, payload, payloadBytes)] : []),
+          ...transmit(setup),
+        ],
+        outputs: {
+          trueNoise,
+          ...(whole ? { frame: whole.frame } : receivedRegions(setup)),
+          ...(frames.gains && (whole ? { gains: whole.gains } : { gainPhase })),
+          ...{ codewords: {}, messages: { sentBytes }, random: { sentBytes, payloadBytes } }[start],
+        },
+      };
+    }),
     selection: job,
     numbers: NO_NUMBERS,
     fill(view, frame) {
       if (channel.part) writeIdentity(view, job.seed, job.first + frame * job.stride);
-      if (codewords) view.writeBits('sent', bitOfSlot, frameOf(codewords, frame, slots));
-      else if (messages) view.writeBits('sentMessage', payload, frameOf(messages, frame, code.k));
+      if (codewords) view.write('sentBytes', codewords, frame, slots);
+      else if (messages) view.write('payloadBytes', messages, frame, code.k);
     },
     collect(view, frame) {
-      if (!codewords) view.readBits('sentMessage', payload, frameOf(frames.messages, frame, code.k));
-      view.readBits('sent', bitOfSlot, frameOf(frames.codewords, frame, slots));
-      const samples = frameOf(frames.samples, frame, width);
-      const gains = frames.gains && frameOf(frames.gains, frame, width);
-      if (whole) view.read('frame', samples);
-      else readReceived(view, samples, gains);
-      if (whole && gains) view.read('gains', gains);
-      view.read('trueNoise', frameOf(frames.variance, frame, symbols));
+      const { samples, gains } = frames;
+      if (start === 'random') view.read('payloadBytes', frames.messages, frame, code.k);
+      if (!codewords) view.read('sentBytes', frames.codewords, frame, slots);
+      if (isPaired && !isWhole)
+        readReceived(view, frameOf(samples, frame, width), gains && frameOf(gains, frame, width));
+      else view.read(isWhole ? 'frame' : 'samples', samples, frame, width);
+      if (isWhole && gains) view.read('gains', gains, frame, width);
+      view.read('trueNoise', frames.variance, frame, symbols);
     },
     result: () => frames,
   };

@@ -31,9 +31,8 @@ export function isRealValued(pairs: Float32Array): boolean {
   return true;
 }
 
-/** Puts one frame's samples into its regions. A gain of 0 turns nothing: its symbol shows the noise alone. */
+/** Puts one frame's complex samples into its regions. A gain of 0 turns nothing: its symbol shows the noise alone. */
 export function writeReceived(view: FrameView, values: Float32Array, gains?: Float32Array): void {
-  if (!gains && !view.has('quadrature')) return view.write('samples', values);
   const { floats, stride } = view;
   const [re, im, sizes] = ['samples', 'quadrature', 'amplitude'].map((name) => (view.has(name) ? view.at(name) : -1));
   for (let i = 0, at = 0; i < values.length; i += 2, at += stride) {
@@ -46,9 +45,8 @@ export function writeReceived(view: FrameView, values: Float32Array, gains?: Flo
   }
 }
 
-/** Takes one frame's samples out of its regions, with the gains' phases put in. */
+/** Takes one frame's complex samples out of its regions, with the gains' phases put in. */
 export function readReceived(view: FrameView, values: Float32Array, gains?: Float32Array): void {
-  if (!view.has('quadrature')) return view.read('samples', values);
   const { floats, stride } = view;
   const [re, im] = [view.at('samples'), view.at('quadrature')];
   const [sizes, phases] = gains ? [view.at('amplitude'), view.at('gainPhase')] : [];
