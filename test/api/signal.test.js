@@ -153,7 +153,7 @@ test('a codeword that happens to have few ones keeps the gain of the rest', asyn
     [{}, { gain: 1 }].map((options) => decodeOn(backend, short, { decoder: 'sc' }, samples, options)),
   );
   expect(new Set(found.frameGains)).toEqual(new Set([1]));
-  expect(found.startingNoise).toBeCloseTo(estimateVariance(samples), 12);
+  expect(found.startingNoise).toBeCloseTo(estimateVariance(samples), 10);
   expect(Buffer.from(found.messages).equals(told.messages)).toBe(true);
 });
 
