@@ -18,7 +18,11 @@ export function maskOf(n: number, positions: Iterable<number>): Uint32Array {
   return mask;
 }
 
-export const ascending = (bits: readonly number[]): number[] => [...bits].sort((a, b) => a - b);
+export function ascending(bits: readonly number[]): number[] {
+  const copy = [...bits];
+  // Most sets come sorted, and looking costs far less than sorting.
+  return copy.every((bit, i) => i === 0 || copy[i - 1] <= bit) ? copy : copy.sort((a, b) => a - b);
+}
 
 export function complement(indices: Iterable<number>, n: number): number[] {
   const listed = new Set(indices);

@@ -1,3 +1,4 @@
+import { Recent } from '../link/tools.js';
 import { InputError } from '../options/errors.js';
 
 /** Generator polynomials with their leading term. All but CRC-32 are from 3GPP TS 38.212, section 5.1. */
@@ -62,7 +63,11 @@ function ofPolynomial(polynomial: number): Crc {
  * Reads `none`, a name such as `crc11`, `16-CCITT` or `CRC-16/MODBUS`, or a polynomial in hexadecimal with its leading
  * term (`0x107` is x⁸+x²+x+1). `:reflected`, `:reflected-in` or `:reflected-out` may follow.
  */
-export function parseCrc(text: string): Crc {
+export const parseCrc = (text: string): Crc => recentCrcs.get(String(text), () => readCrc(text));
+
+const recentCrcs = new Recent<Crc>(16);
+
+function readCrc(text: string): Crc {
   const [, lower, reflection = '', side] = /^(.*?)(:reflected(-in|-out)?)?$/s.exec(String(text).toLowerCase())!;
   if (lower === 'none' && !reflection) return { name: 'none', width: 0, taps: 0 };
   const key = lower.replace(/^crc[-_ ]?/, '').replace(/[/_ ]/g, '-');
@@ -91,7 +96,7 @@ export function parseCrc(text: string): Crc {
 /** The register after one more message bit. */
 export function crcStep(crc: Crc, register: number, bit: number): number {
   const feedback = (register >>> (crc.width - 1)) ^ bit;
-  return (((register << 1) & (2 ** crc.width - 1)) ^ (feedback ? crc.taps : 0)) >>> 0;
+  return (((register << 1) & (-1 >>> (32 - crc.width))) ^ (feedback ? crc.taps : 0)) >>> 0;
 }
 
 /** The check bits of a message as a number. Its highest bit is sent first. */

@@ -1,4 +1,5 @@
 // Makes a code from its description: checks it, and for 5G derives it.
+import { mapRecord } from '../link/tools.js';
 import { inputInterleaver, MAX_GOLD_SEED, MAX_INTERLEAVED_BITS, SEQUENCE_5G } from '../nr/sequences.js';
 import { type NrChain, nrSizes, RNTI_BITS } from '../nr/sizes.js';
 import { InputError, say } from '../options/errors.js';
@@ -156,7 +157,7 @@ function ownCode(code: PolarCode): PolarCode {
   const precoder = parsePrecoder(code.precoder ?? 'none');
   if (precoder && code.systematic)
     throw new InputError('a precoded code cannot be systematic: drop one of the two', 'precoder');
-  const isAscending = String(messageOrder) === String(ascending(informationSet));
+  const isAscending = messageOrder && String(messageOrder) === String(ascending(informationSet));
   return {
     ...{ ...code, precoder, e: e === n ? undefined : e, messageOrder: isAscending ? undefined : messageOrder },
     ...{ inputInterleaver: undefined, channelInterleaver: undefined },
@@ -183,16 +184,14 @@ export function defineCode(given: PolarCode): PolarCode {
   const { n, k, nr, informationSet, crc, systematic, bitReversed, permutation } = code;
   const isUsed = (name: keyof PolarCode): unknown =>
     TELLING_ZEROS.includes(name) || (name === 'crcOnes' && nr === 'dci') ? code[name] !== undefined : code[name];
-  const fields = [
-    ...Object.entries({ n, k, informationSet: ascending(informationSet), crc: parseCrc(crc).name, systematic }),
-    ...Object.entries({ bitReversed, permutation: permutation || null }),
-    ...OPTIONAL_FIELDS.filter(isUsed).map((name) => [name, code[name]]),
-  ];
+  const fields: Record<string, unknown> = {
+    ...{ n, k, informationSet: ascending(informationSet), crc: parseCrc(crc).name },
+    ...{ systematic, bitReversed, permutation: permutation || null },
+  };
+  for (const name of OPTIONAL_FIELDS) if (isUsed(name)) fields[name] = code[name];
   const frozen = (value: unknown): unknown =>
     value && typeof value === 'object' ? Object.freeze([...(value as number[])]) : value;
-  const copy = Object.freeze(Object.fromEntries(fields.map(([name, value]) => [name, frozen(value)])));
-  defined.add(copy);
-  return copy;
+  return Object.freeze(mapRecord(fields, frozen)) as unknown as PolarCode;
 }
 
 /**

@@ -1,7 +1,6 @@
 // Where the payload stands among a block's bit channels, and how the other message bits follow from it.
-import { range } from '../link/tools.js';
 import { nrPadding, RNTI_BITS } from '../nr/sizes.js';
-import { maskOf, reverseBits, transposeSum } from './bits.js';
+import { maskOf, reverseBits, transposeSum, wordCount } from './bits.js';
 import { type Crc, crcRemainder, crcStep, parseCrc } from './crc.js';
 import { blockCount, ownPayloadBits, type PolarCode } from './polar-code.js';
 import { HISTORY_BITS, isDynamic, PARITY_CHECK_PERIOD, takesIn } from './precoder.js';
@@ -24,13 +23,14 @@ function messageChannels(code: PolarCode): { payload: number[]; crc: number[] } 
 export function payloadPositions(code: PolarCode): number[] {
   const { payload, crc } = messageChannels(code);
   if (code.blind) return [...payload, ...crc.slice(-RNTI_BITS)];
-  const blocks = range(blockCount(code)).map((block) => payload.map((bit) => block * code.n + bit));
+  const second = blockCount(code) > 1 ? payload.map((bit) => code.n + bit) : [];
   // An odd payload in two blocks starts with a filler 0.
-  return blocks.flat().slice(-code.k);
+  return payload.concat(second).slice(-code.k);
 }
 
 /** How many CRC bits a decoder can check. */
-export const checkedBits = ({ crc, blind }: PolarCode): number => parseCrc(crc).width - (blind ? RNTI_BITS : 0);
+export const checkedBits = ({ crc, blind }: Pick<PolarCode, 'crc' | 'blind'>): number =>
+  parseCrc(crc).width - (blind ? RNTI_BITS : 0);
 
 const paddingOf = (code: PolarCode): number => (code.nr ? nrPadding(code.nr, ownPayloadBits(code)) : 0);
 
@@ -51,7 +51,15 @@ export function blockCrc(code: PolarCode, payload: Iterable<number>): number {
   return (asSent(crc, register) ^ (crc.mask ?? 0) ^ crcMask ^ rnti) >>> 0;
 }
 
+/** Several stages of a plan ask for the same code's. */
+const rulesOfCode = new WeakMap<PolarCode, ParityRule[]>();
+
 export function crcRules(code: PolarCode): ParityRule[] {
+  if (!rulesOfCode.has(code)) rulesOfCode.set(code, deriveCrcRules(code));
+  return rulesOfCode.get(code)!;
+}
+
+function deriveCrcRules(code: PolarCode): ParityRule[] {
   const crc = parseCrc(code.crc);
   const channels = messageChannels(code);
   const payload = asFed(crc, channels.payload);
@@ -85,6 +93,18 @@ export function parityRules(code: PolarCode): ParityRule[] {
   return [...crc, ...(code.parityChecks ?? []).map((position) => parityCheckRule(position, code, crc))];
 }
 
+/** A table with a row for each rule: one word, and then a mask of N bits. */
+function rowsOf(
+  { n }: PolarCode,
+  rules: ParityRule[],
+  fill: (rule: ParityRule, row: Uint32Array) => void,
+): Uint32Array {
+  const width = 1 + wordCount(n);
+  const rows = new Uint32Array(rules.length * width);
+  rules.forEach((rule, i) => fill(rule, rows.subarray(i * width)));
+  return rows;
+}
+
 /** The highest bit of a row's first word. Positions are far below it. */
 const ROW_CONSTANT = 2 ** 31;
 
@@ -93,11 +113,10 @@ const ROW_CONSTANT = 2 ** 31;
  * {@link ROW_CONSTANT} if it is inverted, then a mask of that bit and the bits that it depends on.
  */
 export function crcParityRows(code: PolarCode): Uint32Array {
-  const rows = parityRules(code).flatMap(({ position, covered, constant }) => [
-    position + constant * ROW_CONSTANT,
-    ...maskOf(code.n, [...covered, position]),
-  ]);
-  return Uint32Array.from(rows);
+  return rowsOf(code, parityRules(code), ({ position, covered, constant }, row) => {
+    row[0] = position + constant * ROW_CONSTANT;
+    row.set(maskOf(code.n, [...covered, position]), 1);
+  });
 }
 
 /**
@@ -106,19 +125,20 @@ export function crcParityRows(code: PolarCode): Uint32Array {
  */
 export function codewordChecks(code: PolarCode, masks: Uint32Array): Uint32Array {
   const { n, informationSet, systematic } = code;
-  const rows = crcRules(code).flatMap(({ position, covered: others, constant }) => {
-    const covered = new Uint8Array(n);
-    for (const bit of [position, ...others]) covered[bit] = 1;
+  const covered = new Uint8Array(n);
+  return rowsOf(code, crcRules(code), ({ position, covered: others, constant }, row) => {
+    covered.fill(0)[position] = 1;
+    for (const bit of others) covered[bit] = 1;
     // A sum of bits of v becomes one of bits of u, by putting in each one's definition, the latest first.
-    for (const [i, bit] of [...informationSet.entries()].reverse()) {
+    for (let i = informationSet.length - 1; masks.length > 0 && i >= 0; i--) {
+      const bit = informationSet[i];
       for (let age = 0; covered[bit] && isDynamic(masks, bit) && age < Math.min(i, HISTORY_BITS); age++)
         covered[informationSet[i - 1 - age]] ^= takesIn(masks, bit, age);
     }
     if (!systematic) transposeSum(covered);
-    const bits = range(n).filter((bit) => covered[bit]);
-    return [constant, ...maskOf(n, bits)];
+    row[0] = constant;
+    for (let bit = 0; bit < n; bit++) row[1 + (bit >>> 5)] |= covered[bit] << bit;
   });
-  return Uint32Array.from(rows);
 }
 
 export const KERNEL_CONSTANTS = { u32: { ROW_CONSTANT } };

@@ -113,18 +113,15 @@ function schedule(setup: DecoderSetup, pass: Pass, size: number, places: Places)
     const half = size / 2;
     const left = constantOperand(position, half) ?? leftMessages + length - size;
     const right = constantOperand(position + half, half) ?? keep(half);
-    const down = { size: half, source, target: levelAddress(half), position };
+    const child = levelAddress(half);
     if (left !== CERTAIN_OPERAND) {
       // The paper starts every R at 1, even above frozen bits; only the leaves themselves are known from the start.
-      steps.push({
-        ...down,
-        kind: Step.left,
-        right: pass.kind === 'first iteration' && half > 1 ? NEUTRAL_OPERAND : right,
-      });
+      const known = pass.kind === 'first iteration' && half > 1 ? NEUTRAL_OPERAND : right;
+      steps.push({ kind: Step.left, size: half, source, target: child, right: known, position });
       visit(position, half, left);
     }
     if (right !== CERTAIN_OPERAND) {
-      steps.push({ ...down, kind: Step.right, left, right: target + half });
+      steps.push({ kind: Step.right, size: half, source, target: child, left, right: target + half, position });
       visit(position + half, half, right);
     }
     steps.push({ kind: Step.up, size: half, source, target, left, right, position });
@@ -135,8 +132,8 @@ function schedule(setup: DecoderSetup, pass: Pass, size: number, places: Places)
   steps.forEach((step, i) => {
     const isAcross = step.kind === Step.up && steps[i + 1]?.kind === Step.right && steps[i + 2]?.kind === Step.left;
     if (isAcross && isGpu && pass.kind !== 'sc') step.kind = Step.across;
-    for (const [name, value] of Object.entries(step))
-      words[STEP_FIELDS * i + StepField[name as keyof typeof step]] = value;
+    let field: keyof typeof step;
+    for (field in step) words[STEP_FIELDS * i + StepField[field]] = step[field]!;
   });
   return [words, keptValues];
 }

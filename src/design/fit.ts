@@ -1,10 +1,10 @@
 // Whether a code that the user did not choose is about as good as one that is designed for its size.
 import erfc from '@stdlib/math-base-special-erfc';
 import { bhattacharyyaOrder, gaussianOrder, logBhattacharyya, meanLlrs, orderByMerit } from '../code/constructions.js';
-import { bitsSent } from '../code/polar-code.js';
 import { countBitChannels, type Pattern, unusableBitChannels } from '../code/pattern.js';
+import { bitsSent } from '../code/polar-code.js';
 import { type ChannelKind, ebn0FromVariance, varianceFromEbn0, varianceFromEsn0 } from '../link/channel.js';
-import { sumOf } from '../link/tools.js';
+import { Recent, sumOf } from '../link/tools.js';
 import { InputError, type Note, say } from '../options/errors.js';
 import { type CodeSettings, payloadRate } from './code-settings.js';
 import { type Construction, logZOf } from './constructions.js';
@@ -31,7 +31,16 @@ function bestSet(order: number[], pattern: Pattern, count: number): number[] {
   return order.filter((bit) => !lost.has(bit)).slice(0, count);
 }
 
-const orderOf = (errors: number[]): number[] => orderByMerit(errors.map((error) => -error));
+/** The searches for codes of one length halve their way through the same noise levels. */
+const recentRankings = new Recent<{ errors: number[]; order: number[] }>(32);
+
+function ranking(pattern: Pattern, kind: ChannelKind, variance: number): { errors: number[]; order: number[] } {
+  const { n, e, rateMatching, subBlocks, unsent } = pattern;
+  return recentRankings.get([n, e, rateMatching, subBlocks, unsent, kind, variance], () => {
+    const errors = bitErrors(pattern, kind, variance);
+    return { errors, order: orderByMerit(errors.map((error) => -error)) };
+  });
+}
 
 /** The σ² at which codes of this size work, with the bit channels' errors and the best code's FER there. */
 function workingPoint(
@@ -42,8 +51,8 @@ function workingPoint(
   for (let { low, high, steps } = SEARCH; ; steps--) {
     const esn0 = (low + high) / 2;
     const variance = varianceFromEsn0(esn0);
-    const errors = bitErrors(pattern, kind, variance);
-    const fer = frameErrors(errors, bestSet(orderOf(errors), pattern, count));
+    const { errors, order } = ranking(pattern, kind, variance);
+    const fer = frameErrors(errors, bestSet(order, pattern, count));
     if (steps === 0) return { variance, errors, fer };
     if (fer > WORKING_FER) low = esn0;
     else high = esn0;
@@ -66,7 +75,7 @@ export function refuseUnfitDesign(
   const orderFor = (design: number): number[] => {
     if (construction === 'ga') return gaussianOrder(code.n, design, code);
     if (construction === 'bhattacharyya') return bhattacharyyaOrder(code.n, logZOf(kind, design), code);
-    return orderOf(bitErrors(code, kind, design));
+    return ranking(code, kind, design).order;
   };
   const ferFor = (design: number): number => frameErrors(errors, bestSet(orderFor(design), code, count));
   const ebn0 = Number(ebn0FromVariance(working, rate).toFixed(1));

@@ -15,6 +15,7 @@ import { bitsSent, CODE_FIELDS, type PolarCode } from '../code/polar-code.js';
 import { parsePrecoder } from '../code/precoder.js';
 import { varianceFromEbn0 } from '../link/channel.js';
 import { seededPermutation } from '../link/random.js';
+import { Recent } from '../link/tools.js';
 import { SEQUENCE_5G, SUB_BLOCKS } from '../nr/sequences.js';
 import { checkNrPayload, lengthAround, nrLengthRange, PBCH_SIZE } from '../nr/sizes.js';
 import { InputError, say } from '../options/errors.js';
@@ -144,15 +145,13 @@ export function resolveCode(
     permutation: typeof permutation === 'object' ? [...permutation] : permutation,
   };
   if (fill === 'reversed' && isList) settings.construction = construction.toReversed();
-  const unusable = unusableBitChannels(pattern);
-  const anySet = complement(unusable, n);
   const code = codeWith(
     {
       ...settings,
       ...sharedFields({ ...options, ...pattern, precoder, rateMatching: pattern.rateMatching }),
       ...(fill !== 'ascending' && { fill: 'listed' }),
     },
-    isList ? construction : anySet.slice(0, bitChannels),
+    isList ? construction : complement(unusableBitChannels(pattern), n).slice(0, bitChannels),
   );
   return {
     ...settings,
@@ -177,10 +176,14 @@ export function optionsOfCode(given: PolarCode): CodeOptions {
   };
 }
 
+/** A search makes code after code with the same one. */
+const permutations = new Recent<number[]>();
+
 export function codeWith(settings: CodeSettings, informationSet: readonly number[]): PolarCode {
   const { n, k, crc, systematic, bitReversed, construction, fill, permutation: given } = settings;
-  const permutation =
-    given === 'none' ? null : typeof given === 'number' ? seededPermutation(bitsSent(settings), given) : given;
+  const e = bitsSent(settings);
+  const seeded = (seed: number): number[] => permutations.get([e, seed], () => seededPermutation(e, seed));
+  const permutation = given === 'none' ? null : typeof given === 'number' ? seeded(given) : given;
   const messageOrder = fill && typeof construction === 'object' ? construction : undefined;
   const plain = { n, k, informationSet, crc, systematic, bitReversed, permutation };
   return defineCode({ ...plain, ...sharedFields(settings), messageOrder });

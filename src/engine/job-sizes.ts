@@ -1,5 +1,6 @@
 // How many frames go into a job. No result depends on that.
 import { bitsSent } from '../code/polar-code.js';
+import { partsOfJob } from '../options/parts.js';
 import type { Backend, SimulateJob } from './backend.js';
 import { needsEachFrame } from './tally.js';
 
@@ -32,6 +33,8 @@ export const trialsPerJob = (backend: Backend, n: number, e: number): number =>
 
 /** Where read-backs are slow, the jobs under way last this many times the delays of one, up to a limit. */
 const DELAYS = { usual: 8, mostSeconds: 8 };
+/** Without a time limit the CPU's first jobs may be this many times the least, so that a short run needs no others. */
+const OPENING_UNITS = 8;
 /** At least this share of a job counts as work. */
 const LEAST_WORK = 0.05;
 
@@ -42,6 +45,7 @@ const LEAST_WORK = 0.05;
 export class JobSizes {
   private readonly unit: number;
   private readonly most: number;
+  private readonly opening: number;
   private framesPerSecond = 0;
   private delay = 0;
 
@@ -53,6 +57,8 @@ export class JobSizes {
     const passes = decoder.list * (decoder.earlyStop ? 1 : Math.ceil(decoder.iterations / 16));
     const least = Math.ceil(sizesFor(backend).first / Math.max(code.n, bitsSent(code), 32) / passes);
     this.unit = backend.info.kind === 'cpu' ? 4 * Math.ceil(least / 4) : least;
+    // A user's part may be slower than ours by any factor.
+    this.opening = backend.info.kind === 'cpu' && partsOfJob(job).length === 0 ? OPENING_UNITS * this.unit : 0;
     this.most = backend.info.kind === 'gpu' && !needsEachFrame(job) ? MAX_SUMMED_BATCH : MAX_BATCH;
   }
 
@@ -67,7 +73,9 @@ export class JobSizes {
     const usual = Math.max(sizesFor(backend).seconds, Math.min(DELAYS.usual * delay, DELAYS.mostSeconds));
     // The last job works to the limit and has its delays after it, so that no small job must follow.
     const seconds = secondsLeft < usual + 2 * delay ? secondsLeft + delay : usual;
-    const frames = Math.min(this.framesPerSecond * this.workIn(seconds), framesLeft) / backend.concurrency;
+    const unmeasured = secondsLeft === Infinity ? this.opening : 0;
+    const paced = (this.framesPerSecond * this.workIn(seconds)) / backend.concurrency || unmeasured;
+    const frames = Math.min(paced, framesLeft / backend.concurrency);
     return Math.min(this.most, unit * Math.max(1, Math.ceil(frames / unit)));
   }
 

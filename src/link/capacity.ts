@@ -2,7 +2,7 @@ import { type Channel, CHANNELS, type Density, MAX_VARIANCE, NOISE_FLOOR, statio
 import { bitsPerSymbol, constellationOf, type Modulation } from './constellations.js';
 import { isComplex, isFading } from './modulation.js';
 import { profileOf } from './profiles.js';
-import { clamp, range, sumOf } from './tools.js';
+import { clamp, range, Recent, sumOf } from './tools.js';
 
 /** Densities are worked out once for each node of a grid in ln σ², which ends where they stop changing. */
 const NODES_PER_UNIT = 16;
@@ -90,14 +90,18 @@ export function informationDensity(channel: Channel, noise: number): Density {
   return CHANNELS[channel.channel].binary?.density(noise) ?? interpolated(channel, noise);
 }
 
+const FINE_STEP = 0.02;
+const FINE_GRID = gaussianGrid(FINE_STEP, 500).map(([z]) => z);
+const recentCapacities = new Recent<number>(64);
+
 /** Bits a symbol through stationary AWGN with BPSK input, to full precision: 1 − E[log₂(1 + e^−LLR)]. */
 function bpskCapacity(noise: number): number {
-  const [step, reach] = [0.02, 500];
-  const loss = sumOf(gaussianGrid(step, reach), ([z]) => {
+  const lossAt = (z: number): number => {
     const llr = (2 * (1 + z * Math.sqrt(noise))) / noise;
     return Math.exp((-z * z) / 2) * (Math.max(-llr, 0) + Math.log1p(Math.exp(-Math.abs(llr))));
-  });
-  return noise === 0 ? 1 : 1 - (loss * step) / (Math.sqrt(2 * Math.PI) * Math.LN2);
+  };
+  const loss = recentCapacities.get(noise, () => sumOf(FINE_GRID, lossAt));
+  return noise === 0 ? 1 : 1 - (loss * FINE_STEP) / (Math.sqrt(2 * Math.PI) * Math.LN2);
 }
 
 /** The paper's Ĉ (the receiver knows each state) and C̄ (a stationary channel with the mean noise), in bits a symbol. */

@@ -47,20 +47,24 @@ export const dashed = (name: string): string => name.replace(/[A-Z]/g, (letter) 
 
 /** Checks the options that are given. A misspelt one is an error, not a silent default. */
 export function checkOptions<Table extends SettingTable>(table: Table, options: object): CheckedOf<Table> {
-  const given = Object.entries(options).filter(([, value]) => value !== undefined);
-  const unknown = given.find(([name]) => !Object.hasOwn(table, name))?.[0];
+  const given = options as Record<string, unknown>;
+  const names = Object.keys(given).filter((name) => given[name] !== undefined);
+  const unknown = names.find((name) => !Object.hasOwn(table, name));
   if (unknown !== undefined)
     throw new InputError(`there is no option "${unknown}" here: use ${Object.keys(table).join(', ')}`, unknown);
-  return Object.fromEntries(
-    given.map(([name, value]) => [name, table[name].type.check(value, name, options as Record<string, unknown>)]),
-  ) as CheckedOf<Table>;
+  const checked: Record<string, unknown> = {};
+  for (const name of names) checked[name] = table[name].type.check(given[name], name, given);
+  return checked as CheckedOf<Table>;
 }
 
 export function defaultsOf<Table extends SettingTable>(table: Table): ValuesOf<Table> {
-  const declared = Object.entries(table).filter(([, setting]) => setting.default !== undefined);
-  return structuredClone(
-    Object.fromEntries(declared.map(([name, setting]) => [name, setting.default])),
-  ) as ValuesOf<Table>;
+  const defaults: Record<string, unknown> = {};
+  for (const name in table) {
+    const value = table[name].default;
+    // A list is copied, since it ends up in results that their owner may change.
+    if (value !== undefined) defaults[name] = Array.isArray(value) ? [...value] : value;
+  }
+  return defaults as ValuesOf<Table>;
 }
 
 /** Checks options and fills in their defaults. */
@@ -73,8 +77,10 @@ export function pickSettings<Values extends object, Table extends object>(
   values: Values,
   table: Table,
 ): Pick<Values, keyof Table & keyof Values> {
-  const names = (Object.keys(table) as (keyof Values)[]).filter((name) => values[name] !== undefined);
-  return Object.fromEntries(names.map((name) => [name, values[name]])) as Pick<Values, keyof Table & keyof Values>;
+  const picked: Partial<Values> = {};
+  for (const name of Object.keys(table) as (keyof Values)[])
+    if (values[name] !== undefined) picked[name] = values[name];
+  return picked as Pick<Values, keyof Table & keyof Values>;
 }
 
 /** Those of them that differ from their defaults. A run saves only these, so that one experiment has one config. */

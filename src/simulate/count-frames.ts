@@ -1,8 +1,9 @@
-import type { Backend, Failure, SimulateJob, Tally } from '../engine/backend.js';
+import type { Backend, BackendInfo, Failure, SimulateJob, Tally } from '../engine/backend.js';
 import { inOrder, unlessAborted } from '../engine/in-order.js';
 import { JobSizes } from '../engine/job-sizes.js';
 import { addTally } from '../engine/tally.js';
 import { addEvents, addWeights, emptyWeights, eventsOf } from '../engine/weights.js';
+import { partsOfJob } from '../options/parts.js';
 import { effectiveCount } from './results/importance.js';
 
 interface Counting {
@@ -24,12 +25,18 @@ interface Part {
   start: { seconds: number; frames: number };
 }
 
+/** What each CPU back end has run, by its `info`. Another code of the same length is too quickly planned to show. */
+const warmed = new WeakMap<BackendInfo, Set<string>>();
+
 /** Compiles the job's kernels and sets up every worker, so that neither is timed. */
 export async function warmUp(backend: Backend, job: SimulateJob, signal?: AbortSignal): Promise<void> {
+  const [done, kind] = [warmed.get(backend.info) ?? new Set<string>(), `${job.code.n} ${job.decoder.name}`];
+  if (done.has(kind) && partsOfJob(job).length === 0) return;
   const calls = Array.from({ length: backend.info.kind === 'cpu' ? backend.concurrency : 1 }, () =>
     backend.simulate({ ...job, frames: 1 }),
   );
   await unlessAborted(Promise.all(calls), signal);
+  if (backend.info.kind === 'cpu') warmed.set(backend.info, done.add(kind));
 }
 
 /** The failure of `part` that brings the effective errors to `limit`, if one does. */

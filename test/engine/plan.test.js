@@ -3,6 +3,8 @@ import { expect, test } from 'vitest';
 import { makePlan } from '../../src/engine/plan/plan.js';
 import { outcome, valueRegion } from '../../src/engine/plan/regions.js';
 import { UNUSED } from '../../src/engine/plan/stage.js';
+import { openBackend, simulate } from '../../src/index.js';
+import { countsOf } from '../support/numbers.js';
 
 const region = (name, size = 8) => valueRegion(name, () => size);
 const [a, b, c] = ['a', 'b', 'c'].map((name) => region(name));
@@ -111,4 +113,18 @@ test('on random rows every stage reads what was last written, also when a frame 
     },
   );
   fc.assert(property, { seed: 1, numRuns: 300 });
+});
+
+test('a plan that takes over the memory of a dropped one counts as on a new thread', async () => {
+  const runs = ['scl', 'scan', 'hmm-scl', 'bp', 'swscan'].flatMap((decoder) =>
+    [256, 32, 128].map((n) => ({ n, e: n - 4, crc: 'crc6', decoder, variance: 0.7, frames: 41 })),
+  );
+  const countsOn = async (order) => {
+    const backend = await openBackend({ backend: 'cpu', workers: 1 });
+    const counts = [];
+    for (const run of order) counts[runs.indexOf(run)] = countsOf(await simulate({ ...run, backend }));
+    await backend.close();
+    return counts;
+  };
+  expect(await countsOn(runs.toReversed())).toEqual(await countsOn(runs));
 });

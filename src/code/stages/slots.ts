@@ -94,7 +94,7 @@ function matchedSlots({ code, shape: { n, length, blocks, slotLength } }: Setup)
 
 /** Each slot carries one code bit, so the regions are those of the code axis. Padding maps to padding. */
 function directSlots({ code, shape }: Setup): Slots {
-  const table = Uint32Array.from({ length: shape.slotLength }, (_, slot) => slot);
+  const table = new Uint32Array(range(shape.slotLength));
   table.set(slotMap(code).bitOfSlot);
   const noStages = { match: [], recover: [], spread: { extrinsic: [], decided: [] } };
   return { bitOfSlot: table, sent: codeword, beliefs: intrinsic, extrinsic, decided, ...noStages };

@@ -1,6 +1,6 @@
 // The leaves at which a list decoder stops its descent. Each extends every path by a whole word of its own short code.
 import { HISTORY_BITS, takesIn } from '../../code/precoder.js';
-import { range } from '../../link/tools.js';
+import { range, Recent } from '../../link/tools.js';
 
 const LeafKind = {
   /** So few words that each is scored: a rate-0 node, a repetition code, and the like. */
@@ -45,22 +45,31 @@ export interface Leaf {
   information: number[];
 }
 
+/** The kind of a node with `count` information bits, if it is a leaf. */
+function kindOf(size: number, count: number, firstBit: number): number | undefined {
+  if (count === size) return LeafKind.rateOne;
+  if (count === size - 1 && firstBit === 1) return LeafKind.singleParity;
+  return count <= LOW_RATE_INFORMATION_BITS || size === SMALLEST_LEAF ? LeafKind.lowRate : undefined;
+}
+
 /** The leaves in order, from the first that holds information: until there, the one path has nothing to decide. */
 export function listLeaves(length: number, informationSet: readonly number[]): Leaf[] {
-  function visit(position: number, size: number, information: number[]): Leaf[] {
-    if (position + size <= informationSet[0]) return [];
-    const leaf = (kind: number): Leaf[] => [{ kind, size, position, information }];
-    if (size <= LARGEST_LEAF) {
-      if (information.length === size) return leaf(LeafKind.rateOne);
-      if (information.length === size - 1 && information[0] === 1) return leaf(LeafKind.singleParity);
-      if (information.length <= LOW_RATE_INFORMATION_BITS || size === SMALLEST_LEAF) return leaf(LeafKind.lowRate);
+  const leaves: Leaf[] = [];
+  /** The node's information bits are those of the set from `first` up to `end`. */
+  function visit(position: number, size: number, first: number, end: number): void {
+    if (position + size <= informationSet[0]) return;
+    const kind = size <= LARGEST_LEAF ? kindOf(size, end - first, informationSet[first] - position) : undefined;
+    if (kind !== undefined) {
+      leaves.push({ kind, size, position, information: informationSet.slice(first, end).map((bit) => bit - position) });
+      return;
     }
-    const half = size / 2;
-    const left = information.filter((bit) => bit < half);
-    const right = information.slice(left.length).map((bit) => bit - half);
-    return [...visit(position, half, left), ...visit(position + half, half, right)];
+    let middle = first;
+    while (middle < end && informationSet[middle] < position + size / 2) middle++;
+    visit(position, size / 2, first, middle);
+    visit(position + size / 2, size / 2, middle, end);
   }
-  return visit(0, length, [...informationSet]);
+  visit(0, length, 0, informationSet.length);
+  return leaves;
 }
 
 /** A sum of unknown bits, as a mask: the leaf's own unknowns in the lowest word, and the history above. */
@@ -116,20 +125,25 @@ function historyRows(leaf: Leaf, masks: Uint32Array): number[] {
   return followPrecoder(leaf, masks, (bit, added) => u[bit] ^ added).own.flatMap(rowOf);
 }
 
+/** Most leaves of a code, and of the next in a search, have one of a few shapes. */
+const recentTables = new Recent<[number[], number[]]>(256);
+
 /** The table that the list kernels walk: each leaf's fields, followed by its words and rows. */
-export function buildListSchedule(length: number, informationSet: readonly number[], masks: Uint32Array): Uint32Array {
+export function buildListSchedule(leaves: Leaf[], masks: Uint32Array): Uint32Array {
   const lastDynamicBit = masks.findLastIndex((mask) => mask !== 0) >> 1;
-  const table = listLeaves(length, informationSet).flatMap((leaf) => {
+  const table: number[] = [];
+  for (const leaf of leaves) {
     const { kind, size, position, information } = leaf;
-    const [words, offsetRows] = wordTables(leaf, masks);
+    const shape = `${size} ${information} ${masks.subarray(2 * position, 2 * (position + size))}`;
+    const [words, offsetRows] = recentTables.get(shape, () => wordTables(leaf, masks));
     const rows = position + size <= lastDynamicBit ? historyRows(leaf, masks) : [];
     const offsetsAt = LEAF_FIELDS + words.length;
     const historyAt = offsetsAt + offsetRows.length;
     // In the order of LeafField.
-    const fields = [kind, size, position, information.length, offsetsAt, historyAt, historyAt + rows.length];
-    return [...fields, ...words, ...offsetRows, ...rows];
-  });
-  return Uint32Array.from(table);
+    table.push(kind, size, position, information.length, offsetsAt, historyAt, historyAt + rows.length);
+    table.push(...words, ...offsetRows, ...rows);
+  }
+  return new Uint32Array(table);
 }
 
 export const KERNEL_CONSTANTS = {

@@ -139,7 +139,7 @@ export function listSteps(size: number, crcBits: number): ListStep[] {
   return [...shorter.map((step) => ({ size: step, tries: Math.min(step, tries) })), { size, tries: size }];
 }
 
-function listPass(setup: DecoderSetup, { size, tries }: ListStep, tables: Stage['tables']): Stage {
+function listPass(setup: DecoderSetup, { size, tries }: ListStep, leaves: Leaf[], tables: Stage['tables']): Stage {
   const { code, target } = setup;
   const { length } = setup.shape;
   const layout = listLayout(setup, size);
@@ -166,7 +166,7 @@ function listPass(setup: DecoderSetup, { size, tries }: ListStep, tables: Stage[
     },
     work,
     workgroup: { size: frames * frameLanes, frames },
-    traffic: listTraffic(listLeaves(length, code.informationSet), length, size, checkedBits(code), layout),
+    traffic: target === 'gpu' ? listTraffic(leaves, length, size, checkedBits(code), layout) : undefined,
   };
 }
 
@@ -212,9 +212,10 @@ export const list: DecodingRule = {
     if (decoder.quantize) return [...opening, [bitwiseList(setup, decoder.list, { precoderMasks, checks })]];
     // A list of 1 is SC.
     if (decoder.list === 1) return [...opening, sc];
-    const tables = { leaves: buildListSchedule(shape.length, code.informationSet, precoderMasks), checks };
+    const leaves = listLeaves(shape.length, code.informationSet);
+    const tables = { leaves: buildListSchedule(leaves, precoderMasks), checks };
     const steps = listSteps(decoder.list, canStopEarly ? crcBits : 0);
-    return [...opening, ...steps.map((step) => [listPass(setup, step, tables)])];
+    return [...opening, ...steps.map((step) => [listPass(setup, step, leaves, tables)])];
   },
 };
 

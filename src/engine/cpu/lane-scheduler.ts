@@ -42,7 +42,10 @@ class LaneScheduler {
   private outcomes = new Uint32Array();
   private lapStart = 0;
 
-  constructor(private readonly plan: Plan) {
+  constructor(
+    private readonly plan: Plan,
+    dropped?: LaneScheduler,
+  ) {
     const { source, rounds, finish } = plan;
     const legs: Leg[] = [{ steps: [...source, ...(rounds[0]?.steps ?? [])], carried: [] }];
     const legOfRound = rounds.map((round, i) => {
@@ -50,7 +53,7 @@ class LaneScheduler {
       return legs.length - 1;
     });
     if (finish.steps.length > 0) legs.push(finish);
-    const machine = (this.machine = new Machine(plan, legs.length));
+    const machine = (this.machine = new Machine(plan, legs.length, dropped?.machine));
     const outcome: Span = { kind: 'words', place: plan.outcome, size: OUTCOME_WORDS };
     this.groups = machine.groups.map((address, i) => ({
       steps: legs[i].steps,
@@ -163,6 +166,7 @@ const schedulers = new Recent<LaneScheduler>(6);
 export function runJob(job: Job | HostJob): object {
   if ('records' in job) return runOnHost(job);
   const task = taskOf(job);
-  const make = (): LaneScheduler => new LaneScheduler(makePlan(task.row({ target: 'cpu', estimateOn: 'host' })));
+  const make = (dropped?: LaneScheduler): LaneScheduler =>
+    new LaneScheduler(makePlan(task.row({ target: 'cpu', estimateOn: 'host' })), dropped);
   return task.result(schedulers.get(task.settings, make).run(task));
 }

@@ -1,6 +1,7 @@
 import built from '#built/kernels';
 import { HOST_KERNELS } from '../../decoders/decoders.js';
 import { highWord, lowWord } from '../../link/random.js';
+import { mapRecord } from '../../link/tools.js';
 import { InputError } from '../../options/errors.js';
 import type { FrameSelection } from '../backend.js';
 import { FrameView, type Porter } from '../plan/frame-view.js';
@@ -14,6 +15,8 @@ const VECTOR_BYTES = 4 * LANES;
 const CACHE_LINE = 64;
 const PAGE_BYTES = 65536;
 const MAX_BYTES = 2 ** 31;
+/** Memory never shrinks, so a larger one is given up with its plan. */
+const MOST_REUSED_BYTES = 2 ** 22;
 
 /** A step, ready to run on one group. `lanes` has a bit for each lane that holds a frame. */
 export type Call = (lanes: number) => void;
@@ -51,11 +54,14 @@ export class Machine {
   private readonly tablesAt: number;
   private readonly work: { workValues: number; workWords: number };
 
+  /** It takes over the instance of a `dropped` machine if it can: a new one costs more than planning a short code. */
   constructor(
     private readonly plan: Plan,
     groupCount: number,
+    dropped?: Machine,
   ) {
-    const kernels = (this.kernels = instantiateKernels(plan.arithmetic));
+    const reuses = dropped?.plan.arithmetic === plan.arithmetic && dropped.words.byteLength <= MOST_REUSED_BYTES;
+    const kernels = (this.kernels = reuses ? dropped.kernels : instantiateKernels(plan.arithmetic));
     const steps = stepsOf(plan);
     for (const step of steps) this.tables.add(step);
     let end = roundUp(kernels.heapStart.value, CACHE_LINE);
@@ -67,8 +73,11 @@ export class Machine {
     this.work = { workValues: reserveWork('values'), workWords: reserveWork('words') };
     this.porter = { copyWords: kernels.copyWords, tray: reserve(Math.max(plan.layout.values, plan.layout.words)) };
     if (end > MAX_BYTES) throw new InputError('this decoder needs over 2 GiB a thread: use a shorter code or list');
-    kernels.memory.grow(Math.ceil(end / PAGE_BYTES));
+    // A page to spare, since a kernel may load a vector past a region's end.
+    const lacking = Math.ceil((end + PAGE_BYTES - kernels.memory.buffer.byteLength) / PAGE_BYTES);
+    if (lacking > 0) kernels.memory.grow(lacking);
     this.words = new Uint32Array(kernels.memory.buffer);
+    if (reuses) this.words.fill(0, this.tablesAt / 4, end / 4);
     this.words.set(this.tables.words(), this.tablesAt / 4);
     for (const [name, value] of Object.entries(plan.shape)) (kernels[name] as WebAssembly.Global).value = Number(value);
   }
@@ -80,10 +89,8 @@ export class Machine {
 
   /** A view of the frame in a group's first lane. The next lane's is one further. */
   view(group: number, spans: Spans): FrameView {
-    const places = Object.entries(spans).map(([name, span]) => [name, this.position(span)]);
-    return Object.assign(new FrameView(this.words, LANES, Object.fromEntries(places), this.porter), {
-      first: group / 4,
-    });
+    const places = mapRecord(spans, (span) => this.position(span));
+    return Object.assign(new FrameView(this.words, LANES, places, this.porter), { first: group / 4 });
   }
 
   copyFrame(spans: Span[], from: number, fromLane: number, to: number, toLane: number): void {
@@ -109,7 +116,7 @@ export class Machine {
   bind(step: Step, group: number): Call {
     const { stage } = step;
     if (stage.onHost) return this.bindOnHost(step, group);
-    const values: Record<string, number> = { group, ...this.work, ...numbersOf(stage), ...step.places };
+    const values: Record<string, number> = Object.assign(numbersOf(stage), { group }, this.work, step.places);
     for (const [name, span] of Object.entries(step.spans)) values[name] = this.address(group, span);
     for (const [name, word] of Object.entries(this.tables.add(step))) values[name] = this.tablesAt + 4 * word;
     const names = built.signatures[stage.kernel];

@@ -1,6 +1,7 @@
+import { mapRecord } from '../../link/tools.js';
 import { outcome, roundUp } from './regions.js';
 import type { Shape } from './shape.js';
-import { UNUSED, type Places, type Region, type Regions, type Stage, type Table } from './stage.js';
+import { type Places, type Region, type Regions, type Stage, type Table, UNUSED } from './stage.js';
 
 /** A frame's whole way through a back end. */
 export interface Row {
@@ -64,8 +65,11 @@ export interface Plan extends Pick<Row, 'shape' | 'arithmetic'> {
   outcome: number;
 }
 
-const listOf = (...groups: (Regions | undefined)[]): Region[] =>
-  groups.flatMap((regions) => Object.values(regions ?? {})).filter((region) => region !== undefined);
+function listOf(...groups: (Regions | undefined)[]): Region[] {
+  const list: Region[] = [];
+  for (const regions of groups) for (const key in regions) if (regions[key]) list.push(regions[key]);
+  return list;
+}
 
 function checkReads({ inputs, source, rounds, finish, outputs }: Row): void {
   const end: Stage = { kernel: 'output', costs: '', reads: outputs };
@@ -115,8 +119,8 @@ class Lifetimes {
 
   private use(stage: Stage): Use | undefined {
     const { reads, writes, offers, scratch, block } = stage;
-    const isLive = (region?: Region): boolean => this.live.has(region?.name ?? '');
-    const results = Object.entries({ ...writes, ...offers }).flatMap(([key, region]) => (isLive(region) ? [key] : []));
+    const written = Object.assign({}, writes, offers);
+    const results = Object.keys(written).filter((key) => this.live.has(written[key]?.name ?? ''));
     if (results.length === 0) return undefined;
     this.touch(listOf(reads, writes, scratch));
     // A later block's stage leaves the earlier blocks' parts as they are.
@@ -161,24 +165,22 @@ function layOut(inUseTogether: Region[][], fresh: Set<string>, shape: Shape): La
 }
 
 function spansOf(regions: Regions, layout: Layout, shape: Shape, block = 0): Spans {
-  const entries = Object.entries(regions).flatMap(([key, region]): [string, Span][] => {
-    if (!region) return [];
-    const span = layout.spans.get(region.name)!;
-    return [[key, { ...span, place: span.place + (region.perBlock ? block * region.size(shape) : 0) }]];
-  });
-  return Object.fromEntries(entries);
+  const spans: Spans = {};
+  for (const [key, region] of Object.entries(regions)) {
+    if (!region) continue;
+    const { kind, place, size } = layout.spans.get(region.name)!;
+    spans[key] = { kind, place: place + (region.perBlock ? block * region.size(shape) : 0), size };
+  }
+  return spans;
 }
 
 function settle({ stage, results }: Use, layout: Layout, shape: Shape): Step {
-  const offered = Object.entries(stage.offers ?? {}).map(([key, region]) => [key, results.includes(key) && region]);
-  const regions: Regions = { ...Object.fromEntries(offered), ...stage.reads, ...stage.writes, ...stage.scratch };
-  const spans = spansOf(regions, layout, shape, stage.block);
-  const places = Object.fromEntries(Object.keys(regions).map((key) => [key, spans[key]?.place ?? UNUSED]));
-  const tables = Object.entries(stage.tables ?? {}).map(([key, table]) => [
-    key,
-    typeof table === 'function' ? table(places) : table,
-  ]);
-  return { stage, spans, places, results, tables: Object.fromEntries(tables) };
+  const regions: Regions = {};
+  for (const key in stage.offers) regions[key] = results.includes(key) ? stage.offers[key] : undefined;
+  const spans = spansOf(Object.assign(regions, stage.reads, stage.writes, stage.scratch), layout, shape, stage.block);
+  const places = mapRecord(regions, (_, key) => spans[key]?.place ?? UNUSED);
+  const tables = mapRecord(stage.tables ?? {}, (table) => (typeof table === 'function' ? table(places) : table));
+  return { stage, spans, places, results, tables };
 }
 
 export function makePlan(row: Row): Plan {
@@ -221,8 +223,7 @@ export function stepsOf({ source, rounds, finish }: Plan): Step[] {
 
 /** A stage's integers, floats and constants. */
 export function numbersOf({ integers, floats, constants }: Stage): Record<string, number> {
-  const entries = Object.entries({ ...integers, ...floats, ...constants });
-  return Object.fromEntries(entries.map(([name, value]) => [name, Number(value)]));
+  return mapRecord(Object.assign({}, integers, floats, constants), Number);
 }
 
 /** A kernel may read a record ahead of the one that it needs. */

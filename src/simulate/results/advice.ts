@@ -1,6 +1,4 @@
 import { checkedBits } from '../../code/message-layout.js';
-import { informationSetOfMask } from '../../design/design-code.js';
-import { codeWith } from '../../design/resolve-code.js';
 import { type Note, say } from '../../options/errors.js';
 import { samplingNotes } from './importance.js';
 import { pointTitle, type Results, revisionNote } from './results.js';
@@ -11,9 +9,9 @@ import { isThresholds, type ThresholdResults } from './thresholds.js';
 const NOTICEABLE_SHARE = 0.15;
 
 /** A list stops at the first of its shorter lists that passes the CRC. Each of those may pass with a wrong word. */
-function earlyStopNotes({ config, codes, points }: Results): Note[] {
-  if (!config.earlyStop || config.crc === 'none' || codes.length === 0) return [];
-  const bits = checkedBits(codeWith(config, informationSetOfMask(codes[0].informationMask)));
+function earlyStopNotes({ config, points }: Results): Note[] {
+  if (!config.earlyStop || config.crc === 'none') return [];
+  const bits = checkedBits(config);
   const point = points.find(({ list = 1, frames, iterations, frameErrors, falsePositives }) => {
     // Each round that failed tried at least one wrong word.
     const early = Math.min(falsePositives, (iterations - frames) / (2 ** bits - 1));

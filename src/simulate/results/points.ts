@@ -52,15 +52,16 @@ export function withCounts(
   const isChecked = hasCheck(decoderKind(config, point.decoder), config.crc);
   const falsePositives = isChecked ? tally.falsePositives : 0;
   const limits = stopLimits(config);
+  const ferInterval = exactInterval(frameErrors, frames);
   const weighted = config.sampling && weightedRates(tally.weights ?? emptyWeights(), frames, config.k, isChecked);
   return {
     ...point,
     ...{ frames, frameErrors, bitErrors, squaredBitErrors, falsePositives, iterations, qpFailures },
     ...(config.mlErrors && { mlErrors: tally.mlErrors ?? 0 }),
     fer: frameErrors > 0 ? frameErrors / frames : null,
-    ferInterval: exactInterval(frameErrors, frames),
+    ferInterval,
     ber: bitErrors > 0 ? bitErrors / (frames * config.k) : null,
-    berInterval: bitErrorInterval(tally, config.k),
+    berInterval: bitErrorInterval(tally, config.k, ferInterval),
     fpr: falsePositives > 0 ? falsePositives / frames : null,
     fprInterval: isChecked ? exactInterval(falsePositives, frames) : null,
     meanIterations: frames > 0 ? iterations / frames : 0,

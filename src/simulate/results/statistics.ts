@@ -18,8 +18,8 @@ export function exactInterval(events: number, trials: number): [number, number] 
 export function bitErrorInterval(
   { frames, frameErrors, bitErrors, squaredBitErrors }: Tally,
   k: number,
+  [, most] = exactInterval(frameErrors, frames),
 ): [number, number] {
-  const [, most] = exactInterval(frameErrors, frames);
   if (bitErrors === 0) return [0, most];
   const factor = Math.exp(1.96 * Math.sqrt(Math.max(0, squaredBitErrors / bitErrors ** 2 - 1 / frames)));
   const rate = bitErrors / (frames * k);
