@@ -1,7 +1,7 @@
 // A code, and the sending side step by step: construct, weights, encode and transmit.
 import { bitsSent, type PolarCode } from '../code/polar-code.js';
 import { countWeights, WEIGHT_SETTINGS } from '../code/weights.js';
-import { framesPerBatch } from '../decode/decode-file.js';
+import { framesPerBatch, inBatches } from '../decode/decode-file.js';
 import { readChannelFiles, readCodeFiles } from '../decode/option-files.js';
 import { type CodeOptions, payloadRate } from '../design/code-settings.js';
 import { isDesigned } from '../design/constructions.js';
@@ -148,10 +148,10 @@ const encodeCommand = command({
     await withBackend(engineOf(flags), async (backend) => {
       const [code, codeLine] = await codeOfFile(options, { ...flags, backend });
       const outputs = new FrameOutputs(files, file.frames);
-      for await (const messages of file.batches(framesPerBatch(backend, bitsSent(code)))) {
-        const values = await encodeOn(code, messages, { backend, batch: flags.batch, signal: interruption });
-        await outputs.append(messages.length / code.k, { path: out, format, content: 'bits', values });
-      }
+      const engine = { backend, batch: flags.batch, signal: interruption };
+      const size = framesPerBatch(backend, bitsSent(code));
+      for await (const values of inBatches([file], size, (_, messages) => encodeOn(code, messages, engine)))
+        await outputs.append(values.length / bitsSent(code), { path: out, format, content: 'bits', values });
       await files.publish();
       note(`encoded ${file.frames} frames on ${describeBackend(backend.info)}; ${codeLine}`);
     });

@@ -82,7 +82,8 @@ const decode = command({
         { path: foundGains, content: 'complex', values: decoded.channelGains },
         { path: out, format, content: 'bits', values: decoded.messages, lengths: decoded.payloadBits },
       );
-      await writeReport?.((first === 0 ? reportHeader(decoded) : '') + reportRows(decoded, first));
+      if (first === 0) await writeReport?.(reportHeader(decoded));
+      await writeReport?.(reportRows(decoded, first));
       const lines = contentLines(decoded, first, code.rnti === undefined).join('\n');
       if (lines) await (paths.includes('-') ? note(lines) : print(`${lines}\n`));
     }

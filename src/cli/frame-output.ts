@@ -1,8 +1,8 @@
 import type { Content } from '../formats/arrays.js';
 import { extensionOf } from '../formats/byte-source.js';
 import {
-  formatFrames,
   formatOfName,
+  frameFormatter,
   framesHeader,
   OUTPUT_FORMATS,
   type OutputFormat,
@@ -66,18 +66,14 @@ export class FrameOutputs {
       await files.create(path.replace(/data$/i, 'meta')).then((write) => write(formatSigmfMetadata(isComplex)));
     const write = await files.create(path);
     await write(header);
-    const piecesOf =
-      format === 'mat'
-        ? matBody(content, total * width)
-        : (values: Values) => [formatFrames(format, values, width, isComplex)];
+    const bytesOf = frameFormatter(format, isComplex);
+    const piecesOf = format === 'mat' ? matBody(content, total * width) : (values: Values) => [bytesOf(values, width)];
     return async ({ values, lengths }) => {
       const rows =
         ['csv', 'tsv', 'text', 'hex'].includes(format) &&
         lengths &&
-        Array.from(lengths, (length, i) =>
-          formatFrames(format, values!.subarray(i * width, i * width + length), length),
-        );
-      for (const piece of rows || piecesOf(values!)) await write(piece);
+        Array.from(lengths, (length, i) => bytesOf(values!.subarray(i * width, i * width + length), length).slice());
+      for (const piece of rows ? [Buffer.concat(rows)] : piecesOf(values!)) await write(piece);
     };
   }
 }

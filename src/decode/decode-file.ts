@@ -3,6 +3,7 @@ import { tracksNoise } from '../decoders/decoders.js';
 import type { WellSpelt } from '../decoders/settings.js';
 import type { Backend, BackendInfo } from '../engine/backend.js';
 import type { CallOptions } from '../engine/frames.js';
+import { chunks, inOrder } from '../engine/in-order.js';
 import { chunkFrames } from '../engine/job-sizes.js';
 import { splitEngineOptions, withBackend } from '../engine/open-backend.js';
 import { type EngineOptions, listenerOf } from '../engine/settings.js';
@@ -53,7 +54,7 @@ export interface DecodedBatch {
   /** The index of its first frame in the file, and the file's number of frames. */
   first: number;
   total: number;
-  /** What was decoded, as `decode` takes it. */
+  /** What was decoded, as `decode` takes it. After `onBatch`, later frames are read into the same arrays. */
   values: Float32Array;
   options: DecodeOptions;
 }
@@ -81,14 +82,37 @@ export interface DecodedFile {
   warnings: Note[];
 }
 
+/** One batch is read, and one written, while a third is worked on. */
+const BATCHES_UNDER_WAY = 3;
+
 /** Frames that are read, worked on and written at a time: whole blocks, and enough of them to keep the back end busy. */
 export function framesPerBatch(backend: Backend, width: number): number {
   const block = framesPerBlock(width);
-  const busy = backend.info.kind === 'gpu' ? chunkFrames(backend, width) * backend.concurrency : 0;
+  const busy = (chunkFrames(backend, width) * backend.concurrency) / (BATCHES_UNDER_WAY - 1);
   return block * Math.max(1, Math.floor(busy / block));
 }
 
-const negated = (values: Float32Array): Float32Array => values.map((value) => -value);
+/** Works on a file in batches that overlap, and yields the results in order. `work` also gets the batches of the files `beside`. */
+export async function* inBatches<Result>(
+  [file, ...beside]: [FrameFile, ...(FrameFile | undefined)[]],
+  size: number,
+  work: (first: number, values: Float32Array, ...beside: (Float32Array | undefined)[]) => Promise<Result>,
+): AsyncGenerator<Result> {
+  const readers = [file, ...beside].map((one) => one?.batches(size, BATCHES_UNDER_WAY));
+  let read: Promise<(IteratorResult<Float32Array> | undefined)[]> = Promise.resolve([]);
+  async function start(first: number): Promise<Result> {
+    // Each batch waits for the last to be read, so that work starts on them in order.
+    const [values, ...others] = await (read = read.then(() => Promise.all(readers.map((reader) => reader?.next()))));
+    return work(first, values!.value, ...others.map((other) => other?.value));
+  }
+  yield* inOrder(chunks(file.frames, size, start), BATCHES_UNDER_WAY);
+}
+
+/** Turns bits over, or signs, in place. */
+function invert(values: Float32Array, areBits = false): void {
+  if (areBits) for (let i = 0; i < values.length; i++) values[i] = 1 - values[i];
+  else for (let i = 0; i < values.length; i++) values[i] = -values[i];
+}
 
 /** Opens the samples and the files that go with them, whose notes come under their names. */
 async function openFiles(
@@ -153,25 +177,30 @@ export async function decodeFile<Name extends string>(
   await withBackend({ ...engine, signal }, async (backend) => {
     const decode = openStream(receiver, backend, engine.batch);
     const size = onBatch ? framesPerBatch(backend, request.width) : total;
-    const others = beside.map((file) => file?.batches(size));
-    for await (const read of samples.batches(size)) {
-      const first = summary.frames;
-      if (first === 0) misreading = misreadingOf(read, request);
+    let done = 0;
+    async function decodeBatch(
+      first: number,
+      values: Float32Array,
+      channelGains?: Float32Array,
+      trueVariance?: Float32Array,
+    ): Promise<DecodedBatch> {
+      if (first === 0) misreading = misreadingOf(values, request);
       if (misreading?.isSure) throw fileError(source.name, misreading.advice, samples.noted);
-      const values = !given.invert ? read : given.input === 'bits' ? read.map((bit) => 1 - bit) : negated(read);
-      const [gains, levels] = await Promise.all(others.map((batches) => batches?.next()));
-      const options = { ...asked, channelGains: gains?.value, trueVariance: levels?.value };
-      const decoded = await decode(values, {
-        ...options,
-        signal,
-        onProgress: (done) => onProgress?.(first + done, total),
-      });
-      summary.add(decoded);
-      for (const key of given.invert ? (['posteriorLlr', 'extrinsicLlr'] as const) : [])
-        decoded[key] &&= negated(decoded[key]);
-      batch = { decoded, first, total, values, options };
+      if (given.invert) invert(values, given.input === 'bits');
+      const options = { ...asked, channelGains, trueVariance };
+      let counted = 0;
+      function count(frames: number): void {
+        [done, counted] = [done + frames - counted, frames];
+        onProgress?.(done, total);
+      }
+      const decoded = await decode(values, { ...options, signal, onProgress: count });
+      for (const llrs of given.invert ? [decoded.posteriorLlr, decoded.extrinsicLlr] : []) if (llrs) invert(llrs);
+      return { decoded, first, total, values, options };
+    }
+    for await (batch of inBatches([samples, ...beside], size, decodeBatch)) {
+      summary.add(batch.decoded);
       await onBatch?.(batch);
-      if (first > 0) continue;
+      if (batch.first > 0) continue;
       notes.forEach(tell);
       onStart?.(backend.info, part?.name ?? name);
       summary.news().forEach(tell);

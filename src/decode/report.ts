@@ -1,4 +1,5 @@
-import { formatFloat } from '../formats/frame-writer.js';
+import { frameOf } from '../engine/frames.js';
+import { TextWriter } from '../formats/text/decimals.js';
 import { describePbch } from '../nr/pbch.js';
 import { type Decoded, meanOf } from './request.js';
 
@@ -12,17 +13,28 @@ export function reportHeader({ rnti, payloadBits, pbch }: Decoded): string {
 }
 
 /** A cell is empty where the decoder has no such thing. */
-export function reportRows(decoded: Decoded, before: number): string {
+export function reportRows(decoded: Decoded, before: number): Uint8Array {
   const { frames, status, passed, iterations, qpFailures, variance, halfWindow, rnti, payloadBits, pbch } = decoded;
-  return Array.from({ length: frames }, (_, i) => {
-    const levels = variance?.subarray((i * variance.length) / frames, ((i + 1) * variance.length) / frames);
-    const meanNoise = levels && formatFloat(Math.fround(meanOf(levels)));
-    const cells = [before + i + 1, passed?.[i], iterations[i], qpFailures[i], meanNoise, halfWindow?.[i]];
-    if (rnti) cells.push(passed?.[i] ? rnti[i] : '');
-    if (payloadBits) cells.push(passed?.[i] ? payloadBits[i] : '');
-    if (pbch) cells.push(pbch[i]?.sfn, pbch[i]?.halfFrame, pbch[i]?.ssbIndex, pbch[i]?.mib.join(''));
-    return `${cells.join(',')},${status[i]}\n`;
-  }).join('');
+  const writer = new TextWriter();
+  function cell(whole?: number): void {
+    if (whole !== undefined) writer.digits(whole);
+    writer.text(',');
+  }
+  for (let i = 0; i < frames; i++) {
+    cell(before + i + 1);
+    cell(passed?.[i]);
+    cell(iterations[i]);
+    cell(qpFailures[i]);
+    if (variance) writer.float(Math.fround(meanOf(frameOf(variance, i, variance.length / frames))));
+    writer.text(',');
+    cell(halfWindow?.[i]);
+    if (rnti) cell(passed?.[i] ? rnti[i] : undefined);
+    if (payloadBits) cell(passed?.[i] ? payloadBits[i] : undefined);
+    if (pbch) writer.text([pbch[i]?.sfn, pbch[i]?.halfFrame, pbch[i]?.ssbIndex, pbch[i]?.mib.join(''), ''].join());
+    writer.text(status[i]);
+    writer.text('\n');
+  }
+  return writer.take();
 }
 
 /** A line for each frame's MIB, or its size and RNTI, if the frames have those. */

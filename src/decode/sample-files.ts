@@ -1,6 +1,6 @@
-import { type ByteSource, inFile } from '../formats/byte-source.js';
+import { type ByteSource, inFile, reusable } from '../formats/byte-source.js';
 import { countFrames, type FrameFile, type FrameReading, framesOf, openFrameMatrix } from '../formats/frame-reader.js';
-import { isPart, mapChunks, type Shape, type ValueCheck } from '../formats/matrix.js';
+import { everyOther, isPart, mapChunks, type Shape, type ValueCheck } from '../formats/matrix.js';
 import { detectFormat, type OpenedMatrix } from '../formats/open-matrix.js';
 import { READING_SETTINGS, type ReadingOptions, SAMPLE_SETTINGS } from '../formats/settings.js';
 import { zeroOf } from '../formats/words.js';
@@ -24,26 +24,47 @@ export interface SampleFileOptions
 
 const PEEKED_VALUES = 2 ** 16;
 
-function mapped(file: FrameFile, complex: boolean, change: (values: Float32Array) => Float32Array): FrameFile {
-  return { ...file, complex, batches: (size) => mapChunks(file.batches(size), change) };
+/** A file with `growth` times as many values, which `fill` makes from those of each batch. */
+function mapped(
+  file: FrameFile,
+  complex: boolean,
+  growth: number,
+  fill: (values: Float32Array, made: Float32Array) => Float32Array,
+): FrameFile {
+  const batches: FrameFile['batches'] = (size, turns = Infinity) => {
+    const room = reusable(Float32Array, turns);
+    return mapChunks(file.batches(size, 1), (values) => fill(values, room(growth * values.length)));
+  };
+  return { ...file, complex, batches };
 }
 
 /** Each real value as `times` complex ones, or each complex one as so many. */
 function widened(file: FrameFile, times = 1): FrameFile {
   const parts = file.complex ? 2 : 1;
-  const change = (values: Float32Array): Float32Array =>
-    new Float32Array((2 * times * values.length) / parts).map((_, i) =>
-      i % 2 < parts ? values[Math.floor(i / (2 * times)) * parts + (i % 2)] : 0,
-    );
-  return file.complex && times === 1 ? file : mapped(file, true, change);
+  if (file.complex && times === 1) return file;
+  return mapped(file, true, (2 * times) / parts, (values, pairs) => {
+    for (let i = 0, at = 0; i < values.length; i += parts) {
+      for (let copy = 0; copy < times; copy++) {
+        pairs[at++] = values[i];
+        pairs[at++] = parts === 2 ? values[i + 1] : 0;
+      }
+    }
+    return pairs;
+  });
 }
+
+const withoutOffset = (file: FrameFile, offset: number): FrameFile =>
+  mapped(file, file.complex!, 1, (values, shifted) => {
+    for (let i = 0; i < values.length; i++) shifted[i] = values[i] - offset;
+    return shifted;
+  });
 
 /** The first values of a file that are not all 0. */
 async function peek(matrix: OpenedMatrix): Promise<Float64Array> {
   let seen = 0;
   for await (const values of matrix.values()) {
     const start = values.findIndex((value) => value !== 0) & ~1;
-    if (start >= 0) return Float64Array.from(values.subarray(start, start + PEEKED_VALUES));
+    if (start >= 0) return new Float64Array(values.subarray(start, start + PEEKED_VALUES));
     if ((seen += values.length) > 2 ** 8 * PEEKED_VALUES) break;
   }
   return new Float64Array();
@@ -98,9 +119,9 @@ export async function openSamples(
       throw new InputError(say`its values look like I and Q in turn: give {sampleType cf32}, or f32 if they are real`);
 
     const stored = await framesOf(matrix, reading);
-    const file = offset === 0 ? stored : mapped(stored, stored.complex!, (values) => values.map((x) => x - offset));
+    const file = offset === 0 ? stored : withoutOffset(stored, offset);
     if (!takesRealPart) return hasSymbols && hasChannelGains ? widened(file) : file;
-    return mapped(file, false, (values) => new Float32Array(values.length / 2).map((_, i) => values[2 * i]));
+    return mapped(file, false, 1 / 2, (pairs, reals) => everyOther(pairs, 0, reals));
   });
 }
 

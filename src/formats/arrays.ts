@@ -1,8 +1,8 @@
 // What binary arrays have in common: their number types, their shapes, and the choice among several.
 
 import { InputError, say } from '../options/errors.js';
-import { ByteReader, quoted } from './byte-source.js';
-import type { Reading, Shape, Values } from './matrix.js';
+import { ByteReader, type ByteSource, damaged, quoted, reusable } from './byte-source.js';
+import { type Reading, seekable, type Shape, type Stored, type Values, VALUES_PER_CHUNK } from './matrix.js';
 
 /** What a written file holds. Complex values come in pairs: the real part, then the imaginary one. */
 export type Content = 'bits' | 'reals' | 'complex';
@@ -10,8 +10,8 @@ export type Content = 'bits' | 'reals' | 'complex';
 /** Number types by NumPy's names: a kind and a size in bytes. */
 const ARRAYS = {
   ...{ f2: Uint16Array, f4: Float32Array, f8: Float64Array },
-  ...{ i1: Int8Array, i2: Int16Array, i4: Int32Array, i8: BigInt64Array },
-  ...{ u1: Uint8Array, u2: Uint16Array, u4: Uint32Array, u8: BigUint64Array, b1: Uint8Array },
+  ...{ i1: Int8Array, i2: Int16Array, i4: Int32Array, i8: Int32Array },
+  ...{ u1: Uint8Array, u2: Uint16Array, u4: Uint32Array, u8: Uint32Array, b1: Uint8Array },
 };
 export type NumberType = keyof typeof ARRAYS;
 
@@ -22,31 +22,58 @@ export interface Encoding {
   bigEndian?: boolean;
 }
 
-const VALUES_PER_CHUNK = 2 ** 18;
-
 export const isNumberType = (name: string): name is NumberType => Object.hasOwn(ARRAYS, name);
 export const bytesOfType = (type: NumberType): number => Number(type[1]);
 
 function halfFloat(bits: number): number {
   const [exponent, fraction] = [(bits >> 10) & 31, (bits & 1023) / 1024];
-  const finite = exponent === 0 ? fraction * 2 ** -14 : (1 + fraction) * 2 ** (exponent - 15);
-  return (bits >> 15 ? -1 : 1) * (exponent < 31 ? finite : fraction ? NaN : Infinity);
+  const finite = exponent === 0 ? fraction / 2 ** 14 : ((1 + fraction) * (1 << exponent)) / 2 ** 15;
+  return (1 - 2 * (bits >> 15)) * (exponent < 31 ? finite : fraction ? NaN : Infinity);
 }
 
-/** The bytes must start their buffer. */
-export function decodeNumbers(bytes: Uint8Array<ArrayBuffer>, { part, bigEndian }: Encoding): Values {
+/** The bytes must start their buffer. Big-endian ones are swapped in place. */
+export function decodeNumbers(
+  bytes: Uint8Array<ArrayBuffer>,
+  { part, bigEndian }: Encoding,
+  room = reusable(Float64Array),
+): Values {
   const size = bytesOfType(part);
-  const { buffer } = bigEndian ? bytes.map((_, i) => bytes[i ^ (size - 1)]) : bytes;
-  const stored = new ARRAYS[part](buffer, 0, Math.floor(bytes.length / size));
+  const count = Math.floor(bytes.length / size);
+  for (let at = 0; bigEndian && at < count * size; at += size)
+    for (let i = at, j = at + size - 1; i < j; i++, j--) {
+      const byte = bytes[i];
+      bytes[i] = bytes[j];
+      bytes[j] = byte;
+    }
+  // A 64-bit integer is read as its two halves.
+  const isLong = part === 'i8' || part === 'u8';
+  const stored = new ARRAYS[part](bytes.buffer, 0, isLong ? 2 * count : count);
   if (stored instanceof Float32Array || stored instanceof Float64Array) return stored;
-  if (stored instanceof BigInt64Array || stored instanceof BigUint64Array) return Float64Array.from(stored, Number);
-  return part === 'f2' ? new Float64Array(stored).map(halfFloat) : new Float64Array(stored);
+  const values = room(count);
+  if (isLong) for (let i = 0; i < count; i++) values[i] = stored[2 * i + 1] * 2 ** 32 + (stored[2 * i] >>> 0);
+  else if (part === 'f2') for (let i = 0; i < count; i++) values[i] = halfFloat(stored[i]);
+  else values.set(stored);
+  return values;
 }
 
 export async function* readNumbers(reader: ByteReader, encoding: Encoding, count: number): AsyncGenerator<Values> {
+  const [bytes, floats, size] = [reusable(Uint8Array), reusable(Float64Array), bytesOfType(encoding.part)];
   for (let left = count; left > 0; left -= VALUES_PER_CHUNK)
-    yield decodeNumbers(await reader.take(Math.min(VALUES_PER_CHUNK, left) * bytesOfType(encoding.part)), encoding);
+    yield decodeNumbers(await reader.take(Math.min(VALUES_PER_CHUNK, left) * size, bytes), encoding, floats);
 }
+
+/** The first `count` numbers of a file that is not compressed. */
+export const numbersIn = (source: ByteSource, encoding: Encoding, count: number): Stored =>
+  seekable(count, () => {
+    const [bytes, floats, size] = [reusable(Uint8Array), reusable(Float64Array), bytesOfType(encoding.part)];
+    return async (first, length) => {
+      const own = bytes(length * size);
+      const read = await source.read(first * size, own.length, own);
+      if (read.length < own.length) throw damaged();
+      if (read.buffer !== own.buffer) own.set(read);
+      return decodeNumbers(own, encoding, floats);
+    };
+  });
 
 /** Rows and columns of an array's shape. Axes of length 1 do not count. */
 export function matrixShape(shape: number[]): Shape {

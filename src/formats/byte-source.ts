@@ -1,4 +1,5 @@
 import { getBOMEncoding } from '@exodus/bytes/encoding-lite.js';
+import { chunks, inOrder } from '../engine/in-order.js';
 import { clamp } from '../link/tools.js';
 import { InputError, joinNotes, type Note, say } from '../options/errors.js';
 
@@ -7,8 +8,8 @@ export interface ByteSource {
   /** What errors call it. */
   name: string;
   size: number;
-  /** Fewer bytes come back only at the end. */
-  read(offset: number, length: number): Promise<Uint8Array>;
+  /** Fewer bytes come back only at the end. It may put them at the start of `room`, to save making an array. */
+  read(offset: number, length: number, room?: Uint8Array): Promise<Uint8Array>;
   /** Another file of the same folder, if there is one. A SigMF recording is two files. */
   sibling?(name: string): Promise<ByteSource | undefined>;
 }
@@ -31,7 +32,7 @@ export function sourceOfBytes(bytes: Uint8Array, name: string): ByteSource {
 
 /** Some bytes of a file, as a file of their own. */
 export function sliceOf(source: ByteSource, start: number, size = source.size - start): ByteSource {
-  const read: ByteSource['read'] = (at, length) => source.read(start + at, clamp(size - at, 0, length));
+  const read: ByteSource['read'] = (at, length, room) => source.read(start + at, clamp(size - at, 0, length), room);
   return { name: source.name, sibling: source.sibling?.bind(source), size, read };
 }
 
@@ -86,9 +87,39 @@ export async function readDocument(source: ByteSource): Promise<string> {
 
 export const splitLines = (text: string): string[] => text.split(/\r*\n|\r/);
 
-export async function* chunksOf(source: ByteSource, size = CHUNK_BYTES): AsyncGenerator<Uint8Array> {
-  for (let at = 0; at < source.size; at += size) yield source.read(at, Math.min(size, source.size - at));
+/** New memory costs more than filling it does. So the arrays that this gives share theirs, in so many `turns`. */
+export function reusable<Held extends Uint8Array | Float32Array | Float64Array>(
+  Type: new (length: number) => Held,
+  turns = 1,
+): (length: number) => Held {
+  if (turns === Infinity) return (length) => new Type(length);
+  const held = Array.from({ length: turns }, () => new Type(0));
+  let turn = 0;
+  return (length) => {
+    turn = (turn + 1) % turns;
+    if (held[turn].length < length) held[turn] = new Type(length);
+    return held[turn].subarray(0, length) as Held;
+  };
 }
+
+/** Makes a reader of any stretch of something. What that returns lasts until its next call. */
+export type Seek<Stretch> = () => (first: number, count: number) => Promise<Stretch>;
+
+/** All stretches of `size`. Two readers take turns, so that one reads while the other's stretch is used. */
+export function readAhead<Stretch>(total: number, size: number, seek: Seek<Stretch>): AsyncGenerator<Stretch> {
+  const readers = [seek(), seek()];
+  return inOrder(
+    chunks(total, size, (first, end) => readers[(first / size) % 2](first, end - first)),
+    2,
+  );
+}
+
+/** A chunk lasts until the next is asked for. */
+export const chunksOf = (source: ByteSource, size = CHUNK_BYTES): AsyncGenerator<Uint8Array> =>
+  readAhead(source.size, size, () => {
+    const room = reusable(Uint8Array);
+    return (at, length) => source.read(at, length, room(length));
+  });
 
 /** What comes out of a decompressor while `feed` writes into it. */
 export async function* outputOf(
@@ -113,13 +144,16 @@ export const damaged = (): InputError => new InputError('it is damaged or cut of
 
 /** Takes exact numbers of bytes from a stream of chunks. */
 export class ByteReader {
+  /** How many it has taken. */
+  position = 0;
   private rest: Uint8Array = new Uint8Array();
 
   constructor(private readonly chunks: AsyncIterator<Uint8Array>) {}
 
   /** The bytes have a buffer of their own, so any typed array can view them. */
-  async take(length: number): Promise<Uint8Array<ArrayBuffer>> {
-    const bytes = new Uint8Array(length);
+  async take(length: number, room = reusable(Uint8Array)): Promise<Uint8Array<ArrayBuffer>> {
+    const bytes = room(length);
+    this.position += length;
     for (let filled = 0; filled < length;) {
       if (this.rest.length === 0) this.rest = (await this.chunks.next()).value;
       if (!this.rest) throw damaged();
@@ -132,7 +166,8 @@ export class ByteReader {
   }
 
   async skip(length: number): Promise<void> {
-    for (let left = length; left > 0; left -= CHUNK_BYTES) await this.take(Math.min(left, CHUNK_BYTES));
+    const room = reusable(Uint8Array);
+    for (let left = length; left > 0; left -= CHUNK_BYTES) await this.take(Math.min(left, CHUNK_BYTES), room);
   }
 
   async close(): Promise<void> {

@@ -4,7 +4,16 @@ import { InputError, say } from '../options/errors.js';
 import { distinct } from '../options/values.js';
 import { axesAmong, type Line, stepsEvenly, titleOf } from './axes.js';
 import { quoted } from './byte-source.js';
-import { keepLines, lineAt, type Matrix, partsOfEntry, type Reading, type Shape, type Way, waysOf } from './matrix.js';
+import {
+  dropLines,
+  keepLines,
+  type Matrix,
+  partsOfEntry,
+  type Reading,
+  type Shape,
+  type Way,
+  waysOf,
+} from './matrix.js';
 
 export interface Columns {
   /** The only columns to read, in this order. Otherwise all are read that are not skipped. */
@@ -94,24 +103,27 @@ export function chooseColumns(lines: Line[], shape: Shape, reading: Reading): Co
 /** The starts of the first two rows or columns, and of the last where that is near the file's start. */
 async function edgesOf(matrix: Matrix, way: Way): Promise<Line[]> {
   const [, inner] = waysOf(matrix);
-  const [parts, length, lineOf] = [partsOfEntry(matrix), matrix[inner], lineAt(matrix, way)];
+  const [parts, length] = [partsOfEntry(matrix), matrix[inner]];
   const indices = distinct(way === inner ? [0, 1, length - 1] : [0, 1]);
   const lines = indices.map((index): Line => ({
     index,
     name: way === 'rows' ? matrix.rowNames?.[index] : undefined,
     values: [],
   }));
-  const tested = way === inner ? Math.min(TESTED_VALUES, Math.max(8, Math.floor(TESTED_ENTRIES / length))) : 2;
-  let at = 0;
+  const tested = Math.min(TESTED_VALUES, way === inner ? Math.max(8, Math.floor(TESTED_ENTRIES / length)) : length);
+  const [lineStep, valueStep] = way === inner ? [1, length] : [length, 1];
+  let seen = 0;
   for await (const chunk of matrix.values()) {
-    for (let i = 0; i < chunk.length; i += parts, at += parts) {
-      if (at === tested * length * parts) return lines;
-      const line = lineOf(at);
-      if (line > 1 && line < length - 1) continue;
-      const { values } = lines[Math.min(line, lines.length - 1)];
-      // An axis is real.
-      if (values.length < TESTED_VALUES) values.push(parts === 2 && chunk[i + 1] !== 0 ? NaN : chunk[i]);
+    for (const { index, values } of lines) {
+      while (values.length < tested) {
+        const at = parts * (index * lineStep + values.length * valueStep) - seen;
+        if (at >= chunk.length) break;
+        // An axis is real.
+        values.push(parts === 2 && chunk[at + 1] !== 0 ? NaN : chunk[at]);
+      }
     }
+    if (lines.every(({ values }) => values.length === tested)) break;
+    seen += chunk.length;
   }
   return lines;
 }
@@ -125,13 +137,18 @@ export async function dataColumns(matrix: Matrix, reading: Reading): Promise<Mat
   const { chosen, skipped } = chooseColumns(edges, matrix, reading);
   if (chosen?.some((index, i) => index <= chosen[i - 1]))
     throw new InputError(say`an array's columns are read in ascending order: give {${reading.picker ?? 'column'}} so`);
-  const isKept = (line: number): boolean => chosen?.includes(line) ?? !skipped.includes(line);
-  return keepLines(matrix, 'columns', isKept, chosen?.length ?? matrix.columns - skipped.length);
+  return chosen
+    ? keepLines(
+        matrix,
+        'columns',
+        chosen.map((index) => [index, index + 1]),
+      )
+    : dropLines(matrix, 'columns', skipped);
 }
 
 /** The same for its rows. Under a header, every row is data. */
 export async function dataRows(matrix: Matrix, reading: Reading): Promise<Matrix> {
   if (!mayHaveAxes(matrix, reading) || matrix.names) return matrix;
   const axes = axesAmong(await edgesOf(matrix, 'rows'), 'rows', matrix, reading).map(({ index }) => index);
-  return keepLines(matrix, 'rows', (line) => !axes.includes(line), matrix.rows - axes.length);
+  return dropLines(matrix, 'rows', axes);
 }

@@ -10,6 +10,7 @@ import {
   type Shape,
   type ValueCheck,
   type Values,
+  VALUES_PER_CHUNK,
   type Way,
   waysOf,
 } from './matrix.js';
@@ -32,8 +33,8 @@ export interface FrameFile {
   notes: string[];
   /** The same notes as data, for `wordNote`. */
   noted: Note[];
-  /** The frames in order, `size` at a time. */
-  batches: (size: number) => AsyncGenerator<Float32Array>;
+  /** The frames in order, `size` at a time. With `turns`, so many arrays are filled in turn, which is faster. */
+  batches: (size: number, turns?: number) => AsyncGenerator<Float32Array>;
 }
 
 export const checkBit: ValueCheck = (value) =>
@@ -88,8 +89,8 @@ function asPairs(matrix: OpenedMatrix, { width, notes }: FrameReading): OpenedMa
   }
   const isSideBySide = !isSeries(matrix) && matrix[across!] === 2;
   notes.push(isSideBySide ? `read its two ${across} as I and Q` : 'read its real numbers as I and Q in turn');
-  const values = (): AsyncIterable<Values> => batchesOf(matrix, across === inner ? outer : inner, 2 ** 18);
-  return { ...matrix, rows: (rows * columns) / 2, columns: 1, complex: true, values };
+  const values = (): AsyncIterable<Values> => batchesOf(matrix, across === inner ? outer : inner, VALUES_PER_CHUNK, 1);
+  return { ...matrix, rows: (rows * columns) / 2, columns: 1, complex: true, values, seek: undefined };
 }
 
 /** Checks every value, so that a bad one stops work before it starts. */
@@ -113,7 +114,7 @@ export async function framesOf(opened: OpenedMatrix, reading: FrameReading): Pro
   }
   return {
     ...{ frames, complex: Boolean(matrix.complex), notes: notes.map((note) => wordNote(note)), noted: notes },
-    batches: (size) => batchesOf(matrix, way, size * parts * width),
+    batches: (size, turns) => batchesOf(matrix, way, size * parts * width, turns),
   };
 }
 

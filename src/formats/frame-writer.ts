@@ -1,16 +1,18 @@
 import { InputError } from '../options/errors.js';
 import type { Content } from './arrays.js';
-import { extensionOf, fileError } from './byte-source.js';
+import { extensionOf, fileError, reusable } from './byte-source.js';
 import { bytesOf, matHeader } from './mat.js';
 import { npyHeader } from './numpy.js';
 import { packFrames } from './packed.js';
 import { sampleTypeOfName, UNTYPED_EXTENSIONS } from './raw.js';
 import { BIT_FORMATS } from './settings.js';
+import { TextWriter } from './text/decimals.js';
 
 export const OUTPUT_FORMATS = ['csv', 'tsv', 'text', 'npy', 'raw', 'mat', 'aff3ct', ...BIT_FORMATS] as const;
 export type OutputFormat = (typeof OUTPUT_FORMATS)[number];
 
 const DELIMITERS = { csv: ',', tsv: '\t', text: ' ', aff3ct: ' ' };
+const HEX_BYTES = Array.from({ length: 256 }, (_, byte) => byte.toString(16).padStart(2, '0'));
 
 /** The format that a file's name asks for. Any other name gets CSV. */
 export function formatOfName(name: string, content: Content = 'reals'): OutputFormat {
@@ -29,15 +31,6 @@ export function formatOfName(name: string, content: Content = 'reals'): OutputFo
     : ((['tsv', 'npy', 'mat'] as const).find((format) => format === extension) ?? 'csv');
 }
 
-/** A short decimal that reads back as the same float32. */
-export function formatFloat(value: number): string {
-  for (let digits = 7; digits < 9; digits++) {
-    const rounded = Number(value.toPrecision(digits));
-    if (Math.fround(rounded) === value) return String(rounded);
-  }
-  return String(Number(value.toPrecision(9)));
-}
-
 /** What comes before the first frame. `width` counts a complex value once. */
 export function framesHeader(format: OutputFormat, content: Content, frames: number, width: number): Uint8Array {
   if (content !== 'bits' && BIT_FORMATS.some((name) => name === format))
@@ -48,6 +41,67 @@ export function framesHeader(format: OutputFormat, content: Content, frames: num
   return format === 'npy' ? npyHeader(type, frames, width) : new Uint8Array();
 }
 
+/** Each bit and its delimiter make one 16-bit word. */
+function bitRows(bits: Uint8Array, width: number, delimiter: string, bytes: Uint8Array): Uint8Array {
+  const words = new Uint16Array(bytes.buffer, 0, bits.length);
+  const zero = '0'.charCodeAt(0) + 256 * delimiter.charCodeAt(0);
+  for (let i = 0; i < bits.length; i++) words[i] = zero + bits[i];
+  for (let end = 2 * width - 1; end < bytes.length; end += 2 * width) bytes[end] = '\n'.charCodeAt(0);
+  return bytes;
+}
+
+function hexRows(packed: Uint8Array, stride: number, writer: TextWriter): Uint8Array {
+  for (let at = 0; at < packed.length; at += stride) {
+    for (let i = at; i < at + stride; i++) writer.text(HEX_BYTES[packed[i]]);
+    writer.text('\n');
+  }
+  return writer.take();
+}
+
+/** MATLAB, Octave and NumPy all read 1+2j. */
+function floatRows(
+  values: Float32Array,
+  width: number,
+  complex: boolean,
+  delimiter: string,
+  writer: TextWriter,
+): Uint8Array {
+  for (let at = 0, column = 0; at < values.length;) {
+    writer.float(values[at++]);
+    if (complex) {
+      if (!(values[at] < 0)) writer.text('+');
+      writer.float(values[at++]);
+      writer.text('j');
+    }
+    if (++column === width) column = 0;
+    writer.text(column > 0 ? delimiter : '\n');
+  }
+  return writer.take();
+}
+
+/** Returns a function that works as `formatFrames` does, but whose bytes last only until its next call. */
+export function frameFormatter(
+  format: OutputFormat,
+  complex: boolean,
+): (values: Uint8Array | Float32Array, width: number) => Uint8Array {
+  const [floats, bytes, writer] = [reusable(Float32Array), reusable(Uint8Array), new TextWriter()];
+  return (values, width) => {
+    if (format === 'npy' || format === 'mat') return bytesOf(values);
+    if (format === 'raw' || format === 'bytes') {
+      const converted = (format === 'raw' ? floats : bytes)(values.length);
+      converted.set(values);
+      return bytesOf(converted);
+    }
+    if (format === 'packed' || format === 'packed-lsb') return packFrames(values, width, format === 'packed-lsb');
+    if (format === 'hex') return hexRows(packFrames(values, width), Math.ceil(width / 8), writer);
+    // AFF3CT has a complex value as two real ones.
+    const parts = format === 'aff3ct' && complex ? 2 : 1;
+    return values instanceof Uint8Array
+      ? bitRows(values, parts * width, DELIMITERS[format], bytes(2 * values.length))
+      : floatRows(values, parts * width, complex && parts === 1, DELIMITERS[format], writer);
+  };
+}
+
 /** Whole frames as bytes: one a line in text, and float32 in a raw file, bits too. */
 export function formatFrames(
   format: OutputFormat,
@@ -55,32 +109,7 @@ export function formatFrames(
   width: number,
   complex = false,
 ): Uint8Array {
-  if (format === 'npy' || format === 'mat') return bytesOf(values);
-  if (format === 'raw') return bytesOf(new Float32Array(values));
-  if (format === 'bytes') return Uint8Array.from(values);
-  if (format === 'packed' || format === 'packed-lsb')
-    return packFrames(Uint8Array.from(values), width, format === 'packed-lsb');
-  if (format === 'hex') {
-    const stride = Math.ceil(width / 8);
-    const digits = (byte: number, i: number): string =>
-      byte.toString(16).padStart(2, '0') + ((i + 1) % stride ? '' : '\n');
-    return new TextEncoder().encode(Array.from(packFrames(Uint8Array.from(values), width), digits).join(''));
-  }
-  if (format === 'aff3ct' && complex) return formatFrames(format, values, 2 * width);
-  const delimiter = DELIMITERS[format];
-  if (values instanceof Uint8Array) {
-    const bytes = new Uint8Array(2 * values.length).fill(delimiter.charCodeAt(0));
-    for (let i = 0; i < values.length; i++) bytes[2 * i] = '0'.charCodeAt(0) + values[i];
-    for (let end = 2 * width - 1; end < bytes.length; end += 2 * width) bytes[end] = '\n'.charCodeAt(0);
-    return bytes;
-  }
-  // MATLAB, Octave and NumPy all read 1+2j.
-  const pair = (at: number): string =>
-    `${formatFloat(values[at])}${values[at + 1] < 0 ? '' : '+'}${formatFloat(values[at + 1])}j`;
-  let text = '';
-  for (let at = 0; at < values.length; at += complex ? 2 * width : width) {
-    const cells = Array.from({ length: width }, (_, i) => (complex ? pair(at + 2 * i) : formatFloat(values[at + i])));
-    text += `${cells.join(delimiter)}\n`;
-  }
-  return new TextEncoder().encode(text);
+  const bytes = frameFormatter(format, complex)(values, width);
+  // Text is collected in a buffer with room to spare.
+  return bytes.length < bytes.buffer.byteLength ? bytes.slice() : bytes;
 }

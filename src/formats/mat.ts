@@ -6,13 +6,15 @@ import {
   bytesOfType,
   type Content,
   decodeNumbers,
+  type Encoding,
   isNumberType,
   matrixShape,
+  numbersIn,
   pickArray,
   readNumbers,
 } from './arrays.js';
-import { ByteReader, type ByteSource, chunksOf, damaged, outputOf, sliceOf, textOf } from './byte-source.js';
-import type { Matrix, Reading, Values } from './matrix.js';
+import { ByteReader, type ByteSource, chunksOf, damaged, outputOf, reusable, sliceOf, textOf } from './byte-source.js';
+import { everyOther, type Matrix, type Reading, type Values } from './matrix.js';
 
 const HEADER_BYTES = 128;
 /** The types of elements, and the number type of each from 0 up. */
@@ -59,19 +61,23 @@ class ElementReader extends ByteReader {
     return { shape, name: textOf(await this.field()), complex: (flags & COMPLEX_FLAG) !== 0 };
   }
 
-  /** MATLAB stores whole doubles in the smallest type that holds them. */
-  async *part(count: number, isImaginary = false): AsyncGenerator<Values> {
+  /** Goes up to the values of a part. MATLAB stores whole doubles in the smallest type that holds them. */
+  async start(count: number, isImaginary = false): Promise<Encoding & { inline?: Uint8Array<ArrayBuffer> }> {
     await this.head();
     if (isImaginary) await this.skip((await this.tag()).size);
     const { type, bytes, inline } = await this.tag();
     const part = NUMBER_TYPES[type];
     if (!isNumberType(part) || bytes !== count * bytesOfType(part) || (inline && bytes > 4)) throw damaged();
-    const encoding = { part, bigEndian: this.bigEndian };
+    return { part, bigEndian: this.bigEndian, inline };
+  }
+
+  async *part(count: number, isImaginary = false): AsyncGenerator<Values> {
+    const { inline, ...encoding } = await this.start(count, isImaginary);
     yield* inline ? [decodeNumbers(inline, encoding)] : readNumbers(this, encoding, count);
   }
 
   private words(bytes: Uint8Array<ArrayBuffer>): Values {
-    return decodeNumbers(bytes, { part: 'u4', bigEndian: this.bigEndian });
+    return decodeNumbers(bytes.slice(), { part: 'u4', bigEndian: this.bigEndian });
   }
 
   private async field(): Promise<Uint8Array<ArrayBuffer>> {
@@ -81,13 +87,21 @@ class ElementReader extends ByteReader {
   }
 }
 
+function interleave(real: Values, imaginary: Values, pairs: Values): Values {
+  for (let i = 0; i < real.length; i++) {
+    pairs[2 * i] = real[i];
+    pairs[2 * i + 1] = imaginary[i];
+  }
+  return pairs;
+}
+
 /** A complex array stores all real parts first, so two readers go through it side by side. */
 async function* valuesOf(open: () => ElementReader, count: number, complex: boolean): AsyncGenerator<Values> {
-  const last = open();
+  const [last, room] = [open(), reusable(Float64Array)];
   const imaginary = complex ? last.part(count, true) : undefined;
   for await (const real of (complex ? open() : last).part(count)) {
     const other: Values | undefined = (await imaginary?.next())?.value;
-    yield other ? new Float64Array(2 * real.length).map((_, i) => (i & 1 ? other : real)[i >> 1]) : real;
+    yield other ? interleave(real, other, room(2 * real.length)) : real;
   }
   await last.finish();
 }
@@ -109,13 +123,17 @@ export async function openMat(source: ByteSource, reading: Reading): Promise<Mat
     const open = (): ElementReader =>
       new ElementReader(type === MATRIX ? chunksOf(element) : inflated(sliceOf(element, 8)), bigEndian);
     const head = bytes > 0 ? await open().head() : undefined;
-    if (head?.name) variables.push({ ...head, open });
+    if (head?.name) variables.push({ ...head, open, plain: type === MATRIX && element });
     start += 8 + (type === MATRIX ? size : bytes);
   }
   if (variables.length === 0) throw new InputError('it holds no numeric array: save one outside any struct or cell');
-  const { shape, complex, open } = pickArray(variables, reading);
+  const { shape, complex, open, plain } = pickArray(variables, reading);
   const { rows, columns } = matrixShape(shape);
-  return { rows, columns, columnMajor: true, complex, values: () => valuesOf(open, rows * columns, complex) };
+  const matrix = { rows, columns, columnMajor: true, complex, values: () => valuesOf(open, rows * columns, complex) };
+  if (!plain || complex) return matrix;
+  const reader = open();
+  const { inline, ...encoding } = await reader.start(rows * columns);
+  return inline ? matrix : { ...matrix, ...numbersIn(sliceOf(plain, reader.position), encoding, rows * columns) };
 }
 
 // We write one array, `frames`. MATLAB stores by columns, so with a frame a column it can be streamed.
@@ -150,7 +168,8 @@ export function matBody(content: Content, count: number): (values: Uint8Array | 
   const imaginary = [words(SINGLE, partBytes)];
   let written = 0;
   return (values) => {
-    const part = (parity: number): Uint8Array => bytesOf(values.filter((_, i) => i % 2 === parity));
+    const part = (parity: number): Uint8Array =>
+      bytesOf(everyOther(values, parity, new Float32Array(values.length / 2)));
     const real = content === 'complex' ? part(0) : bytesOf(values);
     if (content === 'complex') imaginary.push(part(1));
     if ((written += real.length) < partBytes) return [real];

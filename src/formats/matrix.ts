@@ -1,6 +1,7 @@
 // Every format is read as a matrix of numbers, which is streamed.
 
 import { InputError, type Note, say } from '../options/errors.js';
+import { readAhead, reusable, type Seek } from './byte-source.js';
 import type { ReadingOptions } from './settings.js';
 
 export type Values = Float32Array | Float64Array;
@@ -17,7 +18,17 @@ export interface Shape {
   complex?: boolean;
 }
 
-export interface Matrix extends Shape {
+export interface Stored {
+  /**
+   * All values in the order in which they are stored, with no entry split between chunks. A chunk lasts until the next
+   * is asked for. It can be called again.
+   */
+  values(): AsyncIterable<Values>;
+  /** Where some of them can be read without the others. */
+  seek?: Seek<Values>;
+}
+
+export interface Matrix extends Shape, Stored {
   /** Whether values come column by column. */
   columnMajor?: boolean;
   /** The names of its columns and first rows, and the unit of its values, where a table gives them. */
@@ -30,10 +41,6 @@ export interface Matrix extends Shape {
   unsignedBits?: number;
   /** Whether nothing said that this raw file is float32. */
   isTypeAssumed?: boolean;
-  /** All values in the order in which they are stored, with no entry split between chunks. It can be called again. */
-  values(): AsyncIterable<Values>;
-  /** Some of its rows, where the others need not be read to find them. */
-  slice?(first: number, count: number): Matrix;
 }
 
 /** What the user said of a file, and what its reader expects of it. */
@@ -57,12 +64,17 @@ export interface Reading extends ReadingOptions {
   notes: Note[];
 }
 
-/** Lines that are interleaved in the file are gathered this many values to a pass through it. */
-const GATHERED_VALUES = 2 ** 24;
+export const VALUES_PER_CHUNK = 2 ** 18;
+/** Lines that are interleaved in the file are gathered this many values at a time, with this many reads under way. */
+const [GATHERED_VALUES, READERS] = [2 ** 24, 4];
+/** Strips that lay a power of two apart would all compete for the same few places in the cache. */
+const STRIP_GAP = 16;
 
 export const isSeries = ({ rows, columns }: Shape): boolean => rows === 1 || columns === 1;
 export const isPart = ({ skip, count }: ReadingOptions): boolean => Boolean(skip) || count !== undefined;
 export const partsOfEntry = ({ complex }: Shape): number => (complex ? 2 : 1);
+
+const countOf = (shape: Shape): number => shape.rows * shape.columns * partsOfEntry(shape);
 
 /** The lines that the file stores one after another, and then the others. */
 export const waysOf = ({ columnMajor }: Matrix): [Way, Way] =>
@@ -75,13 +87,27 @@ export async function* mapChunks<From, To>(
   for await (const chunk of chunks) yield change(chunk);
 }
 
+export const seekable = (count: number, seek: Seek<Values>): Stored => ({
+  seek,
+  values: () => readAhead(count, VALUES_PER_CHUNK, seek),
+});
+
 export function mapValues(matrix: Matrix, change: (value: number) => number): Matrix {
-  const { slice, values } = matrix;
-  return {
-    ...matrix,
-    values: () => mapChunks(values(), (chunk) => chunk.map(change)),
-    slice: slice && ((first, count) => mapValues(slice(first, count), change)),
-  };
+  const { seek, values } = matrix;
+  function changer(): (chunk: Values) => Values {
+    const room = reusable(Float64Array);
+    return (chunk) => {
+      const changed = room(chunk.length);
+      for (let i = 0; i < chunk.length; i++) changed[i] = change(chunk[i]);
+      return changed;
+    };
+  }
+  if (!seek) return { ...matrix, values: () => mapChunks(values(), changer()) };
+  const stored = seekable(countOf(matrix), () => {
+    const [read, changed] = [seek(), changer()];
+    return (first, count) => read(first, count).then(changed);
+  });
+  return { ...matrix, ...stored };
 }
 
 /** Returns the row, or the column, of the value that is stored at some index. */
@@ -93,19 +119,87 @@ export function lineAt(matrix: Matrix, way: Way): (index: number) => number {
     : (index) => Math.floor(index / parts) % length;
 }
 
-/** Keeps `count` of the rows, or of the columns. */
-export function keepLines(matrix: Matrix, way: Way, keeps: (line: number) => boolean, count: number): Matrix {
-  const lineOf = lineAt(matrix, way);
-  async function* values(): AsyncGenerator<Values> {
-    let index = 0;
-    for await (const chunk of matrix.values()) {
-      const kept = new Float64Array(chunk.length);
-      let length = 0;
-      for (let i = 0; i < chunk.length; i++) if (keeps(lineOf(index++))) kept[length++] = chunk[i];
-      yield kept.subarray(0, length);
+/** Some neighbouring lines or values. */
+export type Run = [first: number, end: number];
+
+/** Returns a function that takes the chunks of a stream in turn, and keeps these runs of every `period` values. */
+export function sieve(runs: Run[], period: number): (chunk: Values) => Values {
+  const room = reusable(Float64Array);
+  // The run that comes next, and where its period starts, counted from the start of the chunk.
+  let [run, origin] = [0, 0];
+  return (chunk) => {
+    const kept = room(chunk.length);
+    let length = 0;
+    for (;;) {
+      const end = origin + runs[run][1];
+      for (let i = Math.max(0, origin + runs[run][0]); i < end && i < chunk.length; i++) kept[length++] = chunk[i];
+      if (end >= chunk.length) break;
+      run = (run + 1) % runs.length;
+      if (run === 0) origin += period;
     }
+    origin -= chunk.length;
+    return kept.subarray(0, length);
+  };
+}
+
+/** Keeps some runs of the rows, or of the columns, which must be in ascending order. */
+export function keepLines(matrix: Matrix, way: Way, lines: Run[]): Matrix {
+  const count = lines.reduce((sum, [first, end]) => sum + end - first, 0);
+  if (count === matrix[way]) return matrix;
+  const [{ seek, values }, [outer, inner], kept] = [matrix, waysOf(matrix), { ...matrix, [way]: count }];
+  const step = partsOfEntry(matrix) * (way === outer ? matrix[inner] : 1);
+  const [runs, period] = [lines.map(([first, end]): Run => [first * step, end * step]), matrix[way] * step];
+  if (!seek || runs.length > 1 || period < countOf(matrix))
+    return { ...kept, values: () => mapChunks(values(), sieve(runs, period)), seek: undefined };
+  const stored = seekable(countOf(kept), () => {
+    const read = seek();
+    return (first, length) => read(runs[0][0] + first, length);
+  });
+  return { ...kept, ...stored };
+}
+
+export function dropLines(matrix: Matrix, way: Way, lines: number[]): Matrix {
+  const ends = [...lines.toSorted((a, b) => a - b), matrix[way]];
+  return keepLines(
+    matrix,
+    way,
+    ends.map((end, i): Run => [i > 0 ? ends[i - 1] + 1 : 0, end]),
+  );
+}
+
+/** Puts the same run of each stored line into `gathered`, `stride` apart. */
+async function gather(
+  matrix: Matrix,
+  [first, end]: Run,
+  gathered: Float32Array,
+  stride: number,
+  readers?: ReturnType<Seek<Values>>[],
+): Promise<void> {
+  const [outer, inner] = waysOf(matrix);
+  const period = partsOfEntry(matrix) * matrix[inner];
+  if (readers) {
+    const readStrips = async (read: (typeof readers)[0], line: number): Promise<void> => {
+      for (; line < matrix[outer]; line += READERS)
+        gathered.set(await read(line * period + first, end - first), line * stride);
+    };
+    return void (await Promise.all(readers.map(readStrips)));
   }
-  return count === matrix[way] ? matrix : { ...matrix, [way]: count, values, slice: undefined };
+  let seen = 0;
+  for await (const values of matrix.values()) {
+    for (let line = Math.floor(seen / period); line * period < seen + values.length; line++) {
+      const start = line * period + first - seen;
+      const strip = values.subarray(Math.max(0, start), Math.max(0, start + end - first));
+      if (strip.length > 0) gathered.set(strip, line * stride + Math.max(0, -start));
+    }
+    seen += values.length;
+  }
+}
+
+/** Fills `lines` with the entries that lie `stride` apart in `gathered`, a line from each of its first entries. */
+function transpose(gathered: Float32Array, stride: number, parts: number, lines: Float32Array, length: number): void {
+  for (let at = 0, start = 0; at < lines.length; at += length, start += parts)
+    for (let part = 0; part < parts; part++)
+      for (let i = part, from = start + part; i < length; i += parts, from += stride) lines[at + i] = gathered[from];
 }
 
 /** The values row by row, or column by column. */
@@ -114,27 +208,33 @@ async function* valuesBy(matrix: Matrix, way: Way): AsyncGenerator<Values> {
   if (way === outer || isSeries(matrix)) return yield* matrix.values();
   const [parts, lines] = [partsOfEntry(matrix), matrix[way]];
   const length = parts * matrix[outer];
-  const perPass = Math.ceil(GATHERED_VALUES / length);
+  const [perPass, perChunk] = [GATHERED_VALUES, VALUES_PER_CHUNK].map((values) =>
+    Math.min(lines, Math.ceil(values / length)),
+  );
+  const stride = perPass * parts + STRIP_GAP;
+  const [gathered, room] = [new Float32Array(stride * matrix[outer]), reusable(Float32Array)];
+  const readers = matrix.seek && Array.from({ length: READERS }, matrix.seek);
   for (let first = 0; first < lines; first += perPass) {
     const count = Math.min(perPass, lines - first);
-    const gathered = new Float32Array(count * length);
-    let [line, position] = [0, 0];
-    for await (const values of matrix.values()) {
-      for (let i = 0; i < values.length; i += parts) {
-        if (line >= first && line < first + count)
-          for (let part = 0; part < parts; part++)
-            gathered[(line - first) * length + position + part] = values[i + part];
-        if (++line === lines) [line, position] = [0, position + parts];
-      }
+    await gather(matrix, [first * parts, (first + count) * parts], gathered, stride, readers);
+    for (let line = 0; line < count; line += perChunk) {
+      const chunk = room(Math.min(perChunk, count - line) * length);
+      transpose(gathered.subarray(line * parts), stride, parts, chunk, length);
+      yield chunk;
     }
-    yield gathered;
   }
 }
 
-/** The same, `size` at a time. */
-export async function* batchesOf(matrix: Matrix, way: Way, size: number): AsyncGenerator<Float32Array> {
-  let left = matrix.rows * matrix.columns * partsOfEntry(matrix);
-  let [batch, filled] = [new Float32Array(Math.min(size, left)), 0];
+/** The same, `size` at a time. A batch's memory is used again after so many `turns`. */
+export async function* batchesOf(
+  matrix: Matrix,
+  way: Way,
+  size: number,
+  turns = Infinity,
+): AsyncGenerator<Float32Array> {
+  const room = reusable(Float32Array, turns);
+  let left = countOf(matrix);
+  let [batch, filled] = [room(Math.min(size, left)), 0];
   for await (const values of valuesBy(matrix, way)) {
     for (let at = 0; at < values.length && left > 0;) {
       const part = values.subarray(at, at + batch.length - filled);
@@ -142,9 +242,15 @@ export async function* batchesOf(matrix: Matrix, way: Way, size: number): AsyncG
       [at, filled, left] = [at + part.length, filled + part.length, left - part.length];
       if (filled < batch.length) continue;
       yield batch;
-      [batch, filled] = [new Float32Array(Math.min(size, left)), 0];
+      [batch, filled] = [room(Math.min(size, left)), 0];
     }
   }
+}
+
+/** Fills `parts` with the real parts of `pairs`, or for a `parity` of 1 with the imaginary ones. */
+export function everyOther(pairs: ArrayLike<number>, parity: number, parts: Float32Array): Float32Array {
+  for (let i = 0; i < parts.length; i++) parts[i] = pairs[2 * i + parity];
+  return parts;
 }
 
 /** The index of the first value that fails a check, or −1. A loop is several times faster than `findIndex`. */

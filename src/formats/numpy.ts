@@ -2,8 +2,8 @@
 
 import { roundUp } from '../engine/plan/regions.js';
 import { InputError } from '../options/errors.js';
-import { bytesOfType, isNumberType, matrixShape, type NumberType, pickArray, readNumbers } from './arrays.js';
-import { ByteReader, type ByteSource, type ByteStream, chunksOf, quoted, textOf } from './byte-source.js';
+import { bytesOfType, isNumberType, matrixShape, numbersIn, pickArray, readNumbers } from './arrays.js';
+import { ByteReader, type ByteSource, type ByteStream, chunksOf, quoted, sliceOf, textOf } from './byte-source.js';
 import type { Matrix, Reading, Values } from './matrix.js';
 
 export const NPY_MAGIC = '\x93NUMPY';
@@ -33,7 +33,8 @@ async function readHeader({ size, chunks }: ByteStream): Promise<NpyFile> {
 const noPlainArray = (): Error =>
   new InputError('its header describes no plain array of numbers: save one with numpy.save');
 
-function matrixOf({ type, shape, columnMajor, start, size, chunks }: NpyFile): Matrix {
+/** @param file The same bytes, unless they are in an archive. */
+function matrixOf({ type, shape, columnMajor, start, size, chunks }: NpyFile, file?: ByteSource): Matrix {
   if (!type) throw noPlainArray();
   const part = type.slice(1).replace(/^c8$/, 'f4').replace(/^c16$/, 'f8');
   if (!/^[<>|]/.test(type) || !isNumberType(part))
@@ -47,21 +48,28 @@ function matrixOf({ type, shape, columnMajor, start, size, chunks }: NpyFile): M
   if (claimed < present) throw new InputError(`${present - claimed} bytes follow its array: save one array a file`);
   if (claimed !== present)
     throw new InputError(`it is cut off: its header claims ${claimed} bytes, and ${present} follow; copy it again`);
+  const encoding = { part, bigEndian: type[0] === '>' };
   async function* values(): AsyncGenerator<Values> {
     const reader = new ByteReader(chunks());
     try {
       await reader.skip(start);
-      yield* readNumbers(reader, { part: part as NumberType, bigEndian: type[0] === '>' }, count);
+      yield* readNumbers(reader, encoding, count);
       await reader.finish();
     } finally {
       await reader.close();
     }
   }
-  return { rows, columns, columnMajor, complex, values };
+  return {
+    rows,
+    columns,
+    columnMajor,
+    complex,
+    ...(file ? numbersIn(sliceOf(file, start), encoding, count) : { values }),
+  };
 }
 
-export const openNpy = (source: ByteSource): Promise<Matrix> =>
-  readHeader({ size: source.size, chunks: () => chunksOf(source) }).then(matrixOf);
+export const openNpy = async (source: ByteSource): Promise<Matrix> =>
+  matrixOf(await readHeader({ size: source.size, chunks: () => chunksOf(source, MAX_HEADER_BYTES) }), source);
 
 export async function openNpz(source: ByteSource, reading: Reading): Promise<Matrix> {
   const entries = await (await import('./zip.js')).entriesOf(source);

@@ -11,7 +11,7 @@ import { openRaw, openRawFile, sampleTypeOfName, UNTYPED_EXTENSIONS } from './ra
 import { BIT_FORMATS, type ReadingOptions, wordTypeOf } from './settings.js';
 import { openSigmf } from './sigmf.js';
 import { openText } from './text/table.js';
-import { asWords, wordProblem } from './words.js';
+import { asWords, checkOfWords } from './words.js';
 
 const OPENERS = { text: openText, npy: openNpy, npz: openNpz, raw: openRawFile, mat: openMat, sigmf: openSigmf };
 const TEXT_NAMES = ['csv', 'tsv', 'txt', 'text'];
@@ -88,11 +88,7 @@ async function openNumbers(source: ByteSource, format: OpenedMatrix['format'], r
   const words = wordTypeOf(sampleType);
   if (sampleType && format !== 'raw' && (!words || format === 'sigmf'))
     throw new InputError(say`{sampleType ${sampleType}} is for raw files, and this one is ${format}: drop it`);
-  const check: ValueCheck = words
-    ? (value) => wordProblem(value, words)
-    : isPart(reading)
-      ? () => undefined
-      : reading.check;
+  const check: ValueCheck = words ? checkOfWords(words) : isPart(reading) ? () => undefined : reading.check;
   const stored = await OPENERS[format](source, { ...reading, check });
   // The columns of text have been chosen already, since the others may hold anything.
   const data = await dataRows(format === 'text' ? stored : await dataColumns(stored, reading), reading);
@@ -114,8 +110,7 @@ function partOf(matrix: Matrix, { skip = 0, count, width = 1, complex }: Reading
   const [held, wanted] = [matrix[way] * perLine, skip + (count ?? 1) * width];
   if (length <= 0 || first + length > matrix[way])
     throw new InputError(say`it has ${held} values, and ${wanted} are asked for: lower {skip} or {count}`);
-  const isAsked = (line: number): boolean => line >= first && line < first + length;
-  return { ...matrix, ...(matrix.slice?.(first, length) ?? keepLines(matrix, way, isAsked, length)) };
+  return keepLines(matrix, way, [[first, first + length]]);
 }
 
 /** Call it within `inFile`. */

@@ -1,7 +1,7 @@
 import { roundUp } from '../engine/plan/regions.js';
 import { InputError, joinNotes, say } from '../options/errors.js';
-import { type ByteSource, chunksOf, quoted, readDocument, sourceOfBytes, splitLines } from './byte-source.js';
-import { isPart, type Matrix, type Reading } from './matrix.js';
+import { type ByteSource, chunksOf, quoted, readDocument, reusable, sourceOfBytes, splitLines } from './byte-source.js';
+import { isPart, mapChunks, type Matrix, type Reading, type Run, sieve, type Values } from './matrix.js';
 import { PADDINGS } from './settings.js';
 import { printedTable } from './text/printed.js';
 
@@ -15,21 +15,35 @@ interface Framing {
   /** Where zeros fill each frame up to whole bytes or digits. With `none`, only the last frame is followed by any. */
   padding: (typeof PADDINGS)[number];
   frames: number;
-  /** Whether the bit at this position belongs to a frame. */
-  isData(position: number): boolean;
+  /** Of every `period` bits, these belong to frames and these do not. */
+  period: number;
+  data: Run;
+  zeros: Run;
 }
 
 /** @param stride The length of a padded frame. */
 function framings(total: number, width: number, stride: number): Framing[] {
   const frames = Math.floor(total / width);
-  const stream: Framing = { padding: 'none', frames, isData: (at) => at < frames * width };
+  const stream: Framing = {
+    padding: 'none',
+    frames,
+    period: total,
+    data: [0, frames * width],
+    zeros: [frames * width, total],
+  };
   const streams = frames > 0 && total % width < 8 ? [stream] : [];
   if (stride === width || total % stride !== 0) return streams;
-  const end: Framing = { padding: 'end', frames: total / stride, isData: (at) => at % stride < width };
+  const end: Framing = {
+    padding: 'end',
+    frames: total / stride,
+    period: stride,
+    data: [0, width],
+    zeros: [width, stride],
+  };
   // One frame with zeros at its end is a stream too.
   return [
     end,
-    { ...end, padding: 'start', isData: (at) => at % stride >= stride - width },
+    { ...end, padding: 'start', data: [stride - width, stride], zeros: [0, stride - width] },
     ...(frames > 1 ? streams : []),
   ];
 }
@@ -38,30 +52,33 @@ function framings(total: number, width: number, stride: number): Framing[] {
 async function unpack(source: ByteSource, shifts: number[], stride: number, reading: Reading): Promise<Matrix> {
   const { width = 1, padding } = reading;
   const total = source.size * shifts.length;
-  async function* bitsAt(isWanted: Framing['isData']): AsyncGenerator<Float32Array> {
-    let position = 0;
-    for await (const units of chunksOf(source, 2 ** 15)) {
-      const bits = new Float32Array(units.length * shifts.length);
-      let length = 0;
-      for (const unit of units)
-        for (const shift of shifts) if (isWanted(position++)) bits[length++] = (unit >> shift) & 1;
-      yield bits.subarray(0, length);
-    }
+  function bitsIn(run: Run, period: number): AsyncGenerator<Values> {
+    const [room, keep] = [reusable(Float32Array), sieve([run], period)];
+    return mapChunks(chunksOf(source, 2 ** 15), (units) => {
+      const bits = room(units.length * shifts.length);
+      for (let i = 0, at = 0; i < units.length; i++)
+        for (let bit = 0; bit < shifts.length; bit++) bits[at++] = (units[i] >> shifts[bit]) & 1;
+      return keep(bits);
+    });
+  }
+  async function areZeros({ zeros, period }: Framing): Promise<boolean> {
+    for await (const bits of zeros[0] < zeros[1] ? bitsIn(zeros, period) : []) if (bits.includes(1)) return false;
+    return true;
   }
   if (isPart(reading) && (padding ? padding === 'none' : stride === width))
-    return { rows: total, columns: 1, values: () => bitsAt(() => true) };
+    return { rows: total, columns: 1, values: () => bitsIn([0, total], total) };
   const fitting: Framing[] = [];
   for (const framing of framings(total, width, stride)) {
     const isSaid =
       framing.padding === padding || (framing.frames === 1 && framing.padding === 'end' && padding === 'none');
     // Zeros lead only where frames are written as numbers.
-    let isBlank = !padding && (framing.padding !== 'start' || shifts.length === 4);
-    if (isBlank) for await (const bits of bitsAt((at) => !framing.isData(at))) isBlank &&= !bits.includes(1);
-    if (isBlank || isSaid) fitting.push(framing);
+    const mayBeBlank = !padding && (framing.padding !== 'start' || shifts.length === 4);
+    if (isSaid || (mayBeBlank && (await areZeros(framing)))) fitting.push(framing);
   }
   const proved = fitting.filter(({ frames, padding }) => padding !== 'none' && total - frames * width >= PROVING_ZEROS);
   const left = proved.length > 0 ? proved : fitting;
-  if (left.length === 1) return { rows: left[0].frames * width, columns: 1, values: () => bitsAt(left[0].isData) };
+  if (left.length === 1)
+    return { rows: left[0].frames * width, columns: 1, values: () => bitsIn(left[0].data, left[0].period) };
   const ways = joinNotes(
     left.map(({ padding }) => say`{padding ${padding}}`),
     ' or ',
@@ -95,17 +112,23 @@ export async function openHex(source: ByteSource, reading: Reading): Promise<Mat
   });
   const strides = [4, 8, 32].map((unit) => roundedUp(reading, unit));
   const stride = strides.find((bits) => lines.every((line) => 4 * line.length === bits)) ?? strides[1];
-  const digits = Uint8Array.from(lines.join(''), (digit) => parseInt(digit, 16));
+  const digits = new TextEncoder().encode(lines.join(''));
+  // In ASCII, digits end in their value. Letters have bit 6 set, and end in 9 less.
+  for (let i = 0; i < digits.length; i++) digits[i] = (digits[i] & 15) + 9 * (digits[i] >> 6);
   return unpack(sourceOfBytes(digits, source.name), [3, 2, 1, 0], stride, reading);
 }
 
 /** Each frame in whole bytes, with zeros at its end. */
-export function packFrames(bits: Uint8Array, width: number, isLowestFirst = false): Uint8Array {
+export function packFrames(bits: ArrayLike<number>, width: number, isLowestFirst = false): Uint8Array {
   const stride = Math.ceil(width / 8);
   const bytes = new Uint8Array((bits.length / width) * stride);
-  bits.forEach((bit, i) => {
-    const place = i % width;
-    bytes[Math.floor(i / width) * stride + (place >> 3)] |= bit << (isLowestFirst ? place & 7 : 7 - (place & 7));
-  });
+  const turn = isLowestFirst ? 0 : 7;
+  for (let first = 0, at = 0; first < bits.length; first += width) {
+    for (let place = 0; place < width; at++) {
+      let byte = 0;
+      for (let bit = 0; bit < 8 && place < width; bit++) byte |= bits[first + place++] << (bit ^ turn);
+      bytes[at] = byte;
+    }
+  }
   return bytes;
 }

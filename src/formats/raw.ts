@@ -1,8 +1,8 @@
 // Samples with no header, as radios and GNU Radio's file sink write them.
 
 import { InputError, type Note, say } from '../options/errors.js';
-import { bytesOfType, decodeNumbers, type Encoding, type NumberType, readNumbers } from './arrays.js';
-import { ByteReader, type ByteSource, chunksOf, extensionOf, sliceOf } from './byte-source.js';
+import { bytesOfType, decodeNumbers, type Encoding, numbersIn, type NumberType } from './arrays.js';
+import { type ByteSource, chunksOf, extensionOf, sliceOf } from './byte-source.js';
 import type { Matrix, Reading, Values } from './matrix.js';
 import { SAMPLE_TYPES, type SampleType } from './settings.js';
 
@@ -42,8 +42,7 @@ export function openRaw(source: ByteSource, encoding: Encoding, mayBeCut = false
   const rows = Math.floor(source.size / bytes);
   return {
     ...{ rows, columns: 1, complex, unsignedBits: part[0] === 'u' ? bits : undefined },
-    values: () => readNumbers(new ByteReader(chunksOf(source)), encoding, rows * parts),
-    slice: (first, count) => openRaw(sliceOf(source, first * bytes, count * bytes), encoding),
+    ...numbersIn(source, encoding, rows * parts),
   };
 }
 
@@ -63,7 +62,7 @@ function areLikelyFloats(values: Values): boolean {
 function adviceOnType(bytes: Uint8Array<ArrayBuffer>, c: '' | 'c'): Note {
   const areOrdinary = (encoding: Encoding, least: number): boolean =>
     bytes.length >= least &&
-    decodeNumbers(bytes, encoding).every((x) => x === 0 || Math.abs(Math.log10(Math.abs(x))) < 12);
+    decodeNumbers(bytes.slice(), encoding).every((x) => x === 0 || Math.abs(Math.log10(Math.abs(x))) < 12);
   if (areOrdinary({ part: 'f8' }, 8)) return say`float64: give {sampleType ${c}f64}`;
   if (areOrdinary({ part: 'f4', bigEndian: true }, 32))
     return 'big-endian float32: swap them, or give them SigMF metadata';
@@ -89,7 +88,7 @@ async function openCounted(source: ByteSource, { notes }: Reading): Promise<Matr
   const part = (['f4', 'f8'] as const).find((type) => source.size === 8 + rows * columns * bytesOfType(type));
   if (!part || source.size === 8) return undefined;
   notes.push(`its first numbers count ${rows} frames of ${columns}, as AFF3CT's do`);
-  return { rows, columns, values: openRaw(sliceOf(source, 8), { part }).values };
+  return { rows, columns, ...numbersIn(sliceOf(source, 8), { part }, rows * columns) };
 }
 
 /** With no stated type, it is float32 unless it is plainly not. Bits may also be one a byte. */

@@ -1,6 +1,6 @@
 import { InputError, type Note, say } from '../options/errors.js';
 import { quoted } from './byte-source.js';
-import { mapValues, type Matrix } from './matrix.js';
+import { mapValues, type Matrix, type ValueCheck } from './matrix.js';
 import type { WordType } from './settings.js';
 
 // Whole numbers as converters and HDL test benches write them: two's complement words, and counts about mid-scale.
@@ -39,18 +39,22 @@ export function askForWordType(what: Note, bits: number): Error {
   );
 }
 
-export function wordProblem(value: number, { bits, isSigned }: WordType): Note | undefined {
-  const isWord = Number.isInteger(value) && value < 2 ** bits && value >= (isSigned ? -(2 ** (bits - 1)) : 0);
-  return isWord ? undefined : say`${quoted(String(value))} is no word of ${bits} bits: check {sampleType} and {radix}`;
+export function checkOfWords({ bits, isSigned }: WordType): ValueCheck {
+  const [least, end] = [isSigned ? -(2 ** (bits - 1)) : 0, 2 ** bits];
+  return (value) =>
+    Number.isInteger(value) && value >= least && value < end
+      ? undefined
+      : say`${quoted(String(value))} is no word of ${bits} bits: check {sampleType} and {radix}`;
 }
 
 /** The values of words. Signed ones may have been written with a sign, or without. */
 export function asWords(matrix: Matrix, type: WordType): Matrix {
   const { bits, isSigned } = type;
+  const [check, range] = [checkOfWords(type), 2 ** bits];
   const valueOf = (word: number): number => {
-    const problem = wordProblem(word, type);
+    const problem = check(word);
     if (problem) throw new InputError(problem);
-    return isSigned && word >= 2 ** (bits - 1) ? word - 2 ** bits : word;
+    return isSigned && 2 * word >= range ? word - range : word;
   };
   return { ...mapValues(matrix, valueOf), unsignedBits: isSigned ? undefined : bits };
 }

@@ -6,7 +6,10 @@ import { type ByteSource, type ByteStream, damaged, outputOf } from './byte-sour
 configure({ useWebWorkers: false, maxWorkers: Number.MAX_SAFE_INTEGER });
 
 export async function entriesOf(source: ByteSource): Promise<(ByteStream & { name: string })[]> {
-  const file = Object.assign(new Reader(source), { size: source.size, readUint8Array: source.read });
+  const file = Object.assign(new Reader(source), {
+    size: source.size,
+    readUint8Array: (at: number, length: number) => source.read(at, length),
+  });
   const entries = await new ZipReader(file, { checkCrc32: true }).getEntries().catch(() => Promise.reject(damaged()));
   return entries.flatMap((entry) => {
     const { filename: name, uncompressedSize: size } = entry;

@@ -132,9 +132,10 @@ export class Files {
   }
 
   private sourceOf(handle: FileHandle, name: string, size: number): ByteSource {
-    const read = async (offset: number, length: number): Promise<Uint8Array> => {
+    const read = async (offset: number, length: number, room?: Uint8Array): Promise<Uint8Array> => {
       this.options.signal?.throwIfAborted();
-      const bytes = new Uint8Array(clamp(size - offset, 0, length));
+      const count = clamp(size - offset, 0, length);
+      const bytes = room?.subarray(0, count) ?? new Uint8Array(count);
       for (let filled = 0; filled < bytes.length;) {
         const { bytesRead } = await handle.read(bytes, filled, bytes.length - filled, offset + filled);
         if (bytesRead === 0) throw fileError(name, 'it shrank while it was being read: wait until it is written');

@@ -1,6 +1,4 @@
 import Papa from 'papaparse';
-import { InputError } from '../../options/errors.js';
-import { type ByteSource, chunksOf, decoderFor, splitLines } from '../byte-source.js';
 import { parseWord } from '../words.js';
 
 // The grammar of text tables: what a cell says, and how a line is cut into cells.
@@ -88,70 +86,4 @@ export function delimiterOf(lines: string[]): string {
   const delimiters = [NO_DELIMITER, '|', '\t', ',', ' '];
   const scores = delimiters.map((delimiter) => lines.filter((line) => partsWell(line, delimiter)).length);
   return delimiters.find((_, i) => 4 * scores[i] >= Math.max(...scores))!;
-}
-
-/** A line that holds anything, or a piece of a long one. */
-export interface TextLine {
-  /** From 1. The pieces of a line have the same. */
-  number: number;
-  /** Without comments, brackets and trailing separators. A leading tab stays: it marks an empty cell. */
-  content: string;
-  /** The comment just above it. NumPy writes a header as one. */
-  comment?: string;
-}
-
-/** A longer line is read in pieces. A frame of the greatest length fits, with all the digits that NumPy writes. */
-const PIECE_CHARACTERS = 2 ** 20;
-const CHUNK_BYTES = 2 ** 17;
-/** A spreadsheet's error marks start as a comment does. */
-const COMMENT = /^\s*"?(#(?!N\/A|DIV\/0!|VALUE!|NUM!|REF!|NAME\?|NULL!)|%|\/\/|```)|\s[#%]\s/;
-// Ctrl-Z ends files on DOS.
-const TRAILING = ',;|] \t\u00a0\x1a';
-
-function contentOf(line: string): string {
-  if (NUMBER.test(line)) return line;
-  let end = (/[#%/`]/.test(line) ? COMMENT.exec(line)?.index : undefined) ?? line.length;
-  while (end > 0 && TRAILING.includes(line[end - 1])) end--;
-  const content = line.slice(0, end).replace(/^[ [\ufeff]+/, '');
-  return /[^\s,;"]/.test(content) ? joinComplexParts(content).replace(/^\(([^(),]*,[^()]*)\)$/, '$1') : '';
-}
-
-/** Where a piece can end: after a delimiter that is outside quotes and complex numbers, or within a run of bits. */
-function lastBreak(text: string): number {
-  const [tail, delimiter] = [text.slice(-4096), delimiterOf([contentOf(text.slice(0, 4096))])];
-  const cellEnd = /[\d.][ij]\b|\d\)/.test(tail) ? '[ij)"]' : String.raw`[^\s,;|]`;
-  const breaks = [
-    ...tail.matchAll(new RegExp(`${cellEnd} {0,40}${delimiter === ' ' ? '\\s' : `[${delimiter}]`}`, 'g')),
-  ];
-  const ends = breaks.slice(-3).map((found) => text.length - tail.length + found.index + found[0].length);
-  const end = ends.findLast((at) => text.slice(0, at).split('"').length % 2 === 1);
-  if (end || /^[01?]+$/.test(tail)) return end ?? text.length - 2;
-  throw new InputError('a line has a million characters with no separator: give a table of numbers');
-}
-
-/** The lines of a text file, some at a time. */
-export async function* linesOf(source: ByteSource): AsyncGenerator<TextLine[]> {
-  const decoder = decoderFor(await source.read(0, 4));
-  let [number, pending, above, afterReturn] = [1, '', '', false];
-  function lineOf(text: string, isWhole = true): TextLine {
-    const line = { number, content: contentOf(text), comment: /^\s*[#%]+(.{1,1000})$/.exec(above)?.[1] };
-    if (isWhole) [number, above] = [number + 1, line.content ? '' : text];
-    return line;
-  }
-  for await (const chunk of chunksOf(source, CHUNK_BYTES)) {
-    const text = decoder.decode(chunk, { stream: true });
-    const texts = splitLines(afterReturn ? text.replace(/^\n/, '') : text);
-    afterReturn = text.endsWith('\r');
-    texts[0] = pending + texts[0];
-    pending = texts.pop()!;
-    const lines = texts.map((whole) => lineOf(whole));
-    if (pending.length > PIECE_CHARACTERS) {
-      const end = COMMENT.test(pending) ? undefined : lastBreak(pending);
-      lines.push(lineOf(pending.slice(0, end), false));
-      // A comment goes on to the end of its line.
-      pending = end ? pending.slice(end) : '# ';
-    }
-    yield lines.filter(({ content }) => content);
-  }
-  yield [lineOf(pending + decoder.decode())].filter(({ content }) => content);
 }

@@ -8,7 +8,8 @@ import { quoted } from '../byte-source.js';
 import type { Reading } from '../matrix.js';
 import { wordTypeOf } from '../settings.js';
 import { askForWordType, parseWord, wordsIn } from '../words.js';
-import { delimiterOf, isNumber, NO_DELIMITER, parseCell, splitCells, type TextLine, unitAt } from './cells.js';
+import { delimiterOf, isNumber, NO_DELIMITER, parseCell, splitCells, unitAt } from './cells.js';
+import type { TextLine } from './lines.js';
 
 export const HEX_HINT = say`; for hexadecimal, give {format hex}`;
 

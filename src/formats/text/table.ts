@@ -1,28 +1,22 @@
 // Reads a text table: once to count its lines, once to check it and learn its shape, and then for its values.
 
+import { roundUp } from '../../engine/plan/regions.js';
 import { InputError, type Note, say } from '../../options/errors.js';
 import type { Line } from '../axes.js';
-import { type ByteSource, quoted } from '../byte-source.js';
+import { type ByteSource, quoted, reusable } from '../byte-source.js';
 import { chooseColumns, type Columns, QUADRATURE } from '../columns.js';
 import { mapValues, type Matrix, type Reading, type Shape, type ValueCheck, type Values } from '../matrix.js';
 import { parseWord } from '../words.js';
-import {
-  isNumber,
-  linesOf,
-  parseCell,
-  parseComplexCell,
-  splitCells,
-  type TextLine,
-  unitAt,
-  withoutUnit,
-} from './cells.js';
+import { isNumber, parseCell, parseComplexCell, splitCells, unitAt, withoutUnit } from './cells.js';
 import { HEX_HINT, type Layout, layoutOf } from './layout.js';
+import { Lines, linesOf, type TextLine } from './lines.js';
+import { type Found, PlainRows } from './plain-rows.js';
 import { printedTable } from './printed.js';
 
 const [HEAD_LINES, HEAD_CHARACTERS] = [400, 2 ** 20];
 
 /** All that is settled about reading a table's cells. */
-interface Plan extends Layout, Columns {
+export interface Plan extends Layout, Columns {
   source: ByteSource;
   reading: Reading;
   /** The number of the first line of data. */
@@ -66,36 +60,33 @@ function checkMarks(cells: string[], { content, decimal }: Reading): void {
   throw new InputError(say`${quoted(marked[0])} may have a thousands mark: save it without those, or give ${mark}`);
 }
 
-/** Returns a function that adds a cell's values to a list, or says why it cannot. */
-function cellReader(
-  plan: Plan,
-  check?: ValueCheck,
-): (cells: string[], at: number, values: number[]) => Note | undefined {
+/** Returns a function that adds a cell's values to those found, or says why it cannot. */
+function cellReader(plan: Plan, found: Found, check?: ValueCheck): (cells: string[], at: number) => Note | undefined {
   const { reading, complex, radix, unit } = plan;
-  let [hasPoints, hasCommas] = [false, false];
+  const add = (value: number): void => void (found.values[found.length++] = value);
   function spelt(cell: string): number | undefined {
     if (cell === '?' && reading.erasures) return NaN;
     if (reading.content !== 'reals' && /^(true|false)$/i.test(cell)) return Number(cell.length === 4);
     return parseCell(withoutUnit(cell));
   }
-  return (cells, at, values) => {
+  return (cells, at) => {
     const cell = cells[at] ?? '';
     if (isRun(cell, reading)) {
-      for (const bit of cell) values.push(Number(bit));
+      for (const bit of cell) add(Number(bit));
       return undefined;
     }
     const plain = radix ? parseWord(cell, radix) : parseCell(cell);
     const parts = complex && plain === undefined ? parseComplexCell(cell) : undefined;
     const value = plain ?? parts?.[0] ?? (radix ? undefined : spelt(cell));
     if (value === undefined) return faultOf(cell, plan);
-    values.push(value);
-    if (complex) values.push(parts?.[1] ?? 0);
+    add(value);
+    if (complex) add(parts?.[1] ?? 0);
     if (!check) return undefined;
     if ((unit || plain === undefined) && (unitAt(cells, at) ?? unit) !== unit)
       return `${quoted(cell)} has another unit than the first value (${unit ?? 'none'}): convert the values to one`;
-    hasPoints ||= cell.includes('.');
-    hasCommas ||= cell.includes(',');
-    if (hasPoints && hasCommas)
+    found.hasPoints ||= cell.includes('.');
+    found.hasCommas ||= cell.includes(',');
+    if (found.hasPoints && found.hasCommas)
       return `${quoted(cell)} has another decimal mark than others: use one, and no thousands marks`;
     const problem = check(value) ?? (parts && check(parts[1]));
     return problem && reading.content === 'bits' && /^[2-9]|^\d\d/.test(cell) ? say`${problem}${HEX_HINT}` : problem;
@@ -109,29 +100,50 @@ async function* readRows(
   onRow?: (line: number, values: number) => void,
 ): AsyncGenerator<Values> {
   const { source, delimiter, firstLine, chosen, skipped, lineName } = plan;
-  const readCell = cellReader(plan, check);
+  const found: Found = { values: new Float64Array(), length: 0, hasPoints: false, hasCommas: false };
+  const [readCell, room] = [cellReader(plan, found, check), reusable(Float64Array)];
+  const plainRows = PlainRows.suit(plan) ? new PlainRows(plan, found, check) : undefined;
   // The line being read, which may come in pieces, and its cells and values so far.
   let [line, cellsBefore, rowValues] = [0, 0, 0];
-  for await (const lines of linesOf(source)) {
-    const values: number[] = [];
-    for (const { number, content } of lines) {
-      if (number < firstLine) continue;
-      if (number !== line && line > 0) onRow?.(line, rowValues);
-      if (number !== line) [line, cellsBefore, rowValues] = [number, 0, 0];
-      else if (chosen) continue;
-      const flaw = check && flawOf(content);
-      if (flaw) throw new InputError(`${lineName} ${line} ${flaw}`);
-      const [cells, before] = [splitCells(content, delimiter), values.length];
-      // Empty cells at a line's end are gone, but its first value must be there.
-      for (let i = 0; i < (chosen ?? cells).length || values.length === before; i++) {
-        const at = chosen?.[i] ?? i;
-        const problem = skipped.includes(cellsBefore + at) ? undefined : readCell(cells, at, values);
-        if (problem) throw new InputError(say`${lineName} ${line}, column ${cellsBefore + at + 1}: ${problem}`);
-      }
-      cellsBefore += cells.length;
-      rowValues += values.length - before;
+  function enter(number: number): void {
+    if (number === line) return;
+    if (line > 0) onRow?.(line, rowValues);
+    line = number;
+    cellsBefore = rowValues = 0;
+  }
+  /** Returns the line's number of cells. */
+  function readText({ number, content }: TextLine): number {
+    if (!content || number < firstLine || (chosen && number === line)) return 0;
+    enter(number);
+    const flaw = check && flawOf(content);
+    if (flaw) throw new InputError(`${lineName} ${line} ${flaw}`);
+    const [cells, before] = [splitCells(content, delimiter), found.length];
+    // Empty cells at a line's end are gone, but its first value must be there.
+    for (let i = 0; i < (chosen ?? cells).length || found.length === before; i++) {
+      const at = chosen?.[i] ?? i;
+      const problem = skipped.includes(cellsBefore + at) ? undefined : readCell(cells, at);
+      if (problem) throw new InputError(say`${lineName} ${line}, column ${cellsBefore + at + 1}: ${problem}`);
     }
-    yield new Float64Array(values);
+    return cells.length;
+  }
+  function readLines(lines: Lines): void {
+    while (lines.hasMore) {
+      const { number } = lines;
+      const before = found.length;
+      const isPlain = plainRows && number >= firstLine && !(chosen && number === line);
+      const plainCells = isPlain ? plainRows.read(lines, number === line ? cellsBefore : 0) : 0;
+      if (plainCells > 0) enter(number);
+      const cells = plainCells || readText(lines.read());
+      cellsBefore += cells;
+      rowValues += found.length - before;
+    }
+  }
+  // A value takes at least a byte, but a column may be chosen more than once.
+  const valuesPerByte = chosen ? chosen.length - new Set(chosen).size + 1 : 1;
+  for await (const lines of linesOf(source)) {
+    [found.values, found.length] = [room(valuesPerByte * roundUp(lines.bytes.length + 1, 2 ** 16)), 0];
+    readLines(lines);
+    yield found.values.subarray(0, found.length);
   }
   onRow?.(line, rowValues);
 }
@@ -236,14 +248,18 @@ export async function openText(file: ByteSource, reading: Reading): Promise<Matr
   const printed = await printedTable(file, reading);
   const head: Head = { source: printed ?? file, lineName: printed ? 'row' : 'line', lines: [], total: 0 };
   let [last, characters] = [0, 0];
-  for await (const lines of linesOf(head.source)) {
-    for (const line of lines) {
-      if (line.number === last) continue;
-      last = line.number;
-      if (head.total++ < 3 || (head.total <= HEAD_LINES && (characters += line.content.length) < HEAD_CHARACTERS))
-        head.lines.push(line);
+  function count(lines: Lines): void {
+    while (lines.hasMore) {
+      const { number } = lines;
+      const isInHead = head.total < 3 || (head.total < HEAD_LINES && characters < HEAD_CHARACTERS);
+      const line = isInHead || !lines.startsAsNumber ? lines.read() : void lines.pass();
+      if (line?.content === '' || number === last) continue;
+      last = number;
+      if (head.total++ < 3 || (isInHead && (characters += line!.content.length) < HEAD_CHARACTERS))
+        head.lines.push(line!);
     }
   }
+  for await (const lines of linesOf(head.source)) count(lines);
   const mayWrap = reading.content === 'indices';
   if (!printed) return (await openCounted(head, reading)) ?? openTable(head, reading, mayWrap);
   // One flag may name a printed array or a table's column.

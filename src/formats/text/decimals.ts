@@ -1,0 +1,161 @@
+// Decimal numbers to and from bytes. No string is made on the way, which would cost ten times as much.
+
+import { textOf } from '../byte-source.js';
+
+export const byteOf = (character: string): number => character.charCodeAt(0);
+const [ZERO, PLUS, MINUS, POINT, E] = [...'0+-.e'].map(byteOf);
+/** The bit that sets a small letter apart from its capital. */
+const SMALL = 32;
+
+/** Powers of ten are tabled this far each way, which is beyond the range of float32. They are exact up to 10²². */
+const [MOST_POWER, EXACT_POWER] = [80, 22];
+const POWERS = Float64Array.from({ length: 2 * MOST_POWER + 1 }, (_, i) => Number(`1e${i - MOST_POWER}`));
+/** What each lacks of the true power. At the scale of 2⁴⁰⁰ all are whole numbers. */
+const REMAINDERS = POWERS.map((rounded, i) => {
+  const scaled = (10n ** BigInt(i) * 2n ** 400n) / 10n ** BigInt(MOST_POWER);
+  return Number(scaled - BigInt(rounded * 2 ** 400)) / 2 ** 400;
+});
+/** Below this, a number has room for one more digit in a double. */
+const FULL = 9e14;
+/** The share by which the sum of two doubles in `nearest` may be off, with much to spare. */
+const DOUBT = 2 ** -80;
+
+/** The first 26 bits of a number. Products of such halves are exact. */
+function upperHalf(value: number): number {
+  const scaled = value * (2 ** 27 + 1);
+  return scaled - (scaled - value);
+}
+
+/**
+ * The double nearest to (digits + fraction)·10^power, by Dekker's exact product (Numerische Mathematik 18, 1971). It
+ * is NaN beyond the table, or too near to halfway between two doubles to tell.
+ */
+function nearest(digits: number, fraction: number, power: number): number {
+  if (Math.abs(power) > MOST_POWER) return NaN;
+  if (fraction === 0 && power <= 0 && power >= -EXACT_POWER) return digits / POWERS[MOST_POWER - power];
+  const scale = POWERS[MOST_POWER + power];
+  const product = digits * scale;
+  const a = upperHalf(digits);
+  const b = upperHalf(scale);
+  const lost = a * b - product + a * (scale - b) + (digits - a) * b + (digits - a) * (scale - b);
+  const rest = lost + digits * REMAINDERS[MOST_POWER + power] + fraction * scale;
+  const value = product + (rest + DOUBT * product);
+  return value === product + (rest - DOUBT * product) ? value : NaN;
+}
+
+export const isDigit = (byte: number): boolean => (byte - ZERO) >>> 0 < 10;
+
+export const isSign = (byte: number): boolean => ((byte - PLUS) & ~(MINUS - PLUS)) === 0;
+
+/** Reads numbers such as -1.5e3 to the very value that `Number` gives. */
+export class DecimalReader {
+  /** The decimal mark of the last number, or 0 if it had none. */
+  mark = 0;
+
+  /** @param otherMark What may stand for the point. */
+  constructor(private readonly otherMark = POINT) {}
+
+  /** Puts the number at `start` into `values[index]`, and returns where it ends, or −1 if there is none. */
+  read(bytes: Uint8Array, start: number, values: Float64Array, index: number): number {
+    // The signs of samples cannot be predicted, so they are taken without a branch.
+    const isNegative = Number(bytes[start] === MINUS);
+    const first = start + Number(isSign(bytes[start]));
+    // The digits that a double holds exactly, and those after them.
+    let digits = 0;
+    let tail = 0;
+    let tailLength = 0;
+    let markAt = -1;
+    let at = first;
+    for (; ; at++) {
+      const byte = bytes[at];
+      if (!isDigit(byte)) {
+        if (markAt >= 0 || !(byte === POINT || (byte === this.otherMark && isDigit(bytes[at + 1])))) break;
+        markAt = at;
+      } else if (digits < FULL) digits = 10 * digits + (byte - ZERO);
+      else {
+        tail = 10 * tail + (byte - ZERO);
+        tailLength++;
+      }
+    }
+    if (at - first === Number(markAt >= 0)) return -1;
+    this.mark = markAt < 0 ? 0 : bytes[markAt];
+    let power = tailLength - (markAt < 0 ? 0 : at - markAt - 1);
+    if ((bytes[at] | SMALL) === E) {
+      const isDown = Number(bytes[++at] === MINUS);
+      at += Number(isSign(bytes[at]));
+      if (!isDigit(bytes[at])) return -1;
+      let exponent = 0;
+      while (isDigit(bytes[at])) exponent = 10 * exponent + (bytes[at++] - ZERO);
+      power += (1 - 2 * isDown) * exponent;
+    }
+    let size = tailLength > MOST_POWER ? NaN : nearest(digits, tail * POWERS[MOST_POWER - tailLength], power);
+    if (Number.isNaN(size)) size = Number(textOf(bytes.subarray(first, at)).replace(',', '.'));
+    values[index] = (1 - 2 * isNegative) * size;
+    return at;
+  }
+}
+
+const shifted = (value: number, places: number): number =>
+  places < 0 ? value / POWERS[MOST_POWER - places] : value * POWERS[MOST_POWER + places];
+
+/** Collects ASCII text and numbers as bytes. */
+export class TextWriter {
+  private bytes = new Uint8Array(64);
+  private length = 0;
+
+  /** What has been written since the last call. It lasts until more is. */
+  take(): Uint8Array {
+    const written = this.bytes.subarray(0, this.length);
+    this.length = 0;
+    return written;
+  }
+
+  text(text: string): void {
+    const at = this.extend(text.length);
+    for (let i = 0; i < text.length; i++) this.bytes[at + i] = text.charCodeAt(i);
+  }
+
+  /** A whole number from 0, with a point before its last so many `places`. */
+  digits(whole: number, places = 0): void {
+    if (whole >= 2 ** 31) return this.text(String(whole));
+    let count = places + 1;
+    while (whole >= POWERS[MOST_POWER + count]) count++;
+    const first = this.extend(count + Number(places > 0));
+    const { bytes, length } = this;
+    for (let at = length - 1, left = whole | 0; at >= first; at--) {
+      if (places > 0 && at === length - 1 - places) bytes[at--] = POINT;
+      const higher = (left / 10) | 0;
+      bytes[at] = ZERO + left - 10 * higher;
+      left = higher;
+    }
+  }
+
+  /** A short decimal that reads back as the same float32, spelt as JavaScript spells numbers. */
+  float(value: number): void {
+    const size = Math.abs(value);
+    if (!(size > 0 && size < Infinity)) return this.text(String(value));
+    // Seven digits are mostly enough, and nine always are.
+    let places = 6 - Math.floor(Math.log10(size));
+    let digits = Math.round(shifted(size, places));
+    for (let more = 0; more < 2 && Math.fround(shifted(digits, -places)) !== size; more++)
+      digits = Math.round(shifted(size, ++places));
+    if (size < 2e-6 || places < 0) return this.text(String(Math.sign(value) * Number(`${digits}e${-places}`)));
+    for (; places > 0 && (digits | 0) % 10 === 0; places--) digits /= 10;
+    // A sign is written in any case, and kept without a branch.
+    const at = this.extend(1);
+    this.bytes[at] = MINUS;
+    this.length = at + Number(value < 0);
+    this.digits(digits, places);
+  }
+
+  /** Makes room for so many more bytes, and returns where they start. */
+  private extend(count: number): number {
+    this.length += count;
+    if (this.length > this.bytes.length) {
+      const larger = new Uint8Array(2 * this.length);
+      larger.set(this.bytes);
+      this.bytes = larger;
+    }
+    return this.length - count;
+  }
+}

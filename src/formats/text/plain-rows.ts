@@ -1,0 +1,119 @@
+// Nearly every line of a large table holds only decimal numbers, and perhaps a label. Those are read straight from
+// their bytes. Any other line, and any with a fault, is left to the grammar in cells.ts, which words all refusals.
+
+import type { ValueCheck } from '../matrix.js';
+import { byteOf, DecimalReader, isSign } from './decimals.js';
+import { isLineEnd, Lines } from './lines.js';
+import type { Plan } from './table.js';
+
+const [TAB, SPACE, OPEN, CLOSE, COMMA, PLUS, ZERO, I, J] = [...'\t (),+0ij'].map(byteOf);
+/** A cell that cannot change what its line says: it starts no comment or total, and ends no complex number. */
+const LABEL = /^("?)(?!total|sum|mean|average|.*(?<![a-z])[ij])\w([\w .:/+-]*\w)?\1[ \t]*$/i;
+
+/** A table's values as they are read, and the decimal marks that they have had. */
+export interface Found {
+  values: Float64Array;
+  length: number;
+  hasPoints: boolean;
+  hasCommas: boolean;
+}
+
+export class PlainRows {
+  private readonly numbers: DecimalReader;
+  private readonly delimiter: number;
+  /** What may pad a cell, beside spaces. */
+  private readonly padding: number;
+  /** Which columns are not read. Where some are chosen, no later one is. */
+  private readonly unread: Uint8Array;
+
+  constructor(
+    private readonly plan: Plan,
+    private readonly found: Found,
+    private readonly check?: ValueCheck,
+  ) {
+    const { delimiter, chosen, skipped } = plan;
+    this.delimiter = byteOf(delimiter);
+    this.padding = delimiter === '\t' ? SPACE : TAB;
+    this.numbers = new DecimalReader(delimiter === ',' ? undefined : COMMA);
+    this.unread = new Uint8Array((chosen ?? skipped).reduce((most, index) => Math.max(most, index + 1), 0));
+    if (chosen) this.unread.fill(1);
+    for (const index of chosen ?? skipped) this.unread[index] = Number(!chosen);
+  }
+
+  /** Words, units and columns in another order are never plain, and lists of indices are short. */
+  static suit({ radix, unit, chosen, reading }: Plan): boolean {
+    return !radix && !unit && reading.content !== 'indices' && !chosen?.some((index, i) => index <= chosen[i - 1]);
+  }
+
+  /** Reads the next line, from the given column on, and returns its number of cells. If that is 0, nothing has changed. */
+  read(lines: Lines, firstColumn: number): number {
+    const { bytes } = lines;
+    const { numbers, delimiter, unread, found, check } = this;
+    const { chosen, complex } = this.plan;
+    const { values } = found;
+    const areBits = this.plan.reading.content === 'bits';
+    let { length, hasPoints, hasCommas } = found;
+    let column = firstColumn;
+    let cellsRead = 0;
+    let at = this.afterPadding(bytes, lines.at);
+    for (; !isLineEnd(bytes[at]); column++) {
+      let end = at;
+      if (column < unread.length ? unread[column] : chosen) end = this.afterUnread(bytes, at, length);
+      else {
+        cellsRead++;
+        while (areBits && (bytes[end] | 1) === (ZERO | 1)) values[length + end - at] = bytes[end++] - ZERO;
+        if (end > at && this.endsCell(bytes[end])) length += end - at;
+        else {
+          end = complex ? this.readComplex(bytes, at, length) : numbers.read(bytes, at, values, length);
+          hasPoints ||= numbers.mark !== 0 && numbers.mark !== COMMA;
+          hasCommas ||= numbers.mark === COMMA;
+          length += complex ? 2 : 1;
+        }
+      }
+      if (end < 0 || !this.endsCell(bytes[end])) return 0;
+      at = this.afterPadding(bytes, end);
+      if (bytes[at] === delimiter) at = this.afterPadding(bytes, at + 1);
+      else if (delimiter !== SPACE && !isLineEnd(bytes[at])) return 0;
+    }
+    if (cellsRead < (chosen?.length ?? 1) || (hasPoints && hasCommas)) return 0;
+    if (check) for (let i = found.length; i < length; i++) if (check(values[i]) !== undefined) return 0;
+    found.length = length;
+    found.hasPoints = hasPoints;
+    found.hasCommas = hasCommas;
+    lines.pass(at);
+    return column - firstColumn;
+  }
+
+  private endsCell(byte: number): boolean {
+    return byte === this.delimiter || byte === SPACE || byte === TAB || isLineEnd(byte);
+  }
+
+  private afterPadding(bytes: Uint8Array, start: number): number {
+    let at = start;
+    while (bytes[at] === SPACE || bytes[at] === this.padding) at++;
+    return at;
+  }
+
+  /** Where a number or a label ends, or −1 if the cell is neither. */
+  private afterUnread(bytes: Uint8Array, start: number, spare: number): number {
+    let end = this.numbers.read(bytes, start, this.found.values, spare);
+    const isEnd = (byte: number): boolean => byte === this.delimiter || isLineEnd(byte);
+    if (end >= 0 && (isEnd(bytes[end]) || (this.delimiter === SPACE && bytes[end] === TAB))) return end;
+    let label = '';
+    for (end = start; !isEnd(bytes[end]); end++) label += String.fromCharCode(bytes[end]);
+    return LABEL.test(label) ? end : -1;
+  }
+
+  /** `1+2j`, `1+-2i` or `(1+2j)`, with one kind of decimal mark. */
+  private readComplex(bytes: Uint8Array, start: number, index: number): number {
+    const { numbers, found } = this;
+    const isBracketed = bytes[start] === OPEN;
+    let at = numbers.read(bytes, start + Number(isBracketed), found.values, index);
+    if (at < 0 || !isSign(bytes[at])) return -1;
+    const { mark } = numbers;
+    at = numbers.read(bytes, at + Number(bytes[at] === PLUS && isSign(bytes[at + 1])), found.values, index + 1);
+    if (at < 0 || (bytes[at] !== I && bytes[at] !== J) || (mark && numbers.mark && mark !== numbers.mark)) return -1;
+    numbers.mark ||= mark;
+    return !isBracketed ? at + 1 : bytes[at + 1] === CLOSE ? at + 2 : -1;
+  }
+}
