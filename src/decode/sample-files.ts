@@ -61,13 +61,16 @@ const withoutOffset = (file: FrameFile, offset: number): FrameFile =>
 
 /** The first values of a file that are not all 0. */
 async function peek(matrix: OpenedMatrix): Promise<Float64Array> {
-  let seen = 0;
+  const first = new Float64Array(PEEKED_VALUES);
+  let [length, zeros] = [0, 0];
   for await (const values of matrix.values()) {
-    const start = values.findIndex((value) => value !== 0) & ~1;
-    if (start >= 0) return new Float64Array(values.subarray(start, start + PEEKED_VALUES));
-    if ((seen += values.length) > 2 ** 8 * PEEKED_VALUES) break;
+    const start = length > 0 ? 0 : values.findIndex((value) => value !== 0) & ~1;
+    const part = values.subarray(start, start < 0 ? start : start + PEEKED_VALUES - length);
+    first.set(part, length);
+    length += part.length;
+    if (length === PEEKED_VALUES || (length === 0 && (zeros += values.length) > 2 ** 8 * PEEKED_VALUES)) break;
   }
-  return new Float64Array();
+  return first.subarray(0, length);
 }
 
 /** The mean size of the odd values over that of the even ones, with large ones cut so that impulses do not rule. */

@@ -52,7 +52,8 @@ export function unitAt(cells: string[], at: number): string | undefined {
   return parseCell(withoutUnit(cell)) === undefined ? undefined : unit;
 }
 
-export const isNumber = (cell = ''): boolean => (parseCell(withoutUnit(cell)) ?? parseComplexCell(cell)) !== undefined;
+export const isNumber = (cell = ''): boolean =>
+  NUMBER.test(cell) || (parseCell(withoutUnit(cell)) ?? parseComplexCell(cell)) !== undefined;
 
 /** The delimiter of a single column. It cuts neither a decimal comma nor a header's words. */
 export const NO_DELIMITER = ';';

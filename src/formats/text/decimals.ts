@@ -2,23 +2,32 @@
 
 import { textOf } from '../byte-source.js';
 
-export const byteOf = (character: string): number => character.charCodeAt(0);
-const [ZERO, PLUS, MINUS, POINT, E] = [...'0+-.e'].map(byteOf);
-/** The bit that sets a small letter apart from its capital. */
-const SMALL = 32;
+/** A module's own enum is built into its loops, where constants would be looked up each time. */
+const enum Byte {
+  plus = 43,
+  minus = 45,
+  point = 46,
+  zero = 48,
+  capitalE = 69,
+  e = 101,
+}
+
+/** −1 for a minus, 1 for a plus and otherwise 0. The signs of samples cannot be predicted, so a branch would be slow. */
+export const SIGNS = new Int8Array(256).map((_, byte) => Number(byte === Byte.plus) - Number(byte === Byte.minus));
+
+export const isDigit = (byte: number): boolean => (byte - Byte.zero) >>> 0 < 10;
 
 /** Powers of ten are tabled this far each way, which is beyond the range of float32. They are exact up to 10²². */
-const [MOST_POWER, EXACT_POWER] = [80, 22];
+const MOST_POWER = 80;
+const EXACT_POWER = 22;
+/** A double holds any whole number of so many digits. */
+const EXACT_DIGITS = 15;
 const POWERS = Float64Array.from({ length: 2 * MOST_POWER + 1 }, (_, i) => Number(`1e${i - MOST_POWER}`));
 /** What each lacks of the true power. At the scale of 2⁴⁰⁰ all are whole numbers. */
 const REMAINDERS = POWERS.map((rounded, i) => {
   const scaled = (10n ** BigInt(i) * 2n ** 400n) / 10n ** BigInt(MOST_POWER);
   return Number(scaled - BigInt(rounded * 2 ** 400)) / 2 ** 400;
 });
-/** Below this, a number has room for one more digit in a double. */
-const FULL = 9e14;
-/** The share by which the sum of two doubles in `nearest` may be off, with much to spare. */
-const DOUBT = 2 ** -80;
 
 /** The first 26 bits of a number. Products of such halves are exact. */
 function upperHalf(value: number): number {
@@ -32,65 +41,64 @@ function upperHalf(value: number): number {
  */
 function nearest(digits: number, fraction: number, power: number): number {
   if (Math.abs(power) > MOST_POWER) return NaN;
-  if (fraction === 0 && power <= 0 && power >= -EXACT_POWER) return digits / POWERS[MOST_POWER - power];
   const scale = POWERS[MOST_POWER + power];
   const product = digits * scale;
   const a = upperHalf(digits);
   const b = upperHalf(scale);
   const lost = a * b - product + a * (scale - b) + (digits - a) * b + (digits - a) * (scale - b);
   const rest = lost + digits * REMAINDERS[MOST_POWER + power] + fraction * scale;
-  const value = product + (rest + DOUBT * product);
-  return value === product + (rest - DOUBT * product) ? value : NaN;
+  // This is far more than rounding can have moved the rest.
+  const doubt = (digits / 2 ** 90 + fraction / 2 ** 40) * scale;
+  const value = product + (rest + doubt);
+  return value === product + (rest - doubt) ? value : NaN;
 }
-
-export const isDigit = (byte: number): boolean => (byte - ZERO) >>> 0 < 10;
-
-export const isSign = (byte: number): boolean => ((byte - PLUS) & ~(MINUS - PLUS)) === 0;
 
 /** Reads numbers such as -1.5e3 to the very value that `Number` gives. */
 export class DecimalReader {
   /** The decimal mark of the last number, or 0 if it had none. */
   mark = 0;
 
-  /** @param otherMark What may stand for the point. */
-  constructor(private readonly otherMark = POINT) {}
+  /** @param otherMark What may stand for the point between two digits. */
+  constructor(private readonly otherMark: number = Byte.point) {}
 
   /** Puts the number at `start` into `values[index]`, and returns where it ends, or −1 if there is none. */
   read(bytes: Uint8Array, start: number, values: Float64Array, index: number): number {
-    // The signs of samples cannot be predicted, so they are taken without a branch.
-    const isNegative = Number(bytes[start] === MINUS);
-    const first = start + Number(isSign(bytes[start]));
-    // The digits that a double holds exactly, and those after them.
+    const sign = SIGNS[bytes[start]];
+    const first = start + (sign & 1);
+    // The digits that a double holds exactly, their power of ten, and the digits after them.
     let digits = 0;
+    let power = 0;
     let tail = 0;
     let tailLength = 0;
-    let markAt = -1;
     let at = first;
-    for (; ; at++) {
-      const byte = bytes[at];
-      if (!isDigit(byte)) {
-        if (markAt >= 0 || !(byte === POINT || (byte === this.otherMark && isDigit(bytes[at + 1])))) break;
-        markAt = at;
-      } else if (digits < FULL) digits = 10 * digits + (byte - ZERO);
-      else {
-        tail = 10 * tail + (byte - ZERO);
-        tailLength++;
-      }
+    let byte = bytes[at];
+    for (; isDigit(byte); byte = bytes[++at]) digits = 10 * digits + (byte - Byte.zero);
+    const whole = at - first;
+    this.mark = 0;
+    if (byte === Byte.point || (byte === this.otherMark && whole > 0 && isDigit(bytes[at + 1]))) {
+      this.mark = byte;
+      for (byte = bytes[++at]; isDigit(byte) && at <= first + EXACT_DIGITS; byte = bytes[++at])
+        digits = 10 * digits + (byte - Byte.zero);
+      power = first + whole + 1 - at;
+      for (; isDigit(byte); byte = bytes[++at], tailLength++) tail = 10 * tail + (byte - Byte.zero);
     }
-    if (at - first === Number(markAt >= 0)) return -1;
-    this.mark = markAt < 0 ? 0 : bytes[markAt];
-    let power = tailLength - (markAt < 0 ? 0 : at - markAt - 1);
-    if ((bytes[at] | SMALL) === E) {
-      const isDown = Number(bytes[++at] === MINUS);
-      at += Number(isSign(bytes[at]));
+    if (whole === 0 && power === 0) return -1;
+    if (byte === Byte.e || byte === Byte.capitalE) {
+      const way = SIGNS[bytes[++at]];
+      at += way & 1;
       if (!isDigit(bytes[at])) return -1;
       let exponent = 0;
-      while (isDigit(bytes[at])) exponent = 10 * exponent + (bytes[at++] - ZERO);
-      power += (1 - 2 * isDown) * exponent;
+      while (isDigit(bytes[at])) exponent = 10 * exponent + (bytes[at++] - Byte.zero);
+      power += (way | 1) * exponent;
     }
-    let size = tailLength > MOST_POWER ? NaN : nearest(digits, tail * POWERS[MOST_POWER - tailLength], power);
+    let size = NaN;
+    if (whole <= EXACT_DIGITS && tailLength <= MOST_POWER)
+      size =
+        tail === 0 && power <= 0 && power >= -EXACT_POWER
+          ? digits / POWERS[MOST_POWER - power]
+          : nearest(digits, tail * POWERS[MOST_POWER - tailLength], power);
     if (Number.isNaN(size)) size = Number(textOf(bytes.subarray(first, at)).replace(',', '.'));
-    values[index] = (1 - 2 * isNegative) * size;
+    values[index] = (sign | 1) * size;
     return at;
   }
 }
@@ -120,12 +128,12 @@ export class TextWriter {
     if (whole >= 2 ** 31) return this.text(String(whole));
     let count = places + 1;
     while (whole >= POWERS[MOST_POWER + count]) count++;
-    const first = this.extend(count + Number(places > 0));
+    const first = this.extend(count + Math.sign(places));
     const { bytes, length } = this;
     for (let at = length - 1, left = whole | 0; at >= first; at--) {
-      if (places > 0 && at === length - 1 - places) bytes[at--] = POINT;
+      if (places > 0 && at === length - 1 - places) bytes[at--] = Byte.point;
       const higher = (left / 10) | 0;
-      bytes[at] = ZERO + left - 10 * higher;
+      bytes[at] = Byte.zero + left - 10 * higher;
       left = higher;
     }
   }
@@ -143,8 +151,8 @@ export class TextWriter {
     for (; places > 0 && (digits | 0) % 10 === 0; places--) digits /= 10;
     // A sign is written in any case, and kept without a branch.
     const at = this.extend(1);
-    this.bytes[at] = MINUS;
-    this.length = at + Number(value < 0);
+    this.bytes[at] = Byte.minus;
+    this.length = at + (Math.sign(value) >>> 31);
     this.digits(digits, places);
   }
 

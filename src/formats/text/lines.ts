@@ -3,7 +3,7 @@
 import { InputError } from '../../options/errors.js';
 import { type ByteSource, chunksOf, decoderFor } from '../byte-source.js';
 import { delimiterOf, joinComplexParts } from './cells.js';
-import { isDigit, isSign } from './decimals.js';
+import { isDigit, SIGNS } from './decimals.js';
 
 /** A line that holds anything, or a piece of a long one. */
 export interface TextLine {
@@ -46,10 +46,15 @@ function lastBreak(text: string): number {
   throw new InputError('a line has a million characters with no separator: give a table of numbers');
 }
 
-const [LF, CR, SPACE] = [10, 13, 32];
-const [utf8, encoder] = [new TextDecoder(), new TextEncoder()];
+const enum Byte {
+  lineFeed = 10,
+  carriageReturn = 13,
+  space = 32,
+}
 
-export const isLineEnd = (byte: number): boolean => byte === LF || byte === CR;
+export const isLineEnd = (byte: number): boolean => byte === Byte.lineFeed || byte === Byte.carriageReturn;
+
+const [utf8, encoder] = [new TextDecoder(), new TextEncoder()];
 
 /** Goes through a file's lines, of which it holds some at a time. */
 export class Lines {
@@ -77,8 +82,8 @@ export class Lines {
   /** Whether the next line starts as a number does. Such a line has content. */
   get startsAsNumber(): boolean {
     let { at } = this;
-    while (this.bytes[at] === SPACE) at++;
-    return isDigit(this.bytes[at + Number(isSign(this.bytes[at]))]);
+    while (this.bytes[at] === Byte.space) at++;
+    return isDigit(this.bytes[at + (SIGNS[this.bytes[at]] & 1)]);
   }
 
   /** Its content may be empty. */
@@ -94,8 +99,8 @@ export class Lines {
   /** Moves past the line that ends here. Any CRs before an LF belong to it. */
   pass(end = this.end(), above = ''): void {
     let last = end;
-    while (this.bytes[last] === CR && last + 1 < this.bytes.length) last++;
-    this.at = (this.bytes[last] === LF ? last : end) + 1;
+    while (this.bytes[last] === Byte.carriageReturn && last + 1 < this.bytes.length) last++;
+    this.at = (this.bytes[last] === Byte.lineFeed ? last : end) + 1;
     if (!this.isWhole) return;
     this.number++;
     this.above = above;
@@ -131,7 +136,7 @@ async function* utf8Of(source: ByteSource): AsyncGenerator<Uint8Array> {
 /** Cuts a piece from a line that is too long to hold, and returns it with the rest. */
 function cutPiece(line: Uint8Array): [piece: Uint8Array, rest: Uint8Array] {
   // The last character may lack some of its bytes, and a CR its LF.
-  const whole = line.findLastIndex((byte) => byte < 128 && byte !== CR) + 1;
+  const whole = line.findLastIndex((byte) => byte < 128 && byte !== Byte.carriageReturn) + 1;
   const text = utf8.decode(line.subarray(0, whole));
   const end = commentAt(text) === undefined ? lastBreak(text) : undefined;
   const piece = encoder.encode(`${text.slice(0, end)}\n${' '.repeat(WORD_BYTES)}`).subarray(0, -WORD_BYTES);
@@ -150,7 +155,7 @@ export async function* linesOf(source: ByteSource): AsyncGenerator<Lines> {
     // A line may have ended with the last chunk's CR, and an LF may yet follow those of this one.
     const first = Math.max(0, length - 1);
     let end = (length += chunk.length);
-    while (end > first && held[end - 1] === CR) end--;
+    while (end > first && held[end - 1] === Byte.carriageReturn) end--;
     while (end > first && !isLineEnd(held[end - 1])) end--;
     if (end > first) {
       yield lines.hold(held.subarray(0, end));

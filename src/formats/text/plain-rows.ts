@@ -2,11 +2,23 @@
 // their bytes. Any other line, and any with a fault, is left to the grammar in cells.ts, which words all refusals.
 
 import type { ValueCheck } from '../matrix.js';
-import { byteOf, DecimalReader, isSign } from './decimals.js';
+import { DecimalReader, SIGNS } from './decimals.js';
 import { isLineEnd, Lines } from './lines.js';
 import type { Plan } from './table.js';
 
-const [TAB, SPACE, OPEN, CLOSE, COMMA, PLUS, ZERO, I, J] = [...'\t (),+0ij'].map(byteOf);
+const enum Byte {
+  tab = 9,
+  space = 32,
+  open = 40,
+  close = 41,
+  plus = 43,
+  comma = 44,
+  zero = 48,
+  one = 49,
+  i = 105,
+  j = 106,
+}
+
 /** A cell that cannot change what its line says: it starts no comment or total, and ends no complex number. */
 const LABEL = /^("?)(?!total|sum|mean|average|.*(?<![a-z])[ij])\w([\w .:/+-]*\w)?\1[ \t]*$/i;
 
@@ -32,9 +44,9 @@ export class PlainRows {
     private readonly check?: ValueCheck,
   ) {
     const { delimiter, chosen, skipped } = plan;
-    this.delimiter = byteOf(delimiter);
-    this.padding = delimiter === '\t' ? SPACE : TAB;
-    this.numbers = new DecimalReader(delimiter === ',' ? undefined : COMMA);
+    this.delimiter = delimiter.charCodeAt(0);
+    this.padding = delimiter === '\t' ? Byte.space : Byte.tab;
+    this.numbers = new DecimalReader(delimiter === ',' ? undefined : Byte.comma);
     this.unread = new Uint8Array((chosen ?? skipped).reduce((most, index) => Math.max(most, index + 1), 0));
     if (chosen) this.unread.fill(1);
     for (const index of chosen ?? skipped) this.unread[index] = Number(!chosen);
@@ -61,19 +73,19 @@ export class PlainRows {
       if (column < unread.length ? unread[column] : chosen) end = this.afterUnread(bytes, at, length);
       else {
         cellsRead++;
-        while (areBits && (bytes[end] | 1) === (ZERO | 1)) values[length + end - at] = bytes[end++] - ZERO;
+        while (areBits && (bytes[end] | 1) === Byte.one) values[length + end - at] = bytes[end++] - Byte.zero;
         if (end > at && this.endsCell(bytes[end])) length += end - at;
         else {
           end = complex ? this.readComplex(bytes, at, length) : numbers.read(bytes, at, values, length);
-          hasPoints ||= numbers.mark !== 0 && numbers.mark !== COMMA;
-          hasCommas ||= numbers.mark === COMMA;
+          hasPoints ||= numbers.mark !== 0 && numbers.mark !== Byte.comma;
+          hasCommas ||= numbers.mark === Byte.comma;
           length += complex ? 2 : 1;
         }
       }
       if (end < 0 || !this.endsCell(bytes[end])) return 0;
       at = this.afterPadding(bytes, end);
       if (bytes[at] === delimiter) at = this.afterPadding(bytes, at + 1);
-      else if (delimiter !== SPACE && !isLineEnd(bytes[at])) return 0;
+      else if (delimiter !== Byte.space && !isLineEnd(bytes[at])) return 0;
     }
     if (cellsRead < (chosen?.length ?? 1) || (hasPoints && hasCommas)) return 0;
     if (check) for (let i = found.length; i < length; i++) if (check(values[i]) !== undefined) return 0;
@@ -85,12 +97,12 @@ export class PlainRows {
   }
 
   private endsCell(byte: number): boolean {
-    return byte === this.delimiter || byte === SPACE || byte === TAB || isLineEnd(byte);
+    return byte === this.delimiter || byte === Byte.space || byte === Byte.tab || isLineEnd(byte);
   }
 
   private afterPadding(bytes: Uint8Array, start: number): number {
     let at = start;
-    while (bytes[at] === SPACE || bytes[at] === this.padding) at++;
+    while (bytes[at] === Byte.space || bytes[at] === this.padding) at++;
     return at;
   }
 
@@ -98,7 +110,7 @@ export class PlainRows {
   private afterUnread(bytes: Uint8Array, start: number, spare: number): number {
     let end = this.numbers.read(bytes, start, this.found.values, spare);
     const isEnd = (byte: number): boolean => byte === this.delimiter || isLineEnd(byte);
-    if (end >= 0 && (isEnd(bytes[end]) || (this.delimiter === SPACE && bytes[end] === TAB))) return end;
+    if (end >= 0 && (isEnd(bytes[end]) || (this.delimiter === Byte.space && bytes[end] === Byte.tab))) return end;
     let label = '';
     for (end = start; !isEnd(bytes[end]); end++) label += String.fromCharCode(bytes[end]);
     return LABEL.test(label) ? end : -1;
@@ -107,13 +119,14 @@ export class PlainRows {
   /** `1+2j`, `1+-2i` or `(1+2j)`, with one kind of decimal mark. */
   private readComplex(bytes: Uint8Array, start: number, index: number): number {
     const { numbers, found } = this;
-    const isBracketed = bytes[start] === OPEN;
-    let at = numbers.read(bytes, start + Number(isBracketed), found.values, index);
-    if (at < 0 || !isSign(bytes[at])) return -1;
+    const isBracketed = bytes[start] === Byte.open;
+    let at = numbers.read(bytes, isBracketed ? start + 1 : start, found.values, index);
+    if (at < 0 || !SIGNS[bytes[at]]) return -1;
     const { mark } = numbers;
-    at = numbers.read(bytes, at + Number(bytes[at] === PLUS && isSign(bytes[at + 1])), found.values, index + 1);
-    if (at < 0 || (bytes[at] !== I && bytes[at] !== J) || (mark && numbers.mark && mark !== numbers.mark)) return -1;
+    at = numbers.read(bytes, at + (bytes[at] === Byte.plus ? SIGNS[bytes[at + 1]] & 1 : 0), found.values, index + 1);
+    if (at < 0 || (bytes[at] !== Byte.i && bytes[at] !== Byte.j) || (mark && numbers.mark && mark !== numbers.mark))
+      return -1;
     numbers.mark ||= mark;
-    return !isBracketed ? at + 1 : bytes[at + 1] === CLOSE ? at + 2 : -1;
+    return !isBracketed ? at + 1 : bytes[at + 1] === Byte.close ? at + 2 : -1;
   }
 }

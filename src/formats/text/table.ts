@@ -3,9 +3,17 @@
 import { roundUp } from '../../engine/plan/regions.js';
 import { InputError, type Note, say } from '../../options/errors.js';
 import type { Line } from '../axes.js';
-import { type ByteSource, quoted, reusable } from '../byte-source.js';
+import { type ByteSource, MAX_DOCUMENT_BYTES, quoted, reusable } from '../byte-source.js';
 import { chooseColumns, type Columns, QUADRATURE } from '../columns.js';
-import { mapValues, type Matrix, type Reading, type Shape, type ValueCheck, type Values } from '../matrix.js';
+import {
+  mapValues,
+  type Matrix,
+  type Reading,
+  type Shape,
+  type Stored,
+  type ValueCheck,
+  type Values,
+} from '../matrix.js';
 import { parseWord } from '../words.js';
 import { isNumber, parseCell, parseComplexCell, splitCells, unitAt, withoutUnit } from './cells.js';
 import { HEX_HINT, type Layout, layoutOf } from './layout.js';
@@ -14,6 +22,8 @@ import { type Found, PlainRows } from './plain-rows.js';
 import { printedTable } from './printed.js';
 
 const [HEAD_LINES, HEAD_CHARACTERS] = [400, 2 ** 20];
+/** A small file's values are kept from its check, so as not to be parsed again. */
+const HELD_VALUES = 2 ** 23;
 
 /** All that is settled about reading a table's cells. */
 export interface Plan extends Layout, Columns {
@@ -148,9 +158,12 @@ async function* readRows(
   onRow?.(line, rowValues);
 }
 
-/** @param mayWrap Whether the values are one list, whose lines may be of any length. */
-async function measure(plan: Plan, mayWrap: boolean): Promise<Shape> {
-  const { lineName, firstLine, reading } = plan;
+/**
+ * Checks a table, and learns its shape.
+ * @param mayWrap Whether the values are one list, whose lines may be of any length.
+ */
+async function measure(plan: Plan, mayWrap: boolean): Promise<Shape & Stored> {
+  const { source, lineName, firstLine, reading } = plan;
   const parts = plan.complex || plan.arePair ? 2 : 1;
   let [rows, columns, count, isUneven] = [0, 0, 0, false];
   function onRow(line: number, values: number): void {
@@ -160,14 +173,25 @@ async function measure(plan: Plan, mayWrap: boolean): Promise<Shape> {
     const cause = `${lineName} ${line} has ${values / parts} values, and ${lineName} ${firstLine} has ${columns}`;
     throw new InputError(`${cause}: a cell is empty or extra, or the row is cut off`);
   }
-  for await (const values of readRows(plan, reading.check, onRow)) count += values.length / parts;
-  return { ...(isUneven ? { rows: count, columns: 1 } : { rows, columns }), complex: parts === 2 };
+  let held: Values[] | undefined = source.size <= MAX_DOCUMENT_BYTES ? [] : undefined;
+  for await (const values of readRows(plan, reading.check, onRow)) {
+    count += values.length / parts;
+    if (count * parts > HELD_VALUES) held = undefined;
+    held?.push(values.slice());
+  }
+  async function* values(): AsyncGenerator<Values> {
+    yield* held ?? readRows(plan);
+  }
+  return { ...(isUneven ? { rows: count, columns: 1 } : { rows, columns }), complex: parts === 2, values };
 }
 
 /** A number in a form that is not read, an operator between two, or an error mark. Dates and times of day are labels. */
 const isMangled = (cell: string): boolean =>
   /^(#|NA$|[-+*]$|[-+−(<>~≈]*([ij][*(]+)?[-+]?\.?\d)/.test(cell) &&
   !/^\d+[-:/]\w|^\d+\.\d+\.\d|^\d+ \p{L}{3,}|[\]:]$/u.test(cell);
+
+const realOf = (cell: string): number =>
+  parseCell(withoutUnit(cell)) ?? (parseComplexCell(cell)?.[1] === 0 ? parseComplexCell(cell)![0] : NaN);
 
 /** What the first rows show of each column. */
 function columnsOf({ names, rows, radix }: Layout, { width }: Reading): Line[] {
@@ -176,9 +200,7 @@ function columnsOf({ names, rows, radix }: Layout, { width }: Reading): Line[] {
   const length = names?.length === longest + 1 && !isNumber(names[longest]) ? longest + 1 : longest;
   return Array.from({ length }, (_, index): Line => {
     const [name, cells] = [names?.[index], rows.map((row) => row[index] ?? '')];
-    const values = cells.map(
-      (cell) => parseCell(withoutUnit(cell)) ?? (parseComplexCell(cell)?.[1] === 0 ? parseComplexCell(cell)![0] : NaN),
-    );
+    let values: number[] | undefined;
     const words = cells.filter(
       (cell) => cell && !isNumber(cell) && !isMangled(cell) && !(radix && parseWord(cell, radix)),
     );
@@ -191,7 +213,10 @@ function columnsOf({ names, rows, radix }: Layout, { width }: Reading): Line[] {
     return {
       index,
       name,
-      values,
+      // Only the columns at a table's edges are asked for these.
+      get values() {
+        return (values ??= cells.map(realOf));
+      },
       holds: isText && !QUADRATURE.test(name ?? '') ? 'text' : isInSeconds ? 'times' : undefined,
     };
   });
@@ -214,7 +239,8 @@ async function openTable({ lines, total, ...file }: Head, reading: Reading, mayW
   const unit = unitAt(rows[0], kept[0]);
   const plan: Plan = { ...file, ...layout, ...columns, reading, complex, unit, firstLine: lines[first].number };
   return {
-    ...{ ...(await measure(plan, mayWrap)), unit, values: () => readRows(plan) },
+    ...(await measure(plan, mayWrap)),
+    unit,
     names: names && kept.map((index) => names[index]),
     rowNames: all[0].holds === 'text' ? rows.map(([label]) => label) : undefined,
   };
