@@ -17,15 +17,18 @@ export const SIGNS = new Int8Array(256).map((_, byte) => Number(byte === Byte.pl
 
 export const isDigit = (byte: number): boolean => (byte - Byte.zero) >>> 0 < 10;
 
-/** Powers of ten are tabled this far each way, which is beyond the range of float32. They are exact up to 10²². */
-const MOST_POWER = 80;
-const EXACT_POWER = 22;
-/** A double holds any whole number of so many digits. */
-const EXACT_DIGITS = 15;
-const POWERS = Float64Array.from({ length: 2 * MOST_POWER + 1 }, (_, i) => Number(`1e${i - MOST_POWER}`));
+const enum Most {
+  /** Powers of ten are tabled this far each way, which is beyond the range of float32. */
+  power = 80,
+  /** A double holds those up to this one exactly, and any whole number of so many digits. */
+  exactPower = 22,
+  exactDigits = 15,
+}
+
+const POWERS = Float64Array.from({ length: 2 * Most.power + 1 }, (_, i) => Number(`1e${i - Most.power}`));
 /** What each lacks of the true power. At the scale of 2⁴⁰⁰ all are whole numbers. */
 const REMAINDERS = POWERS.map((rounded, i) => {
-  const scaled = (10n ** BigInt(i) * 2n ** 400n) / 10n ** BigInt(MOST_POWER);
+  const scaled = (10n ** BigInt(i) * 2n ** 400n) / 10n ** BigInt(Most.power);
   return Number(scaled - BigInt(rounded * 2 ** 400)) / 2 ** 400;
 });
 
@@ -40,13 +43,13 @@ function upperHalf(value: number): number {
  * is NaN beyond the table, or too near to halfway between two doubles to tell.
  */
 function nearest(digits: number, fraction: number, power: number): number {
-  if (Math.abs(power) > MOST_POWER) return NaN;
-  const scale = POWERS[MOST_POWER + power];
+  if (Math.abs(power) > Most.power) return NaN;
+  const scale = POWERS[Most.power + power];
   const product = digits * scale;
   const a = upperHalf(digits);
   const b = upperHalf(scale);
   const lost = a * b - product + a * (scale - b) + (digits - a) * b + (digits - a) * (scale - b);
-  const rest = lost + digits * REMAINDERS[MOST_POWER + power] + fraction * scale;
+  const rest = lost + digits * REMAINDERS[Most.power + power] + fraction * scale;
   // This is far more than rounding can have moved the rest.
   const doubt = (digits / 2 ** 90 + fraction / 2 ** 40) * scale;
   const value = product + (rest + doubt);
@@ -77,7 +80,7 @@ export class DecimalReader {
     this.mark = 0;
     if (byte === Byte.point || (byte === this.otherMark && whole > 0 && isDigit(bytes[at + 1]))) {
       this.mark = byte;
-      for (byte = bytes[++at]; isDigit(byte) && at <= first + EXACT_DIGITS; byte = bytes[++at])
+      for (byte = bytes[++at]; isDigit(byte) && at <= first + Most.exactDigits; byte = bytes[++at])
         digits = 10 * digits + (byte - Byte.zero);
       power = first + whole + 1 - at;
       for (; isDigit(byte); byte = bytes[++at], tailLength++) tail = 10 * tail + (byte - Byte.zero);
@@ -92,11 +95,11 @@ export class DecimalReader {
       power += (way | 1) * exponent;
     }
     let size = NaN;
-    if (whole <= EXACT_DIGITS && tailLength <= MOST_POWER)
+    if (whole <= Most.exactDigits && tailLength <= Most.power)
       size =
-        tail === 0 && power <= 0 && power >= -EXACT_POWER
-          ? digits / POWERS[MOST_POWER - power]
-          : nearest(digits, tail * POWERS[MOST_POWER - tailLength], power);
+        tail === 0 && power <= 0 && power >= -Most.exactPower
+          ? digits / POWERS[Most.power - power]
+          : nearest(digits, tail * POWERS[Most.power - tailLength], power);
     if (Number.isNaN(size)) size = Number(textOf(bytes.subarray(first, at)).replace(',', '.'));
     values[index] = (sign | 1) * size;
     return at;
@@ -104,7 +107,7 @@ export class DecimalReader {
 }
 
 const shifted = (value: number, places: number): number =>
-  places < 0 ? value / POWERS[MOST_POWER - places] : value * POWERS[MOST_POWER + places];
+  places < 0 ? value / POWERS[Most.power - places] : value * POWERS[Most.power + places];
 
 /** Collects ASCII text and numbers as bytes. */
 export class TextWriter {
@@ -127,7 +130,7 @@ export class TextWriter {
   digits(whole: number, places = 0): void {
     if (whole >= 2 ** 31) return this.text(String(whole));
     let count = places + 1;
-    while (whole >= POWERS[MOST_POWER + count]) count++;
+    while (whole >= POWERS[Most.power + count]) count++;
     const first = this.extend(count + Math.sign(places));
     const { bytes, length } = this;
     for (let at = length - 1, left = whole | 0; at >= first; at--) {

@@ -82,10 +82,10 @@ export class PlainRows {
           length += complex ? 2 : 1;
         }
       }
-      if (end < 0 || !this.endsCell(bytes[end])) return 0;
-      at = this.afterPadding(bytes, end);
+      if (end < 0) return 0;
+      at = bytes[end] === delimiter ? end : this.afterPadding(bytes, end);
       if (bytes[at] === delimiter) at = this.afterPadding(bytes, at + 1);
-      else if (delimiter !== Byte.space && !isLineEnd(bytes[at])) return 0;
+      else if (!isLineEnd(bytes[at]) && !(delimiter === Byte.space && at > end)) return 0;
     }
     if (cellsRead < (chosen?.length ?? 1) || (hasPoints && hasCommas)) return 0;
     if (check) for (let i = found.length; i < length; i++) if (check(values[i]) !== undefined) return 0;
