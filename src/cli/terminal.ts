@@ -1,5 +1,4 @@
 import { constants } from 'node:os';
-import { createLogUpdate } from 'log-update';
 import { wordNote, type Naming, type Note } from '../options/errors.js';
 import { dashed } from '../options/setting.js';
 
@@ -42,7 +41,10 @@ export function listenForSignals(): void {
   process.stderr.on('error', () => undefined);
 }
 
-const live = process.stderr.isTTY ? createLogUpdate(process.stderr, { showCursor: true }) : undefined;
+// Loading it takes a fifth of the command's start, so only a terminal does.
+const live = process.stderr.isTTY
+  ? (await import('log-update')).createLogUpdate(process.stderr, { showCursor: true })
+  : undefined;
 let lastShown = performance.now();
 
 /** The flags that are not their setting's name with dashes. */

@@ -244,6 +244,9 @@ const PROBING_CHANCES = [1 / 2, 1 / 8, 1 / 32, 1 / 128, 1 / 1024];
 
 /** Knuth's estimate of a search's work: a random path stands for as many as the odds against taking it. */
 function estimateWork(search: WeightSearch, most: number): number {
+  // A search that ends before its first pause costs less than the probes would.
+  const before = search.work;
+  if (search.walk(most).next().done) return search.work - before;
   let state = 1;
   const uniform = (): number => (state = (state * 48271) % 2147483647) / 2147483647;
   const means = PROBING_CHANCES.map((chance) => {

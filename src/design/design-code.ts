@@ -4,6 +4,7 @@ import type { PolarCode } from '../code/polar-code.js';
 import { designVarianceAt, varianceOfCapacity } from '../link/capacity.js';
 import { type ChannelKind, NOISE_FLOOR } from '../link/channel.js';
 import type { NoisePoint } from '../link/noise.js';
+import { range } from '../link/tools.js';
 import { InputError } from '../options/errors.js';
 import { type CodeSettings, DEFAULT_DESIGN_LIST, payloadRate } from './code-settings.js';
 import { type Construction, CONSTRUCTIONS, type Design, isDesigned } from './constructions.js';
@@ -87,7 +88,5 @@ export function informationMask({ n, informationSet }: PolarCode): string {
 }
 
 export function informationSetOfMask(mask: string): number[] {
-  return [...mask].flatMap((digit, i) =>
-    [0, 1, 2, 3].filter((bit) => parseInt(digit, 16) & (8 >> bit)).map((bit) => 4 * i + bit),
-  );
+  return range(4 * mask.length).filter((bit) => parseInt(mask[bit >> 2], 16) & (8 >> (bit & 3)));
 }
