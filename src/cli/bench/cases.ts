@@ -12,7 +12,7 @@ const STATIONARY = { profile: 'stationary', variance: 0.6 } as const;
 export const configOf = (options: ExperimentOptions): SimulationConfig =>
   resolveConfig({ ...options, ...(!findNoiseAxis(options) && { variance: 0.5 }) });
 
-const OWN_WORK = { construction: '5g', crc: 'crc11', decoder: 'scl', profile: 'stationary' } as const;
+const OWN_WORK = { ...PEER_LINK, crc: 'crc11', permutation: 'none', decoder: 'scl', profile: 'stationary' } as const;
 
 /** The work with which a user's own frames are timed. About one frame in a hundred fails. */
 export const OWN_FRAMES = {

@@ -4,6 +4,7 @@ import { mkdtemp, readFile, rm, writeFile } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { delimiter, join } from 'node:path';
 import { promisify } from 'node:util';
+import { ascending, complement } from '../../code/bits.js';
 import { encode } from '../../code/encoder.js';
 import { createDecoder } from '../../decode/decoder.js';
 import type { DecodeOptions } from '../../decode/request.js';
@@ -13,12 +14,12 @@ import type { OpenOptions } from '../../engine/settings.js';
 import { formatCodeFile } from '../../formats/documents/saved.js';
 import { formatFrames, formatOfName, framesHeader } from '../../formats/frame-writer.js';
 import { clamp } from '../../link/tools.js';
+import { packagePath } from '../../node/system.js';
 import { simulate } from '../../simulate/simulate.js';
 import { drawFrames, transmit } from '../../simulate/transmit.js';
 import { interruption as signal } from '../terminal.js';
 import { OWN_FRAMES, type Way } from './cases.js';
 import { COMMAND, flagsOf } from './memory.js';
-import { packagePath } from '../../node/system.js';
 
 /** The most values in one call of the library, in a file of 1 GiB, and in the block of frames that a file repeats. */
 const MOST_VALUES = { call: 2 ** 24, file: 2 ** 28, block: 2 ** 20 };
@@ -55,8 +56,27 @@ export const pythonHas = (module: string): Promise<boolean> =>
     () => false,
   );
 
+/** Works on a file in a folder, and returns the seconds that it took. */
+type Program = (folder: string, file: string) => Promise<number>;
+
+function python(script: string, ...words: string[]): Program {
+  return (folder, file) => output('python3', ['-c', script, file, ...words], folder).then(Number);
+}
+const loadtxt = python(PYTHON_LOADTXT);
+
+/** Its start counts too. */
+function command(options: object): Program {
+  return async (folder, file) => {
+    const [flags, started] = [flagsOf({ ...options, code: 'code.json', out: 'out.npy' }), performance.now()];
+    await output(process.execPath, [COMMAND, 'decode', file, ...flags], folder);
+    return (performance.now() - started) / 1000;
+  };
+}
+
+type Values = ArrayLike<number>;
+
 /** Throws unless `got` is mostly the frames `sent`, which it may repeat. */
-export function checkFrames(got: ArrayLike<number>, sent: ArrayLike<number>, frames: number, width: number): void {
+export function checkFrames(got: Values, sent: Values, frames: number, width: number): void {
   let lost = 0;
   for (let frame = 0; frame < frames; frame++) {
     const [from, to] = [(frame * width) % sent.length, frame * width];
@@ -67,60 +87,53 @@ export function checkFrames(got: ArrayLike<number>, sent: ArrayLike<number>, fra
   if (lost > mostLost(frames)) throw new Error(`${lost} of ${frames} frames came out wrong: report this as a fault`);
 }
 
-/** For each way, a function that measures its frames a second, or calls a second. Sizes follow `simulated`, the frames that `simulate` counts in `seconds`. */
+/**
+ * For each way, a function that measures its frames a second, or for a new code its calls. Sizes follow `simulated`, the
+ * frames that `simulate` counts in `seconds`.
+ */
 export async function waysIn(
   name: keyof typeof OWN_FRAMES,
   backend: Backend,
-  { workers, runtime, browser }: OpenOptions,
+  { backend: asked, workers, runtime, browser }: OpenOptions,
   { seconds, simulated }: Record<'seconds' | 'simulated', number>,
 ): Promise<Record<Way, () => Promise<number>>> {
-  const { n, k, construction, crc, decoder, profile, ebn0 } = OWN_FRAMES[name];
-  const code = await makeCode({ n, k, construction, crc });
-  const [link, engine] = [
-    { profile, ebn0, backend, signal, seed: 1 },
-    { backend: backend.info.kind, workers, runtime, browser },
-  ];
+  const { decoder, profile, ebn0, ...design } = OWN_FRAMES[name];
+  const [{ n, k }, code] = [design, await makeCode(design)];
+  const link = { profile, ebn0, backend, signal, seed: 1 };
+  const engine = { backend: asked === 'card' ? asked : backend.info.kind, workers, runtime, browser };
   const frames = clamp(Math.round(simulated / 8), 100, MOST_VALUES.call / n);
-  const {
-    messages,
-    codewords,
-    samples,
-    variance: [variance],
-  } = await drawFrames(code, frames, link);
+  const { messages, codewords, samples, variance } = await drawFrames(code, frames, link);
   const zeros = (await transmit(code, new Uint8Array(frames * n), link)).samples;
-  const [llrs, scaled] = [2 / variance, 37].map((factor) => samples.map((sample) => factor * sample));
-  const [told, receiver] = [{ gain: 1, variance }, await createDecoder(code, { decoder, backend })];
+  const [llrs, scaled] = [2 / variance[0], 37].map((factor) => samples.map((sample) => factor * sample));
+  const [told, receiver] = [{ gain: 1, variance: variance[0] }, await createDecoder(code, { decoder, backend })];
 
-  /** Calls a second, after one call that is checked and not timed. */
-  async function repeat<Result>(
-    call: () => Result | Promise<Result>,
-    check?: (result: Result) => void,
-  ): Promise<number> {
-    const first = await call();
-    check?.(first);
-    const started = performance.now();
-    for (let calls = 1; ; calls++) {
+  /** Calls a second, after one that is not timed. */
+  async function repeat(call: () => unknown): Promise<number> {
+    await call();
+    for (let calls = 1, started = performance.now(); ; calls++) {
       await call();
       const elapsed = (performance.now() - started) / 1000;
       if (elapsed >= seconds) return calls / elapsed;
     }
   }
-  async function decoding(
-    values: Float32Array,
-    options: DecodeOptions,
-    count = frames,
-    sent = messages,
-  ): Promise<number> {
-    const call = () => receiver.decode(values.subarray(0, count * n), { ...options, signal });
-    return count * (await repeat(call, (decoded) => checkFrames(decoded.messages, sent, count, k)));
+  /** Frames a second of a call that should give `wanted`. Its last answer is checked, off the clock. */
+  async function giving(wanted: Values, call: () => Values | Promise<Values>, count = frames): Promise<number> {
+    let got: Values = [];
+    const calls = await repeat(async () => (got = await call()));
+    checkFrames(got, wanted, count, wanted.length / frames);
+    return calls * count;
+  }
+  function decoding(values: Float32Array, options: DecodeOptions, count = frames, sent = messages): Promise<number> {
+    const part = values.subarray(0, count * n);
+    return giving(sent, async () => (await receiver.decode(part, { ...options, signal })).messages, count);
   }
 
-  /** Each call trades a bit channel of the code for a frozen one, as a search for codes does. */
-  const frozen = [...Array(n).keys()].filter((i) => !code.informationSet.includes(i)).reverse();
+  const frozen = complement(code.informationSet, n).reverse();
   let trades = 0;
+  /** Each call trades a bit channel of the code for a frozen one, as a search for codes does. */
   function newCode(): typeof code {
     const traded = code.informationSet.with(trades % k, frozen[Math.floor(trades++ / k) % frozen.length]);
-    return { ...code, informationSet: traded.sort((a, b) => a - b) };
+    return { ...code, informationSet: ascending(traded) };
   }
   const simulating = (options: OpenOptions): Promise<number> =>
     repeat(() => simulate({ ...link, ...options, decoder, code: newCode(), frames: 1 }));
@@ -130,76 +143,38 @@ export async function waysIn(
       await one.decode(llrs.subarray(0, n), { input: 'llr', signal }).finally(one.close);
     });
 
-  /** Writes a file of about `wanted` frames. `run` is given its folder, and returns the seconds that those frames took. */
-  async function onFile(
-    file: string,
-    values: Float32Array,
-    wanted: number,
-    run: (folder: string) => Promise<number>,
-  ): Promise<number> {
+  /** Frames a second of a program on a file of about `wanted` frames. All but `loadtxt` leave their messages in out.npy. */
+  async function onFile(run: Program, file: string, values: Float32Array, wanted: number): Promise<number> {
     const [format, block] = [formatOfName(file), Math.min(frames, MOST_VALUES.block / n)];
-    const [bytes, blocks] = [formatFrames(format, values.subarray(0, block * n), n), Math.ceil(wanted / block)];
-    const [folder, total] = [await mkdtemp(join(tmpdir(), 'w2scan-bench-')), blocks * block];
+    const blocks = Array(Math.ceil(wanted / block)).fill(formatFrames(format, values.subarray(0, block * n), n));
+    const [folder, total] = [await mkdtemp(join(tmpdir(), 'w2scan-bench-')), blocks.length * block];
     try {
       await writeFile(join(folder, 'code.json'), formatCodeFile(code));
-      await writeFile(join(folder, file), [framesHeader(format, 'reals', total, n), ...Array(blocks).fill(bytes)], {
-        signal,
-      });
-      const elapsed = await run(folder);
-      if (run !== loadtxt) {
-        const decoded = await readFile(join(folder, 'out.npy'));
-        checkFrames(decoded.subarray(-total * k), messages.subarray(0, block * k), total, k);
-      }
+      await writeFile(join(folder, file), [framesHeader(format, 'reals', total, n), ...blocks], { signal });
+      const elapsed = await run(folder, file);
+      const decoded = run !== loadtxt && (await readFile(join(folder, 'out.npy')));
+      if (decoded) checkFrames(decoded.subarray(-total * k), messages.subarray(0, block * k), total, k);
       return total / elapsed;
     } finally {
       await rm(folder, { recursive: true });
     }
   }
-  const python =
-    (script: string, ...words: string[]) =>
-    async (folder: string) =>
-      Number(await output('python3', ['-c', script, ...words], folder));
-  const loadtxt = python(PYTHON_LOADTXT, 'in.csv');
-  const command = (file: string, values: Float32Array, wanted: number): Promise<number> =>
-    onFile(file, values, wanted, async (folder) => {
-      const options = { ...engine, decoder, code: 'code.json', input: values === llrs && 'llr', out: 'out.npy' };
-      const started = performance.now();
-      await output(process.execPath, [COMMAND, 'decode', file, ...flagsOf(options)], folder);
-      return (performance.now() - started) / 1000;
-    });
-  const inFile = Math.min(2 * simulated, MOST_VALUES.file / n);
-  const inText = inFile / 8;
+  const [inFile, options] = [Math.min(2 * simulated, MOST_VALUES.file / n), { ...engine, decoder }];
 
   return {
     llrs: () => decoding(llrs, { input: 'llr' }),
     told: () => decoding(samples, told),
-    zeros: () => decoding(zeros, told, frames, new Uint8Array(k)),
+    zeros: () => decoding(zeros, told, frames, new Uint8Array(frames * k)),
     untold: () => decoding(scaled, {}),
     'few-told': () => decoding(samples, told, 100),
     'few-untold': () => decoding(scaled, {}, 100),
-    encode: async () =>
-      frames *
-      (await repeat(
-        () => encode(code, messages),
-        (got) => checkFrames(got, codewords, frames, n),
-      )),
-    transmit: async () =>
-      frames *
-      (await repeat(
-        () => transmit(code, codewords, link),
-        (got) => checkFrames(got.samples, samples, frames, n),
-      )),
-    python: () =>
-      onFile(
-        'in.npy',
-        llrs,
-        frames,
-        python(PYTHON_DECODE, 'in.npy', JSON.stringify({ ...engine, decoder }), `${seconds}`),
-      ),
-    raw: () => command('in.f32', scaled, inFile),
-    npy: () => command('in.npy', llrs, inFile),
-    csv: () => command('in.csv', llrs, inText),
-    loadtxt: () => onFile('in.csv', llrs, inText, loadtxt),
+    encode: () => giving(codewords, () => encode(code, messages)),
+    transmit: () => giving(samples, async () => (await transmit(code, codewords, link)).samples),
+    python: () => onFile(python(PYTHON_DECODE, JSON.stringify(options), `${seconds}`), 'in.npy', llrs, frames),
+    raw: () => onFile(command(options), 'in.f32', scaled, inFile),
+    npy: () => onFile(command({ ...options, input: 'llr' }), 'in.npy', llrs, inFile),
+    csv: () => onFile(command({ ...options, input: 'llr' }), 'in.csv', llrs, inFile / 8),
+    loadtxt: () => onFile(loadtxt, 'in.csv', llrs, inFile / 8),
     'known-code': () => repeat(() => simulate({ ...link, decoder, code, frames: 2000 })),
     'new-code': () => simulating({ backend }),
     'new-code-alone': () => simulating(engine),
