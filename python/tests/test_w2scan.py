@@ -64,7 +64,7 @@ def test_a_simulation_reports_resumes_and_plots(tmp_path):
     ("call", "message"),
     [
         (lambda code: w2scan.make_code(n=100), "not a power of two"),
-        (lambda code: w2scan.simulate(ebno=1), 'no option "ebno"'),
+        (lambda code: w2scan.simulate(ebno=1), 'no option "ebno".* design_ebn0, .* lambda_, '),
         (lambda code: w2scan.simulate(ebn0=float("nan")), "NaN"),
         (lambda code: w2scan.encode(code, [[0, 1, 0.5, 256]]), "bits must be 0 or 1"),
         (lambda code: w2scan.encode(code, messages(4, 3)), "a frame a row"),
@@ -75,6 +75,27 @@ def test_a_simulation_reports_resumes_and_plots(tmp_path):
 def test_bad_input_raises_our_message(call, message):
     with pytest.raises(w2scan.InputError, match=message):
         call(w2scan.make_code(n=8, k=4))
+
+
+def test_a_comparison_is_that_of_the_command(tmp_path):
+    results = w2scan.simulate(n=64, crc="crc6", decoder=["sc", "scl"], ebn0=1, frames=300, **CPU)
+    results.save(tmp_path / "run.json")
+    [theirs], [ours] = (
+        json.loads(command("compare", tmp_path / "run.json", "--json")),
+        w2scan.compare(resume=results, **CPU),
+    )
+    assert (ours["only_first"], ours["p_value"]) == (theirs["onlyFirst"], theirs["pValue"])
+    assert ours["both"] + ours["only_second"] == results.points[1]["frame_errors"]
+    assert ours["bit_errors"]["p_value"] == theirs["bitErrors"]["pValue"]
+
+
+def test_both_packages_have_one_version_and_refuse_another(monkeypatch, capfd):
+    assert w2scan.__version__ == json.loads((ROOT / "package.json").read_text())["version"]
+    w2scan.close()
+    monkeypatch.setattr(sys.modules["w2scan._node"], "__version__", "0.1.0")
+    with pytest.raises(w2scan.Error, match="its version is not 0.1.0"):
+        w2scan.encode(w2scan.Code({}), np.zeros(10**6))
+    assert f"Node's is {w2scan.__version__}" in capfd.readouterr().err
 
 
 def test_the_runtime_is_chosen_and_a_card_is_never_software():
@@ -134,7 +155,7 @@ def test_a_new_environment_runs_the_example_of_the_docs(tmp_path):
     at_hand = ["--no-build-isolation", "--no-index"] if int(metadata.version("setuptools").split(".")[0]) >= 77 else []
     subprocess.run([python, "-m", "pip", "install", "--quiet", *at_hand, ROOT / "python"], check=True)
     [installed] = (tmp_path / "env").glob("lib/*/site-packages/w2scan-*/METADATA")
-    assert "License-Expression: MIT" in installed.read_text()
+    assert {"License-Expression: MIT", f"Version: {w2scan.__version__}"} <= {*installed.read_text().splitlines()}
     example, output = re.findall(r"```(?:python|text)\n(.*?)```", (ROOT / "docs/python-matlab.md").read_text(), re.S)[
         :2
     ]

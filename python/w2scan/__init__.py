@@ -1,15 +1,17 @@
-"""Polar codes on channels whose noise drifts, with NumPy arrays that have a frame a row.
+"""Polar codes on channels whose noise drifts, with NumPy arrays whose last axis is a frame.
 
-Options are those of the command and the library, in snake case: `--design-ebn0 2` is `design_ebn0=2`. A name that
-Python reserves takes an underscore, as in `lambda_`.
+Options are keywords in snake case, as in `design_ebn0=2`. A name that Python reserves takes an underscore: `lambda_`.
 """
 
 import json
+import math
 import os
 import re
 import sys
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import cache
 from pathlib import Path
 from types import SimpleNamespace
 from typing import Any
@@ -17,7 +19,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ._node import Error, Floats, InputError, Node, Note
+from ._node import Error, InputError, Node, Note, Values, __version__, to_json
 
 __all__ = [
     "Code",
@@ -30,7 +32,9 @@ __all__ = [
     "Progress",
     "Results",
     "Transmitted",
+    "__version__",
     "close",
+    "compare",
     "decode_file",
     "encode",
     "make_code",
@@ -50,16 +54,22 @@ def close() -> None:
     _saver.close()
 
 
+@cache
+def _snake_name(name: str) -> str:
+    return re.sub("[A-Z]", lambda letter: f"_{letter[0].lower()}", name)
+
+
+@cache
+def _camel_name(name: str) -> str:
+    return re.sub("_(.?)", lambda letter: letter[1].upper(), name)
+
+
 def _snake(fields: Mapping[str, Any]) -> dict[str, Any]:
-    return {re.sub("[A-Z]", lambda letter: f"_{letter[0].lower()}", name): value for name, value in fields.items()}
+    return {_snake_name(name): value for name, value in fields.items()}
 
 
 def _camel(options: Mapping[str, Any]) -> dict[str, Any]:
-    return {
-        re.sub("_(.?)", lambda letter: letter[1].upper(), name): _plain(name, value)
-        for name, value in options.items()
-        if value is not None
-    }
+    return {_camel_name(name): _plain(name, value) for name, value in options.items() if value is not None}
 
 
 def _absolute(path: str | os.PathLike[str]) -> str:
@@ -80,11 +90,36 @@ def _plain(name: str, value: Any) -> Any:
     return value.fields if isinstance(value, _Saved) else value
 
 
-def _frames(values: ArrayLike) -> tuple[Floats, int]:
-    rows = np.atleast_2d(values)
-    if rows.ndim > 2 or rows.size == 0:
-        raise InputError(f"an array of shape {rows.shape} is no frames: pass one or more, with a frame a row")
-    return Floats(rows), len(rows)
+class _Batch:
+    """Frames along an array's last axis. One frame alone is a batch of one.
+
+    An empty batch travels as one frame of ones, which checks the options and shows each result's width and type.
+    """
+
+    def __init__(self, given: ArrayLike, usual_width: Callable[[], int]) -> None:
+        array = np.asarray(given)
+        # An empty list says nothing of its frames' length.
+        self.array = array.reshape(0, usual_width()) if array.shape == (0,) else np.atleast_2d(array)
+        self.shape, self.width = self.array.shape[:-1], self.array.shape[-1]
+        self.frames = math.prod(self.shape)
+        self.rows = self.frames or 1
+        if self.width == 0:
+            raise InputError(f"the frames of an array of shape {array.shape} are empty: its last axis is a frame")
+
+    def pack(self, array: NDArray[Any], are_bits: bool = False) -> Values:
+        return Values(array if self.frames else np.ones(array.shape[len(self.shape) :], array.dtype), are_bits)
+
+    def spread(self, name: str, given: ArrayLike, *width: int) -> Values:
+        """For each frame one value, or `width` of them, by NumPy's rules of broadcasting."""
+        array = np.asarray(given)
+        try:
+            spread = np.broadcast_to(array, (*self.shape, *width))
+        except ValueError:
+            raise InputError(f"`{name}` has shape {array.shape}: give one that fits {(*self.shape, *width)}") from None
+        return self.pack(spread)
+
+    def unpack(self, flat: NDArray[Any]) -> NDArray[Any]:
+        return flat[: flat.size if self.frames else 0].reshape(*self.shape, flat.size // self.rows)
 
 
 @dataclass(frozen=True, repr=False)
@@ -102,6 +137,13 @@ class _Saved:
 
 class Code(_Saved):
     """A polar code: `n`, `k`, `information_set` and the other fields of a code file."""
+
+    @property
+    def _text(self) -> str:
+        return to_json(self.fields)
+
+    def _bits_sent(self) -> int:
+        return int(_node.call("bitsSent", self._text))
 
     def __repr__(self) -> str:
         return f"Code(n={self.n}, k={self.k}, crc={self.crc!r})"
@@ -121,10 +163,9 @@ def make_code(**options: Any) -> Code:
 
 
 def encode(code: Code, messages: ArrayLike) -> NDArray[np.uint8]:
-    """Turns frames × K bits into frames × E bits, which is N without rate matching."""
-    bits, frames = _frames(messages)
-    codewords: NDArray[np.uint8] = _node.call("encode", code.fields, bits, frames)
-    return codewords.reshape(frames, -1)
+    """Turns … × K bits into … × E bits, which is N without rate matching."""
+    batch = _Batch(messages, lambda: code.k)
+    return batch.unpack(_node.call("encode", code._text, batch.pack(batch.array, are_bits=True), batch.rows))
 
 
 def weights(code: Code, **options: Any) -> dict[int, int]:
@@ -134,7 +175,7 @@ def weights(code: Code, **options: Any) -> dict[int, int]:
 
 
 class Transmitted(SimpleNamespace):
-    """Frames × symbols: the samples, real or complex, each symbol's true σ², and with fading its gain."""
+    """… × symbols: the samples, real or complex, each symbol's true σ², and with fading its gain."""
 
     samples: NDArray[Any]
     variance: NDArray[np.float32]
@@ -145,15 +186,15 @@ class Transmitted(SimpleNamespace):
 
 def transmit(code: Code, codewords: ArrayLike, **options: Any) -> Transmitted:
     """Sends codewords through a channel, as in `transmit(code, x, ebn0=2)`. Without a `seed`, the noise is new."""
-    bits, frames = _frames(codewords)
-    sent = _node.call("transmit", code.fields, bits, frames, _camel(options))
+    batch = _Batch(codewords, code._bits_sent)
+    sent = _node.call("transmit", code._text, batch.pack(batch.array, are_bits=True), batch.rows, _camel(options))
     seed, symbols = sent.pop("seed"), sent["variance"].size
     arrays = {name: values.view(np.complex64) if values.size > symbols else values for name, values in sent.items()}
-    return Transmitted(**{name: values.reshape(frames, -1) for name, values in arrays.items()}, seed=seed)
+    return Transmitted(**{name: batch.unpack(values) for name, values in arrays.items()}, seed=seed)
 
 
 class Decoded(SimpleNamespace):
-    """Frames × K bits, and all else that the library's `decode` returns, such as `posterior_llr` with `soft=True`."""
+    """… × K bits, and all else that was found, such as `posterior_llr` with `soft=True`."""
 
     messages: NDArray[np.uint8]
     #: For each frame: "verified", "settled", "unchecked", "constant" or "failed".
@@ -164,45 +205,53 @@ class Decoded(SimpleNamespace):
 
 
 class Decoder:
-    """A decoder for one code, as in `Decoder(code, decoder="scl", list=8)`. It stays ready between calls."""
+    """A decoder for one code, as in `Decoder(code, decoder="scl", list=8)`."""
 
     def __init__(self, code: Code, **options: Any) -> None:
-        # As text, which is cheap to send again, and which names the decoder that Node keeps.
-        self._key: str = _node.call("createDecoder", code.fields, _camel(options))
+        self._code, self._texts = code, (code._text, to_json(_camel(options)))
+        _node.call("checkDecoder", *self._texts)
 
     def decode(self, values: ArrayLike, **options: Any) -> Decoded:
-        """Decodes samples, or with `input="llr"` LLRs that are positive for 0."""
+        """Decodes samples, or with `input="llr"` LLRs that are positive for 0. Booleans are taken as bits."""
+        batch = _Batch(values, self._code._bits_sent)
+        frames = batch.array
+        if frames.dtype == bool and options.get("input") is None:
+            options["input"] = "bits"
         if options.get("channel_gains") is not None:
-            values = np.asarray(values, np.complex64)
-            options["channel_gains"] = _like(values, np.asarray(options["channel_gains"], np.complex64))
-        if options.get("true_variance") is not None:
-            options["true_variance"] = _like(np.asarray(values), np.asarray(options["true_variance"]))
-        given = {name: Floats(np.asarray(value)) if np.ndim(value) else value for name, value in options.items()}
-        samples, frames = _frames(values)
-        return _decoded(_node.call("decode", self._key, samples, frames, _camel(given)))
+            frames, gains = np.asarray(frames, np.complex64), np.asarray(options["channel_gains"], np.complex64)
+            options["channel_gains"] = batch.spread("channel_gains", gains, batch.width)
+        if (levels := options.get("true_variance")) is not None:
+            # Pilots have none, so there may be fewer than samples.
+            width = np.shape(levels)[-1] if np.shape(levels)[-1:] > (1,) else batch.width
+            options["true_variance"] = batch.spread("true_variance", levels, width)
+        if np.ndim(gain := options.get("gain", 1)):
+            # A last axis of 1 is that of the frame, as `keepdims` leaves it.
+            options["gain"] = batch.spread("gain", gain, *[1] * (np.ndim(gain) == frames.ndim))
+        given = batch.pack(frames, are_bits=options.get("input") == "bits")
+        call = *self._texts, given, batch.rows, _camel(options)
+        return _decoded(_node.call("decode", *call, is_quiet=not batch.frames), batch.shape)
 
 
 def decode_file(path: str | os.PathLike[str], code: Code, **options: Any) -> Decoded:
     """Decodes a file of any format, as the command does. `channel_gains` and `true_variance` name files too."""
-    return _decoded(_node.call("decodeFile", _absolute(path), code.fields, _camel(options)))
+    fields = _node.call("decodeFile", _absolute(path), code.fields, _camel(options))
+    return _decoded(fields, (fields["frames"],))
 
 
-def _decoded(fields: dict[str, Any]) -> Decoded:
-    decoded, frames = _snake(fields), fields["frames"]
-    for name, field in decoded.items():
-        if isinstance(field, np.ndarray) and (field.size > frames or name == "messages"):
-            decoded[name] = field.reshape(frames, -1)
+def _decoded(fields: dict[str, Any], shape: tuple[int, ...]) -> Decoded:
+    decoded, frames = _snake(fields), math.prod(shape)
+    decoded["status"] = np.array(decoded.pop("statuses"))[decoded["status"]]
     if "passed" in decoded:
-        decoded["passed"] = decoded["passed"].astype(bool)
-    return Decoded(**{**decoded, "status": np.array(decoded["status"])})
-
-
-def _like(samples: NDArray[Any], values: NDArray[Any]) -> NDArray[Any]:
-    """One value for each sample, by NumPy's rules of broadcasting."""
-    try:
-        return np.broadcast_to(values, np.atleast_2d(samples).shape)
-    except ValueError:
-        raise InputError(f"shape {values.shape} does not fit samples of shape {samples.shape}") from None
+        decoded["passed"] = decoded["passed"].view(bool)
+    for name, field in decoded.items():
+        if isinstance(field, np.ndarray):
+            rows = field.reshape(fields["frames"], -1)[:frames]
+            decoded[name] = rows.reshape(shape + rows.shape[1:] if rows.shape[1] > 1 or name == "messages" else shape)
+        elif isinstance(field, list):
+            decoded[name] = np.frompyfunc(field.__getitem__, 1, 1)(np.arange(frames).reshape(shape)).tolist()
+    if frames == 0:
+        decoded.update(frames=0, gain=None, starting_noise=None)
+    return Decoded(**decoded)
 
 
 @dataclass(frozen=True, repr=False)
@@ -260,6 +309,19 @@ class Progress:
     results: Results
 
 
+@contextmanager
+def _counts_kept(convert: Callable[[Any], Any]) -> Iterator[None]:
+    """Gives the `results` of whatever stops a run the form that its end would have had."""
+    try:
+        yield
+    except BaseException as stop:
+        if isinstance(counts := getattr(stop, "results", None), dict | list):
+            vars(stop)["results"] = convert(counts)
+            if isinstance(stop, KeyboardInterrupt):
+                stop.args = ("its `results` are the counts so far; at a prompt, that is sys.last_value.results",)
+        raise
+
+
 def _show(progress: Progress) -> None:
     left = "" if progress.seconds_left is None else f", about {progress.seconds_left:.0f} s left"
     print(f"\r{progress.fraction:4.0%}{left}".ljust(32), end="", file=sys.stderr, flush=True)
@@ -280,13 +342,24 @@ def simulate(*, on_progress: Callable[[Progress], None] | None = None, **options
             listener(Progress(update["fraction"], update["secondsLeft"], Results(update["results"])))
 
     try:
-        return Results(_node.call("simulate", _camel(options), on_progress=report))
-    except BaseException as stop:
-        if isinstance(counts := getattr(stop, "results", None), dict):
-            vars(stop)["results"] = Results(counts)
-            if isinstance(stop, KeyboardInterrupt):
-                stop.args = ("its `results` are the counts so far; at a prompt, that is sys.last_value.results",)
-        raise
+        with _counts_kept(Results):
+            return Results(_node.call("simulate", _camel(options), on_progress=report))
     finally:
         if shows:
             print("\r".ljust(32), end="\r", file=sys.stderr)
+
+
+def _comparisons(rows: list[dict[str, Any]]) -> list[dict[str, Any]]:
+    return [
+        {name: _snake(part) if isinstance(part, dict) else part for name, part in _snake(row).items()} for row in rows
+    ]
+
+
+def compare(**options: Any) -> list[dict[str, Any]]:
+    """Tests each decoder against the next on the same frames, as in `compare(decoder=["sc", "scl"], ebn0=2)`.
+
+    It takes the options of `simulate`, or with `resume=results` those of a finished run. Each row has the frames that
+    `both`, `only_first` and `only_second` lost, and their `p_value`.
+    """
+    with _counts_kept(_comparisons):
+        return _comparisons(_node.call("compare", _camel(options), on_progress=lambda _: None))

@@ -1,14 +1,16 @@
-"""The Node process behind the package. src/cli/pipe.ts is the other end, and describes the messages."""
+"""The Node process behind the package. src/cli/pipe-messages.ts is the other end, and describes the messages."""
 
 import atexit
 import contextlib
 import json
 import os
 import shutil
+import socket
 import subprocess
+import sys
 import threading
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from importlib import metadata
 from pathlib import Path
 from typing import Any
@@ -18,17 +20,22 @@ from urllib.request import url2pathname
 import numpy as np
 from numpy.typing import NDArray
 
+# Node refuses any but its own.
+__version__ = "0.2.0"
+
 _GET_PACKAGE = (
     "run `npm install` in a checkout of w2scan, then `npm install --global .` there, "
     "or set W2SCAN to its dist/node/cli.js"
 )
 _WINDING_UP_SECONDS = 3
+# So many values are converted at a time, in memory that stays in the cache, while Node reads those before.
+_PIECE_VALUES = 2**16
 
 
 class Error(RuntimeError):
     """w2scan failed, or could not be started."""
 
-    #: From `simulate`: the `Results` so far, if it had counted any.
+    #: From `simulate` and `compare`: the results so far, if it had counted any.
     results: Any = None
 
 
@@ -73,14 +80,63 @@ def _command() -> list[str]:
     raise Error(f"the w2scan package for Node was not found{f' at {named}' if named else ''}: {_GET_PACKAGE}")
 
 
-def _message(method: str, arguments: list[Any]) -> list[bytes | memoryview]:
-    """A Float32 array follows the header as bytes. Any other array, and a NumPy number, goes into it."""
-    arrays: list[memoryview] = []
+def _line() -> tuple[int, int]:
+    """An end to read and an end to write. On Linux, sockets carry several times as much a second as a pipe."""
+    if sys.platform != "linux":
+        return os.pipe()
+    ends = socket.socketpair()
+    for end in ends:
+        # The program may have set a default timeout.
+        end.setblocking(True)
+    return ends[0].detach(), ends[1].detach()
+
+
+def _start() -> "subprocess.Popen[bytes]":
+    command = [*_command(), "pipe", __version__]
+    (its_input, calls), (replies, its_output) = _line(), _line()
+    stdin, stdout = open(calls, "wb"), open(replies, "rb")
+    try:
+        # In a session of its own, so that Ctrl-C at a prompt does not end it.
+        process = subprocess.Popen(command, stdin=its_input, stdout=its_output, start_new_session=True)
+    finally:
+        os.close(its_input)
+        os.close(its_output)
+    process.stdin, process.stdout = stdin, stdout
+    return process
+
+
+class Values:
+    """An array that Node gets as a Float32Array, with complex values as re, im, re, im. Bits go as bytes."""
+
+    def __init__(self, values: NDArray[Any], are_bits: bool = False) -> None:
+        kind = values.dtype.kind
+        if kind not in "biufc":
+            raise InputError(f"an array of {values.dtype} holds no numbers: pass numbers, with a frame a row")
+        if values.size > 2**28:
+            raise InputError(f"{values.size} values are past the limit of 2^28 a call: pass fewer frames at a time")
+        # What a byte cannot hold goes as it is, so that Node's error can name it.
+        fits = are_bits and (kind == "b" or (kind in "iu" and 0 <= np.bitwise_or.reduce(values, axis=None) <= 255))
+        self._values, self._type = values, np.dtype("u1" if fits else "<c8" if kind == "c" else "<f4")
+        self.name, self.bytes = "uint8" if fits else "float32", values.size * self._type.itemsize
+
+    def pieces(self) -> Iterator[Any]:
+        flags: Any = ["external_loop", "buffered", "zerosize_ok"]
+        for piece in np.nditer(self._values, flags, order="C", buffersize=_PIECE_VALUES):
+            with np.errstate(over="ignore"):
+                converted = np.ascontiguousarray(piece, self._type)
+            yield converted.view(np.uint8).data
+        yield bytes(-self.bytes % 4)
+
+
+def to_json(value: Any, arrays: list[Values] | None = None) -> str:
+    """`arrays` takes the `Values` that must follow the text. Any other array, and a NumPy number, goes into it."""
 
     def plain(value: Any) -> Any:
-        if isinstance(value, Floats):
-            arrays.append(value.values.reshape(-1).view(np.uint8).data)
-            return {"$array": "float32", "bytes": value.values.nbytes}
+        if isinstance(value, Values) and arrays is not None:
+            arrays.append(value)
+            return {"$array": value.name, "bytes": value.bytes}
+        if isinstance(value, np.ndarray) and value.dtype.kind == "c":
+            return np.stack([value.real, value.imag], -1).ravel().tolist()
         if isinstance(value, np.ndarray | np.generic):
             return value.tolist()
         if isinstance(value, range | os.PathLike):
@@ -88,25 +144,11 @@ def _message(method: str, arguments: list[Any]) -> list[bytes | memoryview]:
         raise InputError(f"{value!r} cannot be sent to w2scan: use numbers, text, lists or arrays")
 
     try:
-        header = json.dumps({"method": method, "arguments": arguments}, default=plain, allow_nan=False).encode()
+        return json.dumps(value, default=plain, allow_nan=False, separators=(",", ":"))
     except InputError:
         raise
     except ValueError:
         raise InputError("an option is NaN or infinite: use finite numbers") from None
-    sizes = np.array([len(header), sum(array.nbytes for array in arrays)], "<u4")
-    return [sizes.tobytes() + header, *arrays]
-
-
-class Floats:
-    """An array that Node gets as a Float32Array. Complex values are re, im, re, im."""
-
-    def __init__(self, values: NDArray[Any]) -> None:
-        if values.dtype.kind not in "biufc":
-            raise InputError(f"an array of {values.dtype} holds no numbers: pass numbers, with a frame a row")
-        if values.size > 2**28:
-            raise InputError(f"{values.size} values are past the limit of 2^28 a call: pass fewer frames at a time")
-        with np.errstate(over="ignore"):
-            self.values = np.ascontiguousarray(values, "<c8" if values.dtype.kind == "c" else "<f4")
 
 
 class Node:
@@ -124,8 +166,12 @@ class Node:
         self.is_busy = False
         self._is_mid_message = False
 
-    def call(self, method: str, *arguments: Any, on_progress: Callable[[Any], None] | None = None) -> Any:
-        parts = _message(method, list(arguments))
+    def call(
+        self, method: str, *arguments: Any, on_progress: Callable[[Any], None] | None = None, is_quiet: bool = False
+    ) -> Any:
+        """With `on_progress` it is a run, and whatever stops that gets its results so far."""
+        arrays: list[Values] = []
+        header = to_json({"method": method, "arguments": arguments}, arrays).encode()
         notes: list[str] = []
         counts = None
         with self._lock:
@@ -133,7 +179,7 @@ class Node:
                 raise Error("w2scan cannot be called from its own on_progress: keep the results, and use them later")
             try:
                 self.is_busy = True
-                self._send(parts)
+                self._send(header, arrays)
                 while "progress" in (reply := self._reply(notes)):
                     counts = reply["progress"]["results"]
                     _warn(notes)
@@ -153,7 +199,7 @@ class Node:
             finally:
                 self.is_busy = False
         try:
-            _warn(notes)
+            _warn([] if is_quiet else notes)
         except Note as note:
             if on_progress:
                 vars(note)["results"] = reply.get("result") or reply.get("results")
@@ -164,15 +210,18 @@ class Node:
             raise error
         return reply.get("result")
 
-    def _send(self, parts: list[bytes | memoryview]) -> None:
+    def _send(self, header: bytes, arrays: list[Values]) -> None:
         if self._process is None or self._process.poll() is not None:
-            # In a session of its own, so that Ctrl-C at a prompt does not end it.
-            pipe = subprocess.PIPE
-            self._process = subprocess.Popen([*_command(), "pipe"], stdin=pipe, stdout=pipe, start_new_session=True)
+            self.close()
+            self._process = _start()
             self._is_mid_message = False
         assert self._process.stdin
-        with contextlib.suppress(BrokenPipeError):
-            self._process.stdin.writelines(parts)
+        header += b" " * (-len(header) % 4)
+        sizes = [len(header), sum(array.bytes + -array.bytes % 4 for array in arrays)]
+        with contextlib.suppress(ConnectionError):
+            self._process.stdin.write(np.array(sizes, "<u4").tobytes() + header)
+            for array in arrays:
+                self._process.stdin.writelines(array.pieces())
             self._process.stdin.flush()
 
     def _reply(self, notes: list[str]) -> Any:
@@ -198,23 +247,24 @@ class Node:
         finally:
             deadline.cancel()
 
-    def _read(self, size: int) -> bytearray:
+    def _read(self, size: int) -> NDArray[np.uint8]:
         assert self._process and self._process.stdout
-        data = bytearray(size)
+        data = np.empty(size, np.uint8)
         if self._process.stdout.readinto(data) < size:  # type: ignore[attr-defined]
             ending = f"w2scan's Node process ended with code {self._process.wait()}"
-            raise Error(f"{ending}: if it is older than this package, {_GET_PACKAGE}")
+            raise Error(f"{ending}: if its version is not {__version__}, {_GET_PACKAGE}")
         return data
 
     def _receive(self) -> Any:
         def array(value: dict[str, Any]) -> Any:
-            return np.frombuffer(self._read(value["bytes"]), value["$array"]) if "$array" in value else value
+            return self._read(value["bytes"]).view(value["$array"]) if "$array" in value else value
 
         assert self._process and self._process.stdout
         # Waiting takes nothing from the pipe, so Ctrl-C nearly always comes between two messages.
         self._process.stdout.peek(1)  # type: ignore[attr-defined]
         self._is_mid_message = True
-        message = json.loads(self._read(int.from_bytes(self._read(8)[:4], "little")), object_hook=array)
+        header = self._read(self._read(8).view("<u4")[0])
+        message = json.loads(header.tobytes(), object_hook=array)
         self._is_mid_message = False
         return message
 

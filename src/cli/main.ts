@@ -30,7 +30,7 @@ const COMMANDS = [
   ...MACHINE_COMMANDS,
 ];
 for (const spec of COMMANDS) addCommand(program, spec);
-program.command('pipe', { hidden: true }).action(servePython);
+program.command('pipe <version>', { hidden: true }).action((theirs) => servePython(theirs, version));
 
 /** Prints one line, and returns the exit code: 2 for bad input, 1 for any other failure. */
 function report(error: unknown): number {

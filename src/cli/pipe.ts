@@ -1,10 +1,9 @@
-import type { Readable } from 'node:stream';
 import { encode } from '../code/encoder.js';
 import { bitsSent, type PolarCode } from '../code/polar-code.js';
 import { countWeights, type WeightOptions } from '../code/weights.js';
 import { decodeFile } from '../decode/decode-file.js';
-import { createDecoder, type Decoder, type DecoderOptions } from '../decode/decoder.js';
-import type { DecodeOptions } from '../decode/request.js';
+import { createDecoder, type Decoder } from '../decode/decoder.js';
+import { type Decoded, type DecodeOptions, FRAME_STATUSES } from '../decode/request.js';
 import { makeCode } from '../design/make-code.js';
 import { IDLE } from '../engine/idle-runners.js';
 import type { ByteSource } from '../formats/byte-source.js';
@@ -15,75 +14,51 @@ import { dashed } from '../options/setting.js';
 import { anyText } from '../options/values.js';
 import { doubtsOn, plotRuns, plottedOf } from '../plot/plot-runs.js';
 import type { PlotOptions } from '../plot/rate-plot.js';
-import { saveFile, saveResults, simulate, type SimulateOptions, type ThresholdOptions } from '../simulate/simulate.js';
+import {
+  compare,
+  saveFile,
+  saveResults,
+  simulate,
+  type SimulateOptions,
+  type ThresholdOptions,
+} from '../simulate/simulate.js';
 import { transmit, type TransmitOptions } from '../simulate/transmit.js';
+import { readMessages, writeMessage } from './pipe-messages.js';
 import { interruption } from './terminal.js';
 
 // The library behind stdin and stdout, for the Python package. A call is { method, arguments }. It is answered by any
-// number of { progress } and { note }, and then by { result } or { error, isInput, results }.
-
-// A message is two 32-bit sizes, a header of JSON, and the bytes of its arrays. Each array stands in the header as
-// { $array: its NumPy type, bytes }. All numbers are little-endian.
-
-const SIZES_BYTES = 8;
-
-function writeMessage(message: object): void {
-  const arrays: Uint8Array[] = [];
-  const header = Buffer.from(
-    JSON.stringify(message, (_, value: unknown) => {
-      if (!ArrayBuffer.isView(value)) return value;
-      arrays.push(new Uint8Array(value.buffer, value.byteOffset, value.byteLength));
-      return { $array: value.constructor.name.replace('Array', '').toLowerCase(), bytes: value.byteLength };
-    }),
-  );
-  const sizes = Uint32Array.of(
-    header.length,
-    arrays.reduce((sum, { length }) => sum + length, 0),
-  );
-  process.stdout.write(Buffer.concat([new Uint8Array(sizes.buffer), header, ...arrays]));
-}
-
-/** Arrays that come in are all float32. */
-function parseMessage(bytes: Buffer): unknown {
-  let at = SIZES_BYTES + bytes.readUInt32LE(0);
-  return JSON.parse(bytes.toString('utf8', SIZES_BYTES, at), (_, value) => {
-    if (!value?.$array) return value;
-    const start = bytes.byteOffset + at;
-    at += value.bytes;
-    return new Float32Array(bytes.buffer.slice(start, start + value.bytes));
-  });
-}
-
-/** Resolves when the input ends. */
-function readMessages(input: Readable, onMessage: (message: unknown) => void): Promise<void> {
-  let chunks: Buffer[] = [];
-  let [held, needed] = [0, SIZES_BYTES];
-  input.on('data', (chunk: Buffer) => {
-    chunks.push(chunk);
-    for (held += chunk.length; held >= needed;) {
-      const bytes = Buffer.concat(chunks);
-      needed = SIZES_BYTES + bytes.readUInt32LE(0) + bytes.readUInt32LE(4);
-      if (held < needed) return;
-      onMessage(parseMessage(bytes));
-      [chunks, held, needed] = [[bytes.subarray(needed)], held - needed, SIZES_BYTES];
-    }
-  });
-  return new Promise((resolve) => input.once('end', resolve).once('close', resolve));
-}
+// number of { progress } and { note }, and then by { result } or { error, isInput, results }. Python sends no
+// call before the last is answered. The code of a call with frames comes as text, which is quicker to send again.
 
 const PROGRESS_EVERY_MS = 200;
 /** At a prompt or in a notebook, minutes pass between calls. */
 const IDLE_SECONDS = 300;
 
+const keywordOf = (name: string): string =>
+  dashed(name)
+    .replaceAll('-', '_')
+    .replace(/^lambda$/, 'lambda_');
+
 /** A setting as Python's keyword. */
 const asKeyword: Naming = ({ setting, value }) => {
   if (setting === 'findCells') return 'the command w2scan cells';
-  const keyword = dashed(setting)
-    .replaceAll('-', '_')
-    .replace(/^lambda$/, 'lambda_');
+  const keyword = keywordOf(setting);
   if (value === undefined) return `\`${keyword}\``;
   return `\`${keyword}=${isLiteral(value) ? value.replace(/^[tf]/, (letter) => letter.toUpperCase()) : `"${value}"`}\``;
 };
+
+/** The error for an unknown option lists the known ones as plain text. */
+const wordError = (error: unknown): string =>
+  wordNote(noteOf(error), asKeyword).replace(/^there is no option .*/s, (text) => text.replace(/\w+/g, keywordOf));
+
+/** Each status goes as its place in a list of them. */
+function withStatusBytes(decoded: Decoded): object {
+  const status = new Uint8Array(decoded.frames);
+  for (let frame = 0; frame < status.length; frame++) status[frame] = FRAME_STATUSES.indexOf(decoded.status[frame]);
+  return { ...decoded, status, statuses: FRAME_STATUSES };
+}
+
+type Values = Float32Array | Uint8Array;
 
 /** A frame of another length than the rows could still divide their total. */
 function checkRows(values: number, rows: number, width: number, remedy = ''): void {
@@ -98,10 +73,13 @@ function methodsOf(signal: AbortSignal): Record<string, (...given: never[]) => u
   const onNote = (note: Note): void => writeMessage({ note: wordNote(note, asKeyword) });
   const hooks = { onNote, signal };
 
-  /** The key says all about a decoder, so nothing is kept of one but the back end that it gives up. */
-  async function withDecoder<Result>(key: string, use: (decoder: Decoder) => Result): Promise<Awaited<Result>> {
-    const [code, options]: [PolarCode, DecoderOptions] = JSON.parse(key);
-    const decoder = await createDecoder(code, { ...options, ...hooks });
+  /** Nothing is kept of a decoder but the back end that it gives up, so a new process serves it too. */
+  async function withDecoder<Result>(
+    code: string,
+    options: string,
+    use: (decoder: Decoder) => Result,
+  ): Promise<Awaited<Result>> {
+    const decoder = await createDecoder(JSON.parse(code), { ...JSON.parse(options), ...hooks });
     try {
       return await use(decoder);
     } finally {
@@ -122,22 +100,22 @@ function methodsOf(signal: AbortSignal): Record<string, (...given: never[]) => u
       return plotRuns([input], options, onNote);
     },
     weights: (code: PolarCode, options: WeightOptions) => countWeights(code, { ...options, signal }),
-    encode(code: PolarCode, messages: Float32Array, rows: number) {
+    bitsSent: (code: string) => bitsSent(JSON.parse(code)),
+    encode(text: string, messages: Values, rows: number) {
+      const code: PolarCode = JSON.parse(text);
       checkRows(messages.length, rows, code.k);
       return encode(code, messages);
     },
-    async transmit(code: PolarCode, codewords: Float32Array, rows: number, options: TransmitOptions) {
+    transmit(text: string, codewords: Values, rows: number, options: TransmitOptions) {
+      const code: PolarCode = JSON.parse(text);
       checkRows(codewords.length, rows, bitsSent(code));
       return transmit(code, codewords, { ...options, ...hooks });
     },
-    async createDecoder(code: PolarCode, options: DecoderOptions) {
-      const key = JSON.stringify([code, options]);
-      return withDecoder(key, () => key);
-    },
-    async decode(key: string, values: Float32Array, rows: number, options: DecodeOptions) {
-      const decoded = await withDecoder(key, (decoder) => decoder.decode(values, { ...options, signal }));
+    checkDecoder: (code: string, settings: string) => withDecoder(code, settings, () => null),
+    async decode(code: string, settings: string, values: Values, rows: number, options: DecodeOptions) {
+      const decoded = await withDecoder(code, settings, (decoder) => decoder.decode(values, { ...options, signal }));
       checkRows(values.length, rows, values.length / decoded.frames, ', and with complex samples their modulation');
-      return decoded;
+      return withStatusBytes(decoded);
     },
     async decodeFile(
       path: string,
@@ -156,11 +134,12 @@ function methodsOf(signal: AbortSignal): Record<string, (...given: never[]) => u
         };
         const { whole, warnings } = await decodeFile(await files.open(path), code, { ...options, ...beside, ...hooks });
         warnings.forEach(onNote);
-        return whole!.decoded;
+        return withStatusBytes(whole!.decoded);
       } finally {
         await files.close();
       }
     },
+    compare: (options: object) => compare({ ...options, ...hooks }),
     async simulate(options: SimulateOptions & ThresholdOptions) {
       let due = 0;
       const onProgress = (progress: object): void => {
@@ -173,14 +152,15 @@ function methodsOf(signal: AbortSignal): Record<string, (...given: never[]) => u
   };
 }
 
-export async function servePython(): Promise<void> {
+export async function servePython(theirs: string, ours: string): Promise<void> {
+  if (theirs !== ours)
+    throw new Error(`the Python package is version ${theirs}, and Node's is ${ours}: install the same`);
   const ended = new AbortController();
   IDLE.seconds = IDLE_SECONDS;
   const methods = methodsOf(AbortSignal.any([ended.signal, interruption]));
-  interruption.addEventListener('abort', () => process.stdin.destroy());
   let last = Promise.resolve();
   // Reading goes on during a call, so that the end of the input stops it.
-  await readMessages(process.stdin, (call) => {
+  const input = readMessages((call) => {
     const { method, arguments: given } = call as { method: string; arguments: never[] };
     last = last
       .then(() => methods[method](...given))
@@ -188,12 +168,14 @@ export async function servePython(): Promise<void> {
         (result) => writeMessage({ result }),
         (error) =>
           writeMessage({
-            error: wordNote(noteOf(error), asKeyword),
+            error: wordError(error),
             isInput: error instanceof InputError,
             results: error?.results,
           }),
       );
   });
+  interruption.addEventListener('abort', () => input.destroy());
+  await new Promise((resolve) => input.once('end', resolve).once('close', resolve).on('error', resolve));
   ended.abort();
   await last;
 }

@@ -44,9 +44,13 @@ function restoreScale(
     if (levels) multiply(levels, frameGains.length, (frame) => (findsGains ? frameGains[frame] ** 2 : noiseUnit));
 }
 
+/** The buffers that finished jobs have left, by their back end's `info`. They last as long as that, from decoder to decoder. */
+const spares = new WeakMap<BackendInfo, ArrayBufferLike[]>();
+
 /** Returns the function that decodes the next frames of one recording. Its calls may overlap. */
 export function openStream(receiver: Receiver, backend: Backend, batch?: number): Decoder['decode'] {
-  const { candidates, tie, spare } = receiver;
+  const { candidates, tie } = receiver;
+  const spare = spares.get(backend.info) ?? spares.set(backend.info, []).get(backend.info)!;
   const [code, found] = [widest(candidates), {} as Found];
   let framesSoFar = 0;
   return async (given, { signal, onProgress, ...options } = {}) => {

@@ -61,15 +61,13 @@ export interface Receiver extends Pick<Resolved<unknown>, 'tie'> {
   decoder: DecoderSettings;
   /** The decoder for a call's options. Where none is named, LLRs get one that takes them. */
   decoderFor(call: DecodeOptions): DecoderSettings;
-  /** Buffers that its calls are done with. */
-  spare: ArrayBufferLike[];
 }
 
 export function receiverOf(saved: PolarCode, { given, tie }: Resolved<typeof RECEIVER_SETTINGS>): Receiver {
   const code = defineCode(saved);
   const [decoder, cell] = [resolveDecoder(given, code), resolveCell(code, given)];
   const decoderFor = (call: DecodeOptions): DecoderSettings => resolveDecoder(given, code, call);
-  return { code, candidates: candidateCodes(code, cell, given), cell, decoder, decoderFor, tie, spare: [] };
+  return { code, candidates: candidateCodes(code, cell, given), cell, decoder, decoderFor, tie };
 }
 
 function resolveCell(code: PolarCode, given: OptionsOf<typeof CELL_SETTINGS>): Receiver['cell'] {
