@@ -191,7 +191,9 @@ export function defineCode(given: PolarCode): PolarCode {
   for (const name of OPTIONAL_FIELDS) if (isUsed(name)) fields[name] = code[name];
   const frozen = (value: unknown): unknown =>
     value && typeof value === 'object' ? Object.freeze([...(value as number[])]) : value;
-  return Object.freeze(mapRecord(fields, frozen)) as unknown as PolarCode;
+  const copy = Object.freeze(mapRecord(fields, frozen)) as unknown as PolarCode;
+  defined.add(copy);
+  return copy;
 }
 
 /**

@@ -1,4 +1,5 @@
 import { expect, test } from 'vitest';
+import { defineCode } from '../../src/code/define-code.js';
 import { encode, makeCode } from '../../src/index.js';
 import { encodeNr, gold } from '../model/nr.js';
 import { convolve } from '../model/precoder.js';
@@ -56,6 +57,11 @@ test('a code that its owner changes between calls is encoded as it then is', asy
   expect([...encode(Object.freeze(code), [1, 0, 0, 0])]).toEqual([1, 0, 0, 0, 1, 0, 0, 0]);
   code.informationSet[0] = 2;
   expect([...encode(code, [1, 0, 0, 0])]).toEqual([1, 0, 1, 0, 0, 0, 0, 0]);
+});
+
+test('a code that is already checked and frozen is not made again', async () => {
+  const code = await makeCode({ n: 8 });
+  expect(defineCode(code)).toBe(code);
 });
 
 test('a value that is no bit is found wherever it stands', async () => {
