@@ -66,14 +66,20 @@ export class FrameOutputs {
       await files.create(path.replace(/data$/i, 'meta')).then((write) => write(formatSigmfMetadata(isComplex)));
     const write = await files.create(path);
     await write(header);
+    if (format === 'mat') {
+      const [piecesOf, writeLater] = [matBody(content, total * width), isComplex ? await files.defer(write) : write];
+      return async ({ values }) => {
+        const { now, later } = piecesOf(values!);
+        for (const piece of now) await write(piece);
+        for (const piece of later) await writeLater(piece);
+      };
+    }
     const bytesOf = frameFormatter(format, isComplex);
-    const piecesOf = format === 'mat' ? matBody(content, total * width) : (values: Values) => [bytesOf(values, width)];
-    return async ({ values, lengths }) => {
-      const rows =
-        ['csv', 'tsv', 'text', 'hex'].includes(format) &&
-        lengths &&
-        Array.from(lengths, (length, i) => bytesOf(values!.subarray(i * width, i * width + length), length).slice());
-      for (const piece of rows ? [Buffer.concat(rows)] : piecesOf(values!)) await write(piece);
+    return ({ values, lengths }) => {
+      if (!lengths || !['csv', 'tsv', 'text', 'hex'].includes(format)) return write(bytesOf(values!, width));
+      const rowOf = (length: number, i: number): Uint8Array =>
+        bytesOf(values!.subarray(i * width, i * width + length), length).slice();
+      return write(Buffer.concat(Array.from(lengths, rowOf)));
     };
   }
 }

@@ -143,14 +143,15 @@ function valueProblem(value: number, { input, channel }: Signal): Note | undefin
 /** Nearly all samples and LLRs pass at the first test. */
 export function checkOfValues(signal: Signal): ValueCheck {
   const limit = signal.hasSymbols || signal.input === 'llr' ? 1e38 : 0;
-  return (value) => (Math.abs(value) < limit ? undefined : valueProblem(Math.fround(value), signal));
+  const check: ValueCheck = (value) => (Math.abs(value) < limit ? undefined : valueProblem(Math.fround(value), signal));
+  return Object.assign(check, { limit });
 }
 
 export const checkChannelGain: ValueCheck = (part) =>
   Number.isFinite(Math.fround(part)) ? undefined : `${part} is no channel gain: use 0 for a lost symbol`;
 
 export const checkNoiseLevel: ValueCheck = (level) =>
-  level >= 0 && level < Infinity ? undefined : `${level} is no noise level: use numbers from 0`;
+  level >= 0 && Math.fround(level) < Infinity ? undefined : `${level} is no noise level: use numbers from 0`;
 
 export function meanOf(values: Float32Array): number {
   let sum = 0;

@@ -27,9 +27,12 @@ export const bytesOfType = (type: NumberType): number => Number(type[1]);
 
 function halfFloat(bits: number): number {
   const [exponent, fraction] = [(bits >> 10) & 31, (bits & 1023) / 1024];
-  const finite = exponent === 0 ? fraction / 2 ** 14 : ((1 + fraction) * (1 << exponent)) / 2 ** 15;
-  return (1 - 2 * (bits >> 15)) * (exponent < 31 ? finite : fraction ? NaN : Infinity);
+  const finite = exponent === 0 ? fraction * 2 ** -14 : (1 + fraction) * 2 ** (exponent - 15);
+  return (bits >> 15 ? -1 : 1) * (exponent < 31 ? finite : fraction ? NaN : Infinity);
 }
+
+/** Every float16 by its bits, once a file has any. */
+let halfFloats: Float32Array | undefined;
 
 /** The bytes must start their buffer. Big-endian ones are swapped in place. */
 export function decodeNumbers(
@@ -51,8 +54,10 @@ export function decodeNumbers(
   if (stored instanceof Float32Array || stored instanceof Float64Array) return stored;
   const values = room(count);
   if (isLong) for (let i = 0; i < count; i++) values[i] = stored[2 * i + 1] * 2 ** 32 + (stored[2 * i] >>> 0);
-  else if (part === 'f2') for (let i = 0; i < count; i++) values[i] = halfFloat(stored[i]);
-  else values.set(stored);
+  else if (part === 'f2') {
+    const table = (halfFloats ??= new Float32Array(2 ** 16).map((_, bits) => halfFloat(bits)));
+    for (let i = 0; i < count; i++) values[i] = table[stored[i]];
+  } else values.set(stored);
   return values;
 }
 

@@ -37,8 +37,9 @@ export interface FrameFile {
   batches: (size: number, turns?: number) => AsyncGenerator<Float32Array>;
 }
 
+/** One test for both bits, since a branch on which it is could not be predicted. */
 export const checkBit: ValueCheck = (value) =>
-  value === 0 || value === 1 ? undefined : `${value} is not a bit: use 0 and 1`;
+  value * (1 - value) === 0 ? undefined : `${value} is not a bit: use 0 and 1`;
 
 /** The frames in a table of this shape, or 0 if it is not whole frames. */
 export function countFrames({ rows, columns, complex }: Shape, width: number, expectsPairs = false): number {

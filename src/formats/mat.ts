@@ -161,18 +161,22 @@ export function matHeader(content: Content, frames: number, width: number): Uint
   );
 }
 
-/** Turns batches of `count` entries in all into the rest of the file. Imaginary parts wait in memory for the end. */
-export function matBody(content: Content, count: number): (values: Uint8Array | Float32Array) => Uint8Array[] {
+/**
+ * Turns batches of `count` entries in all into the rest of the file. Each gives some pieces for `now`, and with complex
+ * values some for `later`, when all real parts are written. They last until the next batch.
+ */
+export function matBody(
+  content: Content,
+  count: number,
+): (values: Uint8Array | Float32Array) => Record<'now' | 'later', Uint8Array[]> {
   const partBytes = count * (content === 'bits' ? 1 : 4);
-  const padding = new Uint8Array(padded(partBytes) - partBytes);
-  const imaginary = [words(SINGLE, partBytes)];
+  const room = reusable(Float32Array, 2);
   let written = 0;
   return (values) => {
-    const part = (parity: number): Uint8Array =>
-      bytesOf(everyOther(values, parity, new Float32Array(values.length / 2)));
+    const part = (parity: number): Uint8Array => bytesOf(everyOther(values, parity, room(values.length / 2)));
     const real = content === 'complex' ? part(0) : bytesOf(values);
-    if (content === 'complex') imaginary.push(part(1));
-    if ((written += real.length) < partBytes) return [real];
-    return [real, padding, ...(content === 'complex' ? [...imaginary, padding] : [])];
+    const tag = written === 0 ? [words(SINGLE, partBytes)] : [];
+    const padding = (written += real.length) < partBytes ? [] : [new Uint8Array(padded(partBytes) - partBytes)];
+    return { now: [real, ...padding], later: content === 'complex' ? [...tag, part(1), ...padding] : [] };
   };
 }

@@ -8,7 +8,11 @@ export type Values = Float32Array | Float64Array;
 export type Way = 'rows' | 'columns';
 
 /** Why a value is not acceptable, or undefined if it is. */
-export type ValueCheck = (value: number) => Note | undefined;
+export interface ValueCheck {
+  (value: number): Note | undefined;
+  /** Any value of a smaller size is acceptable. */
+  limit?: number;
+}
 
 /** A vector has one row or one column. */
 export interface Shape {
@@ -69,6 +73,8 @@ export const VALUES_PER_CHUNK = 2 ** 18;
 const [GATHERED_VALUES, READERS] = [2 ** 24, 4];
 /** Strips that lay a power of two apart would all compete for the same few places in the cache. */
 const STRIP_GAP = 16;
+/** So many values pass a check together, if their sizes add up to less than its limit. */
+const CHECKED_VALUES = 256;
 
 export const isSeries = ({ rows, columns }: Shape): boolean => rows === 1 || columns === 1;
 export const isPart = ({ skip, count }: ReadingOptions): boolean => Boolean(skip) || count !== undefined;
@@ -253,9 +259,28 @@ export function everyOther(pairs: ArrayLike<number>, parity: number, parts: Floa
   return parts;
 }
 
-/** The index of the first value that fails a check, or −1. A loop is several times faster than `findIndex`. */
+/** That of a block of values, in four parts, so that no addition waits for the one before. It is NaN if any value is. */
+function sumOfSizes(values: ArrayLike<number>, first: number): number {
+  let a = 0,
+    b = 0,
+    c = 0,
+    d = 0;
+  for (let i = first, end = first + CHECKED_VALUES; i < end; i += 4) {
+    a += Math.abs(values[i]);
+    b += Math.abs(values[i + 1]);
+    c += Math.abs(values[i + 2]);
+    d += Math.abs(values[i + 3]);
+  }
+  return a + b + c + d;
+}
+
+/** The index of the first value that fails a check, or −1. */
 export function firstFailure(values: ArrayLike<number>, check: ValueCheck): number {
-  for (let i = 0; i < values.length; i++) if (check(values[i]) !== undefined) return i;
+  for (let first = 0; first < values.length; first += CHECKED_VALUES) {
+    const end = Math.min(values.length, first + CHECKED_VALUES);
+    if (check.limit && end - first === CHECKED_VALUES && sumOfSizes(values, first) < check.limit) continue;
+    for (let i = first; i < end; i++) if (check(values[i]) !== undefined) return i;
+  }
   return -1;
 }
 

@@ -5,6 +5,7 @@ import { dirname, join } from 'node:path';
 import { addAbortSignal, type Readable } from 'node:stream';
 import {
   type ByteSource,
+  chunksOf,
   extensionOf,
   fileError,
   MAX_DOCUMENT_BYTES,
@@ -50,6 +51,7 @@ export class Files {
   private readonly inputs = new Set<string>();
   private readonly outputs = new Map<string, Output>();
   private readonly cleanUps: (() => Promise<void>)[] = [];
+  private readonly deferred: (() => Promise<void>)[] = [];
   private hasReadStdin = false;
 
   /** `print` writes to stdout. */
@@ -116,9 +118,19 @@ export class Files {
     return output.write;
   }
 
+  /** Returns a function whose data waits in a temporary file, and goes to `write` after all else. */
+  async defer(write: Write): Promise<Write> {
+    const [handle, name] = [await this.temporary(), 'the end of an output'];
+    this.deferred.push(async () => {
+      for await (const chunk of chunksOf(this.sourceOf(handle, name, (await handle.stat()).size))) await write(chunk);
+    });
+    return (data) => this.copy(data, name, handle);
+  }
+
   /** Puts the outputs in place, together with these whole files. */
   async publish(...files: [path: string, data: string | Uint8Array][]): Promise<void> {
     for (const [path, data] of files) await this.create(path).then((write) => write(data));
+    for (const finish of this.deferred.splice(0)) await finish();
     // An input may have been opened since an output was started.
     this.checkApart(...this.outputs.keys());
     for (const output of this.outputs.values()) await output.flush?.();
@@ -148,18 +160,26 @@ export class Files {
 
   /** Readers need more than one pass, so a pipe is first copied to a temporary file. */
   private async spool(stream: Readable, name: string): Promise<ByteSource> {
-    const { signal } = this.options;
+    const [{ signal }, handle] = [this.options, await this.temporary()];
+    await this.copy(signal ? addAbortSignal(signal, stream) : stream, name, handle);
+    return this.sourceOf(handle, name, (await handle.stat()).size);
+  }
+
+  private async temporary(): Promise<FileHandle> {
     const folder = await mkdtemp(join(tmpdir(), 'w2scan-'));
-    const handle = await open(join(folder, 'input'), 'w+');
+    const handle = await open(join(folder, 'data'), 'w+');
     const remove = (): Promise<void> => rm(folder, { recursive: true, force: true });
     this.cleanUps.push(() => handle.close().then(remove));
     // Where an open file can be removed, nothing is left behind even after a kill.
     await remove().catch(() => undefined);
-    await writeFile(handle, signal ? addAbortSignal(signal, stream) : stream).catch((error) => {
-      signal?.throwIfAborted();
+    return handle;
+  }
+
+  private copy(data: string | Uint8Array | Readable, name: string, temporary: FileHandle): Promise<void> {
+    return writeFile(temporary, data).catch((error) => {
+      this.options.signal?.throwIfAborted();
       throw new Error(`cannot copy ${name} to ${tmpdir()} (${messageOf(error)}): set TMPDIR to a folder with room`);
     });
-    return this.sourceOf(handle, name, (await handle.stat()).size);
   }
 }
 

@@ -1,3 +1,4 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import { expect, test } from 'vitest';
 import {
   decodeFile,
@@ -34,6 +35,23 @@ test('a file decodes the same whole and in batches, with its findings as notes',
   const streamed = await decodeFile(source, code, { ...options, onBatch: (batch) => void batches.push(batch) });
   expect([streamed.whole, streamed.outcome, batches.length > 1]).toEqual([undefined, outcome, true]);
   expect(Buffer.concat(batches.map(({ decoded }) => decoded.messages)).equals(sent.messages)).toBe(true);
+});
+
+test('batches that overlap keep their order, their own values and a progress that only rises', async () => {
+  const times = (values) => Buffer.concat(Array(4).fill(Buffer.from(values.buffer)));
+  const [samples, messages, progress] = [[], [], []];
+  await decodeFile(sourceOfBytes(times(sent.samples), 'y.f32'), code, {
+    ...{ ...CPU, decoder: 'sc', onProgress: (done) => progress.push(done) },
+    async onBatch({ values, decoded }) {
+      await sleep(30);
+      samples.push(Buffer.from(values.slice().buffer));
+      messages.push(decoded.messages);
+    },
+  });
+  expect(samples.length).toBeGreaterThan(3);
+  expect(Buffer.concat(samples).equals(times(sent.samples))).toBe(true);
+  expect(Buffer.concat(messages).equals(times(sent.messages))).toBe(true);
+  expect([progress, progress.at(-1)]).toEqual([progress.toSorted((a, b) => a - b), 160_000]);
 });
 
 test('the library and the command word the same warning with their own names', async () => {

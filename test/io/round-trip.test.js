@@ -60,7 +60,9 @@ function binary(format, values, rows, parts) {
   const columns = values.length / rows / parts;
   const floats = Float32Array.from(values);
   const body =
-    format === 'mat' ? matBody(content, rows * columns)(floats) : [formatFrames(format, floats, columns, parts === 2)];
+    format === 'mat'
+      ? Object.values(matBody(content, rows * columns)(floats)).flat()
+      : [formatFrames(format, floats, columns, parts === 2)];
   const name = { raw: parts === 2 ? 'cf32' : 'f32', text: 'txt', aff3ct: 'src' }[format] ?? format;
   return source(Buffer.concat([framesHeader(format, content, rows, columns), ...body]), `data.${name}`);
 }

@@ -245,8 +245,11 @@ test('channel gains are complex or real, one a symbol or one a frame', async () 
 
 test.each(['csv', 'text', 'npy', 'raw', 'mat'])('complex frames survive %s', async (format) => {
   const batches = [Z.slice(0, 6), Z.slice(6, 30)].map((values) => Float32Array.from(values));
-  const partsOf = format === 'mat' ? matBody('complex', 15) : (values) => [formatFrames(format, values, 3, true)];
-  const bytes = Buffer.concat([framesHeader(format, 'complex', 5, 3), ...batches.flatMap(partsOf)]);
+  const partsOf =
+    format === 'mat' ? matBody('complex', 15) : (values) => ({ now: [formatFrames(format, values, 3, true)] });
+  const parts = batches.map((values) => structuredClone(partsOf(values)));
+  const body = ['now', 'later'].flatMap((when) => parts.flatMap((part) => part[when] ?? []));
+  const bytes = Buffer.concat([framesHeader(format, 'complex', 5, 3), ...body]);
   expect(await read(bytes, 'y', { ...QPSK, format }, 6)).toEqual(Z.slice(0, 30));
 });
 
