@@ -119,6 +119,7 @@ test('a plan that takes over the memory of a dropped one counts as on a new thre
   const runs = ['scl', 'scan', 'hmm-scl', 'bp', 'swscan'].flatMap((decoder) =>
     [256, 32, 128].map((n) => ({ n, e: n - 4, crc: 'crc6', decoder, variance: 0.7, frames: 41 })),
   );
+  for (const i of [1, 2, 9]) runs[i].rule = 'min-sum';
   const countsOn = async (order) => {
     const backend = await openBackend({ backend: 'cpu', workers: 1 });
     const counts = [];
