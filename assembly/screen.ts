@@ -51,26 +51,19 @@ export function measure(frame: usize, size: usize, divisor: f32, limit: f32, cap
   v128.store(sums, f64x2.convert_low_i32x4_s(i32x4.add(signs, swapHalves(signs))), 40);
 }
 
-function sumOfFour(table: usize, rows: v128): v128 {
-  return f32x4.add(
-    f32x4.add(v128.load(table + i32x4.extract_lane(rows, 0)), v128.load(table + i32x4.extract_lane(rows, 1))),
-    f32x4.add(v128.load(table + i32x4.extract_lane(rows, 2)), v128.load(table + i32x4.extract_lane(rows, 3))),
-  );
-}
-
-/** Adds up a row of eight numbers for each value. Its magnitude's bits above `shift` pick the row, and 0 takes the last. */
+/** Adds up a row of four numbers for each value. Its magnitude's bits above `shift` pick the row, and 0 takes the last. */
 export function sumRows(frame: usize, size: usize, table: usize, shift: i32, sums: usize): void {
   const zero = f32x4.splat(0);
-  let first = zero;
-  let second = zero;
+  let sum = zero;
   for (let at = frame, end = frame + size; at < end; at += 16) {
     const value = v128.load(at);
-    const rows = i32x4.shl(i32x4.shr_u(f32x4.abs(v128.or(value, f32x4.eq(value, zero))), shift), 5);
-    first = f32x4.add(first, inline.always(sumOfFour(table, rows)));
-    second = f32x4.add(second, inline.always(sumOfFour(table + 16, rows)));
+    const bins = i32x4.shr_u(f32x4.abs(v128.or(value, f32x4.eq(value, zero))), shift);
+    const rows = i32x4.add(i32x4.shl(bins, 4), i32x4.splat(<i32>table));
+    const first = f32x4.add(v128.load(i32x4.extract_lane(rows, 0)), v128.load(i32x4.extract_lane(rows, 1)));
+    const second = f32x4.add(v128.load(i32x4.extract_lane(rows, 2)), v128.load(i32x4.extract_lane(rows, 3)));
+    sum = f32x4.add(sum, f32x4.add(first, second));
   }
-  v128.store(sums, first);
-  v128.store(sums, second, 16);
+  v128.store(sums, sum);
 }
 
 function addProduct(sum: v128, at: usize, factor: v128): v128 {

@@ -5,7 +5,7 @@ import { dirname } from 'node:path';
 import { importSource } from './import-source.js';
 
 const MODULES = `check/cases frames runner tally tasks/task tasks/tasks plan/plan plan/stage
-  gpu/program gpu/shader-source ../decode/screen`.split(/\s+/);
+  gpu/program gpu/shader-source ../decode/parts`.split(/\s+/);
 /** What the CPU back end gives any kernel that asks. */
 const CPU_ARGUMENTS = ['group', 'lanes', 'workValues', 'workWords'];
 
@@ -22,7 +22,7 @@ async function tasksOfChecks(source) {
     sumBitErrors: ({ n }) => new Float64Array(n),
   };
   async function run(job) {
-    if (job.kind === 'screen') return source.screen(job);
+    if (job.kind === 'screen') return source.workOnPart(job, backend.decode);
     const task = source.taskOf(job);
     tasks.set(JSON.stringify(task.settings), task);
     return answers[job.kind](job);

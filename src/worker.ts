@@ -2,16 +2,19 @@
 import { expose, transfer } from 'comlink';
 // It makes errors cross as data.
 import './engine/threads/connection.js';
-import { screen, type ScreenJob } from './decode/screen.js';
+import { type PartJob, workOnPart } from './decode/parts.js';
+import type { Backend } from './engine/backend.js';
 import { runJob } from './engine/cpu/lane-scheduler.js';
 import type { Job } from './engine/runner.js';
 import type { HostJob } from './engine/threads/host-job.js';
 import { importParts, partsOfJob } from './options/parts.js';
 
+const decode: Backend['decode'] = async (job) => runJob({ ...job, kind: 'decode' }) as never;
+
 async function run(job: Job | HostJob): Promise<object> {
   for (const { module } of partsOfJob(job)) await importParts(module!);
-  const result = 'kind' in job && job.kind === 'screen' ? screen(job as unknown as ScreenJob) : runJob(job);
-  if ('lends' in job && !('values' in result)) Object.assign(result, { values: job.values });
+  const result =
+    'kind' in job && job.kind === 'screen' ? await workOnPart(job as unknown as PartJob, decode) : runJob(job);
   const arrays = ArrayBuffer.isView(result) ? [result] : Object.values(result).filter(ArrayBuffer.isView);
   return transfer(result, [...new Set(arrays.map(({ buffer }) => buffer))]);
 }

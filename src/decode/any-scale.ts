@@ -11,7 +11,7 @@ import { llrScale } from '../link/channel.js';
 import { halfDistance } from '../link/constellations.js';
 import { Recent } from '../link/tools.js';
 import { meanOf } from './request.js';
-import { BIN_SIZES, Meter, ROW_LENGTH } from './scale/vectors.js';
+import { BIN_SIZES, Meter, PAGE_LENGTH, PAGES } from './scale/vectors.js';
 
 /** Ratios are trusted with decisions down to this LLR, which leaves room for the spread of a frame's sizes. */
 const LEAST_DECISION = 1e-4;
@@ -73,21 +73,12 @@ export function demandsOf(job: Omit<DecodeJob, 'values'>): Demands | undefined {
   return { name: decoder.name, channel, input, modulation, assumedNoise, ...sizes };
 }
 
-/** What an LLR adds to a frame's sums. Erasures are exact in ratios, and add nothing. */
+/** What an LLR adds to a frame's sums. Most frames need only the first page. Erasures are exact in ratios, and add nothing. */
 function tableOf(scale: number, outlier: number): Float32Array {
-  const table = new Float32Array(ROW_LENGTH * BIN_SIZES.length);
+  const table = new Float32Array(PAGES * PAGE_LENGTH);
   for (let bin = 0, size; (size = BIN_SIZES[bin] * scale) < KNOWN; bin++) {
-    const sureness = logSureness(size);
-    const row = [
-      1,
-      size,
-      size ** 2,
-      sureness,
-      size < outlier ? sureness : 0,
-      information(size),
-      Number(size > SATURATED),
-    ];
-    table.set(row, ROW_LENGTH * bin);
+    table.set([1, size, logSureness(size), size < outlier ? logSureness(size) : 0], 4 * bin);
+    table.set([size ** 2, information(size), Number(size > SATURATED)], PAGE_LENGTH + 4 * bin);
   }
   return table;
 }
@@ -103,12 +94,14 @@ function scaleTest({ name, n, k, leastSize, distance }: Demands, scale: number):
   const isIterative = iterates(name);
   let table: Float32Array | undefined;
   return (meter) => {
-    const sums = meter.sumRows((table ??= tables.get([scale, outlier], () => tableOf(scale, outlier))));
-    const { 0: count, 1: total, 2: squares, 3: sureness, 4: outlierSureness, 5: bits, 6: saturated } = sums;
+    table ??= tables.get([scale, outlier], () => tableOf(scale, outlier));
+    const { 0: count, 1: total, 2: sureness, 3: outlierSureness } = meter.sumRows(table, 0);
+    const suitsSc = sureness >= count * usualSureness && outlierSureness >= leastSureness;
+    if (suitsSc && !isIterative && total <= count * LARGE_MEAN && meter.largest * scale < 0.8 * SATURATED) return 0;
+    const { 0: squares, 1: bits, 2: saturated } = meter.sumRows(table, 1);
     // True LLRs of Gaussian noise vary by twice their mean, or by less where both signs overlap.
     const spread = (squares / total - total / count) / 2;
     const areTrue = spread > Math.min(1, total / count / 4) / FAR_OFF && spread < FAR_OFF;
-    const suitsSc = sureness >= count * usualSureness && outlierSureness >= leastSureness;
     // SCAN and BP lack the help of hard decisions, so they need LLRs that promise enough.
     const suitsRule = !isIterative || (areTrue && bits >= k);
     const isSmall = sureness < leastSureness && !(suitsSc && suitsRule);
@@ -177,7 +170,7 @@ export function copyFrames(from: DecodedFrames, sources: number[], to: DecodedFr
 
 /** Decodes each of a job's frames in the arithmetic that its LLRs need. `needsWide` has a 1 for each that needs the wide one. */
 export async function decodeAtAnyScale(
-  backend: Backend,
+  backend: Pick<Backend, 'decode'>,
   job: DecodeJob,
   needsWide: Uint8Array,
 ): Promise<DecodedFrames> {

@@ -10,10 +10,10 @@ import { type PluginOptions, resolve } from '../options/resolve.js';
 import { checkIsOptions, checkOptions, type OptionsOf, pickSettings } from '../options/setting.js';
 import { workingLength } from '../simulate/transmit.js';
 import { demandsOf } from './any-scale.js';
-import { contentsOf, decodeWithAny, type Receiver, RECEIVER_SETTINGS, receiverOf, widest } from './receiver.js';
+import { decodePart, type Marks } from './parts.js';
+import { contentsOf, type Receiver, RECEIVER_SETTINGS, receiverOf, widest } from './receiver.js';
 import { DECODE_SETTINGS, type Decoded, type DecodeOptions, framesIn, parseRequest } from './request.js';
-import { type Found, type Scale, scaleOf } from './scale/scale.js';
-import { multiply, type Screened, screenOn } from './screen.js';
+import { type Found, scaleOf } from './scale/scale.js';
 import { withStatus } from './status.js';
 import { DecodeSummary } from './summary.js';
 
@@ -31,26 +31,9 @@ export interface Decoder extends AsyncDisposable {
   close(): Promise<void>;
 }
 
-/** Brings what the decoder found back to the user's scale. */
-function restoreScale(
-  decoded: DecodedFrames,
-  frameGains: Float32Array,
-  findsGains: boolean,
-  { noiseUnit }: Scale,
-): void {
-  const { channelGains, variance, zSquared } = decoded;
-  if (channelGains) multiply(channelGains, frameGains.length, (frame) => frameGains[frame]);
-  for (const levels of [variance, zSquared])
-    if (levels) multiply(levels, frameGains.length, (frame) => (findsGains ? frameGains[frame] ** 2 : noiseUnit));
-}
-
-/** The buffers that finished jobs have left, by their back end's `info`. They last as long as that, from decoder to decoder. */
-const spares = new WeakMap<BackendInfo, ArrayBufferLike[]>();
-
 /** Returns the function that decodes the next frames of one recording. Its calls may overlap. */
 export function openStream(receiver: Receiver, backend: Backend, batch?: number): Decoder['decode'] {
   const { candidates, tie } = receiver;
-  const spare = spares.get(backend.info) ?? spares.set(backend.info, []).get(backend.info)!;
   const [code, found] = [widest(candidates), {} as Found];
   let framesSoFar = 0;
   return async (given, { signal, onProgress, ...options } = {}) => {
@@ -68,25 +51,19 @@ export function openStream(receiver: Receiver, backend: Backend, batch?: number)
       ...{ code, decoder, pilots: findsGains ? request.pilots : undefined, assumedNoise: scale.assumedNoise },
       input: request.input === 'llr' ? 'llr' : 'samples',
     };
-    const [demands, chosen] = [demandsOf(job), new Uint8Array(frames)];
-    const marks: Pick<Screened, 'frameGains' | 'leaning'> = {
-      frameGains: new Float32Array(frames),
-      leaning: new Uint8Array(frames),
-    };
-
-    async function decodePart(first: number, end: number): Promise<DecodedFrames & typeof marks> {
-      const screened = await screenOn(backend, given, request, { first, end, scale, demands }, spare);
-      const { frameGains, leaning, needsWide, ...arrays } = screened;
+    const work = { given, request, scale, spare, demands: demandsOf(job) };
+    function decodeSome(first: number, end: number): Promise<DecodedFrames & Marks> {
       const frameNumbers = decoder.part && Array.from({ length: end - first }, (_, i) => before + first + i + 1);
-      const part = tie({ ...job, ...arrays, frameNumbers, lends: true });
-      const decoded = await decodeWithAny(backend, part, candidates, needsWide, chosen.subarray(first, end));
-      if (spare.length < backend.concurrency) spare.push((decoded.values ?? arrays.values).buffer);
-      restoreScale(decoded, frameGains, findsGains, scale);
-      return { ...decoded, frameGains, leaning };
+      return decodePart(backend, work, { job: tie({ ...job, frameNumbers }), candidates }, first, end);
     }
     const [size, hooks] = [batch ?? chunkFrames(backend, workingLength(receiver.code)), { signal, onProgress }];
-    const whole = { ...emptyDecodedFrames(job, frames), ...marks };
-    const { frameGains, ...stored } = await fillInChunks(backend, whole, frames, size, hooks, decodePart);
+    const marks = {
+      frameGains: new Float32Array(frames),
+      leaning: new Uint8Array(frames),
+      chosen: new Uint8Array(frames),
+    };
+    const whole: DecodedFrames & Marks = { ...emptyDecodedFrames(job, frames), ...marks };
+    const { frameGains, chosen, ...stored } = await fillInChunks(backend, whole, frames, size, hooks, decodeSome);
     const decoded = withStatus(stored, chosen, given, request, { ...receiver, decoder });
     const gains = hasSymbols && !findsGains && { frameGains };
     return { frames, ...scale.reported, ...gains, ...decoded, ...contentsOf(decoded, chosen, receiver) };

@@ -117,7 +117,7 @@ export const widest = (codes: PolarCode[]): PolarCode => codes.reduce((most, cod
  * @param found Takes for each frame the code under which it passed, or the first.
  */
 export async function decodeWithAny(
-  backend: Backend,
+  backend: Pick<Backend, 'decode'>,
   job: DecodeJob,
   codes: PolarCode[],
   needsWide: Uint8Array,

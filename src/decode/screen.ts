@@ -1,19 +1,16 @@
 // Every loop over a user's values before they are decoded: it checks them, brings them to the decoder's form and scale,
 // and marks the frames that need more care. A worker does it, for either back end.
-import type { Backend, DecodeJob } from '../engine/backend.js';
+import type { DecodeJob } from '../engine/backend.js';
 import { frameOf } from '../engine/frames.js';
 import { firstFailure, type ValueCheck } from '../formats/matrix.js';
 import { axisCount } from '../link/constellations.js';
 import { InputError, say } from '../options/errors.js';
 import { type Demands, wideTest } from './any-scale.js';
-import { checkChannelGain, checkNoiseLevel, checkOfValues, type DecodeRequest, type FrameForm } from './request.js';
+import { checkChannelGain, checkNoiseLevel, checkOfValues, type FrameForm } from './request.js';
 import { gainFinder } from './scale/find-gains.js';
 import { type Block, framesPerBlock, type Scale } from './scale/scale.js';
 import { MAX_VALUE, meterFor } from './scale/vectors.js';
 import { onAxes, rootMeanPower, symbolsOf } from './symbols.js';
-
-/** Fewer values than this are screened sooner than a worker could be asked. */
-const FEW_VALUES = 2 ** 17;
 
 /** Some frames of a call, in arrays of their own. */
 type Part = Pick<DecodeJob, 'values' | 'gains' | 'trueNoise'> & {
@@ -22,7 +19,6 @@ type Part = Pick<DecodeJob, 'values' | 'gains' | 'trueNoise'> & {
 };
 
 export interface ScreenJob extends Part {
-  lends: true;
   form: FrameForm;
   /** The place of its first frame in the call. The scale's blocks start with that frame's. */
   first: number;
@@ -37,7 +33,12 @@ export interface Screened extends Part {
 }
 
 /** Multiplies each frame's values by its own factor, in place. */
-export function multiply(values: Float32Array, frames: number, factorOf: (frame: number) => number, limit = Infinity): void {
+export function multiply(
+  values: Float32Array,
+  frames: number,
+  factorOf: (frame: number) => number,
+  limit = Infinity,
+): void {
   const width = values.length / frames;
   for (let frame = 0; frame < frames; frame++) {
     const factor = factorOf(frame);
@@ -66,7 +67,8 @@ export function screen(job: ScreenJob): Screened {
   check(trueNoise, checkNoiseLevel, 'trueVariance');
   check(job.gains, checkChannelGain, 'channelGains');
   // Bits become ±1, and erasures 0.
-  for (let i = 0, all = job.values; !isSoft && i < all.length; i++) all[i] = (input === 'bits' ? 1 - 2 * all[i] : all[i]) || 0;
+  for (let i = 0, all = job.values; !isSoft && i < all.length; i++)
+    all[i] = (input === 'bits' ? 1 - 2 * all[i] : all[i]) || 0;
 
   const { values, gains } = symbolsOf(form)(job);
   const [width, leaning, needsWide] = [values.length / frames, new Uint8Array(frames), new Uint8Array(frames)];
@@ -98,38 +100,4 @@ export function screen(job: ScreenJob): Screened {
   }
   if (gains) multiply(gains, 1, () => 1 / scale.channelScale, MAX_VALUE);
   return { values, gains, trueNoise, frameGains, leaning, needsWide };
-}
-
-/**
- * Copies the frames from `first` up to `end` of a call, and screens them.
- * @param spare Buffers that earlier parts have left. A new one costs more than all that is done to it.
- */
-export async function screenOn(
-  backend: Backend,
-  given: Float32Array | Uint8Array,
-  { channelGains, trueNoise, gain, ...form }: DecodeRequest,
-  { first, end, scale, demands }: Pick<ScreenJob, 'first' | 'scale' | 'demands'> & { end: number },
-  spare: ArrayBufferLike[],
-): Promise<Screened> {
-  const [frames, { width, symbols }, size] = [end - first, form, framesPerBlock(form.width)];
-  const bytes = 4 * frames * (width + (channelGains ? width : 0) + (trueNoise ? symbols : 0));
-  const last = spare.pop();
-  const buffer = last && last.byteLength >= bytes ? last : new ArrayBuffer(bytes);
-  let used = 0;
-  function copy(all: Float32Array | Uint8Array, each: number): Float32Array {
-    const part = new Float32Array(buffer, used, frames * each);
-    part.set(all.subarray(first * each, end * each));
-    used += part.byteLength;
-    return part;
-  }
-  const firstBlock = Math.floor(first / size);
-  const blocks = scale.blocks.slice(firstBlock, Math.ceil(end / size));
-  const frameGains = typeof gain === 'object' ? gain.slice(first, end) : new Float32Array(frames).fill(gain ?? 1);
-  if (gain === undefined) blocks.forEach(({ common }, i) => frameGains.fill(common, Math.max(0, (firstBlock + i) * size - first)));
-  const job: ScreenJob = {
-    ...{ lends: true, form, first, demands, frameGains, scale: { ...scale, blocks }, values: copy(given, width) },
-    ...{ gains: channelGains && copy(channelGains, width), trueNoise: trueNoise && copy(trueNoise, symbols) },
-  };
-  const isQuick = frames * width < FEW_VALUES && !blocks.some(({ odd }) => odd?.doMostDiffer);
-  return isQuick ? screen(job) : (backend.screen(job) as Promise<Screened>);
 }

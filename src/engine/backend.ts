@@ -109,13 +109,7 @@ export interface SentFrames {
   variance: Float32Array;
 }
 
-/** A job of users' values. With `lends`, their buffer may move to a worker and back, and the job is of no use afterwards. */
-export interface Loan {
-  values: Float32Array;
-  lends?: boolean;
-}
-
-export interface DecodeJob extends Loan {
+export interface DecodeJob {
   code: PolarCode;
   decoder: DecoderSettings;
   channel: ChannelKind;
@@ -139,8 +133,6 @@ export interface DecodeJob extends Loan {
 
 /** One frame after another. Soft outputs have a value a bit sent, and tracks one a symbol, in time order. */
 export interface DecodedFrames {
-  /** The job's own, if they were lent to a worker. */
-  values?: Float32Array;
   /** K bits a frame, each 0 or 1. */
   messages: Uint8Array;
   /** 1 where the frame met its check, or has none. */
@@ -174,15 +166,15 @@ export interface TrialJob extends FrameSelection {
   channel: Channel;
 }
 
-/** What the GPU and the CPU both do. Calls may overlap, and no call changes a job that does not lend. */
+/** What the GPU and the CPU both do. Calls may overlap, and only `screen` changes its job. */
 export interface Backend {
   readonly info: BackendInfo;
   /** How many calls must be under way to keep it busy. */
   readonly concurrency: number;
   simulate(job: SimulateJob): Promise<Tally>;
   send(job: SendJob): Promise<SentFrames>;
-  /** Has a worker thread run `screen` of src/decode/screen.ts. */
-  screen(job: Loan): Promise<object>;
+  /** Hands the buffer of `values` to a worker thread, for `workOnPart` of src/decode/parts.ts. */
+  screen(job: { values: Float32Array }): Promise<object>;
   decode(job: DecodeJob): Promise<DecodedFrames>;
   /** For each bit channel, its error probability summed over the trials. */
   sumBitErrors(job: TrialJob): Promise<Float64Array>;

@@ -2,7 +2,7 @@ import { bitsSent } from '../code/polar-code.js';
 import { DECODERS } from '../decoders/decoders.js';
 import { symbolsPerFrame } from '../link/constellations.js';
 import { isFading, isTurning, type Link, valuesPerFrame } from '../link/modulation.js';
-import type { Backend, DecodedFrames, DecodeJob, Loan, SendJob, SentFrames } from './backend.js';
+import type { Backend, DecodedFrames, DecodeJob, SendJob, SentFrames } from './backend.js';
 import { chunks, inOrder } from './in-order.js';
 
 /** The bits that a job was given do not come back. */
@@ -26,7 +26,7 @@ export function linkOf({ input, modulation, gains, pilots }: Omit<DecodeJob, 'va
 /** Room for everything that a job asks for. */
 export function emptyDecodedFrames(job: DecodeJob): DecodedFrames;
 export function emptyDecodedFrames(job: Omit<DecodeJob, 'values'>, frames: number): DecodedFrames;
-export function emptyDecodedFrames(job: Omit<DecodeJob, 'values'> & Partial<Loan>, count?: number): DecodedFrames {
+export function emptyDecodedFrames(job: Omit<DecodeJob, 'values'> & Partial<DecodeJob>, count?: number): DecodedFrames {
   const { code, decoder, soft, track } = job;
   const [k, bits, link] = [code.k, bitsSent(code), linkOf(job)];
   const width = valuesPerFrame(bits, link);

@@ -26,12 +26,14 @@ const BIN_SHIFT = 21;
 export const BIN_SIZES = new Float32Array(
   Uint32Array.from({ length: 2 ** (31 - BIN_SHIFT) }, (_, bin) => (2 * bin + 1) << (BIN_SHIFT - 1)).buffer,
 );
-export const ROW_LENGTH = 8;
+/** A table for `sumRows` has some pages, each with a row of four numbers for every bin. */
+export const [PAGE_LENGTH, PAGES] = [4 * BIN_SIZES.length, 2];
 
 /** Measures one frame at a time. The fields are those of the last. */
 export class Meter {
-  /** The largest magnitude before dividing, or NaN if any value is. */
+  /** The largest magnitude, before and after dividing; or NaN if any value is. */
   peak = 0;
+  largest = 0;
   /** The means of x², and of (|x| − 1)². */
   power = 0;
   distance = 0;
@@ -52,7 +54,7 @@ export class Meter {
   private tabled?: Float32Array;
 
   constructor(private readonly width: number) {
-    [this.loops, this.frame, this.sums, this.rows] = loopsWith(width, 16, ROW_LENGTH * BIN_SIZES.length);
+    [this.loops, this.frame, this.sums, this.rows] = loopsWith(width, 16, PAGES * PAGE_LENGTH);
     this.wideSums = new Float64Array(this.sums.buffer, this.sums.byteOffset, 8);
     this.size = roundUp(4 * width, 16);
   }
@@ -62,6 +64,7 @@ export class Meter {
     this.frame.set(frame);
     this.loops.measure(0, size, clamp(divisor, LEAST_FLOAT, MOST_FLOAT), MAX_VALUE, cap, sums.byteOffset);
     this.peak = sums[0];
+    this.largest = sums[0] / divisor;
     this.power = sums[1] / width;
     this.distance = Math.max(0, (sums[1] - 2 * sums[2]) / width + 1);
     this.level = sums[3] / sums[4];
@@ -81,10 +84,10 @@ export class Meter {
     return excess >= clamp(4 * Math.sqrt(count), count / 2, count);
   }
 
-  /** Adds up the rows of a table that has one for each of {@link BIN_SIZES}. Zeros take the last. */
-  sumRows(table: Float32Array): Float32Array {
+  /** Adds up the rows of the values' bins. Zeros take the last. */
+  sumRows(table: Float32Array, page: number): Float32Array {
     if (table !== this.tabled) this.rows.set((this.tabled = table));
-    this.loops.sumRows(0, this.size, this.rows.byteOffset, BIN_SHIFT, this.sums.byteOffset);
+    this.loops.sumRows(0, this.size, this.rows.byteOffset + 4 * page * PAGE_LENGTH, BIN_SHIFT, this.sums.byteOffset);
     return this.sums;
   }
 }

@@ -27,8 +27,8 @@ type Kernels = WebAssembly.Exports & {
   heapStart: WebAssembly.Global;
   frameIndices: WebAssembly.Global;
   setKey(k0: number, k1: number, k2: number, k3: number): void;
-  copyWords: Porter['copyWords'];
-};
+  copyLane(from: number, to: number, count: number): void;
+} & Omit<Porter, 'tray'>;
 
 const compiled = new Map<string, WebAssembly.Module>();
 
@@ -71,7 +71,11 @@ export class Machine {
     this.tablesAt = reserve(this.tables.size);
     this.groups = Array.from({ length: groupCount }, () => reserve(LANES * (plan.layout.values + plan.layout.words)));
     this.work = { workValues: reserveWork('values'), workWords: reserveWork('words') };
-    this.porter = { copyWords: kernels.copyWords, tray: reserve(Math.max(plan.layout.values, plan.layout.words)) };
+    this.porter = {
+      fillLane: kernels.fillLane,
+      readLane: kernels.readLane,
+      tray: reserve(Math.max(plan.layout.values, plan.layout.words)),
+    };
     if (end > MAX_BYTES) throw new InputError('this decoder needs over 2 GiB a thread: use a shorter code or list');
     // A page to spare, since a kernel may load a vector past a region's end.
     const lacking = Math.ceil((end + PAGE_BYTES - kernels.memory.buffer.byteLength) / PAGE_BYTES);
@@ -95,13 +99,7 @@ export class Machine {
 
   copyFrame(spans: Span[], from: number, fromLane: number, to: number, toLane: number): void {
     for (const span of spans)
-      this.porter.copyWords(
-        this.address(from, span) + 4 * fromLane,
-        VECTOR_BYTES,
-        this.address(to, span) + 4 * toLane,
-        VECTOR_BYTES,
-        span.size,
-      );
+      this.kernels.copyLane(this.address(from, span) + 4 * fromLane, this.address(to, span) + 4 * toLane, span.size);
   }
 
   /** Points the generator at four frames of a selection, from its `index`th on. */

@@ -5,7 +5,8 @@ import { type Places, UNUSED } from './stage.js';
 /** Moves values between a lane of the CPU's vectors and the plain array at the address `tray`, several times faster than a loop here. */
 export interface Porter {
   tray: number;
-  copyWords(from: number, fromStep: number, to: number, toStep: number, count: number): void;
+  fillLane(from: number, to: number, words: number): void;
+  readLane(from: number, to: number, words: number): void;
 }
 
 type Values = Float32Array | Uint8Array;
@@ -43,7 +44,7 @@ export class FrameView {
   read(region: string, target: Values, frame = 0, length = target.length): void {
     const [{ porter }, size] = [this, target.BYTES_PER_ELEMENT];
     const from = 4 * this.at(region);
-    porter?.copyWords(from, 4 * this.stride, porter.tray, 4, Math.ceil((length * size) / 4));
+    porter?.readLane(from, porter.tray, Math.ceil((length * size) / 4));
     const start = (porter?.tray ?? from) / size;
     target.set((size === 1 ? this.bytes : this.floats).subarray(start, start + length), frame * length);
   }
@@ -55,7 +56,7 @@ export class FrameView {
       source.subarray(frame * length, (frame + 1) * length),
       (porter?.tray ?? to) / size,
     );
-    porter?.copyWords(porter.tray, 4, to, 4 * this.stride, Math.ceil((length * size) / 4));
+    porter?.fillLane(porter.tray, to, Math.ceil((length * size) / 4));
   }
 
   /** A copy of the first values of a region. */

@@ -47,7 +47,7 @@ export function openPool(size: number, spawnThread: OpenLine): Pool {
       if (threads.length < size && threads.every(({ waiting }) => waiting.size > 0))
         threads.push(new Connection(spawnThread));
       const leastBusy = threads.reduce((best, thread) => (thread.waiting.size < best.waiting.size ? thread : best));
-      const lent = 'lends' in job && job.lends ? [job.values.buffer] : [];
+      const lent = 'kind' in job && job.kind === 'screen' ? [job.values.buffer] : [];
       return leastBusy.call((worker) => worker.run(transfer(job, lent)));
     },
     startAll() {
