@@ -20,11 +20,11 @@ const TELLING_VALUES = 32;
 function beatsConstant(received: Float32Array, sent: Float64Array, axes: number): boolean {
   // Each sign has its own sum, or the huge LLRs of known zeros would drown all else.
   const agreements = new Float64Array(4);
-  received.forEach((given, i) => {
-    const value = clamp(given, -MAX_VALUE, MAX_VALUE);
+  for (let i = 0; i < received.length; i++) {
+    const value = clamp(received[i], -MAX_VALUE, MAX_VALUE);
     if (sent[i] < 0) agreements[2 + (i % axes)] -= value;
     else agreements[i % axes] += value;
-  });
+  }
   return Math.min(agreements[0], agreements[2]) + Math.min(agreements[1], agreements[3]) > 0;
 }
 

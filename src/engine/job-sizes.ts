@@ -14,7 +14,7 @@ const MAX_SUMMED_BATCH = 2 ** 26;
  * last together, which is short enough for a live table.
  */
 const SIZES = {
-  cpu: { first: 2 ** 16, chunk: 2 ** 18, trials: 1, seconds: 0.4 },
+  cpu: { first: 2 ** 16, chunk: 2 ** 19, trials: 1, seconds: 0.4 },
   software: { first: 2 ** 18, chunk: 2 ** 19, trials: 1, seconds: 1.2 },
   hardware: { first: 2 ** 24, chunk: 2 ** 24, trials: 2 ** 25, seconds: 1.2 },
 };

@@ -89,11 +89,13 @@ export function halfDistance(modulation?: Modulation): number {
 /** A value for each axis of each symbol. */
 export function modulate(bits: Uint8Array, modulation?: Modulation): Float64Array {
   const [{ points, axes }, width] = [constellationOf(modulation), bitsPerSymbol(modulation)];
-  return new Float64Array(axes * symbolsPerFrame(bits.length, modulation)).map((_, i) => {
+  const values = new Float64Array(axes * symbolsPerFrame(bits.length, modulation));
+  for (let first = 0, at = 0; first < bits.length; first += width) {
     let label = 0;
-    for (let j = 0, first = width * Math.floor(i / axes); j < width; j++) label |= (bits[first + j] ?? 0) << j;
-    return points[label][i % axes];
-  });
+    for (let j = 0; j < width && first + j < bits.length; j++) label |= bits[first + j] << j;
+    for (let axis = 0; axis < axes; axis++) values[at++] = points[label][axis];
+  }
+  return values;
 }
 
 /** The levels of one axis, for work that takes each axis alone. */

@@ -17,7 +17,7 @@ const [OWN_NATS, OWN_LIKELIHOOD_NATS] = [14, 8];
 /** Frames that are tried, spread over all, to tell whether most differ; and their mean evidence if so. */
 const [SPREAD_FRAMES, SPREAD_NATS] = [16, 2.5];
 /** A frame is suspect if its level is this many deviations from the usual one, and a shift gains it this many nats. */
-const [SUSPECT_DEVIATIONS, SUSPECT_NATS] = [3, 3];
+const [SUSPECT_DEVIATIONS, SUSPECT_NATS] = [4, 3];
 /** A frame's level cuts magnitudes at this many times their median, so that impulses do not rule it. */
 const LEVEL_CAP = 2.5;
 /** Where so many suspects in a row had no gain of their own, the less suspect ones are not tried. */

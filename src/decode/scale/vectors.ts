@@ -56,7 +56,7 @@ export class Meter {
   constructor(private readonly width: number) {
     [this.loops, this.frame, this.sums, this.rows] = loopsWith(width, 16, PAGES * PAGE_LENGTH);
     this.wideSums = new Float64Array(this.sums.buffer, this.sums.byteOffset, 8);
-    this.size = roundUp(4 * width, 16);
+    this.size = (4 * width + 15) & ~15;
   }
 
   measure(frame: Float32Array, divisor = 1, cap = Infinity): this {

@@ -98,7 +98,7 @@ class LaneScheduler {
       const at = machine.address(group.address, span) / 4;
       machine.words.fill(0, at, at + LANES * span.size);
     }
-    group.lanes = 2 ** count - 1;
+    group.lanes = (1 << count) - 1;
     for (let lane = 0; lane < count; lane++) {
       group.frames[lane] = first + lane;
       group.rounds[lane] = 0;

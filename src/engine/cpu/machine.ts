@@ -74,7 +74,7 @@ export class Machine {
     this.porter = {
       fillLane: kernels.fillLane,
       readLane: kernels.readLane,
-      tray: reserve(Math.max(plan.layout.values, plan.layout.words)),
+      tray: reserve(Math.max(plan.layout.values, plan.layout.words)) | 0,
     };
     if (end > MAX_BYTES) throw new InputError('this decoder needs over 2 GiB a thread: use a shorter code or list');
     // A page to spare, since a kernel may load a vector past a region's end.

@@ -17,34 +17,37 @@ export class FrameView {
   first = 0;
   readonly floats: Float32Array;
   private readonly bytes: Uint8Array;
+  /** A map is quicker to search than records of many shapes. */
+  private readonly places: Map<string, number>;
 
   /** @param stride How far apart a frame's values lie. Above 1 it needs a `porter`. */
   constructor(
     readonly words: Uint32Array,
     readonly stride: number,
-    private readonly places: Places,
+    places: Places,
     private readonly porter?: Porter,
   ) {
+    this.places = new Map(Object.entries(places).filter(([, place]) => place !== UNUSED));
     this.bytes = new Uint8Array(words.buffer, words.byteOffset, words.byteLength);
     this.floats = new Float32Array(words.buffer, words.byteOffset, words.length);
   }
 
   has(region: string): boolean {
-    return (this.places[region] ?? UNUSED) !== UNUSED;
+    return this.places.has(region);
   }
 
   /** The index in {@link floats} or {@link words} of a position in a region. */
   at(region: string, position = 0): number {
-    const place = this.places[region] ?? UNUSED;
-    if (place === UNUSED) throw new Error(`the ${region} region was not declared`);
-    return this.first + (place + position) * this.stride;
+    const place = this.places.get(region);
+    if (place === undefined) throw new Error(`the ${region} region was not declared`);
+    return (this.first + (place + position) * this.stride) | 0;
   }
 
   /** Fills `target`, or its `frame`th run of `length` values, from the start of a region. Bytes lie four to a word. */
   read(region: string, target: Values, frame = 0, length = target.length): void {
     const [{ porter }, size] = [this, target.BYTES_PER_ELEMENT];
     const from = 4 * this.at(region);
-    porter?.readLane(from, porter.tray, Math.ceil((length * size) / 4));
+    porter?.readLane(from, porter.tray, (length * size + 3) >> 2);
     const start = (porter?.tray ?? from) / size;
     target.set((size === 1 ? this.bytes : this.floats).subarray(start, start + length), frame * length);
   }
@@ -56,7 +59,7 @@ export class FrameView {
       source.subarray(frame * length, (frame + 1) * length),
       (porter?.tray ?? to) / size,
     );
-    porter?.fillLane(porter.tray, to, Math.ceil((length * size) / 4));
+    porter?.fillLane(porter.tray, to, (length * size + 3) >> 2);
   }
 
   /** A copy of the first values of a region. */
