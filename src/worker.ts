@@ -6,6 +6,7 @@ import { type PartJob, workOnPart } from './decode/parts.js';
 import type { Backend } from './engine/backend.js';
 import { runJob } from './engine/cpu/lane-scheduler.js';
 import type { Job } from './engine/runner.js';
+import { buffersOf } from './engine/threads/buffers.js';
 import type { HostJob } from './engine/threads/host-job.js';
 import { importParts, partsOfJob } from './options/parts.js';
 
@@ -16,7 +17,7 @@ async function run(job: Job | HostJob): Promise<object> {
   const result =
     'kind' in job && job.kind === 'screen' ? await workOnPart(job as unknown as PartJob, decode) : runJob(job);
   const arrays = ArrayBuffer.isView(result) ? [result] : Object.values(result).filter(ArrayBuffer.isView);
-  return transfer(result, [...new Set(arrays.map(({ buffer }) => buffer))]);
+  return transfer(result, buffersOf(arrays));
 }
 
 expose({ run }, self as unknown as MessagePort);

@@ -51,7 +51,7 @@ export function openStream(receiver: Receiver, backend: Backend, batch?: number)
       ...{ code, decoder, pilots: findsGains ? request.pilots : undefined, assumedNoise: scale.assumedNoise },
       input: request.input === 'llr' ? 'llr' : 'samples',
     };
-    const work = { given, request, scale, spare, demands: demandsOf(job) };
+    const work = { given, request, scale, demands: demandsOf(job) };
     function decodeSome(first: number, end: number): Promise<DecodedFrames & Marks> {
       const frameNumbers = decoder.part && Array.from({ length: end - first }, (_, i) => before + first + i + 1);
       return decodePart(backend, work, { job: tie({ ...job, frameNumbers }), candidates }, first, end);

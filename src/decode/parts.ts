@@ -1,6 +1,7 @@
 // A call is decoded in parts. This thread only copies each into a buffer, which goes to a worker and comes back.
 import type { PolarCode } from '../code/polar-code.js';
 import type { Backend, DecodedFrames, DecodeJob } from '../engine/backend.js';
+import { giveBack, takeBuffer } from '../engine/threads/buffers.js';
 import { decodeWithAny } from './receiver.js';
 import type { DecodeRequest } from './request.js';
 import { framesPerBlock } from './scale/scale.js';
@@ -51,16 +52,13 @@ export function workOnPart(job: PartJob, decode: Backend['decode']): Screened | 
 export interface Call extends Pick<ScreenJob, 'scale' | 'demands'> {
   given: Float32Array | Uint8Array;
   request: DecodeRequest;
-  /** Buffers that earlier parts have left. A new one costs more than all that is done to it. */
-  spare: ArrayBufferLike[];
 }
 
-function copyPart({ given, request, scale, demands, spare }: Call, first: number, end: number): ScreenJob {
+function copyPart({ given, request, scale, demands }: Call, first: number, end: number): ScreenJob {
   const { channelGains, trueNoise, gain, ...form } = request;
   const [frames, { width, symbols }, size] = [end - first, form, framesPerBlock(form.width)];
   const bytes = 4 * frames * (width + (channelGains ? width : 0) + (trueNoise ? symbols : 0));
-  const last = spare.pop();
-  const buffer = last && last.byteLength >= bytes ? last : new ArrayBuffer(bytes);
+  const buffer = takeBuffer(bytes);
   let used = 0;
   function copy(all: Float32Array | Uint8Array, each: number): Float32Array {
     const part = new Float32Array(buffer, used, frames * each);
@@ -96,6 +94,6 @@ export async function decodePart(
   const part = await (backend.info.kind === 'cpu' && !decoding.job.decoder.part
     ? (backend.screen({ ...job, decoding } as PartJob) as Promise<DecodedPart>)
     : decodeScreened(backend, job, decoding, await screened()));
-  if (call.spare.length < backend.concurrency) call.spare.push(part.values.buffer);
+  giveBack(part.values.buffer);
   return part;
 }

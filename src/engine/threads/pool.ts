@@ -1,6 +1,7 @@
 import { transfer } from 'comlink';
 import { type PartReference, partsOfJob } from '../../options/parts.js';
 import { closedError, type Job } from '../runner.js';
+import { buffersOf } from './buffers.js';
 import { Connection, type OpenLine } from './connection.js';
 import type { HostJob } from './host-job.js';
 
@@ -47,7 +48,7 @@ export function openPool(size: number, spawnThread: OpenLine): Pool {
       if (threads.length < size && threads.every(({ waiting }) => waiting.size > 0))
         threads.push(new Connection(spawnThread));
       const leastBusy = threads.reduce((best, thread) => (thread.waiting.size < best.waiting.size ? thread : best));
-      const lent = 'kind' in job && job.kind === 'screen' ? [job.values.buffer] : [];
+      const lent = 'kind' in job && job.kind === 'screen' ? buffersOf([job.values]) : [];
       return leastBusy.call((worker) => worker.run(transfer(job, lent)));
     },
     startAll() {
