@@ -14,8 +14,8 @@ function wideTotal(x: v128): f64 {
   return f64x2.extract_lane(x, 0) + f64x2.extract_lane(x, 1);
 }
 
-/** Divides a frame in place and cuts it at ±`limit`. What `Meter` wants of it goes to `sums`, as f64. */
-export function measure(frame: usize, size: usize, divisor: f32, limit: f32, cap: f32, sums: usize): void {
+/** Stores a frame at `to`, divided and cut at ±`limit`. What `Meter` wants of it goes to `sums`, as f64. */
+export function measure(frame: usize, to: usize, size: usize, divisor: f32, limit: f32, cap: f32, sums: usize): void {
   const zero = f32x4.splat(0);
   let peak = zero;
   let squares = zero;
@@ -23,15 +23,15 @@ export function measure(frame: usize, size: usize, divisor: f32, limit: f32, cap
   let level = zero;
   let above = zero;
   let below = zero;
-  for (let at = frame, end = frame + size; at < end; at += 16) {
-    const given = v128.load(at);
+  for (let at: usize = 0; at < size; at += 16) {
+    const given = v128.load(frame + at);
     // As whole numbers, the bits of a NaN are above those of any number.
     peak = i32x4.max_s(peak, f32x4.abs(given));
     const value = f32x4.pmax(
       f32x4.pmin(f32x4.div(given, f32x4.splat(divisor)), f32x4.splat(limit)),
       f32x4.splat(-limit),
     );
-    v128.store(at, value);
+    v128.store(to + at, value);
     const magnitude = f32x4.abs(value);
     const low = f64x2.promote_low_f32x4(magnitude);
     const high = f64x2.promote_low_f32x4(swapHalves(magnitude));

@@ -156,7 +156,14 @@ export function withFrames(job: DecodeJob, chosen: number[], frames: number): De
     return picked;
   }
   const frameNumbers = job.frameNumbers && chosen.map((frame) => job.frameNumbers![frame]);
-  return { ...job, values: pick(job.values)!, gains: pick(job.gains), trueNoise: pick(job.trueNoise), frameNumbers };
+  return {
+    ...job,
+    values: pick(job.values)!,
+    gains: pick(job.gains),
+    trueNoise: pick(job.trueNoise),
+    frameNumbers,
+    into: undefined,
+  };
 }
 
 export function copyFrames(from: DecodedFrames, sources: number[], to: DecodedFrames, targets: number[]): void {

@@ -52,9 +52,9 @@ export function openStream(receiver: Receiver, backend: Backend, batch?: number)
       input: request.input === 'llr' ? 'llr' : 'samples',
     };
     const work = { given, request, scale, demands: demandsOf(job) };
-    function decodeSome(first: number, end: number): Promise<DecodedFrames & Marks> {
+    function decodeSome(first: number, end: number, into?: DecodedFrames): Promise<DecodedFrames & Marks> {
       const frameNumbers = decoder.part && Array.from({ length: end - first }, (_, i) => before + first + i + 1);
-      return decodePart(backend, work, { job: tie({ ...job, frameNumbers }), candidates }, first, end);
+      return decodePart(backend, work, { job: tie({ ...job, frameNumbers, into }), candidates }, first, end);
     }
     const [size, hooks] = [batch ?? chunkFrames(backend, workingLength(receiver.code)), { signal, onProgress }];
     const marks = {

@@ -7,10 +7,10 @@ import { axisCount } from '../link/constellations.js';
 import { InputError, say } from '../options/errors.js';
 import { type Demands, wideTest } from './any-scale.js';
 import { checkChannelGain, checkNoiseLevel, checkOfValues, type FrameForm } from './request.js';
-import { gainFinder } from './scale/find-gains.js';
-import { type Block, framesPerBlock, type Scale } from './scale/scale.js';
-import { MAX_VALUE, meterFor } from './scale/vectors.js';
-import { onAxes, rootMeanPower, symbolsOf } from './symbols.js';
+import { gainFinder, isUsual, type OddFrames } from './scale/find-gains.js';
+import { framesPerBlock, type Scale } from './scale/scale.js';
+import { MAX_VALUE, Meter, meterFor } from './scale/vectors.js';
+import { onAxes, rootMeanPower, type Symbols, symbolsOf, toSigns } from './symbols.js';
 
 /** Some frames of a call, in arrays of their own. */
 type Part = Pick<DecodeJob, 'values' | 'gains' | 'trueNoise'> & {
@@ -50,54 +50,82 @@ export function multiply(
   }
 }
 
+/** Throws at the first of a job's values that fails a test. */
+function check(
+  { first, frameGains }: ScreenJob,
+  all: Float32Array | undefined,
+  test: ValueCheck,
+  setting?: string,
+): void {
+  const bad = firstFailure(all ?? [], test);
+  if (bad < 0) return;
+  const each = all!.length / frameGains.length;
+  const place = `frame ${first + Math.floor(bad / each) + 1}, value ${(bad % each) + 1}`;
+  throw new InputError(say`${place}: ${test(all![bad])!}`, setting);
+}
+
+/** Returns a function that gives the gain of a block's frame, which `meter` has measured at the common one. */
+function ownGains(
+  odd: OddFrames,
+  countsLeaning: boolean | undefined,
+  form: FrameForm,
+  { values, gains }: Symbols,
+  width: number,
+): (frame: number, meter: Meter) => number {
+  const [axes, gainOf] = [axisCount(form.modulation), gainFinder(odd)];
+  const room = form.complex ? new Float32Array((width / 2) * axes) : undefined;
+  const axesMeter = room && meterFor(room.length, 'axes');
+  const axesOf = (frame: number): Float32Array =>
+    onAxes({ values: frameOf(values, frame, width), gains: gains && frameOf(gains, frame, width) }, form, room);
+  return (frame, meter) => {
+    if (axesMeter) meter = axesMeter.load(axesOf(frame)).measure(0, odd.common, odd.cap);
+    const hasSay = meter.count > 0 && (countsLeaning || !meter.leans(axes));
+    return hasSay && !isUsual(meter.level, odd) ? gainOf(room ?? axesOf(frame), meter.level) : odd.common;
+  };
+}
+
 /** It changes the job's arrays, and may return them. */
 export function screen(job: ScreenJob): Screened {
-  const { form, first, frameGains, trueNoise, scale, demands } = job;
+  const { form, first, frameGains, trueNoise, demands } = job;
   const [frames, { input, channel, complex, findsGains }] = [frameGains.length, form];
-  function check(all: Float32Array | undefined, test: ValueCheck, setting?: string): void {
-    const bad = firstFailure(all ?? [], test);
-    if (bad < 0) return;
-    const each = all!.length / frames;
-    const place = `frame ${first + Math.floor(bad / each) + 1}, value ${(bad % each) + 1}`;
-    throw new InputError(say`${place}: ${test(all![bad])!}`, setting);
-  }
+  const { blocks, channelScale, noiseUnit } = job.scale;
   // Nearly all samples and LLRs are cleared by their frame's peak, further down.
-  const isSoft = input !== 'bits' && channel !== 'bec' && (input === 'llr' || form.hasSymbols);
-  if (!isSoft || form.pilots || form.modulation === 'pi2bpsk') check(job.values, checkOfValues(form));
-  check(trueNoise, checkNoiseLevel, 'trueVariance');
-  check(job.gains, checkChannelGain, 'channelGains');
-  // Bits become ±1, and erasures 0.
-  for (let i = 0, all = job.values; !isSoft && i < all.length; i++)
-    all[i] = (input === 'bits' ? 1 - 2 * all[i] : all[i]) || 0;
+  const isSoft = channel !== 'bec' && (input === 'llr' || form.hasSymbols);
+  if (!isSoft || form.pilots || form.modulation === 'pi2bpsk') check(job, job.values, checkOfValues(form));
+  check(job, trueNoise, checkNoiseLevel, 'trueVariance');
+  check(job, job.gains, checkChannelGain, 'channelGains');
+  if (!isSoft) toSigns(job.values, form);
 
   const { values, gains } = symbolsOf(form)(job);
   const [width, leaning, needsWide] = [values.length / frames, new Uint8Array(frames), new Uint8Array(frames)];
   const [meter, isWide, size] = [meterFor(width), demands && wideTest(demands, complex), framesPerBlock(form.width)];
-  const room = new Float32Array(complex ? (width / 2) * axisCount(form.modulation) : 0);
-  const axesMeter = complex ? meterFor(room.length) : meter;
-  const finders = scale.blocks.map(({ odd }) => odd && gainFinder(odd));
-  const largest = input === 'llr' ? Infinity : Number.MAX_VALUE;
-  const noiseUnitOf = (frame: number): number => (findsGains ? frameGains[frame] ** 2 : scale.noiseUnit);
+  const finders = blocks.map(
+    ({ odd, countsLeaning }) => odd && ownGains(odd, countsLeaning, form, { values, gains }, width),
+  );
+  const allowed = input === 'llr' ? Infinity : Number.MAX_VALUE;
+  for (let frame = 0; findsGains && frame < frames; frame++)
+    frameGains[frame] = Math.min(rootMeanPower(frameOf(values, frame, width)) ?? 1, 3e38);
+  if (trueNoise)
+    multiply(trueNoise, frames, (frame) => 1 / (findsGains ? frameGains[frame] ** 2 : noiseUnit), MAX_VALUE);
 
-  for (let index = 0; index < frames; index++) {
-    const [frame, at] = [frameOf(values, index, width), Math.floor(((first % size) + index) / size)];
-    const block: Block | undefined = scale.blocks[at];
-    if (findsGains) frameGains[index] = Math.min(rootMeanPower(frame) ?? 1, 3e38);
-    const divisor = frameGains[index] * scale.channelScale;
-    if (!(meter.measure(frame, divisor, block?.odd?.cap).peak <= largest)) check(values, checkOfValues(form));
-    leaning[index] = Number(meter.leans(complex ? 2 : 1));
-    if (block?.odd) {
-      const axes = onAxes({ values: frame, gains: gains && frameOf(gains, index, width) }, form, room);
-      if (complex) axesMeter.measure(axes, block.common, block.odd.cap);
-      const hasSay = axesMeter.count > 0 && (block.countsLeaning || !axesMeter.leans(axisCount(form.modulation)));
-      if (hasSay) frameGains[index] = finders[at]!(axes, axesMeter.level);
-      if (complex || frameGains[index] !== block.common) meter.measure(frame, frameGains[index] * scale.channelScale);
+  for (let start = 0; start < frames; start += meter.capacity) {
+    const end = Math.min(frames, start + meter.capacity);
+    const loaded = values.subarray(start * width, end * width);
+    meter.load(loaded);
+    let isChanged = false;
+    for (let frame = start; frame < end; frame++) {
+      const block = Math.floor(((first % size) + frame) / size);
+      const common = frameGains[frame];
+      meter.measure(frame - start, common * channelScale, blocks[block]?.odd?.cap);
+      if (!(meter.peak <= allowed)) check(job, values, checkOfValues(form));
+      leaning[frame] = Number(meter.leans(complex ? 2 : 1));
+      frameGains[frame] = finders[block]?.(frame, meter) ?? common;
+      if (frameGains[frame] !== common) meter.measure(frame - start, frameGains[frame] * channelScale);
+      isChanged ||= frameGains[frame] * channelScale !== 1 || meter.peak > MAX_VALUE;
+      if (isWide?.(meter, trueNoise && frameOf(trueNoise, frame, form.symbols))) needsWide[frame] = 1;
     }
-    if (frameGains[index] * scale.channelScale !== 1 || meter.peak > MAX_VALUE) frame.set(meter.frame);
-    const levels = trueNoise && frameOf(trueNoise, index, form.symbols);
-    if (levels) multiply(levels, 1, () => 1 / noiseUnitOf(index), MAX_VALUE);
-    if (isWide?.(meter, levels)) needsWide[index] = 1;
+    if (isChanged) meter.store(loaded);
   }
-  if (gains) multiply(gains, 1, () => 1 / scale.channelScale, MAX_VALUE);
+  if (gains) multiply(gains, 1, () => 1 / channelScale, MAX_VALUE);
   return { values, gains, trueNoise, frameGains, leaning, needsWide };
 }

@@ -11,7 +11,7 @@ import { clamp } from '../link/tools.js';
 import type { Receiver } from './receiver.js';
 import type { Decoded, DecodeRequest, FrameStatus } from './request.js';
 import { MAX_VALUE } from './scale/vectors.js';
-import { equalised, symbolsOf } from './symbols.js';
+import { equalised, symbolsOf, toSigns } from './symbols.js';
 
 /** In fewer values, the signs of a large constellation's symbols are often equal by chance. */
 const TELLING_VALUES = 32;
@@ -37,15 +37,14 @@ function flatTest(
   request: DecodeRequest,
   { messages, passed, channelGains: found }: DecodedFrames,
 ): (frame: number, code: PolarCode) => boolean {
-  const { input, width, complex, modulation, pilots, channelGains = found } = request;
+  const { width, complex, modulation, pilots, channelGains = found } = request;
   // Pilots say nothing of the word.
   const symbols = symbolsOf({ ...request, findsGains: false });
   if (bitsPerSymbol(modulation) > 2 && (pilots && !found ? 2 * request.symbols : width) < TELLING_VALUES)
     return () => false;
   return (frame, code) => {
     const bits = encode(code, frameOf(messages, frame, messages.length / passed.length).subarray(0, code.k));
-    const values = new Float32Array(frameOf(given, frame, width));
-    for (let i = 0; i < width; i++) values[i] = (input === 'bits' ? 1 - 2 * values[i] : values[i]) || 0;
+    const values = toSigns(new Float32Array(frameOf(given, frame, width)), request);
     const data = symbols({ values, gains: channelGains && frameOf(channelGains, frame, width) });
     const axes = axisCount(modulation);
     return !beatsConstant(

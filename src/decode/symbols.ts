@@ -11,6 +11,12 @@ export interface Symbols {
   gains?: Float32Array;
 }
 
+/** Turns bits into ±1, and erasures into 0. */
+export function toSigns(values: Float32Array, { input }: FrameForm): Float32Array {
+  for (let i = 0; i < values.length; i++) values[i] = (input === 'bits' ? 1 - 2 * values[i] : values[i]) || 0;
+  return values;
+}
+
 /** Returns the function that brings a user's frames to the form that decoders take. It changes none of its arrays. */
 export function symbolsOf({ modulation, pilots, findsGains, bits }: FrameForm): (given: Symbols) => Symbols {
   if (modulation !== 'pi2bpsk' && (!pilots || findsGains)) return (given) => given;
@@ -49,7 +55,11 @@ export function equalised(
 }
 
 /** Real values whose signal has the power of the frame's gain on each axis. Complex ones go into `room`, if that is given. */
-export function onAxes({ values, gains }: Symbols, { complex, modulation }: FrameForm, room?: Float32Array): Float32Array {
+export function onAxes(
+  { values, gains }: Symbols,
+  { complex, modulation }: FrameForm,
+  room?: Float32Array,
+): Float32Array {
   const axes = axisCount(modulation);
   return complex ? equalised(values, axes, gains, Math.sqrt(axes), room) : values;
 }

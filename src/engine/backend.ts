@@ -95,6 +95,8 @@ export interface SendJob extends FrameSelection {
   channel: Channel;
   messages?: Uint8Array;
   codewords?: Uint8Array;
+  /** Room for the results, in memory that threads share. */
+  into?: SentFrames;
 }
 
 /** One frame after another. `codewords` has the E bits sent, and it and the rest are in time order. */
@@ -129,6 +131,8 @@ export interface DecodeJob {
   frameNumbers?: number[];
   soft: boolean;
   track: boolean;
+  /** Room for the results, in memory that threads share. */
+  into?: DecodedFrames;
 }
 
 /** One frame after another. Soft outputs have a value a bit sent, and tracks one a symbol, in time order. */

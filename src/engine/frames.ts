@@ -2,8 +2,11 @@ import { bitsSent } from '../code/polar-code.js';
 import { DECODERS } from '../decoders/decoders.js';
 import { symbolsPerFrame } from '../link/constellations.js';
 import { isFading, isTurning, type Link, valuesPerFrame } from '../link/modulation.js';
+import { mapRecord, sumOf } from '../link/tools.js';
 import type { Backend, DecodedFrames, DecodeJob, SendJob, SentFrames } from './backend.js';
 import { chunks, inOrder } from './in-order.js';
+import { roundUp } from './plan/regions.js';
+import { giveBack, IS_SHARED, takeBuffer } from './threads/buffers.js';
 
 /** The bits that a job was given do not come back. */
 export function emptySentFrames({ code, channel, frames, messages, codewords }: SendJob): SentFrames {
@@ -53,6 +56,23 @@ export interface CallOptions {
   onProgress?: (done: number, total: number) => void;
 }
 
+/** Arrays like those of `whole`, for a share of its frames, in one buffer. */
+function roomFor<Frames extends SentFrames | DecodedFrames>(whole: Frames, count: number, frames: number): Frames {
+  const arrays: [string, Float32Array | unknown[]][] = Object.entries(whole);
+  const lengthOf = (array: ArrayLike<unknown>): number => (array.length / frames) * count;
+  const bytesOf = (array: Float32Array | unknown[]): number =>
+    Array.isArray(array) ? 0 : roundUp(lengthOf(array) * array.BYTES_PER_ELEMENT, 64);
+  const buffer = takeBuffer(
+    sumOf(arrays, ([, array]) => bytesOf(array)),
+    'results',
+  );
+  let end = 0;
+  return mapRecord(whole as object as Record<string, Float32Array | unknown[]>, (array) => {
+    const start = (end += bytesOf(array)) - bytesOf(array);
+    return Array.isArray(array) ? [] : Reflect.construct(array.constructor, [buffer, start, lengthOf(array)]);
+  }) as Frames;
+}
+
 /** Fills `whole`, which holds `frames` frames, from jobs of `size` frames that run side by side. */
 export async function fillInChunks<Frames extends SentFrames | DecodedFrames>(
   backend: Backend,
@@ -60,18 +80,20 @@ export async function fillInChunks<Frames extends SentFrames | DecodedFrames>(
   frames: number,
   size: number,
   { signal, onProgress }: CallOptions,
-  job: (first: number, end: number) => Promise<Frames>,
+  job: (first: number, end: number, into?: Frames) => Promise<Frames>,
 ): Promise<Frames> {
-  let done = 0;
-  for await (const part of inOrder(chunks(frames, size, job), backend.concurrency, signal)) {
+  async function fill(first: number, end: number): Promise<number> {
+    const into = IS_SHARED && backend.info.runtime !== 'chrome' ? roomFor(whole, end - first, frames) : undefined;
+    const part = await job(first, end, into);
     for (const [key, target] of Object.entries(whole)) {
       const source = part[key as keyof Frames];
-      if (Array.isArray(source)) source.forEach((item, i) => (target[done + i] = item));
-      else target.set(source, (done * target.length) / frames);
+      if (Array.isArray(source)) source.forEach((item, i) => (target[first + i] = item));
+      else target.set(source, first * (target.length / frames));
     }
-    done = Math.min(frames, done + size);
-    onProgress?.(done, frames);
+    if (into) giveBack(into.messages.buffer, 'results');
+    return end;
   }
+  for await (const done of inOrder(chunks(frames, size, fill), backend.concurrency, signal)) onProgress?.(done, frames);
   return whole;
 }
 

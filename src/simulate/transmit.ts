@@ -69,9 +69,10 @@ async function send(
       frames,
       engine.batch ?? chunkFrames(backend, workingLength(code)),
       { signal, onProgress },
-      (first, end) =>
+      (first, end, into) =>
         backend.send({
           ...job,
+          into,
           first: job.first + first,
           frames: end - first,
           messages: part(bits.messages, code.k, first, end),

@@ -125,11 +125,14 @@ function judge(frame: Float32Array, { modulation, rate, common, converter }: Odd
 
 const isProven = ({ total, likelihood }: Evidence): boolean => total > OWN_NATS && likelihood > OWN_LIKELIHOOD_NATS;
 
+export const isUsual = (level: number, odd: OddFrames): boolean =>
+  !odd.doMostDiffer && Math.abs(level - odd.level) <= odd.reach;
+
 /** Returns the nats that a shift gains a frame, or −∞ if its level is usual. */
 function suspicion(odd: OddFrames): (frame: Float32Array, level: number) => number {
   let test: ReturnType<typeof shiftTest> | undefined;
   return (frame, level) =>
-    Math.abs(level - odd.level) <= odd.reach
+    isUsual(level, odd)
       ? -Infinity
       : (test ??= shiftTest(odd.pool))(gainModel(odd.modulation).histogramOf(frame, odd.converter));
 }
@@ -146,7 +149,7 @@ export function gainFinder(odd: OddFrames): (frame: Float32Array, level: number)
 
 export function levelsOf(frames: Float32Array[], { common, cap }: Pick<OddFrames, 'common' | 'cap'>): number[] {
   const meter = meterFor(frames[0].length);
-  return frames.map((frame) => meter.measure(frame, common, cap).level);
+  return frames.map((frame) => meter.load(frame).measure(0, common, cap).level);
 }
 
 /** Whether more frames are so like those of a full pool that another search would tell nothing new. */

@@ -62,7 +62,13 @@ type Sampled = Symbols & { index: number; axes: Float32Array };
  * Frames from all over a block, until they hold `wanted` values. A frame that leans may be an idle carrier, so it shows
  * the gain and the noise only where no other does.
  */
-function sample(values: Float32Array, request: DecodeRequest, first: number, end: number, wanted: number): [Sampled[], boolean] {
+function sample(
+  values: Float32Array,
+  request: DecodeRequest,
+  first: number,
+  end: number,
+  wanted: number,
+): [Sampled[], boolean] {
   const { k, width, modulation, channelGains } = request;
   const [symbols, most, count] = [symbolsOf(request), Math.max(16, wanted / width), end - first];
   const [signals, leaning]: Sampled[][] = [[], []];
@@ -72,9 +78,12 @@ function sample(values: Float32Array, request: DecodeRequest, first: number, end
   for (let i = 0, at = 0, meter; i < places && signals.length < most; i++, at = (at + step) % places) {
     if (at >= count) continue;
     const index = first + at;
-    const frame = symbols({ values: frameOf(values, index, width), gains: channelGains && frameOf(channelGains, index, width) });
+    const frame = symbols({
+      values: frameOf(values, index, width),
+      gains: channelGains && frameOf(channelGains, index, width),
+    });
     const axes = onAxes(frame, request);
-    const { peak } = (meter ??= meterFor(axes.length)).measure(axes);
+    const { peak } = (meter ??= meterFor(axes.length)).load(axes).measure();
     // A value that is not finite is refused when its frame is screened.
     if (!(peak > 0 && peak < Infinity)) continue;
     const kind = k > FEW_BITS && meter.leans(axisCount(modulation)) ? leaning : signals;
@@ -98,7 +107,12 @@ function gainsOf(frames: Float32Array[], areSignals: boolean, request: DecodeReq
   if (!areSignals && bitsPerSymbol(modulation) > 2) return { common: gainOfConstant(frames[0], modulation, expected) };
   // Dividing by the channel's gains changes the noise.
   const noise = variance === undefined || found.channelScale ? undefined : variance * axisCount(modulation);
-  const odd = findGains(frames, modulation, { expected, rate: k / frames[0].length, variance: noise, isLoose: complex });
+  const odd = findGains(frames, modulation, {
+    expected,
+    rate: k / frames[0].length,
+    variance: noise,
+    isLoose: complex,
+  });
   if (areSignals) [found.gain, found.odd] = [odd.common, odd];
   return { common: odd.common, odd, countsLeaning: !areSignals || k <= FEW_BITS };
 }
@@ -107,7 +121,13 @@ function varianceOf(frames: Sampled[], { common, odd }: Block, request: DecodeRe
   const { gain, complex, modulation } = request;
   const gains = frames.map(({ index }) => (typeof gain === 'object' ? gain[index] : common));
   if (odd) {
-    const [gainOf, levels] = [gainFinder(odd), levelsOf(frames.map(({ axes }) => axes), odd)];
+    const [gainOf, levels] = [
+      gainFinder(odd),
+      levelsOf(
+        frames.map(({ axes }) => axes),
+        odd,
+      ),
+    ];
     for (let i = 0, searches = 0; i < gains.length; i++) {
       gains[i] = gainOf(frames[i].axes, levels[i]);
       if (gains[i] !== common && ++searches === MOST_SEARCHES) gains.length = i + 1;
@@ -116,12 +136,28 @@ function varianceOf(frames: Sampled[], { common, odd }: Block, request: DecodeRe
   const live = frames.slice(0, gains.length);
   if (complex) {
     const pool = (key: keyof Symbols, divisors: number[]): Float32Array | undefined =>
-      live[0][key] && poolOf(live.map((frame) => frame[key]!), STARTING_SYMBOLS, 2, divisors.map((own) => own * channelScale));
-    return estimateComplexVariance(pool('values', gains)!, pool('gains', gains.map(() => 1)), modulation);
+      live[0][key] &&
+      poolOf(
+        live.map((frame) => frame[key]!),
+        STARTING_SYMBOLS,
+        2,
+        divisors.map((own) => own * channelScale),
+      );
+    return estimateComplexVariance(
+      pool('values', gains)!,
+      pool(
+        'gains',
+        gains.map(() => 1),
+      ),
+      modulation,
+    );
   }
   const meter = meterFor(request.width);
   let distance = 0;
-  const power = sumOf(live, ({ values }, i) => ((distance += meter.measure(values, gains[i]).distance), meter.power));
+  const power = sumOf(
+    live,
+    ({ values }, i) => ((distance += meter.load(values).measure(0, gains[i]).distance), meter.power),
+  );
   return varianceOfMoments(power / live.length, distance / live.length);
 }
 
@@ -139,7 +175,14 @@ function survey(values: Float32Array, request: DecodeRequest, first: number, end
       return { common: found.odd.common, odd: found.odd, countsLeaning: request.k <= FEW_BITS };
   }
   const [frames, areSignals] = sample(values, request, first, end, STARTING_SAMPLES);
-  if (frames[0]?.gains) found.channelScale ??= rootMeanPower(poolOf(frames.map(({ gains }) => gains!), STARTING_SYMBOLS, 2));
+  if (frames[0]?.gains)
+    found.channelScale ??= rootMeanPower(
+      poolOf(
+        frames.map(({ gains }) => gains!),
+        STARTING_SYMBOLS,
+        2,
+      ),
+    );
   const block = given ?? gainsOf(axesOf(frames), areSignals, request, found);
   if (lacksNoise && frames.length > 0)
     [found.variance, found.isSettled] = [varianceOf(frames, block, request, found.channelScale), areSignals];
@@ -150,7 +193,13 @@ export function scaleOf(values: Float32Array, request: DecodeRequest, found: Fou
   const { input, width, gain, trueNoise, noise, hasSymbols, findsGains } = request;
   // The decoder then finds the amplitude and the noise with the gains, so each frame only goes by its rms.
   if (findsGains)
-    return { reported: { startingNoise: null, gain: null }, assumedNoise: 1, channelScale: 1, noiseUnit: 1, blocks: [] };
+    return {
+      reported: { startingNoise: null, gain: null },
+      assumedNoise: 1,
+      channelScale: 1,
+      noiseUnit: 1,
+      blocks: [],
+    };
   const [frames, size, blocks] = [values.length / width, framesPerBlock(width), [] as Block[]];
   let common = typeof gain === 'object' ? gain.toSorted()[frames >> 1] : gain;
   for (let first = 0; first < frames && hasSymbols; first += size) {

@@ -29,6 +29,9 @@ export const BIN_SIZES = new Float32Array(
 /** A table for `sumRows` has some pages, each with a row of four numbers for every bin. */
 export const [PAGE_LENGTH, PAGES] = [4 * BIN_SIZES.length, 2];
 
+/** Short frames are loaded together, up to this many values. */
+const LOADED_VALUES = 2 ** 11;
+
 /** Measures one frame at a time. The fields are those of the last. */
 export class Meter {
   /** The largest magnitude, before and after dividing; or NaN if any value is. */
@@ -43,8 +46,11 @@ export class Meter {
   count = 0;
   private even = 0;
   private odd = 0;
-  /** The frame, divided. */
-  readonly frame: Float32Array;
+  /** The most frames that it holds: as they were loaded, and divided. */
+  readonly capacity: number;
+  private readonly loaded: Float32Array;
+  private readonly divided: Float32Array;
+  private lastAt = 0;
   private readonly loops: Loops;
   private readonly sums: Float32Array;
   private readonly wideSums: Float64Array;
@@ -54,15 +60,36 @@ export class Meter {
   private tabled?: Float32Array;
 
   constructor(private readonly width: number) {
-    [this.loops, this.frame, this.sums, this.rows] = loopsWith(width, 16, PAGES * PAGE_LENGTH);
-    this.wideSums = new Float64Array(this.sums.buffer, this.sums.byteOffset, 8);
     this.size = (4 * width + 15) & ~15;
+    this.capacity = width % 4 ? 1 : Math.ceil(LOADED_VALUES / width);
+    const length = this.capacity * width;
+    [this.loops, this.loaded, this.divided, this.sums, this.rows] = loopsWith(length, length, 16, PAGES * PAGE_LENGTH);
+    this.wideSums = new Float64Array(this.sums.buffer, this.sums.byteOffset, 8);
   }
 
-  measure(frame: Float32Array, divisor = 1, cap = Infinity): this {
+  load(frames: Float32Array): this {
+    this.loaded.set(frames);
+    return this;
+  }
+
+  /** Replaces the frames that were loaded by what they were last divided to. */
+  store(frames: Float32Array): void {
+    frames.set(this.divided.subarray(0, frames.length));
+  }
+
+  /** Takes the `index`th of the loaded frames. */
+  measure(index = 0, divisor = 1, cap = Infinity): this {
     const { wideSums: sums, width, size } = this;
-    this.frame.set(frame);
-    this.loops.measure(0, size, clamp(divisor, LEAST_FLOAT, MOST_FLOAT), MAX_VALUE, cap, sums.byteOffset);
+    this.lastAt = this.divided.byteOffset + index * size;
+    this.loops.measure(
+      index * size,
+      this.lastAt,
+      size,
+      clamp(divisor, LEAST_FLOAT, MOST_FLOAT),
+      MAX_VALUE,
+      cap,
+      sums.byteOffset,
+    );
     this.peak = sums[0];
     this.largest = sums[0] / divisor;
     this.power = sums[1] / width;
@@ -87,12 +114,18 @@ export class Meter {
   /** Adds up the rows of the values' bins. Zeros take the last. */
   sumRows(table: Float32Array, page: number): Float32Array {
     if (table !== this.tabled) this.rows.set((this.tabled = table));
-    this.loops.sumRows(0, this.size, this.rows.byteOffset + 4 * page * PAGE_LENGTH, BIN_SHIFT, this.sums.byteOffset);
+    this.loops.sumRows(
+      this.lastAt,
+      this.size,
+      this.rows.byteOffset + 4 * page * PAGE_LENGTH,
+      BIN_SHIFT,
+      this.sums.byteOffset,
+    );
     return this.sums;
   }
 }
 
 const meters = new Recent<Meter>(8);
 
-/** All of a thread's callers share it, so its fields are to be read at once. */
-export const meterFor = (width: number): Meter => meters.get(width, () => new Meter(width));
+/** All of a thread's callers share it, so its fields are to be read at once. One that needs two names their `use`. */
+export const meterFor = (width: number, use?: string): Meter => meters.get([width, use], () => new Meter(width));

@@ -4,7 +4,7 @@ import { highWord, lowWord } from '../../link/random.js';
 import { mapRecord } from '../../link/tools.js';
 import { InputError } from '../../options/errors.js';
 import type { FrameSelection } from '../backend.js';
-import { FrameView, type Porter } from '../plan/frame-view.js';
+import { FrameView, type Porter, TRAY_BYTES } from '../plan/frame-view.js';
 import { numbersOf, type Plan, type Span, type Spans, type Step, stepsOf, Tables } from '../plan/plan.js';
 import { roundUp } from '../plan/regions.js';
 import { frameIndex, type JobNumbers, NO_NUMBERS } from '../tasks/task.js';
@@ -28,7 +28,7 @@ type Kernels = WebAssembly.Exports & {
   frameIndices: WebAssembly.Global;
   setKey(k0: number, k1: number, k2: number, k3: number): void;
   copyLane(from: number, to: number, count: number): void;
-} & Omit<Porter, 'tray'>;
+} & Pick<Porter, 'fillLane' | 'readLane'>;
 
 const compiled = new Map<string, WebAssembly.Module>();
 
@@ -71,11 +71,10 @@ export class Machine {
     this.tablesAt = reserve(this.tables.size);
     this.groups = Array.from({ length: groupCount }, () => reserve(LANES * (plan.layout.values + plan.layout.words)));
     this.work = { workValues: reserveWork('values'), workWords: reserveWork('words') };
-    this.porter = {
-      fillLane: kernels.fillLane,
-      readLane: kernels.readLane,
-      tray: reserve(Math.max(plan.layout.values, plan.layout.words)) | 0,
-    };
+    const [inTray, outTray] = [0, 1].map(
+      () => reserve(Math.max(plan.layout.values, plan.layout.words, TRAY_BYTES / 4)) | 0,
+    );
+    this.porter = { fillLane: kernels.fillLane, readLane: kernels.readLane, inTray, outTray };
     if (end > MAX_BYTES) throw new InputError('this decoder needs over 2 GiB a thread: use a shorter code or list');
     // A page to spare, since a kernel may load a vector past a region's end.
     const lacking = Math.ceil((end + PAGE_BYTES - kernels.memory.buffer.byteLength) / PAGE_BYTES);

@@ -2,12 +2,18 @@ import { highWord, lowWord } from '../../link/random.js';
 import { wordRegion } from './regions.js';
 import { type Places, UNUSED } from './stage.js';
 
-/** Moves values between a lane of the CPU's vectors and the plain array at the address `tray`, several times faster than a loop here. */
+/** Moves values between a lane of the CPU's vectors and plain arrays in the same memory, several times faster than a loop here. */
 export interface Porter {
-  tray: number;
+  /** The addresses of the arrays for what goes in and what comes out. Each holds a region, or {@link TRAY_BYTES}. */
+  inTray: number;
+  outTray: number;
+  /** The frames of an array that lie on the tray for what goes in. */
+  held?: { source: Values; first: number; end: number };
   fillLane(from: number, to: number, words: number): void;
   readLane(from: number, to: number, words: number): void;
 }
+
+export const TRAY_BYTES = 4096;
 
 type Values = Float32Array | Uint8Array;
 
@@ -17,6 +23,7 @@ export class FrameView {
   first = 0;
   readonly floats: Float32Array;
   private readonly bytes: Uint8Array;
+  private lastRead: Values = new Uint8Array();
   /** A map is quicker to search than records of many shapes. */
   private readonly places: Map<string, number>;
 
@@ -45,21 +52,32 @@ export class FrameView {
 
   /** Fills `target`, or its `frame`th run of `length` values, from the start of a region. Bytes lie four to a word. */
   read(region: string, target: Values, frame = 0, length = target.length): void {
-    const [{ porter }, size] = [this, target.BYTES_PER_ELEMENT];
+    const { porter } = this;
+    const shift = target instanceof Uint8Array ? 0 : 2;
     const from = 4 * this.at(region);
-    porter?.readLane(from, porter.tray, (length * size + 3) >> 2);
-    const start = (porter?.tray ?? from) / size;
-    target.set((size === 1 ? this.bytes : this.floats).subarray(start, start + length), frame * length);
+    porter?.readLane(from, porter.outTray, ((length << shift) + 3) >> 2);
+    const start = (porter?.outTray ?? from) >> shift;
+    if (!porter || this.lastRead.length !== length || this.lastRead.byteLength !== length << shift)
+      this.lastRead = (shift ? this.floats : this.bytes).subarray(start, start + length);
+    target.set(this.lastRead, frame * length);
   }
 
+  /** The reverse. An array's frames are to be written in order, from its first. */
   write(region: string, source: Values, frame = 0, length = source.length): void {
-    const [{ porter }, size] = [this, source.BYTES_PER_ELEMENT];
+    const { porter } = this;
+    const shift = source instanceof Uint8Array ? 0 : 2;
     const to = 4 * this.at(region);
-    (size === 1 ? this.bytes : this.floats).set(
-      source.subarray(frame * length, (frame + 1) * length),
-      (porter?.tray ?? to) / size,
+    const memory = shift ? this.floats : this.bytes;
+    if (!porter) return memory.set(source.subarray(frame * length, (frame + 1) * length), to >> shift);
+    if (frame === 0 || porter.held?.source !== source || frame >= porter.held.end) {
+      porter.held = { source, first: frame, end: frame + Math.max(1, Math.floor((TRAY_BYTES >> shift) / length)) };
+      memory.set(source.subarray(frame * length, porter.held.end * length), porter.inTray >> shift);
+    }
+    porter.fillLane(
+      porter.inTray + (((frame - porter.held.first) * length) << shift),
+      to,
+      ((length << shift) + 3) >> 2,
     );
-    porter?.fillLane(porter.tray, to, (length * size + 3) >> 2);
   }
 
   /** A copy of the first values of a region. */

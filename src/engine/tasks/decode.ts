@@ -50,32 +50,37 @@ export function decodeTask(job: DecodeJob): Task<DecodedFrames> {
       slotMap(code).bitOfSlot.filter((bit) => bit < code.n),
     ),
   );
-  const decoded = emptyDecodedFrames(job);
+  const decoded = job.into ?? emptyDecodedFrames(job);
   return {
     settings: ['decode', code, channel, decoder, input, soft, track],
-    row: rowOf({ code, channel, decoder }, (setup) => ({
-      inputs: {
-        ...(job.pilots ? { frame: frameOn(setup).frame } : receivedRegions(setup)),
-        ...(estimator.isToldNoise && { trueNoise }),
-        ...(decoder.part && { identity }),
-      },
-      source: job.pilots ? [] : [input === 'llr' ? believe(setup, samples) : demap(setup)],
-      rounds: decoderRounds(setup, name, false),
-      finish: [
-        toBytes(message, payloadPositions(code), payload),
-        ...slotsOf(setup).spread[rule.feedback],
-        ...(soft ? [softOutputs(setup, decoder.quantize ? 'rounded' : 'sum')] : []),
-        ...(track ? estimator.track!(setup, rule.feedback) : []),
-      ],
-      outputs: {
-        payload,
-        decided,
-        outcome,
-        ...(job.pilots && gainOutputs(setup)),
-        ...(soft && softRegions),
-        ...(track && { noise, ...estimator.window?.regions }),
-      },
-    })),
+    row: rowOf({ code, channel, decoder }, (setup) => {
+      const [rounds, unpack] = [decoderRounds(setup, name, false), toBytes(message, payloadPositions(code), payload)];
+      // On the CPU a frame must change lanes for the stages that finish it, which costs more than unpacking it in each round.
+      const isCpu = setup.target === 'cpu';
+      return {
+        inputs: {
+          ...(job.pilots ? { frame: frameOn(setup).frame } : receivedRegions(setup)),
+          ...(estimator.isToldNoise && { trueNoise }),
+          ...(decoder.part && { identity }),
+        },
+        source: job.pilots ? [] : [input === 'llr' ? believe(setup, samples) : demap(setup)],
+        rounds: isCpu ? rounds.map((round) => ({ ...round, stages: [...round.stages, unpack] })) : rounds,
+        finish: [
+          ...(isCpu ? [] : [unpack]),
+          ...slotsOf(setup).spread[rule.feedback],
+          ...(soft ? [softOutputs(setup, decoder.quantize ? 'rounded' : 'sum')] : []),
+          ...(track ? estimator.track!(setup, rule.feedback) : []),
+        ],
+        outputs: {
+          payload,
+          decided,
+          outcome,
+          ...(job.pilots && gainOutputs(setup)),
+          ...(soft && softRegions),
+          ...(track && { noise, ...estimator.window?.regions }),
+        },
+      };
+    }),
     selection: { seed: 0, first: 0, stride: 1, frames: decoded.passed.length },
     numbers: { assumedNoise, llrScale: llrScale(job.channel, assumedNoise) },
     fill(view, frame) {
@@ -92,7 +97,7 @@ export function decodeTask(job: DecodeJob): Task<DecodedFrames> {
       decoded.passed[frame] = words[at + stride * Outcome.passed];
       decoded.iterations[frame] = words[at + stride * Outcome.iterations];
       decoded.qpFailures[frame] = words[at + stride * Outcome.qpFailures];
-      if (isConstant(view, blocks, sent)) decoded.constant[frame] = 1;
+      decoded.constant[frame] = isConstant(view, blocks, sent) ? 1 : 0;
       if (job.pilots) readGains(view, frameOf(decoded.channelGains!, frame, width));
       if (soft) {
         view.read('extrinsicLlr', decoded.extrinsicLlr!, frame, slots);

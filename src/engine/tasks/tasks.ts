@@ -57,7 +57,7 @@ function sendTask(job: SendJob): Task<SentFrames> {
   const { code, channel, messages, codewords } = job;
   const { slots, symbols } = shapeOf(code, channel);
   const [width, isWhole, isPaired] = [valuesPerFrame(slots, channel), hasFrame(channel), isComplex(channel)];
-  const frames = emptySentFrames(job);
+  const frames = job.into ?? emptySentFrames(job);
   const start = codewords ? 'codewords' : messages ? 'messages' : 'random';
   const [payloadBytes, sentBytes] = [byteRegion('payloadBytes', code.k), byteRegion('sentBytes', slots)];
   return {
