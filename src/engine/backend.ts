@@ -95,6 +95,8 @@ export interface SendJob extends FrameSelection {
   channel: Channel;
   messages?: Uint8Array;
   codewords?: Uint8Array;
+  /** Leave `variance` empty. */
+  omitsNoise?: boolean;
   /** Room for the results, in memory that threads share. */
   into?: SentFrames;
 }

@@ -9,7 +9,7 @@ import { roundUp } from './plan/regions.js';
 import { giveBack, IS_SHARED, takeBuffer } from './threads/buffers.js';
 
 /** The bits that a job was given do not come back. */
-export function emptySentFrames({ code, channel, frames, messages, codewords }: SendJob): SentFrames {
+export function emptySentFrames({ code, channel, frames, messages, codewords, omitsNoise }: SendJob): SentFrames {
   const bits = bitsSent(code);
   const values = frames * valuesPerFrame(bits, channel);
   return {
@@ -17,7 +17,7 @@ export function emptySentFrames({ code, channel, frames, messages, codewords }: 
     codewords: new Uint8Array(codewords ? 0 : frames * bits),
     samples: new Float32Array(values),
     ...((isFading(channel) || isTurning(channel)) && { gains: new Float32Array(values) }),
-    variance: new Float32Array(frames * symbolsPerFrame(bits, channel.modulation)),
+    variance: new Float32Array(omitsNoise ? 0 : frames * symbolsPerFrame(bits, channel.modulation)),
   };
 }
 

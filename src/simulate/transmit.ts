@@ -7,11 +7,12 @@ import { chunkFrames } from '../engine/job-sizes.js';
 import { splitEngineOptions, withBackend } from '../engine/open-backend.js';
 import type { EngineOptions } from '../engine/settings.js';
 import { CHANNEL_SETTINGS, type ChannelOptions } from '../link/channel.js';
+import { symbolsPerFrame } from '../link/constellations.js';
 import { dataShare, pilotLayout, turnPi2 } from '../link/modulation.js';
 import { NOISE_SETTINGS, type NoiseOptions, resolveChannel } from '../link/noise.js';
 import { PART_SETTINGS } from '../options/parts.js';
 import { type PluginOptions, resolve } from '../options/resolve.js';
-import { type OptionsOf, type SettingTable } from '../options/setting.js';
+import type { OptionsOf, SettingTable } from '../options/setting.js';
 import { wholeNumber } from '../options/values.js';
 import { RUN_SETTINGS } from './config/experiment.js';
 
@@ -41,15 +42,13 @@ export interface TransmitOptions
 /** A power of two that stands for what a frame costs. */
 export const workingLength = (code: PolarCode): number => Math.max(code.n, 2 ** Math.ceil(Math.log2(bitsSent(code))));
 
-const bytesOf = (bits: ArrayLike<number>): Uint8Array => (bits instanceof Uint8Array ? bits : new Uint8Array(bits));
-
 async function send(
   code: PolarCode,
   frames: number,
   bits: Pick<SendJob, 'messages' | 'codewords'>,
   options: TransmitOptions,
   usualSeed = RUN_SETTINGS.seed.default,
-): Promise<SentFrames> {
+): Promise<[SentFrames, SendJob]> {
   const [engine, { signal, onProgress, ...rest }] = splitEngineOptions(options);
   const { given, tie } = await resolve(TRANSMIT_SETTINGS, rest);
   const { seed = usualSeed, firstFrame: first = 0 } = given;
@@ -58,10 +57,8 @@ async function send(
     { ...given, nr: code.nr },
     (code.k / bitsSent(code)) * dataShare(given, bitsSent(code)),
   );
-  const job: SendJob = tie({ code, channel, seed, first, stride: 1, frames });
-  // A Buffer's `slice` is a view, and a worker would be sent all that lies behind it.
-  const part = (all: Uint8Array | undefined, width: number, first: number, end: number): Uint8Array | undefined =>
-    all && new Uint8Array(all.subarray(first * width, end * width));
+  const omitsNoise = Boolean(bits.codewords ?? bits.messages) && channel.profile === 'stationary' && !channel.part;
+  const job: SendJob = tie({ code, channel, seed, first, stride: 1, frames, omitsNoise });
   const sent = await withBackend({ ...engine, signal }, (backend) =>
     fillInChunks(
       backend,
@@ -75,14 +72,13 @@ async function send(
           into,
           first: job.first + first,
           frames: end - first,
-          messages: part(bits.messages, code.k, first, end),
-          codewords: part(bits.codewords, bitsSent(code), first, end),
+          messages: bits.messages?.slice(first * code.k, end * code.k),
+          codewords: bits.codewords?.slice(first * bitsSent(code), end * bitsSent(code)),
         }),
     ),
   );
-  return channel.modulation === 'pi2bpsk'
-    ? { ...sent, samples: turnPi2(sent.samples, pilotLayout(channel, bitsSent(code)), 1) }
-    : sent;
+  if (channel.modulation === 'pi2bpsk') sent.samples = turnPi2(sent.samples, pilotLayout(channel, bitsSent(code)), 1);
+  return [sent, job];
 }
 
 /** What `transmit` returns: the samples, each symbol's true noise level and, with fading, its gain. */
@@ -105,14 +101,20 @@ export async function transmit(
   const checked = defineCode(code);
   const frames = countBitFrames(codewords, bitsSent(checked), 'codewords');
   const seed = options?.seed ?? drawSeed();
-  const bits = { codewords: bytesOf(codewords) };
-  const { samples, variance, gains } = await send(checked, frames, bits, options, seed);
-  return { samples, variance, ...(gains && { gains }), seed };
+  const bits = { codewords: new Uint8Array(codewords) };
+  const [{ samples, variance, gains }, { channel, omitsNoise }] = await send(checked, frames, bits, options, seed);
+  const sent = { samples, variance, ...(gains && { gains }), seed };
+  if (!omitsNoise) return sent;
+  // Few read a steady level, and an array of it would take as long to fill as all the rest.
+  let levels: Float32Array | undefined;
+  const symbols = frames * symbolsPerFrame(bitsSent(checked), channel.modulation);
+  const get = (): Float32Array => (levels ??= new Float32Array(symbols).fill(channel.noise));
+  return Object.defineProperty(sent, 'variance', { get, set: (given) => (levels = given) });
 }
 
 /** Draws frames exactly as `simulate` does with the same seed: their messages, codewords, samples and noise levels. */
 export async function drawFrames(code: PolarCode, frames: number, options: TransmitOptions): Promise<SentFrames> {
-  return send(defineCode(code), frames, {}, options);
+  return (await send(defineCode(code), frames, {}, options))[0];
 }
 
 /** Encodes on a back end what `encode` does on the calling thread: K bits a frame into the E that are sent. */
@@ -124,5 +126,5 @@ export async function encodeOn(
   const checked = defineCode(code);
   const frames = countBitFrames(messages, code.k, 'messages');
   const noiseless = { ...options, profile: 'stationary', variance: 0 } as const;
-  return (await send(checked, frames, { messages: bytesOf(messages) }, noiseless)).codewords;
+  return (await send(checked, frames, { messages: new Uint8Array(messages) }, noiseless))[0].codewords;
 }

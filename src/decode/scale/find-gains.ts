@@ -38,14 +38,18 @@ function spreadOver<Item>(items: Item[], most: number): Item[] {
   return Array.from({ length }, (_, i) => items[Math.floor(((i + 0.5) * items.length) / length)]);
 }
 
-/** At most so many entries of `parts` values, spread over the frames. Each is divided by its frame's divisor. */
-export function poolOf(frames: Float32Array[], most: number, parts = 1, divisors?: number[]): Float32Array {
+/** At most so many values, or pairs of them, spread over the frames. Each is divided by its frame's divisor. */
+export function poolOf(frames: Float32Array[], most: number, parts: 1 | 2 = 1, divisors?: number[]): Float32Array {
   const width = frames[0].length;
   const stride = parts * (Math.ceil((frames.length * width) / parts / most) | 1);
   const pooled = new Float32Array(parts * Math.ceil((frames.length * width) / stride));
   for (let f = 0, at = 0, to = 0; f < frames.length; f++, at -= width) {
-    const [frame, factor] = [frames[f], 1 / (divisors?.[f] ?? 1)];
-    for (; at < width; at += stride) for (let part = 0; part < parts; part++) pooled[to++] = frame[at + part] * factor;
+    const frame = frames[f];
+    const factor = divisors ? 1 / divisors[f] : 1;
+    for (; at < width; at += stride) {
+      pooled[to++] = frame[at] * factor;
+      if (parts === 2) pooled[to++] = frame[at + 1] * factor;
+    }
   }
   return pooled;
 }
@@ -147,7 +151,7 @@ export function gainFinder(odd: OddFrames): (frame: Float32Array, level: number)
   };
 }
 
-export function levelsOf(frames: Float32Array[], { common, cap }: Pick<OddFrames, 'common' | 'cap'>): number[] {
+function levelsOf(frames: Float32Array[], { common, cap }: Pick<OddFrames, 'common' | 'cap'>): number[] {
   const meter = meterFor(frames[0].length);
   return frames.map((frame) => meter.load(frame).measure(0, common, cap).level);
 }

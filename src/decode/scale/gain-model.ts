@@ -144,7 +144,10 @@ export function refineGain(
     noise = 0;
     for (let i = 0; i < means.length; i++) {
       const value = means[i] / gain;
-      let [density, match, power, miss] = [LEAST_DENSITY, 0, 0, 0];
+      let density = LEAST_DENSITY;
+      let match = 0;
+      let power = 0;
+      let miss = 0;
       for (const { variance, height } of used) {
         for (const level of signed) {
           const exponent = (value - level) ** 2 / (2 * variance);

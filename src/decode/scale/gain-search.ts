@@ -71,9 +71,11 @@ export function searchGain(
   const iterations = Math.ceil(10 + Math.sqrt(histogram.total) / 3);
   const fewIterations = Math.ceil(iterations / 4);
   function scored(bin: number, steps = iterations): Fit & { score: number } {
-    const fit = model.fit(histogram, bin, steps);
+    const { logLikelihood, variances, shares } = model.fit(histogram, bin, steps);
+    const fit = { logLikelihood, variances, shares, score: 0 };
     const cost = hopelessness(fit, Math.log2(2 * levels.length), rate, histogram.total);
-    return { ...fit, score: fit.logLikelihood - cost + (UPWARD_NATS * bin * Math.LN2) / binsPerOctave };
+    fit.score = fit.logLikelihood - cost + (UPWARD_NATS * bin * Math.LN2) / binsPerOctave;
+    return fit;
   }
   const [mixed, candidates] = [remembered(scored), candidateBins(histogram, model)];
   const at = isSteady ? remembered((bin: number) => scored(bin, 0)) : mixed;

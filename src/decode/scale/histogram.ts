@@ -36,7 +36,8 @@ export function sortedMagnitudes(values: Float32Array, most = INSPECTED_VALUES):
 export function findConverter(values: Float32Array): Converter {
   const sorted = sortedMagnitudes(values);
   // Only values that repeat can have come from a converter.
-  if (!sorted.some((size, i) => size === sorted[i + 1])) return { step: 0, countsZeros: false, limit: Infinity, overshoot: 0 };
+  if (!sorted.some((size, i) => size === sorted[i + 1]))
+    return { step: 0, countsZeros: false, limit: Infinity, overshoot: 0 };
   const distinct = sorted.filter((size, i) => size !== sorted[i - 1]);
   const gaps = distinct.slice(1).map((size, i) => size - distinct[i]);
   const least = gaps.reduce((smallest, gap) => Math.min(smallest, gap), Infinity);
@@ -59,28 +60,35 @@ export function findConverter(values: Float32Array): Converter {
   };
 }
 
-/** Returns a function that counts values. It spreads each evenly over all that the converter would have turned into it. */
+/** Each value's magnitude, spread evenly over all that the converter would have turned into it. */
+function unconverted(values: Float32Array, { step, countsZeros, limit, overshoot }: Converter): Float32Array {
+  const sizes = new Float32Array(values.length);
+  for (let i = 0, dither = 0; i < values.length; i++) {
+    const size = (sizes[i] = Math.abs(values[i]));
+    if (size === 0 ? !countsZeros : step === 0 && size !== limit) continue;
+    dither += dither + GOLDEN_RATIO < 1 ? GOLDEN_RATIO : GOLDEN_RATIO - 1;
+    sizes[i] = size + (dither - 0.5) * step + (size === limit ? -0.8 * overshoot * Math.log(1 - dither) : 0);
+  }
+  return sizes;
+}
+
+/** Returns a function that counts values, other than zeros. */
 export function binner(binsPerOctave: number): (values: Float32Array, converter: Converter) => Histogram {
   const binOfMantissa = Uint8Array.from({ length: 2 ** MANTISSA_BITS }, (_, i) =>
     Math.round(binsPerOctave * Math.log2(1 + (i + 0.5) / 2 ** MANTISSA_BITS)),
   );
-  const [counts, sums] = [new Uint32Array(257 * binsPerOctave), new Float64Array(257 * binsPerOctave)];
-  const float = new Float32Array(1);
-  const bits = new Uint32Array(float.buffer);
-  return (values, { step, countsZeros, limit, overshoot }) => {
-    let [low, high, dither] = [counts.length, -1, 0];
-    for (let i = 0; i < values.length; i++) {
-      let size = Math.abs(values[i]);
-      if (size === 0 && !countsZeros) continue;
-      if (step > 0 || size === limit) {
-        dither += dither + GOLDEN_RATIO < 1 ? GOLDEN_RATIO : GOLDEN_RATIO - 1;
-        const beyond = size === limit ? -0.8 * overshoot * Math.log(1 - dither) : 0;
-        size = Math.abs(size + (dither - 0.5) * step + beyond);
-      }
-      float[0] = size;
-      const bin = (bits[0] >>> 23) * binsPerOctave + binOfMantissa[(bits[0] >>> (23 - MANTISSA_BITS)) & 1023];
-      counts[bin]++;
-      sums[bin] += size;
+  const [counts, sums] = [new Int32Array(257 * binsPerOctave), new Float64Array(257 * binsPerOctave)];
+  return (given, converter) => {
+    const values = converter.step > 0 || converter.limit < Infinity ? unconverted(given, converter) : given;
+    const words = new Int32Array(values.buffer, values.byteOffset, values.length);
+    let low = counts.length;
+    let high = -1;
+    for (let i = 0; i < words.length; i++) {
+      const bits = words[i] & 0x7fffffff;
+      if (bits === 0) continue;
+      const bin = ((bits >> 23) * binsPerOctave + binOfMantissa[(bits >> (23 - MANTISSA_BITS)) & 1023]) | 0;
+      counts[bin] = (counts[bin] + 1) | 0;
+      sums[bin] += Math.abs(values[i]);
       if (bin < low) low = bin;
       if (bin > high) high = bin;
     }

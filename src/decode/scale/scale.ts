@@ -9,10 +9,9 @@ import {
   varianceOfMoments,
 } from '../../estimators/starting-variance.js';
 import { axisCount, bitsPerSymbol, constellationOf, type Modulation } from '../../link/constellations.js';
-import { sumOf } from '../../link/tools.js';
 import type { Decoded, DecodeRequest } from '../request.js';
 import { onAxes, rootMeanPower, type Symbols, symbolsOf } from '../symbols.js';
-import { areAlike, findGains, gainFinder, levelsOf, type OddFrames, poolOf } from './find-gains.js';
+import { areAlike, findGains, gainFinder, type OddFrames, poolOf } from './find-gains.js';
 import { meterFor } from './vectors.js';
 
 /** Gains are found for this many values at a time, however the frames are then split into jobs. */
@@ -119,46 +118,24 @@ function gainsOf(frames: Float32Array[], areSignals: boolean, request: DecodeReq
 
 function varianceOf(frames: Sampled[], { common, odd }: Block, request: DecodeRequest, channelScale = 1): number {
   const { gain, complex, modulation } = request;
-  const gains = frames.map(({ index }) => (typeof gain === 'object' ? gain[index] : common));
-  if (odd) {
-    const [gainOf, levels] = [
-      gainFinder(odd),
-      levelsOf(
-        frames.map(({ axes }) => axes),
-        odd,
-      ),
-    ];
-    for (let i = 0, searches = 0; i < gains.length; i++) {
-      gains[i] = gainOf(frames[i].axes, levels[i]);
-      if (gains[i] !== common && ++searches === MOST_SEARCHES) gains.length = i + 1;
-    }
+  const [meter, gainOf] = [meterFor(frames[0].axes.length), odd && gainFinder(odd)];
+  const [values, gains, divisors]: [Float32Array[], Float32Array[], number[]] = [[], [], []];
+  let [power, distance, searches] = [0, 0, 0];
+  for (const frame of frames) {
+    const usual = typeof gain === 'object' ? gain[frame.index] : common;
+    meter.load(frame.axes).measure(0, usual, odd?.cap);
+    const own = gainOf?.(frame.axes, meter.level) ?? usual;
+    if (own !== usual) meter.measure(0, own);
+    power += meter.power;
+    distance += meter.distance;
+    values.push(frame.values);
+    divisors.push(own * channelScale);
+    if (frame.gains) gains.push(frame.gains);
+    if (own !== usual && ++searches === MOST_SEARCHES) break;
   }
-  const live = frames.slice(0, gains.length);
-  if (complex) {
-    const pool = (key: keyof Symbols, divisors: number[]): Float32Array | undefined =>
-      live[0][key] &&
-      poolOf(
-        live.map((frame) => frame[key]!),
-        STARTING_SYMBOLS,
-        2,
-        divisors.map((own) => own * channelScale),
-      );
-    return estimateComplexVariance(
-      pool('values', gains)!,
-      pool(
-        'gains',
-        gains.map(() => 1),
-      ),
-      modulation,
-    );
-  }
-  const meter = meterFor(request.width);
-  let distance = 0;
-  const power = sumOf(
-    live,
-    ({ values }, i) => ((distance += meter.load(values).measure(0, gains[i]).distance), meter.power),
-  );
-  return varianceOfMoments(power / live.length, distance / live.length);
+  if (!complex) return varianceOfMoments(power / values.length, distance / values.length);
+  const scaled = gains[0] && poolOf(gains, STARTING_SYMBOLS, 2, Array(gains.length).fill(channelScale));
+  return estimateComplexVariance(poolOf(values, STARTING_SYMBOLS, 2, divisors), scaled, modulation);
 }
 
 /** Looks at the frames from `first` up to `end`, for what the request leaves open and the recording has not yet shown. */

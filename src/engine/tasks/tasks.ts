@@ -106,7 +106,7 @@ function sendTask(job: SendJob): Task<SentFrames> {
         readReceived(view, frameOf(samples, frame, width), gains && frameOf(gains, frame, width));
       else view.read(isWhole ? 'frame' : 'samples', samples, frame, width);
       if (isWhole && gains) view.read('gains', gains, frame, width);
-      view.read('trueNoise', frames.variance, frame, symbols);
+      if (!job.omitsNoise) view.read('trueNoise', frames.variance, frame, symbols);
     },
     result: () => frames,
   };
