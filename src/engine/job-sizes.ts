@@ -2,6 +2,7 @@
 import { bitsSent } from '../code/polar-code.js';
 import { partsOfJob } from '../options/parts.js';
 import type { Backend, SimulateJob } from './backend.js';
+import { roundUp } from './plan/regions.js';
 import { needsEachFrame } from './tally.js';
 
 export const MAX_BATCH = 2 ** 20;
@@ -21,9 +22,17 @@ const SIZES = {
 const sizesFor = ({ info }: Backend): typeof SIZES.cpu =>
   SIZES[info.kind === 'cpu' ? 'cpu' : info.software ? 'software' : 'hardware'];
 
-/** The frames in a job that sends or decodes them. */
-export const chunkFrames = (backend: Backend, width: number): number =>
-  Math.ceil(sizesFor(backend).chunk / Math.max(width, 32));
+/** Fewer values than this are done sooner than one more thread could be asked. */
+const LEAST_SHARE = 2 ** 14;
+
+/** The frames in a job that sends or decodes them. A call of a few `frames` is still shared among the CPU's threads. */
+export function chunkFrames(backend: Backend, width: number, frames = Infinity): number {
+  const framesOf = (values: number): number => Math.ceil(values / Math.max(width, 32));
+  // Each thread has two jobs under way.
+  const threads = backend.concurrency / 2;
+  const share = backend.info.kind === 'cpu' ? roundUp(Math.max(frames / threads, framesOf(LEAST_SHARE)), 4) : Infinity;
+  return Math.min(framesOf(sizesFor(backend).chunk), share);
+}
 
 /** The GPU adds up runs of this many trials in f32. Jobs and batches are whole runs, so they round alike whatever their size. */
 export const trialsPerSum = (n: number): number => Math.min(4096, 2 ** 20 / n);

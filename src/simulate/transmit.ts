@@ -64,7 +64,7 @@ async function send(
       backend,
       emptySentFrames({ ...job, ...bits }),
       frames,
-      engine.batch ?? chunkFrames(backend, workingLength(code)),
+      engine.batch ?? chunkFrames(backend, workingLength(code), frames),
       { signal, onProgress },
       (first, end, into) =>
         backend.send({

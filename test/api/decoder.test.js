@@ -95,3 +95,12 @@ test('an aborted simulation rejects, and its last report can be resumed', async 
     (await simulate(options)).points[0].bitErrors,
   );
 });
+
+test('a call that one job could hold is shared among the threads, unless it is tiny', async () => {
+  const decoder = await createDecoder(await makeCode({ n: 128 }), { decoder: 'sc', backend: 'cpu', workers: 2 });
+  const reports = [];
+  for (const frames of [1000, 100])
+    await decoder.decode(new Float32Array(128 * frames), { input: 'llr', onProgress: (done) => reports.push(done) });
+  await decoder.close();
+  expect(reports).toEqual([500, 1000, 100]);
+});
