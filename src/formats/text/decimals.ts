@@ -56,10 +56,16 @@ function nearest(digits: number, fraction: number, power: number): number {
   return value === product + (rest - doubt) ? value : NaN;
 }
 
+export const enum Mark {
+  point = 1,
+  comma = 2,
+  both = 3,
+}
+
 /** Reads numbers such as -1.5e3 to the very value that `Number` gives. */
 export class DecimalReader {
-  /** The decimal mark of the last number, or 0 if it had none. */
-  mark = 0;
+  /** The decimal marks that it has met. */
+  marks = 0;
 
   /** @param otherMark What may stand for the point between two digits. */
   constructor(private readonly otherMark: number = Byte.point) {}
@@ -77,9 +83,8 @@ export class DecimalReader {
     let byte = bytes[at];
     for (; isDigit(byte); byte = bytes[++at]) digits = 10 * digits + (byte - Byte.zero);
     const whole = at - first;
-    this.mark = 0;
     if (byte === Byte.point || (byte === this.otherMark && whole > 0 && isDigit(bytes[at + 1]))) {
-      this.mark = byte;
+      this.marks |= byte === Byte.point ? Mark.point : Mark.comma;
       for (byte = bytes[++at]; isDigit(byte) && at <= first + Most.exactDigits; byte = bytes[++at])
         digits = 10 * digits + (byte - Byte.zero);
       power = first + whole + 1 - at;

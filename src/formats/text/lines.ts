@@ -79,11 +79,16 @@ export class Lines {
     return this.at < this.bytes.length;
   }
 
-  /** Whether the next line starts as a number does. Such a line has content. */
-  get startsAsNumber(): boolean {
-    let { at } = this;
-    while (this.bytes[at] === Byte.space) at++;
-    return isDigit(this.bytes[at + (SIGNS[this.bytes[at]] & 1)]);
+  /** Moves past the whole lines that start as numbers do, which surely have content, and returns how many they are. */
+  passNumbers(): number {
+    const { bytes, number } = this;
+    while (this.isWhole && this.at < bytes.length) {
+      let { at } = this;
+      while (bytes[at] === Byte.space) at++;
+      if (!isDigit(bytes[at + (SIGNS[bytes[at]] & 1)])) break;
+      this.pass(this.end());
+    }
+    return this.number - number;
   }
 
   /** Its content may be empty. */
@@ -97,7 +102,7 @@ export class Lines {
   }
 
   /** Moves past the line that ends here. Any CRs before an LF belong to it. */
-  pass(end = this.end(), above = ''): void {
+  pass(end: number, above = ''): void {
     let last = end;
     while (this.bytes[last] === Byte.carriageReturn && last + 1 < this.bytes.length) last++;
     this.at = (this.bytes[last] === Byte.lineFeed ? last : end) + 1;

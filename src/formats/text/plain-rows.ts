@@ -2,7 +2,7 @@
 // their bytes. Any other line, and any with a fault, is left to the grammar in cells.ts, which words all refusals.
 
 import type { ValueCheck } from '../matrix.js';
-import { DecimalReader, SIGNS } from './decimals.js';
+import { DecimalReader, Mark, SIGNS } from './decimals.js';
 import { isLineEnd, Lines } from './lines.js';
 import type { Plan } from './table.js';
 
@@ -26,8 +26,7 @@ const LABEL = /^("?)(?!total|sum|mean|average|.*(?<![a-z])[ij])\w([\w .:/+-]*\w)
 export interface Found {
   values: Float64Array;
   length: number;
-  hasPoints: boolean;
-  hasCommas: boolean;
+  marks: number;
 }
 
 export class PlainRows {
@@ -37,13 +36,16 @@ export class PlainRows {
   private readonly padding: number;
   /** Which columns are not read. Where some are chosen, no later one is. */
   private readonly unread: Uint8Array;
+  private readonly chosenCount: number;
+  private readonly complex: boolean;
+  private readonly areBits: boolean;
 
   constructor(
-    private readonly plan: Plan,
+    { delimiter, chosen, skipped, complex, reading }: Plan,
     private readonly found: Found,
     private readonly check?: ValueCheck,
   ) {
-    const { delimiter, chosen, skipped } = plan;
+    [this.chosenCount, this.complex, this.areBits] = [chosen?.length ?? 0, complex, reading.content === 'bits'];
     this.delimiter = delimiter.charCodeAt(0);
     this.padding = delimiter === '\t' ? Byte.space : Byte.tab;
     this.numbers = new DecimalReader(delimiter === ',' ? undefined : Byte.comma);
@@ -60,25 +62,22 @@ export class PlainRows {
   /** Reads the next line, from the given column on, and returns its number of cells. If that is 0, nothing has changed. */
   read(lines: Lines, firstColumn: number): number {
     const { bytes } = lines;
-    const { numbers, delimiter, unread, found, check } = this;
-    const { chosen, complex } = this.plan;
+    const { numbers, delimiter, unread, found, check, chosenCount, complex, areBits } = this;
     const { values } = found;
-    const areBits = this.plan.reading.content === 'bits';
-    let { length, hasPoints, hasCommas } = found;
+    let { length } = found;
+    numbers.marks = found.marks;
     let column = firstColumn;
     let cellsRead = 0;
     let at = this.afterPadding(bytes, lines.at);
     for (; !isLineEnd(bytes[at]); column++) {
       let end = at;
-      if (column < unread.length ? unread[column] : chosen) end = this.afterUnread(bytes, at, length);
+      if (column < unread.length ? unread[column] : chosenCount) end = this.afterUnread(bytes, at, length);
       else {
         cellsRead++;
         while (areBits && (bytes[end] | 1) === Byte.one) values[length + end - at] = bytes[end++] - Byte.zero;
         if (end > at && this.endsCell(bytes[end])) length += end - at;
         else {
           end = complex ? this.readComplex(bytes, at, length) : numbers.read(bytes, at, values, length);
-          hasPoints ||= numbers.mark !== 0 && numbers.mark !== Byte.comma;
-          hasCommas ||= numbers.mark === Byte.comma;
           length += complex ? 2 : 1;
         }
       }
@@ -87,11 +86,10 @@ export class PlainRows {
       if (bytes[at] === delimiter) at = this.afterPadding(bytes, at + 1);
       else if (!isLineEnd(bytes[at]) && !(delimiter === Byte.space && at > end)) return 0;
     }
-    if (cellsRead < (chosen?.length ?? 1) || (hasPoints && hasCommas)) return 0;
+    if (cellsRead < (chosenCount || 1) || numbers.marks === Mark.both) return 0;
     if (check) for (let i = found.length; i < length; i++) if (check(values[i]) !== undefined) return 0;
     found.length = length;
-    found.hasPoints = hasPoints;
-    found.hasCommas = hasCommas;
+    found.marks = numbers.marks;
     lines.pass(at);
     return column - firstColumn;
   }
@@ -108,7 +106,9 @@ export class PlainRows {
 
   /** Where a number or a label ends, or −1 if the cell is neither. */
   private afterUnread(bytes: Uint8Array, start: number, spare: number): number {
+    const { marks } = this.numbers;
     let end = this.numbers.read(bytes, start, this.found.values, spare);
+    this.numbers.marks = marks;
     const isEnd = (byte: number): boolean => byte === this.delimiter || isLineEnd(byte);
     if (end >= 0 && (isEnd(bytes[end]) || (this.delimiter === Byte.space && bytes[end] === Byte.tab))) return end;
     let label = '';
@@ -116,17 +116,14 @@ export class PlainRows {
     return LABEL.test(label) ? end : -1;
   }
 
-  /** `1+2j`, `1+-2i` or `(1+2j)`, with one kind of decimal mark. */
+  /** `1+2j`, `1+-2i` or `(1+2j)`. */
   private readComplex(bytes: Uint8Array, start: number, index: number): number {
     const { numbers, found } = this;
     const isBracketed = bytes[start] === Byte.open;
     let at = numbers.read(bytes, isBracketed ? start + 1 : start, found.values, index);
     if (at < 0 || !SIGNS[bytes[at]]) return -1;
-    const { mark } = numbers;
     at = numbers.read(bytes, at + (bytes[at] === Byte.plus ? SIGNS[bytes[at + 1]] & 1 : 0), found.values, index + 1);
-    if (at < 0 || (bytes[at] !== Byte.i && bytes[at] !== Byte.j) || (mark && numbers.mark && mark !== numbers.mark))
-      return -1;
-    numbers.mark ||= mark;
+    if (at < 0 || (bytes[at] !== Byte.i && bytes[at] !== Byte.j)) return -1;
     return !isBracketed ? at + 1 : bytes[at + 1] === Byte.close ? at + 2 : -1;
   }
 }

@@ -16,6 +16,7 @@ import {
 } from '../matrix.js';
 import { parseWord } from '../words.js';
 import { isNumber, parseCell, parseComplexCell, splitCells, unitAt, withoutUnit } from './cells.js';
+import { Mark } from './decimals.js';
 import { HEX_HINT, type Layout, layoutOf } from './layout.js';
 import { Lines, linesOf, type TextLine } from './lines.js';
 import { type Found, PlainRows } from './plain-rows.js';
@@ -62,12 +63,16 @@ function flawOf(content: string): string | undefined {
 }
 
 /** Beside 790, 1.669 is a count with a thousands mark as likely as not, unless another number shows that it is none. */
-function checkMarks(cells: string[], { content, decimal }: Reading): void {
-  const marked = cells.filter((cell) => /[.,]/.test(cell));
-  const areGrouped = marked.length > 0 && marked.every((cell) => /^[-+−]?[1-9]\d{0,2}[.,]\d{3}$/.test(cell));
-  if (decimal || content === 'indices' || !areGrouped || !cells.some((cell) => /^[-+−]?\d{3}$/.test(cell))) return;
-  const mark = say`{decimal ${marked[0].includes('.') ? 'point' : 'comma'}}`;
-  throw new InputError(say`${quoted(marked[0])} may have a thousands mark: save it without those, or give ${mark}`);
+function checkMarks(rows: string[][], kept: number[], { content, decimal }: Reading): void {
+  const firstThat = (test: (cell: string) => boolean): string | undefined => {
+    for (const row of rows) for (const index of kept) if (test(row[index] ?? '')) return row[index];
+  };
+  const isGrouped = (cell: string): boolean => /^[-+−]?[1-9]\d{0,2}[.,]\d{3}$/.test(cell);
+  if (decimal || content === 'indices' || firstThat((cell) => /[.,]/.test(cell) && !isGrouped(cell))) return;
+  const marked = firstThat(isGrouped);
+  if (!marked || !firstThat((cell) => /^[-+−]?\d{3}$/.test(cell))) return;
+  const mark = say`{decimal ${marked.includes('.') ? 'point' : 'comma'}}`;
+  throw new InputError(say`${quoted(marked)} may have a thousands mark: save it without those, or give ${mark}`);
 }
 
 /** Returns a function that adds a cell's values to those found, or says why it cannot. */
@@ -94,9 +99,8 @@ function cellReader(plan: Plan, found: Found, check?: ValueCheck): (cells: strin
     if (!check) return undefined;
     if ((unit || plain === undefined) && (unitAt(cells, at) ?? unit) !== unit)
       return `${quoted(cell)} has another unit than the first value (${unit ?? 'none'}): convert the values to one`;
-    found.hasPoints ||= cell.includes('.');
-    found.hasCommas ||= cell.includes(',');
-    if (found.hasPoints && found.hasCommas)
+    found.marks |= (cell.includes('.') ? Mark.point : 0) | (cell.includes(',') ? Mark.comma : 0);
+    if (found.marks === Mark.both)
       return `${quoted(cell)} has another decimal mark than others: use one, and no thousands marks`;
     const problem = check(value) ?? (parts && check(parts[1]));
     return problem && reading.content === 'bits' && /^[2-9]|^\d\d/.test(cell) ? say`${problem}${HEX_HINT}` : problem;
@@ -110,7 +114,7 @@ async function* readRows(
   onRow?: (line: number, values: number) => void,
 ): AsyncGenerator<Values> {
   const { source, delimiter, firstLine, chosen, skipped, lineName } = plan;
-  const found: Found = { values: new Float64Array(), length: 0, hasPoints: false, hasCommas: false };
+  const found: Found = { values: new Float64Array(), length: 0, marks: 0 };
   const [readCell, room] = [cellReader(plan, found, check), reusable(Float64Array)];
   const plainRows = PlainRows.suit(plan) ? new PlainRows(plan, found, check) : undefined;
   // The line being read, which may come in pieces, and its cells and values so far.
@@ -234,8 +238,7 @@ async function openTable({ lines, total, ...file }: Head, reading: Reading, mayW
   const inRuns = rows[0].reduce((sum, cell) => sum + (isRun(cell, reading) ? cell.length - 1 : 0), 0);
   const columns = chooseColumns(all, { rows: total - first, columns: all.length + inRuns, complex }, reading);
   const kept = columns.chosen ?? [...all.keys()].filter((index) => !columns.skipped.includes(index));
-  const cells = rows.flatMap((row) => kept.map((index) => row[index] ?? ''));
-  checkMarks(cells, reading);
+  checkMarks(rows, kept, reading);
   const unit = unitAt(rows[0], kept[0]);
   const plan: Plan = { ...file, ...layout, ...columns, reading, complex, unit, firstLine: lines[first].number };
   return {
@@ -276,13 +279,13 @@ export async function openText(file: ByteSource, reading: Reading): Promise<Matr
   let [last, characters] = [0, 0];
   function count(lines: Lines): void {
     while (lines.hasMore) {
-      const { number } = lines;
       const isInHead = head.total < 3 || (head.total < HEAD_LINES && characters < HEAD_CHARACTERS);
-      const line = isInHead || !lines.startsAsNumber ? lines.read() : void lines.pass();
-      if (line?.content === '' || number === last) continue;
-      last = number;
-      if (head.total++ < 3 || (isInHead && (characters += line!.content.length) < HEAD_CHARACTERS))
-        head.lines.push(line!);
+      if (!isInHead && lines.number > last) head.total += lines.passNumbers();
+      const line = lines.hasMore && lines.read();
+      if (!line || !line.content || line.number === last) continue;
+      last = line.number;
+      if (head.total++ < 3 || (isInHead && (characters += line.content.length) < HEAD_CHARACTERS))
+        head.lines.push(line);
     }
   }
   for await (const lines of linesOf(head.source)) count(lines);
