@@ -7,7 +7,8 @@ import { runnerImport } from 'vite';
 import { surveyKernels } from './check-kernels.js';
 
 const GENERATED = 'build/assembly';
-const SCREEN = 'assembly/screen.ts';
+/** Modules of loops that the host calls by itself, each from one file. */
+const HOST_MODULES = ['screen', 'text'];
 // The two warnings are for vectors as arguments between modules, and casts that only matter to 64-bit WebAssembly.
 const FLAGS = '--enable simd -O3 --runtime stub --disableWarning 112 --disableWarning 201';
 
@@ -111,7 +112,10 @@ export function embed(name, value) {
 
 export async function buildKernels() {
   mkdirSync(GENERATED, { recursive: true });
-  embed('screen', await compile('screen', new Map([[SCREEN, read(SCREEN)]]), SCREEN));
+  for (const name of HOST_MODULES) {
+    const path = `assembly/${name}.ts`;
+    embed(name, await compile(name, new Map([[path, read(path)]]), path));
+  }
   const constants = await sharedNumbers();
   embed('constants', Object.fromEntries(constants.map((constant) => [constant[0], inWgsl(constant)])));
   // The source imports these two, and is first read to learn the stages from which they are made.

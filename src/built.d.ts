@@ -22,6 +22,12 @@ declare module '#built/screen' {
   export default module;
 }
 
+declare module '#built/text' {
+  /** That of assembly/text.ts. */
+  const module: string;
+  export default module;
+}
+
 declare module '#built/worker' {
   /** The bundled source of src/worker.ts. */
   const source: string;

@@ -1,5 +1,5 @@
 import { frameOf } from '../engine/frames.js';
-import { TextWriter } from '../formats/text/decimals.js';
+import { TextWriter } from '../formats/text/text-writer.js';
 import { describePbch } from '../nr/pbch.js';
 import { type Decoded, meanOf } from './request.js';
 

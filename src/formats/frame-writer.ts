@@ -6,7 +6,7 @@ import { npyHeader } from './numpy.js';
 import { packFrames } from './packed.js';
 import { sampleTypeOfName, UNTYPED_EXTENSIONS } from './raw.js';
 import { BIT_FORMATS } from './settings.js';
-import { TextWriter } from './text/decimals.js';
+import { TextWriter } from './text/text-writer.js';
 
 export const OUTPUT_FORMATS = ['csv', 'tsv', 'text', 'npy', 'raw', 'mat', 'aff3ct', ...BIT_FORMATS] as const;
 export type OutputFormat = (typeof OUTPUT_FORMATS)[number];

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { DecimalReader } from '../../src/formats/text/decimals.js';
+import { scanner } from '../../src/formats/text/scanner.js';
 import { formatFrames } from '../../src/index.js';
 import { range, uniforms } from '../support/numbers.js';
 
@@ -7,11 +7,16 @@ const next = uniforms(1);
 const below = (count) => Math.floor(next() * count);
 const anySize = (decades) => (next() + next() / 2 ** 30 - 0.5) * 10 ** (below(2 * decades) - decades);
 
-/** The value, and the text that is left. */
-function read(text, reader = new DecimalReader()) {
-  const values = new Float64Array(1);
-  const end = reader.read(Buffer.from(`${text}\n`), 0, values, 0);
-  return end < 0 ? undefined : [values[0], text.slice(end)];
+/** Undefined unless the line is one plain number. */
+function read(text) {
+  scanner().load(Buffer.from(`${text}\n`));
+  return scanner().rowsAt(0, 1, 0, 0, {
+    delimiter: ';',
+    unread: new Uint8Array(),
+    chosen: 0,
+    complex: false,
+    areBits: false,
+  })?.values[0];
 }
 
 /** Halfway between two doubles, and that cut short. */
@@ -28,24 +33,14 @@ test('a decimal is read to the very double that Number gives', () => {
     ...[anySize(100).toExponential(below(25)), String(anySize(30)), anySize(8).toFixed(below(25))],
     ...nearTies(),
   ]);
-  const isMisread = (text) => !Object.is(read(text)[0], Number(text)) || read(text)[1] !== '';
+  const isMisread = (text) => !Object.is(read(text), Number(text));
   expect([...awkward.split(/\s+/), ...random].filter(isMisread)).toEqual([]);
 });
 
-test('a decimal ends where its digits do, and a comma is a mark only between two', () => {
-  expect(['', '-', '.', '+.e1', 'e5', '1e', '1e+', '--1'].filter((text) => read(text))).toEqual([]);
-  expect(['1.5.2', '1,5', '2e1e1'].map((text) => read(text))).toEqual([
-    [1.5, '.2'],
-    [1, ',5'],
-    [20, 'e1'],
-  ]);
-  const commas = new DecimalReader(','.charCodeAt(0));
-  expect(['-1,5', '1,', ',5', '1,5e99'].map((text) => read(text, commas))).toEqual([
-    [-1.5, ''],
-    [1, ','],
-    undefined,
-    [1.5e99, ''],
-  ]);
+test('only a whole decimal is plain, and a comma is a mark only between two digits', () => {
+  const others = ['', '-', '.', '+.e1', 'e5', '1e', '1e+', '--1', '1.5.2', '2e1e1', '1 2', '1,', ',5', '1.5;2,5'];
+  expect(others.filter((text) => read(text) !== undefined)).toEqual([]);
+  expect(['-1,5', ' 1,5e99 ;'].map(read)).toEqual([-1.5, 1.5e99]);
 });
 
 test('a float32 is written in the fewest of 7, 8 or 9 digits that give it back', () => {

@@ -3,7 +3,7 @@
 import { InputError } from '../../options/errors.js';
 import { type ByteSource, chunksOf, decoderFor } from '../byte-source.js';
 import { delimiterOf, joinComplexParts } from './cells.js';
-import { isDigit, SIGNS } from './decimals.js';
+import { type Rows, scanner } from './scanner.js';
 
 /** A line that holds anything, or a piece of a long one. */
 export interface TextLine {
@@ -17,7 +17,7 @@ export interface TextLine {
 
 /** A longer line is read in pieces. A frame of the greatest length fits, with all the digits that NumPy writes. */
 const PIECE_BYTES = 2 ** 20;
-const [CHUNK_BYTES, WORD_BYTES] = [2 ** 17, 4];
+const CHUNK_BYTES = 2 ** 17;
 /** A spreadsheet's error marks start as a comment does. */
 const COMMENT = /^\s*"?(#(?!N\/A|DIV\/0!|VALUE!|NUM!|REF!|NAME\?|NULL!)|%|\/\/|```)|\s[#%]\s/;
 // Ctrl-Z ends files on DOS.
@@ -46,83 +46,53 @@ function lastBreak(text: string): number {
   throw new InputError('a line has a million characters with no separator: give a table of numbers');
 }
 
-const enum Byte {
-  lineFeed = 10,
-  carriageReturn = 13,
-  space = 32,
-}
-
-export const isLineEnd = (byte: number): boolean => byte === Byte.lineFeed || byte === Byte.carriageReturn;
-
+const [LF, CR] = [10, 13];
 const [utf8, encoder] = [new TextDecoder(), new TextEncoder()];
 
-/** Goes through a file's lines, of which it holds some at a time. */
+/** Goes through a file's lines, of which the scanner holds some at a time. */
 export class Lines {
-  /** Whole lines, or one piece of a line. They end with a line break in either case. */
-  bytes: Uint8Array = new Uint8Array();
-  /** Where the next line starts, and its number. */
+  /** The bytes that are held, where the next line starts among them, and its number. */
+  length = 0;
   at = 0;
   number = 1;
+  /** Whether they are whole lines, or one piece of a line. */
   private isWhole = true;
-  private words = new DataView(this.bytes.buffer);
   /** The line before, if it had no content. */
   private above = '';
 
-  /** Their buffer must go on for a word. */
   hold(bytes: Uint8Array, isWhole = true): this {
-    [this.bytes, this.at, this.isWhole] = [bytes, 0, isWhole];
-    this.words = new DataView(bytes.buffer, bytes.byteOffset);
+    scanner().load(bytes);
+    [this.length, this.at, this.isWhole] = [bytes.length, 0, isWhole];
     return this;
   }
 
   get hasMore(): boolean {
-    return this.at < this.bytes.length;
-  }
-
-  /** Moves past the whole lines that start as numbers do, which surely have content, and returns how many they are. */
-  passNumbers(): number {
-    const { bytes, number } = this;
-    while (this.isWhole && this.at < bytes.length) {
-      let { at } = this;
-      while (bytes[at] === Byte.space) at++;
-      if (!isDigit(bytes[at + (SIGNS[bytes[at]] & 1)])) break;
-      this.pass(this.end());
-    }
-    return this.number - number;
+    return this.at < this.length;
   }
 
   /** Its content may be empty. */
   read(): TextLine {
-    const { number, above } = this;
-    const end = this.end();
-    const text = utf8.decode(this.bytes.subarray(this.at, end));
+    const { number, above, at } = this;
+    const { end, next } = scanner().lineAt(at);
+    const text = scanner().text(at, end);
     const line = { number, content: contentOf(text), comment: /^\s*[#%]+(.{1,1000})$/.exec(above)?.[1] };
-    this.pass(end, line.content ? '' : text);
+    this.pass({ count: 1, next }, line.content ? '' : text);
     return line;
   }
 
-  /** Moves past the line that ends here. Any CRs before an LF belong to it. */
-  pass(end: number, above = ''): void {
-    let last = end;
-    while (this.bytes[last] === Byte.carriageReturn && last + 1 < this.bytes.length) last++;
-    this.at = (this.bytes[last] === Byte.lineFeed ? last : end) + 1;
-    if (!this.isWhole) return;
-    this.number++;
-    this.above = above;
+  /** Moves past the whole lines that start as numbers do, which surely have content, and returns how many they are. */
+  passNumbers(): number {
+    const { number } = this;
+    const passed = this.isWhole && scanner().numbersAt(this.at);
+    if (passed && passed.count > 0) this.pass(passed);
+    return this.number - number;
   }
 
-  /** Where the next line ends. It tests four bytes at a time for any below 14. */
-  private end(): number {
-    const { bytes, words } = this;
-    for (let { at } = this; ;) {
-      const word = words.getInt32(at, true);
-      const low = (word - 0x0e0e0e0e) & ~word & 0x80808080;
-      if (low === 0) at += 4;
-      else {
-        at += (31 - Math.clz32(low & -low)) >> 3;
-        if (isLineEnd(bytes[at++])) return at - 1;
-      }
-    }
+  pass({ count, next }: Pick<Rows, 'count' | 'next'>, above = ''): void {
+    this.at = next;
+    if (!this.isWhole) return;
+    this.number += count;
+    this.above = above;
   }
 }
 
@@ -141,17 +111,17 @@ async function* utf8Of(source: ByteSource): AsyncGenerator<Uint8Array> {
 /** Cuts a piece from a line that is too long to hold, and returns it with the rest. */
 function cutPiece(line: Uint8Array): [piece: Uint8Array, rest: Uint8Array] {
   // The last character may lack some of its bytes, and a CR its LF.
-  const whole = line.findLastIndex((byte) => byte < 128 && byte !== Byte.carriageReturn) + 1;
+  const whole = line.findLastIndex((byte) => byte < 128 && byte !== CR) + 1;
   const text = utf8.decode(line.subarray(0, whole));
   const end = commentAt(text) === undefined ? lastBreak(text) : undefined;
-  const piece = encoder.encode(`${text.slice(0, end)}\n${' '.repeat(WORD_BYTES)}`).subarray(0, -WORD_BYTES);
+  const piece = encoder.encode(`${text.slice(0, end)}\n`);
   // A comment goes on to the end of its line.
   const [rest, last] = end ? [text.slice(end), line.subarray(whole)] : ['# ', line.subarray(-1)];
   return [piece, Uint8Array.from([...encoder.encode(rest), ...last])];
 }
 
-/** Yields the same `Lines` each time that it holds more. All must be read or passed before the next are asked for. */
-export async function* linesOf(source: ByteSource): AsyncGenerator<Lines> {
+/** Has `use` read or pass the lines of a file, some at a time, and yields what it returns. */
+export async function* linesOf<Result>(source: ByteSource, use: (lines: Lines) => Result): AsyncGenerator<Result> {
   // There is room for a piece and for two chunks, which may have grown from UTF-16.
   const [lines, held] = [new Lines(), new Uint8Array(Math.min(2 * source.size, PIECE_BYTES) + 4 * CHUNK_BYTES)];
   let length = 0;
@@ -160,16 +130,16 @@ export async function* linesOf(source: ByteSource): AsyncGenerator<Lines> {
     // A line may have ended with the last chunk's CR, and an LF may yet follow those of this one.
     const first = Math.max(0, length - 1);
     let end = (length += chunk.length);
-    while (end > first && held[end - 1] === Byte.carriageReturn) end--;
-    while (end > first && !isLineEnd(held[end - 1])) end--;
+    while (end > first && held[end - 1] === CR) end--;
+    while (end > first && held[end - 1] !== LF && held[end - 1] !== CR) end--;
     if (end > first) {
-      yield lines.hold(held.subarray(0, end));
+      yield use(lines.hold(held.subarray(0, end)));
       held.copyWithin(0, end, length);
       length -= end;
     }
     if (length <= PIECE_BYTES) continue;
     const [piece, rest] = cutPiece(held.subarray(0, length));
-    yield lines.hold(piece, false);
+    yield use(lines.hold(piece, false));
     held.set(rest);
     length = rest.length;
   }

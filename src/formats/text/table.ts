@@ -6,6 +6,7 @@ import type { Line } from '../axes.js';
 import { type ByteSource, MAX_DOCUMENT_BYTES, quoted, reusable } from '../byte-source.js';
 import { chooseColumns, type Columns, QUADRATURE } from '../columns.js';
 import {
+  firstFailure,
   mapValues,
   type Matrix,
   type Reading,
@@ -16,18 +17,19 @@ import {
 } from '../matrix.js';
 import { parseWord } from '../words.js';
 import { isNumber, parseCell, parseComplexCell, splitCells, unitAt, withoutUnit } from './cells.js';
-import { Mark } from './decimals.js';
 import { HEX_HINT, type Layout, layoutOf } from './layout.js';
-import { Lines, linesOf, type TextLine } from './lines.js';
-import { type Found, PlainRows } from './plain-rows.js';
+import { type Lines, linesOf, type TextLine } from './lines.js';
 import { printedTable } from './printed.js';
+import { type RowForm, type Rows, scanner } from './scanner.js';
 
 const [HEAD_LINES, HEAD_CHARACTERS] = [400, 2 ** 20];
 /** A small file's values are kept from its check, so as not to be parsed again. */
 const HELD_VALUES = 2 ** 23;
+/** The bits of `marks`. */
+const [POINT, COMMA] = [1, 2];
 
 /** All that is settled about reading a table's cells. */
-export interface Plan extends Layout, Columns {
+interface Plan extends Layout, Columns {
   source: ByteSource;
   reading: Reading;
   /** The number of the first line of data. */
@@ -38,6 +40,9 @@ export interface Plan extends Layout, Columns {
   /** The unit of the first value, and so of all. */
   unit?: string;
 }
+
+/** A table's values as they are read, and the decimal marks that they have had. */
+type Found = Pick<Rows, 'values' | 'marks'> & { length: number };
 
 /** Whether a cell is several bits, as in 1011. Among indices, only a whole mask is. */
 const isRun = (cell: string, { content, width, erasures }: Reading): boolean =>
@@ -99,35 +104,45 @@ function cellReader(plan: Plan, found: Found, check?: ValueCheck): (cells: strin
     if (!check) return undefined;
     if ((unit || plain === undefined) && (unitAt(cells, at) ?? unit) !== unit)
       return `${quoted(cell)} has another unit than the first value (${unit ?? 'none'}): convert the values to one`;
-    found.marks |= (cell.includes('.') ? Mark.point : 0) | (cell.includes(',') ? Mark.comma : 0);
-    if (found.marks === Mark.both)
+    found.marks |= (cell.includes('.') ? POINT : 0) | (cell.includes(',') ? COMMA : 0);
+    if (found.marks === POINT + COMMA)
       return `${quoted(cell)} has another decimal mark than others: use one, and no thousands marks`;
     const problem = check(value) ?? (parts && check(parts[1]));
     return problem && reading.content === 'bits' && /^[2-9]|^\d\d/.test(cell) ? say`${problem}${HEX_HINT}` : problem;
   };
 }
 
-/** Yields the values of some lines at a time, and tells `onRow` each row's line and how many values it has. */
+/** Words, units and columns in another order are never plain, and lists of indices are short. */
+function plainForm({ delimiter, radix, unit, chosen, skipped, complex, reading }: Plan): RowForm | undefined {
+  if (radix || unit || reading.content === 'indices' || chosen?.some((index, i) => index <= chosen[i - 1])) return;
+  const unread = new Uint8Array((chosen ?? skipped).reduce((most, index) => Math.max(most, index + 1), 0));
+  if (chosen) unread.fill(1);
+  for (const index of chosen ?? skipped) unread[index] = Number(!chosen);
+  return { delimiter, unread, chosen: chosen?.length ?? 0, complex, areBits: reading.content === 'bits' };
+}
+
+/** Yields the values of some lines at a time, and tells `onRows` the first line of some rows, and the values in each. */
 async function* readRows(
   plan: Plan,
   check?: ValueCheck,
-  onRow?: (line: number, values: number) => void,
+  onRows?: (line: number, values: number, rows: number) => void,
 ): AsyncGenerator<Values> {
   const { source, delimiter, firstLine, chosen, skipped, lineName } = plan;
   const found: Found = { values: new Float64Array(), length: 0, marks: 0 };
   const [readCell, room] = [cellReader(plan, found, check), reusable(Float64Array)];
-  const plainRows = PlainRows.suit(plan) ? new PlainRows(plan, found, check) : undefined;
+  const form = plainForm(plan);
+  // A value takes at least a byte, but a column may be chosen more than once.
+  const valuesPerByte = chosen ? chosen.length - new Set(chosen).size + 1 : 1;
   // The line being read, which may come in pieces, and its cells and values so far.
   let [line, cellsBefore, rowValues] = [0, 0, 0];
   function enter(number: number): void {
     if (number === line) return;
-    if (line > 0) onRow?.(line, rowValues);
+    if (line > 0) onRows?.(line, rowValues, 1);
     line = number;
     cellsBefore = rowValues = 0;
   }
-  /** Returns the line's number of cells. */
-  function readText({ number, content }: TextLine): number {
-    if (!content || number < firstLine || (chosen && number === line)) return 0;
+  function readText({ number, content }: TextLine): void {
+    if (!content || number < firstLine || (chosen && number === line)) return;
     enter(number);
     const flaw = check && flawOf(content);
     if (flaw) throw new InputError(`${lineName} ${line} ${flaw}`);
@@ -138,28 +153,36 @@ async function* readRows(
       const problem = skipped.includes(cellsBefore + at) ? undefined : readCell(cells, at);
       if (problem) throw new InputError(say`${lineName} ${line}, column ${cellsBefore + at + 1}: ${problem}`);
     }
-    return cells.length;
+    cellsBefore += cells.length;
+    rowValues += found.length - before;
   }
-  function readLines(lines: Lines): void {
+  /** Returns whether there were any. It stops before a row with a bad value, which is refused as text. */
+  function readPlain(lines: Lines, form: RowForm, most: number): boolean {
+    const { at, number } = lines;
+    const rows = scanner().rowsAt(at, most, number === line ? cellsBefore : 0, found.marks, form);
+    if (!rows) return false;
+    const { count, values, cells, marks } = rows;
+    const [width, bad] = [values.length / count, check ? firstFailure(values, check) : -1];
+    if (bad >= 0) return readPlain(lines, form, Math.floor(bad / width));
+    enter(number);
+    // Only the last can go on in another piece.
+    if (count > 1) onRows?.(number, width, count - 1);
+    [line, cellsBefore, rowValues] = [number + count - 1, cellsBefore + cells, rowValues + width];
+    found.values.set(values, found.length);
+    [found.length, found.marks] = [found.length + values.length, marks];
+    lines.pass(rows);
+    return true;
+  }
+  yield* linesOf(source, (lines) => {
+    [found.values, found.length] = [room(valuesPerByte * roundUp(lines.length + 1, 2 ** 16)), 0];
     while (lines.hasMore) {
-      const { number } = lines;
-      const before = found.length;
-      const isPlain = plainRows && number >= firstLine && !(chosen && number === line);
-      const plainCells = isPlain ? plainRows.read(lines, number === line ? cellsBefore : 0) : 0;
-      if (plainCells > 0) enter(number);
-      const cells = plainCells || readText(lines.read());
-      cellsBefore += cells;
-      rowValues += found.length - before;
+      const goesOn = lines.number === line;
+      const mayBePlain = form && lines.number >= firstLine && !(chosen && goesOn);
+      if (!mayBePlain || !readPlain(lines, form, goesOn ? 1 : lines.length)) readText(lines.read());
     }
-  }
-  // A value takes at least a byte, but a column may be chosen more than once.
-  const valuesPerByte = chosen ? chosen.length - new Set(chosen).size + 1 : 1;
-  for await (const lines of linesOf(source)) {
-    [found.values, found.length] = [room(valuesPerByte * roundUp(lines.bytes.length + 1, 2 ** 16)), 0];
-    readLines(lines);
-    yield found.values.subarray(0, found.length);
-  }
-  onRow?.(line, rowValues);
+    return found.values.subarray(0, found.length);
+  });
+  onRows?.(line, rowValues, 1);
 }
 
 /**
@@ -170,15 +193,16 @@ async function measure(plan: Plan, mayWrap: boolean): Promise<Shape & Stored> {
   const { source, lineName, firstLine, reading } = plan;
   const parts = plan.complex || plan.arePair ? 2 : 1;
   let [rows, columns, count, isUneven] = [0, 0, 0, false];
-  function onRow(line: number, values: number): void {
-    if (rows++ === 0) columns = values / parts;
+  function onRows(line: number, values: number, more: number): void {
+    if (rows === 0) columns = values / parts;
+    rows += more;
     isUneven ||= values !== parts * columns;
     if (!isUneven || mayWrap) return;
     const cause = `${lineName} ${line} has ${values / parts} values, and ${lineName} ${firstLine} has ${columns}`;
     throw new InputError(`${cause}: a cell is empty or extra, or the row is cut off`);
   }
   let held: Values[] | undefined = source.size <= MAX_DOCUMENT_BYTES ? [] : undefined;
-  for await (const values of readRows(plan, reading.check, onRow)) {
+  for await (const values of readRows(plan, reading.check, onRows)) {
     count += values.length / parts;
     if (count * parts > HELD_VALUES) held = undefined;
     held?.push(values.slice());
@@ -288,7 +312,7 @@ export async function openText(file: ByteSource, reading: Reading): Promise<Matr
         head.lines.push(line);
     }
   }
-  for await (const lines of linesOf(head.source)) count(lines);
+  for (const passes = linesOf(head.source, count); !(await passes.next()).done;);
   const mayWrap = reading.content === 'indices';
   if (!printed) return (await openCounted(head, reading)) ?? openTable(head, reading, mayWrap);
   // One flag may name a printed array or a table's column.
