@@ -30,7 +30,7 @@ def test_transmit_draws_a_seed_and_returns_it():
     first, second = (w2scan.transmit(code, word, ebn0=3, **CPU) for _ in range(2))
     assert (first.samples != second.samples).any()
     assert (w2scan.transmit(code, word, ebn0=3, seed=first.seed, **CPU).samples == first.samples).all()
-    assert len(np.unique(first.variance)) == 1
+    np.testing.assert_allclose(first.variance, np.full((1, 64), 10**-0.3), rtol=1e-6)
 
 
 def test_a_default_design_point_that_does_not_fit_is_refused():

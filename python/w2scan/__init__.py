@@ -188,6 +188,8 @@ def transmit(code: Code, codewords: ArrayLike, **options: Any) -> Transmitted:
     """Sends codewords through a channel, as in `transmit(code, x, ebn0=2)`. Without a `seed`, the noise is new."""
     batch = _Batch(codewords, code._bits_sent)
     sent = _node.call("transmit", code._text, batch.pack(batch.array, are_bits=True), batch.rows, _camel(options))
+    if steady := sent.pop("steady", None):
+        sent["variance"] = np.full(steady["symbols"], steady["level"], np.float32)
     seed, symbols = sent.pop("seed"), sent["variance"].size
     arrays = {name: values.view(np.complex64) if values.size > symbols else values for name, values in sent.items()}
     return Transmitted(**{name: batch.unpack(values) for name, values in arrays.items()}, seed=seed)

@@ -22,7 +22,7 @@ import {
   type SimulateOptions,
   type ThresholdOptions,
 } from '../simulate/simulate.js';
-import { transmit, type TransmitOptions } from '../simulate/transmit.js';
+import { sendCodewords, type TransmitOptions } from '../simulate/transmit.js';
 import { readMessages, writeMessage } from './pipe-messages.js';
 import { interruption } from './terminal.js';
 
@@ -109,7 +109,7 @@ function methodsOf(signal: AbortSignal): Record<string, (...given: never[]) => u
     transmit(text: string, codewords: Values, rows: number, options: TransmitOptions) {
       const code: PolarCode = JSON.parse(text);
       checkRows(codewords.length, rows, bitsSent(code));
-      return transmit(code, codewords, { ...options, ...hooks });
+      return sendCodewords(code, codewords, { ...options, ...hooks });
     },
     checkDecoder: (code: string, settings: string) => withDecoder(code, settings, () => null),
     async decode(code: string, settings: string, values: Values, rows: number, options: DecodeOptions) {

@@ -92,23 +92,33 @@ function drawSeed(): number {
   return Number(crypto.getRandomValues(new BigUint64Array(1))[0] >> 11n);
 }
 
-/** Sends codewords through a channel. Without a `seed`, each call draws new noise. */
-export async function transmit(
+/** `transmit`, where a `steady` level stands in for an array of it. */
+export async function sendCodewords(
   code: PolarCode,
   codewords: ArrayLike<number>,
   options: TransmitOptions,
-): Promise<Transmitted> {
+): Promise<Transmitted & { steady?: { level: number; symbols: number } }> {
   const checked = defineCode(code);
   const frames = countBitFrames(codewords, bitsSent(checked), 'codewords');
   const seed = options?.seed ?? drawSeed();
   const bits = { codewords: new Uint8Array(codewords) };
   const [{ samples, variance, gains }, { channel, omitsNoise }] = await send(checked, frames, bits, options, seed);
   const sent = { samples, variance, ...(gains && { gains }), seed };
-  if (!omitsNoise) return sent;
+  const symbols = frames * symbolsPerFrame(bitsSent(checked), channel.modulation);
+  return omitsNoise ? { ...sent, steady: { level: channel.noise, symbols } } : sent;
+}
+
+/** Sends codewords through a channel. Without a `seed`, each call draws new noise. */
+export async function transmit(
+  code: PolarCode,
+  codewords: ArrayLike<number>,
+  options: TransmitOptions,
+): Promise<Transmitted> {
+  const { steady, ...sent } = await sendCodewords(code, codewords, options);
+  if (!steady) return sent;
   // Few read a steady level, and an array of it would take as long to fill as all the rest.
   let levels: Float32Array | undefined;
-  const symbols = frames * symbolsPerFrame(bitsSent(checked), channel.modulation);
-  const get = (): Float32Array => (levels ??= new Float32Array(symbols).fill(channel.noise));
+  const get = (): Float32Array => (levels ??= new Float32Array(steady.symbols).fill(steady.level));
   return Object.defineProperty(sent, 'variance', { get, set: (given) => (levels = given) });
 }
 
