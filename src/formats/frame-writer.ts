@@ -41,11 +41,17 @@ export function framesHeader(format: OutputFormat, content: Content, frames: num
   return format === 'npy' ? npyHeader(type, frames, width) : new Uint8Array();
 }
 
-/** Each bit and its delimiter make one 16-bit word. */
+/** Each bit and its delimiter make 16 bits, and four are made at a time. */
 function bitRows(bits: Uint8Array, width: number, delimiter: string, bytes: Uint8Array): Uint8Array {
-  const words = new Uint16Array(bytes.buffer, 0, bits.length);
+  const [from, to] = [bits, bytes].map(({ buffer, byteOffset }) => new DataView(buffer, byteOffset));
   const zero = '0'.charCodeAt(0) + 256 * delimiter.charCodeAt(0);
-  for (let i = 0; i < bits.length; i++) words[i] = zero + bits[i];
+  const [zeros, whole] = [zero + (zero << 16), bits.length - (bits.length % 4)];
+  for (let i = 0; i < whole; i += 4) {
+    const four = from.getInt32(i, true);
+    to.setInt32(2 * i, zeros + (four & 0xff) + ((four & 0xff00) << 8), true);
+    to.setInt32(2 * i + 4, zeros + ((four >> 16) & 0xff) + ((four >> 8) & 0xff0000), true);
+  }
+  for (let i = whole; i < bits.length; i++) to.setUint16(2 * i, zero + bits[i], true);
   for (let end = 2 * width - 1; end < bytes.length; end += 2 * width) bytes[end] = '\n'.charCodeAt(0);
   return bytes;
 }

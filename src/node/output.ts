@@ -19,6 +19,9 @@ export interface Output {
 /** On Windows a virus scanner or an indexer holds a new file open for a moment, and a rename then fails. */
 const RENAME_PAUSES_MS = [10, 30, 100, 200, 400, 600, 800];
 
+/** A large output goes to the disk so many bytes at a time while work goes on, so that little is left to wait for. */
+const SYNCED_BYTES = 2 ** 25;
+
 /** The temporary files that this process is writing, and the files that it has written before. */
 const [temporaries, targets] = [new Set<string>(), new Set<string>()];
 let opened = 0;
@@ -73,9 +76,20 @@ export async function openOutput(path: string): Promise<Output> {
   temporaries.add(temporary);
   targets.add(target);
   const close = (): Promise<void> => handle.close();
+  let [unsynced, synced] = [0, Promise.resolve()];
   return {
-    write: (data) => handle.writeFile(data).catch(fail),
-    flush: () => handle.sync().then(close).catch(fail),
+    async write(data) {
+      await handle.writeFile(data).catch(fail);
+      if ((unsynced += data.length) < SYNCED_BYTES) return;
+      [unsynced, synced] = [0, synced.then(() => handle.datasync())];
+      // `flush` reports a failure.
+      synced.catch(() => undefined);
+    },
+    flush: () =>
+      synced
+        .then(() => handle.sync())
+        .then(close)
+        .catch(fail),
     publish: () => renameSoon(temporary, target).catch(fail),
     async discard() {
       await Promise.allSettled([close()]);
