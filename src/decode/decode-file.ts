@@ -4,7 +4,7 @@ import type { WellSpelt } from '../decoders/settings.js';
 import type { Backend, BackendInfo } from '../engine/backend.js';
 import type { CallOptions } from '../engine/frames.js';
 import { chunks, inOrder } from '../engine/in-order.js';
-import { chunkFrames } from '../engine/job-sizes.js';
+import { chunkFrames, passesOf } from '../engine/job-sizes.js';
 import { splitEngineOptions, withBackend } from '../engine/open-backend.js';
 import { type EngineOptions, listenerOf } from '../engine/settings.js';
 import { type ByteSource, fileError } from '../formats/byte-source.js';
@@ -174,7 +174,8 @@ export async function decodeFile<Name extends string>(
       say`${source.name} is too large to hold, past 64 Mi values: read a part with {skip} and {count}, or use w2scan decode, which streams`,
     );
   let batch: DecodedBatch | undefined, misreading: ReturnType<typeof misreadingOf>;
-  await withBackend({ ...engine, signal }, async (backend) => {
+  const passes = passesOf({ ...receiver.decoder, ...(request.soft && { earlyStop: false }) }, receiver.code);
+  await withBackend({ ...engine, signal, passes }, async (backend) => {
     const decode = openStream(receiver, backend, engine.batch);
     const size = onBatch ? framesPerBatch(backend, request.width) : total;
     let done = 0;

@@ -3,7 +3,7 @@ import type { PolarCode } from '../code/polar-code.js';
 import type { WellSpelt } from '../decoders/settings.js';
 import type { Backend, BackendInfo, DecodedFrames, DecodeJob } from '../engine/backend.js';
 import { emptyDecodedFrames, fillInChunks } from '../engine/frames.js';
-import { chunkFrames } from '../engine/job-sizes.js';
+import { chunkSizes, passesOf } from '../engine/job-sizes.js';
 import { borrowBackend, splitEngineOptions } from '../engine/open-backend.js';
 import { listenerOf, type OpenOptions } from '../engine/settings.js';
 import { type PluginOptions, resolve } from '../options/resolve.js';
@@ -56,7 +56,7 @@ export function openStream(receiver: Receiver, backend: Backend, batch?: number)
       const frameNumbers = decoder.part && Array.from({ length: end - first }, (_, i) => before + first + i + 1);
       return decodePart(backend, work, { job: tie({ ...job, frameNumbers, into }), candidates }, first, end);
     }
-    const [size, hooks] = [batch ?? chunkFrames(backend, workingLength(receiver.code), frames), { signal, onProgress }];
+    const [size, hooks] = [chunkSizes(backend, workingLength(receiver.code), batch), { signal, onProgress }];
     const marks = {
       frameGains: new Float32Array(frames),
       leaning: new Uint8Array(frames),
@@ -77,7 +77,10 @@ export async function createDecoder<Name extends string>(
 ): Promise<Decoder> {
   const [engine, { signal, ...rest }] = splitEngineOptions<DecoderOptions>(options === undefined ? {} : options);
   const receiver = receiverOf(code, await resolve(RECEIVER_SETTINGS, rest));
-  const [backend, closing] = [await borrowBackend({ ...engine, signal }), new AbortController()];
+  const [backend, closing] = [
+    await borrowBackend({ ...engine, signal, passes: passesOf(receiver.decoder, receiver.code) }),
+    new AbortController(),
+  ];
   function stream(): Pick<Decoder, 'decode'> {
     const next = openStream(receiver, backend, engine.batch);
     const decode: Decoder['decode'] = async (values, asked = {}) => {

@@ -7,7 +7,7 @@ import { axisCount } from '../link/constellations.js';
 import { InputError, say } from '../options/errors.js';
 import { type Demands, wideTest } from './any-scale.js';
 import { checkChannelGain, checkNoiseLevel, checkOfValues, type FrameForm } from './request.js';
-import { gainFinder, isUsual, type OddFrames } from './scale/find-gains.js';
+import { gainFinder, type OddFrames, usualTest } from './scale/find-gains.js';
 import { framesPerBlock, type Scale } from './scale/scale.js';
 import { MAX_VALUE, Meter, meterFor } from './scale/vectors.js';
 import { onAxes, rootMeanPower, type Symbols, symbolsOf, toSigns } from './symbols.js';
@@ -72,15 +72,15 @@ function ownGains(
   { values, gains }: Symbols,
   width: number,
 ): (frame: number, meter: Meter) => number {
-  const [axes, gainOf] = [axisCount(form.modulation), gainFinder(odd)];
+  const [axes, gainOf, isUsual, { common, cap }] = [axisCount(form.modulation), gainFinder(odd), usualTest(odd), odd];
   const room = form.complex ? new Float32Array((width / 2) * axes) : undefined;
   const axesMeter = room && meterFor(room.length, 'axes');
   const axesOf = (frame: number): Float32Array =>
     onAxes({ values: frameOf(values, frame, width), gains: gains && frameOf(gains, frame, width) }, form, room);
   return (frame, meter) => {
-    if (axesMeter) meter = axesMeter.load(axesOf(frame)).measure(0, odd.common, odd.cap);
+    if (axesMeter) meter = axesMeter.load(axesOf(frame)).measure(0, common, cap);
     const hasSay = meter.count > 0 && (countsLeaning || !meter.leans(axes));
-    return hasSay && !isUsual(meter.level, odd) ? gainOf(room ?? axesOf(frame), meter.level) : odd.common;
+    return hasSay && !isUsual(meter.level) ? gainOf(room ?? axesOf(frame), meter.level) : common;
   };
 }
 
@@ -102,6 +102,7 @@ export function screen(job: ScreenJob): Screened {
   const finders = blocks.map(
     ({ odd, countsLeaning }) => odd && ownGains(odd, countsLeaning, form, { values, gains }, width),
   );
+  const caps = blocks.map(({ odd }) => odd?.cap);
   const allowed = input === 'llr' ? Infinity : Number.MAX_VALUE;
   for (let frame = 0; findsGains && frame < frames; frame++)
     frameGains[frame] = Math.min(rootMeanPower(frameOf(values, frame, width)) ?? 1, 3e38);
@@ -116,7 +117,7 @@ export function screen(job: ScreenJob): Screened {
     for (let frame = start; frame < end; frame++) {
       const block = Math.floor(((first % size) + frame) / size);
       const common = frameGains[frame];
-      meter.measure(frame - start, common * channelScale, blocks[block]?.odd?.cap);
+      meter.measure(frame - start, common * channelScale, caps[block]);
       if (!(meter.peak <= allowed)) check(job, values, checkOfValues(form));
       leaning[frame] = Number(meter.leans(complex ? 2 : 1));
       frameGains[frame] = finders[block]?.(frame, meter) ?? common;

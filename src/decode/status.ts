@@ -55,6 +55,22 @@ function flatTest(
   };
 }
 
+/** `words` are for a frame that failed and for one that passed. A constant frame has not passed. */
+function statusOf(
+  passed: Uint8Array,
+  constant: Uint8Array,
+  leaning: Uint8Array,
+  isFlat: (frame: number) => boolean,
+  words: FrameStatus[],
+): FrameStatus[] {
+  const status = new Array<FrameStatus>(passed.length).fill('constant');
+  for (let frame = 0; frame < passed.length; frame++) {
+    if (constant[frame] || (leaning[frame] && isFlat(frame))) passed[frame] = 0;
+    else status[frame] = words[passed[frame]];
+  }
+  return status;
+}
+
 /**
  * Puts each frame's status in place of the back end's marks.
  * @param chosen The candidate that each frame was decoded with.
@@ -69,12 +85,13 @@ export function withStatus(
   const { passed, constant, ...outputs } = decoded;
   const checked = hasCheck(decoder.name, code.crc);
   const checksCrc = checked && code.crc !== 'none';
-  const [isFlat, status] = [flatTest(given, request, decoded), new Array<FrameStatus>(passed.length)];
-  for (let frame = 0; frame < passed.length; frame++) {
-    const isConstant = constant[frame] || (checksCrc && leaning[frame] && isFlat(frame, candidates[chosen[frame]]));
-    if (isConstant) passed[frame] = 0;
-    const ofCheck = !passed[frame] ? 'failed' : checksCrc ? 'verified' : 'settled';
-    status[frame] = isConstant ? 'constant' : checked ? ofCheck : 'unchecked';
-  }
-  return { ...outputs, checked, status, ...(checksCrc && { passed }) };
+  const flatAs = flatTest(given, request, decoded);
+  const isFlat = (frame: number): boolean => checksCrc && flatAs(frame, candidates[chosen[frame]]);
+  const words: FrameStatus[] = checked ? ['failed', checksCrc ? 'verified' : 'settled'] : ['unchecked', 'unchecked'];
+  return {
+    ...outputs,
+    checked,
+    status: statusOf(passed, constant, leaning, isFlat, words),
+    ...(checksCrc && { passed }),
+  };
 }

@@ -78,7 +78,7 @@ export async function fillInChunks<Frames extends SentFrames | DecodedFrames>(
   backend: Backend,
   whole: Frames,
   frames: number,
-  size: number,
+  size: (left: number) => number,
   { signal, onProgress }: CallOptions,
   job: (first: number, end: number, into?: Frames) => Promise<Frames>,
 ): Promise<Frames> {

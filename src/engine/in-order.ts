@@ -36,6 +36,11 @@ export async function* inOrder<Result>(
 }
 
 /** Starts a job for each run of `size` frames, as it is drawn. */
-export function* chunks<Job>(frames: number, size: number, start: (first: number, end: number) => Job): Generator<Job> {
-  for (let first = 0; first < frames; first += size) yield start(first, Math.min(frames, first + size));
+export function* chunks<Job>(
+  frames: number,
+  size: number | ((left: number) => number),
+  start: (first: number, end: number) => Job,
+): Generator<Job> {
+  for (let first = 0, end; first < frames; first = end)
+    yield start(first, (end = Math.min(frames, first + (typeof size === 'number' ? size : size(frames - first)))));
 }

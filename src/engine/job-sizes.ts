@@ -1,5 +1,7 @@
 // How many frames go into a job. No result depends on that.
-import { bitsSent } from '../code/polar-code.js';
+import { bitsSent, type PolarCode } from '../code/polar-code.js';
+import { type DecoderSettings, iterates, tracksNoise } from '../decoders/decoders.js';
+import { clamp } from '../link/tools.js';
 import { partsOfJob } from '../options/parts.js';
 import type { Backend, SimulateJob } from './backend.js';
 import { roundUp } from './plan/regions.js';
@@ -33,6 +35,32 @@ export function chunkFrames(backend: Backend, width: number, frames = Infinity):
   const share = backend.info.kind === 'cpu' ? roundUp(Math.max(frames / threads, framesOf(LEAST_SHARE)), 4) : Infinity;
   return Math.min(framesOf(sizesFor(backend).chunk), share);
 }
+
+/** A smaller job of users' frames spends too much of its time on its way to a worker. */
+const LEAST_CHUNK = 2 ** 17;
+
+/** The same for the next job of a call, with so many frames left. The CPU's jobs shrink, so that its workers end together. */
+export function chunkSizes(backend: Backend, width: number, batch?: number): (left: number) => number {
+  const [least, most] = [Math.ceil(LEAST_CHUNK / Math.max(width, 32)), chunkFrames(backend, width)];
+  return (left) =>
+    batch ?? (backend.info.kind === 'cpu' ? clamp(Math.ceil(left / backend.concurrency), least, most) : most);
+}
+
+/** About how many passes of SC a frame costs this decoder, if most frames are good. */
+export function passesOf({ name, list, iterations, earlyStop }: DecoderSettings, { crc }: PolarCode): number {
+  const ofRule = iterates(name)
+    ? 2 * (earlyStop ? 1 : iterations)
+    : earlyStop && crc !== 'none'
+      ? Math.min(list, 1.5)
+      : list;
+  return ofRule + (tracksNoise(name) ? 2 : 0);
+}
+
+/**
+ * One thread feeds a card a user's frames, which takes it about half of what a pass of SC takes a worker. So the card is
+ * the quicker side only for more passes than this.
+ */
+export const passesWorthACard = (workers: number): number => Math.max(1, workers / 2);
 
 /** The GPU adds up runs of this many trials in f32. Jobs and batches are whole runs, so they round alike whatever their size. */
 export const trialsPerSum = (n: number): number => Math.min(4096, 2 ** 20 / n);

@@ -5,6 +5,7 @@ import type { Backend, BackendInfo } from './backend.js';
 import { describeAdapter, deviceSources, noCard, NoGpuError, openInTime, requestDevice } from './gpu/device.js';
 import { type GpuRequest, gpuRunner, type OpenHooks } from './gpu/gpu-runner.js';
 import { freeIdleCards, keepIdle, takeIdle } from './idle-runners.js';
+import { passesWorthACard } from './job-sizes.js';
 import { backendOf, closedError, type Job, replacingLost, type Runner, withScreening } from './runner.js';
 import {
   ENGINE_SETTINGS,
@@ -93,14 +94,22 @@ const RUNNER_SETTINGS = Object.keys(ENGINE_SETTINGS).filter((name) => name !== '
 /** Who hears the notes of a runner that goes from call to call. */
 const listeners = new WeakMap<Runner, { current?: (note: Note) => void }>();
 
+/** For work on a user's frames, `passes` is what each costs, in passes of SC. */
+type BorrowOptions = OpenOptions & { passes?: number };
+
+const TOO_CHEAP = 'such frames are done sooner than a card could be fed them';
+
 /**
  * A back end for one call or one decoder. Closing it leaves it open for the next that has the same settings, unless a job has
  * failed or is under way: only its real end stops that work.
  */
-export async function borrowBackend({ signal, ...options }: OpenOptions): Promise<Backend> {
+export async function borrowBackend({ signal, passes = Infinity, ...options }: BorrowOptions): Promise<Backend> {
   const { onNote, onNotice, boundsChecks, ...settings } = parseSettings(ENGINE_SETTINGS, options);
   if (typeof settings.backend === 'object' || settings.device || settings.gpu)
     return openBackend({ ...options, signal });
+  const isFree = settings.backend === 'auto' && settings.runtime === 'auto';
+  const isCheap = isFree && passes <= passesWorthACard(settings.workers ?? platform.cores());
+  if (isCheap) settings.backend = 'cpu';
   const purpose = { settings: JSON.stringify(settings, RUNNER_SETTINGS), boundsChecks: boundsChecks !== false };
   const kept = takeIdle(purpose);
   const listener = (kept && listeners.get(kept)) ?? {};
@@ -121,11 +130,11 @@ export async function borrowBackend({ signal, ...options }: OpenOptions): Promis
     [isClosed, listener.current] = [true, undefined];
     return unfinished > 0 ? runner.close() : keepIdle(runner, purpose);
   }
-  return backendOf({ ...runner, run, close });
+  return backendOf({ ...runner, run, close, ...(isCheap && { info: { ...runner.info, chosenBecause: TOO_CHEAP } }) });
 }
 
 export async function withBackend<Result>(
-  options: OpenOptions,
+  options: BorrowOptions,
   use: (backend: Backend) => Promise<Result>,
 ): Promise<Result> {
   const backend = await borrowBackend(options);

@@ -3,7 +3,7 @@ import { countBitFrames } from '../code/encoder.js';
 import { bitsSent, type PolarCode } from '../code/polar-code.js';
 import type { SendJob, SentFrames } from '../engine/backend.js';
 import { type CallOptions, emptySentFrames, fillInChunks } from '../engine/frames.js';
-import { chunkFrames } from '../engine/job-sizes.js';
+import { chunkSizes } from '../engine/job-sizes.js';
 import { splitEngineOptions, withBackend } from '../engine/open-backend.js';
 import type { EngineOptions } from '../engine/settings.js';
 import { CHANNEL_SETTINGS, type ChannelOptions } from '../link/channel.js';
@@ -59,12 +59,12 @@ async function send(
   );
   const omitsNoise = Boolean(bits.codewords ?? bits.messages) && channel.profile === 'stationary' && !channel.part;
   const job: SendJob = tie({ code, channel, seed, first, stride: 1, frames, omitsNoise });
-  const sent = await withBackend({ ...engine, signal }, (backend) =>
+  const sent = await withBackend({ ...engine, signal, passes: 1 }, (backend) =>
     fillInChunks(
       backend,
       emptySentFrames({ ...job, ...bits }),
       frames,
-      engine.batch ?? chunkFrames(backend, workingLength(code), frames),
+      chunkSizes(backend, workingLength(code), engine.batch),
       { signal, onProgress },
       (first, end, into) =>
         backend.send({

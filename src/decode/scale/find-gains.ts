@@ -129,14 +129,17 @@ function judge(frame: Float32Array, { modulation, rate, common, converter }: Odd
 
 const isProven = ({ total, likelihood }: Evidence): boolean => total > OWN_NATS && likelihood > OWN_LIKELIHOOD_NATS;
 
-export const isUsual = (level: number, odd: OddFrames): boolean =>
-  !odd.doMostDiffer && Math.abs(level - odd.level) <= odd.reach;
+export const usualTest =
+  ({ doMostDiffer, level, reach }: OddFrames) =>
+  (own: number): boolean =>
+    !doMostDiffer && Math.abs(own - level) <= reach;
 
 /** Returns the nats that a shift gains a frame, or −∞ if its level is usual. */
 function suspicion(odd: OddFrames): (frame: Float32Array, level: number) => number {
+  const isUsual = usualTest(odd);
   let test: ReturnType<typeof shiftTest> | undefined;
   return (frame, level) =>
-    isUsual(level, odd)
+    isUsual(level)
       ? -Infinity
       : (test ??= shiftTest(odd.pool))(gainModel(odd.modulation).histogramOf(frame, odd.converter));
 }

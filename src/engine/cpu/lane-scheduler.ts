@@ -142,10 +142,10 @@ class LaneScheduler {
   }
 
   private release({ address, outputs, outcomeAt, frames }: Group, lane: number): void {
+    outputs.first = address / 4 + lane;
+    if (this.task.collect) return this.task.collect(outputs, frames[lane]);
     for (let field = 0; field < OUTCOME_WORDS; field++)
       this.outcomes[frames[lane] * OUTCOME_WORDS + field] = this.machine.words[outcomeAt + lane + LANES * field];
-    outputs.first = address / 4 + lane;
-    this.task.collect?.(outputs, frames[lane]);
   }
 
   /** `hostLanes` are those for which this was a host stage. */

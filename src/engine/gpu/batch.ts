@@ -38,6 +38,9 @@ const HEADER_WORDS = 4 * RECORD_RUNS;
 /** A read-back that falls short must be repeated. So it asks for this much more than is likely, and for this many whole records. */
 const SPARE = { factor: 1.1, records: 4 };
 
+const UPLOADED_WORDS = 2 ** 18;
+let staged = new Uint32Array();
+
 interface Batch {
   task: Task;
   /** It has `size` frames of the task, from the `origin`th on. */
@@ -84,13 +87,24 @@ export async function runBatch({ task, origin, size, sizing, room, commands, hos
     const frames = firstSlots(count);
     if (program.admit) await dispatch(program.admit, frames, { firstOrigin: first });
     if (program.importer) {
-      const view = new FrameView(new Uint32Array(count * program.inputs.size), 1, program.inputs.places);
-      for (let i = 0; i < count; i++, view.first += program.inputs.size) task.fill!(view, origin + first + i);
-      commands.writeExchange(view.words, 0);
+      upload(origin + first, count);
       await dispatch(program.importer, frames);
     }
     await perform(program.source, frames);
     return frames;
+  }
+
+  /** Sends the records of a task's frames, in pieces that stay in the cache. */
+  function upload(first: number, count: number): void {
+    const { size, places } = program.inputs;
+    const most = Math.ceil(UPLOADED_WORDS / size);
+    if (staged.length < most * size) staged = new Uint32Array(most * size);
+    for (let done = 0; done < count; done += most) {
+      const frames = Math.min(most, count - done);
+      const view = new FrameView(staged.subarray(0, frames * size).fill(0), 1, places);
+      for (let i = 0; i < frames; i++, view.first += size) task.fill!(view, first + done + i);
+      commands.writeExchange(view.words, done * size);
+    }
   }
 
   /** Gathers in a pool those of some new frames that come as far as its first round. */

@@ -51,6 +51,9 @@ export function decodeTask(job: DecodeJob): Task<DecodedFrames> {
     ),
   );
   const decoded = job.into ?? emptyDecodedFrames(job);
+  // A job's records come in ever new shapes, which are slow to look into for each frame.
+  const [{ values, gains, pilots }, { k }, { part }, { isToldNoise }] = [job, code, decoder, estimator];
+  const { messages, passed, constant, iterations, qpFailures } = decoded;
   return {
     settings: ['decode', code, channel, decoder, input, soft, track],
     row: rowOf({ code, channel, decoder }, (setup) => {
@@ -59,11 +62,11 @@ export function decodeTask(job: DecodeJob): Task<DecodedFrames> {
       const isCpu = setup.target === 'cpu';
       return {
         inputs: {
-          ...(job.pilots ? { frame: frameOn(setup).frame } : receivedRegions(setup)),
-          ...(estimator.isToldNoise && { trueNoise }),
-          ...(decoder.part && { identity }),
+          ...(pilots ? { frame: frameOn(setup).frame } : receivedRegions(setup)),
+          ...(isToldNoise && { trueNoise }),
+          ...(part && { identity }),
         },
-        source: job.pilots ? [] : [input === 'llr' ? believe(setup, samples) : demap(setup)],
+        source: pilots ? [] : [input === 'llr' ? believe(setup, samples) : demap(setup)],
         rounds: isCpu ? rounds.map((round) => ({ ...round, stages: [...round.stages, unpack] })) : rounds,
         finish: [
           ...(isCpu ? [] : [unpack]),
@@ -75,30 +78,30 @@ export function decodeTask(job: DecodeJob): Task<DecodedFrames> {
           payload,
           decided,
           outcome,
-          ...(job.pilots && gainOutputs(setup)),
+          ...(pilots && gainOutputs(setup)),
           ...(soft && softRegions),
           ...(track && { noise, ...estimator.window?.regions }),
         },
       };
     }),
-    selection: { seed: 0, first: 0, stride: 1, frames: decoded.passed.length },
+    selection: { seed: 0, first: 0, stride: 1, frames: passed.length },
     numbers: { assumedNoise, llrScale: llrScale(job.channel, assumedNoise) },
     fill(view, frame) {
-      if (job.pilots) view.write('frame', job.values, frame, width);
-      else if (!isPaired) view.write('samples', job.values, frame, width);
-      else writeReceived(view, frameOf(job.values, frame, width), job.gains && frameOf(job.gains, frame, width));
-      if (decoder.part) writeIdentity(view, 0, job.frameNumbers?.[frame] ?? frame + 1);
-      if (estimator.isToldNoise) view.write('trueNoise', job.trueNoise!, frame, symbols);
+      if (pilots) view.write('frame', values, frame, width);
+      else if (!isPaired) view.write('samples', values, frame, width);
+      else writeReceived(view, frameOf(values, frame, width), gains && frameOf(gains, frame, width));
+      if (part) writeIdentity(view, 0, job.frameNumbers?.[frame] ?? frame + 1);
+      if (isToldNoise) view.write('trueNoise', job.trueNoise!, frame, symbols);
     },
     collect(view, frame) {
       const { words, stride } = view;
       const at = view.at('outcome');
-      view.read('payload', decoded.messages, frame, code.k);
-      decoded.passed[frame] = words[at + stride * Outcome.passed];
-      decoded.iterations[frame] = words[at + stride * Outcome.iterations];
-      decoded.qpFailures[frame] = words[at + stride * Outcome.qpFailures];
-      decoded.constant[frame] = isConstant(view, blocks, sent) ? 1 : 0;
-      if (job.pilots) readGains(view, frameOf(decoded.channelGains!, frame, width));
+      view.read('payload', messages, frame, k);
+      passed[frame] = words[at + stride * Outcome.passed];
+      iterations[frame] = words[at + stride * Outcome.iterations];
+      qpFailures[frame] = words[at + stride * Outcome.qpFailures];
+      constant[frame] = isConstant(view, blocks, sent) ? 1 : 0;
+      if (pilots) readGains(view, frameOf(decoded.channelGains!, frame, width));
       if (soft) {
         view.read('extrinsicLlr', decoded.extrinsicLlr!, frame, slots);
         view.read('posteriorLlr', decoded.posteriorLlr!, frame, slots);
