@@ -102,6 +102,7 @@ export function screen(job: ScreenJob): Screened {
   const finders = blocks.map(
     ({ odd, countsLeaning }) => odd && ownGains(odd, countsLeaning, form, { values, gains }, width),
   );
+  const firstInBlock = first % size;
   const caps = blocks.map(({ odd }) => odd?.cap);
   const allowed = input === 'llr' ? Infinity : Number.MAX_VALUE;
   for (let frame = 0; findsGains && frame < frames; frame++)
@@ -115,7 +116,7 @@ export function screen(job: ScreenJob): Screened {
     meter.load(loaded);
     let isChanged = false;
     for (let frame = start; frame < end; frame++) {
-      const block = Math.floor(((first % size) + frame) / size);
+      const block = ((firstInBlock + frame) / size) | 0;
       const common = frameGains[frame];
       meter.measure(frame - start, common * channelScale, caps[block]);
       if (!(meter.peak <= allowed)) check(job, values, checkOfValues(form));

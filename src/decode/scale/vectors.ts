@@ -50,7 +50,9 @@ export class Meter {
   readonly capacity: number;
   private readonly loaded: Float32Array;
   private readonly divided: Float32Array;
+  /** Addresses, which are slow to ask of an array: those of the last frame as divided, and of the arrays. */
   private lastAt = 0;
+  private readonly at: Record<'divided' | 'sums' | 'rows', number>;
   private readonly loops: Loops;
   private readonly sums: Float32Array;
   private readonly wideSums: Float64Array;
@@ -64,6 +66,7 @@ export class Meter {
     this.capacity = width % 4 ? 1 : Math.ceil(LOADED_VALUES / width);
     const length = this.capacity * width;
     [this.loops, this.loaded, this.divided, this.sums, this.rows] = loopsWith(length, length, 16, PAGES * PAGE_LENGTH);
+    this.at = { divided: this.divided.byteOffset, sums: this.sums.byteOffset, rows: this.rows.byteOffset };
     this.wideSums = new Float64Array(this.sums.buffer, this.sums.byteOffset, 8);
   }
 
@@ -80,7 +83,7 @@ export class Meter {
   /** Takes the `index`th of the loaded frames. */
   measure(index = 0, divisor = 1, cap = Infinity): this {
     const { wideSums: sums, width, size } = this;
-    this.lastAt = this.divided.byteOffset + index * size;
+    this.lastAt = this.at.divided + index * size;
     this.loops.measure(
       index * size,
       this.lastAt,
@@ -88,7 +91,7 @@ export class Meter {
       clamp(divisor, LEAST_FLOAT, MOST_FLOAT),
       MAX_VALUE,
       cap,
-      sums.byteOffset,
+      this.at.sums,
     );
     this.peak = sums[0];
     this.largest = sums[0] / divisor;
@@ -117,9 +120,9 @@ export class Meter {
     this.loops.sumRows(
       this.lastAt,
       this.size,
-      this.rows.byteOffset + 4 * page * PAGE_LENGTH,
+      this.at.rows + 4 * page * PAGE_LENGTH,
       BIN_SHIFT,
-      this.sums.byteOffset,
+      this.at.sums,
     );
     return this.sums;
   }

@@ -23,7 +23,8 @@ export class FrameView {
   first = 0;
   readonly floats: Float32Array;
   private readonly bytes: Uint8Array;
-  private lastRead: Values = new Uint8Array();
+  /** The part of the porter's tray that was last read, as bytes and as floats. */
+  private readonly lastRead: Values[] = [];
   /** A map is quicker to search than records of many shapes. */
   private readonly places: Map<string, number>;
 
@@ -57,9 +58,10 @@ export class FrameView {
     const from = 4 * this.at(region);
     porter?.readLane(from, porter.outTray, ((length << shift) + 3) >> 2);
     const start = (porter?.outTray ?? from) >> shift;
-    if (!porter || this.lastRead.length !== length || this.lastRead.byteLength !== length << shift)
-      this.lastRead = (shift ? this.floats : this.bytes).subarray(start, start + length);
-    target.set(this.lastRead, frame * length);
+    const kind = shift >> 1;
+    if (!porter || this.lastRead[kind]?.length !== length)
+      this.lastRead[kind] = (shift ? this.floats : this.bytes).subarray(start, start + length);
+    target.set(this.lastRead[kind], frame * length);
   }
 
   /** The reverse. An array's frames are to be written in order, from its first. */
