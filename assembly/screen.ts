@@ -25,19 +25,19 @@ export function measure(frame: usize, to: usize, size: usize, divisor: f32, limi
   let below = zero;
   for (let at: usize = 0; at < size; at += 16) {
     const given = v128.load(frame + at);
+    const magnitude = f32x4.abs(given);
     // As whole numbers, the bits of a NaN are above those of any number.
-    peak = i32x4.max_s(peak, f32x4.abs(given));
+    peak = i32x4.max_s(peak, magnitude);
     const value = f32x4.pmax(
       f32x4.pmin(f32x4.div(given, f32x4.splat(divisor)), f32x4.splat(limit)),
       f32x4.splat(-limit),
     );
     v128.store(to + at, value);
-    const magnitude = f32x4.abs(value);
     const low = f64x2.promote_low_f32x4(magnitude);
     const high = f64x2.promote_low_f32x4(swapHalves(magnitude));
     squares = f64x2.add(squares, f64x2.add(f64x2.mul(low, low), f64x2.mul(high, high)));
     magnitudes = f64x2.add(magnitudes, f64x2.add(low, high));
-    level = f32x4.add(level, f32x4.pmin(magnitude, f32x4.splat(cap)));
+    level = f32x4.add(level, f32x4.pmin(f32x4.abs(value), f32x4.splat(cap)));
     above = i32x4.sub(above, f32x4.gt(given, zero));
     below = i32x4.sub(below, f32x4.lt(given, zero));
   }

@@ -11,7 +11,7 @@ import { llrScale } from '../link/channel.js';
 import { halfDistance } from '../link/constellations.js';
 import { Recent } from '../link/tools.js';
 import { meanOf } from './request.js';
-import { BIN_SIZES, Meter, PAGE_LENGTH, PAGES } from './scale/vectors.js';
+import { BIN_SIZES, distanceAt, Meter, PAGE_LENGTH, PAGES, powerAt } from './scale/vectors.js';
 
 /** Ratios are trusted with decisions down to this LLR, which leaves room for the spread of a frame's sizes. */
 const LEAST_DECISION = 1e-4;
@@ -97,7 +97,13 @@ function scaleTest({ name, n, k, leastSize, distance }: Demands, scale: number):
     table ??= tables.get([scale, outlier], () => tableOf(scale, outlier));
     const { 0: count, 1: total, 2: sureness, 3: outlierSureness } = meter.sumRows(table, 0);
     const suitsSc = sureness >= count * usualSureness && outlierSureness >= leastSureness;
-    if (suitsSc && !isIterative && total <= count * LARGE_MEAN && meter.largest * scale < 0.8 * SATURATED) return 0;
+    if (
+      suitsSc &&
+      !isIterative &&
+      total <= count * LARGE_MEAN &&
+      (meter.peak / meter.divisor) * scale < 0.8 * SATURATED
+    )
+      return 0;
     const { 0: squares, 1: bits, 2: saturated } = meter.sumRows(table, 1);
     // True LLRs of Gaussian noise vary by twice their mean, or by less where both signs overlap.
     const spread = (squares / total - total / count) / 2;
@@ -125,8 +131,9 @@ export function wideTest(demands: Demands, isComplex: boolean): (meter: Meter, l
     const told = levels ? meanOf(levels) : assumedNoise;
     if (channel !== 'awgn' || isComplex) return levels ? isWeakAt(told) : isWeak;
     // Where the noise is what the decoder was told, a small LLR is a guess and a large one is right, so ratios lose nothing.
-    if (FAR_OFF * (meter.power - 1) < told) return levels ? isWeakAt(told) : (test(meter) & TOO_SMALL) !== 0;
-    return trustsLlrs && meter.distance > FAR_OFF * told && (test(meter) & TOO_LARGE) !== 0;
+    if (FAR_OFF * (powerAt(meter, meter.divisor) - 1) < told)
+      return levels ? isWeakAt(told) : (test(meter) & TOO_SMALL) !== 0;
+    return trustsLlrs && distanceAt(meter, meter.divisor) > FAR_OFF * told && (test(meter) & TOO_LARGE) !== 0;
   };
 }
 

@@ -56,7 +56,7 @@ export function openStream(receiver: Receiver, backend: Backend, batch?: number)
       const frameNumbers = decoder.part && Array.from({ length: end - first }, (_, i) => before + first + i + 1);
       return decodePart(backend, work, { job: tie({ ...job, frameNumbers, into }), candidates }, first, end);
     }
-    const [size, hooks] = [chunkSizes(backend, workingLength(receiver.code), batch), { signal, onProgress }];
+    const [size, hooks] = [chunkSizes(backend, workingLength(receiver.code), frames, batch), { signal, onProgress }];
     const marks = {
       frameGains: new Float32Array(frames),
       leaning: new Uint8Array(frames),

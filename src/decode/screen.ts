@@ -4,6 +4,7 @@ import type { DecodeJob } from '../engine/backend.js';
 import { frameOf } from '../engine/frames.js';
 import { firstFailure, type ValueCheck } from '../formats/matrix.js';
 import { axisCount } from '../link/constellations.js';
+import { cut } from '../link/tools.js';
 import { InputError, say } from '../options/errors.js';
 import { type Demands, wideTest } from './any-scale.js';
 import { checkChannelGain, checkNoiseLevel, checkOfValues, type FrameForm } from './request.js';
@@ -43,10 +44,7 @@ export function multiply(
   for (let frame = 0; frame < frames; frame++) {
     const factor = factorOf(frame);
     if (factor === 1 && limit === Infinity) continue;
-    for (let i = frame * width, end = i + width; i < end; i++) {
-      const value = values[i] * factor;
-      values[i] = value > limit ? limit : value < -limit ? -limit : value;
-    }
+    for (let i = frame * width, end = i + width; i < end; i++) values[i] = cut(limit, values[i] * factor);
   }
 }
 
@@ -74,13 +72,14 @@ function ownGains(
 ): (frame: number, meter: Meter) => number {
   const [axes, gainOf, isUsual, { common, cap }] = [axisCount(form.modulation), gainFinder(odd), usualTest(odd), odd];
   const room = form.complex ? new Float32Array((width / 2) * axes) : undefined;
-  const axesMeter = room && meterFor(room.length, 'axes');
+  const axesMeter = room && (gains || axes === 1) && meterFor(room.length, 'axes');
+  const factor = axesMeter ? 1 : Math.sqrt(axes);
   const axesOf = (frame: number): Float32Array =>
     onAxes({ values: frameOf(values, frame, width), gains: gains && frameOf(gains, frame, width) }, form, room);
   return (frame, meter) => {
     if (axesMeter) meter = axesMeter.load(axesOf(frame)).measure(0, common, cap);
     const hasSay = meter.count > 0 && (countsLeaning || !meter.leans(axes));
-    return hasSay && !isUsual(meter.level) ? gainOf(room ?? axesOf(frame), meter.level) : common;
+    return hasSay && !isUsual(factor * meter.level) ? gainOf(axesOf(frame), factor * meter.level) : common;
   };
 }
 
@@ -103,7 +102,7 @@ export function screen(job: ScreenJob): Screened {
     ({ odd, countsLeaning }) => odd && ownGains(odd, countsLeaning, form, { values, gains }, width),
   );
   const firstInBlock = first % size;
-  const caps = blocks.map(({ odd }) => odd?.cap);
+  const caps = blocks.map(({ odd }) => odd && odd.cap / Math.sqrt(axisCount(form.modulation)));
   const allowed = input === 'llr' ? Infinity : Number.MAX_VALUE;
   for (let frame = 0; findsGains && frame < frames; frame++)
     frameGains[frame] = Math.min(rootMeanPower(frameOf(values, frame, width)) ?? 1, 3e38);

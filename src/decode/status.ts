@@ -7,7 +7,7 @@ import { hasCheck } from '../decoders/decoders.js';
 import type { DecodedFrames } from '../engine/backend.js';
 import { frameOf } from '../engine/frames.js';
 import { axisCount, bitsPerSymbol, modulate } from '../link/constellations.js';
-import { clamp } from '../link/tools.js';
+import { cut } from '../link/tools.js';
 import type { Receiver } from './receiver.js';
 import type { Decoded, DecodeRequest, FrameStatus } from './request.js';
 import { MAX_VALUE } from './scale/vectors.js';
@@ -21,7 +21,7 @@ function beatsConstant(received: Float32Array, sent: Float64Array, axes: number)
   // Each sign has its own sum, or the huge LLRs of known zeros would drown all else.
   const agreements = new Float64Array(4);
   for (let i = 0; i < received.length; i++) {
-    const value = clamp(received[i], -MAX_VALUE, MAX_VALUE);
+    const value = cut(MAX_VALUE, received[i]);
     if (sent[i] < 0) agreements[2 + (i % axes)] -= value;
     else agreements[i % axes] += value;
   }

@@ -1,7 +1,7 @@
 // The forms in which a frame's symbols are looked at.
 import { axisCount } from '../link/constellations.js';
 import { pilotLayout, turnPi2, unitGains, withoutPilots } from '../link/modulation.js';
-import { clamp } from '../link/tools.js';
+import { cut } from '../link/tools.js';
 import type { FrameForm } from './request.js';
 import { MAX_VALUE } from './scale/vectors.js';
 
@@ -48,8 +48,8 @@ export function equalised(
     const re = gains ? gains[i] : 1;
     const im = gains ? gains[i + 1] : 0;
     const scale = gains ? factor / (re * re + im * im || Infinity) : factor;
-    parts[at++] = clamp(scale * (values[i] * re + values[i + 1] * im), -MAX_VALUE, MAX_VALUE);
-    if (axes === 2) parts[at++] = clamp(scale * (values[i + 1] * re - values[i] * im), -MAX_VALUE, MAX_VALUE);
+    parts[at++] = cut(MAX_VALUE, scale * (values[i] * re + values[i + 1] * im));
+    if (axes === 2) parts[at++] = cut(MAX_VALUE, scale * (values[i + 1] * re - values[i] * im));
   }
   return parts;
 }

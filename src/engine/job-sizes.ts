@@ -24,26 +24,22 @@ const SIZES = {
 const sizesFor = ({ info }: Backend): typeof SIZES.cpu =>
   SIZES[info.kind === 'cpu' ? 'cpu' : info.software ? 'software' : 'hardware'];
 
-/** Fewer values than this are done sooner than one more thread could be asked. */
-const LEAST_SHARE = 2 ** 14;
+/** The values that are worth asking one more thread for, and the fewest of a job at the end of a long call. */
+const LEAST_VALUES = { share: 2 ** 14, last: 2 ** 17 };
 
-/** The frames in a job that sends or decodes them. A call of a few `frames` is still shared among the CPU's threads. */
-export function chunkFrames(backend: Backend, width: number, frames = Infinity): number {
-  const framesOf = (values: number): number => Math.ceil(values / Math.max(width, 32));
+/** The most frames in a job that sends or decodes them. */
+export const chunkFrames = (backend: Backend, width: number, values = sizesFor(backend).chunk): number =>
+  Math.ceil(values / Math.max(width, 32));
+
+/** Those of a call's next job, with so many left. The CPU's jobs shrink, so that all its threads have work to the end. */
+export function chunkSizes(backend: Backend, width: number, frames: number, batch?: number): (left: number) => number {
+  const [most, share, last] = [undefined, LEAST_VALUES.share, LEAST_VALUES.last].map((values) =>
+    chunkFrames(backend, width, values),
+  );
+  if (batch || backend.info.kind === 'gpu') return () => batch ?? most;
   // Each thread has two jobs under way.
-  const threads = backend.concurrency / 2;
-  const share = backend.info.kind === 'cpu' ? roundUp(Math.max(frames / threads, framesOf(LEAST_SHARE)), 4) : Infinity;
-  return Math.min(framesOf(sizesFor(backend).chunk), share);
-}
-
-/** A smaller job of users' frames spends too much of its time on its way to a worker. */
-const LEAST_CHUNK = 2 ** 17;
-
-/** The same for the next job of a call, with so many frames left. The CPU's jobs shrink, so that its workers end together. */
-export function chunkSizes(backend: Backend, width: number, batch?: number): (left: number) => number {
-  const [least, most] = [Math.ceil(LEAST_CHUNK / Math.max(width, 32)), chunkFrames(backend, width)];
-  return (left) =>
-    batch ?? (backend.info.kind === 'cpu' ? clamp(Math.ceil(left / backend.concurrency), least, most) : most);
+  const least = clamp((2 * frames) / backend.concurrency, share, last);
+  return (left) => roundUp(clamp(left / backend.concurrency, least, most), 4);
 }
 
 /** About how many passes of SC a frame costs this decoder, if most frames are good. */

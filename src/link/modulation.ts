@@ -197,11 +197,12 @@ export function turnPi2(samples: Float32Array, { length, data }: PilotLayout, di
   const turned = samples.slice();
   const sine = direction * Math.SQRT1_2;
   for (let first = 0; first < samples.length; first += 2 * length) {
-    data.forEach((place, symbol) => {
-      const [i, cosine] = [first + 2 * place, symbol % 2 ? -Math.SQRT1_2 : Math.SQRT1_2];
+    for (let symbol = 0; symbol < data.length; symbol++) {
+      const i = first + 2 * data[symbol];
+      const cosine = symbol % 2 ? -Math.SQRT1_2 : Math.SQRT1_2;
       turned[i] = samples[i] * cosine - samples[i + 1] * sine;
       turned[i + 1] = samples[i + 1] * cosine + samples[i] * sine;
-    });
+    }
   }
   return turned;
 }

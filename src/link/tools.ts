@@ -20,6 +20,9 @@ export function mapRecord<From, To>(
 
 export const clamp = (value: number, least: number, most: number): number => Math.max(least, Math.min(most, value));
 
+/** A value within ±`limit`. In a loop over samples it is quicker than `clamp`. */
+export const cut = (limit: number, value: number): number => (value > limit ? limit : value < -limit ? -limit : value);
+
 /** Keeps what was made for the last few sets of settings. Job after job has the same ones. */
 export class Recent<Value> {
   private readonly values = new Map<string, Value>();

@@ -64,7 +64,7 @@ async function send(
       backend,
       emptySentFrames({ ...job, ...bits }),
       frames,
-      chunkSizes(backend, workingLength(code), engine.batch),
+      chunkSizes(backend, workingLength(code), frames, engine.batch),
       { signal, onProgress },
       (first, end, into) =>
         backend.send({

@@ -111,7 +111,8 @@ export interface OddFrames {
   reach: number;
   /** What a shift must gain a frame of unusual level, for its gain to be searched. */
   leastNats: number;
-  /** Every frame has its own. */
+  /** Whether any frame of the sample was suspect, and whether every frame has its own. */
+  hasSuspects?: boolean;
   doMostDiffer: boolean;
 }
 
@@ -216,5 +217,5 @@ function calibrated(odd: OddFrames, frames: Float32Array[], levels: number[]): O
   const tried = hasDoubts ? spreadOver(frames, SPREAD_FRAMES) : [];
   const says = sumOf(tried, (frame) => clamp(verdictOn(frame).likelihood, 0, OWN_LIKELIHOOD_NATS));
   const doMostDiffer = says >= SPREAD_NATS * tried.length + OWN_LIKELIHOOD_NATS;
-  return { ...odd, leastNats, doMostDiffer, ...(isFew && { reach: -1, leastNats: -Infinity }) };
+  return { ...odd, leastNats, doMostDiffer, hasSuspects: true, ...(isFew && { reach: -1, leastNats: -Infinity }) };
 }

@@ -12,7 +12,7 @@ import { axisCount, bitsPerSymbol, constellationOf, type Modulation } from '../.
 import type { Decoded, DecodeRequest } from '../request.js';
 import { onAxes, rootMeanPower, type Symbols, symbolsOf } from '../symbols.js';
 import { areAlike, findGains, gainFinder, type OddFrames, poolOf } from './find-gains.js';
-import { meterFor } from './vectors.js';
+import { distanceAt, meterFor, powerAt } from './vectors.js';
 
 /** Gains are found for this many values at a time, however the frames are then split into jobs. */
 const BLOCK_VALUES = 2 ** 21;
@@ -55,7 +55,7 @@ export interface Scale {
 export const framesPerBlock = (width: number): number => Math.ceil(BLOCK_VALUES / Math.max(width, 32));
 
 /** A frame of a sample, with its place in the call. */
-type Sampled = Symbols & { index: number; axes: Float32Array };
+type Sampled = Symbols & { index: number; axes: Float32Array; square: number; magnitude: number };
 
 /**
  * Frames from all over a block, until they hold `wanted` values. A frame that leans may be an idle carrier, so it shows
@@ -82,11 +82,11 @@ function sample(
       gains: channelGains && frameOf(channelGains, index, width),
     });
     const axes = onAxes(frame, request);
-    const { peak } = (meter ??= meterFor(axes.length)).load(axes).measure();
+    const { peak, square, magnitude } = (meter ??= meterFor(axes.length)).load(axes).measure();
     // A value that is not finite is refused when its frame is screened.
     if (!(peak > 0 && peak < Infinity)) continue;
     const kind = k > FEW_BITS && meter.leans(axisCount(modulation)) ? leaning : signals;
-    if (kind.length < most) kind.push({ values: frame.values, gains: frame.gains, index, axes });
+    if (kind.length < most) kind.push({ values: frame.values, gains: frame.gains, index, axes, square, magnitude });
   }
   return signals.length > 0 ? [signals, true] : [leaning, false];
 }
@@ -118,16 +118,14 @@ function gainsOf(frames: Float32Array[], areSignals: boolean, request: DecodeReq
 
 function varianceOf(frames: Sampled[], { common, odd }: Block, request: DecodeRequest, channelScale = 1): number {
   const { gain, complex, modulation } = request;
-  const [meter, gainOf] = [meterFor(frames[0].axes.length), odd && gainFinder(odd)];
+  const [meter, gainOf] = [meterFor(frames[0].axes.length), odd?.hasSuspects && gainFinder(odd)];
   const [values, gains, divisors]: [Float32Array[], Float32Array[], number[]] = [[], [], []];
   let [power, distance, searches] = [0, 0, 0];
   for (const frame of frames) {
     const usual = typeof gain === 'object' ? gain[frame.index] : common;
-    meter.load(frame.axes).measure(0, usual, odd?.cap);
-    const own = gainOf?.(frame.axes, meter.level) ?? usual;
-    if (own !== usual) meter.measure(0, own);
-    power += meter.power;
-    distance += meter.distance;
+    const own = gainOf ? gainOf(frame.axes, meter.load(frame.axes).measure(0, usual, odd!.cap).level) : usual;
+    power += powerAt(frame, own);
+    distance += distanceAt(frame, own);
     values.push(frame.values);
     divisors.push(own * channelScale);
     if (frame.gains) gains.push(frame.gains);

@@ -29,18 +29,24 @@ export const BIN_SIZES = new Float32Array(
 /** A table for `sumRows` has some pages, each with a row of four numbers for every bin. */
 export const [PAGE_LENGTH, PAGES] = [4 * BIN_SIZES.length, 2];
 
+type Moments = Pick<Meter, 'square' | 'magnitude'>;
+
+/** The means of x², and of (|x| − 1)², where x is a value over the gain. */
+export const powerAt = ({ square }: Moments, gain: number): number => square / gain / gain;
+export const distanceAt = (moments: Moments, gain: number): number =>
+  Math.max(0, powerAt(moments, gain) - (2 * moments.magnitude) / gain + 1);
+
 /** Short frames are loaded together, up to this many values. */
 const LOADED_VALUES = 2 ** 11;
 
 /** Measures one frame at a time. The fields are those of the last. */
 export class Meter {
-  /** The largest magnitude, before and after dividing; or NaN if any value is. */
+  /** Before dividing: the largest magnitude, or NaN if any value is; the mean square; and the mean magnitude. */
   peak = 0;
-  largest = 0;
-  /** The means of x², and of (|x| − 1)². */
-  power = 0;
-  distance = 0;
-  /** The mean magnitude, with zeros left out and large ones cut at the cap. */
+  square = 0;
+  magnitude = 0;
+  divisor = 1;
+  /** The mean magnitude after dividing, with zeros left out and large ones cut at the cap. */
   level = 0;
   /** The values that are not 0, and the sums of the signs at the even and at the odd places. */
   count = 0;
@@ -94,9 +100,9 @@ export class Meter {
       this.at.sums,
     );
     this.peak = sums[0];
-    this.largest = sums[0] / divisor;
-    this.power = sums[1] / width;
-    this.distance = Math.max(0, (sums[1] - 2 * sums[2]) / width + 1);
+    this.divisor = divisor;
+    this.square = sums[1] / width;
+    this.magnitude = sums[2] / width;
     this.level = sums[3] / sums[4];
     this.count = sums[4];
     this.even = sums[5];
@@ -117,13 +123,7 @@ export class Meter {
   /** Adds up the rows of the values' bins. Zeros take the last. */
   sumRows(table: Float32Array, page: number): Float32Array {
     if (table !== this.tabled) this.rows.set((this.tabled = table));
-    this.loops.sumRows(
-      this.lastAt,
-      this.size,
-      this.at.rows + 4 * page * PAGE_LENGTH,
-      BIN_SHIFT,
-      this.at.sums,
-    );
+    this.loops.sumRows(this.lastAt, this.size, this.at.rows + 4 * page * PAGE_LENGTH, BIN_SHIFT, this.at.sums);
     return this.sums;
   }
 }

@@ -6,7 +6,7 @@ import type { Region, Regions, Setup, Stage, Table } from '../../engine/plan/sta
 import { CHANNELS } from '../channel.js';
 import { constellationOf, CONSTELLATIONS } from '../constellations.js';
 import { isComplex, isFading, pilotLayout } from '../modulation.js';
-import { clamp } from '../tools.js';
+import { cut } from '../tools.js';
 
 // Kernels see a complex symbol with its gain's phase taken out, which leaves the noise as it was:
 // amplitude · point + noise.
@@ -24,8 +24,6 @@ export const receivedRegions = ({ channel }: Setup): { samples: Region; quadratu
   amplitude: isFading(channel) ? timeValues('amplitude') : undefined,
 });
 
-const held = (value: number): number => clamp(value, -MAX_SIZE, MAX_SIZE);
-
 export function isRealValued(pairs: Float32Array): boolean {
   for (let i = 1; i < pairs.length; i += 2) if (pairs[i] !== 0) return false;
   return true;
@@ -34,14 +32,22 @@ export function isRealValued(pairs: Float32Array): boolean {
 /** Puts one frame's complex samples into its regions. A gain of 0 turns nothing: its symbol shows the noise alone. */
 export function writeReceived(view: FrameView, values: Float32Array, gains?: Float32Array): void {
   const { floats, stride } = view;
-  const [re, im, sizes] = ['samples', 'quadrature', 'amplitude'].map((name) => (view.has(name) ? view.at(name) : -1));
+  const re = view.at('samples');
+  const im = view.has('quadrature') ? view.at('quadrature') : -1;
+  const sizes = gains ? view.at('amplitude') : -1;
   for (let i = 0, at = 0; i < values.length; i += 2, at += stride) {
-    const size = gains ? Math.sqrt(gains[i] ** 2 + gains[i + 1] ** 2) : 0;
-    const cosine = size > 0 ? gains![i] / size : 1;
-    const sine = size > 0 ? gains![i + 1] / size : 0;
-    floats[re + at] = held(values[i] * cosine + values[i + 1] * sine);
-    if (im >= 0) floats[im + at] = held(values[i + 1] * cosine - values[i] * sine);
-    if (gains) floats[sizes + at] = held(size);
+    let x = values[i];
+    let y = values[i + 1];
+    const size = gains ? Math.sqrt(gains[i] * gains[i] + gains[i + 1] * gains[i + 1]) : 0;
+    if (size > 0) {
+      const cosine = gains![i] / size;
+      const sine = gains![i + 1] / size;
+      x = values[i] * cosine + y * sine;
+      y = y * cosine - values[i] * sine;
+    }
+    floats[re + at] = cut(MAX_SIZE, x);
+    if (im >= 0) floats[im + at] = cut(MAX_SIZE, y);
+    if (gains) floats[sizes + at] = cut(MAX_SIZE, size);
   }
 }
 
@@ -52,10 +58,13 @@ export function readReceived(view: FrameView, values: Float32Array, gains?: Floa
   const [sizes, phases] = gains ? [view.at('amplitude'), view.at('gainPhase')] : [];
   for (let i = 0, at = 0; i < values.length; i += 2, at += stride) {
     const angle = gains ? 2 * Math.PI * floats[phases! + at] : 0;
-    const [cosine, sine] = [Math.cos(angle), Math.sin(angle)];
+    const cosine = gains ? Math.cos(angle) : 1;
+    const sine = gains ? Math.sin(angle) : 0;
     values[i] = floats[re + at] * cosine - floats[im + at] * sine;
     values[i + 1] = floats[im + at] * cosine + floats[re + at] * sine;
-    if (gains) [gains[i], gains[i + 1]] = [floats[sizes! + at] * cosine, floats[sizes! + at] * sine];
+    if (!gains) continue;
+    gains[i] = floats[sizes! + at] * cosine;
+    gains[i + 1] = floats[sizes! + at] * sine;
   }
 }
 
