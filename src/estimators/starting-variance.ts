@@ -27,7 +27,7 @@ export function estimateVariance(samples: Float32Array): number {
 
 export const STARTING_SYMBOLS = 2 ** 12;
 /** A round is two steps of EM, and a leap to where they lead. It is the last if it moves σ² by less than this share. */
-const EM = { rounds: 12, settled: 0.01 };
+const EM = { rounds: 12, settled: 0.003 };
 
 /** The most likely σ², in each real dimension, of y = h·s + n, by EM from the distance to the nearest symbols. */
 export function estimateComplexVariance(samples: Float32Array, gains?: Float32Array, modulation?: Modulation): number {
@@ -75,7 +75,7 @@ export function estimateComplexVariance(samples: Float32Array, gains?: Float32Ar
     const once = step((last = variance));
     const twice = step(once);
     // Aitken's rule, for steps that shrink by a steady ratio.
-    const ratio = clamp((twice - once) / (once - last) || 0, 0, 0.8);
+    const ratio = clamp((twice - once) / (once - last) || 0, 0, 0.9);
     variance = Math.max(nearest, twice + ((twice - once) * ratio) / (1 - ratio));
   }
   return clamp(variance, NOISE_FLOOR, MAX_VARIANCE);

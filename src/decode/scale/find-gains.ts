@@ -20,6 +20,10 @@ const [SPREAD_FRAMES, SPREAD_NATS] = [16, 2.5];
 const [SUSPECT_DEVIATIONS, SUSPECT_NATS] = [4, 3];
 /** A frame's level cuts magnitudes at this many times their median, so that impulses do not rule it. */
 const LEVEL_CAP = 2.5;
+/** Noise that a code could bear does not raise a frame's level by this factor. */
+const LOUD_LEVEL = 1.4;
+/** Shares of frames with an unusual level: the least that matters, and the most that are still the exception. */
+const ODD_SHARES = { least: 0.005, few: 1 / 8 };
 /** Where so many suspects in a row had no gain of their own, the less suspect ones are not tried. */
 const MOST_MISSES = 2;
 
@@ -155,6 +159,10 @@ export function gainFinder(odd: OddFrames): (frame: Float32Array, level: number)
   };
 }
 
+/** Whether a frame is far louder than the rest, in a way that may be its gain. Its power would then pass for their noise. */
+export const mayBeAmplified = (frame: Float32Array, level: number, odd: OddFrames): boolean =>
+  !odd.doMostDiffer && level > LOUD_LEVEL * odd.level && suspicion(odd)(frame, level) > SUSPECT_NATS;
+
 function levelsOf(frames: Float32Array[], { common, cap }: Pick<OddFrames, 'common' | 'cap'>): number[] {
   const meter = meterFor(frames[0].length);
   return frames.map((frame) => meter.load(frame).measure(0, common, cap).level);
@@ -168,12 +176,14 @@ export function areAlike(frames: Float32Array[], odd: OddFrames): boolean {
   return Math.abs(sumOf(levelsOf(frames, odd)) / frames.length / odd.level - 1) < 0.4 * nearness(model);
 }
 
-/**
- * The gain that a sample of frames shares, and how to tell those that do not.
- * @param frames Real values: ±1, or one axis of the modulation scaled to power 1, times the gain, plus noise.
- */
-export function findGains(frames: Float32Array[], modulation: Modulation | undefined, hints: Hints): OddFrames {
-  const [model, pooled] = [gainModel(modulation), poolOf(frames, POOLED_VALUES)];
+/** What some of the frames show together, and the level of each. */
+function pooledFit(
+  pooledFrames: Float32Array[],
+  frames: Float32Array[],
+  modulation: Modulation | undefined,
+  hints: Hints,
+): [OddFrames, number[]] {
+  const [model, pooled] = [gainModel(modulation), poolOf(pooledFrames, POOLED_VALUES)];
   const converter = findConverter(pooled);
   const pool = model.histogramOf(pooled, converter);
   const common = Math.fround(commonGain(model, pooled, pool, hints));
@@ -189,7 +199,21 @@ export function findGains(frames: Float32Array[], modulation: Modulation | undef
   const level = Float64Array.from(levels).sort()[levels.length >> 1];
   const reach = Math.max(SUSPECT_DEVIATIONS * deviation, 0.5 * nearness(model) * level);
   const odd = { modulation, rate: hints.rate, common, pool, converter, cap, level, reach };
-  return calibrated({ ...odd, leastNats: SUSPECT_NATS, doMostDiffer: false }, frames, levels);
+  return [{ ...odd, leastNats: SUSPECT_NATS, doMostDiffer: false }, levels];
+}
+
+/**
+ * The gain that a sample of frames shares, and how to tell those that do not.
+ * @param frames Real values: ±1, or one axis of the modulation scaled to power 1, times the gain, plus noise.
+ */
+export function findGains(frames: Float32Array[], modulation: Modulation | undefined, hints: Hints): OddFrames {
+  let [odd, levels] = pooledFit(frames, frames, modulation, hints);
+  const isUsual = usualTest(odd);
+  const usual = frames.filter((_, i) => isUsual(levels[i]));
+  // A few loud frames look like more noise, and at a low SNR that passes for a lower gain.
+  const share = 1 - usual.length / frames.length;
+  if (share > ODD_SHARES.least && share <= ODD_SHARES.few) [odd, levels] = pooledFit(usual, frames, modulation, hints);
+  return calibrated(odd, frames, levels);
 }
 
 /** Tries the sample's suspects, to learn whether loud noise passes for a gain here, and whether most frames differ. */
@@ -212,7 +236,7 @@ function calibrated(odd: OddFrames, frames: Float32Array[], levels: number[]): O
     if (misses === MOST_MISSES) leastNats = nats;
   }
   // Where gains differ widely, the pool is so blurred that no shift stands out. Any two frames then show it.
-  hasDoubts ||= suspects.length > frames.length / 8 && spreadOver(frames, 2).some(isDoubtful);
+  hasDoubts ||= suspects.length > ODD_SHARES.few * frames.length && spreadOver(frames, 2).some(isDoubtful);
   // Each frame's say is capped, so that a few odd ones do not speak for the rest.
   const tried = hasDoubts ? spreadOver(frames, SPREAD_FRAMES) : [];
   const says = sumOf(tried, (frame) => clamp(verdictOn(frame).likelihood, 0, OWN_LIKELIHOOD_NATS));

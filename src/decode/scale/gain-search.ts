@@ -3,8 +3,8 @@ import { type Histogram, sortedMagnitudes } from './histogram.js';
 
 /** Gains that are less likely than the best by this many nats add nothing to the mean. */
 const NEGLIGIBLE_NATS = 3;
-/** What it costs, in nats, when a gain leaves the channel e times too little capacity for the code. */
-const HOPELESS_NATS = 12;
+/** What it costs, in nats, when a gain leaves the channel e times too little capacity for the code. It rises with the values, as the model's own misfit does. */
+const [HOPELESS_NATS, HOPELESS_NATS_PER_VALUE] = [12, 1e-3];
 /** Fewer values than this may look hopeless by chance, so they pay less, until they are this many times short. */
 const [TELLING_VALUES, ABSURD_SHORTFALL] = [256, 20];
 /** Too large a gain only makes a decoder like min-sum, and too small a one does more harm. This leans toward the first. */
@@ -37,7 +37,7 @@ function hopelessness({ variances, shares }: Fit, bits: number, rate: number, co
   const shortfall = (0.9 * Math.min(rate, bits - 0.4)) / capacity;
   const weight = Math.min(1, count / TELLING_VALUES);
   const [mild, absurd] = [shortfall, shortfall / ABSURD_SHORTFALL].map((ratio) => Math.max(0, Math.log(ratio)));
-  return HOPELESS_NATS * (weight * mild + (1 - weight) * absurd);
+  return (HOPELESS_NATS + HOPELESS_NATS_PER_VALUE * count) * (weight * mild + (1 - weight) * absurd);
 }
 
 /** The bins at which a search may start. */

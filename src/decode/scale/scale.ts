@@ -11,7 +11,7 @@ import {
 import { axisCount, bitsPerSymbol, constellationOf, type Modulation } from '../../link/constellations.js';
 import type { Decoded, DecodeRequest } from '../request.js';
 import { onAxes, rootMeanPower, type Symbols, symbolsOf } from '../symbols.js';
-import { areAlike, findGains, gainFinder, type OddFrames, poolOf } from './find-gains.js';
+import { areAlike, findGains, gainFinder, mayBeAmplified, type OddFrames, poolOf } from './find-gains.js';
 import { distanceAt, meterFor, powerAt } from './vectors.js';
 
 /** Gains are found for this many values at a time, however the frames are then split into jobs. */
@@ -36,7 +36,7 @@ export interface Found {
 }
 
 /** The gain of most frames in a block, and how to tell the others. Frames that lean to one sign may count among those. */
-export interface Block {
+interface Block {
   common: number;
   odd?: OddFrames;
   countsLeaning?: boolean;
@@ -123,7 +123,9 @@ function varianceOf(frames: Sampled[], { common, odd }: Block, request: DecodeRe
   let [power, distance, searches] = [0, 0, 0];
   for (const frame of frames) {
     const usual = typeof gain === 'object' ? gain[frame.index] : common;
-    const own = gainOf ? gainOf(frame.axes, meter.load(frame.axes).measure(0, usual, odd!.cap).level) : usual;
+    const level = gainOf ? meter.load(frame.axes).measure(0, usual, odd!.cap).level : 0;
+    const own = gainOf ? gainOf(frame.axes, level) : usual;
+    if (gainOf && own === usual && mayBeAmplified(frame.axes, level, odd!)) continue;
     power += powerAt(frame, own);
     distance += distanceAt(frame, own);
     values.push(frame.values);
