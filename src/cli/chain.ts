@@ -145,7 +145,7 @@ const encodeCommand = command({
     const file = await openBits(source, flags, config.k, 'K');
     if (findNoiseAxis(flags) && designedConstruction(options))
       note('the noise does not change the code here: --design-variance does');
-    await withBackend(engineOf(flags), async (backend) => {
+    await withBackend({ ...engineOf(flags), passes: 1 }, async (backend) => {
       const [code, codeLine] = await codeOfFile(options, { ...flags, backend });
       const outputs = new FrameOutputs(files, file.frames);
       const engine = { backend, batch: flags.batch, signal: interruption };
@@ -189,7 +189,7 @@ const transmitCommand = command({
     const source = await files.open(path);
     files.checkOutputs(out, track, channelGains);
     const file = await openBits(source, flags, bits, config.e ? 'E' : 'N');
-    await withBackend(engineOf(flags), async (backend) => {
+    await withBackend({ ...engineOf(flags), passes: 1 }, async (backend) => {
       const outputs = new FrameOutputs(files, file.frames);
       let [firstFrame, seed] = [0, flags.seed];
       for await (const codewords of file.batches(framesPerBatch(backend, bits))) {

@@ -83,6 +83,19 @@ describe('on a machine with a GPU', () => {
     expect((await workspace().run(SMALL, withDawn('slow', env))).stderr).toMatch(/^GPU: slow card, through Dawn\n/);
   });
 
+  test("auto takes a card for a user's frames only if they are worth feeding to it", async () => {
+    const { run, write } = workspace();
+    write('y.csv', '-0.9,1.2,-1.1,0.7,1.0,0.2,1.3,-0.8\n');
+    write('x.csv', '0,1,0,1,0,1,0,1\n');
+    const options = withDawn('card', await dawnEnvironment());
+    const decode = async (flags) => (await run(`decode y.csv --n 8 --k 4 ${flags}`, options)).stderr;
+    expect(await decode('--decoder sc --workers 1')).toMatch(/^sc on CPU: .*sooner than a card/m);
+    expect(await decode('--decoder scan --workers 16')).toMatch(/^scan on CPU: /m);
+    expect(await decode('--decoder scan --workers 1')).toMatch(/^scan on GPU: pretend card/m);
+    expect(await decode('--decoder sc --backend card')).toMatch(/^sc on GPU: pretend card/m);
+    expect((await run('transmit x.csv --n 8 --k 4 --ebn0 1', options)).stderr).toMatch(/CPU: .*sooner than a card/);
+  });
+
   test('a driver that crashes takes only the probe with it', async () => {
     const { stderr } = await workspace().run(`${SMALL} --runtime dawn`, withDawn('crashes'));
     expect(stderr).toMatch(/^CPU: .*\(Dawn crashed \(SIGSEGV\)\)$/m);

@@ -21,7 +21,7 @@ const [SUSPECT_DEVIATIONS, SUSPECT_NATS] = [4, 3];
 /** A frame's level cuts magnitudes at this many times their median, so that impulses do not rule it. */
 const LEVEL_CAP = 2.5;
 /** Noise that a code could bear does not raise a frame's level by this factor. */
-const LOUD_LEVEL = 1.4;
+const LOUD_LEVEL = 1.7;
 /** Shares of frames with an unusual level: the least that matters, and the most that are still the exception. */
 const ODD_SHARES = { least: 0.005, few: 1 / 8 };
 /** Where so many suspects in a row had no gain of their own, the less suspect ones are not tried. */
