@@ -80,6 +80,10 @@ export class Lines {
     return line;
   }
 
+  skip(): void {
+    this.pass({ count: 1, next: scanner().lineAt(this.at).next });
+  }
+
   /** Moves past the whole lines that start as numbers do, which surely have content, and returns how many they are. */
   passNumbers(): number {
     const { number } = this;
@@ -131,7 +135,8 @@ export async function* linesOf<Result>(source: ByteSource, use: (lines: Lines) =
     const first = Math.max(0, length - 1);
     let end = (length += chunk.length);
     while (end > first && held[end - 1] === CR) end--;
-    while (end > first && held[end - 1] !== LF && held[end - 1] !== CR) end--;
+    const feed = first + held.subarray(first, end).lastIndexOf(LF) + 1;
+    end = feed + held.subarray(feed, end).lastIndexOf(CR) + 1;
     if (end > first) {
       yield use(lines.hold(held.subarray(0, end)));
       held.copyWithin(0, end, length);

@@ -3,7 +3,7 @@
 import { roundUp } from '../../engine/plan/regions.js';
 import { InputError, type Note, say } from '../../options/errors.js';
 import type { Line } from '../axes.js';
-import { type ByteSource, MAX_DOCUMENT_BYTES, quoted, reusable } from '../byte-source.js';
+import { type ByteSource, quoted, reusable } from '../byte-source.js';
 import { chooseColumns, type Columns, QUADRATURE } from '../columns.js';
 import {
   firstFailure,
@@ -11,7 +11,6 @@ import {
   type Matrix,
   type Reading,
   type Shape,
-  type Stored,
   type ValueCheck,
   type Values,
 } from '../matrix.js';
@@ -23,8 +22,6 @@ import { printedTable } from './printed.js';
 import { type RowForm, type Rows, scanner } from './scanner.js';
 
 const [HEAD_LINES, HEAD_CHARACTERS] = [400, 2 ** 20];
-/** A small file's values are kept from its check, so as not to be parsed again. */
-const HELD_VALUES = 2 ** 23;
 /** The bits of `marks`. */
 const [POINT, COMMA] = [1, 2];
 
@@ -189,8 +186,8 @@ async function* readRows(
  * Checks a table, and learns its shape.
  * @param mayWrap Whether the values are one list, whose lines may be of any length.
  */
-async function measure(plan: Plan, mayWrap: boolean): Promise<Shape & Stored> {
-  const { source, lineName, firstLine, reading } = plan;
+async function measure(plan: Plan, mayWrap: boolean): Promise<Shape> {
+  const { lineName, firstLine, reading } = plan;
   const parts = plan.complex || plan.arePair ? 2 : 1;
   let [rows, columns, count, isUneven] = [0, 0, 0, false];
   function onRows(line: number, values: number, more: number): void {
@@ -201,16 +198,8 @@ async function measure(plan: Plan, mayWrap: boolean): Promise<Shape & Stored> {
     const cause = `${lineName} ${line} has ${values / parts} values, and ${lineName} ${firstLine} has ${columns}`;
     throw new InputError(`${cause}: a cell is empty or extra, or the row is cut off`);
   }
-  let held: Values[] | undefined = source.size <= MAX_DOCUMENT_BYTES ? [] : undefined;
-  for await (const values of readRows(plan, reading.check, onRows)) {
-    count += values.length / parts;
-    if (count * parts > HELD_VALUES) held = undefined;
-    held?.push(values.slice());
-  }
-  async function* values(): AsyncGenerator<Values> {
-    yield* held ?? readRows(plan);
-  }
-  return { ...(isUneven ? { rows: count, columns: 1 } : { rows, columns }), complex: parts === 2, values };
+  for await (const values of readRows(plan, reading.check, onRows)) count += values.length / parts;
+  return { ...(isUneven ? { rows: count, columns: 1 } : { rows, columns }), complex: parts === 2 };
 }
 
 /** A number in a form that is not read, an operator between two, or an error mark. Dates and times of day are labels. */
@@ -266,8 +255,7 @@ async function openTable({ lines, total, ...file }: Head, reading: Reading, mayW
   const unit = unitAt(rows[0], kept[0]);
   const plan: Plan = { ...file, ...layout, ...columns, reading, complex, unit, firstLine: lines[first].number };
   return {
-    ...(await measure(plan, mayWrap)),
-    unit,
+    ...{ ...(await measure(plan, mayWrap)), unit, values: () => readRows(plan) },
     names: names && kept.map((index) => names[index]),
     rowNames: all[0].holds === 'text' ? rows.map(([label]) => label) : undefined,
   };
@@ -304,9 +292,11 @@ export async function openText(file: ByteSource, reading: Reading): Promise<Matr
   function count(lines: Lines): void {
     while (lines.hasMore) {
       const isInHead = head.total < 3 || (head.total < HEAD_LINES && characters < HEAD_CHARACTERS);
-      if (!isInHead && lines.number > last) head.total += lines.passNumbers();
+      // A long line counts with its first piece.
+      if (lines.number === last) lines.skip();
+      if (!isInHead) head.total += lines.passNumbers();
       const line = lines.hasMore && lines.read();
-      if (!line || !line.content || line.number === last) continue;
+      if (!line || !line.content) continue;
       last = line.number;
       if (head.total++ < 3 || (isInHead && (characters += line.content.length) < HEAD_CHARACTERS))
         head.lines.push(line);
