@@ -81,8 +81,10 @@ export function delimiterOf(lines: string[]): string {
     (/\s/.test(cell) && (cell.split(/\s+/, 2).every(isNumber) || /:\S+\s+[-+]?\d{1,3}$/.test(cell)));
   function partsWell(line: string, delimiter: string): boolean {
     // A tab at the start may only indent the line.
-    const cells = splitCells(line.slice(0, 4096).trimStart(), delimiter);
-    return cells.length > 1 && cells.some(isValue) && (';|'.includes(delimiter) || !cells.some(isSeveral));
+    const text = line.slice(0, 4096).trimStart();
+    const cells = splitCells(text, delimiter);
+    const mayBeSeveral = !';|'.includes(delimiter) && (delimiter !== ',' || /[\s"]/.test(text));
+    return cells.length > 1 && cells.some(isValue) && !(mayBeSeveral && cells.some(isSeveral));
   }
   const delimiters = [NO_DELIMITER, '|', '\t', ',', ' '];
   const scores = delimiters.map((delimiter) => lines.filter((line) => partsWell(line, delimiter)).length);

@@ -246,7 +246,7 @@ async function openTable({ lines, total, ...file }: Head, reading: Reading, mayW
   const layout = layoutOf(lines, total, reading);
   const { first, rows, names } = layout;
   if (first > 0) reading.notes.push(`skipped ${first} title or header line${first > 1 ? 's' : ''}`);
-  const complex = rows.some((cells) => cells.some((cell) => /[ij]\)?$/i.test(cell) && parseComplexCell(cell)));
+  const complex = rows.some((cells, i) => /[ij]/i.test(lines[first + i].content) && cells.some(parseComplexCell));
   const all = columnsOf(layout, reading);
   const inRuns = rows[0].reduce((sum, cell) => sum + (isRun(cell, reading) ? cell.length - 1 : 0), 0);
   const columns = chooseColumns(all, { rows: total - first, columns: all.length + inRuns, complex }, reading);
