@@ -3,7 +3,7 @@
 import { InputError } from '../../options/errors.js';
 import { type ByteSource, chunksOf, decoderFor } from '../byte-source.js';
 import { delimiterOf, joinComplexParts } from './cells.js';
-import { type Rows, scanner } from './scanner.js';
+import { LF, type Rows, scanner } from './scanner.js';
 
 /** A line that holds anything, or a piece of a long one. */
 export interface TextLine {
@@ -18,13 +18,16 @@ export interface TextLine {
 /** A longer line is read in pieces. A frame of the greatest length fits, with all the digits that NumPy writes. */
 const PIECE_BYTES = 2 ** 20;
 const CHUNK_BYTES = 2 ** 17;
+const [CR, QUOTE] = [13, 34];
+const [utf8, encoder] = [new TextDecoder(), new TextEncoder()];
 /** A spreadsheet's error marks start as a comment does. */
 const COMMENT = /^\s*"?(#(?!N\/A|DIV\/0!|VALUE!|NUM!|REF!|NAME\?|NULL!)|%|\/\/|```)|\s[#%]\s/;
 // Ctrl-Z ends files on DOS.
 const TRAILING = ',;|] \t\u00a0\x1a';
 
+const COMMENT_MARKS = [...'#%/`'];
 const commentAt = (line: string): number | undefined =>
-  ['#', '%', '/', '`'].some((mark) => line.includes(mark)) ? COMMENT.exec(line)?.index : undefined;
+  COMMENT_MARKS.some((mark) => line.includes(mark)) ? COMMENT.exec(line)?.index : undefined;
 
 function contentOf(line: string): string {
   let end = commentAt(line) ?? line.length;
@@ -33,21 +36,26 @@ function contentOf(line: string): string {
   return /[^\s,;"]/.test(content) ? joinComplexParts(content).replace(/^\(([^(),]*,[^()]*)\)$/, '$1') : '';
 }
 
+function endsInQuotes(bytes: Uint8Array): boolean {
+  let isOpen = false;
+  for (let at = 0; (at = bytes.indexOf(QUOTE, at) + 1) > 0;) isOpen = !isOpen;
+  return isOpen;
+}
+
 /** Where a piece can end: after a delimiter that is outside quotes and complex numbers, or within a run of bits. */
-function lastBreak(text: string): number {
-  const [tail, delimiter] = [text.slice(-4096), delimiterOf([contentOf(text.slice(0, 4096))])];
+function lastBreak(line: Uint8Array): number {
+  const delimiter = delimiterOf([contentOf(utf8.decode(line.subarray(0, 4096)))]);
+  // With a character for each byte, places in it are those in the line.
+  const tail = String.fromCharCode(...line.subarray(-4096));
   const cellEnd = /[\d.][ij]\b|\d\)/.test(tail) ? '[ij)"]' : String.raw`[^\s,;|]`;
   const breaks = [
     ...tail.matchAll(new RegExp(`${cellEnd} {0,40}${delimiter === ' ' ? '\\s' : `[${delimiter}]`}`, 'g')),
   ];
-  const ends = breaks.slice(-3).map((found) => text.length - tail.length + found.index + found[0].length);
-  const end = ends.findLast((at) => text.slice(0, at).split('"').length % 2 === 1);
-  if (end || /^[01?]+$/.test(tail)) return end ?? text.length - 2;
+  const ends = breaks.slice(-3).map((found) => line.length - tail.length + found.index + found[0].length);
+  const end = ends.findLast((at) => !endsInQuotes(line.subarray(0, at)));
+  if (end || /^[01?]+$/.test(tail)) return end ?? line.length - 2;
   throw new InputError('a line has a million characters with no separator: give a table of numbers');
 }
-
-const [LF, CR] = [10, 13];
-const [utf8, encoder] = [new TextDecoder(), new TextEncoder()];
 
 /** Goes through a file's lines, of which the scanner holds some at a time. */
 export class Lines {
@@ -61,7 +69,7 @@ export class Lines {
   private above = '';
 
   hold(bytes: Uint8Array, isWhole = true): this {
-    scanner().load(bytes);
+    scanner().load(bytes, isWhole);
     [this.length, this.at, this.isWhole] = [bytes.length, 0, isWhole];
     return this;
   }
@@ -112,40 +120,32 @@ async function* utf8Of(source: ByteSource): AsyncGenerator<Uint8Array> {
   yield encoder.encode(`${decoder.decode()}\n`);
 }
 
-/** Cuts a piece from a line that is too long to hold, and returns it with the rest. */
-function cutPiece(line: Uint8Array): [piece: Uint8Array, rest: Uint8Array] {
-  // The last character may lack some of its bytes, and a CR its LF.
-  const whole = line.findLastIndex((byte) => byte < 128 && byte !== CR) + 1;
-  const text = utf8.decode(line.subarray(0, whole));
-  const end = commentAt(text) === undefined ? lastBreak(text) : undefined;
-  const piece = encoder.encode(`${text.slice(0, end)}\n`);
-  // A comment goes on to the end of its line.
-  const [rest, last] = end ? [text.slice(end), line.subarray(whole)] : ['# ', line.subarray(-1)];
-  return [piece, Uint8Array.from([...encoder.encode(rest), ...last])];
-}
+const hasComment = (line: Uint8Array): boolean =>
+  COMMENT_MARKS.some((mark) => line.indexOf(mark.charCodeAt(0)) >= 0) && COMMENT.test(utf8.decode(line));
 
 /** Has `use` read or pass the lines of a file, some at a time, and yields what it returns. */
 export async function* linesOf<Result>(source: ByteSource, use: (lines: Lines) => Result): AsyncGenerator<Result> {
-  // There is room for a piece and for two chunks, which may have grown from UTF-16.
-  const [lines, held] = [new Lines(), new Uint8Array(Math.min(2 * source.size, PIECE_BYTES) + 4 * CHUNK_BYTES)];
+  // There is room for a piece and for a chunk, which may have grown from UTF-16.
+  const [lines, held] = [new Lines(), new Uint8Array(Math.min(2 * source.size, PIECE_BYTES) + 2 * CHUNK_BYTES)];
   let length = 0;
   for await (const chunk of utf8Of(source)) {
     held.set(chunk, length);
     // A line may have ended with the last chunk's CR, and an LF may yet follow those of this one.
     const first = Math.max(0, length - 1);
-    let end = (length += chunk.length);
-    while (end > first && held[end - 1] === CR) end--;
-    const feed = first + held.subarray(first, end).lastIndexOf(LF) + 1;
-    end = feed + held.subarray(feed, end).lastIndexOf(CR) + 1;
-    if (end > first) {
-      yield use(lines.hold(held.subarray(0, end)));
-      held.copyWithin(0, end, length);
-      length -= end;
+    let sure = (length += chunk.length);
+    while (sure > first && held[sure - 1] === CR) sure--;
+    const feed = first + held.subarray(first, sure).lastIndexOf(LF) + 1;
+    let end = feed + held.subarray(feed, sure).lastIndexOf(CR) + 1;
+    if (end > first) yield use(lines.hold(held.subarray(0, end)));
+    else if (length <= PIECE_BYTES) continue;
+    else {
+      const isComment = hasComment(held.subarray(0, sure));
+      end = isComment ? sure : lastBreak(held.subarray(0, sure));
+      yield use(lines.hold(held.subarray(0, end), false));
+      // A comment goes on to the end of its line.
+      if (isComment) held.set(encoder.encode('# '), (end -= 2));
     }
-    if (length <= PIECE_BYTES) continue;
-    const [piece, rest] = cutPiece(held.subarray(0, length));
-    yield use(lines.hold(piece, false));
-    held.set(rest);
-    length = rest.length;
+    held.copyWithin(0, end, length);
+    length -= end;
   }
 }

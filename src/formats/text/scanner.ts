@@ -7,7 +7,8 @@ import { roundUp } from '../../engine/plan/regions.js';
 /** A cell that cannot change what its line says: it starts no comment or total, and ends no complex number. */
 const LABEL = /^("?)(?!total|sum|mean|average|.*(?<![a-z])[ij])\w([\w .:/+-]*\w)?\1[ \t]*$/i;
 /** The text's address, after the powers of ten; and the bytes beyond its end that the loops may look at. */
-const [TEXT, SLACK, PAGE_BYTES] = [4096, 16, 2 ** 16];
+const [TEXT, SLACK, PAGE_BYTES] = [4096, 32, 2 ** 16];
+export const LF = 10;
 
 type Loops = Record<'lineEnd' | 'nextLine' | 'passNumbers' | 'readRows', (...given: number[]) => number> &
   Record<'MOST_POWER' | 'stop' | 'marks' | 'width' | 'cells', { value: number }> & { memory: WebAssembly.Memory };
@@ -35,7 +36,7 @@ export interface Rows {
 
 const utf8 = new TextDecoder();
 
-/** Holds some lines, which must end with a line break. Places count from their start. */
+/** Holds some lines. Places count from their start. */
 class Scanner {
   private readonly loops: Loops;
   private memory = new Uint8Array();
@@ -57,11 +58,12 @@ class Scanner {
     }
   }
 
-  load(bytes: Uint8Array): void {
+  /** A piece of a line is given a line break. */
+  load(bytes: Uint8Array, isWhole = true): void {
     [this.length, this.form] = [bytes.length, undefined];
     this.reserve(TEXT + bytes.length + SLACK);
     this.memory.set(bytes, TEXT);
-    this.memory[TEXT + bytes.length] = 0;
+    this.memory.set(isWhole ? [0] : [LF, 0], TEXT + bytes.length);
   }
 
   text(start: number, end: number): string {

@@ -208,7 +208,9 @@ const isMangled = (cell: string): boolean =>
   !/^\d+[-:/]\w|^\d+\.\d+\.\d|^\d+ \p{L}{3,}|[\]:]$/u.test(cell);
 
 const realOf = (cell: string): number =>
-  parseCell(withoutUnit(cell)) ?? (parseComplexCell(cell)?.[1] === 0 ? parseComplexCell(cell)![0] : NaN);
+  parseCell(cell) ??
+  parseCell(withoutUnit(cell)) ??
+  (parseComplexCell(cell)?.[1] === 0 ? parseComplexCell(cell)![0] : NaN);
 
 /** What the first rows show of each column. */
 function columnsOf({ names, rows, radix }: Layout, { width }: Reading): Line[] {
@@ -217,7 +219,7 @@ function columnsOf({ names, rows, radix }: Layout, { width }: Reading): Line[] {
   const length = names?.length === longest + 1 && !isNumber(names[longest]) ? longest + 1 : longest;
   return Array.from({ length }, (_, index): Line => {
     const [name, cells] = [names?.[index], rows.map((row) => row[index] ?? '')];
-    let values: number[] | undefined;
+    const values = cells.map(realOf);
     const words = cells.filter(
       (cell) => cell && !isNumber(cell) && !isMangled(cell) && !(radix && parseWord(cell, radix)),
     );
@@ -230,10 +232,7 @@ function columnsOf({ names, rows, radix }: Layout, { width }: Reading): Line[] {
     return {
       index,
       name,
-      // Only the columns at a table's edges are asked for these.
-      get values() {
-        return (values ??= cells.map(realOf));
-      },
+      values,
       holds: isText && !QUADRATURE.test(name ?? '') ? 'text' : isInSeconds ? 'times' : undefined,
     };
   });
