@@ -138,6 +138,21 @@ export async function decodeWithAny(
   return whole;
 }
 
+const rntiTerms = new WeakMap<PolarCode, Uint16Array>();
+
+/** The RNTI is linear in the bits, so it is that of the word of zeros, changed by each bit that is 1. */
+function impliedRnti(blind: PolarCode, bits: Uint8Array): number {
+  const { k } = blind;
+  if (!rntiTerms.has(blind)) {
+    const words = new Uint8Array((k + 1) * k).map((_, i) => Number(i % (k + 1) === 0));
+    rntiTerms.set(blind, splitBlindDci(blind, words).rnti);
+  }
+  const terms = rntiTerms.get(blind)!;
+  let rnti = terms[k];
+  for (let i = 0; i < k; i++) rnti ^= -bits[i] & (terms[i] ^ terms[k]);
+  return rnti;
+}
+
 /** What each PBCH frame says, or in a search of DCI its payload, size and RNTI. `chosen` has each frame's candidate. */
 export function contentsOf(
   decoded: Pick<Decoded, 'messages' | 'status'>,
@@ -157,9 +172,13 @@ export function contentsOf(
     });
     return { pbch };
   }
-  const [payloadBits, width] = [Uint16Array.from(codes, ownPayloadBits), ownPayloadBits(stored)];
-  const messages = new Uint8Array(codes.length * width);
-  payloadBits.forEach((k, frame) => messages.set(bitsOf(frame).subarray(0, k), frame * width));
-  const rnti = Uint16Array.from(codes, (code, frame) => code.rnti ?? splitBlindDci(code, bitsOf(frame)).rnti[0]);
+  const [sizes, width] = [candidates.map(ownPayloadBits), ownPayloadBits(stored)];
+  const [payloadBits, rnti] = [new Uint16Array(chosen.length), new Uint16Array(chosen.length)];
+  const messages = new Uint8Array(chosen.length * width);
+  codes.forEach((code, frame) => {
+    const bits = bitsOf(frame);
+    messages.set(bits.subarray(0, (payloadBits[frame] = sizes[chosen[frame]])), frame * width);
+    rnti[frame] = code.rnti ?? impliedRnti(code, bits);
+  });
   return { messages, rnti, ...(candidates.some(({ k }) => k !== stored.k) && { payloadBits }) };
 }

@@ -140,10 +140,15 @@ function valueProblem(value: number, { input, channel }: Signal): Note | undefin
   return say`a BSC sample is +1 (for 0) or −1 (for 1), not ${value}${value === 0 ? say`: for 0s and 1s, give {input bits}` : ''}`;
 }
 
-/** Nearly all samples and LLRs pass at the first test. */
+/** Nearly all values pass without a call. */
 export function checkOfValues(signal: Signal): ValueCheck {
   const limit = signal.hasSymbols || signal.input === 'llr' ? 1e38 : 0;
-  const check: ValueCheck = (value) => (Math.abs(value) < limit ? undefined : valueProblem(Math.fround(value), signal));
+  // A hard decision is 1 or this. The product spares a branch that no processor could predict.
+  const other = signal.input === 'bits' ? 0 : -1;
+  const check: ValueCheck = (value) =>
+    Math.abs(value) < limit || (value - 1) * (value - other) === 0
+      ? undefined
+      : valueProblem(Math.fround(value), signal);
   return Object.assign(check, { limit });
 }
 

@@ -13,7 +13,8 @@ export interface Symbols {
 
 /** Turns bits into ±1, and erasures into 0. */
 export function toSigns(values: Float32Array, { input }: FrameForm): Float32Array {
-  for (let i = 0; i < values.length; i++) values[i] = (input === 'bits' ? 1 - 2 * values[i] : values[i]) || 0;
+  const [offset, factor] = input === 'bits' ? [1, -2] : [0, 1];
+  for (let i = 0; i < values.length; i++) values[i] = offset + factor * values[i] || 0;
   return values;
 }
 

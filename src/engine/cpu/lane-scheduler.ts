@@ -160,7 +160,8 @@ class LaneScheduler {
   }
 }
 
-const schedulers = new Recent<LaneScheduler>(6);
+/** Enough for the nine codes that a cell's PBCH is tried with. */
+const schedulers = new Recent<LaneScheduler>(12);
 
 /** Runs a job on this thread. */
 export function runJob(job: Job | HostJob): object {
