@@ -33,19 +33,19 @@ export interface Decoder extends AsyncDisposable {
 
 /** Returns the function that decodes the next frames of one recording. Its calls may overlap. */
 export function openStream(receiver: Receiver, backend: Backend, batch?: number): Decoder['decode'] {
-  const { candidates, tie } = receiver;
-  const [code, found] = [widest(candidates), {} as Found];
-  let framesSoFar = 0;
-  return async (given, { signal, onProgress, ...options } = {}) => {
+  const [{ candidates, tie }, code] = [receiver, widest(receiver.candidates)];
+  /** What the recording has shown so far, and in how many frames. */
+  let past: Found & { frames: number } = { frames: 0 };
+  const decodeNext: Decoder['decode'] = async (given, { signal, onProgress, ...options } = {}) => {
     const call = checkOptions(DECODE_SETTINGS, options);
     const settings = receiver.decoderFor(call);
     const request = parseRequest(receiver.code, settings, call);
     const [frames, { findsGains, hasSymbols }] = [framesIn(given, receiver.code, request), request];
-    const before = (framesSoFar += frames) - frames;
+    const before = (past.frames += frames) - frames;
     // Beliefs go on improving after the decisions have settled, so soft outputs get every iteration.
     const decoder = { ...settings, csi: request.csi, ...(request.soft && { earlyStop: false }) };
     // Only bits may be bytes, and those have no scale.
-    const scale = scaleOf(given as Float32Array, request, found);
+    const scale = scaleOf(given as Float32Array, request, past);
     const job: Omit<DecodeJob, 'values'> = {
       ...pickSettings(request, { channel: 1, modulation: 1, soft: 1, track: 1 }),
       ...{ code, decoder, pilots: findsGains ? request.pilots : undefined, assumedNoise: scale.assumedNoise },
@@ -67,6 +67,14 @@ export function openStream(receiver: Receiver, backend: Backend, batch?: number)
     const decoded = withStatus(stored, chosen, given, request, { ...receiver, decoder });
     const gains = hasSymbols && !findsGains && { frameGains };
     return { frames, ...scale.reported, ...gains, ...decoded, ...contentsOf(decoded, chosen, receiver) };
+  };
+  return (given, options) => {
+    const [earlier, own] = [past, (past = { ...past })];
+    // A bad value shows only once its call has been surveyed. That call is forgotten, unless another has built on it.
+    return decodeNext(given, options).catch((error) => {
+      if (past === own) past = earlier;
+      throw error;
+    });
   };
 }
 

@@ -95,7 +95,10 @@ export function screen(job: ScreenJob): Screened {
   check(job, job.gains, checkChannelGain, 'channelGains');
   if (!isSoft) toSigns(job.values, form);
 
-  const { values, gains } = symbolsOf(form)(job);
+  const { values: symbols, gains } = symbolsOf(form)(job);
+  // They stay in the job's buffer, which goes back to be used again.
+  const values = job.values.subarray(0, symbols.length);
+  if (symbols !== job.values) values.set(symbols);
   const [width, leaning, needsWide] = [values.length / frames, new Uint8Array(frames), new Uint8Array(frames)];
   const [meter, isWide, size] = [meterFor(width), demands && wideTest(demands, complex), framesPerBlock(form.width)];
   const finders = blocks.map(

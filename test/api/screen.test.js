@@ -85,6 +85,36 @@ test('a gain that changes between blocks is followed, whatever the jobs, and by 
   );
 });
 
+test('a call that is refused leaves its stream as it was, and no infinity reaches one that overlaps it', async () => {
+  const code = await makeCode({ n: 256, crc: 'crc11' });
+  const link = { modulation: 'qpsk', fading: 'rayleigh' };
+  const { samples, gains } = await drawFrames(code, 20, { ...STEADY, ...link, variance: 0.03 });
+  const decoder = await createDecoder(code, { decoder: 'sc', backend: cpu });
+  const options = { modulation: 'qpsk', channelGains: gains, gain: 1 };
+  const { startingNoise } = await decoder.decode(samples, options);
+
+  const stream = decoder.stream();
+  const loud = samples.map((y) => 3 * y);
+  await expect(stream.decode(loud.with(700, NaN), options)).rejects.toThrow('NaN');
+  expect((await stream.decode(samples, options)).startingNoise).toBe(startingNoise);
+
+  const { decode } = decoder.stream();
+  const [, next] = await Promise.allSettled([samples.with(700, Infinity), samples].map((all) => decode(all, options)));
+  expect(next.value.startingNoise).toBeCloseTo(startingNoise, 2);
+});
+
+test.each([{ modulation: 'pi2bpsk' }, { modulation: 'qpsk', pilots: 4 }])(
+  'the buffer that is lent to a worker comes back, with %o',
+  async (link) => {
+    const code = await makeCode({ n: 64 });
+    const { samples } = await drawFrames(code, 8, { ...STEADY, ...link, variance: 0.03 });
+    const returned = [];
+    const screen = (job) => cpu.screen(job).then((part) => (returned.push(part.values.buffer.constructor), part));
+    await (await createDecoder(code, { csi: 'known', backend: { ...cpu, screen } })).decode(samples, link);
+    expect(returned).toEqual([SharedArrayBuffer]);
+  },
+);
+
 test('a signal is found in a block that is nearly all silence', async () => {
   const code = await makeCode({ n: 256, crc: 'crc11' });
   const samples = new Float32Array(4000 * 256);

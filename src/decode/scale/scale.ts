@@ -12,7 +12,7 @@ import { axisCount, bitsPerSymbol, constellationOf, type Modulation } from '../.
 import type { Decoded, DecodeRequest } from '../request.js';
 import { onAxes, rootMeanPower, type Symbols, symbolsOf } from '../symbols.js';
 import { areAlike, findGains, gainFinder, mayBeAmplified, type OddFrames, poolOf } from './find-gains.js';
-import { distanceAt, meterFor, powerAt } from './vectors.js';
+import { distanceAt, MAX_VALUE, meterFor, powerAt } from './vectors.js';
 
 /** Gains are found for this many values at a time, however the frames are then split into jobs. */
 const BLOCK_VALUES = 2 ** 21;
@@ -83,8 +83,8 @@ function sample(
     });
     const axes = onAxes(frame, request);
     const { peak, square, magnitude } = (meter ??= meterFor(axes.length)).load(axes).measure();
-    // A value that is not finite is refused when its frame is screened.
-    if (!(peak > 0 && peak < Infinity)) continue;
+    // A value that is not finite is refused when its frame is screened. A complex one has been cut by now.
+    if (!(peak > 0) || (peak >= MAX_VALUE && !frame.values.every(Number.isFinite))) continue;
     const kind = k > FEW_BITS && meter.leans(axisCount(modulation)) ? leaning : signals;
     if (kind.length < most) kind.push({ values: frame.values, gains: frame.gains, index, axes, square, magnitude });
   }
