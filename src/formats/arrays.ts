@@ -1,7 +1,7 @@
 // What binary arrays have in common: their number types, their shapes, and the choice among several.
 
 import { InputError, say } from '../options/errors.js';
-import { ByteReader, type ByteSource, damaged, quoted, reusable } from './byte-source.js';
+import { ByteReader, type ByteSource, damaged, quoted, reusable, sliceOf } from './byte-source.js';
 import { type Reading, seekable, type Shape, type Stored, type Values, VALUES_PER_CHUNK } from './matrix.js';
 
 /** What a written file holds. Complex values come in pairs: the real part, then the imaginary one. */
@@ -67,18 +67,18 @@ export async function* readNumbers(reader: ByteReader, encoding: Encoding, count
     yield decodeNumbers(await reader.take(Math.min(VALUES_PER_CHUNK, left) * size, bytes), encoding, floats);
 }
 
-/** The first `count` numbers of a file that is not compressed. */
-export const numbersIn = (source: ByteSource, encoding: Encoding, count: number): Stored =>
-  seekable(count, () => {
+/** So many numbers of a file that is not compressed, from the byte `start`. */
+export function numbersIn(source: ByteSource, start: number, encoding: Encoding, count: number): Stored {
+  const stored = sliceOf(source, start);
+  return seekable(count, () => {
     const [bytes, floats, size] = [reusable(Uint8Array), reusable(Float64Array), bytesOfType(encoding.part)];
     return async (first, length) => {
       const own = bytes(length * size);
-      const read = await source.read(first * size, own.length, own);
-      if (read.length < own.length) throw damaged();
-      if (read.buffer !== own.buffer) own.set(read);
+      if ((await stored.read(first * size, own.length, own)).length < own.length) throw damaged();
       return decodeNumbers(own, encoding, floats);
     };
   });
+}
 
 /** Rows and columns of an array's shape. Axes of length 1 do not count. */
 export function matrixShape(shape: number[]): Shape {

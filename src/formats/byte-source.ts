@@ -30,9 +30,19 @@ export function sourceOfBytes(bytes: Uint8Array, name: string): ByteSource {
   return { name, size: bytes.length, read: async (offset, length) => bytes.subarray(offset, offset + length) };
 }
 
-/** Some bytes of a file, as a file of their own. */
+/**
+ * Some bytes of a file, as a file of their own, which always fills the `room` that it is given. Its reads may overlap.
+ * Those of `source` then do not, since a user's may put them all in one buffer.
+ */
 export function sliceOf(source: ByteSource, start: number, size = source.size - start): ByteSource {
-  const read: ByteSource['read'] = (at, length, room) => source.read(start + at, clamp(size - at, 0, length), room);
+  async function fill(at: number, length: number, room: Uint8Array = new Uint8Array(length)): Promise<Uint8Array> {
+    const bytes = await source.read(start + at, length, room);
+    if (bytes.buffer !== room.buffer) room.set(bytes);
+    return room.subarray(0, bytes.length);
+  }
+  let last: Promise<Uint8Array> | undefined;
+  const read: ByteSource['read'] = (at, length, room) =>
+    (last = Promise.allSettled([last]).then(() => fill(at, clamp(size - at, 0, length), room)));
   return { name: source.name, sibling: source.sibling?.bind(source), size, read };
 }
 

@@ -133,7 +133,7 @@ export async function openMat(source: ByteSource, reading: Reading): Promise<Mat
   if (!plain || complex) return matrix;
   const reader = open();
   const { inline, ...encoding } = await reader.start(rows * columns);
-  return inline ? matrix : { ...matrix, ...numbersIn(sliceOf(plain, reader.position), encoding, rows * columns) };
+  return inline ? matrix : { ...matrix, ...numbersIn(plain, reader.position, encoding, rows * columns) };
 }
 
 // We write one array, `frames`. MATLAB stores by columns, so with a frame a column it can be streamed.

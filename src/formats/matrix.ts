@@ -69,8 +69,10 @@ export interface Reading extends ReadingOptions {
 }
 
 export const VALUES_PER_CHUNK = 2 ** 18;
-/** Lines that are interleaved in the file are gathered this many values at a time, with this many reads under way. */
-const [GATHERED_VALUES, READERS] = [2 ** 24, 4];
+/** Lines that are interleaved in the file are gathered this many values at a time. */
+const GATHERED_VALUES = 2 ** 24;
+/** To read past fewer values than this costs less than another read does. */
+const LEAST_SKIPPED = 2 ** 12;
 /** Strips that lay a power of two apart would all compete for the same few places in the cache. */
 const STRIP_GAP = 16;
 /** So many values pass a check together, if their sizes add up to less than its limit. */
@@ -174,21 +176,14 @@ export function dropLines(matrix: Matrix, way: Way, lines: number[]): Matrix {
 }
 
 /** Puts the same run of each stored line into `gathered`, `stride` apart. */
-async function gather(
-  matrix: Matrix,
-  [first, end]: Run,
-  gathered: Float32Array,
-  stride: number,
-  readers?: ReturnType<Seek<Values>>[],
-): Promise<void> {
+async function gather(matrix: Matrix, [first, end]: Run, gathered: Float32Array, stride: number): Promise<void> {
   const [outer, inner] = waysOf(matrix);
   const period = partsOfEntry(matrix) * matrix[inner];
-  if (readers) {
-    const readStrips = async (read: (typeof readers)[0], line: number): Promise<void> => {
-      for (; line < matrix[outer]; line += READERS)
-        gathered.set(await read(line * period + first, end - first), line * stride);
-    };
-    return void (await Promise.all(readers.map(readStrips)));
+  if (matrix.seek && period - (end - first) >= LEAST_SKIPPED) {
+    const read = matrix.seek();
+    for (let line = 0; line < matrix[outer]; line++)
+      gathered.set(await read(line * period + first, end - first), line * stride);
+    return;
   }
   let seen = 0;
   for await (const values of matrix.values()) {
@@ -219,10 +214,9 @@ async function* valuesBy(matrix: Matrix, way: Way): AsyncGenerator<Values> {
   );
   const stride = perPass * parts + STRIP_GAP;
   const [gathered, room] = [new Float32Array(stride * matrix[outer]), reusable(Float32Array)];
-  const readers = matrix.seek && Array.from({ length: READERS }, matrix.seek);
   for (let first = 0; first < lines; first += perPass) {
     const count = Math.min(perPass, lines - first);
-    await gather(matrix, [first * parts, (first + count) * parts], gathered, stride, readers);
+    await gather(matrix, [first * parts, (first + count) * parts], gathered, stride);
     for (let line = 0; line < count; line += perChunk) {
       const chunk = room(Math.min(perChunk, count - line) * length);
       transpose(gathered.subarray(line * parts), stride, parts, chunk, length);

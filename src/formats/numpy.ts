@@ -3,7 +3,7 @@
 import { roundUp } from '../engine/plan/regions.js';
 import { InputError } from '../options/errors.js';
 import { bytesOfType, isNumberType, matrixShape, numbersIn, pickArray, readNumbers } from './arrays.js';
-import { ByteReader, type ByteSource, type ByteStream, chunksOf, quoted, sliceOf, textOf } from './byte-source.js';
+import { ByteReader, type ByteSource, type ByteStream, chunksOf, quoted, textOf } from './byte-source.js';
 import type { Matrix, Reading, Values } from './matrix.js';
 
 export const NPY_MAGIC = '\x93NUMPY';
@@ -64,7 +64,7 @@ function matrixOf({ type, shape, columnMajor, start, size, chunks }: NpyFile, fi
     columns,
     columnMajor,
     complex,
-    ...(file ? numbersIn(sliceOf(file, start), encoding, count) : { values }),
+    ...(file ? numbersIn(file, start, encoding, count) : { values }),
   };
 }
 

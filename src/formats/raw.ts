@@ -42,7 +42,7 @@ export function openRaw(source: ByteSource, encoding: Encoding, mayBeCut = false
   const rows = Math.floor(source.size / bytes);
   return {
     ...{ rows, columns: 1, complex, unsignedBits: part[0] === 'u' ? bits : undefined },
-    ...numbersIn(source, encoding, rows * parts),
+    ...numbersIn(source, 0, encoding, rows * parts),
   };
 }
 
@@ -88,7 +88,7 @@ async function openCounted(source: ByteSource, { notes }: Reading): Promise<Matr
   const part = (['f4', 'f8'] as const).find((type) => source.size === 8 + rows * columns * bytesOfType(type));
   if (!part || source.size === 8) return undefined;
   notes.push(`its first numbers count ${rows} frames of ${columns}, as AFF3CT's do`);
-  return { rows, columns, ...numbersIn(sliceOf(source, 8), { part }, rows * columns) };
+  return { rows, columns, ...numbersIn(source, 8, { part }, rows * columns) };
 }
 
 /** With no stated type, it is float32 unless it is plainly not. Bits may also be one a byte. */

@@ -1,4 +1,5 @@
 import { readdirSync } from 'node:fs';
+import { setImmediate } from 'node:timers/promises';
 import { expect, test } from 'vitest';
 import { formatFrames, framesHeader } from '../../src/formats/frame-writer.js';
 import { openSamples, sourceOfBytes } from '../../src/index.js';
@@ -69,4 +70,22 @@ test('a bad value in the last of several batches leaves no output, on stdout eit
     refuses(`decode good.f32 ${flags} --decoder genie-scl --true-variance levels.f64`, /levels.f64: frame 8192/),
   ]);
   expect(readdirSync(folder).sort()).toEqual(['good.f32', 'levels.f64', 'y.f32']);
+});
+
+test('a source that reads into one buffer of its own gives the same frames, in few reads', async () => {
+  const columns = VALUES.map((_, i) => VALUES[(i % 10) * 32_000 + Math.floor(i / 10)]);
+  for (const bytes of [npy(VALUES, 32_000), npy(columns, 10), formatFrames('csv', VALUES, 32_000)]) {
+    const buffer = new Uint8Array(bytes.length);
+    let reads = 0;
+    async function read(at, length) {
+      const part = bytes.subarray(at, at + length);
+      buffer.set(part);
+      await setImmediate(reads++);
+      return buffer.subarray(0, part.length);
+    }
+    const file = await openSamples({ name: 'y', size: bytes.length, read }, 32_000);
+    const { value } = await file.batches(10).next();
+    expect(Buffer.from(value.buffer).equals(Buffer.from(VALUES.buffer))).toBe(true);
+    expect(reads).toBeLessThan(50);
+  }
 });
