@@ -105,7 +105,10 @@ export async function* inBatches<Result>(
     const [values, ...others] = await (read = read.then(() => Promise.all(readers.map((reader) => reader?.next()))));
     return work(first, values!.value, ...others.map((other) => other?.value));
   }
-  yield* inOrder(chunks(file.frames, size, start), BATCHES_UNDER_WAY);
+  const batches = chunks(file.frames, size, start);
+  // Batches that overlap end together. The first goes alone, so that its notes, or a refusal, come soon.
+  yield await batches.next().value;
+  yield* inOrder(batches, BATCHES_UNDER_WAY);
 }
 
 /** Turns bits over, or signs, in place. */

@@ -54,6 +54,17 @@ test('batches that overlap keep their order, their own values and a progress tha
   expect([progress, progress.at(-1)]).toEqual([progress.toSorted((a, b) => a - b), 160_000]);
 });
 
+test('the first batch waits for no other, and neither does its refusal', async () => {
+  let [done, frames] = [0, 0];
+  function onBatch({ decoded }) {
+    frames = decoded.frames;
+    throw new Error('no room');
+  }
+  const options = { ...CPU, decoder: 'sc', onProgress: (count) => (done = count), onBatch };
+  await expect(decodeFile(fileOf(sent.samples), code, options)).rejects.toThrow('no room');
+  expect([done, frames < 40000]).toEqual([frames, true]);
+});
+
 test('the library and the command word the same warning with their own names', async () => {
   const values = sent.samples.subarray(0, 6400).map((sample) => -sample);
   const { warnings } = await decodeFile(fileOf(values), code, { ...CPU, decoder: 'sc' });
