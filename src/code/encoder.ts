@@ -127,7 +127,7 @@ export function blockEncoder(code: PolarCode): Encoder {
   return encoderOf(code, { ...slotMap(code), bitOfSlot, flips: new Uint8Array(bitOfSlot.length) });
 }
 
-/** Known by their codes' contents, since a caller may change a code between calls. */
+/** A caller may change a code between calls. So each is known by its code's contents, and is made from a copy. */
 const encoders = new Recent<Encoder>();
 let latest: { code: PolarCode; encoder: Encoder } | undefined;
 
@@ -136,6 +136,6 @@ export function encode(code: PolarCode, messages: ArrayLike<number>): Uint8Array
   checkIsCode(code);
   countBitFrames(messages, code.k, 'messages');
   if (code !== latest?.code || !isDefined(code))
-    latest = { code, encoder: encoders.get(code, () => encoderOf(code, slotMap(code))) };
+    latest = { code, encoder: encoders.get(code, () => encoderOf({ ...code }, slotMap(code))) };
   return latest.encoder(messages instanceof Uint8Array ? messages : new Uint8Array(messages));
 }

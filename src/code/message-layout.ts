@@ -51,7 +51,7 @@ export function blockCrc(code: PolarCode, payload: Iterable<number>): number {
   return (asSent(crc, register) ^ (crc.mask ?? 0) ^ crcMask ^ rnti) >>> 0;
 }
 
-/** Several stages of a plan ask for the same code's. */
+/** Several stages of a plan ask for the same code's. That code must not change afterwards. */
 const rulesOfCode = new WeakMap<PolarCode, ParityRule[]>();
 
 export function crcRules(code: PolarCode): ParityRule[] {

@@ -59,6 +59,12 @@ test('a code that its owner changes between calls is encoded as it then is', asy
   expect([...encode(code, [1, 0, 0, 0])]).toEqual([1, 0, 1, 0, 0, 0, 0, 0]);
 });
 
+test('so is one whose CRC is changed', async () => {
+  const code = { ...(await makeCode({ n: 8, k: 1, crc: '0x3', construction: [6, 7] })) };
+  expect([...encode(code, [0])]).toEqual(Array(8).fill(0));
+  expect([...encode(Object.assign(code, { crcMask: 1 }), [0])]).toEqual(Array(8).fill(1));
+});
+
 test('a code that is already checked and frozen is not made again', async () => {
   const code = await makeCode({ n: 8 });
   expect(defineCode(code)).toBe(code);
