@@ -2,9 +2,9 @@
 import type { ChildProcess } from 'node:child_process';
 import { randomUUID } from 'node:crypto';
 import { subscribe, unsubscribe } from 'node:diagnostics_channel';
-import { accessSync, constants, statSync } from 'node:fs';
+import { accessSync, constants, readlinkSync, rmdirSync, rmSync, statSync } from 'node:fs';
 import type { Socket } from 'node:net';
-import { delimiter, join } from 'node:path';
+import { delimiter, dirname, join } from 'node:path';
 import type { Browser } from 'playwright-core';
 import { NoGpuError } from '../engine/gpu/device.js';
 import { InputError, messageOf, say } from '../options/errors.js';
@@ -90,6 +90,17 @@ export interface LaunchedBrowser {
   close(): Promise<void>;
 }
 
+/** A browser that is killed, as at `process.exit()`, leaves a folder with its socket behind. Its profile links to that. */
+function socketRemover(child?: ChildProcess): () => void {
+  const profile = child?.spawnargs.find((flag) => flag.startsWith('--user-data-dir='))?.replace(/^.*?=/, '');
+  const folder = profile && attempt(() => dirname(readlinkSync(join(profile, 'SingletonSocket'))));
+  return () => {
+    if (!folder) return;
+    for (const name of ['SingletonSocket', 'SingletonCookie']) attempt(() => rmSync(join(folder, name)));
+    attempt(() => rmdirSync(folder));
+  };
+}
+
 /** If `signal` aborts before the browser has answered, it is killed. */
 export async function launchBrowser(
   executablePath: string,
@@ -125,12 +136,16 @@ export async function launchBrowser(
       unsubscribe('child_process', onChild);
       signal.removeEventListener('abort', kill);
     });
+  const tidy = socketRemover(child);
+  process.once('exit', tidy);
   const handles = [child, ...((child?.stdio ?? []) as (Socket | null)[])];
   const hold = (isBusy: boolean): void => handles.forEach((handle) => (isBusy ? handle?.ref() : handle?.unref()));
   async function close(): Promise<void> {
     const timer = setTimeout(kill, CLOSING_MS);
     hold(true);
     await browser.close().finally(() => clearTimeout(timer));
+    process.off('exit', tidy);
+    tidy();
     hold(false);
   }
   return { browser, hold, close };
