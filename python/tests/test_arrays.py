@@ -68,6 +68,16 @@ def test_what_is_told_of_the_channel_broadcasts(code):
         soft(samples, gain=[1, 2], true_variance=0.3)
 
 
+@pytest.mark.filterwarnings("ignore:.*may be chance")
+def test_pilots_of_ones_own_are_complex_or_pairs(code):
+    pilots = [1j, *[0] * 15, -1]
+    link = {"modulation": "qpsk", "pilot_file": np.array(pilots)}
+    samples = w2scan.transmit(code, w2scan.encode(code, messages(2, 9)), esn0=20, seed=1, **link, **CPU).samples
+    for given in [pilots, [[pilot.real, pilot.imag] for pilot in pilots]]:
+        decoded = w2scan.Decoder(code, decoder="scl", **CPU).decode(samples, modulation="qpsk", pilot_file=given)
+        assert (decoded.messages == messages(2, 9)).all()
+
+
 @pytest.mark.parametrize("kind", [bool, np.uint8, np.int64, np.float16, ">f8"])
 def test_bits_of_any_type_and_layout_make_the_round_trip(code, kind):
     # More values than are converted at a time, in no whole number of words.

@@ -89,6 +89,15 @@ def test_a_comparison_is_that_of_the_command(tmp_path):
     assert ours["bit_errors"]["p_value"] == theirs["bitErrors"]["pValue"]
 
 
+def test_a_comparison_that_is_stopped_early_has_no_rows():
+    w2scan.make_code(n=8)
+    signal.signal(signal.SIGALRM, signal.default_int_handler)
+    signal.setitimer(signal.ITIMER_REAL, 0.5)
+    with pytest.raises(KeyboardInterrupt) as stop:
+        w2scan.compare(n=256, decoder=["sc", "scl"], ebn0=1, frames=10**9, **CPU)
+    assert stop.value.results == []
+
+
 def test_both_packages_have_one_version_and_refuse_another(monkeypatch, capfd):
     assert w2scan.__version__ == json.loads((ROOT / "package.json").read_text())["version"]
     w2scan.close()

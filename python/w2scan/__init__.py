@@ -87,6 +87,8 @@ def _plain(name: str, value: Any) -> Any:
         return [_plain(name, path) for path in value]
     if name in ("out", "plugin", "channel_gains", "true_variance") and isinstance(value, str | os.PathLike):
         return value if re.match("(file|data):", os.fspath(value)) else _absolute(value)
+    if name == "pilot_file" and np.ndim(value):
+        return np.ravel(value)
     return value.fields if isinstance(value, _Saved) else value
 
 
@@ -360,8 +362,8 @@ def _comparisons(rows: list[dict[str, Any]]) -> list[dict[str, Any]]:
 def compare(**options: Any) -> list[dict[str, Any]]:
     """Tests each decoder against the next on the same frames, as in `compare(decoder=["sc", "scl"], ebn0=2)`.
 
-    It takes the options of `simulate`, or with `resume=results` those of a finished run. Each row has the frames that
-    `both`, `only_first` and `only_second` lost, and their `p_value`.
+    It takes an experiment as `simulate` does and stops on `frames`, or with `resume=results` repeats a finished run.
+    Each row has the frames that `both`, `only_first` and `only_second` lost, and their `p_value`.
     """
     with _counts_kept(_comparisons):
         return _comparisons(_node.call("compare", _camel(options), on_progress=lambda _: None))

@@ -188,7 +188,8 @@ class Node:
             except BaseException as stop:
                 try:
                     if on_progress:
-                        vars(stop)["results"] = self._stop_run(notes) or counts
+                        last = self._stop_run(notes)
+                        vars(stop)["results"] = counts if last is None else last
                 finally:
                     # The pipes may be in the middle of a message, and the work must stop.
                     self.close()
