@@ -31,8 +31,8 @@ import { interruption } from './terminal.js';
 // call before the last is answered. The code of a call with frames comes as text, which is quicker to send again.
 
 const PROGRESS_EVERY_MS = 200;
-/** At a prompt or in a notebook, minutes pass between calls. */
-const IDLE_SECONDS = 300;
+/** At a prompt or in a notebook, minutes pass between calls. And each `decode` makes its decoder again, plug-in and all. */
+const KEEPING = { seconds: 300, keepsPlugins: true };
 
 const keywordOf = (name: string): string =>
   dashed(name)
@@ -156,7 +156,7 @@ export async function servePython(theirs: string, ours: string): Promise<void> {
   if (theirs !== ours)
     throw new Error(`the Python package is version ${theirs}, and Node's is ${ours}: install the same`);
   const ended = new AbortController();
-  IDLE.seconds = IDLE_SECONDS;
+  Object.assign(IDLE, KEEPING);
   const methods = methodsOf(AbortSignal.any([ended.signal, interruption]));
   let last = Promise.resolve();
   // Reading goes on during a call, so that the end of the input stops it.

@@ -2,8 +2,11 @@
 import { platform } from '#platform';
 import type { Runner } from './runner.js';
 
-/** The seconds for which an idle runner is kept, and how many are. */
-export const IDLE = { seconds: 5, most: 4 };
+/**
+ * The seconds for which an idle runner is kept, and how many are. One that has run a plug-in is not, since its threads
+ * remember whatever the module has read or counted.
+ */
+export const IDLE = { seconds: 5, most: 4, keepsPlugins: false };
 
 /** What a runner was opened for. */
 export interface Purpose {

@@ -1,10 +1,11 @@
 import { platform } from '#platform';
 import { InputError, messageOf, type Note, say } from '../options/errors.js';
+import { partsOfJob } from '../options/parts.js';
 import { checkIsOptions, parseSettings, pickSettings } from '../options/setting.js';
 import type { Backend, BackendInfo } from './backend.js';
 import { describeAdapter, deviceSources, noCard, NoGpuError, openInTime, requestDevice } from './gpu/device.js';
 import { type GpuRequest, gpuRunner, type OpenHooks } from './gpu/gpu-runner.js';
-import { freeIdleCards, keepIdle, takeIdle } from './idle-runners.js';
+import { freeIdleCards, IDLE, keepIdle, takeIdle } from './idle-runners.js';
 import { passesWorthACard } from './job-sizes.js';
 import { backendOf, closedError, type Job, replacingLost, type Runner, withScreening } from './runner.js';
 import {
@@ -117,9 +118,10 @@ export async function borrowBackend({ signal, passes = Infinity, ...options }: B
   const runner =
     kept ?? (await openRunner({ ...settings, boundsChecks, signal, onNote: (note) => listener.current?.(note) }));
   listeners.set(runner, listener);
-  let [unfinished, isClosed] = [0, false];
+  let [unfinished, isFit, isClosed] = [0, true, false];
   async function run(job: Job): Promise<object> {
     if (isClosed) throw closedError();
+    isFit &&= IDLE.keepsPlugins || !partsOfJob(job).some(({ module }) => module);
     unfinished++;
     const result = await runner.run(job);
     unfinished--;
@@ -128,7 +130,7 @@ export async function borrowBackend({ signal, passes = Infinity, ...options }: B
   async function close(): Promise<void> {
     if (isClosed) return;
     [isClosed, listener.current] = [true, undefined];
-    return unfinished > 0 ? runner.close() : keepIdle(runner, purpose);
+    return isFit && unfinished === 0 ? keepIdle(runner, purpose) : runner.close();
   }
   return backendOf({ ...runner, run, close, ...(isCheap && { info: { ...runner.info, chosenBecause: TOO_CHEAP } }) });
 }

@@ -1,6 +1,6 @@
 import { availableParallelism, cpus } from 'node:os';
 import { pathToFileURL } from 'node:url';
-import { Worker, type TransferListItem } from 'node:worker_threads';
+import { SHARE_ENV, Worker, type TransferListItem } from 'node:worker_threads';
 import workerSource from '#built/worker';
 import type { Platform } from '../engine/platform.js';
 import { saveFile } from './files.js';
@@ -13,7 +13,8 @@ export const platform: Platform = {
   spawnThread(onMessage, onCrash) {
     // A small young generation keeps a worker's memory the same in short runs and long ones.
     const resourceLimits = { maxYoungGenerationSizeMb: 4 };
-    const worker = new Worker(PRELUDE + workerSource, { eval: true, execArgv: [], resourceLimits })
+    // A plug-in sees the environment as it is, not as it was when the thread started.
+    const worker = new Worker(PRELUDE + workerSource, { eval: true, execArgv: [], env: SHARE_ENV, resourceLimits })
       .on('message', onMessage)
       .on('error', (error) => onCrash(new Error(`a worker failed: ${error.message}`)))
       .on('exit', (code) => onCrash(new Error(`a worker failed: it exited with ${code}`)));
@@ -25,7 +26,7 @@ export const platform: Platform = {
   },
   afterIdle(seconds, end) {
     const timer = setTimeout(end, 1000 * seconds).unref();
-    // A browser that is still open at the exit is killed, and leaves its temporary files behind.
+    // A browser that is still open at the exit would be killed.
     process.once('beforeExit', end);
     return () => (clearTimeout(timer), process.off('beforeExit', end));
   },

@@ -1,7 +1,8 @@
+import { readdirSync } from 'node:fs';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { createDecoder, makeCode, simulate, transmit } from '../../src/index.js';
 import { platform } from '../../src/node/platform.js';
-import { outputOf } from '../support/cli.js';
+import { outputOf, workspace } from '../support/cli.js';
 import { dawnEnvironment } from '../support/dawn.js';
 
 test.each([
@@ -108,12 +109,27 @@ describe('calls without a back end', () => {
     expect(threads).toEqual(['ended']);
   });
 
-  test('show a plug-in the environment as it now is', async () => {
-    const profile = "{ name: 'mine', variances: ({ length }) => Array(length).fill(Number(process.env.LEVEL)) }";
-    const own = { ...RUN, plugin: `data:text/javascript,export default ${profile}`, profile: 'mine' };
-    const errorsAt = async (level) => (vi.stubEnv('LEVEL', level), (await simulate(own)).points[0].frameErrors);
+  test('show a plug-in its data and the environment as they now are', async () => {
+    const [{ path, write }, { engine }] = [workspace(), watchThreads()];
+    write(
+      'mine.mjs',
+      `import fs from 'node:fs';
+      const level = Number(fs.readFileSync(process.env.LEVEL_FILE));
+      export default { name: 'mine', variances: ({ length }) => Array(length).fill(level) };`,
+    );
+    await simulate({ ...RUN, ...engine });
+    vi.stubEnv('LEVEL_FILE', path('level'));
     onTestFinished(vi.unstubAllEnvs);
+    const own = { ...RUN, ...engine, plugin: path('mine.mjs'), profile: 'mine' };
+    const errorsAt = async (level) => (write('level', level), (await simulate(own)).points[0].frameErrors);
     expect([await errorsAt('0.01'), await errorsAt('100')]).toEqual([0, 20]);
+  });
+
+  test('leave no file of a browser behind if the program exits at once', async () => {
+    const { folder } = workspace();
+    const run = JSON.stringify({ ...RUN, backend: 'gpu', runtime: 'chrome' });
+    await outputOf(`await simulate(${run}); process.exit();`, { env: { ...process.env, TMPDIR: folder } });
+    expect(readdirSync(folder)).toEqual([]);
   });
 
   test("share a device, but not a caller's, and let Node end at once with no browser left", async () => {

@@ -26,16 +26,15 @@ export function openPool(size: number, spawnThread: OpenLine): Pool {
   let threads: Connection<Pick<Pool, 'run'>>[] = [];
   let retired: typeof threads = [];
   let isClosed = false;
-  const plugins = new Map<string, string>();
+  const plugins = new Map<string, string | undefined>();
 
-  /** A thread never forgets a module, nor sees a variable change. So a plug-in gets new threads if either may have. */
+  /** A thread never forgets a module, so a plug-in that may have been edited since gets new threads. */
   function renewFor({ module, files }: PartReference): void {
-    const version = files + JSON.stringify(globalThis.process?.env);
-    if (plugins.size > 0 && plugins.get(module!) !== version) {
+    if (plugins.size > 0 && plugins.get(module!) !== files) {
       [retired, threads] = [[...retired, ...threads].filter(({ ended }) => !ended), []];
       for (const thread of retired) if (thread.waiting.size === 0) void thread.close();
     }
-    plugins.set(module!, version);
+    plugins.set(module!, files);
   }
 
   return {
