@@ -115,6 +115,18 @@ test.each([{ modulation: 'pi2bpsk' }, { modulation: 'qpsk', pilots: 4 }])(
   },
 );
 
+test('a complex sample that its gain takes beyond float32 costs only its own frame', async () => {
+  const code = await makeCode({ n: 64 });
+  const sent = await drawFrames(code, 8, { ...STEADY, modulation: 'qpsk', variance: 0.01 });
+  const decoder = await createDecoder(code, { decoder: 'sc', backend: cpu });
+  const decoded = await decoder.decode(sent.samples.map((y) => y / 4).with(1, 3e38), {
+    modulation: 'qpsk',
+    gain: 0.25,
+  });
+  expect(decoded.startingNoise).not.toBeNaN();
+  expect(wrongFrames(decoded, sent).filter(Boolean)).toEqual([]);
+});
+
 test('a signal is found in a block that is nearly all silence', async () => {
   const code = await makeCode({ n: 256, crc: 'crc11' });
   const samples = new Float32Array(4000 * 256);

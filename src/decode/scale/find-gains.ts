@@ -1,11 +1,11 @@
 // One gain serves all frames, and it is the expected one, until the samples prove otherwise. Evidence is in nats.
 
 import type { Modulation } from '../../link/constellations.js';
-import { clamp, sumOf } from '../../link/tools.js';
+import { clamp, cut, sumOf } from '../../link/tools.js';
 import { type GainModel, gainModel, remembered } from './gain-model.js';
 import { type Evidence, exactGain, searchGain } from './gain-search.js';
 import { type Converter, findConverter, type Histogram } from './histogram.js';
-import { meterFor } from './vectors.js';
+import { MAX_VALUE, meterFor } from './vectors.js';
 
 const POOLED_VALUES = 2 ** 16;
 /** Evidence against the expected gain. The model is not exact, so the bar rises with the number of values. */
@@ -42,17 +42,17 @@ function spreadOver<Item>(items: Item[], most: number): Item[] {
   return Array.from({ length }, (_, i) => items[Math.floor(((i + 0.5) * items.length) / length)]);
 }
 
-/** At most so many values, or pairs of them, spread over the frames. Each is divided by its frame's divisor. */
+/** At most so many values, or pairs of them, spread over the frames. Each is divided by its frame's divisor, and then cut. */
 export function poolOf(frames: Float32Array[], most: number, parts: 1 | 2 = 1, divisors?: number[]): Float32Array {
-  const width = frames[0].length;
+  const [width, limit] = [frames[0].length, divisors ? MAX_VALUE : Infinity];
   const stride = parts * (Math.ceil((frames.length * width) / parts / most) | 1);
   const pooled = new Float32Array(parts * Math.ceil((frames.length * width) / stride));
   for (let f = 0, at = 0, to = 0; f < frames.length; f++, at -= width) {
     const frame = frames[f];
     const factor = divisors ? 1 / divisors[f] : 1;
     for (; at < width; at += stride) {
-      pooled[to++] = frame[at] * factor;
-      if (parts === 2) pooled[to++] = frame[at + 1] * factor;
+      pooled[to++] = cut(limit, frame[at] * factor);
+      if (parts === 2) pooled[to++] = cut(limit, frame[at + 1] * factor);
     }
   }
   return pooled;
