@@ -68,8 +68,8 @@ def test_what_is_told_of_the_channel_broadcasts(code):
         soft(samples, gain=[1, 2], true_variance=0.3)
 
 
-@pytest.mark.filterwarnings("ignore:.*may be chance")
-def test_pilots_of_ones_own_are_complex_or_pairs(code):
+def test_pilots_of_ones_own_are_complex_or_pairs():
+    code = w2scan.make_code(n=32, k=9, e=30, crc="crc16", design_ebn0=2)
     pilots = [1j, *[0] * 15, -1]
     link = {"modulation": "qpsk", "pilot_file": np.array(pilots)}
     samples = w2scan.transmit(code, w2scan.encode(code, messages(2, 9)), esn0=20, seed=1, **link, **CPU).samples
