@@ -14,8 +14,16 @@ function wideTotal(x: v128): f64 {
   return f64x2.extract_lane(x, 0) + f64x2.extract_lane(x, 1);
 }
 
-/** Stores a frame at `to`, divided and cut at ±`limit`. What `Meter` wants of it goes to `sums`, as f64. */
-export function measure(frame: usize, to: usize, size: usize, divisor: f32, limit: f32, cap: f32, sums: usize): void {
+/** Divides a frame in place, and cuts it at ±`limit`. */
+export function divide(frame: usize, size: usize, divisor: f32, limit: f32): void {
+  for (let at = frame, end = frame + size; at < end; at += 16) {
+    const value = f32x4.div(v128.load(at), f32x4.splat(divisor));
+    v128.store(at, f32x4.pmax(f32x4.pmin(value, f32x4.splat(limit)), f32x4.splat(-limit)));
+  }
+}
+
+/** What `Meter` wants of a frame goes to `sums`, as f64. */
+export function measure(frame: usize, size: usize, cap: f32, hasMoments: bool, sums: usize): void {
   const zero = f32x4.splat(0);
   let peak = zero;
   let squares = zero;
@@ -28,18 +36,14 @@ export function measure(frame: usize, to: usize, size: usize, divisor: f32, limi
     const magnitude = f32x4.abs(given);
     // As whole numbers, the bits of a NaN are above those of any number.
     peak = i32x4.max_s(peak, magnitude);
-    const value = f32x4.pmax(
-      f32x4.pmin(f32x4.div(given, f32x4.splat(divisor)), f32x4.splat(limit)),
-      f32x4.splat(-limit),
-    );
-    v128.store(to + at, value);
+    above = i32x4.sub(above, f32x4.gt(given, zero));
+    below = i32x4.sub(below, f32x4.lt(given, zero));
+    if (!hasMoments) continue;
     const low = f64x2.promote_low_f32x4(magnitude);
     const high = f64x2.promote_low_f32x4(swapHalves(magnitude));
     squares = f64x2.add(squares, f64x2.add(f64x2.mul(low, low), f64x2.mul(high, high)));
     magnitudes = f64x2.add(magnitudes, f64x2.add(low, high));
-    level = f32x4.add(level, f32x4.pmin(f32x4.abs(value), f32x4.splat(cap)));
-    above = i32x4.sub(above, f32x4.gt(given, zero));
-    below = i32x4.sub(below, f32x4.lt(given, zero));
+    level = f32x4.add(level, f32x4.pmin(magnitude, f32x4.splat(cap)));
   }
   peak = i32x4.max_s(peak, swapHalves(peak));
   store<f64>(sums, reinterpret<f32>(max(i32x4.extract_lane(peak, 0), i32x4.extract_lane(peak, 1))));

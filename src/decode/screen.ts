@@ -106,7 +106,8 @@ export function screen(job: ScreenJob): Screened {
   );
   const firstInBlock = first % size;
   const caps = blocks.map(({ odd }) => odd && odd.cap / Math.sqrt(axisCount(form.modulation)));
-  const allowed = input === 'llr' ? Infinity : Number.MAX_VALUE;
+  const isLlr = input === 'llr';
+  const allowed = isLlr ? Infinity : Number.MAX_VALUE;
   for (let frame = 0; findsGains && frame < frames; frame++)
     frameGains[frame] = Math.min(rootMeanPower(frameOf(values, frame, width)) ?? 1, 3e38);
   if (trueNoise)
@@ -120,12 +121,11 @@ export function screen(job: ScreenJob): Screened {
     for (let frame = start; frame < end; frame++) {
       const block = ((firstInBlock + frame) / size) | 0;
       const common = frameGains[frame];
-      meter.measure(frame - start, common * channelScale, caps[block]);
+      meter.measure(frame - start, common * channelScale, caps[block], !isLlr);
       if (!(meter.peak <= allowed)) check(job, values, checkOfValues(form));
       leaning[frame] = Number(meter.leans(complex ? 2 : 1));
       frameGains[frame] = finders[block]?.(frame, meter) ?? common;
-      if (frameGains[frame] !== common) meter.measure(frame - start, frameGains[frame] * channelScale);
-      isChanged ||= frameGains[frame] * channelScale !== 1 || meter.peak > MAX_VALUE;
+      if (meter.divide(frameGains[frame] * channelScale)) isChanged = true;
       if (isWide?.(meter, trueNoise && frameOf(trueNoise, frame, form.symbols))) needsWide[frame] = 1;
     }
     if (isChanged) meter.store(loaded);

@@ -26,6 +26,7 @@ test.each([1, 2, 7, 32, 333])("a meter's sums over frames of %d values are the l
     expect([meter.peak, meter.count]).toEqual([Math.max(0, ...sizes), sizes.length]);
     expect(meter.square).toBeCloseTo(sum(sizes.map((size) => size ** 2)) / width, 10);
     expect(meter.magnitude).toBeCloseTo(sum(sizes) / width, 10);
+    meter.divide(2);
     if (sizes.length === 0) continue;
     expect(meter.level).toBeCloseTo(sum(sizes.map((size) => Math.min(size / 2, 1.5))) / sizes.length, 5);
     const [count, total] = meter.sumRows(table, 1);

@@ -8,7 +8,7 @@ import { clamp, Recent } from '../../link/tools.js';
 export const MAX_VALUE = 1e20;
 const [LEAST_FLOAT, MOST_FLOAT] = [1.5e-45, 3.4e38];
 
-type Loops = Record<'measure' | 'sumRows' | 'weighLines' | 'fitShares', (...given: number[]) => void>;
+type Loops = Record<'divide' | 'measure' | 'sumRows' | 'weighLines' | 'fitShares', (...given: number[]) => void>;
 let compiled: WebAssembly.Module | undefined;
 
 /** The loops, with arrays of these lengths in a memory of their own. An array's address is its `byteOffset`. */
@@ -41,24 +41,23 @@ const LOADED_VALUES = 2 ** 11;
 
 /** Measures one frame at a time. The fields are those of the last. */
 export class Meter {
-  /** Before dividing: the largest magnitude, or NaN if any value is; the mean square; and the mean magnitude. */
+  /** The largest magnitude, or NaN if any value is; the mean square; and the mean magnitude. */
   peak = 0;
   square = 0;
   magnitude = 0;
-  divisor = 1;
-  /** The mean magnitude after dividing, with zeros left out and large ones cut at the cap. */
+  /** The mean magnitude over the gain, with zeros left out and large ones cut at the cap. */
   level = 0;
+  /** What the frame has since been divided by. */
+  divisor = 1;
   /** The values that are not 0, and the sums of the signs at the even and at the odd places. */
   count = 0;
   private even = 0;
   private odd = 0;
-  /** The most frames that it holds: as they were loaded, and divided. */
+  /** The most frames that it holds. */
   readonly capacity: number;
   private readonly loaded: Float32Array;
-  private readonly divided: Float32Array;
-  /** Addresses, which are slow to ask of an array: those of the last frame as divided, and of the arrays. */
-  private lastAt = 0;
-  private readonly at: Record<'divided' | 'sums' | 'rows', number>;
+  /** Addresses, which are slow to ask of an array. */
+  private readonly at: Record<'frame' | 'sums' | 'rows', number>;
   private readonly loops: Loops;
   private readonly sums: Float32Array;
   private readonly wideSums: Float64Array;
@@ -70,9 +69,8 @@ export class Meter {
   constructor(private readonly width: number) {
     this.size = (4 * width + 15) & ~15;
     this.capacity = width % 4 ? 1 : Math.ceil(LOADED_VALUES / width);
-    const length = this.capacity * width;
-    [this.loops, this.loaded, this.divided, this.sums, this.rows] = loopsWith(length, length, 16, PAGES * PAGE_LENGTH);
-    this.at = { divided: this.divided.byteOffset, sums: this.sums.byteOffset, rows: this.rows.byteOffset };
+    [this.loops, this.loaded, this.sums, this.rows] = loopsWith(this.capacity * width, 16, PAGES * PAGE_LENGTH);
+    this.at = { frame: 0, sums: this.sums.byteOffset, rows: this.rows.byteOffset };
     this.wideSums = new Float64Array(this.sums.buffer, this.sums.byteOffset, 8);
   }
 
@@ -81,33 +79,31 @@ export class Meter {
     return this;
   }
 
-  /** Replaces the frames that were loaded by what they were last divided to. */
+  /** Copies the frames back, as they have been divided. */
   store(frames: Float32Array): void {
-    frames.set(this.divided.subarray(0, frames.length));
+    frames.set(this.loaded.subarray(0, frames.length));
   }
 
-  /** Takes the `index`th of the loaded frames. */
-  measure(index = 0, divisor = 1, cap = Infinity): this {
+  /** Takes the `index`th of the loaded frames. LLRs need none of the three means, which take most of the time. */
+  measure(index = 0, gain = 1, cap = Infinity, hasMeans = true): this {
     const { wideSums: sums, width, size } = this;
-    this.lastAt = this.at.divided + index * size;
-    this.loops.measure(
-      index * size,
-      this.lastAt,
-      size,
-      clamp(divisor, LEAST_FLOAT, MOST_FLOAT),
-      MAX_VALUE,
-      cap,
-      this.at.sums,
-    );
+    this.loops.measure((this.at.frame = index * size), size, cap * gain, Number(hasMeans), this.at.sums);
     this.peak = sums[0];
-    this.divisor = divisor;
+    this.divisor = 1;
     this.square = sums[1] / width;
     this.magnitude = sums[2] / width;
-    this.level = sums[3] / sums[4];
+    this.level = sums[3] / sums[4] / gain;
     this.count = sums[4];
     this.even = sums[5];
     this.odd = sums[6];
     return this;
+  }
+
+  /** Divides the frame and cuts it at {@link MAX_VALUE}, and returns whether that changes it. */
+  divide(divisor: number): boolean {
+    if (divisor === 1 && this.peak <= MAX_VALUE) return false;
+    this.loops.divide(this.at.frame, this.size, clamp((this.divisor = divisor), LEAST_FLOAT, MOST_FLOAT), MAX_VALUE);
+    return true;
   }
 
   /**
@@ -123,7 +119,7 @@ export class Meter {
   /** Adds up the rows of the values' bins. Zeros take the last. */
   sumRows(table: Float32Array, page: number): Float32Array {
     if (table !== this.tabled) this.rows.set((this.tabled = table));
-    this.loops.sumRows(this.lastAt, this.size, this.at.rows + 4 * page * PAGE_LENGTH, BIN_SHIFT, this.at.sums);
+    this.loops.sumRows(this.at.frame, this.size, this.at.rows + 4 * page * PAGE_LENGTH, BIN_SHIFT, this.at.sums);
     return this.sums;
   }
 }
