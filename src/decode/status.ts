@@ -20,52 +20,57 @@ const TELLING_VALUES = 32;
 function beatsConstant(received: Float32Array, sent: Float64Array, axes: number): boolean {
   // Each sign has its own sum, or the huge LLRs of known zeros would drown all else.
   const agreements = new Float64Array(4);
-  for (let i = 0; i < received.length; i++) {
-    const value = cut(MAX_VALUE, received[i]);
-    if (sent[i] < 0) agreements[2 + (i % axes)] -= value;
-    else agreements[i % axes] += value;
+  for (let i = 0, lastAxis = axes - 1; i < received.length; i++) {
+    const isNegative = Number(sent[i] < 0);
+    agreements[2 * isNegative + (i & lastAxis)] += (1 - 2 * isNegative) * cut(MAX_VALUE, received[i]);
   }
   return Math.min(agreements[0], agreements[2]) + Math.min(agreements[1], agreements[3]) > 0;
 }
 
 /**
  * Scrambling or a mask makes the constant words fail a CRC, and a list then offers it their neighbours, of which one
- * may pass by chance. This returns a test for those. It encodes only the rare frames that lean to one sign.
+ * may pass by chance. This marks those among the `suspects` as constant.
  */
-function flatTest(
+function markFlat(
+  suspects: number[],
+  code: PolarCode,
   given: Float32Array | Uint8Array,
   request: DecodeRequest,
-  { messages, passed, channelGains: found }: DecodedFrames,
-): (frame: number, code: PolarCode) => boolean {
-  const { width, complex, modulation, pilots, channelGains = found } = request;
+  { messages, constant, channelGains: found }: DecodedFrames,
+): void {
+  const { width, bits, complex, modulation, pilots, channelGains = found } = request;
+  if (bitsPerSymbol(modulation) > 2 && (pilots && !found ? 2 * request.symbols : width) < TELLING_VALUES) return;
   // Pilots say nothing of the word.
-  const symbols = symbolsOf({ ...request, findsGains: false });
-  if (bitsPerSymbol(modulation) > 2 && (pilots && !found ? 2 * request.symbols : width) < TELLING_VALUES)
-    return () => false;
-  return (frame, code) => {
-    const bits = encode(code, frameOf(messages, frame, messages.length / passed.length).subarray(0, code.k));
-    const values = toSigns(new Float32Array(frameOf(given, frame, width)), request);
-    const data = symbols({ values, gains: channelGains && frameOf(channelGains, frame, width) });
-    const axes = axisCount(modulation);
-    return !beatsConstant(
-      complex ? equalised(data.values, axes, data.gains) : values,
-      modulate(bits, modulation),
-      axes,
-    );
-  };
+  const [symbols, axes] = [symbolsOf({ ...request, findsGains: false }), axisCount(modulation)];
+  const [payloads, values] = [new Uint8Array(suspects.length * code.k), new Float32Array(width)];
+  suspects.forEach((frame, i) =>
+    payloads.set(frameOf(messages, frame, messages.length / constant.length).subarray(0, code.k), i * code.k),
+  );
+  const words = encode(code, payloads);
+  suspects.forEach((frame, i) => {
+    values.set(frameOf(given, frame, width));
+    const data = symbols({
+      values: toSigns(values, request),
+      gains: channelGains && frameOf(channelGains, frame, width),
+    });
+    const received = complex ? equalised(data.values, axes, data.gains) : values;
+    if (!beatsConstant(received, modulate(frameOf(words, i, bits), modulation), axes)) constant[frame] = 1;
+  });
+}
+
+/** For each candidate that has any, the rare frames that lean to one sign and yet are no constant word. */
+function suspectsOf(leaning: Uint8Array, constant: Uint8Array, chosen: Uint8Array): number[][] {
+  const suspects: number[][] = [];
+  for (let frame = 0; frame < leaning.length; frame++)
+    if (leaning[frame] && !constant[frame]) (suspects[chosen[frame]] ??= []).push(frame);
+  return suspects;
 }
 
 /** `words` are for a frame that failed and for one that passed. A constant frame has not passed. */
-function statusOf(
-  passed: Uint8Array,
-  constant: Uint8Array,
-  leaning: Uint8Array,
-  isFlat: (frame: number) => boolean,
-  words: FrameStatus[],
-): FrameStatus[] {
+function statusOf(passed: Uint8Array, constant: Uint8Array, words: FrameStatus[]): FrameStatus[] {
   const status = new Array<FrameStatus>(passed.length).fill('constant');
   for (let frame = 0; frame < passed.length; frame++) {
-    if (constant[frame] || (leaning[frame] && isFlat(frame))) passed[frame] = 0;
+    if (constant[frame]) passed[frame] = 0;
     else status[frame] = words[passed[frame]];
   }
   return status;
@@ -85,13 +90,10 @@ export function withStatus(
   const { passed, constant, ...outputs } = decoded;
   const checked = hasCheck(decoder.name, code.crc);
   const checksCrc = checked && code.crc !== 'none';
-  const flatAs = flatTest(given, request, decoded);
-  const isFlat = (frame: number): boolean => checksCrc && flatAs(frame, candidates[chosen[frame]]);
+  if (checksCrc)
+    suspectsOf(leaning, constant, chosen).forEach((frames, i) =>
+      markFlat(frames, candidates[i], given, request, decoded),
+    );
   const words: FrameStatus[] = checked ? ['failed', checksCrc ? 'verified' : 'settled'] : ['unchecked', 'unchecked'];
-  return {
-    ...outputs,
-    checked,
-    status: statusOf(passed, constant, leaning, isFlat, words),
-    ...(checksCrc && { passed }),
-  };
+  return { ...outputs, checked, status: statusOf(passed, constant, words), ...(checksCrc && { passed }) };
 }
