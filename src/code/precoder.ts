@@ -80,7 +80,7 @@ export function precode<Bits extends Uint8Array | Int32Array>(
   masks: Uint32Array,
 ): Bits {
   for (let bit = bits.length - 1, latest = informationSet.length - 1; bit >= 0; bit--) {
-    if (informationSet[latest] === bit) latest--;
+    while (latest >= 0 && informationSet[latest] >= bit) latest--;
     for (let word = 0; word < 2; word++) {
       for (let ages = masks[2 * bit + word] | 0; ages !== 0; ages &= ages - 1)
         bits[bit] ^= bits[informationSet[latest - 32 * word - (31 - Math.clz32(ages & -ages))]];
