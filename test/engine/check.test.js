@@ -11,7 +11,7 @@ test.each(CASES.filter(([name]) => /demapper/.test(name)))(
       const passes = async (share) => {
         const moved = (value, i) => value * (1 + share * (((i * i + i) % 7) % 3) - share);
         const decode = (job) => cpu.decode({ ...job, values: job.values.map(moved) });
-        return judge(await observe({ ...cpu, decode }, cpu), expected).passed;
+        return judge(await observe({ ...cpu, decode, info: { ...cpu.info, kind: 'gpu' } }, cpu), expected).passed;
       };
       expect([await passes(2 ** -23), await passes(0.05)]).toEqual([true, false]);
     }),

@@ -166,8 +166,8 @@ export function Question({ text, refusal, onRefuse, children }: QuestionProps): 
 
 export const textOf = (file: File): Promise<string> => readDocument(sourceOfBlob(file, file.name));
 
-export function download(name: string, content: string | Uint8Array, type: string): void {
-  const href = URL.createObjectURL(new Blob([content as BlobPart], { type }));
+export function download(name: string, content: string | Uint8Array | (string | Uint8Array)[], type: string): void {
+  const href = URL.createObjectURL(new Blob([content].flat() as BlobPart[], { type }));
   Object.assign(document.createElement('a'), { href, download: name }).click();
   setTimeout(() => URL.revokeObjectURL(href), 60_000);
 }

@@ -90,7 +90,7 @@ export function DecodedFrames({ decoded }: { decoded: ShownFile }): JSX.Element 
   const nextBad = status.findIndex((word, frame) => frame > selected && isBad(word));
   const downloads = {
     bits: () => download(`${stemOf(name)}-bits.csv`, formatFrames('csv', messages, k), 'text/csv'),
-    report: () => download(`${stemOf(name)}-report.csv`, reportHeader(decoded) + reportRows(decoded, 0), 'text/csv'),
+    report: () => download(`${stemOf(name)}-report.csv`, [reportHeader(decoded), reportRows(decoded, 0)], 'text/csv'),
   };
 
   return (
