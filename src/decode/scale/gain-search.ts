@@ -71,11 +71,15 @@ export function searchGain(
   const iterations = Math.ceil(10 + Math.sqrt(histogram.total) / 3);
   const fewIterations = Math.ceil(iterations / 4);
   function scored(bin: number, steps = iterations): Fit & { score: number } {
-    const { logLikelihood, variances, shares } = model.fit(histogram, bin, steps);
-    const fit = { logLikelihood, variances, shares, score: 0 };
+    const fit = model.fit(histogram, bin, steps);
     const cost = hopelessness(fit, Math.log2(2 * levels.length), rate, histogram.total);
-    fit.score = fit.logLikelihood - cost + (UPWARD_NATS * bin * Math.LN2) / binsPerOctave;
-    return fit;
+    const { logLikelihood, variances, shares } = fit;
+    return {
+      logLikelihood,
+      variances,
+      shares,
+      score: logLikelihood - cost + (UPWARD_NATS * bin * Math.LN2) / binsPerOctave,
+    };
   }
   const [mixed, candidates] = [remembered(scored), candidateBins(histogram, model)];
   const at = isSteady ? remembered((bin: number) => scored(bin, 0)) : mixed;

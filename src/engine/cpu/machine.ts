@@ -1,3 +1,4 @@
+import { fromBase64 } from '@exodus/bytes/base64.js';
 import built from '#built/kernels';
 import { HOST_KERNELS } from '../../decoders/decoders.js';
 import { highWord, lowWord } from '../../link/random.js';
@@ -36,7 +37,7 @@ const compiled = new Map<string, WebAssembly.Module>();
 function instantiateKernels(arithmetic: string): Kernels {
   let module = compiled.get(arithmetic);
   if (!module) {
-    const bytes = Uint8Array.from(atob(built.modules[arithmetic]), (character) => character.charCodeAt(0));
+    const bytes = fromBase64(built.modules[arithmetic]);
     compiled.set(arithmetic, (module = new WebAssembly.Module(bytes)));
   }
   return new WebAssembly.Instance(module).exports as Kernels;
