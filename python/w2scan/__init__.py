@@ -19,7 +19,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ._node import Error, InputError, Node, Note, Values, __version__, to_json
+from ._batch import Batch
+from ._node import Error, InputError, Node, Note, __version__, to_json
 
 __all__ = [
     "Code",
@@ -92,38 +93,6 @@ def _plain(name: str, value: Any) -> Any:
     return value.fields if isinstance(value, _Saved) else value
 
 
-class _Batch:
-    """Frames along an array's last axis. One frame alone is a batch of one.
-
-    An empty batch travels as one frame of ones, which checks the options and shows each result's width and type.
-    """
-
-    def __init__(self, given: ArrayLike, usual_width: Callable[[], int]) -> None:
-        array = np.asarray(given)
-        # An empty list says nothing of its frames' length.
-        self.array = array.reshape(0, usual_width()) if array.shape == (0,) else np.atleast_2d(array)
-        self.shape, self.width = self.array.shape[:-1], self.array.shape[-1]
-        self.frames = math.prod(self.shape)
-        self.rows = self.frames or 1
-        if self.width == 0:
-            raise InputError(f"the frames of an array of shape {array.shape} are empty: its last axis is a frame")
-
-    def pack(self, array: NDArray[Any], are_bits: bool = False) -> Values:
-        return Values(array if self.frames else np.ones(array.shape[len(self.shape) :], array.dtype), are_bits)
-
-    def spread(self, name: str, given: ArrayLike, *width: int) -> Values:
-        """For each frame one value, or `width` of them, by NumPy's rules of broadcasting."""
-        array = np.asarray(given)
-        try:
-            spread = np.broadcast_to(array, (*self.shape, *width))
-        except ValueError:
-            raise InputError(f"`{name}` has shape {array.shape}: give one that fits {(*self.shape, *width)}") from None
-        return self.pack(spread)
-
-    def unpack(self, flat: NDArray[Any]) -> NDArray[Any]:
-        return flat[: flat.size if self.frames else 0].reshape(*self.shape, flat.size // self.rows)
-
-
 @dataclass(frozen=True, repr=False)
 class _Saved:
     """Something that the command saves as JSON. Its fields are attributes, in snake case."""
@@ -166,7 +135,7 @@ def make_code(**options: Any) -> Code:
 
 def encode(code: Code, messages: ArrayLike) -> NDArray[np.uint8]:
     """Turns … × K bits into … × E bits, which is N without rate matching."""
-    batch = _Batch(messages, lambda: code.k)
+    batch = Batch(messages, lambda: code.k)
     return batch.unpack(_node.call("encode", code._text, batch.pack(batch.array, are_bits=True), batch.rows))
 
 
@@ -188,7 +157,7 @@ class Transmitted(SimpleNamespace):
 
 def transmit(code: Code, codewords: ArrayLike, **options: Any) -> Transmitted:
     """Sends codewords through a channel, as in `transmit(code, x, ebn0=2)`. Without a `seed`, the noise is new."""
-    batch = _Batch(codewords, code._bits_sent)
+    batch = Batch(codewords, code._bits_sent)
     sent = _node.call("transmit", code._text, batch.pack(batch.array, are_bits=True), batch.rows, _camel(options))
     if steady := sent.pop("steady", None):
         sent["variance"] = np.full(steady["symbols"], steady["level"], np.float32)
@@ -217,7 +186,7 @@ class Decoder:
 
     def decode(self, values: ArrayLike, **options: Any) -> Decoded:
         """Decodes samples, or with `input="llr"` LLRs that are positive for 0. Booleans are taken as bits."""
-        batch = _Batch(values, self._code._bits_sent)
+        batch = Batch(values, self._code._bits_sent)
         frames = batch.array
         if frames.dtype == bool and options.get("input") is None:
             options["input"] = "bits"
