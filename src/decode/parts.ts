@@ -58,7 +58,7 @@ function copyPart({ given, request, scale, demands }: Call, first: number, end: 
   const { channelGains, trueNoise, gain, ...form } = request;
   const [frames, { width, symbols }, size] = [end - first, form, framesPerBlock(form.width)];
   const bytes = 4 * frames * (width + (channelGains ? width : 0) + (trueNoise ? symbols : 0));
-  const buffer = takeBuffer(bytes, 'values');
+  const buffer = takeBuffer(bytes);
   let used = 0;
   function copy(all: Float32Array | Uint8Array, each: number): Float32Array {
     const part = new Float32Array(buffer, used, frames * each);
@@ -94,6 +94,6 @@ export async function decodePart(
   const part = await (backend.info.kind === 'cpu' && !decoding.job.decoder.part
     ? (backend.screen({ ...job, decoding } as PartJob) as Promise<DecodedPart>)
     : decodeScreened(backend, job, decoding, await screened()));
-  giveBack(part.values.buffer, 'values');
+  giveBack(part.values.buffer);
   return part;
 }

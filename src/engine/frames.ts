@@ -62,10 +62,7 @@ function roomFor<Frames extends SentFrames | DecodedFrames>(whole: Frames, count
   const lengthOf = (array: ArrayLike<unknown>): number => (array.length / frames) * count;
   const bytesOf = (array: Float32Array | unknown[]): number =>
     Array.isArray(array) ? 0 : roundUp(lengthOf(array) * array.BYTES_PER_ELEMENT, 64);
-  const buffer = takeBuffer(
-    sumOf(arrays, ([, array]) => bytesOf(array)),
-    'results',
-  );
+  const buffer = takeBuffer(sumOf(arrays, ([, array]) => bytesOf(array)));
   let end = 0;
   return mapRecord(whole as object as Record<string, Float32Array | unknown[]>, (array) => {
     const start = (end += bytesOf(array)) - bytesOf(array);
@@ -90,7 +87,7 @@ export async function fillInChunks<Frames extends SentFrames | DecodedFrames>(
       if (Array.isArray(source)) source.forEach((item, i) => (target[first + i] = item));
       else target.set(source, first * (target.length / frames));
     }
-    if (into) giveBack(into.messages.buffer, 'results');
+    if (into) giveBack(into.messages.buffer);
     return end;
   }
   for await (const done of inOrder(chunks(frames, size, fill), backend.concurrency, signal)) onProgress?.(done, frames);

@@ -72,16 +72,16 @@ test('when every frame fails, the likely causes are listed', async () => {
 });
 
 test('a file of one long line takes no more memory than one of many lines', async () => {
-  const { run, write } = cases();
+  const { measure, write } = cases();
   const frames = asCsv(
     Array.from(randomBits(1024, 1), (bit, i) => (1 - 2 * bit + (i % 7) / 17).toFixed(15)),
     1024,
   ).repeat(1000);
-  write('peak.cjs', "process.on('exit', () => console.log(process.resourceUsage().maxRSS));");
   const peak = async (content) => {
     write('y.csv', content);
-    const env = { ...process.env, NODE_OPTIONS: '--require ./peak.cjs' };
-    return parseInt((await run('decode y.csv --decoder sc --out bits.npy', { env })).stdout);
+    const { code, peak } = await measure('decode y.csv --decoder sc --out bits.npy --backend cpu --workers 1');
+    expect(code).toBe(0);
+    return peak;
   };
   expect(await peak(frames.replaceAll('\n', ','))).toBeLessThan(1.5 * (await peak(frames)));
 });

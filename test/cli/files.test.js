@@ -81,8 +81,8 @@ test('bad files exit 2 with one line, and leave the output as it was', async () 
   expect(readdirSync(folder).sort()).toEqual(['alias.csv', 'good.csv', 'out.csv', 'y.csv']);
 });
 
-test('a 400 MB file decodes in under 500 MB, and an interrupted decode leaves the output as it was', async () => {
-  const { launch, write, read, path, folder } = workspace();
+test('a 400 MB file decodes in under 350 MB, and an interrupted decode leaves the output as it was', async () => {
+  const { launch, measure, write, read, path, folder } = workspace();
   const frames = 100_000;
   write('y.f32', '');
   truncateSync(path('y.f32'), frames * 4096);
@@ -99,10 +99,8 @@ test('a 400 MB file decodes in under 500 MB, and an interrupted decode leaves th
     ['bits.npy', 'y.f32'],
   ]);
 
-  write('peak.cjs', "process.on('exit', () => console.log(process.resourceUsage().maxRSS));");
-  const { code, stdout } = await launch(command, { env: { ...process.env, NODE_OPTIONS: '--require ./peak.cjs' } })
-    .done;
+  const { code, peak } = await measure(command);
   // The file is silence, so no frame meets its check.
   expect([code, statSync(path('bits.npy')).size]).toEqual([3, 128 + frames * 512]);
-  expect(1024 * parseInt(stdout)).toBeLessThan(500e6);
+  expect(peak).toBeLessThan(350e6);
 });

@@ -51,6 +51,15 @@ export function workspace() {
     json: (name) => JSON.parse(readFileSync(join(folder, name), 'utf8')),
     write: (name, content) => writeFileSync(join(folder, name), content),
     run: (args, options) => succeed(launch(args, options)),
+    /** A command's exit code, and its peak memory in bytes. */
+    async measure(args) {
+      const script = "process.on('exit', () => console.log(process.resourceUsage().maxRSS));";
+      writeFileSync(join(folder, 'peak.cjs'), script);
+      // On Linux a process's peak starts at its parent's size, so a small shell stands between it and the tests.
+      const words = ['-c', '"$@"; exit', 'sh', process.execPath, '--require', './peak.cjs', CLI, ...args.split(' ')];
+      const { code, stdout } = await start('sh', words, { cwd: folder }).done;
+      return { code, peak: 1024 * parseInt(stdout) };
+    },
     /** Expects one line on stderr that matches, and nothing on stdout. */
     async refuses(args, pattern, code = 2, options) {
       const result = await launch(args, options).done;

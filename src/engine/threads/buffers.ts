@@ -6,20 +6,20 @@
  */
 export const IS_SHARED = typeof SharedArrayBuffer === 'function';
 
-/** Each use has its own, since their sizes differ. */
-const spare: Record<'values' | 'results', WeakRef<ArrayBufferLike>[]> = { values: [], results: [] };
+/**
+ * By their sizes, which are powers of two. They are kept until threads end: a shared buffer that is dropped lasts until
+ * every thread that saw it has collected its garbage, so new ones would pile up.
+ */
+let spare: Record<number, ArrayBufferLike[]> = {};
 
 /** At least so many bytes, of any content. */
-export function takeBuffer(bytes: number, use: keyof typeof spare): ArrayBufferLike {
-  while (spare[use].length > 0) {
-    const buffer = spare[use].pop()!.deref();
-    if (buffer && buffer.byteLength >= bytes) return buffer;
-  }
-  return IS_SHARED ? new SharedArrayBuffer(bytes) : new ArrayBuffer(bytes);
+export function takeBuffer(bytes: number): ArrayBufferLike {
+  const size = 2 ** Math.ceil(Math.log2(bytes));
+  return spare[size]?.pop() ?? (IS_SHARED ? new SharedArrayBuffer(size) : new ArrayBuffer(size));
 }
 
-export const giveBack = (buffer: ArrayBufferLike, use: keyof typeof spare): void =>
-  void spare[use].push(new WeakRef(buffer));
+export const giveBack = (buffer: ArrayBufferLike): void => void (spare[buffer.byteLength] ??= []).push(buffer);
+export const dropSpareBuffers = (): void => void (spare = {});
 
 /** What a message with these arrays must hand over. */
 export const buffersOf = (arrays: ArrayBufferView[]): ArrayBuffer[] =>

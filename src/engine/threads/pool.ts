@@ -1,7 +1,7 @@
 import { transfer } from 'comlink';
 import { type PartReference, partsOfJob } from '../../options/parts.js';
 import { closedError, type Job } from '../runner.js';
-import { buffersOf } from './buffers.js';
+import { buffersOf, dropSpareBuffers } from './buffers.js';
 import { Connection, type OpenLine } from './connection.js';
 import type { HostJob } from './host-job.js';
 
@@ -55,6 +55,7 @@ export function openPool(size: number, spawnThread: OpenLine): Pool {
     },
     async close() {
       isClosed = true;
+      dropSpareBuffers();
       await Promise.all([...threads, ...retired].map((thread) => thread.close()));
     },
   };
