@@ -33,7 +33,7 @@ export interface Decoder extends AsyncDisposable {
 
 /** Returns the function that decodes the next frames of one recording. Its calls may overlap. */
 export function openStream(receiver: Receiver, backend: Backend, batch?: number): Decoder['decode'] {
-  const [{ candidates, tie }, code] = [receiver, widest(receiver.candidates)];
+  const [{ variants, tie }, code] = [receiver, widest(receiver.variants)];
   /** What the recording has shown so far, and in how many frames. */
   let past: Found & { frames: number } = { frames: 0 };
   const decodeNext: Decoder['decode'] = async (given, { signal, onProgress, ...options } = {}) => {
@@ -54,7 +54,7 @@ export function openStream(receiver: Receiver, backend: Backend, batch?: number)
     const work = { given, request, scale, demands: demandsOf(job) };
     function decodeSome(first: number, end: number, into?: DecodedFrames): Promise<DecodedFrames & Marks> {
       const frameNumbers = decoder.part && Array.from({ length: end - first }, (_, i) => before + first + i + 1);
-      return decodePart(backend, work, { job: tie({ ...job, frameNumbers, into }), candidates }, first, end);
+      return decodePart(backend, work, { job: tie({ ...job, frameNumbers, into }), variants }, first, end);
     }
     const [size, hooks] = [chunkSizes(backend, workingLength(receiver.code), frames, batch), { signal, onProgress }];
     const marks = {

@@ -13,14 +13,14 @@ const FEW_VALUES = 2 ** 15;
 /** How frames are decoded once they are screened. */
 interface Decoding {
   job: Omit<DecodeJob, 'values'>;
-  candidates: PolarCode[];
+  variants: PolarCode[];
 }
 
 /** With `decoding`, the worker that screens the frames goes on to decode them, while they are in its cache. */
 export type PartJob = ScreenJob & { decoding?: Decoding };
 
 export interface Marks extends Pick<Screened, 'frameGains' | 'leaning'> {
-  /** For each frame, the candidate under which it passed, or the first. */
+  /** For each frame, the variant under which it passed, or the first. */
   chosen: Uint8Array;
 }
 
@@ -29,11 +29,11 @@ type DecodedPart = DecodedFrames & Marks & Pick<Screened, 'values'>;
 async function decodeScreened(
   backend: Pick<Backend, 'decode'>,
   { form, scale }: ScreenJob,
-  { job, candidates }: Decoding,
+  { job, variants }: Decoding,
   { frameGains, leaning, needsWide, ...arrays }: Screened,
 ): Promise<DecodedPart> {
   const chosen = new Uint8Array(frameGains.length);
-  const decoded = await decodeWithAny(backend, { ...job, ...arrays }, candidates, needsWide, chosen);
+  const decoded = await decodeWithAny(backend, { ...job, ...arrays }, variants, needsWide, chosen);
   // What the decoder found goes back to the user's scale.
   const { channelGains, variance, zSquared } = decoded;
   if (channelGains) multiply(channelGains, chosen.length, (frame) => frameGains[frame]);

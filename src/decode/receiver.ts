@@ -56,7 +56,7 @@ export const RECEIVER_SETTINGS = { ...DECODER_SETTINGS, ...CELL_SETTINGS, ...SEA
 export interface Receiver extends Pick<Resolved<unknown>, 'tie'> {
   code: PolarCode;
   /** What the back end is asked to decode: `code`, or its variants for what the receiver does not know. */
-  candidates: PolarCode[];
+  variants: PolarCode[];
   cell?: { cellId: number; lMax: number };
   decoder: DecoderSettings;
   /** The decoder for a call's options. Where none is named, LLRs get one that takes them. */
@@ -67,7 +67,7 @@ export function receiverOf(saved: PolarCode, { given, tie }: Resolved<typeof REC
   const code = defineCode(saved);
   const [decoder, cell] = [resolveDecoder(given, code), resolveCell(code, given)];
   const decoderFor = (call: DecodeOptions): DecoderSettings => resolveDecoder(given, code, call);
-  return { code, candidates: candidateCodes(code, cell, given), cell, decoder, decoderFor, tie };
+  return { code, variants: variantsOf(code, cell, given), cell, decoder, decoderFor, tie };
 }
 
 function resolveCell(code: PolarCode, given: OptionsOf<typeof CELL_SETTINGS>): Receiver['cell'] {
@@ -84,11 +84,7 @@ function resolveCell(code: PolarCode, given: OptionsOf<typeof CELL_SETTINGS>): R
 }
 
 /** The codes that a frame may be of, the likeliest first. A cell's blocks each have their own stretch of scrambling. */
-function candidateCodes(
-  code: PolarCode,
-  cell: Receiver['cell'],
-  search: CheckedOf<typeof SEARCH_SETTINGS>,
-): PolarCode[] {
+function variantsOf(code: PolarCode, cell: Receiver['cell'], search: CheckedOf<typeof SEARCH_SETTINGS>): PolarCode[] {
   const { nr, e, scramble, scrambleOffset } = code;
   if (nr === 'dci' && !code.blind) {
     const { sizes = [code.k], rntis = [code.rnti] } = search;
@@ -153,15 +149,15 @@ function impliedRnti(blind: PolarCode, bits: Uint8Array): number {
   return rnti;
 }
 
-/** What each PBCH frame says, or in a search of DCI its payload, size and RNTI. `chosen` has each frame's candidate. */
+/** What each PBCH frame says, or in a search of DCI its payload, size and RNTI. `chosen` has each frame's variant. */
 export function contentsOf(
   decoded: Pick<Decoded, 'messages' | 'status'>,
   chosen: Uint8Array,
-  { candidates, cell }: Receiver,
+  { variants, cell }: Receiver,
 ): Partial<Decoded> {
-  const stored = widest(candidates);
-  if (!cell && (stored.nr !== 'dci' || (candidates.length === 1 && !stored.blind))) return {};
-  const codes = [...chosen].map((index) => candidates[index]);
+  const stored = widest(variants);
+  if (!cell && (stored.nr !== 'dci' || (variants.length === 1 && !stored.blind))) return {};
+  const codes = [...chosen].map((index) => variants[index]);
   const bitsOf = (frame: number): Uint8Array => frameOf(decoded.messages, frame, stored.k).subarray(0, codes[frame].k);
   if (cell) {
     const pbch = codes.map(({ scramble, scrambleOffset = 0 }, frame) => {
@@ -172,7 +168,7 @@ export function contentsOf(
     });
     return { pbch };
   }
-  const [sizes, width] = [candidates.map(ownPayloadBits), ownPayloadBits(stored)];
+  const [sizes, width] = [variants.map(ownPayloadBits), ownPayloadBits(stored)];
   const [payloadBits, rnti] = [new Uint16Array(chosen.length), new Uint16Array(chosen.length)];
   const messages = new Uint8Array(chosen.length * width);
   codes.forEach((code, frame) => {
@@ -180,5 +176,5 @@ export function contentsOf(
     messages.set(bits.subarray(0, (payloadBits[frame] = sizes[chosen[frame]])), frame * width);
     rnti[frame] = code.rnti ?? impliedRnti(code, bits);
   });
-  return { messages, rnti, ...(candidates.some(({ k }) => k !== stored.k) && { payloadBits }) };
+  return { messages, rnti, ...(variants.some(({ k }) => k !== stored.k) && { payloadBits }) };
 }

@@ -170,12 +170,12 @@ export interface DecodedPbch extends Pbch {
   ssbIndex?: number;
 }
 
-export const FRAME_STATUSES = ['verified', 'settled', 'unchecked', 'constant', 'failed'] as const;
+export const FRAME_STATUSES = ['verified', 'settled', 'unchecked', 'constant', 'rejected', 'failed'] as const;
 
 /**
  * `verified`: its CRC holds. `settled`: there is no CRC, and SCAN's or BP's own check holds, as it does for many wrong
  * words. `unchecked`: nothing could be checked. `constant`: it is the word of all zeros or all ones, or no better than
- * one. `failed`: its check does not hold.
+ * one. `rejected`: it is likelier to be wrong than `rejectAbove` allows. `failed`: its check does not hold.
  */
 export type FrameStatus = (typeof FRAME_STATUSES)[number];
 

@@ -58,7 +58,7 @@ function markFlat(
   });
 }
 
-/** For each candidate that has any, the rare frames that lean to one sign and yet are no constant word. */
+/** For each variant that has any, the rare frames that lean to one sign and yet are no constant word. */
 function suspectsOf(leaning: Uint8Array, constant: Uint8Array, chosen: Uint8Array): number[][] {
   const suspects: number[][] = [];
   for (let frame = 0; frame < leaning.length; frame++)
@@ -78,21 +78,21 @@ function statusOf(passed: Uint8Array, constant: Uint8Array, words: FrameStatus[]
 
 /**
  * Puts each frame's status in place of the back end's marks.
- * @param chosen The candidate that each frame was decoded with.
+ * @param chosen The variant that each frame was decoded with.
  */
 export function withStatus(
   { leaning, ...decoded }: DecodedFrames & { leaning: Uint8Array },
   chosen: Uint8Array,
   given: Float32Array | Uint8Array,
   request: DecodeRequest,
-  { code, candidates, decoder }: Receiver,
+  { code, variants, decoder }: Receiver,
 ): Omit<Decoded, 'frames' | 'startingNoise' | 'gain'> {
   const { passed, constant, ...outputs } = decoded;
   const checked = hasCheck(decoder.name, code.crc);
   const checksCrc = checked && code.crc !== 'none';
   if (checksCrc)
     suspectsOf(leaning, constant, chosen).forEach((frames, i) =>
-      markFlat(frames, candidates[i], given, request, decoded),
+      markFlat(frames, variants[i], given, request, decoded),
     );
   const words: FrameStatus[] = checked ? ['failed', checksCrc ? 'verified' : 'settled'] : ['unchecked', 'unchecked'];
   return { ...outputs, checked, status: statusOf(passed, constant, words), ...(checksCrc && { passed }) };

@@ -142,20 +142,20 @@ export class DecodeSummary {
 
   /** What constant frames are, how weak a check was, and what to suspect if nearly all failed. */
   warnings({ isFile = true } = {}): Note[] {
-    const [{ candidates, decoder }, { verified, constant, failed }] = [this.receiver, this.counts];
+    const [{ variants, decoder }, { verified, constant, failed }] = [this.receiver, this.counts];
     const [lines, live]: [Note[], number] = [constant > 0 ? [CONSTANT_FRAMES] : [], this.frames - constant];
     // How many words a frame offers to the CRC, and the chance that one of so many wrong ones passes it.
     const rounds =
       this.last.channelGains && (decoder.csi ?? 'tracked') === 'tracked' ? Math.max(1, decoder.gainRounds) : 1;
-    const tries = rounds * candidates.length * (takesSetting(decoder.name, 'flips') ? 1 + decoder.flips : decoder.list);
-    const bits = checkedBits(candidates[0]);
+    const tries = rounds * variants.length * (takesSetting(decoder.name, 'flips') ? 1 + decoder.flips : decoder.list);
+    const bits = checkedBits(variants[0]);
     const chanceIn = (words: number): number => 1 - (1 - 2 ** -bits) ** words;
     const odds = `about 1 wrong frame in ${Math.round(1 / chanceIn(tries))} passes`;
     // Frames of another code would pass this often one time in a hundred. The shorter lists before the last try too.
     const isChance = verified > 0 && betainc(chanceIn(1.5 * tries), verified, failed + 1) > 0.01;
     const weak = say`with no {rnti} only 8 of the CRC's 24 bits are checked, which is 65536 times weaker`;
     const doubt = `${verified} of ${live} may be chance, and do not show that the code is right`;
-    if (candidates[0].blind) lines.push(say`${weak}: ${odds}, with a random RNTI`);
+    if (variants[0].blind) lines.push(say`${weak}: ${odds}, with a random RNTI`);
     else if (isChance) lines.push(`warning: ${odds} ${bits} CRC bits here, so ${doubt}`);
     const share =
       failed === this.frames

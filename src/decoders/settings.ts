@@ -47,11 +47,12 @@ function hidesNoise({ input = 'samples', ownChannel, modulation }: OtherSettings
 
 /**
  * The decoder that runs where none is named. `options` are the code's, the decoder's and the input's together.
- * A list size, a precoder and 5G's codes all call for a list.
+ * A list size, a precoder, 5G's codes, candidates and a threshold all call for a list.
  */
 export function impliedDecoder(options: OtherSettings): DecoderName {
   const { list, nr, precoder = 'none', construction, crc = 'none', ownChannel, soft, iterations, precision } = options;
   if (list || nr || precoder !== 'none' || construction === 'list-aware') return 'scl';
+  if (options.candidates || options.rejectAbove !== undefined) return 'scl';
   if (!hidesNoise(options)) return 'w2scan';
   return crc === 'none' || ownChannel || soft || iterations || precision === 16 ? 'scan' : 'scl';
 }
@@ -70,7 +71,8 @@ function shownWithOwners(name: TuningName): [TuningName, Setting] {
 export const DECODER_SETTINGS = {
   decoder: {
     type: nameOrPart<DecoderName, OwnEstimator | OwnDecoder>(DECODER_NAMES, 'estimator', 'decoder'),
-    whenAbsent: 'w2scan; scl with a list, a precoder or 5G; for LLRs and 8-PSK scl with a CRC, else scan',
+    whenAbsent:
+      'w2scan; scl with a list, a precoder, 5G, candidates or a threshold; for LLRs and 8-PSK scl with a CRC, else scan',
     value: 'name',
     label: 'Decoder',
     help:
@@ -103,7 +105,7 @@ export const DECODERS_SETTINGS = {
   decoder: {
     ...decoder,
     type: decoderList,
-    whenAbsent: 'w2scan; scl with a list, a precoder or 5G; for 8-PSK scl with a CRC, else scan',
+    whenAbsent: 'w2scan; scl with a list, a precoder, 5G or a threshold; for 8-PSK scl with a CRC, else scan',
     value: 'list',
     label: 'Decoders to run',
   },
