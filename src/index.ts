@@ -61,7 +61,7 @@ export type { Comparison, PairedCounts } from './simulate/compare.js';
 export type { Progress } from './simulate/run.js';
 export type { FrameRandom } from './link/random.js';
 export type { OwnChannel, OwnProfile } from './link/channel.js';
-export type { OwnDecoder } from './decoders/own-parts.js';
+export type { OwnDecoder, OwnDecoding } from './decoders/own-parts.js';
 export type { EstimatorInput, OwnEstimator } from './decoders/own-parts.js';
 export type { ThresholdOptions } from './simulate/simulate.js';
 export type { ThresholdProgress } from './simulate/thresholds.js';

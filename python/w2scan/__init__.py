@@ -175,6 +175,8 @@ class Decoded(SimpleNamespace):
     #: Whether each frame's CRC holds. Without a CRC there is no such attribute.
     passed: NDArray[np.bool_]
     iterations: NDArray[np.uint16]
+    #: Only from your own decoder: its count of work.
+    work: NDArray[np.float64]
 
 
 class Decoder:

@@ -10,16 +10,18 @@
 
 fn takePlace(queue: u32) -> u32 { return atomicAdd(&queues.lengths[queue], 1u); }
 
-// A frame adds nothing unless it failed a round or is wrong, so the atomics are few.
+// A frame adds nothing unless it failed a round or is lost, so the atomics are few.
 fn countFinished(outcome: u32) {
   addToTotal(TOTAL_LATER_ITERATIONS, params.attempts - params.firstAttempts);
   addToTotal(TOTAL_QP_FAILURES, words[outcome + OUTCOME_QP_FAILURES]);
   let bitErrors = words[outcome + OUTCOME_BIT_ERRORS];
-  if (bitErrors == 0) { return; }
+  let rejected = words[outcome + OUTCOME_REJECTED];
+  if (bitErrors == 0 && rejected == 0) { return; }
   addToTotal(TOTAL_FRAME_ERRORS, 1);
   addToTotal(TOTAL_BIT_ERRORS, bitErrors);
   addToTotal(TOTAL_SQUARED_BIT_ERRORS, bitErrors * bitErrors);
-  addToTotal(TOTAL_FALSE_POSITIVES, words[outcome + OUTCOME_PASSED]);
+  addToTotal(TOTAL_FALSE_POSITIVES, words[outcome + OUTCOME_PASSED] & ~rejected);
+  addToTotal(TOTAL_REJECTIONS, rejected);
 }
 
 @compute fn route() {

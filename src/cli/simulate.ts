@@ -33,7 +33,7 @@ import {
 } from '../simulate/simulate.js';
 import { THRESHOLD_SETTINGS, type ThresholdProgress } from '../simulate/thresholds.js';
 import { CODE_FLAGS, command, type FlagsOf, json, openerOf, pathFlag } from './command.js';
-import { comparisonTable, ResultsTable, thresholdTable } from './tables.js';
+import { COMPARED_METRICS, comparisonTable, ResultsTable, thresholdTable } from './tables.js';
 import { HOOKS, note, print, showProgress } from './terminal.js';
 
 export const EXPERIMENT_GROUPS = {
@@ -177,7 +177,7 @@ const compareCommand = command({
     Run: {
       frames: { ...RUN_SETTINGS.frames, whenAbsent: "the run's or 10^5" },
       ...someOf(RUN_SETTINGS, 'seed', 'mismatch'),
-      metric: { type: oneOf(['fer', 'ber', 'fpr']), default: 'fer', help: 'What the table compares.' },
+      metric: { type: oneOf(COMPARED_METRICS), default: 'fer', help: 'What the table compares.' },
       json,
     },
   },

@@ -23,14 +23,14 @@ interface Layout {
 
 /** The roomiest layout whose rows do not wrap. */
 function chooseLayout(config: SimulationConfig, points: ResultPoint[], terminalWidth: number): Layout {
-  const { sampling } = config;
   const names = {
     ...DECODER_COLUMN,
     width: points.reduce((most, point) => Math.max(most, pointTitle(point).length), DECODER_COLUMN.width),
   };
-  const measured = measuredColumns(Boolean(sampling), config.mlErrors);
+  const measured = measuredColumns({ config, points });
   const [heading, columns] = [noiseColumns(config), [names, ...measured]];
-  const dropped = sampling ? ['iter.', 'frames/s'] : ['errors'];
+  const dropped = config.sampling ? ['iter.', 'frames/s'] : ['errors'];
+  if (measured.some(({ title }) => title === 'rejected')) dropped.push('frames/s', 'gain');
   const narrowest = { columns: columns.filter(({ title }) => !dropped.includes(title)), heading, padding: 0 };
   const fits = ({ columns, padding }: Layout): boolean =>
     columns.reduce((sum, { width }) => sum + width + padding + 1, 0) <= terminalWidth;
@@ -112,13 +112,14 @@ export function thresholdTable({ thresholds, runs }: ThresholdResults): string {
   return table([['decoder', 'K', 'Es/N0', '95% interval', 'Eb/N0', 'frames'], ...rows]);
 }
 
-type ComparedMetric = 'fer' | 'ber' | 'fpr';
+export const COMPARED_METRICS = ['fer', 'ber', 'fpr', 'rejections'] as const;
+type ComparedMetric = (typeof COMPARED_METRICS)[number];
 
 const pCell = (pValue: number): string => (pValue < 1e-300 ? '<1e-300' : pValue.toPrecision(2));
-const pairedCells = ({ both, onlyFirst, onlySecond, pValue }: PairedCounts): string[] => [
-  ...[both, onlyFirst, onlySecond].map(String),
-  pCell(pValue),
-];
+const pairedCells = (counts?: PairedCounts | null): string[] =>
+  counts
+    ? [...[counts.both, counts.onlyFirst, counts.onlySecond].map(String), pCell(counts.pValue)]
+    : ['–', '–', '–', '–'];
 
 const COLUMNS: Record<ComparedMetric, { titles: string[]; cells: (comparison: Comparison) => string[] }> = {
   fer: { titles: ['both lost', 'only A lost', 'only B lost', 'p (McNemar)'], cells: pairedCells },
@@ -128,7 +129,11 @@ const COLUMNS: Record<ComparedMetric, { titles: string[]; cells: (comparison: Co
   },
   fpr: {
     titles: ['both fooled', 'only A fooled', 'only B fooled', 'p (McNemar)'],
-    cells: ({ falsePositives }) => (falsePositives ? pairedCells(falsePositives) : ['–', '–', '–', '–']),
+    cells: ({ falsePositives }) => pairedCells(falsePositives),
+  },
+  rejections: {
+    titles: ['both rejected', 'only A rejected', 'only B rejected', 'p (McNemar)'],
+    cells: ({ rejections }) => pairedCells(rejections),
   },
 };
 

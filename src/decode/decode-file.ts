@@ -216,6 +216,6 @@ export async function decodeFile<Name extends string>(
     ...(misreading && summary.counts.constant === total ? [misreading.advice] : []),
     ...(!summary.isBorneOut && (await isRaw()) ? [RAW_ADVICE] : []),
   ];
-  const hasFailed = batch!.decoded.checked && summary.shareMet === 0;
+  const hasFailed = batch!.decoded.checked && summary.shareMet === 0 && summary.counts.unchecked === 0;
   return { ...(!onBatch && { whole: batch }), counts: summary.counts, hasFailed, outcome: summary.outcome(), warnings };
 }

@@ -23,13 +23,13 @@ export function reportRows(decoded: Decoded, before: number): Uint8Array {
   for (let i = 0; i < frames; i++) {
     cell(before + i + 1);
     cell(passed?.[i]);
-    cell(iterations[i]);
+    cell((decoded.work ?? iterations)[i]);
     cell(qpFailures[i]);
     if (variance) writer.float(Math.fround(meanOf(frameOf(variance, i, variance.length / frames))));
     writer.text(',');
     cell(halfWindow?.[i]);
-    if (rnti) cell(passed?.[i] ? rnti[i] : undefined);
-    if (payloadBits) cell(passed?.[i] ? payloadBits[i] : undefined);
+    if (rnti) cell(status[i] === 'verified' ? rnti[i] : undefined);
+    if (payloadBits) cell(status[i] === 'verified' ? payloadBits[i] : undefined);
     if (pbch) writer.text([pbch[i]?.sfn, pbch[i]?.halfFrame, pbch[i]?.ssbIndex, pbch[i]?.mib.join(''), ''].join());
     writer.text(status[i]);
     writer.text('\n');

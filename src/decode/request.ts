@@ -180,7 +180,7 @@ export const FRAME_STATUSES = ['verified', 'settled', 'unchecked', 'constant', '
 export type FrameStatus = (typeof FRAME_STATUSES)[number];
 
 /** What one call of `decode` returns. Its arrays hold one frame after another. */
-export interface Decoded extends Omit<DecodedFrames, 'passed' | 'constant'> {
+export interface Decoded extends Omit<DecodedFrames, 'ownStatus' | 'passed' | 'constant'> {
   frames: number;
   /** What each frame's bits are worth. */
   status: FrameStatus[];

@@ -4,6 +4,7 @@
 import { encode } from '../code/encoder.js';
 import type { PolarCode } from '../code/polar-code.js';
 import { hasCheck } from '../decoders/decoders.js';
+import { OWN_STATUSES } from '../decoders/own-parts.js';
 import type { DecodedFrames } from '../engine/backend.js';
 import { frameOf } from '../engine/frames.js';
 import { axisCount, bitsPerSymbol, modulate } from '../link/constellations.js';
@@ -87,7 +88,11 @@ export function withStatus(
   request: DecodeRequest,
   { code, variants, decoder }: Receiver,
 ): Omit<Decoded, 'frames' | 'startingNoise' | 'gain'> {
-  const { passed, constant, ...outputs } = decoded;
+  const { passed, constant, ownStatus, ...outputs } = decoded;
+  if (ownStatus) {
+    const status = Array.from(ownStatus, (own, frame) => (constant[frame] ? 'constant' : OWN_STATUSES[own]));
+    return { ...outputs, checked: ownStatus.some(Boolean), status };
+  }
   const checked = hasCheck(decoder.name, code.crc);
   const checksCrc = checked && code.crc !== 'none';
   if (checksCrc)

@@ -17,7 +17,12 @@ const CONSTANT_FRAMES =
 
 const short = (value: number): string => String(Number(value.toPrecision(4)));
 export const countOf = (count: number, thing: string): string => `${count} ${thing}${count === 1 ? '' : 's'}`;
-const total = (counts: Uint16Array): number => counts.reduce((sum, one) => sum + one, 0);
+
+function total(counts: ArrayLike<number>): number {
+  let sum = 0;
+  for (let i = 0; i < counts.length; i++) sum += counts[i];
+  return sum;
+}
 
 /**
  * What a file's first values may be, if not samples or LLRs. Bits, counts and words without a sign all decode to constant
@@ -98,7 +103,8 @@ export class DecodeSummary {
       this.others = { frames: frames + 1, least: Math.min(least, gain), most: Math.max(most, gain) };
     });
     [this.last, this.frames] = [decoded, this.frames + decoded.frames];
-    for (const key of ['iterations', 'qpFailures'] as const) this.totals[key] += total(decoded[key]);
+    this.totals.iterations += total(decoded.work ?? decoded.iterations);
+    this.totals.qpFailures += total(decoded.qpFailures);
   }
 
   /** The gain and the noise that decoding works with, as far as they have not been said. */
@@ -152,7 +158,8 @@ export class DecodeSummary {
     const chanceIn = (words: number): number => 1 - (1 - 2 ** -bits) ** words;
     const odds = `about 1 wrong frame in ${Math.round(1 / chanceIn(tries))} passes`;
     // Frames of another code would pass this often one time in a hundred. The shorter lists before the last try too.
-    const isChance = verified > 0 && betainc(chanceIn(1.5 * tries), verified, failed + 1) > 0.01;
+    const isChance =
+      verified > 0 && decoder.name !== 'own decoder' && betainc(chanceIn(1.5 * tries), verified, failed + 1) > 0.01;
     const weak = say`with no {rnti} only 8 of the CRC's 24 bits are checked, which is 65536 times weaker`;
     const doubt = `${verified} of ${live} may be chance, and do not show that the code is right`;
     if (variants[0].blind) lines.push(say`${weak}: ${odds}, with a random RNTI`);

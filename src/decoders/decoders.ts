@@ -110,7 +110,7 @@ export const isToldNoise = (name: DecoderKind): boolean => Boolean(DECODERS[name
 /** LLRs hide the noise, so they suit only a decoder that has no use for it. */
 export const takesLlrs = (name: DecoderKind): boolean => DECODERS[name].estimator === none;
 
-/** SC and list decoders always end on a codeword, so without a CRC they have nothing to check. A user's decoder reports no check. */
+/** SC and list decoders always end on a codeword, so without a CRC they have nothing to check. A user's decoder speaks for each frame. */
 export function hasCheck(name: DecoderKind, crc: string): boolean {
   return DECODERS[name].rule.hasOwnCheck || (crc !== 'none' && name !== 'own decoder');
 }
@@ -138,6 +138,7 @@ export interface RevisionContext {
   erasure?: number;
   capacityMeanState?: number | null;
   fprInterval?: unknown;
+  rejections?: number;
 }
 
 /**
@@ -146,10 +147,10 @@ export interface RevisionContext {
  */
 export function decoderRevision(name: DecoderName | OwnName, point: RevisionContext = {}): number {
   const isOwnChannel = point.capacityMeanState === null;
-  // Of a user's parts, an estimator runs with SCAN, and a decoder has no check.
+  // Of a user's parts, an estimator runs with SCAN, and a decoder has no check, or else has rejections too.
   const hasOwnCheck = Object.hasOwn(BUILT_IN, name)
     ? BUILT_IN[name as DecoderName].rule.hasOwnCheck
-    : point.fprInterval !== null;
+    : point.fprInterval !== null && point.rejections === undefined;
   const refusesGuesses = hasOwnCheck && mayErase(point.erasure === undefined ? 'awgn' : 'bec', isOwnChannel);
   return (REVISIONS[name as DecoderName] ?? 1) + (refusesGuesses ? 1 : 0);
 }

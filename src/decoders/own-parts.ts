@@ -14,16 +14,18 @@ import {
   samples,
   sentMessage,
   trueNoise,
+  wordRegion,
 } from '../engine/plan/regions.js';
 import type { Shape } from '../engine/plan/shape.js';
 import type { Setup, Stage, Table } from '../engine/plan/stage.js';
 import { betweenIterations, isPlain, squaredNoise, zSquared } from '../estimators/symbols.js';
 import { modulate } from '../link/constellations.js';
 import type { Link } from '../link/modulation.js';
-import { frameRandom } from '../link/random.js';
+import { frameRandom, highWord, lowWord } from '../link/random.js';
 import { believe, demap, receivedRegions } from '../link/stages/demap.js';
 import { clamp, range } from '../link/tools.js';
-import { callPart, type Part, type PartReference } from '../options/parts.js';
+import { callPart, type Expected, faultOf, type Part, type PartReference } from '../options/parts.js';
+import { isWhole } from '../options/values.js';
 import { type DecoderSetup, type DecodingRule, type Estimator, fixedPointShape } from './descriptors.js';
 
 /** What an estimator is told of a frame. All arrays are in time order. */
@@ -45,13 +47,28 @@ export interface OwnEstimator extends Part {
   estimate(frame: EstimatorInput): ArrayLike<number>;
 }
 
+export const OWN_STATUSES = ['unchecked', 'verified', 'settled', 'rejected', 'failed'] as const;
+
+/** What a user's own decoder may return in place of the bits alone. */
+export interface OwnDecoding {
+  /** The K message bits, each 0 or 1, or the best guess at them. */
+  bits: ArrayLike<number>;
+  /**
+   * `verified` or `settled`: a CRC holds, or only some check of the decoder's own. `failed`: its check does not hold.
+   * `rejected`: it gives the frame up, which is then an error even if its bits are right. Default `unchecked`.
+   */
+  status?: 'unchecked' | 'verified' | 'settled' | 'rejected' | 'failed';
+  /** A whole number below 2⁵³, in any unit, such as guesses or nodes visited. Default 1. */
+  work?: number;
+}
+
 /** A user's own decoder, for the option `decoder`. */
 export interface OwnDecoder extends Part {
   /**
-   * Returns the K message bits, each 0 or 1. `llr` has ln(P(0)/P(1)) for each of the N bits of x = u·F^⊗n, with the
-   * permutation, rate matching and scrambling undone. A 5G frame of two blocks has N for each.
+   * Returns the K message bits, each 0 or 1, alone or with more. `llr` has ln(P(0)/P(1)) for each of the N bits of x = u·F^⊗n,
+   * with the permutation, rate matching and scrambling undone. A 5G frame of two blocks has N for each.
    */
-  decode(frame: { llr: Float32Array; code: PolarCode }): ArrayLike<number>;
+  decode(frame: { llr: Float32Array; code: PolarCode }): ArrayLike<number> | OwnDecoding;
 }
 
 /** What a host stage hands its kernel: the part, the frame's shape, and what else that kernel needs. */
@@ -147,6 +164,32 @@ const ownEstimator: HostKernel = (view, _, data) => {
 
 export const calledRule: DecodingRule = { feedback: 'decided', takesDynamicFrozen: true, attempts: () => [] };
 
+/** What a user's decoder said of a frame: an index into {@link OWN_STATUSES}, and its work. */
+export type Verdict = { status: number; work: number };
+/** The status, and the halves of the work. */
+export const verdict = wordRegion('verdict', () => 3);
+
+export function readVerdict(view: FrameView): Verdict {
+  const [status, low, high] = range(3).map((word) => view.words[view.at('verdict', word)]);
+  return { status, work: low + 2 ** 32 * high };
+}
+
+export function asDecoding(result: unknown): OwnDecoding {
+  const isRecord = Object.prototype.toString.call(result) === '[object Object]';
+  return (isRecord ? result : { bits: result }) as OwnDecoding;
+}
+
+function faultOfDecoding(result: unknown, expected: Expected): string | undefined {
+  const { bits, status = 'unchecked', work = 1, ...rest } = asDecoding(result);
+  const [stray] = Object.keys(rest);
+  if (stray) return `returned an object with ${stray}: return the bits, or { bits, status, work }`;
+  if (bits === undefined) return `returned no bits: return ${expected.length}, even for a frame that it gives up`;
+  if (!OWN_STATUSES.includes(status)) return `returned the status ${status}: return one of ${OWN_STATUSES.join(', ')}`;
+  if (!isWhole(work, 0, Number.MAX_SAFE_INTEGER))
+    return `returned the work ${work}: return a whole number from 0, below 2^53`;
+  return faultOf(bits, expected);
+}
+
 /** It stands in for a rule and its check, and counts its errors. It needs an arithmetic whose beliefs are LLRs. */
 export function callOwnDecoder({ code, decoder, shape }: DecoderSetup, knowsSent: boolean): Stage {
   const data = {
@@ -157,7 +200,7 @@ export function callOwnDecoder({ code, decoder, shape }: DecoderSetup, knowsSent
   };
   return calling('ownDecoder', 'sc', data, {
     reads: { intrinsic, outcome, ...(knowsSent && { sentMessage }) },
-    writes: { message, outcome },
+    writes: { message, outcome, verdict },
     offers: { decided },
   });
 }
@@ -170,7 +213,9 @@ const ownDecoder: HostKernel = (view, _, data) => {
   const beliefs = view.copy('intrinsic', blocks * length);
   const llr = new Float32Array(blocks * n).map((_, i) => beliefs[Math.floor(i / n) * length + (i % n)] / stepsPerLlr);
   const expected = { length: code.k, what: 'bits, 0 or 1', accepts: (bit: number) => bit === 0 || bit === 1 };
-  const bits = Uint8Array.from(callPart(part, readIdentity(view).frame, { llr, code }, expected));
+  const result = callPart(part, readIdentity(view).frame, { llr, code }, expected, faultOfDecoding);
+  const { status = 'unchecked', work = 1, bits: returned } = asDecoding(result);
+  const bits = Uint8Array.from(returned);
   function store(region: string, positions: number[], values: Uint8Array): void {
     for (let word = 0; word < blocks * wordCount; word++) view.words[view.at(region, word)] = 0;
     view.writeBits(region, positions, values);
@@ -178,7 +223,11 @@ const ownDecoder: HostKernel = (view, _, data) => {
   store('message', payload, bits);
   if (!encoders.has(code)) encoders.set(code, blockEncoder(code));
   if (view.has('decided')) store('decided', range(blocks * n), encoders.get(code)!(bits));
-  view.words[view.at('outcome', Outcome.passed)] = 1;
+  [OWN_STATUSES.indexOf(status), lowWord(work), highWord(work)].forEach(
+    (word, i) => (view.words[view.at('verdict', i)] = word),
+  );
+  view.words[view.at('outcome', Outcome.passed)] = Number(status !== 'failed' && status !== 'rejected');
+  view.words[view.at('outcome', Outcome.rejected)] = Number(status === 'rejected');
   if (!view.has('sentMessage')) return;
   const sent = new Uint8Array(code.k);
   view.readBits('sentMessage', payload, sent);

@@ -62,7 +62,9 @@ export interface Costs {
 export interface Failure {
   frame: number;
   bitErrors: number;
+  /** It met its check, or has none, and was not rejected. */
   passed: boolean;
+  rejected: boolean;
   /** If the job weighs its frames. */
   weight?: number;
 }
@@ -73,8 +75,12 @@ export interface Tally {
   bitErrors: number;
   /** The sum over frames of the square of their bit errors, which gives the BER's variance. */
   squaredBitErrors: number;
-  /** Frames with a wrong message that passed the check. */
+  /** The errors that went unnoticed. Without a check or rejections, that is all. */
   falsePositives: number;
+  /** They count among `frameErrors`, even if their bits are right. */
+  rejections: number;
+  /** A user's decoder gave some frame a status other than `unchecked`. */
+  hasStatus?: boolean;
   iterations: number;
   qpFailures: number;
   /** If asked for: the errors in which the decoded word is likelier than the one sent. */
@@ -149,6 +155,10 @@ export interface DecodedFrames {
   iterations: Uint16Array;
   /** QP solves that fell back to the box window. */
   qpFailures: Uint16Array;
+  /** From your own decoder: its count of work, which the report has in place of `iterations`. */
+  work?: Float64Array;
+  /** From a user's decoder: an index into `OWN_STATUSES`. */
+  ownStatus?: Uint8Array;
   /** Where the decoder found the gains from pilots: its last estimate of each symbol's, as re, im, pilots included. */
   channelGains?: Float32Array;
   /** With `soft`: ln R₀, what the rest of the frame says of each code bit. */

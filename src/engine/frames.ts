@@ -43,6 +43,7 @@ export function emptyDecodedFrames(job: Omit<DecodeJob, 'values'> & Partial<Deco
     constant: new Uint8Array(frames),
     iterations: new Uint16Array(frames),
     qpFailures: new Uint16Array(frames),
+    ...(decoder.name === 'own decoder' && { work: new Float64Array(frames), ownStatus: new Uint8Array(frames) }),
     ...(soft && { extrinsicLlr: perBit(), posteriorLlr: perBit() }),
     ...(job.pilots && { channelGains: new Float32Array(frames * width) }),
     ...(track && { variance: perSymbol() }),

@@ -1,3 +1,4 @@
+import type { Verdict } from '../decoders/own-parts.js';
 import { TILT_COUNT } from '../link/channel.js';
 import { range } from '../link/tools.js';
 import type { Costs, SimulateJob, Tally } from './backend.js';
@@ -10,6 +11,7 @@ const NO_COUNTS = {
   bitErrors: 0,
   squaredBitErrors: 0,
   falsePositives: 0,
+  rejections: 0,
   iterations: 0,
   qpFailures: 0,
 };
@@ -18,12 +20,13 @@ export const emptyTally = (): Tally => ({ ...NO_COUNTS });
 
 export function addTally(total: Tally, part: Tally): void {
   for (const count of Object.keys(NO_COUNTS) as (keyof typeof NO_COUNTS)[]) total[count] += part[count];
+  if (part.hasStatus) total.hasStatus = true;
   if (part.mlErrors !== undefined) total.mlErrors = (total.mlErrors ?? 0) + part.mlErrors;
   if (part.weights) total.weights = addWeights(total.weights ?? emptyWeights(), part.weights);
 }
 
 /** Adds the weights to a tally that lists its failures. */
-function weigh(tally: Tally, outcomes: Uint32Array, job: SimulateJob): void {
+function weigh(tally: Tally, outcomes: Uint32Array, job: SimulateJob, workOf: (index: number) => number): void {
   const [{ tilts }, failures] = [job.channel, tally.failures!];
   const floats = new Float32Array(outcomes.buffer, outcomes.byteOffset, outcomes.length);
   const weightOf = (index: number): number => (tilts ? floats[index * OUTCOME_WORDS + Outcome.weight] : 1);
@@ -33,38 +36,50 @@ function weigh(tally: Tally, outcomes: Uint32Array, job: SimulateJob): void {
     frameErrors: eventsOf(failures.map(({ weight }) => weight!)),
     bitErrors: eventsOf(failures.map(({ weight, bitErrors }) => weight! * bitErrors)),
     falsePositives: eventsOf(failures.flatMap(({ weight, passed }) => (passed ? weight! : []))),
+    rejections: eventsOf(failures.flatMap(({ weight, rejected }) => (rejected ? weight! : []))),
   };
   for (let index = 0; index < tally.frames; index++) {
     tally.weights.frames += coarseWeight(weightOf(index));
-    tally.weights.iterations += coarseWeight(weightOf(index)) * outcomes[index * OUTCOME_WORDS + Outcome.iterations];
+    tally.weights.iterations += coarseWeight(weightOf(index)) * workOf(index);
   }
   if (job.listWeights) tally.frameWeights = range(tally.frames).map(weightOf);
 }
 
 /** Whether a job asks for more than the sums of its frames' outcomes. */
-export const needsEachFrame = ({ listFailures, weigh, mlErrors }: SimulateJob): boolean =>
-  Boolean(listFailures || weigh || mlErrors);
+export const needsEachFrame = ({ listFailures, weigh, mlErrors, decoder }: SimulateJob): boolean =>
+  Boolean(listFailures || weigh || mlErrors) || decoder.name === 'own decoder';
 
 /**
  * Counts a job's outcomes in frame order, so that an error limit cuts at the same frame however they were made. They follow
- * the frames of `tally`, which is added to.
+ * the frames of `tally`, which is added to. `verdicts` are what a user's decoder said of each.
  */
-export function tallyOutcomes(outcomes: Uint32Array, job: SimulateJob, tally = emptyTally()): Tally {
+export function tallyOutcomes(
+  outcomes: Uint32Array,
+  job: SimulateJob,
+  tally = emptyTally(),
+  verdicts?: Verdict[],
+): Tally {
   if (job.listFailures || job.weigh) tally.failures = [];
   const errorLimit = job.errorLimit ?? Infinity;
-  for (let at = 0; at < outcomes.length && tally.frameErrors < errorLimit; at += OUTCOME_WORDS, tally.frames++) {
-    tally.iterations += outcomes[at + Outcome.iterations];
+  const workOf = (index: number): number =>
+    verdicts?.[index].work ?? outcomes[index * OUTCOME_WORDS + Outcome.iterations];
+  for (let index = 0, at = 0; at < outcomes.length && tally.frameErrors < errorLimit; index++, at += OUTCOME_WORDS) {
+    const frame = job.first + tally.frames++ * job.stride;
+    tally.iterations += workOf(index);
     tally.qpFailures += outcomes[at + Outcome.qpFailures];
+    if (verdicts?.[index].status) tally.hasStatus = true;
     const bitErrors = outcomes[at + Outcome.bitErrors];
-    if (bitErrors === 0) continue;
-    const passed = outcomes[at + Outcome.passed];
+    const rejected = outcomes[at + Outcome.rejected] === 1;
+    if (bitErrors === 0 && !rejected) continue;
+    const passed = outcomes[at + Outcome.passed] === 1 && !rejected;
     tally.frameErrors++;
     tally.bitErrors += bitErrors;
     tally.squaredBitErrors += bitErrors ** 2;
-    tally.falsePositives += passed;
-    tally.failures?.push({ frame: job.first + tally.frames * job.stride, bitErrors, passed: passed === 1 });
+    tally.falsePositives += Number(passed);
+    tally.rejections += Number(rejected);
+    tally.failures?.push({ frame, bitErrors, passed, rejected });
   }
-  if (job.weigh) weigh(tally, outcomes, job);
+  if (job.weigh) weigh(tally, outcomes, job, workOf);
   return tally;
 }
 

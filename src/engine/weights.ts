@@ -13,6 +13,8 @@ export interface Weights {
   /** A frame's term is its weight times its bit errors. */
   bitErrors: WeightedEvents;
   falsePositives: WeightedEvents;
+  /** A point has them only if its decoder may reject. */
+  rejections?: WeightedEvents;
   /** Over all frames, in units of 2^−COARSE_BITS: their weights, and those times their iterations. */
   frames: number;
   iterations: number;
@@ -25,9 +27,11 @@ export interface Weights {
 const WEIGHT_BITS = 100;
 const COARSE_BITS = 12;
 
+export const NO_EVENTS = { sum: '0', squares: '0', largest: 0 };
+
 export function emptyWeights(): Weights {
-  const none = { sum: '0', squares: '0', largest: 0 };
-  return { frameErrors: none, bitErrors: none, falsePositives: none, frames: 0, iterations: 0, bound: 1, gaps: [] };
+  const events = { frameErrors: NO_EVENTS, bitErrors: NO_EVENTS, falsePositives: NO_EVENTS };
+  return { ...events, frames: 0, iterations: 0, bound: 1, gaps: [] };
 }
 
 export const coarseWeight = (weight: number): number => Math.round(weight * 2 ** COARSE_BITS);
@@ -51,6 +55,7 @@ export function addWeights(a: Weights, b: Weights): Weights {
     frameErrors: addEvents(a.frameErrors, b.frameErrors),
     bitErrors: addEvents(a.bitErrors, b.bitErrors),
     falsePositives: addEvents(a.falsePositives, b.falsePositives),
+    rejections: addEvents(a.rejections ?? NO_EVENTS, b.rejections ?? NO_EVENTS),
     frames: a.frames + b.frames,
     iterations: a.iterations + b.iterations,
     bound: Math.max(a.bound, b.bound),

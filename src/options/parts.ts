@@ -135,7 +135,8 @@ export interface Expected {
   accepts(value: number): boolean;
 }
 
-function faultOf(result: unknown, { length, what, accepts }: Expected): string | undefined {
+/** What is wrong with what a part returned, if anything. */
+export function faultOf(result: unknown, { length, what, accepts }: Expected): string | undefined {
   if (result instanceof Promise) {
     result.catch(() => undefined);
     return 'returned a promise: return the array itself';
@@ -164,12 +165,13 @@ export function callPart(
   frame: number,
   input: object,
   expected: Expected,
+  findFault = faultOf,
 ): ArrayLike<number> {
   const [part, role, work] = heldPart(reference);
   let result, fault;
   try {
     result = work.call(part, input);
-    fault = faultOf(result, expected);
+    fault = findFault(result, expected);
   } catch (error) {
     fault = `threw: ${messageOf(error)}`;
   }

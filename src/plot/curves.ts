@@ -14,6 +14,7 @@ export const METRICS = {
   ber: 'Bit error rate',
   fpr: 'False positive rate',
   'fpr/fer': 'False positives per frame error',
+  rejections: 'Rejection rate',
 } as const;
 export const AXES = {
   ebn0: 'Eb/N0 (dB)',
@@ -23,7 +24,7 @@ export const AXES = {
   erasure: 'Mean erasure probability',
   signalPower: "Signal power, in the trace's unit",
 } as const;
-/** Which rate a plot shows: of frame errors, bit errors or false positives, or false positives per frame error. */
+/** Which rate a plot shows: of frame errors, bit errors, false positives or rejections, or false positives per frame error. */
 export type Metric = keyof typeof METRICS;
 /** What a plot's horizontal axis shows. `ebn0` and `esn0` are in dB. */
 export type Axis = keyof typeof AXES;
@@ -49,6 +50,8 @@ export interface Curve {
   decoder?: string;
   /** A computed curve, which is drawn without markers and does not stretch the axis far. */
   isLimit?: boolean;
+  /** It is a part of the FER of the whole curve before it, and takes that one's colour. */
+  isPart?: boolean;
 }
 
 function share(events: number, trials: number): Rate {
@@ -65,6 +68,7 @@ function unnoticedShare(point: ResultPoint): Rate {
 
 function curvePoint(point: ResultPoint): CurvePoint {
   const { ebn0Db: ebn0, esn0Db: esn0, variance, crossover, erasure, signalPower, fprInterval, frameErrors } = point;
+  const { rejectionInterval } = point;
   return {
     at: { ebn0, esn0, variance, crossover, erasure, signalPower },
     rates: {
@@ -72,11 +76,28 @@ function curvePoint(point: ResultPoint): CurvePoint {
       ber: { value: shownRate(point, 'ber'), interval: point.berInterval },
       ...(fprInterval && { fpr: { value: shownRate(point, 'fpr'), interval: fprInterval } }),
       ...(fprInterval && frameErrors > 0 && { 'fpr/fer': unnoticedShare(point) }),
+      ...(rejectionInterval && {
+        rejections: { value: shownRate(point, 'rejectionRate'), interval: rejectionInterval },
+      }),
     },
   };
 }
 
-/** A curve for each decoder, and one for its ML errors if they were counted. A prefix tells them from another file's. */
+/** For a decoder that may reject, the two parts of its FER. */
+function partsOf({ label, points }: Curve): Curve[] {
+  const rejecting = points.filter(({ rates }) => rates.rejections);
+  const part = (name: string, metric: Metric): Curve => ({
+    label: `${label}: ${name}`,
+    points: rejecting.map(({ at, rates }) => ({ at, rates: { fer: rates[metric] } })),
+    isPart: true,
+  });
+  return rejecting.length > 0 ? [part('rejected', 'rejections'), part('unnoticed', 'fpr')] : [];
+}
+
+/**
+ * A curve for each decoder, two for its rejections and unnoticed errors if it may reject, and one for its ML errors if they
+ * were counted. A prefix tells them from another file's.
+ */
 export function curvesOfResults(results: Results, prefix?: string): Curve[] {
   const { config, points, traceName } = results;
   const lead = prefix ? `${prefix}: ` : '';
@@ -88,13 +109,11 @@ export function curvesOfResults(results: Results, prefix?: string): Curve[] {
       at: curvePoint(point).at,
       rates: { fer: share(point.mlErrors ?? 0, point.frames) },
     }));
+    const decoder = isCurrent(variant) && !((config.csi?.length ?? 0) > 1) ? variant.decoder : undefined;
+    const whole = { label, caption, decoder, points: own.map(curvePoint) };
     return [
-      {
-        label,
-        caption,
-        decoder: isCurrent(variant) && !((config.csi?.length ?? 0) > 1) ? variant.decoder : undefined,
-        points: own.map(curvePoint),
-      },
+      whole,
+      ...partsOf(whole),
       // With no such error seen, nothing bounds it from below.
       ...(config.mlErrors
         ? [{ label: `${label}: ML lower bound`, points: bound.filter(({ rates }) => rates.fer.value) }]

@@ -52,7 +52,7 @@ export function plotRuns(
   const plotted = plottedSeries(curves, metric, axis).map(({ index }) => index);
   if (plotted.length === 0)
     throw new InputError(say`no point has both ${metric} and ${axis}: choose another {metric} or {axis}`);
-  const leftOut = curves.filter((_, index) => !plotted.includes(index));
+  const leftOut = curves.filter(({ isPart }, index) => !isPart && !plotted.includes(index));
   if (leftOut.length > 0)
     onNote(`left out, for want of ${metric} against ${axis}: ${leftOut.map(({ label }) => label).join(', ')}`);
   return figure;

@@ -83,7 +83,7 @@ const COLOURS = PRINT_THEME.colours.length;
  * A decoder's first curve has its own style. In another run the same decoder has the same colour, and any other curve
  * takes a colour that is free, while one is. Limits count apart.
  */
-export function stylesOf(curves: readonly Pick<Curve, 'decoder' | 'isLimit' | 'caption'>[]): number[] {
+export function stylesOf(curves: readonly Pick<Curve, 'decoder' | 'isLimit' | 'isPart' | 'caption'>[]): number[] {
   const firstOf = ({ decoder }: Pick<Curve, 'decoder'>): number =>
     decoder ? curves.findIndex((curve) => curve.decoder === decoder) : -1;
   const styles = curves.map((curve, index) =>
@@ -101,7 +101,8 @@ export function stylesOf(curves: readonly Pick<Curve, 'decoder' | 'isLimit' | 'c
     const freeColour = PRINT_THEME.colours.findIndex((_, colour) =>
       styles.every((style) => style % COLOURS !== colour),
     );
-    if (isOtherRun && isItsFirst) styles[index] = firstFree(styles[firstOf(curve)], COLOURS);
+    if (curve.isPart) styles[index] = firstFree(styles[index - 1], COLOURS);
+    else if (isOtherRun && isItsFirst) styles[index] = firstFree(styles[firstOf(curve)], COLOURS);
     else styles[index] = freeColour >= 0 ? freeColour : firstFree(0, 1);
   });
   return styles.map((style, index) => (curves[index].isLimit ? limits++ : style));

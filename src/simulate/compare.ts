@@ -1,11 +1,12 @@
-import { decoderKind, type DecoderVariant, hasCheck } from '../decoders/decoders.js';
+import type { DecoderVariant } from '../decoders/decoders.js';
 import { decoderVariants } from '../decoders/settings.js';
 import type { Backend, Failure, Tally } from '../engine/backend.js';
 import { emptyTally } from '../engine/tally.js';
 import { InputError, say } from '../options/errors.js';
 import { noisePoints } from './config/experiment.js';
 import { countFrames } from './count-frames.js';
-import { isSameVariance, isSameVariant } from './results/points.js';
+import type { Checks } from './results/importance.js';
+import { checksOf, isSameVariance, isSameVariant } from './results/points.js';
 import type { Results } from './results/results.js';
 import { meanDifferencePValue, pairedPValue } from './results/statistics.js';
 import { pointCode, pointJob, type RunHooks } from './run.js';
@@ -27,6 +28,8 @@ export interface Comparison extends PairedCounts {
   frames: number;
   /** Null if either decoder has no check. */
   falsePositives: PairedCounts | null;
+  /** If either decoder may reject a frame. */
+  rejections?: PairedCounts;
   /** Each decoder's total, and the paired z-test of their difference frame by frame. */
   bitErrors: { first: number; second: number; pValue: number };
 }
@@ -45,8 +48,6 @@ function pairBitErrors(first: Failure[], second: Failure[], frames: number): Com
   const pValue = meanDifferencePValue([...differences.values()], frames);
   return { first: total(first), second: total(second), pValue };
 }
-
-const unnoticed = (failures: Failure[]): Failure[] => failures.filter(({ passed }) => passed);
 
 /** Compares each decoder of an experiment with the next, frame by frame. It reuses the codes that `results` records. */
 export async function* compareDecoders(
@@ -67,7 +68,7 @@ export async function* compareDecoders(
   }
   for (const { variance, channel } of noisePoints(config)) {
     const code = await pointCode(results, { variance, channel }, { backend: async () => backend, signal });
-    let previous: Failure[] = [];
+    let previous: (Checks & { failures: Failure[] }) | undefined;
     for (const [index, variant] of variants.entries()) {
       const failures: Failure[] = [];
       const point = results.points.findLast(
@@ -81,19 +82,25 @@ export async function* compareDecoders(
       });
       // After an abort, the pair is compared on the frames that both have decoded.
       const { frames } = tally;
-      if (index > 0 && frames > 0) {
+      const checks = checksOf(config, variant, tally);
+      if (previous && frames > 0) {
         const [first, second] = [variants[index - 1], variant];
-        const before = previous.filter(({ frame }) => frame < job.first + frames * job.stride);
-        const bothCheck = [first, second].every(({ decoder }) => hasCheck(decoderKind(config, decoder), code.crc));
+        const before = previous.failures.filter(({ frame }) => frame < job.first + frames * job.stride);
+        const pairThose = (mark: 'passed' | 'rejected'): PairedCounts =>
+          pairFrames(
+            before.filter((one) => one[mark]),
+            failures.filter((one) => one[mark]),
+          );
         yield {
           ...{ variance, first, second, frames },
           ...pairFrames(before, failures),
-          falsePositives: bothCheck ? pairFrames(unnoticed(before), unnoticed(failures)) : null,
+          falsePositives: previous.isChecked && checks.isChecked ? pairThose('passed') : null,
+          ...((previous.mayReject || checks.mayReject) && { rejections: pairThose('rejected') }),
           bitErrors: pairBitErrors(before, failures, frames),
         };
       }
       signal?.throwIfAborted();
-      previous = failures;
+      previous = { ...checks, failures };
     }
   }
 }

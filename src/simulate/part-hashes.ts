@@ -1,5 +1,6 @@
 // What tells one version of a user's part from another. Counts of two versions are never added.
 import { bitsSent, blockCount, type PolarCode } from '../code/polar-code.js';
+import { asDecoding, OWN_STATUSES } from '../decoders/own-parts.js';
 import { informationSetOfMask } from '../design/design-code.js';
 import { codeWith } from '../design/resolve-code.js';
 import type { Channel } from '../link/channel.js';
@@ -47,7 +48,8 @@ function hashPart(reference: PartReference, { config, codes }: Results): PartHas
     try {
       const result = work.call(part, trialInput(role, code, channel, frame));
       if (result instanceof Promise) result.catch(() => undefined);
-      return Array.from(result as ArrayLike<number>, Number);
+      const { bits, status, work: count } = asDecoding(result);
+      return [...Array.from(bits, Number), ...(status ? [OWN_STATUSES.indexOf(status)] : []), ...[count ?? []].flat()];
     } catch {
       // The run reports the fault, with its frame.
       return [];

@@ -14,7 +14,7 @@ import { weightedJob } from './choose-tilts.js';
 import { noisePoints, type SimulationConfig } from './config/experiment.js';
 import { countFrames, warmUp } from './count-frames.js';
 import { withHashes } from './part-hashes.js';
-import { isSameVariance, ownRange, stopLimits, withCounts } from './results/points.js';
+import { isSameVariance, ownRange, stopLimits, tallyOf, withCounts } from './results/points.js';
 import type { ResultPoint, Results } from './results/results.js';
 
 /** What a run needs beside its results. */
@@ -117,7 +117,7 @@ export async function runExperiment(
       const plain = tie(pointJob(config, code, channel, point));
       const job = config.sampling ? await weightedJob(backend, plain, signal) : plain;
       const tally = emptyTally();
-      addTally(tally, point);
+      addTally(tally, tallyOf(point));
       await warmUp(backend, job, signal);
       const onCounted = (_: unknown, seconds: number): void | Promise<void> => {
         const updated = withCounts(point, config, tally, point.seconds + seconds, [ownRange(config, tally.frames)]);

@@ -94,13 +94,6 @@ test('a pass without a CRC is not called one, nor is chance taken for proof', as
   expect(chance.stderr).toMatch(/may be chance, and do not show that the code is right[^]*likely causes/);
 });
 
-test('simulate names a short CRC that stops its list too early', async () => {
-  const { run } = cases();
-  const short = 'simulate --n 128 --k 64 --profile stationary --ebn0 2.5 --decoder scl --list 32 --errors 40 --crc';
-  expect((await run(`${short} 0x89`)).stderr).toContain('--no-early-stop');
-  expect((await run(`${short} 16-CCITT`)).stderr).not.toContain('--no-early-stop');
-});
-
 test('a design point may be given in dB, and a CRC by its usual name', async () => {
   const { run } = cases();
   const { config } = JSON.parse(

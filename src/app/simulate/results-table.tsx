@@ -21,13 +21,14 @@ const MEANINGS: Partial<Record<string, [words: string | undefined, meaning: stri
   limit: ['FER limit', 'An approximation to the least FER of any code of this size, with the noise known.'],
   decoder: [undefined, 'With its list size or window factor. All decoders at a level see the same frames.'],
   frames: [undefined, 'Frames sent so far.'],
-  errors: [undefined, 'Frames with any wrong payload bit. After ≈, the plain errors that the weighted ones are worth.'],
+  errors: [undefined, 'Frames with any wrong payload bit, and those rejected. After ≈, the plain errors that the weighted ones are worth.'],
   FER: [undefined, 'The frame error rate: errors ÷ frames. With no error, only an upper bound.'],
   '95% interval': [undefined, 'Where the true FER lies, with 95% confidence.'],
   'ML errors': [undefined, 'The errors in which the decoded word is likelier than the one sent. A maximum-likelihood decoder makes them too.'],
   gain: [undefined, 'The plain frames that one frame of importance sampling is worth.'],
   BER: [undefined, 'The bit error rate: wrong payload bits ÷ payload bits sent.'],
-  FPR: [undefined, 'The false positive rate: frames that passed their check with a wrong message ÷ frames.'],
+  rejected: [undefined, 'Frames that the decoder gave up ÷ frames. They are errors even if their bits are right.'],
+  FPR: [undefined, 'The false positive rate: frames whose wrong message went unnoticed ÷ frames.'],
   'iter.': ['iterations', 'Mean iterations a frame.'],
   'frames/s': [undefined, 'The speed of the whole chain, from drawing a message to counting its errors.'],
 };
@@ -48,7 +49,7 @@ interface TableProps {
 export function ResultsTable({ results, current, children }: TableProps): JSX.Element {
   const { config, points, traceName } = results;
   const shared = noiseColumns(config);
-  const columns = [DECODER_COLUMN, ...measuredColumns(Boolean(config.sampling), config.mlErrors)];
+  const columns = [DECODER_COLUMN, ...measuredColumns(results)];
   const groups = new Map<number, ResultPoint[]>();
   for (const point of points) groups.set(point.variance, [...(groups.get(point.variance) ?? []), point]);
   // A point under way has too few errors to be judged.

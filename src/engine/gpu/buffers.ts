@@ -42,6 +42,7 @@ export const TOTALS = [
   'bitErrors',
   'squaredBitErrors',
   'falsePositives',
+  'rejections',
   'qpFailures',
   // Iterations past the first round's.
   'laterIterations',

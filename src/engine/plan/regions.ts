@@ -38,7 +38,7 @@ export const decided = codeBits('decided');
 export const message = codeBits('message');
 
 /** The words of {@link outcome}. `weight` is an f32, and only a tilted channel sets it. */
-export const Outcome = { bitErrors: 0, passed: 1, iterations: 2, qpFailures: 3, weight: 4 } as const;
+export const Outcome = { bitErrors: 0, passed: 1, iterations: 2, qpFailures: 3, weight: 4, rejected: 5 } as const;
 export const OUTCOME_WORDS = Object.keys(Outcome).length;
 /** What has become of the frame. It starts at zero, and the back end counts its iterations. */
 export const outcome = wordRegion('outcome', () => OUTCOME_WORDS);

@@ -4,6 +4,7 @@ import { payloadPositions } from '../../code/message-layout.js';
 import { byteRegion, toBytes } from '../../code/stages/bytes.js';
 import { slotsOf, softOutputs, softRegions } from '../../code/stages/slots.js';
 import { decoderOn, DECODERS } from '../../decoders/decoders.js';
+import { readVerdict, verdict } from '../../decoders/own-parts.js';
 import { gainOutputs, readGains } from '../../estimators/gains.js';
 import { llrScale, stationaryChannel } from '../../link/channel.js';
 import { axisCount } from '../../link/constellations.js';
@@ -53,7 +54,7 @@ export function decodeTask(job: DecodeJob): Task<DecodedFrames> {
   const decoded = job.into ?? emptyDecodedFrames(job);
   // A job's records come in ever new shapes, which are slow to look into for each frame.
   const [{ values, gains, pilots }, { k }, { part }, { isToldNoise }] = [job, code, decoder, estimator];
-  const { messages, passed, constant, iterations, qpFailures } = decoded;
+  const { messages, passed, constant, iterations, qpFailures, ownStatus, work } = decoded;
   return {
     settings: ['decode', code, channel, decoder, input, soft, track],
     row: rowOf({ code, channel, decoder }, (setup) => {
@@ -78,6 +79,7 @@ export function decodeTask(job: DecodeJob): Task<DecodedFrames> {
           payload,
           decided,
           outcome,
+          ...(work && { verdict }),
           ...(pilots && gainOutputs(setup)),
           ...(soft && softRegions),
           ...(track && { noise, ...estimator.window?.regions }),
@@ -101,6 +103,7 @@ export function decodeTask(job: DecodeJob): Task<DecodedFrames> {
       iterations[frame] = words[at + stride * Outcome.iterations];
       qpFailures[frame] = words[at + stride * Outcome.qpFailures];
       constant[frame] = isConstant(view, blocks, sent) ? 1 : 0;
+      if (work) ({ status: ownStatus![frame], work: work[frame] } = readVerdict(view));
       if (pilots) readGains(view, frameOf(decoded.channelGains!, frame, width));
       if (soft) {
         view.read('extrinsicLlr', decoded.extrinsicLlr!, frame, slots);

@@ -4,21 +4,19 @@ import { encode } from '../../code/encoder.js';
 import { payloadPositions } from '../../code/message-layout.js';
 import { NOISE_FLOOR } from '../../link/channel.js';
 import { axisCount, modulate } from '../../link/constellations.js';
-import type { SimulateJob, Tally } from '../backend.js';
+import type { SimulateJob } from '../backend.js';
 import { frameOf } from '../frames.js';
 import { FrameView } from '../plan/frame-view.js';
-import { Outcome, OUTCOME_WORDS } from '../plan/regions.js';
+import { Outcome } from '../plan/regions.js';
 import { shapeOf } from '../plan/shape.js';
-import { tallyOutcomes } from '../tally.js';
 import type { Task } from './task.js';
 
 /** Sums of the same terms in another order are a tie. */
 const TIE = 1e-9;
 
-export function mlErrorsOf(job: SimulateJob): Required<Pick<Task, 'collect'>> & { result(): Tally } {
+export function mlErrorsOf(job: SimulateJob): Required<Pick<Task, 'collect'>> & { countAmong(frames: number): number } {
   const { code, channel } = job;
   const [payload, { symbols, slots }] = [payloadPositions(code), shapeOf(code, channel)];
-  const outcomes = new Uint32Array(job.frames * OUTCOME_WORDS);
   /** Each with the message that was sent and the one that was decoded, as bits. */
   const lost: { frame: number; messages: Uint8Array; distance(word: Uint8Array): number }[] = [];
 
@@ -45,24 +43,20 @@ export function mlErrorsOf(job: SimulateJob): Required<Pick<Task, 'collect'>> & 
 
   return {
     collect(view, frame) {
-      const at = frame * OUTCOME_WORDS;
-      for (let word = 0; word < OUTCOME_WORDS; word++) outcomes[at + word] = view.words[view.at('outcome', word)];
-      if (outcomes[at + Outcome.bitErrors] === 0) return;
+      if (view.words[view.at('outcome', Outcome.bitErrors)] === 0) return;
       const messages = new Uint8Array(2 * code.k);
       ['sentMessage', 'message'].forEach((region, i) => view.readBits(region, payload, frameOf(messages, i, code.k)));
       lost.push({ frame, messages, distance: distanceFrom(view) });
     },
-    result() {
-      const tally = tallyOutcomes(outcomes, job);
-      const counted = lost.filter(({ frame }) => frame < tally.frames);
+    countAmong(frames) {
+      const counted = lost.filter(({ frame }) => frame < frames);
       const all = new Uint8Array(2 * counted.length * code.k);
       counted.forEach(({ messages }, i) => all.set(messages, i * messages.length));
       const words = encode(code, all);
-      const likelier = counted.filter(
+      return counted.filter(
         ({ distance }, i) =>
           distance(frameOf(words, 2 * i + 1, slots)) < distance(frameOf(words, 2 * i, slots)) * (1 - TIE),
-      );
-      return { ...tally, mlErrors: likelier.length };
+      ).length;
     },
   };
 }

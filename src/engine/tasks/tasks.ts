@@ -5,6 +5,7 @@ import { byteRegion, fromBytes, toBytes } from '../../code/stages/bytes.js';
 import { drawMessage, encode, polarize, zeroCodeword } from '../../code/stages/codeword.js';
 import { slotsOf } from '../../code/stages/slots.js';
 import { decoderOn } from '../../decoders/decoders.js';
+import { readVerdict, verdict, type Verdict } from '../../decoders/own-parts.js';
 import { receiverOf } from '../../estimators/gains.js';
 import { channelKey, llrScale } from '../../link/channel.js';
 import { hasFrame, isComplex, valuesPerFrame } from '../../link/modulation.js';
@@ -15,8 +16,8 @@ import { partsOfJob } from '../../options/parts.js';
 import type { SendJob, SentFrames, SimulateJob, Tally, TrialJob } from '../backend.js';
 import { emptySentFrames, frameOf } from '../frames.js';
 import { trialsPerSum } from '../job-sizes.js';
-import { identity, writeIdentity } from '../plan/frame-view.js';
-import { intrinsic, message, outcome, sentMessage, trueNoise } from '../plan/regions.js';
+import { type FrameView, identity, writeIdentity } from '../plan/frame-view.js';
+import { intrinsic, message, outcome, OUTCOME_WORDS, sentMessage, trueNoise } from '../plan/regions.js';
 import { shapeOf } from '../plan/shape.js';
 import type { Job } from '../runner.js';
 import { emptyCosts, needsEachFrame, tallyOutcomes } from '../tally.js';
@@ -31,25 +32,41 @@ function simulateTask(job: SimulateJob): Task<Tally> {
   const costs = job.measureCosts ? emptyCosts() : undefined;
   const callsPart = partsOfJob(job).length > 0;
   const ml = job.mlErrors ? mlErrorsOf(job) : undefined;
+  const verdicts: Verdict[] | undefined = decoder.name === 'own decoder' ? new Array(job.frames) : undefined;
+  // A task that reads more of a frame than its outcome must collect that too.
+  const collected = (ml ?? verdicts) && new Uint32Array(job.frames * OUTCOME_WORDS);
+  function collect(view: FrameView, frame: number): void {
+    for (let word = 0; word < OUTCOME_WORDS; word++)
+      collected![frame * OUTCOME_WORDS + word] = view.words[view.at('outcome', word)];
+    if (verdicts) verdicts[frame] = readVerdict(view);
+    ml?.collect(view, frame);
+  }
   return {
     settings: ['simulate', code, channelKey(channel), decoder, Boolean(ml)],
     row: rowOf({ code, channel, decoder }, (setup) => ({
       inputs: callsPart ? { identity } : {},
       source: [drawMessage(setup), ...encode(setup), ...slotsOf(setup).match, ...transmit(setup)],
       rounds: decoderRounds(receiverOf(setup), decoderOn(channel.channel, decoder.name), true),
-      outputs: ml ? { outcome, message, sentMessage, trueNoise, ...receivedRegions(setup) } : {},
+      outputs: {
+        ...(ml && { outcome, message, sentMessage, trueNoise, ...receivedRegions(setup) }),
+        ...(verdicts && { outcome, verdict }),
+      },
     })),
     selection: job,
     numbers: { assumedNoise, llrScale: llrScale(channel.channel, assumedNoise) },
     costs,
     ...(callsPart && { fill: (view, frame) => writeIdentity(view, job.seed, job.first + frame * job.stride) }),
-    collect: ml?.collect,
+    collect: collected && collect,
     ...(!needsEachFrame(job) && { sumsBelow: job.errorLimit ?? Infinity }),
-    result: (outcomes, summed) => ({
-      ...(ml?.result() ?? tallyOutcomes(outcomes, job, summed)),
-      ...(costs && { costs }),
-      ...(!job.measurePace && { delayedSeconds: undefined }),
-    }),
+    result(outcomes, summed) {
+      const tally = tallyOutcomes(collected ?? outcomes, job, summed, verdicts);
+      return {
+        ...tally,
+        ...(ml && { mlErrors: ml.countAmong(tally.frames) }),
+        ...(costs && { costs }),
+        ...(!job.measurePace && { delayedSeconds: undefined }),
+      };
+    },
   };
 }
 

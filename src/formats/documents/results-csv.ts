@@ -45,7 +45,11 @@ export function formatResultsCsv(parts: readonly NamedResults[]): string {
       const cells: Record<string, unknown> = { ...shared, ...point, revision: revisionOf(point) };
       for (const rate of ['fer', 'ber', 'fpr'] as const)
         [cells[`${rate}Low`], cells[`${rate}High`]] = point[`${rate}Interval`] ?? [];
-      return Object.fromEntries(columns.map((column) => [column, cells[column]]));
+      const { rejections, rejectionRate, rejectionInterval: [rejectionLow, rejectionHigh] = [] } = point;
+      return {
+        ...Object.fromEntries(columns.map((column) => [column, cells[column]])),
+        ...(rejections !== undefined && { rejections, rejectionRate, rejectionLow, rejectionHigh }),
+      };
     });
   });
   return asCsv(rows);

@@ -8,7 +8,14 @@ import { InputError, messageOf } from '../../options/errors.js';
 import { checkOptions, pickSettings } from '../../options/setting.js';
 import { isWhole } from '../../options/values.js';
 import { MAX_SHARDS, migratedConfig, neededSettings } from '../../simulate/config/experiment.js';
-import { closeSuperseded, emptyPoints, findPoint, revisionsAt, withCounts } from '../../simulate/results/points.js';
+import {
+  closeSuperseded,
+  emptyPoints,
+  findPoint,
+  revisionsAt,
+  tallyOf,
+  withCounts,
+} from '../../simulate/results/points.js';
 import { FORMAT, type ResultPoint, type Results } from '../../simulate/results/results.js';
 import { thresholdResults, type ThresholdResults, THRESHOLDS_KIND } from '../../simulate/results/thresholds.js';
 import { blaming } from '../byte-source.js';
@@ -70,6 +77,7 @@ const eventsSchema = z
   .refine(({ sum, squares }) => (sum === '0') === (squares === '0'));
 const weightsSchema = z.object({
   ...{ frameErrors: eventsSchema, bitErrors: eventsSchema, falsePositives: eventsSchema },
+  rejections: eventsSchema.optional(),
   ...{ frames: z.number().min(0), iterations: z.number().min(0), bound: z.number().min(1) },
   gaps: z.array(z.tuple([z.number().positive(), z.number().positive()])),
 });
@@ -88,7 +96,9 @@ const pointSchema = z
     bitErrors: count,
     squaredBitErrors: z.number().min(0),
     falsePositives: count,
-    iterations: count,
+    rejections: count.optional(),
+    // A user's count of work may add up to more than a safe integer.
+    iterations: z.number().min(0),
     qpFailures: count,
     mlErrors: count.optional(),
     weights: weightsSchema.optional(),
@@ -96,8 +106,8 @@ const pointSchema = z
     coverage: z.array(rangeSchema).min(1),
   })
   .refine(
-    ({ frames, frameErrors, falsePositives, coverage }) =>
-      falsePositives <= frameErrors &&
+    ({ frames, frameErrors, falsePositives, rejections = 0, coverage }) =>
+      falsePositives + rejections <= frameErrors &&
       frameErrors <= frames &&
       frames === coverage.reduce((sum, range) => sum + range.frames, 0),
     { error: 'its counts contradict each other' },
@@ -137,8 +147,8 @@ export function parseResults(text: string, name = 'the results'): Results {
       throw foreign(`it lacks the point of ${point.decoder} at variance ${point.variance}`);
     };
     const points = emptyPoints(config, revisionsOf).map((point) => {
-      const counts = findPoint(saved.points, point)!;
-      return withCounts({ ...point, precision: counts.precision }, config, counts, counts.seconds, counts.coverage);
+      const { precision, seconds, coverage, ...counts } = findPoint(saved.points, point)!;
+      return withCounts({ ...point, precision }, config, tallyOf(counts), seconds, coverage);
     });
     if (points.length !== saved.points.length) throw foreign('it has points that its config does not list');
     return { format: FORMAT, ...saved, config, given, points: closeSuperseded(points) };

@@ -1,14 +1,14 @@
 import { builtInKind, CHANNELS } from '../../link/channel.js';
 import type { SimulationConfig } from '../config/experiment.js';
 import { shownRate } from './importance.js';
-import { pointTitle, type ResultPoint } from './results.js';
+import { pointTitle, type ResultPoint, type Results } from './results.js';
 
 // How the command line and the app show a point.
 
 const scientific = (rate: number): string => rate.toExponential(2);
 
 /** With no event seen there is only an upper bound. */
-function rate(value: number | null, interval: [number, number] | null): string {
+function rate(value: number | null, interval?: [number, number] | null): string {
   if (!interval) return '–';
   return value === null ? `<${scientific(interval[1])}` : scientific(value);
 }
@@ -54,17 +54,24 @@ const errors = ({ frameErrors, effectiveErrors }: ResultPoint): string =>
 const gain = ({ gain }: ResultPoint): string =>
   gain ? (gain < 1e5 ? String(Number(gain.toPrecision(2))) : gain.toExponential(1)) : '–';
 
-export function measuredColumns(isWeighted = false, hasMlErrors = false): Column[] {
+const work = ({ meanIterations: mean }: ResultPoint): string =>
+  mean < 1e6 ? mean.toFixed(mean < 1000 ? 2 : 0) : mean.toExponential(1).replace('+', '');
+
+export function measuredColumns({ config, points }: Pick<Results, 'config' | 'points'>): Column[] {
+  // The columns are set before a user's decoder has shown what it returns.
+  const hasOwnDecoder = Object.values(config.parts ?? {}).includes('decoder');
+  const mayReject = hasOwnDecoder || points.some(({ rejectionInterval }) => rejectionInterval);
   return [
     column('frames', 9, (point) => String(point.frames)),
     column('errors', 6, errors),
     column('FER', 8, (point) => (point.trusted === false ? doubted : rate)(point.fer, point.ferInterval)),
     column('95% interval', 15, (point) => point.ferInterval.map((end) => (end ? scientific(end) : '0')).join('–')),
-    isWeighted && column('gain', 6, gain),
-    hasMlErrors && column('ML errors', 9, (point) => String(point.mlErrors)),
+    config.sampling && column('gain', 6, gain),
+    config.mlErrors && column('ML errors', 9, (point) => String(point.mlErrors)),
     column('BER', 8, (point) => rate(shownRate(point, 'ber'), point.berInterval)),
+    mayReject && column('rejected', 8, (point) => rate(shownRate(point, 'rejectionRate'), point.rejectionInterval)),
     column('FPR', 8, (point) => rate(shownRate(point, 'fpr'), point.fprInterval)),
-    column('iter.', 5, (point) => point.meanIterations.toFixed(2)),
+    column('iter.', hasOwnDecoder ? 6 : 5, work),
     column('frames/s', 8, (point) => (point.seconds > 0 ? String(Math.round(point.frames / point.seconds)) : '–')),
   ].flatMap((shown) => (shown ? { ...shown, cell: (point) => (point.frames > 0 ? shown.cell(point) : '–') } : []));
 }

@@ -30,6 +30,7 @@ import {
   ownRange,
   revisionsAt,
   shareOf,
+  tallyOf,
   withCounts,
 } from './points.js';
 import {
@@ -184,7 +185,8 @@ export function startingResults(
     emptyPoints(config, revisionsOf).map((point) => {
       const earlier = findPoint(counted, point);
       if (!earlier) return { ...point, precision: chosenPrecision(config, point, backend) };
-      return withCounts({ ...point, precision: earlier.precision }, config, earlier, earlier.seconds, earlier.coverage);
+      const { precision, seconds, coverage } = earlier;
+      return withCounts({ ...point, precision }, config, tallyOf(earlier), seconds, coverage);
     }),
   );
   const isIdle = saved && points.every(({ done }) => done);
@@ -296,7 +298,7 @@ export function mergeResults(shards: readonly NamedResults[]): Merged {
       if (part.frames > 0 && tally.frames > 0 && part.precision !== precision)
         refusePrecision(part, name, `and the others with ${precision}`, 'give all shards the same precision');
       if (tally.frames === 0) precision = part.precision;
-      addTally(tally, part);
+      addTally(tally, tallyOf(part));
       seconds += part.seconds;
     }
     return withCounts({ ...point, precision }, config, tally, seconds, joinRanges(covered.map(({ range }) => range)));

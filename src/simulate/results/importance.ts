@@ -1,5 +1,5 @@
 import betaQuantile from '@stdlib/stats-base-dists-beta-quantile';
-import { momentsOf, type WeightedEvents, type Weights } from '../../engine/weights.js';
+import { momentsOf, NO_EVENTS, type WeightedEvents, type Weights } from '../../engine/weights.js';
 import { distinct } from '../../options/values.js';
 import { pointTitle, type ResultPoint, type Results } from './results.js';
 
@@ -76,8 +76,15 @@ export function weightedInterval(events: WeightedEvents, limits: Limits, frames:
   ];
 }
 
+export type Checks = { isChecked: boolean; mayReject: boolean };
+
 /** The fields of a point that follow from its weights. */
-export function weightedRates(weights: Weights, frames: number, k: number, isChecked: boolean): Partial<ResultPoint> {
+export function weightedRates(
+  { rejections = NO_EVENTS, ...weights }: Weights,
+  frames: number,
+  k: number,
+  { isChecked, mayReject }: Checks,
+): Partial<ResultPoint> {
   const { frameErrors, bitErrors, falsePositives, bound } = weights;
   const rateOf = (events: WeightedEvents, trials = frames): number | null =>
     events.sum === '0' ? null : Math.min(1, momentsOf(events).sum / trials);
@@ -100,15 +107,20 @@ export function weightedRates(weights: Weights, frames: number, k: number, isChe
     gain: bound === 1 ? 1 : trusted && variance > 0 ? (fer! * (1 - fer!)) / variance : null,
     trusted,
     weights,
+    ...(mayReject && {
+      rejectionRate: rateOf(rejections),
+      rejectionInterval: belowFer(weightedInterval(rejections, weights, frames)),
+      weights: { ...weights, rejections },
+    }),
   };
 }
 
 /** A point's rate, or null if only its upper bound should be shown: no event was seen, or too few weighted ones. */
-export function shownRate(point: ResultPoint, metric: 'fer' | 'ber' | 'fpr'): number | null {
-  const { weights, trusted } = point;
-  if (!weights) return point[metric];
-  const isSound = { fer: true, ber: isBerTrusted(weights), fpr: isTrusted(weights.falsePositives, weights) }[metric];
-  return trusted && isSound ? point[metric] : null;
+export function shownRate(point: ResultPoint, metric: 'fer' | 'ber' | 'fpr' | 'rejectionRate'): number | null {
+  const { weights, trusted, [metric]: rate = null } = point;
+  if (!weights || rate === null) return rate;
+  const events = { fer: weights.frameErrors, fpr: weights.falsePositives, rejectionRate: weights.rejections! };
+  return trusted && (metric === 'ber' ? isBerTrusted(weights) : isTrusted(events[metric], weights)) ? rate : null;
 }
 
 /** Lines that name the points where importance sampling cannot be trusted, or gains nothing. */

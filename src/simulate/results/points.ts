@@ -1,6 +1,6 @@
 import { bitsSent } from '../../code/polar-code.js';
-import { decoderKind, type DecoderVariant, hasCheck } from '../../decoders/decoders.js';
-import { decoderVariants } from '../../decoders/settings.js';
+import { type DecoderVariant, hasCheck } from '../../decoders/decoders.js';
+import { decoderSettings, decoderVariants } from '../../decoders/settings.js';
 import type { Tally } from '../../engine/backend.js';
 import { emptyTally } from '../../engine/tally.js';
 import { emptyWeights } from '../../engine/weights.js';
@@ -9,7 +9,7 @@ import { builtInKind, CHANNELS, ebn0FromVariance, esn0FromVariance } from '../..
 import { bitsPerSymbol } from '../../link/constellations.js';
 import { limitFer } from '../../link/limit.js';
 import { energyRate, noisePoints, type SimulationConfig, STOP_SETTINGS } from '../config/experiment.js';
-import { weightedRates } from './importance.js';
+import { type Checks, weightedRates } from './importance.js';
 import {
   currentRevision,
   type FrameRange,
@@ -40,6 +40,20 @@ export function ownRange({ shard }: SimulationConfig, frames: number): FrameRang
   return { first: shard?.index ?? 0, stride: shard?.count ?? 1, frames };
 }
 
+/** Whether a decoder may reject a frame, and whether it notices any error. A user's shows both by returning a status. */
+export function checksOf(config: SimulationConfig, variant: DecoderVariant, { hasStatus = false }: Tally): Checks {
+  const decoder = decoderSettings(config, variant);
+  const mayReject = decoder.name === 'own decoder' ? hasStatus : 'rejectAbove' in decoder;
+  return { mayReject, isChecked: mayReject || hasCheck(decoder.name, config.crc) };
+}
+
+/** A point's counts, to be added to. Where it shows no check, every error went unnoticed. */
+export function tallyOf(point: Omit<Tally, 'rejections'> & Partial<ResultPoint>): Tally {
+  const { rejections, fprInterval, frameErrors, falsePositives } = point;
+  const unnoticed = fprInterval === null ? frameErrors : falsePositives;
+  return { ...point, falsePositives: unnoticed, rejections: rejections ?? 0, hasStatus: rejections !== undefined };
+}
+
 /** The point with these counts, and all that follows from them. */
 export function withCounts(
   point: ResultPoint,
@@ -48,12 +62,12 @@ export function withCounts(
   seconds: number,
   coverage: FrameRange[],
 ): ResultPoint {
-  const { frames, frameErrors, bitErrors, squaredBitErrors, iterations, qpFailures } = tally;
-  const isChecked = hasCheck(decoderKind(config, point.decoder), config.crc);
-  const falsePositives = isChecked ? tally.falsePositives : 0;
+  const { frames, frameErrors, bitErrors, squaredBitErrors, rejections, iterations, qpFailures } = tally;
+  const checks = checksOf(config, point, tally);
+  const falsePositives = checks.isChecked ? tally.falsePositives : 0;
   const limits = stopLimits(config);
   const ferInterval = exactInterval(frameErrors, frames);
-  const weighted = config.sampling && weightedRates(tally.weights ?? emptyWeights(), frames, config.k, isChecked);
+  const weighted = config.sampling && weightedRates(tally.weights ?? emptyWeights(), frames, config.k, checks);
   return {
     ...point,
     ...{ frames, frameErrors, bitErrors, squaredBitErrors, falsePositives, iterations, qpFailures },
@@ -63,7 +77,12 @@ export function withCounts(
     ber: bitErrors > 0 ? bitErrors / (frames * config.k) : null,
     berInterval: bitErrorInterval(tally, config.k, ferInterval),
     fpr: falsePositives > 0 ? falsePositives / frames : null,
-    fprInterval: isChecked ? exactInterval(falsePositives, frames) : null,
+    fprInterval: checks.isChecked ? exactInterval(falsePositives, frames) : null,
+    ...(checks.mayReject && {
+      rejections,
+      rejectionRate: rejections > 0 ? rejections / frames : null,
+      rejectionInterval: exactInterval(rejections, frames),
+    }),
     meanIterations: frames > 0 ? iterations / frames : 0,
     ...weighted,
     seconds,

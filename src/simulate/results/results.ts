@@ -59,11 +59,16 @@ export interface ResultPoint {
   bitErrors: number;
   /** The sum over frames of the square of their bit errors. */
   squaredBitErrors: number;
-  /** Frames that passed the check with a wrong message. */
+  /** The errors that went unnoticed: frames with a wrong message that passed the check, and were not rejected. */
   falsePositives: number;
+  /**
+   * With `rejectAbove`, or from your own decoder once it has returned a status: the frames that it gave up. They count
+   * among `frameErrors`, even if their bits are right.
+   */
+  rejections?: number;
   /** With `mlErrors`: the errors in which the decoded word is likelier than the one sent. */
   mlErrors?: number;
-  /** Iterations summed over all frames. */
+  /** Iterations, or the work that your own decoder counts, summed over all frames. */
   iterations: number;
   /** QP solves that failed and fell back to the box window. */
   qpFailures: number;
@@ -77,8 +82,11 @@ export interface ResultPoint {
   berInterval: [number, number];
   /** False positives per frame sent. Null until one is seen, and for a decoder with no check. */
   fpr: number | null;
-  /** Null for a decoder with no check: `sc`, `scl` and `hmm-scl` without a CRC. */
+  /** Null for a decoder with no check: `sc`, `scl` and `hmm-scl` without a CRC or `rejectAbove`. */
   fprInterval: [number, number] | null;
+  /** With `rejections`: those per frame sent. Null until one is seen. */
+  rejectionRate?: number | null;
+  rejectionInterval?: [number, number];
   meanIterations: number;
   /**
    * With importance sampling, the counts above are of the frames as drawn, and all rates follow from these weights.
