@@ -6,6 +6,7 @@ import { fileURLToPath } from 'node:url';
 import { build } from 'vite';
 import { buildKernels, embed } from './build-kernels.js';
 import { buildReference } from './build-reference.js';
+import { steadySpreads } from './spreads.js';
 
 // Before version 11, `npm pack --ignore-scripts` runs `prepare` all the same.
 if (process.env.npm_lifecycle_event === 'prepare' && process.env.npm_config_ignore_scripts === 'true') process.exit();
@@ -17,10 +18,10 @@ const bundle = (options, rest) =>
 const licenses = { license: { fileName: 'third-party-licenses.md' } };
 
 await buildKernels();
-const [worker] = await bundle({
-  write: false,
-  lib: { entry: 'src/worker.ts', formats: ['iife'], name: 'worker' },
-});
+const [worker] = await bundle(
+  { write: false, lib: { entry: 'src/worker.ts', formats: ['iife'], name: 'worker' } },
+  { plugins: [steadySpreads] },
+);
 embed('worker', worker.output[0].code);
 
 if (!process.argv.includes('--embedded')) {
@@ -41,7 +42,7 @@ if (!process.argv.includes('--embedded')) {
         input: { index: 'src/index.ts', cli: 'src/cli/main.ts', 'dawn-probe': 'src/node/dawn-probe.ts' },
       },
     },
-    { ssr: { noExternal: true, external: ['playwright-core', 'webgpu'] } },
+    { plugins: [steadySpreads], ssr: { noExternal: true, external: ['playwright-core', 'webgpu'] } },
   );
   chmodSync('dist/node/cli.js', 0o755);
   const runner = { outDir: '../../../dist/runner', emptyOutDir: true, chunkSizeWarningLimit: 2000 };
