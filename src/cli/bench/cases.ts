@@ -90,9 +90,9 @@ const WAY_RATIOS = {
   ],
   csv: [["decode ÷ NumPy's loadtxt alone", 'csv', 'loadtxt']],
   'start-up': [
-    ['time of a new code in simulate ÷ 2,000 frames', 'known-code', 'new-code'],
+    ['time of a new code in simulate ÷ 2,000 frames at 2 dB', 'known-code', 'new-code'],
     ['the same with no openBackend', 'known-code', 'new-code-alone'],
-    ['time of a new code in createDecoder ÷ 2,000 frames', 'known-code', 'new-decoder'],
+    ['time of a new code in createDecoder ÷ 2,000 frames at 2 dB', 'known-code', 'new-decoder'],
     ['that with no openBackend', 'known-code', 'new-decoder-alone'],
   ],
 } as const;

@@ -25,6 +25,8 @@ import { COMMAND, flagsOf } from './memory.js';
 const MOST_VALUES = { call: 2 ** 24, file: 2 ** 28, block: 2 ** 20 };
 /** About one frame in a hundred is lost to the noise. Far more than that is a fault, and its speed would mean nothing. */
 const mostLost = (frames: number): number => 4 + 0.03 * frames;
+/** A new code is set against frames at this Eb/N0, where a search compares short codes: about one in ten is lost. */
+const SEARCH_EBN0 = 2;
 
 const PYTHON_DECODE = `
 import json, sys, time, numpy, w2scan
@@ -135,8 +137,9 @@ export async function waysIn(
     const traded = code.informationSet.with(trades % k, frozen[Math.floor(trades++ / k) % frozen.length]);
     return { ...code, informationSet: ascending(traded) };
   }
+  const search = { ...link, decoder, ebn0: SEARCH_EBN0 };
   const simulating = (options: OpenOptions): Promise<number> =>
-    repeat(() => simulate({ ...link, ...options, decoder, code: newCode(), frames: 1 }));
+    repeat(() => simulate({ ...search, ...options, code: newCode(), frames: 1 }));
   const creating = (options: OpenOptions): Promise<number> =>
     repeat(async () => {
       const one = await createDecoder(newCode(), { ...options, decoder });
@@ -175,7 +178,7 @@ export async function waysIn(
     npy: () => onFile(command({ ...options, input: 'llr' }), 'in.npy', llrs, inFile),
     csv: () => onFile(command({ ...options, input: 'llr' }), 'in.csv', llrs, inFile / 8),
     loadtxt: () => onFile(loadtxt, 'in.csv', llrs, inFile / 8),
-    'known-code': () => repeat(() => simulate({ ...link, decoder, code, frames: 2000 })),
+    'known-code': () => repeat(() => simulate({ ...search, code, frames: 2000 })),
     'new-code': () => simulating({ backend }),
     'new-code-alone': () => simulating(engine),
     'new-decoder': () => creating({ backend }),
