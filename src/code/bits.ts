@@ -12,9 +12,9 @@ export const WORD_BITS = 32;
 export const paddedLength = (n: number): number => Math.max(n, WORD_BITS);
 export const wordCount = (n: number): number => paddedLength(n) / WORD_BITS;
 
-export function maskOf(n: number, positions: Iterable<number>): Uint32Array {
+export function maskOf(n: number, positions: ArrayLike<number>): Uint32Array {
   const mask = new Uint32Array(wordCount(n));
-  for (const position of positions) mask[position >>> 5] |= 1 << position;
+  for (let i = 0; i < positions.length; i++) mask[positions[i] >>> 5] |= 1 << positions[i];
   return mask;
 }
 

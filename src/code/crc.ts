@@ -1,4 +1,3 @@
-import { Recent } from '../link/tools.js';
 import { InputError } from '../options/errors.js';
 
 /** Generator polynomials with their leading term. All but CRC-32 are from 3GPP TS 38.212, section 5.1. */
@@ -63,9 +62,9 @@ function ofPolynomial(polynomial: number): Crc {
  * Reads `none`, a name such as `crc11`, `16-CCITT` or `CRC-16/MODBUS`, or a polynomial in hexadecimal with its leading
  * term (`0x107` is x⁸+x²+x+1). `:reflected`, `:reflected-in` or `:reflected-out` may follow.
  */
-export const parseCrc = (text: string): Crc => recentCrcs.get(String(text), () => readCrc(text));
+export const parseCrc = (text: string): Crc => NAMED_CRCS.get(text) ?? readCrc(text);
 
-const recentCrcs = new Recent<Crc>(16);
+const NAMED_CRCS = new Map(['none', ...CRC_NAMES].map((name) => [name, readCrc(name)]));
 
 function readCrc(text: string): Crc {
   const [, lower, reflection = '', side] = /^(.*?)(:reflected(-in|-out)?)?$/s.exec(String(text).toLowerCase())!;
@@ -100,9 +99,9 @@ export function crcStep(crc: Crc, register: number, bit: number): number {
 }
 
 /** The check bits of a message as a number. Its highest bit is sent first. */
-export function crcRemainder(crc: Crc, bits: Iterable<number>, start = 0): number {
+export function crcRemainder(crc: Crc, bits: ArrayLike<number>, start = 0): number {
   let register = start;
-  for (const bit of bits) register = crcStep(crc, register, bit);
+  for (let i = 0; i < bits.length; i++) register = crcStep(crc, register, bits[i]);
   return register;
 }
 

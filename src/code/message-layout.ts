@@ -63,7 +63,7 @@ function deriveCrcRules(code: PolarCode): ParityRule[] {
   const crc = parseCrc(code.crc);
   const channels = messageChannels(code);
   const payload = asFed(crc, channels.payload);
-  const constants = blockCrc(code, new Uint8Array(payload.length));
+  const constants = blockCrc(code, Array<number>(payload.length).fill(0));
   // What a 1 at each place of the payload adds to the CRC.
   const remainders = new Uint32Array(payload.length);
   let register = crcRemainder(crc, new Uint8Array(paddingOf(code)), crc.taps);
@@ -115,7 +115,7 @@ const ROW_CONSTANT = 2 ** 31;
 export function crcParityRows(code: PolarCode): Uint32Array {
   return rowsOf(code, parityRules(code), ({ position, covered, constant }, row) => {
     row[0] = position + constant * ROW_CONSTANT;
-    row.set(maskOf(code.n, [...covered, position]), 1);
+    row.set(maskOf(code.n, covered.concat(position)), 1);
   });
 }
 

@@ -88,6 +88,7 @@ export async function resolve<Table extends SettingTable>(
     );
 
   function tie<Job extends object>(job: Job): Job {
+    if (!chosen.some(isPart)) return job;
     const tied = Object.entries(job).map(([key, holder]) => {
       const part = chosen.filter(isPart).find(({ name }) => name === holder?.part?.name);
       const plugin = part && exported.get(part);

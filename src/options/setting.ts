@@ -92,8 +92,9 @@ export function changedSettings<Table extends SettingTable>(values: CheckedOf<Ta
 /** Those values that none of the `usual` sets has too. One value and a list of it are the same. */
 export function differingFrom<Values extends object>(usual: object[], values: Values): Partial<Values> {
   const text = (value: unknown): string => JSON.stringify([value].flat());
+  const areSame = (a: unknown, b: unknown): boolean => a === b || text(a) === text(b);
   const isUsual = ([name, value]: [string, unknown]): boolean =>
-    usual.some((set) => name in set && text((set as OtherSettings)[name]) === text(value));
+    usual.some((set) => name in set && areSame((set as OtherSettings)[name], value));
   return Object.fromEntries(Object.entries(values).filter((entry) => !isUsual(entry))) as Partial<Values>;
 }
 

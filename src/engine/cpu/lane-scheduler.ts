@@ -2,6 +2,7 @@ import { Recent } from '../../link/tools.js';
 import type { FrameView } from '../plan/frame-view.js';
 import { type Leg, makePlan, type Plan, type Span, type Step } from '../plan/plan.js';
 import { Outcome, OUTCOME_WORDS } from '../plan/regions.js';
+import type { Stage } from '../plan/stage.js';
 import type { Job } from '../runner.js';
 import { addStageTime } from '../tally.js';
 import type { Task } from '../tasks/task.js';
@@ -12,9 +13,10 @@ import { type Call, LANES, Machine } from './machine.js';
 const ALL_LANES = 2 ** LANES - 1;
 
 /** Four frames in the lanes of the same vectors, and the steps that they wait for. */
-interface Group extends Leg {
+interface Group extends Pick<Leg, 'carried'> {
   address: number;
   calls: Call[];
+  stages: Pick<Stage, 'costs' | 'onHost'>[];
   outputs: FrameView;
   /** The index of the first lane's outcome among the machine's words. */
   outcomeAt: number;
@@ -35,6 +37,7 @@ class LaneScheduler {
   /** The first takes new frames. The last takes finished ones, if the plan has stages for them. */
   private readonly groups: Group[];
   private readonly groupOfRound: Group[];
+  private readonly attempts: number[];
   private readonly finishing?: Group;
   private readonly inputs: FrameView;
   private readonly cleared: Span[];
@@ -42,10 +45,7 @@ class LaneScheduler {
   private outcomes = new Uint32Array();
   private lapStart = 0;
 
-  constructor(
-    private readonly plan: Plan,
-    dropped?: LaneScheduler,
-  ) {
+  constructor(plan: Plan, dropped?: LaneScheduler) {
     const { source, rounds, finish } = plan;
     const legs: Leg[] = [{ steps: [...source, ...(rounds[0]?.steps ?? [])], carried: [] }];
     const legOfRound = rounds.map((round, i) => {
@@ -53,13 +53,14 @@ class LaneScheduler {
       return legs.length - 1;
     });
     if (finish.steps.length > 0) legs.push(finish);
-    const machine = (this.machine = new Machine(plan, legs.length, dropped?.machine));
+    const steps = legs.map((leg) => leg.steps);
+    const machine = (this.machine = new Machine(plan, steps, dropped?.machine));
     const outcome: Span = { kind: 'words', place: plan.outcome, size: OUTCOME_WORDS };
     this.groups = machine.groups.map((address, i) => ({
-      steps: legs[i].steps,
+      stages: steps[i].map(({ stage: { costs, onHost } }) => ({ costs, onHost })),
       carried: legs[i].carried,
       address,
-      calls: legs[i].steps.map((step) => machine.bind(step, address)),
+      calls: machine.calls[i],
       outputs: machine.view(address, plan.outputs),
       outcomeAt: machine.address(address, outcome) / 4,
       lanes: 0,
@@ -67,6 +68,7 @@ class LaneScheduler {
       rounds: new Int32Array(LANES),
     }));
     this.groupOfRound = legOfRound.map((leg) => this.groups[leg]);
+    this.attempts = rounds.map(({ attempts }) => attempts);
     if (finish.steps.length > 0) this.finishing = this.groups.at(-1);
     this.inputs = machine.view(machine.groups[0], plan.inputs);
     this.cleared = [outcome, ...Object.values(plan.inputs).filter(({ kind }) => kind === 'words')];
@@ -108,14 +110,14 @@ class LaneScheduler {
   }
 
   private play(group: Group): void {
-    const { calls, steps, lanes } = group;
+    const { calls, stages, lanes } = group;
     for (let i = 0; i < calls.length; i++) {
       calls[i](lanes);
-      if (this.task.costs) this.lap(steps[i].stage.costs, steps[i].stage.onHost ? lanes : 0);
+      if (this.task.costs) this.lap(stages[i].costs, stages[i].onHost ? lanes : 0);
     }
     for (let lane = 0; lane < LANES; lane++) {
       if (!((lanes >> lane) & 1)) continue;
-      const next = group === this.finishing || this.plan.rounds.length === 0 ? undefined : this.endRound(group, lane);
+      const next = group === this.finishing || this.attempts.length === 0 ? undefined : this.endRound(group, lane);
       if (next === group) continue;
       if (next) this.move(group, lane, next);
       else this.release(group, lane);
@@ -127,7 +129,7 @@ class LaneScheduler {
   private endRound(group: Group, lane: number): Group | undefined {
     const { words } = this.machine;
     const at = group.outcomeAt + lane;
-    words[at + LANES * Outcome.iterations] = this.plan.rounds[group.rounds[lane]++].attempts;
+    words[at + LANES * Outcome.iterations] = this.attempts[group.rounds[lane]++];
     return (words[at + LANES * Outcome.passed] ? undefined : this.groupOfRound[group.rounds[lane]]) ?? this.finishing;
   }
 

@@ -6,8 +6,9 @@ import { mapRecord } from '../../link/tools.js';
 import { InputError } from '../../options/errors.js';
 import type { FrameSelection } from '../backend.js';
 import { FrameView, type Porter, TRAY_BYTES } from '../plan/frame-view.js';
-import { numbersOf, type Plan, type Span, type Spans, type Step, stepsOf, Tables } from '../plan/plan.js';
+import { numbersOf, type Plan, type Span, type Spans, type Step, Tables } from '../plan/plan.js';
 import { roundUp } from '../plan/regions.js';
+import type { Places } from '../plan/stage.js';
 import { frameIndex, type JobNumbers, NO_NUMBERS } from '../tasks/task.js';
 
 /** Frames in a group: one for each lane of a SIMD vector. */
@@ -43,35 +44,36 @@ function instantiateKernels(arithmetic: string): Kernels {
   return new WebAssembly.Instance(module).exports as Kernels;
 }
 
-/** A WebAssembly instance with a plan's tables, and memory for some groups of four frames. */
+/**
+ * A WebAssembly instance with a plan's tables, and memory for some groups of four frames. It keeps little of the plan: in a
+ * search for codes, the collector would copy that again and again.
+ */
 export class Machine {
   readonly words: Uint32Array;
   /** Each group's address. A frame's words follow its values. */
   readonly groups: number[];
   numbers: JobNumbers = NO_NUMBERS;
   private readonly kernels: Kernels;
-  private readonly tables = new Tables();
+  private readonly arithmetic: string;
+  private readonly valueCount: number;
   private readonly porter: Porter;
-  private readonly tablesAt: number;
-  private readonly work: { workValues: number; workWords: number };
+  /** For each group, its steps' calls. */
+  readonly calls: Call[][];
 
   /** It takes over the instance of a `dropped` machine if it can: a new one costs more than planning a short code. */
-  constructor(
-    private readonly plan: Plan,
-    groupCount: number,
-    dropped?: Machine,
-  ) {
-    const reuses = dropped?.plan.arithmetic === plan.arithmetic && dropped.words.byteLength <= MOST_REUSED_BYTES;
+  constructor(plan: Plan, stepsOfGroups: Step[][], dropped?: Machine) {
+    [this.arithmetic, this.valueCount] = [plan.arithmetic, plan.layout.values];
+    const reuses = dropped?.arithmetic === plan.arithmetic && dropped.words.byteLength <= MOST_REUSED_BYTES;
     const kernels = (this.kernels = reuses ? dropped.kernels : instantiateKernels(plan.arithmetic));
-    const steps = stepsOf(plan);
-    for (const step of steps) this.tables.add(step);
+    const [steps, tables] = [stepsOfGroups.flat(), new Tables()];
+    const bounds = stepsOfGroups.map((steps) => steps.map((step) => tables.add(step)));
     let end = roundUp(kernels.heapStart.value, CACHE_LINE);
     const reserve = (words: number): number => (end += roundUp(4 * words, CACHE_LINE)) - roundUp(4 * words, CACHE_LINE);
     const reserveWork = (kind: Span['kind']): number =>
-      reserve(Math.max(0, ...steps.map(({ stage }) => stage.work?.[kind] ?? 0)));
-    this.tablesAt = reserve(this.tables.size);
-    this.groups = Array.from({ length: groupCount }, () => reserve(LANES * (plan.layout.values + plan.layout.words)));
-    this.work = { workValues: reserveWork('values'), workWords: reserveWork('words') };
+      reserve(steps.reduce((most, { stage }) => Math.max(most, stage.work?.[kind] ?? 0), 0));
+    const tablesAt = reserve(tables.size);
+    this.groups = stepsOfGroups.map(() => reserve(LANES * (plan.layout.values + plan.layout.words)));
+    const [workValues, workWords] = [reserveWork('values'), reserveWork('words')];
     const [inTray, outTray] = [0, 1].map(
       () => reserve(Math.max(plan.layout.values, plan.layout.words, TRAY_BYTES / 4)) | 0,
     );
@@ -81,9 +83,19 @@ export class Machine {
     const lacking = Math.ceil((end + PAGE_BYTES - kernels.memory.buffer.byteLength) / PAGE_BYTES);
     if (lacking > 0) kernels.memory.grow(lacking);
     this.words = new Uint32Array(kernels.memory.buffer);
-    if (reuses) this.words.fill(0, this.tablesAt / 4, end / 4);
-    this.words.set(this.tables.words(), this.tablesAt / 4);
+    if (reuses) this.words.fill(0, tablesAt / 4, end / 4);
+    tables.words(this.words.subarray(tablesAt / 4));
     for (const [name, value] of Object.entries(plan.shape)) (kernels[name] as WebAssembly.Global).value = Number(value);
+    this.calls = this.groups.map((group, i) =>
+      stepsOfGroups[i].map((step, j) =>
+        step.stage.onHost
+          ? this.bindOnHost(step, group)
+          : this.bind(
+              step.stage.kernel,
+              this.argumentsOf(step, { group, workValues, workWords }, tablesAt, bounds[i][j]),
+            ),
+      ),
+    );
   }
 
   /** The address of a span's first vector. */
@@ -111,18 +123,21 @@ export class Machine {
   }
 
   /** Finds each argument of a step's kernel by its name. */
-  bind(step: Step, group: number): Call {
-    const { stage } = step;
-    if (stage.onHost) return this.bindOnHost(step, group);
-    const values: Record<string, number> = Object.assign(numbersOf(stage), { group }, this.work, step.places);
-    for (const [name, span] of Object.entries(step.spans)) values[name] = this.address(group, span);
-    for (const [name, word] of Object.entries(this.tables.add(step))) values[name] = this.tablesAt + 4 * word;
-    const names = built.signatures[stage.kernel];
-    if (!names) throw new Error(`no case of the self-check reaches the ${stage.kernel} kernel, so it was not built`);
-    const missing = names.find((name) => !(name in values || name in NO_NUMBERS || name === 'lanes'));
-    if (missing) throw new Error(`the ${stage.kernel} kernel takes ${missing}, which its stage does not declare`);
-    const kernel = this.kernels[stage.kernel] as (...values: number[]) => void;
-    const list = names.map((name) => values[name] ?? 0);
+  private argumentsOf(step: Step, own: Record<string, number>, tablesAt: number, bounds: Places): number[] {
+    const { kernel, integers, floats, constants } = step.stage;
+    const names = built.signatures[kernel];
+    if (!names) throw new Error(`no case of the self-check reaches the ${kernel} kernel, so it was not built`);
+    return names.map((name) => {
+      if (name in bounds) return tablesAt + 4 * bounds[name];
+      if (name in step.spans) return this.address(own.group, step.spans[name]);
+      const value = step.places[name] ?? own[name] ?? constants?.[name] ?? floats?.[name] ?? integers?.[name];
+      if (value !== undefined || name in NO_NUMBERS || name === 'lanes') return Number(value ?? 0);
+      throw new Error(`the ${kernel} kernel takes ${name}, which its stage does not declare`);
+    });
+  }
+
+  private bind(name: string, list: number[]): Call {
+    const [kernel, names] = [this.kernels[name] as (...values: number[]) => void, built.signatures[name]];
     const lanesAt = names.indexOf('lanes');
     let numbers: JobNumbers | undefined;
     return (lanes) => {
@@ -147,6 +162,6 @@ export class Machine {
   }
 
   private position({ kind, place }: Pick<Span, 'kind' | 'place'>): number {
-    return kind === 'words' ? this.plan.layout.values + place : place;
+    return kind === 'words' ? this.valueCount + place : place;
   }
 }

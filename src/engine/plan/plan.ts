@@ -91,13 +91,21 @@ interface Use {
   results: string[];
 }
 
+/** What the regions of one name need. */
+interface Claim {
+  regions: Region[];
+  /** Its own bit, and those of all that are ever in use together with it. */
+  bit: bigint;
+  neighbours: bigint;
+}
+
 /** Walks a row backwards, keeping track of the regions whose contents will still be read. */
 class Lifetimes {
-  readonly inUseTogether = new Map<string, Region[]>();
-  /** The names of the regions that have been in use since it was last cleared. */
-  readonly touched = new Set<string>();
+  readonly claims = new Map<string, Claim>();
+  /** The bits of the claims that have been in use since it was last cleared. */
+  touched = 0n;
   private readonly live = new Map<string, Region>();
-  private readonly uses = new Map<Stage, Map<string, Use>>();
+  private readonly uses = new Map<Stage, Record<string, Use>>();
 
   need(regions: Region[]): void {
     for (const region of regions) this.live.set(region.name, region);
@@ -105,10 +113,18 @@ class Lifetimes {
 
   /** Notes that these are in use now, beside all that is live. */
   touch(regions: Region[]): void {
-    const group = [...this.live.values(), ...regions];
-    const key = group.map(({ name }) => name).join();
-    for (const { name } of group) this.touched.add(name);
-    this.inUseTogether.set(key, [...new Set([...(this.inUseTogether.get(key) ?? []), ...group])]);
+    const group = [...this.live.values(), ...regions].map((region) => this.claimOf(region));
+    const bits = group.reduce((all, { bit }) => all | bit, 0n);
+    for (const claim of group) claim.neighbours |= bits;
+    this.touched |= bits;
+  }
+
+  private claimOf(region: Region): Claim {
+    let claim = this.claims.get(region.name);
+    if (!claim)
+      this.claims.set(region.name, (claim = { regions: [], bit: 1n << BigInt(this.claims.size), neighbours: 0n }));
+    if (!claim.regions.includes(region)) claim.regions.push(region);
+    return claim;
   }
 
   /** The stages that matter, and what is live before them. */
@@ -119,54 +135,58 @@ class Lifetimes {
 
   private use(stage: Stage): Use | undefined {
     const { reads, writes, offers, scratch, block } = stage;
-    const written = Object.assign({}, writes, offers);
+    const written = offers ? { ...writes, ...offers } : (writes ?? {});
     const results = Object.keys(written).filter((key) => this.live.has(written[key]?.name ?? ''));
     if (results.length === 0) return undefined;
     this.touch(listOf(reads, writes, scratch));
     // A later block's stage leaves the earlier blocks' parts as they are.
     for (const { name, perBlock } of listOf(writes, offers)) if (!(block && perBlock)) this.live.delete(name);
     this.need(listOf(reads));
-    const variants = this.uses.get(stage) ?? new Map<string, Use>();
+    const variants = this.uses.get(stage) ?? this.uses.set(stage, {}).get(stage)!;
     const key = results.filter((name) => stage.onHost || offers?.[name]).join();
-    if (!variants.has(key)) this.uses.set(stage, variants.set(key, { stage, results }));
-    return variants.get(key);
+    return (variants[key] ??= { stage, results });
   }
 }
 
 /**
- * Each region takes the lowest place that is free of all those which are ever in use together with it. The `fresh` ones
- * choose first, and among equals the largest.
+ * Each region takes the lowest place that is free of all those which are ever in use together with it. Those that were
+ * touched last choose first, and among equals the largest.
  */
-function layOut(inUseTogether: Region[][], fresh: Set<string>, shape: Shape): Layout {
-  const spans = new Map<string, Span>();
-  const neighbours = new Map<string, Set<string>>();
-  for (const group of inUseTogether) {
-    for (const { name, kind, size, perBlock } of group) {
-      const known = spans.get(name);
-      if (known && known.kind !== kind) throw new Error(`two regions are named ${name}`);
-      const needed = roundUp(size(shape) * (perBlock ? shape.blocks : 1), 4);
-      spans.set(name, { kind, place: 0, size: Math.max(needed, known?.size ?? 0) });
-      if (!known) neighbours.set(name, new Set());
-      for (const other of group) if (other.kind === kind) neighbours.get(name)!.add(other.name);
-    }
-  }
+function layOut({ claims, touched }: Lifetimes, shape: Shape): Layout {
+  const wanted = [...claims.values()].map(({ regions, bit, neighbours }) => {
+    const [{ name, kind }] = regions;
+    if (regions.some((other) => other.kind !== kind)) throw new Error(`two regions are named ${name}`);
+    const sizes = regions.map(({ size, perBlock }) => roundUp(size(shape) * (perBlock ? shape.blocks : 1), 4));
+    return {
+      name,
+      bit,
+      neighbours,
+      isFresh: Boolean(touched & bit),
+      span: { kind, place: 0, size: Math.max(...sizes) },
+    };
+  });
+  wanted.sort((a, b) => Number(b.isFresh) - Number(a.isFresh) || b.span.size - a.span.size);
   const layout = { spans: new Map<string, Span>(), values: 0, words: 0, freshValues: 0 };
-  const inOrder = [...spans].sort(([x, a], [y, b]) => Number(fresh.has(y)) - Number(fresh.has(x)) || b.size - a.size);
-  for (const [name, span] of inOrder) {
-    const taken = [...neighbours.get(name)!].flatMap((other) => layout.spans.get(other) ?? []);
-    for (const { place, size } of taken.sort((a, b) => a.place - b.place)) {
-      if (span.place + span.size > place) span.place = Math.max(span.place, place + size);
+  // In the order of their places.
+  const placed: typeof wanted = [];
+  for (const one of wanted) {
+    const { name, span, neighbours, isFresh } = one;
+    for (const { bit, span: other } of placed) {
+      if (other.kind === span.kind && neighbours & bit && span.place + span.size > other.place)
+        span.place = Math.max(span.place, other.place + other.size);
     }
+    placed.splice(placed.findLastIndex((other) => other.span.place <= span.place) + 1, 0, one);
     layout.spans.set(name, span);
     layout[span.kind] = Math.max(layout[span.kind], span.place + span.size);
-    if (fresh.has(name)) layout.freshValues = layout.values;
+    if (isFresh) layout.freshValues = layout.values;
   }
   return layout;
 }
 
 function spansOf(regions: Regions, layout: Layout, shape: Shape, block = 0): Spans {
   const spans: Spans = {};
-  for (const [key, region] of Object.entries(regions)) {
+  for (const key in regions) {
+    const region = regions[key];
     if (!region) continue;
     const { kind, place, size } = layout.spans.get(region.name)!;
     spans[key] = { kind, place: place + (region.perBlock ? block * region.size(shape) : 0), size };
@@ -191,14 +211,14 @@ export function makePlan(row: Row): Plan {
   const finish = lifetimes.passBack(row.finish);
   const rounds = row.rounds.toReversed().map(({ stages, attempts }) => {
     // The first round comes last here, so what stays is its own and the source's.
-    lifetimes.touched.clear();
+    lifetimes.touched = 0n;
     lifetimes.need(finish.carried);
     return { ...lifetimes.passBack(stages), attempts };
   });
   const source = lifetimes.passBack(row.source);
   lifetimes.touch(listOf(row.inputs));
 
-  const layout = layOut([...lifetimes.inUseTogether.values()], lifetimes.touched, shape);
+  const layout = layOut(lifetimes, shape);
   const steps = new Map<Use, Step>();
   const legOf = ({ uses, carried }: typeof finish): Leg => ({
     steps: uses.map((use) => steps.get(use) ?? steps.set(use, settle(use, layout, shape)).get(use)!),
@@ -237,7 +257,8 @@ export class Tables {
   /** Takes in a step's tables, and says where they start and end, in words. */
   add({ tables }: Step): Record<string, number> {
     const bounds: Record<string, number> = {};
-    for (const [name, table] of Object.entries(tables)) {
+    for (const name in tables) {
+      const table = tables[name];
       if (!this.starts.has(table)) {
         this.starts.set(table, this.size - SPARE_WORDS);
         this.size += roundUp(table.length, 4);
@@ -248,10 +269,10 @@ export class Tables {
     return bounds;
   }
 
-  words(): Uint32Array {
-    const words = new Uint32Array(this.size);
-    for (const [table, start] of this.starts)
-      words.set(new Uint32Array(table.buffer, table.byteOffset, table.length), start);
+  /** Writes them into an array of zeros. */
+  words(words: Uint32Array = new Uint32Array(this.size)): Uint32Array {
+    const floats = new Float32Array(words.buffer, words.byteOffset, words.length);
+    for (const [table, start] of this.starts) (table instanceof Float32Array ? floats : words).set(table, start);
     return words;
   }
 }
