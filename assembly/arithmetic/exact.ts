@@ -42,6 +42,14 @@ export function toLlr(a: v128): v128 {
   return mul(log2(a), splat(LN_2));
 }
 
+/** A float's bits, read as an integer, are its log₂ to within 0.09. */
+const PER_STEP = memory.data<f32>([LN_2 / 8388608]);
+
+/** Quicker than `toLlr`, with the right sign and about the right size. */
+export function roughLlr(a: v128): v128 {
+  return mul(f32x4.convert_i32x4_s(i32x4.sub(a, one())), constant(PER_STEP, 0));
+}
+
 export function toRatio(a: v128): v128 {
   return a;
 }

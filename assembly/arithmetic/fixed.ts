@@ -2,7 +2,7 @@
 // exact.ts says what each function is for.
 import { weightOfZero as cost } from './min-sum';
 
-export { certain, flipped, isOne, neutral, checkNode, SHORT_DROPPED, WEIGHTS_NEED_LOGS } from './min-sum';
+export { certain, flipped, isOne, neutral, checkNode, roughLlr, SHORT_DROPPED, WEIGHTS_NEED_LOGS } from './min-sum';
 
 export function variableNode(a: v128, b: v128): v128 {
   const sum = add(a, b);

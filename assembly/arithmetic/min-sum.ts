@@ -41,7 +41,7 @@ export function toRatio(a: v128): v128 {
 }
 
 export const WEIGHTS_NEED_LOGS = false;
-export { toLlr as weightOf };
+export { toLlr as roughLlr, toLlr as weightOf };
 
 export function weightOfZero(a: v128): v128 {
   return atLeast(f32x4.neg(a), splat(0));

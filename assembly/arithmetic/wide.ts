@@ -3,7 +3,7 @@
 // exact.ts says what each function is for.
 import { fromLlr as clamped } from './min-sum';
 
-export { certain, flipped, isOne, neutral, SHORT_DROPPED, toRatio, WEIGHTS_NEED_LOGS } from './min-sum';
+export { certain, flipped, isOne, neutral, roughLlr, SHORT_DROPPED, toRatio, WEIGHTS_NEED_LOGS } from './min-sum';
 
 const LEAST_EXPONENT: f32 = -125;
 

@@ -67,6 +67,15 @@ export function check(): void {
   set(params.outcome, OUTCOME_PASSED, i32x4.neg(i32x4.eq(failures, i32x4.splat(0))));
 }
 
+// Replaces each of some codewords by its message, as `check` reads it off.
+export function readMessages(): void {
+  for (let row: usize = 0; row < params.codewordCount; row++) {
+    const word = params.codewords + row * wordCount * LANES;
+    if (!params.systematic) transform(word, word);
+    precode(word, true);
+  }
+}
+
 // One trial of the Monte Carlo construction (Arıkan, 2009): SC that is told every earlier bit of the all-zero word.
 // Replaces L₀ by each bit channel's error probability, 1 / (1 + e^|LLR|).
 export function polarize(): void {

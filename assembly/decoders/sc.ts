@@ -7,6 +7,15 @@
 /** The beliefs of the nodes within a block. Those of each size start at that position. */
 const blockBeliefs = memory.data(32 * 16, 16);
 
+/** The least size of an LLR that has been decided on. */
+const narrowest = memory.data(16, 16);
+
+/** A mask of the lanes that decide 1. */
+function decide(belief: v128): v128 {
+  if (params.HAS_MARGIN) v128.store(narrowest, atMost(v128.load(narrowest), f32x4.abs(roughLlr(belief))));
+  return isOne(belief);
+}
+
 function joinBits(left: v128, right: v128, half: i32): v128 {
   return v128.or(v128.xor(left, right), i32x4.shl(right, half));
 }
@@ -14,7 +23,10 @@ function joinBits(left: v128, right: v128, half: i32): v128 {
 function signsOf(beliefs: usize, count: usize): v128 {
   let bits = i32x4.splat(0);
   for (let at = beliefs + count * LANES; at > beliefs; at -= 2 * LANES)
-    bits = withBit(withBit(bits, isOne(v128.load(at - LANES))), isOne(v128.load(at - 2 * LANES)));
+    bits = withBit(
+      withBit(bits, inline.always(decide(v128.load(at - LANES)))),
+      inline.always(decide(v128.load(at - 2 * LANES))),
+    );
   return bits;
 }
 
@@ -43,13 +55,17 @@ function passFrozen(a: usize, b: usize, target: usize, count: usize): void {
 
 /** `free` has a bit for each leaf that is not frozen. */
 function sc2(a: v128, b: v128, free: i32): v128 {
-  if (free == 3) return withBit(i32x4.neg(isOne(b)), isOne(a));
-  if (free == 2) return i32x4.shr_u(isOne(variableNode(a, b)), 30);
-  return free == 1 ? i32x4.shr_u(isOne(checkNode(a, b)), 31) : i32x4.splat(0);
+  if (free == 3) return withBit(i32x4.neg(inline.always(decide(b))), inline.always(decide(a)));
+  if (free == 2) return i32x4.shr_u(inline.always(decide(variableNode(a, b))), 30);
+  return free == 1 ? i32x4.shr_u(v128.xor(inline.always(decide(a)), inline.always(decide(b))), 31) : i32x4.splat(0);
 }
 
 function sc4(a: v128, b: v128, c: v128, d: v128, free: i32): v128 {
-  if (free == 15) return withBit(withBit(withBit(i32x4.neg(isOne(d)), isOne(c)), isOne(b)), isOne(a));
+  if (free == 15)
+    return withBit(
+      withBit(withBit(i32x4.neg(inline.always(decide(d))), inline.always(decide(c))), inline.always(decide(b))),
+      inline.always(decide(a)),
+    );
   if ((free & 3) == 0)
     return joinBits(i32x4.splat(0), inline.always(sc2(variableNode(a, c), variableNode(b, d), free >> 2)), 2);
   const left = inline.always(sc2(checkNode(a, c), checkNode(b, d), free & 3));
@@ -96,7 +112,7 @@ function scNode(beliefs: usize, size: i32, free: u32): v128 {
 function precodedBit(belief: v128, isFree: u32, masks: usize): v128 {
   const added = inline.always(addedBit(masks));
   if (!isFree) return added;
-  const bit = i32x4.shr_u(isOne(belief), 31);
+  const bit = i32x4.shr_u(inline.always(decide(belief)), 31);
   inline.always(remember(v128.xor(bit, added)));
   return bit;
 }
@@ -120,6 +136,7 @@ function precodedNode(beliefs: usize, size: i32, free: u32, masks: usize): v128 
 export function sc(): void {
   clearBits(params.decided);
   clearHistory();
+  v128.store(narrowest, splat(MAX_LLR));
   for (let entry = params.steps; entry < params.stepsEnd; entry += STEP_BYTES) {
     const step = changetype<Step>(entry);
     const kind = step.kind;
@@ -146,6 +163,7 @@ export function sc(): void {
       set(words, 0, params.EVERY_LEAF ? precodedNode(source, 32, free, masks) : scNode(source, 32, free));
     }
   }
+  if (params.HAS_MARGIN) set(params.margin, 0, v128.load(narrowest));
 }
 
 // Successive cancellation on four frames, one bit at a time. It can record how sure each decision is, or invert one.
@@ -173,6 +191,7 @@ export function bitwiseSc(): void {
   clearHistory();
   if (params.margins != UNUSED) set(params.flip, 0, i32x4.splat(UNUSED));
   const inverted = params.flip == UNUSED ? i32x4.splat(UNUSED) : get(params.flip, 0);
+  let least = splat(MAX_LLR);
   let last: usize = 0;
   for (let at = params.leaves; at < params.leavesEnd; at += 4) {
     const leaf = <usize>load<u32>(at);
@@ -184,6 +203,7 @@ export function bitwiseSc(): void {
       const belief = get(params.levels, 1);
       const own = i32x4.shr_u(v128.xor(isOne(belief), i32x4.eq(inverted, i32x4.splat(<i32>leaf))), 31);
       if (params.margins != UNUSED) set(params.margins, leaf, f32x4.abs(toLlr(belief)));
+      least = atMost(least, f32x4.abs(roughLlr(belief)));
       if (params.IS_PRECODED) remember(v128.xor(own, bit));
       bit = own;
     }
@@ -191,4 +211,5 @@ export function bitwiseSc(): void {
     last = leaf;
   }
   ascend(last, length, params.decided);
+  if (params.margin != UNUSED) set(params.margin, 0, least);
 }

@@ -31,6 +31,8 @@ fn fromLlr(llr: vec4f) -> vec4f {
 }
 
 fn toLlr(a: vec4f) -> vec4f { return select(log2(a) * LN_2, vec4f(0), a == NEUTRAL); }
+// Quicker, with the right sign and about the right size: a float's bits, read as an integer, are its log₂ to within 0.09.
+fn roughLlr(a: vec4f) -> vec4f { return vec4f(bitcast<vec4i>(a) - bitcast<i32>(1f)) * (LN_2 * 0x1p-23); }
 fn toRatio(a: vec4f) -> vec4f { return a; }
 
 // What deciding 0 adds to a list path's metric.

@@ -12,5 +12,6 @@ fn checkNode(a: vec4f, b: vec4f) -> vec4f { return max(min(a, b), -max(a, b)); }
 fn opposite(a: vec4f) -> vec4f { return -a; }
 fn fromLlr(llr: vec4f) -> vec4f { return clamp(llr, vec4f(-MAX_LLR), vec4f(MAX_LLR)); }
 fn toLlr(a: vec4f) -> vec4f { return a; }
+fn roughLlr(a: vec4f) -> vec4f { return a; }
 fn toRatio(a: vec4f) -> vec4f { return exp2(clamp(toLlr(a) * LOG2_E, vec4f(-RATIO_BITS), vec4f(RATIO_BITS))); }
 fn costOfZero(a: vec4f) -> vec4f { return max(-toLlr(a), NEUTRAL); }

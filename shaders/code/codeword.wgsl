@@ -140,6 +140,15 @@ fn readPosterior(w: u32) -> vec2u {
   }
 }
 
+// Replaces each of some codewords by its message, as `check` reads it off.
+@compute @team fn readMessages() {
+  for (var row = member; row < params.codewordCount; row += TEAM) {
+    let word = wordsAt(params.codewords) + row * params.wordCount;
+    if (params.systematic == 0) { transform(word, word); }
+    precode(word, true);
+  }
+}
+
 // One trial of the Monte Carlo construction (Arıkan, 2009): SC that is told every earlier bit of the all-zero word.
 // Replaces L₀ by each bit channel's error probability, 1 / (1 + e^|LLR|).
 @compute @team fn polarize() {

@@ -47,7 +47,7 @@ export function openStream(receiver: Receiver, backend: Backend, batch?: number)
     // Only bits may be bytes, and those have no scale.
     const scale = scaleOf(given as Float32Array, request, past);
     const job: Omit<DecodeJob, 'values'> = {
-      ...pickSettings(request, { channel: 1, modulation: 1, soft: 1, track: 1 }),
+      ...pickSettings(request, { channel: 1, modulation: 1, soft: 1, track: 1, candidates: 1 }),
       ...{ code, decoder, pilots: findsGains ? request.pilots : undefined, assumedNoise: scale.assumedNoise },
       input: request.input === 'llr' ? 'llr' : 'samples',
     };

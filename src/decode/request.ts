@@ -1,5 +1,6 @@
 import { bitsSent, type PolarCode } from '../code/polar-code.js';
 import { type DecoderKind, hasSoftOutputs, isToldNoise, takesLlrs, tracksNoise } from '../decoders/decoders.js';
+import { MAX_LIST } from '../decoders/list/list.js';
 import { suitedDecoders } from '../decoders/settings.js';
 import type { DecodedFrames, DecodeJob } from '../engine/backend.js';
 import type { CallOptions } from '../engine/frames.js';
@@ -13,7 +14,7 @@ import { channelKind, findNoiseAxis, NOISE_SETTINGS, type NoiseOptions, noisePoi
 import type { Pbch } from '../nr/pbch.js';
 import { InputError, type Note, say } from '../options/errors.js';
 import { type OptionsOf, pickSettings, type SettingTable } from '../options/setting.js';
-import { oneOf, onOrOff, parseNumber, valueType } from '../options/values.js';
+import { oneOf, onOrOff, parseNumber, valueType, wholeNumber } from '../options/values.js';
 
 /** Where bits come with no crossover or erasure probability, decoding starts from this one. */
 const ROUGH_PROBABILITY = 0.05;
@@ -47,7 +48,7 @@ export interface FrameForm extends Signal {
 }
 
 /** A call's options, checked. */
-export interface DecodeRequest extends FrameForm, Pick<DecodeJob, 'trueNoise' | 'soft' | 'track'> {
+export interface DecodeRequest extends FrameForm, Pick<DecodeJob, 'trueNoise' | 'soft' | 'track' | 'candidates'> {
   /** The noise level to start from, unless it is to be estimated; and σ², if the user stated it in any way. */
   noise?: number;
   variance?: number;
@@ -106,7 +107,12 @@ export const DECODE_SETTINGS = {
   soft: {
     type: onOrOff,
     default: false,
-    help: 'Also return soft outputs, after every iteration has run. For SCAN and BP.',
+    help: 'Also return soft outputs, after every iteration or the whole list has run. SC and the lists add the chance that each frame is wrong.',
+  },
+  candidates: {
+    type: wholeNumber(1, MAX_LIST),
+    value: 'M',
+    help: "Also give a list's M likeliest messages with their probabilities, and the chance that each frame is wrong.",
   },
   track: {
     type: onOrOff,
@@ -266,6 +272,7 @@ export function parseRequest(
       trueNoise,
       soft,
       track,
+      candidates: given.candidates,
       csi,
       bits,
       k: code.k,

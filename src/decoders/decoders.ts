@@ -10,10 +10,10 @@ import type { OwnName, PartRoles } from '../options/parts.js';
 import type { ValuesOf } from '../options/setting.js';
 import { bp, BP_SETTINGS } from './bp.js';
 import { type DecodingRule, type Estimator, SHARED_SETTINGS, type SharedTuning } from './descriptors.js';
-import { list, LIST_SETTINGS } from './list/list.js';
+import { DOUBT_SETTINGS } from './list/doubt.js';
+import { list, LIST_SETTINGS, sc } from './list/list.js';
 import { calledEstimator, calledRule, PART_KERNELS } from './own-parts.js';
 import { FLIP_SETTINGS, scFlip } from './sc-flip.js';
-import { sc } from './sc.js';
 import { scan, SCAN_SETTINGS } from './scan.js';
 
 /** The assumed level throughout. */
@@ -63,6 +63,7 @@ export function decoderKind({ parts }: { parts?: PartRoles }, name: string): Dec
 /** The decoders' settings. Each reaches its stages as a field of `setup.decoder`. */
 export const TUNING_SETTINGS = {
   ...LIST_SETTINGS,
+  ...DOUBT_SETTINGS,
   ...SHARED_SETTINGS,
   ...SCAN_SETTINGS,
   ...BP_SETTINGS,
@@ -103,6 +104,7 @@ export function takesSetting(name: DecoderKind, setting: TuningName): boolean {
 }
 
 export const hasSoftOutputs = (name: DecoderKind): boolean => Boolean(DECODERS[name].rule.hasSoftOutputs);
+export const weighsWords = (name: DecoderKind): boolean => Boolean(DECODERS[name].rule.weighsWords);
 /** Whether its attempts are iterations that pass beliefs on, and make no hard decision on the way. */
 export const iterates = (name: DecoderKind): boolean => takesSetting(name, 'iterations');
 /** Whether the decoder is given each symbol's true noise level. */

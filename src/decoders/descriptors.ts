@@ -65,6 +65,8 @@ export type SharedTuning = ValuesOf<typeof SHARED_SETTINGS> & {
   iterations: number;
   /** A user's own estimator or decoder. */
   part?: PartReference;
+  /** How many words the caller wants with their probabilities. With 0 it wants only the chance of an error. */
+  candidates?: number;
 };
 
 export function fixedPointShape({ quantize }: SharedTuning): Partial<Shape> | undefined {
@@ -94,6 +96,8 @@ export interface DecodingRule {
   feedback: Feedback;
   /** It can give each bit's extrinsic and posterior LLR. */
   hasSoftOutputs?: boolean;
+  /** It can give the chance that its word is wrong, and the likeliest others. */
+  weighsWords?: boolean;
   /** It has a check that needs no CRC: its codeword must equal the signs of L₀·R₀. */
   hasOwnCheck?: boolean;
   /** On the GPU it offers those signs, so that the check need not load L₀ and R₀ again. */
@@ -106,6 +110,8 @@ export interface DecodingRule {
   isCumulative?: boolean;
   /** Its tries at one code block, from L₀. A try that repeats is the same array each time. */
   attempts(setup: DecoderSetup): Stage[][];
+  /** Stages that follow the check of one of those tries, and may withdraw its pass. */
+  confirm?(setup: DecoderSetup, attempt: Stage[]): Stage[];
 }
 
 /** One attempt at a frame, after the stages that give it new beliefs, if any. */

@@ -2,21 +2,21 @@ import { maskOf } from '../code/bits.js';
 import { isDynamic, isPrecoded } from '../code/precoder.js';
 import { dynamicMasks } from '../code/stages/codeword.js';
 import { decided, intrinsic } from '../engine/plan/regions.js';
-import type { Regions, Stage } from '../engine/plan/stage.js';
+import type { Region, Regions, Stage } from '../engine/plan/stage.js';
 import { range } from '../link/tools.js';
 import { blocksOf, levels } from './blocks.js';
-import type { DecoderSetup, DecodingRule } from './descriptors.js';
+import type { DecoderSetup } from './descriptors.js';
 
-function fastSc(setup: DecoderSetup): Stage {
+function fastSc(setup: DecoderSetup, margin?: Region): Stage {
   const { n, informationSet } = setup.code;
   const everyLeaf = isPrecoded(setup.code);
   // Under a precoder any bit after the first information bit may be 1, so SC must visit them all.
   const free = everyLeaf ? range(n).slice(informationSet[0]) : informationSet;
   const { isOneBlock, tables, constants, traffic, team } = blocksOf(setup, { kind: 'sc', free, everyLeaf });
   return {
-    ...{ kernel: 'sc', costs: 'sc', constants, traffic, team },
+    ...{ kernel: 'sc', costs: 'sc', constants: { ...constants, HAS_MARGIN: Boolean(margin) }, traffic, team },
     reads: { intrinsic },
-    writes: { decided },
+    writes: { decided, margin },
     scratch: isOneBlock ? {} : { levels },
     tables: { ...tables, informationMask: maskOf(n, informationSet), precoderMasks: dynamicMasks(setup) },
   };
@@ -33,7 +33,7 @@ export function bitwiseSc(setup: DecoderSetup, { reads, writes }: { reads?: Regi
     kernel: 'bitwiseSc',
     costs: 'sc',
     reads: { intrinsic, margins: undefined, flip: undefined, ...reads },
-    writes: { decided, ...writes },
+    writes: { decided, margin: undefined, ...writes },
     scratch: { levels },
     tables: { leaves, informationMask: maskOf(code.n, code.informationSet), precoderMasks },
     constants: { IS_PRECODED: isPrecoded(code) },
@@ -43,12 +43,7 @@ export function bitwiseSc(setup: DecoderSetup, { reads, writes }: { reads?: Regi
 
 /**
  * One pass of SC. Fast nodes break ties and saturate in ways of their own, so a decoder in fixed point, which must match a
- * plain model bit for bit, goes one bit at a time.
+ * plain model bit for bit, goes one bit at a time. It leaves in `margin` the least size of an LLR that it decided on.
  */
-export const scPass = (setup: DecoderSetup): Stage => (setup.decoder.quantize ? bitwiseSc(setup) : fastSc(setup));
-
-export const sc: DecodingRule = {
-  feedback: 'decided',
-  takesDynamicFrozen: true,
-  attempts: (setup) => [[scPass(setup)]],
-};
+export const scPass = (setup: DecoderSetup, margin?: Region): Stage =>
+  setup.decoder.quantize ? bitwiseSc(setup, { writes: { margin } }) : fastSc(setup, margin);

@@ -152,11 +152,17 @@ export function refuseUnread(config: DecodersSettings & DecodedCode & OtherSetti
   }
 }
 
-function checkDecoder({ name, list, rule, quantize, wide, precision }: DecoderSettings, code: DecodedCode): void {
+function checkDecoder(decoder: DecoderSettings, code: DecodedCode): void {
+  const { name, list, rule, quantize, wide, precision, rejectAbove } = decoder;
   if (quantize && rule !== 'min-sum')
     throw new InputError(`a quantised decoder follows the min-sum rule, not the ${rule} one: drop the rule`, 'rule');
   if (wide && rule !== 'exact')
     throw new InputError(`${rule} needs no wide arithmetic, since it is the same at any scale: drop it`, 'wide');
+  if (rejectAbove !== undefined && rule !== 'exact')
+    throw new InputError(
+      say`{rejectAbove} needs probabilities, and min-sum's metrics are none: drop it, or {${quantize ? 'quantize' : 'rule'}}`,
+      'rejectAbove',
+    );
   if (quantize && precision === 16)
     throw new InputError('a quantised decoder already says how many bits it keeps: drop the precision', 'precision');
   if (quantize && list > MAX_BITWISE_LIST)

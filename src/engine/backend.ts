@@ -138,6 +138,8 @@ export interface DecodeJob {
   /** What to call each frame if a user's part fails on it. */
   frameNumbers?: number[];
   soft: boolean;
+  /** How many of a list's words to return, with their probabilities. */
+  candidates?: number;
   track: boolean;
   /** Room for the results, in memory that threads share. */
   into?: DecodedFrames;
@@ -161,6 +163,14 @@ export interface DecodedFrames {
   ownStatus?: Uint8Array;
   /** Where the decoder found the gains from pilots: its last estimate of each symbol's, as re, im, pilots included. */
   channelGains?: Float32Array;
+  /** From SC and the lists, with `soft`, `candidates` or `rejectAbove`: the chance that the message is wrong. */
+  errorProbability?: Float32Array;
+  /** With `rejectAbove`: 1 where that chance is above it. */
+  rejected?: Uint8Array;
+  /** With `candidates`: so many messages a frame. The first is the decoded one, and the likeliest others follow. */
+  candidates?: Uint8Array;
+  /** The probability of each. It is 0 for a word that fails the CRC, and for the rows of zeros that follow a list's last word. */
+  candidateProbabilities?: Float32Array;
   /** With `soft`: ln R₀, what the rest of the frame says of each code bit. */
   extrinsicLlr?: Float32Array;
   /** With `soft`: the channel's LLR of each code bit, plus the extrinsic one. */

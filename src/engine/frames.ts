@@ -1,5 +1,6 @@
 import { bitsSent } from '../code/polar-code.js';
-import { DECODERS } from '../decoders/decoders.js';
+import { DECODERS, type DecoderSettings, weighsWords } from '../decoders/decoders.js';
+import { isWeighed } from '../decoders/list/doubt.js';
 import { symbolsPerFrame } from '../link/constellations.js';
 import { isFading, isTurning, type Link, valuesPerFrame } from '../link/modulation.js';
 import { mapRecord, sumOf } from '../link/tools.js';
@@ -26,11 +27,15 @@ export function linkOf({ input, modulation, gains, pilots }: Omit<DecodeJob, 'va
   return input === 'llr' ? {} : { modulation, ...pilots, ...((gains ?? pilots) && { fading: 'rayleigh' }) };
 }
 
+/** A job's decoder, told which of a list's probabilities are wanted. */
+export const decoderOf = ({ decoder, soft, candidates }: Omit<DecodeJob, 'values'>): DecoderSettings =>
+  weighsWords(decoder.name) && (soft || candidates) ? { ...decoder, candidates: candidates ?? 0 } : decoder;
+
 /** Room for everything that a job asks for. */
 export function emptyDecodedFrames(job: DecodeJob): DecodedFrames;
 export function emptyDecodedFrames(job: Omit<DecodeJob, 'values'>, frames: number): DecodedFrames;
 export function emptyDecodedFrames(job: Omit<DecodeJob, 'values'> & Partial<DecodeJob>, count?: number): DecodedFrames {
-  const { code, decoder, soft, track } = job;
+  const { code, decoder, soft, track, candidates } = job;
   const [k, bits, link] = [code.k, bitsSent(code), linkOf(job)];
   const width = valuesPerFrame(bits, link);
   const frames = count ?? job.values!.length / width;
@@ -44,6 +49,12 @@ export function emptyDecodedFrames(job: Omit<DecodeJob, 'values'> & Partial<Deco
     iterations: new Uint16Array(frames),
     qpFailures: new Uint16Array(frames),
     ...(decoder.name === 'own decoder' && { work: new Float64Array(frames), ownStatus: new Uint8Array(frames) }),
+    ...(isWeighed(decoderOf(job)) && { errorProbability: new Float32Array(frames) }),
+    ...(decoder.rejectAbove !== undefined && { rejected: new Uint8Array(frames) }),
+    ...(candidates && {
+      candidates: new Uint8Array(frames * candidates * k),
+      candidateProbabilities: new Float32Array(frames * candidates),
+    }),
     ...(soft && { extrinsicLlr: perBit(), posteriorLlr: perBit() }),
     ...(job.pilots && { channelGains: new Float32Array(frames * width) }),
     ...(track && { variance: perSymbol() }),

@@ -54,28 +54,58 @@ function extensions(path, isFree, llrs, count, cost, precode) {
     .filter(({ v }) => isFree.every((free, i) => free || v[path.v.length + i] === 0));
 }
 
+const total = (values) => values.reduce((sum, value) => sum + value, 0);
+
+/** The probability that a leaf's bits make any of its words. `words` are all of them, or some of a leaf that has many. */
+function chanceOfAny(isFree, llrs, words, cost) {
+  const chanceOf = (x) => Math.exp(-total(x.map((bit, i) => cost(llrs[i], bit))));
+  if (isFree.filter(Boolean).length <= 4) return total(words.map(chanceOf));
+  const [even, odd] = llrs.reduce(
+    ([even, odd], llr) => {
+      const [zero, one] = [0, 1].map((bit) => Math.exp(-cost(llr, bit)));
+      return [even * zero + odd * one, even * one + odd * zero];
+    },
+    [1, 0],
+  );
+  return isFree[0] ? even + odd : [even, odd][xorOf(words[0])];
+}
+
 /**
- * At each leaf, every path goes on with every word of the leaf, and the best `size` remain. Returns each survivor's v,
- * the best first. `precode` turns the start of v into the start of u.
+ * At each leaf, every path goes on with every word of the leaf, and the best `size` remain. `precode` turns the start of v
+ * into the start of u. Returns the survivors, the best first; the probability of what was dropped, halved for each frozen
+ * bit after it; and the narrowest gap between the best and the worst survivor of a leaf at which any was dropped.
  */
-export function listByLeaves({ informationSet }, llrs, size, ruleName = 'exact', precode = (v) => v) {
+export function followList({ informationSet }, llrs, size, ruleName = 'exact', precode = (v) => v) {
   const cost = (llr, bit) => {
     const against = bit ? llr : -llr;
     return Math.max(0, against) + (ruleName === 'exact' ? Math.log1p(Math.exp(-Math.abs(against))) : 0);
   };
-  let paths = [{ u: [], v: [], metric: 0 }];
+  let [paths, dropped, narrowest] = [[{ u: [], v: [], metric: 0 }], 0, Infinity];
   for (const isFree of leavesOf(llrs.map((_, bit) => informationSet.includes(bit)))) {
+    let before = 0;
     const longer = paths.flatMap((path) => {
       const beliefs = nodeLlrs(llrs, path.u, isFree.length, RULES[ruleName]);
-      return extensions(path, isFree, beliefs, size, cost, precode).map(({ u, v }) => {
-        const word = transform(u.slice(path.u.length));
-        return { u, v, metric: word.reduce((metric, bit, i) => metric + cost(beliefs[i], bit), path.metric) };
-      });
+      const children = extensions(path, isFree, beliefs, size, cost, precode);
+      const words = children.map(({ u }) => transform(u.slice(path.u.length)));
+      before += Math.exp(-path.metric) * chanceOfAny(isFree, beliefs, words, cost);
+      return children.map((child, j) => ({
+        ...child,
+        metric: words[j].reduce((metric, bit, i) => metric + cost(beliefs[i], bit), path.metric),
+      }));
     });
+    const free = isFree.filter(Boolean).length;
+    const dropsAny = paths.length * 2 ** free > size;
     paths = longer.sort((a, b) => a.metric - b.metric).slice(0, size);
+    dropped /= 2 ** (isFree.length - free);
+    if (!dropsAny) continue;
+    dropped += before - total(paths.map(({ metric }) => Math.exp(-metric)));
+    narrowest = Math.min(narrowest, paths.at(-1).metric - paths[0].metric);
   }
-  return paths.map(({ v }) => v);
+  return { paths, dropped, narrowest };
 }
+
+/** Each survivor's v, the best first. */
+export const listByLeaves = (...given) => followList(...given).paths.map(({ v }) => v);
 
 /** Successive cancellation, bit by bit. Returns v. */
 export function precodedSc({ informationSet }, llrs, ruleName, precode) {

@@ -10,7 +10,7 @@ const SIGN = i32.MIN_VALUE;
 /** For each of the leaf's beliefs, what it costs to follow it; and after those, each one's LLR. */
 const WEIGHTS = memory.data(<i32>(8 * LARGEST_LEAF * MAX_LIST), 16);
 /** For each four paths, a vector for each option. */
-const KEYS = memory.data(<i32>(4 * LARGEST_LEAF * MAX_LIST), 16);
+export const KEYS = memory.data(<i32>(4 * LARGEST_LEAF * MAX_LIST), 16);
 /** Four paths' LLRs, a vector for each position. */
 const LLRS = memory.data(<i32>(LARGEST_LEAF * LANES), 16);
 
@@ -23,7 +23,7 @@ function costOf(key: i32): f32 {
   return reinterpret<f32>(key & ~OPTION_NUMBER);
 }
 
-function costsOf(keys: v128): v128 {
+export function costsOf(keys: v128): v128 {
   return v128.and(keys, i32x4.splat(~OPTION_NUMBER));
 }
 

@@ -2,11 +2,16 @@
 // et al., 2015): deciding 0 against an LLR λ costs ln(1 + e^−λ). The descent ends at rate-0, repetition, single-parity-check and
 // rate-1 nodes, which are the leaves here. It takes one frame at a time.
 
+/** The least gap at any leaf between the best path and the worst, where the list had to drop some. */
+let narrowest: f32 = 0;
+
 /** Leaves each path's codeword in its record of the root, and returns the number of paths. */
 function followPaths(): usize {
   store<f32>(METRIC, 0);
   store<u32>(HISTORY_LOW, 0);
   store<u32>(HISTORY_HIGH, 0);
+  narrowest = MAX_LLR;
+  if (params.IS_WEIGHED) startDropping();
   let count: usize = 1;
   let top = length / 2;
   for (let entry = params.leaves, end: usize = 0; end < length; entry += 4 * changetype<Leaf>(entry).next) {
@@ -14,10 +19,13 @@ function followPaths(): usize {
     goDown(leaf, top, count);
     scoreLeaf(leaf, count);
     if (leaf.informationBits > 0) {
-      const kept = min(params.LIST_SIZE, count << min(leaf.informationBits, 16));
+      const words = count << min(leaf.informationBits, 16);
+      const kept = min(params.LIST_SIZE, words);
       keepBest(leaf, count, kept);
       count = kept;
+      if (params.margin != UNUSED && kept < words) narrowest = min(narrowest, metricSpread(count));
     }
+    if (params.IS_WEIGHED) dropUnoffered(leaf, count);
     if (leaf.historyRows < leaf.next) for (let at: usize = 0; at < 4 * count; at += LANES) extendHistories(leaf, at);
     end = leaf.position + leaf.size;
     top = end & -end;
@@ -27,7 +35,7 @@ function followPaths(): usize {
 }
 
 /** The rows are those of src/code/message-layout.ts. */
-function passes(codeword: usize): bool {
+export function passes(codeword: usize): bool {
   for (let row = params.checks; row < params.checksEnd; row += 4 + 4 * wordCount) {
     let covered = load<u32>(row);
     for (let w: usize = 0; w < wordCount; w++)
@@ -37,25 +45,34 @@ function passes(codeword: usize): bool {
   return true;
 }
 
-/** The codeword of the best path that passes the CRC, among the best `tries`; or else of the best path. */
-function choosePath(count: usize): usize {
-  rankPaths(count);
-  const best = codewordOf(nextBest(count));
-  if (passes(best)) return best;
-  for (let tried: usize = 1; tried < min(count, params.tries); tried++) {
-    const codeword = codewordOf(nextBest(count));
-    if (passes(codeword)) return codeword;
+function metricSpread(count: usize): f32 {
+  let best = v128.load32_splat(METRIC);
+  let worst = best;
+  for (let at: usize = 4; at < 4 * count; at += 4) {
+    best = atMost(best, v128.load32_splat(at, METRIC));
+    worst = atLeast(worst, v128.load32_splat(at, METRIC));
   }
-  return best;
+  return f32x4.extract_lane(sub(worst, best), 0);
 }
 
 export function list(): void {
   for (let lane = 0; lane < 4; lane++) {
     if (!((params.lanes >> lane) & 1)) continue;
     plantTree(params.intrinsic + 4 * lane);
-    const chosen = choosePath(followPaths());
-    for (let w: usize = 0; w < wordCount; w++)
-      store<u32>(params.decided + w * LANES + 4 * lane, load<u32>(chosen + w * rowBytes));
+    const count = followPaths();
+    // The best path that passes the CRC, or else the best path.
+    rankPaths(count);
+    const best = nextBest(count);
+    let chosen = best;
+    for (let tried: usize = 1; !passes(codewordOf(chosen)); tried++) {
+      chosen = tried < count ? nextBest(count) : best;
+      if (tried == count) break;
+    }
+    for (let w: usize = 0; w < wordCount && !params.isDecided; w++)
+      store<u32>(params.decided + w * LANES + 4 * lane, load<u32>(codewordOf(chosen) + w * rowBytes));
+    const handicap = load<f32>(chosen, METRIC) - load<f32>(best, METRIC);
+    if (params.margin != UNUSED) store<f32>(params.margin + 4 * lane, narrowest - handicap);
+    if (params.IS_WEIGHED) weighWords(count, chosen, lane);
   }
 }
 
@@ -126,6 +143,7 @@ function keepBest(leaf: Leaf, count: usize, kept: usize): void {
     while (~scoreOf(best) < scoreOf(worst)) {
       const source = placeOf(best) >> 16;
       const place = placeOf(worst);
+      if (params.IS_WEIGHED) dropPath(leaf, 4 * place);
       takeOffer(leaf, 4 * source, 4 * place);
       worst = replay(PATH_TREE, kept + place, entrant(~scoreOf(best), place));
       best = replay(OFFER_TREE, offers + (placeOf(best) & 0xffff), i64.MIN_VALUE);
@@ -135,13 +153,13 @@ function keepBest(leaf: Leaf, count: usize, kept: usize): void {
 }
 
 /** Starts to rank the first `count` paths, which {@link nextBest} then gives one by one, by their `at`. */
-function rankPaths(count: usize): void {
+export function rankPaths(count: usize): void {
   for (let place: usize = 0; place < count; place++)
     store<i64>(PATH_TREE + 8 * (count + place), entrant(~ordered(load<i32>(4 * place, METRIC)), place));
   playAll(PATH_TREE, count);
 }
 
-function nextBest(count: usize): usize {
+export function nextBest(count: usize): usize {
   const place = placeOf(load<i64>(PATH_TREE, 8));
   store<i64>(PATH_TREE, replay(PATH_TREE, count + place, i64.MIN_VALUE), 8);
   return 4 * place;

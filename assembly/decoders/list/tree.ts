@@ -13,7 +13,7 @@ export class Leaf {
   next: usize;
 }
 
-/** With a cache line more, so that one path's fields do not compete for one set of the cache. */
+/** With a cache line of spare places, so that one path's fields do not compete for one set of the cache. */
 const FIELD_BYTES = 4 * <i32>MAX_LIST + 64;
 
 export const METRIC = memory.data(FIELD_BYTES, 16);

@@ -81,11 +81,16 @@ fn costsAt(place: u32, index: u32) -> u32 {
   return select(own, firstBelief + place, 4 * index >= leaf.size);
 }
 
+fn optionCount() -> u32 { return select(leaf.size, 1u << leaf.informationBits, leaf.kind == LEAF_LOW_RATE); }
+
+// Four keys of the path that entered the leaf in this place.
+fn optionKeys(place: u32, i: u32) -> vec4i { return keysOf(treeQuad(costsAt(place, i)), i32(4 * i) + vec4i(0, 1, 2, 3)); }
+
 fn nextKey(place: u32, after: i32) -> i32 {
-  let options = select(leaf.size, 1u << leaf.informationBits, leaf.kind == LEAF_LOW_RATE);
+  let options = optionCount();
   var best = vec4i(NO_OPTION);
   for (var i = 0u; 4 * i < options; i++) {
-    let keys = keysOf(treeQuad(costsAt(place, i)), i32(4 * i) + vec4i(0, 1, 2, 3));
+    let keys = optionKeys(place, i);
     best = min(best, select(best, keys, keys > vec4i(after)));
   }
   return least(best);
@@ -205,6 +210,7 @@ fn scoreFlips(place: u32) {
 
 // Puts the path that `source` offers in `place`. Both then offer the next option.
 fn takeOffer(source: u32, place: u32) {
+  if (IS_WEIGHED) { dropPath(place); }
   let path = pathAt(source);
   let next = nextKey(path.parent, path.key);
   var child = Path(next, path.pivot, path.parent, path.word ^ bitOf(path.key));

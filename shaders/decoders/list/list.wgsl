@@ -116,25 +116,28 @@ fn passes(place: u32) -> bool {
   return true;
 }
 
-// Stores the codeword of the best path that passes the CRC, among the best `tries`; or else of the best path.
-fn choosePath(count: u32, tries: u32) {
+// The least and the greatest of the paths' metrics.
+fn metricRange(count: u32) -> vec2f {
+  var range = vec2f(metricAt(0));
+  for (var place = 1u; place < count; place++) { range = vec2f(min(range.x, metricAt(place)), max(range.y, metricAt(place))); }
+  return range;
+}
+
+// Paths that pass the CRC come before those that fail it.
+fn precedes(a: u32, b: u32) -> bool {
+  if (offerAt(a) != offerAt(b)) { return offerAt(a) < offerAt(b); }
+  return (metricAt(a) < metricAt(b)) | ((metricAt(a) == metricAt(b)) & (a < b));
+}
+
+// The best path that passes the CRC, or else the best path.
+fn choosePath(count: u32) -> u32 {
   for (var place = lane; place < count; place += FRAME_LANES) {
     setOffer(place, select(NO_PATH, metricAt(place), passes(place)));
   }
   syncLanes();
-  if (lane == IDLE) { return; }
-  var best = 0u;
-  var passing = 0u;
-  for (var place = 1u; place < count; place++) {
-    best = select(best, place, metricAt(place) < metricAt(best));
-    passing = select(passing, place, offerAt(place) < offerAt(passing));
-  }
-  var better = 0u;
-  for (var place = 0u; place < count; place++) {
-    better += u32((metricAt(place) < offerAt(passing)) | ((metricAt(place) == offerAt(passing)) & (place < passing)));
-  }
-  let chosen = select(best, passing, better < min(count, tries));
-  for (var w = lane; w < params.wordCount; w += FRAME_LANES) { words[wordsAt(params.decided) + w] = codewordAt(chosen, w); }
+  var chosen = 0u;
+  for (var place = 1u; place < count && lane != IDLE; place++) { chosen = select(chosen, place, precedes(place, chosen)); }
+  return chosen;
 }
 
 fn decodeList() {
@@ -144,6 +147,14 @@ fn decodeList() {
   // The first path has no metric and no history, and all that lies before its first leaf is frozen.
   for (var w = lane; w < params.pathWords; w += FRAME_LANES) { setPathWord(0, w, 0); }
 
+  if (IS_WEIGHED) {
+    syncLanes();
+    for (var place = lane; place < LIST_SIZE; place += FRAME_LANES) { setDropped(place, NO_PATH); }
+    discountAt = params.discounts;
+  }
+
+  // The least gap at any leaf between the best path and the worst, where the list had to drop some.
+  var narrowest = MAX_LLR;
   var count = 1u;
   var top = params.length >> 1;
   var at = params.leaves;
@@ -153,11 +164,20 @@ fn decodeList() {
     leaf = next;
     descend(top, next, count);
     syncLanes();
-    let kept = min(LIST_SIZE, count << min(next.informationBits, 16));
+    let extensions = count << min(next.informationBits, 16);
+    let kept = min(LIST_SIZE, extensions);
     scoreLeaf(count, kept);
     syncLanes();
     if (next.informationBits > 0) { keepBest(count, kept); }
     count = kept;
+    if (IS_WEIGHED) {
+      for (var place = lane; place < count && kept < extensions; place += FRAME_LANES) { drop(place, unofferedBy(place)); }
+      discountAt++;
+    }
+    if (params.margin != UNUSED && lane == 0 && kept < extensions) {
+      let range = metricRange(count);
+      narrowest = min(narrowest, range.y - range.x);
+    }
     let end = next.position + next.size;
     top = end & (0 - end);
     goUp(top, count);
@@ -167,5 +187,8 @@ fn decodeList() {
     }
   }
   syncLanes();
-  choosePath(count, params.tries);
+  let chosen = choosePath(count);
+  for (var w = lane; w < params.wordCount && params.isDecided == 0; w += FRAME_LANES) { words[wordsAt(params.decided) + w] = codewordAt(chosen, w); }
+  if (params.margin != UNUSED && lane == 0) { setValue(params.margin, narrowest - (metricAt(chosen) - metricRange(count).x)); }
+  if (IS_WEIGHED) { weighWords(count, chosen); }
 }

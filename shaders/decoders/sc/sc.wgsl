@@ -5,6 +5,28 @@
 // A block of BLOCK_LEAVES is decoded in registers: it loads its beliefs once, and stores only its bits. A team's block
 // holds a whole code of 1024. Larger nodes lie in memory and follow the schedule.
 
+// The least size of an LLR that this invocation has decided on. A rate-1 node decides on its own beliefs.
+var<private> narrowest = f32(MAX_LLR);
+
+fn noteMargin(beliefs: vec4f, counts: bool) {
+  if (!HAS_MARGIN) { return; }
+  let sizes = abs(roughLlr(beliefs));
+  narrowest = min(narrowest, select(MAX_LLR, min(min(sizes.x, sizes.y), min(sizes.z, sizes.w)), counts));
+}
+
+fn noteMargin{VECTOR_LEAVES}(a: vec4f, counts: bool) { noteMargin(select(a, a.xxxx, TEAM > 1), counts); }
+
+// for n above VECTOR_LEAVES up to BLOCK_LEAVES
+fn noteMargin{n}(a: Beliefs{n}, counts: bool) {
+  noteMargin{n/2}(a.low, counts);
+  noteMargin{n/2}(a.high, counts);
+}
+// end for
+
+// Code without branches descends a rate-1 node too, and throws the result away. Its leaves then must not count as free.
+fn takesSigns(frozen: u32, size: u32) -> bool { return HAS_MARGIN && !EVERY_LEAF && isRateOne(frozen, size); }
+fn frozenWithin(frozen: u32, size: u32) -> u32 { return select(frozen, 0xffffffffu, takesSigns(frozen, size)); }
+
 // for n above LEAST_NODE up to BLOCK_LEAVES
 fn sc{n}(l: Beliefs{n}, node: u32) -> u32 {
   var child = checkNode{n/2}(l.low, l.high);
@@ -17,6 +39,7 @@ fn sc{n}(l: Beliefs{n}, node: u32) -> u32 {
       right = sc{n/2}(child, 2 * node + side);
     } else {
       right = select(0, signs{n/2}(child), operand == NEUTRAL_OPERAND);
+      noteMargin{n/2}(child, operand == NEUTRAL_OPERAND);
     }
     if (side == 1) { break; }
     left = right;
@@ -51,12 +74,22 @@ fn scDown(step: Step) {
       syncTeam();
     }
     let leaf = readStep(at);
-    if (leaf.kind == STEP_RATE_ONE) { decideRateOne(leaf); } else { scBlock(leaf); }
+    if (leaf.kind == STEP_RATE_ONE) {
+      decideRateOne(leaf);
+      if (HAS_MARGIN) { for (var i = member; i < (leaf.size >> 2); i += TEAM) { noteMargin(quad(leaf.source + i), true); } }
+    } else {
+      scBlock(leaf);
+    }
     syncTeam();
     for (at += STEP_FIELDS; at < params.stepsEnd && tables[at + FIELD_KIND] == STEP_UP; at += STEP_FIELDS) {
       combineBits(readStep(at));
       syncTeam();
     }
+  }
+  if (HAS_MARGIN) {
+    offer(vec4f(narrowest));
+    for (var other = 0u; other < TEAM; other++) { narrowest = min(narrowest, offerOf(other).x); }
+    if (member == 0) { setValue(params.margin, narrowest); }
   }
 }
 
@@ -72,6 +105,7 @@ fn precodedBit(l: vec4f, frozen: u32) -> u32 {
   nextLeaf++;
   if ((frozen & 1) != 0) { return added; }
   let bit = hardBit(l);
+  noteMargin(l.xxxx, true);
   remember(bit ^ added);
   return bit;
 }
@@ -85,12 +119,16 @@ fn scPair(l: vec4f, frozen: u32) -> u32 {
   let signs = hardBits(l) & 3;
   let first = select((signs ^ (signs >> 1)) & 1, 0, (frozen & 1) != 0);
   let second = select(hardBit(variableNode(l, l.yxzw)), 0, (frozen & 2) != 0);
+  // A lone first bit has about the weaker of the two beliefs.
+  noteMargin(select(l, variableNode(l, l.yxzw), (frozen & 1) != 0).xyxy, (frozen & 3) != 3);
   return joinBits(first, second, 1, frozen, signs);
 }
 
 fn scQuad(l: vec4f, frozen: u32) -> u32 {
-  let left = scPair(checkNode(l, l.zwzw), frozen);
-  return joinBits(left, scPair(variableNode(flipped(l, left), l.zwzw), frozen >> 2), 2, frozen, hardBits(l));
+  noteMargin(l, takesSigns(frozen, 4));
+  let within = frozenWithin(frozen, 4);
+  let left = scPair(checkNode(l, l.zwzw), within);
+  return joinBits(left, scPair(variableNode(flipped(l, left), l.zwzw), within >> 2), 2, frozen, hardBits(l));
 }
 
 // Successive cancellation, one bit at a time. It can record how sure each decision is, or invert one.
@@ -119,6 +157,7 @@ fn ascend(leaf: u32, top: u32) {
   var inverted = UNUSED;
   if (params.margins != UNUSED) { words[wordsAt(params.flip)] = UNUSED; }
   if (params.flip != UNUSED) { inverted = words[wordsAt(params.flip)]; }
+  var least = MAX_LLR;
   var last = 0u;
   for (var at = params.leaves; at < params.leavesEnd; at++) {
     let leaf = tables[at];
@@ -138,6 +177,7 @@ fn ascend(leaf: u32, top: u32) {
     if ((maskBits(params.informationMask, leaf) & 1) != 0) {
       let own = (hardBits(belief) & 1) ^ u32(leaf == inverted);
       if (params.margins != UNUSED) { setValue(params.margins + leaf, abs(toLlr(belief).x)); }
+      least = min(least, abs(roughLlr(belief).x));
       if (IS_PRECODED) { remember(own ^ bit); }
       bit = own;
     }
@@ -145,4 +185,5 @@ fn ascend(leaf: u32, top: u32) {
     last = leaf;
   }
   ascend(last, params.length);
+  if (params.margin != UNUSED) { setValue(params.margin, least); }
 }

@@ -27,6 +27,7 @@ fn scLanes{n}(l: vec4f, frozen: u32) -> u32 {
       right = scLanes{n/2}(child, childFrozen);
     } else {
       right = hardBit(child) & ~childFrozen;
+      noteMargin(child.xxxx, (childFrozen & 1) == 0);
     }
     if (side == 1) { break; }
     left = right;

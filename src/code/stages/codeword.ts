@@ -12,7 +12,7 @@ import {
   signs,
 } from '../../engine/plan/regions.js';
 import type { Shape } from '../../engine/plan/shape.js';
-import type { Setup, Stage, Table, Traffic } from '../../engine/plan/stage.js';
+import type { Region, Setup, Stage, Table, Traffic } from '../../engine/plan/stage.js';
 import { mayErase } from '../../link/channel.js';
 import { range } from '../../link/tools.js';
 import { maskOf } from '../bits.js';
@@ -100,6 +100,17 @@ export function check(setup: DecoderSetup, rule: DecodingRule, knowsSent: boolea
     integers: { systematic: code.systematic, refusesGuesses },
     traffic: { values: blocks * (values + beliefs), chain: blocks * (chain + beliefs / 8), serial: blocks * serial },
     team: readsBeliefs || 'early',
+  };
+}
+
+/** Replaces each of `count` codewords by its message. */
+export function readMessages(setup: Setup, codewords: Region, count: number): Stage {
+  const tables = messageTables(setup, true);
+  const accesses = count * blockTraffic(setup.shape, tables, 2).values;
+  return {
+    ...{ kernel: 'readMessages', costs: 'exchange', reads: { codewords }, writes: { codewords }, tables },
+    integers: { systematic: setup.code.systematic, codewordCount: count },
+    traffic: { values: accesses, chain: accesses },
   };
 }
 

@@ -2,13 +2,15 @@ import { maskOf, wordCount } from '../../code/bits.js';
 import { checkedBits, codewordChecks } from '../../code/message-layout.js';
 import { isPrecoded } from '../../code/precoder.js';
 import { dynamicMasks } from '../../code/stages/codeword.js';
-import { decided, intrinsic, roundUp } from '../../engine/plan/regions.js';
+import { decided, extrinsic, intrinsic, roundUp } from '../../engine/plan/regions.js';
 import { type Setup, SOFTWARE_WORKGROUP, type Stage, type Traffic } from '../../engine/plan/stage.js';
 import type { SettingTable } from '../../options/setting.js';
 import { wholeNumber } from '../../options/values.js';
 import type { DecoderSetup, DecodingRule } from '../descriptors.js';
 import { scPass } from '../sc.js';
+import { candidateRegions, discountsOf, doubt, DOUBT_SETTINGS, type DoubtSetup, isWeighed } from './doubt.js';
 import { buildListSchedule, type Leaf, listLeaves, SMALLEST_LEAF } from './leaves.js';
+import { margin, testMargin } from './margin.js';
 
 export const MAX_LIST = 1024;
 /** In fixed point a path is an invocation, and WebGPU allows a workgroup this many. */
@@ -115,36 +117,49 @@ export function listTraffic(leaves: Leaf[], length: number, size: number, checks
 
 /** The sizes that a list grows through, before the one that was asked for. */
 const STEPS = [4, 32, 128];
-/** A shorter CRC would pass too many wrong words on the way. */
-const LEAST_CRC_FOR_STEPS = 6;
-/**
- * A step tests only so many paths that about one wrong list in 2¹⁰ passes; but at least two. 5G's shorter checks get no
- * early try at all: at its working points they would pass wrong words as often as the whole list fails.
- */
-const SAFE_CRC_BITS = 10;
 
 /** A path's share of the two tournaments of shaders/decoders/list/one-lane.wgsl. */
 const TOURNAMENT_WORDS = 12;
 
-/** One attempt: a list's size, and how many of its best paths may pass the CRC. */
-interface ListStep {
-  size: number;
-  tries: number;
+/** SC's own doubt is far too low, since it never sees its word's neighbours. So a list of this size weighs that word. */
+const WEIGHING_LIST = 8;
+
+/** The lists that a frame gets in turn, after SC and before the whole one. */
+export const listSteps = (size: number): number[] => STEPS.filter((step) => 2 * step <= size);
+
+/** Returns a maker of the lists of one code. With `isDecided` a list weighs the word that it is given, and chooses none. */
+function listPasses(setup: DoubtSetup): (size: number, role?: { hasMargin?: boolean; isDecided?: boolean }) => Stage {
+  const leaves = listLeaves(setup.shape.length, setup.code.informationSet);
+  const masks = dynamicMasks(setup);
+  const tables = {
+    leaves: buildListSchedule(leaves, masks),
+    checks: codewordChecks(setup.code, masks),
+    discounts: isWeighed(setup.decoder) ? discountsOf(setup, leaves) : new Float32Array(),
+  };
+  return (size, { hasMargin, isDecided = false } = {}) => {
+    const pass = listPass(setup, size, leaves);
+    const count = setup.decoder.candidates ?? 0;
+    return {
+      ...pass,
+      reads: { intrinsic, decided: isDecided ? decided : undefined },
+      writes: { decided, margin: hasMargin ? margin : undefined, doubt: isWeighed(setup.decoder) ? doubt : undefined },
+      offers: isWeighed(setup.decoder)
+        ? { extrinsic, ...candidateRegions(count) }
+        : { extrinsic: undefined, candidates: undefined, probabilities: undefined },
+      tables,
+      integers: { ...pass.integers, isDecided, candidateCount: count },
+    };
+  };
 }
 
-/** The lists that a frame gets in turn, after SC, until one passes a CRC of `crcBits`. */
-export function listSteps(size: number, crcBits: number): ListStep[] {
-  const shorter = crcBits < LEAST_CRC_FOR_STEPS ? [] : STEPS.filter((step) => 2 * step <= size);
-  const tries = Math.max(2, 2 ** (crcBits - SAFE_CRC_BITS));
-  return [...shorter.map((step) => ({ size: step, tries: Math.min(step, tries) })), { size, tries: size }];
-}
-
-function listPass(setup: DecoderSetup, { size, tries }: ListStep, leaves: Leaf[], tables: Stage['tables']): Stage {
+/** How a list of this size is run. */
+function listPass(setup: DoubtSetup, size: number, leaves: Leaf[]): Stage {
   const { code, target } = setup;
   const { length } = setup.shape;
   const layout = listLayout(setup, size);
   const { frames, frameLanes, pathLanes, nearSize, nearWords } = layout;
-  const pathWords = wordsUpTo(length);
+  // On the GPU a weighed list keeps with each place what it has dropped from there.
+  const pathWords = wordsUpTo(length) + Number(isWeighed(setup.decoder));
   // The CPU takes paths four at a time.
   const words =
     target === 'cpu' ? roundUp(size, 4) * pathWords : size * (pathWords + (frameLanes === 1 ? TOURNAMENT_WORDS : 0));
@@ -152,15 +167,13 @@ function listPass(setup: DecoderSetup, { size, tries }: ListStep, leaves: Leaf[]
   return {
     kernel: target === 'cpu' ? 'list' : frameLanes === 1 ? 'listAlone' : 'listWorkgroup',
     costs: 'list',
-    reads: { intrinsic },
-    writes: { decided },
-    tables,
-    integers: { tries, pathWords, workQuads: work.values / 4, workWordCount: work.words },
+    integers: { pathWords, workQuads: work.values / 4, workWordCount: work.words },
     constants: {
       LIST_SIZE: size,
       FRAME_LANES: frameLanes,
       PATH_LANES: pathLanes,
       IS_PRECODED: isPrecoded(code),
+      IS_WEIGHED: isWeighed(setup.decoder),
       NEAR_QUADS: (2 * nearSize * size) / 4,
       NEAR_WORDS: nearWords,
     },
@@ -171,8 +184,9 @@ function listPass(setup: DecoderSetup, { size, tries }: ListStep, leaves: Leaf[]
 }
 
 /** A list in fixed point, which like SC's goes one bit at a time. */
-function bitwiseList(setup: Setup, size: number, tables: Stage['tables']): Stage {
+function bitwiseList(setup: Setup, size: number): Stage {
   const { code, shape, target } = setup;
+  const precoderMasks = dynamicMasks(setup);
   const wordsPerPath = 4 * shape.wordCount + 32;
   const depth = Math.log2(shape.length);
   // A leaf waits once a level, a few times for its bits, and for its ranking in workgroup memory.
@@ -182,7 +196,11 @@ function bitwiseList(setup: Setup, size: number, tables: Stage['tables']): Stage
     costs: 'list',
     reads: { intrinsic },
     writes: { decided },
-    tables: { ...tables, informationMask: maskOf(code.n, code.informationSet) },
+    tables: {
+      precoderMasks,
+      checks: codewordChecks(code, precoderMasks),
+      informationMask: maskOf(code.n, code.informationSet),
+    },
     integers: { wordsPerPath },
     constants: { LIST_SIZE: size, IS_PRECODED: isPrecoded(code) },
     work:
@@ -194,29 +212,36 @@ function bitwiseList(setup: Setup, size: number, tables: Stage['tables']): Stage
   };
 }
 
-export const list: DecodingRule = {
-  settings: LIST_SETTINGS,
+const onePath = (setup: DoubtSetup): Stage[] => [
+  scPass(setup),
+  ...(isWeighed(setup.decoder) ? [listPasses(setup)(WEIGHING_LIST, { isDecided: true })] : []),
+];
+
+export const sc: DecodingRule = {
+  settings: DOUBT_SETTINGS,
   feedback: 'decided',
+  hasSoftOutputs: true,
+  weighsWords: true,
   takesDynamicFrozen: true,
-  attempts(setup: DecoderSetup<typeof LIST_SETTINGS>) {
-    const { code, shape, decoder } = setup;
-    const crcBits = checkedBits(code);
-    // A 5G code with a shorter check gets no early try. In fixed point SC is the only one, and any CRC may end it.
-    const trustsCrc = decoder.quantize ? code.crc !== 'none' : crcBits > (code.nr ? SAFE_CRC_BITS : 0);
-    const canStopEarly = decoder.earlyStop && trustsCrc;
-    const sc = [scPass(setup)];
-    // Most frames pass the CRC after SC alone. The tracker also gives this attempt a quicker estimate than the next.
-    const opening = canStopEarly ? [sc] : [];
-    const precoderMasks = dynamicMasks(setup);
-    const checks = codewordChecks(code, precoderMasks);
-    if (decoder.quantize) return [...opening, [bitwiseList(setup, decoder.list, { precoderMasks, checks })]];
-    // A list of 1 is SC.
-    if (decoder.list === 1) return [...opening, sc];
-    const leaves = listLeaves(shape.length, code.informationSet);
-    const tables = { leaves: buildListSchedule(leaves, precoderMasks), checks };
-    const steps = listSteps(decoder.list, canStopEarly ? crcBits : 0);
-    return [...opening, ...steps.map((step) => [listPass(setup, step, leaves, tables)])];
+  attempts: (setup: DoubtSetup) => [onePath(setup)],
+};
+
+export const list: DecodingRule = {
+  ...sc,
+  settings: { ...LIST_SETTINGS, ...DOUBT_SETTINGS },
+  attempts(setup: DoubtSetup & DecoderSetup<typeof LIST_SETTINGS>) {
+    const { code, decoder } = setup;
+    const grows = decoder.earlyStop && checkedBits(code) > 0 && !isWeighed(decoder);
+    // A list of 1 is SC. The tracker gives the first of two attempts a quicker estimate.
+    if (decoder.list === 1 && !decoder.quantize) return Array<Stage[]>(grows ? 2 : 1).fill(onePath(setup));
+    const opening = grows ? [[scPass(setup, margin)]] : [];
+    if (decoder.quantize) return [...opening, [bitwiseList(setup, decoder.list)]];
+    const listOf = listPasses(setup);
+    const steps = grows ? listSteps(decoder.list).map((size) => [listOf(size, { hasMargin: true })]) : [];
+    return [...opening, ...steps, [listOf(decoder.list)]];
   },
+  confirm: (setup, [stage]) =>
+    stage.writes?.margin ? [testMargin(setup, Number(stage.constants?.LIST_SIZE ?? 1))] : [],
 };
 
 export const KERNEL_CONSTANTS = {

@@ -2,14 +2,7 @@
 
 import { createDecoder, type DecoderOptions } from '../../decode/decoder.js';
 import { DECODE_SETTINGS } from '../../decode/request.js';
-import {
-  type DecoderName,
-  hasSoftOutputs,
-  isToldNoise,
-  iterates,
-  takesSetting,
-  tracksNoise,
-} from '../../decoders/decoders.js';
+import { type DecoderName, isToldNoise, iterates, takesSetting, tracksNoise } from '../../decoders/decoders.js';
 import { decoderSettings } from '../../decoders/settings.js';
 import type { CodeOptions } from '../../design/code-settings.js';
 import { makeCode } from '../../design/make-code.js';
@@ -41,7 +34,7 @@ export interface Comparison {
 }
 
 export type Noise = ChannelOptions & NoiseOptions & { channel?: ChannelKind };
-type Decoding = DecoderOptions & { decoder: DecoderName };
+type Decoding = DecoderOptions & { decoder: DecoderName; candidates?: number };
 
 const FRAMES = 67;
 const SOME_FRAMES = { seed: 1, first: 0, stride: 1, frames: FRAMES };
@@ -53,10 +46,12 @@ const TOLERANCE = 0.01;
 const TOLERANCES: Record<string, number> = {
   ...{ 'noise levels': TOLERANCE / 10, weights: TOLERANCE / 10, samples: TOLERANCE / 2, gains: TOLERANCE / 2 },
   ...{ 'extrinsic LLRs': TOLERANCE, 'found gains': TOLERANCE, 'noise tracks': TOLERANCE },
+  ...{ 'logs of doubts': TOLERANCE, 'logs of probabilities': TOLERANCE },
 };
 /** Rounding decides near ties and sends failing frames their own way, so a few frames may differ. */
 const MOST_FRAMES = 0.92;
 const LLR_CUT = 20;
+const logOf = (probability: number): number => Math.max(Math.log(probability), -LLR_CUT);
 
 /** Passes if all values agree in this share of the frames. */
 const agreeIn =
@@ -87,7 +82,11 @@ export const drawing = (noise: Noise, code: CodeOptions = CODE): Comparison => (
 const atMost = (iterations: number, name: DecoderName): DecoderOptions => (iterates(name) ? { iterations } : {});
 
 /** Two iterations show an estimate's effect, and end before a failing frame turns chaotic. */
-export const decoding = (settings: Decoding, noise = AWGN, codeOptions: CodeOptions = CODE): Comparison => ({
+export const decoding = (
+  { candidates, ...settings }: Decoding,
+  noise = AWGN,
+  codeOptions: CodeOptions = CODE,
+): Comparison => ({
   async observe(backend, cpu) {
     const [name, code] = [settings.decoder, await makeCode(codeOptions)];
     const { samples, gains, variance } = await drawFrames(code, FRAMES, { ...noise, backend: cpu });
@@ -95,7 +94,8 @@ export const decoding = (settings: Decoding, noise = AWGN, codeOptions: CodeOpti
     const decoded = await decoder.decode(samples, {
       ...pickSettings(noise, DECODE_SETTINGS),
       channelGains: noise.pilots ? undefined : gains,
-      soft: hasSoftOutputs(name),
+      soft: iterates(name) || Boolean(candidates),
+      ...(candidates && { candidates }),
       track: tracksNoise(name),
       trueVariance: isToldNoise(name) ? variance : undefined,
     });
@@ -104,6 +104,9 @@ export const decoding = (settings: Decoding, noise = AWGN, codeOptions: CodeOpti
       checks: decoded.passed,
       iterations: decoded.iterations,
       'extrinsic LLRs': decoded.extrinsicLlr?.map((llr) => clamp(llr, -LLR_CUT, LLR_CUT)),
+      'logs of doubts': decoded.errorProbability?.map(logOf),
+      candidates: decoded.candidates,
+      'logs of probabilities': decoded.candidateProbabilities?.map(logOf),
       'found gains': decoded.channelGains,
       'noise tracks': decoded.variance,
     };
@@ -116,7 +119,7 @@ export const decodingLlrs = (settings: Decoding, scale: number): Comparison => (
   async observe(backend, cpu) {
     const code = await makeCode(CODE);
     const llrs = (await drawFrames(code, FRAMES, { ...AWGN, backend: cpu })).samples.map((sample) => sample * scale);
-    const soft = hasSoftOutputs(settings.decoder) && Boolean(settings.quantize);
+    const soft = iterates(settings.decoder) && Boolean(settings.quantize);
     const decoder = await createDecoder(code, { backend, ...atMost(3, settings.decoder), ...settings });
     const { messages, iterations, extrinsicLlr } = await decoder.decode(llrs, { input: 'llr', soft });
     return { messages, iterations, 'whole LLRs': extrinsicLlr };
@@ -130,7 +133,7 @@ export const decodingLlrs = (settings: Decoding, scale: number): Comparison => (
  */
 export const keepingTies = (decoder: DecoderName, othersAreNoisy: boolean): Comparison => ({
   async observe(backend, cpu) {
-    const [code, soft] = [await makeCode(CODE), hasSoftOutputs(decoder)];
+    const [code, soft] = [await makeCode(CODE), iterates(decoder)];
     const erased = await drawFrames(code, FRAMES, { erasure: 0.38, profile: 'stationary', backend: cpu });
     const noisy = await drawFrames(code, FRAMES, { variance: 0.15, profile: 'stationary', backend: cpu });
     const llrs = erased.samples.map((y, i) => (othersAreNoisy ? (y * y * 2 * noisy.samples[i]) / 0.15 : 40 * y));
@@ -142,7 +145,7 @@ export const keepingTies = (decoder: DecoderName, othersAreNoisy: boolean): Comp
     const ties = othersAreNoisy ? undefined : extrinsicLlr?.map((llr) => Number(llr === 0));
     return { 'right messages': passed!.map(isRight), checks: passed, ties };
   },
-  judge: agreeIn(hasSoftOutputs(decoder) ? 1 : MOST_FRAMES),
+  judge: agreeIn(iterates(decoder) ? 1 : MOST_FRAMES),
 });
 
 const TILTS: Tilts = {

@@ -5,6 +5,7 @@ import { byteRegion, toBytes } from '../../code/stages/bytes.js';
 import { slotsOf, softOutputs, softRegions } from '../../code/stages/slots.js';
 import { decoderOn, DECODERS } from '../../decoders/decoders.js';
 import { readVerdict, verdict } from '../../decoders/own-parts.js';
+import { candidateOutputs, errorProbability } from '../../decoders/list/doubt.js';
 import { gainOutputs, readGains } from '../../estimators/gains.js';
 import { llrScale, stationaryChannel } from '../../link/channel.js';
 import { axisCount } from '../../link/constellations.js';
@@ -12,7 +13,7 @@ import { isComplex, valuesPerFrame } from '../../link/modulation.js';
 import { believe, demap, frameOn, isRealValued, receivedRegions, writeReceived } from '../../link/stages/demap.js';
 import { Recent } from '../../link/tools.js';
 import type { DecodedFrames, DecodeJob } from '../backend.js';
-import { emptyDecodedFrames, frameOf, linkOf } from '../frames.js';
+import { decoderOf, emptyDecodedFrames, frameOf, linkOf } from '../frames.js';
 import { type FrameView, identity, writeIdentity } from '../plan/frame-view.js';
 import { decided, message, noise, outcome, Outcome, samples, trueNoise } from '../plan/regions.js';
 import { shapeOf } from '../plan/shape.js';
@@ -37,7 +38,8 @@ function isConstant(view: FrameView, blocks: number, sent: Uint32Array): boolean
 const sentMasks = new Recent<Uint32Array>();
 
 export function decodeTask(job: DecodeJob): Task<DecodedFrames> {
-  const { code, decoder, input, soft, track, assumedNoise } = job;
+  const { code, input, soft, track, candidates, assumedNoise } = job;
+  const decoder = decoderOf(job);
   const name = decoderOn(job.channel, decoder.name);
   const { rule, estimator } = DECODERS[name];
   const lacksQuadrature = axisCount(job.modulation) === 1 && job.gains && [job.values, job.gains].every(isRealValued);
@@ -54,13 +56,24 @@ export function decodeTask(job: DecodeJob): Task<DecodedFrames> {
   const decoded = job.into ?? emptyDecodedFrames(job);
   // A job's records come in ever new shapes, which are slow to look into for each frame.
   const [{ values, gains, pilots }, { k }, { part }, { isToldNoise }] = [job, code, decoder, estimator];
-  const { messages, passed, constant, iterations, qpFailures, ownStatus, work } = decoded;
+  const {
+    messages,
+    passed,
+    constant,
+    iterations,
+    qpFailures,
+    ownStatus,
+    work,
+    errorProbability: doubts,
+    rejected,
+  } = decoded;
   return {
     settings: ['decode', code, channel, decoder, input, soft, track],
     row: rowOf({ code, channel, decoder }, (setup) => {
       const [rounds, unpack] = [decoderRounds(setup, name, false), toBytes(message, payloadPositions(code), payload)];
       // On the CPU a frame must change lanes for the stages that finish it, which costs more than unpacking it in each round.
       const isCpu = setup.target === 'cpu';
+      const [{ spread }, listed] = [slotsOf(setup), candidates ? candidateOutputs(setup, candidates) : undefined];
       return {
         inputs: {
           ...(pilots ? { frame: frameOn(setup).frame } : receivedRegions(setup)),
@@ -71,7 +84,9 @@ export function decodeTask(job: DecodeJob): Task<DecodedFrames> {
         rounds: isCpu ? rounds.map((round) => ({ ...round, stages: [...round.stages, unpack] })) : rounds,
         finish: [
           ...(isCpu ? [] : [unpack]),
-          ...slotsOf(setup).spread[rule.feedback],
+          ...(listed?.stages ?? []),
+          ...(rule.feedback === 'decided' ? spread.decided : []),
+          ...(rule.feedback === 'extrinsic' || soft ? spread.extrinsic : []),
           ...(soft ? [softOutputs(setup, decoder.quantize ? 'rounded' : 'sum')] : []),
           ...(track ? estimator.track!(setup, rule.feedback) : []),
         ],
@@ -81,6 +96,8 @@ export function decodeTask(job: DecodeJob): Task<DecodedFrames> {
           outcome,
           ...(work && { verdict }),
           ...(pilots && gainOutputs(setup)),
+          ...(doubts && { errorProbability }),
+          ...listed?.regions,
           ...(soft && softRegions),
           ...(track && { noise, ...estimator.window?.regions }),
         },
@@ -105,6 +122,12 @@ export function decodeTask(job: DecodeJob): Task<DecodedFrames> {
       constant[frame] = isConstant(view, blocks, sent) ? 1 : 0;
       if (work) ({ status: ownStatus![frame], work: work[frame] } = readVerdict(view));
       if (pilots) readGains(view, frameOf(decoded.channelGains!, frame, width));
+      if (doubts) doubts[frame] = view.floats[view.at('errorProbability')];
+      if (rejected) rejected[frame] = words[at + stride * Outcome.rejected];
+      if (candidates) {
+        view.read('candidateBytes', decoded.candidates!, frame, candidates * k);
+        view.read('probabilities', decoded.candidateProbabilities!, frame, candidates);
+      }
       if (soft) {
         view.read('extrinsicLlr', decoded.extrinsicLlr!, frame, slots);
         view.read('posteriorLlr', decoded.posteriorLlr!, frame, slots);

@@ -2,6 +2,7 @@ import { check } from '../../code/stages/codeword.js';
 import { slotsOf } from '../../code/stages/slots.js';
 import { type DecoderKind, DECODERS } from '../../decoders/decoders.js';
 import type { Attempt } from '../../decoders/descriptors.js';
+import { isWeighed, judge } from '../../decoders/list/doubt.js';
 import { callOwnDecoder } from '../../decoders/own-parts.js';
 import { findsGains, type GainSetup, withGains } from '../../estimators/gains.js';
 import { range } from '../../link/tools.js';
@@ -27,11 +28,15 @@ export function decoderRounds(setup: GainSetup, name: DecoderKind, knowsSent: bo
     const before = [...(last?.decode.length ? spread[last.leaves ?? rule.feedback] : []), ...estimate, ...recover];
     return [...(i === 0 || estimate.length > 0 ? before : []), ...forBlocks.get(decode)!];
   });
-  const ending = check(setup, rule, knowsSent);
+  const ending = [check(setup, rule, knowsSent), ...(isWeighed(setup.decoder) ? [judge(setup)] : [])];
   const ends = planned.flatMap(({ isUnchecked }, i) => (isUnchecked ? [] : i));
-  if (!setup.decoder.earlyStop) return [{ stages: [...attempts.flat(), ending], attempts: ends.length }];
+  if (!setup.decoder.earlyStop) return [{ stages: [...attempts.flat(), ...ending], attempts: ends.length }];
+  const confirming = ({ decode, confirm = [] }: Attempt): Stage[] => [
+    ...confirm,
+    ...(rule.confirm?.(setup, decode) ?? []),
+  ];
   return ends.map((end, round) => ({
-    stages: [...attempts.slice((ends[round - 1] ?? -1) + 1, end + 1).flat(), ending, ...(planned[end].confirm ?? [])],
+    stages: [...attempts.slice((ends[round - 1] ?? -1) + 1, end + 1).flat(), ...ending, ...confirming(planned[end])],
     attempts: round + 1,
   }));
 }
