@@ -42,3 +42,16 @@ def test_soft_outputs_get_every_iteration_and_add_to_the_input():
     decoded = w2scan.Decoder(code, decoder="bp", wide=False, **CPU).decode(given, input="llr", soft=True)
     assert decoded.iterations.tolist() == [50]
     np.testing.assert_allclose(decoded.posterior_llr - decoded.extrinsic_llr, given, rtol=1e-5)
+
+
+@pytest.mark.filterwarnings("ignore::w2scan.Note")
+def test_your_own_decoder_gives_its_status_and_its_work(tmp_path):
+    (tmp_path / "mine.mjs").write_text(
+        "const said = { bits: [0, 1, 0, 0], status: 'rejected', work: 2 ** 40 + 1 };"
+        "export const mine = { name: 'mine', decode: () => said };"
+    )
+    own = {"plugin": tmp_path / "mine.mjs", "decoder": "mine", **CPU}
+    decoded = w2scan.Decoder(w2scan.make_code(n=8, k=4), **own).decode(np.ones((2, 8)), input="llr")
+    assert (decoded.status.tolist(), decoded.work.tolist()) == (["rejected"] * 2, [2**40 + 1] * 2)
+    [point] = w2scan.simulate(n=8, k=4, ebn0=1, frames=50, **own).points
+    assert (point["rejections"], point["rejection_rate"], point["mean_iterations"]) == (50, 1, 2**40 + 1)
