@@ -1,8 +1,10 @@
 import { expect, test } from 'vitest';
 import {
+  compare,
   createDecoder,
   curvesOfResults,
   drawFrames,
+  formatResultsCsv,
   makeCode,
   mergeResults,
   parseResults,
@@ -122,4 +124,93 @@ test("the command gives a plug-in's status and work their columns", async () => 
   expect(read('report.csv').trim().split('\n').slice(1)).toEqual(
     FIRST.map((i) => `${i + 1},,${said[i].work},0,,,${said[i].status}`),
   );
+});
+
+const LIST = { ...RUN, decoder: 'scl', list: 4, rejectAbove: 0.2 };
+
+/** What the list says of each frame of the run, by way of `decode`. */
+async function weighed(list = 4) {
+  const decoder = await createDecoder(code, { decoder: 'scl', list, backend: 'cpu' });
+  const decoded = await decoder.decode(llrs, { input: 'llr', soft: true });
+  return Array.from(decoded.errorProbability, (chance, frame) => ({
+    status: chance > LIST.rejectAbove ? 'rejected' : 'verified',
+    wrong: count(decoded.messages.subarray(32 * frame, 32 * frame + 32), (bit, i) => bit !== messages[32 * frame + i]),
+    work: 1,
+  }));
+}
+
+onBackends((backend) => {
+  test('frames above the threshold are errors, right or wrong, and the rest are unnoticed', async () => {
+    const frames = await weighed();
+    const run = async (options) => (await simulate({ ...LIST, ...options, backend: backend() })).points[0];
+    const [point, expected] = [await run(), countsOf(frames)];
+    expect(count(frames, ({ status, wrong }) => status === 'rejected' && !wrong)).toBeGreaterThan(10);
+    expect(expected.falsePositives).toBeGreaterThan(2);
+    expect(point).toMatchObject({ ...expected, fpr: expected.falsePositives / FRAMES });
+    const last = frames.findIndex((_, i) => count(frames.slice(0, i + 1), isLost) === 40);
+    expect(await run({ errors: 40, batch: 64 })).toMatchObject(countsOf(frames.slice(0, last + 1)));
+  });
+});
+
+test('rejections change no ML error, and decoders that take no threshold have none', async () => {
+  const options = { ...LIST, crc: 'crc6', earlyStop: false, decoder: ['scl', 'scan'], mlErrors: true };
+  const [[list, scan], [plainList, plainScan]] = [
+    untimed(await simulate(options)),
+    untimed(await simulate({ ...options, rejectAbove: undefined })),
+  ];
+  expect(list.frameErrors).toBe(list.rejections + list.falsePositives);
+  expect([list.mlErrors, list.bitErrors]).toEqual([plainList.mlErrors, plainList.bitErrors]);
+  expect([scan, 'rejections' in plainList]).toEqual([plainScan, false]);
+});
+
+test('compare pairs rejections and unnoticed errors apart', async () => {
+  const [short, long] = [await weighed(2), await weighed()];
+  const paired = (has) => ({
+    both: count(short, (one, i) => has(one) && has(long[i])),
+    onlyFirst: count(short, (one, i) => has(one) && !has(long[i])),
+    onlySecond: count(short, (one, i) => !has(one) && has(long[i])),
+  });
+  expect((await compare({ ...LIST, list: [2, 4] }))[0]).toMatchObject({
+    ...paired(isLost),
+    rejections: paired(({ status }) => status === 'rejected'),
+    falsePositives: paired(({ status, wrong }) => status === 'verified' && wrong > 0),
+  });
+});
+
+test('weighted rejections agree with plain ones, resume exactly, and mix with no other threshold', async () => {
+  const rare = { ...LIST, variance: 0.3, rejectAbove: 0.4 };
+  const [plain] = (await simulate({ ...rare, frames: 60_000 })).points;
+  const run = async (options) =>
+    reopened(await simulate({ ...rare, sampling: 'importance', frames: 12_000, ...options }));
+  const [whole, start] = [await run(), await run({ frames: 1000 })];
+  const [{ fer, fpr, rejectionRate, rejectionInterval, rejections, frames }] = whole.points;
+  expect(rejections / frames).toBeGreaterThan(2 * rejectionRate);
+  expect((rejectionRate + fpr) / fer).toBeCloseTo(1, 12);
+  expect(rejectionInterval[0]).toBeLessThan(plain.rejectionInterval[1]);
+  expect(rejectionInterval[1]).toBeGreaterThan(plain.rejectionInterval[0]);
+  expect(untimed(await run({ resume: start }))).toEqual(untimed(whole));
+  for (const rejectAbove of [0.1, undefined])
+    await expect(run({ resume: start, rejectAbove })).rejects.toThrow(/another experiment: `rejectAbove` is 0.4 there/);
+  const other = await run({ frames: 10, rejectAbove: 0.1 });
+  expect(() => mergeResults([start, other].map((results) => ({ name: 'x', results })))).toThrow(/`rejectAbove` is 0.1/);
+});
+
+test('curves and CSV hold the two parts of the FER', async () => {
+  const results = await simulate(LIST);
+  const [{ fer, fpr, rejections, rejectionRate, rejectionInterval }] = results.points;
+  const curves = curvesOfResults(results);
+  expect(curves.map(({ label, points }) => [label, points[0].rates.fer.value])).toEqual([
+    ['SCL-4', fer],
+    ['SCL-4: rejected', rejectionRate],
+    ['SCL-4: unnoticed', fpr],
+  ]);
+  expect(curves[0].caption).toMatch(/above 0.2$/);
+  expect(
+    formatResultsCsv([{ name: 'run', results }])
+      .split('\n', 2)
+      .map((row) => row.split(',').slice(-4)),
+  ).toEqual([
+    ['rejections', 'rejectionRate', 'rejectionLow', 'rejectionHigh'],
+    [rejections, rejectionRate, ...rejectionInterval].map(String),
+  ]);
 });

@@ -40,7 +40,8 @@ function describeChannel(config: SimulationConfig, traceName?: string): string {
   ]);
 }
 
-function describeArithmetic({ rule, quantize }: SimulationConfig): string {
+function describeDecoding({ rule, quantize, rejectAbove }: SimulationConfig): string {
+  if (rejectAbove !== undefined) return `; rejected if the chance of error is above ${rejectAbove}`;
   if (quantize) return `; ${rule} on ${quantize[0]} bits, ${quantize[1]} after the point, ${quantize[2]} inside`;
   return rule === 'exact' ? '' : `; ${rule}`;
 }
@@ -48,7 +49,7 @@ function describeArithmetic({ rule, quantize }: SimulationConfig): string {
 /** A run's code and channel in one line, for figures and exports. */
 export function describeExperiment(config: SimulationConfig, traceName?: string): string {
   const sampling = config.sampling ? '; importance sampling' : '';
-  return `${describeCode(config)}; ${describeChannel(config, traceName)}${describeArithmetic(config)}${sampling}`;
+  return `${describeCode(config)}; ${describeChannel(config, traceName)}${describeDecoding(config)}${sampling}`;
 }
 
 /** What a run is about to do, a line for each part. */
@@ -58,7 +59,7 @@ export function announceExperiment(config: SimulationConfig, traceName?: string)
   return [
     `Code:     ${listed([describeCode(config), permutation !== 'none' && 'permuted'])}`,
     `Channel:  ${describeChannel(config, traceName)}`,
-    `Decoders: ${decoderVariants(config).map(decoderTitle).join(', ')}${describeArithmetic(config)}${mismatch === 1 ? '' : `; told ${mismatch} times the noise`}`,
+    `Decoders: ${decoderVariants(config).map(decoderTitle).join(', ')}${describeDecoding(config)}${mismatch === 1 ? '' : `; told ${mismatch} times the noise`}`,
     `Points:   ${listed([`each until ${limits.join(' or ')}`, sampling && 'importance sampling', `seed ${seed}`, shard !== null && `shard ${shard.index}/${shard.count}`])}`,
   ];
 }

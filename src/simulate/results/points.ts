@@ -43,7 +43,7 @@ export function ownRange({ shard }: SimulationConfig, frames: number): FrameRang
 /** Whether a decoder may reject a frame, and whether it notices any error. A user's shows both by returning a status. */
 export function checksOf(config: SimulationConfig, variant: DecoderVariant, { hasStatus = false }: Tally): Checks {
   const decoder = decoderSettings(config, variant);
-  const mayReject = decoder.name === 'own decoder' ? hasStatus : 'rejectAbove' in decoder;
+  const mayReject = decoder.name === 'own decoder' ? hasStatus : decoder.rejectAbove !== undefined;
   return { mayReject, isChecked: mayReject || hasCheck(decoder.name, config.crc) };
 }
 
