@@ -9,6 +9,10 @@ const MODULES = `check/cases frames runner tally tasks/task tasks/tasks plan/pla
 /** What the CPU back end gives any kernel that asks. */
 const CPU_ARGUMENTS = ['group', 'lanes', 'workValues', 'workWords'];
 
+const stepsOf = ({ source, rounds, finish }) => [
+  ...new Set([source, ...[...rounds, finish].map(({ steps }) => steps)].flat()),
+];
+
 /** Runs the checks on a back end that only notes its jobs. */
 async function tasksOfChecks(source) {
   const tasks = new Map();
@@ -86,7 +90,7 @@ function usesOfParams(file, kernel) {
  */
 export async function surveyKernels(read = (path) => readFileSync(path, 'utf8')) {
   const source = await importSource(MODULES.map((name) => `engine/${name}.ts`));
-  const { declarationsOf, ENTRY_POINTS, LAYOUTS, makePlan, NO_NUMBERS, Program, stepsOf } = source;
+  const { declarationsOf, ENTRY_POINTS, LAYOUTS, makePlan, NO_NUMBERS, Program } = source;
   const files = readAssembly(read, declarationsOf);
   const faults = new Set();
   const [kernels, shaders, shape] = [new Map(), new Set(), new Map()];

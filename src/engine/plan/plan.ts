@@ -237,10 +237,6 @@ export function makePlan(row: Row): Plan {
   };
 }
 
-export function stepsOf({ source, rounds, finish }: Plan): Step[] {
-  return [...new Set([...source, ...rounds.flatMap(({ steps }) => steps), ...finish.steps])];
-}
-
 /** A stage's integers, floats and constants. */
 export function numbersOf({ integers, floats, constants }: Stage): Record<string, number> {
   return mapRecord(Object.assign({}, integers, floats, constants), Number);
