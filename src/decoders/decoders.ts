@@ -133,7 +133,7 @@ export const HOST_KERNELS: Record<string, HostKernel> = { ...PART_KERNELS, solve
  * Raise a decoder's revision when its results change on purpose. Saved counts of any other revision are then kept
  * apart from new ones, and labelled. A decoder that is not listed has revision 1.
  */
-const REVISIONS: Partial<Record<DecoderName, number>> = { scl: 2, 'hmm-scan': 2, 'hmm-scl': 3 };
+const REVISIONS: Partial<Record<DecoderName, number>> = { scl: 3, 'hmm-scan': 2, 'hmm-scl': 4, 'genie-scl': 2 };
 
 /** What a point of some results says of its channel and its decoder's check. */
 export interface RevisionContext {

@@ -2,7 +2,7 @@
 @compute @team fn testMargin() {
   var isSure = true;
   for (var block = 0u; block < params.blocks; block++) {
-    // The LLRs that the word contradicts: their number, and the sum of their sizes.
+    // The number of LLRs that the word contradicts, the sum of their sizes, and the strength of all.
     var totals = vec4f(0);
     for (var first = 0u; first < params.wordCount; first += TEAM) {
       let w = block * params.wordCount + first + member;
@@ -12,13 +12,16 @@
         for (var i = 0u; i < 32; i += 4) {
           let llrs = roughLlr(four(params.intrinsic, 32 * w + i));
           let against = max(select(-llrs, llrs, lowFour(word >> i)), vec4f(0));
-          terms += vec4f(sum(sign(against)), sum(against), 0, 0);
+          terms += vec4f(sum(sign(against)), sum(against), sum(min(abs(llrs), vec4f(params.strengthCut))), 0);
         }
       }
       totals = addInOrder(totals, terms);
     }
-    let needed = params.least + params.slope * max(params.usualCount - totals.x, 0);
-    isSure &= value(params.margin + 4 * block) * max(totals.x, 1) > needed * totals.y;
+    let unit = totals.y / max(totals.x, 1);
+    let blindRise = MARGIN_BLIND_RISE + max((params.usualCount - totals.x) / sqrt(params.usualCount), 0);
+    let areTrue = params.mayBeTrue != 0 && unit > MARGIN_LEAST_TRUE_UNIT;
+    let rise = select(blindRise, params.rise * (totals.z - params.usualStrength), areTrue);
+    isSure &= value(params.margin + 4 * block) > (params.least + clamp(rise, 0, MARGIN_MOST_RISE)) * unit;
   }
   if (!isSure && member == 0) { words[wordsAt(params.outcome) + OUTCOME_PASSED] = 0; }
 }

@@ -240,8 +240,8 @@ export const list: DecodingRule = {
     const steps = grows ? listSteps(decoder.list).map((size) => [listOf(size, { hasMargin: true })]) : [];
     return [...opening, ...steps, [listOf(decoder.list)]];
   },
-  confirm: (setup, [stage]) =>
-    stage.writes?.margin ? [testMargin(setup, Number(stage.constants?.LIST_SIZE ?? 1))] : [],
+  confirm: (setup: DecoderSetup<typeof LIST_SETTINGS>, [stage]) =>
+    stage.writes?.margin ? [testMargin(setup, Number(stage.constants?.LIST_SIZE ?? 1), setup.decoder.list)] : [],
 };
 
 export const KERNEL_CONSTANTS = {
