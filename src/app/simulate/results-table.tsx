@@ -33,7 +33,7 @@ const MEANINGS: Partial<Record<string, [words: string | undefined, meaning: stri
   'frames/s': [undefined, 'The speed of the whole chain, from drawing a message to counting its errors.'],
 };
 /** A phone shows the rates without scrolling. The exports have every column. */
-const WIDE_ONLY = ['95% interval', 'gain', 'FPR', 'iter.', 'frames/s'];
+const WIDE_ONLY = ['95% interval', 'gain', 'rejected', 'FPR', 'iter.', 'frames/s'];
 
 const wordsOf = (title: string): string => MEANINGS[title]?.[0] ?? title;
 const classOf = (title: string): string | undefined => (WIDE_ONLY.includes(title) ? 'roomy' : undefined);
