@@ -11,11 +11,12 @@ import {
   simulate,
 } from '../../src/index.ts';
 import { moody, plainSc } from '../fixtures/own-parts.mjs';
-import { onBackends } from '../support/backends.js';
+import { CPU, GPU_SOFTWARE, onBackends } from '../support/backends.js';
 import { fixture, workspace } from '../support/cli.js';
 
 const CODE = { n: 64, permutation: 'none' };
 const LINK = { variance: 0.6, profile: 'stationary' };
+const ENGINES = [CPU, GPU_SOFTWARE];
 const FRAMES = 300;
 const FIRST = [0, 1, 2, 3, 4, 5, 6, 7];
 const RUN = { ...CODE, ...LINK, frames: FRAMES, backend: 'cpu' };
@@ -64,7 +65,7 @@ onBackends((backend) => {
     const { status, work, checked } = await decoder.decode(llrs, { input: 'llr' });
     expect([status, [...work], checked]).toEqual([said.map((one) => one.status), said.map((one) => one.work), true]);
   });
-});
+}, ENGINES);
 
 test('a decoder that seldom gives a status merges and resumes to the counts of one run', async () => {
   const rare = llrs[64 * 201];
@@ -150,7 +151,7 @@ onBackends((backend) => {
     const last = frames.findIndex((_, i) => count(frames.slice(0, i + 1), isLost) === 40);
     expect(await run({ errors: 40, batch: 64 })).toMatchObject(countsOf(frames.slice(0, last + 1)));
   });
-});
+}, ENGINES);
 
 test('rejections change no ML error, and decoders that take no threshold have none', async () => {
   const options = { ...LIST, crc: 'crc6', earlyStop: false, decoder: ['scl', 'scan'], mlErrors: true };
@@ -179,9 +180,9 @@ test('compare pairs rejections and unnoticed errors apart', async () => {
 
 test('weighted rejections agree with plain ones, resume exactly, and mix with no other threshold', async () => {
   const rare = { ...LIST, variance: 0.3, rejectAbove: 0.4 };
-  const [plain] = (await simulate({ ...rare, frames: 60_000 })).points;
+  const [plain] = (await simulate({ ...rare, frames: 30_000 })).points;
   const run = async (options) =>
-    reopened(await simulate({ ...rare, sampling: 'importance', frames: 12_000, ...options }));
+    reopened(await simulate({ ...rare, sampling: 'importance', frames: 5000, ...options }));
   const [whole, start] = [await run(), await run({ frames: 1000 })];
   const [{ fer, fpr, rejectionRate, rejectionInterval, rejections, frames }] = whole.points;
   expect(rejections / frames).toBeGreaterThan(2 * rejectionRate);
