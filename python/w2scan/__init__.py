@@ -170,13 +170,18 @@ class Decoded(SimpleNamespace):
     """… × K bits, and all else that was found, such as `posterior_llr` with `soft=True`."""
 
     messages: NDArray[np.uint8]
-    #: For each frame: "verified", "settled", "unchecked", "constant" or "failed".
+    #: For each frame: "verified", "settled", "unchecked", "constant", "rejected" or "failed".
     status: NDArray[np.str_]
     #: Whether each frame's CRC holds. Without a CRC there is no such attribute.
     passed: NDArray[np.bool_]
     iterations: NDArray[np.uint16]
     #: Only from your own decoder: its count of work.
     work: NDArray[np.float64]
+    #: From SC or a list, with `soft`, `candidates` or `reject_above`: the chance that each frame is wrong.
+    error_probability: NDArray[np.float32]
+    #: With `candidates=M`: … × M × K bits, of which the first row is the message, and … × M probabilities.
+    candidates: NDArray[np.uint8]
+    candidate_probabilities: NDArray[np.float32]
 
 
 class Decoder:
@@ -218,10 +223,15 @@ def _decoded(fields: dict[str, Any], shape: tuple[int, ...]) -> Decoded:
     decoded["status"] = np.array(decoded.pop("statuses"))[decoded["status"]]
     if "passed" in decoded:
         decoded["passed"] = decoded["passed"].view(bool)
+    k, count = (
+        decoded.get(name, np.empty(0)).size // fields["frames"] for name in ("messages", "candidate_probabilities")
+    )
+    # These keep an axis of length 1.
+    axes = {"messages": (k,), "candidates": (count, k), "candidate_probabilities": (count,)}
     for name, field in decoded.items():
         if isinstance(field, np.ndarray):
             rows = field.reshape(fields["frames"], -1)[:frames]
-            decoded[name] = rows.reshape(shape + rows.shape[1:] if rows.shape[1] > 1 or name == "messages" else shape)
+            decoded[name] = rows.reshape(shape + axes.get(name, rows.shape[1:] if rows.shape[1] > 1 else ()))
         elif isinstance(field, list):
             decoded[name] = np.frompyfunc(field.__getitem__, 1, 1)(np.arange(frames).reshape(shape)).tolist()
     if frames == 0:

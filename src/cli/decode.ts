@@ -4,7 +4,7 @@ import { type DecodedBatch, decodeFile } from '../decode/decode-file.js';
 import { readChannelFiles, readCodeFiles } from '../decode/option-files.js';
 import { CELL_SETTINGS } from '../decode/receiver.js';
 import { contentLines, reportHeader, reportRows } from '../decode/report.js';
-import { SIGNAL_SETTINGS } from '../decode/request.js';
+import { DECODE_SETTINGS, SIGNAL_SETTINGS } from '../decode/request.js';
 import { DECODER_SETTINGS } from '../decoders/settings.js';
 import { CODE_SETTINGS } from '../design/code-settings.js';
 import { describeBackend } from '../engine/open-backend.js';
@@ -16,14 +16,14 @@ import { NOISE_SETTINGS } from '../link/noise.js';
 import type { Write } from '../node/output.js';
 import { InputError, say } from '../options/errors.js';
 import { PLUGIN_SETTINGS } from '../options/resolve.js';
-import { pickSettings } from '../options/setting.js';
+import { pickSettings, someOf } from '../options/setting.js';
 import { listOf } from '../options/values.js';
 import { codeOfFile } from './chain.js';
 import { CODE_FLAGS, command, engineOf, json, openerOf, pathFlag, rare } from './command.js';
 import { FRAME_FILE_FLAGS, FrameOutputs } from './frame-output.js';
 import { interruption, note, print, showProgress, table } from './terminal.js';
 
-const DECODER_FLAGS = { ...DECODER_SETTINGS, ...PLUGIN_SETTINGS };
+const DECODER_FLAGS = { ...DECODER_SETTINGS, ...someOf(DECODE_SETTINGS, 'candidates'), ...PLUGIN_SETTINGS };
 const SIGNAL_FLAGS = { ...SIGNAL_SETTINGS, ...SAMPLE_SETTINGS, ...RECORDING_SETTINGS };
 const { k, rnti } = CODE_SETTINGS;
 const NO_FRAME_MET_ITS_CHECK = 3;
@@ -45,14 +45,24 @@ const decode = command({
     Files: {
       trueVariance: pathFlag("Each symbol's noise level, for the genies.", true),
       ...FRAME_FILE_FLAGS,
-      report: pathFlag('Also write a CSV row a frame: status, iterations and mean noise.'),
+      report: pathFlag('Also write a CSV row a frame: status, iterations, mean noise and any chance of error.'),
       track: pathFlag('Also write the noise level found for each symbol.', true),
       foundGains: pathFlag("With pilots, also write each symbol's channel gain as it was found.", true),
-      soft: pathFlag('Also write the posterior LLR of each bit sent. Every iteration then runs.', true),
+      soft: pathFlag(
+        'Also write the posterior LLR of each bit sent. Every iteration, or the whole list, then runs.',
+        true,
+      ),
+      candidatesOut: pathFlag('Also write the M candidates: M × K bits a frame.', true),
+      candidateProbabilities: pathFlag('Also write their M probabilities.', true),
     },
   },
   examples: ['samples.npy --code code.json --decoder hmm-scl', 'llrs.csv --input llr --nr dci --k 41 --e 108'],
   async run({ out = '-', outputFormat: format, report, track, soft, foundGains, ...flags }, files, path) {
+    const { candidates, candidatesOut, candidateProbabilities } = flags;
+    const keepsCandidates = Boolean(candidatesOut ?? candidateProbabilities);
+    if (keepsCandidates && !candidates) throw new InputError('say how many candidates to write, as in --candidates 4');
+    if (!keepsCandidates && (candidates ?? 1) > 1)
+      throw new InputError('the candidates would go nowhere: give --candidates-out or --candidate-probabilities');
     const open = async (other?: string): Promise<ByteSource | undefined> =>
       other === undefined ? other : files.open(other);
     const [source, channelGains, trueVariance] = [
@@ -64,7 +74,7 @@ const decode = command({
     const tried = { k: sizes.length > 0 ? Math.max(...sizes) : undefined, rnti: rntis[0] };
     const options = await readCodeFiles({ ...flags, ...tried }, { ...openerOf(files), isSendersCode: true });
     const pilots = await readChannelFiles(flags, openerOf(files));
-    const paths = [out, report, track, soft, foundGains];
+    const paths = [out, report, track, soft, foundGains, candidatesOut, candidateProbabilities];
     files.checkOutputs(...paths);
     const [code, codeLine] = await codeOfFile(options, flags);
     let outputs: FrameOutputs;
@@ -80,6 +90,8 @@ const decode = command({
         { path: track, content: 'reals', values: decoded.variance },
         { path: soft, content: 'reals', values: decoded.posteriorLlr },
         { path: foundGains, content: 'complex', values: decoded.channelGains },
+        { path: candidatesOut, content: 'bits', values: decoded.candidates },
+        { path: candidateProbabilities, content: 'reals', values: decoded.candidateProbabilities },
         { path: out, format, content: 'bits', values: decoded.messages, lengths: decoded.payloadBits },
       );
       if (first === 0) await writeReport?.(reportHeader(decoded));

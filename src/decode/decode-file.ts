@@ -16,9 +16,11 @@ import { type PluginOptions, resolve } from '../options/resolve.js';
 import { type CheckedOf, type OptionsOf, pickSettings, type SettingTable } from '../options/setting.js';
 import { objectWith, valueType } from '../options/values.js';
 import { openStream } from './decoder.js';
+import { givesDoubts } from './doubt.js';
 import { RECEIVER_SETTINGS, receiverOf } from './receiver.js';
 import { looksRaw } from './recording.js';
 import {
+  candidateWords,
   DECODE_SETTINGS,
   type Decoded,
   type DecodeOptions,
@@ -34,6 +36,8 @@ import { DecodeSummary, misreadingOf } from './summary.js';
 
 /** The most values of a file that is decoded whole. */
 const MAX_VALUES = 2 ** 26;
+/** The most memory of a batch's candidates, in values. */
+const MAX_CANDIDATE_WORDS = 2 ** 24;
 const RAW_ADVICE = say`if this is a raw 5G recording, {findCells} finds its blocks and reads their MIBs`;
 
 const besideFile = objectWith<ByteSource>('read', 'a file from sourceOfBlob or sourceOfBytes');
@@ -163,6 +167,7 @@ export async function decodeFile<Name extends string>(
     trueVariance: given.trueVariance && new Float32Array(),
   };
   const request = parseRequest(receiver.code, receiver.decoder, asked);
+  const weighs = givesDoubts(receiver, receiver.decoder, asked);
   const [summary, tell] = [new DecodeSummary(receiver, asked), listenerOf(engine)];
   const isRaw = (): Promise<boolean> => looksRaw(source, pickSettings(given, READING_SETTINGS)).catch(() => false);
   async function adviseIfRaw(error: unknown): Promise<never> {
@@ -177,10 +182,15 @@ export async function decodeFile<Name extends string>(
       say`${source.name} is too large to hold, past 64 Mi values: read a part with {skip} and {count}, or use w2scan decode, which streams`,
     );
   let batch: DecodedBatch | undefined, misreading: ReturnType<typeof misreadingOf>;
-  const passes = passesOf({ ...receiver.decoder, ...(request.soft && { earlyStop: false }) }, receiver.code);
+  const passes = passesOf(
+    { ...receiver.decoder, ...((request.soft || weighs) && { earlyStop: false }) },
+    receiver.code,
+  );
   await withBackend({ ...engine, signal, passes }, async (backend) => {
     const decode = openStream(receiver, backend, engine.batch);
-    const size = onBatch ? framesPerBatch(backend, request.width) : total;
+    const size = onBatch
+      ? Math.min(framesPerBatch(backend, request.width), Math.ceil(MAX_CANDIDATE_WORDS / candidateWords(request)))
+      : total;
     let done = 0;
     async function decodeBatch(
       first: number,

@@ -10,9 +10,17 @@ import { type PluginOptions, resolve } from '../options/resolve.js';
 import { checkIsOptions, checkOptions, type OptionsOf, pickSettings } from '../options/setting.js';
 import { workingLength } from '../simulate/transmit.js';
 import { demandsOf } from './any-scale.js';
+import { givesDoubts, testedFrames, testLlrs } from './doubt.js';
 import { decodePart, type Marks } from './parts.js';
 import { contentsOf, type Receiver, RECEIVER_SETTINGS, receiverOf, widest } from './receiver.js';
-import { DECODE_SETTINGS, type Decoded, type DecodeOptions, framesIn, parseRequest } from './request.js';
+import {
+  candidateWords,
+  DECODE_SETTINGS,
+  type Decoded,
+  type DecodeOptions,
+  framesIn,
+  parseRequest,
+} from './request.js';
 import { type Found, scaleOf } from './scale/scale.js';
 import { withStatus } from './status.js';
 import { DecodeSummary } from './summary.js';
@@ -40,10 +48,11 @@ export function openStream(receiver: Receiver, backend: Backend, batch?: number)
     const call = checkOptions(DECODE_SETTINGS, options);
     const settings = receiver.decoderFor(call);
     const request = parseRequest(receiver.code, settings, call);
+    const weighs = givesDoubts(receiver, settings, call);
     const [frames, { findsGains, hasSymbols }] = [framesIn(given, receiver.code, request), request];
     const before = (past.frames += frames) - frames;
     // Beliefs go on improving after the decisions have settled, so soft outputs get every iteration.
-    const decoder = { ...settings, csi: request.csi, ...(request.soft && { earlyStop: false }) };
+    const decoder = { ...settings, csi: request.csi, ...(request.soft && !weighs && { earlyStop: false }) };
     // Only bits may be bytes, and those have no scale.
     const scale = scaleOf(given as Float32Array, request, past);
     const job: Omit<DecodeJob, 'values'> = {
@@ -56,15 +65,21 @@ export function openStream(receiver: Receiver, backend: Backend, batch?: number)
       const frameNumbers = decoder.part && Array.from({ length: end - first }, (_, i) => before + first + i + 1);
       return decodePart(backend, work, { job: tie({ ...job, frameNumbers, into }), variants }, first, end);
     }
-    const [size, hooks] = [chunkSizes(backend, workingLength(receiver.code), frames, batch), { signal, onProgress }];
+    const width = Math.max(workingLength(receiver.code), candidateWords(request));
+    const [size, hooks] = [chunkSizes(backend, width, frames, batch), { signal, onProgress }];
     const marks = {
       frameGains: new Float32Array(frames),
       leaning: new Uint8Array(frames),
       chosen: new Uint8Array(frames),
     };
     const whole: DecodedFrames & Marks = { ...emptyDecodedFrames(job, frames), ...marks };
-    const { frameGains, chosen, ...stored } = await fillInChunks(backend, whole, frames, size, hooks, decodeSome);
-    const decoded = withStatus(stored, chosen, given, request, { ...receiver, decoder });
+    const stored = await fillInChunks(backend, whole, frames, size, hooks, decodeSome);
+    const { frameGains, chosen } = stored;
+    // Soft outputs show the decoder's LLRs, whatever they were made from.
+    const tested = weighs ? Math.min(frames, testedFrames(code)) : 0;
+    const softly = { job: { ...job, soft: true, candidates: undefined }, variants };
+    const flaws = tested && testLlrs(code, job.soft ? stored : await decodePart(backend, work, softly, 0, tested));
+    const decoded = { ...withStatus(stored, given, request, { ...receiver, decoder }), ...flaws };
     const gains = hasSymbols && !findsGains && { frameGains };
     return { frames, ...scale.reported, ...gains, ...decoded, ...contentsOf(decoded, chosen, receiver) };
   };

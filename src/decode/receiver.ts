@@ -66,7 +66,8 @@ export interface Receiver extends Pick<Resolved<unknown>, 'tie'> {
 export function receiverOf(saved: PolarCode, { given, tie }: Resolved<typeof RECEIVER_SETTINGS>): Receiver {
   const code = defineCode(saved);
   const [decoder, cell] = [resolveDecoder(given, code), resolveCell(code, given)];
-  const decoderFor = (call: DecodeOptions): DecoderSettings => resolveDecoder(given, code, call);
+  const decoderFor = (call: DecodeOptions): DecoderSettings =>
+    resolveDecoder({ ...given, ...pickSettings(call, { rejectAbove: true }) }, code, call);
   return { code, variants: variantsOf(code, cell, given), cell, decoder, decoderFor, tie };
 }
 
@@ -151,7 +152,7 @@ function impliedRnti(blind: PolarCode, bits: Uint8Array): number {
 
 /** What each PBCH frame says, or in a search of DCI its payload, size and RNTI. `chosen` has each frame's variant. */
 export function contentsOf(
-  decoded: Pick<Decoded, 'messages' | 'status'>,
+  decoded: Pick<Decoded, 'messages' | 'status' | 'candidates'>,
   chosen: Uint8Array,
   { variants, cell }: Receiver,
 ): Partial<Decoded> {
@@ -176,5 +177,12 @@ export function contentsOf(
     messages.set(bits.subarray(0, (payloadBits[frame] = sizes[chosen[frame]])), frame * width);
     rnti[frame] = code.rnti ?? impliedRnti(code, bits);
   });
-  return { messages, rnti, ...(variants.some(({ k }) => k !== stored.k) && { payloadBits }) };
+  // A blind frame has no candidate but its message.
+  const candidates = decoded.candidates && messages.slice();
+  return {
+    messages,
+    rnti,
+    ...(candidates && { candidates }),
+    ...(variants.some(({ k }) => k !== stored.k) && { payloadBits }),
+  };
 }

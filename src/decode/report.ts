@@ -7,9 +7,9 @@ import { type Decoded, meanOf } from './request.js';
 
 const hex = (rnti: number): string => `0x${rnti.toString(16).padStart(4, '0')}`;
 
-export function reportHeader({ rnti, payloadBits, pbch }: Decoded): string {
+export function reportHeader({ rnti, payloadBits, pbch, errorProbability }: Decoded): string {
   const extra = rnti ? `,rnti${payloadBits ? ',k' : ''}` : pbch ? ',sfn,halfFrame,ssbIndex,mib' : '';
-  return `frame,passed,iterations,qpFailures,meanNoise,halfWindow${extra},status\n`;
+  return `frame,passed,iterations,qpFailures,meanNoise,halfWindow${extra}${errorProbability ? ',errorProbability' : ''},status\n`;
 }
 
 /** A cell is empty where the decoder has no such thing. */
@@ -31,6 +31,10 @@ export function reportRows(decoded: Decoded, before: number): Uint8Array {
     if (rnti) cell(status[i] === 'verified' ? rnti[i] : undefined);
     if (payloadBits) cell(status[i] === 'verified' ? payloadBits[i] : undefined);
     if (pbch) writer.text([pbch[i]?.sfn, pbch[i]?.halfFrame, pbch[i]?.ssbIndex, pbch[i]?.mib.join(''), ''].join());
+    if (decoded.errorProbability) {
+      writer.float(decoded.errorProbability[i]);
+      writer.text(',');
+    }
     writer.text(status[i]);
     writer.text('\n');
   }

@@ -1,7 +1,15 @@
 import { bitsSent, type PolarCode } from '../code/polar-code.js';
-import { type DecoderKind, hasSoftOutputs, isToldNoise, takesLlrs, tracksNoise } from '../decoders/decoders.js';
-import { MAX_LIST } from '../decoders/list/list.js';
+import {
+  type DecoderKind,
+  hasSoftOutputs,
+  isToldNoise,
+  takesLlrs,
+  tracksNoise,
+  TUNING_SETTINGS,
+  weighsWords,
+} from '../decoders/decoders.js';
 import { suitedDecoders } from '../decoders/settings.js';
+import { MAX_LIST } from '../decoders/list/list.js';
 import type { DecodedFrames, DecodeJob } from '../engine/backend.js';
 import type { CallOptions } from '../engine/frames.js';
 import type { Csi } from '../estimators/gains.js';
@@ -112,8 +120,10 @@ export const DECODE_SETTINGS = {
   candidates: {
     type: wholeNumber(1, MAX_LIST),
     value: 'M',
+    isRare: true,
     help: "Also give a list's M likeliest messages with their probabilities, and the chance that each frame is wrong.",
   },
+  rejectAbove: TUNING_SETTINGS.rejectAbove,
   track: {
     type: onOrOff,
     default: false,
@@ -179,21 +189,25 @@ export interface DecodedPbch extends Pbch {
 export const FRAME_STATUSES = ['verified', 'settled', 'unchecked', 'constant', 'rejected', 'failed'] as const;
 
 /**
- * `verified`: its CRC holds. `settled`: there is no CRC, and SCAN's or BP's own check holds, as it does for many wrong
- * words. `unchecked`: nothing could be checked. `constant`: it is the word of all zeros or all ones, or no better than
- * one. `rejected`: it is likelier to be wrong than `rejectAbove` allows. `failed`: its check does not hold.
+ * `verified`: its CRC holds. `settled`: there is no CRC, and the decoder's own check holds: SCAN's or BP's, as it does for
+ * many wrong words, or `rejectAbove`. `unchecked`: nothing could be checked. `constant`: it is the word of all zeros or all
+ * ones, or no better than one. `rejected`: it is likelier to be wrong than `rejectAbove` allows. `failed`: its check does not hold.
  */
 export type FrameStatus = (typeof FRAME_STATUSES)[number];
 
 /** What one call of `decode` returns. Its arrays hold one frame after another. */
-export interface Decoded extends Omit<DecodedFrames, 'ownStatus' | 'passed' | 'constant'> {
+export interface Decoded extends Omit<DecodedFrames, 'ownStatus' | 'passed' | 'constant' | 'rejected'> {
   frames: number;
   /** What each frame's bits are worth. */
   status: FrameStatus[];
   /** 1 where the status is `verified`. Absent without a CRC, and for your own decoder. */
   passed?: Uint8Array;
-  /** Whether a check ran: a CRC, or the own check of SCAN or BP. */
+  /** Whether a check ran: a CRC, the own check of SCAN or BP, or `rejectAbove`. */
   checked: boolean;
+  /** Beside `errorProbability`, only where the decoded words clearly show that it is off: how many times too large the LLRs were. */
+  llrExcess?: number;
+  /** The same for the LLRs above 4, where the scale is right on the whole. That is a sign of uneven noise. */
+  largeLlrExcess?: number;
   /** The noise level that decoding started from, given or estimated. Null for LLRs, for the genies and where pilots show it. */
   startingNoise: number | null;
   /** The signal's amplitude, given or found; exactly 1 for samples that fit ±1. Null for LLRs, for hard decisions and where pilots show it. */
@@ -225,6 +239,7 @@ function checkDecoder(name: DecoderKind, code: PolarCode, given: DecodeOptions):
   if (trueVariance && !isToldNoise(name))
     throw new InputError(say`only the genies take {trueVariance}: drop it, or use {decoder genie-scl}`);
   if (soft) need('soft', 'has no soft outputs:', hasSoftOutputs);
+  if (given.candidates) need('candidates', 'gives no candidates:', weighsWords);
   if (track) need('track', 'tracks no noise:', tracksNoise);
 }
 
@@ -286,6 +301,9 @@ export function parseRequest(
   };
 }
 
+/** The memory of a frame's candidates, in values of four bytes. */
+export const candidateWords = ({ candidates = 0, k }: DecodeRequest): number => (candidates * k) / 4;
+
 /** Checks the types and sizes of a call's arrays. Their values are checked as they are screened. */
 export function framesIn(values: Float32Array | Uint8Array, code: PolarCode, request: DecodeRequest): number {
   const { input, width, symbols, complex, pilots, gain, trueNoise, channelGains } = request;
@@ -299,6 +317,10 @@ export function framesIn(values: Float32Array | Uint8Array, code: PolarCode, req
   if (frames % 1 !== 0) throw new InputError(`${values.length} values are no multiple of ${length}: pass whole frames`);
   if (typeof gain === 'object' && gain.length !== frames)
     throw new InputError(`there are ${gain.length} gains for ${frames} frames: give one, or one a frame`, 'gain');
+  if (frames * (request.candidates ?? 0) * code.k > 2 ** 30)
+    throw new InputError(
+      say`a call's {candidates} may have 2³⁰ bits in all: ask for fewer, or pass fewer frames at a time`,
+    );
   function checkLength(all: Float32Array | undefined, each: number, setting: string): void {
     if (all && all.length !== frames * each)
       throw new InputError(say`{${setting}} has ${all.length} values: give ${each} for each of the ${frames} frames`);

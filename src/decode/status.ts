@@ -9,8 +9,10 @@ import type { DecodedFrames } from '../engine/backend.js';
 import { frameOf } from '../engine/frames.js';
 import { axisCount, bitsPerSymbol, modulate } from '../link/constellations.js';
 import { cut } from '../link/tools.js';
+import type { Marks } from './parts.js';
 import type { Receiver } from './receiver.js';
 import type { Decoded, DecodeRequest, FrameStatus } from './request.js';
+import { FEW_BITS } from './scale/scale.js';
 import { MAX_VALUE } from './scale/vectors.js';
 import { equalised, symbolsOf, toSigns } from './symbols.js';
 
@@ -37,8 +39,9 @@ function markFlat(
   code: PolarCode,
   given: Float32Array | Uint8Array,
   request: DecodeRequest,
-  { messages, constant, channelGains: found }: DecodedFrames,
+  decoded: DecodedFrames,
 ): void {
+  const { messages, constant, channelGains: found } = decoded;
   const { width, bits, complex, modulation, pilots, channelGains = found } = request;
   if (bitsPerSymbol(modulation) > 2 && (pilots && !found ? 2 * request.symbols : width) < TELLING_VALUES) return;
   // Pilots say nothing of the word.
@@ -55,7 +58,9 @@ function markFlat(
       gains: channelGains && frameOf(channelGains, frame, width),
     });
     const received = complex ? equalised(data.values, axes, data.gains) : values;
-    if (!beatsConstant(received, modulate(frameOf(words, i, bits), modulation), axes)) constant[frame] = 1;
+    if (beatsConstant(received, modulate(frameOf(words, i, bits), modulation), axes)) return;
+    constant[frame] = 1;
+    disown(decoded, frame);
   });
 }
 
@@ -67,38 +72,48 @@ function suspectsOf(leaning: Uint8Array, constant: Uint8Array, chosen: Uint8Arra
   return suspects;
 }
 
-/** `words` are for a frame that failed and for one that passed. A constant frame has not passed. */
-function statusOf(passed: Uint8Array, constant: Uint8Array, words: FrameStatus[]): FrameStatus[] {
-  const status = new Array<FrameStatus>(passed.length).fill('constant');
+/** `words` are for a frame that failed and for one that passed. A constant or rejected frame has not passed. */
+function statusOf({ passed, constant, rejected }: DecodedFrames, words: FrameStatus[]): FrameStatus[] {
+  const status = new Array<FrameStatus>(passed.length);
   for (let frame = 0; frame < passed.length; frame++) {
-    if (constant[frame]) passed[frame] = 0;
-    else status[frame] = words[passed[frame]];
+    status[frame] = constant[frame]
+      ? 'constant'
+      : passed[frame] && rejected?.[frame]
+        ? 'rejected'
+        : words[passed[frame]];
+    if (constant[frame] || rejected?.[frame]) passed[frame] = 0;
   }
   return status;
 }
 
-/**
- * Puts each frame's status in place of the back end's marks.
- * @param chosen The variant that each frame was decoded with.
- */
+/** Takes from a frame all its claim to be right. */
+function disown({ errorProbability, candidateProbabilities: all, passed }: DecodedFrames, frame: number): void {
+  if (errorProbability) errorProbability[frame] = 1;
+  if (all) frameOf(all, frame, all.length / passed.length).fill(0);
+}
+
+/** Puts each frame's status in place of the back end's marks. */
 export function withStatus(
-  { leaning, ...decoded }: DecodedFrames & { leaning: Uint8Array },
-  chosen: Uint8Array,
+  { leaning, chosen, frameGains, ...decoded }: DecodedFrames & Marks,
   given: Float32Array | Uint8Array,
   request: DecodeRequest,
   { code, variants, decoder }: Receiver,
 ): Omit<Decoded, 'frames' | 'startingNoise' | 'gain'> {
-  const { passed, constant, ownStatus, ...outputs } = decoded;
+  const { passed, constant, rejected, ownStatus, ...outputs } = decoded;
   if (ownStatus) {
     const status = Array.from(ownStatus, (own, frame) => (constant[frame] ? 'constant' : OWN_STATUSES[own]));
     return { ...outputs, checked: ownStatus.some(Boolean), status };
   }
-  const checked = hasCheck(decoder.name, code.crc);
-  const checksCrc = checked && code.crc !== 'none';
+  // Hard bits, and a gain that is found in the frames themselves, make silence as loud as a signal.
+  const [areBits, isFound] = [request.input === 'bits', request.hasSymbols && request.gain === undefined];
+  for (let frame = 0; decoded.errorProbability && code.k > FEW_BITS && frame < passed.length; frame++)
+    if (constant[frame] && (areBits || (isFound && frameGains[frame] !== 1))) disown(decoded, frame);
+  const checksCrc = hasCheck(decoder.name, code.crc) && code.crc !== 'none';
+  const checked = hasCheck(decoder.name, code.crc) || rejected !== undefined;
   if (checksCrc)
     suspectsOf(leaning, constant, chosen).forEach((frames, i) =>
       markFlat(frames, variants[i], given, request, decoded),
     );
   const words: FrameStatus[] = checked ? ['failed', checksCrc ? 'verified' : 'settled'] : ['unchecked', 'unchecked'];
-  return { ...outputs, checked, status: statusOf(passed, constant, words), ...(checksCrc && { passed }) };
+  return { ...outputs, checked, status: statusOf(decoded, words), ...(checksCrc && { passed }) };
 }

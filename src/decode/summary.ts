@@ -1,11 +1,19 @@
 import betainc from '@stdlib/math-base-special-betainc';
 import { checkedBits } from '../code/message-layout.js';
-import { takesSetting } from '../decoders/decoders.js';
+import { type DecoderSettings, takesSetting, tracksNoise } from '../decoders/decoders.js';
+import { CHANNELS } from '../link/channel.js';
 import { hasComplexSymbols } from '../link/modulation.js';
 import { findNoiseAxis } from '../link/noise.js';
 import { type Note, say, wordNote } from '../options/errors.js';
 import type { Receiver } from './receiver.js';
-import { type Decoded, type DecodeOptions, type DecodeRequest, FRAME_STATUSES, type FrameStatus } from './request.js';
+import {
+  type Decoded,
+  type DecodeOptions,
+  type DecodeRequest,
+  FRAME_STATUSES,
+  type FrameStatus,
+  signalOf,
+} from './request.js';
 
 // What is said of a decoded file.
 
@@ -16,6 +24,7 @@ const CONSTANT_FRAMES =
   'a constant frame is the word of all zeros or all ones, and meets no check: silence, an idle carrier and values of one sign, such as probabilities, times or samples with an offset, decode to it too';
 
 const short = (value: number): string => String(Number(value.toPrecision(4)));
+const rough = (value: number): string => String(Number(value.toPrecision(2)));
 export const countOf = (count: number, thing: string): string => `${count} ${thing}${count === 1 ? '' : 's'}`;
 
 function total(counts: ArrayLike<number>): number {
@@ -78,10 +87,33 @@ function likelyCauses({ code, cell }: Receiver, options: DecodeOptions, isSample
   ].flatMap((cause) => (cause ? [say`  - ${cause}`] : []));
 }
 
+/** That the decoded words belie the LLRs, if they do, and the setting that mends those. */
+function llrWarning(decoded: Decoded, { name }: DecoderSettings, options: DecodeOptions): Note | undefined {
+  const [{ llrExcess, largeLlrExcess, startingNoise: noise }, excess] = [
+    decoded,
+    decoded.llrExcess ?? decoded.largeLlrExcess,
+  ];
+  if (!excess) return undefined;
+  const [{ input, channel }, { gain }] = [signalOf(options), options];
+  const size = excess > 1 ? `${rough(excess)} times too large` : `${rough(1 / excess)} times too small`;
+  const finding = `warning: the probabilities do not hold, for the decoded words show that the ${llrExcess ? '' : 'larger '}LLRs are about ${size}`;
+  if (tracksNoise(name)) return finding;
+  if (largeLlrExcess)
+    return say`${finding}: if the noise drifts, give ${input === 'llr' ? 'the samples to ' : ''}{decoder hmm-scl}`;
+  if (input === 'llr' && typeof gain !== 'object')
+    return say`${finding}: give {gain ${rough(excess * (typeof gain === 'number' ? gain : 1))}}`;
+  if (noise === null) return finding;
+  const level = channel === 'bsc' ? 1 / (1 + (1 / noise - 1) ** (1 / excess)) : noise * excess;
+  return say`${finding}: give {${CHANNELS[channel].level} ${rough(level)}}, or if the noise drifts {decoder hmm-scl}`;
+}
+
 export class DecodeSummary {
   frames = 0;
   readonly counts = Object.fromEntries(FRAME_STATUSES.map((status) => [status, 0])) as Record<FrameStatus, number>;
   private readonly totals = { iterations: 0, qpFailures: 0 };
+  /** The sum of the chances of error of the frames that are kept. */
+  private expectedErrors = 0;
+  private belied?: Note;
   private last!: Decoded;
   private gain: number | null = null;
   private others = { frames: 0, least: Infinity, most: 0 };
@@ -96,12 +128,14 @@ export class DecodeSummary {
     decoded.status.forEach((status, frame) => {
       this.counts[status]++;
       if (status === 'constant') return;
+      if (status !== 'rejected' && status !== 'failed') this.expectedErrors += decoded.errorProbability?.[frame] ?? 0;
       this.gain ??= decoded.gain;
       const gain = decoded.frameGains?.[frame];
       if (gain === undefined || gain === Math.fround(this.gain!)) return;
       const { frames, least, most } = this.others;
       this.others = { frames: frames + 1, least: Math.min(least, gain), most: Math.max(most, gain) };
     });
+    this.belied ??= llrWarning(decoded, this.receiver.decoder, this.options);
     [this.last, this.frames] = [decoded, this.frames + decoded.frames];
     this.totals.iterations += total(decoded.work ?? decoded.iterations);
     this.totals.qpFailures += total(decoded.qpFailures);
@@ -143,13 +177,18 @@ export class DecodeSummary {
     const [{ frames, counts }, { iterations, qpFailures }] = [this, this.totals];
     const failures = qpFailures > 0 ? `; ${qpFailures} QP solves fell back to the box window` : '';
     const cost = `${(iterations / frames).toFixed(2)} iterations a frame${failures}`;
-    return `decoded ${countOf(frames, 'frame')}: ${describeCounts(counts)}; ${cost}`;
+    const kept = (['verified', 'settled', 'unchecked'] as const).find((status) => counts[status] > 0);
+    const wrong =
+      kept && this.last.errorProbability ? `; expect ${rough(this.expectedErrors)} wrong among the ${kept}` : '';
+    return `decoded ${countOf(frames, 'frame')}: ${describeCounts(counts)}${wrong}; ${cost}`;
   }
 
-  /** What constant frames are, how weak a check was, and what to suspect if nearly all failed. */
+  /** What constant frames are, how far the probabilities are off, how weak a check was, and what to suspect if nearly all failed. */
   warnings({ isFile = true } = {}): Note[] {
-    const [{ variants, decoder }, { verified, constant, failed }] = [this.receiver, this.counts];
+    const [{ variants, decoder }, { verified, constant, rejected }] = [this.receiver, this.counts];
+    const failed = this.counts.failed + rejected;
     const [lines, live]: [Note[], number] = [constant > 0 ? [CONSTANT_FRAMES] : [], this.frames - constant];
+    if (this.belied) lines.push(this.belied);
     // How many words a frame offers to the CRC, and the chance that one of so many wrong ones passes it.
     const rounds =
       this.last.channelGains && (decoder.csi ?? 'tracked') === 'tracked' ? Math.max(1, decoder.gainRounds) : 1;
@@ -172,7 +211,7 @@ export class DecodeSummary {
           : 'many frames';
     if (failed > 0 && (failed >= NEARLY_ALL * this.frames || (isChance && failed >= 3)))
       lines.push(
-        `${share} failed; likely causes:`,
+        `${share} failed${rejected > 0 ? ' or was rejected' : ''}; likely causes:`,
         ...likelyCauses(this.receiver, this.options, this.gain !== null, isFile),
       );
     return lines;

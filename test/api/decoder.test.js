@@ -80,7 +80,7 @@ test('bad requests are input errors that name the cause', async () => {
   await refused({}, [1, 1, 1, 1], {}, /Float32Array/);
   await refused({ decoder: 'w2scan' }, ones, { input: 'llr' }, /w2scan needs samples/);
   await refused({}, ones, { channel: 'bsc' }, /crossover/);
-  await refused({ decoder: 'sc' }, ones, { soft: true }, /no soft outputs/);
+  await refused({ decoder: { name: 'own', decode: () => [0, 0] } }, ones, { soft: true }, /no soft outputs/);
   await refused({ decoder: 'genie-scan' }, ones, {}, /true variance/);
 });
 

@@ -100,6 +100,23 @@ test('PBCH chooses QPSK and blames the cell ID first, LLRs choose their decoder,
   expect(await page.field('Decoder').inputValue()).toBe('');
 });
 
+test('a list shows how sure each frame is, unless its rule is min-sum', async () => {
+  const page = await openDecode();
+  await page.field('Length N').fill('8');
+  await page.field('The file holds').selectOption('llr');
+  await page.field('Decoder').selectOption('scl');
+  await drop(page, fileNamed('y.csv', '-4,5,-4,3,4,1,5,-3\n-1,2,1,-1,2,-1,1,-2\n'));
+  const frames = page.getByRole('region', { name: 'Frames' });
+  await frames.getByText('confidence').waitFor();
+  expect(await frames.getByText(/%$/).allTextContents()).toEqual(['99.98%', '41%']);
+  await page.getByRole('group', { name: 'Decoder' }).locator('summary').click();
+  await page.field('Reject above').fill('0.1');
+  await page.getByText('1 settled, 1 rejected').waitFor();
+  await page.field('Update rule').selectOption('min-sum');
+  await page.getByText('2 frames, 2 unchecked').waitFor();
+  expect(await frames.getByText('confidence').count()).toBe(0);
+});
+
 test('an error that is typed during a long decode stays', async () => {
   const { samples } = await drawFrames(await makeCode(), 40, { variance: 1.5, ...CPU });
   const page = await openDecode();

@@ -24,7 +24,13 @@ const PREVIEWED_BITS = 24;
 const sentences = (lines: Note[]): string[] =>
   lines.map((line) => inPageWords(line, DECODING_FIELDS).replace(/^[a-z]/, (letter) => letter.toUpperCase()));
 
-const isBad = (status: FrameStatus): boolean => status === 'constant' || status === 'failed';
+const isBad = (status: FrameStatus): boolean => ['constant', 'rejected', 'failed'].includes(status);
+
+/** In percent, down to the first digit that is not a nine. */
+function confidenceOf(doubt: number): string {
+  if (doubt < 1e-6) return '> 99.9999%';
+  return `${(100 * (1 - doubt)).toFixed(Math.max(0, Math.ceil(-Math.log10(doubt)) - 2))}%`;
+}
 
 const stemOf = (name: string): string => name.replace(/\.[^.]*$/, '');
 
@@ -63,6 +69,7 @@ function Sparkline({ track, top }: { track: Float32Array; top: number }): JSX.El
 /** A decoded file, ten frames at a time. */
 export function DecodedFrames({ decoded }: { decoded: ShownFile }): JSX.Element {
   const { name, frames, status, tally, iterations, messages, k, hasTracks, notes, warnings, modulation } = decoded;
+  const { errorProbability: doubts } = decoded;
   const [selected, setSelected] = useState(0);
   const [page, setPage] = useState<FrameDetails & { first: number }>();
   const first = selected - (selected % PAGE_FRAMES);
@@ -98,7 +105,9 @@ export function DecodedFrames({ decoded }: { decoded: ShownFile }): JSX.Element 
       <Outcome label="Frames" summary={`${name}: ${countOf(frames, 'frame')}, ${tally}`} downloads={downloads}>
         <p data-testid="setup">{decoded.setup}.</p>
         {status.some(isBad) && (
-          <p class="hint">The bits have a row for every frame. The report says which are constant or failed.</p>
+          <p class="hint">
+            The bits have a row for every frame. The report says which are constant, rejected or failed.
+          </p>
         )}
         {notes.length > 0 && <p class="hint">{sentences(notes).join('. ')}.</p>}
         {warnings.length > 0 && (
@@ -106,7 +115,16 @@ export function DecodedFrames({ decoded }: { decoded: ShownFile }): JSX.Element 
             {sentences(warnings).join('\n')}
           </p>
         )}
-        <Table class="frames" titles={['frame', 'status', 'iterations', hasTracks ? 'noise over time' : 'first bits']}>
+        <Table
+          class="frames"
+          titles={[
+            'frame',
+            'status',
+            ...(doubts ? ['confidence'] : []),
+            'iterations',
+            hasTracks ? 'noise over time' : 'first bits',
+          ]}
+        >
           {shown.map((frame) => (
             <tr key={frame} class={frame === selected ? 'current' : undefined}>
               <td>
@@ -118,6 +136,7 @@ export function DecodedFrames({ decoded }: { decoded: ShownFile }): JSX.Element 
                 {isBad(status[frame]) ? '✗ ' : status[frame] === 'verified' && '✓ '}
                 {status[frame]}
               </td>
+              {doubts && <td>{confidenceOf(doubts[frame])}</td>}
               <td>{iterations[frame]}</td>
               {!hasTracks ? (
                 <td class="track bits">

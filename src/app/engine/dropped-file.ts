@@ -1,11 +1,12 @@
 import { type CellBlock, type CellSearchOptions, findCells } from '../../decode/cells.js';
 import { type DecodedBatch, decodeFile, type DecodeFileOptions } from '../../decode/decode-file.js';
+import { whyUnweighed } from '../../decode/doubt.js';
 import { readCodeFiles } from '../../decode/option-files.js';
-import { parseRequest, signalOf } from '../../decode/request.js';
+import { RECEIVER_SETTINGS, receiverOf } from '../../decode/receiver.js';
+import { parseRequest, SIGNAL_SETTINGS, signalOf } from '../../decode/request.js';
 import { describeCounts } from '../../decode/summary.js';
 import { equalised } from '../../decode/symbols.js';
-import type { DecoderName } from '../../decoders/decoders.js';
-import { impliedDecoder } from '../../decoders/settings.js';
+import { weighsWords } from '../../decoders/decoders.js';
 import { describeCode, fileCode } from '../../design/make-code.js';
 import { SET_SETTINGS } from '../../formats/settings.js';
 import {
@@ -21,8 +22,10 @@ import {
   tracksNoise,
 } from '../../index.js';
 import { CHANNELS } from '../../link/channel.js';
+import { NOISE_SETTINGS } from '../../link/noise.js';
 import type { Note } from '../../options/errors.js';
-import type { OptionsOf } from '../../options/setting.js';
+import { resolve } from '../../options/resolve.js';
+import { type OptionsOf, pickSettings } from '../../options/setting.js';
 import type { TaskHooks } from './inspect.js';
 
 /** The page holds a whole file in memory. The command streams, and has no such limit. */
@@ -95,16 +98,20 @@ export async function decodeDropped(
   const codeOptions = codeFile ? await readCodeFiles(asked, { ...hooks, open, isSendersCode: true }) : fields;
   const code = await fileCode({ ...codeOptions, ...hooks, channel: reading.channel });
   const { level, showsNoise } = CHANNELS[signalOf(reading).channel];
+  const receiver = receiverOf(code, await resolve(RECEIVER_SETTINGS, settings));
+  const call = pickSettings({ ...reading, [level]: noise }, { ...SIGNAL_SETTINGS, ...NOISE_SETTINGS });
+  const chosen = receiver.decoderFor(call);
+  const { name } = chosen;
   const { whole, counts, warnings } = await decodeFile(source, code, {
     ...settings,
     ...reading,
     ...hooks,
     [level]: noise,
+    candidates: weighsWords(name) && !whyUnweighed(receiver, chosen, call) ? 1 : undefined,
     channelGains: gainsFile && sourceOfFiles([gainsFile]),
     onProgress: (done, total) => onProgress(done / total),
   });
   const { decoded, values, options } = whole!;
-  const name = (settings.decoder as DecoderName) ?? impliedDecoder({ ...settings, ...reading, ...code });
   const hasTracks = tracksNoise(name) && !showsNoise;
   const decoder = await createDecoder(code, { ...settings, backend });
   signal.throwIfAborted();

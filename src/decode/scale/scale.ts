@@ -19,7 +19,7 @@ const BLOCK_VALUES = 2 ** 21;
 /** So many of a block's values show whether it is like the last. */
 const GLANCED_VALUES = 2 ** 14;
 /** With no more payload bits than this, words of one sign are common, and help to find the gain. */
-const FEW_BITS = 6;
+export const FEW_BITS = 6;
 /** A search for a frame's own gain is slow, so the starting noise rests on no more such frames than this. */
 const MOST_SEARCHES = 64;
 
