@@ -12,7 +12,7 @@ const narrowest = memory.data(16, 16);
 
 /** A mask of the lanes that decide 1. */
 function decide(belief: v128): v128 {
-  if (params.HAS_MARGIN) v128.store(narrowest, atMost(v128.load(narrowest), f32x4.abs(roughLlr(belief))));
+  if (params.HAS_MARGIN) v128.store(narrowest, i32x4.min_s(v128.load(narrowest), f32x4.abs(roughLlr(belief))));
   return isOne(belief);
 }
 

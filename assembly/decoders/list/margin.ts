@@ -11,16 +11,19 @@ export function testMargin(): void {
     let strength = zero;
     for (let w = block * wordCount; w < (block + 1) * wordCount; w++) {
       let bits = get(params.decided, w);
-      for (
-        let first = params.intrinsic + 32 * w * LANES, at = first + 32 * LANES;
-        at > first;
-        bits = i32x4.add(bits, bits)
-      ) {
-        const agreement = v128.xor(roughLlr(v128.load((at -= LANES))), v128.and(bits, signBit));
-        const isContradicted = f32x4.lt(agreement, zero);
-        count = i32x4.sub(count, isContradicted);
-        cost = sub(cost, v128.and(agreement, isContradicted));
-        strength = add(strength, i32x4.min_s(v128.andnot(agreement, signBit), cut));
+      const first = params.intrinsic + 32 * w * LANES;
+      // Two at a time, since each sum must wait for its last step.
+      for (let at = first + 32 * LANES; at > first; at -= 2 * LANES, bits = i32x4.shl(bits, 2)) {
+        const a = roughLlr(v128.load(at - LANES));
+        const b = roughLlr(v128.load(at - 2 * LANES));
+        const againstA = atMost(zero, v128.xor(a, v128.and(bits, signBit)));
+        const againstB = atMost(zero, v128.xor(b, v128.and(i32x4.add(bits, bits), signBit)));
+        count = i32x4.add(count, i32x4.add(i32x4.shr_u(againstA, 31), i32x4.shr_u(againstB, 31)));
+        cost = sub(cost, add(againstA, againstB));
+        strength = add(
+          strength,
+          add(i32x4.min_s(v128.andnot(a, signBit), cut), i32x4.min_s(v128.andnot(b, signBit), cut)),
+        );
       }
     }
     count = f32x4.convert_i32x4_s(count);
