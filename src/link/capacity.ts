@@ -94,16 +94,16 @@ const FINE_STEP = 0.02;
 const FINE_GRID = gaussianGrid(FINE_STEP, 500).map(([z]) => z);
 const recentCapacities = new Recent<number>(64);
 
-/** The mean of a function of the LLR of a 0 that is sent as BPSK through stationary AWGN. */
-export function meanOverLlrs(noise: number, valueOf: (llr: number) => number): number {
+/** The mean of a function of the LLR of a 0 that is sent as BPSK through stationary AWGN, in some `unit`. */
+export function meanOverLlrs(noise: number, valueOf: (llr: number) => number, unit = 1): number {
   const total = sumOf(FINE_GRID, (z) => Math.exp((-z * z) / 2) * valueOf((2 * (1 + z * Math.sqrt(noise))) / noise));
-  return (total * FINE_STEP) / Math.sqrt(2 * Math.PI);
+  return (total * FINE_STEP) / (Math.sqrt(2 * Math.PI) * unit);
 }
 
 /** Bits a symbol through that channel, to full precision: 1 − E[log₂(1 + e^−LLR)]. */
 function bpskCapacity(noise: number): number {
   const lossAt = (llr: number): number => Math.max(-llr, 0) + Math.log1p(Math.exp(-Math.abs(llr)));
-  return noise === 0 ? 1 : 1 - recentCapacities.get(noise, () => meanOverLlrs(noise, lossAt)) / Math.LN2;
+  return noise === 0 ? 1 : 1 - recentCapacities.get(noise, () => meanOverLlrs(noise, lossAt, Math.LN2));
 }
 
 /** The paper's Ĉ (the receiver knows each state) and C̄ (a stationary channel with the mean noise), in bits a symbol. */

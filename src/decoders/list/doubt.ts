@@ -19,7 +19,7 @@ export const DOUBT_SETTINGS = {
     label: 'Reject above',
     isRare: true,
     applies: ({ quantize, rule }) => !quantize && rule !== 'min-sum',
-    help: 'SC and the lists reject a frame whose word is wrong with a chance above this. The whole list then runs on every frame.',
+    help: 'SC and the lists reject a frame whose word is wrong with a chance above this. The list then does not grow, but runs whole.',
   },
 } satisfies SettingTable;
 

@@ -15,12 +15,11 @@ import type { DecoderSetup } from '../descriptors.js';
 export const margin: Region = { ...valueRegion('margin', () => 4), perBlock: true };
 
 /** The margin that is needed where SC loses a tenth of the frames. A longer list has more to lose, and a longer CRC less. */
-const leastMargin = (list: number, crcBits: number): number =>
-  0.6 + 0.4 * Math.log2(list / 32) + 0.35 * (11 - Math.min(crcBits, 16));
+const leastMargin = (list: number, crcBits: number): number => 0.4 * (Math.log2(list) + 7 - Math.min(crcBits, 16));
 /** A longer attempt's paths lie further apart. A wrong one that passes is seldom the best, which counts against its margin. */
 const spreadOf = (size: number): number => (size === 1 ? 0 : 0.4 * Math.log2(size) - 1.3);
 /** On a better channel the whole list's errors fall faster than SC's, and few frames are in doubt. So each dB adds this. */
-const risePerDb = (bits: number): number => 0.5 + 0.065 * Math.sqrt(bits);
+const risePerDb = (bits: number): number => 0.5 + 0.075 * Math.sqrt(bits);
 
 const MARGIN = {
   MOST_RISE: 4,
