@@ -51,12 +51,19 @@ export function openStream(receiver: Receiver, backend: Backend, batch?: number)
     const weighs = givesDoubts(receiver, settings, call);
     const [frames, { findsGains, hasSymbols }] = [framesIn(given, receiver.code, request), request];
     const before = (past.frames += frames) - frames;
-    // Beliefs go on improving after the decisions have settled, so soft outputs get every iteration.
-    const decoder = { ...settings, csi: request.csi, ...(request.soft && !weighs && { earlyStop: false }) };
+    // Beliefs go on improving after the decisions have settled, so soft outputs get every iteration. A list runs whole by itself.
+    const decoder = {
+      ...settings,
+      csi: request.csi,
+      ...(weighs ? { candidates: 0 } : request.soft && { earlyStop: false }),
+    };
+    // One candidate is the message, which blind DCI and two code blocks have too.
+    const wantsOne = request.candidates === 1;
     // Only bits may be bytes, and those have no scale.
     const scale = scaleOf(given as Float32Array, request, past);
     const job: Omit<DecodeJob, 'values'> = {
-      ...pickSettings(request, { channel: 1, modulation: 1, soft: 1, track: 1, candidates: 1 }),
+      ...pickSettings(request, { channel: 1, modulation: 1, soft: 1, track: 1 }),
+      candidates: wantsOne ? undefined : request.candidates,
       ...{ code, decoder, pilots: findsGains ? request.pilots : undefined, assumedNoise: scale.assumedNoise },
       input: request.input === 'llr' ? 'llr' : 'samples',
     };
@@ -81,7 +88,10 @@ export function openStream(receiver: Receiver, backend: Backend, batch?: number)
     const flaws = tested && testLlrs(code, job.soft ? stored : await decodePart(backend, work, softly, 0, tested));
     const decoded = { ...withStatus(stored, given, request, { ...receiver, decoder }), ...flaws };
     const gains = hasSymbols && !findsGains && { frameGains };
-    return { frames, ...scale.reported, ...gains, ...decoded, ...contentsOf(decoded, chosen, receiver) };
+    const result = { frames, ...scale.reported, ...gains, ...decoded, ...contentsOf(decoded, chosen, receiver) };
+    if (!wantsOne) return result;
+    const candidateProbabilities = result.errorProbability!.map((doubt) => 1 - doubt);
+    return { ...result, candidates: result.messages.slice(), candidateProbabilities };
   };
   return (given, options) => {
     const [earlier, own] = [past, (past = { ...past })];

@@ -55,6 +55,8 @@ const TOLERANCE = 1.15;
 const LEAST_EVIDENCE = 12;
 /** Nearer to 1, a doubt no longer shows how far the word falls short of all the others together. */
 const TELLING_DOUBT = 0.999;
+/** LLRs that are too small do no harm while every frame is surer than this. */
+const NO_DOUBT = 1e-6;
 /** In uneven noise, LLRs from this size up are too large even where the scale is right on the whole. */
 const LARGE_LLR = 4;
 
@@ -117,13 +119,14 @@ export function testLlrs(code: PolarCode, decoded: DecodedFrames): Pick<Decoded,
   }
   // A CRC picks out the quieter frames, which can make any divisor likelier by the inverse of their share.
   const handicap = -sumOf(frames, (frame, row) => logShare(frame, row) + Math.log(frames.length / live.length));
-  const all = groupsOf(llrs);
+  const [all, hasDoubts] = [groupsOf(llrs), frames.some((frame) => errorProbability![frame] > NO_DOUBT)];
   function excessAbove(size: number): number | undefined {
     const groups = all.filter(({ llr }) => Math.abs(llr) > size);
     const excess = likeliestExcess(groups);
     const evidence = sumOf(groups, ({ llr, count }) => count * (logChance(llr / excess) - logChance(llr))) - handicap;
-    return evidence > LEAST_EVIDENCE && Math.max(excess, 1 / excess) > TOLERANCE ? excess : undefined;
+    const matters = excess > TOLERANCE || (excess < 1 / TOLERANCE && size === 0 && hasDoubts);
+    return matters && evidence > LEAST_EVIDENCE ? excess : undefined;
   }
-  const [llrExcess, largeLlrExcess = 1] = [0, LARGE_LLR].map(excessAbove);
-  return llrExcess ? { llrExcess } : largeLlrExcess > 1 ? { largeLlrExcess } : {};
+  const [llrExcess, largeLlrExcess] = [0, LARGE_LLR].map(excessAbove);
+  return llrExcess ? { llrExcess } : largeLlrExcess ? { largeLlrExcess } : {};
 }

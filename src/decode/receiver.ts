@@ -152,7 +152,7 @@ function impliedRnti(blind: PolarCode, bits: Uint8Array): number {
 
 /** What each PBCH frame says, or in a search of DCI its payload, size and RNTI. `chosen` has each frame's variant. */
 export function contentsOf(
-  decoded: Pick<Decoded, 'messages' | 'status' | 'candidates'>,
+  decoded: Pick<Decoded, 'messages' | 'status'>,
   chosen: Uint8Array,
   { variants, cell }: Receiver,
 ): Partial<Decoded> {
@@ -177,12 +177,5 @@ export function contentsOf(
     messages.set(bits.subarray(0, (payloadBits[frame] = sizes[chosen[frame]])), frame * width);
     rnti[frame] = code.rnti ?? impliedRnti(code, bits);
   });
-  // A blind frame has no candidate but its message.
-  const candidates = decoded.candidates && messages.slice();
-  return {
-    messages,
-    rnti,
-    ...(candidates && { candidates }),
-    ...(variants.some(({ k }) => k !== stored.k) && { payloadBits }),
-  };
+  return { messages, rnti, ...(variants.some(({ k }) => k !== stored.k) && { payloadBits }) };
 }

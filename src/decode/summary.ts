@@ -185,8 +185,14 @@ export class DecodeSummary {
 
   /** What constant frames are, how far the probabilities are off, how weak a check was, and what to suspect if nearly all failed. */
   warnings({ isFile = true } = {}): Note[] {
-    const [{ variants, decoder }, { verified, constant, rejected }] = [this.receiver, this.counts];
-    const failed = this.counts.failed + rejected;
+    const [{ code, variants, decoder }, { counts }] = [this.receiver, this];
+    // A rejected frame has passed any CRC, and so speaks for the code.
+    const doubted = code.crc === 'none' ? counts.rejected : 0;
+    const [{ constant }, passes, failed] = [
+      counts,
+      counts.verified + counts.rejected - doubted,
+      counts.failed + doubted,
+    ];
     const [lines, live]: [Note[], number] = [constant > 0 ? [CONSTANT_FRAMES] : [], this.frames - constant];
     if (this.belied) lines.push(this.belied);
     // How many words a frame offers to the CRC, and the chance that one of so many wrong ones passes it.
@@ -198,9 +204,9 @@ export class DecodeSummary {
     const odds = `about 1 wrong frame in ${Math.round(1 / chanceIn(tries))} passes`;
     // Frames of another code would pass this often one time in a hundred. The shorter lists before the last try too.
     const isChance =
-      verified > 0 && decoder.name !== 'own decoder' && betainc(chanceIn(1.5 * tries), verified, failed + 1) > 0.01;
+      passes > 0 && decoder.name !== 'own decoder' && betainc(chanceIn(1.5 * tries), passes, failed + 1) > 0.01;
     const weak = say`with no {rnti} only 8 of the CRC's 24 bits are checked, which is 65536 times weaker`;
-    const doubt = `${verified} of ${live} may be chance, and do not show that the code is right`;
+    const doubt = `${passes} of ${live} may be chance, and do not show that the code is right`;
     if (variants[0].blind) lines.push(say`${weak}: ${odds}, with a random RNTI`);
     else if (isChance) lines.push(`warning: ${odds} ${bits} CRC bits here, so ${doubt}`);
     const share =
@@ -211,7 +217,7 @@ export class DecodeSummary {
           : 'many frames';
     if (failed > 0 && (failed >= NEARLY_ALL * this.frames || (isChance && failed >= 3)))
       lines.push(
-        `${share} failed${rejected > 0 ? ' or was rejected' : ''}; likely causes:`,
+        `${share} failed${doubted > 0 ? ' or was rejected' : ''}; likely causes:`,
         ...likelyCauses(this.receiver, this.options, this.gain !== null, isFile),
       );
     return lines;

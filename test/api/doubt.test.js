@@ -97,11 +97,20 @@ test.each([
   await refusal.toMatchObject({ name: 'InputError', message: expect.stringMatching(cause) });
 });
 
-test("a blind DCI frame's one candidate is its payload", async () => {
-  const { llrs, messages } = await received({ ...DCI, rnti: 77 }, 3, 0.2);
-  const decoded = await decodeOn(backend, await makeCode(DCI), {}, llrs, { ...LLR, candidates: 1 });
-  expect([decoded.candidates, [...decoded.rnti]]).toEqual([messages, [77, 77, 77]]);
-  expect(Math.max(...decoded.errorProbability)).toBeLessThan(1e-3);
+test.each([
+  ['blind DCI', { ...DCI, rnti: 77 }, DCI],
+  ['two code blocks', { nr: 'uci', k: 400, e: 1200 }],
+])('the one candidate of %s is the payload', async (_, sender, receiver = sender) => {
+  const { llrs, messages } = await received(sender, 3, 0.2);
+  const decoded = await decodeOn(backend, await makeCode(receiver), {}, llrs, { ...LLR, candidates: 1 });
+  expect(decoded.candidates).toEqual(messages);
+  expect(Math.min(...decoded.candidateProbabilities)).toBeGreaterThan(0.999);
+});
+
+test('a strict threshold casts no suspicion on a code whose CRC holds', async () => {
+  const [{ code, llrs }, notes] = [await received({ n: 64, k: 20, crc: 'crc16' }, 20, 0.3), []];
+  const decoded = await decodeOn(backend, code, { rejectAbove: 0, onNotice: (note) => notes.push(note) }, llrs, LLR);
+  expect([decoded.status, notes]).toEqual([Array(20).fill('rejected'), []]);
 });
 
 test.each([
@@ -148,6 +157,18 @@ test.each([
   const { code, llrs } = await received(options, 2 ** 15 / options.n, variance);
   for (const decoder of ['sc', 'scl'])
     expect(await notesOf(code, { decoder }, llrs, { ...LLR, soft: true })).toEqual([]);
+});
+
+test('LLRs that are too small go unremarked while every frame is sure', async () => {
+  const { code, codewords } = await received({ n: 128, k: 64 }, 50, 0.5);
+  const notesAt = (size) =>
+    notesOf(
+      code,
+      {},
+      Array.from(codewords, (bit) => (bit ? -size : size)),
+      { ...LLR, candidates: 1 },
+    );
+  expect([(await notesAt(1)).length, (await notesAt(4)).length]).toEqual([1, 0]);
 });
 
 test('a misjudged noise level is told with the right one', async () => {

@@ -116,7 +116,7 @@ export function DecodedFrames({ decoded }: { decoded: ShownFile }): JSX.Element 
           </p>
         )}
         <Table
-          class="frames"
+          class={doubts ? 'frames weighed' : 'frames'}
           titles={[
             'frame',
             'status',
