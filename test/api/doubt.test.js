@@ -1,5 +1,5 @@
 // How sure a frame is, above the back end.
-import { afterAll, beforeAll, expect, test } from 'vitest';
+import { afterAll, expect, test } from 'vitest';
 import {
   createDecoder,
   decodeFile,
@@ -13,9 +13,8 @@ import { decodeOn } from '../support/backends.js';
 import { asCsv, workspace } from '../support/cli.js';
 import { frameOf, range, sum } from '../support/numbers.js';
 
-let backend;
-beforeAll(async () => void (backend = await openBackend({ backend: 'cpu', workers: 1 })));
-afterAll(() => backend?.close());
+const backend = await openBackend({ backend: 'cpu', workers: 1 });
+afterAll(() => backend.close());
 
 const LLR = { input: 'llr' };
 
