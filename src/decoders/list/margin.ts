@@ -17,7 +17,7 @@ export const margin: Region = { ...valueRegion('margin', () => 4), perBlock: tru
 /** The margin that is needed where SC loses a tenth of the frames. A longer list has more to lose, and a longer CRC less. */
 const leastMargin = (list: number, crcBits: number): number => 0.4 * (Math.log2(list) + 7 - Math.min(crcBits, 16));
 /** A longer attempt's paths lie further apart. A wrong one that passes is seldom the best, which counts against its margin. */
-const spreadOf = (size: number): number => (size === 1 ? 0 : 0.4 * Math.log2(size) - 1.3);
+const spreadOf = (size: number): number => (size === 1 ? 0 : 0.4 * Math.log2(size) - 1);
 /** On a better channel the whole list's errors fall faster than SC's, and few frames are in doubt. So each dB adds this. */
 const risePerDb = (bits: number): number => 0.5 + 0.075 * Math.sqrt(bits);
 
