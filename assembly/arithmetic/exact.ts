@@ -65,3 +65,27 @@ export function weightOf(a: v128): v128 {
 export function weightOfZero(a: v128): v128 {
   return add(one(), div(one(), a));
 }
+
+// A list's soft output works on such weights.
+
+export function weightOfCost(cost: v128): v128 {
+  const exponent = mul(atLeast(cost, splat(-LARGEST_EXPONENT)), splat(-LOG2_E));
+  return v128.and(exp2(exponent), f32x4.lt(cost, splat(LARGEST_EXPONENT)));
+}
+
+/** With a `sign` of −1 it takes the smaller weight b away. */
+export function weightSum(a: v128, b: v128, sign: f32): v128 {
+  return sign < 0 ? sub(a, b) : add(a, b);
+}
+
+export function weightProduct(a: v128, b: v128): v128 {
+  return mul(a, b);
+}
+
+export function weightRatio(a: v128, b: v128): v128 {
+  return div(a, b);
+}
+
+export function fromWeight(weight: v128): v128 {
+  return variableNode(weight, one());
+}

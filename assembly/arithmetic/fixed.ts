@@ -3,6 +3,7 @@
 import { weightOfZero as cost } from './min-sum';
 
 export { certain, flipped, isOne, neutral, checkNode, roughLlr, SHORT_DROPPED, WEIGHTS_NEED_LOGS } from './min-sum';
+export { fromWeight, weightOfCost, weightProduct, weightRatio, weightSum } from './min-sum';
 
 export function variableNode(a: v128, b: v128): v128 {
   const sum = add(a, b);

@@ -46,3 +46,18 @@ export { toLlr as roughLlr, toLlr as weightOf };
 export function weightOfZero(a: v128): v128 {
   return atLeast(f32x4.neg(a), splat(0));
 }
+
+export function weightOfCost(cost: v128): v128 {
+  return f32x4.neg(cost);
+}
+
+export function weightSum(a: v128, b: v128, sign: f32): v128 {
+  const share = mul(splat(sign), ratioOfLlr(f32x4.neg(f32x4.abs(sub(a, b)))));
+  return add(atLeast(a, b), mul(log2(add(one(), share)), splat(LN_2)));
+}
+
+export { fromLlr as fromWeight, variableNode as weightProduct };
+
+export function weightRatio(a: v128, b: v128): v128 {
+  return sub(a, b);
+}

@@ -4,6 +4,7 @@
 import { fromLlr as clamped } from './min-sum';
 
 export { certain, flipped, isOne, neutral, roughLlr, SHORT_DROPPED, toRatio, WEIGHTS_NEED_LOGS } from './min-sum';
+export { fromWeight, weightOfCost, weightProduct, weightRatio, weightSum } from './min-sum';
 
 const LEAST_EXPONENT: f32 = -125;
 

@@ -74,7 +74,7 @@ export function one(): v128 {
 }
 
 /** Three coefficients of a polynomial, from the highest, continuing from `inner`. */
-function horner(x: v128, inner: v128, table: usize, first: usize): v128 {
+export function horner(x: v128, inner: v128, table: usize, first: usize): v128 {
   const p = add(mul(add(mul(inner, x), constant(table, first)), x), constant(table, first + 1));
   return add(mul(p, x), constant(table, first + 2));
 }

@@ -14,22 +14,24 @@ function followPaths(): usize {
   if (params.IS_WEIGHED) startDropping();
   let count: usize = 1;
   let top = length / 2;
-  for (let entry = params.leaves, end: usize = 0; end < length; entry += 4 * changetype<Leaf>(entry).next) {
+  for (let entry = params.leaves, end: usize = 0, index: usize = 0; end < length; index++) {
     const leaf = changetype<Leaf>(entry);
     goDown(leaf, top, count);
     scoreLeaf(leaf, count);
     if (leaf.informationBits > 0) {
       const words = count << min(leaf.informationBits, 16);
       const kept = min(params.LIST_SIZE, words);
+      if (params.IS_WEIGHED) setDiscount(index, count);
       keepBest(leaf, count, kept);
       count = kept;
-      if (params.margin != UNUSED && kept < words) narrowest = min(narrowest, metricSpread(count));
+      if (params.margin != UNUSED && kept < words) narrowest = min(narrowest, worstMetric(count) - bestMetric(count));
+      if (params.IS_WEIGHED) dropUnoffered(leaf, count);
     }
-    if (params.IS_WEIGHED) dropUnoffered(leaf, count);
     if (leaf.historyRows < leaf.next) for (let at: usize = 0; at < 4 * count; at += LANES) extendHistories(leaf, at);
     end = leaf.position + leaf.size;
     top = end & -end;
     goUp(leaf, top, count);
+    entry += 4 * leaf.next;
   }
   return count;
 }
@@ -45,14 +47,28 @@ export function passes(codeword: usize): bool {
   return true;
 }
 
-function metricSpread(count: usize): f32 {
+export function bestMetric(count: usize): f32 {
   let best = v128.load32_splat(METRIC);
-  let worst = best;
-  for (let at: usize = 4; at < 4 * count; at += 4) {
-    best = atMost(best, v128.load32_splat(at, METRIC));
-    worst = atLeast(worst, v128.load32_splat(at, METRIC));
+  for (let at: usize = 4; at < 4 * count; at += 4) best = atMost(best, v128.load32_splat(at, METRIC));
+  return f32x4.extract_lane(best, 0);
+}
+
+function worstMetric(count: usize): f32 {
+  let worst = v128.load32_splat(METRIC);
+  for (let at: usize = 4; at < 4 * count; at += 4) worst = atLeast(worst, v128.load32_splat(at, METRIC));
+  return f32x4.extract_lane(worst, 0);
+}
+
+/** The best path that passes the CRC, or else the best path. */
+function choosePath(count: usize): usize {
+  rankPaths(count);
+  const best = nextBest(count);
+  if (passes(codewordOf(best))) return best;
+  for (let tried: usize = 1; tried < count; tried++) {
+    const at = nextBest(count);
+    if (passes(codewordOf(at))) return at;
   }
-  return f32x4.extract_lane(sub(worst, best), 0);
+  return best;
 }
 
 export function list(): void {
@@ -60,18 +76,11 @@ export function list(): void {
     if (!((params.lanes >> lane) & 1)) continue;
     plantTree(params.intrinsic + 4 * lane);
     const count = followPaths();
-    // The best path that passes the CRC, or else the best path.
-    rankPaths(count);
-    const best = nextBest(count);
-    let chosen = best;
-    for (let tried: usize = 1; !passes(codewordOf(chosen)); tried++) {
-      chosen = tried < count ? nextBest(count) : best;
-      if (tried == count) break;
-    }
+    const chosen = choosePath(count);
     for (let w: usize = 0; w < wordCount && !params.isDecided; w++)
       store<u32>(params.decided + w * LANES + 4 * lane, load<u32>(codewordOf(chosen) + w * rowBytes));
-    const handicap = load<f32>(chosen, METRIC) - load<f32>(best, METRIC);
-    if (params.margin != UNUSED) store<f32>(params.margin + 4 * lane, narrowest - handicap);
+    if (params.margin != UNUSED)
+      store<f32>(params.margin + 4 * lane, narrowest - (load<f32>(chosen, METRIC) - bestMetric(count)));
     if (params.IS_WEIGHED) weighWords(count, chosen, lane);
   }
 }

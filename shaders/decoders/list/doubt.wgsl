@@ -1,8 +1,8 @@
 // Soft-output list decoding (Yuan, Duffy and Médard, 2025). With exact LLRs a path's metric is −ln of its probability. The
 // paths that the list drops stand for the codewords that it never sees, and src/decoders/list/doubt.ts says what each is worth.
 
-// Where this leaf's discount stands in the tables.
-var<private> discountAt: u32;
+// What is added to the metric of a path that is dropped at this leaf.
+var<private> discount: f32;
 
 // e^−metric.
 fn chanceOf(metric: vec4f) -> vec4f { return exp(-clamp(metric, vec4f(-LARGEST_EXPONENT), vec4f(LARGEST_EXPONENT))); }
@@ -15,7 +15,7 @@ fn either(a: f32, b: f32) -> f32 { return eitherOf(vec4f(a), vec4f(b)).x; }
 // Each place keeps the metric of all that has been dropped from there, so the order of the sum is the same in every layout.
 fn droppedAt(place: u32) -> f32 { return bitcast<f32>(pathWord(place, params.pathWords - 1)); }
 fn setDropped(place: u32, metric: f32) { setPathWord(place, params.pathWords - 1, bitcast<u32>(metric)); }
-fn drop(place: u32, metric: f32) { setDropped(place, either(droppedAt(place), metric + tableFloat(discountAt))); }
+fn drop(place: u32, metric: f32) { setDropped(place, either(droppedAt(place), metric + discount)); }
 
 // The metric of all the words that a path has yet to offer: its option `key`, and those after it. At a leaf of flips any set
 // of these makes a word, and a set of odd size also moves the pivot. The sums are relative to the next offer.
@@ -121,10 +121,11 @@ fn weighWords(count: u32, leader: u32) {
         rivals += weightAt(place, best);
       }
     }
-    let wrong = rivals + chance(dropped - best);
+    let unseen = dropped + params.followingShare * metricRange(count).x - best;
+    let wrong = rivals + chance(unseen);
     let total = wrong + ownWeight;
     if (lane == 0) { setValue(params.doubt, select(wrong / total, 1, ownWeight == 0)); }
-    if (params.extrinsic != UNUSED) { weighBits(count, leader, rivals + ownWeight, dropped - best); }
+    if (params.extrinsic != UNUSED) { weighBits(count, leader, rivals + ownWeight, unseen); }
     if (params.candidates != UNUSED) {
       if (lane == 0) { setPathWord(0, KEY, bitcast<u32>(ownWeight / total)); }
       for (var w = lane; w < params.wordCount; w += FRAME_LANES) { words[candidateAt(0) + w] = words[wordsAt(params.decided) + w]; }

@@ -150,7 +150,6 @@ fn decodeList() {
   if (IS_WEIGHED) {
     syncLanes();
     for (var place = lane; place < LIST_SIZE; place += FRAME_LANES) { setDropped(place, NO_PATH); }
-    discountAt = params.discounts;
   }
 
   // The least gap at any leaf between the best path and the worst, where the list had to drop some.
@@ -158,6 +157,7 @@ fn decodeList() {
   var count = 1u;
   var top = params.length >> 1;
   var at = params.leaves;
+  var discountAt = params.discounts;
   loop {
     // Barriers may depend on `next`, but not on a private variable.
     let next = readLeaf(at);
@@ -168,11 +168,14 @@ fn decodeList() {
     let kept = min(LIST_SIZE, extensions);
     scoreLeaf(count, kept);
     syncLanes();
+    if (IS_WEIGHED) {
+      if (lane < kept) { discount = tableFloat(discountAt) - params.followingShare * metricRange(count).x; }
+      discountAt++;
+    }
     if (next.informationBits > 0) { keepBest(count, kept); }
     count = kept;
     if (IS_WEIGHED) {
       for (var place = lane; place < count && kept < extensions; place += FRAME_LANES) { drop(place, unofferedBy(place)); }
-      discountAt++;
     }
     if (params.margin != UNUSED && lane == 0 && kept < extensions) {
       let range = metricRange(count);

@@ -1,6 +1,8 @@
 // How likely a list's words are; see docs/decoders.md, "How sure a frame is". The list's own kernel does the weighing.
-import { checkedBits, payloadPositions } from '../../code/message-layout.js';
 import { slotMap } from '../../code/encoder.js';
+import { checkedBits, payloadPositions } from '../../code/message-layout.js';
+import type { PolarCode } from '../../code/polar-code.js';
+import { isPrecoded } from '../../code/precoder.js';
 import { byteRegion, toBytes } from '../../code/stages/bytes.js';
 import { readMessages } from '../../code/stages/codeword.js';
 import { outcome, valueRegion, wordRegion } from '../../engine/plan/regions.js';
@@ -40,16 +42,24 @@ export const candidateRegions = (count: number): Record<'candidates' | 'probabil
 });
 
 /**
- * What a path that is dropped at each leaf would still have added to its metric: ln 2 for each frozen or CRC bit to come,
- * since it would meet each by chance. Every path meets the bits that shortening or padding freezes.
+ * The method takes a dropped path to meet each later frozen bit by chance. Without a precoder, a long code's paths meet
+ * them nearly as well as the best path does. So this share of their cost is that of chance, and the rest the best path's.
+ * It is fitted to the errors seen, as is the factor of 1 / share on their weight.
+ */
+export const chanceShare = (code: PolarCode): number => (isPrecoded(code) ? 1 : Math.min(1, (128 / code.n) ** 0.38));
+
+/**
+ * What chance would still add to the metric of a path that is dropped at each leaf: ln 2 for each frozen or CRC bit to come.
+ * Every path meets the bits that shortening or padding freezes.
  */
 export function discountsOf({ code, decoder, shape: { n, length } }: DecoderSetup, leaves: Leaf[]): Float32Array {
+  const share = chanceShare(code);
   const isCheck = new Uint8Array(length).fill(1, 0, n);
   for (const bit of [...code.informationSet, ...slotMap(code).shortened]) isCheck[bit] = 0;
   // The wide arithmetic's metrics lack ln 2 for each position that they have passed.
   const unpaid = arithmeticOf(decoder) === 'wide' ? 1 : 0;
-  const bitsAfter = new Float64Array(length + 1).fill(checkedBits(code));
-  for (const bit of range(length).reverse()) bitsAfter[bit] = bitsAfter[bit + 1] + isCheck[bit] - unpaid;
+  const bitsAfter = new Float64Array(length + 1).fill(checkedBits(code) + Math.log2(share));
+  for (const bit of range(length).reverse()) bitsAfter[bit] = bitsAfter[bit + 1] + share * (isCheck[bit] - unpaid);
   return Float32Array.from(leaves, ({ position, size }) => Math.LN2 * bitsAfter[position + size]);
 }
 
@@ -76,6 +86,8 @@ export const KERNEL_CONSTANTS = {
   f32: {
     // e^−x and eˣ fit f32 up to here.
     LARGEST_EXPONENT: 80,
+    // The CPU passes over dropped words that lie this far behind another.
+    NEGLIGIBLE: 11,
     // A word that costs this much more than the best contradicts a known bit, and rounding has drowned the rest of its metric.
     IMPOSSIBLE: 1e6,
   },

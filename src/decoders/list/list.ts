@@ -8,7 +8,15 @@ import type { SettingTable } from '../../options/setting.js';
 import { wholeNumber } from '../../options/values.js';
 import type { DecoderSetup, DecodingRule } from '../descriptors.js';
 import { scPass } from '../sc.js';
-import { candidateRegions, discountsOf, doubt, DOUBT_SETTINGS, type DoubtSetup, isWeighed } from './doubt.js';
+import {
+  candidateRegions,
+  chanceShare,
+  discountsOf,
+  doubt,
+  DOUBT_SETTINGS,
+  type DoubtSetup,
+  isWeighed,
+} from './doubt.js';
 import { buildListSchedule, type Leaf, listLeaves, SMALLEST_LEAF } from './leaves.js';
 import { margin, testMargin } from './margin.js';
 
@@ -147,6 +155,7 @@ function listPasses(setup: DoubtSetup): (size: number, role?: { hasMargin?: bool
         ? { extrinsic, ...candidateRegions(count) }
         : { extrinsic: undefined, candidates: undefined, probabilities: undefined },
       tables,
+      floats: { followingShare: 1 - chanceShare(setup.code) },
       integers: { ...pass.integers, isDecided, candidateCount: count },
     };
   };
