@@ -1,7 +1,7 @@
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
-import { listSteps } from '../../src/decoders/list/list.js';
+import { testMargin } from '../../src/decoders/list/margin.js';
 import { drawFrames, encode, makeCode, simulate } from '../../src/index.js';
-import { listByLeaves, precodedSc } from '../model/list.js';
+import { followList, listByLeaves, neededMargin, precodedSc, scMargin } from '../model/list.js';
 import { transform } from '../model/scan.js';
 import { decodeOn, onBackends, sharedGpu } from '../support/backends.js';
 import { frameOf, randomSet, range, sum, uniforms } from '../support/numbers.js';
@@ -66,25 +66,38 @@ onBackends((backend) => {
     expect([...(await decodeLlrs(backend(), code, { list: 40, earlyStop: false }, llrs)).messages]).toEqual(expected);
   });
 
-  test('a list grows until the CRC passes, and on the way tests only its best paths', async () => {
-    const code = await plainCode({ n: 32, k: 14, crc: 'crc6' });
+  test.each(['exact', 'min-sum'])('a list grows until a word passes the CRC with a margin, %s rule', async (rule) => {
+    const [code, frames] = [await plainCode({ n: 64, k: 30, crc: 'crc6' }), 80];
     const { payloadOf, isValid } = reader(code);
-    const llrs = await llrsOf(code, 60, 0.9);
-    const ours = await decodeLlrs(backend(), code, { list: 8 }, llrs);
-    let passedOver = 0;
-    for (const frame of range(60)) {
-      const own = frameOf(llrs, frame, 32);
-      const [four, eight] = [4, 8].map((size) => listByLeaves(code, own, size));
-      const attempts = [[precodedSc(code, own, 'exact', (v) => v)], four.slice(0, 2), eight];
-      const last = attempts.findIndex((paths, i) => i === 2 || paths.some(isValid));
-      passedOver += last === 2 && four.some(isValid);
-      expect([frameOf(ours.messages, frame, 14), ours.iterations[frame]]).toEqual([
-        payloadOf(attempts[last].find(isValid) ?? eight[0]),
-        last + 1,
-      ]);
-    }
-    expect(new Set(ours.iterations)).toEqual(new Set([1, 2, 3]));
-    expect(passedOver).toBeGreaterThan(0);
+    const llrs = await llrsOf(code, frames, 0.55);
+    const ours = await decodeLlrs(backend(), code, { list: 8, rule }, llrs);
+    const setup = { code, decoder: { rule }, shape: { length: 64 } };
+    const seen = range(frames).flatMap((frame) => {
+      const own = frameOf(llrs, frame, 64);
+      const slack = (size, u, margin) => margin - neededMargin(transform(u), own, rule, testMargin(setup, size, 8).floats);
+      const [first, { paths, narrowest }] = [precodedSc(code, own, rule, (v) => v), followList(code, own, 4, rule)];
+      const second = paths.find(({ v }) => isValid(v));
+      const slacks = [
+        isValid(first) ? slack(1, first, scMargin(code, own, first, rule)) : -Infinity,
+        second ? slack(4, second.v, narrowest - (second.metric - paths[0].metric)) : -Infinity,
+      ];
+      // The exact rule's kernels take rough logarithms.
+      if (slacks.some((value) => Math.abs(value) < (rule === 'exact' ? 0.4 : 1e-3))) return [];
+      const last = [...slacks, 1].findIndex((value) => value > 0);
+      const eight = last < 2 ? [] : listByLeaves(code, own, 8, rule);
+      const chosen = [first, second?.v, eight.find(isValid) ?? eight[0]][last];
+      expect([frameOf(ours.messages, frame, 30), ours.iterations[frame]]).toEqual([payloadOf(chosen), last + 1]);
+      return slacks.slice(0, last + 1).map((value, i) => `${i} ${value > 0 ? 'sure' : value > -Infinity ? 'unsure' : 'failed'}`);
+    });
+    expect(seen).toEqual(expect.arrayContaining(['0 sure', '0 unsure', '0 failed', '1 sure', '1 unsure']));
+  });
+
+  test('a long code grows on the same frames as on the CPU', async () => {
+    const code = await plainCode({ n: 1024, k: 501, crc: 'crc6' });
+    const llrs = await llrsOf(code, 24, 0.6);
+    const [ours, theirs] = await Promise.all([backend(), 'cpu'].map((side) => decodeLlrs(side, code, { list: 12 }, llrs)));
+    expect(ours.iterations).toEqual(theirs.iterations);
+    expect(ours.iterations.filter((count) => count > 1).length).toBeGreaterThan(4);
   });
 
   test('a list pays no heed to what a shorter one left in its memory', async () => {
@@ -109,31 +122,25 @@ onBackends((backend) => {
   });
 });
 
-test('short CRCs get fewer chances to pass a wrong word', () => {
-  const steps = (size, crcBits) => listSteps(size, crcBits).map((step) => `${step.tries} of ${step.size}`);
-  expect(steps(32, 5)).toEqual(['32 of 32']);
-  expect(steps(7, 11)).toEqual(['7 of 7']);
-  expect(steps(64, 11)).toEqual(['2 of 4', '2 of 32', '64 of 64']);
-  expect(steps(1024, 16)).toEqual(['4 of 4', '32 of 32', '64 of 128', '1024 of 1024']);
-});
+// To stop at the first word that passes the CRC would lose about twice as many.
+test.each([{}, { rule: 'min-sum' }, { quantize: [6, 1] }])(
+  'growing loses few frames beside the whole list, even with a short CRC, %j',
+  async (arithmetic) => {
+    const options = { backend: 'cpu', n: 128, k: 64, crc: '0x13', profile: 'stationary', ebn0: 3, frames: 15000 };
+    const pointWith = async (more) => (await simulate({ ...options, list: 8, ...arithmetic, ...more })).points[0];
+    const [whole, grown] = [await pointWith({ earlyStop: false }), await pointWith({})];
+    expect(whole.frameErrors).toBeGreaterThan(40);
+    expect(grown.frameErrors).toBeLessThan(1.1 * whole.frameErrors);
+    expect(grown.iterations / grown.frames).toBeLessThan(1.6);
+  },
+);
 
-test("5G's CRC-6 gets the whole list at once, and its CRC-11 gets SC first", async () => {
-  const attemptsAt = async (k) => {
-    const [point] = (await simulate({ backend: 'cpu', nr: 'uci', k, e: 64, decoder: 'scl', variance: 4, frames: 20 }))
-      .points;
-    return point.iterations / point.frames;
-  };
-  expect(await attemptsAt(19)).toBe(1);
-  expect(await attemptsAt(20)).toBeGreaterThan(2);
-});
-
-test('growing costs few frames against the whole list at once', async () => {
-  const options = { backend: 'cpu', n: 128, k: 64, crc: 'crc11', profile: 'stationary', ebn0: 2.5, frames: 12000 };
-  const errorsWith = async (more) =>
-    (await simulate({ ...options, decoder: 'scl', list: 32, ...more })).points[0].frameErrors;
-  const atOnce = await errorsWith({ earlyStop: false });
-  expect(atOnce).toBeGreaterThan(60);
-  expect(await errorsWith({})).toBeLessThan(1.15 * atOnce);
+test('min-sum grows on the same frames at any scale', async () => {
+  const code = await plainCode({ n: 128, k: 64, crc: 'crc6' });
+  const llrs = await llrsOf(code, 200, 0.55);
+  const iterationsAt = async (scale) =>
+    (await decodeLlrs('cpu', code, { rule: 'min-sum' }, llrs.map((llr) => scale * llr))).iterations;
+  expect(await iterationsAt(2 ** -20)).toEqual(await iterationsAt(2 ** 10));
 });
 
 describe.each(['software', 'hardware'])('the %s layout', (layout) => {

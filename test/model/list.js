@@ -72,15 +72,15 @@ function chanceOfAny(isFree, llrs, words, cost) {
 
 /**
  * At each leaf, every path goes on with every word of the leaf, and the best `size` remain. `precode` turns the start of v
- * into the start of u. Returns the survivors, the best first; the probability of what was dropped, halved for each frozen
- * bit after it; and the narrowest gap between the best and the worst survivor of a leaf at which any was dropped.
+ * into the start of u. Returns the survivors, the best first, and for each leaf at which any was dropped: their probability,
+ * the frozen bits to come, and the best metric. `narrowest` is the least gap there between the best and the worst survivor.
  */
 export function followList({ informationSet }, llrs, size, ruleName = 'exact', precode = (v) => v) {
   const cost = (llr, bit) => {
     const against = bit ? llr : -llr;
     return Math.max(0, against) + (ruleName === 'exact' ? Math.log1p(Math.exp(-Math.abs(against))) : 0);
   };
-  let [paths, dropped, narrowest] = [[{ u: [], v: [], metric: 0 }], 0, Infinity];
+  let [paths, drops, narrowest] = [[{ u: [], v: [], metric: 0 }], [], Infinity];
   for (const isFree of leavesOf(llrs.map((_, bit) => informationSet.includes(bit)))) {
     let before = 0;
     const longer = paths.flatMap((path) => {
@@ -96,12 +96,13 @@ export function followList({ informationSet }, llrs, size, ruleName = 'exact', p
     const free = isFree.filter(Boolean).length;
     const dropsAny = paths.length * 2 ** free > size;
     paths = longer.sort((a, b) => a.metric - b.metric).slice(0, size);
-    dropped /= 2 ** (isFree.length - free);
+    drops = drops.map((drop) => ({ ...drop, frozen: drop.frozen + isFree.length - free }));
     if (!dropsAny) continue;
-    dropped += before - total(paths.map(({ metric }) => Math.exp(-metric)));
+    const chance = before - total(paths.map(({ metric }) => Math.exp(-metric)));
+    drops.push({ chance, frozen: 0, best: paths[0].metric });
     narrowest = Math.min(narrowest, paths.at(-1).metric - paths[0].metric);
   }
-  return { paths, dropped, narrowest };
+  return { paths, drops, narrowest };
 }
 
 /** Each survivor's v, the best first. */
@@ -116,4 +117,24 @@ export function precodedSc({ informationSet }, llrs, ruleName, precode) {
     path = informationSet.includes(bit) && zero.u.at(-1) !== Number(llr < 0) ? extended(path, 1, precode) : zero;
   }
   return path.v;
+}
+
+/** The least size of an LLR that SC decided on, on its way to `u`. A node with no frozen bit decides on its own LLRs. */
+export function scMargin({ informationSet }, llrs, u, ruleName, first = 0, size = llrs.length) {
+  const free = informationSet.filter((bit) => bit >= first && bit < first + size).length;
+  if (free === 0) return Infinity;
+  if (free === size) return Math.min(...nodeLlrs(llrs, u.slice(0, first), size, RULES[ruleName]).map(Math.abs));
+  const halves = [first, first + size / 2];
+  return Math.min(...halves.map((start) => scMargin({ informationSet }, llrs, u, ruleName, start, size / 2)));
+}
+
+/** The margin that a word needs. `numbers` are those of the stage `testMargin`. */
+export function neededMargin(word, llrs, ruleName, { least, usualCount, usualStrength, strengthCut, rise }) {
+  const contradicted = llrs.filter((llr, i) => (word[i] ? llr > 0 : llr < 0)).map(Math.abs);
+  const unit = total(contradicted) / Math.max(1, contradicted.length);
+  const extra =
+    ruleName === 'exact' && unit > 0.75
+      ? rise * (total(llrs.map((llr) => Math.min(Math.abs(llr), strengthCut))) - usualStrength)
+      : 1.2 + Math.max(0, (usualCount - contradicted.length) / Math.sqrt(usualCount));
+  return unit * (least + Math.min(4, Math.max(0, extra)));
 }

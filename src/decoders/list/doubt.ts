@@ -43,22 +43,25 @@ export const candidateRegions = (count: number): Record<'candidates' | 'probabil
 
 /**
  * The method takes a dropped path to meet each later frozen bit by chance. Without a precoder, a long code's paths meet
- * them nearly as well as the best path does. So this share of their cost is that of chance, and the rest the best path's.
- * It is fitted to the errors seen, as is the factor of 1 / share on their weight.
+ * them nearly as well as the best path does. So only `share` of their cost is that of chance, and the rest is the best path's,
+ * less `bonusBits`. Both are fitted to the errors seen.
  */
-export const chanceShare = (code: PolarCode): number => (isPrecoded(code) ? 1 : Math.min(1, (128 / code.n) ** 0.38));
+export function chanceOfCode(code: PolarCode): { share: number; bonusBits: number } {
+  const doublings = isPrecoded(code) ? 0 : Math.max(0, Math.log2(code.n / 128));
+  return { share: 2 ** (-doublings / 2), bonusBits: 0.58 * doublings ** 1.5 };
+}
 
 /**
  * What chance would still add to the metric of a path that is dropped at each leaf: ln 2 for each frozen or CRC bit to come.
  * Every path meets the bits that shortening or padding freezes.
  */
 export function discountsOf({ code, decoder, shape: { n, length } }: DecoderSetup, leaves: Leaf[]): Float32Array {
-  const share = chanceShare(code);
+  const { share, bonusBits } = chanceOfCode(code);
   const isCheck = new Uint8Array(length).fill(1, 0, n);
   for (const bit of [...code.informationSet, ...slotMap(code).shortened]) isCheck[bit] = 0;
   // The wide arithmetic's metrics lack ln 2 for each position that they have passed.
   const unpaid = arithmeticOf(decoder) === 'wide' ? 1 : 0;
-  const bitsAfter = new Float64Array(length + 1).fill(checkedBits(code) + Math.log2(share));
+  const bitsAfter = new Float64Array(length + 1).fill(checkedBits(code) - bonusBits);
   for (const bit of range(length).reverse()) bitsAfter[bit] = bitsAfter[bit + 1] + share * (isCheck[bit] - unpaid);
   return Float32Array.from(leaves, ({ position, size }) => Math.LN2 * bitsAfter[position + size]);
 }

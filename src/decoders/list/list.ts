@@ -155,7 +155,7 @@ function listPasses(setup: DoubtSetup): (size: number, role?: { hasMargin?: bool
         ? { extrinsic, ...candidateRegions(count) }
         : { extrinsic: undefined, candidates: undefined, probabilities: undefined },
       tables,
-      floats: { followingShare: 1 - chanceShare(setup.code) },
+      floats: { followingShare: 1 - chanceOfCode(setup.code).share },
       integers: { ...pass.integers, isDecided, candidateCount: count },
     };
   };
