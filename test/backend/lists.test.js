@@ -94,7 +94,7 @@ onBackends((backend) => {
 
   test('a long code grows on the same frames as on the CPU', async () => {
     const code = await plainCode({ n: 1024, k: 501, crc: 'crc6' });
-    const llrs = await llrsOf(code, 24, 0.6);
+    const llrs = await llrsOf(code, 24, 0.68);
     const [ours, theirs] = await Promise.all([backend(), 'cpu'].map((side) => decodeLlrs(side, code, { list: 12 }, llrs)));
     expect(ours.iterations).toEqual(theirs.iterations);
     expect(ours.iterations.filter((count) => count > 1).length).toBeGreaterThan(4);

@@ -10,7 +10,7 @@ import type { DecoderSetup, DecodingRule } from '../descriptors.js';
 import { scPass } from '../sc.js';
 import {
   candidateRegions,
-  chanceShare,
+  chanceOfCode,
   discountsOf,
   doubt,
   DOUBT_SETTINGS,
