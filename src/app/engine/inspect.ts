@@ -1,5 +1,5 @@
 import { equalised } from '../../decode/symbols.js';
-import { hasCheck, hasSoftOutputs, isToldNoise, iterates } from '../../decoders/decoders.js';
+import { hasCheck, isToldNoise, iterates } from '../../decoders/decoders.js';
 import { designPointCode } from '../../design/design-code.js';
 import type { DecodedFrames, DecodeJob } from '../../engine/backend.js';
 import { frameOf } from '../../engine/frames.js';
@@ -110,7 +110,8 @@ async function pointTools(backend: Backend, request: FrameRequest, signal: Abort
         input: 'samples',
         values: dataOf(samples),
         trueNoise: isToldNoise(name) ? levels : undefined,
-        soft: Boolean(steps) && hasSoftOutputs(name),
+        // Soft outputs would make a list run whole, which is not what the run did.
+        soft: Boolean(steps) && iterates(name),
         track: Boolean(steps) && tracksNoise(name) && !CHANNELS[channel.channel].showsNoise,
       };
       return backend.decode(job);
