@@ -164,6 +164,15 @@ test('rejections change no ML error, and decoders that take no threshold have no
   expect([scan, 'rejections' in plainList]).toEqual([plainScan, false]);
 });
 
+test.each(['plain', 'importance'])(
+  'right bits that are rejected do not widen the bound on a %s BER',
+  async (sampling) => {
+    const [strict] = (await simulate({ ...LIST, variance: 0.15, rejectAbove: 0, sampling })).points;
+    expect([strict.fer, strict.ber]).toEqual([1, null]);
+    expect(strict.berInterval[1]).toBeCloseTo(3.67 / FRAMES, 4);
+  },
+);
+
 test('compare pairs rejections and unnoticed errors apart', async () => {
   const [short, long] = [await weighed(2), await weighed()];
   const paired = (has) => ({

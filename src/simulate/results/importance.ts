@@ -99,7 +99,11 @@ export function weightedRates(
   const variance = fer === null ? 0 : momentsOf(frameErrors).squares / frames - fer ** 2;
   return {
     ...{ fer, ferInterval, ber },
-    berInterval: belowFer(ber === null ? [0, 1] : [ber / factor, isBerTrusted(weights) ? ber * factor : 1]),
+    berInterval: belowFer(
+      ber === null
+        ? weightedInterval(NO_EVENTS, weights, frames)
+        : [ber / factor, isBerTrusted(weights) ? ber * factor : 1],
+    ),
     fpr: isChecked ? rateOf(falsePositives) : null,
     fprInterval: isChecked ? belowFer(weightedInterval(falsePositives, weights, frames)) : null,
     meanIterations: weights.frames > 0 ? weights.iterations / weights.frames : 0,

@@ -75,7 +75,7 @@ export function withCounts(
     fer: frameErrors > 0 ? frameErrors / frames : null,
     ferInterval,
     ber: bitErrors > 0 ? bitErrors / (frames * config.k) : null,
-    berInterval: bitErrorInterval(tally, config.k, ferInterval),
+    berInterval: bitErrorInterval(tally, config.k, ferInterval[1]),
     fpr: falsePositives > 0 ? falsePositives / frames : null,
     fprInterval: checks.isChecked ? exactInterval(falsePositives, frames) : null,
     ...(checks.mayReject && {

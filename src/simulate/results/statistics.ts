@@ -13,14 +13,14 @@ export function exactInterval(events: number, trials: number): [number, number] 
 
 /**
  * Bit errors come in bursts, so frames are the independent trials: a normal interval for the logarithm of their mean
- * count. The BER cannot exceed the FER, whose bound also serves when no error was seen.
+ * count. The BER cannot exceed the FER, whose bound is `most`.
  */
 export function bitErrorInterval(
-  { frames, frameErrors, bitErrors, squaredBitErrors }: Tally,
+  { frames, bitErrors, squaredBitErrors }: Tally,
   k: number,
-  [, most] = exactInterval(frameErrors, frames),
+  most: number,
 ): [number, number] {
-  if (bitErrors === 0) return [0, most];
+  if (bitErrors === 0) return exactInterval(0, frames);
   const factor = Math.exp(1.96 * Math.sqrt(Math.max(0, squaredBitErrors / bitErrors ** 2 - 1 / frames)));
   const rate = bitErrors / (frames * k);
   return [rate / factor, Math.min(most, rate * factor)];
