@@ -89,11 +89,14 @@ export interface DecodedFile {
 /** One batch is read, and one written, while a third is worked on. */
 const BATCHES_UNDER_WAY = 3;
 
-/** Frames that are read, worked on and written at a time: whole blocks, and enough of them to keep the back end busy. */
-export function framesPerBatch(backend: Backend, width: number): number {
-  const block = framesPerBlock(width);
+/**
+ * Frames that are read, worked on and written at a time: whole blocks, and enough of them to keep the back end busy.
+ * A block is cut only if it has more than `most` frames.
+ */
+export function framesPerBatch(backend: Backend, width: number, most = Infinity): number {
+  const block = Math.min(framesPerBlock(width), most);
   const busy = (chunkFrames(backend, width) * backend.concurrency) / (BATCHES_UNDER_WAY - 1);
-  return block * Math.max(1, Math.floor(busy / block));
+  return block * Math.max(1, Math.floor(Math.min(busy, most) / block));
 }
 
 /** Works on a file in batches that overlap, and yields the results in order. `work` also gets the batches of the files `beside`. */
@@ -188,9 +191,8 @@ export async function decodeFile<Name extends string>(
   );
   await withBackend({ ...engine, signal, passes }, async (backend) => {
     const decode = openStream(receiver, backend, engine.batch);
-    const size = onBatch
-      ? Math.min(framesPerBatch(backend, request.width), Math.ceil(MAX_CANDIDATE_WORDS / candidateWords(request)))
-      : total;
+    const most = Math.ceil(MAX_CANDIDATE_WORDS / candidateWords(request));
+    const size = onBatch ? framesPerBatch(backend, request.width, most) : total;
     let done = 0;
     async function decodeBatch(
       first: number,

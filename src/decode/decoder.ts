@@ -6,10 +6,11 @@ import { emptyDecodedFrames, fillInChunks } from '../engine/frames.js';
 import { chunkSizes, passesOf } from '../engine/job-sizes.js';
 import { borrowBackend, splitEngineOptions } from '../engine/open-backend.js';
 import { listenerOf, type OpenOptions } from '../engine/settings.js';
+import { range } from '../link/tools.js';
 import { type PluginOptions, resolve } from '../options/resolve.js';
 import { checkIsOptions, checkOptions, type OptionsOf, pickSettings } from '../options/setting.js';
 import { workingLength } from '../simulate/transmit.js';
-import { demandsOf } from './any-scale.js';
+import { copyFrames, demandsOf } from './any-scale.js';
 import { givesDoubts, testedFrames, testLlrs } from './doubt.js';
 import { decodePart, type Marks } from './parts.js';
 import { contentsOf, type Receiver, RECEIVER_SETTINGS, receiverOf, widest } from './receiver.js';
@@ -68,24 +69,29 @@ export function openStream(receiver: Receiver, backend: Backend, batch?: number)
       input: request.input === 'llr' ? 'llr' : 'samples',
     };
     const work = { given, request, scale, demands: demandsOf(job) };
-    function decodeSome(first: number, end: number, into?: DecodedFrames): Promise<DecodedFrames & Marks> {
+    // The first frames also get soft outputs, which show the decoder's LLRs whatever those were made from.
+    const tested = weighs ? Math.min(frames, testedFrames(code)) : 0;
+    const sample = emptyDecodedFrames({ ...job, soft: true, track: false, candidates: undefined }, tested);
+    async function decodeSome(first: number, end: number, into?: DecodedFrames): Promise<DecodedFrames & Marks> {
       const frameNumbers = decoder.part && Array.from({ length: end - first }, (_, i) => before + first + i + 1);
-      return decodePart(backend, work, { job: tie({ ...job, frameNumbers, into }), variants }, first, end);
+      const rows = first < tested ? range(Math.min(end, tested)).slice(first) : undefined;
+      const own = tie({ ...job, frameNumbers, ...(rows ? { soft: true } : { into }) });
+      const part = await decodePart(backend, work, { job: own, variants }, first, end);
+      if (rows) copyFrames(part, [...rows.keys()], sample, rows);
+      return part;
     }
     const width = Math.max(workingLength(receiver.code), candidateWords(request));
-    const [size, hooks] = [chunkSizes(backend, width, frames, batch), { signal, onProgress }];
+    const usual = chunkSizes(backend, width, frames, batch);
+    const size = (left: number): number => Math.min(usual(left), frames - left < tested ? tested : Infinity);
     const marks = {
       frameGains: new Float32Array(frames),
       leaning: new Uint8Array(frames),
       chosen: new Uint8Array(frames),
     };
     const whole: DecodedFrames & Marks = { ...emptyDecodedFrames(job, frames), ...marks };
-    const stored = await fillInChunks(backend, whole, frames, size, hooks, decodeSome);
+    const stored = await fillInChunks(backend, whole, frames, size, { signal, onProgress }, decodeSome);
     const { frameGains, chosen } = stored;
-    // Soft outputs show the decoder's LLRs, whatever they were made from.
-    const tested = weighs ? Math.min(frames, testedFrames(code)) : 0;
-    const softly = { job: { ...job, soft: true, candidates: undefined }, variants };
-    const flaws = tested && testLlrs(code, job.soft ? stored : await decodePart(backend, work, softly, 0, tested));
+    const flaws = tested && testLlrs(code, sample);
     const decoded = { ...withStatus(stored, given, request, { ...receiver, decoder }), ...flaws };
     const gains = hasSymbols && !findsGains && { frameGains };
     const result = { frames, ...scale.reported, ...gains, ...decoded, ...contentsOf(decoded, chosen, receiver) };

@@ -96,13 +96,13 @@ function likeliestExcess(groups: Group[]): number {
 }
 
 /**
- * Tests the LLRs of the first of some frames that have soft outputs. A wrong word fits its LLRs too well. So a divisor counts
+ * Tests the LLRs of some frames that have soft outputs. A wrong word fits its LLRs too well. So a divisor counts
  * only if, with it, the decoded words alone are far likelier than all words together are without it.
  */
 export function testLlrs(code: PolarCode, decoded: DecodedFrames): Pick<Decoded, 'llrExcess' | 'largeLlrExcess'> {
   const { messages, passed, constant, posteriorLlr, extrinsicLlr, errorProbability } = decoded;
-  const [bits, words] = [bitsSent(code), encode(code, messages.subarray(0, testedFrames(code) * code.k))];
-  const live = range(words.length / bits).filter((frame) => !constant[frame]);
+  const [bits, words] = [bitsSent(code), encode(code, messages)];
+  const live = range(passed.length).filter((frame) => !constant[frame]);
   const frames = live.filter((frame) => passed[frame]);
   const llrs = new Float32Array(frames.length * bits);
   frames.forEach((frame, row) => {

@@ -76,11 +76,8 @@ function suspectsOf(leaning: Uint8Array, constant: Uint8Array, chosen: Uint8Arra
 function statusOf({ passed, constant, rejected }: DecodedFrames, words: FrameStatus[]): FrameStatus[] {
   const status = new Array<FrameStatus>(passed.length);
   for (let frame = 0; frame < passed.length; frame++) {
-    status[frame] = constant[frame]
-      ? 'constant'
-      : passed[frame] && rejected?.[frame]
-        ? 'rejected'
-        : words[passed[frame]];
+    const word = passed[frame] && rejected?.[frame] ? 'rejected' : words[passed[frame]];
+    status[frame] = constant[frame] ? 'constant' : word;
     if (constant[frame] || rejected?.[frame]) passed[frame] = 0;
   }
   return status;

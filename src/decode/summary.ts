@@ -89,10 +89,8 @@ function likelyCauses({ code, cell }: Receiver, options: DecodeOptions, isSample
 
 /** That the decoded words belie the LLRs, if they do, and the setting that mends those. */
 function llrWarning(decoded: Decoded, { name }: DecoderSettings, options: DecodeOptions): Note | undefined {
-  const [{ llrExcess, largeLlrExcess, startingNoise: noise }, excess] = [
-    decoded,
-    decoded.llrExcess ?? decoded.largeLlrExcess,
-  ];
+  const { llrExcess, largeLlrExcess, startingNoise: noise } = decoded;
+  const excess = llrExcess ?? largeLlrExcess;
   if (!excess) return undefined;
   const [{ input, channel }, { gain }] = [signalOf(options), options];
   const size = excess > 1 ? `${rough(excess)} times too large` : `${rough(1 / excess)} times too small`;
@@ -188,11 +186,8 @@ export class DecodeSummary {
     const [{ code, variants, decoder }, { counts }] = [this.receiver, this];
     // A rejected frame has passed any CRC, and so speaks for the code.
     const doubted = code.crc === 'none' ? counts.rejected : 0;
-    const [{ constant }, passes, failed] = [
-      counts,
-      counts.verified + counts.rejected - doubted,
-      counts.failed + doubted,
-    ];
+    const [passes, failed] = [counts.verified + counts.rejected - doubted, counts.failed + doubted];
+    const { constant } = counts;
     const [lines, live]: [Note[], number] = [constant > 0 ? [CONSTANT_FRAMES] : [], this.frames - constant];
     if (this.belied) lines.push(this.belied);
     // How many words a frame offers to the CRC, and the chance that one of so many wrong ones passes it.
@@ -200,11 +195,10 @@ export class DecodeSummary {
       this.last.channelGains && (decoder.csi ?? 'tracked') === 'tracked' ? Math.max(1, decoder.gainRounds) : 1;
     const tries = rounds * variants.length * (takesSetting(decoder.name, 'flips') ? 1 + decoder.flips : decoder.list);
     const bits = checkedBits(variants[0]);
-    const chanceIn = (words: number): number => 1 - (1 - 2 ** -bits) ** words;
-    const odds = `about 1 wrong frame in ${Math.round(1 / chanceIn(tries))} passes`;
-    // Frames of another code would pass this often one time in a hundred. The shorter lists before the last try too.
-    const isChance =
-      passes > 0 && decoder.name !== 'own decoder' && betainc(chanceIn(1.5 * tries), passes, failed + 1) > 0.01;
+    const chance = 1 - (1 - 2 ** -bits) ** tries;
+    const odds = `about 1 wrong frame in ${Math.round(1 / chance)} passes`;
+    // Frames of another code would pass this often one time in a hundred.
+    const isChance = passes > 0 && decoder.name !== 'own decoder' && betainc(chance, passes, failed + 1) > 0.01;
     const weak = say`with no {rnti} only 8 of the CRC's 24 bits are checked, which is 65536 times weaker`;
     const doubt = `${passes} of ${live} may be chance, and do not show that the code is right`;
     if (variants[0].blind) lines.push(say`${weak}: ${odds}, with a random RNTI`);

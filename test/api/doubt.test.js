@@ -1,5 +1,6 @@
 // How sure a frame is, above the back end.
-import { afterAll, expect, test } from 'vitest';
+import { afterAll, expect, test, vi } from 'vitest';
+import { framesPerBatch } from '../../src/decode/decode-file.ts';
 import {
   createDecoder,
   decodeFile,
@@ -72,6 +73,27 @@ test('candidates call for a list, start with the message, and do not depend on b
     expect(alone.candidateProbabilities[0] + decoded.errorProbability[frame]).toBeCloseTo(1, 5);
   }
   expect(await decodeOn(backend, code, {}, llrs, { ...LLR, soft: true })).not.toHaveProperty('errorProbability');
+});
+
+test('the frames that test the LLRs are decoded once, and as the others are', async () => {
+  const { code, llrs } = await received({ n: 512, k: 256 }, 100, 0.7);
+  const scaled = llrs.map((llr) => 2 * llr);
+  const { errorProbability, llrExcess } = await decodeOn(backend, code, { list: 4 }, scaled, { ...LLR, soft: true });
+  const jobs = vi.spyOn(backend, 'screen');
+  const decoded = await decodeOn(backend, code, { list: 4, batch: 24 }, scaled, { ...LLR, candidates: 2 });
+  expect(jobs.mock.calls.map(([{ first }]) => first)).toEqual([0, 24, 48, 72, 96]);
+  jobs.mockRestore();
+  expect([decoded.errorProbability, decoded.llrExcess, decoded.posteriorLlr]).toEqual([
+    errorProbability,
+    llrExcess,
+    undefined,
+  ]);
+  expect(llrExcess).toBeCloseTo(2, 0.5);
+});
+
+test('the memory of candidates cuts a file at whole blocks, which each have one gain', () => {
+  const many = { ...backend, concurrency: 1024 };
+  expect([5000, 1000].map((most) => framesPerBatch(many, 1024, most))).toEqual([4096, 1000]);
 });
 
 const DCI = { nr: 'dci', k: 40, e: 108 };
