@@ -186,7 +186,7 @@ export async function decodeFile<Name extends string>(
     );
   let batch: DecodedBatch | undefined, misreading: ReturnType<typeof misreadingOf>;
   const passes = passesOf(
-    { ...receiver.decoder, ...((request.soft || weighs) && { earlyStop: false }) },
+    { ...receiver.decoder, ...(weighs ? { candidates: 0 } : request.soft && { earlyStop: false }) },
     receiver.code,
   );
   await withBackend({ ...engine, signal, passes }, async (backend) => {

@@ -1,6 +1,7 @@
 // How many frames go into a job. No result depends on that.
 import { bitsSent, type PolarCode } from '../code/polar-code.js';
 import { type DecoderSettings, iterates, tracksNoise } from '../decoders/decoders.js';
+import { listGrows, pathsOf } from '../decoders/list/list.js';
 import { clamp } from '../link/tools.js';
 import { partsOfJob } from '../options/parts.js';
 import type { Backend, SimulateJob } from './backend.js';
@@ -43,12 +44,10 @@ export function chunkSizes(backend: Backend, width: number, frames: number, batc
 }
 
 /** About how many passes of SC a frame costs this decoder, if most frames are good. */
-export function passesOf({ name, list, iterations, earlyStop }: DecoderSettings, { crc }: PolarCode): number {
-  const ofRule = iterates(name)
-    ? 2 * (earlyStop ? 1 : iterations)
-    : earlyStop && crc !== 'none'
-      ? Math.min(list, 1.5)
-      : list;
+export function passesOf(decoder: DecoderSettings, code: PolarCode): number {
+  const { name, list, iterations, earlyStop } = decoder;
+  const paths = listGrows({ code, decoder }) ? Math.min(list, 1.5) : pathsOf(decoder);
+  const ofRule = iterates(name) ? 2 * (earlyStop ? 1 : iterations) : paths;
   return ofRule + (tracksNoise(name) ? 2 : 0);
 }
 
@@ -87,7 +86,7 @@ export class JobSizes {
     job: SimulateJob,
   ) {
     const { code, decoder } = job;
-    const passes = decoder.list * (decoder.earlyStop ? 1 : Math.ceil(decoder.iterations / 16));
+    const passes = pathsOf(decoder) * (decoder.earlyStop ? 1 : Math.ceil(decoder.iterations / 16));
     const least = Math.ceil(sizesFor(backend).first / Math.max(code.n, bitsSent(code), 32) / passes);
     this.unit = backend.info.kind === 'cpu' ? 4 * Math.ceil(least / 4) : least;
     // A user's part may be slower than ours by any factor.

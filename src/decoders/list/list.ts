@@ -123,7 +123,7 @@ export function listTraffic(leaves: Leaf[], length: number, size: number, checks
 
 // A list's attempts.
 
-/** The sizes that a list grows through, before the one that was asked for. */
+/** The sizes that a list grows through, after SC and before the one that was asked for. */
 const STEPS = [4, 32, 128];
 
 /** A path's share of the two tournaments of shaders/decoders/list/one-lane.wgsl. */
@@ -132,8 +132,12 @@ const TOURNAMENT_WORDS = 12;
 /** SC's own doubt is far too low, since it never sees its word's neighbours. So a list of this size weighs that word. */
 const WEIGHING_LIST = 8;
 
-/** The lists that a frame gets in turn, after SC and before the whole one. */
-export const listSteps = (size: number): number[] => STEPS.filter((step) => 2 * step <= size);
+/** The paths that a frame takes if it needs the whole list. */
+export const pathsOf = (decoder: DoubtSetup['decoder'] & { list: number }): number =>
+  decoder.list === 1 && isWeighed(decoder) ? 1 + WEIGHING_LIST : decoder.list;
+
+export const listGrows = ({ code, decoder }: Pick<DoubtSetup, 'code' | 'decoder'>): boolean =>
+  decoder.earlyStop && checkedBits(code) > 0 && !isWeighed(decoder);
 
 /** Returns a maker of the lists of one code. With `isDecided` a list weighs the word that it is given, and chooses none. */
 function listPasses(setup: DoubtSetup): (size: number, role?: { hasMargin?: boolean; isDecided?: boolean }) => Stage {
@@ -239,15 +243,14 @@ export const list: DecodingRule = {
   ...sc,
   settings: { ...LIST_SETTINGS, ...DOUBT_SETTINGS },
   attempts(setup: DoubtSetup & DecoderSetup<typeof LIST_SETTINGS>) {
-    const { code, decoder } = setup;
-    const grows = decoder.earlyStop && checkedBits(code) > 0 && !isWeighed(decoder);
+    const [{ decoder }, grows] = [setup, listGrows(setup)];
     // A list of 1 is SC. The tracker gives the first of two attempts a quicker estimate.
     if (decoder.list === 1 && !decoder.quantize) return Array<Stage[]>(grows ? 2 : 1).fill(onePath(setup));
     const opening = grows ? [[scPass(setup, margin)]] : [];
     if (decoder.quantize) return [...opening, [bitwiseList(setup, decoder.list)]];
     const listOf = listPasses(setup);
-    const steps = grows ? listSteps(decoder.list).map((size) => [listOf(size, { hasMargin: true })]) : [];
-    return [...opening, ...steps, [listOf(decoder.list)]];
+    const steps = STEPS.filter((size) => grows && 2 * size <= decoder.list);
+    return [...opening, ...steps.map((size) => [listOf(size, { hasMargin: true })]), [listOf(decoder.list)]];
   },
   confirm: (setup: DecoderSetup<typeof LIST_SETTINGS>, [stage]) =>
     stage.writes?.margin ? [testMargin(setup, Number(stage.constants?.LIST_SIZE ?? 1), setup.decoder.list)] : [],
