@@ -88,8 +88,12 @@ export const CASES: Case[] = [
   ['PAC encoder', drawing(AWGN, PAC)],
   ['scl, PAC code', decoding({ decoder: 'scl' }, AWGN, PAC)],
   ['scl, random precoder', decoding({ decoder: 'scl' }, AWGN, { ...CODE, precoder: 'random' })],
-  ['scl, probabilities and candidates', decoding({ decoder: 'scl', candidates: 5, rejectAbove: 0.1 }, AWGN, PAC)],
-  ['sc, probabilities', decoding({ decoder: 'sc', candidates: 1, wide: true })],
+  // Ratios saturate, and rounding would then order the unlikely candidates.
+  [
+    'scl, probabilities and candidates',
+    decoding({ decoder: 'scl', candidates: 5, wide: true }, AWGN, { ...PAC, k: 62, crc: '0x7' }),
+  ],
+  ['sc, probabilities and rejections', decoding({ decoder: 'sc', candidates: 1, rejectAbove: 0.1 }, AWGN, PAC)],
   // More paths than a workgroup has invocations, and no multiple of them.
   ['scl, list 300', decoding({ decoder: 'scl', list: 300, earlyStop: false }, AWGN, SHORT)],
 

@@ -105,6 +105,7 @@ export const decoding = (
       iterations: decoded.iterations,
       'extrinsic LLRs': decoded.extrinsicLlr?.map((llr) => clamp(llr, -LLR_CUT, LLR_CUT)),
       'logs of doubts': decoded.errorProbability?.map(logOf),
+      rejections: decoded.errorProbability && decoded.status.map((status) => Number(status === 'rejected')),
       candidates: decoded.candidates,
       'logs of probabilities': decoded.candidateProbabilities?.map(logOf),
       'found gains': decoded.channelGains,
