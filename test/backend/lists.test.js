@@ -74,7 +74,8 @@ onBackends((backend) => {
     const setup = { code, decoder: { rule }, shape: { length: 64 } };
     const seen = range(frames).flatMap((frame) => {
       const own = frameOf(llrs, frame, 64);
-      const slack = (size, u, margin) => margin - neededMargin(transform(u), own, rule, testMargin(setup, size, 8).floats);
+      const slack = (size, u, margin) =>
+        margin - neededMargin(transform(u), own, rule, testMargin(setup, size, 8).floats);
       const [first, { paths, narrowest }] = [precodedSc(code, own, rule, (v) => v), followList(code, own, 4, rule)];
       const second = paths.find(({ v }) => isValid(v));
       const slacks = [
@@ -87,7 +88,9 @@ onBackends((backend) => {
       const eight = last < 2 ? [] : listByLeaves(code, own, 8, rule);
       const chosen = [first, second?.v, eight.find(isValid) ?? eight[0]][last];
       expect([frameOf(ours.messages, frame, 30), ours.iterations[frame]]).toEqual([payloadOf(chosen), last + 1]);
-      return slacks.slice(0, last + 1).map((value, i) => `${i} ${value > 0 ? 'sure' : value > -Infinity ? 'unsure' : 'failed'}`);
+      return slacks
+        .slice(0, last + 1)
+        .map((value, i) => `${i} ${value > 0 ? 'sure' : value > -Infinity ? 'unsure' : 'failed'}`);
     });
     expect(seen).toEqual(expect.arrayContaining(['0 sure', '0 unsure', '0 failed', '1 sure', '1 unsure']));
   });
@@ -95,7 +98,9 @@ onBackends((backend) => {
   test('a long code grows on the same frames as on the CPU', async () => {
     const code = await plainCode({ n: 1024, k: 501, crc: 'crc6' });
     const llrs = await llrsOf(code, 24, 0.68);
-    const [ours, theirs] = await Promise.all([backend(), 'cpu'].map((side) => decodeLlrs(side, code, { list: 12 }, llrs)));
+    const [ours, theirs] = await Promise.all(
+      [backend(), 'cpu'].map((side) => decodeLlrs(side, code, { list: 12 }, llrs)),
+    );
     expect(ours.iterations).toEqual(theirs.iterations);
     expect(ours.iterations.filter((count) => count > 1).length).toBeGreaterThan(4);
   });
@@ -139,7 +144,14 @@ test('min-sum grows on the same frames at any scale', async () => {
   const code = await plainCode({ n: 128, k: 64, crc: 'crc6' });
   const llrs = await llrsOf(code, 200, 0.55);
   const iterationsAt = async (scale) =>
-    (await decodeLlrs('cpu', code, { rule: 'min-sum' }, llrs.map((llr) => scale * llr))).iterations;
+    (
+      await decodeLlrs(
+        'cpu',
+        code,
+        { rule: 'min-sum' },
+        llrs.map((llr) => scale * llr),
+      )
+    ).iterations;
   expect(await iterationsAt(2 ** -20)).toEqual(await iterationsAt(2 ** 10));
 });
 

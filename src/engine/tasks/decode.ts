@@ -4,8 +4,8 @@ import { payloadPositions } from '../../code/message-layout.js';
 import { byteRegion, toBytes } from '../../code/stages/bytes.js';
 import { slotsOf, softOutputs, softRegions } from '../../code/stages/slots.js';
 import { decoderOn, DECODERS } from '../../decoders/decoders.js';
-import { readVerdict, verdict } from '../../decoders/own-parts.js';
 import { candidateOutputs, errorProbability } from '../../decoders/list/doubt.js';
+import { readVerdict, verdict } from '../../decoders/own-parts.js';
 import { gainOutputs, readGains } from '../../estimators/gains.js';
 import { llrScale, stationaryChannel } from '../../link/channel.js';
 import { axisCount } from '../../link/constellations.js';
@@ -56,17 +56,8 @@ export function decodeTask(job: DecodeJob): Task<DecodedFrames> {
   const decoded = job.into ?? emptyDecodedFrames(job);
   // A job's records come in ever new shapes, which are slow to look into for each frame.
   const [{ values, gains, pilots }, { k }, { part }, { isToldNoise }] = [job, code, decoder, estimator];
-  const {
-    messages,
-    passed,
-    constant,
-    iterations,
-    qpFailures,
-    ownStatus,
-    work,
-    errorProbability: doubts,
-    rejected,
-  } = decoded;
+  const { messages, passed, constant, iterations, qpFailures } = decoded;
+  const { ownStatus, work, errorProbability: doubts, rejected } = decoded;
   return {
     settings: ['decode', code, channel, decoder, input, soft, track],
     row: rowOf({ code, channel, decoder }, (setup) => {
