@@ -57,7 +57,11 @@ function passFrozen(a: usize, b: usize, target: usize, count: usize): void {
 function sc2(a: v128, b: v128, free: i32): v128 {
   if (free == 3) return withBit(i32x4.neg(inline.always(decide(b))), inline.always(decide(a)));
   if (free == 2) return i32x4.shr_u(inline.always(decide(variableNode(a, b))), 30);
-  return free == 1 ? i32x4.shr_u(v128.xor(inline.always(decide(a)), inline.always(decide(b))), 31) : i32x4.splat(0);
+  if (free == 0) return i32x4.splat(0);
+  // A lone first bit has about the weaker of the two beliefs.
+  decide(a);
+  decide(b);
+  return i32x4.shr_u(isOne(checkNode(a, b)), 31);
 }
 
 function sc4(a: v128, b: v128, c: v128, d: v128, free: i32): v128 {

@@ -12,10 +12,10 @@ const STEADY = { profile: 'stationary' };
 const CASES = [
   ...[{ decoder: 'sc' }, { list: 2 }, { list: 4 }, { list: 8 }, { list: 32 }].flatMap((decoder) => [
     [{ n: 128 }, decoder, { ...STEADY, variance: 0.63 }, 1e5],
-    [{ n: 1024 }, decoder, { ...STEADY, variance: 0.68 }, 3e4],
+    [{ n: 1024 }, decoder, { ...STEADY, variance: 0.68 }, 1e5],
   ]),
   [{ n: 128, crc: 'crc6' }, { list: 8 }, { ...STEADY, variance: 0.63 }, 3e5],
-  [{ n: 1024, crc: 'crc6' }, { list: 8 }, { ...STEADY, variance: 0.72 }, 6e4],
+  [{ n: 1024, crc: 'crc6' }, { list: 8 }, { ...STEADY, variance: 0.72 }, 1e5],
   [{ n: 128, construction: 'rm', precoder: '0o133' }, { list: 8 }, { ...STEADY, variance: 0.63 }, 1e5],
   [{ n: 1024, precoder: 'random' }, { list: 8 }, { ...STEADY, variance: 0.7 }, 3e4],
   [{ n: 1024 }, { decoder: 'genie-scl' }, { variance: 0.7 }, 3e4],
