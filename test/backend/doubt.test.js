@@ -71,7 +71,7 @@ onBackends((backend) => {
     for (const frame of range(5)) {
       const own = frameOf(llrs, frame, code.n);
       const { paths, drops } = followList(code, own, list, 'exact', precode);
-      const [share, bonus] = code.n === 256 ? [Math.SQRT1_2, 2 ** 0.58] : [1, 1];
+      const [share, bonus] = code.n === 256 ? [Math.SQRT1_2, 2 ** 0.54] : [1, 1];
       const worth = ({ chance, frozen, best }) =>
         bonus * chance * (2 ** -frozen) ** share * Math.exp(best - paths[0].metric) ** (1 - share);
       const unseen = sum(drops.map(worth)) / 2 ** (code.informationSet.length - code.k);

@@ -48,7 +48,7 @@ export const candidateRegions = (count: number): Record<'candidates' | 'probabil
  */
 export function chanceOfCode(code: PolarCode): { share: number; bonusBits: number } {
   const doublings = isPrecoded(code) ? 0 : Math.max(0, Math.log2(code.n / 128));
-  return { share: 2 ** (-doublings / 2), bonusBits: 0.58 * doublings ** 1.5 };
+  return { share: 2 ** (-doublings / 2), bonusBits: 0.54 * doublings ** 1.5 };
 }
 
 /**
