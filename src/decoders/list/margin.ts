@@ -20,6 +20,8 @@ const leastMargin = (list: number, crcBits: number): number => 0.4 * (Math.log2(
 const spreadOf = (size: number): number => (size === 1 ? 0 : 0.4 * Math.log2(size) - 1);
 /** On a better channel the whole list's errors fall faster than SC's, and few frames are in doubt. So each dB adds this. */
 const risePerDb = (bits: number): number => 0.5 + 0.075 * Math.sqrt(bits);
+/** In fixed point a margin could equal a round threshold, and a card's rounding would then decide. */
+const OFF_TIES = Math.SQRT2 / 1e4;
 
 const MARGIN = {
   MOST_RISE: 4,
@@ -65,7 +67,7 @@ export function testMargin({ code, decoder, shape }: DecoderSetup, size: number,
     reads: { intrinsic, decided, margin, outcome },
     writes: { outcome },
     floats: {
-      least: leastMargin(list, checkedBits(code)) + spreadOf(size),
+      least: leastMargin(list, checkedBits(code)) + spreadOf(size) + OFF_TIES,
       usualCount: Math.max(1, bits * usual.contradicted),
       usualStrength: bits * usual.strength + certain * usual.cut,
       strengthCut: usual.cut,
