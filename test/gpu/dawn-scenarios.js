@@ -189,7 +189,7 @@ async function pools() {
   const lists = await inBoth(
     counted({ variance: 0.38, decoder: 'scl', crc: 'crc11', list: 64, k: 24, frames: 60_000, batch: 30_000 }),
   );
-  assert.match(lists, /listAlone,check,route,pack/, 'no late frame moved to a second pool');
+  assert.match(lists, /listAlone,check,testMargin,route,pack/, 'no late frame moved to a second pool');
   const hosted = await inBoth(
     counted({ variance: 1.5, decoder: 'w2scan', alpha: 2, iterations: 3, frames: 600, k: 40 }),
   );

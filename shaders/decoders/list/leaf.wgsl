@@ -210,7 +210,9 @@ fn scoreFlips(place: u32) {
 
 // Puts the path that `source` offers in `place`. Both then offer the next option.
 fn takeOffer(source: u32, place: u32) {
-  if (IS_WEIGHED) { dropPath(place); }
+  // with IS_WEIGHED
+  dropPath(place);
+  // end with
   let path = pathAt(source);
   let next = nextKey(path.parent, path.key);
   var child = Path(next, path.pivot, path.parent, path.word ^ bitOf(path.key));

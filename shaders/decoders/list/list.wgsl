@@ -147,10 +147,10 @@ fn decodeList() {
   // The first path has no metric and no history, and all that lies before its first leaf is frozen.
   for (var w = lane; w < params.pathWords; w += FRAME_LANES) { setPathWord(0, w, 0); }
 
-  if (IS_WEIGHED) {
-    syncLanes();
-    for (var place = lane; place < LIST_SIZE; place += FRAME_LANES) { setDropped(place, NO_PATH); }
-  }
+  // with IS_WEIGHED
+  syncLanes();
+  for (var place = lane; place < LIST_SIZE; place += FRAME_LANES) { setDropped(place, NO_PATH); }
+  // end with
 
   // The least gap at any leaf between the best path and the worst, where the list had to drop some.
   var narrowest = MAX_LLR;
@@ -168,15 +168,15 @@ fn decodeList() {
     let kept = min(LIST_SIZE, extensions);
     scoreLeaf(count, kept);
     syncLanes();
-    if (IS_WEIGHED) {
-      if (lane < kept) { discount = tableFloat(discountAt) - params.followingShare * metricRange(count).x; }
-      discountAt++;
-    }
+    // with IS_WEIGHED
+    if (lane < kept) { discount = tableFloat(discountAt) - params.followingShare * metricRange(count).x; }
+    discountAt++;
+    // end with
     if (next.informationBits > 0) { keepBest(count, kept); }
     count = kept;
-    if (IS_WEIGHED) {
-      for (var place = lane; place < count && kept < extensions; place += FRAME_LANES) { drop(place, unofferedBy(place)); }
-    }
+    // with IS_WEIGHED
+    for (var place = lane; place < count && kept < extensions; place += FRAME_LANES) { drop(place, unofferedBy(place)); }
+    // end with
     if (params.margin != UNUSED && lane == 0 && kept < extensions) {
       let range = metricRange(count);
       narrowest = min(narrowest, range.y - range.x);
@@ -193,5 +193,7 @@ fn decodeList() {
   let chosen = choosePath(count);
   for (var w = lane; w < params.wordCount && params.isDecided == 0; w += FRAME_LANES) { words[wordsAt(params.decided) + w] = codewordAt(chosen, w); }
   if (params.margin != UNUSED && lane == 0) { setValue(params.margin, narrowest - (metricAt(chosen) - metricRange(count).x)); }
-  if (IS_WEIGHED) { weighWords(count, chosen); }
+  // with IS_WEIGHED
+  weighWords(count, chosen);
+  // end with
 }

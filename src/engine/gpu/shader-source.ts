@@ -6,7 +6,7 @@ const FILES = Object.entries(
   import.meta.glob<string>('../../../shaders/**/*.wgsl', { query: '?raw', import: 'default', eager: true }),
 ).map(([path, text]) => ({
   path: path.replace('../../../', ''),
-  text: text.replace(/\/\/(?! for n | end for).*/g, ''),
+  text: text.replace(/\/\/(?! for n | end for| with [A-Z_]+$| end with).*/gm, ''),
 }));
 
 /** By a kernel's name: its file, and whether `@team` says that a team of invocations can share a frame. */
@@ -24,6 +24,7 @@ type Constants = Record<string, number | boolean>;
 /**
  * WGSL has neither generics nor recursion, so a function of a tree node is written once for every size. The lines between
  * `// for n above A up to B` and `// end for` are repeated for n = 2A, 4A, … B, with `{n}` and `{n/2}` filled in.
+ * Those between `// with NAME` and `// end with` are left out unless that constant is set, since even dead code is slow to compile.
  * Anywhere, `{NAME}` stands for that constant, so that it can be part of a name.
  */
 export function expanded(source: string, constants: Constants): string {
@@ -34,6 +35,9 @@ export function expanded(source: string, constants: Constants): string {
     return copies;
   };
   return source
+    .replace(/\/\/ with ([A-Z_]+)$(.*?)\/\/ end with/gms, (_, name: string, lines: string) =>
+      constants[name] ? lines : '',
+    )
     .replace(/^\/\/ for n above (\w+) up to (\w+)\n(.*?)^\/\/ end for$/gms, repeat)
     .replace(/\{([A-Z][A-Z_]+)\}/g, (whole, name: string) => String(constants[name] ?? whole));
 }
