@@ -57,9 +57,9 @@ test('the command writes such posteriors', async () => {
 
 test('a refused output names only decoders that can give it for this code and input', async () => {
   const llrs = new Float32Array(32).fill(2);
-  const refusal = async (code, options) => decodeOn('cpu', await makeCode(code), { decoder: 'scl' }, llrs, options);
-  const plain = { n: 32, construction: 'rm' };
-  await expect(refusal(plain, { input: 'llr', soft: true })).rejects.toThrow(/use scan or bp$/);
+  const refusal = async (code, options) => decodeOn('cpu', await makeCode(code), { decoder: 'sc-flip' }, llrs, options);
+  const plain = { n: 32, k: 10, crc: 'crc6', construction: 'rm' };
+  await expect(refusal(plain, { input: 'llr', soft: true })).rejects.toThrow(/use sc, scan, scl or bp$/);
   await expect(refusal(plain, { input: 'llr', track: true })).rejects.toThrow(/drop `track`/);
-  await expect(refusal({ ...plain, precoder: '0o133' }, { soft: true })).rejects.toThrow(/drop `soft`/);
+  await expect(refusal({ ...plain, precoder: '0o133' }, { soft: true })).rejects.toThrow(/use sc, scl or hmm-scl$/);
 });
